@@ -1,0 +1,69 @@
+using System.Runtime.ExceptionServices;
+
+namespace FmriSvm.Learning;
+
+/// <summary>
+/// How a computation runs. No setting here changes a result: work is cut into the same pieces for any thread count,
+/// and the pieces are combined in a fixed order.
+/// </summary>
+public sealed record Execution
+{
+    /// <summary>One thread, no cancellation, no progress.</summary>
+    public static Execution Sequential { get; } = new();
+
+    /// <summary>The most threads in use at once.</summary>
+    public int Threads
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, "The thread count");
+    } = 1;
+
+    /// <summary>Ends the computation with an <see cref="OperationCanceledException"/>.</summary>
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Hears the name of each stage as it begins.</summary>
+    public IProgress<string>? Progress { get; init; }
+
+    /// <summary>Announces a stage.</summary>
+    public void Begin(string stage)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        Progress?.Report(stage);
+    }
+
+    /// <summary>Evaluates <paramref name="function"/> at 0 … count − 1 and returns the results in order.</summary>
+    public ImmutableArray<T> Map<T>(int count, Func<int, T> function)
+    {
+        var results = new T[count];
+        For(count, i => results[i] = function(i));
+        return [.. results];
+    }
+
+    /// <summary>Calls <c>body(start, end)</c> on consecutive blocks that cover 0 … length − 1.</summary>
+    public void ForBlocks(int length, int blockSize, Action<int, int> body) =>
+        For((length + blockSize - 1) / blockSize, b => body(b * blockSize, Math.Min(length, (b + 1) * blockSize)));
+
+    /// <summary>Calls <paramref name="body"/> on 0 … count − 1, in any order.</summary>
+    public void For(int count, Action<int> body)
+    {
+        if (Threads == 1 || count == 1)
+        {
+            for (var i = 0; i < count; i++)
+            {
+                Cancellation.ThrowIfCancellationRequested();
+                body(i);
+            }
+
+            return;
+        }
+
+        try
+        {
+            Parallel.For(0, count, new() { MaxDegreeOfParallelism = Threads, CancellationToken = Cancellation }, body);
+        }
+        catch (AggregateException failures)
+        {
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+    }
+}

@@ -1,0 +1,135 @@
+using System.Numerics.Tensors;
+
+namespace FmriSvm.Learning.Kernels;
+
+/// <summary>A kernel function K(x, y).</summary>
+public abstract record Kernel
+{
+    private protected Kernel()
+    {
+    }
+
+    /// <summary>Whether every matrix of this kernel is positive semidefinite, which factoring relies on.</summary>
+    internal abstract bool IsPositiveSemidefinite { get; }
+
+    /// <summary>result[j] = K(x, xⱼ).</summary>
+    internal abstract void Row(SparseVector x, PointSet points, Span<double> result);
+
+    /// <summary>K(x, x).</summary>
+    internal abstract double Self(SparseVector x);
+}
+
+/// <summary>K(x, y) = x · y.</summary>
+public sealed record LinearKernel : Kernel
+{
+    internal override bool IsPositiveSemidefinite => true;
+
+    internal override void Row(SparseVector x, PointSet points, Span<double> result) => points.Dots(x, result);
+
+    internal override double Self(SparseVector x) => x.SquaredNorm;
+}
+
+/// <summary>K(x, y) = exp(−γ‖x − y‖²).</summary>
+public sealed record RbfKernel(double Gamma) : Kernel
+{
+    /// <summary>γ, zero or more.</summary>
+    public double Gamma { get; } = Require.NonNegative(Gamma, "gamma");
+
+    internal override bool IsPositiveSemidefinite => true;
+
+    internal override void Row(SparseVector x, PointSet points, Span<double> result)
+    {
+        points.SquaredDistances(x, result);
+        TensorPrimitives.Multiply(result, -Gamma, result);
+        TensorPrimitives.Exp(result, result);
+    }
+
+    internal override double Self(SparseVector x) => 1;
+}
+
+/// <summary>K(x, y) = (γ x · y + coef0)^degree.</summary>
+public sealed record PolynomialKernel(int Degree, double Gamma, double Coef0) : Kernel
+{
+    /// <summary>The exponent, zero or more.</summary>
+    public int Degree { get; } = Require.AtLeast(Degree, 0, "degree");
+
+    /// <summary>γ, zero or more.</summary>
+    public double Gamma { get; } = Require.NonNegative(Gamma, "gamma");
+
+    /// <summary>The constant term.</summary>
+    public double Coef0 { get; } = Require.Finite(Coef0, "coef0");
+
+    internal override bool IsPositiveSemidefinite => Coef0 >= 0;
+
+    internal override void Row(SparseVector x, PointSet points, Span<double> result)
+    {
+        const int Block = 256;
+        points.Dots(x, result);
+        Span<double> buffer = stackalloc double[Block];
+        for (var start = 0; start < result.Length; start += Block)
+        {
+            // The power by repeated squaring, a block at a time.
+            var power = result[start..Math.Min(result.Length, start + Block)];
+            var square = buffer[..power.Length];
+            TensorPrimitives.Multiply(power, Gamma, square);
+            TensorPrimitives.Add(square, Coef0, square);
+            power.Fill(1);
+            for (var bits = Degree; bits > 0; bits >>= 1)
+            {
+                if ((bits & 1) == 1)
+                {
+                    TensorPrimitives.Multiply(power, square, power);
+                }
+
+                TensorPrimitives.Multiply(square, square, square);
+            }
+        }
+    }
+
+    internal override double Self(SparseVector x) => Math.Pow((Gamma * x.SquaredNorm) + Coef0, Degree);
+}
+
+/// <summary>K(x, y) = tanh(γ x · y + coef0). It is indefinite, so training finds a local optimum.</summary>
+public sealed record SigmoidKernel(double Gamma, double Coef0) : Kernel
+{
+    /// <summary>γ, zero or more.</summary>
+    public double Gamma { get; } = Require.NonNegative(Gamma, "gamma");
+
+    /// <summary>The constant term.</summary>
+    public double Coef0 { get; } = Require.Finite(Coef0, "coef0");
+
+    internal override bool IsPositiveSemidefinite => false;
+
+    internal override void Row(SparseVector x, PointSet points, Span<double> result)
+    {
+        // tanh(a) = 1 − 2 / (e²ᵃ + 1), which saturates at ±1 where the exponential overflows.
+        points.Dots(x, result);
+        TensorPrimitives.Multiply(result, 2 * Gamma, result);
+        TensorPrimitives.Add(result, 2 * Coef0, result);
+        TensorPrimitives.Exp(result, result);
+        TensorPrimitives.Add(result, 1, result);
+        TensorPrimitives.Divide(2, result, result);
+        TensorPrimitives.Subtract(1, result, result);
+    }
+
+    internal override double Self(SparseVector x) => Math.Tanh((Gamma * x.SquaredNorm) + Coef0);
+}
+
+/// <summary>
+/// Kernel values that the points carry themselves, in LIBSVM's layout: feature 0 of a training point is its serial
+/// number, from 1, and feature s of any point is its kernel value with training point number s.
+/// </summary>
+public sealed record PrecomputedKernel : Kernel
+{
+    internal override bool IsPositiveSemidefinite => false;
+
+    internal override void Row(SparseVector x, PointSet points, Span<double> result)
+    {
+        for (var j = 0; j < result.Length; j++)
+        {
+            result[j] = x[(int)points[j][0]];
+        }
+    }
+
+    internal override double Self(SparseVector x) => x[(int)x[0]];
+}

@@ -1,0 +1,49 @@
+using System.Numerics.Tensors;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Learning.Kernels;
+
+/// <summary>The matrix Kᵢⱼ = K(xᵢ, xⱼ). It is never stored: rows are computed as they are asked for.</summary>
+public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
+{
+    /// <summary>The number of rows and columns.</summary>
+    public int Size => Points.Count;
+
+    internal void Row(int i, Span<double> result) => Kernel.Row(Points[i], Points, result[..Size]);
+
+    internal double[] Diagonal()
+    {
+        var diagonal = new double[Size];
+        for (var i = 0; i < Size; i++)
+        {
+            diagonal[i] = Kernel.Self(Points[i]);
+        }
+
+        return RequireFinite(diagonal);
+    }
+
+    internal KernelMatrix Select(int[] points) => this with { Points = Points.Select(points) };
+
+    /// <summary>The entries <paramref name="rows"/> of Kβ, at one kernel value for each of them and each non-zero β.</summary>
+    internal double[] Multiply(int[] rows, double[] beta, Execution execution)
+    {
+        var support = Indexing.Where(Size, j => beta[j] != 0);
+        var (points, weights) = (Points.Select(support), beta.Gather(support));
+        var product = new double[rows.Length];
+        execution.ForBlocks(rows.Length, 64, (start, end) =>
+        {
+            var row = new double[support.Length];
+            for (var k = start; k < end; k++)
+            {
+                Kernel.Row(Points[rows[k]], points, row);
+                product[k] = Simd.Dot(row, weights);
+            }
+        });
+        return RequireFinite(product);
+    }
+
+    internal static double[] RequireFinite(double[] values) =>
+        values.Length == 0 || TensorPrimitives.IsFiniteAll<double>(values)
+            ? values
+            : throw new InvalidInputException("Kernel values overflow. Scale the features, or lower gamma or the degree.");
+}

@@ -1,0 +1,140 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace FmriSvm.Learning.LinearAlgebra;
+
+/// <summary>
+/// The vector loops under every matrix product and kernel row. Sums run in an order fixed by length and vector
+/// width, never by a buffer's address, so they repeat to the last bit on one machine.
+/// </summary>
+internal static class Simd
+{
+    public static int Width => Vector<double>.Count;
+
+    /// <summary>The whole vectors of a span; a remainder shorter than one vector is left out.</summary>
+    public static ReadOnlySpan<Vector<double>> Vectors(ReadOnlySpan<double> values) =>
+        MemoryMarshal.Cast<double, Vector<double>>(values);
+
+    public static Span<Vector<double>> WritableVectors(Span<double> values) =>
+        MemoryMarshal.Cast<double, Vector<double>>(values);
+
+    /// <summary>Σ xᵢyᵢ.</summary>
+    public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        ReadOnlySpan<Vector<double>> xs = Vectors(x), ys = Vectors(y);
+        Vector<double> s0 = default, s1 = default, s2 = default, s3 = default;
+        var v = 0;
+        for (; v + 3 < xs.Length; v += 4)
+        {
+            s0 = Vector.MultiplyAddEstimate(xs[v], ys[v], s0);
+            s1 = Vector.MultiplyAddEstimate(xs[v + 1], ys[v + 1], s1);
+            s2 = Vector.MultiplyAddEstimate(xs[v + 2], ys[v + 2], s2);
+            s3 = Vector.MultiplyAddEstimate(xs[v + 3], ys[v + 3], s3);
+        }
+
+        var sum = Vector.Sum(s0 + s1 + (s2 + s3));
+        for (var i = v * Width; i < x.Length; i++)
+        {
+            sum += x[i] * y[i];
+        }
+
+        return sum;
+    }
+
+    /// <summary>Σ xᵢyᵢ in single precision, for series of unit length.</summary>
+    public static float Dot(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
+    {
+        var xs = MemoryMarshal.Cast<float, Vector<float>>(x);
+        var ys = MemoryMarshal.Cast<float, Vector<float>>(y)[..xs.Length];
+        Vector<float> even = default, odd = default;
+        var v = 0;
+        for (; v + 1 < xs.Length; v += 2)
+        {
+            even = Vector.MultiplyAddEstimate(xs[v], ys[v], even);
+            odd = Vector.MultiplyAddEstimate(xs[v + 1], ys[v + 1], odd);
+        }
+
+        var sum = Vector.Sum(v < xs.Length ? Vector.MultiplyAddEstimate(xs[v], ys[v], even + odd) : even + odd);
+        for (var i = xs.Length * Vector<float>.Count; i < x.Length; i++)
+        {
+            sum += x[i] * y[i];
+        }
+
+        return sum;
+    }
+
+    /// <summary>result[i] += Σₖ weights[k] · columns[k][start + i], four columns to a pass.</summary>
+    public static void AddCombination(double[][] columns, ReadOnlySpan<double> weights, int start, Span<double> result)
+    {
+        var sums = WritableVectors(result);
+        var k = 0;
+        for (; k + 3 < weights.Length; k += 4)
+        {
+            var a = Vectors(columns[k].AsSpan(start))[..sums.Length];
+            var b = Vectors(columns[k + 1].AsSpan(start))[..sums.Length];
+            var c = Vectors(columns[k + 2].AsSpan(start))[..sums.Length];
+            var d = Vectors(columns[k + 3].AsSpan(start))[..sums.Length];
+            Vector<double> wa = new(weights[k]), wb = new(weights[k + 1]), wc = new(weights[k + 2]), wd = new(weights[k + 3]);
+            for (var v = 0; v < sums.Length; v++)
+            {
+                var sum = Vector.MultiplyAddEstimate(wb, b[v], Vector.MultiplyAddEstimate(wa, a[v], sums[v]));
+                sums[v] = Vector.MultiplyAddEstimate(wd, d[v], Vector.MultiplyAddEstimate(wc, c[v], sum));
+            }
+        }
+
+        for (; k < weights.Length; k++)
+        {
+            var a = Vectors(columns[k].AsSpan(start))[..sums.Length];
+            var wa = new Vector<double>(weights[k]);
+            for (var v = 0; v < sums.Length; v++)
+            {
+                sums[v] = Vector.MultiplyAddEstimate(wa, a[v], sums[v]);
+            }
+        }
+
+        for (var i = sums.Length * Width; i < result.Length; i++)
+        {
+            for (k = 0; k < weights.Length; k++)
+            {
+                result[i] = double.MultiplyAddEstimate(weights[k], columns[k][start + i], result[i]);
+            }
+        }
+    }
+
+    /// <summary>result[i] += Σₖ (columns[k][start + i] − point[k])², two columns to a pass.</summary>
+    public static void AddSquaredDistances(double[][] columns, ReadOnlySpan<double> point, int start, Span<double> result)
+    {
+        var sums = WritableVectors(result);
+        var k = 0;
+        for (; k + 1 < point.Length; k += 2)
+        {
+            var a = Vectors(columns[k].AsSpan(start))[..sums.Length];
+            var b = Vectors(columns[k + 1].AsSpan(start))[..sums.Length];
+            Vector<double> pa = new(point[k]), pb = new(point[k + 1]);
+            for (var v = 0; v < sums.Length; v++)
+            {
+                Vector<double> da = a[v] - pa, db = b[v] - pb;
+                sums[v] = Vector.MultiplyAddEstimate(db, db, Vector.MultiplyAddEstimate(da, da, sums[v]));
+            }
+        }
+
+        if (k < point.Length)
+        {
+            var a = Vectors(columns[k].AsSpan(start))[..sums.Length];
+            var pa = new Vector<double>(point[k]);
+            for (var v = 0; v < sums.Length; v++)
+            {
+                sums[v] = Vector.MultiplyAddEstimate(a[v] - pa, a[v] - pa, sums[v]);
+            }
+        }
+
+        for (var i = sums.Length * Width; i < result.Length; i++)
+        {
+            for (k = 0; k < point.Length; k++)
+            {
+                var difference = columns[k][start + i] - point[k];
+                result[i] = double.MultiplyAddEstimate(difference, difference, result[i]);
+            }
+        }
+    }
+}

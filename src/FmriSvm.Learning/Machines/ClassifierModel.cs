@@ -1,0 +1,75 @@
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Learning.Machines;
+
+/// <summary>
+/// Two or more classes, with one two-class SVM for each pair. Pairs run (0, 1), (0, 2) … (1, 2) … over
+/// <see cref="Labels"/>. Each votes, and a tie goes to the earlier label.
+/// </summary>
+public sealed record ClassifierModel : SvmModel
+{
+    private readonly (int First, int Second)[] pairs;
+    private readonly Range[] members;
+
+    /// <summary>A model from its parts, which the properties describe.</summary>
+    public ClassifierModel(
+        Kernel kernel,
+        PointSet supportVectors,
+        ImmutableArray<int> labels,
+        ImmutableArray<int> supportCounts,
+        Matrix coefficients,
+        ImmutableArray<double> rhos,
+        ImmutableArray<PlattSigmoid> sigmoids)
+        : base(kernel, supportVectors)
+    {
+        pairs = PairwiseCoupling.Pairs(labels.Length);
+        if (supportCounts.Length != labels.Length
+            || supportCounts.Sum() != supportVectors.Count
+            || (coefficients.RowCount, coefficients.ColumnCount) != (supportVectors.Count, labels.Length - 1)
+            || rhos.Length != pairs.Length
+            || (!sigmoids.IsEmpty && sigmoids.Length != pairs.Length))
+        {
+            throw new ArgumentException("The parts of the model disagree in size.");
+        }
+
+        (Labels, SupportCounts, Coefficients, Rhos, Sigmoids) = (labels, supportCounts, coefficients, rhos, sigmoids);
+        members = [.. labels.Select((_, c) => supportCounts.Take(c).Sum()..supportCounts.Take(c + 1).Sum())];
+    }
+
+    /// <summary>The label of each class.</summary>
+    public ImmutableArray<int> Labels { get; }
+
+    /// <summary>How many support vectors each class has. They are stored class by class.</summary>
+    public ImmutableArray<int> SupportCounts { get; }
+
+    /// <summary>A row for each support vector: its β against each of the other classes, in their order.</summary>
+    public Matrix Coefficients { get; }
+
+    /// <summary>ρ of each pair.</summary>
+    public ImmutableArray<double> Rhos { get; }
+
+    /// <summary>The sigmoid of each pair; empty if the model was trained without probabilities.</summary>
+    public ImmutableArray<PlattSigmoid> Sigmoids { get; }
+
+    /// <summary>The probability of each class, in the order of <see cref="Labels"/>.</summary>
+    public ImmutableArray<double> Probabilities(Prediction prediction) => Sigmoids.Length == pairs.Length
+        ? PairwiseCoupling.Couple(Labels.Length, Sigmoids.Zip(prediction.DecisionValues, (sigmoid, f) => sigmoid.Probability(f)))
+        : throw new InvalidInputException("The model was trained without probabilities.");
+
+    private protected override Prediction Decide(double[] kernelRow)
+    {
+        var decisions = new double[pairs.Length];
+        var votes = new int[Labels.Length];
+        for (var pair = 0; pair < pairs.Length; pair++)
+        {
+            var (a, b) = pairs[pair];
+            decisions[pair] = Simd.Dot(kernelRow.AsSpan(members[a]), Coefficients.Column(b - 1)[members[a]])
+                + Simd.Dot(kernelRow.AsSpan(members[b]), Coefficients.Column(a)[members[b]])
+                - Rhos[pair];
+            votes[decisions[pair] > 0 ? a : b]++;
+        }
+
+        return new(Labels[Array.IndexOf(votes, votes.Max())], [.. decisions]);
+    }
+}

@@ -1,0 +1,30 @@
+using FmriSvm.Learning.Solvers;
+
+namespace FmriSvm.Learning.Machines;
+
+/// <summary>Settings for training a <see cref="ClassifierModel"/>.</summary>
+public sealed record ClassifierOptions
+{
+    /// <summary>C, the cost of a unit of margin violation.</summary>
+    public double Cost
+    {
+        get;
+        init => field = Require.Positive(value, "The cost C");
+    } = 1;
+
+    /// <summary>Factors on C by label; 1 for a label that is not listed.</summary>
+    public ImmutableDictionary<int, double> ClassWeights
+    {
+        get;
+        init => field = value.ToImmutableDictionary(entry => entry.Key, entry => Require.Positive(entry.Value, "A class weight"));
+    } = ImmutableDictionary<int, double>.Empty;
+
+    /// <summary>Whether to fit Platt's sigmoids, which takes five more solves for each pair of classes.</summary>
+    public bool Probabilities { get; init; }
+
+    /// <summary>Seeds the folds behind the probabilities.</summary>
+    public ulong Seed { get; init; } = 1;
+
+    /// <summary>Settings of the solver.</summary>
+    public SolverOptions Solver { get; init; } = new();
+}

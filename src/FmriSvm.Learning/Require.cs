@@ -1,0 +1,27 @@
+namespace FmriSvm.Learning;
+
+/// <summary>Range checks for settings. Each returns its value or throws <see cref="InvalidInputException"/>.</summary>
+public static class Require
+{
+    /// <summary>A number that is neither NaN nor infinite.</summary>
+    public static double Finite(double value, string name) => Check(double.IsFinite(value), value, name, "finite");
+
+    /// <summary>A finite number above zero.</summary>
+    public static double Positive(double value, string name) =>
+        Check(double.IsFinite(value) && value > 0, value, name, "a number above 0");
+
+    /// <summary>A finite number, zero or more.</summary>
+    public static double NonNegative(double value, string name) =>
+        Check(double.IsFinite(value) && value >= 0, value, name, "a number that is 0 or more");
+
+    /// <summary>A number strictly between zero and one.</summary>
+    public static double Fraction(double value, string name) =>
+        Check(value is > 0 and < 1, value, name, "above 0 and below 1");
+
+    /// <summary>A whole number no smaller than <paramref name="minimum"/>.</summary>
+    public static int AtLeast(int value, int minimum, string name) =>
+        (int)Check(value >= minimum, value, name, Invariant($"at least {minimum}"));
+
+    private static double Check(bool holds, double value, string name, string expected) =>
+        holds ? value : throw new InvalidInputException(Invariant($"{name} must be {expected}, but is {value}."));
+}

@@ -1,0 +1,105 @@
+using System.Numerics.Tensors;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Learning.Solvers;
+
+/// <summary>
+/// Solves for K = GGᵀ only where the answer is in doubt. Few coefficients end between their bounds, and a thinned
+/// problem tells roughly which. All but a band of points around that boundary are fixed at a bound, the band goes to
+/// the interior-point method, and it is widened until no fixed point breaks the KKT conditions.
+/// </summary>
+internal static class BandSolver
+{
+    private const int BandSize = 3000;
+    private const int Thinning = 16;
+    private const int FewestOfAClass = 500;
+
+    public static (double[] Beta, int Steps) Solve(Matrix g, DualProblem problem, double tolerance, Execution execution)
+    {
+        var band = problem.Movable();
+        var (beta, steps) = (problem.FeasiblePoint(), 0);
+        if (band.Length > BandSize)
+        {
+            (var weights, steps) = SolveThinned(g, problem, band, tolerance, execution);
+            (beta, var order, var boundary) = Threshold(problem, Gradient(g, problem, weights, execution));
+            var first = Math.Clamp(boundary - (BandSize / 2), 0, order.Length - BandSize);
+            band = order[first..(first + BandSize)];
+        }
+
+        while (band.Length > 0)
+        {
+            steps += SolveBand(g, problem, band, beta, tolerance, execution);
+            var gradient = Gradient(g, problem, g.TransposeMultiply(beta), execution);
+            var inBand = problem.Restrict(band, problem.Linear.Gather(band), beta);
+            var margins = Optimality.Of(inBand, beta.Gather(band), gradient.Gather(band)).Margins(problem, beta, gradient);
+            Array.ForEach(band, i => margins[i] = double.PositiveInfinity);
+            if (margins.Min() >= -tolerance / 4)
+            {
+                break;
+            }
+
+            band = [.. band, .. Indexing.Where(margins.Length, i => double.IsFinite(margins[i])).OrderBy(i => margins[i]).Take(band.Length)];
+        }
+
+        return (beta, steps);
+    }
+
+    /// <summary>Gw + q: the gradient at any β with Gᵀβ = w.</summary>
+    public static double[] Gradient(Matrix g, DualProblem problem, double[] weights, Execution execution)
+    {
+        var gradient = g.Multiply(weights, execution);
+        TensorPrimitives.Add<double>(gradient, problem.Linear, gradient);
+        return gradient;
+    }
+
+    /// <summary>
+    /// The feasible β that minimises gᵀβ. In ascending order of g, the movable points before the boundary are at their
+    /// upper bound and those after it at their lower.
+    /// </summary>
+    public static (double[] Beta, int[] Order, int Boundary) Threshold(DualProblem problem, double[] gradient)
+    {
+        var order = problem.Movable();
+        Array.Sort(gradient.Gather(order), order);
+        var beta = problem.Lower.ToArray();
+        return (beta, order, problem.Balance(beta, order));
+    }
+
+    /// <summary>Gᵀβ for a sample of each class, whose bounds are widened to stand for the points left out.</summary>
+    private static (double[] Weights, int Steps) SolveThinned(
+        Matrix g, DualProblem problem, int[] movable, double tolerance, Execution execution)
+    {
+        double Room(IEnumerable<int> points) => points.Sum(i => problem.Upper[i] - problem.Lower[i]);
+
+        var sample = new List<(int Point, double Scale)>();
+        foreach (var members in movable.GroupBy(i => problem.Upper[i] > 0).Select(group => group.ToArray()))
+        {
+            var stride = Math.Clamp(members.Length / FewestOfAClass, 1, Thinning);
+            var chosen = members.Where((_, k) => k % stride == 0).ToArray();
+            var scale = Room(members) / Room(chosen);
+            sample.AddRange(chosen.Select(i => (i, scale)));
+        }
+
+        int[] points = [.. sample.Select(entry => entry.Point)];
+        var thinned = new DualProblem(
+            problem.Linear.Gather(points),
+            [.. sample.Select(entry => entry.Scale * problem.Lower[entry.Point])],
+            [.. sample.Select(entry => entry.Scale * problem.Upper[entry.Point])],
+            problem.Sum);
+        var rows = g.SelectRows(points);
+        var (beta, steps) = Solve(rows, thinned, tolerance, execution);
+        return (rows.TransposeMultiply(beta), steps);
+    }
+
+    /// <summary>Optimises the band's entries of β in place. The fixed points act on it through Gᵀβ, as a change of q.</summary>
+    private static int SolveBand(Matrix g, DualProblem problem, int[] band, double[] beta, double tolerance, Execution execution)
+    {
+        var held = beta.ToArray();
+        Array.ForEach(band, i => held[i] = 0);
+        var rows = g.SelectRows(band);
+        var linear = rows.Multiply(g.TransposeMultiply(held), execution);
+        TensorPrimitives.Add<double>(linear, problem.Linear.Gather(band), linear);
+        var (solved, steps) = InteriorPoint.Solve(rows, problem.Restrict(band, linear, beta), tolerance / 4, execution);
+        beta.Scatter<double>(band, solved);
+        return steps;
+    }
+}

@@ -1,0 +1,71 @@
+using System.Numerics.Tensors;
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Learning.Solvers;
+
+/// <summary>
+/// Turns a solution for the factor GGᵀ into one for the kernel itself. With d the factor's residual diagonal, the
+/// gradient through the factor is off by at most √dᵢ · Σ|βⱼ|√dⱼ. A point whose margin is wider than that is settled.
+/// The others get exact gradients and are finished by SMO, until the worst-case gap over all points is within ε.
+/// </summary>
+internal static class Certification
+{
+    // Settled points taken in with the doubtful ones, so that a small shift of the boundary needs no further round.
+    private const int Reserve = 32;
+
+    public static DualSolution Finish(
+        KernelMatrix kernel,
+        KernelFactor factor,
+        DualProblem problem,
+        (double[] Beta, int Steps) estimate,
+        SolverOptions options,
+        Execution execution)
+    {
+        var roots = Array.ConvertAll(factor.Residuals, Math.Sqrt);
+        var beta = estimate.Beta.ToArray();
+        int[] exact = [];
+        var finished = new Iterate([], [], 0, StopReason.Converged);
+        var smoSteps = 0L;
+        while (true)
+        {
+            var gradient = BandSolver.Gradient(factor.Rows, problem, factor.Rows.TransposeMultiply(beta), execution);
+            var reach = Simd.Dot(Array.ConvertAll(beta, Math.Abs), roots);
+            var errors = Array.ConvertAll(roots, root => root * reach);
+            gradient.Scatter<double>(exact, finished.Gradient);
+            Array.ForEach(exact, i => errors[i] = 0);
+
+            var optimality = Optimality.Of(problem, beta, gradient, errors);
+            if (optimality.Gap <= options.Tolerance || finished.StopReason != StopReason.Converged)
+            {
+                var reason = optimality.Gap <= options.Tolerance ? StopReason.Converged : finished.StopReason;
+                return DualSolution.Of(problem, new(beta, gradient, estimate.Steps + smoSteps, reason), factor, errors);
+            }
+
+            var margins = optimality.Margins(problem, beta, gradient);
+            TensorPrimitives.Subtract<double>(margins, errors, margins);
+            exact = Widen(exact, margins);
+
+            var exactGradient = kernel.Multiply(exact, beta, execution);
+            TensorPrimitives.Add<double>(exactGradient, problem.Linear.Gather(exact), exactGradient);
+            finished = Smo.Solve(
+                kernel.Select(exact),
+                problem.Restrict(exact, problem.Linear.Gather(exact), beta),
+                beta.Gather(exact),
+                exactGradient,
+                options with { MaxIterations = (int)Math.Max(1, options.MaxIterations - smoSteps) },
+                execution);
+            beta.Scatter<double>(exact, finished.Beta);
+            smoSteps += finished.Steps;
+        }
+    }
+
+    /// <summary>Adds every point without a sure margin, and the next nearest. The set grows each round, so the rounds end.</summary>
+    private static int[] Widen(int[] exact, double[] margins)
+    {
+        Array.ForEach(exact, i => margins[i] = double.PositiveInfinity);
+        var others = Indexing.Where(margins.Length, i => double.IsFinite(margins[i]));
+        var count = others.Count(i => margins[i] <= 0) + Math.Max(Reserve, exact.Length);
+        return [.. exact, .. others.OrderBy(i => margins[i]).Take(count)];
+    }
+}

@@ -1,0 +1,99 @@
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Learning.Solvers;
+
+/// <summary>
+/// Minimise ½βᵀKβ + qᵀβ subject to Σβ = Δ and lower ≤ β ≤ upper; the solver supplies K. This is the usual SVM dual
+/// written in the signed coefficients βᵢ = yᵢαᵢ, which leaves the solvers no labels to branch on.
+/// The decision value of a point x is Σβⱼ K(xⱼ, x) − ρ.
+/// </summary>
+public sealed class DualProblem
+{
+    // A coefficient within this share of its range from a bound is there but for rounding.
+    private const double BoundRounding = 1e-13;
+
+    internal DualProblem(double[] linear, double[] lower, double[] upper, double sum) =>
+        (Linear, Lower, Upper, Sum) = (linear, lower, upper, sum);
+
+    /// <summary>The number of points.</summary>
+    public int Size => Linear.Length;
+
+    /// <summary>q.</summary>
+    internal double[] Linear { get; }
+
+    internal double[] Lower { get; }
+
+    internal double[] Upper { get; }
+
+    /// <summary>Δ, between Σ lower and Σ upper.</summary>
+    internal double Sum { get; }
+
+    /// <summary>The one-class SVM on LIBSVM's scale: q = 0, 0 ≤ β ≤ 1, Σβ = νn.</summary>
+    public static DualProblem OneClass(int count, double nu)
+    {
+        Require.AtLeast(count, 1, "The number of points");
+        return new(new double[count], new double[count], [.. Enumerable.Repeat(1.0, count)], Require.Fraction(nu, "nu") * count);
+    }
+
+    /// <summary>
+    /// The two-class SVM: q = −y, 0 ≤ yβ ≤ C, Σβ = 0. A point of cost zero takes no part in training and still
+    /// gets a decision value, so holding points out needs no copy of the data.
+    /// </summary>
+    public static DualProblem TwoClass(ImmutableArray<bool> positive, ImmutableArray<double> costs)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(costs.Length, positive.Length);
+        var count = Require.AtLeast(positive.Length, 1, "The number of points");
+        var (linear, lower, upper) = (new double[count], new double[count], new double[count]);
+        for (var i = 0; i < count; i++)
+        {
+            var cost = Require.NonNegative(costs[i], "A point's cost");
+            (linear[i], lower[i], upper[i]) = positive[i] ? (-1, 0.0, cost) : (1, -cost, 0.0);
+        }
+
+        return new(linear, lower, upper, 0);
+    }
+
+    /// <summary>The points whose coefficient is not fixed by its bounds.</summary>
+    internal int[] Movable() => Indexing.Where(Size, i => Lower[i] < Upper[i]);
+
+    /// <summary>The problem in some of the coefficients, with a new q and with the others held at β.</summary>
+    internal DualProblem Restrict(int[] points, double[] linear, double[] beta) =>
+        new(linear, Lower.Gather(points), Upper.Gather(points), beta.Gather(points).Sum());
+
+    /// <summary>A feasible β with as few non-zero entries as the first points allow.</summary>
+    internal double[] FeasiblePoint()
+    {
+        var beta = new double[Size];
+        Balance(beta, Enumerable.Range(0, Size));
+        return beta;
+    }
+
+    /// <summary>Restores Σβ = Δ by moving coefficients in the given order, each as far as its bounds allow.</summary>
+    /// <returns>How many points of the order were needed.</returns>
+    internal int Balance(double[] beta, IEnumerable<int> order)
+    {
+        var missing = Sum - beta.Sum();
+        var rounding = 1e-14 * (Math.Abs(Sum) + beta.Sum(Math.Abs));
+        var used = 0;
+        foreach (var i in order.TakeWhile(_ => Math.Abs(missing) > rounding))
+        {
+            var moved = Math.Clamp(beta[i] + missing, Lower[i], Upper[i]);
+            (missing, beta[i]) = (missing - (moved - beta[i]), moved);
+            used++;
+        }
+
+        return used;
+    }
+
+    /// <summary>
+    /// A value for βᵢ inside its bounds, and exactly on one if only rounding keeps it off. Otherwise it would count as
+    /// free, and set ρ.
+    /// </summary>
+    internal double Clip(int i, double value)
+    {
+        var (lower, upper) = (Lower[i], Upper[i]);
+        return value <= lower + (BoundRounding * Math.Abs(lower)) ? lower
+            : value >= upper - (BoundRounding * Math.Abs(upper)) ? upper
+            : value;
+    }
+}

@@ -1,0 +1,56 @@
+using FmriSvm.Learning.Kernels;
+
+namespace FmriSvm.Learning.Solvers;
+
+/// <summary>Why the solver stopped.</summary>
+public enum StopReason
+{
+    /// <summary>The gap is within the tolerance.</summary>
+    Converged,
+
+    /// <summary>The steps ran out first.</summary>
+    IterationLimit,
+
+    /// <summary>Rounding swallows the steps: the tolerance is too fine for the scale of the problem.</summary>
+    Stalled,
+}
+
+/// <summary>How a problem was solved, and how well.</summary>
+/// <param name="Path">The path taken.</param>
+/// <param name="Rank">The rank of the kernel's factor; zero for SMO.</param>
+/// <param name="Iterations">SMO steps plus interior-point steps.</param>
+/// <param name="StopReason">Why it stopped.</param>
+/// <param name="Gap">The largest violation of the KKT conditions; on the factored path, an upper bound on it.</param>
+/// <param name="Objective">½βᵀKβ + qᵀβ.</param>
+public sealed record SolverStatus(SolverPath Path, int Rank, long Iterations, StopReason StopReason, double Gap, double Objective);
+
+/// <summary>The solution of a <see cref="DualProblem"/>.</summary>
+/// <param name="Coefficients">β = yα.</param>
+/// <param name="Rho">The offset ρ.</param>
+/// <param name="DecisionValues">Kβ − ρ at the problem's own points.</param>
+/// <param name="DecisionError">A bound on the error that the kernel's factor leaves in those values; zero for SMO.</param>
+/// <param name="Status">How it was solved.</param>
+public sealed record DualSolution(
+    ImmutableArray<double> Coefficients,
+    double Rho,
+    ImmutableArray<double> DecisionValues,
+    double DecisionError,
+    SolverStatus Status)
+{
+    internal static DualSolution Of(DualProblem problem, Iterate iterate, KernelFactor? factor = null, double[]? errors = null)
+    {
+        var (beta, gradient) = (iterate.Beta, KernelMatrix.RequireFinite(iterate.Gradient));
+        var (gap, rho) = Optimality.Of(problem, beta, gradient, errors);
+        var objective = beta.Select((b, i) => b * (gradient[i] + problem.Linear[i])).Sum() / 2;
+        var path = factor is null ? SolverPath.Smo : SolverPath.Factored;
+        return new(
+            [.. beta],
+            rho,
+            [.. gradient.Select((g, i) => g - problem.Linear[i] - rho)],
+            errors?.Max() ?? 0,
+            new(path, factor?.Rank ?? 0, iterate.Steps, iterate.StopReason, gap, objective));
+    }
+}
+
+/// <summary>Where a solver ended: a feasible β, its gradient Kβ + q, and how it got there.</summary>
+internal sealed record Iterate(double[] Beta, double[] Gradient, long Steps, StopReason StopReason);

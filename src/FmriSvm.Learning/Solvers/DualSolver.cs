@@ -1,0 +1,59 @@
+using System.Numerics.Tensors;
+using FmriSvm.Learning.Kernels;
+
+namespace FmriSvm.Learning.Solvers;
+
+/// <summary>
+/// Solves dual problems on one kernel matrix. It is immutable: the path is chosen, and the kernel factored, once
+/// for all the problems that it is given.
+/// </summary>
+public sealed class DualSolver
+{
+    // Below this size SMO takes a few milliseconds, and factoring cannot pay.
+    private const int SmallestFactored = 1000;
+
+    private const long FactorBytes = 1L << 30;
+
+    private readonly KernelMatrix kernel;
+    private readonly KernelFactor? factor;
+    private readonly SolverOptions options;
+
+    private DualSolver(KernelMatrix kernel, KernelFactor? factor, SolverOptions options) =>
+        (this.kernel, this.factor, this.options) = (kernel, factor, options);
+
+    /// <summary>
+    /// Takes the path that the options name. Failing that, it tries to factor the kernel and falls back to SMO once
+    /// the rank passes 2√n, where the factor's n · rank² steps near the cost of the whole matrix, or 1 GiB.
+    /// </summary>
+    public static DualSolver For(KernelMatrix kernel, SolverOptions options, Execution execution)
+    {
+        var n = Require.AtLeast(kernel.Size, 1, "The number of points");
+        var automatic = options.Path is null;
+        if (options.Path == SolverPath.Smo || (automatic && (n < SmallestFactored || !kernel.Kernel.IsPositiveSemidefinite)))
+        {
+            return new(kernel, null, options);
+        }
+
+        // The factor's error is multiplied by Σ|β|, so it is held well below ε.
+        var tolerance = Math.Min(1e-6, options.Tolerance / 1000);
+        var maxRank = automatic ? (int)Math.Min(2 * Math.Sqrt(n), FactorBytes / sizeof(double) / n) : int.MaxValue;
+        var factor = KernelFactor.Compute(kernel, tolerance, maxRank, execution);
+        return new(kernel, factor.ReachedTolerance ? factor : null, options);
+    }
+
+    /// <summary>Solves one problem. Look at the status: a solution is returned even if it did not converge.</summary>
+    public DualSolution Solve(DualProblem problem, Execution execution)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(problem.Size, kernel.Size);
+        if (factor is not null)
+        {
+            var estimate = BandSolver.Solve(factor.Rows, problem, options.Tolerance, execution);
+            return Certification.Finish(kernel, factor, problem, estimate, options, execution);
+        }
+
+        var beta = problem.FeasiblePoint();
+        var gradient = kernel.Multiply([.. Enumerable.Range(0, kernel.Size)], beta, execution);
+        TensorPrimitives.Add<double>(gradient, problem.Linear, gradient);
+        return DualSolution.Of(problem, Smo.Solve(kernel, problem, beta, gradient, options, execution));
+    }
+}

@@ -1,0 +1,134 @@
+using System.Numerics.Tensors;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Learning.Solvers;
+
+/// <summary>
+/// Mehrotra's predictor-corrector method for K = GGᵀ (Fine and Scheinberg 2001). With slacks s = β − lower and
+/// t = upper − β and their multipliers z and u, it follows the central path g − ρ = z − u, sz = tu = μ to μ = 0.
+/// It returns a feasible β with its settled coefficients exactly on their bounds; the caller checks how good it is.
+/// </summary>
+internal sealed class InteriorPoint
+{
+    private const int MaxSteps = 80;
+    private const double ShareOfLongestStep = 0.995;
+
+    // Added to D, relative to the trace of K. Without it D⁻¹ grows like 1/μ and the Woodbury solve loses every digit.
+    private const double Damping = 1e-13;
+
+    private readonly Matrix g;
+    private readonly DualProblem problem;
+    private readonly double trace;
+    private readonly double[] s;
+    private readonly double[] t;
+    private readonly double[] z;
+    private readonly double[] u;
+    private double rho;
+
+    private InteriorPoint(Matrix g, DualProblem problem, double trace, double fill)
+    {
+        (this.g, this.problem, this.trace) = (g, problem, trace);
+        s = Each(i => fill * (problem.Upper[i] - problem.Lower[i]));
+        t = Each(i => (1 - fill) * (problem.Upper[i] - problem.Lower[i]));
+        var gradient = Gradient(Beta());
+        rho = gradient.Average();
+        var spread = Math.Max(gradient.Average(value => Math.Abs(value - rho)), double.Epsilon);
+        z = Each(i => spread + Math.Max(0, gradient[i] - rho));
+        u = Each(i => spread + Math.Max(0, rho - gradient[i]));
+    }
+
+    /// <summary>Solves a problem in which every coefficient has room to move.</summary>
+    public static (double[] Beta, int Steps) Solve(Matrix rows, DualProblem problem, double tolerance, Execution execution)
+    {
+        // Σβ is fixed, so moving the origin to the mean row m only adds Δ · (G − 1mᵀ)m to q. It conditions the system.
+        var mean = Array.ConvertAll(rows.Columns, column => column.Average());
+        var g = new Matrix(rows.RowCount, [.. rows.Columns.Select((column, k) => Array.ConvertAll(column, x => x - mean[k]))]);
+        var linear = g.Multiply(mean, execution);
+        TensorPrimitives.MultiplyAdd<double>(linear, problem.Sum, problem.Linear, linear);
+        var centred = new DualProblem(linear, problem.Lower, problem.Upper, problem.Sum);
+
+        var trace = g.Columns.Sum(column => Simd.Dot(column, column));
+        var fill = (problem.Sum - problem.Lower.Sum()) / (problem.Upper.Sum() - problem.Lower.Sum());
+        return trace > 0 && fill is > 0 and < 1
+            ? new InteriorPoint(g, centred, trace, fill).Run(tolerance, execution)
+            : (BandSolver.Threshold(centred, linear).Beta, 0);
+    }
+
+    private (double[] Beta, int Steps) Run(double tolerance, Execution execution)
+    {
+        var (best, bestGap) = (Beta(), double.PositiveInfinity);
+        var (steps, smallestMu) = (0, 1e-24 * Mu());
+        while (steps < MaxSteps && bestGap > tolerance && Mu() > smallestMu)
+        {
+            Step(execution);
+            steps++;
+            var rounded = Rounded();
+            if (Optimality.Of(problem, rounded, Gradient(rounded)).Gap is var gap && gap < bestGap)
+            {
+                (best, bestGap) = (rounded, gap);
+            }
+        }
+
+        return (best, steps);
+    }
+
+    private void Step(Execution execution)
+    {
+        var beta = Beta();
+        var gradient = Gradient(beta);
+        var system = new WoodburySystem(g, Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))), execution);
+
+        // The Newton step towards sz = lowerAim and tu = upperAim, and the longest length up to 1 that stays inside.
+        (double[] Beta, double Rho, double[] Z, double[] U, double Length) Newton(double[] lowerAim, double[] upperAim)
+        {
+            var rightSide = Each(i => rho - gradient[i] + (lowerAim[i] / s[i]) - (upperAim[i] / t[i]));
+            var (dBeta, dRho) = system.Solve(rightSide, problem.Sum - beta.Sum());
+            var dz = Each(i => ((lowerAim[i] - (z[i] * dBeta[i])) / s[i]) - z[i]);
+            var du = Each(i => ((upperAim[i] + (u[i] * dBeta[i])) / t[i]) - u[i]);
+            var steepest = Each(i => Math.Max(Math.Max(-dBeta[i] / s[i], dBeta[i] / t[i]), Math.Max(-dz[i] / z[i], -du[i] / u[i]))).Max();
+            return (dBeta, dRho, dz, du, 1 / Math.Max(1, steepest / ShareOfLongestStep));
+        }
+
+        var none = new double[s.Length];
+        var (ds, _, dz, du, length) = Newton(none, none);
+        var predictedMu = Each(i =>
+            ((s[i] + (length * ds[i])) * (z[i] + (length * dz[i]))) + ((t[i] - (length * ds[i])) * (u[i] + (length * du[i])))).Average() / 2;
+        var aim = Mu() * Math.Pow(predictedMu / Mu(), 3);
+
+        var step = Newton(Each(i => aim - (ds[i] * dz[i])), Each(i => aim + (ds[i] * du[i])));
+        TensorPrimitives.MultiplyAdd<double>(step.Beta, step.Length, s, s);
+        TensorPrimitives.MultiplyAdd<double>(step.Beta, -step.Length, t, t);
+        TensorPrimitives.MultiplyAdd<double>(step.Z, step.Length, z, z);
+        TensorPrimitives.MultiplyAdd<double>(step.U, step.Length, u, u);
+        rho += step.Length * step.Rho;
+    }
+
+    /// <summary>β with each coefficient on a bound if a gradient step would take it there, and the sum restored.</summary>
+    private double[] Rounded()
+    {
+        var curvature = trace / s.Length;
+        var beta = Each(i =>
+            s[i] < t[i]
+                ? problem.Lower[i] + (s[i] * curvature < z[i] ? 0 : s[i])
+                : problem.Upper[i] - (t[i] * curvature < u[i] ? 0 : t[i]));
+        problem.Balance(beta, Enumerable.Range(0, s.Length).OrderBy(i => (z[i] / s[i]) + (u[i] / t[i])));
+        return beta;
+    }
+
+    private double Mu() => (Simd.Dot(s, z) + Simd.Dot(t, u)) / (2 * s.Length);
+
+    private double[] Beta() => Each(i => s[i] < t[i] ? problem.Lower[i] + s[i] : problem.Upper[i] - t[i]);
+
+    private double[] Gradient(double[] beta) => BandSolver.Gradient(g, problem, g.TransposeMultiply(beta), Execution.Sequential);
+
+    private double[] Each(Func<int, double> entry)
+    {
+        var values = new double[problem.Size];
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = entry(i);
+        }
+
+        return values;
+    }
+}

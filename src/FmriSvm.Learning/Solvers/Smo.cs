@@ -1,0 +1,161 @@
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Learning.Solvers;
+
+/// <summary>
+/// Sequential minimal optimisation. Each step raises one βᵢ and lowers one βⱼ by δ = (gⱼ − gᵢ) / (Kᵢᵢ + Kⱼⱼ − 2Kᵢⱼ), or as
+/// far as their bounds allow, until the gap of <see cref="Optimality"/> is within ε.
+/// Shrinking is recursion: the points that can still be part of a violating pair form a smaller problem. When that is
+/// solved, the gradient of the others is brought up to date and the test is made again on all.
+/// </summary>
+internal sealed class Smo
+{
+    private const int StepsBetweenShrinks = 500;
+
+    // Shrinking copies the cache, so it must set aside a fair share of the points.
+    private const double LargestShareKept = 0.75;
+
+    // Once the gap is a hundredth of what it was, the points that were set aside deserve another look.
+    private const double GapShareOfSubproblem = 0.01;
+
+    private readonly RowCache cache;
+    private readonly DualProblem problem;
+    private readonly bool shrinking;
+    private readonly Execution execution;
+    private readonly double[] beta;
+    private readonly double[] gradient;
+    private readonly double[] diagonal;
+    private readonly double[] riseBar;
+    private readonly double[] fallBar;
+    private long steps;
+
+    private Smo(RowCache cache, DualProblem problem, double[] beta, double[] gradient, double[] diagonal, bool shrinking, Execution execution)
+    {
+        (this.cache, this.problem, this.shrinking, this.execution) = (cache, problem, shrinking, execution);
+        this.beta = new double[beta.Length];
+        this.gradient = PairSelection.Pad(gradient);
+        this.diagonal = PairSelection.Pad(diagonal);
+        riseBar = PairSelection.Pad(this.beta, double.PositiveInfinity);
+        fallBar = PairSelection.Pad(this.beta, double.NegativeInfinity);
+        for (var i = 0; i < beta.Length; i++)
+        {
+            Set(i, beta[i]);
+        }
+    }
+
+    /// <summary>Solves from a feasible β whose gradient is given. Neither array is changed.</summary>
+    public static Iterate Solve(
+        KernelMatrix kernel, DualProblem problem, double[] beta, double[] gradient, SolverOptions options, Execution execution)
+    {
+        var cache = new RowCache(kernel, options.CacheMegabytes);
+        var smo = new Smo(cache, problem, beta, gradient, kernel.Diagonal(), options.Shrinking, execution);
+        var reason = smo.Run(options.Tolerance, options.MaxIterations);
+        return new(smo.beta, smo.gradient[..beta.Length], smo.steps, reason);
+    }
+
+    private StopReason Run(double tolerance, long maxSteps)
+    {
+        var interval = Math.Min(beta.Length, StepsBetweenShrinks);
+        var nextShrink = (long)interval;
+        while (true)
+        {
+            var (i, lowest, highest) = PairSelection.Extremes(gradient, riseBar, fallBar);
+            if (highest - lowest <= tolerance)
+            {
+                return StopReason.Converged;
+            }
+
+            if (steps >= maxSteps)
+            {
+                return StopReason.IterationLimit;
+            }
+
+            if (steps >= nextShrink)
+            {
+                execution.Cancellation.ThrowIfCancellationRequested();
+                if (shrinking && Unsettled(lowest, highest) is var kept && kept.Length <= LargestShareKept * beta.Length)
+                {
+                    var target = Math.Max(tolerance, GapShareOfSubproblem * (highest - lowest));
+                    if (SolveSubproblem(kept, target, maxSteps - steps) == StopReason.Stalled)
+                    {
+                        return StopReason.Stalled;
+                    }
+
+                    continue;
+                }
+
+                nextShrink = steps + interval;
+            }
+
+            if (!Step(i))
+            {
+                return StopReason.Stalled;
+            }
+        }
+    }
+
+    /// <summary>Moves βᵢ and its best partner. False if rounding left both where they were.</summary>
+    private bool Step(int i)
+    {
+        var rowI = cache.Row(i);
+        var j = PairSelection.Partner(i, gradient, fallBar, diagonal, rowI);
+        var curvature = Math.Max(diagonal[i] + diagonal[j] - (2 * rowI[j]), PairSelection.LeastCurvature);
+        var room = Math.Min(problem.Upper[i] - beta[i], beta[j] - problem.Lower[j]);
+        var delta = Math.Min((gradient[j] - gradient[i]) / curvature, room);
+        if (!(delta > 0))
+        {
+            return false;
+        }
+
+        var (oldI, oldJ) = (beta[i], beta[j]);
+        Set(i, problem.Clip(i, oldI + delta));
+        Set(j, problem.Clip(j, oldJ - delta));
+        PairSelection.AddRows(gradient, beta[i] - oldI, rowI, beta[j] - oldJ, cache.Row(j));
+        steps++;
+        return beta[i] != oldI || beta[j] != oldJ;
+    }
+
+    /// <summary>The points that can rise against a higher gradient, or fall against a lower one.</summary>
+    private int[] Unsettled(double lowest, double highest) =>
+        Indexing.Where(beta.Length, k => gradient[k] + riseBar[k] <= highest || gradient[k] + fallBar[k] >= lowest);
+
+    private StopReason SolveSubproblem(int[] kept, double tolerance, long maxSteps)
+    {
+        // SMO reads q only through the gradient, so the restricted problem needs no new q.
+        var inner = new Smo(
+            cache.HandOver(kept),
+            problem.Restrict(kept, problem.Linear.Gather(kept), beta),
+            beta.Gather(kept),
+            gradient.Gather(kept),
+            diagonal.Gather(kept),
+            shrinking,
+            execution);
+        var reason = inner.Run(tolerance, maxSteps);
+        steps += inner.steps;
+
+        var change = new double[beta.Length];
+        for (var k = 0; k < kept.Length; k++)
+        {
+            change[kept[k]] = inner.beta[k] - beta[kept[k]];
+            Set(kept[k], inner.beta[k]);
+            gradient[kept[k]] = inner.gradient[k];
+        }
+
+        int[] aside = [.. Enumerable.Range(0, beta.Length).Except(kept)];
+        var correction = cache.Kernel.Multiply(aside, change, execution);
+        for (var k = 0; k < aside.Length; k++)
+        {
+            gradient[aside[k]] += correction[k];
+        }
+
+        return reason;
+    }
+
+    private void Set(int i, double value)
+    {
+        beta[i] = value;
+        riseBar[i] = value < problem.Upper[i] ? 0 : double.PositiveInfinity;
+        fallBar[i] = value > problem.Lower[i] ? 0 : double.NegativeInfinity;
+    }
+}
