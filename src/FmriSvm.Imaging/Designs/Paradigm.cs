@@ -1,0 +1,34 @@
+namespace FmriSvm.Imaging.Designs;
+
+/// <summary>What a study's voxels are compared with.</summary>
+public abstract record Paradigm
+{
+    private protected Paradigm()
+    {
+    }
+}
+
+/// <summary>The reference is the expected response to the events, or each run's own regressor where it has one.</summary>
+public sealed record TaskParadigm : Paradigm
+{
+    /// <summary>The conditions that form the reference; empty for all. The others are nuisance regressors.</summary>
+    public ImmutableArray<string> Conditions { get; init; } = [];
+
+    /// <summary>Conditions to subtract: the reference is then A − B, and A + B is a nuisance regressor.</summary>
+    public ImmutableArray<string> Against { get; init; } = [];
+
+    /// <summary>Looks for deactivation, by turning the reference over.</summary>
+    public bool Negative { get; init; }
+
+    /// <summary>Adds the temporal and dispersion derivatives of every response as nuisance regressors.</summary>
+    public bool HrfDerivatives { get; init; }
+}
+
+/// <summary>Resting state: the reference is the mean course of the seed's voxels, after a low-pass of all data.</summary>
+/// <param name="Seed">The seed's voxels, numbered as in the study's mask.</param>
+/// <param name="LowPassHertz">Frequencies above this are removed.</param>
+public sealed record SeedParadigm(ImmutableArray<int> Seed, double LowPassHertz = 0.1) : Paradigm;
+
+/// <summary>No reference: voxels are judged by their size of change and their likeness to their neighbours.</summary>
+/// <param name="BaselineVolumes">The volumes at the start that form the baseline; null for all of them.</param>
+public sealed record ModelFreeParadigm(int? BaselineVolumes = null) : Paradigm;

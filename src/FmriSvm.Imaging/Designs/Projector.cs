@@ -1,0 +1,58 @@
+using System.Numerics.Tensors;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Designs;
+
+/// <summary>Removes the span of some regressors from a course: x − QQᵀx, with Q an orthonormal basis of that span.</summary>
+internal sealed class Projector
+{
+    // A regressor with less than this share of its length left is a combination of the earlier ones.
+    private const double Dependent = 1e-9;
+
+    private readonly double[][] basis;
+
+    private Projector(double[][] basis) => this.basis = basis;
+
+    /// <summary>The degrees of freedom that are removed.</summary>
+    public int Rank => basis.Length;
+
+    /// <summary>Σ Qₜₖ Qₜ₊₁,ₖ: how much lag-one covariance the projection takes out of white noise.</summary>
+    public double LagOneTrace => basis.Sum(q => Simd.Dot(q.AsSpan(1), q.AsSpan(..^1)));
+
+    /// <summary>Gram-Schmidt, with each regressor projected twice to keep the basis orthogonal.</summary>
+    public static Projector Of(IEnumerable<double[]> regressors)
+    {
+        var projector = new Projector([]);
+        foreach (var regressor in regressors)
+        {
+            var q = projector.Residual(projector.Residual(regressor));
+            if (Norm(q) is var length && length > Dependent * Norm(regressor))
+            {
+                TensorPrimitives.Divide<double>(q, length, q);
+                projector = new([.. projector.basis, q]);
+            }
+        }
+
+        return projector;
+    }
+
+    public static double Norm(ReadOnlySpan<double> course) => Math.Sqrt(Simd.Dot(course, course));
+
+    public double[] Residual(ReadOnlySpan<double> course)
+    {
+        var residual = course.ToArray();
+        RemoveFrom(residual);
+        return residual;
+    }
+
+    public void RemoveFrom(Span<double> course)
+    {
+        var weights = basis.Length <= 512 ? stackalloc double[basis.Length] : new double[basis.Length];
+        for (var k = 0; k < basis.Length; k++)
+        {
+            weights[k] = -Simd.Dot(basis[k], course);
+        }
+
+        Simd.AddCombination(basis, weights, 0, course);
+    }
+}

@@ -1,0 +1,45 @@
+namespace FmriSvm.Imaging.Geometry;
+
+/// <summary>A voxel's indices along the three axes, from zero.</summary>
+public readonly record struct VoxelIndex(int X, int Y, int Z);
+
+/// <summary>A place or a displacement in the world, in millimetres.</summary>
+public readonly record struct Position(double X, double Y, double Z)
+{
+    /// <summary>The distance from the origin.</summary>
+    public double Length => Math.Sqrt(Dot(this));
+
+    /// <summary>The sum of two displacements.</summary>
+    public static Position operator +(Position a, Position b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
+
+    /// <summary>The displacement from b to a.</summary>
+    public static Position operator -(Position a, Position b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
+
+    /// <summary>A displacement, scaled.</summary>
+    public static Position operator *(double factor, Position a) => new(factor * a.X, factor * a.Y, factor * a.Z);
+
+    internal double Dot(Position b) => (X * b.X) + (Y * b.Y) + (Z * b.Z);
+
+    internal Position Cross(Position b) => new((Y * b.Z) - (Z * b.Y), (Z * b.X) - (X * b.Z), (X * b.Y) - (Y * b.X));
+}
+
+/// <summary>The map from voxel indices to the world: the step along each voxel axis, and the centre of the first voxel.</summary>
+public readonly record struct Affine(Position StepX, Position StepY, Position StepZ, Position Origin)
+{
+    /// <summary>The signed volume of a voxel in mm³; negative for left-handed axes.</summary>
+    public double Determinant => StepX.Dot(StepY.Cross(StepZ));
+
+    /// <summary>Voxel axes along the world's, with the first voxel at the origin.</summary>
+    public static Affine Scaling(double x, double y, double z) => new(new(x, 0, 0), new(0, y, 0), new(0, 0, z), default);
+
+    /// <summary>The centre of a voxel.</summary>
+    public Position Apply(VoxelIndex voxel) => Origin + (voxel.X * StepX) + (voxel.Y * StepY) + (voxel.Z * StepZ);
+
+    /// <summary>The voxel that contains a position, by Cramer's rule. It may lie outside any grid.</summary>
+    public VoxelIndex Nearest(Position position)
+    {
+        var (offset, determinant) = (position - Origin, Determinant);
+        int Along(Position normal) => (int)Math.Floor((offset.Dot(normal) / determinant) + 0.5);
+        return new(Along(StepY.Cross(StepZ)), Along(StepZ.Cross(StepX)), Along(StepX.Cross(StepY)));
+    }
+}

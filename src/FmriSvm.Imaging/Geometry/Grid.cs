@@ -1,0 +1,44 @@
+namespace FmriSvm.Imaging.Geometry;
+
+/// <summary>A box of voxels placed in the world. Volumes on it are stored with x fastest, then y, then z.</summary>
+public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
+{
+    // Headers hold the affine in single precision, and as a quaternion.
+    private const double RoundingInVoxels = 1e-3;
+
+    /// <summary>The number of voxels.</summary>
+    public int Count => checked(SizeX * SizeY * SizeZ);
+
+    /// <summary>A voxel's edges, in millimetres.</summary>
+    public (double X, double Y, double Z) VoxelSize => (Affine.StepX.Length, Affine.StepY.Length, Affine.StepZ.Length);
+
+    /// <summary>Whether the indices lie in the box.</summary>
+    public bool Contains(VoxelIndex voxel) => (uint)voxel.X < SizeX && (uint)voxel.Y < SizeY && (uint)voxel.Z < SizeZ;
+
+    /// <summary>Where a voxel is stored in a volume.</summary>
+    public int OffsetOf(VoxelIndex voxel) => voxel.X + (SizeX * (voxel.Y + (SizeY * voxel.Z)));
+
+    /// <summary>The voxel stored at an offset.</summary>
+    public VoxelIndex VoxelAt(int offset) => new(offset % SizeX, offset / SizeX % SizeY, offset / SizeX / SizeY);
+
+    /// <summary>Whether both have the same size and put every corner in the same place, within 0.001 voxel.</summary>
+    public bool Matches(Grid other)
+    {
+        var tolerance = RoundingInVoxels * Math.Min(VoxelSize.X, Math.Min(VoxelSize.Y, VoxelSize.Z));
+        var corners =
+            from x in new[] { 0, SizeX - 1 }
+            from y in new[] { 0, SizeY - 1 }
+            from z in new[] { 0, SizeZ - 1 }
+            select new VoxelIndex(x, y, z);
+        return (SizeX, SizeY, SizeZ) == (other.SizeX, other.SizeY, other.SizeZ)
+            && corners.All(corner => (Affine.Apply(corner) - other.Affine.Apply(corner)).Length <= tolerance);
+    }
+
+    /// <summary>The size and the affine's rows, for messages.</summary>
+    public override string ToString()
+    {
+        string Row(Func<Position, double> of) =>
+            Invariant($"{of(Affine.StepX) + 0:0.####} {of(Affine.StepY) + 0:0.####} {of(Affine.StepZ) + 0:0.####} {of(Affine.Origin) + 0:0.####}");
+        return Invariant($"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{Row(p => p.X)}; {Row(p => p.Y)}; {Row(p => p.Z)}]");
+    }
+}

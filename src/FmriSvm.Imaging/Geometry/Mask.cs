@@ -1,0 +1,91 @@
+using FmriSvm.Learning.Graphs;
+
+namespace FmriSvm.Imaging.Geometry;
+
+/// <summary>
+/// The voxels under analysis, numbered from zero in storage order. It turns geometry into a voxel list and
+/// neighbour tables once, so that the numerics see no affine.
+/// </summary>
+public sealed class Mask
+{
+    // The voxel's number at each offset of the grid; −1 outside.
+    private readonly int[] numbers;
+    private readonly Lazy<Graph> neighbours;
+    private readonly Lazy<Graph> faceNeighbours;
+
+    /// <summary>The voxels of the grid whose offsets satisfy <paramref name="inside"/>.</summary>
+    public Mask(Grid grid, Func<int, bool> inside)
+    {
+        Grid = grid;
+        Offsets = [.. Enumerable.Range(0, grid.Count).Where(inside)];
+        numbers = new int[grid.Count];
+        Array.Fill(numbers, -1);
+        for (var voxel = 0; voxel < Offsets.Length; voxel++)
+        {
+            numbers[Offsets[voxel]] = voxel;
+        }
+
+        neighbours = new(() => Connect(axesAtOnce: 3));
+        faceNeighbours = new(() => Connect(axesAtOnce: 1));
+    }
+
+    /// <summary>The grid.</summary>
+    public Grid Grid { get; }
+
+    /// <summary>Each voxel's offset in a volume, ascending.</summary>
+    public ImmutableArray<int> Offsets { get; }
+
+    /// <summary>The number of voxels.</summary>
+    public int Count => Offsets.Length;
+
+    /// <summary>The 8 or 26 surrounding voxels, where they are in the mask: the Gabriel graph of the full grid.</summary>
+    public Graph Neighbours => neighbours.Value;
+
+    /// <summary>The 4 or 6 voxels that share a face, where they are in the mask.</summary>
+    public Graph FaceNeighbours => faceNeighbours.Value;
+
+    /// <summary>The indices of a voxel.</summary>
+    public VoxelIndex IndexOf(int voxel) => Grid.VoxelAt(Offsets[voxel]);
+
+    /// <summary>The centre of a voxel in the world.</summary>
+    public Position PositionOf(int voxel) => Grid.Affine.Apply(IndexOf(voxel));
+
+    /// <summary>The number of the voxel at these indices; −1 outside the mask.</summary>
+    public int Find(VoxelIndex index) => Grid.Contains(index) ? numbers[Grid.OffsetOf(index)] : -1;
+
+    /// <summary>The mask of the voxels whose numbers satisfy <paramref name="keep"/>.</summary>
+    public Mask Where(Func<int, bool> keep) => new(Grid, offset => numbers[offset] >= 0 && keep(numbers[offset]));
+
+    /// <summary>A whole volume with <c>value(voxel)</c> inside the mask and the type's default outside.</summary>
+    public ImmutableArray<T> Unmask<T>(Func<int, T> value)
+        where T : struct => [.. Array.ConvertAll(numbers, voxel => voxel < 0 ? default : value(voxel))];
+
+    private Graph Connect(int axesAtOnce)
+    {
+        int[] shifts = [-1, 0, 1];
+        VoxelIndex[] steps =
+        [
+            .. from z in shifts
+               from y in shifts
+               from x in shifts
+               let axes = (x * x) + (y * y) + (z * z)
+               where axes > 0 && axes <= axesAtOnce
+               select new VoxelIndex(x, y, z),
+        ];
+        var found = new List<int>();
+        return Graph.Create(Count, voxel =>
+        {
+            var (x, y, z) = IndexOf(voxel);
+            found.Clear();
+            foreach (var step in steps)
+            {
+                if (Find(new(x + step.X, y + step.Y, z + step.Z)) is >= 0 and var neighbour)
+                {
+                    found.Add(neighbour);
+                }
+            }
+
+            return found;
+        });
+    }
+}

@@ -1,0 +1,58 @@
+using FmriSvm.Learning.Graphs;
+
+namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>Chooses the voxels whose one-class label can be trusted to train the two-class SVM.</summary>
+public sealed record PrototypeSelection
+{
+    /// <summary>Keeps every voxel.</summary>
+    public static PrototypeSelection None { get; } = new() { Editing = false };
+
+    /// <summary>Gabriel-graph editing: keeps a voxel only if more than half of its neighbours share its label.</summary>
+    public bool Editing { get; init; } = true;
+
+    /// <summary>The share of each class, nearest the boundary, that is then dropped (2016).</summary>
+    public double BoundaryShare { get; init; }
+
+    /// <summary>η of the 2014 rule: an outlier is kept if its depth is at least 1 − e^(−ην) of the deepest one's.</summary>
+    public double Eta { get; init; }
+
+    /// <summary>λ of the 2014 rule, which does the same for inliers.</summary>
+    public double Lambda { get; init; }
+
+    /// <summary>Whether each voxel is a prototype.</summary>
+    /// <param name="graph">The voxels' neighbours.</param>
+    /// <param name="outlier">The labels.</param>
+    /// <param name="score">Positive on the outliers' side of the boundary. An outlier relabelled for its tail keeps its size.</param>
+    /// <param name="nu">The one-class SVM's ν.</param>
+    internal bool[] Select(Graph graph, ImmutableArray<bool> outlier, ImmutableArray<double> score, double nu)
+    {
+        if (BoundaryShare != 0)
+        {
+            Require.Fraction(BoundaryShare, "The share dropped at the boundary");
+        }
+
+        var kept = new bool[outlier.Length];
+        foreach (var (label, rate) in new[] { (true, Require.NonNegative(Eta, "eta")), (false, Require.NonNegative(Lambda, "lambda")) })
+        {
+            int[] members = [.. Enumerable.Range(0, outlier.Length).Where(v => outlier[v] == label)];
+            var least = (1 - Math.Exp(-rate * nu)) * members.Select(v => Math.Abs(score[v])).DefaultIfEmpty().Max();
+            var trusted = Array.FindAll(members, v => Math.Abs(score[v]) >= least && (!Editing || AgreesWithNeighbours(graph, outlier, v)));
+            Array.Sort(Array.ConvertAll(trusted, v => Math.Abs(score[v])), trusted);
+            Array.ForEach(trusted[(int)(BoundaryShare * trusted.Length)..], v => kept[v] = true);
+        }
+
+        return kept;
+    }
+
+    private static bool AgreesWithNeighbours(Graph graph, ImmutableArray<bool> labels, int voxel)
+    {
+        var agreeing = 0;
+        foreach (var neighbour in graph.Neighbours(voxel))
+        {
+            agreeing += labels[neighbour] == labels[voxel] ? 1 : 0;
+        }
+
+        return 2 * agreeing > graph.Neighbours(voxel).Length;
+    }
+}

@@ -1,0 +1,95 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Features;
+using FmriSvm.Imaging.Preprocessing;
+
+namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>
+/// The chain that three papers share: features → one-class SVM → trusted prototypes → two-class SVM → map.
+/// Each paper is a preset; change one with a <c>with</c> expression.
+/// </summary>
+public sealed record SvmChain : MappingMethod
+{
+    private readonly Func<Study, ImmutableArray<Feature>> papersFeatures;
+
+    private SvmChain(string name, Func<Study, ImmutableArray<Feature>> papersFeatures) => (Name, this.papersFeatures) = (name, papersFeatures);
+
+    /// <summary>Song and Wyrwicz (2009), with the two-class setting that they used on real data.</summary>
+    public static SvmChain Song2009 { get; } = new("svm", FeatureSets.Song2009) { Nu = 0.2, Gamma = 0.1, TwoClassGamma = 0.05, Cost = 10 };
+
+    /// <summary>Song and Chen (2014). The paper gives no features, γ, C, η or λ; these are ours.</summary>
+    public static SvmChain Unified { get; } = new("unified", FeatureSets.Song2016) { Nu = 0.25, Prototypes = new() { Eta = 2, Lambda = 0.25 } };
+
+    /// <summary>Song, Panych and Chen (2016): both SVMs are regularised by the Laplacian of the voxel grid.</summary>
+    public static SvmChain SpatiallyRegularised { get; } =
+        new("sr-svm", FeatureSets.Song2016) { SpatialRegularisation = 0.001, Prototypes = new() { BoundaryShare = 0.05 } };
+
+    /// <inheritdoc/>
+    public override string Name { get; }
+
+    /// <summary>The features; empty for the paper's own, which depend on the paradigm.</summary>
+    public ImmutableArray<Feature> Features { get; init; } = [];
+
+    /// <summary>
+    /// ν, the largest share of outliers. Null takes <see cref="NuFactor"/> times the share of voxels that pass a one-sided
+    /// Bonferroni test at 0.05, held between <see cref="LeastNu"/> and 0.5; without a reference, 0.2.
+    /// </summary>
+    public double? Nu { get; init; }
+
+    /// <summary>The factor on the estimated share.</summary>
+    public double NuFactor { get; init; } = 2.5;
+
+    /// <summary>The least estimated ν. At zero, the map is empty when no voxel passes the test.</summary>
+    public double LeastNu { get; init; }
+
+    /// <summary>γ of the one-class SVM's RBF kernel.</summary>
+    public double Gamma { get; init; } = 0.2;
+
+    /// <summary>γ of the two-class SVM; null for the same kernel.</summary>
+    public double? TwoClassGamma { get; init; }
+
+    /// <summary>C of the two-class SVM.</summary>
+    public double Cost { get; init; } = 1;
+
+    /// <summary>λr of the 2016 paper. If set, C is 1 / (2nλr) for n prototypes.</summary>
+    public double? LambdaR { get; init; }
+
+    /// <summary>λs, the weight of the graph Laplacian; zero for plain SVMs.</summary>
+    public double SpatialRegularisation { get; init; }
+
+    /// <summary>The Laplacian's edge weights.</summary>
+    public EdgeWeighting EdgeWeighting { get; init; }
+
+    /// <summary>
+    /// Keeps outliers from both ends, as the papers print the method. Otherwise an outlier counts only if its neighbours'
+    /// mean cc with the reference (without one: with the voxel) is above the median.
+    /// </summary>
+    public bool BothTails { get; init; }
+
+    /// <summary>The 2016 paper's inverse mode, for masks that are mostly active: the outliers are the inactive voxels.</summary>
+    public bool Inverse { get; init; }
+
+    /// <summary>Which voxels train the two-class SVM.</summary>
+    public PrototypeSelection Prototypes { get; init; } = new();
+
+    /// <summary>
+    /// The most rounds of prototype selection and reclassification; they end early once nothing changes. Zero gives the
+    /// one-class map. Repeated voting erodes small regions.
+    /// </summary>
+    public int Rounds { get; init; } = 1;
+
+    /// <summary>Whether to fit Platt's probabilities.</summary>
+    public bool Probabilities { get; init; } = true;
+
+    /// <summary>The probability above which a voxel is active; null to go by the sign of the decision value.</summary>
+    public double? ProbabilityCut { get; init; }
+
+    /// <summary>Seeds the folds behind the probabilities.</summary>
+    public ulong RandomSeed { get; init; } = 1;
+
+    /// <summary>The features that the chain uses on this study.</summary>
+    public ImmutableArray<Feature> FeaturesFor(Study study) => Features.IsEmpty ? papersFeatures(study) : Features;
+
+    /// <inheritdoc/>
+    public override BrainMap Map(Study study, Execution execution) => new SvmChainRun(this, CleanStudy.Of(study, execution), execution).Map();
+}

@@ -1,0 +1,172 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Preprocessing;
+
+/// <summary>
+/// A study's runs, cleaned one by one and joined. Every course is scaled to unit length, so that the dot product of two
+/// is their correlation.
+/// </summary>
+internal sealed class CleanStudy
+{
+    private const int FewestDegreesOfFreedom = 4;
+
+    // Single precision leaves this share of a course's length as rounding when the nuisance explains all of it.
+    private const double Rounding = 1e-7;
+
+    private readonly double[]? reference;
+    private readonly Lazy<double[]> correlations;
+    private readonly Lazy<ImmutableArray<double>> z;
+
+    private CleanStudy(Study study, ImmutableArray<RunFilter> filters, Execution execution)
+    {
+        (Study, Filters) = (study, filters);
+        Lengths = new double[study.Mask.Count];
+        Series = TimeSeries.Create(study.Mask.Count, study.Runs.Sum(run => run.Series.Length), Clean, execution);
+        reference = study.Paradigm switch
+        {
+            TaskParadigm => Unit([.. filters.SelectMany(filter => filter.Reference)]),
+            SeedParadigm rest => SeedCourse(rest.Seed),
+            _ => null,
+        };
+        correlations = new(() => CorrelationsOf(Series, execution));
+        z = new(() => [.. Series.PerVoxel(v => Student.ToZ(Student.FromCorrelation(Correlations[v], DegreesOfFreedom), DegreesOfFreedom), execution)]);
+    }
+
+    public Study Study { get; }
+
+    public Mask Mask => Study.Mask;
+
+    public ImmutableArray<RunFilter> Filters { get; }
+
+    /// <summary>The courses: of unit length, or zero where nothing was left.</summary>
+    public TimeSeries Series { get; }
+
+    /// <summary>The length of each course before it was scaled.</summary>
+    public double[] Lengths { get; }
+
+    /// <summary>The residual degrees of freedom of a fit to the reference.</summary>
+    public int DegreesOfFreedom => Filters.Sum(filter => filter.Dimensions) - 1;
+
+    public bool HasReference => reference is not null;
+
+    /// <summary>The cleaned reference, of unit length.</summary>
+    public double[] Reference =>
+        reference ?? throw new InvalidInputException("This method or feature needs a reference: give events, a regressor or a seed.");
+
+    /// <summary>Each voxel's correlation with the reference.</summary>
+    public double[] Correlations => correlations.Value;
+
+    /// <summary>The z value of each correlation.</summary>
+    public ImmutableArray<double> Z => z.Value;
+
+    /// <summary>With <paramref name="whiten"/>, each run gets one AR(1) coefficient, the median over its voxels.</summary>
+    public static CleanStudy Of(Study study, Execution execution, bool whiten = false)
+    {
+        execution.Begin("Cleaning the series");
+        var designs = RunDesign.Of(study);
+        var filters = PlainFilters(study, designs);
+        if (whiten)
+        {
+            filters = [.. designs.Select((design, r) => new RunFilter(design, MedianAutocorrelation(study.Runs[r].Series, filters[r], execution)))];
+        }
+
+        return new(study, filters, execution);
+    }
+
+    /// <summary>The filters without whitening. Refuses a design that leaves nothing to test.</summary>
+    public static ImmutableArray<RunFilter> PlainFilters(Study study, ImmutableArray<RunDesign> designs)
+    {
+        ImmutableArray<RunFilter> filters = [.. designs.Select(design => new RunFilter(design))];
+        foreach (var (design, filter) in designs.Zip(filters))
+        {
+            if (filter.Dimensions <= FewestDegreesOfFreedom)
+            {
+                throw new InvalidInputException(Invariant(
+                    $"Too few volumes for the model: a run has {design.Volumes}, of which the mean, drift, filter, confounds and censoring take {design.Volumes - filter.Dimensions}, and at least {FewestDegreesOfFreedom + 1} must remain."));
+            }
+        }
+
+        if (study.Paradigm is TaskParadigm && !filters.Any(filter => filter.HasReference))
+        {
+            throw new InvalidInputException(designs.All(design => design.Reference.Max() - design.Reference.Min() < 1e-9)
+                ? "The expected response does not change during the run. Check the onsets, the durations and the repetition time."
+                : "The drift terms, confounds and other conditions explain the reference away, so there is nothing to test.");
+        }
+
+        return filters;
+    }
+
+    /// <summary>The correlation with the reference of courses that lie in the cleaned space, whatever their length.</summary>
+    public double[] CorrelationsOf(TimeSeries series, Execution execution)
+    {
+        var unit = Array.ConvertAll(Reference, value => (float)value);
+        return series.PerVoxel(v => Simd.Dot(series[v], series[v]) is > 0 and var power ? Simd.Dot(series[v], unit) / Math.Sqrt(power) : 0, execution);
+    }
+
+    /// <summary>The courses at their own size, relative to the longest.</summary>
+    public TimeSeries Unscaled(Execution execution)
+    {
+        var longest = Math.Max(Lengths.Max(), double.Epsilon);
+        return TimeSeries.Create(
+            Mask.Count, Series.Length, (v, course) => TensorPrimitives.Multiply(Series[v], (float)(Lengths[v] / longest), course), execution);
+    }
+
+    private static double MedianAutocorrelation(TimeSeries series, RunFilter filter, Execution execution)
+    {
+        var estimate = filter.AutocorrelationEstimator();
+        return Descriptive.Median(series.PerVoxel(voxel => estimate(series.Course(voxel)), execution));
+    }
+
+    private static double[] Unit(double[] course)
+    {
+        TensorPrimitives.Divide<double>(course, Projector.Norm(course), course);
+        return course;
+    }
+
+    private void Clean(int voxel, Span<float> unit)
+    {
+        var courses = new double[Filters.Length][];
+        double before = 0, after = 0;
+        for (var r = 0; r < courses.Length; r++)
+        {
+            var course = courses[r] = Study.Runs[r].Series.Course(voxel);
+            before += Simd.Dot(course, course);
+            Filters[r].Apply(course);
+            after += Simd.Dot(course, course);
+        }
+
+        if (!double.IsFinite(before))
+        {
+            throw new InvalidInputException("A voxel's course holds NaN or infinity. Leave such voxels out of the mask.");
+        }
+
+        if (after > Rounding * Rounding * before)
+        {
+            Lengths[voxel] = Math.Sqrt(after);
+            foreach (var course in courses)
+            {
+                TensorPrimitives.Multiply<double>(course, 1 / Lengths[voxel], course);
+                TensorPrimitives.ConvertChecked<double, float>(course, unit);
+                unit = unit[course.Length..];
+            }
+        }
+    }
+
+    private double[] SeedCourse(ImmutableArray<int> seed)
+    {
+        var sum = new double[Series.Length];
+        foreach (var voxel in seed)
+        {
+            TensorPrimitives.MultiplyAdd<double>(Series.Course(voxel), Lengths[voxel], sum, sum);
+        }
+
+        return Projector.Norm(sum) > 0
+            ? Unit(sum)
+            : throw new InvalidInputException("The seed has no voxel in the mask, or no signal once drift and confounds are removed.");
+    }
+}

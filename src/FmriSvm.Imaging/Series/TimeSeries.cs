@@ -1,0 +1,107 @@
+using System.Numerics.Tensors;
+
+namespace FmriSvm.Imaging.Series;
+
+/// <summary>
+/// An immutable time course for each voxel of a mask, in single precision. Each course is contiguous, and courses are
+/// stored in blocks, so that a long run is not bound by the size of one array.
+/// </summary>
+public sealed class TimeSeries
+{
+    private const int BlockVoxels = 1024;
+
+    // Volumes gathered before they are transposed, so that each write fills a cache line.
+    private const int VolumesAtOnce = 16;
+
+    private readonly float[][] blocks;
+
+    private TimeSeries(int voxelCount, int length)
+    {
+        (VoxelCount, Length) = (voxelCount, length);
+        blocks = new float[(voxelCount + BlockVoxels - 1) / BlockVoxels][];
+        for (var b = 0; b < blocks.Length; b++)
+        {
+            blocks[b] = new float[checked(Math.Min(BlockVoxels, voxelCount - (b * BlockVoxels)) * length)];
+        }
+    }
+
+    /// <summary>The number of voxels.</summary>
+    public int VoxelCount { get; }
+
+    /// <summary>The number of volumes.</summary>
+    public int Length { get; }
+
+    /// <summary>One voxel's course.</summary>
+    public ReadOnlySpan<float> this[int voxel] => Writable(voxel);
+
+    /// <summary>The series in which <c>fill(voxel, course)</c> has written each course, given to it as zeros.</summary>
+    public static TimeSeries Create(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution)
+    {
+        var series = new TimeSeries(voxelCount, length);
+        execution.ForBlocks(voxelCount, BlockVoxels, (start, end) =>
+        {
+            for (var voxel = start; voxel < end; voxel++)
+            {
+                fill(voxel, series.Writable(voxel));
+            }
+        });
+        return series;
+    }
+
+    /// <summary>The series from a stream: <c>next(values)</c> writes each volume's masked values in turn.</summary>
+    public static TimeSeries FromVolumes(int voxelCount, int length, Action<Span<float>> next)
+    {
+        var series = new TimeSeries(voxelCount, length);
+        var volumes = Enumerable.Range(0, Math.Min(length, VolumesAtOnce)).Select(_ => new float[voxelCount]).ToArray();
+        for (var first = 0; first < length; first += VolumesAtOnce)
+        {
+            var count = Math.Min(VolumesAtOnce, length - first);
+            for (var k = 0; k < count; k++)
+            {
+                next(volumes[k]);
+            }
+
+            for (var voxel = 0; voxel < voxelCount; voxel++)
+            {
+                var course = series.Writable(voxel).Slice(first, count);
+                for (var k = 0; k < course.Length; k++)
+                {
+                    course[k] = volumes[k][voxel];
+                }
+            }
+        }
+
+        return series;
+    }
+
+    /// <summary>Whether a voxel's course is finite throughout and not constant.</summary>
+    public bool Varies(int voxel) => TensorPrimitives.IsFiniteAll(this[voxel]) && this[voxel].ContainsAnyExcept(this[voxel][0]);
+
+    /// <summary>The courses of the given voxels.</summary>
+    public TimeSeries Select(ImmutableArray<int> voxels, Execution execution) =>
+        Create(voxels.Length, Length, (k, course) => this[voxels[k]].CopyTo(course), execution);
+
+    /// <summary>A copy of one course in double precision.</summary>
+    internal double[] Course(int voxel)
+    {
+        var course = new double[Length];
+        TensorPrimitives.ConvertChecked<float, double>(this[voxel], course);
+        return course;
+    }
+
+    /// <summary><c>value(voxel)</c> for every voxel.</summary>
+    internal T[] PerVoxel<T>(Func<int, T> value, Execution execution)
+    {
+        var values = new T[VoxelCount];
+        execution.ForBlocks(VoxelCount, BlockVoxels, (start, end) =>
+        {
+            for (var voxel = start; voxel < end; voxel++)
+            {
+                values[voxel] = value(voxel);
+            }
+        });
+        return values;
+    }
+
+    private Span<float> Writable(int voxel) => blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * Length, Length);
+}

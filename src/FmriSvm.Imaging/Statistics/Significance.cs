@@ -1,0 +1,36 @@
+using MathNet.Numerics.Distributions;
+
+namespace FmriSvm.Imaging.Statistics;
+
+/// <summary>How a test allows for the number of voxels.</summary>
+public enum Correction
+{
+    /// <summary>Benjamini and Hochberg's false discovery rate.</summary>
+    Fdr,
+
+    /// <summary>The level divided by the number of voxels.</summary>
+    Bonferroni,
+
+    /// <summary>Each voxel at the level itself.</summary>
+    None,
+}
+
+/// <summary>A one-sided test of every voxel at level α.</summary>
+public sealed record Significance(Correction Correction = Correction.Fdr, double Alpha = 0.05)
+{
+    /// <summary>The level.</summary>
+    public double Alpha { get; } = Require.Fraction(Alpha, "alpha");
+
+    /// <summary>Which z values pass.</summary>
+    public ImmutableArray<bool> Test(ImmutableArray<double> z)
+    {
+        double[] p = [.. z.Select(value => Normal.CDF(0, 1, -value))];
+        var limit = Correction switch
+        {
+            Correction.Fdr => p.Where(value => value <= Alpha).Order().Where((value, k) => value <= Alpha * (k + 1) / p.Length).LastOrDefault(-1),
+            Correction.Bonferroni => Alpha / p.Length,
+            _ => Alpha,
+        };
+        return [.. p.Select(value => value <= limit)];
+    }
+}

@@ -1,0 +1,33 @@
+using MathNet.Numerics.Distributions;
+
+namespace FmriSvm.Imaging.Statistics;
+
+/// <summary>Conversions between correlation, t, one-sided p and z.</summary>
+internal static class Student
+{
+    // Single-precision data cannot show a correlation nearer to 1 than this. It keeps t finite.
+    private const double LargestCorrelation = 1 - 1e-7;
+
+    /// <summary>t = r√(ν / (1 − r²)).</summary>
+    public static double FromCorrelation(double r, double degreesOfFreedom)
+    {
+        r = Math.Clamp(r, -LargestCorrelation, LargestCorrelation);
+        return r * Math.Sqrt(degreesOfFreedom / (1 - (r * r)));
+    }
+
+    /// <summary>Fisher's z of a correlation.</summary>
+    public static double FisherZ(double r) => Math.Atanh(Math.Clamp(r, -LargestCorrelation, LargestCorrelation));
+
+    /// <summary>P(T ≥ t).</summary>
+    public static double UpperTail(double t, double degreesOfFreedom) => StudentT.CDF(0, 1, degreesOfFreedom, -t);
+
+    /// <summary>The z with the same tail. Where the tail underflows, z² = (ν − ½) ln(1 + t²/ν) takes over.</summary>
+    public static double ToZ(double t, double degreesOfFreedom)
+    {
+        var tail = UpperTail(Math.Abs(t), degreesOfFreedom);
+        var z = tail > 1e-300
+            ? -Normal.InvCDF(0, 1, tail)
+            : Math.Max(-Normal.InvCDF(0, 1, 1e-300), Math.Sqrt((degreesOfFreedom - 0.5) * Math.Log(1 + (t * t / degreesOfFreedom))));
+        return Math.CopySign(z, t);
+    }
+}
