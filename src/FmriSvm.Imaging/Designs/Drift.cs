@@ -20,16 +20,20 @@ public sealed record Drift(DriftModel Model = DriftModel.Cosine, double CutoffSe
     public double CutoffSeconds { get; } = Require.Positive(CutoffSeconds, "The high-pass cut-off");
 
     /// <summary>The constant and the drift regressors.</summary>
-    internal IEnumerable<double[]> Regressors(Timing timing, int volumes) => Model switch
-    {
-        DriftModel.Cosine => Cosines(timing, volumes, hertz => hertz <= 1 / CutoffSeconds),
-        DriftModel.Linear => [Cosine(0, volumes), [.. Enumerable.Range(0, volumes).Select(i => (double)i)]],
-        _ => [Cosine(0, volumes)],
-    };
+    internal IEnumerable<double[]> Regressors(Timing timing, int volumes) =>
+        Model switch
+        {
+            DriftModel.Cosine => Cosines(timing, volumes, hertz => hertz <= 1 / CutoffSeconds),
+            DriftModel.Linear => [Cosine(0, volumes), [.. Enumerable.Range(0, volumes).Select(i => (double)i)]],
+            _ => [Cosine(0, volumes)],
+        };
 
     /// <summary>The discrete cosines cos(πk(i + ½) / n) whose frequencies, k / (2n · TR), are wanted.</summary>
     internal static IEnumerable<double[]> Cosines(Timing timing, int volumes, Func<double, bool> wanted) =>
-        Enumerable.Range(0, volumes).Where(k => wanted(k / (2 * volumes * timing.RepetitionTime))).Select(k => Cosine(k, volumes));
+        Enumerable
+            .Range(0, volumes)
+            .Where(k => wanted(k / (2 * volumes * timing.RepetitionTime)))
+            .Select(k => Cosine(k, volumes));
 
     private static double[] Cosine(int k, int volumes) =>
         [.. Enumerable.Range(0, volumes).Select(i => Math.Cos(Math.PI * k * (i + 0.5) / volumes))];

@@ -33,15 +33,28 @@ public static class Hrf
     {
         var canonical = Convolve(events, timing, volumes, 0, 1);
         double[] Change(double delay, double dispersion) =>
-            [.. Convolve(events, timing, volumes, delay, dispersion).Zip(canonical, (changed, value) => value - changed)];
+            [
+                .. Convolve(events, timing, volumes, delay, dispersion)
+                    .Zip(canonical, (changed, value) => value - changed),
+            ];
         return [Change(1, 1), Change(0, 1.01)];
     }
 
-    private static double[] Convolve(IEnumerable<TaskEvent> events, Timing timing, int volumes, double delay, double dispersion)
+    private static double[] Convolve(
+        IEnumerable<TaskEvent> events,
+        Timing timing,
+        int volumes,
+        double delay,
+        double dispersion
+    )
     {
-        double Density(double t) => t is > 0 and <= Duration ? Gamma.PDF(6 / dispersion, 1 / dispersion, t) - (Gamma.PDF(16, 1, t) / 6) : 0;
+        double Density(double t) =>
+            t is > 0 and <= Duration ? Gamma.PDF(6 / dispersion, 1 / dispersion, t) - (Gamma.PDF(16, 1, t) / 6) : 0;
         double Integral(double t) =>
-            t > 0 ? Gamma.CDF(6 / dispersion, 1 / dispersion, Math.Min(t, Duration)) - (Gamma.CDF(16, 1, Math.Min(t, Duration)) / 6) : 0;
+            t > 0
+                ? Gamma.CDF(6 / dispersion, 1 / dispersion, Math.Min(t, Duration))
+                    - (Gamma.CDF(16, 1, Math.Min(t, Duration)) / 6)
+                : 0;
 
         var area = Integral(Duration);
         var response = new double[volumes];
@@ -52,7 +65,8 @@ public static class Hrf
                 // An impulse has the area of a one-second block.
                 if (timing.TimeOf(i) - onset - delay is > 0 and var t && t <= duration + Duration)
                 {
-                    response[i] += amplitude / area * (duration == 0 ? Density(t) : Integral(t) - Integral(t - duration));
+                    response[i] +=
+                        amplitude / area * (duration == 0 ? Density(t) : Integral(t) - Integral(t - duration));
                 }
             }
         }

@@ -3,9 +3,7 @@ namespace FmriSvm.Imaging.Designs;
 /// <summary>What a study's voxels are compared with.</summary>
 public abstract record Paradigm
 {
-    private protected Paradigm()
-    {
-    }
+    private protected Paradigm() { }
 }
 
 /// <summary>The reference is the expected response to the events, or each run's own regressor where it has one.</summary>

@@ -24,25 +24,38 @@ internal sealed record RunDesign(double[] Reference, ImmutableArray<double[]> Nu
     private static RunDesign Of(Study study, Run run)
     {
         var volumes = run.Series.Length;
-        if (run.Series.VoxelCount != study.Mask.Count
+        if (
+            run.Series.VoxelCount != study.Mask.Count
             || run.Confounds.Any(confound => confound.Length != volumes)
             || run.Censored.Any(volume => (uint)volume >= volumes)
-            || (!run.Regressor.IsEmpty && run.Regressor.Length != volumes))
+            || (!run.Regressor.IsEmpty && run.Regressor.Length != volumes)
+        )
         {
-            throw new InvalidInputException("A run's series, confounds, regressor or censored volumes disagree in size.");
+            throw new InvalidInputException(
+                "A run's series, confounds, regressor or censored volumes disagree in size."
+            );
         }
 
         var (reference, others) = study.Paradigm switch
         {
             TaskParadigm task => TaskRegressors(task, run),
-            SeedParadigm { LowPassHertz: var cutoff } =>
-                (new double[volumes], Drift.Cosines(run.Timing, volumes, hertz => hertz > Require.Positive(cutoff, "The low-pass cut-off"))),
+            SeedParadigm { LowPassHertz: var cutoff } => (
+                new double[volumes],
+                Drift.Cosines(run.Timing, volumes, hertz => hertz > Require.Positive(cutoff, "The low-pass cut-off"))
+            ),
             _ => (new double[volumes], []),
         };
         return new(
-            study.Paradigm is TaskParadigm { Negative: true } ? Array.ConvertAll(reference, value => -value) : reference,
-            [.. study.Drift.Regressors(run.Timing, volumes), .. others, .. run.Confounds.Select(confound => confound.ToArray())],
-            [.. run.Censored.Distinct().Order()]);
+            study.Paradigm is TaskParadigm { Negative: true }
+                ? Array.ConvertAll(reference, value => -value)
+                : reference,
+            [
+                .. study.Drift.Regressors(run.Timing, volumes),
+                .. others,
+                .. run.Confounds.Select(confound => confound.ToArray()),
+            ],
+            [.. run.Censored.Distinct().Order()]
+        );
     }
 
     private static (double[] Reference, IEnumerable<double[]> Others) TaskRegressors(TaskParadigm task, Run run)
@@ -55,8 +68,16 @@ internal sealed record RunDesign(double[] Reference, ImmutableArray<double[]> Nu
         double[] Response(IEnumerable<TaskEvent> events) => [.. Hrf.Convolve(events, run.Timing, run.Series.Length)];
 
         var subtracted = run.Events.Where(e => task.Against.Contains(e.Condition)).ToArray();
-        var wanted = run.Events.Where(e => task.Conditions.IsEmpty ? !task.Against.Contains(e.Condition) : task.Conditions.Contains(e.Condition)).ToArray();
-        var rest = run.Events.Except([.. wanted, .. subtracted]).GroupBy(e => e.Condition).Select(events => events.ToArray()).ToArray();
+        var wanted = run
+            .Events.Where(e =>
+                task.Conditions.IsEmpty ? !task.Against.Contains(e.Condition) : task.Conditions.Contains(e.Condition)
+            )
+            .ToArray();
+        var rest = run
+            .Events.Except([.. wanted, .. subtracted])
+            .GroupBy(e => e.Condition)
+            .Select(events => events.ToArray())
+            .ToArray();
 
         var (a, b) = (Response(wanted), Response(subtracted));
         List<double[]> others = [.. rest.Select(Response)];
@@ -67,7 +88,11 @@ internal sealed record RunDesign(double[] Reference, ImmutableArray<double[]> Nu
 
         if (task.HrfDerivatives)
         {
-            others.AddRange(rest.Append(wanted).Append(subtracted).SelectMany(events => Hrf.Derivatives(events, run.Timing, a.Length)));
+            others.AddRange(
+                rest.Append(wanted)
+                    .Append(subtracted)
+                    .SelectMany(events => Hrf.Derivatives(events, run.Timing, a.Length))
+            );
         }
 
         return ([.. a.Zip(b, (x, y) => x - y)], others);

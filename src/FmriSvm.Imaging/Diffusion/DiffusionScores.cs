@@ -11,13 +11,19 @@ namespace FmriSvm.Imaging.Diffusion;
 public static class DiffusionScores
 {
     /// <summary>RADSPM's score: the t value of each voxel's correlation with the reference.</summary>
-    public static ImmutableArray<double> T(TimeSeries series, ImmutableArray<double> reference, int degreesOfFreedom, Execution execution)
+    public static ImmutableArray<double> T(
+        TimeSeries series,
+        ImmutableArray<double> reference,
+        int degreesOfFreedom,
+        Execution execution
+    )
     {
         var mean = reference.Average();
         var centred = reference.Select(value => value - mean).ToArray();
         var length = Projector.Norm(centred);
         var unit = Array.ConvertAll(centred, value => (float)(value / length));
-        double Correlation(int v) => Simd.Dot(series[v], series[v]) is > 0 and var power ? Simd.Dot(series[v], unit) / Math.Sqrt(power) : 0;
+        double Correlation(int v) =>
+            Simd.Dot(series[v], series[v]) is > 0 and var power ? Simd.Dot(series[v], unit) / Math.Sqrt(power) : 0;
         return [.. series.PerVoxel(v => Student.FromCorrelation(Correlation(v), degreesOfFreedom), execution)];
     }
 
@@ -25,10 +31,25 @@ public static class DiffusionScores
     /// DOCSVM's score as we read it. A one-class SVM on t alone, with γ = 1 / (2 var t), gives decision values y that peak
     /// at some t*. The score is sign(t − t*) √(max y − y), scaled to the standard deviation of t.
     /// </summary>
-    public static (ImmutableArray<double> Scores, SolverStatus Status) OneClassOnT(ImmutableArray<double> t, double nu, Execution execution)
+    public static (ImmutableArray<double> Scores, SolverStatus Status) OneClassOnT(
+        ImmutableArray<double> t,
+        double nu,
+        Execution execution
+    )
     {
         var variance = Descriptive.Variance([.. t]);
-        var solution = OneClass(new Matrix(t.Length, [[.. t]]), variance > 0 ? 1 / (2 * variance) : 1, nu, 1e-6, execution);
+        var solution = OneClass(
+            new Matrix(
+                t.Length,
+                [
+                    [.. t],
+                ]
+            ),
+            variance > 0 ? 1 / (2 * variance) : 1,
+            nu,
+            1e-6,
+            execution
+        );
         var y = solution.DecisionValues;
         var highest = y.Max();
         var centre = t[y.IndexOf(highest)];
@@ -41,7 +62,11 @@ public static class DiffusionScores
     /// DOCSVM's score as printed: minus the decision value of a one-class SVM on the raw courses, with
     /// γ = 1 / (volumes · variance). It knows nothing of the paradigm, and scores at chance.
     /// </summary>
-    public static (ImmutableArray<double> Scores, SolverStatus Status) OneClassOnSeries(TimeSeries series, double nu, Execution execution)
+    public static (ImmutableArray<double> Scores, SolverStatus Status) OneClassOnSeries(
+        TimeSeries series,
+        double nu,
+        Execution execution
+    )
     {
         var courses = Matrix.Create(series.VoxelCount, series.Length, (v, t) => series[v][t]);
         var meanSquaredLength = courses.Columns.Sum(column => Simd.Dot(column, column)) / series.VoxelCount;
@@ -49,7 +74,13 @@ public static class DiffusionScores
         return ([.. solution.DecisionValues.Select(y => -y)], solution.Status);
     }
 
-    private static DualSolution OneClass(Matrix points, double gamma, double nu, double tolerance, Execution execution) =>
+    private static DualSolution OneClass(
+        Matrix points,
+        double gamma,
+        double nu,
+        double tolerance,
+        Execution execution
+    ) =>
         DualSolver
             .For(new(new RbfKernel(gamma), PointSet.FromRows(points)), new() { Tolerance = tolerance }, execution)
             .Solve(DualProblem.OneClass(points.RowCount, nu), execution);

@@ -48,14 +48,24 @@ public sealed record RobustDiffusion
     }
 
     /// <summary>Removes each voxel's mean, diffuses, and scores the result.</summary>
-    public DiffusionResult Run(TimeSeries series, Graph faces, Func<TimeSeries, ImmutableArray<double>> score, Execution execution)
+    public DiffusionResult Run(
+        TimeSeries series,
+        Graph faces,
+        Func<TimeSeries, ImmutableArray<double>> score,
+        Execution execution
+    )
     {
         Require.AtLeast(Steps, 0, "The number of steps");
         Require.Positive(Sigma ?? SigmaFactor, "sigma");
         Require.NonNegative(StopBelow, "The stopping threshold");
         var current = TimeSeries.Create(
-            series.VoxelCount, series.Length, (v, course) => TensorPrimitives.Subtract(series[v], (float)series.Course(v).Average(), course), execution);
-        var enough = StopBelow == 0 ? 0 : StopBelow * current.PerVoxel(v => current.Course(v).Sum(Math.Abs), execution).Sum();
+            series.VoxelCount,
+            series.Length,
+            (v, course) => TensorPrimitives.Subtract(series[v], (float)series.Course(v).Average(), course),
+            execution
+        );
+        var enough =
+            StopBelow == 0 ? 0 : StopBelow * current.PerVoxel(v => current.Course(v).Sum(Math.Abs), execution).Sum();
 
         var scores = score(current);
         for (var step = 1; step <= Steps; step++)
@@ -72,7 +82,13 @@ public sealed record RobustDiffusion
         return new(scores, Steps);
     }
 
-    private static TimeSeries Step(TimeSeries series, Graph faces, ImmutableArray<double> scores, double sigma, Execution execution) =>
+    private static TimeSeries Step(
+        TimeSeries series,
+        Graph faces,
+        ImmutableArray<double> scores,
+        double sigma,
+        Execution execution
+    ) =>
         TimeSeries.Create(
             series.VoxelCount,
             series.Length,
@@ -91,7 +107,8 @@ public sealed record RobustDiffusion
 
                 TensorPrimitives.MultiplyAdd(series[s], (float)own, course, course);
             },
-            execution);
+            execution
+        );
 
     private static double TotalChange(TimeSeries before, TimeSeries after, Execution execution) =>
         before.PerVoxel(v => before.Course(v).Zip(after.Course(v), (a, b) => Math.Abs(b - a)).Sum(), execution).Sum();

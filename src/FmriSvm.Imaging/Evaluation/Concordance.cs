@@ -11,11 +11,19 @@ namespace FmriSvm.Imaging.Evaluation;
 public static class Concordance
 {
     /// <summary>W of each region, given as voxel numbers, on the cleaned and joined runs without their censored volumes.</summary>
-    public static ImmutableArray<double> OfRegions(Study study, ImmutableArray<ImmutableArray<int>> regions, Execution execution)
+    public static ImmutableArray<double> OfRegions(
+        Study study,
+        ImmutableArray<ImmutableArray<int>> regions,
+        Execution execution
+    )
     {
         var filters = RunDesign.Of(study).Select(design => new RunFilter(design)).ToArray();
         ImmutableArray<double> Course(int voxel) =>
-            [.. study.Runs.SelectMany((run, r) => filters[r].Apply(run.Series.Course(voxel)).Where((_, t) => !run.Censored.Contains(t)))];
+            [
+                .. study.Runs.SelectMany(
+                    (run, r) => filters[r].Apply(run.Series.Course(voxel)).Where((_, t) => !run.Censored.Contains(t))
+                ),
+            ];
         return execution.Map(regions.Length, k => Of(regions[k].Select(Course)));
     }
 
@@ -23,7 +31,8 @@ public static class Concordance
     public static double Of(IEnumerable<ImmutableArray<double>> courses)
     {
         double[] rankSums = [];
-        double count = 0, ties = 0;
+        double count = 0,
+            ties = 0;
         foreach (var course in courses)
         {
             rankSums = count++ == 0 ? new double[course.Length] : rankSums;

@@ -4,7 +4,8 @@ namespace FmriSvm.Imaging.Evaluation;
 public readonly record struct Confusion(int TruePositives, int FalsePositives, int FalseNegatives, int TrueNegatives)
 {
     /// <summary>The share of voxels labelled rightly.</summary>
-    public double Accuracy => (double)(TruePositives + TrueNegatives) / (TruePositives + FalsePositives + FalseNegatives + TrueNegatives);
+    public double Accuracy =>
+        (double)(TruePositives + TrueNegatives) / (TruePositives + FalsePositives + FalseNegatives + TrueNegatives);
 
     /// <summary>The share of marked voxels that are truly active; zero for an empty map.</summary>
     public double Precision => (double)TruePositives / Math.Max(1, TruePositives + FalsePositives);

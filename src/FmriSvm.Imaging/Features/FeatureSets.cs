@@ -7,12 +7,13 @@ namespace FmriSvm.Imaging.Features;
 public static class FeatureSets
 {
     /// <summary>Song, Panych and Chen (2016): the top five of Table 1 for a task, and of Table 2 at rest.</summary>
-    public static ImmutableArray<Feature> Song2016(Study study) => study.Paradigm switch
-    {
-        TaskParadigm => [NeighbourCcMean, NeighbourCcMin, Cc, NeighbourCcMax, NeighbourXcMean],
-        SeedParadigm => [NeighbourCcMax, NeighbourCcMean, Cc, LocalCcMean, NeighbourCcMin],
-        _ => ModelFree(study),
-    };
+    public static ImmutableArray<Feature> Song2016(Study study) =>
+        study.Paradigm switch
+        {
+            TaskParadigm => [NeighbourCcMean, NeighbourCcMin, Cc, NeighbourCcMax, NeighbourXcMean],
+            SeedParadigm => [NeighbourCcMax, NeighbourCcMean, Cc, LocalCcMean, NeighbourCcMin],
+            _ => ModelFree(study),
+        };
 
     /// <summary>Song and Wyrwicz (2009): the model-free features, and the voxel's own cc and xc where there is a reference.</summary>
     public static ImmutableArray<Feature> Song2009(Study study) =>
@@ -20,14 +21,17 @@ public static class FeatureSets
 
     /// <summary>Every feature that the study allows.</summary>
     public static ImmutableArray<Feature> Candidates(Study study) =>
-    [
-        .. Enum.GetValues<Feature>().Where(feature => feature switch
-        {
-            TrialCc => study.TrialVolumes is not null,
-            Magnitude or >= LocalCcMean => true,
-            _ => study.Paradigm is not ModelFreeParadigm,
-        }),
-    ];
+        [
+            .. Enum.GetValues<Feature>()
+                .Where(feature =>
+                    feature switch
+                    {
+                        TrialCc => study.TrialVolumes is not null,
+                        Magnitude or >= LocalCcMean => true,
+                        _ => study.Paradigm is not ModelFreeParadigm,
+                    }
+                ),
+        ];
 
     private static ImmutableArray<Feature> ModelFree(Study study) =>
         [Magnitude, LocalCcMean, LocalCcMax, LocalCcMin, .. study.TrialVolumes is null ? [] : new[] { TrialCc }];

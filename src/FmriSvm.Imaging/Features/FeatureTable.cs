@@ -34,38 +34,49 @@ internal sealed class FeatureTable
     }
 
     /// <summary>A row for each voxel, with every feature scaled to [0, 1] over the mask. A constant feature is zero.</summary>
-    public Matrix Scaled(ImmutableArray<Feature> features) => new(data.Mask.Count, [.. features.Select(feature =>
-    {
-        var values = Raw(feature);
-        var (min, max) = (values.Min(), values.Max());
-        return Array.ConvertAll(values, value => max > min ? (value - min) / (max - min) : 0);
-    })]);
+    public Matrix Scaled(ImmutableArray<Feature> features) =>
+        new(
+            data.Mask.Count,
+            [
+                .. features.Select(feature =>
+                {
+                    var values = Raw(feature);
+                    var (min, max) = (values.Min(), values.Max());
+                    return Array.ConvertAll(values, value => max > min ? (value - min) / (max - min) : 0);
+                }),
+            ]
+        );
 
-    public double[] Raw(Feature feature) => feature switch
-    {
-        Feature.Magnitude => data.Series.PerVoxel(Magnitude, execution),
-        Feature.Cc => data.Correlations,
-        Feature.Xc => Array.ConvertAll(xc.Value, extreme => extreme.Value),
-        Feature.XcDelay => Array.ConvertAll(xc.Value, extreme => (double)extreme.Lag),
-        Feature.TTestP => Array.ConvertAll(BlockTest.TValues(data, execution), t => Student.UpperTail(t, data.DegreesOfFreedom)),
-        Feature.TrialCc => TrialCorrelations(),
-        Feature.NeighbourCcMean => Array.ConvertAll(neighbourCc.Value, spread => spread.Mean),
-        Feature.NeighbourCcMin => Array.ConvertAll(neighbourCc.Value, spread => spread.Min),
-        Feature.NeighbourCcMax => Array.ConvertAll(neighbourCc.Value, spread => spread.Max),
-        Feature.NeighbourXcMean => Array.ConvertAll(neighbourXc.Value, spread => spread.Mean),
-        Feature.NeighbourXcMin => Array.ConvertAll(neighbourXc.Value, spread => spread.Min),
-        Feature.NeighbourXcMax => Array.ConvertAll(neighbourXc.Value, spread => spread.Max),
-        Feature.NeighbourXcDelay => Array.ConvertAll(AmongNeighbours(Raw(Feature.XcDelay)), spread => spread.Mean),
-        Feature.LocalCcMean => Array.ConvertAll(localCc.Value, spread => spread.Mean),
-        Feature.LocalCcMin => Array.ConvertAll(localCc.Value, spread => spread.Min),
-        Feature.LocalCcMax => Array.ConvertAll(localCc.Value, spread => spread.Max),
-        Feature.LocalXcMean => Array.ConvertAll(localXc.Value, spread => spread.Mean),
-        Feature.LocalXcMin => Array.ConvertAll(localXc.Value, spread => spread.Min),
-        Feature.LocalXcMax => Array.ConvertAll(localXc.Value, spread => spread.Max),
-        Feature.LocalXcDelay => Array.ConvertAll(
-            OverEdges((v, w) => CrossCorrelation(data.Series[v], data.Series[w]).Lag, alone: _ => 0), spread => spread.Mean),
-        _ => throw new ArgumentOutOfRangeException(nameof(feature)),
-    };
+    public double[] Raw(Feature feature) =>
+        feature switch
+        {
+            Feature.Magnitude => data.Series.PerVoxel(Magnitude, execution),
+            Feature.Cc => data.Correlations,
+            Feature.Xc => Array.ConvertAll(xc.Value, extreme => extreme.Value),
+            Feature.XcDelay => Array.ConvertAll(xc.Value, extreme => (double)extreme.Lag),
+            Feature.TTestP => Array.ConvertAll(BlockTest.TValues(data, execution), t =>
+                Student.UpperTail(t, data.DegreesOfFreedom)
+            ),
+            Feature.TrialCc => TrialCorrelations(),
+            Feature.NeighbourCcMean => Array.ConvertAll(neighbourCc.Value, spread => spread.Mean),
+            Feature.NeighbourCcMin => Array.ConvertAll(neighbourCc.Value, spread => spread.Min),
+            Feature.NeighbourCcMax => Array.ConvertAll(neighbourCc.Value, spread => spread.Max),
+            Feature.NeighbourXcMean => Array.ConvertAll(neighbourXc.Value, spread => spread.Mean),
+            Feature.NeighbourXcMin => Array.ConvertAll(neighbourXc.Value, spread => spread.Min),
+            Feature.NeighbourXcMax => Array.ConvertAll(neighbourXc.Value, spread => spread.Max),
+            Feature.NeighbourXcDelay => Array.ConvertAll(AmongNeighbours(Raw(Feature.XcDelay)), spread => spread.Mean),
+            Feature.LocalCcMean => Array.ConvertAll(localCc.Value, spread => spread.Mean),
+            Feature.LocalCcMin => Array.ConvertAll(localCc.Value, spread => spread.Min),
+            Feature.LocalCcMax => Array.ConvertAll(localCc.Value, spread => spread.Max),
+            Feature.LocalXcMean => Array.ConvertAll(localXc.Value, spread => spread.Mean),
+            Feature.LocalXcMin => Array.ConvertAll(localXc.Value, spread => spread.Min),
+            Feature.LocalXcMax => Array.ConvertAll(localXc.Value, spread => spread.Max),
+            Feature.LocalXcDelay => Array.ConvertAll(
+                OverEdges((v, w) => CrossCorrelation(data.Series[v], data.Series[w]).Lag, alone: _ => 0),
+                spread => spread.Mean
+            ),
+            _ => throw new ArgumentOutOfRangeException(nameof(feature)),
+        };
 
     /// <summary>The Σ xₜ₊ₗ yₜ of largest magnitude, and its lag l: positive when x follows y.</summary>
     private static (double Value, int Lag) CrossCorrelation(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
@@ -84,10 +95,17 @@ internal sealed class FeatureTable
     private double Magnitude(int voxel)
     {
         var course = data.Series.Course(voxel);
-        var volumes = Require.AtLeast((data.Study.Paradigm as ModelFreeParadigm)?.BaselineVolumes ?? course.Length, 1, "The baseline's length");
-        var baseline = volumes <= course.Length
-            ? course[..volumes].Average()
-            : throw new InvalidInputException(Invariant($"The baseline of {volumes} volumes is longer than the data, which have {course.Length}."));
+        var volumes = Require.AtLeast(
+            (data.Study.Paradigm as ModelFreeParadigm)?.BaselineVolumes ?? course.Length,
+            1,
+            "The baseline's length"
+        );
+        var baseline =
+            volumes <= course.Length
+                ? course[..volumes].Average()
+                : throw new InvalidInputException(
+                    Invariant($"The baseline of {volumes} volumes is longer than the data, which have {course.Length}.")
+                );
         return data.Lengths[voxel] * Math.Max(course.Max() - baseline, baseline - course.Min());
     }
 
@@ -95,17 +113,23 @@ internal sealed class FeatureTable
     private double[] TrialCorrelations()
     {
         var trials = Trials.Of(data.Study);
-        var centre = Projector.Of([[.. Enumerable.Repeat(1.0, data.Study.TrialVolumes.GetValueOrDefault())]]);
+        var centre = Projector.Of([
+            [.. Enumerable.Repeat(1.0, data.Study.TrialVolumes.GetValueOrDefault())],
+        ]);
         return data.Series.PerVoxel(
             voxel =>
             {
                 var course = data.Series.Course(voxel);
-                var units = trials.Select(trial => centre.Residual(course.AsSpan(trial))).Where(trial => Projector.Norm(trial) > 0).ToArray();
+                var units = trials
+                    .Select(trial => centre.Residual(course.AsSpan(trial)))
+                    .Where(trial => Projector.Norm(trial) > 0)
+                    .ToArray();
                 var sum = new double[data.Study.TrialVolumes.GetValueOrDefault()];
                 Simd.AddCombination(units, Array.ConvertAll(units, trial => 1 / Projector.Norm(trial)), 0, sum);
                 return (Simd.Dot(sum, sum) - units.Length) / (trials.Length * (trials.Length - 1.0));
             },
-            execution);
+            execution
+        );
     }
 
     /// <summary>A voxel without neighbours stands in for them itself.</summary>
@@ -125,9 +149,12 @@ internal sealed class FeatureTable
                     (sum, min, max) = (sum + x, Math.Min(min, x), Math.Max(max, x));
                 }
 
-                return neighbours.IsEmpty ? new(alone(v), alone(v), alone(v)) : new Spread(sum / neighbours.Length, min, max);
+                return neighbours.IsEmpty
+                    ? new(alone(v), alone(v), alone(v))
+                    : new Spread(sum / neighbours.Length, min, max);
             },
-            execution);
+            execution
+        );
     }
 
     private readonly record struct Spread(double Mean, double Min, double Max);

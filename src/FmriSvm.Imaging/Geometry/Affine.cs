@@ -30,7 +30,8 @@ public readonly record struct Affine(Position StepX, Position StepY, Position St
     public double Determinant => StepX.Dot(StepY.Cross(StepZ));
 
     /// <summary>Voxel axes along the world's, with the first voxel at the origin.</summary>
-    public static Affine Scaling(double x, double y, double z) => new(new(x, 0, 0), new(0, y, 0), new(0, 0, z), default);
+    public static Affine Scaling(double x, double y, double z) =>
+        new(new(x, 0, 0), new(0, y, 0), new(0, 0, z), default);
 
     /// <summary>The centre of a voxel.</summary>
     public Position Apply(VoxelIndex voxel) => Origin + (voxel.X * StepX) + (voxel.Y * StepY) + (voxel.Z * StepZ);

@@ -38,7 +38,11 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     public override string ToString()
     {
         string Row(Func<Position, double> of) =>
-            Invariant($"{of(Affine.StepX) + 0:0.####} {of(Affine.StepY) + 0:0.####} {of(Affine.StepZ) + 0:0.####} {of(Affine.Origin) + 0:0.####}");
-        return Invariant($"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{Row(p => p.X)}; {Row(p => p.Y)}; {Row(p => p.Z)}]");
+            Invariant(
+                $"{of(Affine.StepX) + 0:0.####} {of(Affine.StepY) + 0:0.####} {of(Affine.StepZ) + 0:0.####} {of(Affine.Origin) + 0:0.####}"
+            );
+        return Invariant(
+            $"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{Row(p => p.X)}; {Row(p => p.Y)}; {Row(p => p.Z)}]"
+        );
     }
 }

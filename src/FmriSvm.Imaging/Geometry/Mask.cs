@@ -66,11 +66,11 @@ public sealed class Mask
         VoxelIndex[] steps =
         [
             .. from z in shifts
-               from y in shifts
-               from x in shifts
-               let axes = (x * x) + (y * y) + (z * z)
-               where axes > 0 && axes <= axesAtOnce
-               select new VoxelIndex(x, y, z),
+            from y in shifts
+            from x in shifts
+            let axes = (x * x) + (y * y) + (z * z)
+            where axes > 0 && axes <= axesAtOnce
+            select new VoxelIndex(x, y, z),
         ];
         var found = new List<int>();
         return Graph.Create(Count, voxel =>

@@ -33,7 +33,10 @@ public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double
     internal BrainMap Measure(string name, double value) => this with { Measures = Measures.SetItem(name, value) };
 
     internal BrainMap Solved(string step, params IEnumerable<SolverStatus> statuses) =>
-        this with { Solvers = Solvers.AddRange(statuses.Select(status => new SolverRun(step, status))) };
+        this with
+        {
+            Solvers = Solvers.AddRange(statuses.Select(status => new SolverRun(step, status))),
+        };
 }
 
 /// <summary>How the dual problem of one step was solved.</summary>

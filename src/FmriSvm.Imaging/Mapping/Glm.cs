@@ -39,15 +39,30 @@ public sealed record Glm : MappingMethod
         (ImmutableArray<double> T, ImmutableArray<double> Z) Fit(double smoothing)
         {
             execution.Begin(smoothing > 0 ? "Fitting the GLM to smoothed data" : "Fitting the GLM");
-            var fits = Array.ConvertAll(runs, r => FitRun(
-                GaussianSmoothing.InMillimetres(study.Runs[r].Series, study.Mask, smoothing, execution), designs[r], filters[r], execution));
+            var fits = Array.ConvertAll(runs, r =>
+                FitRun(
+                    GaussianSmoothing.InMillimetres(study.Runs[r].Series, study.Mask, smoothing, execution),
+                    designs[r],
+                    filters[r],
+                    execution
+                )
+            );
             var series = study.Runs[0].Series;
-            var t = series.PerVoxel(v => fits.Sum(fit => fit[v].Variance) is > 0 and var variance ? fits.Sum(fit => fit[v].Effect) / Math.Sqrt(variance) : 0, execution);
+            var t = series.PerVoxel(
+                v =>
+                    fits.Sum(fit => fit[v].Variance) is > 0 and var variance
+                        ? fits.Sum(fit => fit[v].Effect) / Math.Sqrt(variance)
+                        : 0,
+                execution
+            );
             return ([.. t], [.. series.PerVoxel(v => Student.ToZ(t[v], degreesOfFreedom), execution)]);
         }
 
         var tested = Fit(SmoothingMillimetres);
-        var map = new BrainMap(Significance.Test(tested.Z), tested.T) { Z = SmoothingMillimetres > 0 ? Fit(0).Z : tested.Z };
+        var map = new BrainMap(Significance.Test(tested.Z), tested.T)
+        {
+            Z = SmoothingMillimetres > 0 ? Fit(0).Z : tested.Z,
+        };
         return map.Measure("degreesOfFreedom", degreesOfFreedom);
     }
 
@@ -64,7 +79,12 @@ public sealed record Glm : MappingMethod
         return [.. designs.Select(design => design with { Reference = reference[start..(start += design.Volumes)] })];
     }
 
-    private (double Effect, double Variance)[] FitRun(TimeSeries series, RunDesign design, RunFilter plain, Execution execution)
+    private (double Effect, double Variance)[] FitRun(
+        TimeSeries series,
+        RunDesign design,
+        RunFilter plain,
+        Execution execution
+    )
     {
         var autocorrelation = plain.AutocorrelationEstimator();
         var whitened = new ConcurrentDictionary<int, RunFilter>();
@@ -75,11 +95,14 @@ public sealed record Glm : MappingMethod
                 var size = Simd.Dot(course, course);
                 if (!double.IsFinite(size))
                 {
-                    throw new InvalidInputException("A voxel's course holds NaN or infinity. Leave such voxels out of the mask.");
+                    throw new InvalidInputException(
+                        "A voxel's course holds NaN or infinity. Leave such voxels out of the mask."
+                    );
                 }
 
                 var step = Whiten ? (int)Math.Round(autocorrelation([.. course]) / AutocorrelationStep) : 0;
-                var filter = step == 0 ? plain : whitened.GetOrAdd(step, k => new RunFilter(design, k * AutocorrelationStep));
+                var filter =
+                    step == 0 ? plain : whitened.GetOrAdd(step, k => new RunFilter(design, k * AutocorrelationStep));
                 var (x, y) = (filter.Reference, filter.Apply(course));
                 var (xx, xy) = (Simd.Dot(x, x), Simd.Dot(x, y));
 
@@ -87,6 +110,7 @@ public sealed record Glm : MappingMethod
                 var residual = Math.Max(Simd.Dot(y, y) - (xy * xy / xx), 1e-15 * size);
                 return xx > 0 ? (xy / xx, residual / (filter.Dimensions - 1) / xx) : (0, 0);
             },
-            execution);
+            execution
+        );
     }
 }

@@ -33,11 +33,19 @@ public sealed record PrototypeSelection
         }
 
         var kept = new bool[outlier.Length];
-        foreach (var (label, rate) in new[] { (true, Require.NonNegative(Eta, "eta")), (false, Require.NonNegative(Lambda, "lambda")) })
+        foreach (
+            var (label, rate) in new[]
+            {
+                (true, Require.NonNegative(Eta, "eta")),
+                (false, Require.NonNegative(Lambda, "lambda")),
+            }
+        )
         {
             int[] members = [.. Enumerable.Range(0, outlier.Length).Where(v => outlier[v] == label)];
             var least = (1 - Math.Exp(-rate * nu)) * members.Select(v => Math.Abs(score[v])).DefaultIfEmpty().Max();
-            var trusted = Array.FindAll(members, v => Math.Abs(score[v]) >= least && (!Editing || AgreesWithNeighbours(graph, outlier, v)));
+            var trusted = Array.FindAll(members, v =>
+                Math.Abs(score[v]) >= least && (!Editing || AgreesWithNeighbours(graph, outlier, v))
+            );
             Array.Sort(Array.ConvertAll(trusted, v => Math.Abs(score[v])), trusted);
             Array.ForEach(trusted[(int)(BoundaryShare * trusted.Length)..], v => kept[v] = true);
         }

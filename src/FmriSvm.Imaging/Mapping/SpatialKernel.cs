@@ -32,7 +32,14 @@ internal sealed record SpatialKernel(DualSolver Solver, double Tolerance, string
     private const double FactorTolerance = 1e-6;
     private const int LargestRank = 400;
 
-    public static SpatialKernel Of(CleanStudy data, Matrix features, double gamma, double strength, EdgeWeighting weighting, Execution execution)
+    public static SpatialKernel Of(
+        CleanStudy data,
+        Matrix features,
+        double gamma,
+        double strength,
+        EdgeWeighting weighting,
+        Execution execution
+    )
     {
         // One-class decision values grow with the number of voxels, and ε with them, up to LIBSVM's usual 0.001.
         var options = new SolverOptions { Tolerance = 1e-3 * Math.Min(1, features.RowCount / 1e5) };
@@ -45,14 +52,31 @@ internal sealed record SpatialKernel(DualSolver Solver, double Tolerance, string
 
         var factor = KernelFactor.Compute(kernel, FactorTolerance, LargestRank, execution);
         execution.Begin("Regularising the kernel");
-        var regularised = LaplacianKernel.Regularise(factor, Weights(data, features, gamma, weighting, execution), strength, execution);
+        var regularised = LaplacianKernel.Regularise(
+            factor,
+            Weights(data, features, gamma, weighting, execution),
+            strength,
+            execution
+        );
         var warning = factor.ReachedTolerance
             ? null
-            : Invariant($"At rank {LargestRank} the kernel's factor is only within {factor.LargestError:G2} of it. Lower gamma or use fewer features.");
-        return new(DualSolver.For(regularised, options with { Path = SolverPath.Factored }, execution), options.Tolerance, warning);
+            : Invariant(
+                $"At rank {LargestRank} the kernel's factor is only within {factor.LargestError:G2} of it. Lower gamma or use fewer features."
+            );
+        return new(
+            DualSolver.For(regularised, options with { Path = SolverPath.Factored }, execution),
+            options.Tolerance,
+            warning
+        );
     }
 
-    public static WeightedGraph Weights(CleanStudy data, Matrix features, double gamma, EdgeWeighting weighting, Execution execution)
+    public static WeightedGraph Weights(
+        CleanStudy data,
+        Matrix features,
+        double gamma,
+        EdgeWeighting weighting,
+        Execution execution
+    )
     {
         double Rbf(int i, int j)
         {
@@ -65,7 +89,8 @@ internal sealed record SpatialKernel(DualSolver Solver, double Tolerance, string
             return Math.Exp(-gamma * distance);
         }
 
-        double Correlation(int i, int j) => Simd.Dot(data.Series[i], data.Series[j]) is > 0 and var r ? Student.FisherZ(r) : 0;
+        double Correlation(int i, int j) =>
+            Simd.Dot(data.Series[i], data.Series[j]) is > 0 and var r ? Student.FisherZ(r) : 0;
 
         var graph = data.Mask.Neighbours;
         return weighting switch

@@ -12,17 +12,34 @@ public sealed record SvmChain : MappingMethod
 {
     private readonly Func<Study, ImmutableArray<Feature>> papersFeatures;
 
-    private SvmChain(string name, Func<Study, ImmutableArray<Feature>> papersFeatures) => (Name, this.papersFeatures) = (name, papersFeatures);
+    private SvmChain(string name, Func<Study, ImmutableArray<Feature>> papersFeatures) =>
+        (Name, this.papersFeatures) = (name, papersFeatures);
 
     /// <summary>Song and Wyrwicz (2009), with the two-class setting that they used on real data.</summary>
-    public static SvmChain Song2009 { get; } = new("svm", FeatureSets.Song2009) { Nu = 0.2, Gamma = 0.1, TwoClassGamma = 0.05, Cost = 10 };
+    public static SvmChain Song2009 { get; } =
+        new("svm", FeatureSets.Song2009)
+        {
+            Nu = 0.2,
+            Gamma = 0.1,
+            TwoClassGamma = 0.05,
+            Cost = 10,
+        };
 
     /// <summary>Song and Chen (2014). The paper gives no features, γ, C, η or λ; these are ours.</summary>
-    public static SvmChain Unified { get; } = new("unified", FeatureSets.Song2016) { Nu = 0.25, Prototypes = new() { Eta = 2, Lambda = 0.25 } };
+    public static SvmChain Unified { get; } =
+        new("unified", FeatureSets.Song2016)
+        {
+            Nu = 0.25,
+            Prototypes = new() { Eta = 2, Lambda = 0.25 },
+        };
 
     /// <summary>Song, Panych and Chen (2016): both SVMs are regularised by the Laplacian of the voxel grid.</summary>
     public static SvmChain SpatiallyRegularised { get; } =
-        new("sr-svm", FeatureSets.Song2016) { SpatialRegularisation = 0.001, Prototypes = new() { BoundaryShare = 0.05 } };
+        new("sr-svm", FeatureSets.Song2016)
+        {
+            SpatialRegularisation = 0.001,
+            Prototypes = new() { BoundaryShare = 0.05 },
+        };
 
     /// <inheritdoc/>
     public override string Name { get; }
@@ -91,5 +108,6 @@ public sealed record SvmChain : MappingMethod
     public ImmutableArray<Feature> FeaturesFor(Study study) => Features.IsEmpty ? papersFeatures(study) : Features;
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution) => new SvmChainRun(this, CleanStudy.Of(study, execution), execution).Map();
+    public override BrainMap Map(Study study, Execution execution) =>
+        new SvmChainRun(this, CleanStudy.Of(study, execution), execution).Map();
 }

@@ -22,17 +22,25 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
     {
         Validate();
         var nu = chain.Nu ?? EstimateNu();
-        var map = nu > 0
-            ? Classify(nu)
-            : BrainMap.Empty(data.Mask.Count).Warn(chain.Inverse
-                ? "Every voxel passes the Bonferroni test from which nu is estimated, so all are active."
-                : "No voxel passes the Bonferroni test from which nu is estimated, so the map is empty.");
+        var map =
+            nu > 0
+                ? Classify(nu)
+                : BrainMap
+                    .Empty(data.Mask.Count)
+                    .Warn(
+                        chain.Inverse
+                            ? "Every voxel passes the Bonferroni test from which nu is estimated, so all are active."
+                            : "No voxel passes the Bonferroni test from which nu is estimated, so the map is empty."
+                    );
         if (chain is { Probabilities: true, Rounds: > 0 } && map.Probability.IsEmpty)
         {
             map = map with { Probability = [.. map.Active.Select(outlier => outlier ? 1.0 : 0)] };
         }
 
-        return Conclude(map).Measure("nu", nu) with { Z = data.HasReference ? data.Z : [] };
+        return Conclude(map).Measure("nu", nu) with
+        {
+            Z = data.HasReference ? data.Z : [],
+        };
     }
 
     private void Validate()
@@ -94,7 +102,9 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
             .Solved("one-class", solution.Status)
             .Measure("outliers", outlier.Count(label => label))
             .Measure("boundaryTies", decision.Count(f => Math.Abs(f) <= kernel.Tolerance));
-        return nu * data.Mask.Count < 1 ? map.Warn("nu times the number of voxels is below 1, so the one-class SVM may reject every voxel.") : map;
+        return nu * data.Mask.Count < 1
+            ? map.Warn("nu times the number of voxels is below 1, so the one-class SVM may reject every voxel.")
+            : map;
     }
 
     private bool[] WantedTail()
@@ -111,11 +121,16 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
             execution.Begin("Two-class SVM");
             var labels = map.Active;
             var kept = chain.Prototypes.Select(data.Mask.Neighbours, labels, map.Score, nu);
-            var (count, outliers) = (kept.Count(prototype => prototype), labels.Where((label, v) => label && kept[v]).Count());
+            var (count, outliers) = (
+                kept.Count(prototype => prototype),
+                labels.Where((label, v) => label && kept[v]).Count()
+            );
             map = map.Measure("prototypes", count).Measure("outlierPrototypes", outliers).Measure("rounds", round);
             if (outliers == 0 || outliers == count)
             {
-                return map.Warn("Prototype selection left a single class, so every voxel is given to it: the outliers form no region.") with
+                return map.Warn(
+                    "Prototype selection left a single class, so every voxel is given to it: the outliers form no region."
+                ) with
                 {
                     Active = [.. kept.Select(_ => outliers > 0)],
                 };
@@ -136,12 +151,19 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         }
     }
 
-    private BrainMap WithProbabilities(DualSolver solver, BrainMap map, ImmutableArray<bool> labels, ImmutableArray<double> costs)
+    private BrainMap WithProbabilities(
+        DualSolver solver,
+        BrainMap map,
+        ImmutableArray<bool> labels,
+        ImmutableArray<double> costs
+    )
     {
         execution.Begin("Probabilities");
         var (sigmoid, folds) = PlattSigmoid.CrossValidate(solver, labels, costs, chain.RandomSeed, execution);
         map = map.Solved("probability fold", folds) with { Probability = [.. map.Score.Select(sigmoid.Probability)] };
-        return sigmoid.IsReversed ? map.Warn("The probabilities do not rise with the decision value. Do not rely on them.") : map;
+        return sigmoid.IsReversed
+            ? map.Warn("The probabilities do not rise with the decision value. Do not rely on them.")
+            : map;
     }
 
     /// <summary>Turns outliers into active voxels, or in the inverse mode into inactive ones, and applies any probability cut.</summary>
@@ -165,6 +187,10 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         var contrary = map.Probability.Where((p, v) => (p > 0.5) != map.Active[v]).Count();
         return contrary == 0
             ? map
-            : map.Warn(Invariant($"Labels follow the decision values; at {contrary} of {map.Active.Length} voxels the probability is on the other side of 0.5."));
+            : map.Warn(
+                Invariant(
+                    $"Labels follow the decision values; at {contrary} of {map.Active.Length} voxels the probability is on the other side of 0.5."
+                )
+            );
     }
 }

@@ -15,8 +15,11 @@ public static class BrainMask
 
     /// <summary>False for data that were centred or standardised: their mean image shows no anatomy.</summary>
     public static bool ShowsAnatomy(ImmutableArray<double> mean) =>
-        mean.Count(value => value < 0 && double.IsFinite(value)) < LargestNegativeShare * mean.Count(value => value != 0 && double.IsFinite(value))
-        || (mean.Any(value => value > 0) && -mean.Where(double.IsFinite).Min() < 0.1 * mean.Where(double.IsFinite).Max());
+        mean.Count(value => value < 0 && double.IsFinite(value))
+            < LargestNegativeShare * mean.Count(value => value != 0 && double.IsFinite(value))
+        || (
+            mean.Any(value => value > 0) && -mean.Where(double.IsFinite).Min() < 0.1 * mean.Where(double.IsFinite).Max()
+        );
 
     /// <summary>The brain. If the mean shows no anatomy, every voxel with a finite mean that is not exactly zero.</summary>
     public static Mask Compute(Grid grid, ImmutableArray<double> mean)
@@ -45,7 +48,10 @@ public static class BrainMask
         var (threshold, previous) = (Math.Min(values.Average(), ShareOfMedian * values.Max()), 0.0);
         for (var round = 0; round < 50 && threshold != previous; round++)
         {
-            (previous, threshold) = (threshold, ShareOfMedian * Descriptive.Median(values.Where(value => value > threshold)));
+            (previous, threshold) = (
+                threshold,
+                ShareOfMedian * Descriptive.Median(values.Where(value => value > threshold))
+            );
         }
 
         return threshold;

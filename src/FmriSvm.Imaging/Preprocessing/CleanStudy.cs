@@ -34,7 +34,14 @@ internal sealed class CleanStudy
             _ => null,
         };
         correlations = new(() => CorrelationsOf(Series, execution));
-        z = new(() => [.. Series.PerVoxel(v => Student.ToZ(Student.FromCorrelation(Correlations[v], DegreesOfFreedom), DegreesOfFreedom), execution)]);
+        z = new(() =>
+            [
+                .. Series.PerVoxel(
+                    v => Student.ToZ(Student.FromCorrelation(Correlations[v], DegreesOfFreedom), DegreesOfFreedom),
+                    execution
+                ),
+            ]
+        );
     }
 
     public Study Study { get; }
@@ -56,7 +63,10 @@ internal sealed class CleanStudy
 
     /// <summary>The cleaned reference, of unit length.</summary>
     public double[] Reference =>
-        reference ?? throw new InvalidInputException("This method or feature needs a reference: give events, a regressor or a seed.");
+        reference
+        ?? throw new InvalidInputException(
+            "This method or feature needs a reference: give events, a regressor or a seed."
+        );
 
     /// <summary>Each voxel's correlation with the reference.</summary>
     public double[] Correlations => correlations.Value;
@@ -72,7 +82,13 @@ internal sealed class CleanStudy
         var filters = PlainFilters(study, designs);
         if (whiten)
         {
-            filters = [.. designs.Select((design, r) => new RunFilter(design, MedianAutocorrelation(study.Runs[r].Series, filters[r], execution)))];
+            filters =
+            [
+                .. designs.Select(
+                    (design, r) =>
+                        new RunFilter(design, MedianAutocorrelation(study.Runs[r].Series, filters[r], execution))
+                ),
+            ];
         }
 
         return new(study, filters, execution);
@@ -86,16 +102,21 @@ internal sealed class CleanStudy
         {
             if (filter.Dimensions <= FewestDegreesOfFreedom)
             {
-                throw new InvalidInputException(Invariant(
-                    $"Too few volumes for the model: a run has {design.Volumes}, of which the mean, drift, filter, confounds and censoring take {design.Volumes - filter.Dimensions}, and at least {FewestDegreesOfFreedom + 1} must remain."));
+                throw new InvalidInputException(
+                    Invariant(
+                        $"Too few volumes for the model: a run has {design.Volumes}, of which the mean, drift, filter, confounds and censoring take {design.Volumes - filter.Dimensions}, and at least {FewestDegreesOfFreedom + 1} must remain."
+                    )
+                );
             }
         }
 
         if (study.Paradigm is TaskParadigm && !filters.Any(filter => filter.HasReference))
         {
-            throw new InvalidInputException(designs.All(design => design.Reference.Max() - design.Reference.Min() < 1e-9)
-                ? "The expected response does not change during the run. Check the onsets, the durations and the repetition time."
-                : "The drift terms, confounds and other conditions explain the reference away, so there is nothing to test.");
+            throw new InvalidInputException(
+                designs.All(design => design.Reference.Max() - design.Reference.Min() < 1e-9)
+                    ? "The expected response does not change during the run. Check the onsets, the durations and the repetition time."
+                    : "The drift terms, confounds and other conditions explain the reference away, so there is nothing to test."
+            );
         }
 
         return filters;
@@ -105,7 +126,10 @@ internal sealed class CleanStudy
     public double[] CorrelationsOf(TimeSeries series, Execution execution)
     {
         var unit = Array.ConvertAll(Reference, value => (float)value);
-        return series.PerVoxel(v => Simd.Dot(series[v], series[v]) is > 0 and var power ? Simd.Dot(series[v], unit) / Math.Sqrt(power) : 0, execution);
+        return series.PerVoxel(
+            v => Simd.Dot(series[v], series[v]) is > 0 and var power ? Simd.Dot(series[v], unit) / Math.Sqrt(power) : 0,
+            execution
+        );
     }
 
     /// <summary>The courses at their own size, relative to the longest.</summary>
@@ -113,7 +137,11 @@ internal sealed class CleanStudy
     {
         var longest = Math.Max(Lengths.Max(), double.Epsilon);
         return TimeSeries.Create(
-            Mask.Count, Series.Length, (v, course) => TensorPrimitives.Multiply(Series[v], (float)(Lengths[v] / longest), course), execution);
+            Mask.Count,
+            Series.Length,
+            (v, course) => TensorPrimitives.Multiply(Series[v], (float)(Lengths[v] / longest), course),
+            execution
+        );
     }
 
     private static double MedianAutocorrelation(TimeSeries series, RunFilter filter, Execution execution)
@@ -131,7 +159,8 @@ internal sealed class CleanStudy
     private void Clean(int voxel, Span<float> unit)
     {
         var courses = new double[Filters.Length][];
-        double before = 0, after = 0;
+        double before = 0,
+            after = 0;
         for (var r = 0; r < courses.Length; r++)
         {
             var course = courses[r] = Study.Runs[r].Series.Course(voxel);
@@ -142,7 +171,9 @@ internal sealed class CleanStudy
 
         if (!double.IsFinite(before))
         {
-            throw new InvalidInputException("A voxel's course holds NaN or infinity. Leave such voxels out of the mask.");
+            throw new InvalidInputException(
+                "A voxel's course holds NaN or infinity. Leave such voxels out of the mask."
+            );
         }
 
         if (after > Rounding * Rounding * before)
@@ -167,6 +198,8 @@ internal sealed class CleanStudy
 
         return Projector.Norm(sum) > 0
             ? Unit(sum)
-            : throw new InvalidInputException("The seed has no voxel in the mask, or no signal once drift and confounds are removed.");
+            : throw new InvalidInputException(
+                "The seed has no voxel in the mask, or no signal once drift and confounds are removed."
+            );
     }
 }

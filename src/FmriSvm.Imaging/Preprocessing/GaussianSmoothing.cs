@@ -35,7 +35,12 @@ public static class GaussianSmoothing
             var reach = (int)Math.Min(sizes[axis] - 1, Math.Round(ReachInSigmas * sigma));
             if (reach > 0)
             {
-                float[] weights = [.. Enumerable.Range(-reach, (2 * reach) + 1).Select(k => (float)Math.Exp(-k * k / (2 * sigma * sigma)))];
+                float[] weights =
+                [
+                    .. Enumerable
+                        .Range(-reach, (2 * reach) + 1)
+                        .Select(k => (float)Math.Exp(-k * k / (2 * sigma * sigma))),
+                ];
                 series = Along(series, mask, steps[axis], weights, execution);
             }
         }
@@ -43,7 +48,13 @@ public static class GaussianSmoothing
         return series;
     }
 
-    private static TimeSeries Along(TimeSeries series, Mask mask, VoxelIndex step, float[] weights, Execution execution) =>
+    private static TimeSeries Along(
+        TimeSeries series,
+        Mask mask,
+        VoxelIndex step,
+        float[] weights,
+        Execution execution
+    ) =>
         TimeSeries.Create(
             series.VoxelCount,
             series.Length,
@@ -62,5 +73,6 @@ public static class GaussianSmoothing
 
                 TensorPrimitives.Divide(course, total, course);
             },
-            execution);
+            execution
+        );
 }

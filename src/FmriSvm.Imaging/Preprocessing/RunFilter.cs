@@ -27,7 +27,9 @@ internal sealed class RunFilter
         var mean = design.Reference.Average();
         var variation = Projector.Norm(Whiten(Array.ConvertAll(design.Reference, value => value - mean)));
         var reference = Apply([.. design.Reference]);
-        HasReference = variation > 1e-9 * Projector.Norm(design.Reference) && Projector.Norm(reference) > ExplainedAway * variation;
+        HasReference =
+            variation > 1e-9 * Projector.Norm(design.Reference)
+            && Projector.Norm(reference) > ExplainedAway * variation;
         Reference = HasReference ? reference : new double[design.Volumes];
     }
 
@@ -89,7 +91,10 @@ internal sealed class RunFilter
         var fresh = Math.Sqrt(1 - (Autocorrelation * Autocorrelation));
         for (var t = course.Length - 1; t >= 0; t--)
         {
-            course[t] = censored[t] ? 0 : t == 0 || censored[t - 1] ? fresh * course[t] : course[t] - (Autocorrelation * course[t - 1]);
+            course[t] =
+                censored[t] ? 0
+                : t == 0 || censored[t - 1] ? fresh * course[t]
+                : course[t] - (Autocorrelation * course[t - 1]);
         }
 
         return course;

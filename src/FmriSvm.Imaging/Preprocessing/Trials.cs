@@ -34,26 +34,38 @@ public static class Trials
         var series = TimeSeries.Create(
             study.Mask.Count,
             study.TrialVolumes.GetValueOrDefault(),
-            (v, course) => TensorPrimitives.ConvertChecked<double, float>(Mean(data.Series.Course(v), data.Lengths[v]), course),
-            execution);
+            (v, course) =>
+                TensorPrimitives.ConvertChecked<double, float>(Mean(data.Series.Course(v), data.Lengths[v]), course),
+            execution
+        );
         var regressor = data.HasReference ? Mean(data.Reference, 1) : [];
         if (data.HasReference && Projector.Norm(regressor) * Math.Sqrt(trials.Length) < 0.5)
         {
-            throw new InvalidInputException("The events do not repeat with the trial's length, so averaging would cancel the response.");
+            throw new InvalidInputException(
+                "The events do not repeat with the trial's length, so averaging would cancel the response."
+            );
         }
 
         var run = new Run(series, study.Runs[0].Timing) { Regressor = [.. regressor] };
-        return new(study.Mask, [run], data.HasReference ? new TaskParadigm() : study.Paradigm) { Drift = new(DriftModel.None) };
+        return new(study.Mask, [run], data.HasReference ? new TaskParadigm() : study.Paradigm)
+        {
+            Drift = new(DriftModel.None),
+        };
     }
 
     /// <summary>Where each trial lies in the joined runs.</summary>
     internal static Range[] Of(Study study)
     {
         var length = Require.AtLeast(
-            study.TrialVolumes ?? throw new InvalidInputException("The length of a trial in volumes is needed."), 3, "The length of a trial");
+            study.TrialVolumes ?? throw new InvalidInputException("The length of a trial in volumes is needed."),
+            3,
+            "The length of a trial"
+        );
         if (study.Runs.FirstOrDefault(run => run.Series.Length % length != 0) is { } uneven)
         {
-            throw new InvalidInputException(Invariant($"A run of {uneven.Series.Length} volumes is not a whole number of trials of {length}."));
+            throw new InvalidInputException(
+                Invariant($"A run of {uneven.Series.Length} volumes is not a whole number of trials of {length}.")
+            );
         }
 
         var count = Require.AtLeast(study.Runs.Sum(run => run.Series.Length) / length, 2, "The number of trials");

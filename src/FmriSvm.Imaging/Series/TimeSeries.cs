@@ -75,7 +75,8 @@ public sealed class TimeSeries
     }
 
     /// <summary>Whether a voxel's course is finite throughout and not constant.</summary>
-    public bool Varies(int voxel) => TensorPrimitives.IsFiniteAll(this[voxel]) && this[voxel].ContainsAnyExcept(this[voxel][0]);
+    public bool Varies(int voxel) =>
+        TensorPrimitives.IsFiniteAll(this[voxel]) && this[voxel].ContainsAnyExcept(this[voxel][0]);
 
     /// <summary>The courses of the given voxels.</summary>
     public TimeSeries Select(ImmutableArray<int> voxels, Execution execution) =>

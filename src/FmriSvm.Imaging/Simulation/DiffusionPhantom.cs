@@ -25,7 +25,10 @@ public static class DiffusionPhantom
     {
         var mask = new Mask(new Grid(10, 10, 3, Affine.Scaling(3, 3, 3)), _ => true);
         ImmutableArray<double> boxcar = [.. Enumerable.Range(0, Volumes).Select(n => (double)(n / BlockVolumes % 2))];
-        ImmutableArray<bool> truth = [.. Enumerable.Range(0, mask.Count).Select(voxel => IsActive(mask.IndexOf(voxel)))];
+        ImmutableArray<bool> truth =
+        [
+            .. Enumerable.Range(0, mask.Count).Select(voxel => IsActive(mask.IndexOf(voxel))),
+        ];
 
         // The noise is drawn with time fastest, then z, y and x.
         var random = new SplitMix64(seed);
@@ -40,10 +43,16 @@ public static class DiffusionPhantom
             }
         }
 
-        var run = new Run(TimeSeries.Create(mask.Count, Volumes, Fill, Execution.Sequential), new Timing(2)) { Regressor = boxcar };
+        var run = new Run(TimeSeries.Create(mask.Count, Volumes, Fill, Execution.Sequential), new Timing(2))
+        {
+            Regressor = boxcar,
+        };
         return new(new Study(mask, [run], new TaskParadigm()) { Drift = new(DriftModel.None) }, truth);
     }
 
     private static bool IsActive(VoxelIndex voxel) =>
-        (voxel.X, voxel.Y) is ( >= 2 and <= 7, >= 2 and <= 7) and not (3 or 4, 3 or 4) and not (5 or 6, 5 or 6);
+        voxel
+            is { X: >= 2 and <= 7, Y: >= 2 and <= 7 }
+                and not { X: 3 or 4, Y: 3 or 4 }
+                and not { X: 5 or 6, Y: 5 or 6 };
 }

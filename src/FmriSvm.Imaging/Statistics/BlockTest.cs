@@ -25,6 +25,9 @@ internal static class BlockTest
 
         var length = Projector.Norm([.. indicator]);
         float[] unit = [.. indicator.Select(value => length > 1e-9 ? (float)(value / length) : 0)];
-        return data.Series.PerVoxel(v => Student.FromCorrelation(Simd.Dot(data.Series[v], unit), data.DegreesOfFreedom), execution);
+        return data.Series.PerVoxel(
+            v => Student.FromCorrelation(Simd.Dot(data.Series[v], unit), data.DegreesOfFreedom),
+            execution
+        );
     }
 }

@@ -27,7 +27,10 @@ public sealed record Significance(Correction Correction = Correction.Fdr, double
         double[] p = [.. z.Select(value => Normal.CDF(0, 1, -value))];
         var limit = Correction switch
         {
-            Correction.Fdr => p.Where(value => value <= Alpha).Order().Where((value, k) => value <= Alpha * (k + 1) / p.Length).LastOrDefault(-1),
+            Correction.Fdr => p.Where(value => value <= Alpha)
+                .Order()
+                .Where((value, k) => value <= Alpha * (k + 1) / p.Length)
+                .LastOrDefault(-1),
             Correction.Bonferroni => Alpha / p.Length,
             _ => Alpha,
         };

@@ -25,9 +25,13 @@ internal static class Student
     public static double ToZ(double t, double degreesOfFreedom)
     {
         var tail = UpperTail(Math.Abs(t), degreesOfFreedom);
-        var z = tail > 1e-300
-            ? -Normal.InvCDF(0, 1, tail)
-            : Math.Max(-Normal.InvCDF(0, 1, 1e-300), Math.Sqrt((degreesOfFreedom - 0.5) * Math.Log(1 + (t * t / degreesOfFreedom))));
+        var z =
+            tail > 1e-300
+                ? -Normal.InvCDF(0, 1, tail)
+                : Math.Max(
+                    -Normal.InvCDF(0, 1, 1e-300),
+                    Math.Sqrt((degreesOfFreedom - 0.5) * Math.Log(1 + (t * t / degreesOfFreedom)))
+                );
         return Math.CopySign(z, t);
     }
 }

@@ -68,7 +68,8 @@ public sealed class Graph
 
     internal Range Arcs(int vertex) => offsets[vertex]..offsets[vertex + 1];
 
-    internal int Arc(int from, int to) => Neighbours(from).BinarySearch(to) is >= 0 and var position
-        ? offsets[from] + position
-        : throw new ArgumentException("The graph lists an edge from one end only.", nameof(to));
+    internal int Arc(int from, int to) =>
+        Neighbours(from).BinarySearch(to) is >= 0 and var position
+            ? offsets[from] + position
+            : throw new ArgumentException("The graph lists an edge from one end only.", nameof(to));
 }

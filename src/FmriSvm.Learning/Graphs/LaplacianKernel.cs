@@ -12,7 +12,12 @@ namespace FmriSvm.Learning.Graphs;
 public static class LaplacianKernel
 {
     /// <summary>K̃ for λ = <paramref name="strength"/>, as the linear kernel on the rows of its factor.</summary>
-    public static KernelMatrix Regularise(KernelFactor factor, WeightedGraph graph, double strength, Execution execution)
+    public static KernelMatrix Regularise(
+        KernelFactor factor,
+        WeightedGraph graph,
+        double strength,
+        Execution execution
+    )
     {
         Require.NonNegative(strength, "The spatial regularisation");
         var g = factor.Rows;

@@ -24,7 +24,10 @@ public sealed class WeightedGraph
                 {
                     if (i < j)
                     {
-                        weights[graph.Arc(i, j)] = weights[graph.Arc(j, i)] = Require.NonNegative(weight(i, j), "An edge weight");
+                        weights[graph.Arc(i, j)] = weights[graph.Arc(j, i)] = Require.NonNegative(
+                            weight(i, j),
+                            "An edge weight"
+                        );
                     }
                 }
             }

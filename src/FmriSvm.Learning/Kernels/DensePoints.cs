@@ -46,7 +46,12 @@ internal sealed class DensePoints(Matrix rows) : PointSet
         result.Fill(outside);
         for (var start = 0; start < Count; start += Matrix.BlockRows)
         {
-            Simd.AddSquaredDistances(rows.Columns, inside, start, result[start..Math.Min(Count, start + Matrix.BlockRows)]);
+            Simd.AddSquaredDistances(
+                rows.Columns,
+                inside,
+                start,
+                result[start..Math.Min(Count, start + Matrix.BlockRows)]
+            );
         }
     }
 

@@ -5,9 +5,7 @@ namespace FmriSvm.Learning.Kernels;
 /// <summary>A kernel function K(x, y).</summary>
 public abstract record Kernel
 {
-    private protected Kernel()
-    {
-    }
+    private protected Kernel() { }
 
     /// <summary>Whether every matrix of this kernel is positive semidefinite, which factoring relies on.</summary>
     internal abstract bool IsPositiveSemidefinite { get; }

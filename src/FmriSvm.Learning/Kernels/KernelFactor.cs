@@ -62,7 +62,13 @@ public sealed class KernelFactor
     }
 
     /// <summary>The next column, (K − GGᵀ)eₚ / √dₚ. Its squares are taken off the residuals.</summary>
-    private static double[] Eliminate(KernelMatrix kernel, double[][] columns, int pivot, double[] residuals, Execution execution)
+    private static double[] Eliminate(
+        KernelMatrix kernel,
+        double[][] columns,
+        int pivot,
+        double[] residuals,
+        Execution execution
+    )
     {
         var column = new double[kernel.Size];
         kernel.Row(pivot, column);

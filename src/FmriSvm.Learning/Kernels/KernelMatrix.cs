@@ -45,5 +45,7 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
     internal static double[] RequireFinite(double[] values) =>
         values.Length == 0 || TensorPrimitives.IsFiniteAll<double>(values)
             ? values
-            : throw new InvalidInputException("Kernel values overflow. Scale the features, or lower gamma or the degree.");
+            : throw new InvalidInputException(
+                "Kernel values overflow. Scale the features, or lower gamma or the degree."
+            );
 }

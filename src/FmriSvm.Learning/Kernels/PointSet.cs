@@ -8,9 +8,7 @@ public abstract class PointSet
     // Vector loops over stored zeros beat index lookups down to about one entry in eight.
     private const int SparsestDense = 8;
 
-    private protected PointSet()
-    {
-    }
+    private protected PointSet() { }
 
     /// <summary>The number of points.</summary>
     public abstract int Count { get; }

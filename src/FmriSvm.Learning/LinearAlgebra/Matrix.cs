@@ -44,17 +44,20 @@ public sealed class Matrix
 
     internal double[] Row(int row) => Array.ConvertAll(Columns, column => column[row]);
 
-    internal Matrix SelectRows(int[] rows) => new(rows.Length, Array.ConvertAll(Columns, column => column.Gather(rows)));
+    internal Matrix SelectRows(int[] rows) =>
+        new(rows.Length, Array.ConvertAll(Columns, column => column.Gather(rows)));
 
     /// <summary>Aw.</summary>
     internal double[] Multiply(double[] weights, Execution execution)
     {
         var product = new double[RowCount];
         execution.ForBlocks(RowCount, 4 * BlockRows, (start, end) =>
-            Simd.AddCombination(Columns, weights, start, product.AsSpan(start..end)));
+            Simd.AddCombination(Columns, weights, start, product.AsSpan(start..end))
+        );
         return product;
     }
 
     /// <summary>Aᵀv.</summary>
-    internal double[] TransposeMultiply(double[] vector) => Array.ConvertAll(Columns, column => Simd.Dot(column, vector));
+    internal double[] TransposeMultiply(double[] vector) =>
+        Array.ConvertAll(Columns, column => Simd.Dot(column, vector));
 }

@@ -21,8 +21,12 @@ internal static class Simd
     /// <summary>Σ xᵢyᵢ.</summary>
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
-        ReadOnlySpan<Vector<double>> xs = Vectors(x), ys = Vectors(y);
-        Vector<double> s0 = default, s1 = default, s2 = default, s3 = default;
+        ReadOnlySpan<Vector<double>> xs = Vectors(x),
+            ys = Vectors(y);
+        Vector<double> s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default;
         var v = 0;
         for (; v + 3 < xs.Length; v += 4)
         {
@@ -46,7 +50,8 @@ internal static class Simd
     {
         var xs = MemoryMarshal.Cast<float, Vector<float>>(x);
         var ys = MemoryMarshal.Cast<float, Vector<float>>(y)[..xs.Length];
-        Vector<float> even = default, odd = default;
+        Vector<float> even = default,
+            odd = default;
         var v = 0;
         for (; v + 1 < xs.Length; v += 2)
         {
@@ -74,7 +79,10 @@ internal static class Simd
             var b = Vectors(columns[k + 1].AsSpan(start))[..sums.Length];
             var c = Vectors(columns[k + 2].AsSpan(start))[..sums.Length];
             var d = Vectors(columns[k + 3].AsSpan(start))[..sums.Length];
-            Vector<double> wa = new(weights[k]), wb = new(weights[k + 1]), wc = new(weights[k + 2]), wd = new(weights[k + 3]);
+            Vector<double> wa = new(weights[k]),
+                wb = new(weights[k + 1]),
+                wc = new(weights[k + 2]),
+                wd = new(weights[k + 3]);
             for (var v = 0; v < sums.Length; v++)
             {
                 var sum = Vector.MultiplyAddEstimate(wb, b[v], Vector.MultiplyAddEstimate(wa, a[v], sums[v]));
@@ -102,7 +110,12 @@ internal static class Simd
     }
 
     /// <summary>result[i] += Σₖ (columns[k][start + i] − point[k])², two columns to a pass.</summary>
-    public static void AddSquaredDistances(double[][] columns, ReadOnlySpan<double> point, int start, Span<double> result)
+    public static void AddSquaredDistances(
+        double[][] columns,
+        ReadOnlySpan<double> point,
+        int start,
+        Span<double> result
+    )
     {
         var sums = WritableVectors(result);
         var k = 0;
@@ -110,10 +123,12 @@ internal static class Simd
         {
             var a = Vectors(columns[k].AsSpan(start))[..sums.Length];
             var b = Vectors(columns[k + 1].AsSpan(start))[..sums.Length];
-            Vector<double> pa = new(point[k]), pb = new(point[k + 1]);
+            Vector<double> pa = new(point[k]),
+                pb = new(point[k + 1]);
             for (var v = 0; v < sums.Length; v++)
             {
-                Vector<double> da = a[v] - pa, db = b[v] - pb;
+                Vector<double> da = a[v] - pa,
+                    db = b[v] - pb;
                 sums[v] = Vector.MultiplyAddEstimate(db, db, Vector.MultiplyAddEstimate(da, da, sums[v]));
             }
         }

@@ -20,15 +20,18 @@ public sealed record ClassifierModel : SvmModel
         ImmutableArray<int> supportCounts,
         Matrix coefficients,
         ImmutableArray<double> rhos,
-        ImmutableArray<PlattSigmoid> sigmoids)
+        ImmutableArray<PlattSigmoid> sigmoids
+    )
         : base(kernel, supportVectors)
     {
         pairs = PairwiseCoupling.Pairs(labels.Length);
-        if (supportCounts.Length != labels.Length
+        if (
+            supportCounts.Length != labels.Length
             || supportCounts.Sum() != supportVectors.Count
             || (coefficients.RowCount, coefficients.ColumnCount) != (supportVectors.Count, labels.Length - 1)
             || rhos.Length != pairs.Length
-            || (!sigmoids.IsEmpty && sigmoids.Length != pairs.Length))
+            || (!sigmoids.IsEmpty && sigmoids.Length != pairs.Length)
+        )
         {
             throw new ArgumentException("The parts of the model disagree in size.");
         }
@@ -53,9 +56,13 @@ public sealed record ClassifierModel : SvmModel
     public ImmutableArray<PlattSigmoid> Sigmoids { get; }
 
     /// <summary>The probability of each class, in the order of <see cref="Labels"/>.</summary>
-    public ImmutableArray<double> Probabilities(Prediction prediction) => Sigmoids.Length == pairs.Length
-        ? PairwiseCoupling.Couple(Labels.Length, Sigmoids.Zip(prediction.DecisionValues, (sigmoid, f) => sigmoid.Probability(f)))
-        : throw new InvalidInputException("The model was trained without probabilities.");
+    public ImmutableArray<double> Probabilities(Prediction prediction) =>
+        Sigmoids.Length == pairs.Length
+            ? PairwiseCoupling.Couple(
+                Labels.Length,
+                Sigmoids.Zip(prediction.DecisionValues, (sigmoid, f) => sigmoid.Probability(f))
+            )
+            : throw new InvalidInputException("The model was trained without probabilities.");
 
     private protected override Prediction Decide(double[] kernelRow)
     {
@@ -64,7 +71,8 @@ public sealed record ClassifierModel : SvmModel
         for (var pair = 0; pair < pairs.Length; pair++)
         {
             var (a, b) = pairs[pair];
-            decisions[pair] = Simd.Dot(kernelRow.AsSpan(members[a]), Coefficients.Column(b - 1)[members[a]])
+            decisions[pair] =
+                Simd.Dot(kernelRow.AsSpan(members[a]), Coefficients.Column(b - 1)[members[a]])
                 + Simd.Dot(kernelRow.AsSpan(members[b]), Coefficients.Column(a)[members[b]])
                 - Rhos[pair];
             votes[decisions[pair] > 0 ? a : b]++;

@@ -16,7 +16,11 @@ public sealed record ClassifierOptions
     public ImmutableDictionary<int, double> ClassWeights
     {
         get;
-        init => field = value.ToImmutableDictionary(entry => entry.Key, entry => Require.Positive(entry.Value, "A class weight"));
+        init =>
+            field = value.ToImmutableDictionary(
+                entry => entry.Key,
+                entry => Require.Positive(entry.Value, "A class weight")
+            );
     } = ImmutableDictionary<int, double>.Empty;
 
     /// <summary>Whether to fit Platt's sigmoids, which takes five more solves for each pair of classes.</summary>

@@ -15,19 +15,28 @@ public sealed record CrossValidation(ImmutableArray<int> Predicted, ImmutableArr
         int foldCount,
         ulong seed,
         Func<PointSet, ImmutableArray<int>, Training> train,
-        Execution execution)
+        Execution execution
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(labels.Length, points.Count);
         foldCount = Math.Min(
-            Require.AtLeast(foldCount, 2, "The number of folds"), Require.AtLeast(points.Count, 2, "The number of points"));
+            Require.AtLeast(foldCount, 2, "The number of folds"),
+            Require.AtLeast(points.Count, 2, "The number of points")
+        );
         var folds = Folds.Stratified(labels, foldCount, seed);
         var predicted = new int[points.Count];
         var statuses = ImmutableArray.CreateBuilder<SolverStatus>();
         for (var fold = 0; fold < foldCount; fold++)
         {
-            var (kept, heldOut) = (Indexing.Where(folds.Length, i => folds[i] != fold), Indexing.Where(folds.Length, i => folds[i] == fold));
+            var (kept, heldOut) = (
+                Indexing.Where(folds.Length, i => folds[i] != fold),
+                Indexing.Where(folds.Length, i => folds[i] == fold)
+            );
             var training = train(points.Select(kept), [.. kept.Select(i => labels[i])]);
-            predicted.Scatter(heldOut, [.. training.Model.Predict(points.Select(heldOut), execution).Select(p => p.Label)]);
+            predicted.Scatter(
+                heldOut,
+                [.. training.Model.Predict(points.Select(heldOut), execution).Select(p => p.Label)]
+            );
             statuses.AddRange(training.Statuses);
         }
 

@@ -26,12 +26,16 @@ public sealed record FeatureScaling(Interval Target, ImmutableSortedDictionary<i
         }
 
         Interval Range((double Min, double Max, int Count) found) =>
-            found.Count == points.Length ? new(found.Min, found.Max) : new(Math.Min(found.Min, 0), Math.Max(found.Max, 0));
+            found.Count == points.Length
+                ? new(found.Min, found.Max)
+                : new(Math.Min(found.Min, 0), Math.Max(found.Max, 0));
 
-        return new(target, seen
-            .Select(feature => KeyValuePair.Create(feature.Key, Range(feature.Value)))
-            .Where(feature => feature.Value.Min < feature.Value.Max)
-            .ToImmutableSortedDictionary());
+        return new(
+            target,
+            seen.Select(feature => KeyValuePair.Create(feature.Key, Range(feature.Value)))
+                .Where(feature => feature.Value.Min < feature.Value.Max)
+                .ToImmutableSortedDictionary()
+        );
     }
 
     /// <summary>The scaled point, without its zeros.</summary>

@@ -13,11 +13,17 @@ internal static class PairwiseCoupling
 
     /// <summary>The pairs of classes in LIBSVM's order: (0, 1), (0, 2) … (1, 2) …</summary>
     public static (int First, int Second)[] Pairs(int classCount) =>
-        [.. from i in Enumerable.Range(0, classCount) from j in Enumerable.Range(i + 1, classCount - i - 1) select (i, j)];
+        [
+            .. from i in Enumerable.Range(0, classCount)
+            from j in Enumerable.Range(i + 1, classCount - i - 1)
+            select (i, j),
+        ];
 
     public static ImmutableArray<double> Couple(int classCount, IEnumerable<double> pairwise)
     {
-        var system = CreateMatrix.Dense(classCount + 1, classCount + 1, (i, j) => (i == classCount) != (j == classCount) ? 1.0 : 0);
+        var system = CreateMatrix.Dense(classCount + 1, classCount + 1, (i, j) =>
+            (i == classCount) != (j == classCount) ? 1.0 : 0
+        );
         foreach (var ((i, j), probability) in Pairs(classCount).Zip(pairwise))
         {
             var r = Math.Clamp(probability, LeastProbability, 1 - LeastProbability);

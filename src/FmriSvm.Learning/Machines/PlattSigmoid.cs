@@ -21,7 +21,12 @@ public sealed record PlattSigmoid(double A, double B)
     /// Points of cost zero take no part.
     /// </summary>
     public static (PlattSigmoid Sigmoid, ImmutableArray<SolverStatus> Folds) CrossValidate(
-        DualSolver solver, ImmutableArray<bool> positive, ImmutableArray<double> costs, ulong seed, Execution execution)
+        DualSolver solver,
+        ImmutableArray<bool> positive,
+        ImmutableArray<double> costs,
+        ulong seed,
+        Execution execution
+    )
     {
         var members = Indexing.Where(costs.Length, i => costs[i] > 0);
         var folds = Folds.Stratified([.. members.Select(i => positive[i] ? 1 : 0)], FoldCount, seed);
@@ -47,7 +52,8 @@ public sealed record PlattSigmoid(double A, double B)
     public static PlattSigmoid Fit(ImmutableArray<double> decisions, ImmutableArray<bool> positive)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(positive.Length, decisions.Length);
-        double positives = positive.Count(p => p), negatives = positive.Length - positives;
+        double positives = positive.Count(p => p),
+            negatives = positive.Length - positives;
         double[] targets = [.. positive.Select(p => p ? (positives + 1) / (positives + 2) : 1 / (negatives + 2))];
 
         var current = new PlattSigmoid(0, Math.Log((negatives + 1) / (positives + 1)));
@@ -63,7 +69,10 @@ public sealed record PlattSigmoid(double A, double B)
             for (var length = 1.0; length > 1e-10; length /= 2)
             {
                 var trial = new PlattSigmoid(current.A + (length * dA), current.B + (length * dB));
-                if (trial.CrossEntropy(decisions, targets) is var trialLoss && trialLoss <= loss - (1e-4 * length * decrease))
+                if (
+                    trial.CrossEntropy(decisions, targets) is var trialLoss
+                    && trialLoss <= loss - (1e-4 * length * decrease)
+                )
                 {
                     (current, loss) = (trial, trialLoss);
                     break;
@@ -91,7 +100,11 @@ public sealed record PlattSigmoid(double A, double B)
     private (double A, double B, double Decrease) NewtonDirection(ImmutableArray<double> decisions, double[] targets)
     {
         const double Ridge = 1e-12;
-        double gA = 0, gB = 0, hAA = Ridge, hAB = 0, hBB = Ridge;
+        double gA = 0,
+            gB = 0,
+            hAA = Ridge,
+            hAB = 0,
+            hBB = Ridge;
         for (var i = 0; i < targets.Length; i++)
         {
             var (f, p) = (decisions[i], Probability(decisions[i]));

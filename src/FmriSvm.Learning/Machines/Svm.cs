@@ -13,12 +13,23 @@ public sealed record Training(SvmModel Model, ImmutableArray<SolverStatus> Statu
 public static class Svm
 {
     /// <summary>Trains a <see cref="OneClassModel"/> that leaves a share of at most ν of the points outside.</summary>
-    public static Training TrainOneClass(PointSet points, Kernel kernel, double nu, SolverOptions options, Execution execution)
+    public static Training TrainOneClass(
+        PointSet points,
+        Kernel kernel,
+        double nu,
+        SolverOptions options,
+        Execution execution
+    )
     {
         var problem = DualProblem.OneClass(points.Count, nu);
         var solution = DualSolver.For(new(kernel, points), options, execution).Solve(problem, execution);
         var support = Indexing.Where(points.Count, i => solution.Coefficients[i] != 0);
-        var model = new OneClassModel(kernel, points.Select(support), [.. support.Select(i => solution.Coefficients[i])], solution.Rho);
+        var model = new OneClassModel(
+            kernel,
+            points.Select(support),
+            [.. support.Select(i => solution.Coefficients[i])],
+            solution.Rho
+        );
         return new(model, [solution.Status]);
     }
 
@@ -27,7 +38,12 @@ public static class Svm
     /// comes before −1 when they are the only two.
     /// </summary>
     public static Training TrainClassifier(
-        PointSet points, ImmutableArray<int> labels, Kernel kernel, ClassifierOptions options, Execution execution)
+        PointSet points,
+        ImmutableArray<int> labels,
+        Kernel kernel,
+        ClassifierOptions options,
+        Execution execution
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(labels.Length, points.Count);
         Require.AtLeast(points.Count, 1, "The number of points");
@@ -36,12 +52,19 @@ public static class Svm
         var members = classes.Select(label => Indexing.Where(labels.Length, i => labels[i] == label)).ToArray();
 
         var coefficients = classes.Skip(1).Select(_ => new double[points.Count]).ToArray();
-        var (solutions, folds, sigmoids) = (new List<DualSolution>(), new List<SolverStatus>(), new List<PlattSigmoid>());
+        var (solutions, folds, sigmoids) = (
+            new List<DualSolution>(),
+            new List<SolverStatus>(),
+            new List<PlattSigmoid>()
+        );
         foreach (var (a, b) in PairwiseCoupling.Pairs(classes.Length))
         {
             int[] pair = [.. members[a], .. members[b]];
             ImmutableArray<bool> positive = [.. pair.Select(i => labels[i] == classes[a])];
-            ImmutableArray<double> costs = [.. pair.Select(i => options.Cost * options.ClassWeights.GetValueOrDefault(labels[i], 1))];
+            ImmutableArray<double> costs =
+            [
+                .. pair.Select(i => options.Cost * options.ClassWeights.GetValueOrDefault(labels[i], 1)),
+            ];
             var solver = DualSolver.For(new(kernel, points.Select(pair)), options.Solver, execution);
             var solution = solver.Solve(DualProblem.TwoClass(positive, costs), execution);
             solutions.Add(solution);
@@ -55,7 +78,9 @@ public static class Svm
             }
         }
 
-        var supportByClass = members.Select(own => Array.FindAll(own, i => coefficients.Any(column => column[i] != 0))).ToArray();
+        var supportByClass = members
+            .Select(own => Array.FindAll(own, i => coefficients.Any(column => column[i] != 0)))
+            .ToArray();
         int[] support = [.. supportByClass.SelectMany(own => own)];
         var model = new ClassifierModel(
             kernel,
@@ -64,7 +89,8 @@ public static class Svm
             [.. supportByClass.Select(own => own.Length)],
             new Matrix(points.Count, coefficients).SelectRows(support),
             [.. solutions.Select(solution => solution.Rho)],
-            [.. sigmoids]);
+            [.. sigmoids]
+        );
         return new(model, [.. solutions.Select(solution => solution.Status), .. folds]);
     }
 }

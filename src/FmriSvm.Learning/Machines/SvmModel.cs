@@ -11,7 +11,8 @@ public sealed record Prediction(int Label, ImmutableArray<double> DecisionValues
 /// <summary>A trained support vector machine.</summary>
 public abstract record SvmModel
 {
-    private protected SvmModel(Kernel kernel, PointSet supportVectors) => (Kernel, SupportVectors) = (kernel, supportVectors);
+    private protected SvmModel(Kernel kernel, PointSet supportVectors) =>
+        (Kernel, SupportVectors) = (kernel, supportVectors);
 
     /// <summary>The kernel.</summary>
     public Kernel Kernel { get; }

@@ -31,14 +31,23 @@ internal static class BandSolver
             steps += SolveBand(g, problem, band, beta, tolerance, execution);
             var gradient = Gradient(g, problem, g.TransposeMultiply(beta), execution);
             var inBand = problem.Restrict(band, problem.Linear.Gather(band), beta);
-            var margins = Optimality.Of(inBand, beta.Gather(band), gradient.Gather(band)).Margins(problem, beta, gradient);
+            var margins = Optimality
+                .Of(inBand, beta.Gather(band), gradient.Gather(band))
+                .Margins(problem, beta, gradient);
             Array.ForEach(band, i => margins[i] = double.PositiveInfinity);
             if (margins.Min() >= -tolerance / 4)
             {
                 break;
             }
 
-            band = [.. band, .. Indexing.Where(margins.Length, i => double.IsFinite(margins[i])).OrderBy(i => margins[i]).Take(band.Length)];
+            band =
+            [
+                .. band,
+                .. Indexing
+                    .Where(margins.Length, i => double.IsFinite(margins[i]))
+                    .OrderBy(i => margins[i])
+                    .Take(band.Length),
+            ];
         }
 
         return (beta, steps);
@@ -66,7 +75,12 @@ internal static class BandSolver
 
     /// <summary>Gᵀβ for a sample of each class, whose bounds are widened to stand for the points left out.</summary>
     private static (double[] Weights, int Steps) SolveThinned(
-        Matrix g, DualProblem problem, int[] movable, double tolerance, Execution execution)
+        Matrix g,
+        DualProblem problem,
+        int[] movable,
+        double tolerance,
+        Execution execution
+    )
     {
         double Room(IEnumerable<int> points) => points.Sum(i => problem.Upper[i] - problem.Lower[i]);
 
@@ -84,14 +98,22 @@ internal static class BandSolver
             problem.Linear.Gather(points),
             [.. sample.Select(entry => entry.Scale * problem.Lower[entry.Point])],
             [.. sample.Select(entry => entry.Scale * problem.Upper[entry.Point])],
-            problem.Sum);
+            problem.Sum
+        );
         var rows = g.SelectRows(points);
         var (beta, steps) = Solve(rows, thinned, tolerance, execution);
         return (rows.TransposeMultiply(beta), steps);
     }
 
     /// <summary>Optimises the band's entries of β in place. The fixed points act on it through Gᵀβ, as a change of q.</summary>
-    private static int SolveBand(Matrix g, DualProblem problem, int[] band, double[] beta, double tolerance, Execution execution)
+    private static int SolveBand(
+        Matrix g,
+        DualProblem problem,
+        int[] band,
+        double[] beta,
+        double tolerance,
+        Execution execution
+    )
     {
         var held = beta.ToArray();
         Array.ForEach(band, i => held[i] = 0);

@@ -20,7 +20,8 @@ internal static class Certification
         DualProblem problem,
         (double[] Beta, int Steps) estimate,
         SolverOptions options,
-        Execution execution)
+        Execution execution
+    )
     {
         var roots = Array.ConvertAll(factor.Residuals, Math.Sqrt);
         var beta = estimate.Beta.ToArray();
@@ -53,8 +54,12 @@ internal static class Certification
                 problem.Restrict(exact, problem.Linear.Gather(exact), beta),
                 beta.Gather(exact),
                 exactGradient,
-                options with { MaxIterations = (int)Math.Max(1, options.MaxIterations - smoSteps) },
-                execution);
+                options with
+                {
+                    MaxIterations = (int)Math.Max(1, options.MaxIterations - smoSteps),
+                },
+                execution
+            );
             beta.Scatter<double>(exact, finished.Beta);
             smoSteps += finished.Steps;
         }

@@ -32,7 +32,12 @@ public sealed class DualProblem
     public static DualProblem OneClass(int count, double nu)
     {
         Require.AtLeast(count, 1, "The number of points");
-        return new(new double[count], new double[count], [.. Enumerable.Repeat(1.0, count)], Require.Fraction(nu, "nu") * count);
+        return new(
+            new double[count],
+            new double[count],
+            [.. Enumerable.Repeat(1.0, count)],
+            Require.Fraction(nu, "nu") * count
+        );
     }
 
     /// <summary>

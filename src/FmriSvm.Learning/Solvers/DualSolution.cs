@@ -22,7 +22,14 @@ public enum StopReason
 /// <param name="StopReason">Why it stopped.</param>
 /// <param name="Gap">The largest violation of the KKT conditions; on the factored path, an upper bound on it.</param>
 /// <param name="Objective">½βᵀKβ + qᵀβ.</param>
-public sealed record SolverStatus(SolverPath Path, int Rank, long Iterations, StopReason StopReason, double Gap, double Objective);
+public sealed record SolverStatus(
+    SolverPath Path,
+    int Rank,
+    long Iterations,
+    StopReason StopReason,
+    double Gap,
+    double Objective
+);
 
 /// <summary>The solution of a <see cref="DualProblem"/>.</summary>
 /// <param name="Coefficients">β = yα.</param>
@@ -35,9 +42,15 @@ public sealed record DualSolution(
     double Rho,
     ImmutableArray<double> DecisionValues,
     double DecisionError,
-    SolverStatus Status)
+    SolverStatus Status
+)
 {
-    internal static DualSolution Of(DualProblem problem, Iterate iterate, KernelFactor? factor = null, double[]? errors = null)
+    internal static DualSolution Of(
+        DualProblem problem,
+        Iterate iterate,
+        KernelFactor? factor = null,
+        double[]? errors = null
+    )
     {
         var (beta, gradient) = (iterate.Beta, KernelMatrix.RequireFinite(iterate.Gradient));
         var (gap, rho) = Optimality.Of(problem, beta, gradient, errors);
@@ -48,7 +61,8 @@ public sealed record DualSolution(
             rho,
             [.. gradient.Select((g, i) => g - problem.Linear[i] - rho)],
             errors?.Max() ?? 0,
-            new(path, factor?.Rank ?? 0, iterate.Steps, iterate.StopReason, gap, objective));
+            new(path, factor?.Rank ?? 0, iterate.Steps, iterate.StopReason, gap, objective)
+        );
     }
 }
 

@@ -29,7 +29,10 @@ public sealed class DualSolver
     {
         var n = Require.AtLeast(kernel.Size, 1, "The number of points");
         var automatic = options.Path is null;
-        if (options.Path == SolverPath.Smo || (automatic && (n < SmallestFactored || !kernel.Kernel.IsPositiveSemidefinite)))
+        if (
+            options.Path == SolverPath.Smo
+            || (automatic && (n < SmallestFactored || !kernel.Kernel.IsPositiveSemidefinite))
+        )
         {
             return new(kernel, null, options);
         }

@@ -38,11 +38,19 @@ internal sealed class InteriorPoint
     }
 
     /// <summary>Solves a problem in which every coefficient has room to move.</summary>
-    public static (double[] Beta, int Steps) Solve(Matrix rows, DualProblem problem, double tolerance, Execution execution)
+    public static (double[] Beta, int Steps) Solve(
+        Matrix rows,
+        DualProblem problem,
+        double tolerance,
+        Execution execution
+    )
     {
         // Σβ is fixed, so moving the origin to the mean row m only adds Δ · (G − 1mᵀ)m to q. It conditions the system.
         var mean = Array.ConvertAll(rows.Columns, column => column.Average());
-        var g = new Matrix(rows.RowCount, [.. rows.Columns.Select((column, k) => Array.ConvertAll(column, x => x - mean[k]))]);
+        var g = new Matrix(
+            rows.RowCount,
+            [.. rows.Columns.Select((column, k) => Array.ConvertAll(column, x => x - mean[k]))]
+        );
         var linear = g.Multiply(mean, execution);
         TensorPrimitives.MultiplyAdd<double>(linear, problem.Sum, problem.Linear, linear);
         var centred = new DualProblem(linear, problem.Lower, problem.Upper, problem.Sum);
@@ -76,7 +84,11 @@ internal sealed class InteriorPoint
     {
         var beta = Beta();
         var gradient = Gradient(beta);
-        var system = new WoodburySystem(g, Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))), execution);
+        var system = new WoodburySystem(
+            g,
+            Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))),
+            execution
+        );
 
         // The Newton step towards sz = lowerAim and tu = upperAim, and the longest length up to 1 that stays inside.
         (double[] Beta, double Rho, double[] Z, double[] U, double Length) Newton(double[] lowerAim, double[] upperAim)
@@ -85,14 +97,21 @@ internal sealed class InteriorPoint
             var (dBeta, dRho) = system.Solve(rightSide, problem.Sum - beta.Sum());
             var dz = Each(i => ((lowerAim[i] - (z[i] * dBeta[i])) / s[i]) - z[i]);
             var du = Each(i => ((upperAim[i] + (u[i] * dBeta[i])) / t[i]) - u[i]);
-            var steepest = Each(i => Math.Max(Math.Max(-dBeta[i] / s[i], dBeta[i] / t[i]), Math.Max(-dz[i] / z[i], -du[i] / u[i]))).Max();
+            var steepest = Each(i =>
+                    Math.Max(Math.Max(-dBeta[i] / s[i], dBeta[i] / t[i]), Math.Max(-dz[i] / z[i], -du[i] / u[i]))
+                )
+                .Max();
             return (dBeta, dRho, dz, du, 1 / Math.Max(1, steepest / ShareOfLongestStep));
         }
 
         var none = new double[s.Length];
         var (ds, _, dz, du, length) = Newton(none, none);
-        var predictedMu = Each(i =>
-            ((s[i] + (length * ds[i])) * (z[i] + (length * dz[i]))) + ((t[i] - (length * ds[i])) * (u[i] + (length * du[i])))).Average() / 2;
+        var predictedMu =
+            Each(i =>
+                    ((s[i] + (length * ds[i])) * (z[i] + (length * dz[i])))
+                    + ((t[i] - (length * ds[i])) * (u[i] + (length * du[i])))
+                )
+                .Average() / 2;
         var aim = Mu() * Math.Pow(predictedMu / Mu(), 3);
 
         var step = Newton(Each(i => aim - (ds[i] * dz[i])), Each(i => aim + (ds[i] * du[i])));
@@ -110,7 +129,8 @@ internal sealed class InteriorPoint
         var beta = Each(i =>
             s[i] < t[i]
                 ? problem.Lower[i] + (s[i] * curvature < z[i] ? 0 : s[i])
-                : problem.Upper[i] - (t[i] * curvature < u[i] ? 0 : t[i]));
+                : problem.Upper[i] - (t[i] * curvature < u[i] ? 0 : t[i])
+        );
         problem.Balance(beta, Enumerable.Range(0, s.Length).OrderBy(i => (z[i] / s[i]) + (u[i] / t[i])));
         return beta;
     }
@@ -119,7 +139,8 @@ internal sealed class InteriorPoint
 
     private double[] Beta() => Each(i => s[i] < t[i] ? problem.Lower[i] + s[i] : problem.Upper[i] - t[i]);
 
-    private double[] Gradient(double[] beta) => BandSolver.Gradient(g, problem, g.TransposeMultiply(beta), Execution.Sequential);
+    private double[] Gradient(double[] beta) =>
+        BandSolver.Gradient(g, problem, g.TransposeMultiply(beta), Execution.Sequential);
 
     private double[] Each(Func<int, double> entry)
     {

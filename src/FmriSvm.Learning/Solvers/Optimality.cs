@@ -25,9 +25,10 @@ internal readonly record struct Optimality(double Gap, double Rho)
             }
         }
 
-        var rho = freeCount > 0
-            ? freeSum / freeCount
-            : new[] { lowest, highest }.Where(double.IsFinite).DefaultIfEmpty().Average();
+        var rho =
+            freeCount > 0
+                ? freeSum / freeCount
+                : new[] { lowest, highest }.Where(double.IsFinite).DefaultIfEmpty().Average();
         return new(Math.Max(0, highest - lowest), rho);
     }
 
@@ -39,7 +40,8 @@ internal readonly record struct Optimality(double Gap, double Rho)
         {
             margins[i] = Math.Min(
                 beta[i] < problem.Upper[i] ? gradient[i] - Rho : double.PositiveInfinity,
-                beta[i] > problem.Lower[i] ? Rho - gradient[i] : double.PositiveInfinity);
+                beta[i] > problem.Lower[i] ? Rho - gradient[i] : double.PositiveInfinity
+            );
         }
 
         return margins;

@@ -19,13 +19,20 @@ internal static class PairSelection
         [.. values, .. Enumerable.Repeat(filler, Padded(values.Length) - values.Length)];
 
     /// <summary>The point of lowest gradient that can rise, that gradient, and the highest among points that can fall.</summary>
-    public static (int Rising, double Lowest, double Highest) Extremes(double[] gradient, double[] riseBar, double[] fallBar)
+    public static (int Rising, double Lowest, double Highest) Extremes(
+        double[] gradient,
+        double[] riseBar,
+        double[] fallBar
+    )
     {
         var g = Simd.Vectors(gradient);
         var rise = Simd.Vectors(riseBar)[..g.Length];
         var fall = Simd.Vectors(fallBar)[..g.Length];
-        Vector<double> lowest = new(double.PositiveInfinity), highest = new(double.NegativeInfinity);
-        Vector<long> where = default, index = Vector<long>.Indices, stride = new(Simd.Width);
+        Vector<double> lowest = new(double.PositiveInfinity),
+            highest = new(double.NegativeInfinity);
+        Vector<long> where = default,
+            index = Vector<long>.Indices,
+            stride = new(Simd.Width);
         for (var v = 0; v < g.Length; v++, index += stride)
         {
             var candidate = g[v] + rise[v];
@@ -48,8 +55,13 @@ internal static class PairSelection
         var fall = Simd.Vectors(fallBar)[..g.Length];
         var kjj = Simd.Vectors(diagonal)[..g.Length];
         var kij = Simd.Vectors(row)[..g.Length];
-        Vector<double> gi = new(gradient[i]), kii = new(diagonal[i]), least = new(LeastCurvature), best = default;
-        Vector<long> where = new(i), index = Vector<long>.Indices, stride = new(Simd.Width);
+        Vector<double> gi = new(gradient[i]),
+            kii = new(diagonal[i]),
+            least = new(LeastCurvature),
+            best = default;
+        Vector<long> where = new(i),
+            index = Vector<long>.Indices,
+            stride = new(Simd.Width);
         for (var v = 0; v < g.Length; v++, index += stride)
         {
             var slope = Vector.MaxNative(g[v] + fall[v] - gi, Vector<double>.Zero);

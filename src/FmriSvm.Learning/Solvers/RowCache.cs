@@ -10,8 +10,11 @@ namespace FmriSvm.Learning.Solvers;
 internal sealed class RowCache(KernelMatrix kernel, double megabytes)
 {
     private readonly LinkedList<(int Point, double[] Row)> oldestFirst = new();
-    private readonly LinkedListNode<(int Point, double[] Row)>?[] entries = new LinkedListNode<(int, double[])>?[kernel.Size];
-    private readonly int capacity = (int)Math.Clamp(megabytes * (1 << 20) / sizeof(double) / kernel.Size, 2, int.MaxValue);
+    private readonly LinkedListNode<(int Point, double[] Row)>?[] entries = new LinkedListNode<(int, double[])>?[
+        kernel.Size
+    ];
+    private readonly int capacity = (int)
+        Math.Clamp(megabytes * (1 << 20) / sizeof(double) / kernel.Size, 2, int.MaxValue);
 
     public KernelMatrix Kernel => kernel;
 
@@ -39,7 +42,9 @@ internal sealed class RowCache(KernelMatrix kernel, double megabytes)
             var (point, row) = Evict();
             if (Array.BinarySearch(points, point) is >= 0 and var position)
             {
-                smaller.entries[position] = smaller.oldestFirst.AddLast((position, PairSelection.Pad(row.Gather(points))));
+                smaller.entries[position] = smaller.oldestFirst.AddLast(
+                    (position, PairSelection.Pad(row.Gather(points)))
+                );
             }
         }
 

@@ -30,7 +30,15 @@ internal sealed class Smo
     private readonly double[] fallBar;
     private long steps;
 
-    private Smo(RowCache cache, DualProblem problem, double[] beta, double[] gradient, double[] diagonal, bool shrinking, Execution execution)
+    private Smo(
+        RowCache cache,
+        DualProblem problem,
+        double[] beta,
+        double[] gradient,
+        double[] diagonal,
+        bool shrinking,
+        Execution execution
+    )
     {
         (this.cache, this.problem, this.shrinking, this.execution) = (cache, problem, shrinking, execution);
         this.beta = new double[beta.Length];
@@ -46,7 +54,13 @@ internal sealed class Smo
 
     /// <summary>Solves from a feasible β whose gradient is given. Neither array is changed.</summary>
     public static Iterate Solve(
-        KernelMatrix kernel, DualProblem problem, double[] beta, double[] gradient, SolverOptions options, Execution execution)
+        KernelMatrix kernel,
+        DualProblem problem,
+        double[] beta,
+        double[] gradient,
+        SolverOptions options,
+        Execution execution
+    )
     {
         var cache = new RowCache(kernel, options.CacheMegabytes);
         var smo = new Smo(cache, problem, beta, gradient, kernel.Diagonal(), options.Shrinking, execution);
@@ -74,7 +88,11 @@ internal sealed class Smo
             if (steps >= nextShrink)
             {
                 execution.Cancellation.ThrowIfCancellationRequested();
-                if (shrinking && Unsettled(lowest, highest) is var kept && kept.Length <= LargestShareKept * beta.Length)
+                if (
+                    shrinking
+                    && Unsettled(lowest, highest) is var kept
+                    && kept.Length <= LargestShareKept * beta.Length
+                )
                 {
                     var target = Math.Max(tolerance, GapShareOfSubproblem * (highest - lowest));
                     if (SolveSubproblem(kept, target, maxSteps - steps) == StopReason.Stalled)
@@ -130,7 +148,8 @@ internal sealed class Smo
             gradient.Gather(kept),
             diagonal.Gather(kept),
             shrinking,
-            execution);
+            execution
+        );
         var reason = inner.Run(tolerance, maxSteps);
         steps += inner.steps;
 
