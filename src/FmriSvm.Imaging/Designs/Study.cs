@@ -15,6 +15,12 @@ public sealed record Run(TimeSeries Series, Timing Timing)
     /// <summary>Nuisance regressors, each with a value for every volume.</summary>
     public ImmutableArray<ImmutableArray<double>> Confounds { get; init; } = [];
 
+    /// <summary>
+    /// The series after a denoising that used the design; null for none. Features come from it, and tests never do, for
+    /// it holds more of the reference than chance allows.
+    /// </summary>
+    public TimeSeries? Denoised { get; init; }
+
     /// <summary>Volumes that must not count, such as those with much head motion.</summary>
     public ImmutableArray<int> Censored { get; init; } = [];
 }

@@ -29,6 +29,10 @@ public readonly record struct Affine(Position StepX, Position StepY, Position St
     /// <summary>The signed volume of a voxel in mm³; negative for left-handed axes.</summary>
     public double Determinant => StepX.Dot(StepY.Cross(StepZ));
 
+    /// <summary>The twelve entries of the matrix's first three rows, row by row.</summary>
+    public ImmutableArray<double> Rows =>
+        [StepX.X, StepY.X, StepZ.X, Origin.X, StepX.Y, StepY.Y, StepZ.Y, Origin.Y, StepX.Z, StepY.Z, StepZ.Z, Origin.Z];
+
     /// <summary>Voxel axes along the world's, with the first voxel at the origin.</summary>
     public static Affine Scaling(double x, double y, double z) =>
         new(new(x, 0, 0), new(0, y, 0), new(0, 0, z), default);

@@ -21,10 +21,10 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     /// <summary>The voxel stored at an offset.</summary>
     public VoxelIndex VoxelAt(int offset) => new(offset % SizeX, offset / SizeX % SizeY, offset / SizeX / SizeY);
 
-    /// <summary>Whether both have the same size and put every corner in the same place, within 0.001 voxel.</summary>
-    public bool Matches(Grid other)
+    /// <summary>Whether both have the same size and put every corner in the same place, within some voxels.</summary>
+    public bool Matches(Grid other, double within = RoundingInVoxels)
     {
-        var tolerance = RoundingInVoxels * Math.Min(VoxelSize.X, Math.Min(VoxelSize.Y, VoxelSize.Z));
+        var tolerance = within * Math.Min(VoxelSize.X, Math.Min(VoxelSize.Y, VoxelSize.Z));
         var corners =
             from x in new[] { 0, SizeX - 1 }
             from y in new[] { 0, SizeY - 1 }
@@ -37,12 +37,10 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     /// <summary>The size and the affine's rows, for messages.</summary>
     public override string ToString()
     {
-        string Row(Func<Position, double> of) =>
-            Invariant(
-                $"{of(Affine.StepX) + 0:0.####} {of(Affine.StepY) + 0:0.####} {of(Affine.StepZ) + 0:0.####} {of(Affine.Origin) + 0:0.####}"
-            );
-        return Invariant(
-            $"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{Row(p => p.X)}; {Row(p => p.Y)}; {Row(p => p.Z)}]"
-        );
+        var rows = Affine
+            .Rows.Select(entry => Invariant($"{Math.Round(entry, 4) + 0}"))
+            .Chunk(4)
+            .Select(row => string.Join(' ', row));
+        return Invariant($"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{string.Join("; ", rows)}]");
     }
 }

@@ -10,4 +10,10 @@ public abstract record MappingMethod
 
     /// <summary>Maps the study.</summary>
     public abstract BrainMap Map(Study study, Execution execution);
+
+    /// <summary>The method with another seed for its random choices, if it makes any.</summary>
+    public virtual MappingMethod Seeded(ulong seed) => this;
+
+    /// <summary>The method with the defaults that depend on the study spelled out, for the record.</summary>
+    public virtual MappingMethod Resolved(Study study) => this;
 }

@@ -108,6 +108,12 @@ public sealed record SvmChain : MappingMethod
     public ImmutableArray<Feature> FeaturesFor(Study study) => Features.IsEmpty ? papersFeatures(study) : Features;
 
     /// <inheritdoc/>
+    public override SvmChain Seeded(ulong seed) => this with { RandomSeed = seed };
+
+    /// <inheritdoc/>
+    public override SvmChain Resolved(Study study) => this with { Features = FeaturesFor(study) };
+
+    /// <inheritdoc/>
     public override BrainMap Map(Study study, Execution execution) =>
         new SvmChainRun(this, CleanStudy.Of(study, execution), execution).Map();
 }

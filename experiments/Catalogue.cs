@@ -1,0 +1,23 @@
+using FmriSvm.Experiments.Diffusion;
+using FmriSvm.Experiments.Solver;
+
+namespace FmriSvm.Experiments;
+
+/// <summary>An experiment, by the words that name it on the command line.</summary>
+/// <param name="Name">One word or two.</param>
+/// <param name="Description">What it measures.</param>
+/// <param name="Run">Prints its tables and writes its files.</param>
+/// <param name="InAll">Whether `all` runs it.</param>
+internal sealed record Experiment(string Name, string Description, Action<Laboratory> Run, bool InAll = true);
+
+/// <summary>Every experiment.</summary>
+internal static class Catalogue
+{
+    public static ImmutableArray<Experiment> All { get; } =
+    [
+        new("roc phantom1", "Diffusion methods on phantom I", DiffusionRoc.PhantomI.Run),
+        new("roc phantom2", "Diffusion methods on phantom II", DiffusionRoc.PhantomII.Run),
+        new("solver", "Agreement with LIBSVM", SolverAgreement.Run),
+        new("solver problems", "Writes those problems as LIBSVM files", OracleProblem.WriteAll, InAll: false),
+    ];
+}

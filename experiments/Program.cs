@@ -1,0 +1,102 @@
+using System.CommandLine;
+
+namespace FmriSvm.Experiments;
+
+/// <summary>`dotnet run --project experiments -- NAME`.</summary>
+internal static class Program
+{
+    public static int Main(string[] args) => Run(args, Console.Out, Console.Error);
+
+    public static int Run(string[] args, TextWriter output, TextWriter error)
+    {
+        var name = new Argument<string[]>("NAME")
+        {
+            Description = "The experiment, or `all`.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        var folder = new Option<string>("--out")
+        {
+            Description = "The folder for tables and figures.",
+            DefaultValueFactory = _ => "results",
+        };
+        var firstSeed = new Option<ulong?>("--first-seed", "--random-seed")
+        {
+            Description = "The seed of the first draw.",
+        };
+        var seeds = new Option<int?>("--seeds") { Description = "The number of draws." };
+        var threads = new Option<int>("--threads")
+        {
+            Description = "Threads to use.",
+            DefaultValueFactory = _ => Environment.ProcessorCount,
+        };
+        var list = string.Join(
+            '\n',
+            Catalogue.All.Select(experiment => $"{experiment.Name, -17} {experiment.Description}")
+        );
+        var root = new RootCommand($"Regenerates the published tables and figures.\n\n{list}")
+        {
+            name,
+            folder,
+            firstSeed,
+            seeds,
+            threads,
+        };
+        root.SetAction(parsed =>
+        {
+            var words = string.Join(' ', parsed.GetRequiredValue(name));
+            Experiment[] chosen =
+            [
+                .. Catalogue.All.Where(experiment => experiment.Name == words || (words == "all" && experiment.InAll)),
+            ];
+            var laboratory = new Laboratory(parsed.GetRequiredValue(folder), output, error)
+            {
+                FirstSeed = parsed.GetValue(firstSeed),
+                Seeds = parsed.GetValue(seeds) is { } count ? Require.AtLeast(count, 1, "The number of seeds") : null,
+                Execution = new() { Threads = parsed.GetValue(threads) },
+            };
+            RunAll(
+                chosen is []
+                    ? throw new InvalidInputException($"There is no experiment '{words}'. There are `all` and:\n{list}")
+                    : chosen,
+                laboratory
+            );
+        });
+
+        try
+        {
+            var parsed = root.Parse(args is [] ? ["--help"] : args);
+            var code = parsed.Invoke(
+                new()
+                {
+                    Output = output,
+                    Error = error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
+            return parsed.Errors.Count > 0 ? 2 : code;
+        }
+        catch (Exception failure) when (failure is InvalidInputException or IOException or UnauthorizedAccessException)
+        {
+            error.WriteLine($"error: {failure.Message}");
+            return 2;
+        }
+    }
+
+    private static void RunAll(Experiment[] experiments, Laboratory laboratory)
+    {
+        Directory.CreateDirectory(laboratory.Folder);
+        foreach (var (k, experiment) in experiments.Index())
+        {
+            experiment.Run(
+                laboratory with
+                {
+                    Title =
+                        experiments.Length > 1
+                            ? $"{experiment.Name} ({k + 1} of {experiments.Length})"
+                            : experiment.Name,
+                }
+            );
+        }
+    }
+}

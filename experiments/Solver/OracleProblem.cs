@@ -1,0 +1,207 @@
+using FmriSvm.IO.Files;
+using FmriSvm.IO.LibSvm;
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.Machines;
+using FmriSvm.Learning.Sampling;
+using FmriSvm.Learning.Solvers;
+
+namespace FmriSvm.Experiments.Solver;
+
+/// <summary>
+/// A generated problem that LIBSVM has solved too. The problems cross three machines with five kernels, and vary in size,
+/// dimension, sparsity, duplicates, overlap, cost, class weights, cache and shrinking.
+/// </summary>
+/// <param name="Number">Its number, which is also its seed.</param>
+/// <param name="KernelName">The kernel, in words.</param>
+/// <param name="Kernel">The kernel.</param>
+/// <param name="Nu">ν of a one-class problem; null for a classifier.</param>
+/// <param name="Options">The other settings.</param>
+/// <param name="Train">The training points.</param>
+/// <param name="Probes">Where decision values are compared: some training points, and as many fresh ones.</param>
+internal sealed record OracleProblem(
+    int Number,
+    string KernelName,
+    Kernel Kernel,
+    double? Nu,
+    ClassifierOptions Options,
+    DataFile Train,
+    DataFile Probes
+)
+{
+    public const int Count = 240;
+
+    private const int FreshPoints = 6;
+
+    private static readonly string[] KernelNames = ["linear", "polynomial", "rbf", "sigmoid", "precomputed"];
+
+    public string Machine =>
+        Nu is not null ? "one-class"
+        : Train.Labels.Distinct().Count() == 2 ? "two-class"
+        : "several classes";
+
+    public static OracleProblem Create(int number)
+    {
+        var random = new SplitMix64((ulong)number);
+        T Any<T>(params T[] choices) => choices[random.NextIndex(choices.Length)];
+
+        // The last thirty are large and of low rank, so that the factored path is chosen wherever the kernel allows.
+        var (type, large) = (number % 5, number >= Count - 30);
+        var classes = (number / 5 % 3) switch
+        {
+            0 => 1,
+            1 => 2,
+            _ => Any(3, 4),
+        };
+        var (size, dimension) = large
+            ? (type == 4 ? 400 : Any(2200, 3600), Any(2, 3))
+            : (Any(12, 30, 70, 150), Any(1, 2, 5, 12, 40));
+        var (labels, features) = Cloud(
+            random,
+            size + FreshPoints,
+            dimension,
+            classes,
+            density: dimension == 40 ? Any(0.1, 1) : 1,
+            duplicates: Any(0, 0, 0.2)
+        );
+        var gamma = (large ? 0.25 : Any(0.25, 1, 4)) / dimension;
+        Kernel kernel = type switch
+        {
+            0 => new LinearKernel(),
+            1 => new PolynomialKernel(Any(2, 3), Math.Min(gamma, 1.0 / dimension), Any(0.0, 1)),
+            2 => new RbfKernel(gamma),
+            3 => new SigmoidKernel(gamma / 20, Any(0, -0.5)),
+            _ => new PrecomputedKernel(),
+        };
+        var options = new ClassifierOptions
+        {
+            Cost = large ? Any(0.1, 1) : Any(0.1, 1, 10),
+            ClassWeights =
+                classes > 1 && Any(true, false)
+                    ? ImmutableDictionary<int, double>.Empty.Add((int)labels[0], Any(0.3, 4))
+                    : [],
+            Solver = new()
+            {
+                Tolerance = 1e-6,
+                Shrinking = Any(true, true, false),
+                CacheMegabytes = large ? 100 : Any(0.01, 100),
+            },
+        };
+
+        var points = features
+            .Select((x, i) => type == 4 ? KernelRow(i, x, features[..size], gamma) : Sparse(x))
+            .ToArray();
+        DataFile Part(Range rows) =>
+            new($"problem {number}", [.. labels[rows]], [.. points[rows]], [.. labels[rows].Select((_, k) => k + 1)]);
+        return new(
+            number,
+            KernelNames[type],
+            kernel,
+            classes == 1 ? Any(0.05, 0.21, 0.5, 0.83) : null,
+            options,
+            Part(..size),
+            Part((size - FreshPoints)..)
+        );
+    }
+
+    /// <summary>Writes NUMBER.options, .train and .probes for each problem, for regenerate.py.</summary>
+    public static void WriteAll(Laboratory laboratory) => laboratory.Each(Enumerable.Range(0, Count), number =>
+        {
+            var problem = Create(number);
+            OutputFile.WriteText(laboratory.PathOf($"{number}.options"), writer =>
+                writer.Write(problem.LibSvmOptions())
+            );
+            OutputFile.WriteText(laboratory.PathOf($"{number}.train"), problem.Train.Write);
+            OutputFile.WriteText(laboratory.PathOf($"{number}.probes"), problem.Probes.Write);
+            return number;
+        });
+
+    public string LibSvmOptions()
+    {
+        var kernel = Kernel switch
+        {
+            PolynomialKernel k => Invariant($" -d {k.Degree} -g {k.Gamma} -r {k.Coef0}"),
+            RbfKernel k => Invariant($" -g {k.Gamma}"),
+            SigmoidKernel k => Invariant($" -g {k.Gamma} -r {k.Coef0}"),
+            _ => "",
+        };
+        var machine = Nu is null ? Invariant($"-s 0 -c {Options.Cost}") : Invariant($"-s 2 -n {Nu}");
+        var weights = string.Concat(
+            Options.ClassWeights.Select(weight => Invariant($" -w{weight.Key} {weight.Value}"))
+        );
+        var solver = Options.Solver;
+        return Invariant(
+            $"{machine}{weights} -t {Number % 5}{kernel} -e {solver.Tolerance} -h {(solver.Shrinking ? 1 : 0)} -m {solver.CacheMegabytes}"
+        );
+    }
+
+    public Training Solve(SolverPath? path = null) =>
+        Nu is { } nu
+            ? Svm.TrainOneClass(
+                Train.PointsFor(Kernel),
+                Kernel,
+                nu,
+                Options.Solver with
+                {
+                    Path = path,
+                },
+                Execution.Sequential
+            )
+            : Svm.TrainClassifier(
+                Train.PointsFor(Kernel),
+                Train.Classes(),
+                Kernel,
+                Options with
+                {
+                    Solver = Options.Solver with { Path = path },
+                },
+                Execution.Sequential
+            );
+
+    /// <summary>Overlapping Gaussian classes away from the origin. Values have four decimals, so that text holds them exactly.</summary>
+    private static (double[] Labels, double[][] Features) Cloud(
+        SplitMix64 random,
+        int size,
+        int dimension,
+        int classes,
+        double density,
+        double duplicates
+    )
+    {
+        double[] names = classes <= 2 ? [.. random.Shuffled([1.0, -1])] : [.. random.Shuffled([7.0, 2, 0, -3])];
+        var centres = names
+            .Select(_ =>
+                Enumerable
+                    .Range(0, dimension)
+                    .Select(_ => 0.6 + (0.5 * random.NextGaussian() / Math.Sqrt(dimension)))
+                    .ToArray()
+            )
+            .ToArray();
+        var (labels, features) = (new double[size], new double[size][]);
+        for (var i = 0; i < size; i++)
+        {
+            var own = i < classes ? i : random.NextIndex(classes);
+            labels[i] = names[own];
+            features[i] =
+                i > 0 && random.NextUniform() < duplicates
+                    ? features[random.NextIndex(i)]
+                    : Array.ConvertAll(centres[own], centre =>
+                        random.NextUniform() < density ? Math.Round(centre + (0.3 * random.NextGaussian()), 4) : 0
+                    );
+        }
+
+        return (labels, features);
+    }
+
+    private static SparseVector Sparse(double[] x) =>
+        new([.. Enumerable.Range(1, x.Length).Where(k => x[k - 1] != 0)], [.. x.Where(value => value != 0)]);
+
+    /// <summary>The Laplace kernel exp(−γ‖x − y‖₁), which neither solver has of its own.</summary>
+    private static SparseVector KernelRow(int i, double[] x, double[][] training, double gamma) =>
+        new(
+            [.. Enumerable.Range(0, training.Length + 1)],
+            [
+                i + 1,
+                .. training.Select(y => Math.Round(Math.Exp(-gamma * x.Zip(y, (a, b) => Math.Abs(a - b)).Sum()), 6)),
+            ]
+        );
+}

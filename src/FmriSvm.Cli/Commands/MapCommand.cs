@@ -1,0 +1,82 @@
+using System.CommandLine;
+using FmriSvm.Cli.Options;
+using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Cli.Commands;
+
+/// <summary>`fmrisvm map`.</summary>
+internal static class MapCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new ExampleCommand(
+            "map",
+            "Maps one subject's activity during a task, or connectivity at rest.",
+            "fmrisvm map bold.nii.gz --events events.tsv --out motor",
+            "fmrisvm map rest.nii.gz --seed 0,-52,26 --confounds confounds.tsv --out default-mode"
+        );
+        var bold = command.Paths("BOLD", "The runs: 4-D NIfTI or Analyze images, or folders of 3-D ones.");
+        var output = command.OutputFolder();
+        var events = command.Texts(
+            "--events",
+            "FILE",
+            "A task's events, one file for each run: BIDS, or FSL's three columns."
+        );
+        var regressors = command.Texts(
+            "--regressor",
+            "FILE",
+            "In place of events: the expected response at each volume."
+        );
+        var confounds = command.Texts(
+            "--confounds",
+            "FILE",
+            "Nuisance regressors, one table for each run: fMRIPrep's, FSL's .par or SPM's rp_*.txt."
+        );
+        var options = new MapOptions(command);
+        command.SetAction(parsed =>
+        {
+            var scans = parsed.GetRequiredValue(bold);
+            if (
+                new[] { parsed.Has(events), parsed.Has(regressors), !options.Design.IsTask(parsed) }.Count(given =>
+                    given
+                ) != 1
+            )
+            {
+                throw new InvalidInputException(
+                    "Give exactly one of --events, --regressor, --seed, --seed-mask and --model-free."
+                );
+            }
+
+            string? Own(Option<string[]> option, int run) => ReadingOptions.PerRun(parsed, option, scans.Length)[run];
+            var runs = scans.Select(
+                (scan, r) =>
+                    new RunFiles(scan)
+                    {
+                        Events = Own(events, r),
+                        Regressor = Own(regressors, r),
+                        Confounds = Own(confounds, r),
+                    }
+            );
+            var folder = parsed.GetRequiredValue(output);
+            return Conclude(
+                options.Job(parsed, [.. runs], terminal).Run(folder, options.Running.Execution(parsed, terminal)),
+                folder,
+                terminal
+            );
+        });
+        return command;
+    }
+
+    /// <summary>Tells the user what was found, and returns the exit code.</summary>
+    public static int Conclude(MapResult result, string folder, Terminal terminal)
+    {
+        terminal.Warn(result.Map.Warnings);
+        terminal.Out.WriteLine(
+            Invariant(
+                $"{result.Map.ActiveCount} of {result.Map.Active.Length} voxels are marked, in {result.Clusters.Length} cluster{(result.Clusters.Length == 1 ? "" : "s")}. The results are in {folder}"
+            )
+        );
+        return result.Converged ? ExitCode.Done : ExitCode.NotConverged;
+    }
+}

@@ -1,0 +1,116 @@
+using FmriSvm.Cli.Options;
+using FmriSvm.IO.LibSvm;
+using FmriSvm.Workflows.LibSvm;
+
+namespace FmriSvm.Cli.Commands;
+
+/// <summary>`fmrisvm svm train|predict|scale`, which stand in for LIBSVM's three programs.</summary>
+internal static class SvmCommand
+{
+    private const string Help = """
+        Description:
+          Trains, applies and scales SVMs, with LIBSVM's options and files.
+
+        fmrisvm svm train [options] DATA [MODEL]
+          -s 0|2     0: classifier (C-SVC), 2: one-class [default: 0]
+          -t 0..4    kernel: linear, polynomial, RBF, sigmoid, precomputed [default: 2]
+          -d N       the polynomial's degree [default: 3]
+          -g V       gamma [default: 1 / features]
+          -r V       coef0 [default: 0]
+          -c V       the cost C [default: 1]
+          -wLABEL V  a factor on C for one class
+          -n V       nu of the one-class SVM [default: 0.5]
+          -e V       the tolerance [default: 0.001]
+          -m MB      the kernel cache [default: 100]
+          -h 0|1     shrinking [default: 1]
+          -b 0|1     fit probabilities [default: 0]
+          -v N       N-fold cross-validation, in place of a model
+          -q         quiet
+          --max-iterations N, --threads N, --random-seed N
+
+        fmrisvm svm predict [-b 0|1] [-q] DATA MODEL OUTPUT
+
+        fmrisvm svm scale [options] DATA
+          -l V, -u V  the features' limits [default: -1 and 1]
+          -y LOW HIGH scales the labels too
+          -s FILE     saves the ranges
+          -r FILE     uses saved ranges
+
+        Example:
+          fmrisvm svm scale -s ranges train.txt > train.scaled
+          fmrisvm svm train -c 10 -g 0.5 train.scaled model
+          fmrisvm svm predict train.scaled model labels.txt
+        """;
+
+    public static int Run(string[] args, Terminal terminal)
+    {
+        if (args is [] or ["-h"] or [_, "-h"] || args.Contains("--help"))
+        {
+            terminal.Out.WriteLine(Help);
+            return ExitCode.Done;
+        }
+
+        return args[0] switch
+        {
+            "train" => SvmTrainCommand.Run(args[1..], terminal),
+            "predict" => Predict(new(args[1..], option => option switch
+                    {
+                        "-b" => 1,
+                        "-q" => 0,
+                        _ => null,
+                    }), terminal),
+            "scale" => Scale(new(args[1..], option => option switch
+                    {
+                        "-l" or "-u" or "-s" or "-r" => 1,
+                        "-y" => 2,
+                        _ => null,
+                    }), terminal),
+            var other => throw new InvalidInputException(
+                $"'{other}' is none of train, predict and scale. See `fmrisvm svm --help`."
+            ),
+        };
+    }
+
+    private static int Predict(LibSvmArguments arguments, Terminal terminal)
+    {
+        if (arguments.Files is not [var data, var model, var output])
+        {
+            throw new InvalidInputException("Three files are needed: fmrisvm svm predict [-b 1] DATA MODEL OUTPUT.");
+        }
+
+        var (correct, total, warnings) = new PredictJob(data, model)
+        {
+            Probabilities = arguments.Switch("-b") ?? false,
+        }.Run(output, arguments.Execution(terminal));
+        terminal.Warn(warnings);
+        if (!arguments.Has("-q"))
+        {
+            terminal.Out.WriteLine(
+                Invariant(
+                    $"Accuracy = {CFormat.G((double)correct / total * 100)}% ({correct}/{total}) (classification)"
+                )
+            );
+        }
+
+        return ExitCode.Done;
+    }
+
+    private static int Scale(LibSvmArguments arguments, Terminal terminal)
+    {
+        var job = new ScaleJob(
+            arguments.Files is [var data]
+                ? data
+                : throw new InvalidInputException("One file is needed: fmrisvm svm scale [options] DATA.")
+        )
+        {
+            Target = new(arguments.Number("-l") ?? -1, arguments.Number("-u") ?? 1),
+            LabelTarget = (arguments.Number("-y"), arguments.Number("-y", 1)) is ({ } low, { } high)
+                ? new(low, high)
+                : null,
+            Save = arguments.Text("-s"),
+            Restore = arguments.Text("-r"),
+        };
+        terminal.Warn(job.Run(terminal.Out));
+        return ExitCode.Done;
+    }
+}

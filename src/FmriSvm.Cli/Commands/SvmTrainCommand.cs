@@ -1,0 +1,151 @@
+using System.Globalization;
+using FmriSvm.Cli.Options;
+using FmriSvm.IO.LibSvm;
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.Machines;
+using FmriSvm.Learning.Solvers;
+using FmriSvm.Workflows.LibSvm;
+
+namespace FmriSvm.Cli.Commands;
+
+/// <summary>`fmrisvm svm train`.</summary>
+internal static class SvmTrainCommand
+{
+    public static int Run(string[] args, Terminal terminal)
+    {
+        var arguments = Parse(args);
+        var job = Job(arguments);
+        var execution = arguments.Execution(terminal);
+        var result = arguments.Whole("-v") is { } folds
+            ? job.CrossValidate(folds, execution)
+            : job.Run(arguments.Files is [_, var model] ? model : $"{Path.GetFileName(job.Data)}.model", execution);
+        terminal.Warn(result.Warnings);
+        if (result.Accuracy is { } accuracy)
+        {
+            terminal.Out.WriteLine($"Cross Validation Accuracy = {CFormat.G(100 * accuracy)}%");
+        }
+        else if (!result.Converged)
+        {
+            terminal.Error.WriteLine("error: No model was written.");
+        }
+        else if (result.Model is { } trained && !arguments.Has("-q"))
+        {
+            Describe(trained, result.Statuses, terminal.Out);
+        }
+
+        return result.Converged ? ExitCode.Done : ExitCode.NotConverged;
+    }
+
+    public static LibSvmArguments Parse(string[] args) => new(args, option => option switch
+            {
+                "-q" => 0,
+                "-s"
+                or "-t"
+                or "-d"
+                or "-g"
+                or "-r"
+                or "-c"
+                or "-n"
+                or "-p"
+                or "-e"
+                or "-m"
+                or "-h"
+                or "-b"
+                or "-v"
+                or "--max-iterations" => 1,
+                _ => WeightedLabel(option) is null ? null : 1,
+            });
+
+    public static TrainJob Job(LibSvmArguments arguments)
+    {
+        var type = arguments.Whole("-s") ?? 0;
+        if (type is not (0 or 2))
+        {
+            throw new InvalidInputException(
+                Invariant(
+                    $"-s {type} is not offered: there is no nu-SVC and no regression. Use -s 0 for a classifier or -s 2 for a one-class SVM."
+                )
+            );
+        }
+
+        if (type == 2 && arguments.Switch("-b") == true)
+        {
+            throw new InvalidInputException("A one-class SVM has no probabilities. Leave out -b 1.");
+        }
+
+        var usual = new SolverOptions();
+        return new(
+            arguments.Files is [_] or [_, _]
+                ? arguments.Files[0]
+                : throw new InvalidInputException(
+                    "One or two files are needed: fmrisvm svm train [options] DATA [MODEL]."
+                ),
+            Kernel(arguments)
+        )
+        {
+            Nu = type == 2 ? Require.Fraction(arguments.Number("-n") ?? 0.5, "nu") : null,
+            Options = new()
+            {
+                Cost = arguments.Number("-c") ?? 1,
+                ClassWeights = arguments
+                    .Options.GroupBy(WeightedLabel)
+                    .Where(same => same.Key is not null)
+                    .ToImmutableDictionary(same => same.Key ?? 0, same => arguments.Number(same.Last()) ?? 1),
+                Probabilities = arguments.Switch("-b") ?? false,
+                Seed = arguments.RandomSeed(),
+                Solver = new()
+                {
+                    Tolerance = arguments.Number("-e") ?? usual.Tolerance,
+                    CacheMegabytes = arguments.Number("-m") ?? usual.CacheMegabytes,
+                    Shrinking = arguments.Switch("-h") ?? usual.Shrinking,
+                    MaxIterations = arguments.Whole("--max-iterations") ?? usual.MaxIterations,
+                },
+            },
+        };
+    }
+
+    private static int? WeightedLabel(string option) =>
+        option is ['-', 'w', .. var label]
+        && int.TryParse(label, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value)
+            ? value
+            : null;
+
+    private static Func<int, Kernel> Kernel(LibSvmArguments arguments)
+    {
+        var (given, coef0, degree) = (
+            arguments.Number("-g") ?? 0,
+            arguments.Number("-r") ?? 0,
+            arguments.Whole("-d") ?? 3
+        );
+        double Gamma(int features) => given == 0 && features > 0 ? 1.0 / features : given;
+        return (arguments.Whole("-t") ?? 2) switch
+        {
+            0 => _ => new LinearKernel(),
+            1 => features => new PolynomialKernel(degree, Gamma(features), coef0),
+            2 => features => new RbfKernel(Gamma(features)),
+            3 => features => new SigmoidKernel(Gamma(features), coef0),
+            4 => _ => new PrecomputedKernel(),
+            var other => throw new InvalidInputException(Invariant($"-t must be 0 to 4, and is {other}.")),
+        };
+    }
+
+    private static void Describe(SvmModel model, ImmutableArray<SolverStatus> statuses, TextWriter writer)
+    {
+        var rhos = model is ClassifierModel classifier ? classifier.Rhos : [((OneClassModel)model).Rho];
+        foreach (var (rho, status) in rhos.Zip(statuses))
+        {
+            var path = status.Path == SolverPath.Smo ? "SMO" : Invariant($"factored at rank {status.Rank}");
+            writer.WriteLine(
+                Invariant(
+                    $"obj = {status.Objective:0.000000}, rho = {rho:0.000000} ({path}, {status.Iterations} iterations, gap {status.Gap:G2})"
+                )
+            );
+        }
+
+        writer.WriteLine(Invariant($"Total nSV = {model.SupportVectors.Count}"));
+        if (model is ClassifierModel { Labels: [var positive, _] })
+        {
+            writer.WriteLine(Invariant($"Positive decision values mean the label {positive}."));
+        }
+    }
+}

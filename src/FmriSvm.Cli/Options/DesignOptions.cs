@@ -1,0 +1,153 @@
+using System.CommandLine;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Cli.Options;
+
+/// <summary>The question put to a study (task, rest or no model), and what is removed from its series first.</summary>
+internal sealed class DesignOptions(Command command)
+{
+    private readonly Option<string[]> conditions = command.Texts(
+        "--condition",
+        "NAME",
+        "The conditions that form the reference; the others are nuisance regressors. [default: all]"
+    );
+    private readonly Option<string?> contrast = command.Text(
+        "--contrast",
+        "A-B",
+        "Where A is above B. Join conditions with +; write 'A - B' if names hold hyphens."
+    );
+    private readonly Option<bool> negative = command.Flag("--negative", "Looks for deactivation.");
+    private readonly Option<bool> derivatives = command.Flag(
+        "--hrf-derivatives",
+        "Adds the HRF's time and dispersion derivatives as nuisance regressors."
+    );
+    private readonly Option<Position?> seed = command.Parsed(
+        "--seed",
+        "X,Y,Z",
+        "Resting state: the seed's centre in millimetres.",
+        "three numbers such as -2,-52,26",
+        ToPosition
+    );
+    private readonly Option<double?> radius = command.Number("--seed-radius", "MM", "The seed's radius. [default: 6]");
+    private readonly Option<string?> seedMask = command.Text(
+        "--seed-mask",
+        "FILE",
+        "Resting state: the seed as an image."
+    );
+    private readonly Option<double?> lowPass = command.Number(
+        "--low-pass",
+        "HZ",
+        "The cut-off at rest. [default: 0.1]"
+    );
+    private readonly Option<bool> modelFree = command.Flag("--model-free", "Uses no reference.");
+    private readonly Option<int?> baseline = command.Count(
+        "--baseline-volumes",
+        "N",
+        "Model-free: the first volumes that form the baseline. [default: all]"
+    );
+    private readonly Option<int?> trial = command.Count(
+        "--trial-volumes",
+        "N",
+        "The length of a trial, where each run is a row of like trials."
+    );
+    private readonly Option<string[]> columns = command.Texts(
+        "--confound-columns",
+        "NAME",
+        "The confounds to use; * matches anything. [default: motion, csf, white_matter]"
+    );
+    private readonly Option<double?> censor = command.Number(
+        "--censor-fd",
+        "MM",
+        "Censors volumes with a larger framewise displacement."
+    );
+    private readonly Option<DriftModel?> drift = command.Choice<DriftModel>(
+        "--drift",
+        "The slow changes to remove. [default: cosine]"
+    );
+    private readonly Option<double?> highPass = command.Number(
+        "--high-pass",
+        "S",
+        "The shortest period of the cosine drift. [default: 128]"
+    );
+
+    /// <summary>Whether the options ask for a task map, as they do unless they name a seed or no model.</summary>
+    public bool IsTask(ParseResult parsed) => !new Option[] { seed, seedMask, modelFree }.Any(parsed.Has);
+
+    public StudyFiles Apply(ParseResult parsed, StudyFiles files)
+    {
+        void AtMostOne(params Option[] options)
+        {
+            if (options.Where(parsed.Has).ToArray() is [var a, var b, ..])
+            {
+                throw new InvalidInputException($"{a.Name} and {b.Name} cannot be used together.");
+            }
+        }
+
+        void Only(bool applies, string where, params Option[] options)
+        {
+            if (!applies && options.FirstOrDefault(parsed.Has) is { } stray)
+            {
+                throw new InvalidInputException($"{stray.Name} applies only {where}.");
+            }
+        }
+
+        AtMostOne(seed, seedMask, modelFree);
+        AtMostOne(conditions, contrast);
+        Only(IsTask(parsed), "to a task", conditions, contrast, negative, derivatives);
+        Only(files.Runs.All(run => run.Regressor is null), "to events", conditions, contrast, derivatives);
+        Only(parsed.Has(seed), "with --seed", radius);
+        Only(parsed.Has(seed) || parsed.Has(seedMask), "with a seed", lowPass);
+        Only(parsed.Has(modelFree), "with --model-free", baseline);
+        Only(files.Runs.All(run => run.Confounds is not null), "with confounds", columns);
+
+        Seed? rest =
+            parsed.GetValue(seed) is { } centre ? new SeedSphere(centre, parsed.GetValue(radius) ?? 6)
+            : parsed.GetValue(seedMask) is { } path ? new SeedMask(path)
+            : null;
+        return files with
+        {
+            Paradigm = parsed.Has(modelFree) ? new ModelFreeParadigm(parsed.GetValue(baseline)) : Task(parsed),
+            Seed = rest is null ? null : rest with { LowPassHertz = parsed.GetValue(lowPass) ?? rest.LowPassHertz },
+            TrialVolumes = parsed.GetValue(trial),
+            ConfoundColumns = [.. parsed.GetValue(columns) ?? []],
+            CensorAbove = parsed.GetValue(censor),
+            Drift = new(
+                parsed.GetValue(drift) ?? files.Drift.Model,
+                parsed.GetValue(highPass) ?? files.Drift.CutoffSeconds
+            ),
+        };
+    }
+
+    private static Position? ToPosition(string text) =>
+        Array.ConvertAll(text.Split(','), Declare.ToNumber) is [{ } x, { } y, { } z] ? new Position(x, y, z) : null;
+
+    private TaskParadigm Task(ParseResult parsed)
+    {
+        var task = new TaskParadigm
+        {
+            Conditions = [.. parsed.GetValue(conditions) ?? []],
+            Negative = parsed.GetValue(negative),
+            HrfDerivatives = parsed.GetValue(derivatives),
+        };
+        if (parsed.GetValue(contrast) is not { } text)
+        {
+            return task;
+        }
+
+        var gap = text.Contains(" - ", StringComparison.Ordinal) ? " " : "";
+        var sides = Array.ConvertAll(text.Split($"{gap}-{gap}"), side =>
+            side.Split($"{gap}+{gap}", StringSplitOptions.TrimEntries)
+        );
+        return sides is [var a, var b] && !a.Concat(b).Contains("")
+            ? task with
+            {
+                Conditions = [.. a],
+                Against = [.. b],
+            }
+            : throw new InvalidInputException(
+                $"The contrast '{text}' must have the form A-B or A+B-C. If names hold hyphens, put spaces round the signs: 'go-left - stop'."
+            );
+    }
+}

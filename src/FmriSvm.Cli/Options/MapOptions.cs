@@ -1,0 +1,29 @@
+using System.CommandLine;
+using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Cli.Options;
+
+/// <summary>Every option of a map but its files.</summary>
+internal sealed class MapOptions(Command command)
+{
+    private readonly Option<bool> noReport = command.Flag("--no-report", "Writes no report.html.");
+    private readonly ReadingOptions reading = new(command);
+
+    public DesignOptions Design { get; } = new(command);
+
+    private Option<bool> Average { get; } =
+        command.Flag("--average-trials", "Maps the mean trial; needs --trial-volumes.");
+
+    private MethodOptions Methods { get; } = new(command);
+
+    public ExecutionOptions Running { get; } = new(command);
+
+    public MapJob Job(ParseResult parsed, ImmutableArray<RunFiles> runs, Terminal terminal) =>
+        new(Design.Apply(parsed, reading.Apply(parsed, new(runs))))
+        {
+            Method = Methods.Method(parsed, Running.RandomSeed(parsed), terminal),
+            AverageTrials = parsed.GetValue(Average),
+            Report = !parsed.GetValue(noReport),
+        };
+}

@@ -1,0 +1,73 @@
+using System.CommandLine;
+using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Cli.Options;
+
+/// <summary>How scans, masks and events are read, for every command that loads a study.</summary>
+internal sealed class ReadingOptions(Command command)
+{
+    private readonly Option<string?> mask = command.Text(
+        "--mask",
+        "FILE",
+        "The voxels to analyse. [default: the brain is found]"
+    );
+    private readonly Option<bool> resample = command.Flag(
+        "--resample-mask",
+        "Accepts masks on another grid in the same space."
+    );
+    private readonly Option<double?> tr = command.Number(
+        "--tr",
+        "S",
+        "The repetition time. [default: the BIDS sidecar's, else the header's]"
+    );
+    private readonly Option<int?> dummies = command.Count(
+        "--dummy-volumes",
+        "N",
+        "Leaves out the first volumes of each run. Onsets keep their origin."
+    );
+    private readonly Option<double?> shift = command.Number("--onset-shift", "S", "Is added to every onset.");
+    private readonly Option<string?> column = command.Text(
+        "--condition-column",
+        "NAME",
+        "The events' column that names the conditions. [default: trial_type]"
+    );
+    private readonly Option<string[]> ignored = command.Texts(
+        "--ignore-condition",
+        "NAME",
+        "Conditions that are not modelled at all."
+    );
+    private readonly Option<HeaderTransform?> transform = DeclareTransform(command);
+
+    public static Option<HeaderTransform?> DeclareTransform(Command command) =>
+        command.Choice<HeaderTransform>("--transform", "The transform to trust where a header's two disagree.");
+
+    /// <summary>The value of an option for each run: it names one file for each, or none at all.</summary>
+    public static string?[] PerRun(ParseResult parsed, Option<string[]> option, int runs) =>
+        parsed.GetValue(option) switch
+        {
+            null or [] => new string?[runs],
+            var files when files.Length == runs => [.. files],
+            var files => throw new InvalidInputException(
+                Invariant(
+                    $"{option.Name} needs one file for each run, in the same order. There are {runs} runs and {files.Length} files."
+                )
+            ),
+        };
+
+    public StudyFiles Apply(ParseResult parsed, StudyFiles files) =>
+        files with
+        {
+            Mask = parsed.GetValue(mask),
+            ResampleMask = parsed.GetValue(resample),
+            RepetitionTime = parsed.GetValue(tr),
+            DummyVolumes = parsed.GetValue(dummies),
+            Transform = parsed.GetValue(transform),
+            Events = new()
+            {
+                OnsetShift = parsed.GetValue(shift) ?? 0,
+                ConditionColumn = parsed.GetValue(column),
+                Ignored = [.. parsed.GetValue(ignored) ?? []],
+            },
+        };
+}

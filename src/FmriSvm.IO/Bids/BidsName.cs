@@ -1,0 +1,38 @@
+namespace FmriSvm.IO.Bids;
+
+/// <summary>A file name of the form key-value_key-value_suffix.extension.</summary>
+public sealed record BidsName(ImmutableArray<(string Key, string Value)> Entities, string Suffix, string Extension)
+{
+    /// <summary>The value of an entity; null if the name lacks it.</summary>
+    public string? this[string key] =>
+        Entities.Where(entity => entity.Key == key).Select(entity => entity.Value).FirstOrDefault();
+
+    /// <summary>The parts of a path's last name; null if it has another form.</summary>
+    public static BidsName? Parse(string path)
+    {
+        var name = Path.GetFileName(path);
+        var dot = name.IndexOf('.', StringComparison.Ordinal) is >= 0 and var found ? found : name.Length;
+        var parts = name[..dot].Split('_');
+        var pairs = Array.ConvertAll(parts[..^1], part => part.Split('-'));
+        return IsLabel(parts[^1]) && pairs.All(pair => pair.Length == 2 && pair.All(IsLabel))
+            ? new([.. pairs.Select(pair => (pair[0], pair[1]))], parts[^1], name[dot..])
+            : null;
+    }
+
+    /// <summary>Whether every entity of this name is also in the other.</summary>
+    public bool AppliesTo(BidsName other) => Entities.All(other.Entities.Contains);
+
+    /// <summary>The name without some entities.</summary>
+    public BidsName Without(params string[] keys) =>
+        this with
+        {
+            Entities = Entities.RemoveAll(entity => keys.Contains(entity.Key)),
+        };
+
+    /// <summary>The file name.</summary>
+    public override string ToString() =>
+        string.Concat(Entities.Select(entity => $"{entity.Key}-{entity.Value}_")) + Suffix + Extension;
+
+    private static bool IsLabel(string text) =>
+        text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || c == '+');
+}

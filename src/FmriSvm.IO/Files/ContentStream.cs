@@ -1,0 +1,137 @@
+using System.IO.Compression;
+
+namespace FmriSvm.IO.Files;
+
+/// <summary>
+/// A file's content, inflated if its first bytes say gzip, whatever its name. Every failure to read becomes a refusal that
+/// names the file, a cut gzip stream included, which <see cref="GZipStream"/> would end in silence.
+/// </summary>
+internal sealed class ContentStream : ForwardStream
+{
+    // No deflate stream expands further than this.
+    private const int LargestExpansion = 1032;
+
+    private readonly string path;
+    private readonly Stream content;
+    private readonly PaddedStream? compressed;
+
+    private ContentStream(string path, Stream file)
+    {
+        this.path = path;
+        var isGzip = file.ReadByte() == 0x1F && file.ReadByte() == 0x8B;
+        file.Position = 0;
+        MostBytes = isGzip ? file.Length * LargestExpansion : file.Length;
+        compressed = isGzip ? new PaddedStream(file) : null;
+        content = compressed is null ? file : new GZipStream(compressed, CompressionMode.Decompress);
+    }
+
+    /// <summary>The length of the content, or for a compressed file the most that it can be.</summary>
+    public long MostBytes { get; }
+
+    public bool IsCompressed => compressed is not null;
+
+    public static ContentStream Open(string path)
+    {
+        try
+        {
+            Stream file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 16);
+            return new(path, file.CanSeek ? file : Drain(file));
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            var cause = failure switch
+            {
+                _ when Directory.Exists(path) => "This is a folder, and a file is needed.",
+                FileNotFoundException or DirectoryNotFoundException when new FileInfo(path).LinkTarget is not null =>
+                    "The link leads nowhere. In a DataLad or git-annex data set, get the file first.",
+                FileNotFoundException or DirectoryNotFoundException or ArgumentException => "There is no such file.",
+                _ => $"The file cannot be read. {failure.Message}",
+            };
+            throw Fault.In(path, cause, failure);
+        }
+    }
+
+    /// <summary>Up to <paramref name="count"/> bytes from the start of a file's content.</summary>
+    public static byte[] Head(string path, int count)
+    {
+        using var stream = Open(path);
+        return stream.Take(count);
+    }
+
+    /// <summary>The next bytes; fewer only at the end.</summary>
+    public byte[] Take(int count)
+    {
+        var bytes = new byte[count];
+        return bytes[..ReadAtLeast(bytes, count, throwOnEndOfStream: false)];
+    }
+
+    /// <summary>Passes over bytes, and returns how many there were.</summary>
+    public long Skip(long count)
+    {
+        var buffer = new byte[Math.Min(count, 1 << 16)];
+        var left = count;
+        while (left > 0 && Read(buffer.AsSpan(0, (int)Math.Min(left, buffer.Length))) is > 0 and var read)
+        {
+            left -= read;
+        }
+
+        return count - left;
+    }
+
+    public override int Read(Span<byte> buffer)
+    {
+        const string Cut = "The compressed data are cut short or damaged. Copy or download the file again.";
+        try
+        {
+            var read = content.Read(buffer);
+            return compressed is { RanDry: true } ? throw Fault.In(path, Cut) : read;
+        }
+        catch (Exception failure) when (failure is InvalidDataException or IOException)
+        {
+            throw Fault.In(path, failure is IOException ? $"The file cannot be read. {failure.Message}" : Cut, failure);
+        }
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        content.Dispose();
+        base.Dispose(disposing);
+    }
+
+    private static MemoryStream Drain(Stream pipe)
+    {
+        using (pipe)
+        {
+            var copy = new MemoryStream();
+            pipe.CopyTo(copy);
+            copy.Position = 0;
+            return copy;
+        }
+    }
+
+    /// <summary>The file and one byte more. An inflater stops at that byte if its stream was whole, and asks for more if not.</summary>
+    private sealed class PaddedStream(Stream file) : ForwardStream
+    {
+        private bool padded;
+
+        public bool RanDry { get; private set; }
+
+        public override int Read(Span<byte> buffer)
+        {
+            var read = file.Read(buffer);
+            if (read > 0 || buffer.IsEmpty)
+            {
+                return read;
+            }
+
+            (RanDry, padded, buffer[0]) = (padded, true, 0xFF);
+            return RanDry ? 0 : 1;
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+            file.Dispose();
+            base.Dispose(disposing);
+        }
+    }
+}

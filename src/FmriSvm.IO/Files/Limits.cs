@@ -1,0 +1,35 @@
+namespace FmriSvm.IO.Files;
+
+/// <summary>The most that the readers accept. Each limit lies well above real use, and is checked before allocating.</summary>
+public static class Limits
+{
+    /// <summary>Voxels in one volume: a 512³ box.</summary>
+    public const int VoxelsInVolume = 1 << 27;
+
+    /// <summary>Volumes in one run.</summary>
+    public const int Volumes = 100_000;
+
+    /// <summary>Characters in a table or a JSON file.</summary>
+    public const int TableCharacters = 1 << 27;
+
+    /// <summary>Characters in one line of any text file.</summary>
+    public const int LineCharacters = 1 << 26;
+
+    /// <summary>Classes in a LIBSVM problem or model.</summary>
+    public const int Classes = 1000;
+
+    /// <summary>Refuses a file whose analysis needs more memory than the process may have.</summary>
+    public static void RequireMemory(string path, double bytes, string remedy)
+    {
+        var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (bytes > available)
+        {
+            throw Fault.In(
+                path,
+                Invariant(
+                    $"It needs about {bytes / 1e9:0.#} GB of memory, and {available / 1e9:0.#} GB are available. {remedy}"
+                )
+            );
+        }
+    }
+}

@@ -1,0 +1,186 @@
+using System.Text.Json.Nodes;
+
+namespace FmriSvm.IO.Files;
+
+/// <summary>
+/// A folder of results that changes all at once. Files are written into a hidden subfolder. On <see cref="Commit"/> the earlier
+/// result steps aside, summary first, and the new one moves in, summary last: a folder with a summary is always whole.
+/// Files that no summary lists are the user's, and are never touched.
+/// </summary>
+public sealed class ResultFolder : IDisposable
+{
+    /// <summary>The file that describes a result and lists its other files.</summary>
+    public const string SummaryName = "summary.json";
+
+    /// <summary>The version of the layout of result folders.</summary>
+    public const int FormatVersion = 1;
+
+    private readonly string folder;
+    private readonly string command;
+    private readonly string incomplete;
+    private readonly string previous;
+    private readonly bool created;
+    private readonly FileStream guard;
+
+    private ResultFolder(string folder, string command)
+    {
+        (this.folder, this.command, created) = (folder, command, !Directory.Exists(folder));
+        (incomplete, previous) = (
+            Path.Combine(folder, ".fmrisvm-incomplete"),
+            Path.Combine(folder, ".fmrisvm-previous")
+        );
+        Directory.CreateDirectory(folder);
+        guard = new(
+            Path.Combine(folder, ".fmrisvm-lock"),
+            FileMode.OpenOrCreate,
+            FileAccess.Write,
+            FileShare.None,
+            1,
+            FileOptions.DeleteOnClose
+        );
+    }
+
+    /// <summary>Where to write a file of the result.</summary>
+    public string this[string name] => Path.Combine(incomplete, name);
+
+    /// <summary>Claims a folder for one command's result. Do it before the work, so that a bad folder is refused at once.</summary>
+    public static ResultFolder Open(string folder, string command)
+    {
+        ResultFolder? result = null;
+        try
+        {
+            result = new(folder, command);
+            result.Tidy();
+            result.EarlierFiles();
+            Directory.CreateDirectory(result.incomplete);
+            return result;
+        }
+        catch (Exception failure)
+        {
+            result?.guard.Dispose();
+            if (OutputFile.IsSystemFailure(failure))
+            {
+                throw Fault.In(
+                    folder,
+                    File.Exists(folder)
+                        ? "This is a file, and a folder is needed for the results."
+                        : $"Results cannot be written here. {failure.Message}",
+                    failure
+                );
+            }
+
+            throw;
+        }
+    }
+
+    /// <summary>The summary of a finished result. Refuses a folder without one, or one written by a later release.</summary>
+    public static JsonObject ReadSummary(string folder)
+    {
+        var path = Path.Combine(folder, SummaryName);
+        var summary = File.Exists(path)
+            ? JsonFile.Read(path)
+            : throw Fault.In(folder, $"There is no {SummaryName}, so this is not a finished result.");
+        return summary["formatVersion"] is JsonValue value && value.TryGetValue(out int version)
+            ? version <= FormatVersion
+                ? summary
+                : throw Fault.In(path, "A later release of fmrisvm wrote this result. Upgrade to use it.")
+            : throw Fault.In(path, "fmrisvm did not write this file. Choose another folder.");
+    }
+
+    /// <summary>Adds the format version, the command and the list of files to the summary, and puts the result in place.</summary>
+    public void Commit(JsonObject summary, IReadOnlyCollection<string> inputs)
+    {
+        var files = Names(incomplete);
+        var earlier = EarlierFiles();
+        foreach (var name in files.Union(earlier))
+        {
+            var path = Path.Combine(folder, name);
+            OutputFile.RequireNotAnInput(path, inputs);
+            if (Path.Exists(path) && !earlier.Contains(name))
+            {
+                throw Fault.In(
+                    path,
+                    "This is no part of an earlier result, and the new one would replace it. Choose another folder."
+                );
+            }
+        }
+
+        summary.Insert(0, "formatVersion", FormatVersion);
+        summary.Insert(1, "command", command);
+        summary["files"] = new JsonArray([.. files.Select(name => JsonValue.Create(name))]);
+        JsonFile.Write(this[SummaryName], summary);
+        try
+        {
+            Directory.CreateDirectory(previous);
+            Move(earlier, folder, previous);
+            Move([.. files, SummaryName], incomplete, folder);
+        }
+        catch (Exception failure) when (OutputFile.IsSystemFailure(failure))
+        {
+            throw Fault.In(folder, $"The results cannot be moved into place. {failure.Message}", failure);
+        }
+    }
+
+    /// <summary>Removes what is incomplete. Without a commit, the folder is as it was.</summary>
+    public void Dispose()
+    {
+        using (guard)
+        {
+            Tidy();
+        }
+
+        if (created && !Directory.EnumerateFileSystemEntries(folder).Any())
+        {
+            Directory.Delete(folder);
+        }
+    }
+
+    private static string[] Names(string folder) =>
+        [.. new DirectoryInfo(folder).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
+
+    /// <summary>The plain file names that a summary lists. Nothing in it can reach outside its folder.</summary>
+    private static IEnumerable<string> Listed(JsonObject summary) =>
+        (summary["files"] as JsonArray ?? [])
+            .Select(name => $"{name}")
+            .Where(name => name == Path.GetFileName(name) && name != SummaryName);
+
+    private static void Move(IEnumerable<string> names, string from, string to)
+    {
+        foreach (var name in names.Where(name => File.Exists(Path.Combine(from, name))))
+        {
+            File.Move(Path.Combine(from, name), Path.Combine(to, name));
+        }
+    }
+
+    /// <summary>The files of the earlier result, summary first.</summary>
+    private string[] EarlierFiles()
+    {
+        if (!File.Exists(Path.Combine(folder, SummaryName)))
+        {
+            return [];
+        }
+
+        var summary = ReadSummary(folder);
+        return summary.Text("command") == command
+            ? [SummaryName, .. Listed(summary)]
+            : throw Fault.In(
+                folder,
+                $"The folder holds the result of another command, {Fault.Quote(summary.Text("command"))}. Choose another folder."
+            );
+    }
+
+    /// <summary>Undoes a commit that stopped half-way, in this process or in one that was killed, and clears the hidden folders.</summary>
+    private void Tidy()
+    {
+        if (Directory.Exists(previous) && File.Exists(this[SummaryName]))
+        {
+            Move(Listed(JsonFile.Read(this[SummaryName])).Except(Names(incomplete)), folder, incomplete);
+            Move(Names(previous).OrderBy(name => name == SummaryName), previous, folder);
+        }
+
+        foreach (var hidden in new[] { previous, incomplete }.Where(Directory.Exists))
+        {
+            Directory.Delete(hidden, recursive: true);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Unicode;
+
+namespace FmriSvm.IO.Files;
+
+/// <summary>Text in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and with any line ending.</summary>
+internal static class TextFile
+{
+    private const int BufferSize = 1 << 16;
+
+    /// <summary>The lines, without their endings, one at a time.</summary>
+    public static IEnumerable<string> Lines(string path)
+    {
+        using var stream = ContentStream.Open(path);
+        var head = stream.Take(BufferSize);
+        using var reader = new StreamReader(new Rejoined(head, stream), EncodingOf(path, head), true, BufferSize);
+        var (buffer, line) = (new char[BufferSize], new StringBuilder());
+        var (number, afterReturn) = (1, false);
+        while (reader.Read(buffer) is > 0 and var count)
+        {
+            for (var start = 0; start < count; )
+            {
+                var length = buffer.AsSpan(start..count).IndexOfAny('\r', '\n', '\0') is >= 0 and var found
+                    ? found
+                    : count - start;
+                if (line.Append(buffer, start, length).Length > Limits.LineCharacters)
+                {
+                    throw Fault.At(
+                        path,
+                        number,
+                        Invariant($"The line is longer than the limit of {Limits.LineCharacters:N0} characters.")
+                    );
+                }
+
+                var ending = start + length < count ? buffer[start + length] : ' ';
+                if (ending == '\0')
+                {
+                    throw Fault.At(path, number, "The file holds binary data, and text is needed.");
+                }
+
+                if (ending == '\r' || (ending == '\n' && !(afterReturn && length == 0)))
+                {
+                    yield return line.ToString();
+                    line.Clear();
+                    number++;
+                }
+
+                (afterReturn, start) = (ending == '\r', start + length + 1);
+            }
+        }
+
+        if (line.Length > 0)
+        {
+            yield return line.ToString();
+        }
+    }
+
+    /// <summary>The whole of a table or JSON file, with \n ending each line.</summary>
+    public static string Read(string path)
+    {
+        var text = new StringBuilder();
+        foreach (var line in Lines(path))
+        {
+            if (text.Append(line).Append('\n').Length > Limits.TableCharacters)
+            {
+                throw Fault.In(
+                    path,
+                    Invariant($"The file is longer than the limit of {Limits.TableCharacters:N0} characters.")
+                );
+            }
+        }
+
+        return text.ToString();
+    }
+
+    private static Encoding EncodingOf(string path, byte[] head) =>
+        head switch
+        {
+            [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => throw Fault.In(
+                path,
+                "This is a spreadsheet or an archive. Save the table as tab-separated text or CSV."
+            ),
+            [> 0, 0, > 0, 0, ..] => Encoding.Unicode,
+            [0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
+            _ when Utf8.ToUtf16(head, new char[head.Length], out _, out _, false, false)
+                    != OperationStatus.InvalidData => Encoding.UTF8,
+            _ => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
+        };
+
+    /// <summary>The bytes that were looked at, then the rest: a pipe cannot be opened twice.</summary>
+    private sealed class Rejoined(byte[] head, Stream rest) : ForwardStream
+    {
+        private readonly MemoryStream first = new(head);
+
+        public override int Read(Span<byte> buffer) =>
+            first.Read(buffer) is > 0 and var read ? read : rest.Read(buffer);
+
+        protected override void Dispose(bool disposing)
+        {
+            first.Dispose();
+            base.Dispose(disposing);
+        }
+    }
+}

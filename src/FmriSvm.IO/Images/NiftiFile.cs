@@ -1,0 +1,212 @@
+using FmriSvm.IO.Files;
+
+namespace FmriSvm.IO.Images;
+
+/// <summary>One NIfTI or Analyze image, single file or pair, whose header has been checked.</summary>
+internal sealed class NiftiFile
+{
+    private readonly double slope = 1;
+    private readonly double intercept;
+    private readonly long offset;
+
+    private NiftiFile(string path, NiftiHeader header, HeaderTransform? transform)
+    {
+        (HeaderPath, Header) = (path, header);
+        if (header.IntentCode is >= 3000 and < 3100)
+        {
+            throw Fault.In(path, ForeignFormats.Cifti);
+        }
+
+        var findings = new List<string>();
+        (var size, VolumeCount) = Dimensions(path, header.Dim);
+        Type = VoxelType.Of(path, header.DataType);
+        Space = ImageSpace.Of(path, header, size, transform, findings);
+        offset = DataOffset(path, header, findings);
+
+        // A slope of zero is the standard's way to say "not scaled", and NaN is nibabel's.
+        if (double.IsFinite(header.SclSlope) && header.SclSlope != 0)
+        {
+            slope = header.SclSlope;
+            intercept = double.IsFinite(header.SclInter)
+                ? header.SclInter
+                : throw Fault.In(path, "scl_slope is set, but scl_inter is not a number. Repair the header.");
+        }
+
+        if (header.Format == ImageFormat.Analyze && Partner(path, ".mat") is not null)
+        {
+            findings.Add("SPM's .mat file beside it is not read. Convert the pair to NIfTI to keep its orientation.");
+        }
+
+        Findings = [.. findings.Select(finding => $"{path}: {finding}")];
+    }
+
+    public string HeaderPath { get; }
+
+    public string DataPath =>
+        !Header.IsPair
+            ? HeaderPath
+            : Partner(HeaderPath, ".img")
+                ?? throw Fault.In(
+                    HeaderPath,
+                    "This is only the header of a pair, and the .img file with the data is not beside it."
+                );
+
+    public NiftiHeader Header { get; }
+
+    public ImageSpace Space { get; }
+
+    public VoxelType Type { get; }
+
+    public int VolumeCount { get; }
+
+    public ImmutableArray<string> Findings { get; }
+
+    private int VolumeBytes => Space.Grid.Count * Type.Width;
+
+    /// <summary>Reads and checks the header. A pair may be named by either of its files.</summary>
+    public static NiftiFile Open(string path, HeaderTransform? transform)
+    {
+        if (Stem(path, ".img") is not null && File.Exists(path) && Partner(path, ".hdr") is { } headerPath)
+        {
+            path = headerPath;
+        }
+
+        var head = ContentStream.Head(path, NiftiHeader.Nifti2Size);
+        return NiftiHeader.Parse(path, head) is { } header
+            ? new(path, header, transform)
+            : throw Fault.In(
+                path,
+                ForeignFormats.Advice(head)
+                    ?? (
+                        head.Length == 0 ? "The file is empty."
+                        : Stem(path, ".img") is not null
+                            ? "This is the data of a pair, and the .hdr file is not beside it."
+                        : "This is not a NIfTI or Analyze image."
+                    )
+            );
+    }
+
+    /// <summary>The path without an extension and any .gz; null if it has another extension.</summary>
+    public static string? Stem(string path, string extension)
+    {
+        var plain = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path;
+        return plain.EndsWith(extension, StringComparison.OrdinalIgnoreCase) ? plain[..^extension.Length] : null;
+    }
+
+    /// <summary>Refuses a header that promises more than the file can hold.</summary>
+    public void RequireData()
+    {
+        using var stream = ContentStream.Open(DataPath);
+        var promised = offset + ((long)VolumeBytes * VolumeCount);
+        if (promised > stream.MostBytes)
+        {
+            var held = stream.IsCompressed ? "far less" : Invariant($"{stream.MostBytes:N0}");
+            throw Fault.In(
+                DataPath,
+                Invariant(
+                    $"The header promises {promised:N0} bytes, and the file holds {held}. Copy or download it again."
+                )
+            );
+        }
+    }
+
+    /// <summary>The stored bytes of each volume. They take turns in the given number of buffers.</summary>
+    public IEnumerable<byte[]> StoredVolumes(int buffers)
+    {
+        using var stream = ContentStream.Open(DataPath);
+        stream.Skip(offset);
+        var ring = new byte[]?[buffers];
+        for (var volume = 0; volume < VolumeCount; volume++)
+        {
+            var stored = ring[volume % buffers] ??= GC.AllocateUninitializedArray<byte>(VolumeBytes);
+            if (stream.ReadAtLeast(stored, stored.Length, throwOnEndOfStream: false) < stored.Length)
+            {
+                throw Fault.In(
+                    DataPath,
+                    Invariant($"The data end in volume {volume + 1} of {VolumeCount}. Copy or download the file again.")
+                );
+            }
+
+            // The checksum follows the data, and is tested before the last volume is handed over.
+            if (volume == VolumeCount - 1 && stream.IsCompressed)
+            {
+                stream.Skip(long.MaxValue);
+            }
+
+            yield return stored;
+        }
+    }
+
+    /// <summary>Turns a volume's stored bytes, which it may change, into values.</summary>
+    public void Decode(byte[] stored, Span<float> values)
+    {
+        if (Header.BigEndian == BitConverter.IsLittleEndian)
+        {
+            Type.Swap(stored);
+        }
+
+        Type.Convert(stored, slope, intercept, values);
+    }
+
+    private static string? Partner(string path, string extension) =>
+        (Stem(path, ".hdr") ?? Stem(path, ".img")) is { } stem
+            ? Array.Find([stem + extension, stem + extension + ".gz", stem + extension.ToUpperInvariant()], File.Exists)
+            : null;
+
+    private static ((int X, int Y, int Z) Size, int Volumes) Dimensions(string path, long[] dim)
+    {
+        var rank = dim[0] is >= 1 and <= 7
+            ? (int)dim[0]
+            : throw Fault.In(
+                path,
+                Invariant($"The header gives {dim[0]} dimensions, and 1 to 7 are possible. It is damaged.")
+            );
+        long Size(int axis) =>
+            axis > rank ? 1
+            : dim[axis] >= 1 ? dim[axis]
+            : throw Fault.In(path, Invariant($"Dimension {axis} has the size {dim[axis]}. The header is damaged."));
+
+        if (Size(5) > 1 || Size(6) > 1 || Size(7) > 1)
+        {
+            throw Fault.In(
+                path,
+                "The image has several values for each voxel and time (dimension 5 or above). Time must be dimension 4, with one value."
+            );
+        }
+
+        if ((double)Size(1) * Size(2) * Size(3) > Limits.VoxelsInVolume || Size(4) > Limits.Volumes)
+        {
+            throw Fault.In(
+                path,
+                Invariant(
+                    $"The header gives {Size(1)} x {Size(2)} x {Size(3)} voxels and {Size(4)} volumes. The limits are {Limits.VoxelsInVolume:N0} voxels and {Limits.Volumes:N0} volumes."
+                )
+            );
+        }
+
+        return (((int)Size(1), (int)Size(2), (int)Size(3)), (int)Size(4));
+    }
+
+    private static long DataOffset(string path, NiftiHeader header, List<string> findings)
+    {
+        var least = header.IsPair
+            ? 0
+            : 4 + (header.Format == ImageFormat.Nifti2 ? NiftiHeader.Nifti2Size : NiftiHeader.Nifti1Size);
+        if (header is { Format: ImageFormat.Nifti1, IsPair: false } && header.VoxOffset < least)
+        {
+            findings.Add(
+                Invariant(
+                    $"vox_offset is {header.VoxOffset}; the data are taken to start at {least}, as the standard says."
+                )
+            );
+            return least;
+        }
+
+        return header.VoxOffset >= least && header.VoxOffset < 1e15
+            ? (long)header.VoxOffset
+            : throw Fault.In(
+                path,
+                Invariant($"The data cannot start at vox_offset {header.VoxOffset}. The header is damaged.")
+            );
+    }
+}

@@ -1,0 +1,71 @@
+using FmriSvm.Imaging.Geometry;
+
+namespace FmriSvm.IO.Images;
+
+/// <summary>NIfTI's qform: the unit quaternion (a, b, c, d) with a ≥ 0 left out, and qfac = ±1 on the third axis.</summary>
+internal static class Quaternion
+{
+    private const double Rounding = 1e-6;
+    private const double LongestRepaired = 1.01;
+
+    /// <summary>The header's qform; flat if its quaternion is too long to be a rotation.</summary>
+    public static Affine ToAffine(NiftiHeader header, double[] zooms, List<string> findings)
+    {
+        var (b, c, d) = (header.Quatern[0], header.Quatern[1], header.Quatern[2]);
+        var length = new Position(b, c, d).Length;
+        if (length > 1 + Rounding)
+        {
+            findings.Add("The qform's quaternion is slightly longer than 1; it is renormalised.");
+        }
+
+        (b, c, d) = length > 1 ? (b / length, c / length, d / length) : (b, c, d);
+        var a = 1 - (length * length) is > 1e-7 and var square ? Math.Sqrt(square) : 0;
+        var qfac = header.PixDim[0] < 0 ? -1 : 1;
+        return length > LongestRepaired
+            ? default
+            : new(
+                zooms[0]
+                    * new Position(
+                        (a * a) + (b * b) - (c * c) - (d * d),
+                        2 * ((b * c) + (a * d)),
+                        2 * ((b * d) - (a * c))
+                    ),
+                zooms[1]
+                    * new Position(
+                        2 * ((b * c) - (a * d)),
+                        (a * a) + (c * c) - (b * b) - (d * d),
+                        2 * ((c * d) + (a * b))
+                    ),
+                qfac
+                    * zooms[2]
+                    * new Position(
+                        2 * ((b * d) + (a * c)),
+                        2 * ((c * d) - (a * b)),
+                        (a * a) + (d * d) - (b * b) - (c * c)
+                    ),
+                new(header.Quatern[3], header.Quatern[4], header.Quatern[5])
+            );
+    }
+
+    /// <summary>(b, c, d) for an affine; null if it shears, which a qform cannot express.</summary>
+    public static Position? Of(Affine affine)
+    {
+        static Position Unit(Position step) => 1 / step.Length * step;
+        var (x, y, z) = (Unit(affine.StepX), Unit(affine.StepY), Math.Sign(affine.Determinant) * Unit(affine.StepZ));
+        if (new[] { x + y, x + z, y + z }.Any(diagonal => Math.Abs(diagonal.Length - Math.Sqrt(2)) > 1e-5))
+        {
+            return null;
+        }
+
+        // Each row is (a, b, c, d) times four times one of them. The row of the largest is the best conditioned.
+        double[][] rows =
+        [
+            [1 + x.X + y.Y + z.Z, y.Z - z.Y, z.X - x.Z, x.Y - y.X],
+            [y.Z - z.Y, 1 + x.X - y.Y - z.Z, x.Y + y.X, z.X + x.Z],
+            [z.X - x.Z, x.Y + y.X, 1 - x.X + y.Y - z.Z, y.Z + z.Y],
+            [x.Y - y.X, z.X + x.Z, y.Z + z.Y, 1 - x.X - y.Y + z.Z],
+        ];
+        var q = rows[Enumerable.Range(0, 4).MaxBy(k => rows[k][k])];
+        return (q[0] < 0 ? -1 : 1) / Math.Sqrt(q.Sum(part => part * part)) * new Position(q[1], q[2], q[3]);
+    }
+}

@@ -1,0 +1,68 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Series;
+using FmriSvm.IO.Files;
+
+namespace FmriSvm.IO.Images;
+
+/// <summary>A run that is read a volume at a time, as often as needed, so that the 4-D box is never in memory.</summary>
+/// <param name="Name">What to call it in messages.</param>
+/// <param name="Space">Where its voxels lie.</param>
+/// <param name="Count">The number of volumes.</param>
+/// <param name="Volumes">Each enumeration is a pass over the run. A volume is valid until the next one is asked for.</param>
+public sealed record VolumeSequence(
+    string Name,
+    ImageSpace Space,
+    int Count,
+    IEnumerable<ReadOnlyMemory<float>> Volumes
+)
+{
+    /// <summary>One volume that is in memory already.</summary>
+    public static VolumeSequence Of(string name, ImageSpace space, ImmutableArray<float> volume) =>
+        new(name, space, 1, [volume.AsMemory()]);
+
+    /// <summary>The volumes of masked series, with zero outside the mask.</summary>
+    public static VolumeSequence Of(string name, ImageSpace space, Mask mask, TimeSeries series) =>
+        new(
+            name,
+            space,
+            series.Length,
+            Enumerable.Range(0, series.Length).Select(t => mask.Unmask(voxel => series[voxel][t]).AsMemory())
+        );
+
+    /// <summary>The run without its first volumes.</summary>
+    public VolumeSequence Skip(int count) => this with { Count = Count - count, Volumes = Volumes.Skip(count) };
+
+    /// <summary>No more than the first volumes.</summary>
+    public VolumeSequence Take(int count) =>
+        count >= Count ? this : this with { Count = count, Volumes = Volumes.Take(count) };
+
+    /// <summary>The mean volume.</summary>
+    public ImmutableArray<float> Mean() => Read(new(Space.Grid, _ => false)).Mean;
+
+    /// <summary>The courses of the mask's voxels and the whole mean volume, in one pass.</summary>
+    public (TimeSeries Series, ImmutableArray<float> Mean) Read(Mask mask)
+    {
+        // The series, a cleaned copy, and a few whole volumes.
+        Limits.RequireMemory(
+            Name,
+            sizeof(float) * ((2.0 * mask.Count * Count) + (8.0 * Space.Grid.Count)),
+            "Use a smaller mask or a larger machine."
+        );
+        var mean = new float[Space.Grid.Count];
+        using var volumes = Volumes.GetEnumerator();
+        var series = TimeSeries.FromVolumes(mask.Count, Count, masked =>
+        {
+            var volume = volumes.MoveNext()
+                ? volumes.Current.Span
+                : throw new InvalidOperationException("The sequence has fewer volumes than its count.");
+            TensorPrimitives.MultiplyAdd(volume, 1f / Count, mean, mean);
+            var offsets = mask.Offsets.AsSpan();
+            for (var voxel = 0; voxel < masked.Length; voxel++)
+            {
+                masked[voxel] = volume[offsets[voxel]];
+            }
+        });
+        return (series, [.. mean]);
+    }
+}

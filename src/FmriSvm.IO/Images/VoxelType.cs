@@ -1,0 +1,78 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using FmriSvm.IO.Files;
+
+namespace FmriSvm.IO.Images;
+
+/// <summary>One of NIfTI's real data types.</summary>
+internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Convert)
+{
+    /// <summary>Turns stored values in the machine's byte order into slope · value + intercept.</summary>
+    public delegate void Converter(ReadOnlySpan<byte> stored, double slope, double intercept, Span<float> values);
+
+    public static VoxelType Of(string path, int code) =>
+        code switch
+        {
+            2 => new("uint8", 1, Scale<byte>),
+            4 => new("int16", 2, Scale<short>),
+            8 => new("int32", 4, Scale<int>),
+            16 => new("float32", 4, Scale<float>),
+            64 => new("float64", 8, Scale<double>),
+            256 => new("int8", 1, Scale<sbyte>),
+            512 => new("uint16", 2, Scale<ushort>),
+            768 => new("uint32", 4, Scale<uint>),
+            1024 => new("int64", 8, Scale<long>),
+            1280 => new("uint64", 8, Scale<ulong>),
+            32 or 1792 or 2048 => throw Fault.In(path, "The voxels are complex numbers. Save their magnitude."),
+            128 or 2304 => throw Fault.In(path, "The voxels are colours, and measurements are needed."),
+            1536 => throw Fault.In(
+                path,
+                "The voxels are 128-bit floats, whose layout depends on the machine that wrote them. Save them as float64."
+            ),
+            _ => throw Fault.In(path, Invariant($"The data type {code} is unknown. The header may be damaged.")),
+        };
+
+    /// <summary>Reverses the bytes of every value in place.</summary>
+    public void Swap(Span<byte> stored)
+    {
+        switch (Width)
+        {
+            case 2:
+                BinaryPrimitives.ReverseEndianness(
+                    MemoryMarshal.Cast<byte, short>(stored),
+                    MemoryMarshal.Cast<byte, short>(stored)
+                );
+                break;
+            case 4:
+                BinaryPrimitives.ReverseEndianness(
+                    MemoryMarshal.Cast<byte, int>(stored),
+                    MemoryMarshal.Cast<byte, int>(stored)
+                );
+                break;
+            case 8:
+                BinaryPrimitives.ReverseEndianness(
+                    MemoryMarshal.Cast<byte, long>(stored),
+                    MemoryMarshal.Cast<byte, long>(stored)
+                );
+                break;
+        }
+    }
+
+    private static void Scale<T>(ReadOnlySpan<byte> stored, double slope, double intercept, Span<float> values)
+        where T : unmanaged, INumberBase<T>
+    {
+        var numbers = MemoryMarshal.Cast<byte, T>(stored);
+        if (slope == 1 && intercept == 0)
+        {
+            TensorPrimitives.ConvertTruncating(numbers, values);
+            return;
+        }
+
+        for (var i = 0; i < numbers.Length; i++)
+        {
+            values[i] = (float)((slope * double.CreateTruncating(numbers[i])) + intercept);
+        }
+    }
+}

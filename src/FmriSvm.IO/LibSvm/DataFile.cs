@@ -1,0 +1,116 @@
+using FmriSvm.IO.Files;
+using FmriSvm.Learning.Kernels;
+
+namespace FmriSvm.IO.LibSvm;
+
+/// <summary>A LIBSVM data file: a line of `label index:value …` for each point.</summary>
+/// <param name="Path">The file.</param>
+/// <param name="Labels">The label of each point.</param>
+/// <param name="Points">Its features.</param>
+/// <param name="Lines">Its line, from 1.</param>
+public sealed record DataFile(
+    string Path,
+    ImmutableArray<double> Labels,
+    ImmutableArray<SparseVector> Points,
+    ImmutableArray<int> Lines
+)
+{
+    /// <summary>The largest feature index.</summary>
+    public int FeatureCount => Points.Max(point => point.Indices is [.., var last] ? last : 0);
+
+    /// <summary>Reads a file with at least one point.</summary>
+    public static DataFile Read(string path)
+    {
+        var (labels, points, lines) = (new List<double>(), new List<SparseVector>(), new List<int>());
+        foreach (var line in SparseLine.Read(path))
+        {
+            var (label, features) = line.Parse(1);
+            labels.Add(label[0]);
+            points.Add(features);
+            lines.Add(line.Number);
+        }
+
+        return points.Count > 0
+            ? new(path, [.. labels], [.. points], [.. lines])
+            : throw Fault.In(path, "The file holds no data.");
+    }
+
+    /// <summary>Writes the points as svm-scale does, with six significant digits for features.</summary>
+    public void Write(TextWriter writer)
+    {
+        foreach (var (label, point) in Labels.Zip(Points))
+        {
+            writer.Write($"{CFormat.G(label, 17)} ");
+            SparseLine.Write(writer, point, value => CFormat.G(value));
+        }
+    }
+
+    /// <summary>The labels as classes, which must be whole numbers.</summary>
+    public ImmutableArray<int> Classes()
+    {
+        RequireAll(
+            k => double.IsInteger(Labels[k]) && Math.Abs(Labels[k]) <= int.MaxValue,
+            "A class's label must be a whole number. Regression is not offered."
+        );
+        var count = Labels.Distinct().Count();
+        return count is >= 2 and <= Limits.Classes
+            ? [.. Labels.Select(label => (int)label)]
+            : throw Fault.In(
+                Path,
+                count < 2
+                    ? "Every point has the same label, and two classes are needed. For one class, use -s 2."
+                    : Invariant($"There are {count} classes, and the limit is {Limits.Classes}.")
+            );
+    }
+
+    /// <summary>The points, checked for a kernel: features count from 1, and a precomputed kernel's rows are complete.</summary>
+    /// <param name="kernel">The kernel.</param>
+    /// <param name="supportVectors">For prediction, the model's; null for training.</param>
+    public PointSet PointsFor(Kernel kernel, PointSet? supportVectors = null)
+    {
+        if (kernel is not PrecomputedKernel)
+        {
+            RequireFeaturesFromOne();
+            return PointSet.FromPoints(Points);
+        }
+
+        if (supportVectors is null)
+        {
+            RequireAll(
+                k =>
+                    Points[k].Indices is [0, ..]
+                    && double.IsInteger(Points[k][0])
+                    && Points[k][0] is >= 1 and <= int.MaxValue,
+                "With -t 4, each line must start with 0:serial, counted from 1."
+            );
+        }
+
+        var serials = supportVectors is null
+            ? Points
+            : Enumerable.Range(0, supportVectors.Count).Select(k => supportVectors[k]);
+        var needed = (int)serials.Select(point => point[0]).DefaultIfEmpty().Max();
+        RequireAll(
+            k => Points[k].Indices.Count(index => index >= 1 && index <= needed) == needed,
+            Invariant($"A precomputed kernel's row must list every value from 1 to {needed}, zeros included.")
+        );
+        return PointSet.FromPoints(Points);
+    }
+
+    /// <summary>Refuses feature 0, which only a precomputed kernel has.</summary>
+    public void RequireFeaturesFromOne() =>
+        RequireAll(
+            k => Points[k].Indices is not [0, ..],
+            "Feature indices start at 1. Index 0 is the serial number of a precomputed kernel (-t 4)."
+        );
+
+    private void RequireAll(Func<int, bool> holds, string cause)
+    {
+        for (var k = 0; k < Points.Length; k++)
+        {
+            if (!holds(k))
+            {
+                throw Fault.At(Path, Lines[k], cause);
+            }
+        }
+    }
+}

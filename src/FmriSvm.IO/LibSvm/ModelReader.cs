@@ -1,0 +1,149 @@
+using FmriSvm.IO.Files;
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Machines;
+
+namespace FmriSvm.IO.LibSvm;
+
+/// <summary>Reads LIBSVM's model files, for C-SVC and one-class models.</summary>
+public sealed class ModelReader
+{
+    private static readonly string[] Keys =
+    [
+        "svm_type",
+        "kernel_type",
+        "degree",
+        "gamma",
+        "coef0",
+        "nr_class",
+        "total_sv",
+        "rho",
+        "label",
+        "probA",
+        "probB",
+        "prob_density_marks",
+        "nr_sv",
+    ];
+
+    private readonly string path;
+    private readonly Dictionary<string, SparseLine> header = [];
+    private readonly SparseLine[] body;
+
+    private ModelReader(string path)
+    {
+        this.path = path;
+        var lines = SparseLine.Read(path).ToArray();
+        foreach (var line in lines.TakeWhile(line => line.Words() is not ["SV"]))
+        {
+            var key = line.Words().FirstOrDefault("");
+            if (!Keys.Contains(key) || !header.TryAdd(key, line))
+            {
+                throw line.Refusal($"{Fault.Quote(key)} does not belong here. Is this a LIBSVM model file?");
+            }
+        }
+
+        body =
+            header.Count < lines.Length
+                ? lines[(header.Count + 1)..]
+                : throw Fault.In(path, "The model ends before its SV line.");
+    }
+
+    /// <summary>The model in a file.</summary>
+    public static SvmModel Read(string path) => new ModelReader(path).Model();
+
+    private SvmModel Model()
+    {
+        var type = Words("svm_type", 1)[0];
+        if (type is not ("c_svc" or "one_class"))
+        {
+            throw header["svm_type"]
+                .Refusal($"Models of type {Fault.Quote(type)} are not offered; c_svc and one_class are.");
+        }
+
+        var classes = Wholes("nr_class", 1)[0];
+        if (type == "one_class" ? classes != 2 : classes is < 1 or > Limits.Classes)
+        {
+            throw header["nr_class"].Refusal(Invariant($"A model of this type cannot have {classes} classes."));
+        }
+
+        if (Wholes("total_sv", 1)[0] != body.Length)
+        {
+            throw header["total_sv"]
+                .Refusal(Invariant($"The file holds {body.Length} support vectors. It may be cut short."));
+        }
+
+        var kernel = Kernel();
+        var rows = Array.ConvertAll(body, line => SupportVector(line, classes - 1, kernel));
+        var points = PointSet.FromPoints([.. rows.Select(row => row.Features)]);
+        var pairs = classes * (classes - 1) / 2;
+        if (type == "one_class")
+        {
+            return new OneClassModel(kernel, points, [.. rows.Select(row => row.Leading[0])], Reals("rho", 1)[0]);
+        }
+
+        var counts = Wholes("nr_sv", classes);
+        if (counts.Any(count => count < 0) || counts.Sum(count => (long)count) != body.Length)
+        {
+            throw header["nr_sv"].Refusal("These do not add up to total_sv.");
+        }
+
+        ImmutableArray<PlattSigmoid> sigmoids = header.ContainsKey("probA")
+            ? [.. Reals("probA", pairs).Zip(Reals("probB", pairs), (a, b) => new PlattSigmoid(a, b))]
+            : [];
+        return new ClassifierModel(
+            kernel,
+            points,
+            Wholes("label", classes),
+            counts,
+            Matrix.Create(rows.Length, classes - 1, (i, k) => rows[i].Leading[k]),
+            Reals("rho", pairs),
+            sigmoids
+        );
+    }
+
+    private static (double[] Leading, SparseVector Features) SupportVector(
+        SparseLine line,
+        int coefficients,
+        Kernel kernel
+    )
+    {
+        var row = line.Parse(coefficients);
+        return
+            kernel is not PrecomputedKernel
+            || (row.Features[0] is >= 1 and <= int.MaxValue && double.IsInteger(row.Features[0]))
+            ? row
+            : throw line.Refusal("A support vector of a precomputed kernel needs its serial number, as 0:serial.");
+    }
+
+    private Kernel Kernel()
+    {
+        double Gamma() =>
+            Reals("gamma", 1)[0] is >= 0 and var gamma
+                ? gamma
+                : throw header["gamma"].Refusal("gamma cannot be negative.");
+        int Degree() =>
+            Wholes("degree", 1)[0] is >= 0 and var degree
+                ? degree
+                : throw header["degree"].Refusal("The degree cannot be negative.");
+        return Words("kernel_type", 1)[0] switch
+        {
+            "linear" => new LinearKernel(),
+            "polynomial" => new PolynomialKernel(Degree(), Gamma(), Reals("coef0", 1)[0]),
+            "rbf" => new RbfKernel(Gamma()),
+            "sigmoid" => new SigmoidKernel(Gamma(), Reals("coef0", 1)[0]),
+            "precomputed" => new PrecomputedKernel(),
+            var other => throw header["kernel_type"].Refusal($"The kernel {Fault.Quote(other)} is unknown."),
+        };
+    }
+
+    private string[] Words(string key, int count) =>
+        !header.TryGetValue(key, out var line) ? throw Fault.In(path, $"The model has no {key} line.")
+        : line.Words()[1..] is var words && words.Length == count ? words
+        : throw line.Refusal(Invariant($"{key} needs {count} values, and has {words.Length}."));
+
+    private ImmutableArray<double> Reals(string key, int count) =>
+        [.. Words(key, count).Select(word => header[key].Real(word))];
+
+    private ImmutableArray<int> Wholes(string key, int count) =>
+        [.. Words(key, count).Select(word => header[key].Whole(word))];
+}

@@ -1,0 +1,95 @@
+using System.Globalization;
+using FmriSvm.IO.Files;
+using FmriSvm.Learning.Kernels;
+
+namespace FmriSvm.IO.LibSvm;
+
+/// <summary>A line of a LIBSVM file: words and plain numbers, then index:value pairs. A # starts a comment.</summary>
+internal sealed record SparseLine(string Path, int Number, string Text)
+{
+    private const string Blanks = " \t\u00A0";
+
+    /// <summary>The lines that hold anything.</summary>
+    public static IEnumerable<SparseLine> Read(string path) =>
+        TextFile
+            .Lines(path)
+            .Select(
+                (text, k) =>
+                    new SparseLine(
+                        path,
+                        k + 1,
+                        text.IndexOf('#', StringComparison.Ordinal) is >= 0 and var comment ? text[..comment] : text
+                    )
+            )
+            .Where(line => !string.IsNullOrWhiteSpace(line.Text));
+
+    public static void Write(TextWriter writer, SparseVector features, Func<double, string> format)
+    {
+        for (var k = 0; k < features.Indices.Length; k++)
+        {
+            writer.Write(Invariant($"{features.Indices[k]}:{format(features.Values[k])} "));
+        }
+
+        writer.WriteLine();
+    }
+
+    public string[] Words() => Text.Split(Blanks.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
+
+    public InvalidInputException Refusal(string cause) => Fault.At(Path, Number, cause);
+
+    public double Real(ReadOnlySpan<char> word) =>
+        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+            ? value
+            : throw Refusal(
+                $"{Fault.Quote(word)} is not a finite number.{(word.ContainsAny(',', ';') ? " LIBSVM's lines are `label index:value ...`, with spaces and decimal points." : "")}"
+            );
+
+    public int Whole(ReadOnlySpan<char> word) =>
+        int.TryParse(word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value)
+            ? value
+            : throw Refusal($"{Fault.Quote(word)} is not a whole number below 2^31.");
+
+    /// <summary>The given number of plain numbers, and the features after them.</summary>
+    public (double[] Leading, SparseVector Features) Parse(int leadingCount)
+    {
+        var text = Text.AsSpan();
+        var leading = new double[leadingCount];
+        var (indices, values) = (
+            ImmutableArray.CreateBuilder<int>(text.Count(':')),
+            ImmutableArray.CreateBuilder<double>(text.Count(':'))
+        );
+        var seen = 0;
+        for (text = text.TrimStart(Blanks); !text.IsEmpty; seen++)
+        {
+            var word = text.IndexOfAny(Blanks) is >= 0 and var end ? text[..end] : text;
+            text = text[word.Length..].TrimStart(Blanks);
+            var colon = word.IndexOf(':');
+            if ((colon < 0) != (seen < leadingCount))
+            {
+                throw Refusal(
+                    colon < 0
+                        ? $"{Fault.Quote(word)} is not of the form index:value."
+                        : $"A label or coefficient must come before {Fault.Quote(word)}."
+                );
+            }
+
+            if (colon < 0)
+            {
+                leading[seen] = Real(word);
+                continue;
+            }
+
+            var index = Whole(word[..colon]);
+            indices.Add(
+                index > (indices.Count == 0 ? -1 : indices[^1])
+                    ? index
+                    : throw Refusal(Invariant($"Indices must ascend, and {index} is out of order."))
+            );
+            values.Add(Real(word[(colon + 1)..]));
+        }
+
+        return seen >= leadingCount
+            ? (leading, new(indices.DrainToImmutable(), values.DrainToImmutable()))
+            : throw Refusal("The line ends too early.");
+    }
+}

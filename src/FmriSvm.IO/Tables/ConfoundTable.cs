@@ -1,0 +1,133 @@
+using System.IO.Enumeration;
+using FmriSvm.IO.Files;
+
+namespace FmriSvm.IO.Tables;
+
+/// <summary>Values for each volume of a run: fMRIPrep's confounds, FSL's .par, SPM's rp_*.txt, or any table of numbers.</summary>
+public sealed class ConfoundTable
+{
+    // Rotations count as the arc that they make on a sphere of this radius in millimetres (Power et al. 2012).
+    private const double HeadRadius = 50;
+
+    private static readonly string[] Motion = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
+    private static readonly string[] EarlyFmriprepMotion = ["X", "Y", "Z", "RotX", "RotY", "RotZ"];
+    private static readonly string[] Tissue = ["csf", "white_matter"];
+
+    /// <summary>Takes a table as confounds.</summary>
+    public ConfoundTable(Table table)
+    {
+        var name = Path.GetFileName(table.Path);
+        var isMotion = table is { HasHeader: false, Columns.Length: 6 };
+        ImmutableArray<string> names =
+            isMotion && name.EndsWith(".par", StringComparison.OrdinalIgnoreCase) ? [.. Motion[3..], .. Motion[..3]]
+            : isMotion && name.StartsWith("rp_", StringComparison.OrdinalIgnoreCase) ? [.. Motion]
+            : table.Columns;
+        Table = names == table.Columns ? table : new(table.Path, table.Separator, names, table.Rows, []);
+        Findings = table.Findings;
+    }
+
+    /// <summary>The file, with FSL's and SPM's motion columns under fMRIPrep's names.</summary>
+    public Table Table { get; }
+
+    /// <summary>What was passed over, each naming the file.</summary>
+    public ImmutableArray<string> Findings { get; }
+
+    /// <summary>The volumes at the start that fMRIPrep flags as not yet in a steady state.</summary>
+    public int DummyVolumes
+    {
+        get
+        {
+            var flags = Matching("non_steady_state_outlier*")
+                .Concat(Matching("NonSteadyStateOutlier*"))
+                .Select(Table.Numbers)
+                .ToArray();
+            return Enumerable
+                .Range(0, Table.Rows.Length)
+                .TakeWhile(volume => flags.Any(flag => flag[volume] == 1))
+                .Count();
+        }
+    }
+
+    /// <summary>Reads a table that must have a row for each stored volume.</summary>
+    public static ConfoundTable Read(string path, int volumes)
+    {
+        var table = Table.Read(path, Motion[0]);
+        return table.Rows.Length == volumes
+            ? new(table)
+            : throw Fault.In(
+                path,
+                Invariant(
+                    $"The table has {table.Rows.Length} rows, and the run has {volumes} volumes. It needs a row for each, dummy volumes included."
+                )
+            );
+    }
+
+    /// <summary>
+    /// The columns that match the patterns, in which * stands for anything. Without patterns: the six motion parameters with
+    /// csf and white_matter, where the table names its motion parameters, and otherwise every named column.
+    /// </summary>
+    public ImmutableArray<int> Select(ImmutableArray<string> patterns) =>
+        !patterns.IsEmpty
+            ?
+            [
+                .. patterns
+                    .SelectMany(pattern => Matching(pattern) is [_, ..] found ? found : [Table.Column(pattern)])
+                    .Distinct(),
+            ]
+        : MotionColumns() is { } motion ? [.. motion, .. Tissue.Select(Table.Find).Where(column => column >= 0)]
+        : [.. Enumerable.Range(0, Table.Columns.Length).Where(column => Table.Columns[column] != "")];
+
+    /// <summary>A column's values. A derivative has none in its first row, which takes the second's; any other gap is refused.</summary>
+    public ImmutableArray<double> Values(int column)
+    {
+        var values = Table.Numbers(column);
+        return
+        [
+            .. values.Select(
+                (value, k) =>
+                    value
+                    ?? (k == 0 ? values.ElementAtOrDefault(1) : null)
+                    ?? throw Fault.At(
+                        Table.Path,
+                        Table.Rows[k].Line,
+                        $"The column {Fault.Quote(Table.Columns[column])} has no value here. Fill it in, or choose other columns."
+                    )
+            ),
+        ];
+    }
+
+    /// <summary>
+    /// How far the head moved since the volume before, in millimetres; empty if the table does not tell. Gaps are refused if
+    /// the values are <paramref name="required"/>, and otherwise leave them unknown.
+    /// </summary>
+    public ImmutableArray<double> FramewiseDisplacement(bool required)
+    {
+        var columns = Table.Find("framewise_displacement") is >= 0 and var given ? [given] : MotionColumns();
+        if (
+            columns is null
+            || (!required && columns.Any(column => Table.Rows.Skip(1).Any(row => Table.IsMissing(row.Cells[column]))))
+        )
+        {
+            return [];
+        }
+
+        var motion = Array.ConvertAll(columns, Values);
+        double Moved(int t) =>
+            t == 0 ? 0
+            : motion is [var displacement] ? displacement[t]
+            : motion.Select((values, k) => (k < 3 ? 1 : HeadRadius) * Math.Abs(values[t] - values[t - 1])).Sum();
+        return [.. Enumerable.Range(0, Table.Rows.Length).Select(Moved)];
+    }
+
+    private int[] Matching(string pattern) =>
+        [
+            .. Enumerable
+                .Range(0, Table.Columns.Length)
+                .Where(column => FileSystemName.MatchesSimpleExpression(pattern, Table.Columns[column])),
+        ];
+
+    private int[]? MotionColumns() =>
+        new[] { Motion, EarlyFmriprepMotion }
+            .Select(names => Array.ConvertAll(names, Table.Find))
+            .FirstOrDefault(columns => columns.All(column => column >= 0));
+}

@@ -1,0 +1,16 @@
+namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>Every mapping method, with its default parameters.</summary>
+public static class MappingMethods
+{
+    /// <summary>The methods, the default first. The command line and the contract tests both read this list.</summary>
+    public static ImmutableArray<MappingMethod> All { get; } =
+    [SvmChain.SpatiallyRegularised, SvmChain.Song2009, SvmChain.Unified, new Glm()];
+
+    /// <summary>The method of a name.</summary>
+    public static MappingMethod Named(string name) =>
+        All.FirstOrDefault(method => method.Name == name)
+        ?? throw new InvalidInputException(
+            $"There is no method '{name}'. The methods are {string.Join(", ", All.Select(method => method.Name))}."
+        );
+}

@@ -1,0 +1,65 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Statistics;
+
+/// <summary>Each voxel's own unsmoothed fit to the reference: what a group analysis needs from a subject, whatever the method.</summary>
+/// <param name="Correlation">The correlation r with the reference.</param>
+/// <param name="Effect">For a task, the response's size; at rest, Fisher's z of r.</param>
+/// <param name="Variance">The variance of the effect.</param>
+/// <param name="Unit">The unit of the effect, in words.</param>
+public sealed record VoxelFit(
+    ImmutableArray<double> Correlation,
+    ImmutableArray<double> Effect,
+    ImmutableArray<double> Variance,
+    string Unit
+)
+{
+    /// <summary>
+    /// The fit of the joined runs, whitened for a task. With x and y the cleaned reference and course, β = r‖y‖ / ‖x‖ and its
+    /// variance is (1 − r²)‖y‖² / (ν‖x‖²). β is in per cent of the voxel's mean, unless the data were centred.
+    /// </summary>
+    public static VoxelFit Of(Study study, Execution execution) =>
+        Of(CleanStudy.Of(study, execution, whiten: study.Paradigm is TaskParadigm), execution);
+
+    internal static VoxelFit Of(CleanStudy data, Execution execution)
+    {
+        var r = data.Correlations;
+        if (data.Study.Paradigm is not TaskParadigm)
+        {
+            return new(
+                [.. r],
+                [.. r.Select(Student.FisherZ)],
+                [.. r.Select(_ => 1.0 / (data.DegreesOfFreedom - 1))],
+                "Fisher z"
+            );
+        }
+
+        var reference = Math.Sqrt(data.Filters.Sum(filter => Simd.Dot(filter.Reference, filter.Reference)));
+        var means = data.Series.PerVoxel(
+            v => data.Study.Runs.Sum(run => (double)TensorPrimitives.Sum(run.Series[v])) / data.Series.Length,
+            execution
+        );
+        var inPercent =
+            2 * means.Where((mean, v) => mean > data.Lengths[v] / Math.Sqrt(data.Series.Length)).Count() > means.Length;
+        var scale = data.Series.PerVoxel(
+            v =>
+                data.Lengths[v]
+                / reference
+                * (
+                    !inPercent ? 1
+                    : means[v] > 0 ? 100 / means[v]
+                    : 0
+                ),
+            execution
+        );
+        return new(
+            [.. r],
+            [.. r.Select((value, v) => value * scale[v])],
+            [.. r.Select((value, v) => Math.Max(0, 1 - (value * value)) * scale[v] * scale[v] / data.DegreesOfFreedom)],
+            inPercent ? "per cent of the mean" : "units of the data"
+        );
+    }
+}

@@ -1,0 +1,111 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.Learning.Solvers;
+using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Mapping;
+
+/// <summary>What a <see cref="MapJob"/> found.</summary>
+/// <param name="Map">The map. Its warnings include what the readers found.</param>
+/// <param name="Clusters">Its clusters, largest first.</param>
+public sealed record MapResult(BrainMap Map, ImmutableArray<Cluster> Clusters)
+{
+    /// <summary>Whether every solver reached its tolerance.</summary>
+    public bool Converged => Map.Solvers.All(solver => solver.Status.StopReason == StopReason.Converged);
+}
+
+/// <summary>From one subject's files to a folder with a map: `fmrisvm map`.</summary>
+public sealed record MapJob(StudyFiles Files)
+{
+    /// <summary>The method, with its parameters.</summary>
+    public MappingMethod Method { get; init; } = MappingMethods.All[0];
+
+    /// <summary>Maps the mean trial in place of the runs.</summary>
+    public bool AverageTrials { get; init; }
+
+    /// <summary>Whether to write report.html.</summary>
+    public bool Report { get; init; } = true;
+
+    /// <summary>Loads, maps and saves. The folder changes only if all of that succeeds.</summary>
+    public MapResult Run(string outputFolder, Execution execution)
+    {
+        using var folder = ResultFolder.Open(outputFolder, "map");
+        var loaded = LoadedStudy.Load(Files, execution);
+        var study = AverageTrials ? Trials.Average(loaded.Study, execution) : loaded.Study;
+        var map = Method.Map(study, execution);
+        map = map with
+        {
+            Warnings =
+            [
+                .. loaded.Findings,
+                .. map.Warnings,
+                .. SolverWarnings.Of(map.Solvers.Select(solver => solver.Status)),
+            ],
+        };
+
+        execution.Begin("Measuring clusters");
+        var result = new MapResult(map, Cluster.FindAll(study, map, execution));
+        var fit =
+            study.Paradigm is ModelFreeParadigm ? null : VoxelFit.Of(loaded.Study, execution with { Progress = null });
+
+        execution.Begin("Writing the results");
+        MapFiles.WriteImages(
+            folder,
+            loaded.Space,
+            study.Mask,
+            map,
+            fit is null ? [] : [("correlation", fit.Correlation), ("effect", fit.Effect), ("variance", fit.Variance)],
+            execution
+        );
+        NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", loaded.Space, loaded.Mean), 0);
+        MapFiles.WriteClusters(folder, loaded.Space, result.Clusters);
+        var summary = Summarise(loaded, study, result, fit);
+        execution.Cancellation.ThrowIfCancellationRequested();
+        folder.Commit(summary, loaded.Inputs);
+        return result;
+    }
+
+    private JsonObject Summarise(LoadedStudy loaded, Study study, MapResult result, VoxelFit? fit) =>
+        new()
+        {
+            ["version"] = Summary.Version,
+            ["method"] = Method.Name,
+            ["paradigm"] = study.Paradigm switch
+            {
+                TaskParadigm => "task",
+                SeedParadigm => "rest",
+                _ => "model-free",
+            },
+            ["voxels"] = study.Mask.Count,
+            ["excludedVoxels"] = loaded.ExcludedVoxels,
+            ["activeVoxels"] = result.Map.ActiveCount,
+            ["clusters"] = result.Clusters.Length,
+            ["tr"] = study.Runs[0].Timing.RepetitionTime,
+            ["converged"] = result.Converged,
+            ["warnings"] = Summary.Describe(result.Map.Warnings),
+            ["effectUnit"] = fit?.Unit,
+            ["measures"] = Summary.Describe(result.Map.Measures),
+            ["parameters"] = Summary.Describe(this with { Method = Method.Resolved(study) }),
+            ["runs"] = Summary.Describe(
+                loaded.Runs.Select(run => new
+                {
+                    Volumes = run.Volumes.Count,
+                    Tr = run.Timing.RepetitionTime,
+                    TrSource = run.TimingSource,
+                    run.Timing.StartTime,
+                    run.DummyVolumes,
+                    Confounds = run.Confounds.Select(confound => confound.Name),
+                    CensoredVolumes = run.Censored(Files.CensorAbove).Select(volume => volume + run.DummyVolumes),
+                })
+            ),
+            ["solvers"] = Summary.Describe(result.Map.Solvers),
+            ["inputs"] = Summary.Inputs(loaded.Inputs),
+        };
+}

@@ -1,0 +1,88 @@
+using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.IO.Tables;
+
+namespace FmriSvm.Workflows.Results;
+
+/// <summary>The images and the cluster table of a map, for one subject or for a group.</summary>
+internal static class MapFiles
+{
+    /// <summary>Writes active, mask, score, probability and z, and further maps by name. An empty array writes no file.</summary>
+    public static void WriteImages(
+        ResultFolder folder,
+        ImageSpace space,
+        Mask mask,
+        BrainMap map,
+        IEnumerable<(string Name, ImmutableArray<double> Values)> further,
+        Execution execution
+    )
+    {
+        (string Name, ImmutableArray<double> Values)[] maps =
+        [
+            ("score", map.Score),
+            ("probability", map.Probability),
+            ("z", map.Z),
+            .. further,
+        ];
+        Action[] writes =
+        [
+            .. maps.Where(named => !named.Values.IsEmpty)
+                .Select(named =>
+                    (Action)(
+                        () =>
+                            NiftiWriter.WriteMap(folder[$"{named.Name}.nii.gz"], space, mask, voxel =>
+                                named.Values[voxel]
+                            )
+                    )
+                ),
+            () => NiftiWriter.WriteLabels(folder["active.nii.gz"], space, mask, voxel => map.Active[voxel]),
+            () => NiftiWriter.WriteLabels(folder["mask.nii.gz"], space, mask, _ => true),
+        ];
+        execution.For(writes.Length, k => writes[k]());
+    }
+
+    /// <summary>Writes clusters.tsv. An image without orientation has no positions in millimetres, only voxel indices.</summary>
+    public static void WriteClusters(ResultFolder folder, ImageSpace space, ImmutableArray<Cluster> clusters)
+    {
+        double? Millimetres(double value) => space.IsOriented ? Math.Round(value, 3) : null;
+        object?[] Row(Cluster cluster, int k)
+        {
+            var (peak, voxel) = (cluster.Peak, space.Grid.Affine.Nearest(cluster.Peak));
+            return
+            [
+                k + 1,
+                cluster.Voxels.Length,
+                cluster.CubicMillimetres,
+                Millimetres(peak.X),
+                Millimetres(peak.Y),
+                Millimetres(peak.Z),
+                cluster.PeakScore,
+                cluster.Kcc,
+                voxel.X,
+                voxel.Y,
+                voxel.Z,
+            ];
+        }
+
+        TableWriter.Write(
+            folder["clusters.tsv"],
+            [
+                "cluster",
+                "voxels",
+                "volume_mm3",
+                "peak_x",
+                "peak_y",
+                "peak_z",
+                "peak_value",
+                "kcc",
+                "peak_i",
+                "peak_j",
+                "peak_k",
+            ],
+            clusters.Select(Row)
+        );
+    }
+}

@@ -1,0 +1,62 @@
+using System.Collections;
+using System.Globalization;
+using System.Reflection;
+using System.Security.Cryptography;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace FmriSvm.Workflows.Results;
+
+/// <summary>The parts that every summary.json is made of.</summary>
+internal static class Summary
+{
+    /// <summary>The release of FmriSvm.</summary>
+    public static string Version { get; } = typeof(Summary).Assembly.GetName().Version?.ToString(3) ?? "";
+
+    /// <summary>
+    /// A value as JSON: a record by its public properties in camel case, so that no parameter can be forgotten. A number that
+    /// is not finite becomes null.
+    /// </summary>
+    public static JsonNode? Describe(object? value) =>
+        value switch
+        {
+            null => null,
+            JsonNode node => node,
+            string text => text,
+            bool flag => flag,
+            double number => double.IsFinite(number) ? number : null,
+            ulong seed => seed,
+            int or long => Convert.ToInt64(value, CultureInfo.InvariantCulture),
+            Enum => JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}"),
+            IDictionary named => new JsonObject(
+                named.Keys.Cast<object>().Select(key => KeyValuePair.Create($"{key}", Describe(named[key])))
+            ),
+            IEnumerable items => new JsonArray([.. items.Cast<object>().Select(Describe)]),
+            _ => new JsonObject(
+                value
+                    .GetType()
+                    .GetProperties(BindingFlags.Public | BindingFlags.Instance)
+                    .Select(property =>
+                        KeyValuePair.Create(
+                            JsonNamingPolicy.CamelCase.ConvertName(property.Name),
+                            Describe(property.GetValue(value))
+                        )
+                    )
+            ),
+        };
+
+    /// <summary>The path and SHA-256 of each file. A pipe, which cannot be read twice, has no hash.</summary>
+    public static JsonArray Inputs(IEnumerable<string> paths) =>
+        [.. paths.Select(path => new JsonObject { ["path"] = path, ["sha256"] = Hash(path) })];
+
+    private static string? Hash(string path)
+    {
+        if (new FileInfo(path) is { LinkTarget: null, Length: 0 })
+        {
+            return null;
+        }
+
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 20);
+        return file.CanSeek ? Convert.ToHexStringLower(SHA256.HashData(file)) : null;
+    }
+}

@@ -1,0 +1,154 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+
+namespace FmriSvm.Workflows.Studies;
+
+/// <summary>A study in memory, with what is needed to write results for it.</summary>
+public sealed class LoadedStudy
+{
+    // The brain shows well in the mean of this many volumes, which spares a whole pass over each run.
+    private const int VolumesForBrainMask = 16;
+
+    private LoadedStudy(StudyFiles files, ImmutableArray<OpenRun> runs, Provenance provenance, Execution execution)
+    {
+        (Runs, Space) = (runs, runs[0].Volumes.Space);
+        var mask = files.Mask is null
+            ? FindBrain(provenance, execution)
+            : MaskFile.Read(provenance.Open(files.Mask, files.Transform), Space, files.ResampleMask);
+
+        execution.Begin("Reading the scans");
+        Limits.RequireMemory(
+            files.Runs[0].Bold,
+            2.0 * sizeof(float) * mask.Count * runs.Sum(run => (double)run.Volumes.Count),
+            "Use a smaller mask, fewer runs or a larger machine."
+        );
+        var read = runs.Select(run => run.Volumes.Read(mask)).ToArray();
+        Mean = MeanOf([.. read.Select(run => run.Mean)]);
+        (var usable, var series) = WithoutUnusable(mask, [.. read.Select(run => run.Series)], execution);
+        ExcludedVoxels = mask.Count - usable.Count;
+        provenance.Note(
+            ExcludedVoxels == 0
+                ? []
+                :
+                [
+                    Invariant(
+                        $"{ExcludedVoxels} of {mask.Count} voxels are constant or hold NaN in a run, and are left out."
+                    ),
+                ]
+        );
+
+        var paradigm = files.Seed is { } seed
+            ? new SeedParadigm(seed.VoxelsIn(usable, Space, files, provenance), seed.LowPassHertz)
+            : files.Paradigm;
+        Study = new(usable, [.. runs.Zip(series, (run, courses) => run.ToRun(courses, files.CensorAbove))], paradigm)
+        {
+            Drift = files.Drift,
+            TrialVolumes = files.TrialVolumes,
+        };
+        (Inputs, Findings) = (provenance.Files, provenance.Findings);
+    }
+
+    /// <summary>The study.</summary>
+    public Study Study { get; }
+
+    /// <summary>Where its voxels lie.</summary>
+    public ImageSpace Space { get; }
+
+    /// <summary>The mean image, over the whole grid.</summary>
+    public ImmutableArray<float> Mean { get; }
+
+    /// <summary>Voxels of the mask that were left out, being constant or not finite in some run.</summary>
+    public int ExcludedVoxels { get; }
+
+    /// <summary>Every file that was read.</summary>
+    public ImmutableArray<string> Inputs { get; }
+
+    /// <summary>What was repaired, assumed or left out.</summary>
+    public ImmutableArray<string> Findings { get; }
+
+    internal ImmutableArray<OpenRun> Runs { get; }
+
+    /// <summary>Reads a study. Headers and tables are checked first, so most mistakes are refused before a voxel is read.</summary>
+    public static LoadedStudy Load(StudyFiles files, Execution execution)
+    {
+        Require.AtLeast(files.Runs.Length, 1, "The number of runs");
+        if (
+            files is { Seed: null, Paradigm: TaskParadigm }
+            && files.Runs.FirstOrDefault(run => (run.Events is null) == (run.Regressor is null)) is { } undecided
+        )
+        {
+            throw Fault.In(undecided.Bold, "A task run needs either events or a regressor.");
+        }
+
+        var provenance = new Provenance();
+        ImmutableArray<OpenRun> runs = [.. files.Runs.Select(run => OpenRun.Of(run, files, provenance, execution))];
+        var first = runs[0].Volumes;
+        if (
+            runs.Select(run => run.Volumes).FirstOrDefault(run => !run.Space.Grid.Matches(first.Space.Grid)) is
+            { } other
+        )
+        {
+            throw Fault.In(
+                other.Name,
+                $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: normalise them to one template."
+            );
+        }
+
+        return new(files, runs, provenance, execution);
+    }
+
+    private static ImmutableArray<float> MeanOf(ImmutableArray<float>[] volumes)
+    {
+        var mean = new float[volumes[0].Length];
+        foreach (var volume in volumes)
+        {
+            for (var i = 0; i < mean.Length; i++)
+            {
+                mean[i] += volume[i] / volumes.Length;
+            }
+        }
+
+        return [.. mean];
+    }
+
+    private Mask FindBrain(Provenance provenance, Execution execution)
+    {
+        execution.Begin("Finding the brain");
+        ImmutableArray<double> mean =
+        [
+            .. MeanOf([.. Runs.Select(run => run.Volumes.Take(VolumesForBrainMask).Mean())])
+                .Select(value => (double)value),
+        ];
+        provenance.Note(
+            BrainMask.ShowsAnatomy(mean)
+                ? []
+                :
+                [
+                    "The mean image shows no anatomy, so every voxel that varies is analysed. Give --mask to keep to the brain.",
+                ]
+        );
+        return BrainMask.Compute(Space.Grid, mean);
+    }
+
+    private (Mask Mask, TimeSeries[] Series) WithoutUnusable(Mask mask, TimeSeries[] series, Execution execution)
+    {
+        ImmutableArray<int> kept =
+        [
+            .. Enumerable.Range(0, mask.Count).Where(voxel => Array.TrueForAll(series, run => run.Varies(voxel))),
+        ];
+        return kept.IsEmpty
+                ? throw Fault.In(
+                    Runs[0].Volumes.Name,
+                    "No voxel in the mask is finite and varies over time in every run."
+                )
+            : kept.Length == mask.Count ? (mask, series)
+            : (
+                mask.Where(voxel => kept.BinarySearch(voxel) >= 0),
+                Array.ConvertAll(series, run => run.Select(kept, execution))
+            );
+    }
+}

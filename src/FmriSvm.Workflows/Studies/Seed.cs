@@ -1,0 +1,93 @@
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+
+namespace FmriSvm.Workflows.Studies;
+
+/// <summary>The region whose mean course is the reference of a resting-state study.</summary>
+public abstract record Seed
+{
+    private protected Seed() { }
+
+    /// <summary>Frequencies above this are removed from all data.</summary>
+    public double LowPassHertz { get; init; } = 0.1;
+
+    /// <summary>The seed's voxels, numbered as in the mask. Refuses a seed that has none.</summary>
+    internal abstract ImmutableArray<int> VoxelsIn(
+        Mask mask,
+        ImageSpace space,
+        StudyFiles files,
+        Provenance provenance
+    );
+}
+
+/// <summary>The voxels whose centres are within a radius of a place in millimetres, and the voxel that contains it.</summary>
+public sealed record SeedSphere(Position Centre, double Radius = 6) : Seed
+{
+    internal override ImmutableArray<int> VoxelsIn(Mask mask, ImageSpace space, StudyFiles files, Provenance provenance)
+    {
+        Require.NonNegative(Radius, "The seed's radius");
+        if (!space.IsOriented)
+        {
+            throw Fault.In(
+                files.Runs[0].Bold,
+                "The header gives no orientation, so a seed in millimetres has no place. Use --seed-mask."
+            );
+        }
+
+        var containing = mask.Find(mask.Grid.Affine.Nearest(Centre));
+        double Distance(int voxel) => (mask.PositionOf(voxel) - Centre).Length;
+        ImmutableArray<int> voxels =
+        [
+            .. Enumerable.Range(0, mask.Count).Where(voxel => voxel == containing || Distance(voxel) <= Radius + 1e-4),
+        ];
+        if (voxels.IsEmpty)
+        {
+            var nearest = mask.PositionOf(Enumerable.Range(0, mask.Count).MinBy(Distance));
+            throw new InvalidInputException(
+                Invariant(
+                    $"The seed at {Centre.X},{Centre.Y},{Centre.Z} mm is outside the mask, whose nearest voxel is at {nearest.X:0.#},{nearest.Y:0.#},{nearest.Z:0.#} mm. Is it in the scan's space, and in millimetres?"
+                )
+            );
+        }
+
+        provenance.Note(
+            containing < 0
+                ?
+                [
+                    Invariant(
+                        $"The seed's centre is outside the mask; {voxels.Length} voxels of its sphere are inside."
+                    ),
+                ]
+                : []
+        );
+        return voxels;
+    }
+}
+
+/// <summary>The voxels of a mask image.</summary>
+public sealed record SeedMask(string Path) : Seed
+{
+    internal override ImmutableArray<int> VoxelsIn(Mask mask, ImageSpace space, StudyFiles files, Provenance provenance)
+    {
+        var seed = MaskFile.Read(provenance.Open(Path, files.Transform), space, files.ResampleMask);
+        ImmutableArray<int> voxels =
+        [
+            .. Enumerable
+                .Range(0, seed.Count)
+                .Select(voxel => mask.Find(seed.IndexOf(voxel)))
+                .Where(voxel => voxel >= 0),
+        ];
+        provenance.Note(
+            voxels.Length < seed.Count
+                ?
+                [
+                    Invariant(
+                        $"{Path}: {seed.Count - voxels.Length} of the seed's {seed.Count} voxels are outside the mask."
+                    ),
+                ]
+                : []
+        );
+        return voxels.IsEmpty ? throw Fault.In(Path, "Every voxel of the seed is outside the mask.") : voxels;
+    }
+}
