@@ -87,20 +87,14 @@ internal sealed record OracleProblem(
             },
         };
 
+        // Debian's svm-train reads ν in single precision. Where νn is whole, that last digit decides ρ, so both get the same ν.
+        double? nu = classes == 1 ? Any(0.05f, 0.21f, 0.5f, 0.83f) : null;
         var points = features
             .Select((x, i) => type == 4 ? KernelRow(i, x, features[..size], gamma) : Sparse(x))
             .ToArray();
         DataFile Part(Range rows) =>
             new($"problem {number}", [.. labels[rows]], [.. points[rows]], [.. labels[rows].Select((_, k) => k + 1)]);
-        return new(
-            number,
-            KernelNames[type],
-            kernel,
-            classes == 1 ? Any(0.05, 0.21, 0.5, 0.83) : null,
-            options,
-            Part(..size),
-            Part((size - FreshPoints)..)
-        );
+        return new(number, KernelNames[type], kernel, nu, options, Part(..size), Part((size - FreshPoints)..));
     }
 
     /// <summary>Writes NUMBER.options, .train and .probes for each problem, for regenerate.py.</summary>

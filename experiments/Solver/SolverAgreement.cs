@@ -53,7 +53,7 @@ internal sealed record SolverAgreement(
         return new(
             problem,
             statuses,
-            statuses.Zip(stored.Objectives, (status, theirs) => Math.Abs((status.Objective - theirs) / theirs)).Max(),
+            statuses.Zip(stored.Objectives, (status, theirs) => RelativeDifference(status.Objective, theirs)).Max(),
             decisions.Zip(stored.Decisions, (ours, theirs) => Math.Abs(ours - theirs)).Max()
         );
     }
@@ -75,7 +75,7 @@ internal sealed record SolverAgreement(
         laboratory.Publish(
             new(
                 "solver",
-                "Agreement with LIBSVM 3.24 at a tolerance of 1e-6: the largest relative difference of the objective,\nand the largest difference of a decision value.",
+                "Agreement with LIBSVM 3.24 at a tolerance of 1e-6: the largest relative difference of the objective\nbeyond the six decimals that it prints, and the largest difference of a decision value.",
                 [
                     "machine",
                     "kernel",
@@ -93,6 +93,10 @@ internal sealed record SolverAgreement(
             )
         );
     }
+
+    /// <summary>svm-train prints six decimals, so half of the last one is no difference.</summary>
+    private static double RelativeDifference(double ours, double printed) =>
+        Math.Abs(ours - printed) - 5e-7 is > 0 and var beyond ? beyond / Math.Abs(printed) : 0;
 
     private sealed record Stored(string Options, double[] Objectives, double[] Decisions);
 }

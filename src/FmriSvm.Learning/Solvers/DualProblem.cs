@@ -9,8 +9,7 @@ namespace FmriSvm.Learning.Solvers;
 /// </summary>
 public sealed class DualProblem
 {
-    // A coefficient within this share of its range from a bound is there but for rounding.
-    private const double BoundRounding = 1e-13;
+    private const double Rounding = 1e-13;
 
     internal DualProblem(double[] linear, double[] lower, double[] upper, double sum) =>
         (Linear, Lower, Upper, Sum) = (linear, lower, upper, sum);
@@ -78,11 +77,11 @@ public sealed class DualProblem
     internal int Balance(double[] beta, IEnumerable<int> order)
     {
         var missing = Sum - beta.Sum();
-        var rounding = 1e-14 * (Math.Abs(Sum) + beta.Sum(Math.Abs));
+        var size = Math.Abs(Sum) + beta.Sum(Math.Abs);
         var used = 0;
-        foreach (var i in order.TakeWhile(_ => Math.Abs(missing) > rounding))
+        foreach (var i in order.TakeWhile(_ => Math.Abs(missing) > Rounding * size))
         {
-            var moved = Math.Clamp(beta[i] + missing, Lower[i], Upper[i]);
+            var moved = Clip(i, beta[i] + missing, size);
             (missing, beta[i]) = (missing - (moved - beta[i]), moved);
             used++;
         }
@@ -91,14 +90,11 @@ public sealed class DualProblem
     }
 
     /// <summary>
-    /// A value for βᵢ inside its bounds, and exactly on one if only rounding keeps it off. Otherwise it would count as
-    /// free, and set ρ.
+    /// A value for βᵢ inside its bounds, and exactly on one if only the rounding of numbers of the given size keeps it
+    /// off. Otherwise it would count as free, and set ρ.
     /// </summary>
-    internal double Clip(int i, double value)
-    {
-        var (lower, upper) = (Lower[i], Upper[i]);
-        return value <= lower + (BoundRounding * Math.Abs(lower)) ? lower
-            : value >= upper - (BoundRounding * Math.Abs(upper)) ? upper
-            : value;
-    }
+    internal double Clip(int i, double value, double size) =>
+        value <= Lower[i] + (Rounding * size) && value - Lower[i] <= Upper[i] - value ? Lower[i]
+        : value >= Upper[i] - (Rounding * size) ? Upper[i]
+        : value;
 }

@@ -127,8 +127,9 @@ internal sealed class Smo
         }
 
         var (oldI, oldJ) = (beta[i], beta[j]);
-        Set(i, problem.Clip(i, oldI + delta));
-        Set(j, problem.Clip(j, oldJ - delta));
+        var size = Math.Abs(oldI) + Math.Abs(oldJ) + delta;
+        Set(i, problem.Clip(i, oldI + delta, size));
+        Set(j, problem.Clip(j, oldJ - delta, size));
         PairSelection.AddRows(gradient, beta[i] - oldI, rowI, beta[j] - oldJ, cache.Row(j));
         steps++;
         return beta[i] != oldI || beta[j] != oldJ;

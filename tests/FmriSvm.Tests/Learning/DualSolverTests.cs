@@ -1,0 +1,104 @@
+using FmriSvm.Experiments.Solver;
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.Sampling;
+using FmriSvm.Learning.Solvers;
+
+namespace FmriSvm.Tests.Learning;
+
+public class DualSolverTests
+{
+    [Fact]
+    public void Every_stored_LIBSVM_solution_is_matched() =>
+        Assert.All(Enumerable.Range(0, OracleProblem.Count), number => AssertAgrees(SolverAgreement.Of(number)));
+
+    [Fact]
+    public void The_factored_path_matches_them_wherever_it_applies() =>
+        Assert.All(Enumerable.Range(0, 210).Where(number => number % 5 < 3), number =>
+            AssertAgrees(SolverAgreement.Of(number, SolverPath.Factored))
+        );
+
+    [Theory]
+    [InlineData(0.1)]
+    [InlineData(null)]
+    public void A_band_of_a_large_problem_gives_the_optimum_of_the_whole(double? nu) =>
+        DualSolverProperties.AssertOptimal(
+            Voxels(4000, 0.2, nu) with
+            {
+                Options = new() { Tolerance = 1e-4 },
+            },
+            SolverPath.Factored
+        );
+
+    [Theory]
+    [InlineData(0.05, SolverPath.Factored)]
+    [InlineData(30, SolverPath.Smo)]
+    public void The_rank_chooses_the_path(double gamma, SolverPath expected)
+    {
+        var problem = Voxels(2000, gamma, 0.1);
+        var solver = DualSolver.For(
+            new(problem.Kernel, GeneratedProblem.Dense(problem.Points)),
+            new(),
+            Execution.Sequential
+        );
+        Assert.Equal(expected, solver.Solve(DualProblem.OneClass(2000, 0.1), Execution.Sequential).Status.Path);
+    }
+
+    [Theory]
+    [InlineData(SolverPath.Factored, 12000)]
+    [InlineData(SolverPath.Smo, 5000)]
+    public void The_thread_count_changes_no_bit(SolverPath path, int size)
+    {
+        var problem = Voxels(size, 0.2, null) with { Options = new() };
+        Assert.Equal<double>(problem.Solve(path).DecisionValues, problem.Solve(path, threads: 3).DecisionValues);
+    }
+
+    [Fact]
+    public void Running_out_of_steps_is_reported()
+    {
+        var status = (Voxels(300, 2, null) with { Options = new() { MaxIterations = 5 } }).Solve(SolverPath.Smo).Status;
+        Assert.Equal((StopReason.IterationLimit, 5), (status.StopReason, status.Iterations));
+        Assert.True(status.Gap > 1e-3);
+    }
+
+    [Theory]
+    [InlineData(SolverPath.Factored)]
+    [InlineData(SolverPath.Smo)]
+    public void Identical_points_all_lie_on_the_boundary(SolverPath path)
+    {
+        var problem = Voxels(50, 1, 0.3);
+        Assert.All(
+            (problem with { Points = [.. problem.Points.Select(_ => problem.Points[0])] }).Solve(path).DecisionValues,
+            f => Assert.Equal(0, f, 1e-9)
+        );
+    }
+
+    [Fact]
+    public void An_overflowing_kernel_is_refused() =>
+        Assert.Contains(
+            "overflow",
+            Assert
+                .Throws<InvalidInputException>(() =>
+                    (Voxels(20, 1, 0.5) with { Kernel = new PolynomialKernel(400, 100, 1) }).Solve(SolverPath.Smo)
+                )
+                .Message
+        );
+
+    private static void AssertAgrees(SolverAgreement agreement)
+    {
+        Assert.All(agreement.Statuses, status => Assert.Equal(StopReason.Converged, status.StopReason));
+        Assert.True(
+            agreement is { Objective: <= 1e-5, Decision: <= 1e-3 },
+            $"{agreement.Problem.LibSvmOptions()}: {agreement.Objective}, {agreement.Decision}"
+        );
+    }
+
+    /// <summary>Five features in about [0, 1], with a tenth of the points off to one side.</summary>
+    private static GeneratedProblem Voxels(int size, double gamma, double? nu)
+    {
+        var random = new SplitMix64(7);
+        bool[] positive = [.. Enumerable.Range(0, size).Select(_ => random.NextUniform() < 0.1)];
+        double[] Point(bool side) =>
+            [.. Enumerable.Range(0, 5).Select(_ => (side ? 0.55 : 0.4) + (0.1 * random.NextGaussian()))];
+        return new([.. positive.Select(Point)], new RbfKernel(gamma), positive, [.. positive.Select(_ => 1.0)], nu);
+    }
+}
