@@ -1,0 +1,36 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+
+namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>
+/// Spatial FastICA, the baseline of Song and Wyrwicz (2009). The score is the map of the component whose course is most
+/// like the reference, standardised over the mask.
+/// </summary>
+public sealed record Ica : MappingMethod
+{
+    /// <inheritdoc/>
+    public override string Name => "ica";
+
+    /// <summary>The number of components, or the rank of the cleaned data if that is less.</summary>
+    public int Components { get; init; } = 28;
+
+    /// <summary>The score above which a voxel is active.</summary>
+    public double Threshold { get; init; } = 2.5;
+
+    /// <summary>Seeds FastICA's start.</summary>
+    public ulong RandomSeed { get; init; } = 1;
+
+    /// <inheritdoc/>
+    public override BrainMap Map(Study study, Execution execution)
+    {
+        Require.Finite(Threshold, "The threshold");
+        var data = CleanStudy.Of(study, execution);
+        var reference = data.Reference;
+        var pca = SpatialIca.Reduce(data, standardised: false, execution);
+        var ica = SpatialIca.Of(pca, Components, reference, RandomSeed, execution);
+        var score = ica.Standardised();
+        return ica.Describe(new([.. score.Select(z => z > Threshold)], score) { Z = data.Z })
+            .Warn("The threshold on the component is no significance test: it marks some voxels in pure noise too.");
+    }
+}

@@ -1,0 +1,80 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Learning.Decomposition;
+using FmriSvm.Learning.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>
+/// Probabilistic ICA, the baseline of Song, Panych and Chen (2016). Standardised courses are reduced to the dimensions
+/// that stand above the noise and unmixed into courses A. A voxel's score is its regression weight on the chosen course
+/// over that weight's standard error, and a mixture of two Gaussians turns scores into probabilities.
+/// </summary>
+public sealed record ProbabilisticIca : MappingMethod
+{
+    // Allows for the scatter of the largest eigenvalue about its limit.
+    private const double Margin = 1.02;
+
+    /// <inheritdoc/>
+    public override string Name => "pica";
+
+    /// <summary>The number of components; null to estimate it, which needs unsmoothed data.</summary>
+    public int? Components { get; init; }
+
+    /// <summary>Seeds FastICA's start.</summary>
+    public ulong RandomSeed { get; init; } = 1;
+
+    /// <inheritdoc/>
+    public override BrainMap Map(Study study, Execution execution)
+    {
+        var data = CleanStudy.Of(study, execution);
+        var reference = data.Reference;
+        var pca = SpatialIca.Reduce(data, standardised: true, execution);
+
+        // One dimension at least is left for the residual.
+        var count = Math.Min(Components ?? SignalDimensions(pca), data.DegreesOfFreedom);
+        var ica = SpatialIca.Of(pca, count, reference, RandomSeed, execution);
+        var score = Scores(data, ica, execution);
+        return ica.Describe(ActivationMixture.Classify(score)) with { Z = data.Z };
+    }
+
+    /// <summary>
+    /// White noise in d dimensions and n voxels has no eigenvalue above (1 + √(d / n))² times their mean. Leading
+    /// eigenvalues are taken for signal until the rest obey that.
+    /// </summary>
+    private static int SignalDimensions(PrincipalComponents pca)
+    {
+        bool StandsOut(double variance, int k) =>
+            variance
+            > Margin
+                * Math.Pow(1 + Math.Sqrt((double)(pca.Variances.Length - k) / pca.Count), 2)
+                * pca.Variances.Skip(k).Average();
+        return Math.Max(1, pca.Variances.TakeWhile(StandsOut).Count());
+    }
+
+    private static ImmutableArray<double> Scores(CleanStudy data, SpatialIca ica, Execution execution)
+    {
+        var courses = ica.Components.Mixing.Columns;
+        var mixing = CreateMatrix.DenseOfColumnArrays(courses);
+        var inverse = mixing.TransposeThisAndMultiply(mixing).Inverse();
+        var contrast = (
+            ica.Sign / Math.Sqrt(inverse[ica.Index, ica.Index]) * mixing * inverse.Column(ica.Index)
+        ).ToArray();
+        var model = Projector.Of(courses);
+        var degreesOfFreedom = data.DegreesOfFreedom + 1 - model.Rank;
+        return
+        [
+            .. data.Series.PerVoxel(
+                voxel =>
+                {
+                    // Courses have unit length, and single precision leaves a residual of 1e-7 at least.
+                    var course = data.Series.Course(voxel);
+                    var residual = Math.Max(Projector.Norm(model.Residual(course)), 1e-7);
+                    return Simd.Dot(contrast, course) / residual * Math.Sqrt(degreesOfFreedom);
+                },
+                execution
+            ),
+        ];
+    }
+}
