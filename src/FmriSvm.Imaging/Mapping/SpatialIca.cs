@@ -49,16 +49,18 @@ internal sealed record SpatialIca(IndependentComponents Components, int Index, d
     /// <summary>The chosen map, with mean 0 and variance 1.</summary>
     public ImmutableArray<double> Standardised() => [.. Components.Sources.Columns[Index].Select(s => Sign * s)];
 
-    /// <summary>Adds what the decomposition has to report.</summary>
-    public BrainMap Describe(BrainMap map)
+    /// <summary>Adds what a decomposition has to report.</summary>
+    public static BrainMap Describe(BrainMap map, IndependentComponents components)
     {
-        map = map.Measure("components", Components.Mixing.ColumnCount)
-            .Measure("componentCorrelation", Math.Abs(Correlation))
-            .Measure("icaIterations", Components.Iterations);
-        return Components.Converged
+        map = map.Measure("components", components.Mixing.ColumnCount).Measure("icaIterations", components.Iterations);
+        return components.Converged
             ? map
             : map.Warn(
                 "FastICA did not settle, as is usual when some components are only noise. The map comes from its last step and may change with the random seed."
             );
     }
+
+    /// <summary>The same, with the chosen component's correlation.</summary>
+    public BrainMap Describe(BrainMap map) =>
+        Describe(map, Components).Measure("componentCorrelation", Math.Abs(Correlation));
 }

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Statistics;
+using FmriSvm.Learning.Decomposition;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Preprocessing;
@@ -24,13 +25,9 @@ public static class WaveletDenoising
     private const int VolumesToATask = 8;
 
     /// <summary>Each run's series, on the same mask and with the same means. The runs share their gains.</summary>
+    /// <remarks>Without a model, the course that most voxels share stands in for the reference.</remarks>
     public static ImmutableArray<TimeSeries> Apply(Study study, Execution execution)
     {
-        if (study.Paradigm is ModelFreeParadigm)
-        {
-            throw new InvalidInputException("Wavelet denoising needs a reference: give events, a regressor or a seed.");
-        }
-
         var data = CleanStudy.Of(study, execution);
         var haar = new StationaryHaar(study.Mask);
         execution.Begin("Testing wavelet coefficients");
@@ -70,9 +67,10 @@ public static class WaveletDenoising
     {
         var longest = Math.Max(data.Lengths.Max(), double.Epsilon);
         var sizes = Array.ConvertAll(data.Lengths, length => (float)(length / longest));
+        var correlations = data.HasReference ? data.Correlations : WithSharedCourse(data, execution);
         var products = new float[haar.Bands][];
         haar.Analyse(
-            voxel => sizes[voxel] * (float)data.Correlations[voxel],
+            voxel => sizes[voxel] * (float)correlations[voxel],
             (band, details) => products[band] = [.. details],
             haar.Workspace()
         );
@@ -113,6 +111,22 @@ public static class WaveletDenoising
             squares.Scatter(touching, z.Length == 0 ? [] : Shrinkage(z));
         });
         return parts[0];
+    }
+
+    /// <summary>Each voxel's correlation with the first principal component of a smoothed copy.</summary>
+    private static double[] WithSharedCourse(CleanStudy data, Execution execution)
+    {
+        var smooth = GaussianSmoothing.InVoxels(data.Series, data.Mask, 2, execution);
+        var pca = new PrincipalComponents(
+            smooth.VoxelCount,
+            smooth.Length,
+            (voxel, course) => TensorPrimitives.ConvertChecked(smooth[voxel], course),
+            execution
+        );
+        return data.Series.PerVoxel(
+            voxel => pca.Axes is [var first, ..] ? Simd.Dot(data.Series.Course(voxel), first) : 0,
+            execution
+        );
     }
 
     /// <summary>EM for π ≤ ½ and v ≥ 1, started from the t-test, on z divided by their robust scale where that exceeds 1.</summary>

@@ -67,8 +67,10 @@ public class WaveletDenoisingTests(ITestOutputHelper output)
     }
 
     [Fact]
-    public void Without_a_reference_it_is_refused() =>
-        Assert.Throws<InvalidInputException>(() =>
-            WaveletDenoising.Apply(Blobs.Create(4, 1).Study with { Paradigm = new ModelFreeParadigm() }, One)
-        );
+    public void Without_a_model_the_shared_course_guides_it()
+    {
+        var study = Blobs.Create(3, 1).Study;
+        var denoised = WaveletDenoising.Apply(study with { Paradigm = new ModelFreeParadigm() }, One)[0];
+        Assert.InRange(BestDice(study, denoised), 0.9, 1);
+    }
 }

@@ -1,0 +1,97 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Learning.Decomposition;
+using MathNet.Numerics.LinearAlgebra;
+using Matrix = FmriSvm.Learning.LinearAlgebra.Matrix;
+
+namespace FmriSvm.Imaging.Groups;
+
+/// <summary>The chosen component of a group ICA.</summary>
+/// <param name="Map">Its standardised map, with the probabilities of a mixture of two Gaussians.</param>
+/// <param name="Shares">Each input's part of it, read on demand. They sum to the map's score.</param>
+public sealed record GroupComponent(BrainMap Map, IEnumerable<ImmutableArray<double>> Shares);
+
+/// <summary>
+/// Group ICA by concatenation in time. The inputs' principal components Yᵢ are joined, reduced again and unmixed into maps S.
+/// With Aᵢ = YᵢᵀS / n, input i's share of the maps is YᵢAᵢ(AᵀA)⁻¹.
+/// </summary>
+public sealed record GroupIca
+{
+    private const int ComponentsOfASubject = 20;
+
+    // The joined components are cut to this many whenever there are twice as many, which bounds the memory.
+    private const int ComponentsKept = 100;
+
+    /// <summary>The number of group components.</summary>
+    public int Components { get; init; } = 5;
+
+    /// <summary>Seeds FastICA's start.</summary>
+    public ulong RandomSeed { get; init; } = 1;
+
+    /// <summary>The 20 leading principal components of the standardised cleaned courses, unwhitened; fewer if the rank is less.</summary>
+    public static TimeSeries Reduce(Study study, Execution execution)
+    {
+        var pca = SpatialIca.Reduce(CleanStudy.Of(study, execution), standardised: true, execution);
+        var scores = pca.Scores(Math.Min(ComponentsOfASubject, pca.Variances.Length), centred: false, execution);
+        return TimeSeries.Create(
+            scores.RowCount,
+            scores.ColumnCount,
+            (v, values) => TensorPrimitives.ConvertChecked<double, float>(scores.Row(v), values),
+            execution
+        );
+    }
+
+    /// <summary>Finds the component whose course is most like the reference.</summary>
+    /// <param name="reduced">Each input's <see cref="Reduce"/> on the group's voxels, zero where it has none. It is read more than once.</param>
+    /// <param name="correlation">The inputs' mean correlation with their references. Its product with a map is that of the map's course with them.</param>
+    /// <param name="execution">How to run.</param>
+    public GroupComponent Map(IEnumerable<TimeSeries> reduced, ImmutableArray<double> correlation, Execution execution)
+    {
+        execution.Begin("Joining the subjects' components");
+        var (voxels, kept) = (correlation.Length, Math.Max(ComponentsKept, Components));
+        PrincipalComponents Axes(double[][] columns) =>
+            new(voxels, columns.Length, (v, point) => new Matrix(voxels, columns).Row(v).CopyTo(point), execution);
+        double[][] joined = [];
+        foreach (var input in reduced)
+        {
+            if (joined.Length >= 2 * kept && Axes(joined) is var pca)
+            {
+                joined = pca.Scores(Math.Min(kept, pca.Variances.Length), centred: true, execution).Columns;
+            }
+
+            joined = [.. joined, .. Centred(input, voxels).Columns];
+        }
+
+        execution.Begin("Independent components");
+        var ica = FastIca.Fit(Axes(joined), Components, RandomSeed, execution);
+        var likeness = ica
+            .Sources.TransposeMultiply([.. correlation])
+            .Zip(ica.Mixing.Columns, (product, course) => product / Projector.Norm(course))
+            .ToArray();
+        var chosen = Enumerable.Range(0, likeness.Length).MaxBy(k => Math.Abs(likeness[k]));
+
+        Matrix<double> Mixing(Matrix y) =>
+            CreateMatrix.DenseOfColumnArrays(ica.Sources.Columns.Select(y.TransposeMultiply)) / voxels;
+        var gram = reduced
+            .Select(input => Mixing(Centred(input, voxels)))
+            .Select(a => a.TransposeThisAndMultiply(a))
+            .Aggregate((sum, term) => sum + term);
+        var weights = (likeness[chosen] < 0 ? -1 : 1) * gram.Inverse().Column(chosen);
+        var shares = reduced
+            .Select(input => Centred(input, voxels))
+            .Select(y => y.Multiply((Mixing(y) * weights).ToArray(), execution).ToImmutableArray());
+        var map = ActivationMixture.Classify(shares.Aggregate((sum, share) => [.. sum.Zip(share, (a, b) => a + b)]));
+        return new(SpatialIca.Describe(map, ica), shares);
+    }
+
+    private static Matrix Centred(TimeSeries input, int voxels)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(input.VoxelCount, voxels);
+        var matrix = Matrix.Create(voxels, input.Length, (v, k) => input[v][k]);
+        Array.ForEach(matrix.Columns, column => TensorPrimitives.Subtract<double>(column, column.Average(), column));
+        return matrix;
+    }
+}

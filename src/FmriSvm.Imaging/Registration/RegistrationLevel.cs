@@ -1,0 +1,204 @@
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Sampling;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Registration;
+
+/// <summary>Where a search ended.</summary>
+/// <param name="Transform">From the fixed image's world to the moving image's.</param>
+/// <param name="Misfit">The share of the moving image's variance that the fixed image leaves unexplained.</param>
+/// <param name="Overlap">The share of the fixed image's head that falls in the moving image's box.</param>
+/// <param name="Settled">False if the steps ran out, or if the images gave nothing to go by.</param>
+internal sealed record Alignment(Affine Transform, double Misfit, double Overlap, bool Settled);
+
+/// <summary>
+/// One blur level of a registration. With m the moving image at the transformed sample points and P the intensity model's
+/// projection, it minimises c = ‖Pm‖² / ‖m − m̄‖². A Gauss-Newton step solves JᵀPJ δ = c Jᵀ(m − m̄) − JᵀPm, is composed with
+/// the transform, and is halved until c falls.
+/// </summary>
+internal sealed class RegistrationLevel
+{
+    private const int MostSteps = 100;
+    private const int FewestPoints = 24;
+
+    // In millimetres at the rim of a human head.
+    private const double SmallestStep = 0.01;
+
+    private readonly HeadOutline head;
+    private readonly Func<double[], Action<double[]>> model;
+    private readonly Position[] points;
+    private readonly double[] values;
+
+    /// <summary>The blur and the spacing of the sample points are in millimetres for a human head.</summary>
+    public RegistrationLevel(
+        Volume image,
+        HeadOutline head,
+        double fwhm,
+        double spacing,
+        Func<double[], Action<double[]>> model
+    )
+    {
+        (this.head, this.model, Fwhm) = (head, model, fwhm * head.Scale);
+        var (grid, blurred, random) = (image.Grid, image.Blurred(Fwhm), new SplitMix64(1));
+
+        // Interpolation smooths noise least at voxel centres. Points scattered between them leave no shift favoured.
+        IEnumerable<Func<double>> Along(int size, double voxel)
+        {
+            var step = Math.Min(spacing * head.Scale / voxel, (size - 1) / 4.0);
+            return Enumerable
+                .Range(0, size == 1 ? 1 : (int)((size - 1) / step))
+                .Select(k => (Func<double>)(() => step * (k + random.NextUniform())));
+        }
+
+        Position[] indices =
+        [
+            .. from z in Along(grid.SizeZ, grid.VoxelSize.Z)
+            from y in Along(grid.SizeY, grid.VoxelSize.Y)
+            from x in Along(grid.SizeX, grid.VoxelSize.X)
+            let index = new Position(x(), y(), z())
+            where IsWellInside(grid, index) && head.IsNear(grid.Affine.Map(index))
+            select index,
+        ];
+        points = Array.ConvertAll(indices, index => grid.Affine.Map(index) - head.Centre);
+        values = Array.ConvertAll(indices, index => blurred.Sample(index, out _));
+    }
+
+    /// <summary>The blur that the moving image needs, in millimetres.</summary>
+    public double Fwhm { get; }
+
+    /// <summary>The velocity fields of rigid motion on a grid: six, or the three that keep a single slice in its plane.</summary>
+    public static Affine[] RigidFreedoms(Grid grid)
+    {
+        var a = grid.Affine;
+        Position[] axes =
+        [
+            .. new[] { (grid.SizeX, a.StepX), (grid.SizeY, a.StepY), (grid.SizeZ, a.StepZ) }
+                .Where(axis => axis.Item1 > 1)
+                .Select(axis => axis.Item2),
+        ];
+        Position[] turns =
+            axes is [var u, var v] ? [u.Cross(v)]
+            : axes.Length == 3 ? axes
+            : [];
+        return [.. axes.Select(axis => default(Affine) with { Origin = axis }), .. turns.Select(AffineAlgebra.Spin)];
+    }
+
+    /// <summary>The twelve velocity fields of affine maps.</summary>
+    public static Affine[] AffineFreedoms() =>
+        [
+            .. new Position[] { new(1, 0, 0), new(0, 1, 0), new(0, 0, 1) }.SelectMany(e =>
+                new Affine[]
+                {
+                    new() { Origin = e },
+                    new() { StepX = e },
+                    new() { StepY = e },
+                    new() { StepZ = e },
+                }
+            ),
+        ];
+
+    /// <summary>Improves a transform along the given velocity fields, for a moving image that is blurred already.</summary>
+    public Alignment Fit(Volume moving, Affine start, Affine[] freedoms, int mostSteps = MostSteps)
+    {
+        // From centred millimetres to the moving image's voxel indices.
+        var toIndex = moving.Grid.Affine.Inverse().After(start).After(AffineAlgebra.Shift(head.Centre));
+        var (misfit, overlap, settled) = (1.0, 0.0, false);
+        for (var step = 0; step < mostSteps && !settled; step++)
+        {
+            // The points are chosen before each step, so that its trials are compared on the same ones.
+            var inside = Indexing.Where(points.Length, i => IsWellInside(moving.Grid, toIndex.Map(points[i])));
+            overlap = (double)inside.Length / Math.Max(1, points.Length);
+            if (inside.Length < FewestPoints)
+            {
+                break;
+            }
+
+            var (used, project) = (points.Gather(inside), model(values.Gather(inside)));
+            (misfit, var velocity) = Direction(moving, toIndex, used, project, freedoms);
+            var length =
+                velocity.Origin.Length
+                + (head.Radius * (velocity.StepX.Length + velocity.StepY.Length + velocity.StepZ.Length));
+            if (!double.IsFinite(length))
+            {
+                misfit = 1;
+                break;
+            }
+
+            settled = true;
+            for (
+                var share = Math.Min(1, head.Radius / 2 / length);
+                share * length > SmallestStep * head.Scale;
+                share /= 2
+            )
+            {
+                var trial = toIndex.After(default(Affine).Plus(share, velocity).Exp());
+                if (Misfit(Array.ConvertAll(used, point => moving.Sample(trial.Map(point), out _)), project) < misfit)
+                {
+                    (toIndex, settled) = (trial, false);
+                    break;
+                }
+            }
+        }
+
+        return new(
+            moving.Grid.Affine.After(toIndex).After(AffineAlgebra.Shift(-1 * head.Centre)),
+            misfit,
+            overlap,
+            settled
+        );
+    }
+
+    /// <summary>The outermost voxels are blurred with their own mirror image, so they are left out where enough remain.</summary>
+    private static bool IsWellInside(Grid grid, Position index)
+    {
+        static bool Within(double x, int size) =>
+            size == 1 || (size < 10 ? x >= 0 && x <= size - 1 : x >= 1 && x <= size - 2);
+        return Within(index.X, grid.SizeX) && Within(index.Y, grid.SizeY) && Within(index.Z, grid.SizeZ);
+    }
+
+    /// <summary>c, leaving Pm in place of m.</summary>
+    private static double Misfit(double[] sampled, Action<double[]> project)
+    {
+        var total = Simd.Dot(IntensityModel.Centre(sampled), sampled);
+        project(sampled);
+        return Simd.Dot(sampled, sampled) / total;
+    }
+
+    private static (double Misfit, Affine Velocity) Direction(
+        Volume moving,
+        Affine toIndex,
+        Position[] used,
+        Action<double[]> project,
+        Affine[] freedoms
+    )
+    {
+        var sampled = new double[used.Length];
+        var jacobian = Array.ConvertAll(freedoms, _ => new double[used.Length]);
+        for (var i = 0; i < used.Length; i++)
+        {
+            sampled[i] = moving.Sample(toIndex.Map(used[i]), out var slope);
+            var gradient = new Position(slope.Dot(toIndex.StepX), slope.Dot(toIndex.StepY), slope.Dot(toIndex.StepZ));
+            for (var k = 0; k < freedoms.Length; k++)
+            {
+                jacobian[k][i] = gradient.Dot(freedoms[k].Map(used[i]));
+            }
+        }
+
+        var residual = sampled.ToArray();
+        var misfit = Misfit(residual, project);
+        IntensityModel.Centre(sampled);
+        var descent = CreateVector.Dense(jacobian.Length, k =>
+            (misfit * Simd.Dot(jacobian[k], sampled)) - Simd.Dot(jacobian[k], residual)
+        );
+        Array.ForEach(jacobian, project);
+        var step = CreateMatrix
+            .Dense(jacobian.Length, jacobian.Length, (j, k) => Simd.Dot(jacobian[j], jacobian[k]))
+            .LU()
+            .Solve(descent);
+        return (
+            misfit,
+            freedoms.Zip(step).Aggregate(default(Affine), (sum, term) => sum.Plus(term.Second, term.First))
+        );
+    }
+}

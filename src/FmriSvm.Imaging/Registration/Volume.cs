@@ -1,0 +1,107 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using FmriSvm.Imaging.Geometry;
+
+namespace FmriSvm.Imaging.Registration;
+
+/// <summary>One image: a value for every voxel of a grid, in storage order.</summary>
+public sealed class Volume
+{
+    /// <summary>An image of these values.</summary>
+    public Volume(Grid grid, ImmutableArray<float> values)
+        : this(grid, ImmutableCollectionsMarshal.AsArray(values) ?? []) { }
+
+    /// <summary>Takes the array over; nobody writes to it afterwards.</summary>
+    internal Volume(Grid grid, float[] data)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(data.Length, grid.Count);
+        (Grid, Data) = (grid, data);
+    }
+
+    /// <summary>The grid.</summary>
+    public Grid Grid { get; }
+
+    /// <summary>The values.</summary>
+    public ImmutableArray<float> Values => ImmutableCollectionsMarshal.AsImmutableArray(Data);
+
+    internal float[] Data { get; }
+
+    internal bool IsFinite => TensorPrimitives.IsFiniteAll<float>(Data);
+
+    /// <summary>Each value that is not finite becomes the mean of its finite face neighbours, or else zero.</summary>
+    internal Volume Filled()
+    {
+        VoxelIndex[] steps = [new(1, 0, 0), new(-1, 0, 0), new(0, 1, 0), new(0, -1, 0), new(0, 0, 1), new(0, 0, -1)];
+        float Around(VoxelIndex voxel)
+        {
+            var (sum, count) = (0f, 0);
+            foreach (var step in steps)
+            {
+                var other = new VoxelIndex(voxel.X + step.X, voxel.Y + step.Y, voxel.Z + step.Z);
+                if (Grid.Contains(other) && Data[Grid.OffsetOf(other)] is var value && float.IsFinite(value))
+                {
+                    (sum, count) = (sum + value, count + 1);
+                }
+            }
+
+            return sum / Math.Max(1, count);
+        }
+
+        return IsFinite
+            ? this
+            : new(Grid, Data.Select((value, i) => float.IsFinite(value) ? value : Around(Grid.VoxelAt(i))).ToArray());
+    }
+
+    /// <summary>Gaussian smoothing to a FWHM in millimetres. Values that are not finite stay, and count for nothing.</summary>
+    internal Volume Blurred(double fwhm)
+    {
+        if (!IsFinite)
+        {
+            float[] Blur(Converter<float, float> of) => new Volume(Grid, Array.ConvertAll(Data, of)).Blurred(fwhm).Data;
+            var (sums, weights) = (Blur(v => float.IsFinite(v) ? v : 0), Blur(v => float.IsFinite(v) ? 1 : 0));
+            for (var i = 0; i < sums.Length; i++)
+            {
+                sums[i] = float.IsFinite(Data[i]) ? sums[i] / weights[i] : Data[i];
+            }
+
+            return new(Grid, sums);
+        }
+
+        float[] Along(double size, int count) => SeparableFilter.Gaussian(fwhm / size, count);
+        var (x, y, z) = Grid.VoxelSize;
+        return new(
+            Grid,
+            SeparableFilter.Apply(this, [Along(x, Grid.SizeX), Along(y, Grid.SizeY), Along(z, Grid.SizeZ)], padding: 0)
+        );
+    }
+
+    /// <summary>The trilinear value at fractional voxel indices, and its gradient in them. Beyond the box, the edge continues.</summary>
+    internal double Sample(Position index, out Position gradient)
+    {
+        static (int Offset, int Step, double Fraction) Cell(double x, int size, int stride)
+        {
+            x = Math.Clamp(x, 0, size - 1);
+            var first = Math.Max(0, Math.Min((int)x, size - 2));
+            return (first * stride, size > 1 ? stride : 0, x - first);
+        }
+
+        var (x, dx, fx) = Cell(index.X, Grid.SizeX, 1);
+        var (y, dy, fy) = Cell(index.Y, Grid.SizeY, Grid.SizeX);
+        var (z, dz, fz) = Cell(index.Z, Grid.SizeZ, Grid.SizeX * Grid.SizeY);
+        (double Value, double SlopeX, double SlopeY) Plane(int at)
+        {
+            double nearSlope = Data[at + dx] - Data[at],
+                farSlope = Data[at + dy + dx] - Data[at + dy];
+            var (near, far) = (Data[at] + (fx * nearSlope), Data[at + dy] + (fx * farSlope));
+            return (near + (fy * (far - near)), nearSlope + (fy * (farSlope - nearSlope)), far - near);
+        }
+
+        var (low, high) = (Plane(x + y + z), Plane(x + y + z + dz));
+        gradient = new(
+            low.SlopeX + (fz * (high.SlopeX - low.SlopeX)),
+            low.SlopeY + (fz * (high.SlopeY - low.SlopeY)),
+            high.Value - low.Value
+        );
+        return low.Value + (fz * gradient.Z);
+    }
+}

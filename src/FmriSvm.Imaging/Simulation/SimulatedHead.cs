@@ -1,0 +1,89 @@
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Registration;
+
+namespace FmriSvm.Imaging.Simulation;
+
+/// <summary>
+/// A brain made of ellipsoids, about the size and place of MNI space: cerebrum, temporal lobes, cerebellum and stem, with
+/// folded white matter and ventricles. It has enough structure to register, and no claim to anatomy.
+/// </summary>
+public static class SimulatedHead
+{
+    private const double RenderingMillimetres = 2;
+
+    private static readonly Grid Fine = new(
+        101,
+        117,
+        101,
+        Affine.Scaling(RenderingMillimetres, RenderingMillimetres, RenderingMillimetres) with
+        {
+            Origin = new(-100, -134, -90),
+        }
+    );
+
+    private static readonly (Position Centre, Position Radii)[] Lobes =
+    [
+        (new(0, -18, 22), new(68, 86, 56)),
+        (new(-44, -14, -14), new(22, 42, 24)),
+        (new(44, -14, -14), new(22, 42, 24)),
+        (new(0, -60, -30), new(50, 32, 24)),
+        (new(0, -28, -34), new(13, 14, 28)),
+    ];
+
+    private static readonly (Position Centre, Position Radii)[] Ventricles =
+    [
+        (new(-13, -12, 16), new(7, 30, 9)),
+        (new(13, -12, 16), new(7, 30, 9)),
+    ];
+
+    /// <summary>The head with T1 contrast, on a grid of cubic voxels that just holds it.</summary>
+    public static Volume Template(double voxelMillimetres)
+    {
+        var box = new Grid(81, 96, 76, Fine.Affine with { Origin = new(-80, -115, -65) });
+        return new CubicSpline(Render(grey: 600, white: 1000, fluid: 200, voxelMillimetres)).Resample(
+            Reslicing.WithVoxelSize(box, voxelMillimetres),
+            AffineAlgebra.Identity
+        );
+    }
+
+    /// <summary>The head with the contrast of a BOLD scan, blurred as voxels of that size blur it.</summary>
+    internal static Volume EchoPlanar(double voxelMillimetres) =>
+        Render(grey: 800, white: 600, fluid: 1000, voxelMillimetres);
+
+    private static Volume Render(float grey, float white, float fluid, double voxelMillimetres)
+    {
+        // About how far below the surface of some ellipsoids a point lies, in millimetres.
+        static double Depth(Position p, (Position Centre, Position Radii)[] parts)
+        {
+            var deepest = double.NegativeInfinity;
+            foreach (var (centre, radii) in parts)
+            {
+                var scaled = new Position(
+                    (p.X - centre.X) / radii.X,
+                    (p.Y - centre.Y) / radii.Y,
+                    (p.Z - centre.Z) / radii.Z
+                );
+                deepest = Math.Max(deepest, (1 - scaled.Length) * Math.Min(radii.X, Math.Min(radii.Y, radii.Z)));
+            }
+
+            return deepest;
+        }
+
+        float Intensity(Position p)
+        {
+            var depth = Depth(p, Lobes);
+            return depth < 0 ? 0
+                : Depth(p, Ventricles) > 0 || (Math.Abs(p.X) < 1.5 && p.Z > 35) ? fluid
+                : depth > 12 + (9 * Math.Cos(p.X / 6) * Math.Sin((p.Y / 7) + (p.Z / 19)) * Math.Cos(p.Z / 8)) ? white
+                : grey;
+        }
+
+        return new Volume(
+            Fine,
+            Enumerable
+                .Range(0, Fine.Count)
+                .Select(offset => Intensity(Fine.Affine.Apply(Fine.VoxelAt(offset))))
+                .ToArray()
+        ).Blurred(Math.Max(voxelMillimetres, 2 * RenderingMillimetres));
+    }
+}

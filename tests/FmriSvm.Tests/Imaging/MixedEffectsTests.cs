@@ -1,0 +1,162 @@
+using FmriSvm.Imaging.Groups;
+using FmriSvm.Learning.Sampling;
+using Xunit.Abstractions;
+
+namespace FmriSvm.Tests.Imaging;
+
+public class MixedEffectsTests(ITestOutputHelper output)
+{
+    internal static MixedEffects Fit(GroupDesign design, Estimate[][] subjects, int flips = 0, int threads = 2) =>
+        MixedEffects.Fit(
+            design,
+            subjects[0].Length,
+            (s, first, into) => subjects[s].AsSpan(first, into.Length).CopyTo(into),
+            flips,
+            1,
+            new() { Threads = threads }
+        );
+
+    private static Estimate[][] OneVoxel(float[] values, params float[] variances) =>
+        [.. values.Select((b, i) => new[] { new Estimate(b, variances.ElementAtOrDefault(i)) })];
+
+    /// <summary>Every fourth subject is three times as noisy, and true effects scatter by 0.5.</summary>
+    private static Estimate[][] Draw(SplitMix64 random, int subjects, int voxels, Func<int, int, double> mean) =>
+        [
+            .. Enumerable
+                .Range(0, subjects)
+                .Select(s =>
+                    Enumerable
+                        .Range(0, voxels)
+                        .Select(v =>
+                        {
+                            var sd = s % 4 == 0 ? 3 : 1;
+                            return new Estimate(
+                                (float)(mean(s, v) + (0.5 * random.NextGaussian()) + (sd * random.NextGaussian())),
+                                sd * sd
+                            );
+                        })
+                        .ToArray()
+                ),
+        ];
+
+    [Fact]
+    public void A_worked_example_agrees()
+    {
+        var voxel = Fit(GroupDesign.Mean(4), OneVoxel([1, 2, 3, 6], 1, 1, 1, 4)).Voxels[0];
+        Assert.Equal(
+            [0.7758, 2.4411, 3.3638, 3],
+            [voxel.BetweenVariance, voxel.Effect, voxel.T, voxel.DegreesOfFreedom],
+            (double a, double b) => Math.Abs(a - b) < 1e-4
+        );
+    }
+
+    [Fact]
+    public void Without_variances_it_is_Students_test()
+    {
+        // Means 3 and 6, with a pooled variance of 28 / 5.
+        var data = OneVoxel([1, 2, 6, 3, 6, 7, 8]);
+        Assert.Equal(
+            3 / Math.Sqrt(28 / 5.0 * ((1 / 3.0) + (1 / 4.0))),
+            Fit(GroupDesign.Slope([0, 0, 0, 1, 1, 1, 1]), data).Voxels[0].T,
+            1e-6
+        );
+        Assert.Equal(-3 / Math.Sqrt(7 / 3.0), Fit(GroupDesign.Mean(3).Negated(), data).Voxels[0].T, 1e-6);
+    }
+
+    [Property]
+    public bool A_missing_subject_is_as_good_as_absent_and_units_do_not_matter(ulong seed)
+    {
+        var data = Draw(new(seed), 6, 1, (_, _) => 1);
+        Estimate[][] scaled =
+        [
+            .. data.Select(s => new[] { new Estimate(s[0].Value / 1024, s[0].Variance / 1024 / 1024) }),
+            [Estimate.Missing],
+        ];
+        var (six, seven) = (
+            Fit(GroupDesign.Slope([1, 5, 2, 8, 3, 3]), data).Voxels[0],
+            Fit(GroupDesign.Slope([1, 5, 2, 8, 3, 3, 9]), scaled).Voxels[0]
+        );
+        return Math.Abs(six.T - seven.T) < 1e-6 && seven.DegreesOfFreedom == 4;
+    }
+
+    [Fact]
+    public void A_voxel_that_one_group_lacks_is_not_tested() =>
+        Assert.Equal(
+            default,
+            Fit(GroupDesign.Slope([0, 0, 0, 1, 1]), OneVoxel([1, 2, 4, float.NaN, float.NaN]), flips: 100).Voxels[0]
+        );
+
+    [Fact]
+    public void Equal_subjects_give_finite_numbers() =>
+        Assert.InRange(Fit(GroupDesign.Mean(3), OneVoxel([2, 2, 2])).Voxels[0].Z, 5, 40);
+
+    [Fact]
+    public void Null_voxels_keep_their_level()
+    {
+        var share =
+            Fit(GroupDesign.Mean(12), Draw(new(1), 12, 40_000, (_, _) => 0)).Voxels.Count(voxel => voxel.Z > 3.0902)
+            / 40_000.0;
+        output.WriteLine($"p < 0.001 in {share:P3}");
+        Assert.InRange(share, 0, 0.0015);
+    }
+
+    [Fact]
+    public void Five_subjects_that_agree_are_one_pattern_in_32()
+    {
+        var fit = Fit(GroupDesign.Mean(5), OneVoxel([1, 2, 3, 4, 5]), flips: 1000);
+        Assert.Equal((32, 1 / 32.0), (fit.Flips, fit.FamilywiseP[0]));
+    }
+
+    [Theory]
+    [InlineData("mean")]
+    [InlineData("groups")]
+    [InlineData("covariate")]
+    public void Sign_flips_keep_the_familywise_level(string model)
+    {
+        var random = new SplitMix64(2);
+        ImmutableArray<double> age = [.. Enumerable.Range(0, 12).Select(_ => random.NextGaussian())];
+        var design = model switch
+        {
+            "mean" => GroupDesign.Mean(12),
+            "groups" => GroupDesign.Slope([1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0], age),
+            _ => GroupDesign.Mean(12, age),
+        };
+        double Mean(int s, int _) => (model == "groups" ? 4 : 0) + (model == "mean" ? 0 : 2 * (age[s] - age.Average()));
+        var alarms = Enumerable
+            .Range(0, 1000)
+            .Count(_ => Fit(design, Draw(random, 12, 50, Mean), flips: 200).FamilywiseP.Min() <= 0.05);
+        output.WriteLine($"{alarms} of 1000");
+
+        // 50 are expected, with a standard deviation of 7.
+        Assert.InRange(alarms, model == "mean" ? 30 : 5, 70);
+    }
+
+    [Fact]
+    public void Sign_flips_find_a_difference_for_any_thread_count()
+    {
+        var data = Draw(new(3), 24, 600, (s, v) => 2 + (v < 10 && s < 12 ? 5 : 0));
+        var design = GroupDesign.Slope([.. Enumerable.Range(0, 24).Select(s => s < 12 ? 1.0 : 0)]);
+        var fit = Fit(design, data, flips: 500);
+        Assert.Equal(Enumerable.Range(0, 10), Enumerable.Range(0, 600).Where(v => fit.FamilywiseP[v] <= 0.05));
+        Assert.Equal(fit.FamilywiseP.ToArray(), Fit(design, data, flips: 500, threads: 1).FamilywiseP.ToArray());
+    }
+
+    [Fact]
+    public void Designs_that_allow_no_test_are_refused()
+    {
+        Assert.Throws<InvalidInputException>(() => GroupDesign.Mean(1));
+        Assert.Throws<InvalidInputException>(() => GroupDesign.Slope([1, 1, 1, 1]));
+        Assert.Throws<InvalidInputException>(() => GroupDesign.Slope([1, 1, 0, 0], [3, 3, 5, 5]));
+    }
+
+    [Fact]
+    public void Runs_are_averaged_where_they_have_the_voxel()
+    {
+        var mean = Estimate.Mean([
+            [new(1, 2), new(5, 1), Estimate.Missing],
+            [new(3, 6), Estimate.Missing, Estimate.Missing],
+        ]);
+        Assert.Equal([new(2, 2), new(5, 1), Estimate.Missing], mean.ToArray());
+        Assert.Equal(new(-3, 3), mean[0] - mean[1]);
+    }
+}
