@@ -1,10 +1,11 @@
 using System.Runtime.ExceptionServices;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning;
 
 /// <summary>
-/// How a computation runs. No setting here changes a result: work is cut into the same pieces for any thread count,
-/// and the pieces are combined in a fixed order.
+/// How a computation runs. The thread count changes no result: work is cut into the same pieces for any count, and
+/// the pieces are combined in a fixed order. The back end changes results by rounding alone.
 /// </summary>
 public sealed record Execution
 {
@@ -23,6 +24,9 @@ public sealed record Execution
 
     /// <summary>Hears the name of each stage as it begins.</summary>
     public IProgress<string>? Progress { get; init; }
+
+    /// <summary>Carries out large matrix products and eigenproblems.</summary>
+    public MatrixBackend Backend { get; init; } = MatrixBackend.Managed;
 
     /// <summary>Announces a stage.</summary>
     public void Begin(string stage)
