@@ -38,6 +38,13 @@ internal sealed class Projector
 
     public static double Norm(ReadOnlySpan<double> course) => Math.Sqrt(Simd.Dot(course, course));
 
+    /// <summary>Scales a course to unit length in place, and returns it.</summary>
+    public static double[] Unit(double[] course)
+    {
+        TensorPrimitives.Divide<double>(course, Norm(course), course);
+        return course;
+    }
+
     public double[] Residual(ReadOnlySpan<double> course)
     {
         var residual = course.ToArray();

@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Imaging.Mapping;
@@ -23,6 +24,9 @@ public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double
     /// <summary>Every dual problem that was solved for the map.</summary>
     public ImmutableArray<SolverRun> Solvers { get; init; } = [];
 
+    /// <summary>The test of whether the reference drove anything; null for methods and paradigms that have none.</summary>
+    public Evidence? Evidence { get; init; }
+
     /// <summary>The number of active voxels.</summary>
     public int ActiveCount => Active.Count(active => active);
 
@@ -31,6 +35,14 @@ public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double
     internal BrainMap Warn(string warning) => this with { Warnings = Warnings.Add(warning) };
 
     internal BrainMap Measure(string name, double value) => this with { Measures = Measures.SetItem(name, value) };
+
+    internal BrainMap Tested(Evidence evidence) =>
+        (evidence.Passes ? this : Warn(evidence.WhyEmpty))
+            .Measure("evidenceP", evidence.P)
+            .Measure("evidenceThreshold", evidence.Threshold) with
+        {
+            Evidence = evidence,
+        };
 
     internal BrainMap Solved(string step, params IEnumerable<SolverStatus> statuses) =>
         this with

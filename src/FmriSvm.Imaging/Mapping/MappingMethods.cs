@@ -5,7 +5,19 @@ public static class MappingMethods
 {
     /// <summary>The methods, the default first. The command line and the contract tests both read this list.</summary>
     public static ImmutableArray<MappingMethod> All { get; } =
-    [SvmChain.SpatiallyRegularised, SvmChain.Song2009, SvmChain.Unified, new Glm()];
+    [
+        new Adaptive(),
+        SvmChain.Song2009,
+        SvmChain.Unified,
+        SvmChain.SpatiallyRegularised,
+        DiffusionMapping.Docsvm,
+        DiffusionMapping.Radspm,
+        new Glm(),
+        VoxelTest.Correlation,
+        VoxelTest.TTest,
+        new Ica(),
+        new ProbabilisticIca(),
+    ];
 
     /// <summary>The method of a name.</summary>
     public static MappingMethod Named(string name) =>

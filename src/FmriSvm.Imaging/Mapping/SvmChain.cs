@@ -47,6 +47,9 @@ public sealed record SvmChain : MappingMethod
     /// <summary>The features; empty for the paper's own, which depend on the paradigm.</summary>
     public ImmutableArray<Feature> Features { get; init; } = [];
 
+    /// <summary>If set, a first map ranks every candidate feature, and the map is drawn again from this many of the best.</summary>
+    public int? SelectFeatures { get; init; }
+
     /// <summary>
     /// ν, the largest share of outliers. Null takes <see cref="NuFactor"/> times the share of voxels that pass a one-sided
     /// Bonferroni test at 0.05, held between <see cref="LeastNu"/> and 0.5; without a reference, 0.2.

@@ -16,7 +16,7 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
     private const double LargestNu = 0.5;
     private const double ModelFreeNu = 0.2;
 
-    private readonly FeatureTable table = new(data, execution);
+    private readonly FeatureTable table = new(data.ForFeatures(execution), execution);
 
     public BrainMap Map()
     {
@@ -24,7 +24,7 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         var nu = chain.Nu ?? EstimateNu();
         var map =
             nu > 0
-                ? Classify(nu)
+                ? SelectAndClassify(nu)
                 : BrainMap
                     .Empty(data.Mask.Count)
                     .Warn(
@@ -53,6 +53,7 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         Require.Positive(chain.LambdaR ?? 1, "lambda-r");
         Require.NonNegative(chain.SpatialRegularisation, "lambda-s");
         Require.AtLeast(chain.Rounds, 0, "The number of rounds");
+        Require.AtLeast(chain.SelectFeatures ?? 1, 1, "The number of features to select");
         Require.Fraction(chain.ProbabilityCut ?? 0.5, "The probability cut");
         if (chain is { ProbabilityCut: not null } and ({ Probabilities: false } or { Rounds: 0 }))
         {
@@ -71,10 +72,25 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         return Math.Min(LargestNu, Math.Max(chain.LeastNu, chain.NuFactor * outliers / data.Mask.Count));
     }
 
-    private BrainMap Classify(double nu)
+    private BrainMap SelectAndClassify(double nu)
+    {
+        var map = Classify(chain.FeaturesFor(data.Study), nu);
+        if (chain.SelectFeatures is not { } count || map.Active.Distinct().Count() < 2)
+        {
+            return map;
+        }
+
+        var ranking = FeatureRanking.Of(table, FeatureSets.Candidates(data.Study), map.Active, execution);
+        return ranking.Aggregate(
+            Classify([.. ranking.Take(count).Select(ranked => ranked.Feature)], nu),
+            (second, ranked) => second.Measure($"importanceOf{ranked.Feature}", ranked.Importance)
+        );
+    }
+
+    private BrainMap Classify(ImmutableArray<Feature> chosen, double nu)
     {
         execution.Begin("Computing features");
-        var features = table.Scaled(chain.FeaturesFor(data.Study));
+        var features = table.Scaled(chosen);
         var kernel = Kernel(features, chain.Gamma);
         var map = DetectOutliers(kernel, nu);
         if (chain.Rounds > 0 && chain.TwoClassGamma is { } gamma && gamma != chain.Gamma)

@@ -24,24 +24,17 @@ internal sealed class CleanStudy
 
     private CleanStudy(Study study, ImmutableArray<RunFilter> filters, Execution execution)
     {
-        (Study, Filters) = (study, filters);
+        (Study, Filters, DegreesOfFreedom) = (study, filters, filters.Sum(filter => filter.Dimensions) - 1);
         Lengths = new double[study.Mask.Count];
         Series = TimeSeries.Create(study.Mask.Count, study.Runs.Sum(run => run.Series.Length), Clean, execution);
         reference = study.Paradigm switch
         {
-            TaskParadigm => Unit([.. filters.SelectMany(filter => filter.Reference)]),
+            TaskParadigm => Projector.Unit([.. filters.SelectMany(filter => filter.Reference)]),
             SeedParadigm rest => SeedCourse(rest.Seed),
             _ => null,
         };
         correlations = new(() => CorrelationsOf(Series, execution));
-        z = new(() =>
-            [
-                .. Series.PerVoxel(
-                    v => Student.ToZ(Student.FromCorrelation(Correlations[v], DegreesOfFreedom), DegreesOfFreedom),
-                    execution
-                ),
-            ]
-        );
+        z = new(() => [.. Series.PerVoxel(v => Student.ZOfCorrelation(Correlations[v], DegreesOfFreedom), execution)]);
     }
 
     public Study Study { get; }
@@ -57,7 +50,7 @@ internal sealed class CleanStudy
     public double[] Lengths { get; }
 
     /// <summary>The residual degrees of freedom of a fit to the reference.</summary>
-    public int DegreesOfFreedom => Filters.Sum(filter => filter.Dimensions) - 1;
+    public int DegreesOfFreedom { get; }
 
     public bool HasReference => reference is not null;
 
@@ -132,6 +125,19 @@ internal sealed class CleanStudy
         );
     }
 
+    /// <summary>The denoised runs, cleaned alike, if there are any. They serve for features and never for tests.</summary>
+    public CleanStudy ForFeatures(Execution execution) =>
+        Study.Runs.All(run => run.Denoised is null)
+            ? this
+            : new(
+                Study with
+                {
+                    Runs = [.. Study.Runs.Select(run => run with { Series = run.Denoised ?? run.Series })],
+                },
+                Filters,
+                execution
+            );
+
     /// <summary>The courses at their own size, relative to the longest.</summary>
     public TimeSeries Unscaled(Execution execution)
     {
@@ -148,12 +154,6 @@ internal sealed class CleanStudy
     {
         var estimate = filter.AutocorrelationEstimator();
         return Descriptive.Median(series.PerVoxel(voxel => estimate(series.Course(voxel)), execution));
-    }
-
-    private static double[] Unit(double[] course)
-    {
-        TensorPrimitives.Divide<double>(course, Projector.Norm(course), course);
-        return course;
     }
 
     private void Clean(int voxel, Span<float> unit)
@@ -197,7 +197,7 @@ internal sealed class CleanStudy
         }
 
         return Projector.Norm(sum) > 0
-            ? Unit(sum)
+            ? Projector.Unit(sum)
             : throw new InvalidInputException(
                 "The seed has no voxel in the mask, or no signal once drift and confounds are removed."
             );

@@ -18,6 +18,10 @@ internal static class Student
     /// <summary>Fisher's z of a correlation.</summary>
     public static double FisherZ(double r) => Math.Atanh(Math.Clamp(r, -LargestCorrelation, LargestCorrelation));
 
+    /// <summary>The z with the same tail as a correlation.</summary>
+    public static double ZOfCorrelation(double r, double degreesOfFreedom) =>
+        ToZ(FromCorrelation(r, degreesOfFreedom), degreesOfFreedom);
+
     /// <summary>P(T ≥ t).</summary>
     public static double UpperTail(double t, double degreesOfFreedom) => StudentT.CDF(0, 1, degreesOfFreedom, -t);
 

@@ -68,6 +68,22 @@ internal static class Simd
         return sum;
     }
 
+    /// <summary>result[i] += weight · x[i].</summary>
+    public static void AddScaled(ReadOnlySpan<float> x, float weight, Span<float> result)
+    {
+        var sums = MemoryMarshal.Cast<float, Vector<float>>(result);
+        var xs = MemoryMarshal.Cast<float, Vector<float>>(x)[..sums.Length];
+        for (var v = 0; v < sums.Length; v++)
+        {
+            sums[v] = Vector.MultiplyAddEstimate(new(weight), xs[v], sums[v]);
+        }
+
+        for (var i = sums.Length * Vector<float>.Count; i < result.Length; i++)
+        {
+            result[i] = float.MultiplyAddEstimate(weight, x[i], result[i]);
+        }
+    }
+
     /// <summary>result[i] += Σₖ weights[k] · columns[k][start + i], four columns to a pass.</summary>
     public static void AddCombination(double[][] columns, ReadOnlySpan<double> weights, int start, Span<double> result)
     {

@@ -1,0 +1,148 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.Learning.LinearAlgebra;
+using MathNet.Numerics.Distributions;
+
+namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>The steps of <see cref="Adaptive"/> on one study.</summary>
+internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution execution)
+{
+    // Smoothed z above this joins the first map if it is connected with a sure voxel.
+    private const double Suggestive = 3;
+
+    // A voxel's own z above this, and above Bonferroni's limit, is active whatever its neighbours do.
+    private const double Certain = 5;
+
+    // A median z above this means that the typical voxel follows the reference.
+    private const double MostlyActive = 2.5;
+
+    private readonly int count = data.Mask.Count;
+
+    public BrainMap Map() =>
+        data.Study.Paradigm switch
+        {
+            TaskParadigm => MapTask(),
+            SeedParadigm rest => MapRest(rest.Seed.ToHashSet())
+                .Warn("At rest there is no evidence test: the map always holds the voxels most like the seed."),
+            _ => MapModelFree()
+                .Warn(
+                    "Without a model there is no evidence test: the map may show any coherent signal, or an artefact."
+                ),
+        };
+
+    private BrainMap MapTask()
+    {
+        execution.Begin("Testing for evidence");
+        var surrogates = Surrogates.Of(data, method.Surrogates, method.RandomSeed);
+        var (smoothed, maxima) = EvidenceTest.Run(data, data.Reference, surrogates, execution);
+        var evidence = new Evidence(smoothed.Max(), maxima, method.Alpha);
+        if (!evidence.Passes)
+        {
+            return BrainMap.Empty(count).Tested(evidence) with
+            {
+                Score = data.Z,
+                Probability = [.. new double[count]],
+                Z = data.Z,
+            };
+        }
+
+        var (threshold, limit) = (evidence.Threshold, Math.Max(Certain, -Normal.InvCDF(0, 1, method.Alpha / count)));
+        var sure = Grown(Array.ConvertAll(smoothed, r => r > threshold), smoothed);
+        return Refine(FirstMap(), data.Z, sure, [.. data.Z.Select(z => z > limit)]).Tested(evidence);
+    }
+
+    private BrainMap MapRest(HashSet<int> seed)
+    {
+        var smoothed = EvidenceTest.Run(data, data.Reference, [], execution).Correlations;
+        var sure = Grown([.. Enumerable.Range(0, count).Select(seed.Contains)], smoothed);
+        return Refine(FirstMap(), data.Z, sure, new bool[count]);
+    }
+
+    /// <summary>The first map's mean course stands in for the reference, and each voxel is compared with the others' mean.</summary>
+    private BrainMap MapModelFree()
+    {
+        var first = FirstMap();
+        var sum = new float[data.Series.Length];
+        foreach (var voxel in Enumerable.Range(0, count).Where(voxel => first.Active[voxel]))
+        {
+            TensorPrimitives.Add(sum, data.Series[voxel], sum);
+        }
+
+        var power = Simd.Dot(sum, sum);
+        double Z(int voxel)
+        {
+            var (dot, own) = (Simd.Dot(data.Series[voxel], sum), first.Active[voxel] ? 1 : 0);
+            var others = power - (own * ((2 * dot) - 1));
+            return others > 1e-3 ? Student.ZOfCorrelation((dot - own) / Math.Sqrt(others), data.DegreesOfFreedom) : 0;
+        }
+
+        return Refine(first, [.. data.Series.PerVoxel(Z, execution)], new bool[count], new bool[count]);
+    }
+
+    private BrainMap FirstMap() =>
+        method.Chain is { } chain ? new SvmChainRun(chain, data, execution).Map() : BrainMap.Empty(count);
+
+    /// <summary>The sure voxels, with the suggestive ones that they are connected with.</summary>
+    private bool[] Grown(bool[] sure, double[] smoothed)
+    {
+        var z = Standardised([.. smoothed.Select(r => Student.FisherZ(r) * Math.Sqrt(data.DegreesOfFreedom - 1))]);
+        var grown = new bool[count];
+        var regions = data.Mask.FaceNeighbours.Components([.. z.Select((value, v) => sure[v] || value > Suggestive)]);
+        foreach (var voxel in regions.Where(region => region.Any(v => sure[v])).SelectMany(region => region))
+        {
+            grown[voxel] = true;
+        }
+
+        return grown;
+    }
+
+    /// <summary>
+    /// Most voxels are taken for noise, which real scans shift and widen: (z − median) / max(1, robust sd). In the inverse
+    /// mode most are active, and z stays as it is.
+    /// </summary>
+    private double[] Standardised(ImmutableArray<double> z)
+    {
+        var (centre, scale) = method.Chain is { Inverse: true }
+            ? (0, 1)
+            : (Descriptive.Median(z), Math.Max(1, Descriptive.RobustScale(z)));
+        return [.. z.Select(value => (value - centre) / scale)];
+    }
+
+    private BrainMap Refine(BrainMap first, ImmutableArray<double> z, bool[] sure, bool[] certain)
+    {
+        execution.Begin("Refining the boundary");
+        bool[] start = [.. first.Active.Select((active, v) => active || sure[v] || certain[v])];
+        var logOdds = BoundaryRefinement.Run(
+            data.Mask,
+            Standardised(z),
+            start,
+            certain,
+            method.RefinementRounds,
+            execution
+        );
+
+        // What the chain says of its own map does not hold for the refined one.
+        var map = first.Measure("firstMapVoxels", start.Count(active => active)) with
+        {
+            Active = [.. logOdds.Select(value => value > 0)],
+            Score = [.. logOdds],
+            Probability = [.. logOdds.Select(value => 1 / (1 + Math.Exp(-value)))],
+            Z = data.HasReference ? z : [],
+            Warnings = [],
+        };
+        map =
+            map.ActiveCount > 0
+                ? map
+                : map.Warn("No region stands out from the rest of the mask, so the map is empty.");
+        return method.Chain is not { Inverse: true } && Descriptive.Median(z) is > MostlyActive and var median
+            ? map.Warn(
+                Invariant(
+                    $"Most of the mask follows the reference (median z {median:0.0}), and the map shows only what stands out from that. Check for motion or a global signal; for a mask that is truly mostly active, use the inverse mode."
+                )
+            )
+            : map;
+    }
+}

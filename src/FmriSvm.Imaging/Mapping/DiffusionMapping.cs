@@ -1,0 +1,90 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Diffusion;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.Learning.Solvers;
+
+namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>
+/// RADSPM and DOCSVM on a real study. A diffused score is no t value, so a voxel is active if it passes the largest scores
+/// of surrogate references that went through the same diffusion. The surrogates are made orthogonal to the reference, or
+/// a strong response would raise its own threshold.
+/// </summary>
+public sealed record DiffusionMapping : MappingMethod
+{
+    private DiffusionMapping(string name) => Name = name;
+
+    /// <summary>Diffusion steered by the t map.</summary>
+    public static DiffusionMapping Radspm { get; } = new("radspm");
+
+    /// <summary>Diffusion steered by a one-class SVM on the t map.</summary>
+    public static DiffusionMapping Docsvm { get; } = new("docsvm") { Nu = 0.7 };
+
+    /// <inheritdoc/>
+    public override string Name { get; }
+
+    /// <summary>ν of the one-class SVM; null to steer by t itself.</summary>
+    public double? Nu { get; init; }
+
+    /// <summary>The diffusion.</summary>
+    public RobustDiffusion Diffusion { get; init; } = new();
+
+    /// <summary>The family-wise level of the threshold.</summary>
+    public double Alpha { get; init; } = 0.05;
+
+    /// <summary>The number of made-up references. Each takes as long as the map itself.</summary>
+    public int Surrogates { get; init; } = 39;
+
+    /// <summary>Seeds the surrogates.</summary>
+    public ulong RandomSeed { get; init; } = 1;
+
+    /// <inheritdoc/>
+    public override DiffusionMapping Seeded(ulong seed) => this with { RandomSeed = seed };
+
+    /// <inheritdoc/>
+    public override BrainMap Map(Study study, Execution execution)
+    {
+        var data = CleanStudy.Of(study, execution, whiten: study.Paradigm is TaskParadigm);
+        var ofReference = Projector.Of([data.Reference]);
+        execution.Begin("Diffusing");
+        var (result, solvers) = Diffuse(data, data.Reference, execution);
+        var maxima = Statistics
+            .Surrogates.Of(data, Surrogates, RandomSeed)
+            .Select(
+                (surrogate, k) =>
+                {
+                    execution.Begin(Invariant($"Diffusing surrogate {k + 1} of {Surrogates}"));
+                    return Diffuse(data, ofReference.Residual(surrogate), execution).Result.Scores.Max();
+                }
+            );
+        var evidence = new Evidence(result.Scores.Max(), [.. maxima], Alpha);
+        var threshold = evidence.Threshold;
+        var map = new BrainMap([.. result.Scores.Select(score => score > threshold)], result.Scores) { Z = data.Z };
+        return map.Tested(evidence).Measure("steps", result.Steps).Solved("one-class", solvers);
+    }
+
+    private (DiffusionResult Result, List<SolverStatus> Solvers) Diffuse(
+        CleanStudy data,
+        double[] reference,
+        Execution execution
+    )
+    {
+        var solvers = new List<SolverStatus>();
+        ImmutableArray<double> Score(TimeSeries series)
+        {
+            var t = DiffusionScores.T(series, [.. reference], data.DegreesOfFreedom, execution);
+            if (Nu is not { } nu)
+            {
+                return t;
+            }
+
+            var (scores, status) = DiffusionScores.OneClassOnT(t, nu, execution);
+            solvers.Add(status);
+            return scores;
+        }
+
+        return (Diffusion.Run(data.Series, data.Mask.FaceNeighbours, Score, execution), solvers);
+    }
+}

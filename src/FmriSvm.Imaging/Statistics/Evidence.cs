@@ -1,0 +1,33 @@
+namespace FmriSvm.Imaging.Statistics;
+
+/// <summary>A test of the whole mask: the largest statistic against the reference, ranked among those against surrogates.</summary>
+/// <param name="Observed">The largest statistic of any voxel against the reference.</param>
+/// <param name="Surrogates">The same against each surrogate.</param>
+/// <param name="Alpha">The level of the test.</param>
+public sealed record Evidence(double Observed, ImmutableArray<double> Surrogates, double Alpha)
+{
+    /// <summary>The level of the test.</summary>
+    public double Alpha { get; } =
+        Require.Fraction(Alpha, "alpha") * (Surrogates.Length + 1) >= 1 - 1e-9
+            ? Alpha
+            : throw new InvalidInputException(
+                Invariant(
+                    $"{Surrogates.Length} surrogates cannot reach a level of {Alpha}; that takes {Math.Ceiling(1 / Alpha) - 1}."
+                )
+            );
+
+    /// <summary>(1 + the surrogates that do as well) / (1 + all surrogates).</summary>
+    public double P => (1.0 + Surrogates.Count(value => value >= Observed)) / (Surrogates.Length + 1);
+
+    /// <summary>A voxel above this passes the test on its own.</summary>
+    public double Threshold =>
+        Surrogates.OrderDescending().ElementAt((int)((Alpha * (Surrogates.Length + 1)) + 1e-9) - 1);
+
+    /// <summary>Whether p is at most α.</summary>
+    public bool Passes => Observed > Threshold;
+
+    internal string WhyEmpty =>
+        Invariant(
+            $"No voxel follows the reference more closely than made-up references do by chance (p = {P:0.###}, {Surrogates.Length} surrogates), so the map is empty. If you expected activity, check the onsets and the repetition time."
+        );
+}

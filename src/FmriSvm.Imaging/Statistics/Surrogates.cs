@@ -1,0 +1,66 @@
+using System.Numerics;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Learning.Sampling;
+using MathNet.Numerics.IntegralTransforms;
+
+namespace FmriSvm.Imaging.Statistics;
+
+/// <summary>
+/// Made-up references that meet the noise as the real one does but are not tied to the task. Each run's is a course with
+/// random phases on the reference's power spectrum, cleaned like the data. The spectrum is first smoothed over frequency,
+/// or the surrogates of a periodic design would be shifted copies of it.
+/// </summary>
+internal static class Surrogates
+{
+    private const double SmoothingBins = 2;
+
+    /// <summary>Surrogates of unit length.</summary>
+    public static double[][] Of(CleanStudy data, int count, ulong seed)
+    {
+        Require.AtLeast(count, 1, "The number of surrogates");
+        var (random, start) = (new SplitMix64(seed), 0);
+        var runs = data
+            .Filters.Select(filter =>
+                (Filter: filter, Amplitudes: Amplitudes(data.Reference[start..(start += filter.Reference.Length)]))
+            )
+            .ToArray();
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ =>
+                    Projector.Unit([
+                        .. runs.SelectMany(run => run.Filter.Project(RandomPhases(run.Amplitudes, random))),
+                    ])
+                ),
+        ];
+    }
+
+    private static double[] Amplitudes(double[] reference)
+    {
+        var spectrum = Array.ConvertAll(reference, value => new Complex(value, 0));
+        Fourier.Forward(spectrum);
+        var (n, reach) = (spectrum.Length, (int)(4 * SmoothingBins));
+        double Smoothed(int k) =>
+            Enumerable
+                .Range(-reach, (2 * reach) + 1)
+                .Sum(d =>
+                    Math.Exp(-d * d / (2 * SmoothingBins * SmoothingBins))
+                    * Math.Pow(spectrum[(((k + d) % n) + n) % n].Magnitude, 2)
+                );
+        return [.. Enumerable.Range(0, n).Select(k => Math.Sqrt(Smoothed(k)))];
+    }
+
+    private static double[] RandomPhases(double[] amplitudes, SplitMix64 random)
+    {
+        var spectrum = new Complex[amplitudes.Length];
+        for (var k = 1; 2 * k <= spectrum.Length; k++)
+        {
+            spectrum[k] = Complex.FromPolarCoordinates(amplitudes[k], 2 * Math.PI * random.NextUniform());
+        }
+
+        Fourier.Inverse(spectrum);
+        return Array.ConvertAll(spectrum, value => value.Real);
+    }
+}
