@@ -42,6 +42,7 @@ internal static class Tool
         new("Finds brain activity in fMRI with support vector machines.")
         {
             MapCommand.Create(terminal),
+            DecodeCommand.Create(terminal),
             new Command("svm", "Trains, applies and scales SVMs, with LIBSVM's options and files."),
         };
 

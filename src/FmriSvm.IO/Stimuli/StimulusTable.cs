@@ -1,0 +1,62 @@
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Tables;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.IO.Stimuli;
+
+/// <summary>Tables that name a stimulus in each row: events, and the features of stimuli.</summary>
+public static class StimulusTable
+{
+    /// <summary>BIDS's column for the stimulus.</summary>
+    public const string Column = "stim_file";
+
+    // Squares of sums of squares must not overflow.
+    private const double LargestFeature = 1e30;
+
+    /// <summary>A row's stimulus, with forward slashes.</summary>
+    public static string NameIn(Table table, TableRow row) =>
+        row.Cells[table.Column(Column)] is var name && !Table.IsMissing(name)
+            ? name.Replace('\\', '/')
+            : throw Fault.At(table.Path, row.Line, $"The {Column} is missing.");
+
+    /// <summary>The features of the named stimuli, a row for each: every column but their names and an unnamed index.</summary>
+    public static Matrix Features(Table table, ImmutableArray<string> stimuli)
+    {
+        var rows = new Dictionary<string, int>();
+        foreach (var (k, row) in table.Rows.Index())
+        {
+            if (NameIn(table, row) is var name && !rows.TryAdd(name, k))
+            {
+                throw Fault.At(table.Path, row.Line, $"{Fault.Quote(name)} has a row already.");
+            }
+        }
+
+        if (stimuli.FirstOrDefault(name => !rows.ContainsKey(name)) is { } absent)
+        {
+            throw Fault.In(
+                table.Path,
+                $"There is no row for the stimulus {Fault.Quote(absent)}. Name it as the events do."
+            );
+        }
+
+        int[] columns =
+        [
+            .. Enumerable
+                .Range(0, table.Columns.Length)
+                .Except([table.Column(Column)])
+                .Where(c => table.Columns[c] != ""),
+        ];
+        var values = Array.ConvertAll(columns, table.Numbers);
+        double Feature(int row, int k) =>
+            values[k][row] is { } value && Math.Abs(value) <= LargestFeature
+                ? value
+                : throw Fault.At(
+                    table.Path,
+                    table.Rows[row].Line,
+                    $"The feature {Fault.Quote(table.Columns[columns[k]])} is {(values[k][row] is null ? "missing" : "too large")}."
+                );
+        return columns.Length > 0
+            ? Matrix.Create(stimuli.Length, columns.Length, (s, k) => Feature(rows[stimuli[s]], k))
+            : throw Fault.In(table.Path, $"There is no column of features beside {Column}.");
+    }
+}

@@ -1,0 +1,117 @@
+using System.Numerics.Tensors;
+using FmriSvm.Learning.Canonical;
+using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Sampling;
+
+namespace FmriSvm.Imaging.Decoding;
+
+/// <summary>
+/// Decodes one study. The voxels are passed over once, for the Gram matrix of the samples; every method, fold and
+/// control then works from that matrix, so its cost does not depend on the number of voxels.
+/// </summary>
+public sealed class Decoder
+{
+    // The whole study and its halves, for two ways of leaving out.
+    private readonly SubsetMemo<KernelSpectrum> spectra = new(5);
+    private readonly SubsetMemo<Matrix> features = new(128);
+
+    /// <summary>Computes the Gram matrix.</summary>
+    public Decoder(DecodingStudy study, Execution execution)
+    {
+        execution.Begin("Gram matrix");
+        (Study, Gram) = (study, study.Gram(execution));
+        if (!(KernelSpace.Spread(Gram, [.. Enumerable.Range(0, Gram.RowCount)]) > 0))
+        {
+            throw new InvalidInputException("No voxel varies between the volumes of the conditions.");
+        }
+    }
+
+    /// <summary>The study.</summary>
+    public DecodingStudy Study { get; }
+
+    internal Matrix Gram { get; }
+
+    /// <summary>Cross-validates a method.</summary>
+    public Validation Validate(DecodingMethod method, LeaveOut unit, Execution execution)
+    {
+        execution.Begin("Cross-validation");
+        return Validate(method, Study.Labels, Study.Labels, unit, execution);
+    }
+
+    /// <summary>The same folds, with labels and stimuli shuffled over each subject's volumes. It should be at chance.</summary>
+    public Validation Shuffled(DecodingMethod method, LeaveOut unit, ulong seed, Execution execution)
+    {
+        execution.Begin("Shuffled control");
+        return Validate(method, Controls.ShuffledVolumes(Study, new(seed)), Study.Labels, unit, execution);
+    }
+
+    /// <summary>Repeats the whole cross-validation, the choice of κ included, with blocks exchanged within each run.</summary>
+    public PermutationTest Permute(
+        DecodingMethod method,
+        LeaveOut unit,
+        int permutations,
+        ulong seed,
+        Execution execution
+    )
+    {
+        Require.AtLeast(permutations, 1, "The number of permutations");
+        if (!Study.Runs.Any(run => run.Volumes.DistinctBy(volume => volume.Stimulation.Class).Count() > 1))
+        {
+            throw new InvalidInputException(
+                "No run has blocks of two conditions, so there is nothing to permute within runs."
+            );
+        }
+
+        execution.Begin("Permutations");
+        var random = new SplitMix64(seed);
+        double Accuracy(Stimulation[] labels) => Validate(method, labels, labels, unit, execution).Accuracy;
+        return new(
+            Accuracy(Study.Labels),
+            [.. Enumerable.Range(0, permutations).Select(_ => Accuracy(Controls.PermutedBlocks(Study, random)))]
+        );
+    }
+
+    /// <summary>Fits on all samples and maps the result.</summary>
+    public DecodingMaps Maps(DecodingMethod method, Execution execution)
+    {
+        execution.Begin("Weight maps");
+        var model = method.Fit(this, Study.Labels, Partition.Whole(Study), execution).Single();
+        var weights = model.Classes.Length == 2 ? model.Classes[..1] : model.Classes;
+        var maps = Study.Combine([.. weights, .. weights.Concat(model.Components).Select(Pattern)], execution);
+        return new(
+            maps[..weights.Length],
+            maps[weights.Length..(2 * weights.Length)],
+            maps[(2 * weights.Length)..],
+            model.Result
+        );
+    }
+
+    internal KernelSpectrum Spectrum(int[] rows, Execution execution) =>
+        spectra.Get(rows, () => KernelSpectrum.Of(Gram, rows, execution));
+
+    /// <summary>Every stimulus's features, as learnt from some of them. Without stimuli, each class has an axis of its own.</summary>
+    internal Matrix Features(int[] training, Execution execution) =>
+        Study.Stimuli is { } stimuli
+            ? features.Get(training, () => stimuli.Features(training, execution))
+            : Matrix.Create(Study.Conditions.Length, Study.Conditions.Length, (i, j) => i == j ? 1 : 0);
+
+    private Validation Validate(
+        DecodingMethod method,
+        Stimulation[] labels,
+        Stimulation[] forFolds,
+        LeaveOut unit,
+        Execution execution
+    ) =>
+        new([
+            .. method.Fit(this, labels, Partition.Of(Study, forFolds, unit), execution).Select(model => model.Result),
+        ]);
+
+    // For w = Xᵀc the centred scores are s = Kc − mean, and Cov(X)w / Var(s) = Xᵀs / sᵀs (Haufe et al., 2014).
+    private double[] Pattern(double[] coefficients)
+    {
+        var scores = Gram.TransposeMultiply(coefficients);
+        TensorPrimitives.Subtract<double>(scores, scores.Average(), scores);
+        var power = Simd.Dot(scores, scores);
+        return Array.ConvertAll(scores, score => power > 0 ? score / power : 0);
+    }
+}

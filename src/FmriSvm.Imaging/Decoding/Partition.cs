@@ -1,0 +1,113 @@
+namespace FmriSvm.Imaging.Decoding;
+
+/// <summary>What each fold of cross-validation holds out.</summary>
+public enum LeaveOut
+{
+    /// <summary>One run.</summary>
+    Run,
+
+    /// <summary>One subject's k-th block of every condition: for two conditions, a pair of blocks.</summary>
+    Blocks,
+
+    /// <summary>All runs of one subject.</summary>
+    Subject,
+}
+
+/// <summary>The samples to learn from and those to test on, both ascending.</summary>
+internal sealed record Fold(string Name, int[] Training, int[] Test);
+
+/// <summary>
+/// The folds of a study, and two halves of it for choosing settings inside a training set. The halves are alternate
+/// subjects, runs or sets of blocks, the largest unit that leaves every fold two classes in each; null if none does.
+/// </summary>
+internal sealed record Partition(Fold[] Folds, int[][]? Halves)
+{
+    public static Partition Of(DecodingStudy study, Stimulation[] labels, LeaveOut unit)
+    {
+        var all = Enumerable.Range(0, labels.Length);
+        Fold[] folds =
+        [
+            .. Units(study, labels, unit)
+                .Select(held => new Fold(held.Name, [.. all.Except(held.Samples)], held.Samples)),
+        ];
+        if (folds.Length < 2)
+        {
+            throw new InvalidInputException(
+                unit == LeaveOut.Blocks
+                    ? "Leaving out blocks needs at least two blocks of each condition."
+                    : $"Only {folds[0].Name} has volumes of the conditions, so it cannot be left out. Leave out {(unit == LeaveOut.Run ? "blocks" : "runs or blocks")} instead."
+            );
+        }
+
+        foreach (var fold in folds)
+        {
+            if (ClassesOf(fold.Test, labels).Except(ClassesOf(fold.Training, labels)).ToArray() is [var lost, ..])
+            {
+                throw new InvalidInputException(
+                    $"Without {fold.Name}, no volume of '{study.Conditions[lost]}' is left to train on. Add data, or leave out smaller parts."
+                );
+            }
+        }
+
+        return WithHalves(study, labels, folds);
+    }
+
+    /// <summary>One fold that trains on everything.</summary>
+    public static Partition Whole(DecodingStudy study) =>
+        WithHalves(
+            study,
+            study.Labels,
+            [new("any volume left out", [.. Enumerable.Range(0, study.Samples.Length)], [])]
+        );
+
+    private static Partition WithHalves(DecodingStudy study, Stimulation[] labels, Fold[] folds)
+    {
+        int[][] Alternate(LeaveOut by)
+        {
+            int[] even =
+            [
+                .. Units(study, labels, by).Where((_, k) => k % 2 == 0).SelectMany(part => part.Samples).Order(),
+            ];
+            return [even, [.. Enumerable.Range(0, labels.Length).Except(even)]];
+        }
+
+        var halves = new[] { LeaveOut.Subject, LeaveOut.Run, LeaveOut.Blocks }
+            .Select(Alternate)
+            .FirstOrDefault(both =>
+                both.All(half => folds.All(fold => ClassesOf(half.Except(fold.Test), labels).Count() >= 2))
+            );
+        return new(folds, halves);
+    }
+
+    private static IEnumerable<int> ClassesOf(IEnumerable<int> samples, Stimulation[] labels) =>
+        samples.Select(i => labels[i].Class).Distinct();
+
+    private static IEnumerable<(string Name, int[] Samples)> Units(
+        DecodingStudy study,
+        Stimulation[] labels,
+        LeaveOut unit
+    ) =>
+        unit switch
+        {
+            LeaveOut.Subject => study
+                .GroupedBy(study.SubjectOf)
+                .Select(own => ($"subject {study.SubjectOf(own[0])}", own)),
+            LeaveOut.Run => study
+                .GroupedBy(i => study.Samples[i].Run)
+                .Select(own => (Invariant($"run {study.Samples[own[0]].Run + 1}"), own)),
+            _ => study
+                .Blocks()
+                .GroupBy(block => (Subject: study.SubjectOf(block[0]), labels[block[0]].Class))
+                .SelectMany(blocks =>
+                    blocks.Select((block, k) => (Set: (blocks.Key.Subject, Number: k + 1), Block: block))
+                )
+                .GroupBy(entry => entry.Set, entry => entry.Block)
+                .Select(set =>
+                    (
+                        Name: Invariant($"subject {set.Key.Subject} blocks {set.Key.Number}"),
+                        Samples: set.SelectMany(block => block).Order().ToArray()
+                    )
+                )
+                .OrderBy(set => set.Samples[0]),
+        };
+}

@@ -1,0 +1,34 @@
+namespace FmriSvm.Imaging.Decoding;
+
+/// <summary>Remembers what was computed from the first few subsets. The true labels' subsets come first and recur; a control's may not.</summary>
+internal sealed class SubsetMemo<T>(int capacity)
+{
+    private readonly Dictionary<int[], T> known = new(SubsetMemo.Comparer);
+
+    public T Get(int[] subset, Func<T> compute)
+    {
+        lock (known)
+        {
+            if (!known.TryGetValue(subset, out var value))
+            {
+                value = compute();
+                if (known.Count < capacity)
+                {
+                    known[subset] = value;
+                }
+            }
+
+            return value;
+        }
+    }
+}
+
+internal static class SubsetMemo
+{
+    /// <summary>Compares ascending lists of indices by their content.</summary>
+    public static IEqualityComparer<int[]> Comparer { get; } =
+        EqualityComparer<int[]>.Create(
+            (a, b) => a.AsSpan().SequenceEqual(b),
+            subset => subset.Aggregate(0, HashCode.Combine)
+        );
+}

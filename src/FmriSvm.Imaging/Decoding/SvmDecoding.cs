@@ -1,0 +1,53 @@
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.Machines;
+
+namespace FmriSvm.Imaging.Decoding;
+
+/// <summary>A linear SVM for each pair of conditions, and a vote. A class's weights are the mean over its pairs.</summary>
+public sealed record SvmDecoding : DecodingMethod
+{
+    /// <inheritdoc/>
+    public override string Name => "svm";
+
+    /// <summary>The cost C and the solver's settings.</summary>
+    public ClassifierOptions Options { get; init; } = new();
+
+    internal override IEnumerable<FoldModel> Fit(
+        Decoder decoder,
+        Stimulation[] labels,
+        Partition partition,
+        Execution execution
+    ) => EachOf(partition.Folds, (fold, own) => Fit(decoder, labels, fold, own), execution);
+
+    private FoldModel Fit(Decoder decoder, Stimulation[] labels, Fold fold, Execution execution)
+    {
+        // A tied vote goes to the class that comes first, which should be the user's first and not the earliest shown.
+        int[] training = [.. fold.Training.OrderBy(i => labels[i].Class)];
+        var (trained, statuses) = Svm.TrainClassifier(
+            GramKernel.Points(training),
+            [.. training.Select(i => labels[i].Class)],
+            new GramKernel(decoder.Gram),
+            Options,
+            execution
+        );
+        var model = (ClassifierModel)trained;
+        var guesses = fold.Test.Zip(model.Predict(GramKernel.Points(fold.Test), execution), (i, p) =>
+            new Guess(i, labels[i].Class, p.Label)
+        );
+
+        // A support vector pulls its own class's weights towards it, and pushes those of the class it stands against away.
+        double[][] classes = [.. decoder.Study.Conditions.Select(_ => new double[labels.Length])];
+        foreach (var (vector, sample) in GramKernel.RowsOf(model.SupportVectors).Index())
+        {
+            var own = labels[sample].Class;
+            foreach (var (column, other) in model.Labels.Remove(own).Index())
+            {
+                var alpha = Math.Abs(model.Coefficients[vector, column]) / model.Coefficients.ColumnCount;
+                classes[own][sample] += alpha;
+                classes[other][sample] -= alpha;
+            }
+        }
+
+        return new(new(fold.Name, [.. guesses], null, statuses), classes, []);
+    }
+}

@@ -1,0 +1,164 @@
+using System.Numerics.Tensors;
+using FmriSvm.Learning.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace FmriSvm.Learning.Canonical;
+
+/// <summary>
+/// Regularised kernel CCA between a kernel K and features F, on any subset of the points of one decomposition of K.
+/// It maximises αᵀKFu subject to αᵀ(K² + λ₁K)α = uᵀ(FᵀF + λ₂I)u = 1, with both views centred on the training points and
+/// λ = κ · trace / n in each. A second kernel enters as its <see cref="KernelSpace.Coordinates"/>.
+/// </summary>
+/// <remarks>
+/// Let G = VDVᵀ with D = diag(1/(e + λ₁)). Without the points H, the centred inverse of K + λ₁I is
+/// G′ = G − G[:, H] G[H, H]⁻¹ G[H, :], in which those points have cancelled. With W = (FᵀF + λ₂I)^−½, the eigenpairs
+/// (ρ², q) of W(FᵀF − λ₁FᵀG′F)W give u = Wq and α ∝ G′Fu. Only Z = VᵀF and the rows H of V are needed, never G.
+/// </remarks>
+internal sealed class KernelCca
+{
+    private readonly KernelSpectrum first;
+    private readonly Matrix second;
+    private readonly Matrix projected;
+
+    /// <summary>Both views hold a row for every point, also for those outside the spectrum.</summary>
+    public KernelCca(KernelSpectrum first, Matrix second, Execution execution) =>
+        (this.first, this.second, projected) = (
+            first,
+            second,
+            first.Transposed.Times(second.SelectRows(first.Rows), execution)
+        );
+
+    /// <summary>The values of κ that cross-validation chooses from.</summary>
+    public static ImmutableArray<double> Kappas { get; } = [0.01, 0.1, 1, 10, 100, 1000];
+
+    /// <summary>
+    /// The κ at which a fit on one half's training points correlates best on the other's, on average over both ways and
+    /// the components. The two halves' spectra must share no point.
+    /// </summary>
+    public static double ChooseKappa(
+        KernelCca one,
+        KernelCca other,
+        int[] training,
+        int components,
+        Execution execution
+    )
+    {
+        double[] Merits(KernelCca fitted, KernelCca judged)
+        {
+            int[] unseen = [.. training.Intersect(judged.first.Rows)];
+            var fit = fitted.Training([.. training.Except(unseen)], execution);
+            return
+            [
+                .. Kappas.Select(kappa =>
+                    fit(kappa, components).Select(c => c.CorrelationAt(unseen)).Where(double.IsFinite).Sum()
+                ),
+            ];
+        }
+
+        var merits = Merits(one, other).Zip(Merits(other, one), (a, b) => a + b).ToArray();
+
+        // Merits that differ by rounding alone are tied, and the smallest such κ wins on every back end.
+        return Kappas[Array.FindIndex(merits, merit => merit >= merits.Max() - 1e-9)];
+    }
+
+    /// <summary>
+    /// Prepares a training set, and returns the fit for a κ and a number of components. They come by descending
+    /// correlation, and fewer come if the views have no more in common.
+    /// </summary>
+    public Func<double, int, CanonicalComponent[]> Training(int[] training, Execution execution)
+    {
+        // Along its principal axes, with scatter s, the second view has a diagonal W.
+        var features = second.SelectRows(training);
+        var size = features.Columns.Sum(column => Simd.Dot(column, column));
+        var (scatter, axes) = SymmetricEigen
+            .Of(features.CentredOn(features).CrossProduct(execution), execution)
+            .Significant(size);
+        var z = projected.Times(axes, execution).Transposed();
+        var isTraining = training.ToHashSet();
+        var heldOut = Indexing.Where(first.Rows.Length, i => !isTraining.Contains(first.Rows[i]));
+        var vh = new Matrix(first.Values.Length, first.Transposed.Columns.Gather(heldOut)).Transposed();
+        var trainingVectors = new Matrix(
+            first.Values.Length,
+            first.Transposed.Columns.Gather([.. training.Select(row => Array.BinarySearch(first.Rows, row))])
+        );
+        var spread = KernelSpace.Spread(first.Kernel, training);
+
+        return (kappa, components) =>
+        {
+            if (scatter.Length == 0 || !(spread > 1e-12 * first.Values[0]))
+            {
+                return [];
+            }
+
+            var (lambda1, lambda2) = (kappa * spread, kappa * scatter.Sum() / training.Length);
+            var w = Array.ConvertAll(scatter, s => 1 / Math.Sqrt(s + lambda2));
+            var root = Array.ConvertAll(first.Values, e => 1 / Math.Sqrt(e + lambda1));
+
+            // Rows of Zᵀ√D less their part in the span of V[H, :]√D. Their inner products are FᵀG′F.
+            var residual = WithoutSpanOf(vh.ScaledColumns(k => root[k]), z.ScaledColumns(k => root[k]), execution);
+            var inverse = residual.Gram(execution);
+            var problem = Matrix.Create(w.Length, w.Length, (i, j) =>
+                w[i] * w[j] * ((i == j ? scatter[i] : 0) - (lambda1 * inverse[i, j]))
+            );
+            var (squares, directions) = SymmetricEigen.Leading(problem, components, execution).Significant(scale: 1);
+            return
+            [
+                .. squares.Select(
+                    (square, c) =>
+                    {
+                        var u = Array.ConvertAll([.. w.Index()], entry => entry.Item * directions[entry.Index, c]);
+                        var spectral = residual.TransposeMultiply(u);
+                        TensorPrimitives.Multiply<double>(spectral, root, spectral);
+                        var weights = axes.Multiply(u, Execution.Sequential);
+                        return Component(
+                            Math.Sqrt(Math.Min(1, square)),
+                            training,
+                            trainingVectors.TransposeMultiply(spectral),
+                            weights
+                        );
+                    }
+                ),
+            ];
+        };
+    }
+
+    /// <summary>B − BAᵀ(AAᵀ)⁻¹A, for independent rows of A.</summary>
+    private static Matrix WithoutSpanOf(Matrix a, Matrix b, Execution execution)
+    {
+        if (a.RowCount == 0)
+        {
+            return b;
+        }
+
+        var factor = CreateMatrix.DenseOfColumnArrays(a.Gram(execution).Columns).Cholesky();
+        var weights = factor.Solve(CreateMatrix.DenseOfColumnArrays(a.TimesTransposed(b, execution).Columns));
+        var residual = new Matrix(b.RowCount, weights.ToRowArrays()).Times(a, execution);
+        for (var k = 0; k < b.ColumnCount; k++)
+        {
+            TensorPrimitives.Subtract(b.Column(k), residual.Column(k), residual.Columns[k]);
+        }
+
+        return residual;
+    }
+
+    private CanonicalComponent Component(double correlation, int[] training, double[] alpha, double[] weights)
+    {
+        double Standardise(double[] scores)
+        {
+            TensorPrimitives.Subtract<double>(scores, scores.Gather(training).Average(), scores);
+            var length = Math.Sqrt(training.Sum(i => scores[i] * scores[i]));
+            TensorPrimitives.Divide<double>(scores, length, scores);
+            return length;
+        }
+
+        var (ofFirst, ofSecond) = (
+            KernelSpace.Apply(first.Kernel, training, alpha),
+            second.Multiply(weights, Execution.Sequential)
+        );
+        TensorPrimitives.Divide<double>(alpha, Standardise(ofFirst), alpha);
+        Standardise(ofSecond);
+        var coefficients = new double[ofFirst.Length];
+        coefficients.Scatter(training, alpha);
+        return new(correlation, coefficients, ofFirst, ofSecond);
+    }
+}

@@ -1,0 +1,132 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FmriSvm.Learning.Pictures;
+
+/// <summary>An immutable picture with values from 0 (black) to 1 (white), stored row by row from the top left.</summary>
+public sealed class GreyPicture
+{
+    private const int RowsToATask = 64;
+
+    /// <summary>Takes the array over; nobody writes to it afterwards.</summary>
+    internal GreyPicture(int width, int height, float[] pixels) => (Width, Height, Pixels) = (width, height, pixels);
+
+    /// <summary>The number of columns.</summary>
+    public int Width { get; }
+
+    /// <summary>The number of rows.</summary>
+    public int Height { get; }
+
+    internal float[] Pixels { get; }
+
+    /// <summary>One pixel.</summary>
+    public float this[int x, int y] => Pixels[(y * Width) + x];
+
+    /// <summary>The picture whose pixels are <c>pixel(x, y)</c>.</summary>
+    public static GreyPicture Create(int width, int height, Func<int, int, double> pixel)
+    {
+        Require.AtLeast(Math.Min(width, height), 1, "A picture's side");
+        var pixels = new float[checked(width * height)];
+        for (var y = 0; y < height; y++)
+        {
+            for (var x = 0; x < width; x++)
+            {
+                pixels[(y * width) + x] = (float)pixel(x, y);
+            }
+        }
+
+        return new(width, height, pixels);
+    }
+
+    /// <summary>The picture, shrunk by averaging squares of pixels until no side exceeds <paramref name="longestSide"/>.</summary>
+    public GreyPicture Within(int longestSide)
+    {
+        var factor = (Math.Max(Width, Height) + longestSide - 1) / longestSide;
+        double Mean(int x, int y)
+        {
+            var sum = 0.0;
+            for (var k = 0; k < factor * factor; k++)
+            {
+                sum += this[
+                    Math.Min(Width - 1, (x * factor) + (k % factor)),
+                    Math.Min(Height - 1, (y * factor) + (k / factor))
+                ];
+            }
+
+            return sum / (factor * factor);
+        }
+
+        return factor == 1 ? this : Create(Math.Max(1, Width / factor), Math.Max(1, Height / factor), Mean);
+    }
+
+    /// <summary>Twice the size, by linear interpolation: new pixel i lies at i/2 − ¼.</summary>
+    internal GreyPicture Doubled()
+    {
+        static int Other(int i, int length) => Math.Clamp((i / 2) + (i % 2 * 2) - 1, 0, length - 1);
+        var wide = Create(2 * Width, Height, (x, y) => (0.75f * this[x / 2, y]) + (0.25f * this[Other(x, Width), y]));
+        return Create(2 * Width, 2 * Height, (x, y) => (0.75f * wide[x, y / 2]) + (0.25f * wide[x, Other(y, Height)]));
+    }
+
+    /// <summary>Every second pixel of every second row.</summary>
+    internal GreyPicture Decimated() => Create((Width + 1) / 2, (Height + 1) / 2, (x, y) => this[2 * x, 2 * y]);
+
+    /// <summary>Convolves with a Gaussian cut at 4σ. Beyond the edge, the edge's pixels repeat.</summary>
+    internal GreyPicture Blurred(double sigma, Execution execution)
+    {
+        var radius = (int)Math.Ceiling(4 * sigma);
+        var bell = Enumerable.Range(-radius, (2 * radius) + 1).Select(t => Math.Exp(-t * t / (2 * sigma * sigma)));
+        var total = bell.Sum();
+        float[] taps = [.. bell.Select(value => (float)(value / total))];
+        int[] along = [.. Enumerable.Range(0, taps.Length)];
+        var blurred = new float[Pixels.Length];
+        execution.ForBlocks(Height, RowsToATask, (start, end) =>
+        {
+            var (line, down) = (new float[Width + (2 * radius)], new int[taps.Length]);
+            for (var y = start; y < end; y++)
+            {
+                for (var t = 0; t < taps.Length; t++)
+                {
+                    down[t] = Math.Clamp(y + t - radius, 0, Height - 1) * Width;
+                }
+
+                Combine(Pixels, down, taps, line.AsSpan(radius, Width));
+                line.AsSpan(..radius).Fill(line[radius]);
+                line.AsSpan(^radius..).Fill(line[radius + Width - 1]);
+                Combine(line, along, taps, blurred.AsSpan(y * Width, Width));
+            }
+        });
+        return new(Width, Height, blurred);
+    }
+
+    /// <summary>result[x] = Σₜ taps[t] · source[offsets[t] + x].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Combine(float[] source, int[] offsets, float[] taps, Span<float> result)
+    {
+        var (x, width) = (0, Vector<float>.Count);
+        for (; x + (2 * width) <= result.Length; x += 2 * width)
+        {
+            Vector<float> left = default,
+                right = default;
+            for (var t = 0; t < taps.Length; t++)
+            {
+                var window = source.AsSpan(offsets[t] + x, 2 * width);
+                left += taps[t] * new Vector<float>(window);
+                right += taps[t] * new Vector<float>(window[width..]);
+            }
+
+            left.CopyTo(result[x..]);
+            right.CopyTo(result[(x + width)..]);
+        }
+
+        for (; x < result.Length; x++)
+        {
+            var sum = 0f;
+            for (var t = 0; t < taps.Length; t++)
+            {
+                sum += taps[t] * source[offsets[t] + x];
+            }
+
+            result[x] = sum;
+        }
+    }
+}
