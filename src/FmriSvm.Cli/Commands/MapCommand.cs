@@ -14,6 +14,7 @@ internal static class MapCommand
             "map",
             "Maps one subject's activity during a task, or connectivity at rest.",
             "fmrisvm map bold.nii.gz --events events.tsv --out motor",
+            "fmrisvm map raw.nii.gz --events events.tsv --realign --normalize mni.nii.gz --voxel-size 3 --out maps/sub-01",
             "fmrisvm map rest.nii.gz --seed 0,-52,26 --confounds confounds.tsv --out default-mode"
         );
         var bold = command.Paths("BOLD", "The runs: 4-D NIfTI or Analyze images, or folders of 3-D ones.");

@@ -8,7 +8,12 @@ namespace FmriSvm.Cli.Options;
 internal sealed class MapOptions(Command command)
 {
     private readonly Option<bool> noReport = command.Flag("--no-report", "Writes no report.html.");
+    private readonly Option<bool> noComponents = command.Flag(
+        "--no-components",
+        "Writes no components.nii.gz, which only group ICA needs."
+    );
     private readonly ReadingOptions reading = new(command);
+    private readonly PreprocessingOptions preprocessing = new(command);
 
     public DesignOptions Design { get; } = new(command);
 
@@ -20,10 +25,12 @@ internal sealed class MapOptions(Command command)
     public ExecutionOptions Running { get; } = new(command);
 
     public MapJob Job(ParseResult parsed, ImmutableArray<RunFiles> runs, Terminal terminal) =>
-        new(Design.Apply(parsed, reading.Apply(parsed, new(runs))))
+        new(Design.Apply(parsed, reading.Apply(parsed, new(runs) { Preprocessing = preprocessing.Steps(parsed) })))
         {
             Method = Methods.Method(parsed, Running.RandomSeed(parsed), terminal),
             AverageTrials = parsed.GetValue(Average),
+            Denoise = preprocessing.Denoise(parsed),
+            Components = !parsed.GetValue(noComponents),
             Report = !parsed.GetValue(noReport),
         };
 }

@@ -1,8 +1,10 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -17,6 +19,9 @@ namespace FmriSvm.Workflows.Mapping;
 /// <param name="Clusters">Its clusters, largest first.</param>
 public sealed record MapResult(BrainMap Map, ImmutableArray<Cluster> Clusters)
 {
+    /// <summary>The head's motion at each analysed volume of each run; empty without realignment.</summary>
+    public ImmutableArray<ImmutableArray<RigidMotion>> Motion { get; init; } = [];
+
     /// <summary>Whether every solver reached its tolerance.</summary>
     public bool Converged => Map.Solvers.All(solver => solver.Status.StopReason == StopReason.Converged);
 }
@@ -30,6 +35,12 @@ public sealed record MapJob(StudyFiles Files)
     /// <summary>Maps the mean trial in place of the runs.</summary>
     public bool AverageTrials { get; init; }
 
+    /// <summary>Gives the method its features from <see cref="WaveletDenoising"/>. Its tests still see the data as they were.</summary>
+    public bool Denoise { get; init; }
+
+    /// <summary>Whether to store the reduced data that group ICA needs.</summary>
+    public bool Components { get; init; } = true;
+
     /// <summary>Whether to write report.html.</summary>
     public bool Report { get; init; } = true;
 
@@ -39,7 +50,7 @@ public sealed record MapJob(StudyFiles Files)
         using var folder = ResultFolder.Open(outputFolder, "map");
         var loaded = LoadedStudy.Load(Files, execution);
         var study = AverageTrials ? Trials.Average(loaded.Study, execution) : loaded.Study;
-        var map = Method.Map(study, execution);
+        var map = Method.Map(Denoise ? Denoised(study, execution) : study, execution);
         map = map with
         {
             Warnings =
@@ -51,9 +62,19 @@ public sealed record MapJob(StudyFiles Files)
         };
 
         execution.Begin("Measuring clusters");
-        var result = new MapResult(map, Cluster.FindAll(study, map, execution));
+        var result = new MapResult(map, Cluster.FindAll(study, map, execution)) { Motion = loaded.Preprocessed.Motion };
         var fit =
             study.Paradigm is ModelFreeParadigm ? null : VoxelFit.Of(loaded.Study, execution with { Progress = null });
+        if (Components && fit is not null)
+        {
+            execution.Begin("Reducing the data for group ICA");
+            var reduced = GroupIca.Reduce(loaded.Study, execution with { Progress = null });
+            NiftiWriter.Write(
+                folder["components.nii.gz"],
+                VolumeSequence.Of("components", loaded.Space, study.Mask, reduced),
+                0
+            );
+        }
 
         execution.Begin("Writing the results");
         MapFiles.WriteImages(
@@ -66,13 +87,33 @@ public sealed record MapJob(StudyFiles Files)
         );
         NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", loaded.Space, loaded.Mean), 0);
         MapFiles.WriteClusters(folder, loaded.Space, result.Clusters);
-        var summary = Summarise(loaded, study, result, fit);
+        var summary = Summarise(loaded, study, result, fit, loaded.Preprocessed.Save(folder, execution));
         execution.Cancellation.ThrowIfCancellationRequested();
         folder.Commit(summary, loaded.Inputs);
         return result;
     }
 
-    private JsonObject Summarise(LoadedStudy loaded, Study study, MapResult result, VoxelFit? fit) =>
+    private static Study Denoised(Study study, Execution execution) =>
+        study with
+        {
+            Runs =
+            [
+                .. study.Runs.Zip(WaveletDenoising.Apply(study, execution), (run, series) =>
+                    run with
+                    {
+                        Denoised = series,
+                    }
+                ),
+            ],
+        };
+
+    private JsonObject Summarise(
+        LoadedStudy loaded,
+        Study study,
+        MapResult result,
+        VoxelFit? fit,
+        JsonObject? registration
+    ) =>
         new()
         {
             ["version"] = Summary.Version,
@@ -105,6 +146,7 @@ public sealed record MapJob(StudyFiles Files)
                     CensoredVolumes = run.Censored(Files.CensorAbove).Select(volume => volume + run.DummyVolumes),
                 })
             ),
+            ["registration"] = registration,
             ["solvers"] = Summary.Describe(result.Map.Solvers),
             ["inputs"] = Summary.Inputs(loaded.Inputs),
         };

@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Scans;
 
 namespace FmriSvm.Workflows.Studies;
 
@@ -15,6 +16,13 @@ public sealed class LoadedStudy
 
     private LoadedStudy(StudyFiles files, ImmutableArray<OpenRun> runs, Provenance provenance, Execution execution)
     {
+        Preprocessed = files.Preprocessing.Apply(
+            [.. runs.Select(run => run.Volumes)],
+            files.Transform,
+            provenance,
+            execution
+        );
+        runs = [.. runs.Select(Preprocessed.Update)];
         (Runs, Space) = (runs, runs[0].Volumes.Space);
         var mask = files.Mask is null
             ? FindBrain(provenance, execution)
@@ -72,6 +80,8 @@ public sealed class LoadedStudy
 
     internal ImmutableArray<OpenRun> Runs { get; }
 
+    internal PreprocessedRuns Preprocessed { get; }
+
     /// <summary>Reads a study. Headers and tables are checked first, so most mistakes are refused before a voxel is read.</summary>
     public static LoadedStudy Load(StudyFiles files, Execution execution)
     {
@@ -94,7 +104,7 @@ public sealed class LoadedStudy
         {
             throw Fault.In(
                 other.Name,
-                $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: normalise them to one template."
+                $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: bring each to one template with `fmrisvm preprocess --normalize`."
             );
         }
 

@@ -95,7 +95,7 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
         : FramewiseDisplacement.IsEmpty
             ? throw Fault.In(
                 Volumes.Name,
-                "Censoring needs confounds with framewise_displacement or the six motion parameters."
+                "Censoring needs --realign, or confounds with framewise_displacement or the six motion parameters."
             )
         :
         [
@@ -116,7 +116,9 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
     private OpenRun With(ConfoundTable table, StudyFiles study, Provenance provenance)
     {
         provenance.Read([table.Table.Path], table.Findings);
-        var motion = table.FramewiseDisplacement(required: study.CensorAbove is not null);
+        var motion = table.FramewiseDisplacement(
+            required: study.CensorAbove is not null && !study.Preprocessing.Realign
+        );
         return this with
         {
             Confounds =

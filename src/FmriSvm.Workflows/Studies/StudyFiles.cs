@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Scans;
 
 namespace FmriSvm.Workflows.Studies;
 
@@ -26,6 +27,9 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
 
     /// <summary>The seed of a resting-state study.</summary>
     public Seed? Seed { get; init; }
+
+    /// <summary>What is done to the scans as they are read. Masks and seeds belong to the grid that results.</summary>
+    public Preprocessing Preprocessing { get; init; } = new();
 
     /// <summary>The voxels to analyse; null to find the brain.</summary>
     public string? Mask { get; init; }

@@ -1,0 +1,82 @@
+using System.CommandLine;
+using FmriSvm.Workflows.Groups;
+
+namespace FmriSvm.Cli.Options;
+
+/// <summary>The method of a group analysis, and the question that it answers.</summary>
+internal sealed class GroupOptions(Command command)
+{
+    private readonly Option<GroupMethod?> method = command.Choice<GroupMethod>("--method", "[default: probability]");
+    private readonly Option<string?> participants = command.Text(
+        "--participants",
+        "FILE",
+        "A table with a participant_id for each subject, or a column named map with each folder."
+    );
+    private readonly Option<string[]> compare = command.Texts(
+        "--compare",
+        "COLUMN A B",
+        "Tests whether the subjects with A in that column respond more than those with B."
+    );
+    private readonly Option<bool> paired = command.Flag("--paired", "Each subject has maps with A and with B.");
+    private readonly Option<string?> slope = command.Text(
+        "--slope",
+        "COLUMN",
+        "Tests whether the response rises with that column."
+    );
+    private readonly Option<string[]> covariates = command.Texts(
+        "--covariate",
+        "COLUMN",
+        "Columns to allow for: numbers or categories."
+    );
+    private readonly Option<bool> negative = command.Flag("--negative", "Tests for being below zero.");
+    private readonly Option<GroupCorrection?> correction = command.Choice<GroupCorrection>(
+        "--correction",
+        "glm and correlation: how to allow for many voxels. [default: fdr]"
+    );
+    private readonly Option<double?> alpha = command.Number("--alpha", "P", "The level of the test. [default: 0.05]");
+    private readonly Option<int?> flips = command.Count(
+        "--flips",
+        "N",
+        "The most patterns of signs for sign-flip. [default: 2000]"
+    );
+    private readonly Option<int?> components = command.Count(
+        "--components",
+        "N",
+        "The components of gica. [default: 5]"
+    );
+    private readonly Option<double?> coverage = command.Number(
+        "--coverage",
+        "SHARE",
+        "The share of subjects that must have a voxel. [default: 0.5]"
+    );
+
+    public GroupJob Apply(ParseResult parsed, GroupJob job) =>
+        job with
+        {
+            Method = parsed.GetValue(method) ?? job.Method,
+            Question = new()
+            {
+                Participants = parsed.GetValue(participants),
+                Comparison = parsed.GetValue(compare) switch
+                {
+                    [var column, var a, var b] => new(column, a, b, parsed.GetValue(paired)),
+                    null or [] when !parsed.GetValue(paired) => null,
+                    _ => throw new InvalidInputException(
+                        "A comparison needs a column and two of its values, as in --compare group patient control."
+                    ),
+                },
+                Slope = parsed.GetValue(slope),
+                Covariates = [.. parsed.GetValue(covariates) ?? []],
+                Negative = parsed.GetValue(negative),
+            },
+            Test = new()
+            {
+                Correction = parsed.GetValue(correction)
+                    ?? (parsed.Has(flips) ? GroupCorrection.SignFlip : job.Test.Correction),
+                Alpha = parsed.GetValue(alpha) ?? job.Test.Alpha,
+                Flips = parsed.GetValue(flips) ?? job.Test.Flips,
+            },
+            Components = parsed.GetValue(components) ?? job.Components,
+            LeastCoverage = parsed.GetValue(coverage) ?? job.LeastCoverage,
+        };
+}

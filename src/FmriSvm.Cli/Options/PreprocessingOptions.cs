@@ -1,0 +1,45 @@
+using System.CommandLine;
+using FmriSvm.Workflows.Scans;
+
+namespace FmriSvm.Cli.Options;
+
+/// <summary>Realignment, normalisation, smoothing and denoising, for every command that reads raw scans.</summary>
+/// <param name="command">The command.</param>
+/// <param name="fitsModel">Whether the command fits a model, to which the motion can be added.</param>
+internal sealed class PreprocessingOptions(Command command, bool fitsModel = true)
+{
+    private readonly Option<bool> realign = command.Flag("--realign", "Corrects head motion, and writes motion.tsv.");
+    private readonly Option<bool>? confounds = fitsModel
+        ? command.Flag("--motion-confounds", "Adds the six parameters of --realign as nuisance regressors.")
+        : null;
+    private readonly Option<string?> template = command.Text(
+        "--normalize",
+        "TEMPLATE",
+        "Fits the head to a skull-stripped 3-D image, and writes normalization.png."
+    );
+    private readonly Option<double?> voxelSize = command.Number(
+        "--voxel-size",
+        "MM",
+        "The size of the normalised voxels. [default: the template's]"
+    );
+    private readonly Option<double?> smooth = command.Number("--smooth", "MM", "The FWHM of Gaussian smoothing.");
+    private readonly Option<bool?> denoise = command.Parsed<bool>(
+        "--denoise",
+        "wavelet",
+        "The papers' wavelet denoising, guided by the events or the seed.",
+        "the word wavelet",
+        text => text == "wavelet" ? true : null
+    );
+
+    public bool Denoise(ParseResult parsed) => parsed.Has(denoise);
+
+    public Preprocessing Steps(ParseResult parsed) =>
+        new()
+        {
+            Realign = parsed.GetValue(realign),
+            MotionConfounds = confounds is not null && parsed.GetValue(confounds),
+            Template = parsed.GetValue(template),
+            VoxelMillimetres = parsed.GetValue(voxelSize),
+            SmoothingMillimetres = parsed.GetValue(smooth) ?? 0,
+        };
+}

@@ -1,0 +1,235 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Groups;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Studies;
+using NamedMaps = (string Name, System.Collections.Immutable.ImmutableArray<double> Values)[];
+
+namespace FmriSvm.Workflows.Groups;
+
+/// <summary>How subjects' maps become one.</summary>
+public enum GroupMethod
+{
+    /// <summary>The mean probability, active above ½, as Song, Panych and Chen (2016) have it. It is a vote, not a test.</summary>
+    Probability,
+
+    /// <summary>The mixed-effects GLM of each subject's effect and its variance.</summary>
+    Glm,
+
+    /// <summary>Group ICA.</summary>
+    Gica,
+
+    /// <summary>Student's test of the Fisher z of each subject's correlation with its reference.</summary>
+    Correlation,
+}
+
+/// <summary>
+/// From the folders of `fmrisvm map` to a folder with a group map: `fmrisvm group`. Folders with the same sub-LABEL in their
+/// path, or the same participant_id in the table, are runs of one subject.
+/// </summary>
+public sealed record GroupJob(ImmutableArray<string> Maps)
+{
+    /// <summary>The method.</summary>
+    public GroupMethod Method { get; init; }
+
+    /// <summary>Who the subjects are, and what glm and correlation test.</summary>
+    public GroupQuestion Question { get; init; } = new();
+
+    /// <summary>The test of glm and correlation.</summary>
+    public GroupTest Test { get; init; } = new();
+
+    /// <summary>The share of subjects that must have a voxel for it to be analysed.</summary>
+    public double LeastCoverage
+    {
+        get;
+        init =>
+            field = value is >= 0 and <= 1
+                ? value
+                : throw new InvalidInputException(Invariant($"The coverage must be from 0 to 1, but is {value}."));
+    } = 0.5;
+
+    /// <summary>The number of components of group ICA.</summary>
+    public int Components
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, "The number of components");
+    } = new GroupIca().Components;
+
+    /// <summary>Seeds the sign flips and FastICA.</summary>
+    public ulong RandomSeed { get; init; } = 1;
+
+    /// <summary>Whether to write report.html.</summary>
+    public bool Report { get; init; } = true;
+
+    /// <summary>Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds.</summary>
+    public MapResult Run(string outputFolder, Execution execution)
+    {
+        if (
+            Method is GroupMethod.Probability or GroupMethod.Gica
+            && (Question.UsesColumns || Question.Negative || Test != new GroupTest())
+        )
+        {
+            throw new InvalidInputException(
+                "Comparisons, slopes, covariates, --negative and corrections need --method glm or --method correlation."
+            );
+        }
+
+        using var folder = ResultFolder.Open(outputFolder, "group");
+        var provenance = new Provenance();
+        var cohort = new Cohort(Maps, Question, LeastCoverage, provenance, execution);
+        execution.Begin(Invariant($"Reading {cohort.Maps.Count()} maps of {cohort.Subjects.Length} subjects"));
+        var (map, further) = Method switch
+        {
+            GroupMethod.Probability => (Vote(cohort, execution), []),
+            GroupMethod.Gica => (Unmix(cohort, folder, execution), []),
+            _ => Fit(cohort, folder, execution),
+        };
+
+        execution.Begin("Writing the results");
+        var mean = ImmutableArray.CreateRange(
+            Estimate.Mean(
+                cohort.Maps.Select(one => ImmutableArray.CreateRange(one.Read("mean"), value => new Estimate(value, 0)))
+            ),
+            voxel => voxel.IsPresent ? voxel.Value : 0
+        );
+        var result = new MapResult(
+            map with
+            {
+                Warnings = [.. provenance.Findings, .. map.Warnings],
+            },
+            Clusters(cohort, map)
+        );
+        MapFiles.WriteImages(
+            folder,
+            cohort.Space,
+            cohort.Mask,
+            map,
+            [("subjects", cohort.Counts), .. further],
+            execution
+        );
+        NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", cohort.Space, mean), 0);
+        MapFiles.WriteClusters(folder, cohort.Space, result.Clusters);
+        var summary = Summarise(cohort, result, provenance);
+        execution.Cancellation.ThrowIfCancellationRequested();
+        folder.Commit(summary, provenance.Files);
+        return result;
+    }
+
+    private static BrainMap Vote(Cohort cohort, Execution execution)
+    {
+        var probability = cohort.Mean("probability", execution);
+        return new([.. probability.Select(p => p > 0.5)], probability) { Probability = probability };
+    }
+
+    /// <summary>Maps hold no time courses, so a group's clusters have no KCC. `fmrisvm evaluate` finds it from the scans.</summary>
+    private static ImmutableArray<Cluster> Clusters(Cohort cohort, BrainMap map) =>
+        [
+            .. from voxels in cohort.Mask.Neighbours.Components(map.Active)
+            let peak = voxels.MaxBy(voxel => map.Score[voxel])
+            orderby voxels.Length descending, map.Score[peak] descending
+            select new Cluster(
+                voxels,
+                voxels.Length * Math.Abs(cohort.Space.Grid.Affine.Determinant),
+                cohort.Mask.PositionOf(peak),
+                map.Score[peak],
+                double.NaN
+            ),
+        ];
+
+    private BrainMap Unmix(Cohort cohort, ResultFolder folder, Execution execution)
+    {
+        var ica = new GroupIca { Components = Components, RandomSeed = RandomSeed };
+        var (map, shares) = ica.Map(
+            cohort.Maps.Select(one => one.Components(cohort.Mask)),
+            cohort.Mean("correlation", execution),
+            execution
+        );
+        var volumes = shares.Select(share => cohort.Mask.Unmask(voxel => (float)share[voxel]).AsMemory());
+        NiftiWriter.Write(folder["shares.nii.gz"], new("shares", cohort.Space, cohort.Maps.Count(), volumes), 0);
+        return map;
+    }
+
+    private (BrainMap Map, NamedMaps Further) Fit(Cohort cohort, ResultFolder folder, Execution execution)
+    {
+        var (design, first) = (cohort.Design(), cohort.Maps.First());
+        if (
+            Method == GroupMethod.Glm
+            && cohort.Maps.FirstOrDefault(map => map.EffectUnit != first.EffectUnit) is { } odd
+        )
+        {
+            throw Fault.In(
+                odd.Path,
+                $"Its effects are in {Fault.Quote(odd.EffectUnit)}, but those of {first.Path} are in {Fault.Quote(first.EffectUnit)}. Prepare all scans alike, or use --method correlation."
+            );
+        }
+
+        // Single precision rounds a seed's correlation with itself to 1, where Fisher's z is infinite.
+        ImmutableArray<Estimate> Read(MapFolder map) =>
+            Method == GroupMethod.Glm
+                ? map.Estimates(cohort.Mask, "effect", "variance")
+                : ImmutableArray.CreateRange(map.Estimates(cohort.Mask, "correlation"), r =>
+                    r with
+                    {
+                        Value = MathF.Atanh(Math.Clamp(r.Value, -0.999999f, 0.999999f)),
+                    }
+                );
+        using var scratch = new EstimateFile(folder["estimates"], cohort.Mask.Count);
+        foreach (var (subject, estimates) in cohort.Each(Read, execution).Index())
+        {
+            scratch.Write(subject, estimates);
+        }
+
+        var fit = MixedEffects.Fit(
+            design,
+            cohort.Mask.Count,
+            scratch.Read,
+            Test.Correction == GroupCorrection.SignFlip ? Test.Flips : 0,
+            RandomSeed,
+            execution
+        );
+        return (
+            Test.Map(fit),
+            [
+                ("effect", [.. fit.Voxels.Select(voxel => voxel.Effect)]),
+                ("between-variance", [.. fit.Voxels.Select(voxel => voxel.BetweenVariance)]),
+                ("familywise-p", fit.FamilywiseP),
+            ]
+        );
+    }
+
+    private JsonObject Summarise(Cohort cohort, MapResult result, Provenance provenance) =>
+        new()
+        {
+            ["version"] = Summary.Version,
+            ["method"] = Summary.Describe(Method),
+            ["paradigm"] = cohort.Maps.First().Paradigm,
+            ["voxels"] = cohort.Mask.Count,
+            ["incompleteVoxels"] = cohort.IncompleteVoxels,
+            ["excludedVoxels"] = cohort.ExcludedVoxels,
+            ["activeVoxels"] = result.Map.ActiveCount,
+            ["clusters"] = result.Clusters.Length,
+            ["tr"] = cohort.Maps.Select(map => map.RepetitionTime).Distinct().ToArray() is [var shared] ? shared : null,
+            ["warnings"] = Summary.Describe(result.Map.Warnings),
+            ["effectUnit"] = Method switch
+            {
+                GroupMethod.Glm => cohort.Maps.First().EffectUnit,
+                GroupMethod.Correlation => "Fisher z",
+                _ => null,
+            },
+            ["measures"] = Summary.Describe(result.Map.Measures),
+            ["parameters"] = Summary.Describe(this),
+            ["subjects"] = Summary.Describe(
+                cohort.Subjects.Select(subject => new
+                {
+                    subject.Name,
+                    Maps = subject.Maps.Select(map => map.Path),
+                    Subtracted = subject.Subtracted.Select(map => map.Path),
+                })
+            ),
+            ["inputs"] = Summary.Inputs(provenance.Files),
+        };
+}

@@ -1,0 +1,94 @@
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Tables;
+
+namespace FmriSvm.Workflows.Groups;
+
+/// <summary>A participants table, with the row that belongs to each map folder.</summary>
+internal sealed class Participants
+{
+    private const string IdColumn = "participant_id";
+    private const string MapColumn = "map";
+
+    private readonly Dictionary<MapFolder, int> rows;
+
+    public Participants(string path, IEnumerable<MapFolder> maps)
+    {
+        Table = Table.Read(path, IdColumn);
+        var byMap = Table.Find(MapColumn) >= 0;
+        var key = Table.Column(byMap ? MapColumn : IdColumn);
+        bool Names(string cell, MapFolder map) =>
+            cell == Path.GetFileName(map.FullPath)
+            || (
+                byMap
+                    ? cell != ""
+                        && !cell.Contains('\0')
+                        && new[] { cell, Path.Combine(Path.GetDirectoryName(path) ?? "", cell) }
+                            .Select(MapFolder.Full)
+                            .Contains(map.FullPath)
+                    : map.Participant == cell || map.Participant == $"sub-{cell}"
+            );
+        rows = maps.ToDictionary(
+            map => map,
+            map =>
+                Enumerable
+                    .Range(0, Table.Rows.Length)
+                    .Where(row => Names(Table.Rows[row].Cells[key], map))
+                    .ToArray() switch
+                {
+                    [var only] => only,
+                    [] => throw Fault.In(
+                        path,
+                        $"No row belongs to {map.Path}. A {IdColumn} must be the folder's name or the sub-LABEL in its path; or add a column named {MapColumn} with each folder."
+                    ),
+                    [_, var second, ..] => throw Fault.At(
+                        path,
+                        Table.Rows[second].Line,
+                        $"This is a second row for {map.Path}. To give each map its own row, add a column named {MapColumn} with each folder's path."
+                    ),
+                }
+        );
+    }
+
+    public Table Table { get; }
+
+    /// <summary>Whose map it is; null if the table does not say.</summary>
+    public string? Participant(MapFolder map) =>
+        Table.Find(IdColumn) >= 0 && Cell(map, IdColumn) is var id && !Table.IsMissing(id) ? id : null;
+
+    public string Cell(MapFolder map, string column) => Table.Rows[rows[map]].Cells[Table.Column(column)];
+
+    /// <summary>Each subject's number in a column.</summary>
+    public ImmutableArray<double> Numbers(ImmutableArray<Subject> subjects, string column)
+    {
+        var numbers = Table.Numbers(Table.Column(column));
+        return [.. subjects.Select(subject => numbers[RowOf(subject, column)] ?? double.NaN)];
+    }
+
+    /// <summary>A column of numbers as it is; a column of words as an indicator for each of them but the first.</summary>
+    public IEnumerable<ImmutableArray<double>> Regressors(ImmutableArray<Subject> subjects, string column)
+    {
+        string[] cells =
+        [
+            .. subjects.Select(subject => Table.Rows[RowOf(subject, column)].Cells[Table.Column(column)]),
+        ];
+        return cells.All(cell => char.IsLetter(cell[0]))
+            ? cells.Distinct().Skip(1).Select(level => cells.Select(cell => cell == level ? 1.0 : 0).ToImmutableArray())
+            : [Numbers(subjects, column)];
+    }
+
+    /// <summary>The row with a subject's value, which must be there, and be the same for all of its maps.</summary>
+    private int RowOf(Subject subject, string column)
+    {
+        var first = subject.Maps[0];
+        var odd = subject.AllMaps.FirstOrDefault(map =>
+            Table.IsMissing(Cell(map, column)) || Cell(map, column) != Cell(first, column)
+        );
+        return odd is null
+            ? rows[first]
+            : throw Fault.At(
+                Table.Path,
+                Table.Rows[rows[odd]].Line,
+                $"{Fault.Quote(subject.Name)} needs one value of {Fault.Quote(column)} for all its maps. Fill it in, or leave that subject's maps out."
+            );
+    }
+}

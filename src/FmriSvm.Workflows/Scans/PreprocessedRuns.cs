@@ -1,0 +1,107 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Registration;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.IO.Tables;
+using FmriSvm.Reports;
+using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Scans;
+
+/// <summary>Runs that are resliced as they are read, with the transforms that were found for them.</summary>
+internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<VolumeSequence> Runs)
+{
+    private const double MuchMotion = 0.5;
+    private const double LittleCoverage = 0.9;
+
+    private static readonly string[] Parameters = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
+
+    /// <summary>Each run's motion; empty without realignment.</summary>
+    public ImmutableArray<ImmutableArray<RigidMotion>> Motion { get; init; } = [];
+
+    /// <summary>The fit to the template, and the two images that it joins.</summary>
+    public (Normalisation Fit, Volume Mean, Volume Template)? Normalised { get; init; }
+
+    /// <summary>Run r with its new volumes. The motion serves for censoring where the confounds give none.</summary>
+    public OpenRun Update(OpenRun run, int r) =>
+        run with
+        {
+            Volumes = Runs[r],
+            FramewiseDisplacement =
+                Motion.IsEmpty || !run.FramewiseDisplacement.IsEmpty
+                    ? run.FramewiseDisplacement
+                    : RigidMotion.FramewiseDisplacement(Motion[r]),
+            Confounds = Steps.MotionConfounds
+                ? run.Confounds.AddRange(
+                    Parameters.Select(
+                        (name, k) => (name, Motion[r].Select(motion => motion.Parameters[k]).ToImmutableArray())
+                    )
+                )
+                : run.Confounds,
+        };
+
+    /// <summary>What the user should know about fits that succeeded.</summary>
+    public IEnumerable<string> Doubts()
+    {
+        foreach (var (run, moves) in Runs.Zip(Motion.Select(RigidMotion.FramewiseDisplacement)))
+        {
+            if (moves.Count(move => move > MuchMotion) is var count && count > 0.2 * moves.Length)
+            {
+                yield return Invariant(
+                    $"{run.Name}: The head moved more than {MuchMotion} mm in {count} of {moves.Length} volumes, and {moves.Max():0.0} mm at most."
+                );
+            }
+        }
+
+        if (Normalised?.Fit.Coverage is < LittleCoverage and var coverage)
+        {
+            yield return Invariant(
+                $"{Runs[0].Name}: The scan covers {100 * coverage:0}% of the template's head and its rim. The rest is zero, and the fit is less sure: see normalization.png."
+            );
+        }
+    }
+
+    /// <summary>Writes motion.tsv (for several runs, motion-1.tsv and so on) and normalization.png. Returns the summary's part, if any.</summary>
+    public JsonObject? Save(ResultFolder folder, Execution execution)
+    {
+        if (Motion.IsEmpty && Normalised is null)
+        {
+            return null;
+        }
+
+        var displacements = Motion.Select(RigidMotion.FramewiseDisplacement).ToArray();
+        for (var r = 0; r < Motion.Length; r++)
+        {
+            TableWriter.Write(
+                folder[Motion.Length == 1 ? "motion.tsv" : Invariant($"motion-{r + 1}.tsv")],
+                [.. Parameters, "framewise_displacement"],
+                Motion[r]
+                    .Zip(displacements[r], (motion, moved) =>
+                        motion.Parameters.Add(moved).Select(value => (object?)Math.Round(value, 7))
+                    )
+            );
+        }
+
+        var summary = new JsonObject
+        {
+            ["framewiseDisplacement"] = Summary.Describe(
+                displacements.Select(moves => new { Mean = moves.Average(), Largest = moves.Max() })
+            ),
+        };
+        if (Normalised is var (fit, mean, template))
+        {
+            RegistrationOverlay.Write(folder["normalization.png"], mean, template, fit.TemplateToSubject, execution);
+            summary["normalization"] = Summary.Describe(
+                new
+                {
+                    TemplateToSubject = fit.TemplateToSubject.Rows.Chunk(4),
+                    fit.Explained,
+                    fit.Coverage,
+                }
+            );
+        }
+
+        return summary;
+    }
+}

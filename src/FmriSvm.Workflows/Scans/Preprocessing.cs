@@ -1,0 +1,129 @@
+using FmriSvm.Imaging.Registration;
+using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Scans;
+
+/// <summary>The spatial steps that come before the mask, in their order: realign, normalise, smooth. By default there are none.</summary>
+public sealed record Preprocessing
+{
+    // The mean of this many volumes shows the head well enough to normalise it.
+    private const int VolumesInMean = 20;
+
+    /// <summary>Moves every volume of every run onto the first run's first.</summary>
+    public bool Realign { get; init; }
+
+    /// <summary>Adds the six parameters of realignment to each run's confounds.</summary>
+    public bool MotionConfounds { get; init; }
+
+    /// <summary>The image to normalise to; null to stay on the scan's grid.</summary>
+    public string? Template { get; init; }
+
+    /// <summary>The size of the normalised voxels; null for the template's own grid.</summary>
+    public double? VoxelMillimetres { get; init; }
+
+    /// <summary>The FWHM of Gaussian smoothing; zero for none.</summary>
+    public double SmoothingMillimetres
+    {
+        get;
+        init => field = Require.NonNegative(value, "The smoothing width");
+    }
+
+    internal bool IsEmpty => this == new Preprocessing();
+
+    /// <summary>Estimates the transforms now, and returns runs that apply them whenever they are read. The runs share a grid.</summary>
+    /// <param name="runs">One subject's runs.</param>
+    /// <param name="transform">Which of the template's transforms to trust.</param>
+    /// <param name="provenance">Hears of the template and of doubts.</param>
+    /// <param name="execution">How to run.</param>
+    /// <param name="reference">The first run's first volume in a steady state.</param>
+    internal PreprocessedRuns Apply(
+        ImmutableArray<VolumeSequence> runs,
+        HeaderTransform? transform,
+        Provenance provenance,
+        Execution execution,
+        int reference = 0
+    )
+    {
+        if ((MotionConfounds && !Realign) || (VoxelMillimetres is not null && Template is null))
+        {
+            throw new InvalidInputException("--motion-confounds needs --realign, and --voxel-size needs --normalize.");
+        }
+
+        if (IsEmpty)
+        {
+            return new(this, runs);
+        }
+
+        // The template is read before the long steps, so that a bad one is refused at once.
+        var file = Template is null ? null : provenance.Open(Template, transform);
+        var template = file is null ? null : new Volume(file.Space.Grid, file.ReadVolume());
+        var (own, steady) = (runs[0].Space, runs[0].Skip(reference));
+        var space = file is null
+            ? own
+            : file.Space with
+            {
+                Grid = VoxelMillimetres is { } size ? Reslicing.WithVoxelSize(file.Space.Grid, size) : file.Space.Grid,
+            };
+        var realignment = Realign ? Naming(steady, () => new Realignment(new(own.Grid, steady.Take(1).Mean()))) : null;
+        ImmutableArray<ImmutableArray<RigidMotion>> motion =
+        [
+            .. runs.Select(run => Naming(run, () => realignment?.Estimate(run.Volumes, execution) ?? [])),
+        ];
+
+        var result = new PreprocessedRuns(this, runs) { Motion = Realign ? motion : [] };
+        var reslicing = new Reslicing(own.Grid, space.Grid) { SmoothingMillimetres = SmoothingMillimetres };
+        if (template is not null)
+        {
+            var (start, still) = (
+                steady.Take(VolumesInMean),
+                new Reslicing(own.Grid, own.Grid) { Motion = [.. motion[0].Skip(reference)] }
+            );
+            var mean = new Volume(
+                own.Grid,
+                (start with { Volumes = still.Apply(start.Volumes, execution with { Progress = null }) }).Mean()
+            );
+            var fit = Naming(steady, () => Normalisation.Estimate(mean, template, execution));
+            (result, reslicing) = (
+                result with
+                {
+                    Normalised = (fit, mean, template),
+                },
+                reslicing with
+                {
+                    TargetToSource = fit.TemplateToSubject,
+                }
+            );
+        }
+
+        result = result with
+        {
+            Runs =
+            [
+                .. runs.Select(
+                    (run, r) =>
+                        run with
+                        {
+                            Space = space,
+                            Volumes = (reslicing with { Motion = motion[r] }).Apply(run.Volumes, execution),
+                        }
+                ),
+            ],
+        };
+        provenance.Note(result.Doubts());
+        return result;
+    }
+
+    /// <summary>Puts the run's name before the message of a failure.</summary>
+    private static T Naming<T>(VolumeSequence run, Func<T> register)
+    {
+        try
+        {
+            return register();
+        }
+        catch (RegistrationFailedException failure)
+        {
+            throw new RegistrationFailedException($"{run.Name}: {failure.Message}");
+        }
+    }
+}
