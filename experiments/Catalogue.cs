@@ -1,5 +1,6 @@
 using FmriSvm.Experiments.Decoding;
 using FmriSvm.Experiments.Diffusion;
+using FmriSvm.Experiments.Groups;
 using FmriSvm.Experiments.Solver;
 
 namespace FmriSvm.Experiments;
@@ -19,6 +20,7 @@ internal static class Catalogue
         new("roc phantom1", "Diffusion methods on phantom I", DiffusionRoc.PhantomI.Run),
         new("roc phantom2", "Diffusion methods on phantom II", DiffusionRoc.PhantomII.Run),
         new("kcca", "Decoding by kernel CCA and the SVM", KccaTables.Run),
+        new("group", "A simulated study from raw scans to group maps", GroupStudy.Run),
         new("solver", "Agreement with LIBSVM", SolverAgreement.Run),
         new("solver problems", "Writes those problems as LIBSVM files", OracleProblem.WriteAll, InAll: false),
     ];

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using FmriSvm.Cli.Commands;
 using FmriSvm.Cli.Options;
+using FmriSvm.Imaging.Registration;
 
 namespace FmriSvm.Cli;
 
@@ -21,6 +22,11 @@ internal static class Tool
         {
             terminal.Error.WriteLine("Interrupted. Earlier results are as they were.");
             return ExitCode.Interrupted;
+        }
+        catch (RegistrationFailedException failure)
+        {
+            terminal.Error.WriteLine($"error: {failure.Message}");
+            return ExitCode.NotConverged;
         }
         catch (Exception failure)
             when (failure is InvalidInputException or IOException or UnauthorizedAccessException or OutOfMemoryException
@@ -43,6 +49,9 @@ internal static class Tool
         {
             MapCommand.Create(terminal),
             DecodeCommand.Create(terminal),
+            PreprocessCommand.Create(terminal),
+            GroupCommand.Create(terminal),
+            EvaluateCommand.Create(terminal),
             new Command("svm", "Trains, applies and scales SVMs, with LIBSVM's options and files."),
         };
 

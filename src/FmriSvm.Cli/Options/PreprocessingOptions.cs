@@ -23,15 +23,18 @@ internal sealed class PreprocessingOptions(Command command, bool fitsModel = tru
         "The size of the normalised voxels. [default: the template's]"
     );
     private readonly Option<double?> smooth = command.Number("--smooth", "MM", "The FWHM of Gaussian smoothing.");
-    private readonly Option<bool?> denoise = command.Parsed<bool>(
+    private readonly Option<Denoising?> denoise = command.Choice<Denoising>(
         "--denoise",
-        "wavelet",
-        "The papers' wavelet denoising, guided by the events or the seed.",
-        "the word wavelet",
-        text => text == "wavelet" ? true : null
+        "The papers' wavelet denoising, guided by the events or the seed. [default: none]"
     );
 
-    public bool Denoise(ParseResult parsed) => parsed.Has(denoise);
+    private enum Denoising
+    {
+        None,
+        Wavelet,
+    }
+
+    public bool Denoise(ParseResult parsed) => parsed.GetValue(denoise) == Denoising.Wavelet;
 
     public Preprocessing Steps(ParseResult parsed) =>
         new()

@@ -34,8 +34,13 @@ public sealed record GroupIca
     /// <summary>The 20 leading principal components of the standardised cleaned courses, unwhitened; fewer if the rank is less.</summary>
     public static TimeSeries Reduce(Study study, Execution execution)
     {
-        var pca = SpatialIca.Reduce(CleanStudy.Of(study, execution), standardised: true, execution);
-        var scores = pca.Scores(Math.Min(ComponentsOfASubject, pca.Variances.Length), centred: false, execution);
+        var pca = SpatialIca.Reduce(
+            CleanStudy.Of(study, execution),
+            standardised: true,
+            execution,
+            ComponentsOfASubject
+        );
+        var scores = pca.Scores(pca.Variances.Length, centred: false, execution);
         return TimeSeries.Create(
             scores.RowCount,
             scores.ColumnCount,
@@ -53,13 +58,19 @@ public sealed record GroupIca
         execution.Begin("Joining the subjects' components");
         var (voxels, kept) = (correlation.Length, Math.Max(ComponentsKept, Components));
         PrincipalComponents Axes(double[][] columns) =>
-            new(voxels, columns.Length, (v, point) => new Matrix(voxels, columns).Row(v).CopyTo(point), execution);
+            new(
+                voxels,
+                columns.Length,
+                (v, point) => new Matrix(voxels, columns).Row(v).CopyTo(point),
+                execution,
+                kept
+            );
         double[][] joined = [];
         foreach (var input in reduced)
         {
             if (joined.Length >= 2 * kept && Axes(joined) is var pca)
             {
-                joined = pca.Scores(Math.Min(kept, pca.Variances.Length), centred: true, execution).Columns;
+                joined = pca.Scores(pca.Variances.Length, centred: true, execution).Columns;
             }
 
             joined = [.. joined, .. Centred(input, voxels).Columns];

@@ -22,6 +22,9 @@ public sealed record Ica : MappingMethod
     public ulong RandomSeed { get; init; } = 1;
 
     /// <inheritdoc/>
+    public override Ica Seeded(ulong seed) => this with { RandomSeed = seed };
+
+    /// <inheritdoc/>
     public override BrainMap Map(Study study, Execution execution)
     {
         Require.Finite(Threshold, "The threshold");

@@ -26,6 +26,9 @@ public sealed record ProbabilisticIca : MappingMethod
     public ulong RandomSeed { get; init; } = 1;
 
     /// <inheritdoc/>
+    public override ProbabilisticIca Seeded(ulong seed) => this with { RandomSeed = seed };
+
+    /// <inheritdoc/>
     public override BrainMap Map(Study study, Execution execution)
     {
         var data = CleanStudy.Of(study, execution);

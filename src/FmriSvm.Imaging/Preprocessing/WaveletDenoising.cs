@@ -121,7 +121,8 @@ public static class WaveletDenoising
             smooth.VoxelCount,
             smooth.Length,
             (voxel, course) => TensorPrimitives.ConvertChecked(smooth[voxel], course),
-            execution
+            execution,
+            most: 1
         );
         return data.Series.PerVoxel(
             voxel => pca.Axes is [var first, ..] ? Simd.Dot(data.Series.Course(voxel), first) : 0,

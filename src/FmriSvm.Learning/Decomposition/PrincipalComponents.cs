@@ -1,7 +1,5 @@
 using System.Numerics.Tensors;
 using FmriSvm.Learning.LinearAlgebra;
-using MathNet.Numerics.LinearAlgebra;
-using Matrix = FmriSvm.Learning.LinearAlgebra.Matrix;
 
 namespace FmriSvm.Learning.Decomposition;
 
@@ -13,18 +11,22 @@ internal sealed class PrincipalComponents
 {
     private const int BlockRows = 512;
 
-    // Single-precision data leave directions with this share of the largest variance as rounding.
-    private const double Rounding = 1e-10;
-
     private readonly Action<int, Span<double>> read;
     private readonly double[] mean;
 
-    /// <summary><c>read(i, point)</c> writes point i; it may be called from several threads.</summary>
-    public PrincipalComponents(int count, int dimensions, Action<int, Span<double>> read, Execution execution)
+    /// <summary>
+    /// <c>read(i, point)</c> writes point i; it may be called from several threads. Asking for the <paramref name="most"/>
+    /// leading axes alone is quicker than finding all.
+    /// </summary>
+    public PrincipalComponents(
+        int count,
+        int dimensions,
+        Action<int, Span<double>> read,
+        Execution execution,
+        int most = int.MaxValue
+    )
     {
         (Count, this.read, mean) = (count, read, new double[dimensions]);
-        var covariance = CreateMatrix.Dense<double>(dimensions, dimensions);
-        var block = Array.ConvertAll(mean, _ => new double[BlockRows]);
         var point = new double[dimensions];
         for (var i = 0; i < count; i++)
         {
@@ -32,33 +34,17 @@ internal sealed class PrincipalComponents
             TensorPrimitives.MultiplyAdd<double>(point, 1.0 / count, mean, mean);
         }
 
-        for (var start = 0; start < count; start += BlockRows)
+        void ReadCentred(int i, Span<double> centred)
         {
-            var rows = Math.Min(BlockRows, count - start);
-            for (var i = 0; i < rows; i++)
-            {
-                read(start + i, point);
-                for (var j = 0; j < dimensions; j++)
-                {
-                    block[j][i] = point[j] - mean[j];
-                }
-            }
-
-            execution.For(dimensions, j =>
-            {
-                for (var k = j; k < dimensions; k++)
-                {
-                    covariance[k, j] += Simd.Dot(block[j].AsSpan(0, rows), block[k].AsSpan(0, rows)) / count;
-                }
-            });
+            read(i, centred);
+            TensorPrimitives.Subtract(centred, mean, centred);
         }
 
-        var eigen = (covariance + covariance.StrictlyLowerTriangle().Transpose()).Evd(Symmetricity.Symmetric);
-        var values = eigen.EigenValues.Real();
-        var least = Rounding * values.Maximum();
-        int[] order = [.. Enumerable.Range(0, dimensions).Where(k => values[k] > least).OrderBy(k => -values[k])];
-        Variances = Array.ConvertAll(order, k => values[k]);
-        Axes = Array.ConvertAll(order, k => eigen.EigenVectors.Column(k).ToArray());
+        var scatter = Products.Gram(dimensions, count, ReadCentred, execution);
+        var eigen = (
+            most < dimensions ? SymmetricEigen.Leading(scatter, most, execution) : SymmetricEigen.Of(scatter, execution)
+        ).Significant();
+        (Variances, Axes) = (Array.ConvertAll(eigen.Values, value => value / count), eigen.Vectors.Columns);
     }
 
     /// <summary>n.</summary>

@@ -50,12 +50,21 @@ public sealed record MapJob(StudyFiles Files)
         using var folder = ResultFolder.Open(outputFolder, "map");
         var loaded = LoadedStudy.Load(Files, execution);
         var study = AverageTrials ? Trials.Average(loaded.Study, execution) : loaded.Study;
-        var map = Method.Map(Denoise ? Denoised(study, execution) : study, execution);
+        var usesFeatures = Method is SvmChain or Adaptive { Chain: not null };
+        var map = Method.Map(Denoise && usesFeatures ? Denoised(study, execution) : study, execution);
+        string[] unused =
+            Denoise && !usesFeatures
+                ?
+                [
+                    $"Denoising has no effect on the method {Method.Name}: it serves the features of the SVM chains, and never a test. Use --smooth.",
+                ]
+                : [];
         map = map with
         {
             Warnings =
             [
                 .. loaded.Findings,
+                .. unused,
                 .. map.Warnings,
                 .. SolverWarnings.Of(map.Solvers.Select(solver => solver.Status)),
             ],

@@ -1,0 +1,65 @@
+using FmriSvm.Imaging.Mapping;
+
+namespace FmriSvm.Tests.Groups;
+
+public sealed class DenoisedMapTests : IDisposable
+{
+    private readonly Scratch scratch = new();
+
+    public static TheoryData<string> Methods => [.. MappingMethods.All.Select(method => method.Name)];
+
+    public void Dispose() => scratch.Dispose();
+
+    /// <summary>At a level of 5%, more than three alarms in twenty runs have a probability of 1.6%.</summary>
+    [Fact]
+    public void Denoising_keeps_the_false_alarm_rate()
+    {
+        var alarms = 0;
+        for (ulong seed = 1; seed <= 20; seed++)
+        {
+            var noise = Save(t: 0, seed, noiseFwhm: 1.5);
+            var denoised = Map("denoised", [.. noise, "--denoise", "wavelet"]);
+            alarms += denoised.Number("activeVoxels") > 0 ? 1 : 0;
+            if (seed <= 3)
+            {
+                var plain = Map("plain", noise);
+                Assert.Equal(plain.Number("measures.evidenceP"), denoised.Number("measures.evidenceP"));
+                Assert.Equal(plain.Image("z", Blobs.Mask), denoised.Image("z", Blobs.Mask));
+            }
+        }
+
+        Assert.InRange(alarms, 0, 3);
+    }
+
+    [Fact]
+    public void Nu_is_estimated_from_the_raw_data_where_a_denoised_file_would_inflate_it()
+    {
+        var blobs = Save(t: 4, seed: 1);
+        var file = ResultFiles.Of(scratch["file"], ["preprocess", .. blobs, "--denoise", "wavelet"]);
+        double Nu(params string[] args) =>
+            Map("map", [.. args, "--method", "sr-svm", "--rounds", "0"]).Number("measures.nu");
+
+        var raw = Nu(blobs);
+        Assert.Equal(raw, Nu([.. blobs, "--denoise", "wavelet"]));
+        Assert.True(Nu([file["bold.nii.gz"], .. blobs[1..]]) > 2 * raw);
+        Assert.Contains("not valid", $"{file.Summary["warnings"]}", StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [MemberData(nameof(Methods))]
+    public void A_method_either_uses_the_denoised_series_or_says_that_it_does_not(string method)
+    {
+        string[] blobs = [.. Save(t: 4, seed: 1), "--method", method];
+        var (plain, denoised) = (Map("plain", blobs), Map("denoised", [.. blobs, "--denoise", "wavelet"]));
+        Assert.Equal(
+            plain.Image("score", Blobs.Mask).SequenceEqual(denoised.Image("score", Blobs.Mask)),
+            $"{denoised.Summary["warnings"]}".Contains("Denoising has no effect", StringComparison.Ordinal)
+        );
+    }
+
+    private string[] Save(double t, ulong seed, double noiseFwhm = 0) =>
+        ResultFiles.Save(Blobs.Create(t, seed, noiseFwhm).Study, scratch["scan"]);
+
+    private ResultFiles Map(string name, string[] args) =>
+        ResultFiles.Of(scratch[name], ["map", .. args, "--no-components", "--no-report"]);
+}
