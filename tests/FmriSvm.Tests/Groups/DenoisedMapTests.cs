@@ -1,4 +1,6 @@
+using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.IO.Images;
 
 namespace FmriSvm.Tests.Groups;
 
@@ -49,10 +51,13 @@ public sealed class DenoisedMapTests : IDisposable
     [MemberData(nameof(Methods))]
     public void A_method_either_uses_the_denoised_series_or_says_that_it_does_not(string method)
     {
-        string[] blobs = [.. Save(t: 4, seed: 1), "--method", method];
+        string[] blobs = [.. Save(t: 3, seed: 1), "--method", method];
+        NiftiWriter.WriteLabels(scratch["scan/mask.nii"], new(Blobs.Mask.Grid), Blobs.Mask, v => Blobs.Mask.IndexOf(v).Z == 5);
         var (plain, denoised) = (Map("plain", blobs), Map("denoised", [.. blobs, "--denoise", "wavelet"]));
+
+        // The measures describe the first map of the adaptive method, whose refinement may end alike from both starts.
         Assert.Equal(
-            plain.Image("score", Blobs.Mask).SequenceEqual(denoised.Image("score", Blobs.Mask)),
+            plain.Image("score", Blobs.Mask).SequenceEqual(denoised.Image("score", Blobs.Mask)) && JsonNode.DeepEquals(plain.Summary["measures"], denoised.Summary["measures"]),
             $"{denoised.Summary["warnings"]}".Contains("Denoising has no effect", StringComparison.Ordinal)
         );
     }

@@ -13,13 +13,22 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
     [Theory]
     [InlineData("probability")]
     [InlineData("glm")]
-    [InlineData("glm", "--correction", "sign-flip")]
     [InlineData("gica")]
     [InlineData("correlation")]
-    public void Each_method_finds_the_blobs_and_nothing_in_noise(params string[] method)
+    public void Each_method_finds_the_blobs_and_nothing_in_noise(string method)
     {
-        Assert.InRange(Dice(Group([.. subjects.Responding, "--method", .. method])), 0.85, 1);
-        Assert.Equal(0, Group([.. subjects.Silent, "--method", .. method]).Number("activeVoxels"));
+        Assert.InRange(Dice(Group([.. subjects.Responding, "--method", method])), 0.85, 1);
+        Assert.Equal(0, Group([.. subjects.Silent, "--method", method]).Number("activeVoxels"));
+    }
+
+    [Fact]
+    public void Six_subjects_have_64_patterns_of_signs_and_the_flips_mark_only_true_voxels()
+    {
+        var group = Group([.. subjects.Responding, "--method", "glm", "--correction", "sign-flip"]);
+        var p = group.Image("familywise-p", Blobs.Mask);
+        Assert.Equal(1f / 64, p.Min());
+        Assert.Equal(p.Select(value => value <= 0.05 ? 1f : 0), group.Image("active", Blobs.Mask));
+        Assert.All(p.Where((_, voxel) => !Blobs.Truth[voxel]), value => Assert.True(value > 0.05));
     }
 
     [Fact]

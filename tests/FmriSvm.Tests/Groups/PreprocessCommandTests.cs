@@ -17,7 +17,8 @@ public sealed class PreprocessCommandTests : IDisposable
     [Fact]
     public void A_known_shift_is_reported_and_undone()
     {
-        var (head, grid) = (new CubicSpline(SimulatedHead.EchoPlanar(5)), Phantom.Grid);
+        // Voxels of 5 mm alias a sharper head, which no interpolation undoes.
+        var (head, grid) = (new CubicSpline(SimulatedHead.EchoPlanar(10)), Phantom.Grid);
         double[] shifts = [0, 1.5, -2];
         var raw = Save(
             shifts.Select(x => new ReadOnlyMemory<float>(head.Resample(grid, AffineAlgebra.Shift(new(-x, 0, 0))).Data))
