@@ -53,7 +53,7 @@ internal static class KccaTables
 
     public static void Run(Laboratory laboratory)
     {
-        var seeds = laboratory.SeedRange(10);
+        var seeds = laboratory.SeedRange(4);
         var draws = laboratory.Each(seeds, seed =>
             Study(seed, laboratory.Execution with { Threads = seeds.Count == 1 ? laboratory.Execution.Threads : 1 })
         );

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using FmriSvm.Cli.Options;
 using FmriSvm.Imaging.Decoding;
-using FmriSvm.Workflows.Backends;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Studies;
 
@@ -55,11 +54,6 @@ internal static class DecodeCommand
         var columns = command.Texts("--confound-columns", "NAME", "The confounds to use, as for map.");
         var reading = new ReadingOptions(command);
         var noReport = command.Flag("--no-report", "Writes no report.html.");
-        var backend = command.Text(
-            "--backend",
-            string.Join('|', Backend.Choices),
-            $"The library for large matrix products. [default: {Backend.Variable}, else auto]"
-        );
         var running = new ExecutionOptions(command);
         command.SetAction(parsed =>
         {
@@ -86,10 +80,7 @@ internal static class DecodeCommand
                 Report = !parsed.GetValue(noReport),
             };
             var folder = parsed.GetRequiredValue(output);
-            var execution = running.Execution(parsed, terminal) with
-            {
-                Backend = Backend.Choose(parsed.GetValue(backend)),
-            };
+            var execution = running.Execution(parsed, terminal);
             return Conclude(methods.Apply(parsed, job, terminal).Run(folder, execution), folder, terminal);
         });
         return command;

@@ -1,15 +1,21 @@
 using System.CommandLine;
 using System.Globalization;
+using FmriSvm.Workflows.Backends;
 
 namespace FmriSvm.Cli.Options;
 
-/// <summary>The options that every analysis has: threads, the random seed and progress.</summary>
+/// <summary>The options that every analysis has: threads, the matrix back end, the random seed and progress.</summary>
 internal sealed class ExecutionOptions(Command command)
 {
     private readonly Option<int?> threads = command.Count(
         "--threads",
         "N",
         "Threads to use. The results do not depend on it. [default: all cores]"
+    );
+    private readonly Option<string?> backend = command.Text(
+        "--backend",
+        "NAME",
+        $"What does large matrix products and eigenproblems: managed, mkl, openblas, or auto for the first library that loads. [default: {Backend.Variable}, else managed]"
     );
     private readonly Option<ulong?> seed = command.Parsed(
         "--random-seed",
@@ -25,11 +31,22 @@ internal sealed class ExecutionOptions(Command command)
 
     public ulong RandomSeed(ParseResult parsed) => parsed.GetValue(seed) ?? 1;
 
-    public Execution Execution(ParseResult parsed, Terminal terminal) =>
-        new()
+    /// <summary>A back end that was asked for is named in the progress, since auto may fall back on the managed code.</summary>
+    public Execution Execution(ParseResult parsed, Terminal terminal)
+    {
+        var choice = parsed.GetValue(backend);
+        var execution = new Execution
         {
             Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount,
             Cancellation = terminal.Cancellation,
             Progress = parsed.GetValue(quiet) ? null : terminal.Progress(),
+            Backend = Backend.Choose(choice),
         };
+        if (!string.IsNullOrEmpty(choice ?? Environment.GetEnvironmentVariable(Backend.Variable)))
+        {
+            execution.Begin($"Matrix back end: {execution.Backend.Name}");
+        }
+
+        return execution;
+    }
 }

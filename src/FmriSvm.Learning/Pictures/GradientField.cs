@@ -162,6 +162,7 @@ internal sealed class GradientField
         TensorPrimitives.Divide(values, MathF.Sqrt(Simd.Dot(values, values)), values);
 
     /// <summary>A Gaussian's values at the pixels of one axis that lie within reach of its centre, and off the edge.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (int First, float[] Weights) Bell(double centre, double reach, double sigma, int length)
     {
         var first = Math.Max(1, (int)Math.Ceiling(centre - reach));

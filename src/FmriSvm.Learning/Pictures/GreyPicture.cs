@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace FmriSvm.Learning.Pictures;
 
@@ -60,11 +61,26 @@ public sealed class GreyPicture
     }
 
     /// <summary>Twice the size, by linear interpolation: new pixel i lies at i/2 − ¼.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal GreyPicture Doubled()
     {
         static int Other(int i, int length) => Math.Clamp((i / 2) + (i % 2 * 2) - 1, 0, length - 1);
-        var wide = Create(2 * Width, Height, (x, y) => (0.75f * this[x / 2, y]) + (0.25f * this[Other(x, Width), y]));
-        return Create(2 * Width, 2 * Height, (x, y) => (0.75f * wide[x, y / 2]) + (0.25f * wide[x, Other(y, Height)]));
+        var (width, height) = (2 * Width, 2 * Height);
+        var (wide, doubled) = (new float[width * Height], new float[checked(width * height)]);
+        for (var y = 0; y < Height; y++)
+        {
+            for (var x = 0; x < width; x++)
+            {
+                wide[(y * width) + x] = (0.75f * this[x / 2, y]) + (0.25f * this[Other(x, Width), y]);
+            }
+        }
+
+        for (var y = 0; y < height; y++)
+        {
+            Combine(wide, [y / 2 * width, Other(y, Height) * width], [0.75f, 0.25f], doubled.AsSpan(y * width, width));
+        }
+
+        return new(width, height, doubled);
     }
 
     /// <summary>Every second pixel of every second row.</summary>
@@ -78,8 +94,8 @@ public sealed class GreyPicture
         var total = bell.Sum();
         float[] taps = [.. bell.Select(value => (float)(value / total))];
         int[] along = [.. Enumerable.Range(0, taps.Length)];
-        var blurred = new float[Pixels.Length];
-        execution.ForBlocks(Height, RowsToATask, (start, end) =>
+        var blurred = GC.AllocateUninitializedArray<float>(Pixels.Length);
+        execution.ForBlocks(Height, RowsToATask, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
             var (line, down) = (new float[Width + (2 * radius)], new int[taps.Length]);
             for (var y = start; y < end; y++)
@@ -100,22 +116,32 @@ public sealed class GreyPicture
 
     /// <summary>result[x] = Σₜ taps[t] · source[offsets[t] + x].</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Combine(float[] source, int[] offsets, float[] taps, Span<float> result)
+    private static void Combine(
+        ReadOnlySpan<float> source,
+        ReadOnlySpan<int> offsets,
+        ReadOnlySpan<float> taps,
+        Span<float> result
+    )
     {
         var (x, width) = (0, Vector<float>.Count);
-        for (; x + (2 * width) <= result.Length; x += 2 * width)
+        for (; x + (4 * width) <= result.Length; x += 4 * width)
         {
-            Vector<float> left = default,
-                right = default;
+            Vector<float> a = default,
+                b = default,
+                c = default,
+                d = default;
             for (var t = 0; t < taps.Length; t++)
             {
-                var window = source.AsSpan(offsets[t] + x, 2 * width);
-                left += taps[t] * new Vector<float>(window);
-                right += taps[t] * new Vector<float>(window[width..]);
+                var window = MemoryMarshal.Cast<float, Vector<float>>(source.Slice(offsets[t] + x, 4 * width));
+                var tap = new Vector<float>(taps[t]);
+                a += tap * window[0];
+                b += tap * window[1];
+                c += tap * window[2];
+                d += tap * window[3];
             }
 
-            left.CopyTo(result[x..]);
-            right.CopyTo(result[(x + width)..]);
+            var target = MemoryMarshal.Cast<float, Vector<float>>(result.Slice(x, 4 * width));
+            (target[0], target[1], target[2], target[3]) = (a, b, c, d);
         }
 
         for (; x < result.Length; x++)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
@@ -13,6 +14,10 @@ internal sealed class Octave
     public const int Scales = 3;
 
     private const double LeastContrast = 0.04 / Scales;
+
+    // Refinement does not lift a weaker sample to that contrast.
+    private const float LeastSample = (float)(0.8 * LeastContrast);
+
     private const double EdgeRatio = 10;
     private const int Moves = 5;
 
@@ -28,7 +33,7 @@ internal sealed class Octave
         for (var s = 1; s < levels.Length; s++)
         {
             levels[s] = levels[s - 1].Blurred(Math.Sqrt(Math.Pow(Sigma(s), 2) - Math.Pow(Sigma(s - 1), 2)), execution);
-            differences[s - 1] = new float[first.Pixels.Length];
+            differences[s - 1] = GC.AllocateUninitializedArray<float>(first.Pixels.Length);
             TensorPrimitives.Subtract(levels[s].Pixels, levels[s - 1].Pixels, differences[s - 1]);
         }
     }
@@ -48,21 +53,40 @@ internal sealed class Octave
     private List<Extremum> ExtremaOfRow(int s, int y)
     {
         var found = new List<Extremum>();
-        var row = differences[s].AsSpan(y * width, width);
-        for (var x = 1; x < row.Length - 1; x++)
+        var (plane, row, lanes) = (differences[s], y * width, Vector<float>.Count);
+        for (var first = 1; first < width - 1; first += lanes)
         {
-            if (
-                Math.Abs(row[x]) > (float)(0.8 * LeastContrast)
-                && (row[x] - row[x - 1]) * (row[x] - row[x + 1]) >= 0
-                && IsExtreme(s, (y * width) + x)
-                && Refine(s, x, y) is { } extremum
-            )
+            // Most stretches of a row hold no candidate, and are passed over as a whole.
+            if (first + lanes < width && !HasCandidate(plane, row + first))
             {
-                found.Add(extremum);
+                continue;
+            }
+
+            for (var x = first; x < Math.Min(first + lanes, width - 1); x++)
+            {
+                if (Math.Abs(plane[row + x]) > LeastSample && IsExtreme(s, row + x) && Refine(s, x, y) is { } extremum)
+                {
+                    found.Add(extremum);
+                }
             }
         }
 
         return found;
+    }
+
+    /// <summary>Whether a vector of samples holds a strong one that is extreme among its four nearest neighbours.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasCandidate(float[] plane, int at)
+    {
+        Vector<float> centre = new(plane, at),
+            left = new(plane, at - 1),
+            right = new(plane, at + 1),
+            above = new(plane, at - width),
+            below = new(plane, at + width);
+        var highest = Vector.MaxNative(Vector.MaxNative(left, right), Vector.MaxNative(above, below));
+        var lowest = Vector.MinNative(Vector.MinNative(left, right), Vector.MinNative(above, below));
+        return Vector.GreaterThanOrEqualAny(centre, Vector.MaxNative(highest, new(LeastSample)))
+            || Vector.LessThanOrEqualAny(centre, Vector.MinNative(lowest, new(-LeastSample)));
     }
 
     /// <summary>Whether none of the 26 neighbours lies further from zero on the same side.</summary>
@@ -86,6 +110,7 @@ internal sealed class Octave
 
     // The quadratic through the neighbours has its extremum at δ = −H⁻¹g, with value D + ½g·δ. Where that lies nearer to
     // another sample, the fit is made again there. An edge has tr(H)² / det(H) ≥ (r + 1)² / r in the picture's plane.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Extremum? Refine(int s, int x, int y)
     {
         for (

@@ -2,7 +2,10 @@ using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Workflows.Backends;
 
-/// <summary>Finds the back end for large matrix products and eigenproblems.</summary>
+/// <summary>
+/// Finds the back end for large matrix products and eigenproblems. No library is loaded unless it is asked for, so what
+/// happens to be installed changes no result.
+/// </summary>
 public static class Backend
 {
     /// <summary>The environment variable that chooses where no option does.</summary>
@@ -13,8 +16,8 @@ public static class Backend
     );
     private static readonly Lazy<MatrixBackend?> OpenBlas = new(BlasBackend.TryOpenBlas);
 
-    /// <summary>The choices. The first is the default, and takes MKL, else OpenBLAS, else the managed code.</summary>
-    public static ImmutableArray<string> Choices { get; } = ["auto", "managed", "mkl", "openblas"];
+    /// <summary>The choices. The first is the default; auto takes MKL, else OpenBLAS, else the managed code.</summary>
+    public static ImmutableArray<string> Choices { get; } = ["managed", "auto", "mkl", "openblas"];
 
     /// <summary>The back end of a choice, or without one, of <see cref="Variable"/>. A library that is named must be there.</summary>
     public static MatrixBackend Choose(string? choice = null)
@@ -24,8 +27,8 @@ public static class Backend
             new($"{library} cannot be loaded. {remedy}, or choose the back end 'managed'.");
         return name.Trim().ToUpperInvariant() switch
         {
-            "" or "AUTO" => Mkl.Value ?? OpenBlas.Value ?? MatrixBackend.Managed,
-            "MANAGED" => MatrixBackend.Managed,
+            "AUTO" => Mkl.Value ?? OpenBlas.Value ?? MatrixBackend.Managed,
+            "" or "MANAGED" => MatrixBackend.Managed,
             "MKL" => Mkl.Value
                 ?? throw Missing("MKL", "Install conda-forge's mkl and activate its environment, or set MKLROOT"),
             "OPENBLAS" => OpenBlas.Value

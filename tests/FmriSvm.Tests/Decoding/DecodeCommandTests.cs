@@ -157,7 +157,7 @@ public sealed class DecodeCommandTests(DecodeCommandTests.StudyOnDisk study)
     [InlineData("--method kcca --words 5", "--words needs --stimuli")]
     [InlineData("--method kcca --stimuli a --stimulus-features b", "either")]
     [InlineData("--method lda", "one of svm, kcca")]
-    [InlineData("--backend cuda", "auto, managed, mkl, openblas")]
+    [InlineData("--backend cuda", "managed, auto, mkl, openblas")]
     public void Bad_options_are_refused_and_leave_no_folder(string options, string cause)
     {
         Decode(options.Split(' ')).IsRefused(cause);
