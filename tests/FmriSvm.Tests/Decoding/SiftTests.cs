@@ -145,10 +145,10 @@ public class SiftTests(ITestOutputHelper output)
     {
         ImmutableArray<ImmutableArray<Keypoint>> pictures =
         [
-            .. Blobs.Value.Pictures[22..62].Select(picture => Sift.Detect(picture, One)),
+            .. Blobs.Value.Pictures.Select(picture => Sift.Detect(picture, One)),
         ];
-        int[] training = [.. Enumerable.Range(0, 40).Where(p => p % 2 == 0)];
-        var features = Vocabulary.Features(pictures, training, 100, 1, One);
+        int[] training = [.. Enumerable.Range(0, 84).Where(p => p % 2 == 0)];
+        var features = Vocabulary.Features(pictures, training, 300, 1, One);
         Assert.Equal(
             1 / Math.E,
             MathNet.Numerics.Statistics.Statistics.Median(training.SelectMany(features.Row)),
@@ -157,13 +157,13 @@ public class SiftTests(ITestOutputHelper output)
 
         var svm = Svm.TrainClassifier(
             PointSet.FromRows(features.SelectRows(training)),
-            [.. training.Select(p => p / 20)],
+            [.. training.Select(p => p / 42)],
             new LinearKernel(),
             new(),
             One
         );
         var predictions = svm.Model.Predict(PointSet.FromRows(features), One);
-        Assert.InRange(training.Count(p => predictions[p + 1].Label == p / 20), 18, 20);
+        Assert.InRange(training.Count(p => predictions[p + 1].Label == p / 42), 38, 42);
     }
 
     /// <summary>
