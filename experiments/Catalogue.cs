@@ -1,6 +1,7 @@
 using FmriSvm.Experiments.Decoding;
 using FmriSvm.Experiments.Diffusion;
 using FmriSvm.Experiments.Groups;
+using FmriSvm.Experiments.Mapping;
 using FmriSvm.Experiments.Solver;
 
 namespace FmriSvm.Experiments;
@@ -19,7 +20,16 @@ internal static class Catalogue
     [
         new("roc phantom1", "Diffusion methods on phantom I", DiffusionRoc.PhantomI.Run),
         new("roc phantom2", "Diffusion methods on phantom II", DiffusionRoc.PhantomII.Run),
-        new("kcca", "Decoding by kernel CCA and the SVM", KccaTables.Run),
+        new("roc song2009", "The 2009 chain against correlation, the t test and ICA", SongRoc.Run),
+new("accuracy task", "Edge weightings on the 2016 task phantom", AccuracyTable.Task.Run),
+new("accuracy rest", "Edge weightings on the 2016 rest phantom", AccuracyTable.Rest.Run),
+new("nu", "Dependence on nu", NuDependence.Run),
+new("features", "Feature ranking", FeatureImportance.Run),
+new("kcc", "Regional homogeneity", Homogeneity.Run),
+new("dice", "The scene suite, with baselines and ablations", SceneDice.Run),
+new("null", "False alarms with no signal", FalseAlarms.Run),
+new("haxby", "Agreement and false alarms on real runs; needs --data", HaxbyRuns.Run, InAll: false),
+new("kcca", "Decoding by kernel CCA and the SVM", KccaTables.Run),
         new("group", "A simulated study from raw scans to group maps", GroupStudy.Run),
         new("solver", "Agreement with LIBSVM", SolverAgreement.Run),
         new("solver problems", "Writes those problems as LIBSVM files", OracleProblem.WriteAll, InAll: false),

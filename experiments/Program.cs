@@ -29,6 +29,11 @@ internal static class Program
             Description = "Threads to use.",
             DefaultValueFactory = _ => Environment.ProcessorCount,
         };
+        var data = new Option<string>("--data")
+        {
+            Description = "The folder of real data, for `haxby` and `bench`.",
+            DefaultValueFactory = _ => Environment.GetEnvironmentVariable("FMRISVM_DATA") ?? "../shared/data",
+        };
         var list = string.Join(
             '\n',
             Catalogue.All.Select(experiment => $"{experiment.Name, -17} {experiment.Description}")
@@ -39,8 +44,7 @@ internal static class Program
             folder,
             firstSeed,
             seeds,
-            threads,
-        };
+            threads, data, };
         root.SetAction(parsed =>
         {
             var words = string.Join(' ', parsed.GetRequiredValue(name));
@@ -50,7 +54,8 @@ internal static class Program
             ];
             var laboratory = new Laboratory(parsed.GetRequiredValue(folder), output, error)
             {
-                FirstSeed = parsed.GetValue(firstSeed),
+                Data = parsed.GetRequiredValue(data),
+FirstSeed = parsed.GetValue(firstSeed),
                 Seeds = parsed.GetValue(seeds) is { } count ? Require.AtLeast(count, 1, "The number of seeds") : null,
                 Execution = new() { Threads = parsed.GetValue(threads) },
             };

@@ -15,6 +15,9 @@ internal sealed record Laboratory(string Folder, TextWriter Output, TextWriter E
     /// <summary>The number of draws, if the user chose one.</summary>
     public int? Seeds { get; init; }
 
+    /// <summary>The folder of real data and templates.</summary>
+    public string Data { get; init; } = "";
+
     public Execution Execution { get; init; } = Execution.Sequential;
 
     /// <summary>The seeds of the draws: the user's choice, or else the experiment's own.</summary>

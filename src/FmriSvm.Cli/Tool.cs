@@ -52,7 +52,8 @@ internal static class Tool
             PreprocessCommand.Create(terminal),
             GroupCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
-            new Command("svm", "Trains, applies and scales SVMs, with LIBSVM's options and files."),
+            SimulateCommand.Create(terminal),
+ new Command("svm", "Trains, applies and scales SVMs, with LIBSVM's options and files."),
         };
 
     private static int Dispatch(string[] args, Terminal terminal)

@@ -9,11 +9,14 @@ namespace FmriSvm.Imaging.Mapping;
 /// </summary>
 public sealed record Adaptive : MappingMethod
 {
+    /// <summary>The 2016 chain, with ν held to 0.1 or more so that a weak signal still gets a first map.</summary>
+    public static SvmChain DefaultChain { get; } = SvmChain.SpatiallyRegularised with { LeastNu = 0.1, Probabilities = false };
+
     /// <inheritdoc/>
     public override string Name => "adaptive";
 
     /// <summary>The chain that draws the first map; null to start from the evidence test alone.</summary>
-    public SvmChain? Chain { get; init; } = SvmChain.SpatiallyRegularised with { LeastNu = 0.1, Probabilities = false };
+    public SvmChain? Chain { get; init; } = DefaultChain;
 
     /// <summary>The level of the evidence test: how often a task that drove nothing may give a map.</summary>
     public double Alpha { get; init; } = 0.05;

@@ -46,6 +46,7 @@ public static class DiffusionPhantom
         var run = new Run(TimeSeries.Create(mask.Count, Volumes, Fill, Execution.Sequential), new Timing(2))
         {
             Regressor = boxcar,
+            Events = Signals.Blocks(BlockVolumes * Signals.Timing.RepetitionTime, Volumes),
         };
         return new(new Study(mask, [run], new TaskParadigm()) { Drift = new(DriftModel.None) }, truth);
     }

@@ -1,0 +1,37 @@
+using System.CommandLine;
+using FmriSvm.Cli.Options;
+using FmriSvm.Imaging.Simulation;
+using FmriSvm.Workflows.Simulation;
+
+namespace FmriSvm.Cli.Commands;
+
+/// <summary>`fmrisvm simulate`.</summary>
+internal static class SimulateCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new ExampleCommand(
+            "simulate",
+            "Writes a phantom as a scan, with its design, its mask and the truth.",
+            "fmrisvm simulate task --out phantom --random-seed 7"
+        );
+        var name = command.Paths("NAME", $"The phantom: {string.Join(", ", Phantoms.Names)}.", several: false);
+        var output = command.OutputFolder();
+        var running = new ExecutionOptions(command);
+        command.SetAction(parsed =>
+        {
+            var folder = parsed.GetRequiredValue(output);
+            var job = new SimulateJob(parsed.GetRequiredValue(name)[0]) { RandomSeed = running.RandomSeed(parsed) };
+            var design = job.Run(folder, running.Execution(parsed, terminal)) switch
+            {
+                { Seed: not null } => "--seed-mask seed.nii.gz",
+                { Runs: [{ Events: null }] } => "--regressor regressor.tsv",
+                _ => "--events events.tsv",
+            };
+            terminal.Out.WriteLine(
+                $"The phantom is in {folder}. To map it there: fmrisvm map bold.nii.gz {design} --mask mask.nii.gz --out map"
+            );
+        });
+        return command;
+    }
+}
