@@ -44,7 +44,9 @@ internal static class Program
             folder,
             firstSeed,
             seeds,
-            threads, data, };
+            threads,
+            data,
+        };
         root.SetAction(parsed =>
         {
             var words = string.Join(' ', parsed.GetRequiredValue(name));
@@ -55,7 +57,7 @@ internal static class Program
             var laboratory = new Laboratory(parsed.GetRequiredValue(folder), output, error)
             {
                 Data = parsed.GetRequiredValue(data),
-FirstSeed = parsed.GetValue(firstSeed),
+                FirstSeed = parsed.GetValue(firstSeed),
                 Seeds = parsed.GetValue(seeds) is { } count ? Require.AtLeast(count, 1, "The number of seeds") : null,
                 Execution = new() { Threads = parsed.GetValue(threads) },
             };

@@ -7,44 +7,100 @@ namespace FmriSvm.Experiments.Mapping;
 /// <param name="Name">The name of the files.</param>
 /// <param name="Nu">The paper's ν.</param>
 /// <param name="Phantoms">Each phantom, its rows' suffix, and the paper's accuracy, precision and recall for the four methods.</param>
-internal sealed record AccuracyTable(string Name, double Nu, ImmutableArray<(string Phantom, string Suffix, double[][] Paper)> Phantoms)
+internal sealed record AccuracyTable(
+    string Name,
+    double Nu,
+    ImmutableArray<(string Phantom, string Suffix, double[][] Paper)> Phantoms
+)
 {
     public static AccuracyTable Task { get; } =
-        new("accuracy-task", 0.15, [("task", "", [[89.96, 44.75, 80.2], [91.46, 49.69, 80.2], [90.21, 45.51, 80.2], [99.75, 97.12, 100]])]);
+        new(
+            "accuracy-task",
+            0.15,
+            [
+                (
+                    "task",
+                    "",
+                    [
+                        [89.96, 44.75, 80.2],
+                        [91.46, 49.69, 80.2],
+                        [90.21, 45.51, 80.2],
+                        [99.75, 97.12, 100],
+                    ]
+                ),
+            ]
+        );
 
     public static AccuracyTable Rest { get; } =
         new(
             "accuracy-rest",
             0.1,
             [
-                ("rest", "", [[93.51, 35.94, 98.0], [97.04, 55.39, 99.33], [93.61, 36.43, 99.33], [98.7, 74.13, 99.33]]),
-                ("rest-b", "-b", [[93.25, 42.4, 80.84], [96.65, 62.96, 87.38], [94.03, 46.32, 88.32], [97.94, 72.73, 97.2]]),
+                (
+                    "rest",
+                    "",
+                    [
+                        [93.51, 35.94, 98.0],
+                        [97.04, 55.39, 99.33],
+                        [93.61, 36.43, 99.33],
+                        [98.7, 74.13, 99.33],
+                    ]
+                ),
+                (
+                    "rest-b",
+                    "-b",
+                    [
+                        [93.25, 42.4, 80.84],
+                        [96.65, 62.96, 87.38],
+                        [94.03, 46.32, 88.32],
+                        [97.94, 72.73, 97.2],
+                    ]
+                ),
             ]
         );
 
     public void Run(Laboratory laboratory)
     {
         var seeds = laboratory.SeedRange(30);
-        var rows = laboratory.Each(seeds, seed => Phantoms.SelectMany(phantom => Results(phantom, seed)).ToArray()).ByRow();
+        var rows = laboratory
+            .Each(seeds, seed => Phantoms.SelectMany(phantom => Results(phantom, seed)).ToArray())
+            .ByRow();
         Func<Confusion, double>[] measures = [c => 100 * c.Accuracy, c => 100 * c.Precision, c => 100 * c.Recall];
         string[] names = ["accuracy", "precision", "recall"];
         laboratory.Publish(
             new(
                 Name,
-                Invariant($"The 2016 {Phantoms[0].Phantom} phantom at nu = {Nu}, in per cent, mean of {seeds}. The paper shows one draw.\n")
+                Invariant(
+                    $"The 2016 {Phantoms[0].Phantom} phantom at nu = {Nu}, in per cent, mean of {seeds}. The paper shows one draw.\n"
+                )
                     + "The ocsvm rows and sr-svm keep both tails, as printed. lambda-s is 0.001 unless the row says otherwise."
                     + (Phantoms.Length > 1 ? " Rows that end in -b are for network B." : ""),
-                ["method", .. names.Concat(names.Select(name => $"paper_{name}")).Concat(names.Select(name => $"{name}_sd")).Select(name => new Column(name, "0.00"))],
                 [
-                    .. rows.Select(object?[] (draws) =>
-                        [draws.Key.Method, .. measures.Select(measure => draws.Average(measure)), .. draws.Key.Paper?.Cast<object?>() ?? new object?[3], .. measures.Select(draws.Spread)]
+                    "method",
+                    .. names
+                        .Concat(names.Select(name => $"paper_{name}"))
+                        .Concat(names.Select(name => $"{name}_sd"))
+                        .Select(name => new Column(name, "0.00")),
+                ],
+                [
+                    .. rows.Select(
+                        object?[] (draws) =>
+                            [
+                                draws.Key.Method,
+                                .. measures.Select(measure => draws.Average(measure)),
+                                .. draws.Key.Paper?.Cast<object?>() ?? new object?[3],
+                                .. measures.Select(draws.Spread),
+                            ]
                     ),
                 ]
             )
         );
     }
 
-    private IEnumerable<((string Method, double[]? Paper), Confusion)> Results((string Phantom, string Suffix, double[][] Paper) entry, ulong seed)
+    private IEnumerable<((string Method, double[]? Paper), Confusion)> Results(
+        (string Phantom, string Suffix, double[][] Paper) entry,
+        ulong seed
+    )
     {
         var phantom = Mappings.Draw(entry.Phantom, seed);
         var denoised = phantom.Denoised();
@@ -54,7 +110,11 @@ internal sealed record AccuracyTable(string Name, double Nu, ImmutableArray<(str
         (string Method, double[]? Paper, Confusion Result)[] rows =
         [
             ("ocsvm", entry.Paper[0], plain.Against(phantom)),
-            ("sr-ocsvm-equal", entry.Paper[1], (oneClass with { EdgeWeighting = EdgeWeighting.Equal }).Against(phantom)),
+            (
+                "sr-ocsvm-equal",
+                entry.Paper[1],
+                (oneClass with { EdgeWeighting = EdgeWeighting.Equal }).Against(phantom)
+            ),
             ("sr-ocsvm-rbf", entry.Paper[2], (oneClass with { EdgeWeighting = EdgeWeighting.Rbf }).Against(phantom)),
             ("sr-ocsvm-correlation", entry.Paper[3], oneClass.Against(phantom)),
             ("ocsvm-wavelet", entry.Paper[0], plain.Against(denoised)),

@@ -15,10 +15,27 @@ internal static class FalseAlarms
         ("smooth", new() { Fwhm = 2 }),
         ("drifting", new() { Drift = 3 }),
         ("spiky", new() { Spikes = 0.03 }),
-        ("all-faults", new() { Autocorrelation = 0.4, Fwhm = 2, Drift = 3, Spikes = 0.03 }),
+        (
+            "all-faults",
+            new()
+            {
+                Autocorrelation = 0.4,
+                Fwhm = 2,
+                Drift = 3,
+                Spikes = 0.03,
+            }
+        ),
     ];
 
-    private static readonly MappingMethod[] Methods = [new Adaptive(), new Glm(), SvmChain.SpatiallyRegularised with { Probabilities = false }];
+    private static readonly MappingMethod[] Methods =
+    [
+        new Adaptive(),
+        new Glm(),
+        SvmChain.SpatiallyRegularised with
+        {
+            Probabilities = false,
+        },
+    ];
 
     public static void Run(Laboratory laboratory)
     {
@@ -30,7 +47,11 @@ internal static class FalseAlarms
             from noise in Noises.Index()
             from seed in seeds
             let own = (seed * (ulong)Noises.Length) + (ulong)noise.Index
-            select (noise.Item.Name, own, new Func<Study>(() => new Scene(SceneShape.Blobs, 0.06, 0, noise.Item.Noise).Create(own).Study))
+            select (
+                noise.Item.Name,
+                own,
+                new Func<Study>(() => new Scene(SceneShape.Blobs, 0.06, 0, noise.Item.Noise).Create(own).Study)
+            )
         );
     }
 
@@ -39,35 +60,77 @@ internal static class FalseAlarms
     {
         var (run, random) = (real.Runs[0], new SplitMix64(seed));
         var (length, events) = (seed % 2 == 0 ? 10 + (20 * random.NextUniform()) : 2, new List<TaskEvent>());
-        for (var onset = 20 * random.NextUniform(); onset < run.Timing.TimeOf(run.Series.Length) - length; onset += (2 * length) + (12 * random.NextUniform()))
+        for (
+            var onset = 20 * random.NextUniform();
+            onset < run.Timing.TimeOf(run.Series.Length) - length;
+            onset += (2 * length) + (12 * random.NextUniform())
+        )
         {
             events.Add(new(onset, length, "made-up"));
         }
 
-        return real with { Runs = [run with { Events = run.Events.AddRange(events) }], Paradigm = new TaskParadigm { Conditions = ["made-up"] } };
+        return real with
+        {
+            Runs = [run with { Events = run.Events.AddRange(events) }],
+            Paradigm = new TaskParadigm { Conditions = ["made-up"] },
+        };
     }
 
-    public static void Publish(Laboratory laboratory, string name, string caption, IEnumerable<(string Kind, ulong Seed, Func<Study> Create)> studies)
+    public static void Publish(
+        Laboratory laboratory,
+        string name,
+        string caption,
+        IEnumerable<(string Kind, ulong Seed, Func<Study> Create)> studies
+    )
     {
-        var draws = laboratory.Each(studies, draw =>
-        {
-            var study = draw.Create();
-            return Methods.Select(method => (draw.Kind, Method: method.Name, Voxels: method.Seeded(draw.Seed).Map(study, Execution.Sequential).ActiveCount)).ToArray();
-        }).SelectMany(draw => draw).ToArray();
+        var draws = laboratory
+            .Each(studies, draw =>
+            {
+                var study = draw.Create();
+                return Methods
+                    .Select(method =>
+                        (
+                            draw.Kind,
+                            Method: method.Name,
+                            Voxels: method.Seeded(draw.Seed).Map(study, Execution.Sequential).ActiveCount
+                        )
+                    )
+                    .ToArray();
+            })
+            .SelectMany(draw => draw)
+            .ToArray();
         object?[] Row(IGrouping<(string Method, string Kind), int> voxels)
         {
             var (runs, maps) = (voxels.Count(), voxels.Count(count => count > 0));
             var share = (double)maps / runs;
-            return [voxels.Key.Method, voxels.Key.Kind, runs, maps, 100 * share, 100 * Math.Sqrt(share * (1 - share) / runs), maps == 0 ? null : (double)voxels.Sum() / maps];
+            return
+            [
+                voxels.Key.Method,
+                voxels.Key.Kind,
+                runs,
+                maps,
+                100 * share,
+                100 * Math.Sqrt(share * (1 - share) / runs),
+                maps == 0 ? null : (double)voxels.Sum() / maps,
+            ];
         }
 
         laboratory.Publish(
             new(
                 name,
                 caption,
-                ["method", "data", "runs", "maps", new("false_alarms", "0.0"), new("false_alarms_se", "0.0"), new("voxels_in_a_map", "0.0")],
                 [
-                    .. draws.Concat(draws.Select(draw => draw with { Kind = "total" }))
+                    "method",
+                    "data",
+                    "runs",
+                    "maps",
+                    new("false_alarms", "0.0"),
+                    new("false_alarms_se", "0.0"),
+                    new("voxels_in_a_map", "0.0"),
+                ],
+                [
+                    .. draws
+                        .Concat(draws.Select(draw => draw with { Kind = "total" }))
                         .OrderBy(draw => draw.Method, StringComparer.Ordinal)
                         .GroupBy(draw => (draw.Method, draw.Kind), draw => draw.Voxels)
                         .Select(Row),

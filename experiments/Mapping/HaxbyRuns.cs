@@ -17,7 +17,13 @@ internal static class HaxbyRuns
         var root = wholeBrain ? Path.Combine(data, "haxby", "25mm") : Path.Combine(data, "haxby");
         Study Run(int number)
         {
-            var stem = Path.Combine(root, "bids", "sub-1", "func", Invariant($"sub-1_task-objectviewing_run-{number:00}"));
+            var stem = Path.Combine(
+                root,
+                "bids",
+                "sub-1",
+                "func",
+                Invariant($"sub-1_task-objectviewing_run-{number:00}")
+            );
             var files = new StudyFiles([new($"{stem}_bold.nii.gz") { Events = $"{stem}_events.tsv" }])
             {
                 Mask = Path.Combine(root, wholeBrain ? "mask_brain.nii.gz" : "mask.nii.gz"),
@@ -30,12 +36,24 @@ internal static class HaxbyRuns
     }
 
     /// <summary>Dice of each pair of runs, the share of each run's voxels with t above 8 that its map holds, and each map's size.</summary>
-    public static (double[] Dice, double[] Covered, int[] Voxels) Agreement(MappingMethod method, ImmutableArray<Study> runs)
+    public static (double[] Dice, double[] Covered, int[] Voxels) Agreement(
+        MappingMethod method,
+        ImmutableArray<Study> runs
+    )
     {
         BrainMap[] maps = [.. runs.Select(run => method.Map(run, Execution.Sequential))];
-        ImmutableArray<bool> Strong(Study run) => [.. new Glm { Whiten = false }.Map(run, Execution.Sequential).Score.Select(t => t > StrongT)];
+        ImmutableArray<bool> Strong(Study run) =>
+            [
+                .. new Glm { Whiten = false }
+                    .Map(run, Execution.Sequential)
+                    .Score.Select(t => t > StrongT),
+            ];
         return (
-            [.. maps.SelectMany((first, k) => maps[..k].Select(second => Confusion.Of(first.Active, second.Active).Dice))],
+            [
+                .. maps.SelectMany(
+                    (first, k) => maps[..k].Select(second => Confusion.Of(first.Active, second.Active).Dice)
+                ),
+            ],
             [.. maps.Zip(runs, (map, run) => Confusion.Of(map.Active, Strong(run)).Recall)],
             [.. maps.Select(map => map.ActiveCount)]
         );
@@ -67,7 +85,11 @@ internal static class HaxbyRuns
             from run in set.Runs.Index()
             from seed in seeds
             let own = seed + (1000003 * (ulong)run.Index)
-            select ($"{set.Name}-{(own % 2 == 0 ? "blocks" : "events")}", own, new Func<Study>(() => FalseAlarms.MadeUp(run.Item, own)))
+            select (
+                $"{set.Name}-{(own % 2 == 0 ? "blocks" : "events")}",
+                own,
+                new Func<Study>(() => FalseAlarms.MadeUp(run.Item, own))
+            )
         );
     }
 }

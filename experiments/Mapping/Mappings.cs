@@ -8,9 +8,11 @@ namespace FmriSvm.Experiments.Mapping;
 /// <summary>What the mapping experiments do to a phantom.</summary>
 internal static class Mappings
 {
-    public static BrainMap Of(this MappingMethod method, Phantom phantom) => method.Map(phantom.Study, Execution.Sequential);
+    public static BrainMap Of(this MappingMethod method, Phantom phantom) =>
+        method.Map(phantom.Study, Execution.Sequential);
 
-    public static Confusion Against(this MappingMethod method, Phantom phantom) => Confusion.Of(method.Of(phantom).Active, phantom.Truth);
+    public static Confusion Against(this MappingMethod method, Phantom phantom) =>
+        Confusion.Of(method.Of(phantom).Active, phantom.Truth);
 
     public static Phantom Draw(string name, ulong seed) => Phantoms.Create(name, seed, Execution.Sequential);
 
@@ -20,7 +22,13 @@ internal static class Mappings
         {
             Study = phantom.Study with
             {
-                Runs = [phantom.Study.Runs[0] with { Denoised = WaveletDenoising.Apply(phantom.Study, Execution.Sequential)[0] }],
+                Runs =
+                [
+                    phantom.Study.Runs[0] with
+                    {
+                        Denoised = WaveletDenoising.Apply(phantom.Study, Execution.Sequential)[0],
+                    },
+                ],
             },
         };
 

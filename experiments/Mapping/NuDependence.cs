@@ -15,7 +15,12 @@ internal static class NuDependence
     public static void Run(Laboratory laboratory)
     {
         var seeds = laboratory.SeedRange(10);
-        var rows = laboratory.Each(from phantom in Phantoms from seed in seeds select (phantom, seed), draw => Sweep(draw.phantom, draw.seed)).ByRow().ToArray();
+        var rows = laboratory
+            .Each(from phantom in Phantoms from seed in seeds select (phantom, seed), draw =>
+                Sweep(draw.phantom, draw.seed)
+            )
+            .ByRow()
+            .ToArray();
         var curves = rows.GroupBy(draws => (draws.Key.Phantom, draws.Key.Method)).ToArray();
         laboratory.WriteCsv(
             new(
@@ -23,12 +28,21 @@ internal static class NuDependence
                 "",
                 ["phantom", "method", "nu", "share", "share_sd", "true_share", "dice", "dice_sd"],
                 [
-                    .. curves.SelectMany(curve => curve).Select(draws => new object?[]
-                    {
-                        draws.Key.Phantom, draws.Key.Method, draws.Key.Nu,
-                        draws.Average(draw => draw.Share), draws.Spread(draw => draw.Share), draws.Average(draw => draw.Truth),
-                        draws.Average(draw => draw.Dice), draws.Spread(draw => draw.Dice),
-                    }),
+                    .. curves
+                        .SelectMany(curve => curve)
+                        .Select(draws =>
+                            new object?[]
+                            {
+                                draws.Key.Phantom,
+                                draws.Key.Method,
+                                draws.Key.Nu,
+                                draws.Average(draw => draw.Share),
+                                draws.Spread(draw => draw.Share),
+                                draws.Average(draw => draw.Truth),
+                                draws.Average(draw => draw.Dice),
+                                draws.Spread(draw => draw.Dice),
+                            }
+                        ),
                 ]
             )
         );
@@ -36,9 +50,22 @@ internal static class NuDependence
         object?[] Row(IGrouping<(string Phantom, string Method), IGrouping<(string, string, double Nu), Outcome>> curve)
         {
             var middle = curve.Where(draws => draws.Key.Nu is >= 0.1 and <= 0.3).ToArray();
-            var slope = Fit.Line([.. middle.Select(draws => draws.Key.Nu)], [.. middle.Select(draws => draws.Average(draw => draw.Share))]).B;
-            var worst = curve.Where(draws => draws.Key.Nu >= 0.1).MinBy(draws => draws.Average(draw => draw.Dice)) ?? curve.First();
-            return [curve.Key.Phantom, curve.Key.Method, slope, curve.Key is ("song2009", "svm") ? 1 / 8.7 : null, worst.Average(draw => draw.Dice), worst.Spread(draw => draw.Dice), worst.Key.Nu];
+            var slope = Fit.Line(
+                [.. middle.Select(draws => draws.Key.Nu)],
+                [.. middle.Select(draws => draws.Average(draw => draw.Share))]
+            ).B;
+            var worst = curve.Where(draws => draws.Key.Nu >= 0.1).MinBy(draws => draws.Average(draw => draw.Dice))
+                ?? curve.First();
+            return
+            [
+                curve.Key.Phantom,
+                curve.Key.Method,
+                slope,
+                curve.Key is ("song2009", "svm") ? 1 / 8.7 : null,
+                worst.Average(draw => draw.Dice),
+                worst.Spread(draw => draw.Dice),
+                worst.Key.Nu,
+            ];
         }
 
         laboratory.Publish(
@@ -52,10 +79,19 @@ internal static class NuDependence
         );
         foreach (var phantom in curves.GroupBy(curve => curve.Key.Phantom))
         {
-            var figure = Figure.Create($"Phantom {phantom.Key}, mean of {seeds.Count} draws", "ν", "Share of voxels marked");
+            var figure = Figure.Create(
+                $"Phantom {phantom.Key}, mean of {seeds.Count} draws",
+                "ν",
+                "Share of voxels marked"
+            );
             foreach (var curve in phantom)
             {
-                figure.Line(curve.Key.Method, Nus, curve.Select(draws => draws.Average(draw => draw.Share)), markers: true);
+                figure.Line(
+                    curve.Key.Method,
+                    Nus,
+                    curve.Select(draws => draws.Average(draw => draw.Share)),
+                    markers: true
+                );
             }
 
             figure.Line("truth", Nus, phantom.First().Select(draws => draws.Average(draw => draw.Truth)));
@@ -67,10 +103,14 @@ internal static class NuDependence
     private static ((string Phantom, string Method, double Nu), Outcome)[] Sweep(string name, ulong seed)
     {
         var (phantom, adaptive) = (Mappings.Draw(name, seed), new Adaptive());
-        SvmChain[] chains = name == "song2009" ? [SvmChain.Song2009] : [SvmChain.SpatiallyRegularised, SvmChain.Unified];
+        SvmChain[] chains =
+            name == "song2009" ? [SvmChain.Song2009] : [SvmChain.SpatiallyRegularised, SvmChain.Unified];
         IEnumerable<(string, MappingMethod)> Methods(double nu)
         {
-            SvmChain[] printed = [.. chains.Select(chain => chain with { Nu = nu, BothTails = true, Probabilities = false })];
+            SvmChain[] printed =
+            [
+                .. chains.Select(chain => chain with { Nu = nu, BothTails = true, Probabilities = false }),
+            ];
             return
             [
                 ("ocsvm", printed[0] with { Rounds = 0, SpatialRegularisation = 0 }),
@@ -86,7 +126,11 @@ internal static class NuDependence
             let map = method.Item2.Of(phantom)
             select (
                 (name, method.Item1, nu),
-                new Outcome((double)map.ActiveCount / map.Active.Length, phantom.Truth.Average(active => active ? 1.0 : 0), Confusion.Of(map.Active, phantom.Truth).Dice)
+                new Outcome(
+                    (double)map.ActiveCount / map.Active.Length,
+                    phantom.Truth.Average(active => active ? 1.0 : 0),
+                    Confusion.Of(map.Active, phantom.Truth).Dice
+                )
             ),
         ];
     }

@@ -17,7 +17,10 @@ internal static class SceneDice
     [
         ("adaptive", new Adaptive()),
         ("adaptive-no-svm", new Adaptive { Chain = null }),
-        ("adaptive-no-prototype-selection", new Adaptive { Chain = Adaptive.DefaultChain with { Prototypes = PrototypeSelection.None } }),
+        (
+            "adaptive-no-prototype-selection",
+            new Adaptive { Chain = Adaptive.DefaultChain with { Prototypes = PrototypeSelection.None } }
+        ),
         ("adaptive-no-laplacian", new Adaptive { Chain = Adaptive.DefaultChain with { SpatialRegularisation = 0 } }),
         ("adaptive-no-refinement", new Adaptive { RefinementRounds = 0 }),
         ("sr-svm", SvmChain.SpatiallyRegularised with { Probabilities = false }),
@@ -29,15 +32,19 @@ internal static class SceneDice
     public static void Run(Laboratory laboratory)
     {
         var seeds = laboratory.SeedRange(5);
-        var rows = laboratory.Each(from scene in Scene.Suite.Index() from seed in seeds select (scene, seed), draw =>
-        {
-            // No two scenes share their noise.
-            var phantom = draw.scene.Item.Create((draw.seed * (ulong)Scene.Suite.Length) + (ulong)draw.scene.Index);
-            return Methods.Select(method => (method.Name, Dice: method.Method.Against(phantom).Dice))
-                .Append((Name: "glm-tuned-on-truth", Dice: Widths.Max(width => BestDice(Smoothed(width), phantom))))
-                .Select(result => (result.Name, (Scene: draw.scene.Item, Seed: draw.seed, result.Dice)))
-                .ToArray();
-        }).ByRow().ToArray();
+        var rows = laboratory
+            .Each(from scene in Scene.Suite.Index() from seed in seeds select (scene, seed), draw =>
+            {
+                // No two scenes share their noise.
+                var phantom = draw.scene.Item.Create((draw.seed * (ulong)Scene.Suite.Length) + (ulong)draw.scene.Index);
+                return Methods
+                    .Select(method => (method.Name, Dice: method.Method.Against(phantom).Dice))
+                    .Append((Name: "glm-tuned-on-truth", Dice: Widths.Max(width => BestDice(Smoothed(width), phantom))))
+                    .Select(result => (result.Name, (Scene: draw.scene.Item, Seed: draw.seed, result.Dice)))
+                    .ToArray();
+            })
+            .ByRow()
+            .ToArray();
 
         double[] strengths = [.. Scene.Suite.Select(scene => scene.T).Distinct()];
         (string Name, Func<Scene, bool> Holds)[] parts =
@@ -54,50 +61,88 @@ internal static class SceneDice
                 "dice",
                 $"Mean Dice over the {Scene.Suite.Length} scenes and {seeds}; then by expected t, noise and shape.\n"
                     + "dice_sd is the spread of the suite's mean between seeds. FWHM is in voxels.",
-                ["method", .. parts.Select(part => part.Name).Prepend("dice_sd").Prepend("dice").Select(name => new Column(name, "0.000"))],
                 [
-                    .. rows.Select(object?[] (draws) =>
-                        [
-                            draws.Key,
-                            draws.Average(draw => draw.Dice),
-                            draws.GroupBy(draw => draw.Seed).Spread(suite => suite.Average(draw => draw.Dice)),
-                            .. parts.Select(part => draws.Where(draw => part.Holds(draw.Scene)).Average(draw => draw.Dice)),
-                        ]
+                    "method",
+                    .. parts
+                        .Select(part => part.Name)
+                        .Prepend("dice_sd")
+                        .Prepend("dice")
+                        .Select(name => new Column(name, "0.000")),
+                ],
+                [
+                    .. rows.Select(
+                        object?[] (draws) =>
+                            [
+                                draws.Key,
+                                draws.Average(draw => draw.Dice),
+                                draws.GroupBy(draw => draw.Seed).Spread(suite => suite.Average(draw => draw.Dice)),
+                                .. parts.Select(part =>
+                                    draws.Where(draw => part.Holds(draw.Scene)).Average(draw => draw.Dice)
+                                ),
+                            ]
                     ),
                 ]
             )
         );
 
-        var figure = Figure.Create($"The scene suite, mean of {seeds.Count} draws", "Expected t of an active voxel", "Dice");
+        var figure = Figure.Create(
+            $"The scene suite, mean of {seeds.Count} draws",
+            "Expected t of an active voxel",
+            "Dice"
+        );
         foreach (var draws in rows.Where(row => !row.Key.StartsWith("adaptive-", StringComparison.Ordinal)))
         {
-            figure.Line(draws.Key, strengths, strengths.Select(t => draws.Where(draw => draw.Scene.T == t).Average(draw => draw.Dice)), markers: true);
+            figure.Line(
+                draws.Key,
+                strengths,
+                strengths.Select(t => draws.Where(draw => draw.Scene.T == t).Average(draw => draw.Dice)),
+                markers: true
+            );
         }
 
         laboratory.Publish("dice", figure);
         HardCases(laboratory);
     }
 
-    private static Glm Smoothed(double voxels) => new() { Whiten = false, SmoothingMillimetres = voxels * VoxelMillimetres };
+    private static Glm Smoothed(double voxels) =>
+        new() { Whiten = false, SmoothingMillimetres = voxels * VoxelMillimetres };
 
     private static double BestDice(MappingMethod method, Phantom phantom)
     {
         var share = phantom.Truth.Average(active => active ? 1.0 : 0);
-        return RocCurve.Of(method.Of(phantom).Score, phantom.Truth).Points.Max(point => 2 * share * point.Tpf / ((share * (1 + point.Tpf)) + ((1 - share) * point.Fpf)));
+        return RocCurve
+            .Of(method.Of(phantom).Score, phantom.Truth)
+            .Points.Max(point => 2 * share * point.Tpf / ((share * (1 + point.Tpf)) + ((1 - share) * point.Fpf)));
     }
 
     private static void HardCases(Laboratory laboratory)
     {
         var seeds = laboratory.SeedRange(30);
         var rows = laboratory.Each(seeds, seed =>
-            new[] { Methods[0], Methods[5], Methods[7] }.SelectMany(method => HardCases(method.Method, seed).Select(result => ((result.Case, method.Name), result.Dice))).ToArray()
+            new[] { Methods[0], Methods[5], Methods[7] }
+                .SelectMany(method =>
+                    HardCases(method.Method, seed).Select(result => ((result.Case, method.Name), result.Dice))
+                )
+                .ToArray()
         );
         laboratory.Publish(
             new(
                 "dice-cases",
                 $"Dice for a weak region (t = 4) beside a strong one (t = 15), and for the seed's network at rest in 3-D; {seeds}.",
                 ["case", "method", "dice", "dice_sd", "least_dice"],
-                [.. rows.ByRow().Select(draws => new object?[] { draws.Key.Case, draws.Key.Name, draws.Average(), draws.Spread(dice => dice), draws.Min() })]
+                [
+                    .. rows.ByRow()
+                        .Select(draws =>
+                            new object?[]
+                            {
+                                draws.Key.Case,
+                                draws.Key.Name,
+                                draws.Average(),
+                                draws.Spread(dice => dice),
+                                draws.Min(),
+                            }
+                        ),
+                ]
             )
         );
     }
@@ -107,7 +152,18 @@ internal static class SceneDice
     {
         var (phantom, weakSide) = Phantoms.WeakBesideStrong(seed);
         var active = method.Of(phantom).Active;
-        double Dice(bool weak) => Confusion.Of([.. active.Where((_, v) => weakSide[v] == weak)], [.. phantom.Truth.Where((_, v) => weakSide[v] == weak)]).Dice;
-        return [("weak", Dice(true)), ("strong", Dice(false)), ("networks", method.Against(Mappings.Draw("networks", seed)).Dice)];
+        double Dice(bool weak) =>
+            Confusion
+                .Of(
+                    [.. active.Where((_, v) => weakSide[v] == weak)],
+                    [.. phantom.Truth.Where((_, v) => weakSide[v] == weak)]
+                )
+                .Dice;
+        return
+        [
+            ("weak", Dice(true)),
+            ("strong", Dice(false)),
+            ("networks", method.Against(Mappings.Draw("networks", seed)).Dice),
+        ];
     }
 }

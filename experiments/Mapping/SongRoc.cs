@@ -21,7 +21,14 @@ internal static class SongRoc
     };
 
     /// <summary>The chain as the paper ran it on the phantom.</summary>
-    public static SvmChain Chain { get; } = SvmChain.Song2009 with { BothTails = true, TwoClassGamma = 0.01, Cost = 1, Probabilities = false };
+    public static SvmChain Chain { get; } =
+        SvmChain.Song2009 with
+        {
+            BothTails = true,
+            TwoClassGamma = 0.01,
+            Cost = 1,
+            Probabilities = false,
+        };
 
     public static void Run(Laboratory laboratory)
     {
@@ -32,20 +39,34 @@ internal static class SongRoc
                 "roc-song2009",
                 $"The 2009 phantom: sensitivity in per cent at 1% false positives, mean of {seeds}. The paper shows one draw.\n"
                     + $"The ica rows are the best, median and worst of {IcaStarts} starts on each draw.",
-                ["method", new("sensitivity", "0.00"), new("sensitivity_sd", "0.00"), "auc", new("paper_sensitivity", "0.00")],
                 [
-                    .. methods.Select(curves => new object?[]
-                    {
-                        curves.Key,
-                        curves.Average(curve => 100 * curve.SensitivityAt(Fpf)),
-                        curves.Spread(curve => 100 * curve.SensitivityAt(Fpf)),
-                        curves.Average(curve => curve.Area),
-                        Paper.GetValueOrDefault(curves.Key),
-                    }),
+                    "method",
+                    new("sensitivity", "0.00"),
+                    new("sensitivity_sd", "0.00"),
+                    "auc",
+                    new("paper_sensitivity", "0.00"),
+                ],
+                [
+                    .. methods.Select(curves =>
+                        new object?[]
+                        {
+                            curves.Key,
+                            curves.Average(curve => 100 * curve.SensitivityAt(Fpf)),
+                            curves.Spread(curve => 100 * curve.SensitivityAt(Fpf)),
+                            curves.Average(curve => curve.Area),
+                            Paper.GetValueOrDefault(curves.Key),
+                        }
+                    ),
                 ]
             )
         );
-        MeanRoc.Publish(laboratory, "roc-song2009", $"The 2009 phantom, mean of {seeds.Count} draws", methods.Select(curves => (curves.Key, curves.AsEnumerable())), 0.05);
+        MeanRoc.Publish(
+            laboratory,
+            "roc-song2009",
+            $"The 2009 phantom, mean of {seeds.Count} draws",
+            methods.Select(curves => (curves.Key, curves.AsEnumerable())),
+            0.05
+        );
     }
 
     private static (string, RocCurve)[] Curves(ulong seed)
@@ -54,7 +75,9 @@ internal static class SongRoc
         RocCurve Curve(MappingMethod method) => RocCurve.Of(method.Of(phantom).Score, phantom.Truth);
         RocCurve[] ica =
         [
-            .. new SeedRange(1, IcaStarts).Select(start => Curve(new Ica { RandomSeed = start })).OrderBy(curve => curve.SensitivityAt(Fpf)),
+            .. new SeedRange(1, IcaStarts)
+                .Select(start => Curve(new Ica { RandomSeed = start }))
+                .OrderBy(curve => curve.SensitivityAt(Fpf)),
         ];
         return
         [

@@ -23,8 +23,8 @@ internal sealed class MethodOptions
         );
         DeclareChain(command);
         DeclareTests(command);
-DeclareDiffusion(command);
-DeclareIca(command);
+        DeclareDiffusion(command);
+        DeclareIca(command);
     }
 
     /// <summary>The method. An option that it does not have is passed over with a warning, so that a script can loop over methods.</summary>
@@ -72,9 +72,24 @@ DeclareIca(command);
 
     private void DeclareChain(Command command)
     {
-        Set(command.Number("--nu", "V", "The one-class SVM's largest share of outliers. [default: the method's]"), (method, v) =>
-            method is DiffusionMapping { Nu: not null } docsvm ? docsvm with { Nu = v } : Rechained(method, chain => chain with { Nu = v }));
-        Chain(command.Count("--select-features", "N", "Ranks every candidate feature on a first map, and maps again with the best N."), (chain, v) => chain with { SelectFeatures = v });
+        Set(
+            command.Number("--nu", "V", "The one-class SVM's largest share of outliers. [default: the method's]"),
+            (method, v) =>
+                method is DiffusionMapping { Nu: not null } docsvm
+                    ? docsvm with
+                    {
+                        Nu = v,
+                    }
+                    : Rechained(method, chain => chain with { Nu = v })
+        );
+        Chain(
+            command.Count(
+                "--select-features",
+                "N",
+                "Ranks every candidate feature on a first map, and maps again with the best N."
+            ),
+            (chain, v) => chain with { SelectFeatures = v }
+        );
         Chain(
             command.Number(
                 "--nu-factor",
@@ -154,7 +169,11 @@ DeclareIca(command);
             (chain, v) => chain with { Rounds = v ?? 0 }
         );
         Set(
-            command.Number("--probability-cut", "P", "The papers' chains: marks voxels by probability, not by the decision value's sign."),
+            command.Number(
+                "--probability-cut",
+                "P",
+                "The papers' chains: marks voxels by probability, not by the decision value's sign."
+            ),
             (method, v) => method is SvmChain chain ? chain with { ProbabilityCut = v } : null
         );
     }
@@ -173,16 +192,19 @@ DeclareIca(command);
                 _ => Retested(method, test => new(test.Correction, v ?? 0)),
             }
         );
-        Set(command.Count("--surrogates", "N", "The made-up references of the test. [default: 199; diffusion: 39]"), (method, v) =>
-            method switch
-            {
-                Adaptive adaptive => adaptive with { Surrogates = v ?? 0 },
-                DiffusionMapping diffusion => diffusion with { Surrogates = v ?? 0 },
-                _ => null,
-            }
+        Set(
+            command.Count("--surrogates", "N", "The made-up references of the test. [default: 199; diffusion: 39]"),
+            (method, v) =>
+                method switch
+                {
+                    Adaptive adaptive => adaptive with { Surrogates = v ?? 0 },
+                    DiffusionMapping diffusion => diffusion with { Surrogates = v ?? 0 },
+                    _ => null,
+                }
         );
-        Set(command.Count("--refinement-rounds", "N", "adaptive: the rounds of boundary refinement. [default: 10]"), (method, v) =>
-            method is Adaptive adaptive ? adaptive with { RefinementRounds = v ?? 0 } : null
+        Set(
+            command.Count("--refinement-rounds", "N", "adaptive: the rounds of boundary refinement. [default: 10]"),
+            (method, v) => method is Adaptive adaptive ? adaptive with { RefinementRounds = v ?? 0 } : null
         );
         Set(command.Flag("--no-whitening", "glm: ordinary least squares, without the AR(1) model."), (method, _) =>
             method is Glm glm ? glm with { Whiten = false } : null
@@ -192,25 +214,45 @@ DeclareIca(command);
     private void DeclareDiffusion(Command command)
     {
         void Diffusion<T>(Option<T> option, Func<RobustDiffusion, T?, RobustDiffusion> change) =>
-            Set(option, (method, v) => method is DiffusionMapping mapping ? mapping with { Diffusion = change(mapping.Diffusion, v) } : null);
+            Set(option, (method, v) =>
+                method is DiffusionMapping mapping ? mapping with { Diffusion = change(mapping.Diffusion, v) } : null
+            );
 
-        Diffusion(command.Number("--sigma", "V", "Diffusion: the scale of an edge. [default: estimated at each step]"), (diffusion, v) => diffusion with { Sigma = v });
-        Diffusion(command.Count("--steps", "N", "Diffusion: the most steps. [default: 4]"), (diffusion, v) => diffusion with { Steps = v ?? 0 });
-        Diffusion(command.Number("--stop-below", "V", "Diffusion: stops once a step changes the data by less than this share."), (diffusion, v) => diffusion with { StopBelow = v ?? 0 });
+        Diffusion(
+            command.Number("--sigma", "V", "Diffusion: the scale of an edge. [default: estimated at each step]"),
+            (diffusion, v) => diffusion with { Sigma = v }
+        );
+        Diffusion(command.Count("--steps", "N", "Diffusion: the most steps. [default: 4]"), (diffusion, v) =>
+            diffusion with
+            {
+                Steps = v ?? 0,
+            }
+        );
+        Diffusion(
+            command.Number(
+                "--stop-below",
+                "V",
+                "Diffusion: stops once a step changes the data by less than this share."
+            ),
+            (diffusion, v) => diffusion with { StopBelow = v ?? 0 }
+        );
     }
 
     private void DeclareIca(Command command)
     {
-        Set(command.Count("--components", "N", "ica, pica: the number of components. [default: 28; estimated]"), (method, v) =>
-            method switch
-            {
-                Ica ica => ica with { Components = v ?? 0 },
-                ProbabilisticIca pica => pica with { Components = v },
-                _ => null,
-            }
+        Set(
+            command.Count("--components", "N", "ica, pica: the number of components. [default: 28; estimated]"),
+            (method, v) =>
+                method switch
+                {
+                    Ica ica => ica with { Components = v ?? 0 },
+                    ProbabilisticIca pica => pica with { Components = v },
+                    _ => null,
+                }
         );
-        Set(command.Number("--threshold", "Z", "ica: the score above which a voxel is active. [default: 2.5]"), (method, v) =>
-            method is Ica ica ? ica with { Threshold = v ?? 0 } : null
+        Set(
+            command.Number("--threshold", "Z", "ica: the score above which a voxel is active. [default: 2.5]"),
+            (method, v) => method is Ica ica ? ica with { Threshold = v ?? 0 } : null
         );
     }
 

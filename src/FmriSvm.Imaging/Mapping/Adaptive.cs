@@ -10,7 +10,12 @@ namespace FmriSvm.Imaging.Mapping;
 public sealed record Adaptive : MappingMethod
 {
     /// <summary>The 2016 chain, with ν held to 0.1 or more so that a weak signal still gets a first map.</summary>
-    public static SvmChain DefaultChain { get; } = SvmChain.SpatiallyRegularised with { LeastNu = 0.1, Probabilities = false };
+    public static SvmChain DefaultChain { get; } =
+        SvmChain.SpatiallyRegularised with
+        {
+            LeastNu = 0.1,
+            Probabilities = false,
+        };
 
     /// <inheritdoc/>
     public override string Name => "adaptive";

@@ -22,7 +22,11 @@ public sealed record SimulateJob(string Name)
         var (mask, run, space) = (study.Mask, study.Runs[0], new ImageSpace(study.Mask.Grid));
         using var folder = ResultFolder.Open(outputFolder, "simulate");
         execution.Begin("Writing the scan");
-        NiftiWriter.Write(folder["bold.nii.gz"], VolumeSequence.Of(Name, space, mask, run.Series), run.Timing.RepetitionTime);
+        NiftiWriter.Write(
+            folder["bold.nii.gz"],
+            VolumeSequence.Of(Name, space, mask, run.Series),
+            run.Timing.RepetitionTime
+        );
         NiftiWriter.WriteLabels(folder["mask.nii.gz"], space, mask, _ => true);
         NiftiWriter.WriteLabels(folder["truth.nii.gz"], space, mask, voxel => truth[voxel]);
         if (study.Paradigm is SeedParadigm rest)
@@ -40,7 +44,11 @@ public sealed record SimulateJob(string Name)
 
         if (!run.Regressor.IsEmpty)
         {
-            TableWriter.Write(folder["regressor.tsv"], ["response"], run.Regressor.Select(value => new object[] { value }));
+            TableWriter.Write(
+                folder["regressor.tsv"],
+                ["response"],
+                run.Regressor.Select(value => new object[] { value })
+            );
         }
 
         execution.Cancellation.ThrowIfCancellationRequested();
@@ -58,16 +66,14 @@ public sealed record SimulateJob(string Name)
 
         string Written(string name) => Path.Combine(outputFolder, name);
         var files = new RunFiles(Written("bold.nii.gz"));
-        return new(
-            [
-                study.Paradigm is SeedParadigm ? files
-                : run.Regressor.IsEmpty ? files with { Events = Written("events.tsv") }
-                : files with { Regressor = Written("regressor.tsv") },
-            ]
-        )
+        return new([
+            study.Paradigm is SeedParadigm ? files
+            : run.Regressor.IsEmpty ? files with { Events = Written("events.tsv") }
+            : files with { Regressor = Written("regressor.tsv") },
+        ])
         {
             Mask = Written("mask.nii.gz"),
-            Seed = study.Paradigm is SeedParadigm ? new MaskSeed(Written("seed.nii.gz")) : null,
+            Seed = study.Paradigm is SeedParadigm ? new SeedMask(Written("seed.nii.gz")) : null,
         };
     }
 }
