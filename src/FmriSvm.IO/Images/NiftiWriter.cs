@@ -53,7 +53,7 @@ public static class NiftiWriter
         {
             // Noisy floats hardly compress, so a slower level would buy nothing.
             using var stream = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
-                ? new GZipStream(file, new ZLibCompressionOptions { CompressionLevel = 2 })
+                ? new GZipStream(file, new ZLibCompressionOptions { CompressionLevel = 1 })
                 : file;
             stream.Write(header);
             writeData(stream);

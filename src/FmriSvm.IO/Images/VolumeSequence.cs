@@ -22,13 +22,24 @@ public sealed record VolumeSequence(
         new(name, space, 1, [volume.AsMemory()]);
 
     /// <summary>The volumes of masked series, with zero outside the mask.</summary>
-    public static VolumeSequence Of(string name, ImageSpace space, Mask mask, TimeSeries series) =>
-        new(
-            name,
-            space,
-            series.Length,
-            Enumerable.Range(0, series.Length).Select(t => mask.Unmask(voxel => series[voxel][t]).AsMemory())
-        );
+    public static VolumeSequence Of(string name, ImageSpace space, Mask mask, TimeSeries series)
+    {
+        IEnumerable<ReadOnlyMemory<float>> Volumes()
+        {
+            var volume = new float[mask.Grid.Count];
+            for (var t = 0; t < series.Length; t++)
+            {
+                for (var voxel = 0; voxel < mask.Count; voxel++)
+                {
+                    volume[mask.Offsets[voxel]] = series[voxel][t];
+                }
+
+                yield return volume;
+            }
+        }
+
+        return new(name, space, series.Length, Volumes());
+    }
 
     /// <summary>The run without its first volumes.</summary>
     public VolumeSequence Skip(int count) => this with { Count = Count - count, Volumes = Volumes.Skip(count) };

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FmriSvm.Learning.Graphs;
 
 namespace FmriSvm.Imaging.Geometry;
@@ -58,7 +59,16 @@ public sealed class Mask
 
     /// <summary>A whole volume with <c>value(voxel)</c> inside the mask and the type's default outside.</summary>
     public ImmutableArray<T> Unmask<T>(Func<int, T> value)
-        where T : struct => [.. Array.ConvertAll(numbers, voxel => voxel < 0 ? default : value(voxel))];
+        where T : struct
+    {
+        var volume = new T[Grid.Count];
+        for (var voxel = 0; voxel < Count; voxel++)
+        {
+            volume[Offsets[voxel]] = value(voxel);
+        }
+
+        return ImmutableCollectionsMarshal.AsImmutableArray(volume);
+    }
 
     private Graph Connect(int axesAtOnce)
     {
@@ -72,20 +82,26 @@ public sealed class Mask
             where axes > 0 && axes <= axesAtOnce
             select new VoxelIndex(x, y, z),
         ];
-        var found = new List<int>();
-        return Graph.Create(Count, voxel =>
+        var strides = Array.ConvertAll(steps, Grid.OffsetOf);
+        var (starts, targets, found) = (new int[Count + 1], new int[checked(Count * steps.Length)], 0);
+        for (var voxel = 0; voxel < Count; voxel++)
         {
             var (x, y, z) = IndexOf(voxel);
-            found.Clear();
-            foreach (var step in steps)
+            var interior = Grid.Contains(new(x - 1, y - 1, z - 1)) && Grid.Contains(new(x + 1, y + 1, z + 1));
+            for (var k = 0; k < steps.Length; k++)
             {
-                if (Find(new(x + step.X, y + step.Y, z + step.Z)) is >= 0 and var neighbour)
+                var neighbour = interior
+                    ? numbers[Offsets[voxel] + strides[k]]
+                    : Find(new(x + steps[k].X, y + steps[k].Y, z + steps[k].Z));
+                if (neighbour >= 0)
                 {
-                    found.Add(neighbour);
+                    targets[found++] = neighbour;
                 }
             }
 
-            return found;
-        });
+            starts[voxel + 1] = found;
+        }
+
+        return new(starts, targets);
     }
 }

@@ -32,14 +32,12 @@ public sealed record GroupIca
     public ulong RandomSeed { get; init; } = 1;
 
     /// <summary>The 20 leading principal components of the standardised cleaned courses, unwhitened; fewer if the rank is less.</summary>
-    public static TimeSeries Reduce(Study study, Execution execution)
+    public static TimeSeries Reduce(Study study, Execution execution) =>
+        Reduce(CleanStudy.Whitened(study, execution), execution);
+
+    internal static TimeSeries Reduce(CleanStudy data, Execution execution)
     {
-        var pca = SpatialIca.Reduce(
-            CleanStudy.Of(study, execution),
-            standardised: true,
-            execution,
-            ComponentsOfASubject
-        );
+        var pca = SpatialIca.Reduce(data, standardised: true, execution, ComponentsOfASubject);
         var scores = pca.Scores(pca.Variances.Length, centred: false, execution);
         return TimeSeries.Create(
             scores.RowCount,

@@ -9,12 +9,16 @@ namespace FmriSvm.Imaging.Mapping;
 /// </summary>
 public sealed record Adaptive : MappingMethod
 {
-    /// <summary>The 2016 chain, with ν held to 0.1 or more so that a weak signal still gets a first map.</summary>
+    /// <summary>
+    /// The 2016 chain, with ν held to 0.1 or more so that a weak signal still gets a first map. The refinement redraws that
+    /// map's edges, so a coarser factor of the kernel serves.
+    /// </summary>
     public static SvmChain DefaultChain { get; } =
         SvmChain.SpatiallyRegularised with
         {
             LeastNu = 0.1,
             Probabilities = false,
+            FactorTolerance = 1e-4,
         };
 
     /// <inheritdoc/>
@@ -42,10 +46,12 @@ public sealed record Adaptive : MappingMethod
     public override Adaptive Resolved(Study study) => this with { Chain = Chain?.Resolved(study) };
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution)
+    public override BrainMap Map(Study study, Execution execution) =>
+        Map(CleanStudy.Whitened(study, execution), execution);
+
+    internal BrainMap Map(CleanStudy whitened, Execution execution)
     {
         Require.AtLeast(RefinementRounds, 0, "The number of refinement rounds");
-        var data = CleanStudy.Of(study, execution, whiten: study.Paradigm is TaskParadigm);
-        return new AdaptiveRun(this, data, execution).Map();
+        return new AdaptiveRun(this, whitened, execution).Map();
     }
 }

@@ -10,6 +10,9 @@ namespace FmriSvm.Imaging.Mapping;
 /// <summary>The steps of <see cref="Adaptive"/> on one study.</summary>
 internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution execution)
 {
+    // Smoothed z below this leaves the first map.
+    private static readonly double Plausible = double.Parse(Environment.GetEnvironmentVariable("P") ?? "3");
+
     // Smoothed z above this joins the first map if it is connected with a sure voxel.
     private const double Suggestive = 3;
 
@@ -50,15 +53,15 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
         }
 
         var (threshold, limit) = (evidence.Threshold, Math.Max(Certain, -Normal.InvCDF(0, 1, method.Alpha / count)));
-        var sure = Grown(Array.ConvertAll(smoothed, r => r > threshold), smoothed);
-        return Refine(FirstMap(), data.Z, sure, [.. data.Z.Select(z => z > limit)]).Tested(evidence);
+        var first = Supported(FirstMap(), Array.ConvertAll(smoothed, r => r > threshold), smoothed);
+        return Refine(first, data.Z, [.. data.Z.Select(z => z > limit)]).Tested(evidence);
     }
 
     private BrainMap MapRest(HashSet<int> seed)
     {
         var smoothed = EvidenceTest.Run(data, data.Reference, [], execution).Correlations;
-        var sure = Grown([.. Enumerable.Range(0, count).Select(seed.Contains)], smoothed);
-        return Refine(FirstMap(), data.Z, sure, new bool[count]);
+        var first = Supported(FirstMap(), [.. Enumerable.Range(0, count).Select(seed.Contains)], smoothed);
+        return Refine(first, data.Z, new bool[count]);
     }
 
     /// <summary>The first map's mean course stands in for the reference, and each voxel is compared with the others' mean.</summary>
@@ -79,24 +82,30 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
             return others > 1e-3 ? Student.ZOfCorrelation((dot - own) / Math.Sqrt(others), data.DegreesOfFreedom) : 0;
         }
 
-        return Refine(first, [.. data.Series.PerVoxel(Z, execution)], new bool[count], new bool[count]);
+        return Refine(first, [.. data.Series.PerVoxel(Z, execution)], new bool[count]);
     }
 
     private BrainMap FirstMap() =>
         method.Chain is { } chain ? new SvmChainRun(chain, data, execution).Map() : BrainMap.Empty(count);
 
-    /// <summary>The sure voxels, with the suggestive ones that they are connected with.</summary>
-    private bool[] Grown(bool[] sure, double[] smoothed)
+    /// <summary>
+    /// The voxels of the first map that the smoothed data bear out, for ν may be too high; and the sure voxels with the
+    /// suggestive ones that they are connected with, for it may be too low.
+    /// </summary>
+    private BrainMap Supported(BrainMap first, bool[] sure, double[] smoothed)
     {
         var z = Standardised([.. smoothed.Select(r => Student.FisherZ(r) * Math.Sqrt(data.DegreesOfFreedom - 1))]);
-        var grown = new bool[count];
+        bool[] grown = [.. first.Active.Select((active, v) => active && z[v] > Plausible)];
         var regions = data.Mask.FaceNeighbours.Components([.. z.Select((value, v) => sure[v] || value > Suggestive)]);
         foreach (var voxel in regions.Where(region => region.Any(v => sure[v])).SelectMany(region => region))
         {
             grown[voxel] = true;
         }
 
-        return grown;
+        return first with
+        {
+            Active = [.. grown],
+        };
     }
 
     /// <summary>
@@ -111,10 +120,10 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
         return [.. z.Select(value => (value - centre) / scale)];
     }
 
-    private BrainMap Refine(BrainMap first, ImmutableArray<double> z, bool[] sure, bool[] certain)
+    private BrainMap Refine(BrainMap first, ImmutableArray<double> z, bool[] certain)
     {
         execution.Begin("Refining the boundary");
-        bool[] start = [.. first.Active.Select((active, v) => active || sure[v] || certain[v])];
+        bool[] start = [.. first.Active.Select((active, v) => active || certain[v])];
         var logOdds = BoundaryRefinement.Run(
             data.Mask,
             Standardised(z),

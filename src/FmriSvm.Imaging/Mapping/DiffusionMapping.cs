@@ -46,7 +46,7 @@ public sealed record DiffusionMapping : MappingMethod
     /// <inheritdoc/>
     public override BrainMap Map(Study study, Execution execution)
     {
-        var data = CleanStudy.Of(study, execution, whiten: study.Paradigm is TaskParadigm);
+        var data = CleanStudy.Whitened(study, execution);
         var ofReference = Projector.Of([data.Reference]);
         execution.Begin("Diffusing");
         var (result, solvers) = Diffuse(data, data.Reference, execution);

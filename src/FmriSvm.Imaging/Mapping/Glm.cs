@@ -79,6 +79,17 @@ public sealed record Glm : MappingMethod
         return [.. designs.Select(design => design with { Reference = reference[start..(start += design.Volumes)] })];
     }
 
+    /// <summary>
+    /// One voxel's estimate of ρ has the variance (1 − ρ²) / ν, and whitening by it would multiply the false alarms. So the
+    /// estimates are drawn towards their mean by the share of their variance that chance explains.
+    /// </summary>
+    private static double[] Shrunk(double[] estimates, int degreesOfFreedom)
+    {
+        var (mean, variance) = (estimates.Average(), Descriptive.Variance(estimates));
+        var kept = variance > 0 ? Math.Max(0, 1 - ((1 - (mean * mean)) / degreesOfFreedom / variance)) : 0;
+        return Array.ConvertAll(estimates, estimate => mean + (kept * (estimate - mean)));
+    }
+
     private (double Effect, double Variance)[] FitRun(
         TimeSeries series,
         RunDesign design,
@@ -86,7 +97,9 @@ public sealed record Glm : MappingMethod
         Execution execution
     )
     {
-        var autocorrelation = plain.AutocorrelationEstimator();
+        var autocorrelations = Whiten
+            ? Shrunk(plain.Autocorrelations(series, execution), plain.Dimensions)
+            : new double[series.VoxelCount];
         var whitened = new ConcurrentDictionary<int, RunFilter>();
         return series.PerVoxel(
             voxel =>
@@ -100,7 +113,7 @@ public sealed record Glm : MappingMethod
                     );
                 }
 
-                var step = Whiten ? (int)Math.Round(autocorrelation([.. course]) / AutocorrelationStep) : 0;
+                var step = (int)Math.Round(autocorrelations[voxel] / AutocorrelationStep);
                 var filter =
                     step == 0 ? plain : whitened.GetOrAdd(step, k => new RunFilter(design, k * AutocorrelationStep));
                 var (x, y) = (filter.Reference, filter.Apply(course));

@@ -29,33 +29,25 @@ public enum EdgeWeighting
 /// <param name="Warning">Set if the kernel could not be factored closely.</param>
 internal sealed record SpatialKernel(DualSolver Solver, double Tolerance, string? Warning)
 {
-    private const double FactorTolerance = 1e-6;
     private const int LargestRank = 400;
 
-    public static SpatialKernel Of(
-        CleanStudy data,
-        Matrix features,
-        double gamma,
-        double strength,
-        EdgeWeighting weighting,
-        Execution execution
-    )
+    public static SpatialKernel Of(CleanStudy data, Matrix features, double gamma, SvmChain chain, Execution execution)
     {
         // One-class decision values grow with the number of voxels, and ε with them, up to LIBSVM's usual 0.001.
         var options = new SolverOptions { Tolerance = 1e-3 * Math.Min(1, features.RowCount / 1e5) };
         var kernel = new KernelMatrix(new RbfKernel(gamma), PointSet.FromRows(features));
         execution.Begin("Factoring the kernel");
-        if (Require.NonNegative(strength, "The spatial regularisation") == 0)
+        if (chain.SpatialRegularisation == 0)
         {
             return new(DualSolver.For(kernel, options, execution), options.Tolerance, null);
         }
 
-        var factor = KernelFactor.Compute(kernel, FactorTolerance, LargestRank, execution);
+        var factor = KernelFactor.Compute(kernel, chain.FactorTolerance, LargestRank, execution);
         execution.Begin("Regularising the kernel");
         var regularised = LaplacianKernel.Regularise(
             factor,
-            Weights(data, features, gamma, weighting, execution),
-            strength,
+            Weights(data, features, gamma, chain.EdgeWeighting, execution),
+            chain.SpatialRegularisation,
             execution
         );
         var warning = factor.ReachedTolerance
@@ -97,7 +89,7 @@ internal sealed record SpatialKernel(DualSolver Solver, double Tolerance, string
         {
             EdgeWeighting.Equal => WeightedGraph.Create(graph, (_, _) => 1, execution),
             EdgeWeighting.Rbf => WeightedGraph.Create(graph, Rbf, execution),
-            _ => WeightedGraph.Create(graph, Correlation, execution).Normalised(execution),
+            _ => WeightedGraph.CreateNormalised(graph, Correlation, execution),
         };
     }
 }

@@ -77,6 +77,9 @@ public sealed record SvmChain : MappingMethod
     /// <summary>λs, the weight of the graph Laplacian; zero for plain SVMs.</summary>
     public double SpatialRegularisation { get; init; }
 
+    /// <summary>The largest error of any entry in the kernel's factor, on which the Laplacian acts.</summary>
+    public double FactorTolerance { get; init; } = 1e-6;
+
     /// <summary>The Laplacian's edge weights.</summary>
     public EdgeWeighting EdgeWeighting { get; init; }
 

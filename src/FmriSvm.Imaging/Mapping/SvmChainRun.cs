@@ -103,7 +103,7 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
     }
 
     private SpatialKernel Kernel(Matrix features, double gamma) =>
-        SpatialKernel.Of(data, features, gamma, chain.SpatialRegularisation, chain.EdgeWeighting, execution);
+        SpatialKernel.Of(data, features, gamma, chain, execution);
 
     private BrainMap DetectOutliers(SpatialKernel kernel, double nu)
     {

@@ -13,27 +13,39 @@ namespace FmriSvm.Imaging.Preprocessing;
 /// </summary>
 internal sealed class CleanStudy
 {
+    private const string Stage = "Cleaning the series";
     private const int FewestDegreesOfFreedom = 4;
 
     // Single precision leaves this share of a course's length as rounding when the nuisance explains all of it.
     private const double Rounding = 1e-7;
 
+    // A larger study keeps only part of its cleaned courses, so that it is not in memory twice.
+    private const long KeptBytes = 256L << 20;
+
     private readonly double[]? reference;
-    private readonly Lazy<double[]> correlations;
+    private readonly double[] correlations;
     private readonly Lazy<ImmutableArray<double>> z;
 
     private CleanStudy(Study study, ImmutableArray<RunFilter> filters, Execution execution)
     {
         (Study, Filters, DegreesOfFreedom) = (study, filters, filters.Sum(filter => filter.Dimensions) - 1);
         Lengths = new double[study.Mask.Count];
-        Series = TimeSeries.Create(study.Mask.Count, study.Runs.Sum(run => run.Series.Length), Clean, execution);
+        Series = TimeSeries.OnDemand(
+            study.Mask.Count,
+            study.Runs.Sum(run => run.Series.Length),
+            Clean,
+            KeptBytes,
+            execution
+        );
         reference = study.Paradigm switch
         {
             TaskParadigm => Projector.Unit([.. filters.SelectMany(filter => filter.Reference)]),
             SeedParadigm rest => SeedCourse(rest.Seed),
             _ => null,
         };
-        correlations = new(() => CorrelationsOf(Series, execution));
+
+        // This pass cleans every course, and so sets every length.
+        correlations = CorrelationsOf(Series, reference ?? new double[Series.Length], execution);
         z = new(() => [.. Series.PerVoxel(v => Student.ZOfCorrelation(Correlations[v], DegreesOfFreedom), execution)]);
     }
 
@@ -55,36 +67,34 @@ internal sealed class CleanStudy
     public bool HasReference => reference is not null;
 
     /// <summary>The cleaned reference, of unit length.</summary>
-    public double[] Reference =>
-        reference
-        ?? throw new InvalidInputException(
-            "This method or feature needs a reference: give events, a regressor or a seed."
-        );
+    public double[] Reference => reference ?? throw NoReference();
 
     /// <summary>Each voxel's correlation with the reference.</summary>
-    public double[] Correlations => correlations.Value;
+    public double[] Correlations => HasReference ? correlations : throw NoReference();
 
     /// <summary>The z value of each correlation.</summary>
     public ImmutableArray<double> Z => z.Value;
 
-    /// <summary>With <paramref name="whiten"/>, each run gets one AR(1) coefficient, the median over its voxels.</summary>
-    public static CleanStudy Of(Study study, Execution execution, bool whiten = false)
+    /// <summary>The study without its nuisance regressors.</summary>
+    public static CleanStudy Of(Study study, Execution execution)
     {
-        execution.Begin("Cleaning the series");
-        var designs = RunDesign.Of(study);
-        var filters = PlainFilters(study, designs);
-        if (whiten)
+        execution.Begin(Stage);
+        return new(study, PlainFilters(study, RunDesign.Of(study)), execution);
+    }
+
+    /// <summary>The same; a task's runs are also whitened, each by one AR(1) coefficient, the median over its voxels.</summary>
+    public static CleanStudy Whitened(Study study, Execution execution)
+    {
+        if (study.Paradigm is not TaskParadigm)
         {
-            filters =
-            [
-                .. designs.Select(
-                    (design, r) =>
-                        new RunFilter(design, MedianAutocorrelation(study.Runs[r].Series, filters[r], execution))
-                ),
-            ];
+            return Of(study, execution);
         }
 
-        return new(study, filters, execution);
+        execution.Begin(Stage);
+        var designs = RunDesign.Of(study);
+        var medians = PlainFilters(study, designs)
+            .Zip(study.Runs, (filter, run) => Descriptive.Median(filter.Autocorrelations(run.Series, execution)));
+        return new(study, [.. designs.Zip(medians, (design, median) => new RunFilter(design, median))], execution);
     }
 
     /// <summary>The filters without whitening. Refuses a design that leaves nothing to test.</summary>
@@ -116,14 +126,8 @@ internal sealed class CleanStudy
     }
 
     /// <summary>The correlation with the reference of courses that lie in the cleaned space, whatever their length.</summary>
-    public double[] CorrelationsOf(TimeSeries series, Execution execution)
-    {
-        var unit = Array.ConvertAll(Reference, value => (float)value);
-        return series.PerVoxel(
-            v => Simd.Dot(series[v], series[v]) is > 0 and var power ? Simd.Dot(series[v], unit) / Math.Sqrt(power) : 0,
-            execution
-        );
-    }
+    public double[] CorrelationsOf(TimeSeries series, Execution execution) =>
+        CorrelationsOf(series, Reference, execution);
 
     /// <summary>The denoised runs, cleaned alike, if there are any. They serve for features and never for tests.</summary>
     public CleanStudy ForFeatures(Execution execution) =>
@@ -150,23 +154,29 @@ internal sealed class CleanStudy
         );
     }
 
-    private static double MedianAutocorrelation(TimeSeries series, RunFilter filter, Execution execution)
+    private static InvalidInputException NoReference() =>
+        new("This method or feature needs a reference: give events, a regressor or a seed.");
+
+    private static double[] CorrelationsOf(TimeSeries series, double[] reference, Execution execution)
     {
-        var estimate = filter.AutocorrelationEstimator();
-        return Descriptive.Median(series.PerVoxel(voxel => estimate(series.Course(voxel)), execution));
+        var unit = Array.ConvertAll(reference, value => (float)value);
+        return series.PerVoxel(
+            v => Simd.Dot(series[v], series[v]) is > 0 and var power ? Simd.Dot(series[v], unit) / Math.Sqrt(power) : 0,
+            execution
+        );
     }
 
     private void Clean(int voxel, Span<float> unit)
     {
-        var courses = new double[Filters.Length][];
-        double before = 0,
-            after = 0;
-        for (var r = 0; r < courses.Length; r++)
+        var joined = unit.Length <= RunFilter.LongestOnStack ? stackalloc double[unit.Length] : new double[unit.Length];
+        var (before, start) = (0.0, 0);
+        for (var r = 0; r < Filters.Length; r++)
         {
-            var course = courses[r] = Study.Runs[r].Series.Course(voxel);
+            var stored = Study.Runs[r].Series[voxel];
+            var course = joined[start..(start += stored.Length)];
+            TensorPrimitives.ConvertChecked(stored, course);
             before += Simd.Dot(course, course);
-            Filters[r].Apply(course);
-            after += Simd.Dot(course, course);
+            Filters[r].Clean(course);
         }
 
         if (!double.IsFinite(before))
@@ -176,15 +186,11 @@ internal sealed class CleanStudy
             );
         }
 
-        if (after > Rounding * Rounding * before)
+        if (Simd.Dot(joined, joined) is var after && after > Rounding * Rounding * before)
         {
             Lengths[voxel] = Math.Sqrt(after);
-            foreach (var course in courses)
-            {
-                TensorPrimitives.Multiply<double>(course, 1 / Lengths[voxel], course);
-                TensorPrimitives.ConvertChecked<double, float>(course, unit);
-                unit = unit[course.Length..];
-            }
+            TensorPrimitives.Multiply(joined, 1 / Lengths[voxel], joined);
+            TensorPrimitives.ConvertChecked<double, float>(joined, unit);
         }
     }
 

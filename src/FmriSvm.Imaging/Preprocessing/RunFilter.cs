@@ -1,4 +1,6 @@
+using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Preprocessing;
@@ -9,23 +11,26 @@ namespace FmriSvm.Imaging.Preprocessing;
 /// </summary>
 internal sealed class RunFilter
 {
+    /// <summary>The longest course, in double precision, that is worked on without an allocation.</summary>
+    public const int LongestOnStack = 8192;
+
     // A reference with less than this share of its variation left is explained by the nuisance regressors.
     private const double ExplainedAway = 1e-3;
 
     private const double LargestAutocorrelation = 0.95;
 
     private readonly Projector nuisance;
-    private readonly bool[] censored;
+    private readonly ImmutableArray<int> censored;
 
     public RunFilter(RunDesign design, double autocorrelation = 0)
     {
         Autocorrelation = autocorrelation;
-        censored = [.. Enumerable.Range(0, design.Volumes).Select(design.Censored.Contains)];
-        nuisance = Projector.Of(design.Nuisance.Select(regressor => Whiten([.. regressor])));
+        censored = [.. design.Censored.Order()];
+        nuisance = Projector.Of(design.Nuisance.Select(regressor => Whitened([.. regressor])));
         Dimensions = design.Volumes - design.Censored.Length - nuisance.Rank;
 
         var mean = design.Reference.Average();
-        var variation = Projector.Norm(Whiten(Array.ConvertAll(design.Reference, value => value - mean)));
+        var variation = Projector.Norm(Whitened(Array.ConvertAll(design.Reference, value => value - mean)));
         var reference = Apply([.. design.Reference]);
         HasReference =
             variation > 1e-9 * Projector.Norm(design.Reference)
@@ -48,16 +53,23 @@ internal sealed class RunFilter
     /// <summary>Cleans a course in place, and returns it.</summary>
     public double[] Apply(double[] course)
     {
-        nuisance.RemoveFrom(Whiten(course));
+        Clean(course);
         return course;
+    }
+
+    /// <summary>Cleans a course in place.</summary>
+    public void Clean(Span<double> course)
+    {
+        Whiten(course);
+        nuisance.RemoveFrom(course);
     }
 
     /// <summary>Projects a course that is white already, in place, and returns it.</summary>
     public double[] Project(double[] course)
     {
-        for (var t = 0; t < course.Length; t++)
+        foreach (var t in censored)
         {
-            course[t] = censored[t] ? 0 : course[t];
+            course[t] = 0;
         }
 
         nuisance.RemoveFrom(course);
@@ -65,38 +77,49 @@ internal sealed class RunFilter
     }
 
     /// <summary>
-    /// Estimates the AR(1) coefficient of a course's noise from its residuals. Fitting regressors makes even white noise
+    /// Estimates the AR(1) coefficient of each course's noise from its residuals. Fitting regressors makes even white noise
     /// look anticorrelated, by tr(QᵀSQ) / ν for the shift S; that much is added back.
     /// </summary>
-    public Func<double[], double> AutocorrelationEstimator()
+    public double[] Autocorrelations(TimeSeries series, Execution execution)
     {
         var ofReference = Projector.Of([Reference]);
         var bias = (nuisance.LagOneTrace + ofReference.LagOneTrace) / Math.Max(1, Dimensions - ofReference.Rank);
-        return course =>
-        {
-            ofReference.RemoveFrom(Apply(course));
-            var power = Simd.Dot(course, course);
-            var estimate = power > 0 ? (Simd.Dot(course.AsSpan(1), course.AsSpan(..^1)) / power) + bias : 0;
-            return Math.Clamp(estimate, -LargestAutocorrelation, LargestAutocorrelation);
-        };
+        return series.PerVoxel(
+            voxel =>
+            {
+                var course =
+                    series.Length <= LongestOnStack ? stackalloc double[series.Length] : new double[series.Length];
+                TensorPrimitives.ConvertChecked(series[voxel], course);
+                Clean(course);
+                ofReference.RemoveFrom(course);
+                var power = Simd.Dot(course, course);
+                var estimate = power > 0 ? (Simd.Dot(course[1..], course[..^1]) / power) + bias : 0;
+                return Math.Clamp(estimate, -LargestAutocorrelation, LargestAutocorrelation);
+            },
+            execution
+        );
     }
 
-    private double[] Whiten(double[] course)
+    private double[] Whitened(double[] course)
     {
-        if (Autocorrelation == 0 && !censored.Contains(true))
-        {
-            return course;
-        }
-
-        var fresh = Math.Sqrt(1 - (Autocorrelation * Autocorrelation));
-        for (var t = course.Length - 1; t >= 0; t--)
-        {
-            course[t] =
-                censored[t] ? 0
-                : t == 0 || censored[t - 1] ? fresh * course[t]
-                : course[t] - (Autocorrelation * course[t - 1]);
-        }
-
+        Whiten(course);
         return course;
+    }
+
+    private void Whiten(Span<double> course)
+    {
+        var start = 0;
+        for (var k = 0; k <= censored.Length; k++)
+        {
+            var end = k < censored.Length ? censored[k] : course.Length;
+            if (Autocorrelation != 0 && start < end)
+            {
+                Simd.SubtractPrevious(course[start..end], Autocorrelation);
+                course[start] *= Math.Sqrt(1 - (Autocorrelation * Autocorrelation));
+            }
+
+            start = end + 1;
+            course[end..Math.Min(start, course.Length)].Clear();
+        }
     }
 }

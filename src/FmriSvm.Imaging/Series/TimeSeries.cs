@@ -9,20 +9,20 @@ namespace FmriSvm.Imaging.Series;
 public sealed class TimeSeries
 {
     private const int BlockVoxels = 1024;
+    private const int BlocksOfAThread = 32;
 
     // Volumes gathered before they are transposed, so that each write fills a cache line.
     private const int VolumesAtOnce = 16;
 
-    private readonly float[][] blocks;
+    private readonly float[]?[] blocks;
 
-    private TimeSeries(int voxelCount, int length)
+    // For courses that are computed on demand: how, and the blocks in memory, oldest first.
+    private readonly (Action<int, Span<float>> Fill, int MostBlocks, Queue<int> Held)? source;
+
+    private TimeSeries(int voxelCount, int length, (Action<int, Span<float>>, int, Queue<int>)? source = null)
     {
-        (VoxelCount, Length) = (voxelCount, length);
+        (VoxelCount, Length, this.source) = (voxelCount, length, source);
         blocks = new float[(voxelCount + BlockVoxels - 1) / BlockVoxels][];
-        for (var b = 0; b < blocks.Length; b++)
-        {
-            blocks[b] = new float[checked(Math.Min(BlockVoxels, voxelCount - (b * BlockVoxels)) * length)];
-        }
     }
 
     /// <summary>The number of voxels.</summary>
@@ -32,19 +32,14 @@ public sealed class TimeSeries
     public int Length { get; }
 
     /// <summary>One voxel's course.</summary>
-    public ReadOnlySpan<float> this[int voxel] => Writable(voxel);
+    public ReadOnlySpan<float> this[int voxel] =>
+        new(blocks[voxel / BlockVoxels] ?? Recompute(voxel / BlockVoxels), voxel % BlockVoxels * Length, Length);
 
     /// <summary>The series in which <c>fill(voxel, course)</c> has written each course, given to it as zeros.</summary>
     public static TimeSeries Create(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution)
     {
         var series = new TimeSeries(voxelCount, length);
-        execution.ForBlocks(voxelCount, BlockVoxels, (start, end) =>
-        {
-            for (var voxel = start; voxel < end; voxel++)
-            {
-                fill(voxel, series.Writable(voxel));
-            }
-        });
+        execution.For(series.blocks.Length, b => series.blocks[b] = series.Block(b, fill));
         return series;
     }
 
@@ -52,6 +47,10 @@ public sealed class TimeSeries
     public static TimeSeries FromVolumes(int voxelCount, int length, Action<Span<float>> next)
     {
         var series = new TimeSeries(voxelCount, length);
+        var blocks = Enumerable
+            .Range(0, series.blocks.Length)
+            .Select(b => series.blocks[b] = GC.AllocateUninitializedArray<float>(series.SizeOf(b)))
+            .ToArray();
         var volumes = Enumerable.Range(0, Math.Min(length, VolumesAtOnce)).Select(_ => new float[voxelCount]).ToArray();
         for (var first = 0; first < length; first += VolumesAtOnce)
         {
@@ -63,7 +62,7 @@ public sealed class TimeSeries
 
             for (var voxel = 0; voxel < voxelCount; voxel++)
             {
-                var course = series.Writable(voxel).Slice(first, count);
+                var course = blocks[voxel / BlockVoxels].AsSpan((voxel % BlockVoxels * length) + first, count);
                 for (var k = 0; k < course.Length; k++)
                 {
                     course[k] = volumes[k][voxel];
@@ -81,6 +80,23 @@ public sealed class TimeSeries
     /// <summary>The courses of the given voxels.</summary>
     public TimeSeries Select(ImmutableArray<int> voxels, Execution execution) =>
         Create(voxels.Length, Length, (k, course) => this[voxels[k]].CopyTo(course), execution);
+
+    /// <summary>
+    /// The series of <see cref="Create"/>, computed a block at a time when it is read. Beyond the given memory, the oldest
+    /// blocks are dropped, to be computed again. Read it in the order of the voxels.
+    /// </summary>
+    internal static TimeSeries OnDemand(
+        int voxelCount,
+        int length,
+        Action<int, Span<float>> fill,
+        long bytes,
+        Execution execution
+    )
+    {
+        // Each thread reads a voxel's neighbours in the slices above and below.
+        var mostBlocks = Math.Max(BlocksOfAThread * execution.Threads, bytes / sizeof(float) / BlockVoxels / length);
+        return new(voxelCount, length, (fill, (int)mostBlocks, new()));
+    }
 
     /// <summary>A copy of one course in double precision.</summary>
     internal double[] Course(int voxel)
@@ -104,5 +120,38 @@ public sealed class TimeSeries
         return values;
     }
 
-    private Span<float> Writable(int voxel) => blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * Length, Length);
+    private int SizeOf(int block) => checked(Math.Min(BlockVoxels, VoxelCount - (block * BlockVoxels)) * Length);
+
+    private float[] Block(int block, Action<int, Span<float>> fill)
+    {
+        var values = new float[SizeOf(block)];
+        for (var k = 0; k < Math.Min(BlockVoxels, VoxelCount - (block * BlockVoxels)); k++)
+        {
+            fill((block * BlockVoxels) + k, values.AsSpan(k * Length, Length));
+        }
+
+        return values;
+    }
+
+    /// <summary>Two threads may compute one block at once. They get the same values, so either copy serves.</summary>
+    private float[] Recompute(int block)
+    {
+        var (fill, mostBlocks, held) = source.GetValueOrDefault();
+        var values = Block(block, fill);
+        lock (held)
+        {
+            if (blocks[block] is null)
+            {
+                Volatile.Write(ref blocks[block], values);
+                held.Enqueue(block);
+            }
+
+            if (held.Count > mostBlocks)
+            {
+                blocks[held.Dequeue()] = null;
+            }
+        }
+
+        return values;
+    }
 }

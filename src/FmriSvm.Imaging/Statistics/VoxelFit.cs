@@ -21,8 +21,7 @@ public sealed record VoxelFit(
     /// The fit of the joined runs, whitened for a task. With x and y the cleaned reference and course, β = r‖y‖ / ‖x‖ and its
     /// variance is (1 − r²)‖y‖² / (ν‖x‖²). β is in per cent of the voxel's mean, unless the data were centred.
     /// </summary>
-    public static VoxelFit Of(Study study, Execution execution) =>
-        Of(CleanStudy.Of(study, execution, whiten: study.Paradigm is TaskParadigm), execution);
+    public static VoxelFit Of(Study study, Execution execution) => Of(CleanStudy.Whitened(study, execution), execution);
 
     internal static VoxelFit Of(CleanStudy data, Execution execution)
     {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FmriSvm.Learning.Graphs;
 
 /// <summary>An immutable undirected graph without loops, as a table of each vertex's neighbours in ascending order.</summary>
@@ -7,12 +9,13 @@ public sealed class Graph
     private readonly int[] offsets;
     private readonly int[] targets;
 
-    private Graph(int[] offsets, int[] targets) => (this.offsets, this.targets) = (offsets, targets);
+    /// <summary>Takes the table over.</summary>
+    internal Graph(int[] offsets, int[] targets) => (this.offsets, this.targets) = (offsets, targets);
 
     /// <summary>The number of vertices.</summary>
     public int VertexCount => offsets.Length - 1;
 
-    internal int ArcCount => targets.Length;
+    internal int ArcCount => offsets[^1];
 
     /// <summary>
     /// The graph in which vertex v has the neighbours <c>neighbours(v)</c>. The caller lists each edge from both ends.
@@ -32,7 +35,7 @@ public sealed class Graph
     }
 
     /// <summary>The neighbours of a vertex.</summary>
-    public ReadOnlySpan<int> Neighbours(int vertex) => targets.AsSpan(Arcs(vertex));
+    public ReadOnlySpan<int> Neighbours(int vertex) => Arcs(targets, vertex);
 
     /// <summary>The connected components among the chosen vertices, in order of their first vertex.</summary>
     public ImmutableArray<ImmutableArray<int>> Components(ImmutableArray<bool> chosen)
@@ -66,10 +69,28 @@ public sealed class Graph
         return components.ToImmutable();
     }
 
-    internal Range Arcs(int vertex) => offsets[vertex]..offsets[vertex + 1];
+    /// <summary>A vertex's part of an array that has an entry for each direction of each edge.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Span<T> Arcs<T>(T[] values, int vertex)
+        where T : struct => new(values, offsets[vertex], offsets[vertex + 1] - offsets[vertex]);
 
-    internal int Arc(int from, int to) =>
-        Neighbours(from).BinarySearch(to) is >= 0 and var position
-            ? offsets[from] + position
-            : throw new ArgumentException("The graph lists an edge from one end only.", nameof(to));
+    /// <summary>Copies the entry of each direction i → j with i &lt; j to j → i.</summary>
+    internal void Mirror(double[] values)
+    {
+        // Lower neighbours come first in j's list, in the order in which this loop meets them.
+        var next = offsets[..^1];
+        for (var i = 0; i < next.Length; i++)
+        {
+            for (var arc = next[i]; arc < offsets[i + 1]; arc++)
+            {
+                var j = targets[arc];
+                if (j <= i || next[j] == offsets[j + 1] || targets[next[j]] != i)
+                {
+                    throw new ArgumentException("The graph has a loop, or lists an edge from one end only.");
+                }
+
+                values[next[j]++] = values[arc];
+            }
+        }
+    }
 }

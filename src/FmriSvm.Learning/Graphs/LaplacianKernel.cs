@@ -27,7 +27,8 @@ public static class LaplacianKernel
             return new(new LinearKernel(), new DensePoints(g));
         }
 
-        var lower = ShiftedGram.Factorise(g, x => graph.ApplyLaplacian(x, strength), execution).Factor;
+        var identity = MathNet.Numerics.LinearAlgebra.CreateMatrix.DenseIdentity<double>(factor.Rank);
+        var lower = (identity + (strength * LaplacianForm.Of(graph, g, execution))).Cholesky().Factor;
         var eliminations = (-lower).ToRowArrays();
         var columns = Array.ConvertAll(g.Columns, column => column.ToArray());
         execution.ForBlocks(g.RowCount, Matrix.BlockRows, (start, end) =>

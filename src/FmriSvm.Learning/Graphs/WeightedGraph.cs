@@ -16,63 +16,49 @@ public sealed class WeightedGraph
     public static WeightedGraph Create(Graph graph, Func<int, int, double> weight, Execution execution)
     {
         var weights = new double[graph.ArcCount];
-        execution.ForBlocks(graph.VertexCount, BlockVertices, (start, end) =>
-        {
-            for (var i = start; i < end; i++)
-            {
-                foreach (var j in graph.Neighbours(i))
-                {
-                    if (i < j)
-                    {
-                        weights[graph.Arc(i, j)] = weights[graph.Arc(j, i)] = Require.NonNegative(
-                            weight(i, j),
-                            "An edge weight"
-                        );
-                    }
-                }
-            }
-        });
+        Update(graph, weights, (i, j, _) => i < j ? Require.NonNegative(weight(i, j), "An edge weight") : 0, execution);
+        graph.Mirror(weights);
         return new(graph, weights);
     }
 
-    /// <summary>The weights of a vertex's edges, in the order of its neighbours.</summary>
-    public ReadOnlySpan<double> Weights(int vertex) => weights.AsSpan(Graph.Arcs(vertex));
-
-    /// <summary>Each row of Θ divided by its sum, then averaged with the transpose. A row of zeros stays zero.</summary>
-    public WeightedGraph Normalised(Execution execution)
+    /// <summary>The same, with each row of Θ divided by its sum and then averaged with the transpose. A row of zeros stays zero.</summary>
+    public static WeightedGraph CreateNormalised(Graph graph, Func<int, int, double> weight, Execution execution)
     {
-        var shares = new double[Graph.VertexCount];
+        var created = Create(graph, weight, execution);
+        var shares = new double[graph.VertexCount];
         for (var v = 0; v < shares.Length; v++)
         {
             var degree = 0.0;
-            foreach (var weight in Weights(v))
+            foreach (var theta in created.Weights(v))
             {
-                degree += weight;
+                degree += theta;
             }
 
             shares[v] = degree > 0 ? 1 / degree : 0;
         }
 
-        return Create(Graph, (i, j) => weights[Graph.Arc(i, j)] * (shares[i] + shares[j]) / 2, execution);
+        Update(graph, created.weights, (i, j, theta) => theta * (shares[i] + shares[j]) / 2, execution);
+        return created;
     }
 
-    /// <summary>scale · (D − Θ)x, whose entry i is scale · Σⱼ Θᵢⱼ(xᵢ − xⱼ).</summary>
-    internal double[] ApplyLaplacian(double[] x, double scale)
-    {
-        var result = new double[x.Length];
-        for (var i = 0; i < x.Length; i++)
+    /// <summary>The weights of a vertex's edges, in the order of its neighbours.</summary>
+    public ReadOnlySpan<double> Weights(int vertex) => Graph.Arcs(weights, vertex);
+
+    private static void Update(
+        Graph graph,
+        double[] weights,
+        Func<int, int, double, double> update,
+        Execution execution
+    ) => execution.ForBlocks(graph.VertexCount, BlockVertices, (start, end) =>
         {
-            var neighbours = Graph.Neighbours(i);
-            var theta = Weights(i);
-            var sum = 0.0;
-            for (var k = 0; k < neighbours.Length; k++)
+            for (var i = start; i < end; i++)
             {
-                sum += theta[k] * (x[i] - x[neighbours[k]]);
+                var neighbours = graph.Neighbours(i);
+                var theta = graph.Arcs(weights, i);
+                for (var k = 0; k < theta.Length; k++)
+                {
+                    theta[k] = update(i, neighbours[k], theta[k]);
+                }
             }
-
-            result[i] = scale * sum;
-        }
-
-        return result;
-    }
+        });
 }

@@ -12,8 +12,10 @@ public sealed class KernelFactor
     // A diagonal this far below the largest is rounding error, and pivoting on it would amplify that.
     private const double RoundingLevel = 1e-13;
 
-    private KernelFactor(Matrix rows, double[] residuals, bool reachedTolerance) =>
-        (Rows, Residuals, ReachedTolerance) = (rows, residuals, reachedTolerance);
+    private readonly int[] pivots;
+
+    private KernelFactor(Matrix rows, int[] pivots, double[] residuals, bool reachedTolerance) =>
+        (Rows, this.pivots, Residuals, ReachedTolerance) = (rows, pivots, residuals, reachedTolerance);
 
     /// <summary>G. Its rows are new features whose linear kernel is K, less the remainder.</summary>
     public Matrix Rows { get; }
@@ -43,22 +45,40 @@ public sealed class KernelFactor
         if (kernel is { Kernel: LinearKernel, Points: DensePoints { Rows: var rows } } && rows.ColumnCount <= maxRank)
         {
             KernelMatrix.RequireFinite(Array.ConvertAll(rows.Columns, column => Simd.Dot(column, column)));
-            return new(rows, new double[kernel.Size], reachedTolerance: true);
+            return new(rows, [], new double[kernel.Size], reachedTolerance: true);
         }
 
         var residuals = kernel.Diagonal();
         var enough = Math.Max(tolerance, RoundingLevel * TensorPrimitives.Max<double>(residuals));
         double[][] columns = [];
+        int[] pivots = [];
         while (true)
         {
             var pivot = TensorPrimitives.IndexOfMax<double>(residuals);
             if (residuals[pivot] <= enough || columns.Length >= maxRank)
             {
-                return new(new Matrix(kernel.Size, columns), residuals, residuals[pivot] <= enough);
+                return new(new Matrix(kernel.Size, columns), pivots, residuals, residuals[pivot] <= enough);
             }
 
             columns = [.. columns, Eliminate(kernel, columns, pivot, residuals, execution)];
+            pivots = [.. pivots, pivot];
         }
+    }
+
+    /// <summary>The columns that other points would have had in this factor of <paramref name="kernel"/>, by forward substitution.</summary>
+    internal double[][] Extend(KernelMatrix kernel, PointSet others)
+    {
+        var columns = new double[pivots.Length][];
+        for (var k = 0; k < columns.Length; k++)
+        {
+            var (column, ofPivot) = (columns[k] = new double[others.Count], Rows.Row(pivots[k]));
+            kernel.Kernel.Row(kernel.Points[pivots[k]], others, column);
+            TensorPrimitives.Negate<double>(ofPivot, ofPivot);
+            Simd.AddCombination(columns, ofPivot.AsSpan(0, k), 0, column);
+            TensorPrimitives.Multiply<double>(column, -1 / ofPivot[k], column);
+        }
+
+        return columns;
     }
 
     /// <summary>The next column, (K − GGᵀ)eₚ / √dₚ. Its squares are taken off the residuals.</summary>

@@ -6,6 +6,16 @@ internal static class Indexing
     /// <summary>The indices below <paramref name="count"/> at which the predicate holds, ascending.</summary>
     public static int[] Where(int count, Func<int, bool> predicate) => [.. Enumerable.Range(0, count).Where(predicate)];
 
+    /// <summary>The indices in ascending order of their keys, ties by index. Taking only the first few needs no whole sort.</summary>
+    public static IEnumerable<int> Ascending(double[] keys)
+    {
+        var heap = new PriorityQueue<int, Rank>(keys.Select((key, i) => (i, new Rank(key, i))));
+        while (heap.TryDequeue(out var index, out _))
+        {
+            yield return index;
+        }
+    }
+
     public static T[] Gather<T>(this T[] values, ReadOnlySpan<int> indices)
     {
         var subset = new T[indices.Length];
@@ -23,5 +33,13 @@ internal static class Indexing
         {
             values[indices[k]] = subset[k];
         }
+    }
+
+    private readonly record struct Rank(double Key, int Index) : IComparable<Rank>
+    {
+        public int CompareTo(Rank other) =>
+            Key == other.Key ? Index - other.Index
+            : Key < other.Key ? -1
+            : 1;
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace FmriSvm.Learning.LinearAlgebra;
@@ -34,6 +35,11 @@ internal static class Simd
             s1 = Vector.MultiplyAddEstimate(xs[v + 1], ys[v + 1], s1);
             s2 = Vector.MultiplyAddEstimate(xs[v + 2], ys[v + 2], s2);
             s3 = Vector.MultiplyAddEstimate(xs[v + 3], ys[v + 3], s3);
+        }
+
+        for (; v < xs.Length; v++)
+        {
+            s0 = Vector.MultiplyAddEstimate(xs[v], ys[v], s0);
         }
 
         var sum = Vector.Sum(s0 + s1 + (s2 + s3));
@@ -81,6 +87,39 @@ internal static class Simd
         for (var i = sums.Length * Vector<float>.Count; i < result.Length; i++)
         {
             result[i] = float.MultiplyAddEstimate(weight, x[i], result[i]);
+        }
+    }
+
+    /// <summary>result[i] += weight · (x[i] − y[i]).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddDifference(
+        ReadOnlySpan<Vector<double>> x,
+        ReadOnlySpan<Vector<double>> y,
+        double weight,
+        Span<Vector<double>> result
+    )
+    {
+        x = x[..result.Length];
+        y = y[..result.Length];
+        for (var v = 0; v < result.Length; v++)
+        {
+            result[v] = Vector.MultiplyAddEstimate(new(weight), x[v] - y[v], result[v]);
+        }
+    }
+
+    /// <summary>x[t] −= weight · x[t − 1] for t ≥ 1, all from the old values.</summary>
+    public static void SubtractPrevious(Span<double> x, double weight)
+    {
+        var end = x.Length;
+        for (; end > Width; end -= Width)
+        {
+            var current = x[(end - Width)..];
+            (new Vector<double>(current) - (weight * new Vector<double>(x[(end - Width - 1)..]))).CopyTo(current);
+        }
+
+        for (var t = end - 1; t > 0; t--)
+        {
+            x[t] -= weight * x[t - 1];
         }
     }
 

@@ -64,6 +64,12 @@ public sealed record ClassifierModel : SvmModel
             )
             : throw new InvalidInputException("The model was trained without probabilities.");
 
+    private protected override (double[] Beta, double Rho)? SingleDecision =>
+        Labels.Length == 2 ? (Coefficients.Columns[0], Rhos[0]) : null;
+
+    private protected override Prediction Decide(double singleDecision) =>
+        new(Labels[singleDecision > 0 ? 0 : 1], [singleDecision]);
+
     private protected override Prediction Decide(double[] kernelRow)
     {
         var decisions = new double[pairs.Length];

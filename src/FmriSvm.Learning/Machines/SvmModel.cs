@@ -36,7 +36,32 @@ public abstract record SvmModel
         return [.. predictions];
     }
 
+    /// <summary>
+    /// The same labels, sooner where the kernel has a low rank. Decision values within <paramref name="margin"/> of zero are
+    /// exact; the others may come from a factor of the kernel, and are sure only to lie on their side of that margin.
+    /// </summary>
+    public ImmutableArray<Prediction> Classify(PointSet points, double margin, Execution execution)
+    {
+        if (
+            SingleDecision is not var (beta, rho)
+            || FactoredDecisions.Of(Kernel, SupportVectors, beta, points, execution) is not var (sums, errors)
+        )
+        {
+            return Predict(points, execution);
+        }
+
+        var predictions = Array.ConvertAll(sums, sum => Decide(sum - rho));
+        var doubtful = Indexing.Where(sums.Length, i => Math.Abs(sums[i] - rho) <= margin + errors[i]);
+        predictions.Scatter(doubtful, Predict(points.Select(doubtful), execution).AsSpan());
+        return [.. predictions];
+    }
+
+    /// <summary>β and ρ, if the model has one decision value.</summary>
+    private protected abstract (double[] Beta, double Rho)? SingleDecision { get; }
+
     private protected abstract Prediction Decide(double[] kernelRow);
+
+    private protected abstract Prediction Decide(double singleDecision);
 }
 
 /// <summary>A one-class SVM. The decision value is Σβⱼ K(xⱼ, x) − ρ; zero or less is an outlier, as in LIBSVM.</summary>
@@ -56,9 +81,11 @@ public sealed record OneClassModel : SvmModel
     /// <summary>The offset ρ.</summary>
     public double Rho { get; }
 
-    private protected override Prediction Decide(double[] kernelRow)
-    {
-        var decision = Simd.Dot(kernelRow, Coefficients.AsSpan()) - Rho;
-        return new(decision > 0 ? 1 : -1, [decision]);
-    }
+    private protected override (double[] Beta, double Rho)? SingleDecision => ([.. Coefficients], Rho);
+
+    private protected override Prediction Decide(double[] kernelRow) =>
+        Decide(Simd.Dot(kernelRow, Coefficients.AsSpan()) - Rho);
+
+    private protected override Prediction Decide(double singleDecision) =>
+        new(singleDecision > 0 ? 1 : -1, [singleDecision]);
 }

@@ -14,6 +14,10 @@ public sealed class DualSolver
 
     private const long FactorBytes = 1L << 30;
 
+    // With this many features, one blocked product gives a whole linear kernel sooner than SMO's rows give a tenth of it.
+    private const int FewestForGram = 256;
+    private const int LargestGram = 4096;
+
     private readonly KernelMatrix kernel;
     private readonly KernelFactor? factor;
     private readonly SolverOptions options;
@@ -29,6 +33,20 @@ public sealed class DualSolver
     {
         var n = Require.AtLeast(kernel.Size, 1, "The number of points");
         var automatic = options.Path is null;
+        if (
+            options.Path != SolverPath.Factored
+            && kernel is { Kernel: LinearKernel, Points: DensePoints { Rows: var rows } }
+            && rows.ColumnCount >= FewestForGram
+            && n <= LargestGram
+        )
+        {
+            return new(
+                new(new GramKernel(rows.Gram(execution)), GramKernel.Points([.. Enumerable.Range(0, n)])),
+                null,
+                options
+            );
+        }
+
         if (
             options.Path == SolverPath.Smo
             || (automatic && (n < SmallestFactored || !kernel.Kernel.IsPositiveSemidefinite))

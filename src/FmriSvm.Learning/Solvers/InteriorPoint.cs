@@ -17,6 +17,7 @@ internal sealed class InteriorPoint
     private const double Damping = 1e-13;
 
     private readonly Matrix g;
+    private readonly double[][] rows;
     private readonly DualProblem problem;
     private readonly double trace;
     private readonly double[] s;
@@ -27,7 +28,7 @@ internal sealed class InteriorPoint
 
     private InteriorPoint(Matrix g, DualProblem problem, double trace, double fill)
     {
-        (this.g, this.problem, this.trace) = (g, problem, trace);
+        (this.g, rows, this.problem, this.trace) = (g, g.Transposed().Columns, problem, trace);
         s = Each(i => fill * (problem.Upper[i] - problem.Lower[i]));
         t = Each(i => (1 - fill) * (problem.Upper[i] - problem.Lower[i]));
         var gradient = Gradient(Beta());
@@ -68,7 +69,8 @@ internal sealed class InteriorPoint
         var (steps, smallestMu) = (0, 1e-24 * Mu());
         while (steps < MaxSteps && bestGap > tolerance && Mu() > smallestMu)
         {
-            Step(execution);
+            execution.Cancellation.ThrowIfCancellationRequested();
+            Step();
             steps++;
             var rounded = Rounded();
             if (Optimality.Of(problem, rounded, Gradient(rounded)).Gap is var gap && gap < bestGap)
@@ -80,15 +82,11 @@ internal sealed class InteriorPoint
         return (best, steps);
     }
 
-    private void Step(Execution execution)
+    private void Step()
     {
         var beta = Beta();
         var gradient = Gradient(beta);
-        var system = new WoodburySystem(
-            g,
-            Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))),
-            execution
-        );
+        var system = new WoodburySystem(g, rows, Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))));
 
         // The Newton step towards sz = lowerAim and tu = upperAim, and the longest length up to 1 that stays inside.
         (double[] Beta, double Rho, double[] Z, double[] U, double Length) Newton(double[] lowerAim, double[] upperAim)
@@ -131,7 +129,7 @@ internal sealed class InteriorPoint
                 ? problem.Lower[i] + (s[i] * curvature < z[i] ? 0 : s[i])
                 : problem.Upper[i] - (t[i] * curvature < u[i] ? 0 : t[i])
         );
-        problem.Balance(beta, Enumerable.Range(0, s.Length).OrderBy(i => (z[i] / s[i]) + (u[i] / t[i])));
+        problem.Balance(beta, Indexing.Ascending(Each(i => (z[i] / s[i]) + (u[i] / t[i]))));
         return beta;
     }
 

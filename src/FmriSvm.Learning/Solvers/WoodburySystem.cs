@@ -16,10 +16,19 @@ internal sealed class WoodburySystem
     private readonly Cholesky<double> capacitance;
     private readonly double[] solvedOnes;
 
-    public WoodburySystem(Matrix g, double[] inverseDiagonal, Execution execution)
+    /// <summary>The system for G, whose rows are given as well.</summary>
+    public WoodburySystem(Matrix g, double[][] rows, double[] inverseDiagonal)
     {
         (this.g, this.inverseDiagonal) = (g, inverseDiagonal);
-        capacitance = ShiftedGram.Factorise(g, Scale, execution);
+        var gram = Products.Gram(
+            g.ColumnCount,
+            g.RowCount,
+            (i, row) => TensorPrimitives.Multiply(rows[i], Math.Sqrt(inverseDiagonal[i]), row),
+            Execution.Sequential
+        );
+        capacitance = (
+            CreateMatrix.DenseIdentity<double>(g.ColumnCount) + CreateMatrix.DenseOfColumnArrays(gram.Columns)
+        ).Cholesky();
         solvedOnes = Invert([.. Enumerable.Repeat(1.0, g.RowCount)]);
     }
 

@@ -27,7 +27,8 @@ public sealed record PredictJob(string Data, string Model)
         }
 
         var data = DataFile.Read(Data);
-        var predictions = model.Predict(data.PointsFor(model.Kernel, model.SupportVectors), execution);
+        var points = data.PointsFor(model.Kernel, model.SupportVectors);
+        var predictions = Probabilities ? model.Predict(points, execution) : model.Classify(points, NearTie, execution);
         List<string> warnings = [];
         OutputFile.WriteText(outputPath, writer =>
         {

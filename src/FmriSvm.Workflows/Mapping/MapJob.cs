@@ -51,7 +51,8 @@ public sealed record MapJob(StudyFiles Files)
         var loaded = LoadedStudy.Load(Files, execution);
         var study = AverageTrials ? Trials.Average(loaded.Study, execution) : loaded.Study;
         var usesFeatures = Method is SvmChain or Adaptive { Chain: not null };
-        var map = Method.Map(Denoise && usesFeatures ? Denoised(study, execution) : study, execution);
+        var prepared = Denoise && usesFeatures ? Denoised(study, execution) : study;
+        var (map, fit, components) = MappedSubject.Of(Method, loaded.Study, prepared, Components, execution);
         string[] unused =
             Denoise && !usesFeatures
                 ?
@@ -72,19 +73,6 @@ public sealed record MapJob(StudyFiles Files)
 
         execution.Begin("Measuring clusters");
         var result = new MapResult(map, Cluster.FindAll(study, map, execution)) { Motion = loaded.Preprocessed.Motion };
-        var fit =
-            study.Paradigm is ModelFreeParadigm ? null : VoxelFit.Of(loaded.Study, execution with { Progress = null });
-        if (Components && fit is not null)
-        {
-            execution.Begin("Reducing the data for group ICA");
-            var reduced = GroupIca.Reduce(loaded.Study, execution with { Progress = null });
-            NiftiWriter.Write(
-                folder["components.nii.gz"],
-                VolumeSequence.Of("components", loaded.Space, study.Mask, reduced),
-                0
-            );
-        }
-
         execution.Begin("Writing the results");
         MapFiles.WriteImages(
             folder,
@@ -92,9 +80,14 @@ public sealed record MapJob(StudyFiles Files)
             study.Mask,
             map,
             fit is null ? [] : [("correlation", fit.Correlation), ("effect", fit.Effect), ("variance", fit.Variance)],
-            execution
+            execution,
+            [
+                .. components is null
+                    ? []
+                    : new[] { VolumeSequence.Of("components", loaded.Space, study.Mask, components) },
+                VolumeSequence.Of("mean", loaded.Space, loaded.Mean),
+            ]
         );
-        NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", loaded.Space, loaded.Mean), 0);
         MapFiles.WriteClusters(folder, loaded.Space, result.Clusters);
         var summary = Summarise(loaded, study, result, fit, loaded.Preprocessed.Save(folder, execution));
         execution.Cancellation.ThrowIfCancellationRequested();

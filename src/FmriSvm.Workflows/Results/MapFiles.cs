@@ -10,14 +10,15 @@ namespace FmriSvm.Workflows.Results;
 /// <summary>The images and the cluster table of a map, for one subject or for a group.</summary>
 internal static class MapFiles
 {
-    /// <summary>Writes active, mask, score, probability and z, and further maps by name. An empty array writes no file.</summary>
+    /// <summary>Writes active, mask, score, probability and z, and further maps and images by name. An empty array writes no file.</summary>
     public static void WriteImages(
         ResultFolder folder,
         ImageSpace space,
         Mask mask,
         BrainMap map,
         IEnumerable<(string Name, ImmutableArray<double> Values)> further,
-        Execution execution
+        Execution execution,
+        params IEnumerable<VolumeSequence> images
     )
     {
         (string Name, ImmutableArray<double> Values)[] maps =
@@ -29,6 +30,7 @@ internal static class MapFiles
         ];
         Action[] writes =
         [
+            .. images.Select(image => (Action)(() => NiftiWriter.Write(folder[$"{image.Name}.nii.gz"], image, 0))),
             .. maps.Where(named => !named.Values.IsEmpty)
                 .Select(named =>
                     (Action)(

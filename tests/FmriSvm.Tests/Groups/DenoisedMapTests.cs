@@ -52,12 +52,15 @@ public sealed class DenoisedMapTests : IDisposable
     public void A_method_either_uses_the_denoised_series_or_says_that_it_does_not(string method)
     {
         string[] blobs = [.. Save(t: 3, seed: 1), "--method", method];
-        NiftiWriter.WriteLabels(scratch["scan/mask.nii"], new(Blobs.Mask.Grid), Blobs.Mask, v => Blobs.Mask.IndexOf(v).Z == 5);
+        NiftiWriter.WriteLabels(scratch["scan/mask.nii"], new(Blobs.Mask.Grid), Blobs.Mask, v =>
+            Blobs.Mask.IndexOf(v).Z == 5
+        );
         var (plain, denoised) = (Map("plain", blobs), Map("denoised", [.. blobs, "--denoise", "wavelet"]));
 
         // The measures describe the first map of the adaptive method, whose refinement may end alike from both starts.
         Assert.Equal(
-            plain.Image("score", Blobs.Mask).SequenceEqual(denoised.Image("score", Blobs.Mask)) && JsonNode.DeepEquals(plain.Summary["measures"], denoised.Summary["measures"]),
+            plain.Image("score", Blobs.Mask).SequenceEqual(denoised.Image("score", Blobs.Mask))
+                && JsonNode.DeepEquals(plain.Summary["measures"], denoised.Summary["measures"]),
             $"{denoised.Summary["warnings"]}".Contains("Denoising has no effect", StringComparison.Ordinal)
         );
     }

@@ -1,0 +1,69 @@
+using System.Buffers;
+using FmriSvm.Learning.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra;
+using Matrix = FmriSvm.Learning.LinearAlgebra.Matrix;
+
+namespace FmriSvm.Learning.Graphs;
+
+/// <summary>
+/// The small matrix Gᵀ(D − Θ)G = Σᵢ gᵢ Σⱼ Θᵢⱼ(gᵢ − gⱼ)ᵀ, for a tall G with rows gᵢ. A block of vertices lays out the rows
+/// that it touches one after another, so that each edge costs a few vector steps.
+/// </summary>
+internal static class LaplacianForm
+{
+    private const int BlockVertices = 8192;
+
+    public static Matrix<double> Of(WeightedGraph graph, Matrix g, Execution execution) =>
+        execution
+            .Map((g.RowCount + BlockVertices - 1) / BlockVertices, b => OfBlock(graph, g, b * BlockVertices))
+            .Aggregate((sum, part) => sum + part);
+
+    private static Matrix<double> OfBlock(WeightedGraph graph, Matrix g, int start)
+    {
+        var end = Math.Min(g.RowCount, start + BlockVertices);
+        var (first, last) = (start, end - 1);
+        for (var i = start; i < end; i++)
+        {
+            if (graph.Graph.Neighbours(i) is { IsEmpty: false } neighbours)
+            {
+                (first, last) = (Math.Min(first, neighbours[0]), Math.Max(last, neighbours[^1]));
+            }
+        }
+
+        var width = (g.ColumnCount + Simd.Width - 1) / Simd.Width * Simd.Width;
+        var rows = ArrayPool<double>.Shared.Rent(checked((last - first + 1) * width));
+        Span<double> Row(int i) => rows.AsSpan((i - first) * width, width);
+        for (var i = first; i <= last; i++)
+        {
+            var row = Row(i);
+            for (var k = 0; k < row.Length; k++)
+            {
+                row[k] = k < g.ColumnCount ? g.Columns[k][i] : 0;
+            }
+        }
+
+        void Laplacian(int i, Span<double> result)
+        {
+            result.Clear();
+            var neighbours = graph.Graph.Neighbours(i);
+            var theta = graph.Weights(i);
+            var own = Simd.Vectors(Row(i));
+            var sums = Simd.WritableVectors(result);
+            for (var k = 0; k < neighbours.Length; k++)
+            {
+                Simd.AddDifference(own, Simd.Vectors(Row(neighbours[k])), theta[k], sums);
+            }
+        }
+
+        var form = Products.SumOfOuterProducts(
+            width,
+            (k, row) => Row(start + k).CopyTo(row),
+            width,
+            (k, row) => Laplacian(start + k, row),
+            end - start,
+            Execution.Sequential
+        );
+        ArrayPool<double>.Shared.Return(rows);
+        return CreateMatrix.Dense(g.ColumnCount, g.ColumnCount, (j, k) => (form[j, k] + form[k, j]) / 2);
+    }
+}
