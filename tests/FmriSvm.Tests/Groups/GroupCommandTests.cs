@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Images;
+using MathNet.Numerics.RootFinding;
 
 namespace FmriSvm.Tests.Groups;
 
@@ -21,14 +22,31 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
         Assert.Equal(0, Group([.. subjects.Silent, "--method", method]).Number("activeVoxels"));
     }
 
+    /// <summary>One study cannot show an error rate, which MixedEffectsTests measures. Here every p is worked out again.</summary>
     [Fact]
-    public void Six_subjects_have_64_patterns_of_signs_and_the_flips_mark_only_true_voxels()
+    public void Sign_flips_give_the_p_values_of_all_64_patterns_of_six_subjects()
     {
+        float[][] Images(string name) =>
+            Array.ConvertAll(subjects.Responding, folder => new ResultFiles(folder).Image(name, Blobs.Mask));
+        var (effects, variances) = (Images("effect"), Images("variance"));
+        double[] Terms(int voxel)
+        {
+            // Without an effect, τ² is where Σ w²b² falls to Σ w.
+            var (b, v) = (Array.ConvertAll(effects, map => (double)map[voxel]), Array.ConvertAll(variances, map => (double)map[voxel]));
+            double Slope(double between) => b.Select((effect, s) => Math.Pow(effect / (v[s] + between), 2) - (1 / (v[s] + between))).Sum();
+            var between = Slope(0) > 0 ? Bisection.FindRoot(Slope, 0, 100, 1e-10, 200) : 0;
+            return [.. b.Select((effect, s) => effect / (v[s] + between) / Math.Sqrt(v.Sum(own => 1 / (own + between))))];
+        }
+
+        var terms = Enumerable.Range(0, Blobs.Mask.Count).Select(Terms).ToArray();
+        double Score(double[] voxel, int signs) => voxel.Select((term, s) => ((signs >> s) & 1) == 1 ? -term : term).Sum();
+        double[] largest = [.. Enumerable.Range(0, 64).Select(signs => terms.Max(voxel => Score(voxel, signs)))];
+
         var group = Group([.. subjects.Responding, "--method", "glm", "--correction", "sign-flip"]);
         var p = group.Image("familywise-p", Blobs.Mask);
+        Assert.Equal(terms.Select(voxel => largest.Count(score => score >= Score(voxel, 0)) / 64f), p);
         Assert.Equal(1f / 64, p.Min());
         Assert.Equal(p.Select(value => value <= 0.05 ? 1f : 0), group.Image("active", Blobs.Mask));
-        Assert.All(p.Where((_, voxel) => !Blobs.Truth[voxel]), value => Assert.True(value > 0.05));
     }
 
     [Fact]
