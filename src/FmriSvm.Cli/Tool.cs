@@ -47,6 +47,7 @@ internal static class Tool
     private static RootCommand Commands(Terminal terminal) =>
         new("Finds brain activity in fMRI with support vector machines.")
         {
+            DemoCommand.Create(terminal),
             MapCommand.Create(terminal),
             DecodeCommand.Create(terminal),
             PreprocessCommand.Create(terminal),

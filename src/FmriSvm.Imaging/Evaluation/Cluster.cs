@@ -21,27 +21,23 @@ public sealed record Cluster(
     /// <summary>The clusters of a map, largest first.</summary>
     public static ImmutableArray<Cluster> FindAll(Study study, BrainMap map, Execution execution)
     {
-        var regions = study.Mask.Neighbours.Components(map.Active);
-        var concordance = Concordance.OfRegions(study, regions, execution);
-        var voxelVolume = Math.Abs(study.Mask.Grid.Affine.Determinant);
-        var clusters = regions.Select(
-            (voxels, k) =>
-            {
-                var peak = voxels.MaxBy(voxel => map.Score[voxel]);
-                return new Cluster(
-                    voxels,
-                    voxels.Length * voxelVolume,
-                    study.Mask.PositionOf(peak),
-                    map.Score[peak],
-                    concordance[k]
-                );
-            }
-        );
-        return
-        [
-            .. clusters
-                .OrderByDescending(cluster => cluster.Voxels.Length)
-                .ThenByDescending(cluster => cluster.PeakScore),
-        ];
+        var clusters = FindAll(study.Mask, map);
+        var concordance = Concordance.OfRegions(study, [.. clusters.Select(cluster => cluster.Voxels)], execution);
+        return [.. clusters.Zip(concordance, (cluster, kcc) => cluster with { Kcc = kcc })];
     }
+
+    /// <summary>The same without time courses, and so with a KCC of NaN.</summary>
+    public static ImmutableArray<Cluster> FindAll(Mask mask, BrainMap map) =>
+        [
+            .. from voxels in mask.Neighbours.Components(map.Active)
+            let peak = voxels.MaxBy(voxel => map.Score[voxel])
+            orderby voxels.Length descending, map.Score[peak] descending
+            select new Cluster(
+                voxels,
+                voxels.Length * Math.Abs(mask.Grid.Affine.Determinant),
+                mask.PositionOf(peak),
+                map.Score[peak],
+                double.NaN
+            ),
+        ];
 }

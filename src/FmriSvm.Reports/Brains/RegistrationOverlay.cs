@@ -1,15 +1,14 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
-using StbImageWriteSharp;
 
-namespace FmriSvm.Reports;
+namespace FmriSvm.Reports.Brains;
 
 /// <summary>
 /// A picture for checking a normalisation: the scan in grey, under the template's outline in orange and its brightest third
 /// in blue. The rows are axial, coronal and sagittal slices; the subject's right, or front, is on the right.
 /// </summary>
-public static class RegistrationOverlay
+internal static class RegistrationOverlay
 {
     private const int Slices = 5;
     private const int Tile = 240;
@@ -49,15 +48,7 @@ public static class RegistrationOverlay
                 colour.CopyTo(pixels.AsSpan(3 * ((((row * Tile) + y) * Slices * Tile) + (slice * Tile) + x)));
             }
         });
-        OutputFile.Write(path, stream =>
-            new ImageWriter().WritePng(
-                pixels,
-                Slices * Tile,
-                stacks.Length * Tile,
-                ColorComponents.RedGreenBlue,
-                stream
-            )
-        );
+        OutputFile.Write(path, stream => stream.Write(Png.Encode(pixels, Slices * Tile)));
     }
 
     /// <summary>The values of the head, roughly, in rising order.</summary>

@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Stimuli;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -77,6 +78,11 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         DecodingFiles.Write(folder, loaded, study, result, execution);
         var summary = job.Summarise(loaded, study, result, execution.Backend.Name);
         summary["inputs"] = Summary.Inputs(provenance.Files);
+        if (Report)
+        {
+            new DecodeReport(job, loaded, result).Write(folder, summary, execution);
+        }
+
         execution.Cancellation.ThrowIfCancellationRequested();
         folder.Commit(summary, provenance.Files);
         return result;

@@ -108,6 +108,10 @@ internal sealed class Cohort
             return subject.Combine(read);
         });
 
+    /// <summary>What the table says of a subject's maps in a column.</summary>
+    public string Cells(Subject subject, string column) =>
+        string.Join(", ", subject.AllMaps.Select(map => table?.Cell(map, column)).Distinct());
+
     /// <summary>The model that answers the question.</summary>
     public GroupDesign Design()
     {

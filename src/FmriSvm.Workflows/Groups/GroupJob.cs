@@ -5,6 +5,7 @@ using FmriSvm.Imaging.Mapping;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 using NamedMaps = (string Name, System.Collections.Immutable.ImmutableArray<double> Values)[];
@@ -65,6 +66,9 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>Whether to write report.html.</summary>
     public bool Report { get; init; } = true;
 
+    /// <summary>What the caller knows against the maps. It joins the result's warnings.</summary>
+    internal ImmutableArray<string> Doubts { get; init; } = [];
+
     /// <summary>Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds.</summary>
     public MapResult Run(string outputFolder, Execution execution)
     {
@@ -99,9 +103,9 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         var result = new MapResult(
             map with
             {
-                Warnings = [.. provenance.Findings, .. map.Warnings],
+                Warnings = [.. Doubts, .. provenance.Findings, .. map.Warnings],
             },
-            Clusters(cohort, map)
+            Cluster.FindAll(cohort.Mask, map)
         );
         MapFiles.WriteImages(
             folder,
@@ -114,6 +118,11 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", cohort.Space, mean), 0);
         MapFiles.WriteClusters(folder, cohort.Space, result.Clusters);
         var summary = Summarise(cohort, result, provenance);
+        if (Report)
+        {
+            new GroupReport(this, cohort, result).Write(folder, mean, summary, execution);
+        }
+
         execution.Cancellation.ThrowIfCancellationRequested();
         folder.Commit(summary, provenance.Files);
         return result;
@@ -125,21 +134,6 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         return new([.. probability.Select(p => p > 0.5)], probability) { Probability = probability };
     }
 
-    /// <summary>Maps hold no time courses, so a group's clusters have no KCC. `fmrisvm evaluate` finds it from the scans.</summary>
-    private static ImmutableArray<Cluster> Clusters(Cohort cohort, BrainMap map) =>
-        [
-            .. from voxels in cohort.Mask.Neighbours.Components(map.Active)
-            let peak = voxels.MaxBy(voxel => map.Score[voxel])
-            orderby voxels.Length descending, map.Score[peak] descending
-            select new Cluster(
-                voxels,
-                voxels.Length * Math.Abs(cohort.Space.Grid.Affine.Determinant),
-                cohort.Mask.PositionOf(peak),
-                map.Score[peak],
-                double.NaN
-            ),
-        ];
-
     private BrainMap Unmix(Cohort cohort, ResultFolder folder, Execution execution)
     {
         var ica = new GroupIca { Components = Components, RandomSeed = RandomSeed };
@@ -150,7 +144,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         );
         var volumes = shares.Select(share => cohort.Mask.Unmask(voxel => (float)share[voxel]).AsMemory());
         NiftiWriter.Write(folder["shares.nii.gz"], new("shares", cohort.Space, cohort.Maps.Count(), volumes), 0);
-        return map;
+        return map with { Warnings = map.Warnings.Add("Group ICA is no test: where nothing responds, it may mark an artefact such as residual motion. Check with --method glm.") };
     }
 
     private (BrainMap Map, NamedMaps Further) Fit(Cohort cohort, ResultFolder folder, Execution execution)

@@ -25,5 +25,8 @@ public sealed record GroupQuestion
     /// <summary>Tests for being below zero.</summary>
     public bool Negative { get; init; }
 
-    internal bool UsesColumns => Comparison is not null || Slope is not null || !Covariates.IsEmpty;
+    /// <summary>The columns of the table that the question names.</summary>
+    internal IEnumerable<string> Columns => new[] { Comparison?.Column, Slope }.OfType<string>().Concat(Covariates);
+
+    internal bool UsesColumns => Columns.Any();
 }

@@ -45,17 +45,21 @@ public sealed record GroupTest
                 );
     } = 2000;
 
+    /// <summary>The test of each voxel's z; null for sign flips, which need the subjects.</summary>
+    internal Significance? ByVoxel =>
+        Correction switch
+        {
+            GroupCorrection.SignFlip => null,
+            GroupCorrection.Fdr => new(Imaging.Statistics.Correction.Fdr, Alpha),
+            GroupCorrection.Bonferroni => new(Imaging.Statistics.Correction.Bonferroni, Alpha),
+            _ => new(Imaging.Statistics.Correction.None, Alpha),
+        };
+
     /// <summary>The map of a fit, with t as its score.</summary>
     internal BrainMap Map(MixedEffects fit)
     {
         ImmutableArray<double> z = [.. fit.Voxels.Select(voxel => voxel.Z)];
-        var active = Correction switch
-        {
-            GroupCorrection.SignFlip => [.. fit.FamilywiseP.Select(p => p <= Alpha)],
-            GroupCorrection.Fdr => new Significance(Imaging.Statistics.Correction.Fdr, Alpha).Test(z),
-            GroupCorrection.Bonferroni => new Significance(Imaging.Statistics.Correction.Bonferroni, Alpha).Test(z),
-            _ => new Significance(Imaging.Statistics.Correction.None, Alpha).Test(z),
-        };
+        var active = ByVoxel?.Test(z) ?? [.. fit.FamilywiseP.Select(p => p <= Alpha)];
         var untested = fit.Voxels.Count(voxel => voxel.DegreesOfFreedom == 0);
         string?[] warnings =
         [

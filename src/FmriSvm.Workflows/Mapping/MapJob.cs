@@ -9,6 +9,7 @@ using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Learning.Solvers;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -97,6 +98,11 @@ public sealed record MapJob(StudyFiles Files)
         NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", loaded.Space, loaded.Mean), 0);
         MapFiles.WriteClusters(folder, loaded.Space, result.Clusters);
         var summary = Summarise(loaded, study, result, fit, loaded.Preprocessed.Save(folder, execution));
+        if (Report)
+        {
+            new MapReport(this, loaded, Method.Resolved(study), result).Write(folder, summary, execution);
+        }
+
         execution.Cancellation.ThrowIfCancellationRequested();
         folder.Commit(summary, loaded.Inputs);
         return result;

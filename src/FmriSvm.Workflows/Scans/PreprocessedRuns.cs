@@ -3,7 +3,7 @@ using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
-using FmriSvm.Reports;
+using FmriSvm.Reports.Brains;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 

@@ -1,0 +1,71 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Evaluation;
+
+/// <summary>A region's mean course y over the joined runs, less drift and confounds. Censored volumes are NaN.</summary>
+/// <param name="Values">y.</param>
+/// <param name="Fitted">βx for the cleaned reference x, with β = xᵀy / xᵀx; empty without a reference.</param>
+/// <param name="Correlation">The correlation of x and y; NaN without a reference.</param>
+/// <param name="InPercent">Whether the values are in per cent of the region's mean. Centred data keep their units.</param>
+public sealed record RegionCourse(
+    ImmutableArray<double> Values,
+    ImmutableArray<double> Fitted,
+    double Correlation,
+    bool InPercent
+)
+{
+    /// <summary>The course of each region, given as voxel numbers.</summary>
+    public static ImmutableArray<RegionCourse> Of(Study study, IEnumerable<ImmutableArray<int>> regions)
+    {
+        var filters = RunDesign.Of(study).Select(design => new RunFilter(design)).ToArray();
+        bool[] censored = [.. study.Runs.SelectMany(run => Enumerable.Range(0, run.Series.Length).Select(run.Censored.Contains))];
+        double[] Cleaned(double[][] runs) => [.. runs.SelectMany((run, r) => filters[r].Apply([.. run]))];
+        ImmutableArray<double> Shown(double[] course, double scale) =>
+            [.. course.Select((value, t) => censored[t] ? double.NaN : scale * value)];
+        double[] x = study.Paradigm switch
+        {
+            TaskParadigm => [.. filters.SelectMany(filter => filter.Reference)],
+            SeedParadigm rest => Cleaned(Mean(study, rest.Seed)),
+            _ => [],
+        };
+
+        RegionCourse Course(ImmutableArray<int> voxels)
+        {
+            var runs = Mean(study, voxels);
+            var (y, level) = (Cleaned(runs), runs.SelectMany(run => run).Average());
+            var inPercent = level > Projector.Norm(y) / Math.Sqrt(y.Length);
+            var scale = inPercent ? 100 / level : 1;
+            return x is []
+                ? new(Shown(y, scale), [], double.NaN, inPercent)
+                : new(
+                    Shown(y, scale),
+                    Shown(x, scale * Simd.Dot(x, y) / Simd.Dot(x, x)),
+                    Simd.Dot(x, y) / Projector.Norm(x) / Projector.Norm(y),
+                    inPercent
+                );
+        }
+
+        return [.. regions.Select(Course)];
+    }
+
+    /// <summary>A task's reference over the joined runs, before any cleaning; empty for other paradigms.</summary>
+    public static ImmutableArray<double> Expected(Study study) =>
+        study.Paradigm is TaskParadigm ? [.. RunDesign.Of(study).SelectMany(design => design.Reference)] : [];
+
+    private static double[][] Mean(Study study, ImmutableArray<int> voxels) =>
+        [
+            .. study.Runs.Select(run =>
+            {
+                var mean = new double[run.Series.Length];
+                foreach (var voxel in voxels)
+                {
+                    TensorPrimitives.MultiplyAdd<double>(run.Series.Course(voxel), 1.0 / voxels.Length, mean, mean);
+                }
+
+                return mean;
+            }),
+        ];
+}

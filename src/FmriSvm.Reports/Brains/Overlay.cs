@@ -1,0 +1,95 @@
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.IO.Images;
+using FmriSvm.Reports.Pages;
+
+namespace FmriSvm.Reports.Brains;
+
+/// <summary>
+/// A map over a mean image, as the bytes that the mosaic and the viewer both paint. A voxel's level is 0 where nothing is
+/// drawn, 1 to 127 for negative values of a signed map, and 128 to 255 otherwise.
+/// </summary>
+internal sealed class Overlay
+{
+    private readonly double low;
+    private readonly double high;
+    private readonly bool signed;
+
+    /// <param name="space">Where the voxels lie.</param>
+    /// <param name="mean">The image under the map, on the whole grid.</param>
+    /// <param name="mask">The voxels that have values.</param>
+    /// <param name="values">Their values.</param>
+    /// <param name="drawn">Which of them get a colour.</param>
+    /// <param name="name">What the values are.</param>
+    /// <param name="signed">Whether the colour goes by size, with cool colours below zero.</param>
+    public Overlay(
+        ImageSpace space,
+        ImmutableArray<float> mean,
+        Mask mask,
+        ImmutableArray<double> values,
+        ImmutableArray<bool> drawn,
+        string name,
+        bool signed = false
+    )
+    {
+        (Space, Mask, Name, this.signed) = (space, mask, name, signed);
+        double Size(double value) => signed ? Math.Abs(value) : value;
+        double[] sizes = [.. values.Where((_, voxel) => drawn[voxel]).Select(Size).Order()];
+
+        // A few extreme voxels must not leave all others one colour.
+        (low, high) = sizes is [] ? (double.NaN, double.NaN) : (sizes[0], sizes[(int)(0.98 * sizes.Length)]);
+        byte Level(int voxel)
+        {
+            var share = high > low ? Math.Min(1, (Size(values[voxel]) - low) / (high - low)) : 1;
+            return (byte)(!drawn[voxel] ? 0 : signed && values[voxel] < 0 ? 127 - (126 * share) : 128 + (127 * share));
+        }
+
+        (Levels, Values, Grey) = (mask.Unmask(Level), mask.Unmask(voxel => (float)values[voxel]), Shades(mean, mask));
+    }
+
+    /// <summary>The colours at some levels; those between are blended.</summary>
+    public static ImmutableArray<(int Level, int Red, int Green, int Blue)> Palette { get; } =
+    [(0, 0, 0, 0), (1, 130, 235, 255), (127, 20, 70, 230), (128, 220, 30, 10), (255, 255, 235, 60)];
+
+    public ImageSpace Space { get; }
+
+    public Mask Mask { get; }
+
+    public string Name { get; }
+
+    public ImmutableArray<byte> Grey { get; }
+
+    public ImmutableArray<byte> Levels { get; }
+
+    public ImmutableArray<float> Values { get; }
+
+    /// <summary>The colour bars; nothing for an empty map.</summary>
+    public Html Legend()
+    {
+        static Html Colour(int stop) => $"rgb({Palette[stop].Red} {Palette[stop].Green} {Palette[stop].Blue})";
+        static Html Bar(double from, double to, int stop) =>
+            $"""<span class="scale">{from:G3} <i style="background:linear-gradient(90deg,{Colour(stop)},{Colour(stop + 1)})"></i> {to:G3}</span>""";
+        return double.IsNaN(low) ? default : Html.Of($"{Name}: {(signed ? Bar(-high, -low, 1) : default)} {Bar(low, high, 3)}");
+    }
+
+    /// <summary>Writes a voxel's red, green and blue.</summary>
+    public void Paint(int offset, Span<byte> pixel)
+    {
+        var level = Levels[offset];
+        var (from, to) = level < 128 ? (Palette[1], Palette[2]) : (Palette[3], Palette[4]);
+        byte Blend(int a, int b) =>
+            level == 0 ? Grey[offset] : (byte)(a + ((b - a) * (level - from.Level) / (to.Level - from.Level)));
+        (pixel[0], pixel[1], pixel[2]) = (Blend(from.Red, to.Red), Blend(from.Green, to.Green), Blend(from.Blue, to.Blue));
+    }
+
+    /// <summary>Black is zero and the mask's brightest values are light grey. Centred data show no anatomy, so the mask stands in.</summary>
+    private static ImmutableArray<byte> Shades(ImmutableArray<float> mean, Mask mask)
+    {
+        const int Light = 215;
+        float[] inside = [.. mask.Offsets.Select(offset => mean[offset])];
+        Array.Sort(inside);
+        var bright = inside[(int)(0.99 * inside.Length)];
+        return inside[inside.Length / 20] > 0
+            ? ImmutableArray.CreateRange(mean, value => value > 0 ? (byte)Math.Min(255, Light * value / bright) : (byte)0)
+            : mask.Unmask(_ => (byte)(Light / 2));
+    }
+}

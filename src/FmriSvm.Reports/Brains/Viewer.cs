@@ -1,0 +1,69 @@
+using System.IO.Compression;
+using System.Runtime.InteropServices;
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Reports.Pages;
+
+namespace FmriSvm.Reports.Brains;
+
+/// <summary>The map's part of a page: the mosaic, and the NiiVue viewer that takes its place where WebGL works.</summary>
+internal static class Viewer
+{
+    /// <summary>The viewer opens at the first of the peaks, or else in the middle.</summary>
+    public static Html Draw(Overlay overlay, IReadOnlyList<Position> peaks)
+    {
+        var mosaic = new Mosaic(overlay).Draw(peaks.Select(overlay.Space.Grid.Affine.Nearest));
+        var sides = overlay.Space.IsOriented
+            ? "L and R are the subject's left and right."
+            : "The header gives no orientation, so left and right are unknown.";
+        Html legend = $"""<p class="note">{overlay.Legend()} {sides}</p>""";
+        return !Asset.HasNiiVue
+            ? Html.Of($"{mosaic}{legend}")
+            : Html.Of(
+                $"""
+                <div id="viewer" hidden><div class="screen"><canvas></canvas></div><output></output></div>
+                {legend}
+                <details id="slices" open><summary>Slices</summary>{mosaic}</details>
+                <script type="application/json" id="volumes">{Html.Trusted(Volumes(overlay, peaks).ToJsonString())}</script>
+                <script>/* NiiVue. Copyright (c) 2021, Niivue. BSD 2-Clause License. */{Asset.Read("niivue.js")}</script>
+                <script type="module">{Asset.Read("viewer.js")}</script>
+                """
+            );
+    }
+
+    /// <summary>A button that moves the viewer to a place. Without a viewer, it is plain text.</summary>
+    public static Html Button(string text, Position place) =>
+        $"""<button disabled data-place="{place.X},{place.Y},{place.Z}">{text}</button>""";
+
+    /// <summary>The default JSON encoder escapes &lt;, so no name can end the script element.</summary>
+    private static JsonObject Volumes(Overlay overlay, IReadOnlyList<Position> peaks)
+    {
+        static JsonArray Numbers(params IEnumerable<double> values) => [.. values.Select(value => JsonValue.Create(value))];
+        var (grid, (x, y, z)) = (overlay.Space.Grid, overlay.Space.Grid.VoxelSize);
+        return new()
+        {
+            ["size"] = Numbers(grid.SizeX, grid.SizeY, grid.SizeZ),
+            ["voxel"] = Numbers(x, y, z),
+            ["affine"] = Numbers([.. grid.Affine.Rows, 0, 0, 0, 1]),
+            ["oriented"] = overlay.Space.IsOriented,
+            ["start"] = peaks is [var first, ..] ? Numbers(first.X, first.Y, first.Z) : null,
+            ["name"] = overlay.Name,
+            ["palette"] = new JsonArray([.. Overlay.Palette.Select(stop => Numbers(stop.Level, stop.Red, stop.Green, stop.Blue))]),
+            ["grey"] = Packed(overlay.Grey.AsSpan()),
+            ["levels"] = Packed(overlay.Levels.AsSpan()),
+            ["values"] = Packed(MemoryMarshal.AsBytes(overlay.Values.AsSpan())),
+        };
+    }
+
+    private static JsonValue? Packed(ReadOnlySpan<byte> bytes)
+    {
+        using var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, new ZLibCompressionOptions { CompressionLevel = 2 }))
+        {
+            gzip.Write(bytes);
+        }
+
+        // A byte array is written as base64.
+        return JsonValue.Create(packed.ToArray());
+    }
+}

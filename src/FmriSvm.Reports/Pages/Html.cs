@@ -1,0 +1,52 @@
+using System.Globalization;
+using System.Net;
+using System.Runtime.CompilerServices;
+using System.Text;
+
+namespace FmriSvm.Reports.Pages;
+
+/// <summary>
+/// A piece of markup. It is made from an interpolated string whose holes are escaped unless they hold markup themselves, so
+/// a user's text stays text. Numbers are written in the invariant culture.
+/// </summary>
+[InterpolatedStringHandler]
+internal readonly struct Html(int literalLength, int formattedCount)
+{
+    private readonly StringBuilder? markup = new(literalLength + (8 * formattedCount));
+
+    public static Html Of(Html markup) => markup;
+
+    /// <summary>Markup of our own, such as a script, that must not be escaped.</summary>
+    public static Html Trusted(string markup)
+    {
+        var html = new Html(markup.Length, 0);
+        html.AppendLiteral(markup);
+        return html;
+    }
+
+    public static Html Each<T>(IEnumerable<T> items, Func<T, Html> show) =>
+        Trusted(string.Join('\n', items.Select(show)));
+
+    /// <summary>A table that scrolls sideways on a narrow screen. Cells hold text or markup.</summary>
+    public static Html Table(IEnumerable<string> columns, IEnumerable<IEnumerable<object>> rows) =>
+        $"""
+            <div class="table"><table>
+            <thead><tr>{Each(columns, column => $"<th>{column}</th>")}</tr></thead>
+            <tbody>{Each(rows, row => $"<tr>{Each(row, cell => $"<td>{cell}</td>")}</tr>")}</tbody>
+            </table></div>
+            """;
+
+    public void AppendLiteral(string literal) => markup?.Append(literal);
+
+    public void AppendFormatted(object? value, string? format = null) =>
+        markup?.Append(
+            value switch
+            {
+                Html html => html.ToString(),
+                IFormattable number => WebUtility.HtmlEncode(number.ToString(format, CultureInfo.InvariantCulture)),
+                _ => WebUtility.HtmlEncode(value?.ToString()),
+            }
+        );
+
+    public override string ToString() => markup?.ToString() ?? "";
+}

@@ -1,0 +1,125 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.IO.Files;
+using FmriSvm.Reports.Brains;
+using FmriSvm.Reports.Charts;
+using FmriSvm.Reports.Pages;
+using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Reporting;
+
+/// <summary>The report.html of one subject's map.</summary>
+/// <param name="job">The job.</param>
+/// <param name="loaded">Its study.</param>
+/// <param name="method">Its method, with the defaults spelled out.</param>
+/// <param name="result">What it found.</param>
+internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod method, MapResult result)
+{
+    private readonly Study study = loaded.Study;
+    private readonly BrainMap map = result.Map;
+    private readonly RunSections runs = new(loaded);
+
+    public void Write(ResultFolder folder, JsonObject summary, Execution execution)
+    {
+        execution.Begin("Writing the report");
+        var overlay = new Overlay(loaded.Space, loaded.Mean, study.Mask, map.Score, map.Active, method is Adaptive ? "log odds" : "score");
+        var task = study.Paradigm as TaskParadigm;
+        var marked = study.Paradigm is SeedParadigm ? "connected with the seed" : task is { Negative: true } ? "deactivated" : "active";
+        var page = new Page(
+            $"{Words.Runs(job.Files)}, mapped by the method {method.Name}",
+            MapSections.Finding(marked, map, result.Clusters, loaded.Space),
+            map.Warnings,
+            [
+                MapSections.WhyEmpty(overlay, map, WhyEmpty(), Checks()),
+                MapSections.Map("Map", overlay, result.Clusters),
+                Courses(),
+                runs.Design(
+                    name => task is not null && (task.Conditions.IsEmpty || task.Conditions.Concat(task.Against).Contains(name)),
+                    RegionCourse.Expected(study)
+                ),
+                map.Evidence is { } evidence ? Test(evidence) : null,
+                runs.Motion(job.Files.CensorAbove),
+                runs.Normalisation(folder),
+                Methods().ToSection(summary),
+            ]
+        );
+        page.Write(folder["report.html"], Summary.Version);
+    }
+
+    private static Section Test(Evidence evidence)
+    {
+        var chart = Chart
+            .Histogram("The best voxel for each reference", "Largest statistic in the mask", "made-up references", evidence.Surrogates, evidence.Observed)
+            .Rules("threshold", Ink.Blue, evidence.Threshold)
+            .Rules("the real reference", Ink.Orange, evidence.Observed);
+        return new(
+            "Evidence",
+            $"""
+            <p>Of {evidence.Surrogates.Length} made-up references, {evidence.Surrogates.Count(value => value >= evidence.Observed)} fit some voxel as well as the real one does:
+            p = {evidence.P:0.###}, which {(evidence.Passes ? "passes" : "does not pass")} the test at {evidence.Alpha}.</p>
+            {chart.Draw()}
+            """
+        );
+    }
+
+    private string WhyEmpty() =>
+        map.Evidence is { Passes: false } evidence
+            ? Invariant($"Made-up references fit the data about as well as the real one does (p = {evidence.P:0.###}).")
+            : $"No voxel meets the criterion of the method {method.Name}.";
+
+    private IEnumerable<string> Checks() =>
+        [
+            study.Paradigm switch
+            {
+                TaskParadigm => Invariant(
+                    $"Check the design below: onsets are in seconds from the first stored volume, and the repetition time was taken as {study.Runs[0].Timing.RepetitionTime} s."
+                ),
+                SeedParadigm => "Check that the seed lies where you meant it, in the scan's own space.",
+                _ => "Give events or a seed: a reference finds much weaker signals.",
+            },
+            "Check that the mask covers the region, and that the head was still. --realign and --confounds help.",
+            "Add runs, or combine subjects with fmrisvm group --method glm, which also uses empty maps.",
+        ];
+
+    private Section Courses()
+    {
+        ImmutableArray<int>[] regions = result.Clusters.IsEmpty
+            ? [[MapSections.Best(map)]]
+            : [.. result.Clusters.Take(MapSections.MainClusters).Select(cluster => cluster.Voxels)];
+        Html Draw((int Index, RegionCourse Item) numbered)
+        {
+            var (k, course) = numbered;
+            var name = result.Clusters.IsEmpty ? "The strongest voxel, which is not active" : Invariant($"Cluster {k + 1}");
+            var chart = runs.Over(name, Axis.Around([.. course.Values, .. course.Fitted]))
+                .Line(course.InPercent ? "signal, in % of its mean" : "signal", Ink.Blue, course.Values);
+            return (course.Fitted.IsEmpty ? chart : chart.Line(Invariant($"fitted reference, r = {course.Correlation:0.00}"), Ink.Orange, course.Fitted)).Draw();
+        }
+
+        return new(
+            "Time courses",
+            $"""
+            {Html.Each(RegionCourse.Of(study, regions).Index(), Draw)}
+            <p class="note">Drift and confounds are removed. These voxels were chosen from the same data, so the fit flatters them and is no test.</p>
+            """
+        );
+    }
+
+    private MethodsParagraph Methods()
+    {
+        var text = new MethodsParagraph();
+        text.SayData(job.Files, loaded);
+        text.SayReference(job.Files, study);
+        text.SayIf(job.AverageTrials, $"Trials of {study.TrialVolumes} volumes were averaged.");
+        text.SayIf(
+            job.Denoise && method is SvmChain or Adaptive { Chain: not null },
+            $"Features came from wavelet-denoised data ({Citation.Song2009}), and all tests from the data without it."
+        );
+        text.SayMethod(method, map);
+        return text;
+    }
+}

@@ -1,0 +1,80 @@
+using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.IO.Images;
+using FmriSvm.Reports.Brains;
+using FmriSvm.Reports.Pages;
+
+namespace FmriSvm.Workflows.Reporting;
+
+/// <summary>The parts of a report that show a map, whoever's it is.</summary>
+internal static class MapSections
+{
+    /// <summary>The clusters that get a chart of their own.</summary>
+    public const int MainClusters = 4;
+
+    private const int ListedClusters = 20;
+
+    /// <summary>How many voxels are <paramref name="marked"/>, and where the largest cluster is.</summary>
+    public static string Finding(string marked, BrainMap map, ImmutableArray<Cluster> clusters, ImageSpace space)
+    {
+        if (clusters is not [var largest, ..])
+        {
+            return $"No voxel is {marked}.";
+        }
+
+        var which = clusters.Length == 1 ? " that" : $"; the largest has {Words.Count(largest.Voxels.Length, "voxel")} and";
+        return Invariant(
+            $"{map.ActiveCount:N0} of {map.Active.Length:N0} voxels {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Words.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(space, largest.Peak)}."
+        );
+    }
+
+    /// <summary>The viewer, with the table of clusters right under it.</summary>
+    public static Section Map(string title, Overlay overlay, ImmutableArray<Cluster> clusters, Html note = default)
+    {
+        var hasKcc = clusters.Any(cluster => double.IsFinite(cluster.Kcc));
+        string[] columns = ["Cluster", "Voxels", "mm³", overlay.Space.IsOriented ? "Peak x, y, z (mm)" : "Peak i, j, k", $"Peak {overlay.Name}", "KCC"];
+        IEnumerable<object> Row(Cluster cluster, int k) =>
+            [
+                k + 1,
+                Invariant($"{cluster.Voxels.Length:N0}"),
+                Invariant($"{cluster.CubicMillimetres:#,0.#}"),
+                Viewer.Button(Words.Coordinates(overlay.Space, cluster.Peak), cluster.Peak),
+                Invariant($"{cluster.PeakScore:G3}"),
+                Invariant($"{cluster.Kcc:0.00}"),
+            ];
+        var shown = hasKcc ? columns.Length : columns.Length - 1;
+        var table = Html.Table(columns[..shown], clusters.Take(ListedClusters).Select((cluster, k) => Row(cluster, k).Take(shown)));
+        var cut = clusters.Length > ListedClusters ? Invariant($"These are the largest {ListedClusters} of {clusters.Length:N0} clusters. ") : "";
+        var kcc = hasKcc ? "KCC is Kendall's concordance of the voxels' courses; noise gives one over their number." : "";
+        return new(
+            title,
+            $"""
+            {note}
+            {Viewer.Draw(overlay, [.. clusters.Select(cluster => cluster.Peak)])}
+            {(clusters.IsEmpty ? default : Html.Of($"""<div id="clusters">{table}</div><p class="note">{cut}{kcc}</p>"""))}
+            """
+        );
+    }
+
+    /// <summary>Why the map is empty, and what to check; null for a map that is not.</summary>
+    public static Section? WhyEmpty(Overlay overlay, BrainMap map, string reason, params IEnumerable<string> checks)
+    {
+        var best = Best(map);
+        var z = map.Z.IsEmpty
+            ? ""
+            : Invariant($" The strongest voxel, at {Words.Place(overlay.Space, overlay.Mask.PositionOf(best))}, has z = {map.Z[best]:0.0}.");
+        return map.ActiveCount > 0
+            ? null
+            : new(
+                "Why the map is empty",
+                $"""
+                <p>{reason}{z} That does not prove that nothing responds. If you expected a result:</p>
+                <ul>{Html.Each(checks, check => $"<li>{check}</li>")}</ul>
+                """
+            );
+    }
+
+    /// <summary>The voxel that comes nearest to being active.</summary>
+    public static int Best(BrainMap map) =>
+        Enumerable.Range(0, map.Score.Length).MaxBy(voxel => map.Z.IsEmpty ? map.Score[voxel] : map.Z[voxel]);
+}

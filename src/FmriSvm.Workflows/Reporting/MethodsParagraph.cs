@@ -1,0 +1,59 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.Reports.Pages;
+
+namespace FmriSvm.Workflows.Reporting;
+
+/// <summary>The methods paragraph of a report, as it is written sentence by sentence. It lists the papers that it cites.</summary>
+internal sealed class MethodsParagraph
+{
+    private readonly List<string> sentences = [];
+    private readonly List<Citation> cited = [];
+
+    public void Say(FormattableString sentence)
+    {
+        sentences.Add(Invariant(sentence));
+        cited.AddRange(sentence.GetArguments().OfType<Citation>());
+    }
+
+    public void SayIf(bool applies, FormattableString sentence)
+    {
+        if (applies)
+        {
+            Say(sentence);
+        }
+    }
+
+    public void SayTest(Significance test)
+    {
+        SayIf(test.Correction == Correction.Fdr, $"Voxels were tested one-sided at a false discovery rate of {test.Alpha} ({Citation.Fdr}).");
+        SayIf(test.Correction == Correction.Bonferroni, $"Voxels were tested one-sided at p < {test.Alpha} with Bonferroni's correction.");
+        SayIf(test.Correction == Correction.None, $"Voxels were tested one-sided at p < {test.Alpha}, uncorrected.");
+    }
+
+    /// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
+    public Section ToSection(JsonObject summary)
+    {
+        string[] recorded = ["parameters", "measures", "runs", "inputs"];
+        return new(
+            "Methods",
+            $"""
+            <p class="methods">{string.Join(' ', sentences)}</p>
+            <ul class="references">{Html.Each(cited.Select(paper => paper.Full).Distinct().Order(StringComparer.Ordinal), paper => $"<li>{paper}</li>")}</ul>
+            <details><summary>Every parameter and input</summary>
+            {Html.Table(["Name", "Value"], recorded.SelectMany(key => Rows(key, summary[key])))}
+            </details>
+            """
+        );
+    }
+
+    private static IEnumerable<object[]> Rows(string name, JsonNode? node) =>
+        node switch
+        {
+            null or JsonArray { Count: 0 } => [],
+            JsonObject parts => parts.SelectMany(part => Rows($"{name}.{part.Key}", part.Value)),
+            JsonArray items when items[0] is JsonValue => [[name, string.Join(", ", items)]],
+            JsonArray items => items.SelectMany((item, k) => Rows(Invariant($"{name}.{k + 1}"), item)),
+            _ => [[name, node.ToString()]],
+        };
+}
