@@ -1,3 +1,4 @@
+using FmriSvm.Experiments.Benchmarks;
 using FmriSvm.Experiments.Decoding;
 using FmriSvm.Experiments.Diffusion;
 using FmriSvm.Experiments.Groups;
@@ -33,5 +34,19 @@ internal static class Catalogue
         new("group", "A simulated study from raw scans to group maps", GroupStudy.Run),
         new("solver", "Agreement with LIBSVM", SolverAgreement.Run),
         new("solver problems", "Writes those problems as LIBSVM files", OracleProblem.WriteAll, InAll: false),
+        new(
+            "bench",
+            "Speed and memory: the three parts below",
+            Bench.Of(SolverBenchmark.Run, MapBenchmark.Run, StepBenchmark.Run),
+            InAll: false
+        ),
+        new("bench solver", "The solver beside LIBSVM", Bench.Of(SolverBenchmark.Run), InAll: false),
+        new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
+        new(
+            "bench steps",
+            "Preprocessing, decoding and the matrix back ends",
+            Bench.Of(StepBenchmark.Run),
+            InAll: false
+        ),
     ];
 }

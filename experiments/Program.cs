@@ -1,4 +1,5 @@
 using System.CommandLine;
+using FmriSvm.Experiments.Benchmarks;
 
 namespace FmriSvm.Experiments;
 
@@ -9,6 +10,12 @@ internal static class Program
 
     public static int Run(string[] args, TextWriter output, TextWriter error)
     {
+        if (args is [StepBenchmark.Flag, .. var workload])
+        {
+            StepBenchmark.RunOne(workload, output);
+            return 0;
+        }
+
         var name = new Argument<string[]>("NAME")
         {
             Description = "The experiment, or `all`.",

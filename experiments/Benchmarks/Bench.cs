@@ -23,7 +23,9 @@ internal sealed class Bench : IDisposable
         laboratory =>
         {
             using var bench = new Bench(laboratory);
-            laboratory.Publish(new("bench-machine", "The machine of the benchmarks.", ["part", "value"], [.. Machine(laboratory)]));
+            laboratory.Publish(
+                new("bench-machine", "The machine of the benchmarks.", ["part", "value"], [.. Machine(laboratory)])
+            );
             Array.ForEach(parts, part => part(bench));
         };
 
@@ -33,9 +35,21 @@ internal sealed class Bench : IDisposable
 
     private static IEnumerable<object?[]> Machine(Laboratory laboratory) =>
         [
-            ["processor", File.Exists("/proc/cpuinfo") ? File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[^1] : $"{RuntimeInformation.ProcessArchitecture}"],
+            [
+                "processor",
+                File.Exists("/proc/cpuinfo")
+                    ? File.ReadLines("/proc/cpuinfo")
+                        .FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
+                        ?.Split(": ")[^1]
+                    : $"{RuntimeInformation.ProcessArchitecture}",
+            ],
             ["threads", Invariant($"{laboratory.Execution.Threads}")],
-            ["vectors", Vector512.IsHardwareAccelerated ? "512 bits" : Vector256.IsHardwareAccelerated ? "256 bits" : "128 bits"],
+            [
+                "vectors",
+                Vector512.IsHardwareAccelerated ? "512 bits"
+                : Vector256.IsHardwareAccelerated ? "256 bits"
+                : "128 bits",
+            ],
             ["memory", Invariant($"{GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1e9:0} GB")],
             ["system", RuntimeInformation.OSDescription],
             ["runtime", RuntimeInformation.FrameworkDescription],
@@ -46,11 +60,25 @@ internal sealed class Bench : IDisposable
         const string Project = "src/FmriSvm.Cli";
         if (!Directory.Exists(Project))
         {
-            throw new InvalidInputException("Run the benchmark from the root of the checkout: it publishes the tool from there.");
+            throw new InvalidInputException(
+                "Run the benchmark from the root of the checkout: it publishes the tool from there."
+            );
         }
 
         Say("publishing the tool");
-        Timed.Program("dotnet", "publish", Project, "--use-current-runtime", "--no-self-contained", "-p:RunAnalyzers=false", "--disable-build-servers", "--artifacts-path", this["artifacts"], "--output", this["tool"]);
+        Timed.Program(
+            "dotnet",
+            "publish",
+            Project,
+            "--use-current-runtime",
+            "--no-self-contained",
+            "-p:RunAnalyzers=false",
+            "--disable-build-servers",
+            "--artifacts-path",
+            this["artifacts"],
+            "--output",
+            this["tool"]
+        );
         return this["tool/fmrisvm"];
     }
 }

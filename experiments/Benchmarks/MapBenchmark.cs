@@ -18,33 +18,79 @@ internal sealed class MapBenchmark(Bench bench)
     private void Run()
     {
         var template = Path.Combine(bench.Laboratory.Data, "templates", "mni152_2009a_sym_brainmask_2mm.nii.gz");
-        var brain = File.Exists(template) && ImageFile.Open(template) is var file && file.ReadVolume() is var values
-            ? new Mask(file.Space.Grid, offset => values[offset] > 0)
-            : Phantoms.Brain;
+        var brain =
+            File.Exists(template) && ImageFile.Open(template) is var file && file.ReadVolume() is var values
+                ? new Mask(file.Space.Grid, offset => values[offset] > 0)
+                : Phantoms.BrainOf(236_000);
         var phantom = Save(Phantoms.WholeBrain(brain, Volumes, 1, bench.Laboratory.Execution), "a whole brain");
         var ours = Timed.Median(5, () => Map());
         var dice = Dice("map/active.nii.gz", phantom);
         var (floor, reported) = (Timed.Median(3, () => Timed.Work(Inflate)), Timed.Median(3, () => Map(report: true)));
         var peer = Nilearn();
         object?[] Row(string work, Timed timed, double? ratio, string target, bool? met, double? overlap = null) =>
-            [work, timed.Seconds, timed.Gigabytes, ratio, overlap, target, met switch { null => "", true => "met", false => "missed" }];
+            [
+                work,
+                timed.Seconds,
+                timed.Gigabytes,
+                ratio,
+                overlap,
+                target,
+                met switch
+                {
+                    null => "",
+                    true => "met",
+                    false => "missed",
+                },
+            ];
         List<object?[]> rows =
         [
-            Row(Invariant($"map {brain.Count} voxels x {Volumes} volumes"), ours, null, "1 GB", ours.Gigabytes < 1, dice),
+            Row(
+                Invariant($"map {brain.Count} voxels x {Volumes} volumes"),
+                ours,
+                null,
+                "1 GB",
+                ours.Gigabytes < 1,
+                dice
+            ),
             peer is null
                 ? ["nilearn", null, null, null, null, "4 times ours", "skipped: no python3 with nilearn"]
-                : Row("nilearn", peer, peer.Seconds / ours.Seconds, "4 times ours", peer.Seconds >= 4 * ours.Seconds, Dice("nilearn.nii.gz", phantom)),
+                : Row(
+                    "nilearn",
+                    peer,
+                    peer.Seconds / ours.Seconds,
+                    "4 times ours",
+                    peer.Seconds >= 4 * ours.Seconds,
+                    Dice("nilearn.nii.gz", phantom)
+                ),
             Row("inflating the input alone", floor, floor.Seconds / ours.Seconds, "", null),
-            Row("map with the report", reported, reported.Seconds / ours.Seconds, "2 s more", reported.Seconds - ours.Seconds < 2),
+            Row(
+                "map with the report",
+                reported,
+                reported.Seconds / ours.Seconds,
+                "2 s more",
+                reported.Seconds - ours.Seconds < 2
+            ),
         ];
 
         foreach (var (mask, volumes) in new[] { (brain, 10 * Volumes), (Phantoms.BrainOf(10 * brain.Count), Volumes) })
         {
             var work = Invariant($"map {mask.Count} voxels x {volumes} volumes");
             var large = Save(Phantoms.WholeBrain(mask, volumes, 1, bench.Laboratory.Execution), work);
-            var (timed, limit) = (Map(), (1.5 * sizeof(float) * mask.Count * volumes / 1e9) + (0.7 * mask.Count / 250_000));
+            var (timed, limit) = (
+                Map(),
+                (1.5 * sizeof(float) * mask.Count * volumes / 1e9) + (0.7 * mask.Count / 250_000)
+            );
             var ratio = timed.Seconds / ours.Seconds;
-            rows.Add(Row(work, timed, ratio, Invariant($"12 times; {limit:0.0} GB"), ratio <= 12 && timed.Gigabytes <= limit, Dice("map/active.nii.gz", large)));
+            rows.Add(
+                Row(
+                    work,
+                    timed,
+                    ratio,
+                    Invariant($"12 times; {limit:0.0} GB"),
+                    ratio <= 12 && timed.Gigabytes <= limit,
+                    Dice("map/active.nii.gz", large)
+                )
+            );
         }
 
         var slice = Save(Phantoms.Create("task", 1, Execution.Sequential), "a slice");
@@ -56,7 +102,15 @@ internal sealed class MapBenchmark(Bench bench)
                 "bench-map",
                 "Whole commands on simulated int16 .nii.gz scans that are zero outside the mask, with the default method and no report unless it is named.\n"
                     + "Medians of 3 to 9 runs; the tenfold scans ran once. The ratio is to the first row's time, and Dice is against the truth.",
-                ["work", new("seconds", "0.00"), new("gigabytes", "0.00"), new("ratio", "0.00"), new("dice", "0.000"), "target", "verdict"],
+                [
+                    "work",
+                    new("seconds", "0.00"),
+                    new("gigabytes", "0.00"),
+                    new("ratio", "0.00"),
+                    new("dice", "0.000"),
+                    "target",
+                    "verdict",
+                ],
                 [.. rows]
             )
         );
@@ -67,7 +121,11 @@ internal sealed class MapBenchmark(Bench bench)
     {
         bench.Say(work);
         var (mask, run, space) = (phantom.Study.Mask, phantom.Study.Runs[0], new ImageSpace(phantom.Study.Mask.Grid));
-        NiftiWriter.WriteInt16(bench["bold.nii.gz"], VolumeSequence.Of("bold", space, mask, run.Series), run.Timing.RepetitionTime);
+        NiftiWriter.WriteInt16(
+            bench["bold.nii.gz"],
+            VolumeSequence.Of("bold", space, mask, run.Series),
+            run.Timing.RepetitionTime
+        );
         NiftiWriter.WriteLabels(bench["mask.nii.gz"], space, mask, _ => true);
         EventTable.Write(bench["events.tsv"], run.Events);
         return (mask, phantom.Truth);
@@ -77,8 +135,17 @@ internal sealed class MapBenchmark(Bench bench)
         Timed.Program(
             bench.Tool,
             [
-                "map", bench["bold.nii.gz"], "--events", bench["events.tsv"], "--mask", bench["mask.nii.gz"], "--out", bench["map"],
-                "--threads", Invariant($"{bench.Laboratory.Execution.Threads}"), .. report ? Array.Empty<string>() : ["--no-report"],
+                "map",
+                bench["bold.nii.gz"],
+                "--events",
+                bench["events.tsv"],
+                "--mask",
+                bench["mask.nii.gz"],
+                "--out",
+                bench["map"],
+                "--threads",
+                Invariant($"{bench.Laboratory.Execution.Threads}"),
+                .. report ? Array.Empty<string>() : ["--no-report"],
             ]
         );
 
@@ -87,7 +154,9 @@ internal sealed class MapBenchmark(Bench bench)
         const string Probe = "import importlib.util as u; print(u.find_spec('nilearn') is not None)";
         bench.Say("nilearn");
         return Timed.Find("python3") is { } python && Timed.Program(python, "-c", Probe).Out.Trim() == "True"
-            ? Timed.Median(3, () => Timed.Program(python, Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_glm.py"), bench[""]))
+            ? Timed.Median(3, () =>
+                Timed.Program(python, Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_glm.py"), bench[""])
+            )
             : null;
     }
 
@@ -108,8 +177,12 @@ internal sealed class MapBenchmark(Bench bench)
     {
         (string Name, double Start)[] stages =
         [
-            .. run.Error.Split('\n').Where(line => line.StartsWith('[')).Select(line => line[1..].Split(" s] "))
-                .Select(parts => (parts[1].Trim(), double.Parse(parts[0], CultureInfo.InvariantCulture))).Prepend(("Opening the files", 0)),
+            .. run
+                .Error.Split('\n')
+                .Where(line => line.StartsWith('['))
+                .Select(line => line[1..].Split(" s] "))
+                .Select(parts => (parts[1].Trim(), double.Parse(parts[0], CultureInfo.InvariantCulture)))
+                .Prepend(("Opening the files", 0)),
         ];
         var ends = stages.Skip(1).Select(stage => stage.Start).Append(run.Seconds);
         bench.Laboratory.Publish(

@@ -15,7 +15,15 @@ internal static partial class SolverBenchmark
                 "bench-solver",
                 "Seconds beside LIBSVM, which has one thread; ours are medians of 3 runs. In-process rows leave out both sides' reading of files.\n"
                     + "One-class rows train and score; two-class rows train. Agreement is the share of equal labels, or 1 less the objectives' relative difference.",
-                ["work", new("seconds", "0.000"), new("libsvm_seconds", "0.0"), new("ratio", "0.0"), "target", new("agreement", "0.000000"), "verdict"],
+                [
+                    "work",
+                    new("seconds", "0.000"),
+                    new("libsvm_seconds", "0.0"),
+                    new("ratio", "0.0"),
+                    "target",
+                    new("agreement", "0.000000"),
+                    "verdict",
+                ],
                 [
                     .. OneClass(bench, SolverProblem.Voxels(59_000, execution), 100, commandTarget: 25),
                     .. OneClass(bench, SolverProblem.Voxels(236_000, execution), 300, commandTarget: null),
@@ -34,15 +42,26 @@ internal static partial class SolverBenchmark
         var (seconds, solution) = Solve(bench, work, problem);
         var (data, model, output) = (bench["data"], bench["model"], bench["labels"]);
         double Commands(string train, string predict, params string[][] verbs) =>
-            Timed.Program(train, [.. verbs[0], .. problem.Options, data, model]).Seconds + Timed.Program(predict, [.. verbs[1], data, model, output]).Seconds;
+            Timed.Program(train, [.. verbs[0], .. problem.Options, data, model]).Seconds
+            + Timed.Program(predict, [.. verbs[1], data, model, output]).Seconds;
         bool[] Inliers() => [.. File.ReadLines(output).Select(line => line == "1")];
 
         var (peer, theirs) = HasLibSvm ? (Commands("svm-train", "svm-predict", [], []), Inliers()) : (double.NaN, []);
-        double Equal(IEnumerable<bool> ours) => HasLibSvm ? ours.Zip(theirs).Average(pair => pair.First == pair.Second ? 1.0 : 0) : double.NaN;
-        yield return Row($"{work}, in process", seconds, peer - (2 * Reading(bench, problem)), target, Equal(solution.DecisionValues.Select(f => f > 0)), LeastEqualLabels);
+        double Equal(IEnumerable<bool> ours) =>
+            HasLibSvm ? ours.Zip(theirs).Average(pair => pair.First == pair.Second ? 1.0 : 0) : double.NaN;
+        yield return Row(
+            $"{work}, in process",
+            seconds,
+            peer - (2 * Reading(bench, problem)),
+            target,
+            Equal(solution.DecisionValues.Select(f => f > 0)),
+            LeastEqualLabels
+        );
         if (commandTarget is { } whole)
         {
-            var commands = Timed.Median(3, () => new(Commands(bench.Tool, bench.Tool, ["svm", "train"], ["svm", "predict"])));
+            var commands = Timed.Median(3, () =>
+                new(Commands(bench.Tool, bench.Tool, ["svm", "train"], ["svm", "predict"]))
+            );
             yield return Row($"{work}, commands", commands.Seconds, peer, whole, Equal(Inliers()), LeastEqualLabels);
         }
     }
@@ -57,16 +76,23 @@ internal static partial class SolverBenchmark
         }
 
         // svm-train creates the model file once it has solved the problem, so the time until then leaves out the writing.
-var started = DateTime.UtcNow;
-using var watcher = new FileSystemWatcher(bench[""], "model") { EnableRaisingEvents = true };
-var solved = new TaskCompletionSource<DateTime>();
-watcher.Created += (_, _) => solved.TrySetResult(DateTime.UtcNow);
-var peer = Timed.Program("svm-train", [.. problem.Options[1..], bench["data"], bench["model"]]);
-var objective = double.Parse(Objective().Match(peer.Out).Groups[1].Value, CultureInfo.InvariantCulture);
+        var started = DateTime.UtcNow;
+        using var watcher = new FileSystemWatcher(bench[""], "model") { EnableRaisingEvents = true };
+        var solved = new TaskCompletionSource<DateTime>();
+        watcher.Created += (_, _) => solved.TrySetResult(DateTime.UtcNow);
+        var peer = Timed.Program("svm-train", [.. problem.Options[1..], bench["data"], bench["model"]]);
+        var objective = double.Parse(Objective().Match(peer.Out).Groups[1].Value, CultureInfo.InvariantCulture);
 
         // LIBSVM prints six decimals.
         var difference = Math.Max(0, Math.Abs(solution.Status.Objective - objective) - 5e-7) / Math.Abs(objective);
-        return Row($"{work}, in process", seconds, (solved.Task.Result - started).TotalSeconds - Reading(bench, problem), target, 1 - difference, 1 - 1e-4);
+        return Row(
+            $"{work}, in process",
+            seconds,
+            (solved.Task.Result - started).TotalSeconds - Reading(bench, problem),
+            target,
+            1 - difference,
+            1 - 1e-4
+        );
     }
 
     private static bool HasLibSvm => Timed.Find("svm-train") is not null;
@@ -82,12 +108,31 @@ var objective = double.Parse(Objective().Match(peer.Out).Groups[1].Value, Cultur
 
     /// <summary>svm-train's time to read the data: a classifier with this tolerance stops before its first step.</summary>
     private static double Reading(Bench bench, SolverProblem problem) =>
-        HasLibSvm ? Timed.Program("svm-train", [.. problem.Options, "-s", "0", "-e", "1e9", bench["data"], bench["empty"]]).Seconds : double.NaN;
+        HasLibSvm
+            ? Timed
+                .Program("svm-train", [.. problem.Options, "-s", "0", "-e", "1e9", bench["data"], bench["empty"]])
+                .Seconds
+            : double.NaN;
 
-    private static object?[] Row(string work, double seconds, double peer, int target, double agreement, double leastAgreement) =>
+    private static object?[] Row(
+        string work,
+        double seconds,
+        double peer,
+        int target,
+        double agreement,
+        double leastAgreement
+    ) =>
         [
-            work, seconds, peer, peer / seconds, target, agreement,
-            double.IsNaN(peer) ? "skipped: no svm-train" : agreement < leastAgreement ? "answers differ" : peer / seconds >= target ? "met" : "missed",
+            work,
+            seconds,
+            peer,
+            peer / seconds,
+            target,
+            agreement,
+            double.IsNaN(peer) ? "skipped: no svm-train"
+            : agreement < leastAgreement ? "answers differ"
+            : peer / seconds >= target ? "met"
+            : "missed",
         ];
 
     [GeneratedRegex(@"obj = (-?[0-9.]+)")]

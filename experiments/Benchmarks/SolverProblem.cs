@@ -17,20 +17,30 @@ internal sealed record SolverProblem(Matrix Features, Kernel Kernel, ImmutableAr
 {
     private const double Nu = 0.1;
 
-    public DualProblem Dual => Positive.IsEmpty ? DualProblem.OneClass(Features.RowCount, Nu) : DualProblem.TwoClass(Positive, [.. Positive.Select(_ => 1.0)]);
+    public DualProblem Dual =>
+        Positive.IsEmpty
+            ? DualProblem.OneClass(Features.RowCount, Nu)
+            : DualProblem.TwoClass(Positive, [.. Positive.Select(_ => 1.0)]);
 
     /// <summary>svm-train's options.</summary>
     public string[] Options =>
-        Invariant($"-q -m 2000 {(Positive.IsEmpty ? Invariant($"-s 2 -n {Nu}") : "-s 0")} {(Kernel is RbfKernel rbf ? Invariant($"-g {rbf.Gamma}") : "-t 0")}").Split(' ');
+        Invariant(
+                $"-q -m 2000 {(Positive.IsEmpty ? Invariant($"-s 2 -n {Nu}") : "-s 0")} {(Kernel is RbfKernel rbf ? Invariant($"-g {rbf.Gamma}") : "-t 0")}"
+            )
+            .Split(' ');
 
     /// <summary>The 2016 paper's five task features of a simulated brain.</summary>
     public static SolverProblem Voxels(int count, Execution execution)
     {
-        var radius = Math.Cbrt(3 * count / (4 * Math.PI)) + 0.2;
-        var side = (int)(2 * radius) + 2;
-        var study = Phantoms.WholeBrain(Regions.Ellipsoid((side, side, side), (radius, radius, radius), 2).Where(voxel => voxel < count), 100, 1, execution).Study;
+        var study = Phantoms
+            .WholeBrain(Phantoms.BrainOf(count + (count / 100)).Where(voxel => voxel < count), 100, 1, execution)
+            .Study;
         var features = new FeatureTable(CleanStudy.Of(study, execution), execution).Scaled(FeatureSets.Song2016(study));
-        return new(Matrix.Create(features.RowCount, features.ColumnCount, (i, k) => Math.Round(features[i, k], 6)), new RbfKernel(0.2), []);
+        return new(
+            Matrix.Create(features.RowCount, features.ColumnCount, (i, k) => Math.Round(features[i, k], 6)),
+            new RbfKernel(0.2),
+            []
+        );
     }
 
     /// <summary>Two unit Gaussians whose means are a given distance apart. The RBF kernel has γ = 1 / features.</summary>
@@ -38,7 +48,9 @@ internal sealed record SolverProblem(Matrix Features, Kernel Kernel, ImmutableAr
     {
         var (random, shift) = (new SplitMix64(1), distance / 2 / Math.Sqrt(features));
         return new(
-            Matrix.Create(count, features, (i, _) => Math.Round(random.NextGaussian() + (i % 2 == 0 ? shift : -shift), 6)),
+            Matrix.Create(count, features, (i, _) =>
+                Math.Round(random.NextGaussian() + (i % 2 == 0 ? shift : -shift), 6)
+            ),
             linear ? new LinearKernel() : new RbfKernel(1.0 / features),
             [.. Enumerable.Range(0, count).Select(i => i % 2 == 0)]
         );
@@ -46,7 +58,9 @@ internal sealed record SolverProblem(Matrix Features, Kernel Kernel, ImmutableAr
 
     /// <summary>From the features to a decision value for every point.</summary>
     public DualSolution Solve(Execution execution) =>
-        DualSolver.For(new(Kernel, PointSet.FromRows(Features)), new() { CacheMegabytes = 2000 }, execution).Solve(Dual, execution);
+        DualSolver
+            .For(new(Kernel, PointSet.FromRows(Features)), new() { CacheMegabytes = 2000 }, execution)
+            .Solve(Dual, execution);
 
     public void Write(string path)
     {

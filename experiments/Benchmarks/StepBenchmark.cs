@@ -24,14 +24,28 @@ internal static class StepBenchmark
 
     private static readonly string[] Backends = ["managed", "openblas", "mkl"];
 
-    private sealed record Workload(string Name, Func<Execution, Action> Prepare, double? Seconds = null, double? Gigabytes = null, int Repeats = 1);
+    private sealed record Workload(
+        string Name,
+        Func<Execution, Action> Prepare,
+        double? Seconds = null,
+        double? Gigabytes = null,
+        int Repeats = 1
+    );
 
     public static void Run(Bench bench) =>
         bench.Laboratory.Publish(
             new(
                 "bench-steps",
                 "Steps on simulated data in memory. The peak memory includes the data; short steps are medians of 3 to 9 runs.",
-                ["work", "backend", new("seconds", "0.00"), new("gigabytes", "0.00"), new("target_seconds", "0.0"), new("target_gigabytes", "0.0"), "verdict"],
+                [
+                    "work",
+                    "backend",
+                    new("seconds", "0.00"),
+                    new("gigabytes", "0.00"),
+                    new("target_seconds", "0.0"),
+                    new("target_gigabytes", "0.0"),
+                    "verdict",
+                ],
                 [
                     .. from entry in Workloads.Index()
                     from backend in entry.Item.Seconds is null ? Backends : Backends[..1]
@@ -44,7 +58,9 @@ internal static class StepBenchmark
     public static void RunOne(string[] args, TextWriter output)
     {
         var workload = Workloads[int.Parse(args[0], CultureInfo.InvariantCulture)];
-        var work = workload.Prepare(new() { Backend = Backend.Choose(args[1]), Threads = int.Parse(args[2], CultureInfo.InvariantCulture) });
+        var work = workload.Prepare(
+            new() { Backend = Backend.Choose(args[1]), Threads = int.Parse(args[2], CultureInfo.InvariantCulture) }
+        );
         output.Write(Invariant($"{Timed.Median(workload.Repeats, () => Timed.Work(work)).Seconds}"));
     }
 
@@ -61,9 +77,19 @@ internal static class StepBenchmark
             return [workload.Name, backend, null, null, null, null, "skipped: no library"];
         }
 
-        var run = Timed.Program("dotnet", typeof(StepBenchmark).Assembly.Location, Flag, Invariant($"{number}"), backend, Invariant($"{bench.Laboratory.Execution.Threads}"));
+        var run = Timed.Program(
+            "dotnet",
+            typeof(StepBenchmark).Assembly.Location,
+            Flag,
+            Invariant($"{number}"),
+            backend,
+            Invariant($"{bench.Laboratory.Execution.Threads}")
+        );
         var seconds = double.Parse(run.Out, CultureInfo.InvariantCulture);
-        var verdict = workload.Seconds is null ? "" : seconds > workload.Seconds || run.Gigabytes > workload.Gigabytes ? "missed" : "met";
+        var verdict =
+            workload.Seconds is null ? ""
+            : seconds > workload.Seconds || run.Gigabytes > workload.Gigabytes ? "missed"
+            : "met";
         return [workload.Name, backend, seconds, run.Gigabytes, workload.Seconds, workload.Gigabytes, verdict];
     }
 }

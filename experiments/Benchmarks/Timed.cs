@@ -19,9 +19,14 @@ internal sealed record Timed(double Seconds, double Gigabytes = double.NaN, stri
     public static Timed Program(string program, params string[] args)
     {
         var clock = Stopwatch.StartNew();
-        using var process = Process.Start(new ProcessStartInfo(program, args) { RedirectStandardOutput = true, RedirectStandardError = true })
-            ?? throw new IOException($"{program} did not start.");
-        var (output, error, peak) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync(), 0L);
+        using var process = Process.Start(
+            new ProcessStartInfo(program, args) { RedirectStandardOutput = true, RedirectStandardError = true }
+        ) ?? throw new IOException($"{program} did not start.");
+        var (output, error, peak) = (
+            process.StandardOutput.ReadToEndAsync(),
+            process.StandardError.ReadToEndAsync(),
+            0L
+        );
         while (!process.WaitForExit(PollMilliseconds))
         {
             peak = Math.Max(peak, PeakBytes(process));
@@ -33,11 +38,15 @@ internal sealed record Timed(double Seconds, double Gigabytes = double.NaN, stri
     }
 
     /// <summary>The repeat of median time.</summary>
-    public static Timed Median(int repeats, Func<Timed> run) => Enumerable.Range(0, repeats).Select(_ => run()).OrderBy(timed => timed.Seconds).ElementAt(repeats / 2);
+    public static Timed Median(int repeats, Func<Timed> run) =>
+        Enumerable.Range(0, repeats).Select(_ => run()).OrderBy(timed => timed.Seconds).ElementAt(repeats / 2);
 
     /// <summary>The program's full path; null if it is not on the PATH.</summary>
     public static string? Find(string program) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists);
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, program))
+            .FirstOrDefault(File.Exists);
 
     private static long PeakBytes(Process process)
     {

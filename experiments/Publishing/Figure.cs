@@ -26,6 +26,16 @@ internal static partial class Figure
         LinePattern.Dotted,
     ];
 
+    private static readonly MarkerShape[] Shapes =
+    [
+        MarkerShape.OpenCircle,
+        MarkerShape.OpenSquare,
+        MarkerShape.OpenTriangleUp,
+        MarkerShape.Eks,
+        MarkerShape.OpenDiamond,
+        MarkerShape.Cross,
+    ];
+
     public static Plot Create(string title, string xLabel, string yLabel)
     {
         InterFont.Register();
@@ -41,7 +51,7 @@ internal static partial class Figure
         return plot;
     }
 
-    /// <summary>Adds a line with the next colour and dash, so that lines which coincide both show.</summary>
+    /// <summary>Adds a line with the next colour, and the next dash or marker, so that lines which coincide both show.</summary>
     public static Plot Line(
         this Plot plot,
         string label,
@@ -55,9 +65,10 @@ internal static partial class Figure
         (line.LegendText, line.LineWidth, line.MarkerSize, line.LinePattern) = (
             label,
             2,
-            markers ? 6 : 0,
-            Patterns[index % Patterns.Length]
+            markers ? 9 : 0,
+            markers ? LinePattern.Solid : Patterns[index % Patterns.Length]
         );
+        line.MarkerShape = Shapes[index % Shapes.Length];
         return plot;
     }
 

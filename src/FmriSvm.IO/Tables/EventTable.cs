@@ -124,6 +124,14 @@ public sealed record EventTable(
             );
     }
 
+    /// <summary>Writes events as a BIDS table.</summary>
+    public static void Write(string path, IEnumerable<TaskEvent> events) =>
+        TableWriter.Write(
+            path,
+            ["onset", "duration", "trial_type"],
+            events.Select(e => new object[] { e.Onset, e.Duration, e.Condition })
+        );
+
     private static string?[] Conditions(Table table, EventOptions options)
     {
         var column = options.ConditionColumn is { } name ? table.Column(name) : table.Find("trial_type");

@@ -21,7 +21,10 @@ public sealed record RegionCourse(
     public static ImmutableArray<RegionCourse> Of(Study study, IEnumerable<ImmutableArray<int>> regions)
     {
         var filters = RunDesign.Of(study).Select(design => new RunFilter(design)).ToArray();
-        bool[] censored = [.. study.Runs.SelectMany(run => Enumerable.Range(0, run.Series.Length).Select(run.Censored.Contains))];
+        bool[] censored =
+        [
+            .. study.Runs.SelectMany(run => Enumerable.Range(0, run.Series.Length).Select(run.Censored.Contains)),
+        ];
         double[] Cleaned(double[][] runs) => [.. runs.SelectMany((run, r) => filters[r].Apply([.. run]))];
         ImmutableArray<double> Shown(double[] course, double scale) =>
             [.. course.Select((value, t) => censored[t] ? double.NaN : scale * value)];

@@ -48,7 +48,7 @@ public sealed record GroupIca
     }
 
     /// <summary>Finds the component whose course is most like the reference.</summary>
-    /// <param name="reduced">Each input's <see cref="Reduce"/> on the group's voxels, zero where it has none. It is read more than once.</param>
+    /// <param name="reduced">Each input's <see cref="Reduce(Study, Execution)"/> on the group's voxels, zero where it has none. It is read more than once.</param>
     /// <param name="correlation">The inputs' mean correlation with their references. Its product with a map is that of the map's course with them.</param>
     /// <param name="execution">How to run.</param>
     public GroupComponent Map(IEnumerable<TimeSeries> reduced, ImmutableArray<double> correlation, Execution execution)

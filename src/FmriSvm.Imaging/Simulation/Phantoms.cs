@@ -23,9 +23,7 @@ public static class Phantoms
         ),
         ("weak-strong", (seed, _) => WeakBesideStrong(seed).Phantom),
         ("networks", (seed, _) => Networks(seed)),
-        ("brain", (seed, execution) =>
-            WholeBrain(Regions.Ellipsoid((99, 117, 95), (36.5, 45, 34.3), 2), 200, seed, execution)
-        ),
+        ("brain", (seed, execution) => WholeBrain(BrainOf(236_000), 200, seed, execution)),
     ];
 
     /// <summary>The names.</summary>
@@ -45,6 +43,14 @@ public static class Phantoms
         var t = Blobs(mask, [4, 6, 9], 0.01, random);
         var noise = new Noise { Autocorrelation = 0.2 }.Create(mask, volumes, random.NextBits(), execution);
         return Signals.Task(mask, Signals.Blocks(20, volumes), t, noise, execution);
+    }
+
+    /// <summary>An ellipsoid of about this many voxels of 2 mm, with a brain's proportions and its share of the box.</summary>
+    internal static Mask BrainOf(int voxels)
+    {
+        var scale = Math.Cbrt(voxels / 236_000.0);
+        int Side(int of2Millimetres) => (int)Math.Round(scale * of2Millimetres);
+        return Regions.Ellipsoid((Side(99), Side(117), Side(95)), (36.5 * scale, 45 * scale, 34.3 * scale), 2);
     }
 
     /// <summary>Two blobs of 3% each, with t of 4 and 15; and which voxels are nearer to the weak one.</summary>

@@ -16,7 +16,7 @@ internal static class LaplacianForm
     public static Matrix<double> Of(WeightedGraph graph, Matrix g, Execution execution) =>
         execution
             .Map((g.RowCount + BlockVertices - 1) / BlockVertices, b => OfBlock(graph, g, b * BlockVertices))
-            .Aggregate((sum, part) => sum + part);
+            .Aggregate(CreateMatrix.Dense<double>(g.ColumnCount, g.ColumnCount), (sum, part) => sum + part);
 
     private static Matrix<double> OfBlock(WeightedGraph graph, Matrix g, int start)
     {

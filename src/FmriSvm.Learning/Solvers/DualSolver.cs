@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Solvers;
 

@@ -48,7 +48,15 @@ internal sealed class Mosaic
         int[] sizes = [grid.SizeX, grid.SizeY, grid.SizeZ];
         int[] strides = [1, grid.SizeX, grid.SizeX * grid.SizeY];
         double Cosine(int own, int world) => Component(steps[own], world) / steps[own].Length;
-        int[][] orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
+        int[][] orders =
+        [
+            [0, 1, 2],
+            [0, 2, 1],
+            [1, 0, 2],
+            [1, 2, 0],
+            [2, 0, 1],
+            [2, 1, 0],
+        ];
         var nearest = orders.MaxBy(order => order.Select((own, world) => Math.Abs(Cosine(own, world))).Sum()) ?? [];
         VoxelAxis Along(int own, int world)
         {
@@ -56,13 +64,22 @@ internal sealed class Mosaic
             var margin = world == 2 ? 0 : sizes[own] / 20;
             var (first, last) = (Math.Max(0, used.Min() - margin), Math.Min(sizes[own] - 1, used.Max() + margin));
             var rising = Enumerable.Range(first, last - first + 1);
-            return new(own, world, strides[own], steps[own].Length, [.. Cosine(own, world) > 0 ? rising : rising.Reverse()]);
+            return new(
+                own,
+                world,
+                strides[own],
+                steps[own].Length,
+                [.. Cosine(own, world) > 0 ? rising : rising.Reverse()]
+            );
         }
 
         return [.. nearest.Select(Along)];
     }
 
-    private static double Component(Position place, int world) => world == 0 ? place.X : world == 1 ? place.Y : place.Z;
+    private static double Component(Position place, int world) =>
+        world == 0 ? place.X
+        : world == 1 ? place.Y
+        : place.Z;
 
     private Html Tile(int slice)
     {
@@ -78,10 +95,16 @@ internal sealed class Mosaic
         var grid = overlay.Mask.Grid;
         var middle = Component(grid.Affine.Apply(grid.VoxelAt(Offset(width / 2, height / 2))), through.World);
         var (left, place, right) = overlay.Space.IsOriented
-            ? ("LP"[across.World..][..1], Invariant($"{"xyz"[through.World]} = {Math.Round(middle, 1, MidpointRounding.AwayFromZero) + 0}"), "RA"[across.World..][..1])
+            ? (
+                "LP"[across.World..][..1],
+                Invariant($"{"xyz"[through.World]} = {Math.Round(middle, 1, MidpointRounding.AwayFromZero) + 0}"),
+                "RA"[across.World..][..1]
+            )
             : ("", Invariant($"{"ijk"[through.Own]} = {slice}"), "");
         return $"""
-            <figure><img alt="The slice at {place}" style="aspect-ratio:{width * across.Step / (height * up.Step):0.###}" src="{Png.Address(Png.Encode(pixels, width))}">
+            <figure><img alt="The slice at {place}" style="aspect-ratio:{width
+                * across.Step
+                / (height * up.Step):0.###}" src="{Png.Address(Png.Encode(pixels, width))}">
             <figcaption><b>{left}</b> {place} <b>{right}</b></figcaption></figure>
             """;
     }
@@ -93,6 +116,9 @@ internal sealed class Mosaic
     /// <param name="Indices">The voxels to show, in the order in which the world's coordinate rises.</param>
     private sealed record VoxelAxis(int Own, int World, int Stride, double Step, int[] Indices)
     {
-        public int Of(VoxelIndex voxel) => Own == 0 ? voxel.X : Own == 1 ? voxel.Y : voxel.Z;
+        public int Of(VoxelIndex voxel) =>
+            Own == 0 ? voxel.X
+            : Own == 1 ? voxel.Y
+            : voxel.Z;
     }
 }

@@ -40,7 +40,11 @@ internal sealed class Overlay
         byte Level(int voxel)
         {
             var share = high > low ? Math.Min(1, (Size(values[voxel]) - low) / (high - low)) : 1;
-            return (byte)(!drawn[voxel] ? 0 : signed && values[voxel] < 0 ? 127 - (126 * share) : 128 + (127 * share));
+            return (byte)(
+                !drawn[voxel] ? 0
+                : signed && values[voxel] < 0 ? 127 - (126 * share)
+                : 128 + (127 * share)
+            );
         }
 
         (Levels, Values, Grey) = (mask.Unmask(Level), mask.Unmask(voxel => (float)values[voxel]), Shades(mean, mask));
@@ -68,7 +72,9 @@ internal sealed class Overlay
         static Html Colour(int stop) => $"rgb({Palette[stop].Red} {Palette[stop].Green} {Palette[stop].Blue})";
         static Html Bar(double from, double to, int stop) =>
             $"""<span class="scale">{from:G3} <i style="background:linear-gradient(90deg,{Colour(stop)},{Colour(stop + 1)})"></i> {to:G3}</span>""";
-        return double.IsNaN(low) ? default : Html.Of($"{Name}: {(signed ? Bar(-high, -low, 1) : default)} {Bar(low, high, 3)}");
+        return double.IsNaN(low)
+            ? default
+            : Html.Of($"{Name}: {(signed ? Bar(-high, -low, 1) : default)} {Bar(low, high, 3)}");
     }
 
     /// <summary>Writes a voxel's red, green and blue.</summary>
@@ -78,7 +84,11 @@ internal sealed class Overlay
         var (from, to) = level < 128 ? (Palette[1], Palette[2]) : (Palette[3], Palette[4]);
         byte Blend(int a, int b) =>
             level == 0 ? Grey[offset] : (byte)(a + ((b - a) * (level - from.Level) / (to.Level - from.Level)));
-        (pixel[0], pixel[1], pixel[2]) = (Blend(from.Red, to.Red), Blend(from.Green, to.Green), Blend(from.Blue, to.Blue));
+        (pixel[0], pixel[1], pixel[2]) = (
+            Blend(from.Red, to.Red),
+            Blend(from.Green, to.Green),
+            Blend(from.Blue, to.Blue)
+        );
     }
 
     /// <summary>Black is zero and the mask's brightest values are light grey. Centred data show no anatomy, so the mask stands in.</summary>
@@ -89,7 +99,9 @@ internal sealed class Overlay
         Array.Sort(inside);
         var bright = inside[(int)(0.99 * inside.Length)];
         return inside[inside.Length / 20] > 0
-            ? ImmutableArray.CreateRange(mean, value => value > 0 ? (byte)Math.Min(255, Light * value / bright) : (byte)0)
+            ? ImmutableArray.CreateRange(mean, value =>
+                value > 0 ? (byte)Math.Min(255, Light * value / bright) : (byte)0
+            )
             : mask.Unmask(_ => (byte)(Light / 2));
     }
 }

@@ -24,8 +24,12 @@ internal static class Viewer
                 <div id="viewer" hidden><div class="screen"><canvas></canvas></div><output></output></div>
                 {legend}
                 <details id="slices" open><summary>Slices</summary>{mosaic}</details>
-                <script type="application/json" id="volumes">{Html.Trusted(Volumes(overlay, peaks).ToJsonString())}</script>
-                <script>/* NiiVue. Copyright (c) 2021, Niivue. BSD 2-Clause License. */{Asset.Read("niivue.js")}</script>
+                <script type="application/json" id="volumes">{Html.Trusted(
+                    Volumes(overlay, peaks).ToJsonString()
+                )}</script>
+                <script>/* NiiVue. Copyright (c) 2021, Niivue. BSD 2-Clause License. */{Asset.Read(
+                    "niivue.js"
+                )}</script>
                 <script type="module">{Asset.Read("viewer.js")}</script>
                 """
             );
@@ -38,7 +42,8 @@ internal static class Viewer
     /// <summary>The default JSON encoder escapes &lt;, so no name can end the script element.</summary>
     private static JsonObject Volumes(Overlay overlay, IReadOnlyList<Position> peaks)
     {
-        static JsonArray Numbers(params IEnumerable<double> values) => [.. values.Select(value => JsonValue.Create(value))];
+        static JsonArray Numbers(params IEnumerable<double> values) =>
+            [.. values.Select(value => JsonValue.Create(value))];
         var (grid, (x, y, z)) = (overlay.Space.Grid, overlay.Space.Grid.VoxelSize);
         return new()
         {
@@ -48,7 +53,9 @@ internal static class Viewer
             ["oriented"] = overlay.Space.IsOriented,
             ["start"] = peaks is [var first, ..] ? Numbers(first.X, first.Y, first.Z) : null,
             ["name"] = overlay.Name,
-            ["palette"] = new JsonArray([.. Overlay.Palette.Select(stop => Numbers(stop.Level, stop.Red, stop.Green, stop.Blue))]),
+            ["palette"] = new JsonArray([
+                .. Overlay.Palette.Select(stop => Numbers(stop.Level, stop.Red, stop.Green, stop.Blue)),
+            ]),
             ["grey"] = Packed(overlay.Grey.AsSpan()),
             ["levels"] = Packed(overlay.Levels.AsSpan()),
             ["values"] = Packed(MemoryMarshal.AsBytes(overlay.Values.AsSpan())),

@@ -13,7 +13,14 @@ internal readonly record struct Axis(double Low, double High, string Label = "")
         {
             var least = Math.Max((High - Low) / 5, Whole ? 1 : 0);
             var power = Math.Pow(10, Math.Floor(Math.Log10(least)));
-            var step = power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+            var step =
+                power
+                * (
+                    least <= power ? 1
+                    : least <= 2 * power ? 2
+                    : least <= 5 * power ? 5
+                    : 10
+                );
             var first = Math.Ceiling(Low / step);
             return Enumerable
                 .Range(0, (int)(Math.Floor((High / step) + 1e-9) - first) + 1)

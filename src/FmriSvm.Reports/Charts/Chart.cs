@@ -69,12 +69,15 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
 
     public Html Draw()
     {
-        Html Column(double x) => $"""<text x="{X.Percent(x):0.##}%" y="100%" dy="16" text-anchor="middle">{x:G6}</text>""";
+        Html Column(double x) =>
+            $"""<text x="{X.Percent(x):0.##}%" y="100%" dy="16" text-anchor="middle">{x:G6}</text>""";
         Html Row(double y, double down) =>
             $"""<line x2="100%" y1="{down:0.##}%" y2="{down:0.##}%"/><text x="-6" y="{down:0.##}%" dy="4" text-anchor="end">{y:G4}</text>""";
         return $"""
             <figure class="chart">
-            <figcaption><b>{Title}</b> {Html.Each(Marks.Where(mark => mark.Name != ""), mark => $"""<span class="key {mark.Ink}">{mark.Name}</span>""")}</figcaption>
+            <figcaption><b>{Title}</b> {Html.Each(Marks.Where(mark => mark.Name != ""), mark =>
+                $"""<span class="key {mark.Ink}">{mark.Name}</span>"""
+            )}</figcaption>
             <svg role="img" aria-label="{Title}">
             {Html.Each(Y.Ticks, y => Row(y, 100 - Y.Percent(y)))}
             {Html.Each(X.Ticks, Column)}

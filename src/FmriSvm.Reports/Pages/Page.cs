@@ -38,7 +38,9 @@ internal sealed record Page(string Title, string Finding, IEnumerable<string> Wa
             {WarningList([.. Warnings])}
             </header>
             <main>
-            {Html.Each(Sections.OfType<Section>(), section => $"<section><h2>{section.Title}</h2>\n{section.Body}</section>")}
+            {Html.Each(Sections.OfType<Section>(), section =>
+                $"<section><h2>{section.Title}</h2>\n{section.Body}</section>"
+            )}
             </main>
             <footer>Made by fmrisvm {version}, a research tool that is not for clinical use.</footer>
             </body>
@@ -57,6 +59,8 @@ internal sealed record Page(string Title, string Finding, IEnumerable<string> Wa
                 : default;
         return warnings is []
             ? default
-            : Html.Of($"""<aside class="warnings"><h2>Warnings</h2>{List(warnings.Take(WarningsInView))}{rest}</aside>""");
+            : Html.Of(
+                $"""<aside class="warnings"><h2>Warnings</h2>{List(warnings.Take(WarningsInView))}{rest}</aside>"""
+            );
     }
 }

@@ -144,7 +144,12 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         );
         var volumes = shares.Select(share => cohort.Mask.Unmask(voxel => (float)share[voxel]).AsMemory());
         NiftiWriter.Write(folder["shares.nii.gz"], new("shares", cohort.Space, cohort.Maps.Count(), volumes), 0);
-        return map with { Warnings = map.Warnings.Add("Group ICA is no test: where nothing responds, it may mark an artefact such as residual motion. Check with --method glm.") };
+        return map with
+        {
+            Warnings = map.Warnings.Add(
+                "Group ICA is no test: where nothing responds, it may mark an artefact such as residual motion. Check with --method glm."
+            ),
+        };
     }
 
     private (BrainMap Map, NamedMaps Further) Fit(Cohort cohort, ResultFolder folder, Execution execution)

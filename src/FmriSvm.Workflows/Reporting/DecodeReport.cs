@@ -57,9 +57,15 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
         // Weights of opposite signs form no cluster together.
         var clusters =
             from sign in (int[])[1, -1]
-            from cluster in Cluster.FindAll(mask, new([.. values.Select((value, v) => drawn[v] && sign * value > 0)], sizes))
+            from cluster in Cluster.FindAll(
+                mask,
+                new([.. values.Select((value, v) => drawn[v] && sign * value > 0)], sizes)
+            )
             orderby cluster.Voxels.Length descending, cluster.PeakScore descending
-            select cluster with { PeakScore = sign * cluster.PeakScore };
+            select cluster with
+            {
+                PeakScore = sign * cluster.PeakScore,
+            };
         return MapSections.Map(
             "Weights",
             new Overlay(loaded.Space, loaded.Mean, mask, values, drawn, "weight", signed),
@@ -73,12 +79,19 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
 
     private Section Accuracy()
     {
-        var folds = new Chart("Each fold", new(0.4, validation.Folds.Length + 0.6, "Fold") { Whole = true }, new(0, 100))
+        var folds = new Chart(
+            "Each fold",
+            new(0.4, validation.Folds.Length + 0.6, "Fold") { Whole = true },
+            new(0, 100)
+        )
             .Bars("% correct", Ink.Blue, validation.Folds.Select(fold => 100 * fold.Accuracy))
             .Level("chance for equal classes", Ink.Orange, 100.0 / names.Length);
         var confusion = Html.Table(
             ["Actual condition", .. names.Select(name => $"taken for {name}")],
-            names.Select(object[] (name, actual) => [name, .. names.Select((_, predicted) => validation.Count(actual, predicted))])
+            names.Select(
+                object[] (name, actual) =>
+                    [name, .. names.Select((_, predicted) => validation.Count(actual, predicted))]
+            )
         );
         return new(
             "Accuracy",
@@ -92,37 +105,60 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
             result.Permutations is { } test
                 ? Html.Of(
                     $"""
-                    <p>With blocks exchanged within runs, {test.Permuted.Count(accuracy => accuracy >= test.Accuracy)} of {test.Permuted.Length} permutations do as well: p = {test.PValue:0.####}.</p>
-                    {Chart.Histogram("Accuracy under permutation", "% correct", "permutations", [.. test.Permuted.Select(share => 100 * share)], 100 * test.Accuracy).Rules("the real labels", Ink.Orange, 100 * test.Accuracy).Draw()}
+                    <p>With blocks exchanged within runs, {test.Permuted.Count(accuracy =>
+                        accuracy >= test.Accuracy
+                    )} of {test.Permuted.Length} permutations do as well: p = {test.PValue:0.####}.</p>
+                    {Chart.Histogram(
+                        "Accuracy under permutation",
+                        "% correct",
+                        "permutations",
+                        [.. test.Permuted.Select(share => 100 * share)],
+                        100 * test.Accuracy
+                    ).Rules("the real labels", Ink.Orange, 100 * test.Accuracy).Draw()}
                     """
                 )
-                : Html.Of($"<p>One shuffle of the labels scores {result.Shuffled.Accuracy:0.0%}. That is a control and no test: --permutations gives a p value.</p>")
+                : Html.Of(
+                    $"<p>One shuffle of the labels scores {result.Shuffled.Accuracy:0.0%}. That is a control and no test: --permutations gives a p value.</p>"
+                )
         );
 
     private MethodsParagraph Methods()
     {
         var text = new MethodsParagraph();
         text.SayData(job.Files, loaded);
-        text.Say($"Voxels were standardised within each run, and a volume belonged to the event {job.Delay} s before it.");
+        text.Say(
+            $"Voxels were standardised within each run, and a volume belonged to the event {job.Delay} s before it."
+        );
         text.SayIf(job.Files.Events.OnsetShift != 0, $"Onsets were shifted by {job.Files.Events.OnsetShift} s.");
         if (job.Method is KccaDecoding kcca)
         {
             var view = job.Stimuli switch
             {
-                PictureFolder pictures => Invariant($"the pictures' SIFT features in a vocabulary of {pictures.Words} words"),
+                PictureFolder pictures => Invariant(
+                    $"the pictures' SIFT features in a vocabulary of {pictures.Words} words"
+                ),
                 null => "their conditions",
                 _ => "the stimuli's features",
             };
             var kappa = kcca.Kappa is { } given ? Invariant($"κ = {given}") : "κ chosen inside each training set";
-            text.Say($"Volumes were classified as {Words.Quoted(names)} by kernel canonical correlation analysis ({Citation.Kcca}) between the volumes ({Summary.Describe(kcca.BrainKernel)} kernel) and {view} ({Summary.Describe(kcca.StimulusKernel)} kernel), with {kappa}.");
+            text.Say(
+                $"Volumes were classified as {Words.Quoted(names)} by kernel canonical correlation analysis ({Citation.Kcca}) between the volumes ({Summary.Describe(kcca.BrainKernel)} kernel) and {view} ({Summary.Describe(kcca.StimulusKernel)} kernel), with {kappa}."
+            );
         }
         else if (job.Method is SvmDecoding svm)
         {
-            text.Say($"Volumes were classified as {Words.Quoted(names)} by a linear SVM (C = {svm.Options.Cost}){(names.Length > 2 ? " for each pair, and a vote" : "")}.");
+            text.Say(
+                $"Volumes were classified as {Words.Quoted(names)} by a linear SVM (C = {svm.Options.Cost}){(names.Length > 2 ? " for each pair, and a vote" : "")}."
+            );
         }
 
-        text.Say($"Accuracy was cross-validated in {Words.Count(validation.Folds.Length, "fold")}, each leaving out one {(job.LeaveOut == LeaveOut.Blocks ? "block of each condition" : Summary.Describe(job.LeaveOut))}.");
-        text.SayIf(result.Permutations is not null, $"The p value comes from {Words.Count(job.Permutations, "permutation")} of the blocks within runs.");
+        text.Say(
+            $"Accuracy was cross-validated in {Words.Count(validation.Folds.Length, "fold")}, each leaving out one {(job.LeaveOut == LeaveOut.Blocks ? "block of each condition" : Summary.Describe(job.LeaveOut))}."
+        );
+        text.SayIf(
+            result.Permutations is not null,
+            $"The p value comes from {Words.Count(job.Permutations, "permutation")} of the blocks within runs."
+        );
         return text;
     }
 }

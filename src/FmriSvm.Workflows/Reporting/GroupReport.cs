@@ -21,7 +21,10 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
     public void Write(ResultFolder folder, ImmutableArray<float> mean, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var score = Tests ? "t" : job.Method == GroupMethod.Probability ? "mean probability" : "score";
+        var score =
+            Tests ? "t"
+            : job.Method == GroupMethod.Probability ? "mean probability"
+            : "score";
         var overlay = new Overlay(cohort.Space, mean, cohort.Mask, map.Score, map.Active, score);
         var page = new Page(
             $"A group of {Words.Count(cohort.Subjects.Length, "subject")}, combined by the method {summary["method"]}",
@@ -32,10 +35,15 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
                     overlay,
                     map,
                     Tests ? "No voxel passes the test."
-                        : job.Method == GroupMethod.Probability ? Invariant($"The mean probability is {map.Score.Max():0.00} at most, and must be above 0.5.")
+                        : job.Method == GroupMethod.Probability
+                            ? Invariant(
+                                $"The mean probability is {map.Score.Max():0.00} at most, and must be above 0.5."
+                            )
                         : "No region stands out in the component that is most like the references.",
                     "Check in each subject's own report that the heads lie in one place, and that the designs are right.",
-                    Tests ? "Add subjects, or smooth the scans so that their regions overlap more." : "Try --method glm, which adds up weak evidence across subjects."
+                    Tests
+                        ? "Add subjects, or smooth the scans so that their regions overlap more."
+                        : "Try --method glm, which adds up weak evidence across subjects."
                 ),
                 MapSections.Map("Map", overlay, result.Clusters),
                 Subjects(execution),
@@ -72,15 +80,27 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
                 .Each(one => one.Estimates(cohort.Mask, image), execution)
                 .Select(own =>
                     Array.ConvertAll(clusters, cluster =>
-                        cluster.Voxels.Where(v => own[v].IsPresent).Select(v => (double)own[v].Value).DefaultIfEmpty(double.NaN).Average()
+                        cluster
+                            .Voxels.Where(v => own[v].IsPresent)
+                            .Select(v => (double)own[v].Value)
+                            .DefaultIfEmpty(double.NaN)
+                            .Average()
                     )
                 )
                 .ToArray();
         Html Draw(int k)
         {
             var values = Array.ConvertAll(means, own => own[k]);
-            return new Chart(Invariant($"Cluster {k + 1}"), new(0.4, values.Length + 0.6, "Subject") { Whole = true }, Axis.Around([0, .. values]))
-                .Bars(question.Comparison is (_, var a, var b, true) ? $"{quantity}: “{a}” minus “{b}”" : quantity, Ink.Blue, values)
+            return new Chart(
+                Invariant($"Cluster {k + 1}"),
+                new(0.4, values.Length + 0.6, "Subject") { Whole = true },
+                Axis.Around([0, .. values])
+            )
+                .Bars(
+                    question.Comparison is (_, var a, var b, true) ? $"{quantity}: “{a}” minus “{b}”" : quantity,
+                    Ink.Blue,
+                    values
+                )
                 .Draw();
         }
 
@@ -93,36 +113,68 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
                 .. clusters.Select((_, k) => double.IsNaN(means[s][k]) ? "n/a" : Invariant($"{means[s][k]:G3}")),
             ];
         var table = Html.Table(
-            ["Subject", "Name", "Maps", .. question.Columns, .. clusters.Select((_, k) => Invariant($"Cluster {k + 1}"))],
+            [
+                "Subject",
+                "Name",
+                "Maps",
+                .. question.Columns,
+                .. clusters.Select((_, k) => Invariant($"Cluster {k + 1}")),
+            ],
             cohort.Subjects.Select(Row)
         );
-        var note = clusters is [] ? "" : "The clusters were chosen from the same data, so these values overstate the effect.";
-        return new("Subjects and design", $"""{Html.Each(Enumerable.Range(0, clusters.Length), Draw)}{table}<p class="note">{note}</p>""");
+        var note = clusters is []
+            ? ""
+            : "The clusters were chosen from the same data, so these values overstate the effect.";
+        return new(
+            "Subjects and design",
+            $"""{Html.Each(Enumerable.Range(0, clusters.Length), Draw)}{table}<p class="note">{note}</p>"""
+        );
     }
 
     private MethodsParagraph Methods()
     {
         var text = new MethodsParagraph();
-        text.Say($"With fmrisvm {Summary.Version}, {Words.Count(cohort.Maps.Count(), "map")} of {Words.Count(cohort.Subjects.Length, "subject")} (method: {Words.List(cohort.Maps.Select(one => one.Method).Distinct())}) were combined on the {Words.Count(cohort.Mask.Count, "voxel")} that at least {100 * job.LeastCoverage:0.#}% of the subjects had.");
-        text.SayIf(job.Method == GroupMethod.Probability, $"Probabilities were averaged over each subject's maps and then over subjects, and voxels above 0.5 were marked ({Citation.Song2016}). This is a vote, and controls no error rate.");
-        text.SayIf(job.Method == GroupMethod.Gica, $"The maps' principal components were joined in time and unmixed by FastICA into {map.Measures.GetValueOrDefault("components")} components ({Citation.GroupIca}). The one most like the references was cut at a probability of 0.5 in a mixture of two Gaussians. This controls no error rate.");
-        text.SayIf(job.Method == GroupMethod.Glm, $"Each subject's effect entered a mixed-effects model with its own variance, and the variance between subjects was estimated by restricted maximum likelihood.");
-        text.SayIf(job.Method == GroupMethod.Correlation, $"Each subject's correlation with the reference was transformed to Fisher's z and entered a linear model.");
+        text.Say(
+            $"With fmrisvm {Summary.Version}, {Words.Count(cohort.Maps.Count(), "map")} of {Words.Count(cohort.Subjects.Length, "subject")} (method: {Words.List(cohort.Maps.Select(one => one.Method).Distinct())}) were combined on the {Words.Count(cohort.Mask.Count, "voxel")} that at least {100 * job.LeastCoverage:0.#}% of the subjects had."
+        );
+        text.SayIf(
+            job.Method == GroupMethod.Probability,
+            $"Probabilities were averaged over each subject's maps and then over subjects, and voxels above 0.5 were marked ({Citation.Song2016}). This is a vote, and controls no error rate."
+        );
+        text.SayIf(
+            job.Method == GroupMethod.Gica,
+            $"The maps' principal components were joined in time and unmixed by FastICA into {map.Measures.GetValueOrDefault("components")} components ({Citation.GroupIca}). The one most like the references was cut at a probability of 0.5 in a mixture of two Gaussians. This controls no error rate."
+        );
+        text.SayIf(
+            job.Method == GroupMethod.Glm,
+            $"Each subject's effect entered a mixed-effects model with its own variance, and the variance between subjects was estimated by restricted maximum likelihood."
+        );
+        text.SayIf(
+            job.Method == GroupMethod.Correlation,
+            $"Each subject's correlation with the reference was transformed to Fisher's z and entered a linear model."
+        );
         if (!Tests)
         {
             return text;
         }
 
         var covariates = question.Covariates.IsEmpty ? "" : $", allowing for {Words.Quoted(question.Covariates)}";
-        text.SayIf(question.Comparison?.Paired == true, $"The model took each subject's difference between {Words.Quoted([question.Comparison?.A ?? "", question.Comparison?.B ?? ""])}.");
-        text.Say($"It asked which voxels are {Claim()}{covariates} ({map.Measures["degreesOfFreedom"]} degrees of freedom).");
+        text.SayIf(
+            question.Comparison?.Paired == true,
+            $"The model took each subject's difference between {Words.Quoted([question.Comparison?.A ?? "", question.Comparison?.B ?? ""])}."
+        );
+        text.Say(
+            $"It asked which voxels are {Claim()}{covariates} ({map.Measures["degreesOfFreedom"]} degrees of freedom)."
+        );
         if (job.Test.ByVoxel is { } test)
         {
             text.SayTest(test);
         }
         else
         {
-            text.Say($"Voxels were tested one-sided at a family-wise level of {job.Test.Alpha}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips.");
+            text.Say(
+                $"Voxels were tested one-sided at a family-wise level of {job.Test.Alpha}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips."
+            );
         }
 
         return text;

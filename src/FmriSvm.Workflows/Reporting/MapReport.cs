@@ -27,9 +27,19 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
     public void Write(ResultFolder folder, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var overlay = new Overlay(loaded.Space, loaded.Mean, study.Mask, map.Score, map.Active, method is Adaptive ? "log odds" : "score");
+        var overlay = new Overlay(
+            loaded.Space,
+            loaded.Mean,
+            study.Mask,
+            map.Score,
+            map.Active,
+            method is Adaptive ? "log odds" : "score"
+        );
         var task = study.Paradigm as TaskParadigm;
-        var marked = study.Paradigm is SeedParadigm ? "connected with the seed" : task is { Negative: true } ? "deactivated" : "active";
+        var marked =
+            study.Paradigm is SeedParadigm ? "connected with the seed"
+            : task is { Negative: true } ? "deactivated"
+            : "active";
         var page = new Page(
             $"{Words.Runs(job.Files)}, mapped by the method {method.Name}",
             MapSections.Finding(marked, map, result.Clusters, loaded.Space),
@@ -39,7 +49,9 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
                 MapSections.Map("Map", overlay, result.Clusters),
                 Courses(),
                 runs.Design(
-                    name => task is not null && (task.Conditions.IsEmpty || task.Conditions.Concat(task.Against).Contains(name)),
+                    name =>
+                        task is not null
+                        && (task.Conditions.IsEmpty || task.Conditions.Concat(task.Against).Contains(name)),
                     RegionCourse.Expected(study)
                 ),
                 map.Evidence is { } evidence ? Test(evidence) : null,
@@ -54,14 +66,24 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
     private static Section Test(Evidence evidence)
     {
         var chart = Chart
-            .Histogram("The best voxel for each reference", "Largest statistic in the mask", "made-up references", evidence.Surrogates, evidence.Observed)
+            .Histogram(
+                "The best voxel for each reference",
+                "Largest statistic in the mask",
+                "made-up references",
+                evidence.Surrogates,
+                evidence.Observed
+            )
             .Rules("threshold", Ink.Blue, evidence.Threshold)
             .Rules("the real reference", Ink.Orange, evidence.Observed);
         return new(
             "Evidence",
             $"""
-            <p>Of {evidence.Surrogates.Length} made-up references, {evidence.Surrogates.Count(value => value >= evidence.Observed)} fit some voxel as well as the real one does:
-            p = {evidence.P:0.###}, which {(evidence.Passes ? "passes" : "does not pass")} the test at {evidence.Alpha}.</p>
+            <p>Of {evidence.Surrogates.Length} made-up references, {evidence.Surrogates.Count(value =>
+                value >= evidence.Observed
+            )} fit some voxel as well as the real one does:
+            p = {evidence.P:0.###}, which {(
+                evidence.Passes ? "passes" : "does not pass"
+            )} the test at {evidence.Alpha}.</p>
             {chart.Draw()}
             """
         );
@@ -89,15 +111,28 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
     private Section Courses()
     {
         ImmutableArray<int>[] regions = result.Clusters.IsEmpty
-            ? [[MapSections.Best(map)]]
+            ?
+            [
+                [MapSections.Best(map)],
+            ]
             : [.. result.Clusters.Take(MapSections.MainClusters).Select(cluster => cluster.Voxels)];
         Html Draw((int Index, RegionCourse Item) numbered)
         {
             var (k, course) = numbered;
-            var name = result.Clusters.IsEmpty ? "The strongest voxel, which is not active" : Invariant($"Cluster {k + 1}");
+            var name = result.Clusters.IsEmpty
+                ? "The strongest voxel, which is not active"
+                : Invariant($"Cluster {k + 1}");
             var chart = runs.Over(name, Axis.Around([.. course.Values, .. course.Fitted]))
                 .Line(course.InPercent ? "signal, in % of its mean" : "signal", Ink.Blue, course.Values);
-            return (course.Fitted.IsEmpty ? chart : chart.Line(Invariant($"fitted reference, r = {course.Correlation:0.00}"), Ink.Orange, course.Fitted)).Draw();
+            return (
+                course.Fitted.IsEmpty
+                    ? chart
+                    : chart.Line(
+                        Invariant($"fitted reference, r = {course.Correlation:0.00}"),
+                        Ink.Orange,
+                        course.Fitted
+                    )
+            ).Draw();
         }
 
         return new(

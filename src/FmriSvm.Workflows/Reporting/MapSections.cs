@@ -22,7 +22,8 @@ internal static class MapSections
             return $"No voxel is {marked}.";
         }
 
-        var which = clusters.Length == 1 ? " that" : $"; the largest has {Words.Count(largest.Voxels.Length, "voxel")} and";
+        var which =
+            clusters.Length == 1 ? " that" : $"; the largest has {Words.Count(largest.Voxels.Length, "voxel")} and";
         return Invariant(
             $"{map.ActiveCount:N0} of {map.Active.Length:N0} voxels {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Words.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(space, largest.Peak)}."
         );
@@ -32,7 +33,15 @@ internal static class MapSections
     public static Section Map(string title, Overlay overlay, ImmutableArray<Cluster> clusters, Html note = default)
     {
         var hasKcc = clusters.Any(cluster => double.IsFinite(cluster.Kcc));
-        string[] columns = ["Cluster", "Voxels", "mm³", overlay.Space.IsOriented ? "Peak x, y, z (mm)" : "Peak i, j, k", $"Peak {overlay.Name}", "KCC"];
+        string[] columns =
+        [
+            "Cluster",
+            "Voxels",
+            "mm³",
+            overlay.Space.IsOriented ? "Peak x, y, z (mm)" : "Peak i, j, k",
+            $"Peak {overlay.Name}",
+            "KCC",
+        ];
         IEnumerable<object> Row(Cluster cluster, int k) =>
             [
                 k + 1,
@@ -43,15 +52,27 @@ internal static class MapSections
                 Invariant($"{cluster.Kcc:0.00}"),
             ];
         var shown = hasKcc ? columns.Length : columns.Length - 1;
-        var table = Html.Table(columns[..shown], clusters.Take(ListedClusters).Select((cluster, k) => Row(cluster, k).Take(shown)));
-        var cut = clusters.Length > ListedClusters ? Invariant($"These are the largest {ListedClusters} of {clusters.Length:N0} clusters. ") : "";
-        var kcc = hasKcc ? "KCC is Kendall's concordance of the voxels' courses; noise gives one over their number." : "";
+        var table = Html.Table(
+            columns[..shown],
+            clusters.Take(ListedClusters).Select((cluster, k) => Row(cluster, k).Take(shown))
+        );
+        var cut =
+            clusters.Length > ListedClusters
+                ? Invariant($"These are the largest {ListedClusters} of {clusters.Length:N0} clusters. ")
+                : "";
+        var kcc = hasKcc
+            ? "KCC is Kendall's concordance of the voxels' courses; noise gives one over their number."
+            : "";
         return new(
             title,
             $"""
             {note}
             {Viewer.Draw(overlay, [.. clusters.Select(cluster => cluster.Peak)])}
-            {(clusters.IsEmpty ? default : Html.Of($"""<div id="clusters">{table}</div><p class="note">{cut}{kcc}</p>"""))}
+            {(
+                clusters.IsEmpty
+                    ? default
+                    : Html.Of($"""<div id="clusters">{table}</div><p class="note">{cut}{kcc}</p>""")
+            )}
             """
         );
     }
@@ -62,7 +83,9 @@ internal static class MapSections
         var best = Best(map);
         var z = map.Z.IsEmpty
             ? ""
-            : Invariant($" The strongest voxel, at {Words.Place(overlay.Space, overlay.Mask.PositionOf(best))}, has z = {map.Z[best]:0.0}.");
+            : Invariant(
+                $" The strongest voxel, at {Words.Place(overlay.Space, overlay.Mask.PositionOf(best))}, has z = {map.Z[best]:0.0}."
+            );
         return map.ActiveCount > 0
             ? null
             : new(

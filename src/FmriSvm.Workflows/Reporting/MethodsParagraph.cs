@@ -26,8 +26,14 @@ internal sealed class MethodsParagraph
 
     public void SayTest(Significance test)
     {
-        SayIf(test.Correction == Correction.Fdr, $"Voxels were tested one-sided at a false discovery rate of {test.Alpha} ({Citation.Fdr}).");
-        SayIf(test.Correction == Correction.Bonferroni, $"Voxels were tested one-sided at p < {test.Alpha} with Bonferroni's correction.");
+        SayIf(
+            test.Correction == Correction.Fdr,
+            $"Voxels were tested one-sided at a false discovery rate of {test.Alpha} ({Citation.Fdr})."
+        );
+        SayIf(
+            test.Correction == Correction.Bonferroni,
+            $"Voxels were tested one-sided at p < {test.Alpha} with Bonferroni's correction."
+        );
         SayIf(test.Correction == Correction.None, $"Voxels were tested one-sided at p < {test.Alpha}, uncorrected.");
     }
 
@@ -39,7 +45,10 @@ internal sealed class MethodsParagraph
             "Methods",
             $"""
             <p class="methods">{string.Join(' ', sentences)}</p>
-            <ul class="references">{Html.Each(cited.Select(paper => paper.Full).Distinct().Order(StringComparer.Ordinal), paper => $"<li>{paper}</li>")}</ul>
+            <ul class="references">{Html.Each(
+                cited.Select(paper => paper.Full).Distinct().Order(StringComparer.Ordinal),
+                paper => $"<li>{paper}</li>"
+            )}</ul>
             <details><summary>Every parameter and input</summary>
             {Html.Table(["Name", "Value"], recorded.SelectMany(key => Rows(key, summary[key])))}
             </details>
@@ -52,8 +61,14 @@ internal sealed class MethodsParagraph
         {
             null or JsonArray { Count: 0 } => [],
             JsonObject parts => parts.SelectMany(part => Rows($"{name}.{part.Key}", part.Value)),
-            JsonArray items when items[0] is JsonValue => [[name, string.Join(", ", items)]],
+            JsonArray items when items[0] is JsonValue =>
+            [
+                [name, string.Join(", ", items)],
+            ],
             JsonArray items => items.SelectMany((item, k) => Rows(Invariant($"{name}.{k + 1}"), item)),
-            _ => [[name, node.ToString()]],
+            _ =>
+            [
+                [name, node.ToString()],
+            ],
         };
 }

@@ -34,19 +34,29 @@ internal sealed class RunSections(LoadedStudy loaded)
             .ThenBy(events => events.Key, StringComparer.Ordinal)
             .ToArray();
         double Volume(int r, double seconds) =>
-            Start(r) + Math.Clamp((seconds - runs[r].Timing.StartTime) / runs[r].Timing.RepetitionTime, 0, runs[r].Series.Length);
+            Start(r)
+            + Math.Clamp(
+                (seconds - runs[r].Timing.StartTime) / runs[r].Timing.RepetitionTime,
+                0,
+                runs[r].Series.Length
+            );
         var strips = Html.Each(conditions.Take(MostConditions), events =>
             Over($"{events.Key}: {Words.Count(events.Count(), "event")}", new(0, 1))
                 .Boxes(
                     "",
                     chosen(events.Key) ? Ink.Blue : Ink.Grey,
-                    events.Select(e => (Volume(e.Run, e.Event.Onset), Volume(e.Run, e.Event.Onset + e.Event.Duration), 0.0, 1.0))
+                    events.Select(e =>
+                        (Volume(e.Run, e.Event.Onset), Volume(e.Run, e.Event.Onset + e.Event.Duration), 0.0, 1.0)
+                    )
                 )
                 .DrawStrip()
         );
-        var more = conditions.Length > MostConditions
-            ? Html.Of($"""<p class="note">Not shown: {Words.Count(conditions.Length - MostConditions, "more condition")}.</p>""")
-            : default;
+        var more =
+            conditions.Length > MostConditions
+                ? Html.Of(
+                    $"""<p class="note">Not shown: {Words.Count(conditions.Length - MostConditions, "more condition")}.</p>"""
+                )
+                : default;
         var expected = reference.IsEmpty
             ? default
             : Over("The reference", Axis.Around(reference)).Line("expected response", Ink.Orange, reference).Draw();
@@ -59,7 +69,9 @@ internal sealed class RunSections(LoadedStudy loaded)
         double[] moves =
         [
             .. loaded.Runs.SelectMany(run =>
-                run.FramewiseDisplacement.IsEmpty ? Enumerable.Repeat(double.NaN, run.Volumes.Count) : run.FramewiseDisplacement
+                run.FramewiseDisplacement.IsEmpty
+                    ? Enumerable.Repeat(double.NaN, run.Volumes.Count)
+                    : run.FramewiseDisplacement
             ),
         ];
         if (moves.Where(double.IsFinite).ToArray() is not [_, ..] known)
@@ -67,7 +79,8 @@ internal sealed class RunSections(LoadedStudy loaded)
             return null;
         }
 
-        var chart = Over("Framewise displacement (mm)", Axis.Around([0, censorAbove ?? 0, .. known])).Line("", Ink.Blue, moves);
+        var chart = Over("Framewise displacement (mm)", Axis.Around([0, censorAbove ?? 0, .. known]))
+            .Line("", Ink.Blue, moves);
         chart = censorAbove is { } limit ? chart.Level("censored above", Ink.Orange, limit) : chart;
         RigidMotion[] motion = [.. loaded.Preprocessed.Motion.SelectMany(run => run)];
         Html Parameters(string title, int first, double scale)
@@ -86,7 +99,11 @@ internal sealed class RunSections(LoadedStudy loaded)
             "Motion",
             $"""
             <p>From one volume to the next, the head moved {known.Average():0.00} mm on average and {known.Max():0.00} mm at most.</p>
-            {chart.Draw()}{Parameters("Shifts (mm)", 0, 1)}{Parameters("Rotations (degrees)", 3, double.RadiansToDegrees(1))}
+            {chart.Draw()}{Parameters("Shifts (mm)", 0, 1)}{Parameters(
+                "Rotations (degrees)",
+                3,
+                double.RadiansToDegrees(1)
+            )}
             """
         );
     }
@@ -98,7 +115,9 @@ internal sealed class RunSections(LoadedStudy loaded)
             : new(
                 "Normalisation",
                 $"""
-                <img alt="The scan under the template's contours" src="{Png.Address(File.ReadAllBytes(folder["normalization.png"]))}">
+                <img alt="The scan under the template's contours" src="{Png.Address(
+                    File.ReadAllBytes(folder["normalization.png"])
+                )}">
                 <p class="note">The scan should fill the template's orange outline. Blue follows the template's brightest tissue.</p>
                 """
             );

@@ -24,7 +24,10 @@ internal static class Words
     {
         var voxel = space.Grid.Affine.Nearest(place);
         double[] parts = space.IsOriented ? [place.X, place.Y, place.Z] : [voxel.X, voxel.Y, voxel.Z];
-        return string.Join(", ", parts.Select(part => Invariant($"{Math.Round(part, 1, MidpointRounding.AwayFromZero) + 0}")));
+        return string.Join(
+            ", ",
+            parts.Select(part => Invariant($"{Math.Round(part, 1, MidpointRounding.AwayFromZero) + 0}"))
+        );
     }
 
     public static string Place(ImageSpace space, Position place) =>

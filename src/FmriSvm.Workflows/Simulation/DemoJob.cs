@@ -38,9 +38,18 @@ public sealed record DemoJob
     {
         using var folder = ResultFolder.Open(path, "demo");
         execution.Begin("Simulating a scan");
-        var phantom = new GroupPhantom(new(48, 58, 46), new(Millimetres, Millimetres, Millimetres), Volumes, RandomSeed);
+        var phantom = new GroupPhantom(
+            new(48, 58, 46),
+            new(Millimetres, Millimetres, Millimetres),
+            Volumes,
+            RandomSeed
+        );
         var volumes = phantom.Scan(subject: 0, GroupActivity.Task, run: 0).Volumes;
-        NiftiWriter.WriteInt16(folder["bold.nii.gz"], new("demo", new(phantom.Grid), Volumes, volumes), GroupPhantom.Timing.RepetitionTime);
+        NiftiWriter.WriteInt16(
+            folder["bold.nii.gz"],
+            new("demo", new(phantom.Grid), Volumes, volumes),
+            GroupPhantom.Timing.RepetitionTime
+        );
         TableWriter.Write(
             folder["events.tsv"],
             ["onset", "duration", "trial_type"],

@@ -35,11 +35,7 @@ public sealed record SimulateJob(string Name)
         }
         else
         {
-            TableWriter.Write(
-                folder["events.tsv"],
-                ["onset", "duration", "trial_type"],
-                run.Events.Select(block => new object[] { block.Onset, block.Duration, block.Condition })
-            );
+            EventTable.Write(folder["events.tsv"], run.Events);
         }
 
         if (!run.Regressor.IsEmpty)

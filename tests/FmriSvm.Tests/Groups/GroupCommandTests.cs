@@ -32,14 +32,22 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
         double[] Terms(int voxel)
         {
             // Without an effect, τ² is where Σ w²b² falls to Σ w.
-            var (b, v) = (Array.ConvertAll(effects, map => (double)map[voxel]), Array.ConvertAll(variances, map => (double)map[voxel]));
-            double Slope(double between) => b.Select((effect, s) => Math.Pow(effect / (v[s] + between), 2) - (1 / (v[s] + between))).Sum();
+            var (b, v) = (
+                Array.ConvertAll(effects, map => (double)map[voxel]),
+                Array.ConvertAll(variances, map => (double)map[voxel])
+            );
+            double Slope(double between) =>
+                b.Select((effect, s) => Math.Pow(effect / (v[s] + between), 2) - (1 / (v[s] + between))).Sum();
             var between = Slope(0) > 0 ? Bisection.FindRoot(Slope, 0, 100, 1e-10, 200) : 0;
-            return [.. b.Select((effect, s) => effect / (v[s] + between) / Math.Sqrt(v.Sum(own => 1 / (own + between))))];
+            return
+            [
+                .. b.Select((effect, s) => effect / (v[s] + between) / Math.Sqrt(v.Sum(own => 1 / (own + between)))),
+            ];
         }
 
         var terms = Enumerable.Range(0, Blobs.Mask.Count).Select(Terms).ToArray();
-        double Score(double[] voxel, int signs) => voxel.Select((term, s) => ((signs >> s) & 1) == 1 ? -term : term).Sum();
+        double Score(double[] voxel, int signs) =>
+            voxel.Select((term, s) => ((signs >> s) & 1) == 1 ? -term : term).Sum();
         double[] largest = [.. Enumerable.Range(0, 64).Select(signs => terms.Max(voxel => Score(voxel, signs)))];
 
         var group = Group([.. subjects.Responding, "--method", "glm", "--correction", "sign-flip"]);

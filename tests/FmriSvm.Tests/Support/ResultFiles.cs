@@ -33,11 +33,7 @@ internal sealed record ResultFiles(string Folder)
             run.Timing.RepetitionTime
         );
         NiftiWriter.WriteLabels(files["mask.nii"], space, study.Mask, _ => true);
-        TableWriter.Write(
-            files["events.tsv"],
-            ["onset", "duration", "trial_type"],
-            run.Events.Select(e => new object[] { e.Onset, e.Duration, e.Condition })
-        );
+        EventTable.Write(files["events.tsv"], run.Events);
         return [files["bold.nii"], "--events", files["events.tsv"], "--mask", files["mask.nii"]];
     }
 
