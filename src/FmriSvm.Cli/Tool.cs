@@ -52,6 +52,7 @@ internal static class Tool
             DecodeCommand.Create(terminal),
             PreprocessCommand.Create(terminal),
             GroupCommand.Create(terminal),
+            BidsCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             SimulateCommand.Create(terminal),
             new Command("svm", "Trains, applies and scales SVMs, with LIBSVM's options and files."),

@@ -29,6 +29,9 @@ internal sealed class ExecutionOptions(Command command)
     public static ulong? ToSeed(string text) =>
         ulong.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null;
 
+    /// <summary>The threads that the user asked for, if any.</summary>
+    public int? Threads(ParseResult parsed) => parsed.GetValue(threads);
+
     public ulong RandomSeed(ParseResult parsed) => parsed.GetValue(seed) ?? 1;
 
     /// <summary>A back end that was asked for is named in the progress, since auto may fall back on the managed code.</summary>

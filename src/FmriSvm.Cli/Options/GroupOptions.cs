@@ -4,9 +4,11 @@ using FmriSvm.Workflows.Groups;
 namespace FmriSvm.Cli.Options;
 
 /// <summary>The method of a group analysis, and the question that it answers.</summary>
-internal sealed class GroupOptions(Command command)
+/// <param name="command">The command.</param>
+/// <param name="prefix">Goes before the names that a map's options have too.</param>
+internal sealed class GroupOptions(Command command, string prefix = "")
 {
-    private readonly Option<GroupMethod?> method = command.Choice<GroupMethod>("--method", "[default: probability]");
+    private readonly Option<GroupMethod?> method = command.Choice<GroupMethod>($"--{prefix}method", "How the subjects are combined. [default: probability]");
     private readonly Option<string?> participants = command.Text(
         "--participants",
         "FILE",
@@ -28,19 +30,19 @@ internal sealed class GroupOptions(Command command)
         "COLUMN",
         "Columns to allow for: numbers or categories."
     );
-    private readonly Option<bool> negative = command.Flag("--negative", "Tests for being below zero.");
+    private readonly Option<bool> negative = command.Flag($"--{prefix}negative", "Tests for being below zero.");
     private readonly Option<GroupCorrection?> correction = command.Choice<GroupCorrection>(
-        "--correction",
+        $"--{prefix}correction",
         "glm and correlation: how to allow for many voxels. [default: fdr]"
     );
-    private readonly Option<double?> alpha = command.Number("--alpha", "P", "The level of the test. [default: 0.05]");
+    private readonly Option<double?> alpha = command.Number($"--{prefix}alpha", "P", "The level of the test. [default: 0.05]");
     private readonly Option<int?> flips = command.Count(
         "--flips",
         "N",
         "The most patterns of signs for sign-flip. [default: 2000]"
     );
     private readonly Option<int?> components = command.Count(
-        "--components",
+        $"--{prefix}components",
         "N",
         "The components of gica. [default: 5]"
     );
@@ -49,6 +51,8 @@ internal sealed class GroupOptions(Command command)
         "SHARE",
         "The share of subjects that must have a voxel. [default: 0.5]"
     );
+
+    public bool NamesMethod(ParseResult parsed) => parsed.Has(method);
 
     public GroupJob Apply(ParseResult parsed, GroupJob job) =>
         job with

@@ -30,7 +30,7 @@ public sealed record Cluster(
     public static ImmutableArray<Cluster> FindAll(Mask mask, BrainMap map) =>
         [
             .. from voxels in mask.Neighbours.Components(map.Active)
-            let peak = voxels.MaxBy(voxel => map.Score[voxel])
+            let peak = PeakOf(voxels, mask, map.Score)
             orderby voxels.Length descending, map.Score[peak] descending
             select new Cluster(
                 voxels,
@@ -40,4 +40,13 @@ public sealed record Cluster(
                 double.NaN
             ),
         ];
+
+    /// <summary>Where several voxels share the highest score, as probabilities of 1 do, the peak is the one nearest their middle.</summary>
+    private static int PeakOf(ImmutableArray<int> voxels, Mask mask, ImmutableArray<double> score)
+    {
+        var highest = voxels.Max(voxel => score[voxel]);
+        int[] tied = [.. voxels.Where(voxel => score[voxel].Equals(highest))];
+        var middle = 1.0 / tied.Length * tied.Select(mask.PositionOf).Aggregate((a, b) => a + b);
+        return tied.MinBy(voxel => (mask.PositionOf(voxel) - middle).Length);
+    }
 }

@@ -50,7 +50,7 @@ public sealed class Realignment
                         Fault(fit) is { } fault
                             ? throw new RegistrationFailedException(
                                 Invariant(
-                                    $"Realignment failed at volume {t} (counted from 0): {fault}. Look at that volume and the first."
+                                    $"Realignment failed at volume {t} (counted from 0): {fault}. Look at that volume and the first; --dummy-volumes passes over a bad start."
                                 )
                             )
                             : RigidMotion.Of(fit.Transform, grid.Centre())

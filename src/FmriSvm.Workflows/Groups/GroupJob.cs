@@ -69,13 +69,12 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>What the caller knows against the maps. It joins the result's warnings.</summary>
     internal ImmutableArray<string> Doubts { get; init; } = [];
 
+    internal bool NeedsTest => Question.UsesColumns || Question.Negative || Test != new GroupTest();
+
     /// <summary>Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds.</summary>
     public MapResult Run(string outputFolder, Execution execution)
     {
-        if (
-            Method is GroupMethod.Probability or GroupMethod.Gica
-            && (Question.UsesColumns || Question.Negative || Test != new GroupTest())
-        )
+        if (NeedsTest && Method is GroupMethod.Probability or GroupMethod.Gica)
         {
             throw new InvalidInputException(
                 "Comparisons, slopes, covariates, --negative and corrections need --method glm or --method correlation."

@@ -1,0 +1,135 @@
+using System.CommandLine;
+using FmriSvm.Cli.Options;
+using FmriSvm.Workflows.Bids;
+using FmriSvm.Workflows.Groups;
+
+namespace FmriSvm.Cli.Commands;
+
+/// <summary>`fmrisvm bids`, the BIDS App.</summary>
+internal sealed class BidsCommand
+{
+    private readonly Terminal terminal;
+    private readonly ExampleCommand command = new(
+        "bids",
+        "Maps every subject of a BIDS data set, raw or from fMRIPrep, or combines them. A rerun skips what is finished and unchanged.",
+        "fmrisvm bids study study/derivatives/fmrisvm participant --realign --normalize mni.nii.gz --voxel-size 3 --jobs 4",
+        "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --task motor --slurm --submit",
+        "fmrisvm bids study results group --group-method glm --compare group patient control"
+    );
+
+    private readonly Argument<string[]> dataset;
+    private readonly Argument<string[]> output;
+    private readonly Argument<string[]> level;
+    private readonly Option<string[]> participants;
+    private readonly Option<string[]> sessions;
+    private readonly Option<string[]> tasks;
+    private readonly Option<string?> fmriprep;
+    private readonly Option<string?> space;
+    private readonly Option<int?> jobs;
+    private readonly Option<bool> slurm;
+    private readonly Option<bool> submit;
+    private readonly Option<string[]> resources;
+    private readonly MapOptions map;
+    private readonly GroupOptions group;
+
+    private BidsCommand(Terminal terminal)
+    {
+        this.terminal = terminal;
+        dataset = command.Paths("BIDS_DIR", "The data set: raw, or fMRIPrep's results.", several: false);
+        output = command.Paths("OUT_DIR", "The derivative data set to write; created if missing.", several: false);
+        level = command.Paths("LEVEL", "participant or group.", several: false);
+        participants = command.Texts("--participant-label", "ID", "The subjects, with or without sub-. [default: all]");
+        participants.Aliases.Add("--participant_label");
+        sessions = command.Texts("--session-label", "ID", "The sessions. Each is mapped apart. [default: all]");
+        tasks = command.Texts("--task", "NAME", "The tasks. Each is mapped apart. [default: all]");
+        fmriprep = command.Text("--fmriprep", "DIR", "Takes runs, masks and confounds from fMRIPrep's results, and events from BIDS_DIR.");
+        space = command.Text("--space", "NAME", "fMRIPrep's output space, such as T1w or MNI152NLin6Asym:res-2. [default: its template]");
+        jobs = command.Count("--jobs", "N", "The subjects to map at once. [default: 1; with --slurm, all]");
+        slurm = command.Flag("--slurm", "Maps nothing, and writes a SLURM job array over the subjects and a group job that waits for it.");
+        submit = command.Flag("--submit", "Submits the jobs of --slurm.");
+        resources = command.Texts("--slurm-option", "NAME=VALUE", "Options of sbatch without their dashes, such as partition=short mem=8G.");
+        map = new(command);
+        group = new(command, prefix: "group-");
+        command.SetAction(Run);
+    }
+
+    public static Command Create(Terminal terminal) => new BidsCommand(terminal).command;
+
+    private int Run(ParseResult parsed)
+    {
+        var folder = parsed.GetRequiredValue(output)[0];
+        var selection = new BidsSelection(parsed.GetRequiredValue(dataset)[0])
+        {
+            Fmriprep = parsed.GetValue(fmriprep),
+            Space = parsed.GetValue(space),
+            Participants = [.. parsed.GetValue(participants) ?? []],
+            Sessions = [.. parsed.GetValue(sessions) ?? []],
+            Tasks = [.. parsed.GetValue(tasks) ?? []],
+        };
+        var (mapping, execution) = (map.Job(parsed, [], terminal), map.Running.Execution(parsed, terminal));
+        var subjects = new ParticipantLevel(selection, mapping) { Jobs = parsed.GetValue(jobs) ?? 1 };
+        var together = new GroupLevel(
+            selection,
+            group.Apply(parsed, new GroupJob([]) { RandomSeed = map.Running.RandomSeed(parsed), Report = mapping.Report })
+        )
+        {
+            ChooseMethod = !group.NamesMethod(parsed),
+            Expected = mapping,
+        };
+        return (parsed.GetRequiredValue(level)[0], parsed.GetValue(slurm)) switch
+        {
+            (not ("participant" or "group") and var other, _) => throw new InvalidInputException($"The level must be participant or group, and is '{other}'."),
+            (_, false) when parsed.Has(submit) || parsed.Has(resources) => throw new InvalidInputException("--submit and --slurm-option need --slurm."),
+            ("participant", false) => Conclude(subjects.Run(folder, execution), folder),
+            ("group", false) => Conclude(together.Run(folder, execution), folder),
+            ("participant", true) => Queue(parsed, selection.Dataset, folder, subjects.Prepare(folder)),
+            _ => throw new InvalidInputException("--slurm goes with the participant level, and writes the group job too."),
+        };
+    }
+
+    private int Queue(ParseResult parsed, string input, string folder, ImmutableArray<string> subjects)
+    {
+        Option[] ours = [participants, jobs, slurm, submit, resources];
+        var given = command.Options.Except(ours).Where(parsed.Has).ToArray();
+        var script = new SlurmScripts(input, folder, subjects)
+        {
+            Options = [.. given.SelectMany(option => (parsed.GetResult(option)?.Tokens ?? []).Select(token => token.Value).Prepend(option.Name))],
+            Resources = [.. parsed.GetValue(resources) ?? []],
+            AtOnce = parsed.GetValue(jobs),
+            Threads = map.Running.Threads(parsed),
+        }.Write();
+        if (parsed.GetValue(submit))
+        {
+            terminal.Out.Write(SlurmScripts.Submit(script));
+        }
+        else
+        {
+            terminal.Out.WriteLine($"To submit the jobs: bash {SlurmScripts.Quote(script)}");
+        }
+
+        return ExitCode.Done;
+    }
+
+    /// <summary>The exit code is that of the gravest outcome: a bug, then bad or missing input, then a failure to converge.</summary>
+    private int Conclude(BidsResult result, string folder)
+    {
+        terminal.Warn(result.Warnings);
+        foreach (var outcome in result.Maps)
+        {
+            terminal.Warn(outcome.Reused ? [] : outcome.Warnings.Select(warning => $"{outcome.Name}: {warning}"));
+            var failed = outcome.Status is BidsStatus.Failed or BidsStatus.NotRegistered or BidsStatus.Crashed;
+            (failed ? terminal.Error : terminal.Out).WriteLine(
+                $"{(failed ? "error: " : "")}{outcome.Name}: {outcome.Message}{(outcome.Reused ? " (unchanged, so skipped)" : "")}"
+            );
+        }
+
+        bool Any(params BidsStatus[] statuses) => result.Maps.Any(outcome => statuses.Contains(outcome.Status));
+        terminal.Out.WriteLine(
+            Invariant($"Done: {result.Maps.Count(outcome => outcome.Status == BidsStatus.Done)} of {result.Maps.Length}. See {Path.Combine(folder, "index.html")}")
+        );
+        return Any(BidsStatus.Crashed) ? ExitCode.Bug
+            : Any(BidsStatus.Failed, BidsStatus.Incomplete) ? ExitCode.BadInput
+            : Any(BidsStatus.NotRegistered, BidsStatus.NotConverged) ? ExitCode.NotConverged
+            : ExitCode.Done;
+    }
+}

@@ -1,0 +1,103 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using FmriSvm.IO.Files;
+
+namespace FmriSvm.Cli;
+
+/// <summary>
+/// The scripts that run `fmrisvm bids` under SLURM: an array with a task for each subject, and a group job that starts when
+/// the array has ended, however it ended. Users' words reach the scripts only in single quotes, and never in a #SBATCH line.
+/// </summary>
+internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArray<string> Subjects)
+{
+    /// <summary>The further arguments of both levels.</summary>
+    public ImmutableArray<string> Options { get; init; } = [];
+
+    /// <summary>Options of sbatch, without their dashes.</summary>
+    public ImmutableArray<string> Resources { get; init; } = [];
+
+    /// <summary>The most tasks to run at once; null for no limit.</summary>
+    public int? AtOnce { get; init; }
+
+    /// <summary>The threads that <see cref="Options"/> ask for; null to use the CPUs that each task is given.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>This program: by itself, or after the dotnet host that runs it.</summary>
+    private static string[] Program =>
+        Environment.ProcessPath is { } path && Path.GetFileNameWithoutExtension(path) != "dotnet"
+            ? [path]
+            : [Environment.ProcessPath ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "fmrisvm.dll")];
+
+    /// <summary>A word as the shell takes it literally.</summary>
+    public static string Quote(string word) =>
+        word != "" && word.All(c => char.IsAsciiLetterOrDigit(c) || "-_./,:=".Contains(c))
+            ? word
+            : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+
+    /// <summary>Runs submit.sh, and returns what it says.</summary>
+    public static string Submit(string script)
+    {
+        try
+        {
+            using var process = new Process { StartInfo = new("bash", [script]) { RedirectStandardOutput = true, RedirectStandardError = true } };
+            process.Start();
+            var (error, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
+            process.WaitForExit();
+            return process.ExitCode == 0 ? output : throw Fault.In(script, $"Submitting failed. {output}{error.Result.Trim()}");
+        }
+        catch (Win32Exception failure)
+        {
+            throw Fault.In(script, $"Submitting needs bash. {failure.Message}", failure);
+        }
+    }
+
+    /// <summary>Writes the scripts into code/slurm, and returns the path of the one that submits the others.</summary>
+    public string Write()
+    {
+        var top = Path.GetFullPath(Output);
+        var (folder, logs) = (Path.Combine(top, "code", "slurm"), Path.Combine(top, "logs"));
+        if (logs.Contains('\\') && !OperatingSystem.IsWindows())
+        {
+            throw Fault.In(Output, "SLURM cannot write logs to a path with a backslash. Choose another folder.");
+        }
+
+        Directory.CreateDirectory(folder);
+        string Script(string name, string body)
+        {
+            OutputFile.WriteText(Path.Combine(folder, name), writer => writer.WriteLine($"#!/usr/bin/env bash\n{body}"));
+            return Path.Combine(folder, name);
+        }
+
+        string Level(string level, string subjects) =>
+            $"""
+            # Runs the {level} level of fmrisvm bids. Submit it with submit.sh.
+            set -euo pipefail
+            cd -- {Quote(Environment.CurrentDirectory)}
+            subjects=({Line(Subjects)})
+            exec {Line([.. Program, "bids", Dataset, Output, level, .. Options])} \
+              --participant-label "{subjects}"{(Threads is null ? " --threads \"${SLURM_CPUS_PER_TASK:-1}\"" : "")}
+            """;
+        string Log(string name) => Quote($"--output={Path.Combine(logs.Replace("%", "%%", StringComparison.Ordinal), name)}");
+        var tasks = Invariant($"0-{Subjects.Length - 1}{(AtOnce is null ? "" : "%")}{AtOnce}");
+        var group = $$"""
+
+            group=$(sbatch "${options[@]}" --job-name=fmrisvm-group --dependency="afterany:${array%%;*}" {{Log("slurm-%j_group.out")}} \
+              {{Quote(Script("group.sbatch", Level("group", "${subjects[@]}")))}})
+            echo "The group is job ${group%%;*}."
+            """;
+        return Script(
+            "submit.sh",
+            $$"""
+            # Submits the subjects, and then the group. Run it again after a failure: finished subjects are skipped.
+            # An argument such as 3 or 0-4,7 submits only those tasks, counted from 0 in the list in participant.sbatch.
+            set -euo pipefail
+            options=({{Line(["--parsable", Invariant($"--cpus-per-task={Threads ?? 1}"), .. Resources.Select(option => $"--{option}")])}})
+            array=$(sbatch --job-name=fmrisvm "${options[@]}" --array="${1:-{{tasks}}}" {{Log("slurm-%A_%a.out")}} \
+              {{Quote(Script("participant.sbatch", Level("participant", "${subjects[SLURM_ARRAY_TASK_ID]}")))}})
+            echo "The subjects are job ${array%%;*}."{{(Subjects.Length > 1 ? group : "")}}
+            """
+        );
+    }
+
+    private static string Line(IEnumerable<string> words) => string.Join(' ', words.Select(Quote));
+}

@@ -1,0 +1,135 @@
+using FmriSvm.IO.Bids;
+using FmriSvm.IO.Files;
+
+namespace FmriSvm.Workflows.Bids;
+
+/// <summary>A BOLD image of a data set.</summary>
+internal sealed record BidsRun(string Path, BidsName Name)
+{
+    public string Subject => Name["sub"] ?? "";
+
+    public string Task => Name["task"] ?? "";
+}
+
+/// <summary>The runs of a data set, found by their names, and the files that belong to each.</summary>
+internal sealed class BidsDataset
+{
+    public const string Description = "dataset_description.json";
+
+    private const string UsualTemplate = "MNI152NLin2009cAsym";
+
+    private readonly BidsSelection selection;
+    private readonly List<string> findings = [];
+
+    // Where the images are, and the data sets that may hold their events.
+    private readonly string root;
+    private readonly string[] eventRoots;
+
+    public BidsDataset(BidsSelection selection)
+    {
+        (this.selection, root) = (selection, Root(selection.Fmriprep ?? selection.Dataset));
+        var own = RunsIn(root);
+        IsPreprocessed = own.Any(run => run.Name["desc"] == "preproc");
+        if (!IsPreprocessed && (selection.Fmriprep ?? selection.Space) is not null)
+        {
+            throw Fault.In(root, "--fmriprep and --space need fMRIPrep's results, and there is no *_desc-preproc_bold.nii.gz here.");
+        }
+
+        Images = [.. own.Where(run => run.Name["desc"] == (IsPreprocessed ? "preproc" : null))];
+        Runs = selection.Fmriprep is null ? Images : [.. Images, .. RunsIn(Root(selection.Dataset))];
+        eventRoots =
+            selection.Fmriprep is not null ? [Root(selection.Dataset), root]
+            : IsPreprocessed ? [root, Path.Combine(root, "sourcedata", "raw"), .. Enclosing(root)]
+            : [root];
+        RequireChosen();
+    }
+
+    public bool IsPreprocessed { get; }
+
+    /// <summary>Every run that is known, whether or not fMRIPrep finished it.</summary>
+    public ImmutableArray<BidsRun> Runs { get; }
+
+    /// <summary>The runs that can be analysed, in every space.</summary>
+    public ImmutableArray<BidsRun> Images { get; }
+
+    public IEnumerable<string> Findings => findings.Distinct();
+
+    /// <summary>The one space to analyse. The whole data set decides, so that every subject's job chooses alike.</summary>
+    public string? ChooseSpace()
+    {
+        string[] all = [.. Images.Select(run => BidsSelection.SpaceOf(run.Name)).Distinct().Order(StringComparer.Ordinal)];
+        string[] allowed = [.. all.Where(selection.IncludesSpace)];
+        Func<string, bool>[] preferences =
+        [
+            space => space == selection.Space,
+            _ => true,
+            BidsSelection.IsTemplate,
+            space => space.Split(':')[0] == UsualTemplate,
+        ];
+        return !IsPreprocessed
+            ? null
+            : preferences.Select(prefers => allowed.Where(prefers).ToArray()).FirstOrDefault(found => found.Length == 1)?[0]
+                ?? throw Fault.In(root, $"Choose one of its spaces with --space: {string.Join(", ", all)}.");
+    }
+
+    /// <summary>The nearest events that apply to a run; null if none do.</summary>
+    public string? Events(BidsRun run) =>
+        eventRoots
+            .SelectMany(folder => Inheritance.Applicable(Path.Combine(folder, Path.GetRelativePath(root, run.Path)), "events", ".tsv"))
+            .FirstOrDefault();
+
+    /// <summary>The participants table, which fMRIPrep leaves with the raw data; null if there is none.</summary>
+    public string? Participants() => eventRoots.Select(folder => Path.Combine(folder, "participants.tsv")).FirstOrDefault(File.Exists);
+
+    private static string Root(string folder) =>
+        File.Exists(Path.Combine(folder, Description))
+            ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))
+            : throw Fault.In(folder, Directory.Exists(folder) ? $"There is no {Description}, so this is not the top of a BIDS data set." : "There is no such folder.");
+
+    /// <summary>The raw data set in whose derivatives/ a folder lies, if it does.</summary>
+    private static string[] Enclosing(string folder) =>
+        new DirectoryInfo(folder).Parent is { Name: "derivatives", Parent: { } raw } ? [raw.FullName] : [];
+
+    private BidsRun[] RunsIn(string folder)
+    {
+        var options = new EnumerationOptions();
+        var paths =
+            from subject in Directory.GetDirectories(folder, "sub-*", options)
+            from session in Directory.GetDirectories(subject, "ses-*", options).Prepend(subject)
+            from func in Directory.GetDirectories(session, "func", options)
+            from path in Directory.GetFiles(func, "*_bold.nii*", options)
+            select (Path: path, Subject: Path.GetFileName(subject));
+        List<BidsRun> runs = [];
+        foreach (var (path, subject) in paths.OrderBy(found => found.Path, StringComparer.Ordinal))
+        {
+            if (BidsName.Parse(path) is not { Extension: ".nii" or ".nii.gz" } name || name["task"] is null || $"sub-{name["sub"]}" != subject)
+            {
+                findings.Add($"{path} is left out: a run's name needs its folder's sub-LABEL, a task-LABEL, and labels of letters and digits.");
+            }
+            else if (name["part"] is null or "mag")
+            {
+                runs.Add(new(path, name));
+            }
+        }
+
+        return [.. runs];
+    }
+
+    private void RequireChosen()
+    {
+        if (Runs.IsEmpty)
+        {
+            throw Fault.In(root, $"There is no run such as sub-01/func/sub-01_task-NAME_bold.nii.gz. {string.Join(' ', findings.Take(1))}");
+        }
+
+        foreach (var (key, labels) in selection.Labels)
+        {
+            string[] known = [.. Runs.Select(run => run.Name[key]).OfType<string>().Distinct()];
+            if (labels.Except(known).FirstOrDefault() is { } unknown)
+            {
+                var others = known is [] ? "none" : string.Join(", ", known.Take(30)) + (known.Length > 30 ? " and more" : "");
+                throw Fault.In(selection.Dataset, $"No run has {Fault.Quote($"{key}-{unknown}")}. Of such labels there are: {others}.");
+            }
+        }
+    }
+}

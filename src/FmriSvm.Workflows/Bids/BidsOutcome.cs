@@ -1,0 +1,97 @@
+using System.Text.Json.Serialization;
+using FmriSvm.Imaging.Registration;
+using FmriSvm.IO.Bids;
+using FmriSvm.Workflows.Mapping;
+
+namespace FmriSvm.Workflows.Bids;
+
+/// <summary>How the work on one map ended.</summary>
+public enum BidsStatus
+{
+    /// <summary>It is running, has not begun, or was killed.</summary>
+    Unfinished,
+
+    /// <summary>The map is written.</summary>
+    Done,
+
+    /// <summary>The map is written, but a solver did not converge.</summary>
+    NotConverged,
+
+    /// <summary>A group map is written, but without some subjects.</summary>
+    Incomplete,
+
+    /// <summary>There is no new map, because a registration failed.</summary>
+    NotRegistered,
+
+    /// <summary>There is no new map, because its input was refused.</summary>
+    Failed,
+
+    /// <summary>There is no new map, because of a bug.</summary>
+    Crashed,
+}
+
+/// <summary>What became of one map of a BIDS data set. It is kept as logs/NAME.json.</summary>
+/// <param name="Name">Its entities, such as sub-01_task-motor. A group's have no subject.</param>
+public sealed record BidsOutcome(string Name)
+{
+    /// <summary>How it ended.</summary>
+    public BidsStatus Status { get; init; }
+
+    /// <summary>What was found, or why nothing was.</summary>
+    public string Message { get; init; } = "";
+
+    /// <summary>What to know before trusting the map.</summary>
+    public ImmutableArray<string> Warnings { get; init; } = [];
+
+    /// <summary>Whether an earlier run's map was still good, and was kept.</summary>
+    [JsonIgnore]
+    public bool Reused { get; init; }
+
+    /// <summary>A hash of the options, which is the same for subjects that were mapped alike.</summary>
+    [JsonInclude]
+    internal string? Options { get; init; }
+
+    /// <summary>A hash of the options with the files that were chosen.</summary>
+    [JsonInclude]
+    internal string? Request { get; init; }
+
+    /// <summary>The space of the map.</summary>
+    [JsonInclude]
+    internal string? Space { get; init; }
+
+    /// <summary>The names of its copies in the subject's func folder.</summary>
+    [JsonInclude]
+    internal ImmutableArray<string> Exported { get; init; } = [];
+
+    internal bool HasMap => Status is BidsStatus.Done or BidsStatus.NotConverged or BidsStatus.Incomplete;
+
+    internal BidsName Entities => BidsName.Parse($"{Name}_bold") ?? new([], "bold", "");
+
+    internal BidsOutcome With(MapResult result) =>
+        this with
+        {
+            Status = result.Converged ? BidsStatus.Done : BidsStatus.NotConverged,
+            Message = $"{Reporting.Words.Count(result.Map.ActiveCount, "voxel")} in {Reporting.Words.Count(result.Clusters.Length, "cluster")}",
+            Warnings = [.. Warnings, .. result.Map.Warnings],
+        };
+
+    /// <summary>Does the work, and turns any failure but an interruption into an outcome, so that the other maps go on.</summary>
+    internal BidsOutcome Attempt(Func<BidsOutcome> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception failure) when (failure is not OperationCanceledException)
+        {
+            var (status, message) = failure switch
+            {
+                RegistrationFailedException => (BidsStatus.NotRegistered, failure.Message),
+                OutOfMemoryException => (BidsStatus.Failed, "There is not enough memory. Use fewer --jobs or a larger machine."),
+                InvalidInputException or IOException or UnauthorizedAccessException => (BidsStatus.Failed, failure.Message),
+                _ => (BidsStatus.Crashed, $"This is a bug in fmrisvm. Please report it with this text: {failure}"),
+            };
+            return this with { Status = status, Message = message };
+        }
+    }
+}

@@ -1,0 +1,40 @@
+using FmriSvm.IO.Bids;
+
+namespace FmriSvm.Workflows.Bids;
+
+/// <summary>A BIDS data set, and the part of it to analyse. An empty list chooses all. Labels may keep their prefix, as in sub-01.</summary>
+/// <param name="Dataset">The folder with dataset_description.json: raw data, or fMRIPrep's results.</param>
+public sealed record BidsSelection(string Dataset)
+{
+    /// <summary>fMRIPrep's results for the raw data in <see cref="Dataset"/>, which then give the events alone.</summary>
+    public string? Fmriprep { get; init; }
+
+    /// <summary>fMRIPrep's output space, as in MNI152NLin2009cAsym:res-2; null for the only one, or the only template.</summary>
+    public string? Space { get; init; }
+
+    /// <summary>The subjects.</summary>
+    public ImmutableArray<string> Participants { get; init; } = [];
+
+    /// <summary>The sessions.</summary>
+    public ImmutableArray<string> Sessions { get; init; } = [];
+
+    /// <summary>The tasks.</summary>
+    public ImmutableArray<string> Tasks { get; init; } = [];
+
+    /// <summary>Each entity's chosen labels, without prefixes.</summary>
+    internal IEnumerable<(string Key, string[] Labels)> Labels =>
+        from chosen in new[] { (Key: "sub", Labels: Participants), (Key: "ses", Labels: Sessions), (Key: "task", Labels: Tasks) }
+        let prefix = $"{chosen.Key}-"
+        select (chosen.Key, chosen.Labels.Select(label => label.StartsWith(prefix, StringComparison.Ordinal) ? label[prefix.Length..] : label).ToArray());
+
+    /// <summary>A name's space as fMRIPrep's --output-spaces writes it; func for the run's own grid.</summary>
+    internal static string SpaceOf(BidsName name) =>
+        string.Join(':', name.Entities.Where(entity => entity.Key is "cohort" or "res").Select(entity => $"{entity.Key}-{entity.Value}").Prepend(name["space"] ?? "func"));
+
+    /// <summary>Whether all subjects' heads lie alike in a space.</summary>
+    internal static bool IsTemplate(string space) => space is not ("func" or "T1w" or "T2w" or "anat" or "boldref");
+
+    internal bool Includes(BidsName name) => Labels.All(chosen => chosen.Labels is [] || chosen.Labels.Contains(name[chosen.Key]));
+
+    internal bool IncludesSpace(string space) => Space is null || $"{space}:".StartsWith($"{Space}:", StringComparison.Ordinal);
+}

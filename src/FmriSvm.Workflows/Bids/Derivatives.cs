@@ -1,0 +1,201 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+using FmriSvm.IO.Bids;
+using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Results;
+
+namespace FmriSvm.Workflows.Bids;
+
+/// <summary>
+/// The derivative data set that we write. Result folders lie in maps/ and group/, which BIDS is told to ignore, and the main
+/// images are copied into sub-*/ under BIDS names. Many processes may write here at once: each file is replaced whole.
+/// </summary>
+internal sealed class Derivatives
+{
+    private const string Generator = "fmrisvm";
+
+    private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
+    {
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
+    };
+
+    private static readonly (string Image, string Ending, string Description)[] Images =
+    [
+        ("active", "desc-active_mask", "The voxels that are active, or connected with the seed."),
+        ("mask", "desc-brain_mask", "The voxels that were analysed."),
+        ("probability", "label-active_probseg", "The probability of being active."),
+        ("z", "stat-z_statmap", "Each voxel's own z against the reference."),
+    ];
+
+    private static readonly (string Name, string Text)[] Notices =
+    [
+        (".bidsignore", "/index.html\n/maps\n/group\n/logs\n*_statmap.*"),
+        (
+            "README",
+            """
+            Maps of brain activity or connectivity, made by fmrisvm. Open index.html in a browser.
+
+            sub-*/   each subject's main images, under BIDS names
+            maps/    each subject's whole result, with its report and every parameter
+            group/   the group results
+            logs/    what became of each map
+            """
+        ),
+    ];
+
+    private readonly string root;
+
+    /// <summary>Makes the data set, or opens one that we made before. Any other is refused.</summary>
+    public Derivatives(string folder)
+    {
+        root = folder;
+        var description = Path.Combine(folder, BidsDataset.Description);
+
+        // The description is written first and looked for last, so a process that starts beside this one is no clash.
+        var clash = Notices.Select(notice => notice.Name).Concat([IndexPage.Name, "maps", "group"]).FirstOrDefault(name => Path.Exists(Path.Combine(folder, name)));
+        if (File.Exists(description))
+        {
+            if (!IsOurs(JsonFile.Read(description)))
+            {
+                throw Fault.In(folder, "This is a data set that fmrisvm did not write. Choose a new folder, such as derivatives/fmrisvm.");
+            }
+        }
+        else
+        {
+            if (clash is not null || File.Exists(folder))
+            {
+                throw Fault.In(Path.Combine(folder, clash ?? ""), "This is in the way of the results. Choose a new folder.");
+            }
+
+            Directory.CreateDirectory(folder);
+            JsonFile.Write(
+                description,
+                new()
+                {
+                    ["Name"] = "fmrisvm maps",
+                    ["BIDSVersion"] = "1.10.0",
+                    ["DatasetType"] = "derivative",
+                    ["GeneratedBy"] = new JsonArray(new JsonObject { ["Name"] = Generator, ["Version"] = Summary.Version }),
+                }
+            );
+        }
+
+        Directory.CreateDirectory(Logs);
+        foreach (var (name, text) in Notices.Where(notice => !File.Exists(Path.Combine(folder, notice.Name))))
+        {
+            OutputFile.WriteText(Path.Combine(folder, name), writer => writer.WriteLine(text));
+        }
+    }
+
+    public string Index => Path.Combine(root, IndexPage.Name);
+
+    private string Logs => Path.Combine(root, "logs");
+
+    /// <summary>Where a result folder lies, from the top of the data set.</summary>
+    public static string Link(BidsOutcome outcome) => $"{(outcome.Entities["sub"] is null ? "group" : "maps")}/{outcome.Name}";
+
+    public string FolderOf(BidsOutcome outcome) => Path.Combine(root, Link(outcome));
+
+    /// <summary>Every outcome so far, by name.</summary>
+    public BidsOutcome[] Outcomes() =>
+        [
+            .. Directory.GetFiles(Logs, "*.json", new EnumerationOptions())
+                .Order(StringComparer.Ordinal)
+                .Select(path => Recall(Path.GetFileNameWithoutExtension(path)))
+                .Where(outcome => outcome.Entities["task"] is not null),
+        ];
+
+    /// <summary>The outcome of that name. One that is missing or damaged is unfinished, so that its work is done again.</summary>
+    public BidsOutcome Recall(string name)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<BidsOutcome>(File.ReadAllBytes(LogOf(name)), Json) is { } outcome && outcome.Name == name ? outcome : new(name);
+        }
+        catch (Exception failure) when (failure is JsonException or FileNotFoundException)
+        {
+            return new(name);
+        }
+    }
+
+    public BidsOutcome Record(BidsOutcome outcome)
+    {
+        JsonFile.Write(LogOf(outcome.Name), JsonSerializer.SerializeToNode(outcome, Json)?.AsObject() ?? []);
+        return outcome;
+    }
+
+    public void Forget(string name) => File.Delete(LogOf(name));
+
+    /// <summary>Whether a map's files are all there, and its inputs still have the content that it was made from.</summary>
+    public bool IsCurrent(BidsOutcome outcome)
+    {
+        var folder = FolderOf(outcome);
+        try
+        {
+            var summary = ResultFolder.ReadSummary(folder);
+            return summary["files"] is JsonArray files
+                && files.All(name => File.Exists(Path.Combine(folder, $"{name}")))
+                && outcome.Exported.All(name => File.Exists(Path.Combine(FuncOf(outcome), name)))
+                && summary["inputs"] is JsonArray inputs
+                && JsonNode.DeepEquals(inputs, Summary.Inputs(inputs.Select(input => (input as JsonObject)?.Text("path") ?? folder)));
+        }
+        catch (Exception failure) when (failure is InvalidInputException or IOException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>Copies a map's main images under BIDS names, in place of its earlier copies.</summary>
+    /// <param name="outcome">The map.</param>
+    /// <param name="template">The image that we normalised it to, if we did.</param>
+    public BidsOutcome Export(BidsOutcome outcome, string? template)
+    {
+        var (func, name) = (Directory.CreateDirectory(FuncOf(outcome)).FullName, outcome.Entities);
+        if (template is not null)
+        {
+            name = name.Without("space", "cohort", "res");
+            name = name with { Entities = name.Entities.Add(("space", BidsName.Parse(template)?["tpl"] ?? "template")) };
+        }
+
+        List<string> written = [];
+        foreach (var (image, ending, description) in Images)
+        {
+            var (source, stem) = (Path.Combine(FolderOf(outcome), $"{image}.nii.gz"), $"{name.Stem}_{ending}");
+            if (!File.Exists(source))
+            {
+                continue;
+            }
+
+            var sidecar = new Dictionary<string, string?>
+            {
+                ["Description"] = description,
+                ["Type"] = image switch { "active" => "ROI", "mask" => "Brain", _ => null },
+                ["SpatialReference"] = template is not null ? new UriBuilder { Scheme = "file", Host = "", Path = Path.GetFullPath(template) }.Uri.AbsoluteUri
+                    : BidsSelection.IsTemplate(BidsSelection.SpaceOf(name)) ? null
+                    : "orig",
+                ["Resolution"] = name["res"] is null ? null : "That of the preprocessed runs.",
+            };
+            OutputFile.Write(Path.Combine(func, $"{stem}.nii.gz"), stream => stream.Write(File.ReadAllBytes(source)));
+            JsonFile.Write(Path.Combine(func, $"{stem}.json"), new(sidecar.Where(field => field.Value is not null).Select(field => KeyValuePair.Create(field.Key, (JsonNode?)field.Value))));
+            written.AddRange($"{stem}.nii.gz", $"{stem}.json");
+        }
+
+        foreach (var stale in outcome.Exported.Except(written))
+        {
+            File.Delete(Path.Combine(func, Path.GetFileName(stale)));
+        }
+
+        return outcome with { Exported = [.. written], Space = BidsSelection.SpaceOf(name) };
+    }
+
+    private static bool IsOurs(JsonObject description) =>
+        description["GeneratedBy"] is JsonArray { Count: > 0 } tools && (tools[0] as JsonObject)?.Text("Name") == Generator;
+
+    private string LogOf(string name) => Path.Combine(Logs, $"{name}.json");
+
+    private string FuncOf(BidsOutcome outcome) =>
+        Path.Combine(root, $"sub-{outcome.Entities["sub"]}", outcome.Entities["ses"] is { } session ? $"ses-{session}" : "", "func");
+}

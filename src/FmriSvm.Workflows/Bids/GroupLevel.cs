@@ -1,0 +1,99 @@
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Groups;
+using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Results;
+
+namespace FmriSvm.Workflows.Bids;
+
+/// <summary>Combines the subjects' finished maps, for each task apart: `fmrisvm bids … group`. A subject's sessions count as its runs.</summary>
+/// <param name="Selection">The data.</param>
+/// <param name="Template">How to combine. Its maps are replaced by each task's, and its table is by default the data set's.</param>
+public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
+{
+    /// <summary>Puts the GLM in the vote's place where the maps have no probabilities, or the question needs a test.</summary>
+    public bool ChooseMethod { get; init; }
+
+    /// <summary>How the caller takes the subjects to have been mapped. Unless it is the default, a warning tells if they were not.</summary>
+    public MapJob? Expected { get; init; }
+
+    /// <summary>Writes each task's group map. One that lacks subjects says so, and is <see cref="BidsStatus.Incomplete"/>.</summary>
+    public BidsResult Run(string outputFolder, Execution execution)
+    {
+        var dataset = new BidsDataset(Selection);
+        var output = File.Exists(Path.Combine(outputFolder, BidsDataset.Description)) ? new Derivatives(outputFolder) : null;
+        var tasks = (output?.Outcomes() ?? [])
+            .Where(one => one.Entities["sub"] is not null && Selection.Includes(one.Entities) && Selection.IncludesSpace(BidsSelection.SpaceOf(one.Entities)))
+            .GroupBy(one => one.Entities.Without("sub", "ses").Stem)
+            .Where(task => task.Any(one => one.HasMap))
+            .ToArray();
+        if (output is null || tasks is [])
+        {
+            throw Fault.In(outputFolder, "There is no finished map of the chosen subjects and tasks here. Run the participant level first.");
+        }
+
+        try
+        {
+            return new([.. tasks.Select(task => Combine(task.Key, [.. task], dataset, output, execution))], [.. dataset.Findings]);
+        }
+        finally
+        {
+            IndexPage.Write(output, dataset);
+        }
+    }
+
+    private BidsOutcome Combine(string task, BidsOutcome[] outcomes, BidsDataset dataset, Derivatives output, Execution execution)
+    {
+        var maps = Array.FindAll(outcomes, one => one.HasMap);
+        string[] missing =
+        [
+            .. dataset
+                .Runs.Where(run => Selection.Includes(run.Name) && run.Task == maps[0].Entities["task"])
+                .Select(run => BidsScan.Lacking(run.Name).Without("desc").Stem)
+                .Except(output.Outcomes().Where(one => one.HasMap || outcomes.Any(own => own.Name == one.Name)).Select(one => BidsScan.Lacking(one.Entities).Without("desc").Stem))
+                .Concat(outcomes.Except(maps).Select(one => one.Name)),
+        ];
+        var question = Template.Question;
+        var job = Template with
+        {
+            Maps = [.. maps.Select(output.FolderOf)],
+            Question = question with { Participants = question.Participants ?? (question.UsesColumns ? dataset.Participants() : null) },
+            Doubts = [.. Doubts(maps, missing)],
+        };
+        if (ChooseMethod && (job.NeedsTest || !job.Maps.All(folder => File.Exists(Path.Combine(folder, "probability.nii.gz")))))
+        {
+            job = job with { Method = GroupMethod.Glm };
+        }
+
+        var begun = output.Record(new($"{task}_desc-{Summary.Describe(job.Method)}"));
+        var outcome = begun.Attempt(() =>
+            maps.Length < 2
+                ? throw new InvalidInputException($"A group needs two maps or more, and only {maps[0].Name} is finished.")
+                : begun.With(job.Run(output.FolderOf(begun), execution))
+        );
+        return output.Record(outcome.HasMap && missing.Length > 0 ? outcome with { Status = BidsStatus.Incomplete } : outcome);
+    }
+
+    private IEnumerable<string> Doubts(BidsOutcome[] maps, string[] missing)
+    {
+        if (missing.Length > 0)
+        {
+            yield return $"The group lacks {Words.List(missing)}, for which there is no finished map. Map again, or choose the subjects with --participant-label.";
+        }
+
+        if (maps.FirstOrDefault(map => map.Options != maps[0].Options) is { } odd)
+        {
+            yield return $"{maps[0].Name} and {odd.Name} were mapped with different options, or by different releases.";
+        }
+        else if (Expected is not null && !new[] { maps[0].Options, ParticipantLevel.Hash(new(new([])) { Method = MappingMethods.All[0].Seeded(Template.RandomSeed), Report = Expected.Report }) }.Contains(ParticipantLevel.Hash(Expected)))
+        {
+            yield return "The subjects were mapped with other options than those given now, which have no effect at this level. The group's own options begin with --group-.";
+        }
+
+        if (!BidsSelection.IsTemplate(maps[0].Space ?? "func"))
+        {
+            yield return "The maps are in each subject's own space. Unless the scans had been aligned before, use --normalize or fMRIPrep's results.";
+        }
+    }
+}

@@ -1,0 +1,70 @@
+using FmriSvm.Reports.Pages;
+using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Results;
+
+namespace FmriSvm.Workflows.Bids;
+
+/// <summary>The index.html of a derivative data set: what became of every subject and group, with links to their reports.</summary>
+internal static class IndexPage
+{
+    public const string Name = "index.html";
+
+    /// <summary>Another process may record an outcome meanwhile, so the page is written until it matches the logs.</summary>
+    public static void Write(Derivatives output, BidsDataset dataset)
+    {
+        static IEnumerable<(string, BidsStatus, string)> Shown(BidsOutcome[] outcomes) => outcomes.Select(one => (one.Name, one.Status, one.Message));
+        BidsOutcome[] written, current = output.Outcomes();
+        do
+        {
+            written = current;
+            Of(output, dataset, written).Write(output.Index, Summary.Version);
+            current = output.Outcomes();
+        } while (!Shown(written).SequenceEqual(Shown(current)));
+    }
+
+    private static Page Of(Derivatives output, BidsDataset dataset, BidsOutcome[] outcomes)
+    {
+        var ofSubjects = outcomes.ToLookup(outcome => outcome.Entities["sub"]);
+        var waiting = dataset.Runs.Select(run => run.Subject).Distinct().Where(subject => !ofSubjects.Contains(subject)).ToArray();
+        var subjects = ofSubjects.Where(own => own.Key is not null).ToArray();
+        var (done, all) = (subjects.Count(own => own.All(outcome => outcome.Status == BidsStatus.Done)), subjects.Length + waiting.Length);
+        IEnumerable<object> Row(BidsOutcome outcome) =>
+            [
+                outcome.HasMap && File.Exists(Path.Combine(output.FolderOf(outcome), "report.html"))
+                    ? Html.Of($"""<a href="{Derivatives.Link(outcome)}/report.html">{outcome.Name}</a>""")
+                    : outcome.Name,
+                Html.Of($"""<span class="{(outcome.Status == BidsStatus.Done ? "" : "bad")}">{Status(outcome)}</span>"""),
+                Html.Of($"""<div class="wraps">{outcome.Message}{Warnings(outcome)}</div>"""),
+            ];
+        string[] columns = ["Map", "Status", "Result"];
+        var rows = subjects
+            .SelectMany(own => own)
+            .Select(outcome => (outcome.Name, Cells: Row(outcome)))
+            .Concat(waiting.Select(subject => (Name: $"sub-{subject}", Cells: (IEnumerable<object>)[$"sub-{subject}", "not run", ""])))
+            .OrderBy(row => row.Name, StringComparer.Ordinal);
+        return new(
+            "fmrisvm: all subjects",
+            Invariant($"{done:N0} of {Words.Count(all, "subject")} {(done == 1 ? "is" : "are")} mapped."),
+            outcomes.Where(outcome => outcome.Status != BidsStatus.Done).Select(outcome => $"{outcome.Name}: {Status(outcome)}."),
+            [
+                ofSubjects.Contains(null) ? new("Groups", Html.Table(columns, ofSubjects[null].Select(Row))) : null,
+                new("Subjects", Html.Table(columns, rows.Select(row => row.Cells))),
+            ]
+        );
+    }
+
+    private static string Status(BidsOutcome outcome) =>
+        outcome.Status switch
+        {
+            BidsStatus.Done => "done",
+            BidsStatus.Unfinished => "running or killed",
+            BidsStatus.NotConverged => "not converged",
+            BidsStatus.Incomplete => "subjects missing",
+            _ => "failed",
+        };
+
+    private static Html Warnings(BidsOutcome outcome) =>
+        outcome.Warnings.IsEmpty
+            ? default
+            : Html.Of($"<details><summary>{Words.Count(outcome.Warnings.Length, "warning")}</summary>{Html.Each(outcome.Warnings, warning => $"<p>{warning}</p>")}</details>");
+}

@@ -1,0 +1,102 @@
+using System.Collections.Concurrent;
+using System.Security.Cryptography;
+using System.Text;
+using FmriSvm.IO.Bids;
+using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Bids;
+
+/// <summary>What one level of the BIDS App did.</summary>
+/// <param name="Maps">What became of each map.</param>
+/// <param name="Warnings">What concerns the data set as a whole.</param>
+public sealed record BidsResult(ImmutableArray<BidsOutcome> Maps, ImmutableArray<string> Warnings);
+
+/// <summary>Maps each subject, session and task of a data set: `fmrisvm bids … participant`.</summary>
+/// <param name="Selection">The data.</param>
+/// <param name="Template">How to map. Its runs are replaced by each subject's.</param>
+public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
+{
+    /// <summary>How many maps are made at once. They share the threads, and each needs its own memory.</summary>
+    public int Jobs
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, "The number of jobs");
+    } = 1;
+
+    /// <summary>Starts the derivative data set, and returns the labels of the subjects to map, for a cluster to share out.</summary>
+    public ImmutableArray<string> Prepare(string outputFolder)
+    {
+        var dataset = new BidsDataset(Selection);
+        var scans = BidsScan.Of(dataset, Selection, Template.Files, new());
+        IndexPage.Write(new(outputFolder), dataset);
+        return [.. scans.Select(scan => scan.Name["sub"]).OfType<string>().Distinct()];
+    }
+
+    /// <summary>Makes every map that is missing or out of date. One that fails does not stop the others.</summary>
+    public BidsResult Run(string outputFolder, Execution execution)
+    {
+        var (dataset, provenance) = (new BidsDataset(Selection), new Provenance());
+        var scans = BidsScan.Of(dataset, Selection, Template.Files, provenance);
+        var (output, outcomes, jobs) = (new Derivatives(outputFolder), new BidsOutcome[scans.Length], Math.Min(Jobs, scans.Length));
+        var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, scans.Length));
+        try
+        {
+            (execution with { Threads = jobs }).For(jobs, _ =>
+            {
+                while (waiting.TryDequeue(out var k))
+                {
+                    var progress = execution.Progress is { } log ? new Prefixed(log, scans[k].Name.Stem) : null;
+                    outcomes[k] = Map(scans[k], dataset, output, execution with { Threads = Math.Max(1, execution.Threads / jobs), Progress = progress });
+                }
+            });
+        }
+        finally
+        {
+            IndexPage.Write(output, dataset);
+        }
+
+        return new([.. outcomes], provenance.Findings);
+    }
+
+    /// <summary>Stands for every option of a job, and for the release.</summary>
+    internal static string Hash(MapJob job, params IEnumerable<string> more) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [Summary.Version, Summary.Describe(job)?.ToJsonString(), .. more]))));
+
+    private BidsOutcome Map(BidsScan scan, BidsDataset dataset, Derivatives output, Execution execution)
+    {
+        execution.Begin("Checking the inputs");
+        var earlier = output.Recall(scan.Name.Stem);
+        var begun = new BidsOutcome(earlier.Name) { Options = Hash(Template), Exported = earlier.Exported };
+        var outcome = begun.Attempt(() =>
+        {
+            var provenance = new Provenance();
+            var job = Template with { Files = scan.Files(dataset, Template.Files, provenance) };
+
+            // A sidecar that is new was no input of the earlier map, and may still change it.
+            var request = Hash(job, scan.Runs.SelectMany(run => Inheritance.Applicable(run.Path, "bold", ".json")));
+            if (earlier.HasMap && earlier.Request == request && output.IsCurrent(earlier))
+            {
+                return earlier with { Reused = true };
+            }
+
+            output.Record(begun);
+            var result = job.Run(output.FolderOf(begun), execution);
+            return output.Export((begun with { Request = request, Warnings = provenance.Findings }).With(result), job.Files.Preprocessing.Template);
+        });
+
+        // While fMRIPrep had no run for this visit, that failure was kept under a name of its own.
+        if (!scan.Runs.IsEmpty)
+        {
+            output.Forget(BidsScan.Lacking(scan.Name).Stem);
+        }
+
+        return outcome.Reused ? outcome : output.Record(outcome);
+    }
+
+    private sealed class Prefixed(IProgress<string> log, string name) : IProgress<string>
+    {
+        public void Report(string value) => log.Report($"{name}: {value}");
+    }
+}
