@@ -31,8 +31,8 @@ internal static class IndexPage
         IEnumerable<object> Row(BidsOutcome outcome) =>
             [
                 outcome.HasMap && File.Exists(Path.Combine(output.FolderOf(outcome), "report.html"))
-                    ? Html.Of($"""<a href="{Derivatives.Link(outcome)}/report.html">{outcome.Name}</a>""")
-                    : outcome.Name,
+                    ? Html.Of($"""<a class="whole" href="{Derivatives.Link(outcome)}/report.html">{outcome.Name}</a>""")
+                    : Html.Of($"""<span class="whole">{outcome.Name}</span>"""),
                 Html.Of($"""<span class="{(outcome.Status == BidsStatus.Done ? "" : "bad")}">{Status(outcome)}</span>"""),
                 Html.Of($"""<div class="wraps">{outcome.Message}{Warnings(outcome)}</div>"""),
             ];
