@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.IO.Files;
 using FmriSvm.Tests.Reports;
@@ -167,7 +168,7 @@ public sealed class BidsCommandTests : IDisposable
         Assert.Contains("0-1%3", File.ReadAllText(scripts["submit.sh"]), StringComparison.Ordinal);
 
         ToolRun.Outside("bash", "-n", scripts["submit.sh"]).Succeeds();
-        ToolRun.Outside(new("bash", [scripts["participant.sbatch"]]) { Environment = { ["SLURM_ARRAY_TASK_ID"] = "1" } }).Succeeds();
+        ToolRun.Outside(new ProcessStartInfo("bash", [scripts["participant.sbatch"]]) { Environment = { ["SLURM_ARRAY_TASK_ID"] = "1" } }).Succeeds();
         Assert.Matches("sub-01[^\n]*clusters?\nsub-02[^\n]*skipped", data.Run("participant", options).Succeeds().Out);
         ToolRun.Outside("bash", scripts["group.sbatch"]).Succeeds();
         Assert.False(File.Exists("x"));
