@@ -20,6 +20,7 @@ internal sealed class BidsDataset
 
     private readonly BidsSelection selection;
     private readonly List<string> findings = [];
+    private readonly HashSet<string> visits;
 
     // Where the images are, and the data sets that may hold their events.
     private readonly string root;
@@ -41,6 +42,7 @@ internal sealed class BidsDataset
             selection.Fmriprep is not null ? [Root(selection.Dataset), root]
             : IsPreprocessed ? [root, Path.Combine(root, "sourcedata", "raw"), .. Enclosing(root)]
             : [root];
+        visits = [.. Runs.Select(run => Visit(run.Name))];
         RequireChosen();
     }
 
@@ -53,6 +55,12 @@ internal sealed class BidsDataset
     public ImmutableArray<BidsRun> Images { get; }
 
     public IEnumerable<string> Findings => findings.Distinct();
+
+    /// <summary>A name's subject, session and task.</summary>
+    public static string Visit(BidsName name) => (name with { Entities = [.. name.Entities.Where(entity => entity.Key is "sub" or "ses" or "task")] }).Stem;
+
+    /// <summary>Whether the data set has a name's subject, session and task. Maps of those that were taken out count no more.</summary>
+    public bool Has(BidsName name) => visits.Contains(Visit(name));
 
     /// <summary>The one space to analyse. The whole data set decides, so that every subject's job chooses alike.</summary>
     public string? ChooseSpace()

@@ -44,13 +44,13 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             .ToArray();
 
         // A run that is known only in another space, or only raw, still has to be accounted for.
-        var found = scans.Select(scan => Lacking(scan.Name).ToString()).ToHashSet();
-        var lacking = chosen.Select(run => Lacking(run.Name)).Where(name => found.Add(name.ToString()));
+        var found = scans.Select(scan => BidsDataset.Visit(scan.Name)).ToHashSet();
+        var lacking = chosen.Where(run => found.Add(BidsDataset.Visit(run.Name))).Select(run => Lacking(run.Name));
         return [.. scans.Concat(lacking.Select(name => new BidsScan(name, []))).OrderBy(scan => scan.Name.Stem, StringComparer.Ordinal)];
     }
 
     /// <summary>What to call a subject's session and task if fMRIPrep's results lack it.</summary>
-    public static BidsName Lacking(BidsName name) => new([.. name.Entities.Where(entity => entity.Key is "sub" or "ses" or "task"), ("desc", "lacking")], "bold", "");
+    public static BidsName Lacking(BidsName name) => BidsName.Parse($"{BidsDataset.Visit(name)}_desc-lacking_bold") ?? name;
 
     /// <summary>The template with these runs, and with the events, confounds and mask that their names lead to.</summary>
     public StudyFiles Files(BidsDataset dataset, StudyFiles template, Provenance provenance)

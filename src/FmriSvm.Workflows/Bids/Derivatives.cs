@@ -76,7 +76,7 @@ internal sealed class Derivatives
                 new()
                 {
                     ["Name"] = "fmrisvm maps",
-                    ["BIDSVersion"] = "1.10.0",
+                    ["BIDSVersion"] = "1.9.0",
                     ["DatasetType"] = "derivative",
                     ["GeneratedBy"] = new JsonArray(new JsonObject { ["Name"] = Generator, ["Version"] = Summary.Version }),
                 }
@@ -172,6 +172,7 @@ internal sealed class Derivatives
             var sidecar = new Dictionary<string, string?>
             {
                 ["Description"] = description,
+                ["TaskName"] = name["task"],
                 ["Type"] = image switch { "active" => "ROI", "mask" => "Brain", _ => null },
                 ["SpatialReference"] = template is not null ? new UriBuilder { Scheme = "file", Host = "", Path = Path.GetFullPath(template) }.Uri.AbsoluteUri
                     : BidsSelection.IsTemplate(BidsSelection.SpaceOf(name)) ? null

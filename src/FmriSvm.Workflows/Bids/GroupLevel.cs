@@ -1,4 +1,3 @@
-using FmriSvm.Imaging.Mapping;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
@@ -12,11 +11,13 @@ namespace FmriSvm.Workflows.Bids;
 /// <param name="Template">How to combine. Its maps are replaced by each task's, and its table is by default the data set's.</param>
 public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 {
+    private static readonly MapJob Usual = new(new([]));
+
     /// <summary>Puts the GLM in the vote's place where the maps have no probabilities, or the question needs a test.</summary>
     public bool ChooseMethod { get; init; }
 
     /// <summary>How the caller takes the subjects to have been mapped. Unless it is the default, a warning tells if they were not.</summary>
-    public MapJob? Expected { get; init; }
+    public MapJob Expected { get; init; } = Usual;
 
     /// <summary>Writes each task's group map. One that lacks subjects says so, and is <see cref="BidsStatus.Incomplete"/>.</summary>
     public BidsResult Run(string outputFolder, Execution execution)
@@ -24,9 +25,8 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         var dataset = new BidsDataset(Selection);
         var output = File.Exists(Path.Combine(outputFolder, BidsDataset.Description)) ? new Derivatives(outputFolder) : null;
         var tasks = (output?.Outcomes() ?? [])
-            .Where(one => one.Entities["sub"] is not null && Selection.Includes(one.Entities) && Selection.IncludesSpace(BidsSelection.SpaceOf(one.Entities)))
+            .Where(one => one.HasMap && dataset.Has(one.Entities) && Selection.Includes(one.Entities) && Selection.IncludesSpace(BidsSelection.SpaceOf(one.Entities)))
             .GroupBy(one => one.Entities.Without("sub", "ses").Stem)
-            .Where(task => task.Any(one => one.HasMap))
             .ToArray();
         if (output is null || tasks is [])
         {
@@ -43,16 +43,16 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         }
     }
 
-    private BidsOutcome Combine(string task, BidsOutcome[] outcomes, BidsDataset dataset, Derivatives output, Execution execution)
+    private BidsOutcome Combine(string task, BidsOutcome[] maps, BidsDataset dataset, Derivatives output, Execution execution)
     {
-        var maps = Array.FindAll(outcomes, one => one.HasMap);
+        var kind = maps[0].Entities.Without("sub", "ses", "space", "cohort", "res");
         string[] missing =
         [
             .. dataset
-                .Runs.Where(run => Selection.Includes(run.Name) && run.Task == maps[0].Entities["task"])
-                .Select(run => BidsScan.Lacking(run.Name).Without("desc").Stem)
-                .Except(output.Outcomes().Where(one => one.HasMap || outcomes.Any(own => own.Name == one.Name)).Select(one => BidsScan.Lacking(one.Entities).Without("desc").Stem))
-                .Concat(outcomes.Except(maps).Select(one => one.Name)),
+                .Runs.Where(run => Selection.Includes(run.Name) && kind.AppliesTo(run.Name))
+                .Select(run => BidsDataset.Visit(run.Name))
+                .Except(maps.Select(map => BidsDataset.Visit(map.Entities)))
+                .Order(StringComparer.Ordinal),
         ];
         var question = Template.Question;
         var job = Template with
@@ -86,7 +86,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         {
             yield return $"{maps[0].Name} and {odd.Name} were mapped with different options, or by different releases.";
         }
-        else if (Expected is not null && !new[] { maps[0].Options, ParticipantLevel.Hash(new(new([])) { Method = MappingMethods.All[0].Seeded(Template.RandomSeed), Report = Expected.Report }) }.Contains(ParticipantLevel.Hash(Expected)))
+        else if (ParticipantLevel.HashOfOptions(Expected) is var given && given != maps[0].Options && given != ParticipantLevel.HashOfOptions(Usual))
         {
             yield return "The subjects were mapped with other options than those given now, which have no effect at this level. The group's own options begin with --group-.";
         }

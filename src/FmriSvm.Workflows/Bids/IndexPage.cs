@@ -24,6 +24,7 @@ internal static class IndexPage
 
     private static Page Of(Derivatives output, BidsDataset dataset, BidsOutcome[] outcomes)
     {
+        outcomes = Array.FindAll(outcomes, outcome => outcome.Entities["sub"] is null || dataset.Has(outcome.Entities));
         var ofSubjects = outcomes.ToLookup(outcome => outcome.Entities["sub"]);
         var waiting = dataset.Runs.Select(run => run.Subject).Distinct().Where(subject => !ofSubjects.Contains(subject)).ToArray();
         var subjects = ofSubjects.Where(own => own.Key is not null).ToArray();

@@ -60,15 +60,18 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         return new([.. outcomes], provenance.Findings);
     }
 
-    /// <summary>Stands for every option of a job, and for the release.</summary>
-    internal static string Hash(MapJob job, params IEnumerable<string> more) =>
+    /// <summary>Stands for the options that can change a map.</summary>
+    internal static string HashOfOptions(MapJob job) => Hash(job with { Report = true, Components = true });
+
+    /// <summary>Stands for every property of a job, and for the release.</summary>
+    private static string Hash(MapJob job, params IEnumerable<string> more) =>
         Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [Summary.Version, Summary.Describe(job)?.ToJsonString(), .. more]))));
 
     private BidsOutcome Map(BidsScan scan, BidsDataset dataset, Derivatives output, Execution execution)
     {
         execution.Begin("Checking the inputs");
         var earlier = output.Recall(scan.Name.Stem);
-        var begun = new BidsOutcome(earlier.Name) { Options = Hash(Template), Exported = earlier.Exported };
+        var begun = new BidsOutcome(earlier.Name) { Options = HashOfOptions(Template), Exported = earlier.Exported };
         var outcome = begun.Attempt(() =>
         {
             var provenance = new Provenance();
@@ -92,6 +95,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             output.Forget(BidsScan.Lacking(scan.Name).Stem);
         }
 
+        execution.Progress?.Report(outcome.HasMap ? "Done" : "Failed");
         return outcome.Reused ? outcome : output.Record(outcome);
     }
 

@@ -101,7 +101,7 @@ public sealed class BidsCommandTests : IDisposable
 
         data.Run("participant", options).IsRefused("error: sub-01_task-tap", "error: sub-02_task-tap", "have no run of this in the space");
         Assert.Matches("(?s)2 of 4 subjects are mapped.*sub-01[^\n]*\n[^\n]*failed.*sub-02[^\n]*\n[^\n]*failed.*sub-03[^\n]*\n[^\n]*done", Index);
-        data.Run("group", options).IsRefused("The group lacks sub-02_task-tap and sub-01_task-tap");
+        data.Run("group", options).IsRefused("The group lacks sub-01_task-tap and sub-02_task-tap");
         var group = data.Result($"group/task-tap_{Space}_desc-glm");
         Assert.Contains("The group lacks", ReportTests.TextOf(group), StringComparison.Ordinal);
         data.Run("group", [.. options, "--participant-label", "03", "04"]).Succeeds();
@@ -113,6 +113,10 @@ public sealed class BidsCommandTests : IDisposable
         Assert.Equal(4, group.Summary["subjects"].AsArray().Count);
         Assert.Contains("4 of 4 subjects are mapped", Index, StringComparison.Ordinal);
         Assert.DoesNotContain("failed", Index, StringComparison.Ordinal);
+
+        Directory.Delete(Path.Combine(data.Fmriprep, "sub-04"), recursive: true);
+        data.Run("group", options).Succeeds();
+        Assert.Equal(3, group.Summary["subjects"].AsArray().Count);
     }
 
     [Fact]

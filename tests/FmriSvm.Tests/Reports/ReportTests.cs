@@ -64,7 +64,7 @@ public sealed partial class ReportTests : IDisposable
         try
         {
             var map = MapSlice(t: 6, "--method", "glm", "--alpha", "0.01", "--correction", "bonferroni", "--smooth", "4.5", "--confounds", confounds, "--censor-fd", "0.5", "--dummy-volumes", "2");
-            Assert.Matches(@"(?s)2\.00 mm at most.*98 volumes.*2 dummy volumes.*4\.5 mm FWHM.*0\.5 mm removed 1 volume\..*1 confound \(csf\).*p < 0\.01 with Bonferroni", TextOf(map));
+            Assert.Matches(@"(?s)2\.00 mm at most.*98 volumes.*2 dummy volumes.*4\.5 mm FWHM.*0\.5 mm removed 1 volume\..*2 confounds \(csf, framewise_displacement\).*p < 0\.01 with Bonferroni", TextOf(map));
         }
         finally
         {
