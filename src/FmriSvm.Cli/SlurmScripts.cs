@@ -39,11 +39,16 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
     {
         try
         {
-            using var process = new Process { StartInfo = new("bash", [script]) { RedirectStandardOutput = true, RedirectStandardError = true } };
+            using var process = new Process
+            {
+                StartInfo = new("bash", [script]) { RedirectStandardOutput = true, RedirectStandardError = true },
+            };
             process.Start();
             var (error, output) = (process.StandardError.ReadToEndAsync(), process.StandardOutput.ReadToEnd());
             process.WaitForExit();
-            return process.ExitCode == 0 ? output : throw Fault.In(script, $"Submitting failed. {output}{error.Result.Trim()}");
+            return process.ExitCode == 0
+                ? output
+                : throw Fault.In(script, $"Submitting failed. {output}{error.Result.Trim()}");
         }
         catch (Win32Exception failure)
         {
@@ -64,24 +69,29 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
         Directory.CreateDirectory(folder);
         string Script(string name, string body)
         {
-            OutputFile.WriteText(Path.Combine(folder, name), writer => writer.WriteLine($"#!/usr/bin/env bash\n{body}"));
+            OutputFile.WriteText(Path.Combine(folder, name), writer =>
+                writer.WriteLine($"#!/usr/bin/env bash\n{body}")
+            );
             return Path.Combine(folder, name);
         }
 
         string Level(string level, string subjects) =>
             $"""
-            # Runs the {level} level of fmrisvm bids. Submit it with submit.sh.
-            set -euo pipefail
-            cd -- {Quote(Environment.CurrentDirectory)}
-            subjects=({Line(Subjects)})
-            exec {Line([.. Program, "bids", Dataset, Output, level, .. Options])} \
-              --participant-label "{subjects}"{(Threads is null ? " --threads \"${SLURM_CPUS_PER_TASK:-1}\"" : "")}
-            """;
-        string Log(string name) => Quote($"--output={Path.Combine(logs.Replace("%", "%%", StringComparison.Ordinal), name)}");
+                # Runs the {level} level of fmrisvm bids. Submit it with submit.sh.
+                set -euo pipefail
+                cd -- {Quote(Environment.CurrentDirectory)}
+                subjects=({Line(Subjects)})
+                exec {Line([.. Program, "bids", Dataset, Output, level, .. Options])} \
+                  --participant-label "{subjects}"{(Threads is null ? " --threads \"${SLURM_CPUS_PER_TASK:-1}\"" : "")}
+                """;
+        string Log(string name) =>
+            Quote($"--output={Path.Combine(logs.Replace("%", "%%", StringComparison.Ordinal), name)}");
         var tasks = Invariant($"0-{Subjects.Length - 1}{(AtOnce is null ? "" : "%")}{AtOnce}");
         var group = $$"""
 
-            group=$(sbatch "${options[@]}" --job-name=fmrisvm-group --dependency="afterany:${array%%;*}" {{Log("slurm-%j_group.out")}} \
+            group=$(sbatch "${options[@]}" --job-name=fmrisvm-group --dependency="afterany:${array%%;*}" {{Log(
+                "slurm-%j_group.out"
+            )}} \
               {{Quote(Script("group.sbatch", Level("group", "${subjects[@]}")))}})
             echo "The group is job ${group%%;*}."
             """;
@@ -91,7 +101,11 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
             # Submits the subjects, and then the group. Run it again after a failure: finished subjects are skipped.
             # An argument such as 3 or 0-4,7 submits only those tasks, counted from 0 in the list in participant.sbatch.
             set -euo pipefail
-            options=({{Line(["--parsable", Invariant($"--cpus-per-task={Threads ?? 1}"), .. Resources.Select(option => $"--{option}")])}})
+            options=({{Line([
+                "--parsable",
+                Invariant($"--cpus-per-task={Threads ?? 1}"),
+                .. Resources.Select(option => $"--{option}"),
+            ])}})
             array=$(sbatch --job-name=fmrisvm "${options[@]}" --array="${1:-{{tasks}}}" {{Log("slurm-%A_%a.out")}} \
               {{Quote(Script("participant.sbatch", Level("participant", "${subjects[SLURM_ARRAY_TASK_ID]}")))}})
             echo "The subjects are job ${array%%;*}."{{(Subjects.Length > 1 ? group : "")}}

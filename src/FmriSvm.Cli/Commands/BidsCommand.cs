@@ -42,12 +42,27 @@ internal sealed class BidsCommand
         participants.Aliases.Add("--participant_label");
         sessions = command.Texts("--session-label", "ID", "The sessions. Each is mapped apart. [default: all]");
         tasks = command.Texts("--task", "NAME", "The tasks. Each is mapped apart. [default: all]");
-        fmriprep = command.Text("--fmriprep", "DIR", "Takes runs, masks and confounds from fMRIPrep's results, and events from BIDS_DIR.");
-        space = command.Text("--space", "NAME", "fMRIPrep's output space, such as T1w or MNI152NLin6Asym:res-2. [default: its template]");
+        fmriprep = command.Text(
+            "--fmriprep",
+            "DIR",
+            "Takes runs, masks and confounds from fMRIPrep's results, and events from BIDS_DIR."
+        );
+        space = command.Text(
+            "--space",
+            "NAME",
+            "fMRIPrep's output space, such as T1w or MNI152NLin6Asym:res-2. [default: its template]"
+        );
         jobs = command.Count("--jobs", "N", "The subjects to map at once. [default: 1; with --slurm, all]");
-        slurm = command.Flag("--slurm", "Maps nothing, and writes a SLURM job array over the subjects and a group job that waits for it.");
+        slurm = command.Flag(
+            "--slurm",
+            "Maps nothing, and writes a SLURM job array over the subjects and a group job that waits for it."
+        );
         submit = command.Flag("--submit", "Submits the jobs of --slurm.");
-        resources = command.Texts("--slurm-option", "NAME=VALUE", "Options of sbatch without their dashes, such as partition=short mem=8G.");
+        resources = command.Texts(
+            "--slurm-option",
+            "NAME=VALUE",
+            "Options of sbatch without their dashes, such as partition=short mem=8G."
+        );
         map = new(command);
         group = new(command, prefix: "group-");
         command.SetAction(Run);
@@ -70,7 +85,10 @@ internal sealed class BidsCommand
         var subjects = new ParticipantLevel(selection, mapping) { Jobs = parsed.GetValue(jobs) ?? 1 };
         var together = new GroupLevel(
             selection,
-            group.Apply(parsed, new GroupJob([]) { RandomSeed = map.Running.RandomSeed(parsed), Report = mapping.Report })
+            group.Apply(
+                parsed,
+                new GroupJob([]) { RandomSeed = map.Running.RandomSeed(parsed), Report = mapping.Report }
+            )
         )
         {
             ChooseMethod = !group.NamesMethod(parsed),
@@ -78,12 +96,18 @@ internal sealed class BidsCommand
         };
         return (parsed.GetRequiredValue(level)[0], parsed.GetValue(slurm)) switch
         {
-            (not ("participant" or "group") and var other, _) => throw new InvalidInputException($"The level must be participant or group, and is '{other}'."),
-            (_, false) when parsed.Has(submit) || parsed.Has(resources) => throw new InvalidInputException("--submit and --slurm-option need --slurm."),
+            (not ("participant" or "group") and var other, _) => throw new InvalidInputException(
+                $"The level must be participant or group, and is '{other}'."
+            ),
+            (_, false) when parsed.Has(submit) || parsed.Has(resources) => throw new InvalidInputException(
+                "--submit and --slurm-option need --slurm."
+            ),
             ("participant", false) => Conclude(subjects.Run(folder, execution), folder),
             ("group", false) => Conclude(together.Run(folder, execution), folder),
             ("participant", true) => Queue(parsed, selection.Dataset, folder, subjects.Prepare(folder)),
-            _ => throw new InvalidInputException("--slurm goes with the participant level, and writes the group job too."),
+            _ => throw new InvalidInputException(
+                "--slurm goes with the participant level, and writes the group job too."
+            ),
         };
     }
 
@@ -93,7 +117,12 @@ internal sealed class BidsCommand
         var given = command.Options.Except(ours).Where(parsed.Has).ToArray();
         var script = new SlurmScripts(input, folder, subjects)
         {
-            Options = [.. given.SelectMany(option => (parsed.GetResult(option)?.Tokens ?? []).Select(token => token.Value).Prepend(option.Name))],
+            Options =
+            [
+                .. given.SelectMany(option =>
+                    (parsed.GetResult(option)?.Tokens ?? []).Select(token => token.Value).Prepend(option.Name)
+                ),
+            ],
             Resources = [.. parsed.GetValue(resources) ?? []],
             AtOnce = parsed.GetValue(jobs),
             Threads = map.Running.Threads(parsed),
@@ -125,7 +154,9 @@ internal sealed class BidsCommand
 
         bool Any(params BidsStatus[] statuses) => result.Maps.Any(outcome => statuses.Contains(outcome.Status));
         terminal.Out.WriteLine(
-            Invariant($"Done: {result.Maps.Count(outcome => outcome.Status == BidsStatus.Done)} of {result.Maps.Length}. See {Path.Combine(folder, "index.html")}")
+            Invariant(
+                $"Done: {result.Maps.Count(outcome => outcome.Status == BidsStatus.Done)} of {result.Maps.Length}. See {Path.Combine(folder, "index.html")}"
+            )
         );
         return Any(BidsStatus.Crashed) ? ExitCode.Bug
             : Any(BidsStatus.Failed, BidsStatus.Incomplete) ? ExitCode.BadInput

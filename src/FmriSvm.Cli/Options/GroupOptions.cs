@@ -8,7 +8,10 @@ namespace FmriSvm.Cli.Options;
 /// <param name="prefix">Goes before the names that a map's options have too.</param>
 internal sealed class GroupOptions(Command command, string prefix = "")
 {
-    private readonly Option<GroupMethod?> method = command.Choice<GroupMethod>($"--{prefix}method", "How the subjects are combined. [default: probability]");
+    private readonly Option<GroupMethod?> method = command.Choice<GroupMethod>(
+        $"--{prefix}method",
+        "How the subjects are combined. [default: probability]"
+    );
     private readonly Option<string?> participants = command.Text(
         "--participants",
         "FILE",
@@ -35,7 +38,11 @@ internal sealed class GroupOptions(Command command, string prefix = "")
         $"--{prefix}correction",
         "glm and correlation: how to allow for many voxels. [default: fdr]"
     );
-    private readonly Option<double?> alpha = command.Number($"--{prefix}alpha", "P", "The level of the test. [default: 0.05]");
+    private readonly Option<double?> alpha = command.Number(
+        $"--{prefix}alpha",
+        "P",
+        "The level of the test. [default: 0.05]"
+    );
     private readonly Option<int?> flips = command.Count(
         "--flips",
         "N",

@@ -33,7 +33,10 @@ internal sealed class BidsDataset
         IsPreprocessed = own.Any(run => run.Name["desc"] == "preproc");
         if (!IsPreprocessed && (selection.Fmriprep ?? selection.Space) is not null)
         {
-            throw Fault.In(root, "--fmriprep and --space need fMRIPrep's results, and there is no *_desc-preproc_bold.nii.gz here.");
+            throw Fault.In(
+                root,
+                "--fmriprep and --space need fMRIPrep's results, and there is no *_desc-preproc_bold.nii.gz here."
+            );
         }
 
         Images = [.. own.Where(run => run.Name["desc"] == (IsPreprocessed ? "preproc" : null))];
@@ -57,7 +60,8 @@ internal sealed class BidsDataset
     public IEnumerable<string> Findings => findings.Distinct();
 
     /// <summary>A name's subject, session and task.</summary>
-    public static string Visit(BidsName name) => (name with { Entities = [.. name.Entities.Where(entity => entity.Key is "sub" or "ses" or "task")] }).Stem;
+    public static string Visit(BidsName name) =>
+        (name with { Entities = [.. name.Entities.Where(entity => entity.Key is "sub" or "ses" or "task")] }).Stem;
 
     /// <summary>Whether the data set has a name's subject, session and task. Maps of those that were taken out count no more.</summary>
     public bool Has(BidsName name) => visits.Contains(Visit(name));
@@ -65,7 +69,10 @@ internal sealed class BidsDataset
     /// <summary>The one space to analyse. The whole data set decides, so that every subject's job chooses alike.</summary>
     public string? ChooseSpace()
     {
-        string[] all = [.. Images.Select(run => BidsSelection.SpaceOf(run.Name)).Distinct().Order(StringComparer.Ordinal)];
+        string[] all =
+        [
+            .. Images.Select(run => BidsSelection.SpaceOf(run.Name)).Distinct().Order(StringComparer.Ordinal),
+        ];
         string[] allowed = [.. all.Where(selection.IncludesSpace)];
         Func<string, bool>[] preferences =
         [
@@ -76,23 +83,34 @@ internal sealed class BidsDataset
         ];
         return !IsPreprocessed
             ? null
-            : preferences.Select(prefers => allowed.Where(prefers).ToArray()).FirstOrDefault(found => found.Length == 1)?[0]
+            : preferences
+                .Select(prefers => allowed.Where(prefers).ToArray())
+                .FirstOrDefault(found => found.Length == 1)
+                ?[0]
                 ?? throw Fault.In(root, $"Choose one of its spaces with --space: {string.Join(", ", all)}.");
     }
 
     /// <summary>The nearest events that apply to a run; null if none do.</summary>
     public string? Events(BidsRun run) =>
         eventRoots
-            .SelectMany(folder => Inheritance.Applicable(Path.Combine(folder, Path.GetRelativePath(root, run.Path)), "events", ".tsv"))
+            .SelectMany(folder =>
+                Inheritance.Applicable(Path.Combine(folder, Path.GetRelativePath(root, run.Path)), "events", ".tsv")
+            )
             .FirstOrDefault();
 
     /// <summary>The participants table, which fMRIPrep leaves with the raw data; null if there is none.</summary>
-    public string? Participants() => eventRoots.Select(folder => Path.Combine(folder, "participants.tsv")).FirstOrDefault(File.Exists);
+    public string? Participants() =>
+        eventRoots.Select(folder => Path.Combine(folder, "participants.tsv")).FirstOrDefault(File.Exists);
 
     private static string Root(string folder) =>
         File.Exists(Path.Combine(folder, Description))
             ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))
-            : throw Fault.In(folder, Directory.Exists(folder) ? $"There is no {Description}, so this is not the top of a BIDS data set." : "There is no such folder.");
+            : throw Fault.In(
+                folder,
+                Directory.Exists(folder)
+                    ? $"There is no {Description}, so this is not the top of a BIDS data set."
+                    : "There is no such folder."
+            );
 
     /// <summary>The raw data set in whose derivatives/ a folder lies, if it does.</summary>
     private static string[] Enclosing(string folder) =>
@@ -110,9 +128,15 @@ internal sealed class BidsDataset
         List<BidsRun> runs = [];
         foreach (var (path, subject) in paths.OrderBy(found => found.Path, StringComparer.Ordinal))
         {
-            if (BidsName.Parse(path) is not { Extension: ".nii" or ".nii.gz" } name || name["task"] is null || $"sub-{name["sub"]}" != subject)
+            if (
+                BidsName.Parse(path) is not { Extension: ".nii" or ".nii.gz" } name
+                || name["task"] is null
+                || $"sub-{name["sub"]}" != subject
+            )
             {
-                findings.Add($"{path} is left out: a run's name needs its folder's sub-LABEL, a task-LABEL, and labels of letters and digits.");
+                findings.Add(
+                    $"{path} is left out: a run's name needs its folder's sub-LABEL, a task-LABEL, and labels of letters and digits."
+                );
             }
             else if (name["part"] is null or "mag")
             {
@@ -127,7 +151,10 @@ internal sealed class BidsDataset
     {
         if (Runs.IsEmpty)
         {
-            throw Fault.In(root, $"There is no run such as sub-01/func/sub-01_task-NAME_bold.nii.gz. {string.Join(' ', findings.Take(1))}");
+            throw Fault.In(
+                root,
+                $"There is no run such as sub-01/func/sub-01_task-NAME_bold.nii.gz. {string.Join(' ', findings.Take(1))}"
+            );
         }
 
         foreach (var (key, labels) in selection.Labels)
@@ -135,8 +162,13 @@ internal sealed class BidsDataset
             string[] known = [.. Runs.Select(run => run.Name[key]).OfType<string>().Distinct()];
             if (labels.Except(known).FirstOrDefault() is { } unknown)
             {
-                var others = known is [] ? "none" : string.Join(", ", known.Take(30)) + (known.Length > 30 ? " and more" : "");
-                throw Fault.In(selection.Dataset, $"No run has {Fault.Quote($"{key}-{unknown}")}. Of such labels there are: {others}.");
+                var others = known is []
+                    ? "none"
+                    : string.Join(", ", known.Take(30)) + (known.Length > 30 ? " and more" : "");
+                throw Fault.In(
+                    selection.Dataset,
+                    $"No run has {Fault.Quote($"{key}-{unknown}")}. Of such labels there are: {others}."
+                );
             }
         }
     }

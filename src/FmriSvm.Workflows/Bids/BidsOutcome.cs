@@ -71,7 +71,8 @@ public sealed record BidsOutcome(string Name)
         this with
         {
             Status = result.Converged ? BidsStatus.Done : BidsStatus.NotConverged,
-            Message = $"{Reporting.Words.Count(result.Map.ActiveCount, "voxel")} in {Reporting.Words.Count(result.Clusters.Length, "cluster")}",
+            Message =
+                $"{Reporting.Words.Count(result.Map.ActiveCount, "voxel")} in {Reporting.Words.Count(result.Clusters.Length, "cluster")}",
             Warnings = [.. Warnings, .. result.Map.Warnings],
         };
 
@@ -87,8 +88,14 @@ public sealed record BidsOutcome(string Name)
             var (status, message) = failure switch
             {
                 RegistrationFailedException => (BidsStatus.NotRegistered, failure.Message),
-                OutOfMemoryException => (BidsStatus.Failed, "There is not enough memory. Use fewer --jobs or a larger machine."),
-                InvalidInputException or IOException or UnauthorizedAccessException => (BidsStatus.Failed, failure.Message),
+                OutOfMemoryException => (
+                    BidsStatus.Failed,
+                    "There is not enough memory. Use fewer --jobs or a larger machine."
+                ),
+                InvalidInputException or IOException or UnauthorizedAccessException => (
+                    BidsStatus.Failed,
+                    failure.Message
+                ),
                 _ => (BidsStatus.Crashed, $"This is a bug in fmrisvm. Please report it with this text: {failure}"),
             };
             return this with { Status = status, Message = message };

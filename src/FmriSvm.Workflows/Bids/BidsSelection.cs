@@ -23,18 +23,37 @@ public sealed record BidsSelection(string Dataset)
 
     /// <summary>Each entity's chosen labels, without prefixes.</summary>
     internal IEnumerable<(string Key, string[] Labels)> Labels =>
-        from chosen in new[] { (Key: "sub", Labels: Participants), (Key: "ses", Labels: Sessions), (Key: "task", Labels: Tasks) }
+        from chosen in new[]
+        {
+            (Key: "sub", Labels: Participants),
+            (Key: "ses", Labels: Sessions),
+            (Key: "task", Labels: Tasks),
+        }
         let prefix = $"{chosen.Key}-"
-        select (chosen.Key, chosen.Labels.Select(label => label.StartsWith(prefix, StringComparison.Ordinal) ? label[prefix.Length..] : label).ToArray());
+        select (
+            chosen.Key,
+            chosen
+                .Labels.Select(label =>
+                    label.StartsWith(prefix, StringComparison.Ordinal) ? label[prefix.Length..] : label
+                )
+                .ToArray()
+        );
 
     /// <summary>A name's space as fMRIPrep's --output-spaces writes it; func for the run's own grid.</summary>
     internal static string SpaceOf(BidsName name) =>
-        string.Join(':', name.Entities.Where(entity => entity.Key is "cohort" or "res").Select(entity => $"{entity.Key}-{entity.Value}").Prepend(name["space"] ?? "func"));
+        string.Join(
+            ':',
+            name.Entities.Where(entity => entity.Key is "cohort" or "res")
+                .Select(entity => $"{entity.Key}-{entity.Value}")
+                .Prepend(name["space"] ?? "func")
+        );
 
     /// <summary>Whether all subjects' heads lie alike in a space.</summary>
     internal static bool IsTemplate(string space) => space is not ("func" or "T1w" or "T2w" or "anat" or "boldref");
 
-    internal bool Includes(BidsName name) => Labels.All(chosen => chosen.Labels is [] || chosen.Labels.Contains(name[chosen.Key]));
+    internal bool Includes(BidsName name) =>
+        Labels.All(chosen => chosen.Labels is [] || chosen.Labels.Contains(name[chosen.Key]));
 
-    internal bool IncludesSpace(string space) => Space is null || $"{space}:".StartsWith($"{Space}:", StringComparison.Ordinal);
+    internal bool IncludesSpace(string space) =>
+        Space is null || $"{space}:".StartsWith($"{Space}:", StringComparison.Ordinal);
 }

@@ -55,19 +55,28 @@ internal sealed class Derivatives
         var description = Path.Combine(folder, BidsDataset.Description);
 
         // The description is written first and looked for last, so a process that starts beside this one is no clash.
-        var clash = Notices.Select(notice => notice.Name).Concat([IndexPage.Name, "maps", "group"]).FirstOrDefault(name => Path.Exists(Path.Combine(folder, name)));
+        var clash = Notices
+            .Select(notice => notice.Name)
+            .Concat([IndexPage.Name, "maps", "group"])
+            .FirstOrDefault(name => Path.Exists(Path.Combine(folder, name)));
         if (File.Exists(description))
         {
             if (!IsOurs(JsonFile.Read(description)))
             {
-                throw Fault.In(folder, "This is a data set that fmrisvm did not write. Choose a new folder, such as derivatives/fmrisvm.");
+                throw Fault.In(
+                    folder,
+                    "This is a data set that fmrisvm did not write. Choose a new folder, such as derivatives/fmrisvm."
+                );
             }
         }
         else
         {
             if (clash is not null || File.Exists(folder))
             {
-                throw Fault.In(Path.Combine(folder, clash ?? ""), "This is in the way of the results. Choose a new folder.");
+                throw Fault.In(
+                    Path.Combine(folder, clash ?? ""),
+                    "This is in the way of the results. Choose a new folder."
+                );
             }
 
             Directory.CreateDirectory(folder);
@@ -78,7 +87,9 @@ internal sealed class Derivatives
                     ["Name"] = "fmrisvm maps",
                     ["BIDSVersion"] = "1.9.0",
                     ["DatasetType"] = "derivative",
-                    ["GeneratedBy"] = new JsonArray(new JsonObject { ["Name"] = Generator, ["Version"] = Summary.Version }),
+                    ["GeneratedBy"] = new JsonArray(
+                        new JsonObject { ["Name"] = Generator, ["Version"] = Summary.Version }
+                    ),
                 }
             );
         }
@@ -95,14 +106,16 @@ internal sealed class Derivatives
     private string Logs => Path.Combine(root, "logs");
 
     /// <summary>Where a result folder lies, from the top of the data set.</summary>
-    public static string Link(BidsOutcome outcome) => $"{(outcome.Entities["sub"] is null ? "group" : "maps")}/{outcome.Name}";
+    public static string Link(BidsOutcome outcome) =>
+        $"{(outcome.Entities["sub"] is null ? "group" : "maps")}/{outcome.Name}";
 
     public string FolderOf(BidsOutcome outcome) => Path.Combine(root, Link(outcome));
 
     /// <summary>Every outcome so far, by name.</summary>
     public BidsOutcome[] Outcomes() =>
         [
-            .. Directory.GetFiles(Logs, "*.json", new EnumerationOptions())
+            .. Directory
+                .GetFiles(Logs, "*.json", new EnumerationOptions())
                 .Order(StringComparer.Ordinal)
                 .Select(path => Recall(Path.GetFileNameWithoutExtension(path)))
                 .Where(outcome => outcome.Entities["task"] is not null),
@@ -113,7 +126,11 @@ internal sealed class Derivatives
     {
         try
         {
-            return JsonSerializer.Deserialize<BidsOutcome>(File.ReadAllBytes(LogOf(name)), Json) is { } outcome && outcome.Name == name ? outcome : new(name);
+            return
+                JsonSerializer.Deserialize<BidsOutcome>(File.ReadAllBytes(LogOf(name)), Json) is { } outcome
+                && outcome.Name == name
+                ? outcome
+                : new(name);
         }
         catch (Exception failure) when (failure is JsonException or FileNotFoundException)
         {
@@ -140,7 +157,10 @@ internal sealed class Derivatives
                 && files.All(name => File.Exists(Path.Combine(folder, $"{name}")))
                 && outcome.Exported.All(name => File.Exists(Path.Combine(FuncOf(outcome), name)))
                 && summary["inputs"] is JsonArray inputs
-                && JsonNode.DeepEquals(inputs, Summary.Inputs(inputs.Select(input => (input as JsonObject)?.Text("path") ?? folder)));
+                && JsonNode.DeepEquals(
+                    inputs,
+                    Summary.Inputs(inputs.Select(input => (input as JsonObject)?.Text("path") ?? folder))
+                );
         }
         catch (Exception failure) when (failure is InvalidInputException or IOException)
         {
@@ -157,7 +177,10 @@ internal sealed class Derivatives
         if (template is not null)
         {
             name = name.Without("space", "cohort", "res");
-            name = name with { Entities = name.Entities.Add(("space", BidsName.Parse(template)?["tpl"] ?? "template")) };
+            name = name with
+            {
+                Entities = name.Entities.Add(("space", BidsName.Parse(template)?["tpl"] ?? "template")),
+            };
         }
 
         List<string> written = [];
@@ -173,14 +196,35 @@ internal sealed class Derivatives
             {
                 ["Description"] = description,
                 ["TaskName"] = name["task"],
-                ["Type"] = image switch { "active" => "ROI", "mask" => "Brain", _ => null },
-                ["SpatialReference"] = template is not null ? new UriBuilder { Scheme = "file", Host = "", Path = Path.GetFullPath(template) }.Uri.AbsoluteUri
+                ["Type"] = image switch
+                {
+                    "active" => "ROI",
+                    "mask" => "Brain",
+                    _ => null,
+                },
+                ["SpatialReference"] =
+                    template is not null
+                        ? new UriBuilder
+                        {
+                            Scheme = "file",
+                            Host = "",
+                            Path = Path.GetFullPath(template),
+                        }
+                            .Uri
+                            .AbsoluteUri
                     : BidsSelection.IsTemplate(BidsSelection.SpaceOf(name)) ? null
                     : "orig",
                 ["Resolution"] = name["res"] is null ? null : "That of the preprocessed runs.",
             };
             OutputFile.Write(Path.Combine(func, $"{stem}.nii.gz"), stream => stream.Write(File.ReadAllBytes(source)));
-            JsonFile.Write(Path.Combine(func, $"{stem}.json"), new(sidecar.Where(field => field.Value is not null).Select(field => KeyValuePair.Create(field.Key, (JsonNode?)field.Value))));
+            JsonFile.Write(
+                Path.Combine(func, $"{stem}.json"),
+                new(
+                    sidecar
+                        .Where(field => field.Value is not null)
+                        .Select(field => KeyValuePair.Create(field.Key, (JsonNode?)field.Value))
+                )
+            );
             written.AddRange($"{stem}.nii.gz", $"{stem}.json");
         }
 
@@ -189,14 +233,24 @@ internal sealed class Derivatives
             File.Delete(Path.Combine(func, Path.GetFileName(stale)));
         }
 
-        return outcome with { Exported = [.. written], Space = BidsSelection.SpaceOf(name) };
+        return outcome with
+        {
+            Exported = [.. written],
+            Space = BidsSelection.SpaceOf(name),
+        };
     }
 
     private static bool IsOurs(JsonObject description) =>
-        description["GeneratedBy"] is JsonArray { Count: > 0 } tools && (tools[0] as JsonObject)?.Text("Name") == Generator;
+        description["GeneratedBy"] is JsonArray { Count: > 0 } tools
+        && (tools[0] as JsonObject)?.Text("Name") == Generator;
 
     private string LogOf(string name) => Path.Combine(Logs, $"{name}.json");
 
     private string FuncOf(BidsOutcome outcome) =>
-        Path.Combine(root, $"sub-{outcome.Entities["sub"]}", outcome.Entities["ses"] is { } session ? $"ses-{session}" : "", "func");
+        Path.Combine(
+            root,
+            $"sub-{outcome.Entities["sub"]}",
+            outcome.Entities["ses"] is { } session ? $"ses-{session}" : "",
+            "func"
+        );
 }

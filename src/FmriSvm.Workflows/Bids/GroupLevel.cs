@@ -23,19 +23,32 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     public BidsResult Run(string outputFolder, Execution execution)
     {
         var dataset = new BidsDataset(Selection);
-        var output = File.Exists(Path.Combine(outputFolder, BidsDataset.Description)) ? new Derivatives(outputFolder) : null;
+        var output = File.Exists(Path.Combine(outputFolder, BidsDataset.Description))
+            ? new Derivatives(outputFolder)
+            : null;
         var tasks = (output?.Outcomes() ?? [])
-            .Where(one => one.HasMap && dataset.Has(one.Entities) && Selection.Includes(one.Entities) && Selection.IncludesSpace(BidsSelection.SpaceOf(one.Entities)))
+            .Where(one =>
+                one.HasMap
+                && dataset.Has(one.Entities)
+                && Selection.Includes(one.Entities)
+                && Selection.IncludesSpace(BidsSelection.SpaceOf(one.Entities))
+            )
             .GroupBy(one => one.Entities.Without("sub", "ses").Stem)
             .ToArray();
         if (output is null || tasks is [])
         {
-            throw Fault.In(outputFolder, "There is no finished map of the chosen subjects and tasks here. Run the participant level first.");
+            throw Fault.In(
+                outputFolder,
+                "There is no finished map of the chosen subjects and tasks here. Run the participant level first."
+            );
         }
 
         try
         {
-            return new([.. tasks.Select(task => Combine(task.Key, [.. task], dataset, output, execution))], [.. dataset.Findings]);
+            return new(
+                [.. tasks.Select(task => Combine(task.Key, [.. task], dataset, output, execution))],
+                [.. dataset.Findings]
+            );
         }
         finally
         {
@@ -43,7 +56,13 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         }
     }
 
-    private BidsOutcome Combine(string task, BidsOutcome[] maps, BidsDataset dataset, Derivatives output, Execution execution)
+    private BidsOutcome Combine(
+        string task,
+        BidsOutcome[] maps,
+        BidsDataset dataset,
+        Derivatives output,
+        Execution execution
+    )
     {
         var kind = maps[0].Entities.Without("sub", "ses", "space", "cohort", "res");
         string[] missing =
@@ -58,10 +77,16 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         var job = Template with
         {
             Maps = [.. maps.Select(output.FolderOf)],
-            Question = question with { Participants = question.Participants ?? (question.UsesColumns ? dataset.Participants() : null) },
+            Question = question with
+            {
+                Participants = question.Participants ?? (question.UsesColumns ? dataset.Participants() : null),
+            },
             Doubts = [.. Doubts(maps, missing)],
         };
-        if (ChooseMethod && (job.NeedsTest || !job.Maps.All(folder => File.Exists(Path.Combine(folder, "probability.nii.gz")))))
+        if (
+            ChooseMethod
+            && (job.NeedsTest || !job.Maps.All(folder => File.Exists(Path.Combine(folder, "probability.nii.gz"))))
+        )
         {
             job = job with { Method = GroupMethod.Glm };
         }
@@ -69,10 +94,14 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         var begun = output.Record(new($"{task}_desc-{Summary.Describe(job.Method)}"));
         var outcome = begun.Attempt(() =>
             maps.Length < 2
-                ? throw new InvalidInputException($"A group needs two maps or more, and only {maps[0].Name} is finished.")
+                ? throw new InvalidInputException(
+                    $"A group needs two maps or more, and only {maps[0].Name} is finished."
+                )
                 : begun.With(job.Run(output.FolderOf(begun), execution))
         );
-        return output.Record(outcome.HasMap && missing.Length > 0 ? outcome with { Status = BidsStatus.Incomplete } : outcome);
+        return output.Record(
+            outcome.HasMap && missing.Length > 0 ? outcome with { Status = BidsStatus.Incomplete } : outcome
+        );
     }
 
     private IEnumerable<string> Doubts(BidsOutcome[] maps, string[] missing)
@@ -86,7 +115,11 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         {
             yield return $"{maps[0].Name} and {odd.Name} were mapped with different options, or by different releases.";
         }
-        else if (ParticipantLevel.HashOfOptions(Expected) is var given && given != maps[0].Options && given != ParticipantLevel.HashOfOptions(Usual))
+        else if (
+            ParticipantLevel.HashOfOptions(Expected) is var given
+            && given != maps[0].Options
+            && given != ParticipantLevel.HashOfOptions(Usual)
+        )
         {
             yield return "The subjects were mapped with other options than those given now, which have no effect at this level. The group's own options begin with --group-.";
         }

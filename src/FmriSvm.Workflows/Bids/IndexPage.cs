@@ -12,8 +12,10 @@ internal static class IndexPage
     /// <summary>Another process may record an outcome meanwhile, so the page is written until it matches the logs.</summary>
     public static void Write(Derivatives output, BidsDataset dataset)
     {
-        static IEnumerable<(string, BidsStatus, string)> Shown(BidsOutcome[] outcomes) => outcomes.Select(one => (one.Name, one.Status, one.Message));
-        BidsOutcome[] written, current = output.Outcomes();
+        static IEnumerable<(string, BidsStatus, string)> Shown(BidsOutcome[] outcomes) =>
+            outcomes.Select(one => (one.Name, one.Status, one.Message));
+        BidsOutcome[] written,
+            current = output.Outcomes();
         do
         {
             written = current;
@@ -26,27 +28,42 @@ internal static class IndexPage
     {
         outcomes = Array.FindAll(outcomes, outcome => outcome.Entities["sub"] is null || dataset.Has(outcome.Entities));
         var ofSubjects = outcomes.ToLookup(outcome => outcome.Entities["sub"]);
-        var waiting = dataset.Runs.Select(run => run.Subject).Distinct().Where(subject => !ofSubjects.Contains(subject)).ToArray();
+        var waiting = dataset
+            .Runs.Select(run => run.Subject)
+            .Distinct()
+            .Where(subject => !ofSubjects.Contains(subject))
+            .ToArray();
         var subjects = ofSubjects.Where(own => own.Key is not null).ToArray();
-        var (done, all) = (subjects.Count(own => own.All(outcome => outcome.Status == BidsStatus.Done)), subjects.Length + waiting.Length);
+        var (done, all) = (
+            subjects.Count(own => own.All(outcome => outcome.Status == BidsStatus.Done)),
+            subjects.Length + waiting.Length
+        );
         IEnumerable<object> Row(BidsOutcome outcome) =>
             [
                 outcome.HasMap && File.Exists(Path.Combine(output.FolderOf(outcome), "report.html"))
                     ? Html.Of($"""<a class="whole" href="{Derivatives.Link(outcome)}/report.html">{outcome.Name}</a>""")
                     : Html.Of($"""<span class="whole">{outcome.Name}</span>"""),
-                Html.Of($"""<span class="{(outcome.Status == BidsStatus.Done ? "" : "bad")}">{Status(outcome)}</span>"""),
+                Html.Of(
+                    $"""<span class="{(outcome.Status == BidsStatus.Done ? "" : "bad")}">{Status(outcome)}</span>"""
+                ),
                 Html.Of($"""<div class="wraps">{outcome.Message}{Warnings(outcome)}</div>"""),
             ];
         string[] columns = ["Map", "Status", "Result"];
         var rows = subjects
             .SelectMany(own => own)
             .Select(outcome => (outcome.Name, Cells: Row(outcome)))
-            .Concat(waiting.Select(subject => (Name: $"sub-{subject}", Cells: (IEnumerable<object>)[$"sub-{subject}", "not run", ""])))
+            .Concat(
+                waiting.Select(subject =>
+                    (Name: $"sub-{subject}", Cells: (IEnumerable<object>)[$"sub-{subject}", "not run", ""])
+                )
+            )
             .OrderBy(row => row.Name, StringComparer.Ordinal);
         return new(
             "fmrisvm: all subjects",
             Invariant($"{done:N0} of {Words.Count(all, "subject")} {(done == 1 ? "is" : "are")} mapped."),
-            outcomes.Where(outcome => outcome.Status != BidsStatus.Done).Select(outcome => $"{outcome.Name}: {Status(outcome)}."),
+            outcomes
+                .Where(outcome => outcome.Status != BidsStatus.Done)
+                .Select(outcome => $"{outcome.Name}: {Status(outcome)}."),
             [
                 ofSubjects.Contains(null) ? new("Groups", Html.Table(columns, ofSubjects[null].Select(Row))) : null,
                 new("Subjects", Html.Table(columns, rows.Select(row => row.Cells))),
@@ -67,5 +84,7 @@ internal static class IndexPage
     private static Html Warnings(BidsOutcome outcome) =>
         outcome.Warnings.IsEmpty
             ? default
-            : Html.Of($"<details><summary>{Words.Count(outcome.Warnings.Length, "warning")}</summary>{Html.Each(outcome.Warnings, warning => $"<p>{warning}</p>")}</details>");
+            : Html.Of(
+                $"<details><summary>{Words.Count(outcome.Warnings.Length, "warning")}</summary>{Html.Each(outcome.Warnings, warning => $"<p>{warning}</p>")}</details>"
+            );
 }

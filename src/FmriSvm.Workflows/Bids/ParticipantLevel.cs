@@ -39,7 +39,11 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     {
         var (dataset, provenance) = (new BidsDataset(Selection), new Provenance());
         var scans = BidsScan.Of(dataset, Selection, Template.Files, provenance);
-        var (output, outcomes, jobs) = (new Derivatives(outputFolder), new BidsOutcome[scans.Length], Math.Min(Jobs, scans.Length));
+        var (output, outcomes, jobs) = (
+            new Derivatives(outputFolder),
+            new BidsOutcome[scans.Length],
+            Math.Min(Jobs, scans.Length)
+        );
         var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, scans.Length));
         try
         {
@@ -48,7 +52,16 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
                 while (waiting.TryDequeue(out var k))
                 {
                     var progress = execution.Progress is { } log ? new Prefixed(log, scans[k].Name.Stem) : null;
-                    outcomes[k] = Map(scans[k], dataset, output, execution with { Threads = Math.Max(1, execution.Threads / jobs), Progress = progress });
+                    outcomes[k] = Map(
+                        scans[k],
+                        dataset,
+                        output,
+                        execution with
+                        {
+                            Threads = Math.Max(1, execution.Threads / jobs),
+                            Progress = progress,
+                        }
+                    );
                 }
             });
         }
@@ -65,7 +78,13 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 
     /// <summary>Stands for every property of a job, and for the release.</summary>
     private static string Hash(MapJob job, params IEnumerable<string> more) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [Summary.Version, Summary.Describe(job)?.ToJsonString(), .. more]))));
+        Convert.ToHexStringLower(
+            SHA256.HashData(
+                Encoding.UTF8.GetBytes(
+                    string.Join('\n', [Summary.Version, Summary.Describe(job)?.ToJsonString(), .. more])
+                )
+            )
+        );
 
     private BidsOutcome Map(BidsScan scan, BidsDataset dataset, Derivatives output, Execution execution)
     {
@@ -86,7 +105,10 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 
             output.Record(begun);
             var result = job.Run(output.FolderOf(begun), execution);
-            return output.Export((begun with { Request = request, Warnings = provenance.Findings }).With(result), job.Files.Preprocessing.Template);
+            return output.Export(
+                (begun with { Request = request, Warnings = provenance.Findings }).With(result),
+                job.Files.Preprocessing.Template
+            );
         });
 
         // While fMRIPrep had no run for this visit, that failure was kept under a name of its own.

@@ -23,7 +23,11 @@ public sealed class BidsCommandTests : IDisposable
         data.AddRaw("sub-01_ses-b_task-rest", t: 0);
         var own = data.Write("sub-01/ses-b/sub-01_ses-b_task-tap_events.tsv", "onset\tduration\n20\t20\n60\t20\n");
 
-        Assert.Contains("task-rest has no events, and is left out", data.Run("participant").Succeeds().Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "task-rest has no events, and is left out",
+            data.Run("participant").Succeeds().Error,
+            StringComparison.Ordinal
+        );
         var (a, b) = (data.Result("maps/sub-01_ses-a_task-tap"), data.Result("maps/sub-01_ses-b_task-tap"));
         Assert.Equal(runs, Runs(a, "bold"));
         Assert.Equal([own], Runs(b, "events"));
@@ -31,8 +35,14 @@ public sealed class BidsCommandTests : IDisposable
         Assert.InRange(Dice(a), 0.95, 1);
 
         var description = JsonFile.Read(Path.Combine(data.Output, "dataset_description.json"));
-        Assert.Equal(("derivative", "fmrisvm"), (description.Text("DatasetType"), (string)description["GeneratedBy"][0]["Name"]));
-        Assert.Equal(File.ReadAllBytes(a["active.nii.gz"]), File.ReadAllBytes(data.Result("sub-01/ses-a/func")["sub-01_ses-a_task-tap_desc-active_mask.nii.gz"]));
+        Assert.Equal(
+            ("derivative", "fmrisvm"),
+            (description.Text("DatasetType"), (string)description["GeneratedBy"][0]["Name"])
+        );
+        Assert.Equal(
+            File.ReadAllBytes(a["active.nii.gz"]),
+            File.ReadAllBytes(data.Result("sub-01/ses-a/func")["sub-01_ses-a_task-tap_desc-active_mask.nii.gz"])
+        );
         Assert.Contains("href=\"maps/sub-01_ses-b_task-tap/report.html\"", Index, StringComparison.Ordinal);
 
         data.Run("participant", "--task", "rest", "--seed", "22,26,0").Succeeds();
@@ -47,19 +57,30 @@ public sealed class BidsCommandTests : IDisposable
         var bold = data.AddPreprocessed("sub-01_task-tap");
         var func = new ResultFiles(Path.GetDirectoryName(bold));
         var direct = ResultFiles.Of(
-            data["derivatives/direct"], "map", bold, "--events", data["task-tap_events.tsv"],
-            "--mask", func[$"sub-01_task-tap_{Space}_desc-brain_mask.nii.gz"], "--confounds", func["sub-01_task-tap_desc-confounds_timeseries.tsv"]
+            data["derivatives/direct"],
+            "map",
+            bold,
+            "--events",
+            data["task-tap_events.tsv"],
+            "--mask",
+            func[$"sub-01_task-tap_{Space}_desc-brain_mask.nii.gz"],
+            "--confounds",
+            func["sub-01_task-tap_desc-confounds_timeseries.tsv"]
         );
 
         data.Run("participant", "--fmriprep", data.Fmriprep).Succeeds();
         var found = data.Result($"maps/sub-01_task-tap_{Space}");
         Assert.Equal(direct.Image("score", SimulatedDataset.Slice), found.Image("score", SimulatedDataset.Slice));
-        Assert.Equal((SimulatedDataset.Slice.Count - 10, 99), (found.Number("voxels"), (int)found.Summary["runs"][0]["volumes"]));
+        Assert.Equal(
+            (SimulatedDataset.Slice.Count - 10, 99),
+            (found.Number("voxels"), (int)found.Summary["runs"][0]["volumes"])
+        );
 
         // Given fMRIPrep's folder alone, the events come from the data set round it.
         ToolRun.Of("bids", data.Fmriprep, data.Output, "participant", "--space", "T1w", "--method", "glm").Succeeds();
         Assert.Equal([data["task-tap_events.tsv"]], Runs(data.Result("maps/sub-01_task-tap_space-T1w"), "events"));
-        data.Run("participant", "--fmriprep", data.Fmriprep, "--space", "fsLR").IsRefused("MNI152NLin2009cAsym:res-2, T1w");
+        data.Run("participant", "--fmriprep", data.Fmriprep, "--space", "fsLR")
+            .IsRefused("MNI152NLin2009cAsym:res-2, T1w");
     }
 
     [Fact]
@@ -67,7 +88,13 @@ public sealed class BidsCommandTests : IDisposable
     {
         string[] runs = [data.AddRaw("sub-01_task-tap"), data.AddRaw("sub-02_task-tap")];
         string Mapped(params string[] options) =>
-            string.Concat(data.Run("participant", options).Succeeds().Out.Split('\n').Where(line => line.Contains("voxel") && !line.Contains("skipped")).Select(line => line[5]));
+            string.Concat(
+                data.Run("participant", options)
+                    .Succeeds()
+                    .Out.Split('\n')
+                    .Where(line => line.Contains("voxel") && !line.Contains("skipped"))
+                    .Select(line => line[5])
+            );
         var probability = data.Result("sub-01/func")["sub-01_task-tap_label-active_probseg.nii.gz"];
 
         Assert.Equal("12", Mapped());
@@ -99,8 +126,12 @@ public sealed class BidsCommandTests : IDisposable
         data.AddPreprocessed("sub-03_task-tap");
         data.AddPreprocessed("sub-04_task-tap");
 
-        data.Run("participant", options).IsRefused("error: sub-01_task-tap", "error: sub-02_task-tap", "have no run of this in the space");
-        Assert.Matches("(?s)2 of 4 subjects are mapped.*sub-01[^\n]*\n[^\n]*failed.*sub-02[^\n]*\n[^\n]*failed.*sub-03[^\n]*\n[^\n]*done", Index);
+        data.Run("participant", options)
+            .IsRefused("error: sub-01_task-tap", "error: sub-02_task-tap", "have no run of this in the space");
+        Assert.Matches(
+            "(?s)2 of 4 subjects are mapped.*sub-01[^\n]*\n[^\n]*failed.*sub-02[^\n]*\n[^\n]*failed.*sub-03[^\n]*\n[^\n]*done",
+            Index
+        );
         data.Run("group", options).IsRefused("The group lacks sub-01_task-tap and sub-02_task-tap");
         var group = data.Result($"group/task-tap_{Space}_desc-glm");
         Assert.Contains("The group lacks", ReportTests.TextOf(group), StringComparison.Ordinal);
@@ -124,16 +155,34 @@ public sealed class BidsCommandTests : IDisposable
     {
         var subjects = Enumerable.Range(1, 8).ToList();
         subjects.ForEach(k => data.AddPreprocessed($"sub-{k}_task-tap", t: k <= 5 ? 8 : 0));
-        data.Write("participants.tsv", "participant_id\tgroup\n" + string.Concat(subjects.Select(k => $"sub-{k}\t{(k <= 5 ? "patient" : "control")}\n")));
+        data.Write(
+            "participants.tsv",
+            "participant_id\tgroup\n"
+                + string.Concat(subjects.Select(k => $"sub-{k}\t{(k <= 5 ? "patient" : "control")}\n"))
+        );
         data.Run("participant", "--fmriprep", data.Fmriprep, "--jobs", "2").Succeeds();
 
         Assert.Equal("", data.Run("group", "--fmriprep", data.Fmriprep).Succeeds().Error);
         Assert.InRange(Dice(data.Result($"group/task-tap_{Space}_desc-probability")), 0.95, 1);
-        var compared = data.Run("group", "--fmriprep", data.Fmriprep, "--compare", "group", "patient", "control", "--nu", "0.3").Succeeds();
+        var compared = data.Run(
+                "group",
+                "--fmriprep",
+                data.Fmriprep,
+                "--compare",
+                "group",
+                "patient",
+                "control",
+                "--nu",
+                "0.3"
+            )
+            .Succeeds();
         Assert.Contains("other options than those given now", compared.Error, StringComparison.Ordinal);
         var difference = data.Result($"group/task-tap_{Space}_desc-glm");
         Assert.InRange(Dice(difference), 0.9, 1);
-        Assert.Matches(@"(?s)higher in “patient” than in “control”.*sub-8\s+1\s+control.*6 degrees of freedom.*false discovery rate of 0\.05", ReportTests.TextOf(difference));
+        Assert.Matches(
+            @"(?s)higher in “patient” than in “control”.*sub-8\s+1\s+control.*6 degrees of freedom.*false discovery rate of 0\.05",
+            ReportTests.TextOf(difference)
+        );
     }
 
     [Fact]
@@ -153,7 +202,9 @@ public sealed class BidsCommandTests : IDisposable
         Assert.False(Directory.Exists(data.Output));
 
         ToolRun.Of("bids", data.Root, data.Root, "participant").IsRefused("fmrisvm did not write");
-        ToolRun.Of("bids", data.Root, Path.GetDirectoryName(data.Write("code/index.html", "mine")), "participant").IsRefused("in the way");
+        ToolRun
+            .Of("bids", data.Root, Path.GetDirectoryName(data.Write("code/index.html", "mine")), "participant")
+            .IsRefused("in the way");
         Assert.Equal("mine", File.ReadAllText(data["code/index.html"]));
     }
 
@@ -164,7 +215,10 @@ public sealed class BidsCommandTests : IDisposable
         const string Condition = "a b'$(touch x)`touch x`\"\\";
         data.AddRaw("sub-01_task-tap");
         data.AddRaw("sub-02_task-tap");
-        data.Write("task-tap_events.tsv", $"onset\tduration\ttrial_type\n20\t20\t\"{Condition.Replace("\"", "\"\"")}\"\n");
+        data.Write(
+            "task-tap_events.tsv",
+            $"onset\tduration\ttrial_type\n20\t20\t\"{Condition.Replace("\"", "\"\"")}\"\n"
+        );
         string[] options = ["--method", "glm", "--condition", Condition, "--onset-shift", "-1"];
         data.Run("participant", [.. options, "--slurm", "--jobs", "3"]).Succeeds();
         var scripts = data.Result("code/slurm");
@@ -172,7 +226,14 @@ public sealed class BidsCommandTests : IDisposable
         Assert.Contains("0-1%3", File.ReadAllText(scripts["submit.sh"]), StringComparison.Ordinal);
 
         ToolRun.Outside("bash", "-n", scripts["submit.sh"]).Succeeds();
-        ToolRun.Outside(new ProcessStartInfo("bash", [scripts["participant.sbatch"]]) { Environment = { ["SLURM_ARRAY_TASK_ID"] = "1" } }).Succeeds();
+        ToolRun
+            .Outside(
+                new ProcessStartInfo("bash", [scripts["participant.sbatch"]])
+                {
+                    Environment = { ["SLURM_ARRAY_TASK_ID"] = "1" },
+                }
+            )
+            .Succeeds();
         Assert.Matches("sub-01[^\n]*clusters?\nsub-02[^\n]*skipped", data.Run("participant", options).Succeeds().Out);
         ToolRun.Outside("bash", scripts["group.sbatch"]).Succeeds();
         Assert.False(File.Exists("x"));
@@ -181,7 +242,21 @@ public sealed class BidsCommandTests : IDisposable
     [FactNeeding("data")]
     public void Haxbys_twelve_runs_give_the_map_of_the_reference_GLM()
     {
-        ToolRun.Of("bids", Places.Data("haxby/bids"), data.Output, "participant", "--onset-shift", "-5", "--mask", Places.Data("haxby/mask.nii.gz"), "--method", "glm", "--no-whitening").Succeeds();
+        ToolRun
+            .Of(
+                "bids",
+                Places.Data("haxby/bids"),
+                data.Output,
+                "participant",
+                "--onset-shift",
+                "-5",
+                "--mask",
+                Places.Data("haxby/mask.nii.gz"),
+                "--method",
+                "glm",
+                "--no-whitening"
+            )
+            .Succeeds();
         var map = data.Result("maps/sub-1_task-objectviewing");
 
         // nilearn's fixed effects peak at voxel 10, 13, 0 with t = 38.541.
@@ -190,8 +265,11 @@ public sealed class BidsCommandTests : IDisposable
         Assert.Equal(38.541, map.Column("clusters.tsv", "peak_value")[0], 0.4);
     }
 
-    private static string[] Runs(ResultFiles map, string file) => [.. map.Summary["parameters"]["files"]["runs"].AsArray().Select(run => (string)run[file])];
+    private static string[] Runs(ResultFiles map, string file) =>
+        [.. map.Summary["parameters"]["files"]["runs"].AsArray().Select(run => (string)run[file])];
 
     private static double Dice(ResultFiles map) =>
-        Confusion.Of([.. map.Image("active", SimulatedDataset.Slice).Select(label => label == 1)], SimulatedDataset.Truth).Dice;
+        Confusion
+            .Of([.. map.Image("active", SimulatedDataset.Slice).Select(label => label == 1)], SimulatedDataset.Truth)
+            .Dice;
 }

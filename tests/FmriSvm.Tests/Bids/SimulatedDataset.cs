@@ -18,12 +18,16 @@ internal sealed class SimulatedDataset : IDisposable
         Write("dataset_description.json", """{"Name": "Blobs", "BIDSVersion": "1.10.0"}""");
         Write("derivatives/fmriprep/dataset_description.json", """{"Name": "fMRIPrep", "DatasetType": "derivative"}""");
         Write("task-tap_bold.json", """{"RepetitionTime": 2, "TaskName": "tap"}""");
-        Write("task-tap_events.tsv", "onset\tduration\n" + string.Concat(Enumerable.Range(0, 5).Select(k => $"{20 + (40 * k)}\t20\n")));
+        Write(
+            "task-tap_events.tsv",
+            "onset\tduration\n" + string.Concat(Enumerable.Range(0, 5).Select(k => $"{20 + (40 * k)}\t20\n"))
+        );
     }
 
     public static Mask Slice { get; } = new(Blobs.Mask.Grid with { SizeZ = 1 }, offset => InBlobs(offset) >= 0);
 
-    public static ImmutableArray<bool> Truth { get; } = [.. Slice.Offsets.Select(offset => Blobs.Truth[InBlobs(offset)])];
+    public static ImmutableArray<bool> Truth { get; } =
+    [.. Slice.Offsets.Select(offset => Blobs.Truth[InBlobs(offset)])];
 
     public string Root => scratch["it's raw"];
 
@@ -37,19 +41,26 @@ internal sealed class SimulatedDataset : IDisposable
     public string Write(string name, string text) => scratch.Write(this[name], text);
 
     /// <summary>Adds a raw run. Its header's repetition time is wrong, and the inherited sidecar's is right.</summary>
-    public string AddRaw(string entities, double t = 6) => Save(this[$"{InFunc(entities)}_bold.nii.gz"], t, repetitionTime: 3);
+    public string AddRaw(string entities, double t = 6) =>
+        Save(this[$"{InFunc(entities)}_bold.nii.gz"], t, repetitionTime: 3);
 
     /// <summary>Adds a run of fMRIPrep's with its mask and its confounds, which flag one dummy volume.</summary>
     public string AddPreprocessed(string entities, string space = Space, double t = 6)
     {
         var stem = Path.Combine(Fmriprep, InFunc(entities));
-        var rows = Enumerable.Range(0, 100).Select(k => $"{k * k % 7}\t{k * k % 11}\t{(k == 0 ? "n/a\t1" : "0.1\t0")}\n");
-        Write($"{stem}_desc-confounds_timeseries.tsv", "trans_x\tcsf\tframewise_displacement\tnon_steady_state_outlier00\n" + string.Concat(rows));
+        var rows = Enumerable
+            .Range(0, 100)
+            .Select(k => $"{k * k % 7}\t{k * k % 11}\t{(k == 0 ? "n/a\t1" : "0.1\t0")}\n");
+        Write(
+            $"{stem}_desc-confounds_timeseries.tsv",
+            "trans_x\tcsf\tframewise_displacement\tnon_steady_state_outlier00\n" + string.Concat(rows)
+        );
         NiftiWriter.WriteLabels($"{stem}_{space}_desc-brain_mask.nii.gz", new(Slice.Grid), Slice, voxel => voxel >= 10);
         return Save($"{stem}_{space}_desc-preproc_bold.nii.gz", t, repetitionTime: 2);
     }
 
-    public ToolRun Run(string level, params string[] options) => ToolRun.Of(["bids", Root, Output, level, "--quiet", "--no-components", .. options]);
+    public ToolRun Run(string level, params string[] options) =>
+        ToolRun.Of(["bids", Root, Output, level, "--quiet", "--no-components", .. options]);
 
     public ResultFiles Result(string folder) => new(Path.Combine(Output, folder));
 
@@ -62,7 +73,10 @@ internal sealed class SimulatedDataset : IDisposable
 
     private string Save(string path, double t, double repetitionTime)
     {
-        var series = Blobs.Create(t, ++runs).Study.Runs[0].Series.Select([.. Slice.Offsets.Select(InBlobs)], Execution.Sequential);
+        var series = Blobs
+            .Create(t, ++runs)
+            .Study.Runs[0]
+            .Series.Select([.. Slice.Offsets.Select(InBlobs)], Execution.Sequential);
         Directory.CreateDirectory(Path.GetDirectoryName(path));
         NiftiWriter.Write(path, VolumeSequence.Of(path, new(Slice.Grid), Slice, series), repetitionTime);
         return path;

@@ -29,7 +29,11 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
         {
             await browser.Click($"#clusters tbody tr:nth-child({row + 1})");
             double Cell(string column) => map.Column("clusters.tsv", column)[row];
-            Assert.Equal([Cell("peak_x"), Cell("peak_y"), Cell("peak_z"), Cell("peak_value")], Numbers(await browser.Text(Readout)), (a, b) => Math.Abs(a - b) < 0.06);
+            Assert.Equal(
+                [Cell("peak_x"), Cell("peak_y"), Cell("peak_z"), Cell("peak_value")],
+                Numbers(await browser.Text(Readout)),
+                (a, b) => Math.Abs(a - b) < 0.06
+            );
         }
 
         Assert.NotEmpty(WarmPixels(await browser.Screenshot("canvas")));
@@ -44,8 +48,20 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
             // One slice, active only well to the left of its middle.
             var space = new ImageSpace(Blobs.Mask.Grid with { Affine = Affine.Scaling(step, 3, 3) });
             var slice = new Mask(space.Grid with { SizeZ = 1 }, _ => true);
-            var active = Enumerable.Range(0, slice.Count).Select(v => slice.PositionOf(v).X < slice.Grid.Affine.Apply(new(12, 0, 0)).X - 20);
-            var overlay = new Overlay(space with { Grid = slice.Grid }, slice.Unmask(_ => 100f), slice, [.. active.Select(_ => 1.0)], [.. active], "score");
+            var active = Enumerable
+                .Range(0, slice.Count)
+                .Select(v => slice.PositionOf(v).X < slice.Grid.Affine.Apply(new(12, 0, 0)).X - 20);
+            var overlay = new Overlay(
+                space with
+                {
+                    Grid = slice.Grid,
+                },
+                slice.Unmask(_ => 100f),
+                slice,
+                [.. active.Select(_ => 1.0)],
+                [.. active],
+                "score"
+            );
             new Page("", "", [], [new("", Viewer.Draw(overlay, []))]).Write(scratch["report.html"], "");
 
             await OpenViewer(new(scratch.Folder));
@@ -72,11 +88,32 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
     {
         var study = Blobs.Create(6, 1).Study;
         var run = study.Runs[0];
-        var named = run with { Events = [.. run.Events.SelectMany(e => new[] { e with { Condition = $"a</script>{Markup}" }, new(e.Onset - 20, 20, "b") })] };
+        var named = run with
+        {
+            Events =
+            [
+                .. run.Events.SelectMany(e =>
+                    new[] { e with { Condition = $"a</script>{Markup}" }, new(e.Onset - 20, 20, "b") }
+                ),
+            ],
+        };
         var scan = ResultFiles.Save(study with { Runs = [named] }, scratch[Markup]);
-        string[] maps = [.. new[] { "1", "2" }.Select(k => ResultFiles.Of(scratch[$"{k}{Markup}"], ["map", .. scan, "--method", "glm", "--condition", $"a</script>{Markup}"]).Folder)];
+        string[] maps =
+        [
+            .. new[] { "1", "2" }.Select(k =>
+                ResultFiles
+                    .Of(
+                        scratch[$"{k}{Markup}"],
+                        ["map", .. scan, "--method", "glm", "--condition", $"a</script>{Markup}"]
+                    )
+                    .Folder
+            ),
+        ];
         var group = ResultFiles.Of(scratch["group"], ["group", .. maps, "--method", "glm", "--correction", "none"]);
-        var decoded = ResultFiles.Of(scratch["decoded"], ["decode", .. scan, "--condition", $"a</script>{Markup}", "b", "--permutations", "5"]);
+        var decoded = ResultFiles.Of(
+            scratch["decoded"],
+            ["decode", .. scan, "--condition", $"a</script>{Markup}", "b", "--permutations", "5"]
+        );
 
         foreach (var folder in new[] { maps[0], group.Folder, decoded.Folder })
         {
@@ -84,7 +121,9 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
             await browser.Open(scratch["mailed.html"], webGl: false);
             Assert.Contains(Markup, await browser.Text("main"), StringComparison.Ordinal);
             Assert.Contains("not for clinical use", await browser.Text("footer"), StringComparison.Ordinal);
-            Assert.True(await browser.Evaluate<bool>("!document.querySelector('[onerror]') && document.title !== 'ran'"));
+            Assert.True(
+                await browser.Evaluate<bool>("!document.querySelector('[onerror]') && document.title !== 'ran'")
+            );
             AssertQuiet();
         }
     }
@@ -94,18 +133,28 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
     {
         var study = Blobs.Create(0, 1).Study;
         var scan = ResultFiles.Save(study, scratch["scan"]);
-        var space = new ImageSpace(Blobs.Mask.Grid with { Affine = Affine.Scaling(-3, 3, 3) with { Origin = new(37.5, -37.5, -16.5) } }, Code: 0);
+        var space = new ImageSpace(
+            Blobs.Mask.Grid with
+            {
+                Affine = Affine.Scaling(-3, 3, 3) with { Origin = new(37.5, -37.5, -16.5) },
+            },
+            Code: 0
+        );
         NiftiWriter.Write(scan[0], VolumeSequence.Of("bold", space, study.Mask, study.Runs[0].Series), 2);
         await OpenViewer(ResultFiles.Of(scratch["map"], ["map", .. scan[..3], "--method", "glm", "--no-components"]));
 
         Assert.StartsWith("Voxel ", await browser.Text(Readout), StringComparison.Ordinal);
         Assert.Contains("left and right are unknown", await browser.Text("main"), StringComparison.Ordinal);
-        Assert.Equal("k = 0", (await browser.Evaluate<string>("document.querySelector('.mosaic figcaption').textContent")).Trim());
+        Assert.Equal(
+            "k = 0",
+            (await browser.Evaluate<string>("document.querySelector('.mosaic figcaption').textContent")).Trim()
+        );
         Assert.Empty(WarmPixels(await browser.Screenshot("canvas")));
         AssertQuiet();
     }
 
-    private static double[] Numbers(string text) => [.. Number().Matches(text).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
+    private static double[] Numbers(string text) =>
+        [.. Number().Matches(text).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
 
     /// <summary>How far across a picture its red and yellow pixels are, from 0 to 1.</summary>
     private static double[] WarmPixels(byte[] png)
@@ -113,7 +162,11 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
         var picture = ImageResult.FromMemory(png, ColorComponents.RedGreenBlue);
         return
         [
-            .. picture.Data.Chunk(3).Index().Where(pixel => pixel.Item[0] > pixel.Item[2] + 160).Select(pixel => (double)(pixel.Index % picture.Width) / picture.Width),
+            .. picture
+                .Data.Chunk(3)
+                .Index()
+                .Where(pixel => pixel.Item[0] > pixel.Item[2] + 160)
+                .Select(pixel => (double)(pixel.Index % picture.Width) / picture.Width),
         ];
     }
 
@@ -141,6 +194,7 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
 
     private sealed class FactWithViewerAttribute : FactAttribute
     {
-        public FactWithViewerAttribute() => Skip = Asset.HasNiiVue ? Places.Missing(["chromium"]) : "The build had no npm to fetch NiiVue.";
+        public FactWithViewerAttribute() =>
+            Skip = Asset.HasNiiVue ? Places.Missing(["chromium"]) : "The build had no npm to fetch NiiVue.";
     }
 }

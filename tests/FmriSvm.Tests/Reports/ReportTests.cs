@@ -26,12 +26,21 @@ public sealed partial class ReportTests : IDisposable
     public void The_demo_finds_its_three_regions_and_reports_them()
     {
         var demo = ResultFiles.Of(scratch["demo"], "demo");
-        Position Peak(int k) => new(demo.Column("clusters.tsv", "peak_x")[k], demo.Column("clusters.tsv", "peak_y")[k], demo.Column("clusters.tsv", "peak_z")[k]);
+        Position Peak(int k) =>
+            new(
+                demo.Column("clusters.tsv", "peak_x")[k],
+                demo.Column("clusters.tsv", "peak_y")[k],
+                demo.Column("clusters.tsv", "peak_z")[k]
+            );
 
         // The head lies up to 8 mm and 8° off the template in which the regions are given.
-        Assert.All(GroupPhantom.Motor, region => Assert.Contains(Enumerable.Range(0, 3), k => (Peak(k) - region.Centre).Length < region.Radius + 12));
+        Assert.All(GroupPhantom.Motor, region =>
+            Assert.Contains(Enumerable.Range(0, 3), k => (Peak(k) - region.Centre).Length < region.Radius + 12)
+        );
         Assert.Matches(
-            Invariant($"(?s){demo.Number("activeVoxels"):N0} of .* are active.*Map.*Time courses.*Cluster 3.*Design.*tapping: 6 events.*Evidence.*p = 0.005.*Motion.*Rotations.*Methods.*rigidly realigned.*Song X, Panych"),
+            Invariant(
+                $"(?s){demo.Number("activeVoxels"):N0} of .* are active.*Map.*Time courses.*Cluster 3.*Design.*tapping: 6 events.*Evidence.*p = 0.005.*Motion.*Rotations.*Methods.*rigidly realigned.*Song X, Panych"
+            ),
             TextOf(demo)
         );
     }
@@ -51,7 +60,9 @@ public sealed partial class ReportTests : IDisposable
     {
         var map = MapSlice(t: 0);
         Assert.Matches(
-            Invariant($"(?s)No voxel is active.*Why the map is empty.*p = {map.Number("measures.evidenceP"):0.###}.*taken as 2 s.*strongest voxel, which is not active.*does not pass"),
+            Invariant(
+                $"(?s)No voxel is active.*Why the map is empty.*p = {map.Number("measures.evidenceP"):0.###}.*taken as 2 s.*strongest voxel, which is not active.*does not pass"
+            ),
             TextOf(map)
         );
     }
@@ -59,12 +70,35 @@ public sealed partial class ReportTests : IDisposable
     [Fact]
     public void The_methods_paragraph_follows_the_options_in_any_culture()
     {
-        var confounds = scratch.Write("confounds.tsv", "csf\tframewise_displacement\n" + string.Concat(Enumerable.Range(0, 100).Select(t => $"{t * t % 7}\t{(t == 50 ? 2 : 0)}\n")));
+        var confounds = scratch.Write(
+            "confounds.tsv",
+            "csf\tframewise_displacement\n"
+                + string.Concat(Enumerable.Range(0, 100).Select(t => $"{t * t % 7}\t{(t == 50 ? 2 : 0)}\n"))
+        );
         CultureInfo.CurrentCulture = new("de-DE");
         try
         {
-            var map = MapSlice(t: 6, "--method", "glm", "--alpha", "0.01", "--correction", "bonferroni", "--smooth", "4.5", "--confounds", confounds, "--censor-fd", "0.5", "--dummy-volumes", "2");
-            Assert.Matches(@"(?s)2\.00 mm at most.*98 volumes.*2 dummy volumes.*4\.5 mm FWHM.*0\.5 mm removed 1 volume\..*2 confounds \(csf, framewise_displacement\).*p < 0\.01 with Bonferroni", TextOf(map));
+            var map = MapSlice(
+                t: 6,
+                "--method",
+                "glm",
+                "--alpha",
+                "0.01",
+                "--correction",
+                "bonferroni",
+                "--smooth",
+                "4.5",
+                "--confounds",
+                confounds,
+                "--censor-fd",
+                "0.5",
+                "--dummy-volumes",
+                "2"
+            );
+            Assert.Matches(
+                @"(?s)2\.00 mm at most.*98 volumes.*2 dummy volumes.*4\.5 mm FWHM.*0\.5 mm removed 1 volume\..*2 confounds \(csf, framewise_displacement\).*p < 0\.01 with Bonferroni",
+                TextOf(map)
+            );
         }
         finally
         {
@@ -86,7 +120,16 @@ public sealed partial class ReportTests : IDisposable
         var (response, active) = (RegionCourse.Expected(study), Blobs.Truth.IndexOf(true));
         var level = study.Runs[0].Series[active].ToArray();
 
-        var course = RegionCourse.Of(study with { Drift = new(DriftModel.None), Runs = [study.Runs[0] with { Censored = [3] }] }, [[active]])[0];
+        var course = RegionCourse.Of(
+            study with
+            {
+                Drift = new(DriftModel.None),
+                Runs = [study.Runs[0] with { Censored = [3] }],
+            },
+            [
+                [active],
+            ]
+        )[0];
         Assert.True(course.InPercent && double.IsNaN(course.Values[3]));
         Assert.Equal(1, course.Correlation, 1e-6);
         Assert.Equal(100 * (level[15] - level[0]) / level.Average(), course.Values[15] - course.Values[0], 1e-4);
@@ -108,25 +151,43 @@ public sealed partial class ReportTests : IDisposable
         var mask = Regions.Ellipsoid((99, 117, 95), (36.5, 45, 34.3), 2);
         var random = new SplitMix64(1);
         ImmutableArray<double> score = [.. mask.Offsets.Select(_ => random.NextGaussian())];
-        ImmutableArray<float> mean = [.. Enumerable.Range(0, mask.Grid.Count).Select(_ => (float)random.NextUniform() + 0.1f)];
-        var overlay = new Overlay(new ImageSpace(mask.Grid), mean, mask, score, [.. score.Select(value => value > 0)], "score");
+        ImmutableArray<float> mean =
+        [
+            .. Enumerable.Range(0, mask.Grid.Count).Select(_ => (float)random.NextUniform() + 0.1f),
+        ];
+        var overlay = new Overlay(
+            new ImageSpace(mask.Grid),
+            mean,
+            mask,
+            score,
+            [.. score.Select(value => value > 0)],
+            "score"
+        );
         Assert.InRange(Viewer.Draw(overlay, []).ToString().Length, 0, 10_000_000);
     }
 
     [Property]
     public bool Any_text_survives_as_text(FsCheck.NonNull<string> text) =>
-        Html.Of($"{text.Get}").ToString() is var markup && WebUtility.HtmlDecode(markup) == text.Get && !markup.AsSpan().ContainsAny("<>\"'");
+        Html.Of($"{text.Get}").ToString() is var markup
+        && WebUtility.HtmlDecode(markup) == text.Get
+        && !markup.AsSpan().ContainsAny("<>\"'");
 
     [Property]
     public bool An_axis_holds_its_values_and_has_two_to_six_ticks(int low, ushort span, sbyte scale)
     {
         double[] values = [low * Math.Pow(10, scale % 12), (low + (double)span) * Math.Pow(10, scale % 12)];
         var axis = Axis.Around([.. values, double.NaN]);
-        return axis.Low < values[0] && axis.High > values[1] && axis.Ticks.Count() is >= 2 and <= 6 && axis.Ticks.All(tick => tick >= axis.Low - Math.Abs(1e-9 * tick) && tick <= axis.High + Math.Abs(1e-9 * tick));
+        return axis.Low < values[0]
+            && axis.High > values[1]
+            && axis.Ticks.Count() is >= 2 and <= 6
+            && axis.Ticks.All(tick =>
+                tick >= axis.Low - Math.Abs(1e-9 * tick) && tick <= axis.High + Math.Abs(1e-9 * tick)
+            );
     }
 
     /// <summary>The words of a report, without its scripts and tags.</summary>
-    internal static string TextOf(ResultFiles result) => WebUtility.HtmlDecode(Tags().Replace(File.ReadAllText(result["report.html"]), " "));
+    internal static string TextOf(ResultFiles result) =>
+        WebUtility.HtmlDecode(Tags().Replace(File.ReadAllText(result["report.html"]), " "));
 
     [GeneratedRegex("<script.*?</script>|<style.*?</style>|<[^>]*>", RegexOptions.Singleline)]
     private static partial Regex Tags();

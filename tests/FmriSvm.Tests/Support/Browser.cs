@@ -40,15 +40,34 @@ public sealed class Browser : IDisposable
             await Call($"{domain}.enable", new { });
         }
 
-        await Call("Emulation.setDeviceMetricsOverride", new { width, height = 900, deviceScaleFactor = 1, mobile = false });
+        await Call(
+            "Emulation.setDeviceMetricsOverride",
+            new
+            {
+                width,
+                height = 900,
+                deviceScaleFactor = 1,
+                mobile = false,
+            }
+        );
         if (!webGl)
         {
-            await Call("Page.addScriptToEvaluateOnNewDocument", new { source = "HTMLCanvasElement.prototype.getContext = () => null" });
+            await Call(
+                "Page.addScriptToEvaluateOnNewDocument",
+                new { source = "HTMLCanvasElement.prototype.getContext = () => null" }
+            );
         }
 
         Complaints.Clear();
         Requests.Clear();
-        var address = new UriBuilder { Scheme = "file", Host = "", Path = path }.Uri.AbsoluteUri;
+        var address = new UriBuilder
+        {
+            Scheme = "file",
+            Host = "",
+            Path = path,
+        }
+            .Uri
+            .AbsoluteUri;
         await Call("Page.navigate", new { url = address });
         await Until("location.protocol === 'file:' && document.readyState === 'complete'");
         Requests.Remove(address);
@@ -57,7 +76,15 @@ public sealed class Browser : IDisposable
     /// <summary>The value of a JavaScript expression.</summary>
     public async Task<T> Evaluate<T>(string expression)
     {
-        var answer = await Call("Runtime.evaluate", new { expression, returnByValue = true, awaitPromise = true });
+        var answer = await Call(
+            "Runtime.evaluate",
+            new
+            {
+                expression,
+                returnByValue = true,
+                awaitPromise = true,
+            }
+        );
         Assert.True(answer["exceptionDetails"] is null, $"{expression}: {answer["exceptionDetails"]}");
         return answer["result"]["value"].Deserialize<T>();
     }
@@ -69,7 +96,10 @@ public sealed class Browser : IDisposable
     {
         for (var clock = Stopwatch.StartNew(); !await Evaluate<bool>($"Boolean({condition})"); await Task.Delay(50))
         {
-            Assert.True(Complaints.Count == 0 && clock.Elapsed < Patience, $"Never true: {condition}. {string.Join('\n', Complaints)}");
+            Assert.True(
+                Complaints.Count == 0 && clock.Elapsed < Patience,
+                $"Never true: {condition}. {string.Join('\n', Complaints)}"
+            );
         }
     }
 
@@ -79,7 +109,17 @@ public sealed class Browser : IDisposable
         var (x, y, width, height) = await Box(selector);
         foreach (var type in new[] { "mousePressed", "mouseReleased" })
         {
-            await Call("Input.dispatchMouseEvent", new { type, x = x + (width / 2), y = y + (height / 2), button = "left", clickCount = 1 });
+            await Call(
+                "Input.dispatchMouseEvent",
+                new
+                {
+                    type,
+                    x = x + (width / 2),
+                    y = y + (height / 2),
+                    button = "left",
+                    clickCount = 1,
+                }
+            );
         }
     }
 
@@ -87,7 +127,14 @@ public sealed class Browser : IDisposable
     public async Task<byte[]> Screenshot(string selector)
     {
         var (x, y, width, height) = await Box(selector);
-        var clip = new { x, y = y + await Evaluate<double>("scrollY"), width, height, scale = 1 };
+        var clip = new
+        {
+            x,
+            y = y + await Evaluate<double>("scrollY"),
+            width,
+            height,
+            scale = 1,
+        };
         return Convert.FromBase64String((string)(await Call("Page.captureScreenshot", new { clip }))["data"]);
     }
 
@@ -121,14 +168,24 @@ public sealed class Browser : IDisposable
         // WebGL is drawn in software. Chromium refuses to run as root inside its sandbox.
         string[] flags =
         [
-            "--headless", "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-quic", "--no-first-run",
-            "--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage",
-            "--remote-debugging-port=0", $"--user-data-dir={profile.Folder}",
+            "--headless",
+            "--use-angle=swiftshader",
+            "--enable-unsafe-swiftshader",
+            "--disable-quic",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+            "--disable-dev-shm-usage",
+            "--remote-debugging-port=0",
+            $"--user-data-dir={profile.Folder}",
             .. Environment.IsPrivilegedProcess ? new[] { "--no-sandbox" } : [],
             "about:blank",
         ];
         var listening = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
-        process = Process.Start(new ProcessStartInfo(Places.Program("chromium"), flags) { RedirectStandardError = true });
+        process = Process.Start(
+            new ProcessStartInfo(Places.Program("chromium"), flags) { RedirectStandardError = true }
+        );
         process.ErrorDataReceived += (_, line) =>
         {
             if (line.Data is null || line.Data.StartsWith("DevTools listening on ", StringComparison.Ordinal))
@@ -146,13 +203,23 @@ public sealed class Browser : IDisposable
     private async Task<JsonNode> Call(string method, object parameters)
     {
         using var limit = new CancellationTokenSource(Patience);
-        var command = new JsonObject { ["id"] = ++calls, ["method"] = method, ["params"] = JsonSerializer.SerializeToNode(parameters) };
+        var command = new JsonObject
+        {
+            ["id"] = ++calls,
+            ["method"] = method,
+            ["params"] = JsonSerializer.SerializeToNode(parameters),
+        };
         if (session is not null)
         {
             command["sessionId"] = session;
         }
 
-        await socket.SendAsync(JsonSerializer.SerializeToUtf8Bytes(command), WebSocketMessageType.Text, true, limit.Token);
+        await socket.SendAsync(
+            JsonSerializer.SerializeToUtf8Bytes(command),
+            WebSocketMessageType.Text,
+            true,
+            limit.Token
+        );
         while (true)
         {
             await using var stream = WebSocketStream.CreateReadableMessageStream(socket);
@@ -169,7 +236,11 @@ public sealed class Browser : IDisposable
 
     private void Hear(string name, JsonNode details)
     {
-        if (name == "Network.requestWillBeSent" && (string)details["request"]["url"] is var url && !url.StartsWith("data:", StringComparison.Ordinal))
+        if (
+            name == "Network.requestWillBeSent"
+            && (string)details["request"]["url"] is var url
+            && !url.StartsWith("data:", StringComparison.Ordinal)
+        )
         {
             Requests.Add(url);
         }
