@@ -1,9 +1,9 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
-using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
 
@@ -21,14 +21,6 @@ internal sealed class Derivatives
         RespectRequiredConstructorParameters = true,
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
     };
-
-    private static readonly (string Image, string Ending, string Description)[] Images =
-    [
-        ("active", "desc-active_mask", "The voxels that are active, or connected with the seed."),
-        ("mask", "desc-brain_mask", "The voxels that were analysed."),
-        ("probability", "label-active_probseg", "The probability of being active."),
-        ("z", "stat-z_statmap", "Each voxel's own z against the reference."),
-    ];
 
     private static readonly (string Name, string Text)[] Notices =
     [
@@ -168,66 +160,14 @@ internal sealed class Derivatives
         }
     }
 
-    /// <summary>Copies a map's main images under BIDS names, in place of its earlier copies.</summary>
-    /// <param name="outcome">The map.</param>
-    /// <param name="template">The image that we normalised it to, if we did.</param>
-    public BidsOutcome Export(BidsOutcome outcome, string? template)
+    /// <summary>Copies a map's main images into its subject's func folder, in place of its earlier copies.</summary>
+    public BidsOutcome Export(BidsOutcome outcome, StudyFiles files)
     {
-        var (func, name) = (Directory.CreateDirectory(FuncOf(outcome)).FullName, outcome.Entities);
-        if (template is not null)
-        {
-            name = name.Without("space", "cohort", "res");
-            name = name with
-            {
-                Entities = name.Entities.Add(("space", BidsName.Parse(template)?["tpl"] ?? "template")),
-            };
-        }
-
-        List<string> written = [];
-        foreach (var (image, ending, description) in Images)
-        {
-            var (source, stem) = (Path.Combine(FolderOf(outcome), $"{image}.nii.gz"), $"{name.Stem}_{ending}");
-            if (!File.Exists(source))
-            {
-                continue;
-            }
-
-            var sidecar = new Dictionary<string, string?>
-            {
-                ["Description"] = description,
-                ["TaskName"] = name["task"],
-                ["Type"] = image switch
-                {
-                    "active" => "ROI",
-                    "mask" => "Brain",
-                    _ => null,
-                },
-                ["SpatialReference"] =
-                    template is not null
-                        ? new UriBuilder
-                        {
-                            Scheme = "file",
-                            Host = "",
-                            Path = Path.GetFullPath(template),
-                        }
-                            .Uri
-                            .AbsoluteUri
-                    : BidsSelection.IsTemplate(BidsSelection.SpaceOf(name)) ? null
-                    : "orig",
-                ["Resolution"] = name["res"] is null ? null : "That of the preprocessed runs.",
-            };
-            OutputFile.Write(Path.Combine(func, $"{stem}.nii.gz"), stream => stream.Write(File.ReadAllBytes(source)));
-            JsonFile.Write(
-                Path.Combine(func, $"{stem}.json"),
-                new(
-                    sidecar
-                        .Where(field => field.Value is not null)
-                        .Select(field => KeyValuePair.Create(field.Key, (JsonNode?)field.Value))
-                )
-            );
-            written.AddRange($"{stem}.nii.gz", $"{stem}.json");
-        }
-
+        var (func, images) = (
+            Directory.CreateDirectory(FuncOf(outcome)).FullName,
+            new BidsImages(outcome.Entities, files)
+        );
+        var written = images.Copy(FolderOf(outcome), func);
         foreach (var stale in outcome.Exported.Except(written))
         {
             File.Delete(Path.Combine(func, Path.GetFileName(stale)));
@@ -235,8 +175,8 @@ internal sealed class Derivatives
 
         return outcome with
         {
-            Exported = [.. written],
-            Space = BidsSelection.SpaceOf(name),
+            Exported = written,
+            Space = images.Space,
         };
     }
 

@@ -107,7 +107,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             var result = job.Run(output.FolderOf(begun), execution);
             return output.Export(
                 (begun with { Request = request, Warnings = provenance.Findings }).With(result),
-                job.Files.Preprocessing.Template
+                job.Files
             );
         });
 

@@ -40,8 +40,8 @@ public sealed class BidsCommandTests : IDisposable
             (description.Text("DatasetType"), (string)description["GeneratedBy"][0]["Name"])
         );
         Assert.Equal(
-            File.ReadAllBytes(a["active.nii.gz"]),
-            File.ReadAllBytes(data.Result("sub-01/ses-a/func")["sub-01_ses-a_task-tap_desc-active_mask.nii.gz"])
+            a.Image("active", SimulatedDataset.Slice),
+            data.Result("sub-01/ses-a/func").Image("sub-01_ses-a_task-tap_desc-active_mask", SimulatedDataset.Slice)
         );
         Assert.Contains("href=\"maps/sub-01_ses-b_task-tap/report.html\"", Index, StringComparison.Ordinal);
 

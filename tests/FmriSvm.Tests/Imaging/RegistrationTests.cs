@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Simulation;
+using FmriSvm.IO.Images;
 using FmriSvm.Learning.Sampling;
 using Xunit.Abstractions;
 
@@ -12,7 +13,7 @@ public class RegistrationTests(ITestOutputHelper output)
     private static readonly Volume Head = SimulatedHead.EchoPlanar(3);
     private static readonly Volume Template = SimulatedHead.Template(3);
 
-    internal static double WorstRigidError(Volume head, Grid grid, int draws, Func<SplitMix64, RigidMotion> draw)
+    private static double WorstRigidError(Volume head, Grid grid, int draws, Func<SplitMix64, RigidMotion> draw)
     {
         var random = new SplitMix64(1);
         var reference = Heads.Scan(head, grid, AffineAlgebra.Identity, random);
@@ -24,12 +25,12 @@ public class RegistrationTests(ITestOutputHelper output)
         return found.Zip(truth, (motion, move) => Heads.Error(reference, motion.ToAffine(grid.Centre()), move)).Max();
     }
 
-    internal static double WorstSliceError(Volume head) =>
+    private static double WorstSliceError(Volume head) =>
         WorstRigidError(head, new(64, 76, 1, Heads.Scanner.Affine with { Origin = new(94, -130, 16) }), 10, random =>
             Heads.Rigid(random, 3) is var (shift, turn) ? new(shift with { Z = 0 }, new(0, 0, turn.Z)) : default
         );
 
-    internal static double WorstAffineError(Volume head, Volume template, int draws) =>
+    private static double WorstAffineError(Volume head, Volume template, int draws) =>
         Enumerable
             .Range(1, draws)
             .Max(seed =>
@@ -81,6 +82,26 @@ public class RegistrationTests(ITestOutputHelper output)
 
     [Fact]
     public void Normalisation_crosses_contrasts() => Within(1, WorstAffineError(Head, Template, 2));
+
+    [FactNeeding("data")]
+    public void The_MNI_brain_is_realigned_and_is_normalised_across_contrasts()
+    {
+        static Volume Read(string kind)
+        {
+            var file = ImageFile.Open(Places.Data($"templates/mni152_2009a_sym_{kind}_2mm.nii.gz"));
+            return new(file.Space.Grid, file.ReadVolume());
+        }
+
+        // Grey matter, white matter and fluid are 0.8, 0.6 and 1, as in a BOLD scan.
+        var (t1, grey, white, brain) = (Read("t1"), Read("gm"), Read("wm"), Read("brainmask"));
+        var bold = new Volume(
+            t1.Grid,
+            brain.Data.Select((inside, v) => inside * (255 - (0.2f * grey.Data[v]) - (0.4f * white.Data[v]))).ToArray()
+        );
+        Within(0.15, WorstRigidError(t1, Heads.Scanner, 8, random => Heads.Rigid(random, 10)));
+        Within(0.2, WorstSliceError(t1));
+        Within(1, WorstAffineError(bold, t1, 3));
+    }
 
     [Fact]
     public void A_head_that_lies_upside_down_is_refused()
