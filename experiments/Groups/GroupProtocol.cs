@@ -26,8 +26,13 @@ internal sealed record GroupProtocol(
     SeedSphere? Seed = null
 )
 {
-    /// <summary>The paper's Figures 9b and 12b, which set the counts for its tables, take ν as 3 times the estimate.</summary>
-    private static readonly SvmChain Chain = SvmChain.SpatiallyRegularised with { NuFactor = 3 };
+    /// <summary>The settings of the paper's Figures 9b and 12b, which set the counts for its tables.</summary>
+    private static readonly SvmChain Chain = SvmChain.SpatiallyRegularised with
+    {
+        NuFactor = 3,
+        LambdaR = 0.1,
+        SpatialRegularisation = 0.1,
+    };
 
     public static GroupProtocol Motor { get; } = new("motor", GroupActivity.Task, GroupPhantom.Motor);
 
@@ -44,7 +49,7 @@ internal sealed record GroupProtocol(
         new("null-rest", GroupActivity.None, [], DefaultMode.Seed),
     ];
 
-    /// <summary>Every group method. The task also has the paper's smaller ν, and the λr and λs of its group study.</summary>
+    /// <summary>Every group method. The task also has the paper's smaller ν, and the chain with its defaults.</summary>
     public IEnumerable<GroupAnalysis> Analyses =>
         [
             new("vote-sr-svm", Chain, GroupMethod.Probability),
@@ -52,15 +57,7 @@ internal sealed record GroupProtocol(
                 ? new GroupAnalysis[]
                 {
                     new("vote-sr-svm-nu-2", Chain with { NuFactor = 2 }, GroupMethod.Probability),
-                    new(
-                        "vote-sr-svm-lambda-0.1",
-                        Chain with
-                        {
-                            LambdaR = 0.1,
-                            SpatialRegularisation = 0.1,
-                        },
-                        GroupMethod.Probability
-                    ),
+                    new("vote-sr-svm-defaults", SvmChain.SpatiallyRegularised, GroupMethod.Probability),
                 }
                 : [],
             new("vote-adaptive", new Adaptive(), GroupMethod.Probability),
