@@ -5,11 +5,16 @@ namespace FmriSvm.Imaging.Simulation;
 
 /// <summary>
 /// A brain made of ellipsoids, about the size and place of MNI space: cerebrum, temporal lobes, cerebellum and stem, with
-/// folded white matter and ventricles. It has enough structure to register, and no claim to anatomy.
+/// a folded cortex, thalami and ventricles. It has enough structure to register, and no claim to anatomy.
 /// </summary>
 public static class SimulatedHead
 {
     private const double RenderingMillimetres = 2;
+
+    // In millimetres.
+    private const double FoldWavelength = 36;
+    private const double SulcusDepth = 18;
+    private const double CortexThickness = 3.5;
 
     private static readonly Grid Fine = new(
         101,
@@ -36,6 +41,21 @@ public static class SimulatedHead
         (new(13, -12, 16), new(7, 30, 9)),
     ];
 
+    private static readonly (Position Centre, Position Radii)[] Thalami =
+    [
+        (new(-11, -18, 4), new(10, 17, 10)),
+        (new(11, -18, 4), new(10, 17, 10)),
+    ];
+
+    /// <summary>Directions spread over a hemisphere by the golden angle.</summary>
+    private static readonly Position[] Waves =
+    [
+        .. from k in Enumerable.Range(0, 12)
+        let z = (k + 0.5) / 12
+        let angle = k * Math.PI * (3 - Math.Sqrt(5))
+        select new Position(Math.Sqrt(1 - (z * z)) * Math.Cos(angle), Math.Sqrt(1 - (z * z)) * Math.Sin(angle), z),
+    ];
+
     /// <summary>The head with T1 contrast, on a grid of cubic voxels that just holds it.</summary>
     public static Volume Template(double voxelMillimetres)
     {
@@ -49,6 +69,20 @@ public static class SimulatedHead
     /// <summary>The head with the contrast of a BOLD scan, blurred as voxels of that size blur it.</summary>
     internal static Volume EchoPlanar(double voxelMillimetres) =>
         Render(grey: 800, white: 600, fluid: 1000, voxelMillimetres);
+
+    /// <summary>Sulci are the zeros of a sum f of plane waves of one length, which form a maze. The distance is about |f| / |∇f|.</summary>
+    private static double FromSulcus(Position p)
+    {
+        const double Number = Math.Tau / FoldWavelength;
+        var (sum, slope) = (0.0, default(Position));
+        for (var k = 0; k < Waves.Length; k++)
+        {
+            var (sine, cosine) = Math.SinCos((Number * Waves[k].Dot(p)) + (k * k));
+            (sum, slope) = (sum + sine, slope + (Number * cosine * Waves[k]));
+        }
+
+        return Math.Abs(sum) / slope.Length;
+    }
 
     private static Volume Render(float grey, float white, float fluid, double voxelMillimetres)
     {
@@ -72,10 +106,16 @@ public static class SimulatedHead
         float Intensity(Position p)
         {
             var depth = Depth(p, Lobes);
-            return depth < 0 ? 0
-                : Depth(p, Ventricles) > 0 || (Math.Abs(p.X) < 1.5 && p.Z > 35) ? fluid
-                : depth > 12 + (9 * Math.Cos(p.X / 6) * Math.Sin((p.Y / 7) + (p.Z / 19)) * Math.Cos(p.Z / 8)) ? white
-                : grey;
+            if (depth < 0)
+            {
+                return 0;
+            }
+
+            // How far the point is from the fluid in the nearest sulcus, or in the fissure between the hemispheres.
+            var fold = Math.Min(Math.Max(FromSulcus(p), depth - SulcusDepth), Math.Max(Math.Abs(p.X), 32 - p.Z)) - 1;
+            return fold < 0 || Depth(p, Ventricles) > 0 ? fluid
+                : Math.Min(fold, depth) < CortexThickness || Depth(p, Thalami) > 0 ? grey
+                : white;
         }
 
         return new Volume(

@@ -30,7 +30,7 @@ internal readonly struct Html(int literalLength, int formattedCount)
     /// <summary>A table that scrolls sideways on a narrow screen. Cells hold text or markup.</summary>
     public static Html Table(IEnumerable<string> columns, IEnumerable<IEnumerable<object>> rows) =>
         $"""
-            <div class="table"><table>
+            <div class="scrolls"><table>
             <thead><tr>{Each(columns, column => $"<th>{column}</th>")}</tr></thead>
             <tbody>{Each(rows, row => $"<tr>{Each(row, cell => $"<td>{cell}</td>")}</tr>")}</tbody>
             </table></div>

@@ -138,7 +138,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
         return new(
             "Time courses",
             $"""
-            {Html.Each(RegionCourse.Of(study, regions).Index(), Draw)}
+            {runs.Scrolling(Html.Each(RegionCourse.Of(study, regions).Index(), Draw))}
             <p class="note">Drift and confounds are removed. These voxels were chosen from the same data, so the fit flatters them and is no test.</p>
             """
         );

@@ -23,6 +23,10 @@ internal sealed class RunSections(LoadedStudy loaded)
             Enumerable.Range(1, runs.Length - 1).Select(r => Start(r) - 0.5)
         );
 
+    /// <summary>Charts over the volumes, which scroll sideways where the screen is too narrow to tell the volumes apart.</summary>
+    public Html Scrolling(Html charts) =>
+        $"""<div class="scrolls"><div style="min-width:{1.5 * Start(runs.Length):0}px">{charts}</div></div>""";
+
     /// <summary>The events as the analysis read them. Those that are not <paramref name="chosen"/> are grey.</summary>
     /// <param name="chosen">Whether a condition is analysed.</param>
     /// <param name="reference">The expected response; empty if there is none.</param>
@@ -60,7 +64,9 @@ internal sealed class RunSections(LoadedStudy loaded)
         var expected = reference.IsEmpty
             ? default
             : Over("The reference", Axis.Around(reference)).Line("expected response", Ink.Orange, reference).Draw();
-        return conditions is [] && reference.IsEmpty ? null : new("Design", $"{strips}{more}{expected}");
+        return conditions is [] && reference.IsEmpty
+            ? null
+            : new("Design", $"{Scrolling($"{strips}{expected}")}{more}");
     }
 
     /// <summary>Framewise displacement, and the six parameters if we estimated them; null if the motion is unknown.</summary>
