@@ -55,9 +55,10 @@ internal sealed class Projector
     public void RemoveFrom(Span<double> course)
     {
         var weights = basis.Length <= 512 ? stackalloc double[basis.Length] : new double[basis.Length];
-        for (var k = 0; k < basis.Length; k++)
+        Simd.Dots(basis, course, weights);
+        foreach (ref var weight in weights)
         {
-            weights[k] = -Simd.Dot(basis[k], course);
+            weight = -weight;
         }
 
         Simd.AddCombination(basis, weights, 0, course);

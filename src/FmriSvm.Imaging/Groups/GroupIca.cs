@@ -42,7 +42,13 @@ public sealed record GroupIca
         return TimeSeries.Create(
             scores.RowCount,
             scores.ColumnCount,
-            (v, values) => TensorPrimitives.ConvertChecked<double, float>(scores.Row(v), values),
+            (v, values) =>
+            {
+                for (var k = 0; k < values.Length; k++)
+                {
+                    values[k] = (float)scores[v, k];
+                }
+            },
             execution
         );
     }

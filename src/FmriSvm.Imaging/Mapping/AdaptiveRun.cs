@@ -10,10 +10,7 @@ namespace FmriSvm.Imaging.Mapping;
 /// <summary>The steps of <see cref="Adaptive"/> on one study.</summary>
 internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution execution)
 {
-    // Smoothed z below this leaves the first map.
-    private static readonly double Plausible = double.Parse(Environment.GetEnvironmentVariable("P") ?? "3");
-
-    // Smoothed z above this joins the first map if it is connected with a sure voxel.
+    // Smoothed z above this stays in the first map, or joins it if it is connected with a sure voxel.
     private const double Suggestive = 3;
 
     // A voxel's own z above this, and above Bonferroni's limit, is active whatever its neighbours do.
@@ -95,7 +92,7 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
     private BrainMap Supported(BrainMap first, bool[] sure, double[] smoothed)
     {
         var z = Standardised([.. smoothed.Select(r => Student.FisherZ(r) * Math.Sqrt(data.DegreesOfFreedom - 1))]);
-        bool[] grown = [.. first.Active.Select((active, v) => active && z[v] > Plausible)];
+        bool[] grown = [.. first.Active.Select((active, v) => active && z[v] > Suggestive)];
         var regions = data.Mask.FaceNeighbours.Components([.. z.Select((value, v) => sure[v] || value > Suggestive)]);
         foreach (var voxel in regions.Where(region => region.Any(v => sure[v])).SelectMany(region => region))
         {

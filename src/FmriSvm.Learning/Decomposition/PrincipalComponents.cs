@@ -10,6 +10,7 @@ namespace FmriSvm.Learning.Decomposition;
 internal sealed class PrincipalComponents
 {
     private const int BlockRows = 512;
+    private const int SumRows = 8192;
 
     private readonly Action<int, Span<double>> read;
     private readonly double[] mean;
@@ -27,11 +28,21 @@ internal sealed class PrincipalComponents
     )
     {
         (Count, this.read, mean) = (count, read, new double[dimensions]);
-        var point = new double[dimensions];
-        for (var i = 0; i < count; i++)
+        double[] Sum(int start)
         {
-            read(i, point);
-            TensorPrimitives.MultiplyAdd<double>(point, 1.0 / count, mean, mean);
+            var (sum, point) = (new double[dimensions], new double[dimensions]);
+            for (var i = start; i < Math.Min(count, start + SumRows); i++)
+            {
+                read(i, point);
+                TensorPrimitives.Add<double>(point, sum, sum);
+            }
+
+            return sum;
+        }
+
+        foreach (var sum in execution.Map((count + SumRows - 1) / SumRows, b => Sum(b * SumRows)))
+        {
+            TensorPrimitives.MultiplyAdd<double>(sum, 1.0 / count, mean, mean);
         }
 
         void ReadCentred(int i, Span<double> centred)
@@ -63,13 +74,14 @@ internal sealed class PrincipalComponents
         var origin = Array.ConvertAll(Axes[..components], axis => centred ? Simd.Dot(axis, mean) : 0);
         execution.ForBlocks(Count, BlockRows, (start, end) =>
         {
-            var point = new double[mean.Length];
+            var (point, products) = (new double[mean.Length], new double[components]);
             for (var i = start; i < end; i++)
             {
                 read(i, point);
+                Simd.Dots(Axes, point, products);
                 for (var k = 0; k < components; k++)
                 {
-                    scores[k][i] = Simd.Dot(Axes[k], point) - origin[k];
+                    scores[k][i] = products[k] - origin[k];
                 }
             }
         });

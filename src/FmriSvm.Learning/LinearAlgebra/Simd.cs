@@ -51,6 +51,51 @@ internal static class Simd
         return sum;
     }
 
+    /// <summary>result[k] = columns[k] · x, four columns to a pass.</summary>
+    public static void Dots(double[][] columns, ReadOnlySpan<double> x, Span<double> result)
+    {
+        var xs = Vectors(x);
+        for (var k = 0; k < result.Length; k += 4)
+        {
+            // The last column fills up the last four.
+            var (kb, kc, kd) = (
+                Math.Min(k + 1, result.Length - 1),
+                Math.Min(k + 2, result.Length - 1),
+                Math.Min(k + 3, result.Length - 1)
+            );
+            var a = Vectors(columns[k])[..xs.Length];
+            var b = Vectors(columns[kb])[..xs.Length];
+            var c = Vectors(columns[kc])[..xs.Length];
+            var d = Vectors(columns[kd])[..xs.Length];
+            Vector<double> sa = default,
+                sb = default,
+                sc = default,
+                sd = default;
+            for (var v = 0; v < xs.Length; v++)
+            {
+                sa = Vector.MultiplyAddEstimate(a[v], xs[v], sa);
+                sb = Vector.MultiplyAddEstimate(b[v], xs[v], sb);
+                sc = Vector.MultiplyAddEstimate(c[v], xs[v], sc);
+                sd = Vector.MultiplyAddEstimate(d[v], xs[v], sd);
+            }
+
+            (result[kd], result[kc], result[kb], result[k]) = (
+                Vector.Sum(sd),
+                Vector.Sum(sc),
+                Vector.Sum(sb),
+                Vector.Sum(sa)
+            );
+        }
+
+        for (var i = xs.Length * Width; i < x.Length; i++)
+        {
+            for (var k = 0; k < result.Length; k++)
+            {
+                result[k] += columns[k][i] * x[i];
+            }
+        }
+    }
+
     /// <summary>Σ xᵢyᵢ in single precision, for series of unit length.</summary>
     public static float Dot(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
     {

@@ -62,7 +62,7 @@ internal sealed class Smo
         Execution execution
     )
     {
-        var cache = new RowCache(kernel, options.CacheMegabytes);
+        var cache = new RowCache(kernel, options.CacheMegabytes, execution);
         var smo = new Smo(cache, problem, beta, gradient, kernel.Diagonal(), options.Shrinking, execution);
         var reason = smo.Run(options.Tolerance, options.MaxIterations);
         return new(smo.beta, smo.gradient[..beta.Length], smo.steps, reason);
@@ -131,8 +131,19 @@ internal sealed class Smo
         Set(i, problem.Clip(i, oldI + delta, size));
         Set(j, problem.Clip(j, oldJ - delta, size));
         PairSelection.AddRows(gradient, beta[i] - oldI, rowI, beta[j] - oldJ, cache.Row(j));
+        ReleaseIfBounded(i);
+        ReleaseIfBounded(j);
         steps++;
         return beta[i] != oldI || beta[j] != oldJ;
+    }
+
+    /// <summary>A coefficient that has just reached a bound seldom leaves it.</summary>
+    private void ReleaseIfBounded(int i)
+    {
+        if (riseBar[i] != 0 || fallBar[i] != 0)
+        {
+            cache.Release(i);
+        }
     }
 
     /// <summary>The points that can rise against a higher gradient, or fall against a lower one.</summary>
