@@ -94,6 +94,15 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             throw Fault.In(twice.First().Path, "This run is there as both .nii and .nii.gz. Remove one.");
         }
 
+        static string Source(BidsName name) => name.Without("space", "cohort", "res", "echo", "part", "desc").Stem;
+        provenance.Note(
+            dataset
+                .Runs.Where(run => Source(Shared(run.Name)) == Source(Name))
+                .Select(run => Source(run.Name))
+                .Except(Runs.Select(run => Source(run.Name)))
+                .Select(run => $"fMRIPrep's results lack {run} in this space, so it is left out.")
+        );
+
         string? Beside(BidsRun run, string what, BidsName source, params string[] endings)
         {
             var paths = Array.ConvertAll(endings, ending =>

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
 using FmriSvm.Tests.Reports;
 
 namespace FmriSvm.Tests.Bids;
@@ -53,6 +54,7 @@ public sealed class BidsCommandTests : IDisposable
     public void Fmripreps_space_mask_and_confounds_are_found_by_name_and_give_the_map_that_map_gives()
     {
         data.AddRaw("sub-01_task-tap");
+        data.AddRaw("sub-01_task-tap_run-2");
         data.AddPreprocessed("sub-01_task-tap", "space-T1w");
         var bold = data.AddPreprocessed("sub-01_task-tap");
         var func = new ResultFiles(Path.GetDirectoryName(bold));
@@ -68,7 +70,11 @@ public sealed class BidsCommandTests : IDisposable
             func["sub-01_task-tap_desc-confounds_timeseries.tsv"]
         );
 
-        data.Run("participant", "--fmriprep", data.Fmriprep).Succeeds();
+        Assert.Contains(
+            "lack sub-01_task-tap_run-2",
+            data.Run("participant", "--fmriprep", data.Fmriprep).Succeeds().Error,
+            StringComparison.Ordinal
+        );
         var found = data.Result($"maps/sub-01_task-tap_{Space}");
         Assert.Equal(direct.Image("score", SimulatedDataset.Slice), found.Image("score", SimulatedDataset.Slice));
         Assert.Equal(
@@ -148,6 +154,24 @@ public sealed class BidsCommandTests : IDisposable
         Directory.Delete(Path.Combine(data.Fmriprep, "sub-04"), recursive: true);
         data.Run("group", options).Succeeds();
         Assert.Equal(3, group.Summary["subjects"].AsArray().Count);
+    }
+
+    [Fact]
+    public void A_failed_registration_ends_with_code_three()
+    {
+        var path = data.AddRaw("sub-01_task-tap");
+        var run = ImageFile.Open(path).Read(Execution.Sequential);
+        NiftiWriter.Write(
+            path,
+            run with
+            {
+                Volumes = run.Volumes.Select((volume, t) => t == 1 ? new float[volume.Length] : volume),
+            },
+            2
+        );
+
+        Assert.Equal(3, data.Run("participant", "--realign").Code);
+        Assert.Contains("Realignment failed", Index, StringComparison.Ordinal);
     }
 
     [Fact]
