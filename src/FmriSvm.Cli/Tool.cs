@@ -53,6 +53,7 @@ internal static class Tool
             GroupCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             SimulateCommand.Create(terminal),
+            InfoCommand.Create(terminal),
             new Command("svm", "Trains, applies and scales SVMs, with LIBSVM's options and files."),
         };
 

@@ -27,11 +27,7 @@ internal sealed class ReadingOptions(Command command)
         "Leaves out the first volumes of each run. Onsets keep their origin."
     );
     private readonly Option<double?> shift = command.Number("--onset-shift", "S", "Is added to every onset.");
-    private readonly Option<string?> column = command.Text(
-        "--condition-column",
-        "NAME",
-        "The events' column that names the conditions. [default: trial_type]"
-    );
+    private readonly Option<string?> column = DeclareConditionColumn(command);
     private readonly Option<string[]> ignored = command.Texts(
         "--ignore-condition",
         "NAME",
@@ -41,6 +37,9 @@ internal sealed class ReadingOptions(Command command)
 
     public static Option<HeaderTransform?> DeclareTransform(Command command) =>
         command.Choice<HeaderTransform>("--transform", "The transform to trust where a header's two disagree.");
+
+    public static Option<string?> DeclareConditionColumn(Command command) =>
+        command.Text("--condition-column", "NAME", "The events' column that names the conditions. [default: trial_type]");
 
     /// <summary>The value of an option for each run: it names one file for each, or none at all.</summary>
     public static string?[] PerRun(ParseResult parsed, Option<string[]> option, int runs) =>

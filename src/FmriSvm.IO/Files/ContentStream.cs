@@ -12,12 +12,13 @@ internal sealed class ContentStream : ForwardStream
     private const int LargestExpansion = 1032;
 
     private readonly string path;
+    private readonly Stream file;
     private readonly Stream content;
     private readonly PaddedStream? compressed;
 
     private ContentStream(string path, Stream file)
     {
-        this.path = path;
+        (this.path, this.file, file.Position) = (path, file, 0);
         var isGzip = file.ReadByte() == 0x1F && file.ReadByte() == 0x8B;
         file.Position = 0;
         MostBytes = isGzip ? file.Length * LargestExpansion : file.Length;
@@ -29,6 +30,9 @@ internal sealed class ContentStream : ForwardStream
     public long MostBytes { get; }
 
     public bool IsCompressed => compressed is not null;
+
+    /// <summary>The length of the file as it is stored.</summary>
+    public long StoredBytes => file.Length;
 
     public static ContentStream Open(string path)
     {
@@ -51,11 +55,24 @@ internal sealed class ContentStream : ForwardStream
         }
     }
 
-    /// <summary>Up to <paramref name="count"/> bytes from the start of a file's content.</summary>
+    /// <summary>Up to <paramref name="count"/> bytes from the start of a file that will be opened again.</summary>
     public static byte[] Head(string path, int count)
     {
         using var stream = Open(path);
-        return stream.Take(count);
+        return stream.file is MemoryStream
+            ? throw Fault.In(path, "This is a pipe, which can be read only once. Save it as a file.")
+            : stream.Take(count);
+    }
+
+    /// <summary>Refuses a longer content. Call it before reading: a compressed file is inflated to count, and nothing is kept.</summary>
+    public void RequireAtMost(long bytes)
+    {
+        if (MostBytes > bytes && (!IsCompressed || new ContentStream(path, file).Skip(bytes + 1) > bytes))
+        {
+            throw Fault.In(path, Invariant($"The file is longer than the limit of {bytes:N0} bytes."));
+        }
+
+        file.Position = 0;
     }
 
     /// <summary>The next bytes; fewer only at the end.</summary>

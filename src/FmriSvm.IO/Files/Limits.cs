@@ -9,8 +9,11 @@ public static class Limits
     /// <summary>Volumes in one run.</summary>
     public const int Volumes = 100_000;
 
-    /// <summary>Characters in a table or a JSON file.</summary>
-    public const int TableCharacters = 1 << 27;
+    /// <summary>Bytes in a table, a JSON file or a picture.</summary>
+    public const int FileBytes = 1 << 27;
+
+    /// <summary>Cells in a table.</summary>
+    public const int TableCells = 1 << 24;
 
     /// <summary>Characters in one line of any text file.</summary>
     public const int LineCharacters = 1 << 26;

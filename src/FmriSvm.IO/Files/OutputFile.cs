@@ -11,9 +11,7 @@ public static class OutputFile
         string? aside = null;
         try
         {
-            var isDevice =
-                Path.GetFullPath(path) is "/dev/null" or "/dev/stdout" or "/dev/stderr" or "/dev/full"
-                || path.StartsWith("/dev/fd/", StringComparison.Ordinal);
+            var isDevice = Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" or "/proc/self/fd";
             var target = isDevice ? path : RealPath(path);
             aside = isDevice
                 ? null

@@ -10,9 +10,10 @@ internal static class TextFile
     private const int BufferSize = 1 << 16;
 
     /// <summary>The lines, without their endings, one at a time.</summary>
-    public static IEnumerable<string> Lines(string path)
+    public static IEnumerable<string> Lines(string path, long mostBytes = long.MaxValue)
     {
         using var stream = ContentStream.Open(path);
+        stream.RequireAtMost(mostBytes);
         var head = stream.Take(BufferSize);
         using var reader = new StreamReader(new Rejoined(head, stream), EncodingOf(path, head), true, BufferSize);
         var (buffer, line) = (new char[BufferSize], new StringBuilder());
@@ -60,15 +61,9 @@ internal static class TextFile
     public static string Read(string path)
     {
         var text = new StringBuilder();
-        foreach (var line in Lines(path))
+        foreach (var line in Lines(path, Limits.FileBytes))
         {
-            if (text.Append(line).Append('\n').Length > Limits.TableCharacters)
-            {
-                throw Fault.In(
-                    path,
-                    Invariant($"The file is longer than the limit of {Limits.TableCharacters:N0} characters.")
-                );
-            }
+            text.Append(line).Append('\n');
         }
 
         return text.ToString();

@@ -12,11 +12,12 @@ public sealed class ImageFile
 
     private ImageFile(string path, ImmutableArray<NiftiFile> parts, IEnumerable<string> findings)
     {
-        (Path, this.parts, Findings) = (path, parts, [.. parts[0].Findings, .. findings]);
-        foreach (var part in parts)
-        {
-            part.RequireData();
-        }
+        (Path, this.parts) = (path, parts);
+
+        // A stored volume, its values and their mean.
+        Limits.RequireMemory(path, (parts[0].Type.Width + 8.0) * Space.Grid.Count, "Use a larger machine.");
+        string[] surplus = [.. parts.Select(part => part.CheckLength()).OfType<string>()];
+        Findings = [.. parts[0].Findings, .. findings, .. surplus.Take(1)];
     }
 
     /// <summary>The path as it was given.</summary>

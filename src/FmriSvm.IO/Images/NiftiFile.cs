@@ -20,6 +20,11 @@ internal sealed class NiftiFile
         var findings = new List<string>();
         (var size, VolumeCount) = Dimensions(path, header.Dim);
         Type = VoxelType.Of(path, header.DataType);
+        if (header.BitPix != 8 * Type.Width)
+        {
+            findings.Add(Invariant($"bitpix is {header.BitPix}, but the data type is {Type.Name}; the type is trusted."));
+        }
+
         Space = ImageSpace.Of(path, header, size, transform, findings);
         offset = DataOffset(path, header, findings);
 
@@ -93,14 +98,18 @@ internal sealed class NiftiFile
         return plain.EndsWith(extension, StringComparison.OrdinalIgnoreCase) ? plain[..^extension.Length] : null;
     }
 
-    /// <summary>Refuses a header that promises more than the file can hold.</summary>
-    public void RequireData()
+    /// <summary>Refuses a header that promises more than the file can hold. Returns a finding if the file holds much more.</summary>
+    public string? CheckLength()
     {
         using var stream = ContentStream.Open(DataPath);
         var promised = offset + ((long)VolumeBytes * VolumeCount);
-        if (promised > stream.MostBytes)
+
+        // Few scans compress 16-fold. A large promise of that kind is put to the test before anything is allocated for it.
+        var tested = Math.Min(promised, 1 << 29);
+        var doubtful = stream.IsCompressed && promised > Math.Max(1 << 26, 16 * stream.StoredBytes);
+        if (promised > stream.MostBytes || (doubtful && stream.Skip(tested) < tested))
         {
-            var held = stream.IsCompressed ? "far less" : Invariant($"{stream.MostBytes:N0}");
+            var held = stream.IsCompressed ? "less" : Invariant($"{stream.MostBytes:N0}");
             throw Fault.In(
                 DataPath,
                 Invariant(
@@ -108,6 +117,12 @@ internal sealed class NiftiFile
                 )
             );
         }
+
+        return !stream.IsCompressed && stream.MostBytes - promised >= Math.Max(512, VolumeBytes)
+            ? Invariant(
+                $"{DataPath}: The header accounts for {promised:N0} of the file's {stream.MostBytes:N0} bytes. Check its dimensions and data type."
+            )
+            : null;
     }
 
     /// <summary>The stored bytes of each volume. They take turns in the given number of buffers.</summary>

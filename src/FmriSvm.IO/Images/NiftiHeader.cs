@@ -28,6 +28,8 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
 
     public required int DataType { get; init; }
 
+    public required int BitPix { get; init; }
+
     public required double VoxOffset { get; init; }
 
     public required double SclSlope { get; init; }
@@ -82,6 +84,7 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
         {
             Dim = f.Integers(40, 2, 8),
             DataType = f.Code(70, 2),
+            BitPix = f.Code(72, 2),
             PixDim = f.Reals(76, 4, 8),
             VoxOffset = f.Real(108, 4),
             SclSlope = f.Real(112, 4),
@@ -120,6 +123,7 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
         return new(ImageFormat.Nifti2, f.Bytes[5] == 'i', f.BigEndian)
         {
             DataType = f.Code(12, 2),
+            BitPix = f.Code(14, 2),
             Dim = f.Integers(16, 8, 8),
             PixDim = f.Reals(104, 8, 8),
             VoxOffset = f.Integers(168, 8, 1)[0],

@@ -16,9 +16,10 @@ public static class PictureFile
         using var content = new MemoryStream();
         using (var file = ContentStream.Open(path))
         {
+            file.RequireAtMost(Limits.FileBytes);
             var head = file.Take(4);
             content.Write(
-                head is [0x89, 0x50, 0x4E, 0x47] or [0xFF, 0xD8, 0xFF, _]
+                StartsPicture(head)
                     ? head
                     : throw Fault.In(path, "This is not a PNG or JPEG picture. Convert it to one of those.")
             );
@@ -33,6 +34,8 @@ public static class PictureFile
             return double.Lerp(0.5, luma, pixel[3] / 255.0);
         });
     }
+
+    internal static bool StartsPicture(byte[] head) => head is [0x89, 0x50, 0x4E, 0x47, ..] or [0xFF, 0xD8, 0xFF, _, ..];
 
     private static ImageResult Decode(string path, byte[] bytes)
     {

@@ -32,6 +32,9 @@ public sealed class ConfoundTable
     /// <summary>What was passed over, each naming the file.</summary>
     public ImmutableArray<string> Findings { get; }
 
+    /// <summary>Whether the six motion parameters are there, by name or by FSL's or SPM's file name.</summary>
+    public bool HasMotion => MotionColumns() is not null;
+
     /// <summary>The volumes at the start that fMRIPrep flags as not yet in a steady state.</summary>
     public int DummyVolumes
     {

@@ -88,6 +88,7 @@ public sealed record EventTable(
         result = conditions.Count(name => name is null) is > 0 and var unnamed
             ? result.Note(Invariant($"{unnamed} rows have no condition, and are not modelled."))
             : result;
+        result = Slips(conditions, options).Aggregate(result, (noted, slip) => noted.Note(slip));
         return table.HasHeader || kept.Length < 2 || heights.Distinct().Count() == 1
             ? result
             : result.Note(
@@ -133,6 +134,19 @@ public sealed record EventTable(
         string?[] names = [.. table.Rows.Select(row => column < 0 ? null : Name(row.Cells[column]))];
         return names.Any(found => found is not null) ? names : [.. names.Select(_ => UnnamedCondition)];
     }
+
+    /// <summary>Names are compared exactly, so a slip in typing would move events to another regressor unnoticed.</summary>
+    private static IEnumerable<string> Slips(string?[] conditions, EventOptions options) =>
+        conditions
+            .OfType<string>()
+            .Distinct()
+            .GroupBy(name => name, StringComparer.OrdinalIgnoreCase)
+            .Where(alike => alike.Count() > 1)
+            .Take(1)
+            .Select(alike => $"{Fault.Quote(alike.First())} and {Fault.Quote(alike.Last())} count as two conditions.")
+            .Concat(
+                options.Ignored.Except(conditions).Select(name => $"There is no condition {Fault.Quote(name)} to ignore.")
+            );
 
     private EventTable Note(string finding) => this with { Findings = Findings.Add($"{Table.Path}: {finding}") };
 }

@@ -48,12 +48,13 @@ public sealed class Table
     /// <summary>Whether a cell holds no value: it is empty, or n/a in one of its spellings.</summary>
     public static bool IsMissing(string cell) => cell.ToUpperInvariant() is "" or "N/A" or "NA" or "NAN" or "#N/A";
 
-    /// <summary>The column of a name, whatever its case and whether it has spaces or underscores; −1 if there is none.</summary>
+    /// <summary>The column of a name, whatever its case and whether it has spaces or underscores; −1 if there is none. Of two alike, the exact one counts.</summary>
     public int Find(string name) =>
         Enumerable.Range(0, Columns.Length).Where(column => SameName(Columns[column], name)).ToArray() switch
         {
             [] => -1,
             [var only] => only,
+            _ when Columns.Count(column => column == name) == 1 => Columns.IndexOf(name),
             _ => throw Fault.In(Path, $"Two columns are named {Fault.Quote(name)}. Rename one."),
         };
 

@@ -119,14 +119,16 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
         var motion = table.FramewiseDisplacement(
             required: study.CensorAbove is not null && !study.Preprocessing.Realign
         );
+        var columns = table.Select(study.ConfoundColumns);
+        var filled = columns.Count(column => Table.IsMissing(table.Table.Rows[0].Cells[column]));
+        provenance.Note(
+            filled > 0 && DummyVolumes == 0
+                ? [Invariant($"{table.Table.Path}: {filled} confounds have no first value, and take their second.")]
+                : []
+        );
         return this with
         {
-            Confounds =
-            [
-                .. table
-                    .Select(study.ConfoundColumns)
-                    .Select(column => (table.Table.Columns[column], table.Values(column)[DummyVolumes..])),
-            ],
+            Confounds = [.. columns.Select(column => (table.Table.Columns[column], table.Values(column)[DummyVolumes..]))],
             FramewiseDisplacement = motion.IsEmpty ? [] : motion[DummyVolumes..],
         };
     }

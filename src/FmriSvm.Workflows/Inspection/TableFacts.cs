@@ -1,0 +1,93 @@
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Tables;
+
+namespace FmriSvm.Workflows.Inspection;
+
+/// <summary>Describes a table: as events if it has their columns, and otherwise column by column, as confounds.</summary>
+internal static class TableFacts
+{
+    private const int MostLines = 40;
+
+    public static FileFacts Of(string path, string? conditionColumn)
+    {
+        var table = Table.Read(path, "onset");
+        var isEvents = table.HasHeader ? table.Find("onset") >= 0 : table.Columns.Length == 3;
+        var content = isEvents ? Events(path, conditionColumn) : Columns(new(table));
+        var separator = table.Separator switch
+        {
+            "\t" => "tabs",
+            " " => "blanks",
+            var mark => $"'{mark}'",
+        };
+        return content with
+        {
+            Facts =
+            [
+                ("format", $"table parted by {separator}, {(table.HasHeader ? "with" : "without")} a header"),
+                ("rows", Invariant($"{table.Rows.Length}")),
+                .. content.Facts,
+            ],
+        };
+    }
+
+    private static FileFacts Events(string path, string? conditionColumn)
+    {
+        var events = EventTable.Read(path, new() { ConditionColumn = conditionColumn });
+        var conditions = events.Events.GroupBy(e => e.Condition).OrderBy(own => own.Key, StringComparer.Ordinal).ToArray();
+        return new(
+            [
+                ("columns", Wording.List(events.Table.Columns.Select(name => Fault.Quote(name)))),
+                ("events", Invariant($"{events.Events.Length}")),
+                ("conditions", Invariant($"{conditions.Length}")),
+                .. conditions
+                    .Take(MostLines)
+                    .Select(own =>
+                        (
+                            Fault.Quote(own.Key),
+                            Invariant($"{own.Count()} events; onset {Wording.Spread([.. own.Select(e => e.Onset)])} s; ")
+                                + $"duration {Wording.Spread([.. own.Select(e => e.Duration)])} s; "
+                                + $"height {Wording.Spread([.. own.Select(e => e.Amplitude)])}"
+                        )
+                    ),
+            ],
+            events.Findings
+        );
+    }
+
+    private static FileFacts Columns(ConfoundTable confounds)
+    {
+        var (table, findings) = (confounds.Table, confounds.Findings.ToList());
+        string Describe(int column)
+        {
+            var missing = table.Rows.Count(row => Table.IsMissing(row.Cells[column]));
+            var gaps = missing == 0 ? "" : Invariant($"; {missing} missing");
+            try
+            {
+                return Wording.Spread([.. table.Numbers(column).OfType<double>()]) + gaps;
+            }
+            catch (InvalidInputException fault)
+            {
+                // A column of words is no fault. One that mixes them with numbers may be.
+                if (table.Rows.Any(row => row.Cells[column] is [>= '0' and <= '9' or '-', ..]))
+                {
+                    findings.Add(fault.Message);
+                }
+
+                var words = table.Rows.Select(row => row.Cells[column]).Where(cell => !Table.IsMissing(cell));
+                return $"text: {Wording.List(words.Distinct().Select(word => Fault.Quote(word)))}{gaps}";
+            }
+        }
+
+        var chosen = confounds.Select([]);
+        List<(string, string)> facts = [("columns", Invariant($"{table.Columns.Length}"))];
+        if (confounds.HasMotion)
+        {
+            facts.Add(("dummy volumes", Invariant($"{confounds.DummyVolumes}")));
+            facts.Add(("displacement in mm", Wording.Spread([.. confounds.FramewiseDisplacement(required: false)])));
+            facts.Add(("default confounds", Invariant($"{chosen.Length}")));
+        }
+
+        facts.AddRange(chosen.Take(MostLines).Select(column => (Fault.Quote(table.Columns[column]), Describe(column))));
+        return new([.. facts], [.. findings]);
+    }
+}

@@ -1,0 +1,23 @@
+namespace FmriSvm.Workflows.Inspection;
+
+/// <summary>Lists and numbers, short enough for a line.</summary>
+internal static class Wording
+{
+    private const int LongestList = 12;
+
+    public static string List(IEnumerable<string> items) =>
+        items.ToArray() switch
+        {
+            [] => "none",
+            { Length: > LongestList } all => Invariant(
+                $"{string.Join(", ", all[..LongestList])} and {all.Length - LongestList} more"
+            ),
+            var all => string.Join(", ", all),
+        };
+
+    public static string Spread(double[] values) =>
+        values.Length == 0 ? "none" : Spread(values.Min(), values.Max(), values.Average());
+
+    public static string Spread(double least, double most, double mean) =>
+        least == most ? Invariant($"{least + 0:G6}") : Invariant($"{least + 0:G6} to {most + 0:G6}, mean {mean:G6}");
+}
