@@ -45,6 +45,7 @@ public static partial class FileKinds
             || ForeignFormats.Advice(head) is not null
             || NiftiFile.Stem(path, ".nii") is not null
                 ? FileKind.Image
+            : NiftiFile.Stem(path, ".json") is not null ? FileKind.Json
             : TextFile.Lines(path).Select(line => line.Trim()).FirstOrDefault(line => line is not ("" or ['#', ..]), "") switch
             {
                 ['{', ..] => FileKind.Json,

@@ -13,8 +13,7 @@ public sealed class ConfoundTable
     private static readonly string[] EarlyFmriprepMotion = ["X", "Y", "Z", "RotX", "RotY", "RotZ"];
     private static readonly string[] Tissue = ["csf", "white_matter"];
 
-    /// <summary>Takes a table as confounds.</summary>
-    public ConfoundTable(Table table)
+    private ConfoundTable(Table table)
     {
         var name = Path.GetFileName(table.Path);
         var isMotion = table is { HasHeader: false, Columns.Length: 6 };
@@ -40,8 +39,7 @@ public sealed class ConfoundTable
     {
         get
         {
-            var flags = Matching("non_steady_state_outlier*")
-                .Concat(Matching("NonSteadyStateOutlier*"))
+            var flags = Matching("non*steady*state*outlier*")
                 .Select(Table.Numbers)
                 .ToArray();
             return Enumerable
@@ -51,11 +49,11 @@ public sealed class ConfoundTable
         }
     }
 
-    /// <summary>Reads a table that must have a row for each stored volume.</summary>
-    public static ConfoundTable Read(string path, int volumes)
+    /// <summary>Reads a table. If the number of stored volumes is given, it must have a row for each.</summary>
+    public static ConfoundTable Read(string path, int? volumes = null)
     {
         var table = Table.Read(path, Motion[0]);
-        return table.Rows.Length == volumes
+        return table.Rows.Length == (volumes ?? table.Rows.Length)
             ? new(table)
             : throw Fault.In(
                 path,

@@ -140,7 +140,7 @@ public sealed record EventTable(
         conditions
             .OfType<string>()
             .Distinct()
-            .GroupBy(name => name, StringComparer.OrdinalIgnoreCase)
+            .GroupBy(name => name.TrimEnd('.'), StringComparer.OrdinalIgnoreCase)
             .Where(alike => alike.Count() > 1)
             .Take(1)
             .Select(alike => $"{Fault.Quote(alike.First())} and {Fault.Quote(alike.Last())} count as two conditions.")

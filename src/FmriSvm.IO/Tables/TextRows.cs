@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using CsvHelper;
 using CsvHelper.Configuration;
 using FmriSvm.IO.Files;
@@ -6,10 +7,9 @@ using FmriSvm.IO.Files;
 namespace FmriSvm.IO.Tables;
 
 /// <summary>Splits text into rows of trimmed cells, with quotes as spreadsheets write them.</summary>
-internal static class TextRows
+internal static partial class TextRows
 {
-    public static bool IsComment(string line) =>
-        line.StartsWith('#') && !line.StartsWith("#N/A", StringComparison.Ordinal);
+    public static bool IsComment(string line) => line.StartsWith('#') && !SpreadsheetError().IsMatch(line);
 
     /// <summary>The rows that hold anything, with those that start with # apart.</summary>
     public static (List<TableRow> Rows, List<TableRow> Comments) Of(string path, string text, string separator)
@@ -71,4 +71,8 @@ internal static class TextRows
                 && lines.Skip(1).Any(line => line.Split(separator).Length == cells && Numbers(line) >= Numbers(lines[0]))
             );
     }
+
+    // Such as #N/A, #DIV/0!, #NAME? and #WERT!, or the #### of a narrow column.
+    [GeneratedRegex(@"^#(N/A|NV\b|[A-Z][A-Z/0]+[!?]|##+[\t;,|])")]
+    private static partial Regex SpreadsheetError();
 }

@@ -12,7 +12,8 @@ internal static class TableFacts
     {
         var table = Table.Read(path, "onset");
         var isEvents = table.HasHeader ? table.Find("onset") >= 0 : table.Columns.Length == 3;
-        var content = isEvents ? Events(path, conditionColumn) : Columns(new(table));
+        var confounds = isEvents ? null : ConfoundTable.Read(path);
+        var content = confounds is null ? Events(path, conditionColumn) : Columns(confounds);
         var separator = table.Separator switch
         {
             "\t" => "tabs",
@@ -24,7 +25,7 @@ internal static class TableFacts
             Facts =
             [
                 ("format", $"table parted by {separator}, {(table.HasHeader ? "with" : "without")} a header"),
-                ("rows", Invariant($"{table.Rows.Length}")),
+                ("rows", Invariant($"{(confounds?.Table ?? table).Rows.Length}")),
                 .. content.Facts,
             ],
         };
