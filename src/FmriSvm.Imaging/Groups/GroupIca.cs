@@ -32,14 +32,12 @@ public sealed record GroupIca
     public ulong RandomSeed { get; init; } = 1;
 
     /// <summary>The 20 leading principal components of the standardised cleaned courses, unwhitened; fewer if the rank is less.</summary>
-    public static TimeSeries Reduce(Study study, Execution execution)
+    public static TimeSeries Reduce(Study study, Execution execution) =>
+        Reduce(CleanStudy.Whitened(study, execution), execution);
+
+    internal static TimeSeries Reduce(CleanStudy data, Execution execution)
     {
-        var pca = SpatialIca.Reduce(
-            CleanStudy.Of(study, execution),
-            standardised: true,
-            execution,
-            ComponentsOfASubject
-        );
+        var pca = SpatialIca.Reduce(data, standardised: true, execution, ComponentsOfASubject);
         var scores = pca.Scores(pca.Variances.Length, centred: false, execution);
         return TimeSeries.Create(
             scores.RowCount,
@@ -50,7 +48,7 @@ public sealed record GroupIca
     }
 
     /// <summary>Finds the component whose course is most like the reference.</summary>
-    /// <param name="reduced">Each input's <see cref="Reduce"/> on the group's voxels, zero where it has none. It is read more than once.</param>
+    /// <param name="reduced">Each input's <see cref="Reduce(Study, Execution)"/> on the group's voxels, zero where it has none. It is read more than once.</param>
     /// <param name="correlation">The inputs' mean correlation with their references. Its product with a map is that of the map's course with them.</param>
     /// <param name="execution">How to run.</param>
     public GroupComponent Map(IEnumerable<TimeSeries> reduced, ImmutableArray<double> correlation, Execution execution)

@@ -9,6 +9,7 @@ using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Learning.Solvers;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -51,7 +52,8 @@ public sealed record MapJob(StudyFiles Files)
         var loaded = LoadedStudy.Load(Files, execution);
         var study = AverageTrials ? Trials.Average(loaded.Study, execution) : loaded.Study;
         var usesFeatures = Method is SvmChain or Adaptive { Chain: not null };
-        var map = Method.Map(Denoise && usesFeatures ? Denoised(study, execution) : study, execution);
+        var prepared = Denoise && usesFeatures ? Denoised(study, execution) : study;
+        var (map, fit, components) = MappedSubject.Of(Method, loaded.Study, prepared, Components, execution);
         string[] unused =
             Denoise && !usesFeatures
                 ?
@@ -72,19 +74,6 @@ public sealed record MapJob(StudyFiles Files)
 
         execution.Begin("Measuring clusters");
         var result = new MapResult(map, Cluster.FindAll(study, map, execution)) { Motion = loaded.Preprocessed.Motion };
-        var fit =
-            study.Paradigm is ModelFreeParadigm ? null : VoxelFit.Of(loaded.Study, execution with { Progress = null });
-        if (Components && fit is not null)
-        {
-            execution.Begin("Reducing the data for group ICA");
-            var reduced = GroupIca.Reduce(loaded.Study, execution with { Progress = null });
-            NiftiWriter.Write(
-                folder["components.nii.gz"],
-                VolumeSequence.Of("components", loaded.Space, study.Mask, reduced),
-                0
-            );
-        }
-
         execution.Begin("Writing the results");
         MapFiles.WriteImages(
             folder,
@@ -92,11 +81,21 @@ public sealed record MapJob(StudyFiles Files)
             study.Mask,
             map,
             fit is null ? [] : [("correlation", fit.Correlation), ("effect", fit.Effect), ("variance", fit.Variance)],
-            execution
+            execution,
+            [
+                .. components is null
+                    ? []
+                    : new[] { VolumeSequence.Of("components", loaded.Space, study.Mask, components) },
+                VolumeSequence.Of("mean", loaded.Space, loaded.Mean),
+            ]
         );
-        NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", loaded.Space, loaded.Mean), 0);
         MapFiles.WriteClusters(folder, loaded.Space, result.Clusters);
         var summary = Summarise(loaded, study, result, fit, loaded.Preprocessed.Save(folder, execution));
+        if (Report)
+        {
+            new MapReport(this, loaded, Method.Resolved(study), result).Write(folder, summary, execution);
+        }
+
         execution.Cancellation.ThrowIfCancellationRequested();
         folder.Commit(summary, loaded.Inputs);
         return result;
