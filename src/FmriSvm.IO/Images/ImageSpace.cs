@@ -15,9 +15,11 @@ public enum HeaderTransform
 
 /// <summary>Where an image lies in the world. Results written in a space get the affine of the file that it came from.</summary>
 /// <param name="Grid">The voxels, placed in millimetres.</param>
-/// <param name="Code">NIfTI's code for the world: 0 unknown, 1 scanner, 2 aligned, 3 Talairach, 4 MNI.</param>
+/// <param name="Code">NIfTI's code for the world: 0 unknown, 1 scanner, 2 aligned, 3 Talairach, 4 MNI, 5 another template.</param>
 public sealed record ImageSpace(Grid Grid, int Code = 2)
 {
+    private const int LastCode = 5;
+
     /// <summary>Whether the file says which way is left. If not, the grid's place in the world is only a convention.</summary>
     public bool IsOriented => Code > 0;
 
@@ -76,12 +78,16 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
             CompareWithQform(path, grid, Quaternion.ToAffine(header, zooms, []), findings);
         }
 
-        var space = new ImageSpace(
-            grid,
+        var code =
             sform ? header.SformCode
-                : qform ? header.QformCode
-                : 0
-        )
+            : qform ? header.QformCode
+            : 0;
+        if (code > LastCode)
+        {
+            findings.Add(Invariant($"The code {code} names no known space; the transform is taken as 'aligned'."));
+        }
+
+        var space = new ImageSpace(grid, code > LastCode ? 2 : code)
         {
             Unit = (header.XyztUnits & 7) is (1 or 3) and var unit ? unit : 2,
         };
@@ -119,16 +125,17 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
         return Affine.Scaling(-zooms[0], zooms[1], zooms[2]) with { Origin = new(Offset(0), -Offset(1), -Offset(2)) };
     }
 
-    private static Affine FromRows(double[] rows)
+    internal static Affine FromRows(double[] rows)
     {
         Position Column(int k) => new(rows[k], rows[4 + k], rows[8 + k]);
         return new(Column(0), Column(1), Column(2), Column(3));
     }
 
+    /// <summary>Whether the lengths could be real in any unit, and the axes span a volume.</summary>
     private static bool IsUsable(Affine a) =>
-        double.IsFinite(a.Origin.Length)
-        && Math.Abs(a.Determinant) is > 0 and < double.PositiveInfinity and var volume
-        && volume > 1e-6 * a.StepX.Length * a.StepY.Length * a.StepZ.Length;
+        a.Origin.Length < 1e9
+        && new[] { a.StepX, a.StepY, a.StepZ }.All(step => step.Length is > 1e-9 and < 1e9)
+        && Math.Abs(a.Determinant) > 1e-6 * a.StepX.Length * a.StepY.Length * a.StepZ.Length;
 
     private static void CompareWithQform(string path, Grid grid, Affine qform, List<string> findings)
     {

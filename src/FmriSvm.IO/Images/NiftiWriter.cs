@@ -8,7 +8,7 @@ namespace FmriSvm.IO.Images;
 
 /// <summary>
 /// Writes single-file, little-endian NIfTI with slope 1 and intercept 0, compressed if the name ends in .gz. It is NIfTI-1
-/// unless a dimension needs NIfTI-2.
+/// unless a dimension, or the precision of the affine, needs NIfTI-2.
 /// </summary>
 public static class NiftiWriter
 {
@@ -74,7 +74,8 @@ public static class NiftiWriter
         var rotation = Quaternion.Of(a);
         var q = rotation.GetValueOrDefault();
 
-        var wide = dim.Max() > short.MaxValue;
+        var single = ImageSpace.FromRows([.. a.Rows.Select(entry => (double)(float)entry)]);
+        var wide = dim.Max() > short.MaxValue || !grid.Matches(grid with { Affine = single });
         var size = wide ? NiftiHeader.Nifti2Size : NiftiHeader.Nifti1Size;
         var header = new byte[size + 4];
 

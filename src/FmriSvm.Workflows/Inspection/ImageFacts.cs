@@ -7,7 +7,7 @@ namespace FmriSvm.Workflows.Inspection;
 /// <summary>Describes an image. Every voxel is read, so a cut or damaged file shows.</summary>
 internal static class ImageFacts
 {
-    private static readonly string[] Worlds = ["scanner", "aligned", "Talairach", "MNI"];
+    private static readonly string[] Worlds = ["scanner", "aligned", "Talairach", "MNI", "template"];
 
     public static FileFacts Of(ImageFile image, Execution execution)
     {
@@ -29,7 +29,7 @@ internal static class ImageFacts
                 (
                     "orientation",
                     space.IsOriented
-                        ? $"{Axes(grid.Affine)}, {Worlds.ElementAtOrDefault(space.Code - 1) ?? "another"} space"
+                        ? $"{Axes(grid.Affine)}, {Worlds[space.Code - 1]} space"
                         : "unknown"
                 ),
                 ("affine", string.Join("; ", rows.Select(row => string.Join(' ', row)))),
