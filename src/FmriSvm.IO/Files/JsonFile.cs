@@ -18,8 +18,11 @@ public static class JsonFile
         };
         try
         {
-            return JsonNode.Parse(TextFile.Read(path), documentOptions: options) as JsonObject
-                ?? throw Fault.In(path, "A JSON object in braces is needed.");
+            var json = JsonNode.Parse(TextFile.Read(path), documentOptions: options) as JsonObject;
+
+            // Strings are decoded when they are first used, so a bad escape would otherwise fail later.
+            _ = json?.ToJsonString();
+            return json ?? throw Fault.In(path, "A JSON object in braces is needed.");
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException)
         {

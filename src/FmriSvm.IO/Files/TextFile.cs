@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
@@ -7,14 +6,17 @@ namespace FmriSvm.IO.Files;
 /// <summary>Text in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and with any line ending.</summary>
 internal static class TextFile
 {
-    private const int BufferSize = 1 << 16;
+    private const int BufferSize = 1 << 14;
+
+    // The encoding is told from this much of the start, which is all of nearly every table.
+    private const int HeadSize = 1 << 22;
 
     /// <summary>The lines, without their endings, one at a time.</summary>
     public static IEnumerable<string> Lines(string path, long mostBytes = long.MaxValue)
     {
         using var stream = ContentStream.Open(path);
         stream.RequireAtMost(mostBytes);
-        var head = stream.Take(BufferSize);
+        var head = stream.Take((int)Math.Min(HeadSize, stream.MostBytes));
         using var reader = new StreamReader(new Rejoined(head, stream), EncodingOf(path, head), true, BufferSize);
         var (buffer, line) = (new char[BufferSize], new StringBuilder());
         var (number, afterReturn) = (1, false);
@@ -78,8 +80,8 @@ internal static class TextFile
             ),
             [> 0, 0, > 0, 0, ..] => Encoding.Unicode,
             [0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
-            _ when Utf8.ToUtf16(head, new char[head.Length], out _, out _, false, false)
-                    != OperationStatus.InvalidData => Encoding.UTF8,
+            _ when Utf8.IsValid(head.Length < HeadSize ? head : head.AsSpan(..(Array.LastIndexOf(head, (byte)'\n') + 1))) =>
+                Encoding.UTF8,
             _ => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
         };
 

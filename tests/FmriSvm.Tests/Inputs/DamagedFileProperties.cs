@@ -152,6 +152,11 @@ public sealed class DamagedFileProperties : InputTests
 
     private static byte[][] Texts(params string[] texts) => Array.ConvertAll(texts, Encoding.UTF8.GetBytes);
 
+    // An overflow comes from a model and a point together, so it has no one file to name.
+    private bool IsRefusal(Exception failure) =>
+        failure is InvalidInputException { Message: var message }
+        && (message.StartsWith(Files.Folder, StringComparison.Ordinal) || message.StartsWith("Kernel values overflow", StringComparison.Ordinal));
+
     private void ReadOrRefused(string name, byte[][] originals, DoNotSize<ulong> seed, Action<string> read)
     {
         var random = new SplitMix64(seed.Item);
@@ -161,7 +166,7 @@ public sealed class DamagedFileProperties : InputTests
             var isText = !Images.Contains(original);
             var bytes = Mutation.Of(original, isText, random);
             var failure = Record.Exception(() => read(Files.Write(name, bytes)));
-            if (failure is not null && !(failure is InvalidInputException && failure.Message.StartsWith(Files.Folder, StringComparison.Ordinal)))
+            if (failure is not null && !IsRefusal(failure))
             {
                 Assert.Fail($"{failure}\n{(isText ? Encoding.UTF8.GetString(bytes) : Convert.ToBase64String(bytes))}");
             }

@@ -78,6 +78,13 @@ public sealed class TableTests : InputTests
         Refused(() => EventTable.Read(Files.Write("events.tsv", text), new()), Files["events.tsv"], place, cause);
 
     [Fact]
+    public void One_Windows_letter_at_the_very_end_of_a_long_table_is_read()
+    {
+        var text = $"onset,name\n{string.Concat(Enumerable.Repeat("1,cafe\n", 10_000))}2,café";
+        Assert.Equal("café", Table.Read(Files.Write("a.csv", Encoding.Latin1.GetBytes(text))).Rows[^1].Cells[1]);
+    }
+
+    [Fact]
     public void Of_two_columns_that_differ_in_case_the_exact_one_is_taken() =>
         Assert.Equal(1, Table.Read(Files.Write("a.csv", "feedback,Feedback\n1,2\n")).Column("Feedback"));
 

@@ -45,6 +45,7 @@ public sealed class TimingTests : InputTests
     [InlineData(2, Seconds, "{\"VolumeTiming\": [0, 3, 9]}", "evenly spaced")]
     [InlineData(2, Seconds, "{\n\"RepetitionTime\": 2,5\n}", "line 2")]
     [InlineData(2, Seconds, "{\"RepetitionTime\": 2, \"RepetitionTime\": 3}", "not valid JSON")]
+    [InlineData(2, Seconds, "{\"TaskName\": \"\\ud800\"}", "not valid JSON")]
     public void A_missing_or_implausible_time_is_refused(double header, int unit, string sidecar, string cause)
     {
         Files.Write($"{Run}.json", sidecar);
