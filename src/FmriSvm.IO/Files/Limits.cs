@@ -15,7 +15,7 @@ public static class Limits
     /// <summary>Cells in a table.</summary>
     public const int TableCells = 1 << 24;
 
-    /// <summary>Characters in one line of any text file.</summary>
+    /// <summary>Characters in one line of a LIBSVM file.</summary>
     public const int LineCharacters = 1 << 26;
 
     /// <summary>Classes in a LIBSVM problem or model.</summary>

@@ -6,18 +6,17 @@ namespace FmriSvm.IO.Files;
 /// <summary>Text in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and with any line ending.</summary>
 internal static class TextFile
 {
+    private const string Binary = "The file holds binary data, and text is needed.";
     private const int BufferSize = 1 << 14;
 
     // The encoding is told from this much of the start, which is all of nearly every table.
     private const int HeadSize = 1 << 22;
 
     /// <summary>The lines, without their endings, one at a time.</summary>
-    public static IEnumerable<string> Lines(string path, long mostBytes = long.MaxValue)
+    public static IEnumerable<string> Lines(string path)
     {
         using var stream = ContentStream.Open(path);
-        stream.RequireAtMost(mostBytes);
-        var head = stream.Take((int)Math.Min(HeadSize, stream.MostBytes));
-        using var reader = new StreamReader(new Rejoined(head, stream), EncodingOf(path, head), true, BufferSize);
+        using var reader = Reader(path, stream);
         var (buffer, line) = (new char[BufferSize], new StringBuilder());
         var (number, afterReturn) = (1, false);
         while (reader.Read(buffer) is > 0 and var count)
@@ -39,7 +38,7 @@ internal static class TextFile
                 var ending = start + length < count ? buffer[start + length] : ' ';
                 if (ending == '\0')
                 {
-                    throw Fault.At(path, number, "The file holds binary data, and text is needed.");
+                    throw Fault.At(path, number, Binary);
                 }
 
                 if (ending == '\r' || (ending == '\n' && !(afterReturn && length == 0)))
@@ -62,13 +61,20 @@ internal static class TextFile
     /// <summary>The whole of a table or JSON file, with \n ending each line.</summary>
     public static string Read(string path)
     {
-        var text = new StringBuilder();
-        foreach (var line in Lines(path, Limits.FileBytes))
-        {
-            text.Append(line).Append('\n');
-        }
+        using var stream = ContentStream.Open(path);
+        stream.RequireAtMost(Limits.FileBytes);
+        using var reader = Reader(path, stream);
+        var text = reader.ReadToEnd().Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        return text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and var zero
+                ? throw Fault.At(path, 1 + text.AsSpan(..zero).Count('\n'), Binary)
+            : text.EndsWith('\n') ? text
+            : text + '\n';
+    }
 
-        return text.ToString();
+    private static StreamReader Reader(string path, ContentStream stream)
+    {
+        var head = stream.Take((int)Math.Min(HeadSize, stream.MostBytes));
+        return new(new Rejoined(head, stream), EncodingOf(path, head), true, BufferSize);
     }
 
     private static Encoding EncodingOf(string path, byte[] head) =>

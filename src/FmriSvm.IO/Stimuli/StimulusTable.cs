@@ -14,18 +14,15 @@ public static class StimulusTable
     private const double LargestFeature = 1e30;
 
     /// <summary>A row's stimulus, with forward slashes.</summary>
-    public static string NameIn(Table table, TableRow row) =>
-        row.Cells[table.Column(Column)] is var name && !Table.IsMissing(name)
-            ? name.Replace('\\', '/')
-            : throw Fault.At(table.Path, row.Line, $"The {Column} is missing.");
+    public static string NameIn(Table table, TableRow row) => NameIn(table, row, table.Column(Column));
 
     /// <summary>The features of the named stimuli, a row for each: every column but their names and an unnamed index.</summary>
     public static Matrix Features(Table table, ImmutableArray<string> stimuli)
     {
-        var rows = new Dictionary<string, int>();
+        var (rows, names) = (new Dictionary<string, int>(), table.Column(Column));
         foreach (var (k, row) in table.Rows.Index())
         {
-            if (NameIn(table, row) is var name && !rows.TryAdd(name, k))
+            if (NameIn(table, row, names) is var name && !rows.TryAdd(name, k))
             {
                 throw Fault.At(table.Path, row.Line, $"{Fault.Quote(name)} has a row already.");
             }
@@ -43,7 +40,7 @@ public static class StimulusTable
         [
             .. Enumerable
                 .Range(0, table.Columns.Length)
-                .Except([table.Column(Column)])
+                .Except([names])
                 .Where(c => table.Columns[c] != ""),
         ];
         var values = Array.ConvertAll(columns, table.Numbers);
@@ -59,4 +56,9 @@ public static class StimulusTable
             ? Matrix.Create(stimuli.Length, columns.Length, (s, k) => Feature(rows[stimuli[s]], k))
             : throw Fault.In(table.Path, $"There is no column of features beside {Column}.");
     }
+
+    private static string NameIn(Table table, TableRow row, int column) =>
+        Table.IsMissing(row.Cells[column])
+            ? throw Fault.At(table.Path, row.Line, $"The {Column} is missing.")
+            : row.Cells[column].Replace('\\', '/');
 }

@@ -57,19 +57,15 @@ internal static partial class NumberColumn
             comma >= 0 || (point < 0 && cells.Any(cell => cell.Text.Contains(',', StringComparison.Ordinal)))
                 ? ','
                 : '.';
+        var commaMayGroup =
+            mark == ','
+            && comma < 0
+            && table.Separator != ";"
+            && cells.Any(cell => cell.Point == cell.Comma && cell.Point is not (null or 0));
         var doubtful = Array.FindIndex(cells, cell =>
-            cell.Point is not null
-            && cell.Comma is not null
+            cell is { Point: not null, Comma: not null }
             && cell.Point != cell.Comma
-            && (
-                !cell.Text.Contains(mark, StringComparison.Ordinal)
-                || (
-                    mark == ','
-                    && comma < 0
-                    && table.Separator != ";"
-                    && cells.Any(other => other.Point == other.Comma && other.Point is not (null or 0))
-                )
-            )
+            && (commaMayGroup || !cell.Text.Contains(mark, StringComparison.Ordinal))
         );
         return doubtful < 0
             ? [.. cells.Select(cell => mark == ',' ? cell.Comma : cell.Point)]

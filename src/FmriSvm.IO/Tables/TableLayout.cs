@@ -12,7 +12,7 @@ internal static class TableLayout
             && cells.Count(cell => cell != "") > 1
             && cells.Any(cell => Table.SameName(cell.Trim().Trim('"', '\''), keyColumn));
         var separator = Separator.Of(path, text, IsKeyed);
-        RequireSize(path, text.Count('\n') + (separator == Separator.Blanks ? 0L : text.Count(separator[0])));
+        RequireSize(path, TextRows.MostCells(text, separator));
         var (rows, comments) = TextRows.Of(path, text, separator);
         if (rows.Count == 0)
         {

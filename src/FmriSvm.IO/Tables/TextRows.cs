@@ -11,6 +11,10 @@ internal static partial class TextRows
 {
     public static bool IsComment(string line) => line.StartsWith('#') && !SpreadsheetError().IsMatch(line);
 
+    /// <summary>A quick bound on the number of cells.</summary>
+    public static int MostCells(string text, string separator) =>
+        text.Count('\n') + (separator == Separator.Blanks ? Gaps(text) : text.Count(separator[0]));
+
     /// <summary>The rows that hold anything, with those that start with # apart.</summary>
     public static (List<TableRow> Rows, List<TableRow> Comments) Of(string path, string text, string separator)
     {
@@ -49,6 +53,17 @@ internal static partial class TextRows
         }
 
         return (rows, comments);
+    }
+
+    private static int Gaps(string text)
+    {
+        var gaps = 0;
+        for (var i = 1; i < text.Length && gaps <= Limits.TableCells; i++)
+        {
+            gaps += text[i] is ' ' or '\t' && text[i - 1] > ' ' ? 1 : 0;
+        }
+
+        return gaps;
     }
 
     /// <summary>

@@ -45,6 +45,17 @@ public sealed class LimitTests : InputTests
         Refused(() => DataFile.Read(path), "line 1", "limit of 67,108,864 characters");
     }
 
+    [Theory]
+    [InlineData("1,2,3,4\n")]
+    [InlineData("1 2 3 4\n")]
+    public void Too_many_cells_are_refused_before_they_are_split(string row)
+    {
+        var text = string.Concat(Enumerable.Repeat(row, (Limits.TableCells / 4) + 1));
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        Refused(() => TableLayout.Parse("a", text, null), "limit of 16,777,216 cells");
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 3L * text.Length);
+    }
+
     [Fact]
     public void Short_rows_under_a_wide_header_are_not_padded_past_the_limit()
     {
