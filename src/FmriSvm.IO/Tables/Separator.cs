@@ -15,10 +15,12 @@ internal static class Separator
     /// <summary>The mark that splits a line into a header, and without one, the mark that most lines hold.</summary>
     public static string Of(string path, string text, Func<IEnumerable<string>, bool> isHeader)
     {
+        using var reader = new StringReader(text);
         string[] lines =
         [
-            .. text.Split('\n', LinesLookedAt + 1)
-                .Take(LinesLookedAt)
+            .. Enumerable
+                .Range(0, LinesLookedAt)
+                .Select(_ => reader.ReadLine() ?? "")
                 .Where(line => !TextRows.IsComment(line) && !string.IsNullOrWhiteSpace(line)),
         ];
 

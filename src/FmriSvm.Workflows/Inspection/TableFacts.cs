@@ -11,7 +11,11 @@ internal static class TableFacts
     public static FileFacts Of(string path, string? conditionColumn)
     {
         var table = Table.Read(path, "onset");
-        var isEvents = table.HasHeader ? table.Find("onset") >= 0 : table.Columns.Length == 3;
+
+        // Three bare columns are FSL's events, unless the second cannot be durations.
+        var isEvents = table.HasHeader
+            ? table.Find("onset") >= 0
+            : table.Columns.Length == 3 && !table.Rows.Any(row => row.Cells[1].StartsWith('-'));
         var confounds = isEvents ? null : ConfoundTable.Read(path);
         var content = confounds is null ? Events(path, conditionColumn) : Columns(confounds);
         var separator = table.Separator switch

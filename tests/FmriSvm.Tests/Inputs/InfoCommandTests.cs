@@ -46,6 +46,7 @@ public sealed class InfoCommandTests : InputTests
 
     [Theory]
     [InlineData("a", "Onset;Duration;trial type\n1,5;2;go\n4,5;2;go\n", "2 events; onset 1.5 to 4.5, mean 3 s; duration 2 s")]
+    [InlineData("a", "1 -2 3\n4 5 6\n", "'column2'  -2 to 5, mean 1.5")]
     [InlineData("a.par", "0 0 0 0 0 0\n0.01 0 0 1 0 0\n", "displacement in mm  0 to 1.5")]
     [InlineData("a", "participant_id,age\nsub-1,20\nsub-2,n/a\n", "20; 1 missing")]
     [InlineData("a", "participant_id,age\nsub-1,20\nsub-2,n/a\n", "text: 'sub-1', 'sub-2'")]

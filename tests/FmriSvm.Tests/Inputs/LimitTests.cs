@@ -53,7 +53,7 @@ public sealed class LimitTests : InputTests
         var text = string.Concat(Enumerable.Repeat(row, (Limits.TableCells / 4) + 1));
         var before = GC.GetAllocatedBytesForCurrentThread();
         Refused(() => TableLayout.Parse("a", text, null), "limit of 16,777,216 cells");
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 3L * text.Length);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 2_000_000);
     }
 
     [Fact]
