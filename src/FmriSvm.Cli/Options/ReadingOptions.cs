@@ -39,7 +39,11 @@ internal sealed class ReadingOptions(Command command)
         command.Choice<HeaderTransform>("--transform", "The transform to trust where a header's two disagree.");
 
     public static Option<string?> DeclareConditionColumn(Command command) =>
-        command.Text("--condition-column", "NAME", "The events' column that names the conditions. [default: trial_type]");
+        command.Text(
+            "--condition-column",
+            "NAME",
+            "The events' column that names the conditions. [default: trial_type]"
+        );
 
     /// <summary>The value of an option for each run: it names one file for each, or none at all.</summary>
     public static string?[] PerRun(ParseResult parsed, Option<string[]> option, int runs) =>

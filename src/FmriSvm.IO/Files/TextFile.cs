@@ -86,8 +86,9 @@ internal static class TextFile
             ),
             [> 0, 0, > 0, 0, ..] => Encoding.Unicode,
             [0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
-            _ when Utf8.IsValid(head.Length < HeadSize ? head : head.AsSpan(..(Array.LastIndexOf(head, (byte)'\n') + 1))) =>
-                Encoding.UTF8,
+            _ when Utf8.IsValid(
+                    head.Length < HeadSize ? head : head.AsSpan(..(Array.LastIndexOf(head, (byte)'\n') + 1))
+                ) => Encoding.UTF8,
             _ => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
         };
 

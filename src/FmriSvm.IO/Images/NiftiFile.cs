@@ -22,7 +22,9 @@ internal sealed class NiftiFile
         Type = VoxelType.Of(path, header.DataType);
         if (header.BitPix != 8 * Type.Width)
         {
-            findings.Add(Invariant($"bitpix is {header.BitPix}, but the data type is {Type.Name}; the type is trusted."));
+            findings.Add(
+                Invariant($"bitpix is {header.BitPix}, but the data type is {Type.Name}; the type is trusted.")
+            );
         }
 
         Space = ImageSpace.Of(path, header, size, transform, findings);

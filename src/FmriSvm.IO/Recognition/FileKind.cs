@@ -46,7 +46,10 @@ public static partial class FileKinds
             || NiftiFile.Stem(path, ".nii") is not null
                 ? FileKind.Image
             : NiftiFile.Stem(path, ".json") is not null ? FileKind.Json
-            : TextFile.Lines(path).Select(line => line.Trim()).FirstOrDefault(line => line is not ("" or ['#', ..]), "") switch
+            : TextFile
+                .Lines(path)
+                .Select(line => line.Trim())
+                .FirstOrDefault(line => line is not ("" or ['#', ..]), "") switch
             {
                 ['{', ..] => FileKind.Json,
                 var line when line.StartsWith("svm_type", StringComparison.Ordinal) => FileKind.LibSvmModel,

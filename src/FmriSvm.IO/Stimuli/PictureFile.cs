@@ -35,7 +35,8 @@ public static class PictureFile
         });
     }
 
-    internal static bool StartsPicture(byte[] head) => head is [0x89, 0x50, 0x4E, 0x47, ..] or [0xFF, 0xD8, 0xFF, _, ..];
+    internal static bool StartsPicture(byte[] head) =>
+        head is [0x89, 0x50, 0x4E, 0x47, ..] or [0xFF, 0xD8, 0xFF, _, ..];
 
     private static ImageResult Decode(string path, byte[] bytes)
     {

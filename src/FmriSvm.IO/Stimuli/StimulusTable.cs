@@ -38,10 +38,7 @@ public static class StimulusTable
 
         int[] columns =
         [
-            .. Enumerable
-                .Range(0, table.Columns.Length)
-                .Except([names])
-                .Where(c => table.Columns[c] != ""),
+            .. Enumerable.Range(0, table.Columns.Length).Except([names]).Where(c => table.Columns[c] != ""),
         ];
         var values = Array.ConvertAll(columns, table.Numbers);
         double Feature(int row, int k) =>

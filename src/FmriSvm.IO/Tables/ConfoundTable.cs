@@ -39,9 +39,7 @@ public sealed class ConfoundTable
     {
         get
         {
-            var flags = Matching("non*steady*state*outlier*")
-                .Select(Table.Numbers)
-                .ToArray();
+            var flags = Matching("non*steady*state*outlier*").Select(Table.Numbers).ToArray();
             return Enumerable
                 .Range(0, Table.Rows.Length)
                 .TakeWhile(volume => flags.Any(flag => flag[volume] == 1))

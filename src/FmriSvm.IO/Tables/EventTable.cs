@@ -153,7 +153,9 @@ public sealed record EventTable(
             .Take(1)
             .Select(alike => $"{Fault.Quote(alike.First())} and {Fault.Quote(alike.Last())} count as two conditions.")
             .Concat(
-                options.Ignored.Except(conditions).Select(name => $"There is no condition {Fault.Quote(name)} to ignore.")
+                options
+                    .Ignored.Except(conditions)
+                    .Select(name => $"There is no condition {Fault.Quote(name)} to ignore.")
             );
 
     private EventTable Note(string finding) => this with { Findings = Findings.Add($"{Table.Path}: {finding}") };

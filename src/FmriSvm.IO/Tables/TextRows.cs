@@ -83,7 +83,9 @@ internal static partial class TextRows
         return record.Count('"') % 2 == 1
             || (
                 Numbers(lines[0]) > 0
-                && lines.Skip(1).Any(line => line.Split(separator).Length == cells && Numbers(line) >= Numbers(lines[0]))
+                && lines
+                    .Skip(1)
+                    .Any(line => line.Split(separator).Length == cells && Numbers(line) >= Numbers(lines[0]))
             );
     }
 

@@ -26,12 +26,7 @@ internal static class ImageFacts
                 ("size", Invariant($"{grid.SizeX} x {grid.SizeY} x {grid.SizeZ} voxels")),
                 ("voxel", Invariant($"{grid.VoxelSize.X:G5} x {grid.VoxelSize.Y:G5} x {grid.VoxelSize.Z:G5} mm")),
                 ("volumes", Invariant($"{image.VolumeCount}")),
-                (
-                    "orientation",
-                    space.IsOriented
-                        ? $"{Axes(grid.Affine)}, {Worlds[space.Code - 1]} space"
-                        : "unknown"
-                ),
+                ("orientation", space.IsOriented ? $"{Axes(grid.Affine)}, {Worlds[space.Code - 1]} space" : "unknown"),
                 ("affine", string.Join("; ", rows.Select(row => string.Join(' ', row)))),
                 .. timing.Facts,
                 .. Values(image.Read(execution)),
@@ -90,7 +85,8 @@ internal static class ImageFacts
             }
         }
 
-        string Voxels(Func<int, bool> counts) => Invariant($"{Enumerable.Range(0, broken.Length).Count(counts)} voxels");
+        string Voxels(Func<int, bool> counts) =>
+            Invariant($"{Enumerable.Range(0, broken.Length).Count(counts)} voxels");
         return
         [
             ("values", finite == 0 ? "none" : Wording.Spread(least, most, sum / finite)),

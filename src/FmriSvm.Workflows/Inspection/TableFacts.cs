@@ -38,7 +38,10 @@ internal static class TableFacts
     private static FileFacts Events(string path, string? conditionColumn)
     {
         var events = EventTable.Read(path, new() { ConditionColumn = conditionColumn });
-        var conditions = events.Events.GroupBy(e => e.Condition).OrderBy(own => own.Key, StringComparer.Ordinal).ToArray();
+        var conditions = events
+            .Events.GroupBy(e => e.Condition)
+            .OrderBy(own => own.Key, StringComparer.Ordinal)
+            .ToArray();
         return new(
             [
                 ("columns", Wording.List(events.Table.Columns.Select(name => Fault.Quote(name)))),
@@ -49,7 +52,9 @@ internal static class TableFacts
                     .Select(own =>
                         (
                             Fault.Quote(own.Key),
-                            Invariant($"{own.Count()} events; onset {Wording.Spread([.. own.Select(e => e.Onset)])} s; ")
+                            Invariant(
+                                $"{own.Count()} events; onset {Wording.Spread([.. own.Select(e => e.Onset)])} s; "
+                            )
                                 + $"duration {Wording.Spread([.. own.Select(e => e.Duration)])} s; "
                                 + $"height {Wording.Spread([.. own.Select(e => e.Amplitude)])}"
                         )

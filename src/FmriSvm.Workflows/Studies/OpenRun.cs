@@ -128,7 +128,10 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
         );
         return this with
         {
-            Confounds = [.. columns.Select(column => (table.Table.Columns[column], table.Values(column)[DummyVolumes..]))],
+            Confounds =
+            [
+                .. columns.Select(column => (table.Table.Columns[column], table.Values(column)[DummyVolumes..])),
+            ],
             FramewiseDisplacement = motion.IsEmpty ? [] : motion[DummyVolumes..],
         };
     }

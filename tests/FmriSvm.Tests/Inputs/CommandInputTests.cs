@@ -35,6 +35,20 @@ public sealed class CommandInputTests : InputTests
         Assert.False(Directory.Exists(Files["out"]));
     }
 
+    [Theory]
+    [InlineData("map", "z")]
+    [InlineData("decode", "weights")]
+    public void The_order_of_the_events_changes_no_sign(string command, string map)
+    {
+        var rows = Events.Split('\n');
+        Assert.All([Events, string.Join('\n', [rows[0], .. Enumerable.Reverse(rows[1..])])], events =>
+        {
+            Run(command, Save(Files, events: events)).Succeeds();
+            var values = ImageFile.Open(Result[$"{map}.nii.gz"]).ReadVolume();
+            Assert.All(Enumerable.Range(0, Voxels).Where(Responds), voxel => Assert.True(values[voxel] > 0));
+        });
+    }
+
     [Fact]
     public void Too_few_volumes_for_the_model_are_refused() =>
         Run("map", Save(Files, Bold with { Dim = [4, 8, 8, 2, 3] }, events: "onset\tduration\ttrial_type\n0\t2\tgo\n"))
@@ -66,7 +80,12 @@ public sealed class CommandInputTests : InputTests
         var expected = File.ReadAllBytes(Result["z.nii.gz"]);
         for (var t = 0; t < Volumes; t++)
         {
-            var volume = Mask with { Format = ImageFormat.Analyze, DataType = 4, Value = i => Bold.Value((t * Voxels) + i) };
+            var volume = Mask with
+            {
+                Format = ImageFormat.Analyze,
+                DataType = 4,
+                Value = i => Bold.Value((t * Voxels) + i),
+            };
             volume.Save(Files, Invariant($"run/f{t}"));
         }
 

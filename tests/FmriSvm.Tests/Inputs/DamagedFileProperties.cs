@@ -28,8 +28,21 @@ public sealed class DamagedFileProperties : InputTests
     private static readonly byte[][] Images =
     [
         new RawImage { QformCode = 1, Quatern = [0, 0, 0, -10, -20, -30] }.Bytes(),
-        new RawImage { BigEndian = true, SformCode = 0, QformCode = 1, DataType = 16, Extension = 8 }.Bytes(),
-        new RawImage { Format = ImageFormat.Nifti2, SformCode = 0, QformCode = 1, Slope = 2 }.Bytes(),
+        new RawImage
+        {
+            BigEndian = true,
+            SformCode = 0,
+            QformCode = 1,
+            DataType = 16,
+            Extension = 8,
+        }.Bytes(),
+        new RawImage
+        {
+            Format = ImageFormat.Nifti2,
+            SformCode = 0,
+            QformCode = 1,
+            Slope = 2,
+        }.Bytes(),
         new RawImage { Format = ImageFormat.Nifti2, Units = 1 | 16 }.Bytes(),
         new RawImage { Format = ImageFormat.Analyze }.Bytes(),
         RawImage.Gzip(new RawImage().Bytes()),
@@ -47,7 +60,10 @@ public sealed class DamagedFileProperties : InputTests
         ",stim_file,0,1\n0,a.png,0.5,1\n1,b.png,2,3\n"
     );
 
-    private static readonly byte[][] Data = Texts("+1 1:0.5 3:-2 # a\n-1 2:1e-3\n2 1:1\n", "1 0:1 1:4 2:0\n2 0:2 1:0 2:4\n");
+    private static readonly byte[][] Data = Texts(
+        "+1 1:0.5 3:-2 # a\n-1 2:1e-3\n2 1:1\n",
+        "1 0:1 1:4 2:0\n2 0:2 1:0 2:4\n"
+    );
 
     private static readonly byte[][] Models = Texts(
         LibSvmInputTests.OneClassModel,
@@ -74,7 +90,9 @@ public sealed class DamagedFileProperties : InputTests
 
             // Whatever is accepted can be written, and lies in the same place when it is read back.
             NiftiWriter.Write(Files["copy.nii"], image.Read(Execution.Sequential), 1);
-            Assert.Null(Record.Exception(() => Assert.True(grid.Matches(ImageFile.Open(Files["copy.nii"]).Space.Grid))));
+            Assert.Null(
+                Record.Exception(() => Assert.True(grid.Matches(ImageFile.Open(Files["copy.nii"]).Space.Grid)))
+            );
             Assert.InRange(RunTiming.Of(image, null).Timing.RepetitionTime, 0.02, 30);
         });
     }
@@ -93,9 +111,10 @@ public sealed class DamagedFileProperties : InputTests
         {
             var table = ConfoundTable.Read(path);
             Assert.InRange(table.DummyVolumes, 0, table.Table.Rows.Length);
-            var values = table.Table.Find(StimulusTable.Column) >= 0
-                ? StimulusTable.Features(table.Table, ["a.png"]).Columns.SelectMany(column => column)
-                : table.Select([]).SelectMany(column => table.Values(column));
+            var values =
+                table.Table.Find(StimulusTable.Column) >= 0
+                    ? StimulusTable.Features(table.Table, ["a.png"]).Columns.SelectMany(column => column)
+                    : table.Select([]).SelectMany(column => table.Values(column));
             Assert.True(values.All(double.IsFinite));
             Assert.DoesNotContain(double.NaN, table.FramewiseDisplacement(required: true));
         });
@@ -130,7 +149,9 @@ public sealed class DamagedFileProperties : InputTests
         ReadOrRefused("model", Models, seed, path =>
         {
             var model = ModelReader.Read(path);
-            var prediction = Assert.Single(model.Predict(data.PointsFor(model.Kernel, model.SupportVectors), Execution.Sequential));
+            var prediction = Assert.Single(
+                model.Predict(data.PointsFor(model.Kernel, model.SupportVectors), Execution.Sequential)
+            );
             if (model is ClassifierModel { Sigmoids.IsEmpty: false } classifier)
             {
                 Assert.Equal(1, classifier.Probabilities(prediction).Sum(), 1e-6);
@@ -155,7 +176,10 @@ public sealed class DamagedFileProperties : InputTests
     // An overflow comes from a model and a point together, so it has no one file to name.
     private bool IsRefusal(Exception failure) =>
         failure is InvalidInputException { Message: var message }
-        && (message.StartsWith(Files.Folder, StringComparison.Ordinal) || message.StartsWith("Kernel values overflow", StringComparison.Ordinal));
+        && (
+            message.StartsWith(Files.Folder, StringComparison.Ordinal)
+            || message.StartsWith("Kernel values overflow", StringComparison.Ordinal)
+        );
 
     private void ReadOrRefused(string name, byte[][] originals, DoNotSize<ulong> seed, Action<string> read)
     {

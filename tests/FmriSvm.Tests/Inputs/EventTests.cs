@@ -12,7 +12,15 @@ public sealed class EventTests : InputTests
     [InlineData("ds003_plain_events.tsv", null, 64, 2, 10800.349, 128, null)]
     [InlineData("ds002_na_events.tsv", null, 50, 1, 8556.368, 100, "30 rows have no condition")]
     [InlineData("ds000117_crlf_no_trial_type_events.tsv", null, 99, 1, 19437.182, 184.304, null)]
-    [InlineData("ds000117_crlf_no_trial_type_events.tsv", "stim_type", 93, 3, 18078.457, 84.292, "6 rows have no condition")]
+    [InlineData(
+        "ds000117_crlf_no_trial_type_events.tsv",
+        "stim_type",
+        93,
+        3,
+        18078.457,
+        84.292,
+        "6 rows have no condition"
+    )]
     [InlineData("ds000248_zero_duration_bom_events.tsv", null, 320, 6, 34959.2174, 0, null)]
     [InlineData("ds105_haxby_trials_events.tsv", null, 96, 8, 14304, 48, null)]
     [InlineData("fsl_3col.txt", null, 3, 1, 62, 27, null)]
@@ -40,7 +48,10 @@ public sealed class EventTests : InputTests
     [InlineData("6\t\t9\t\t1\n21.5\t\t9\t\t1\n")]
     [InlineData("6,0 9,0 1\r\n21,5 9,0 1\r\n")]
     public void FSLs_three_columns_are_one_condition(string text) =>
-        Assert.Equal<TaskEvent>([new(6, 9, "task"), new(21.5, 9, "task")], EventTable.Read(Files.Write("ev", text), new()).Events);
+        Assert.Equal<TaskEvent>(
+            [new(6, 9, "task"), new(21.5, 9, "task")],
+            EventTable.Read(Files.Write("ev", text), new()).Events
+        );
 
     [Fact]
     public void A_third_column_that_varies_is_a_height_and_draws_a_warning()

@@ -55,7 +55,9 @@ public sealed class FailureTests : InputTests
         var args = Save(Files);
         ToolRun.Of(Map(Files, args)).Succeeds();
         var before = Contents();
-        ToolRun.Of(Map(Files, [.. args[..^1], Files["out/active.nii.gz"]])).IsRefused("active.nii.gz", "This is an input");
+        ToolRun
+            .Of(Map(Files, [.. args[..^1], Files["out/active.nii.gz"]]))
+            .IsRefused("active.nii.gz", "This is an input");
         Assert.Equal(before, Contents());
     }
 

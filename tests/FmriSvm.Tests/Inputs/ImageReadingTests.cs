@@ -20,14 +20,24 @@ public sealed class ImageReadingTests : InputTests
     [InlineData(64, -1.5e38, 0.1)]
     public void Every_real_type_is_read_in_every_container_and_byte_order(int type, double least, double most)
     {
-        double Value(int i) => i == 0 ? least : i == 23 ? most : i;
+        double Value(int i) =>
+            i == 0 ? least
+            : i == 23 ? most
+            : i;
         var images =
             from format in Enum.GetValues<ImageFormat>()
             from k in Enumerable.Range(0, 8)
             select (Format: format, Pair: (k & 1) > 0, Big: (k & 2) > 0, Gzip: (k & 4) > 0);
         foreach (var (n, (format, pair, big, gzip)) in images.Index())
         {
-            var raw = new RawImage { Format = format, IsPair = pair, BigEndian = big, DataType = type, Value = Value };
+            var raw = new RawImage
+            {
+                Format = format,
+                IsPair = pair,
+                BigEndian = big,
+                DataType = type,
+                Value = Value,
+            };
             var image = ImageFile.Open(raw.Save(Files, Invariant($"{n}"), gzip));
             var grid = image.Space.Grid;
             Assert.Equal((format, 3, 2, 2, 2), (image.Format, grid.SizeX, grid.SizeY, grid.SizeZ, image.VolumeCount));
@@ -50,7 +60,16 @@ public sealed class ImageReadingTests : InputTests
     ) =>
         Assert.Equal(
             Counting.Select(i => (a * i) + b),
-            Values(Open(new() { DataType = type, Slope = slope, Intercept = intercept }))
+            Values(
+                Open(
+                    new()
+                    {
+                        DataType = type,
+                        Slope = slope,
+                        Intercept = intercept,
+                    }
+                )
+            )
         );
 
     [Theory]
@@ -169,7 +188,13 @@ public sealed class ImageReadingTests : InputTests
     {
         for (var t = 8; t <= 11; t++)
         {
-            var volume = new RawImage { Dim = [3, 3, 2, 2], IsPair = pairs, Slope = t, Value = _ => 2 };
+            var volume = new RawImage
+            {
+                Dim = [3, 3, 2, 2],
+                IsPair = pairs,
+                Slope = t,
+                Value = _ => 2,
+            };
             volume.Save(Files, Invariant($"run/f{t}"));
         }
 

@@ -22,14 +22,31 @@ public sealed class ImageWritingTests : InputTests
 
     private static readonly RawImage[] Sources =
     [
-        new() { Slope = 0.5, Intercept = -3, BigEndian = true, SformCode = 4 },
-        new() { SformCode = 0, QformCode = 1, Quatern = [0.1, -0.3, 0.2, 5, 6, 7], PixDim = [-1, 2, 3, 4, 2.5] },
+        new()
+        {
+            Slope = 0.5,
+            Intercept = -3,
+            BigEndian = true,
+            SformCode = 4,
+        },
+        new()
+        {
+            SformCode = 0,
+            QformCode = 1,
+            Quatern = [0.1, -0.3, 0.2, 5, 6, 7],
+            PixDim = [-1, 2, 3, 4, 2.5],
+        },
         new() { Srow = [-2, 0.5, 0, 1, 0, 3, 0.25, 2, 0, 0, 4, 3] },
         new() { Srow = [-2, 0, 0, 90, 0, 2, 0, -126, 0, 0, 2, -72], Dim = [3, 3, 2, 1] },
         new() { Units = 3 | 8 },
         new() { Format = ImageFormat.Analyze },
         new() { Format = ImageFormat.Nifti2, Srow = [0.01, 0, 0, 1000.00003, 0, 0.01, 0, 0, 0, 0, 0.01, 0] },
-        new() { Format = ImageFormat.Nifti2, Dim = [4, 40_000, 2, 1, 2], DataType = 8 },
+        new()
+        {
+            Format = ImageFormat.Nifti2,
+            Dim = [4, 40_000, 2, 1, 2],
+            DataType = 8,
+        },
     ];
 
     [Property(MaxTest = 200)]
@@ -76,14 +93,18 @@ public sealed class ImageWritingTests : InputTests
     {
         var python = Path.Combine(Path.GetDirectoryName(Places.Program("nib-ls")), "python3");
         var run = ToolRun.Outside(python, ["-c", NibabelCheck, .. Sources.Select(Copy).SelectMany(pair => pair)]);
-        Assert.Equal(Sources.Select(_ => "True"), run.Succeeds().Out.Split('\n', StringSplitOptions.RemoveEmptyEntries));
+        Assert.Equal(
+            Sources.Select(_ => "True"),
+            run.Succeeds().Out.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+        );
     }
 
     [FactNeeding("nifti_tool")]
     public void The_reference_library_accepts_what_we_write_and_finds_the_same_affine() =>
         Assert.All(Sources.Select(Copy), pair =>
         {
-            string Ask(params string[] args) => ToolRun.Outside("nifti_tool", [.. args, "-infiles", pair[1]]).Succeeds().Out;
+            string Ask(params string[] args) =>
+                ToolRun.Outside("nifti_tool", [.. args, "-infiles", pair[1]]).Succeeds().Out;
 
             // Its checks know only NIfTI-1, and fail nibabel's NIfTI-2 too. Its reader knows both.
             if (ImageFile.Open(pair[0]).Format != ImageFormat.Nifti2)

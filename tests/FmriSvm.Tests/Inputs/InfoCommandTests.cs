@@ -11,7 +11,10 @@ public sealed class InfoCommandTests : InputTests
             BigEndian = true,
             SformCode = 4,
             Srow = [0, 3, 0, 1, -2, 0, 0, 2, 0, 0, 4, 3],
-            Value = i => i % 12 == 0 ? 12 : i == 1 ? double.NaN : i,
+            Value = i =>
+                i % 12 == 0 ? 12
+                : i == 1 ? double.NaN
+                : i,
         };
         var sidecar = Files.Write("image.json", "{\"RepetitionTime\": 2}");
         var run = ToolRun.Of("info", raw.Save(Files)).Succeeds();
@@ -45,7 +48,11 @@ public sealed class InfoCommandTests : InputTests
     }
 
     [Theory]
-    [InlineData("a", "Onset;Duration;trial type\n1,5;2;go\n4,5;2;go\n", "2 events; onset 1.5 to 4.5, mean 3 s; duration 2 s")]
+    [InlineData(
+        "a",
+        "Onset;Duration;trial type\n1,5;2;go\n4,5;2;go\n",
+        "2 events; onset 1.5 to 4.5, mean 3 s; duration 2 s"
+    )]
     [InlineData("a", "1 -2 3\n4 5 6\n", "'column2'  -2 to 5, mean 1.5")]
     [InlineData("a.par", "0 0 0 0 0 0\n0.01 0 0 1 0 0\n", "displacement in mm  0 to 1.5")]
     [InlineData("a", "participant_id,age\nsub-1,20\nsub-2,n/a\n", "20; 1 missing")]

@@ -26,7 +26,10 @@ public sealed class LibSvmInputTests : InputTests
     {
         var data = DataFile.Read(Files.Write("data", text));
         Assert.Equal<double>([1, -1], data.Labels);
-        Assert.Equal([0.5, 0, -2, 0, 0.001, 0], data.Points.SelectMany(point => new[] { point[1], point[2], point[3] }));
+        Assert.Equal(
+            [0.5, 0, -2, 0, 0.001, 0],
+            data.Points.SelectMany(point => new[] { point[1], point[2], point[3] })
+        );
     }
 
     [Theory]
@@ -55,7 +58,11 @@ public sealed class LibSvmInputTests : InputTests
     {
         Train(Points, "-s", "2", "-n", "1").IsRefused("nu");
         Train(Points, "-s", "2", "-b", "1").IsRefused("-b 1");
-        Assert.Contains("reject every point", Train(Points, "-s", "2", "-n", "0.1").Succeeds().Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "reject every point",
+            Train(Points, "-s", "2", "-n", "0.1").Succeeds().Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -115,7 +122,9 @@ public sealed class LibSvmInputTests : InputTests
     {
         var random = new SplitMix64(seed.Item);
         string Point(int i) =>
-            Invariant($"{i % 3} 1:{random.NextBits() % 999 / 1000.0} {2 + (i % 4)}:{random.NextBits() % 999 / -100.0} \n");
+            Invariant(
+                $"{i % 3} 1:{random.NextBits() % 999 / 1000.0} {2 + (i % 4)}:{random.NextBits() % 999 / -100.0} \n"
+            );
         var data = DataFile.Read(Files.Write("data", string.Concat(Enumerable.Range(0, 18).Select(Point))));
         using var written = new StringWriter();
         data.Write(written);
@@ -123,7 +132,13 @@ public sealed class LibSvmInputTests : InputTests
         Assert.Equal<double>(data.Labels, again.Labels);
         Assert.Equal(data.Points.SelectMany(point => point.Values), again.Points.SelectMany(point => point.Values));
 
-        Kernel[] kernels = [new LinearKernel(), new PolynomialKernel(2, 0.1, 1), new RbfKernel(0.3), new SigmoidKernel(0.01, 0)];
+        Kernel[] kernels =
+        [
+            new LinearKernel(),
+            new PolynomialKernel(2, 0.1, 1),
+            new RbfKernel(0.3),
+            new SigmoidKernel(0.01, 0),
+        ];
         var (kernel, points, alone) = (kernels[kind % 4], PointSet.FromPoints(data.Points), Execution.Sequential);
         var (model, _) = oneClass
             ? Svm.TrainOneClass(points, kernel, 0.3, new(), alone)

@@ -20,7 +20,13 @@ public sealed class LimitTests : InputTests
     public void A_header_that_promises_too_much_is_refused_before_allocating(long[] dim, bool gzip, string cause)
     {
         var random = new SplitMix64(1);
-        var raw = new RawImage { Format = ImageFormat.Nifti2, Dim = dim, Stored = 60_000, Value = _ => random.NextBits() % 32768 };
+        var raw = new RawImage
+        {
+            Format = ImageFormat.Nifti2,
+            Dim = dim,
+            Stored = 60_000,
+            Value = _ => random.NextBits() % 32768,
+        };
         var path = raw.Save(Files, gzip: gzip);
         RefusedCheaply(() => ImageFile.Open(path), cause);
     }
@@ -35,6 +41,17 @@ public sealed class LimitTests : InputTests
         RefusedCheaply(() => JsonFile.Read(path), "limit of");
         RefusedCheaply(() => PictureFile.Read(path), "limit of");
         RefusedCheaply(() => Table.Read(packed), "limit of");
+    }
+
+    [Fact]
+    public void A_compressed_table_that_had_to_be_measured_is_still_read_from_its_start()
+    {
+        var random = new SplitMix64(1);
+        var text = $"a\n{string.Join('\n', Enumerable.Range(0, 20_000).Select(_ => random.NextBits()))}";
+        var packed = RawImage.Gzip(System.Text.Encoding.UTF8.GetBytes(text));
+        Assert.InRange(packed.Length, Limits.FileBytes / 1000, int.MaxValue);
+        var table = Table.Read(Files.Write("a.gz", packed));
+        Assert.Equal(("a", 20_000), (table.Columns[0], table.Rows.Length));
     }
 
     [Fact]
@@ -59,14 +76,21 @@ public sealed class LimitTests : InputTests
     [Fact]
     public void Short_rows_under_a_wide_header_are_not_padded_past_the_limit()
     {
-        var text = $"onset{string.Concat(Enumerable.Repeat(",a", 5000))}{string.Concat(Enumerable.Repeat("\n1", 5000))}";
+        var text =
+            $"onset{string.Concat(Enumerable.Repeat(",a", 5000))}{string.Concat(Enumerable.Repeat("\n1", 5000))}";
         Refused(() => Table.Read(Files.Write("a.csv", text), "onset"), "cells");
     }
 
     [Fact]
     public void A_run_that_the_memory_cannot_hold_is_refused_with_its_need()
     {
-        var (bold, mask) = (new RawImage { Dim = [4, 40, 40, 40, 2000], Stored = 0 }, SmallScan.Mask with { Dim = [3, 40, 40, 40] });
+        var (bold, mask) = (
+            new RawImage { Dim = [4, 40, 40, 40, 2000], Stored = 0 },
+            SmallScan.Mask with
+            {
+                Dim = [3, 40, 40, 40],
+            }
+        );
         var args = SmallScan.Save(Files, bold, mask);
         Sparse("bold.nii", bold.Bytes(), 352 + (2L * 40 * 40 * 40 * 2000));
         var start = new ProcessStartInfo("dotnet", [ToolRun.Assembly, .. SmallScan.Map(Files, args)]);

@@ -15,7 +15,9 @@ internal static class Mutation
 
     private static readonly byte[][] Extremes =
     [
-        .. new[] { float.NaN, float.PositiveInfinity, float.MaxValue, float.Epsilon, -1, 0 }.Select(BitConverter.GetBytes),
+        .. new[] { float.NaN, float.PositiveInfinity, float.MaxValue, float.Epsilon, -1, 0 }.Select(
+            BitConverter.GetBytes
+        ),
         .. new[] { double.NaN, double.MaxValue, double.Epsilon, 1e150 }.Select(BitConverter.GetBytes),
         .. new short[] { -1, 0, 1, 7, 64, short.MaxValue, short.MinValue }.Select(BitConverter.GetBytes),
         .. new[] { long.MaxValue, long.MinValue, 1L << 32 }.Select(BitConverter.GetBytes),

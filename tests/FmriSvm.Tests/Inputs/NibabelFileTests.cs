@@ -7,8 +7,7 @@ namespace FmriSvm.Tests.Inputs;
 public sealed class NibabelFileTests : InputTests
 {
     [FactNeeding("data")]
-    public void Images_are_read_as_nibabel_reads_them() =>
-        Assert.All(Expected("read"), row =>
+    public void Images_are_read_as_nibabel_reads_them() => Assert.All(Expected("read"), row =>
         {
             var image = ImageFile.Open(Places.Data($"nifti/{row["file"]}"));
             AssertHeader(row, image.Space, image.VolumeCount);
@@ -49,10 +48,8 @@ public sealed class NibabelFileTests : InputTests
     {
         var grid = space.Grid;
         Assert.Equal(Numbers(row, "shape").Append(1).Take(4), [grid.SizeX, grid.SizeY, grid.SizeZ, volumes]);
-        Assert.Equal(
-            Numbers(row, "affine_row1", "affine_row2", "affine_row3"),
-            grid.Affine.Rows,
-            (a, b) => Math.Abs(a - b) < 1e-5
+        Assert.Equal(Numbers(row, "affine_row1", "affine_row2", "affine_row3"), grid.Affine.Rows, (a, b) =>
+            Math.Abs(a - b) < 1e-5
         );
         Assert.Equal(row["sform_code"] != "n/a", space.IsOriented);
     }

@@ -4,7 +4,12 @@ namespace FmriSvm.Tests.Inputs;
 
 public sealed class OrientationTests : InputTests
 {
-    private static readonly RawImage QformOnly = new() { SformCode = 0, QformCode = 1, Quatern = [0, 0, 0, 5, 6, 7] };
+    private static readonly RawImage QformOnly = new()
+    {
+        SformCode = 0,
+        QformCode = 1,
+        Quatern = [0, 0, 0, 5, 6, 7],
+    };
 
     // nifti1.h's own example is (b, c, d) = (1, 0, 0) with qfac −1.
     [Theory]

@@ -15,7 +15,13 @@ internal static class SmallScan
 
     public static RawImage Bold { get; } = new() { Dim = [4, 8, 8, 2, Volumes], Value = i => Values[i] };
 
-    public static RawImage Mask { get; } = new() { Dim = [3, 8, 8, 2], DataType = 2, Value = _ => 1 };
+    public static RawImage Mask { get; } =
+        new()
+        {
+            Dim = [3, 8, 8, 2],
+            DataType = 2,
+            Value = _ => 1,
+        };
 
     public static bool Responds(int voxel) => voxel % 8 is >= 1 and <= 3 && voxel / 8 % 8 is >= 2 and <= 4;
 
@@ -42,7 +48,9 @@ internal static class SmallScan
             .. Enumerable
                 .Range(0, Voxels * Volumes)
                 .Select(i =>
-                    Math.Round(1000 + (20 * random.NextUniform()) + (Responds(i % Voxels) ? 60 * response[i / Voxels] : 0))
+                    Math.Round(
+                        1000 + (20 * random.NextUniform()) + (Responds(i % Voxels) ? 60 * response[i / Voxels] : 0)
+                    )
                 ),
         ];
     }

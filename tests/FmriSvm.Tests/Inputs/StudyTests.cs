@@ -15,10 +15,28 @@ public sealed class StudyTests : InputTests
     {
         RawImage[] masks =
         [
-            Patch with { DataType = 64, Value = i => Responds(i) ? 0.01 : i % 2 == 0 ? 0 : double.NaN },
-            Patch with { DataType = 4, BigEndian = true, Value = i => Responds(i) ? -7 : 0 },
-            Patch with { Dim = [5, 8, 8, 2, 1, 1] },
-            Patch with { Srow = [2.00001, 0, 0, -10.001, 0, 3, 0, -20, 0, 0, 4, -30] },
+            Patch with
+            {
+                DataType = 64,
+                Value = i =>
+                    Responds(i) ? 0.01
+                    : i % 2 == 0 ? 0
+                    : double.NaN,
+            },
+            Patch with
+            {
+                DataType = 4,
+                BigEndian = true,
+                Value = i => Responds(i) ? -7 : 0,
+            },
+            Patch with
+            {
+                Dim = [5, 8, 8, 2, 1, 1],
+            },
+            Patch with
+            {
+                Srow = [2.00001, 0, 0, -10.001, 0, 3, 0, -20, 0, 0, 4, -30],
+            },
         ];
         Assert.All(masks, mask => Assert.Equal(PatchOffsets, Load(Study(mask: mask)).Study.Mask.Offsets));
     }
@@ -89,7 +107,9 @@ public sealed class StudyTests : InputTests
     public void Dummy_volumes_go_and_the_others_keep_their_times()
     {
         Files.Write("bold.json", "{\"StartTime\": 1.25}");
-        var rows = Enumerable.Range(0, Volumes).Select(t => Invariant($"{t}\t{(t == 0 ? 1 : 0)}\t{(t == 1 ? 1 : 0)}\n"));
+        var rows = Enumerable
+            .Range(0, Volumes)
+            .Select(t => Invariant($"{t}\t{(t == 0 ? 1 : 0)}\t{(t == 1 ? 1 : 0)}\n"));
         var confounds = Files.Write(
             "confounds.tsv",
             $"pulse\tnon_steady_state_outlier00\tnon_steady_state_outlier01\n{string.Concat(rows)}"
@@ -112,7 +132,10 @@ public sealed class StudyTests : InputTests
     [Fact]
     public void A_confound_whose_first_value_is_filled_in_is_reported()
     {
-        var confounds = Files.Write("confounds.tsv", $"dvars\nn/a\n{string.Join('\n', Enumerable.Range(1, Volumes - 1))}");
+        var confounds = Files.Write(
+            "confounds.tsv",
+            $"dvars\nn/a\n{string.Join('\n', Enumerable.Range(1, Volumes - 1))}"
+        );
         var files = Study();
         Found("no first value", Load(files with { Runs = [files.Runs[0] with { Confounds = confounds }] }).Findings);
     }
@@ -132,7 +155,10 @@ public sealed class StudyTests : InputTests
         Refused(() => Load(files with { Seed = new SeedSphere(new(40, -11, -30)) }), "nearest voxel is at -4,-11,-30");
 
         StudyFiles Seeded(Func<int, double> seed) =>
-            files with { Seed = new SeedMask((Mask with { Value = seed }).Save(Files, "seed")) };
+            files with
+            {
+                Seed = new SeedMask((Mask with { Value = seed }).Save(Files, "seed")),
+            };
         Found("1 of the seed's 2 voxels", Load(Seeded(i => i is 16 or 17 ? 1 : 0)).Findings);
         Refused(() => Load(Seeded(i => i == 16 ? 1 : 0)), "Every voxel of the seed");
     }

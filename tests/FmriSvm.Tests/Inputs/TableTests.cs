@@ -89,10 +89,16 @@ public sealed class TableTests : InputTests
         Assert.Equal(1, Table.Read(Files.Write("a.csv", "feedback,Feedback\n1,2\n")).Column("Feedback"));
 
     [Property(MaxTest = 200)]
-    public void Numbers_survive_any_separator_decimal_mark_and_line_ending(DoNotSize<ulong> seed, byte style, bool header)
+    public void Numbers_survive_any_separator_decimal_mark_and_line_ending(
+        DoNotSize<ulong> seed,
+        byte style,
+        bool header
+    )
     {
         var random = new SplitMix64(seed.Item);
-        var (separator, mark) = new[] { ("\t", '.'), ("\t", ','), (";", ','), (",", '.'), ("  ", '.'), (" ", ',') }[style % 6];
+        var (separator, mark) = new[] { ("\t", '.'), ("\t", ','), (";", ','), (",", '.'), ("  ", '.'), (" ", ',') }[
+            style % 6
+        ];
         var ending = new[] { "\n", "\r\n", "\r" }[style / 6 % 3];
         double Number() => (random.NextUniform() - 0.5) * Math.Pow(10, (int)(random.NextBits() % 16) - 8);
         double[][] rows = [.. Enumerable.Range(0, 1 + (style % 7)).Select(_ => new[] { Number(), Number(), Number() })];
@@ -112,14 +118,35 @@ public sealed class TableTests : InputTests
         const string Alphabet = "ab é\t\n\",;|#'<";
         var text = $"x{string.Concat(letters.Select(letter => Alphabet[letter % Alphabet.Length]))}x";
         var path = Files[tabs ? "a.tsv" : "a.csv"];
-        TableWriter.Write(path, ["onset", "name"], [[-1.5, text], [2, "b"]]);
-        Assert.Equal<string[]>([["-1.5", text], ["2", "b"]], Table.Read(path, "onset").Rows.Select(row => row.Cells.ToArray()));
+        TableWriter.Write(
+            path,
+            ["onset", "name"],
+            [
+                [-1.5, text],
+                [2, "b"],
+            ]
+        );
+        Assert.Equal<string[]>(
+            [
+                ["-1.5", text],
+                ["2", "b"],
+            ],
+            Table.Read(path, "onset").Rows.Select(row => row.Cells.ToArray())
+        );
     }
 
     [Fact]
     public void Text_that_a_spreadsheet_would_run_is_written_as_text()
     {
-        TableWriter.Write(Files["a.csv"], ["=A1", "n"], [["+1+1", -2.0], ["@SUM(A1)", double.NaN], ["a;=1", null]]);
+        TableWriter.Write(
+            Files["a.csv"],
+            ["=A1", "n"],
+            [
+                ["+1+1", -2.0],
+                ["@SUM(A1)", double.NaN],
+                ["a;=1", null],
+            ]
+        );
         Assert.Equal("'=A1,n\n'+1+1,-2\n'@SUM(A1),n/a\n\"a;=1\",n/a\n", File.ReadAllText(Files["a.csv"]));
     }
 }

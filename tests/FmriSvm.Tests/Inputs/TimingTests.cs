@@ -74,7 +74,10 @@ public sealed class TimingTests : InputTests
     public void A_name_outside_BIDS_takes_the_sidecar_beside_it()
     {
         Files.Write("my run.json", "{\"RepetitionTime\": 2.5, \"StartTime\": 1}");
-        Assert.Equal(new(2.5, 1), RunTiming.Of(ImageFile.Open(new RawImage().Save(Files, "my run", true)), null).Timing);
+        Assert.Equal(
+            new(2.5, 1),
+            RunTiming.Of(ImageFile.Open(new RawImage().Save(Files, "my run", true)), null).Timing
+        );
     }
 
     [Fact]
