@@ -14,75 +14,22 @@ internal sealed unsafe class BlasBackend : MatrixBackend
     private const int AsItIs = 111;
     private const int Transposed = 112;
 
-    private readonly delegate* unmanaged[Cdecl]<
-        int,
-        int,
-        int,
-        int,
-        int,
-        int,
-        double,
-        double*,
-        int,
-        double*,
-        int,
-        double,
-        double*,
-        int,
-        void> dgemm;
-    private readonly delegate* unmanaged[Cdecl]<
-        byte*,
-        byte*,
-        int*,
-        double*,
-        int*,
-        double*,
-        double*,
-        int*,
-        int*,
-        int*,
-        int*,
-        nuint,
-        nuint,
-        void> dsyevd;
+    private readonly Dgemm dgemm;
+    private readonly Dsyevd dsyevd;
 
     private BlasBackend(string name, nint library)
     {
         Name = name;
-        dgemm = (delegate* unmanaged[Cdecl]<
-            int,
-            int,
-            int,
-            int,
-            int,
-            int,
-            double,
-            double*,
-            int,
-            double*,
-            int,
-            double,
-            double*,
-            int,
-            void>)
-            NativeLibrary.GetExport(library, "cblas_dgemm");
-        dsyevd = (delegate* unmanaged[Cdecl]<
-            byte*,
-            byte*,
-            int*,
-            double*,
-            int*,
-            double*,
-            double*,
-            int*,
-            int*,
-            int*,
-            int*,
-            nuint,
-            nuint,
-            void>)
-            NativeLibrary.GetExport(library, "dsyevd_");
+        dgemm = Marshal.GetDelegateForFunctionPointer<Dgemm>(NativeLibrary.GetExport(library, "cblas_dgemm"));
+        dsyevd = Marshal.GetDelegateForFunctionPointer<Dsyevd>(NativeLibrary.GetExport(library, "dsyevd_"));
     }
+
+    [UnmanagedFunctionPointer(CallingConvention.Cdecl)]
+    private delegate void Dgemm(int layout, int transA, int transB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc);
+
+    // Fortran takes the lengths of its two strings last.
+    [UnmanagedFunctionPointer(CallingConvention.Cdecl)]
+    private delegate void Dsyevd(byte* jobz, byte* uplo, int* n, double* a, int* lda, double* w, double* work, int* lwork, int* iwork, int* liwork, int* info, nuint jobzLength, nuint uploLength);
 
     public override string Name { get; }
 

@@ -108,6 +108,9 @@ public sealed class DecodeCommandTests(DecodeCommandTests.StudyOnDisk study)
             .Succeeds();
         Assert.Equal(6, (int)Summary["folds"]);
         Assert.Equal($"'{Hostile}", Read("confusion.csv").Rows[0].Cells[0]);
+        var report = File.ReadAllText(scratch["out/report.html"]);
+        Assert.Contains("=&lt;b&gt;", report, StringComparison.Ordinal);
+        Assert.DoesNotContain("=<b>", report, StringComparison.Ordinal);
     }
 
     [Fact]

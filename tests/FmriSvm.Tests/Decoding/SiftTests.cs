@@ -13,6 +13,9 @@ public class SiftTests(ITestOutputHelper output)
 {
     private static readonly Execution One = Execution.Sequential;
     private static readonly Lazy<PictureStudy> Blobs = new(() => PictureStudy.Create(1, 0, One));
+    private static readonly Lazy<(GreyPicture, ImmutableArray<Keypoint>)[]> Photographs = new(() =>
+        [.. Directory.GetFiles(Places.Data("photos"), "*.??g").Select(PictureFile.Read).Select(Cropped).Select(Described)]
+    );
 
     [Theory]
     [InlineData(2.5, 0.4)]
@@ -105,7 +108,7 @@ public class SiftTests(ITestOutputHelper output)
 
     [Fact]
     public void Keypoints_of_a_drawn_picture_are_matched_after_a_turn() =>
-        Assert.InRange(Matches([Blobs.Value.Pictures[0]], 50, 1).Correct, 75, 100);
+        Assert.InRange(Matches([Described(Blobs.Value.Pictures[0])], 50, 1).Correct, 75, 100);
 
     // The bars are scikit-image 0.26's figures on the same photographs, less five points.
     [TheoryNeeding("data")]
@@ -120,19 +123,7 @@ public class SiftTests(ITestOutputHelper output)
         double precision
     )
     {
-        static GreyPicture Cropped(GreyPicture whole)
-        {
-            var (width, height) = (Math.Min(384, whole.Width), Math.Min(384, whole.Height));
-            return GreyPicture.Create(width, height, (x, y) =>
-                whole[x + ((whole.Width - width) / 2), y + ((whole.Height - height) / 2)]
-            );
-        }
-
-        var ours = Matches(
-            [.. Directory.GetFiles(Places.Data("photos"), "*.??g").Select(PictureFile.Read).Select(Cropped)],
-            degrees,
-            scale
-        );
+        var ours = Matches(Photographs.Value, degrees, scale);
         output.WriteLine($"{ours}");
         Assert.InRange(ours.Keypoints, 6000, 10_000);
         Assert.InRange(ours.Found, found - 5, 100);
@@ -171,14 +162,14 @@ public class SiftTests(ITestOutputHelper output)
     /// an octave, and those whose match passes the ratio test and lies within 2 pixels; and the latter among all that pass.
     /// </summary>
     private static (int Keypoints, double Found, double Correct, double Precision) Matches(
-        GreyPicture[] pictures,
+        (GreyPicture, ImmutableArray<Keypoint>)[] pictures,
         double degrees,
         double scale
     )
     {
         var (count, found, accepted, correct) = (0, 0, 0, 0);
         var change = Complex.FromPolarCoordinates(scale, double.DegreesToRadians(degrees));
-        foreach (var picture in pictures)
+        foreach (var (picture, before) in pictures)
         {
             var centre = new Complex(picture.Width - 1, picture.Height - 1) / 2;
             var after = Sift.Detect(
@@ -187,7 +178,7 @@ public class SiftTests(ITestOutputHelper output)
                 ),
                 One
             );
-            foreach (var keypoint in Sift.Detect(picture, One))
+            foreach (var keypoint in before)
             {
                 var offset = new Complex(keypoint.X, keypoint.Y) - centre;
                 if (offset.Magnitude > (Math.Min(picture.Width, picture.Height) / 2.0) - 16)
@@ -222,6 +213,17 @@ public class SiftTests(ITestOutputHelper output)
 
         return (count, 100.0 * found / count, 100.0 * correct / count, 100.0 * correct / accepted);
     }
+
+    private static (GreyPicture, ImmutableArray<Keypoint>) Described(GreyPicture picture) =>
+        (picture, Sift.Detect(picture, One));
+
+private static GreyPicture Cropped(GreyPicture whole)
+        {
+            var (width, height) = (Math.Min(384, whole.Width), Math.Min(384, whole.Height));
+            return GreyPicture.Create(width, height, (x, y) =>
+                whole[x + ((whole.Width - width) / 2), y + ((whole.Height - height) / 2)]
+            );
+        }
 
     private static double Interpolated(GreyPicture picture, Complex at)
     {
