@@ -25,11 +25,40 @@ internal sealed unsafe class BlasBackend : MatrixBackend
     }
 
     [UnmanagedFunctionPointer(CallingConvention.Cdecl)]
-    private delegate void Dgemm(int layout, int transA, int transB, int m, int n, int k, double alpha, double* a, int lda, double* b, int ldb, double beta, double* c, int ldc);
+    private delegate void Dgemm(
+        int layout,
+        int transA,
+        int transB,
+        int m,
+        int n,
+        int k,
+        double alpha,
+        double* a,
+        int lda,
+        double* b,
+        int ldb,
+        double beta,
+        double* c,
+        int ldc
+    );
 
     // Fortran takes the lengths of its two strings last.
     [UnmanagedFunctionPointer(CallingConvention.Cdecl)]
-    private delegate void Dsyevd(byte* jobz, byte* uplo, int* n, double* a, int* lda, double* w, double* work, int* lwork, int* iwork, int* liwork, int* info, nuint jobzLength, nuint uploLength);
+    private delegate void Dsyevd(
+        byte* jobz,
+        byte* uplo,
+        int* n,
+        double* a,
+        int* lda,
+        double* w,
+        double* work,
+        int* lwork,
+        int* iwork,
+        int* liwork,
+        int* info,
+        nuint jobzLength,
+        nuint uploLength
+    );
 
     public override string Name { get; }
 

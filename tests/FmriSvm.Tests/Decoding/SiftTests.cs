@@ -14,7 +14,13 @@ public class SiftTests(ITestOutputHelper output)
     private static readonly Execution One = Execution.Sequential;
     private static readonly Lazy<PictureStudy> Blobs = new(() => PictureStudy.Create(1, 0, One));
     private static readonly Lazy<(GreyPicture, ImmutableArray<Keypoint>)[]> Photographs = new(() =>
-        [.. Directory.GetFiles(Places.Data("photos"), "*.??g").Select(PictureFile.Read).Select(Cropped).Select(Described)]
+        [
+            .. Directory
+                .GetFiles(Places.Data("photos"), "*.??g")
+                .Select(PictureFile.Read)
+                .Select(Cropped)
+                .Select(Described),
+        ]
     );
 
     [Theory]
@@ -217,13 +223,13 @@ public class SiftTests(ITestOutputHelper output)
     private static (GreyPicture, ImmutableArray<Keypoint>) Described(GreyPicture picture) =>
         (picture, Sift.Detect(picture, One));
 
-private static GreyPicture Cropped(GreyPicture whole)
-        {
-            var (width, height) = (Math.Min(384, whole.Width), Math.Min(384, whole.Height));
-            return GreyPicture.Create(width, height, (x, y) =>
-                whole[x + ((whole.Width - width) / 2), y + ((whole.Height - height) / 2)]
-            );
-        }
+    private static GreyPicture Cropped(GreyPicture whole)
+    {
+        var (width, height) = (Math.Min(384, whole.Width), Math.Min(384, whole.Height));
+        return GreyPicture.Create(width, height, (x, y) =>
+            whole[x + ((whole.Width - width) / 2), y + ((whole.Height - height) / 2)]
+        );
+    }
 
     private static double Interpolated(GreyPicture picture, Complex at)
     {
