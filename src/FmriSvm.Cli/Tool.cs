@@ -55,6 +55,7 @@ internal static class Tool
             BidsCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             SimulateCommand.Create(terminal),
+            InfoCommand.Create(terminal),
             new Command("svm", "Trains, applies and scales SVMs, with LIBSVM's options and files."),
         };
 

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
@@ -7,14 +6,17 @@ namespace FmriSvm.IO.Files;
 /// <summary>Text in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and with any line ending.</summary>
 internal static class TextFile
 {
-    private const int BufferSize = 1 << 16;
+    private const string Binary = "The file holds binary data, and text is needed.";
+    private const int BufferSize = 1 << 14;
+
+    // The encoding is told from this much of the start, which is all of nearly every table.
+    private const int HeadSize = 1 << 22;
 
     /// <summary>The lines, without their endings, one at a time.</summary>
     public static IEnumerable<string> Lines(string path)
     {
         using var stream = ContentStream.Open(path);
-        var head = stream.Take(BufferSize);
-        using var reader = new StreamReader(new Rejoined(head, stream), EncodingOf(path, head), true, BufferSize);
+        using var reader = Reader(path, stream);
         var (buffer, line) = (new char[BufferSize], new StringBuilder());
         var (number, afterReturn) = (1, false);
         while (reader.Read(buffer) is > 0 and var count)
@@ -36,7 +38,7 @@ internal static class TextFile
                 var ending = start + length < count ? buffer[start + length] : ' ';
                 if (ending == '\0')
                 {
-                    throw Fault.At(path, number, "The file holds binary data, and text is needed.");
+                    throw Fault.At(path, number, Binary);
                 }
 
                 if (ending == '\r' || (ending == '\n' && !(afterReturn && length == 0)))
@@ -59,19 +61,20 @@ internal static class TextFile
     /// <summary>The whole of a table or JSON file, with \n ending each line.</summary>
     public static string Read(string path)
     {
-        var text = new StringBuilder();
-        foreach (var line in Lines(path))
-        {
-            if (text.Append(line).Append('\n').Length > Limits.TableCharacters)
-            {
-                throw Fault.In(
-                    path,
-                    Invariant($"The file is longer than the limit of {Limits.TableCharacters:N0} characters.")
-                );
-            }
-        }
+        using var stream = ContentStream.Open(path);
+        stream.RequireAtMost(Limits.FileBytes);
+        using var reader = Reader(path, stream);
+        var text = reader.ReadToEnd().Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        return text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and var zero
+                ? throw Fault.At(path, 1 + text.AsSpan(..zero).Count('\n'), Binary)
+            : text.EndsWith('\n') ? text
+            : text + '\n';
+    }
 
-        return text.ToString();
+    private static StreamReader Reader(string path, ContentStream stream)
+    {
+        var head = stream.Take((int)Math.Min(HeadSize, stream.MostBytes));
+        return new(new Rejoined(head, stream), EncodingOf(path, head), true, BufferSize);
     }
 
     private static Encoding EncodingOf(string path, byte[] head) =>
@@ -83,8 +86,9 @@ internal static class TextFile
             ),
             [> 0, 0, > 0, 0, ..] => Encoding.Unicode,
             [0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
-            _ when Utf8.ToUtf16(head, new char[head.Length], out _, out _, false, false)
-                    != OperationStatus.InvalidData => Encoding.UTF8,
+            _ when Utf8.IsValid(
+                    head.Length < HeadSize ? head : head.AsSpan(..(Array.LastIndexOf(head, (byte)'\n') + 1))
+                ) => Encoding.UTF8,
             _ => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
         };
 

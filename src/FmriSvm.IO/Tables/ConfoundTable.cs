@@ -13,8 +13,7 @@ public sealed class ConfoundTable
     private static readonly string[] EarlyFmriprepMotion = ["X", "Y", "Z", "RotX", "RotY", "RotZ"];
     private static readonly string[] Tissue = ["csf", "white_matter"];
 
-    /// <summary>Takes a table as confounds.</summary>
-    public ConfoundTable(Table table)
+    private ConfoundTable(Table table)
     {
         var name = Path.GetFileName(table.Path);
         var isMotion = table is { HasHeader: false, Columns.Length: 6 };
@@ -32,15 +31,15 @@ public sealed class ConfoundTable
     /// <summary>What was passed over, each naming the file.</summary>
     public ImmutableArray<string> Findings { get; }
 
+    /// <summary>Whether the six motion parameters are there, by name or by FSL's or SPM's file name.</summary>
+    public bool HasMotion => MotionColumns() is not null;
+
     /// <summary>The volumes at the start that fMRIPrep flags as not yet in a steady state.</summary>
     public int DummyVolumes
     {
         get
         {
-            var flags = Matching("non_steady_state_outlier*")
-                .Concat(Matching("NonSteadyStateOutlier*"))
-                .Select(Table.Numbers)
-                .ToArray();
+            var flags = Matching("non*steady*state*outlier*").Select(Table.Numbers).ToArray();
             return Enumerable
                 .Range(0, Table.Rows.Length)
                 .TakeWhile(volume => flags.Any(flag => flag[volume] == 1))
@@ -48,11 +47,11 @@ public sealed class ConfoundTable
         }
     }
 
-    /// <summary>Reads a table that must have a row for each stored volume.</summary>
-    public static ConfoundTable Read(string path, int volumes)
+    /// <summary>Reads a table. If the number of stored volumes is given, it must have a row for each.</summary>
+    public static ConfoundTable Read(string path, int? volumes = null)
     {
         var table = Table.Read(path, Motion[0]);
-        return table.Rows.Length == volumes
+        return table.Rows.Length == (volumes ?? table.Rows.Length)
             ? new(table)
             : throw Fault.In(
                 path,
