@@ -1,0 +1,65 @@
+using FmriSvm.Experiments.Benchmarks;
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Machines;
+using FmriSvm.Learning.Sampling;
+using FmriSvm.Learning.Solvers;
+
+namespace FmriSvm.Tests.Learning;
+
+/// <summary>The routes that only large problems take give the plain route's answers.</summary>
+[Trait("Category", "Vector")]
+public class ShortcutTests
+{
+    private static readonly Execution One = Execution.Sequential;
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void ClassifyingThroughAFactorGivesTheExactLabelsAndTies(bool oneClass)
+    {
+        var (random, kernel) = (new SplitMix64(1), new RbfKernel(0.2));
+        var rows = Matrix.Create(4000, 3, (_, _) => random.NextUniform());
+        var training = oneClass
+            ? Svm.TrainOneClass(PointSet.FromRows(rows), kernel, 0.3, new(), One)
+            : Svm.TrainClassifier(
+                PointSet.FromRows(rows),
+                [.. rows.Columns[0].Select(x => x + random.NextUniform() > 1 ? 1 : 2)],
+                kernel,
+                new(),
+                One
+            );
+
+        // Some of these lie far outside the training points, where the factor knows little.
+        var points = PointSet.FromRows(Matrix.Create(3000, 3, (i, _) => (i % 10 == 0 ? 6 : 1) * random.NextUniform()));
+        var (exact, quick) = (training.Model.Predict(points, One), training.Model.Classify(points, 0.1, One));
+
+        Assert.Equal(exact.Select(p => p.Label), quick.Select(p => p.Label));
+        Assert.Contains(exact.Zip(quick), pair => pair.First.DecisionValues[0] != pair.Second.DecisionValues[0]);
+        double[] Ties(ImmutableArray<Prediction> predictions) =>
+            [.. predictions.Select(p => p.DecisionValues[0]).Where(f => Math.Abs(f) <= 0.1)];
+        Assert.NotEmpty(Ties(exact));
+        Assert.Equal(Ties(exact), Ties(quick));
+    }
+
+    [Theory]
+    [InlineData(200, 300, true)]
+    [InlineData(900, 400, false)]
+    public void AStoredGramMatrixAndRowsInPartsMeetTheOptimalityConditions(int count, int features, bool linear)
+    {
+        var problem = SolverProblem.Gaussians(count, features, 2, linear);
+        var (solution, threaded) = (problem.Solve(One), problem.Solve(new() { Threads = 3 }));
+        double[] beta = [.. solution.Coefficients];
+        var sums = new KernelMatrix(problem.Kernel, PointSet.FromRows(problem.Features)).Multiply(
+            [.. Enumerable.Range(0, count)],
+            beta,
+            One
+        );
+        Assert.InRange(
+            Optimality.Of(problem.Dual, beta, [.. sums.Zip(problem.Dual.Linear, (a, b) => a + b)]).Gap,
+            0,
+            1e-3
+        );
+        Assert.Equal(beta, threaded.Coefficients);
+    }
+}

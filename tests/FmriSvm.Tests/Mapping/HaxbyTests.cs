@@ -1,0 +1,94 @@
+using FmriSvm.Experiments.Mapping;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.IO.Images;
+using MathNet.Numerics.Statistics;
+
+namespace FmriSvm.Tests.Mapping;
+
+/// <summary>Real runs of Haxby et al. (2001), against maps that nilearn made of them.</summary>
+public sealed class HaxbyTests : IDisposable
+{
+    private readonly Scratch scratch = new();
+
+    [FactNeeding("data")]
+    public void SrSvmMarksTheStimulusDrivenVoxelsOnTheFactoredPath()
+    {
+        var result = Map("--method", "sr-svm");
+        var marked = Volume(result["active.nii.gz"])
+            .Zip(Reference("glm_fixed12_z"))
+            .Where(pair => pair.First > 0)
+            .ToArray();
+        Assert.InRange(marked.Length, 50, 530);
+        Assert.InRange(marked.Average(pair => pair.Second > 3.1 ? 1.0 : 0), 0.85, 1);
+        Assert.All(result.Summary["solvers"].AsArray(), solver =>
+            Assert.Equal("factored", (string)solver["status"]["path"])
+        );
+        Assert.Equal(marked.Length, result.Column("clusters.tsv", "voxels").Sum());
+    }
+
+    [FactNeeding("data")]
+    public void TheGlmsTMapIsTheReferences()
+    {
+        var pairs = Volume(Map("--method", "glm", "--no-whitening")["score.nii.gz"])
+            .Zip(Reference("glm_run-01_t"))
+            .Where(pair => pair.Second != 0)
+            .ToArray();
+        Assert.InRange(
+            Correlation.Pearson(pairs.Select(pair => pair.First), pairs.Select(pair => pair.Second)),
+            0.999,
+            1
+        );
+    }
+
+    [FactNeeding("data")]
+    public void TheDefaultAgreesBetweenRunsAndCoversTheStrongVoxels()
+    {
+        var (dice, covered, _) = HaxbyRuns.Agreement(new Adaptive(), HaxbyRuns.Load(Places.Data()));
+        Assert.InRange(dice.Average(), 0.8, 1);
+        Assert.All(covered, share => Assert.Equal(1, share));
+    }
+
+    // Of 120 runs at a true 5%, more than 13 give a map once in 350 times.
+    [FactNeeding("data")]
+    public void MadeUpDesignsSeldomGiveAMap()
+    {
+        var runs = HaxbyRuns.Load(Places.Data());
+        Assert.InRange(
+            Enumerable
+                .Range(0, 120)
+                .Count(k =>
+                    new Adaptive()
+                        .Map(FalseAlarms.MadeUp(runs[k / 10], 70_000 + (ulong)k), Execution.Sequential)
+                        .ActiveCount > 0
+                ),
+            0,
+            13
+        );
+    }
+
+    public void Dispose() => scratch.Dispose();
+
+    private static double[] Volume(string path) =>
+        [.. ImageFile.Open(path).ReadVolume().Select(value => (double)value)];
+
+    private static double[] Reference(string name) => Volume(Places.Data($"haxby/reference/{name}.nii.gz"));
+
+    private ResultFiles Map(params string[] options)
+    {
+        var run = Places.Data("haxby/bids/sub-1/func/sub-1_task-objectviewing_run-01");
+        return ResultFiles.Of(
+            scratch["out"],
+            [
+                "map",
+                $"{run}_bold.nii.gz",
+                "--events",
+                $"{run}_events.tsv",
+                "--onset-shift",
+                "-5",
+                "--mask",
+                Places.Data("haxby/mask.nii.gz"),
+                .. options,
+            ]
+        );
+    }
+}
