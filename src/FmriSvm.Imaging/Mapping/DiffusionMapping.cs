@@ -8,7 +8,7 @@ using FmriSvm.Learning.Solvers;
 namespace FmriSvm.Imaging.Mapping;
 
 /// <summary>
-/// RADSPM and DOCSVM on a real study. A diffused score is no t value, so a voxel is active if it passes the largest scores
+/// RADSPM and DOCSVM on a real study. The score is t of the diffused series. It has no t distribution, so a voxel is active if it passes the largest scores
 /// of surrogate references that went through the same diffusion. The surrogates are made orthogonal to the reference, or
 /// a strong response would raise its own threshold.
 /// </summary>
@@ -71,10 +71,10 @@ public sealed record DiffusionMapping : MappingMethod
         Execution execution
     )
     {
-        var solvers = new List<SolverStatus>();
+        var (solvers, t) = (new List<SolverStatus>(), ImmutableArray<double>.Empty);
         ImmutableArray<double> Score(TimeSeries series)
         {
-            var t = DiffusionScores.T(series, [.. reference], data.DegreesOfFreedom, execution);
+            t = DiffusionScores.T(series, [.. reference], data.DegreesOfFreedom, execution);
             if (Nu is not { } nu)
             {
                 return t;
@@ -85,6 +85,7 @@ public sealed record DiffusionMapping : MappingMethod
             return scores;
         }
 
-        return (Diffusion.Run(data.Series, data.Mask.FaceNeighbours, Score, execution), solvers);
+        // The SVM's score saturates, and its scale depends on the response, so it cannot be compared with a surrogate's. The last t can.
+        return (Diffusion.Run(data.Series, data.Mask.FaceNeighbours, Score, execution) with { Scores = t }, solvers);
     }
 }

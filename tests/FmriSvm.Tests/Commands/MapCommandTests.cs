@@ -41,6 +41,26 @@ public sealed class MapCommandTests : IDisposable
     }
 
     [Fact]
+    public void WarnsOfAnOptionThatTheMethodIgnores()
+    {
+        Simulate("task");
+        var run = ToolRun.Of(
+            "map",
+            scratch["in/bold.nii.gz"],
+            "--events",
+            scratch["in/events.tsv"],
+            "--method",
+            "glm",
+            "--nu",
+            "0.1",
+            "--no-report",
+            "--out",
+            scratch["out"]
+        );
+        Assert.Contains("--nu has no effect on the method glm", run.Succeeds().Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void RecordsTheParametersThatItUsed()
     {
         Simulate("task");
@@ -53,7 +73,6 @@ public sealed class MapCommandTests : IDisposable
     [InlineData("--events EVENTS --condition juggling", "juggling")]
     [InlineData("--events EVENTS --model-free", "exactly one")]
     [InlineData("--events EVENTS --nu 1.5", "nu")]
-    [InlineData("--events EVENTS --method glm --nu 0.1", "--nu")]
     [InlineData("--events EVENTS --method forest", "forest")]
     [InlineData("--events EVENTS --features luck", "luck")]
     [InlineData("--events EVENTS --surrogates 5", "surrogates")]

@@ -80,9 +80,10 @@ public class SvmChainTests
     public void OneTailLeavesOutVoxelsThatOpposeTheReference()
     {
         var (study, truth) = Draw("task");
-        var opposed = study.With((v, _, x) => v < truth.Length / 2 ? 2000 - x : x);
+        var region = study.Mask.Neighbours.Components(truth)[0];
+        var opposed = study.With((v, _, x) => region.Contains(v) ? 2000 - x : x);
         int Opposing(SvmChain chain) =>
-            chain.Map(opposed, One).Active.Where((active, v) => active && truth[v] && v < truth.Length / 2).Count();
+            chain.Map(opposed, One).Active.Where((active, v) => active && region.Contains(v)).Count();
         Assert.InRange(Opposing(Chain with { Nu = 0.2, BothTails = true }), 20, int.MaxValue);
         Assert.Equal(0, Opposing(Chain with { Nu = 0.2 }));
     }
