@@ -1,6 +1,7 @@
 // dotnet tool restore && dotnet cake --target=build|lint|test|pack|results
 
 const string Solution = "FmriSvmResearch.sln";
+const string Packages = "artifacts/packages";
 
 // The build is also the type check: analyzer and nullable warnings are errors.
 Task("build").Does(() => DotNetBuild(Solution));
@@ -15,11 +16,19 @@ Task("lint")
 
 Task("test").IsDependentOn("build").Does(() => DotNetTest(Solution, new DotNetTestSettings { NoBuild = true }));
 
+// The libraries, the tool (compiled ahead for 64-bit Linux, and portable for the rest), and a build that needs no .NET.
 Task("pack")
     .Does(() =>
     {
-        CleanDirectory("artifacts/packages");
-        DotNetPack(Solution, new DotNetPackSettings { OutputDirectory = "artifacts/packages" });
+        CleanDirectories(new[] { Packages, "artifacts/fmrisvm" });
+        DotNetTool($"pack src/FmriSvm.Cli --output {Packages} -p:PackPlatforms=true");
+        foreach (var library in new[] { "Learning", "Imaging", "IO", "Reports", "Workflows" })
+        {
+            DotNetTool($"pack src/FmriSvm.{library} --output {Packages}");
+        }
+
+        DotNetTool("publish src/FmriSvm.Cli --runtime linux-x64 --self-contained --output artifacts/fmrisvm");
+        Command(new[] { "tar", "tar.exe" }, $"-czf {Packages}/fmrisvm-linux-x64.tar.gz -C artifacts fmrisvm");
     });
 
 Task("results").Does(() => DotNetRun("experiments", "all"));

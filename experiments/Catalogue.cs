@@ -29,7 +29,7 @@ internal static class Catalogue
         new("kcc", "Regional homogeneity", Homogeneity.Run),
         new("dice", "The scene suite, with baselines and ablations", SceneDice.Run),
         new("null", "False alarms with no signal", FalseAlarms.Run),
-        new("haxby", "Agreement and false alarms on real runs; needs --data", HaxbyRuns.Run, InAll: false),
+        new("haxby", "Agreement and false alarms on real runs; needs --data", HaxbyRuns.Run),
         new("kcca", "Decoding by kernel CCA and the SVM", KccaTables.Run),
         new("group", "A simulated study from raw scans to group maps", GroupStudy.Run),
         new("solver", "Agreement with LIBSVM", SolverAgreement.Run),

@@ -61,6 +61,14 @@ internal static class HaxbyRuns
 
     public static void Run(Laboratory laboratory)
     {
+        if (!Directory.Exists(Path.Combine(laboratory.Data, "haxby")))
+        {
+            laboratory.Error.WriteLine(
+                $"haxby: skipped, for {laboratory.Data} holds no haxby folder. Name the data's folder with --data."
+            );
+            return;
+        }
+
         var (slice, brain) = (Load(laboratory.Data), Load(laboratory.Data, wholeBrain: true));
         var rows = laboratory.Each(MappingMethods.All, object?[] (method) =>
         {

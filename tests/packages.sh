@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Installs FmriSvm as users do, from a clone of the last commit and outside the checkout: the tool from its package, the
+# self-contained build, and the libraries under the C# example. Then the F# example, on the checkout's own build.
+set -euo pipefail
+checkout=$(realpath "$(dirname "$0")/..")
+top=$(mktemp -d)
+trap 'rm -rf "$top"' EXIT
+
+git clone --quiet "file://$checkout" "$top/clone"
+cd "$top/clone"
+dotnet tool restore >/dev/null
+# The analyzers have seen this code in the lint.
+RunAnalyzers=false dotnet cake --target=pack >"$top/log" || { cat "$top/log"; exit 1; }
+git diff --exit-code
+packages=$top/clone/artifacts/packages
+cd "$top"
+
+# Packages of one version differ between commits, so none may come from the user's cache.
+export NUGET_FALLBACK_PACKAGES=${NUGET_PACKAGES:-$HOME/.nuget/packages} NUGET_PACKAGES=$top/cache
+
+echo "The tool's package"
+dotnet tool install FmriSvm.Cli --tool-path tool --source "$packages" >/dev/null
+tool/fmrisvm demo --out demo --quiet
+grep -q niivue demo/report.html
+tool/fmrisvm simulate blobs --out scan --quiet >/dev/null
+scan=(scan/bold.nii.gz scan/events.tsv)
+
+echo "The self-contained build"
+tar -xzf "$packages"/fmrisvm-linux-x64.tar.gz
+test -f fmrisvm/THIRD-PARTY-NOTICES.md -a -f fmrisvm/libcoreclr.so
+env -i fmrisvm/fmrisvm map "${scan[0]}" --events "${scan[1]}" --alpha 0.01 --out map --quiet
+
+echo "The examples"
+dotnet new console --output example --no-restore >/dev/null
+cp clone/examples/MapScan/Program.cs example
+dotnet add example package FmriSvm.Workflows --version '*' --no-restore >/dev/null
+dotnet run --project example -p:RestoreAdditionalProjectSources="$packages" -- "${scan[@]}" csharp
+test -f cache/fmrisvm.workflows/*/lib/net10.0/FmriSvm.Workflows.xml
+dotnet fsi "$checkout/examples/map-scan.fsx" "${scan[@]}" fsharp
+test "$(wc -l <map/clusters.tsv)" -gt 1
+cmp map/active.nii.gz csharp/active.nii.gz
+cmp map/active.nii.gz fsharp/active.nii.gz
