@@ -21,7 +21,8 @@ internal static class TextFile
         var (number, afterReturn) = (1, false);
         while (reader.Read(buffer) is > 0 and var count)
         {
-            for (var start = 0; start < count; )
+            var start = 0;
+            while (start < count)
             {
                 var length = buffer.AsSpan(start..count).IndexOfAny('\r', '\n', '\0') is >= 0 and var found
                     ? found
