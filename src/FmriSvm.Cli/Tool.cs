@@ -52,6 +52,7 @@ internal static class Tool
             DecodeCommand.Create(terminal),
             PreprocessCommand.Create(terminal),
             GroupCommand.Create(terminal),
+            BidsCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             SimulateCommand.Create(terminal),
             InfoCommand.Create(terminal),
