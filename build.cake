@@ -2,6 +2,7 @@
 
 const string Solution = "FmriSvmResearch.sln";
 const string Packages = "artifacts/packages";
+var dotnet = new[] { "dotnet", "dotnet.exe" };
 
 // The build is also the type check: analyzer and nullable warnings are errors.
 Task("build").Does(() => DotNetBuild(Solution));
@@ -11,7 +12,7 @@ Task("lint")
     .Does(() =>
     {
         DotNetFormat(Solution, new DotNetFormatSettings { VerifyNoChanges = true, NoRestore = true });
-        DotNetTool("csharpier check .");
+        Command(dotnet, "csharpier check .");
     });
 
 Task("test").IsDependentOn("build").Does(() => DotNetTest(Solution, new DotNetTestSettings { NoBuild = true }));
@@ -21,13 +22,13 @@ Task("pack")
     .Does(() =>
     {
         CleanDirectories(new[] { Packages, "artifacts/fmrisvm" });
-        DotNetTool($"pack src/FmriSvm.Cli --output {Packages} -p:PackPlatforms=true");
+        Command(dotnet, $"pack src/FmriSvm.Cli --output {Packages} -p:PackPlatforms=true");
         foreach (var library in new[] { "Learning", "Imaging", "IO", "Reports", "Workflows" })
         {
-            DotNetTool($"pack src/FmriSvm.{library} --output {Packages}");
+            Command(dotnet, $"pack src/FmriSvm.{library} --output {Packages}");
         }
 
-        DotNetTool("publish src/FmriSvm.Cli --runtime linux-x64 --self-contained --output artifacts/fmrisvm");
+        Command(dotnet, "publish src/FmriSvm.Cli --runtime linux-x64 --self-contained --output artifacts/fmrisvm");
         Command(new[] { "tar", "tar.exe" }, $"-czf {Packages}/fmrisvm-linux-x64.tar.gz -C artifacts fmrisvm");
     });
 

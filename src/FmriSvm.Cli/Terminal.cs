@@ -25,7 +25,7 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, CancellationTo
         {
             lock (turn)
             {
-                writer.WriteLine(Invariant($"[{clock.Elapsed.TotalSeconds, 6:0.00} s] {value}"));
+                writer.WriteLine($"[{Invariant($"{clock.Elapsed.TotalSeconds:0.00}").PadLeft(6)} s] {value}");
             }
         }
     }

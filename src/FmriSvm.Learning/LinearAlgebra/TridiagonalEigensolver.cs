@@ -160,7 +160,8 @@ internal static class TridiagonalEigensolver
     {
         var sweeps = new List<(int, (double, double)[])>();
         bool Negligible(int k) => Math.Abs(e[k]) <= Epsilon * (1 + Math.Abs(d[k]) + Math.Abs(d[k + 1])) / 2;
-        for (var last = d.Length - 1; last > 0; )
+        var last = d.Length - 1;
+        while (last > 0)
         {
             var first = last;
             while (first > 0 && !Negligible(first - 1))

@@ -1,5 +1,3 @@
-[assembly: Properties(Replay = "20090101,20160101", MaxTest = 40, QuietOnSuccess = true)]
-
 namespace FmriSvm.Tests.Support;
 
 /// <summary>Where the repository, the real data and outside programs are.</summary>
