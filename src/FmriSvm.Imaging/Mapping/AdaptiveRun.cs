@@ -13,13 +13,15 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
     // Smoothed z above this stays in the first map, or joins it if it is connected with a sure voxel.
     private const double Suggestive = 3;
 
-    // A voxel's own z above this, and above Bonferroni's limit, is active whatever its neighbours do.
+    // A z above this, and above Bonferroni's limit, needs no support from the neighbours or the SVMs.
     private const double Certain = 5;
 
     // A median z above this means that the typical voxel follows the reference.
     private const double MostlyActive = 2.5;
 
     private readonly int count = data.Mask.Count;
+
+    private double CertainZ => Math.Max(Certain, -Normal.InvCDF(0, 1, method.Alpha / count));
 
     public BrainMap Map() =>
         data.Study.Paradigm switch
@@ -49,15 +51,18 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
             };
         }
 
-        var (threshold, limit) = (evidence.Threshold, Math.Max(Certain, -Normal.InvCDF(0, 1, method.Alpha / count)));
-        var first = Supported(FirstMap(), Array.ConvertAll(smoothed, r => r > threshold), smoothed);
+        var (threshold, limit) = (evidence.Threshold, CertainZ);
+        var first = Supported(FirstMap(), Array.ConvertAll(smoothed, r => r > threshold), SmoothedZ(smoothed));
         return Refine(first, data.Z, [.. data.Z.Select(z => z > limit)]).Tested(evidence);
     }
 
     private BrainMap MapRest(HashSet<int> seed)
     {
-        var smoothed = EvidenceTest.Run(data, data.Reference, [], execution).Correlations;
-        var first = Supported(FirstMap(), [.. Enumerable.Range(0, count).Select(seed.Contains)], smoothed);
+        var (smoothed, limit) = (
+            SmoothedZ(EvidenceTest.Run(data, data.Reference, [], execution).Correlations),
+            CertainZ
+        );
+        var first = Supported(FirstMap(), [.. smoothed.Select((z, v) => z > limit || seed.Contains(v))], smoothed);
         return Refine(first, data.Z, new bool[count]);
     }
 
@@ -82,6 +87,9 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
         return Refine(first, [.. data.Series.PerVoxel(Z, execution)], new bool[count]);
     }
 
+    private double[] SmoothedZ(double[] correlations) =>
+        Standardised([.. correlations.Select(r => Student.FisherZ(r) * Math.Sqrt(data.DegreesOfFreedom - 1))]);
+
     private BrainMap FirstMap() =>
         method.Chain is { } chain ? new SvmChainRun(chain, data, execution).Map() : BrainMap.Empty(count);
 
@@ -89,9 +97,8 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
     /// The voxels of the first map that the smoothed data bear out, for ν may be too high; and the sure voxels with the
     /// suggestive ones that they are connected with, for it may be too low.
     /// </summary>
-    private BrainMap Supported(BrainMap first, bool[] sure, double[] smoothed)
+    private BrainMap Supported(BrainMap first, bool[] sure, double[] z)
     {
-        var z = Standardised([.. smoothed.Select(r => Student.FisherZ(r) * Math.Sqrt(data.DegreesOfFreedom - 1))]);
         bool[] grown = [.. first.Active.Select((active, v) => active && z[v] > Suggestive)];
         var regions = data.Mask.FaceNeighbours.Components([.. z.Select((value, v) => sure[v] || value > Suggestive)]);
         foreach (var voxel in regions.Where(region => region.Any(v => sure[v])).SelectMany(region => region))
