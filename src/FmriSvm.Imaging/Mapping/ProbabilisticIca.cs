@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Decomposition;
 using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
@@ -19,7 +20,7 @@ public sealed record ProbabilisticIca : MappingMethod
     /// <inheritdoc/>
     public override string Name => "pica";
 
-    /// <summary>The number of components; null to estimate it, which needs unsmoothed data.</summary>
+    /// <summary>The number of components; null to estimate it.</summary>
     public int? Components { get; init; }
 
     /// <summary>Seeds FastICA's start.</summary>
@@ -36,24 +37,41 @@ public sealed record ProbabilisticIca : MappingMethod
         var pca = SpatialIca.Reduce(data, standardised: true, execution);
 
         // One dimension at least is left for the residual.
-        var count = Math.Min(Components ?? SignalDimensions(pca), data.DegreesOfFreedom);
+        var count = Math.Min(Components ?? SignalDimensions(pca, IndependentVoxels(data)), data.DegreesOfFreedom);
         var ica = SpatialIca.Of(pca, count, reference, RandomSeed, execution);
         var score = Scores(data, ica, execution);
         return ica.Describe(ActivationMixture.Classify(score)) with { Z = data.Z };
     }
 
     /// <summary>
-    /// White noise in d dimensions and n voxels has no eigenvalue above (1 + √(d / n))² times their mean. Leading
+    /// White noise in d dimensions and n independent voxels has no eigenvalue above (1 + √(d / n))² times their mean. Leading
     /// eigenvalues are taken for signal until the rest obey that.
     /// </summary>
-    private static int SignalDimensions(PrincipalComponents pca)
+    private static int SignalDimensions(PrincipalComponents pca, double voxels)
     {
         bool StandsOut(double variance, int k) =>
             variance
             > Margin
-                * Math.Pow(1 + Math.Sqrt((double)(pca.Variances.Length - k) / pca.Count), 2)
+                * Math.Pow(1 + Math.Sqrt((pca.Variances.Length - k) / voxels), 2)
                 * pca.Variances.Skip(k).Average();
         return Math.Max(1, pca.Variances.TakeWhile(StandsOut).Count());
+    }
+
+    /// <summary>
+    /// Smooth noise counts for fewer voxels. If face neighbours correlate by c, and voxels k apart by c^(k²), each axis
+    /// divides their number by Σₖ c^(2k²).
+    /// </summary>
+    private static double IndependentVoxels(CleanStudy data)
+    {
+        var (graph, grid) = (data.Mask.FaceNeighbours, data.Mask.Grid);
+        var correlations = Enumerable
+            .Range(0, graph.VertexCount)
+            .Where(v => !graph.Neighbours(v).IsEmpty)
+            .Select(v => (double)Simd.Dot(data.Series[v], data.Series[graph.Neighbours(v)[0]]));
+        var c = Math.Clamp(Descriptive.Median(correlations.DefaultIfEmpty()), 0, 1);
+        var overlap = Enumerable.Range(-10, 21).Sum(k => Math.Pow(c, 2 * k * k));
+        return data.Mask.Count
+            / Math.Pow(overlap, new[] { grid.SizeX, grid.SizeY, grid.SizeZ }.Count(size => size > 1));
     }
 
     private static ImmutableArray<double> Scores(CleanStudy data, SpatialIca ica, Execution execution)

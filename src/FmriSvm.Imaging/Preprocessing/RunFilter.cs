@@ -30,12 +30,15 @@ internal sealed class RunFilter
         Dimensions = design.Volumes - design.Censored.Length - nuisance.Rank;
 
         var mean = design.Reference.Average();
-        var variation = Projector.Norm(Whitened(Array.ConvertAll(design.Reference, value => value - mean)));
+        var response = Whitened(Array.ConvertAll(design.Reference, value => value - mean));
+        var variation = Projector.Norm(response);
         var reference = Apply([.. design.Reference]);
         HasReference =
             variation > 1e-9 * Projector.Norm(design.Reference)
             && Projector.Norm(reference) > ExplainedAway * variation;
-        Reference = HasReference ? reference : new double[design.Volumes];
+        (Response, Reference) = HasReference
+            ? (response, reference)
+            : (new double[design.Volumes], new double[design.Volumes]);
     }
 
     /// <summary>ρ.</summary>
@@ -46,6 +49,9 @@ internal sealed class RunFilter
 
     /// <summary>Whether anything of the reference survives the cleaning.</summary>
     public bool HasReference { get; }
+
+    /// <summary>The reference, centred and whitened, before the nuisance regressors are projected out; zeros if none survives.</summary>
+    public double[] Response { get; }
 
     /// <summary>The cleaned reference; zeros if none survives.</summary>
     public double[] Reference { get; }
@@ -78,12 +84,14 @@ internal sealed class RunFilter
 
     /// <summary>
     /// Estimates the AR(1) coefficient of each course's noise from its residuals. Fitting regressors makes even white noise
-    /// look anticorrelated, by tr(QᵀSQ) / ν for the shift S; that much is added back.
+    /// look anticorrelated, by tr(QᵀSQ) / ν for the shift S; that much is added back. A true ρ is also shrunk, by that share and
+    /// 2 / ν more.
     /// </summary>
     public double[] Autocorrelations(TimeSeries series, Execution execution)
     {
         var ofReference = Projector.Of([Reference]);
         var bias = (nuisance.LagOneTrace + ofReference.LagOneTrace) / Math.Max(1, Dimensions - ofReference.Rank);
+        var gain = 1 + Math.Max(0, bias) + (2.0 / Dimensions);
         return series.PerVoxel(
             voxel =>
             {
@@ -93,7 +101,7 @@ internal sealed class RunFilter
                 Clean(course);
                 ofReference.RemoveFrom(course);
                 var power = Simd.Dot(course, course);
-                var estimate = power > 0 ? (Simd.Dot(course[1..], course[..^1]) / power) + bias : 0;
+                var estimate = power > 0 ? (gain * Simd.Dot(course[1..], course[..^1]) / power) + bias : 0;
                 return Math.Clamp(estimate, -LargestAutocorrelation, LargestAutocorrelation);
             },
             execution

@@ -9,7 +9,8 @@ namespace FmriSvm.Imaging.Statistics;
 /// <summary>
 /// Made-up references that meet the noise as the real one does but are not tied to the task. Each run's is a course with
 /// random phases on the reference's power spectrum, cleaned like the data. The spectrum is first smoothed over frequency,
-/// or the surrogates of a periodic design would be shifted copies of it.
+/// or the surrogates of a periodic design would be shifted copies of it. A task's spectrum is taken before the cleaning:
+/// cleaned twice, the surrogates would avoid the noisiest frequencies more than the reference does.
 /// </summary>
 internal static class Surrogates
 {
@@ -19,10 +20,15 @@ internal static class Surrogates
     public static double[][] Of(CleanStudy data, int count, ulong seed)
     {
         Require.AtLeast(count, 1, "The number of surrogates");
-        var (random, start) = (new SplitMix64(seed), 0);
+        var (random, start, isTask) = (new SplitMix64(seed), 0, data.Study.Paradigm is TaskParadigm);
         var runs = data
             .Filters.Select(filter =>
-                (Filter: filter, Amplitudes: Amplitudes(data.Reference[start..(start += filter.Reference.Length)]))
+                (
+                    Filter: filter,
+                    Amplitudes: Amplitudes(
+                        isTask ? filter.Response : data.Reference[start..(start += filter.Reference.Length)]
+                    )
+                )
             )
             .ToArray();
         return
