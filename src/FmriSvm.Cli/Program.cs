@@ -12,4 +12,4 @@ void Interrupt(PosixSignalContext signal)
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
 var output = new StreamWriter(Console.OpenStandardOutput()) { NewLine = "\n" };
-return Tool.Run(args, new Terminal(output, Console.Error, cancellation.Token));
+return StartupProfile.Around(args, () => Tool.Run(args, new Terminal(output, Console.Error, cancellation.Token)));

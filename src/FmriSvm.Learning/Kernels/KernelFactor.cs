@@ -33,7 +33,26 @@ public sealed class KernelFactor
     internal double[] Residuals { get; }
 
     /// <summary>Adds columns until no entry is off by more than the tolerance, or the rank is reached.</summary>
-    public static KernelFactor Compute(KernelMatrix kernel, double tolerance, int maxRank, Execution execution)
+    public static KernelFactor Compute(KernelMatrix kernel, double tolerance, int maxRank, Execution execution) =>
+        Compute(kernel, tolerance, maxRank, patience: maxRank, execution);
+
+    /// <summary>
+    /// The factor if it reaches the tolerance, and otherwise null. An RBF kernel's residual falls steadily, so it is given up
+    /// if a quarter of the rank has not brought that to a tenth.
+    /// </summary>
+    internal static KernelFactor? Try(KernelMatrix kernel, double tolerance, int maxRank, Execution execution) =>
+        Compute(kernel, tolerance, maxRank, kernel.Kernel is RbfKernel ? maxRank / 4 : maxRank, execution)
+            is { ReachedTolerance: true } factor
+            ? factor
+            : null;
+
+    private static KernelFactor Compute(
+        KernelMatrix kernel,
+        double tolerance,
+        int maxRank,
+        int patience,
+        Execution execution
+    )
     {
         Require.NonNegative(tolerance, "The factor's tolerance");
         ArgumentOutOfRangeException.ThrowIfZero(kernel.Size);
@@ -52,15 +71,16 @@ public sealed class KernelFactor
         var enough = Math.Max(tolerance, RoundingLevel * TensorPrimitives.Max<double>(residuals));
         double[][] columns = [];
         int[] pivots = [];
+        var shared = new SharedRows(kernel, execution);
         while (true)
         {
             var pivot = TensorPrimitives.IndexOfMax<double>(residuals);
-            if (residuals[pivot] <= enough || columns.Length >= maxRank)
+            if (residuals[pivot] <= enough || columns.Length >= (residuals[pivot] > 0.1 ? patience : maxRank))
             {
                 return new(new Matrix(kernel.Size, columns), pivots, residuals, residuals[pivot] <= enough);
             }
 
-            columns = [.. columns, Eliminate(kernel, columns, pivot, residuals, execution)];
+            columns = [.. columns, Eliminate(shared, columns, pivot, residuals, execution)];
             pivots = [.. pivots, pivot];
         }
     }
@@ -83,25 +103,21 @@ public sealed class KernelFactor
 
     /// <summary>The next column, (K − GGᵀ)eₚ / √dₚ. Its squares are taken off the residuals.</summary>
     private static double[] Eliminate(
-        KernelMatrix kernel,
+        SharedRows kernel,
         double[][] columns,
         int pivot,
         double[] residuals,
         Execution execution
     )
     {
-        var column = new double[kernel.Size];
+        var column = GC.AllocateUninitializedArray<double>(residuals.Length);
         kernel.Row(pivot, column);
         var weights = Array.ConvertAll(columns, earlier => -earlier[pivot]);
         var scale = 1 / Math.Sqrt(residuals[pivot]);
-        execution.ForBlocks(kernel.Size, 4 * Matrix.BlockRows, (start, end) =>
+        execution.ForBlocks(column.Length, 4 * Matrix.BlockRows, (start, end) =>
         {
             Simd.AddCombination(columns, weights, start, column.AsSpan(start..end));
-            for (var i = start; i < end; i++)
-            {
-                column[i] *= scale;
-                residuals[i] = Math.Max(0, residuals[i] - (column[i] * column[i]));
-            }
+            Simd.ScaleAndDeflate(column.AsSpan(start..end), scale, residuals.AsSpan(start..end));
         });
         residuals[pivot] = 0;
         return column;

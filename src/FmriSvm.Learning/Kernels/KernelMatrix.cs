@@ -13,6 +13,11 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
 
     internal double[] Diagonal()
     {
+        if (Kernel is RbfKernel)
+        {
+            return [.. Enumerable.Repeat(1.0, Size)];
+        }
+
         var diagonal = new double[Size];
         for (var i = 0; i < Size; i++)
         {

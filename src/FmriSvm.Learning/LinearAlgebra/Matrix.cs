@@ -58,6 +58,15 @@ public sealed class Matrix
     }
 
     /// <summary>Aᵀv.</summary>
-    internal double[] TransposeMultiply(double[] vector) =>
-        Array.ConvertAll(Columns, column => Simd.Dot(column, vector));
+    internal double[] TransposeMultiply(double[] vector) => TransposeMultiply(vector, Execution.Sequential);
+
+    internal double[] TransposeMultiply(double[] vector, Execution execution)
+    {
+        const int Group = 4;
+        var product = new double[ColumnCount];
+        execution.ForBlocks(ColumnCount, Group, (start, end) =>
+            Simd.Dots(Columns[start..end], vector, product.AsSpan(start..end))
+        );
+        return product;
+    }
 }

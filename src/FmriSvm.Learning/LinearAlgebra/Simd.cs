@@ -152,6 +152,24 @@ internal static class Simd
         }
     }
 
+    /// <summary>x[i] *= scale, and then residuals[i] −= x[i]², down to zero.</summary>
+    public static void ScaleAndDeflate(Span<double> x, double scale, Span<double> residuals)
+    {
+        var xs = WritableVectors(x);
+        var ds = WritableVectors(residuals)[..xs.Length];
+        for (var v = 0; v < xs.Length; v++)
+        {
+            xs[v] *= scale;
+            ds[v] = Vector.MaxNative(ds[v] - (xs[v] * xs[v]), Vector<double>.Zero);
+        }
+
+        for (var i = xs.Length * Width; i < x.Length; i++)
+        {
+            x[i] *= scale;
+            residuals[i] = Math.Max(residuals[i] - (x[i] * x[i]), 0);
+        }
+    }
+
     /// <summary>x[t] −= weight · x[t − 1] for t ≥ 1, all from the old values.</summary>
     public static void SubtractPrevious(Span<double> x, double weight)
     {

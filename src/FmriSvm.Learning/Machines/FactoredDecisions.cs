@@ -30,13 +30,8 @@ internal static class FactoredDecisions
             return null;
         }
 
-        var factor = KernelFactor.Compute(
-            new(kernel, support),
-            Tolerance,
-            (int)(2 * Math.Sqrt(support.Count)),
-            execution
-        );
-        if (!factor.ReachedTolerance)
+        var factor = KernelFactor.Try(new(kernel, support), Tolerance, (int)(2 * Math.Sqrt(support.Count)), execution);
+        if (factor is null)
         {
             return null;
         }

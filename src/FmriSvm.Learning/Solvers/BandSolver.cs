@@ -10,7 +10,7 @@ namespace FmriSvm.Learning.Solvers;
 /// </summary>
 internal static class BandSolver
 {
-    private const int BandSize = 3000;
+    private const int BandSize = 1500;
     private const int Thinning = 16;
     private const int FewestOfAClass = 500;
 
@@ -29,7 +29,7 @@ internal static class BandSolver
         while (band.Length > 0)
         {
             steps += SolveBand(g, problem, band, beta, tolerance, execution);
-            var gradient = Gradient(g, problem, g.TransposeMultiply(beta), execution);
+            var gradient = Gradient(g, problem, g.TransposeMultiply(beta, execution), execution);
             var inBand = problem.Restrict(band, problem.Linear.Gather(band), beta);
             var margins = Optimality
                 .Of(inBand, beta.Gather(band), gradient.Gather(band))
@@ -118,7 +118,7 @@ internal static class BandSolver
         var held = beta.ToArray();
         Array.ForEach(band, i => held[i] = 0);
         var rows = g.SelectRows(band);
-        var linear = rows.Multiply(g.TransposeMultiply(held), execution);
+        var linear = rows.Multiply(g.TransposeMultiply(held, execution), execution);
         TensorPrimitives.Add<double>(linear, problem.Linear.Gather(band), linear);
         var (solved, steps) = InteriorPoint.Solve(rows, problem.Restrict(band, linear, beta), tolerance / 4, execution);
         beta.Scatter<double>(band, solved);

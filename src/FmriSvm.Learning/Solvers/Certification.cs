@@ -30,7 +30,12 @@ internal static class Certification
         var smoSteps = 0L;
         while (true)
         {
-            var gradient = BandSolver.Gradient(factor.Rows, problem, factor.Rows.TransposeMultiply(beta), execution);
+            var gradient = BandSolver.Gradient(
+                factor.Rows,
+                problem,
+                factor.Rows.TransposeMultiply(beta, execution),
+                execution
+            );
             var reach = Simd.Dot(Array.ConvertAll(beta, Math.Abs), roots);
             var errors = Array.ConvertAll(roots, root => root * reach);
             gradient.Scatter<double>(exact, finished.Gradient);

@@ -59,8 +59,7 @@ public sealed class DualSolver
         // The factor's error is multiplied by Σ|β|, so it is held well below ε.
         var tolerance = Math.Min(1e-6, options.Tolerance / 1000);
         var maxRank = automatic ? (int)Math.Min(2 * Math.Sqrt(n), FactorBytes / sizeof(double) / n) : int.MaxValue;
-        var factor = KernelFactor.Compute(kernel, tolerance, maxRank, execution);
-        return new(kernel, factor.ReachedTolerance ? factor : null, options);
+        return new(kernel, KernelFactor.Try(kernel, tolerance, maxRank, execution), options);
     }
 
     /// <summary>Solves one problem. Look at the status: a solution is returned even if it did not converge.</summary>

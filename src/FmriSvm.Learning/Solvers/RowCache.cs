@@ -9,11 +9,7 @@ namespace FmriSvm.Learning.Solvers;
 /// </summary>
 internal sealed class RowCache(KernelMatrix kernel, double megabytes, Execution execution)
 {
-    // Products of features that make a part of a row worth a thread of its own.
-    private const int ProductsOfAPart = 150_000;
-    private const int MostParts = 8;
-
-    private readonly (Range Columns, PointSet Points)[] parts = Parts(kernel.Points);
+    private readonly SharedRows rows = new(kernel, execution);
     private readonly Stack<double[]> spare = new();
     private readonly LinkedList<(int Point, double[] Row)> oldestFirst = new();
     private readonly LinkedListNode<(int Point, double[] Row)>?[] entries = new LinkedListNode<(int, double[])>?[
@@ -37,8 +33,7 @@ internal sealed class RowCache(KernelMatrix kernel, double megabytes, Execution 
             spare.Count > 0 ? spare.Pop()
             : oldestFirst.Count < capacity ? new double[PairSelection.Padded(kernel.Size)]
             : Evict().Row;
-        var x = kernel.Points[point];
-        execution.For(parts.Length, p => kernel.Kernel.Row(x, parts[p].Points, row.AsSpan(parts[p].Columns)));
+        rows.Row(point, row);
         entries[point] = oldestFirst.AddLast((point, row));
         return row;
     }
@@ -70,21 +65,6 @@ internal sealed class RowCache(KernelMatrix kernel, double megabytes, Execution 
         }
 
         return smaller;
-    }
-
-    private static (Range, PointSet)[] Parts(PointSet points)
-    {
-        var products = points is DensePoints dense ? (long)points.Count * dense.Rows.ColumnCount : 0;
-        var count = (int)Math.Clamp(products / ProductsOfAPart, 1, MostParts);
-        return count == 1
-            ? [(..points.Count, points)]
-            :
-            [
-                .. Enumerable
-                    .Range(0, points.Count)
-                    .Chunk((points.Count + count - 1) / count)
-                    .Select(part => (part[0]..(part[^1] + 1), points.Select(part))),
-            ];
     }
 
     private (int Point, double[] Row) Evict()

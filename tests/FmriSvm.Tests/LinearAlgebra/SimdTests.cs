@@ -23,6 +23,12 @@ public class SimdTests
             Simd.AddCombination(columns, weights, 0, combination);
             Simd.AddSquaredDistances(columns, weights, 0, distances);
             Simd.SubtractPrevious(whitened, 0.3);
+            double[] scaled = [.. x],
+                residuals = [.. columns[0]];
+            Simd.ScaleAndDeflate(scaled, 0.5, residuals);
+
+            Near(x.Select(value => value / 2), scaled);
+            Near(x.Zip(columns[0], (value, d) => Math.Max(0, d - (value * value / 4))), residuals);
 
             Near(columns.Select(column => column.Zip(x, (a, b) => a * b).Sum()), dots);
             Near(dots, columns.Select(column => Simd.Dot(column, x)));
