@@ -9,8 +9,6 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
     /// <summary>The number of rows and columns.</summary>
     public int Size => Points.Count;
 
-    internal void Row(int i, Span<double> result) => Kernel.Row(Points[i], Points, result[..Size]);
-
     internal double[] Diagonal()
     {
         if (Kernel is RbfKernel)
