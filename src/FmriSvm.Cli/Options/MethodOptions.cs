@@ -203,7 +203,11 @@ internal sealed class MethodOptions
                 }
         );
         Set(
-            command.Count("--refinement-rounds", "N", "adaptive: the rounds of boundary refinement. [default: 10]"),
+            command.Count(
+                "--refinement-rounds",
+                "N",
+                "adaptive: the most rounds of boundary refinement. [default: 10]"
+            ),
             (method, v) => method is Adaptive adaptive ? adaptive with { RefinementRounds = v ?? 0 } : null
         );
         Set(command.Flag("--no-whitening", "glm: ordinary least squares, without the AR(1) model."), (method, _) =>

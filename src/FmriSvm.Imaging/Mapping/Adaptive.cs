@@ -33,7 +33,7 @@ public sealed record Adaptive : MappingMethod
     /// <summary>The number of made-up references in that test.</summary>
     public int Surrogates { get; init; } = 199;
 
-    /// <summary>The rounds of boundary refinement; zero leaves the first map.</summary>
+    /// <summary>The most rounds of boundary refinement; zero leaves the first map.</summary>
     public int RefinementRounds { get; init; } = 10;
 
     /// <summary>Seeds the surrogates.</summary>

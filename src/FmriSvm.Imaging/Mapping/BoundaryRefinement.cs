@@ -22,6 +22,9 @@ internal static class BoundaryRefinement
     // A voxel that passes any test on its own is active at these log odds at least.
     private const double CertainLogOdds = 7;
 
+    // The rounds end early once q changes by less than this share of its sum.
+    private const double Settled = 0.002;
+
     private const int BlockVoxels = 2048;
 
     /// <summary>The log odds of each voxel after the rounds.</summary>
@@ -41,7 +44,12 @@ internal static class BoundaryRefinement
                 }
             });
 
-        for (var round = 0; round < rounds && TensorPrimitives.Sum<double>(q) is > 1e-6 and var total; round++)
+        var (previous, settled) = (new double[z.Length], false);
+        for (
+            var round = 0;
+            round < rounds && !settled && TensorPrimitives.Sum<double>(q) is > 1e-6 and var total;
+            round++
+        )
         {
             var mean = Simd.Dot(q, z) / total;
             EachVoxel(v => own[v] = new((float)q[v], (float)(q[v] * z[v])));
@@ -66,8 +74,10 @@ internal static class BoundaryRefinement
             {
                 logOdds[v] += response.LogLikelihoodRatio(z[v], amplitude[v]);
                 logOdds[v] = certain[v] ? Math.Max(logOdds[v], CertainLogOdds) : logOdds[v];
-                q[v] = 1 / (1 + Math.Exp(-logOdds[v]));
+                (previous[v], q[v]) = (q[v], 1 / (1 + Math.Exp(-logOdds[v])));
             });
+            TensorPrimitives.Subtract<double>(q, previous, previous);
+            settled = TensorPrimitives.SumOfMagnitudes<double>(previous) < Settled * total;
         }
 
         return logOdds;

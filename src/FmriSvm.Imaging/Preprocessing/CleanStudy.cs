@@ -19,24 +19,23 @@ internal sealed class CleanStudy
     // Single precision leaves this share of a course's length as rounding when the nuisance explains all of it.
     private const double Rounding = 1e-7;
 
-    // A larger study keeps only part of its cleaned courses, so that it is not in memory twice.
-    private const long KeptBytes = 256L << 20;
+    // A study with more volumes and more values than these packs its cleaned courses, so that it is not in memory twice.
+    private const int MostPlainVolumes = 500;
+    private const long MostPlainValues = 1 << 26;
 
     private readonly double[]? reference;
-    private readonly double[] correlations;
+    private readonly Lazy<double[]> correlations;
     private readonly Lazy<ImmutableArray<double>> z;
 
     private CleanStudy(Study study, ImmutableArray<RunFilter> filters, Execution execution)
     {
         (Study, Filters, DegreesOfFreedom) = (study, filters, filters.Sum(filter => filter.Dimensions) - 1);
         Lengths = new double[study.Mask.Count];
-        Series = TimeSeries.OnDemand(
-            study.Mask.Count,
-            study.Runs.Sum(run => run.Series.Length),
-            Clean,
-            KeptBytes,
-            execution
-        );
+        var (count, volumes) = (study.Mask.Count, study.Runs.Sum(run => run.Series.Length));
+        Series =
+            volumes > MostPlainVolumes && (long)count * volumes > MostPlainValues
+                ? TimeSeries.Packed(count, volumes, Clean, execution)
+                : TimeSeries.Create(count, volumes, Clean, execution);
         reference = study.Paradigm switch
         {
             TaskParadigm => Projector.Unit([.. filters.SelectMany(filter => filter.Reference)]),
@@ -44,8 +43,7 @@ internal sealed class CleanStudy
             _ => null,
         };
 
-        // This pass cleans every course, and so sets every length.
-        correlations = CorrelationsOf(Series, reference ?? new double[Series.Length], execution);
+        correlations = new(() => CorrelationsOf(Series, execution));
         z = new(() => [.. Series.PerVoxel(v => Student.ZOfCorrelation(Correlations[v], DegreesOfFreedom), execution)]);
     }
 
@@ -67,10 +65,14 @@ internal sealed class CleanStudy
     public bool HasReference => reference is not null;
 
     /// <summary>The cleaned reference, of unit length.</summary>
-    public double[] Reference => reference ?? throw NoReference();
+    public double[] Reference =>
+        reference
+        ?? throw new InvalidInputException(
+            "This method or feature needs a reference: give events, a regressor or a seed."
+        );
 
     /// <summary>Each voxel's correlation with the reference.</summary>
-    public double[] Correlations => HasReference ? correlations : throw NoReference();
+    public double[] Correlations => correlations.Value;
 
     /// <summary>The z value of each correlation.</summary>
     public ImmutableArray<double> Z => z.Value;
@@ -126,8 +128,13 @@ internal sealed class CleanStudy
     }
 
     /// <summary>The correlation with the reference of courses that lie in the cleaned space, whatever their length.</summary>
-    public double[] CorrelationsOf(TimeSeries series, Execution execution) =>
-        CorrelationsOf(series, Reference, execution);
+    public double[] CorrelationsOf(TimeSeries series, Execution execution)
+    {
+        var unit = Array.ConvertAll(Reference, value => (float)value);
+        double Correlation(ReadOnlySpan<float> course) =>
+            Simd.Dot(course, course) is > 0 and var power ? Simd.Dot(course, unit) / Math.Sqrt(power) : 0;
+        return series.PerVoxel(v => Correlation(series[v]), execution);
+    }
 
     /// <summary>The denoised runs, cleaned alike, if there are any. They serve for features and never for tests.</summary>
     public CleanStudy ForFeatures(Execution execution) =>
@@ -150,18 +157,6 @@ internal sealed class CleanStudy
             Mask.Count,
             Series.Length,
             (v, course) => TensorPrimitives.Multiply(Series[v], (float)(Lengths[v] / longest), course),
-            execution
-        );
-    }
-
-    private static InvalidInputException NoReference() =>
-        new("This method or feature needs a reference: give events, a regressor or a seed.");
-
-    private static double[] CorrelationsOf(TimeSeries series, double[] reference, Execution execution)
-    {
-        var unit = Array.ConvertAll(reference, value => (float)value);
-        return series.PerVoxel(
-            v => Simd.Dot(series[v], series[v]) is > 0 and var power ? Simd.Dot(series[v], unit) / Math.Sqrt(power) : 0,
             execution
         );
     }

@@ -9,19 +9,16 @@ namespace FmriSvm.Imaging.Series;
 public sealed class TimeSeries
 {
     private const int BlockVoxels = 1024;
-    private const int BlocksOfAThread = 32;
 
     // Volumes gathered before they are transposed, so that each write fills a cache line.
     private const int VolumesAtOnce = 16;
 
-    private readonly float[]?[] blocks;
+    private readonly float[][] blocks;
+    private readonly PackedCourses? packed;
 
-    // For courses that are computed on demand: how, and the blocks in memory, oldest first.
-    private readonly (Action<int, Span<float>> Fill, int MostBlocks, Queue<int> Held)? source;
-
-    private TimeSeries(int voxelCount, int length, (Action<int, Span<float>>, int, Queue<int>)? source = null)
+    private TimeSeries(int voxelCount, int length, PackedCourses? packed = null)
     {
-        (VoxelCount, Length, this.source) = (voxelCount, length, source);
+        (VoxelCount, Length, this.packed) = (voxelCount, length, packed);
         blocks = new float[(voxelCount + BlockVoxels - 1) / BlockVoxels][];
     }
 
@@ -33,7 +30,7 @@ public sealed class TimeSeries
 
     /// <summary>One voxel's course.</summary>
     public ReadOnlySpan<float> this[int voxel] =>
-        new(blocks[voxel / BlockVoxels] ?? Recompute(voxel / BlockVoxels), voxel % BlockVoxels * Length, Length);
+        packed is null ? new(blocks[voxel / BlockVoxels], voxel % BlockVoxels * Length, Length) : packed.Unpack(voxel);
 
     /// <summary>The series in which <c>fill(voxel, course)</c> has written each course, given to it as zeros.</summary>
     public static TimeSeries Create(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution)
@@ -81,22 +78,9 @@ public sealed class TimeSeries
     public TimeSeries Select(ImmutableArray<int> voxels, Execution execution) =>
         Create(voxels.Length, Length, (k, course) => this[voxels[k]].CopyTo(course), execution);
 
-    /// <summary>
-    /// The series of <see cref="Create"/>, computed a block at a time when it is read. Beyond the given memory, the oldest
-    /// blocks are dropped, to be computed again. Read it in the order of the voxels.
-    /// </summary>
-    internal static TimeSeries OnDemand(
-        int voxelCount,
-        int length,
-        Action<int, Span<float>> fill,
-        long bytes,
-        Execution execution
-    )
-    {
-        // Each thread reads a voxel's neighbours in the slices above and below.
-        var mostBlocks = Math.Max(BlocksOfAThread * execution.Threads, bytes / sizeof(float) / BlockVoxels / length);
-        return new(voxelCount, length, (fill, (int)mostBlocks, new()));
-    }
+    /// <summary>The series of <see cref="Create"/> in half the memory. Each reading of a course unpacks all of it.</summary>
+    internal static TimeSeries Packed(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution) =>
+        new(voxelCount, length, new(voxelCount, length, fill, execution));
 
     /// <summary>A copy of one course in double precision.</summary>
     internal double[] Course(int voxel)
@@ -128,28 +112,6 @@ public sealed class TimeSeries
         for (var k = 0; k < Math.Min(BlockVoxels, VoxelCount - (block * BlockVoxels)); k++)
         {
             fill((block * BlockVoxels) + k, values.AsSpan(k * Length, Length));
-        }
-
-        return values;
-    }
-
-    /// <summary>Two threads may compute one block at once. They get the same values, so either copy serves.</summary>
-    private float[] Recompute(int block)
-    {
-        var (fill, mostBlocks, held) = source.GetValueOrDefault();
-        var values = Block(block, fill);
-        lock (held)
-        {
-            if (blocks[block] is null)
-            {
-                Volatile.Write(ref blocks[block], values);
-                held.Enqueue(block);
-            }
-
-            if (held.Count > mostBlocks)
-            {
-                blocks[held.Dequeue()] = null;
-            }
         }
 
         return values;

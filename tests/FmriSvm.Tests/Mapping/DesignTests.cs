@@ -165,20 +165,22 @@ public class DesignTests
     }
 
     [Fact]
-    public void SeriesOnDemandEqualStoredOnesAfterTheirBlocksAreDropped()
+    [Trait("Category", "Vector")]
+    public void PackedCoursesAreWithinHalfAStep()
     {
-        static void Fill(int voxel, Span<float> course) => (course[0], course[1]) = (voxel, -voxel);
-        var (stored, calls) = (TimeSeries.Create(50_000, 2, Fill, One), 0);
-        var lazy = TimeSeries.OnDemand(
-            50_000,
-            2,
-            (voxel, course) => Fill(voxel + (0 * calls++), course),
-            bytes: 0,
-            One
+        static void Fill(int voxel, Span<float> course)
+        {
+            for (var t = 0; t < course.Length; t++)
+            {
+                course[t] += voxel % 3 * MathF.Sin(voxel + t);
+            }
+        }
+
+        Assert.Equal(
+            TimeSeries.Create(2000, 77, Fill, One).Values(),
+            TimeSeries.Packed(2000, 77, Fill, One).Values(),
+            (a, b) => Math.Abs(a - b) <= 1.01 / short.MaxValue
         );
-        Assert.Equal(stored.Values(), lazy.Values());
-        Assert.Equal(stored.Values(), lazy.Values());
-        Assert.Equal(100_000, calls);
     }
 
     private static ImmutableArray<double> Response(params string[] conditions) =>

@@ -1,0 +1,63 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
+namespace FmriSvm.Imaging.Series;
+
+/// <summary>Centred courses as 16-bit multiples of a step, which is 1 / 32,767 of each course's largest magnitude.</summary>
+internal sealed class PackedCourses
+{
+    private const int BlockVoxels = 1024;
+
+    private readonly int length;
+    private readonly short[][] blocks;
+    private readonly float[] steps;
+
+    public PackedCourses(int count, int length, Action<int, Span<float>> fill, Execution execution)
+    {
+        (this.length, blocks, steps) = (length, new short[(count + BlockVoxels - 1) / BlockVoxels][], new float[count]);
+        execution.ForBlocks(count, BlockVoxels, (start, end) =>
+        {
+            var (course, block) = (
+                new float[length],
+                blocks[start / BlockVoxels] = new short[checked((end - start) * length)]
+            );
+            for (var voxel = start; voxel < end; voxel++)
+            {
+                Array.Clear(course);
+                fill(voxel, course);
+                steps[voxel] = Math.Abs(TensorPrimitives.MaxMagnitude<float>(course)) / short.MaxValue;
+                var (stored, scale) = ((voxel - start) * length, steps[voxel] > 0 ? 1 / steps[voxel] : 0);
+                for (var t = 0; t < length; t++)
+                {
+                    block[stored + t] = short.CreateTruncating(
+                        float.ConvertToIntegerNative<int>(MathF.Round(course[t] * scale))
+                    );
+                }
+            }
+        });
+    }
+
+    public float[] Unpack(int voxel)
+    {
+        var stored = blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * length, length);
+        var (course, step) = (GC.AllocateUninitializedArray<float>(length), steps[voxel]);
+        var shorts = MemoryMarshal.Cast<short, Vector<short>>(stored);
+        var floats = MemoryMarshal.Cast<float, Vector<float>>(course.AsSpan());
+        for (var v = 0; v < shorts.Length; v++)
+        {
+            Vector.Widen(shorts[v], out var low, out var high);
+            (floats[2 * v], floats[(2 * v) + 1]) = (
+                Vector.ConvertToSingle(low) * step,
+                Vector.ConvertToSingle(high) * step
+            );
+        }
+
+        for (var t = shorts.Length * Vector<short>.Count; t < length; t++)
+        {
+            course[t] = stored[t] * step;
+        }
+
+        return course;
+    }
+}
