@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Learning.Graphs;
 using FmriSvm.Learning.LinearAlgebra;
@@ -83,6 +84,7 @@ internal static class BoundaryRefinement
         return logOdds;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Vector2 MeanAround(Graph graph, Vector2[] values, int voxel)
     {
         var neighbours = graph.Neighbours(voxel);

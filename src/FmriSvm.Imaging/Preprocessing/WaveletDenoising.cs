@@ -82,7 +82,7 @@ public static class WaveletDenoising
             {
                 execution.Cancellation.ThrowIfCancellationRequested();
                 haar.Analyse(
-                    voxel => sizes[voxel] * data.Series[voxel][t],
+                    voxel => sizes[voxel] * data.Series[voxel, t],
                     (band, details) => TensorPrimitives.MultiplyAdd(details, details, squares[band], squares[band]),
                     workspace
                 );

@@ -38,6 +38,9 @@ internal sealed class PackedCourses
         });
     }
 
+    public float this[int voxel, int volume] =>
+        blocks[voxel / BlockVoxels][(voxel % BlockVoxels * length) + volume] * steps[voxel];
+
     public float[] Unpack(int voxel)
     {
         var stored = blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * length, length);

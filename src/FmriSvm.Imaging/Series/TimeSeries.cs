@@ -30,7 +30,12 @@ public sealed class TimeSeries
 
     /// <summary>One voxel's course.</summary>
     public ReadOnlySpan<float> this[int voxel] =>
-        packed is null ? new(blocks[voxel / BlockVoxels], voxel % BlockVoxels * Length, Length) : packed.Unpack(voxel);
+        packed is null
+            ? blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * Length, Length)
+            : packed.Unpack(voxel);
+
+    /// <summary>One value, without unpacking its course.</summary>
+    internal float this[int voxel, int volume] => packed?[voxel, volume] ?? this[voxel][volume];
 
     /// <summary>The series in which <c>fill(voxel, course)</c> has written each course, given to it as zeros.</summary>
     public static TimeSeries Create(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution)

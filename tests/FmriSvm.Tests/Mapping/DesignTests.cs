@@ -176,10 +176,10 @@ public class DesignTests
             }
         }
 
-        Assert.Equal(
-            TimeSeries.Create(2000, 77, Fill, One).Values(),
-            TimeSeries.Packed(2000, 77, Fill, One).Values(),
-            (a, b) => Math.Abs(a - b) <= 1.01 / short.MaxValue
+        var packed = TimeSeries.Packed(2000, 77, Fill, One);
+        Assert.Equal(packed[1501][70], packed[1501, 70]);
+        Assert.Equal(TimeSeries.Create(2000, 77, Fill, One).Values(), packed.Values(), (a, b) =>
+            Math.Abs(a - b) <= 1.01 / short.MaxValue
         );
     }
 
