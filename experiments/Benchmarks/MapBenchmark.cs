@@ -23,10 +23,31 @@ internal sealed class MapBenchmark(Bench bench)
                 ? new Mask(file.Space.Grid, offset => values[offset] > 0)
                 : Phantoms.BrainOf(236_000);
         var phantom = Save(Phantoms.WholeBrain(brain, Volumes, 1, bench.Laboratory.Execution), "a whole brain");
-        var ours = Timed.Median(5, () => Map());
-        var dice = Dice("map/active.nii.gz", phantom);
-        var (floor, reported) = (Timed.Median(3, () => Timed.Work(Inflate)), Timed.Median(3, () => Map(report: true)));
-        var peer = Nilearn();
+
+        // The three take turns, so that a change in the machine's speed meets all alike.
+        var python = PythonWithNilearn();
+        var turns = Enumerable
+            .Range(0, 5)
+            .Select(_ =>
+                (
+                    Reported: Map(report: true),
+                    Ours: Map(),
+                    Peer: python is null
+                        ? null
+                        : Timed.Program(
+                            python,
+                            Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_glm.py"),
+                            bench[""]
+                        )
+                )
+            )
+            .ToArray();
+        var (ours, reported) = (
+            Timed.Median(turns.Select(turn => turn.Ours)),
+            Timed.Median(turns.Select(turn => turn.Reported))
+        );
+        var peer = python is null ? null : Timed.Median(turns.Select(turn => turn.Peer).OfType<Timed>());
+        var (dice, floor) = (Dice("map/active.nii.gz", phantom), Timed.Median(3, () => Timed.Work(Inflate)));
         object?[] Row(string work, Timed timed, double? ratio, string target, bool? met, double? overlap = null) =>
             [
                 work,
@@ -149,14 +170,11 @@ internal sealed class MapBenchmark(Bench bench)
             ]
         );
 
-    private Timed? Nilearn()
+    private static string? PythonWithNilearn()
     {
         const string Probe = "import importlib.util as u; print(u.find_spec('nilearn') is not None)";
-        bench.Say("nilearn");
         return Timed.Find("python3") is { } python && Timed.Program(python, "-c", Probe).Out.Trim() == "True"
-            ? Timed.Median(3, () =>
-                Timed.Program(python, Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_glm.py"), bench[""])
-            )
+            ? python
             : null;
     }
 

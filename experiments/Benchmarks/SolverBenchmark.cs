@@ -13,7 +13,7 @@ internal static partial class SolverBenchmark
         bench.Laboratory.Publish(
             new(
                 "bench-solver",
-                "Seconds beside LIBSVM, which has one thread; ours are medians of 3 runs. In-process rows leave out both sides' reading of files.\n"
+                "Seconds beside LIBSVM, which has one thread; ours are medians of 5 runs. In-process rows leave out both sides' reading of files.\n"
                     + "One-class rows train and score; two-class rows train. Agreement is the share of equal labels, or 1 less the objectives' relative difference.",
                 [
                     "work",
@@ -59,7 +59,7 @@ internal static partial class SolverBenchmark
         );
         if (commandTarget is { } whole)
         {
-            var commands = Timed.Median(3, () =>
+            var commands = Timed.Median(5, () =>
                 new(Commands(bench.Tool, bench.Tool, ["svm", "train"], ["svm", "predict"]))
             );
             yield return Row($"{work}, commands", commands.Seconds, peer, whole, Equal(Inliers()), LeastEqualLabels);
@@ -103,7 +103,7 @@ internal static partial class SolverBenchmark
         problem.Write(bench["data"]);
         File.Delete(bench["model"]);
         var solution = problem.Solve(bench.Laboratory.Execution);
-        return (Timed.Median(3, () => Timed.Work(() => problem.Solve(bench.Laboratory.Execution))).Seconds, solution);
+        return (Timed.Median(5, () => Timed.Work(() => problem.Solve(bench.Laboratory.Execution))).Seconds, solution);
     }
 
     /// <summary>svm-train's time to read the data: a classifier with this tolerance stops before its first step.</summary>

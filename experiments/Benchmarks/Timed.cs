@@ -38,8 +38,13 @@ internal sealed record Timed(double Seconds, double Gigabytes = double.NaN, stri
     }
 
     /// <summary>The repeat of median time.</summary>
-    public static Timed Median(int repeats, Func<Timed> run) =>
-        Enumerable.Range(0, repeats).Select(_ => run()).OrderBy(timed => timed.Seconds).ElementAt(repeats / 2);
+    public static Timed Median(int repeats, Func<Timed> run) => Median(Enumerable.Range(0, repeats).Select(_ => run()));
+
+    public static Timed Median(IEnumerable<Timed> runs)
+    {
+        Timed[] sorted = [.. runs.OrderBy(timed => timed.Seconds)];
+        return sorted[sorted.Length / 2];
+    }
 
     /// <summary>The program's full path; null if it is not on the PATH.</summary>
     public static string? Find(string program) =>

@@ -1,7 +1,7 @@
 namespace FmriSvm.Learning;
 
 /// <summary>Range checks for settings. Each returns its value or throws <see cref="InvalidInputException"/>.</summary>
-public static class Require
+internal static class Require
 {
     /// <summary>A number that is neither NaN nor infinite.</summary>
     public static double Finite(double value, string name) => Check(double.IsFinite(value), value, name, "finite");

@@ -1,7 +1,7 @@
 namespace FmriSvm.IO.Bids;
 
 /// <summary>A file name of the form key-value_key-value_suffix.extension.</summary>
-public sealed record BidsName(ImmutableArray<(string Key, string Value)> Entities, string Suffix, string Extension)
+internal sealed record BidsName(ImmutableArray<(string Key, string Value)> Entities, string Suffix, string Extension)
 {
     /// <summary>The entities alone, as in sub-01_task-motor.</summary>
     public string Stem => string.Join('_', Entities.Select(entity => $"{entity.Key}-{entity.Value}"));

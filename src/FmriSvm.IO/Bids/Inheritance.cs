@@ -6,7 +6,7 @@ namespace FmriSvm.IO.Bids;
 /// BIDS's inheritance principle: a file applies to an image from the same or a higher folder of its data set, when its
 /// entities are among the image's.
 /// </summary>
-public static class Inheritance
+internal static class Inheritance
 {
     /// <summary>The files with this suffix and extension that apply, nearest first. Outside a data set, only one folder counts.</summary>
     public static ImmutableArray<string> Applicable(string imagePath, string suffix, string extension)

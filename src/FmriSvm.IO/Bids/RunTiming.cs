@@ -10,7 +10,7 @@ namespace FmriSvm.IO.Bids;
 /// <param name="Source">Where the repetition time came from: "--tr", "sidecar" or "header".</param>
 /// <param name="Sidecars">The JSON files that apply, nearest first.</param>
 /// <param name="Findings">Conflicts and doubts, each naming the image.</param>
-public sealed record RunTiming(
+internal sealed record RunTiming(
     Timing Timing,
     string Source,
     ImmutableArray<string> Sidecars,

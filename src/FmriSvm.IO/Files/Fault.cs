@@ -1,7 +1,7 @@
 namespace FmriSvm.IO.Files;
 
 /// <summary>Refusals that say where the fault is. Every reader reports bad input through these.</summary>
-public static class Fault
+internal static class Fault
 {
     /// <summary>A fault of a whole file.</summary>
     public static InvalidInputException In(string path, string cause, Exception? inner = null) =>

@@ -5,7 +5,7 @@ using System.Text.Json.Nodes;
 namespace FmriSvm.IO.Files;
 
 /// <summary>Files that hold one JSON object.</summary>
-public static class JsonFile
+internal static class JsonFile
 {
     /// <summary>Reads the object. Comments and trailing commas pass; a key given twice does not.</summary>
     public static JsonObject Read(string path)

@@ -1,7 +1,7 @@
 namespace FmriSvm.IO.Files;
 
 /// <summary>The most that the readers accept. Each limit lies well above real use, and is checked before allocating.</summary>
-public static class Limits
+internal static class Limits
 {
     /// <summary>Voxels in one volume: a 512³ box.</summary>
     public const int VoxelsInVolume = 1 << 27;

@@ -3,7 +3,7 @@ using System.Text;
 namespace FmriSvm.IO.Files;
 
 /// <summary>Writes a file aside and renames it when it is whole, so that a failure harms no earlier file of that name.</summary>
-public static class OutputFile
+internal static class OutputFile
 {
     /// <summary>Writes bytes. A link is followed, and a device such as /dev/stdout is written directly.</summary>
     public static void Write(string path, Action<Stream> write)

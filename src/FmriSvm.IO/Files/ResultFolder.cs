@@ -7,7 +7,7 @@ namespace FmriSvm.IO.Files;
 /// result steps aside, summary first, and the new one moves in, summary last: a folder with a summary is always whole.
 /// Files that no summary lists are the user's, and are never touched.
 /// </summary>
-public sealed class ResultFolder : IDisposable
+internal sealed class ResultFolder : IDisposable
 {
     /// <summary>The file that describes a result and lists its other files.</summary>
     public const string SummaryName = "summary.json";

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace FmriSvm.IO.LibSvm;
 
 /// <summary>Numbers as C prints them, so that our files compare equal with LIBSVM's.</summary>
-public static class CFormat
+internal static class CFormat
 {
     /// <summary>printf's %.{digits}g.</summary>
     public static string G(double value, int digits = 6)

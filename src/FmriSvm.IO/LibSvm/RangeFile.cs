@@ -4,7 +4,7 @@ using FmriSvm.Learning.Machines;
 namespace FmriSvm.IO.LibSvm;
 
 /// <summary>The scaling that svm-scale saves and restores: that of the features, and perhaps that of the labels.</summary>
-public sealed record RangeFile(FeatureScaling Features, (Interval Target, Interval Range)? Labels)
+internal sealed record RangeFile(FeatureScaling Features, (Interval Target, Interval Range)? Labels)
 {
     /// <summary>Reads a file of an optional `y` section and an `x` section.</summary>
     public static RangeFile Read(string path)

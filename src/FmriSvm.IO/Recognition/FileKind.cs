@@ -6,7 +6,7 @@ using FmriSvm.IO.Stimuli;
 namespace FmriSvm.IO.Recognition;
 
 /// <summary>The reader that a file is meant for.</summary>
-public enum FileKind
+internal enum FileKind
 {
     /// <summary>A brain image in any format, or a folder of volumes.</summary>
     Image,
@@ -28,7 +28,7 @@ public enum FileKind
 }
 
 /// <summary>Tells a file's kind from its start.</summary>
-public static partial class FileKinds
+internal static partial class FileKinds
 {
     /// <summary>The kind. The file may still be damaged, or in a format that its reader refuses.</summary>
     public static FileKind Of(string path)

@@ -5,7 +5,7 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.IO.Stimuli;
 
 /// <summary>Tables that name a stimulus in each row: events, and the features of stimuli.</summary>
-public static class StimulusTable
+internal static class StimulusTable
 {
     /// <summary>BIDS's column for the stimulus.</summary>
     public const string Column = "stim_file";

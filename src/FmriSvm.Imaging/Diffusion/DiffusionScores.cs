@@ -8,7 +8,7 @@ using FmriSvm.Learning.Solvers;
 namespace FmriSvm.Imaging.Diffusion;
 
 /// <summary>The score maps that steer <see cref="RobustDiffusion"/>. All take centred series.</summary>
-public static class DiffusionScores
+internal static class DiffusionScores
 {
     /// <summary>RADSPM's score: the t value of each voxel's correlation with the reference.</summary>
     public static ImmutableArray<double> T(

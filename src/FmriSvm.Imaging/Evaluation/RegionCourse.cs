@@ -10,7 +10,7 @@ namespace FmriSvm.Imaging.Evaluation;
 /// <param name="Fitted">βx for the cleaned reference x, with β = xᵀy / xᵀx; empty without a reference.</param>
 /// <param name="Correlation">The correlation of x and y; NaN without a reference.</param>
 /// <param name="InPercent">Whether the values are in per cent of the region's mean. Centred data keep their units.</param>
-public sealed record RegionCourse(
+internal sealed record RegionCourse(
     ImmutableArray<double> Values,
     ImmutableArray<double> Fitted,
     double Correlation,

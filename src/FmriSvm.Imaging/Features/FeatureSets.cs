@@ -4,7 +4,7 @@ using static FmriSvm.Imaging.Features.Feature;
 namespace FmriSvm.Imaging.Features;
 
 /// <summary>The features that the papers chose.</summary>
-public static class FeatureSets
+internal static class FeatureSets
 {
     /// <summary>Song, Panych and Chen (2016): the top five of Table 1 for a task, and of Table 2 at rest.</summary>
     public static ImmutableArray<Feature> Song2016(Study study) =>

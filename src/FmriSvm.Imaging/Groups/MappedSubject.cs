@@ -10,7 +10,7 @@ namespace FmriSvm.Imaging.Groups;
 /// <param name="Map">The map.</param>
 /// <param name="Fit">Each voxel's own fit; null without a reference.</param>
 /// <param name="Components">The reduced data for <see cref="GroupIca"/>; null unless asked for, and without a reference.</param>
-public sealed record MappedSubject(BrainMap Map, VoxelFit? Fit, TimeSeries? Components)
+internal sealed record MappedSubject(BrainMap Map, VoxelFit? Fit, TimeSeries? Components)
 {
     /// <summary>Maps <paramref name="prepared"/>, which is the study itself, or the study denoised or averaged over trials.</summary>
     public static MappedSubject Of(

@@ -149,18 +149,6 @@ internal sealed class CleanStudy
                 execution
             );
 
-    /// <summary>The courses at their own size, relative to the longest.</summary>
-    public TimeSeries Unscaled(Execution execution)
-    {
-        var longest = Math.Max(Lengths.Max(), double.Epsilon);
-        return TimeSeries.Create(
-            Mask.Count,
-            Series.Length,
-            (v, course) => TensorPrimitives.Multiply(Series[v], (float)(Lengths[v] / longest), course),
-            execution
-        );
-    }
-
     private void Clean(int voxel, Span<float> unit)
     {
         var joined = unit.Length <= RunFilter.LongestOnStack ? stackalloc double[unit.Length] : new double[unit.Length];

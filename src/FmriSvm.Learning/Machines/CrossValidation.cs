@@ -6,7 +6,7 @@ using FmriSvm.Learning.Solvers;
 namespace FmriSvm.Learning.Machines;
 
 /// <summary>The label that each point got from a model trained without it, and how those models were solved.</summary>
-public sealed record CrossValidation(ImmutableArray<int> Predicted, ImmutableArray<SolverStatus> Statuses)
+internal sealed record CrossValidation(ImmutableArray<int> Predicted, ImmutableArray<SolverStatus> Statuses)
 {
     /// <summary>Stratified k-fold cross-validation. With more folds than points, it leaves one point out.</summary>
     public static CrossValidation Run(

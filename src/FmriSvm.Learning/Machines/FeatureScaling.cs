@@ -13,7 +13,7 @@ public readonly record struct Interval(double Min, double Max)
 }
 
 /// <summary>Maps each feature linearly from its range onto one target interval. Features without a range are dropped.</summary>
-public sealed record FeatureScaling(Interval Target, ImmutableSortedDictionary<int, Interval> Ranges)
+internal sealed record FeatureScaling(Interval Target, ImmutableSortedDictionary<int, Interval> Ranges)
 {
     /// <summary>The scaling for the range of each feature that varies. A feature that a point leaves out is zero there.</summary>
     public static FeatureScaling Fit(ImmutableArray<SparseVector> points, Interval target)

@@ -258,7 +258,7 @@ public sealed class DecodeCommandTests(DecodeCommandTests.StudyOnDisk study)
             }
         }
 
-        public PictureStudy Study { get; } = PictureStudy.Create(1, 4, Execution.Sequential);
+        internal PictureStudy Study { get; } = PictureStudy.Create(1, 4, Execution.Sequential);
 
         public string[] Scans { get; }
 
