@@ -16,7 +16,7 @@ public class KernelTests
         var problem = GeneratedProblem.From(seed.Item, largest: 1200);
         problem = sigmoid ? problem with { Kernel = new SigmoidKernel(0.8, -0.2) } : problem;
         var row = new double[problem.Size];
-        new KernelMatrix(problem.Kernel, GeneratedProblem.Dense(problem.Points)).Row(1, row);
+        new SharedRows(new(problem.Kernel, GeneratedProblem.Dense(problem.Points)), Execution.Sequential).Row(1, row);
         Assert.All(row, (value, j) => Assert.Equal(problem.K(1, j), value, 1e-12));
     }
 
