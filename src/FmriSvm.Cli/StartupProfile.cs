@@ -23,11 +23,12 @@ internal static class StartupProfile
             return run();
         }
 
-        // The runtime rewrites its file in place, and cluster jobs share a home. So each run has its own, and renames it when whole.
+        // The runtime rewrites its file in place, and cluster jobs share a home. So a run reads through a link,
+        // writes a file of its own, and renames that at the end.
         var folder = Path.Combine(cache, "fmrisvm");
         var (shared, own) = (Path.Combine(folder, $"{name}.profile"), Path.Combine(folder, Path.GetRandomFileName()));
         Attempt(() => Directory.CreateDirectory(folder));
-        Attempt(() => File.Copy(shared, own));
+        Attempt(() => File.CreateSymbolicLink(own, shared));
         ProfileOptimization.SetProfileRoot(folder);
         ProfileOptimization.StartProfile(Path.GetFileName(own));
         Attempt(() => File.Delete(own));

@@ -24,7 +24,7 @@ internal static class MappingText
 
                     text.SayIf(
                         adaptive.RefinementRounds > 0,
-                        $"The map's edges were refined on unsmoothed z values by {Words.Count(adaptive.RefinementRounds, "round")} of mean-field inference in a Markov random field, and voxels with a probability above 0.5 were marked."
+                        $"The map's edges were refined on unsmoothed z values by up to {Words.Count(adaptive.RefinementRounds, "round")} of mean-field inference in a Markov random field, and voxels with a probability above 0.5 were marked."
                     );
                 }
 
