@@ -12,7 +12,9 @@ internal static class BandSolver
 {
     private const int BandSize = 1500;
     private const int Thinning = 16;
-    private const int FewestOfAClass = 500;
+
+    // The larger class of a problem beyond the band is thinned to a third or less, so the recursion ends.
+    private const int FewestOfAClass = BandSize / 6;
 
     public static (double[] Beta, int Steps) Solve(Matrix g, DualProblem problem, double tolerance, Execution execution)
     {

@@ -45,7 +45,9 @@ public class ShortcutTests
     [Theory]
     [InlineData(200, 300, true)]
     [InlineData(900, 400, false)]
-    public void AStoredGramMatrixAndRowsInPartsMeetTheOptimalityConditions(int count, int features, bool linear)
+    [InlineData(1502, 2, true)]
+    [InlineData(3002, 2, true)]
+    public void AStoredGramMatrixRowsInPartsAndThinningMeetTheOptimalityConditions(int count, int features, bool linear)
     {
         var problem = SolverProblem.Gaussians(count, features, 2, linear);
         var (solution, threaded) = (problem.Solve(One), problem.Solve(new() { Threads = 3 }));
