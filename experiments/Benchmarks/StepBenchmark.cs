@@ -77,6 +77,8 @@ internal static class StepBenchmark
             return [workload.Name, backend, null, null, null, null, "skipped: no library"];
         }
 
+        // The setting of the garbage collector that the tool has.
+        Environment.SetEnvironmentVariable("DOTNET_GCConserveMemory", "7");
         var run = Timed.Program(
             "dotnet",
             typeof(StepBenchmark).Assembly.Location,
