@@ -9,6 +9,7 @@ using Xunit.Abstractions;
 
 namespace FmriSvm.Tests.Decoding;
 
+[Trait("Category", "Vector")]
 public class SiftTests(ITestOutputHelper output)
 {
     private static readonly Execution One = Execution.Sequential;

@@ -4,6 +4,7 @@ using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Tests.Imaging;
 
+[Trait("Category", "Vector")]
 public class ReslicingTests
 {
     private static readonly Grid Cube = new(31, 31, 31, Affine.Scaling(2, 3, 2));

@@ -7,6 +7,7 @@ using Xunit.Abstractions;
 
 namespace FmriSvm.Tests.Imaging;
 
+[Trait("Category", "Vector")]
 public class WaveletDenoisingTests(ITestOutputHelper output)
 {
     private static readonly Execution One = Execution.Sequential;

@@ -6,6 +6,7 @@ using FsCheck;
 namespace FmriSvm.Tests.Learning;
 
 [Properties(MaxTest = 150)]
+[Trait("Category", "Vector")]
 public class DualSolverProperties
 {
     [Property]

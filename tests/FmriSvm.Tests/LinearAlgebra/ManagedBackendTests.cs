@@ -3,6 +3,7 @@ using static FmriSvm.Tests.LinearAlgebra.Matrices;
 
 namespace FmriSvm.Tests.LinearAlgebra;
 
+[Trait("Category", "Vector")]
 public class ManagedBackendTests
 {
     private static readonly Execution One = Execution.Sequential;
