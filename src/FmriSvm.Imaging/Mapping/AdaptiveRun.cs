@@ -16,6 +16,9 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
     // A z above this, and above Bonferroni's limit, needs no support from the neighbours or the SVMs.
     private const double Certain = 5;
 
+    // At rest, nor does a region whose smoothed z exceed the suggestive level by this much in all.
+    private const double CertainMass = 15;
+
     // A median z above this means that the typical voxel follows the reference.
     private const double MostlyActive = 2.5;
 
@@ -62,6 +65,10 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
             SmoothedZ(EvidenceTest.Run(data, data.Reference, [], execution).Correlations),
             CertainZ
         );
+        var massive = data
+            .Mask.FaceNeighbours.Components([.. smoothed.Select(z => z > Suggestive)])
+            .Where(region => region.Sum(v => smoothed[v] - Suggestive) > CertainMass);
+        seed.UnionWith(massive.Select(region => region[0]));
         var first = Supported(FirstMap(), [.. smoothed.Select((z, v) => z > limit || seed.Contains(v))], smoothed);
         return Refine(first, data.Z, new bool[count]);
     }
