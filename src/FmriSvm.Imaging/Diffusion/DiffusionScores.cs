@@ -19,12 +19,11 @@ internal static class DiffusionScores
     )
     {
         var mean = reference.Average();
-        var centred = reference.Select(value => value - mean).ToArray();
-        var length = Projector.Norm(centred);
-        var unit = Array.ConvertAll(centred, value => (float)(value / length));
-        double Correlation(int v) =>
-            Simd.Dot(series[v], series[v]) is > 0 and var power ? Simd.Dot(series[v], unit) / Math.Sqrt(power) : 0;
-        return [.. series.PerVoxel(v => Student.FromCorrelation(Correlation(v), degreesOfFreedom), execution)];
+        var correlations = series.CorrelationsWith(
+            Projector.Unit([.. reference.Select(value => value - mean)]),
+            execution
+        );
+        return [.. correlations.Select(r => Student.FromCorrelation(r, degreesOfFreedom))];
     }
 
     /// <summary>

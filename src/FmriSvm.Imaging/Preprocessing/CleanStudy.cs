@@ -43,7 +43,7 @@ internal sealed class CleanStudy
             _ => null,
         };
 
-        correlations = new(() => CorrelationsOf(Series, execution));
+        correlations = new(() => Series.CorrelationsWith(Reference, execution));
         z = new(() => [.. Series.PerVoxel(v => Student.ZOfCorrelation(Correlations[v], DegreesOfFreedom), execution)]);
     }
 
@@ -125,15 +125,6 @@ internal sealed class CleanStudy
         }
 
         return filters;
-    }
-
-    /// <summary>The correlation with the reference of courses that lie in the cleaned space, whatever their length.</summary>
-    public double[] CorrelationsOf(TimeSeries series, Execution execution)
-    {
-        var unit = Array.ConvertAll(Reference, value => (float)value);
-        double Correlation(ReadOnlySpan<float> course) =>
-            Simd.Dot(course, course) is > 0 and var power ? Simd.Dot(course, unit) / Math.Sqrt(power) : 0;
-        return series.PerVoxel(v => Correlation(series[v]), execution);
     }
 
     /// <summary>The denoised runs, cleaned alike, if there are any. They serve for features and never for tests.</summary>

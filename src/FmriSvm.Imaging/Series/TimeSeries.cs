@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Series;
 
@@ -93,6 +94,15 @@ public sealed class TimeSeries
         var course = new double[Length];
         TensorPrimitives.ConvertChecked<float, double>(this[voxel], course);
         return course;
+    }
+
+    /// <summary>The correlation of each centred course with a centred reference of unit length; zero for a course of zeros.</summary>
+    internal double[] CorrelationsWith(double[] reference, Execution execution)
+    {
+        var unit = Array.ConvertAll(reference, value => (float)value);
+        double Correlation(ReadOnlySpan<float> course) =>
+            Simd.Dot(course, course) is > 0 and var power ? Simd.Dot(course, unit) / Math.Sqrt(power) : 0;
+        return PerVoxel(v => Correlation(this[v]), execution);
     }
 
     /// <summary><c>value(voxel)</c> for every voxel.</summary>

@@ -50,11 +50,7 @@ public sealed record DemoJob
             new("demo", new(phantom.Grid), Volumes, volumes),
             GroupPhantom.Timing.RepetitionTime
         );
-        TableWriter.Write(
-            folder["events.tsv"],
-            ["onset", "duration", "trial_type"],
-            phantom.Events.Select(block => new object[] { block.Onset, block.Duration, block.Condition })
-        );
+        EventTable.Write(folder["events.tsv"], phantom.Events);
         folder.Commit(new() { ["version"] = Summary.Version, ["parameters"] = Summary.Describe(this) }, []);
     }
 }

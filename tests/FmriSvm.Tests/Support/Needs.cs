@@ -15,12 +15,7 @@ internal static class Places
         );
 
     /// <summary>The full path of a program on the PATH; null if there is none.</summary>
-    public static string Program(string name) =>
-        Environment
-            .GetEnvironmentVariable("PATH")
-            .Split(Path.PathSeparator)
-            .Select(folder => Path.Combine(folder, name))
-            .FirstOrDefault(File.Exists);
+    public static string Program(string name) => FmriSvm.Experiments.Benchmarks.Timed.Find(name);
 
     /// <summary>Why a test cannot run, if it needs something that is missing. A need is "data" or a program's name.</summary>
     public static string Missing(string[] needs) =>
