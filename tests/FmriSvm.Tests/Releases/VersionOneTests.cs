@@ -1,0 +1,127 @@
+using FmriSvm.IO.Images;
+
+namespace FmriSvm.Tests.Releases;
+
+/// <summary>What users stored with the first release still opens, and means what it meant.</summary>
+public sealed class VersionOneTests : IDisposable
+{
+    // A voxel of the patch in which A responds by 3% and B by 1%.
+    private const int InPatch = (3 * 8) + 2;
+
+    private readonly Release old = new("v1");
+
+    private string Bold => old["inputs/study/sub-1/func/sub-1_task-a_bold.nii.gz"];
+
+    private string[] Design => ["--events", old["inputs/study/task-a_events.tsv"], "--mask", old["inputs/mask.nii.gz"]];
+
+    [Fact]
+    public void HalvedContrastEffectsAreReadAtTheRightScaleBesideNewOnes()
+    {
+        Assert.Equal(1, Value(old["contrast/sub-1"], "effect"), 0.1);
+        var fresh = ResultFiles.Of(
+            old["new/sub-4"],
+            ["map", Bold, .. Design, "--contrast", "A-B", "--method", "adaptive"]
+        );
+        Assert.Equal(2, fresh.Number("formatVersion"));
+
+        // These are two maps of one scan. They have no variance between them only if both are read alike.
+        var pair = ResultFiles.Of(old["pair"], "group", old["contrast/sub-1"], fresh.Folder, "--method", "glm");
+        Assert.Equal(2, Value(pair.Folder, "effect"), 0.2);
+        Assert.Equal(0, Value(pair.Folder, "between-variance"));
+        Assert.Equal(
+            1,
+            Value(pair.Folder, "score")
+                / (Value(fresh.Folder, "effect") / Math.Sqrt(Value(fresh.Folder, "variance") / 2)),
+            0.01
+        );
+    }
+
+    [Fact]
+    public void OtherEffectsAreReadAsTheyAre()
+    {
+        var fresh = ResultFiles.Of(old["new/sub-4"], ["map", Bold, .. Design, "--condition", "A", "--method", "glm"]);
+        var pair = ResultFiles.Of(old["pair"], "group", old["glm"], fresh.Folder, "--method", "glm");
+        Assert.Equal(3, Value(pair.Folder, "effect"), 0.2);
+    }
+
+    [Fact]
+    public void TheirQuestionsAreKnown() =>
+        ToolRun
+            .Of("group", old["glm"], old["contrast/sub-2"], "--method", "glm", "--out", old["mixed"])
+            .IsRefused("“A” minus “B”");
+
+    [Fact]
+    public void EveryMapAndGroupCanBeEvaluatedAndEveryImageRead()
+    {
+        string[] maps =
+        [
+            "group-glm",
+            "group-vote",
+            "contrast/sub-1",
+            "contrast/sub-3",
+            "glm",
+            "docsvm",
+            "ica",
+            "pica",
+            "rest",
+            "model-free",
+        ];
+        var measures = ResultFiles.Of(
+            old["measures"],
+            ["evaluate", Bold, .. Design, "--compare", .. maps.Select(name => old[name]), "--box", "0,0,0,21,21,3"]
+        );
+        Assert.Equal(2 * maps.Length, measures.Column("measures.tsv", "voxels").Length);
+        Assert.All(Directory.GetFiles(old.Folder, "*.nii.gz", SearchOption.AllDirectories), image =>
+            ToolRun.Of("info", image).Succeeds()
+        );
+    }
+
+    [Fact]
+    public void ANewResultReplacesAnOldOneWhole()
+    {
+        var replaced = ResultFiles.Of(
+            old["contrast/sub-1"],
+            ["map", Bold, .. Design, "--method", "glm", "--no-report"]
+        );
+        Assert.False(File.Exists(replaced["probability.nii.gz"]) || File.Exists(replaced["report.html"]));
+    }
+
+    [Fact]
+    public void ABidsFolderIsCombinedAtTheRightScaleAndCanBeMappedAgain()
+    {
+        string[] bids = ["bids", old["inputs/study"], old["bids"]];
+        ToolRun.Of([.. bids, "group", "--participant-label", "1", "2"]).Succeeds();
+        Assert.Equal(2, Value(old["bids/group/task-a_desc-glm"], "effect"), 0.2);
+
+        string[] again =
+        [
+            .. bids,
+            "participant",
+            "--contrast",
+            "A-B",
+            "--mask",
+            old["inputs/mask.nii.gz"],
+            "--method",
+            "glm",
+        ];
+        ToolRun.Of(again).Succeeds();
+        ToolRun.Of([.. again, "--slurm"]).Succeeds();
+        Assert.Equal(2, Value(old["bids/maps/sub-1_task-a"], "effect"), 0.2);
+    }
+
+    [Theory]
+    [InlineData("classifier", "1")]
+    [InlineData("one-class", "0")]
+    public void ModelsPredictAsTheyDid(string name, string probabilities)
+    {
+        ToolRun
+            .Of("svm", "predict", "-b", probabilities, old["inputs/points.txt"], old[$"{name}.model"], old["labels"])
+            .Succeeds();
+        Assert.Equal(File.ReadAllText(old[$"{name}.labels"]), File.ReadAllText(old["labels"]));
+    }
+
+    public void Dispose() => old.Dispose();
+
+    private static double Value(string folder, string image) =>
+        ImageFile.Open(Path.Combine(folder, $"{image}.nii.gz")).ReadVolume()[InPatch];
+}
