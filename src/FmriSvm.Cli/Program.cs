@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
 using FmriSvm.Cli;
 
+AddressSpace.Economise();
+
 // The first Ctrl-C or SIGTERM lets the job clear up after itself; a second one ends the process at once.
 using var cancellation = new CancellationTokenSource();
 void Interrupt(PosixSignalContext signal)
@@ -11,5 +13,5 @@ void Interrupt(PosixSignalContext signal)
 
 using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-var output = new StreamWriter(Console.OpenStandardOutput()) { NewLine = "\n" };
-return StartupProfile.Around(args, () => Tool.Run(args, new Terminal(output, Console.Error, cancellation.Token)));
+var output = new StandardOutput() { NewLine = "\n" };
+return StartupProfile.Around(args, () => Tool.Run(args, new Terminal(output, new Log(), cancellation.Token)));

@@ -5,11 +5,19 @@ using FmriSvm.IO.Files;
 namespace FmriSvm.Cli;
 
 /// <summary>
-/// The scripts that run `fmrisvm bids` under SLURM: an array with a task for each subject, and a group job that starts when
-/// the array has ended, however it ended. Users' words reach the scripts only in single quotes, and never in a #SBATCH line.
+/// The scripts that run `fmrisvm bids` under SLURM: arrays with a task for each subject, and a group job that starts when
+/// they have all ended, however they ended. Users' words reach the scripts only in single quotes, and never in a #SBATCH line.
 /// </summary>
 internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArray<string> Subjects)
 {
+    // How the second line of each of our scripts begins, in this release and in earlier ones.
+    private static readonly string[] Signatures =
+    [
+        "# Submits the subjects, and then the group.",
+        "# Runs the participant level of fmrisvm bids.",
+        "# Runs the group level of fmrisvm bids.",
+    ];
+
     /// <summary>The further arguments of both levels.</summary>
     public ImmutableArray<string> Options { get; init; } = [];
 
@@ -66,6 +74,20 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
             throw Fault.In(Output, "SLURM cannot write logs to a path with a backslash. Choose another folder.");
         }
 
+        string[] names = ["submit.sh", "participant.sbatch", "group.sbatch"];
+        if (
+            names
+                .Select(name => Path.Combine(folder, name))
+                .FirstOrDefault(path => Path.Exists(path) && !IsOurs(path)) is
+            { } foreign
+        )
+        {
+            throw Fault.In(
+                foreign,
+                "fmrisvm did not write this file, and --slurm would replace it. Move it, or choose another folder."
+            );
+        }
+
         Directory.CreateDirectory(folder);
         string Script(string name, string body)
         {
@@ -86,10 +108,15 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
                 """;
         string Log(string name) =>
             Quote($"--output={Path.Combine(logs.Replace("%", "%%", StringComparison.Ordinal), name)}");
+        var participant = Script(
+            "participant.sbatch",
+            Level("participant", "${subjects[${1:-0} + SLURM_ARRAY_TASK_ID]}")
+        );
+
         var tasks = Invariant($"0-{Subjects.Length - 1}{(AtOnce is null ? "" : "%")}{AtOnce}");
         var group = $$"""
 
-            group=$(sbatch "${options[@]}" --job-name=fmrisvm-group --dependency="afterany:${array%%;*}" {{Log(
+            group=$(sbatch "${options[@]}" --job-name=fmrisvm-group --dependency="afterany$arrays" {{Log(
                 "slurm-%j_group.out"
             )}} \
               {{Quote(Script("group.sbatch", Level("group", "${subjects[@]}")))}})
@@ -106,12 +133,43 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
                 Invariant($"--cpus-per-task={Threads ?? 1}"),
                 .. Resources.Select(option => $"--{option}"),
             ])}})
-            array=$(sbatch --job-name=fmrisvm "${options[@]}" --array="${1:-{{tasks}}}" {{Log("slurm-%A_%a.out")}} \
-              {{Quote(Script("participant.sbatch", Level("participant", "${subjects[SLURM_ARRAY_TASK_ID]}")))}})
-            echo "The subjects are job ${array%%;*}."{{(Subjects.Length > 1 ? group : "")}}
+            count={{Subjects.Length}}
+            wanted=${1:-{{tasks}}}
+            ranges=${wanted%%\%*}
+            limit=${wanted#"$ranges"}
+
+            # An array's indices must stay below MaxArraySize. So each array takes the next so many subjects, and is told where they start.
+            size=$(scontrol show config 2>/dev/null | sed -n 's/^MaxArraySize *= *\([1-9][0-9]*\).*/\1/p') || true
+            size=${size:-1001}
+            tasks_from() {
+              ((count > size)) || { echo "$ranges"; return; }
+              [[ $ranges =~ ^[0-9]+(-[0-9]+)?(,[0-9]+(-[0-9]+)?)*$ ]] || { echo "Name tasks as in 3 or 0-4,7." >&2; return 2; }
+              for range in ${ranges//,/ }; do
+                first=$((10#${range%-*} - $1)) last=$((10#${range#*-} - $1))
+                first=$((first < 0 ? 0 : first)) last=$((last < size ? last : size - 1))
+                if ((first <= last)); then echo "$first-$last"; fi
+              done | paste -sd,
+            }
+
+            arrays=
+            for ((start = 0; start < count; start += size)); do
+              tasks=$(tasks_from "$start")
+              [ -n "$tasks" ] || continue
+              # A limit on the tasks at once holds for one array, so with a limit each array waits for those before it.
+              turn=${limit:+$arrays}
+              array=$(sbatch --job-name=fmrisvm "${options[@]}" --array="$tasks$limit" ${turn:+--dependency="afterany$turn"} \
+                {{Log("slurm-%A_%a.out")}} {{Quote(participant)}} "$start")
+              arrays+=:${array%%;*}
+              echo "The subjects are job ${array%%;*}."
+            done{{(Subjects.Length > 1 ? group : "")}}
             """
         );
     }
+
+    private static bool IsOurs(string path) =>
+        File.Exists(path)
+        && File.ReadLines(path).ElementAtOrDefault(1) is { } line
+        && Signatures.Any(start => line.StartsWith(start, StringComparison.Ordinal));
 
     private static string Line(IEnumerable<string> words) => string.Join(' ', words.Select(Quote));
 }

@@ -3,6 +3,7 @@ using System.CommandLine.Invocation;
 using FmriSvm.Cli.Commands;
 using FmriSvm.Cli.Options;
 using FmriSvm.Imaging.Registration;
+using FmriSvm.Workflows;
 
 namespace FmriSvm.Cli;
 
@@ -18,9 +19,11 @@ internal static class Tool
             terminal.Out.Flush();
             return code;
         }
-        catch (OperationCanceledException)
+        catch (OperationCanceledException stop)
         {
-            terminal.Error.WriteLine("Interrupted. Earlier results are as they were.");
+            terminal.Error.WriteLine(
+                $"Interrupted. {(stop is InterruptedException ? stop.Message : "Earlier results are as they were.")}"
+            );
             return ExitCode.Interrupted;
         }
         catch (RegistrationFailedException failure)
@@ -28,12 +31,16 @@ internal static class Tool
             terminal.Error.WriteLine($"error: {failure.Message}");
             return ExitCode.NotConverged;
         }
+        catch (Exception failure) when (failure is InvalidInputException or IOException or UnauthorizedAccessException)
+        {
+            terminal.Error.WriteLine($"error: {failure.Message}");
+            return ExitCode.BadInput;
+        }
         catch (Exception failure)
-            when (failure is InvalidInputException or IOException or UnauthorizedAccessException or OutOfMemoryException
-            )
+            when (failure is OutOfMemoryException || failure.GetBaseException() is OutOfMemoryException)
         {
             terminal.Error.WriteLine(
-                $"error: {(failure is OutOfMemoryException ? "There is not enough memory. Use a smaller mask or a larger machine." : failure.Message)}"
+                $"error: There is not enough memory{AddressSpace.Note}. Use a smaller mask or a larger machine."
             );
             return ExitCode.BadInput;
         }

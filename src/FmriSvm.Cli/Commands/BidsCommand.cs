@@ -41,6 +41,7 @@ internal sealed class BidsCommand
         participants = command.Texts("--participant-label", "ID", "The subjects, with or without sub-. [default: all]");
         participants.Aliases.Add("--participant_label");
         sessions = command.Texts("--session-label", "ID", "The sessions. Each is mapped apart. [default: all]");
+        sessions.Aliases.Add("--session_label");
         tasks = command.Texts("--task", "NAME", "The tasks. Each is mapped apart. [default: all]");
         fmriprep = command.Text(
             "--fmriprep",
@@ -64,7 +65,11 @@ internal sealed class BidsCommand
             "Options of sbatch without their dashes, such as partition=short mem=8G."
         );
         map = new(command);
+        map.Running.AddBidsAliases();
         group = new(command, prefix: "group-");
+        command
+            .Flag("--skip-bids-validator", "Has no effect, for no validator is run. Other BIDS Apps take it.")
+            .Aliases.Add("--skip_bids_validator");
         command.SetAction(Run);
     }
 
@@ -94,6 +99,7 @@ internal sealed class BidsCommand
             ChooseMethod = !group.NamesMethod(parsed),
             Expected = mapping,
         };
+        mapping.CheckParameters();
         return (parsed.GetRequiredValue(level)[0], parsed.GetValue(slurm)) switch
         {
             (not ("participant" or "group") and var other, _) => throw new InvalidInputException(

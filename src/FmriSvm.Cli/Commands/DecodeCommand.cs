@@ -19,7 +19,11 @@ internal static class DecodeCommand
         );
         var bold = command.Paths("BOLD", "The runs, on one grid: 4-D NIfTI or Analyze images, or folders of 3-D ones.");
         var output = command.OutputFolder();
-        var events = command.Texts("--events", "FILE", "The events, one file for each run.");
+        var events = command.Texts(
+            "--events",
+            "FILE",
+            "The events: one file for each run, or one for each of its conditions."
+        );
         var conditions = command.Texts(
             "--condition",
             "NAME",
@@ -58,12 +62,10 @@ internal static class DecodeCommand
         command.SetAction(parsed =>
         {
             var scans = parsed.GetRequiredValue(bold);
-            string? Own(Option<string[]> option, int run) => ReadingOptions.PerRun(parsed, option, scans.Length)[run];
-            var files = new StudyFiles([
-                .. scans.Select(
-                    (scan, r) => new RunFiles(scan) { Events = Own(events, r), Confounds = Own(confounds, r) }
-                ),
-            ])
+            var runs = scans.Zip(ReadingOptions.PerRun(parsed, confounds, scans.Length), (scan, table) =>
+                new RunFiles(scan) { Confounds = table }
+            );
+            var files = new StudyFiles(EventFiles.Assign([.. runs], parsed.GetRequiredValue(events)))
             {
                 ConfoundColumns =
                     parsed.Has(columns) && !parsed.Has(confounds)

@@ -22,7 +22,7 @@ internal static class MapCommand
         var events = command.Texts(
             "--events",
             "FILE",
-            "A task's events, one file for each run: BIDS, or FSL's three columns."
+            "A task's events, one BIDS table for each run; or FSL's three columns or AFNI's times, one file for each run or for each of its conditions."
         );
         var regressors = command.Texts(
             "--regressor",
@@ -51,17 +51,13 @@ internal static class MapCommand
 
             string? Own(Option<string[]> option, int run) => ReadingOptions.PerRun(parsed, option, scans.Length)[run];
             var runs = scans.Select(
-                (scan, r) =>
-                    new RunFiles(scan)
-                    {
-                        Events = Own(events, r),
-                        Regressor = Own(regressors, r),
-                        Confounds = Own(confounds, r),
-                    }
+                (scan, r) => new RunFiles(scan) { Regressor = Own(regressors, r), Confounds = Own(confounds, r) }
             );
             var folder = parsed.GetRequiredValue(output);
             return Conclude(
-                options.Job(parsed, [.. runs], terminal).Run(folder, options.Running.Execution(parsed, terminal)),
+                options
+                    .Job(parsed, EventFiles.Assign([.. runs], parsed.GetValue(events) ?? []), terminal)
+                    .Run(folder, options.Running.Execution(parsed, terminal)),
                 folder,
                 terminal
             );
@@ -73,6 +69,10 @@ internal static class MapCommand
     public static int Conclude(MapResult result, string folder, Terminal terminal)
     {
         terminal.Warn(result.Map.Warnings);
+        if (result.Sample is not null)
+        {
+            terminal.Out.WriteLine($"The group has {result.Sample}.");
+        }
         terminal.Out.WriteLine(
             Invariant(
                 $"{result.Map.ActiveCount} of {result.Map.Active.Length} voxels are marked, in {result.Clusters.Length} cluster{(result.Clusters.Length == 1 ? "" : "s")}. The results are in {folder}"

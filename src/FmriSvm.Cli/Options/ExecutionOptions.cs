@@ -29,6 +29,14 @@ internal sealed class ExecutionOptions(Command command)
     public static ulong? ToSeed(string text) =>
         ulong.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? value : null;
 
+    /// <summary>Accepts the names that other BIDS Apps have for --threads.</summary>
+    public void AddBidsAliases()
+    {
+        threads.Aliases.Add("--n_cpus");
+        threads.Aliases.Add("--n-cpus");
+        threads.Aliases.Add("--nprocs");
+    }
+
     /// <summary>The threads that the user asked for, if any.</summary>
     public int? Threads(ParseResult parsed) => parsed.GetValue(threads);
 
@@ -40,7 +48,7 @@ internal sealed class ExecutionOptions(Command command)
         var choice = parsed.GetValue(backend);
         var execution = new Execution
         {
-            Threads = parsed.GetValue(threads) ?? Environment.ProcessorCount,
+            Threads = Math.Min(parsed.GetValue(threads) ?? Environment.ProcessorCount, AddressSpace.MostThreads),
             Cancellation = terminal.Cancellation,
             Progress = parsed.GetValue(quiet) ? null : terminal.Progress(),
             Backend = Backend.Choose(choice),

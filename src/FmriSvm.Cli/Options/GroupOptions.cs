@@ -34,6 +34,10 @@ internal sealed class GroupOptions(Command command, string prefix = "")
         "Columns to allow for: numbers or categories."
     );
     private readonly Option<bool> negative = command.Flag($"--{prefix}negative", "Tests for being below zero.");
+    private readonly Option<bool> mixed = command.Flag(
+        "--mixed-questions",
+        "Pools maps even if their contrasts or seeds differ."
+    );
     private readonly Option<GroupCorrection?> correction = command.Choice<GroupCorrection>(
         $"--{prefix}correction",
         "glm and correlation: how to allow for many voxels. [default: fdr]"
@@ -79,6 +83,7 @@ internal sealed class GroupOptions(Command command, string prefix = "")
                 Slope = parsed.GetValue(slope),
                 Covariates = [.. parsed.GetValue(covariates) ?? []],
                 Negative = parsed.GetValue(negative),
+                MixedQuestions = parsed.GetValue(mixed),
             },
             Test = new()
             {

@@ -27,11 +27,13 @@ internal sealed class OptionalDesign(Command command, string purpose)
             throw new InvalidInputException("Give at most one of --events, --seed, --seed-mask and --model-free.");
         }
 
-        var tables = ReadingOptions
-            .PerRun(parsed, events, scans.Length)
-            .Zip(ReadingOptions.PerRun(parsed, confounds, scans.Length));
-        var runs = scans.Zip(tables, (scan, own) => new RunFiles(scan) { Events = own.First, Confounds = own.Second });
-        var files = design.Apply(parsed, reading.Apply(parsed, new([.. runs])));
+        var runs = scans.Zip(ReadingOptions.PerRun(parsed, confounds, scans.Length), (scan, table) =>
+            new RunFiles(scan) { Confounds = table }
+        );
+        var files = design.Apply(
+            parsed,
+            reading.Apply(parsed, new(EventFiles.Assign([.. runs], parsed.GetValue(events) ?? [])))
+        );
         return parsed.Has(events) || !design.IsTask(parsed) ? files
             : files.Paradigm is TaskParadigm { Conditions: [], Negative: false, HrfDerivatives: false }
                 ? files with

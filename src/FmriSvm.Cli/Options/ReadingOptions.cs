@@ -1,5 +1,6 @@
 using System.CommandLine;
 using FmriSvm.IO.Images;
+using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Cli.Options;
@@ -24,7 +25,11 @@ internal sealed class ReadingOptions(Command command)
     private readonly Option<int?> dummies = command.Count(
         "--dummy-volumes",
         "N",
-        "Leaves out the first volumes of each run. Onsets keep their origin."
+        "Leaves out the first volumes of each run. [default: those that are flagged, or not in a steady state]"
+    );
+    private readonly Option<OnsetOrigin?> origin = command.Choice<OnsetOrigin>(
+        "--onsets-from",
+        "Whether onsets count from the first volume stored, or as in FSL from the first one kept after --dummy-volumes. [default: stored]"
     );
     private readonly Option<double?> shift = command.Number("--onset-shift", "S", "Is added to every onset.");
     private readonly Option<string?> column = DeclareConditionColumn(command);
@@ -69,6 +74,7 @@ internal sealed class ReadingOptions(Command command)
             Events = new()
             {
                 OnsetShift = parsed.GetValue(shift) ?? 0,
+                OnsetsFrom = parsed.GetValue(origin),
                 ConditionColumn = parsed.GetValue(column),
                 Ignored = [.. parsed.GetValue(ignored) ?? []],
             },

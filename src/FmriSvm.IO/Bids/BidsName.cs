@@ -23,7 +23,22 @@ internal sealed record BidsName(ImmutableArray<(string Key, string Value)> Entit
     }
 
     /// <summary>Whether every entity of this name is also in the other.</summary>
-    public bool AppliesTo(BidsName other) => Entities.All(other.Entities.Contains);
+    public bool AppliesTo(BidsName other) => Canonical().Entities.All(other.Canonical().Entities.Contains);
+
+    /// <summary>The name with its indices written as plain numbers, for run-01 and run-1 are the same run.</summary>
+    public BidsName Canonical() =>
+        this with
+        {
+            Entities =
+            [
+                .. Entities.Select(entity =>
+                    entity.Key is "run" or "echo" or "flip" or "inv" or "split" or "chunk" or "res"
+                    && entity.Value.All(char.IsAsciiDigit)
+                        ? (entity.Key, entity.Value.TrimStart('0').PadLeft(1, '0'))
+                        : entity
+                ),
+            ],
+        };
 
     /// <summary>The name without some entities.</summary>
     public BidsName Without(params string[] keys) =>

@@ -29,20 +29,34 @@ internal static class Inheritance
                 .Order(StringComparer.Ordinal)
                 .ToArray();
 
-            // fMRIPrep writes a sidecar for each space, and the native one has a subset of the others' entities.
-            var own = Array.FindAll(here, file => BidsName.Parse(file)?.Entities.Length == image.Entities.Length);
-            if (here.Length > 1 && !(own.Length == 1 && image["space"] is not null))
-            {
-                throw Fault.In(
-                    imagePath,
-                    $"Both {here[0]} and {here[1]} apply to it, and BIDS allows one in each folder. Remove or rename one."
-                );
-            }
-
-            found.AddRange(here.Length > 1 ? own : here);
+            found.AddRange(here.Length > 1 ? [MostSpecific(imagePath, here)] : here);
         }
 
         return found.ToImmutable();
+    }
+
+    /// <summary>
+    /// BIDS allows one applicable file in a folder. But the sidecar of task-a also fits task-a_acq-fast, and fMRIPrep's
+    /// native sidecar fits every space. So the file that has all the entities of the others wins, and a tie is refused.
+    /// </summary>
+    private static string MostSpecific(string imagePath, string[] files)
+    {
+        var names = Array.ConvertAll(files, file => BidsName.Parse(file) ?? new([], "", ""));
+        var widest = files.Where((_, k) => names.All(other => other.AppliesTo(names[k]))).ToArray();
+
+        // Of two spellings of an index, the image's own wins.
+        return
+            (
+                widest.Length > 1
+                    ? Array.FindAll(widest, file => BidsName.Parse(file)?.Stem == BidsName.Parse(imagePath)?.Stem)
+                    : widest
+            )
+                is [var only]
+            ? only
+            : throw Fault.In(
+                imagePath,
+                $"Both {files[^2]} and {files[^1]} apply to it, and BIDS allows one in each folder. Remove or rename one."
+            );
     }
 
     private static List<string> Levels(string path)

@@ -34,6 +34,9 @@ internal sealed class ContentStream : ForwardStream
     /// <summary>The length of the file as it is stored.</summary>
     public long StoredBytes => file.Length;
 
+    /// <summary>The length that the content should have, where a header tells it. A refusal of a cut file names it.</summary>
+    public long? ExpectedBytes { get; set; }
+
     public static ContentStream Open(string path)
     {
         try
@@ -97,15 +100,18 @@ internal sealed class ContentStream : ForwardStream
 
     public override int Read(Span<byte> buffer)
     {
-        const string Cut = "The compressed data are cut short or damaged. Copy or download the file again.";
         try
         {
             var read = content.Read(buffer);
-            return compressed is { RanDry: true } ? throw Fault.In(path, Cut) : read;
+            return compressed is { RanDry: true } ? throw Damaged(null) : read;
         }
-        catch (Exception failure) when (failure is InvalidDataException or IOException)
+        catch (InvalidDataException failure)
         {
-            throw Fault.In(path, failure is IOException ? $"The file cannot be read. {failure.Message}" : Cut, failure);
+            throw Damaged(failure);
+        }
+        catch (IOException failure)
+        {
+            throw Fault.In(path, $"The file cannot be read. {failure.Message}", failure);
         }
     }
 
@@ -124,6 +130,39 @@ internal sealed class ContentStream : ForwardStream
             copy.Position = 0;
             return copy;
         }
+    }
+
+    /// <summary>Inflates the file again, without the byte of padding, to count how much of it is there.</summary>
+    private InvalidInputException Damaged(Exception? failure)
+    {
+        var (found, buffer) = (0L, new byte[1 << 16]);
+        file.Position = 0;
+        try
+        {
+            using var plain = new GZipStream(file, CompressionMode.Decompress, leaveOpen: true);
+            while (plain.Read(buffer) is > 0 and var read)
+            {
+                found += read;
+            }
+        }
+        catch (InvalidDataException)
+        {
+            return Fault.In(
+                path,
+                "The compressed data are cut short or damaged: they do not inflate, or their checksum is wrong. Copy or download the file again.",
+                failure
+            );
+        }
+
+        var expected = ExpectedBytes is { } bytes ? Invariant($"{bytes:N0} bytes were expected, and ") : "";
+        var end = found >= ExpectedBytes ? ", but not the checksum after them" : "";
+        return Fault.In(
+            path,
+            Invariant(
+                $"The compressed data are cut short or damaged: {expected}{found:N0} bytes were found{end}. Copy or download the file again."
+            ),
+            failure
+        );
     }
 
     /// <summary>The file and one byte more. An inflater stops at that byte if its stream was whole, and asks for more if not.</summary>

@@ -36,23 +36,29 @@ internal static class JsonFile
         json[key] is JsonValue value && value.TryGetValue(out string? text) ? text : null;
 
     /// <summary>Writes the object, indented.</summary>
-    public static void Write(string path, JsonObject json) => OutputFile.Write(path, stream =>
-        {
-            using (
-                var writer = new Utf8JsonWriter(
-                    stream,
-                    new()
-                    {
-                        Indented = true,
-                        NewLine = "\n",
-                        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-                    }
-                )
-            )
-            {
-                json.WriteTo(writer);
-            }
+    public static void Write(string path, JsonObject json) =>
+        OutputFile.Write(path, stream => stream.Write(Bytes(json)));
 
-            stream.WriteByte((byte)'\n');
-        });
+    /// <summary>What <see cref="Write"/> writes.</summary>
+    public static byte[] Bytes(JsonObject json)
+    {
+        using var stream = new MemoryStream();
+        using (
+            var writer = new Utf8JsonWriter(
+                stream,
+                new()
+                {
+                    Indented = true,
+                    NewLine = "\n",
+                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            )
+        )
+        {
+            json.WriteTo(writer);
+        }
+
+        stream.WriteByte((byte)'\n');
+        return stream.ToArray();
+    }
 }

@@ -2,13 +2,14 @@ using System.Text;
 
 namespace FmriSvm.IO.Files;
 
-/// <summary>Writes a file aside and renames it when it is whole, so that a failure harms no earlier file of that name.</summary>
+/// <summary>Writes a file aside and renames it when the disk has all of it, so that a failure harms no earlier file of that name.</summary>
 internal static class OutputFile
 {
-    /// <summary>Writes bytes. A link is followed, and a device such as /dev/stdout is written directly.</summary>
+    /// <summary>Writes bytes; <paramref name="write"/> must leave the stream open. A link is followed, and a device such as /dev/stdout is written directly.</summary>
     public static void Write(string path, Action<Stream> write)
     {
         string? aside = null;
+        long written;
         try
         {
             var isDevice = Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" or "/proc/self/fd";
@@ -27,10 +28,25 @@ internal static class OutputFile
             )
             {
                 write(stream);
+
+                // A network disk over its quota takes every write, and reports the loss only when it is told to keep them.
+                stream.Flush(flushToDisk: OperatingSystem.IsWindows());
+                written = stream.CanSeek ? stream.Position : 0;
+                if (aside is not null)
+                {
+                    LateErrors.Check(stream.SafeFileHandle);
+                }
             }
 
             if (aside is not null)
             {
+                if (new FileInfo(aside).Length is var kept && kept != written)
+                {
+                    throw new IOException(
+                        Invariant($"The disk kept {kept:N0} of {written:N0} bytes. Is it over its quota?")
+                    );
+                }
+
                 File.Move(aside, target, overwrite: true);
             }
         }

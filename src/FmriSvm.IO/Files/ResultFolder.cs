@@ -12,8 +12,8 @@ internal sealed class ResultFolder : IDisposable
     /// <summary>The file that describes a result and lists its other files.</summary>
     public const string SummaryName = "summary.json";
 
-    /// <summary>The version of the layout of result folders.</summary>
-    public const int FormatVersion = 1;
+    /// <summary>The version of result folders. In version 1, the effect of a contrast A − B was half the difference.</summary>
+    public const int FormatVersion = 2;
 
     private readonly string folder;
     private readonly string command;

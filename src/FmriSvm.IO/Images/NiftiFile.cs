@@ -70,6 +70,8 @@ internal sealed class NiftiFile
 
     private int VolumeBytes => Space.Grid.Count * Type.Width;
 
+    private long PromisedBytes => offset + ((long)VolumeBytes * VolumeCount);
+
     /// <summary>Reads and checks the header. A pair may be named by either of its files.</summary>
     public static NiftiFile Open(string path, HeaderTransform? transform)
     {
@@ -104,18 +106,25 @@ internal sealed class NiftiFile
     public string? CheckLength()
     {
         using var stream = ContentStream.Open(DataPath);
-        var promised = offset + ((long)VolumeBytes * VolumeCount);
+        var promised = PromisedBytes;
+        stream.ExpectedBytes = promised;
 
         // Few scans compress 16-fold. A large promise of that kind is put to the test before anything is allocated for it.
         var tested = Math.Min(promised, 1 << 29);
         var doubtful = stream.IsCompressed && promised > Math.Max(1 << 26, 16 * stream.StoredBytes);
-        if (promised > stream.MostBytes || (doubtful && stream.Skip(tested) < tested))
+        var held =
+            !stream.IsCompressed ? stream.MostBytes
+            : doubtful || promised > stream.MostBytes ? stream.Skip(tested)
+            : tested;
+        if (promised > stream.MostBytes || held < tested)
         {
-            var held = stream.IsCompressed ? "less" : Invariant($"{stream.MostBytes:N0}");
+            var amount = Invariant(
+                $"{(stream.IsCompressed && held == tested ? "at most " : "")}{(held < tested ? held : stream.MostBytes):N0}"
+            );
             throw Fault.In(
                 DataPath,
                 Invariant(
-                    $"The header promises {promised:N0} bytes, and the file holds {held}. Copy or download it again."
+                    $"The header promises {promised:N0} bytes, and the file holds {amount}. Copy or download it again."
                 )
             );
         }
@@ -131,16 +140,22 @@ internal sealed class NiftiFile
     public IEnumerable<byte[]> StoredVolumes(int buffers)
     {
         using var stream = ContentStream.Open(DataPath);
-        stream.Skip(offset);
+        stream.ExpectedBytes = PromisedBytes;
+        var skipped = stream.Skip(offset);
         var ring = new byte[]?[buffers];
         for (var volume = 0; volume < VolumeCount; volume++)
         {
             var stored = ring[volume % buffers] ??= GC.AllocateUninitializedArray<byte>(VolumeBytes);
-            if (stream.ReadAtLeast(stored, stored.Length, throwOnEndOfStream: false) < stored.Length)
+            if (
+                stream.ReadAtLeast(stored, stored.Length, throwOnEndOfStream: false) is var read
+                && read < stored.Length
+            )
             {
                 throw Fault.In(
                     DataPath,
-                    Invariant($"The data end in volume {volume + 1} of {VolumeCount}. Copy or download the file again.")
+                    Invariant(
+                        $"The data end in volume {volume + 1} of {VolumeCount}: {PromisedBytes:N0} bytes were expected, and {skipped + ((long)volume * VolumeBytes) + read:N0} bytes were found. Copy or download the file again."
+                    )
                 );
             }
 

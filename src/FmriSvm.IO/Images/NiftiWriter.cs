@@ -52,15 +52,16 @@ public static class NiftiWriter
     private static void Write(string path, byte[] header, Action<Stream> writeData) => OutputFile.Write(path, file =>
         {
             // Noisy floats hardly compress, so a slower level would buy nothing.
-            using var stream = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
-                ? new GZipStream(file, new ZLibCompressionOptions { CompressionLevel = 1 })
-                : file;
-            stream.Write(header);
-            writeData(stream);
+            using var gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
+                ? new GZipStream(file, new ZLibCompressionOptions { CompressionLevel = 1 }, leaveOpen: true)
+                : null;
+            (gzip ?? file).Write(header);
+            writeData(gzip ?? file);
         });
 
     private static byte[] Header(ImageSpace space, int volumes, double repetitionTime, short dataType, short bits)
     {
+        Require.AtLeast(volumes, 1, "The number of volumes in an image");
         var grid = space.Grid with { Affine = ImageSpace.Scaled(space.Grid.Affine, 1 / space.UnitLength) };
         var (a, (dx, dy, dz)) = (grid.Affine, grid.VoxelSize);
         int[] dim = [volumes > 1 ? 4 : 3, grid.SizeX, grid.SizeY, grid.SizeZ, volumes, 1, 1, 1];

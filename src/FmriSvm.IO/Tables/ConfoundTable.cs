@@ -76,6 +76,12 @@ public sealed class ConfoundTable
         : MotionColumns() is { } motion ? [.. motion, .. Tissue.Select(Table.Find).Where(column => column >= 0)]
         : [.. Enumerable.Range(0, Table.Columns.Length).Where(column => Table.Columns[column] != "")];
 
+    /// <summary>Whether any column matches a name or a pattern.</summary>
+    internal bool Has(string pattern) => Matching(pattern) is [_, ..] || Table.Find(pattern) >= 0;
+
+    /// <summary>Whether a column has no value at all, as when fMRIPrep found no voxel of a tissue.</summary>
+    internal bool IsBlank(int column) => Table.Rows.All(row => Table.IsMissing(row.Cells[column]));
+
     /// <summary>A column's values. A derivative has none in its first row, which takes the second's; any other gap is refused.</summary>
     public ImmutableArray<double> Values(int column)
     {

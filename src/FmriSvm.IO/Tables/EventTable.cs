@@ -1,7 +1,18 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 
 namespace FmriSvm.IO.Tables;
+
+/// <summary>The moment from which a table's onsets count.</summary>
+public enum OnsetOrigin
+{
+    /// <summary>The first volume in the file, as in BIDS.</summary>
+    Stored,
+
+    /// <summary>The first volume after the dummy volumes that the user names, as in FSL.</summary>
+    Kept,
+}
 
 /// <summary>How to read a run's events.</summary>
 public sealed record EventOptions
@@ -10,13 +21,20 @@ public sealed record EventOptions
     public string? ConditionColumn { get; init; }
 
     /// <summary>Conditions that are not modelled at all.</summary>
-    public ImmutableArray<string> Ignored { get; init; } = [];
+    public ImmutableArray<string> Ignored
+    {
+        get;
+        init => field = [.. value.Select(Unicode.Composed)];
+    } = [];
 
     /// <summary>Seconds added to every onset.</summary>
     public double OnsetShift { get; init; }
+
+    /// <summary>Where onsets count from. Null means the first stored volume, with a warning where a file may mean otherwise.</summary>
+    public OnsetOrigin? OnsetsFrom { get; init; }
 }
 
-/// <summary>The events of one run, from a BIDS events file or one of FSL's three-column files.</summary>
+/// <summary>The events of one run, from a BIDS events file, one of FSL's three-column files, or AFNI's stimulus times.</summary>
 /// <param name="Table">The file.</param>
 /// <param name="Events">The events that are modelled.</param>
 /// <param name="Rows">The table's row for each of them, for looking up other columns.</param>
@@ -35,15 +53,23 @@ public sealed record EventTable(
     private const double FarTooLate = 20;
 
     /// <summary>Reads the events. A missing onset or duration is refused, unless its row has no condition or an ignored one.</summary>
-    public static EventTable Read(string path, EventOptions options)
+    public static EventTable Read(string path, EventOptions options) =>
+        Of(
+            AfniTimes.Holds(path) ? AfniTimes.Read(path, run: 0, runs: 1) : Table.Read(path, "onset"),
+            options,
+            UnnamedCondition
+        );
+
+    /// <summary>The events of a table. If it names no conditions, all have the name <paramref name="unnamed"/>.</summary>
+    internal static EventTable Of(Table table, EventOptions options, string unnamed)
     {
-        var table = Table.Read(path, "onset");
+        var path = table.Path;
         if (!table.HasHeader && table.Columns.Length != 3)
         {
             throw Fault.At(
                 path,
                 table.Rows[0].Line,
-                "Events need a header row with onset and duration, or FSL's three columns: onset, duration and height."
+                "Events need a header row with onset and duration, or FSL's three columns: onset, duration and height. A column with a value for each volume is a --regressor, and AFNI's stimulus times must be named *.1D."
             );
         }
 
@@ -52,14 +78,32 @@ public sealed record EventTable(
         var heights = (table.HasHeader ? table.Find("modulation") : 2) is >= 0 and var column
             ? table.Numbers(column)
             : [.. onsets.Select(_ => (double?)1)];
-        var conditions = Conditions(table, options);
+        if (
+            !table.HasHeader
+            && AfniTimes.CouldBeOnsets([
+                .. onsets.Select((onset, k) => new[] { onset ?? 0, durations[k] ?? 0, heights[k] ?? 0 }),
+            ])
+        )
+        {
+            throw Fault.At(
+                path,
+                table.Rows[0].Line,
+                "These may be three onsets, as AFNI lists them, or FSL's onset, duration and height. For onsets, name the file *.1D. Otherwise add the header row: onset, duration, modulation."
+            );
+        }
 
-        int[] kept =
+        // FSL writes the row 0 0 0 for a condition that does not occur in a run.
+        var conditions = Conditions(table, options, unnamed);
+        int[] modelled =
         [
             .. Enumerable
                 .Range(0, table.Rows.Length)
-                .Where(k => conditions[k] is { } name && !options.Ignored.Contains(name)),
+                .Where(k => conditions[k] is { } name && !options.Ignored.Contains(name))
+                .Where(k => table.HasHeader || (onsets[k], durations[k], heights[k]) is not (0, 0, 0)),
         ];
+
+        // A row that is there twice would double its response, and so halve the effect.
+        int[] kept = [.. modelled.DistinctBy(k => string.Join('\0', table.Rows[k].Cells))];
         TaskEvent Event(int k)
         {
             double Known(double? value, string name) =>
@@ -85,16 +129,35 @@ public sealed record EventTable(
             [.. kept.Select(k => table.Rows[k])],
             table.Findings
         );
-        result = conditions.Count(name => name is null) is > 0 and var unnamed
-            ? result.Note(Invariant($"{unnamed} rows have no condition, and are not modelled."))
-            : result;
-        result = Slips(conditions, options).Aggregate(result, (noted, slip) => noted.Note(slip));
-        return table.HasHeader || kept.Length < 2 || heights.Distinct().Count() == 1
-            ? result
-            : result.Note(
-                "There is no header, so the third column is taken as FSL's height. It varies; if it is a condition's code, add a header row."
-            );
+        string?[] findings =
+        [
+            conditions.Count(name => name is null) is > 0 and var nameless
+                ? Invariant($"{nameless} rows have no condition, and are not modelled.")
+                : null,
+            kept.Length < modelled.Length
+                ? Invariant(
+                    $"{modelled.Length - kept.Length} rows, from line {table.Rows[modelled.Except(kept).First()].Line} on, are duplicates of earlier rows. Each event is modelled once."
+                )
+                : null,
+            .. EventDoubts.AlikeNames(conditions.OfType<string>()),
+            .. options
+                .Ignored.Where(name => unnamed == UnnamedCondition && !conditions.Contains(name))
+                .Select(name => $"There is no condition {Fault.Quote(name)} to ignore.{WhereElse(table, name)}"),
+            .. EventDoubts.Of(table, result.Events, result.Rows),
+        ];
+        return findings.OfType<string>().Aggregate(result, (noted, finding) => noted.Note(finding));
     }
+
+    /// <summary>A sentence that names another column in which a name stands; empty if there is none.</summary>
+    internal static string WhereElse(Table table, string name) =>
+        table
+            .Columns.Where(
+                (_, column) => table.HasHeader && table.Rows.Any(row => Unicode.Composed(row.Cells[column]) == name)
+            )
+            .FirstOrDefault(column => !Table.SameName(column, "onset") && !Table.SameName(column, "duration"))
+            is { } found
+            ? $" The column {Fault.Quote(found)} holds it: give --condition-column {found}."
+            : "";
 
     /// <summary>Notes the events whose response misses the run. Refuses events that cannot be this run's, in seconds.</summary>
     public EventTable CheckedAgainst(Timing timing, int volumes)
@@ -133,30 +196,15 @@ public sealed record EventTable(
             events.Select(e => new object[] { e.Onset, e.Duration, e.Condition })
         );
 
-    private static string?[] Conditions(Table table, EventOptions options)
+    private static string?[] Conditions(Table table, EventOptions options, string unnamed)
     {
         var column = options.ConditionColumn is { } name ? table.Column(name) : table.Find("trial_type");
 
         // In a column of names, NA may be a name. Only BIDS's own spelling is missing.
-        static string? Name(string cell) => cell is "" or "n/a" or "N/A" ? null : cell;
+        static string? Name(string cell) => cell is "" or "n/a" or "N/A" ? null : Unicode.Composed(cell);
         string?[] names = [.. table.Rows.Select(row => column < 0 ? null : Name(row.Cells[column]))];
-        return names.Any(found => found is not null) ? names : [.. names.Select(_ => UnnamedCondition)];
+        return names.Any(found => found is not null) ? names : [.. names.Select(_ => unnamed)];
     }
-
-    /// <summary>Names are compared exactly, so a slip in typing would move events to another regressor unnoticed.</summary>
-    private static IEnumerable<string> Slips(string?[] conditions, EventOptions options) =>
-        conditions
-            .OfType<string>()
-            .Distinct()
-            .GroupBy(name => name.TrimEnd('.'), StringComparer.OrdinalIgnoreCase)
-            .Where(alike => alike.Count() > 1)
-            .Take(1)
-            .Select(alike => $"{Fault.Quote(alike.First())} and {Fault.Quote(alike.Last())} count as two conditions.")
-            .Concat(
-                options
-                    .Ignored.Except(conditions)
-                    .Select(name => $"There is no condition {Fault.Quote(name)} to ignore.")
-            );
 
     private EventTable Note(string finding) => this with { Findings = Findings.Add($"{Table.Path}: {finding}") };
 }

@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 
 namespace FmriSvm.IO.Tables;
@@ -72,7 +73,8 @@ public sealed class Table
 
     internal static bool SameName(string a, string b)
     {
-        static string Letters(string name) => string.Concat(name.Where(c => c is not ('_' or '-' or ' ')));
+        static string Letters(string name) =>
+            string.Concat(Unicode.Composed(name).Where(c => c is not ('_' or '-' or ' ')));
         return Letters(a).Equals(Letters(b), StringComparison.OrdinalIgnoreCase);
     }
 }

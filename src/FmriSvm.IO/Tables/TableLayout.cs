@@ -40,10 +40,12 @@ internal static class TableLayout
         var hasHeader = keyed >= 0 || AreNames(rows[first]) || IsPandasHeader(rows[first]);
         var width = hasHeader ? Filled(rows[first]) : usualWidth;
         RequireSize(path, (long)width * rows.Count);
-        ImmutableArray<TableRow> body =
-        [
-            .. rows.Skip(first + (hasHeader ? 1 : 0)).Select(row => Fit(path, row, width, separator)),
-        ];
+        var (below, notes) = MarginNotes.Remove(
+            rows[(first + (hasHeader ? 1 : 0))..],
+            hasHeader ? width : int.MaxValue,
+            separator
+        );
+        ImmutableArray<TableRow> body = [.. below.Select(row => Fit(path, row, width, separator))];
         string[] title =
             first == 0
                 ? []
@@ -59,7 +61,7 @@ internal static class TableLayout
             separator,
             hasHeader ? rows[first].Cells[..width] : null,
             body,
-            [.. title, .. CommentedOut(path, hidden, body)]
+            [.. title, .. notes, .. CommentedOut(path, hidden, body)]
         );
     }
 

@@ -1,9 +1,18 @@
+using FmriSvm.Imaging.Text;
 using MathNet.Numerics.Distributions;
 
 namespace FmriSvm.Imaging.Designs;
 
 /// <summary>A stretch of a condition, in seconds from the first stored volume. A duration of zero is an impulse.</summary>
-public sealed record TaskEvent(double Onset, double Duration, string Condition, double Amplitude = 1);
+public sealed record TaskEvent(double Onset, double Duration, string Condition, double Amplitude = 1)
+{
+    /// <summary>The condition's name, in Unicode's composed form, so that names which look alike are one name.</summary>
+    public string Condition
+    {
+        get;
+        init => field = Unicode.Composed(value);
+    } = Unicode.Composed(Condition);
+}
 
 /// <summary>When volumes were acquired: volume i is at StartTime + i · RepetitionTime seconds.</summary>
 public sealed record Timing(double RepetitionTime, double StartTime = 0)

@@ -1,3 +1,5 @@
+using FmriSvm.Imaging.Text;
+
 namespace FmriSvm.Imaging.Designs;
 
 /// <summary>What a study's voxels are compared with.</summary>
@@ -10,10 +12,18 @@ public abstract record Paradigm
 public sealed record TaskParadigm : Paradigm
 {
     /// <summary>The conditions that form the reference; empty for all. The others are nuisance regressors.</summary>
-    public ImmutableArray<string> Conditions { get; init; } = [];
+    public ImmutableArray<string> Conditions
+    {
+        get;
+        init => field = [.. value.Select(Unicode.Composed)];
+    } = [];
 
-    /// <summary>Conditions to subtract: the reference is then A − B, and A + B is a nuisance regressor.</summary>
-    public ImmutableArray<string> Against { get; init; } = [];
+    /// <summary>Conditions to subtract. The effect is then the response to <see cref="Conditions"/> less the response to these.</summary>
+    public ImmutableArray<string> Against
+    {
+        get;
+        init => field = [.. value.Select(Unicode.Composed)];
+    } = [];
 
     /// <summary>Looks for deactivation, by turning the reference over.</summary>
     public bool Negative { get; init; }

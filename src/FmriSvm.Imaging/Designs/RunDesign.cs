@@ -36,6 +36,7 @@ internal sealed record RunDesign(double[] Reference, ImmutableArray<double[]> Nu
             );
         }
 
+        RequireFinite(run);
         var (reference, others) = study.Paradigm switch
         {
             TaskParadigm task => TaskRegressors(task, run),
@@ -95,7 +96,44 @@ internal sealed record RunDesign(double[] Reference, ImmutableArray<double[]> Nu
             );
         }
 
-        return ([.. a.Zip(b, (x, y) => x - y)], others);
+        // αa + βb = (α − β)(a − b) / 2 + (α + β)(a + b) / 2, so the weight of (a − b) / 2 is the difference α − β.
+        return (task.Against.IsEmpty ? a : [.. a.Zip(b, (x, y) => (x - y) / 2)], others);
+    }
+
+    /// <summary>A projection would pass over a regressor that holds NaN, and nobody would know.</summary>
+    private static void RequireFinite(Run run)
+    {
+        var columns = run
+            .Confounds.Select((values, k) => (Invariant($"Run.Confounds[{k}]"), values))
+            .Append(("Run.Regressor", run.Regressor));
+        foreach (var (name, values) in columns)
+        {
+            for (var t = 0; t < values.Length; t++)
+            {
+                if (!double.IsFinite(values[t]))
+                {
+                    throw new InvalidInputException(
+                        Invariant(
+                            $"{name}[{t}] is {values[t]}, and every value of a confound or regressor must be finite."
+                        )
+                    );
+                }
+            }
+        }
+
+        if (
+            run.Events.FirstOrDefault(e => !double.IsFinite(e.Onset + e.Duration + e.Amplitude) || e.Duration < 0) is
+            { } odd
+        )
+        {
+            throw new InvalidInputException(
+                Invariant(
+                    $"An event of '{odd.Condition}' has the onset {odd.Onset}, the duration {odd.Duration} and the height {odd.Amplitude}. All must be finite, and the duration 0 or more."
+                )
+            );
+        }
+
+        Require.Finite(run.Timing.StartTime, "A run's start time");
     }
 
     private static void RequireConditions(TaskParadigm task, string[] present)

@@ -55,9 +55,7 @@ public sealed record RobustDiffusion
         Execution execution
     )
     {
-        Require.AtLeast(Steps, 0, "The number of steps");
-        Require.Positive(Sigma ?? SigmaFactor, "sigma");
-        Require.NonNegative(StopBelow, "The stopping threshold");
+        CheckParameters();
         var current = TimeSeries.Create(
             series.VoxelCount,
             series.Length,
@@ -80,6 +78,13 @@ public sealed record RobustDiffusion
         }
 
         return new(scores, Steps);
+    }
+
+    internal void CheckParameters()
+    {
+        Require.AtLeast(Steps, 0, "The number of steps");
+        Require.Positive(Sigma ?? SigmaFactor, "sigma");
+        Require.NonNegative(StopBelow, "The stopping threshold");
     }
 
     private static TimeSeries Step(

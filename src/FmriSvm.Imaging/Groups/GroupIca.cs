@@ -99,7 +99,7 @@ public sealed record GroupIca
             .Select(input => Centred(input, voxels))
             .Select(y => y.Multiply((Mixing(y) * weights).ToArray(), execution).ToImmutableArray());
         var map = ActivationMixture.Classify(shares.Aggregate((sum, share) => [.. sum.Zip(share, (a, b) => a + b)]));
-        return new(SpatialIca.Describe(map, ica), shares);
+        return new(SpatialIca.Describe(map, ica) with { ScoreName = "standardised component" }, shares);
     }
 
     private static Matrix Centred(TimeSeries input, int voxels)

@@ -33,6 +33,11 @@ internal sealed record MappedSubject(BrainMap Map, VoxelFit? Fit, TimeSeries? Co
         }
 
         var fit = VoxelFit.Of(data.Value, execution);
-        return new(map, fit, components ? GroupIca.Reduce(data.Value, execution) : null);
+        // A single voxel has no spatial components.
+        return new(
+            map,
+            fit,
+            components && GroupIca.Reduce(data.Value, execution) is { Length: > 0 } reduced ? reduced : null
+        );
     }
 }

@@ -1,5 +1,7 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Mapping;
 
@@ -49,9 +51,42 @@ public sealed record Adaptive : MappingMethod
     public override BrainMap Map(Study study, Execution execution) =>
         Map(CleanStudy.Whitened(study, execution), execution);
 
-    internal BrainMap Map(CleanStudy whitened, Execution execution)
+    /// <inheritdoc/>
+    public override void CheckParameters()
     {
         Require.AtLeast(RefinementRounds, 0, "The number of refinement rounds");
+        Evidence.RequireReachable(Alpha, Surrogates);
+        Chain?.CheckParameters();
+    }
+
+    /// <inheritdoc/>
+    public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map)
+    {
+        yield return Prose.Whitening(study.Paradigm is TaskParadigm);
+        if (map.Evidence is { } evidence)
+        {
+            yield return $"The largest locally smoothed correlation with the reference was ranked among those with {Surrogates} phase-randomised references (random seed {RandomSeed}; p = {evidence.P:0.###}; a map is drawn at p ≤ {Alpha}).";
+            if (!evidence.Passes)
+            {
+                yield break;
+            }
+        }
+
+        foreach (var sentence in Chain is null ? [] : SvmChainText.Steps(Chain, study, map))
+        {
+            yield return sentence;
+        }
+
+        yield return RefinementRounds > 0
+            ? (FormattableString)
+                $"The map's edges were refined on unsmoothed z values by up to {Prose.Count(RefinementRounds, "round")} of mean-field inference in a Markov random field, and voxels with a probability above 0.5 were marked."
+            : $"The map's edges were not refined.";
+    }
+
+    internal BrainMap Map(CleanStudy whitened, Execution execution)
+    {
+        CheckParameters();
+        Chain?.CheckFeatures(whitened.Study);
         return new AdaptiveRun(this, whitened, execution).Map();
     }
 }

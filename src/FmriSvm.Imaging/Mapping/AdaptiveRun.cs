@@ -49,6 +49,7 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
             return BrainMap.Empty(count).Tested(evidence) with
             {
                 Score = data.Z,
+                ScoreName = "z",
                 Probability = [.. new double[count]],
                 Z = data.Z,
             };
@@ -144,14 +145,14 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
             execution
         );
 
-        // What the chain says of its own map does not hold for the refined one.
         var map = first.Measure("firstMapVoxels", start.Count(active => active)) with
         {
             Active = [.. logOdds.Select(value => value > 0)],
             Score = [.. logOdds],
+            ScoreName = "log odds",
             Probability = [.. logOdds.Select(value => 1 / (1 + Math.Exp(-value)))],
             Z = data.HasReference ? z : [],
-            Warnings = [],
+            Warnings = [.. first.Warnings.Select(warning => $"In the first map, before its refinement: {warning}")],
         };
         map =
             map.ActiveCount > 0

@@ -8,6 +8,9 @@ namespace FmriSvm.Imaging.Mapping;
 /// <param name="Score">The method's continuous score; larger is more active.</param>
 public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double> Score)
 {
+    /// <summary>What the score is, as a scale or a column should be labelled: "t" or "log odds", say.</summary>
+    public string ScoreName { get; init; } = "score";
+
     /// <summary>The probability of being active; empty for methods that have none.</summary>
     public ImmutableArray<double> Probability { get; init; } = [];
 
@@ -44,12 +47,21 @@ public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double
             Evidence = evidence,
         };
 
-    internal BrainMap Solved(string step, params IEnumerable<SolverStatus> statuses) =>
+    internal BrainMap Solved(string step, double factorError, params IEnumerable<SolverStatus> statuses) =>
         this with
         {
-            Solvers = Solvers.AddRange(statuses.Select(status => new SolverRun(step, status))),
+            Solvers = Solvers.AddRange(
+                statuses.Select(status => new SolverRun(step, status) { FactorError = factorError })
+            ),
         };
 }
 
 /// <summary>How the dual problem of one step was solved.</summary>
-public sealed record SolverRun(string Step, SolverStatus Status);
+public sealed record SolverRun(string Step, SolverStatus Status)
+{
+    /// <summary>
+    /// Zero if the status's gap holds for the exact kernel. A Laplacian kernel is built on a factor of the kernel, and the
+    /// gap then holds for that approximation: this is the most by which an entry of the factored kernel is off.
+    /// </summary>
+    public double FactorError { get; init; }
+}

@@ -3,6 +3,7 @@ using FmriSvm.Imaging.Diffusion;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Text;
 using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Imaging.Mapping;
@@ -46,6 +47,7 @@ public sealed record DiffusionMapping : MappingMethod
     /// <inheritdoc/>
     public override BrainMap Map(Study study, Execution execution)
     {
+        CheckParameters();
         var data = CleanStudy.Whitened(study, execution);
         var ofReference = Projector.Of([data.Reference]);
         execution.Begin("Diffusing");
@@ -61,8 +63,42 @@ public sealed record DiffusionMapping : MappingMethod
             );
         var evidence = new Evidence(result.Scores.Max(), [.. maxima], Alpha);
         var threshold = evidence.Threshold;
-        var map = new BrainMap([.. result.Scores.Select(score => score > threshold)], result.Scores) { Z = data.Z };
-        return map.Tested(evidence).Measure("steps", result.Steps).Solved("one-class", solvers);
+        var map = new BrainMap([.. result.Scores.Select(score => score > threshold)], result.Scores)
+        {
+            Z = data.Z,
+            ScoreName = "t after diffusion",
+        };
+        return map.Tested(evidence).Measure("steps", result.Steps).Solved("one-class", 0, solvers);
+    }
+
+    /// <inheritdoc/>
+    public override void CheckParameters()
+    {
+        Require.Fraction(Nu ?? 0.5, "nu");
+        Diffusion.CheckParameters();
+        Evidence.RequireReachable(Alpha, Surrogates);
+    }
+
+    /// <inheritdoc/>
+    public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map)
+    {
+        var sigma = Diffusion.Sigma is { } given
+            ? Invariant($"σ = {given}")
+            : Invariant($"σ = {Diffusion.SigmaFactor} times the robust scale of the differences between neighbours");
+        var stop =
+            Diffusion.StopBelow > 0
+                ? Invariant($", ending once a step changed the data by less than the share {Diffusion.StopBelow}")
+                : "";
+        return
+        [
+            Prose.Whitening(study.Paradigm is TaskParadigm),
+            Nu is null
+                ? (FormattableString)
+                    $"The series were smoothed by robust anisotropic diffusion, steered by their t map (RADSPM; {Citation.Radspm})."
+                : $"The series were smoothed by robust anisotropic diffusion, steered by a one-class SVM with ν = {Nu} (DOCSVM; {Citation.Docsvm}).",
+            $"It took {map.Measures["steps"]} of at most {Prose.Count(Diffusion.Steps, "step")} with {sigma}{stop}.",
+            $"Voxels were marked at a family-wise level of {Alpha}, set by the largest scores of {Surrogates} phase-randomised references (random seed {RandomSeed}) that were diffused alike.",
+        ];
     }
 
     private (DiffusionResult Result, List<SolverStatus> Solvers) Diffuse(

@@ -62,8 +62,29 @@ public sealed record Glm : MappingMethod
         var map = new BrainMap(Significance.Test(tested.Z), tested.T)
         {
             Z = SmoothingMillimetres > 0 ? Fit(0).Z : tested.Z,
+            ScoreName = "t",
         };
         return map.Measure("degreesOfFreedom", degreesOfFreedom);
+    }
+
+    /// <inheritdoc/>
+    public override void CheckParameters() => Require.NonNegative(SmoothingMillimetres, "The smoothing width");
+
+    /// <inheritdoc/>
+    public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map)
+    {
+        var smoothed =
+            SmoothingMillimetres > 0
+                ? Invariant($"After smoothing within the mask ({SmoothingMillimetres} mm FWHM), a")
+                : "A";
+        var noise = Whiten
+            ? "after whitening by its own AR(1) coefficient"
+            : "by ordinary least squares, with no whitening";
+        return
+        [
+            $"{smoothed} general linear model was fitted to each voxel {noise}, with runs as fixed effects.",
+            Significance.Sentence(),
+        ];
     }
 
     /// <summary>At rest, the seed's course takes the place of the expected response.</summary>

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Mapping;
 
@@ -27,13 +28,29 @@ public sealed record Ica : MappingMethod
     /// <inheritdoc/>
     public override BrainMap Map(Study study, Execution execution)
     {
-        Require.Finite(Threshold, "The threshold");
+        CheckParameters();
         var data = CleanStudy.Of(study, execution);
         var reference = data.Reference;
         var pca = SpatialIca.Reduce(data, standardised: false, execution);
         var ica = SpatialIca.Of(pca, Components, reference, RandomSeed, execution);
         var score = ica.Standardised();
-        return ica.Describe(new([.. score.Select(z => z > Threshold)], score) { Z = data.Z })
+        return ica.Describe(
+                new([.. score.Select(z => z > Threshold)], score) { Z = data.Z, ScoreName = "standardised component" }
+            )
             .Warn("The threshold on the component is no significance test: it marks some voxels in pure noise too.");
     }
+
+    /// <inheritdoc/>
+    public override void CheckParameters()
+    {
+        Require.AtLeast(Components, 1, "The number of components");
+        Require.Finite(Threshold, "The threshold");
+    }
+
+    /// <inheritdoc/>
+    public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
+        [
+            Prose.Whitening(false),
+            $"Of {map.Measures["components"]} spatial components found by FastICA (random seed {RandomSeed}), the one whose course was most like the reference was standardised and cut at {Threshold}.",
+        ];
 }

@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Mapping;
 
@@ -16,4 +17,14 @@ public abstract record MappingMethod
 
     /// <summary>The method with the defaults that depend on the study spelled out, for the record.</summary>
     public virtual MappingMethod Resolved(Study study) => this;
+
+    /// <summary>Throws <see cref="InvalidInputException"/> if a parameter is impossible. Jobs call it before they read any file.</summary>
+    public virtual void CheckParameters() { }
+
+    /// <summary>
+    /// The sentences of a report's methods paragraph, with the values that drew this map. A <see cref="Citation"/> in a
+    /// sentence joins the report's references.
+    /// </summary>
+    public virtual IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
+        [$"Voxels were marked by the method {Name}."];
 }

@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Text;
 using FmriSvm.Learning.Decomposition;
 using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
@@ -40,8 +41,18 @@ public sealed record ProbabilisticIca : MappingMethod
         var count = Math.Min(Components ?? SignalDimensions(pca, IndependentVoxels(data)), data.DegreesOfFreedom);
         var ica = SpatialIca.Of(pca, count, reference, RandomSeed, execution);
         var score = Scores(data, ica, execution);
-        return ica.Describe(ActivationMixture.Classify(score)) with { Z = data.Z };
+        return ica.Describe(ActivationMixture.Classify(score)) with { Z = data.Z, ScoreName = "t of the component" };
     }
+
+    /// <inheritdoc/>
+    public override void CheckParameters() => Require.AtLeast(Components ?? 1, 1, "The number of components");
+
+    /// <inheritdoc/>
+    public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
+        [
+            Prose.Whitening(false),
+            $"Of {map.Measures["components"]} components found by probabilistic ICA (after {Citation.ProbabilisticIca}; random seed {RandomSeed}), the one whose course was most like the reference was cut at a probability of 0.5 in a mixture of two Gaussians.",
+        ];
 
     /// <summary>
     /// White noise in d dimensions and n independent voxels has no eigenvalue above (1 + √(d / n))² times their mean. Leading

@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Text;
 using FmriSvm.Learning.Graphs;
 
 namespace FmriSvm.Imaging.Mapping;
@@ -20,6 +21,31 @@ public sealed record PrototypeSelection
     /// <summary>λ of the 2014 rule, which does the same for inliers.</summary>
     public double Lambda { get; init; }
 
+    internal void CheckParameters()
+    {
+        Require.Fraction(BoundaryShare == 0 ? 0.5 : BoundaryShare, "The share dropped at the boundary");
+        Require.NonNegative(Eta, "eta");
+        Require.NonNegative(Lambda, "lambda");
+    }
+
+    /// <summary>The rule as a methods paragraph states it.</summary>
+    internal FormattableString Sentence()
+    {
+        string?[] rules =
+        [
+            Editing ? "shared their label with most of their neighbours (Gabriel-graph editing)" : null,
+            Eta + Lambda > 0
+                ? Invariant($"lay deep enough in their class by the rule of 2014 (η = {Eta}, λ = {Lambda})")
+                : null,
+            BoundaryShare > 0
+                ? Invariant($"were not in the share {BoundaryShare} of each class nearest the boundary")
+                : null,
+        ];
+        return rules.Any(rule => rule is not null)
+            ? (FormattableString)$"The prototypes were the voxels that {Prose.List(rules.OfType<string>())}."
+            : $"Every voxel was a prototype.";
+    }
+
     /// <summary>Whether each voxel is a prototype.</summary>
     /// <param name="graph">The voxels' neighbours.</param>
     /// <param name="outlier">The labels.</param>
@@ -27,19 +53,8 @@ public sealed record PrototypeSelection
     /// <param name="nu">The one-class SVM's ν.</param>
     internal bool[] Select(Graph graph, ImmutableArray<bool> outlier, ImmutableArray<double> score, double nu)
     {
-        if (BoundaryShare != 0)
-        {
-            Require.Fraction(BoundaryShare, "The share dropped at the boundary");
-        }
-
         var kept = new bool[outlier.Length];
-        foreach (
-            var (label, rate) in new[]
-            {
-                (true, Require.NonNegative(Eta, "eta")),
-                (false, Require.NonNegative(Lambda, "lambda")),
-            }
-        )
+        foreach (var (label, rate) in new[] { (true, Eta), (false, Lambda) })
         {
             int[] members = [.. Enumerable.Range(0, outlier.Length).Where(v => outlier[v] == label)];
             var least = (1 - Math.Exp(-rate * nu)) * members.Select(v => Math.Abs(score[v])).DefaultIfEmpty().Max();

@@ -31,6 +31,9 @@ internal sealed record SpatialKernel(DualSolver Solver, double Tolerance, string
 {
     private const int LargestRank = 400;
 
+    /// <summary>See <see cref="SolverRun.FactorError"/>.</summary>
+    public double FactorError { get; init; }
+
     public static SpatialKernel Of(CleanStudy data, Matrix features, double gamma, SvmChain chain, Execution execution)
     {
         // One-class decision values grow with the number of voxels, and ε with them, up to LIBSVM's usual 0.001.
@@ -59,7 +62,10 @@ internal sealed record SpatialKernel(DualSolver Solver, double Tolerance, string
             DualSolver.For(regularised, options with { Path = SolverPath.Factored }, execution),
             options.Tolerance,
             warning
-        );
+        )
+        {
+            FactorError = factor.LargestError,
+        };
     }
 
     public static WeightedGraph Weights(

@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Features;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Mapping;
 
@@ -12,12 +13,12 @@ public sealed record SvmChain : MappingMethod
 {
     private readonly Func<Study, ImmutableArray<Feature>> papersFeatures;
 
-    private SvmChain(string name, Func<Study, ImmutableArray<Feature>> papersFeatures) =>
-        (Name, this.papersFeatures) = (name, papersFeatures);
+    private SvmChain(string name, Citation paper, Func<Study, ImmutableArray<Feature>> papersFeatures) =>
+        (Name, Paper, this.papersFeatures) = (name, paper, papersFeatures);
 
     /// <summary>Song and Wyrwicz (2009), with the two-class setting that they used on real data.</summary>
     public static SvmChain Song2009 { get; } =
-        new("svm", FeatureSets.Song2009)
+        new("svm", Citation.Song2009, FeatureSets.Song2009)
         {
             Nu = 0.2,
             Gamma = 0.1,
@@ -27,7 +28,7 @@ public sealed record SvmChain : MappingMethod
 
     /// <summary>Song and Chen (2014). The paper gives no features, γ, C, η or λ; these are ours.</summary>
     public static SvmChain Unified { get; } =
-        new("unified", FeatureSets.Song2016)
+        new("unified", Citation.Song2014, FeatureSets.Song2016)
         {
             Nu = 0.25,
             Prototypes = new() { Eta = 2, Lambda = 0.25 },
@@ -35,7 +36,7 @@ public sealed record SvmChain : MappingMethod
 
     /// <summary>Song, Panych and Chen (2016): both SVMs are regularised by the Laplacian of the voxel grid.</summary>
     public static SvmChain SpatiallyRegularised { get; } =
-        new("sr-svm", FeatureSets.Song2016)
+        new("sr-svm", Citation.Song2016, FeatureSets.Song2016)
         {
             SpatialRegularisation = 0.001,
             Prototypes = new() { BoundaryShare = 0.05 },
@@ -110,6 +111,8 @@ public sealed record SvmChain : MappingMethod
     /// <summary>Seeds the folds behind the probabilities.</summary>
     public ulong RandomSeed { get; init; } = 1;
 
+    internal Citation Paper { get; }
+
     /// <summary>The features that the chain uses on this study.</summary>
     public ImmutableArray<Feature> FeaturesFor(Study study) => Features.IsEmpty ? papersFeatures(study) : Features;
 
@@ -122,4 +125,39 @@ public sealed record SvmChain : MappingMethod
     /// <inheritdoc/>
     public override BrainMap Map(Study study, Execution execution) =>
         new SvmChainRun(this, CleanStudy.Of(study, execution), execution).Map();
+
+    /// <inheritdoc/>
+    public override void CheckParameters()
+    {
+        Require.Fraction(Nu ?? 0.5, "nu");
+        Require.Positive(NuFactor, "The factor on nu");
+        Require.Positive(Gamma, "gamma");
+        Require.Positive(TwoClassGamma ?? 1, "The two-class gamma");
+        Require.Positive(Cost, "The cost C");
+        Require.Positive(LambdaR ?? 1, "lambda-r");
+        Require.NonNegative(SpatialRegularisation, "lambda-s");
+        Require.AtLeast(Rounds, 0, "The number of rounds");
+        Require.AtLeast(SelectFeatures ?? 1, 1, "The number of features to select");
+        Require.Fraction(ProbabilityCut ?? 0.5, "The probability cut");
+        Prototypes.CheckParameters();
+        if (ProbabilityCut is not null && (!Probabilities || Rounds == 0))
+        {
+            throw new InvalidInputException("A probability cut needs the two-class SVM and its probabilities.");
+        }
+    }
+
+    /// <inheritdoc/>
+    public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
+        SvmChainText.Steps(this, study, map).Prepend(Prose.Whitening(false));
+
+    /// <summary>Refuses a feature that this study cannot give, even if the map would be empty before it is needed.</summary>
+    internal void CheckFeatures(Study study)
+    {
+        foreach (var feature in Features.Except(FeatureSets.Candidates(study)))
+        {
+            throw new InvalidInputException(
+                $"The feature {Prose.Name(feature)} needs {(feature == Feature.TrialCc ? "the length of a trial in volumes" : "a reference: give events, a regressor or a seed")}."
+            );
+        }
+    }
 }

@@ -20,7 +20,8 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
 
     public BrainMap Map()
     {
-        Validate();
+        chain.CheckParameters();
+        chain.CheckFeatures(data.Study);
         var nu = chain.Nu ?? EstimateNu();
         var map =
             nu > 0
@@ -40,25 +41,8 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         return Conclude(map).Measure("nu", nu) with
         {
             Z = data.HasReference ? data.Z : [],
+            ScoreName = "decision value",
         };
-    }
-
-    private void Validate()
-    {
-        Require.Fraction(chain.Nu ?? 0.5, "nu");
-        Require.Positive(chain.NuFactor, "The factor on nu");
-        Require.Positive(chain.Gamma, "gamma");
-        Require.Positive(chain.TwoClassGamma ?? 1, "The two-class gamma");
-        Require.Positive(chain.Cost, "The cost C");
-        Require.Positive(chain.LambdaR ?? 1, "lambda-r");
-        Require.NonNegative(chain.SpatialRegularisation, "lambda-s");
-        Require.AtLeast(chain.Rounds, 0, "The number of rounds");
-        Require.AtLeast(chain.SelectFeatures ?? 1, 1, "The number of features to select");
-        Require.Fraction(chain.ProbabilityCut ?? 0.5, "The probability cut");
-        if (chain is { ProbabilityCut: not null } and ({ Probabilities: false } or { Rounds: 0 }))
-        {
-            throw new InvalidInputException("A probability cut needs the two-class SVM and its probabilities.");
-        }
     }
 
     private double EstimateNu()
@@ -81,9 +65,14 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         }
 
         var ranking = FeatureRanking.Of(table, FeatureSets.Candidates(data.Study), map.Active, execution);
+        var second = Classify([.. ranking.Take(count).Select(ranked => ranked.Feature)], nu);
         return ranking.Aggregate(
-            Classify([.. ranking.Take(count).Select(ranked => ranked.Feature)], nu),
-            (second, ranked) => second.Measure($"importanceOf{ranked.Feature}", ranked.Importance)
+            second with
+            {
+                Warnings = [.. map.Warnings.Union(second.Warnings)],
+                Solvers = [.. map.Solvers, .. second.Solvers],
+            },
+            (measured, ranked) => measured.Measure($"importanceOf{ranked.Feature}", ranked.Importance)
         );
     }
 
@@ -96,10 +85,10 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         if (chain.Rounds > 0 && chain.TwoClassGamma is { } gamma && gamma != chain.Gamma)
         {
             kernel = Kernel(features, gamma);
+            map = kernel.Warning is null ? map : map.Warn(kernel.Warning);
         }
 
-        map = kernel.Warning is null ? map : map.Warn(kernel.Warning);
-        return chain.Rounds == 0 ? map : Reclassify(kernel.Solver, map, nu);
+        return chain.Rounds == 0 ? map : Reclassify(kernel, map, nu);
     }
 
     private SpatialKernel Kernel(Matrix features, double gamma) =>
@@ -115,9 +104,10 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         // A tie is an outlier, as in LIBSVM. An outlier in the wrong tail is an inlier, and the further out, the surer.
         ImmutableArray<bool> outlier = [.. decision.Select((f, v) => f <= kernel.Tolerance && (inTail?[v] ?? true))];
         var map = new BrainMap(outlier, [.. decision.Select((f, v) => outlier[v] ? -f : -Math.Abs(f))])
-            .Solved("one-class", solution.Status)
+            .Solved("one-class", kernel.FactorError, solution.Status)
             .Measure("outliers", outlier.Count(label => label))
             .Measure("boundaryTies", decision.Count(f => Math.Abs(f) <= kernel.Tolerance));
+        map = kernel.Warning is null ? map : map.Warn(kernel.Warning);
         return nu * data.Mask.Count < 1
             ? map.Warn("nu times the number of voxels is below 1, so the one-class SVM may reject every voxel.")
             : map;
@@ -130,7 +120,7 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
         return Array.ConvertAll(likeness, value => chain.Inverse ? value < median : value > median);
     }
 
-    private BrainMap Reclassify(DualSolver solver, BrainMap map, double nu)
+    private BrainMap Reclassify(SpatialKernel kernel, BrainMap map, double nu)
     {
         for (var round = 1; ; round++)
         {
@@ -154,29 +144,32 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
 
             var cost = chain.LambdaR is { } lambda ? 1 / (2 * count * lambda) : chain.Cost;
             ImmutableArray<double> costs = [.. kept.Select(prototype => prototype ? cost : 0)];
-            var solution = solver.Solve(DualProblem.TwoClass(labels, costs), execution);
-            map = map.Solved("two-class", solution.Status).Measure("cost", cost) with
+            var solution = kernel.Solver.Solve(DualProblem.TwoClass(labels, costs), execution);
+            map = map.Solved("two-class", kernel.FactorError, solution.Status).Measure("cost", cost) with
             {
                 Active = [.. solution.DecisionValues.Select(f => f > 0)],
                 Score = solution.DecisionValues,
             };
             if (round == chain.Rounds || map.Active.SequenceEqual(labels))
             {
-                return chain.Probabilities ? WithProbabilities(solver, map, labels, costs) : map;
+                return chain.Probabilities ? WithProbabilities(kernel, map, labels, costs) : map;
             }
         }
     }
 
     private BrainMap WithProbabilities(
-        DualSolver solver,
+        SpatialKernel kernel,
         BrainMap map,
         ImmutableArray<bool> labels,
         ImmutableArray<double> costs
     )
     {
         execution.Begin("Probabilities");
-        var (sigmoid, folds) = PlattSigmoid.CrossValidate(solver, labels, costs, chain.RandomSeed, execution);
-        map = map.Solved("probability fold", folds) with { Probability = [.. map.Score.Select(sigmoid.Probability)] };
+        var (sigmoid, folds) = PlattSigmoid.CrossValidate(kernel.Solver, labels, costs, chain.RandomSeed, execution);
+        map = map.Solved("probability fold", kernel.FactorError, folds) with
+        {
+            Probability = [.. map.Score.Select(sigmoid.Probability)],
+        };
         return sigmoid.IsReversed
             ? map.Warn("The probabilities do not rise with the decision value. Do not rely on them.")
             : map;

@@ -7,20 +7,15 @@ namespace FmriSvm.Imaging.Mapping;
 /// <summary>The papers' baselines, which test each voxel alone and take its noise for white.</summary>
 public sealed record VoxelTest : MappingMethod
 {
-    private readonly Func<CleanStudy, Execution, (double[] Score, ImmutableArray<double> Z)> test;
+    private readonly bool ofBlocks;
 
-    private VoxelTest(string name, Func<CleanStudy, Execution, (double[], ImmutableArray<double>)> test) =>
-        (Name, this.test) = (name, test);
+    private VoxelTest(string name, bool ofBlocks) => (Name, this.ofBlocks) = (name, ofBlocks);
 
     /// <summary>The score is the correlation with the reference.</summary>
-    public static VoxelTest Correlation { get; } = new("correlation", (data, _) => (data.Correlations, data.Z));
+    public static VoxelTest Correlation { get; } = new("correlation", ofBlocks: false);
 
     /// <summary>The score is the t value of the reference's high volumes against its low ones.</summary>
-    public static VoxelTest TTest { get; } = new("ttest", (data, execution) =>
-        {
-            var t = BlockTest.TValues(data, execution);
-            return (t, [.. data.Series.PerVoxel(v => Student.ToZ(t[v], data.DegreesOfFreedom), execution)]);
-        });
+    public static VoxelTest TTest { get; } = new("ttest", ofBlocks: true);
 
     /// <inheritdoc/>
     public override string Name { get; }
@@ -32,10 +27,22 @@ public sealed record VoxelTest : MappingMethod
     public override BrainMap Map(Study study, Execution execution)
     {
         var data = CleanStudy.Of(study, execution);
-        var (score, z) = test(data, execution);
-        return new BrainMap(Significance.Test(z), [.. score]) { Z = data.Z }.Measure(
-            "degreesOfFreedom",
-            data.DegreesOfFreedom
-        );
+        var score = ofBlocks ? BlockTest.TValues(data, execution) : data.Correlations;
+        var z = ofBlocks
+            ? [.. data.Series.PerVoxel(v => Student.ToZ(score[v], data.DegreesOfFreedom), execution)]
+            : data.Z;
+        var map = new BrainMap(Significance.Test(z), [.. score])
+        {
+            Z = data.Z,
+            ScoreName = ofBlocks ? "t" : "correlation",
+        };
+        return map.Measure("degreesOfFreedom", data.DegreesOfFreedom);
     }
+
+    /// <inheritdoc/>
+    public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
+        [
+            $"Each voxel was {(ofBlocks ? "compared between the reference's high and low volumes by a t test" : "correlated with the reference")}. The series were not whitened: the noise was taken as white.",
+            Significance.Sentence(),
+        ];
 }

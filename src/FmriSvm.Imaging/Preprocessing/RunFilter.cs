@@ -70,6 +70,18 @@ internal sealed class RunFilter
         nuisance.RemoveFrom(course);
     }
 
+    /// <summary>The mean of a course as it was measured, over the volumes that are not censored.</summary>
+    public double MeanOf(ReadOnlySpan<float> course)
+    {
+        var (sum, start) = (0.0, 0);
+        foreach (var end in censored)
+        {
+            (sum, start) = (sum + TensorPrimitives.Sum(course[start..end]), end + 1);
+        }
+
+        return (sum + TensorPrimitives.Sum(course[start..])) / (course.Length - censored.Length);
+    }
+
     /// <summary>Projects a course that is white already, in place, and returns it.</summary>
     public double[] Project(double[] course)
     {

@@ -42,6 +42,22 @@ public sealed record Reslicing(Grid Source, Grid Target)
             );
     }
 
+    /// <summary>
+    /// The same reslicing for a run on any grid in the source's world. Its motion was measured on the source's grid, so it
+    /// is restated as a turn about the middle of the run's own.
+    /// </summary>
+    internal Reslicing From(Grid grid, ImmutableArray<RigidMotion> motion) =>
+        grid.Matches(Source)
+            ? this with
+            {
+                Motion = motion,
+            }
+            : this with
+            {
+                Source = grid,
+                Motion = [.. motion.Select(move => RigidMotion.Of(move.ToAffine(Source.Centre()), grid.Centre()))],
+            };
+
     /// <summary>The resliced volumes, computed as they are asked for.</summary>
     public IEnumerable<ReadOnlyMemory<float>> Apply(IEnumerable<ReadOnlyMemory<float>> volumes, Execution execution)
     {

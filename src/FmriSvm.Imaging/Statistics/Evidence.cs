@@ -7,14 +7,7 @@ namespace FmriSvm.Imaging.Statistics;
 public sealed record Evidence(double Observed, ImmutableArray<double> Surrogates, double Alpha)
 {
     /// <summary>The level of the test.</summary>
-    public double Alpha { get; } =
-        Require.Fraction(Alpha, "alpha") * (Surrogates.Length + 1) >= 1 - 1e-9
-            ? Alpha
-            : throw new InvalidInputException(
-                Invariant(
-                    $"{Surrogates.Length} surrogates cannot reach a level of {Alpha}; that takes {Math.Ceiling(1 / Alpha) - 1}."
-                )
-            );
+    public double Alpha { get; } = RequireReachable(Alpha, Surrogates.Length);
 
     /// <summary>(1 + the surrogates that do as well) / (1 + all surrogates).</summary>
     public double P => (1.0 + Surrogates.Count(value => value >= Observed)) / (Surrogates.Length + 1);
@@ -28,6 +21,16 @@ public sealed record Evidence(double Observed, ImmutableArray<double> Surrogates
 
     internal string WhyEmpty =>
         Invariant(
-            $"No voxel follows the reference more closely than made-up references do by chance (p = {P:0.###}, {Surrogates.Length} surrogates), so the map is empty. If you expected activity, check the onsets and the repetition time."
+            $"No voxel follows the reference more closely than made-up references do by chance (p = {P:0.###}, {Surrogates.Length} surrogates), so the map is empty."
         );
+
+    /// <summary>Returns α, or refuses a number of surrogates whose smallest p is above it.</summary>
+    internal static double RequireReachable(double alpha, int surrogates) =>
+        Require.Fraction(alpha, "alpha") * (surrogates + 1.0) >= 1 - 1e-9
+            ? alpha
+            : throw new InvalidInputException(
+                Invariant(
+                    $"{surrogates} surrogates cannot reach a level of {alpha}; that takes {Math.Ceiling(1 / alpha) - 1}."
+                )
+            );
 }

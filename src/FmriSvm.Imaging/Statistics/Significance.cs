@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Text;
 using MathNet.Numerics.Distributions;
 
 namespace FmriSvm.Imaging.Statistics;
@@ -20,6 +21,15 @@ public sealed record Significance(Correction Correction = Correction.Fdr, double
 {
     /// <summary>The level.</summary>
     public double Alpha { get; } = Require.Fraction(Alpha, "alpha");
+
+    /// <summary>The test as a methods paragraph states it.</summary>
+    internal FormattableString Sentence() =>
+        Correction switch
+        {
+            Correction.Fdr => $"Voxels were tested one-sided at a false discovery rate of {Alpha} ({Citation.Fdr}).",
+            Correction.Bonferroni => $"Voxels were tested one-sided at p < {Alpha} with Bonferroni's correction.",
+            _ => (FormattableString)$"Voxels were tested one-sided at p < {Alpha}, uncorrected.",
+        };
 
     /// <summary>Which z values pass.</summary>
     public ImmutableArray<bool> Test(ImmutableArray<double> z)

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Learning.LinearAlgebra;
@@ -37,10 +36,7 @@ public sealed record VoxelFit(
         }
 
         var reference = Math.Sqrt(data.Filters.Sum(filter => Simd.Dot(filter.Reference, filter.Reference)));
-        var means = data.Series.PerVoxel(
-            v => data.Study.Runs.Sum(run => (double)TensorPrimitives.Sum(run.Series[v])) / data.Series.Length,
-            execution
-        );
+        var means = Levels(data, execution);
         var inPercent =
             2 * means.Where((mean, v) => mean > data.Lengths[v] / Math.Sqrt(data.Series.Length)).Count() > means.Length;
         var scale = data.Series.PerVoxel(
@@ -59,6 +55,29 @@ public sealed record VoxelFit(
             [.. r.Select((value, v) => value * scale[v])],
             [.. r.Select((value, v) => Math.Max(0, 1 - (value * value)) * scale[v] * scale[v] / data.DegreesOfFreedom)],
             inPercent ? "per cent of the mean" : "units of the data"
+        );
+    }
+
+    /// <summary>
+    /// Each voxel's mean signal, without censored volumes. A run counts as much as it does in β, so a response of 3% reads
+    /// as 3 even if the runs differ in brightness and one lacks the condition.
+    /// </summary>
+    private static double[] Levels(CleanStudy data, Execution execution)
+    {
+        double[] weights = [.. data.Filters.Select(filter => Simd.Dot(filter.Reference, filter.Reference))];
+        var total = weights.Sum();
+        return data.Series.PerVoxel(
+            voxel =>
+            {
+                var level = 0.0;
+                for (var r = 0; r < weights.Length; r++)
+                {
+                    level += weights[r] / total * data.Filters[r].MeanOf(data.Study.Runs[r].Series[voxel]);
+                }
+
+                return level;
+            },
+            execution
         );
     }
 }

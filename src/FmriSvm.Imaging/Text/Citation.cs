@@ -1,64 +1,67 @@
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Imaging.Text;
 
 /// <summary>A paper. In a sentence it stands as its short form.</summary>
-internal sealed record Citation(string Short, string Full)
+/// <param name="InText">As it is cited in the text, such as "Song et al., 2016".</param>
+/// <param name="Reference">As it is listed among the references.</param>
+public sealed record Citation(string InText, string Reference)
 {
-    public static Citation Song2009 { get; } =
+    internal static Citation Song2009 { get; } =
         new(
             "Song and Wyrwicz, 2009",
             "Song X, Wyrwicz AM (2009). Unsupervised spatiotemporal fMRI data analysis using support vector machines. NeuroImage 47:204–212."
         );
 
-    public static Citation Song2014 { get; } =
+    internal static Citation Song2014 { get; } =
         new(
             "Song and Chen, 2014",
             "Song X, Chen N (2014). A unified machine learning method for task-related and resting state fMRI data analysis."
         );
 
-    public static Citation Song2016 { get; } =
+    internal static Citation Song2016 { get; } =
         new(
             "Song et al., 2016",
             "Song X, Panych LP, Chen N (2016). Spatially regularized machine learning for task and resting-state fMRI. Journal of Neuroscience Methods 257:214–228."
         );
 
-    public static Citation Docsvm { get; } =
+    internal static Citation Docsvm { get; } =
         new(
             "Giacomantone et al.",
             "Giacomantone J, Tarutina T, De Giusti A. Diffuse outlier time series detection technique for functional magnetic resonance imaging."
         );
 
-    public static Citation Radspm { get; } =
+    internal static Citation Radspm { get; } =
         new(
             "Kim et al., 2005",
             "Kim HY, Giacomantone J, Cho ZH (2005). Robust anisotropic diffusion to produce enhanced statistical parametric map. Computer Vision and Image Understanding 99:435–452."
         );
 
-    public static Citation Kcca { get; } =
+    internal static Citation Kcca { get; } =
         new("Hardoon et al.", "Hardoon et al. Using image stimuli to drive fMRI analysis.");
 
-    public static Citation OneClass { get; } =
+    internal static Citation OneClass { get; } =
         new(
             "Schölkopf et al., 2001",
             "Schölkopf B, Platt JC, Shawe-Taylor J, Smola AJ, Williamson RC (2001). Estimating the support of a high-dimensional distribution. Neural Computation 13:1443–1471."
         );
 
-    public static Citation ProbabilisticIca { get; } =
+    internal static Citation ProbabilisticIca { get; } =
         new(
             "Beckmann and Smith, 2004",
             "Beckmann CF, Smith SM (2004). Probabilistic independent component analysis for functional magnetic resonance imaging. IEEE Transactions on Medical Imaging 23:137–152."
         );
 
-    public static Citation GroupIca { get; } =
+    internal static Citation GroupIca { get; } =
         new(
             "Calhoun et al., 2009",
             "Calhoun VD, Liu J, Adali T (2009). A review of group ICA for fMRI data and ICA for joint inference of imaging, genetic, and ERP data. NeuroImage 45:S163–S172."
         );
 
-    public static Citation Fdr { get; } =
+    internal static Citation Fdr { get; } =
         new(
             "Genovese et al., 2002",
             "Genovese CR, Lazar NA, Nichols T (2002). Thresholding of statistical maps in functional neuroimaging using the false discovery rate. NeuroImage 15:870–878."
         );
 
-    public override string ToString() => Short;
+    /// <summary>The short form.</summary>
+    public override string ToString() => InText;
 }

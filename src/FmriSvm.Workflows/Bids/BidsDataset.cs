@@ -39,7 +39,10 @@ internal sealed class BidsDataset
             );
         }
 
-        Images = [.. own.Where(run => run.Name["desc"] == (IsPreprocessed ? "preproc" : null))];
+        // Single echoes are what the combined run was made from, and no runs of their own.
+        var images = Array.FindAll(own, run => run.Name["desc"] == (IsPreprocessed ? "preproc" : null));
+        var combined = images.Where(run => run.Name["echo"] is null).Select(run => Source(run.Name)).ToHashSet();
+        Images = [.. images.Where(run => run.Name["echo"] is null || !combined.Contains(Source(run.Name)))];
         Runs = selection.Fmriprep is null ? Images : [.. Images, .. RunsIn(Root(selection.Dataset))];
         eventRoots =
             selection.Fmriprep is not null ? [Root(selection.Dataset), root]
@@ -62,6 +65,10 @@ internal sealed class BidsDataset
     /// <summary>A name's subject, session and task.</summary>
     public static string Visit(BidsName name) =>
         (name with { Entities = [.. name.Entities.Where(entity => entity.Key is "sub" or "ses" or "task")] }).Stem;
+
+    /// <summary>The acquisition that an image comes from, whatever its space and however its indices are spelt.</summary>
+    public static string Source(BidsName name) =>
+        name.Without("space", "cohort", "res", "echo", "part", "desc").Canonical().Stem;
 
     /// <summary>Whether the data set has a name's subject, session and task. Maps of those that were taken out count no more.</summary>
     public bool Has(BidsName name) => visits.Contains(Visit(name));

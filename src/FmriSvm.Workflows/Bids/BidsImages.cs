@@ -39,10 +39,13 @@ internal sealed class BidsImages
 
     public string Space => BidsSelection.SpaceOf(name);
 
-    /// <summary>Copies those that a result folder has, and returns the new files' names.</summary>
-    public ImmutableArray<string> Copy(string result, string func)
+    /// <summary>The name of every file that could be written, whatever the method.</summary>
+    public IEnumerable<string> Names =>
+        Images.SelectMany(image => new[] { $"{name.Stem}_{image.Ending}.nii.gz", $"{name.Stem}_{image.Ending}.json" });
+
+    /// <summary>The name and the content of each file that a result folder gives.</summary>
+    public IEnumerable<(string Name, byte[] Content)> Of(string result)
     {
-        List<string> written = [];
         foreach (var (image, ending, type, description) in Images)
         {
             var (source, stem) = (Path.Combine(result, $"{image}.nii.gz"), $"{name.Stem}_{ending}");
@@ -56,33 +59,35 @@ internal sealed class BidsImages
             ];
             if (File.Exists(source))
             {
-                OutputFile.Write(Path.Combine(func, $"{stem}.nii.gz"), target => Copy(source, target));
-                JsonFile.Write(
-                    Path.Combine(func, $"{stem}.json"),
-                    new(
-                        from field in fields
-                        where field.Value is not null
-                        select KeyValuePair.Create(field.Key, (JsonNode?)field.Value)
+                yield return ($"{stem}.nii.gz", LongEnough(File.ReadAllBytes(source)));
+                yield return (
+                    $"{stem}.json",
+                    JsonFile.Bytes(
+                        new(
+                            from field in fields
+                            where field.Value is not null
+                            select KeyValuePair.Create(field.Key, (JsonNode?)field.Value)
+                        )
                     )
                 );
-                written.AddRange($"{stem}.nii.gz", $"{stem}.json");
             }
         }
-
-        return [.. written];
     }
 
-    private static void Copy(string path, Stream target)
+    private static byte[] LongEnough(byte[] gzip)
     {
-        using var source = File.OpenRead(path);
-        if (source.Length >= ShortestFile)
+        if (gzip.Length >= ShortestFile)
         {
-            source.CopyTo(target);
-            return;
+            return gzip;
         }
 
-        using var content = new GZipStream(source, CompressionMode.Decompress);
-        using var stored = new GZipStream(target, CompressionLevel.NoCompression);
-        content.CopyTo(stored);
+        using var target = new MemoryStream();
+        using (var content = new GZipStream(new MemoryStream(gzip), CompressionMode.Decompress))
+        using (var stored = new GZipStream(target, CompressionLevel.NoCompression))
+        {
+            content.CopyTo(stored);
+        }
+
+        return target.ToArray();
     }
 }

@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Registration;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.Workflows.Mapping;
 
@@ -63,6 +64,10 @@ public sealed record BidsOutcome(string Name)
     [JsonInclude]
     internal ImmutableArray<string> Exported { get; init; } = [];
 
+    /// <summary>The SHA-256 of each of those copies; empty where that is not known.</summary>
+    [JsonInclude]
+    internal ImmutableArray<string> ExportedHashes { get; init; } = [];
+
     internal bool HasMap => Status is BidsStatus.Done or BidsStatus.NotConverged or BidsStatus.Incomplete;
 
     internal BidsName Entities => BidsName.Parse($"{Name}_bold") ?? new([], "bold", "");
@@ -72,7 +77,7 @@ public sealed record BidsOutcome(string Name)
         {
             Status = result.Converged ? BidsStatus.Done : BidsStatus.NotConverged,
             Message =
-                $"{Reporting.Words.Count(result.Map.ActiveCount, "voxel")} in {Reporting.Words.Count(result.Clusters.Length, "cluster")}",
+                $"{Prose.Count(result.Map.ActiveCount, "voxel")} in {Prose.Count(result.Clusters.Length, "cluster")}{(result.Sample is null ? "" : $", from {result.Sample}")}",
             Warnings = [.. Warnings, .. result.Map.Warnings],
         };
 

@@ -1,6 +1,7 @@
-using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
@@ -10,6 +11,9 @@ namespace FmriSvm.Workflows.Bids;
 /// <param name="Runs">The runs. There are none for a subject whom fMRIPrep did not finish.</param>
 internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
 {
+    // A run that is shorter than this was stopped by the operator.
+    private const int FewestVolumes = 10;
+
     /// <summary>The scans that a selection holds, in order.</summary>
     /// <param name="dataset">The data set.</param>
     /// <param name="selection">The part of it to map.</param>
@@ -26,31 +30,37 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             dataset.ChooseSpace(),
             dataset.Runs.Where(run => selection.Includes(run.Name)).ToArray()
         );
-        string[] resting =
+        const string Remedy =
+            "Resting runs need --seed, --seed-mask or --model-free. For fMRIPrep's results, give the raw data set with --fmriprep.";
+        var events = new UsableEvents(dataset, template);
+        (string Task, string? Fault)[] unfit =
         [
             .. chosen
                 .Select(run => run.Task)
                 .Distinct()
-                .Where(task =>
-                    NeedsEvents(template) && !dataset.Runs.Any(run => run.Task == task && MayHaveEvents(dataset, run))
-                ),
+                .Select(task => (task, events.AgainstTask(task)))
+                .Where(task => task.Item2 is not null),
         ];
-        const string Remedy =
-            "Resting runs need --seed, --seed-mask or --model-free. For fMRIPrep's results, give the raw data set with --fmriprep.";
-        chosen = Array.FindAll(chosen, run => !resting.Contains(run.Task));
+        chosen = Array.FindAll(chosen, run => !unfit.Any(task => task.Task == run.Task));
         if (chosen is [])
         {
             throw Fault.In(
                 selection.Dataset,
-                resting is []
-                    ? "No run has the chosen subject, session and task together."
-                    : $"There are no events for task-{resting[0]}. {Remedy}"
+                unfit switch
+                {
+                    [] => "No run has the chosen subject, session and task together.",
+                    [(var task, UsableEvents.None), ..] => $"There are no events for task-{task}. {Remedy}",
+                    [var (task, fault), ..] => $"task-{task} {fault}.",
+                }
             );
         }
 
-        provenance.Note(
-            dataset.Findings.Concat(resting.Select(task => $"task-{task} has no events, and is left out. {Remedy}"))
-        );
+        provenance.Note([
+            .. dataset.Findings,
+            .. unfit.Select(task =>
+                $"task-{task.Task} {task.Fault}, and is left out.{(task.Fault == UsableEvents.None ? $" {Remedy}" : "")}"
+            ),
+        ]);
         provenance.Note(
             dataset.IsPreprocessed || template.Preprocessing.Realign
                 ? []
@@ -89,12 +99,17 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             );
         }
 
-        if (Runs.GroupBy(run => run.Name.Stem).FirstOrDefault(same => same.Count() > 1) is { } twice)
+        if (Runs.GroupBy(run => run.Name.Canonical().Stem).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
-            throw Fault.In(twice.First().Path, "This run is there as both .nii and .nii.gz. Remove one.");
+            throw Fault.In(
+                twice.First().Path,
+                twice.DistinctBy(run => run.Name.Stem).Count() == 1
+                    ? "This run is there as both .nii and .nii.gz. Remove one."
+                    : $"{twice.Last().Path} has the same run number. Rename or remove one."
+            );
         }
 
-        static string Source(BidsName name) => name.Without("space", "cohort", "res", "echo", "part", "desc").Stem;
+        static string Source(BidsName name) => BidsDataset.Source(name);
         provenance.Note(
             dataset
                 .Runs.Where(run => Source(Shared(run.Name)) == Source(Name))
@@ -109,18 +124,35 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                 Path.Combine(Path.GetDirectoryName(run.Path) ?? "", $"{source.Without("desc").Stem}_{ending}")
             );
 
-            // A link whose content has not been fetched counts, so that reading it fails.
+            // The listing also has links whose content has not been fetched, so that reading them fails.
             var path = dataset.IsPreprocessed
-                ? paths.FirstOrDefault(one => Path.Exists(one) || new FileInfo(one).LinkTarget is not null)
+                ? paths
+                    .SelectMany(wanted =>
+                        Directory
+                            .GetFiles(Path.GetDirectoryName(wanted) ?? "")
+                            .Where(file => SameName(file, wanted))
+                            .OrderBy(file => file != wanted)
+                    )
+                    .FirstOrDefault()
                 : null;
             provenance.Note(dataset.IsPreprocessed && path is null ? [$"{paths[0]} is missing, so {what}."] : []);
             return path;
         }
 
+        var events = new UsableEvents(dataset, template);
         RunFiles Own(BidsRun run) =>
             new(run.Path)
             {
-                Events = NeedsEvents(template)
+                Mask = template is { Mask: null, Preprocessing.Template: null }
+                    ? Beside(
+                        run,
+                        "the other runs' masks serve, or one is computed",
+                        run.Name,
+                        "desc-brain_mask.nii.gz",
+                        "desc-brain_mask.nii"
+                    )
+                    : null,
+                Events = events.AreNeeded
                     ? dataset.Events(run) ?? throw Fault.In(run.Path, "No events.tsv applies to this run.")
                     : null,
                 Confounds = Beside(
@@ -131,41 +163,32 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                     "desc-confounds_regressors.tsv"
                 ),
             };
-        var files = template with
-        {
-            Runs = [.. Runs.Select(Own)],
-            Mask = template.Mask
-                ?? (
-                    template.Preprocessing.Template is null
-                        ? Beside(
-                            Runs[0],
-                            "a mask is computed",
-                            Runs[0].Name,
-                            "desc-brain_mask.nii.gz",
-                            "desc-brain_mask.nii"
-                        )
-                        : null
-                ),
-        };
+        var files = template with { Runs = [.. Usable(events, template, provenance).Select(Own)] };
         return !files.ConfoundColumns.IsEmpty && files.Runs.FirstOrDefault(run => run.Confounds is null) is { } bare
             ? throw Fault.In(bare.Bold, "--confound-columns needs fMRIPrep's confounds, and this run has none.")
             : files;
     }
 
-    private static bool NeedsEvents(StudyFiles files) => files is { Seed: null, Paradigm: TaskParadigm };
+    private static bool SameName(string a, string b) =>
+        BidsName.Parse(a)?.Canonical().ToString() == BidsName.Parse(b)?.Canonical().ToString();
 
     private static BidsName Shared(BidsName name) => name.Without("run", "dir", "part", "desc") with { Extension = "" };
 
-    /// <summary>Ambiguous events are one subject's fault, which its own job reports.</summary>
-    private static bool MayHaveEvents(BidsDataset dataset, BidsRun run)
+    /// <summary>The runs, less any that has no events or was broken off at once. If none is left, all stay, and the job says why it fails.</summary>
+    private IEnumerable<BidsRun> Usable(UsableEvents events, StudyFiles template, Provenance provenance)
     {
-        try
-        {
-            return dataset.Events(run) is not null;
-        }
-        catch (InvalidInputException)
-        {
-            return true;
-        }
+        string? Flaw(BidsRun run) =>
+            !events.InRun(run) ? "It has no events"
+            : ImageFile.Open(run.Path, template.Transform).VolumeCount is var count
+            && count < FewestVolumes + (template.DummyVolumes ?? 0)
+                ? $"It has only {Prose.Count(count, "volume")}"
+            : null;
+        var flawed =
+            Runs.Length > 1
+                ? Runs.Select(run => (Run: run, Flaw: Flaw(run))).Where(one => one.Flaw is not null).ToArray()
+                : [];
+        flawed = flawed.Length < Runs.Length ? flawed : [];
+        provenance.Note(flawed.Select(one => $"{one.Run.Path}: {one.Flaw}, so this run is left out."));
+        return Runs.Except(flawed.Select(one => one.Run));
     }
 }

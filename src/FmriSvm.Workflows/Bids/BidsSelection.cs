@@ -49,11 +49,29 @@ public sealed record BidsSelection(string Dataset)
         );
 
     /// <summary>Whether all subjects' heads lie alike in a space.</summary>
-    internal static bool IsTemplate(string space) => space is not ("func" or "T1w" or "T2w" or "anat" or "boldref");
+    internal static bool IsTemplate(string space) =>
+        space.Split(':')[0]
+            is not (
+                "func"
+                or "T1w"
+                or "individual"
+                or "T2w"
+                or "anat"
+                or "fsnative"
+                or "boldref"
+                or "sbref"
+                or "run"
+                or "orig"
+                or "scanner"
+            );
 
     internal bool Includes(BidsName name) =>
         Labels.All(chosen => chosen.Labels is [] || chosen.Labels.Contains(name[chosen.Key]));
 
-    internal bool IncludesSpace(string space) =>
-        Space is null || $"{space}:".StartsWith($"{Space}:", StringComparison.Ordinal);
+    /// <summary>Whether a space is the chosen one. Newer versions of fMRIPrep call the T1's space "individual".</summary>
+    internal bool IncludesSpace(string space)
+    {
+        static string Usual(string name) => $"{name}:".Replace("individual:", "T1w:", StringComparison.Ordinal);
+        return Space is null || Usual(space).StartsWith(Usual(Space), StringComparison.Ordinal);
+    }
 }

@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
 
@@ -86,6 +85,17 @@ internal sealed class Derivatives
             );
         }
 
+        if (
+            File.Exists(Index)
+            && !File.ReadLines(Index).Any(line => line.Contains("<footer>Made by fmrisvm", StringComparison.Ordinal))
+        )
+        {
+            throw Fault.In(
+                Index,
+                "fmrisvm did not write this file, and its own index would replace it. Move it, or choose another folder."
+            );
+        }
+
         Directory.CreateDirectory(Logs);
         foreach (var (name, text) in Notices.Where(notice => !File.Exists(Path.Combine(folder, notice.Name))))
         {
@@ -160,33 +170,14 @@ internal sealed class Derivatives
         }
     }
 
-    /// <summary>Copies a map's main images into its subject's func folder, in place of its earlier copies.</summary>
-    public BidsOutcome Export(BidsOutcome outcome, StudyFiles files)
-    {
-        var (func, images) = (
-            Directory.CreateDirectory(FuncOf(outcome)).FullName,
-            new BidsImages(outcome.Entities, files)
-        );
-        var written = images.Copy(FolderOf(outcome), func);
-        foreach (var stale in outcome.Exported.Except(written))
-        {
-            File.Delete(Path.Combine(func, Path.GetFileName(stale)));
-        }
-
-        return outcome with
-        {
-            Exported = written,
-            Space = images.Space,
-        };
-    }
-
     private static bool IsOurs(JsonObject description) =>
         description["GeneratedBy"] is JsonArray { Count: > 0 } tools
         && (tools[0] as JsonObject)?.Text("Name") == Generator;
 
     private string LogOf(string name) => Path.Combine(Logs, $"{name}.json");
 
-    private string FuncOf(BidsOutcome outcome) =>
+    /// <summary>The folder of a map's copies under BIDS names.</summary>
+    public string FuncOf(BidsOutcome outcome) =>
         Path.Combine(
             root,
             $"sub-{outcome.Entities["sub"]}",

@@ -1,7 +1,7 @@
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
-using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 
 namespace FmriSvm.Workflows.Bids;
@@ -43,12 +43,20 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             );
         }
 
+        var outcomes = new BidsOutcome?[tasks.Length];
         try
         {
-            return new(
-                [.. tasks.Select(task => Combine(task.Key, [.. task], dataset, output, execution))],
-                [.. dataset.Findings]
-            );
+            foreach (var (k, task) in tasks.Index())
+            {
+                outcomes[k] = new(task.Key);
+                outcomes[k] = Combine(task.Key, [.. task], dataset, output, execution);
+            }
+
+            return new([.. outcomes.OfType<BidsOutcome>()], [.. dataset.Findings]);
+        }
+        catch (OperationCanceledException stop)
+        {
+            throw Interruption.Of(tasks.Zip(outcomes, (task, outcome) => (task.Key, outcome)), stop);
         }
         finally
         {
@@ -108,7 +116,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     {
         if (missing.Length > 0)
         {
-            yield return $"The group lacks {Words.List(missing)}, for which there is no finished map. Map again, or choose the subjects with --participant-label.";
+            yield return $"The group lacks {Prose.List(missing)}, for which there is no finished map. Map again, or choose the subjects with --participant-label.";
         }
 
         if (maps.FirstOrDefault(map => map.Options != maps[0].Options) is { } odd)

@@ -1,5 +1,5 @@
+using FmriSvm.Imaging.Text;
 using FmriSvm.Reports.Pages;
-using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 
 namespace FmriSvm.Workflows.Bids;
@@ -60,7 +60,7 @@ internal static class IndexPage
             .OrderBy(row => row.Name, StringComparer.Ordinal);
         return new(
             "fmrisvm: all subjects",
-            Invariant($"{done:N0} of {Words.Count(all, "subject")} {(done == 1 ? "is" : "are")} mapped."),
+            Invariant($"{done:N0} of {Prose.Count(all, "subject")} {(done == 1 ? "is" : "are")} mapped."),
             outcomes
                 .Where(outcome => outcome.Status != BidsStatus.Done)
                 .Select(outcome => $"{outcome.Name}: {Status(outcome)}."),
@@ -85,6 +85,6 @@ internal static class IndexPage
         outcome.Warnings.IsEmpty
             ? default
             : Html.Of(
-                $"<details><summary>{Words.Count(outcome.Warnings.Length, "warning")}</summary>{Html.Each(outcome.Warnings, warning => $"<p>{warning}</p>")}</details>"
+                $"<details><summary>{Prose.Count(outcome.Warnings.Length, "warning")}</summary>{Html.Each(outcome.Warnings, warning => $"<p>{warning}</p>")}</details>"
             );
 }

@@ -28,6 +28,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     /// <summary>Starts the derivative data set, and returns the labels of the subjects to map, for a cluster to share out.</summary>
     public ImmutableArray<string> Prepare(string outputFolder)
     {
+        Template.CheckParameters();
         var dataset = new BidsDataset(Selection);
         var scans = BidsScan.Of(dataset, Selection, Template.Files, new());
         IndexPage.Write(new(outputFolder), dataset);
@@ -37,6 +38,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     /// <summary>Makes every map that is missing or out of date. One that fails does not stop the others.</summary>
     public BidsResult Run(string outputFolder, Execution execution)
     {
+        Template.CheckParameters();
         var (dataset, provenance) = (new BidsDataset(Selection), new Provenance());
         var scans = BidsScan.Of(dataset, Selection, Template.Files, provenance);
         var (output, outcomes, jobs) = (
@@ -56,6 +58,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
                         scans[k],
                         dataset,
                         output,
+                        begun => outcomes[k] = begun,
                         execution with
                         {
                             Threads = Math.Max(1, execution.Threads / jobs),
@@ -64,6 +67,13 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
                     );
                 }
             });
+        }
+        catch (OperationCanceledException stop)
+        {
+            throw Interruption.Of(
+                scans.Zip(outcomes, (scan, outcome) => (scan.Name.Stem, (BidsOutcome?)outcome)),
+                stop
+            );
         }
         finally
         {
@@ -86,11 +96,22 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             )
         );
 
-    private BidsOutcome Map(BidsScan scan, BidsDataset dataset, Derivatives output, Execution execution)
+    private BidsOutcome Map(
+        BidsScan scan,
+        BidsDataset dataset,
+        Derivatives output,
+        Action<BidsOutcome> onBegun,
+        Execution execution
+    )
     {
         execution.Begin("Checking the inputs");
         var earlier = output.Recall(scan.Name.Stem);
-        var begun = new BidsOutcome(earlier.Name) { Options = HashOfOptions(Template), Exported = earlier.Exported };
+        var begun = new BidsOutcome(earlier.Name)
+        {
+            Options = HashOfOptions(Template),
+            Exported = earlier.Exported,
+            ExportedHashes = earlier.ExportedHashes,
+        };
         var outcome = begun.Attempt(() =>
         {
             var provenance = new Provenance();
@@ -103,12 +124,11 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
                 return earlier with { Reused = true };
             }
 
-            output.Record(begun);
+            var copies = new SubjectCopies(output, earlier, job.Files);
+            copies.RequireFree();
+            onBegun(output.Record(begun));
             var result = job.Run(output.FolderOf(begun), execution);
-            return output.Export(
-                (begun with { Request = request, Warnings = provenance.Findings }).With(result),
-                job.Files
-            );
+            return copies.Replace((begun with { Request = request, Warnings = provenance.Findings }).With(result));
         });
 
         // While fMRIPrep had no run for this visit, that failure was kept under a name of its own.

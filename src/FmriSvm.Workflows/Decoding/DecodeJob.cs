@@ -1,9 +1,11 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Stimuli;
+using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
@@ -20,6 +22,13 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
 
     // Below this correlation with the classes, the first component is mostly about something else.
     private const double WeakClassCorrelation = 0.7;
+
+    /// <summary>The conditions to tell apart. Weights are positive for the first.</summary>
+    public ImmutableArray<string> Conditions
+    {
+        get;
+        init => field = [.. value.Select(Unicode.Composed)];
+    } = [.. Conditions.Select(Unicode.Composed)];
 
     /// <summary>The method, with its parameters.</summary>
     public DecodingMethod Method { get; init; } = new SvmDecoding();
@@ -57,7 +66,8 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
             Subjects = SubjectOfEachRun(),
         };
         using var folder = ResultFolder.Open(outputFolder, "decode");
-        var loaded = LoadedStudy.Load(job.Files, execution);
+        // Decoding models no response, so rest is a condition like any other.
+        var loaded = LoadedStudy.Load(job.Files with { Paradigm = new ModelFreeParadigm() }, execution);
         var provenance = new Provenance();
         provenance.Read(loaded.Inputs, loaded.Findings);
         var study = job.Prepare(loaded, provenance, execution);
@@ -106,33 +116,20 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
 
     private DecodingStudy Prepare(LoadedStudy loaded, Provenance provenance, Execution execution)
     {
-        var tables = loaded
-            .Runs.Select(run => run.Events ?? throw Fault.In(run.Volumes.Name, "Decoding needs this run's events."))
-            .ToArray();
-        var known = tables
-            .SelectMany(table => table.Events)
-            .Select(e => e.Condition)
-            .Distinct()
-            .Order(StringComparer.Ordinal)
-            .ToArray();
-        if (Conditions.Except(known).FirstOrDefault() is { } unknown)
+        if (Files.Runs.FirstOrDefault(run => !run.EventFiles.Any()) is { } bare)
         {
-            throw new InvalidInputException(
-                $"No event has the condition {Fault.Quote(unknown)}. The conditions are {string.Join(", ", known.Take(30).Select(name => Fault.Quote(name)))}."
-            );
+            throw Fault.In(bare.Bold, "Decoding needs this run's events.");
         }
+
+        RunEvents.RequireConditions(Conditions, [.. loaded.Runs.SelectMany(run => run.Events)]);
 
         // Only the events of the decoded conditions need a stimulus.
         var source = Method is KccaDecoding ? Stimuli : null;
-        var shown = Array.ConvertAll(tables, table =>
-            table
-                .Events.Zip(table.Rows, (e, row) =>
-                    source is not null && Conditions.Contains(e.Condition)
-                        ? StimulusTable.NameIn(table.Table, row)
-                        : null
-                )
-                .ToArray()
-        );
+        IEnumerable<string?> Shown(EventTable table) =>
+            table.Events.Zip(table.Rows, (e, row) =>
+                source is not null && Conditions.Contains(e.Condition) ? StimulusTable.NameIn(table.Table, row) : null
+            );
+        string?[][] shown = [.. loaded.Runs.Select(run => run.Events.SelectMany(Shown).ToArray())];
         ImmutableArray<string> names =
         [
             .. shown.SelectMany(own => own).OfType<string>().Distinct().Order(StringComparer.Ordinal),
@@ -162,7 +159,7 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
             if (run.AmbiguousVolumes > 0)
             {
                 yield return Invariant(
-                    $"{files.Events}: {run.AmbiguousVolumes} volumes fall under two conditions at once, and are left out."
+                    $"{string.Join(", ", files.EventFiles)}: {run.AmbiguousVolumes} volumes fall under two conditions at once, and are left out."
                 );
             }
 

@@ -10,7 +10,6 @@ namespace FmriSvm.Workflows.Groups;
 internal sealed class Cohort
 {
     private readonly GroupQuestion question;
-    private readonly Participants? table;
 
     public Cohort(
         ImmutableArray<string> folders,
@@ -23,15 +22,7 @@ internal sealed class Cohort
         execution.Begin("Opening the maps");
         var maps = Open(folders, provenance);
         (this.question, Space) = (question, maps[0].Space);
-        table =
-            question.Participants is { } path ? new(path, maps)
-            : question.UsesColumns
-                ? throw new InvalidInputException(
-                    "--compare, --slope and --covariate name columns of a table: give --participants."
-                )
-            : null;
-        provenance.Read(table is null ? [] : [table.Table.Path], table?.Table.Findings ?? []);
-        Subjects = Sort(maps, provenance);
+        Roster = new(maps, question, provenance);
 
         var counts = new int[Space.Grid.Count];
         foreach (var subject in Subjects)
@@ -74,9 +65,11 @@ internal sealed class Cohort
 
     public ImageSpace Space { get; }
 
-    public ImmutableArray<Subject> Subjects { get; }
+    public Roster Roster { get; }
 
-    public IEnumerable<MapFolder> Maps => Subjects.SelectMany(subject => subject.AllMaps);
+    public ImmutableArray<Subject> Subjects => Roster.Subjects;
+
+    public IEnumerable<MapFolder> Maps => Roster.Maps;
 
     public Mask Mask { get; }
 
@@ -110,11 +103,12 @@ internal sealed class Cohort
 
     /// <summary>What the table says of a subject's maps in a column.</summary>
     public string Cells(Subject subject, string column) =>
-        string.Join(", ", subject.AllMaps.Select(map => table?.Cell(map, column)).Distinct());
+        string.Join(", ", subject.AllMaps.Select(map => Roster.Table?.Level(map, column)).Distinct());
 
     /// <summary>The model that answers the question.</summary>
     public GroupDesign Design()
     {
+        var table = Roster.Table;
         var covariates = question.Covariates.SelectMany(column => table?.Regressors(Subjects, column) ?? []).ToArray();
         var design = (table, question) switch
         {
@@ -122,7 +116,11 @@ internal sealed class Cohort
                 "One thing is tested at a time: give --compare or --slope, and the other column as a --covariate."
             ),
             ({ } rows, { Comparison: { Paired: false } groups }) => GroupDesign.Slope(
-                [.. Subjects.Select(subject => rows.Cell(subject.Maps[0], groups.Column) == groups.A ? 1.0 : 0)],
+                [
+                    .. Subjects.Select(subject =>
+                        Participants.SameLevel(rows.Cell(subject.Maps[0], groups.Column), groups.A) ? 1.0 : 0
+                    ),
+                ],
                 covariates
             ),
             ({ } rows, { Slope: { } column }) => GroupDesign.Slope(rows.Numbers(Subjects, column), covariates),
@@ -139,81 +137,14 @@ internal sealed class Cohort
         foreach (var map in maps)
         {
             map.RequireGrid(maps[0].Space.Grid, maps[0].Path);
-            if (!seen.Add(map.FullPath) || map.Paradigm != maps[0].Paradigm)
+            if (!seen.Add(map.FullPath))
             {
-                throw Fault.In(
-                    map.Path,
-                    map.Paradigm == maps[0].Paradigm
-                        ? "This folder is given twice."
-                        : $"This is a {Fault.Quote(map.Paradigm)} map, but {maps[0].Path} is a {Fault.Quote(maps[0].Paradigm)} map. Give maps of one kind."
-                );
+                throw Fault.In(map.Path, "This folder is given twice.");
             }
 
             provenance.Note(map.Converged ? [] : [$"{map.Path}: Its solver did not converge."]);
         }
 
         return maps;
-    }
-
-    private ImmutableArray<Subject> Sort(MapFolder[] maps, Provenance provenance)
-    {
-        Subject[] subjects =
-        [
-            .. maps.GroupBy(map => table?.Participant(map) ?? map.Participant ?? map.Path)
-                .Select(own => new Subject(own.Key, [.. own], [])),
-        ];
-        if (subjects is [var only] && question.Comparison?.Paired != true)
-        {
-            provenance.Note([
-                $"All maps are of {Fault.Quote(only.Name)}. Each counts as a subject, and the result holds for that person alone.",
-            ]);
-            subjects = Array.ConvertAll(maps, map => new Subject(map.Path, [map], []));
-        }
-
-        if ((table, question.Comparison) is not ({ } rows, var (column, a, b, paired)))
-        {
-            return [.. subjects];
-        }
-
-        ImmutableArray<MapFolder> With(IEnumerable<MapFolder> among, string value) =>
-            [.. among.Where(map => rows.Cell(map, column) == value)];
-        if (a == b || With(maps, a).IsEmpty || With(maps, b).IsEmpty)
-        {
-            var values = string.Join(", ", maps.Select(map => Fault.Quote(rows.Cell(map, column))).Distinct().Take(20));
-            throw Fault.In(
-                rows.Table.Path,
-                $"{Fault.Quote(a)} and {Fault.Quote(b)} must be two values of {Fault.Quote(column)}, which has {values} for these maps."
-            );
-        }
-
-        var split = Array.ConvertAll(subjects, subject => new Subject(
-            subject.Name,
-            With(subject.Maps, a),
-            With(subject.Maps, b)
-        ));
-        Subject[] both = [.. split.Where(subject => !subject.Maps.IsEmpty && !subject.Subtracted.IsEmpty)];
-        if (paired == (both.Length == 0))
-        {
-            throw Fault.In(
-                rows.Table.Path,
-                paired
-                    ? "No participant_id has maps with both values, so there are no pairs."
-                    : $"{Fault.Quote(both[0].Name)} has maps with both values. Give --paired."
-            );
-        }
-
-        ImmutableArray<Subject> kept = paired
-            ? [.. both]
-            :
-            [
-                .. split
-                    .Where(subject => subject.AllMaps.Any())
-                    .Select(subject => new Subject(subject.Name, [.. subject.AllMaps], [])),
-            ];
-        provenance.Note(
-            maps.Except(kept.SelectMany(subject => subject.AllMaps))
-                .Select(map => $"{map.Path} has no part in the comparison, and is left out.")
-        );
-        return kept;
     }
 }

@@ -105,7 +105,10 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
                 Warnings = [.. Doubts, .. provenance.Findings, .. map.Warnings],
             },
             Cluster.FindAll(cohort.Mask, map)
-        );
+        )
+        {
+            Sample = cohort.Roster.Sample,
+        };
         MapFiles.WriteImages(
             folder,
             cohort.Space,
@@ -130,7 +133,11 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     private static BrainMap Vote(Cohort cohort, Execution execution)
     {
         var probability = cohort.Mean("probability", execution);
-        return new([.. probability.Select(p => p > 0.5)], probability) { Probability = probability };
+        return new([.. probability.Select(p => p > 0.5)], probability)
+        {
+            Probability = probability,
+            ScoreName = "mean probability",
+        };
     }
 
     private BrainMap Unmix(Cohort cohort, ResultFolder folder, Execution execution)
@@ -204,7 +211,16 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         {
             ["version"] = Summary.Version,
             ["method"] = Summary.Describe(Method),
-            ["paradigm"] = cohort.Maps.First().Paradigm,
+            ["paradigm"] = cohort.Maps.First().Question.Paradigm,
+            ["question"] = new JsonObject { ["text"] = cohort.Roster.Asked },
+            ["subjectCount"] = cohort.Subjects.Length,
+            ["levels"] = new JsonObject(
+                cohort
+                    .Roster.Levels.DistinctBy(column => column.Column)
+                    .Select(column =>
+                        KeyValuePair.Create(column.Column, Summary.Describe(column.Counts.ToDictionary()))
+                    )
+            ),
             ["voxels"] = cohort.Mask.Count,
             ["incompleteVoxels"] = cohort.IncompleteVoxels,
             ["excludedVoxels"] = cohort.ExcludedVoxels,
@@ -212,12 +228,18 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             ["clusters"] = result.Clusters.Length,
             ["tr"] = cohort.Maps.Select(map => map.RepetitionTime).Distinct().ToArray() is [var shared] ? shared : null,
             ["warnings"] = Summary.Describe(result.Map.Warnings),
-            ["effectUnit"] = Method switch
-            {
-                GroupMethod.Glm => cohort.Maps.First().EffectUnit,
-                GroupMethod.Correlation => "Fisher z",
-                _ => null,
-            },
+            ["scoreName"] = result.Map.ScoreName,
+            ["effectUnit"] = (
+                Method switch
+                {
+                    GroupMethod.Glm => cohort.Maps.First().EffectUnit,
+                    GroupMethod.Correlation => "Fisher z",
+                    _ => null,
+                }
+            )
+                is { } unit
+                ? unit + (Question.Slope is { } column ? $", for each unit of {column}" : "")
+                : null,
             ["measures"] = Summary.Describe(result.Map.Measures),
             ["parameters"] = Summary.Describe(this),
             ["subjects"] = Summary.Describe(

@@ -25,6 +25,9 @@ public sealed record GroupQuestion
     /// <summary>Tests for being below zero.</summary>
     public bool Negative { get; init; }
 
+    /// <summary>Pools maps even if they answer different questions, such as two contrasts or two seeds.</summary>
+    public bool MixedQuestions { get; init; }
+
     /// <summary>The columns of the table that the question names.</summary>
     internal IEnumerable<string> Columns => new[] { Comparison?.Column, Slope }.OfType<string>().Concat(Covariates);
 

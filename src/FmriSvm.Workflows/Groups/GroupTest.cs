@@ -75,6 +75,7 @@ public sealed record GroupTest
         var map = new BrainMap(active, [.. fit.Voxels.Select(voxel => voxel.T)])
         {
             Z = z,
+            ScoreName = "t",
             Warnings = [.. warnings.OfType<string>()],
         };
         return map with

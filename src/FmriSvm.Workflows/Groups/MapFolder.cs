@@ -1,18 +1,22 @@
 using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Groups;
 
 /// <summary>A finished map on disk. Its images are read when they are asked for, and are not kept.</summary>
-internal sealed partial class MapFolder
+internal sealed class MapFolder
 {
     private readonly Provenance provenance;
+
+    // What turns a stored effect into the true one.
+    private readonly float effectScale;
+    private readonly bool hasOneVoxel;
     private readonly string[] files;
 
     /// <summary>Opens the result of one of these commands.</summary>
@@ -31,7 +35,13 @@ internal sealed partial class MapFolder
         }
 
         provenance.Read([System.IO.Path.Combine(path, ResultFolder.SummaryName)], []);
-        (Method, Paradigm, EffectUnit) = (summary.Text("method"), summary.Text("paradigm"), summary.Text("effectUnit"));
+        (Method, Question, EffectUnit) = (summary.Text("method"), Question.Read(summary), summary.Text("effectUnit"));
+        effectScale =
+            (int?)summary["formatVersion"] == 1
+            && Question is { Paradigm: "task", Against.IsEmpty: false, Regressor: false }
+                ? 2
+                : 1;
+        hasOneVoxel = $"{summary["voxels"]}" == "1";
         RepetitionTime = summary["tr"] is JsonValue tr && tr.TryGetValue(out double seconds) ? seconds : null;
         Converged = summary["converged"]?.GetValueKind() != System.Text.Json.JsonValueKind.False;
         files = [.. (summary["files"] as JsonArray ?? []).Select(name => $"{name}")];
@@ -46,7 +56,7 @@ internal sealed partial class MapFolder
 
     public string? Method { get; }
 
-    public string? Paradigm { get; }
+    public Question Question { get; }
 
     public string? EffectUnit { get; }
 
@@ -54,13 +64,14 @@ internal sealed partial class MapFolder
 
     public bool Converged { get; }
 
-    /// <summary>The last sub-LABEL in the path, if there is one.</summary>
-    public string? Participant => SubjectLabel().Matches(FullPath).LastOrDefault()?.Value;
+    /// <summary>The subject that its path names, if it names one.</summary>
+    public SubjectLabel? Label => SubjectLabel.In(FullPath);
 
     public static string Full(string path) =>
         System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path));
 
-    public bool Has(string image) => files.Contains($"{image}.nii.gz");
+    /// <summary>Whether it holds an image. For a single voxel, version 1 listed components that have no data.</summary>
+    public bool Has(string image) => files.Contains($"{image}.nii.gz") && !(image == "components" && hasOneVoxel);
 
     /// <summary>Refuses a map on another grid than the one that <paramref name="owner"/> has.</summary>
     public void RequireGrid(Grid grid, string owner)
@@ -74,8 +85,20 @@ internal sealed partial class MapFolder
         }
     }
 
-    /// <summary>A whole image.</summary>
-    public ImmutableArray<float> Read(string image) => Open(image).ReadVolume();
+    /// <summary>A whole image. Format version 1 stored half of a contrast's effect, which is made good here.</summary>
+    public ImmutableArray<float> Read(string image)
+    {
+        var (values, scale) = (
+            Open(image).ReadVolume(),
+            image switch
+            {
+                "effect" => effectScale,
+                "variance" => effectScale * effectScale,
+                _ => 1,
+            }
+        );
+        return scale == 1 ? values : ImmutableArray.CreateRange(values, value => scale * value);
+    }
 
     /// <summary>An image on some voxels, with another as its variance. Voxels outside this map's own mask are missing.</summary>
     public ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
@@ -92,16 +115,15 @@ internal sealed partial class MapFolder
 
     public TimeSeries Components(Mask voxels) => Open("components").Read(Execution.Sequential).Read(voxels).Series;
 
-    [GeneratedRegex("(?<![A-Za-z0-9])sub-[A-Za-z0-9]+")]
-    private static partial Regex SubjectLabel();
-
     private ImageFile Open(string image)
     {
         var remedy = image switch
         {
             "probability" =>
                 $"The method {Fault.Quote(Method)} gives none: choose another --method for the group, or map with adaptive or sr-svm.",
-            _ when Paradigm == "model-free" => "A model-free map has no reference to test: use --method probability.",
+            _ when Question.Paradigm == "model-free" =>
+                "A model-free map has no reference to test: use --method probability.",
+            "components" when hasOneVoxel => "A mask of one voxel has no spatial components: use --method glm.",
             "components" => "Map again without --no-components.",
             _ => "Map again.",
         };

@@ -1,3 +1,5 @@
+using System.Globalization;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
 
@@ -8,6 +10,7 @@ internal sealed class Participants
 {
     private const string IdColumn = "participant_id";
     private const string MapColumn = "map";
+    private const NumberStyles Decimals = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint;
 
     private readonly Dictionary<MapFolder, int> rows;
 
@@ -16,7 +19,7 @@ internal sealed class Participants
         Table = Table.Read(path, IdColumn);
         var byMap = Table.Find(MapColumn) >= 0;
         var key = Table.Column(byMap ? MapColumn : IdColumn);
-        bool Names(string cell, MapFolder map) =>
+        bool Names(string cell, MapFolder map, bool loosely) =>
             cell == Path.GetFileName(map.FullPath)
             || (
                 byMap
@@ -25,15 +28,14 @@ internal sealed class Participants
                         && new[] { cell, Path.Combine(Path.GetDirectoryName(path) ?? "", cell) }
                             .Select(MapFolder.Full)
                             .Contains(map.FullPath)
-                    : map.Participant == cell || map.Participant == $"sub-{cell}"
+                    : map.Label?.IsNamedBy(cell, loosely) == true
             );
+        int[] RowsOf(MapFolder map, bool loosely) =>
+            [.. Enumerable.Range(0, Table.Rows.Length).Where(row => Names(Table.Rows[row].Cells[key], map, loosely))];
         rows = maps.ToDictionary(
             map => map,
             map =>
-                Enumerable
-                    .Range(0, Table.Rows.Length)
-                    .Where(row => Names(Table.Rows[row].Cells[key], map))
-                    .ToArray() switch
+                (RowsOf(map, loosely: false) is [_, ..] exact ? exact : RowsOf(map, loosely: true)) switch
                 {
                     [var only] => only,
                     [] => throw Fault.In(
@@ -57,6 +59,32 @@ internal sealed class Participants
 
     public string Cell(MapFolder map, string column) => Table.Rows[rows[map]].Cells[Table.Column(column)];
 
+    /// <summary>A map's level of a column, in the spelling that the first map with that level has.</summary>
+    public string Level(MapFolder map, string column) =>
+        rows.Keys.Select(other => Cell(other, column)).First(cell => SameLevel(cell, Cell(map, column)));
+
+    /// <summary>Levels that differ only in case or in Unicode form are one, as are 1 and 1.0.</summary>
+    public static bool SameLevel(string a, string b) =>
+        Unicode.Composed(a).Equals(Unicode.Composed(b), StringComparison.OrdinalIgnoreCase)
+        || (
+            decimal.TryParse(a, Decimals, CultureInfo.InvariantCulture, out var x)
+            && decimal.TryParse(b, Decimals, CultureInfo.InvariantCulture, out var y)
+            && x == y
+        );
+
+    /// <summary>Whether a column holds levels, such as m and f or 1.5T and 3T: none of these subjects has a number in it.</summary>
+    public bool HasLevels(ImmutableArray<Subject> subjects, string column) =>
+        !subjects.Any(subject =>
+            NumberColumn.LooksLikeNumber(Table.Rows[RowOf(subject, column)].Cells[Table.Column(column)])
+        );
+
+    /// <summary>A warning for each level of a column that is spelt in more than one way.</summary>
+    public IEnumerable<string> Respellings(string column) =>
+        from map in rows.Keys
+        group Cell(map, column) by Level(map, column) into spellings
+        where spellings.Distinct().Count() > 1 && !NumberColumn.LooksLikeNumber(spellings.Key)
+        select $"{Table.Path}: In the column {Fault.Quote(column)}, {Prose.List(spellings.Distinct().Select(cell => Fault.Quote(cell)))} differ only in case or form, and are taken as one level.";
+
     /// <summary>Each subject's number in a column.</summary>
     public ImmutableArray<double> Numbers(ImmutableArray<Subject> subjects, string column)
     {
@@ -64,14 +92,11 @@ internal sealed class Participants
         return [.. subjects.Select(subject => numbers[RowOf(subject, column)] ?? double.NaN)];
     }
 
-    /// <summary>A column of numbers as it is; a column of words as an indicator for each of them but the first.</summary>
+    /// <summary>A column of numbers as it is; a column of levels as an indicator for each of them but the first.</summary>
     public IEnumerable<ImmutableArray<double>> Regressors(ImmutableArray<Subject> subjects, string column)
     {
-        string[] cells =
-        [
-            .. subjects.Select(subject => Table.Rows[RowOf(subject, column)].Cells[Table.Column(column)]),
-        ];
-        return cells.All(cell => char.IsLetter(cell[0]))
+        string[] cells = [.. subjects.Select(subject => Level(subject.Maps[0], column))];
+        return HasLevels(subjects, column)
             ? cells.Distinct().Skip(1).Select(level => cells.Select(cell => cell == level ? 1.0 : 0).ToImmutableArray())
             : [Numbers(subjects, column)];
     }
@@ -81,7 +106,7 @@ internal sealed class Participants
     {
         var first = subject.Maps[0];
         var odd = subject.AllMaps.FirstOrDefault(map =>
-            Table.IsMissing(Cell(map, column)) || Cell(map, column) != Cell(first, column)
+            Table.IsMissing(Cell(map, column)) || !SameLevel(Cell(map, column), Cell(first, column))
         );
         return odd is null
             ? rows[first]

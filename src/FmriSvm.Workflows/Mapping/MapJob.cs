@@ -23,6 +23,9 @@ public sealed record MapResult(BrainMap Map, ImmutableArray<Cluster> Clusters)
     /// <summary>The head's motion at each analysed volume of each run; empty without realignment.</summary>
     public ImmutableArray<ImmutableArray<RigidMotion>> Motion { get; init; } = [];
 
+    /// <summary>For a group, the number of its subjects and of each level, in words; null for one subject's map.</summary>
+    public string? Sample { get; init; }
+
     /// <summary>Whether every solver reached its tolerance.</summary>
     public bool Converged => Map.Solvers.All(solver => solver.Status.StopReason == StopReason.Converged);
 }
@@ -48,6 +51,7 @@ public sealed record MapJob(StudyFiles Files)
     /// <summary>Loads, maps and saves. The folder changes only if all of that succeeds.</summary>
     public MapResult Run(string outputFolder, Execution execution)
     {
+        CheckParameters();
         using var folder = ResultFolder.Open(outputFolder, "map");
         var loaded = LoadedStudy.Load(Files, execution);
         var study = AverageTrials ? Trials.Average(loaded.Study, execution) : loaded.Study;
@@ -61,6 +65,7 @@ public sealed record MapJob(StudyFiles Files)
                     $"Denoising has no effect on the method {Method.Name}: it serves the features of the SVM chains, and never a test. Use --smooth.",
                 ]
                 : [];
+        var advice = map.ActiveCount == 0 ? EmptyMapAdvice.Of(Files, loaded, map, execution) : [];
         map = map with
         {
             Warnings =
@@ -68,6 +73,7 @@ public sealed record MapJob(StudyFiles Files)
                 .. loaded.Findings,
                 .. unused,
                 .. map.Warnings,
+                .. advice,
                 .. SolverWarnings.Of(map.Solvers.Select(solver => solver.Status)),
             ],
         };
@@ -93,12 +99,25 @@ public sealed record MapJob(StudyFiles Files)
         var summary = Summarise(loaded, study, result, fit, loaded.Preprocessed.Save(folder, execution));
         if (Report)
         {
-            new MapReport(this, loaded, Method.Resolved(study), result).Write(folder, summary, execution);
+            new MapReport(this, loaded, study, result, advice).Write(folder, summary, execution);
         }
 
         execution.Cancellation.ThrowIfCancellationRequested();
         folder.Commit(summary, loaded.Inputs);
         return result;
+    }
+
+    /// <summary>Refuses an impossible option. It reads no file.</summary>
+    internal void CheckParameters()
+    {
+        Files.CheckParameters();
+        Method.CheckParameters();
+        if (AverageTrials && (Files.TrialVolumes is null || Files.Seed is not null))
+        {
+            throw new InvalidInputException(
+                "Averaging needs the length of a trial in volumes, and a resting run has no trials to average."
+            );
+        }
     }
 
     private static Study Denoised(Study study, Execution execution) =>
@@ -126,12 +145,8 @@ public sealed record MapJob(StudyFiles Files)
         {
             ["version"] = Summary.Version,
             ["method"] = Method.Name,
-            ["paradigm"] = study.Paradigm switch
-            {
-                TaskParadigm => "task",
-                SeedParadigm => "rest",
-                _ => "model-free",
-            },
+            ["paradigm"] = Question.Of(Files, loaded).Paradigm,
+            ["question"] = Question.Of(Files, loaded).ToJson(),
             ["voxels"] = study.Mask.Count,
             ["excludedVoxels"] = loaded.ExcludedVoxels,
             ["activeVoxels"] = result.Map.ActiveCount,
@@ -139,21 +154,20 @@ public sealed record MapJob(StudyFiles Files)
             ["tr"] = study.Runs[0].Timing.RepetitionTime,
             ["converged"] = result.Converged,
             ["warnings"] = Summary.Describe(result.Map.Warnings),
+            ["scoreName"] = result.Map.ScoreName,
             ["effectUnit"] = fit?.Unit,
             ["measures"] = Summary.Describe(result.Map.Measures),
             ["parameters"] = Summary.Describe(this with { Method = Method.Resolved(study) }),
-            ["runs"] = Summary.Describe(
-                loaded.Runs.Select(run => new
-                {
-                    Volumes = run.Volumes.Count,
-                    Tr = run.Timing.RepetitionTime,
-                    TrSource = run.TimingSource,
-                    run.Timing.StartTime,
-                    run.DummyVolumes,
-                    Confounds = run.Confounds.Select(confound => confound.Name),
-                    CensoredVolumes = run.Censored(Files.CensorAbove).Select(volume => volume + run.DummyVolumes),
-                })
-            ),
+            ["runs"] = Summary.Describe(loaded.Runs.Zip(loaded.Study.Runs, (run, analysed) => new
+                    {
+                        Volumes = run.Volumes.Count,
+                        Tr = run.Timing.RepetitionTime,
+                        TrSource = run.TimingSource,
+                        run.Timing.StartTime,
+                        run.DummyVolumes,
+                        Confounds = run.Confounds.Select(confound => confound.Name),
+                        CensoredVolumes = analysed.Censored.Select(volume => volume + run.DummyVolumes),
+                    })),
             ["registration"] = registration,
             ["solvers"] = Summary.Describe(result.Map.Solvers),
             ["inputs"] = Summary.Inputs(loaded.Inputs),

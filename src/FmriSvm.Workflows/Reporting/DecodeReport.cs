@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
@@ -27,7 +28,7 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
         var page = new Page(
             $"{Words.Runs(job.Files)}, decoded by the method {job.Method.Name}",
             Invariant(
-                $"{(names.Length > 3 ? Words.Count(names.Length, "condition") : Words.Quoted(names))} are told apart in {validation.Accuracy:0.0%} of {Words.Count(validation.Guesses.Count(), "held-out volume")}{p}; with shuffled labels, in {result.Shuffled.Accuracy:0.0%}."
+                $"{(names.Length > 3 ? Prose.Count(names.Length, "condition") : Prose.Quoted(names))} are told apart in {validation.Accuracy:0.0%} of {Prose.Count(validation.Guesses.Count(), "held-out volume")}{p}; with shuffled labels, in {result.Shuffled.Accuracy:0.0%}."
             ),
             result.Warnings,
             [
@@ -68,7 +69,15 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
             };
         return MapSections.Map(
             "Weights",
-            new Overlay(loaded.Space, loaded.Mean, mask, values, drawn, "weight", signed),
+            new Overlay(
+                loaded.Space,
+                loaded.Mean,
+                mask,
+                values,
+                drawn,
+                signed ? "weight" : "root mean square weight",
+                signed
+            ),
             [.. clusters],
             $"""
             <p>The largest {ShareOfWeights:0%} of the weights of a model fitted on all volumes. {meaning}
@@ -129,7 +138,7 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
         text.Say(
             $"Voxels were standardised within each run, and a volume belonged to the event {job.Delay} s before it."
         );
-        text.SayIf(job.Files.Events.OnsetShift != 0, $"Onsets were shifted by {job.Files.Events.OnsetShift} s.");
+        text.SayEvents(job.Files, loaded);
         if (job.Method is KccaDecoding kcca)
         {
             var view = job.Stimuli switch
@@ -142,22 +151,27 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
             };
             var kappa = kcca.Kappa is { } given ? Invariant($"κ = {given}") : "κ chosen inside each training set";
             text.Say(
-                $"Volumes were classified as {Words.Quoted(names)} by kernel canonical correlation analysis ({Citation.Kcca}) between the volumes ({Summary.Describe(kcca.BrainKernel)} kernel) and {view} ({Summary.Describe(kcca.StimulusKernel)} kernel), with {kappa}."
+                $"Volumes were classified as {Prose.Quoted(names)} by kernel canonical correlation analysis ({Citation.Kcca}) between the volumes ({Summary.Describe(kcca.BrainKernel)} kernel) and {view} ({Summary.Describe(kcca.StimulusKernel)} kernel), with {kappa} and {Prose.Count(result.Maps.Components.Length, "component")}."
             );
+            text.SayIf(
+                kcca.Convolve,
+                $"The stimuli's features were convolved with SPM's canonical haemodynamic response."
+            );
+            text.Say($"Scores were centred on the mean of the {Prose.Name(kcca.Centring)} volumes.");
         }
         else if (job.Method is SvmDecoding svm)
         {
             text.Say(
-                $"Volumes were classified as {Words.Quoted(names)} by a linear SVM (C = {svm.Options.Cost}){(names.Length > 2 ? " for each pair, and a vote" : "")}."
+                $"Volumes were classified as {Prose.Quoted(names)} by a linear SVM (C = {svm.Options.Cost}){(names.Length > 2 ? " for each pair, and a vote" : "")}."
             );
         }
 
         text.Say(
-            $"Accuracy was cross-validated in {Words.Count(validation.Folds.Length, "fold")}, each leaving out one {(job.LeaveOut == LeaveOut.Blocks ? "block of each condition" : Summary.Describe(job.LeaveOut))}."
+            $"Accuracy was cross-validated in {Prose.Count(validation.Folds.Length, "fold")}, each leaving out one {(job.LeaveOut == LeaveOut.Blocks ? "block of each condition" : Summary.Describe(job.LeaveOut))}."
         );
         text.SayIf(
             result.Permutations is not null,
-            $"The p value comes from {Words.Count(job.Permutations, "permutation")} of the blocks within runs."
+            $"The p value comes from {Prose.Count(job.Permutations, "permutation")} of the blocks within runs (random seed {job.RandomSeed})."
         );
         return text;
     }

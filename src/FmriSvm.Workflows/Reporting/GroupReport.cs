@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
@@ -21,14 +22,10 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
     public void Write(ResultFolder folder, ImmutableArray<float> mean, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var score =
-            Tests ? "t"
-            : job.Method == GroupMethod.Probability ? "mean probability"
-            : "score";
-        var overlay = new Overlay(cohort.Space, mean, cohort.Mask, map.Score, map.Active, score);
+        var overlay = new Overlay(cohort.Space, mean, cohort.Mask, map.Score, map.Active, map.ScoreName);
         var page = new Page(
-            $"A group of {Words.Count(cohort.Subjects.Length, "subject")}, combined by the method {summary["method"]}",
-            MapSections.Finding(Claim(), map, result.Clusters, cohort.Space),
+            $"A group of {Prose.Count(cohort.Subjects.Length, "subject")}: {cohort.Roster.Asked}, combined by the method {summary["method"]}",
+            $"{MapSections.Finding(Claim(), map, result.Clusters, cohort.Space)} The subjects' maps are of {cohort.Roster.Asked}.",
             map.Warnings,
             [
                 MapSections.WhyEmpty(
@@ -55,13 +52,22 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
 
     private string Claim()
     {
-        var atRest = cohort.Maps.First().Paradigm == "rest";
+        // Where the subjects' maps sought a fall of the signal, a larger value is a deeper fall.
+        var asked = cohort.Maps.Select(one => one.Question).ToArray();
+        var falls = asked.All(one => one is { Negative: true, Against.IsEmpty: true });
         return question switch
         {
+            { Slope: { } column } when falls =>
+                $"{(question.Negative ? "less" : "more")} deactivated with rising “{column}”",
             { Slope: { } column } => $"{(question.Negative ? "falling" : "rising")} with “{column}”",
+            { Comparison: var (_, a, b, _) } when falls =>
+                $"{(question.Negative ? "less" : "more")} deactivated in “{a}” than in “{b}”",
             { Comparison: var (_, a, b, _) } => $"{(question.Negative ? "lower" : "higher")} in “{a}” than in “{b}”",
-            { Negative: true } => atRest ? "anticorrelated with the seed in the group" : "deactivated in the group",
-            _ => atRest ? "connected with the seed in the group" : "active in the group",
+            _ when asked[0].Paradigm == "rest" =>
+                $"{(question.Negative ? "anticorrelated" : "connected")} with the seed in the group",
+            _ when !falls && asked.Any(one => one.Negative || !one.Against.IsEmpty) =>
+                $"{(question.Negative ? "below" : "above")} zero in the group",
+            _ => falls == question.Negative ? "active in the group" : "deactivated in the group",
         };
     }
 
@@ -70,9 +76,13 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
         var (image, quantity) = job.Method switch
         {
             GroupMethod.Probability => ("probability", "mean probability"),
-            GroupMethod.Glm => ("effect", $"mean effect, in {cohort.Maps.First().EffectUnit}"),
+            GroupMethod.Glm => (
+                "effect",
+                $"mean {(cohort.Maps.All(one => one.Question is { Negative: true, Against.IsEmpty: true }) ? "fall of the signal" : "effect")}, in {cohort.Maps.First().EffectUnit}"
+            ),
             _ => ("correlation", "mean correlation with the reference"),
         };
+        quantity = question.Comparison is (_, var a, var b, true) ? $"{quantity}: “{a}” minus “{b}”" : quantity;
         var clusters = result.Clusters.Take(MapSections.MainClusters).ToArray();
         var means = clusters is []
             ? []
@@ -96,11 +106,7 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
                 new(0.4, values.Length + 0.6, "Subject") { Whole = true },
                 Axis.Around([0, .. values])
             )
-                .Bars(
-                    question.Comparison is (_, var a, var b, true) ? $"{quantity}: “{a}” minus “{b}”" : quantity,
-                    Ink.Blue,
-                    values
-                )
+                .Bars(quantity, Ink.Blue, values)
                 .Draw();
         }
 
@@ -118,7 +124,7 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
                 "Name",
                 "Maps",
                 .. question.Columns,
-                .. clusters.Select((_, k) => Invariant($"Cluster {k + 1}")),
+                .. clusters.Select((_, k) => Invariant($"Cluster {k + 1}: {quantity}")),
             ],
             cohort.Subjects.Select(Row)
         );
@@ -135,7 +141,10 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
     {
         var text = new MethodsParagraph();
         text.Say(
-            $"With fmrisvm {Summary.Version}, {Words.Count(cohort.Maps.Count(), "map")} of {Words.Count(cohort.Subjects.Length, "subject")} (method: {Words.List(cohort.Maps.Select(one => one.Method).Distinct())}) were combined on the {Words.Count(cohort.Mask.Count, "voxel")} that at least {100 * job.LeastCoverage:0.#}% of the subjects had."
+            $"With fmrisvm {Summary.Version}, {cohort.Roster.Sample} were combined on the {Prose.Count(cohort.Mask.Count, "voxel")} that at least {100 * job.LeastCoverage:0.#}% of the subjects had."
+        );
+        text.Say(
+            $"Their maps were of {cohort.Roster.Asked} (method: {Prose.List(cohort.Maps.Select(one => one.Method).Distinct())})."
         );
         text.SayIf(
             job.Method == GroupMethod.Probability,
@@ -143,7 +152,7 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
         );
         text.SayIf(
             job.Method == GroupMethod.Gica,
-            $"The maps' principal components were joined in time and unmixed by FastICA into {map.Measures.GetValueOrDefault("components")} components ({Citation.GroupIca}). The one most like the references was cut at a probability of 0.5 in a mixture of two Gaussians. This controls no error rate."
+            $"The maps' principal components were joined in time and unmixed by FastICA into {map.Measures.GetValueOrDefault("components")} components ({Citation.GroupIca}; random seed {job.RandomSeed}). The one most like the references was cut at a probability of 0.5 in a mixture of two Gaussians. This controls no error rate."
         );
         text.SayIf(
             job.Method == GroupMethod.Glm,
@@ -158,22 +167,22 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
             return text;
         }
 
-        var covariates = question.Covariates.IsEmpty ? "" : $", allowing for {Words.Quoted(question.Covariates)}";
+        var covariates = question.Covariates.IsEmpty ? "" : $", allowing for {Prose.Quoted(question.Covariates)}";
         text.SayIf(
             question.Comparison?.Paired == true,
-            $"The model took each subject's difference between {Words.Quoted([question.Comparison?.A ?? "", question.Comparison?.B ?? ""])}."
+            $"The model took each subject's difference between {Prose.Quoted([question.Comparison?.A ?? "", question.Comparison?.B ?? ""])}."
         );
         text.Say(
             $"It asked which voxels are {Claim()}{covariates} ({map.Measures["degreesOfFreedom"]} degrees of freedom)."
         );
         if (job.Test.ByVoxel is { } test)
         {
-            text.SayTest(test);
+            text.Say(test.Sentence());
         }
         else
         {
             text.Say(
-                $"Voxels were tested one-sided at a family-wise level of {job.Test.Alpha}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips."
+                $"Voxels were tested one-sided at a family-wise level of {job.Test.Alpha}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips (random seed {job.RandomSeed})."
             );
         }
 

@@ -3,6 +3,7 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
@@ -16,10 +17,12 @@ namespace FmriSvm.Workflows.Reporting;
 /// <summary>The report.html of one subject's map.</summary>
 /// <param name="job">The job.</param>
 /// <param name="loaded">Its study.</param>
-/// <param name="method">Its method, with the defaults spelled out.</param>
+/// <param name="mapped">The study as the method had it, which may be the mean trial.</param>
 /// <param name="result">What it found.</param>
-internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod method, MapResult result)
+/// <param name="advice">What may have emptied the map.</param>
+internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, MapResult result, string[] advice)
 {
+    private readonly MappingMethod method = job.Method.Resolved(mapped);
     private readonly Study study = loaded.Study;
     private readonly BrainMap map = result.Map;
     private readonly RunSections runs = new(loaded);
@@ -27,25 +30,19 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
     public void Write(ResultFolder folder, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var overlay = new Overlay(
-            loaded.Space,
-            loaded.Mean,
-            study.Mask,
-            map.Score,
-            map.Active,
-            method is Adaptive ? "log odds" : "score"
-        );
+        var overlay = new Overlay(loaded.Space, loaded.Mean, study.Mask, map.Score, map.Active, map.ScoreName);
         var task = study.Paradigm as TaskParadigm;
         var marked =
             study.Paradigm is SeedParadigm ? "connected with the seed"
+            : task is { Against.IsEmpty: false } ? "more active in the contrast"
             : task is { Negative: true } ? "deactivated"
             : "active";
         var page = new Page(
             $"{Words.Runs(job.Files)}, mapped by the method {method.Name}",
             MapSections.Finding(marked, map, result.Clusters, loaded.Space),
-            map.Warnings,
+            map.Warnings.Except(advice),
             [
-                MapSections.WhyEmpty(overlay, map, WhyEmpty(), Checks()),
+                MapSections.WhyEmpty(overlay, map, WhyEmpty(), advice),
                 MapSections.Map("Map", overlay, result.Clusters),
                 Courses(),
                 runs.Design(
@@ -94,20 +91,6 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
             ? Invariant($"Made-up references fit the data about as well as the real one does (p = {evidence.P:0.###}).")
             : $"No voxel meets the criterion of the method {method.Name}.";
 
-    private IEnumerable<string> Checks() =>
-        [
-            study.Paradigm switch
-            {
-                TaskParadigm => Invariant(
-                    $"Check the design below: onsets are in seconds from the first stored volume, and the repetition time was taken as {study.Runs[0].Timing.RepetitionTime} s."
-                ),
-                SeedParadigm => "Check that the seed lies where you meant it, in the scan's own space.",
-                _ => "Give events or a seed: a reference finds much weaker signals.",
-            },
-            "Check that the mask covers the region, and that the head was still. --realign and --confounds help.",
-            "Add runs, or combine subjects with fmrisvm group --method glm, which also uses empty maps.",
-        ];
-
     private Section Courses()
     {
         ImmutableArray<int>[] regions = result.Clusters.IsEmpty
@@ -120,10 +103,14 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
         {
             var (k, course) = numbered;
             var name = result.Clusters.IsEmpty
-                ? "The strongest voxel, which is not active"
+                ? "The strongest voxel, which is not marked"
                 : Invariant($"Cluster {k + 1}");
             var chart = runs.Over(name, Axis.Around([.. course.Values, .. course.Fitted]))
-                .Line(course.InPercent ? "signal, in % of its mean" : "signal", Ink.Blue, course.Values);
+                .Line(
+                    course.InPercent ? "signal, in % of its mean" : "signal, in the data's units",
+                    Ink.Blue,
+                    course.Values
+                );
             return (
                 course.Fitted.IsEmpty
                     ? chart
@@ -139,7 +126,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
             "Time courses",
             $"""
             {runs.Scrolling(Html.Each(RegionCourse.Of(study, regions).Index(), Draw))}
-            <p class="note">Drift and confounds are removed. These voxels were chosen from the same data, so the fit flatters them and is no test.</p>
+            <p class="note">Drift, confounds and any other conditions are removed. These voxels were chosen from the same data, so the fit flatters them and is no test.</p>
             """
         );
     }
@@ -148,13 +135,20 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, MappingMethod me
     {
         var text = new MethodsParagraph();
         text.SayData(job.Files, loaded);
-        text.SayReference(job.Files, study);
+        text.SayReference(job.Files, loaded);
+        text.SayIf(
+            study.TrialVolumes is not null && !job.AverageTrials,
+            $"Each run was a row of trials of {study.TrialVolumes} volumes."
+        );
         text.SayIf(job.AverageTrials, $"Trials of {study.TrialVolumes} volumes were averaged.");
         text.SayIf(
             job.Denoise && method is SvmChain or Adaptive { Chain: not null },
             $"Features came from wavelet-denoised data ({Citation.Song2009}), and all tests from the data without it."
         );
-        text.SayMethod(method, map);
+        foreach (var sentence in method.Sentences(mapped, map))
+        {
+            text.Say(sentence);
+        }
         return text;
     }
 }

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Images;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Pages;
@@ -23,9 +24,9 @@ internal static class MapSections
         }
 
         var which =
-            clusters.Length == 1 ? " that" : $"; the largest has {Words.Count(largest.Voxels.Length, "voxel")} and";
+            clusters.Length == 1 ? " that" : $"; the largest has {Prose.Count(largest.Voxels.Length, "voxel")} and";
         return Invariant(
-            $"{map.ActiveCount:N0} of {map.Active.Length:N0} voxels {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Words.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(space, largest.Peak)}."
+            $"{map.ActiveCount:N0} of {map.Active.Length:N0} voxels {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(space, largest.Peak)}."
         );
     }
 
@@ -91,7 +92,7 @@ internal static class MapSections
             : new(
                 "Why the map is empty",
                 $"""
-                <p>{reason}{z} That does not prove that nothing responds. If you expected a result:</p>
+                <p>{reason}{z} That does not prove that nothing responds.</p>
                 <ul>{Html.Each(checks, check => $"<li>{check}</li>")}</ul>
                 """
             );

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Text;
 using FmriSvm.Reports.Pages;
 
 namespace FmriSvm.Workflows.Reporting;
@@ -24,19 +24,6 @@ internal sealed class MethodsParagraph
         }
     }
 
-    public void SayTest(Significance test)
-    {
-        SayIf(
-            test.Correction == Correction.Fdr,
-            $"Voxels were tested one-sided at a false discovery rate of {test.Alpha} ({Citation.Fdr})."
-        );
-        SayIf(
-            test.Correction == Correction.Bonferroni,
-            $"Voxels were tested one-sided at p < {test.Alpha} with Bonferroni's correction."
-        );
-        SayIf(test.Correction == Correction.None, $"Voxels were tested one-sided at p < {test.Alpha}, uncorrected.");
-    }
-
     /// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
     public Section ToSection(JsonObject summary)
     {
@@ -46,7 +33,7 @@ internal sealed class MethodsParagraph
             $"""
             <p class="methods">{string.Join(' ', sentences)}</p>
             <ul class="references">{Html.Each(
-                cited.Select(paper => paper.Full).Distinct().Order(StringComparer.Ordinal),
+                cited.Select(paper => paper.Reference).Distinct().Order(StringComparer.Ordinal),
                 paper => $"<li>{paper}</li>"
             )}</ul>
             <details><summary>Every parameter and input</summary>

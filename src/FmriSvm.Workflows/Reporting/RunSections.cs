@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Registration;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
@@ -45,7 +46,7 @@ internal sealed class RunSections(LoadedStudy loaded)
                 runs[r].Series.Length
             );
         var strips = Html.Each(conditions.Take(MostConditions), events =>
-            Over($"{events.Key}: {Words.Count(events.Count(), "event")}", new(0, 1))
+            Over($"{events.Key}: {Prose.Count(events.Count(), "event")}", new(0, 1))
                 .Boxes(
                     "",
                     chosen(events.Key) ? Ink.Blue : Ink.Grey,
@@ -58,7 +59,7 @@ internal sealed class RunSections(LoadedStudy loaded)
         var more =
             conditions.Length > MostConditions
                 ? Html.Of(
-                    $"""<p class="note">Not shown: {Words.Count(conditions.Length - MostConditions, "more condition")}.</p>"""
+                    $"""<p class="note">Not shown: {Prose.Count(conditions.Length - MostConditions, "more condition")}.</p>"""
                 )
                 : default;
         var expected = reference.IsEmpty

@@ -1,4 +1,6 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Text;
+using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -10,15 +12,17 @@ internal static class StudyText
     public static void SayData(this MethodsParagraph text, StudyFiles files, LoadedStudy loaded)
     {
         var (runs, steps, (x, y, z)) = (loaded.Runs, files.Preprocessing, loaded.Space.Grid.VoxelSize);
-        var (dummies, censored) = (
-            runs.Sum(run => run.DummyVolumes),
-            loaded.Study.Runs.Sum(run => run.Censored.Length)
-        );
-        var times = Words.List(runs.Select(run => run.Timing.RepetitionTime).Distinct());
+        var (dummies, blank) = (runs.Sum(run => run.DummyVolumes), runs.Sum(run => run.Blank.Length));
+        var times = Prose.List(runs.Select(run => run.Timing.RepetitionTime).Distinct());
         text.Say(
-            $"The data ({Words.Count(runs.Length, "run")}, {Words.Count(runs.Sum(run => run.Volumes.Count), "volume")}, TR {times} s) were analysed with fmrisvm {Summary.Version}."
+            $"The data ({Prose.Count(runs.Length, "run")}, {Prose.Count(runs.Sum(run => run.Volumes.Count), "volume")}, TR {times} s) were analysed with fmrisvm {Summary.Version}."
         );
-        text.SayIf(dummies > 0, $"Before that, {Words.Count(dummies, "dummy volume")} had been discarded.");
+        text.SayIf(dummies > 0, $"Before that, {Prose.Count(dummies, "dummy volume")} had been discarded.");
+        text.SayIf(blank > 0, $"{Prose.Count(blank, "volume")} with no usable data did not count.");
+        text.SayIf(
+            files.Transform is not null,
+            $"Positions followed the headers' {Prose.Name(files.Transform ?? default)}."
+        );
         text.SayIf(steps.Realign, $"Volumes were rigidly realigned to the first.");
         text.SayIf(
             steps.Template is not null,
@@ -29,59 +33,109 @@ internal static class StudyText
             $"Images were smoothed with a Gaussian of {steps.SmoothingMillimetres} mm FWHM."
         );
         text.Say(
-            $"The analysis covered {Words.Count(loaded.Study.Mask.Count, "voxel")} of {x:0.##} × {y:0.##} × {z:0.##} mm, in {(files.Mask is null ? "a mask computed from the mean image" : "a given mask")}."
+            $"The analysis covered {Prose.Count(loaded.Study.Mask.Count, "voxel")} of {x:0.##} × {y:0.##} × {z:0.##} mm, in {MaskOf(files)}."
         );
         text.SayIf(
-            censored > 0,
-            $"Censoring at a framewise displacement of {files.CensorAbove} mm removed {Words.Count(censored, "volume")}."
+            files.CensorAbove is not null,
+            $"Censoring at a framewise displacement of {files.CensorAbove} mm removed {Prose.Count(runs.Sum(run => run.Moved(files.CensorAbove).Length), "volume")}."
         );
-        text.Say($"From each run, {Words.List(Nuisance(files, loaded))} were regressed out.");
+        text.Say($"From each run, {Prose.List(Nuisance(files, loaded))} were regressed out.");
     }
 
-    public static void SayReference(this MethodsParagraph text, StudyFiles files, Study study)
+    /// <summary>How the events were read, for mapping and decoding alike.</summary>
+    public static void SayEvents(this MethodsParagraph text, StudyFiles files, LoadedStudy loaded)
     {
-        switch (study.Paradigm)
+        var (options, ignored) = (files.Events, files.Events.Ignored.AddRange(loaded.BaselineConditions));
+        text.SayIf(
+            options.ConditionColumn is not null,
+            $"Conditions came from the column “{options.ConditionColumn}”."
+        );
+        text.SayIf(!ignored.IsEmpty, $"Events of {Prose.Quoted(ignored)} were not modelled.");
+        text.SayIf(
+            loaded.Runs.Any(run => run.DummyVolumes > 0 && !run.Events.IsEmpty),
+            $"Onsets counted from the first volume {(options.OnsetsFrom == OnsetOrigin.Kept && files.DummyVolumes is not null ? "kept" : "stored")}."
+        );
+        text.SayIf(
+            options.OnsetShift != 0 && loaded.Runs.Any(run => !run.Events.IsEmpty),
+            $"Onsets were shifted by {options.OnsetShift} s."
+        );
+    }
+
+    public static void SayReference(this MethodsParagraph text, StudyFiles files, LoadedStudy loaded)
+    {
+        switch (loaded.Study.Paradigm)
         {
             case TaskParadigm task:
-                var (given, chosen) = (
-                    files.Runs[0].Regressor is not null,
-                    task.Conditions.IsEmpty ? "all events" : Words.Quoted(task.Conditions)
-                );
-                text.SayIf(given, $"The reference was a given regressor.");
+                text.SayEvents(files, loaded);
+                text.SayIf(files.Runs[0].Regressor is not null, $"The reference was a given regressor.");
+                if (files.Runs[0].Regressor is null)
+                {
+                    text.SayResponse(
+                        task,
+                        [.. loaded.Study.Runs.SelectMany(run => run.Events)],
+                        files.Events.Ignored.IsEmpty && loaded.BaselineConditions.IsEmpty
+                    );
+                }
+
                 text.SayIf(
-                    !given,
-                    $"The reference was the canonical haemodynamic response to {chosen}{(task.Against.IsEmpty ? "" : $" minus that to {Words.Quoted(task.Against)}")}."
+                    task.Negative,
+                    $"The reference was negated, to find {(task.Against.IsEmpty ? "deactivation" : "the opposite difference")}."
                 );
-                text.SayIf(
-                    !task.Conditions.IsEmpty
-                        && study
-                            .Runs.SelectMany(run => run.Events)
-                            .Select(e => e.Condition)
-                            .Except([.. task.Conditions, .. task.Against])
-                            .Any(),
-                    $"The other conditions were nuisance regressors."
-                );
-                text.SayIf(
-                    task.HrfDerivatives,
-                    $"The responses' time and dispersion derivatives were nuisance regressors."
-                );
-                text.SayIf(task.Negative, $"The reference was negated, to find deactivation.");
                 break;
             case SeedParadigm rest:
                 var seed = files.Seed is SeedSphere ball
                     ? Invariant($"within {ball.Radius} mm of ({ball.Centre.X}, {ball.Centre.Y}, {ball.Centre.Z}) mm")
-                    : "given as a mask";
+                    : $"given as the mask {Path.GetFileName((files.Seed as SeedMask)?.Path)}";
                 text.Say(
-                    $"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of a seed of {Words.Count(rest.Seed.Length, "voxel")} {seed}."
+                    $"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of a seed of {Prose.Count(rest.Seed.Length, "voxel")} {seed}."
                 );
                 break;
-            default:
-                text.Say($"No reference was used.");
+            case ModelFreeParadigm free:
+                text.Say(
+                    $"No reference was used, and the baseline was the mean of {(free.BaselineVolumes is { } first ? $"the first {Prose.Count(first, "volume")}" : "all volumes")}."
+                );
                 break;
         }
-
-        text.SayIf(files.Events.OnsetShift != 0, $"Onsets were shifted by {files.Events.OnsetShift} s.");
     }
+
+    private static void SayResponse(this MethodsParagraph text, TaskParadigm task, TaskEvent[] events, bool noneIgnored)
+    {
+        var chosen =
+            !task.Conditions.IsEmpty ? Prose.Quoted(task.Conditions)
+            : noneIgnored ? "all events"
+            : "the remaining events";
+        text.Say(
+            $"Events were convolved with SPM's canonical haemodynamic response, a difference of two gamma densities."
+        );
+        text.SayIf(
+            events.Any(e => e.Duration == 0),
+            $"An event of no duration was an impulse with the area of a one-second block."
+        );
+        var (least, most) = (events.Min(e => (double?)e.Amplitude) ?? 1, events.Max(e => (double?)e.Amplitude) ?? 1);
+        text.SayIf(
+            (least, most) != (1, 1),
+            $"Each event was scaled by its height ({(least == most ? Invariant($"{least}") : Invariant($"from {least} to {most}"))}), so effects are for a height of 1."
+        );
+        text.Say(
+            $"The reference was the response to {chosen}{(task.Against.IsEmpty ? "" : $" minus that to {Prose.Quoted(task.Against)}")}."
+        );
+        text.SayIf(
+            !task.Conditions.IsEmpty
+                && events.Select(e => e.Condition).Except([.. task.Conditions, .. task.Against]).Any(),
+            $"The other conditions were nuisance regressors."
+        );
+        text.SayIf(task.HrfDerivatives, $"The responses' time and dispersion derivatives were nuisance regressors.");
+    }
+
+    private static string MaskOf(StudyFiles files) =>
+        (files.Mask, files.Runs.Select(run => run.Mask).OfType<string>().Distinct().Count()) switch
+        {
+            (null, 0) => "a mask computed from the mean image",
+            ({ } path, 0) =>
+                $"the mask {Path.GetFileName(path)}{(files.ResampleMask ? ", resampled by nearest neighbour where its grid differed" : "")}",
+            (null, 1) => "the run's own mask",
+            _ => "the intersection of the runs' masks",
+        };
 
     private static string[] Nuisance(StudyFiles files, LoadedStudy loaded)
     {
@@ -101,6 +155,6 @@ internal static class StudyText
         };
         return confounds is []
             ? drift
-            : [.. drift, $"{Words.Count(confounds.Length, "confound")} ({string.Join(", ", confounds)})"];
+            : [.. drift, $"{Prose.Count(confounds.Length, "confound")} ({string.Join(", ", confounds)})"];
     }
 }

@@ -1,24 +1,13 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Reporting;
 
-/// <summary>Counts, lists and places as a sentence has them.</summary>
+/// <summary>Places and runs as a sentence has them.</summary>
 internal static class Words
 {
-    public static string Count(int count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
-
-    /// <summary>"a, b and c".</summary>
-    public static string List<T>(IEnumerable<T> items) =>
-        items.Select(item => Invariant($"{item}")).ToArray() switch
-        {
-            [.. var first, var last] when first.Length > 0 => $"{string.Join(", ", first)} and {last}",
-            var all => string.Concat(all),
-        };
-
-    public static string Quoted(IEnumerable<string> names) => List(names.Select(name => $"“{name}”"));
-
     /// <summary>Millimetres; or voxel indices, where the header gives no orientation.</summary>
     public static string Coordinates(ImageSpace space, Position place)
     {
@@ -36,5 +25,5 @@ internal static class Words
     /// <summary>The first run's name, and how many follow.</summary>
     public static string Runs(StudyFiles files) =>
         Path.GetFileName(Path.TrimEndingDirectorySeparator(files.Runs[0].Bold))
-        + (files.Runs.Length > 1 ? $" and {Count(files.Runs.Length - 1, "more run")}" : "");
+        + (files.Runs.Length > 1 ? $" and {Prose.Count(files.Runs.Length - 1, "more run")}" : "");
 }

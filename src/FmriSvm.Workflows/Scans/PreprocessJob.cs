@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -24,17 +25,14 @@ public sealed record PreprocessJob(StudyFiles Files)
             );
         }
 
+        Files.CheckParameters();
         using var folder = ResultFolder.Open(outputFolder, "preprocess");
         var provenance = new Provenance();
         var image = provenance.Open(Files.Runs[0].Bold, Files.Transform);
 
         // Opening the run checks its timing and its tables before the long steps.
-        var run = Denoise ? OpenRun.Of(Files.Runs[0], Files, provenance, execution) : null;
-        var dummies = run?.DummyVolumes ?? Require.AtLeast(Files.DummyVolumes ?? 0, 0, "The number of dummy volumes");
-        if (dummies >= image.VolumeCount)
-        {
-            throw Fault.In(image.Path, Invariant($"All of its {image.VolumeCount} volumes would be dummy volumes."));
-        }
+        var run = Denoise ? OpenRun.All(Files, provenance, execution)[0] : null;
+        var dummies = run?.DummyVolumes ?? DummyVolumes.Of(image, Files, null, provenance, execution);
 
         var timing = TimingOf(image, provenance);
         var done = Files.Preprocessing.Apply(
@@ -48,7 +46,7 @@ public sealed record PreprocessJob(StudyFiles Files)
         if (run is not null)
         {
             // Denoising reads the run more than once, so it is resliced to a file first.
-            var files = Files with { DummyVolumes = dummies, Preprocessing = new() };
+            var files = Files with { Preprocessing = new() };
             if (!Files.Preprocessing.IsEmpty)
             {
                 NiftiWriter.Write(between, output, run.Timing.RepetitionTime);
@@ -57,9 +55,11 @@ public sealed record PreprocessJob(StudyFiles Files)
                 {
                     Runs = [Files.Runs[0] with { Bold = between }],
                     RepetitionTime = run.Timing.RepetitionTime,
+                    DummyVolumes = dummies,
                     Events = Files.Events with
                     {
                         OnsetShift = Files.Events.OnsetShift - (timing?.Timing.StartTime ?? 0),
+                        OnsetsFrom = Files.DummyVolumes is null ? OnsetOrigin.Stored : Files.Events.OnsetsFrom,
                     },
                 };
             }

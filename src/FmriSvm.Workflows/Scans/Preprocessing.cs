@@ -31,7 +31,16 @@ public sealed record Preprocessing
 
     internal bool IsEmpty => this == new Preprocessing();
 
-    /// <summary>Estimates the transforms now, and returns runs that apply them whenever they are read. The runs share a grid.</summary>
+    internal void CheckParameters()
+    {
+        Require.Positive(VoxelMillimetres ?? 1, "The voxel size");
+        if ((MotionConfounds && !Realign) || (VoxelMillimetres is not null && Template is null))
+        {
+            throw new InvalidInputException("--motion-confounds needs --realign, and --voxel-size needs --normalize.");
+        }
+    }
+
+    /// <summary>Estimates the transforms now, and returns runs that apply them whenever they are read. Realignment also brings runs on other grids to the first one's.</summary>
     /// <param name="runs">One subject's runs.</param>
     /// <param name="transform">Which of the template's transforms to trust.</param>
     /// <param name="provenance">Hears of the template and of doubts.</param>
@@ -45,11 +54,6 @@ public sealed record Preprocessing
         int reference = 0
     )
     {
-        if ((MotionConfounds && !Realign) || (VoxelMillimetres is not null && Template is null))
-        {
-            throw new InvalidInputException("--motion-confounds needs --realign, and --voxel-size needs --normalize.");
-        }
-
         if (IsEmpty)
         {
             return new(this, runs);
@@ -66,9 +70,13 @@ public sealed record Preprocessing
                 Grid = VoxelMillimetres is { } size ? Reslicing.WithVoxelSize(file.Space.Grid, size) : file.Space.Grid,
             };
         var realignment = Realign ? Naming(steady, () => new Realignment(new(own.Grid, steady.Take(1).Mean()))) : null;
+        IEnumerable<ReadOnlyMemory<float>> OnOwnGrid(VolumeSequence run) =>
+            run.Space.Grid.Matches(own.Grid)
+                ? run.Volumes
+                : new Reslicing(run.Space.Grid, own.Grid).Apply(run.Volumes, execution with { Progress = null });
         ImmutableArray<ImmutableArray<RigidMotion>> motion =
         [
-            .. runs.Select(run => Naming(run, () => realignment?.Estimate(run.Volumes, execution) ?? [])),
+            .. runs.Select(run => Naming(run, () => realignment?.Estimate(OnOwnGrid(run), execution) ?? [])),
         ];
 
         var result = new PreprocessedRuns(this, runs) { Motion = Realign ? motion : [] };
@@ -105,7 +113,7 @@ public sealed record Preprocessing
                         run with
                         {
                             Space = space,
-                            Volumes = (reslicing with { Motion = motion[r] }).Apply(run.Volumes, execution),
+                            Volumes = reslicing.From(run.Space.Grid, motion[r]).Apply(run.Volumes, execution),
                         }
                 ),
             ],

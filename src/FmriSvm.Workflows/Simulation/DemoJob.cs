@@ -4,6 +4,7 @@ using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Simulation;
 
@@ -26,12 +27,20 @@ public sealed record DemoJob
         ResultFolder.Open(outputFolder, "map").Dispose();
         var scan = Path.Combine(outputFolder, "scan");
         Simulate(scan, execution);
-        return new MapJob(
-            new([new(Path.Combine(scan, "bold.nii.gz")) { Events = Path.Combine(scan, "events.tsv") }])
-            {
-                Preprocessing = new() { Realign = true },
-            }
-        ).Run(outputFolder, execution);
+        var files = new StudyFiles([
+            new(Path.Combine(scan, "bold.nii.gz")) { Events = Path.Combine(scan, "events.tsv") },
+        ])
+        {
+            Preprocessing = new() { Realign = true },
+        };
+        try
+        {
+            return new MapJob(files).Run(outputFolder, execution);
+        }
+        catch (OperationCanceledException stop)
+        {
+            throw new InterruptedException($"The scan in {scan} is new. Any earlier map is as it was.", stop);
+        }
     }
 
     private void Simulate(string path, Execution execution)

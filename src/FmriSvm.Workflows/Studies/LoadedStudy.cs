@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Scans;
 
 namespace FmriSvm.Workflows.Studies;
@@ -24,9 +25,7 @@ public sealed class LoadedStudy
         );
         runs = [.. runs.Select(Preprocessed.Update)];
         (Runs, Space) = (runs, runs[0].Volumes.Space);
-        var mask = files.Mask is null
-            ? FindBrain(provenance, execution)
-            : MaskFile.Read(provenance.Open(files.Mask, files.Transform), Space, files.ResampleMask);
+        var mask = GivenMask(files, provenance) ?? FindBrain(provenance, execution);
 
         execution.Begin("Reading the scans");
         Limits.RequireMemory(
@@ -36,7 +35,16 @@ public sealed class LoadedStudy
         );
         var read = runs.Select(run => run.Volumes.Read(mask)).ToArray();
         Mean = MeanOf([.. read.Select(run => run.Mean)]);
-        (var usable, var series) = WithoutUnusable(mask, [.. read.Select(run => run.Series)], execution);
+        Runs = runs = [
+            .. runs.Zip(read, (run, own) =>
+                run.Screened(own.Series, keepsStart: files.DummyVolumes is not null, provenance)
+            ),
+        ];
+        (var usable, var series) = WithoutUnusable(
+            mask,
+            [.. runs.Zip(read, (run, own) => BadVolumes.Filled(own.Series, run.Blank, execution))],
+            execution
+        );
         ExcludedVoxels = mask.Count - usable.Count;
         provenance.Note(
             ExcludedVoxels == 0
@@ -52,11 +60,11 @@ public sealed class LoadedStudy
         var paradigm = files.Seed is { } seed
             ? new SeedParadigm(seed.VoxelsIn(usable, Space, files, provenance), seed.LowPassHertz)
             : files.Paradigm;
-        Study = new(usable, [.. runs.Zip(series, (run, courses) => run.ToRun(courses, files.CensorAbove))], paradigm)
-        {
-            Drift = files.Drift,
-            TrialVolumes = files.TrialVolumes,
-        };
+        ImmutableArray<Run> loaded = [.. runs.Zip(series, (run, courses) => run.ToRun(courses, files.CensorAbove))];
+        (loaded, BaselineConditions) = paradigm is TaskParadigm task
+            ? Baseline.Clear(loaded, task, provenance)
+            : (loaded, []);
+        Study = new(usable, loaded, paradigm) { Drift = files.Drift, TrialVolumes = files.TrialVolumes };
         (Inputs, Findings) = (provenance.Files, provenance.Findings);
     }
 
@@ -82,29 +90,47 @@ public sealed class LoadedStudy
 
     internal PreprocessedRuns Preprocessed { get; }
 
+    /// <summary>The conditions that were taken for rest, and so are not modelled.</summary>
+    internal ImmutableArray<string> BaselineConditions { get; }
+
     /// <summary>Reads a study. Headers and tables are checked first, so most mistakes are refused before a voxel is read.</summary>
     public static LoadedStudy Load(StudyFiles files, Execution execution)
     {
         Require.AtLeast(files.Runs.Length, 1, "The number of runs");
+        files.CheckParameters();
         if (
             files is { Seed: null, Paradigm: TaskParadigm }
-            && files.Runs.FirstOrDefault(run => (run.Events is null) == (run.Regressor is null)) is { } undecided
+            && files.Runs.FirstOrDefault(run => run.EventFiles.Any() == run.Regressor is not null) is { } undecided
         )
         {
             throw Fault.In(undecided.Bold, "A task run needs either events or a regressor.");
         }
 
         var provenance = new Provenance();
-        ImmutableArray<OpenRun> runs = [.. files.Runs.Select(run => OpenRun.Of(run, files, provenance, execution))];
+        var runs = OpenRun.All(files, provenance, execution);
+        if (files is { Seed: null, Paradigm: TaskParadigm task } && runs.Any(run => !run.Events.IsEmpty))
+        {
+            RunEvents.RequireConditions([.. task.Conditions, .. task.Against], [.. runs.SelectMany(run => run.Events)]);
+        }
+
+        // A name in one spelling here and in another there would leave a run out of the reference.
+        var conditions = runs.SelectMany(run => run.Events).SelectMany(table => table.Events).Select(e => e.Condition);
+        provenance.Note(
+            EventDoubts
+                .AlikeNames(conditions)
+                .Where(doubt => !provenance.Findings.Any(known => known.EndsWith(doubt, StringComparison.Ordinal)))
+                .ToArray()
+        );
         var first = runs[0].Volumes;
         if (
-            runs.Select(run => run.Volumes).FirstOrDefault(run => !run.Space.Grid.Matches(first.Space.Grid)) is
-            { } other
+            !files.Preprocessing.Realign
+            && runs.Select(run => run.Volumes).FirstOrDefault(run => !run.Space.Grid.Matches(first.Space.Grid))
+                is { } other
         )
         {
             throw Fault.In(
                 other.Name,
-                $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: bring each to one template with `fmrisvm preprocess --normalize`."
+                $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: --realign brings one subject's runs onto the first, and `fmrisvm preprocess --normalize` brings any to a template."
             );
         }
 
@@ -123,6 +149,36 @@ public sealed class LoadedStudy
         }
 
         return [.. mean];
+    }
+
+    /// <summary>The voxels inside the study's mask and every run's; null if there is no mask at all.</summary>
+    private Mask? GivenMask(StudyFiles files, Provenance provenance)
+    {
+        string[] paths = [.. files.Runs.Select(run => run.Mask).Prepend(files.Mask).OfType<string>().Distinct()];
+        var masks = Array.ConvertAll(paths, path =>
+            MaskFile.Read(provenance.Open(path, files.Transform), Space, files.ResampleMask)
+        );
+        if (masks is not [var first, _, ..])
+        {
+            return masks.FirstOrDefault();
+        }
+
+        var shared = first.Where(voxel => masks.All(mask => mask.Find(first.IndexOf(voxel)) >= 0));
+        var (smallest, largest) = (
+            paths[Array.IndexOf(masks, masks.MinBy(mask => mask.Count))],
+            masks.Max(mask => mask.Count)
+        );
+        provenance.Note(
+            shared.Count < 0.95 * largest
+                ?
+                [
+                    Invariant(
+                        $"The runs' masks differ: only the {shared.Count} voxels inside all of them are analysed, of up to {largest}. The smallest is {smallest}."
+                    ),
+                ]
+                : []
+        );
+        return shared.Count > 0 ? shared : throw Fault.In(smallest, "No voxel is inside the masks of all runs.");
     }
 
     private Mask FindBrain(Provenance provenance, Execution execution)

@@ -1,5 +1,7 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -14,7 +16,8 @@ namespace FmriSvm.Workflows.Studies;
 /// <param name="DummyVolumes">How many were left out.</param>
 internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string TimingSource, int DummyVolumes)
 {
-    public EventTable? Events { get; init; }
+    /// <summary>The events, a table for each file.</summary>
+    public ImmutableArray<EventTable> Events { get; init; } = [];
 
     public ImmutableArray<double> Regressor { get; init; } = [];
 
@@ -23,86 +26,81 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
     /// <summary>In millimetres; empty if unknown.</summary>
     public ImmutableArray<double> FramewiseDisplacement { get; init; } = [];
 
-    public static OpenRun Of(RunFiles files, StudyFiles study, Provenance provenance, Execution execution)
+    /// <summary>The volumes that turned out to be no data once they were read.</summary>
+    public ImmutableArray<int> Blank { get; init; } = [];
+
+    /// <summary>Opens every run of a study.</summary>
+    public static ImmutableArray<OpenRun> All(StudyFiles study, Provenance provenance, Execution execution)
     {
-        var image = provenance.Open(files.Bold, study.Transform);
-        if (image.VolumeCount == 1)
+        provenance.Note(FilePairing.Doubts(study.Runs));
+        var images = study.Runs.Select(run => provenance.Open(run.Bold, study.Transform)).ToArray();
+        if (Array.Find(images, image => image.VolumeCount == 1) is { } single)
         {
             throw Fault.In(
-                files.Bold,
+                single.Path,
                 "This is a single volume, and a time series is needed. If each volume is a file, give their folder."
             );
         }
 
-        var found = RunTiming.Of(image, study.RepetitionTime);
-        provenance.Read(found.Sidecars, found.Findings);
-        var confounds = files.Confounds is { } path ? ConfoundTable.Read(path, image.VolumeCount) : null;
-        var dummies = Require.AtLeast(
-            study.DummyVolumes ?? confounds?.DummyVolumes ?? 0,
-            0,
-            "The number of dummy volumes"
-        );
-        if (dummies >= image.VolumeCount)
+        var tables = study
+            .Runs.Zip(images, (run, image) =>
+                run.Confounds is { } path ? ConfoundTable.Read(path, image.VolumeCount) : null
+            )
+            .ToArray();
+        OpenRun Open(ImageFile image, int r)
         {
-            throw Fault.In(
-                files.Bold,
-                Invariant($"It has {image.VolumeCount} volumes, so {dummies} dummy volumes leave none.")
-            );
-        }
-
-        provenance.Note(
-            study.DummyVolumes is null && dummies > 0
-                ?
-                [
-                    Invariant(
-                        $"{files.Confounds}: The first {dummies} volumes are flagged as not in a steady state, and are left out."
-                    ),
-                ]
-                : []
-        );
-        var timing = found.Timing with { StartTime = found.Timing.TimeOf(dummies) };
-        var run = new OpenRun(image.Read(execution).Skip(dummies), timing, found.Source, dummies);
-        run = confounds is null ? run : run.With(confounds, study, provenance);
-        run = files.Regressor is null
-            ? run
-            : run with
+            var found = RunTiming.Of(image, study.RepetitionTime);
+            provenance.Read(found.Sidecars, found.Findings);
+            var dummies = Studies.DummyVolumes.Of(image, study, tables[r], provenance, execution);
+            var timing = found.Timing with { StartTime = found.Timing.TimeOf(dummies) };
+            var run = new OpenRun(image.Read(execution).Skip(dummies), timing, found.Source, dummies);
+            run = tables[r] is { } own ? run.With(own, [.. tables.OfType<ConfoundTable>()], study, provenance) : run;
+            return run with
             {
-                Regressor = ReadRegressor(files.Regressor, image.VolumeCount, provenance)[dummies..],
+                Regressor = study.Runs[r].Regressor is { } path
+                    ? ReadRegressor(path, image.VolumeCount, provenance)[dummies..]
+                    : [],
+                Events = RunEvents.Read(study, r, timing, run.Volumes.Count, provenance),
             };
-        if (files.Events is not null)
-        {
-            var events = EventTable.Read(files.Events, study.Events).CheckedAgainst(timing, run.Volumes.Count);
-            provenance.Read([files.Events], events.Findings);
-            run = run with { Events = events };
         }
 
-        return run;
+        return [.. images.Select(Open)];
+    }
+
+    /// <summary>The run with its <see cref="Blank"/> volumes known. Any at its very start were the user's to keep.</summary>
+    public OpenRun Screened(TimeSeries series, bool keepsStart, Provenance provenance)
+    {
+        ImmutableArray<int> bad = [.. BadVolumes.Among(series).Where((volume, k) => !keepsStart || volume != k)];
+        provenance.Note(
+            bad.IsEmpty
+                ? []
+                :
+                [
+                    $"{Volumes.Name}: {Prose.Count(bad.Length, "volume")} ({Prose.List(bad.Select(t => t + DummyVolumes))}, counted from 0) {(bad.Length == 1 ? "is" : "are")} blank, or far brighter or darker than the rest, and left out.",
+                ]
+        );
+        return this with { Blank = bad };
     }
 
     /// <summary>The run, once its voxels have been read.</summary>
     public Run ToRun(TimeSeries series, double? censorAbove) =>
         new(series, Timing)
         {
-            Events = Events?.Events ?? [],
+            Events = [.. Events.SelectMany(table => table.Events)],
             Regressor = Regressor,
             Confounds = [.. Confounds.Select(confound => confound.Values)],
-            Censored = Censored(censorAbove),
+            Censored = [.. Moved(censorAbove).Union(Blank).Order()],
         };
 
     /// <summary>The volumes that moved more than a limit in millimetres.</summary>
-    public ImmutableArray<int> Censored(double? limit) =>
+    public ImmutableArray<int> Moved(double? limit) =>
         limit is null ? []
         : FramewiseDisplacement.IsEmpty
             ? throw Fault.In(
                 Volumes.Name,
                 "Censoring needs --realign, or confounds with framewise_displacement or the six motion parameters."
             )
-        :
-        [
-            .. Enumerable
-                .Range(0, Volumes.Count)
-                .Where(t => FramewiseDisplacement[t] > Require.Positive(limit.Value, "The limit for censoring")),
-        ];
+        : [.. Enumerable.Range(0, Volumes.Count).Where(t => FramewiseDisplacement[t] > limit)];
 
     private static ImmutableArray<double> ReadRegressor(string path, int volumes, Provenance provenance)
     {
@@ -113,25 +111,15 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
             : throw Fault.In(path, "A regressor must be a single column.");
     }
 
-    private OpenRun With(ConfoundTable table, StudyFiles study, Provenance provenance)
+    private OpenRun With(ConfoundTable table, ConfoundTable[] all, StudyFiles study, Provenance provenance)
     {
         provenance.Read([table.Table.Path], table.Findings);
         var motion = table.FramewiseDisplacement(
             required: study.CensorAbove is not null && !study.Preprocessing.Realign
         );
-        var columns = table.Select(study.ConfoundColumns);
-        var filled = columns.Count(column => Table.IsMissing(table.Table.Rows[0].Cells[column]));
-        provenance.Note(
-            filled > 0 && DummyVolumes == 0
-                ? [Invariant($"{table.Table.Path}: {filled} confounds have no first value, and take their second.")]
-                : []
-        );
         return this with
         {
-            Confounds =
-            [
-                .. columns.Select(column => (table.Table.Columns[column], table.Values(column)[DummyVolumes..])),
-            ],
+            Confounds = RunConfounds.Choose(table, all, study.ConfoundColumns, DummyVolumes, provenance),
             FramewiseDisplacement = motion.IsEmpty ? [] : motion[DummyVolumes..],
         };
     }

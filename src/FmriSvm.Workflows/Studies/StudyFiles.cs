@@ -5,6 +5,11 @@ using FmriSvm.Workflows.Scans;
 
 namespace FmriSvm.Workflows.Studies;
 
+/// <summary>A file with the events of one condition, as FSL and AFNI keep them.</summary>
+/// <param name="Condition">The name that its events get.</param>
+/// <param name="Path">FSL's three columns, or AFNI's stimulus times.</param>
+public sealed record ConditionFile(string Condition, string Path);
+
 /// <summary>The files of one run.</summary>
 /// <param name="Bold">A 4-D image, or a folder of 3-D ones.</param>
 public sealed record RunFiles(string Bold)
@@ -12,11 +17,20 @@ public sealed record RunFiles(string Bold)
     /// <summary>A BIDS events file, or one of FSL's three-column files.</summary>
     public string? Events { get; init; }
 
+    /// <summary>Events in a file for each condition, in place of <see cref="Events"/> or beside them.</summary>
+    public ImmutableArray<ConditionFile> ConditionFiles { get; init; } = [];
+
+    /// <summary>The voxels that this run covers. Only those inside every run's mask, and the study's, are analysed.</summary>
+    public string? Mask { get; init; }
+
     /// <summary>In place of events: one column with the expected response at each stored volume.</summary>
     public string? Regressor { get; init; }
 
     /// <summary>A table of nuisance regressors, with a row for each stored volume.</summary>
     public string? Confounds { get; init; }
+
+    internal IEnumerable<string> EventFiles =>
+        ConditionFiles.Select(file => file.Path).Prepend(Events).OfType<string>();
 }
 
 /// <summary>A study on disk, and how to read it.</summary>
@@ -43,7 +57,7 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>The repetition time in seconds; null to take the sidecar's, or else the header's.</summary>
     public double? RepetitionTime { get; init; }
 
-    /// <summary>Volumes left out at the start of each run; null for those that the confounds flag. Onsets keep their origin.</summary>
+    /// <summary>Volumes left out at the start of each run; null for those that the confounds flag, or that are not in a steady state.</summary>
     public int? DummyVolumes { get; init; }
 
     /// <summary>How to read the events.</summary>
@@ -60,4 +74,24 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
 
     /// <summary>The length of a trial in volumes, where every run is a row of like trials.</summary>
     public int? TrialVolumes { get; init; }
+
+    /// <summary>Refuses a setting that no scan could make right. It reads no file.</summary>
+    internal void CheckParameters()
+    {
+        Require.AtLeast(DummyVolumes ?? 0, 0, "The number of dummy volumes");
+        Require.Positive(RepetitionTime ?? 1, "The repetition time");
+        Require.Positive(CensorAbove ?? 1, "The limit for censoring");
+        Require.AtLeast(TrialVolumes ?? 3, 3, "The length of a trial");
+        Require.AtLeast((Paradigm as ModelFreeParadigm)?.BaselineVolumes ?? 1, 1, "The baseline's length");
+        Require.Positive(Seed?.LowPassHertz ?? 1, "The low-pass cut-off");
+        Require.NonNegative((Seed as SeedSphere)?.Radius ?? 0, "The seed's radius");
+        Preprocessing.CheckParameters();
+        if (
+            Paradigm is TaskParadigm task
+            && task.Conditions.Concat(task.Against).Intersect(Events.Ignored).FirstOrDefault() is { } both
+        )
+        {
+            throw new InvalidInputException($"The condition '{both}' is both asked about and ignored.");
+        }
+    }
 }

@@ -63,6 +63,56 @@ public sealed class PreprocessCommandTests : IDisposable
         Assert.Equal("PNG"u8.ToArray(), File.ReadAllBytes(result["normalization.png"])[1..4]);
     }
 
+    [Fact]
+    public void Runs_on_other_grids_are_realigned_and_joined_and_the_report_says_how()
+    {
+        // The head lies still. The second run's box is moved and smaller, as after a new prescription.
+        var (head, template) = (new CubicSpline(SimulatedHead.EchoPlanar(10)), SimulatedHead.Template(6));
+        Grid[] grids =
+        [
+            Phantom.Grid,
+            Phantom.Grid with
+            {
+                SizeZ = 32,
+                Affine = AffineAlgebra.Shift(new(3.3, -7, 6)).After(Phantom.Grid.Affine),
+            },
+        ];
+        var random = new SplitMix64(1);
+        string[] runs = [scratch["first.nii"], scratch["second.nii"]];
+        foreach (var (path, grid) in runs.Zip(grids))
+        {
+            var still = head.Resample(grid, AffineAlgebra.Identity).Data;
+            NiftiWriter.Write(
+                path,
+                new(
+                    path,
+                    new(grid),
+                    14,
+                    Enumerable
+                        .Range(0, 14)
+                        .Select(_ => new ReadOnlyMemory<float>([
+                            .. still.Select(value => value + (float)random.NextGaussian()),
+                        ]))
+                ),
+                2
+            );
+        }
+
+        string[] map = ["map", .. runs, "--seed", "0,0,0", "--method", "correlation", "--low-pass", "1"];
+        ToolRun.Of([.. map, "--out", scratch["out"]]).IsRefused("--realign");
+        NiftiWriter.Write(
+            scratch["template.nii"],
+            VolumeSequence.Of("template", new(template.Grid, 4), template.Values),
+            0
+        );
+        var result = ResultFiles.Of(
+            scratch["out"],
+            [.. map, "--realign", "--motion-confounds", "--normalize", scratch["template.nii"], "--voxel-size", "7.5"]
+        );
+        Assert.All("xyz", axis => Assert.InRange(result.Column("motion-2.tsv", $"trans_{axis}").Max(Math.Abs), 0, 0.3));
+        result.Methods.Says("realigned", "6 confounds (trans_x", "template.nii", "7.5 × 7.5 × 7.5 mm");
+    }
+
     [Theory]
     [InlineData("preprocess")]
     [InlineData("map")]

@@ -66,8 +66,12 @@ public sealed class TimingTests : InputTests
         Files.Write($"{Run}.json", "\uFEFF{\"RepetitionTime\": 1.5}");
         Assert.Equal(new(1.5, 0.75), Of(0).Timing);
 
-        Files.Write("data/sub-01/func/sub-01_task-a_bold.json", "{}");
-        Refused(() => Of(0), "sub-01_task-a_bold.json", "one in each folder");
+        Files.Write("data/sub-01/func/sub-01_task-a_bold.json", "{\"RepetitionTime\": 7}");
+        Assert.Equal(new(1.5, 0.75), Of(0).Timing);
+
+        // Neither of these two is more specific than the other.
+        Files.Write("data/sub-01/task-a_bold.json", "{}");
+        Refused(() => Of(0), "sub-01_bold.json", "task-a_bold.json", "one in each folder");
     }
 
     [Fact]

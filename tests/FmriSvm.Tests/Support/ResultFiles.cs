@@ -1,5 +1,7 @@
 using System.Globalization;
+using System.Net;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
@@ -44,6 +46,30 @@ internal sealed record ResultFiles(string Folder)
         var values = ImageFile.Open(this[$"{name}.nii.gz"]).ReadVolume();
         return [.. mask.Offsets.Select(offset => values[offset])];
     }
+
+    /// <summary>The warnings of the summary, as one text.</summary>
+    public string Warnings => string.Join('\n', Summary["warnings"].AsArray());
+
+    /// <summary>The report's methods paragraph, as plain text.</summary>
+    public string Methods =>
+        WebUtility.HtmlDecode(
+            Regex.Match(File.ReadAllText(this["report.html"]), "<p class=\"methods\">(.*?)</p>").Groups[1].Value
+        );
+
+    /// <summary>The report as plain text, without its scripts and styles.</summary>
+    public string Report =>
+        WebUtility.HtmlDecode(
+            Regex.Replace(
+                File.ReadAllText(this["report.html"]),
+                "<(script|style).*?</\\1>|<[^>]*>",
+                "",
+                RegexOptions.Singleline
+            )
+        );
+
+    /// <summary>The mean of an image over the patch of a <see cref="PlantedScan"/>.</summary>
+    public double InPatch(string image) =>
+        Image(image, PlantedScan.Box) is var values ? PlantedScan.Patch.Average(voxel => values[voxel]) : 0;
 
     public double[] Column(string table, string name)
     {

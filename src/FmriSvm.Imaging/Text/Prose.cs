@@ -1,0 +1,37 @@
+using System.Text;
+
+namespace FmriSvm.Imaging.Text;
+
+/// <summary>Counts, lists and names as a sentence has them.</summary>
+internal static class Prose
+{
+    /// <summary>"1 run", "2 runs".</summary>
+    public static string Count(int count, string noun) => Invariant($"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+
+    /// <summary>"a, b and c".</summary>
+    public static string List<T>(IEnumerable<T> items) =>
+        items.Select(item => Invariant($"{item}")).ToArray() switch
+        {
+            [.. var first, var last] when first.Length > 0 => $"{string.Join(", ", first)} and {last}",
+            var all => string.Concat(all),
+        };
+
+    /// <summary>A list of users' names, each in quotation marks.</summary>
+    public static string Quoted(IEnumerable<string> names) => List(names.Select(name => $"“{name}”"));
+
+    /// <summary>An enum's member as the command line spells it: NeighbourCcMean is neighbour-cc-mean.</summary>
+    public static string Name(Enum member)
+    {
+        var name = new StringBuilder();
+        foreach (var letter in member.ToString())
+        {
+            name.Append(char.IsUpper(letter) && name.Length > 0 ? "-" : "").Append(char.ToLowerInvariant(letter));
+        }
+
+        return name.ToString();
+    }
+
+    /// <summary>Says whether a method whitened the series by one AR(1) coefficient for each run.</summary>
+    public static FormattableString Whitening(bool whitened) =>
+        $"{(whitened ? "Each run was whitened by one AR(1) coefficient, the median over its voxels" : "The series were not whitened")}.";
+}

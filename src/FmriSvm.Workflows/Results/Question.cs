@@ -1,0 +1,177 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Text;
+using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Results;
+
+/// <summary>What a map asked of its scan. Maps may be pooled only if they asked the same.</summary>
+/// <param name="Paradigm">"task", "rest" or "model-free".</param>
+internal sealed record Question(string Paradigm)
+{
+    // Seeds whose middles are nearer than this, in millimetres, are the same seed.
+    private const double SameSeed = 1;
+
+    /// <summary>The conditions whose response was sought. Where all were, those that occurred; a version 1 folder does not list them.</summary>
+    public ImmutableArray<string> Conditions { get; init; } = [];
+
+    /// <summary>The conditions that were subtracted.</summary>
+    public ImmutableArray<string> Against { get; init; } = [];
+
+    /// <summary>Whether no condition was chosen, so that all events but the <see cref="Ignored"/> ones formed the reference.</summary>
+    public bool AllEvents { get; init; }
+
+    public ImmutableArray<string> Ignored { get; init; } = [];
+
+    /// <summary>Whether the reference was a given regressor.</summary>
+    public bool Regressor { get; init; }
+
+    /// <summary>Whether a fall of the signal was sought.</summary>
+    public bool Negative { get; init; }
+
+    /// <summary>The middle of the seed in millimetres, where it is known.</summary>
+    public Position? Seed { get; init; }
+
+    /// <summary>The seed's mask, if it was given as one.</summary>
+    public string? SeedFile { get; init; }
+
+    /// <summary>The SHA-256 of that file.</summary>
+    public string? SeedHash { get; init; }
+
+    /// <summary>The question as a noun phrase, such as: the response to “A” minus “B”.</summary>
+    public string Text =>
+        Paradigm switch
+        {
+            "rest" when SeedFile is not null => $"connectivity with the seed {Path.GetFileName(SeedFile)}",
+            "rest" => Invariant($"connectivity with the seed at ({Seed?.X:0.#}, {Seed?.Y:0.#}, {Seed?.Z:0.#}) mm"),
+            "task" when !Against.IsEmpty =>
+                $"the response to {Prose.Quoted(Negative ? Against : Conditions)} minus {Prose.Quoted(Negative ? Conditions : Against)}",
+            "task" => $"{(Negative ? "deactivation by" : "the response to")} {Events}",
+            _ => "coherent signals, with no model",
+        };
+
+    private string Events =>
+        Regressor ? "a given regressor"
+        : !AllEvents ? Prose.Quoted(Conditions)
+        : !Ignored.IsEmpty ? $"all events but {Prose.Quoted(Ignored)}"
+        : Named.Length is > 0 and <= 4 ? $"all events ({Prose.Quoted(Named)})"
+        : "all events";
+
+    private ImmutableArray<string> Named => Conditions.Remove(IO.Tables.EventTable.UnnamedCondition);
+
+    /// <summary>The question that a study was loaded for.</summary>
+    public static Question Of(StudyFiles files, LoadedStudy loaded) =>
+        loaded.Study.Paradigm switch
+        {
+            TaskParadigm task => new("task")
+            {
+                Conditions = task.Conditions.IsEmpty
+                    ?
+                    [
+                        .. loaded
+                            .Study.Runs.SelectMany(run => run.Events)
+                            .Select(e => e.Condition)
+                            .Except(task.Against)
+                            .Order(StringComparer.Ordinal),
+                    ]
+                    : task.Conditions,
+                Against = task.Against,
+                AllEvents = task.Conditions.IsEmpty,
+                Ignored = [.. files.Events.Ignored, .. loaded.BaselineConditions],
+                Regressor = files.Runs[0].Regressor is not null,
+                Negative = task.Negative,
+            },
+            SeedParadigm rest => new("rest")
+            {
+                Seed = (files.Seed as SeedSphere)?.Centre
+                    ?? (
+                        1.0
+                        / rest.Seed.Length
+                        * rest.Seed.Select(loaded.Study.Mask.PositionOf).Aggregate((a, b) => a + b)
+                    ),
+                SeedFile = (files.Seed as SeedMask)?.Path,
+            },
+            _ => new("model-free"),
+        };
+
+    /// <summary>The question of a stored map. Its parameters tell most of it in every format version.</summary>
+    public static Question Read(JsonObject summary)
+    {
+        static JsonNode? At(JsonNode? node, params string[] keys) =>
+            keys.Aggregate(node, (parent, key) => (parent as JsonObject)?[key]);
+        static ImmutableArray<string> Names(JsonNode? node) =>
+            [.. (node as JsonArray ?? []).Select(name => Unicode.Composed($"{name}"))];
+        static double Number(JsonNode? node) =>
+            node is JsonValue value && value.TryGetValue(out double number) ? number : double.NaN;
+        var (files, recorded) = (At(summary, "parameters", "files"), summary["question"]);
+        var (chosen, seedFile) = (Names(At(files, "paradigm", "conditions")), At(files, "seed", "path")?.ToString());
+        return new(summary.Text("paradigm") ?? "")
+        {
+            Conditions = chosen.IsEmpty ? Names(At(recorded, "conditions")) : chosen,
+            Against = Names(At(files, "paradigm", "against")),
+            AllEvents = chosen.IsEmpty,
+            Ignored = Names(At(recorded, "ignored") ?? At(files, "events", "ignored")),
+            Regressor = At((At(files, "runs") as JsonArray)?.FirstOrDefault(), "regressor") is not null,
+            Negative = $"{At(files, "paradigm", "negative")}" == "true",
+            Seed = (At(recorded, "seed") ?? At(files, "seed", "centre")) is JsonObject centre
+                ? new(Number(centre["x"]), Number(centre["y"]), Number(centre["z"]))
+                : null,
+            SeedFile = seedFile,
+            SeedHash = (summary["inputs"] as JsonArray ?? [])
+                .OfType<JsonObject>()
+                .FirstOrDefault(input => input.Text("path") == seedFile)
+                ?.Text("sha256"),
+        };
+    }
+
+    /// <summary>What summary.json keeps of the question, beside the parameters.</summary>
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["text"] = Text,
+            ["conditions"] = Summary.Describe(Conditions),
+            ["ignored"] = Summary.Describe(Ignored),
+            ["seed"] = Seed is var (x, y, z)
+                ? new JsonObject
+                {
+                    ["x"] = x,
+                    ["y"] = y,
+                    ["z"] = z,
+                }
+                : null,
+        };
+
+    /// <summary>Whether two maps asked the same, however it was spelt: B − A is A − B with the sign turned.</summary>
+    public bool Agrees(Question other)
+    {
+        static bool Same(ImmutableArray<string> a, ImmutableArray<string> b) => a.ToHashSet().SetEquals(b);
+        if (Paradigm != other.Paradigm || Paradigm != "task")
+        {
+            return Paradigm == other.Paradigm
+                && (
+                    Paradigm != "rest"
+                    || (SeedHash is not null && SeedHash == other.SeedHash)
+                    || (Seed - other.Seed)?.Length < SameSeed
+                );
+        }
+
+        if (Negative != other.Negative)
+        {
+            return !Against.IsEmpty && Same(Conditions, other.Against) && Same(Against, other.Conditions);
+        }
+
+        // Subjects need not all have met every condition, but tasks with no condition in common are different tasks.
+        var related =
+            Named.IsEmpty
+            || other.Named.IsEmpty
+            || Named.Intersect(other.Named, StringComparer.OrdinalIgnoreCase).Any();
+        return Regressor == other.Regressor
+            && Same(Against, other.Against)
+            && (
+                (!Conditions.IsEmpty && Same(Conditions, other.Conditions))
+                || (AllEvents && other.AllEvents && Same(Ignored, other.Ignored) && related)
+            );
+    }
+}
