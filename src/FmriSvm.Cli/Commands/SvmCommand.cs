@@ -15,7 +15,7 @@ internal static class SvmCommand
           -s 0|2     0: classifier (C-SVC), 2: one-class [default: 0]
           -t 0..4    kernel: linear, polynomial, RBF, sigmoid, precomputed [default: 2]
           -d N       the polynomial's degree [default: 3]
-          -g V       gamma [default: 1 / features]
+          -g V       gamma [default: 1 / the largest feature index]
           -r V       coef0 [default: 0]
           -c V       the cost C [default: 1]
           -wLABEL V  a factor on C for one class

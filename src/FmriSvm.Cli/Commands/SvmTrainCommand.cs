@@ -117,16 +117,20 @@ internal static class SvmTrainCommand
             arguments.Number("-r") ?? 0,
             arguments.Whole("-d") ?? 3
         );
-        double Gamma(int features) => given == 0 && features > 0 ? 1.0 / features : given;
-        return (arguments.Whole("-t") ?? 2) switch
+        double Gamma(int largestIndex) => given == 0 && largestIndex > 0 ? 1.0 / largestIndex : given;
+        Func<int, Kernel> kernel = (arguments.Whole("-t") ?? 2) switch
         {
             0 => _ => new LinearKernel(),
-            1 => features => new PolynomialKernel(degree, Gamma(features), coef0),
-            2 => features => new RbfKernel(Gamma(features)),
-            3 => features => new SigmoidKernel(Gamma(features), coef0),
+            1 => largestIndex => new PolynomialKernel(degree, Gamma(largestIndex), coef0),
+            2 => largestIndex => new RbfKernel(Gamma(largestIndex)),
+            3 => largestIndex => new SigmoidKernel(Gamma(largestIndex), coef0),
             4 => _ => new PrecomputedKernel(),
             var other => throw new InvalidInputException(Invariant($"-t must be 0 to 4, and is {other}.")),
         };
+
+        // Building one kernel now refuses a negative gamma or degree before the data are read.
+        kernel(1);
+        return kernel;
     }
 
     private static void Describe(SvmModel model, ImmutableArray<SolverStatus> statuses, TextWriter writer)

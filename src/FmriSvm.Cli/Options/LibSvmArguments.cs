@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace FmriSvm.Cli.Options;
 
-/// <summary>A command line in LIBSVM's style: options such as `-c 10` or `-w-1 5`, then files. A later option beats an earlier.</summary>
+/// <summary>A command line in LIBSVM's style: options such as `-c 10` or `-w-1 5`, then files. If an option is repeated, the last one counts.</summary>
 internal sealed class LibSvmArguments
 {
     private readonly Dictionary<string, string[]> values = [];

@@ -15,15 +15,29 @@ public sealed record DataFile(
     ImmutableArray<int> Lines
 )
 {
-    /// <summary>The largest feature index.</summary>
-    public int FeatureCount => Points.Max(point => point.Indices is [.., var last] ? last : 0);
+    /// <summary>
+    /// The number of features: the largest index, plus one if they count from 0 as scikit-learn writes them. The serial
+    /// numbers of a precomputed kernel are not a feature.
+    /// </summary>
+    public int FeatureCount =>
+        PrecomputedKernel.HasSerialNumbers(Points)
+            ? LargestIndex
+            : (int)Math.Min(int.MaxValue, FeatureRange.Of(Points).Count);
+
+    /// <summary>The largest feature index. LIBSVM's default γ is its reciprocal, wherever the indices start.</summary>
+    internal int LargestIndex => FeatureRange.Of(Points).Last;
+
+    /// <summary>Whether some line had a `qid:` field. It groups points for ranking, and is skipped here.</summary>
+    internal bool HasQueryIds { get; private init; }
 
     /// <summary>Reads a file with at least one point.</summary>
     public static DataFile Read(string path)
     {
         var (labels, points, lines) = (new List<double>(), new List<SparseVector>(), new List<int>());
+        var hasQueryIds = false;
         foreach (var line in SparseLine.Read(path))
         {
+            hasQueryIds |= line.HasQueryId;
             var (label, features) = line.Parse(1);
             labels.Add(label[0]);
             points.Add(features);
@@ -31,7 +45,7 @@ public sealed record DataFile(
         }
 
         return points.Count > 0
-            ? new(path, [.. labels], [.. points], [.. lines])
+            ? new(path, [.. labels], [.. points], [.. lines]) { HasQueryIds = hasQueryIds }
             : throw Fault.In(path, "The file holds no data.");
     }
 
@@ -53,34 +67,25 @@ public sealed record DataFile(
             "A class's label must be a whole number. Regression is not offered."
         );
         var count = Labels.Distinct().Count();
-        return count is >= 2 and <= Limits.Classes
+        return count <= Limits.Classes
             ? [.. Labels.Select(label => (int)label)]
-            : throw Fault.In(
-                Path,
-                count < 2
-                    ? "Every point has the same label, and two classes are needed. For one class, use -s 2."
-                    : Invariant($"There are {count} classes, and the limit is {Limits.Classes}.")
-            );
+            : throw Fault.In(Path, Invariant($"There are {count} classes, and the limit is {Limits.Classes}."));
     }
 
-    /// <summary>The points, checked for a kernel: features count from 1, and a precomputed kernel's rows are complete.</summary>
+    /// <summary>The points for a kernel. The rows of a precomputed kernel must be complete.</summary>
     /// <param name="kernel">The kernel.</param>
     /// <param name="supportVectors">For prediction, the model's; null for training.</param>
     public PointSet PointsFor(Kernel kernel, PointSet? supportVectors = null)
     {
         if (kernel is not PrecomputedKernel)
         {
-            RequireFeaturesFromOne();
             return PointSet.FromPoints(Points);
         }
 
         if (supportVectors is null)
         {
             RequireAll(
-                k =>
-                    Points[k].Indices is [0, ..]
-                    && double.IsInteger(Points[k][0])
-                    && Points[k][0] is >= 1 and <= int.MaxValue,
+                k => PrecomputedKernel.HasSerialNumber(Points[k]),
                 "With -t 4, each line must start with 0:serial, counted from 1."
             );
         }
@@ -96,7 +101,7 @@ public sealed record DataFile(
         return PointSet.FromPoints(Points);
     }
 
-    /// <summary>Refuses feature 0, which only a precomputed kernel has.</summary>
+    /// <summary>Refuses feature 0, for callers that need indices from 1. Training, prediction and scaling do not.</summary>
     public void RequireFeaturesFromOne() =>
         RequireAll(
             k => Points[k].Indices is not [0, ..],

@@ -108,9 +108,7 @@ public sealed class ModelReader
     )
     {
         var row = line.Parse(coefficients);
-        return
-            kernel is not PrecomputedKernel
-            || (row.Features[0] is >= 1 and <= int.MaxValue && double.IsInteger(row.Features[0]))
+        return kernel is not PrecomputedKernel || PrecomputedKernel.HasSerialNumber(row.Features)
             ? row
             : throw line.Refusal("A support vector of a precomputed kernel needs its serial number, as 0:serial.");
     }

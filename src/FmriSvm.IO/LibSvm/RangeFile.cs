@@ -28,9 +28,9 @@ internal sealed record RangeFile(FeatureScaling Features, (Interval Target, Inte
         foreach (var line in features)
         {
             var range = Bounds(line, 1);
-            var index = line.Whole(line.Words()[0]) is >= 1 and var whole
+            var index = line.Whole(line.Words()[0]) is >= 0 and var whole
                 ? whole
-                : throw line.Refusal("Feature indices start at 1.");
+                : throw line.Refusal("A feature index cannot be negative.");
             if (range.Min < range.Max)
             {
                 ranges[index] = range;

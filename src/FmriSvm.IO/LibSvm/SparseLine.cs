@@ -8,8 +8,12 @@ namespace FmriSvm.IO.LibSvm;
 internal sealed record SparseLine(string Path, int Number, string Text)
 {
     private const string Blanks = " \t\u00A0";
+    private const string QueryId = "qid:";
 
-    /// <summary>The lines that hold anything.</summary>
+    /// <summary>Whether the line has SVMlight's `qid:` field, which <see cref="Parse"/> skips.</summary>
+    public bool HasQueryId => Text.Contains(QueryId, StringComparison.Ordinal);
+
+    /// <summary>The lines that are not blank once their comments are removed.</summary>
     public static IEnumerable<SparseLine> Read(string path) =>
         TextFile
             .Lines(path)
@@ -61,8 +65,7 @@ internal sealed record SparseLine(string Path, int Number, string Text)
         var seen = 0;
         for (text = text.TrimStart(Blanks); !text.IsEmpty; seen++)
         {
-            var word = text.IndexOfAny(Blanks) is >= 0 and var end ? text[..end] : text;
-            text = text[word.Length..].TrimStart(Blanks);
+            var word = NextWord(ref text);
             var colon = word.IndexOf(':');
             if ((colon < 0) != (seen < leadingCount))
             {
@@ -79,17 +82,33 @@ internal sealed record SparseLine(string Path, int Number, string Text)
                 continue;
             }
 
+            // A writer that pads numbers to a fixed width leaves blanks after the colon, and LIBSVM reads past them.
+            var value = colon + 1 < word.Length ? word[(colon + 1)..] : NextWord(ref text);
+            if (seen == leadingCount && word.StartsWith(QueryId, StringComparison.Ordinal))
+            {
+                Real(value);
+                continue;
+            }
+
             var index = Whole(word[..colon]);
             indices.Add(
                 index > (indices.Count == 0 ? -1 : indices[^1])
                     ? index
-                    : throw Refusal(Invariant($"Indices must ascend, and {index} is out of order."))
+                    : throw Refusal(Invariant($"Indices must ascend from 0 or 1, and {index} is out of order."))
             );
-            values.Add(Real(word[(colon + 1)..]));
+            values.Add(Real(value));
         }
 
         return seen >= leadingCount
             ? (leading, new(indices.DrainToImmutable(), values.DrainToImmutable()))
             : throw Refusal("The line ends too early.");
+    }
+
+    /// <summary>Takes the first word, and the blanks after it, off the text.</summary>
+    private static ReadOnlySpan<char> NextWord(scoped ref ReadOnlySpan<char> text)
+    {
+        var word = text.IndexOfAny(Blanks) is >= 0 and var end ? text[..end] : text;
+        text = text[word.Length..].TrimStart(Blanks);
+        return word;
     }
 }

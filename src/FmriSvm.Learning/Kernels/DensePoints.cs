@@ -2,36 +2,39 @@ using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Kernels;
 
-/// <summary>Points as the rows of a matrix whose column k is feature k + 1.</summary>
-internal sealed class DensePoints(Matrix rows) : PointSet
+/// <summary>Points as the rows of a matrix. Its first column is feature <paramref name="firstFeature"/>, 0 or 1.</summary>
+internal sealed class DensePoints(Matrix rows, int firstFeature = 1)
+    : PointSet(new(firstFeature, firstFeature + rows.ColumnCount - 1))
 {
-    private readonly ImmutableArray<int> features = [.. Enumerable.Range(1, rows.ColumnCount)];
+    private readonly ImmutableArray<int> indices = [.. Enumerable.Range(firstFeature, rows.ColumnCount)];
 
     public Matrix Rows => rows;
 
     public override int Count => rows.RowCount;
 
-    public override SparseVector this[int point] => new(features, [.. rows.Row(point)]);
+    public override SparseVector this[int point] => new(indices, [.. rows.Row(point)]);
 
-    public static DensePoints Expand(ImmutableArray<SparseVector> points, int dimension)
+    public static DensePoints Expand(ImmutableArray<SparseVector> points, FeatureRange features)
     {
-        var columns = Enumerable.Range(0, dimension).Select(_ => new double[points.Length]).ToArray();
+        var columns = Enumerable.Range(0, (int)features.Count).Select(_ => new double[points.Length]).ToArray();
         for (var i = 0; i < points.Length; i++)
         {
             for (var k = 0; k < points[i].Indices.Length; k++)
             {
-                columns[points[i].Indices[k] - 1][i] = points[i].Values[k];
+                columns[points[i].Indices[k] - features.First][i] = points[i].Values[k];
             }
         }
 
-        return new(new Matrix(points.Length, columns));
+        return new(new Matrix(points.Length, columns), features.First);
     }
 
-    internal override PointSet Select(int[] points) => new DensePoints(rows.SelectRows(points));
+    internal override double FeatureZero(int point) => Features.Contains(0) ? rows[point, 0] : 0;
+
+    internal override PointSet Select(int[] points) => new DensePoints(rows.SelectRows(points), Features.First);
 
     internal override void Dots(SparseVector x, Span<double> result)
     {
-        var (inside, _) = Split(x);
+        var (inside, _) = Features.Split(x);
         result.Clear();
         for (var start = 0; start < Count; start += Matrix.BlockRows)
         {
@@ -39,10 +42,10 @@ internal sealed class DensePoints(Matrix rows) : PointSet
         }
     }
 
-    // Differences are taken directly: ‖x‖² + ‖y‖² − 2x·y cancels badly for data far from the origin, as BOLD is.
+    // Differences are taken directly, because ‖x‖² + ‖y‖² − 2x·y loses digits for data far from the origin, such as BOLD.
     internal override void SquaredDistances(SparseVector x, Span<double> result)
     {
-        var (inside, outside) = Split(x);
+        var (inside, outside) = Features.Split(x);
         result.Fill(outside);
         for (var start = 0; start < Count; start += Matrix.BlockRows)
         {
@@ -53,26 +56,5 @@ internal sealed class DensePoints(Matrix rows) : PointSet
                 result[start..Math.Min(Count, start + Matrix.BlockRows)]
             );
         }
-    }
-
-    /// <summary>The features of x that these points have, and the squared norm of the rest.</summary>
-    private (double[] Inside, double Outside) Split(SparseVector x)
-    {
-        var inside = new double[rows.ColumnCount];
-        var outside = 0.0;
-        for (var k = 0; k < x.Indices.Length; k++)
-        {
-            var column = x.Indices[k] - 1;
-            if (column >= 0 && column < inside.Length)
-            {
-                inside[column] = x.Values[k];
-            }
-            else
-            {
-                outside += x.Values[k] * x.Values[k];
-            }
-        }
-
-        return (inside, outside);
     }
 }

@@ -121,11 +121,19 @@ public sealed record PrecomputedKernel : Kernel
 {
     internal override bool IsPositiveSemidefinite => false;
 
+    /// <summary>Whether the point's feature 0 can be a serial number: a whole number, 1 or more.</summary>
+    internal static bool HasSerialNumber(SparseVector point) =>
+        point[0] is >= 1 and <= int.MaxValue && double.IsInteger(point[0]);
+
+    /// <summary>Whether the points look like this kernel's training points: each has a serial number, and no two share one.</summary>
+    internal static bool HasSerialNumbers(ImmutableArray<SparseVector> points) =>
+        !points.IsEmpty && points.All(HasSerialNumber) && points.DistinctBy(point => point[0]).Count() == points.Length;
+
     internal override void Row(SparseVector x, PointSet points, Span<double> result)
     {
         for (var j = 0; j < result.Length; j++)
         {
-            result[j] = x[(int)points[j][0]];
+            result[j] = x[(int)points.FeatureZero(j)];
         }
     }
 

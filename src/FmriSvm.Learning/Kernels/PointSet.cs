@@ -5,16 +5,19 @@ namespace FmriSvm.Learning.Kernels;
 /// <summary>An immutable list of points, laid out for comparing one point with all of them at once.</summary>
 public abstract class PointSet
 {
-    // Vector loops over stored zeros beat index lookups down to about one entry in eight.
+    // Dense storage is faster than sparse storage as long as about one entry in eight is non-zero.
     private const int SparsestDense = 8;
 
-    private protected PointSet() { }
+    private protected PointSet(FeatureRange features) => Features = features;
 
     /// <summary>The number of points.</summary>
     public abstract int Count { get; }
 
     /// <summary>One point.</summary>
     public abstract SparseVector this[int point] { get; }
+
+    /// <summary>The points' feature indices. A subset keeps those of the whole set.</summary>
+    internal FeatureRange Features { get; }
 
     /// <summary>The rows of a matrix. Its columns become the features 1, 2, 3 …, as LIBSVM numbers them.</summary>
     public static PointSet FromRows(Matrix rows)
@@ -34,12 +37,16 @@ public abstract class PointSet
     public static PointSet FromPoints(ImmutableArray<SparseVector> points)
     {
         var stored = points.Sum(point => (long)point.Indices.Length);
-        var dimension = points.Select(point => point.Indices.LastOrDefault()).DefaultIfEmpty().Max();
-        var hasIndexZero = points.Any(point => point.Indices is [0, ..]);
-        return hasIndexZero || (long)points.Length * dimension > SparsestDense * stored
-            ? new SparsePoints([.. points])
-            : DensePoints.Expand(points, dimension);
+        var features = FeatureRange.Of(points);
+
+        // The rows of a precomputed kernel are only looked up, so a dense copy of them would waste memory.
+        return points.Length * features.Count > SparsestDense * stored || PrecomputedKernel.HasSerialNumbers(points)
+            ? new SparsePoints([.. points], features)
+            : DensePoints.Expand(points, features);
     }
+
+    /// <summary>A point's feature 0, which for a precomputed kernel is its serial number.</summary>
+    internal abstract double FeatureZero(int point);
 
     internal abstract PointSet Select(int[] points);
 

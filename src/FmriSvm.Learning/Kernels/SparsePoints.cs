@@ -3,16 +3,18 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Kernels;
 
 /// <summary>Points with mostly zero features. An inverted index lets a dot product touch only shared features.</summary>
-internal sealed class SparsePoints(SparseVector[] vectors) : PointSet
+internal sealed class SparsePoints(SparseVector[] vectors, FeatureRange features) : PointSet(features)
 {
-    // Built on first use: a precomputed kernel's rows are only ever looked up.
+    // The index is built on first use, because a precomputed kernel never needs it.
     private readonly Lazy<Dictionary<int, List<(int Point, double Value)>>> byFeature = new(() => Invert(vectors));
 
     public override int Count => vectors.Length;
 
     public override SparseVector this[int point] => vectors[point];
 
-    internal override PointSet Select(int[] points) => new SparsePoints(vectors.Gather(points));
+    internal override double FeatureZero(int point) => vectors[point][0];
+
+    internal override PointSet Select(int[] points) => new SparsePoints(vectors.Gather(points), Features);
 
     internal override void Dots(SparseVector x, Span<double> result)
     {

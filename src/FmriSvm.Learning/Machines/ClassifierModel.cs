@@ -55,9 +55,12 @@ public sealed record ClassifierModel : SvmModel
     /// <summary>The sigmoid of each pair; empty if the model was trained without probabilities.</summary>
     public ImmutableArray<PlattSigmoid> Sigmoids { get; }
 
+    /// <summary>Whether every pair has a sigmoid. A model of a single class has no pairs, and so needs none.</summary>
+    internal bool HasProbabilities => Sigmoids.Length == pairs.Length;
+
     /// <summary>The probability of each class, in the order of <see cref="Labels"/>.</summary>
     public ImmutableArray<double> Probabilities(Prediction prediction) =>
-        Sigmoids.Length == pairs.Length
+        HasProbabilities
             ? PairwiseCoupling.Couple(
                 Labels.Length,
                 Sigmoids.Zip(prediction.DecisionValues, (sigmoid, f) => sigmoid.Probability(f))

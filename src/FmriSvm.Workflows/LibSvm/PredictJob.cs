@@ -10,7 +10,7 @@ public sealed record PredictResult(int Correct, int Total, ImmutableArray<string
 /// <summary>Labels a LIBSVM data file with a model: `fmrisvm svm predict`.</summary>
 public sealed record PredictJob(string Data, string Model)
 {
-    // LIBSVM's usual tolerance. Another solver may put a point this near the boundary on its other side.
+    // LIBSVM's default tolerance. A point this near the boundary may get the opposite label from another solver.
     private const double NearTie = 1e-3;
 
     /// <summary>Also writes each class's probability. Labels come from the decision values all the same.</summary>
@@ -19,9 +19,9 @@ public sealed record PredictJob(string Data, string Model)
     /// <summary>Writes a line for each point, as svm-predict does.</summary>
     public PredictResult Run(string outputPath, Execution execution)
     {
-        OutputFile.RequireNotAnInput(outputPath, [Data, Model]);
+        Destination.Require(outputPath, Data, Model);
         var model = ModelReader.Read(Model);
-        if (Probabilities && model is not ClassifierModel { Sigmoids.IsEmpty: false })
+        if (Probabilities && model is not ClassifierModel { HasProbabilities: true })
         {
             throw Fault.In(Model, "The model has no probabilities. Train a classifier with -b 1.");
         }

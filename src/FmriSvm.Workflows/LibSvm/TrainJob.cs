@@ -1,4 +1,3 @@
-using FmriSvm.IO.Files;
 using FmriSvm.IO.LibSvm;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.Machines;
@@ -24,7 +23,7 @@ public sealed record TrainResult(ImmutableArray<SolverStatus> Statuses, Immutabl
 
 /// <summary>Trains on a LIBSVM data file: `fmrisvm svm train`.</summary>
 /// <param name="Data">The file.</param>
-/// <param name="Kernel">The kernel for a given number of features, on which the usual γ depends.</param>
+/// <param name="Kernel">The kernel, given the data's largest feature index. LIBSVM's default γ is one over that index.</param>
 public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
 {
     /// <summary>ν of a one-class SVM; null for a classifier.</summary>
@@ -36,10 +35,13 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
     /// <summary>Trains, and writes the model if it converged.</summary>
     public TrainResult Run(string modelPath, Execution execution)
     {
-        OutputFile.RequireNotAnInput(modelPath, [Data]);
-        var (points, labels, train) = Prepare(execution);
-        var (model, statuses) = train(points, labels);
-        var result = new TrainResult(statuses, [.. Warnings(labels, statuses)]) { Model = model };
+        Destination.Require(modelPath, Data);
+        var (points, labels, kernel) = Read();
+        var (model, statuses) = Train(points, labels, kernel, execution);
+        var result = new TrainResult(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)])
+        {
+            Model = model,
+        };
         if (model is ClassifierModel classifier && classifier.Sigmoids.Any(sigmoid => sigmoid.IsReversed))
         {
             result = result with
@@ -61,40 +63,63 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
     /// <summary>Stratified cross-validation.</summary>
     public TrainResult CrossValidate(int folds, Execution execution)
     {
-        var (points, labels, train) = (this with { Options = Options with { Probabilities = false } }).Prepare(
+        Require.AtLeast(folds, 2, "The number of folds");
+        var (points, labels, kernel) = Read();
+        var job = this with { Options = Options with { Probabilities = false } };
+        var (predicted, statuses) = CrossValidation.Run(
+            points,
+            labels,
+            folds,
+            Options.Seed,
+            (kept, keptLabels) => job.Train(kept, keptLabels, kernel, execution),
             execution
         );
-        var (predicted, statuses) = CrossValidation.Run(points, labels, folds, Options.Seed, train, execution);
-        return new(statuses, [.. Warnings(labels, statuses)])
+        return new(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)])
         {
             Accuracy = predicted.Zip(labels).Average(pair => pair.First == pair.Second ? 1.0 : 0),
         };
     }
 
-    private (PointSet, ImmutableArray<int>, Func<PointSet, ImmutableArray<int>, Training>) Prepare(Execution execution)
+    private (PointSet Points, ImmutableArray<int> Labels, Kernel Kernel) Read()
     {
         var data = DataFile.Read(Data);
-        var kernel = Kernel(data.FeatureCount);
-        return Nu is { } nu
-            ? (
-                data.PointsFor(kernel),
-                [.. data.Labels.Select(label => double.IsInteger(label) ? (int)label : 0)],
-                (points, _) => Svm.TrainOneClass(points, kernel, nu, Options.Solver, execution)
-            )
-            : (data.PointsFor(kernel), data.Classes(), (points, labels) =>
-                Svm.TrainClassifier(points, labels, kernel, Options, execution)
-            );
+        var kernel = Kernel(data.LargestIndex);
+
+        // A one-class SVM ignores the labels. Cross-validation compares them with ±1, which 0 never equals.
+        return (
+            data.PointsFor(kernel),
+            Nu is null ? data.Classes() : [.. data.Labels.Select(label => double.IsInteger(label) ? (int)label : 0)],
+            kernel
+        );
     }
 
-    private IEnumerable<string> Warnings(ImmutableArray<int> labels, ImmutableArray<SolverStatus> statuses) =>
-        [
-            .. Nu * labels.Length < 1
-                ? ["nu times the number of points is below 1, so the model may reject every point."]
-                : Array.Empty<string>(),
-            .. Options
-                .ClassWeights.Keys.Except(labels)
-                .Order()
-                .Select(label => Invariant($"No point has the label {label}, so its weight has no effect.")),
-            .. SolverWarnings.Of(statuses),
-        ];
+    private Training Train(PointSet points, ImmutableArray<int> labels, Kernel kernel, Execution execution) =>
+        Nu is { } nu
+            ? Svm.TrainOneClass(points, kernel, nu, Options.Solver, execution)
+            : Svm.TrainClassifier(points, labels, kernel, Options, execution);
+
+    private IEnumerable<string> Warnings(ImmutableArray<int> labels, Kernel kernel)
+    {
+        if (Nu * labels.Length < 1)
+        {
+            yield return "nu times the number of points is below 1, so the model may reject every point.";
+        }
+
+        if (Nu is null && labels.All(label => label == labels[0]))
+        {
+            yield return Invariant(
+                $"Every point has the label {labels[0]}, so the model always predicts it. For a one-class SVM, use -s 2."
+            );
+        }
+
+        if (kernel is RbfKernel { Gamma: 0 } or PolynomialKernel { Gamma: 0 } or SigmoidKernel { Gamma: 0 })
+        {
+            yield return "gamma is 0, so the kernel cannot tell points apart. That is the default when no feature index is above 0; set it with -g.";
+        }
+
+        foreach (var label in Options.ClassWeights.Keys.Except(labels).Order())
+        {
+            yield return Invariant($"No point has the label {label}, so its weight has no effect.");
+        }
+    }
 }

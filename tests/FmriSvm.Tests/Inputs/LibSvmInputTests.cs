@@ -22,6 +22,8 @@ public sealed class LibSvmInputTests : InputTests
     [InlineData("+1 1:0.5 3:-2\n-1 2:1e-3\n")]
     [InlineData("\uFEFF1\t1:.5\t3:-2.0 \r\n\r\n-1.0  2:0.001")]
     [InlineData("# two points\n1 1:0.5 3:-2 # first\n-1 2:0.001\n")]
+    [InlineData("1 qid:7 1:0.5 3:-2\n-1 qid:8 2:0.001\n")]
+    [InlineData("  1 1:   0.500 3:  -2.000\n -1 2:   0.001\n")]
     public void Data_are_read_as_people_save_them(string text)
     {
         var data = DataFile.Read(Files.Write("data", text));
@@ -38,12 +40,62 @@ public sealed class LibSvmInputTests : InputTests
     [InlineData("1 1:0,5", "decimal points")]
     [InlineData("1,0.5,2", "index:value")]
     [InlineData("1 2:1 2:1", "ascend")]
-    [InlineData("1 0:1 1:1", "start at 1")]
+    [InlineData("1 -1:1 1:1", "from 0 or 1")]
+    [InlineData("1 1:1 qid:2", "'qid'")]
+    [InlineData("1 qid:a 1:1", "'a'")]
+    [InlineData("1 1: 2:1", "'2:1' is not a finite")]
+    [InlineData("1 1:", "finite")]
+    [InlineData("0,2 1:1", "'0,2'")]
     [InlineData("1 3000000000:1", "2^31")]
     [InlineData("1:0.5 2:1", "label")]
     [InlineData("0.5 1:1", "whole number")]
     public void A_bad_line_is_refused_by_its_number(string line, string cause) =>
         Train($"-1 1:1\n\n{line}\n").IsRefused($"{Files["data"]}, line 3", cause);
+
+    [Theory]
+    [InlineData("0 \n1 0:0.5 2:1\n", 3)]
+    [InlineData("0 1:1\n1 2:1\n", 2)]
+    [InlineData("0 0:1\n1 0:1\n", 1)]
+    [InlineData("0\n1\n", 0)]
+    [InlineData("0 0:1 1:4 2:0\n1 0:2 1:0 2:4\n", 2)]
+    [InlineData("0 0:0.5 2147483647:1\n", int.MaxValue)]
+    public void Feature_zero_is_counted_unless_it_holds_serial_numbers(string text, int features) =>
+        Assert.Equal(features, DataFile.Read(Files.Write("data", text)).FeatureCount);
+
+    [Fact]
+    public void Info_counts_feature_zero() =>
+        Assert.Matches("features +2\n", ToolRun.Of("info", Files.Write("data", "0 0:0.5 1:2\n")).Succeeds().Out);
+
+    [Fact]
+    public void Features_from_zero_are_stored_densely_and_keep_their_digits_far_from_the_origin()
+    {
+        const string Far = "0 0:1000000000.5 1:3\n1 0:1000000001.5 1:3\n";
+        Train(Far, "-c", "100").Succeeds();
+        var model = (ClassifierModel)ModelReader.Read(Files["model"]);
+        Assert.IsType<DensePoints>(model.SupportVectors);
+        Assert.Equal(1 / (1 - Math.Exp(-1)), model.Coefficients[0, 0], 1e-9);
+    }
+
+    [Theory]
+    [InlineData("0 0:-1.5\n1 0:1.5\n", "gamma is 0")]
+    [InlineData("4 1:-1\n4 1:1\n", "Every point has the label 4")]
+    public void A_model_that_can_tell_nothing_apart_draws_a_warning(string data, string warning) =>
+        Assert.Contains(warning, Train(data).Succeeds().Error, StringComparison.Ordinal);
+
+    [Fact]
+    public void A_zero_of_feature_zero_is_scaled_like_any_other_value() =>
+        Assert.Equal(
+            "1 0:-1 1:-1 \n1 0:1 1:1 \n",
+            ToolRun.Of("svm", "scale", Files.Write("data", "1\n1 0:4 1:4\n")).Succeeds().Out
+        );
+
+    [Fact]
+    public void Scaling_says_that_it_drops_query_ids()
+    {
+        var run = ToolRun.Of("svm", "scale", Files.Write("data", "1 qid:1 1:2\n0 qid:1 1:4\n")).Succeeds();
+        Assert.Equal("1 1:-1 \n0 1:1 \n", run.Out);
+        Assert.Contains("qid:", run.Error, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void The_largest_index_costs_nothing()
@@ -114,6 +166,17 @@ public sealed class LibSvmInputTests : InputTests
         ToolRun.Of("svm", "train", data, Files["link"]).IsRefused("This is an input");
         ToolRun.Of("svm", "scale", "-s", data, data).IsRefused("This is an input");
         ToolRun.Of("svm", "predict", data, Files.Write("model", OneClassModel), data).IsRefused("This is an input");
+        ToolRun.Of("svm", "predict", data, Files["model"], Files["model"]).IsRefused("This is an input");
+        ToolRun.Of("svm", "scale", "-s", data, Files["link"]).IsRefused("This is an input");
+        Assert.Equal((Points, OneClassModel), (File.ReadAllText(data), File.ReadAllText(Files["model"])));
+    }
+
+    [FactNeeding("ln")]
+    public void An_output_that_is_a_hard_link_to_an_input_leaves_the_input_as_it_was()
+    {
+        var data = Files.Write("data", Points);
+        ToolRun.Outside("ln", data, Files["link"]).Succeeds();
+        ToolRun.Of("svm", "train", data, Files["link"]).Succeeds();
         Assert.Equal(Points, File.ReadAllText(data));
     }
 
