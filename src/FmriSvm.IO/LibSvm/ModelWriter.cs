@@ -7,14 +7,13 @@ namespace FmriSvm.IO.LibSvm;
 /// <summary>Writes LIBSVM's model files. Features keep every digit, so a model predicts the same after it is read back.</summary>
 public static class ModelWriter
 {
-    /// <summary>Writes the model.</summary>
-    public static void Write(string path, SvmModel model) => OutputFile.WriteText(path, writer =>
+    /// <summary>Writes the model. A kernel that the format cannot name, such as one from <see cref="Kernel.Of"/>, is refused.</summary>
+    public static void Write(string path, SvmModel model)
+    {
+        var header = Header(model, KernelLines(path, model.Kernel));
+        OutputFile.WriteText(path, writer =>
         {
-            foreach (var line in Header(model))
-            {
-                writer.WriteLine(line);
-            }
-
+            Array.ForEach(header, writer.WriteLine);
             for (var i = 0; i < model.SupportVectors.Count; i++)
             {
                 writer.Write(string.Concat(Coefficients(model, i).Select(beta => $"{CFormat.Exact(beta)} ")));
@@ -30,16 +29,20 @@ public static class ModelWriter
                 );
             }
         });
+    }
+
+    /// <summary>Refuses a kernel that a model file cannot hold, so that a caller need not train first to find out.</summary>
+    internal static void RequireWritable(string path, Kernel kernel) => KernelLines(path, kernel);
 
     private static IEnumerable<double> Coefficients(SvmModel model, int i) =>
         model is ClassifierModel { Coefficients: var beta }
             ? Enumerable.Range(0, beta.ColumnCount).Select(k => beta[i, k])
             : [((OneClassModel)model).Coefficients[i]];
 
-    private static string[] Header(SvmModel model)
-    {
-        string[] kernel = model.Kernel switch
+    private static string[] KernelLines(string path, Kernel kernel) =>
+        kernel switch
         {
+            LinearKernel => ["kernel_type linear"],
             PolynomialKernel k =>
             [
                 "kernel_type polynomial",
@@ -50,8 +53,14 @@ public static class ModelWriter
             RbfKernel k => ["kernel_type rbf", Line("gamma", k.Gamma)],
             SigmoidKernel k => ["kernel_type sigmoid", Line("gamma", k.Gamma), Line("coef0", k.Coef0)],
             PrecomputedKernel => ["kernel_type precomputed"],
-            _ => ["kernel_type linear"],
+            _ => throw Fault.In(
+                path,
+                "A LIBSVM model file cannot hold a kernel of your own. Keep the model in memory, or train on the kernel's values with a precomputed kernel."
+            ),
         };
+
+    private static string[] Header(SvmModel model, string[] kernel)
+    {
         var total = Line("total_sv", model.SupportVectors.Count);
         if (model is not ClassifierModel classifier)
         {

@@ -23,7 +23,11 @@ internal sealed record GramKernel(Matrix Gram) : Kernel
         }
     }
 
-    internal override double Self(SparseVector x) => Gram[(int)x.Values[0], (int)x.Values[0]];
+    internal override double Self(PointSet points, int point)
+    {
+        var row = (int)Numbers(points)[point];
+        return Gram[row, row];
+    }
 
     private static double[] Numbers(PointSet points) => ((DensePoints)points).Rows.Columns[0];
 }

@@ -10,11 +10,32 @@ public abstract record Kernel
     /// <summary>Whether every matrix of this kernel is positive semidefinite, which factoring relies on.</summary>
     internal abstract bool IsPositiveSemidefinite { get; }
 
+    /// <summary>
+    /// A kernel of your own, which must be symmetric and positive semidefinite. Training and factoring test both on a sample
+    /// of pairs where they rely on them. A model with such a kernel cannot be written to a LIBSVM model file.
+    /// </summary>
+    /// <param name="function">
+    /// K(x, y). Both vectors hold every feature of the training points in order, zeros included. It is called from several
+    /// threads, and must always give the same value for the same vectors.
+    /// </param>
+    public static Kernel Of(Func<ImmutableArray<double>, ImmutableArray<double>, double> function) =>
+        new FunctionKernel(function, Definite: true);
+
+    /// <summary>
+    /// Like <see cref="Of"/>, for a symmetric function that is not positive semidefinite. It cannot be factored, so it is
+    /// trained by SMO, which finds a local optimum.
+    /// </summary>
+    public static Kernel OfIndefinite(Func<ImmutableArray<double>, ImmutableArray<double>, double> function) =>
+        new FunctionKernel(function, Definite: false);
+
     /// <summary>result[j] = K(x, xⱼ).</summary>
     internal abstract void Row(SparseVector x, PointSet points, Span<double> result);
 
-    /// <summary>K(x, x).</summary>
-    internal abstract double Self(SparseVector x);
+    /// <summary>K(x, x) for one of the points.</summary>
+    internal abstract double Self(PointSet points, int point);
+
+    /// <summary>Refuses a kernel that is plainly asymmetric on these points. The built-in formulas need no check.</summary>
+    internal virtual void RequireSymmetric(PointSet points) { }
 }
 
 /// <summary>K(x, y) = x · y.</summary>
@@ -24,7 +45,7 @@ public sealed record LinearKernel : Kernel
 
     internal override void Row(SparseVector x, PointSet points, Span<double> result) => points.Dots(x, result);
 
-    internal override double Self(SparseVector x) => x.SquaredNorm;
+    internal override double Self(PointSet points, int point) => points[point].SquaredNorm;
 }
 
 /// <summary>K(x, y) = exp(−γ‖x − y‖²).</summary>
@@ -42,7 +63,7 @@ public sealed record RbfKernel(double Gamma) : Kernel
         TensorPrimitives.Exp(result, result);
     }
 
-    internal override double Self(SparseVector x) => 1;
+    internal override double Self(PointSet points, int point) => 1;
 }
 
 /// <summary>K(x, y) = (γ x · y + coef0)^degree.</summary>
@@ -84,7 +105,8 @@ public sealed record PolynomialKernel(int Degree, double Gamma, double Coef0) : 
         }
     }
 
-    internal override double Self(SparseVector x) => Math.Pow((Gamma * x.SquaredNorm) + Coef0, Degree);
+    internal override double Self(PointSet points, int point) =>
+        Math.Pow((Gamma * points[point].SquaredNorm) + Coef0, Degree);
 }
 
 /// <summary>K(x, y) = tanh(γ x · y + coef0). It is indefinite, so training finds a local optimum.</summary>
@@ -110,7 +132,7 @@ public sealed record SigmoidKernel(double Gamma, double Coef0) : Kernel
         TensorPrimitives.Subtract(1, result, result);
     }
 
-    internal override double Self(SparseVector x) => Math.Tanh((Gamma * x.SquaredNorm) + Coef0);
+    internal override double Self(PointSet points, int point) => Math.Tanh((Gamma * points[point].SquaredNorm) + Coef0);
 }
 
 /// <summary>
@@ -137,5 +159,5 @@ public sealed record PrecomputedKernel : Kernel
         }
     }
 
-    internal override double Self(SparseVector x) => x[(int)x[0]];
+    internal override double Self(PointSet points, int point) => points[point][(int)points.FeatureZero(point)];
 }

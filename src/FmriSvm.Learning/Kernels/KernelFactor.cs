@@ -12,6 +12,9 @@ public sealed class KernelFactor
     // A diagonal this far below the largest is rounding error, and pivoting on it would amplify that.
     private const double RoundingLevel = 1e-13;
 
+    // By this share of the largest diagonal entry, rounding may put an entry of the remainder beyond its bound.
+    private const double RoundingOfRemainder = 1e-8;
+
     private readonly int[] pivots;
 
     private KernelFactor(Matrix rows, int[] pivots, double[] residuals, bool reachedTolerance) =>
@@ -58,8 +61,12 @@ public sealed class KernelFactor
         ArgumentOutOfRangeException.ThrowIfZero(kernel.Size);
         if (!kernel.Kernel.IsPositiveSemidefinite)
         {
-            throw new InvalidInputException("Only linear, RBF and polynomial kernels with coef0 ≥ 0 can be factored.");
+            throw new InvalidInputException(
+                "Only a positive semidefinite kernel can be factored: linear, RBF, polynomial with coef0 ≥ 0, or one from Kernel.Of."
+            );
         }
+
+        kernel.Kernel.RequireSymmetric(kernel.Points);
 
         if (kernel is { Kernel: LinearKernel, Points: DensePoints { Rows: var rows } } && rows.ColumnCount <= maxRank)
         {
@@ -77,7 +84,13 @@ public sealed class KernelFactor
             var pivot = TensorPrimitives.IndexOfMax<double>(residuals);
             if (residuals[pivot] <= enough || columns.Length >= (residuals[pivot] > 0.1 ? patience : maxRank))
             {
-                return new(new Matrix(kernel.Size, columns), pivots, residuals, residuals[pivot] <= enough);
+                var factor = new KernelFactor(new(kernel.Size, columns), pivots, residuals, residuals[pivot] <= enough);
+                if (kernel.Kernel is FunctionKernel function)
+                {
+                    factor.RequireBoundedRemainder(function, kernel.Points);
+                }
+
+                return factor;
             }
 
             columns = [.. columns, Eliminate(shared, columns, pivot, residuals, execution)];
@@ -99,6 +112,26 @@ public sealed class KernelFactor
         }
 
         return columns;
+    }
+
+    /// <summary>
+    /// Tests |Eᵢⱼ| ≤ √(dᵢdⱼ) on the diagonal and on a sample of pairs. It fails only for a function that is not positive
+    /// semidefinite, whose factor would otherwise stand for another kernel without any sign of it.
+    /// </summary>
+    private void RequireBoundedRemainder(FunctionKernel kernel, PointSet points)
+    {
+        var all = Enumerable.Range(0, points.Count);
+        var rounding = RoundingOfRemainder * all.Max(i => Math.Abs(kernel.Self(points, i)));
+        foreach (var (i, j) in all.Zip(all).Concat(FunctionKernel.SamplePairs(points.Count)))
+        {
+            var remainder = kernel.Between(points, i, j) - Simd.Dot(Rows.Row(i), Rows.Row(j));
+            if (!(Math.Abs(remainder) <= Math.Sqrt((Residuals[i] + rounding) * (Residuals[j] + rounding))))
+            {
+                throw new InvalidInputException(
+                    "The kernel function is not positive semidefinite on these points, so it cannot be factored. To train an SVM with it, use Kernel.OfIndefinite."
+                );
+            }
+        }
     }
 
     /// <summary>The next column, (K − GGᵀ)eₚ / √dₚ. Its squares are taken off the residuals.</summary>

@@ -9,17 +9,23 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
     /// <summary>The number of rows and columns.</summary>
     public int Size => Points.Count;
 
+    /// <summary>One entry, computed when it is asked for.</summary>
+    public double this[int row, int column]
+    {
+        get
+        {
+            var value = new double[1];
+            Kernel.Row(Points[row], Points.Select([column]), value);
+            return RequireFinite(value)[0];
+        }
+    }
+
     internal double[] Diagonal()
     {
-        if (Kernel is RbfKernel)
-        {
-            return [.. Enumerable.Repeat(1.0, Size)];
-        }
-
         var diagonal = new double[Size];
         for (var i = 0; i < Size; i++)
         {
-            diagonal[i] = Kernel.Self(Points[i]);
+            diagonal[i] = Kernel.Self(Points, i);
         }
 
         return RequireFinite(diagonal);

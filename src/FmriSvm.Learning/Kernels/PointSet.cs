@@ -8,6 +8,8 @@ public abstract class PointSet
     // Dense storage is faster than sparse storage as long as about one entry in eight is non-zero.
     private const int SparsestDense = 8;
 
+    private ImmutableArray<double>[]? vectors;
+
     private protected PointSet(FeatureRange features) => Features = features;
 
     /// <summary>The number of points.</summary>
@@ -18,6 +20,10 @@ public abstract class PointSet
 
     /// <summary>The points' feature indices. A subset keeps those of the whole set.</summary>
     internal FeatureRange Features { get; }
+
+    /// <summary>Each point as a dense vector, for a user's kernel function. They are made on first use.</summary>
+    internal ImmutableArray<double>[] Vectors =>
+        vectors ??= [.. Enumerable.Range(0, Count).Select(i => Features.Split(this[i]).Inside.ToImmutableArray())];
 
     /// <summary>The rows of a matrix. Its columns become the features 1, 2, 3 …, as LIBSVM numbers them.</summary>
     public static PointSet FromRows(Matrix rows)

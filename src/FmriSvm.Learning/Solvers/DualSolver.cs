@@ -53,6 +53,7 @@ public sealed class DualSolver
             || (automatic && (n < SmallestFactored || !kernel.Kernel.IsPositiveSemidefinite))
         )
         {
+            kernel.Kernel.RequireSymmetric(kernel.Points);
             return new(kernel, null, options);
         }
 

@@ -37,6 +37,7 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
     {
         Destination.Require(modelPath, Data);
         var (points, labels, kernel) = Read();
+        ModelWriter.RequireWritable(modelPath, kernel);
         var (model, statuses) = Train(points, labels, kernel, execution);
         var result = new TrainResult(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)])
         {
