@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FmriSvm.Learning.Canonical;
+using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Sampling;
 
@@ -11,18 +12,32 @@ namespace FmriSvm.Imaging.Decoding;
 /// </summary>
 public sealed class Decoder
 {
-    // The whole study and its halves, for two ways of leaving out.
+    // Room for five spectra: that of the whole study, and those of its two halves for two kinds of fold.
     private readonly SubsetMemo<KernelSpectrum> spectra = new(5);
     private readonly SubsetMemo<Matrix> features = new(128);
+    private readonly bool isLinear;
 
-    /// <summary>Computes the Gram matrix.</summary>
+    /// <summary>Computes the Gram matrix, which is the linear kernel between volumes.</summary>
     public Decoder(DecodingStudy study, Execution execution)
+        : this(study, new LinearKernel(), execution) { }
+
+    /// <summary>
+    /// Puts a positive semidefinite kernel between volumes in the Gram matrix's place, for every method. Its features are the
+    /// voxels. Unless it is linear, the volumes are held in double precision while it is computed, and there are no
+    /// <see cref="Maps"/>.
+    /// </summary>
+    public Decoder(DecodingStudy study, Kernel kernel, Execution execution)
     {
         execution.Begin("Gram matrix");
-        (Study, Gram) = (study, study.Gram(execution));
-        if (!(KernelSpace.Spread(Gram, [.. Enumerable.Range(0, Gram.RowCount)]) > 0))
+        (Study, isLinear) = (study, kernel is LinearKernel);
+        Gram = isLinear ? study.Gram(execution) : KernelSpace.MatrixOf(new(kernel, study.Points()), execution);
+        if (!KernelSpace.Varies(Gram, [.. Enumerable.Range(0, Gram.RowCount)]))
         {
-            throw new InvalidInputException("No voxel varies between the volumes of the conditions.");
+            throw new InvalidInputException(
+                isLinear
+                    ? "No voxel varies between the volumes of the conditions."
+                    : "The kernel cannot tell the volumes of the conditions apart."
+            );
         }
     }
 
@@ -74,6 +89,13 @@ public sealed class Decoder
     /// <summary>Fits on all samples and maps the result.</summary>
     public DecodingMaps Maps(DecodingMethod method, Execution execution)
     {
+        if (!isLinear)
+        {
+            throw new InvalidInputException(
+                "A decoder with a kernel of its own has no weight for each voxel, and so no maps."
+            );
+        }
+
         execution.Begin("Weight maps");
         var model = method.Fit(this, Study.Labels, Partition.Whole(Study), execution).Single();
         var weights = model.Classes.Length == 2 ? model.Classes[..1] : model.Classes;
@@ -92,7 +114,7 @@ public sealed class Decoder
     /// <summary>Every stimulus's features, as learnt from some of them. Without stimuli, each class has an axis of its own.</summary>
     internal Matrix Features(int[] training, Execution execution) =>
         Study.Stimuli is { } stimuli
-            ? features.Get(training, () => stimuli.Features(training, execution))
+            ? features.Get(training, () => stimuli.Coordinates(training, execution))
             : Matrix.Create(Study.Conditions.Length, Study.Conditions.Length, (i, j) => i == j ? 1 : 0);
 
     private Validation Validate(

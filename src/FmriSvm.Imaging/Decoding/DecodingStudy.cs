@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Decoding;
@@ -69,7 +70,19 @@ public sealed class DecodingStudy
     /// <summary>XXᵀ, where X has a row for each sample.</summary>
     internal Matrix Gram(Execution execution) => Products.Gram(Samples.Length, VoxelCount, Read, execution);
 
-    /// <summary>Xᵀc for each c.</summary>
+    /// <summary>The rows of X, in double precision.</summary>
+    internal PointSet Points()
+    {
+        var columns = new double[VoxelCount][];
+        for (var voxel = 0; voxel < columns.Length; voxel++)
+        {
+            Read(voxel, columns[voxel] = new double[Samples.Length]);
+        }
+
+        return PointSet.FromRows(new(Samples.Length, columns));
+    }
+
+    /// <summary>The map Xᵀc for each vector c of coefficients on the samples.</summary>
     internal ImmutableArray<ImmutableArray<double>> Combine(double[][] coefficients, Execution execution)
     {
         var maps = Array.ConvertAll(coefficients, _ => new double[VoxelCount]);

@@ -49,12 +49,7 @@ public sealed record KccaDecoding : DecodingMethod
     public double? Kappa
     {
         get;
-        init =>
-            field = value is null or (>= 1e-6 and <= 1e6)
-                ? value
-                : throw new InvalidInputException(
-                    Invariant($"kappa must be from 0.000001 to 1000000, but is {value}.")
-                );
+        init => field = value is { } kappa ? Kcca.RequireKappa(kappa) : null;
     }
 
     /// <summary>Whether the features are convolved with the haemodynamic response, so that a volume is paired with all recent stimuli.</summary>
@@ -90,7 +85,7 @@ public sealed record KccaDecoding : DecodingMethod
             var second = SecondView(decoder.Features(alike.Key, execution), alike.Key, labels, execution);
             var shared =
                 BrainKernel == ViewKernel.Linear
-                    ? Array.ConvertAll(parts, rows => new KernelCca(
+                    ? Array.ConvertAll(parts, rows => new KccaSolver(
                         decoder.Spectrum(rows, execution),
                         second,
                         execution
@@ -116,7 +111,7 @@ public sealed record KccaDecoding : DecodingMethod
         if (StimulusKernel == ViewKernel.Rbf || features.ColumnCount >= training.Length)
         {
             var gram = coordinates.Gram(execution);
-            coordinates = KernelSpace.Coordinates(
+            (coordinates, _) = KernelSpace.PrincipalAxes(
                 StimulusKernel == ViewKernel.Rbf ? KernelSpace.Rbf(gram, training).Kernel : gram,
                 training,
                 execution
@@ -143,7 +138,7 @@ public sealed record KccaDecoding : DecodingMethod
     {
         var training = fold.Training;
         var (kernel, width) = KernelSpace.Rbf(decoder.Gram, training);
-        var analyses = Array.ConvertAll(parts, rows => new KernelCca(
+        var analyses = Array.ConvertAll(parts, rows => new KccaSolver(
             KernelSpectrum.Of(kernel, [.. rows.Except(fold.Test)], execution),
             second,
             execution
@@ -170,11 +165,11 @@ public sealed record KccaDecoding : DecodingMethod
     }
 
     /// <summary>The analyses are of the whole, and then of the halves if κ has to be chosen.</summary>
-    private FoldModel Fit(Decoder decoder, KernelCca[] analyses, Stimulation[] labels, Fold fold, Execution execution)
+    private FoldModel Fit(Decoder decoder, KccaSolver[] analyses, Stimulation[] labels, Fold fold, Execution execution)
     {
         var classCount = decoder.Study.Conditions.Length;
         var count = Components ?? classCount - 1;
-        var kappa = Kappa ?? KernelCca.ChooseKappa(analyses[1], analyses[2], fold.Training, count, execution);
+        var kappa = Kappa ?? KccaSolver.ChooseKappa(analyses[1], analyses[2], fold.Training, count, execution);
         var components = analyses[0].Training(fold.Training, execution)(kappa, count);
         if (components is not [var first, ..])
         {

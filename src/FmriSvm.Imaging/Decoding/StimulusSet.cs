@@ -1,3 +1,5 @@
+using FmriSvm.Learning.Canonical;
+using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Pictures;
 
@@ -8,7 +10,26 @@ public abstract record StimulusSet
 {
     private protected StimulusSet() { }
 
-    /// <summary>A row of features for every stimulus. Whatever has to be learnt is learnt from <paramref name="training"/>.</summary>
+    /// <summary>
+    /// A positive semidefinite kernel between the stimuli's features, such as one from <see cref="Kernel.Of"/>; null for
+    /// the linear one. <see cref="ViewKernel.Rbf"/> then measures its distances in this kernel's feature space.
+    /// </summary>
+    public Kernel? Kernel { get; init; }
+
+    /// <summary>A row for every stimulus, whose inner products are the kernel's. Only <paramref name="training"/> is learnt from.</summary>
+    internal Matrix Coordinates(int[] training, Execution execution)
+    {
+        var features = Features(training, execution);
+        if (Kernel is null)
+        {
+            return features;
+        }
+
+        var matrix = KernelSpace.MatrixOf(new(Kernel, PointSet.FromRows(features)), execution);
+        return KernelSpace.PrincipalAxes(matrix, training, execution).Coordinates;
+    }
+
+    /// <summary>A row of features for every stimulus. A vocabulary or the like is learnt from <paramref name="training"/> alone.</summary>
     internal abstract Matrix Features(int[] training, Execution execution);
 }
 
@@ -35,5 +56,5 @@ public sealed record PictureStimuli(
     public int Words { get; } = Require.AtLeast(Words, 1, "The number of words");
 
     internal override Matrix Features(int[] training, Execution execution) =>
-        Vocabulary.Features(Keypoints, training, Words, Seed, execution);
+        Vocabulary.Features(Keypoints, [.. training], Words, Seed, execution);
 }

@@ -8,10 +8,17 @@ namespace FmriSvm.Learning.Canonical;
 /// unit length in each view.
 /// </summary>
 /// <param name="Correlation">The regularised canonical correlation ρ, from 0 to 1.</param>
-/// <param name="Coefficients">α, which is zero off the training points and sums to zero.</param>
+/// <param name="Coefficients">α, which is zero at held-out points and sums to zero.</param>
+/// <param name="Weights">u, the direction in the second view's features.</param>
 /// <param name="First">The first view's scores, K₁α.</param>
 /// <param name="Second">The second view's scores, K₂β.</param>
-internal sealed record CanonicalComponent(double Correlation, double[] Coefficients, double[] First, double[] Second)
+internal sealed record CanonicalComponent(
+    double Correlation,
+    double[] Coefficients,
+    double[] Weights,
+    double[] First,
+    double[] Second
+)
 {
     /// <summary>Pearson's r between the two views' scores at some points; NaN where either does not vary.</summary>
     public double CorrelationAt(int[] points) =>

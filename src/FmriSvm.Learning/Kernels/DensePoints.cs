@@ -28,6 +28,8 @@ internal sealed class DensePoints(Matrix rows, int firstFeature = 1)
         return new(new Matrix(points.Length, columns), features.First);
     }
 
+    internal override Matrix ToMatrix() => rows;
+
     internal override double FeatureZero(int point) => Features.Contains(0) ? rows[point, 0] : 0;
 
     internal override PointSet Select(int[] points) => new DensePoints(rows.SelectRows(points), Features.First);

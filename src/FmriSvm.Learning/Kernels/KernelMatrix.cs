@@ -10,14 +10,14 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
     public int Size => Points.Count;
 
     /// <summary>One entry, computed when it is asked for.</summary>
-    public double this[int row, int column]
+    public double this[int row, int column] => Select([column]).Against(Points[row])[0];
+
+    /// <summary>K(x, xⱼ) for every point xⱼ.</summary>
+    internal double[] Against(SparseVector x)
     {
-        get
-        {
-            var value = new double[1];
-            Kernel.Row(Points[row], Points.Select([column]), value);
-            return RequireFinite(value)[0];
-        }
+        var row = new double[Size];
+        Kernel.Row(x, Points, row);
+        return RequireFinite(row);
     }
 
     internal double[] Diagonal()

@@ -51,6 +51,10 @@ public abstract class PointSet
             : DensePoints.Expand(points, features);
     }
 
+    /// <summary>A row for each point, and a column for each feature.</summary>
+    internal virtual Matrix ToMatrix() =>
+        DensePoints.Expand([.. Enumerable.Range(0, Count).Select(i => this[i])], Features).Rows;
+
     /// <summary>A point's feature 0, which for a precomputed kernel is its serial number.</summary>
     internal abstract double FeatureZero(int point);
 

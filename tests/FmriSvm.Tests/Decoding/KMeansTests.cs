@@ -1,24 +1,42 @@
 using FmriSvm.Learning.Clustering;
 using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Tests.Generators;
 using FmriSvm.Tests.LinearAlgebra;
 
 namespace FmriSvm.Tests.Decoding;
 
+[Properties(MaxTest = 100, Arbitrary = [typeof(Arbitraries)])]
 public class KMeansTests
 {
     private static readonly Execution One = Execution.Sequential;
 
     [Property]
-    public void Each_centre_is_the_mean_of_the_points_nearest_to_it(ulong seed)
+    public void Each_centre_is_the_mean_of_the_points_nearest_to_it(Cloud cloud, byte extra, ulong seed)
     {
-        var points = Matrices.Gaussian(90, 3, seed);
-        var centres = KMeans.Centres(points, 5, seed, One);
-        int Nearest(int i) =>
-            Enumerable.Range(0, 5).MinBy(c => points.Row(i).Zip(centres.Row(c), (x, y) => (x - y) * (x - y)).Sum());
-        foreach (var own in Enumerable.Range(0, 90).GroupBy(Nearest))
+        // The small offsets break ties, where either of two centres could take a point.
+        var points = new Cloud([.. cloud.Rows.Select(row => Array.ConvertAll(row, x => x + (1e-3 * Math.Sin(7 * x))))]);
+        var count = 1 + (extra % 6);
+        var centres = KMeans.Centres(points.Matrix, count, seed, One).Transposed().Columns;
+        Assert.Equal(Math.Min(count, points.Rows.DistinctBy(row => string.Join(' ', row)).Count()), centres.Length);
+        foreach (
+            var own in points.Rows.GroupBy(row => centres.MinBy(centre => PlainKernel.SquaredDistance(row, centre)))
+        )
         {
-            Assert.All([0, 1, 2], k => Assert.Equal(own.Average(i => points[i, k]), centres[own.Key, k], 1e-12));
+            Assert.All(own.Key, (value, k) => Assert.Equal(own.Average(row => row[k]), value, 1e-12));
         }
+    }
+
+    [Property]
+    public void Centres_follow_a_change_of_scale_and_flips_of_the_axes(
+        Cloud cloud,
+        Scale scale,
+        AxisChange change,
+        ulong seed
+    )
+    {
+        Cloud Changed(Cloud points) => points.Map((x, k) => change.Sign(k) * scale.Factor * x);
+        Cloud Centres(Cloud points) => new(KMeans.Centres(points.Matrix, 4, seed, One).Transposed().Columns);
+        Assert.Equal(Changed(Centres(cloud)).Rows, Centres(Changed(cloud)).Rows);
     }
 
     // A start drawn evenly would nearly always put every centre in the large cluster.

@@ -146,7 +146,7 @@ public class SiftTests(ITestOutputHelper output)
             .. Blobs.Value.Pictures.Select(picture => Sift.Detect(picture, One)),
         ];
         int[] training = [.. Enumerable.Range(0, 84).Where(p => p % 2 == 0)];
-        var features = Vocabulary.Features(pictures, training, 300, 1, One);
+        var features = Vocabulary.Features(pictures, [.. training], 300, 1, One);
         Assert.Equal(
             1 / Math.E,
             MathNet.Numerics.Statistics.Statistics.Median(training.SelectMany(features.Row)),

@@ -34,13 +34,7 @@ public class DualSolverTests
     [InlineData(30, SolverPath.Smo)]
     public void The_rank_chooses_the_path(double gamma, SolverPath expected)
     {
-        var problem = Voxels(2000, gamma, 0.1);
-        var solver = DualSolver.For(
-            new(problem.Kernel, GeneratedProblem.Dense(problem.Points)),
-            new(),
-            Execution.Sequential
-        );
-        Assert.Equal(expected, solver.Solve(DualProblem.OneClass(2000, 0.1), Execution.Sequential).Status.Path);
+        Assert.Equal(expected, (Voxels(2000, gamma, 0.1) with { Options = new() }).Solve(null).Status.Path);
     }
 
     [Theory]
@@ -66,10 +60,7 @@ public class DualSolverTests
     public void Identical_points_all_lie_on_the_boundary(SolverPath path)
     {
         var problem = Voxels(50, 1, 0.3);
-        Assert.All(
-            (problem with { Points = [.. problem.Points.Select(_ => problem.Points[0])] }).Solve(path).DecisionValues,
-            f => Assert.Equal(0, f, 1e-9)
-        );
+        Assert.All(problem.Rows(new int[50]).Solve(path).DecisionValues, f => Assert.Equal(0, f, 1e-9));
     }
 
     [Fact]
@@ -99,6 +90,11 @@ public class DualSolverTests
         bool[] positive = [.. Enumerable.Range(0, size).Select(_ => random.NextUniform() < 0.1)];
         double[] Point(bool side) =>
             [.. Enumerable.Range(0, 5).Select(_ => (side ? 0.55 : 0.4) + (0.1 * random.NextGaussian()))];
-        return new([.. positive.Select(Point)], new RbfKernel(gamma), positive, [.. positive.Select(_ => 1.0)], nu);
+        return new(
+            new(new([.. positive.Select(Point)]), [.. positive.Select(side => side ? 1 : 0)]),
+            new RbfKernel(gamma),
+            [.. positive.Select(_ => 1.0)],
+            nu
+        );
     }
 }

@@ -1,12 +1,18 @@
 using FmriSvm.Learning.Decomposition;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Sampling;
+using FmriSvm.Tests.Generators;
+using FmriSvm.Tests.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Tests.Learning;
 
+[Properties(MaxTest = 60, Arbitrary = [typeof(Arbitraries)])]
 public class FastIcaTests
 {
+    /// <summary>The cloud with one more point outside it, so that it is never constant.</summary>
+    private static Cloud Varied(Cloud cloud) => new([.. cloud.Rows, [.. cloud.Rows[0].Select(_ => 3.0)]]);
+
     private static (Matrix Sources, Matrix Points) Mixture(ulong seed)
     {
         var random = new SplitMix64(seed);
@@ -45,6 +51,43 @@ public class FastIcaTests
             )
         );
         Assert.Equal(FastIca.Fit(points, 6, 1, Execution.Sequential).Sources.Columns, found.Sources.Columns);
+    }
+
+    [Property]
+    public void Sources_are_white_and_rebuild_the_best_approximation_of_their_rank(
+        Cloud generated,
+        byte extra,
+        ulong seed
+    )
+    {
+        var points = Varied(generated).Matrix;
+        var found = FastIca.Fit(points, 1 + (extra % 4), seed, Execution.Sequential);
+        var (centred, sources) = (points.CentredOn(points).ToDense(), found.Sources.ToDense());
+        var singular = centred.Svd(false).S;
+        var rank = Math.Min(1 + (extra % 4), singular.Count(value => value > 1e-5 * singular[0]));
+
+        Assert.Equal(new double[rank], sources.ColumnSums(), Matrices.Within(1e-8));
+        Matrices.AssertClose(
+            MathNet.Numerics.LinearAlgebra.CreateMatrix.DenseIdentity<double>(rank),
+            sources.TransposeThisAndMultiply(sources) / points.RowCount,
+            1e-8
+        );
+        Assert.Equal(
+            Math.Sqrt(singular.Skip(rank).Sum(value => value * value)),
+            (centred - sources.TransposeAndMultiply(found.Mixing.ToDense())).FrobeniusNorm(),
+            1e-8
+        );
+    }
+
+    [Property]
+    public void The_scale_of_the_points_goes_into_the_mixing_alone(Cloud generated, Scale scale, ulong seed)
+    {
+        var cloud = Varied(generated);
+        IndependentComponents Fit(double factor) =>
+            FastIca.Fit(cloud.Map((x, _) => factor * x).Matrix, 3, seed, Execution.Sequential);
+        var (plain, scaled) = (Fit(1), Fit(scale.Factor));
+        Matrices.AssertClose(plain.Sources.ToDense(), scaled.Sources.ToDense(), 1e-9);
+        Matrices.AssertClose(scale.Factor * plain.Mixing.ToDense(), scaled.Mixing.ToDense(), 1e-9);
     }
 
     [Fact]

@@ -1,96 +1,122 @@
-using FmriSvm.Learning.Graphs;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
-using FmriSvm.Learning.Sampling;
-using FsCheck;
-using MathNet.Numerics.LinearAlgebra;
+using FmriSvm.Tests.Generators;
+using FmriSvm.Tests.LinearAlgebra;
+using static FmriSvm.Tests.LinearAlgebra.Matrices;
 
 namespace FmriSvm.Tests.Learning;
 
+[Properties(MaxTest = 100, Arbitrary = [typeof(Arbitraries)])]
 [Trait("Category", "Vector")]
 public class KernelTests
 {
+    private static readonly Execution One = Execution.Sequential;
+
     [Property]
-    public void Rows_equal_the_plain_formula(DoNotSize<int> seed, bool sigmoid)
+    public void Entries_equal_the_plain_formula_however_the_points_are_stored(
+        Cloud cloud,
+        Kernel definite,
+        bool sigmoid
+    )
     {
-        var problem = GeneratedProblem.From(seed.Item, largest: 1200);
-        problem = sigmoid ? problem with { Kernel = new SigmoidKernel(0.8, -0.2) } : problem;
-        var row = new double[problem.Size];
-        new SharedRows(new(problem.Kernel, GeneratedProblem.Dense(problem.Points)), Execution.Sequential).Row(1, row);
-        Assert.All(row, (value, j) => Assert.Equal(problem.K(1, j), value, 1e-12));
+        var kernel = sigmoid ? new SigmoidKernel(0.8, -0.2) : definite;
+        PointSet[] layouts =
+        [
+            cloud.Points,
+            PointSet.FromPoints(cloud.Vectors(first: 0)),
+            PointSet.FromPoints(cloud.Vectors(stride: 30)),
+        ];
+        var plain = kernel.Plain(cloud);
+        foreach (var matrix in layouts.Select(points => new KernelMatrix(kernel, points)))
+        {
+            Assert.Equal(plain.Row(0), matrix.Against(matrix.Points[0]), Within(1e-12));
+            Assert.Equal(plain.Diagonal(), matrix.Diagonal(), Within(1e-12));
+            Assert.Equal(plain[cloud.Count / 2, cloud.Count - 1], matrix[cloud.Count / 2, cloud.Count - 1], 1e-12);
+        }
     }
 
     [Property]
-    public void Vector_loops_equal_plain_ones(ulong seed, byte length, byte offset)
+    public void A_feature_that_the_stored_points_lack_is_zero_in_them(Cloud cloud, Fraction extra, bool before)
     {
-        var random = new SplitMix64(seed);
-        double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextGaussian())];
-        var weights = Draw(offset % 11);
-        var columns = Array.ConvertAll(weights, _ => Draw(offset + length));
-        var (x, y) = (Draw(length), Draw(length));
-        var (combined, distances) = (x.ToArray(), x.ToArray());
-        Simd.AddCombination(columns, weights, offset, combined);
-        Simd.AddSquaredDistances(columns, weights, offset, distances);
-
-        Assert.Equal(x.Zip(y, (a, b) => a * b).Sum(), Simd.Dot(x, y), 1e-11);
-        Assert.Equal(
-            x.Zip(y, (a, b) => a * b).Sum(),
-            Simd.Dot(Array.ConvertAll(x, v => (float)v), Array.ConvertAll(y, v => (float)v)),
-            1e-4
-        );
-        Assert.All(x, (start, i) =>
-            Assert.Equal(start + weights.Select((w, k) => w * columns[k][offset + i]).Sum(), combined[i], 1e-11)
-        );
-        Assert.All(x, (start, i) =>
+        var x = new SparseVector([before ? 0 : 99], [extra.Value]);
+        Kernel[] kernels = [new RbfKernel(0.5), new PolynomialKernel(2, 1, 1)];
+        Assert.All(kernels, kernel =>
             Assert.Equal(
-                start + weights.Select((w, k) => Math.Pow(w - columns[k][offset + i], 2)).Sum(),
-                distances[i],
-                1e-11
+                cloud.Rows.Select(row => kernel.Plain([extra.Value, .. new double[row.Length]], [0, .. row])),
+                new KernelMatrix(kernel, cloud.Points).Against(x),
+                Within(1e-12)
             )
         );
     }
 
-    [Property]
-    public void The_factor_is_within_its_tolerance_everywhere(DoNotSize<int> seed)
+    // Rows this long cross the blocks of the vector loops, and the last is shared among threads.
+    [Theory]
+    [InlineData(1201, 3)]
+    [InlineData(2051, 200)]
+    public void Long_rows_equal_the_plain_formula(int count, int dimension)
     {
-        var problem = GeneratedProblem.From(seed.Item);
-        var factor = Factor(problem, 1e-4);
-        Assert.InRange((Gram(factor.Rows) - Plain(problem)).Enumerate().Max(Math.Abs), 0, factor.LargestError + 1e-11);
-        Assert.InRange(factor.LargestError, 0, 1e-4);
+        var rows = Gaussian(count, dimension, 1);
+        Kernel[] kernels =
+        [
+            new LinearKernel(),
+            new RbfKernel(0.01),
+            new PolynomialKernel(5, 0.01, 1),
+            PlainKernel.Laplace,
+        ];
+        Assert.All(kernels, kernel =>
+        {
+            var row = new double[count];
+            new SharedRows(new(kernel, PointSet.FromRows(rows)), new() { Threads = 2 }).Row(1, row);
+            Assert.Equal(row.Select((_, j) => kernel.Plain(rows.Row(1), rows.Row(j))), row, Within(1e-10));
+        });
     }
 
     [Property]
-    public void Regularising_the_factor_equals_the_dense_formula(DoNotSize<int> seed, bool strong)
-    {
-        var problem = GeneratedProblem.From(seed.Item);
-        var (n, strength) = (problem.Size, strong ? 2 : 0.001);
-        static double Theta(int i, int j) => i != j && (i + j) % 3 == 0 ? 1.0 / (1 + i + j) : 0;
-        var graph = WeightedGraph.Create(
-            Graph.Create(n, i => Enumerable.Range(0, n).Where(j => Theta(i, j) > 0)),
-            Theta,
-            Execution.Sequential
-        );
-        var regularised = LaplacianKernel.Regularise(Factor(problem, 1e-12), graph, strength, Execution.Sequential);
+    public void Kernel_matrices_are_symmetric_and_positive_semidefinite(Cloud cloud, Kernel kernel) =>
+        AssertPositiveSemidefinite(new KernelMatrix(kernel, cloud.Points).ToDense());
 
-        var (k, theta) = (Plain(problem), CreateMatrix.Dense(n, n, Theta));
-        var m = strength * (CreateMatrix.DenseOfDiagonalVector(theta.RowSums()) - theta);
-        var expected = k - (k * (CreateMatrix.DenseIdentity<double>(n) + (m * k)).Solve(m * k));
-        Assert.InRange((Gram(((DensePoints)regularised.Points).Rows) - expected).Enumerate().Max(Math.Abs), 0, 1e-8);
+    [Property]
+    public void Exchanging_and_flipping_axes_changes_no_entry(Cloud cloud, Kernel kernel, AxisChange change) =>
+        AssertClose(
+            new KernelMatrix(kernel, cloud.Points).ToDense(),
+            new KernelMatrix(kernel, change.Apply(cloud).Points).ToDense(),
+            1e-12
+        );
+
+    [Property]
+    public void The_factor_leaves_a_positive_semidefinite_remainder_whose_largest_entry_it_reports(
+        Cloud cloud,
+        Kernel kernel,
+        Scale tolerance,
+        Fraction shareOfRank
+    )
+    {
+        var maxRank = (int)(2 * shareOfRank.Value * cloud.Count);
+        var factor = KernelFactor.Compute(new(kernel, cloud.Points), tolerance.Factor / 100, maxRank, One);
+        var remainder = kernel.Plain(cloud) - factor.Rows.Gram(One).ToDense();
+        AssertPositiveSemidefinite(remainder);
+        Assert.Equal(remainder.Enumerate().Max(Math.Abs), factor.LargestError, 1e-11);
+        Assert.Equal(factor.LargestError <= tolerance.Factor / 100, factor.ReachedTolerance);
+        Assert.InRange(factor.Rank, factor.ReachedTolerance ? 0 : maxRank, maxRank);
     }
 
-    private static KernelFactor Factor(GeneratedProblem problem, double tolerance) =>
-        KernelFactor.Compute(
-            new(problem.Kernel, GeneratedProblem.Dense(problem.Points)),
-            tolerance,
-            int.MaxValue,
-            Execution.Sequential
-        );
+    [Property]
+    public void A_factor_to_no_tolerance_has_the_rank_of_the_kernel(Cloud cloud)
+    {
+        var own = Kernel.Of((x, y) => PlainKernel.Dot(x, y));
+        var factor = KernelFactor.Compute(new(own, cloud.Points), 0, int.MaxValue, One);
+        Assert.Equal(cloud.Matrix.ToDense().Svd(false).S.Count(value => value > 1e-9), factor.Rank);
+    }
 
-    private static Matrix<double> Plain(GeneratedProblem problem) =>
-        CreateMatrix.Dense(problem.Size, problem.Size, problem.K);
-
-    private static Matrix<double> Gram(Matrix g) =>
-        CreateMatrix.Dense(g.RowCount, g.RowCount, (i, j) =>
-            Enumerable.Range(0, g.ColumnCount).Sum(c => g[i, c] * g[j, c])
+    [Property]
+    public void Extending_the_factor_to_its_own_points_gives_its_rows(Cloud cloud)
+    {
+        var kernel = new KernelMatrix(new RbfKernel(0.5), cloud.Points);
+        var factor = KernelFactor.Compute(kernel, 1e-4, int.MaxValue, One);
+        Assert.Equal(
+            factor.Rows.Columns.SelectMany(column => column),
+            factor.Extend(kernel, cloud.Points).SelectMany(column => column),
+            Within(1e-9)
         );
+    }
 }

@@ -5,6 +5,7 @@ using FmriSvm.Learning.Machines;
 using FmriSvm.Learning.Solvers;
 using FmriSvm.Tests.LinearAlgebra;
 using FmriSvm.Workflows.LibSvm;
+using static FmriSvm.Tests.Generators.PlainKernel;
 using Features = System.Collections.Immutable.ImmutableArray<double>;
 
 namespace FmriSvm.Tests.Learning;
@@ -131,10 +132,6 @@ public class OwnKernelTests
         Refused("cannot hold", () => new TrainJob(data, _ => neverCalled).Run(path, One));
         Assert.Equal("earlier", File.ReadAllText(path));
     }
-
-    private static double Dot(Features x, Features y) => x.Zip(y, (a, b) => a * b).Sum();
-
-    private static double SquaredDistance(Features x, Features y) => x.Zip(y, (a, b) => (a - b) * (a - b)).Sum();
 
     private static void Refused(string cause, Func<object> work) =>
         Assert.Contains(cause, Assert.Throws<InvalidInputException>(work).Message);

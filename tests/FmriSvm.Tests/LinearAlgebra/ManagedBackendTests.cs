@@ -1,8 +1,10 @@
 using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Tests.Generators;
 using static FmriSvm.Tests.LinearAlgebra.Matrices;
 
 namespace FmriSvm.Tests.LinearAlgebra;
 
+[Properties(Arbitrary = [typeof(Arbitraries)])]
 [Trait("Category", "Vector")]
 public class ManagedBackendTests
 {
@@ -43,6 +45,18 @@ public class ManagedBackendTests
         var eigen = SymmetricEigen.Of(gram, One);
         AssertDecomposes(gram, eigen);
         Assert.Equal(1 + (Math.Min(size, rank) / 2), eigen.Significant().Values.Length);
+    }
+
+    [Property(MaxTest = 150)]
+    public void Symmetric_matrices_with_ties_and_eigenvalues_of_both_signs_are_decomposed(
+        Network network,
+        bool withDiagonal
+    )
+    {
+        var matrix = Matrix.Create(network.Count, network.Count, (i, j) =>
+            i == j && withDiagonal ? network.Cloud.Rows[i][0] : network.Weight(i, j)
+        );
+        AssertDecomposes(matrix, SymmetricEigen.Of(matrix, One));
     }
 
     [Theory]

@@ -1,3 +1,4 @@
+using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Sampling;
 using Dense = MathNet.Numerics.LinearAlgebra.Matrix<double>;
@@ -16,6 +17,22 @@ internal static class Matrices
     public static Dense ToDense(this Matrix a) => Dense.Build.Dense(a.RowCount, a.ColumnCount, (i, j) => a[i, j]);
 
     public static Matrix ToMatrix(this Dense a) => Matrix.Create(a.RowCount, a.ColumnCount, (i, j) => a[i, j]);
+
+    public static Dense ToDense(this KernelMatrix k) => Dense.Build.Dense(k.Size, k.Size, (i, j) => k[i, j]);
+
+    /// <summary>A comparer for <c>Assert.Equal</c> on sequences of numbers.</summary>
+    public static Func<double, double, bool> Within(double tolerance) => (a, b) => Math.Abs(a - b) <= tolerance;
+
+    /// <summary>The matrix is symmetric, and has no eigenvalue below −10⁻⁹.</summary>
+    public static void AssertPositiveSemidefinite(Dense a)
+    {
+        AssertClose(a, a.Transpose(), 1e-12);
+        Assert.InRange(
+            a.Evd(MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric).D.Diagonal().Minimum(),
+            -1e-9,
+            double.MaxValue
+        );
+    }
 
     public static void AssertClose(Dense expected, Dense actual, double tolerance) =>
         Assert.InRange((expected - actual).Enumerate().Max(Math.Abs), 0, tolerance);

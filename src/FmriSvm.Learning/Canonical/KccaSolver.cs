@@ -5,23 +5,24 @@ using MathNet.Numerics.LinearAlgebra;
 namespace FmriSvm.Learning.Canonical;
 
 /// <summary>
-/// Regularised kernel CCA between a kernel K and features F, on any subset of the points of one decomposition of K.
-/// It maximises αᵀKFu subject to αᵀ(K² + λ₁K)α = uᵀ(FᵀF + λ₂I)u = 1, with both views centred on the training points and
-/// λ = κ · trace / n in each. A second kernel enters as its <see cref="KernelSpace.Coordinates"/>.
+/// Solves <see cref="Kcca"/> for any training subset of the points from one eigendecomposition of the first view's kernel K,
+/// which makes cross-validation cheap. The second view is a matrix of features F; a kernel enters as its coordinates on
+/// <see cref="KernelSpace.PrincipalAxes"/>. It maximises αᵀKFu subject to αᵀ(K² + λ₁K)α = uᵀ(FᵀF + λ₂I)u = 1, with both
+/// views centred on the training points.
 /// </summary>
 /// <remarks>
-/// Let G = VDVᵀ with D = diag(1/(e + λ₁)). Without the points H, the centred inverse of K + λ₁I is
-/// G′ = G − G[:, H] G[H, H]⁻¹ G[H, :], in which those points have cancelled. With W = (FᵀF + λ₂I)^−½, the eigenpairs
+/// Let K = V · diag(e) · Vᵀ, and G = VDVᵀ with D = diag(1/(e + λ₁)). When the points H are held out, the inverse of the
+/// centred K + λ₁I is G′ = G − G[:, H] G[H, H]⁻¹ G[H, :], which does not depend on those points. With W = (FᵀF + λ₂I)^−½, the eigenpairs
 /// (ρ², q) of W(FᵀF − λ₁FᵀG′F)W give u = Wq and α ∝ G′Fu. Only Z = VᵀF and the rows H of V are needed, never G.
 /// </remarks>
-internal sealed class KernelCca
+internal sealed class KccaSolver
 {
     private readonly KernelSpectrum first;
     private readonly Matrix second;
     private readonly Matrix projected;
 
     /// <summary>Both views hold a row for every point, also for those outside the spectrum.</summary>
-    public KernelCca(KernelSpectrum first, Matrix second, Execution execution) =>
+    public KccaSolver(KernelSpectrum first, Matrix second, Execution execution) =>
         (this.first, this.second, projected) = (
             first,
             second,
@@ -36,14 +37,14 @@ internal sealed class KernelCca
     /// the components. The two halves' spectra must share no point.
     /// </summary>
     public static double ChooseKappa(
-        KernelCca one,
-        KernelCca other,
+        KccaSolver one,
+        KccaSolver other,
         int[] training,
         int components,
         Execution execution
     )
     {
-        double[] Merits(KernelCca fitted, KernelCca judged)
+        double[] Merits(KccaSolver fitted, KccaSolver judged)
         {
             int[] unseen = [.. training.Intersect(judged.first.Rows)];
             var fit = fitted.Training([.. training.Except(unseen)], execution);
@@ -82,10 +83,11 @@ internal sealed class KernelCca
             first.Transposed.Columns.Gather([.. training.Select(row => Array.BinarySearch(first.Rows, row))])
         );
         var spread = KernelSpace.Spread(first.Kernel, training);
+        var varies = spread > 1e-12 * first.Values[0] && KernelSpace.Varies(first.Kernel, training);
 
         return (kappa, components) =>
         {
-            if (scatter.Length == 0 || !(spread > 1e-12 * first.Values[0]))
+            if (scatter.Length == 0 || !varies)
             {
                 return [];
             }
@@ -156,9 +158,9 @@ internal sealed class KernelCca
             second.Multiply(weights, Execution.Sequential)
         );
         TensorPrimitives.Divide<double>(alpha, Standardise(ofFirst), alpha);
-        Standardise(ofSecond);
+        TensorPrimitives.Divide<double>(weights, Standardise(ofSecond), weights);
         var coefficients = new double[ofFirst.Length];
         coefficients.Scatter(training, alpha);
-        return new(correlation, coefficients, ofFirst, ofSecond);
+        return new(correlation, coefficients, weights, ofFirst, ofSecond);
     }
 }
