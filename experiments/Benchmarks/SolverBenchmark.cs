@@ -106,7 +106,10 @@ internal static partial class SolverBenchmark
         return (Timed.Median(5, () => Timed.Work(() => problem.Solve(bench.Laboratory.Execution))).Seconds, solution);
     }
 
-    /// <summary>svm-train's time to read the data: a classifier with this tolerance stops before its first step.</summary>
+    /// <summary>
+    /// The time that svm-train takes to read the data. With a huge tolerance it stops before its first step, so reading
+    /// is all that it does.
+    /// </summary>
     private static double Reading(Bench bench, SolverProblem problem) =>
         HasLibSvm
             ? Timed

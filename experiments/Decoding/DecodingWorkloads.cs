@@ -20,8 +20,9 @@ internal static class DecodingWorkloads
     private const int PanelDepth = 256;
 
     /// <summary>
-    /// The Gram matrix, the vocabulary, and all 96 folds of the SVM and of kernel CCA, with κ chosen in each. A voxel is
-    /// one of the simulated study's, plus as much noise of its own. The data take 1.08 GB at 200,000 voxels.
+    /// The Gram matrix, the vocabulary, and all 96 folds of the SVM and of kernel CCA, with κ chosen in each. To reach
+    /// the given number of voxels, the simulated study's voxels are repeated, each with as much independent noise
+    /// added. The data take 1.08 GB at 200,000 voxels.
     /// </summary>
     public static Action Folds(Execution execution, int voxels = 200_000)
     {

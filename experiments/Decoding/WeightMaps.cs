@@ -8,7 +8,7 @@ namespace FmriSvm.Experiments.Decoding;
 /// <summary>One simulated study's true class map, and each method's maps with the SVM's first: the paper's Figures 1 to 3.</summary>
 internal sealed record WeightMaps(Mask Mask, ImmutableArray<double> Truth, (string Method, DecodingMaps Maps)[] Methods)
 {
-    // The slice through the middle of every spot.
+    // The slice through the centres of the simulated activations.
     private const int Slice = 4;
 
     public static void Publish(Laboratory laboratory, SeedRange seeds, WeightMaps[] draws)
@@ -70,7 +70,7 @@ internal sealed record WeightMaps(Mask Mask, ImmutableArray<double> Truth, (stri
         return plot;
     }
 
-    // Squares, not a bitmap, so that the SVG has sharp voxels too.
+    // Voxels are drawn as squares rather than as a bitmap, so that they stay sharp in the SVG.
     private void Panel(Plot plot, string title, ImmutableArray<double> map, int column, double row)
     {
         var (left, bottom, side, largest) = (1.1 * column, 1.2 * row, 1.0 / Mask.Grid.SizeX, map.Max(Math.Abs));

@@ -1,4 +1,3 @@
-using FmriSvm.IO.Files;
 using FmriSvm.IO.LibSvm;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.Machines;
@@ -44,7 +43,8 @@ internal sealed record OracleProblem(
         var random = new SplitMix64((ulong)number);
         T Any<T>(params T[] choices) => choices[random.NextIndex(choices.Length)];
 
-        // The last thirty are large and of low rank, so that the factored path is chosen wherever the kernel allows.
+        // The last thirty problems are large and of low rank, so that the factored path is chosen wherever the kernel
+        // allows it.
         var (type, large) = (number % 5, number >= Count - 30);
         var classes = (number / 5 % 3) switch
         {
@@ -87,7 +87,8 @@ internal sealed record OracleProblem(
             },
         };
 
-        // Debian's svm-train reads ν in single precision. Where νn is whole, that last digit decides ρ, so both get the same ν.
+        // Debian's svm-train reads ν in single precision. Where νn is a whole number, that rounding changes ρ, so our
+        // solver gets the rounded ν too.
         double? nu = classes == 1 ? Any(0.05f, 0.21f, 0.5f, 0.83f) : null;
         var points = features
             .Select((x, i) => type == 4 ? KernelRow(i, x, features[..size], gamma) : Sparse(x))
@@ -101,11 +102,11 @@ internal sealed record OracleProblem(
     public static void WriteAll(Laboratory laboratory) => laboratory.Each(Enumerable.Range(0, Count), number =>
         {
             var problem = Create(number);
-            OutputFile.WriteText(laboratory.PathOf($"{number}.options"), writer =>
-                writer.Write(problem.LibSvmOptions())
-            );
-            OutputFile.WriteText(laboratory.PathOf($"{number}.train"), problem.Train.Write);
-            OutputFile.WriteText(laboratory.PathOf($"{number}.probes"), problem.Probes.Write);
+            File.WriteAllText(laboratory.PathOf($"{number}.options"), problem.LibSvmOptions());
+            using StreamWriter train = new(laboratory.PathOf($"{number}.train")),
+                probes = new(laboratory.PathOf($"{number}.probes"));
+            problem.Train.Write(train);
+            problem.Probes.Write(probes);
             return number;
         });
 
@@ -189,7 +190,9 @@ internal sealed record OracleProblem(
     private static SparseVector Sparse(double[] x) =>
         new([.. Enumerable.Range(1, x.Length).Where(k => x[k - 1] != 0)], [.. x.Where(value => value != 0)]);
 
-    /// <summary>The Laplace kernel exp(−γ‖x − y‖₁), which neither solver has of its own.</summary>
+    /// <summary>
+    /// A row of a precomputed kernel. It is the Laplace kernel exp(−γ‖x − y‖₁), which neither solver has built in.
+    /// </summary>
     private static SparseVector KernelRow(int i, double[] x, double[][] training, double gamma) =>
         new(
             [.. Enumerable.Range(0, training.Length + 1)],

@@ -94,7 +94,9 @@ internal sealed record SolverAgreement(
         );
     }
 
-    /// <summary>svm-train prints six decimals, so half of the last one is no difference.</summary>
+    /// <summary>
+    /// The relative difference, after allowing for the 5 · 10⁻⁷ that svm-train loses by printing six decimals.
+    /// </summary>
     private static double RelativeDifference(double ours, double printed) =>
         Math.Abs(ours - printed) - 5e-7 is > 0 and var beyond ? beyond / Math.Abs(printed) : 0;
 

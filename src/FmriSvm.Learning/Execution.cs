@@ -22,13 +22,13 @@ public sealed record Execution
     /// <summary>Ends the computation with an <see cref="OperationCanceledException"/>.</summary>
     public CancellationToken Cancellation { get; init; }
 
-    /// <summary>Hears the name of each stage as it begins.</summary>
+    /// <summary>Receives the name of each stage as it begins.</summary>
     public IProgress<string>? Progress { get; init; }
 
     /// <summary>Carries out large matrix products and eigenproblems.</summary>
     public MatrixBackend Backend { get; init; } = MatrixBackend.Managed;
 
-    /// <summary>Announces a stage.</summary>
+    /// <summary>Reports the start of a stage, and checks for cancellation.</summary>
     public void Begin(string stage)
     {
         Cancellation.ThrowIfCancellationRequested();

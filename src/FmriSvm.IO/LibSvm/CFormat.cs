@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace FmriSvm.IO.LibSvm;
 
-/// <summary>Numbers as C prints them, so that our files compare equal with LIBSVM's.</summary>
+/// <summary>Formats numbers as C's printf does, so that our output matches LIBSVM's character for character.</summary>
 internal static class CFormat
 {
     /// <summary>printf's %.{digits}g.</summary>

@@ -7,7 +7,7 @@ namespace FmriSvm.IO.LibSvm;
 /// <param name="Path">The file.</param>
 /// <param name="Labels">The label of each point.</param>
 /// <param name="Points">Its features.</param>
-/// <param name="Lines">Its line, from 1.</param>
+/// <param name="Lines">Its line in the file, counted from 1.</param>
 public sealed record DataFile(
     string Path,
     ImmutableArray<double> Labels,

@@ -5,9 +5,10 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Imaging.Decoding;
 
 /// <summary>
-/// Where each class lies in the canonical space: the direction of its training stimuli's mean scores, seen from the
-/// middle of the classes. A volume goes to the class at the smallest angle to its own scores. With two classes and one
-/// component that is the paper's cut at zero, with the sign settled by the training pictures.
+/// Turns canonical scores into classes. Each class has a direction: the mean scores of its training stimuli, measured
+/// from the mean of the class means. A volume is assigned to the class whose direction makes the smallest angle with
+/// its own scores. With two classes and one component this is the paper's threshold at zero, and the training stimuli
+/// decide which sign is which class.
 /// </summary>
 internal sealed class ClassDirections
 {
@@ -31,7 +32,10 @@ internal sealed class ClassDirections
         }
     }
 
-    /// <summary>η: the root of the share of the first component's stimulus scores that lies between the classes.</summary>
+    /// <summary>
+    /// The correlation ratio η of the first component's stimulus scores with the class: the square root of the share of
+    /// their variance that lies between classes.
+    /// </summary>
     public double ClassCorrelation =>
         Math.Sqrt(members.Sum(own => own.Count() * Math.Pow(own.Average(i => components[0].Second[i]), 2)));
 
@@ -51,7 +55,7 @@ internal sealed class ClassDirections
         });
     }
 
-    /// <summary>For each class, the α of the score along its direction.</summary>
+    /// <summary>For each class, the coefficients α that give a volume's score along that class's direction.</summary>
     public double[][] ClassCoefficients()
     {
         var alphas = new Matrix(
@@ -61,7 +65,7 @@ internal sealed class ClassDirections
         return Array.ConvertAll(directions, direction => alphas.Multiply(direction, Execution.Sequential));
     }
 
-    /// <summary>Each component's α, turned so that the first class lies on its positive side.</summary>
+    /// <summary>Each component's α, with the sign that makes the first class's scores positive.</summary>
     public double[][] ComponentCoefficients() =>
         [
             .. components.Select(

@@ -5,7 +5,7 @@ namespace FmriSvm.Imaging.Decoding;
 /// <summary>Ways to break the link between volumes and what was shown.</summary>
 internal static class Controls
 {
-    /// <summary>The paper's control: labels and stimuli dealt at random over each subject's volumes.</summary>
+    /// <summary>The paper's control: labels and stimuli are shuffled together over each subject's volumes.</summary>
     public static Stimulation[] ShuffledVolumes(DecodingStudy study, SplitMix64 random) =>
         Exchanged(
             study,
@@ -13,7 +13,10 @@ internal static class Controls
             random
         );
 
-    /// <summary>Whole blocks exchanged within each run, which keeps the likeness of neighbouring volumes and of a run's volumes.</summary>
+    /// <summary>
+    /// Permutes whole blocks within each run. This keeps the correlation between neighbouring volumes, and between
+    /// volumes of one run.
+    /// </summary>
     public static Stimulation[] PermutedBlocks(DecodingStudy study, SplitMix64 random) =>
         Exchanged(
             study,
@@ -21,7 +24,10 @@ internal static class Controls
             random
         );
 
-    /// <summary>Each block takes another's stimulations from its own group, stretched where the lengths differ.</summary>
+    /// <summary>
+    /// Gives each block the stimulations of a random block of its group. If the two differ in length, the sequence is
+    /// resampled to fit.
+    /// </summary>
     private static Stimulation[] Exchanged(DecodingStudy study, IEnumerable<int[][]> groups, SplitMix64 random)
     {
         var (original, labels) = (study.Labels, study.Labels);

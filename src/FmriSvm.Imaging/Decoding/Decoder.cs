@@ -111,7 +111,10 @@ public sealed class Decoder
     internal KernelSpectrum Spectrum(int[] rows, Execution execution) =>
         spectra.Get(rows, () => KernelSpectrum.Of(Gram, rows, execution));
 
-    /// <summary>Every stimulus's features, as learnt from some of them. Without stimuli, each class has an axis of its own.</summary>
+    /// <summary>
+    /// Every stimulus's features, learnt from the training stimuli. A study without stimuli gets an indicator feature
+    /// for each class.
+    /// </summary>
     internal Matrix Features(int[] training, Execution execution) =>
         Study.Stimuli is { } stimuli
             ? features.Get(training, () => stimuli.Coordinates(training, execution))
@@ -128,7 +131,8 @@ public sealed class Decoder
             .. method.Fit(this, labels, Partition.Of(Study, forFolds, unit), execution).Select(model => model.Result),
         ]);
 
-    // For w = Xᵀc the centred scores are s = Kc − mean, and Cov(X)w / Var(s) = Xᵀs / sᵀs (Haufe et al., 2014).
+    // The coefficients of the activation pattern (Haufe et al. 2014). For weights w = Xᵀc the centred scores are s = Kc
+    // − mean, and the pattern is Cov(X)w / Var(s) = Xᵀs / sᵀs.
     private double[] Pattern(double[] coefficients)
     {
         var scores = Gram.TransposeMultiply(coefficients);

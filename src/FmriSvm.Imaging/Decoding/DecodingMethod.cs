@@ -8,7 +8,9 @@ public abstract record DecodingMethod
     /// <summary>The name on the command line.</summary>
     public abstract string Name { get; }
 
-    /// <summary>Trains and tests in each fold. Of a test sample's label, only the figures of merit may know.</summary>
+    /// <summary>
+    /// Trains and tests in each fold. A test sample's label may be used to score the prediction, and never to make it.
+    /// </summary>
     internal abstract IEnumerable<FoldModel> Fit(
         Decoder decoder,
         Stimulation[] labels,
@@ -16,7 +18,7 @@ public abstract record DecodingMethod
         Execution execution
     );
 
-    /// <summary>The folds side by side, or all threads for a single one.</summary>
+    /// <summary>Fits the folds in parallel with one thread each. A single fold gets all the threads.</summary>
     private protected static ImmutableArray<FoldModel> EachOf(
         Fold[] folds,
         Func<Fold, Execution, FoldModel> fit,
@@ -25,5 +27,8 @@ public abstract record DecodingMethod
         execution.Map(folds.Length, f => fit(folds[f], folds.Length == 1 ? execution : execution with { Threads = 1 }));
 }
 
-/// <summary>A fold's result, and its weight vectors as combinations of the samples: one for each class, and for each component.</summary>
+/// <summary>
+/// A fold's result and its weight maps. A map is stored as coefficients c on the samples, with w = Xᵀc. There is one
+/// for each class, and one for each canonical component.
+/// </summary>
 internal sealed record FoldModel(FoldResult Result, double[][] Classes, double[][] Components);

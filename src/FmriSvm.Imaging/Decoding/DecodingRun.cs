@@ -4,7 +4,9 @@ using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Decoding;
 
-/// <summary>What a volume is paired with. Controls move it from one volume to another as a whole.</summary>
+/// <summary>
+/// The condition and the stimuli that a volume is paired with. The controls shuffle these records between volumes.
+/// </summary>
 /// <param name="Class">The condition's number.</param>
 /// <param name="Stimulus">The stimulus's number.</param>
 /// <param name="Responses">The stimuli whose haemodynamic response reaches the volume, each with its height there.</param>
@@ -17,7 +19,7 @@ public sealed record Stimulation(int Class, int Stimulus, ImmutableArray<(int St
 public sealed record LabelledVolume(int Volume, int Block, Stimulation Stimulation);
 
 /// <summary>The volumes of one run that belong to the decoded conditions, cleaned.</summary>
-/// <param name="Subject">Whose run it is.</param>
+/// <param name="Subject">The subject's name.</param>
 /// <param name="Series">A value for each voxel and each of <paramref name="Volumes"/>.</param>
 /// <param name="Volumes">The volumes, in time order.</param>
 public sealed record DecodingRun(string Subject, TimeSeries Series, ImmutableArray<LabelledVolume> Volumes)
@@ -25,10 +27,11 @@ public sealed record DecodingRun(string Subject, TimeSeries Series, ImmutableArr
     // After a pause longer than this, volumes of the same condition start a new block.
     private const double LongestPauseSeconds = 10;
 
-    // Times that should be equal differ by this much once they are sums of decimal fractions.
+    // A tolerance in seconds, so that rounding does not put a volume just before an onset that it coincides with.
     private const double Rounding = 1e-6;
 
-    // A course with less than this share of its length left holds only the rounding of single precision.
+    // If detrending leaves less than this share of a time course's norm, what is left is single-precision rounding
+    // error.
     private const double SingleRounding = 1e-7;
 
     /// <summary>Volumes left out because events of two conditions cover them.</summary>
@@ -109,7 +112,10 @@ public sealed record DecodingRun(string Subject, TimeSeries Series, ImmutableArr
         return new(subject, Standardised(run, usable, kept, execution), [.. volumes]) { AmbiguousVolumes = ambiguous };
     }
 
-    /// <summary>The entries <paramref name="kept"/> of each z-scored course; zeros for a voxel with nothing left to scale.</summary>
+    /// <summary>
+    /// Detrends and z-scores each voxel over the usable volumes, and returns the volumes <paramref name="kept"/>. A
+    /// voxel with no variance left is all zeros.
+    /// </summary>
     private static TimeSeries Standardised(Run run, int[] usable, int[] kept, Execution execution)
     {
         var nuisance = Projector.Of(

@@ -16,16 +16,22 @@ public enum ViewKernel
 /// <summary>Where held-out scores are measured from.</summary>
 public enum Centring
 {
-    /// <summary>The middle of the training classes, so that each volume is judged alone.</summary>
+    /// <summary>
+    /// The mean of the training classes' mean scores, so that a volume's prediction does not depend on the other
+    /// held-out volumes.
+    /// </summary>
     Training,
 
-    /// <summary>The held-out volumes' own mean, as in the paper. It takes for granted that their classes are balanced.</summary>
+    /// <summary>
+    /// The held-out volumes' own mean, as in the paper. This assumes that their classes are balanced.
+    /// </summary>
     Test,
 }
 
 /// <summary>
-/// Hardoon et al.'s decoder: kernel CCA between volumes and the features of their stimuli. The fit sees no class.
-/// Classes only name the directions afterwards; see <see cref="ClassDirections"/>.
+/// Hardoon et al.'s decoder: <see cref="Kcca"/> between volumes and the features of their stimuli, in each fold. The
+/// fit does not use the classes. They are used afterwards, to find which direction of the scores belongs to which
+/// class. For other kernels, see <see cref="StimulusSet.Kernel"/> and the constructors of <see cref="Decoder"/>.
 /// </summary>
 public sealed record KccaDecoding : DecodingMethod
 {
@@ -77,7 +83,8 @@ public sealed record KccaDecoding : DecodingMethod
             .. halves,
         ];
 
-        // Folds that train on the same stimuli share the second view, and with a linear kernel all share the first.
+        // Folds that train on the same stimuli share one second view. With a linear brain kernel, all folds also share
+        // the first view's eigendecompositions.
         var models = new Dictionary<Fold, FoldModel>();
         int[] StimuliOf(Fold fold) => [.. fold.Training.Select(i => labels[i].Stimulus).Distinct().Order()];
         foreach (var alike in partition.Folds.GroupBy(StimuliOf, SubsetMemo.Comparer))
@@ -104,7 +111,10 @@ public sealed record KccaDecoding : DecodingMethod
         return partition.Folds.Select(fold => models[fold]);
     }
 
-    /// <summary>A row for each sample: its stimulus's coordinates, or their sum over the stimuli that it responds to.</summary>
+    /// <summary>
+    /// The second view, with a row for each sample: its stimulus's features or, with <see cref="Convolve"/>, the
+    /// features of all recent stimuli weighted by their haemodynamic responses.
+    /// </summary>
     private Matrix SecondView(Matrix features, int[] training, Stimulation[] labels, Execution execution)
     {
         var coordinates = features.CentredOn(features.SelectRows(training));
@@ -125,8 +135,9 @@ public sealed record KccaDecoding : DecodingMethod
         );
     }
 
-    // The width depends on the training set, so each fold has its own decompositions. The score Σαⱼ K(x, xⱼ) has no
-    // weights; its gradient, averaged over the n training volumes, is Σⱼ xⱼ (αⱼ(K1)ⱼ − (Kα)ⱼ) · 2 / (n · width).
+    // The RBF width depends on the training set, so each fold needs its own eigendecompositions. The score Σαⱼ K(x, xⱼ)
+    // is not linear and has no voxel weights. The map is its gradient instead, averaged over the n training volumes: Σⱼ
+    // xⱼ (αⱼ(K1)ⱼ − (Kα)ⱼ) · 2 / (n · width).
     private FoldModel FitRbf(
         Decoder decoder,
         Matrix second,
@@ -164,7 +175,10 @@ public sealed record KccaDecoding : DecodingMethod
         );
     }
 
-    /// <summary>The analyses are of the whole, and then of the halves if κ has to be chosen.</summary>
+    /// <summary>
+    /// Fits and tests one fold. <paramref name="analyses"/> holds the solver for the whole study and, if κ has to be
+    /// chosen, those for its two halves.
+    /// </summary>
     private FoldModel Fit(Decoder decoder, KccaSolver[] analyses, Stimulation[] labels, Fold fold, Execution execution)
     {
         var classCount = decoder.Study.Conditions.Length;

@@ -17,8 +17,9 @@ public enum LeaveOut
 internal sealed record Fold(string Name, int[] Training, int[] Test);
 
 /// <summary>
-/// The folds of a study, and two halves of it for choosing settings inside a training set. The halves are alternate
-/// subjects, runs or sets of blocks, the largest unit that leaves every fold two classes in each; null if none does.
+/// The folds of a study, and a split into two halves for choosing settings inside a training set. The halves are
+/// alternate subjects, runs or sets of blocks: the largest of these units for which both halves keep two classes in
+/// every fold. They are null if no unit does.
 /// </summary>
 internal sealed record Partition(Fold[] Folds, int[][]? Halves)
 {

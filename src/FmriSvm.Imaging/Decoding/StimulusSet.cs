@@ -16,7 +16,10 @@ public abstract record StimulusSet
     /// </summary>
     public Kernel? Kernel { get; init; }
 
-    /// <summary>A row for every stimulus, whose inner products are the kernel's. Only <paramref name="training"/> is learnt from.</summary>
+    /// <summary>
+    /// A row for every stimulus: its features or, with a <see cref="Kernel"/>, its kernel PCA coordinates. Only the
+    /// stimuli in <paramref name="training"/> are learnt from.
+    /// </summary>
     internal Matrix Coordinates(int[] training, Execution execution)
     {
         var features = Features(training, execution);

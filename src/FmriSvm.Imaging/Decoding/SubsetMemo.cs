@@ -1,6 +1,9 @@
 namespace FmriSvm.Imaging.Decoding;
 
-/// <summary>Remembers what was computed from the first few subsets. The true labels' subsets come first and recur; a control's may not.</summary>
+/// <summary>
+/// Caches a value for each of the first <paramref name="capacity"/> subsets of indices, and computes later ones afresh.
+/// The true labels' subsets come first and are needed again, whereas a permutation's seldom are.
+/// </summary>
 internal sealed class SubsetMemo<T>(int capacity)
 {
     private readonly Dictionary<int[], T> known = new(SubsetMemo.Comparer);

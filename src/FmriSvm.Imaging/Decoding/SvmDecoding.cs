@@ -21,7 +21,8 @@ public sealed record SvmDecoding : DecodingMethod
 
     private FoldModel Fit(Decoder decoder, Stimulation[] labels, Fold fold, Execution execution)
     {
-        // A tied vote goes to the class that comes first, which should be the user's first and not the earliest shown.
+        // A tied vote goes to the class that appears first in training. Sorting makes that the condition that the user
+        // named first.
         int[] training = [.. fold.Training.OrderBy(i => labels[i].Class)];
         var (trained, statuses) = Svm.TrainClassifier(
             GramKernel.Points(training),
@@ -35,7 +36,8 @@ public sealed record SvmDecoding : DecodingMethod
             new Guess(i, labels[i].Class, p.Label)
         );
 
-        // A support vector pulls its own class's weights towards it, and pushes those of the class it stands against away.
+        // In each pair of classes, a support vector adds αx to its own class's weights and subtracts it from the other
+        // class's.
         double[][] classes = [.. decoder.Study.Conditions.Select(_ => new double[labels.Length])];
         foreach (var (vector, sample) in GramKernel.RowsOf(model.SupportVectors).Index())
         {

@@ -64,11 +64,11 @@ public sealed record Validation(ImmutableArray<FoldResult> Folds)
     public IEnumerable<double> Each(Func<CanonicalFit, double> figure) =>
         Folds.Select(fold => fold.Canonical).OfType<CanonicalFit>().Select(figure).Where(double.IsFinite);
 
-    /// <summary>Its mean over those folds; NaN if there is none.</summary>
+    /// <summary>The mean of one of kernel CCA's figures over the folds that have it; NaN if none has.</summary>
     public double Mean(Func<CanonicalFit, double> figure) => Each(figure).DefaultIfEmpty(double.NaN).Average();
 }
 
-/// <summary>The true accuracy among those with blocks exchanged within runs.</summary>
+/// <summary>The accuracy with the true labels, and the accuracies after permuting blocks within runs.</summary>
 public sealed record PermutationTest(double Accuracy, ImmutableArray<double> Permuted)
 {
     /// <summary>(1 + permutations that did as well) / (1 + permutations).</summary>

@@ -8,7 +8,7 @@ public sealed class CanonicalView
 {
     private readonly KernelMatrix training;
 
-    // Coefficients that sum to zero make the kernel's centring a constant shift of the scores.
+    // The coefficients are made to sum to zero. Centring the kernel then only shifts all scores by one constant.
     internal CanonicalView(KernelMatrix training, Matrix coefficients, Matrix scores) =>
         (this.training, Coefficients, Scores) = (training, coefficients.CentredOn(coefficients), scores);
 
@@ -21,7 +21,7 @@ public sealed class CanonicalView
     /// <summary>The scores of any points, a row for each: Σⱼ αⱼ K(xⱼ, x), less its mean over the training points.</summary>
     public Matrix Project(PointSet points, Execution execution)
     {
-        // The mean is the difference between any training point's sum and its score.
+        // That mean is the same for all points, so it follows from the first training point: its sum less its score.
         var (sums, ofFirst) = (Sums(points, execution), Sums(training.Points.Select([0]), execution)[0]);
         return Matrix.Create(points.Count, Scores.ColumnCount, (i, k) => sums[i][k] - ofFirst[k] + Scores[0, k]);
     }

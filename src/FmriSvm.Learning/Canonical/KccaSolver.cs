@@ -21,7 +21,7 @@ internal sealed class KccaSolver
     private readonly Matrix second;
     private readonly Matrix projected;
 
-    /// <summary>Both views hold a row for every point, also for those outside the spectrum.</summary>
+    /// <summary>Both views cover every point, including those that the spectrum was not computed from.</summary>
     public KccaSolver(KernelSpectrum first, Matrix second, Execution execution) =>
         (this.first, this.second, projected) = (
             first,
@@ -33,8 +33,8 @@ internal sealed class KccaSolver
     public static ImmutableArray<double> Kappas { get; } = [0.01, 0.1, 1, 10, 100, 1000];
 
     /// <summary>
-    /// The κ at which a fit on one half's training points correlates best on the other's, on average over both ways and
-    /// the components. The two halves' spectra must share no point.
+    /// 2-fold cross-validation of κ. Each half is fitted on its training points, and scored by the correlation of the
+    /// two views on the other half's, summed over the components. The halves' spectra must share no point.
     /// </summary>
     public static double ChooseKappa(
         KccaSolver one,
@@ -58,17 +58,19 @@ internal sealed class KccaSolver
 
         var merits = Merits(one, other).Zip(Merits(other, one), (a, b) => a + b).ToArray();
 
-        // Merits that differ by rounding alone are tied, and the smallest such κ wins on every back end.
+        // Scores that differ only by rounding count as tied, and the smallest κ among them wins, so that every back end
+        // chooses alike.
         return Kappas[Array.FindIndex(merits, merit => merit >= merits.Max() - 1e-9)];
     }
 
     /// <summary>
-    /// Prepares a training set, and returns the fit for a κ and a number of components. They come by descending
-    /// correlation, and fewer come if the views have no more in common.
+    /// Does the work for a training set that does not depend on κ, and returns a function that fits for a given κ and
+    /// number of components. Components are ordered by descending correlation; there are fewer if the views share no
+    /// more.
     /// </summary>
     public Func<double, int, CanonicalComponent[]> Training(int[] training, Execution execution)
     {
-        // Along its principal axes, with scatter s, the second view has a diagonal W.
+        // The second view is rotated to its principal axes. There FᵀF = diag(scatter), so W is diagonal.
         var features = second.SelectRows(training);
         var size = features.Columns.Sum(column => Simd.Dot(column, column));
         var (scatter, axes) = SymmetricEigen
@@ -96,7 +98,7 @@ internal sealed class KccaSolver
             var w = Array.ConvertAll(scatter, s => 1 / Math.Sqrt(s + lambda2));
             var root = Array.ConvertAll(first.Values, e => 1 / Math.Sqrt(e + lambda1));
 
-            // Rows of Zᵀ√D less their part in the span of V[H, :]√D. Their inner products are FᵀG′F.
+            // The rows of Zᵀ√D, with their projection on the rows of V[H, :]√D removed. Their Gram matrix is FᵀG′F.
             var residual = WithoutSpanOf(vh.ScaledColumns(k => root[k]), z.ScaledColumns(k => root[k]), execution);
             var inverse = residual.Gram(execution);
             var problem = Matrix.Create(w.Length, w.Length, (i, j) =>
@@ -124,7 +126,9 @@ internal sealed class KccaSolver
         };
     }
 
-    /// <summary>B − BAᵀ(AAᵀ)⁻¹A, for independent rows of A.</summary>
+    /// <summary>
+    /// B − BAᵀ(AAᵀ)⁻¹A: the rows of B less their projection on the rows of A, which must be linearly independent.
+    /// </summary>
     private static Matrix WithoutSpanOf(Matrix a, Matrix b, Execution execution)
     {
         if (a.RowCount == 0)

@@ -37,7 +37,10 @@ internal static class KMeans
         return centres;
     }
 
-    /// <summary>‖aᵢ − bⱼ‖² as ‖aᵢ‖² + ‖bⱼ‖² − 2aᵢ·bⱼ, for rows that lie near the origin.</summary>
+    /// <summary>
+    /// ‖aᵢ − bⱼ‖² for all pairs of rows, computed as ‖aᵢ‖² + ‖bⱼ‖² − 2aᵢ·bⱼ. That loses digits for rows far from the
+    /// origin.
+    /// </summary>
     public static Matrix SquaredDistances(Matrix a, Matrix b, Execution execution)
     {
         var (result, ofA, ofB) = (a.TimesTransposed(b, execution), SquaredNorms(a), SquaredNorms(b));
@@ -59,7 +62,8 @@ internal static class KMeans
         return norms;
     }
 
-    // Each further centre is a point drawn with probability in proportion to its squared distance from the nearest so far.
+    // k-means++: each further centre is a point drawn with probability proportional to its squared distance from the
+    // nearest centre so far.
     private static Matrix Start(Matrix points, int count, SplitMix64 random, Execution execution)
     {
         List<int> chosen = [random.NextIndex(points.RowCount)];

@@ -10,7 +10,7 @@ namespace FmriSvm.Learning.Decomposition;
 /// <param name="Sources">S: a row for each point and a column for each source, with mean 0 and variance 1.</param>
 /// <param name="Mixing">A: a row for each dimension of the points and a column for each source.</param>
 /// <param name="Iterations">The fixed-point steps taken.</param>
-/// <param name="Converged">False if the steps ran out first, as they do when some sources are Gaussian.</param>
+/// <param name="Converged">False if the limit on steps was reached first, as happens when some sources are Gaussian.</param>
 public sealed record IndependentComponents(Matrix Sources, Matrix Mixing, int Iterations, bool Converged);
 
 /// <summary>
@@ -23,7 +23,9 @@ public static class FastIca
     private const int MostIterations = 200;
     private const double Tolerance = 1e-4;
 
-    /// <summary>Unmixes the rows of a matrix into that many sources, or into as many as its rank allows.</summary>
+    /// <summary>
+    /// Unmixes the matrix's rows into <paramref name="components"/> sources, or into fewer if its rank is lower.
+    /// </summary>
     public static IndependentComponents Fit(Matrix points, int components, ulong seed, Execution execution) =>
         Fit(
             new PrincipalComponents(

@@ -58,10 +58,12 @@ internal sealed class PrincipalComponents
         (Variances, Axes) = (Array.ConvertAll(eigen.Values, value => value / count), eigen.Vectors.Columns);
     }
 
-    /// <summary>n.</summary>
+    /// <summary>The number of points.</summary>
     public int Count { get; }
 
-    /// <summary>The variance along each axis, falling. Directions that hold only rounding are left out.</summary>
+    /// <summary>
+    /// The variance along each axis, descending. Axes whose variance is only rounding error are left out.
+    /// </summary>
     public double[] Variances { get; }
 
     /// <summary>The axes, of unit length.</summary>

@@ -8,7 +8,10 @@ namespace FmriSvm.Learning.Graphs;
 /// </summary>
 public static class GabrielGraph
 {
-    /// <summary>The graph of the matrix's rows. Near points are tried first as blockers, so it takes about n² log n steps.</summary>
+    /// <summary>
+    /// The Gabriel graph of the matrix's rows. The points nearest to i are tested first, since they are the most likely
+    /// to lie inside a ball, so it takes about n² log n steps.
+    /// </summary>
     public static Graph Of(Matrix points)
     {
         var rows = Enumerable.Range(0, points.RowCount).Select(points.Row).ToArray();
@@ -19,7 +22,7 @@ public static class GabrielGraph
         });
     }
 
-    /// <summary>(a − c) · (b − c).</summary>
+    /// <summary>(a − c) · (b − c), which is negative if c lies inside the ball with diameter ab.</summary>
     private static double Chord(double[] a, double[] b, double[] c)
     {
         var sum = 0.0;

@@ -9,7 +9,7 @@ public sealed class Graph
     private readonly int[] offsets;
     private readonly int[] targets;
 
-    /// <summary>Takes the table over.</summary>
+    /// <summary>Keeps the arrays without copying them, so the caller must not change them afterwards.</summary>
     internal Graph(int[] offsets, int[] targets) => (this.offsets, this.targets) = (offsets, targets);
 
     /// <summary>The number of vertices.</summary>
@@ -69,7 +69,7 @@ public sealed class Graph
         return components.ToImmutable();
     }
 
-    /// <summary>A vertex's part of an array that has an entry for each direction of each edge.</summary>
+    /// <summary>The entries for a vertex's edges, in an array that is parallel to the table of neighbours.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Span<T> Arcs<T>(T[] values, int vertex)
         where T : struct => new(values, offsets[vertex], offsets[vertex + 1] - offsets[vertex]);
@@ -77,7 +77,8 @@ public sealed class Graph
     /// <summary>Copies the entry of each direction i → j with i &lt; j to j → i.</summary>
     internal void Mirror(double[] values)
     {
-        // Lower neighbours come first in j's list, in the order in which this loop meets them.
+        // next[j] is the next unfilled entry of j's list. That list starts with j's lower neighbours, in the order in
+        // which this loop visits them.
         var next = offsets[..^1];
         for (var i = 0; i < next.Length; i++)
         {

@@ -6,8 +6,9 @@ using Matrix = FmriSvm.Learning.LinearAlgebra.Matrix;
 namespace FmriSvm.Learning.Graphs;
 
 /// <summary>
-/// The small matrix Gᵀ(D − Θ)G = Σᵢ gᵢ Σⱼ Θᵢⱼ(gᵢ − gⱼ)ᵀ, for a tall G with rows gᵢ. A block of vertices lays out the rows
-/// that it touches one after another, so that each edge costs a few vector steps.
+/// The rank × rank matrix Gᵀ(D − Θ)G = Σᵢ gᵢ Σⱼ Θᵢⱼ(gᵢ − gⱼ)ᵀ, for a tall G with rows gᵢ. G is stored by columns, so
+/// each block of vertices first copies the rows that it needs into a row-major buffer, where an edge costs a few SIMD
+/// operations.
 /// </summary>
 internal static class LaplacianForm
 {

@@ -21,7 +21,10 @@ public sealed class WeightedGraph
         return new(graph, weights);
     }
 
-    /// <summary>The same, with each row of Θ divided by its sum and then averaged with the transpose. A row of zeros stays zero.</summary>
+    /// <summary>
+    /// Like <see cref="Create"/>, but each row of Θ is divided by its sum, and the result is averaged with its
+    /// transpose. A row of zeros stays zero.
+    /// </summary>
     public static WeightedGraph CreateNormalised(Graph graph, Func<int, int, double> weight, Execution execution)
     {
         var created = Create(graph, weight, execution);

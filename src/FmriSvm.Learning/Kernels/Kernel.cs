@@ -87,7 +87,7 @@ public sealed record PolynomialKernel(int Degree, double Gamma, double Coef0) : 
         Span<double> buffer = stackalloc double[Block];
         for (var start = 0; start < result.Length; start += Block)
         {
-            // The power by repeated squaring, a block at a time.
+            // Raises to the degree by repeated squaring, one block of the row at a time.
             var power = result[start..Math.Min(result.Length, start + Block)];
             var square = buffer[..power.Length];
             TensorPrimitives.Multiply(power, Gamma, square);

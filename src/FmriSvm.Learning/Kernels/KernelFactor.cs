@@ -9,10 +9,11 @@ namespace FmriSvm.Learning.Kernels;
 /// </summary>
 public sealed class KernelFactor
 {
-    // A diagonal this far below the largest is rounding error, and pivoting on it would amplify that.
+    // A residual this small, relative to the largest diagonal entry, is rounding error. Pivoting on it would amplify
+    // that error.
     private const double RoundingLevel = 1e-13;
 
-    // By this share of the largest diagonal entry, rounding may put an entry of the remainder beyond its bound.
+    // Rounding may put an entry of the remainder beyond its bound by this share of the largest diagonal entry.
     private const double RoundingOfRemainder = 1e-8;
 
     private readonly int[] pivots;
@@ -26,7 +27,7 @@ public sealed class KernelFactor
     /// <summary>The number of columns of G.</summary>
     public int Rank => Rows.ColumnCount;
 
-    /// <summary>False if the factorisation ran into its largest rank first.</summary>
+    /// <summary>False if the largest allowed rank was reached before the tolerance.</summary>
     public bool ReachedTolerance { get; }
 
     /// <summary>A bound on every entry of K − GGᵀ.</summary>
@@ -40,8 +41,9 @@ public sealed class KernelFactor
         Compute(kernel, tolerance, maxRank, patience: maxRank, execution);
 
     /// <summary>
-    /// The factor if it reaches the tolerance, and otherwise null. An RBF kernel's residual falls steadily, so it is given up
-    /// if a quarter of the rank has not brought that to a tenth.
+    /// The factor if it reaches the tolerance, and otherwise null. An RBF kernel is given up early if its largest
+    /// residual is still above 0.1 after a quarter of the allowed rank: its residuals fall steadily, so it would not
+    /// get there.
     /// </summary>
     internal static KernelFactor? Try(KernelMatrix kernel, double tolerance, int maxRank, Execution execution) =>
         Compute(kernel, tolerance, maxRank, kernel.Kernel is RbfKernel ? maxRank / 4 : maxRank, execution)
@@ -98,7 +100,10 @@ public sealed class KernelFactor
         }
     }
 
-    /// <summary>The columns that other points would have had in this factor of <paramref name="kernel"/>, by forward substitution.</summary>
+    /// <summary>
+    /// The rows that new points would have in this factor of <paramref name="kernel"/>, found by forward substitution
+    /// and returned column by column.
+    /// </summary>
     internal double[][] Extend(KernelMatrix kernel, PointSet others)
     {
         var columns = new double[pivots.Length][];
@@ -134,7 +139,10 @@ public sealed class KernelFactor
         }
     }
 
-    /// <summary>The next column, (K − GGᵀ)eₚ / √dₚ. Its squares are taken off the residuals.</summary>
+    /// <summary>
+    /// The next column of G, (K − GGᵀ)eₚ / √dₚ for the pivot p. The squares of its entries are subtracted from the
+    /// residuals.
+    /// </summary>
     private static double[] Eliminate(
         SharedRows kernel,
         double[][] columns,

@@ -33,7 +33,9 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
 
     internal KernelMatrix Select(int[] points) => this with { Points = Points.Select(points) };
 
-    /// <summary>The entries <paramref name="rows"/> of Kβ, at one kernel value for each of them and each non-zero β.</summary>
+    /// <summary>
+    /// The entries <paramref name="rows"/> of Kβ. Kernel values are computed only for the points with a non-zero β.
+    /// </summary>
     internal double[] Multiply(int[] rows, double[] beta, Execution execution)
     {
         var support = Indexing.Where(Size, j => beta[j] != 0);

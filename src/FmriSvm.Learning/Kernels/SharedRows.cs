@@ -1,9 +1,12 @@
 namespace FmriSvm.Learning.Kernels;
 
-/// <summary>Computes rows of a kernel matrix in parts, which threads share. The parts do not depend on the thread count.</summary>
+/// <summary>
+/// Computes each row of a kernel matrix in parts, on several threads. The parts do not depend on the thread count.
+/// </summary>
 internal sealed class SharedRows(KernelMatrix kernel, Execution execution)
 {
-    // Products of features that make a part worth a thread of its own. A kernel's function costs about as much as ten.
+    // A part should cost at least this many multiplications to be worth a thread. Each kernel value costs one for each
+    // feature, and about ten more for the kernel's function.
     private const int ProductsOfAPart = 150_000;
     private const int ProductsOfAValue = 10;
     private const int MostParts = 8;

@@ -23,14 +23,17 @@ internal sealed class Directions
         panels = [.. directions.Chunk(PanelWidth).Select(Pack)];
     }
 
-    /// <summary>The largest projection on each direction of the points, which lie one after another; then padding.</summary>
+    /// <summary>
+    /// For each direction, the largest projection of any point on it. The points are stored one after another. The
+    /// result is padded beyond the last direction.
+    /// </summary>
     public float[] LargestProjections(ReadOnlySpan<float> points, int count)
     {
         var largest = new float[panels.Length * PanelWidth];
         Array.Fill(largest, float.NegativeInfinity);
         for (var p = 0; p < panels.Length; p++)
         {
-            // The last point fills up the last four, which changes no maximum.
+            // If fewer than four points remain, the last one is repeated, which changes no maximum.
             for (var i = 0; i < count; i += 4)
             {
                 Tile(

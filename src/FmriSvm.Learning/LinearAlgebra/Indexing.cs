@@ -1,12 +1,15 @@
 namespace FmriSvm.Learning.LinearAlgebra;
 
-/// <summary>Moves between a vector and a subset of its entries.</summary>
+/// <summary>Selects, gathers and scatters entries of arrays by their indices.</summary>
 internal static class Indexing
 {
     /// <summary>The indices below <paramref name="count"/> at which the predicate holds, ascending.</summary>
     public static int[] Where(int count, Func<int, bool> predicate) => [.. Enumerable.Range(0, count).Where(predicate)];
 
-    /// <summary>The indices in ascending order of their keys, ties by index. Taking only the first few needs no whole sort.</summary>
+    /// <summary>
+    /// The indices in ascending order of their keys, with ties in order of index. They come lazily from a heap, so
+    /// taking a few is cheaper than sorting.
+    /// </summary>
     public static IEnumerable<int> Ascending(double[] keys)
     {
         var heap = new PriorityQueue<int, Rank>(keys.Select((key, i) => (i, new Rank(key, i))));

@@ -6,10 +6,12 @@ namespace FmriSvm.Learning.LinearAlgebra;
 /// </summary>
 public sealed class Matrix
 {
-    /// <summary>Rows to a block: a block of sums stays in the first-level cache while the columns stream past.</summary>
+    /// <summary>
+    /// The number of rows that loops process at a time, so that their running sums stay in the first-level cache.
+    /// </summary>
     internal const int BlockRows = 1024;
 
-    /// <summary>Takes the arrays over; nobody writes to them afterwards.</summary>
+    /// <summary>Keeps the arrays without copying them, so the caller must not change them afterwards.</summary>
     internal Matrix(int rowCount, double[][] columns) => (RowCount, Columns) = (rowCount, columns);
 
     /// <summary>The number of rows.</summary>

@@ -1,18 +1,21 @@
 namespace FmriSvm.Learning.LinearAlgebra;
 
 /// <summary>
-/// What carries out large products and symmetric eigenproblems. Matrices are flat arrays, column after column.
-/// Back ends agree to rounding, and each gives the same bits for any thread count.
+/// An implementation of large matrix products and symmetric eigenproblems. Matrices are flat arrays in column-major
+/// order. Back ends agree up to rounding, and each gives identical results for any thread count.
 /// </summary>
 public abstract class MatrixBackend
 {
     /// <summary>The built-in back end, which needs no native library.</summary>
     public static MatrixBackend Managed { get; } = new ManagedBackend();
 
-    /// <summary>The name that results record.</summary>
+    /// <summary>The back end's name, as results record it.</summary>
     public abstract string Name { get; }
 
-    /// <summary>C += ABᵀ. Where A and B are one array, only the entries on and below the diagonal have to be right.</summary>
+    /// <summary>
+    /// C += ABᵀ. If A and B are the same array the product is symmetric, and only the entries on and below the diagonal
+    /// need be computed.
+    /// </summary>
     public abstract void AddProduct(Panel a, Panel b, double[] c, Execution execution);
 
     /// <summary>The eigenvalues of a symmetric matrix, descending, and their unit eigenvectors. It may overwrite the matrix.</summary>

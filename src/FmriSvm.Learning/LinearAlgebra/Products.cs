@@ -50,7 +50,9 @@ internal static class Products
 
     private static void CopyColumn(this Matrix a, int column, Span<double> target) => a.Column(column).CopyTo(target);
 
-    /// <summary>Σₖ aₖbₖᵀ, for vectors that are read as they are needed. Without a reader for b, b is a.</summary>
+    /// <summary>
+    /// Σₖ aₖbₖᵀ, for vectors that are read as they are needed. If <paramref name="readB"/> is null, bₖ = aₖ.
+    /// </summary>
     public static Matrix SumOfOuterProducts(
         int rows,
         Action<int, Span<double>> readA,

@@ -5,8 +5,8 @@ using System.Runtime.InteropServices;
 namespace FmriSvm.Learning.LinearAlgebra;
 
 /// <summary>
-/// The vector loops under every matrix product and kernel row. Sums run in an order fixed by length and vector
-/// width, never by a buffer's address, so they repeat to the last bit on one machine.
+/// The SIMD loops that matrix products and kernel rows are built from. The order of each sum depends only on the length
+/// and the vector width, and not on a buffer's alignment, so results repeat exactly on one machine.
 /// </summary>
 internal static class Simd
 {
@@ -57,7 +57,7 @@ internal static class Simd
         var xs = Vectors(x);
         for (var k = 0; k < result.Length; k += 4)
         {
-            // The last column fills up the last four.
+            // If fewer than four columns remain, the last one is repeated.
             var (kb, kc, kd) = (
                 Math.Min(k + 1, result.Length - 1),
                 Math.Min(k + 2, result.Length - 1),
@@ -96,7 +96,7 @@ internal static class Simd
         }
     }
 
-    /// <summary>Σ xᵢyᵢ in single precision, for series of unit length.</summary>
+    /// <summary>Σ xᵢyᵢ in single precision, which is enough for the correlation of two series of unit length.</summary>
     public static float Dot(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
     {
         var xs = MemoryMarshal.Cast<float, Vector<float>>(x);
@@ -152,7 +152,9 @@ internal static class Simd
         }
     }
 
-    /// <summary>x[i] *= scale, and then residuals[i] −= x[i]², down to zero.</summary>
+    /// <summary>
+    /// x[i] *= scale, and then residuals[i] = max(0, residuals[i] − x[i]²): one step of a Cholesky factorisation.
+    /// </summary>
     public static void ScaleAndDeflate(Span<double> x, double scale, Span<double> residuals)
     {
         var xs = WritableVectors(x);

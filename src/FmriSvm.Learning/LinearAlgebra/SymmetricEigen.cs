@@ -5,21 +5,26 @@ namespace FmriSvm.Learning.LinearAlgebra;
 /// <summary>Eigenvalues of a symmetric matrix, descending, with a unit eigenvector in each column of <paramref name="Vectors"/>.</summary>
 internal sealed record SymmetricEigen(double[] Values, Matrix Vectors)
 {
-    // An eigenvalue of a Gram matrix below this share of the largest is rounding.
+    // An eigenvalue of a Gram matrix below this share of the largest is treated as rounding error.
     private const double Negligible = 1e-10;
 
     /// <summary>The whole decomposition, on the execution's back end.</summary>
     public static SymmetricEigen Of(Matrix symmetric, Execution execution) =>
         From(symmetric, flat => execution.Backend.Decompose(flat, symmetric.RowCount, execution));
 
-    /// <summary>The first few pairs, at a fraction of the cost of all.</summary>
+    /// <summary>
+    /// The <paramref name="count"/> largest eigenvalues and their vectors, which costs less than finding all.
+    /// </summary>
     public static SymmetricEigen Leading(Matrix symmetric, int count, Execution execution) =>
         From(symmetric, flat => TridiagonalEigensolver.Solve(flat, symmetric.RowCount, count, execution));
 
     /// <summary>The first <paramref name="count"/> pairs.</summary>
     public SymmetricEigen Take(int count) => new(Values[..count], new(Vectors.RowCount, Vectors.Columns[..count]));
 
-    /// <summary>The pairs whose eigenvalue is more than rounding, beside the largest or beside <paramref name="scale"/>.</summary>
+    /// <summary>
+    /// The pairs whose eigenvalue is above rounding error, relative to the largest eigenvalue or to
+    /// <paramref name="scale"/> if that is larger.
+    /// </summary>
     public SymmetricEigen Significant(double scale = 0) =>
         Take(Values.Count(value => value > Negligible * Math.Max(scale, Values[0])));
 
@@ -34,7 +39,8 @@ internal sealed record SymmetricEigen(double[] Values, Matrix Vectors)
 
         var (values, vectors) = size == 0 ? ([], []) : solve(flat);
 
-        // The sign of an eigenvector is free; fixing it makes back ends agree.
+        // An eigenvector's sign is arbitrary. Making its largest entry positive gives the same result on every back
+        // end.
         foreach (var vector in vectors.Where(vector => TensorPrimitives.MaxMagnitude<double>(vector) < 0))
         {
             TensorPrimitives.Negate<double>(vector, vector);

@@ -15,7 +15,8 @@ internal static class TiledProduct
 {
     private const int TileColumns = 6;
 
-    // Rows of A to a task: a whole number of strips and of tile widths, which stays in the second-level cache.
+    // The rows of A in one task. It is a multiple of the strip length and of the tile width, and small enough for the
+    // second-level cache.
     private const int TaskRows = 96;
 
     public static void Add(Panel a, Panel b, double[] c, Execution execution)
@@ -39,7 +40,8 @@ internal static class TiledProduct
             Pack(b, start, end, TileColumns, packedB.AsSpan(start * depth))
         );
 
-        // The last rows of a triangle are the longest, so they go first.
+        // In a symmetric product the last rows have the most entries to compute. Taking them first balances the
+        // threads.
         var tasks = (a.Rows + TaskRows - 1) / TaskRows;
         var next = tasks;
         execution.For(Math.Min(tasks, execution.Threads), _ =>

@@ -6,9 +6,10 @@ using System.Runtime.InteropServices;
 namespace FmriSvm.Learning.LinearAlgebra;
 
 /// <summary>
-/// The symmetric eigenproblem. Reflections H₀H₁… make the matrix tridiagonal, and QR steps with Wilkinson's shift
-/// make it diagonal by rotations G₀G₁…, so eigenvector j is H₀H₁…G₀G₁…eⱼ. That product is taken from the right, for a
-/// few eigenvectors at a time: they stay in the cache, groups share nothing, and unwanted ones cost nothing.
+/// The symmetric eigenproblem. Householder reflections H₀H₁… make the matrix tridiagonal, and QR steps with Wilkinson's
+/// shift make it diagonal by Givens rotations G₀G₁…, so eigenvector j is H₀H₁…G₀G₁…eⱼ. That product is evaluated from
+/// the right, for a small group of eigenvectors at a time. A group fits in the cache, groups can run in parallel, and
+/// eigenvectors that are not wanted are never computed.
 /// </summary>
 internal static class TridiagonalEigensolver
 {
@@ -18,7 +19,8 @@ internal static class TridiagonalEigensolver
     /// <summary>The <paramref name="count"/> largest eigenvalues and their eigenvectors. The matrix is overwritten.</summary>
     public static (double[] Values, double[][] Vectors) Solve(double[] matrix, int n, int count, Execution execution)
     {
-        // At unit scale no square overflows, and one absolute threshold tells what is negligible.
+        // The matrix is scaled so that its largest entry is 1. Then no square overflows, and one absolute threshold
+        // says what is negligible.
         var largest = Math.Abs(TensorPrimitives.MaxMagnitude<double>(matrix));
         var scale = double.IsFinite(largest)
             ? (largest > 0 ? largest : 1)
@@ -32,7 +34,8 @@ internal static class TridiagonalEigensolver
         var width = VectorsToAGroup * Simd.Width;
         execution.ForBlocks(order.Length, width, (start, end) =>
         {
-            // Exact zeros would fill with subnormal numbers on the way, which are many times slower to multiply.
+            // The vectors start with a negligible number in place of their zeros. Exact zeros would turn into subnormal
+            // numbers during the rotations, and those are many times slower to multiply.
             var group = new double[n * width];
             Array.Fill(group, Epsilon * Epsilon * Epsilon);
             for (var j = start; j < end; j++)
@@ -65,8 +68,9 @@ internal static class TridiagonalEigensolver
 
     private static Span<double> Below(double[] matrix, int n, int k) => matrix.AsSpan((k * n) + k + 1, n - k - 1);
 
-    // Step k reflects by I − vvᵀ, ‖v‖² = 2, which turns the rest of the matrix into A − vwᵀ − wvᵀ with
-    // w = Av − ½(vᵀAv)v. That update waits for step k + 1, whose product Av reads the same entries. v replaces column k.
+    // Step k reflects by I − vvᵀ with ‖v‖² = 2, which turns the rest of the matrix into A − vwᵀ − wvᵀ with w = Av −
+    // ½(vᵀAv)v. That update is deferred to step k + 1, which reads the same entries for its own product Av, so the
+    // matrix is passed over once in each step. v is stored in column k.
     private static (double[] Diagonal, double[] OffDiagonal) Tridiagonalise(double[] a, int n, Execution execution)
     {
         var (diagonal, offDiagonal) = (new double[n], new double[n]);
@@ -100,7 +104,10 @@ internal static class TridiagonalEigensolver
         return (diagonal, offDiagonal);
     }
 
-    /// <summary>Replaces x by the v that reflects it onto its first axis, and returns where on that axis it lands.</summary>
+    /// <summary>
+    /// Replaces x by the Householder vector v that reflects x onto its first axis, and returns the first entry of the
+    /// reflected x.
+    /// </summary>
     private static double MakeReflector(Span<double> x)
     {
         var length = Math.Sqrt(Simd.Dot(x, x));
@@ -116,7 +123,10 @@ internal static class TridiagonalEigensolver
         return image;
     }
 
-    /// <summary>Updates one column from the diagonal down, and adds what it and its mirrored row give to Ax.</summary>
+    /// <summary>
+    /// Applies the deferred update to one column, from the diagonal down. It also adds to Ax the terms of that column
+    /// and, by symmetry, of its row.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void UpdateAndMultiply(
         Span<double> column,
@@ -155,7 +165,10 @@ internal static class TridiagonalEigensolver
         product[0] = before + dot;
     }
 
-    /// <summary>Leaves the eigenvalues in d. Each sweep chases a bulge down an unreduced block, rotating rows k and k + 1.</summary>
+    /// <summary>
+    /// Implicit QR iteration, which leaves the eigenvalues in d. Each sweep works down a block whose off-diagonal
+    /// entries are all non-zero, rotating rows k and k + 1.
+    /// </summary>
     private static List<(int First, (double Cos, double Sin)[] Rotations)> Diagonalise(double[] d, double[] e)
     {
         var sweeps = new List<(int, (double, double)[])>();

@@ -13,10 +13,13 @@ internal static class FactoredDecisions
     private const double Tolerance = 1e-6;
     private const int BlockPoints = 256;
 
-    // Added to each point's residual, relative to K(x, x), for the rounding of the subtraction.
+    // Added to each point's residual K(x, x) − ‖g‖², to cover the rounding error of that subtraction.
     private const double Rounding = 1e-9;
 
-    /// <summary>The sums and their error bounds; null where the exact kernel is as quick.</summary>
+    /// <summary>
+    /// The sums and their error bounds; null if the kernel is not RBF, or a factor would not be quicker than the exact
+    /// kernel.
+    /// </summary>
     public static (double[] Sums, double[] Errors)? Of(
         Kernel kernel,
         PointSet support,

@@ -4,11 +4,12 @@ namespace FmriSvm.Learning.Machines;
 
 /// <summary>
 /// Class probabilities from pairwise ones rᵢⱼ = P(i | i or j), by the second method of Wu, Lin and Weng (2004):
-/// minimise Σᵢ&lt;ⱼ (rⱼᵢpᵢ − rᵢⱼpⱼ)² subject to Σp = 1. The minimum is non-negative by itself, so one linear solve gives it.
+/// minimise Σᵢ&lt;ⱼ (rⱼᵢpᵢ − rᵢⱼpⱼ)² subject to Σp = 1. The minimiser is never negative, so it needs no bounds, and one
+/// linear solve finds it.
 /// </summary>
 internal static class PairwiseCoupling
 {
-    // Keeps every pair short of certainty, and so the system regular.
+    // Pairwise probabilities are kept this far from 0 and 1, so that the linear system is never singular.
     private const double LeastProbability = 1e-7;
 
     /// <summary>The pairs of classes in LIBSVM's order: (0, 1), (0, 2) … (1, 2) …</summary>

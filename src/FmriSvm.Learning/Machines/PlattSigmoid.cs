@@ -96,7 +96,7 @@ public sealed record PlattSigmoid(double A, double B)
         return sum;
     }
 
-    /// <summary>−H⁻¹g, and the decrease gᵀH⁻¹g that it promises.</summary>
+    /// <summary>The Newton direction −H⁻¹g, and gᵀH⁻¹g, the rate at which the loss falls along it.</summary>
     private (double A, double B, double Decrease) NewtonDirection(ImmutableArray<double> decisions, double[] targets)
     {
         const double Ridge = 1e-12;

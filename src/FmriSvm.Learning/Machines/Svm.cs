@@ -9,7 +9,10 @@ namespace FmriSvm.Learning.Machines;
 /// <param name="Statuses">One for each of the model's decision values, in order, then any that probabilities needed.</param>
 public sealed record Training(SvmModel Model, ImmutableArray<SolverStatus> Statuses);
 
-/// <summary>Trains support vector machines. Each builds <see cref="DualProblem"/>s for the one solver.</summary>
+/// <summary>
+/// Trains support vector machines. Each method builds <see cref="DualProblem"/>s and passes them to
+/// <see cref="DualSolver"/>.
+/// </summary>
 public static class Svm
 {
     /// <summary>Trains a <see cref="OneClassModel"/> that leaves a share of at most ν of the points outside.</summary>

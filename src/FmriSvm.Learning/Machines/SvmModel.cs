@@ -37,8 +37,9 @@ public abstract record SvmModel
     }
 
     /// <summary>
-    /// The same labels, sooner where the kernel has a low rank. Decision values within <paramref name="margin"/> of zero are
-    /// exact; the others may come from a factor of the kernel, and are sure only to lie on their side of that margin.
+    /// Gives the same labels as <see cref="Predict"/>, but faster where the kernel has a low rank. Decision values
+    /// within <paramref name="margin"/> of zero are exact. The others may be approximate, but each is beyond the margin
+    /// and has the right sign.
     /// </summary>
     public ImmutableArray<Prediction> Classify(PointSet points, double margin, Execution execution)
     {

@@ -5,7 +5,9 @@ using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Pictures;
 
-/// <summary>The gradient at each pixel of one blurred level, and SIFT's histograms of it. Angles are in turns.</summary>
+/// <summary>
+/// The gradient at each pixel of one blurred level, and SIFT's histograms of it. Angles are in turns: 1 is 360°.
+/// </summary>
 internal sealed class GradientField
 {
     private const int OrientationBins = 36;
@@ -106,7 +108,8 @@ internal sealed class GradientField
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public float[] Describe(Extremum at, double orientation)
     {
-        // A border of cells, and a second round of directions, take what would need a test in the loop.
+        // The histogram has a border of extra cells and two full turns of directions, so the loop needs no bounds or
+        // wrap-around tests. The directions are folded together afterwards.
         const int Side = Cells + 2;
         const int Bins = (2 * CellBins) + 2;
         var cell = CellWidth * at.Sigma;
@@ -127,7 +130,8 @@ internal sealed class GradientField
                     var direction = (angles[i] + turn) * CellBins;
                     var (column, row, bin) = (Whole(u), Whole(v), Whole(direction));
 
-                    // Each entry holds the shares of its own direction and of the next.
+                    // The gradient is split between two neighbouring directions. An entry's X is the share of its own
+                    // direction, and Y that of the next.
                     var both = magnitudes[i] * across[x] * down[y] * new Vector2(1 + bin - direction, direction - bin);
                     var lower = both * (v - row);
                     var (upper, rightward, first) = (both - lower, u - column, (((row * Side) + column) * Bins) + bin);
@@ -161,7 +165,10 @@ internal sealed class GradientField
     private static void Normalise(float[] values) =>
         TensorPrimitives.Divide(values, MathF.Sqrt(Simd.Dot(values, values)), values);
 
-    /// <summary>A Gaussian's values at the pixels of one axis that lie within reach of its centre, and off the edge.</summary>
+    /// <summary>
+    /// Gaussian weights along one axis, for the pixels within <paramref name="reach"/> of the centre. The outermost
+    /// pixels, which have no gradient, are left out.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (int First, float[] Weights) Bell(double centre, double reach, double sigma, int length)
     {

@@ -9,7 +9,7 @@ public sealed class GreyPicture
 {
     private const int RowsToATask = 64;
 
-    /// <summary>Takes the array over; nobody writes to it afterwards.</summary>
+    /// <summary>Keeps the array without copying it, so the caller must not change it afterwards.</summary>
     internal GreyPicture(int width, int height, float[] pixels) => (Width, Height, Pixels) = (width, height, pixels);
 
     /// <summary>The number of columns.</summary>

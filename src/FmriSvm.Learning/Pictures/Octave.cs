@@ -15,7 +15,7 @@ internal sealed class Octave
 
     private const double LeastContrast = 0.04 / Scales;
 
-    // Refinement does not lift a weaker sample to that contrast.
+    // Weaker samples are skipped, because subpixel refinement would not raise them to the least contrast.
     private const float LeastSample = (float)(0.8 * LeastContrast);
 
     private const double EdgeRatio = 10;
@@ -26,7 +26,9 @@ internal sealed class Octave
     private readonly int width;
     private readonly int height;
 
-    /// <summary>The octave above a picture that is already blurred to <see cref="BaseSigma"/>.</summary>
+    /// <summary>
+    /// Builds an octave from its first level, a picture that is already blurred to <see cref="BaseSigma"/>.
+    /// </summary>
     public Octave(GreyPicture first, Execution execution)
     {
         (levels[0], width, height) = (first, first.Width, first.Height);
@@ -56,7 +58,7 @@ internal sealed class Octave
         var (plane, row, lanes) = (differences[s], y * width, Vector<float>.Count);
         for (var first = 1; first < width - 1; first += lanes)
         {
-            // Most stretches of a row hold no candidate, and are passed over as a whole.
+            // Most of a row holds no candidate, so a whole SIMD vector of samples is tested and skipped at once.
             if (first + lanes < width && !HasCandidate(plane, row + first))
             {
                 continue;
@@ -74,7 +76,9 @@ internal sealed class Octave
         return found;
     }
 
-    /// <summary>Whether a vector of samples holds a strong one that is extreme among its four nearest neighbours.</summary>
+    /// <summary>
+    /// Whether any sample in one SIMD vector is strong enough, and an extremum among its four nearest neighbours.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool HasCandidate(float[] plane, int at)
     {
@@ -108,8 +112,9 @@ internal sealed class Octave
         return true;
     }
 
-    // The quadratic through the neighbours has its extremum at δ = −H⁻¹g, with value D + ½g·δ. Where that lies nearer to
-    // another sample, the fit is made again there. An edge has tr(H)² / det(H) ≥ (r + 1)² / r in the picture's plane.
+    // Subpixel refinement. A quadratic fitted to the neighbours has its extremum at the offset δ = −H⁻¹g, with the
+    // value D + ½g·δ. If that lies nearer to another sample, the fit is repeated there. An extremum is rejected as
+    // lying on an edge if the 2 × 2 spatial Hessian has tr² / det ≥ (r + 1)² / r, where r is the edge ratio.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Extremum? Refine(int s, int x, int y)
     {
@@ -145,7 +150,7 @@ internal sealed class Octave
                 return null;
             }
 
-            // A little beyond half a step is let pass, or a fit could swing between two samples for ever.
+            // The limit is 0.6 of a sample rather than 0.5, so that the fit does not alternate between two samples.
             static int Step(double offset) => Math.Abs(offset) > 0.6 ? Math.Sign(offset) : 0;
             if ((Step(ox), Step(oy), Step(os)) == (0, 0, 0))
             {

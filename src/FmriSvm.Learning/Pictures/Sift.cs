@@ -39,7 +39,7 @@ public static class Sift
         return keypoints.DrainToImmutable();
     }
 
-    // Doubling put the first pixel at −¼.
+    // Converts an octave's coordinates to the picture's. The doubled picture's first pixel lies at −¼ in the original.
     private static List<Keypoint> Describe(GradientField gradients, Extremum at, double pixel) =>
         gradients
             .Orientations(at)

@@ -3,7 +3,10 @@ namespace FmriSvm.Learning.Sampling;
 /// <summary>Partitions for cross-validation.</summary>
 internal static class Folds
 {
-    /// <summary>The fold of each point. Every class is shuffled and dealt round the folds like cards.</summary>
+    /// <summary>
+    /// The fold of each point. Each class is shuffled and assigned to the folds in turn, so that every fold gets an
+    /// even share of it.
+    /// </summary>
     public static int[] Stratified(IReadOnlyList<int> classes, int foldCount, ulong seed)
     {
         var random = new SplitMix64(seed);

@@ -1,8 +1,8 @@
 namespace FmriSvm.Learning.Sampling;
 
 /// <summary>
-/// The SplitMix64 generator of Steele, Lea and Flood. Its stream depends on the seed alone, so tables survive a
-/// runtime upgrade. Functions take a seed and keep their generator to themselves.
+/// The SplitMix64 generator of Steele, Lea and Flood. Its stream depends on the seed alone, so results stay the same on
+/// a new .NET version. It is mutable: a function should take a seed, and not share its generator.
 /// </summary>
 public sealed class SplitMix64(ulong seed)
 {

@@ -4,16 +4,18 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// Solves for K = GGᵀ only where the answer is in doubt. Few coefficients end between their bounds, and a thinned
-/// problem tells roughly which. All but a band of points around that boundary are fixed at a bound, the band goes to
-/// the interior-point method, and it is widened until no fixed point breaks the KKT conditions.
+/// Solves the dual for K = GGᵀ on a working set. At the optimum few coefficients lie strictly between their bounds, and
+/// they belong to points near the decision boundary. A solution on a subsample ("thinned") locates that boundary
+/// roughly. The points nearest to it form the band, which the interior-point method solves while all others stay fixed
+/// at a bound. The band is doubled until no fixed point violates the KKT conditions.
 /// </summary>
 internal static class BandSolver
 {
     private const int BandSize = 1500;
     private const int Thinning = 16;
 
-    // The larger class of a problem beyond the band is thinned to a third or less, so the recursion ends.
+    // Thinning keeps at least this many points of each class. A problem larger than the band has a class of more than
+    // three times as many, which is thinned to a third or less, so the recursion in SolveThinned ends.
     private const int FewestOfAClass = BandSize / 6;
 
     public static (double[] Beta, int Steps) Solve(Matrix g, DualProblem problem, double tolerance, Execution execution)
@@ -75,7 +77,10 @@ internal static class BandSolver
         return (beta, order, problem.Balance(beta, order));
     }
 
-    /// <summary>Gᵀβ for a sample of each class, whose bounds are widened to stand for the points left out.</summary>
+    /// <summary>
+    /// Solves on a subsample of each class and returns Gᵀβ. The sample's bounds are scaled up, so that each class keeps
+    /// its total weight.
+    /// </summary>
     private static (double[] Weights, int Steps) SolveThinned(
         Matrix g,
         DualProblem problem,
@@ -107,7 +112,10 @@ internal static class BandSolver
         return (rows.TransposeMultiply(beta), steps);
     }
 
-    /// <summary>Optimises the band's entries of β in place. The fixed points act on it through Gᵀβ, as a change of q.</summary>
+    /// <summary>
+    /// Optimises the band's entries of β in place. The fixed points' contribution to the gradient is added to the
+    /// band's linear term q.
+    /// </summary>
     private static int SolveBand(
         Matrix g,
         DualProblem problem,

@@ -5,13 +5,15 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// Turns a solution for the factor GGᵀ into one for the kernel itself. With d the factor's residual diagonal, the
-/// gradient through the factor is off by at most √dᵢ · Σ|βⱼ|√dⱼ. A point whose margin is wider than that is settled.
-/// The others get exact gradients and are finished by SMO, until the worst-case gap over all points is within ε.
+/// Turns a solution for the factor GGᵀ into one for the exact kernel. With d the diagonal of K − GGᵀ, a gradient
+/// computed through the factor is wrong by at most √dᵢ · Σ|βⱼ|√dⱼ. A point whose gradient is further than that from ρ,
+/// on the right side, meets the KKT conditions for the exact kernel too. The other points get exact gradients and are
+/// optimised by SMO. This repeats until the worst-case gap over all points is within ε.
 /// </summary>
 internal static class Certification
 {
-    // Settled points taken in with the doubtful ones, so that a small shift of the boundary needs no further round.
+    // How many safe points get the exact kernel along with the doubtful ones, so that a small shift of the boundary
+    // does not need another round.
     private const int Reserve = 32;
 
     public static DualSolution Finish(
@@ -70,7 +72,10 @@ internal static class Certification
         }
     }
 
-    /// <summary>Adds every point without a sure margin, and the next nearest. The set grows each round, so the rounds end.</summary>
+    /// <summary>
+    /// Enlarges the set of points that use the exact kernel: by all whose margin is within their error bound, and by
+    /// those with the next smallest margins. The set grows in every round, which guarantees that the rounds end.
+    /// </summary>
     private static int[] Widen(int[] exact, double[] margins)
     {
         Array.ForEach(exact, i => margins[i] = double.PositiveInfinity);

@@ -4,8 +4,8 @@ namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
 /// Minimise ½βᵀKβ + qᵀβ subject to Σβ = Δ and lower ≤ β ≤ upper; the solver supplies K. This is the usual SVM dual
-/// written in the signed coefficients βᵢ = yᵢαᵢ, which leaves the solvers no labels to branch on.
-/// The decision value of a point x is Σβⱼ K(xⱼ, x) − ρ.
+/// written in the signed coefficients βᵢ = yᵢαᵢ, so the labels appear only in q and the bounds. The decision value of a
+/// point x is Σβⱼ K(xⱼ, x) − ρ.
 /// </summary>
 public sealed class DualProblem
 {
@@ -17,7 +17,7 @@ public sealed class DualProblem
     /// <summary>The number of points.</summary>
     public int Size => Linear.Length;
 
-    /// <summary>q.</summary>
+    /// <summary>q, the objective's linear term.</summary>
     internal double[] Linear { get; }
 
     internal double[] Lower { get; }
@@ -60,11 +60,11 @@ public sealed class DualProblem
     /// <summary>The points whose coefficient is not fixed by its bounds.</summary>
     internal int[] Movable() => Indexing.Where(Size, i => Lower[i] < Upper[i]);
 
-    /// <summary>The problem in some of the coefficients, with a new q and with the others held at β.</summary>
+    /// <summary>The subproblem in the given points, with a new q, when all other coefficients are held at β.</summary>
     internal DualProblem Restrict(int[] points, double[] linear, double[] beta) =>
         new(linear, Lower.Gather(points), Upper.Gather(points), beta.Gather(points).Sum());
 
-    /// <summary>A feasible β with as few non-zero entries as the first points allow.</summary>
+    /// <summary>A feasible start: β = 0, with the first points raised to their bounds until Σβ = Δ.</summary>
     internal double[] FeasiblePoint()
     {
         var beta = new double[Size];
@@ -90,8 +90,9 @@ public sealed class DualProblem
     }
 
     /// <summary>
-    /// A value for βᵢ inside its bounds, and exactly on one if only the rounding of numbers of the given size keeps it
-    /// off. Otherwise it would count as free, and set ρ.
+    /// Clamps a value for βᵢ to its bounds, and snaps it to a bound that it misses only by the rounding error of
+    /// numbers as large as <paramref name="size"/>. Without that it would count as a free support vector, and determine
+    /// ρ.
     /// </summary>
     internal double Clip(int i, double value, double size) =>
         value <= Lower[i] + (Rounding * size) && value - Lower[i] <= Upper[i] - value ? Lower[i]

@@ -8,10 +8,12 @@ public enum StopReason
     /// <summary>The gap is within the tolerance.</summary>
     Converged,
 
-    /// <summary>The steps ran out first.</summary>
+    /// <summary>The limit on iterations was reached first.</summary>
     IterationLimit,
 
-    /// <summary>Rounding swallows the steps: the tolerance is too fine for the scale of the problem.</summary>
+    /// <summary>
+    /// The steps became too small to change any coefficient: the tolerance is too fine for the scale of the problem.
+    /// </summary>
     Stalled,
 }
 
@@ -66,5 +68,7 @@ public sealed record DualSolution(
     }
 }
 
-/// <summary>Where a solver ended: a feasible β, its gradient Kβ + q, and how it got there.</summary>
+/// <summary>
+/// A solver's final state: a feasible β, its gradient Kβ + q, the number of steps and why it stopped.
+/// </summary>
 internal sealed record Iterate(double[] Beta, double[] Gradient, long Steps, StopReason StopReason);

@@ -10,12 +10,13 @@ namespace FmriSvm.Learning.Solvers;
 /// </summary>
 public sealed class DualSolver
 {
-    // Below this size SMO takes a few milliseconds, and factoring cannot pay.
+    // Below this many points SMO takes a few milliseconds, so factoring the kernel saves nothing.
     private const int SmallestFactored = 1000;
 
     private const long FactorBytes = 1L << 30;
 
-    // With this many features, one blocked product gives a whole linear kernel sooner than SMO's rows give a tenth of it.
+    // From this many features on, one matrix product computes a whole linear kernel faster than SMO computes a tenth of
+    // its rows.
     private const int FewestForGram = 256;
     private const int LargestGram = 4096;
 
@@ -27,8 +28,9 @@ public sealed class DualSolver
         (this.kernel, this.factor, this.options) = (kernel, factor, options);
 
     /// <summary>
-    /// Takes the path that the options name. Failing that, it tries to factor the kernel and falls back to SMO once
-    /// the rank passes 2√n, where the factor's n · rank² steps near the cost of the whole matrix, or 1 GiB.
+    /// Prepares the path that the options name. If they name none, it tries to factor the kernel. It falls back to SMO
+    /// if the factor would need more than 1 GiB or a rank above 2√n, where its n · rank² operations cost about as much
+    /// as the whole kernel matrix.
     /// </summary>
     public static DualSolver For(KernelMatrix kernel, SolverOptions options, Execution execution)
     {
@@ -57,7 +59,7 @@ public sealed class DualSolver
             return new(kernel, null, options);
         }
 
-        // The factor's error is multiplied by Σ|β|, so it is held well below ε.
+        // The factor's error reaches the gradient multiplied by Σ|β|, so its tolerance must be far below ε.
         var tolerance = Math.Min(1e-6, options.Tolerance / 1000);
         var maxRank = automatic ? (int)Math.Min(2 * Math.Sqrt(n), FactorBytes / sizeof(double) / n) : int.MaxValue;
         return new(kernel, KernelFactor.Try(kernel, tolerance, maxRank, execution), options);

@@ -4,16 +4,18 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// Mehrotra's predictor-corrector method for K = GGᵀ (Fine and Scheinberg 2001). With slacks s = β − lower and
-/// t = upper − β and their multipliers z and u, it follows the central path g − ρ = z − u, sz = tu = μ to μ = 0.
-/// It returns a feasible β with its settled coefficients exactly on their bounds; the caller checks how good it is.
+/// Mehrotra's predictor-corrector method for K = GGᵀ (Fine and Scheinberg 2001). With the gradient g = Kβ + q, the
+/// slacks s = β − lower and t = upper − β, and their multipliers z and u, it follows the central path g − ρ = z − u, sz
+/// = tu = μ towards μ = 0. It returns a feasible β in which coefficients that tend to a bound are put exactly on it.
+/// The caller checks the KKT conditions.
 /// </summary>
 internal sealed class InteriorPoint
 {
     private const int MaxSteps = 80;
     private const double ShareOfLongestStep = 0.995;
 
-    // Added to D, relative to the trace of K. Without it D⁻¹ grows like 1/μ and the Woodbury solve loses every digit.
+    // Added to the Newton system's diagonal D = z/s + u/t, relative to the trace of K. Without it D⁻¹ grows like 1/μ,
+    // and the Woodbury solve loses all precision.
     private const double Damping = 1e-13;
 
     private readonly Matrix g;
@@ -46,7 +48,8 @@ internal sealed class InteriorPoint
         Execution execution
     )
     {
-        // Σβ is fixed, so moving the origin to the mean row m only adds Δ · (G − 1mᵀ)m to q. It conditions the system.
+        // Centring the rows of G on their mean m improves the conditioning. Because Σβ = Δ is fixed, the problem stays
+        // the same if Δ · (G − 1mᵀ)m is added to q.
         var mean = Array.ConvertAll(rows.Columns, column => column.Average());
         var g = new Matrix(
             rows.RowCount,
@@ -88,7 +91,8 @@ internal sealed class InteriorPoint
         var gradient = Gradient(beta);
         var system = new WoodburySystem(g, rows, Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))));
 
-        // The Newton step towards sz = lowerAim and tu = upperAim, and the longest length up to 1 that stays inside.
+        // The Newton step towards sz = lowerAim and tu = upperAim, and the longest step length, at most 1, that keeps
+        // s, t, z and u positive.
         (double[] Beta, double Rho, double[] Z, double[] U, double Length) Newton(double[] lowerAim, double[] upperAim)
         {
             var rightSide = Each(i => rho - gradient[i] + (lowerAim[i] / s[i]) - (upperAim[i] / t[i]));
@@ -120,7 +124,10 @@ internal sealed class InteriorPoint
         rho += step.Length * step.Rho;
     }
 
-    /// <summary>β with each coefficient on a bound if a gradient step would take it there, and the sum restored.</summary>
+    /// <summary>
+    /// The current β, with each coefficient put on its bound if a gradient step would take it there. Σβ = Δ is then
+    /// restored, moving first the coefficients that are furthest from their bounds.
+    /// </summary>
     private double[] Rounded()
     {
         var curvature = trace / s.Length;

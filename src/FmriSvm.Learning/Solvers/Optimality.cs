@@ -8,7 +8,10 @@ namespace FmriSvm.Learning.Solvers;
 /// <param name="Rho">The mean g of the free coefficients; if none is free, the middle of the interval that ρ may lie in.</param>
 internal readonly record struct Optimality(double Gap, double Rho)
 {
-    /// <summary>Where the gradient is known only within <paramref name="errors"/>, the gap is that of the worst case.</summary>
+    /// <summary>
+    /// The gap and ρ. If the gradient is known only within <paramref name="errors"/>, the gap is the largest that they
+    /// allow.
+    /// </summary>
     public static Optimality Of(DualProblem problem, double[] beta, double[] gradient, double[]? errors = null)
     {
         var (lowest, highest) = (double.PositiveInfinity, double.NegativeInfinity);
@@ -32,7 +35,10 @@ internal readonly record struct Optimality(double Gap, double Rho)
         return new(Math.Max(0, highest - lowest), rho);
     }
 
-    /// <summary>How far each gradient is on the right side of ρ. A violation is negative; a fixed point has +∞.</summary>
+    /// <summary>
+    /// For each point, the distance from its gradient to ρ: positive if it meets its KKT condition, and negative if it
+    /// violates it. A point whose bounds are equal gets +∞.
+    /// </summary>
     public double[] Margins(DualProblem problem, double[] beta, double[] gradient)
     {
         var margins = new double[beta.Length];

@@ -4,13 +4,16 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// SMO's loops over all points. Arrays are padded to whole vectors, and bounds enter without branches: adding
-/// <c>riseBar</c> (0, or +∞ at the upper bound) or <c>fallBar</c> (0, or −∞ at the lower) to the gradient takes a point
-/// out of a minimum or maximum. Ties go to the lowest index, whatever the vector width.
+/// SMO's vectorised loops over all points. Arrays are padded to whole SIMD vectors. To avoid branches, a point at a
+/// bound is masked by adding an infinity to its gradient: <c>riseBar</c> is +∞ at the upper bound, <c>fallBar</c> is −∞
+/// at the lower, and both are 0 otherwise. Ties go to the lowest index, whatever the vector width.
 /// </summary>
 internal static class PairSelection
 {
-    /// <summary>Stands in for a curvature that duplicates or an indefinite kernel make zero or negative.</summary>
+    /// <summary>
+    /// Replaces a curvature Kᵢᵢ + Kⱼⱼ − 2Kᵢⱼ that is zero, as for duplicated points, or negative, as for an indefinite
+    /// kernel.
+    /// </summary>
     public const double LeastCurvature = 1e-12;
 
     public static int Padded(int length) => (length + Simd.Width - 1) / Simd.Width * Simd.Width;

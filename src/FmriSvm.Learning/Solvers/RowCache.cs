@@ -4,8 +4,8 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// The kernel rows that one run of SMO used last, in double precision and padded with zeros to whole vectors.
-/// A row stays valid until two others have been asked for.
+/// A least-recently-used cache of kernel rows for one run of SMO. Rows are in double precision, and padded with zeros
+/// to whole SIMD vectors. A row stays valid until two others have been asked for, or it is released.
 /// </summary>
 internal sealed class RowCache(KernelMatrix kernel, double megabytes, Execution execution)
 {
@@ -38,7 +38,10 @@ internal sealed class RowCache(KernelMatrix kernel, double megabytes, Execution 
         return row;
     }
 
-    /// <summary>Gives up a row that is unlikely to be needed again: fresh memory costs more than computing a cheap row.</summary>
+    /// <summary>
+    /// Frees a row that is unlikely to be needed again, so that its array is reused. Allocating a new array costs more
+    /// than recomputing a cheap row.
+    /// </summary>
     public void Release(int point)
     {
         if (entries[point] is { } entry)
@@ -49,7 +52,10 @@ internal sealed class RowCache(KernelMatrix kernel, double megabytes, Execution 
         }
     }
 
-    /// <summary>The cache of the kernel on some of the points, ascending. Their rows move there, and this one empties.</summary>
+    /// <summary>
+    /// A cache for the kernel on a subset of the points, given in ascending order. Their cached rows move into it, and
+    /// this cache is left empty.
+    /// </summary>
     public RowCache HandOver(int[] points)
     {
         var smaller = new RowCache(kernel.Select(points), megabytes, execution);

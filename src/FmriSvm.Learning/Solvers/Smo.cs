@@ -4,19 +4,20 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// Sequential minimal optimisation. Each step raises one βᵢ and lowers one βⱼ by δ = (gⱼ − gᵢ) / (Kᵢᵢ + Kⱼⱼ − 2Kᵢⱼ), or as
-/// far as their bounds allow, until the gap of <see cref="Optimality"/> is within ε.
-/// Shrinking is recursion: the points that can still be part of a violating pair form a smaller problem. When that is
-/// solved, the gradient of the others is brought up to date and the test is made again on all.
+/// Sequential minimal optimisation. Each step raises one βᵢ and lowers one βⱼ by δ = (gⱼ − gᵢ) / (Kᵢᵢ + Kⱼⱼ − 2Kᵢⱼ), or
+/// as far as their bounds allow, until the gap of <see cref="Optimality"/> is within ε. Shrinking is done by recursion:
+/// the points that can still be part of a violating pair form a smaller problem. After it is solved, the other points'
+/// gradients are updated and the gap is tested on all points again.
 /// </summary>
 internal sealed class Smo
 {
     private const int StepsBetweenShrinks = 500;
 
-    // Shrinking copies the cache, so it must set aside a fair share of the points.
+    // Shrinking copies the cached rows, so it is done only if it keeps at most this share of the points.
     private const double LargestShareKept = 0.75;
 
-    // Once the gap is a hundredth of what it was, the points that were set aside deserve another look.
+    // A shrunken problem is solved only until the gap has fallen to this share, since points that were set aside may
+    // violate the KKT conditions by then.
     private const double GapShareOfSubproblem = 0.01;
 
     private readonly RowCache cache;
@@ -137,7 +138,9 @@ internal sealed class Smo
         return beta[i] != oldI || beta[j] != oldJ;
     }
 
-    /// <summary>A coefficient that has just reached a bound seldom leaves it.</summary>
+    /// <summary>
+    /// Frees the cached row of a coefficient that has just reached a bound, because it will seldom be chosen again.
+    /// </summary>
     private void ReleaseIfBounded(int i)
     {
         if (riseBar[i] != 0 || fallBar[i] != 0)
@@ -146,7 +149,10 @@ internal sealed class Smo
         }
     }
 
-    /// <summary>The points that can rise against a higher gradient, or fall against a lower one.</summary>
+    /// <summary>
+    /// The points that can be part of a violating pair: those that can rise while some point that can fall has a higher
+    /// gradient, and the reverse.
+    /// </summary>
     private int[] Unsettled(double lowest, double highest) =>
         Indexing.Where(beta.Length, k => gradient[k] + riseBar[k] <= highest || gradient[k] + fallBar[k] >= lowest);
 

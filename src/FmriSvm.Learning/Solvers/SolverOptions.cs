@@ -27,7 +27,9 @@ public sealed record SolverOptions
         init => field = Require.Positive(value, "The cache size");
     } = 100;
 
-    /// <summary>Whether SMO sets aside coefficients that look settled, and checks them again at the end.</summary>
+    /// <summary>
+    /// Whether SMO sets aside coefficients that are likely to stay at a bound. They are checked again before it stops.
+    /// </summary>
     public bool Shrinking { get; init; } = true;
 
     /// <summary>The most SMO steps for one problem.</summary>

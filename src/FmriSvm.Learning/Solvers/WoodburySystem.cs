@@ -16,7 +16,10 @@ internal sealed class WoodburySystem
     private readonly Cholesky<double> capacitance;
     private readonly double[] solvedOnes;
 
-    /// <summary>The system for G, whose rows are given as well.</summary>
+    /// <summary>
+    /// Factors the system. <paramref name="rows"/> holds G again, row by row, so that it is transposed only once for
+    /// all steps.
+    /// </summary>
     public WoodburySystem(Matrix g, double[][] rows, double[] inverseDiagonal)
     {
         (this.g, this.inverseDiagonal) = (g, inverseDiagonal);

@@ -130,10 +130,21 @@ public sealed class SvmCommandTests : IDisposable
     public void CrossValidationPrintsAnAccuracyAndWritesNoModel()
     {
         Assert.Matches(
-            @"Cross Validation Accuracy = [567]\d",
+            @"^Cross Validation Accuracy = [0-9.]+%\n$",
             ToolRun.Of("svm", "train", "-v", "5", scratch["train"], scratch["ours"]).Succeeds().Out
         );
         Assert.False(File.Exists(scratch["ours"]));
+    }
+
+    // With a fold for every point, the folds do not depend on either tool's random numbers.
+    [FactNeeding("svm-train")]
+    public void LeavingOneOutGivesSvmTrainsAccuracy()
+    {
+        string[] arguments = ["-v", "150", "-e", "0.00001", "-q", scratch["train"]];
+        Assert.Equal(
+            ToolRun.Outside("svm-train", arguments).Succeeds().Out,
+            ToolRun.Of(["svm", "train", .. arguments]).Succeeds().Out
+        );
     }
 
     [Fact]

@@ -36,7 +36,8 @@ public class DecoderTests
         Assert.InRange(decoder.Shuffled(Methods[method], LeaveOut.Run, 1, One).Accuracy, 0.2, 0.47);
     }
 
-    // A model that learnt anything from the held-out run, be it a mean, a width or kappa, would change with that run.
+    // The held-out run is replaced by nonsense. A model that had learnt anything from it, such as a mean, a width or
+    // kappa, would change.
     [Theory]
     [MemberData(nameof(Names))]
     public void Nothing_is_fitted_on_the_held_out_run(string method)

@@ -75,7 +75,12 @@ public class DecodingRunTests
         Assert.Equal(39, course.Length);
         Assert.Equal(0, course.Mean(), 1e-6);
         Assert.Equal(1, course.PopulationVariance(), 1e-6);
-        Assert.InRange(Correlation.Pearson(course, Enumerable.Range(1, 39).Select(t => Math.Sin(t))), 0.99, 1);
+        var nuisance = MathNet.Numerics.LinearAlgebra.CreateMatrix.Dense(39, 3, (t, k) =>
+            k == 2 ? confound[t + 1] : Math.Pow(t, k)
+        );
+        var signal = MathNet.Numerics.LinearAlgebra.CreateVector.Dense(39, t => Math.Sin(t + 1));
+        var residual = signal - (nuisance * nuisance.QR().Solve(signal));
+        Assert.Equal(residual.Normalize(2) * Math.Sqrt(39), course, LinearAlgebra.Matrices.Within(1e-4));
         Assert.All(run.Series.Course(1), value => Assert.Equal(0, value));
     }
 

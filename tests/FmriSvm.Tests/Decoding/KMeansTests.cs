@@ -39,7 +39,7 @@ public class KMeansTests
         Assert.Equal(Changed(Centres(cloud)).Rows, Centres(Changed(cloud)).Rows);
     }
 
-    // A start drawn evenly would nearly always put every centre in the large cluster.
+    // This needs k-means++: centres drawn uniformly would nearly always all start in the large cluster.
     [Property]
     public void Small_distant_clusters_are_found(ulong seed)
     {

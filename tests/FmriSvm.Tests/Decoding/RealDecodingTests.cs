@@ -8,7 +8,7 @@ using Xunit.Abstractions;
 
 namespace FmriSvm.Tests.Decoding;
 
-/// <summary>The expected counts and the weight map are scikit-learn's, on the same preparation.</summary>
+/// <summary>The figures in docs/decoding.md. The SVM's counts and weight map are scikit-learn's, on the same preparation.</summary>
 public sealed class RealDecodingTests(ITestOutputHelper output) : IDisposable
 {
     private const string AllEight = "bottle cat chair face house scissors scrambledpix shoe";
@@ -21,6 +21,7 @@ public sealed class RealDecodingTests(ITestOutputHelper output) : IDisposable
     [InlineData("bids", "mask.nii.gz", "face house", 213, 216)]
     [InlineData("bids", "mask.nii.gz", AllEight, 512, 864)]
     [InlineData("25mm/bids", "25mm/mask_brain.nii.gz", "face house", 170, 216)]
+    [InlineData("25mm/bids", "25mm/mask_brain.nii.gz", AllEight, 194, 864)]
     public void The_SVM_decodes_Haxby_as_the_reference_does(
         string folder,
         string mask,
@@ -29,9 +30,7 @@ public sealed class RealDecodingTests(ITestOutputHelper output) : IDisposable
         int volumes
     )
     {
-        var result = Haxby(folder, mask, conditions);
-        Assert.Equal(volumes, result.Volumes);
-        Assert.InRange(result.Correct, correct - 2, correct + 2);
+        Assert.Equal((correct, volumes), Haxby(folder, mask, conditions));
     }
 
     [TheoryNeeding("data")]
@@ -47,13 +46,14 @@ public sealed class RealDecodingTests(ITestOutputHelper output) : IDisposable
             Values(Places.Data("haxby/reference/svm_face_vs_house_weights.nii.gz"))
         );
         output.WriteLine($"r = {Correlation.Pearson(ours, reference)}");
-        Assert.InRange(sign * Correlation.Pearson(ours, reference), 0.999, 1);
-        Assert.InRange(ours.RootMeanSquare() / reference.RootMeanSquare(), 0.99, 1.01);
+        Assert.InRange(sign * Correlation.Pearson(ours, reference), 0.9999, 1);
+        var largest = reference.Max(Math.Abs);
+        Assert.Equal(reference, ours.Select(weight => sign * weight), LinearAlgebra.Matrices.Within(0.001 * largest));
     }
 
     [FactNeeding("data")]
     public void Kernel_CCA_with_the_labels_decodes_Haxby_faces_from_houses() =>
-        Assert.InRange(Haxby("bids", "mask.nii.gz", "face house", "--method", "kcca").Correct, 212, 216);
+        Assert.Equal((214, 216), Haxby("bids", "mask.nii.gz", "face house", "--method", "kcca"));
 
     [FactNeeding("data")]
     public void Kernel_CCA_identifies_Miyawakis_stimuli_from_their_pixels()
@@ -89,10 +89,7 @@ public sealed class RealDecodingTests(ITestOutputHelper output) : IDisposable
 
         var decoder = new Decoder(study, Execution.Sequential);
         int Correct(DecodingMethod method) => decoder.Validate(method, LeaveOut.Run, Execution.Sequential).Correct;
-        var (kcca, svm) = (Correct(new KccaDecoding()), Correct(new SvmDecoding()));
-        output.WriteLine($"KCCA {kcca}, SVM {svm}");
-        Assert.InRange(kcca, 73, 80);
-        Assert.InRange(svm, 66, 68);
+        Assert.Equal((76, 67), (Correct(new KccaDecoding()), Correct(new SvmDecoding())));
     }
 
     private (int Correct, int Volumes) Haxby(string folder, string mask, string conditions, params string[] options)

@@ -5,12 +5,12 @@ using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Machines;
 using FmriSvm.Learning.Pictures;
-using Xunit.Abstractions;
+using FmriSvm.Tests.LinearAlgebra;
 
 namespace FmriSvm.Tests.Decoding;
 
 [Trait("Category", "Vector")]
-public class SiftTests(ITestOutputHelper output)
+public class SiftTests
 {
     private static readonly Execution One = Execution.Sequential;
     private static readonly Lazy<PictureStudy> Blobs = new(() => PictureStudy.Create(1, 0, One));
@@ -38,7 +38,8 @@ public class SiftTests(ITestOutputHelper output)
         {
             Assert.InRange(double.Hypot(keypoint.X - 48.3, keypoint.Y - 41.6), 0, 0.1);
 
-            // A difference of Gaussians is named by the lower of its two σ, a sixth of an octave below its middle.
+            // A keypoint's scale is the lower σ of its difference of Gaussians, which lies a sixth of an octave below
+            // the blob's σ.
             Assert.InRange(keypoint.Scale * Math.Pow(2, 1.0 / 6) / sigma, 0.95, 1.05);
             Assert.Equal(128, keypoint.Descriptor.Length);
             Assert.Equal(1, keypoint.Descriptor.Sum(value => value * value), 1e-5);
@@ -117,25 +118,24 @@ public class SiftTests(ITestOutputHelper output)
     public void Keypoints_of_a_drawn_picture_are_matched_after_a_turn() =>
         Assert.InRange(Matches([Described(Blobs.Value.Pictures[0])], 50, 1).Correct, 75, 100);
 
-    // The bars are scikit-image 0.26's figures on the same photographs, less five points.
+    // Each row has our figures in docs/decoding.md, and then scikit-image 0.26's on the same photographs. Another vector width
+    // rounds differently, which moves a few keypoints across a threshold.
     [TheoryNeeding("data")]
-    [InlineData(30, 1, 84.1, 80.0, 98.5)]
-    [InlineData(0, 0.7, 49.5, 45.3, 95.6)]
-    [InlineData(30, 0.7, 49.6, 45.9, 95.6)]
+    [InlineData(30, 1, new[] { 83.9, 79.6, 98.3 }, new[] { 84.1, 80.0, 98.5 })]
+    [InlineData(0, 0.7, new[] { 49.3, 44.8, 96.1 }, new[] { 49.5, 45.3, 95.6 })]
+    [InlineData(30, 0.7, new[] { 48.4, 44.4, 95.6 }, new[] { 49.6, 45.9, 95.6 })]
     public void Keypoints_of_photographs_are_found_and_matched_after_turning_and_shrinking(
         double degrees,
         double scale,
-        double found,
-        double correct,
-        double precision
+        double[] documented,
+        double[] peer
     )
     {
-        var ours = Matches(Photographs.Value, degrees, scale);
-        output.WriteLine($"{ours}");
-        Assert.InRange(ours.Keypoints, 6000, 10_000);
-        Assert.InRange(ours.Found, found - 5, 100);
-        Assert.InRange(ours.Correct, correct - 5, 100);
-        Assert.InRange(ours.Precision, precision - 5, 100);
+        var (keypoints, found, correct, precision) = Matches(Photographs.Value, degrees, scale);
+        double[] ours = [found, correct, precision];
+        Assert.Equal(7827, keypoints, 8.0);
+        Assert.Equal(documented, ours, Matrices.Within(0.15));
+        Assert.Equal(peer, ours, Matrices.Within(1.7));
     }
 
     [Fact]

@@ -209,6 +209,6 @@ public class DualSolverProperties
             actual.Status.Objective,
             1e-6 * (1 + Math.Abs(expected.Status.Objective))
         );
-        Assert.All(expected.DecisionValues, (f, i) => Assert.Equal(f, actual.DecisionValues[i], 1e-3));
+        Assert.All(expected.DecisionValues, (f, i) => Assert.Equal(f, actual.DecisionValues[i], 1e-4));
     }
 }

@@ -78,7 +78,7 @@ public class DualSolverTests
     {
         Assert.All(agreement.Statuses, status => Assert.Equal(StopReason.Converged, status.StopReason));
         Assert.True(
-            agreement is { Objective: <= 1e-5, Decision: <= 1e-3 },
+            agreement is { Objective: <= 2e-6, Decision: <= 1e-4 },
             $"{agreement.Problem.LibSvmOptions()}: {agreement.Objective}, {agreement.Decision}"
         );
     }

@@ -7,7 +7,7 @@ using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Tests.Learning;
 
-/// <summary>The routes that only large problems take give the plain route's answers.</summary>
+/// <summary>The shortcuts that only large problems take give the same answers as the direct computation.</summary>
 [Trait("Category", "Vector")]
 public class ShortcutTests
 {
@@ -30,7 +30,7 @@ public class ShortcutTests
                 One
             );
 
-        // Some of these lie far outside the training points, where the factor knows little.
+        // Every tenth point may lie far from the training points, where the factor's error is large.
         var points = PointSet.FromRows(Matrix.Create(3000, 3, (i, _) => (i % 10 == 0 ? 6 : 1) * random.NextUniform()));
         var (exact, quick) = (training.Model.Predict(points, One), training.Model.Classify(points, 0.1, One));
 
@@ -62,6 +62,8 @@ public class ShortcutTests
             0,
             1e-3
         );
+        Assert.Equal(0, beta.Sum(), 1e-9);
+        Assert.All(beta, (value, i) => Assert.InRange(problem.Positive[i] ? value : -value, 0, 1));
         Assert.Equal(beta, threaded.Coefficients);
     }
 }
