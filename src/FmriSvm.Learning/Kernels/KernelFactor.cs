@@ -9,8 +9,12 @@ namespace FmriSvm.Learning.Kernels;
 /// </summary>
 public sealed class KernelFactor
 {
-    // A diagonal this far below the largest is rounding error, and pivoting on it would amplify that.
+    // A residual this small, relative to the largest diagonal entry, is rounding error. Pivoting on it would amplify
+    // that error.
     private const double RoundingLevel = 1e-13;
+
+    // Rounding may put an entry of the remainder beyond its bound by this share of the largest diagonal entry.
+    private const double RoundingOfRemainder = 1e-8;
 
     private readonly int[] pivots;
 
@@ -23,7 +27,7 @@ public sealed class KernelFactor
     /// <summary>The number of columns of G.</summary>
     public int Rank => Rows.ColumnCount;
 
-    /// <summary>False if the factorisation ran into its largest rank first.</summary>
+    /// <summary>False if the largest allowed rank was reached before the tolerance.</summary>
     public bool ReachedTolerance { get; }
 
     /// <summary>A bound on every entry of K − GGᵀ.</summary>
@@ -37,8 +41,9 @@ public sealed class KernelFactor
         Compute(kernel, tolerance, maxRank, patience: maxRank, execution);
 
     /// <summary>
-    /// The factor if it reaches the tolerance, and otherwise null. An RBF kernel's residual falls steadily, so it is given up
-    /// if a quarter of the rank has not brought that to a tenth.
+    /// The factor if it reaches the tolerance, and otherwise null. An RBF kernel is given up early if its largest
+    /// residual is still above 0.1 after a quarter of the allowed rank: its residuals fall steadily, so it would not
+    /// get there.
     /// </summary>
     internal static KernelFactor? Try(KernelMatrix kernel, double tolerance, int maxRank, Execution execution) =>
         Compute(kernel, tolerance, maxRank, kernel.Kernel is RbfKernel ? maxRank / 4 : maxRank, execution)
@@ -58,8 +63,12 @@ public sealed class KernelFactor
         ArgumentOutOfRangeException.ThrowIfZero(kernel.Size);
         if (!kernel.Kernel.IsPositiveSemidefinite)
         {
-            throw new InvalidInputException("Only linear, RBF and polynomial kernels with coef0 ≥ 0 can be factored.");
+            throw new InvalidInputException(
+                "Only a positive semidefinite kernel can be factored: linear, RBF, polynomial with coef0 ≥ 0, or one from Kernel.Of."
+            );
         }
+
+        kernel.Kernel.RequireSymmetric(kernel.Points);
 
         if (kernel is { Kernel: LinearKernel, Points: DensePoints { Rows: var rows } } && rows.ColumnCount <= maxRank)
         {
@@ -77,7 +86,13 @@ public sealed class KernelFactor
             var pivot = TensorPrimitives.IndexOfMax<double>(residuals);
             if (residuals[pivot] <= enough || columns.Length >= (residuals[pivot] > 0.1 ? patience : maxRank))
             {
-                return new(new Matrix(kernel.Size, columns), pivots, residuals, residuals[pivot] <= enough);
+                var factor = new KernelFactor(new(kernel.Size, columns), pivots, residuals, residuals[pivot] <= enough);
+                if (kernel.Kernel is FunctionKernel function)
+                {
+                    factor.RequireBoundedRemainder(function, kernel.Points);
+                }
+
+                return factor;
             }
 
             columns = [.. columns, Eliminate(shared, columns, pivot, residuals, execution)];
@@ -85,7 +100,10 @@ public sealed class KernelFactor
         }
     }
 
-    /// <summary>The columns that other points would have had in this factor of <paramref name="kernel"/>, by forward substitution.</summary>
+    /// <summary>
+    /// The rows that new points would have in this factor of <paramref name="kernel"/>, found by forward substitution
+    /// and returned column by column.
+    /// </summary>
     internal double[][] Extend(KernelMatrix kernel, PointSet others)
     {
         var columns = new double[pivots.Length][];
@@ -101,7 +119,30 @@ public sealed class KernelFactor
         return columns;
     }
 
-    /// <summary>The next column, (K − GGᵀ)eₚ / √dₚ. Its squares are taken off the residuals.</summary>
+    /// <summary>
+    /// Tests |Eᵢⱼ| ≤ √(dᵢdⱼ) on the diagonal and on a sample of pairs. It fails only for a function that is not positive
+    /// semidefinite, whose factor would otherwise stand for another kernel without any sign of it.
+    /// </summary>
+    private void RequireBoundedRemainder(FunctionKernel kernel, PointSet points)
+    {
+        var all = Enumerable.Range(0, points.Count);
+        var rounding = RoundingOfRemainder * all.Max(i => Math.Abs(kernel.Self(points, i)));
+        foreach (var (i, j) in all.Zip(all).Concat(FunctionKernel.SamplePairs(points.Count)))
+        {
+            var remainder = kernel.Between(points, i, j) - Simd.Dot(Rows.Row(i), Rows.Row(j));
+            if (!(Math.Abs(remainder) <= Math.Sqrt((Residuals[i] + rounding) * (Residuals[j] + rounding))))
+            {
+                throw new InvalidInputException(
+                    "The kernel function is not positive semidefinite on these points, so it cannot be factored. To train an SVM with it, use Kernel.OfIndefinite."
+                );
+            }
+        }
+    }
+
+    /// <summary>
+    /// The next column of G, (K − GGᵀ)eₚ / √dₚ for the pivot p. The squares of its entries are subtracted from the
+    /// residuals.
+    /// </summary>
     private static double[] Eliminate(
         SharedRows kernel,
         double[][] columns,

@@ -9,17 +9,23 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
     /// <summary>The number of rows and columns.</summary>
     public int Size => Points.Count;
 
+    /// <summary>One entry, computed when it is asked for.</summary>
+    public double this[int row, int column] => Select([column]).Against(Points[row])[0];
+
+    /// <summary>K(x, xⱼ) for every point xⱼ.</summary>
+    internal double[] Against(SparseVector x)
+    {
+        var row = new double[Size];
+        Kernel.Row(x, Points, row);
+        return RequireFinite(row);
+    }
+
     internal double[] Diagonal()
     {
-        if (Kernel is RbfKernel)
-        {
-            return [.. Enumerable.Repeat(1.0, Size)];
-        }
-
         var diagonal = new double[Size];
         for (var i = 0; i < Size; i++)
         {
-            diagonal[i] = Kernel.Self(Points[i]);
+            diagonal[i] = Kernel.Self(Points, i);
         }
 
         return RequireFinite(diagonal);
@@ -27,7 +33,9 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
 
     internal KernelMatrix Select(int[] points) => this with { Points = Points.Select(points) };
 
-    /// <summary>The entries <paramref name="rows"/> of Kβ, at one kernel value for each of them and each non-zero β.</summary>
+    /// <summary>
+    /// The entries <paramref name="rows"/> of Kβ. Kernel values are computed only for the points with a non-zero β.
+    /// </summary>
     internal double[] Multiply(int[] rows, double[] beta, Execution execution)
     {
         var support = Indexing.Where(Size, j => beta[j] != 0);

@@ -5,23 +5,24 @@ using MathNet.Numerics.LinearAlgebra;
 namespace FmriSvm.Learning.Canonical;
 
 /// <summary>
-/// Regularised kernel CCA between a kernel K and features F, on any subset of the points of one decomposition of K.
-/// It maximises αᵀKFu subject to αᵀ(K² + λ₁K)α = uᵀ(FᵀF + λ₂I)u = 1, with both views centred on the training points and
-/// λ = κ · trace / n in each. A second kernel enters as its <see cref="KernelSpace.Coordinates"/>.
+/// Solves <see cref="Kcca"/> for any training subset of the points from one eigendecomposition of the first view's kernel K,
+/// which makes cross-validation cheap. The second view is a matrix of features F; a kernel enters as its coordinates on
+/// <see cref="KernelSpace.PrincipalAxes"/>. It maximises αᵀKFu subject to αᵀ(K² + λ₁K)α = uᵀ(FᵀF + λ₂I)u = 1, with both
+/// views centred on the training points.
 /// </summary>
 /// <remarks>
-/// Let G = VDVᵀ with D = diag(1/(e + λ₁)). Without the points H, the centred inverse of K + λ₁I is
-/// G′ = G − G[:, H] G[H, H]⁻¹ G[H, :], in which those points have cancelled. With W = (FᵀF + λ₂I)^−½, the eigenpairs
+/// Let K = V · diag(e) · Vᵀ, and G = VDVᵀ with D = diag(1/(e + λ₁)). When the points H are held out, the inverse of the
+/// centred K + λ₁I is G′ = G − G[:, H] G[H, H]⁻¹ G[H, :], which does not depend on those points. With W = (FᵀF + λ₂I)^−½, the eigenpairs
 /// (ρ², q) of W(FᵀF − λ₁FᵀG′F)W give u = Wq and α ∝ G′Fu. Only Z = VᵀF and the rows H of V are needed, never G.
 /// </remarks>
-internal sealed class KernelCca
+internal sealed class KccaSolver
 {
     private readonly KernelSpectrum first;
     private readonly Matrix second;
     private readonly Matrix projected;
 
-    /// <summary>Both views hold a row for every point, also for those outside the spectrum.</summary>
-    public KernelCca(KernelSpectrum first, Matrix second, Execution execution) =>
+    /// <summary>Both views cover every point, including those that the spectrum was not computed from.</summary>
+    public KccaSolver(KernelSpectrum first, Matrix second, Execution execution) =>
         (this.first, this.second, projected) = (
             first,
             second,
@@ -32,18 +33,18 @@ internal sealed class KernelCca
     public static ImmutableArray<double> Kappas { get; } = [0.01, 0.1, 1, 10, 100, 1000];
 
     /// <summary>
-    /// The κ at which a fit on one half's training points correlates best on the other's, on average over both ways and
-    /// the components. The two halves' spectra must share no point.
+    /// 2-fold cross-validation of κ. Each half is fitted on its training points, and scored by the correlation of the
+    /// two views on the other half's, summed over the components. The halves' spectra must share no point.
     /// </summary>
     public static double ChooseKappa(
-        KernelCca one,
-        KernelCca other,
+        KccaSolver one,
+        KccaSolver other,
         int[] training,
         int components,
         Execution execution
     )
     {
-        double[] Merits(KernelCca fitted, KernelCca judged)
+        double[] Merits(KccaSolver fitted, KccaSolver judged)
         {
             int[] unseen = [.. training.Intersect(judged.first.Rows)];
             var fit = fitted.Training([.. training.Except(unseen)], execution);
@@ -57,17 +58,19 @@ internal sealed class KernelCca
 
         var merits = Merits(one, other).Zip(Merits(other, one), (a, b) => a + b).ToArray();
 
-        // Merits that differ by rounding alone are tied, and the smallest such κ wins on every back end.
+        // Scores that differ only by rounding count as tied, and the smallest κ among them wins, so that every back end
+        // chooses alike.
         return Kappas[Array.FindIndex(merits, merit => merit >= merits.Max() - 1e-9)];
     }
 
     /// <summary>
-    /// Prepares a training set, and returns the fit for a κ and a number of components. They come by descending
-    /// correlation, and fewer come if the views have no more in common.
+    /// Does the work for a training set that does not depend on κ, and returns a function that fits for a given κ and
+    /// number of components. Components are ordered by descending correlation; there are fewer if the views share no
+    /// more.
     /// </summary>
     public Func<double, int, CanonicalComponent[]> Training(int[] training, Execution execution)
     {
-        // Along its principal axes, with scatter s, the second view has a diagonal W.
+        // The second view is rotated to its principal axes. There FᵀF = diag(scatter), so W is diagonal.
         var features = second.SelectRows(training);
         var size = features.Columns.Sum(column => Simd.Dot(column, column));
         var (scatter, axes) = SymmetricEigen
@@ -82,10 +85,11 @@ internal sealed class KernelCca
             first.Transposed.Columns.Gather([.. training.Select(row => Array.BinarySearch(first.Rows, row))])
         );
         var spread = KernelSpace.Spread(first.Kernel, training);
+        var varies = spread > 1e-12 * first.Values[0] && KernelSpace.Varies(first.Kernel, training);
 
         return (kappa, components) =>
         {
-            if (scatter.Length == 0 || !(spread > 1e-12 * first.Values[0]))
+            if (scatter.Length == 0 || !varies)
             {
                 return [];
             }
@@ -94,7 +98,7 @@ internal sealed class KernelCca
             var w = Array.ConvertAll(scatter, s => 1 / Math.Sqrt(s + lambda2));
             var root = Array.ConvertAll(first.Values, e => 1 / Math.Sqrt(e + lambda1));
 
-            // Rows of Zᵀ√D less their part in the span of V[H, :]√D. Their inner products are FᵀG′F.
+            // The rows of Zᵀ√D, with their projection on the rows of V[H, :]√D removed. Their Gram matrix is FᵀG′F.
             var residual = WithoutSpanOf(vh.ScaledColumns(k => root[k]), z.ScaledColumns(k => root[k]), execution);
             var inverse = residual.Gram(execution);
             var problem = Matrix.Create(w.Length, w.Length, (i, j) =>
@@ -122,7 +126,9 @@ internal sealed class KernelCca
         };
     }
 
-    /// <summary>B − BAᵀ(AAᵀ)⁻¹A, for independent rows of A.</summary>
+    /// <summary>
+    /// B − BAᵀ(AAᵀ)⁻¹A: the rows of B less their projection on the rows of A, which must be linearly independent.
+    /// </summary>
     private static Matrix WithoutSpanOf(Matrix a, Matrix b, Execution execution)
     {
         if (a.RowCount == 0)
@@ -156,9 +162,9 @@ internal sealed class KernelCca
             second.Multiply(weights, Execution.Sequential)
         );
         TensorPrimitives.Divide<double>(alpha, Standardise(ofFirst), alpha);
-        Standardise(ofSecond);
+        TensorPrimitives.Divide<double>(weights, Standardise(ofSecond), weights);
         var coefficients = new double[ofFirst.Length];
         coefficients.Scatter(training, alpha);
-        return new(correlation, coefficients, ofFirst, ofSecond);
+        return new(correlation, coefficients, weights, ofFirst, ofSecond);
     }
 }
