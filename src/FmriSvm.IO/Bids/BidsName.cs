@@ -25,7 +25,7 @@ internal sealed record BidsName(ImmutableArray<(string Key, string Value)> Entit
     /// <summary>Whether every entity of this name is also in the other.</summary>
     public bool AppliesTo(BidsName other) => Canonical().Entities.All(other.Canonical().Entities.Contains);
 
-    /// <summary>The name with its indices written as plain numbers, for run-01 and run-1 are the same run.</summary>
+    /// <summary>The name without leading zeros in its indices, so that run-01 and run-1 compare equal.</summary>
     public BidsName Canonical() =>
         this with
         {

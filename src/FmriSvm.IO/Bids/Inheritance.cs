@@ -44,7 +44,7 @@ internal static class Inheritance
         var names = Array.ConvertAll(files, file => BidsName.Parse(file) ?? new([], "", ""));
         var widest = files.Where((_, k) => names.All(other => other.AppliesTo(names[k]))).ToArray();
 
-        // Of two spellings of an index, the image's own wins.
+        // If files differ only in the zero padding of an index, the one that is padded like the image is used.
         return
             (
                 widest.Length > 1

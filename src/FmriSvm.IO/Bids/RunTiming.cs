@@ -114,7 +114,7 @@ internal sealed record RunTiming(
             _ => double.NaN,
         };
 
-        // Single precision stores 1.35 as 1.35000002, and what was meant has at most seven digits.
+        // Rounds to seven significant digits, because single precision stores 1.35 as 1.35000002.
         return header.Dim[0] >= 4 && header.Dim[4] > 1 && header.PixDim[4] / perSecond is > 0 and < 1e9 and var seconds
             ? (double)(decimal)(float)seconds
             : null;

@@ -8,7 +8,7 @@ namespace FmriSvm.IO.Files;
 /// </summary>
 internal sealed class ContentStream : ForwardStream
 {
-    // No deflate stream expands further than this.
+    // The largest compression ratio that the deflate format can reach.
     private const int LargestExpansion = 1032;
 
     private readonly string path;
@@ -165,7 +165,10 @@ internal sealed class ContentStream : ForwardStream
         );
     }
 
-    /// <summary>The file and one byte more. An inflater stops at that byte if its stream was whole, and asks for more if not.</summary>
+    /// <summary>
+    /// The file followed by one byte of padding. The inflater stops at that byte if the gzip stream is complete, and reads
+    /// past it if the stream is truncated.
+    /// </summary>
     private sealed class PaddedStream(Stream file) : ForwardStream
     {
         private bool padded;

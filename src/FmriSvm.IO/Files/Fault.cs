@@ -1,6 +1,6 @@
 namespace FmriSvm.IO.Files;
 
-/// <summary>Refusals that say where the fault is. Every reader reports bad input through these.</summary>
+/// <summary>Creates the exceptions for bad input, with the file and line in the message. Every reader uses these.</summary>
 internal static class Fault
 {
     /// <summary>A fault of a whole file.</summary>

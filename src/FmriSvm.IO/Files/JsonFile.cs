@@ -20,7 +20,8 @@ internal static class JsonFile
         {
             var json = JsonNode.Parse(TextFile.Read(path), documentOptions: options) as JsonObject;
 
-            // Strings are decoded when they are first used, so a bad escape would otherwise fail later.
+            // System.Text.Json decodes strings lazily. Decoding them all here reports a bad escape while the file's name is
+            // known.
             _ = json?.ToJsonString();
             return json ?? throw Fault.In(path, "A JSON object in braces is needed.");
         }

@@ -19,7 +19,7 @@ internal static unsafe class LateErrors
             return;
         }
 
-        // Closing a duplicate of the descriptor gives the error that closing the file itself would.
+        // Closing a duplicate of the descriptor reports any delayed write error, and leaves the file open for its owner.
         var descriptor = (int)file.DangerousGetHandle();
         var errors = new[]
         {

@@ -2,7 +2,10 @@ using System.Text;
 
 namespace FmriSvm.IO.Files;
 
-/// <summary>Writes a file aside and renames it when the disk has all of it, so that a failure harms no earlier file of that name.</summary>
+/// <summary>
+/// Writes to a temporary file and renames it once it is on disk, so that a failure leaves an earlier file of that name
+/// intact.
+/// </summary>
 internal static class OutputFile
 {
     /// <summary>Writes bytes; <paramref name="write"/> must leave the stream open. A link is followed, and a device such as /dev/stdout is written directly.</summary>
@@ -29,7 +32,8 @@ internal static class OutputFile
             {
                 write(stream);
 
-                // A network disk over its quota takes every write, and reports the loss only when it is told to keep them.
+                // A network file system that is over its quota accepts every write, and reports the error only at fsync or
+                // close.
                 stream.Flush(flushToDisk: OperatingSystem.IsWindows());
                 written = stream.CanSeek ? stream.Position : 0;
                 if (aside is not null)
@@ -89,7 +93,9 @@ internal static class OutputFile
         }
     }
 
-    /// <summary>Whether the system refused: no space, no permission, a bad name, or a limit on the size of files.</summary>
+    /// <summary>
+    /// Whether an exception is an operating-system error: no space, no permission, a bad name, or a file-size limit.
+    /// </summary>
     internal static bool IsSystemFailure(Exception failure) =>
         failure
             is IOException

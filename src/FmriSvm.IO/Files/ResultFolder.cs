@@ -4,7 +4,7 @@ namespace FmriSvm.IO.Files;
 
 /// <summary>
 /// A folder of results that changes all at once. Files are written into a hidden subfolder. On <see cref="Commit"/> the earlier
-/// result steps aside, summary first, and the new one moves in, summary last: a folder with a summary is always whole.
+/// result is moved out, summary first, and the new one is moved in, summary last. So a folder with a summary is complete.
 /// Files that no summary lists are the user's, and are never touched.
 /// </summary>
 internal sealed class ResultFolder : IDisposable
@@ -138,7 +138,9 @@ internal sealed class ResultFolder : IDisposable
     private static string[] Names(string folder) =>
         [.. new DirectoryInfo(folder).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
 
-    /// <summary>The plain file names that a summary lists. Nothing in it can reach outside its folder.</summary>
+    /// <summary>
+    /// The file names that a summary lists. Names with a directory part are dropped, so that none points outside the folder.
+    /// </summary>
     private static IEnumerable<string> Listed(JsonObject summary) =>
         (summary["files"] as JsonArray ?? [])
             .Select(name => $"{name}")

@@ -9,7 +9,7 @@ internal static class TextFile
     private const string Binary = "The file holds binary data, and text is needed.";
     private const int BufferSize = 1 << 14;
 
-    // The encoding is told from this much of the start, which is all of nearly every table.
+    // The number of bytes used to detect the encoding. Nearly every table is shorter.
     private const int HeadSize = 1 << 22;
 
     /// <summary>The lines, without their endings, one at a time.</summary>
@@ -93,7 +93,10 @@ internal static class TextFile
             _ => CodePagesEncodingProvider.Instance.GetEncoding(1252) ?? Encoding.Latin1,
         };
 
-    /// <summary>The bytes that were looked at, then the rest: a pipe cannot be opened twice.</summary>
+    /// <summary>
+    /// Replays the bytes that were read to detect the encoding, then continues with the stream, because a pipe cannot be
+    /// reopened.
+    /// </summary>
     private sealed class Rejoined(byte[] head, Stream rest) : ForwardStream
     {
         private readonly MemoryStream first = new(head);

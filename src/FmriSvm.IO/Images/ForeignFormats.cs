@@ -1,6 +1,6 @@
 namespace FmriSvm.IO.Images;
 
-/// <summary>Files that people bring in place of NIfTI, known by their first bytes.</summary>
+/// <summary>Recognises other imaging formats by their first bytes, so that an error can name the format.</summary>
 internal static class ForeignFormats
 {
     public const string Cifti =

@@ -14,7 +14,7 @@ public sealed class ImageFile
     {
         (Path, this.parts) = (path, parts);
 
-        // A stored volume, its values and their mean.
+        // Memory needed for each voxel: its stored bytes, its value and its running mean.
         Limits.RequireMemory(path, (parts[0].Type.Width + 8.0) * Space.Grid.Count, "Use a larger machine.");
         string[] surplus = [.. parts.Select(part => part.CheckLength()).OfType<string>()];
         Findings = [.. parts[0].Findings, .. findings, .. surplus.Take(1)];

@@ -131,7 +131,7 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
         return new(Column(0), Column(1), Column(2), Column(3));
     }
 
-    /// <summary>Whether the lengths could be real in any unit, and the axes span a volume.</summary>
+    /// <summary>Whether the voxel sizes are plausible in some unit of length, and the axes are linearly independent.</summary>
     private static bool IsUsable(Affine a) =>
         a.Origin.Length < 1e9
         && new[] { a.StepX, a.StepY, a.StepZ }.All(step => step.Length is > 1e-9 and < 1e9)

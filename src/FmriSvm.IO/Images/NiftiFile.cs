@@ -102,14 +102,17 @@ internal sealed class NiftiFile
         return plain.EndsWith(extension, StringComparison.OrdinalIgnoreCase) ? plain[..^extension.Length] : null;
     }
 
-    /// <summary>Refuses a header that promises more than the file can hold. Returns a finding if the file holds much more.</summary>
+    /// <summary>
+    /// Refuses a header that describes more data than the file can hold. Returns a warning if the file holds much more.
+    /// </summary>
     public string? CheckLength()
     {
         using var stream = ContentStream.Open(DataPath);
         var promised = PromisedBytes;
         stream.ExpectedBytes = promised;
 
-        // Few scans compress 16-fold. A large promise of that kind is put to the test before anything is allocated for it.
+        // Real scans rarely compress 16-fold. If the header claims more, the data are counted before memory is allocated for
+        // them.
         var tested = Math.Min(promised, 1 << 29);
         var doubtful = stream.IsCompressed && promised > Math.Max(1 << 26, 16 * stream.StoredBytes);
         var held =
@@ -136,7 +139,7 @@ internal sealed class NiftiFile
             : null;
     }
 
-    /// <summary>The stored bytes of each volume. They take turns in the given number of buffers.</summary>
+    /// <summary>The stored bytes of each volume. The given number of buffers are reused in rotation.</summary>
     public IEnumerable<byte[]> StoredVolumes(int buffers)
     {
         using var stream = ContentStream.Open(DataPath);
@@ -169,7 +172,7 @@ internal sealed class NiftiFile
         }
     }
 
-    /// <summary>Turns a volume's stored bytes, which it may change, into values.</summary>
+    /// <summary>Converts a volume's stored bytes to scaled values. The bytes may be swapped in place.</summary>
     public void Decode(byte[] stored, Span<float> values)
     {
         if (Header.BigEndian == BitConverter.IsLittleEndian)

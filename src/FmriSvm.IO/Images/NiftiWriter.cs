@@ -51,7 +51,7 @@ public static class NiftiWriter
 
     private static void Write(string path, byte[] header, Action<Stream> writeData) => OutputFile.Write(path, file =>
         {
-            // Noisy floats hardly compress, so a slower level would buy nothing.
+            // Noisy floating-point data hardly compress, so the fastest compression level is used.
             using var gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
                 ? new GZipStream(file, new ZLibCompressionOptions { CompressionLevel = 1 }, leaveOpen: true)
                 : null;
@@ -66,7 +66,8 @@ public static class NiftiWriter
         var (a, (dx, dy, dz)) = (grid.Affine, grid.VoxelSize);
         int[] dim = [volumes > 1 ? 4 : 3, grid.SizeX, grid.SizeY, grid.SizeZ, volumes, 1, 1, 1];
 
-        // Readers place an image without codes by convention. Analyze with an origin of its own needs the sform to keep it.
+        // Without sform and qform codes, readers centre the image. An Analyze image with its own origin therefore needs an
+        // sform.
         var conventional = ImageSpace.Centred((grid.SizeX, grid.SizeY, grid.SizeZ), [dx, dy, dz], [0, 0, 0]);
         var code =
             space.IsOriented ? space.Code

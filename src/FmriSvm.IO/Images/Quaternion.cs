@@ -8,7 +8,7 @@ internal static class Quaternion
     private const double Rounding = 1e-6;
     private const double LongestRepaired = 1.01;
 
-    /// <summary>The header's qform; flat if its quaternion is too long to be a rotation.</summary>
+    /// <summary>The header's qform. If (b, c, d) is longer than 1 it is no rotation, and a singular affine is returned.</summary>
     public static Affine ToAffine(NiftiHeader header, double[] zooms, List<string> findings)
     {
         var (b, c, d) = (header.Quatern[0], header.Quatern[1], header.Quatern[2]);
@@ -57,7 +57,8 @@ internal static class Quaternion
             return null;
         }
 
-        // Each row is (a, b, c, d) times four times one of them. The row of the largest is the best conditioned.
+        // Row k is (a, b, c, d) multiplied by 4 times its own kth component. The row of the largest component has the least
+        // rounding error.
         double[][] rows =
         [
             [1 + x.X + y.Y + z.Z, y.Z - z.Y, z.X - x.Z, x.Y - y.X],

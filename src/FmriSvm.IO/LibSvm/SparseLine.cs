@@ -82,7 +82,7 @@ internal sealed record SparseLine(string Path, int Number, string Text)
                 continue;
             }
 
-            // A writer that pads numbers to a fixed width leaves blanks after the colon, and LIBSVM reads past them.
+            // Blanks after the colon are skipped, as in LIBSVM, because some programs pad numbers to a fixed width.
             var value = colon + 1 < word.Length ? word[(colon + 1)..] : NextWord(ref text);
             if (seen == leadingCount && word.StartsWith(QueryId, StringComparison.Ordinal))
             {

@@ -33,7 +33,7 @@ internal static partial class FileKinds
     /// <summary>The kind. The file may still be damaged, or in a format that its reader refuses.</summary>
     public static FileKind Of(string path)
     {
-        // The data of a pair start with no signature.
+        // The .img file of a .hdr/.img pair has no signature, so it is recognised by its name.
         if (Directory.Exists(path) || NiftiFile.Stem(path, ".img") is not null)
         {
             return FileKind.Image;

@@ -20,7 +20,9 @@ internal static partial class AfniTimes
             && !CouldBeOnsets([.. lines.Select(line => line.Words.Select(Number).ToArray())])
         );
 
-    /// <summary>Whether rows of three numbers all rise, and end in something that FSL's height, usually 1 throughout, would not be.</summary>
+    /// <summary>
+    /// Tells rows of three onsets from FSL's three columns: onsets rise along a row, and FSL's third column is usually all 1.
+    /// </summary>
     public static bool CouldBeOnsets(IReadOnlyList<double[]> rows) =>
         rows.All(row => row[0] < row[1] && row[1] < row[2] && row[2] > 10)
         && (rows.Count == 1 || rows.Any(row => row[2] != rows[0][2]));
@@ -36,7 +38,7 @@ internal static partial class AfniTimes
     {
         var lines = Lines(path);
 
-        // One rising column is a single run's list.
+        // A single column of rising numbers is read as the onsets of one run.
         var isColumn =
             lines.Length > runs
             && lines.All(line => line.Words is [not "*"])

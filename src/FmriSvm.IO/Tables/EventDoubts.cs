@@ -3,7 +3,7 @@ using FmriSvm.IO.Files;
 
 namespace FmriSvm.IO.Tables;
 
-/// <summary>Signs that an events table, though it can be read, means something else than it says.</summary>
+/// <summary>Warnings about events tables that can be parsed, but probably hold a mistake.</summary>
 internal static class EventDoubts
 {
     public static IEnumerable<string> Of(Table table, ImmutableArray<TaskEvent> events, ImmutableArray<TableRow> rows)

@@ -49,7 +49,8 @@ public sealed record EventTable(
     /// <summary>The condition of every event in a file that names none.</summary>
     public const string UnnamedCondition = "task";
 
-    // Onsets this many run lengths late are in another unit, even if the first few fall inside the run.
+    // An onset later than this many run lengths means that the table is not in seconds, even if its first onsets fall inside
+    // the run.
     private const double FarTooLate = 20;
 
     /// <summary>Reads the events. A missing onset or duration is refused, unless its row has no condition or an ignored one.</summary>
@@ -102,7 +103,7 @@ public sealed record EventTable(
                 .Where(k => table.HasHeader || (onsets[k], durations[k], heights[k]) is not (0, 0, 0)),
         ];
 
-        // A row that is there twice would double its response, and so halve the effect.
+        // A duplicated row would double its regressor, and so halve the estimated effect.
         int[] kept = [.. modelled.DistinctBy(k => string.Join('\0', table.Rows[k].Cells))];
         TaskEvent Event(int k)
         {
@@ -148,7 +149,7 @@ public sealed record EventTable(
         return findings.OfType<string>().Aggregate(result, (noted, finding) => noted.Note(finding));
     }
 
-    /// <summary>A sentence that names another column in which a name stands; empty if there is none.</summary>
+    /// <summary>A hint that names another column which holds this condition name; empty if there is none.</summary>
     internal static string WhereElse(Table table, string name) =>
         table
             .Columns.Where(
@@ -200,7 +201,7 @@ public sealed record EventTable(
     {
         var column = options.ConditionColumn is { } name ? table.Column(name) : table.Find("trial_type");
 
-        // In a column of names, NA may be a name. Only BIDS's own spelling is missing.
+        // NA can be a condition's name, so only BIDS's n/a counts as missing here.
         static string? Name(string cell) => cell is "" or "n/a" or "N/A" ? null : Unicode.Composed(cell);
         string?[] names = [.. table.Rows.Select(row => column < 0 ? null : Name(row.Cells[column]))];
         return names.Any(found => found is not null) ? names : [.. names.Select(_ => unnamed)];

@@ -10,13 +10,14 @@ internal static class MarginNotes
     {
         bool Overflows(TableRow row) => row.Cells.Length > width && row.Cells.Skip(width).Any(cell => cell != "");
 
-        // Between blanks, an extra word is as likely the second half of a name.
+        // In a space-separated table, an extra word may be the second half of a name, so it is not treated as a note.
         if (separator == Separator.Blanks || !rows.Exists(Overflows))
         {
             return (rows, []);
         }
 
-        // A decimal comma splits a number in two, and so pushes the row's last cell, which may be text, over the edge.
+        // In a comma-separated table, a decimal comma splits a number in two. The row's last cell then only looks like a
+        // note.
         static int Numbers(TableRow row) => row.Cells.Count(NumberColumn.LooksLikeNumber);
         var mostNumbers = rows.Where(row => !Overflows(row)).Select(Numbers).DefaultIfEmpty(width - 1).Max();
         bool IsNote(TableRow row) =>

@@ -52,7 +52,8 @@ internal static partial class NumberColumn
             );
         }
 
-        // 1,234 among 0.5 or 999 may be a thousand, or a slip. So may 1.234 among 0,5.
+        // In a column with 0.5 or 999, the value 1,234 may have a thousands separator or a mistyped decimal mark. So may
+        // 1.234 beside 0,5.
         var mark =
             comma >= 0 || (point < 0 && cells.Any(cell => cell.Text.Contains(',', StringComparison.Ordinal)))
                 ? ','
@@ -76,7 +77,9 @@ internal static partial class NumberColumn
             );
     }
 
-    /// <summary>The value if the decimal mark is the given one, and the other may group thousands; null if it then has none.</summary>
+    /// <summary>
+    /// Parses with the given decimal mark, and the other mark as a thousands separator; null if the text does not fit.
+    /// </summary>
     private static double? Read(string cell, char mark)
     {
         var text = Plain(cell);

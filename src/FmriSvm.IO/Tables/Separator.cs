@@ -2,7 +2,7 @@ using FmriSvm.IO.Files;
 
 namespace FmriSvm.IO.Tables;
 
-/// <summary>Finds what parts a table's cells, from its first lines.</summary>
+/// <summary>Detects a table's separator from its first lines.</summary>
 internal static class Separator
 {
     /// <summary>Stands for any run of spaces and tabs.</summary>
@@ -12,7 +12,9 @@ internal static class Separator
 
     private static readonly string[] Marks = ["\t", ";", "|", ","];
 
-    /// <summary>The mark that splits a line into a header, and without one, the mark that most lines hold.</summary>
+    /// <summary>
+    /// The separator that splits some line into a header with the key column; failing that, the one that most lines contain.
+    /// </summary>
     public static string Of(string path, string text, Func<IEnumerable<string>, bool> isHeader)
     {
         using var reader = new StringReader(text);
@@ -24,7 +26,8 @@ internal static class Separator
                 .Where(line => !TextRows.IsComment(line) && !string.IsNullOrWhiteSpace(line)),
         ];
 
-        // A title may well hold the header's key as a word, so blanks count only if they part the rows too.
+        // A title line may contain the key column's name as a word, so blanks count as the separator only if they also split
+        // the rows.
         return Marks.FirstOrDefault(mark => lines.Any(line => isHeader(line.Split(mark)))) ?? Commonest(path, lines);
     }
 
@@ -39,7 +42,7 @@ internal static class Separator
             : mark;
     }
 
-    /// <summary>FSL reads any blanks, so its users line numbers up with spaces and several tabs.</summary>
+    /// <summary>FSL accepts any white space, so its event files are often aligned with mixed spaces and tabs.</summary>
     private static bool AreAlignedNumbers(string[] lines)
     {
         var words = Array.ConvertAll(lines, line => line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries));

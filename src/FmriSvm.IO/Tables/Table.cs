@@ -27,7 +27,7 @@ public sealed class Table
     /// <summary>The file.</summary>
     public string Path { get; }
 
-    /// <summary>What parts the cells; a space stands for any run of spaces.</summary>
+    /// <summary>The separator; a space stands for any run of spaces.</summary>
     public string Separator { get; }
 
     /// <summary>Whether the file names its columns. If not, they are column1, column2 and so on.</summary>

@@ -23,7 +23,8 @@ internal static class TableLayout
         bool IsHeader(TableRow row) =>
             IsKeyed(row.Cells) && (separator != Separator.Blanks || Filled(row) == usualWidth);
 
-        // NumPy puts # before its header, and people name their column of trial numbers so.
+        // A line that starts with # can be the header: NumPy writes headers so, and a column of trial numbers may be named
+        // #.
         if (
             !rows.Exists(IsHeader)
             && comments.FindLast(row => row.Line < rows[0].Line) is { } comment
@@ -82,7 +83,7 @@ internal static class TableLayout
                 : row.Cells,
         };
 
-    /// <summary>Before a number, # comments a row out. In a column of text it may as well start a value, such as #FF0000.</summary>
+    /// <summary>A # before a number comments the row out. Before text it may be part of a value, such as #FF0000.</summary>
     private static string[] CommentedOut(string path, TableRow[] hidden, ImmutableArray<TableRow> body) =>
         hidden.Length == 0 ? []
         : body.Any(row => NumberColumn.LooksLikeNumber(row.Cells[0]))
@@ -100,7 +101,9 @@ internal static class TableLayout
     private static bool AreNames(TableRow row) =>
         !row.Cells.Any(NumberColumn.LooksLikeNumber) && !row.Cells.All(Table.IsMissing);
 
-    /// <summary>Titles are text of another width than the table's. A row of numbers is never passed over.</summary>
+    /// <summary>
+    /// A title is a row of text whose number of cells differs from the table's. A row of numbers is never skipped as a title.
+    /// </summary>
     private static int FirstFullRow(List<TableRow> rows, int width)
     {
         var data = rows.FindIndex(row =>
@@ -115,7 +118,10 @@ internal static class TableLayout
     /// <summary>pandas names unnamed columns 0, 1, 2 … and leaves the index's name empty.</summary>
     private static bool IsPandasHeader(TableRow row) => row.Cells is ["", "0", ..];
 
-    /// <summary>Editors drop empty cells at the end of a row. Any other difference in length leaves columns in doubt.</summary>
+    /// <summary>
+    /// Editors drop empty cells at the end of a row, so those are restored. Any other difference in length makes the columns
+    /// ambiguous.
+    /// </summary>
     private static TableRow Fit(string path, TableRow row, int width, string separator)
     {
         if (Filled(row) > width || (row.Cells.Length < width && separator == Separator.Blanks))

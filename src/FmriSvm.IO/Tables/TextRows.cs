@@ -15,7 +15,7 @@ internal static partial class TextRows
     public static int MostCells(string text, string separator) =>
         text.Count('\n') + (separator == Separator.Blanks ? Gaps(text) : text.Count(separator[0]));
 
-    /// <summary>The rows that hold anything, with those that start with # apart.</summary>
+    /// <summary>The rows that are not empty. Those that start with # are returned separately.</summary>
     public static (List<TableRow> Rows, List<TableRow> Comments) Of(string path, string text, string separator)
     {
         var byBlanks = separator == Separator.Blanks;
@@ -68,7 +68,7 @@ internal static partial class TextRows
 
     /// <summary>
     /// A quoted cell may hold line breaks. But a quote that is never closed, or is closed in a later row as in a list of
-    /// spoken words, takes the rows below it for text. Those show by their numbers.
+    /// spoken words, swallows the rows below it. Such rows are recognised by the numbers in their cells.
     /// </summary>
     private static bool SwallowsRows(string record, string separator)
     {

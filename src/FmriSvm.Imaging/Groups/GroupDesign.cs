@@ -57,7 +57,7 @@ public sealed class GroupDesign
 
     private static double[] Ones(int count) => [.. Enumerable.Repeat(1.0, count)];
 
-    // Measuring from the first value makes a constant covariate exactly zero.
+    // Subtracting the first value before the mean makes a constant covariate exactly zero, without rounding error.
     private static double[] Centred(ImmutableArray<double> covariate, int subjects)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(covariate.Length, subjects);

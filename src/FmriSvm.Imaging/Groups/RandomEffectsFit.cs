@@ -11,7 +11,7 @@ namespace FmriSvm.Imaging.Groups;
 /// </summary>
 internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
 {
-    // A regressor with less than this share of its length left is a combination of the earlier ones.
+    // A regressor is linearly dependent if orthogonalising it to the earlier ones leaves less than this share of its norm.
     private const double Dependent = 1e-9;
 
     // Keeps the weights finite where variances are zero, as a share of the mean square of the effects.
@@ -22,7 +22,7 @@ internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
     private readonly double[] residuals = new double[subjects];
     private readonly double[] leverages = new double[subjects];
 
-    /// <summary>τ².</summary>
+    /// <summary>The variance between subjects, τ².</summary>
     public double BetweenVariance { get; private set; }
 
     /// <summary>The subjects that are present, less the rank of their regressors.</summary>
@@ -31,10 +31,10 @@ internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
     /// <summary>The last regressor's weight and its t; null if the subjects that are present do not determine it.</summary>
     public (double Effect, double T)? Last { get; private set; }
 
-    /// <summary>√w r.</summary>
+    /// <summary>The weighted residuals, √w r.</summary>
     public ReadOnlySpan<double> Residuals => residuals;
 
-    /// <summary>h.</summary>
+    /// <summary>The leverages, h.</summary>
     public ReadOnlySpan<double> Leverages => leverages;
 
     /// <summary>Returns false if there is nothing to fit: no degree of freedom, or nothing but zeros.</summary>
@@ -86,7 +86,10 @@ internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
         return length;
     }
 
-    /// <summary>Weighted least squares at one τ². Returns a number with the derivative's sign that is nearly straight in τ².</summary>
+    /// <summary>
+    /// Weighted least squares at one τ². The result has the sign of the likelihood's derivative and is nearly linear in τ²,
+    /// which suits a root finder.
+    /// </summary>
     private double Solve(Estimate[] data, double between)
     {
         DegreesOfFreedom = 0;

@@ -12,7 +12,7 @@ namespace FmriSvm.Imaging.Groups;
 /// </summary>
 internal sealed class SignFlips
 {
-    // Flips that tie with the observed score must not be lost to rounding.
+    // The tolerance within which a flipped score counts as equal to the observed one.
     private const double Rounding = 1e-9;
 
     private readonly GroupDesign design;
@@ -29,7 +29,7 @@ internal sealed class SignFlips
                     .Select(i => (all ? (k >> i) & 1 : random.NextIndex(2)) == 1 ? -1.0 : 1),
             ];
 
-        // The data as they are make up the count.
+        // The unflipped data count as one pattern, so one fewer is generated.
         (this.design, patterns) = (
             design,
             [.. Enumerable.Range(1, (all ? 1 << design.Subjects : count) - 1).Select(Pattern)]

@@ -13,7 +13,7 @@ internal sealed class CubicSpline
 {
     private const int Padding = 2;
 
-    // Twelve steps take the weights below single precision.
+    // The inverse filter is cut off at twelve voxels, where its weights are below single precision.
     private static readonly float[] Prefilter = SeparableFilter.Kernel(12, k => Math.Pow(Math.Sqrt(3) - 2, k));
 
     private readonly Volume volume;
@@ -27,7 +27,7 @@ internal sealed class CubicSpline
         (this.volume, hasGaps) = (volume, filled != volume);
         coefficients = SeparableFilter.Apply(filled, [Prefilter, Prefilter, Prefilter], Padding);
 
-        // Ringing at the edge of the head must not make a magnitude image negative.
+        // Cubic splines overshoot at the edge of the head, so an image without negative values is clamped at zero.
         floor = TensorPrimitives.Min<float>(filled.Data) >= 0 ? 0 : float.NegativeInfinity;
     }
 

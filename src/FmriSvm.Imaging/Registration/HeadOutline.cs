@@ -59,7 +59,7 @@ internal sealed class HeadOutline
     /// <summary>The RMS distance from the centre, in millimetres.</summary>
     public double Radius { get; }
 
-    /// <summary>The size beside a human brain's.</summary>
+    /// <summary>The head's radius divided by that of an adult human brain.</summary>
     public double Scale => Radius / HumanRadius;
 
     /// <summary>Whether a place is in the head or, for a human one, within about 10 mm of it.</summary>

@@ -20,7 +20,7 @@ internal static class IntensityModel
     /// <summary>Any function, as a mean for each of 32 bins. The share of variance left is 1 − η², for the correlation ratio η.</summary>
     public static Action<double[]> Binned(double[] reference)
     {
-        // A few very bright voxels must not crowd the rest into one bin.
+        // The top of the range is a high percentile, so that a few very bright voxels do not push all others into one bin.
         var (low, high) = (
             reference.Min(),
             MathNet.Numerics.Statistics.ArrayStatistics.QuantileInplace([.. reference], 0.995)

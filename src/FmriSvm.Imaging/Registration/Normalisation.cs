@@ -16,7 +16,7 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
     private const double LargestStretch = 1.5;
     private const double LargestDegrees = 45;
 
-    // A head turned another way must leave less than this share of the upright fit's misfit to cast doubt on it.
+    // The orientation is reported as wrong only if a rotated start reaches less than this share of the upright fit's misfit.
     private const double ClearlyBetter = 0.8;
     private const int StepsOfATrial = 12;
 

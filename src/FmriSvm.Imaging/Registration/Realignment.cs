@@ -29,7 +29,7 @@ public sealed class Realignment
             );
         }
 
-        // A slice has few points, so it takes them closer together.
+        // A single slice has few sample points, so they are spaced more closely.
         var spacing = RegistrationLevel.RigidFreedoms(grid).Length == 3 ? 2 : 6;
         levels =
         [

@@ -5,7 +5,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Registration;
 
-/// <summary>Where a search ended.</summary>
+/// <summary>The result of a registration at one blur level.</summary>
 /// <param name="Transform">From the fixed image's world to the moving image's.</param>
 /// <param name="Misfit">The share of the moving image's variance that the fixed image leaves unexplained.</param>
 /// <param name="Overlap">The share of the fixed image's head that falls in the moving image's box.</param>
@@ -22,7 +22,7 @@ internal sealed class RegistrationLevel
     private const int MostSteps = 100;
     private const int FewestPoints = 24;
 
-    // In millimetres at the rim of a human head.
+    // The search has converged when a step moves the surface of a human-sized head by less than this, in millimetres.
     private const double SmallestStep = 0.01;
 
     private readonly HeadOutline head;
@@ -42,7 +42,8 @@ internal sealed class RegistrationLevel
         (this.head, this.model, Fwhm) = (head, model, fwhm * head.Scale);
         var (grid, blurred, random) = (image.Grid, image.Blurred(Fwhm), new SplitMix64(1));
 
-        // Interpolation smooths noise least at voxel centres. Points scattered between them leave no shift favoured.
+        // Interpolation smooths noise least at voxel centres, which would bias the fit towards half-voxel shifts. Scattering
+        // the sample points removes that bias.
         IEnumerable<Func<double>> Along(int size, double voxel)
         {
             var step = Math.Min(spacing * head.Scale / voxel, (size - 1) / 4.0);
@@ -157,7 +158,7 @@ internal sealed class RegistrationLevel
         return Within(index.X, grid.SizeX) && Within(index.Y, grid.SizeY) && Within(index.Z, grid.SizeZ);
     }
 
-    /// <summary>c, leaving Pm in place of m.</summary>
+    /// <summary>Returns the misfit c, and overwrites m with the residual Pm.</summary>
     private static double Misfit(double[] sampled, Action<double[]> project)
     {
         var total = Simd.Dot(IntensityModel.Centre(sampled), sampled);

@@ -80,7 +80,7 @@ internal static class SeparableFilter
                 continue;
             }
 
-            // The last vector overlaps the one before it.
+            // The last SIMD vector overlaps the one before it, so that no scalar remainder loop is needed.
             var (start, sum) = (Math.Min(i, result.Length - width), Vector<float>.Zero);
             for (var k = 0; k < kernel.Length; k++)
             {

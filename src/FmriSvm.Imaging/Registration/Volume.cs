@@ -11,7 +11,7 @@ public sealed class Volume
     public Volume(Grid grid, ImmutableArray<float> values)
         : this(grid, ImmutableCollectionsMarshal.AsArray(values) ?? []) { }
 
-    /// <summary>Takes the array over; nobody writes to it afterwards.</summary>
+    /// <summary>Wraps the array without copying it. The caller must not change it afterwards.</summary>
     internal Volume(Grid grid, float[] data)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(data.Length, grid.Count);

@@ -26,7 +26,7 @@ internal sealed class Mosaic
         (this.overlay, across, up) = (overlay, plane[0], plane[1]);
     }
 
-    /// <summary>Slices through the first few of these voxels, and others spread evenly between them.</summary>
+    /// <summary>Draws the slices through the first few peaks, and fills up to twelve with evenly spread slices.</summary>
     public Html Draw(IEnumerable<VoxelIndex> peaks)
     {
         var all = through.Indices;

@@ -35,7 +35,7 @@ internal sealed class Overlay
         double Size(double value) => signed ? Math.Abs(value) : value;
         double[] sizes = [.. values.Where((_, voxel) => drawn[voxel]).Select(Size).Order()];
 
-        // A few extreme voxels must not leave all others one colour.
+        // The scale ends at the 98th percentile, so that a few extreme voxels do not compress the colours of the rest.
         (low, high) = sizes is [] ? (double.NaN, double.NaN) : (sizes[0], sizes[(int)(0.98 * sizes.Length)]);
         byte Level(int voxel)
         {
@@ -91,7 +91,10 @@ internal sealed class Overlay
         );
     }
 
-    /// <summary>Black is zero and the mask's brightest values are light grey. Centred data show no anatomy, so the mask stands in.</summary>
+    /// <summary>
+    /// Grey levels from black at zero to light grey at the mask's 99th percentile. Demeaned data show no anatomy, so the mask
+    /// is drawn instead.
+    /// </summary>
     private static ImmutableArray<byte> Shades(ImmutableArray<float> mean, Mask mask)
     {
         const int Light = 215;

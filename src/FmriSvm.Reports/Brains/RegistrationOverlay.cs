@@ -51,7 +51,7 @@ internal static class RegistrationOverlay
         OutputFile.Write(path, stream => stream.Write(Png.Encode(pixels, Slices * Tile)));
     }
 
-    /// <summary>The values of the head, roughly, in rising order.</summary>
+    /// <summary>The values above the image's mean, sorted. They are a rough sample of the head's intensities.</summary>
     private static float[] BrightValues(Volume volume)
     {
         var mean = volume.Values.Where(float.IsFinite).Average();

@@ -15,7 +15,9 @@ internal sealed record Page(string Title, string Finding, IEnumerable<string> Wa
     private const string Policy =
         "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:; connect-src data:";
 
-    /// <summary>A large study can have a warning for each run, and they must not bury the map.</summary>
+    /// <summary>
+    /// Further warnings are folded away, because a study with one for each run would push the map off the screen.
+    /// </summary>
     private const int WarningsInView = 6;
 
     public void Write(string path, string version)

@@ -42,7 +42,7 @@ internal sealed unsafe class BlasBackend : MatrixBackend
         int ldc
     );
 
-    // Fortran takes the lengths of its two strings last.
+    // Fortran's calling convention passes the lengths of the two string arguments at the end.
     [UnmanagedFunctionPointer(CallingConvention.Cdecl)]
     private delegate void Dsyevd(
         byte* jobz,
@@ -98,7 +98,7 @@ internal sealed unsafe class BlasBackend : MatrixBackend
             return null;
         }
 
-        // A build without threads may not be called from two at once.
+        // A single-threaded build of the library is not thread-safe, so calls to it are serialised.
         var configuration = Marshal.PtrToStringUTF8(
             ((delegate* unmanaged[Cdecl]<nint>)NativeLibrary.GetExport(library, "openblas_get_config"))()
         ) ?? "";

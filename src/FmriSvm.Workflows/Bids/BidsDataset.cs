@@ -39,7 +39,7 @@ internal sealed class BidsDataset
             );
         }
 
-        // Single echoes are what the combined run was made from, and no runs of their own.
+        // Single-echo images are skipped: they are the inputs of the combined run, not separate runs.
         var images = Array.FindAll(own, run => run.Name["desc"] == (IsPreprocessed ? "preproc" : null));
         var combined = images.Where(run => run.Name["echo"] is null).Select(run => Source(run.Name)).ToHashSet();
         Images = [.. images.Where(run => run.Name["echo"] is null || !combined.Contains(Source(run.Name)))];
@@ -70,7 +70,9 @@ internal sealed class BidsDataset
     public static string Source(BidsName name) =>
         name.Without("space", "cohort", "res", "echo", "part", "desc").Canonical().Stem;
 
-    /// <summary>Whether the data set has a name's subject, session and task. Maps of those that were taken out count no more.</summary>
+    /// <summary>
+    /// Whether the data set still has this subject, session and task. Earlier maps of removed ones are ignored.
+    /// </summary>
     public bool Has(BidsName name) => visits.Contains(Visit(name));
 
     /// <summary>The one space to analyse. The whole data set decides, so that every subject's job chooses alike.</summary>

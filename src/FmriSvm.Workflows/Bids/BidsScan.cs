@@ -74,7 +74,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             .Select(runs => new BidsScan(Shared(runs.First().Name), [.. runs]))
             .ToArray();
 
-        // A run that is known only in another space, or only raw, still has to be accounted for.
+        // A run that exists only in another space, or only as raw data, is still reported as missing.
         var found = scans.Select(scan => BidsDataset.Visit(scan.Name)).ToHashSet();
         var lacking = chosen.Where(run => found.Add(BidsDataset.Visit(run.Name))).Select(run => Lacking(run.Name));
         return
@@ -124,7 +124,8 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                 Path.Combine(Path.GetDirectoryName(run.Path) ?? "", $"{source.Without("desc").Stem}_{ending}")
             );
 
-            // The listing also has links whose content has not been fetched, so that reading them fails.
+            // The listing includes git-annex links whose content has not been fetched. They are kept, so that reading them
+            // reports the problem.
             var path = dataset.IsPreprocessed
                 ? paths
                     .SelectMany(wanted =>
@@ -174,7 +175,10 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
 
     private static BidsName Shared(BidsName name) => name.Without("run", "dir", "part", "desc") with { Extension = "" };
 
-    /// <summary>The runs, less any that has no events or was broken off at once. If none is left, all stay, and the job says why it fails.</summary>
+    /// <summary>
+    /// The runs, without any that has no events or was aborted. If none would remain, all are kept, so that the job fails
+    /// with the reason.
+    /// </summary>
     private IEnumerable<BidsRun> Usable(UsableEvents events, StudyFiles template, Provenance provenance)
     {
         string? Flaw(BidsRun run) =>

@@ -45,7 +45,8 @@ internal sealed class Derivatives
         root = folder;
         var description = Path.Combine(folder, BidsDataset.Description);
 
-        // The description is written first and looked for last, so a process that starts beside this one is no clash.
+        // The description is written before any other file and checked after them, so that two processes can create the data
+        // set at once.
         var clash = Notices
             .Select(notice => notice.Name)
             .Concat([IndexPage.Name, "maps", "group"])

@@ -13,10 +13,15 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 {
     private static readonly MapJob Usual = new(new([]));
 
-    /// <summary>Puts the GLM in the vote's place where the maps have no probabilities, or the question needs a test.</summary>
+    /// <summary>
+    /// Uses the method glm instead of probability if the maps have no probabilities, or the question needs a test.
+    /// </summary>
     public bool ChooseMethod { get; init; }
 
-    /// <summary>How the caller takes the subjects to have been mapped. Unless it is the default, a warning tells if they were not.</summary>
+    /// <summary>
+    /// The options that the subjects are expected to have been mapped with. If they are not the defaults, a mismatch raises a
+    /// warning.
+    /// </summary>
     public MapJob Expected { get; init; } = Usual;
 
     /// <summary>Writes each task's group map. One that lacks subjects says so, and is <see cref="BidsStatus.Incomplete"/>.</summary>

@@ -2,7 +2,7 @@ using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Workflows.Bids;
 
-/// <summary>Tells what an interrupted level of the BIDS App leaves behind.</summary>
+/// <summary>Builds the message that lists which maps were finished when the BIDS App was interrupted.</summary>
 internal static class Interruption
 {
     private const int MostNamed = 30;

@@ -83,10 +83,10 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         return new([.. outcomes], provenance.Findings);
     }
 
-    /// <summary>Stands for the options that can change a map.</summary>
+    /// <summary>A hash of the options that can change a map.</summary>
     internal static string HashOfOptions(MapJob job) => Hash(job with { Report = true, Components = true });
 
-    /// <summary>Stands for every property of a job, and for the release.</summary>
+    /// <summary>A hash of every property of a job, and of the release.</summary>
     private static string Hash(MapJob job, params IEnumerable<string> more) =>
         Convert.ToHexStringLower(
             SHA256.HashData(
@@ -117,7 +117,8 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             var provenance = new Provenance();
             var job = Template with { Files = scan.Files(dataset, Template.Files, provenance) };
 
-            // A sidecar that is new was no input of the earlier map, and may still change it.
+            // A newly added sidecar is not among the earlier map's inputs but can change the result, so it is checked
+            // separately.
             var request = Hash(job, scan.Runs.SelectMany(run => Inheritance.Applicable(run.Path, "bold", ".json")));
             if (earlier.HasMap && earlier.Request == request && output.IsCurrent(earlier))
             {
@@ -131,7 +132,8 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             return copies.Replace((begun with { Request = request, Warnings = provenance.Findings }).With(result));
         });
 
-        // While fMRIPrep had no run for this visit, that failure was kept under a name of its own.
+        // If this session was missing from fMRIPrep's results earlier, that failure was logged under another name, and is
+        // now removed.
         if (!scan.Runs.IsEmpty)
         {
             output.Forget(BidsScan.Lacking(scan.Name).Stem);

@@ -37,7 +37,7 @@ internal sealed class SubjectCopies(Derivatives output, BidsOutcome earlier, Stu
         var copies = images.Of(output.FolderOf(outcome)).ToArray();
         ImmutableArray<string> names = [.. copies.Select(copy => copy.Name)];
 
-        // Should this process be killed among the copies, the next must know that both old and new ones are ours.
+        // Both the old and the new copies are logged first, so that a run after a crash recognises either as ours.
         output.Record(new(outcome.Name) { Exported = [.. earlier.Exported.Union(names)] });
         Directory.CreateDirectory(func);
         foreach (var (name, content) in copies)
@@ -60,7 +60,10 @@ internal sealed class SubjectCopies(Derivatives output, BidsOutcome earlier, Stu
 
     private static string Hash(byte[] content) => Convert.ToHexStringLower(SHA256.HashData(content));
 
-    /// <summary>The log knows our files, in version 1 by name alone. Without a log, a true copy of the earlier map is ours too.</summary>
+    /// <summary>
+    /// A file is ours if the log lists it (format version 1 lists no hashes), or, without a log, if it is identical to the
+    /// earlier map's image.
+    /// </summary>
     private bool IsOurs(string name, string path) =>
         File.Exists(path)
         && File.ReadAllBytes(path) is var content

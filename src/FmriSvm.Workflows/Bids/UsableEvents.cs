@@ -17,7 +17,10 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     /// <summary>Whether the question is about events at all.</summary>
     public bool AreNeeded => template is { Seed: null, Paradigm: TaskParadigm };
 
-    /// <summary>Whether a run has any event. A table that cannot be read counts, for that is a fault to report and not to pass over.</summary>
+    /// <summary>
+    /// Whether a run has any event. An unreadable table counts as having some, so that its error is reported and the run is
+    /// not skipped.
+    /// </summary>
     public bool InRun(BidsRun run) => !AreNeeded || ConditionsOf(run) is not [];
 
     /// <summary>Why a task cannot be mapped; null if it can. The whole data set decides, so that every subject's job agrees.</summary>

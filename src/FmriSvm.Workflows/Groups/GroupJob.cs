@@ -66,7 +66,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>Whether to write report.html.</summary>
     public bool Report { get; init; } = true;
 
-    /// <summary>What the caller knows against the maps. It joins the result's warnings.</summary>
+    /// <summary>Warnings about the input maps from the caller, which are added to the result's.</summary>
     internal ImmutableArray<string> Doubts { get; init; } = [];
 
     internal bool NeedsTest => Question.UsesColumns || Question.Negative || Test != new GroupTest();

@@ -14,7 +14,7 @@ internal sealed class MapFolder
 {
     private readonly Provenance provenance;
 
-    // What turns a stored effect into the true one.
+    // The factor that corrects stored effects: 2 for a contrast in format version 1, and otherwise 1.
     private readonly float effectScale;
     private readonly bool hasOneVoxel;
     private readonly string[] files;
@@ -105,7 +105,7 @@ internal sealed class MapFolder
     {
         var (inside, values, variances) = (Read("mask"), Read(image), variance is null ? [] : Read(variance));
 
-        // A fit with no variance at all is that of a voxel that could not be scaled.
+        // A variance of exactly zero marks a voxel that could not be scaled to per cent, so it counts as missing.
         Estimate At(int offset) =>
             inside[offset] == 0 || (variance is not null && variances[offset] == 0)
                 ? Estimate.Missing

@@ -43,7 +43,7 @@ internal static class ImageFacts
             )
         );
 
-    // A stack of maps has no repetition time, and is a good image all the same.
+    // A 4-D stack of maps has no repetition time, which is not an error.
     private static FileFacts Timing(ImageFile image)
     {
         try

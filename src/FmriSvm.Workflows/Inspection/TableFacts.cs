@@ -77,7 +77,7 @@ internal static class TableFacts
             }
             catch (InvalidInputException fault)
             {
-                // A column of words is no fault. One that mixes them with numbers may be.
+                // A column of text is fine. A column that mixes text and numbers is probably a mistake.
                 if (table.Rows.Any(row => row.Cells[column] is [>= '0' and <= '9' or '-', ..]))
                 {
                     findings.Add(fault.Message);

@@ -1,6 +1,6 @@
 namespace FmriSvm.Workflows.Inspection;
 
-/// <summary>Lists and numbers, short enough for a line.</summary>
+/// <summary>Formats lists and numbers so that they fit on one line.</summary>
 internal static class Wording
 {
     private const int LongestList = 12;
