@@ -43,7 +43,7 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
         execution.Begin("Testing for evidence");
         var surrogates = Surrogates.Of(data, method.Surrogates, method.RandomSeed);
         var (smoothed, maxima) = EvidenceTest.Run(data, data.Reference, surrogates, execution);
-        var evidence = new Evidence(smoothed.Max(), maxima, method.Alpha);
+        var evidence = new Evidence(smoothed.Max(), maxima, method.Alpha) { Statistic = "smoothed correlation" };
         if (!evidence.Passes)
         {
             return BrainMap.Empty(count).Tested(evidence) with

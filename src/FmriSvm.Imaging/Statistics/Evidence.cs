@@ -9,6 +9,9 @@ public sealed record Evidence(double Observed, ImmutableArray<double> Surrogates
     /// <summary>The level of the test.</summary>
     public double Alpha { get; } = RequireReachable(Alpha, Surrogates.Length);
 
+    /// <summary>The statistic's name, as the axis of a chart should have it.</summary>
+    public string Statistic { get; init; } = "statistic";
+
     /// <summary>(1 + the surrogates that do as well) / (1 + all surrogates).</summary>
     public double P => (1.0 + Surrogates.Count(value => value >= Observed)) / (Surrogates.Length + 1);
 

@@ -66,18 +66,22 @@ async function start() {
   for (const button of document.querySelectorAll("[data-place]")) {
     const row = button.closest("tr");
     button.disabled = false;
-    row.classList.add("choice");
-    row.addEventListener("click", () => {
+    row?.classList.add("choice");
+    (row ?? button).addEventListener("click", () => {
       document.querySelector(".chosen")?.classList.remove("chosen");
-      row.classList.add("chosen");
+      row?.classList.add("chosen");
       moveTo(button.dataset.place.split(",").map(Number));
       panel.scrollIntoView({ block: "nearest" });
     });
   }
 
-  const slices = document.getElementById("slices");
-  slices.open = false;
-  addEventListener("beforeprint", () => (slices.open = true));
+  // NiiVue cancels touch events, which stops the page from scrolling, so they are kept from reaching it.
+  // A tap still moves the crosshair, because the browser also reports it as a mouse click.
+  for (const type of ["touchstart", "touchmove", "touchend"]) {
+    panel.addEventListener(type, (event) => event.stopPropagation(), { capture: true, passive: true });
+  }
+
+  document.getElementById("slices").open = false;
   moveTo(data.start);
 }
 

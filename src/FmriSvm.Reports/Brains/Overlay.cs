@@ -6,10 +6,12 @@ namespace FmriSvm.Reports.Brains;
 
 /// <summary>
 /// A map over a mean image, as the bytes that the mosaic and the viewer both paint. A voxel's level is 0 where nothing is
-/// drawn, 1 to 127 for negative values of a signed map, and 128 to 255 otherwise.
+/// drawn, 3 for a seed, 8 to 127 for negative values of a signed map, and 128 to 255 otherwise.
 /// </summary>
 internal sealed class Overlay
 {
+    private const byte SeedLevel = 3;
+
     private readonly double low;
     private readonly double high;
     private readonly bool signed;
@@ -21,6 +23,7 @@ internal sealed class Overlay
     /// <param name="drawn">Which of them get a colour.</param>
     /// <param name="name">What the values are.</param>
     /// <param name="signed">Whether the colour goes by size, with cool colours below zero.</param>
+    /// <param name="seed">The voxels of a resting study's seed, which are drawn in green over the map.</param>
     public Overlay(
         ImageSpace space,
         ImmutableArray<float> mean,
@@ -28,9 +31,10 @@ internal sealed class Overlay
         ImmutableArray<double> values,
         ImmutableArray<bool> drawn,
         string name,
-        bool signed = false
-    )
-    {
+        bool signed = false, IReadOnlyCollection<int>? seed = null) {
+        var inSeed = seed?.ToHashSet() ?? [];
+        var middle = 1.0 / Math.Max(1, inSeed.Count) * inSeed.Select(mask.PositionOf).Aggregate(default(Position), (a, b) => a + b);
+        Seed = inSeed.Count == 0 ? null : inSeed.Select(mask.PositionOf).MinBy(place => (place - middle).Length);
         (Space, Mask, Name, this.signed) = (space, mask, name, signed);
         double Size(double value) => signed ? Math.Abs(value) : value;
         double[] sizes = [.. values.Where((_, voxel) => drawn[voxel]).Select(Size).Order()];
@@ -41,8 +45,7 @@ internal sealed class Overlay
         {
             var share = high > low ? Math.Min(1, (Size(values[voxel]) - low) / (high - low)) : 1;
             return (byte)(
-                !drawn[voxel] ? 0
-                : signed && values[voxel] < 0 ? 127 - (126 * share)
+                inSeed.Contains(voxel) ? SeedLevel : !drawn[voxel] ? 0 : signed && values[voxel] < 0 ? 127 - (119 * share)
                 : 128 + (127 * share)
             );
         }
@@ -52,7 +55,7 @@ internal sealed class Overlay
 
     /// <summary>The colours at some levels; those between are blended.</summary>
     public static ImmutableArray<(int Level, int Red, int Green, int Blue)> Palette { get; } =
-    [(0, 0, 0, 0), (1, 130, 235, 255), (127, 20, 70, 230), (128, 220, 30, 10), (255, 255, 235, 60)];
+    [(0, 0, 0, 0), (1, 0, 200, 80), (5, 0, 200, 80), (8, 130, 235, 255), (127, 20, 70, 230), (128, 220, 30, 10), (255, 255, 235, 60)];
 
     public ImageSpace Space { get; }
 
@@ -60,28 +63,35 @@ internal sealed class Overlay
 
     public string Name { get; }
 
+    /// <summary>The seed's voxel that is nearest to its middle; null without a seed.</summary>
+    public Position? Seed { get; }
+
+    /// <summary>What positions are measured in, such as "MNI space"; null if that is not known.</summary>
+    public string? Coordinates { get; init; }
+
     public ImmutableArray<byte> Grey { get; }
 
     public ImmutableArray<byte> Levels { get; }
 
     public ImmutableArray<float> Values { get; }
 
-    /// <summary>The colour bars; nothing for an empty map.</summary>
+    /// <summary>The colour bars, unless the map is empty, and the seed's colour.</summary>
     public Html Legend()
     {
         static Html Colour(int stop) => $"rgb({Palette[stop].Red} {Palette[stop].Green} {Palette[stop].Blue})";
         static Html Bar(double from, double to, int stop) =>
             $"""<span class="scale">{from:G3} <i style="background:linear-gradient(90deg,{Colour(stop)},{Colour(stop + 1)})"></i> {to:G3}</span>""";
-        return double.IsNaN(low)
-            ? default
-            : Html.Of($"{Name}: {(signed ? Bar(-high, -low, 1) : default)} {Bar(low, high, 3)}");
+        var bars = double.IsNaN(low) ? default : Html.Of($"{Name}: {(signed ? Bar(-high, -low, 3) : default)} {Bar(low, high, 5)}");
+        return Seed is { } seed
+            ? Html.Of($"""{bars} <span class="scale"><span class="seed" style="background:{Colour(1)}"></span>{Viewer.Button("the seed", seed)}</span>""")
+            : bars;
     }
 
     /// <summary>Writes a voxel's red, green and blue.</summary>
     public void Paint(int offset, Span<byte> pixel)
     {
         var level = Levels[offset];
-        var (from, to) = level < 128 ? (Palette[1], Palette[2]) : (Palette[3], Palette[4]);
+        var (from, to) = level == SeedLevel ? (Palette[1], Palette[2]) : level < 128 ? (Palette[3], Palette[4]) : (Palette[5], Palette[6]);
         byte Blend(int a, int b) =>
             level == 0 ? Grey[offset] : (byte)(a + ((b - a) * (level - from.Level) / (to.Level - from.Level)));
         (pixel[0], pixel[1], pixel[2]) = (

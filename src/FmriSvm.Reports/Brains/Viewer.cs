@@ -12,9 +12,11 @@ internal static class Viewer
     /// <summary>The viewer opens at the first of the peaks, or else in the middle.</summary>
     public static Html Draw(Overlay overlay, IReadOnlyList<Position> peaks)
     {
-        var mosaic = new Mosaic(overlay).Draw(peaks.Select(overlay.Space.Grid.Affine.Nearest));
+        var places = overlay.Seed is { } seed ? peaks.Prepend(seed) : peaks;
+        var mosaic = new Mosaic(overlay).Draw(places.Select(overlay.Space.Grid.Affine.Nearest));
+        var coordinates = overlay.Coordinates is { } name ? $" Positions are in millimetres, in {name}." : "";
         var sides = overlay.Space.IsOriented
-            ? "L and R are the subject's left and right."
+            ? $"L and R are the subject's left and right.{coordinates}"
             : "The header gives no orientation, so left and right are unknown.";
         Html legend = $"""<p class="note">{overlay.Legend()} {sides}</p>""";
         return !Asset.HasNiiVue

@@ -27,14 +27,21 @@ internal readonly struct Html(int literalLength, int formattedCount)
     public static Html Each<T>(IEnumerable<T> items, Func<T, Html> show) =>
         Trusted(string.Join('\n', items.Select(show)));
 
-    /// <summary>A table that scrolls sideways on a narrow screen. Cells hold text or markup.</summary>
-    public static Html Table(IEnumerable<string> columns, IEnumerable<IEnumerable<object>> rows) =>
-        $"""
+    /// <summary>
+    /// A table that scrolls sideways on a narrow screen. Cells hold text or markup. In a labelled table each cell also
+    /// carries its column's name, with which the style sheet can lay a row out as a card.
+    /// </summary>
+    public static Html Table(IEnumerable<string> columns, IEnumerable<IEnumerable<object>> rows, bool labelled = false)
+    {
+        Html Cell((string Column, object Value) cell) =>
+            labelled ? Of($"""<td data-column="{cell.Column}">{cell.Value}</td>""") : Of($"<td>{cell.Value}</td>");
+        return $"""
             <div class="scrolls"><table>
             <thead><tr>{Each(columns, column => $"<th>{column}</th>")}</tr></thead>
-            <tbody>{Each(rows, row => $"<tr>{Each(row, cell => $"<td>{cell}</td>")}</tr>")}</tbody>
+            <tbody>{Each(rows, row => $"<tr>{Each(columns.Zip(row), Cell)}</tr>")}</tbody>
             </table></div>
             """;
+    }
 
     public void AppendLiteral(string literal) => markup?.Append(literal);
 

@@ -20,8 +20,12 @@ internal sealed record Page(string Title, string Finding, IEnumerable<string> Wa
     /// </summary>
     private const int WarningsInView = 6;
 
+    /// <summary>The relative address of the page that lists all subjects; null if there is none.</summary>
+    public string? Index { get; init; }
+
     public void Write(string path, string version)
     {
+        var back = Index is null ? default : Html.Of($"""<nav><a href="{Index}">All subjects</a></nav>""");
         Html page = $"""
             <!DOCTYPE html>
             <html lang="en">
@@ -35,6 +39,7 @@ internal sealed record Page(string Title, string Finding, IEnumerable<string> Wa
             </head>
             <body>
             <header>
+            {back}
             <p class="title">{Title}</p>
             <h1>{Finding}</h1>
             {WarningList([.. Warnings])}
@@ -45,6 +50,7 @@ internal sealed record Page(string Title, string Finding, IEnumerable<string> Wa
             )}
             </main>
             <footer>Made by fmrisvm {version}, a research tool that is not for clinical use.</footer>
+            <script>{Asset.Read("print.js")}</script>
             </body>
             </html>
             """;

@@ -9,6 +9,9 @@ internal static class IndexPage
 {
     public const string Name = "index.html";
 
+    /// <summary>The page's address from a result folder in maps/ or group/.</summary>
+    public const string FromResult = $"../../{Name}";
+
     /// <summary>Another process may record an outcome meanwhile, so the page is written until it matches the logs.</summary>
     public static void Write(Derivatives output, BidsDataset dataset)
     {

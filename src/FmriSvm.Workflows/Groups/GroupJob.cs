@@ -69,6 +69,9 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>Warnings about the input maps from the caller, which are added to the result's.</summary>
     internal ImmutableArray<string> Doubts { get; init; } = [];
 
+    /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
+    internal string? Index { get; init; }
+
     internal bool NeedsTest => Question.UsesColumns || Question.Negative || Test != new GroupTest();
 
     /// <summary>Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds.</summary>
@@ -213,6 +216,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             ["method"] = Summary.Describe(Method),
             ["paradigm"] = cohort.Maps.First().Question.Paradigm,
             ["question"] = new JsonObject { ["text"] = cohort.Roster.Asked },
+            [CoordinateSystem.Key] = cohort.Maps.First().Coordinates,
             ["subjectCount"] = cohort.Subjects.Length,
             ["levels"] = new JsonObject(
                 cohort

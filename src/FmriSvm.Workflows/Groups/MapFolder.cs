@@ -1,9 +1,10 @@
 using System.Text.Json.Nodes;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Series;
-using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -46,6 +47,7 @@ internal sealed class MapFolder
         Converged = summary["converged"]?.GetValueKind() != System.Text.Json.JsonValueKind.False;
         files = [.. (summary["files"] as JsonArray ?? []).Select(name => $"{name}")];
         Space = provenance.Open(System.IO.Path.Combine(path, "mask.nii.gz"), null).Space;
+        Coordinates = CoordinateSystem.Of(Space, summary);
     }
 
     public string Path { get; }
@@ -53,6 +55,9 @@ internal sealed class MapFolder
     public string FullPath => Full(Path);
 
     public ImageSpace Space { get; }
+
+    /// <summary>What its positions are measured in; null if it has no orientation.</summary>
+    public string? Coordinates { get; }
 
     public string? Method { get; }
 

@@ -48,6 +48,9 @@ public sealed record MapJob(StudyFiles Files)
     /// <summary>Whether to write report.html.</summary>
     public bool Report { get; init; } = true;
 
+    /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
+    internal string? Index { get; init; }
+
     /// <summary>Loads, maps and saves. The folder changes only if all of that succeeds.</summary>
     public MapResult Run(string outputFolder, Execution execution)
     {

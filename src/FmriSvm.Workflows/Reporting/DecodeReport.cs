@@ -26,14 +26,13 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
         var runs = new RunSections(loaded);
         var p = result.Permutations is { } test ? Invariant($" (p = {test.PValue:0.####})") : "";
         var page = new Page(
-            $"{Words.Runs(job.Files)}, decoded by the method {job.Method.Name}",
+            $"{Prose.Quoted(names)}, in {Words.Runs(job.Files)}, decoded by the method {job.Method.Name}",
             Invariant(
                 $"{(names.Length > 3 ? Prose.Count(names.Length, "condition") : Prose.Quoted(names))} are told apart in {validation.Accuracy:0.0%} of {Prose.Count(validation.Guesses.Count(), "held-out volume")}{p}; with shuffled labels, in {result.Shuffled.Accuracy:0.0%}."
             ),
             result.Warnings,
             [
-                Weights(),
-                Accuracy(),
+                Weights(summary), Accuracy(),
                 Test(),
                 runs.Design(names.Contains, []),
                 runs.Motion(job.Files.CensorAbove),
@@ -44,7 +43,7 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
         page.Write(folder["report.html"], Summary.Version);
     }
 
-    private Section Weights()
+    private Section Weights(JsonObject summary)
     {
         var (maps, mask) = (result.Maps.Weights, loaded.Study.Mask);
         ImmutableArray<double> sizes = [.. maps[0].Select((_, v) => Math.Sqrt(maps.Average(map => map[v] * map[v])))];
@@ -75,9 +74,7 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
                 mask,
                 values,
                 drawn,
-                signed ? "weight" : "root mean square weight",
-                signed
-            ),
+                signed ? "weight" : "root mean square weight", signed) { Coordinates = CoordinateSystem.Of(loaded.Space, summary) },
             [.. clusters],
             $"""
             <p>The largest {ShareOfWeights:0%} of the weights of a model fitted on all volumes. {meaning}
@@ -91,7 +88,7 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
         var folds = new Chart(
             "Each fold",
             new(0.4, validation.Folds.Length + 0.6, "Fold") { Whole = true },
-            new(0, 100)
+            new(0, 100, "Accuracy (%)")
         )
             .Bars("% correct", Ink.Blue, validation.Folds.Select(fold => 100 * fold.Accuracy))
             .Level("chance for equal classes", Ink.Orange, 100.0 / names.Length);
@@ -118,12 +115,11 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
                         accuracy >= test.Accuracy
                     )} of {test.Permuted.Length} permutations do as well: p = {test.PValue:0.####}.</p>
                     {Chart.Histogram(
-                        "Accuracy under permutation",
-                        "% correct",
+                        "Accuracy under permutation", "Cross-validated accuracy (%)",
                         "permutations",
                         [.. test.Permuted.Select(share => 100 * share)],
                         100 * test.Accuracy
-                    ).Rules("the real labels", Ink.Orange, 100 * test.Accuracy).Draw()}
+                    ).Rule("the real labels", Ink.Orange, 100 * test.Accuracy).Draw()}
                     """
                 )
                 : Html.Of(

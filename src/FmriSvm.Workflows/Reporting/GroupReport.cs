@@ -22,10 +22,11 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
     public void Write(ResultFolder folder, ImmutableArray<float> mean, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var overlay = new Overlay(cohort.Space, mean, cohort.Mask, map.Score, map.Active, map.ScoreName);
+        var overlay = new Overlay(cohort.Space, mean, cohort.Mask, map.Score, map.Active, map.ScoreName) { Coordinates = CoordinateSystem.Of(cohort.Space, summary) };
+        var asked = Words.Capitalised(cohort.Roster.Asked);
         var page = new Page(
-            $"A group of {Prose.Count(cohort.Subjects.Length, "subject")}: {cohort.Roster.Asked}, combined by the method {summary["method"]}",
-            $"{MapSections.Finding(Claim(), map, result.Clusters, cohort.Space)} The subjects' maps are of {cohort.Roster.Asked}.",
+            $"{asked}: voxels {Claim()}, from {Prose.Count(cohort.Subjects.Length, "subject")} by the method {summary["method"]}",
+            $"{asked}. {MapSections.Finding(Claim(), map, result.Clusters, overlay)}",
             map.Warnings,
             [
                 MapSections.WhyEmpty(
@@ -44,9 +45,7 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
                 ),
                 MapSections.Map("Map", overlay, result.Clusters),
                 Subjects(execution),
-                Methods().ToSection(summary),
-            ]
-        );
+                Methods().ToSection(summary), ]) { Index = job.Index };
         page.Write(folder["report.html"], Summary.Version);
     }
 
@@ -104,7 +103,7 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
             return new Chart(
                 Invariant($"Cluster {k + 1}"),
                 new(0.4, values.Length + 0.6, "Subject") { Whole = true },
-                Axis.Around([0, .. values])
+                Axis.Around([0, .. values], $"Mean {image}")
             )
                 .Bars(quantity, Ink.Blue, values)
                 .Draw();

@@ -30,7 +30,8 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
     public void Write(ResultFolder folder, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var overlay = new Overlay(loaded.Space, loaded.Mean, study.Mask, map.Score, map.Active, map.ScoreName);
+        var overlay = new Overlay(loaded.Space, loaded.Mean, study.Mask, map.Score, map.Active, map.ScoreName, seed: (study.Paradigm as SeedParadigm)?.Seed) { Coordinates = CoordinateSystem.Of(loaded.Space, summary) };
+        var question = Words.Capitalised(Question.Of(job.Files, loaded).Text);
         var task = study.Paradigm as TaskParadigm;
         var marked =
             study.Paradigm is SeedParadigm ? "connected with the seed"
@@ -38,8 +39,8 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
             : task is { Negative: true } ? "deactivated"
             : "active";
         var page = new Page(
-            $"{Words.Runs(job.Files)}, mapped by the method {method.Name}",
-            MapSections.Finding(marked, map, result.Clusters, loaded.Space),
+            $"{question}, in {Words.Runs(job.Files)}, mapped by the method {method.Name}",
+            $"{question}. {MapSections.Finding(marked, map, result.Clusters, overlay)}",
             map.Warnings.Except(advice),
             [
                 MapSections.WhyEmpty(overlay, map, WhyEmpty(), advice),
@@ -51,39 +52,12 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
                         && (task.Conditions.IsEmpty || task.Conditions.Concat(task.Against).Contains(name)),
                     RegionCourse.Expected(study)
                 ),
-                map.Evidence is { } evidence ? Test(evidence) : null,
+                map.Evidence is { } evidence ? EvidenceSection.Of(evidence) : null,
                 runs.Motion(job.Files.CensorAbove),
                 runs.Normalisation(folder),
                 Methods().ToSection(summary),
-            ]
-        );
+            ]) { Index = job.Index };
         page.Write(folder["report.html"], Summary.Version);
-    }
-
-    private static Section Test(Evidence evidence)
-    {
-        var chart = Chart
-            .Histogram(
-                "The best voxel for each reference",
-                "Largest statistic in the mask",
-                "made-up references",
-                evidence.Surrogates,
-                evidence.Observed
-            )
-            .Rules("threshold", Ink.Blue, evidence.Threshold)
-            .Rules("the real reference", Ink.Orange, evidence.Observed);
-        return new(
-            "Evidence",
-            $"""
-            <p>Of {evidence.Surrogates.Length} made-up references, {evidence.Surrogates.Count(value =>
-                value >= evidence.Observed
-            )} fit some voxel as well as the real one does:
-            p = {evidence.P:0.###}, which {(
-                evidence.Passes ? "passes" : "does not pass"
-            )} the test at {evidence.Alpha}.</p>
-            {chart.Draw()}
-            """
-        );
     }
 
     private string WhyEmpty() =>
@@ -105,7 +79,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
             var name = result.Clusters.IsEmpty
                 ? "The strongest voxel, which is not marked"
                 : Invariant($"Cluster {k + 1}");
-            var chart = runs.Over(name, Axis.Around([.. course.Values, .. course.Fitted]))
+            var chart = runs.Over(name, Axis.Around([.. course.Values, .. course.Fitted], course.InPercent ? "Signal change (%)" : "Signal"))
                 .Line(
                     course.InPercent ? "signal, in % of its mean" : "signal, in the data's units",
                     Ink.Blue,
@@ -125,7 +99,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
         return new(
             "Time courses",
             $"""
-            {runs.Scrolling(Html.Each(RegionCourse.Of(study, regions).Index(), Draw))}
+            {Html.Each(RegionCourse.Of(study, regions).Index(), Draw)}
             <p class="note">Drift, confounds and any other conditions are removed. These voxels were chosen from the same data, so the fit flatters them and is no test.</p>
             """
         );

@@ -16,7 +16,7 @@ internal static class MapSections
     private const int ListedClusters = 20;
 
     /// <summary>How many voxels are <paramref name="marked"/>, and where the largest cluster is.</summary>
-    public static string Finding(string marked, BrainMap map, ImmutableArray<Cluster> clusters, ImageSpace space)
+    public static string Finding(string marked, BrainMap map, ImmutableArray<Cluster> clusters, Overlay overlay)
     {
         if (clusters is not [var largest, ..])
         {
@@ -25,8 +25,8 @@ internal static class MapSections
 
         var which =
             clusters.Length == 1 ? " that" : $"; the largest has {Prose.Count(largest.Voxels.Length, "voxel")} and";
-        return Invariant(
-            $"{map.ActiveCount:N0} of {map.Active.Length:N0} voxels {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(space, largest.Peak)}."
+        var coordinates = overlay.Coordinates is { } name ? $" in {name}" : "";
+        return Invariant($"{map.ActiveCount:N0} of {map.Active.Length:N0} voxels {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(overlay.Space, largest.Peak)}{coordinates}."
         );
     }
 
@@ -55,7 +55,7 @@ internal static class MapSections
         var shown = hasKcc ? columns.Length : columns.Length - 1;
         var table = Html.Table(
             columns[..shown],
-            clusters.Take(ListedClusters).Select((cluster, k) => Row(cluster, k).Take(shown))
+            clusters.Take(ListedClusters).Select((cluster, k) => Row(cluster, k).Take(shown)), labelled: true
         );
         var cut =
             clusters.Length > ListedClusters

@@ -37,11 +37,14 @@ internal sealed class MethodsParagraph
                 paper => $"<li>{paper}</li>"
             )}</ul>
             <details><summary>Every parameter and input</summary>
-            {Html.Table(["Name", "Value"], recorded.SelectMany(key => Rows(key, summary[key])))}
+            {Html.Table(["Name", "Value"], recorded.SelectMany(key => Rows(key, summary[key])).Select(Wrapping))}
             </details>
             """
         );
     }
+
+    // Paths and hashes have no spaces, and would otherwise make the table wider than the page.
+    private static IEnumerable<object> Wrapping(object[] row) => row.Select(object (cell) => Html.Of($"""<div class="breaks">{cell}</div>"""));
 
     private static IEnumerable<object[]> Rows(string name, JsonNode? node) =>
         node switch

@@ -16,17 +16,12 @@ internal sealed class RunSections(LoadedStudy loaded)
 
     private readonly ImmutableArray<Run> runs = loaded.Study.Runs;
 
-    /// <summary>An empty chart over all volumes, with a line where each further run starts.</summary>
+    /// <summary>An empty chart over all volumes, with the runs numbered.</summary>
     public Chart Over(string title, Axis y) =>
-        new Chart(title, new(0, Start(runs.Length), "Volume") { Whole = true }, y).Rules(
-            "",
-            Ink.Grey,
-            Enumerable.Range(1, runs.Length - 1).Select(r => Start(r) - 0.5)
-        );
-
-    /// <summary>Charts over the volumes, which scroll sideways where the screen is too narrow to tell the volumes apart.</summary>
-    public Html Scrolling(Html charts) =>
-        $"""<div class="scrolls"><div style="min-width:{1.5 * Start(runs.Length):0}px">{charts}</div></div>""";
+        new(title, new(0, Start(runs.Length), runs.Length > 1 ? "Volume, counted through all runs" : "Volume") { Whole = true }, y)
+        {
+            Runs = [.. runs.Select((_, r) => new RunSpan(r + 1, Start(r), Start(r + 1)))],
+        };
 
     /// <summary>The events as the analysis read them. Those that are not <paramref name="chosen"/> are grey.</summary>
     /// <param name="chosen">Whether a condition is analysed.</param>
@@ -45,8 +40,8 @@ internal sealed class RunSections(LoadedStudy loaded)
                 0,
                 runs[r].Series.Length
             );
-        var strips = Html.Each(conditions.Take(MostConditions), events =>
-            Over($"{events.Key}: {Prose.Count(events.Count(), "event")}", new(0, 1))
+        var strips = conditions.Take(MostConditions).Select(events =>
+            Over($"{events.Key}: {Prose.Count(events.Count(), "event")}{(runs.Length > 1 ? " in all runs" : "")}", new(0, 1))
                 .Boxes(
                     "",
                     chosen(events.Key) ? Ink.Blue : Ink.Grey,
@@ -54,8 +49,7 @@ internal sealed class RunSections(LoadedStudy loaded)
                         (Volume(e.Run, e.Event.Onset), Volume(e.Run, e.Event.Onset + e.Event.Duration), 0.0, 1.0)
                     )
                 )
-                .DrawStrip()
-        );
+                .Rows()).ToArray();
         var more =
             conditions.Length > MostConditions
                 ? Html.Of(
@@ -63,11 +57,14 @@ internal sealed class RunSections(LoadedStudy loaded)
                 )
                 : default;
         var expected = reference.IsEmpty
-            ? default
-            : Over("The reference", Axis.Around(reference)).Line("expected response", Ink.Orange, reference).Draw();
-        return conditions is [] && reference.IsEmpty
-            ? null
-            : new("Design", $"{Scrolling($"{strips}{expected}")}{more}");
+            ? []
+            : Over("The reference", Axis.Around(reference, "Arbitrary units")).Line("expected response", Ink.Orange, reference).Rows();
+
+        // Without a reference, an empty chart under the strips gives them their axis and the runs' numbers.
+        var axes = Over("Runs", new(0, 1)).Rows();
+        Html Row(int row) =>
+            $"""<div class="together">{Html.Each(strips, strip => strip[row].DrawStrip())}{(expected.IsEmpty ? axes[row].DrawAxis() : expected[row].Draw())}</div>""";
+        return conditions is [] && reference.IsEmpty ? null : new("Design", $"{Html.Each(Enumerable.Range(0, axes.Length), Row)}{more}");
     }
 
     /// <summary>Framewise displacement, and the six parameters if we estimated them; null if the motion is unknown.</summary>
@@ -86,16 +83,16 @@ internal sealed class RunSections(LoadedStudy loaded)
             return null;
         }
 
-        var chart = Over("Framewise displacement (mm)", Axis.Around([0, censorAbove ?? 0, .. known]))
+        var chart = Over("Framewise displacement", Axis.Around([0, censorAbove ?? 0, .. known], "Millimetres"))
             .Line("", Ink.Blue, moves);
         chart = censorAbove is { } limit ? chart.Level("censored above", Ink.Orange, limit) : chart;
         RigidMotion[] motion = [.. loaded.Preprocessed.Motion.SelectMany(run => run)];
-        Html Parameters(string title, int first, double scale)
+        Html Parameters(string title, string unit, int first, double scale)
         {
             double[] Of(int k) => Array.ConvertAll(motion, volume => scale * volume.Parameters[first + k]);
             return motion is []
                 ? default
-                : Over(title, Axis.Around([.. Of(0), .. Of(1), .. Of(2)]))
+                : Over(title, Axis.Around([.. Of(0), .. Of(1), .. Of(2)], unit))
                     .Line("x", Ink.Blue, Of(0))
                     .Line("y", Ink.Orange, Of(1))
                     .Line("z", Ink.Green, Of(2))
@@ -106,8 +103,8 @@ internal sealed class RunSections(LoadedStudy loaded)
             "Motion",
             $"""
             <p>From one volume to the next, the head moved {known.Average():0.00} mm on average and {known.Max():0.00} mm at most.</p>
-            {chart.Draw()}{Parameters("Shifts (mm)", 0, 1)}{Parameters(
-                "Rotations (degrees)",
+            {chart.Draw()}{Parameters("Shifts", "Millimetres", 0, 1)}{Parameters(
+                "Rotations", "Degrees",
                 3,
                 double.RadiansToDegrees(1)
             )}

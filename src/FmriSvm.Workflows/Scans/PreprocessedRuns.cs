@@ -12,7 +12,7 @@ namespace FmriSvm.Workflows.Scans;
 /// <summary>Runs that are resliced as they are read, with the transforms that were found for them.</summary>
 internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<VolumeSequence> Runs)
 {
-    private const double MuchMotion = 0.5;
+    
     private const double LittleCoverage = 0.9;
 
     private static readonly string[] Parameters = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
@@ -41,19 +41,9 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
                 : run.Confounds,
         };
 
-    /// <summary>What the user should know about fits that succeeded.</summary>
+    /// <summary>What the user should know about a normalisation that succeeded.</summary>
     public IEnumerable<string> Doubts()
     {
-        foreach (var (run, moves) in Runs.Zip(Motion.Select(RigidMotion.FramewiseDisplacement)))
-        {
-            if (moves.Count(move => move > MuchMotion) is var count && count > 0.2 * moves.Length)
-            {
-                yield return Invariant(
-                    $"{run.Name}: The head moved more than {MuchMotion} mm in {count} of {moves.Length} volumes, and {moves.Max():0.0} mm at most."
-                );
-            }
-        }
-
         if (Normalised?.Fit.Coverage is < LittleCoverage and var coverage)
         {
             yield return Invariant(

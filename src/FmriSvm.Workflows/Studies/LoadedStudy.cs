@@ -24,6 +24,7 @@ public sealed class LoadedStudy
             execution
         );
         runs = [.. runs.Select(Preprocessed.Update)];
+        provenance.Note(MotionWarnings.Of(runs, files.CensorAbove));
         (Runs, Space) = (runs, runs[0].Volumes.Space);
         var mask = GivenMask(files, provenance) ?? FindBrain(provenance, execution);
 

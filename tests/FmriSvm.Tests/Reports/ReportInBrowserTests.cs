@@ -72,8 +72,61 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
         }
     }
 
+    [FactWithViewer]
+    public async Task On_a_phone_a_swipe_on_the_viewer_scrolls_the_page_and_a_tap_moves_the_crosshair()
+    {
+        await browser.Open(Map(Blobs.Mask.Grid.Affine)["report.html"], width: 360, pixelRatio: 2, phone: true);
+        await browser.Until($"document.querySelector('{Readout}').textContent");
+        var canvas = await (await browser.Tab.QuerySelectorAsync("canvas")).BoundingBoxAsync();
+        var (x, y, before) = (canvas.X + (canvas.Width / 4), canvas.Y + (canvas.Height / 2), await browser.Text(Readout));
+        Assert.Equal(2 * (double)canvas.Width, await browser.Evaluate<double>("document.querySelector('canvas').width"), 2.0);
+        Assert.NotEmpty(WarmPixels(await browser.Screenshot("canvas")));
+
+        await browser.Tab.Touchscreen.TapAsync(x, y + (canvas.Height / 4));
+        await browser.Until($"document.querySelector('{Readout}').innerText !== '{before}'");
+        await browser.Swipe(x, y, -150);
+
+        Assert.InRange(await browser.Evaluate<double>("scrollY"), 100, 1000);
+        Assert.Empty(await browser.BeyondTheEdge("#clusters td"));
+        AssertQuiet();
+    }
+
+    [FactWithViewer]
+    public async Task A_resting_report_draws_its_seed_and_a_click_goes_there()
+    {
+        var scan = new PlantedScan().SaveImage(scratch["rest.nii"]);
+        await OpenViewer(ResultFiles.Of(scratch["map"], "map", scan, "--seed", "9,18,3", "--seed-radius", "3", "--method", "glm"));
+
+        await browser.Click(".scale button");
+
+        Assert.Equal([9, 18, 3], Numbers(await browser.Text(Readout))[..3]);
+        Assert.NotEmpty(Pixels(await browser.Screenshot("canvas"), IsGreen));
+        await browser.Click("#slices summary");
+        Assert.NotEmpty(Pixels(await browser.Screenshot(".mosaic"), IsGreen));
+        (await browser.Tab.GetTitleAsync()).Says("Connectivity with the seed at (9, 18, 3) mm");
+        static bool IsGreen(byte[] pixel) => pixel[1] > pixel[0] + 150 && pixel[1] > pixel[2] + 80;
+    }
+
     [FactNeeding("chromium")]
-    public async Task Without_WebGL_the_mosaic_shows_the_map_and_a_phone_needs_no_sideways_scrolling()
+    public async Task Twelve_runs_fit_a_screen_a_phone_and_a_printed_page()
+    {
+        var scans = Enumerable.Range(1, 12).Select(k => new PlantedScan((ulong)k).SaveImage(scratch[$"{k}.nii"]));
+        var events = Enumerable.Repeat(new PlantedScan().SaveEvents(scratch["events.tsv"]), 12);
+        var map = ResultFiles.Of(scratch["map"], ["map", .. scans, "--events", .. events, "--method", "glm", "--no-components"]);
+
+        foreach (var (width, pixelRatio) in new[] { (1100, 1), (360, 2), (700, 1) })
+        {
+            await browser.Open(map["report.html"], width, webGl: false, pixelRatio);
+            Assert.Empty(await browser.BeyondTheEdge(".chart, .chart text, .chart path, #clusters td"));
+        }
+
+        await browser.Tab.EmulateMediaTypeAsync(PuppeteerSharp.Media.MediaType.Print);
+        await browser.Evaluate<bool>("dispatchEvent(new Event('beforeprint'))");
+        Assert.Empty(await browser.BeyondTheEdge("main *"));
+        (await browser.Text("main")).Says("Run 1\n", "Run 12\n", "Volume, counted through all runs", "inputs.13.sha256");
+    }
+
+    [FactNeeding("chromium")] public async Task Without_WebGL_the_mosaic_shows_the_map_and_a_phone_needs_no_sideways_scrolling()
     {
         await browser.Open(Map(Blobs.Mask.Grid.Affine)["report.html"], width: 360, webGl: false);
 
@@ -157,15 +210,16 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
         [.. Number().Matches(text).Select(match => double.Parse(match.Value, CultureInfo.InvariantCulture))];
 
     /// <summary>How far across a picture its red and yellow pixels are, from 0 to 1.</summary>
-    private static double[] WarmPixels(byte[] png)
-    {
+    private static double[] WarmPixels(byte[] png) => Pixels(png, pixel => pixel[0] > pixel[2] + 160);
+
+    private static double[] Pixels(byte[] png, Func<byte[], bool> wanted) {
         var picture = ImageResult.FromMemory(png, ColorComponents.RedGreenBlue);
         return
         [
             .. picture
                 .Data.Chunk(3)
                 .Index()
-                .Where(pixel => pixel.Item[0] > pixel.Item[2] + 160)
+                .Where(pixel => wanted(pixel.Item))
                 .Select(pixel => (double)(pixel.Index % picture.Width) / picture.Width),
         ];
     }

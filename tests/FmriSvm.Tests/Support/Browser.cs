@@ -66,6 +66,29 @@ public sealed class Browser : IAsyncLifetime
     /// <summary>Clicks the middle of an element with the mouse.</summary>
     public Task Click(string selector) => Tab.ClickAsync(selector);
 
+    /// <summary>Drags a finger from a place on the screen, downwards by a distance in pixels.</summary>
+    public async Task Swipe(decimal x, decimal y, decimal distance)
+    {
+        var finger = await Tab.Touchscreen.TouchStartAsync(x, y);
+        for (var step = 1; step <= 5; step++)
+        {
+            await finger.MoveAsync(x, y + (distance * step / 5));
+        }
+
+        await finger.EndAsync();
+        await Evaluate<bool>("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done(true))))");
+    }
+
+    /// <summary>The start of the markup of each matching element that reaches beyond the left or right edge of the window.</summary>
+    public Task<string[]> BeyondTheEdge(string selector) =>
+        Evaluate<string[]>(
+            $$"""
+            [...document.querySelectorAll('{{selector}}')]
+              .filter(element => (box => box.left < 0 || box.right > {{Tab.Viewport.Width}} + 0.5)(element.getBoundingClientRect()))
+              .map(element => element.outerHTML.slice(0, 100))
+            """
+        );
+
     /// <summary>What the screen shows of an element, as PNG.</summary>
     public async Task<byte[]> Screenshot(string selector) =>
         await (await Tab.QuerySelectorAsync(selector)).ScreenshotDataAsync(

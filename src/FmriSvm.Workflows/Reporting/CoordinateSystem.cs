@@ -1,0 +1,40 @@
+using System.Text.Json.Nodes;
+using FmriSvm.IO.Bids;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Bids;
+
+namespace FmriSvm.Workflows.Reporting;
+
+/// <summary>Names what an image's millimetres are measured in: the scanner's frame, or a template's.</summary>
+internal static class CoordinateSystem
+{
+    /// <summary>The key under which a group's summary keeps the name.</summary>
+    public const string Key = "coordinates";
+
+    /// <summary>The coordinates of a result, from the template or the first run that its summary records.</summary>
+    public static string? Of(ImageSpace space, JsonObject summary)
+    {
+        var files = (summary["parameters"] as JsonObject)?["files"] as JsonObject;
+        return !space.IsOriented ? null
+            : summary.Text(Key) is { } recorded ? recorded
+            : (files?["preprocessing"] as JsonObject)?.Text("template") is { } template ? $"the space of the template {Path.GetFileName(template)}"
+            : Of(space, ((files?["runs"] as JsonArray)?.FirstOrDefault() as JsonObject)?.Text("bold") ?? "");
+    }
+
+    /// <summary>
+    /// The coordinates of an image, as a phrase that can follow "in"; null if it has no orientation. A BIDS name's space
+    /// entity is trusted before the header's code, which many programs do not update.
+    /// </summary>
+    public static string? Of(ImageSpace space, string path) =>
+        (space.Code, BidsName.Parse(path)?["space"]) switch
+        {
+            (0, _) => null,
+            (_, { } label) => BidsSelection.IsTemplate(label) ? $"the template space {label}" : $"the subject's own {label} space",
+            (1, _) => "scanner coordinates",
+            (3, _) => "Talairach space",
+            (4, _) => "MNI space",
+            (5, _) => "the space of an unnamed template",
+            _ => "the image's own coordinates (its header names no template)",
+        };
+}
