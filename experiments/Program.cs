@@ -65,7 +65,11 @@ internal static class Program
             {
                 Data = parsed.GetRequiredValue(data),
                 FirstSeed = parsed.GetValue(firstSeed),
-                Seeds = parsed.GetValue(seeds) is { } count ? Require.AtLeast(count, 1, "The number of seeds") : null,
+                Seeds = parsed.GetValue(seeds) is < 1 and var count
+                    ? throw new InvalidInputException(
+                        Invariant($"The number of seeds must be at least 1, not {count}.")
+                    )
+                    : parsed.GetValue(seeds),
                 Execution = new() { Threads = parsed.GetValue(threads) },
             };
             RunAll(

@@ -35,7 +35,9 @@ internal sealed record SolverProblem(Matrix Features, Kernel Kernel, ImmutableAr
         var study = Phantoms
             .WholeBrain(Phantoms.BrainOf(count + (count / 100)).Where(voxel => voxel < count), 100, 1, execution)
             .Study;
-        var features = new FeatureTable(CleanStudy.Of(study, execution), execution).Scaled(FeatureSets.Song2016(study));
+        var features = FeatureSet
+            .Of(CleanStudy.Of(study, execution), PaperFeatures.Song2016(study), execution)
+            .Scaled();
         return new(
             Matrix.Create(features.RowCount, features.ColumnCount, (i, k) => Math.Round(features[i, k], 6)),
             new RbfKernel(0.2),

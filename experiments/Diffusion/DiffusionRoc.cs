@@ -54,9 +54,10 @@ internal sealed record DiffusionRoc(
     public ImmutableArray<(string Method, ImmutableArray<double> Scores)> Scores(Phantom phantom)
     {
         var (mask, run, one) = (phantom.Study.Mask, phantom.Study.Runs[0], Execution.Sequential);
-        ImmutableArray<double> T(TimeSeries series) => DiffusionScores.T(series, run.Regressor, series.Length - 2, one);
-        ImmutableArray<double> OnT(TimeSeries series) => DiffusionScores.OneClassOnT(T(series), Nu, one).Scores;
-        ImmutableArray<double> OnSeries(TimeSeries series) => DiffusionScores.OneClassOnSeries(series, Nu, one).Scores;
+        ImmutableArray<double> T(TimeSeries series) =>
+            DiffusionScores.Radspm(series, run.Regressor, series.Length - 2, one);
+        ImmutableArray<double> OnT(TimeSeries series) => DiffusionScores.Docsvm(T(series), Nu, one).Scores;
+        ImmutableArray<double> OnSeries(TimeSeries series) => DiffusionScores.DocsvmAsPrinted(series, Nu, one).Scores;
         ImmutableArray<double> Diffused(
             Func<TimeSeries, ImmutableArray<double>> score,
             int steps,

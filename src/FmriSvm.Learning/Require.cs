@@ -22,6 +22,15 @@ internal static class Require
     public static int AtLeast(int value, int minimum, string name) =>
         (int)Check(value >= minimum, value, name, Invariant($"at least {minimum}"));
 
+    /// <summary>Refuses a list that does not have one entry for each of some things.</summary>
+    public static void Count(int count, int expected, string entries, string things)
+    {
+        if (count != expected)
+        {
+            throw new InvalidInputException(Invariant($"There are {count} {entries} for {expected} {things}."));
+        }
+    }
+
     private static double Check(bool holds, double value, string name, string expected) =>
         holds ? value : throw new InvalidInputException(Invariant($"{name} must be {expected}, but is {value}."));
 }

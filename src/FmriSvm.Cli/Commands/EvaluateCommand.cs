@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FmriSvm.Cli.Options;
 using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Text;
 using FmriSvm.Workflows.Evaluation;
 
 namespace FmriSvm.Cli.Commands;
@@ -58,7 +59,7 @@ internal static class EvaluateCommand
         double.IsNaN(value) ? "" : Invariant($", {name} {value:0.000}");
 
     private static Box ToBox(string text) =>
-        Array.ConvertAll(text.Split(','), Declare.ToNumber) is [{ } x0, { } y0, { } z0, { } x1, { } y1, { } z1]
+        Array.ConvertAll(text.Split(','), Spelling.ToNumber) is [{ } x0, { } y0, { } z0, { } x1, { } y1, { } z1]
             ? new(new(x0, y0, z0), new(x1, y1, z1))
             : throw new InvalidInputException(
                 $"--box needs six numbers such as -50,-34,40,-26,-10,64, and got '{text}'."

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
-using System.Text.Json;
+using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Cli.Options;
 
@@ -36,7 +36,7 @@ internal static class Declare
 
     /// <summary>A finite number with a decimal point. The parser's own would read 2,5 as 25.</summary>
     public static Option<double?> Number(this Command command, string name, string value, string help) =>
-        command.Parsed(name, value, help, "a number with a decimal point", ToNumber);
+        command.Parsed(name, value, help, "a number with a decimal point", Spelling.ToNumber);
 
     public static Option<int?> Count(this Command command, string name, string value, string help) =>
         command.Parsed<int>(name, value, help, "a whole number, 0 or more", text =>
@@ -48,10 +48,10 @@ internal static class Declare
         where T : struct, Enum =>
         command.Parsed(
             name,
-            string.Join('|', Names<T>()),
+            string.Join('|', Spelling.Names<T>()),
             help,
-            $"one of {string.Join(", ", Names<T>())}",
-            ToMember<T>
+            $"one of {string.Join(", ", Spelling.Names<T>())}",
+            Spelling.ToMember<T>
         );
 
     public static Option<T?> Parsed<T>(
@@ -110,19 +110,6 @@ internal static class Declare
         command.Add(argument);
         return argument;
     }
-
-    public static double? ToNumber(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-        && double.IsFinite(number)
-            ? number
-            : null;
-
-    public static string[] Names<T>()
-        where T : struct, Enum => Array.ConvertAll(Enum.GetNames<T>(), JsonNamingPolicy.KebabCaseLower.ConvertName);
-
-    public static T? ToMember<T>(string text)
-        where T : struct, Enum =>
-        Array.IndexOf(Names<T>(), text) is >= 0 and var index ? Enum.GetValues<T>()[index] : null;
 
     /// <summary>Whether the user gave the option.</summary>
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Text;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Cli.Options;
@@ -121,7 +122,7 @@ internal sealed class DesignOptions(Command command)
     }
 
     private static Position? ToPosition(string text) =>
-        Array.ConvertAll(text.Split(','), Declare.ToNumber) is [{ } x, { } y, { } z] ? new Position(x, y, z) : null;
+        Array.ConvertAll(text.Split(','), Spelling.ToNumber) is [{ } x, { } y, { } z] ? new Position(x, y, z) : null;
 
     private TaskParadigm Task(ParseResult parsed)
     {

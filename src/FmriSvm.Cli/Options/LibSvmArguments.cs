@@ -1,4 +1,5 @@
 using System.Globalization;
+using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Cli.Options;
 
@@ -39,7 +40,7 @@ internal sealed class LibSvmArguments
     public double? Number(string option, int position = 0) =>
         !values.TryGetValue(option, out var words)
             ? null
-            : Declare.ToNumber(words[position])
+            : Spelling.ToNumber(words[position])
                 ?? throw Needs(option, "a number with a decimal point", words[position]);
 
     public int? Whole(string option) =>

@@ -3,7 +3,7 @@ using System.Text;
 namespace FmriSvm.IO.Files;
 
 /// <summary>Writes a file aside and renames it when the disk has all of it, so that a failure harms no earlier file of that name.</summary>
-internal static class OutputFile
+public static class OutputFile
 {
     /// <summary>Writes bytes; <paramref name="write"/> must leave the stream open. A link is followed, and a device such as /dev/stdout is written directly.</summary>
     public static void Write(string path, Action<Stream> write)
@@ -80,7 +80,7 @@ internal static class OutputFile
         });
 
     /// <summary>Refuses an output that is one of the inputs, by whatever name or link.</summary>
-    public static void RequireNotAnInput(string output, IEnumerable<string> inputs)
+    internal static void RequireNotAnInput(string output, IEnumerable<string> inputs)
     {
         var ignoringCase = OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
         if (File.Exists(output) && inputs.Select(RealPath).Contains(RealPath(output), ignoringCase))

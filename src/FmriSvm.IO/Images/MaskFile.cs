@@ -4,7 +4,7 @@ using FmriSvm.IO.Files;
 namespace FmriSvm.IO.Images;
 
 /// <summary>An image read as a mask: a voxel is inside where its value is neither zero nor NaN.</summary>
-internal static class MaskFile
+public static class MaskFile
 {
     /// <summary>The mask on the data's grid. Another grid is refused, unless the nearest voxel may be taken from it.</summary>
     public static Mask Read(ImageFile image, ImageSpace data, bool resample)

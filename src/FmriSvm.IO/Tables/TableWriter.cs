@@ -6,7 +6,7 @@ using FmriSvm.IO.Files;
 namespace FmriSvm.IO.Tables;
 
 /// <summary>Writes tables: tab-separated if the name ends in .tsv, otherwise CSV.</summary>
-internal static class TableWriter
+public static class TableWriter
 {
     /// <summary>
     /// Numbers get seven significant digits, and null or NaN is n/a. Text that a spreadsheet would run as a formula gets an

@@ -25,6 +25,9 @@ public sealed record TaskParadigm : Paradigm
         init => field = [.. value.Select(Unicode.Composed)];
     } = [];
 
+    /// <summary>Any weights over the conditions, in place of <see cref="Conditions"/> and <see cref="Against"/>; null for none.</summary>
+    public Contrast? Contrast { get; init; }
+
     /// <summary>Looks for deactivation, by turning the reference over.</summary>
     public bool Negative { get; init; }
 

@@ -13,6 +13,9 @@ internal sealed class Projector
 
     private Projector(double[][] basis) => this.basis = basis;
 
+    /// <summary>The columns of Q, in the order of the regressors that gave them.</summary>
+    public double[][] Basis => basis;
+
     /// <summary>The degrees of freedom that are removed.</summary>
     public int Rank => basis.Length;
 

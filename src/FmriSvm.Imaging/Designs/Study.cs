@@ -25,12 +25,62 @@ public sealed record Run(TimeSeries Series, Timing Timing)
     public ImmutableArray<int> Censored { get; init; } = [];
 }
 
-/// <summary>Everything that a mapping method needs: runs of one subject on one mask, and the question put to them.</summary>
-public sealed record Study(Mask Mask, ImmutableArray<Run> Runs, Paradigm Paradigm)
+/// <summary>Everything that a mapping method needs: runs of one subject on one domain, and the question put to them.</summary>
+public sealed record Study
 {
+    /// <summary>A study of a mask's voxels.</summary>
+    public Study(Mask Mask, ImmutableArray<Run> Runs, Paradigm Paradigm)
+        : this(Mask.Domain, Runs, Paradigm) { }
+
+    private Study(Domain domain, ImmutableArray<Run> runs, Paradigm paradigm) =>
+        (Domain, Runs, Paradigm) = (domain, runs, paradigm);
+
+    /// <summary>The sites that the runs' courses belong to.</summary>
+    public Domain Domain { get; init; }
+
+    /// <summary>The domain as voxels. A step that reads it needs a grid, and refuses any other domain.</summary>
+    public Mask Mask
+    {
+        get =>
+            Domain.Mask
+            ?? throw new InvalidInputException("This step needs voxels on a grid, and the study's sites lie on none.");
+        init => Domain = value.Domain;
+    }
+
+    /// <summary>The runs.</summary>
+    public ImmutableArray<Run> Runs { get; init; }
+
+    /// <summary>What the sites are compared with.</summary>
+    public Paradigm Paradigm { get; init; }
+
     /// <summary>The drift that is removed from each run.</summary>
     public Drift Drift { get; init; } = new();
 
     /// <summary>The length of a trial in volumes, where every run is a row of like trials.</summary>
     public int? TrialVolumes { get; init; }
+
+    /// <summary>A study of any domain's sites.</summary>
+    public static Study On(Domain domain, ImmutableArray<Run> runs, Paradigm paradigm) => new(domain, runs, paradigm);
+
+    /// <summary>The parts that the constructor takes.</summary>
+    public void Deconstruct(out Mask Mask, out ImmutableArray<Run> Runs, out Paradigm Paradigm) =>
+        (Mask, Runs, Paradigm) = (this.Mask, this.Runs, this.Paradigm);
+
+    /// <summary>The study with some seconds added to the onset of every event.</summary>
+    public Study WithOnsetsShifted(double seconds) =>
+        this with
+        {
+            Runs =
+            [
+                .. Runs.Select(run =>
+                    run with
+                    {
+                        Events = [.. run.Events.Select(e => e with { Onset = e.Onset + seconds })],
+                    }
+                ),
+            ],
+        };
+
+    /// <inheritdoc/>
+    public override string ToString() => Invariant($"Study of {Domain.Count} sites in {Runs.Length} runs: {Paradigm}");
 }

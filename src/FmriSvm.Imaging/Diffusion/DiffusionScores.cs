@@ -8,16 +8,17 @@ using FmriSvm.Learning.Solvers;
 namespace FmriSvm.Imaging.Diffusion;
 
 /// <summary>The score maps that steer <see cref="RobustDiffusion"/>. All take centred series.</summary>
-internal static class DiffusionScores
+public static class DiffusionScores
 {
     /// <summary>RADSPM's score: the t value of each voxel's correlation with the reference.</summary>
-    public static ImmutableArray<double> T(
+    public static ImmutableArray<double> Radspm(
         TimeSeries series,
         ImmutableArray<double> reference,
         int degreesOfFreedom,
         Execution execution
     )
     {
+        Require.Count(reference.Length, series.Length, "values in the reference", "volumes");
         var mean = reference.Average();
         var correlations = series.CorrelationsWith(
             Projector.Unit([.. reference.Select(value => value - mean)]),
@@ -30,7 +31,7 @@ internal static class DiffusionScores
     /// DOCSVM's score as we read it. A one-class SVM on t alone, with γ = 1 / (2 var t), gives decision values y that peak
     /// at some t*. The score is sign(t − t*) √(max y − y), scaled to the standard deviation of t.
     /// </summary>
-    public static (ImmutableArray<double> Scores, SolverStatus Status) OneClassOnT(
+    public static (ImmutableArray<double> Scores, SolverStatus Status) Docsvm(
         ImmutableArray<double> t,
         double nu,
         Execution execution
@@ -61,7 +62,7 @@ internal static class DiffusionScores
     /// DOCSVM's score as printed: minus the decision value of a one-class SVM on the raw courses, with
     /// γ = 1 / (volumes · variance). It knows nothing of the paradigm, and scores at chance.
     /// </summary>
-    public static (ImmutableArray<double> Scores, SolverStatus Status) OneClassOnSeries(
+    public static (ImmutableArray<double> Scores, SolverStatus Status) DocsvmAsPrinted(
         TimeSeries series,
         double nu,
         Execution execution

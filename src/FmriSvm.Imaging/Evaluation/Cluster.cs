@@ -21,32 +21,29 @@ public sealed record Cluster(
     /// <summary>The clusters of a map, largest first.</summary>
     public static ImmutableArray<Cluster> FindAll(Study study, BrainMap map, Execution execution)
     {
-        var clusters = FindAll(study.Mask, map);
+        var clusters = On(study.Domain, map);
         var concordance = Concordance.OfRegions(study, [.. clusters.Select(cluster => cluster.Voxels)], execution);
         return [.. clusters.Zip(concordance, (cluster, kcc) => cluster with { Kcc = kcc })];
     }
 
     /// <summary>The same without time courses, and so with a KCC of NaN.</summary>
-    public static ImmutableArray<Cluster> FindAll(Mask mask, BrainMap map) =>
+    public static ImmutableArray<Cluster> FindAll(Mask mask, BrainMap map) => On(mask.Domain, map);
+
+    /// <summary>The clusters of a map on any domain, largest first, with a KCC of NaN.</summary>
+    public static ImmutableArray<Cluster> On(Domain domain, BrainMap map) =>
         [
-            .. from voxels in mask.Neighbours.Components(map.Active)
-            let peak = PeakOf(voxels, mask, map.Score)
+            .. from voxels in domain.Neighbours.Components(map.Active)
+            let peak = PeakOf(voxels, domain, map.Score)
             orderby voxels.Length descending, map.Score[peak] descending
-            select new Cluster(
-                voxels,
-                voxels.Length * Math.Abs(mask.Grid.Affine.Determinant),
-                mask.PositionOf(peak),
-                map.Score[peak],
-                double.NaN
-            ),
+            select new Cluster(voxels, domain.SizeOf(voxels), domain.PositionOf(peak), map.Score[peak], double.NaN),
         ];
 
     /// <summary>Where several voxels share the highest score, as probabilities of 1 do, the peak is the one nearest their middle.</summary>
-    private static int PeakOf(ImmutableArray<int> voxels, Mask mask, ImmutableArray<double> score)
+    private static int PeakOf(ImmutableArray<int> voxels, Domain domain, ImmutableArray<double> score)
     {
         var highest = voxels.Max(voxel => score[voxel]);
         int[] tied = [.. voxels.Where(voxel => score[voxel].Equals(highest))];
-        var middle = 1.0 / tied.Length * tied.Select(mask.PositionOf).Aggregate((a, b) => a + b);
-        return tied.MinBy(voxel => (mask.PositionOf(voxel) - middle).Length);
+        var middle = 1.0 / tied.Length * tied.Select(domain.PositionOf).Aggregate((a, b) => a + b);
+        return tied.MinBy(voxel => (domain.PositionOf(voxel) - middle).Length);
     }
 }

@@ -20,7 +20,7 @@ public static class ContrastToNoise
                     RunDesign.Of(study).SelectMany(design => design.Reference).ToArray(),
                     Projector.Norm([.. data.Filters.SelectMany(filter => filter.Reference)])
                 )
-                : (data.Reference, 1);
+                : (data.UnitReference, 1);
         var scale = (regressor.Max() - regressor.Min()) / length;
         return [.. data.Correlations.Select(r => scale * Student.FromCorrelation(r, data.DegreesOfFreedom))];
     }

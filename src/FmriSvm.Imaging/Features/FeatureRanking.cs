@@ -23,20 +23,16 @@ public static class FeatureRanking
 
     /// <summary>The study's candidate features, the most important for telling the active voxels first.</summary>
     public static ImmutableArray<RankedFeature> Of(Study study, ImmutableArray<bool> active, Execution execution) =>
-        Of(
-            new FeatureTable(CleanStudy.Of(study, execution), execution),
-            FeatureSets.Candidates(study),
-            active,
-            execution
-        );
+        Of(CleanStudy.Of(study, execution), active, execution);
 
-    internal static ImmutableArray<RankedFeature> Of(
-        FeatureTable table,
-        ImmutableArray<Feature> candidates,
+    /// <summary>The importance of each feature of a set for telling the active sites, as a share of the largest, in the set's order.</summary>
+    public static ImmutableArray<double> Importances(
+        FeatureSet features,
         ImmutableArray<bool> active,
         Execution execution
     )
     {
+        Require.Count(active.Length, features.SiteCount, "labels", "sites");
         execution.Begin("Ranking features");
         int[] voxels = [.. new SplitMix64(1).Shuffled(Enumerable.Range(0, active.Length)).Take(MostVoxels).Order()];
         ImmutableArray<bool> labels = [.. voxels.Select(voxel => active[voxel])];
@@ -45,17 +41,24 @@ public static class FeatureRanking
             throw new InvalidInputException("Features cannot be ranked without both active and inactive voxels.");
         }
 
-        var x = table.Scaled(candidates).SelectRows(voxels);
+        var x = features.Scaled().SelectRows(voxels);
         var solution = DualSolver
             .For(new(new RbfKernel(Gamma), PointSet.FromRows(x)), new(), execution)
             .Solve(DualProblem.TwoClass(labels, [.. voxels.Select(_ => 1.0)]), execution);
         var support = Indexing.Where(voxels.Length, i => solution.Coefficients[i] != 0);
         var importance = Importance(x.SelectRows(support), [.. support.Select(i => solution.Coefficients[i])], Gamma);
         var greatest = Math.Max(importance.Max(), double.Epsilon);
+        return [.. importance.Select(value => value / greatest)];
+    }
+
+    internal static ImmutableArray<RankedFeature> Of(CleanStudy data, ImmutableArray<bool> active, Execution execution)
+    {
+        var candidates = PaperFeatures.Candidates(data.Study);
+        var importances = Importances(FeatureSet.Of(data, candidates, execution), active, execution);
         return
         [
             .. candidates
-                .Select((feature, d) => new RankedFeature(feature, importance[d] / greatest))
+                .Zip(importances, (feature, share) => new RankedFeature(feature, share))
                 .OrderByDescending(ranked => ranked.Importance),
         ];
     }

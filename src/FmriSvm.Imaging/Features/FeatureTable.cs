@@ -24,34 +24,20 @@ internal sealed class FeatureTable
         var series = data.Series;
         xc = new(() =>
         {
-            var reference = Array.ConvertAll(data.Reference, value => (float)value);
+            var reference = Array.ConvertAll(data.UnitReference, value => (float)value);
             return series.PerVoxel(v => CrossCorrelation(series[v], reference), execution);
         });
-        neighbourCc = new(() => AmongNeighbours(data.Correlations));
+        neighbourCc = new(() => AmongNeighbours([.. data.Correlations]));
         neighbourXc = new(() => AmongNeighbours(Raw(Feature.Xc)));
         localCc = new(() => OverEdges((v, w) => Simd.Dot(series[v], series[w]), alone: _ => 0));
         localXc = new(() => OverEdges((v, w) => CrossCorrelation(series[v], series[w]).Value, alone: _ => 0));
     }
 
-    /// <summary>A row for each voxel, with every feature scaled to [0, 1] over the mask. A constant feature is zero.</summary>
-    public Matrix Scaled(ImmutableArray<Feature> features) =>
-        new(
-            data.Mask.Count,
-            [
-                .. features.Select(feature =>
-                {
-                    var values = Raw(feature);
-                    var (min, max) = (values.Min(), values.Max());
-                    return Array.ConvertAll(values, value => max > min ? (value - min) / (max - min) : 0);
-                }),
-            ]
-        );
-
     public double[] Raw(Feature feature) =>
         feature switch
         {
             Feature.Magnitude => data.Series.PerVoxel(Magnitude, execution),
-            Feature.Cc => data.Correlations,
+            Feature.Cc => [.. data.Correlations],
             Feature.Xc => Array.ConvertAll(xc.Value, extreme => extreme.Value),
             Feature.XcDelay => Array.ConvertAll(xc.Value, extreme => (double)extreme.Lag),
             Feature.TTestP => Array.ConvertAll(BlockTest.TValues(data, execution), t =>
@@ -137,7 +123,7 @@ internal sealed class FeatureTable
 
     private Spread[] OverEdges(Func<int, int, double> value, Func<int, double> alone)
     {
-        var graph = data.Mask.Neighbours;
+        var graph = data.Domain.Neighbours;
         return data.Series.PerVoxel(
             v =>
             {

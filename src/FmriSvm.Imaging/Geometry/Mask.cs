@@ -28,7 +28,11 @@ public sealed class Mask
 
         neighbours = new(() => Connect(axesAtOnce: 3));
         faceNeighbours = new(() => Connect(axesAtOnce: 1));
+        Domain = new(this);
     }
+
+    /// <summary>The voxels as sites with neighbours.</summary>
+    public Domain Domain { get; }
 
     /// <summary>The grid.</summary>
     public Grid Grid { get; }

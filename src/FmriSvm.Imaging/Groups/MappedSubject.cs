@@ -6,7 +6,7 @@ using FmriSvm.Imaging.Statistics;
 
 namespace FmriSvm.Imaging.Groups;
 
-/// <summary>A subject's map, and what a group analysis needs beside it. The default method shares its cleaned series with them.</summary>
+/// <summary>A subject's map, and what a group analysis needs beside it. A method may hand over its cleaned series for them.</summary>
 /// <param name="Map">The map.</param>
 /// <param name="Fit">Each voxel's own fit; null without a reference.</param>
 /// <param name="Components">The reduced data for <see cref="GroupIca"/>; null unless asked for, and without a reference.</param>
@@ -22,22 +22,20 @@ internal sealed record MappedSubject(BrainMap Map, VoxelFit? Fit, TimeSeries? Co
     )
     {
         var sameSeries = study.Runs.Select(run => run.Series).SequenceEqual(prepared.Runs.Select(run => run.Series));
-        var data = new Lazy<CleanStudy>(() => CleanStudy.Whitened(sameSeries ? prepared : study, execution));
-        var map =
-            method is Adaptive adaptive && sameSeries
-                ? adaptive.Map(data.Value, execution)
-                : method.Map(prepared, execution);
+        var (map, whitened) = method.MapWithModel(prepared, execution);
+        map.RequireSites(prepared.Domain.Count, method.Name);
         if (study.Paradigm is ModelFreeParadigm)
         {
             return new(map, null, null);
         }
 
-        var fit = VoxelFit.Of(data.Value, execution);
+        var data = (sameSeries ? whitened : null) ?? CleanStudy.Whitened(study, execution);
+        var fit = VoxelFit.Of(data, execution);
         // A single voxel has no spatial components.
         return new(
             map,
             fit,
-            components && GroupIca.Reduce(data.Value, execution) is { Length: > 0 } reduced ? reduced : null
+            components && GroupIca.Reduce(data, execution) is { Length: > 0 } reduced ? reduced : null
         );
     }
 }

@@ -48,8 +48,34 @@ public sealed record Adaptive : MappingMethod
     public override Adaptive Resolved(Study study) => this with { Chain = Chain?.Resolved(study) };
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution) =>
-        Map(CleanStudy.Whitened(study, execution), execution);
+    public override BrainMap Map(Study study, Execution execution) => MapWithModel(study, execution).Map;
+
+    /// <inheritdoc/>
+    public override (BrainMap Map, CleanStudy? Whitened) MapWithModel(Study study, Execution execution)
+    {
+        CheckParameters();
+        Chain?.CheckFeatures(study);
+        var whitened = CleanStudy.Whitened(study, execution);
+        return (new AdaptiveRun(this, whitened, execution).Map(), whitened);
+    }
+
+    /// <inheritdoc/>
+    public override bool UsesDenoisedSeries() => Chain is not null;
+
+    /// <inheritdoc/>
+    public override IEnumerable<MethodOption> Options() =>
+        [
+            .. (Chain?.Options() ?? [])
+                .Where(option => option.Name != SvmChain.ProbabilityCutOption)
+                .Select(option => option.Within(chain => this with { Chain = (SvmChain)chain })),
+            .. EvidenceTest.Options(Surrogates, v => this with { Alpha = v }, v => this with { Surrogates = v }),
+            MethodOption.Count("--refinement-rounds", "N", "The most rounds of boundary refinement. [default: 10]", v =>
+                this with
+                {
+                    RefinementRounds = v,
+                }
+            ),
+        ];
 
     /// <inheritdoc/>
     public override void CheckParameters()
@@ -81,12 +107,5 @@ public sealed record Adaptive : MappingMethod
             ? (FormattableString)
                 $"The map's edges were refined on unsmoothed z values by up to {Prose.Count(RefinementRounds, "round")} of mean-field inference in a Markov random field, and voxels with a probability above 0.5 were marked."
             : $"The map's edges were not refined.";
-    }
-
-    internal BrainMap Map(CleanStudy whitened, Execution execution)
-    {
-        CheckParameters();
-        Chain?.CheckFeatures(whitened.Study);
-        return new AdaptiveRun(this, whitened, execution).Map();
     }
 }

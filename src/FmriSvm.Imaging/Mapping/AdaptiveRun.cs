@@ -22,7 +22,7 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
     // A median z above this means that the typical voxel follows the reference.
     private const double MostlyActive = 2.5;
 
-    private readonly int count = data.Mask.Count;
+    private readonly int count = data.Domain.Count;
 
     private double CertainZ => Math.Max(Certain, -Normal.InvCDF(0, 1, method.Alpha / count));
 
@@ -40,10 +40,13 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
 
     private BrainMap MapTask()
     {
-        execution.Begin("Testing for evidence");
-        var surrogates = Surrogates.Of(data, method.Surrogates, method.RandomSeed);
-        var (smoothed, maxima) = EvidenceTest.Run(data, data.Reference, surrogates, execution);
-        var evidence = new Evidence(smoothed.Max(), maxima, method.Alpha);
+        var (evidence, smoothed) = EvidenceTest.WithCorrelations(
+            data,
+            method.Surrogates,
+            method.Alpha,
+            method.RandomSeed,
+            execution
+        );
         if (!evidence.Passes)
         {
             return BrainMap.Empty(count).Tested(evidence) with
@@ -63,11 +66,11 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
     private BrainMap MapRest(HashSet<int> seed)
     {
         var (smoothed, limit) = (
-            SmoothedZ(EvidenceTest.Run(data, data.Reference, [], execution).Correlations),
+            SmoothedZ(EvidenceTest.Run(data, data.UnitReference, [], execution).Correlations),
             CertainZ
         );
         var massive = data
-            .Mask.FaceNeighbours.Components([.. smoothed.Select(z => z > Suggestive)])
+            .Domain.FaceNeighbours.Components([.. smoothed.Select(z => z > Suggestive)])
             .Where(region => region.Sum(v => smoothed[v] - Suggestive) > CertainMass);
         seed.UnionWith(massive.Select(region => region[0]));
         var first = Supported(FirstMap(), [.. smoothed.Select((z, v) => z > limit || seed.Contains(v))], smoothed);
@@ -108,7 +111,7 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
     private BrainMap Supported(BrainMap first, bool[] sure, double[] z)
     {
         bool[] grown = [.. first.Active.Select((active, v) => active && z[v] > Suggestive)];
-        var regions = data.Mask.FaceNeighbours.Components([.. z.Select((value, v) => sure[v] || value > Suggestive)]);
+        var regions = data.Domain.FaceNeighbours.Components([.. z.Select((value, v) => sure[v] || value > Suggestive)]);
         foreach (var voxel in regions.Where(region => region.Any(v => sure[v])).SelectMany(region => region))
         {
             grown[voxel] = true;
@@ -137,7 +140,7 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
         execution.Begin("Refining the boundary");
         bool[] start = [.. first.Active.Select((active, v) => active || certain[v])];
         var logOdds = BoundaryRefinement.Run(
-            data.Mask,
+            data.Domain,
             Standardised(z),
             start,
             certain,

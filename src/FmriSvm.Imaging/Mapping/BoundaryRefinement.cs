@@ -29,7 +29,7 @@ internal static class BoundaryRefinement
     private const int BlockVoxels = 2048;
 
     /// <summary>The log odds of each voxel after the rounds.</summary>
-    public static double[] Run(Mask mask, double[] z, bool[] start, bool[] certain, int rounds, Execution execution)
+    public static double[] Run(Domain domain, double[] z, bool[] start, bool[] certain, int rounds, Execution execution)
     {
         var q = Array.ConvertAll(start, active => active ? 1.0 : 0);
         var logOdds = Array.ConvertAll(start, active => active ? CertainLogOdds : -CertainLogOdds);
@@ -54,12 +54,12 @@ internal static class BoundaryRefinement
         {
             var mean = Simd.Dot(q, z) / total;
             EachVoxel(v => own[v] = new((float)q[v], (float)(q[v] * z[v])));
-            EachVoxel(v => ring[v] = MeanAround(mask.Neighbours, own, v));
+            EachVoxel(v => ring[v] = MeanAround(domain.Neighbours, own, v));
             EachVoxel(v =>
             {
-                var (wide, size) = (MeanAround(mask.Neighbours, ring, v), mask.Neighbours.Neighbours(v).Length);
+                var (wide, size) = (MeanAround(domain.Neighbours, ring, v), domain.Neighbours.Neighbours(v).Length);
                 surroundings[1][v] = ring[v].X;
-                surroundings[2][v] = MeanAround(mask.FaceNeighbours, own, v).X;
+                surroundings[2][v] = MeanAround(domain.FaceNeighbours, own, v).X;
                 surroundings[3][v] = wide.X;
                 amplitude[v] = Math.Max(
                     1,

@@ -3,7 +3,7 @@ using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Imaging.Mapping;
 
-/// <summary>The result of every mapping method. Its arrays have one entry for each voxel of the study's mask.</summary>
+/// <summary>The result of every mapping method. Its arrays have one entry for each site of the study's domain.</summary>
 /// <param name="Active">Whether the voxel is active, or connected with the seed.</param>
 /// <param name="Score">The method's continuous score; larger is more active.</param>
 public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double> Score)
@@ -30,22 +30,46 @@ public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double
     /// <summary>The test of whether the reference drove anything; null for methods and paradigms that have none.</summary>
     public Evidence? Evidence { get; init; }
 
+    /// <summary>Further maps of the method's own, by name. A job writes each as NAME.nii.gz.</summary>
+    public ImmutableSortedDictionary<string, ImmutableArray<double>> Images { get; init; } =
+        ImmutableSortedDictionary.Create<string, ImmutableArray<double>>(StringComparer.Ordinal);
+
     /// <summary>The number of active voxels.</summary>
     public int ActiveCount => Active.Count(active => active);
 
-    internal static BrainMap Empty(int voxels) => new([.. new bool[voxels]], [.. new double[voxels]]);
+    /// <summary>The map with one more warning.</summary>
+    public BrainMap Warn(string warning) => this with { Warnings = Warnings.Add(warning) };
 
-    internal BrainMap Warn(string warning) => this with { Warnings = Warnings.Add(warning) };
+    /// <summary>The map with a measure added or replaced.</summary>
+    public BrainMap Measure(string name, double value) => this with { Measures = Measures.SetItem(name, value) };
 
-    internal BrainMap Measure(string name, double value) => this with { Measures = Measures.SetItem(name, value) };
-
-    internal BrainMap Tested(Evidence evidence) =>
+    /// <summary>The map with the record of an evidence test, and with a warning if it failed. It changes no label.</summary>
+    public BrainMap Tested(Evidence evidence) =>
         (evidence.Passes ? this : Warn(evidence.WhyEmpty))
             .Measure("evidenceP", evidence.P)
             .Measure("evidenceThreshold", evidence.Threshold) with
         {
             Evidence = evidence,
         };
+
+    /// <summary>Refuses a method's map whose arrays do not fit the study.</summary>
+    internal void RequireSites(int count, string method)
+    {
+        var optional = Images
+            .Select(image => (image.Key, image.Value))
+            .Concat([("Probability", Probability), ("Z", Z)])
+            .Where(array => !array.Item2.IsEmpty);
+        foreach (
+            var (name, length) in optional
+                .Select(array => (array.Item1, array.Item2.Length))
+                .Concat([("Active", Active.Length), ("Score", Score.Length)])
+        )
+        {
+            Require.Count(length, count, $"values in '{name}' of the method {method}", "sites");
+        }
+    }
+
+    internal static BrainMap Empty(int voxels) => new([.. new bool[voxels]], [.. new double[voxels]]);
 
     internal BrainMap Solved(string step, double factorError, params IEnumerable<SolverStatus> statuses) =>
         this with

@@ -49,11 +49,11 @@ public sealed record DiffusionMapping : MappingMethod
     {
         CheckParameters();
         var data = CleanStudy.Whitened(study, execution);
-        var ofReference = Projector.Of([data.Reference]);
+        var ofReference = Projector.Of([data.UnitReference]);
         execution.Begin("Diffusing");
-        var (result, solvers) = Diffuse(data, data.Reference, execution);
+        var (result, solvers) = Diffuse(data, data.UnitReference, execution);
         var maxima = Statistics
-            .Surrogates.Of(data, Surrogates, RandomSeed)
+            .Surrogates.Draw(data, Surrogates, RandomSeed)
             .Select(
                 (surrogate, k) =>
                 {
@@ -70,6 +70,41 @@ public sealed record DiffusionMapping : MappingMethod
         };
         return map.Tested(evidence).Measure("steps", result.Steps).Solved("one-class", 0, solvers);
     }
+
+    /// <inheritdoc/>
+    public override IEnumerable<MethodOption> Options() =>
+        [
+            .. Nu is null
+                ? []
+                : new[]
+                {
+                    MethodOption.Number("--nu", "V", "The one-class SVM's largest share of outliers.", v =>
+                        this with
+                        {
+                            Nu = v,
+                        }
+                    ),
+                },
+            .. EvidenceTest.Options(Surrogates, v => this with { Alpha = v }, v => this with { Surrogates = v }),
+            MethodOption.Number("--sigma", "V", "The scale of an edge. [default: estimated at each step]", v =>
+                this with
+                {
+                    Diffusion = Diffusion with { Sigma = v },
+                }
+            ),
+            MethodOption.Count("--steps", "N", "The most steps of diffusion. [default: 4]", v =>
+                this with
+                {
+                    Diffusion = Diffusion with { Steps = v },
+                }
+            ),
+            MethodOption.Number("--stop-below", "V", "Stops once a step changes the data by less than this share.", v =>
+                this with
+                {
+                    Diffusion = Diffusion with { StopBelow = v },
+                }
+            ),
+        ];
 
     /// <inheritdoc/>
     public override void CheckParameters()
@@ -110,18 +145,18 @@ public sealed record DiffusionMapping : MappingMethod
         var (solvers, t) = (new List<SolverStatus>(), ImmutableArray<double>.Empty);
         ImmutableArray<double> Score(TimeSeries series)
         {
-            t = DiffusionScores.T(series, [.. reference], data.DegreesOfFreedom, execution);
+            t = DiffusionScores.Radspm(series, [.. reference], data.DegreesOfFreedom, execution);
             if (Nu is not { } nu)
             {
                 return t;
             }
 
-            var (scores, status) = DiffusionScores.OneClassOnT(t, nu, execution);
+            var (scores, status) = DiffusionScores.Docsvm(t, nu, execution);
             solvers.Add(status);
             return scores;
         }
 
         // The SVM's score saturates, and its scale depends on the response, so it cannot be compared with a surrogate's. The last t can.
-        return (Diffusion.Run(data.Series, data.Mask.FaceNeighbours, Score, execution) with { Scores = t }, solvers);
+        return (Diffusion.Run(data.Series, data.Domain.FaceNeighbours, Score, execution) with { Scores = t }, solvers);
     }
 }

@@ -41,7 +41,9 @@ public sealed record Glm : MappingMethod
             execution.Begin(smoothing > 0 ? "Fitting the GLM to smoothed data" : "Fitting the GLM");
             var fits = Array.ConvertAll(runs, r =>
                 FitRun(
-                    GaussianSmoothing.InMillimetres(study.Runs[r].Series, study.Mask, smoothing, execution),
+                    smoothing == 0
+                        ? study.Runs[r].Series
+                        : GaussianSmoothing.InMillimetres(study.Runs[r].Series, study.Mask, smoothing, execution),
                     designs[r],
                     filters[r],
                     execution
@@ -66,6 +68,18 @@ public sealed record Glm : MappingMethod
         };
         return map.Measure("degreesOfFreedom", degreesOfFreedom);
     }
+
+    /// <inheritdoc/>
+    public override IEnumerable<MethodOption> Options() =>
+        [
+            .. Significance.Options(test => this with { Significance = test }),
+            MethodOption.Flag("--no-whitening", "Ordinary least squares, without the AR(1) model.", () =>
+                this with
+                {
+                    Whiten = false,
+                }
+            ),
+        ];
 
     /// <inheritdoc/>
     public override void CheckParameters() => Require.NonNegative(SmoothingMillimetres, "The smoothing width");
@@ -96,7 +110,7 @@ public sealed record Glm : MappingMethod
             return designs;
         }
 
-        var (reference, start) = (CleanStudy.Of(study, execution).Reference, 0);
+        var (reference, start) = (CleanStudy.Of(study, execution).UnitReference, 0);
         return [.. designs.Select(design => design with { Reference = reference[start..(start += design.Volumes)] })];
     }
 
@@ -126,17 +140,15 @@ public sealed record Glm : MappingMethod
             voxel =>
             {
                 var course = series.Course(voxel);
-                var size = Simd.Dot(course, course);
-                if (!double.IsFinite(size))
-                {
-                    throw new InvalidInputException(
-                        "A voxel's course holds NaN or infinity. Leave such voxels out of the mask."
-                    );
-                }
-
+                var size = CleanStudy.FinitePower(course);
                 var step = (int)Math.Round(autocorrelations[voxel] / AutocorrelationStep);
                 var filter =
-                    step == 0 ? plain : whitened.GetOrAdd(step, k => new RunFilter(design, k * AutocorrelationStep));
+                    step == 0
+                        ? plain
+                        : whitened.GetOrAdd(step, k => new RunFilter(
+                            design,
+                            new AutoregressiveNoise(k * AutocorrelationStep)
+                        ));
                 var (x, y) = (filter.Reference, filter.Apply(course));
                 var (xx, xy) = (Simd.Dot(x, x), Simd.Dot(x, y));
 

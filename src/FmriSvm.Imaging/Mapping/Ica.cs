@@ -30,7 +30,7 @@ public sealed record Ica : MappingMethod
     {
         CheckParameters();
         var data = CleanStudy.Of(study, execution);
-        var reference = data.Reference;
+        var reference = data.UnitReference;
         var pca = SpatialIca.Reduce(data, standardised: false, execution);
         var ica = SpatialIca.Of(pca, Components, reference, RandomSeed, execution);
         var score = ica.Standardised();
@@ -39,6 +39,23 @@ public sealed record Ica : MappingMethod
             )
             .Warn("The threshold on the component is no significance test: it marks some voxels in pure noise too.");
     }
+
+    /// <inheritdoc/>
+    public override IEnumerable<MethodOption> Options() =>
+        [
+            MethodOption.Count("--components", "N", "The number of components. [default: 28]", v =>
+                this with
+                {
+                    Components = v,
+                }
+            ),
+            MethodOption.Number("--threshold", "Z", "The score above which a voxel is active. [default: 2.5]", v =>
+                this with
+                {
+                    Threshold = v,
+                }
+            ),
+        ];
 
     /// <inheritdoc/>
     public override void CheckParameters()

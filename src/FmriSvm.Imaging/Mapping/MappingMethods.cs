@@ -1,4 +1,16 @@
+using System.Text.Json.Serialization;
+
 namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>The generated code that writes each method's parameters to summary.json. A new method is listed here and in <see cref="MappingMethods.All"/>.</summary>
+[JsonSerializable(typeof(Adaptive))]
+[JsonSerializable(typeof(SvmChain))]
+[JsonSerializable(typeof(DiffusionMapping))]
+[JsonSerializable(typeof(Glm))]
+[JsonSerializable(typeof(VoxelTest))]
+[JsonSerializable(typeof(Ica))]
+[JsonSerializable(typeof(ProbabilisticIca))]
+internal sealed partial class MappingMethodsJson : JsonSerializerContext;
 
 /// <summary>Every mapping method, with its default parameters.</summary>
 public static class MappingMethods

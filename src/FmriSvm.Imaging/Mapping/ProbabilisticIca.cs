@@ -34,7 +34,7 @@ public sealed record ProbabilisticIca : MappingMethod
     public override BrainMap Map(Study study, Execution execution)
     {
         var data = CleanStudy.Of(study, execution);
-        var reference = data.Reference;
+        var reference = data.UnitReference;
         var pca = SpatialIca.Reduce(data, standardised: true, execution);
 
         // One dimension at least is left for the residual.
@@ -43,6 +43,17 @@ public sealed record ProbabilisticIca : MappingMethod
         var score = Scores(data, ica, execution);
         return ica.Describe(ActivationMixture.Classify(score)) with { Z = data.Z, ScoreName = "t of the component" };
     }
+
+    /// <inheritdoc/>
+    public override IEnumerable<MethodOption> Options() =>
+        [
+            MethodOption.Count("--components", "N", "The number of components. [default: estimated]", v =>
+                this with
+                {
+                    Components = v,
+                }
+            ),
+        ];
 
     /// <inheritdoc/>
     public override void CheckParameters() => Require.AtLeast(Components ?? 1, 1, "The number of components");
@@ -74,15 +85,14 @@ public sealed record ProbabilisticIca : MappingMethod
     /// </summary>
     private static double IndependentVoxels(CleanStudy data)
     {
-        var (graph, grid) = (data.Mask.FaceNeighbours, data.Mask.Grid);
+        var graph = data.Domain.FaceNeighbours;
         var correlations = Enumerable
             .Range(0, graph.VertexCount)
             .Where(v => !graph.Neighbours(v).IsEmpty)
             .Select(v => (double)Simd.Dot(data.Series[v], data.Series[graph.Neighbours(v)[0]]));
         var c = Math.Clamp(Descriptive.Median(correlations.DefaultIfEmpty()), 0, 1);
         var overlap = Enumerable.Range(-10, 21).Sum(k => Math.Pow(c, 2 * k * k));
-        return data.Mask.Count
-            / Math.Pow(overlap, new[] { grid.SizeX, grid.SizeY, grid.SizeZ }.Count(size => size > 1));
+        return data.Domain.Count / Math.Pow(overlap, data.Domain.Dimensions);
     }
 
     private static ImmutableArray<double> Scores(CleanStudy data, SpatialIca ica, Execution execution)

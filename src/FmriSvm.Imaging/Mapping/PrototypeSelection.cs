@@ -1,5 +1,5 @@
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Text;
-using FmriSvm.Learning.Graphs;
 
 namespace FmriSvm.Imaging.Mapping;
 
@@ -47,35 +47,25 @@ public sealed record PrototypeSelection
     }
 
     /// <summary>Whether each voxel is a prototype.</summary>
-    /// <param name="graph">The voxels' neighbours.</param>
-    /// <param name="outlier">The labels.</param>
-    /// <param name="score">Positive on the outliers' side of the boundary. An outlier relabelled for its tail keeps its size.</param>
-    /// <param name="nu">The one-class SVM's ν.</param>
-    internal bool[] Select(Graph graph, ImmutableArray<bool> outlier, ImmutableArray<double> score, double nu)
+    /// <param name="domain">The sites.</param>
+    /// <param name="outliers">The labels, and a score whose size is the site's distance from the boundary.</param>
+    /// <param name="nu">The one-class SVM's ν, which the 2014 rule needs.</param>
+    public ImmutableArray<bool> Select(Domain domain, BrainMap outliers, double nu)
     {
+        CheckParameters();
+        Require.Count(outliers.Active.Length, domain.Count, "labels", "sites");
+        var (outlier, score) = outliers;
+        var edited = Editing ? GabrielEditing.Edit(domain.Neighbours, outlier) : [];
         var kept = new bool[outlier.Length];
         foreach (var (label, rate) in new[] { (true, Eta), (false, Lambda) })
         {
             int[] members = [.. Enumerable.Range(0, outlier.Length).Where(v => outlier[v] == label)];
             var least = (1 - Math.Exp(-rate * nu)) * members.Select(v => Math.Abs(score[v])).DefaultIfEmpty().Max();
-            var trusted = Array.FindAll(members, v =>
-                Math.Abs(score[v]) >= least && (!Editing || AgreesWithNeighbours(graph, outlier, v))
-            );
+            var trusted = Array.FindAll(members, v => Math.Abs(score[v]) >= least && (!Editing || edited[v]));
             Array.Sort(Array.ConvertAll(trusted, v => Math.Abs(score[v])), trusted);
             Array.ForEach(trusted[(int)(BoundaryShare * trusted.Length)..], v => kept[v] = true);
         }
 
-        return kept;
-    }
-
-    private static bool AgreesWithNeighbours(Graph graph, ImmutableArray<bool> labels, int voxel)
-    {
-        var agreeing = 0;
-        foreach (var neighbour in graph.Neighbours(voxel))
-        {
-            agreeing += labels[neighbour] == labels[voxel] ? 1 : 0;
-        }
-
-        return 2 * agreeing > graph.Neighbours(voxel).Length;
+        return [.. kept];
     }
 }

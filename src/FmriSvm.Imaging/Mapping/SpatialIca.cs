@@ -25,7 +25,7 @@ internal sealed record SpatialIca(IndependentComponents Components, int Index, d
         execution.Begin("Principal components");
         var longest = Math.Max(data.Lengths.Max(), double.Epsilon);
         return new(
-            data.Mask.Count,
+            data.Domain.Count,
             data.Series.Length,
             (voxel, course) =>
             {

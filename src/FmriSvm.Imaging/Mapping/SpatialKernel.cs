@@ -1,101 +1,91 @@
-using FmriSvm.Imaging.Preprocessing;
-using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Features;
 using FmriSvm.Learning.Graphs;
 using FmriSvm.Learning.Kernels;
-using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Imaging.Mapping;
 
-/// <summary>How strongly two neighbouring voxels are tied in the graph Laplacian.</summary>
-public enum EdgeWeighting
-{
-    /// <summary>
-    /// Fisher's z of the two courses' correlation, divided by the voxel's sum. Negative z are set to zero and the two
-    /// directions averaged; as the 2016 paper prints the weights, K̃ would not be a kernel.
-    /// </summary>
-    Correlation,
-
-    /// <summary>1 for every edge.</summary>
-    Equal,
-
-    /// <summary>The RBF kernel of the two voxels' features.</summary>
-    Rbf,
-}
-
-/// <summary>The solver for SVMs on a study's voxels: an RBF kernel on their features, regularised over the grid if asked.</summary>
-/// <param name="Solver">The solver.</param>
-/// <param name="Tolerance">Its ε. A decision value no larger than this is a tie with the boundary.</param>
-/// <param name="Warning">Set if the kernel could not be factored closely.</param>
-internal sealed record SpatialKernel(DualSolver Solver, double Tolerance, string? Warning)
+/// <summary>A kernel between the sites of a study, prepared once for every SVM that is trained on them.</summary>
+public sealed class SpatialKernel
 {
     private const int LargestRank = 400;
 
-    /// <summary>See <see cref="SolverRun.FactorError"/>.</summary>
-    public double FactorError { get; init; }
-
-    public static SpatialKernel Of(CleanStudy data, Matrix features, double gamma, SvmChain chain, Execution execution)
+    private SpatialKernel(KernelMatrix matrix, SolverPath? path, Execution execution)
     {
-        // One-class decision values grow with the number of voxels, and ε with them, up to LIBSVM's usual 0.001.
-        var options = new SolverOptions { Tolerance = 1e-3 * Math.Min(1, features.RowCount / 1e5) };
-        var kernel = new KernelMatrix(new RbfKernel(gamma), PointSet.FromRows(features));
-        execution.Begin("Factoring the kernel");
-        if (chain.SpatialRegularisation == 0)
-        {
-            return new(DualSolver.For(kernel, options, execution), options.Tolerance, null);
-        }
-
-        var factor = KernelFactor.Compute(kernel, chain.FactorTolerance, LargestRank, execution);
-        execution.Begin("Regularising the kernel");
-        var regularised = LaplacianKernel.Regularise(
-            factor,
-            Weights(data, features, gamma, chain.EdgeWeighting, execution),
-            chain.SpatialRegularisation,
-            execution
-        );
-        var warning = factor.ReachedTolerance
-            ? null
-            : Invariant(
-                $"At rank {LargestRank} the kernel's factor is only within {factor.LargestError:G2} of it. Lower gamma or use fewer features."
-            );
-        return new(
-            DualSolver.For(regularised, options with { Path = SolverPath.Factored }, execution),
-            options.Tolerance,
-            warning
-        )
-        {
-            FactorError = factor.LargestError,
-        };
+        // One-class decision values grow with the number of sites, and the solver's ε with them, up to LIBSVM's usual 0.001.
+        (Matrix, Tolerance) = (matrix, 1e-3 * Math.Min(1, matrix.Size / 1e5));
+        Solver = DualSolver.For(matrix, new() { Tolerance = Tolerance, Path = path }, execution);
     }
 
-    public static WeightedGraph Weights(
-        CleanStudy data,
-        Matrix features,
-        double gamma,
-        EdgeWeighting weighting,
-        Execution execution
+    /// <summary>The kernel's values.</summary>
+    public KernelMatrix Matrix { get; }
+
+    internal DualSolver Solver { get; }
+
+    /// <summary>The solver's ε. A decision value no larger than this is a tie with the boundary.</summary>
+    internal double Tolerance { get; }
+
+    /// <summary>See <see cref="SolverRun.FactorError"/>.</summary>
+    internal double FactorError { get; private init; }
+
+    /// <summary>Set if the kernel could not be factored closely.</summary>
+    private string? Warning { get; init; }
+
+    /// <summary>Any kernel matrix with a row for each site, such as a precomputed one.</summary>
+    public static SpatialKernel Of(KernelMatrix matrix, Execution execution)
+    {
+        execution.Begin("Factoring the kernel");
+        return new(matrix, null, execution);
+    }
+
+    /// <summary>A kernel function of the sites' scaled features, which takes no notice of where the sites lie.</summary>
+    public static SpatialKernel Plain(FeatureSet features, Kernel kernel, Execution execution) =>
+        Of(new(kernel, PointSet.FromRows(features.Scaled())), execution);
+
+    /// <summary>
+    /// The Laplacian kernel of Song, Panych and Chen (2016, eq. 8), which makes an SVM prefer decision values that are alike
+    /// at neighbouring sites. See <see cref="LaplacianKernel"/>.
+    /// </summary>
+    /// <param name="features">The sites' features.</param>
+    /// <param name="kernel">The kernel function of the scaled features.</param>
+    /// <param name="weights">How strongly each pair of neighbours is tied.</param>
+    /// <param name="strength">λs, the weight of the Laplacian.</param>
+    /// <param name="execution">The threads.</param>
+    /// <param name="tolerance">The largest error of any entry in the kernel's low-rank factor, on which the Laplacian acts.</param>
+    public static SpatialKernel Laplacian(
+        FeatureSet features,
+        Kernel kernel,
+        WeightedGraph weights,
+        double strength,
+        Execution execution,
+        double tolerance = 1e-6
     )
     {
-        double Rbf(int i, int j)
+        Require.Count(features.SiteCount, weights.Graph.VertexCount, "rows of features", "sites");
+        execution.Begin("Factoring the kernel");
+        var factor = KernelFactor.Compute(
+            new(kernel, PointSet.FromRows(features.Scaled())),
+            tolerance,
+            LargestRank,
+            execution
+        );
+        execution.Begin("Regularising the kernel");
+        return new(LaplacianKernel.Regularise(factor, weights, strength, execution), SolverPath.Factored, execution)
         {
-            var distance = 0.0;
-            foreach (var column in features.Columns)
-            {
-                distance += (column[i] - column[j]) * (column[i] - column[j]);
-            }
-
-            return Math.Exp(-gamma * distance);
-        }
-
-        double Correlation(int i, int j) =>
-            Simd.Dot(data.Series[i], data.Series[j]) is > 0 and var r ? Student.FisherZ(r) : 0;
-
-        var graph = data.Mask.Neighbours;
-        return weighting switch
-        {
-            EdgeWeighting.Equal => WeightedGraph.Create(graph, (_, _) => 1, execution),
-            EdgeWeighting.Rbf => WeightedGraph.Create(graph, Rbf, execution),
-            _ => WeightedGraph.CreateNormalised(graph, Correlation, execution),
+            FactorError = factor.LargestError,
+            Warning = factor.ReachedTolerance
+                ? null
+                : Invariant(
+                    $"At rank {LargestRank} the kernel's factor is only within {factor.LargestError:G2} of it. Lower gamma or use fewer features."
+                ),
         };
     }
+
+    /// <summary>The map with a record of the problems that were solved on this kernel, and with the kernel's warning, once.</summary>
+    internal BrainMap Record(BrainMap map, string step, params IEnumerable<SolverStatus> statuses) =>
+        (Warning is null || map.Warnings.Contains(Warning) ? map : map.Warn(Warning)).Solved(
+            step,
+            FactorError,
+            statuses
+        );
 }

@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Features;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Text;
+using static FmriSvm.Imaging.Mapping.MethodOption;
 
 namespace FmriSvm.Imaging.Mapping;
 
@@ -11,6 +12,8 @@ namespace FmriSvm.Imaging.Mapping;
 /// </summary>
 public sealed record SvmChain : MappingMethod
 {
+    internal const string ProbabilityCutOption = "--probability-cut";
+
     private readonly Func<Study, ImmutableArray<Feature>> papersFeatures;
 
     private SvmChain(string name, Citation paper, Func<Study, ImmutableArray<Feature>> papersFeatures) =>
@@ -18,7 +21,7 @@ public sealed record SvmChain : MappingMethod
 
     /// <summary>Song and Wyrwicz (2009), with the two-class setting that they used on real data.</summary>
     public static SvmChain Song2009 { get; } =
-        new("svm", Citation.Song2009, FeatureSets.Song2009)
+        new("svm", Citation.Song2009, PaperFeatures.Song2009)
         {
             Nu = 0.2,
             Gamma = 0.1,
@@ -28,7 +31,7 @@ public sealed record SvmChain : MappingMethod
 
     /// <summary>Song and Chen (2014). The paper gives no features, γ, C, η or λ; these are ours.</summary>
     public static SvmChain Unified { get; } =
-        new("unified", Citation.Song2014, FeatureSets.Song2016)
+        new("unified", Citation.Song2014, PaperFeatures.Song2016)
         {
             Nu = 0.25,
             Prototypes = new() { Eta = 2, Lambda = 0.25 },
@@ -36,7 +39,7 @@ public sealed record SvmChain : MappingMethod
 
     /// <summary>Song, Panych and Chen (2016): both SVMs are regularised by the Laplacian of the voxel grid.</summary>
     public static SvmChain SpatiallyRegularised { get; } =
-        new("sr-svm", Citation.Song2016, FeatureSets.Song2016)
+        new("sr-svm", Citation.Song2016, PaperFeatures.Song2016)
         {
             SpatialRegularisation = 0.001,
             Prototypes = new() { BoundaryShare = 0.05 },
@@ -127,6 +130,102 @@ public sealed record SvmChain : MappingMethod
         new SvmChainRun(this, CleanStudy.Of(study, execution), execution).Map();
 
     /// <inheritdoc/>
+    public override bool UsesDenoisedSeries() => true;
+
+    /// <inheritdoc/>
+    public override IEnumerable<MethodOption> Options() =>
+        [
+            Number("--nu", "V", "The one-class SVM's largest share of outliers.", v => this with { Nu = v }),
+            Count(
+                "--select-features",
+                "N",
+                "Ranks every candidate feature on a first map, and maps again with the best N.",
+                v => this with { SelectFeatures = v }
+            ),
+            Number("--nu-factor", "V", "The factor on the estimated share, where nu is estimated. [default: 2.5]", v =>
+                this with
+                {
+                    NuFactor = v,
+                }
+            ),
+            Words("--features", "NAME", "The features, such as cc neighbour-cc-mean. [default: the paper's]", v =>
+                this with
+                {
+                    Features = PaperFeatures.Named(v),
+                }
+            ),
+            Number("--gamma", "V", "Gamma of the RBF kernel.", v => this with { Gamma = v }),
+            Number("--two-class-gamma", "V", "Another gamma for the two-class SVM.", v =>
+                this with
+                {
+                    TwoClassGamma = v,
+                }
+            ),
+            Number("--cost", "C", "C of the two-class SVM.", v => this with { Cost = v }),
+            Number("--lambda-r", "V", "Sets C to 1 / (2 n lambda-r).", v => this with { LambdaR = v }),
+            Number("--lambda-s", "V", "The weight of the graph Laplacian; 0 for none.", v =>
+                this with
+                {
+                    SpatialRegularisation = v,
+                }
+            ),
+            Choice<EdgeWeighting>("--edge-weights", "The Laplacian's weights. [default: correlation]", v =>
+                this with
+                {
+                    EdgeWeighting = v,
+                }
+            ),
+            Flag("--both-tails", "Keeps outliers from both ends, as the papers print it.", () =>
+                this with
+                {
+                    BothTails = true,
+                }
+            ),
+            Flag("--inverse", "For masks that are mostly active: the outliers are the inactive voxels.", () =>
+                this with
+                {
+                    Inverse = true,
+                }
+            ),
+            Number("--boundary-share", "V", "The share of prototypes dropped at the boundary.", v =>
+                this with
+                {
+                    Prototypes = Prototypes with { BoundaryShare = v },
+                }
+            ),
+            Number("--eta", "V", "The 2014 rule's eta, for outlier prototypes.", v =>
+                this with
+                {
+                    Prototypes = Prototypes with { Eta = v },
+                }
+            ),
+            Number("--lambda", "V", "The 2014 rule's lambda, for inlier prototypes.", v =>
+                this with
+                {
+                    Prototypes = Prototypes with { Lambda = v },
+                }
+            ),
+            Flag("--no-prototype-selection", "Trains the two-class SVM on every voxel.", () =>
+                this with
+                {
+                    Prototypes = PrototypeSelection.None,
+                }
+            ),
+            Count("--rounds", "N", "The most rounds of reclassification; 0 for the one-class map. [default: 1]", v =>
+                this with
+                {
+                    Rounds = v,
+                }
+            ),
+            Number(ProbabilityCutOption, "P", "Marks voxels by probability, not by the decision value's sign.", v =>
+                this with
+                {
+                    ProbabilityCut = v,
+                }
+            ),
+        ];
+
+    /// <inheritdoc/>
     public override void CheckParameters()
     {
         Require.Fraction(Nu ?? 0.5, "nu");
@@ -153,7 +252,7 @@ public sealed record SvmChain : MappingMethod
     /// <summary>Refuses a feature that this study cannot give, even if the map would be empty before it is needed.</summary>
     internal void CheckFeatures(Study study)
     {
-        foreach (var feature in Features.Except(FeatureSets.Candidates(study)))
+        foreach (var feature in Features.Except(PaperFeatures.Candidates(study)))
         {
             throw new InvalidInputException(
                 $"The feature {Prose.Name(feature)} needs {(feature == Feature.TrialCc ? "the length of a trial in volumes" : "a reference: give events, a regressor or a seed")}."

@@ -27,7 +27,7 @@ public sealed record VoxelTest : MappingMethod
     public override BrainMap Map(Study study, Execution execution)
     {
         var data = CleanStudy.Of(study, execution);
-        var score = ofBlocks ? BlockTest.TValues(data, execution) : data.Correlations;
+        var score = ofBlocks ? BlockTest.TValues(data, execution) : [.. data.Correlations];
         var z = ofBlocks
             ? [.. data.Series.PerVoxel(v => Student.ToZ(score[v], data.DegreesOfFreedom), execution)]
             : data.Z;
@@ -38,6 +38,10 @@ public sealed record VoxelTest : MappingMethod
         };
         return map.Measure("degreesOfFreedom", data.DegreesOfFreedom);
     }
+
+    /// <inheritdoc/>
+    public override IEnumerable<MethodOption> Options() =>
+        Significance.Options(test => this with { Significance = test });
 
     /// <inheritdoc/>
     public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>

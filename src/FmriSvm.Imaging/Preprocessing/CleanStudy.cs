@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Series;
@@ -8,10 +9,10 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Imaging.Preprocessing;
 
 /// <summary>
-/// A study's runs, cleaned one by one and joined. Every course is scaled to unit length, so that the dot product of two
-/// is their correlation.
+/// Where every method starts: a study's runs, each whitened and rid of its nuisance regressors, and then joined. Every course
+/// is scaled to unit length, so that the dot product of two is their correlation.
 /// </summary>
-internal sealed class CleanStudy
+public sealed class CleanStudy
 {
     private const string Stage = "Cleaning the series";
     private const int FewestDegreesOfFreedom = 4;
@@ -24,14 +25,15 @@ internal sealed class CleanStudy
     private const long MostPlainValues = 1 << 26;
 
     private readonly double[]? reference;
-    private readonly Lazy<double[]> correlations;
+    private readonly double[] lengths;
+    private readonly Lazy<ImmutableArray<double>> correlations;
     private readonly Lazy<ImmutableArray<double>> z;
 
     private CleanStudy(Study study, ImmutableArray<RunFilter> filters, Execution execution)
     {
         (Study, Filters, DegreesOfFreedom) = (study, filters, filters.Sum(filter => filter.Dimensions) - 1);
-        Lengths = new double[study.Mask.Count];
-        var (count, volumes) = (study.Mask.Count, study.Runs.Sum(run => run.Series.Length));
+        lengths = new double[study.Domain.Count];
+        var (count, volumes) = (study.Domain.Count, study.Runs.Sum(run => run.Series.Length));
         Series =
             volumes > MostPlainVolumes && (long)count * volumes > MostPlainValues
                 ? TimeSeries.Packed(count, volumes, Clean, execution)
@@ -43,41 +45,50 @@ internal sealed class CleanStudy
             _ => null,
         };
 
-        correlations = new(() => Series.CorrelationsWith(Reference, execution));
+        correlations = new(() => [.. Series.CorrelationsWith(UnitReference, execution)]);
         z = new(() => [.. Series.PerVoxel(v => Student.ZOfCorrelation(Correlations[v], DegreesOfFreedom), execution)]);
     }
 
+    /// <summary>The study as it was given.</summary>
     public Study Study { get; }
 
-    public Mask Mask => Study.Mask;
+    /// <summary>Its sites.</summary>
+    public Domain Domain => Study.Domain;
 
-    public ImmutableArray<RunFilter> Filters { get; }
+    /// <summary>The noise model that whitened each run.</summary>
+    public ImmutableArray<NoiseModel> Noise => [.. Filters.Select(filter => filter.Noise)];
 
     /// <summary>The courses: of unit length, or zero where nothing was left.</summary>
     public TimeSeries Series { get; }
 
     /// <summary>The length of each course before it was scaled.</summary>
-    public double[] Lengths { get; }
+    public ImmutableArray<double> Lengths => ImmutableCollectionsMarshal.AsImmutableArray(lengths);
 
     /// <summary>The residual degrees of freedom of a fit to the reference.</summary>
     public int DegreesOfFreedom { get; }
 
+    /// <summary>Whether there is a reference, as there is for a task and for a seed.</summary>
     public bool HasReference => reference is not null;
 
     /// <summary>The cleaned reference, of unit length.</summary>
-    public double[] Reference =>
+    public ImmutableArray<double> Reference => ImmutableCollectionsMarshal.AsImmutableArray(UnitReference);
+
+    /// <summary>Each site's correlation with the reference.</summary>
+    public ImmutableArray<double> Correlations => correlations.Value;
+
+    /// <summary>The z value of each correlation.</summary>
+    public ImmutableArray<double> Z => z.Value;
+
+    internal ImmutableArray<RunFilter> Filters { get; }
+
+    /// <summary><see cref="Reference"/> as an array, which must not be changed.</summary>
+    internal double[] UnitReference =>
         reference
         ?? throw new InvalidInputException(
             "This method or feature needs a reference: give events, a regressor or a seed."
         );
 
-    /// <summary>Each voxel's correlation with the reference.</summary>
-    public double[] Correlations => correlations.Value;
-
-    /// <summary>The z value of each correlation.</summary>
-    public ImmutableArray<double> Z => z.Value;
-
-    /// <summary>The study without its nuisance regressors.</summary>
+    /// <summary>The study without its nuisance regressors, and not whitened, as the papers have it.</summary>
     public static CleanStudy Of(Study study, Execution execution)
     {
         execution.Begin(Stage);
@@ -94,28 +105,53 @@ internal sealed class CleanStudy
 
         execution.Begin(Stage);
         var designs = RunDesign.Of(study);
-        var medians = PlainFilters(study, designs)
-            .Zip(study.Runs, (filter, run) => Descriptive.Median(filter.Autocorrelations(run.Series, execution)));
-        return new(study, [.. designs.Zip(medians, (design, median) => new RunFilter(design, median))], execution);
+        var noise = PlainFilters(study, designs)
+            .Zip(study.Runs, (filter, run) => filter.MedianAutoregression(run.Series, execution));
+        return new(study, [.. designs.Zip(noise, (design, model) => new RunFilter(design, model))], execution);
+    }
+
+    /// <summary>The study cleaned under a given noise model for each run.</summary>
+    public static CleanStudy WhitenedBy(Study study, ImmutableArray<NoiseModel> noise, Execution execution)
+    {
+        execution.Begin(Stage);
+        var designs = RunDesign.Of(study);
+        Require.Count(noise.Length, designs.Length, "noise models", "runs");
+        PlainFilters(study, designs);
+        return new(study, [.. designs.Zip(noise, (design, model) => new RunFilter(design, model))], execution);
     }
 
     /// <summary>The filters without whitening. Refuses a design that leaves nothing to test.</summary>
-    public static ImmutableArray<RunFilter> PlainFilters(Study study, ImmutableArray<RunDesign> designs)
+    internal static ImmutableArray<RunFilter> PlainFilters(Study study, ImmutableArray<RunDesign> designs)
     {
         ImmutableArray<RunFilter> filters = [.. designs.Select(design => new RunFilter(design))];
         foreach (var (design, filter) in designs.Zip(filters))
         {
-            if (filter.Dimensions <= FewestDegreesOfFreedom)
-            {
-                throw new InvalidInputException(
-                    Invariant(
-                        $"Too few volumes for the model: a run has {design.Volumes}, of which the mean, drift, filter, confounds and censoring take {design.Volumes - filter.Dimensions}, and at least {FewestDegreesOfFreedom + 1} must remain."
-                    )
-                );
-            }
+            RequireDegreesOfFreedom(design.Volumes, filter);
         }
 
-        if (study.Paradigm is TaskParadigm && !filters.Any(filter => filter.HasReference))
+        if (study.Paradigm is TaskParadigm)
+        {
+            RequireReference(designs, filters);
+        }
+
+        return filters;
+    }
+
+    internal static void RequireDegreesOfFreedom(int volumes, RunFilter filter)
+    {
+        if (filter.Dimensions <= FewestDegreesOfFreedom)
+        {
+            throw new InvalidInputException(
+                Invariant(
+                    $"Too few volumes for the model: a run has {volumes}, of which the mean, drift, filter, confounds and censoring take {volumes - filter.Dimensions}, and at least {FewestDegreesOfFreedom + 1} must remain."
+                )
+            );
+        }
+    }
+
+    internal static void RequireReference(ImmutableArray<RunDesign> designs, ImmutableArray<RunFilter> filters)
+    {
+        if (!filters.Any(filter => filter.HasReference))
         {
             throw new InvalidInputException(
                 designs.All(design => design.Reference.Max() - design.Reference.Min() < 1e-9)
@@ -123,9 +159,18 @@ internal sealed class CleanStudy
                     : "The drift terms, confounds and other conditions explain the reference away, so there is nothing to test."
             );
         }
-
-        return filters;
     }
+
+    /// <summary>The squared length of a course as it was measured. Refuses one that holds NaN or infinity.</summary>
+    internal static double FinitePower(ReadOnlySpan<double> course) =>
+        Simd.Dot(course, course) is var power && double.IsFinite(power)
+            ? power
+            : throw new InvalidInputException(
+                "A voxel's course holds NaN or infinity. Leave such voxels out of the mask."
+            );
+
+    /// <summary>Whether the power that cleaning left is no more than the rounding of the power before it.</summary>
+    internal static bool IsRounding(double after, double before) => after <= Rounding * Rounding * before;
 
     /// <summary>The denoised runs, cleaned alike, if there are any. They serve for features and never for tests.</summary>
     public CleanStudy ForFeatures(Execution execution) =>
@@ -149,20 +194,13 @@ internal sealed class CleanStudy
             var stored = Study.Runs[r].Series[voxel];
             var course = joined[start..(start += stored.Length)];
             TensorPrimitives.ConvertChecked(stored, course);
-            before += Simd.Dot(course, course);
+            before += FinitePower(course);
             Filters[r].Clean(course);
         }
 
-        if (!double.IsFinite(before))
+        if (Simd.Dot(joined, joined) is var after && !IsRounding(after, before))
         {
-            throw new InvalidInputException(
-                "A voxel's course holds NaN or infinity. Leave such voxels out of the mask."
-            );
-        }
-
-        if (Simd.Dot(joined, joined) is var after && after > Rounding * Rounding * before)
-        {
-            Lengths[voxel] = Math.Sqrt(after);
+            lengths[voxel] = Math.Sqrt(after);
             TensorPrimitives.Multiply(joined, 1 / Lengths[voxel], joined);
             TensorPrimitives.ConvertChecked<double, float>(joined, unit);
         }

@@ -1,13 +1,14 @@
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Series;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Preprocessing;
 
 /// <summary>
-/// The linear filter that cleans one run: whiten by AR(1), xₜ − ρxₜ₋₁, then project out the nuisance regressors, whitened
-/// alike. A censored volume becomes zero and the whitening starts afresh after it, so its value reaches nothing.
+/// The linear filter that cleans one run: whiten by the noise model, then project out the nuisance regressors, whitened
+/// alike. A censored volume becomes zero, so its value reaches nothing.
 /// </summary>
 internal sealed class RunFilter
 {
@@ -22,9 +23,9 @@ internal sealed class RunFilter
     private readonly Projector nuisance;
     private readonly ImmutableArray<int> censored;
 
-    public RunFilter(RunDesign design, double autocorrelation = 0)
+    public RunFilter(RunDesign design, NoiseModel? noise = null)
     {
-        Autocorrelation = autocorrelation;
+        Noise = noise ?? NoiseModel.White;
         censored = [.. design.Censored.Order()];
         nuisance = Projector.Of(design.Nuisance.Select(regressor => Whitened([.. regressor])));
         Dimensions = design.Volumes - design.Censored.Length - nuisance.Rank;
@@ -41,8 +42,7 @@ internal sealed class RunFilter
             : (new double[design.Volumes], new double[design.Volumes]);
     }
 
-    /// <summary>ρ.</summary>
-    public double Autocorrelation { get; }
+    public NoiseModel Noise { get; }
 
     /// <summary>The degrees of freedom left in a cleaned course.</summary>
     public int Dimensions { get; }
@@ -85,11 +85,7 @@ internal sealed class RunFilter
     /// <summary>Projects a course that is white already, in place, and returns it.</summary>
     public double[] Project(double[] course)
     {
-        foreach (var t in censored)
-        {
-            course[t] = 0;
-        }
-
+        ClearCensored(course);
         nuisance.RemoveFrom(course);
         return course;
     }
@@ -120,6 +116,10 @@ internal sealed class RunFilter
         );
     }
 
+    /// <summary>The AR(1) model with the median of those coefficients.</summary>
+    public NoiseModel MedianAutoregression(TimeSeries series, Execution execution) =>
+        new AutoregressiveNoise(Descriptive.Median(Autocorrelations(series, execution)));
+
     private double[] Whitened(double[] course)
     {
         Whiten(course);
@@ -128,18 +128,16 @@ internal sealed class RunFilter
 
     private void Whiten(Span<double> course)
     {
-        var start = 0;
-        for (var k = 0; k <= censored.Length; k++)
-        {
-            var end = k < censored.Length ? censored[k] : course.Length;
-            if (Autocorrelation != 0 && start < end)
-            {
-                Simd.SubtractPrevious(course[start..end], Autocorrelation);
-                course[start] *= Math.Sqrt(1 - (Autocorrelation * Autocorrelation));
-            }
+        ClearCensored(course);
+        Noise.Whiten(course, censored);
+        ClearCensored(course);
+    }
 
-            start = end + 1;
-            course[end..Math.Min(start, course.Length)].Clear();
+    private void ClearCensored(Span<double> course)
+    {
+        foreach (var t in censored)
+        {
+            course[t] = 0;
         }
     }
 }

@@ -32,13 +32,13 @@ internal static class Trials
         }
 
         var series = TimeSeries.Create(
-            study.Mask.Count,
+            study.Domain.Count,
             study.TrialVolumes.GetValueOrDefault(),
             (v, course) =>
                 TensorPrimitives.ConvertChecked<double, float>(Mean(data.Series.Course(v), data.Lengths[v]), course),
             execution
         );
-        var regressor = data.HasReference ? Mean(data.Reference, 1) : [];
+        var regressor = data.HasReference ? Mean(data.UnitReference, 1) : [];
         if (data.HasReference && Projector.Norm(regressor) * Math.Sqrt(trials.Length) < 0.5)
         {
             throw new InvalidInputException(
@@ -47,7 +47,7 @@ internal static class Trials
         }
 
         var run = new Run(series, study.Runs[0].Timing) { Regressor = [.. regressor] };
-        return new(study.Mask, [run], data.HasReference ? new TaskParadigm() : study.Paradigm)
+        return Study.On(study.Domain, [run], data.HasReference ? new TaskParadigm() : study.Paradigm) with
         {
             Drift = new(DriftModel.None),
         };

@@ -66,8 +66,8 @@ public static class WaveletDenoising
     private static float[][] Gains(CleanStudy data, StationaryHaar haar, Execution execution)
     {
         var longest = Math.Max(data.Lengths.Max(), double.Epsilon);
-        var sizes = Array.ConvertAll(data.Lengths, length => (float)(length / longest));
-        var correlations = data.HasReference ? data.Correlations : WithSharedCourse(data, execution);
+        var sizes = Array.ConvertAll(data.Lengths.ToArray(), length => (float)(length / longest));
+        var correlations = data.HasReference ? [.. data.Correlations] : WithSharedCourse(data, execution);
         var products = new float[haar.Bands][];
         haar.Analyse(
             voxel => sizes[voxel] * (float)correlations[voxel],
@@ -116,7 +116,7 @@ public static class WaveletDenoising
     /// <summary>Each voxel's correlation with the first principal component of a smoothed copy.</summary>
     private static double[] WithSharedCourse(CleanStudy data, Execution execution)
     {
-        var smooth = GaussianSmoothing.InVoxels(data.Series, data.Mask, 2, execution);
+        var smooth = GaussianSmoothing.InVoxels(data.Series, data.Study.Mask, 2, execution);
         var pca = new PrincipalComponents(
             smooth.VoxelCount,
             smooth.Length,

@@ -9,7 +9,7 @@ namespace FmriSvm.Imaging.Simulation;
 /// The phantoms of Giacomantone, Tarutina and De Giusti: 10 × 10 × 3 voxels and 84 volumes of 16000 + 4000ε, in blocks of six
 /// volumes off and six on. The central 6 × 6 × 3 voxels respond, less two 2 × 2 × 3 holes whose places are our reading.
 /// </summary>
-internal static class DiffusionPhantom
+public static class DiffusionPhantom
 {
     /// <summary>The response of phantom I.</summary>
     public const double AmplitudeI = 1000;

@@ -6,7 +6,7 @@ using FmriSvm.Learning.Sampling;
 namespace FmriSvm.Imaging.Simulation;
 
 /// <summary>What a simulated subject does during a run.</summary>
-internal enum GroupActivity
+public enum GroupActivity
 {
     /// <summary>A motor task in blocks of 20 s.</summary>
     Task,
@@ -19,7 +19,7 @@ internal enum GroupActivity
 }
 
 /// <summary>A ball in the template's world, in millimetres.</summary>
-internal sealed record BrainRegion(string Name, Position Centre, double Radius)
+public sealed record BrainRegion(string Name, Position Centre, double Radius)
 {
     /// <summary>Whether a place lies in it.</summary>
     public bool Contains(Position place) => (place - Centre).Length <= Radius;
@@ -29,7 +29,7 @@ internal sealed record BrainRegion(string Name, Position Centre, double Radius)
 /// <param name="Volumes">Computed on demand, and the same at each pass.</param>
 /// <param name="Motion">The motion of each volume from the subject's resting place.</param>
 /// <param name="TemplateToSubject">From the template's world to that resting place.</param>
-internal sealed record SimulatedScan(
+public sealed record SimulatedScan(
     IEnumerable<ReadOnlyMemory<float>> Volumes,
     ImmutableArray<RigidMotion> Motion,
     Affine TemplateToSubject
@@ -41,7 +41,7 @@ internal sealed record SimulatedScan(
 /// 1.5% and a network 1% (its standard deviation), varying by 25% between subjects and 15% between regions. Regions shift by
 /// 2 mm along each axis, and responses by up to 1 s.
 /// </summary>
-internal sealed class GroupPhantom
+public sealed class GroupPhantom
 {
     private const double Noise = 10;
     private const double Autocorrelation = 0.3;

@@ -7,7 +7,7 @@ using FmriSvm.Learning.Sampling;
 namespace FmriSvm.Imaging.Simulation;
 
 /// <summary>Gaussian noise of unit variance, with the faults of real scans on top.</summary>
-internal sealed record Noise
+public sealed record Noise
 {
     /// <summary>The AR(1) coefficient in time.</summary>
     public double Autocorrelation { get; init; }

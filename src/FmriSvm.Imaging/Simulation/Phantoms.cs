@@ -46,7 +46,7 @@ public static class Phantoms
     }
 
     /// <summary>An ellipsoid of about this many voxels of 2 mm, with a brain's proportions and its share of the box.</summary>
-    internal static Mask BrainOf(int voxels)
+    public static Mask BrainOf(int voxels)
     {
         var scale = Math.Cbrt(voxels / 236_000.0);
         int Side(int of2Millimetres) => (int)Math.Round(scale * of2Millimetres);
@@ -54,7 +54,7 @@ public static class Phantoms
     }
 
     /// <summary>Two blobs of 3% each, with t of 4 and 15; and which voxels are nearer to the weak one.</summary>
-    internal static (Phantom Phantom, ImmutableArray<bool> WeakSide) WeakBesideStrong(ulong seed)
+    public static (Phantom Phantom, ImmutableArray<bool> WeakSide) WeakBesideStrong(ulong seed)
     {
         var (mask, random) = (Scene.Brain, new SplitMix64(seed));
         var t = Blobs(mask, [4, 15], 0.03, random);

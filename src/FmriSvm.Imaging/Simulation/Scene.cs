@@ -4,7 +4,7 @@ using FmriSvm.Learning.Sampling;
 namespace FmriSvm.Imaging.Simulation;
 
 /// <summary>The form of a <see cref="Scene"/>'s active regions.</summary>
-internal enum SceneShape
+public enum SceneShape
 {
     /// <summary>Three irregular blobs; the first responds 1.3 times as strongly.</summary>
     Blobs,
@@ -21,7 +21,7 @@ internal enum SceneShape
 /// <param name="Share">The share of voxels that are active.</param>
 /// <param name="T">The expected t value of an active voxel.</param>
 /// <param name="Noise">The noise.</param>
-internal sealed record Scene(SceneShape Shape, double Share, double T, Noise Noise)
+public sealed record Scene(SceneShape Shape, double Share, double T, Noise Noise)
 {
     internal const int Volumes = 100;
 

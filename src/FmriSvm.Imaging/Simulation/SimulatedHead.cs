@@ -7,7 +7,7 @@ namespace FmriSvm.Imaging.Simulation;
 /// A brain made of ellipsoids, about the size and place of MNI space: cerebrum, temporal lobes, cerebellum and stem, with
 /// a folded cortex, thalami and ventricles. It has enough structure to register, and no claim to anatomy.
 /// </summary>
-internal static class SimulatedHead
+public static class SimulatedHead
 {
     private const double RenderingMillimetres = 2;
 

@@ -17,7 +17,7 @@ internal static class BlockTest
         var (indicator, start) = (new List<double>(), 0);
         foreach (var (design, filter) in designs.Zip(data.Filters))
         {
-            var cleaned = data.Reference[start..(start += design.Volumes)];
+            var cleaned = data.UnitReference[start..(start += design.Volumes)];
             var reference = data.Study.Paradigm is TaskParadigm ? design.Reference : cleaned;
             var middle = (reference.Min() + reference.Max()) / 2;
             indicator.AddRange(filter.Apply(Array.ConvertAll(reference, value => value > middle ? 1.0 : 0)));

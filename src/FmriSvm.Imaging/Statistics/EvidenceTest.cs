@@ -1,5 +1,7 @@
 using System.Buffers;
 using System.Numerics.Tensors;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -10,26 +12,67 @@ namespace FmriSvm.Imaging.Statistics;
 /// correlation with the reference is ranked among the largest correlations with each surrogate. The smoothed data are
 /// never stored: a block of voxels is smoothed, projected and dropped.
 /// </summary>
-internal static class EvidenceTest
+public static class EvidenceTest
 {
     private const double Fwhm = 1.5;
     private const int BlockVoxels = 256;
 
-    // The Gaussian's weight for a neighbour that differs along 0, 1, 2 or 3 axes.
+    // The Gaussian's weight for a neighbour in each direction.
     private static readonly float[] Weights =
     [
-        .. Enumerable.Range(0, 4).Select(axes => (float)Math.Pow(2, -4 * axes / (Fwhm * Fwhm))),
+        .. Enumerable
+            .Range(0, Domain.DirectionCount)
+            .Select(direction => (float)Math.Pow(2, -4 * Domain.AxesOf(direction) / (Fwhm * Fwhm))),
     ];
 
+    /// <summary>The test at the level α, against a number of <see cref="Surrogates"/>.</summary>
+    public static Evidence Of(CleanStudy data, int surrogates, double alpha, ulong seed, Execution execution) =>
+        WithCorrelations(data, surrogates, alpha, seed, execution).Evidence;
+
+    /// <summary>The options of a method that tests against surrogates.</summary>
+    internal static MethodOption[] Options(
+        int surrogates,
+        Func<double, MappingMethod> setAlpha,
+        Func<int, MappingMethod> setSurrogates
+    ) =>
+        [
+            MethodOption.Number(
+                "--alpha",
+                "P",
+                "The level of the test against made-up references. [default: 0.05]",
+                setAlpha
+            ),
+            MethodOption.Count(
+                "--surrogates",
+                "N",
+                Invariant($"The number of made-up references. [default: {surrogates}]"),
+                setSurrogates
+            ),
+        ];
+
+    /// <summary>The test, and each voxel's smoothed correlation with the reference.</summary>
+    internal static (Evidence Evidence, double[] Correlations) WithCorrelations(
+        CleanStudy data,
+        int surrogates,
+        double alpha,
+        ulong seed,
+        Execution execution
+    )
+    {
+        execution.Begin("Testing for evidence");
+        var (correlations, maxima) = Run(data, data.UnitReference, Surrogates.Draw(data, surrogates, seed), execution);
+        return (new(correlations.Max(), maxima, alpha), correlations);
+    }
+
     /// <summary>Each voxel's smoothed correlation with the reference, and the largest with each of the surrogates.</summary>
-    public static (double[] Correlations, ImmutableArray<double> Maxima) Run(
+    internal static (double[] Correlations, ImmutableArray<double> Maxima) Run(
         CleanStudy data,
         double[] reference,
         double[][] surrogates,
         Execution execution
     )
     {
-        var (count, length) = (data.Mask.Count, data.Series.Length);
+        var (count, length) = (data.Domain.Count, data.Series.Length);
         var unit = Array.ConvertAll(reference, value => (float)value);
         var directions = new Directions(surrogates);
         var correlations = new double[count];
@@ -54,14 +97,11 @@ internal static class EvidenceTest
     private static void Smooth(CleanStudy data, int voxel, Span<float> course)
     {
         data.Series[voxel].CopyTo(course);
-        var (x, y, z) = data.Mask.IndexOf(voxel);
-        for (var step = 0; step < 27; step++)
+        var neighbours = data.Domain.Neighbours.Neighbours(voxel);
+        var directions = data.Domain.DirectionsFrom(voxel);
+        for (var k = 0; k < neighbours.Length; k++)
         {
-            var (dx, dy, dz) = ((step % 3) - 1, (step / 3 % 3) - 1, (step / 9) - 1);
-            if (data.Mask.Find(new(x + dx, y + dy, z + dz)) is >= 0 and var other && other != voxel)
-            {
-                Simd.AddScaled(data.Series[other], Weights[(dx * dx) + (dy * dy) + (dz * dz)], course);
-            }
+            Simd.AddScaled(data.Series[neighbours[k]], Weights[directions[k]], course);
         }
 
         var power = Simd.Dot(course, course);

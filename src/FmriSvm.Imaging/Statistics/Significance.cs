@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using MathNet.Numerics.Distributions;
 
@@ -21,6 +22,17 @@ public sealed record Significance(Correction Correction = Correction.Fdr, double
 {
     /// <summary>The level.</summary>
     public double Alpha { get; } = Require.Fraction(Alpha, "alpha");
+
+    /// <summary>The options of a method that holds this test.</summary>
+    internal MethodOption[] Options(Func<Significance, MappingMethod> set) =>
+        [
+            MethodOption.Choice<Correction>("--correction", "How to allow for many voxels. [default: fdr]", v =>
+                set(new(v, Alpha))
+            ),
+            MethodOption.Number("--alpha", "P", "The level of the voxels' test. [default: 0.05]", v =>
+                set(new(Correction, v))
+            ),
+        ];
 
     /// <summary>The test as a methods paragraph states it.</summary>
     internal FormattableString Sentence() =>

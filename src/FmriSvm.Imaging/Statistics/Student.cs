@@ -25,6 +25,9 @@ internal static class Student
     /// <summary>P(T ≥ t).</summary>
     public static double UpperTail(double t, double degreesOfFreedom) => StudentT.CDF(0, 1, degreesOfFreedom, -t);
 
+    /// <summary>The z that has a given upper tail, held to the range that double precision can tell apart.</summary>
+    public static double ZOfTail(double tail) => -Normal.InvCDF(0, 1, Math.Clamp(tail, 1e-300, 1 - 1e-16));
+
     /// <summary>The z with the same tail. Where the tail underflows, z² = (ν − ½) ln(1 + t²/ν) takes over.</summary>
     public static double ToZ(double t, double degreesOfFreedom)
     {

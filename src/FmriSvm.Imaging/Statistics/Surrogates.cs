@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Learning.Sampling;
@@ -12,12 +13,15 @@ namespace FmriSvm.Imaging.Statistics;
 /// or the surrogates of a periodic design would be shifted copies of it. A task's spectrum is taken before the cleaning:
 /// cleaned twice, the surrogates would avoid the noisiest frequencies more than the reference does.
 /// </summary>
-internal static class Surrogates
+public static class Surrogates
 {
     private const double SmoothingBins = 2;
 
     /// <summary>Surrogates of unit length.</summary>
-    public static double[][] Of(CleanStudy data, int count, ulong seed)
+    public static ImmutableArray<ImmutableArray<double>> Of(CleanStudy data, int count, ulong seed) =>
+        [.. Draw(data, count, seed).Select(ImmutableCollectionsMarshal.AsImmutableArray)];
+
+    internal static double[][] Draw(CleanStudy data, int count, ulong seed)
     {
         Require.AtLeast(count, 1, "The number of surrogates");
         var (random, start, isTask) = (new SplitMix64(seed), 0, data.Study.Paradigm is TaskParadigm);
@@ -26,7 +30,7 @@ internal static class Surrogates
                 (
                     Filter: filter,
                     Amplitudes: Amplitudes(
-                        isTask ? filter.Response : data.Reference[start..(start += filter.Reference.Length)]
+                        isTask ? filter.Response : data.UnitReference[start..(start += filter.Reference.Length)]
                     )
                 )
             )

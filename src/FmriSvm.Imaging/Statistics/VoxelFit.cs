@@ -22,38 +22,49 @@ public sealed record VoxelFit(
     /// </summary>
     public static VoxelFit Of(Study study, Execution execution) => Of(CleanStudy.Whitened(study, execution), execution);
 
-    internal static VoxelFit Of(CleanStudy data, Execution execution)
-    {
-        var r = data.Correlations;
-        if (data.Study.Paradigm is not TaskParadigm)
-        {
-            return new(
-                [.. r],
-                [.. r.Select(Student.FisherZ)],
-                [.. r.Select(_ => 1.0 / (data.DegreesOfFreedom - 1))],
+    internal static VoxelFit Of(CleanStudy data, Execution execution) =>
+        data.Study.Paradigm is TaskParadigm
+            ? OfTask(data.Study, data.Filters, data.Correlations, data.Lengths, execution)
+            : new(
+                data.Correlations,
+                [.. data.Correlations.Select(Student.FisherZ)],
+                [.. data.Correlations.Select(_ => 1.0 / (data.DegreesOfFreedom - 1))],
                 "Fisher z"
             );
-        }
 
-        var reference = Math.Sqrt(data.Filters.Sum(filter => Simd.Dot(filter.Reference, filter.Reference)));
-        var means = Levels(data, execution);
-        var inPercent =
-            2 * means.Where((mean, v) => mean > data.Lengths[v] / Math.Sqrt(data.Series.Length)).Count() > means.Length;
-        var scale = data.Series.PerVoxel(
-            v =>
-                data.Lengths[v]
-                / reference
-                * (
-                    !inPercent ? 1
-                    : means[v] > 0 ? 100 / means[v]
-                    : 0
-                ),
-            execution
+    /// <summary>The fit from each cleaned course's correlation r with the reference and its length ‖y‖.</summary>
+    internal static VoxelFit OfTask(
+        Study study,
+        ImmutableArray<RunFilter> filters,
+        ImmutableArray<double> r,
+        ImmutableArray<double> lengths,
+        Execution execution
+    )
+    {
+        var (volumes, degreesOfFreedom) = (
+            study.Runs.Sum(run => run.Series.Length),
+            filters.Sum(filter => filter.Dimensions) - 1
         );
+        var reference = Math.Sqrt(filters.Sum(filter => Simd.Dot(filter.Reference, filter.Reference)));
+        var means = Levels(study, filters, execution);
+        var inPercent = 2 * means.Where((mean, v) => mean > lengths[v] / Math.Sqrt(volumes)).Count() > means.Length;
+        var scale = study
+            .Runs[0]
+            .Series.PerVoxel(
+                v =>
+                    lengths[v]
+                    / reference
+                    * (
+                        !inPercent ? 1
+                        : means[v] > 0 ? 100 / means[v]
+                        : 0
+                    ),
+                execution
+            );
         return new(
-            [.. r],
+            r,
             [.. r.Select((value, v) => value * scale[v])],
-            [.. r.Select((value, v) => Math.Max(0, 1 - (value * value)) * scale[v] * scale[v] / data.DegreesOfFreedom)],
+            [.. r.Select((value, v) => Math.Max(0, 1 - (value * value)) * scale[v] * scale[v] / degreesOfFreedom)],
             inPercent ? "per cent of the mean" : "units of the data"
         );
     }
@@ -62,22 +73,24 @@ public sealed record VoxelFit(
     /// Each voxel's mean signal, without censored volumes. A run counts as much as it does in β, so a response of 3% reads
     /// as 3 even if the runs differ in brightness and one lacks the condition.
     /// </summary>
-    private static double[] Levels(CleanStudy data, Execution execution)
+    private static double[] Levels(Study study, ImmutableArray<RunFilter> filters, Execution execution)
     {
-        double[] weights = [.. data.Filters.Select(filter => Simd.Dot(filter.Reference, filter.Reference))];
+        double[] weights = [.. filters.Select(filter => Simd.Dot(filter.Reference, filter.Reference))];
         var total = weights.Sum();
-        return data.Series.PerVoxel(
-            voxel =>
-            {
-                var level = 0.0;
-                for (var r = 0; r < weights.Length; r++)
+        return study
+            .Runs[0]
+            .Series.PerVoxel(
+                voxel =>
                 {
-                    level += weights[r] / total * data.Filters[r].MeanOf(data.Study.Runs[r].Series[voxel]);
-                }
+                    var level = 0.0;
+                    for (var r = 0; r < weights.Length; r++)
+                    {
+                        level += weights[r] / total * filters[r].MeanOf(study.Runs[r].Series[voxel]);
+                    }
 
-                return level;
-            },
-            execution
-        );
+                    return level;
+                },
+                execution
+            );
     }
 }

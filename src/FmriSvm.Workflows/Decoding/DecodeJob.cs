@@ -217,15 +217,13 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         summary["excludedVoxels"] = loaded.ExcludedVoxels;
         summary["tr"] = loaded.Study.Runs[0].Timing.RepetitionTime;
         summary["finalFit"] = result.Maps.Fit.Canonical is { } fit
-            ? Summary.Describe(
-                new
-                {
-                    fit.Kappa,
-                    fit.TrainingCorrelation,
-                    fit.ClassCorrelation,
-                    Components = result.Maps.Components.Length,
-                }
-            )
+            ? new JsonObject
+            {
+                ["kappa"] = Summary.Describe(fit.Kappa),
+                ["trainingCorrelation"] = Summary.Describe(fit.TrainingCorrelation),
+                ["classCorrelation"] = Summary.Describe(fit.ClassCorrelation),
+                ["components"] = result.Maps.Components.Length,
+            }
             : null;
         summary["backend"] = backend;
         summary["converged"] = result.Converged;

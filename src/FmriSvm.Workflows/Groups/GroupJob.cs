@@ -242,14 +242,14 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
                 : null,
             ["measures"] = Summary.Describe(result.Map.Measures),
             ["parameters"] = Summary.Describe(this),
-            ["subjects"] = Summary.Describe(
-                cohort.Subjects.Select(subject => new
+            ["subjects"] = new JsonArray([
+                .. cohort.Subjects.Select(subject => new JsonObject
                 {
-                    subject.Name,
-                    Maps = subject.Maps.Select(map => map.Path),
-                    Subtracted = subject.Subtracted.Select(map => map.Path),
-                })
-            ),
+                    ["name"] = subject.Name,
+                    ["maps"] = Summary.Describe(subject.Maps.Select(map => map.Path)),
+                    ["subtracted"] = Summary.Describe(subject.Subtracted.Select(map => map.Path)),
+                }),
+            ]),
             ["inputs"] = Summary.Inputs(provenance.Files),
         };
 }

@@ -55,7 +55,7 @@ public sealed record MapJob(StudyFiles Files)
         using var folder = ResultFolder.Open(outputFolder, "map");
         var loaded = LoadedStudy.Load(Files, execution);
         var study = AverageTrials ? Trials.Average(loaded.Study, execution) : loaded.Study;
-        var usesFeatures = Method is SvmChain or Adaptive { Chain: not null };
+        var usesFeatures = Method.UsesDenoisedSeries();
         var prepared = Denoise && usesFeatures ? Denoised(study, execution) : study;
         var (map, fit, components) = MappedSubject.Of(Method, loaded.Study, prepared, Components, execution);
         string[] unused =
@@ -158,16 +158,7 @@ public sealed record MapJob(StudyFiles Files)
             ["effectUnit"] = fit?.Unit,
             ["measures"] = Summary.Describe(result.Map.Measures),
             ["parameters"] = Summary.Describe(this with { Method = Method.Resolved(study) }),
-            ["runs"] = Summary.Describe(loaded.Runs.Zip(loaded.Study.Runs, (run, analysed) => new
-                    {
-                        Volumes = run.Volumes.Count,
-                        Tr = run.Timing.RepetitionTime,
-                        TrSource = run.TimingSource,
-                        run.Timing.StartTime,
-                        run.DummyVolumes,
-                        Confounds = run.Confounds.Select(confound => confound.Name),
-                        CensoredVolumes = analysed.Censored.Select(volume => volume + run.DummyVolumes),
-                    })),
+            ["runs"] = Summary.Describe(loaded.Runs.Zip(loaded.Study.Runs, RunSummary.Of)),
             ["registration"] = registration,
             ["solvers"] = Summary.Describe(result.Map.Solvers),
             ["inputs"] = Summary.Inputs(loaded.Inputs),

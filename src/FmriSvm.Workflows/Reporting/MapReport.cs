@@ -142,7 +142,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
         );
         text.SayIf(job.AverageTrials, $"Trials of {study.TrialVolumes} volumes were averaged.");
         text.SayIf(
-            job.Denoise && method is SvmChain or Adaptive { Chain: not null },
+            job.Denoise && method.UsesDenoisedSeries(),
             $"Features came from wavelet-denoised data ({Citation.Song2009}), and all tests from the data without it."
         );
         foreach (var sentence in method.Sentences(mapped, map))

@@ -10,6 +10,21 @@ namespace FmriSvm.Workflows.Results;
 /// <summary>The images and the cluster table of a map, for one subject or for a group.</summary>
 internal static class MapFiles
 {
+    private static readonly string[] Reserved =
+    [
+        "active",
+        "mask",
+        "score",
+        "probability",
+        "q",
+        "z",
+        "correlation",
+        "effect",
+        "variance",
+        "components",
+        "mean",
+    ];
+
     /// <summary>Writes active, mask, score, probability and z, and further maps and images by name. An empty array writes no file.</summary>
     public static void WriteImages(
         ResultFolder folder,
@@ -27,6 +42,7 @@ internal static class MapFiles
             ("probability", map.Probability),
             ("z", map.Z),
             .. further,
+            .. map.Images.Select(image => (RequireFree(image.Key), image.Value)),
         ];
         Action[] writes =
         [
@@ -45,6 +61,16 @@ internal static class MapFiles
         ];
         execution.For(writes.Length, k => writes[k]());
     }
+
+    /// <summary>A method's own image needs a plain name that none of the usual files has.</summary>
+    private static string RequireFree(string name) =>
+        name != ""
+        && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_')
+        && !Reserved.Contains(name, StringComparer.OrdinalIgnoreCase)
+            ? name
+            : throw new InvalidInputException(
+                $"A method cannot name an image '{name}'. Use letters, digits, - and _, and none of: {string.Join(", ", Reserved)}."
+            );
 
     /// <summary>Writes clusters.tsv. An image without orientation has no positions in millimetres, only voxel indices.</summary>
     public static void WriteClusters(ResultFolder folder, ImageSpace space, ImmutableArray<Cluster> clusters)

@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Globalization;
 using System.Reflection;
 using System.Security.Cryptography;
 using System.Text.Json;
@@ -15,34 +14,20 @@ internal static class Summary
 
     /// <summary>
     /// A value as JSON: a record by its public properties in camel case, so that no parameter can be forgotten. A number that
-    /// is not finite becomes null.
+    /// is not finite becomes null. Its type must be listed in <see cref="SummaryJson"/>.
     /// </summary>
     public static JsonNode? Describe(object? value) =>
         value switch
         {
             null => null,
-            JsonNode node => node,
             string text => text,
-            bool flag => flag,
+            int count => count,
             double number => double.IsFinite(number) ? number : null,
-            ulong seed => seed,
-            int or long => Convert.ToInt64(value, CultureInfo.InvariantCulture),
-            Enum => JsonNamingPolicy.KebabCaseLower.ConvertName($"{value}"),
             IDictionary named => new JsonObject(
                 named.Keys.Cast<object>().Select(key => KeyValuePair.Create($"{key}", Describe(named[key])))
             ),
             IEnumerable items => new JsonArray([.. items.Cast<object>().Select(Describe)]),
-            _ => new JsonObject(
-                value
-                    .GetType()
-                    .GetProperties(BindingFlags.Public | BindingFlags.Instance)
-                    .Select(property =>
-                        KeyValuePair.Create(
-                            JsonNamingPolicy.CamelCase.ConvertName(property.Name),
-                            Describe(property.GetValue(value))
-                        )
-                    )
-            ),
+            _ => JsonSerializer.SerializeToNode(value, SummaryJson.For(value.GetType())),
         };
 
     /// <summary>The path and SHA-256 of each file. A pipe, which cannot be read twice, has no hash.</summary>

@@ -85,21 +85,23 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
 
         var summary = new JsonObject
         {
-            ["framewiseDisplacement"] = Summary.Describe(
-                displacements.Select(moves => new { Mean = moves.Average(), Largest = moves.Max() })
-            ),
+            ["framewiseDisplacement"] = new JsonArray([
+                .. displacements.Select(moves => new JsonObject
+                {
+                    ["mean"] = moves.Average(),
+                    ["largest"] = moves.Max(),
+                }),
+            ]),
         };
         if (Normalised is var (fit, mean, template))
         {
             RegistrationOverlay.Write(folder["normalization.png"], mean, template, fit.TemplateToSubject, execution);
-            summary["normalization"] = Summary.Describe(
-                new
-                {
-                    TemplateToSubject = fit.TemplateToSubject.Rows.Chunk(4),
-                    fit.Explained,
-                    fit.Coverage,
-                }
-            );
+            summary["normalization"] = new JsonObject
+            {
+                ["templateToSubject"] = Summary.Describe(fit.TemplateToSubject.Rows.Chunk(4)),
+                ["explained"] = Summary.Describe(fit.Explained),
+                ["coverage"] = Summary.Describe(fit.Coverage),
+            };
         }
 
         return summary;

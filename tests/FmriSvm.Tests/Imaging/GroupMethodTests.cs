@@ -13,7 +13,7 @@ public class GroupMethodTests(ITestOutputHelper output)
     private static readonly Execution Two = new() { Threads = 2 };
 
     /// <summary>Twelve subjects whose t is by turns a third above and below the given one, of whom three may be noisier.</summary>
-    private static (Estimate[] Effects, TimeSeries Reduced, double[] Correlations)[] Subjects(
+    private static (Estimate[] Effects, TimeSeries Reduced, ImmutableArray<double> Correlations)[] Subjects(
         double t,
         double noisier,
         ulong seed
@@ -44,7 +44,9 @@ public class GroupMethodTests(ITestOutputHelper output)
         ];
     }
 
-    private static GroupComponent Ica((Estimate[] Effects, TimeSeries Reduced, double[] Correlations)[] subjects) =>
+    private static GroupComponent Ica(
+        (Estimate[] Effects, TimeSeries Reduced, ImmutableArray<double> Correlations)[] subjects
+    ) =>
         new GroupIca().Map(
             subjects.Select(s => s.Reduced),
             [.. Enumerable.Range(0, Blobs.Mask.Count).Select(v => subjects.Average(s => s.Correlations[v]))],

@@ -53,7 +53,12 @@ public class DiffusionTests
         var diffusion = new RobustDiffusion { Steps = 50, StopBelow = 0.05 };
         Assert.InRange(
             diffusion
-                .Run(run.Series, mask.FaceNeighbours, series => DiffusionScores.T(series, run.Regressor, 82, One), One)
+                .Run(
+                    run.Series,
+                    mask.FaceNeighbours,
+                    series => DiffusionScores.Radspm(series, run.Regressor, 82, One),
+                    One
+                )
                 .Steps,
             2,
             49

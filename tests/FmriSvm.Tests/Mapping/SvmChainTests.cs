@@ -39,12 +39,12 @@ public class SvmChainTests
         var (table, voxel) = (new FeatureTable(data, One), 600);
         double Cc(int v) => Correlation.Pearson(data.Series.Course(v), data.Reference);
         double Local(int v) => Correlation.Pearson(data.Series.Course(v), data.Series.Course(voxel));
-        var around = data.Mask.Neighbours.Neighbours(voxel).ToArray();
+        var around = data.Domain.Neighbours.Neighbours(voxel).ToArray();
         Assert.Equal(Cc(voxel), table.Raw(Feature.Cc)[voxel], 1e-6);
         Assert.Equal(around.Average(Cc), table.Raw(Feature.NeighbourCcMean)[voxel], 1e-6);
         Assert.Equal(around.Min(Cc), table.Raw(Feature.NeighbourCcMin)[voxel], 1e-6);
         Assert.Equal(around.Max(Local), table.Raw(Feature.LocalCcMax)[voxel], 1e-6);
-        Assert.All(table.Scaled(FeatureSets.Candidates(data.Study)).Columns, column =>
+        Assert.All(FeatureSet.Of(data, PaperFeatures.Candidates(data.Study), One).Scaled().Columns, column =>
             Assert.Equal((0, 1), (column.Min(), column.Max()))
         );
     }

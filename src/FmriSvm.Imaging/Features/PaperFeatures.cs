@@ -1,10 +1,11 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Text;
 using static FmriSvm.Imaging.Features.Feature;
 
 namespace FmriSvm.Imaging.Features;
 
 /// <summary>The features that the papers chose.</summary>
-internal static class FeatureSets
+public static class PaperFeatures
 {
     /// <summary>Song, Panych and Chen (2016): the top five of Table 1 for a task, and of Table 2 at rest.</summary>
     public static ImmutableArray<Feature> Song2016(Study study) =>
@@ -30,6 +31,20 @@ internal static class FeatureSets
                         Magnitude or >= LocalCcMean => true,
                         _ => study.Paradigm is not ModelFreeParadigm,
                     }
+                ),
+        ];
+
+    /// <summary>The features that some words name. A word may hold several names, with commas between them.</summary>
+    internal static ImmutableArray<Feature> Named(IEnumerable<string> words) =>
+        [
+            .. words
+                .SelectMany(word => word.Split(','))
+                .Distinct()
+                .Select(name =>
+                    Spelling.ToMember<Feature>(name)
+                    ?? throw new InvalidInputException(
+                        $"There is no feature '{name}'. The features are {string.Join(", ", Spelling.Names<Feature>())}."
+                    )
                 ),
         ];
 

@@ -1,0 +1,171 @@
+using FmriSvm.Imaging.Text;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Designs;
+
+/// <summary>
+/// The regressors of one run, with a value for each volume: named columns X, which a <see cref="Contrast"/> can weight, and
+/// nuisance columns, which are only fitted and removed.
+/// </summary>
+public sealed class DesignMatrix
+{
+    /// <summary>The name of the column that holds a run's own <see cref="Run.Regressor"/>.</summary>
+    public const string Regressor = "regressor";
+
+    private readonly ImmutableArray<double[]> columns;
+    private readonly ImmutableArray<double[]> nuisance;
+    private readonly ImmutableArray<int> censored;
+
+    private DesignMatrix(
+        int volumes,
+        ImmutableArray<string> names,
+        ImmutableArray<double[]> columns,
+        ImmutableArray<double[]> nuisance,
+        ImmutableArray<int> censored
+    ) => (Volumes, Names, this.columns, this.nuisance, this.censored) = (volumes, names, columns, nuisance, censored);
+
+    /// <summary>The number of rows.</summary>
+    public int Volumes { get; }
+
+    /// <summary>The names of the columns that a contrast can weight.</summary>
+    public ImmutableArray<string> Names { get; }
+
+    /// <summary>The nuisance columns: the constant, drift, confounds, filtered-out frequencies and response derivatives.</summary>
+    public ImmutableArray<ImmutableArray<double>> Nuisance => [.. nuisance.Select(column => column.ToImmutableArray())];
+
+    /// <summary>A named column.</summary>
+    public ImmutableArray<double> this[string name]
+    {
+        get
+        {
+            RequireNamed([Unicode.Composed(name)], Names);
+            return [.. columns[Names.IndexOf(Unicode.Composed(name))]];
+        }
+    }
+
+    /// <summary>The design of each run. For a task it has a column for each condition: the expected response to its events.</summary>
+    public static ImmutableArray<DesignMatrix> Of(Study study) => Of(study, condition => condition);
+
+    /// <summary>The design with one more named column.</summary>
+    public DesignMatrix Add(string name, IEnumerable<double> values)
+    {
+        name = Unicode.Composed(name);
+        return Names.Contains(name)
+            ? throw new InvalidInputException($"The design already has a column '{name}'.")
+            : new(Volumes, Names.Add(name), columns.Add(Checked(values, $"The column '{name}'")), nuisance, censored);
+    }
+
+    /// <summary>The design with one more nuisance column.</summary>
+    public DesignMatrix AddNuisance(IEnumerable<double> values) =>
+        new(Volumes, Names, columns, nuisance.Add(Checked(values, "A nuisance column")), censored);
+
+    /// <summary>The designs in which conditions that are given the same name share one column.</summary>
+    internal static ImmutableArray<DesignMatrix> Of(Study study, Func<string, string> columnOf)
+    {
+        StudyChecks.RequireConsistent(study);
+        return [.. study.Runs.Select(run => Of(study, run, columnOf))];
+    }
+
+    /// <summary>Refuses a name that is not among those present.</summary>
+    internal static void RequireNamed(IEnumerable<string> wanted, IEnumerable<string> present)
+    {
+        string[] known = [.. present.Distinct().Order(StringComparer.Ordinal)];
+        if (wanted.Except(known).FirstOrDefault() is { } missing)
+        {
+            throw new InvalidInputException(
+                $"The condition '{missing}' is not in the events. They have: {string.Join(", ", known.Select(name => $"'{name}'"))}."
+            );
+        }
+    }
+
+    /// <summary>
+    /// The same model, written so that one coefficient is the contrast's effect. The reference is Xc / cᵀc, and X times any
+    /// weights at right angles to c joins the nuisance. A column that this run lacks counts as zeros.
+    /// </summary>
+    internal RunDesign For(Contrast contrast)
+    {
+        var length = contrast.Weights.Values.Sum(weight => weight * weight);
+        var reference = Combination([.. contrast.Weights.Keys], [.. contrast.Weights.Values.Select(c => c / length)]);
+        return Split([contrast]).Others with { Reference = reference };
+    }
+
+    /// <summary>
+    /// The model as the columns that some contrasts test, and the rest as nuisance: X times a basis of the contrasts' span, and
+    /// X times a basis of its complement. Without contrasts, every column is a nuisance.
+    /// </summary>
+    internal (double[][] Tested, RunDesign Others) Split(IReadOnlyCollection<Contrast> contrasts)
+    {
+        string[] weighted = [.. contrasts.SelectMany(contrast => contrast.Weights.Keys).Distinct()];
+        double[][] rows =
+        [
+            .. contrasts.Select(contrast => Array.ConvertAll(weighted, contrast.Weights.GetValueOrDefault)),
+        ];
+        var axes = weighted.Select(axis => Array.ConvertAll(weighted, name => name == axis ? 1.0 : 0));
+        var rank = Projector.Of(rows).Rank;
+        var basis = Array.ConvertAll(Projector.Of([.. rows, .. axes]).Basis, weights => Combination(weighted, weights));
+        ImmutableArray<double[]> others =
+        [
+            .. nuisance,
+            .. columns.Where((_, k) => !weighted.Contains(Names[k])),
+            .. basis[rank..],
+        ];
+        return (basis[..rank], new(new double[Volumes], others, censored));
+    }
+
+    /// <summary>The named columns, and the design without them.</summary>
+    internal (ImmutableArray<double[]> Named, RunDesign Others) Split() =>
+        (columns, new(new double[Volumes], nuisance, censored));
+
+    private static DesignMatrix Of(Study study, Run run, Func<string, string> columnOf)
+    {
+        var (volumes, timing, task) = (run.Series.Length, run.Timing, study.Paradigm as TaskParadigm);
+        var given = task is not null && !run.Regressor.IsEmpty;
+        var conditions = run
+            .Events.Where(_ => task is not null && !given)
+            .GroupBy(e => columnOf(e.Condition))
+            .ToArray();
+        var others = study.Paradigm switch
+        {
+            SeedParadigm { LowPassHertz: var cutoff } => Drift.Cosines(timing, volumes, hertz =>
+                hertz > Require.Positive(cutoff, "The low-pass cut-off")
+            ),
+            TaskParadigm { HrfDerivatives: true } => conditions.SelectMany(events =>
+                Hrf.Derivatives([.. events], timing, volumes)
+            ),
+            _ => [],
+        };
+        return new(
+            volumes,
+            given ? [Regressor] : [.. conditions.Select(events => events.Key)],
+            given
+                ?
+                [
+                    [.. run.Regressor],
+                ]
+                : [.. conditions.Select(events => Hrf.Convolve(events, timing, volumes).ToArray())],
+            [
+                .. study.Drift.Regressors(timing, volumes),
+                .. others,
+                .. run.Confounds.Select(confound => confound.ToArray()),
+            ],
+            [.. run.Censored.Distinct().Order()]
+        );
+    }
+
+    private double[] Combination(string[] names, double[] weights)
+    {
+        var sum = new double[Volumes];
+        var terms = Array.ConvertAll(names, name =>
+            Names.IndexOf(name) is >= 0 and var k ? columns[k] : new double[Volumes]
+        );
+        Simd.AddCombination(terms, weights, 0, sum);
+        return sum;
+    }
+
+    private double[] Checked(IEnumerable<double> values, string name)
+    {
+        double[] column = [.. values.Select(value => Require.Finite(value, name))];
+        Require.Count(column.Length, Volumes, "values in a column", "volumes");
+        return column;
+    }
+}

@@ -1,0 +1,125 @@
+using FmriSvm.Learning.Graphs;
+
+namespace FmriSvm.Imaging.Geometry;
+
+/// <summary>
+/// Sites, numbered from zero, and their neighbours: all that mapping and clusters need to know of space. A
+/// <see cref="Geometry.Mask"/> gives the domain of its voxels, and <see cref="Of"/> makes one from any graph, such as a mesh.
+/// </summary>
+public sealed class Domain
+{
+    /// <summary>The number of values that <see cref="DirectionsFrom"/> can give.</summary>
+    internal const int DirectionCount = 27;
+
+    // The direction of every edge of a domain without a grid: one step along x.
+    private const byte AnyFace = 14;
+
+    private readonly Func<Graph> neighbours;
+    private readonly Func<Graph> faceNeighbours;
+    private readonly Func<int, Position> position;
+    private readonly Func<ImmutableArray<int>, double> size;
+    private readonly Lazy<byte[]> directions;
+
+    internal Domain(Mask mask)
+    {
+        (Mask, Count, position) = (mask, mask.Count, mask.PositionOf);
+        (neighbours, faceNeighbours) = (() => mask.Neighbours, () => mask.FaceNeighbours);
+        size = sites => sites.Length * Math.Abs(mask.Grid.Affine.Determinant);
+        directions = new(() => DirectionsOnGrid(mask));
+    }
+
+    private Domain(Graph graph, ImmutableArray<Position> positions, ImmutableArray<double> sizes)
+    {
+        (Count, neighbours, faceNeighbours) = (graph.VertexCount, () => graph, () => graph);
+        position = site => positions.IsDefault ? new(double.NaN, double.NaN, double.NaN) : positions[site];
+        size = sites => sizes.IsDefault ? sites.Length : sites.Sum(site => sizes[site]);
+        directions = new(() => [.. Enumerable.Repeat(AnyFace, graph.ArcCount)]);
+    }
+
+    /// <summary>The number of sites.</summary>
+    public int Count { get; }
+
+    /// <summary>The sites that touch in any way. On a grid, the 8 or 26 surrounding voxels.</summary>
+    public Graph Neighbours => neighbours();
+
+    /// <summary>The nearest of those. On a grid, the 4 or 6 voxels that share a face; otherwise all neighbours.</summary>
+    public Graph FaceNeighbours => faceNeighbours();
+
+    /// <summary>The mask whose voxels the sites are; null for a domain without a grid.</summary>
+    public Mask? Mask { get; }
+
+    /// <summary>The number of axes along which the domain extends. One without a grid is taken for a surface.</summary>
+    internal int Dimensions =>
+        Mask?.Grid is { } grid ? new[] { grid.SizeX, grid.SizeY, grid.SizeZ }.Count(length => length > 1) : 2;
+
+    /// <summary>The domain whose sites are a graph's vertices.</summary>
+    /// <param name="neighbours">The graph. It must list each edge from both ends, and have no loops.</param>
+    /// <param name="positions">Where each site lies, in millimetres, if that is known.</param>
+    /// <param name="sizes">The volume or area of each site. Without them, every site has the size 1.</param>
+    public static Domain Of(
+        Graph neighbours,
+        ImmutableArray<Position> positions = default,
+        ImmutableArray<double> sizes = default
+    )
+    {
+        var count = neighbours.VertexCount;
+        Require.Count(positions.IsDefault ? count : positions.Length, count, "positions", "sites");
+        Require.Count(sizes.IsDefault ? count : sizes.Length, count, "sizes", "sites");
+        for (var site = 0; site < count; site++)
+        {
+            var previous = -1;
+            foreach (var other in neighbours.Neighbours(site))
+            {
+                if (
+                    other == site
+                    || other <= previous
+                    || other >= count
+                    || !neighbours.Neighbours(other).Contains(site)
+                )
+                {
+                    throw new InvalidInputException(
+                        Invariant(
+                            $"Site {site} lists {other} as a neighbour. A neighbour must be another site, be listed once, and list this site in turn."
+                        )
+                    );
+                }
+
+                previous = other;
+            }
+        }
+
+        return new(neighbours, positions, sizes);
+    }
+
+    /// <summary>Where a site lies, in millimetres; NaN if that is not known.</summary>
+    public Position PositionOf(int site) => position(site);
+
+    /// <summary>The total size of some sites. For voxels, it is their volume in cubic millimetres.</summary>
+    public double SizeOf(ImmutableArray<int> sites) => size(sites);
+
+    /// <summary>The number of axes along which a step in a direction moves: 1 across a face, 2 an edge and 3 a corner.</summary>
+    internal static int AxesOf(int direction) =>
+        Math.Abs((direction % 3) - 1) + Math.Abs((direction / 3 % 3) - 1) + Math.Abs((direction / 9) - 1);
+
+    /// <summary>The direction to each of a site's neighbours. On a grid, the step (x, y, z) has the number 13 + x + 3y + 9z.</summary>
+    internal ReadOnlySpan<byte> DirectionsFrom(int site) => Neighbours.Arcs(directions.Value, site);
+
+    private static byte[] DirectionsOnGrid(Mask mask)
+    {
+        var graph = mask.Neighbours;
+        var directions = new byte[graph.ArcCount];
+        VoxelIndex[] indices = [.. Enumerable.Range(0, mask.Count).Select(mask.IndexOf)];
+        for (var voxel = 0; voxel < indices.Length; voxel++)
+        {
+            var around = graph.Neighbours(voxel);
+            var steps = graph.Arcs(directions, voxel);
+            for (var k = 0; k < around.Length; k++)
+            {
+                var (from, to) = (indices[voxel], indices[around[k]]);
+                steps[k] = (byte)(13 + (to.X - from.X) + (3 * (to.Y - from.Y)) + (9 * (to.Z - from.Z)));
+            }
+        }
+
+        return directions;
+    }
+}

@@ -1,0 +1,27 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Results;
+
+/// <summary>What a map's summary.json says of one run. Censored volumes count from the first one stored.</summary>
+internal sealed record RunSummary(
+    int Volumes,
+    double Tr,
+    string TrSource,
+    double StartTime,
+    int DummyVolumes,
+    string[] Confounds,
+    int[] CensoredVolumes
+)
+{
+    public static RunSummary Of(OpenRun run, Run analysed) =>
+        new(
+            run.Volumes.Count,
+            run.Timing.RepetitionTime,
+            run.TimingSource,
+            run.Timing.StartTime,
+            run.DummyVolumes,
+            [.. run.Confounds.Select(confound => confound.Name)],
+            [.. analysed.Censored.Select(volume => volume + run.DummyVolumes)]
+        );
+}

@@ -1,0 +1,96 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+using FmriSvm.Imaging.Decoding;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Text;
+using FmriSvm.Workflows.Decoding;
+using FmriSvm.Workflows.Evaluation;
+using FmriSvm.Workflows.Groups;
+using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Scans;
+using FmriSvm.Workflows.Simulation;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Results;
+
+/// <summary>The generated serialisers of everything that a summary.json records. They need no reflection.</summary>
+[JsonSourceGenerationOptions(GenerationMode = JsonSourceGenerationMode.Metadata)]
+[JsonSerializable(typeof(MapJob))]
+[JsonSerializable(typeof(GroupJob))]
+[JsonSerializable(typeof(DecodeJob))]
+[JsonSerializable(typeof(EvaluateJob))]
+[JsonSerializable(typeof(PreprocessJob))]
+[JsonSerializable(typeof(SimulateJob))]
+[JsonSerializable(typeof(DemoJob))]
+[JsonSerializable(typeof(SeedSphere))]
+[JsonSerializable(typeof(SeedMask))]
+[JsonSerializable(typeof(SvmDecoding))]
+[JsonSerializable(typeof(KccaDecoding))]
+[JsonSerializable(typeof(RunSummary))]
+[JsonSerializable(typeof(SolverRun))]
+internal sealed partial class SummaryJson : JsonSerializerContext
+{
+    private static readonly Lazy<JsonSerializerOptions> Shared = new(() =>
+        new()
+        {
+            PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+            Converters = { new FiniteNumbers(), new Members(), new Derived() },
+            TypeInfoResolver = JsonTypeInfoResolver.Combine(Default, MappingMethodsJson.Default),
+        }
+    );
+
+    /// <summary>The serialiser of one of our types.</summary>
+    public static JsonTypeInfo For(Type type) => Shared.Value.GetTypeInfo(type);
+
+    /// <summary>Summaries are only written through these converters.</summary>
+    private abstract class Writer<T> : JsonConverter<T>
+    {
+        public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            throw new NotSupportedException();
+    }
+
+    private sealed class FiniteNumbers : Writer<double>
+    {
+        public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options)
+        {
+            if (double.IsFinite(value))
+            {
+                writer.WriteNumberValue(value);
+            }
+            else
+            {
+                writer.WriteNullValue();
+            }
+        }
+    }
+
+    /// <summary>An enum's member, as the command line spells it.</summary>
+    private sealed class Members : Writer<object>
+    {
+        public override bool CanConvert(Type typeToConvert) => (Nullable.GetUnderlyingType(typeToConvert) ?? typeToConvert).IsEnum;
+
+        public override void Write(Utf8JsonWriter writer, object value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(Prose.Name((Enum)value));
+    }
+
+    /// <summary>A value of one of our abstract types, such as a method, with the properties of the type that it really has.</summary>
+    private sealed class Derived : Writer<object>
+    {
+        public override bool CanConvert(Type typeToConvert) =>
+            typeToConvert is { IsAbstract: true, IsClass: true, Namespace: { } space }
+            && space.StartsWith("FmriSvm.", StringComparison.Ordinal);
+
+        public override void Write(Utf8JsonWriter writer, object value, JsonSerializerOptions options)
+        {
+            if (options.TryGetTypeInfo(value.GetType(), out var own))
+            {
+                JsonSerializer.Serialize(writer, value, own);
+            }
+            else
+            {
+                OutsideParameters.Describe(value)?.WriteTo(writer);
+            }
+        }
+    }
+}
