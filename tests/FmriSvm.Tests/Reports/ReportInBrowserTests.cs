@@ -99,7 +99,8 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
 
         await browser.Click(".scale button");
 
-        Assert.Equal([9, 18, 3], Numbers(await browser.Text(Readout))[..3]);
+        var place = Numbers(await browser.Text(Readout))[..3];
+Assert.Equal([9, 18, 3], place);
         Assert.NotEmpty(Pixels(await browser.Screenshot("canvas"), IsGreen));
         await browser.Click("#slices summary");
         Assert.NotEmpty(Pixels(await browser.Screenshot(".mosaic"), IsGreen));
