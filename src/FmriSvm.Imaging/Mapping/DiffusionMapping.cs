@@ -68,7 +68,9 @@ public sealed record DiffusionMapping : MappingMethod
             Z = data.Z,
             ScoreName = "t after diffusion",
         };
-        return map.Tested(evidence with { Statistic = map.ScoreName }).Measure("steps", result.Steps).Solved("one-class", 0, solvers);
+        return map.Tested(evidence with { Statistic = map.ScoreName })
+            .Measure("steps", result.Steps)
+            .Solved("one-class", 0, solvers);
     }
 
     /// <inheritdoc/>

@@ -31,9 +31,15 @@ internal sealed class Overlay
         ImmutableArray<double> values,
         ImmutableArray<bool> drawn,
         string name,
-        bool signed = false, IReadOnlyCollection<int>? seed = null) {
+        bool signed = false,
+        IReadOnlyCollection<int>? seed = null
+    )
+    {
         var inSeed = seed?.ToHashSet() ?? [];
-        var middle = 1.0 / Math.Max(1, inSeed.Count) * inSeed.Select(mask.PositionOf).Aggregate(default(Position), (a, b) => a + b);
+        var middle =
+            1.0
+            / Math.Max(1, inSeed.Count)
+            * inSeed.Select(mask.PositionOf).Aggregate(default(Position), (a, b) => a + b);
         Seed = inSeed.Count == 0 ? null : inSeed.Select(mask.PositionOf).MinBy(place => (place - middle).Length);
         (Space, Mask, Name, this.signed) = (space, mask, name, signed);
         double Size(double value) => signed ? Math.Abs(value) : value;
@@ -45,7 +51,9 @@ internal sealed class Overlay
         {
             var share = high > low ? Math.Min(1, (Size(values[voxel]) - low) / (high - low)) : 1;
             return (byte)(
-                inSeed.Contains(voxel) ? SeedLevel : !drawn[voxel] ? 0 : signed && values[voxel] < 0 ? 127 - (119 * share)
+                inSeed.Contains(voxel) ? SeedLevel
+                : !drawn[voxel] ? 0
+                : signed && values[voxel] < 0 ? 127 - (119 * share)
                 : 128 + (127 * share)
             );
         }
@@ -55,7 +63,15 @@ internal sealed class Overlay
 
     /// <summary>The colours at some levels; those between are blended.</summary>
     public static ImmutableArray<(int Level, int Red, int Green, int Blue)> Palette { get; } =
-    [(0, 0, 0, 0), (1, 0, 200, 80), (5, 0, 200, 80), (8, 130, 235, 255), (127, 20, 70, 230), (128, 220, 30, 10), (255, 255, 235, 60)];
+    [
+        (0, 0, 0, 0),
+        (1, 0, 200, 80),
+        (5, 0, 200, 80),
+        (8, 130, 235, 255),
+        (127, 20, 70, 230),
+        (128, 220, 30, 10),
+        (255, 255, 235, 60),
+    ];
 
     public ImageSpace Space { get; }
 
@@ -81,9 +97,13 @@ internal sealed class Overlay
         static Html Colour(int stop) => $"rgb({Palette[stop].Red} {Palette[stop].Green} {Palette[stop].Blue})";
         static Html Bar(double from, double to, int stop) =>
             $"""<span class="scale">{from:G3} <i style="background:linear-gradient(90deg,{Colour(stop)},{Colour(stop + 1)})"></i> {to:G3}</span>""";
-        var bars = double.IsNaN(low) ? default : Html.Of($"{Name}: {(signed ? Bar(-high, -low, 3) : default)} {Bar(low, high, 5)}");
+        var bars = double.IsNaN(low)
+            ? default
+            : Html.Of($"{Name}: {(signed ? Bar(-high, -low, 3) : default)} {Bar(low, high, 5)}");
         return Seed is { } seed
-            ? Html.Of($"""{bars} <span class="scale"><span class="seed" style="background:{Colour(1)}"></span>{Viewer.Button("the seed", seed)}</span>""")
+            ? Html.Of(
+                $"""{bars} <span class="scale"><span class="seed" style="background:{Colour(1)}"></span>{Viewer.Button("the seed", seed)}</span>"""
+            )
             : bars;
     }
 
@@ -91,7 +111,10 @@ internal sealed class Overlay
     public void Paint(int offset, Span<byte> pixel)
     {
         var level = Levels[offset];
-        var (from, to) = level == SeedLevel ? (Palette[1], Palette[2]) : level < 128 ? (Palette[3], Palette[4]) : (Palette[5], Palette[6]);
+        var (from, to) =
+            level == SeedLevel ? (Palette[1], Palette[2])
+            : level < 128 ? (Palette[3], Palette[4])
+            : (Palette[5], Palette[6]);
         byte Blend(int a, int b) =>
             level == 0 ? Grey[offset] : (byte)(a + ((b - a) * (level - from.Level) / (to.Level - from.Level)));
         (pixel[0], pixel[1], pixel[2]) = (

@@ -38,11 +38,13 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
     }
 
     /// <summary>A line through values at 0, 1, 2 and so on, broken where they are NaN.</summary>
-    public Chart Line(string name, Ink ink, IReadOnlyList<double> values) =>
-        Add(name, ink, chart =>
+    public Chart Line(string name, Ink ink, IReadOnlyList<double> values) => Add(name, ink, chart =>
         {
             bool Shown(int t) => t >= 0 && t >= chart.X.Low && t < chart.X.High && double.IsFinite(values[t]);
-            var steps = Enumerable.Range(0, values.Count).Where(Shown).Select(t => (Shown(t - 1) ? "L" : "M") + chart.Point(t, values[t]));
+            var steps = Enumerable
+                .Range(0, values.Count)
+                .Where(Shown)
+                .Select(t => (Shown(t - 1) ? "L" : "M") + chart.Point(t, values[t]));
             return $"""<path class="line" d="{string.Concat(steps)}"/>""";
         });
 
@@ -73,7 +75,18 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
     public ImmutableArray<Chart> Rows() =>
         Runs.IsEmpty
             ? [this]
-            : [.. RunSpan.InRows(Runs).Select(row => this with { Runs = [.. row], X = X with { Low = row[0].Start, High = row[^1].End } })];
+            :
+            [
+                .. RunSpan
+                    .InRows(Runs)
+                    .Select(row =>
+                        this with
+                        {
+                            Runs = [.. row],
+                            X = X with { Low = row[0].Start, High = row[^1].End },
+                        }
+                    ),
+            ];
 
     /// <summary>Every row, each with its own title, key and axes.</summary>
     public Html Draw() => Html.Each(Rows(), row => row.DrawRow());
@@ -83,7 +96,8 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
         $"""<figure class="chart strip"><figcaption>{Title}</figcaption><svg role="img" aria-label="{Title}">{Plot()}</svg></figure>""";
 
     /// <summary>The horizontal axis and the runs' numbers alone, to go under strips.</summary>
-    public Html DrawAxis() => $"""<figure class="chart axis"><svg role="img" aria-label="{X.Label}">{HorizontalAxis()}</svg></figure>""";
+    public Html DrawAxis() =>
+        $"""<figure class="chart axis"><svg role="img" aria-label="{X.Label}">{HorizontalAxis()}</svg></figure>""";
 
     private Html HorizontalAxis()
     {
@@ -98,13 +112,16 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
             """;
     }
 
-    private Html DrawRow() {
+    private Html DrawRow()
+    {
         Html Row(double y, double down) =>
             $"""<line x2="100%" y1="{down:0.##}%" y2="{down:0.##}%"/><text x="-6" y="{down:0.##}%" dy="4" text-anchor="end">{y:G4}</text>""";
         Html Key(string name, Ink ink) => $"""<span class="key {ink}">{name}</span>""";
         return $"""
             <figure class="chart">
-            <figcaption><b>{Title}</b> {Html.Each(Marks.Where(mark => mark.Name != ""), mark => Key(mark.Name, mark.Ink))}</figcaption>
+            <figcaption><b>{Title}</b> {Html.Each(Marks.Where(mark => mark.Name != ""), mark =>
+                Key(mark.Name, mark.Ink)
+            )}</figcaption>
             <svg role="img" aria-label="{Title}">
             {Html.Each(Y.Ticks, y => Row(y, 100 - Y.Percent(y)))}
             {HorizontalAxis()}
@@ -117,11 +134,17 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
 
     private Html Plot()
     {
-        var borders = Html.Each(Runs.Skip(1), run => $"""<path class="line Grey" d="M{Point(run.Start - 0.5, Y.Low)} {Point(run.Start - 0.5, Y.High)}"/>""");
+        var borders = Html.Each(Runs.Skip(1), run =>
+            $"""<path class="line Grey" d="M{Point(run.Start - 0.5, Y.Low)} {Point(run.Start - 0.5, Y.High)}"/>"""
+        );
         return $"""<svg viewBox="0 0 100 100" preserveAspectRatio="none">{borders}{Html.Each(Marks, mark => $"""<g class="{mark.Ink}">{mark.Shape(this)}</g>""")}</svg>""";
     }
 
-    private Chart Add(string name, Ink ink, Func<Chart, Html> shape) => this with { Marks = Marks.Add((name, ink, shape)) };
+    private Chart Add(string name, Ink ink, Func<Chart, Html> shape) =>
+        this with
+        {
+            Marks = Marks.Add((name, ink, shape)),
+        };
 
     private string Point(double x, double y) => Invariant($"{X.Percent(x):0.##},{100 - Y.Percent(y):0.#}");
 }

@@ -94,7 +94,8 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             {
                 Participants = question.Participants ?? (question.UsesColumns ? dataset.Participants() : null),
             },
-            Doubts = [.. Doubts(maps, missing)], Index = IndexPage.FromResult,
+            Doubts = [.. Doubts(maps, missing)],
+            Index = IndexPage.FromResult,
         };
         if (
             ChooseMethod

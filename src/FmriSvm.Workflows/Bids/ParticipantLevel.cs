@@ -115,7 +115,11 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         var outcome = begun.Attempt(() =>
         {
             var provenance = new Provenance();
-            var job = Template with { Files = scan.Files(dataset, Template.Files, provenance), Index = IndexPage.FromResult };
+            var job = Template with
+            {
+                Files = scan.Files(dataset, Template.Files, provenance),
+                Index = IndexPage.FromResult,
+            };
 
             // A newly added sidecar is not among the earlier map's inputs but can change the result, so it is checked
             // separately.

@@ -1,9 +1,9 @@
 using System.Text.Json.Nodes;
-using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Series;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;

@@ -18,7 +18,8 @@ internal static class CoordinateSystem
         var files = (summary["parameters"] as JsonObject)?["files"] as JsonObject;
         return !space.IsOriented ? null
             : summary.Text(Key) is { } recorded ? recorded
-            : (files?["preprocessing"] as JsonObject)?.Text("template") is { } template ? $"the space of the template {Path.GetFileName(template)}"
+            : (files?["preprocessing"] as JsonObject)?.Text("template") is { } template
+                ? $"the space of the template {Path.GetFileName(template)}"
             : Of(space, ((files?["runs"] as JsonArray)?.FirstOrDefault() as JsonObject)?.Text("bold") ?? "");
     }
 
@@ -30,7 +31,9 @@ internal static class CoordinateSystem
         (space.Code, BidsName.Parse(path)?["space"]) switch
         {
             (0, _) => null,
-            (_, { } label) => BidsSelection.IsTemplate(label) ? $"the template space {label}" : $"the subject's own {label} space",
+            (_, { } label) => BidsSelection.IsTemplate(label)
+                ? $"the template space {label}"
+                : $"the subject's own {label} space",
             (1, _) => "scanner coordinates",
             (3, _) => "Talairach space",
             (4, _) => "MNI space",

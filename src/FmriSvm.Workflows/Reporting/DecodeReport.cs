@@ -32,7 +32,8 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
             ),
             result.Warnings,
             [
-                Weights(summary), Accuracy(),
+                Weights(summary),
+                Accuracy(),
                 Test(),
                 runs.Design(names.Contains, []),
                 runs.Motion(job.Files.CensorAbove),
@@ -74,7 +75,12 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
                 mask,
                 values,
                 drawn,
-                signed ? "weight" : "root mean square weight", signed) { Coordinates = CoordinateSystem.Of(loaded.Space, summary) },
+                signed ? "weight" : "root mean square weight",
+                signed
+            )
+            {
+                Coordinates = CoordinateSystem.Of(loaded.Space, summary),
+            },
             [.. clusters],
             $"""
             <p>The largest {ShareOfWeights:0%} of the weights of a model fitted on all volumes. {meaning}

@@ -12,7 +12,13 @@ internal static class EvidenceSection
         var asGood = evidence.Surrogates.Count(value => value >= evidence.Observed);
         var verdict = evidence.Passes ? "passes" : "does not pass";
         var chart = Chart
-            .Histogram("The best voxel for each reference", $"Largest {evidence.Statistic} in the mask", "made-up references", evidence.Surrogates, evidence.Observed)
+            .Histogram(
+                "The best voxel for each reference",
+                $"Largest {evidence.Statistic} in the mask",
+                "made-up references",
+                evidence.Surrogates,
+                evidence.Observed
+            )
             .Rule(Invariant($"threshold for p = {evidence.Alpha}"), Ink.Blue, evidence.Threshold)
             .Rule("the real reference", Ink.Orange, evidence.Observed);
         return new(

@@ -22,7 +22,10 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
     public void Write(ResultFolder folder, ImmutableArray<float> mean, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var overlay = new Overlay(cohort.Space, mean, cohort.Mask, map.Score, map.Active, map.ScoreName) { Coordinates = CoordinateSystem.Of(cohort.Space, summary) };
+        var overlay = new Overlay(cohort.Space, mean, cohort.Mask, map.Score, map.Active, map.ScoreName)
+        {
+            Coordinates = CoordinateSystem.Of(cohort.Space, summary),
+        };
         var asked = Words.Capitalised(cohort.Roster.Asked);
         var page = new Page(
             $"{asked}: voxels {Claim()}, from {Prose.Count(cohort.Subjects.Length, "subject")} by the method {summary["method"]}",
@@ -45,7 +48,12 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
                 ),
                 MapSections.Map("Map", overlay, result.Clusters),
                 Subjects(execution),
-                Methods().ToSection(summary), ]) { Index = job.Index };
+                Methods().ToSection(summary),
+            ]
+        )
+        {
+            Index = job.Index,
+        };
         page.Write(folder["report.html"], Summary.Version);
     }
 

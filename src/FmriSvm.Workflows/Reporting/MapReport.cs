@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
@@ -30,7 +29,18 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
     public void Write(ResultFolder folder, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var overlay = new Overlay(loaded.Space, loaded.Mean, study.Mask, map.Score, map.Active, map.ScoreName, seed: (study.Paradigm as SeedParadigm)?.Seed) { Coordinates = CoordinateSystem.Of(loaded.Space, summary) };
+        var overlay = new Overlay(
+            loaded.Space,
+            loaded.Mean,
+            study.Mask,
+            map.Score,
+            map.Active,
+            map.ScoreName,
+            seed: (study.Paradigm as SeedParadigm)?.Seed
+        )
+        {
+            Coordinates = CoordinateSystem.Of(loaded.Space, summary),
+        };
         var question = Words.Capitalised(Question.Of(job.Files, loaded).Text);
         var task = study.Paradigm as TaskParadigm;
         var marked =
@@ -56,7 +66,11 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
                 runs.Motion(job.Files.CensorAbove),
                 runs.Normalisation(folder),
                 Methods().ToSection(summary),
-            ]) { Index = job.Index };
+            ]
+        )
+        {
+            Index = job.Index,
+        };
         page.Write(folder["report.html"], Summary.Version);
     }
 
@@ -79,7 +93,10 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
             var name = result.Clusters.IsEmpty
                 ? "The strongest voxel, which is not marked"
                 : Invariant($"Cluster {k + 1}");
-            var chart = runs.Over(name, Axis.Around([.. course.Values, .. course.Fitted], course.InPercent ? "Signal change (%)" : "Signal"))
+            var chart = runs.Over(
+                    name,
+                    Axis.Around([.. course.Values, .. course.Fitted], course.InPercent ? "Signal change (%)" : "Signal")
+                )
                 .Line(
                     course.InPercent ? "signal, in % of its mean" : "signal, in the data's units",
                     Ink.Blue,

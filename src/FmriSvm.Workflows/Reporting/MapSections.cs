@@ -1,7 +1,6 @@
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
-using FmriSvm.IO.Images;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Pages;
 
@@ -26,7 +25,8 @@ internal static class MapSections
         var which =
             clusters.Length == 1 ? " that" : $"; the largest has {Prose.Count(largest.Voxels.Length, "voxel")} and";
         var coordinates = overlay.Coordinates is { } name ? $" in {name}" : "";
-        return Invariant($"{map.ActiveCount:N0} of {map.Active.Length:N0} voxels {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(overlay.Space, largest.Peak)}{coordinates}."
+        return Invariant(
+            $"{map.ActiveCount:N0} of {map.Active.Length:N0} voxels {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(overlay.Space, largest.Peak)}{coordinates}."
         );
     }
 
@@ -55,7 +55,8 @@ internal static class MapSections
         var shown = hasKcc ? columns.Length : columns.Length - 1;
         var table = Html.Table(
             columns[..shown],
-            clusters.Take(ListedClusters).Select((cluster, k) => Row(cluster, k).Take(shown)), labelled: true
+            clusters.Take(ListedClusters).Select((cluster, k) => Row(cluster, k).Take(shown)),
+            labelled: true
         );
         var cut =
             clusters.Length > ListedClusters

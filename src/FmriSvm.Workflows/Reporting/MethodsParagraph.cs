@@ -44,7 +44,8 @@ internal sealed class MethodsParagraph
     }
 
     // Paths and hashes have no spaces, and would otherwise make the table wider than the page.
-    private static IEnumerable<object> Wrapping(object[] row) => row.Select(object (cell) => Html.Of($"""<div class="breaks">{cell}</div>"""));
+    private static IEnumerable<object> Wrapping(object[] row) =>
+        row.Select(object (cell) => Html.Of($"""<div class="breaks">{cell}</div>"""));
 
     private static IEnumerable<object[]> Rows(string name, JsonNode? node) =>
         node switch

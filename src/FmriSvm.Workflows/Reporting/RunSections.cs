@@ -18,7 +18,14 @@ internal sealed class RunSections(LoadedStudy loaded)
 
     /// <summary>An empty chart over all volumes, with the runs numbered.</summary>
     public Chart Over(string title, Axis y) =>
-        new(title, new(0, Start(runs.Length), runs.Length > 1 ? "Volume, counted through all runs" : "Volume") { Whole = true }, y)
+        new(
+            title,
+            new(0, Start(runs.Length), runs.Length > 1 ? "Volume, counted through all runs" : "Volume")
+            {
+                Whole = true,
+            },
+            y
+        )
         {
             Runs = [.. runs.Select((_, r) => new RunSpan(r + 1, Start(r), Start(r + 1)))],
         };
@@ -40,16 +47,23 @@ internal sealed class RunSections(LoadedStudy loaded)
                 0,
                 runs[r].Series.Length
             );
-        var strips = conditions.Take(MostConditions).Select(events =>
-            Over($"{events.Key}: {Prose.Count(events.Count(), "event")}{(runs.Length > 1 ? " in all runs" : "")}", new(0, 1))
-                .Boxes(
-                    "",
-                    chosen(events.Key) ? Ink.Blue : Ink.Grey,
-                    events.Select(e =>
-                        (Volume(e.Run, e.Event.Onset), Volume(e.Run, e.Event.Onset + e.Event.Duration), 0.0, 1.0)
+        var strips = conditions
+            .Take(MostConditions)
+            .Select(events =>
+                Over(
+                        $"{events.Key}: {Prose.Count(events.Count(), "event")}{(runs.Length > 1 ? " in all runs" : "")}",
+                        new(0, 1)
                     )
-                )
-                .Rows()).ToArray();
+                    .Boxes(
+                        "",
+                        chosen(events.Key) ? Ink.Blue : Ink.Grey,
+                        events.Select(e =>
+                            (Volume(e.Run, e.Event.Onset), Volume(e.Run, e.Event.Onset + e.Event.Duration), 0.0, 1.0)
+                        )
+                    )
+                    .Rows()
+            )
+            .ToArray();
         var more =
             conditions.Length > MostConditions
                 ? Html.Of(
@@ -58,13 +72,17 @@ internal sealed class RunSections(LoadedStudy loaded)
                 : default;
         var expected = reference.IsEmpty
             ? []
-            : Over("The reference", Axis.Around(reference, "Arbitrary units")).Line("expected response", Ink.Orange, reference).Rows();
+            : Over("The reference", Axis.Around(reference, "Arbitrary units"))
+                .Line("expected response", Ink.Orange, reference)
+                .Rows();
 
         // Without a reference, an empty chart under the strips gives them their axis and the runs' numbers.
         var axes = Over("Runs", new(0, 1)).Rows();
         Html Row(int row) =>
             $"""<div class="together">{Html.Each(strips, strip => strip[row].DrawStrip())}{(expected.IsEmpty ? axes[row].DrawAxis() : expected[row].Draw())}</div>""";
-        return conditions is [] && reference.IsEmpty ? null : new("Design", $"{Html.Each(Enumerable.Range(0, axes.Length), Row)}{more}");
+        return conditions is [] && reference.IsEmpty
+            ? null
+            : new("Design", $"{Html.Each(Enumerable.Range(0, axes.Length), Row)}{more}");
     }
 
     /// <summary>Framewise displacement, and the six parameters if we estimated them; null if the motion is unknown.</summary>

@@ -23,7 +23,8 @@ internal static class Words
         space.IsOriented ? $"({Coordinates(space, place)}) mm" : $"voxel ({Coordinates(space, place)})";
 
     /// <summary>A phrase as the start of a sentence.</summary>
-    public static string Capitalised(string phrase) => phrase is "" ? "" : char.ToUpperInvariant(phrase[0]) + phrase[1..];
+    public static string Capitalised(string phrase) =>
+        phrase is "" ? "" : char.ToUpperInvariant(phrase[0]) + phrase[1..];
 
     /// <summary>The first run's name, and how many follow.</summary>
     public static string Runs(StudyFiles files) =>

@@ -22,13 +22,20 @@ internal static class MotionWarnings
         int[] jumps = [.. Enumerable.Range(0, moves.Length).Where(t => moves[t] > Jump && !(moves[t] > censorAbove))];
         if (restless > CommonShare * moves.Length)
         {
-            yield return Invariant($"{run}: The head moved more than {Restless} mm in {restless} of {moves.Length} volumes, and {moves.Max():0.0} mm at most.");
+            yield return Invariant(
+                $"{run}: The head moved more than {Restless} mm in {restless} of {moves.Length} volumes, and {moves.Max():0.0} mm at most."
+            );
         }
         else if (jumps is not [])
         {
             var largest = jumps.MaxBy(t => moves[t]);
-            var others = jumps.Length > 1 ? Invariant($", and by more than {Jump} mm at {Prose.Count(jumps.Length - 1, "other volume")}") : "";
-            yield return Invariant($"{run}: The head jumped by {moves[largest]:0.0} mm at volume {first + largest} (counted from 0){others}. Realignment does not remove the change of signal that a jump causes; --censor-fd {Jump} leaves such volumes out of a map.");
+            var others =
+                jumps.Length > 1
+                    ? Invariant($", and by more than {Jump} mm at {Prose.Count(jumps.Length - 1, "other volume")}")
+                    : "";
+            yield return Invariant(
+                $"{run}: The head jumped by {moves[largest]:0.0} mm at volume {first + largest} (counted from 0){others}. Realignment does not remove the change of signal that a jump causes; --censor-fd {Jump} leaves such volumes out of a map."
+            );
         }
     }
 }

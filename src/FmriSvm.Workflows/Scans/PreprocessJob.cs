@@ -1,9 +1,9 @@
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
-using FmriSvm.Imaging.Preprocessing;
-using FmriSvm.Imaging.Registration;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -43,7 +43,11 @@ public sealed record PreprocessJob(StudyFiles Files)
             execution,
             reference: dummies
         );
-        provenance.Note(done.Motion.SelectMany(motion => MotionWarnings.Of(image.Path, RigidMotion.FramewiseDisplacement(motion), 0, null)));
+        provenance.Note(
+            done.Motion.SelectMany(motion =>
+                MotionWarnings.Of(image.Path, RigidMotion.FramewiseDisplacement(motion), 0, null)
+            )
+        );
         var (output, between) = (done.Runs[0], folder["resliced.nii"]);
         if (run is not null)
         {

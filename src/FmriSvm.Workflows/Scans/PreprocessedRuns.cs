@@ -12,7 +12,6 @@ namespace FmriSvm.Workflows.Scans;
 /// <summary>Runs that are resliced as they are read, with the transforms that were found for them.</summary>
 internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<VolumeSequence> Runs)
 {
-    
     private const double LittleCoverage = 0.9;
 
     private static readonly string[] Parameters = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];

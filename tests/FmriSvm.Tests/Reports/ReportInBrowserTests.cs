@@ -78,8 +78,16 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
         await browser.Open(Map(Blobs.Mask.Grid.Affine)["report.html"], width: 360, pixelRatio: 2, phone: true);
         await browser.Until($"document.querySelector('{Readout}').textContent");
         var canvas = await (await browser.Tab.QuerySelectorAsync("canvas")).BoundingBoxAsync();
-        var (x, y, before) = (canvas.X + (canvas.Width / 4), canvas.Y + (canvas.Height / 2), await browser.Text(Readout));
-        Assert.Equal(2 * (double)canvas.Width, await browser.Evaluate<double>("document.querySelector('canvas').width"), 2.0);
+        var (x, y, before) = (
+            canvas.X + (canvas.Width / 4),
+            canvas.Y + (canvas.Height / 2),
+            await browser.Text(Readout)
+        );
+        Assert.Equal(
+            2 * (double)canvas.Width,
+            await browser.Evaluate<double>("document.querySelector('canvas').width"),
+            2.0
+        );
         Assert.NotEmpty(WarmPixels(await browser.Screenshot("canvas")));
 
         await browser.Tab.Touchscreen.TapAsync(x, y + (canvas.Height / 4));
@@ -95,12 +103,14 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
     public async Task A_resting_report_draws_its_seed_and_a_click_goes_there()
     {
         var scan = new PlantedScan().SaveImage(scratch["rest.nii"]);
-        await OpenViewer(ResultFiles.Of(scratch["map"], "map", scan, "--seed", "9,18,3", "--seed-radius", "3", "--method", "glm"));
+        await OpenViewer(
+            ResultFiles.Of(scratch["map"], "map", scan, "--seed", "9,18,3", "--seed-radius", "3", "--method", "glm")
+        );
 
         await browser.Click(".scale button");
 
         var place = Numbers(await browser.Text(Readout))[..3];
-Assert.Equal([9, 18, 3], place);
+        Assert.Equal([9, 18, 3], place);
         Assert.NotEmpty(Pixels(await browser.Screenshot("canvas"), IsGreen));
         await browser.Click("#slices summary");
         Assert.NotEmpty(Pixels(await browser.Screenshot(".mosaic"), IsGreen));
@@ -113,7 +123,10 @@ Assert.Equal([9, 18, 3], place);
     {
         var scans = Enumerable.Range(1, 12).Select(k => new PlantedScan((ulong)k).SaveImage(scratch[$"{k}.nii"]));
         var events = Enumerable.Repeat(new PlantedScan().SaveEvents(scratch["events.tsv"]), 12);
-        var map = ResultFiles.Of(scratch["map"], ["map", .. scans, "--events", .. events, "--method", "glm", "--no-components"]);
+        var map = ResultFiles.Of(
+            scratch["map"],
+            ["map", .. scans, "--events", .. events, "--method", "glm", "--no-components"]
+        );
 
         foreach (var (width, pixelRatio) in new[] { (1100, 1), (360, 2), (700, 1) })
         {
@@ -124,10 +137,16 @@ Assert.Equal([9, 18, 3], place);
         await browser.Tab.EmulateMediaTypeAsync(PuppeteerSharp.Media.MediaType.Print);
         await browser.Evaluate<bool>("dispatchEvent(new Event('beforeprint'))");
         Assert.Empty(await browser.BeyondTheEdge("main *"));
-        (await browser.Text("main")).Says("Run 1\n", "Run 12\n", "Volume, counted through all runs", "inputs.13.sha256");
+        (await browser.Text("main")).Says(
+            "Run 1\n",
+            "Run 12\n",
+            "Volume, counted through all runs",
+            "inputs.13.sha256"
+        );
     }
 
-    [FactNeeding("chromium")] public async Task Without_WebGL_the_mosaic_shows_the_map_and_a_phone_needs_no_sideways_scrolling()
+    [FactNeeding("chromium")]
+    public async Task Without_WebGL_the_mosaic_shows_the_map_and_a_phone_needs_no_sideways_scrolling()
     {
         await browser.Open(Map(Blobs.Mask.Grid.Affine)["report.html"], width: 360, webGl: false);
 
@@ -213,7 +232,8 @@ Assert.Equal([9, 18, 3], place);
     /// <summary>How far across a picture its red and yellow pixels are, from 0 to 1.</summary>
     private static double[] WarmPixels(byte[] png) => Pixels(png, pixel => pixel[0] > pixel[2] + 160);
 
-    private static double[] Pixels(byte[] png, Func<byte[], bool> wanted) {
+    private static double[] Pixels(byte[] png, Func<byte[], bool> wanted)
+    {
         var picture = ImageResult.FromMemory(png, ColorComponents.RedGreenBlue);
         return
         [

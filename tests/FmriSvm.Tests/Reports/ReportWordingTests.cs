@@ -28,7 +28,7 @@ public class ReportWordingTests : InputTests
     [InlineData(4, "bold.nii", "MNI space")]
     [InlineData(1, "sub-1_space-MNI152NLin6Asym_bold.nii", "the template space MNI152NLin6Asym")]
     [InlineData(2, "sub-1_space-T1w_bold.nii", "the subject's own T1w space")]
-    public void Coordinates_are_named_by_the_file_or_else_by_its_header(int code, string path, string expected) =>
+    public void Coordinates_are_named_by_the_file_or_else_by_its_header(int code, string path, string? expected) =>
         Assert.Equal(expected, CoordinateSystem.Of(new ImageSpace(PlantedScan.Box.Grid, code), path));
 
     [Fact]
@@ -68,7 +68,8 @@ public class ReportWordingTests : InputTests
     [Fact]
     public void A_single_jump_raises_a_warning_unless_it_is_censored()
     {
-        Map("--method", "glm", "--confounds", Motion(2.9), "--dummy-volumes", "2").Warnings.Says("jumped by 2.9 mm at volume 58 ");
+        Map("--method", "glm", "--confounds", Motion(2.9), "--dummy-volumes", "2")
+            .Warnings.Says("jumped by 2.9 mm at volume 58 ");
         Map("--method", "glm", "--confounds", Motion(2.9), "--censor-fd", "1").Warnings.NeverSays("jumped");
         Map("--method", "glm", "--confounds", Motion(0.9)).Warnings.NeverSays("jumped");
     }
@@ -77,20 +78,33 @@ public class ReportWordingTests : InputTests
     public bool Rows_hold_every_run_once_and_in_order(FsCheck.NonEmptyArray<byte> lengths)
     {
         var start = 0;
-        ImmutableArray<RunSpan> runs = [.. lengths.Get.Select((length, r) => new RunSpan(r + 1, start, start += 1 + (4 * length)))];
+        ImmutableArray<RunSpan> runs =
+        [
+            .. lengths.Get.Select((length, r) => new RunSpan(r + 1, start, start += 1 + (4 * length))),
+        ];
         var rows = RunSpan.InRows(runs).ToArray();
-        return rows.SelectMany(row => row).SequenceEqual(runs) && rows.All(row => row.Length == 1 || (row.Length <= 6 && row[^1].End - row[0].Start <= 750));
+        return rows.SelectMany(row => row).SequenceEqual(runs)
+            && rows.All(row => row.Length == 1 || (row.Length <= 6 && row[^1].End - row[0].Start <= 750));
     }
 
     /// <summary>The text that follows each opening tag that matches.</summary>
     private static string[] Within(ResultFiles result, string tag)
     {
-        var page = Regex.Replace(File.ReadAllText(result["report.html"]), "<script.*?</script>", "", RegexOptions.Singleline);
+        var page = Regex.Replace(
+            File.ReadAllText(result["report.html"]),
+            "<script.*?</script>",
+            "",
+            RegexOptions.Singleline
+        );
         return [.. Regex.Matches(page, $"{tag}([^<]*)").Select(match => WebUtility.HtmlDecode(match.Groups[1].Value))];
     }
 
     private string Motion(double jump) =>
-        Files.Write("confounds.tsv", "framewise_displacement\n" + string.Concat(Enumerable.Range(0, 100).Select(t => Invariant($"{(t == 58 ? jump : 0.1)}\n"))));
+        Files.Write(
+            "confounds.tsv",
+            "framewise_displacement\n"
+                + string.Concat(Enumerable.Range(0, 100).Select(t => Invariant($"{(t == 58 ? jump : 0.1)}\n")))
+        );
 
     private ResultFiles Map(params string[] options) =>
         ResultFiles.Of(Files["map"], ["map", .. new PlantedScan().Save(Files["scan"]), "--no-components", .. options]);

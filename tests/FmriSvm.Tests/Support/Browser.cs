@@ -76,7 +76,9 @@ public sealed class Browser : IAsyncLifetime
         }
 
         await finger.EndAsync();
-        await Evaluate<bool>("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done(true))))");
+        await Evaluate<bool>(
+            "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done(true))))"
+        );
     }
 
     /// <summary>The start of the markup of each matching element that reaches beyond the left or right edge of the window.</summary>
