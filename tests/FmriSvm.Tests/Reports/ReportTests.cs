@@ -61,7 +61,7 @@ public sealed partial class ReportTests : IDisposable
         var map = MapSlice(t: 0);
         Assert.Matches(
             Invariant(
-                $"(?s)No voxel is active.*Why the map is empty.*p = {map.Number("measures.evidenceP"):0.###}.*taken as 2 s.*strongest voxel, which is not marked.*does not pass"
+                $"(?s)No voxel is active.*Why the map is empty.*p = {map.Number("measures.evidenceP"):0.###}.*too weak for this much data.*strongest voxel, which is not marked.*does not pass"
             ),
             TextOf(map)
         );
