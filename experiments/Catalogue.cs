@@ -32,16 +32,18 @@ internal static class Catalogue
         new("haxby", "Agreement and false alarms on real runs; needs --data", HaxbyRuns.Run),
         new("kcca", "Decoding by kernel CCA and the SVM", KccaTables.Run),
         new("group", "A simulated study from raw scans to group maps", GroupStudy.Run),
+        new("familywise", "False alarms of the family-wise corrections in null groups", NullGroups.Run),
         new("solver", "Agreement with LIBSVM", SolverAgreement.Run),
         new("solver problems", "Writes those problems as LIBSVM files", OracleProblem.WriteAll, InAll: false),
         new(
             "bench",
-            "Speed and memory: the three parts below",
-            Bench.Of(SolverBenchmark.Run, MapBenchmark.Run, StepBenchmark.Run),
+            "Speed and memory: the parts below",
+            Bench.Of(SolverBenchmark.Run, MapBenchmark.Run, GroupBenchmark.Run, StepBenchmark.Run),
             InAll: false
         ),
         new("bench solver", "The solver beside LIBSVM", Bench.Of(SolverBenchmark.Run), InAll: false),
         new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
+        new("bench group", "The group corrections beside nilearn", Bench.Of(GroupBenchmark.Run), InAll: false),
         new(
             "bench steps",
             "Preprocessing, decoding and the matrix back ends",

@@ -170,7 +170,7 @@ internal sealed class MapBenchmark(Bench bench)
             ]
         );
 
-    private static string? PythonWithNilearn()
+    public static string? PythonWithNilearn()
     {
         const string Probe = "import importlib.util as u; print(u.find_spec('nilearn') is not None)";
         return Timed.Find("python3") is { } python && Timed.Program(python, "-c", Probe).Out.Trim() == "True"

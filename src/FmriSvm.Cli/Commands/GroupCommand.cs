@@ -13,21 +13,30 @@ internal static class GroupCommand
             "group",
             "Combines the maps of several runs and subjects on one grid.",
             "fmrisvm group maps/sub-* --out group",
-            "fmrisvm group maps/sub-* --method glm --correction sign-flip --out tested",
+            "fmrisvm group maps/sub-* --method glm --correction tfce --out tested",
+            "fmrisvm group spm/sub-*/con_0001.nii --method glm --mask brain.nii --correction cluster-mass --out tested",
             "fmrisvm group maps/sub-* --method glm --participants participants.tsv --compare group patient control --covariate age --out difference"
         );
         var maps = command.Paths(
             "MAPDIR",
-            "Results of `fmrisvm map`. Those with the same sub-LABEL in their path are runs of one subject."
+            "Results of `fmrisvm map`, or effect images from any tool. Those with the same sub-LABEL in their path are runs of one subject."
         );
         var output = command.OutputFolder();
         var options = new GroupOptions(command);
+        var mask = command.Text(
+            "--mask",
+            "FILE",
+            "The voxels to analyse. Inside it, zeros in effect images are values; without it, they are outside the brain."
+        );
+        var resample = command.Flag("--resample-mask", "Accepts a mask on another grid in the same space.");
         var noReport = command.Flag("--no-report", "Writes no report.html.");
         var running = new ExecutionOptions(command);
         command.SetAction(parsed =>
         {
             var job = new GroupJob([.. parsed.GetRequiredValue(maps)])
             {
+                Mask = parsed.GetValue(mask),
+                ResampleMask = parsed.GetValue(resample),
                 RandomSeed = running.RandomSeed(parsed),
                 Report = !parsed.GetValue(noReport),
             };

@@ -50,7 +50,16 @@ internal sealed class GroupOptions(Command command, string prefix = "")
     private readonly Option<int?> flips = command.Count(
         "--flips",
         "N",
-        "The most patterns of signs for sign-flip. [default: 2000]"
+        "The most patterns of signs, or permutations, for sign-flip, tfce and cluster-mass. [default: 2000]"
+    );
+    private readonly Option<double?> clusterP = command.Number(
+        "--cluster-p",
+        "P",
+        "For cluster-mass: the one-sided p below which voxels form clusters. [default: 0.001]"
+    );
+    private readonly Option<bool> twoSided = command.Flag(
+        $"--{prefix}two-sided",
+        "Tests both directions, each at half the level, and keeps the sign."
     );
     private readonly Option<int?> components = command.Count(
         $"--{prefix}components",
@@ -91,6 +100,11 @@ internal sealed class GroupOptions(Command command, string prefix = "")
                     ?? (parsed.Has(flips) ? GroupCorrection.SignFlip : job.Test.Correction),
                 Alpha = parsed.GetValue(alpha) ?? job.Test.Alpha,
                 Flips = parsed.GetValue(flips) ?? job.Test.Flips,
+                ClusterP =
+                    parsed.GetValue(clusterP) is not { } p ? job.Test.ClusterP
+                    : parsed.GetValue(correction) == GroupCorrection.ClusterMass ? p
+                    : throw new InvalidInputException($"--cluster-p applies only with {correction.Name} cluster-mass."),
+                TwoSided = parsed.GetValue(twoSided) || job.Test.TwoSided,
             },
             Components = parsed.GetValue(components) ?? job.Components,
             LeastCoverage = parsed.GetValue(coverage) ?? job.LeastCoverage,

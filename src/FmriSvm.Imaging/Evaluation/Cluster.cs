@@ -1,6 +1,8 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.Learning.Graphs;
 
 namespace FmriSvm.Imaging.Evaluation;
 
@@ -30,9 +32,19 @@ public sealed record Cluster(
     public static ImmutableArray<Cluster> FindAll(Mask mask, BrainMap map) => On(mask.Domain, map);
 
     /// <summary>The clusters of a map on any domain, largest first, with a KCC of NaN.</summary>
-    public static ImmutableArray<Cluster> On(Domain domain, BrainMap map) =>
+    public static ImmutableArray<Cluster> On(Domain domain, BrainMap map) => JoinedBy(domain.Neighbours, domain, map);
+
+    /// <summary>The clusters that a graph of the domain's sites connects. In a two-sided map, each has one sign.</summary>
+    internal static ImmutableArray<Cluster> JoinedBy(Graph graph, Domain domain, BrainMap map) =>
         [
-            .. from voxels in domain.Neighbours.Components(map.Active)
+            .. from side in TwoSided.Signs(map) is { IsEmpty: false } signs
+                ? new ImmutableArray<bool>[]
+                {
+                    [.. signs.Select(sign => sign > 0)],
+                    [.. signs.Select(sign => sign < 0)],
+                }
+                : [map.Active]
+            from voxels in graph.Components(side)
             let peak = PeakOf(voxels, domain, map.Score)
             orderby voxels.Length descending, map.Score[peak] descending
             select new Cluster(voxels, domain.SizeOf(voxels), domain.PositionOf(peak), map.Score[peak], double.NaN),

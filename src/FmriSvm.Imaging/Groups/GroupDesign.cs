@@ -38,6 +38,9 @@ public sealed class GroupDesign
 
     internal double[][] Nuisance { get; }
 
+    /// <summary>Whether the tested regressor is the constant, which no permutation changes.</summary>
+    internal bool TestsMean => Tested.All(value => value == Tested[0]);
+
     /// <summary>Tests the group's mean, at the mean of each covariate.</summary>
     public static GroupDesign Mean(int subjects, params IEnumerable<ImmutableArray<double>> covariates) =>
         new(Ones(subjects), [.. covariates.Select(covariate => Centred(covariate, subjects))]);

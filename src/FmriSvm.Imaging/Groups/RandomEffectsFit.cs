@@ -40,7 +40,13 @@ internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
     /// <summary>Returns false if there is nothing to fit: no degree of freedom, or nothing but zeros.</summary>
     public bool Fit(Estimate[] data)
     {
-        var scale = data.Average(one => one.IsPresent ? ((double)one.Value * one.Value) + one.Variance : 0);
+        double scale = 0,
+            variances = 0;
+        foreach (var one in data)
+        {
+            scale += one.IsPresent ? (((double)one.Value * one.Value) + one.Variance) / data.Length : 0;
+            variances += one.IsPresent ? one.Variance : 0;
+        }
         if (scale == 0)
         {
             return false;
@@ -54,7 +60,12 @@ internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
         }
 
         BetweenVariance = 0;
-        if (rises)
+        if (rises && variances == 0)
+        {
+            // With equal weights the root is the residuals' mean square.
+            Solve(data, BetweenVariance = scale * LeastVariance * Simd.Dot(residuals, residuals) / DegreesOfFreedom);
+        }
+        else if (rises)
         {
             var high = 2.0;
             while (Slope(high) > 0)

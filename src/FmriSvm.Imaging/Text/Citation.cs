@@ -62,6 +62,18 @@ public sealed record Citation(string InText, string Reference)
             "Genovese CR, Lazar NA, Nichols T (2002). Thresholding of statistical maps in functional neuroimaging using the false discovery rate. NeuroImage 15:870–878."
         );
 
+    internal static Citation Tfce { get; } =
+        new(
+            "Smith and Nichols, 2009",
+            "Smith SM, Nichols TE (2009). Threshold-free cluster enhancement: addressing problems of smoothing, threshold dependence and localisation in cluster inference. NeuroImage 44:83–98."
+        );
+
+    internal static Citation FreedmanLane { get; } =
+        new(
+            "Freedman and Lane, 1983",
+            "Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance levels. Journal of Business and Economic Statistics 1:292–298."
+        );
+
     /// <summary>The short form.</summary>
     public override string ToString() => InText;
 }

@@ -11,16 +11,14 @@ internal sealed class Cohort
 {
     private readonly GroupQuestion question;
 
-    public Cohort(
-        ImmutableArray<string> folders,
-        GroupQuestion question,
-        double leastCoverage,
-        Provenance provenance,
-        Execution execution
-    )
+    public Cohort(GroupJob job, Provenance provenance, Execution execution)
     {
         execution.Begin("Opening the maps");
-        var maps = Open(folders, provenance);
+        var (question, leastCoverage) = (job.Question, job.LeastCoverage);
+        var maps = Open(job.Maps, zerosAreValues: job.Mask is not null, provenance);
+        var given = job.Mask is null
+            ? null
+            : MaskFile.Read(provenance.Open(job.Mask, null), maps[0].Space, job.ResampleMask);
         (this.question, Space) = (question, maps[0].Space);
         Roster = new(maps, question, provenance);
 
@@ -35,6 +33,11 @@ internal sealed class Cohort
             {
                 counts[offset] += present[offset].IsPresent ? 1 : 0;
             }
+        }
+
+        if (given is not null)
+        {
+            counts = [.. given.Unmask(voxel => counts[given.Offsets[voxel]])];
         }
 
         var needed = (int)Math.Max(1, Math.Ceiling((leastCoverage * Subjects.Length) - 1e-9));
@@ -69,7 +72,7 @@ internal sealed class Cohort
 
     public ImmutableArray<Subject> Subjects => Roster.Subjects;
 
-    public IEnumerable<MapFolder> Maps => Roster.Maps;
+    public IEnumerable<InputMap> Maps => Roster.Maps;
 
     public Mask Mask { get; }
 
@@ -82,6 +85,20 @@ internal sealed class Cohort
     /// <summary>Voxels that too few subjects have.</summary>
     public int ExcludedVoxels { get; }
 
+    /// <summary>Whether the inputs are plain effect images, and not result folders.</summary>
+    public bool OfImages => Maps.First() is EffectImage;
+
+    /// <summary>What maps are drawn over: the mean of the subjects' mean images, or for plain images the mask.</summary>
+    public ImmutableArray<float> Background() =>
+        OfImages
+            ? Mask.Unmask(_ => 1f)
+            : ImmutableArray.CreateRange(
+                Estimate.Mean(
+                    Maps.Select(one => ImmutableArray.CreateRange(one.Read("mean"), value => new Estimate(value, 0)))
+                ),
+                voxel => voxel.IsPresent ? voxel.Value : 0
+            );
+
     /// <summary>The mean of an image over each subject's maps and then over subjects.</summary>
     public ImmutableArray<double> Mean(string image, Execution execution) =>
         [
@@ -92,7 +109,7 @@ internal sealed class Cohort
 
     /// <summary>Each subject's estimates in turn.</summary>
     public IEnumerable<ImmutableArray<Estimate>> Each(
-        Func<MapFolder, ImmutableArray<Estimate>> read,
+        Func<InputMap, ImmutableArray<Estimate>> read,
         Execution execution
     ) =>
         Subjects.Select(subject =>
@@ -129,17 +146,30 @@ internal sealed class Cohort
         return question.Negative ? design.Negated() : design;
     }
 
-    private static MapFolder[] Open(ImmutableArray<string> folders, Provenance provenance)
+    private static InputMap[] Open(ImmutableArray<string> folders, bool zerosAreValues, Provenance provenance)
     {
         Require.AtLeast(folders.Length, 2, "The number of map folders");
-        var maps = folders.Select(folder => new MapFolder(folder, provenance, "map")).ToArray();
+        var maps = folders.Select(folder => InputMap.Open(folder, zerosAreValues, provenance, "map")).ToArray();
         var seen = new HashSet<string>();
         foreach (var map in maps)
         {
-            map.RequireGrid(maps[0].Space.Grid, maps[0].Path);
-            if (!seen.Add(map.FullPath))
+            if (map.GetType() != maps[0].GetType())
             {
-                throw Fault.In(map.Path, "This folder is given twice.");
+                throw Fault.In(
+                    map.Path,
+                    $"Result folders and plain images cannot be mixed, and {maps[0].Path} is of the other kind. Give each folder's effect.nii.gz, or folders alone."
+                );
+            }
+
+            map.RequireGrid(maps[0].Space.Grid, maps[0].Path);
+            if (!seen.Add(map.Identity))
+            {
+                throw Fault.In(
+                    map.Path,
+                    map is EffectImage
+                        ? "This image is given twice. Of a pair, give either the .img or the .hdr."
+                        : "This folder is given twice."
+                );
             }
 
             provenance.Note(map.Converged ? [] : [$"{map.Path}: Its solver did not converge."]);

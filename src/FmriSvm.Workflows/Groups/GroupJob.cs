@@ -29,7 +29,7 @@ public enum GroupMethod
 }
 
 /// <summary>
-/// From the folders of `fmrisvm map` to a folder with a group map: `fmrisvm group`. Folders with the same sub-LABEL in their
+/// From the folders of `fmrisvm map`, or plain effect images, to a folder with a group map: `fmrisvm group`. Maps with the same sub-LABEL in their
 /// path, or the same participant_id in the table, are runs of one subject.
 /// </summary>
 public sealed record GroupJob(ImmutableArray<string> Maps)
@@ -52,6 +52,12 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
                 ? value
                 : throw new InvalidInputException(Invariant($"The coverage must be from 0 to 1, but is {value}."));
     } = 0.5;
+
+    /// <summary>An image of the voxels to analyse. Inside it, a zero in a plain effect image is a value and not a missing voxel.</summary>
+    public string? Mask { get; init; }
+
+    /// <summary>Accepts a mask on another grid in the same space.</summary>
+    public bool ResampleMask { get; init; }
 
     /// <summary>The number of components of group ICA.</summary>
     public int Components
@@ -84,9 +90,18 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             );
         }
 
+        if (Test.TwoSided && Question.Negative)
+        {
+            throw new InvalidInputException("--two-sided tests both directions, so leave out --negative.");
+        }
+
         using var folder = ResultFolder.Open(outputFolder, "group");
         var provenance = new Provenance();
-        var cohort = new Cohort(Maps, Question, LeastCoverage, provenance, execution);
+        var cohort = new Cohort(this, provenance, execution);
+        if (cohort.OfImages && Method != GroupMethod.Glm)
+        {
+            throw new InvalidInputException("Plain images hold effects and nothing else, so they need --method glm.");
+        }
         execution.Begin(Invariant($"Reading {cohort.Maps.Count()} maps of {cohort.Subjects.Length} subjects"));
         var (map, further) = Method switch
         {
@@ -96,18 +111,13 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         };
 
         execution.Begin("Writing the results");
-        var mean = ImmutableArray.CreateRange(
-            Estimate.Mean(
-                cohort.Maps.Select(one => ImmutableArray.CreateRange(one.Read("mean"), value => new Estimate(value, 0)))
-            ),
-            voxel => voxel.IsPresent ? voxel.Value : 0
-        );
+        var (mean, domain) = (cohort.Background(), cohort.Mask.Domain);
         var result = new MapResult(
             map with
             {
                 Warnings = [.. Doubts, .. provenance.Findings, .. map.Warnings],
             },
-            Cluster.FindAll(cohort.Mask, map)
+            Cluster.JoinedBy(Test.ByCluster is null ? domain.Neighbours : domain.FaceNeighbours, domain, map)
         )
         {
             Sample = cohort.Roster.Sample,
@@ -147,7 +157,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     {
         var ica = new GroupIca { Components = Components, RandomSeed = RandomSeed };
         var (map, shares) = ica.Map(
-            cohort.Maps.Select(one => one.Components(cohort.Mask)),
+            cohort.Maps.Cast<MapFolder>().Select(one => one.Components(cohort.Mask)),
             cohort.Mean("correlation", execution),
             execution
         );
@@ -176,7 +186,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         }
 
         // Single precision rounds a seed's correlation with itself to 1, where Fisher's z is infinite.
-        ImmutableArray<Estimate> Read(MapFolder map) =>
+        ImmutableArray<Estimate> Read(InputMap map) =>
             Method == GroupMethod.Glm
                 ? map.Estimates(cohort.Mask, "effect", "variance")
                 : ImmutableArray.CreateRange(map.Estimates(cohort.Mask, "correlation"), r =>
@@ -188,23 +198,21 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         using var scratch = new EstimateFile(folder["estimates"], cohort.Mask.Count);
         foreach (var (subject, estimates) in cohort.Each(Read, execution).Index())
         {
-            scratch.Write(subject, estimates);
+            // The tests of clusters weight all subjects alike, so the effect and t that go with them must do so too.
+            scratch.Write(
+                subject,
+                Test.ByCluster is null
+                    ? estimates
+                    : ImmutableArray.CreateRange(estimates, one => one.IsPresent ? one with { Variance = 0 } : one)
+            );
         }
 
-        var fit = MixedEffects.Fit(
-            design,
-            cohort.Mask.Count,
-            scratch.Read,
-            Test.Correction == GroupCorrection.SignFlip ? Test.Flips : 0,
-            RandomSeed,
-            execution
-        );
+        var (tested, fit) = new GroupModel(Test, cohort.Mask.Domain, scratch.Read, RandomSeed).Map(design, execution);
         return (
-            Test.Map(fit),
+            tested,
             [
                 ("effect", [.. fit.Voxels.Select(voxel => voxel.Effect)]),
                 ("between-variance", [.. fit.Voxels.Select(voxel => voxel.BetweenVariance)]),
-                ("familywise-p", fit.FamilywiseP),
             ]
         );
     }

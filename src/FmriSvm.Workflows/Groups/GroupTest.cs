@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Groups;
-using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
 
 namespace FmriSvm.Workflows.Groups;
@@ -18,9 +17,15 @@ public enum GroupCorrection
 
     /// <summary>Each voxel at the level itself.</summary>
     None,
+
+    /// <summary>The family-wise error rate of threshold-free cluster enhancement, by permutation.</summary>
+    Tfce,
+
+    /// <summary>The family-wise error rate of the clusters' mass, by permutation.</summary>
+    ClusterMass,
 }
 
-/// <summary>The one-sided test that makes a voxel active in the methods glm and correlation.</summary>
+/// <summary>The test that makes a voxel active in the methods glm and correlation.</summary>
 public sealed record GroupTest
 {
     /// <summary>The correction.</summary>
@@ -33,7 +38,7 @@ public sealed record GroupTest
         init => field = Require.Fraction(value, "alpha");
     } = 0.05;
 
-    /// <summary>The most patterns of signs to try.</summary>
+    /// <summary>The most patterns of signs, or permutations, to try.</summary>
     public int Flips
     {
         get;
@@ -45,45 +50,33 @@ public sealed record GroupTest
                 );
     } = 2000;
 
-    /// <summary>The test of each voxel's z; null for sign flips, which need the subjects.</summary>
+    /// <summary>For cluster mass, the one-sided p below which voxels form clusters.</summary>
+    public double ClusterP
+    {
+        get;
+        init => field = ClusterTest.RequireFormingP(value);
+    } = 0.001;
+
+    /// <summary>Tests both directions, each at half the level.</summary>
+    public bool TwoSided { get; init; }
+
+    /// <summary>The test of clusters; null for the corrections that test single voxels.</summary>
+    internal ClusterTest? ByCluster =>
+        Correction is GroupCorrection.Tfce or GroupCorrection.ClusterMass
+            ? new(Correction == GroupCorrection.Tfce ? ClusterStatistic.Tfce : ClusterStatistic.Mass)
+            {
+                Rearrangements = Flips,
+                FormingP = ClusterP,
+            }
+            : null;
+
+    /// <summary>The test of each voxel's z; null for the corrections that need the subjects.</summary>
     internal Significance? ByVoxel =>
         Correction switch
         {
-            GroupCorrection.SignFlip => null,
+            GroupCorrection.SignFlip or GroupCorrection.Tfce or GroupCorrection.ClusterMass => null,
             GroupCorrection.Fdr => new(Imaging.Statistics.Correction.Fdr, Alpha),
             GroupCorrection.Bonferroni => new(Imaging.Statistics.Correction.Bonferroni, Alpha),
             _ => new(Imaging.Statistics.Correction.None, Alpha),
         };
-
-    /// <summary>The map of a fit, with t as its score.</summary>
-    internal BrainMap Map(MixedEffects fit)
-    {
-        ImmutableArray<double> z = [.. fit.Voxels.Select(voxel => voxel.Z)];
-        var active = ByVoxel?.Test(z) ?? [.. fit.FamilywiseP.Select(p => p <= Alpha)];
-        var untested = fit.Voxels.Count(voxel => voxel.DegreesOfFreedom == 0);
-        string?[] warnings =
-        [
-            untested > 0
-                ? Invariant($"At {untested} voxels the subjects that are present allow no test. Their score is 0.")
-                : null,
-            fit.Flips > 0 && fit.Flips * Alpha < 1
-                ? Invariant(
-                    $"There are only {fit.Flips} patterns of signs, so no voxel can reach p = {Alpha}. More subjects or more flips are needed."
-                )
-                : null,
-        ];
-        var map = new BrainMap(active, [.. fit.Voxels.Select(voxel => voxel.T)])
-        {
-            Z = z,
-            ScoreName = "t",
-            Warnings = [.. warnings.OfType<string>()],
-        };
-        return map with
-        {
-            Measures = map
-                .Measures.Add("degreesOfFreedom", fit.Voxels.Max(voxel => voxel.DegreesOfFreedom))
-                .Add("untestedVoxels", untested)
-                .Add("signFlips", fit.Flips),
-        };
-    }
 }

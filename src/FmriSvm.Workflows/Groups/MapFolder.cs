@@ -11,7 +11,7 @@ using FmriSvm.Workflows.Studies;
 namespace FmriSvm.Workflows.Groups;
 
 /// <summary>A finished map on disk. Its images are read when they are asked for, and are not kept.</summary>
-internal sealed class MapFolder
+internal sealed class MapFolder : InputMap
 {
     private readonly Provenance provenance;
 
@@ -22,8 +22,9 @@ internal sealed class MapFolder
 
     /// <summary>Opens the result of one of these commands.</summary>
     public MapFolder(string path, Provenance provenance, params string[] commands)
+        : base(path)
     {
-        (Path, this.provenance) = (path, provenance);
+        this.provenance = provenance;
         var summary = Directory.Exists(path)
             ? ResultFolder.ReadSummary(path)
             : throw Fault.In(path, "There is no such folder.");
@@ -50,48 +51,19 @@ internal sealed class MapFolder
         Coordinates = CoordinateSystem.Of(Space, summary);
     }
 
-    public string Path { get; }
+    public override ImageSpace Space { get; }
 
-    public string FullPath => Full(Path);
+    public override string? Coordinates { get; }
 
-    public ImageSpace Space { get; }
+    public override Question Question { get; }
 
-    /// <summary>What its positions are measured in; null if it has no orientation.</summary>
-    public string? Coordinates { get; }
-
-    public string? Method { get; }
-
-    public Question Question { get; }
-
-    public string? EffectUnit { get; }
-
-    public double? RepetitionTime { get; }
-
-    public bool Converged { get; }
-
-    /// <summary>The subject that its path names, if it names one.</summary>
-    public SubjectLabel? Label => SubjectLabel.In(FullPath);
-
-    public static string Full(string path) =>
-        System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path));
+    public override string? EffectUnit { get; }
 
     /// <summary>Whether it holds an image. For a single voxel, version 1 listed components that have no data.</summary>
     public bool Has(string image) => files.Contains($"{image}.nii.gz") && !(image == "components" && hasOneVoxel);
 
-    /// <summary>Refuses a map on another grid than the one that <paramref name="owner"/> has.</summary>
-    public void RequireGrid(Grid grid, string owner)
-    {
-        if (!Space.Grid.Matches(grid))
-        {
-            throw Fault.In(
-                Path,
-                $"It has {Space.Grid}, but {owner} has {grid}. Bring every subject to one template: map again with --normalize TEMPLATE."
-            );
-        }
-    }
-
     /// <summary>A whole image. Format version 1 stored half of a contrast's effect, which is made good here.</summary>
-    public ImmutableArray<float> Read(string image)
+    public override ImmutableArray<float> Read(string image)
     {
         var (values, scale) = (
             Open(image).ReadVolume(),
@@ -105,8 +77,7 @@ internal sealed class MapFolder
         return scale == 1 ? values : ImmutableArray.CreateRange(values, value => scale * value);
     }
 
-    /// <summary>An image on some voxels, with another as its variance. Voxels outside this map's own mask are missing.</summary>
-    public ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
+    public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
     {
         var (inside, values, variances) = (Read("mask"), Read(image), variance is null ? [] : Read(variance));
 

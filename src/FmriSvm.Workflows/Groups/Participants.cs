@@ -12,25 +12,25 @@ internal sealed class Participants
     private const string MapColumn = "map";
     private const NumberStyles Decimals = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint;
 
-    private readonly Dictionary<MapFolder, int> rows;
+    private readonly Dictionary<InputMap, int> rows;
 
-    public Participants(string path, IEnumerable<MapFolder> maps)
+    public Participants(string path, IEnumerable<InputMap> maps)
     {
         Table = Table.Read(path, IdColumn);
         var byMap = Table.Find(MapColumn) >= 0;
         var key = Table.Column(byMap ? MapColumn : IdColumn);
-        bool Names(string cell, MapFolder map, bool loosely) =>
-            cell == Path.GetFileName(map.FullPath)
+        bool Names(string cell, InputMap map, bool loosely) =>
+            map.Names.Contains(cell)
             || (
                 byMap
                     ? cell != ""
                         && !cell.Contains('\0')
                         && new[] { cell, Path.Combine(Path.GetDirectoryName(path) ?? "", cell) }
-                            .Select(MapFolder.Full)
+                            .Select(InputMap.Full)
                             .Contains(map.FullPath)
                     : map.Label?.IsNamedBy(cell, loosely) == true
             );
-        int[] RowsOf(MapFolder map, bool loosely) =>
+        int[] RowsOf(InputMap map, bool loosely) =>
             [.. Enumerable.Range(0, Table.Rows.Length).Where(row => Names(Table.Rows[row].Cells[key], map, loosely))];
         rows = maps.ToDictionary(
             map => map,
@@ -40,7 +40,7 @@ internal sealed class Participants
                     [var only] => only,
                     [] => throw Fault.In(
                         path,
-                        $"No row belongs to {map.Path}. A {IdColumn} must be the folder's name or the sub-LABEL in its path; or add a column named {MapColumn} with each folder."
+                        $"No row belongs to {map.Path}. A {IdColumn} must be the folder's or image's name or the sub-LABEL in its path; or add a column named {MapColumn} with each folder."
                     ),
                     [_, var second, ..] => throw Fault.At(
                         path,
@@ -54,13 +54,13 @@ internal sealed class Participants
     public Table Table { get; }
 
     /// <summary>Whose map it is; null if the table does not say.</summary>
-    public string? Participant(MapFolder map) =>
+    public string? Participant(InputMap map) =>
         Table.Find(IdColumn) >= 0 && Cell(map, IdColumn) is var id && !Table.IsMissing(id) ? id : null;
 
-    public string Cell(MapFolder map, string column) => Table.Rows[rows[map]].Cells[Table.Column(column)];
+    public string Cell(InputMap map, string column) => Table.Rows[rows[map]].Cells[Table.Column(column)];
 
     /// <summary>A map's level of a column, in the spelling that the first map with that level has.</summary>
-    public string Level(MapFolder map, string column) =>
+    public string Level(InputMap map, string column) =>
         rows.Keys.Select(other => Cell(other, column)).First(cell => SameLevel(cell, Cell(map, column)));
 
     /// <summary>Levels that differ only in case or in Unicode form are one, as are 1 and 1.0.</summary>

@@ -9,7 +9,7 @@ internal sealed class Roster
 {
     private readonly GroupQuestion question;
 
-    public Roster(MapFolder[] maps, GroupQuestion question, Provenance provenance)
+    public Roster(InputMap[] maps, GroupQuestion question, Provenance provenance)
     {
         this.question = question;
         Table =
@@ -41,10 +41,10 @@ internal sealed class Roster
 
     public ImmutableArray<Subject> Subjects { get; }
 
-    public IEnumerable<MapFolder> Maps => Subjects.SelectMany(subject => subject.AllMaps);
+    public IEnumerable<InputMap> Maps => Subjects.SelectMany(subject => subject.AllMaps);
 
     /// <summary>The maps that are pooled with each other: all of them, or those of each side of a comparison.</summary>
-    public ImmutableArray<ImmutableArray<MapFolder>> Sides { get; }
+    public ImmutableArray<ImmutableArray<InputMap>> Sides { get; }
 
     /// <summary>For the compared column and each covariate of levels, how many subjects have each level.</summary>
     public IEnumerable<(string Column, KeyValuePair<string, int>[] Counts)> Levels =>
@@ -86,9 +86,9 @@ internal sealed class Roster
         };
 
     /// <summary>The maps, grouped so that all in a group agree with each other.</summary>
-    private static List<List<MapFolder>> Kinds(ImmutableArray<MapFolder> maps)
+    private static List<List<InputMap>> Kinds(ImmutableArray<InputMap> maps)
     {
-        List<List<MapFolder>> kinds = [];
+        List<List<InputMap>> kinds = [];
         foreach (var map in maps)
         {
             if (kinds.Find(kind => kind.TrueForAll(other => other.Question.Agrees(map.Question))) is not { } own)
@@ -102,7 +102,7 @@ internal sealed class Roster
         return kinds;
     }
 
-    private string[] Disagreement(ImmutableArray<MapFolder> pooled)
+    private string[] Disagreement(ImmutableArray<InputMap> pooled)
     {
         if (pooled.FirstOrDefault(map => map.Question.Paradigm != pooled[0].Question.Paradigm) is { } odd)
         {
@@ -112,7 +112,7 @@ internal sealed class Roster
             );
         }
 
-        static string Some(List<MapFolder> maps) =>
+        static string Some(List<InputMap> maps) =>
             Prose.List([
                 .. maps.Take(5).Select(map => map.Path),
                 .. maps.Count > 5 ? [Invariant($"{maps.Count - 5} more")] : Array.Empty<string>(),
@@ -126,9 +126,9 @@ internal sealed class Roster
             );
     }
 
-    private Subject[] BySubject(MapFolder[] maps, Provenance provenance)
+    private Subject[] BySubject(InputMap[] maps, Provenance provenance)
     {
-        string Name(MapFolder map) => Table?.Participant(map) ?? map.Label?.Subject ?? map.Path;
+        string Name(InputMap map) => Table?.Participant(map) ?? map.Label?.Subject ?? map.Path;
         Subject[] subjects = [.. maps.GroupBy(Name).Select(own => new Subject(own.Key, [.. own], []))];
         provenance.Note(
             from map in maps
@@ -151,7 +151,7 @@ internal sealed class Roster
         return subjects;
     }
 
-    private ImmutableArray<MapFolder> With(IEnumerable<MapFolder> maps, string level) =>
+    private ImmutableArray<InputMap> With(IEnumerable<InputMap> maps, string level) =>
         [
             .. maps.Where(map =>
                 Participants.SameLevel(Table?.Cell(map, question.Comparison?.Column ?? "") ?? "", level)

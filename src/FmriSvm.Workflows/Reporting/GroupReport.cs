@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
@@ -22,7 +23,15 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
     public void Write(ResultFolder folder, ImmutableArray<float> mean, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var overlay = new Overlay(cohort.Space, mean, cohort.Mask, map.Score, map.Active, map.ScoreName)
+        var overlay = new Overlay(
+            cohort.Space,
+            mean,
+            cohort.Mask,
+            TwoSided.SignedScore(map),
+            map.Active,
+            map.ScoreName,
+            job.Test.TwoSided
+        )
         {
             Coordinates = CoordinateSystem.Of(cohort.Space, summary),
         };
@@ -64,6 +73,9 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
         var falls = asked.All(one => one is { Negative: true, Against.IsEmpty: true });
         return question switch
         {
+            { Slope: { } column } when job.Test.TwoSided => $"rising or falling with “{column}”",
+            { Comparison: var (_, a, b, _) } when job.Test.TwoSided => $"different between “{a}” and “{b}”",
+            _ when job.Test.TwoSided => "above or below zero in the group",
             { Slope: { } column } when falls =>
                 $"{(question.Negative ? "less" : "more")} deactivated with rising “{column}”",
             { Slope: { } column } => $"{(question.Negative ? "falling" : "rising")} with “{column}”",
@@ -72,7 +84,7 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
             { Comparison: var (_, a, b, _) } => $"{(question.Negative ? "lower" : "higher")} in “{a}” than in “{b}”",
             _ when asked[0].Paradigm == "rest" =>
                 $"{(question.Negative ? "anticorrelated" : "connected")} with the seed in the group",
-            _ when !falls && asked.Any(one => one.Negative || !one.Against.IsEmpty) =>
+            _ when cohort.OfImages || (!falls && asked.Any(one => one.Negative || !one.Against.IsEmpty)) =>
                 $"{(question.Negative ? "below" : "above")} zero in the group",
             _ => falls == question.Negative ? "active in the group" : "deactivated in the group",
         };
@@ -150,7 +162,13 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
         text.Say(
             $"With fmrisvm {Summary.Version}, {cohort.Roster.Sample} were combined on the {Prose.Count(cohort.Mask.Count, "voxel")} that at least {100 * job.LeastCoverage:0.#}% of the subjects had."
         );
-        text.Say(
+        text.SayIf(job.Mask is not null, $"Only voxels in the mask {Path.GetFileName(job.Mask)} were analysed.");
+        text.SayIf(
+            cohort.OfImages,
+            $"The maps were effect images, in which {(job.Mask is null ? "zero and NaN" : "NaN")} counted as missing."
+        );
+        text.SayIf(
+            !cohort.OfImages,
             $"Their maps were of {cohort.Roster.Asked} (method: {Prose.List(cohort.Maps.Select(one => one.Method).Distinct())})."
         );
         text.SayIf(
@@ -161,8 +179,13 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
             job.Method == GroupMethod.Gica,
             $"The maps' principal components were joined in time and unmixed by FastICA into {map.Measures.GetValueOrDefault("components")} components ({Citation.GroupIca}; random seed {job.RandomSeed}). The one most like the references was cut at a probability of 0.5 in a mixture of two Gaussians. This controls no error rate."
         );
+        var equalWeights = cohort.OfImages || job.Test.ByCluster is not null;
         text.SayIf(
-            job.Method == GroupMethod.Glm,
+            job.Method == GroupMethod.Glm && equalWeights,
+            $"The subjects' effects entered a linear model, fitted by ordinary least squares."
+        );
+        text.SayIf(
+            job.Method == GroupMethod.Glm && !equalWeights,
             $"Each subject's effect entered a mixed-effects model with its own variance, and the variance between subjects was estimated by restricted maximum likelihood."
         );
         text.SayIf(
@@ -182,17 +205,42 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
         text.Say(
             $"It asked which voxels are {Claim()}{covariates} ({map.Measures["degreesOfFreedom"]} degrees of freedom)."
         );
-        if (job.Test.ByVoxel is { } test)
+        text.SayIf(
+            job.Test.TwoSided,
+            $"The test was two-sided at {job.Test.Alpha}: each direction was tested by itself, as follows."
+        );
+        SayTest(text, job.Test.TwoSided ? job.Test with { Alpha = job.Test.Alpha / 2 } : job.Test);
+        return text;
+    }
+
+    private void SayTest(MethodsParagraph text, GroupTest test)
+    {
+        if (test.ByVoxel is { } byVoxel)
         {
-            text.Say(test.Sentence());
+            text.Say(byVoxel.Sentence());
+            return;
+        }
+
+        text.SayIf(
+            test.Correction == GroupCorrection.Tfce,
+            $"The t map was scored by threshold-free cluster enhancement (E = 0.5, H = 2, voxels joined by faces; {Citation.Tfce})."
+        );
+        text.SayIf(
+            test.Correction == GroupCorrection.ClusterMass,
+            $"Voxels with p < {test.ClusterP} (t > {map.Measures.GetValueOrDefault("clusterThreshold"):0.00}) were joined by faces into clusters, each scored by its mass: the sum of t in excess of that threshold."
+        );
+        var tested = test.Correction == GroupCorrection.ClusterMass ? "Clusters" : "Voxels";
+        if (map.Measures.GetValueOrDefault("permutations") is > 0 and var permutations)
+        {
+            text.Say(
+                $"{tested} were tested one-sided at a family-wise level of {test.Alpha}, by the largest score under {permutations} permutations of the residuals ({Citation.FreedmanLane}; random seed {job.RandomSeed})."
+            );
         }
         else
         {
             text.Say(
-                $"Voxels were tested one-sided at a family-wise level of {job.Test.Alpha}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips (random seed {job.RandomSeed})."
+                $"{tested} were tested one-sided at a family-wise level of {test.Alpha}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips (random seed {job.RandomSeed})."
             );
         }
-
-        return text;
     }
 }

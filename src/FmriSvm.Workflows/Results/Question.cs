@@ -11,6 +11,9 @@ namespace FmriSvm.Workflows.Results;
 /// <param name="Paradigm">"task", "rest" or "model-free".</param>
 internal sealed record Question(string Paradigm)
 {
+    /// <summary>The paradigm of effect images from another tool, whose question is not known.</summary>
+    public const string GivenImages = "images";
+
     // Seeds whose middles are nearer than this, in millimetres, are the same seed.
     private const double SameSeed = 1;
 
@@ -49,6 +52,7 @@ internal sealed record Question(string Paradigm)
             "task" when !Against.IsEmpty =>
                 $"the response to {Prose.Quoted(Negative ? Against : Conditions)} minus {Prose.Quoted(Negative ? Conditions : Against)}",
             "task" => $"{(Negative ? "deactivation by" : "the response to")} {Events}",
+            GivenImages => "the effects in the given images",
             _ => "coherent signals, with no model",
         };
 

@@ -1,0 +1,68 @@
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Groups;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Groups;
+
+/// <summary>One input of a group: a result folder, or an effect image. Its voxels are read when they are asked for.</summary>
+internal abstract class InputMap(string path)
+{
+    public string Path { get; } = path;
+
+    public string FullPath => Full(Path);
+
+    public abstract ImageSpace Space { get; }
+
+    /// <summary>What its positions are measured in; null if it has no orientation.</summary>
+    public abstract string? Coordinates { get; }
+
+    public abstract Question Question { get; }
+
+    public abstract string? EffectUnit { get; }
+
+    public string? Method { get; protected init; }
+
+    public double? RepetitionTime { get; protected init; }
+
+    public bool Converged { get; protected init; } = true;
+
+    /// <summary>The subject that its path names, if it names one.</summary>
+    public SubjectLabel? Label => SubjectLabel.In(FullPath);
+
+    /// <summary>The names by which a table may mean it, without its directory.</summary>
+    public virtual IEnumerable<string> Names => [System.IO.Path.GetFileName(FullPath)];
+
+    /// <summary>What two inputs share if they are the same one.</summary>
+    public virtual string Identity => FullPath;
+
+    public static string Full(string path) =>
+        System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path));
+
+    /// <summary>Opens a file as an effect image, and anything else as the result of one of these commands.</summary>
+    public static InputMap Open(string path, bool zerosAreValues, Provenance provenance, params string[] commands) =>
+        File.Exists(path) ? new EffectImage(path, zerosAreValues, provenance)
+        : Directory.Exists(path) ? new MapFolder(path, provenance, commands)
+        : throw Fault.In(path, "There is no such folder or image.");
+
+    /// <summary>Refuses a map on another grid than the one that <paramref name="owner"/> has.</summary>
+    public void RequireGrid(Grid grid, string owner)
+    {
+        if (!Space.Grid.Matches(grid))
+        {
+            var remedy = this is EffectImage ? " and one grid." : ": map again with --normalize TEMPLATE.";
+            throw Fault.In(
+                Path,
+                $"It has {Space.Grid}, but {owner} has {grid}. Bring every subject to one template{remedy}"
+            );
+        }
+    }
+
+    /// <summary>A whole image, by its name in a result folder.</summary>
+    public abstract ImmutableArray<float> Read(string image);
+
+    /// <summary>An image on some voxels, with another as its variance. Voxels that this map does not have are missing.</summary>
+    public abstract ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null);
+}
