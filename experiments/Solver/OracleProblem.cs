@@ -6,51 +6,75 @@ using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Experiments.Solver;
 
+/// <summary>LIBSVM's machines, numbered as its option -s numbers them.</summary>
+internal enum OracleMachine
+{
+    CSvc,
+    NuSvc,
+    OneClass,
+    EpsilonSvr,
+    NuSvr,
+}
+
 /// <summary>
-/// A generated problem that LIBSVM has solved too. The problems cross three machines with five kernels, and vary in size,
-/// dimension, sparsity, duplicates, overlap, cost, class weights, cache and shrinking.
+/// A generated problem that LIBSVM has solved too. The problems cross its five machines with its five kernels, and vary in
+/// size, dimension, sparsity, duplicates, overlap, cost, class weights, cache and shrinking.
 /// </summary>
 /// <param name="Number">Its number, which is also its seed.</param>
+/// <param name="Type">The machine, as svm-train's -s.</param>
 /// <param name="KernelName">The kernel, in words.</param>
 /// <param name="Kernel">The kernel.</param>
-/// <param name="Nu">ν of a one-class problem; null for a classifier.</param>
+/// <param name="Parameter">ν of the machines that have one, or ε of an ε-SVR.</param>
 /// <param name="Options">The other settings.</param>
 /// <param name="Train">The training points.</param>
 /// <param name="Probes">Where decision values are compared: some training points, and as many fresh ones.</param>
 internal sealed record OracleProblem(
     int Number,
+    OracleMachine Type,
     string KernelName,
     Kernel Kernel,
-    double? Nu,
+    double Parameter,
     ClassifierOptions Options,
     DataFile Train,
     DataFile Probes
 )
 {
-    public const int Count = 240;
+    public const int Count = 400;
+
+    // Problems below this number are C-SVC and one-class problems. The rest are ν-SVC and regressions.
+    private const int FirstOfOtherMachines = 240;
 
     private const int FreshPoints = 6;
 
     private static readonly string[] KernelNames = ["linear", "polynomial", "rbf", "sigmoid", "precomputed"];
 
     public string Machine =>
-        Nu is not null ? "one-class"
-        : Train.Labels.Distinct().Count() == 2 ? "two-class"
-        : "several classes";
+        Type switch
+        {
+            OracleMachine.OneClass => "one-class",
+            OracleMachine.EpsilonSvr => "epsilon-SVR",
+            OracleMachine.NuSvr => "nu-SVR",
+            _ => $"{(Type == OracleMachine.NuSvc ? "nu-SVC " : "")}{(Train.Labels.Distinct().Count() == 2 ? "two-class" : "several classes")}",
+        };
+
+    /// <summary>The last problems of each part are large and of low rank, so that the factored path is chosen wherever the kernel allows it.</summary>
+    public static bool IsLarge(int number) => number is (>= FirstOfOtherMachines - 30 and < FirstOfOtherMachines) or >= Count - 20;
 
     public static OracleProblem Create(int number)
     {
         var random = new SplitMix64((ulong)number);
         T Any<T>(params T[] choices) => choices[random.NextIndex(choices.Length)];
 
-        // The last thirty problems are large and of low rank, so that the factored path is chosen wherever the kernel
-        // allows it.
-        var (type, large) = (number % 5, number >= Count - 30);
-        var classes = (number / 5 % 3) switch
+        var (type, large) = (number % 5, IsLarge(number));
+        var (machine, classes) = (number < FirstOfOtherMachines ? number / 5 % 3 : 3 + (number / 5 % 4)) switch
         {
-            0 => 1,
-            1 => 2,
-            _ => Any(3, 4),
+            0 => (OracleMachine.OneClass, 1),
+            1 => (OracleMachine.CSvc, 2),
+            2 => (OracleMachine.CSvc, Any(3, 4)),
+            3 => (OracleMachine.NuSvc, 2),
+            4 => (OracleMachine.NuSvc, Any(3, 4)),
+            5 => (OracleMachine.EpsilonSvr, 1),
+            _ => (OracleMachine.NuSvr, 1),
         };
         var (size, dimension) = large
             ? (type == 4 ? 400 : Any(2200, 3600), Any(2, 3))
@@ -63,6 +87,14 @@ internal sealed record OracleProblem(
             density: dimension == 40 ? Any(0.1, 1) : 1,
             duplicates: Any(0, 0, 0.2)
         );
+        if (machine == OracleMachine.NuSvc)
+        {
+            (labels, features) = Balanced(labels, features);
+        }
+        else if (machine is OracleMachine.EpsilonSvr or OracleMachine.NuSvr)
+        {
+            labels = Array.ConvertAll(features, x => Math.Round(Math.Sin(3 * x[0]) + x[^1] + (0.2 * random.NextGaussian()), 4));
+        }
         var gamma = (large ? 0.25 : Any(0.25, 1, 4)) / dimension;
         Kernel kernel = type switch
         {
@@ -76,7 +108,7 @@ internal sealed record OracleProblem(
         {
             Cost = large ? Any(0.1, 1) : Any(0.1, 1, 10),
             ClassWeights =
-                classes > 1 && Any(true, false)
+                machine == OracleMachine.CSvc && Any(true, false)
                     ? ImmutableDictionary<int, double>.Empty.Add((int)labels[0], Any(0.3, 4))
                     : [],
             Solver = new()
@@ -87,15 +119,21 @@ internal sealed record OracleProblem(
             },
         };
 
-        // Debian's svm-train reads ν in single precision. Where νn is a whole number, that rounding changes ρ, so our
-        // solver gets the rounded ν too.
-        double? nu = classes == 1 ? Any(0.05f, 0.21f, 0.5f, 0.83f) : null;
+        // Debian's svm-train reads ν and ε in single precision. Where νn is a whole number, that rounding changes ρ, so our
+        // solver gets the rounded values too.
+        double parameter = machine switch
+        {
+            OracleMachine.CSvc => 0,
+            OracleMachine.NuSvc => Any(0.61f, 0.83f),
+            OracleMachine.EpsilonSvr => Any(0, 0.1f, 0.3f),
+            _ => Any(0.05f, 0.21f, 0.5f, 0.83f),
+        };
         var points = features
             .Select((x, i) => type == 4 ? KernelRow(i, x, features[..size], gamma) : Sparse(x))
             .ToArray();
         DataFile Part(Range rows) =>
             new($"problem {number}", [.. labels[rows]], [.. points[rows]], [.. labels[rows].Select((_, k) => k + 1)]);
-        return new(number, KernelNames[type], kernel, nu, options, Part(..size), Part((size - FreshPoints)..));
+        return new(number, machine, KernelNames[type], kernel, parameter, options, Part(..size), Part((size - FreshPoints)..));
     }
 
     /// <summary>Writes NUMBER.options, .train and .probes for each problem, for regenerate.py.</summary>
@@ -119,38 +157,47 @@ internal sealed record OracleProblem(
             SigmoidKernel k => Invariant($" -g {k.Gamma} -r {k.Coef0}"),
             _ => "",
         };
-        var machine = Nu is null ? Invariant($"-s 0 -c {Options.Cost}") : Invariant($"-s 2 -n {Nu}");
+        var machine = Type switch
+        {
+            OracleMachine.CSvc => Invariant($"-c {Options.Cost}"),
+            OracleMachine.EpsilonSvr => Invariant($"-c {Options.Cost} -p {Parameter}"),
+            OracleMachine.NuSvr => Invariant($"-c {Options.Cost} -n {Parameter}"),
+            _ => Invariant($"-n {Parameter}"),
+        };
         var weights = string.Concat(
             Options.ClassWeights.Select(weight => Invariant($" -w{weight.Key} {weight.Value}"))
         );
         var solver = Options.Solver;
         return Invariant(
-            $"{machine}{weights} -t {Number % 5}{kernel} -e {solver.Tolerance} -h {(solver.Shrinking ? 1 : 0)} -m {solver.CacheMegabytes}"
+            $"-s {(int)Type} {machine}{weights} -t {Number % 5}{kernel} -e {solver.Tolerance} -h {(solver.Shrinking ? 1 : 0)} -m {solver.CacheMegabytes}"
         );
     }
 
-    public Training Solve(SolverPath? path = null) =>
-        Nu is { } nu
-            ? Svm.TrainOneClass(
-                Train.PointsFor(Kernel),
-                Kernel,
-                nu,
-                Options.Solver with
-                {
-                    Path = path,
-                },
-                Execution.Sequential
-            )
-            : Svm.TrainClassifier(
-                Train.PointsFor(Kernel),
-                Train.Classes(),
-                Kernel,
-                Options with
-                {
-                    Solver = Options.Solver with { Path = path },
-                },
-                Execution.Sequential
-            );
+    public Training Solve(SolverPath? path = null)
+    {
+        var (points, solver, one) = (Train.PointsFor(Kernel), Options.Solver with { Path = path }, Execution.Sequential);
+        var regression = new RegressionOptions { Cost = Options.Cost, Solver = solver };
+        return Type switch
+        {
+            OracleMachine.OneClass => Svm.TrainOneClass(points, Kernel, Parameter, solver, one),
+            OracleMachine.EpsilonSvr => Svm.TrainRegression(points, Train.Labels, Kernel, regression with { Epsilon = Parameter }, one),
+            OracleMachine.NuSvr => Svm.TrainRegression(points, Train.Labels, Kernel, regression with { Nu = Parameter }, one),
+            _ => Svm.TrainClassifier(points, Train.Classes(), Kernel, Options with { Nu = Type == OracleMachine.NuSvc ? Parameter : null, Solver = solver }, one),
+        };
+    }
+
+    /// <summary>
+    /// Deals the labels out in turn, and moves the classes apart along the first feature. Equal sizes make a large ν
+    /// feasible, and the distance leaves a ν-SVC a margin.
+    /// </summary>
+    private static (double[] Labels, double[][] Features) Balanced(double[] labels, double[][] features)
+    {
+        double[] names = [.. labels.Distinct()];
+        return (
+            [.. labels.Select((_, i) => names[i % names.Length])],
+            [.. features.Select((x, i) => (double[])[Math.Round((x[0] / 3) + (0.5 * (i % names.Length)), 4), .. x[1..]])]
+        );
+    }
 
     /// <summary>Overlapping Gaussian classes away from the origin. Values have four decimals, so that text holds them exactly.</summary>
     private static (double[] Labels, double[][] Features) Cloud(

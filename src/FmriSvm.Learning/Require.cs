@@ -18,6 +18,10 @@ internal static class Require
     public static double Fraction(double value, string name) =>
         Check(value is > 0 and < 1, value, name, "above 0 and below 1");
 
+    /// <summary>A number above zero, and at most one.</summary>
+    public static double FractionOrOne(double value, string name) =>
+        Check(value is > 0 and <= 1, value, name, "above 0 and at most 1");
+
     /// <summary>A whole number no smaller than <paramref name="minimum"/>.</summary>
     public static int AtLeast(int value, int minimum, string name) =>
         (int)Check(value >= minimum, value, name, Invariant($"at least {minimum}"));

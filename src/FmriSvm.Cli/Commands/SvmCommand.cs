@@ -12,14 +12,15 @@ internal static class SvmCommand
           Trains, applies and scales SVMs, with LIBSVM's options and files.
 
         fmrisvm svm train [options] DATA [MODEL]
-          -s 0|2     0: classifier (C-SVC), 2: one-class [default: 0]
+          -s 0..4    machine: C-SVC, nu-SVC, one-class, epsilon-SVR, nu-SVR [default: 0]
           -t 0..4    kernel: linear, polynomial, RBF, sigmoid, precomputed [default: 2]
           -d N       the polynomial's degree [default: 3]
           -g V       gamma [default: 1 / the largest feature index]
           -r V       coef0 [default: 0]
-          -c V       the cost C [default: 1]
-          -wLABEL V  a factor on C for one class
-          -n V       nu of the one-class SVM [default: 0.5]
+          -c V       the cost C of C-SVC and of both regressions [default: 1]
+          -wLABEL V  a factor on C for one class of a C-SVC
+          -n V       nu of nu-SVC, the one-class SVM and nu-SVR [default: 0.5]
+          -p V       epsilon of epsilon-SVR: smaller errors cost nothing [default: 0.1]
           -e V       the tolerance [default: 0.001]
           -m MB      the kernel cache [default: 100]
           -h 0|1     shrinking [default: 1]
@@ -78,21 +79,37 @@ internal static class SvmCommand
             throw new InvalidInputException("Three files are needed: fmrisvm svm predict [-b 1] DATA MODEL OUTPUT.");
         }
 
-        var (correct, total, warnings) = new PredictJob(data, model)
+        var result = new PredictJob(data, model)
         {
             Probabilities = arguments.Switch("-b") ?? false,
         }.Run(output, arguments.Execution(terminal));
-        terminal.Warn(warnings);
+        terminal.Warn(result.Warnings);
         if (!arguments.Has("-q"))
         {
-            terminal.Out.WriteLine(
-                Invariant(
-                    $"Accuracy = {CFormat.G((double)correct / total * 100)}% ({correct}/{total}) (classification)"
-                )
-            );
+            Describe(result, terminal.Out);
         }
 
         return ExitCode.Done;
+    }
+
+    private static void Describe(PredictResult result, TextWriter writer)
+    {
+        if (result.LaplaceScale is { } scale)
+        {
+            writer.WriteLine($"Errors follow a Laplace distribution, exp(-|error| / sigma) / (2 sigma), with sigma={CFormat.G(scale)}");
+        }
+
+        if (result.Errors is { } errors)
+        {
+            writer.WriteLine($"Mean squared error = {CFormat.G(errors.MeanSquaredError)} (regression)");
+            writer.WriteLine($"Squared correlation coefficient = {CFormat.G(errors.SquaredCorrelation)} (regression)");
+            return;
+        }
+
+        var (correct, total, _) = result;
+        writer.WriteLine(
+            Invariant($"Accuracy = {CFormat.G((double)correct / total * 100)}% ({correct}/{total}) (classification)")
+        );
     }
 
     private static int Scale(LibSvmArguments arguments, Terminal terminal)

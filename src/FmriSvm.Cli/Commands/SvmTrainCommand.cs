@@ -24,6 +24,11 @@ internal static class SvmTrainCommand
         {
             terminal.Out.WriteLine($"Cross Validation Accuracy = {CFormat.G(100 * accuracy)}%");
         }
+        else if (result.Errors is { } errors)
+        {
+            terminal.Out.WriteLine($"Cross Validation Mean squared error = {CFormat.G(errors.MeanSquaredError)}");
+            terminal.Out.WriteLine($"Cross Validation Squared correlation coefficient = {CFormat.G(errors.SquaredCorrelation)}");
+        }
         else if (!result.Converged)
         {
             terminal.Error.WriteLine("error: No model was written.");
@@ -59,21 +64,31 @@ internal static class SvmTrainCommand
     public static TrainJob Job(LibSvmArguments arguments)
     {
         var type = arguments.Whole("-s") ?? 0;
-        if (type is not (0 or 2))
+        if (type is < 0 or > 4)
         {
-            throw new InvalidInputException(
-                Invariant(
-                    $"-s {type} is not offered: there is no nu-SVC and no regression. Use -s 0 for a classifier or -s 2 for a one-class SVM."
-                )
-            );
+            throw new InvalidInputException(Invariant($"-s must be 0 to 4, and is {type}."));
         }
 
-        if (type == 2 && arguments.Switch("-b") == true)
-        {
-            throw new InvalidInputException("A one-class SVM has no probabilities. Leave out -b 1.");
-        }
-
+        double Nu() => arguments.Number("-n") ?? 0.5;
         var usual = new SolverOptions();
+        var options = new ClassifierOptions
+        {
+            Cost = arguments.Number("-c") ?? 1,
+            Nu = type == 1 ? Nu() : null,
+            ClassWeights = arguments
+                .Options.GroupBy(WeightedLabel)
+                .Where(same => same.Key is not null)
+                .ToImmutableDictionary(same => same.Key ?? 0, same => arguments.Number(same.Last()) ?? 1),
+            Probabilities = arguments.Switch("-b") ?? false,
+            Seed = arguments.RandomSeed(),
+            Solver = new()
+            {
+                Tolerance = arguments.Number("-e") ?? usual.Tolerance,
+                CacheMegabytes = arguments.Number("-m") ?? usual.CacheMegabytes,
+                Shrinking = arguments.Switch("-h") ?? usual.Shrinking,
+                MaxIterations = arguments.Whole("--max-iterations") ?? usual.MaxIterations,
+            },
+        };
         return new(
             arguments.Files is [_] or [_, _]
                 ? arguments.Files[0]
@@ -83,24 +98,19 @@ internal static class SvmTrainCommand
             Kernel(arguments)
         )
         {
-            Nu = type == 2 ? Require.Fraction(arguments.Number("-n") ?? 0.5, "nu") : null,
-            Options = new()
-            {
-                Cost = arguments.Number("-c") ?? 1,
-                ClassWeights = arguments
-                    .Options.GroupBy(WeightedLabel)
-                    .Where(same => same.Key is not null)
-                    .ToImmutableDictionary(same => same.Key ?? 0, same => arguments.Number(same.Last()) ?? 1),
-                Probabilities = arguments.Switch("-b") ?? false,
-                Seed = arguments.RandomSeed(),
-                Solver = new()
+            Nu = type == 2 ? Require.Fraction(Nu(), "nu") : null,
+            Options = options,
+            Regression = type is 3 or 4
+                ? new()
                 {
-                    Tolerance = arguments.Number("-e") ?? usual.Tolerance,
-                    CacheMegabytes = arguments.Number("-m") ?? usual.CacheMegabytes,
-                    Shrinking = arguments.Switch("-h") ?? usual.Shrinking,
-                    MaxIterations = arguments.Whole("--max-iterations") ?? usual.MaxIterations,
-                },
-            },
+                    Cost = options.Cost,
+                    Epsilon = type == 3 ? arguments.Number("-p") ?? 0.1 : 0,
+                    Nu = type == 4 ? Nu() : null,
+                    Probabilities = options.Probabilities,
+                    Seed = options.Seed,
+                    Solver = options.Solver,
+                }
+                : null,
         };
     }
 
@@ -135,7 +145,12 @@ internal static class SvmTrainCommand
 
     private static void Describe(SvmModel model, ImmutableArray<SolverStatus> statuses, TextWriter writer)
     {
-        var rhos = model is ClassifierModel classifier ? classifier.Rhos : [((OneClassModel)model).Rho];
+        var rhos = model switch
+        {
+            ClassifierModel classifier => classifier.Rhos,
+            RegressionModel regression => [regression.Rho],
+            _ => [((OneClassModel)model).Rho],
+        };
         foreach (var (rho, status) in rhos.Zip(statuses))
         {
             var path = status.Path == SolverPath.Smo ? "SMO" : Invariant($"factored at rank {status.Rank}");

@@ -64,7 +64,7 @@ public sealed record DataFile(
     {
         RequireAll(
             k => double.IsInteger(Labels[k]) && Math.Abs(Labels[k]) <= int.MaxValue,
-            "A class's label must be a whole number. Regression is not offered."
+            "A class's label must be a whole number. For a regression, use -s 3 or -s 4."
         );
         var count = Labels.Distinct().Count();
         return count <= Limits.Classes

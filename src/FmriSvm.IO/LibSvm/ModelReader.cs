@@ -5,7 +5,7 @@ using FmriSvm.Learning.Machines;
 
 namespace FmriSvm.IO.LibSvm;
 
-/// <summary>Reads LIBSVM's model files, for C-SVC and one-class models.</summary>
+/// <summary>Reads LIBSVM's model files, for all five of its machines.</summary>
 public sealed class ModelReader
 {
     private static readonly string[] Keys =
@@ -54,14 +54,15 @@ public sealed class ModelReader
     private SvmModel Model()
     {
         var type = Words("svm_type", 1)[0];
-        if (type is not ("c_svc" or "one_class"))
+        var isClassifier = type is "c_svc" or "nu_svc";
+        if (!isClassifier && type is not ("one_class" or "epsilon_svr" or "nu_svr"))
         {
             throw header["svm_type"]
-                .Refusal($"Models of type {Fault.Quote(type)} are not offered; c_svc and one_class are.");
+                .Refusal($"The type {Fault.Quote(type)} is none of c_svc, nu_svc, one_class, epsilon_svr and nu_svr.");
         }
 
         var classes = Wholes("nr_class", 1)[0];
-        if (type == "one_class" ? classes != 2 : classes is < 1 or > Limits.Classes)
+        if (isClassifier ? classes is < 1 or > Limits.Classes : classes != 2)
         {
             throw header["nr_class"].Refusal(Invariant($"A model of this type cannot have {classes} classes."));
         }
@@ -76,9 +77,16 @@ public sealed class ModelReader
         var rows = Array.ConvertAll(body, line => SupportVector(line, classes - 1, kernel));
         var points = PointSet.FromPoints([.. rows.Select(row => row.Features)]);
         var pairs = classes * (classes - 1) / 2;
-        if (type == "one_class")
+        if (!isClassifier)
         {
-            return new OneClassModel(kernel, points, [.. rows.Select(row => row.Leading[0])], Reals("rho", 1)[0]);
+            ImmutableArray<double> beta = [.. rows.Select(row => row.Leading[0])];
+            return type == "one_class"
+                ? new OneClassModel(kernel, points, beta, Reals("rho", 1)[0]) { DensityMarks = DensityMarks() }
+                : new RegressionModel(kernel, points, beta, Reals("rho", 1)[0])
+                {
+                    IsNu = type == "nu_svr",
+                    LaplaceScale = LaplaceScale(),
+                };
         }
 
         var counts = Wholes("nr_sv", classes);
@@ -98,8 +106,23 @@ public sealed class ModelReader
             Matrix.Create(rows.Length, classes - 1, (i, k) => rows[i].Leading[k]),
             Reals("rho", pairs),
             sigmoids
-        );
+        )
+        {
+            IsNu = type == "nu_svc",
+        };
     }
+
+    private ImmutableArray<double> DensityMarks()
+    {
+        const string Key = "prob_density_marks";
+        var marks = header.ContainsKey(Key) ? Reals(Key, OneClassModel.MarkCount) : [];
+        return marks.SequenceEqual(marks.Order()) ? marks : throw header[Key].Refusal("The marks must ascend.");
+    }
+
+    private double? LaplaceScale() =>
+        !header.TryGetValue("probA", out var line) ? null
+        : Reals("probA", 1)[0] is >= 0 and var scale ? scale
+        : throw line.Refusal("The probA of a regression is a scale, and cannot be negative.");
 
     private static (double[] Leading, SparseVector Features) SupportVector(
         SparseLine line,

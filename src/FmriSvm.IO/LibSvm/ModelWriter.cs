@@ -35,9 +35,12 @@ public static class ModelWriter
     internal static void RequireWritable(string path, Kernel kernel) => KernelLines(path, kernel);
 
     private static IEnumerable<double> Coefficients(SvmModel model, int i) =>
-        model is ClassifierModel { Coefficients: var beta }
-            ? Enumerable.Range(0, beta.ColumnCount).Select(k => beta[i, k])
-            : [((OneClassModel)model).Coefficients[i]];
+        model switch
+        {
+            ClassifierModel { Coefficients: var beta } => Enumerable.Range(0, beta.ColumnCount).Select(k => beta[i, k]),
+            RegressionModel regression => [regression.Coefficients[i]],
+            _ => [((OneClassModel)model).Coefficients[i]],
+        };
 
     private static string[] KernelLines(string path, Kernel kernel) =>
         kernel switch
@@ -61,36 +64,30 @@ public static class ModelWriter
 
     private static string[] Header(SvmModel model, string[] kernel)
     {
-        var total = Line("total_sv", model.SupportVectors.Count);
-        if (model is not ClassifierModel classifier)
+        var (type, classes, lines) = model switch
         {
-            return
-            [
-                "svm_type one_class",
-                .. kernel,
-                "nr_class 2",
-                total,
-                Line("rho", ((OneClassModel)model).Rho),
-                "SV",
-            ];
-        }
-
-        var sigmoids = classifier.Sigmoids;
-        return
-        [
-            "svm_type c_svc",
-            .. kernel,
-            Line("nr_class", classifier.Labels.Length),
-            total,
-            Line("rho", classifier.Rhos),
-            Line("label", classifier.Labels.Select(label => (double)label)),
-            .. sigmoids.IsEmpty
-                ? []
-                : new[] { Line("probA", sigmoids.Select(s => s.A)), Line("probB", sigmoids.Select(s => s.B)) },
-            Line("nr_sv", classifier.SupportCounts.Select(count => (double)count)),
-            "SV",
-        ];
+            ClassifierModel classifier => (model.IsNu ? "nu_svc" : "c_svc", classifier.Labels.Length, Lines(classifier)),
+            RegressionModel regression => (model.IsNu ? "nu_svr" : "epsilon_svr", 2, Lines(regression)),
+            _ => ("one_class", 2, Lines((OneClassModel)model)),
+        };
+        return [$"svm_type {type}", .. kernel, Line("nr_class", classes), Line("total_sv", model.SupportVectors.Count), .. lines, "SV"];
     }
+
+    private static string[] Lines(ClassifierModel model) =>
+        [
+            Line("rho", model.Rhos),
+            Line("label", model.Labels.Select(label => (double)label)),
+            .. model.Sigmoids.IsEmpty
+                ? []
+                : new[] { Line("probA", model.Sigmoids.Select(s => s.A)), Line("probB", model.Sigmoids.Select(s => s.B)) },
+            Line("nr_sv", model.SupportCounts.Select(count => (double)count)),
+        ];
+
+    private static string[] Lines(RegressionModel model) =>
+        model.LaplaceScale is { } scale ? [Line("rho", model.Rho), Line("probA", scale)] : [Line("rho", model.Rho)];
+
+    private static string[] Lines(OneClassModel model) =>
+        model.HasProbabilities ? [Line("rho", model.Rho), Line("prob_density_marks", model.DensityMarks)] : [Line("rho", model.Rho)];
 
     private static string Line(string key, params IEnumerable<double> values) =>
         string.Join(' ', values.Select(CFormat.Exact).Prepend(key));

@@ -100,6 +100,10 @@ public sealed class KernelFactor
         }
     }
 
+    /// <summary>The factor for a longer list of points, which begins with all of the original ones and then repeats some.</summary>
+    internal KernelFactor Repeat(int[] points) =>
+        new(Rows.SelectRows(points), pivots, Residuals.Gather(points), ReachedTolerance);
+
     /// <summary>
     /// The rows that new points would have in this factor of <paramref name="kernel"/>, found by forward substitution
     /// and returned column by column.

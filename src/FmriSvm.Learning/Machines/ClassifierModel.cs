@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -56,7 +57,9 @@ public sealed record ClassifierModel : SvmModel
     public ImmutableArray<PlattSigmoid> Sigmoids { get; }
 
     /// <summary>Whether every pair has a sigmoid. A model of a single class has no pairs, and so needs none.</summary>
-    internal bool HasProbabilities => Sigmoids.Length == pairs.Length;
+    internal override bool HasProbabilities => Sigmoids.Length == pairs.Length;
+
+    private protected override int DecisionCount => pairs.Length;
 
     /// <summary>The probability of each class, in the order of <see cref="Labels"/>.</summary>
     public ImmutableArray<double> Probabilities(Prediction prediction) =>
@@ -87,6 +90,6 @@ public sealed record ClassifierModel : SvmModel
             votes[decisions[pair] > 0 ? a : b]++;
         }
 
-        return new(Labels[Array.IndexOf(votes, votes.Max())], [.. decisions]);
+        return new(Labels[Array.IndexOf(votes, votes.Max())], ImmutableCollectionsMarshal.AsImmutableArray(decisions));
     }
 }

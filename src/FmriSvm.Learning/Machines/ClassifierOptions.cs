@@ -12,6 +12,16 @@ public sealed record ClassifierOptions
         init => field = Require.Positive(value, "The cost C");
     } = 1;
 
+    /// <summary>
+    /// ν of a ν-SVC; null for a C-SVC. In each pair of classes, at most this share of the points violate the margin and at
+    /// least this share are support vectors. It takes the place of the cost and the class weights.
+    /// </summary>
+    public double? Nu
+    {
+        get;
+        init => field = value is { } nu ? Require.FractionOrOne(nu, "nu") : null;
+    }
+
     /// <summary>Factors on C by label; 1 for a label that is not listed.</summary>
     public ImmutableDictionary<int, double> ClassWeights
     {

@@ -5,39 +5,39 @@ using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Learning.Machines;
 
-/// <summary>The label that each point got from a model trained without it, and how those models were solved.</summary>
-internal sealed record CrossValidation(ImmutableArray<int> Predicted, ImmutableArray<SolverStatus> Statuses)
+/// <summary>The label or estimate that each point got from a model trained without it, and how those models were solved.</summary>
+internal sealed record CrossValidation(ImmutableArray<double> Predicted, ImmutableArray<SolverStatus> Statuses)
 {
-    /// <summary>Stratified k-fold cross-validation. With more folds than points, it leaves one point out.</summary>
+    /// <summary>k-fold cross-validation. With more folds than points, it leaves one point out.</summary>
+    /// <param name="points">The points.</param>
+    /// <param name="strata">Each fold gets an even share of every stratum: the classes, or one stratum for a regression.</param>
+    /// <param name="foldCount">k.</param>
+    /// <param name="seed">Seeds the folds.</param>
+    /// <param name="train">Trains on the points with the given indices.</param>
+    /// <param name="execution">How to run.</param>
     public static CrossValidation Run(
         PointSet points,
-        ImmutableArray<int> labels,
+        ImmutableArray<int> strata,
         int foldCount,
         ulong seed,
-        Func<PointSet, ImmutableArray<int>, Training> train,
+        Func<int[], Training> train,
         Execution execution
     )
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(labels.Length, points.Count);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(strata.Length, points.Count);
         foldCount = Math.Min(
             Require.AtLeast(foldCount, 2, "The number of folds"),
             Require.AtLeast(points.Count, 2, "The number of points")
         );
-        var folds = Folds.Stratified(labels, foldCount, seed);
-        var predicted = new int[points.Count];
+        var folds = Folds.Stratified(strata, foldCount, seed);
+        var predicted = new double[points.Count];
         var statuses = ImmutableArray.CreateBuilder<SolverStatus>();
         for (var fold = 0; fold < foldCount; fold++)
         {
-            var (kept, heldOut) = (
-                Indexing.Where(folds.Length, i => folds[i] != fold),
-                Indexing.Where(folds.Length, i => folds[i] == fold)
-            );
-            var training = train(points.Select(kept), [.. kept.Select(i => labels[i])]);
-            predicted.Scatter(
-                heldOut,
-                [.. training.Model.Predict(points.Select(heldOut), execution).Select(p => p.Label)]
-            );
-            statuses.AddRange(training.Statuses);
+            var heldOut = Indexing.Where(folds.Length, i => folds[i] == fold);
+            var (model, solved) = train(Indexing.Where(folds.Length, i => folds[i] != fold));
+            predicted.Scatter(heldOut, [.. model.PredictLazily(points.Select(heldOut), execution).Select(model.Output)]);
+            statuses.AddRange(solved);
         }
 
         return new([.. predicted], statuses.ToImmutable());

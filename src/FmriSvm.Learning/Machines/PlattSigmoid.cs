@@ -7,7 +7,8 @@ namespace FmriSvm.Learning.Machines;
 /// <summary>Platt's probability of the positive class at decision value f: 1 / (1 + exp(Af + B)).</summary>
 public sealed record PlattSigmoid(double A, double B)
 {
-    private const int FoldCount = 5;
+    /// <summary>The number of folds behind the probabilities of a classifier or a regression.</summary>
+    internal const int FoldCount = 5;
     private const int MaxNewtonSteps = 100;
 
     /// <summary>True when the probability does not rise with the decision value: the fit saw no real separation.</summary>

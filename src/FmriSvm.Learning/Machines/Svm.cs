@@ -1,5 +1,6 @@
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Sampling;
 using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Learning.Machines;
@@ -37,8 +38,8 @@ public static class Svm
     }
 
     /// <summary>
-    /// Trains a <see cref="ClassifierModel"/>. As in LIBSVM, classes are ordered as they first appear, except that +1
-    /// comes before −1 when they are the only two.
+    /// Trains a <see cref="ClassifierModel"/>, by C-SVC or ν-SVC. As in LIBSVM, classes are ordered as they first appear,
+    /// except that +1 comes before −1 when they are the only two.
     /// </summary>
     public static Training TrainClassifier(
         PointSet points,
@@ -69,7 +70,17 @@ public static class Svm
                 .. pair.Select(i => options.Cost * options.ClassWeights.GetValueOrDefault(labels[i], 1)),
             ];
             var solver = DualSolver.For(new(kernel, points.Select(pair)), options.Solver, execution);
-            var solution = solver.Solve(DualProblem.TwoClass(positive, costs), execution);
+            DualSolution solution;
+            if (options.Nu is { } nu)
+            {
+                // The folds behind the probabilities use the equivalent C-SVC, since ν may be infeasible without their points.
+                (solution, var cost, solver) = NuClassification.Solve(solver, positive, (classes[a], classes[b]), nu, options.Solver.Tolerance, execution);
+                costs = [.. pair.Select(_ => cost)];
+            }
+            else
+            {
+                solution = solver.Solve(DualProblem.TwoClass(positive, costs), execution);
+            }
             solutions.Add(solution);
             coefficients[b - 1].Scatter(members[a], solution.Coefficients.AsSpan());
             coefficients[a].Scatter(members[b], solution.Coefficients.AsSpan()[members[a].Length..]);
@@ -93,7 +104,56 @@ public static class Svm
             new Matrix(points.Count, coefficients).SelectRows(support),
             [.. solutions.Select(solution => solution.Rho)],
             [.. sigmoids]
-        );
+        )
+        {
+            IsNu = options.Nu is not null,
+        };
         return new(model, [.. solutions.Select(solution => solution.Status), .. folds]);
+    }
+
+    /// <summary>Trains a <see cref="RegressionModel"/> on one target for each point, by ε-SVR or ν-SVR.</summary>
+    public static Training TrainRegression(
+        PointSet points,
+        ImmutableArray<double> targets,
+        Kernel kernel,
+        RegressionOptions options,
+        Execution execution
+    )
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(targets.Length, points.Count);
+        var n = Require.AtLeast(points.Count, options.Probabilities ? 2 : 1, "The number of points");
+        targets = [.. targets.Select(target => Require.Finite(target, "A target"))];
+        var solver = DualSolver.For(new(kernel, points), options.Solver, execution).Doubled();
+        DualSolution Solve(Func<int, bool> takesPart)
+        {
+            double[] costs = [.. targets.Select((_, i) => takesPart(i) ? options.Cost : 0)];
+            return solver.Solve(
+                options.Nu is { } nu
+                    ? DualProblem.NuRegression(targets, costs, nu)
+                    : DualProblem.Regression(targets, costs, options.Epsilon),
+                execution
+            );
+        }
+
+        var solution = Solve(_ => true);
+        double[] beta = [.. targets.Select((_, i) => solution.Coefficients[i] + solution.Coefficients[n + i])];
+        var support = Indexing.Where(n, i => beta[i] != 0);
+        var model = new RegressionModel(kernel, points.Select(support), [.. beta.Gather(support)], solution.Rho)
+        {
+            IsNu = options.Nu is not null,
+        };
+        if (!options.Probabilities)
+        {
+            return new(model, [solution.Status]);
+        }
+
+        var foldCount = Math.Min(PlattSigmoid.FoldCount, n);
+        var folds = Folds.Stratified(new int[n], foldCount, options.Seed);
+        DualSolution[] without = [.. Enumerable.Range(0, foldCount).Select(fold => Solve(i => folds[i] != fold))];
+        double[] residuals = [.. targets.Select((target, i) => target - without[folds[i]].DecisionValues[i])];
+        return new(
+            model with { LaplaceScale = RegressionErrors.LaplaceScale(residuals) },
+            [solution.Status, .. without.Select(fold => fold.Status)]
+        );
     }
 }

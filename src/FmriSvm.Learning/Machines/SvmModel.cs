@@ -5,7 +5,7 @@ namespace FmriSvm.Learning.Machines;
 
 /// <summary>What a model says about one point.</summary>
 /// <param name="Label">The class, from the decision values. A one-class model says +1 for an inlier and −1 for an outlier.</param>
-/// <param name="DecisionValues">One for a one-class model; otherwise one for each pair of classes, positive for its first.</param>
+/// <param name="DecisionValues">One for a one-class model or a regression; otherwise one for each pair of classes, positive for its first.</param>
 public sealed record Prediction(int Label, ImmutableArray<double> DecisionValues);
 
 /// <summary>A trained support vector machine.</summary>
@@ -20,20 +20,44 @@ public abstract record SvmModel
     /// <summary>The training points with a non-zero coefficient.</summary>
     public PointSet SupportVectors { get; }
 
+    /// <summary>Whether a classifier or a regression was trained with ν. Only the type in its model file shows it.</summary>
+    internal bool IsNu { get; init; }
+
+    /// <summary>Whether the model was trained with probabilities.</summary>
+    internal abstract bool HasProbabilities { get; }
+
+    /// <summary>The number of decision values of a point.</summary>
+    private protected virtual int DecisionCount => 1;
+
     /// <summary>Classifies every point, with the exact kernel.</summary>
-    public ImmutableArray<Prediction> Predict(PointSet points, Execution execution)
+    public ImmutableArray<Prediction> Predict(PointSet points, Execution execution) => [.. PredictLazily(points, execution)];
+
+    /// <summary>
+    /// The same predictions as <see cref="Predict"/>, computed in batches as they are asked for. With k classes each has
+    /// k(k − 1) / 2 decision values, so use this where keeping them all would take too much memory.
+    /// </summary>
+    public IEnumerable<Prediction> PredictLazily(PointSet points, Execution execution)
     {
-        var predictions = new Prediction[points.Count];
-        execution.ForBlocks(points.Count, 64, (start, end) =>
+        const int DecisionsOfABatch = 1 << 20;
+        var batchSize = Math.Max(execution.Threads, DecisionsOfABatch / Math.Max(1, DecisionCount));
+        var blockSize = Math.Min(64, batchSize / execution.Threads);
+        for (var first = 0; first < points.Count; first += batchSize)
         {
-            var row = new double[SupportVectors.Count];
-            for (var i = start; i < end; i++)
+            var batch = new Prediction[Math.Min(batchSize, points.Count - first)];
+            execution.ForBlocks(batch.Length, blockSize, (start, end) =>
             {
-                Kernel.Row(points[i], SupportVectors, row);
-                predictions[i] = Decide(KernelMatrix.RequireFinite(row));
+                var row = new double[SupportVectors.Count];
+                for (var k = start; k < end; k++)
+                {
+                    Kernel.Row(points[first + k], SupportVectors, row);
+                    batch[k] = Decide(KernelMatrix.RequireFinite(row));
+                }
+            });
+            foreach (var prediction in batch)
+            {
+                yield return prediction;
             }
-        });
-        return [.. predictions];
+        }
     }
 
     /// <summary>
@@ -41,21 +65,28 @@ public abstract record SvmModel
     /// within <paramref name="margin"/> of zero are exact. The others may be approximate, but each is beyond the margin
     /// and has the right sign.
     /// </summary>
-    public ImmutableArray<Prediction> Classify(PointSet points, double margin, Execution execution)
+    public ImmutableArray<Prediction> Classify(PointSet points, double margin, Execution execution) =>
+        [.. ClassifyLazily(points, margin, execution)];
+
+    /// <summary>As <see cref="Classify"/>, with the bounded memory of <see cref="PredictLazily"/>.</summary>
+    internal IEnumerable<Prediction> ClassifyLazily(PointSet points, double margin, Execution execution)
     {
         if (
             SingleDecision is not var (beta, rho)
             || FactoredDecisions.Of(Kernel, SupportVectors, beta, points, execution) is not var (sums, errors)
         )
         {
-            return Predict(points, execution);
+            return PredictLazily(points, execution);
         }
 
         var predictions = Array.ConvertAll(sums, sum => Decide(sum - rho));
         var doubtful = Indexing.Where(sums.Length, i => Math.Abs(sums[i] - rho) <= margin + errors[i]);
         predictions.Scatter(doubtful, Predict(points.Select(doubtful), execution).AsSpan());
-        return [.. predictions];
+        return predictions;
     }
+
+    /// <summary>The number that stands for a prediction: its label, or a regression's estimate.</summary>
+    internal virtual double Output(Prediction prediction) => prediction.Label;
 
     /// <summary>β and ρ, if the model has one decision value.</summary>
     private protected abstract (double[] Beta, double Rho)? SingleDecision { get; }
@@ -65,28 +96,4 @@ public abstract record SvmModel
     private protected abstract Prediction Decide(double singleDecision);
 }
 
-/// <summary>A one-class SVM. The decision value is Σβⱼ K(xⱼ, x) − ρ; zero or less is an outlier, as in LIBSVM.</summary>
-public sealed record OneClassModel : SvmModel
-{
-    /// <summary>A model from its parts, one coefficient for each support vector.</summary>
-    public OneClassModel(Kernel kernel, PointSet supportVectors, ImmutableArray<double> coefficients, double rho)
-        : base(kernel, supportVectors)
-    {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(coefficients.Length, supportVectors.Count);
-        (Coefficients, Rho) = (coefficients, rho);
-    }
 
-    /// <summary>β; they sum to νn.</summary>
-    public ImmutableArray<double> Coefficients { get; }
-
-    /// <summary>The offset ρ.</summary>
-    public double Rho { get; }
-
-    private protected override (double[] Beta, double Rho)? SingleDecision => ([.. Coefficients], Rho);
-
-    private protected override Prediction Decide(double[] kernelRow) =>
-        Decide(Simd.Dot(kernelRow, Coefficients.AsSpan()) - Rho);
-
-    private protected override Prediction Decide(double singleDecision) =>
-        new(singleDecision > 0 ? 1 : -1, [singleDecision]);
-}

@@ -25,9 +25,12 @@ internal static class BandSolver
         if (band.Length > BandSize)
         {
             (var weights, steps) = SolveThinned(g, problem, band, tolerance, execution);
-            (beta, var order, var boundary) = Threshold(problem, Gradient(g, problem, weights, execution));
-            var first = Math.Clamp(boundary - (BandSize / 2), 0, order.Length - BandSize);
-            band = order[first..(first + BandSize)];
+            (beta, var order, var boundaries) = Threshold(problem, Gradient(g, problem, weights, execution));
+            band =
+            [
+                .. boundaries.SelectMany((boundary, group) =>
+                    Around(Array.FindAll(order, i => problem.Groups[i] == group), boundary, BandSize / boundaries.Length)),
+            ];
         }
 
         while (band.Length > 0)
@@ -66,16 +69,20 @@ internal static class BandSolver
     }
 
     /// <summary>
-    /// The feasible β that minimises gᵀβ. In ascending order of g, the movable points before the boundary are at their
-    /// upper bound and those after it at their lower.
+    /// The feasible β that minimises gᵀβ. In ascending order of g, a group's movable points before its boundary are at
+    /// their upper bound and those after it at their lower.
     /// </summary>
-    public static (double[] Beta, int[] Order, int Boundary) Threshold(DualProblem problem, double[] gradient)
+    public static (double[] Beta, int[] Order, int[] Boundaries) Threshold(DualProblem problem, double[] gradient)
     {
         var order = problem.Movable();
         Array.Sort(gradient.Gather(order), order);
         var beta = problem.Lower.ToArray();
         return (beta, order, problem.Balance(beta, order));
     }
+
+    /// <summary>As many consecutive points as there are, up to <paramref name="count"/>, centred on a position if possible.</summary>
+    private static IEnumerable<int> Around(int[] points, int position, int count) =>
+        points.Skip(Math.Min(position - (count / 2), points.Length - count)).Take(count);
 
     /// <summary>
     /// Solves on a subsample of each class and returns Gᵀβ. The sample's bounds are scaled up, so that each class keeps
@@ -105,7 +112,8 @@ internal static class BandSolver
             problem.Linear.Gather(points),
             [.. sample.Select(entry => entry.Scale * problem.Lower[entry.Point])],
             [.. sample.Select(entry => entry.Scale * problem.Upper[entry.Point])],
-            problem.Sum
+            problem.Groups.Gather(points),
+            problem.Sums
         );
         var rows = g.SelectRows(points);
         var (beta, steps) = Solve(rows, thinned, tolerance, execution);

@@ -7,12 +7,16 @@ namespace FmriSvm.Learning.Solvers;
 /// written in the signed coefficients βᵢ = yᵢαᵢ, so the labels appear only in q and the bounds. The decision value of a
 /// point x is Σβⱼ K(xⱼ, x) − ρ.
 /// </summary>
+/// <remarks>
+/// The coefficients form groups, each with its own sum Δ. Most machines have one group. ν-SVC and ν-SVR have two: they fix
+/// the sums of the positive and of the negative coefficients separately.
+/// </remarks>
 public sealed class DualProblem
 {
     private const double Rounding = 1e-13;
 
-    internal DualProblem(double[] linear, double[] lower, double[] upper, double sum) =>
-        (Linear, Lower, Upper, Sum) = (linear, lower, upper, sum);
+    internal DualProblem(double[] linear, double[] lower, double[] upper, int[] groups, double[] sums) =>
+        (Linear, Lower, Upper, Groups, Sums) = (linear, lower, upper, groups, sums);
 
     /// <summary>The number of points.</summary>
     public int Size => Linear.Length;
@@ -24,8 +28,11 @@ public sealed class DualProblem
 
     internal double[] Upper { get; }
 
-    /// <summary>Δ, between Σ lower and Σ upper.</summary>
-    internal double Sum { get; }
+    /// <summary>The group of each coefficient, as an index into <see cref="Sums"/>.</summary>
+    internal int[] Groups { get; }
+
+    /// <summary>Δ of each group, between the sums of its lower and of its upper bounds.</summary>
+    internal double[] Sums { get; }
 
     /// <summary>The one-class SVM on LIBSVM's scale: q = 0, 0 ≤ β ≤ 1, Σβ = νn.</summary>
     public static DualProblem OneClass(int count, double nu)
@@ -35,7 +42,8 @@ public sealed class DualProblem
             new double[count],
             new double[count],
             [.. Enumerable.Repeat(1.0, count)],
-            Require.Fraction(nu, "nu") * count
+            new int[count],
+            [Require.Fraction(nu, "nu") * count]
         );
     }
 
@@ -46,25 +54,39 @@ public sealed class DualProblem
     public static DualProblem TwoClass(ImmutableArray<bool> positive, ImmutableArray<double> costs)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(costs.Length, positive.Length);
-        var count = Require.AtLeast(positive.Length, 1, "The number of points");
-        var (linear, lower, upper) = (new double[count], new double[count], new double[count]);
-        for (var i = 0; i < count; i++)
-        {
-            var cost = Require.NonNegative(costs[i], "A point's cost");
-            (linear[i], lower[i], upper[i]) = positive[i] ? (-1, 0.0, cost) : (1, -cost, 0.0);
-        }
-
-        return new(linear, lower, upper, 0);
+        Require.AtLeast(positive.Length, 1, "The number of points");
+        return Signed(positive, costs, [.. positive.Select(isPositive => isPositive ? -1.0 : 1)], total: null);
     }
+
+    /// <summary>ν-SVC: q = 0, 0 ≤ yβ ≤ 1, and Σyβ = νn / 2 in each class, which must have at least that many points.</summary>
+    internal static DualProblem NuTwoClass(ImmutableArray<bool> positive, double nu) =>
+        Signed(positive, [.. positive.Select(_ => 1.0)], new double[positive.Length], nu * positive.Length);
+
+    /// <summary>
+    /// ε-SVR of the targets z, on the n points listed twice. The first copies have 0 ≤ β ≤ C and q = ε − z, and the second
+    /// have −C ≤ β ≤ 0 and q = −ε − z, with Σβ = 0. A point's coefficient in the model is the sum of its two.
+    /// </summary>
+    internal static DualProblem Regression(ImmutableArray<double> targets, double[] costs, double epsilon) =>
+        Tube(targets, costs, epsilon, total: null);
+
+    /// <summary>ν-SVR: as <see cref="Regression"/> with ε = 0, and with Σ|β| = ν ΣC.</summary>
+    internal static DualProblem NuRegression(ImmutableArray<double> targets, double[] costs, double nu) =>
+        Tube(targets, costs, 0, nu * costs.Sum());
 
     /// <summary>The points whose coefficient is not fixed by its bounds.</summary>
     internal int[] Movable() => Indexing.Where(Size, i => Lower[i] < Upper[i]);
 
-    /// <summary>The subproblem in the given points, with a new q, when all other coefficients are held at β.</summary>
-    internal DualProblem Restrict(int[] points, double[] linear, double[] beta) =>
-        new(linear, Lower.Gather(points), Upper.Gather(points), beta.Gather(points).Sum());
+    /// <summary>The sum of the values in each group.</summary>
+    internal double[] GroupSums(double[] values) => SumByGroup(values, Groups);
 
-    /// <summary>A feasible start: β = 0, with the first points raised to their bounds until Σβ = Δ.</summary>
+    /// <summary>The subproblem in the given points, with a new q, when all other coefficients are held at β.</summary>
+    internal DualProblem Restrict(int[] points, double[] linear, double[] beta)
+    {
+        var groups = Groups.Gather(points);
+        return new(linear, Lower.Gather(points), Upper.Gather(points), groups, SumByGroup(beta.Gather(points), groups));
+    }
+
+    /// <summary>A feasible start: β = 0, with the first points of each group moved to their bounds until Σβ = Δ.</summary>
     internal double[] FeasiblePoint()
     {
         var beta = new double[Size];
@@ -72,18 +94,21 @@ public sealed class DualProblem
         return beta;
     }
 
-    /// <summary>Restores Σβ = Δ by moving coefficients in the given order, each as far as its bounds allow.</summary>
-    /// <returns>How many points of the order were needed.</returns>
-    internal int Balance(double[] beta, IEnumerable<int> order)
+    /// <summary>Restores every group's sum by moving coefficients in the given order, each as far as its bounds allow.</summary>
+    /// <returns>How many of each group's points were needed.</returns>
+    internal int[] Balance(double[] beta, IEnumerable<int> order)
     {
-        var missing = Sum - beta.Sum();
-        var size = Math.Abs(Sum) + beta.Sum(Math.Abs);
-        var used = 0;
-        foreach (var i in order.TakeWhile(_ => Math.Abs(missing) > Rounding * size))
+        var (sums, sizes) = (GroupSums(beta), GroupSums(Array.ConvertAll(beta, Math.Abs)));
+        var used = new int[Sums.Length];
+        for (var group = 0; group < Sums.Length; group++)
         {
-            var moved = Clip(i, beta[i] + missing, size);
-            (missing, beta[i]) = (missing - (moved - beta[i]), moved);
-            used++;
+            var (missing, size) = (Sums[group] - sums[group], Math.Abs(Sums[group]) + sizes[group]);
+            foreach (var i in order.Where(i => Groups[i] == group).TakeWhile(_ => Math.Abs(missing) > Rounding * size))
+            {
+                var moved = Clip(i, beta[i] + missing, size);
+                (missing, beta[i]) = (missing - (moved - beta[i]), moved);
+                used[group]++;
+            }
         }
 
         return used;
@@ -98,4 +123,43 @@ public sealed class DualProblem
         value <= Lower[i] + (Rounding * size) && value - Lower[i] <= Upper[i] - value ? Lower[i]
         : value >= Upper[i] - (Rounding * size) ? Upper[i]
         : value;
+
+    private static DualProblem Tube(ImmutableArray<double> targets, double[] costs, double epsilon, double? total) =>
+        Signed(
+            [.. targets.Select(_ => true), .. targets.Select(_ => false)],
+            [.. costs, .. costs],
+            [.. targets.Select(z => epsilon - z), .. targets.Select(z => -epsilon - z)],
+            total
+        );
+
+    /// <summary>The problem with 0 ≤ yβ ≤ C and Σβ = 0. If a total is given, Σ|β| is fixed at it too.</summary>
+    private static DualProblem Signed(
+        ImmutableArray<bool> positive,
+        ImmutableArray<double> costs,
+        double[] linear,
+        double? total
+    )
+    {
+        var (lower, upper) = (new double[linear.Length], new double[linear.Length]);
+        for (var i = 0; i < linear.Length; i++)
+        {
+            var cost = Require.NonNegative(costs[i], "A point's cost");
+            (lower[i], upper[i]) = positive[i] ? (0.0, cost) : (-cost, 0.0);
+        }
+
+        return total is { } sum
+            ? new(linear, lower, upper, [.. positive.Select(isPositive => isPositive ? 0 : 1)], [sum / 2, -sum / 2])
+            : new(linear, lower, upper, new int[linear.Length], [0]);
+    }
+
+    private double[] SumByGroup(double[] values, int[] groups)
+    {
+        var sums = new double[Sums.Length];
+        for (var i = 0; i < values.Length; i++)
+        {
+            sums[groups[i]] += values[i];
+        }
+
+        return sums;
+    }
 }

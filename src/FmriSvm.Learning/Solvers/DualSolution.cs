@@ -47,6 +47,12 @@ public sealed record DualSolution(
     SolverStatus Status
 )
 {
+    /// <summary>
+    /// Half the difference between the two groups' offsets, whose mean is ρ. For ν-SVC it is the decision value on the
+    /// margin, and for ν-SVR it is −ε. It is zero for a problem with one group.
+    /// </summary>
+    internal double Margin { get; private init; }
+
     internal static DualSolution Of(
         DualProblem problem,
         Iterate iterate,
@@ -55,7 +61,8 @@ public sealed record DualSolution(
     )
     {
         var (beta, gradient) = (iterate.Beta, KernelMatrix.RequireFinite(iterate.Gradient));
-        var (gap, rho) = Optimality.Of(problem, beta, gradient, errors);
+        var (gap, rhos) = Optimality.Of(problem, beta, gradient, errors);
+        var rho = (rhos[0] + rhos[^1]) / 2;
         var objective = beta.Select((b, i) => b * (gradient[i] + problem.Linear[i])).Sum() / 2;
         var path = factor is null ? SolverPath.Smo : SolverPath.Factored;
         return new(
@@ -64,7 +71,10 @@ public sealed record DualSolution(
             [.. gradient.Select((g, i) => g - problem.Linear[i] - rho)],
             errors?.Max() ?? 0,
             new(path, factor?.Rank ?? 0, iterate.Steps, iterate.StopReason, gap, objective)
-        );
+        )
+        {
+            Margin = (rhos[0] - rhos[^1]) / 2,
+        };
     }
 }
 

@@ -80,4 +80,14 @@ public sealed class DualSolver
         TensorPrimitives.Add<double>(gradient, problem.Linear, gradient);
         return DualSolution.Of(problem, Smo.Solve(kernel, problem, beta, gradient, options, execution));
     }
+
+    /// <summary>The same solver with another tolerance. It keeps its path and its factor.</summary>
+    internal DualSolver WithTolerance(double tolerance) => new(kernel, factor, options with { Tolerance = tolerance });
+
+    /// <summary>The solver for the points listed twice, as a regression needs them. The kernel is not factored again.</summary>
+    internal DualSolver Doubled()
+    {
+        int[] twice = [.. Enumerable.Range(0, 2 * kernel.Size).Select(i => i % kernel.Size)];
+        return new(kernel.Select(twice), factor?.Repeat(twice), options);
+    }
 }

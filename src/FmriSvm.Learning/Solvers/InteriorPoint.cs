@@ -26,18 +26,19 @@ internal sealed class InteriorPoint
     private readonly double[] t;
     private readonly double[] z;
     private readonly double[] u;
-    private double rho;
+    private readonly double[] rho;
 
-    private InteriorPoint(Matrix g, DualProblem problem, double trace, double fill)
+    /// <summary>Starts with each β at its group's share <paramref name="fill"/> of the way from its lower bound to its upper.</summary>
+    private InteriorPoint(Matrix g, DualProblem problem, double trace, double[] fill)
     {
         (this.g, rows, this.problem, this.trace) = (g, g.Transposed().Columns, problem, trace);
-        s = Each(i => fill * (problem.Upper[i] - problem.Lower[i]));
-        t = Each(i => (1 - fill) * (problem.Upper[i] - problem.Lower[i]));
+        s = Each(i => fill[problem.Groups[i]] * (problem.Upper[i] - problem.Lower[i]));
+        t = Each(i => (1 - fill[problem.Groups[i]]) * (problem.Upper[i] - problem.Lower[i]));
         var gradient = Gradient(Beta());
-        rho = gradient.Average();
-        var spread = Math.Max(gradient.Average(value => Math.Abs(value - rho)), double.Epsilon);
-        z = Each(i => spread + Math.Max(0, gradient[i] - rho));
-        u = Each(i => spread + Math.Max(0, rho - gradient[i]));
+        rho = [.. problem.GroupSums(gradient).Zip(problem.GroupSums(Each(_ => 1)), (sum, count) => sum / count)];
+        var spread = Math.Max(Each(i => Math.Abs(gradient[i] - Rho(i))).Average(), double.Epsilon);
+        z = Each(i => spread + Math.Max(0, gradient[i] - Rho(i)));
+        u = Each(i => spread + Math.Max(0, Rho(i) - gradient[i]));
     }
 
     /// <summary>Solves a problem in which every coefficient has room to move.</summary>
@@ -56,12 +57,16 @@ internal sealed class InteriorPoint
             [.. rows.Columns.Select((column, k) => Array.ConvertAll(column, x => x - mean[k]))]
         );
         var linear = g.Multiply(mean, execution);
-        TensorPrimitives.MultiplyAdd<double>(linear, problem.Sum, problem.Linear, linear);
-        var centred = new DualProblem(linear, problem.Lower, problem.Upper, problem.Sum);
+        TensorPrimitives.MultiplyAdd<double>(linear, problem.Sums.Sum(), problem.Linear, linear);
+        var centred = new DualProblem(linear, problem.Lower, problem.Upper, problem.Groups, problem.Sums);
 
         var trace = g.Columns.Sum(column => Simd.Dot(column, column));
-        var fill = (problem.Sum - problem.Lower.Sum()) / (problem.Upper.Sum() - problem.Lower.Sum());
-        return trace > 0 && fill is > 0 and < 1
+        var (least, most) = (problem.GroupSums(problem.Lower), problem.GroupSums(problem.Upper));
+        double[] fill = [.. problem.Sums.Select((sum, group) => (sum - least[group]) / (most[group] - least[group]))];
+
+        // With a constant kernel the objective is linear, and sorting solves it. A group with every β on the same bound
+        // leaves no interior to start from; sorting then gives a feasible point, which the caller improves.
+        return trace > 0 && fill.All(share => share is > 0 and < 1)
             ? new InteriorPoint(g, centred, trace, fill).Run(tolerance, execution)
             : (BandSolver.Threshold(centred, linear).Beta, 0);
     }
@@ -89,14 +94,14 @@ internal sealed class InteriorPoint
     {
         var beta = Beta();
         var gradient = Gradient(beta);
-        var system = new WoodburySystem(g, rows, Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))));
+        var system = new WoodburySystem(g, rows, Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))), problem);
 
         // The Newton step towards sz = lowerAim and tu = upperAim, and the longest step length, at most 1, that keeps
         // s, t, z and u positive.
-        (double[] Beta, double Rho, double[] Z, double[] U, double Length) Newton(double[] lowerAim, double[] upperAim)
+        (double[] Beta, double[] Rho, double[] Z, double[] U, double Length) Newton(double[] lowerAim, double[] upperAim)
         {
-            var rightSide = Each(i => rho - gradient[i] + (lowerAim[i] / s[i]) - (upperAim[i] / t[i]));
-            var (dBeta, dRho) = system.Solve(rightSide, problem.Sum - beta.Sum());
+            var rightSide = Each(i => Rho(i) - gradient[i] + (lowerAim[i] / s[i]) - (upperAim[i] / t[i]));
+            var (dBeta, dRho) = system.Solve(rightSide, beta);
             var dz = Each(i => ((lowerAim[i] - (z[i] * dBeta[i])) / s[i]) - z[i]);
             var du = Each(i => ((upperAim[i] + (u[i] * dBeta[i])) / t[i]) - u[i]);
             var steepest = Each(i =>
@@ -121,7 +126,7 @@ internal sealed class InteriorPoint
         TensorPrimitives.MultiplyAdd<double>(step.Beta, -step.Length, t, t);
         TensorPrimitives.MultiplyAdd<double>(step.Z, step.Length, z, z);
         TensorPrimitives.MultiplyAdd<double>(step.U, step.Length, u, u);
-        rho += step.Length * step.Rho;
+        TensorPrimitives.MultiplyAdd<double>(step.Rho, step.Length, rho, rho);
     }
 
     /// <summary>
@@ -139,6 +144,8 @@ internal sealed class InteriorPoint
         problem.Balance(beta, Indexing.Ascending(Each(i => (z[i] / s[i]) + (u[i] / t[i]))));
         return beta;
     }
+
+    private double Rho(int i) => rho[problem.Groups[i]];
 
     private double Mu() => (Simd.Dot(s, z) + Simd.Dot(t, u)) / (2 * s.Length);
 

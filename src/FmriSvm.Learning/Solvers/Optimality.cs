@@ -2,11 +2,11 @@ namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
 /// The KKT conditions. With the gradient g = Kβ + q, a feasible β is optimal when some ρ has gᵢ ≥ ρ wherever βᵢ can
-/// rise and gᵢ ≤ ρ wherever it can fall.
+/// rise and gᵢ ≤ ρ wherever it can fall. Each group of coefficients has its own ρ.
 /// </summary>
-/// <param name="Gap">The largest violation: max g over coefficients that can fall, less min g over those that can rise.</param>
-/// <param name="Rho">The mean g of the free coefficients; if none is free, the middle of the interval that ρ may lie in.</param>
-internal readonly record struct Optimality(double Gap, double Rho)
+/// <param name="Gap">The largest violation in any group: max g over coefficients that can fall, less min g over those that can rise.</param>
+/// <param name="Rhos">For each group, the mean g of its free coefficients; if none is free, the middle of the interval that ρ may lie in.</param>
+internal readonly record struct Optimality(double Gap, double[] Rhos)
 {
     /// <summary>
     /// The gap and ρ. If the gradient is known only within <paramref name="errors"/>, the gap is the largest that they
@@ -14,10 +14,40 @@ internal readonly record struct Optimality(double Gap, double Rho)
     /// </summary>
     public static Optimality Of(DualProblem problem, double[] beta, double[] gradient, double[]? errors = null)
     {
+        var groups = problem.Sums.Select((_, group) => OfGroup(problem, group, beta, gradient, errors)).ToArray();
+        return new(groups.Max(group => group.Gap), Array.ConvertAll(groups, group => group.Rho));
+    }
+
+    /// <summary>
+    /// For each point, the distance from its gradient to ρ: positive if it meets its KKT condition, and negative if it
+    /// violates it. A point whose bounds are equal gets +∞.
+    /// </summary>
+    public double[] Margins(DualProblem problem, double[] beta, double[] gradient)
+    {
+        var margins = new double[beta.Length];
+        for (var i = 0; i < beta.Length; i++)
+        {
+            var rho = Rhos[problem.Groups[i]];
+            margins[i] = Math.Min(
+                beta[i] < problem.Upper[i] ? gradient[i] - rho : double.PositiveInfinity,
+                beta[i] > problem.Lower[i] ? rho - gradient[i] : double.PositiveInfinity
+            );
+        }
+
+        return margins;
+    }
+
+    private static (double Gap, double Rho) OfGroup(DualProblem problem, int group, double[] beta, double[] gradient, double[]? errors)
+    {
         var (lowest, highest) = (double.PositiveInfinity, double.NegativeInfinity);
         var (freeSum, freeCount) = (0.0, 0);
         for (var i = 0; i < beta.Length; i++)
         {
+            if (problem.Groups[i] != group)
+            {
+                continue;
+            }
+
             var (canRise, canFall) = (beta[i] < problem.Upper[i], beta[i] > problem.Lower[i]);
             var error = errors?[i] ?? 0;
             lowest = canRise ? Math.Min(lowest, gradient[i] - error) : lowest;
@@ -32,24 +62,6 @@ internal readonly record struct Optimality(double Gap, double Rho)
             freeCount > 0
                 ? freeSum / freeCount
                 : new[] { lowest, highest }.Where(double.IsFinite).DefaultIfEmpty().Average();
-        return new(Math.Max(0, highest - lowest), rho);
-    }
-
-    /// <summary>
-    /// For each point, the distance from its gradient to ρ: positive if it meets its KKT condition, and negative if it
-    /// violates it. A point whose bounds are equal gets +∞.
-    /// </summary>
-    public double[] Margins(DualProblem problem, double[] beta, double[] gradient)
-    {
-        var margins = new double[beta.Length];
-        for (var i = 0; i < beta.Length; i++)
-        {
-            margins[i] = Math.Min(
-                beta[i] < problem.Upper[i] ? gradient[i] - Rho : double.PositiveInfinity,
-                beta[i] > problem.Lower[i] ? Rho - gradient[i] : double.PositiveInfinity
-            );
-        }
-
-        return margins;
+        return (Math.Max(0, highest - lowest), rho);
     }
 }

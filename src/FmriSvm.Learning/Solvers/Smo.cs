@@ -5,9 +5,10 @@ namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
 /// Sequential minimal optimisation. Each step raises one βᵢ and lowers one βⱼ by δ = (gⱼ − gᵢ) / (Kᵢᵢ + Kⱼⱼ − 2Kᵢⱼ), or
-/// as far as their bounds allow, until the gap of <see cref="Optimality"/> is within ε. Shrinking is done by recursion:
-/// the points that can still be part of a violating pair form a smaller problem. After it is solved, the other points'
-/// gradients are updated and the gap is tested on all points again.
+/// as far as their bounds allow, until the gap of <see cref="Optimality"/> is within ε. Both belong to the group with the
+/// largest gap, so every group keeps its sum. Shrinking is done by recursion: the points that can still be part of a
+/// violating pair form a smaller problem. After it is solved, the other points' gradients are updated and the gap is tested
+/// on all points again.
 /// </summary>
 internal sealed class Smo
 {
@@ -27,8 +28,10 @@ internal sealed class Smo
     private readonly double[] beta;
     private readonly double[] gradient;
     private readonly double[] diagonal;
-    private readonly double[] riseBar;
-    private readonly double[] fallBar;
+    // The masks of PairSelection, for each group. They also mask every point of another group.
+    private readonly double[][] riseBars;
+    private readonly double[][] fallBars;
+    private readonly (int Rising, double Lowest, double Highest)[] extremes;
     private long steps;
 
     private Smo(
@@ -45,8 +48,10 @@ internal sealed class Smo
         this.beta = new double[beta.Length];
         this.gradient = PairSelection.Pad(gradient);
         this.diagonal = PairSelection.Pad(diagonal);
-        riseBar = PairSelection.Pad(this.beta, double.PositiveInfinity);
-        fallBar = PairSelection.Pad(this.beta, double.NegativeInfinity);
+        double[][] Bars(double value) =>
+            Array.ConvertAll(problem.Sums, _ => Enumerable.Repeat(value, this.gradient.Length).ToArray());
+        (riseBars, fallBars) = (Bars(double.PositiveInfinity), Bars(double.NegativeInfinity));
+        extremes = new (int, double, double)[problem.Sums.Length];
         for (var i = 0; i < beta.Length; i++)
         {
             Set(i, beta[i]);
@@ -75,7 +80,7 @@ internal sealed class Smo
         var nextShrink = (long)interval;
         while (true)
         {
-            var (i, lowest, highest) = PairSelection.Extremes(gradient, riseBar, fallBar);
+            var (i, lowest, highest) = UpdateExtremes();
             if (highest - lowest <= tolerance)
             {
                 return StopReason.Converged;
@@ -91,7 +96,7 @@ internal sealed class Smo
                 execution.Cancellation.ThrowIfCancellationRequested();
                 if (
                     shrinking
-                    && Unsettled(lowest, highest) is var kept
+                    && Unsettled() is var kept
                     && kept.Length <= LargestShareKept * beta.Length
                 )
                 {
@@ -114,11 +119,23 @@ internal sealed class Smo
         }
     }
 
+    /// <summary>Finds each group's extreme gradients, and returns those of the group with the largest gap.</summary>
+    private (int Rising, double Lowest, double Highest) UpdateExtremes()
+    {
+        for (var group = 0; group < extremes.Length; group++)
+        {
+            extremes[group] = PairSelection.Extremes(gradient, riseBars[group], fallBars[group]);
+        }
+
+        var (first, last) = (extremes[0], extremes[^1]);
+        return last.Highest - last.Lowest > first.Highest - first.Lowest ? last : first;
+    }
+
     /// <summary>Moves βᵢ and its best partner. False if rounding left both where they were.</summary>
     private bool Step(int i)
     {
         var rowI = cache.Row(i);
-        var j = PairSelection.Partner(i, gradient, fallBar, diagonal, rowI);
+        var j = PairSelection.Partner(i, gradient, fallBars[problem.Groups[i]], diagonal, rowI);
         var curvature = Math.Max(diagonal[i] + diagonal[j] - (2 * rowI[j]), PairSelection.LeastCurvature);
         var room = Math.Min(problem.Upper[i] - beta[i], beta[j] - problem.Lower[j]);
         var delta = Math.Min((gradient[j] - gradient[i]) / curvature, room);
@@ -143,18 +160,23 @@ internal sealed class Smo
     /// </summary>
     private void ReleaseIfBounded(int i)
     {
-        if (riseBar[i] != 0 || fallBar[i] != 0)
+        if (beta[i] == problem.Upper[i] || beta[i] == problem.Lower[i])
         {
             cache.Release(i);
         }
     }
 
     /// <summary>
-    /// The points that can be part of a violating pair: those that can rise while some point that can fall has a higher
-    /// gradient, and the reverse.
+    /// The points that can be part of a violating pair: those that can rise while some point of their group that can fall
+    /// has a higher gradient, and the reverse.
     /// </summary>
-    private int[] Unsettled(double lowest, double highest) =>
-        Indexing.Where(beta.Length, k => gradient[k] + riseBar[k] <= highest || gradient[k] + fallBar[k] >= lowest);
+    private int[] Unsettled() =>
+        Indexing.Where(beta.Length, k =>
+        {
+            var group = problem.Groups[k];
+            return gradient[k] + riseBars[group][k] <= extremes[group].Highest
+                || gradient[k] + fallBars[group][k] >= extremes[group].Lowest;
+        });
 
     private StopReason SolveSubproblem(int[] kept, double tolerance, long maxSteps)
     {
@@ -192,7 +214,7 @@ internal sealed class Smo
     private void Set(int i, double value)
     {
         beta[i] = value;
-        riseBar[i] = value < problem.Upper[i] ? 0 : double.PositiveInfinity;
-        fallBar[i] = value > problem.Lower[i] ? 0 : double.NegativeInfinity;
+        riseBars[problem.Groups[i]][i] = value < problem.Upper[i] ? 0 : double.PositiveInfinity;
+        fallBars[problem.Groups[i]][i] = value > problem.Lower[i] ? 0 : double.NegativeInfinity;
     }
 }

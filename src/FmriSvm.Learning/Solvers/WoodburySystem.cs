@@ -6,7 +6,8 @@ using MathNet.Numerics.LinearAlgebra.Factorization;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// The Newton system (D + GGᵀ)x − λ1 = v, Σx = σ, for a positive diagonal D, solved in O(n · rank²) through
+/// The Newton system (D + GGᵀ)x − Aλ = v, Aᵀx = σ, for a positive diagonal D. A has a column of ones and zeros for each of
+/// the problem's one or two groups. It is solved in O(n · rank²) through
 /// (D + GGᵀ)⁻¹ = D⁻¹ − D⁻¹G(I + GᵀD⁻¹G)⁻¹GᵀD⁻¹.
 /// </summary>
 internal sealed class WoodburySystem
@@ -14,15 +15,19 @@ internal sealed class WoodburySystem
     private readonly Matrix g;
     private readonly double[] inverseDiagonal;
     private readonly Cholesky<double> capacitance;
-    private readonly double[] solvedOnes;
+    private readonly DualProblem problem;
+
+    // (D + GGᵀ)⁻¹A by columns, and Aᵀ(D + GGᵀ)⁻¹A.
+    private readonly double[][] solvedGroups;
+    private readonly double[][] schurComplement;
 
     /// <summary>
     /// Factors the system. <paramref name="rows"/> holds G again, row by row, so that it is transposed only once for
     /// all steps.
     /// </summary>
-    public WoodburySystem(Matrix g, double[][] rows, double[] inverseDiagonal)
+    public WoodburySystem(Matrix g, double[][] rows, double[] inverseDiagonal, DualProblem problem)
     {
-        (this.g, this.inverseDiagonal) = (g, inverseDiagonal);
+        (this.g, this.inverseDiagonal, this.problem) = (g, inverseDiagonal, problem);
         var gram = Products.Gram(
             g.ColumnCount,
             g.RowCount,
@@ -32,15 +37,34 @@ internal sealed class WoodburySystem
         capacitance = (
             CreateMatrix.DenseIdentity<double>(g.ColumnCount) + CreateMatrix.DenseOfColumnArrays(gram.Columns)
         ).Cholesky();
-        solvedOnes = Invert([.. Enumerable.Repeat(1.0, g.RowCount)]);
+        solvedGroups = [.. problem.Sums.Select((_, group) => Invert(Array.ConvertAll(problem.Groups, own => own == group ? 1.0 : 0)))];
+        schurComplement = Array.ConvertAll(solvedGroups, problem.GroupSums);
     }
 
-    public (double[] X, double Lambda) Solve(double[] v, double sum)
+    /// <summary>x and λ, where σ is what the groups of <paramref name="beta"/> lack of their sums.</summary>
+    public (double[] X, double[] Lambda) Solve(double[] v, double[] beta)
     {
         var x = Invert(v);
-        var lambda = (sum - x.Sum()) / solvedOnes.Sum();
-        TensorPrimitives.MultiplyAdd<double>(solvedOnes, lambda, x, x);
+        var (ofBeta, ofX) = (problem.GroupSums(beta), problem.GroupSums(x));
+        var lambda = SolveSmall(schurComplement, [.. problem.Sums.Select((sum, group) => sum - ofBeta[group] - ofX[group])]);
+        for (var group = 0; group < lambda.Length; group++)
+        {
+            TensorPrimitives.MultiplyAdd<double>(solvedGroups[group], lambda[group], x, x);
+        }
+
         return (x, lambda);
+    }
+
+    /// <summary>Cramer's rule for one or two equations. The matrix is given by columns.</summary>
+    private static double[] SolveSmall(double[][] m, double[] b)
+    {
+        if (b.Length == 1)
+        {
+            return [b[0] / m[0][0]];
+        }
+
+        var determinant = (m[0][0] * m[1][1]) - (m[1][0] * m[0][1]);
+        return [((b[0] * m[1][1]) - (m[1][0] * b[1])) / determinant, ((m[0][0] * b[1]) - (b[0] * m[0][1])) / determinant];
     }
 
     private double[] Invert(double[] v)

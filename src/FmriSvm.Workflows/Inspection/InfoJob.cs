@@ -73,9 +73,12 @@ public sealed record InfoJob(string Path)
             ("format", "LIBSVM model"),
             (
                 "classes",
-                model is ClassifierModel classifier
-                    ? Wording.List(classifier.Labels.Select(label => Invariant($"{label}")))
-                    : "one"
+                model switch
+                {
+                    ClassifierModel classifier => Wording.List(classifier.Labels.Select(label => Invariant($"{label}"))),
+                    RegressionModel => "none: a regression",
+                    _ => "one",
+                }
             ),
             ("support vectors", Invariant($"{model.SupportVectors.Count}")),
         ];

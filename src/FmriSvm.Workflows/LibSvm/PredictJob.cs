@@ -5,9 +5,16 @@ using FmriSvm.Learning.Machines;
 namespace FmriSvm.Workflows.LibSvm;
 
 /// <summary>How many of a file's points got their own label, and what the user should know.</summary>
-public sealed record PredictResult(int Correct, int Total, ImmutableArray<string> Warnings);
+public sealed record PredictResult(int Correct, int Total, ImmutableArray<string> Warnings)
+{
+    /// <summary>The errors of a regression; null for any other model.</summary>
+    public RegressionErrors? Errors { get; init; }
 
-/// <summary>Labels a LIBSVM data file with a model: `fmrisvm svm predict`.</summary>
+    /// <summary>A regression's <see cref="RegressionModel.LaplaceScale"/>, if probabilities were asked for.</summary>
+    public double? LaplaceScale { get; init; }
+}
+
+/// <summary>Labels a LIBSVM data file with a model, or estimates its targets: `fmrisvm svm predict`.</summary>
 public sealed record PredictJob(string Data, string Model)
 {
     // LIBSVM's default tolerance. A point this near the boundary may get the opposite label from another solver.
@@ -16,76 +23,88 @@ public sealed record PredictJob(string Data, string Model)
     /// <summary>Also writes each class's probability. Labels come from the decision values all the same.</summary>
     public bool Probabilities { get; init; }
 
-    /// <summary>Writes a line for each point, as svm-predict does.</summary>
+    /// <summary>Writes a line for each point, as svm-predict does. Predictions are written as they come, and not kept.</summary>
     public PredictResult Run(string outputPath, Execution execution)
     {
         Destination.Require(outputPath, Data, Model);
         var model = ModelReader.Read(Model);
-        if (Probabilities && model is not ClassifierModel { HasProbabilities: true })
+        if (Probabilities && !model.HasProbabilities)
         {
-            throw Fault.In(Model, "The model has no probabilities. Train a classifier with -b 1.");
+            throw Fault.In(Model, "The model has no probabilities. Train it with -b 1.");
         }
 
         var data = DataFile.Read(Data);
         var points = data.PointsFor(model.Kernel, model.SupportVectors);
-        var predictions = Probabilities ? model.Predict(points, execution) : model.Classify(points, NearTie, execution);
-        List<string> warnings = [];
+        var predictions = Probabilities
+            ? model.PredictLazily(points, execution)
+            : model.ClassifyLazily(points, NearTie, execution);
+        var outputs = new List<double>(points.Count);
+        var (ties, contrary) = (0, 0);
         OutputFile.WriteText(outputPath, writer =>
         {
-            if (Probabilities && model is ClassifierModel classifier)
+            if (Probabilities && Heading(model) is { } heading)
             {
-                warnings.AddRange(WriteProbabilities(writer, classifier, predictions));
-                return;
+                writer.WriteLine(heading);
             }
 
             foreach (var prediction in predictions)
             {
-                writer.WriteLine(CFormat.G(prediction.Label, 17));
+                var p = Probabilities ? ProbabilitiesOf(model, prediction) : [];
+                outputs.Add(model.Output(prediction));
+                writer.WriteLine(string.Join(' ', [CFormat.G(outputs[^1], 17), .. p.Select(value => CFormat.G(value))]));
+                ties += model is OneClassModel && Math.Abs(prediction.DecisionValues[0]) <= NearTie ? 1 : 0;
+                if (Probabilities && model is ClassifierModel { Labels: var labels })
+                {
+                    contrary += p[labels.IndexOf(prediction.Label)] < p.Max() ? 1 : 0;
+                }
             }
         });
-        if (
-            model is OneClassModel
-            && predictions.Count(prediction => Math.Abs(prediction.DecisionValues[0]) <= NearTie) is > 0 and var ties
-        )
-        {
-            warnings.Add(
-                Invariant(
-                    $"{ties} points lie within {NearTie} of the boundary, where labels depend on the solver's tolerance. Zero counts as an outlier."
-                )
-            );
-        }
 
-        return new(
-            predictions.Where((prediction, k) => prediction.Label == data.Labels[k]).Count(),
-            predictions.Length,
-            [.. warnings]
+        var result = new PredictResult(
+            outputs.Zip(data.Labels).Count(pair => pair.First == pair.Second),
+            outputs.Count,
+            [.. Warnings(ties, contrary, outputs.Count)]
         );
+        return model is RegressionModel regression
+            ? result with
+            {
+                Errors = RegressionErrors.Of([.. outputs], data.Labels),
+                LaplaceScale = Probabilities ? regression.LaplaceScale : null,
+            }
+            : result;
     }
 
-    private static string[] WriteProbabilities(
-        TextWriter writer,
-        ClassifierModel model,
-        ImmutableArray<Prediction> predictions
-    )
-    {
-        writer.WriteLine($"labels {string.Join(' ', model.Labels.Select(label => CFormat.G(label, 17)))}");
-        var contrary = 0;
-        foreach (var prediction in predictions)
+    /// <summary>The line that names the columns of probabilities. A regression has none.</summary>
+    private static string? Heading(SvmModel model) =>
+        model switch
         {
-            var p = model.Probabilities(prediction);
-            contrary += p[model.Labels.IndexOf(prediction.Label)] < p.Max() ? 1 : 0;
-            writer.WriteLine(
-                $"{CFormat.G(prediction.Label, 17)} {string.Join(' ', p.Select(value => CFormat.G(value)))}"
+            ClassifierModel classifier => $"labels {string.Join(' ', classifier.Labels.Select(label => CFormat.G(label, 17)))}",
+            OneClassModel => "label normal outlier",
+            _ => null,
+        };
+
+    private static ImmutableArray<double> ProbabilitiesOf(SvmModel model, Prediction prediction) =>
+        model switch
+        {
+            ClassifierModel classifier => classifier.Probabilities(prediction),
+            OneClassModel oneClass when oneClass.Probability(prediction) is var inlier => [inlier, 1 - inlier],
+            _ => [],
+        };
+
+    private static IEnumerable<string> Warnings(int ties, int contrary, int total)
+    {
+        if (contrary > 0)
+        {
+            yield return Invariant(
+                $"Labels follow the decision values; at {contrary} of {total} points another class has the highest probability."
             );
         }
 
-        return contrary == 0
-            ? []
-            :
-            [
-                Invariant(
-                    $"Labels follow the decision values; at {contrary} of {predictions.Length} points another class has the highest probability."
-                ),
-            ];
+        if (ties > 0)
+        {
+            yield return Invariant(
+                $"{ties} points lie within {NearTie} of the boundary, where labels depend on the solver's tolerance. Zero counts as an outlier."
+            );
+        }
     }
 }

@@ -17,6 +17,9 @@ public sealed record TrainResult(ImmutableArray<SolverStatus> Statuses, Immutabl
     /// <summary>The share of points that a cross-validation labelled rightly.</summary>
     public double? Accuracy { get; init; }
 
+    /// <summary>The errors of a regression's cross-validation, which has no <see cref="Accuracy"/>.</summary>
+    public RegressionErrors? Errors { get; init; }
+
     /// <summary>Whether every problem reached its tolerance.</summary>
     public bool Converged => Statuses.All(status => status.StopReason == StopReason.Converged);
 }
@@ -26,11 +29,16 @@ public sealed record TrainResult(ImmutableArray<SolverStatus> Statuses, Immutabl
 /// <param name="Kernel">The kernel, given the data's largest feature index. LIBSVM's default γ is one over that index.</param>
 public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
 {
-    /// <summary>ν of a one-class SVM; null for a classifier.</summary>
+    /// <summary>ν of a one-class SVM; null for any other machine.</summary>
     public double? Nu { get; init; }
 
-    /// <summary>The settings. A one-class SVM takes only those of the solver.</summary>
+    /// <summary>The settings of a classifier. A one-class SVM takes those of the solver, and whether to fit probabilities.</summary>
     public ClassifierOptions Options { get; init; } = new();
+
+    /// <summary>The settings of a regression on the labels. If they are given, <see cref="Nu"/> and <see cref="Options"/> are not used.</summary>
+    public RegressionOptions? Regression { get; init; }
+
+    private bool IsClassifier => Nu is null && Regression is null;
 
     /// <summary>Trains, and writes the model if it converged.</summary>
     public TrainResult Run(string modelPath, Execution execution)
@@ -61,52 +69,70 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
         return result;
     }
 
-    /// <summary>Stratified cross-validation.</summary>
+    /// <summary>Cross-validation. Its folds are stratified, except for a regression.</summary>
     public TrainResult CrossValidate(int folds, Execution execution)
     {
         Require.AtLeast(folds, 2, "The number of folds");
         var (points, labels, kernel) = Read();
-        var job = this with { Options = Options with { Probabilities = false } };
+        var job = this with
+        {
+            Options = Options with { Probabilities = false },
+            Regression = Regression is null ? null : Regression with { Probabilities = false },
+        };
         var (predicted, statuses) = CrossValidation.Run(
             points,
-            labels,
+            [.. labels.Select(label => Regression is null && double.IsInteger(label) ? (int)label : 0)],
             folds,
-            Options.Seed,
-            (kept, keptLabels) => job.Train(kept, keptLabels, kernel, execution),
+            Regression?.Seed ?? Options.Seed,
+            kept => job.Train(points.Select(kept), [.. kept.Select(i => labels[i])], kernel, execution),
             execution
         );
-        return new(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)])
-        {
-            Accuracy = predicted.Zip(labels).Average(pair => pair.First == pair.Second ? 1.0 : 0),
-        };
+        var result = new TrainResult(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)]);
+        return Regression is null
+            ? result with { Accuracy = predicted.Zip(labels).Average(pair => pair.First == pair.Second ? 1.0 : 0) }
+            : result with { Errors = RegressionErrors.Of(predicted, labels) };
     }
 
-    private (PointSet Points, ImmutableArray<int> Labels, Kernel Kernel) Read()
+    private (PointSet Points, ImmutableArray<double> Labels, Kernel Kernel) Read()
     {
         var data = DataFile.Read(Data);
         var kernel = Kernel(data.LargestIndex);
-
-        // A one-class SVM ignores the labels. Cross-validation compares them with ±1, which 0 never equals.
-        return (
-            data.PointsFor(kernel),
-            Nu is null ? data.Classes() : [.. data.Labels.Select(label => double.IsInteger(label) ? (int)label : 0)],
-            kernel
-        );
+        return (data.PointsFor(kernel), IsClassifier ? [.. data.Classes().Select(label => (double)label)] : data.Labels, kernel);
     }
 
-    private Training Train(PointSet points, ImmutableArray<int> labels, Kernel kernel, Execution execution) =>
-        Nu is { } nu
-            ? Svm.TrainOneClass(points, kernel, nu, Options.Solver, execution)
-            : Svm.TrainClassifier(points, labels, kernel, Options, execution);
-
-    private IEnumerable<string> Warnings(ImmutableArray<int> labels, Kernel kernel)
+    private Training Train(PointSet points, ImmutableArray<double> labels, Kernel kernel, Execution execution)
     {
-        if (Nu * labels.Length < 1)
+        if (Regression is not null)
+        {
+            return Svm.TrainRegression(points, labels, kernel, Regression, execution);
+        }
+
+        if (Nu is not { } nu)
+        {
+            return Svm.TrainClassifier(points, [.. labels.Select(label => (int)label)], kernel, Options, execution);
+        }
+
+        var training = Svm.TrainOneClass(points, kernel, nu, Options.Solver, execution);
+        return Options.Probabilities && training.Statuses[0].StopReason == StopReason.Converged
+            ? training with { Model = ((OneClassModel)training.Model).WithProbabilities(points, execution) }
+            : training;
+    }
+
+    private IEnumerable<string> Warnings(ImmutableArray<double> labels, Kernel kernel)
+    {
+        if (Regression is null && Nu * labels.Length < 1)
         {
             yield return "nu times the number of points is below 1, so the model may reject every point.";
         }
 
-        if (Nu is null && labels.All(label => label == labels[0]))
+        if (Regression is { Nu: null, Epsilon: var epsilon } && labels.Max() - labels.Min() <= 2 * epsilon)
+        {
+            yield return Invariant(
+                $"Every target is within epsilon = {epsilon} of one value, so the model is a constant. Lower -p, or scale the targets."
+            );
+        }
+
+        if (IsClassifier && labels.All(label => label == labels[0]))
         {
             yield return Invariant(
                 $"Every point has the label {labels[0]}, so the model always predicts it. For a one-class SVM, use -s 2."
@@ -118,7 +144,13 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
             yield return "gamma is 0, so the kernel cannot tell points apart. That is the default when no feature index is above 0; set it with -g.";
         }
 
-        foreach (var label in Options.ClassWeights.Keys.Except(labels).Order())
+        if (!Options.ClassWeights.IsEmpty && !(IsClassifier && Options.Nu is null))
+        {
+            yield return "Class weights act only on a C-SVC (-s 0), and have no effect here.";
+            yield break;
+        }
+
+        foreach (var label in Options.ClassWeights.Keys.Where(label => !labels.Contains(label)).Order())
         {
             yield return Invariant($"No point has the label {label}, so its weight has no effect.");
         }

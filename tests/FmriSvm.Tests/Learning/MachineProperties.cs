@@ -119,13 +119,10 @@ public class MachineProperties
     [Property(MaxTest = 30)]
     public void Leaving_one_out_labels_each_point_by_a_model_of_the_others(LabelledCloud data, Kernel kernel)
     {
-        Training Fit(PointSet points, ImmutableArray<int> labels) =>
-            Svm.TrainClassifier(points, labels, kernel, new(), One);
-        int Without(int i)
-        {
-            var rest = data.Select(Indexing.Where(data.Count, j => j != i));
-            return Fit(rest.Cloud.Points, [.. rest.Labels]).Model.Predict(data.Cloud.Select([i]).Points, One)[0].Label;
-        }
+        Training Fit(int[] rows) =>
+            Svm.TrainClassifier(data.Cloud.Select(rows).Points, [.. data.Labels.Gather(rows)], kernel, new(), One);
+        double Without(int i) =>
+            Fit(Indexing.Where(data.Count, j => j != i)).Model.Predict(data.Cloud.Select([i]).Points, One)[0].Label;
 
         Assert.Equal(
             Enumerable.Range(0, data.Count).Select(Without),
