@@ -54,11 +54,13 @@ internal sealed record OracleProblem(
             OracleMachine.OneClass => "one-class",
             OracleMachine.EpsilonSvr => "epsilon-SVR",
             OracleMachine.NuSvr => "nu-SVR",
-            _ => $"{(Type == OracleMachine.NuSvc ? "nu-SVC " : "")}{(Train.Labels.Distinct().Count() == 2 ? "two-class" : "several classes")}",
+            _ =>
+                $"{(Type == OracleMachine.NuSvc ? "nu-SVC " : "")}{(Train.Labels.Distinct().Count() == 2 ? "two-class" : "several classes")}",
         };
 
     /// <summary>The last problems of each part are large and of low rank, so that the factored path is chosen wherever the kernel allows it.</summary>
-    public static bool IsLarge(int number) => number is (>= FirstOfOtherMachines - 30 and < FirstOfOtherMachines) or >= Count - 20;
+    public static bool IsLarge(int number) =>
+        number is (>= FirstOfOtherMachines - 30 and < FirstOfOtherMachines) or >= Count - 20;
 
     public static OracleProblem Create(int number)
     {
@@ -93,7 +95,9 @@ internal sealed record OracleProblem(
         }
         else if (machine is OracleMachine.EpsilonSvr or OracleMachine.NuSvr)
         {
-            labels = Array.ConvertAll(features, x => Math.Round(Math.Sin(3 * x[0]) + x[^1] + (0.2 * random.NextGaussian()), 4));
+            labels = Array.ConvertAll(features, x =>
+                Math.Round(Math.Sin(3 * x[0]) + x[^1] + (0.2 * random.NextGaussian()), 4)
+            );
         }
         var gamma = (large ? 0.25 : Any(0.25, 1, 4)) / dimension;
         Kernel kernel = type switch
@@ -133,7 +137,16 @@ internal sealed record OracleProblem(
             .ToArray();
         DataFile Part(Range rows) =>
             new($"problem {number}", [.. labels[rows]], [.. points[rows]], [.. labels[rows].Select((_, k) => k + 1)]);
-        return new(number, machine, KernelNames[type], kernel, parameter, options, Part(..size), Part((size - FreshPoints)..));
+        return new(
+            number,
+            machine,
+            KernelNames[type],
+            kernel,
+            parameter,
+            options,
+            Part(..size),
+            Part((size - FreshPoints)..)
+        );
     }
 
     /// <summary>Writes NUMBER.options, .train and .probes for each problem, for regenerate.py.</summary>
@@ -175,14 +188,49 @@ internal sealed record OracleProblem(
 
     public Training Solve(SolverPath? path = null)
     {
-        var (points, solver, one) = (Train.PointsFor(Kernel), Options.Solver with { Path = path }, Execution.Sequential);
+        var (points, solver, one) = (
+            Train.PointsFor(Kernel),
+            Options.Solver with
+            {
+                Path = path,
+            },
+            Execution.Sequential
+        );
         var regression = new RegressionOptions { Cost = Options.Cost, Solver = solver };
         return Type switch
         {
             OracleMachine.OneClass => Svm.TrainOneClass(points, Kernel, Parameter, solver, one),
-            OracleMachine.EpsilonSvr => Svm.TrainRegression(points, Train.Labels, Kernel, regression with { Epsilon = Parameter }, one),
-            OracleMachine.NuSvr => Svm.TrainRegression(points, Train.Labels, Kernel, regression with { Nu = Parameter }, one),
-            _ => Svm.TrainClassifier(points, Train.Classes(), Kernel, Options with { Nu = Type == OracleMachine.NuSvc ? Parameter : null, Solver = solver }, one),
+            OracleMachine.EpsilonSvr => Svm.TrainRegression(
+                points,
+                Train.Labels,
+                Kernel,
+                regression with
+                {
+                    Epsilon = Parameter,
+                },
+                one
+            ),
+            OracleMachine.NuSvr => Svm.TrainRegression(
+                points,
+                Train.Labels,
+                Kernel,
+                regression with
+                {
+                    Nu = Parameter,
+                },
+                one
+            ),
+            _ => Svm.TrainClassifier(
+                points,
+                Train.Classes(),
+                Kernel,
+                Options with
+                {
+                    Nu = Type == OracleMachine.NuSvc ? Parameter : null,
+                    Solver = solver,
+                },
+                one
+            ),
         };
     }
 
@@ -195,7 +243,11 @@ internal sealed record OracleProblem(
         double[] names = [.. labels.Distinct()];
         return (
             [.. labels.Select((_, i) => names[i % names.Length])],
-            [.. features.Select((x, i) => (double[])[Math.Round((x[0] / 3) + (0.5 * (i % names.Length)), 4), .. x[1..]])]
+            [
+                .. features.Select(
+                    (x, i) => (double[])[Math.Round((x[0] / 3) + (0.5 * (i % names.Length)), 4), .. x[1..]]
+                ),
+            ]
         );
     }
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using FmriSvm.Learning.Machines;
 using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Experiments.Solver;
@@ -30,6 +31,12 @@ internal sealed record SolverAgreement(
         ];
     });
 
+    /// <summary>The largest factor 1 / r by which a ν-SVC's solution was rescaled, and with it both solvers' errors; otherwise 1.</summary>
+    public double Rescaling { get; private init; } = 1;
+
+    /// <summary>LIBSVM's objective for each pair of classes.</summary>
+    public ImmutableArray<double> TheirObjectives => [.. Outputs.Value[Problem.Number].Objectives];
+
     public static SolverAgreement Of(int number, SolverPath? path = null)
     {
         var (problem, stored) = (OracleProblem.Create(number), Outputs.Value[number]);
@@ -55,7 +62,14 @@ internal sealed record SolverAgreement(
             statuses,
             statuses.Zip(stored.Objectives, (status, theirs) => RelativeDifference(status.Objective, theirs)).Max(),
             decisions.Zip(stored.Decisions, (ours, theirs) => Math.Abs(ours - theirs)).Max()
-        );
+        )
+        {
+            // Before rescaling, the largest coefficient is at its bound of 1.
+            Rescaling =
+                model is ClassifierModel { Coefficients: var beta } && problem.Type == OracleMachine.NuSvc
+                    ? Enumerable.Range(0, beta.ColumnCount).Max(k => beta.Column(k).ToArray().Max(Math.Abs))
+                    : 1,
+        };
     }
 
     public static void Run(Laboratory laboratory)

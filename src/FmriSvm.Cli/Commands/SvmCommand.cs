@@ -79,10 +79,10 @@ internal static class SvmCommand
             throw new InvalidInputException("Three files are needed: fmrisvm svm predict [-b 1] DATA MODEL OUTPUT.");
         }
 
-        var result = new PredictJob(data, model)
-        {
-            Probabilities = arguments.Switch("-b") ?? false,
-        }.Run(output, arguments.Execution(terminal));
+        var result = new PredictJob(data, model) { Probabilities = arguments.Switch("-b") ?? false }.Run(
+            output,
+            arguments.Execution(terminal)
+        );
         terminal.Warn(result.Warnings);
         if (!arguments.Has("-q"))
         {
@@ -96,7 +96,9 @@ internal static class SvmCommand
     {
         if (result.LaplaceScale is { } scale)
         {
-            writer.WriteLine($"Errors follow a Laplace distribution, exp(-|error| / sigma) / (2 sigma), with sigma={CFormat.G(scale)}");
+            writer.WriteLine(
+                $"Errors follow a Laplace distribution, exp(-|error| / sigma) / (2 sigma), with sigma={CFormat.G(scale)}"
+            );
         }
 
         if (result.Errors is { } errors)

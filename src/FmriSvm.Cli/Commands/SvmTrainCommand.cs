@@ -27,7 +27,9 @@ internal static class SvmTrainCommand
         else if (result.Errors is { } errors)
         {
             terminal.Out.WriteLine($"Cross Validation Mean squared error = {CFormat.G(errors.MeanSquaredError)}");
-            terminal.Out.WriteLine($"Cross Validation Squared correlation coefficient = {CFormat.G(errors.SquaredCorrelation)}");
+            terminal.Out.WriteLine(
+                $"Cross Validation Squared correlation coefficient = {CFormat.G(errors.SquaredCorrelation)}"
+            );
         }
         else if (!result.Converged)
         {

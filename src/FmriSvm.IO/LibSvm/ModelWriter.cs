@@ -66,11 +66,23 @@ public static class ModelWriter
     {
         var (type, classes, lines) = model switch
         {
-            ClassifierModel classifier => (model.IsNu ? "nu_svc" : "c_svc", classifier.Labels.Length, Lines(classifier)),
+            ClassifierModel classifier => (
+                model.IsNu ? "nu_svc" : "c_svc",
+                classifier.Labels.Length,
+                Lines(classifier)
+            ),
             RegressionModel regression => (model.IsNu ? "nu_svr" : "epsilon_svr", 2, Lines(regression)),
             _ => ("one_class", 2, Lines((OneClassModel)model)),
         };
-        return [$"svm_type {type}", .. kernel, Line("nr_class", classes), Line("total_sv", model.SupportVectors.Count), .. lines, "SV"];
+        return
+        [
+            $"svm_type {type}",
+            .. kernel,
+            Line("nr_class", classes),
+            Line("total_sv", model.SupportVectors.Count),
+            .. lines,
+            "SV",
+        ];
     }
 
     private static string[] Lines(ClassifierModel model) =>
@@ -79,7 +91,11 @@ public static class ModelWriter
             Line("label", model.Labels.Select(label => (double)label)),
             .. model.Sigmoids.IsEmpty
                 ? []
-                : new[] { Line("probA", model.Sigmoids.Select(s => s.A)), Line("probB", model.Sigmoids.Select(s => s.B)) },
+                : new[]
+                {
+                    Line("probA", model.Sigmoids.Select(s => s.A)),
+                    Line("probB", model.Sigmoids.Select(s => s.B)),
+                },
             Line("nr_sv", model.SupportCounts.Select(count => (double)count)),
         ];
 
@@ -87,7 +103,9 @@ public static class ModelWriter
         model.LaplaceScale is { } scale ? [Line("rho", model.Rho), Line("probA", scale)] : [Line("rho", model.Rho)];
 
     private static string[] Lines(OneClassModel model) =>
-        model.HasProbabilities ? [Line("rho", model.Rho), Line("prob_density_marks", model.DensityMarks)] : [Line("rho", model.Rho)];
+        model.HasProbabilities
+            ? [Line("rho", model.Rho), Line("prob_density_marks", model.DensityMarks)]
+            : [Line("rho", model.Rho)];
 
     private static string Line(string key, params IEnumerable<double> values) =>
         string.Join(' ', values.Select(CFormat.Exact).Prepend(key));

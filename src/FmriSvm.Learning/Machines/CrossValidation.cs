@@ -36,7 +36,10 @@ internal sealed record CrossValidation(ImmutableArray<double> Predicted, Immutab
         {
             var heldOut = Indexing.Where(folds.Length, i => folds[i] == fold);
             var (model, solved) = train(Indexing.Where(folds.Length, i => folds[i] != fold));
-            predicted.Scatter(heldOut, [.. model.PredictLazily(points.Select(heldOut), execution).Select(model.Output)]);
+            predicted.Scatter(
+                heldOut,
+                [.. model.PredictLazily(points.Select(heldOut), execution).Select(model.Output)]
+            );
             statuses.AddRange(solved);
         }
 

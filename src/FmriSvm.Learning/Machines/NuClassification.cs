@@ -65,6 +65,9 @@ internal static class NuClassification
             solution.Rho / r,
             [.. solution.DecisionValues.Select(f => f / r)],
             solution.DecisionError / r,
-            solution.Status with { Objective = solution.Status.Objective / (r * r) }
+            solution.Status with
+            {
+                Objective = solution.Status.Objective / (r * r),
+            }
         );
 }

@@ -74,7 +74,14 @@ public static class Svm
             if (options.Nu is { } nu)
             {
                 // The folds behind the probabilities use the equivalent C-SVC, since ν may be infeasible without their points.
-                (solution, var cost, solver) = NuClassification.Solve(solver, positive, (classes[a], classes[b]), nu, options.Solver.Tolerance, execution);
+                (solution, var cost, solver) = NuClassification.Solve(
+                    solver,
+                    positive,
+                    (classes[a], classes[b]),
+                    nu,
+                    options.Solver.Tolerance,
+                    execution
+                );
                 costs = [.. pair.Select(_ => cost)];
             }
             else
@@ -152,7 +159,10 @@ public static class Svm
         DualSolution[] without = [.. Enumerable.Range(0, foldCount).Select(fold => Solve(i => folds[i] != fold))];
         double[] residuals = [.. targets.Select((target, i) => target - without[folds[i]].DecisionValues[i])];
         return new(
-            model with { LaplaceScale = RegressionErrors.LaplaceScale(residuals) },
+            model with
+            {
+                LaplaceScale = RegressionErrors.LaplaceScale(residuals),
+            },
             [solution.Status, .. without.Select(fold => fold.Status)]
         );
     }

@@ -30,7 +30,8 @@ public abstract record SvmModel
     private protected virtual int DecisionCount => 1;
 
     /// <summary>Classifies every point, with the exact kernel.</summary>
-    public ImmutableArray<Prediction> Predict(PointSet points, Execution execution) => [.. PredictLazily(points, execution)];
+    public ImmutableArray<Prediction> Predict(PointSet points, Execution execution) =>
+        [.. PredictLazily(points, execution)];
 
     /// <summary>
     /// The same predictions as <see cref="Predict"/>, computed in batches as they are asked for. With k classes each has
@@ -95,5 +96,3 @@ public abstract record SvmModel
 
     private protected abstract Prediction Decide(double singleDecision);
 }
-
-

@@ -28,8 +28,14 @@ internal static class BandSolver
             (beta, var order, var boundaries) = Threshold(problem, Gradient(g, problem, weights, execution));
             band =
             [
-                .. boundaries.SelectMany((boundary, group) =>
-                    Around(Array.FindAll(order, i => problem.Groups[i] == group), boundary, BandSize / boundaries.Length)),
+                .. boundaries.SelectMany(
+                    (boundary, group) =>
+                        Around(
+                            Array.FindAll(order, i => problem.Groups[i] == group),
+                            boundary,
+                            BandSize / boundaries.Length
+                        )
+                ),
             ];
         }
 

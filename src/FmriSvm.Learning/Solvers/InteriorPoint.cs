@@ -94,11 +94,19 @@ internal sealed class InteriorPoint
     {
         var beta = Beta();
         var gradient = Gradient(beta);
-        var system = new WoodburySystem(g, rows, Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))), problem);
+        var system = new WoodburySystem(
+            g,
+            rows,
+            Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))),
+            problem
+        );
 
         // The Newton step towards sz = lowerAim and tu = upperAim, and the longest step length, at most 1, that keeps
         // s, t, z and u positive.
-        (double[] Beta, double[] Rho, double[] Z, double[] U, double Length) Newton(double[] lowerAim, double[] upperAim)
+        (double[] Beta, double[] Rho, double[] Z, double[] U, double Length) Newton(
+            double[] lowerAim,
+            double[] upperAim
+        )
         {
             var rightSide = Each(i => Rho(i) - gradient[i] + (lowerAim[i] / s[i]) - (upperAim[i] / t[i]));
             var (dBeta, dRho) = system.Solve(rightSide, beta);

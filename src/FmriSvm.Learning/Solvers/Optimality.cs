@@ -37,7 +37,13 @@ internal readonly record struct Optimality(double Gap, double[] Rhos)
         return margins;
     }
 
-    private static (double Gap, double Rho) OfGroup(DualProblem problem, int group, double[] beta, double[] gradient, double[]? errors)
+    private static (double Gap, double Rho) OfGroup(
+        DualProblem problem,
+        int group,
+        double[] beta,
+        double[] gradient,
+        double[]? errors
+    )
     {
         var (lowest, highest) = (double.PositiveInfinity, double.NegativeInfinity);
         var (freeSum, freeCount) = (0.0, 0);

@@ -28,6 +28,7 @@ internal sealed class Smo
     private readonly double[] beta;
     private readonly double[] gradient;
     private readonly double[] diagonal;
+
     // The masks of PairSelection, for each group. They also mask every point of another group.
     private readonly double[][] riseBars;
     private readonly double[][] fallBars;
@@ -94,11 +95,7 @@ internal sealed class Smo
             if (steps >= nextShrink)
             {
                 execution.Cancellation.ThrowIfCancellationRequested();
-                if (
-                    shrinking
-                    && Unsettled() is var kept
-                    && kept.Length <= LargestShareKept * beta.Length
-                )
+                if (shrinking && Unsettled() is var kept && kept.Length <= LargestShareKept * beta.Length)
                 {
                     var target = Math.Max(tolerance, GapShareOfSubproblem * (highest - lowest));
                     if (SolveSubproblem(kept, target, maxSteps - steps) == StopReason.Stalled)
@@ -170,8 +167,7 @@ internal sealed class Smo
     /// The points that can be part of a violating pair: those that can rise while some point of their group that can fall
     /// has a higher gradient, and the reverse.
     /// </summary>
-    private int[] Unsettled() =>
-        Indexing.Where(beta.Length, k =>
+    private int[] Unsettled() => Indexing.Where(beta.Length, k =>
         {
             var group = problem.Groups[k];
             return gradient[k] + riseBars[group][k] <= extremes[group].Highest

@@ -37,7 +37,12 @@ internal sealed class WoodburySystem
         capacitance = (
             CreateMatrix.DenseIdentity<double>(g.ColumnCount) + CreateMatrix.DenseOfColumnArrays(gram.Columns)
         ).Cholesky();
-        solvedGroups = [.. problem.Sums.Select((_, group) => Invert(Array.ConvertAll(problem.Groups, own => own == group ? 1.0 : 0)))];
+        solvedGroups =
+        [
+            .. problem.Sums.Select(
+                (_, group) => Invert(Array.ConvertAll(problem.Groups, own => own == group ? 1.0 : 0))
+            ),
+        ];
         schurComplement = Array.ConvertAll(solvedGroups, problem.GroupSums);
     }
 
@@ -46,7 +51,10 @@ internal sealed class WoodburySystem
     {
         var x = Invert(v);
         var (ofBeta, ofX) = (problem.GroupSums(beta), problem.GroupSums(x));
-        var lambda = SolveSmall(schurComplement, [.. problem.Sums.Select((sum, group) => sum - ofBeta[group] - ofX[group])]);
+        var lambda = SolveSmall(
+            schurComplement,
+            [.. problem.Sums.Select((sum, group) => sum - ofBeta[group] - ofX[group])]
+        );
         for (var group = 0; group < lambda.Length; group++)
         {
             TensorPrimitives.MultiplyAdd<double>(solvedGroups[group], lambda[group], x, x);
@@ -64,7 +72,11 @@ internal sealed class WoodburySystem
         }
 
         var determinant = (m[0][0] * m[1][1]) - (m[1][0] * m[0][1]);
-        return [((b[0] * m[1][1]) - (m[1][0] * b[1])) / determinant, ((m[0][0] * b[1]) - (b[0] * m[0][1])) / determinant];
+        return
+        [
+            ((b[0] * m[1][1]) - (m[1][0] * b[1])) / determinant,
+            ((m[0][0] * b[1]) - (b[0] * m[0][1])) / determinant,
+        ];
     }
 
     private double[] Invert(double[] v)

@@ -75,7 +75,9 @@ public sealed record InfoJob(string Path)
                 "classes",
                 model switch
                 {
-                    ClassifierModel classifier => Wording.List(classifier.Labels.Select(label => Invariant($"{label}"))),
+                    ClassifierModel classifier => Wording.List(
+                        classifier.Labels.Select(label => Invariant($"{label}"))
+                    ),
                     RegressionModel => "none: a regression",
                     _ => "one",
                 }

@@ -51,7 +51,9 @@ public sealed record PredictJob(string Data, string Model)
             {
                 var p = Probabilities ? ProbabilitiesOf(model, prediction) : [];
                 outputs.Add(model.Output(prediction));
-                writer.WriteLine(string.Join(' ', [CFormat.G(outputs[^1], 17), .. p.Select(value => CFormat.G(value))]));
+                writer.WriteLine(
+                    string.Join(' ', [CFormat.G(outputs[^1], 17), .. p.Select(value => CFormat.G(value))])
+                );
                 ties += model is OneClassModel && Math.Abs(prediction.DecisionValues[0]) <= NearTie ? 1 : 0;
                 if (Probabilities && model is ClassifierModel { Labels: var labels })
                 {
@@ -78,7 +80,8 @@ public sealed record PredictJob(string Data, string Model)
     private static string? Heading(SvmModel model) =>
         model switch
         {
-            ClassifierModel classifier => $"labels {string.Join(' ', classifier.Labels.Select(label => CFormat.G(label, 17)))}",
+            ClassifierModel classifier =>
+                $"labels {string.Join(' ', classifier.Labels.Select(label => CFormat.G(label, 17)))}",
             OneClassModel => "label normal outlier",
             _ => null,
         };

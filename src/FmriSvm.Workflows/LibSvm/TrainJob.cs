@@ -89,15 +89,25 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
         );
         var result = new TrainResult(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)]);
         return Regression is null
-            ? result with { Accuracy = predicted.Zip(labels).Average(pair => pair.First == pair.Second ? 1.0 : 0) }
-            : result with { Errors = RegressionErrors.Of(predicted, labels) };
+            ? result with
+            {
+                Accuracy = predicted.Zip(labels).Average(pair => pair.First == pair.Second ? 1.0 : 0),
+            }
+            : result with
+            {
+                Errors = RegressionErrors.Of(predicted, labels),
+            };
     }
 
     private (PointSet Points, ImmutableArray<double> Labels, Kernel Kernel) Read()
     {
         var data = DataFile.Read(Data);
         var kernel = Kernel(data.LargestIndex);
-        return (data.PointsFor(kernel), IsClassifier ? [.. data.Classes().Select(label => (double)label)] : data.Labels, kernel);
+        return (
+            data.PointsFor(kernel),
+            IsClassifier ? [.. data.Classes().Select(label => (double)label)] : data.Labels,
+            kernel
+        );
     }
 
     private Training Train(PointSet points, ImmutableArray<double> labels, Kernel kernel, Execution execution)
@@ -114,7 +124,10 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
 
         var training = Svm.TrainOneClass(points, kernel, nu, Options.Solver, execution);
         return Options.Probabilities && training.Statuses[0].StopReason == StopReason.Converged
-            ? training with { Model = ((OneClassModel)training.Model).WithProbabilities(points, execution) }
+            ? training with
+            {
+                Model = ((OneClassModel)training.Model).WithProbabilities(points, execution),
+            }
             : training;
     }
 

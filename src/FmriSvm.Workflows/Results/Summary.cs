@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Reflection;
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Nodes;

@@ -68,7 +68,8 @@ internal sealed partial class SummaryJson : JsonSerializerContext
     /// <summary>An enum's member, as the command line spells it.</summary>
     private sealed class Members : Writer<object>
     {
-        public override bool CanConvert(Type typeToConvert) => (Nullable.GetUnderlyingType(typeToConvert) ?? typeToConvert).IsEnum;
+        public override bool CanConvert(Type typeToConvert) =>
+            (Nullable.GetUnderlyingType(typeToConvert) ?? typeToConvert).IsEnum;
 
         public override void Write(Utf8JsonWriter writer, object value, JsonSerializerOptions options) =>
             writer.WriteStringValue(Prose.Name((Enum)value));

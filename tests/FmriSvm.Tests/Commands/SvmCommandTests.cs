@@ -25,6 +25,7 @@ public sealed class SvmCommandTests : IDisposable
                 "-t 2 -w3 4 -w-1 0.5 -h 0 -m 1",
                 "-t 3 -g 0.05",
                 "-s 2 -n 0.2",
+                "-s 1 -n 0.75",
             ];
             var trainings = new TheoryData<string, int>();
             Array.ForEach(options, option => trainings.Add(option, 1));
@@ -155,8 +156,10 @@ public sealed class SvmCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("-s 1", "-s")]
-    [InlineData("-s 3", "-s")]
+    [InlineData("-s 5", "-s")]
+    [InlineData("-s 1 -n 0", "nu")]
+    [InlineData("-s 3 -p -1", "epsilon")]
+    [InlineData("-s 4 -n 1.5", "nu")]
     [InlineData("-t 5", "-t")]
     [InlineData("-c 0", "C")]
     [InlineData("-s 2 -n 2", "nu")]

@@ -109,7 +109,7 @@ public sealed class LibSvmInputTests : InputTests
     public void A_one_class_nu_of_one_is_refused_and_a_tiny_one_draws_a_warning()
     {
         Train(Points, "-s", "2", "-n", "1").IsRefused("nu");
-        Train(Points, "-s", "2", "-b", "1").IsRefused("-b 1");
+        Train(Points, "-s", "2", "-b", "1").IsRefused("5 training points on each side");
         Assert.Contains(
             "reject every point",
             Train(Points, "-s", "2", "-n", "0.1").Succeeds().Error,

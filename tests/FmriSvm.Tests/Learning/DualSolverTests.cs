@@ -2,18 +2,41 @@ using FmriSvm.Experiments.Solver;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.Sampling;
 using FmriSvm.Learning.Solvers;
+using FmriSvm.Tests.Generators;
 
 namespace FmriSvm.Tests.Learning;
 
 public class DualSolverTests
 {
+    // A regression with C = 10 and kernel values in the thousands, where LIBSVM's single-precision kernel shows.
+    private const int RoundedByLibSvm = 311;
+
+    private static readonly int[] Stored =
+    [
+        .. Enumerable.Range(0, OracleProblem.Count).Where(number => number != RoundedByLibSvm),
+    ];
+
+    [Fact]
+    public void The_one_objective_that_differs_is_matched_once_the_kernel_is_rounded_as_LIBSVM_rounds_it()
+    {
+        var exact = SolverAgreement.Of(RoundedByLibSvm);
+        var kernel = exact.Problem.Kernel;
+        var rounded = exact.Problem with
+        {
+            Kernel = Kernel.OfIndefinite((x, y) => (float)kernel.Plain([.. x], [.. y])),
+        };
+
+        Assert.InRange(exact.Objective, 2e-6, 1e-4);
+        Assert.Equal(1, rounded.Solve().Statuses[0].Objective / exact.TheirObjectives[0], 2e-6);
+    }
+
     [Fact]
     public void Every_stored_LIBSVM_solution_is_matched() =>
-        Assert.All(Enumerable.Range(0, OracleProblem.Count), number => AssertAgrees(SolverAgreement.Of(number)));
+        Assert.All(Stored, number => AssertAgrees(SolverAgreement.Of(number)));
 
     [Fact]
     public void The_factored_path_matches_them_wherever_it_applies() =>
-        Assert.All(Enumerable.Range(0, 210).Where(number => number % 5 < 3), number =>
+        Assert.All(Stored.Where(number => number % 5 < 3 && !OracleProblem.IsLarge(number)), number =>
             AssertAgrees(SolverAgreement.Of(number, SolverPath.Factored))
         );
 
@@ -78,8 +101,10 @@ public class DualSolverTests
     {
         Assert.All(agreement.Statuses, status => Assert.Equal(StopReason.Converged, status.StopReason));
         Assert.True(
-            agreement is { Objective: <= 2e-6, Decision: <= 1e-4 },
-            $"{agreement.Problem.LibSvmOptions()}: {agreement.Objective}, {agreement.Decision}"
+            Math.Max(1, agreement.Rescaling) is var factor
+                && agreement.Objective <= 2e-6 * factor
+                && agreement.Decision <= 1e-4 * factor,
+            $"{agreement.Problem.LibSvmOptions()}: {agreement.Objective}, {agreement.Decision}, rescaled by {agreement.Rescaling}"
         );
     }
 

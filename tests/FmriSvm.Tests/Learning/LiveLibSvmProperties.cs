@@ -58,6 +58,32 @@ public sealed partial class LiveLibSvmProperties : IDisposable
             Svm.TrainOneClass(points, kernel, nu.Value, new() { Tolerance = Tolerance, Path = path }, One)
         );
 
+    [PropertyNeeding("svm-train")]
+    public void A_regression_agrees_with_svm_train(
+        LabelledCloud data,
+        Kernel kernel,
+        Scale cost,
+        Fraction parameter,
+        bool byNu,
+        SolverPath path
+    )
+    {
+        var options = new RegressionOptions
+        {
+            Cost = cost.Factor,
+            Epsilon = parameter.Value,
+            Nu = byNu ? parameter.Value : null,
+            Solver = new() { Tolerance = Tolerance, Path = path },
+        };
+        AssertAgrees(
+            data,
+            kernel,
+            fromZero: false,
+            Invariant($"-c {cost.Factor} {(byNu ? "-s 4 -n" : "-s 3 -p")} {parameter.Value}"),
+            points => Svm.TrainRegression(points, [.. data.Labels.Select(label => (double)label)], kernel, options, One)
+        );
+    }
+
     public void Dispose() => scratch.Dispose();
 
     [GeneratedRegex("obj = ([^,]+),")]
@@ -106,9 +132,12 @@ public sealed partial class LiveLibSvmProperties : IDisposable
         for (var pair = 0; pair < statuses.Length; pair++)
         {
             // ρ is unique only if a point lies on the margin. Otherwise a whole interval is optimal, and we take its middle.
+            // A regression's ρ is checked by its own KKT conditions, and against the stored outputs.
             double[] theirs = [.. expected.Select(p => p.DecisionValues[pair])],
                 own = [.. actual.Select(p => p.DecisionValues[pair])];
-            var isUnique = own.Any(f => Math.Abs(Math.Abs(f) - (ours is OneClassModel ? 0 : 1)) < 1e-6);
+            var isUnique =
+                ours is not RegressionModel
+                && own.Any(f => Math.Abs(Math.Abs(f) - (ours is OneClassModel ? 0 : 1)) < 1e-6);
             var shift = isUnique ? 0 : own[0] - theirs[0];
             Assert.Equal(theirs.Select(f => f + shift), own, LinearAlgebra.Matrices.Within(1e-3));
         }
