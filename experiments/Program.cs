@@ -38,7 +38,7 @@ internal static class Program
         };
         var data = new Option<string>("--data")
         {
-            Description = "The folder of real data, for `haxby` and `bench`.",
+            Description = "The folder of real data, for the experiments that need it.",
             DefaultValueFactory = _ => Environment.GetEnvironmentVariable("FMRISVM_DATA") ?? "../shared/data",
         };
         var list = string.Join(

@@ -16,8 +16,8 @@ internal sealed record DiffusionRoc(
     ImmutableDictionary<string, double[]> Paper
 )
 {
-    private const int RadspmSteps = 10;
-    private const double Nu = 0.7;
+    public const int RadspmSteps = 10;
+    public const double Nu = 0.7;
     private const double GaussianFwhm = 1.75;
 
     public static DiffusionRoc PhantomI { get; } =

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
+using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Experiments.Mapping;
 
@@ -13,6 +14,19 @@ internal sealed record AccuracyTable(
     ImmutableArray<(string Phantom, string Suffix, double[][] Paper)> Phantoms
 )
 {
+    private const string Printed = "sr-ocsvm-printed";
+
+    private static readonly string[] Names = ["accuracy", "precision", "recall"];
+    private static readonly Func<Outcome, double>[] Measures =
+    [
+        o => 100 * o.Counts.Accuracy,
+        o => 100 * o.Counts.Precision,
+        o => 100 * o.Counts.Recall,
+    ];
+
+    /// <summary>A method's result on one draw, and whether the solver came to rest with that draw's printed weights.</summary>
+    private sealed record Outcome(Confusion Counts, bool Converged);
+
     public static AccuracyTable Task { get; } =
         new(
             "accuracy-task",
@@ -64,9 +78,9 @@ internal sealed record AccuracyTable(
         var seeds = laboratory.SeedRange(30);
         var rows = laboratory
             .Each(seeds, seed => Phantoms.SelectMany(phantom => Results(phantom, seed)).ToArray())
-            .ByRow();
-        Func<Confusion, double>[] measures = [c => 100 * c.Accuracy, c => 100 * c.Precision, c => 100 * c.Recall];
-        string[] names = ["accuracy", "precision", "recall"];
+            .ByRow()
+            .ToArray();
+
         laboratory.Publish(
             new(
                 Name,
@@ -77,9 +91,9 @@ internal sealed record AccuracyTable(
                     + (Phantoms.Length > 1 ? " Rows that end in -b are for network B." : ""),
                 [
                     "method",
-                    .. names
-                        .Concat(names.Select(name => $"paper_{name}"))
-                        .Concat(names.Select(name => $"{name}_sd"))
+                    .. Names
+                        .Concat(Names.Select(name => $"paper_{name}"))
+                        .Concat(Names.Select(name => $"{name}_sd"))
                         .Select(name => new Column(name, "0.00")),
                 ],
                 [
@@ -87,17 +101,59 @@ internal sealed record AccuracyTable(
                         object?[] (draws) =>
                             [
                                 draws.Key.Method,
-                                .. measures.Select(measure => draws.Average(measure)),
+                                .. Measures.Select(measure => draws.Average(measure)),
                                 .. draws.Key.Paper?.Cast<object?>() ?? new object?[3],
-                                .. measures.Select(draws.Spread),
+                                .. Measures.Select(draws.Spread),
                             ]
                     ),
                 ]
             )
         );
+        PublishSpread(
+            laboratory,
+            seeds,
+            rows.Where(draws => draws.Key.Method.StartsWith(Printed, StringComparison.Ordinal))
+        );
     }
 
-    private IEnumerable<((string Method, double[]? Paper), Confusion)> Results(
+    /// <summary>The printed weights give results that are far from normally distributed, so their quantiles are published too.</summary>
+    private void PublishSpread(
+        Laboratory laboratory,
+        SeedRange seeds,
+        IEnumerable<IGrouping<(string Method, double[]? Paper), Outcome>> rows
+    ) =>
+        laboratory.Publish(
+            new(
+                $"{Name}-printed",
+                $"Equation 9 as printed, on the 2016 {Phantoms[0].Phantom} phantom: the spread over {seeds}, in per cent.\n"
+                    + "The last two columns count the draws that reach the paper's figure, and those on which the solver came to rest.",
+                [
+                    "method",
+                    "measure",
+                    .. "least lower_quartile median upper_quartile most paper"
+                        .Split(' ')
+                        .Select(name => new Column(name, "0.00")),
+                    "reach_paper",
+                    "converged",
+                ],
+                [
+                    .. from draws in rows
+                    from m in Enumerable.Range(0, Measures.Length)
+                    let values = draws.Select(Measures[m]).ToArray()
+                    select (object?[])
+                        [
+                            draws.Key.Method,
+                            Names[m],
+                            .. values.FiveNumberSummary().Cast<object?>(),
+                            draws.Key.Paper?[m],
+                            values.Count(value => value >= draws.Key.Paper?[m]),
+                            draws.Count(draw => draw.Converged),
+                        ],
+                ]
+            )
+        );
+
+    private IEnumerable<((string Method, double[]? Paper), Outcome)> Results(
         (string Phantom, string Suffix, double[][] Paper) entry,
         ulong seed
     )
@@ -107,6 +163,7 @@ internal sealed record AccuracyTable(
         var chain = SvmChain.SpatiallyRegularised with { Nu = Nu, BothTails = true, Probabilities = false };
         var oneClass = chain with { Rounds = 0 };
         var plain = oneClass with { SpatialRegularisation = 0 };
+        var printed = PrintedWeights.Of(phantom.Study, Nu, chain.SpatialRegularisation);
         (string Method, double[]? Paper, Confusion Result)[] rows =
         [
             ("ocsvm", entry.Paper[0], plain.Against(phantom)),
@@ -117,6 +174,8 @@ internal sealed record AccuracyTable(
             ),
             ("sr-ocsvm-rbf", entry.Paper[2], (oneClass with { EdgeWeighting = EdgeWeighting.Rbf }).Against(phantom)),
             ("sr-ocsvm-correlation", entry.Paper[3], oneClass.Against(phantom)),
+            (Printed, entry.Paper[3], Confusion.Of(printed.Outliers, phantom.Truth)),
+            ($"{Printed}-plain-decision", entry.Paper[3], Confusion.Of(printed.PlainOutliers, phantom.Truth)),
             ("ocsvm-wavelet", entry.Paper[0], plain.Against(denoised)),
             ("sr-ocsvm-correlation-wavelet", entry.Paper[3], oneClass.Against(denoised)),
             ("sr-ocsvm-correlation-lambda-0.1", null, (oneClass with { SpatialRegularisation = 0.1 }).Against(phantom)),
@@ -126,6 +185,6 @@ internal sealed record AccuracyTable(
             ("sr-svm-estimated-nu", null, (chain with { Nu = null }).Against(phantom)),
             ("adaptive", null, new Adaptive().Against(phantom)),
         ];
-        return rows.Select(row => ((row.Method + entry.Suffix, row.Paper), row.Result));
+        return rows.Select(row => ((row.Method + entry.Suffix, row.Paper), new Outcome(row.Result, printed.Converged)));
     }
 }

@@ -7,7 +7,8 @@ namespace FmriSvm.Experiments.Mapping;
 /// <summary>Tables 1 and 2 of Song, Panych and Chen (2016): Evgeniou's ranking of the candidate features.</summary>
 internal static class FeatureImportance
 {
-    private static readonly Dictionary<string, Dictionary<Feature, double?>> Paper = new()
+    /// <summary>The paper's importances, for a task and at rest.</summary>
+    public static readonly Dictionary<string, Dictionary<Feature, double?>> Paper = new()
     {
         ["task"] = new()
         {

@@ -61,11 +61,8 @@ internal static class HaxbyRuns
 
     public static void Run(Laboratory laboratory)
     {
-        if (!Directory.Exists(Path.Combine(laboratory.Data, "haxby")))
+        if (!laboratory.HasData("haxby", "haxby"))
         {
-            laboratory.Error.WriteLine(
-                $"haxby: skipped, for {laboratory.Data} holds no haxby folder. Name the data's folder with --data."
-            );
             return;
         }
 

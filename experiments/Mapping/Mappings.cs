@@ -8,6 +8,16 @@ namespace FmriSvm.Experiments.Mapping;
 /// <summary>What the mapping experiments do to a phantom.</summary>
 internal static class Mappings
 {
+    /// <summary>The 2016 chain with the paper's own settings: both tails, λr = 0.01, and rounds until the map stays the same.</summary>
+    public static SvmChain Song2016AsPrinted { get; } =
+        SvmChain.SpatiallyRegularised with
+        {
+            BothTails = true,
+            LambdaR = 0.01,
+            Rounds = 20,
+            Probabilities = false,
+        };
+
     public static BrainMap Of(this MappingMethod method, Phantom phantom) =>
         method.Map(phantom.Study, Execution.Sequential);
 

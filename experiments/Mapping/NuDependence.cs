@@ -26,7 +26,7 @@ internal static class NuDependence
             new(
                 "nu-curves",
                 "",
-                ["phantom", "method", "nu", "share", "share_sd", "true_share", "dice", "dice_sd"],
+                ["phantom", "method", "nu", "share", "share_sd", "true_share", "dice", "dice_sd", "empty_maps"],
                 [
                     .. curves
                         .SelectMany(curve => curve)
@@ -41,6 +41,7 @@ internal static class NuDependence
                                 draws.Average(draw => draw.Truth),
                                 draws.Average(draw => draw.Dice),
                                 draws.Spread(draw => draw.Dice),
+                                draws.Count(draw => draw.Share == 0),
                             }
                         ),
                 ]
@@ -72,7 +73,8 @@ internal static class NuDependence
             new(
                 "nu",
                 $"Dependence on nu, mean of {seeds}: the slope of the marked share over nu from 0.1 to 0.3, and the least Dice for nu from 0.1 to 0.5.\n"
-                    + "The chains keep both tails, as printed. The 2009 paper's chain depends on nu 8.7 times less than its one-class SVM.",
+                    + "The chains keep both tails, as printed. The 2009 paper's chain depends on nu 8.7 times less than its one-class SVM.\n"
+                    + "The 2016 paper's settings are lambda-r = 0.01 and up to 20 rounds; the other sr-svm rows have C = 1.",
                 ["phantom", "method", "slope", "paper_slope", "least_dice", "least_dice_sd", new("at_nu", "0.00")],
                 [.. curves.Select(Row)]
             )
@@ -115,6 +117,13 @@ internal static class NuDependence
             [
                 ("ocsvm", printed[0] with { Rounds = 0, SpatialRegularisation = 0 }),
                 .. printed.Select(chain => (chain.Name, (MappingMethod)chain)),
+                .. name == "song2009"
+                    ? []
+                    : new (string, MappingMethod)[]
+                    {
+                        ("sr-svm-paper-settings", Mappings.Song2016AsPrinted with { Nu = nu }),
+                        ("sr-svm-20-rounds", Mappings.Song2016AsPrinted with { Nu = nu, LambdaR = null }),
+                    },
                 (adaptive.Name, adaptive with { Chain = Adaptive.DefaultChain with { Nu = nu } }),
             ];
         }

@@ -1,12 +1,13 @@
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Simulation;
 
 namespace FmriSvm.Experiments.Mapping;
 
 /// <summary>The ROC comparison of Song and Wyrwicz (2009) on their phantom.</summary>
 internal static class SongRoc
 {
-    private const double Fpf = 0.01;
+    public const double Fpf = 0.01;
     private const int IcaStarts = 20;
 
     private static readonly Dictionary<string, double?> Paper = new()
@@ -69,26 +70,35 @@ internal static class SongRoc
         );
     }
 
-    private static (string, RocCurve)[] Curves(ulong seed)
+    /// <summary>Each method's score map.</summary>
+    public static (string Method, ImmutableArray<double> Scores)[] Scores(Phantom phantom)
     {
-        var phantom = Mappings.Draw("song2009", seed);
-        RocCurve Curve(MappingMethod method) => RocCurve.Of(method.Of(phantom).Score, phantom.Truth);
-        RocCurve[] ica =
+        ImmutableArray<double>[] ica =
         [
             .. new SeedRange(1, IcaStarts)
-                .Select(start => Curve(new Ica { RandomSeed = start }))
-                .OrderBy(curve => curve.SensitivityAt(Fpf)),
+                .Select(start =>
+                    new Ica { RandomSeed = start }
+                        .Of(phantom)
+                        .Score
+                )
+                .OrderBy(score => RocCurve.Of(score, phantom.Truth).SensitivityAt(Fpf)),
         ];
         return
         [
-            ("svm", Curve(Chain)),
-            ("svm-wavelet", RocCurve.Of(Chain.Of(phantom.Denoised()).Score, phantom.Truth)),
-            ("correlation", Curve(VoxelTest.Correlation)),
-            ("ttest", Curve(VoxelTest.TTest)),
+            ("svm", Chain.Of(phantom).Score),
+            ("svm-wavelet", Chain.Of(phantom.Denoised()).Score),
+            ("correlation", VoxelTest.Correlation.Of(phantom).Score),
+            ("ttest", VoxelTest.TTest.Of(phantom).Score),
             ("ica-best", ica[^1]),
             ("ica-median", ica[IcaStarts / 2]),
             ("ica-worst", ica[0]),
-            ("adaptive", Curve(new Adaptive())),
+            ("adaptive", new Adaptive().Of(phantom).Score),
         ];
+    }
+
+    private static (string, RocCurve)[] Curves(ulong seed)
+    {
+        var phantom = Mappings.Draw("song2009", seed);
+        return Array.ConvertAll(Scores(phantom), scored => (scored.Method, RocCurve.Of(scored.Scores, phantom.Truth)));
     }
 }

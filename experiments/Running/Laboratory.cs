@@ -64,5 +64,19 @@ internal sealed record Laboratory(string Folder, TextWriter Output, TextWriter E
         }
     }
 
+    /// <summary>Whether these sets of real data are there. If not, says that the experiment is skipped.</summary>
+    public bool HasData(string experiment, params string[] sets)
+    {
+        var missing = Array.Find(sets, set => !Directory.Exists(Path.Combine(Data, set)));
+        if (missing is not null)
+        {
+            Error.WriteLine(
+                $"{experiment}: skipped, for {Data} holds no {missing} folder. Name the data's folder with --data."
+            );
+        }
+
+        return missing is null;
+    }
+
     public string PathOf(string name) => Path.Combine(Folder, name);
 }

@@ -5,7 +5,7 @@ using FmriSvm.Imaging.Series;
 namespace FmriSvm.Imaging.Preprocessing;
 
 /// <summary>Studies whose runs are rows of like trials, each <see cref="Study.TrialVolumes"/> long.</summary>
-internal static class Trials
+public static class Trials
 {
     /// <summary>
     /// The study with one run of one trial's length: the mean of all trials, cleaned first. A task's reference is averaged

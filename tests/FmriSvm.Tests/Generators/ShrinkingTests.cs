@@ -60,6 +60,16 @@ public class ShrinkingTests
         Assert.Equal(1, least.Order.Swaps.Length + ushort.PopCount(least.Flips));
     }
 
+    [Fact]
+    public void That_no_voxel_has_a_neighbour_fails_on_two_silent_voxels()
+    {
+        var (first, least) = Refute(Scan.Scans(), scan => scan.Mask.Neighbours.Neighbours(0).IsEmpty);
+
+        Assert.InRange(first.Count, 5, 30);
+        Assert.Equal((2, 16, 0), (least.Count, least.Volumes, least.Censored.Length));
+        Assert.All(least.Courses.SelectMany(course => course), value => Assert.Equal(100, value));
+    }
+
     /// <summary>The first counterexample that FsCheck finds at its largest size, and what it shrinks to.</summary>
     private static (T First, T Least) Refute<T>(Arbitrary<T> values, Func<T, bool> law)
     {

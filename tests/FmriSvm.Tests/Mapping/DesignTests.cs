@@ -46,12 +46,15 @@ public class DesignTests
         );
         Assert.Equal(
             0,
-            Dice(
-                study with
-                {
-                    Paradigm = new TaskParadigm { Conditions = ["b"], Against = ["a"] },
-                }
-            )
+            Method
+                .Map(
+                    study with
+                    {
+                        Paradigm = new TaskParadigm { Conditions = ["b"], Against = ["a"] },
+                    },
+                    One
+                )
+                .ActiveCount
         );
     }
 
@@ -60,7 +63,7 @@ public class DesignTests
     {
         var response = Response("a", "b");
         var study = Added((v, t) => Region[v] ? -2 * response[t] : 0);
-        Assert.Equal(0, Dice(study));
+        Assert.Equal(0, Method.Map(study, One).ActiveCount);
         Assert.InRange(
             Dice(
                 study with

@@ -1,7 +1,6 @@
 using FmriSvm.Experiments.Mapping;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.IO.Images;
-using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Tests.Mapping;
 
@@ -18,8 +17,9 @@ public sealed class HaxbyTests : IDisposable
             .Zip(Reference("glm_fixed12_z"))
             .Where(pair => pair.First > 0)
             .ToArray();
-        Assert.InRange(marked.Length, 50, 530);
-        Assert.InRange(marked.Average(pair => pair.Second > 3.1 ? 1.0 : 0), 0.85, 1);
+        // An independent implementation marks 106 voxels, 94% of them active in all twelve runs together.
+        Assert.InRange(marked.Length, 101, 111);
+        Assert.InRange(marked.Average(pair => pair.Second > 3.1 ? 1.0 : 0), 0.92, 0.96);
         Assert.All(result.Summary["solvers"].AsArray(), solver =>
             Assert.Equal("factored", (string)solver["status"]["path"])
         );
@@ -29,15 +29,10 @@ public sealed class HaxbyTests : IDisposable
     [FactNeeding("data")]
     public void TheGlmsTMapIsTheReferences()
     {
-        var pairs = Volume(Map("--method", "glm", "--no-whitening")["score.nii.gz"])
-            .Zip(Reference("glm_run-01_t"))
-            .Where(pair => pair.Second != 0)
-            .ToArray();
-        Assert.InRange(
-            Correlation.Pearson(pairs.Select(pair => pair.First), pairs.Select(pair => pair.Second)),
-            0.999,
-            1
-        );
+        // The reference convolves on a finite grid of times, which moves its t values, of up to 15.7, by a few hundredths.
+        var result = Map("--method", "glm", "--no-whitening");
+        Assert.Equal(Reference("glm_run-01_t"), Volume(result["score.nii.gz"]), LinearAlgebra.Matrices.Within(0.05));
+        Assert.Equal(Reference("glm_run-01_z"), Volume(result["z.nii.gz"]), LinearAlgebra.Matrices.Within(0.03));
     }
 
     [FactNeeding("data")]

@@ -84,7 +84,7 @@ public class SvmChainTests
         var opposed = study.With((v, _, x) => region.Contains(v) ? 2000 - x : x);
         int Opposing(SvmChain chain) =>
             chain.Map(opposed, One).Active.Where((active, v) => active && region.Contains(v)).Count();
-        Assert.InRange(Opposing(Chain with { Nu = 0.2, BothTails = true }), 20, int.MaxValue);
+        Assert.InRange(Opposing(Chain with { Nu = 0.2, BothTails = true }), 0.9 * region.Length, region.Length);
         Assert.Equal(0, Opposing(Chain with { Nu = 0.2 }));
     }
 
@@ -111,12 +111,88 @@ public class SvmChainTests
     public void RoundsPrototypesAndChosenFeaturesAreOptions()
     {
         var phantom = Draw("task");
-        Assert.InRange((Chain with { Rounds = 10 }).Map(Draw("blobs").Study, One).Measures["rounds"], 2, 10);
+        BrainMap After(int rounds) =>
+            (Chain with { Rounds = rounds, Probabilities = false }).Map(Draw("blobs").Study, One);
+
+        // The last round is the first that changes nothing.
+        var last = (int)After(50).Measures["rounds"];
+        Assert.Equal(After(last - 1).Active.ToArray(), After(last).Active);
+        Assert.NotEqual(After(last - 2).Active.ToArray(), After(last - 1).Active);
         Assert.Equal(
             phantom.Truth.Length,
             (Chain with { Prototypes = PrototypeSelection.None }).Map(phantom.Study, One).Measures["prototypes"]
         );
         Assert.InRange((Chain with { SelectFeatures = 4 }).Dice(phantom), 0.9, 1);
+    }
+
+    [Theory]
+    [InlineData(2.5, 0)]
+    [InlineData(100, 0)]
+    [InlineData(1, 0.3)]
+    public void NuIsAMultipleOfTheShareThatPassesBonferronisTestWithinItsLimits(double factor, double least)
+    {
+        var study = Draw("task").Study;
+        var limit = -MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, 0.05 / study.Domain.Count);
+        var share = CleanStudy.Of(study, One).Z.Average(z => z > limit ? 1.0 : 0);
+
+        Assert.Equal(
+            Math.Clamp(factor * share, least, 0.5),
+            (Chain with { NuFactor = factor, LeastNu = least, Rounds = 0 }).Map(study, One).Measures["nu"],
+            1e-12
+        );
+    }
+
+    [Theory]
+    [InlineData(EdgeWeighting.Correlation)]
+    [InlineData(EdgeWeighting.Equal)]
+    [InlineData(EdgeWeighting.Rbf)]
+    public void TheChainIsItsPublicStepsInOrder(EdgeWeighting weighting)
+    {
+        var study = Draw("phantom2").Study;
+        var data = CleanStudy.Of(study, One);
+        var features = FeatureSet.Of(data, PaperFeatures.Song2016(study), One);
+        SpatialKernel Kernel(double gamma) =>
+            SpatialKernel.Laplacian(
+                features,
+                new FmriSvm.Learning.Kernels.RbfKernel(gamma),
+                weighting switch
+                {
+                    EdgeWeighting.Equal => EdgeWeights.Equal(study.Domain, One),
+                    EdgeWeighting.Rbf => EdgeWeights.Rbf(study.Domain, features, gamma, One),
+                    _ => EdgeWeights.Correlation(data, One),
+                },
+                0.01,
+                One
+            );
+        var outliers = OneClassStep.UpperTail(
+            OneClassStep.Outliers(Kernel(0.2), 0.5, One),
+            features["neighbour-cc-mean"]
+        );
+        var prototypes = Chain.Prototypes.Select(study.Domain, outliers, 0.5);
+        var cost = 1 / (2 * prototypes.Count(kept => kept) * 0.001);
+        var expected = TwoClassStep.WithProbabilities(
+            TwoClassStep.Reclassify(Kernel(0.1), outliers, prototypes, cost, One),
+            Kernel(0.1),
+            outliers,
+            prototypes,
+            cost,
+            1,
+            One
+        );
+
+        var map = (
+            Chain with
+            {
+                Nu = 0.5,
+                TwoClassGamma = 0.1,
+                LambdaR = 0.001,
+                SpatialRegularisation = 0.01,
+                EdgeWeighting = weighting,
+            }
+        ).Map(study, One);
+
+        Assert.Equal(cost, map.Measures["cost"]);
+        Assert.Equal([.. expected.Score, .. expected.Probability], (double[])[.. map.Score, .. map.Probability]);
     }
 
     [Fact]
