@@ -12,7 +12,7 @@ open FmriSvm.Workflows.Studies
 
 let args = fsi.CommandLineArgs
 let files = StudyFiles(ImmutableArray.Create(RunFiles(args[1], Events = args[2])))
-let job = MapJob(files, Method = Adaptive(Alpha = 0.01))
+let job = MapJob(files, Method = Calibrated(Fdr = 0.01))
 let result = job.Run(args[3], Execution(Threads = System.Environment.ProcessorCount))
 
 for cluster in result.Clusters do

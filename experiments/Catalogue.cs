@@ -3,6 +3,7 @@ using FmriSvm.Experiments.Decoding;
 using FmriSvm.Experiments.Diffusion;
 using FmriSvm.Experiments.Groups;
 using FmriSvm.Experiments.Mapping;
+using FmriSvm.Experiments.RealScans;
 using FmriSvm.Experiments.Solver;
 
 namespace FmriSvm.Experiments;
@@ -33,6 +34,20 @@ internal static class Catalogue
         new("gamma", "The kernel's width by cross-validation", KernelWidth.Run),
         new("maps", "The papers' pictures of phantom maps", PhantomMaps.Run),
         new("kcc", "Regional homogeneity", Homogeneity.Run),
+        new("replication", "Do the subject's other runs confirm a map? Needs --data", Replication.Run),
+        new(
+            "planted",
+            "Activity planted in real scans, and the realised false discovery rate; needs --data",
+            Planted.Run
+        ),
+        new(
+            "planted limits",
+            "The same in short runs, at a long TR and in small masks; needs --data",
+            PlantedLimits.Run
+        ),
+        new("ablation", "The default with one step off at a time; needs --data", Ablation.Run),
+        new("null real", "Made-up designs on whole real brains; needs --data", FalseAlarms.OnRealBrains),
+        new("null groups", "Groups of subjects who did not respond, each mapped with the default", NullSubjects.Run),
         new("dice", "The scene suite, with baselines and ablations", SceneDice.Run),
         new("null", "False alarms with no signal", FalseAlarms.Run),
         new("haxby", "Agreement and false alarms on real runs; needs --data", HaxbyRuns.Run),

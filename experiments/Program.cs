@@ -109,6 +109,7 @@ internal static class Program
             experiment.Run(
                 laboratory with
                 {
+                    OneOfAll = experiments.Length > 1,
                     Title =
                         experiments.Length > 1
                             ? $"{experiment.Name} ({k + 1} of {experiments.Length})"

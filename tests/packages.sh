@@ -28,7 +28,7 @@ scan=(scan/bold.nii.gz scan/events.tsv)
 echo "The self-contained build"
 tar -xzf "$packages"/fmrisvm-linux-x64.tar.gz
 test -f fmrisvm/THIRD-PARTY-NOTICES.md -a -f fmrisvm/libcoreclr.so
-env -i fmrisvm/fmrisvm map "${scan[0]}" --events "${scan[1]}" --alpha 0.01 --out map --quiet
+env -i fmrisvm/fmrisvm map "${scan[0]}" --events "${scan[1]}" --fdr 0.01 --out map --quiet
 
 echo "The examples"
 dotnet new console --output example --no-restore >/dev/null

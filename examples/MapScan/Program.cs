@@ -5,7 +5,7 @@ using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Studies;
 
 var files = new StudyFiles([new RunFiles(args[0]) { Events = args[1] }]);
-var job = new MapJob(files) { Method = new Adaptive { Alpha = 0.01 } };
+var job = new MapJob(files) { Method = new Calibrated { Fdr = 0.01 } };
 var result = job.Run(args[2], new Execution { Threads = Environment.ProcessorCount });
 
 foreach (var cluster in result.Clusters)

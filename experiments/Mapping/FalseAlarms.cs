@@ -1,3 +1,4 @@
+using FmriSvm.Experiments.RealScans;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Simulation;
@@ -29,6 +30,7 @@ internal static class FalseAlarms
 
     private static readonly MappingMethod[] Methods =
     [
+        new Calibrated(),
         new Adaptive(),
         new Glm(),
         SvmChain.SpatiallyRegularised with
@@ -52,6 +54,31 @@ internal static class FalseAlarms
                 own,
                 new Func<Study>(() => new Scene(SceneShape.Blobs, 0.06, 0, noise.Item.Noise).Create(own).Study)
             )
+        );
+    }
+
+    public static void OnRealBrains(Laboratory laboratory)
+    {
+        if (Scans.Load(laboratory) is not { } scans)
+        {
+            return;
+        }
+
+        var seeds = laboratory.SeedRange(250);
+        Publish(
+            laboratory,
+            "null-real",
+            $"Made-up designs that give a map on four whole-brain runs, with the real design as a nuisance, in per cent; {seeds} for each run.",
+            from run in scans.Runs.Index()
+            from seed in seeds
+            let own = seed + (1000003 * (ulong)run.Index)
+            select (
+                $"{run.Item.Name}-{(own % 2 == 0 ? "blocks" : "events")}",
+                own,
+                new Func<Study>(() => MadeUp(run.Item.Study, own))
+            ),
+            new Calibrated(),
+            new Glm()
         );
     }
 
@@ -80,14 +107,15 @@ internal static class FalseAlarms
         Laboratory laboratory,
         string name,
         string caption,
-        IEnumerable<(string Kind, ulong Seed, Func<Study> Create)> studies
+        IEnumerable<(string Kind, ulong Seed, Func<Study> Create)> studies,
+        params MappingMethod[] methods
     )
     {
         var draws = laboratory
             .Each(studies, draw =>
             {
                 var study = draw.Create();
-                return Methods
+                return (methods is [] ? Methods : methods)
                     .Select(method =>
                         (
                             draw.Kind,

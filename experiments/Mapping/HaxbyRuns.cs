@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Experiments.Mapping;
@@ -12,7 +13,7 @@ internal static class HaxbyRuns
     private const double OnsetShift = -5;
     private const double StrongT = 8;
 
-    public static ImmutableArray<Study> Load(string data, bool wholeBrain = false)
+    public static ImmutableArray<Study> Load(string data, bool wholeBrain = false, double shift = OnsetShift)
     {
         var root = wholeBrain ? Path.Combine(data, "haxby", "25mm") : Path.Combine(data, "haxby");
         Study Run(int number)
@@ -27,7 +28,7 @@ internal static class HaxbyRuns
             var files = new StudyFiles([new($"{stem}_bold.nii.gz") { Events = $"{stem}_events.tsv" }])
             {
                 Mask = Path.Combine(root, wholeBrain ? "mask_brain.nii.gz" : "mask.nii.gz"),
-                Events = new() { OnsetShift = OnsetShift },
+                Events = new() { OnsetShift = shift },
             };
             return LoadedStudy.Load(files, Execution.Sequential).Study;
         }
@@ -61,7 +62,7 @@ internal static class HaxbyRuns
 
     public static void Run(Laboratory laboratory)
     {
-        if (!laboratory.HasData("haxby", "haxby"))
+        if (!laboratory.HasData("haxby"))
         {
             return;
         }
@@ -81,6 +82,8 @@ internal static class HaxbyRuns
             )
         );
 
+        PublishLags(laboratory);
+
         var seeds = laboratory.SeedRange(50);
         FalseAlarms.Publish(
             laboratory,
@@ -93,8 +96,39 @@ internal static class HaxbyRuns
             select (
                 $"{set.Name}-{(own % 2 == 0 ? "blocks" : "events")}",
                 own,
-                new Func<Study>(() => FalseAlarms.MadeUp(run.Item, own))
+                new Func<Study>(() => FalseAlarms.MadeUp(run.Item with { OnsetsFixed = false }, own))
             )
         );
     }
+
+    /// <summary>The default's map of each run with its onsets as published, and the share that it holds of the voxels with z above 15 in all twelve.</summary>
+    public static (BrainMap Map, double Covered)[] WithNoOptions(string data)
+    {
+        var runs = Load(data, shift: 0);
+        var reference = ImageFile.Open(Path.Combine(data, "haxby", "reference", "glm_fixed12_z.nii.gz")).ReadVolume();
+        return
+        [
+            .. from run in runs
+            let map = new Calibrated().Map(run, Execution.Sequential)
+            select (
+                map,
+                Confusion.Of(map.Active, [.. run.Mask.Offsets.Select(offset => reference[offset] > 15)]).Recall
+            ),
+        ];
+    }
+
+    private static void PublishLags(Laboratory laboratory) =>
+        laboratory.Publish(
+            new(
+                "haxby-lags",
+                "The default on each Haxby run with no options: its lag in seconds, and the share that its map holds of the voxels with z > 15 in nilearn's GLM of all 12 runs.",
+                ["run", new("lag", "0"), new("covered", "0.00"), "voxels"],
+                [
+                    .. WithNoOptions(laboratory.Data)
+                        .Select(
+                            object?[] (run, r) => [r + 1, run.Map.Measures["lag"], run.Covered, run.Map.ActiveCount]
+                        ),
+                ]
+            )
+        );
 }

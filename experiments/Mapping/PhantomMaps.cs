@@ -57,9 +57,7 @@ internal static class PhantomMaps
         [
             [
                 Truth("Truth", phantom),
-                .. Nus2009.Select(nu =>
-                    Panel(Invariant($"svm, ν = {nu}"), SongRoc.Chain with { Nu = nu }, phantom)
-                ),
+                .. Nus2009.Select(nu => Panel(Invariant($"svm, ν = {nu}"), SongRoc.Chain with { Nu = nu }, phantom)),
                 Panel("C = 10, γ = 0.05, ν = 0.22", SvmChain.Song2009 with { BothTails = true, Nu = 0.22 }, phantom),
             ],
             [

@@ -24,7 +24,7 @@ internal static class RealFeatureImportance
     public static void Run(Laboratory laboratory)
     {
         string[] sets = ["haxby", "forrest", "pictures"];
-        if (!laboratory.HasData("features real", sets))
+        if (!laboratory.HasData(sets))
         {
             return;
         }

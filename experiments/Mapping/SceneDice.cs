@@ -5,7 +5,7 @@ using FmriSvm.Imaging.Statistics;
 
 namespace FmriSvm.Experiments.Mapping;
 
-/// <summary>Dice against the truth on the scene suite: the default method, its ablations, the papers' chains and the GLM.</summary>
+/// <summary>Dice against the truth on the scene suite: the default, adaptive and its ablations, the papers' chains and the GLM.</summary>
 internal static class SceneDice
 {
     private const double VoxelMillimetres = 3;
@@ -15,6 +15,7 @@ internal static class SceneDice
 
     private static readonly (string Name, MappingMethod Method)[] Methods =
     [
+        ("calibrated", new Calibrated()),
         ("adaptive", new Adaptive()),
         ("adaptive-no-svm", new Adaptive { Chain = null }),
         (
@@ -119,7 +120,8 @@ internal static class SceneDice
     {
         var seeds = laboratory.SeedRange(30);
         var rows = laboratory.Each(seeds, seed =>
-            new[] { Methods[0], Methods[5], Methods[7] }
+            Methods
+                .Where(method => method.Name is "calibrated" or "adaptive" or "sr-svm" or "glm-fwhm-2-fdr")
                 .SelectMany(method =>
                     HardCases(method.Method, seed).Select(result => ((result.Case, method.Name), result.Dice))
                 )

@@ -20,6 +20,13 @@ internal sealed record Laboratory(string Folder, TextWriter Output, TextWriter E
 
     public Execution Execution { get; init; } = Execution.Sequential;
 
+    /// <summary>Whether this is one of many experiments, so that missing data skip it and do not end the run.</summary>
+    public bool OneOfAll { get; init; }
+
+    /// <summary>Gives up for want of data: with a message as one of all experiments, and otherwise as an error.</summary>
+    public void Skip(string why) =>
+        Error.WriteLine(OneOfAll ? $"{Title}: skipped. {why}" : throw new InvalidInputException(why));
+
     /// <summary>The seeds of the draws: the user's choice, or else the experiment's own.</summary>
     public SeedRange SeedRange(int count, ulong first = 1) => new(FirstSeed ?? first, Seeds ?? count);
 
@@ -64,14 +71,14 @@ internal sealed record Laboratory(string Folder, TextWriter Output, TextWriter E
         }
     }
 
-    /// <summary>Whether these sets of real data are there. If not, says that the experiment is skipped.</summary>
-    public bool HasData(string experiment, params string[] sets)
+    /// <summary>Whether these sets of real data are there. If not, gives up as <see cref="Skip"/> does.</summary>
+    public bool HasData(params string[] sets)
     {
         var missing = Array.Find(sets, set => !Directory.Exists(Path.Combine(Data, set)));
         if (missing is not null)
         {
-            Error.WriteLine(
-                $"{experiment}: skipped, for {Data} holds no {missing} folder. Name the data's folder with --data."
+            Skip(
+                $"{Data} holds no {missing} folder. Name the data's folder with --data; docs/data.md says where to get them."
             );
         }
 

@@ -58,6 +58,10 @@ internal sealed class DesignOptions(Command command)
         "NAME",
         "The confounds to use; * matches anything. [default: motion, csf, white_matter]"
     );
+    private readonly Option<bool> globalSignal = command.Flag(
+        "--global-signal",
+        "Regresses out the mean course of the mask."
+    );
     private readonly Option<double?> censor = command.Number(
         "--censor-fd",
         "MM",
@@ -113,6 +117,7 @@ internal sealed class DesignOptions(Command command)
             Seed = rest is null ? null : rest with { LowPassHertz = parsed.GetValue(lowPass) ?? rest.LowPassHertz },
             TrialVolumes = parsed.GetValue(trial),
             ConfoundColumns = [.. parsed.GetValue(columns) ?? []],
+            GlobalSignal = parsed.GetValue(globalSignal),
             CensorAbove = parsed.GetValue(censor),
             Drift = new(
                 parsed.GetValue(drift) ?? files.Drift.Model,

@@ -27,7 +27,13 @@ internal sealed class MapOptions(Command command)
     public MapJob Job(ParseResult parsed, ImmutableArray<RunFiles> runs, Terminal terminal) =>
         new(Design.Apply(parsed, reading.Apply(parsed, new(runs) { Preprocessing = preprocessing.Steps(parsed) })))
         {
-            Method = Methods.Method(parsed, Running.RandomSeed(parsed), terminal),
+            Method = Methods.Method(
+                parsed,
+                Design.IsTask(parsed),
+                preprocessing.Denoise(parsed),
+                Running.RandomSeed(parsed),
+                terminal
+            ),
             AverageTrials = parsed.GetValue(Average),
             Denoise = preprocessing.Denoise(parsed),
             Components = !parsed.GetValue(noComponents),

@@ -6,6 +6,8 @@ namespace FmriSvm.Cli.Options;
 /// <summary>The choice of a mapping method, and every option that some registered method brings.</summary>
 internal sealed class MethodOptions
 {
+    private static readonly MappingMethod Fallback = MappingMethods.All[0];
+
     private readonly Option<string?> name;
     private readonly Option[] options;
 
@@ -14,7 +16,7 @@ internal sealed class MethodOptions
         name = command.Text(
             "--method",
             string.Join('|', MappingMethods.All.Select(method => method.Name)),
-            $"[default: {MappingMethods.All[0].Name}]"
+            $"[default: {MappingMethods.ForTasks.Name} for a task; {Fallback.Name} at rest, without a model, or with an option that only it has]"
         );
         options =
         [
@@ -26,13 +28,17 @@ internal sealed class MethodOptions
     }
 
     /// <summary>The method. An option that it does not have is passed over with a warning, so that a script can loop over methods.</summary>
-    public MappingMethod Method(ParseResult parsed, ulong randomSeed, Terminal terminal)
+    public MappingMethod Method(ParseResult parsed, bool isTask, bool denoise, ulong randomSeed, Terminal terminal)
     {
-        var method = parsed.GetValue(name) is { } chosen ? MappingMethods.Named(chosen) : MappingMethods.All[0];
+        bool OnlyFallbackHas(Option option) => Has(Fallback, option) && !Has(MappingMethods.ForTasks, option);
+        var method =
+            parsed.GetValue(name) is { } chosen ? MappingMethods.Named(chosen)
+            : !isTask || denoise || options.Where(parsed.Has).Any(OnlyFallbackHas) ? Fallback
+            : MappingMethods.ForTasks;
         foreach (var option in options.Where(parsed.Has))
         {
             ImmutableArray<string> words = [.. parsed.GetResult(option)?.Tokens.Select(token => token.Value) ?? []];
-            if (method.Options().Any(own => own.Name == option.Name))
+            if (Has(method, option))
             {
                 method = method.With(option.Name, words);
                 continue;
@@ -48,6 +54,9 @@ internal sealed class MethodOptions
 
         return method.Seeded(randomSeed);
     }
+
+    private static bool Has(MappingMethod method, Option option) =>
+        method.Options().Any(own => own.Name == option.Name);
 
     /// <summary>Declares an option once, with each of its descriptions after the methods that it holds for.</summary>
     private static Option Add(Command command, (string Method, MethodOption Option)[] offers)

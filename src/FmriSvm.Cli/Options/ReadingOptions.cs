@@ -31,7 +31,11 @@ internal sealed class ReadingOptions(Command command)
         "--onsets-from",
         "Whether onsets count from the first volume stored, or as in FSL from the first one kept after --dummy-volumes. [default: stored]"
     );
-    private readonly Option<double?> shift = command.Number("--onset-shift", "S", "Is added to every onset.");
+    private readonly Option<double?> shift = command.Number(
+        "--onset-shift",
+        "S",
+        "Is added to every onset. With it, even as 0, no lag is searched for."
+    );
     private readonly Option<string?> column = DeclareConditionColumn(command);
     private readonly Option<string[]> ignored = command.Texts(
         "--ignore-condition",
@@ -74,6 +78,7 @@ internal sealed class ReadingOptions(Command command)
             Events = new()
             {
                 OnsetShift = parsed.GetValue(shift) ?? 0,
+                OnsetsFixed = parsed.Has(shift),
                 OnsetsFrom = parsed.GetValue(origin),
                 ConditionColumn = parsed.GetValue(column),
                 Ignored = [.. parsed.GetValue(ignored) ?? []],

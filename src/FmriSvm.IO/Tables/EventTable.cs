@@ -27,8 +27,11 @@ public sealed record EventOptions
         init => field = [.. value.Select(Unicode.Composed)];
     } = [];
 
-    /// <summary>Seconds added to every onset.</summary>
+    /// <summary>Seconds added to every onset. With any but zero, no method searches for a lag.</summary>
     public double OnsetShift { get; init; }
+
+    /// <summary>Keeps methods from searching for a lag even when <see cref="OnsetShift"/> is zero.</summary>
+    public bool OnsetsFixed { get; init; }
 
     /// <summary>Where onsets count from. Null means the first stored volume, with a warning where a file may mean otherwise.</summary>
     public OnsetOrigin? OnsetsFrom { get; init; }

@@ -59,6 +59,9 @@ public sealed record Study
     /// <summary>The length of a trial in volumes, where every run is a row of like trials.</summary>
     public int? TrialVolumes { get; init; }
 
+    /// <summary>Whether the onsets are to be taken exactly as they are, so that no method searches for a lag.</summary>
+    public bool OnsetsFixed { get; init; }
+
     /// <summary>A study of any domain's sites.</summary>
     public static Study On(Domain domain, ImmutableArray<Run> runs, Paradigm paradigm) => new(domain, runs, paradigm);
 

@@ -20,6 +20,19 @@ public sealed record Cluster(
     double Kcc
 )
 {
+    /// <summary>The peak's own z; NaN if the map has none.</summary>
+    public double PeakZ { get; init; } = double.NaN;
+
+    /// <summary>The smallest false discovery rate at which the peak is marked; NaN if the map has none.</summary>
+    public double PeakQ { get; init; } = double.NaN;
+
+    /// <summary>The mean effect of the voxels; NaN if it is not known.</summary>
+    public double Effect { get; init; } = double.NaN;
+
+    /// <summary>The cluster with its mean of a map of effects, which may be empty.</summary>
+    internal Cluster WithEffect(ImmutableArray<double> effects) =>
+        effects.IsEmpty ? this : this with { Effect = Voxels.Average(voxel => effects[voxel]) };
+
     /// <summary>The clusters of a map, largest first.</summary>
     public static ImmutableArray<Cluster> FindAll(Study study, BrainMap map, Execution execution)
     {
@@ -47,7 +60,11 @@ public sealed record Cluster(
             from voxels in graph.Components(side)
             let peak = PeakOf(voxels, domain, map.Score)
             orderby voxels.Length descending, map.Score[peak] descending
-            select new Cluster(voxels, domain.SizeOf(voxels), domain.PositionOf(peak), map.Score[peak], double.NaN),
+            select new Cluster(voxels, domain.SizeOf(voxels), domain.PositionOf(peak), map.Score[peak], double.NaN)
+            {
+                PeakZ = map.Z.IsEmpty ? double.NaN : map.Z[peak],
+                PeakQ = map.Q.IsEmpty ? double.NaN : map.Q[peak],
+            },
         ];
 
     /// <summary>Where several voxels share the highest score, as probabilities of 1 do, the peak is the one nearest their middle.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Learning.LinearAlgebra;
@@ -37,6 +38,10 @@ public sealed class FeatureSet
             [.. features.Select(feature => table.Raw(feature).ToImmutableArray())]
         );
     }
+
+    /// <summary>Keeps the arrays without copying them, so the caller must not change them afterwards.</summary>
+    internal static FeatureSet FromColumns(int siteCount, ImmutableArray<string> names, double[][] columns) =>
+        new(siteCount, names, [.. columns.Select(ImmutableCollectionsMarshal.AsImmutableArray)]);
 
     /// <summary>The name of one of the papers' features.</summary>
     public static string NameOf(Feature feature) => Prose.Name(feature);

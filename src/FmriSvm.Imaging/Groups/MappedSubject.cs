@@ -29,7 +29,7 @@ internal sealed record MappedSubject(BrainMap Map, VoxelFit? Fit, TimeSeries? Co
             return new(map, null, null);
         }
 
-        var data = (sameSeries ? whitened : null) ?? CleanStudy.Whitened(study, execution);
+        var data = (sameSeries ? whitened : null) ?? CleanStudy.Whitened(map.Lag?.Apply(study) ?? study, execution);
         var fit = VoxelFit.Of(data, execution);
         // A single voxel has no spatial components.
         return new(

@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Calibration;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Solvers;
 
@@ -13,6 +14,15 @@ public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double
 
     /// <summary>The probability of being active; empty for methods that have none.</summary>
     public ImmutableArray<double> Probability { get; init; } = [];
+
+    /// <summary>The smallest false discovery rate at which the voxel is marked, or 1 if at none; empty for methods that have no such rate.</summary>
+    public ImmutableArray<double> Q { get; init; } = [];
+
+    /// <summary>The false discovery rate at which <see cref="Q"/> was cut; null without one.</summary>
+    public double? Fdr { get; init; }
+
+    /// <summary>The shift of the onsets at which the map was drawn; null for a method that looks for none.</summary>
+    public Lag? Lag { get; init; }
 
     /// <summary>The voxel's own unsmoothed z against the reference; empty without a reference.</summary>
     public ImmutableArray<double> Z { get; init; } = [];
@@ -52,12 +62,20 @@ public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double
             Evidence = evidence,
         };
 
+    /// <summary>The map with the record of its lag, and with a warning if that is large. Jobs then fit effects at this lag.</summary>
+    public BrainMap Lagged(Lag lag) =>
+        Measure("lag", lag.Seconds) with
+        {
+            Lag = lag,
+            Warnings = Warnings.AddRange(lag.Warnings),
+        };
+
     /// <summary>Refuses a method's map whose arrays do not fit the study.</summary>
     internal void RequireSites(int count, string method)
     {
         var optional = Images
             .Select(image => (image.Key, image.Value))
-            .Concat([("Probability", Probability), ("Z", Z)])
+            .Concat([("Probability", Probability), ("Z", Z), ("Q", Q)])
             .Where(array => !array.Item2.IsEmpty);
         foreach (
             var (name, length) in optional

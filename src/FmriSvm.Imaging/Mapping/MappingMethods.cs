@@ -10,12 +10,13 @@ namespace FmriSvm.Imaging.Mapping;
 [JsonSerializable(typeof(VoxelTest))]
 [JsonSerializable(typeof(Ica))]
 [JsonSerializable(typeof(ProbabilisticIca))]
+[JsonSerializable(typeof(Calibrated))]
 internal sealed partial class MappingMethodsJson : JsonSerializerContext;
 
 /// <summary>Every mapping method, with its default parameters.</summary>
 public static class MappingMethods
 {
-    /// <summary>The methods, the default first. The command line and the contract tests both read this list.</summary>
+    /// <summary>The methods. Each keeps its place when others are added. The command line and the contract tests both read this list.</summary>
     public static ImmutableArray<MappingMethod> All { get; } =
     [
         new Adaptive(),
@@ -29,7 +30,11 @@ public static class MappingMethods
         VoxelTest.TTest,
         new Ica(),
         new ProbabilisticIca(),
+        new Calibrated(),
     ];
+
+    /// <summary>The method that the command line takes for a task, if none is named.</summary>
+    public static MappingMethod ForTasks { get; } = All.OfType<Calibrated>().Single();
 
     /// <summary>The method of a name.</summary>
     public static MappingMethod Named(string name) =>

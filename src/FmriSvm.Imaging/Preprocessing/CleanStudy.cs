@@ -81,6 +81,13 @@ public sealed class CleanStudy
 
     internal ImmutableArray<RunFilter> Filters { get; }
 
+    /// <summary>Where a run's volumes lie in the joined courses.</summary>
+    internal Range VolumesOf(int run)
+    {
+        var start = Study.Runs.Take(run).Sum(earlier => earlier.Series.Length);
+        return start..(start + Study.Runs[run].Series.Length);
+    }
+
     /// <summary><see cref="Reference"/> as an array, which must not be changed.</summary>
     internal double[] UnitReference =>
         reference

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -83,6 +84,34 @@ public sealed class TimeSeries
     /// <summary>The courses of the given voxels.</summary>
     public TimeSeries Select(ImmutableArray<int> voxels, Execution execution) =>
         Create(voxels.Length, Length, (k, course) => this[voxels[k]].CopyTo(course), execution);
+
+    /// <summary>
+    /// Calls <c>use(voxel, projections)</c> with the projections of each course's <paramref name="volumes"/> on some
+    /// directions. It is called from several threads, and the span may be longer than the number of directions.
+    /// </summary>
+    internal void Project(Range volumes, Directions directions, Action<int, Span<float>> use, Execution execution)
+    {
+        const int VoxelsAtOnce = 128;
+        var length = volumes.GetOffsetAndLength(Length).Length;
+        execution.ForBlocks(VoxelCount, VoxelsAtOnce, (start, end) =>
+        {
+            var courses = ArrayPool<float>.Shared.Rent(VoxelsAtOnce * length);
+            var rows = ArrayPool<float>.Shared.Rent(VoxelsAtOnce * directions.Width);
+            for (var voxel = start; voxel < end; voxel++)
+            {
+                this[voxel][volumes].CopyTo(courses.AsSpan((voxel - start) * length));
+            }
+
+            directions.Project(courses, end - start, rows);
+            for (var voxel = start; voxel < end; voxel++)
+            {
+                use(voxel, rows.AsSpan((voxel - start) * directions.Width, directions.Width));
+            }
+
+            ArrayPool<float>.Shared.Return(courses);
+            ArrayPool<float>.Shared.Return(rows);
+        });
+    }
 
     /// <summary>The series of <see cref="Create"/> in half the memory. Each reading of a course unpacks all of it.</summary>
     internal static TimeSeries Packed(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution) =>

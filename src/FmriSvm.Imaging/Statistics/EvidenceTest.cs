@@ -14,6 +14,7 @@ namespace FmriSvm.Imaging.Statistics;
 /// </summary>
 public static class EvidenceTest
 {
+    private const string Statistic = "smoothed correlation";
     private const double Fwhm = 1.5;
     private const int BlockVoxels = 256;
 
@@ -28,6 +29,28 @@ public static class EvidenceTest
     /// <summary>The test at the level α, against a number of <see cref="Surrogates"/>.</summary>
     public static Evidence Of(CleanStudy data, int surrogates, double alpha, ulong seed, Execution execution) =>
         WithCorrelations(data, surrogates, alpha, seed, execution).Evidence;
+
+    /// <summary>
+    /// The test for a reference whose lag was chosen from the data. Each surrogate is given the same chance: it is moved by
+    /// each of the <paramref name="shifts"/>, in seconds rounded to whole volumes, and counts with its best.
+    /// </summary>
+    public static Evidence WithShifts(
+        CleanStudy data,
+        ImmutableArray<double> shifts,
+        int surrogates,
+        double alpha,
+        ulong seed,
+        Execution execution
+    )
+    {
+        execution.Begin("Testing for evidence");
+        var copies = Surrogates.Draw(data, surrogates, seed, shifts);
+        var (correlations, maxima) = Run(data, data.UnitReference, copies, execution);
+        return new(correlations.Max(), [.. maxima.Chunk(copies.Length / surrogates).Select(own => own.Max())], alpha)
+        {
+            Statistic = Statistic,
+        };
+    }
 
     /// <summary>The options of a method that tests against surrogates.</summary>
     internal static MethodOption[] Options(
@@ -61,7 +84,7 @@ public static class EvidenceTest
     {
         execution.Begin("Testing for evidence");
         var (correlations, maxima) = Run(data, data.UnitReference, Surrogates.Draw(data, surrogates, seed), execution);
-        return (new(correlations.Max(), maxima, alpha) { Statistic = "smoothed correlation" }, correlations);
+        return (new(correlations.Max(), maxima, alpha) { Statistic = Statistic }, correlations);
     }
 
     /// <summary>Each voxel's smoothed correlation with the reference, and the largest with each of the surrogates.</summary>

@@ -21,8 +21,17 @@ public static class Surrogates
     public static ImmutableArray<ImmutableArray<double>> Of(CleanStudy data, int count, ulong seed) =>
         [.. Draw(data, count, seed).Select(ImmutableCollectionsMarshal.AsImmutableArray)];
 
-    internal static double[][] Draw(CleanStudy data, int count, ulong seed)
+    internal static double[][] Draw(CleanStudy data, int count, ulong seed) => Draw(data, count, seed, [0]);
+
+    /// <summary>Each surrogate in turn, rotated in time by each distinct number of volumes that the shifts in seconds round to.</summary>
+    internal static double[][] Draw(CleanStudy data, int count, ulong seed, ImmutableArray<double> shifts)
     {
+        Require.AtLeast(shifts.Length, 1, "The number of shifts");
+        var tr = data.Study.Runs.Min(run => run.Timing.RepetitionTime);
+        int[] steps =
+        [
+            .. shifts.Select(seconds => (int)Math.Round(Require.Finite(seconds, "A shift") / tr)).Distinct(),
+        ];
         Require.AtLeast(count, 1, "The number of surrogates");
         var (random, start, isTask) = (new SplitMix64(seed), 0, data.Study.Paradigm is TaskParadigm);
         var runs = data
@@ -37,15 +46,22 @@ public static class Surrogates
             .ToArray();
         return
         [
-            .. Enumerable
-                .Range(0, count)
-                .Select(_ =>
-                    Projector.Unit([
-                        .. runs.SelectMany(run => run.Filter.Project(RandomPhases(run.Amplitudes, random))),
-                    ])
-                ),
+            .. from _ in Enumerable.Range(0, count)
+            let courses = Array.ConvertAll(runs, run => RandomPhases(run.Amplitudes, random))
+            from step in steps
+            select Projector.Unit(
+                Joined([.. runs.Zip(courses, (run, course) => run.Filter.Project(Rotated(course, step)))])
+            ),
         ];
     }
+
+    private static double[] Rotated(double[] course, int step)
+    {
+        var cut = ((-step % course.Length) + course.Length) % course.Length;
+        return [.. course.AsSpan(cut), .. course.AsSpan(0, cut)];
+    }
+
+    private static double[] Joined(double[][] parts) => parts.Aggregate((first, next) => [.. first, .. next]);
 
     private static double[] Amplitudes(double[] reference)
     {

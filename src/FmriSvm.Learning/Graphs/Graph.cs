@@ -17,6 +17,9 @@ public sealed class Graph
 
     internal int ArcCount => offsets[^1];
 
+    /// <summary>Where a vertex's edges begin in the table of neighbours. One past the last vertex gives the table's end.</summary>
+    internal int FirstArc(int vertex) => offsets[vertex];
+
     /// <summary>
     /// The graph in which vertex v has the neighbours <c>neighbours(v)</c>. The caller lists each edge from both ends.
     /// </summary>

@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 namespace FmriSvm.Learning.LinearAlgebra;
 
 /// <summary>
-/// Directions d₁ … dₘ, packed so that maxᵢ xᵢ · dₛ over many points runs as a single-precision matrix product: four points
+/// Directions d₁ … dₘ, packed so that the projections xᵢ · dₛ of many points run as a single-precision matrix product: four points
 /// against three vectors of directions at a time, with all twelve sums in registers.
 /// </summary>
 internal sealed class Directions
@@ -23,46 +23,65 @@ internal sealed class Directions
         panels = [.. directions.Chunk(PanelWidth).Select(Pack)];
     }
 
+    /// <summary>The length of a row of projections: the number of directions, padded with zeros to whole panels.</summary>
+    public int Width => panels.Length * PanelWidth;
+
+    /// <summary>Writes a row of <see cref="Width"/> projections for each point. The points are stored one after another.</summary>
+    public void Project(ReadOnlySpan<float> points, int count, Span<float> rows)
+    {
+        Span<float> tile = stackalloc float[4 * PanelWidth];
+        for (var p = 0; p < panels.Length; p++)
+        {
+            for (var i = 0; i < count; i += 4)
+            {
+                Tile(points, i, count, panels[p], tile);
+                for (var k = 0; k < Math.Min(4, count - i); k++)
+                {
+                    tile.Slice(k * PanelWidth, PanelWidth).CopyTo(rows[(((i + k) * Width) + (p * PanelWidth))..]);
+                }
+            }
+        }
+    }
+
     /// <summary>
     /// For each direction, the largest projection of any point on it. The points are stored one after another. The
     /// result is padded beyond the last direction.
     /// </summary>
     public float[] LargestProjections(ReadOnlySpan<float> points, int count)
     {
-        var largest = new float[panels.Length * PanelWidth];
+        var largest = new float[Width];
         Array.Fill(largest, float.NegativeInfinity);
+        Span<float> tile = stackalloc float[4 * PanelWidth];
+        var rows = MemoryMarshal.Cast<float, Vector<float>>(tile);
         for (var p = 0; p < panels.Length; p++)
         {
-            // If fewer than four points remain, the last one is repeated, which changes no maximum.
+            var most = MemoryMarshal.Cast<float, Vector<float>>(largest.AsSpan(p * PanelWidth, PanelWidth));
             for (var i = 0; i < count; i += 4)
             {
-                Tile(
-                    points.Slice(i * length, length),
-                    points.Slice(Math.Min(i + 1, count - 1) * length, length),
-                    points.Slice(Math.Min(i + 2, count - 1) * length, length),
-                    points.Slice(Math.Min(i + 3, count - 1) * length, length),
-                    MemoryMarshal.Cast<float, Vector<float>>(panels[p]),
-                    MemoryMarshal.Cast<float, Vector<float>>(largest.AsSpan(p * PanelWidth, PanelWidth))
-                );
+                Tile(points, i, count, panels[p], tile);
+                for (var k = 0; k < 3; k++)
+                {
+                    var ofTile = Vector.MaxNative(
+                        Vector.MaxNative(rows[k], rows[3 + k]),
+                        Vector.MaxNative(rows[6 + k], rows[9 + k])
+                    );
+                    most[k] = Vector.MaxNative(most[k], ofTile);
+                }
             }
         }
 
         return largest;
     }
 
+    /// <summary>The projections of four points on one panel. If fewer than four remain, the last one is repeated.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Tile(
-        ReadOnlySpan<float> a,
-        ReadOnlySpan<float> b,
-        ReadOnlySpan<float> c,
-        ReadOnlySpan<float> d,
-        ReadOnlySpan<Vector<float>> panel,
-        Span<Vector<float>> largest
-    )
+    private void Tile(ReadOnlySpan<float> points, int first, int count, float[] packed, Span<float> tile)
     {
-        b = b[..a.Length];
-        c = c[..a.Length];
-        d = d[..a.Length];
+        var a = points.Slice(first * length, length);
+        var b = points.Slice(Math.Min(first + 1, count - 1) * length, a.Length);
+        var c = points.Slice(Math.Min(first + 2, count - 1) * length, a.Length);
+        var d = points.Slice(Math.Min(first + 3, count - 1) * length, a.Length);
+        var panel = MemoryMarshal.Cast<float, Vector<float>>(packed.AsSpan());
         Sums sa = default,
             sb = default,
             sc = default,
@@ -76,10 +95,11 @@ internal sealed class Directions
             sd.Add(new(d[t]), row[0], row[1], row[2]);
         }
 
-        sa.Raise(largest);
-        sb.Raise(largest);
-        sc.Raise(largest);
-        sd.Raise(largest);
+        var rows = MemoryMarshal.Cast<float, Vector<float>>(tile);
+        sa.Store(rows);
+        sb.Store(rows[3..]);
+        sc.Store(rows[6..]);
+        sd.Store(rows[9..]);
     }
 
     private float[] Pack(double[][] directions)
@@ -111,11 +131,6 @@ internal sealed class Directions
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly void Raise(Span<Vector<float>> largest)
-        {
-            largest[0] = Vector.MaxNative(largest[0], first);
-            largest[1] = Vector.MaxNative(largest[1], second);
-            largest[2] = Vector.MaxNative(largest[2], third);
-        }
+        public readonly void Store(Span<Vector<float>> row) => (row[0], row[1], row[2]) = (first, second, third);
     }
 }

@@ -48,6 +48,12 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
             return $"""<path class="line" d="{string.Concat(steps)}"/>""";
         });
 
+    /// <summary>A line through some points.</summary>
+    public Chart Curve(string name, Ink ink, IEnumerable<(double X, double Y)> points) =>
+        Add(name, ink, chart =>
+            $"""<path class="line" d="M{string.Join('L', points.Select(point => chart.Point(point.X, point.Y)))}"/>"""
+        );
+
     /// <summary>Filled rectangles.</summary>
     public Chart Boxes(string name, Ink ink, IEnumerable<(double Left, double Right, double Low, double High)> boxes) =>
         Add(name, ink, chart =>

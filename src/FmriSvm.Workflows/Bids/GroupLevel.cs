@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Groups;
@@ -133,6 +134,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             ParticipantLevel.HashOfOptions(Expected) is var given
             && given != maps[0].Options
             && given != ParticipantLevel.HashOfOptions(Usual)
+            && given != ParticipantLevel.HashOfOptions(Usual with { Method = MappingMethods.ForTasks })
         )
         {
             yield return "The subjects were mapped with other options than those given now, which have no effect at this level. The group's own options begin with --group-.";

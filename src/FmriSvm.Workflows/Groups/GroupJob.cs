@@ -117,7 +117,18 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             {
                 Warnings = [.. Doubts, .. provenance.Findings, .. map.Warnings],
             },
-            Cluster.JoinedBy(Test.ByCluster is null ? domain.Neighbours : domain.FaceNeighbours, domain, map)
+            [
+                .. Cluster
+                    .JoinedBy(Test.ByCluster is null ? domain.Neighbours : domain.FaceNeighbours, domain, map)
+                    .Select(cluster =>
+                        cluster.WithEffect(
+                            further
+                                .Where(image => image.Item1 == "effect")
+                                .Select(image => image.Item2)
+                                .FirstOrDefault([])
+                        )
+                    ),
+            ]
         )
         {
             Sample = cohort.Roster.Sample,

@@ -33,7 +33,7 @@ public sealed record MapResult(BrainMap Map, ImmutableArray<Cluster> Clusters)
 /// <summary>From one subject's files to a folder with a map: `fmrisvm map`.</summary>
 public sealed record MapJob(StudyFiles Files)
 {
-    /// <summary>The method, with its parameters.</summary>
+    /// <summary>The method, with its parameters: <see cref="Adaptive"/> unless set. For a task, prefer <see cref="MappingMethods.ForTasks"/>.</summary>
     public MappingMethod Method { get; init; } = MappingMethods.All[0];
 
     /// <summary>Maps the mean trial in place of the runs.</summary>
@@ -82,7 +82,17 @@ public sealed record MapJob(StudyFiles Files)
         };
 
         execution.Begin("Measuring clusters");
-        var result = new MapResult(map, Cluster.FindAll(study, map, execution)) { Motion = loaded.Preprocessed.Motion };
+        var result = new MapResult(
+            map,
+            [
+                .. Cluster
+                    .FindAll(map.Lag?.Apply(study) ?? study, map, execution)
+                    .Select(cluster => cluster.WithEffect(fit?.Effect ?? [])),
+            ]
+        )
+        {
+            Motion = loaded.Preprocessed.Motion,
+        };
         execution.Begin("Writing the results");
         MapFiles.WriteImages(
             folder,

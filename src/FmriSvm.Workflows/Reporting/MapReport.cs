@@ -22,9 +22,9 @@ namespace FmriSvm.Workflows.Reporting;
 internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, MapResult result, string[] advice)
 {
     private readonly MappingMethod method = job.Method.Resolved(mapped);
-    private readonly Study study = loaded.Study;
+    private readonly Study study = result.Map.Lag?.Apply(loaded.Study) ?? loaded.Study;
     private readonly BrainMap map = result.Map;
-    private readonly RunSections runs = new(loaded);
+    private readonly RunSections runs = new(loaded, result.Map.Lag);
 
     public void Write(ResultFolder folder, JsonObject summary, Execution execution)
     {
@@ -62,6 +62,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
                         && (task.Conditions.IsEmpty || task.Conditions.Concat(task.Against).Contains(name)),
                     RegionCourse.Expected(study)
                 ),
+                map.Lag is { Shifts.IsEmpty: false } lag ? LagSection.Of(lag) : null,
                 map.Evidence is { } evidence ? EvidenceSection.Of(evidence) : null,
                 runs.Motion(job.Files.CensorAbove),
                 runs.Normalisation(folder),

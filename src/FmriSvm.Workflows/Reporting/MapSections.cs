@@ -1,3 +1,4 @@
+using System.Globalization;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
@@ -17,6 +18,9 @@ internal static class MapSections
     /// <summary>How many voxels are <paramref name="marked"/>, and where the largest cluster is.</summary>
     public static string Finding(string marked, BrainMap map, ImmutableArray<Cluster> clusters, Overlay overlay)
     {
+        marked += map.Fdr is { } rate
+            ? Invariant($" at a {(map.Evidence is null ? "nominal " : "")}false discovery rate of {100 * rate:0.####}%")
+            : "";
         if (clusters is not [var largest, ..])
         {
             return $"No voxel is {marked}.";
@@ -33,16 +37,29 @@ internal static class MapSections
     /// <summary>The viewer, with the table of clusters right under it.</summary>
     public static Section Map(string title, Overlay overlay, ImmutableArray<Cluster> clusters, Html note = default)
     {
-        var hasKcc = clusters.Any(cluster => double.IsFinite(cluster.Kcc));
-        string[] columns =
+        (string Name, string Note, Func<Cluster, double> Value, string Format)[] optional =
         [
-            "Cluster",
-            "Voxels",
-            "mm³",
-            overlay.Space.IsOriented ? "Peak x, y, z (mm)" : "Peak i, j, k",
-            $"Peak {overlay.Name}",
-            "KCC",
+            ("Peak z", "", cluster => overlay.Name == "z" ? double.NaN : cluster.PeakZ, "0.0"),
+            (
+                "Peak q",
+                "q is the smallest false discovery rate at which the voxel is marked. ",
+                cluster => cluster.PeakQ,
+                "G2"
+            ),
+            (
+                "Effect",
+                "The effect is the mean over the cluster, in the unit of effect.nii.gz. ",
+                cluster => cluster.Effect,
+                "G3"
+            ),
+            (
+                "KCC",
+                "KCC is Kendall's concordance of the voxels' courses; noise gives one over their number.",
+                cluster => cluster.Kcc,
+                "0.00"
+            ),
         ];
+        var known = Array.FindAll(optional, column => clusters.Any(cluster => double.IsFinite(column.Value(cluster))));
         IEnumerable<object> Row(Cluster cluster, int k) =>
             [
                 k + 1,
@@ -50,21 +67,26 @@ internal static class MapSections
                 Invariant($"{cluster.CubicMillimetres:#,0.#}"),
                 Viewer.Button(Words.Coordinates(overlay.Space, cluster.Peak), cluster.Peak),
                 Invariant($"{cluster.PeakScore:G3}"),
-                Invariant($"{cluster.Kcc:0.00}"),
+                .. known.Select(column => column.Value(cluster).ToString(column.Format, CultureInfo.InvariantCulture)),
             ];
-        var shown = hasKcc ? columns.Length : columns.Length - 1;
+
         var table = Html.Table(
-            columns[..shown],
-            clusters.Take(ListedClusters).Select((cluster, k) => Row(cluster, k).Take(shown)),
+            [
+                "Cluster",
+                "Voxels",
+                "mm³",
+                overlay.Space.IsOriented ? "Peak x, y, z (mm)" : "Peak i, j, k",
+                $"Peak {overlay.Name}",
+                .. known.Select(column => column.Name),
+            ],
+            clusters.Take(ListedClusters).Select(Row),
             labelled: true
         );
         var cut =
             clusters.Length > ListedClusters
                 ? Invariant($"These are the largest {ListedClusters} of {clusters.Length:N0} clusters. ")
                 : "";
-        var kcc = hasKcc
-            ? "KCC is Kendall's concordance of the voxels' courses; noise gives one over their number."
-            : "";
+        var notes = string.Concat(known.Select(column => column.Note));
         return new(
             title,
             $"""
@@ -73,7 +95,7 @@ internal static class MapSections
             {(
                 clusters.IsEmpty
                     ? default
-                    : Html.Of($"""<div id="clusters">{table}</div><p class="note">{cut}{kcc}</p>""")
+                    : Html.Of($"""<div id="clusters">{table}</div><p class="note">{cut}{notes}</p>""")
             )}
             """
         );

@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Calibration;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Text;
@@ -10,11 +11,11 @@ using FmriSvm.Workflows.Studies;
 namespace FmriSvm.Workflows.Reporting;
 
 /// <summary>The parts of a report that show a subject's runs, one after another on an axis of volumes.</summary>
-internal sealed class RunSections(LoadedStudy loaded)
+internal sealed class RunSections(LoadedStudy loaded, Lag? lag = null)
 {
     private const int MostConditions = 12;
 
-    private readonly ImmutableArray<Run> runs = loaded.Study.Runs;
+    private readonly ImmutableArray<Run> runs = (lag ?? Lag.None).Apply(loaded.Study).Runs;
 
     /// <summary>An empty chart over all volumes, with the runs numbered.</summary>
     public Chart Over(string title, Axis y) =>

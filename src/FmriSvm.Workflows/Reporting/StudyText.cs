@@ -101,7 +101,8 @@ internal static class StudyText
     private static void SayResponse(this MethodsParagraph text, TaskParadigm task, TaskEvent[] events, bool noneIgnored)
     {
         var chosen =
-            !task.Conditions.IsEmpty ? Prose.Quoted(task.Conditions)
+            task.Contrast is { } weights ? $"the weighted conditions {weights}"
+            : !task.Conditions.IsEmpty ? Prose.Quoted(task.Conditions)
             : noneIgnored ? "all events"
             : "the remaining events";
         text.Say(
@@ -153,8 +154,9 @@ internal static class StudyText
             DriftModel.Linear => ["the mean", "a linear trend"],
             _ => ["the voxels' means"],
         };
+        string[] always = files.GlobalSignal ? [.. drift, "the global signal (the mean course of the mask)"] : drift;
         return confounds is []
-            ? drift
-            : [.. drift, $"{Prose.Count(confounds.Length, "confound")} ({string.Join(", ", confounds)})"];
+            ? always
+            : [.. always, $"{Prose.Count(confounds.Length, "confound")} ({string.Join(", ", confounds)})"];
     }
 }

@@ -25,7 +25,7 @@ internal static class MapFiles
         "mean",
     ];
 
-    /// <summary>Writes active, mask, score, probability and z, and further maps and images by name. An empty array writes no file.</summary>
+    /// <summary>Writes active, mask, score, probability, q and z, and further maps and images by name. An empty array writes no file.</summary>
     public static void WriteImages(
         ResultFolder folder,
         ImageSpace space,
@@ -56,10 +56,29 @@ internal static class MapFiles
                             )
                     )
                 ),
+            .. map.Q.IsEmpty
+                ? []
+                : new Action[]
+                {
+                    () => NiftiWriter.Write(folder["q.nii.gz"], VolumeSequence.Of("q", space, QVolume(mask, map)), 0),
+                },
             () => NiftiWriter.WriteLabels(folder["active.nii.gz"], space, mask, voxel => map.Active[voxel]),
             () => NiftiWriter.WriteLabels(folder["mask.nii.gz"], space, mask, _ => true),
         ];
         execution.For(writes.Length, k => writes[k]());
+    }
+
+    /// <summary>q over the whole grid. Outside the mask it is 1, so that a threshold on q marks nothing there.</summary>
+    private static ImmutableArray<float> QVolume(Mask mask, BrainMap map)
+    {
+        var volume = new float[mask.Grid.Count];
+        Array.Fill(volume, 1);
+        for (var voxel = 0; voxel < mask.Count; voxel++)
+        {
+            volume[mask.Offsets[voxel]] = (float)map.Q[voxel];
+        }
+
+        return [.. volume];
     }
 
     /// <summary>A method's own image needs a plain name that none of the usual files has.</summary>
@@ -92,6 +111,9 @@ internal static class MapFiles
                 voxel.X,
                 voxel.Y,
                 voxel.Z,
+                cluster.PeakZ,
+                cluster.PeakQ,
+                cluster.Effect,
             ];
         }
 
@@ -109,6 +131,9 @@ internal static class MapFiles
                 "peak_i",
                 "peak_j",
                 "peak_k",
+                "peak_zstat",
+                "peak_q",
+                "effect",
             ],
             clusters.Select(Row)
         );

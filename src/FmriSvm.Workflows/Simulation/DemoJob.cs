@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -35,7 +36,7 @@ public sealed record DemoJob
         };
         try
         {
-            return new MapJob(files).Run(outputFolder, execution);
+            return new MapJob(files) { Method = MappingMethods.ForTasks }.Run(outputFolder, execution);
         }
         catch (OperationCanceledException stop)
         {

@@ -65,7 +65,13 @@ public sealed class LoadedStudy
         (loaded, BaselineConditions) = paradigm is TaskParadigm task
             ? Baseline.Clear(loaded, task, provenance)
             : (loaded, []);
-        Study = new(usable, loaded, paradigm) { Drift = files.Drift, TrialVolumes = files.TrialVolumes };
+        var study = new Study(usable, loaded, paradigm)
+        {
+            Drift = files.Drift,
+            TrialVolumes = files.TrialVolumes,
+            OnsetsFixed = files.Events.OnsetsFixed || files.Events.OnsetShift != 0,
+        };
+        Study = files.GlobalSignal ? GlobalSignal.AsConfound(study) : study;
         (Inputs, Findings) = (provenance.Files, provenance.Findings);
     }
 

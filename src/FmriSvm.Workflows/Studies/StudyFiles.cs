@@ -66,6 +66,9 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>The confounds' columns, where * stands for anything; empty for <see cref="ConfoundTable.Select"/>'s default.</summary>
     public ImmutableArray<string> ConfoundColumns { get; init; } = [];
 
+    /// <summary>Adds the mean course of the mask to each run's confounds.</summary>
+    public bool GlobalSignal { get; init; }
+
     /// <summary>Censors the volumes whose framewise displacement is above this many millimetres.</summary>
     public double? CensorAbove { get; init; }
 

@@ -24,7 +24,7 @@ public sealed class DenoisedMapTests : IDisposable
             alarms += denoised.Number("activeVoxels") > 0 ? 1 : 0;
             if (seed <= 3)
             {
-                var plain = Map("plain", noise);
+                var plain = Map("plain", [.. noise, "--method", "adaptive"]);
                 Assert.Equal(plain.Number("measures.evidenceP"), denoised.Number("measures.evidenceP"));
                 Assert.Equal(plain.Image("z", Blobs.Mask), denoised.Image("z", Blobs.Mask));
             }

@@ -7,6 +7,8 @@ namespace FmriSvm.Tests.Releases;
 /// <summary>Nothing that a release offered goes away: no public member, command, option, file, column or summary key.</summary>
 public class ReleasedInterfaceTests
 {
+    private static readonly string[] MethodsOwn = [".measures.", ".parameters.method.", ".solvers[]"];
+
     public static TheoryData<string> Releases => ["v1"];
 
     /// <summary>The build holds the code to the PublicAPI files, and this holds those files to the release.</summary>
@@ -61,8 +63,7 @@ public class ReleasedInterfaceTests
     public void ItsCommandsStillWriteEveryFileColumnAndKey(string release)
     {
         using var today = new Release(release, "inputs");
-        foreach (var words in Release.Lines(release, "commands.txt"))
-        {
+        void Run(string[] words) =>
             ToolRun
                 .Outside(
                     new System.Diagnostics.ProcessStartInfo("dotnet", [ToolRun.Assembly, .. words])
@@ -71,14 +72,29 @@ public class ReleasedInterfaceTests
                     }
                 )
                 .Succeeds();
+
+        void Compare(IEnumerable<string> files, Func<string, bool> counts)
+        {
+            foreach (var file in files)
+            {
+                Assert.True(File.Exists(today[file]), $"{file} is no longer written.");
+                var lost = Names(Release.Recorded(release, file)).Except(Names(today[file])).Where(counts);
+                Assert.True(!lost.Any(), $"{file} has lost {string.Join(", ", lost)}.");
+            }
         }
 
-        foreach (var file in File.ReadLines(Release.Recorded(release, "files.txt")))
+        // A task's default is now calibrated, and a method records its own parameters, measures and solvers. So the commands must
+        // write everything else as they stand, and those too once they name adaptive, the default of their time.
+        string[][] commands = [.. Release.Lines(release, "commands.txt")];
+        string[] files = [.. File.ReadLines(Release.Recorded(release, "files.txt"))];
+        Array.ForEach(commands, Run);
+        Compare(files, key => !MethodsOwn.Any(own => key.StartsWith(own, StringComparison.Ordinal)));
+        foreach (var words in commands.Where(words => words[0] is "map" or "bids" && !words.Contains("--method")))
         {
-            Assert.True(File.Exists(today[file]), $"{file} is no longer written.");
-            var lost = Names(Release.Recorded(release, file)).Except(Names(today[file]));
-            Assert.True(!lost.Any(), $"{file} has lost {string.Join(", ", lost)}.");
+            Run([.. words, "--method", "adaptive"]);
         }
+
+        Compare(files, _ => true);
     }
 
     /// <summary>The keys of a JSON file, or the columns of a table.</summary>

@@ -15,6 +15,8 @@ public class MethodsParagraphTests : InputTests
         "--events E --method sr-svm --nu-factor 3.1 --lambda-r 0.0001 --boundary-share 0.07 --eta 1.7 --lambda 0.13 --probability-cut 0.6 --random-seed 77|3.1 times|λr = 0.0001|share 0.07|η = 1.7|λ = 0.13|above 0.6|seed 77|Gabriel|one tail",
         "--events E --method svm --features cc xc --select-features 3 --no-prototype-selection --inverse --denoise wavelet|2 features (cc, xc)|the 3 features (|Every voxel was a prototype|inactive|wavelet",
         "--events E --method adaptive --alpha 0.04 --surrogates 99 --refinement-rounds 6 --ignore-condition B --onset-shift 0.25|p ≤ 0.04|99 phase|6 rounds|“B” were not modelled|the remaining events|0.25 s|SPM's canonical|whitened by one AR(1)",
+        "--events E --fdr 0.02 --alpha 0.03 --surrogates 120 --global-signal|rate of 0.02|p ≤ 0.03|120 phase|from -8 to 8 s|the global signal",
+        "--seed 9,18,3 --method calibrated|nominal false discovery rate",
         "--events E --method radspm --sigma 1.9 --steps 3 --stop-below 0.002 --surrogates 19|σ = 1.9|at most 3 steps|share 0.002|19 phase",
         "--events E --method glm --no-whitening --correction bonferroni --contrast A-B --negative --hrf-derivatives --high-pass 90|no whitening|Bonferroni|“A” minus that to “B”|negated|derivatives|90 s",
         "--events H --method glm --condition-column kind --condition A --dummy-volumes 2 --onsets-from kept --tr 2.01 --drift linear|column “kind”|response to “A”|from 0.5 to 2|2 dummy volumes|first volume kept|TR 2.01 s|linear trend",

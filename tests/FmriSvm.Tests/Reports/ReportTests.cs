@@ -39,7 +39,7 @@ public sealed partial class ReportTests : IDisposable
         );
         Assert.Matches(
             Invariant(
-                $"(?s){demo.Number("activeVoxels"):N0} of .* are active.*Map.*Time courses.*Cluster 3.*Design.*tapping: 6 events.*Evidence.*p = 0.005.*Motion.*Rotations.*Methods.*rigidly realigned.*Song X, Panych"
+                $"(?s){demo.Number("activeVoxels"):N0} of .* are active at a false discovery rate of 5%.*Map.*Time courses.*Cluster 3.*Design.*tapping: 6 events.*Lag.*they were kept.*Evidence.*p = 0.005.*Motion.*Rotations.*Methods.*rigidly realigned.*linear support vector machine"
             ),
             TextOf(demo)
         );

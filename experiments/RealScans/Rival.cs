@@ -1,0 +1,36 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Mapping;
+
+namespace FmriSvm.Experiments.RealScans;
+
+/// <summary>A method as a row of the tables for real scans.</summary>
+/// <param name="Name">The row's name.</param>
+/// <param name="Method">The method for a voxel size in millimetres.</param>
+/// <param name="AtBestLag">Whether it is given the best shift of the onsets, which only the default finds by itself.</param>
+internal sealed record Rival(string Name, Func<double, MappingMethod> Method, bool AtBestLag = false)
+{
+    public const string Legend =
+        "The GLM has AR(1) noise and FDR 0.05; its FWHM is in voxels. A row marked lag is given the best shift of the onsets.";
+
+    public static Rival Default { get; } = new("calibrated", _ => new Calibrated());
+
+    public static ImmutableArray<Rival> All { get; } =
+    [
+        Default,
+        .. BothWays("adaptive", _ => new Adaptive()),
+        .. from chain in new[] { SvmChain.Song2009, SvmChain.Unified, SvmChain.SpatiallyRegularised }
+        select new Rival($"{chain.Name}-lag", _ => chain with { Probabilities = false }, true),
+        new("docsvm-lag", _ => DiffusionMapping.Docsvm, true),
+        new("radspm-lag", _ => DiffusionMapping.Radspm, true),
+        .. from fwhm in new[] { 0, 1.33, 2 }
+        from rival in BothWays(Invariant($"glm-fwhm-{fwhm}"), size => new Glm { SmoothingMillimetres = fwhm * size })
+        select rival,
+    ];
+
+    /// <summary>The map of a study, or of the same study at its best lag.</summary>
+    public BrainMap Map(Study asGiven, Study atBestLag) =>
+        Method(Math.Cbrt(asGiven.Domain.SizeOf([0]))).Map(AtBestLag ? atBestLag : asGiven, Execution.Sequential);
+
+    private static Rival[] BothWays(string name, Func<double, MappingMethod> method) =>
+        [new(name, method), new($"{name}-lag", method, true)];
+}

@@ -1,0 +1,168 @@
+using System.Numerics.Tensors;
+
+namespace FmriSvm.Imaging.Calibration;
+
+/// <summary>
+/// The distribution of a site's z given the support s of its neighbourhood: p(z | s) = Σ wₖ(s) N(z; μₖ, 1.1 + (0.2 μₖ)²). The
+/// component with μ = 0 is the null. The weights are linear in s between knots at fixed quantiles, and are fitted by EM.
+/// </summary>
+public sealed class EvidenceMixture
+{
+    // z was divided by a null variance that was itself measured, with an error. So its tails are those of a wider normal.
+    private const double NullVariance = 1.1;
+    private const double RelativeSpread = 0.2;
+    private const int Steps = 60;
+
+    // Each knot starts with this many imaginary null sites, so that its null weight never reaches zero.
+    private const double NullCounts = 1;
+
+    // A knot with fewer sites than this above it is left out, for they could not fix its weights.
+    private const int FewestAboveAKnot = 25;
+
+    // EM runs on counts: of z in steps of a tenth, and of the place between two knots in eighths.
+    private const double ZStep = 0.1;
+    private const int PlacesBetweenKnots = 8;
+
+    // Beyond these, z says no more, and the densities would underflow.
+    private const double LeastZ = -4;
+    private const double LargestZ = 30;
+
+    private const int BlockSites = 4096;
+
+    private static readonly double[] Means = [0, 1.5, 2.2, 3, 4, 5.5, 7.5, 10, 14, 20];
+    private static readonly double[] Quantiles = [0, 0.5, 0.8, 0.9, 0.95, 0.975, 0.99, 0.996, 1];
+
+    private readonly double[] knots;
+
+    // weights[knot][component]
+    private readonly double[][] weights;
+
+    private EvidenceMixture(double[] knots, double[][] weights) => (this.knots, this.weights) = (knots, weights);
+
+    /// <summary>Fits the weights. With a support that is the same everywhere, it is a plain mixture for z.</summary>
+    public static EvidenceMixture Fit(ImmutableArray<double> z, ImmutableArray<double> support)
+    {
+        Require.Count(
+            support.Length,
+            Require.AtLeast(z.Length, 1, "The number of sites"),
+            "values of support",
+            "sites"
+        );
+        double[] sorted = [.. support];
+        Array.Sort(sorted);
+        double[] knots =
+        [
+            .. Quantiles
+                .Where(q => q is 0 or 1 || (1 - q) * z.Length >= FewestAboveAKnot)
+                .Select(quantile => sorted[(int)Math.Round(quantile * (sorted.Length - 1))])
+                .Distinct(),
+        ];
+        double[] start = [0.5, .. Enumerable.Repeat(0.5 / (Means.Length - 1), Means.Length - 1)];
+        var mixture = new EvidenceMixture(knots, Array.ConvertAll(knots, _ => start));
+        Cell[] cells =
+        [
+            .. Enumerable
+                .Range(0, z.Length)
+                .CountBy(site =>
+                    (
+                        Z: (int)Math.Round(Math.Clamp(z[site], LeastZ, LargestZ) / ZStep),
+                        Place: (int)Math.Round(mixture.PlaceOf(support[site]) * PlacesBetweenKnots)
+                    )
+                )
+                .Select(cell => new Cell(
+                    Densities(cell.Key.Z * ZStep, new double[start.Length]).ToArray(),
+                    (double)cell.Key.Place / PlacesBetweenKnots,
+                    cell.Value
+                )),
+        ];
+        for (var step = 0; step < Steps; step++)
+        {
+            mixture = mixture.Improved(cells);
+        }
+
+        return mixture;
+    }
+
+    /// <summary>For each site, the log odds that its μ is above zero.</summary>
+    public ImmutableArray<double> LogOdds(ImmutableArray<double> z, ImmutableArray<double> support, Execution execution)
+    {
+        Require.Count(support.Length, z.Length, "values of support", "sites");
+        var logOdds = new double[z.Length];
+        execution.ForBlocks(z.Length, BlockSites, (start, end) =>
+        {
+            Span<double> densities = stackalloc double[Means.Length];
+            for (var site = start; site < end; site++)
+            {
+                Densities(z[site], densities);
+                var (lower, upper, share) = Around(PlaceOf(support[site]));
+                var (active, quiet) = (double.Epsilon, 0.0);
+                for (var k = 0; k < Means.Length; k++)
+                {
+                    (k == 0 ? ref quiet : ref active) +=
+                        (((1 - share) * weights[lower][k]) + (share * weights[upper][k])) * densities[k];
+                }
+
+                logOdds[site] = Math.Log(active) - Math.Log(quiet);
+            }
+        });
+        return [.. logOdds];
+    }
+
+    private static Span<double> Densities(double z, Span<double> densities)
+    {
+        z = Math.Clamp(z, LeastZ, LargestZ);
+        for (var k = 0; k < Means.Length; k++)
+        {
+            var variance = NullVariance + (RelativeSpread * Means[k] * RelativeSpread * Means[k]);
+            densities[k] = Math.Exp(-(z - Means[k]) * (z - Means[k]) / (2 * variance)) / Math.Sqrt(variance);
+        }
+
+        return densities;
+    }
+
+    /// <summary>Where a support lies among the knots: 2.5 is halfway between the knots 2 and 3.</summary>
+    private double PlaceOf(double support)
+    {
+        var above = 0;
+        while (above < knots.Length && knots[above] < support)
+        {
+            above++;
+        }
+
+        return above == 0 ? 0
+            : above == knots.Length ? above - 1
+            : above - ((knots[above] - support) / (knots[above] - knots[above - 1]));
+    }
+
+    private (int Lower, int Upper, double ShareOfUpper) Around(double place) =>
+        ((int)place, Math.Min((int)place + 1, knots.Length - 1), place - (int)place);
+
+    /// <summary>One step of EM: each site is shared out among the pairs of a knot and a component, as they explain it.</summary>
+    private EvidenceMixture Improved(Cell[] cells)
+    {
+        var sums = Array.ConvertAll(knots, _ => new double[Means.Length]);
+        foreach (var (densities, place, count) in cells)
+        {
+            var (lower, upper, share) = Around(place);
+            var scale =
+                count
+                / (
+                    ((1 - share) * TensorPrimitives.Dot<double>(weights[lower], densities))
+                    + (share * TensorPrimitives.Dot<double>(weights[upper], densities))
+                );
+            TensorPrimitives.MultiplyAdd(densities, scale * (1 - share), sums[lower], sums[lower]);
+            TensorPrimitives.MultiplyAdd(densities, scale * share, sums[upper], sums[upper]);
+        }
+
+        foreach (var (counts, old) in sums.Zip(weights))
+        {
+            TensorPrimitives.Multiply(counts, old, counts);
+            counts[0] += NullCounts;
+            TensorPrimitives.Divide(counts, counts.Sum(), counts);
+        }
+
+        return new(knots, sums);
+    }
+
+    private sealed record Cell(double[] Densities, double Place, int Count);
+}

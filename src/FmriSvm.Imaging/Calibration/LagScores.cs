@@ -1,0 +1,177 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Learning.Graphs;
+using FmriSvm.Learning.LinearAlgebra;
+using MathNet.Numerics.Distributions;
+
+namespace FmriSvm.Imaging.Calibration;
+
+/// <summary>How well some columns explain the sites that they explain best.</summary>
+/// <param name="Score">The mean of √χ² over those sites. For one column, √χ² is about |z|.</param>
+/// <param name="Chance">The score that white noise would get.</param>
+/// <param name="Inflation">The median √χ² of all sites, over that of white noise.</param>
+internal readonly record struct LagScore(double Score, double Chance, double Inflation)
+{
+    // Real noise widens a map of z by up to this factor. A wider map holds widespread activity.
+    private const double LargestInflation = 1.5;
+
+    /// <summary>Whether the score is a whole unit of z above what noise of this inflation gets.</summary>
+    public bool StandsOut(double inflation) => Score > (Math.Clamp(inflation, 1, LargestInflation) * Chance) + 1;
+}
+
+/// <summary>
+/// Scores shifted conditions on lightly smoothed data. Columns that explain the share e of a cleaned course with ν degrees
+/// of freedom have the likelihood ratio statistic χ² = −ν ln(1 − e), which rises with their F statistic.
+/// </summary>
+internal sealed class LagScores
+{
+    // A site counts this many times beside each of its neighbours.
+    private const float OwnWeight = 8;
+
+    // The score is taken from this share of the sites, and from no fewer than the second number.
+    private const double BestShare = 0.005;
+    private const int FewestBest = 10;
+
+    // An even sample of this many sites shows the lag as well as a whole brain does.
+    private const int MostSites = 1 << 15;
+
+    // With fewer volumes than this for each condition, as when every trial has its own name, they are pooled into one.
+    private const int VolumesForACondition = 8;
+
+    private readonly Study study;
+    private readonly CleanStudy sample;
+    private readonly Execution execution;
+    private readonly Dictionary<(string, double), double[]> columns = [];
+
+    public LagScores(Study study, Execution execution)
+    {
+        string[] names =
+        [
+            .. study
+                .Runs.SelectMany(run => run.Events)
+                .Select(e => e.Condition)
+                .Distinct()
+                .Order(StringComparer.Ordinal),
+        ];
+        var pooled = study.Runs.Any(run =>
+            VolumesForACondition * run.Events.DistinctBy(e => e.Condition).Count() > Math.Max(run.Series.Length, 32)
+        );
+        Conditions = pooled ? [""] : [.. names];
+        (this.study, this.execution) = (study, execution with { Progress = null });
+
+        var smoothed = SmoothedSample();
+        var noise = DesignMatrix
+            .Of(smoothed with { Paradigm = new TaskParadigm() }, condition => pooled ? "" : condition)
+            .Zip(smoothed.Runs, (design, run) =>
+                new RunFilter(design.Split([]).Others).MedianAutoregression(run.Series, execution)
+            );
+        sample = CleanStudy.WhitenedBy(
+            smoothed with
+            {
+                Paradigm = new ModelFreeParadigm(),
+            },
+            [.. noise],
+            this.execution
+        );
+    }
+
+    /// <summary>The conditions, or one empty name for all of them.</summary>
+    public ImmutableArray<string> Conditions { get; }
+
+    /// <summary>The score of all conditions at one shift.</summary>
+    public LagScore OfAll(double shift) =>
+        Score(Projector.Of(Conditions.Select(condition => Column(condition, shift))).Basis);
+
+    /// <summary>The score of what one condition, at its own shift, adds to the others at theirs.</summary>
+    public LagScore OfOne(string condition, double shift, double shiftOfOthers)
+    {
+        var others = Projector.Of(Conditions.Remove(condition).Select(other => Column(other, shiftOfOthers)));
+        return Score(Projector.Of([.. others.Basis, Column(condition, shift)]).Basis, others.Rank);
+    }
+
+    private Study SmoothedSample()
+    {
+        var (graph, step) = (study.Domain.Neighbours, (study.Domain.Count + MostSites - 1) / MostSites);
+        var count = (study.Domain.Count + step - 1) / step;
+        TimeSeries Smoothed(TimeSeries series) =>
+            TimeSeries.Create(
+                count,
+                series.Length,
+                (k, course) =>
+                {
+                    Simd.AddScaled(series[k * step], OwnWeight, course);
+                    foreach (var neighbour in graph.Neighbours(k * step))
+                    {
+                        Simd.AddScaled(series[neighbour], 1, course);
+                    }
+                },
+                execution
+            );
+
+        return study with
+        {
+            Domain = Domain.Of(Graph.Create(count, _ => [])),
+            Runs = [.. study.Runs.Select(run => run with { Series = Smoothed(run.Series), Denoised = null })],
+        };
+    }
+
+    /// <summary>A condition's cleaned response over the joined runs. It is zero in a run where cleaning leaves nothing of it.</summary>
+    private double[] Column(string condition, double shift)
+    {
+        double[] InRun(Run run, RunFilter filter)
+        {
+            var events = run.Events.Where(e => Conditions.Length == 1 || e.Condition == condition);
+            var response = Hrf.Convolve(
+                events,
+                run.Timing with
+                {
+                    StartTime = run.Timing.StartTime - shift,
+                },
+                run.Series.Length
+            );
+            var cleaned = filter.Apply([.. response]);
+            return Projector.Norm(cleaned) > 1e-6 * Projector.Norm(response.AsSpan())
+                ? cleaned
+                : new double[cleaned.Length];
+        }
+
+        return columns.TryGetValue((condition, shift), out var known)
+            ? known
+            : columns[(condition, shift)] = [.. study.Runs.Zip(sample.Filters, InRun).SelectMany(part => part)];
+    }
+
+    /// <summary>Scores the columns of an orthonormal basis on what its first <paramref name="given"/> columns leave.</summary>
+    private LagScore Score(double[][] basis, int given = 0)
+    {
+        var (count, rank) = (sample.Domain.Count, basis.Length - given);
+        if (rank == 0)
+        {
+            return new(0, 0, 0);
+        }
+
+        static float Power(ReadOnlySpan<float> values) => Simd.Dot(values, values);
+        var explained = new float[count];
+        sample.Series.Project(
+            ..,
+            new(basis),
+            (site, projections) =>
+                explained[site] = Power(projections[given..]) / Math.Max(1e-6f, 1 - Power(projections[..given])),
+            execution
+        );
+
+        var best = Math.Min(count, Math.Max(FewestBest, (int)(BestShare * count)));
+        var limit = MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(explained, count - best + 1);
+        double RootChiSquared(float share) =>
+            Math.Sqrt(-(sample.DegreesOfFreedom + 1 - (rank / 2.0)) * Math.Log(Math.Max(1 - share, 1e-6)));
+
+        // The mean of the top share p of a sample lies near its quantile 1 − p / e.
+        return new(
+            explained.Where(share => share >= limit).Average(RootChiSquared),
+            Math.Sqrt(ChiSquared.InvCDF(rank, 1 - (best / Math.E / count))),
+            RootChiSquared(MathNet.Numerics.Statistics.ArrayStatistics.MedianInplace(explained))
+                / Math.Sqrt(ChiSquared.InvCDF(rank, 0.5))
+        );
+    }
+}

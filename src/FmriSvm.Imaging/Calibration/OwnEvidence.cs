@@ -1,0 +1,177 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Sampling;
+
+namespace FmriSvm.Imaging.Calibration;
+
+/// <summary>
+/// Each site's own z once the shared noise is removed, scaled so that it is standard normal where nothing responds. The scale
+/// is measured: the site's residual is correlated with surrogate references, which gives maps of noise alone, and their
+/// variance around the site is the null variance of z there.
+/// </summary>
+public sealed class OwnEvidence
+{
+    private const int SurrogateCount = 48;
+    private const int DecoyCount = 6;
+
+    // Courses of white noise, which measure how alike the noise of two sites is. Surrogates would not serve: they span
+    // so few frequencies that the answer would be as noisy as z itself.
+    private const int ProbeCount = 48;
+
+    // A site with this z has a quarter of its weight in the average of the null variance. What the reference leaves of a
+    // strong response is not noise, and must not weaken the sites beside it.
+    private const double StrongZ = 4;
+
+    // In the average of the null variance, a site counts this many times beside each of its neighbours.
+    private const double OwnWeight = 4;
+
+    // Noise can move the median of z by this much. A larger median comes from widespread activity, which must stay.
+    private const double LargestOffset = 0.3;
+
+    private OwnEvidence(
+        Domain domain,
+        ImmutableArray<double> z,
+        ImmutableArray<ImmutableArray<double>> decoys,
+        TimeSeries noise
+    ) => (Domain, Z, Decoys, Noise) = (domain, z, decoys, noise);
+
+    /// <summary>The sites.</summary>
+    public Domain Domain { get; }
+
+    /// <summary>The calibrated z of each site.</summary>
+    public ImmutableArray<double> Z { get; }
+
+    /// <summary>Maps made in the same way from further surrogates. Whatever a method finds in them is false.</summary>
+    public ImmutableArray<ImmutableArray<double>> Decoys { get; }
+
+    /// <summary>Each site's correlations with the probes, at unit length: the dot product of two is the correlation of their z.</summary>
+    internal TimeSeries Noise { get; }
+
+    /// <summary>The evidence in a cleaned study, under the shared noise of each of its runs.</summary>
+    public static OwnEvidence Of(CleanStudy data, ImmutableArray<SharedNoise> noise, ulong seed, Execution execution)
+    {
+        Require.Count(noise.Length, data.Filters.Length, "noise models", "runs");
+        execution.Begin("Calibrating each site");
+        var (random, freedom) = (new SplitMix64(seed), data.DegreesOfFreedom);
+        var reference = Projector.Unit(Filtered(data, noise, [.. data.UnitReference]));
+        var ofReference = Projector.Of([reference]);
+        double[] Probe(int _) =>
+            [
+                .. data.Filters.SelectMany(filter =>
+                    filter.Project([.. filter.Reference.Select(_ => random.NextGaussian())])
+                ),
+            ];
+        var madeUp = Surrogates
+            .Draw(data, DecoyCount + SurrogateCount, random.NextBits())
+            .Concat(Enumerable.Range(0, ProbeCount).Select(Probe))
+            .Select(course => Projector.Unit(ofReference.Residual(Filtered(data, noise, course))));
+
+        // Each site's row holds its correlation with the reference, the decoys, the surrogates and the probes, in that order.
+        var r = Correlations(data, noise, [reference, .. madeUp], execution);
+        var variance = NullVariance(data, r, execution);
+        ImmutableArray<double> Calibrated(Func<float[], double> correlation)
+        {
+            var z = data.Series.PerVoxel(
+                site => ZOf(correlation(r[site]), freedom) / Math.Sqrt(variance[site]),
+                execution
+            );
+            var offset = Math.Clamp(Descriptive.Median(z), -LargestOffset, LargestOffset);
+            return [.. z.Select(value => value - offset)];
+        }
+
+        void UnitNoise(int site, Span<float> values)
+        {
+            var own = r[site].AsSpan(^ProbeCount);
+            TensorPrimitives.Multiply(own, Simd.Dot(own, own) is > 0 and var power ? 1 / MathF.Sqrt(power) : 0, values);
+        }
+
+        return new(
+            data.Domain,
+            Calibrated(row => row[0]),
+            [.. Enumerable.Range(1, DecoyCount).Select(k => Calibrated(row => row[k] / Math.Sqrt(ResidualShare(row))))],
+            TimeSeries.Create(data.Domain.Count, ProbeCount, UnitNoise, execution)
+        );
+    }
+
+    /// <summary>A course at right angles to the reference meets only the residual, whose squared length is 1 − r².</summary>
+    private static double ResidualShare(float[] row) => Math.Max(1e-6, 1 - ((double)row[0] * row[0]));
+
+    /// <summary>The variance of the surrogates' z, averaged around each site, and held to 1 or more.</summary>
+    private static double[] NullVariance(CleanStudy data, float[][] r, Execution execution)
+    {
+        var freedom = data.DegreesOfFreedom;
+        double Own(float[] row) =>
+            freedom
+            * TensorPrimitives.SumOfSquares<float>(row.AsSpan(1 + DecoyCount, SurrogateCount))
+            / ResidualShare(row)
+            / SurrogateCount;
+        double[] Around(double[] values) => LocalMean.Of(data.Domain.Neighbours, values, OwnWeight, execution);
+
+        var weights = data.Series.PerVoxel(
+            site => Math.Pow(1 + Math.Pow(ZOf(r[site][0], freedom) / StrongZ, 2), -2),
+            execution
+        );
+        var weighted = data.Series.PerVoxel(site => weights[site] * Own(r[site]), execution);
+        return [.. Around(weighted).Zip(Around(weights), (sum, weight) => Math.Max(1, sum / weight))];
+    }
+
+    /// <summary>z² = −(ν − ½) ln(1 − r²), which is within 1% of the exact z for ν ≥ 20 and much quicker.</summary>
+    private static double ZOf(double r, int freedom) =>
+        Math.CopySign(Math.Sqrt(-(freedom - 0.5) * Math.Log(Math.Max(1 - (r * r), 1e-7))), r);
+
+    private static double[] Filtered(CleanStudy data, ImmutableArray<SharedNoise> noise, double[] course)
+    {
+        for (var run = 0; run < noise.Length; run++)
+        {
+            noise[run].Filter(course.AsSpan(data.VolumesOf(run)));
+        }
+
+        return course;
+    }
+
+    /// <summary>
+    /// For each site, the correlation of its filtered course Wy with each unit course x. The filtered data are never formed:
+    /// W is symmetric, so Wy · x = y · Wx, and ‖Wy‖² = ‖y‖² + Σ (gₖ² − 1)(y · uₖ)² with the gains gₖ.
+    /// </summary>
+    private static float[][] Correlations(
+        CleanStudy data,
+        ImmutableArray<SharedNoise> noise,
+        double[][] courses,
+        Execution execution
+    )
+    {
+        var filtered = Array.ConvertAll(courses, course => Filtered(data, noise, [.. course]));
+        var products = data.Series.PerVoxel(_ => new float[courses.Length], execution);
+        var power = data.Lengths.Select(length => length > 0 ? 1.0 : 0).ToArray();
+        foreach (var (run, shared) in noise.Index())
+        {
+            var volumes = data.VolumesOf(run);
+            data.Series.Project(
+                volumes,
+                new([.. filtered.Select(course => course[volumes]), .. shared.Components]),
+                (site, projections) =>
+                {
+                    Simd.AddScaled(projections, 1, products[site]);
+                    for (var k = 0; k < shared.Gains.Length; k++)
+                    {
+                        var along = projections[courses.Length + k];
+                        power[site] += ((shared.Gains[k] * shared.Gains[k]) - 1) * along * along;
+                    }
+                },
+                execution
+            );
+        }
+
+        foreach (var (site, own) in products.Index())
+        {
+            TensorPrimitives.Multiply(own, power[site] > 0 ? (float)(1 / Math.Sqrt(power[site])) : 0, own);
+        }
+
+        return products;
+    }
+}

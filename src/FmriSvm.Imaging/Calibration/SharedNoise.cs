@@ -1,0 +1,192 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Calibration;
+
+/// <summary>
+/// The noise that a run's sites have in common, such as breathing, motion and the global signal. It is learnt from the quiet
+/// sites, those that do not follow the reference. Let uₖ and λₖ be the leading eigenvectors and eigenvalues of their
+/// covariance over time, and λ the mean of the other eigenvalues, all shrunk towards the mean of all. The filter is
+/// W = I + Σ (√(λ / λₖ) − 1) uₖuₖᵀ, applied after the run's own whitening.
+/// </summary>
+public sealed class SharedNoise : NoiseModel
+{
+    // Keeping a fixed number of courses makes the cost linear in the number of volumes.
+    private const int MostComponents = 48;
+    private const int MostQuietSites = 1 << 14;
+    private const int Iterations = 3;
+
+    // A z beyond this, or a smoothed z this many standard deviations from the median, follows the reference.
+    private const double Responsive = 3;
+
+    // In that smoothing, a site counts this many times beside each of its neighbours.
+    private const double OwnWeight = 4;
+
+    // Real noise widens a map of z by up to this factor. A wider map holds widespread activity.
+    private const double LargestInflation = 1.5;
+
+    // The shrinkage is the first number, plus the second times the share of responsive sites, for widespread activity must
+    // not be taken for noise; plus the third times the dimensions per quiet site, for few sites give a poor covariance.
+    private const double LeastShrinkage = 0.3;
+    private const double ShrinkageForActivity = 5;
+    private const double ShrinkageForSize = 4;
+
+    private readonly NoiseModel own;
+
+    private SharedNoise(NoiseModel own, double[][] components, double[] gains, double shrinkage) =>
+        (this.own, Components, Gains, Shrinkage) = (own, components, gains, shrinkage);
+
+    /// <summary>How far the eigenvalues were drawn towards their mean. At 1, no shared noise is removed.</summary>
+    public double Shrinkage { get; }
+
+    /// <summary>The uₖ. They are at right angles to the whitened nuisance regressors, so W leaves those as they are.</summary>
+    internal double[][] Components { get; }
+
+    /// <summary>√(λ / λₖ) for each of them.</summary>
+    internal double[] Gains { get; }
+
+    /// <summary>The shared noise of each run.</summary>
+    public static ImmutableArray<SharedNoise> Of(CleanStudy data, Execution execution)
+    {
+        execution.Begin("Learning the shared noise");
+        var quiet = QuietSites(data, execution);
+        var courses = data.Series.Select(quiet, execution);
+        var responsive = (double)data.Z.Count(z => Math.Abs(z) > Responsive) / data.Domain.Count;
+        return
+        [
+            .. data.Filters.Select(
+                (filter, run) =>
+                    Of(
+                        filter,
+                        courses,
+                        data.VolumesOf(run),
+                        Math.Min(
+                            1,
+                            LeastShrinkage
+                                + (ShrinkageForActivity * responsive)
+                                + (ShrinkageForSize * filter.Dimensions / Math.Max(1, quiet.Length))
+                        ),
+                        execution
+                    )
+            ),
+        ];
+    }
+
+    /// <summary>For each run, the model that removes nothing more than the run's own whitening does.</summary>
+    public static ImmutableArray<SharedNoise> None(CleanStudy data) =>
+        [.. data.Noise.Select(noise => new SharedNoise(noise, [], [], 1))];
+
+    /// <inheritdoc/>
+    public override void Whiten(Span<double> course, ImmutableArray<int> censored)
+    {
+        own.Whiten(course, censored);
+        Filter(course);
+    }
+
+    /// <summary>Multiplies a course that has had the run's own whitening by W, in place.</summary>
+    internal void Filter(Span<double> course)
+    {
+        Span<double> weights = stackalloc double[Components.Length];
+        Simd.Dots(Components, course, weights);
+        for (var k = 0; k < weights.Length; k++)
+        {
+            weights[k] *= Gains[k] - 1;
+        }
+
+        Simd.AddCombination(Components, weights, 0, course);
+    }
+
+    /// <summary>An even sample of the sites whose smoothed z is within the reach of noise.</summary>
+    private static ImmutableArray<int> QuietSites(CleanStudy data, Execution execution)
+    {
+        var smoothed = LocalMean.Of(data.Domain.Neighbours, [.. data.Z], OwnWeight, execution);
+        var (centre, width) = (Descriptive.Median(smoothed), Math.Max(1e-9, Descriptive.RobustScale(data.Z)));
+        var reach = Responsive * Descriptive.RobustScale(smoothed) * Math.Clamp(width, 1, LargestInflation) / width;
+        int[] quiet =
+        [
+            .. Enumerable
+                .Range(0, smoothed.Length)
+                .Where(site => Math.Abs(smoothed[site] - centre) <= reach && data.Lengths[site] > 0),
+        ];
+        var count = Math.Min(quiet.Length, MostQuietSites);
+        return [.. Enumerable.Range(0, count).Select(k => quiet[(int)((long)k * quiet.Length / count)])];
+    }
+
+    private static SharedNoise Of(
+        RunFilter filter,
+        TimeSeries quiet,
+        Range volumes,
+        double shrinkage,
+        Execution execution
+    )
+    {
+        if (shrinkage >= 1)
+        {
+            return new(filter.Noise, [], [], 1);
+        }
+
+        var leading = LeadingPairs(filter, quiet, volumes, Math.Min(MostComponents, filter.Dimensions / 2), execution);
+        var trace = quiet
+            .PerVoxel(site => (double)Simd.Dot(quiet[site][volumes], quiet[site][volumes]), execution)
+            .Sum();
+        double Shrunk(double value) => ((1 - shrinkage) * value) + (shrinkage * trace / filter.Dimensions);
+        var others = Shrunk(Math.Max(0, trace - leading.Values.Sum()) / (filter.Dimensions - leading.Values.Length));
+        return new(
+            filter.Noise,
+            leading.Vectors.Columns,
+            Array.ConvertAll(leading.Values, value => Math.Sqrt(others / Shrunk(value))),
+            shrinkage
+        );
+    }
+
+    /// <summary>
+    /// The leading eigenpairs of C = Σ yyᵀ by subspace iteration, which never forms C: a basis Q, at first of some of the
+    /// courses y, is replaced by a basis of CQ. The eigenpairs of the small matrix QᵀCQ then give those of C.
+    /// </summary>
+    private static SymmetricEigen LeadingPairs(
+        RunFilter filter,
+        TimeSeries quiet,
+        Range volumes,
+        int count,
+        Execution execution
+    )
+    {
+        var length = volumes.GetOffsetAndLength(quiet.Length).Length;
+        var product = new Matrix(
+            length,
+            [.. Enumerable.Range(0, count).Select(k => quiet.Course(k * quiet.VoxelCount / count)[volumes])]
+        );
+        var basis = product;
+        for (var iteration = 0; iteration < Iterations; iteration++)
+        {
+            basis = new(length, Projector.Of(product.Columns.Select(filter.Project)).Basis);
+            var (rank, scores) = (basis.ColumnCount, new float[quiet.VoxelCount * basis.ColumnCount]);
+            quiet.Project(
+                volumes,
+                new(basis.Columns),
+                (site, projections) => projections[..rank].CopyTo(scores.AsSpan(site * rank)),
+                execution
+            );
+            product = Products.SumOfOuterProducts(
+                length,
+                (site, y) => TensorPrimitives.ConvertChecked(quiet[site][volumes], y),
+                rank,
+                (site, score) =>
+                    TensorPrimitives.ConvertChecked<float, double>(scores.AsSpan(site * rank, rank), score),
+                quiet.VoxelCount,
+                execution
+            );
+        }
+
+        var small = basis.Transposed().Times(product, execution);
+        var pairs = SymmetricEigen.Of(
+            Matrix.Create(small.RowCount, small.RowCount, (i, j) => (small[i, j] + small[j, i]) / 2),
+            execution
+        );
+        return pairs with { Vectors = basis.Times(pairs.Vectors, execution) };
+    }
+}

@@ -1,0 +1,149 @@
+using FmriSvm.Imaging.Calibration;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Statistics;
+
+namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>
+/// The default method for a task. It asks of each site: given what its neighbours say that its own noise does not, how likely
+/// is it active? The score is the log odds of that, and the map is cut at a false discovery rate.
+/// </summary>
+public sealed record Calibrated : MappingMethod
+{
+    // Shifts of a surrogate that stand for the search of the lag. The response is so smooth that nearer ones add little.
+    private static readonly ImmutableArray<double> SurrogateShifts = [0, -4, 4, -8, 8];
+
+    /// <inheritdoc/>
+    public override string Name => "calibrated";
+
+    /// <summary>The false discovery rate: the share of the marked sites that may be false.</summary>
+    public double Fdr { get; init; } = 0.05;
+
+    /// <summary>The level of the evidence test: how often a task that drove nothing may give a map.</summary>
+    public double Alpha { get; init; } = 0.05;
+
+    /// <summary>The number of made-up references in that test.</summary>
+    public int Surrogates { get; init; } = 199;
+
+    /// <summary>Seeds the surrogates and the decoys.</summary>
+    public ulong RandomSeed { get; init; } = 1;
+
+    /// <inheritdoc/>
+    public override Calibrated Seeded(ulong seed) => this with { RandomSeed = seed };
+
+    /// <inheritdoc/>
+    public override BrainMap Map(Study study, Execution execution) => MapWithModel(study, execution).Map;
+
+    /// <inheritdoc/>
+    public override (BrainMap Map, CleanStudy? Whitened) MapWithModel(Study study, Execution execution)
+    {
+        CheckParameters();
+        var lag = LagSearch.Of(study, execution);
+        var data = CleanStudy.Whitened(lag.Apply(study), execution);
+        if (study.Paradigm is not TaskParadigm)
+        {
+            return (
+                Discoveries(data, execution)
+                    .Warn(
+                        "At rest the false discovery rate is only nominal: a seed's network has no surrogate, so there is no evidence test, and signal that the whole brain shares passes for connection. --global-signal removes most of that."
+                    ),
+                data
+            );
+        }
+
+        var evidence = EvidenceTest.WithShifts(
+            data,
+            lag.Shifts.IsEmpty ? [0] : SurrogateShifts,
+            Surrogates,
+            Alpha,
+            RandomSeed,
+            execution
+        );
+        var map = evidence.Passes ? Discoveries(data, execution) : Nothing(data);
+        return (map.Tested(evidence).Lagged(lag), data);
+    }
+
+    /// <inheritdoc/>
+    public override IEnumerable<MethodOption> Options() =>
+        [
+            MethodOption.Number(
+                "--fdr",
+                "Q",
+                "The false discovery rate: the share of marked voxels that may be false. [default: 0.05]",
+                v => this with { Fdr = v }
+            ),
+            .. EvidenceTest.Options(Surrogates, v => this with { Alpha = v }, v => this with { Surrogates = v }),
+        ];
+
+    /// <inheritdoc/>
+    public override void CheckParameters()
+    {
+        if (Fdr is not (> 0 and < 1))
+        {
+            throw new InvalidInputException(
+                Invariant($"The false discovery rate must lie between 0 and 1, as 0.05 does, but is {Fdr}.")
+            );
+        }
+
+        Evidence.RequireReachable(Alpha, Surrogates);
+    }
+
+    /// <inheritdoc/>
+    public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
+        CalibratedText.Sentences(this, study, map);
+
+    private BrainMap Discoveries(CleanStudy data, Execution execution)
+    {
+        var ordinary = data.Z;
+        var noise = SharedNoise.Of(data, execution);
+        var own = OwnEvidence.Of(data, noise, RandomSeed, execution);
+        var neighbours = NeighbourEvidence.Of(own, execution);
+        var features = neighbours.Features(own.Z, execution);
+        var svm = NeighbourhoodSvm.Train(features, own.Z, execution);
+
+        execution.Begin("Estimating false discoveries");
+        var support = svm.Support(features);
+        var mixture = EvidenceMixture.Fit(own.Z, support);
+        var logOdds = mixture.LogOdds(own.Z, support, execution);
+        var decoys = own.Decoys.Select(z =>
+            mixture.LogOdds(z, svm.Support(neighbours.Features(z, execution)), execution)
+        );
+
+        // However sure its neighbours are, a site that does not itself rise with the reference is never marked.
+        var q = FalseDiscoveries.QValues(
+            [
+                .. logOdds.Select(
+                    (value, site) => own.Z[site] > 0 && ordinary[site] > 0 ? value : double.NegativeInfinity
+                ),
+            ],
+            [.. decoys]
+        );
+        var map = Nothing(data)
+            .Solved("two-class", 0, svm.Status is { } status ? [status] : [])
+            .Measure("sharedNoiseShrinkage", noise.Average(run => run.Shrinkage)) with
+        {
+            Active = [.. q.Select(value => value <= Fdr)],
+            Score = logOdds,
+            ScoreName = "log odds",
+            Q = q,
+        };
+        return map.ActiveCount > 0
+            ? map with
+            {
+                Probability = [.. logOdds.Select(value => 1 / (1 + Math.Exp(-value)))],
+            }
+            : map.Warn(Invariant($"No voxel can be marked at a false discovery rate of {Fdr}, so the map is empty."));
+    }
+
+    private BrainMap Nothing(CleanStudy data) =>
+        BrainMap.Empty(data.Domain.Count) with
+        {
+            Score = data.Z,
+            ScoreName = "z",
+            Z = data.Z,
+            Probability = [.. new double[data.Domain.Count]],
+            Q = [.. Enumerable.Repeat(1.0, data.Domain.Count)],
+            Fdr = Fdr,
+        };
+}

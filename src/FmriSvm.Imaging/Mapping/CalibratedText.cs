@@ -1,0 +1,45 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Text;
+
+namespace FmriSvm.Imaging.Mapping;
+
+/// <summary>The steps of <see cref="Calibrated"/> as a methods paragraph states them.</summary>
+internal static class CalibratedText
+{
+    public static IEnumerable<FormattableString> Sentences(Calibrated method, Study study, BrainMap map)
+    {
+        var searched = map.Lag is { Shifts.IsEmpty: false };
+        if (searched && map.Lag is { } lag)
+        {
+            var but = lag.Unmoved.IsEmpty
+                ? ""
+                : $" but those of {Prose.Quoted(lag.Unmoved)}, which fitted better as they were";
+            var outcome =
+                lag.Seconds == 0
+                    ? "none was clearly better than the onsets as given"
+                    : Invariant($"{lag.Seconds} s was added to all onsets{but}");
+            yield return $"Shifts of the onsets from {lag.Shifts[0]} to {lag.Shifts[^1]} s were compared by the fit of all conditions together, and {outcome}.";
+        }
+
+        yield return Prose.Whitening(study.Paradigm is TaskParadigm);
+        if (map.Evidence is { } evidence)
+        {
+            yield return $"The largest locally smoothed correlation with the reference was ranked among those with {method.Surrogates} phase-randomised references{(searched ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; a map is drawn at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
+            if (!evidence.Passes)
+            {
+                yield break;
+            }
+        }
+
+        if (map.Measures.GetValueOrDefault("sharedNoiseShrinkage", 1) is < 1 and var shrinkage)
+        {
+            yield return $"Noise shared between voxels was removed by whitening with the temporal covariance of the unresponsive voxels (shrinkage {shrinkage:0.00}).";
+        }
+
+        var learner = map.Solvers.IsEmpty
+            ? "with equal weights, for too few voxels responded to train a classifier"
+            : "by a linear support vector machine";
+        yield return $"Each voxel's z was scaled by its local null variance under phase-randomised references. The evidence of its neighbours, less the part explained by noise in common with the voxel, was combined {learner}, and a normal mixture for z given that evidence gave the probability of a response.";
+        yield return $"Voxels were marked at a {(study.Paradigm is TaskParadigm ? "" : "nominal ")}false discovery rate of {method.Fdr}, taken as the larger of the mixture's estimate and that from decoy maps of the residuals (random seed {method.RandomSeed}).";
+    }
+}
