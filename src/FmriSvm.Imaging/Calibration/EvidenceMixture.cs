@@ -9,7 +9,7 @@ namespace FmriSvm.Imaging.Calibration;
 public sealed class EvidenceMixture
 {
     // z was divided by a null variance that was itself measured, with an error. So its tails are those of a wider normal.
-    private const double NullVariance = 1.1;
+    internal const double NullVariance = 1.1;
     private const double RelativeSpread = 0.2;
     private const int Steps = 60;
 

@@ -66,14 +66,15 @@ public sealed class OwnEvidence
                     filter.Project([.. filter.Reference.Select(_ => random.NextGaussian())])
                 ),
             ];
-        var madeUp = Surrogates
+        double[][] madeUp = [.. Surrogates
             .Draw(data, DecoyCount + SurrogateCount, random.NextBits())
             .Concat(Enumerable.Range(0, ProbeCount).Select(Probe))
-            .Select(course => Projector.Unit(ofReference.Residual(Filtered(data, noise, course))));
+            .Select(course => Projector.Unit(ofReference.Residual(Filtered(data, noise, course))))];
 
         // Each site's row holds its correlation with the reference, the decoys, the surrogates and the probes, in that order.
         var r = Correlations(data, noise, [reference, .. madeUp], execution);
         var variance = NullVariance(data, r, execution);
+        TensorPrimitives.Multiply(variance, Widening(madeUp[DecoyCount..^ProbeCount]), variance);
         ImmutableArray<double> Calibrated(Func<float[], double> correlation)
         {
             var z = data.Series.PerVoxel(
@@ -96,6 +97,17 @@ public sealed class OwnEvidence
             [.. Enumerable.Range(1, DecoyCount).Select(k => Calibrated(row => row[k] / Math.Sqrt(ResidualShare(row))))],
             TimeSeries.Create(data.Domain.Count, ProbeCount, UnitNoise, execution)
         );
+    }
+
+    /// <summary>
+    /// A factor on the null variance for its own error. The surrogates span only about d = 1 / mean (sᵢ · sⱼ)² dimensions: 7 in
+    /// a run of a minute, and 15 or more in one of five. So z has the tails of a t with d degrees of freedom, which near
+    /// 2.6 are those of a normal with the variance 1 + 4 / d. The mixture allows for some of that in every run.
+    /// </summary>
+    private static double Widening(double[][] surrogates)
+    {
+        var overlap = surrogates.SelectMany((one, i) => surrogates.Take(i).Select(other => Math.Pow(Simd.Dot(one, other), 2))).Average();
+        return Math.Max(1, (1 + (4 * overlap)) / EvidenceMixture.NullVariance);
     }
 
     /// <summary>A course at right angles to the reference meets only the residual, whose squared length is 1 − r².</summary>
