@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs FmriSvm as users do, from a clone of the last commit and outside the checkout: the tool from its package, the
-# self-contained build, and the libraries under the C# example. Then the F# example, on the checkout's own build.
+# self-contained build, and the libraries under the C# example. Then the F# examples, on the checkout's own build.
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 top=$(mktemp -d)
@@ -37,6 +37,8 @@ dotnet add example package FmriSvm.Workflows --version '*' --no-restore >/dev/nu
 dotnet run --project example -p:RestoreAdditionalProjectSources="$packages" -- "${scan[@]}" csharp
 test -f cache/fmrisvm.workflows/*/lib/net10.0/FmriSvm.Workflows.xml
 dotnet fsi "$checkout/examples/map-scan.fsx" "${scan[@]}" fsharp
+(cd "$checkout" && dotnet fsi examples/own-method.fsx) | tee own-method.txt
+test "$(grep -cE 'accuracy (9[0-9]|100)\.' own-method.txt)" -eq 2
 test "$(wc -l <map/clusters.tsv)" -gt 1
 cmp map/active.nii.gz csharp/active.nii.gz
 cmp map/active.nii.gz fsharp/active.nii.gz
