@@ -60,6 +60,7 @@ internal static class Tool
             PreprocessCommand.Create(terminal),
             GroupCommand.Create(terminal),
             BidsCommand.Create(terminal),
+            FigureCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             SimulateCommand.Create(terminal),
             InfoCommand.Create(terminal),

@@ -6,6 +6,7 @@ using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Evaluation;
+using FmriSvm.Workflows.Figures;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Scans;
@@ -18,6 +19,7 @@ namespace FmriSvm.Workflows.Results;
 [JsonSourceGenerationOptions(GenerationMode = JsonSourceGenerationMode.Metadata)]
 [JsonSerializable(typeof(MapJob))]
 [JsonSerializable(typeof(GroupJob))]
+[JsonSerializable(typeof(FigureJob))]
 [JsonSerializable(typeof(DecodeJob))]
 [JsonSerializable(typeof(EvaluateJob))]
 [JsonSerializable(typeof(PreprocessJob))]

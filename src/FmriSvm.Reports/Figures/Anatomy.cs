@@ -1,0 +1,90 @@
+using FmriSvm.Imaging.Geometry;
+
+namespace FmriSvm.Reports.Figures;
+
+/// <summary>The image under a map: its grey levels, and its outline, outside which the paper stays white.</summary>
+internal sealed class Anatomy
+{
+    // The share of the brightest tissue's level below which a voxel may be air.
+    private const float Air = 0.2f;
+
+    private readonly float brightest;
+
+    /// <param name="image">It must have a voxel above zero.</param>
+    public Anatomy(Field image)
+    {
+        float[] positive = [.. image.Values.Where(value => value > 0)];
+        Array.Sort(positive);
+        (Image, brightest) = (image, positive[(int)(0.995 * (positive.Length - 1))]);
+        IsFlat = positive[0] == positive[^1];
+        var outside = Outside(image, Air * brightest);
+
+        // At the edge the field follows the image's own levels, so that the outline is smooth and no staircase of voxels.
+        Inside = new(
+            image.Grid,
+            [
+                .. image.Values.Select(
+                    (value, offset) =>
+                        !outside[offset] && value < Air * brightest
+                            ? 1
+                            : Math.Clamp(value / (2 * Air * brightest), 0, 1)
+                ),
+            ]
+        );
+    }
+
+    public Field Image { get; }
+
+    /// <summary>Above one half in the head.</summary>
+    public Field Inside { get; }
+
+    /// <summary>Whether the image is only a mask.</summary>
+    public bool IsFlat { get; }
+
+    /// <summary>From 0 for black to 1 for the brightest tissue.</summary>
+    public double Brightness(Position place) => Math.Clamp(Image.Blended(place) / brightest, 0, 1);
+
+    /// <summary>The colour of a slice at a position.</summary>
+    public Colour At(Position place) =>
+        Colour.White.Towards(
+            Colour.Grey(IsFlat ? 200 : 235 * Brightness(place)),
+            0.5 + (6 * (Inside.Blended(place) - 0.5))
+        );
+
+    /// <summary>
+    /// The dark voxels from which the edge of the grid can be seen, past dark voxels only, in at least two of the six
+    /// directions. That takes in the air, and leaves out the ventricles, the skull and the depths of sulci.
+    /// </summary>
+    private static bool[] Outside(Field image, float dark)
+    {
+        var (grid, views) = (image.Grid, new byte[image.Values.Length]);
+        (int Size, int Stride)[] axes =
+        [
+            (grid.SizeX, 1),
+            (grid.SizeY, grid.SizeX),
+            (grid.SizeZ, grid.SizeX * grid.SizeY),
+        ];
+        var used = Array.FindAll(axes, axis => axis.Size > 3);
+        foreach (var (size, stride) in used)
+        {
+            foreach (var first in Enumerable.Range(0, views.Length).Where(offset => offset / stride % size == 0))
+            {
+                foreach (
+                    var (start, step) in (ReadOnlySpan<(int, int)>)
+                        [(first, stride), (first + ((size - 1) * stride), -stride)]
+                )
+                {
+                    for (var k = 0; k < size && image.Values[start + (k * step)] < dark; k++)
+                    {
+                        views[start + (k * step)]++;
+                    }
+                }
+            }
+        }
+
+        // Around a brain that was cut out of its head all is zero, and no skull needs keeping, so one direction is enough.
+        var cutOut = 2 * image.Values.Count(value => value == 0) > views.Count(count => count > 0);
+        var needed = cutOut ? 1 : Math.Max(1, used.Length - 1);
+        return Array.ConvertAll(views, count => count >= needed);
+    }
+}

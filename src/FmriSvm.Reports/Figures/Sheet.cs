@@ -1,0 +1,147 @@
+using FmriSvm.Reports.Brains;
+using FmriSvm.Reports.Pages;
+
+namespace FmriSvm.Reports.Figures;
+
+/// <summary>The size of a figure in print.</summary>
+/// <param name="Width">In millimetres.</param>
+/// <param name="Height">In millimetres; null for the height that the content needs.</param>
+/// <param name="Dpi">Pixels for each inch.</param>
+/// <param name="Points">The size of the lettering.</param>
+internal sealed record PrintSize(double Width, double? Height, int Dpi, double Points)
+{
+    /// <summary>The size of the lettering in millimetres, which is also the unit of margins.</summary>
+    public double Em => Points * 25.4 / 72;
+
+    /// <summary>The side of a pixel in millimetres.</summary>
+    public double Pixel => 25.4 / Dpi;
+
+    public InvalidInputException TooSmall() =>
+        new(
+            Invariant(
+                $"A figure of {Width} mm{(Height is { } height ? Invariant($" by {height} mm") : "")} has no room for these pictures with lettering of {Points} points. Make it larger, or give a smaller --font-size or fewer slices."
+            )
+        );
+}
+
+/// <summary>A rectangle on a sheet, in millimetres from the top left corner.</summary>
+internal readonly record struct Frame(double Left, double Top, double Width, double Height)
+{
+    public double Right => Left + Width;
+
+    public double Bottom => Top + Height;
+
+    public double Middle => Left + (Width / 2);
+}
+
+/// <summary>A white page that collects pictures, lines and text, and gives the same drawing as PNG and as SVG.</summary>
+internal sealed class Sheet(PrintSize size, double height)
+{
+    private const double LineWidth = 0.17;
+
+    private readonly List<(int Left, int Top, int Width, byte[] Pixels)> pictures = [];
+    private readonly List<Frame> lines = [];
+    private readonly List<(string Text, double X, double Y, double Anchor, double Size)> texts = [];
+
+    public PrintSize Size => size;
+
+    public double Height => height;
+
+    /// <summary>Fills a frame with <c>paint(across, up)</c>, where both run from 0 to 1.</summary>
+    public void Picture(Frame frame, Func<double, double, Colour> paint, Execution execution)
+    {
+        var (left, top) = (Pixels(frame.Left), Pixels(frame.Top));
+        var (columns, rows) = (Math.Max(1, Pixels(frame.Right) - left), Math.Max(1, Pixels(frame.Bottom) - top));
+        var pixels = new byte[3 * columns * rows];
+        execution.For(rows, row =>
+        {
+            for (var column = 0; column < columns; column++)
+            {
+                paint((column + 0.5) / columns, 1 - ((row + 0.5) / rows))
+                    .Write(pixels.AsSpan(3 * ((row * columns) + column)));
+            }
+        });
+        pictures.Add((left, top, columns, pixels));
+    }
+
+    /// <summary>A horizontal or vertical line from a point to the right or downwards.</summary>
+    public void Line(double x, double y, double across, double down) =>
+        lines.Add(new(x - (LineWidth / 2), y - (LineWidth / 2), across + LineWidth, down + LineWidth));
+
+    /// <summary>Text on the baseline y. The anchor says what lies at x: 0 its start, 0.5 its middle, 1 its end.</summary>
+    public void Text(string text, double x, double y, double anchor = 0.5, double scale = 1) =>
+        texts.Add((text, x, y, anchor, scale * size.Em));
+
+    public byte[] ToPng()
+    {
+        var (columns, rows) = (Pixels(size.Width), Pixels(height));
+        var page = new byte[3 * columns * rows];
+        Array.Fill(page, byte.MaxValue);
+        Span<byte> At(int column, int row) =>
+            (uint)column < columns && (uint)row < rows ? page.AsSpan(3 * ((row * columns) + column), 3) : new byte[3];
+        void Cover(int column, int row, double share)
+        {
+            var pixel = At(column, row);
+            new Colour(pixel[0], pixel[1], pixel[2]).Towards(Colour.Ink, share).Write(pixel);
+        }
+
+        foreach (var (left, top, width, pixels) in pictures)
+        {
+            for (var k = 0; k < pixels.Length / 3; k++)
+            {
+                pixels.AsSpan(3 * k, 3).CopyTo(At(left + (k % width), top + (k / width)));
+            }
+        }
+
+        foreach (var line in lines)
+        {
+            var (across, down) = (Math.Max(1, Pixels(line.Width)), Math.Max(1, Pixels(line.Height)));
+            for (var k = 0; k < across * down; k++)
+            {
+                Cover(Pixels(line.Left) + (k % across), Pixels(line.Top) + (k / across), 1);
+            }
+        }
+
+        foreach (var (text, x, y, anchor, em) in texts)
+        {
+            Typeface.Draw(
+                text,
+                em / size.Pixel,
+                (x - (anchor * Typeface.Width(text, em))) / size.Pixel,
+                Pixels(y),
+                Cover
+            );
+        }
+
+        return Png.WithResolution(Png.Encode(page, columns), size.Dpi);
+    }
+
+    /// <summary>Text and lines stay editable. Brains and the colour bar are embedded pictures at the sheet's resolution.</summary>
+    public string ToSvg()
+    {
+        Html Picture((int Left, int Top, int Width, byte[] Pixels) p) =>
+            $"""<image x="{p.Left * size.Pixel:0.###}" y="{p.Top * size.Pixel:0.###}" width="{p.Width * size.Pixel:0.###}" height="{p.Pixels.Length / 3 / p.Width * size.Pixel:0.###}" preserveAspectRatio="none" xlink:href="{Png.Address(Png.Encode(p.Pixels, p.Width))}"/>""";
+        Html Line(Frame line) =>
+            $"""<rect x="{line.Left:0.###}" y="{line.Top:0.###}" width="{line.Width:0.###}" height="{line.Height:0.###}"/>""";
+        Html Text((string Text, double X, double Y, double Anchor, double Size) t) =>
+            $"""<text x="{t.X:0.###}" y="{t.Y:0.###}" font-size="{t.Size:0.###}" text-anchor="{(t.Anchor == 0 ? "start" : t.Anchor == 1 ? "end" : "middle")}">{t.Text}</text>""";
+        Html svg = $"""
+            <svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{size.Width:0.##}mm" height="{height:0.##}mm" viewBox="0 0 {size.Width:0.##} {height:0.##}">
+            <rect width="100%" height="100%" fill="#fff"/>
+            {Html.Each(pictures, Picture)}
+            <g fill="#1e1e1e" font-family="Inter, Helvetica, Arial, sans-serif">
+            {Html.Each(lines, Line)}
+            {Html.Each(texts, Text)}
+            </g>
+            </svg>
+
+            """;
+        return svg.ToString();
+    }
+
+    /// <summary>A number as print has it, with a true minus sign.</summary>
+    public static string Number(double value, string format = "G6") =>
+        (value + 0).ToString(format, System.Globalization.CultureInfo.InvariantCulture).Replace('-', '−');
+
+    private int Pixels(double millimetres) => (int)Math.Round(millimetres / size.Pixel);
+}

@@ -1,0 +1,248 @@
+using System.Text.Json.Nodes;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.Reports.Figures;
+using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Figures;
+
+/// <summary>The world's axes: to the subject's right, front and top.</summary>
+public enum SliceAxis
+{
+    /// <summary>Sagittal slices.</summary>
+    X,
+
+    /// <summary>Coronal slices.</summary>
+    Y,
+
+    /// <summary>Axial slices.</summary>
+    Z,
+}
+
+/// <summary>A slice at a position in millimetres along an axis.</summary>
+public sealed record SlicePosition(SliceAxis Axis, double Millimetres);
+
+/// <summary>From a result folder or a statistic image to slices and a glass brain for print, as PNG and SVG: `fmrisvm figure`.</summary>
+public sealed record FigureJob(string Input)
+{
+    private const double MostPixels = 2e8;
+
+    /// <summary>Which image of a result folder to draw, such as "effect". By default z, or else its main statistic.</summary>
+    public string? Image { get; init; }
+
+    /// <summary>An image in the same space, on any grid, to draw under the map. By default the result's mean image.</summary>
+    public string? Anatomy { get; init; }
+
+    /// <summary>The transform to trust where a header's two disagree.</summary>
+    public HeaderTransform? Transform { get; init; }
+
+    /// <summary>Draws the values of at least this size, of both signs, in place of the voxels that a result marks.</summary>
+    public double? Threshold
+    {
+        get;
+        init => field = value is { } size ? Require.NonNegative(size, "The threshold") : null;
+    }
+
+    /// <summary>The size at which the colours end. By default the largest that is drawn.</summary>
+    public double? Maximum
+    {
+        get;
+        init => field = value is { } size ? Require.Positive(size, "The maximum") : null;
+    }
+
+    /// <summary>The colour bar's label.</summary>
+    public string? Label { get; init; }
+
+    /// <summary>The slices. If there are none, they are chosen from the map.</summary>
+    public ImmutableArray<SlicePosition> Positions { get; init; } = [];
+
+    /// <summary>The axis of the chosen slices. By default z, or the axis across a scan of one slice.</summary>
+    public SliceAxis? Axis { get; init; }
+
+    /// <summary>The most slices to choose.</summary>
+    public int Slices
+    {
+        get;
+        init => field = (int)Within(value, 1, 100, "The number of slices");
+    } = 6;
+
+    /// <summary>The width in print, in millimetres.</summary>
+    public double Width
+    {
+        get;
+        init => field = Within(value, 30, 1500, "The width in millimetres");
+    } = 180;
+
+    /// <summary>The height in print, in millimetres. By default what the pictures need.</summary>
+    public double? Height
+    {
+        get;
+        init => field = value is { } size ? Within(size, 20, 1500, "The height in millimetres") : null;
+    }
+
+    /// <summary>Pixels for each inch.</summary>
+    public int Dpi
+    {
+        get;
+        init => field = (int)Within(value, 50, 2400, "The resolution in dots per inch");
+    } = 300;
+
+    /// <summary>The size of the lettering in points.</summary>
+    public double FontSize
+    {
+        get;
+        init => field = Within(value, 4, 72, "The font size in points");
+    } = 8;
+
+    /// <summary>Writes slices and glass, each as .png and .svg, and returns the warnings.</summary>
+    public ImmutableArray<string> Run(string outputFolder, Execution execution)
+    {
+        using var folder = ResultFolder.Open(outputFolder, "figure");
+        var provenance = new Provenance();
+        execution.Begin("Reading the images");
+        var scene = Load(provenance);
+        var cuts = Cuts(scene);
+        var size = new PrintSize(Width, Height, Dpi, FontSize);
+        if (Width * (Height ?? Width) / size.Pixel / size.Pixel > MostPixels)
+        {
+            throw new InvalidInputException(
+                Invariant($"A figure {Width} mm wide at {Dpi} dots per inch has too many pixels. Give a lower --dpi.")
+            );
+        }
+
+        void Save(string name, Sheet sheet)
+        {
+            OutputFile.Write(folder[$"{name}.png"], stream => stream.Write(sheet.ToPng()));
+            OutputFile.WriteText(folder[$"{name}.svg"], writer => writer.Write(sheet.ToSvg()));
+        }
+
+        execution.Begin("Drawing the slices");
+        Save("slices", SliceFigure.Draw(scene, cuts, size, execution));
+        execution.Begin("Drawing the glass brain");
+        Save("glass", GlassFigure.Draw(scene, size, execution));
+        execution.Cancellation.ThrowIfCancellationRequested();
+        folder.Commit(
+            new()
+            {
+                ["version"] = Summary.Version,
+                ["drawnVoxels"] = scene.Voxels.Length,
+                ["colourBar"] = new JsonObject
+                {
+                    ["label"] = scene.Scale.Label,
+                    ["low"] = scene.Scale.Low,
+                    ["high"] = scene.Scale.High,
+                },
+                ["slices"] = new JsonArray([
+                    .. cuts.Select(cut => new JsonObject
+                    {
+                        ["axis"] = $"{cut.Plane.Axis}",
+                        ["millimetres"] = cut.Position,
+                    }),
+                ]),
+                ["warnings"] = Summary.Describe(provenance.Findings),
+                ["parameters"] = Summary.Describe(this),
+                ["inputs"] = Summary.Inputs(provenance.Files),
+            },
+            provenance.Files
+        );
+        return provenance.Findings;
+    }
+
+    private static double Within(double value, double low, double high, string name) =>
+        value >= low && value <= high
+            ? value
+            : throw new InvalidInputException(Invariant($"{name} must be from {low} to {high}, but is {value}."));
+
+    private MapOverAnatomy Load(Provenance provenance)
+    {
+        var source = FigureSource.Read(this, provenance);
+        var map = new Field(
+            source.Space.Grid,
+            ImmutableArray.CreateRange(source.Values, value => Math.Abs(value) < (float?)Threshold ? 0 : value)
+        );
+        var file = Anatomy is null ? null : provenance.Open(Anatomy, Transform);
+        if (
+            file is not null
+            && !(file.Space.IsOriented && source.Space.IsOriented)
+            && !file.Space.Grid.Matches(map.Grid)
+        )
+        {
+            throw Fault.In(
+                file.Path,
+                "It cannot be put under the map, because their grids differ and one of them has no orientation."
+            );
+        }
+
+        var under = file is null
+            ? new Field(map.Grid, source.Background)
+            : new(file.Space.Grid, FigureSource.Finite(file));
+        var anatomy = under.Values.Any(value => value > 0)
+            ? new Anatomy(under)
+            : throw Fault.In(Anatomy ?? Input, "The image is empty, so there is nothing to draw.");
+
+        float[] drawn = [.. map.Values.Where(value => value != 0)];
+        var sizes = drawn
+            .Select(value => Math.Abs(value) > float.Epsilon ? Math.Abs(value) : 0.0)
+            .DefaultIfEmpty()
+            .ToArray();
+        var label = string.Concat((Label ?? source.Label).Select(letter => char.IsControl(letter) ? ' ' : letter));
+        var scale = new ColourScale(
+            label,
+            Threshold ?? sizes.Min(),
+            Maximum ?? Math.Max(sizes.Max(), 1e-30),
+            drawn.Any(value => value > 0),
+            drawn.Any(value => value < 0)
+        );
+        if (Maximum <= scale.Low)
+        {
+            throw new InvalidInputException(
+                Invariant($"--maximum must be above the smallest size that is drawn, {scale.Low:G3}.")
+            );
+        }
+
+        var scene = new MapOverAnatomy(map, anatomy, scale, source.Space.IsOriented);
+        var outside = file is null ? 0 : scene.Voxels.Count(voxel => anatomy.Inside.Nearest(voxel.Place) < 0.5);
+        string?[] warnings =
+        [
+            drawn is [] ? "No voxel is marked or above the threshold, so the figures show the anatomy alone." : null,
+            outside > drawn.Length / 3.0
+                ? Invariant(
+                    $"{100.0 * outside / drawn.Length:0}% of the map lies outside the head in {Anatomy}. Are they in the same space?"
+                )
+                : null,
+            Threshold is null && drawn.Length > 0.9 * source.Background.Count(value => value > 0)
+                ? "The map covers nearly everything under it. --threshold leaves out small values."
+                : null,
+            Typeface.Has(label)
+                ? null
+                : "The typeface lacks some letters of the label, so only the SVG files show them.",
+        ];
+        provenance.Note(warnings.OfType<string>());
+        return scene;
+    }
+
+    private Cut[] Cuts(MapOverAnatomy scene)
+    {
+        if (Positions.IsEmpty)
+        {
+            var thin = Plane.All.LastOrDefault(plane =>
+                scene.Along(plane.Through).Length < 3 * scene.Map.Reach(plane.Through)
+            );
+            return
+            [
+                .. SliceFigure.Choose(scene, Axis is { } axis ? Plane.All[(int)axis] : thin ?? Plane.Axial, Slices),
+            ];
+        }
+
+        Cut Checked(Cut cut) =>
+            scene.Along(cut.Plane.Through) is var (low, high) && cut.Position >= low && cut.Position <= high
+                ? cut
+                : throw new InvalidInputException(
+                    Invariant(
+                        $"The slice at {cut.Plane.Axis} = {cut.Position} mm misses the head, which extends from {low:0.#} to {high:0.#} mm. Positions are millimetres, not voxel indices."
+                    )
+                );
+        return [.. Positions.Select(slice => Checked(new(Plane.All[(int)slice.Axis], slice.Millimetres)))];
+    }
+}

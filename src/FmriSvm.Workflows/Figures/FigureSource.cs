@@ -1,0 +1,111 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Statistics;
+using FmriSvm.IO.Bids;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Groups;
+using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Figures;
+
+/// <summary>The statistic that a figure draws, from a result folder or a plain image.</summary>
+/// <param name="Space">Where it lies.</param>
+/// <param name="Values">Its values, with zero where nothing is to be drawn.</param>
+/// <param name="Label">What they are.</param>
+/// <param name="Background">What to draw them over if no anatomy is given.</param>
+internal sealed record FigureSource(
+    ImageSpace Space,
+    ImmutableArray<float> Values,
+    string Label,
+    ImmutableArray<float> Background
+)
+{
+    private const string Suffix = ".nii.gz";
+    private static readonly string[] Preferred = ["z", "probability", "score", "accuracy", "weights", "cnr"];
+
+    /// <summary>A volume with zero in place of NaN and infinities.</summary>
+    public static ImmutableArray<float> Finite(ImageFile file) =>
+        ImmutableArray.CreateRange(file.ReadVolume(), value => float.IsFinite(value) ? value : 0);
+
+    public static FigureSource Read(FigureJob job, Provenance provenance)
+    {
+        if (Directory.Exists(job.Input))
+        {
+            return OfFolder(job, provenance);
+        }
+
+        var file = job.Image is null
+            ? provenance.Open(job.Input, job.Transform)
+            : throw Fault.In(job.Input, "--image chooses among the images of a result folder, and this is no folder.");
+        var values = Finite(file);
+        var name = Path.GetFileName(job.Input).Split('.')[0];
+        return new(
+            file.Space,
+            values,
+            BidsName.Parse(job.Input)?["stat"] ?? name,
+            ImmutableArray.CreateRange(values, value => value == 0 ? 0 : 1f)
+        );
+    }
+
+    private static FigureSource OfFolder(FigureJob job, Provenance provenance)
+    {
+        var summary = ResultFolder.ReadSummary(job.Input);
+        string[] images =
+        [
+            .. (summary["files"] as JsonArray ?? [])
+                .Select(file => $"{file}")
+                .Where(file => file.EndsWith(Suffix, StringComparison.Ordinal))
+                .Select(file => file[..^Suffix.Length]),
+        ];
+        if ((job.Image ?? Array.Find(Preferred, images.Contains)) is not { } name || !images.Contains(name))
+        {
+            var remedy =
+                Directory.Exists(Path.Combine(job.Input, "contrasts")) ? "Give one of the folders in its contrasts."
+                : images is [] ? ""
+                : $"--image can be one of: {string.Join(", ", images)}.";
+            throw Fault.In(
+                job.Input,
+                $"This result has no {(job.Image is null ? "statistic image" : $"image {Fault.Quote(job.Image)}")} to draw. {remedy}"
+            );
+        }
+
+        ImageFile Open(string image) => provenance.Open(Path.Combine(job.Input, image + Suffix), null);
+        var file = Open(name);
+        ImmutableArray<float> Beside(string image) =>
+            !images.Contains(image) ? []
+            : Open(image) is var other && other.Space.Grid.Matches(file.Space.Grid) ? Finite(other)
+            : throw Fault.In(other.Path, $"It is not on the grid of {name}{Suffix} beside it.");
+
+        // A stored effect is read as a group reads it, which corrects the scale of the first format's.
+        var values = name == "effect" ? new MapFolder(job.Input, provenance, "map", "group").Read(name) : Finite(file);
+        if (job.Threshold is null && Beside("active") is [_, ..] active)
+        {
+            // A method that pools neighbours can mark a voxel whose own value points the other way. It gets the weakest
+            // colour of the direction that was tested, so that it does not look like a finding of the opposite sign.
+            var signs = Beside(TwoSided.SignImage) is [_, ..] both ? both : active;
+            values =
+            [
+                .. values.Select(
+                    (value, v) => signs[v] * Math.Max(name is "z" or "effect" ? signs[v] * value : value, float.Epsilon)
+                ),
+            ];
+        }
+
+        var label = name switch
+        {
+            "score" => summary.Text("scoreName") ?? name,
+            "effect" when summary.Text("effectUnit") is { } unit => $"Effect ({unit})",
+            "weights" => "Weight",
+            "tfce" or "cnr" => name.ToUpperInvariant(),
+            _ => name.Length > 1 ? Words.Capitalised(name) : name,
+        };
+        var background = Beside("mean") is [_, ..] mean && mean.Any(value => value > 0) ? mean : Beside("mask");
+        return new(
+            file.Space,
+            values,
+            label,
+            background.IsEmpty ? ImmutableArray.CreateRange(values, value => value == 0 ? 0 : 1f) : background
+        );
+    }
+}
