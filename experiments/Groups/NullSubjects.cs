@@ -17,7 +17,7 @@ internal static class NullSubjects
 
     public static void Run(Laboratory laboratory)
     {
-        var seeds = laboratory.SeedRange(500);
+        var seeds = laboratory.SeedRange(200);
         List<(string Name, Func<int, ulong, Study> Subject)> kinds =
         [
             ("simulated noise", (_, seed) =>

@@ -64,7 +64,7 @@ internal static class FalseAlarms
             return;
         }
 
-        var seeds = laboratory.SeedRange(250);
+        var seeds = laboratory.SeedRange(100);
         Publish(
             laboratory,
             "null-real",

@@ -14,7 +14,7 @@ internal static class Planted
             return;
         }
 
-        var seeds = laboratory.SeedRange(2);
+        var seeds = laboratory.SeedRange(1);
         var draws = laboratory.Each(PlantedCase.Suite(scans, seeds), one =>
         {
             var planting = one.Plant();

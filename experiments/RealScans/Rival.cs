@@ -12,16 +12,16 @@ internal sealed record Rival(string Name, Func<double, MappingMethod> Method, bo
     public const string Legend =
         "The GLM has AR(1) noise and FDR 0.05; its FWHM is in voxels. A row marked lag is given the best shift of the onsets.";
 
-    public static Rival Default { get; } = new("calibrated", _ => new Calibrated());
+    // A surrogate costs the diffusion methods a whole map, and these many still reach a level of 0.05.
+    private const int FewestSurrogates = 19;
 
     public static ImmutableArray<Rival> All { get; } =
     [
-        Default,
-        .. BothWays("adaptive", _ => new Adaptive()),
+        new("calibrated", _ => new Calibrated()), .. BothWays("adaptive", _ => new Adaptive()),
         .. from chain in new[] { SvmChain.Song2009, SvmChain.Unified, SvmChain.SpatiallyRegularised }
         select new Rival($"{chain.Name}-lag", _ => chain with { Probabilities = false }, true),
-        new("docsvm-lag", _ => DiffusionMapping.Docsvm, true),
-        new("radspm-lag", _ => DiffusionMapping.Radspm, true),
+        new("docsvm-lag", _ => DiffusionMapping.Docsvm with { Surrogates = FewestSurrogates }, true),
+        new("radspm-lag", _ => DiffusionMapping.Radspm with { Surrogates = FewestSurrogates }, true),
         .. from fwhm in new[] { 0, 1.33, 2 }
         from rival in BothWays(Invariant($"glm-fwhm-{fwhm}"), size => new Glm { SmoothingMillimetres = fwhm * size })
         select rival,

@@ -25,6 +25,7 @@ internal sealed class BidsCommand
     private readonly Option<string[]> tasks;
     private readonly Option<string?> fmriprep;
     private readonly Option<string?> space;
+    private readonly Option<bool> anatomy;
     private readonly Option<int?> jobs;
     private readonly Option<bool> slurm;
     private readonly Option<bool> submit;
@@ -53,6 +54,7 @@ internal sealed class BidsCommand
             "NAME",
             "fMRIPrep's output space, such as T1w or MNI152NLin6Asym:res-2. [default: its template]"
         );
+        anatomy = command.Flag("--anatomy", "Finds each subject's T1w image. The runs are fitted to it, go through it to the template, and are shown over it.");
         jobs = command.Count("--jobs", "N", "The subjects to map at once. [default: 1; with --slurm, all]");
         slurm = command.Flag(
             "--slurm",
@@ -82,6 +84,7 @@ internal sealed class BidsCommand
         {
             Fmriprep = parsed.GetValue(fmriprep),
             Space = parsed.GetValue(space),
+            Anatomy = parsed.GetValue(anatomy),
             Participants = [.. parsed.GetValue(participants) ?? []],
             Sessions = [.. parsed.GetValue(sessions) ?? []],
             Tasks = [.. parsed.GetValue(tasks) ?? []],

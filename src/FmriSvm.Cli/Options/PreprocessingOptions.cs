@@ -3,11 +3,17 @@ using FmriSvm.Workflows.Scans;
 
 namespace FmriSvm.Cli.Options;
 
-/// <summary>Realignment, normalisation, smoothing and denoising, for every command that reads raw scans.</summary>
+/// <summary>Slice timing, registration, smoothing and denoising, for every command that reads raw scans.</summary>
 /// <param name="command">The command.</param>
 /// <param name="fitsModel">Whether the command fits a model, to which the motion can be added.</param>
 internal sealed class PreprocessingOptions(Command command, bool fitsModel = true)
 {
+    private readonly Option<bool> sliceTiming = command.Flag("--slice-timing", "Corrects for the times of the slices, which the sidecar's SliceTiming gives.");
+
+    // `bids` has a flag of this name instead, for each subject has an anatomy of their own.
+    private readonly Option<string?>? anatomy = command.Name == "bids"
+        ? null
+        : command.Text("--anatomy", "FILE", "The subject's T1. The run is fitted to it, goes through it to the template, and is shown over it.");
     private readonly Option<bool> realign = command.Flag("--realign", "Corrects head motion, and writes motion.tsv.");
     private readonly Option<bool>? confounds = fitsModel
         ? command.Flag("--motion-confounds", "Adds the six parameters of --realign as nuisance regressors.")
@@ -39,6 +45,8 @@ internal sealed class PreprocessingOptions(Command command, bool fitsModel = tru
     public Preprocessing Steps(ParseResult parsed) =>
         new()
         {
+            SliceTiming = parsed.GetValue(sliceTiming),
+            Anatomy = anatomy is null ? null : parsed.GetValue(anatomy),
             Realign = parsed.GetValue(realign),
             MotionConfounds = confounds is not null && parsed.GetValue(confounds),
             Template = parsed.GetValue(template),

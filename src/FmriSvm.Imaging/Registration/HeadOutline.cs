@@ -6,8 +6,7 @@ namespace FmriSvm.Imaging.Registration;
 /// <summary>Where the head is in an image, and how large. Registration takes all its lengths from this, so that it suits any species.</summary>
 internal sealed class HeadOutline
 {
-    // The RMS distance of an adult human brain's voxels from their centre, in millimetres.
-    private const double HumanRadius = 60;
+    
     private const int MostVoxelsAlongAnAxis = 64;
     private const int FewestVoxels = 27;
 
@@ -40,7 +39,7 @@ internal sealed class HeadOutline
         if (
             !BrainMask.ShowsAnatomy(values)
             || values.Min() == values.Max()
-            || BrainMask.Compute(coarse, values) is not { Count: >= FewestVoxels } brain
+            || BrainMask.Head(coarse, [.. values]) is var head && new Mask(coarse, offset => head[offset]) is not { Count: >= FewestVoxels } brain
         )
         {
             throw new RegistrationFailedException(
@@ -60,7 +59,7 @@ internal sealed class HeadOutline
     public double Radius { get; }
 
     /// <summary>The head's radius divided by that of an adult human brain.</summary>
-    public double Scale => Radius / HumanRadius;
+    public double Scale => Radius / BrainMask.HumanRadius;
 
     /// <summary>Whether a place is in the head or, for a human one, within about 10 mm of it.</summary>
     public bool IsNear(Position place) => nearness.Sample(toIndex.Map(place), out _) > 0.05;

@@ -3,8 +3,8 @@ using FmriSvm.Imaging.Geometry;
 namespace FmriSvm.Imaging.Registration;
 
 /// <summary>
-/// A twelve-parameter fit of a head to a template of any contrast, by the correlation ratio. The centres are brought
-/// together, then a rigid fit and affine fits follow at blurs of 16, 8 and 4 mm.
+/// A twelve-parameter fit of a head to a template of any contrast, by the correlation ratio. The head loses its bias field and
+/// its scalp, and the centres are brought together. Then a rigid fit and affine fits follow at blurs of 16, 8 and 4 mm.
 /// </summary>
 /// <param name="TemplateToSubject">From the template's world to the subject's, in millimetres.</param>
 /// <param name="Explained">η²: the share of the image's variance that the template's intensity explains.</param>
@@ -32,7 +32,7 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
         }
 
         execution.Begin("Fitting the template");
-        (image, template) = (image.Filled(), template.Filled());
+        (image, template) = (image.Filled().Stripped(), template.Filled());
         var (head, target) = (new HeadOutline(image, "mean image"), new HeadOutline(template, "template"));
         (double Fwhm, double Spacing)[] scales = [(16, 12), (8, 8), (4, 4)];
         var levels = execution.Map(scales.Length, k => new RegistrationLevel(
@@ -66,6 +66,14 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
             : new(best.Transform, 1 - best.Misfit, best.Overlap);
     }
 
+    /// <summary>The measures of a transform that was found in another way, as through the subject's anatomy.</summary>
+    internal static Normalisation Of(Affine templateToSubject, Volume image, Volume template)
+    {
+        var level = new RegistrationLevel(template.Filled(), new(template.Filled(), "template"), 4, 4, IntensityModel.Binned);
+        var fit = level.Fit(image.Filled().Stripped().Blurred(level.Fwhm), templateToSubject, RegistrationLevel.AffineFreedoms(), mostSteps: 1);
+        return new(templateToSubject, 1 - fit.Misfit, fit.Overlap);
+    }
+
     /// <summary>The 24 rotations that take axes to axes, starting with none.</summary>
     private static IEnumerable<Affine> QuarterTurns()
     {
@@ -73,8 +81,9 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
         return from x in axes from y in axes where x.Dot(y) == 0 select new Affine(x, y, x.Cross(y), default);
     }
 
-    private static bool IsInShape(Alignment fit) =>
-        fit.Transform.Stretches().All(s => s is > 1 / LargestStretch and < LargestStretch);
+    private static bool IsInShape(Alignment fit) => IsInShape(fit.Transform);
+
+    internal static bool IsInShape(Affine transform) => transform.Stretches().All(s => s is > 1 / LargestStretch and < LargestStretch);
 
     private static string? Fault(Alignment fit) =>
         fit.Overlap < LeastCoverage

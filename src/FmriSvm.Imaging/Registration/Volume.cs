@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Preprocessing;
 
 namespace FmriSvm.Imaging.Registration;
 
@@ -52,6 +53,20 @@ public sealed class Volume
             : new(Grid, Data.Select((value, i) => float.IsFinite(value) ? value : Around(Grid.VoxelAt(i))).ToArray());
     }
 
+    /// <summary>The brain alone, without the coil's bias field, and zero from a voxel beyond it. An image that shows no anatomy stays as it is.</summary>
+    internal Volume Stripped()
+    {
+        ImmutableArray<double> values = [.. Data.Select(value => (double)value)];
+        if (!BrainMask.ShowsAnatomy(values))
+        {
+            return this;
+        }
+
+        var (brain, corrected) = BrainMask.Find(Grid, values);
+        var kept = Morphology.Dilated(Grid, brain, Math.Max(Grid.VoxelSize.X, Math.Max(Grid.VoxelSize.Y, Grid.VoxelSize.Z)));
+        return new(Grid, corrected.Select((value, offset) => kept[offset] ? (float)value : 0).ToArray());
+    }
+
     /// <summary>Gaussian smoothing to a FWHM in millimetres. Values that are not finite stay, and count for nothing.</summary>
     internal Volume Blurred(double fwhm)
     {
@@ -74,6 +89,26 @@ public sealed class Volume
             SeparableFilter.Apply(this, [Along(x, Grid.SizeX), Along(y, Grid.SizeY), Along(z, Grid.SizeZ)], padding: 0)
         );
     }
+
+    /// <summary>The image with cubic voxels of some millimetres, blurred to suit them; or the image itself, if its voxels are not much smaller.</summary>
+    internal Volume Coarser(double millimetres) =>
+        Math.Cbrt(Math.Abs(Grid.Affine.Determinant)) > 0.8 * millimetres ? this : Blurred(0.7 * millimetres).On(Reslicing.WithVoxelSize(Grid, millimetres), AffineAlgebra.Identity);
+
+    /// <summary>The trilinear image on a grid whose world <paramref name="toOwn"/> takes to this one's. It is zero beyond the box.</summary>
+    internal Volume On(Grid target, Affine toOwn)
+    {
+        var (toIndex, values) = (Grid.Affine.Inverse().After(toOwn).After(target.Affine), new float[target.Count]);
+        for (var offset = 0; offset < values.Length; offset++)
+        {
+            var index = toIndex.Apply(target.VoxelAt(offset));
+            values[offset] = Covers(index) ? (float)Sample(index, out _) : 0;
+        }
+
+        return new(target, values);
+    }
+
+    /// <summary>Whether fractional voxel indices lie in one of the voxels.</summary>
+    internal bool Covers(Position index) => Grid.Contains(new((int)Math.Floor(index.X + 0.5), (int)Math.Floor(index.Y + 0.5), (int)Math.Floor(index.Z + 0.5)));
 
     /// <summary>The trilinear value at fractional voxel indices, and its gradient in them. Beyond the box, the edge continues.</summary>
     internal double Sample(Position index, out Position gradient)

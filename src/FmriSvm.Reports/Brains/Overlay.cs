@@ -61,6 +61,15 @@ internal sealed class Overlay
         (Levels, Values, Grey) = (mask.Unmask(Level), mask.Unmask(voxel => (float)values[voxel]), Shades(mean, mask));
     }
 
+    private Overlay(Overlay coarse, Grid grid, int[] sources, ImmutableArray<float> background)
+    {
+        (Name, Seed, Coordinates, low, high, signed) = (coarse.Name, coarse.Seed, coarse.Coordinates, coarse.low, coarse.high, coarse.signed);
+        var inside = coarse.Mask.Unmask(_ => true);
+        (Space, Mask) = (coarse.Space with { Grid = grid }, new(grid, offset => inside[sources[offset]]));
+        (Levels, Values) = ([.. sources.Select(source => coarse.Levels[source])], [.. sources.Select(source => coarse.Values[source])]);
+        Grey = Shades([.. background.Select(value => Math.Max(value, float.Epsilon))], Mask);
+    }
+
     /// <summary>The colours at some levels; those between are blended.</summary>
     public static ImmutableArray<(int Level, int Red, int Green, int Blue)> Palette { get; } =
     [
@@ -90,6 +99,19 @@ internal sealed class Overlay
     public ImmutableArray<byte> Levels { get; }
 
     public ImmutableArray<float> Values { get; }
+
+    /// <summary>The same map over a sharper image. Large voxels are cut in two along each axis, and keep their values.</summary>
+    /// <param name="background">Gives the image on the new grid.</param>
+    public Overlay Over(Func<Grid, ImmutableArray<float>> background)
+    {
+        const int MostVoxels = 4_000_000;
+        var (own, a) = (Space.Grid, Space.Grid.Affine);
+        var parts = 8L * own.Count <= MostVoxels ? 2 : 1;
+        var corner = a.Origin - ((parts - 1) / (2.0 * parts) * (a.StepX + a.StepY + a.StepZ));
+        var grid = new Grid(parts * own.SizeX, parts * own.SizeY, parts * own.SizeZ, new(1.0 / parts * a.StepX, 1.0 / parts * a.StepY, 1.0 / parts * a.StepZ, corner));
+        int[] sources = [.. Enumerable.Range(0, grid.Count).Select(grid.VoxelAt).Select(v => own.OffsetOf(new(v.X / parts, v.Y / parts, v.Z / parts)))];
+        return new(this, grid, sources, background(grid));
+    }
 
     /// <summary>The colour bars, unless the map is empty, and the seed's colour.</summary>
     public Html Legend()

@@ -107,6 +107,25 @@ internal sealed class BidsDataset
             )
             .FirstOrDefault();
 
+    /// <summary>
+    /// The T1w image for a run, in the run's space: its session's, else the subject's, else another session's. Null unless
+    /// the selection asks for anatomy.
+    /// </summary>
+    public string? Anatomy(BidsRun run)
+    {
+        var subject = Path.Combine(root, $"sub-{run.Subject}");
+        var space = run.Name["space"] is "T1w" or "anat" ? null : run.Name["space"];
+        var images =
+            from session in Directory.GetDirectories(subject, "ses-*").Order(StringComparer.Ordinal).Prepend(subject)
+            from anat in Directory.GetDirectories(session, "anat")
+            from path in Directory.GetFiles(anat, "*_T1w.nii*").Order(StringComparer.Ordinal)
+            let name = BidsName.Parse(path)
+            where name is { Extension: ".nii" or ".nii.gz" } && name["space"] == space && name["part"] is null or "mag"
+            orderby name["ses"] != run.Name["ses"], name["ses"] is not null, name["desc"] != (IsPreprocessed ? "preproc" : null)
+            select path;
+        return !selection.Anatomy ? null : images.FirstOrDefault() ?? throw Fault.In(subject, "--anatomy needs a T1w image in anat/, and this subject has none.");
+    }
+
     /// <summary>The participants table, which fMRIPrep leaves with the raw data; null if there is none.</summary>
     public string? Participants() =>
         eventRoots.Select(folder => Path.Combine(folder, "participants.tsv")).FirstOrDefault(File.Exists);

@@ -12,6 +12,9 @@ public sealed record BidsSelection(string Dataset)
     /// <summary>fMRIPrep's output space, as in MNI152NLin2009cAsym:res-2; null for the only one, or the only template.</summary>
     public string? Space { get; init; }
 
+    /// <summary>Whether each subject's T1w image is found, and used as <see cref="Scans.Preprocessing.Anatomy"/>.</summary>
+    public bool Anatomy { get; init; }
+
     /// <summary>The subjects.</summary>
     public ImmutableArray<string> Participants { get; init; } = [];
 

@@ -54,7 +54,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
             map.Warnings.Except(advice),
             [
                 MapSections.WhyEmpty(overlay, map, WhyEmpty(), advice),
-                MapSections.Map("Map", overlay, result.Clusters),
+                MapSections.Map("Map", loaded.Preprocessed.Anatomy is { } anatomy ? overlay.Over(grid => anatomy.On(grid).Values) : overlay, result.Clusters),
                 Courses(),
                 runs.Design(
                     name =>
@@ -65,6 +65,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
                 map.Lag is { Shifts.IsEmpty: false } lag ? LagSection.Of(lag) : null,
                 map.Evidence is { } evidence ? EvidenceSection.Of(evidence) : null,
                 runs.Motion(job.Files.CensorAbove),
+                runs.Coregistration(folder),
                 runs.Normalisation(folder),
                 Methods().ToSection(summary),
             ]

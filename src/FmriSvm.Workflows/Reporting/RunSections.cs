@@ -6,6 +6,7 @@ using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
+using FmriSvm.Workflows.Scans;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Reporting;
@@ -142,6 +143,18 @@ internal sealed class RunSections(LoadedStudy loaded, Lag? lag = null)
                     File.ReadAllBytes(folder["normalization.png"])
                 )}">
                 <p class="note">The scan should fill the template's orange outline. Blue follows the template's brightest tissue.</p>
+                """
+            );
+
+    /// <summary>The picture of the fit to the subject's anatomy, which is in the folder by now; null without one.</summary>
+    public Section? Coregistration(ResultFolder folder) =>
+        loaded.Preprocessed.Anatomy is null
+            ? null
+            : new(
+                "Fit to the anatomy",
+                $"""
+                <img alt="The run under the anatomy's contours" src="{Png.Address(File.ReadAllBytes(folder[FittedAnatomy.Picture]))}">
+                <p class="note">The run's brain is grey, and the lines are edges of the anatomy. In a T1, blue follows the white matter and orange the fluid. They should follow the same folds and ventricles in the run.</p>
                 """
             );
 

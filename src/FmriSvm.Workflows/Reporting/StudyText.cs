@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Scans;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Reporting;
@@ -23,10 +24,18 @@ internal static class StudyText
             files.Transform is not null,
             $"Positions followed the headers' {Prose.Name(files.Transform ?? default)}."
         );
+        text.SayIf(
+            runs.Any(run => run.Slices == SliceState.Corrected),
+            $"Slice timing was corrected to the middle of each volume, by windowed sinc interpolation."
+        );
         text.SayIf(steps.Realign, $"Volumes were rigidly realigned to the first.");
         text.SayIf(
+            steps.Anatomy is not null,
+            $"Their mean image, corrected for the coil's bias field, was registered rigidly to the anatomical image {Path.GetFileName(steps.Anatomy)} by mutual information."
+        );
+        text.SayIf(
             steps.Template is not null,
-            $"They were normalised to the template {Path.GetFileName(steps.Template)} by a twelve-parameter affine transform."
+            $"They were normalised to the template {Path.GetFileName(steps.Template)} by a twelve-parameter affine transform{(steps.Anatomy is null ? "" : " of that image, and resampled once")}."
         );
         text.SayIf(
             steps.SmoothingMillimetres > 0,
@@ -131,7 +140,7 @@ internal static class StudyText
     private static string MaskOf(StudyFiles files) =>
         (files.Mask, files.Runs.Select(run => run.Mask).OfType<string>().Distinct().Count()) switch
         {
-            (null, 0) => "a mask computed from the mean image",
+            (null, 0) => "a mask computed from the mean image after correction of its bias field",
             ({ } path, 0) =>
                 $"the mask {Path.GetFileName(path)}{(files.ResampleMask ? ", resampled by nearest neighbour where its grid differed" : "")}",
             (null, 1) => "the run's own mask",

@@ -21,8 +21,7 @@ internal static class MapFiles
         "correlation",
         "effect",
         "variance",
-        "components",
-        "mean",
+        "components", "mean", "anatomy",
     ];
 
     /// <summary>Writes active, mask, score, probability, q and z, and further maps and images by name. An empty array writes no file.</summary>

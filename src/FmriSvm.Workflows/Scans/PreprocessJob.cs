@@ -22,7 +22,7 @@ public sealed record PreprocessJob(StudyFiles Files)
         if (Files.Runs.Length != 1 || (Files.Preprocessing.IsEmpty && !Denoise))
         {
             throw new InvalidInputException(
-                "Give one run, and at least one of --realign, --normalize, --smooth and --denoise."
+                "Give one run, and at least one of --slice-timing, --realign, --anatomy, --normalize, --smooth and --denoise."
             );
         }
 
@@ -35,9 +35,15 @@ public sealed record PreprocessJob(StudyFiles Files)
         var run = Denoise ? OpenRun.All(Files, provenance, execution)[0] : null;
         var dummies = run?.DummyVolumes ?? DummyVolumes.Of(image, Files, null, provenance, execution);
 
-        var timing = TimingOf(image, provenance);
-        var done = Files.Preprocessing.Apply(
-            [image.Read(execution)],
+        var (raw, timing, slices) = (image.Read(execution), TimingOf(image, provenance), SliceState.Uncorrected);
+        if (timing is not null)
+        {
+            // Dummy volumes are brighter than the rest and would leak into them, so they are left as they are.
+            (var steady, var shifted, slices) = SliceCorrection.Of(raw.Skip(dummies), timing, Files.Preprocessing.SliceTiming, provenance);
+            (raw, timing) = (slices == SliceState.Corrected ? raw with { Volumes = raw.Volumes.Take(dummies).Concat(steady.Volumes) } : raw, timing with { Timing = shifted });
+        }
+
+        var done = Files.Preprocessing.Apply( [raw],
             Files.Transform,
             provenance,
             execution,
@@ -85,7 +91,7 @@ public sealed record PreprocessJob(StudyFiles Files)
         {
             JsonFile.Write(
                 folder["bold.json"],
-                new() { ["RepetitionTime"] = known.RepetitionTime, ["StartTime"] = known.StartTime }
+                new() { ["RepetitionTime"] = known.RepetitionTime, ["StartTime"] = known.StartTime, ["SliceTimingCorrected"] = slices != SliceState.Uncorrected }
             );
         }
 
@@ -137,7 +143,7 @@ public sealed record PreprocessJob(StudyFiles Files)
             provenance.Read(found.Sidecars, found.Findings);
             return found;
         }
-        catch (InvalidInputException unknown) when (Files.RepetitionTime is null)
+        catch (InvalidInputException unknown) when (Files.RepetitionTime is null && !Files.Preprocessing.SliceTiming)
         {
             provenance.Note(image.VolumeCount > 1 ? [$"The result has no repetition time. {unknown.Message}"] : []);
             return null;

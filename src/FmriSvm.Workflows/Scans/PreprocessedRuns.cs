@@ -22,6 +22,9 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
     /// <summary>The fit to the template, and the two images that it joins.</summary>
     public (Normalisation Fit, Volume Mean, Volume Template)? Normalised { get; init; }
 
+    /// <summary>The subject's anatomy; null if none was given.</summary>
+    public FittedAnatomy? Anatomy { get; init; }
+
     /// <summary>Run r with its new volumes. The motion serves for censoring where the confounds give none.</summary>
     public OpenRun Update(OpenRun run, int r) =>
         run with
@@ -51,10 +54,10 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
         }
     }
 
-    /// <summary>Writes motion.tsv (for several runs, motion-1.tsv and so on) and normalization.png. Returns the summary's part, if any.</summary>
+    /// <summary>Writes motion.tsv (for several runs, motion-1.tsv and so on) and the pictures of the fits. Returns the summary's part, if any.</summary>
     public JsonObject? Save(ResultFolder folder, Execution execution)
     {
-        if (Motion.IsEmpty && Normalised is null)
+        if (Motion.IsEmpty && Normalised is null && Anatomy is null)
         {
             return null;
         }
@@ -82,6 +85,11 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
                 }),
             ]),
         };
+        if (Anatomy is not null)
+        {
+            summary["anatomy"] = Anatomy.Save(folder, Runs[0].Space, execution);
+        }
+
         if (Normalised is var (fit, mean, template))
         {
             RegistrationOverlay.Write(folder["normalization.png"], mean, template, fit.TemplateToSubject, execution);

@@ -4,11 +4,17 @@ using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Scans;
 
-/// <summary>The spatial steps that come before the mask, in their order: realign, normalise, smooth. By default there are none.</summary>
+/// <summary>The steps that come before the mask, in their order: slice timing, realign, normalise, smooth. By default there are none.</summary>
 public sealed record Preprocessing
 {
     // The mean of this many volumes shows the head well enough to normalise it.
     private const int VolumesInMean = 20;
+
+    /// <summary>Resamples each slice at the middle of its volume, by the sidecar's SliceTiming, unless the run is marked as corrected.</summary>
+    public bool SliceTiming { get; init; }
+
+    /// <summary>The subject's own anatomical image. The runs are fitted to it, and go through it to any <see cref="Template"/>.</summary>
+    public string? Anatomy { get; init; }
 
     /// <summary>Moves every volume of every run onto the first run's first.</summary>
     public bool Realign { get; init; }
@@ -54,12 +60,14 @@ public sealed record Preprocessing
         int reference = 0
     )
     {
-        if (IsEmpty)
+        // Slice timing is corrected when a run is opened.
+        if ((this with { SliceTiming = false }).IsEmpty)
         {
             return new(this, runs);
         }
 
-        // The template is read before the long steps, so that a bad one is refused at once.
+        // The template and the anatomy are read before the long steps, so that a bad one is refused at once.
+        var anatomy = Anatomy is null ? null : FittedAnatomy.Read(provenance.Open(Anatomy, transform));
         var file = Template is null ? null : provenance.Open(Template, transform);
         var template = file is null ? null : new Volume(file.Space.Grid, file.ReadVolume());
         var (own, steady) = (runs[0].Space, runs[0].Skip(reference));
@@ -81,9 +89,7 @@ public sealed record Preprocessing
 
         var result = new PreprocessedRuns(this, runs) { Motion = Realign ? motion : [] };
         var reslicing = new Reslicing(own.Grid, space.Grid) { SmoothingMillimetres = SmoothingMillimetres };
-        if (template is not null)
-        {
-            var (start, still) = (
+        if (template is not null || anatomy is not null) { var (start, still) = (
                 steady.Take(VolumesInMean),
                 new Reslicing(own.Grid, own.Grid) { Motion = [.. motion[0].Skip(reference)] }
             );
@@ -91,17 +97,14 @@ public sealed record Preprocessing
                 own.Grid,
                 (start with { Volumes = still.Apply(start.Volumes, execution with { Progress = null }) }).Mean()
             );
-            var fit = Naming(steady, () => Normalisation.Estimate(mean, template, execution));
-            (result, reslicing) = (
-                result with
-                {
-                    Normalised = (fit, mean, template),
-                },
-                reslicing with
-                {
-                    TargetToSource = fit.TemplateToSubject,
-                }
-            );
+            result = result with { Anatomy = anatomy is null ? null : Naming(steady, () => FittedAnatomy.Of(anatomy, mean, template, execution)) };
+            if (template is not null)
+            {
+                var fit = result.Anatomy is { } through
+                    ? Normalisation.Of(through.Scan.ToAnatomy.Inverse().After(through.ResultToAnatomy), mean, template)
+                    : Naming(steady, () => Normalisation.Estimate(mean, template, execution));
+                (result, reslicing) = (result with { Normalised = (fit, mean, template) }, reslicing with { TargetToSource = fit.TemplateToSubject });
+            }
         }
 
         result = result with

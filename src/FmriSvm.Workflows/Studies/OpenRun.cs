@@ -6,6 +6,7 @@ using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Scans;
 
 namespace FmriSvm.Workflows.Studies;
 
@@ -16,6 +17,8 @@ namespace FmriSvm.Workflows.Studies;
 /// <param name="DummyVolumes">How many were left out.</param>
 internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string TimingSource, int DummyVolumes)
 {
+    public SliceState Slices { get; init; }
+
     /// <summary>The events, a table for each file.</summary>
     public ImmutableArray<EventTable> Events { get; init; } = [];
 
@@ -52,8 +55,9 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
             var found = RunTiming.Of(image, study.RepetitionTime);
             provenance.Read(found.Sidecars, found.Findings);
             var dummies = Studies.DummyVolumes.Of(image, study, tables[r], provenance, execution);
-            var timing = found.Timing with { StartTime = found.Timing.TimeOf(dummies) };
-            var run = new OpenRun(image.Read(execution).Skip(dummies), timing, found.Source, dummies);
+            var (volumes, stored, slices) = SliceCorrection.Of(image.Read(execution).Skip(dummies), found, study.Preprocessing.SliceTiming, provenance);
+            var timing = stored with { StartTime = stored.TimeOf(dummies) };
+            var run = new OpenRun(volumes, timing, found.Source, dummies) { Slices = slices };
             run = tables[r] is { } own ? run.With(own, [.. tables.OfType<ConfoundTable>()], study, provenance) : run;
             return run with
             {

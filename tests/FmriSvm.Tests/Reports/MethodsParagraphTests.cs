@@ -28,7 +28,7 @@ public class MethodsParagraphTests : InputTests
         "--model-free --trial-volumes 20 --average-trials --method svm|Trials of 20 volumes were averaged",
     ];
 
-    // These change no map, or need a head, with which PreprocessCommandTests checks their sentences.
+    // These change no map, or need a head or a sidecar, with which other tests check their sentences.
     private static readonly string[] Elsewhere =
     [
         "--out",
@@ -37,8 +37,7 @@ public class MethodsParagraphTests : InputTests
         "--threads",
         "--backend",
         "--quiet",
-        "--realign",
-        "--motion-confounds",
+        "--slice-timing", "--anatomy", "--realign", "--motion-confounds",
         "--normalize",
         "--voxel-size",
     ];

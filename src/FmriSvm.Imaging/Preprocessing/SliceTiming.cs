@@ -1,0 +1,106 @@
+using System.Collections.Immutable;
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Statistics;
+
+namespace FmriSvm.Imaging.Preprocessing;
+
+/// <summary>
+/// When each slice of a volume was acquired. The correction resamples every slice's series at the middle of the acquisition,
+/// with Lanczos's windowed sinc: L(x) = sinc(x) sinc(x / 4) for |x| &lt; 4 volumes.
+/// </summary>
+/// <param name="Seconds">Each slice's time from the start of its volume, in the order of storage. Slices of one band share a time.</param>
+/// <param name="Axis">The voxel axis along which the slices are stacked: 0, 1 or 2.</param>
+public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
+{
+    private const int Reach = 4;
+
+    // A volume whose level is this far from that of its neighbours is blank or broken, and must not leak into them.
+    private const double Gross = 0.1;
+
+    /// <summary>The time within a volume for which the corrected volumes stand. Without pauses between volumes, it is half the repetition time.</summary>
+    public double Middle => Seconds.Distinct().Count() is > 1 and var times ? Seconds.Min() + ((Seconds.Max() - Seconds.Min()) * times / (times - 1) / 2) : Seconds[0];
+
+    /// <summary>The corrected volumes, computed as they are asked for. The source may reuse its buffer.</summary>
+    public IEnumerable<ReadOnlyMemory<float>> Correct(Grid grid, IEnumerable<ReadOnlyMemory<float>> volumes, double repetitionTime)
+    {
+        int[] sizes = [grid.SizeX, grid.SizeY, grid.SizeZ];
+        Require.Count(Seconds.Length, Axis is >= 0 and <= 2 ? sizes[Axis] : throw new InvalidInputException("The slices' axis must be 0, 1 or 2."), "slice times", "slices");
+        if (Seconds.Any(time => !(time >= 0 && time <= repetitionTime)))
+        {
+            throw new InvalidInputException(
+                Invariant($"Slice times must lie between 0 and the repetition time of {repetitionTime} s, and these run from {Seconds.Min()} to {Seconds.Max()}. Are they in milliseconds?")
+            );
+        }
+
+        var (middle, stride) = (Middle, sizes[..Axis].Aggregate(1, (product, size) => product * size));
+        float[][] weights = [.. Seconds.Select(time => Weights((middle - time) / repetitionTime))];
+        return Windows(volumes).Select(window => (ReadOnlyMemory<float>)Interpolate(window, weights, stride));
+    }
+
+    /// <summary>The weights of the volumes at −4 … 4 for the value at a fraction of a volume.</summary>
+    private static float[] Weights(double shift)
+    {
+        static double Sinc(double x) => x == 0 ? 1 : Math.Sin(Math.PI * x) / (Math.PI * x);
+        double[] weights = [.. Enumerable.Range(-Reach, (2 * Reach) + 1).Select(k => Math.Abs(k - shift) < Reach ? Sinc(k - shift) * Sinc((k - shift) / Reach) : 0)];
+        return Array.ConvertAll(weights, weight => (float)(weight / weights.Sum()));
+    }
+
+    /// <summary>For each volume, the nine around it. One that is missing or unusable is replaced by the next nearer one.</summary>
+    private static IEnumerable<float[][]> Windows(IEnumerable<ReadOnlyMemory<float>> volumes)
+    {
+        List<(float[] Values, double Level)> held = [];
+        float[][] Around(int centre)
+        {
+            var levels = held.ConvertAll(volume => volume.Level);
+            var (usual, spread) = (Descriptive.Median(levels), Descriptive.RobustScale(levels));
+            bool IsUsable(int k) => k >= 0 && k < held.Count && Math.Abs(levels[k] - usual) <= Math.Max(Gross * Math.Abs(usual), 20 * spread);
+            float[] At(int k) => k == centre || (IsUsable(k) && IsUsable(centre)) ? held[k].Values : At(k + Math.Sign(centre - k));
+            return [.. Enumerable.Range(centre - Reach, (2 * Reach) + 1).Select(At)];
+        }
+
+        var next = 0;
+        foreach (var volume in volumes)
+        {
+            held.Add((volume.ToArray(), BadVolumes.Level(volume.Span)));
+            if (held.Count > next + Reach)
+            {
+                yield return Around(next++);
+            }
+
+            if (next > Reach)
+            {
+                held.RemoveAt(0);
+                next--;
+            }
+        }
+
+        while (next < held.Count)
+        {
+            yield return Around(next++);
+        }
+    }
+
+    private static float[] Interpolate(float[][] window, float[][] weights, int stride)
+    {
+        // Differences from the middle volume are summed, so that a voxel that never changes stays exactly as it is.
+        var own = window[Reach];
+        var (result, difference) = (own.ToArray(), new float[own.Length]);
+        for (var k = 0; k < window.Length; k++)
+        {
+            TensorPrimitives.Subtract(window[k], own, difference);
+            for (var start = 0; start < own.Length && window[k] != own; start += stride)
+            {
+                var sum = result.AsSpan(start, stride);
+                TensorPrimitives.MultiplyAdd(difference.AsSpan(start, stride), weights[start / stride % weights.Length][k], sum, sum);
+            }
+        }
+
+        for (var offset = 0; offset < own.Length; offset++)
+        {
+            result[offset] = float.IsFinite(result[offset]) ? result[offset] : own[offset];
+        }
+
+        return result;
+    }
+}

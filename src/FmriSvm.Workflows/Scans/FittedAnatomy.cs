@@ -1,0 +1,53 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Registration;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.Reports.Brains;
+using FmriSvm.Workflows.Results;
+
+namespace FmriSvm.Workflows.Scans;
+
+/// <summary>A subject's anatomical image, with the fits of the runs and of any template to it.</summary>
+/// <param name="Image">The anatomy, in its own world.</param>
+/// <param name="Mean">The runs' mean image.</param>
+/// <param name="Scan">The fit of that.</param>
+/// <param name="Template">The fit of the template; null without one.</param>
+internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration Scan, Coregistration? Template)
+{
+    public const string Picture = "coregistration.png";
+
+    /// <summary>From the world in which the results lie to the anatomy's.</summary>
+    public Affine ResultToAnatomy => (Template ?? Scan).ToAnatomy;
+
+    public static Volume Read(ImageFile file) =>
+        file.VolumeCount == 1 ? new Volume(file.Space.Grid, file.ReadVolume()).Filled() : throw Fault.In(file.Path, Invariant($"The anatomy must be a single volume, and this has {file.VolumeCount}."));
+
+    public static FittedAnatomy Of(Volume anatomy, Volume mean, Volume? template, Execution execution) =>
+        new(anatomy, mean, Coregistration.OfScan(mean, anatomy, execution), template is null ? null : Coregistration.OfTemplate(template, anatomy, execution));
+
+    /// <summary>The anatomy on a grid in the world of the results.</summary>
+    public Volume On(Grid grid) => Image.On(grid, ResultToAnatomy);
+
+    /// <summary>Writes the picture of the fit and anatomy.nii.gz, which lies where the results do. Returns the summary's part.</summary>
+    public JsonObject Save(ResultFolder folder, ImageSpace results, Execution execution)
+    {
+        var voxel = Math.Cbrt(Math.Abs(Image.Grid.Affine.Determinant));
+        var fine = Reslicing.WithVoxelSize(results.Grid, Math.Max(voxel, Math.Cbrt(Math.Abs(results.Grid.Affine.Determinant)) / 3));
+        NiftiWriter.Write(folder["anatomy.nii.gz"], VolumeSequence.Of("anatomy", results with { Grid = fine }, On(fine).Values), 0);
+
+        // The contours are the anatomy's, so it is cut to the surroundings of the run's brain, or they would trace the face.
+        var (brain, grid) = (Mean.Filled().Stripped(), Reslicing.WithVoxelSize(Mean.Grid, Math.Cbrt(Math.Abs(Mean.Grid.Affine.Determinant)) / 2));
+        var near = brain.On(grid, AffineAlgebra.Identity).Data;
+        var cut = Image.On(grid, Scan.ToAnatomy).Blurred(2 * grid.VoxelSize.X).Data.Select((value, offset) => near[offset] > 0 ? value : 0).ToArray();
+        RegistrationOverlay.Write(folder[Picture], brain, new(grid, cut), AffineAlgebra.Identity, execution);
+        return new()
+        {
+            ["scanToAnatomy"] = Summary.Describe(Scan.ToAnatomy.Rows.Chunk(4)),
+            ["scanSharpness"] = Scan.Sharpness,
+            ["templateToAnatomy"] = Template is null ? null : Summary.Describe(Template.ToAnatomy.Rows.Chunk(4)),
+            ["templateSharpness"] = Template?.Sharpness,
+        };
+    }
+}
