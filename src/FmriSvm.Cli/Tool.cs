@@ -61,6 +61,7 @@ internal static class Tool
             GroupCommand.Create(terminal),
             BidsCommand.Create(terminal),
             FigureCommand.Create(terminal),
+            RegionsCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             SimulateCommand.Create(terminal),
             InfoCommand.Create(terminal),

@@ -25,6 +25,7 @@ internal sealed class BidsCommand
     private readonly Option<string[]> tasks;
     private readonly Option<string?> fmriprep;
     private readonly Option<string?> space;
+    private readonly Option<string?> model;
     private readonly Option<int?> jobs;
     private readonly Option<bool> slurm;
     private readonly Option<bool> submit;
@@ -52,6 +53,11 @@ internal sealed class BidsCommand
             "--space",
             "NAME",
             "fMRIPrep's output space, such as T1w or MNI152NLin6Asym:res-2. [default: its template]"
+        );
+        model = command.Text(
+            "--model",
+            "FILE",
+            "A BIDS Stats Model, which gives the design and the contrasts at both levels."
         );
         jobs = command.Count("--jobs", "N", "The subjects to map at once. [default: 1; with --slurm, all]");
         slurm = command.Flag(
@@ -87,17 +93,27 @@ internal sealed class BidsCommand
             Tasks = [.. parsed.GetValue(tasks) ?? []],
         };
         var (mapping, execution) = (map.Job(parsed, [], terminal), map.Running.Execution(parsed, terminal));
-        var subjects = new ParticipantLevel(selection, mapping) { Jobs = parsed.GetValue(jobs) ?? 1 };
+        var subjects = new ParticipantLevel(selection, mapping)
+        {
+            Jobs = parsed.GetValue(jobs) ?? 1,
+            Model = parsed.GetValue(model),
+        };
         var together = new GroupLevel(
             selection,
             group.Apply(
                 parsed,
-                new GroupJob([]) { RandomSeed = map.Running.RandomSeed(parsed), Report = mapping.Report }
+                new GroupJob([])
+                {
+                    RandomSeed = map.Running.RandomSeed(parsed),
+                    Report = mapping.Report,
+                    Atlas = mapping.Atlas,
+                }
             )
         )
         {
             ChooseMethod = !group.NamesMethod(parsed),
             Expected = mapping,
+            Model = parsed.GetValue(model),
         };
         mapping.CheckParameters();
         return (parsed.GetRequiredValue(level)[0], parsed.GetValue(slurm)) switch
@@ -126,7 +142,11 @@ internal sealed class BidsCommand
             Options =
             [
                 .. given.SelectMany(option =>
-                    (parsed.GetResult(option)?.Tokens ?? []).Select(token => token.Value).Prepend(option.Name)
+                    parsed.GetResult(option)?.Tokens is [_, ..] tokens
+                        ? option.AllowMultipleArgumentsPerToken
+                            ? [option.Name, .. tokens.Select(token => token.Value)]
+                            : tokens.SelectMany(token => new[] { option.Name, token.Value })
+                        : [option.Name]
                 ),
             ],
             Resources = [.. parsed.GetValue(resources) ?? []],

@@ -29,12 +29,20 @@ internal static class GroupCommand
             "The voxels to analyse. Inside it, zeros in effect images are values; without it, they are outside the brain."
         );
         var resample = command.Flag("--resample-mask", "Accepts a mask on another grid in the same space.");
+        var contrasts = command.Texts(
+            "--contrast",
+            "NAME",
+            "Which of the folders' named contrasts to combine. [default: each]"
+        );
+        var atlas = ReadingOptions.DeclareAtlas(command);
         var noReport = command.Flag("--no-report", "Writes no report.html.");
         var running = new ExecutionOptions(command);
         command.SetAction(parsed =>
         {
             var job = new GroupJob([.. parsed.GetRequiredValue(maps)])
             {
+                Contrasts = [.. parsed.GetValue(contrasts) ?? []],
+                Atlas = parsed.GetValue(atlas),
                 Mask = parsed.GetValue(mask),
                 ResampleMask = parsed.GetValue(resample),
                 RandomSeed = running.RandomSeed(parsed),

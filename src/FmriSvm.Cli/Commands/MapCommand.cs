@@ -14,6 +14,7 @@ internal static class MapCommand
             "map",
             "Maps one subject's activity during a task, or connectivity at rest.",
             "fmrisvm map bold.nii.gz --events events.tsv --out motor",
+            "fmrisvm map bold.nii.gz --events events.tsv --contrast diff=face-house --contrast both=face+house --two-sided --out faces",
             "fmrisvm map raw.nii.gz --events events.tsv --realign --normalize mni.nii.gz --voxel-size 3 --out maps/sub-01",
             "fmrisvm map rest.nii.gz --seed 0,-52,26 --confounds confounds.tsv --out default-mode"
         );
@@ -68,15 +69,18 @@ internal static class MapCommand
     /// <summary>Tells the user what was found, and returns the exit code.</summary>
     public static int Conclude(MapResult result, string folder, Terminal terminal)
     {
-        terminal.Warn(result.Map.Warnings);
+        terminal.Warn(result.Warnings);
         if (result.Sample is not null)
         {
             terminal.Out.WriteLine($"The group has {result.Sample}.");
         }
-        terminal.Out.WriteLine(
+        var counts = result.Maps.Select(one =>
             Invariant(
-                $"{result.Map.ActiveCount} of {result.Map.Active.Length} voxels are marked, in {result.Clusters.Length} cluster{(result.Clusters.Length == 1 ? "" : "s")}. The results are in {folder}"
+                $"{one.Prefix}{one.Result.Map.ActiveCount} of {one.Result.Map.Active.Length} voxels are marked, in {one.Result.Clusters.Length} cluster{(one.Result.Clusters.Length == 1 ? "" : "s")}."
             )
+        );
+        terminal.Out.WriteLine(
+            string.Join(result.Contrasts.IsEmpty ? ' ' : '\n', counts.Append($"The results are in {folder}"))
         );
         return result.Converged ? ExitCode.Done : ExitCode.NotConverged;
     }

@@ -13,15 +13,29 @@ internal static class SimulateCommand
         var command = new ExampleCommand(
             "simulate",
             "Writes a phantom as a scan, with its design, its mask and the truth.",
-            "fmrisvm simulate task --out phantom --random-seed 7"
+            "fmrisvm simulate task --out phantom --random-seed 7",
+            "fmrisvm simulate study --out study"
         );
-        var name = command.Paths("NAME", $"The phantom: {string.Join(", ", Phantoms.Names)}.", several: false);
+        var name = command.Paths(
+            "NAME",
+            $"The phantom: {string.Join(", ", Phantoms.Names)}; or {SimulatedStudy.Name}, for twelve subjects in fMRIPrep's layout.",
+            several: false
+        );
         var output = command.OutputFolder();
         var running = new ExecutionOptions(command);
         command.SetAction(parsed =>
         {
             var folder = parsed.GetRequiredValue(output);
             var job = new SimulateJob(parsed.GetRequiredValue(name)[0]) { RandomSeed = running.RandomSeed(parsed) };
+            if (job.Name == SimulatedStudy.Name)
+            {
+                SimulatedStudy.Write(folder, job.RandomSeed, running.Execution(parsed, terminal));
+                terminal.Out.WriteLine(
+                    $"The study is in {folder}. Its conditions are left and right; `fmrisvm bids` maps it."
+                );
+                return ExitCode.Done;
+            }
+
             var design = job.Run(folder, running.Execution(parsed, terminal)) switch
             {
                 { Seed: not null } => "--seed-mask seed.nii.gz",
@@ -31,6 +45,7 @@ internal static class SimulateCommand
             terminal.Out.WriteLine(
                 $"The phantom is in {folder}. To map it there: fmrisvm map bold.nii.gz {design} --mask mask.nii.gz --out map"
             );
+            return ExitCode.Done;
         });
         return command;
     }

@@ -34,6 +34,14 @@ internal static class Declare
             }
         );
 
+    /// <summary>An option that takes one value each time that it is given.</summary>
+    public static Option<string[]> Repeated(this Command command, string name, string value, string help)
+    {
+        var option = command.Texts(name, value, help);
+        (option.HelpName, option.AllowMultipleArgumentsPerToken) = (value, false);
+        return option;
+    }
+
     /// <summary>A finite number with a decimal point. The parser's own would read 2,5 as 25.</summary>
     public static Option<double?> Number(this Command command, string name, string value, string help) =>
         command.Parsed(name, value, help, "a number with a decimal point", Spelling.ToNumber);

@@ -7,17 +7,28 @@ using FmriSvm.Workflows.Studies;
 namespace FmriSvm.Cli.Options;
 
 /// <summary>The question put to a study (task, rest or no model), and what is removed from its series first.</summary>
-internal sealed class DesignOptions(Command command)
+/// <param name="command">The command.</param>
+/// <param name="named">Whether it can answer several questions at once.</param>
+internal sealed class DesignOptions(Command command, bool named = false)
 {
     private readonly Option<string[]> conditions = command.Texts(
         "--condition",
         "NAME",
         "The conditions that form the reference; the others are nuisance regressors. [default: all]"
     );
-    private readonly Option<string?> contrast = command.Text(
+    private readonly Option<string[]> contrast = command.Repeated(
         "--contrast",
-        "A-B",
-        "Where A is above B. Join conditions with +; write 'A - B' if names hold hyphens."
+        named ? "[NAME=]EXPRESSION" : "A-B",
+        "Where A is above B: A-B, A+B-C or A-2*B. Write 'A - B' if names hold hyphens."
+            + (named ? " Repeat it with names, as in diff=A-B, for a map of each in contrasts/NAME." : "")
+    );
+    private readonly Option<string[]>? fTests = named
+        ? command.Repeated("--f-test", "NAME=A,B", "Where any of several contrasts is not zero. It can be repeated.")
+        : null;
+    private readonly Option<string[]> modulators = command.Repeated(
+        "--modulator",
+        "[CONDITION:]COLUMN",
+        "Adds the regressor CONDITION:COLUMN, which scales each event by that column less its mean in the run. It can be repeated."
     );
     private readonly Option<bool> negative = command.Flag("--negative", "Looks for deactivation.");
     private readonly Option<bool> derivatives = command.Flag(
@@ -111,9 +122,16 @@ internal sealed class DesignOptions(Command command)
             parsed.GetValue(seed) is { } centre ? new SeedSphere(centre, parsed.GetValue(radius) ?? 6)
             : parsed.GetValue(seedMask) is { } path ? new SeedMask(path)
             : null;
+        var (task, contrasts) = Task(parsed);
         return files with
         {
-            Paradigm = parsed.Has(modelFree) ? new ModelFreeParadigm(parsed.GetValue(baseline)) : Task(parsed),
+            Paradigm = parsed.Has(modelFree) ? new ModelFreeParadigm(parsed.GetValue(baseline)) : task,
+            Contrasts =
+                named || contrasts.Length < 2
+                    ? [.. contrasts]
+                    : throw new InvalidInputException("This command takes one --contrast."),
+            FTests = [.. fTests is null ? [] : parsed.GetValue(fTests) ?? []],
+            Modulators = [.. parsed.GetValue(modulators) ?? []],
             Seed = rest is null ? null : rest with { LowPassHertz = parsed.GetValue(lowPass) ?? rest.LowPassHertz },
             TrialVolumes = parsed.GetValue(trial),
             ConfoundColumns = [.. parsed.GetValue(columns) ?? []],
@@ -129,7 +147,8 @@ internal sealed class DesignOptions(Command command)
     private static Position? ToPosition(string text) =>
         Array.ConvertAll(text.Split(','), Spelling.ToNumber) is [{ } x, { } y, { } z] ? new Position(x, y, z) : null;
 
-    private TaskParadigm Task(ParseResult parsed)
+    /// <summary>A single A-B needs no knowledge of the events. Any other contrast is passed on as text.</summary>
+    private (TaskParadigm Task, string[] Contrasts) Task(ParseResult parsed)
     {
         var task = new TaskParadigm
         {
@@ -137,23 +156,13 @@ internal sealed class DesignOptions(Command command)
             Negative = parsed.GetValue(negative),
             HrfDerivatives = parsed.GetValue(derivatives),
         };
-        if (parsed.GetValue(contrast) is not { } text)
-        {
-            return task;
-        }
-
-        var gap = text.Contains(" - ", StringComparison.Ordinal) ? " " : "";
-        var sides = Array.ConvertAll(text.Split($"{gap}-{gap}"), side =>
-            side.Split($"{gap}+{gap}", StringSplitOptions.TrimEntries)
-        );
-        return sides is [var a, var b] && !a.Concat(b).Contains("")
-            ? task with
-            {
-                Conditions = [.. a],
-                Against = [.. b],
-            }
-            : throw new InvalidInputException(
-                $"The contrast '{text}' must have the form A-B or A+B-C. If names hold hyphens, put spaces round the signs: 'go-left - stop'."
-            );
+        var texts = parsed.GetValue(contrast) ?? [];
+        return
+            texts is [var only]
+            && !only.AsSpan().ContainsAny("=*/(")
+            && !(fTests is not null && parsed.Has(fTests))
+            && NamedQuestion.Pooled(only, task) is { } pooled
+            ? (pooled, [])
+            : (task, texts);
     }
 }

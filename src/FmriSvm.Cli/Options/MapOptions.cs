@@ -15,7 +15,15 @@ internal sealed class MapOptions(Command command)
     private readonly ReadingOptions reading = new(command);
     private readonly PreprocessingOptions preprocessing = new(command);
 
-    public DesignOptions Design { get; } = new(command);
+    private readonly Option<string?> atlas = ReadingOptions.DeclareAtlas(command);
+
+    public DesignOptions Design { get; } = new(command, named: true);
+
+    private Option<bool> TwoSided { get; } =
+        command.Flag(
+            "--two-sided",
+            "Maps both directions of a task's contrast, each at half the level, and keeps the sign."
+        );
 
     private Option<bool> Average { get; } =
         command.Flag("--average-trials", "Maps the mean trial; needs --trial-volumes.");
@@ -34,6 +42,8 @@ internal sealed class MapOptions(Command command)
                 Running.RandomSeed(parsed),
                 terminal
             ),
+            TwoSided = parsed.GetValue(TwoSided),
+            Atlas = parsed.GetValue(atlas),
             AverageTrials = parsed.GetValue(Average),
             Denoise = preprocessing.Denoise(parsed),
             Components = !parsed.GetValue(noComponents),

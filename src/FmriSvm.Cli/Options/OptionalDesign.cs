@@ -35,7 +35,12 @@ internal sealed class OptionalDesign(Command command, string purpose)
             reading.Apply(parsed, new(EventFiles.Assign([.. runs], parsed.GetValue(events) ?? [])))
         );
         return parsed.Has(events) || !design.IsTask(parsed) ? files
-            : files.Paradigm is TaskParadigm { Conditions: [], Negative: false, HrfDerivatives: false }
+            : files
+                is {
+                    Paradigm: TaskParadigm { Conditions: [], Negative: false, HrfDerivatives: false },
+                    Contrasts: [],
+                    Modulators: []
+                }
                 ? files with
                 {
                     Paradigm = new ModelFreeParadigm(),

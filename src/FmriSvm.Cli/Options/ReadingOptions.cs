@@ -17,11 +17,7 @@ internal sealed class ReadingOptions(Command command)
         "--resample-mask",
         "Accepts masks on another grid in the same space."
     );
-    private readonly Option<double?> tr = command.Number(
-        "--tr",
-        "S",
-        "The repetition time. [default: the BIDS sidecar's, else the header's]"
-    );
+    private readonly Option<double?> tr = DeclareRepetitionTime(command);
     private readonly Option<int?> dummies = command.Count(
         "--dummy-volumes",
         "N",
@@ -43,6 +39,16 @@ internal sealed class ReadingOptions(Command command)
         "Conditions that are not modelled at all."
     );
     private readonly Option<HeaderTransform?> transform = DeclareTransform(command);
+
+    public static Option<double?> DeclareRepetitionTime(Command command) =>
+        command.Number("--tr", "S", "The repetition time. [default: the BIDS sidecar's, else the header's]");
+
+    public static Option<string?> DeclareAtlas(Command command) =>
+        command.Text(
+            "--atlas",
+            "IMAGE",
+            "Regions in the same space, on any grid. Their names are in the .tsv beside it, with the columns index and name."
+        );
 
     public static Option<HeaderTransform?> DeclareTransform(Command command) =>
         command.Choice<HeaderTransform>("--transform", "The transform to trust where a header's two disagree.");

@@ -7,13 +7,15 @@ namespace FmriSvm.IO.Files;
 /// result is moved out, summary first, and the new one is moved in, summary last. So a folder with a summary is complete.
 /// Files that no summary lists are the user's, and are never touched.
 /// </summary>
-internal sealed class ResultFolder : IDisposable
+internal sealed class ResultFolder : DraftFolder, IDisposable
 {
     /// <summary>The file that describes a result and lists its other files.</summary>
     public const string SummaryName = "summary.json";
 
     /// <summary>The version of result folders. In version 1, the effect of a contrast A − B was half the difference.</summary>
     public const int FormatVersion = 2;
+
+    private const string Incomplete = ".fmrisvm-incomplete";
 
     private readonly string folder;
     private readonly string command;
@@ -23,12 +25,10 @@ internal sealed class ResultFolder : IDisposable
     private readonly FileStream guard;
 
     private ResultFolder(string folder, string command)
+        : base(Path.Combine(folder, Incomplete), command)
     {
         (this.folder, this.command, created) = (folder, command, !Directory.Exists(folder));
-        (incomplete, previous) = (
-            Path.Combine(folder, ".fmrisvm-incomplete"),
-            Path.Combine(folder, ".fmrisvm-previous")
-        );
+        (incomplete, previous) = (Path.Combine(folder, Incomplete), Path.Combine(folder, ".fmrisvm-previous"));
         Directory.CreateDirectory(folder);
         guard = new(
             Path.Combine(folder, ".fmrisvm-lock"),
@@ -39,9 +39,6 @@ internal sealed class ResultFolder : IDisposable
             FileOptions.DeleteOnClose
         );
     }
-
-    /// <summary>Where to write a file of the result.</summary>
-    public string this[string name] => Path.Combine(incomplete, name);
 
     /// <summary>Claims a folder for one command's result. Do it before the work, so that a bad folder is refused at once.</summary>
     public static ResultFolder Open(string folder, string command)
@@ -105,15 +102,12 @@ internal sealed class ResultFolder : IDisposable
             }
         }
 
-        summary.Insert(0, "formatVersion", FormatVersion);
-        summary.Insert(1, "command", command);
-        summary["files"] = new JsonArray([.. files.Select(name => JsonValue.Create(name))]);
-        JsonFile.Write(this[SummaryName], summary);
+        Finish(summary);
         try
         {
             Directory.CreateDirectory(previous);
-            Move(earlier, folder, previous);
-            Move([.. files, SummaryName], incomplete, folder);
+            Move(SummariesLast(earlier).Reverse(), folder, previous);
+            Move(SummariesLast([.. files, SummaryName]), incomplete, folder);
         }
         catch (Exception failure) when (OutputFile.IsSystemFailure(failure))
         {
@@ -135,22 +129,34 @@ internal sealed class ResultFolder : IDisposable
         }
     }
 
-    private static string[] Names(string folder) =>
-        [.. new DirectoryInfo(folder).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
-
-    /// <summary>
-    /// The file names that a summary lists. Names with a directory part are dropped, so that none points outside the folder.
-    /// </summary>
+    /// <summary>The files that a summary lists. A path that could lead out of the folder is dropped.</summary>
     private static IEnumerable<string> Listed(JsonObject summary) =>
         (summary["files"] as JsonArray ?? [])
             .Select(name => $"{name}")
-            .Where(name => name == Path.GetFileName(name) && name != SummaryName);
+            .Where(name =>
+                name != SummaryName
+                && name.Split('/').All(part => part is not ("" or "." or "..") && part == Path.GetFileName(part))
+            );
 
+    /// <summary>The order in which files arrive: the parts' summaries after the other files, and the result's own at the end.</summary>
+    private static IEnumerable<string> SummariesLast(IEnumerable<string> names) =>
+        names.OrderBy(name => (Path.GetFileName(name) == SummaryName, name == SummaryName));
+
+    /// <summary>Moves files with their subfolders. A subfolder that is left empty is removed.</summary>
     private static void Move(IEnumerable<string> names, string from, string to)
     {
         foreach (var name in names.Where(name => File.Exists(Path.Combine(from, name))))
         {
+            Directory.CreateDirectory(Path.Combine(to, Path.GetDirectoryName(name) ?? ""));
             File.Move(Path.Combine(from, name), Path.Combine(to, name));
+            for (
+                var part = Path.GetDirectoryName(name);
+                part is [_, ..] && !Directory.EnumerateFileSystemEntries(Path.Combine(from, part)).Any();
+                part = Path.GetDirectoryName(part)
+            )
+            {
+                Directory.Delete(Path.Combine(from, part));
+            }
         }
     }
 
@@ -177,7 +183,7 @@ internal sealed class ResultFolder : IDisposable
         if (Directory.Exists(previous) && File.Exists(this[SummaryName]))
         {
             Move(Listed(JsonFile.Read(this[SummaryName])).Except(Names(incomplete)), folder, incomplete);
-            Move(Names(previous).OrderBy(name => name == SummaryName), previous, folder);
+            Move(SummariesLast(Names(previous)), previous, folder);
         }
 
         foreach (var hidden in new[] { previous, incomplete }.Where(Directory.Exists))

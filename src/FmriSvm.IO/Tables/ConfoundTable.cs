@@ -9,7 +9,8 @@ public sealed class ConfoundTable
     // Rotations count as the arc that they make on a sphere of this radius in millimetres (Power et al. 2012).
     private const double HeadRadius = 50;
 
-    private static readonly string[] Motion = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
+    /// <summary>fMRIPrep's names of the six motion parameters.</summary>
+    internal static readonly string[] Motion = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
     private static readonly string[] EarlyFmriprepMotion = ["X", "Y", "Z", "RotX", "RotY", "RotZ"];
     private static readonly string[] Tissue = ["csf", "white_matter"];
 

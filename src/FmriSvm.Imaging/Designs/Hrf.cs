@@ -12,6 +12,9 @@ public sealed record TaskEvent(double Onset, double Duration, string Condition, 
         get;
         init => field = Unicode.Composed(value);
     } = Unicode.Composed(Condition);
+
+    /// <summary>Whether it belongs to a parametric modulator, which is no part of "all events".</summary>
+    internal bool IsModulator { get; init; }
 }
 
 /// <summary>When volumes were acquired: volume i is at StartTime + i · RepetitionTime seconds.</summary>

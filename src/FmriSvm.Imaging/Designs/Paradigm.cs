@@ -33,6 +33,12 @@ public sealed record TaskParadigm : Paradigm
 
     /// <summary>Adds the temporal and dispersion derivatives of every response as nuisance regressors.</summary>
     public bool HrfDerivatives { get; init; }
+
+    /// <summary>Every condition that the question names.</summary>
+    internal IEnumerable<string> Named => [.. Conditions, .. Against, .. Contrast?.Weights.Keys ?? []];
+
+    /// <summary>Whether the question sets conditions against each other, so that it needs no baseline.</summary>
+    internal bool IsDifference => !Against.IsEmpty || Math.Abs(Contrast?.Weights.Values.Sum() ?? 1) < 1e-9;
 }
 
 /// <summary>Resting state: the reference is the mean course of the seed's voxels, after a low-pass of all data.</summary>

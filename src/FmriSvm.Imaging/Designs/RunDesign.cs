@@ -42,11 +42,15 @@ internal sealed record RunDesign(double[] Reference, ImmutableArray<double[]> Nu
     }
 
     /// <summary>Without a weighted contrast, the conditions on each side of the question share one column.</summary>
-    private static ImmutableArray<DesignMatrix> Matrices(Study study, TaskParadigm task) =>
-        DesignMatrix.Of(study, condition => task.Contrast is not null ? condition
+    private static ImmutableArray<DesignMatrix> Matrices(Study study, TaskParadigm task)
+    {
+        var all = study.Runs.SelectMany(run => run.Events).Where(e => !e.IsModulator).Select(e => e.Condition);
+        var wanted = (task.Conditions.IsEmpty ? all : task.Conditions).ToHashSet();
+        return DesignMatrix.Of(study, condition => task.Contrast is not null ? condition
             : task.Against.Contains(condition) ? Subtracted
-            : task.Conditions.IsEmpty || task.Conditions.Contains(condition) ? Wanted
+            : wanted.Contains(condition) ? Wanted
             : condition);
+    }
 
     private static void RequireConditions(TaskParadigm task, Study study, ImmutableArray<DesignMatrix> designs)
     {

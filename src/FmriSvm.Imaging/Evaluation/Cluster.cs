@@ -29,6 +29,9 @@ public sealed record Cluster(
     /// <summary>The mean effect of the voxels; NaN if it is not known.</summary>
     public double Effect { get; init; } = double.NaN;
 
+    /// <summary>The number of the site at the peak.</summary>
+    internal int PeakSite { get; init; }
+
     /// <summary>The cluster with its mean of a map of effects, which may be empty.</summary>
     internal Cluster WithEffect(ImmutableArray<double> effects) =>
         effects.IsEmpty ? this : this with { Effect = Voxels.Average(voxel => effects[voxel]) };
@@ -62,6 +65,7 @@ public sealed record Cluster(
             orderby voxels.Length descending, map.Score[peak] descending
             select new Cluster(voxels, domain.SizeOf(voxels), domain.PositionOf(peak), map.Score[peak], double.NaN)
             {
+                PeakSite = peak,
                 PeakZ = map.Z.IsEmpty ? double.NaN : map.Z[peak],
                 PeakQ = map.Q.IsEmpty ? double.NaN : map.Q[peak],
             },

@@ -26,6 +26,7 @@ public sealed class GroupDesign
         }
 
         DegreesOfFreedom = tested.Length - rank;
+        TestsMean = Projector.Of([.. nuisance, Ones(tested.Length)]).Rank > Projector.Of(nuisance).Rank;
     }
 
     /// <summary>The number of subjects.</summary>
@@ -38,8 +39,8 @@ public sealed class GroupDesign
 
     internal double[][] Nuisance { get; }
 
-    /// <summary>Whether the tested regressor is the constant, which no permutation changes.</summary>
-    internal bool TestsMean => Tested.All(value => value == Tested[0]);
+    /// <summary>Whether the other regressors leave the mean in the data. No permutation changes a mean, so signs must be flipped.</summary>
+    internal bool TestsMean { get; }
 
     /// <summary>Tests the group's mean, at the mean of each covariate.</summary>
     public static GroupDesign Mean(int subjects, params IEnumerable<ImmutableArray<double>> covariates) =>
@@ -57,6 +58,18 @@ public sealed class GroupDesign
 
     /// <summary>The test for being below zero.</summary>
     public GroupDesign Negated() => new(Array.ConvertAll(Tested, value => -value), Nuisance);
+
+    /// <summary>Tests cᵀβ for any columns X. The tested regressor is Xc / cᵀc, and X times the weights at right angles to c is nuisance.</summary>
+    internal static GroupDesign Of(double[][] columns, double[] weights)
+    {
+        double[] Combined(double[] by) =>
+            [.. columns[0].Select((_, subject) => columns.Zip(by).Sum(term => term.First[subject] * term.Second))];
+        var axes = weights.Select((_, k) => weights.Select((_, j) => j == k ? 1.0 : 0).ToArray());
+        return new(
+            Combined(Array.ConvertAll(weights, weight => weight / weights.Sum(c => c * c))),
+            Array.ConvertAll(Projector.Of([weights, .. axes]).Basis[1..], Combined)
+        );
+    }
 
     private static double[] Ones(int count) => [.. Enumerable.Repeat(1.0, count)];
 

@@ -13,23 +13,31 @@ namespace FmriSvm.Imaging.Groups;
 internal sealed record MappedSubject(BrainMap Map, VoxelFit? Fit, TimeSeries? Components)
 {
     /// <summary>Maps <paramref name="prepared"/>, which is the study itself, or the study denoised or averaged over trials.</summary>
+    /// <remarks>Contrasts of one design pass the same <paramref name="shared"/> fit.</remarks>
     public static MappedSubject Of(
         MappingMethod method,
         Study study,
         Study prepared,
         bool components,
-        Execution execution
+        Execution execution,
+        SharedFit? shared = null,
+        bool twoSided = false
     )
     {
+        shared ??= new(prepared, execution);
         var sameSeries = study.Runs.Select(run => run.Series).SequenceEqual(prepared.Runs.Select(run => run.Series));
-        var (map, whitened) = method.MapWithModel(prepared, execution);
+        var (map, whitened) = twoSided
+            ? TwoSided.Map(method, prepared, shared, execution)
+            : method.MapSharing(prepared, shared, execution);
         map.RequireSites(prepared.Domain.Count, method.Name);
-        if (study.Paradigm is ModelFreeParadigm)
+        if (study.Paradigm is ModelFreeParadigm || method is FTest)
         {
             return new(map, null, null);
         }
 
-        var data = (sameSeries ? whitened : null) ?? CleanStudy.Whitened(map.Lag?.Apply(study) ?? study, execution);
+        var data = (
+            sameSeries ? whitened ?? (map.Lag is null ? shared.Whitened(study, lagged: false, execution) : null) : null
+        ) ?? CleanStudy.Whitened(map.Lag?.Apply(study) ?? study, execution);
         var fit = VoxelFit.Of(data, execution);
         // A single voxel has no spatial components.
         return new(

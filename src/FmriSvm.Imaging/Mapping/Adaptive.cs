@@ -63,6 +63,9 @@ public sealed record Adaptive : MappingMethod
     public override bool UsesDenoisedSeries() => Chain is not null;
 
     /// <inheritdoc/>
+    public override Adaptive AtHalfLevel() => this with { Alpha = Alpha / 2 };
+
+    /// <inheritdoc/>
     public override IEnumerable<MethodOption> Options() =>
         [
             .. (Chain?.Options() ?? [])

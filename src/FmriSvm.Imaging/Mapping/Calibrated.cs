@@ -36,11 +36,20 @@ public sealed record Calibrated : MappingMethod
     public override BrainMap Map(Study study, Execution execution) => MapWithModel(study, execution).Map;
 
     /// <inheritdoc/>
-    public override (BrainMap Map, CleanStudy? Whitened) MapWithModel(Study study, Execution execution)
+    public override (BrainMap Map, CleanStudy? Whitened) MapWithModel(Study study, Execution execution) =>
+        MapSharing(study, new(study, execution), execution);
+
+    /// <inheritdoc/>
+    public override Calibrated AtHalfLevel() => this with { Fdr = Fdr / 2, Alpha = Alpha / 2 };
+
+    internal override (BrainMap Map, CleanStudy? Whitened) MapSharing(
+        Study study,
+        SharedFit shared,
+        Execution execution
+    )
     {
         CheckParameters();
-        var lag = LagSearch.Of(study, execution);
-        var data = CleanStudy.Whitened(lag.Apply(study), execution);
+        var (lag, data) = (shared.Lag, shared.Whitened(study, lagged: true, execution));
         if (study.Paradigm is not TaskParadigm)
         {
             return (

@@ -6,10 +6,10 @@ namespace FmriSvm.Imaging.Mapping;
 /// <summary>The steps of <see cref="Calibrated"/> as a methods paragraph states them.</summary>
 internal static class CalibratedText
 {
-    public static IEnumerable<FormattableString> Sentences(Calibrated method, Study study, BrainMap map)
+    /// <summary>The search for the lag, if there was one.</summary>
+    public static IEnumerable<FormattableString> LagSentences(BrainMap map)
     {
-        var searched = map.Lag is { Shifts.IsEmpty: false };
-        if (searched && map.Lag is { } lag)
+        if (map.Lag is { Shifts.IsEmpty: false } lag)
         {
             var but = lag.Unmoved.IsEmpty
                 ? ""
@@ -19,6 +19,15 @@ internal static class CalibratedText
                     ? "none was clearly better than the onsets as given"
                     : Invariant($"{lag.Seconds} s was added to all onsets{but}");
             yield return $"Shifts of the onsets from {lag.Shifts[0]} to {lag.Shifts[^1]} s were compared by the fit of all conditions together, and {outcome}.";
+        }
+    }
+
+    public static IEnumerable<FormattableString> Sentences(Calibrated method, Study study, BrainMap map)
+    {
+        var searched = map.Lag is { Shifts.IsEmpty: false };
+        foreach (var sentence in LagSentences(map))
+        {
+            yield return sentence;
         }
 
         yield return Prose.Whitening(study.Paradigm is TaskParadigm);

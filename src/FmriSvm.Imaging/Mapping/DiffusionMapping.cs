@@ -74,6 +74,9 @@ public sealed record DiffusionMapping : MappingMethod
     }
 
     /// <inheritdoc/>
+    public override DiffusionMapping AtHalfLevel() => this with { Alpha = Alpha / 2 };
+
+    /// <inheritdoc/>
     public override IEnumerable<MethodOption> Options() =>
         [
             .. Nu is null

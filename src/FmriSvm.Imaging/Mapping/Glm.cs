@@ -29,7 +29,19 @@ public sealed record Glm : MappingMethod
     public Significance Significance { get; init; } = new();
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution)
+    public override BrainMap Map(Study study, Execution execution) => Map(study, new(study, execution), execution);
+
+    /// <inheritdoc/>
+    public override Glm AtHalfLevel() => this with { Significance = Significance.Halved() };
+
+    /// <summary>Without whitening, the effects and variances are those of ordinary least squares too.</summary>
+    internal override (BrainMap Map, CleanStudy? Whitened) MapSharing(
+        Study study,
+        SharedFit shared,
+        Execution execution
+    ) => (Map(study, shared, execution), Whiten ? null : CleanStudy.Of(study, execution));
+
+    private BrainMap Map(Study study, SharedFit shared, Execution execution)
     {
         var designs = Designs(study, execution);
         var filters = CleanStudy.PlainFilters(study, designs);
@@ -46,6 +58,7 @@ public sealed record Glm : MappingMethod
                         : GaussianSmoothing.InMillimetres(study.Runs[r].Series, study.Mask, smoothing, execution),
                     designs[r],
                     filters[r],
+                    Whiten && smoothing == 0 && study.Paradigm is TaskParadigm ? shared.Autocorrelations[r] : null,
                     execution
                 )
             );
@@ -61,7 +74,7 @@ public sealed record Glm : MappingMethod
         }
 
         var tested = Fit(SmoothingMillimetres);
-        var map = new BrainMap(Significance.Test(tested.Z), tested.T)
+        var map = Significance.Map(tested.Z, tested.T) with
         {
             Z = SmoothingMillimetres > 0 ? Fit(0).Z : tested.Z,
             ScoreName = "t",
@@ -129,11 +142,12 @@ public sealed record Glm : MappingMethod
         TimeSeries series,
         RunDesign design,
         RunFilter plain,
+        double[]? estimates,
         Execution execution
     )
     {
         var autocorrelations = Whiten
-            ? Shrunk(plain.Autocorrelations(series, execution), plain.Dimensions)
+            ? Shrunk(estimates ?? plain.Autocorrelations(series, execution), plain.Dimensions)
             : new double[series.VoxelCount];
         var whitened = new ConcurrentDictionary<int, RunFilter>();
         return series.PerVoxel(

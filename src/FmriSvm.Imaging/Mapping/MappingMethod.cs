@@ -49,4 +49,14 @@ public abstract record MappingMethod
     /// </summary>
     public virtual IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
         [$"Voxels were marked by the method {Name}."];
+
+    /// <summary>The method for one direction of a two-sided map: with half of each level that it tests at.</summary>
+    public virtual MappingMethod AtHalfLevel() => this;
+
+    /// <summary><see cref="MapWithModel"/> for one of several contrasts. A method may take from the fit that they share.</summary>
+    internal virtual (BrainMap Map, CleanStudy? Whitened) MapSharing(
+        Study study,
+        SharedFit shared,
+        Execution execution
+    ) => MapWithModel(study, execution);
 }

@@ -7,6 +7,7 @@ namespace FmriSvm.Imaging.Mapping;
 [JsonSerializable(typeof(SvmChain))]
 [JsonSerializable(typeof(DiffusionMapping))]
 [JsonSerializable(typeof(Glm))]
+[JsonSerializable(typeof(FTest))]
 [JsonSerializable(typeof(VoxelTest))]
 [JsonSerializable(typeof(Ica))]
 [JsonSerializable(typeof(ProbabilisticIca))]

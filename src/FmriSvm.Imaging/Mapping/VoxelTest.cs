@@ -31,13 +31,12 @@ public sealed record VoxelTest : MappingMethod
         var z = ofBlocks
             ? [.. data.Series.PerVoxel(v => Student.ToZ(score[v], data.DegreesOfFreedom), execution)]
             : data.Z;
-        var map = new BrainMap(Significance.Test(z), [.. score])
-        {
-            Z = data.Z,
-            ScoreName = ofBlocks ? "t" : "correlation",
-        };
+        var map = Significance.Map(z, [.. score]) with { Z = data.Z, ScoreName = ofBlocks ? "t" : "correlation" };
         return map.Measure("degreesOfFreedom", data.DegreesOfFreedom);
     }
+
+    /// <inheritdoc/>
+    public override VoxelTest AtHalfLevel() => this with { Significance = Significance.Halved() };
 
     /// <inheritdoc/>
     public override IEnumerable<MethodOption> Options() =>

@@ -20,6 +20,9 @@ public enum Correction
 /// <summary>A one-sided test of every voxel at level α.</summary>
 public sealed record Significance(Correction Correction = Correction.Fdr, double Alpha = 0.05)
 {
+    /// <summary>The image of p values that are corrected for the whole family of voxels.</summary>
+    internal const string FamilywiseP = "familywise-p";
+
     /// <summary>The level.</summary>
     public double Alpha { get; } = Require.Fraction(Alpha, "alpha");
 
@@ -42,6 +45,36 @@ public sealed record Significance(Correction Correction = Correction.Fdr, double
             Correction.Bonferroni => $"Voxels were tested one-sided at p < {Alpha} with Bonferroni's correction.",
             _ => (FormattableString)$"Voxels were tested one-sided at p < {Alpha}, uncorrected.",
         };
+
+    /// <summary>The test for one direction of a two-sided map.</summary>
+    internal Significance Halved() => new(Correction, Alpha / 2);
+
+    /// <summary>The map of the z values that pass, with the smallest corrected level at which each would: its q or its family-wise p.</summary>
+    internal BrainMap Map(ImmutableArray<double> z, ImmutableArray<double> score)
+    {
+        var (map, p) = (new BrainMap(Test(z), score), z.Select(value => Normal.CDF(0, 1, -value)).ToArray());
+        if (Correction != Correction.Fdr)
+        {
+            return Correction == Correction.None
+                ? map
+                : map with
+                {
+                    Images = map.Images.Add(FamilywiseP, [.. p.Select(value => Math.Min(1, value * p.Length))]),
+                };
+        }
+
+        var (sites, q, least) = (Enumerable.Range(0, p.Length).ToArray(), new double[p.Length], 1.0);
+        Array.Sort(p, sites);
+        for (var rank = p.Length; rank > 0; rank--)
+        {
+            q[sites[rank - 1]] = least = Math.Min(least, p[rank - 1] * p.Length / rank);
+        }
+
+        return map with
+        {
+            Q = [.. q],
+        };
+    }
 
     /// <summary>Which z values pass.</summary>
     public ImmutableArray<bool> Test(ImmutableArray<double> z)

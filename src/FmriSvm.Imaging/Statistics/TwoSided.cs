@@ -1,4 +1,6 @@
+using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Preprocessing;
 
 namespace FmriSvm.Imaging.Statistics;
 
@@ -14,31 +16,68 @@ internal static class TwoSided
     /// <summary>The signs of a two-sided map; empty for any other.</summary>
     public static ImmutableArray<double> Signs(BrainMap map) => map.Images.GetValueOrDefault(SignImage, []);
 
-    /// <summary>Joins the map of a question with the map of its opposite. A site that both mark goes to the higher score.</summary>
+    /// <summary>Both directions of a task's contrast by one method, and the cleaned study of the first.</summary>
+    public static (BrainMap Map, CleanStudy? Whitened) Map(
+        MappingMethod method,
+        Study study,
+        SharedFit shared,
+        Execution execution
+    )
+    {
+        var task = study.Paradigm as TaskParadigm ?? throw new InvalidInputException("A two-sided map needs a task.");
+        var (above, data) = method.AtHalfLevel().MapSharing(study, shared, execution);
+        var below = method
+            .AtHalfLevel()
+            .MapSharing(study with { Paradigm = task with { Negative = !task.Negative } }, shared, execution)
+            .Map;
+        return (Join(above, below), data);
+    }
+
+    /// <summary>
+    /// Joins the map of a question with the map of its opposite. A site that both mark goes to the higher score. Each q and
+    /// family-wise p is doubled, so that it can be compared with the whole level.
+    /// </summary>
     public static BrainMap Join(BrainMap above, BrainMap below)
     {
+        // The side with more to show speaks for the map. If the other stopped at its evidence test, its scores are of another kind.
+        var (leading, other) =
+            (below.ActiveCount, -below.Evidence?.P ?? 0).CompareTo((above.ActiveCount, -above.Evidence?.P ?? 0)) > 0
+                ? (below, above)
+                : (above, below);
+        var alone = leading.ScoreName != other.ScoreName && other.ActiveCount == 0;
         bool[] up =
         [
             .. above.Active.Select(
-                (active, v) => active == below.Active[v] ? above.Score[v] >= below.Score[v] : active
+                (active, v) =>
+                    alone ? ReferenceEquals(leading, above)
+                    : active == below.Active[v] ? above.Score[v] >= below.Score[v]
+                    : active
             ),
         ];
+        static ImmutableArray<double> Doubled(ImmutableArray<double> p) =>
+            ImmutableArray.CreateRange(p, value => Math.Min(1, 2 * value));
         ImmutableArray<T> Pick<T>(ImmutableArray<T> a, ImmutableArray<T> b) =>
             a.IsEmpty || b.IsEmpty ? [] : [.. up.Select((first, v) => first ? a[v] : b[v])];
         var active = Pick(above.Active, below.Active);
-        return above with
+        return leading with
         {
             Active = active,
+            Z = above.Z,
+            Q = Doubled(Pick(above.Q, below.Q)),
+            Fdr = 2 * leading.Fdr,
             Score = Pick(above.Score, below.Score),
             Probability = Pick(above.Probability, below.Probability),
-            Warnings = [.. above.Warnings.Union(below.Warnings)],
+            Warnings = [.. leading.Warnings.Union(other.ActiveCount > 0 ? other.Warnings : [])],
             Solvers = [.. above.Solvers, .. below.Solvers],
             Images = above
                 .Images.SetItems(
                     above.Images.Select(image =>
                         KeyValuePair.Create(
                             image.Key,
-                            Pick(image.Value, below.Images.GetValueOrDefault(image.Key, image.Value))
+                            Pick(image.Value, below.Images.GetValueOrDefault(image.Key, image.Value)) is var picked
+                            && image.Key == Significance.FamilywiseP
+                                ? Doubled(picked)
+                                : picked
                         )
                     )
                 )

@@ -26,12 +26,12 @@ internal sealed class Mosaic
         (this.overlay, across, up) = (overlay, plane[0], plane[1]);
     }
 
-    /// <summary>Draws the slices through the first few peaks, and fills up to twelve with evenly spread slices.</summary>
-    public Html Draw(IEnumerable<VoxelIndex> peaks)
+    /// <summary>Draws the slices through the first few peaks, and fills up with evenly spread slices.</summary>
+    public Html Draw(IEnumerable<VoxelIndex> peaks, int most = MostSlices)
     {
         var all = through.Indices;
-        var chosen = peaks.Select(through.Of).Distinct().Take(MostSlices / 2).ToList();
-        while (chosen.Count < Math.Min(MostSlices, all.Length))
+        var chosen = peaks.Select(through.Of).Distinct().Take(most / 2).ToList();
+        while (chosen.Count < Math.Min(most, all.Length))
         {
             int[] taken = [.. chosen, all.Min() - 1, all.Max() + 1];
             chosen.Add(all.MaxBy(index => taken.Min(other => Math.Abs(other - index))));

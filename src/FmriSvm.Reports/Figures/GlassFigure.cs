@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Reports.Charts;
 
 namespace FmriSvm.Reports.Figures;
 

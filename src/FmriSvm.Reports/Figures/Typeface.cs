@@ -1,4 +1,3 @@
-using StbTrueTypeSharp;
 using static StbTrueTypeSharp.StbTrueType;
 
 namespace FmriSvm.Reports.Figures;

@@ -23,9 +23,17 @@ internal sealed record Page(string Title, string Finding, IEnumerable<string> Wa
     /// <summary>The relative address of the page that lists all subjects; null if there is none.</summary>
     public string? Index { get; init; }
 
+    /// <summary>The same for the page that lists all contrasts.</summary>
+    public string? Contrasts { get; init; }
+
     public void Write(string path, string version)
     {
-        var back = Index is null ? default : Html.Of($"""<nav><a href="{Index}">All subjects</a></nav>""");
+        (string? Address, string Text)[] links = [(Index, "All subjects"), (Contrasts, "All contrasts")];
+        var back = (Index ?? Contrasts) is null
+            ? default
+            : Html.Of(
+                $"<nav>{Html.Each(links.Where(link => link.Address is not null), link => $"""<a href="{link.Address}">{link.Text}</a>""")}</nav>"
+            );
         Html page = $"""
             <!DOCTYPE html>
             <html lang="en">

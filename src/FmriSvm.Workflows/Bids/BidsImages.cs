@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Text.Json.Nodes;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
@@ -18,6 +19,15 @@ internal sealed class BidsImages
         ("mask", "desc-brain_mask", "Brain", "The voxels that were analysed."),
         ("probability", "label-active_probseg", null, "The probability of being active."),
         ("z", "stat-z_statmap", null, "Each voxel's own z against the reference."),
+    ];
+
+    // The same for a named contrast, whose label stands for the #. BIDS has no entity for a mask's contrast.
+    private static readonly (string Image, string Ending, string? Type, string Description)[] OfContrast =
+    [
+        ("active", "desc-#Active_mask", "ROI", "The voxels that the contrast marks."),
+        ("z", "contrast-#_stat-z_statmap", null, "Each voxel's own z for the contrast."),
+        ("effect", "contrast-#_stat-effect_statmap", null, "The contrast's effect."),
+        ("variance", "contrast-#_stat-variance_statmap", null, "The variance of that effect."),
     ];
 
     private readonly BidsName name;
@@ -39,16 +49,54 @@ internal sealed class BidsImages
 
     public string Space => BidsSelection.SpaceOf(name);
 
-    /// <summary>The name of every file that could be written, whatever the method.</summary>
+    /// <summary>The name of every file that could be written, whatever the method, but for those of named contrasts.</summary>
     public IEnumerable<string> Names =>
         Images.SelectMany(image => new[] { $"{name.Stem}_{image.Ending}.nii.gz", $"{name.Stem}_{image.Ending}.json" });
+
+    /// <summary>A name as a BIDS label: its ASCII letters and digits, with a capital where anything else was dropped.</summary>
+    public static string Label(string text) =>
+        string.Concat(
+                text.Select(
+                    (letter, k) =>
+                        !char.IsAsciiLetterOrDigit(letter) ? ""
+                        : k > 0 && !char.IsAsciiLetterOrDigit(text[k - 1]) ? $"{char.ToUpperInvariant(letter)}"
+                        : $"{letter}"
+                )
+            )
+            .PadRight(1, 'x');
 
     /// <summary>The name and the content of each file that a result folder gives.</summary>
     public IEnumerable<(string Name, byte[] Content)> Of(string result)
     {
-        foreach (var (image, ending, type, description) in Images)
+        var maps = File.Exists(Path.Combine(result, ResultFolder.SummaryName))
+            ? ContrastFolders.Of(result)
+            : [new(null, result, HasEffect: true)];
+
+        // Names that give the same label, as a-b and a+b do, are told apart by their place in the list.
+        string Distinct(string contrast, int k) =>
+            Label(contrast)
+            + (
+                maps.Count(other =>
+                    other.Name is not null
+                    && Label(other.Name).Equals(Label(contrast), StringComparison.OrdinalIgnoreCase)
+                ) > 1
+                    ? Invariant($"No{k + 1}")
+                    : ""
+            );
+        var wanted =
+            from map in maps.Index()
+            from kind in map.Item.Name is null ? Images
+            : map.Index == 0 ? [Images[1], .. OfContrast]
+            : OfContrast
+            select (
+                Path.Combine(map.Item.Path, $"{kind.Image}.nii.gz"),
+                kind.Ending.Replace("#", Distinct(map.Item.Name ?? "", map.Index), StringComparison.Ordinal),
+                kind.Type,
+                kind.Description
+            );
+        foreach (var (source, ending, type, description) in wanted)
         {
-            var (source, stem) = (Path.Combine(result, $"{image}.nii.gz"), $"{name.Stem}_{ending}");
+            var stem = $"{name.Stem}_{ending}";
             (string Key, string? Value)[] fields =
             [
                 ("Description", description),

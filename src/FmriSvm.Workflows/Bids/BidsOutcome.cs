@@ -77,8 +77,13 @@ public sealed record BidsOutcome(string Name)
         {
             Status = result.Converged ? BidsStatus.Done : BidsStatus.NotConverged,
             Message =
-                $"{Prose.Count(result.Map.ActiveCount, "voxel")} in {Prose.Count(result.Clusters.Length, "cluster")}{(result.Sample is null ? "" : $", from {result.Sample}")}",
-            Warnings = [.. Warnings, .. result.Map.Warnings],
+                string.Join(
+                    "; ",
+                    result.Maps.Select(one =>
+                        $"{one.Prefix}{Prose.Count(one.Result.Map.ActiveCount, "voxel")} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
+                    )
+                ) + (result.Sample is null ? "" : $", from {result.Sample}"),
+            Warnings = [.. Warnings, .. result.Warnings],
         };
 
     /// <summary>Does the work, and turns any failure but an interruption into an outcome, so that the other maps go on.</summary>

@@ -166,7 +166,10 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             };
         var files = template with { Runs = [.. Usable(events, template, provenance).Select(Own)] };
         return !files.ConfoundColumns.IsEmpty && files.Runs.FirstOrDefault(run => run.Confounds is null) is { } bare
-            ? throw Fault.In(bare.Bold, "--confound-columns needs fMRIPrep's confounds, and this run has none.")
+            ? throw Fault.In(
+                bare.Bold,
+                $"{(files.Model is null ? "--confound-columns" : $"The model's {Fault.Quote(files.ConfoundColumns[0])} is not convolved, so it")} needs fMRIPrep's confounds, and this run has none."
+            )
             : files;
     }
 

@@ -1,9 +1,11 @@
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.StatsModels;
 
 namespace FmriSvm.Workflows.Bids;
 
@@ -25,8 +27,62 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     /// </summary>
     public MapJob Expected { get; init; } = Usual;
 
+    /// <summary>A BIDS Stats Model, whose data-set nodes give the tests.</summary>
+    public string? Model { get; init; }
+
     /// <summary>Writes each task's group map. One that lacks subjects says so, and is <see cref="BidsStatus.Incomplete"/>.</summary>
     public BidsResult Run(string outputFolder, Execution execution)
+    {
+        if (Model is null)
+        {
+            return CombineTasks(outputFolder, execution);
+        }
+
+        var model = new StatsModel(Model);
+        if (
+            Template.Question.UsesColumns
+            || (!ChooseMethod && Template.Method is GroupMethod.Probability or GroupMethod.Gica)
+        )
+        {
+            throw new InvalidInputException(
+                "--model gives the group's design, so leave out --compare, --slope, --covariate and --group-method."
+            );
+        }
+
+        BidsResult Test(DatasetTest test) =>
+            (
+                this with
+                {
+                    Selection = model.Applied(Selection),
+                    Template = Template with
+                    {
+                        Contrasts = test.Inputs,
+                        Question = Template.Question with { Model = test },
+                    },
+                    Expected = Expected with { Files = model.Run.Applied(Expected.Files) },
+                }
+            ).CombineTasks(outputFolder, execution);
+        BidsResult[] results = model.Tests.IsEmpty
+            ? throw Fault.In(
+                Model,
+                "The model has no node whose Level is Dataset. Add one, or leave out --model at the group level."
+            )
+            : [.. model.Tests.Select(Test)];
+        return new([.. results.SelectMany(result => result.Maps)], results[0].Warnings);
+    }
+
+    /// <summary>Whether a vote can be taken: every map has probabilities, and of one direction.</summary>
+    private static bool CanVote(string folder) =>
+        File.Exists(Path.Combine(folder, ResultFolder.SummaryName))
+        && ContrastFolders
+            .Of(folder)
+            .Where(map => map.HasEffect || map.Name is null)
+            .All(map =>
+                File.Exists(Path.Combine(map.Path, "probability.nii.gz"))
+                && !File.Exists(Path.Combine(map.Path, $"{TwoSided.SignImage}.nii.gz"))
+            );
+
+    private BidsResult CombineTasks(string outputFolder, Execution execution)
     {
         var dataset = new BidsDataset(Selection);
         var output = File.Exists(Path.Combine(outputFolder, BidsDataset.Description))
@@ -98,15 +154,12 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             Doubts = [.. Doubts(maps, missing)],
             Index = IndexPage.FromResult,
         };
-        if (
-            ChooseMethod
-            && (job.NeedsTest || !job.Maps.All(folder => File.Exists(Path.Combine(folder, "probability.nii.gz"))))
-        )
+        if (ChooseMethod && (job.NeedsTest || !job.Maps.All(CanVote)))
         {
             job = job with { Method = GroupMethod.Glm };
         }
 
-        var begun = output.Record(new($"{task}_desc-{Summary.Describe(job.Method)}"));
+        var begun = output.Record(new($"{task}_desc-{question.Model?.Label ?? Summary.Describe(job.Method)}"));
         var outcome = begun.Attempt(() =>
             maps.Length < 2
                 ? throw new InvalidInputException(

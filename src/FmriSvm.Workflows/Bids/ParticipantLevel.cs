@@ -4,6 +4,7 @@ using System.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
@@ -25,9 +26,17 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         init => field = Require.AtLeast(value, 1, "The number of jobs");
     } = 1;
 
+    /// <summary>A BIDS Stats Model, whose run node gives the design and the contrasts.</summary>
+    public string? Model { get; init; }
+
     /// <summary>Starts the derivative data set, and returns the labels of the subjects to map, for a cluster to share out.</summary>
     public ImmutableArray<string> Prepare(string outputFolder)
     {
+        if (Model is not null)
+        {
+            return Modelled(Model).Prepare(outputFolder);
+        }
+
         Template.CheckParameters();
         var dataset = new BidsDataset(Selection);
         var scans = BidsScan.Of(dataset, Selection, Template.Files, new());
@@ -38,6 +47,11 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     /// <summary>Makes every map that is missing or out of date. One that fails does not stop the others.</summary>
     public BidsResult Run(string outputFolder, Execution execution)
     {
+        if (Model is not null)
+        {
+            return Modelled(Model).Run(outputFolder, execution);
+        }
+
         Template.CheckParameters();
         var (dataset, provenance) = (new BidsDataset(Selection), new Provenance());
         var scans = BidsScan.Of(dataset, Selection, Template.Files, provenance);
@@ -53,7 +67,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             {
                 while (waiting.TryDequeue(out var k))
                 {
-                    var progress = execution.Progress is { } log ? new Prefixed(log, scans[k].Name.Stem) : null;
+                    var progress = PrefixedProgress.Of(execution.Progress, scans[k].Name.Stem);
                     outcomes[k] = Map(
                         scans[k],
                         dataset,
@@ -84,14 +98,18 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     }
 
     /// <summary>A hash of the options that can change a map.</summary>
-    internal static string HashOfOptions(MapJob job) => Hash(job with { Report = true, Components = true });
+    internal static string HashOfOptions(MapJob job) =>
+        Hash(job with { Report = true, Components = true, Atlas = null });
 
     /// <summary>A hash of every property of a job, and of the release.</summary>
     private static string Hash(MapJob job, params IEnumerable<string> more) =>
         Convert.ToHexStringLower(
             SHA256.HashData(
                 Encoding.UTF8.GetBytes(
-                    string.Join('\n', [Summary.Version, Summary.Describe(job)?.ToJsonString(), .. more])
+                    string.Join(
+                        '\n',
+                        [Summary.Version, Summary.Describe(job)?.ToJsonString() + job.Files.Model?.Text, .. more]
+                    )
                 )
             )
         );
@@ -147,8 +165,14 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         return outcome.Reused ? outcome : output.Record(outcome);
     }
 
-    private sealed class Prefixed(IProgress<string> log, string name) : IProgress<string>
+    private ParticipantLevel Modelled(string path)
     {
-        public void Report(string value) => log.Report($"{name}: {value}");
+        var model = new StatsModel(path);
+        return this with
+        {
+            Model = null,
+            Selection = model.Applied(Selection),
+            Template = Template with { Files = model.Run.Applied(Template.Files) },
+        };
     }
 }

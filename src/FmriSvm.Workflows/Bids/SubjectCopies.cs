@@ -14,10 +14,12 @@ internal sealed class SubjectCopies(Derivatives output, BidsOutcome earlier, Stu
     private readonly string func = output.FuncOf(earlier);
 
     /// <summary>Refuses a file that is in the way. Call it before the map is made, while its folder holds the earlier one.</summary>
-    public void RequireFree()
+    public void RequireFree() => RequireFree(images.Names.Union(earlier.Exported));
+
+    private void RequireFree(IEnumerable<string> names)
     {
         string?[] inputs = [files.Mask, files.Preprocessing.Template, (files.Seed as SeedMask)?.Path];
-        foreach (var name in images.Names.Union(earlier.Exported))
+        foreach (var name in names)
         {
             var path = Path.Combine(func, Path.GetFileName(name));
             OutputFile.RequireNotAnInput(path, inputs.OfType<string>());
@@ -36,6 +38,9 @@ internal sealed class SubjectCopies(Derivatives output, BidsOutcome earlier, Stu
     {
         var copies = images.Of(output.FolderOf(outcome)).ToArray();
         ImmutableArray<string> names = [.. copies.Select(copy => copy.Name)];
+
+        // The contrasts' names are known only now.
+        RequireFree(names.Except(images.Names).Except(earlier.Exported));
 
         // Both the old and the new copies are logged first, so that a run after a crash recognises either as ours.
         output.Record(new(outcome.Name) { Exported = [.. earlier.Exported.Union(names)] });

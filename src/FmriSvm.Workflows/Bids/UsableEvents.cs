@@ -28,12 +28,20 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     {
         string[] wanted =
             template.Paradigm is TaskParadigm asked && AreNeeded ? [.. asked.Conditions, .. asked.Against] : [];
-        bool Answers(BidsRun run) => ConditionsOf(run) is not { } found || found.Intersect(wanted).Any();
+        // Named contrasts can be read only with a subject's conditions. Here it is enough that one of those stands in their text.
+        string[] texts = [.. template.Contrasts, .. template.FTests];
+        bool Answers(BidsRun run) =>
+            ConditionsOf(run) is not { } found
+            || found.Any(name =>
+                wanted.Any(own => own == name || own.StartsWith($"{name}:", StringComparison.Ordinal))
+                || texts.Any(text => text[(text.IndexOf('=') + 1)..].Contains(name, StringComparison.Ordinal))
+            );
         var runs = dataset.Runs.Where(run => run.Task == task);
         return !runs.Any(InRun) ? None
-            : wanted is [var first, ..] && !runs.Any(Answers) && dataset.Runs.Any(Answers)
-                ? $"has no condition {Fault.Quote(first)}"
-            : null;
+            : runs.Any(Answers) || !dataset.Runs.Any(Answers) ? null
+            : wanted is [var first, ..] ? $"has no condition {Fault.Quote(first)}"
+            : texts is [] ? null
+            : "has none of the contrasts' conditions";
     }
 
     /// <summary>The conditions of a run's events; empty if it has none, and null if they cannot be read, or only once.</summary>

@@ -21,6 +21,7 @@ internal sealed class Cohort
             : MaskFile.Read(provenance.Open(job.Mask, null), maps[0].Space, job.ResampleMask);
         (this.question, Space) = (question, maps[0].Space);
         Roster = new(maps, question, provenance);
+        provenance.Read(question.Model is { } model ? [model.Path] : [], []);
 
         var counts = new int[Space.Grid.Count];
         foreach (var subject in Subjects)
@@ -129,6 +130,7 @@ internal sealed class Cohort
         var covariates = question.Covariates.SelectMany(column => table?.Regressors(Subjects, column) ?? []).ToArray();
         var design = (table, question) switch
         {
+            (_, { Model: { } model }) => model.Design(Subjects.Length, table?.Of(Subjects)),
             (_, { Comparison.Paired: false, Slope: not null }) => throw new InvalidInputException(
                 "One thing is tested at a time: give --compare or --slope, and the other column as a --covariate."
             ),

@@ -2,12 +2,14 @@ using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
+using FmriSvm.Workflows.Tables;
 using NamedMaps = (string Name, System.Collections.Immutable.ImmutableArray<double> Values)[];
 
 namespace FmriSvm.Workflows.Groups;
@@ -36,6 +38,12 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
 {
     /// <summary>The method.</summary>
     public GroupMethod Method { get; init; }
+
+    /// <summary>Which of the folders' named contrasts to combine, each by itself; empty for all.</summary>
+    public ImmutableArray<string> Contrasts { get; init; } = [];
+
+    /// <summary>An image of regions that names the clusters.</summary>
+    public string? Atlas { get; init; }
 
     /// <summary>Who the subjects are, and what glm and correlation test.</summary>
     public GroupQuestion Question { get; init; } = new();
@@ -78,7 +86,8 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
     internal string? Index { get; init; }
 
-    internal bool NeedsTest => Question.UsesColumns || Question.Negative || Test != new GroupTest();
+    internal bool NeedsTest =>
+        Question.UsesColumns || Question.Model is not null || Question.Negative || Test != new GroupTest();
 
     /// <summary>Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds.</summary>
     public MapResult Run(string outputFolder, Execution execution)
@@ -96,8 +105,41 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         }
 
         using var folder = ResultFolder.Open(outputFolder, "group");
-        var provenance = new Provenance();
+        var parts = SharedContrasts.Of(this);
+        var read = Array.ConvertAll(parts, _ => new Provenance());
+        var set = new ContrastSet(
+            [.. parts.Select(part => part.Name)],
+            Invariant($"from {Maps.Length} results by the method {Summary.Describe(Method)}"),
+            this
+        )
+        {
+            Index = Index,
+        };
+        var (result, summary) = set.Write(
+            folder,
+            (k, part, own) => parts[k].Job.Combine(part, read[k], own),
+            execution
+        );
+        execution.Cancellation.ThrowIfCancellationRequested();
+        folder.Commit(summary, [.. read.SelectMany(provenance => provenance.Files)]);
+        return result;
+    }
+
+    private DrawnMap Combine(DraftFolder folder, Provenance provenance, Execution execution)
+    {
+        var atlas = Atlas is null ? null : new Atlas(Atlas, null, provenance);
         var cohort = new Cohort(this, provenance, execution);
+        var regions = atlas?.On(cohort.Mask, cohort.Space, cohort.Maps.First().Coordinates, "The group");
+        if (
+            Method == GroupMethod.Probability
+            && cohort.Maps.OfType<MapFolder>().FirstOrDefault(one => one.Has(TwoSided.SignImage)) is { } signed
+        )
+        {
+            throw Fault.In(
+                signed.Path,
+                "This map is two-sided, and a vote would add up opposite responses. Give --method glm."
+            );
+        }
         if (cohort.OfImages && Method != GroupMethod.Glm)
         {
             throw new InvalidInputException("Plain images hold effects and nothing else, so they need --method glm.");
@@ -112,6 +154,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
 
         execution.Begin("Writing the results");
         var (mean, domain) = (cohort.Background(), cohort.Mask.Domain);
+        var effect = further.Where(image => image.Name == "effect").Select(image => image.Values).FirstOrDefault([]);
         var result = new MapResult(
             map with
             {
@@ -120,14 +163,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             [
                 .. Cluster
                     .JoinedBy(Test.ByCluster is null ? domain.Neighbours : domain.FaceNeighbours, domain, map)
-                    .Select(cluster =>
-                        cluster.WithEffect(
-                            further
-                                .Where(image => image.Item1 == "effect")
-                                .Select(image => image.Item2)
-                                .FirstOrDefault([])
-                        )
-                    ),
+                    .Select(cluster => cluster.WithEffect(effect)),
             ]
         )
         {
@@ -142,16 +178,19 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             execution
         );
         NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", cohort.Space, mean), 0);
-        MapFiles.WriteClusters(folder, cohort.Space, result.Clusters);
-        var summary = Summarise(cohort, result, provenance);
-        if (Report)
+        var table = new ClusterTable(cohort.Space, domain, result.Map, result.Clusters)
         {
-            new GroupReport(this, cohort, result).Write(folder, mean, summary, execution);
-        }
-
-        execution.Cancellation.ThrowIfCancellationRequested();
-        folder.Commit(summary, provenance.Files);
-        return result;
+            Effect = effect,
+            Regions = regions,
+        };
+        var summary = Summarise(cohort, result, provenance);
+        table.Write(folder);
+        LatexClusters.Write(folder, table, summary, GroupReport.Criterion(this, cohort));
+        return new(
+            result,
+            summary,
+            Report ? new GroupReport(this, cohort, table).Draw(mean, summary, execution) : null
+        );
     }
 
     private static BrainMap Vote(Cohort cohort, Execution execution)
@@ -164,7 +203,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         };
     }
 
-    private BrainMap Unmix(Cohort cohort, ResultFolder folder, Execution execution)
+    private BrainMap Unmix(Cohort cohort, DraftFolder folder, Execution execution)
     {
         var ica = new GroupIca { Components = Components, RandomSeed = RandomSeed };
         var (map, shares) = ica.Map(
@@ -182,7 +221,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         };
     }
 
-    private (BrainMap Map, NamedMaps Further) Fit(Cohort cohort, ResultFolder folder, Execution execution)
+    private (BrainMap Map, NamedMaps Further) Fit(Cohort cohort, DraftFolder folder, Execution execution)
     {
         var (design, first) = (cohort.Design(), cohort.Maps.First());
         if (

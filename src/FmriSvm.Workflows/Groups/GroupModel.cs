@@ -8,9 +8,6 @@ namespace FmriSvm.Workflows.Groups;
 /// <summary>Fits the group's model to the subjects' estimates, and tests it.</summary>
 internal sealed class GroupModel(GroupTest test, Domain domain, EstimateReader read, ulong seed)
 {
-    /// <summary>The image of p values that are corrected for the whole family of voxels.</summary>
-    public const string FamilywiseP = "familywise-p";
-
     private readonly int sides = test.TwoSided ? 2 : 1;
 
     /// <summary>The map, with t as its score, and the fit at each voxel.</summary>
@@ -34,12 +31,10 @@ internal sealed class GroupModel(GroupTest test, Domain domain, EstimateReader r
             ? (byCluster with { RandomSeed = seed }).Run(design, domain, read, execution)
             : null;
         ImmutableArray<double> z = [.. fit.Voxels.Select(voxel => voxel.Z)];
-        ImmutableArray<double> familywise =
-        [
-            .. (clusters?.FamilywiseP ?? fit.FamilywiseP).Select(p => Math.Min(1, sides * p)),
-        ];
-        var active = (test with { Alpha = test.Alpha / sides }).ByVoxel?.Test(z)
-            ?? [.. familywise.Select(p => p <= test.Alpha)];
+        ImmutableArray<double> t = [.. fit.Voxels.Select(voxel => voxel.T)];
+        var (familywise, alpha) = (clusters?.FamilywiseP ?? fit.FamilywiseP, test.Alpha / sides);
+        var tested = (test with { Alpha = alpha }).ByVoxel?.Map(z, t)
+            ?? new([.. familywise.Select(p => p <= alpha)], t);
 
         var untested = fit.Voxels.Count(voxel => voxel.DegreesOfFreedom == 0);
         var flips = clusters is null || design.TestsMean;
@@ -55,16 +50,11 @@ internal sealed class GroupModel(GroupTest test, Domain domain, EstimateReader r
                 )
                 : null,
         ];
-        var map = new BrainMap(active, [.. fit.Voxels.Select(voxel => voxel.T)])
-        {
-            Z = z,
-            ScoreName = "t",
-            Warnings = [.. warnings.OfType<string>()],
-        }
+        var map = (tested with { Z = z, ScoreName = "t", Warnings = [.. warnings.OfType<string>()] })
             .Measure("degreesOfFreedom", fit.Voxels.Max(voxel => voxel.DegreesOfFreedom))
             .Measure("untestedVoxels", untested)
             .Measure("signFlips", flips ? clusters?.Rearrangements ?? fit.Flips : 0);
-        map = familywise.IsEmpty ? map : map with { Images = map.Images.Add(FamilywiseP, familywise) };
+        map = familywise.IsEmpty ? map : map with { Images = map.Images.Add(Significance.FamilywiseP, familywise) };
         if (clusters is not null)
         {
             map = map.Measure("permutations", flips ? 0 : clusters.Rearrangements) with

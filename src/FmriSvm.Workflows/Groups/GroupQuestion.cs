@@ -1,3 +1,5 @@
+using FmriSvm.Workflows.StatsModels;
+
 namespace FmriSvm.Workflows.Groups;
 
 /// <summary>Whether those with the value <paramref name="A"/> in a column respond more than those with <paramref name="B"/>.</summary>
@@ -31,5 +33,8 @@ public sealed record GroupQuestion
     /// <summary>The columns of the table that the question names.</summary>
     internal IEnumerable<string> Columns => new[] { Comparison?.Column, Slope }.OfType<string>().Concat(Covariates);
 
-    internal bool UsesColumns => Columns.Any();
+    /// <summary>A test of a BIDS Stats Model, which then gives the design.</summary>
+    internal DatasetTest? Model { get; init; }
+
+    internal bool UsesColumns => Columns.Any() || Model?.UsesColumns == true;
 }

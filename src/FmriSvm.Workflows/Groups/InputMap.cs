@@ -29,11 +29,25 @@ internal abstract class InputMap(string path)
 
     public bool Converged { get; protected init; } = true;
 
+    /// <summary>Its name, if it is a named contrast.</summary>
+    public string? ContrastName { get; protected init; }
+
+    /// <summary>How its effects were estimated, in the words of a methods paragraph; null if that is not recorded.</summary>
+    public string? Design { get; protected init; }
+
+    /// <summary>The result that holds it: for a named contrast, the folder above contrasts.</summary>
+    public string Home =>
+        ContrastName is not null
+        && new DirectoryInfo(FullPath).Parent is { Name: ContrastFolders.Key, Parent: { } result }
+            ? result.FullName
+            : FullPath;
+
     /// <summary>The subject that its path names, if it names one.</summary>
-    public SubjectLabel? Label => SubjectLabel.In(FullPath);
+    public SubjectLabel? Label => SubjectLabel.In(Home);
 
     /// <summary>The names by which a table may mean it, without its directory.</summary>
-    public virtual IEnumerable<string> Names => [System.IO.Path.GetFileName(FullPath)];
+    public virtual IEnumerable<string> Names =>
+        [System.IO.Path.GetFileName(FullPath), System.IO.Path.GetFileName(Home)];
 
     /// <summary>What two inputs share if they are the same one.</summary>
     public virtual string Identity => FullPath;

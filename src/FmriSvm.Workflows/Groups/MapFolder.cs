@@ -43,10 +43,19 @@ internal sealed class MapFolder : InputMap
             && Question is { Paradigm: "task", Against.IsEmpty: false, Regressor: false }
                 ? 2
                 : 1;
+        (ContrastName, Design) = (summary.Text("contrast"), summary.Text(StudyText.Key));
         hasOneVoxel = $"{summary["voxels"]}" == "1";
         RepetitionTime = summary["tr"] is JsonValue tr && tr.TryGetValue(out double seconds) ? seconds : null;
         Converged = summary["converged"]?.GetValueKind() != System.Text.Json.JsonValueKind.False;
         files = [.. (summary["files"] as JsonArray ?? []).Select(name => $"{name}")];
+        if (summary[ContrastFolders.Key] is not null && !Has("mask"))
+        {
+            throw Fault.In(
+                path,
+                $"This result has only named contrasts. Give one of the folders in its {ContrastFolders.Key}."
+            );
+        }
+
         Space = provenance.Open(System.IO.Path.Combine(path, "mask.nii.gz"), null).Space;
         Coordinates = CoordinateSystem.Of(Space, summary);
     }
@@ -95,6 +104,8 @@ internal sealed class MapFolder : InputMap
     {
         var remedy = image switch
         {
+            _ when Method == "f-test" =>
+                "An F test has no effect and no probability. Use the contrasts that it is made of.",
             "probability" =>
                 $"The method {Fault.Quote(Method)} gives none: choose another --method for the group, or map with adaptive or sr-svm.",
             _ when Question.Paradigm == "model-free" =>

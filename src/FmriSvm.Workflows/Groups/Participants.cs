@@ -27,7 +27,8 @@ internal sealed class Participants
                         && !cell.Contains('\0')
                         && new[] { cell, Path.Combine(Path.GetDirectoryName(path) ?? "", cell) }
                             .Select(InputMap.Full)
-                            .Contains(map.FullPath)
+                            .Intersect([map.FullPath, map.Home])
+                            .Any()
                     : map.Label?.IsNamedBy(cell, loosely) == true
             );
         int[] RowsOf(InputMap map, bool loosely) =>
@@ -52,6 +53,16 @@ internal sealed class Participants
     }
 
     public Table Table { get; }
+
+    /// <summary>The table with a row for each of these subjects, in their order.</summary>
+    public Table Of(ImmutableArray<Subject> subjects) =>
+        new(
+            Table.Path,
+            Table.Separator,
+            Table.Columns,
+            [.. subjects.Select(subject => Table.Rows[rows[subject.Maps[0]]])],
+            []
+        );
 
     /// <summary>Whose map it is; null if the table does not say.</summary>
     public string? Participant(InputMap map) =>

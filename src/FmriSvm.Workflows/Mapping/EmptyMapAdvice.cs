@@ -65,7 +65,7 @@ internal static class EmptyMapAdvice
         [
             falls > 0
                 ? Invariant(
-                    $"{falls} voxels go clearly the other way (z down to {map.Z.Min():0.0}). To map them, {(task.Negative ? "leave out --negative" : task.Against.IsEmpty ? "give --negative" : "turn the contrast round")}."
+                    $"{falls} voxels go clearly the other way (z down to {map.Z.Min():0.0}). To map them, {(task.Negative ? "leave out --negative" : !task.IsDifference ? "give --negative" : "turn the contrast round")}."
                 )
                 : null,
             shift is { } seconds
@@ -83,7 +83,7 @@ internal static class EmptyMapAdvice
                     $"Drift, confounds and other conditions take {100 - (100 * kept):0}% of the reference with them. For long blocks, raise --high-pass; check confounds that follow the task."
                 )
                 : null,
-            task.Against.IsEmpty
+            !task.IsDifference
                 ? null
                 : "The two sides of the contrast may respond alike. --condition maps each against the baseline.",
         ];

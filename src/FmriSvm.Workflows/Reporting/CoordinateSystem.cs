@@ -12,16 +12,34 @@ internal static class CoordinateSystem
     /// <summary>The key under which a group's summary keeps the name.</summary>
     public const string Key = "coordinates";
 
+    private const string Scanner = "scanner coordinates";
+    private const string Own = "the subject's own";
+    private const string Unknown = "the image's own coordinates (its header names no template)";
+
+    /// <summary>Whether one of the phrases below names a frame that belongs to a single head.</summary>
+    public static bool IsOfOneHead(string? coordinates) =>
+        coordinates == Scanner || coordinates?.StartsWith(Own, StringComparison.Ordinal) == true;
+
+    /// <summary>Whether it names a template's.</summary>
+    public static bool IsOfATemplate(string? coordinates) =>
+        coordinates is not (null or Unknown) && !IsOfOneHead(coordinates);
+
     /// <summary>The coordinates of a result, from the template or the first run that its summary records.</summary>
     public static string? Of(ImageSpace space, JsonObject summary)
     {
         var files = (summary["parameters"] as JsonObject)?["files"] as JsonObject;
         return !space.IsOriented ? null
             : summary.Text(Key) is { } recorded ? recorded
-            : (files?["preprocessing"] as JsonObject)?.Text("template") is { } template
-                ? $"the space of the template {Path.GetFileName(template)}"
-            : Of(space, ((files?["runs"] as JsonArray)?.FirstOrDefault() as JsonObject)?.Text("bold") ?? "");
+            : Of(
+                space,
+                (files?["preprocessing"] as JsonObject)?.Text("template"),
+                ((files?["runs"] as JsonArray)?.FirstOrDefault() as JsonObject)?.Text("bold") ?? ""
+            );
     }
+
+    /// <summary>The coordinates of a run that may have been normalised to a template.</summary>
+    public static string? Of(ImageSpace space, string? template, string run) =>
+        template is null ? Of(space, run) : $"the space of the template {Path.GetFileName(template)}";
 
     /// <summary>
     /// The coordinates of an image, as a phrase that can follow "in"; null if it has no orientation. A BIDS name's space
@@ -31,13 +49,11 @@ internal static class CoordinateSystem
         (space.Code, BidsName.Parse(path)?["space"]) switch
         {
             (0, _) => null,
-            (_, { } label) => BidsSelection.IsTemplate(label)
-                ? $"the template space {label}"
-                : $"the subject's own {label} space",
-            (1, _) => "scanner coordinates",
+            (_, { } label) => BidsSelection.IsTemplate(label) ? $"the template space {label}" : $"{Own} {label} space",
+            (1, _) => Scanner,
             (3, _) => "Talairach space",
             (4, _) => "MNI space",
             (5, _) => "the space of an unnamed template",
-            _ => "the image's own coordinates (its header names no template)",
+            _ => Unknown,
         };
 }

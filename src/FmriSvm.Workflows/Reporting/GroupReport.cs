@@ -2,25 +2,38 @@ using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
-using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Groups;
-using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Workflows.Reporting;
 
 /// <summary>The report.html of a group map. A group has no time course, so each main cluster shows every subject's value.</summary>
-internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
+internal sealed class GroupReport(GroupJob job, Cohort cohort, ClusterTable result)
 {
     private readonly BrainMap map = result.Map;
     private readonly GroupQuestion question = job.Question;
 
     private bool Tests => job.Method is GroupMethod.Glm or GroupMethod.Correlation;
 
-    public void Write(ResultFolder folder, ImmutableArray<float> mean, JsonObject summary, Execution execution)
+    /// <summary>What marked the voxels, as a phrase that can follow "marked".</summary>
+    public static string Criterion(GroupJob job, Cohort cohort)
+    {
+        var test = job.Test;
+        var how =
+            job.Method is not (GroupMethod.Glm or GroupMethod.Correlation)
+                ? $"by the method {Summary.Describe(job.Method)}"
+            : test.ByVoxel is { } byVoxel ? Words.Criterion(byVoxel)
+            : Invariant(
+                $"at a family-wise p of {test.Alpha} by {test.Correction switch { GroupCorrection.Tfce => "TFCE", GroupCorrection.ClusterMass => "cluster mass", _ => "the largest score" }}"
+            );
+        return $"as {Claim(job, cohort)} ({Prose.Count(cohort.Subjects.Length, "subject")}) {how}";
+    }
+
+    public MapPage Draw(ImmutableArray<float> mean, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
         var overlay = new Overlay(
@@ -36,6 +49,11 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
             Coordinates = CoordinateSystem.Of(cohort.Space, summary),
         };
         var asked = Words.Capitalised(cohort.Roster.Asked);
+        var methods = Methods();
+        methods.SayIf(
+            cohort.Maps.First().Design is not null,
+            $"The first subject's map shows how the subjects' own models were fitted. {cohort.Maps.First().Design}"
+        );
         var page = new Page(
             $"{asked}: voxels {Claim()}, from {Prose.Count(cohort.Subjects.Length, "subject")} by the method {summary["method"]}",
             $"{asked}. {MapSections.Finding(Claim(), map, result.Clusters, overlay)}",
@@ -55,24 +73,26 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
                         ? "Add subjects, or smooth the scans so that their regions overlap more."
                         : "Try --method glm, which adds up weak evidence across subjects."
                 ),
-                MapSections.Map("Map", overlay, result.Clusters),
+                MapSections.Map("Map", overlay, result.Clusters, table: result),
                 Subjects(execution),
-                Methods().ToSection(summary),
+                methods.ToSection(summary),
             ]
-        )
-        {
-            Index = job.Index,
-        };
-        page.Write(folder["report.html"], Summary.Version);
+        );
+        return new(page, overlay, methods);
     }
 
-    private string Claim()
+    private string Claim() => Claim(job, cohort);
+
+    private static string Claim(GroupJob job, Cohort cohort)
     {
+        var question = job.Question;
         // Where the subjects' maps sought a fall of the signal, a larger value is a deeper fall.
         var asked = cohort.Maps.Select(one => one.Question).ToArray();
         var falls = asked.All(one => one is { Negative: true, Against.IsEmpty: true });
         return question switch
         {
+            { Model: { UsesColumns: true } model } =>
+                $"{(job.Test.TwoSided ? "above or below" : question.Negative ? "below" : "above")} zero in the group contrast “{model.Weights}”",
             { Slope: { } column } when job.Test.TwoSided => $"rising or falling with “{column}”",
             { Comparison: var (_, a, b, _) } when job.Test.TwoSided => $"different between “{a}” and “{b}”",
             _ when job.Test.TwoSided => "above or below zero in the group",
@@ -84,7 +104,8 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
             { Comparison: var (_, a, b, _) } => $"{(question.Negative ? "lower" : "higher")} in “{a}” than in “{b}”",
             _ when asked[0].Paradigm == "rest" =>
                 $"{(question.Negative ? "anticorrelated" : "connected")} with the seed in the group",
-            _ when cohort.OfImages || (!falls && asked.Any(one => one.Negative || !one.Against.IsEmpty)) =>
+            _ when cohort.OfImages
+                    || (!falls && asked.Any(one => one.Negative || !one.Against.IsEmpty || one.Weights is not null)) =>
                 $"{(question.Negative ? "below" : "above")} zero in the group",
             _ => falls == question.Negative ? "active in the group" : "deactivated in the group",
         };
@@ -197,6 +218,10 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, MapResult result)
             return text;
         }
 
+        text.SayIf(
+            question.Model is not null,
+            $"Its regressors, from the BIDS Stats Model {Path.GetFileName(question.Model?.Path)}, were {Prose.Quoted(question.Model?.Regressors ?? [])}."
+        );
         var covariates = question.Covariates.IsEmpty ? "" : $", allowing for {Prose.Quoted(question.Covariates)}";
         text.SayIf(
             question.Comparison?.Paired == true,

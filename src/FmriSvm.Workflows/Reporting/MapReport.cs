@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
@@ -10,6 +11,7 @@ using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
+using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Workflows.Reporting;
 
@@ -19,34 +21,40 @@ namespace FmriSvm.Workflows.Reporting;
 /// <param name="mapped">The study as the method had it, which may be the mean trial.</param>
 /// <param name="result">What it found.</param>
 /// <param name="advice">What may have emptied the map.</param>
-internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, MapResult result, string[] advice)
+internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, ClusterTable result, string[] advice)
 {
-    private readonly MappingMethod method = job.Method.Resolved(mapped);
+    private readonly MappingMethod method = (job.TwoSided ? job.Method.AtHalfLevel() : job.Method).Resolved(mapped);
     private readonly Study study = result.Map.Lag?.Apply(loaded.Study) ?? loaded.Study;
     private readonly BrainMap map = result.Map;
     private readonly RunSections runs = new(loaded, result.Map.Lag);
 
-    public void Write(ResultFolder folder, JsonObject summary, Execution execution)
+    /// <summary>The report. The folder is the one that holds the picture of the normalisation.</summary>
+    public MapPage Draw(DraftFolder folder, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
         var overlay = new Overlay(
             loaded.Space,
             loaded.Mean,
             study.Mask,
-            map.Score,
+            TwoSided.SignedScore(map),
             map.Active,
             map.ScoreName,
+            job.TwoSided,
             seed: (study.Paradigm as SeedParadigm)?.Seed
         )
         {
             Coordinates = CoordinateSystem.Of(loaded.Space, summary),
         };
-        var question = Words.Capitalised(Question.Of(job.Files, loaded).Text);
+        var (asked, methods) = (Question.Of(job.Files, loaded), Methods());
+        var question = Words.Capitalised(asked.Text);
         var task = study.Paradigm as TaskParadigm;
         var marked =
             study.Paradigm is SeedParadigm ? "connected with the seed"
-            : task is { Against.IsEmpty: false } ? "more active in the contrast"
-            : task is { Negative: true } ? "deactivated"
+            : method is FTest ? "significant"
+            : job.TwoSided ? "above or below zero"
+            : asked.Weights is not null ? "above zero"
+            : !asked.Against.IsEmpty ? "more active in the contrast"
+            : asked.Negative ? "deactivated"
             : "active";
         var page = new Page(
             $"{question}, in {Words.Runs(job.Files)}, mapped by the method {method.Name}",
@@ -54,25 +62,20 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
             map.Warnings.Except(advice),
             [
                 MapSections.WhyEmpty(overlay, map, WhyEmpty(), advice),
-                MapSections.Map("Map", overlay, result.Clusters),
+                MapSections.Map("Map", overlay, result.Clusters, table: result),
                 Courses(),
                 runs.Design(
-                    name =>
-                        task is not null
-                        && (task.Conditions.IsEmpty || task.Conditions.Concat(task.Against).Contains(name)),
-                    RegionCourse.Expected(study)
+                    name => task is not null && (!task.Named.Any() || loaded.Question.Conditions.Contains(name)),
+                    method is FTest ? [] : RegionCourse.Expected(study)
                 ),
                 map.Lag is { Shifts.IsEmpty: false } lag ? LagSection.Of(lag) : null,
                 map.Evidence is { } evidence ? EvidenceSection.Of(evidence) : null,
                 runs.Motion(job.Files.CensorAbove),
                 runs.Normalisation(folder),
-                Methods().ToSection(summary),
+                methods.ToSection(summary),
             ]
-        )
-        {
-            Index = job.Index,
-        };
-        page.Write(folder["report.html"], Summary.Version);
+        );
+        return new(page, overlay, methods);
     }
 
     private string WhyEmpty() =>
@@ -114,11 +117,15 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
             ).Draw();
         }
 
+        // An F test has no single reference, so the responses to all conditions stay in its courses.
+        var shown = method is FTest ? study with { Paradigm = new ModelFreeParadigm() } : study;
         return new(
             "Time courses",
             $"""
-            {Html.Each(RegionCourse.Of(study, regions).Index(), Draw)}
-            <p class="note">Drift, confounds and any other conditions are removed. These voxels were chosen from the same data, so the fit flatters them and is no test.</p>
+            {Html.Each(RegionCourse.Of(shown, regions).Index(), Draw)}
+            <p class="note">{(
+                method is FTest ? "Drift and confounds" : "Drift, confounds and any other conditions"
+            )} are removed. These voxels were chosen from the same data, so the fit flatters them and is no test.</p>
             """
         );
     }
@@ -136,6 +143,10 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Ma
         text.SayIf(
             job.Denoise && method.UsesDenoisedSeries(),
             $"Features came from wavelet-denoised data ({Citation.Song2009}), and all tests from the data without it."
+        );
+        text.SayIf(
+            job.TwoSided,
+            $"The map was two-sided: each direction was mapped by itself, at half the level, as follows."
         );
         foreach (var sentence in method.Sentences(mapped, map))
         {

@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Pages;
+using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Workflows.Reporting;
 
@@ -35,7 +36,13 @@ internal static class MapSections
     }
 
     /// <summary>The viewer, with the table of clusters right under it.</summary>
-    public static Section Map(string title, Overlay overlay, ImmutableArray<Cluster> clusters, Html note = default)
+    public static Section Map(
+        string title,
+        Overlay overlay,
+        ImmutableArray<Cluster> clusters,
+        Html note = default,
+        ClusterTable? table = null
+    )
     {
         (string Name, string Note, Func<Cluster, double> Value, string Format)[] optional =
         [
@@ -44,6 +51,12 @@ internal static class MapSections
                 "Peak q",
                 "q is the smallest false discovery rate at which the voxel is marked. ",
                 cluster => cluster.PeakQ,
+                "G2"
+            ),
+            (
+                "Peak p",
+                "p is corrected for the whole family of voxels. ",
+                cluster => ClusterTable.At(table?.FamilywiseP ?? [], cluster.PeakSite),
                 "G2"
             ),
             (
@@ -68,9 +81,15 @@ internal static class MapSections
                 Viewer.Button(Words.Coordinates(overlay.Space, cluster.Peak), cluster.Peak),
                 Invariant($"{cluster.PeakScore:G3}"),
                 .. known.Select(column => column.Value(cluster).ToString(column.Format, CultureInfo.InvariantCulture)),
+                .. table?.Regions is null
+                    ? []
+                    : new[]
+                    {
+                        Html.Of($"""<div class="breaks">{table.Place(cluster.PeakSite)}</div>"""),
+                    }.Cast<object>(),
             ];
 
-        var table = Html.Table(
+        var rows = Html.Table(
             [
                 "Cluster",
                 "Voxels",
@@ -78,6 +97,7 @@ internal static class MapSections
                 overlay.Space.IsOriented ? "Peak x, y, z (mm)" : "Peak i, j, k",
                 $"Peak {overlay.Name}",
                 .. known.Select(column => column.Name),
+                .. table?.Regions is null ? [] : (string[])["Region at the peak"],
             ],
             clusters.Take(ListedClusters).Select(Row),
             labelled: true
@@ -86,7 +106,9 @@ internal static class MapSections
             clusters.Length > ListedClusters
                 ? Invariant($"These are the largest {ListedClusters} of {clusters.Length:N0} clusters. ")
                 : "";
-        var notes = string.Concat(known.Select(column => column.Note));
+        var notes =
+            string.Concat(known.Select(column => column.Note))
+            + (table is null ? "" : " peaks.tsv and clusters.tex list further peaks.");
         return new(
             title,
             $"""
@@ -95,7 +117,7 @@ internal static class MapSections
             {(
                 clusters.IsEmpty
                     ? default
-                    : Html.Of($"""<div id="clusters">{table}</div><p class="note">{cut}{notes}</p>""")
+                    : Html.Of($"""<div id="clusters">{rows}</div><p class="note">{cut}{notes}</p>""")
             )}
             """
         );

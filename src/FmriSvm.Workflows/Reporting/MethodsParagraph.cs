@@ -10,6 +10,11 @@ internal sealed class MethodsParagraph
     private readonly List<string> sentences = [];
     private readonly List<Citation> cited = [];
 
+    public string Text => string.Join(' ', sentences);
+
+    public IEnumerable<string> References =>
+        cited.Select(paper => paper.Reference).Distinct().Order(StringComparer.Ordinal);
+
     public void Say(FormattableString sentence)
     {
         sentences.Add(Invariant(sentence));
@@ -31,10 +36,8 @@ internal sealed class MethodsParagraph
         return new(
             "Methods",
             $"""
-            <p class="methods">{string.Join(' ', sentences)}</p>
-            <ul class="references">{Html.Each(
-                cited.Select(paper => paper.Reference).Distinct().Order(StringComparer.Ordinal),
-                paper => $"<li>{paper}</li>"
+            <p class="methods">{Text}</p>
+            <ul class="references">{Html.Each(References, paper => $"<li>{paper}</li>"
             )}</ul>
             <details><summary>Every parameter and input</summary>
             {Html.Table(["Name", "Value"], recorded.SelectMany(key => Rows(key, summary[key])).Select(Wrapping))}

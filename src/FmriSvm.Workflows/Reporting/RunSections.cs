@@ -132,7 +132,7 @@ internal sealed class RunSections(LoadedStudy loaded, Lag? lag = null)
     }
 
     /// <summary>The picture of the fit to the template, which is in the folder by now; null without normalisation.</summary>
-    public Section? Normalisation(ResultFolder folder) =>
+    public Section? Normalisation(DraftFolder folder) =>
         loaded.Preprocessed.Normalised is null
             ? null
             : new(

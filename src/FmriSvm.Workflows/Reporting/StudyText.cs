@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Results;
@@ -9,6 +10,23 @@ namespace FmriSvm.Workflows.Reporting;
 /// <summary>The sentences of a methods paragraph about a subject's data and its model.</summary>
 internal static class StudyText
 {
+    /// <summary>The key under which a map's summary keeps <see cref="Of"/>, for a group's report.</summary>
+    public const string Key = "design";
+
+    /// <summary>How a map's effects were estimated, without what marked its voxels.</summary>
+    public static string Of(StudyFiles files, LoadedStudy loaded, BrainMap map)
+    {
+        var text = new MethodsParagraph();
+        text.SayData(files, loaded);
+        text.SayReference(files, loaded);
+        foreach (var sentence in CalibratedText.LagSentences(map))
+        {
+            text.Say(sentence);
+        }
+
+        return text.Text;
+    }
+
     public static void SayData(this MethodsParagraph text, StudyFiles files, LoadedStudy loaded)
     {
         var (runs, steps, (x, y, z)) = (loaded.Runs, files.Preprocessing, loaded.Space.Grid.VoxelSize);
@@ -70,8 +88,13 @@ internal static class StudyText
                 text.SayIf(files.Runs[0].Regressor is not null, $"The reference was a given regressor.");
                 if (files.Runs[0].Regressor is null)
                 {
+                    text.SayIf(
+                        files.Model is not null,
+                        $"The conditions, confounds and contrasts were those of the BIDS Stats Model {Path.GetFileName(files.Model?.Path)}."
+                    );
                     text.SayResponse(
                         task,
+                        loaded.Question,
                         [.. loaded.Study.Runs.SelectMany(run => run.Events)],
                         files.Events.Ignored.IsEmpty && loaded.BaselineConditions.IsEmpty
                     );
@@ -98,8 +121,16 @@ internal static class StudyText
         }
     }
 
-    private static void SayResponse(this MethodsParagraph text, TaskParadigm task, TaskEvent[] events, bool noneIgnored)
+    private static void SayResponse(
+        this MethodsParagraph text,
+        TaskParadigm task,
+        NamedQuestion question,
+        TaskEvent[] events,
+        bool noneIgnored
+    )
     {
+        string[] modulators = [.. events.Where(e => e.IsModulator).Select(e => e.Condition).Distinct()];
+        events = Array.FindAll(events, e => !e.IsModulator);
         var chosen =
             task.Contrast is { } weights ? $"the weighted conditions {weights}"
             : !task.Conditions.IsEmpty ? Prose.Quoted(task.Conditions)
@@ -117,7 +148,17 @@ internal static class StudyText
             (least, most) != (1, 1),
             $"Each event was scaled by its height ({(least == most ? Invariant($"{least}") : Invariant($"from {least} to {most}"))}), so effects are for a height of 1."
         );
-        text.Say(
+        text.SayIf(
+            modulators is not [],
+            $"The parametric modulators {Prose.Quoted(modulators)} scaled each event by its value, less the condition's mean in that run."
+        );
+        text.SayIf(task.Contrast is not null, $"Each condition had a regressor of its own.");
+        text.SayIf(
+            !question.AnyOf.IsEmpty,
+            $"The question was whether any of {Prose.Quoted(question.AnyOf.Select(contrast => $"{contrast}"))} differs from zero."
+        );
+        text.SayIf(
+            question.AnyOf.IsEmpty,
             $"The reference was the response to {chosen}{(task.Against.IsEmpty ? "" : $" minus that to {Prose.Quoted(task.Against)}")}."
         );
         text.SayIf(

@@ -1,13 +1,12 @@
-using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.IO.Tables;
 
 namespace FmriSvm.Workflows.Results;
 
-/// <summary>The images and the cluster table of a map, for one subject or for a group.</summary>
+/// <summary>The images of a map, for one subject or for a group.</summary>
 internal static class MapFiles
 {
     private static readonly string[] Reserved =
@@ -27,7 +26,7 @@ internal static class MapFiles
 
     /// <summary>Writes active, mask, score, probability, q and z, and further maps and images by name. An empty array writes no file.</summary>
     public static void WriteImages(
-        ResultFolder folder,
+        DraftFolder folder,
         ImageSpace space,
         Mask mask,
         BrainMap map,
@@ -40,6 +39,7 @@ internal static class MapFiles
         [
             ("score", map.Score),
             ("probability", map.Probability),
+            ("q", map.Q),
             ("z", map.Z),
             .. further,
             .. map.Images.Select(image => (RequireFree(image.Key), image.Value)),
@@ -51,31 +51,27 @@ internal static class MapFiles
                 .Select(named =>
                     (Action)(
                         () =>
-                            NiftiWriter.WriteMap(folder[$"{named.Name}.nii.gz"], space, mask, voxel =>
-                                named.Values[voxel]
+                            NiftiWriter.Write(
+                                folder[$"{named.Name}.nii.gz"],
+                                VolumeSequence.Of(named.Name, space, Whole(mask, named.Name, named.Values)),
+                                0
                             )
                     )
                 ),
-            .. map.Q.IsEmpty
-                ? []
-                : new Action[]
-                {
-                    () => NiftiWriter.Write(folder["q.nii.gz"], VolumeSequence.Of("q", space, QVolume(mask, map)), 0),
-                },
             () => NiftiWriter.WriteLabels(folder["active.nii.gz"], space, mask, voxel => map.Active[voxel]),
             () => NiftiWriter.WriteLabels(folder["mask.nii.gz"], space, mask, _ => true),
         ];
         execution.For(writes.Length, k => writes[k]());
     }
 
-    /// <summary>q over the whole grid. Outside the mask it is 1, so that a threshold on q marks nothing there.</summary>
-    private static ImmutableArray<float> QVolume(Mask mask, BrainMap map)
+    /// <summary>An image over the whole grid. Outside the mask it is 0; but a q or a p is 1, so that a threshold marks nothing there.</summary>
+    private static ImmutableArray<float> Whole(Mask mask, string name, ImmutableArray<double> values)
     {
         var volume = new float[mask.Grid.Count];
-        Array.Fill(volume, 1);
+        Array.Fill(volume, name is "q" or Significance.FamilywiseP ? 1 : 0);
         for (var voxel = 0; voxel < mask.Count; voxel++)
         {
-            volume[mask.Offsets[voxel]] = (float)map.Q[voxel];
+            volume[mask.Offsets[voxel]] = (float)values[voxel];
         }
 
         return [.. volume];
@@ -90,52 +86,4 @@ internal static class MapFiles
             : throw new InvalidInputException(
                 $"A method cannot name an image '{name}'. Use letters, digits, - and _, and none of: {string.Join(", ", Reserved)}."
             );
-
-    /// <summary>Writes clusters.tsv. An image without orientation has no positions in millimetres, only voxel indices.</summary>
-    public static void WriteClusters(ResultFolder folder, ImageSpace space, ImmutableArray<Cluster> clusters)
-    {
-        double? Millimetres(double value) => space.IsOriented ? Math.Round(value, 3) : null;
-        object?[] Row(Cluster cluster, int k)
-        {
-            var (peak, voxel) = (cluster.Peak, space.Grid.Affine.Nearest(cluster.Peak));
-            return
-            [
-                k + 1,
-                cluster.Voxels.Length,
-                cluster.CubicMillimetres,
-                Millimetres(peak.X),
-                Millimetres(peak.Y),
-                Millimetres(peak.Z),
-                cluster.PeakScore,
-                cluster.Kcc,
-                voxel.X,
-                voxel.Y,
-                voxel.Z,
-                cluster.PeakZ,
-                cluster.PeakQ,
-                cluster.Effect,
-            ];
-        }
-
-        TableWriter.Write(
-            folder["clusters.tsv"],
-            [
-                "cluster",
-                "voxels",
-                "volume_mm3",
-                "peak_x",
-                "peak_y",
-                "peak_z",
-                "peak_value",
-                "kcc",
-                "peak_i",
-                "peak_j",
-                "peak_k",
-                "peak_zstat",
-                "peak_q",
-                "effect",
-            ],
-            clusters.Select(Row)
-        );
-    }
 }

@@ -23,6 +23,12 @@ internal sealed record Question(string Paradigm)
     /// <summary>The conditions that were subtracted.</summary>
     public ImmutableArray<string> Against { get; init; } = [];
 
+    /// <summary>The weights, where they say more than <see cref="Conditions"/> and <see cref="Against"/> can.</summary>
+    public Contrast? Weights { get; init; }
+
+    /// <summary>The contrasts of an F test.</summary>
+    public ImmutableArray<Contrast> AnyOf { get; init; } = [];
+
     /// <summary>Whether no condition was chosen, so that all events but the <see cref="Ignored"/> ones formed the reference.</summary>
     public bool AllEvents { get; init; }
 
@@ -49,6 +55,8 @@ internal sealed record Question(string Paradigm)
         {
             "rest" when SeedFile is not null => $"connectivity with the seed {Path.GetFileName(SeedFile)}",
             "rest" => Invariant($"connectivity with the seed at ({Seed?.X:0.#}, {Seed?.Y:0.#}, {Seed?.Z:0.#}) mm"),
+            "task" when !AnyOf.IsEmpty => $"the F test of {Prose.Quoted(AnyOf.Select(contrast => $"{contrast}"))}",
+            "task" when Weights is not null => $"the contrast “{Weights}”",
             "task" when !Against.IsEmpty =>
                 $"the response to {Prose.Quoted(Negative ? Against : Conditions)} minus {Prose.Quoted(Negative ? Conditions : Against)}",
             "task" => $"{(Negative ? "deactivation by" : "the response to")} {Events}",
@@ -69,6 +77,11 @@ internal sealed record Question(string Paradigm)
     public static Question Of(StudyFiles files, LoadedStudy loaded) =>
         loaded.Study.Paradigm switch
         {
+            TaskParadigm when !loaded.Question.AnyOf.IsEmpty => new("task") { AnyOf = loaded.Question.AnyOf },
+            TaskParadigm { Contrast: { } contrast } task => Weighted(
+                contrast.Weights.Select(term => (term.Key, term.Value)),
+                task.Negative
+            ),
             TaskParadigm task => new("task")
             {
                 Conditions = task.Conditions.IsEmpty
@@ -76,6 +89,7 @@ internal sealed record Question(string Paradigm)
                     [
                         .. loaded
                             .Study.Runs.SelectMany(run => run.Events)
+                            .Where(e => !e.IsModulator)
                             .Select(e => e.Condition)
                             .Except(task.Against)
                             .Order(StringComparer.Ordinal),
@@ -110,6 +124,14 @@ internal sealed record Question(string Paradigm)
         static double Number(JsonNode? node) =>
             node is JsonValue value && value.TryGetValue(out double number) ? number : double.NaN;
         var (files, recorded) = (At(summary, "parameters", "files"), summary["question"]);
+        if (At(files, "paradigm", "contrast", "weights") is JsonObject weights)
+        {
+            return Weighted(
+                weights.Select(term => (term.Key, Number(term.Value))),
+                $"{At(files, "paradigm", "negative")}" == "true"
+            );
+        }
+
         var (chosen, seedFile) = (Names(At(files, "paradigm", "conditions")), At(files, "seed", "path")?.ToString());
         return new(summary.Text("paradigm") ?? "")
         {
@@ -161,6 +183,11 @@ internal sealed record Question(string Paradigm)
                 );
         }
 
+        if ((Weights ?? other.Weights) is not null)
+        {
+            return $"{Weights}" == $"{other.Weights}";
+        }
+
         if (Negative != other.Negative)
         {
             return !Against.IsEmpty && Same(Conditions, other.Against) && Same(Against, other.Conditions);
@@ -178,4 +205,16 @@ internal sealed record Question(string Paradigm)
                 || (AllEvents && other.AllEvents && Same(Ignored, other.Ignored) && related)
             );
     }
+
+    /// <summary>The question of some weights. One condition, or one less another, is the same question as it is without weights.</summary>
+    private static Question Weighted(IEnumerable<(string Name, double Weight)> terms, bool negative) =>
+        terms
+            .Select(term => (term.Name, Weight: negative ? -term.Weight : term.Weight))
+            .OrderByDescending(term => term.Weight)
+            .ToArray() switch
+        {
+            [(var only, (1 or -1) and var weight)] => new("task") { Conditions = [only], Negative = weight < 0 },
+            [(var above, 1), (var below, -1)] => new("task") { Conditions = [above], Against = [below] },
+            var signed => new("task") { Weights = Contrast.Of(signed) },
+        };
 }

@@ -12,6 +12,7 @@ using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Scans;
 using FmriSvm.Workflows.Simulation;
 using FmriSvm.Workflows.Studies;
+using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Workflows.Results;
 
@@ -20,6 +21,7 @@ namespace FmriSvm.Workflows.Results;
 [JsonSerializable(typeof(MapJob))]
 [JsonSerializable(typeof(GroupJob))]
 [JsonSerializable(typeof(FigureJob))]
+[JsonSerializable(typeof(RegionsJob))]
 [JsonSerializable(typeof(DecodeJob))]
 [JsonSerializable(typeof(EvaluateJob))]
 [JsonSerializable(typeof(PreprocessJob))]

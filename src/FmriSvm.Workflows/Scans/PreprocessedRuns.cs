@@ -52,7 +52,7 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
     }
 
     /// <summary>Writes motion.tsv (for several runs, motion-1.tsv and so on) and normalization.png. Returns the summary's part, if any.</summary>
-    public JsonObject? Save(ResultFolder folder, Execution execution)
+    public JsonObject? Save(DraftFolder folder, Execution execution)
     {
         if (Motion.IsEmpty && Normalised is null)
         {

@@ -34,25 +34,28 @@ internal static class Baseline
     /// <summary>The runs without their rows of rest, if those fill them; and warnings that say so, or that lead to a better question.</summary>
     public static (ImmutableArray<Run> Runs, ImmutableArray<string> Dropped) Clear(
         ImmutableArray<Run> runs,
-        TaskParadigm task,
+        ImmutableArray<NamedQuestion> questions,
         Provenance provenance
     )
     {
         string[] conditions =
         [
-            .. runs.SelectMany(run => run.Events).Select(e => e.Condition).Distinct().Order(StringComparer.Ordinal),
+            .. runs.SelectMany(run => run.Events)
+                .Where(e => !e.IsModulator)
+                .Select(e => e.Condition)
+                .Distinct()
+                .Order(StringComparer.Ordinal),
         ];
         if (conditions.Length < 2)
         {
             return (runs, []);
         }
 
-        ImmutableArray<string> rests =
-        [
-            .. conditions.Except([.. task.Conditions, .. task.Against]).Where(IsNameOfRest),
-        ];
+        string[] named = [.. questions.SelectMany(question => question.Conditions)];
+        TaskParadigm[] tasks = [.. questions.Select(question => question.Paradigm).OfType<TaskParadigm>()];
+        ImmutableArray<string> rests = [.. conditions.Except(named).Where(IsNameOfRest)];
         var fills = runs.Sum(Covered) > Full * runs.Sum(run => run.Series.Length);
-        if (fills && !rests.IsEmpty && rests.Length < conditions.Length && task.Against.IsEmpty)
+        if (fills && !rests.IsEmpty && rests.Length < conditions.Length && tasks.Any(task => task.Against.IsEmpty))
         {
             provenance.Note([
                 $"The events fill the run, so {Prose.Quoted(rests)} is taken as the baseline and not modelled, as with --ignore-condition. To compare two conditions, give --contrast.",
@@ -64,12 +67,12 @@ internal static class Baseline
         }
 
         provenance.Note(
-            fills && task.Against.IsEmpty
+            fills && !tasks.All(task => task.IsDifference)
                 ?
                 [
                     $"The events ({Prose.Quoted(conditions.Take(10))}) fill the run, so little baseline is left to measure a response against. Compare conditions with --contrast, or name the baseline with --ignore-condition.",
                 ]
-            : task is { Conditions: [], Against: [] } && !rests.IsEmpty
+            : named is [] && !rests.IsEmpty
                 ?
                 [
                     $"{Prose.Quoted(rests)} counts as part of the task, like every other condition. If it is the baseline, leave it out with --ignore-condition.",

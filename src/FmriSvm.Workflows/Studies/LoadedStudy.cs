@@ -15,8 +15,15 @@ public sealed class LoadedStudy
     // The brain shows well in the mean of this many volumes, which spares a whole pass over each run.
     private const int VolumesForBrainMask = 16;
 
-    private LoadedStudy(StudyFiles files, ImmutableArray<OpenRun> runs, Provenance provenance, Execution execution)
+    private LoadedStudy(
+        StudyFiles files,
+        ImmutableArray<OpenRun> runs,
+        ImmutableArray<NamedQuestion> questions,
+        Provenance provenance,
+        Execution execution
+    )
     {
+        (Questions, Question) = (questions, questions[0]);
         Preprocessed = files.Preprocessing.Apply(
             [.. runs.Select(run => run.Volumes)],
             files.Transform,
@@ -60,11 +67,12 @@ public sealed class LoadedStudy
 
         var paradigm = files.Seed is { } seed
             ? new SeedParadigm(seed.VoxelsIn(usable, Space, files, provenance), seed.LowPassHertz)
-            : files.Paradigm;
+            : Question.Paradigm;
         ImmutableArray<Run> loaded = [.. runs.Zip(series, (run, courses) => run.ToRun(courses, files.CensorAbove))];
-        (loaded, BaselineConditions) = paradigm is TaskParadigm task
-            ? Baseline.Clear(loaded, task, provenance)
-            : (loaded, []);
+        (loaded, BaselineConditions) =
+            paradigm is TaskParadigm && files.Model is null
+                ? Baseline.Clear(loaded, questions, provenance)
+                : (loaded, []);
         var study = new Study(usable, loaded, paradigm)
         {
             Drift = files.Drift,
@@ -75,8 +83,8 @@ public sealed class LoadedStudy
         (Inputs, Findings) = (provenance.Files, provenance.Findings);
     }
 
-    /// <summary>The study.</summary>
-    public Study Study { get; }
+    /// <summary>The study. Of several contrasts, it has the first.</summary>
+    public Study Study { get; private set; }
 
     /// <summary>Where its voxels lie.</summary>
     public ImageSpace Space { get; }
@@ -92,6 +100,12 @@ public sealed class LoadedStudy
 
     /// <summary>What was repaired, assumed or left out.</summary>
     public ImmutableArray<string> Findings { get; }
+
+    /// <summary>Everything that is asked of the study.</summary>
+    internal ImmutableArray<NamedQuestion> Questions { get; }
+
+    /// <summary>The one that <see cref="Study"/> has.</summary>
+    internal NamedQuestion Question { get; private set; }
 
     internal ImmutableArray<OpenRun> Runs { get; }
 
@@ -120,8 +134,16 @@ public sealed class LoadedStudy
             RunEvents.RequireConditions([.. task.Conditions, .. task.Against], [.. runs.SelectMany(run => run.Events)]);
         }
 
+        TaskEvent[] events = [.. runs.SelectMany(run => run.Events).SelectMany(table => table.Events)];
+        Modulators.RequireUsed(files.Modulators, events);
+        var questions = NamedQuestion.Of(
+            files,
+            [.. events.Select(e => e.Condition).Distinct().Order(StringComparer.Ordinal)]
+        );
+        provenance.Note(Modulators.Unasked(events, questions));
+
         // A name in one spelling here and in another there would leave a run out of the reference.
-        var conditions = runs.SelectMany(run => run.Events).SelectMany(table => table.Events).Select(e => e.Condition);
+        var conditions = events.Select(e => e.Condition);
         provenance.Note(
             EventDoubts
                 .AlikeNames(conditions)
@@ -141,7 +163,18 @@ public sealed class LoadedStudy
             );
         }
 
-        return new(files, runs, provenance, execution);
+        return new(files, runs, questions, provenance, execution);
+    }
+
+    /// <summary>The same data with another of its <see cref="Questions"/>.</summary>
+    internal LoadedStudy For(NamedQuestion question)
+    {
+        var copy = (LoadedStudy)MemberwiseClone();
+        (copy.Question, copy.Study) = (
+            question,
+            Study.Paradigm is TaskParadigm ? Study with { Paradigm = question.Paradigm } : Study
+        );
+        return copy;
     }
 
     private static ImmutableArray<float> MeanOf(ImmutableArray<float>[] volumes)

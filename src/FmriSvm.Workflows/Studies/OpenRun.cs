@@ -119,7 +119,9 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
         );
         return this with
         {
-            Confounds = RunConfounds.Choose(table, all, study.ConfoundColumns, DummyVolumes, provenance),
+            Confounds = study is { Model: not null, ConfoundColumns: [] }
+                ? []
+                : RunConfounds.Choose(table, all, study.ConfoundColumns, DummyVolumes, provenance),
             FramewiseDisplacement = motion.IsEmpty ? [] : motion[DummyVolumes..],
         };
     }

@@ -34,10 +34,12 @@ internal static class RunEvents
             var table = isAfni
                 ? AfniTimes.Read(path, study.Runs.Take(r).Count(Names), study.Runs.Count(Names))
                 : Table.Read(path, "onset");
-            var events = EventTable.Of(table, options, Unicode.Composed(condition));
+            var events = study.Model?.Events(table, options.OnsetShift)
+                ?? EventTable.Of(table, options, Unicode.Composed(condition));
             events =
                 run.EventFiles.Count() > 1 && events.Events.IsEmpty ? events : events.CheckedAgainst(timing, volumes);
-            provenance.Read([path], events.Findings);
+            events = Modulators.Add(events, study.Modulators);
+            provenance.Read(study.Model is { } model ? [path, model.Path] : [path], events.Findings);
             provenance.Note(
                 (isAfni || !table.HasHeader) && named > 0 && options.OnsetsFrom is null
                     ?

@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Scans;
+using FmriSvm.Workflows.StatsModels;
 
 namespace FmriSvm.Workflows.Studies;
 
@@ -38,6 +39,15 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
 {
     /// <summary>A task's contrast, or no model. A <see cref="Seed"/> takes its place.</summary>
     public Paradigm Paradigm { get; init; } = new TaskParadigm();
+
+    /// <summary>A task's contrasts as --contrast takes them, such as diff=A-2*B. They are read once the conditions are known.</summary>
+    public ImmutableArray<string> Contrasts { get; init; } = [];
+
+    /// <summary>Its F tests, such as any=A,B.</summary>
+    public ImmutableArray<string> FTests { get; init; } = [];
+
+    /// <summary>Columns of the events that become parametric modulators, as COLUMN or CONDITION:COLUMN.</summary>
+    public ImmutableArray<string> Modulators { get; init; } = [];
 
     /// <summary>The seed of a resting-state study.</summary>
     public Seed? Seed { get; init; }
@@ -78,6 +88,11 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>The length of a trial in volumes, where every run is a row of like trials.</summary>
     public int? TrialVolumes { get; init; }
 
+    /// <summary>The run node of a BIDS Stats Model, which then makes the events and names the contrasts.</summary>
+    internal RunModel? Model { get; init; }
+
+    internal bool HasContrasts => !Contrasts.IsEmpty || !FTests.IsEmpty || Model is not null;
+
     /// <summary>Refuses a setting that no scan could make right. It reads no file.</summary>
     internal void CheckParameters()
     {
@@ -89,6 +104,18 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
         Require.Positive(Seed?.LowPassHertz ?? 1, "The low-pass cut-off");
         Require.NonNegative((Seed as SeedSphere)?.Radius ?? 0, "The seed's radius");
         Preprocessing.CheckParameters();
+        if (
+            (HasContrasts || !Modulators.IsEmpty)
+            && (Seed is not null || Paradigm is not TaskParadigm || Runs.Any(run => run.Regressor is not null))
+        )
+        {
+            throw new InvalidInputException("Contrasts, F tests and modulators need a task's events.");
+        }
+
+        if (HasContrasts && Paradigm is TaskParadigm own && own.Named.Any())
+        {
+            throw new InvalidInputException("A task takes named contrasts or lists of conditions, and not both.");
+        }
         if (
             Paradigm is TaskParadigm task
             && task.Conditions.Concat(task.Against).Intersect(Events.Ignored).FirstOrDefault() is { } both

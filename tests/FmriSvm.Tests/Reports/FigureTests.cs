@@ -3,7 +3,6 @@ using System.Xml.Linq;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Images;
 using FmriSvm.Tests.Inputs;
-using FmriSvm.Tests.Support;
 using StbImageSharp;
 
 namespace FmriSvm.Tests.Reports;

@@ -1,0 +1,65 @@
+using FmriSvm.Imaging.Text;
+using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Results;
+
+namespace FmriSvm.Workflows.Groups;
+
+/// <summary>Sorts the maps in a group's input folders by contrast, so that each contrast is combined by itself.</summary>
+internal static class SharedContrasts
+{
+    /// <summary>The job for each contrast that two inputs or more have. Without named contrasts, that is the job itself.</summary>
+    public static (string? Name, GroupJob Job)[] Of(GroupJob job)
+    {
+        var stored = job
+            .Maps.SelectMany(
+                input => Directory.Exists(input) ? ContrastFolders.Of(input) : [new(null, input, HasEffect: true)],
+                (input, map) => (Input: input, Map: map)
+            )
+            .ToArray();
+        string[] names = [.. stored.Select(one => one.Map.Name).OfType<string>().Distinct()];
+        if (job.Contrasts.Except(names).FirstOrDefault() is { } unknown)
+        {
+            throw new InvalidInputException(
+                $"No input has a contrast named {Fault.Quote(unknown)}. They have {(names is [] ? "no named ones" : Prose.Quoted(names))}."
+            );
+        }
+
+        if (names is [] || job.Maps.Length < 2)
+        {
+            return [(null, job)];
+        }
+
+        var chosen = stored
+            .Where(one => job.Contrasts.IsEmpty || job.Contrasts.Contains(one.Map.Name ?? ""))
+            .GroupBy(one => one.Map.Name)
+            .ToArray();
+        var usable = Array.FindAll(chosen, maps => maps.Count() > 1 && maps.All(one => one.Map.HasEffect));
+        static string Called(string? name) =>
+            name is null ? "The map without a name" : $"The contrast {Fault.Quote(name)}";
+        string[] skipped =
+        [
+            .. chosen
+                .Except(usable)
+                .Select(maps =>
+                    $"{Called(maps.Key)} is not combined, because {(maps.Count() > 1 ? "an F test has no effect to average" : "only one input has it")}."
+                ),
+        ];
+        return usable is []
+            ? throw new InvalidInputException(string.Join(' ', skipped))
+            :
+            [
+                .. from maps in usable
+                let lacking = job
+                    .Maps.Except(maps.Select(one => one.Input))
+                    .Select(input => $"{Called(maps.Key)} is not in {input}, and is combined without it.")
+                select (
+                    maps.Key,
+                    job with
+                    {
+                        Maps = [.. maps.Select(one => one.Map.Path)],
+                        Doubts = [.. job.Doubts, .. skipped, .. lacking],
+                    }
+                ),
+            ];
+    }
+}

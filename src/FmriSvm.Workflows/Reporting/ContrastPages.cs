@@ -1,0 +1,63 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Text;
+using FmriSvm.IO.Files;
+using FmriSvm.Reports.Brains;
+using FmriSvm.Reports.Pages;
+using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Results;
+
+namespace FmriSvm.Workflows.Reporting;
+
+/// <summary>The parts of a report that lead to the reports of named contrasts.</summary>
+internal static class ContrastPages
+{
+    private const int PreviewSlices = 6;
+
+    /// <summary>A contrast's finding and a few of its slices.</summary>
+    public static Section Preview(string name, MapPage report, MapResult result)
+    {
+        var (overlay, peaks) = (
+            report.Overlay,
+            result.Clusters.Select(cluster => report.Overlay.Space.Grid.Affine.Nearest(cluster.Peak))
+        );
+        var slices = result.Clusters.IsEmpty
+            ? default
+            : Html.Of($"""{new Mosaic(overlay).Draw(peaks, PreviewSlices)}<p class="note">{overlay.Legend()}</p>""");
+        return new($"Contrast {name}", $"<p>{report.Page.Finding} {Link(name, "Open its report")}.</p>{slices}");
+    }
+
+    /// <summary>The report of a result that has named contrasts and no map of its own.</summary>
+    public static Page Overview(string source, MapResult result, JsonObject summary, IEnumerable<Section?> previews)
+    {
+        var rows = result.Contrasts.Zip(
+            summary[ContrastFolders.Key] as JsonArray ?? [],
+            IEnumerable<object> (contrast, entry) =>
+                [
+                    Link(contrast.Name, contrast.Name),
+                    Words.Capitalised((entry?["question"] as JsonObject)?.Text("text") ?? ""),
+                    Invariant($"{contrast.Result.Map.ActiveCount:N0}"),
+                    Invariant($"{contrast.Result.Clusters.Length:N0}"),
+                ]
+        );
+        var (count, marked) = (
+            result.Contrasts.Length,
+            result.Contrasts.Count(contrast => contrast.Result.Map.ActiveCount > 0)
+        );
+        var note = count > 1 ? "Each contrast is tested by itself, with no allowance for their number." : "";
+        return new(
+            $"{Prose.List(result.Contrasts.Select(contrast => contrast.Name))}, {source}",
+            Invariant($"{marked} of {Prose.Count(count, "contrast")} {(marked == 1 ? "marks" : "mark")} some voxels."),
+            result.Warnings,
+            [
+                new(
+                    "Contrasts",
+                    $"""{Html.Table(["Name", "Question", "Voxels", "Clusters"], rows)}<p class="note">{note}</p>"""
+                ),
+                .. previews,
+            ]
+        );
+    }
+
+    private static Html Link(string name, string text) =>
+        $"""<a href="{ContrastFolders.Key}/{Uri.EscapeDataString(name)}/report.html">{text}</a>""";
+}

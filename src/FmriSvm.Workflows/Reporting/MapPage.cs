@@ -1,0 +1,19 @@
+using FmriSvm.IO.Files;
+using FmriSvm.Reports.Brains;
+using FmriSvm.Reports.Pages;
+using FmriSvm.Workflows.Results;
+
+namespace FmriSvm.Workflows.Reporting;
+
+/// <summary>The report of a map, with its picture and its methods paragraph.</summary>
+internal sealed record MapPage(Page Page, Overlay Overlay, MethodsParagraph Methods)
+{
+    /// <summary>Writes report.html and methods.txt.</summary>
+    public void Write(DraftFolder folder)
+    {
+        Page.Write(folder["report.html"], Summary.Version);
+        OutputFile.WriteText(folder["methods.txt"], writer =>
+            writer.WriteLine(string.Join("\n\n", Methods.References.Prepend(Methods.Text)))
+        );
+    }
+}
