@@ -59,12 +59,13 @@ internal static class Catalogue
         new(
             "bench",
             "Speed and memory: the parts below",
-            Bench.Of(SolverBenchmark.Run, MapBenchmark.Run, GroupBenchmark.Run, StepBenchmark.Run),
+            Bench.Of(SolverBenchmark.Run, MapBenchmark.Run, ContrastBenchmark.Run, GroupBenchmark.Run, StepBenchmark.Run),
             InAll: false
         ),
         new("bench solver", "The solver beside LIBSVM", Bench.Of(SolverBenchmark.Run), InAll: false),
         new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
-        new("bench group", "The group corrections beside nilearn", Bench.Of(GroupBenchmark.Run), InAll: false),
+        new("bench contrasts", "Eight contrasts beside one", Bench.Of(ContrastBenchmark.Run), InAll: false),
+new("bench group", "The group corrections beside nilearn", Bench.Of(GroupBenchmark.Run), InAll: false),
         new(
             "bench steps",
             "Preprocessing, decoding and the matrix back ends",

@@ -36,6 +36,9 @@ done
 "$tool" bids raw out group --quiet >log 2>&1 || { cat log; exit 1; }
 validate out
 
+"$tool" bids raw named participant --contrast tap_1=task --method glm --quiet >log 2>&1 || { cat log; exit 1; }
+validate named
+
 # The validator must also be able to refuse this data set.
 cp phantom/mask.nii.gz out/sub-1/ses-a/func/active.nii.gz
 if validate out >/dev/null; then

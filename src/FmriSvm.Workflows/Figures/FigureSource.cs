@@ -5,6 +5,7 @@ using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Figures;
@@ -55,13 +56,13 @@ internal sealed record FigureSource(
         [
             .. (summary["files"] as JsonArray ?? [])
                 .Select(file => $"{file}")
-                .Where(file => file.EndsWith(Suffix, StringComparison.Ordinal))
+                .Where(file => file.EndsWith(Suffix, StringComparison.Ordinal) && !file.Contains('/'))
                 .Select(file => file[..^Suffix.Length]),
         ];
         if ((job.Image ?? Array.Find(Preferred, images.Contains)) is not { } name || !images.Contains(name))
         {
             var remedy =
-                Directory.Exists(Path.Combine(job.Input, "contrasts")) ? "Give one of the folders in its contrasts."
+                ContrastFolders.Of(job.Input) is [{ Name: not null } first, ..] ? $"Give the folder of one of its contrasts, such as {first.Path}."
                 : images is [] ? ""
                 : $"--image can be one of: {string.Join(", ", images)}.";
             throw Fault.In(

@@ -60,7 +60,10 @@ internal static class EmptyMapAdvice
             .Select(run => run.Events.Max(e => e.Onset + e.Duration) / run.Timing.TimeOf(run.Series.Length))
             .DefaultIfEmpty(1)
             .Max();
-        var (falls, shift) = (Passing([.. map.Z.Select(z => -z)], 1), BetterShift(study, execution));
+        var falls = Passing([.. map.Z.Select(z => -z)], 1);
+
+// A response of the other sign also fits at some shift, and once the lag has been searched for that is all it shows.
+var shift = falls > 0 && map.Lag is { Shifts.IsEmpty: false } ? null : BetterShift(study, execution);
         return
         [
             falls > 0

@@ -150,8 +150,9 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
         );
         foreach (var sentence in method.Sentences(mapped, map))
         {
-            text.Say(sentence);
-        }
-        return text;
+            text.Say(sentence); }
+
+text.SayAtlas(job.Atlas);
+return text;
     }
 }

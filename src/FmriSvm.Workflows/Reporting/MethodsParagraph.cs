@@ -29,7 +29,9 @@ internal sealed class MethodsParagraph
         }
     }
 
-    /// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
+    public void SayAtlas(string? path) => SayIf(path is not null, $"Clusters were named from the atlas {Path.GetFileName(path)}, by nearest neighbour.");
+
+/// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
     public Section ToSection(JsonObject summary)
     {
         string[] recorded = ["parameters", "measures", "runs", "inputs"];

@@ -12,7 +12,7 @@ internal static partial class LatexClusters
 {
     private const int SubPeaks = 3;
 
-    // A table with more rows than these does not fit on a page, and is written as a longtable.
+    // A table with more rows than these does not fit on a page, and is written as a longtable. Regions' names often take two lines.
     private const int RowsOnAPage = 36;
 
     /// <param name="folder">The result.</param>
@@ -59,11 +59,11 @@ internal static partial class LatexClusters
         // The names of regions wrap, so that the table keeps to the width of the text.
         var layout = table.Regions is null
             ? new string('r', head.Length)
-            : new string('r', head.Length - 1) + @">{\raggedright\arraybackslash}p{0.27\linewidth}";
+            : new string('r', head.Length - 1) + @">{\raggedright\arraybackslash}p{0.33\linewidth}";
         var caption = $@"\caption{{{Text(Caption(table, summary, criterion))}}}";
         string[] top = [@"\toprule", Line(head), @"\midrule"];
         string[] lines =
-            rows.Length <= RowsOnAPage
+            rows.Length * (table.Regions is null ? 1 : 1.5) <= RowsOnAPage
                 ?
                 [
                     @"% Needs \usepackage{array,booktabs}",

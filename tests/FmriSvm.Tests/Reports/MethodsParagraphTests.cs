@@ -16,6 +16,8 @@ public class MethodsParagraphTests : InputTests
         "--events E --method svm --features cc xc --select-features 3 --no-prototype-selection --inverse --denoise wavelet|2 features (cc, xc)|the 3 features (|Every voxel was a prototype|inactive|wavelet",
         "--events E --method adaptive --alpha 0.04 --surrogates 99 --refinement-rounds 6 --ignore-condition B --onset-shift 0.25|p ≤ 0.04|99 phase|6 rounds|“B” were not modelled|the remaining events|0.25 s|SPM's canonical|whitened by one AR(1)",
         "--events E --fdr 0.02 --alpha 0.03 --surrogates 120 --global-signal|rate of 0.02|p ≤ 0.03|120 phase|from -8 to 8 s|the global signal",
+        "--events T --modulator rt --contrast A:rt-2*B --two-sided --atlas M|modulators “A:rt”|A:rt - 2*B|two-sided|rate of 0.025|the atlas mask.nii",
+        "--events E --f-test any=A,B --contrast A|a regressor of its own",
         "--seed 9,18,3 --method calibrated|nominal false discovery rate",
         "--events E --method radspm --sigma 1.9 --steps 3 --stop-below 0.002 --surrogates 19|σ = 1.9|at most 3 steps|share 0.002|19 phase",
         "--events E --method glm --no-whitening --correction bonferroni --contrast A-B --negative --hrf-derivatives --high-pass 90|no whitening|Bonferroni|“A” minus that to “B”|negated|derivatives|90 s",
@@ -55,7 +57,8 @@ public class MethodsParagraphTests : InputTests
         {
             ["E"] = scan.SaveEvents(Files["events.tsv"]),
             ["H"] = Files.Write("heights.tsv", "onset,duration,kind,modulation\n10,14,A,0.5\n104,14,A,2\n42,14,B,1\n"),
-            ["M"] = Files["mask.nii"],
+            ["T"] = Files.Write("times.tsv", "onset,duration,trial_type,rt\n10,14,A,0.5\n104,14,A,2\n42,14,B,1\n"),
+["M"] = Files["mask.nii"],
             ["R"] = Files.Write(
                 "regressor.txt",
                 string.Join('\n', Hrf.Convolve(scan.Events, new(2), 100).Select(value => Invariant($"{value}")))
