@@ -60,12 +60,15 @@ internal static class EmptyMapAdvice
             .Select(run => run.Events.Max(e => e.Onset + e.Duration) / run.Timing.TimeOf(run.Series.Length))
             .DefaultIfEmpty(1)
             .Max();
-        var (falls, shift) = (Passing([.. map.Z.Select(z => -z)], 1), BetterShift(study, execution));
+        var falls = Passing([.. map.Z.Select(z => -z)], 1);
+
+// A response of the other sign also fits at some shift, and once the lag has been searched for that is all it shows.
+var shift = falls > 0 && map.Lag is { Shifts.IsEmpty: false } ? null : BetterShift(study, execution);
         return
         [
             falls > 0
                 ? Invariant(
-                    $"{falls} voxels go clearly the other way (z down to {map.Z.Min():0.0}). To map them, {(task.Negative ? "leave out --negative" : task.Against.IsEmpty ? "give --negative" : "turn the contrast round")}."
+                    $"{falls} voxels go clearly the other way (z down to {map.Z.Min():0.0}). To map them, {(task.Negative ? "leave out --negative" : !task.IsDifference ? "give --negative" : "turn the contrast round")}."
                 )
                 : null,
             shift is { } seconds
@@ -83,7 +86,7 @@ internal static class EmptyMapAdvice
                     $"Drift, confounds and other conditions take {100 - (100 * kept):0}% of the reference with them. For long blocks, raise --high-pass; check confounds that follow the task."
                 )
                 : null,
-            task.Against.IsEmpty
+            !task.IsDifference
                 ? null
                 : "The two sides of the contrast may respond alike. --condition maps each against the baseline.",
         ];

@@ -10,6 +10,11 @@ internal sealed class MethodsParagraph
     private readonly List<string> sentences = [];
     private readonly List<Citation> cited = [];
 
+    public string Text => string.Join(' ', sentences);
+
+    public IEnumerable<string> References =>
+        cited.Select(paper => paper.Reference).Distinct().Order(StringComparer.Ordinal);
+
     public void Say(FormattableString sentence)
     {
         sentences.Add(Invariant(sentence));
@@ -24,17 +29,17 @@ internal sealed class MethodsParagraph
         }
     }
 
-    /// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
+    public void SayAtlas(string? path) => SayIf(path is not null, $"Clusters were named from the atlas {Path.GetFileName(path)}, by nearest neighbour.");
+
+/// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
     public Section ToSection(JsonObject summary)
     {
         string[] recorded = ["parameters", "measures", "runs", "inputs"];
         return new(
             "Methods",
             $"""
-            <p class="methods">{string.Join(' ', sentences)}</p>
-            <ul class="references">{Html.Each(
-                cited.Select(paper => paper.Reference).Distinct().Order(StringComparer.Ordinal),
-                paper => $"<li>{paper}</li>"
+            <p class="methods">{Text}</p>
+            <ul class="references">{Html.Each(References, paper => $"<li>{paper}</li>"
             )}</ul>
             <details><summary>Every parameter and input</summary>
             {Html.Table(["Name", "Value"], recorded.SelectMany(key => Rows(key, summary[key])).Select(Wrapping))}

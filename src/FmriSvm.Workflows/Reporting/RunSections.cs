@@ -133,7 +133,7 @@ internal sealed class RunSections(LoadedStudy loaded, Lag? lag = null)
     }
 
     /// <summary>The picture of the fit to the template, which is in the folder by now; null without normalisation.</summary>
-    public Section? Normalisation(ResultFolder folder) =>
+    public Section? Normalisation(DraftFolder folder) =>
         loaded.Preprocessed.Normalised is null
             ? null
             : new(
@@ -147,7 +147,7 @@ internal sealed class RunSections(LoadedStudy loaded, Lag? lag = null)
             );
 
     /// <summary>The picture of the fit to the subject's anatomy, which is in the folder by now; null without one.</summary>
-    public Section? Coregistration(ResultFolder folder) =>
+    public Section? Coregistration(DraftFolder folder) =>
         loaded.Preprocessed.Anatomy is null
             ? null
             : new(

@@ -31,7 +31,7 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
     public Volume On(Grid grid) => Image.On(grid, ResultToAnatomy);
 
     /// <summary>Writes the picture of the fit and anatomy.nii.gz, which lies where the results do. Returns the summary's part.</summary>
-    public JsonObject Save(ResultFolder folder, ImageSpace results, Execution execution)
+    public JsonObject Save(DraftFolder folder, ImageSpace results, Execution execution)
     {
         var voxel = Math.Cbrt(Math.Abs(Image.Grid.Affine.Determinant));
         var fine = Reslicing.WithVoxelSize(results.Grid, Math.Max(voxel, Math.Cbrt(Math.Abs(results.Grid.Affine.Determinant)) / 3));
