@@ -38,6 +38,9 @@ public sealed class GroupDesign
 
     internal double[][] Nuisance { get; }
 
+    /// <summary>Whether the tested regressor is the constant, which no permutation changes.</summary>
+    internal bool TestsMean => Tested.All(value => value == Tested[0]);
+
     /// <summary>Tests the group's mean, at the mean of each covariate.</summary>
     public static GroupDesign Mean(int subjects, params IEnumerable<ImmutableArray<double>> covariates) =>
         new(Ones(subjects), [.. covariates.Select(covariate => Centred(covariate, subjects))]);
@@ -57,7 +60,7 @@ public sealed class GroupDesign
 
     private static double[] Ones(int count) => [.. Enumerable.Repeat(1.0, count)];
 
-    // Measuring from the first value makes a constant covariate exactly zero.
+    // Subtracting the first value before the mean makes a constant covariate exactly zero, without rounding error.
     private static double[] Centred(ImmutableArray<double> covariate, int subjects)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(covariate.Length, subjects);

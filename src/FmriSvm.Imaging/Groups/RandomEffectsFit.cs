@@ -11,7 +11,7 @@ namespace FmriSvm.Imaging.Groups;
 /// </summary>
 internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
 {
-    // A regressor with less than this share of its length left is a combination of the earlier ones.
+    // A regressor is linearly dependent if orthogonalising it to the earlier ones leaves less than this share of its norm.
     private const double Dependent = 1e-9;
 
     // Keeps the weights finite where variances are zero, as a share of the mean square of the effects.
@@ -22,7 +22,7 @@ internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
     private readonly double[] residuals = new double[subjects];
     private readonly double[] leverages = new double[subjects];
 
-    /// <summary>τ².</summary>
+    /// <summary>The variance between subjects, τ².</summary>
     public double BetweenVariance { get; private set; }
 
     /// <summary>The subjects that are present, less the rank of their regressors.</summary>
@@ -31,16 +31,22 @@ internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
     /// <summary>The last regressor's weight and its t; null if the subjects that are present do not determine it.</summary>
     public (double Effect, double T)? Last { get; private set; }
 
-    /// <summary>√w r.</summary>
+    /// <summary>The weighted residuals, √w r.</summary>
     public ReadOnlySpan<double> Residuals => residuals;
 
-    /// <summary>h.</summary>
+    /// <summary>The leverages, h.</summary>
     public ReadOnlySpan<double> Leverages => leverages;
 
     /// <summary>Returns false if there is nothing to fit: no degree of freedom, or nothing but zeros.</summary>
     public bool Fit(Estimate[] data)
     {
-        var scale = data.Average(one => one.IsPresent ? ((double)one.Value * one.Value) + one.Variance : 0);
+        double scale = 0,
+            variances = 0;
+        foreach (var one in data)
+        {
+            scale += one.IsPresent ? (((double)one.Value * one.Value) + one.Variance) / data.Length : 0;
+            variances += one.IsPresent ? one.Variance : 0;
+        }
         if (scale == 0)
         {
             return false;
@@ -54,7 +60,12 @@ internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
         }
 
         BetweenVariance = 0;
-        if (rises)
+        if (rises && variances == 0)
+        {
+            // With equal weights the root is the residuals' mean square.
+            Solve(data, BetweenVariance = scale * LeastVariance * Simd.Dot(residuals, residuals) / DegreesOfFreedom);
+        }
+        else if (rises)
         {
             var high = 2.0;
             while (Slope(high) > 0)
@@ -86,7 +97,10 @@ internal sealed class RandomEffectsFit(double[][] regressors, int subjects)
         return length;
     }
 
-    /// <summary>Weighted least squares at one τ². Returns a number with the derivative's sign that is nearly straight in τ².</summary>
+    /// <summary>
+    /// Weighted least squares at one τ². The result has the sign of the likelihood's derivative and is nearly linear in τ²,
+    /// which suits a root finder.
+    /// </summary>
     private double Solve(Estimate[] data, double between)
     {
         DegreesOfFreedom = 0;

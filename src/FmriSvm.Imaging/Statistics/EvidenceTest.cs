@@ -61,7 +61,7 @@ public static class EvidenceTest
     {
         execution.Begin("Testing for evidence");
         var (correlations, maxima) = Run(data, data.UnitReference, Surrogates.Draw(data, surrogates, seed), execution);
-        return (new(correlations.Max(), maxima, alpha), correlations);
+        return (new(correlations.Max(), maxima, alpha) { Statistic = "smoothed correlation" }, correlations);
     }
 
     /// <summary>Each voxel's smoothed correlation with the reference, and the largest with each of the surrogates.</summary>

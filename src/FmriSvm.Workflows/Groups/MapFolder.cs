@@ -4,25 +4,27 @@ using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Groups;
 
 /// <summary>A finished map on disk. Its images are read when they are asked for, and are not kept.</summary>
-internal sealed class MapFolder
+internal sealed class MapFolder : InputMap
 {
     private readonly Provenance provenance;
 
-    // What turns a stored effect into the true one.
+    // The factor that corrects stored effects: 2 for a contrast in format version 1, and otherwise 1.
     private readonly float effectScale;
     private readonly bool hasOneVoxel;
     private readonly string[] files;
 
     /// <summary>Opens the result of one of these commands.</summary>
     public MapFolder(string path, Provenance provenance, params string[] commands)
+        : base(path)
     {
-        (Path, this.provenance) = (path, provenance);
+        this.provenance = provenance;
         var summary = Directory.Exists(path)
             ? ResultFolder.ReadSummary(path)
             : throw Fault.In(path, "There is no such folder.");
@@ -46,47 +48,22 @@ internal sealed class MapFolder
         Converged = summary["converged"]?.GetValueKind() != System.Text.Json.JsonValueKind.False;
         files = [.. (summary["files"] as JsonArray ?? []).Select(name => $"{name}")];
         Space = provenance.Open(System.IO.Path.Combine(path, "mask.nii.gz"), null).Space;
+        Coordinates = CoordinateSystem.Of(Space, summary);
     }
 
-    public string Path { get; }
+    public override ImageSpace Space { get; }
 
-    public string FullPath => Full(Path);
+    public override string? Coordinates { get; }
 
-    public ImageSpace Space { get; }
+    public override Question Question { get; }
 
-    public string? Method { get; }
-
-    public Question Question { get; }
-
-    public string? EffectUnit { get; }
-
-    public double? RepetitionTime { get; }
-
-    public bool Converged { get; }
-
-    /// <summary>The subject that its path names, if it names one.</summary>
-    public SubjectLabel? Label => SubjectLabel.In(FullPath);
-
-    public static string Full(string path) =>
-        System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path));
+    public override string? EffectUnit { get; }
 
     /// <summary>Whether it holds an image. For a single voxel, version 1 listed components that have no data.</summary>
     public bool Has(string image) => files.Contains($"{image}.nii.gz") && !(image == "components" && hasOneVoxel);
 
-    /// <summary>Refuses a map on another grid than the one that <paramref name="owner"/> has.</summary>
-    public void RequireGrid(Grid grid, string owner)
-    {
-        if (!Space.Grid.Matches(grid))
-        {
-            throw Fault.In(
-                Path,
-                $"It has {Space.Grid}, but {owner} has {grid}. Bring every subject to one template: map again with --normalize TEMPLATE."
-            );
-        }
-    }
-
     /// <summary>A whole image. Format version 1 stored half of a contrast's effect, which is made good here.</summary>
-    public ImmutableArray<float> Read(string image)
+    public override ImmutableArray<float> Read(string image)
     {
         var (values, scale) = (
             Open(image).ReadVolume(),
@@ -100,12 +77,11 @@ internal sealed class MapFolder
         return scale == 1 ? values : ImmutableArray.CreateRange(values, value => scale * value);
     }
 
-    /// <summary>An image on some voxels, with another as its variance. Voxels outside this map's own mask are missing.</summary>
-    public ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
+    public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
     {
         var (inside, values, variances) = (Read("mask"), Read(image), variance is null ? [] : Read(variance));
 
-        // A fit with no variance at all is that of a voxel that could not be scaled.
+        // A variance of exactly zero marks a voxel that could not be scaled to per cent, so it counts as missing.
         Estimate At(int offset) =>
             inside[offset] == 0 || (variance is not null && variances[offset] == 0)
                 ? Estimate.Missing

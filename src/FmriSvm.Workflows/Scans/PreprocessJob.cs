@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -41,6 +42,11 @@ public sealed record PreprocessJob(StudyFiles Files)
             provenance,
             execution,
             reference: dummies
+        );
+        provenance.Note(
+            done.Motion.SelectMany(motion =>
+                MotionWarnings.Of(image.Path, RigidMotion.FramewiseDisplacement(motion), 0, null)
+            )
         );
         var (output, between) = (done.Runs[0], folder["resliced.nii"]);
         if (run is not null)
