@@ -60,7 +60,10 @@ public sealed class Decoder
         return Validate(method, Controls.ShuffledVolumes(Study, new(seed)), Study.Labels, unit, execution);
     }
 
-    /// <summary>Repeats the whole cross-validation, the choice of κ included, with blocks exchanged within each run.</summary>
+    /// <summary>
+    /// Repeats the whole cross-validation, the choice of κ included, with blocks exchanged within each run. For a regression,
+    /// the test holds correlations in place of accuracies.
+    /// </summary>
     public PermutationTest Permute(
         DecodingMethod method,
         LeaveOut unit,
@@ -69,21 +72,13 @@ public sealed class Decoder
         Execution execution
     )
     {
-        Require.AtLeast(permutations, 1, "The number of permutations");
-        if (!Study.Runs.Any(run => run.Volumes.DistinctBy(volume => volume.Stimulation.Class).Count() > 1))
-        {
-            throw new InvalidInputException(
-                "No run has blocks of two conditions, so there is nothing to permute within runs."
-            );
-        }
-
+        var permuted = Controls.Permutations(Study, permutations, seed);
         execution.Begin("Permutations");
-        var random = new SplitMix64(seed);
-        double Accuracy(Stimulation[] labels) => Validate(method, labels, labels, unit, execution).Accuracy;
-        return new(
-            Accuracy(Study.Labels),
-            [.. Enumerable.Range(0, permutations).Select(_ => Accuracy(Controls.PermutedBlocks(Study, random)))]
-        );
+        double Score(Stimulation[] labels) =>
+            Validate(method, labels, labels, unit, execution) is var result && result.Regression is { } fit
+                ? fit.Correlation
+                : result.Accuracy;
+        return new(Score(Study.Labels), [.. permuted.Select(Score)]);
     }
 
     /// <summary>Fits on all samples and maps the result.</summary>
@@ -97,7 +92,7 @@ public sealed class Decoder
         }
 
         execution.Begin("Weight maps");
-        var model = method.Fit(this, Study.Labels, Partition.Whole(Study), execution).Single();
+        var model = method.For(Study).Fit(this, Study.Labels, Partition.Whole(Study), execution).Single();
         var weights = model.Classes.Length == 2 ? model.Classes[..1] : model.Classes;
         var maps = Study.Combine([.. weights, .. weights.Concat(model.Components).Select(Pattern)], execution);
         return new(
@@ -128,7 +123,7 @@ public sealed class Decoder
         Execution execution
     ) =>
         new([
-            .. method.Fit(this, labels, Partition.Of(Study, forFolds, unit), execution).Select(model => model.Result),
+            .. method.For(Study).Fit(this, labels, Partition.Of(Study, forFolds, unit), execution).Select(model => model.Result),
         ]);
 
     // The coefficients of the activation pattern (Haufe et al. 2014). For weights w = Xᵀc the centred scores are s = Kc

@@ -1,12 +1,22 @@
 namespace FmriSvm.Imaging.Decoding;
 
-/// <summary>A way to predict a volume's condition.</summary>
+/// <summary>A way to predict a sample's condition, or its number.</summary>
 public abstract record DecodingMethod
 {
     private protected DecodingMethod() { }
 
     /// <summary>The name on the command line.</summary>
     public abstract string Name { get; }
+
+    /// <summary>The method itself, if it predicts what the study has: conditions or numbers.</summary>
+    internal DecodingMethod For(DecodingStudy study) =>
+        study.PredictsNumber == this is SvrDecoding
+            ? this
+            : throw new InvalidInputException(
+                study.PredictsNumber
+                    ? $"The method {Name} tells conditions apart. A number is predicted by svr."
+                    : "The method svr predicts a number: name its column with --target."
+            );
 
     /// <summary>
     /// Trains and tests in each fold. A test sample's label may be used to score the prediction, and never to make it.

@@ -4,7 +4,10 @@ using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Decoding;
 
-/// <summary>Runs on one mask, and the conditions to tell apart. A sample is one labelled volume; they are numbered run after run.</summary>
+/// <summary>
+/// Runs on one domain, and the conditions to tell apart. Their samples are numbered run after run. If the samples have
+/// targets, those are predicted in place of the conditions.
+/// </summary>
 public sealed class DecodingStudy
 {
     // The Gram matrix and its decomposition take about 70 bytes for each pair of samples.
@@ -15,13 +18,20 @@ public sealed class DecodingStudy
     {
         (Conditions, Runs, Stimuli) = (conditions, runs, stimuli);
         Samples = [.. runs.SelectMany((run, number) => run.Volumes.Select(volume => (number, volume)))];
-        if (conditions.Length < 2 || conditions.Distinct().Count() < conditions.Length)
+        PredictsNumber = Samples.Any(sample => sample.Volume.Stimulation.Target is not null);
+        if (PredictsNumber && !Samples.All(sample => double.IsFinite(sample.Volume.Stimulation.Target ?? double.NaN)))
+        {
+            throw new InvalidInputException("In a regression, every sample needs a finite target.");
+        }
+
+        if (conditions.Length < (PredictsNumber ? 1 : 2) || conditions.Distinct().Count() < conditions.Length)
         {
             throw new InvalidInputException("Decoding needs two or more conditions, each named once.");
         }
 
         if (
-            conditions.Where((_, c) => !Samples.Any(sample => sample.Volume.Stimulation.Class == c)).FirstOrDefault() is
+            !PredictsNumber
+            && conditions.Where((_, c) => !Samples.Any(sample => sample.Volume.Stimulation.Class == c)).FirstOrDefault() is
             { } absent
         )
         {
@@ -57,7 +67,24 @@ public sealed class DecodingStudy
     /// <summary>The number of voxels.</summary>
     public int VoxelCount => Runs[0].Series.VoxelCount;
 
+    internal bool PredictsNumber { get; }
+
     internal Stimulation[] Labels => [.. Samples.Select(sample => sample.Volume.Stimulation)];
+
+    /// <summary>
+    /// A study of block means, trial estimates or samples from another tool. Each voxel is z-scored over each subject's samples.
+    /// Where the conditions come in blocks, neighbouring samples of one condition are held out and permuted together.
+    /// </summary>
+    public static DecodingStudy OfEstimates(
+        ImmutableArray<string> conditions,
+        ImmutableArray<DecodingRun> runs,
+        StimulusSet? stimuli,
+        Execution execution
+    )
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(runs.DistinctBy(run => run.Series.VoxelCount).Count(), 1);
+        return new(conditions, Estimates.Standardised(Estimates.InBlocks(runs), execution), stimuli);
+    }
 
     internal string SubjectOf(int sample) => Runs[Samples[sample].Run].Subject;
 
@@ -101,7 +128,8 @@ public sealed class DecodingStudy
         return [.. maps.Select(map => map.ToImmutableArray())];
     }
 
-    private void Read(int voxel, Span<double> values)
+    /// <summary>Writes one voxel's value in every sample.</summary>
+    internal void Read(int voxel, Span<double> values)
     {
         foreach (var run in Runs)
         {

@@ -6,7 +6,10 @@ public enum LeaveOut
     /// <summary>One run.</summary>
     Run,
 
-    /// <summary>One subject's k-th block of every condition: for two conditions, a pair of blocks.</summary>
+    /// <summary>
+    /// One subject's k-th block of every condition: for two conditions, a pair of blocks. In a regression, a fifth of one
+    /// subject's blocks, which follow each other.
+    /// </summary>
     Blocks,
 
     /// <summary>All runs of one subject.</summary>
@@ -23,7 +26,13 @@ internal sealed record Fold(string Name, int[] Training, int[] Test);
 /// </summary>
 internal sealed record Partition(Fold[] Folds, int[][]? Halves)
 {
-    public static Partition Of(DecodingStudy study, Stimulation[] labels, LeaveOut unit)
+    // The parts into which a regression cuts each subject's blocks.
+    private const int Stretches = 5;
+
+    public static Partition Of(DecodingStudy study, Stimulation[] labels, LeaveOut unit) =>
+        WithHalves(study, labels, FoldsOf(study, labels, unit));
+
+    public static Fold[] FoldsOf(DecodingStudy study, Stimulation[] labels, LeaveOut unit)
     {
         var all = Enumerable.Range(0, labels.Length);
         Fold[] folds =
@@ -40,7 +49,12 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
             );
         }
 
-        foreach (var fold in folds)
+        if (study.PredictsNumber && labels.All(label => label.Target == labels[0].Target))
+        {
+            throw new InvalidInputException(Invariant($"Every sample has the target {labels[0].Target}, so there is nothing to predict."));
+        }
+
+        foreach (var fold in study.PredictsNumber ? [] : folds)
         {
             if (ClassesOf(fold.Test, labels).Except(ClassesOf(fold.Training, labels)).ToArray() is [var lost, ..])
             {
@@ -50,7 +64,7 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
             }
         }
 
-        return WithHalves(study, labels, folds);
+        return folds;
     }
 
     /// <summary>One fold that trains on everything.</summary>
@@ -96,6 +110,14 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
             LeaveOut.Run => study
                 .GroupedBy(i => study.Samples[i].Run)
                 .Select(own => (Invariant($"run {study.Samples[own[0]].Run + 1}"), own)),
+            _ when study.PredictsNumber => study
+                .Blocks()
+                .GroupBy(block => study.SubjectOf(block[0]), (subject, blocks) => (Subject: subject, Blocks: blocks.ToArray()))
+                .SelectMany(own =>
+                    own.Blocks.Index()
+                        .GroupBy(block => Stretches * block.Index / own.Blocks.Length, block => block.Item)
+                        .Select((part, k) => (Invariant($"subject {own.Subject} part {k + 1}"), part.SelectMany(block => block).Order().ToArray()))
+                ),
             _ => study
                 .Blocks()
                 .GroupBy(block => (Subject: study.SubjectOf(block[0]), labels[block[0]].Class))

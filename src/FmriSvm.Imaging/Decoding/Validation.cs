@@ -17,7 +17,14 @@ public sealed record CanonicalFit(
 );
 
 /// <summary>One held-out sample, with the class it was given and the class that was predicted.</summary>
-public readonly record struct Guess(int Sample, int Actual, int Predicted);
+public readonly record struct Guess(int Sample, int Actual, int Predicted)
+{
+    /// <summary>In a regression, the sample's number; otherwise null.</summary>
+    public double? Target { get; init; }
+
+    /// <summary>In a regression, the number that was predicted. No class is predicted then, which is written as −1.</summary>
+    public double? Estimate { get; init; }
+}
 
 /// <summary>One fold's result.</summary>
 /// <param name="Name">What was held out.</param>
@@ -56,6 +63,9 @@ public sealed record Validation(ImmutableArray<FoldResult> Folds)
             .GroupBy(guess => guess.Actual)
             .Average(own => own.Average(guess => guess.Predicted == own.Key ? 1.0 : 0));
 
+    /// <summary>How well the numbers were predicted, over all folds together; null where conditions were told apart.</summary>
+    public RegressionFit? Regression => RegressionFit.Of(Guesses);
+
     /// <summary>How many samples of one class were taken for another: an entry of the confusion matrix.</summary>
     public int Count(int actual, int predicted) =>
         Guesses.Count(guess => (guess.Actual, guess.Predicted) == (actual, predicted));
@@ -77,7 +87,7 @@ public sealed record PermutationTest(double Accuracy, ImmutableArray<double> Per
 
 /// <summary>
 /// Maps of the model fitted on all samples, with a value for each voxel. Two conditions share one map, positive for
-/// the first; more have one each, positive for it.
+/// the first; more have one each, positive for it. A regression has one, positive for larger numbers.
 /// </summary>
 /// <param name="Weights">w, the decoder's filter. It also cancels noise, so a large weight need not mean activation.</param>
 /// <param name="Patterns">Cov(X)w / Var(Xw): how each voxel changes with the decoder's score.</param>

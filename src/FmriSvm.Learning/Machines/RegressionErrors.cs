@@ -29,7 +29,7 @@ public sealed record RegressionErrors(double MeanSquaredError, double SquaredCor
     }
 
     // Subtracting the first value beforehand makes a constant series exactly zero.
-    private static double[] Centred(ImmutableArray<double> values)
+    internal static double[] Centred(ImmutableArray<double> values)
     {
         var mean = values.Average(value => value - values[0]);
         return [.. values.Select(value => value - values[0] - mean)];

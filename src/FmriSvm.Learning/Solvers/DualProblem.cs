@@ -73,6 +73,21 @@ public sealed class DualProblem
     internal static DualProblem NuRegression(ImmutableArray<double> targets, double[] costs, double nu) =>
         Tube(targets, costs, 0, nu * costs.Sum());
 
+    /// <summary>The same problem with the points of one fold held out, by giving them a cost of zero.</summary>
+    internal DualProblem Without(int fold, int[] foldOfEach)
+    {
+        var (lower, upper) = (Lower[..], Upper[..]);
+        for (var i = 0; i < lower.Length; i++)
+        {
+            if (foldOfEach[i] == fold)
+            {
+                lower[i] = upper[i] = 0;
+            }
+        }
+
+        return new(Linear, lower, upper, Groups, Sums);
+    }
+
     /// <summary>The points whose coefficient is not fixed by its bounds.</summary>
     internal int[] Movable() => Indexing.Where(Size, i => Lower[i] < Upper[i]);
 

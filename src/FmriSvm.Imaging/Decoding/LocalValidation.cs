@@ -1,0 +1,143 @@
+using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Machines;
+using FmriSvm.Learning.Solvers;
+
+namespace FmriSvm.Imaging.Decoding;
+
+/// <summary>
+/// The cross-validation of one labelling of a study, ready to be run on any Gram matrix of its samples. It predicts what
+/// <see cref="SvmDecoding"/> and <see cref="SvrDecoding"/> predict, and keeps only the scores.
+/// </summary>
+internal abstract class LocalValidation
+{
+    private LocalValidation(Stimulation[] labels, Fold[] folds)
+    {
+        (Labels, Tests, FoldOf) = (labels, Array.ConvertAll(folds, fold => fold.Test), new int[labels.Length]);
+        for (var f = 0; f < folds.Length; f++)
+        {
+            Array.ForEach(Tests[f], i => FoldOf[i] = f);
+        }
+    }
+
+    /// <summary>The most points that one of its machines has.</summary>
+    public abstract int LargestMachine { get; }
+
+    private Stimulation[] Labels { get; }
+
+    private int[][] Tests { get; }
+
+    private int[] FoldOf { get; }
+
+    public static LocalValidation Of(DecodingMethod method, DecodingStudy study, Stimulation[] labels, LeaveOut unit) =>
+        method.For(study) switch
+        {
+            SvmDecoding { Options: { Nu: null } options } => new Classes(labels, Partition.FoldsOf(study, labels, unit), study.Conditions.Length, options),
+            SvrDecoding { Options: { Nu: null } options } => new Numbers(labels, Partition.FoldsOf(study, labels, unit), options),
+            _ => throw new InvalidInputException("Searchlights and regions are decoded by svm or svr, with a cost C."),
+        };
+
+    /// <summary>The balanced accuracy and the plain one; for a regression, the correlation and NaN.</summary>
+    public abstract (double Score, double Accuracy) Run(PaddedMatrix gram, FoldSolver solver);
+
+    /// <summary>An SVM for each pair of classes, and a vote. A tie goes to the earlier class.</summary>
+    private sealed class Classes : LocalValidation
+    {
+        private readonly int classCount;
+        private readonly ClassifierOptions options;
+        private readonly int[] sizes;
+
+        public Classes(Stimulation[] labels, Fold[] folds, int classCount, ClassifierOptions options)
+            : base(labels, folds)
+        {
+            (this.classCount, this.options, sizes) = (classCount, options, new int[classCount]);
+            Array.ForEach(labels, label => sizes[label.Class]++);
+        }
+
+        public override int LargestMachine => sizes.OrderDescending().Take(2).Sum();
+
+        public override (double Score, double Accuracy) Run(PaddedMatrix gram, FoldSolver solver)
+        {
+            var votes = new int[Labels.Length * classCount];
+            for (var a = 0; a < classCount; a++)
+            {
+                for (var b = a + 1; b < classCount; b++)
+                {
+                    Vote(a, b, gram, solver, votes);
+                }
+            }
+
+            var correct = new int[classCount];
+            for (var i = 0; i < Labels.Length; i++)
+            {
+                var winner = 0;
+                for (var c = 1; c < classCount; c++)
+                {
+                    winner = votes[(i * classCount) + c] > votes[(i * classCount) + winner] ? c : winner;
+                }
+
+                correct[winner] += winner == Labels[i].Class ? 1 : 0;
+            }
+
+            var recalls = 0.0;
+            for (var c = 0; c < classCount; c++)
+            {
+                recalls += (double)correct[c] / sizes[c];
+            }
+
+            return (recalls / classCount, (double)correct.Sum() / Labels.Length);
+        }
+
+        private void Vote(int a, int b, PaddedMatrix gram, FoldSolver solver, int[] votes)
+        {
+            double Cost(int c) => options.Cost * options.ClassWeights.GetValueOrDefault(c, 1);
+            var (points, costA, costB) = (Indexing.Where(Labels.Length, i => Labels[i].Class == a || Labels[i].Class == b), Cost(a), Cost(b));
+            var problem = DualProblem.TwoClass(
+                [.. Array.ConvertAll(points, i => Labels[i].Class == a)],
+                [.. Array.ConvertAll(points, i => Labels[i].Class == a ? costA : costB)]
+            );
+            var (folds, decisions) = (FoldOf.Gather(points), new double[Labels.Length]);
+            solver.Begin(gram, points, problem, Tests.Length);
+            for (var f = 0; f < Tests.Length; f++)
+            {
+                solver.Decide(problem.Without(f, folds), Tests[f], decisions);
+                for (var t = 0; t < Tests[f].Length; t++)
+                {
+                    votes[(Tests[f][t] * classCount) + (decisions[t] > 0 ? a : b)]++;
+                }
+            }
+        }
+    }
+
+    /// <summary>An ε-SVR on the samples listed twice, with targets that each fold standardises by its training samples.</summary>
+    private sealed class Numbers(Stimulation[] labels, Fold[] folds, RegressionOptions options) : LocalValidation(labels, folds)
+    {
+        private readonly (double Mean, double Deviation)[] scales = Array.ConvertAll(folds, fold => SvrDecoding.Scale(labels, fold));
+
+        public override int LargestMachine => 2 * Labels.Length;
+
+        public override (double Score, double Accuracy) Run(PaddedMatrix gram, FoldSolver solver)
+        {
+            var (n, targets) = (Labels.Length, Array.ConvertAll(Labels, label => label.Target ?? 0));
+            int[] twice = [.. Enumerable.Range(0, 2 * n).Select(i => i % n)];
+            var (costs, foldOf) = (Array.ConvertAll(targets, _ => options.Cost), FoldOf.Gather(twice));
+            DualProblem Problem(int f) =>
+                DualProblem.Regression(
+                    [.. Array.ConvertAll(targets, target => (target - scales[f].Mean) / scales[f].Deviation)],
+                    costs,
+                    options.Epsilon
+                );
+            var (estimates, decisions) = (new double[n], new double[n]);
+            solver.Begin(gram, twice, Problem(0), Tests.Length);
+            for (var f = 0; f < Tests.Length; f++)
+            {
+                solver.Decide(Problem(f).Without(f, foldOf), Tests[f], decisions);
+                for (var t = 0; t < Tests[f].Length; t++)
+                {
+                    estimates[Tests[f][t]] = scales[f].Mean + (scales[f].Deviation * decisions[t]);
+                }
+            }
+
+            return (RegressionFit.Of(estimates, targets).Correlation, double.NaN);
+        }
+    }
+}

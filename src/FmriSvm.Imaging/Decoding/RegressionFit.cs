@@ -1,0 +1,29 @@
+using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Machines;
+
+namespace FmriSvm.Imaging.Decoding;
+
+/// <summary>How well held-out estimates match their targets.</summary>
+/// <param name="Correlation">Pearson's r; zero if the estimates or the targets are constant.</param>
+/// <param name="RSquared">1 − Σ error² / Σ (target − mean)². It is negative where guessing the mean would do better.</param>
+/// <param name="RootMeanSquaredError">In the targets' unit.</param>
+public sealed record RegressionFit(double Correlation, double RSquared, double RootMeanSquaredError)
+{
+    /// <summary>The fit of some guesses; null if they are of conditions.</summary>
+    internal static RegressionFit? Of(IEnumerable<Guess> guesses) =>
+        guesses.Where(guess => guess.Estimate is not null).ToArray() is [_, ..] numbers
+            ? Of(Array.ConvertAll(numbers, guess => guess.Estimate ?? 0), Array.ConvertAll(numbers, guess => guess.Target ?? 0))
+            : null;
+
+    internal static RegressionFit Of(double[] estimates, double[] targets)
+    {
+        var (x, y) = (RegressionErrors.Centred([.. estimates]), RegressionErrors.Centred([.. targets]));
+        var squares = estimates.Zip(targets, (estimate, target) => (estimate - target) * (estimate - target)).Sum();
+        var (xx, yy) = (Simd.Dot(x, x), Simd.Dot(y, y));
+        return new(
+            xx > 0 && yy > 0 ? Simd.Dot(x, y) / Math.Sqrt(xx) / Math.Sqrt(yy) : 0,
+            yy > 0 ? 1 - (squares / yy) : double.NaN,
+            Math.Sqrt(squares / targets.Length)
+        );
+    }
+}

@@ -1,0 +1,208 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Decoding;
+
+/// <summary>What one sample of a decoding is.</summary>
+public enum SampleKind
+{
+    /// <summary>A single volume.</summary>
+    Volumes,
+
+    /// <summary>The mean of a block's volumes.</summary>
+    Blocks,
+
+    /// <summary>One trial's response, from a model of that trial against all others (LSS).</summary>
+    Trials,
+}
+
+/// <summary>Turns a run into samples. The events' times shape the samples, and their labels only name them.</summary>
+/// <param name="Conditions">The conditions to decode.</param>
+public sealed record Sampler(ImmutableArray<string> Conditions)
+{
+    // If cleaning leaves less than this share of a time course's norm, what is left is single-precision rounding error.
+    private const double SingleRounding = 1e-7;
+
+    // An event of this many seconds or more is a whole block, which any pause ends.
+    private const double ShortestBlock = 6;
+
+    /// <summary>What a sample is.</summary>
+    public SampleKind Kind { get; init; }
+
+    /// <summary>A volume belongs to the event this many seconds before it. Trials have a model of the response instead.</summary>
+    public double Delay { get; init; }
+
+    /// <summary>The drift that each voxel loses, with the run's confounds.</summary>
+    public Drift Drift { get; init; } = new(DriftModel.Linear);
+
+    /// <summary>
+    /// The samples of one run. Volumes are z-scored over the whole run. Block means and trial estimates are in per cent of each
+    /// voxel's mean, or in the data's own unit if those are centred; <see cref="DecodingStudy.OfEstimates"/> standardises them.
+    /// </summary>
+    /// <param name="subject">The subject's name.</param>
+    /// <param name="run">The run.</param>
+    /// <param name="stimuli">The number of each event's stimulus; null to let the condition stand for it.</param>
+    /// <param name="targets">For a regression, each event's number, with null for events that take no part; otherwise null.</param>
+    /// <param name="execution">How to run.</param>
+    public DecodingRun Of(
+        string subject,
+        Run run,
+        IReadOnlyList<int>? stimuli,
+        IReadOnlyList<double?>? targets,
+        Execution execution
+    )
+    {
+        Require.Count(stimuli?.Count ?? run.Events.Length, run.Events.Length, "stimuli", "events");
+        Require.Count(targets?.Count ?? run.Events.Length, run.Events.Length, "targets", "events");
+        Stimulation? Shown(TaskEvent shown, int e) =>
+            Conditions.IndexOf(shown.Condition) is >= 0 and var c && (targets is null || targets[e] is not null)
+                ? new(c, stimuli?[e] ?? c, [(stimuli?[e] ?? c, 1)]) { Target = targets?[e] }
+                : null;
+        Stimulation?[] labels = [.. run.Events.Select(Shown)];
+        int[] usable = [.. Enumerable.Range(0, run.Series.Length).Except(run.Censored)];
+        var nuisance = Projector.Of(
+            Drift
+                .Regressors(run.Timing, run.Series.Length)
+                .Concat(run.Confounds.Select(confound => confound.ToArray()))
+                .Select(regressor => regressor.Gather(usable))
+        );
+        Require.AtLeast(
+            usable.Length - nuisance.Rank,
+            2,
+            "The number of volumes in a run, less its trend and confounds,"
+        );
+        var cleaning = new Cleaning(subject, run, usable, nuisance, execution);
+        if (Kind == SampleKind.Trials)
+        {
+            return Trials(cleaning, labels);
+        }
+
+        var volumes = VolumeLabels.Of(run, labels, usable, Delay);
+        return (Kind == SampleKind.Blocks ? Blocks(cleaning, volumes) : Volumes(cleaning, volumes)) with
+        {
+            AmbiguousVolumes = volumes.Ambiguous,
+        };
+    }
+
+    /// <summary>A voxel with no variance left is all zeros.</summary>
+    private static DecodingRun Volumes(Cleaning data, VolumeLabels labels)
+    {
+        var kept = Array.ConvertAll(labels.Volumes, volume => Array.BinarySearch(data.Usable, volume.Volume));
+        var series = TimeSeries.Create(
+            data.Run.Series.VoxelCount,
+            kept.Length,
+            (voxel, values) =>
+            {
+                var course = data.Course(voxel);
+                var size = Projector.Norm(course);
+                data.Nuisance.RemoveFrom(course);
+                var left = Projector.Norm(course);
+                for (var k = 0; left > SingleRounding * size && k < kept.Length; k++)
+                {
+                    values[k] = (float)(course[kept[k]] * Math.Sqrt(course.Length) / left);
+                }
+            },
+            data.Execution
+        );
+        return new(data.Subject, series, [.. labels.Volumes]) { Unit = "standard deviations of the run" };
+    }
+
+    private static DecodingRun Blocks(Cleaning data, VolumeLabels labels)
+    {
+        var (volumes, events) = (labels.Volumes, Array.ConvertAll(labels.Events, e => data.Run.Events[e]));
+        List<List<int>> blocks = [];
+        for (var k = 0; k < volumes.Length; k++)
+        {
+            if (
+                k == 0
+                || volumes[k].Block != volumes[k - 1].Block
+                || (events[k - 1].Duration >= ShortestBlock && events[k].Onset > events[k - 1].Onset + events[k - 1].Duration)
+            )
+            {
+                blocks.Add([]);
+            }
+
+            blocks[^1].Add(k);
+        }
+
+        // The mean of the cleaned course over a block is the cleaned indicator of the block times the raw course.
+        double[] Filter(List<int> block)
+        {
+            var mean = new double[data.Usable.Length];
+            block.ForEach(k => mean[Array.BinarySearch(data.Usable, volumes[k].Volume)] = 1.0 / block.Count);
+            return data.Nuisance.Residual(mean);
+        }
+
+        LabelledVolume Label(List<int> block, int number) =>
+            block.Exists(k => volumes[k].Stimulation.Stimulus != volumes[block[0]].Stimulation.Stimulus)
+                ? throw new InvalidInputException(
+                    "A block shows several stimuli, so its mean cannot be paired with one. Decode volumes or trials."
+                )
+                : volumes[block[0]] with
+                {
+                    Block = number,
+                    Onset = events[block[0]].Onset,
+                    Stimulation = volumes[block[0]].Stimulation with
+                    {
+                        Responses = [(volumes[block[0]].Stimulation.Stimulus, 1)],
+                    },
+                };
+        return data.Filtered([.. blocks.Select(Filter)], [.. blocks.Select(Label)]);
+    }
+
+    private static DecodingRun Trials(Cleaning data, Stimulation?[] labels)
+    {
+        var (events, timing) = (data.Run.Events, data.Run.Timing);
+        int[] trials = [.. Indexing.Where(events.Length, e => labels[e] is not null).OrderBy(e => events[e].Onset)];
+        var filters = TrialFilters.Of(data.Run, trials, data.Usable, data.Nuisance);
+        LabelledVolume Label(int e, int number) =>
+            new(Math.Max(0, (int)((events[e].Onset - timing.StartTime) / timing.RepetitionTime)), number, labels[e]!)
+            {
+                Onset = events[e].Onset,
+            };
+        var run = data.Filtered(
+            [.. filters.OfType<double[]>()],
+            [.. trials.Where((_, k) => filters[k] is not null).Select(Label)]
+        );
+        return run with { LostTrials = trials.Length - run.Volumes.Length };
+    }
+
+    /// <summary>A run with the volumes that count and the regressors to remove from them.</summary>
+    private sealed record Cleaning(string Subject, Run Run, int[] Usable, Projector Nuisance, Execution Execution)
+    {
+        public double[] Course(int voxel) => Run.Series.Course(voxel).Gather(Usable);
+
+        /// <summary>The samples that are each a filter's weighted sum of the course.</summary>
+        public DecodingRun Filtered(double[][] filters, ImmutableArray<LabelledVolume> labels)
+        {
+            var levels = Run.Series.PerVoxel(
+                voxel =>
+                {
+                    var course = Course(voxel);
+                    var size = Projector.Norm(course);
+                    var mean = course.Average();
+                    Nuisance.RemoveFrom(course);
+                    var left = Projector.Norm(course);
+                    return (Mean: mean, Noise: left > SingleRounding * size ? left / Math.Sqrt(course.Length) : 0);
+                },
+                Execution
+            );
+            var inPercent = 2 * levels.Count(level => level.Mean > level.Noise) > levels.Length;
+            var series = TimeSeries.Create(
+                levels.Length,
+                filters.Length,
+                (voxel, values) =>
+                {
+                    var (course, (mean, noise)) = (Course(voxel), levels[voxel]);
+                    for (var k = 0; k < filters.Length && noise > 0 && (mean > 0 || !inPercent); k++)
+                    {
+                        values[k] = (float)(Simd.Dot(filters[k], course) * (inPercent ? 100 / mean : 1));
+                    }
+                },
+                Execution
+            );
+            return new(Subject, series, labels) { Unit = inPercent ? "per cent of the mean" : "units of the data" };
+        }
+    }
+}

@@ -1,0 +1,91 @@
+namespace FmriSvm.Imaging.Geometry;
+
+/// <summary>The sites around each site of a domain, out to a radius in millimetres.</summary>
+public static class Spheres
+{
+    // Headers store voxel sizes in single precision. A radius of exactly two voxels should still reach the second one.
+    private const double Rounding = 1 + 1e-6;
+
+    /// <summary>
+    /// A function from a centre to the sites of its sphere, in ascending order. On a grid, those are all voxels whose centres lie
+    /// within the radius. On any other domain they must also be joined to the centre through such sites, so that a sphere on
+    /// a surface does not jump across a sulcus.
+    /// </summary>
+    public static Func<int, ImmutableArray<int>> Of(Domain domain, double radius)
+    {
+        var reach = Rounding * Require.Positive(radius, "The searchlight's radius");
+        if (domain.Mask is { } mask)
+        {
+            var steps = StepsWithin(mask.Grid, reach);
+            return centre => OnGrid(mask, steps, centre);
+        }
+
+        return Enumerable.Range(0, domain.Count).All(site => double.IsFinite(domain.PositionOf(site).Length))
+            ? centre => OnGraph(domain, reach, centre)
+            : throw new InvalidInputException("A sphere needs the position of every site, and this domain lacks some.");
+    }
+
+    /// <summary>The steps between voxels that are no longer than the reach, in storage order.</summary>
+    private static VoxelIndex[] StepsWithin(Grid grid, double reach)
+    {
+        var a = grid.Affine with { Origin = default };
+
+        // Along an axis, the sphere spans its radius over the distance between the planes of the other two axes.
+        int Most(int size, Position first, Position second) =>
+            (int)Math.Min(size - 1, reach * first.Cross(second).Length / Math.Abs(a.Determinant));
+        var (mostX, mostY, mostZ) = (
+            Most(grid.SizeX, a.StepY, a.StepZ),
+            Most(grid.SizeY, a.StepZ, a.StepX),
+            Most(grid.SizeZ, a.StepX, a.StepY)
+        );
+        List<VoxelIndex> steps = [];
+        for (var z = -mostZ; z <= mostZ; z++)
+        {
+            for (var y = -mostY; y <= mostY; y++)
+            {
+                for (var x = -mostX; x <= mostX; x++)
+                {
+                    if (a.Apply(new(x, y, z)).Length <= reach)
+                    {
+                        steps.Add(new(x, y, z));
+                    }
+                }
+            }
+        }
+
+        return steps.ToArray();
+    }
+
+    private static ImmutableArray<int> OnGrid(Mask mask, VoxelIndex[] steps, int centre)
+    {
+        var (x, y, z) = mask.IndexOf(centre);
+        List<int> sites = [];
+        foreach (var step in steps)
+        {
+            if (mask.Find(new(x + step.X, y + step.Y, z + step.Z)) is >= 0 and var site)
+            {
+                sites.Add(site);
+            }
+        }
+
+        return [.. sites];
+    }
+
+    private static ImmutableArray<int> OnGraph(Domain domain, double reach, int centre)
+    {
+        var (middle, sites, seen) = (domain.PositionOf(centre), new List<int> { centre }, new HashSet<int> { centre });
+        for (var next = 0; next < sites.Count; next++)
+        {
+            foreach (var neighbour in domain.Neighbours.Neighbours(sites[next]))
+            {
+                if (seen.Add(neighbour) && (domain.PositionOf(neighbour) - middle).Length <= reach)
+                {
+                    sites.Add(neighbour);
+                }
+            }
+        }
+
+        sites.Sort();
+        return [.. sites];
+    }
+}

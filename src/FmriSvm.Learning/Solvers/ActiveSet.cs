@@ -1,0 +1,375 @@
+using System.Numerics;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Learning.Solvers;
+
+/// <summary>
+/// An active-set method for small <see cref="DualProblem"/>s with Σβ = 0 on a stored kernel matrix. It is a mutable
+/// workspace that goes on from its last solution, so a series of like problems, such as folds, costs few steps each.
+/// </summary>
+/// <remarks>
+/// The free points F all have the gradient ρ, and every other coefficient is at a bound. Each step moves the coefficient βᵢ
+/// that violates the KKT conditions most. The free ones follow along u = −M(1; K_Fi), with M from <see cref="FreeSet"/>,
+/// which keeps Σβ and keeps their gradients equal. A free point that meets a bound on the way leaves F. The step ends when
+/// βᵢ meets its other bound, or when gᵢ = ρ and i joins F. A linear kernel of d features has at most d + 1 free points, so
+/// steps are cheap exactly where SMO needs thousands of them.
+/// </remarks>
+internal sealed class ActiveSet
+{
+    /// <summary>The largest violation of the KKT conditions that is left. It is so small that the start does not matter.</summary>
+    public const double Tolerance = 1e-7;
+
+    // A step costs the square of the number of free points. Beyond this many, SMO is faster.
+    private const int MostFree = 511;
+
+    // A curvature below this share of Kᵢᵢ is rounding error: the point is a combination of the free ones.
+    private const double Dependent = 1e-9;
+
+    private const int StepsForEachPoint = 30;
+
+    private readonly FreeSet free;
+    private readonly double[] beta;
+    private readonly double[] gradient;
+
+    // +1 for a point at its lower bound, which can rise; −1 at its upper bound; 0 if it is free or cannot move.
+    private readonly double[] side;
+
+    // The coefficients that have changed since the gradient was last updated, and by how much.
+    private readonly int[] changed;
+    private readonly double[] changes;
+    private int changeCount;
+
+    // For each slot of the free set: the right side of a system, its solution, and the change since the gradient's update.
+    private readonly double[] right;
+    private readonly double[] direction;
+    private readonly double[] moved;
+
+    private PaddedMatrix kernel = null!;
+    private DualProblem problem = null!;
+
+    /// <summary>A workspace for problems of up to this many points.</summary>
+    public ActiveSet(int size)
+    {
+        free = new(Math.Min(size, MostFree));
+        (beta, changed, changes) = (new double[size], new int[3 * size], new double[3 * size]);
+        (gradient, side) = (new double[PaddedMatrix.Padded(size)], new double[PaddedMatrix.Padded(size)]);
+        (right, direction, moved) = (free.NewVector(), free.NewVector(), free.NewVector());
+    }
+
+    /// <summary>β of the last solution.</summary>
+    public ReadOnlySpan<double> Coefficients => beta.AsSpan(0, problem.Size);
+
+    /// <summary>ρ of the last solution. With two free points or more it is their gradient, and otherwise as in <see cref="Optimality"/>.</summary>
+    public double Rho
+    {
+        get
+        {
+            if (free.Count > 1)
+            {
+                return gradient[free.Points[1]];
+            }
+
+            var size = problem.Upper.Max() - problem.Lower.Min();
+            double[] snapped = [.. problem.Linear.Select((_, i) => problem.Clip(i, beta[i], problem.Size * size))];
+            return Optimality.Of(problem, snapped, gradient).Rhos[0];
+        }
+    }
+
+    /// <summary>Solves a problem from β = 0. False if the method gave up, in which case <see cref="DualSolver"/> is needed.</summary>
+    public bool Solve(PaddedMatrix matrix, DualProblem first)
+    {
+        (kernel, problem, changeCount) = (matrix, first, 0);
+        Array.Clear(beta);
+        Array.Clear(gradient);
+        Array.Clear(side);
+        Array.Clear(moved);
+        first.Linear.CopyTo(gradient, 0);
+        free.Clear();
+        return Continue(first);
+    }
+
+    /// <summary>
+    /// Solves a problem from another workspace's solution of one on the same kernel matrix. It may have another q, and hold
+    /// points out by bounds of zero. The other bounds must be the same.
+    /// </summary>
+    public bool Solve(ActiveSet start, DualProblem next)
+    {
+        (kernel, problem, changeCount) = (start.kernel, start.problem, 0);
+        start.beta.CopyTo(beta, 0);
+        start.gradient.CopyTo(gradient, 0);
+        Array.Clear(side);
+        Array.Clear(moved);
+        free.CopyFrom(start.free);
+        return Continue(next);
+    }
+
+    private bool Continue(DualProblem next)
+    {
+        Adopt(next);
+        if (!Settle())
+        {
+            return false;
+        }
+
+        for (var step = 0; step < StepsForEachPoint * problem.Size; step++)
+        {
+            UpdateGradient();
+            var rho = gradient[free.Points[1]];
+            var (worst, violation) = WorstViolator(rho);
+            if (violation <= Tolerance && FreeGradientsEqual(rho))
+            {
+                return true;
+            }
+
+            if (!(violation > Tolerance ? Move(worst, violation) : Settle()))
+            {
+                return false;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Takes over new bounds and a new q. A coefficient outside its new bounds is set to the nearer one.</summary>
+    private void Adopt(DualProblem next)
+    {
+        var (old, lower, upper) = (problem.Linear, next.Lower, next.Upper);
+        problem = next;
+        for (var i = 0; i < lower.Length; i++)
+        {
+            gradient[i] += next.Linear[i] - old[i];
+            if (beta[i] < lower[i] || beta[i] > upper[i])
+            {
+                var inside = Math.Clamp(beta[i], lower[i], upper[i]);
+                Record(i, inside - beta[i]);
+                beta[i] = inside;
+            }
+
+            side[i] = SideOf(i);
+        }
+
+        for (var slot = free.Count; slot > 0; slot--)
+        {
+            var point = free.Points[slot];
+            side[point] = 0;
+            if (lower[point] == upper[point])
+            {
+                free.Remove(slot, direction);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Restores Σβ = 0 and makes the free points' gradients equal, by a Newton step that drops each point which meets a bound.
+    /// </summary>
+    private bool Settle()
+    {
+        while (true)
+        {
+            UpdateGradient();
+            var missing = 0.0;
+            foreach (var value in Coefficients)
+            {
+                missing -= value;
+            }
+
+            if (free.Count == 0 && !FreeOne(missing))
+            {
+                return false;
+            }
+
+            var points = free.Points;
+            right[0] = missing;
+            for (var slot = 1; slot < points.Length; slot++)
+            {
+                right[slot] = gradient[points[1]] - gradient[points[slot]];
+            }
+
+            free.Solve(right, direction);
+            for (var left = 1.0; free.Count > 0; )
+            {
+                var (step, blocked) = Advance(1, left);
+                if (blocked == 0)
+                {
+                    return true;
+                }
+
+                left -= step;
+                Drop(blocked, 1);
+            }
+        }
+    }
+
+    /// <summary>Starts the free set with the point that can take up a missing amount of Σβ at the least cost.</summary>
+    private bool FreeOne(double missing)
+    {
+        var (wanted, best) = (missing >= 0 ? 1 : -1, -1);
+        for (var i = 0; i < problem.Size; i++)
+        {
+            if (side[i] == wanted && (best < 0 || wanted * gradient[i] < wanted * gradient[best]))
+            {
+                best = i;
+            }
+        }
+
+        if (best >= 0)
+        {
+            side[best] = 0;
+            free.StartWith(best, kernel[best, best]);
+        }
+
+        return best >= 0;
+    }
+
+    /// <summary>One step: moves βᵢ off its bound until its violation is gone, or it can go no further.</summary>
+    private bool Move(int i, double violation)
+    {
+        var points = free.Points;
+        var row = kernel[i];
+        right[0] = -1;
+        for (var slot = 1; slot < points.Length; slot++)
+        {
+            right[slot] = -row[points[slot]];
+        }
+
+        free.Solve(right, direction);
+        var curvature = row[i] - Simd.Dot(right.AsSpan(0, points.Length), direction);
+        var (sign, start, room) = (side[i], beta[i], problem.Upper[i] - problem.Lower[i]);
+        side[i] = 0;
+        while (true)
+        {
+            var toOptimum = curvature > Dependent * row[i] ? violation / curvature : double.PositiveInfinity;
+            var (step, blocked) = Advance(sign, Math.Min(room, toOptimum));
+            beta[i] += sign * step;
+            if (blocked != 0)
+            {
+                (room, violation) = (room - step, violation - (curvature * step));
+                curvature += Drop(blocked, sign);
+                if (free.Count > 0)
+                {
+                    continue;
+                }
+
+                free.StartWith(i, row[i]);
+            }
+            else if (room <= toOptimum)
+            {
+                (beta[i], side[i]) = (sign > 0 ? problem.Upper[i] : problem.Lower[i], -sign);
+            }
+            else if (free.IsFull)
+            {
+                return false;
+            }
+            else
+            {
+                free.Add(i, direction, curvature);
+            }
+
+            Record(i, beta[i] - start);
+            return true;
+        }
+    }
+
+    /// <summary>Moves the free coefficients along ±direction by the longest step up to a limit that their bounds allow.</summary>
+    /// <returns>The step, and the slot that met its bound; 0 if none did.</returns>
+    private (double Step, int Blocked) Advance(double sign, double step)
+    {
+        var points = free.Points;
+        var (lower, upper, blocked) = (problem.Lower, problem.Upper, 0);
+        for (var slot = 1; slot < points.Length; slot++)
+        {
+            var (point, speed) = (points[slot], sign * direction[slot]);
+            var up = double.MaxNative(upper[point] - beta[point], 0);
+            var down = double.MinNative(lower[point] - beta[point], 0);
+            if (step * speed > up || step * speed < down)
+            {
+                (step, blocked) = ((speed > 0 ? up : down) / speed, slot);
+            }
+        }
+
+        for (var slot = 1; slot < points.Length; slot++)
+        {
+            var change = sign * step * direction[slot];
+            beta[points[slot]] += change;
+            moved[slot] += change;
+        }
+
+        return (step, blocked);
+    }
+
+    /// <summary>Puts a free point on the bound that it has met, and returns the curvature that the direction gains.</summary>
+    private double Drop(int slot, double sign)
+    {
+        var point = free.Points[slot];
+        var bound = sign * direction[slot] > 0 ? problem.Upper[point] : problem.Lower[point];
+        Record(point, moved[slot] + bound - beta[point]);
+        (beta[point], moved[slot], moved[free.Count]) = (bound, moved[free.Count], 0);
+        side[point] = SideOf(point);
+        return free.Remove(slot, direction);
+    }
+
+    private double SideOf(int i) =>
+        problem.Lower[i] == problem.Upper[i] ? 0
+        : beta[i] <= problem.Lower[i] ? 1
+        : -1;
+
+    private void Record(int point, double change) => (changed[changeCount], changes[changeCount++]) = (point, change);
+
+    private void UpdateGradient()
+    {
+        var points = free.Points;
+        for (var slot = 1; slot < points.Length; slot++)
+        {
+            if (moved[slot] != 0)
+            {
+                Record(points[slot], moved[slot]);
+                moved[slot] = 0;
+            }
+        }
+
+        kernel.AddRows(changed.AsSpan(0, changeCount), changes, gradient.AsSpan(0, PaddedMatrix.Padded(problem.Size)));
+        changeCount = 0;
+    }
+
+    /// <summary>The point at a bound whose gradient is furthest on the wrong side of ρ, and how far. Ties go to the first.</summary>
+    private (int Point, double Violation) WorstViolator(double rho)
+    {
+        var g = Simd.Vectors(gradient.AsSpan(0, PaddedMatrix.Padded(problem.Size)));
+        var sides = Simd.Vectors(side)[..g.Length];
+        Vector<double> level = new(rho), even = default, odd = default;
+        for (var v = 0; v + 1 < g.Length; v += 2)
+        {
+            even = Vector.MaxNative(even, sides[v] * (level - g[v]));
+            odd = Vector.MaxNative(odd, sides[v + 1] * (level - g[v + 1]));
+        }
+
+        var (lanes, worst) = (Vector.MaxNative(even, odd), 0.0);
+        for (var lane = 0; lane < Simd.Width; lane++)
+        {
+            worst = double.MaxNative(worst, lanes[lane]);
+        }
+
+        for (var v = 0; v < g.Length; v++)
+        {
+            if (Vector.IndexOf(sides[v] * (level - g[v]), worst) is >= 0 and var lane)
+            {
+                return ((v * Simd.Width) + lane, worst);
+            }
+        }
+
+        return (0, double.NaN);
+    }
+
+    private bool FreeGradientsEqual(double rho)
+    {
+        foreach (var point in free.Points[1..])
+        {
+            if (!(Math.Abs(gradient[point] - rho) <= Tolerance))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}
