@@ -12,7 +12,7 @@ internal static class StartupProfile
     {
         var name = args switch
         {
-            ["map", ..] => "map",
+            ["map" or "decode", ..] => args[0],
             ["svm", "train" or "predict", ..] => args[1],
             _ => null,
         };

@@ -13,42 +13,38 @@ internal static class DecodeCommand
     {
         var command = new ExampleCommand(
             "decode",
-            "Predicts each volume's condition, with a linear SVM or with kernel CCA on the stimuli.",
+            "Predicts a condition or a number from the voxels: from all of them, from each sphere or from each region.",
             "fmrisvm decode run-*_bold.nii.gz --events run-*_events.tsv --condition face house --out faces",
+            "fmrisvm decode run-*_bold.nii.gz --events run-*_events.tsv --condition face house --samples trials --searchlight 8 --out where",
+            "fmrisvm decode run-*_bold.nii.gz --events run-*_events.tsv --target rating --samples trials --out ratings",
+            "fmrisvm decode betas.nii.gz --labels labels.tsv --permutations 999 --out betas",
             "fmrisvm decode run-*_bold.nii.gz --events run-*_events.tsv --condition face house --method kcca --stimuli stimuli --out faces-kcca"
         );
-        var bold = command.Paths("BOLD", "The runs, on one grid: 4-D NIfTI or Analyze images, or folders of 3-D ones.");
+        var bold = command.Paths("BOLD", "The runs, on one grid: 4-D NIfTI or Analyze images, or folders of 3-D ones. With --labels, images of samples.");
         var output = command.OutputFolder();
         var events = command.Texts(
             "--events",
             "FILE",
             "The events: one file for each run, or one for each of its conditions."
         );
+        var labels = command.Texts(
+            "--labels",
+            "FILE",
+            "In place of events, where each volume is a sample: a table for each image, with the columns condition and run."
+        );
         var conditions = command.Texts(
             "--condition",
             "NAME",
-            "Two or more conditions to tell apart. Weights are positive for the first."
+            "Two or more conditions to tell apart. Weights are positive for the first. [default with --labels or --target: all]"
         );
-        events.Required = conditions.Required = true;
-        var delay = command.Number(
-            "--delay",
-            "S",
-            "A volume belongs to the event this many seconds before it. [default: 5]"
-        );
-        var leaveOut = command.Choice<LeaveOut>(
-            "--leave-out",
-            "What each fold tests on; blocks is one block of every condition. [default: run; blocks for a single run]"
-        );
+        var sampling = new SamplingOptions(command);
+        var alpha = command.Number("--alpha", "P", "The family-wise level of a searchlight with --permutations. [default: 0.05]");
         var subjects = command.Texts(
             "--subject",
             "ID",
             "The subject of each run. [default: the sub- part of its name]"
         );
-        var permutations = command.Count(
-            "--permutations",
-            "N",
-            "Gives a p value, from this many exchanges of blocks within runs."
-        );
+        
         var methods = new DecoderOptions(command);
         var confounds = command.Texts(
             "--confounds",
@@ -57,30 +53,36 @@ internal static class DecodeCommand
         );
         var columns = command.Texts("--confound-columns", "NAME", "The confounds to use, as for map.");
         var reading = new ReadingOptions(command);
+        var preprocessing = new PreprocessingOptions(command, denoises: false);
         var noReport = command.Flag("--no-report", "Writes no report.html.");
         var running = new ExecutionOptions(command);
         command.SetAction(parsed =>
         {
+            if (!parsed.Has(events) && !parsed.Has(labels))
+            {
+                throw new InvalidInputException("Give the runs' --events, or --labels for images of samples.");
+            }
+
             var scans = parsed.GetRequiredValue(bold);
             var runs = scans.Zip(ReadingOptions.PerRun(parsed, confounds, scans.Length), (scan, table) =>
                 new RunFiles(scan) { Confounds = table }
             );
-            var files = new StudyFiles(EventFiles.Assign([.. runs], parsed.GetRequiredValue(events)))
+            var files = new StudyFiles(EventFiles.Assign([.. runs], parsed.GetValue(events) ?? []))
             {
+                Preprocessing = preprocessing.Steps(parsed),
                 ConfoundColumns =
                     parsed.Has(columns) && !parsed.Has(confounds)
                         ? throw new InvalidInputException("--confound-columns needs --confounds.")
                         : [.. parsed.GetValue(columns) ?? []],
             };
-            var job = new DecodeJob(reading.Apply(parsed, files), [.. parsed.GetRequiredValue(conditions)])
+            var job = new DecodeJob(reading.Apply(parsed, files), [.. parsed.GetValue(conditions) ?? []])
             {
-                Delay = parsed.GetValue(delay) ?? DecodeJob.DefaultDelay,
-                LeaveOut = parsed.GetValue(leaveOut),
+                Labels = [.. parsed.GetValue(labels) ?? []],
                 Subjects = [.. parsed.GetValue(subjects) ?? []],
-                Permutations = parsed.GetValue(permutations) ?? 0,
                 RandomSeed = running.RandomSeed(parsed),
                 Report = !parsed.GetValue(noReport),
             };
+            job = sampling.Apply(parsed, job with { Alpha = parsed.GetValue(alpha) ?? job.Alpha }, terminal);
             var folder = parsed.GetRequiredValue(output);
             var execution = running.Execution(parsed, terminal);
             return Conclude(methods.Apply(parsed, job, terminal).Run(folder, execution), folder, terminal);
@@ -90,14 +92,8 @@ internal static class DecodeCommand
 
     private static int Conclude(DecodeResult result, string folder, Terminal terminal)
     {
-        var validation = result.Validation;
-        var p = result.Permutations is { } test ? Invariant($", p = {test.PValue:G3}") : "";
         terminal.Warn(result.Warnings);
-        terminal.Out.WriteLine(
-            Invariant(
-                $"{validation.Correct} of {validation.Guesses.Count()} held-out volumes are decoded correctly in {validation.Folds.Length} folds: {validation.Accuracy:0.0%}, against {result.Shuffled.Accuracy:0.0%} when shuffled{p}. The results are in {folder}"
-            )
-        );
+        terminal.Out.WriteLine($"{result.Finding} The results are in {folder}");
         return result.Converged ? ExitCode.Done : ExitCode.NotConverged;
     }
 }

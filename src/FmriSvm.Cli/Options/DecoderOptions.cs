@@ -7,11 +7,16 @@ namespace FmriSvm.Cli.Options;
 /// <summary>The choice of a decoding method, its parameters and its stimuli.</summary>
 internal sealed class DecoderOptions(Command command)
 {
-    private readonly Option<Method?> method = command.Choice<Method>("--method", "[default: svm]");
+    private readonly Option<Method?> method = command.Choice<Method>("--method", "[default: svm; svr with --target]");
     private readonly Option<double?> cost = command.Number(
         "--cost",
         "C",
-        "svm: the cost of margin violations. [default: 1]"
+        "svm and svr: the cost of margin violations. [default: 1]"
+    );
+    private readonly Option<double?> epsilon = command.Number(
+        "--epsilon",
+        "V",
+        "svr: errors below this many standard deviations of the target cost nothing. [default: 0.1]"
     );
     private readonly Option<string?> pictures = command.Text(
         "--stimuli",
@@ -59,25 +64,21 @@ internal sealed class DecoderOptions(Command command)
     {
         Svm,
         Kcca,
+        Svr,
     }
 
     /// <summary>An option that the method does not have is passed over with a warning, so that a script can loop over methods.</summary>
     public DecodeJob Apply(ParseResult parsed, DecodeJob job, Terminal terminal)
     {
-        var isKcca = parsed.GetValue(method) == Method.Kcca;
-        job = isKcca
-            ? job with
-            {
-                Method = Kcca(parsed),
-                Stimuli = Stimuli(parsed),
-            }
-            : job with
-            {
-                Method = new SvmDecoding { Options = new() { Cost = parsed.GetValue(cost) ?? 1 } },
-            };
-        Option[] idle = isKcca
-            ? [cost]
-            : [pictures, features, words, convolve, kernel, stimulusKernel, components, kappa, centring];
+        Option[] ofKcca = [pictures, features, words, convolve, kernel, stimulusKernel, components, kappa, centring];
+        var c = parsed.GetValue(cost) ?? 1;
+        Option[] idle;
+        (job, idle) = (parsed.GetValue(method) ?? (job.Target is null ? Method.Svm : Method.Svr)) switch
+        {
+            Method.Kcca => (job with { Method = Kcca(parsed), Stimuli = Stimuli(parsed) }, [cost, epsilon]),
+            Method.Svr => (job with { Method = new SvrDecoding { Options = new() { Cost = c, Epsilon = parsed.GetValue(epsilon) ?? 0.1 } } }, ofKcca),
+            _ => (job with { Method = new SvmDecoding { Options = new() { Cost = c } } }, (Option[])[epsilon, .. ofKcca]),
+        };
         terminal.Warn(
             idle.Where(parsed.Has).Select(option => $"{option.Name} has no effect on the method {job.Method.Name}.")
         );

@@ -6,7 +6,8 @@ namespace FmriSvm.Cli.Options;
 /// <summary>Realignment, normalisation, smoothing and denoising, for every command that reads raw scans.</summary>
 /// <param name="command">The command.</param>
 /// <param name="fitsModel">Whether the command fits a model, to which the motion can be added.</param>
-internal sealed class PreprocessingOptions(Command command, bool fitsModel = true)
+/// <param name="denoises">Whether the command can use the wavelet denoising, which sees the events.</param>
+internal sealed class PreprocessingOptions(Command command, bool fitsModel = true, bool denoises = true)
 {
     private readonly Option<bool> realign = command.Flag("--realign", "Corrects head motion, and writes motion.tsv.");
     private readonly Option<bool>? confounds = fitsModel
@@ -23,10 +24,9 @@ internal sealed class PreprocessingOptions(Command command, bool fitsModel = tru
         "The size of the normalised voxels. [default: the template's]"
     );
     private readonly Option<double?> smooth = command.Number("--smooth", "MM", "The FWHM of Gaussian smoothing.");
-    private readonly Option<Denoising?> denoise = command.Choice<Denoising>(
-        "--denoise",
-        "The papers' wavelet denoising, guided by the events or the seed. [default: none]"
-    );
+    private readonly Option<Denoising?>? denoise = denoises
+        ? command.Choice<Denoising>("--denoise", "The papers' wavelet denoising, guided by the events or the seed. [default: none]")
+        : null;
 
     private enum Denoising
     {
@@ -34,7 +34,7 @@ internal sealed class PreprocessingOptions(Command command, bool fitsModel = tru
         Wavelet,
     }
 
-    public bool Denoise(ParseResult parsed) => parsed.GetValue(denoise) == Denoising.Wavelet;
+    public bool Denoise(ParseResult parsed) => denoise is not null && parsed.GetValue(denoise) == Denoising.Wavelet;
 
     public Preprocessing Steps(ParseResult parsed) =>
         new()

@@ -23,6 +23,18 @@ public sealed record Citation(string InText, string Reference)
             "Song X, Panych LP, Chen N (2016). Spatially regularized machine learning for task and resting-state fMRI. Journal of Neuroscience Methods 257:214–228."
         );
 
+    internal static Citation Searchlight { get; } =
+        new(
+            "Kriegeskorte et al., 2006",
+            "Kriegeskorte N, Goebel R, Bandettini P (2006). Information-based functional brain mapping. PNAS 103:3863–3868."
+        );
+
+    internal static Citation Lss { get; } =
+        new(
+            "Mumford et al., 2012",
+            "Mumford JA, Turner BO, Ashby FG, Poldrack RA (2012). Deconvolving BOLD activation in event-related designs for multivoxel pattern classification analyses. NeuroImage 59:2636–2643."
+        );
+
     internal static Citation Docsvm { get; } =
         new(
             "Giacomantone et al.",

@@ -69,6 +69,15 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
     public Chart Bars(string name, Ink ink, IEnumerable<double> values) =>
         Boxes(name, ink, values.Select((value, k) => (k + 0.65, k + 1.35, 0.0, double.IsFinite(value) ? value : 0)));
 
+    /// <summary>A dot at each point. It is a line of no length with round ends, so it stays round however the plot is stretched.</summary>
+    public Chart Dots(string name, Ink ink, IEnumerable<(double X, double Y)> points) =>
+        Add(name, ink, chart =>
+            $"""<path class="line dots" d="{string.Concat(points.Select(point => $"M{chart.Point(point.X, point.Y)}h0"))}"/>"""
+        );
+
+    /// <summary>A line from the lower left corner to the upper right.</summary>
+    public Chart Diagonal(string name, Ink ink) => Add(name, ink, _ => $"""<path class="line" d="M0,100 100,0"/>""");
+
     /// <summary>A vertical line across the plot.</summary>
     public Chart Rule(string name, Ink ink, double x) =>
         Add(name, ink, chart => $"""<path class="line" d="M{chart.Point(x, Y.Low)} {chart.Point(x, Y.High)}"/>""");

@@ -1,11 +1,8 @@
-using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
-using FmriSvm.IO.Stimuli;
-using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
@@ -13,15 +10,20 @@ using FmriSvm.Workflows.Studies;
 namespace FmriSvm.Workflows.Decoding;
 
 /// <summary>From runs and their events to a folder with accuracies and weight maps: `fmrisvm decode`.</summary>
-/// <param name="Files">The runs, each with events. They must share a grid. Their drift is always a straight line.</param>
-/// <param name="Conditions">The conditions to tell apart. Weights are positive for the first.</param>
+/// <param name="Files">
+/// The runs, each with events, or the images of samples that <see cref="Labels"/> describe. They must share a grid. Their drift
+/// counts for trials; volumes and blocks always lose a straight line.
+/// </param>
+/// <param name="Conditions">
+/// The conditions to tell apart. Weights are positive for the first. With <see cref="Labels"/> or a <see cref="Target"/>, it may
+/// be empty for all.
+/// </param>
 public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditions)
 {
     /// <summary>The default of <see cref="Delay"/>: about when the response peaks.</summary>
     public const double DefaultDelay = 5;
 
-    // Below this correlation with the classes, the first component is mostly about something else.
-    private const double WeakClassCorrelation = 0.7;
+    
 
     /// <summary>The conditions to tell apart. Weights are positive for the first.</summary>
     public ImmutableArray<string> Conditions
@@ -54,48 +56,115 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
     /// <summary>Whether to write report.html.</summary>
     public bool Report { get; init; } = true;
 
+    /// <summary>What a sample is, where they are taken from runs.</summary>
+    public SampleKind Samples { get; init; }
+
+    /// <summary>A table of labels for each image, whose volumes are then the samples; empty to take samples from runs.</summary>
+    public ImmutableArray<string> Labels { get; init; } = [];
+
+    /// <summary>Whether to write the samples as samples.nii.gz, with their labels in samples.tsv.</summary>
+    public bool SaveSamples { get; init; }
+
+    /// <summary>The column of the events or the labels whose number <see cref="SvrDecoding"/> predicts; null for conditions.</summary>
+    public string? Target { get; init; }
+
+    /// <summary>The radius of a searchlight; null for none.</summary>
+    public double? SearchlightMillimetres
+    {
+        get;
+        init => field = value is { } radius ? Require.Positive(radius, "The searchlight's radius") : null;
+    }
+
+    /// <summary>The family-wise level at which the permutations mark a searchlight's voxels.</summary>
+    public double Alpha
+    {
+        get;
+        init => field = Require.Fraction(value, "alpha");
+    } = 0.05;
+
+    /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
+    internal string? Index { get; init; }
+
+    internal bool UsesStimuli => Method is KccaDecoding && Stimuli is not null;
+
+    /// <summary>What to call one sample.</summary>
+    internal string Noun => Labels.IsEmpty ? Prose.Name(Samples)[..^1] : "sample";
+
     /// <summary>Loads, decodes and saves. The folder changes only if all of that succeeds.</summary>
     public DecodeResult Run(string outputFolder, Execution execution)
     {
-        var unit = LeaveOut
-            ?? (Files.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
+        CheckParameters();
         var job = this with
         {
-            Files = Files with { Drift = new(DriftModel.Linear) },
-            LeaveOut = unit,
+            Files = Samples == SampleKind.Trials ? Files : Files with { Drift = new(DriftModel.Linear) },
             Subjects = SubjectOfEachRun(),
         };
         using var folder = ResultFolder.Open(outputFolder, "decode");
-        // Decoding models no response, so rest is a condition like any other.
-        var loaded = LoadedStudy.Load(job.Files with { Paradigm = new ModelFreeParadigm() }, execution);
         var provenance = new Provenance();
-        provenance.Read(loaded.Inputs, loaded.Findings);
-        var study = job.Prepare(loaded, provenance, execution);
-
-        var decoder = new Decoder(study, execution);
-        var result = new DecodeResult(
-            decoder.Validate(Method, unit, execution),
-            decoder.Shuffled(Method, unit, RandomSeed, execution),
-            Permutations == 0 ? null : decoder.Permute(Method, unit, Permutations, RandomSeed, execution),
-            decoder.Maps(Method, execution)
-        );
+        var data = Labels.IsEmpty ? ScanSamples.Load(job, provenance, execution) : GivenSamples.Load(job, provenance, execution);
+        var unit = LeaveOut ?? (data.Study.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
+        job = job with { LeaveOut = unit, Conditions = data.Study.Conditions };
+        var result = job.Decode(data, unit, execution);
         result = result with
         {
-            Warnings = [.. provenance.Findings, .. Cautions(study, result), .. SolverWarnings.Of(result.Solvers)],
+            Warnings = [.. provenance.Findings, .. DecodingCautions.Of(job, data.Study, result), .. SolverWarnings.Of(result.Solvers)],
+            Finding = new DecodingText(job, data, result).ForTerminal(),
         };
 
         execution.Begin("Writing the results");
-        DecodingFiles.Write(folder, loaded, study, result, execution);
-        var summary = job.Summarise(loaded, study, result, execution.Backend.Name);
+        new DecodingFiles(job, data, result).Write(folder, execution);
+        var summary = DecodingSummary.Of(job, data, result, execution.Backend.Name);
+        summary["registration"] = data.Scans?.Preprocessed.Save(folder, execution);
         summary["inputs"] = Summary.Inputs(provenance.Files);
         if (Report)
         {
-            new DecodeReport(job, loaded, result).Write(folder, summary, execution);
+            new DecodeReport(job, data, result).Write(folder, summary, execution);
         }
 
         execution.Cancellation.ThrowIfCancellationRequested();
         folder.Commit(summary, provenance.Files);
         return result;
+    }
+
+    /// <summary>Refuses options that cannot go together. It reads no file.</summary>
+    internal void CheckParameters()
+    {
+        Files.CheckParameters();
+        var fault = this switch
+        {
+            { Target: null, Method: SvrDecoding } => "The method svr predicts a number: name its column with --target.",
+            { Target: not null, Method: not SvrDecoding } => $"The method {Method.Name} tells conditions apart, and --target needs svr.",
+            { Target: null, Labels: [], Conditions: [] } => "Name two or more conditions with --condition, or a column of numbers with --target.",
+            { SearchlightMillimetres: not null, Method: KccaDecoding } => "A searchlight uses a linear SVM, and cannot use kcca.",
+            { Labels: [] } => null,
+            _ when Labels.Length != Files.Runs.Length => Invariant(
+                $"--labels needs one table for each image, in the same order. There are {Files.Runs.Length} images and {Labels.Length} tables."
+            ),
+            _ when Samples != default || !Files.Preprocessing.IsEmpty || Files.Runs.Any(run => run.EventFiles.Any() || run.Confounds is not null) =>
+                "With --labels the images are samples already, so they take no --events, --samples, --confounds, --realign, --normalize or --smooth.",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new InvalidInputException(fault);
+        }
+    }
+
+    private DecodeResult Decode(DecodingData data, LeaveOut unit, Execution execution)
+    {
+        var (study, decoder) = (data.Study, new Decoder(data.Study, execution));
+        var local = new LocalDecoding(Method, unit) { Permutations = Permutations, RandomSeed = RandomSeed };
+        return new(
+            decoder.Validate(Method, unit, execution),
+            decoder.Shuffled(Method, unit, RandomSeed, execution),
+            Permutations == 0 ? null : decoder.Permute(Method, unit, Permutations, RandomSeed, execution),
+            decoder.Maps(Method, execution)
+        )
+        {
+            Map = SearchlightMillimetres is { } radius
+                ? new(this, data, local.Searchlight(study, data.Mask.Domain, radius, execution))
+                : null,
+        };
     }
 
     private ImmutableArray<string> SubjectOfEachRun()
@@ -114,121 +183,5 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
             );
     }
 
-    private DecodingStudy Prepare(LoadedStudy loaded, Provenance provenance, Execution execution)
-    {
-        if (Files.Runs.FirstOrDefault(run => !run.EventFiles.Any()) is { } bare)
-        {
-            throw Fault.In(bare.Bold, "Decoding needs this run's events.");
-        }
-
-        RunEvents.RequireConditions(Conditions, [.. loaded.Runs.SelectMany(run => run.Events)]);
-
-        // Only the events of the decoded conditions need a stimulus.
-        var source = Method is KccaDecoding ? Stimuli : null;
-        IEnumerable<string?> Shown(EventTable table) =>
-            table.Events.Zip(table.Rows, (e, row) =>
-                source is not null && Conditions.Contains(e.Condition) ? StimulusTable.NameIn(table.Table, row) : null
-            );
-        string?[][] shown = [.. loaded.Runs.Select(run => run.Events.SelectMany(Shown).ToArray())];
-        ImmutableArray<string> names =
-        [
-            .. shown.SelectMany(own => own).OfType<string>().Distinct().Order(StringComparer.Ordinal),
-        ];
-        var stimuli = source?.Load(names, RandomSeed, provenance, execution);
-
-        execution.Begin("Cleaning the runs");
-        int[]? Numbers(int run) =>
-            source is null
-                ? null
-                : Array.ConvertAll(shown[run], name => names.BinarySearch(name ?? "", StringComparer.Ordinal));
-        return new(
-            Conditions,
-            [
-                .. loaded.Study.Runs.Select(
-                    (run, r) => DecodingRun.From(Subjects[r], run, Conditions, Numbers(r), Delay, execution)
-                ),
-            ],
-            stimuli
-        );
-    }
-
-    private IEnumerable<string> Cautions(DecodingStudy study, DecodeResult result)
-    {
-        foreach (var (run, files) in study.Runs.Zip(Files.Runs))
-        {
-            if (run.AmbiguousVolumes > 0)
-            {
-                yield return Invariant(
-                    $"{string.Join(", ", files.EventFiles)}: {run.AmbiguousVolumes} volumes fall under two conditions at once, and are left out."
-                );
-            }
-
-            if (run.Volumes.IsEmpty)
-            {
-                yield return $"{files.Bold}: No volume belongs to the conditions, so this run takes no part.";
-            }
-        }
-
-        int[] sizes = [.. result.Validation.Guesses.CountBy(guess => guess.Actual).Select(size => size.Value)];
-        if (sizes.Max() > 1.5 * sizes.Min())
-        {
-            yield return Invariant(
-                $"The conditions have from {sizes.Min()} to {sizes.Max()} volumes, so always guessing the largest scores {(double)sizes.Max() / sizes.Sum():0%}. Go by the balanced accuracy."
-            );
-        }
-
-        if (Method is KccaDecoding { Components: { } wanted } && result.Maps.Components.Length < wanted)
-        {
-            yield return Invariant(
-                $"Of {wanted} components, the two views have only {result.Maps.Components.Length} in common."
-            );
-        }
-
-        if (
-            result.Maps is { Components.Length: 1, Fit.Canonical.ClassCorrelation: < WeakClassCorrelation and var weak }
-        )
-        {
-            yield return Invariant(
-                $"The component follows the conditions with a correlation of only {weak:0.00}: another property of the stimuli drives it. Try more --components."
-            );
-        }
-    }
-
-    private JsonObject Summarise(LoadedStudy loaded, DecodingStudy study, DecodeResult result, string backend)
-    {
-        static JsonObject Scores(Validation validation) =>
-            new()
-            {
-                ["accuracy"] = validation.Accuracy,
-                ["balancedAccuracy"] = validation.BalancedAccuracy,
-                ["correct"] = validation.Correct,
-                ["error"] = Summary.Describe(validation.Mean(fit => fit.Error)),
-                ["heldOutCorrelation"] = Summary.Describe(validation.Mean(fit => fit.Correlation)),
-            };
-        var summary = Scores(result.Validation);
-        summary.Insert(0, "version", Summary.Version);
-        summary.Insert(1, "method", Method.Name);
-        summary["pValue"] = result.Permutations?.PValue;
-        summary["shuffled"] = Scores(result.Shuffled);
-        summary["conditions"] = Summary.Describe(Conditions);
-        summary["volumes"] = study.Samples.Length;
-        summary["folds"] = result.Validation.Folds.Length;
-        summary["voxels"] = study.VoxelCount;
-        summary["excludedVoxels"] = loaded.ExcludedVoxels;
-        summary["tr"] = loaded.Study.Runs[0].Timing.RepetitionTime;
-        summary["finalFit"] = result.Maps.Fit.Canonical is { } fit
-            ? new JsonObject
-            {
-                ["kappa"] = Summary.Describe(fit.Kappa),
-                ["trainingCorrelation"] = Summary.Describe(fit.TrainingCorrelation),
-                ["classCorrelation"] = Summary.Describe(fit.ClassCorrelation),
-                ["components"] = result.Maps.Components.Length,
-            }
-            : null;
-        summary["backend"] = backend;
-        summary["converged"] = result.Converged;
-        summary["warnings"] = Summary.Describe(result.Warnings);
-        summary["parameters"] = Summary.Describe(this);
-        return summary;
-    }
+    
 }

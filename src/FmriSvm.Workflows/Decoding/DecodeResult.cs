@@ -18,9 +18,21 @@ public sealed record DecodeResult(
     /// <summary>What was repaired, assumed or left out, and what calls for care.</summary>
     public ImmutableArray<string> Warnings { get; init; } = [];
 
+    /// <summary>The score of each voxel's sphere, in the order of the mask; null without a searchlight.</summary>
+    public LocalScores? Searchlight => Map?.Scores;
+
     /// <summary>Whether every solver behind the folds, the shuffled control and the maps reached its tolerance.</summary>
     public bool Converged => Solvers.All(status => status.StopReason == StopReason.Converged);
 
+    internal SearchlightMap? Map { get; init; }
+
+    /// <summary>The result in a sentence or two, for the terminal.</summary>
+    internal string Finding { get; init; } = "";
+
     internal IEnumerable<SolverStatus> Solvers =>
-        Validation.Folds.Concat(Shuffled.Folds).Append(Maps.Fit).SelectMany(fold => fold.Solvers);
+        Validation
+            .Folds.Concat(Shuffled.Folds)
+            .Append(Maps.Fit)
+            .SelectMany(fold => fold.Solvers)
+            .Concat(Searchlight?.Failures ?? []);
 }

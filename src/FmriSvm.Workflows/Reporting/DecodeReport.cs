@@ -13,46 +13,50 @@ using FmriSvm.Workflows.Studies;
 namespace FmriSvm.Workflows.Reporting;
 
 /// <summary>The report.html of a decoding.</summary>
-internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResult result)
+internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResult result)
 {
     private const double ShareOfWeights = 0.05;
 
     private readonly ImmutableArray<string> names = job.Conditions;
     private readonly Validation validation = result.Validation;
+    private readonly DecodingText text = new(job, data, result);
 
     public void Write(ResultFolder folder, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var runs = new RunSections(loaded);
-        var p = result.Permutations is { } test ? Invariant($" (p = {test.PValue:0.####})") : "";
+        var runs = data.Scans is null ? null : new RunSections(data.Scans);
+        var searchlight = result.Map is null ? null : new SearchlightSection(data, result.Map);
         var page = new Page(
-            $"{Prose.Quoted(names)}, in {Words.Runs(job.Files)}, decoded by the method {job.Method.Name}",
-            Invariant(
-                $"{(names.Length > 3 ? Prose.Count(names.Length, "condition") : Prose.Quoted(names))} are told apart in {validation.Accuracy:0.0%} of {Prose.Count(validation.Guesses.Count(), "held-out volume")}{p}; with shuffled labels, in {result.Shuffled.Accuracy:0.0%}."
-            ),
+            $"{Prose.Quoted(job.Target is null ? names : [job.Target])}, in {Words.Runs(job.Files)}, decoded by the method {job.Method.Name}",
+            text.Headline(),
             result.Warnings,
             [
-                Weights(summary),
-                Accuracy(),
+                searchlight?.Map(summary) ?? Weights(summary),
+                searchlight?.Spread(),
+                validation.Regression is { } fit ? Estimates(fit) : Accuracy(),
                 Test(),
-                runs.Design(names.Contains, []),
-                runs.Motion(job.Files.CensorAbove),
-                runs.Normalisation(folder),
-                Methods().ToSection(summary),
+                runs?.Design(names.Contains, []),
+                runs?.Motion(job.Files.CensorAbove),
+                runs?.Normalisation(folder),
+                text.Methods().ToSection(summary),
             ]
-        );
+        )
+        {
+            Index = job.Index,
+        };
         page.Write(folder["report.html"], Summary.Version);
     }
 
     private Section Weights(JsonObject summary)
     {
-        var (maps, mask) = (result.Maps.Weights, loaded.Study.Mask);
+        var (maps, mask) = (result.Maps.Weights, data.Mask);
         ImmutableArray<double> sizes = [.. maps[0].Select((_, v) => Math.Sqrt(maps.Average(map => map[v] * map[v])))];
         var least = sizes.OrderDescending().ElementAt((int)(ShareOfWeights * sizes.Length));
         ImmutableArray<bool> drawn = [.. sizes.Select(size => size >= least && size > 0)];
         var (signed, values) = maps is [var only] ? (true, only) : (false, sizes);
-        var meaning = signed
-            ? $"Warm colours speak for “{names[0]}”, and cool ones for “{names[1]}”."
+        var meaning =
+            job.Target is not null ? $"Warm colours speak for a larger “{job.Target}”, and cool ones for a smaller."
+            : signed ? $"Warm colours speak for “{names[0]}”, and cool ones for “{names[1]}”."
             : "Each is the root mean square over the conditions' maps.";
 
         // Weights of opposite signs form no cluster together.
@@ -70,8 +74,8 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
         return MapSections.Map(
             "Weights",
             new Overlay(
-                loaded.Space,
-                loaded.Mean,
+                data.Space,
+                data.Background,
                 mask,
                 values,
                 drawn,
@@ -79,11 +83,11 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
                 signed
             )
             {
-                Coordinates = CoordinateSystem.Of(loaded.Space, summary),
+                Coordinates = CoordinateSystem.Of(data.Space, summary),
             },
             [.. clusters],
             $"""
-            <p>The largest {ShareOfWeights:0%} of the weights of a model fitted on all volumes. {meaning}
+            <p>The largest {ShareOfWeights:0%} of the weights of a model fitted on all {job.Noun}s. {meaning}
             This is no test, and a weight may only cancel noise: patterns.nii.gz shows what changes with the conditions.</p>
             """
         );
@@ -106,75 +110,40 @@ internal sealed class DecodeReport(DecodeJob job, LoadedStudy loaded, DecodeResu
             )
         );
         return new(
-            "Accuracy",
+            result.Map is null ? "Accuracy" : "Accuracy of all voxels together",
             $"<p>The balanced accuracy, which counts every condition alike, is {validation.BalancedAccuracy:0.0%}.</p>{folds.Draw()}{confusion}"
         );
     }
 
-    private Section Test() =>
-        new(
-            "Evidence",
-            result.Permutations is { } test
-                ? Html.Of(
-                    $"""
-                    <p>With blocks exchanged within runs, {test.Permuted.Count(accuracy =>
-                        accuracy >= test.Accuracy
-                    )} of {test.Permuted.Length} permutations do as well: p = {test.PValue:0.####}.</p>
-                    {Chart.Histogram(
-                        "Accuracy under permutation", "Cross-validated accuracy (%)",
-                        "permutations",
-                        [.. test.Permuted.Select(share => 100 * share)],
-                        100 * test.Accuracy
-                    ).Rule("the real labels", Ink.Orange, 100 * test.Accuracy).Draw()}
-                    """
-                )
-                : Html.Of(
-                    $"<p>One shuffle of the labels scores {result.Shuffled.Accuracy:0.0%}. That is a control and no test: --permutations gives a p value.</p>"
-                )
-        );
-
-    private MethodsParagraph Methods()
+    private Section Estimates(RegressionFit fit)
     {
-        var text = new MethodsParagraph();
-        text.SayData(job.Files, loaded);
-        text.Say(
-            $"Voxels were standardised within each run, and a volume belonged to the event {job.Delay} s before it."
+        (double X, double Y)[] points = [.. validation.Guesses.Select(guess => (guess.Target ?? 0, guess.Estimate ?? 0))];
+        var range = Axis.Around(points.SelectMany(point => new[] { point.X, point.Y }));
+        var chart = new Chart($"Each held-out {job.Noun}", range with { Label = job.Target ?? "" }, range with { Label = "Estimate" })
+            .Dots($"{job.Noun}s", Ink.Blue, points)
+            .Diagonal("a perfect estimate", Ink.Orange);
+        return new(
+            result.Map is null ? "Estimates" : "Estimates from all voxels together",
+            $"<p>Estimates and targets correlate with r = {fit.Correlation:0.000}. The root mean squared error is {fit.RootMeanSquaredError:G3}, and R² is {fit.RSquared:0.000}, where always guessing the mean would give 0.</p>{chart.Draw()}"
         );
-        text.SayEvents(job.Files, loaded);
-        if (job.Method is KccaDecoding kcca)
+    }
+
+    private Section Test()
+    {
+        var title = result.Map is null ? "Evidence" : "Evidence from all voxels together";
+        if (result.Permutations is not { } test)
         {
-            var view = job.Stimuli switch
-            {
-                PictureFolder pictures => Invariant(
-                    $"the pictures' SIFT features in a vocabulary of {pictures.Words} words"
-                ),
-                null => "their conditions",
-                _ => "the stimuli's features",
-            };
-            var kappa = kcca.Kappa is { } given ? Invariant($"κ = {given}") : "κ chosen inside each training set";
-            text.Say(
-                $"Volumes were classified as {Prose.Quoted(names)} by kernel canonical correlation analysis ({Citation.Kcca}) between the volumes ({Summary.Describe(kcca.BrainKernel)} kernel) and {view} ({Summary.Describe(kcca.StimulusKernel)} kernel), with {kappa} and {Prose.Count(result.Maps.Components.Length, "component")}."
-            );
-            text.SayIf(
-                kcca.Convolve,
-                $"The stimuli's features were convolved with SPM's canonical haemodynamic response."
-            );
-            text.Say($"Scores were centred on the mean of the {Prose.Name(kcca.Centring)} volumes.");
-        }
-        else if (job.Method is SvmDecoding svm)
-        {
-            text.Say(
-                $"Volumes were classified as {Prose.Quoted(names)} by a linear SVM (C = {svm.Options.Cost}){(names.Length > 2 ? " for each pair, and a vote" : "")}."
-            );
+            var shuffled = text.Score(result.Shuffled.Regression?.Correlation ?? result.Shuffled.Accuracy);
+            return new(title, $"<p>One shuffle of the labels scores {shuffled}. That is a control and no test: --permutations gives a p value.</p>");
         }
 
-        text.Say(
-            $"Accuracy was cross-validated in {Prose.Count(validation.Folds.Length, "fold")}, each leaving out one {(job.LeaveOut == LeaveOut.Blocks ? "block of each condition" : Summary.Describe(job.LeaveOut))}."
+        var (name, label, scale) = job.Target is null ? ("Accuracy", "Cross-validated accuracy (%)", 100) : ("Correlation", "Cross-validated correlation", 1);
+        var chart = Chart
+            .Histogram($"{name} under permutation", label, "permutations", [.. test.Permuted.Select(score => scale * score)], scale * test.Accuracy)
+            .Rule("the real labels", Ink.Orange, scale * test.Accuracy);
+        return new(
+            title,
+            $"<p>With labels exchanged within runs, {test.Permuted.Count(score => score >= test.Accuracy)} of {test.Permuted.Length} permutations do as well: p = {test.PValue:0.####}.</p>{chart.Draw()}"
         );
-        text.SayIf(
-            result.Permutations is not null,
-            $"The p value comes from {Prose.Count(job.Permutations, "permutation")} of the blocks within runs (random seed {job.RandomSeed})."
-        );
-        return text;
     }
 }

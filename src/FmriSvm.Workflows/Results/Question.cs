@@ -14,6 +14,9 @@ internal sealed record Question(string Paradigm)
     /// <summary>The paradigm of effect images from another tool, whose question is not known.</summary>
     public const string GivenImages = "images";
 
+    /// <summary>The paradigm of a decoding.</summary>
+    public const string Decoding = "decoding";
+
     // Seeds whose middles are nearer than this, in millimetres, are the same seed.
     private const double SameSeed = 1;
 

@@ -28,6 +28,7 @@ namespace FmriSvm.Workflows.Results;
 [JsonSerializable(typeof(SeedSphere))]
 [JsonSerializable(typeof(SeedMask))]
 [JsonSerializable(typeof(SvmDecoding))]
+[JsonSerializable(typeof(SvrDecoding))]
 [JsonSerializable(typeof(KccaDecoding))]
 [JsonSerializable(typeof(RunSummary))]
 [JsonSerializable(typeof(SolverRun))]

@@ -1,0 +1,65 @@
+using System.CommandLine;
+using FmriSvm.Imaging.Decoding;
+using FmriSvm.Workflows.Decoding;
+
+namespace FmriSvm.Cli.Options;
+
+/// <summary>What is decoded, from which samples and where: the options that `decode` and `bids` share.</summary>
+internal sealed class SamplingOptions(Command command)
+{
+    private readonly Option<SampleKind?> samples = command.Choice<SampleKind>(
+        "--samples",
+        "What is decoded: single volumes, the mean of each block, or an estimate for each trial (LSS). [default: volumes]"
+    );
+    private readonly Option<double?> delay = command.Number(
+        "--delay",
+        "S",
+        "A volume belongs to the event this many seconds before it. [default: 5]"
+    );
+    private readonly Option<string?> target = command.Text(
+        "--target",
+        "COLUMN",
+        "Predicts the numbers in this column of the events, by support vector regression."
+    );
+    private readonly Option<LeaveOut?> leaveOut = command.Choice<LeaveOut>(
+        "--leave-out",
+        "What each fold tests on; blocks is one block of every condition. [default: run; blocks for a single run]"
+    );
+    private readonly Option<int?> permutations = command.Count(
+        "--permutations",
+        "N",
+        "Gives p values, from this many exchanges of labels within runs. A searchlight's are family-wise."
+    );
+    private readonly Option<double?> searchlight = command.Number(
+        "--searchlight",
+        "MM",
+        "Also decodes the sphere of this radius around each voxel, and writes accuracy.nii.gz."
+    );
+    private readonly Option<bool> save = command.Flag("--save-samples", "Writes samples.nii.gz, with its labels in samples.tsv.");
+
+    /// <summary>The first of these options that the user gave; null if there is none.</summary>
+    public Option? FirstGiven(ParseResult parsed) =>
+        Array.Find<Option>([samples, delay, target, leaveOut, permutations, searchlight, save], parsed.Has);
+
+    public DecodeJob Apply(ParseResult parsed, DecodeJob job, Terminal terminal)
+    {
+        job = job with
+        {
+            Samples = parsed.GetValue(samples) ?? default,
+            Delay = parsed.GetValue(delay) ?? DecodeJob.DefaultDelay,
+            Target = parsed.GetValue(target),
+            LeaveOut = parsed.GetValue(leaveOut),
+            Permutations = parsed.GetValue(permutations) ?? 0,
+            SearchlightMillimetres = parsed.GetValue(searchlight),
+            SaveSamples = parsed.GetValue(save),
+        };
+        terminal.Warn(
+            !parsed.Has(delay) ? []
+            : !job.Labels.IsEmpty ? ["--delay has no effect on samples that are given with --labels."]
+            : job.Samples == SampleKind.Trials
+                ? ["--delay has no effect on trials, whose model of the response includes the delay. To move the events, give --onset-shift."]
+            : []
+        );
+        return job;
+    }
+}

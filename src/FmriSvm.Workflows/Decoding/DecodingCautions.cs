@@ -1,0 +1,55 @@
+using FmriSvm.Imaging.Decoding;
+using FmriSvm.Imaging.Text;
+
+namespace FmriSvm.Workflows.Decoding;
+
+/// <summary>What a user should know before trusting a decoding's figures.</summary>
+internal static class DecodingCautions
+{
+    // Below this correlation with the classes, the first component is mostly about something else.
+    private const double WeakClassCorrelation = 0.7;
+
+    public static IEnumerable<string> Of(DecodeJob job, DecodingStudy study, DecodeResult result)
+    {
+        int[] sizes = [.. result.Validation.Guesses.CountBy(guess => guess.Actual).Select(size => size.Value)];
+        if (!study.PredictsNumber && sizes.Max() > 1.5 * sizes.Min())
+        {
+            yield return Invariant(
+                $"The conditions have from {sizes.Min()} to {sizes.Max()} {job.Noun}s, so always guessing the largest scores {(double)sizes.Max() / sizes.Sum():0%}. Go by the balanced accuracy."
+            );
+        }
+
+        if (job.LeaveOut == LeaveOut.Blocks && (job.Samples == SampleKind.Trials || !job.Labels.IsEmpty))
+        {
+            yield return "Samples of one run are both trained and tested on. Neighbouring trials share signal and noise, which can bias the result either way. Leave out whole runs if there are several; a table of labels names them in a column run.";
+        }
+
+        if (result.Searchlight is { } searchlight && searchlight.Sizes.Max() == 1 && study.VoxelCount > 1)
+        {
+            yield return Invariant(
+                $"A radius of {job.SearchlightMillimetres} mm reaches no neighbour, so every sphere is a single voxel. The radius is in millimetres, not in voxels."
+            );
+        }
+
+        if (result.Map is { IsTested: true } && 1.0 / (1 + job.Permutations) > job.Alpha)
+        {
+            yield return Invariant(
+                $"With {Prose.Count(job.Permutations, "permutation")}, no p value can reach {job.Alpha}. That takes at least {Math.Ceiling(1 / job.Alpha) - 1}."
+            );
+        }
+
+        if (job.Method is KccaDecoding { Components: { } wanted } && result.Maps.Components.Length < wanted)
+        {
+            yield return Invariant(
+                $"Of {wanted} components, the two views have only {result.Maps.Components.Length} in common."
+            );
+        }
+
+        if (result.Maps is { Components.Length: 1, Fit.Canonical.ClassCorrelation: < WeakClassCorrelation and var weak })
+        {
+            yield return Invariant(
+                $"The component follows the conditions with a correlation of only {weak:0.00}: another property of the stimuli drives it. Try more --components."
+            );
+        }
+    }
+}

@@ -1,0 +1,87 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Decoding;
+using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Results;
+
+namespace FmriSvm.Workflows.Decoding;
+
+/// <summary>A searchlight's scores as a map, in which a voxel is active if its family-wise p is at most the level.</summary>
+internal sealed class SearchlightMap
+{
+    /// <summary>The searchlight's key in summary.json.</summary>
+    public const string Key = "searchlight";
+
+    private readonly DecodingData data;
+
+    public SearchlightMap(DecodeJob job, DecodingData data, LocalScores scores)
+    {
+        (this.data, Scores, Radius, Alpha) = (data, scores, job.SearchlightMillimetres ?? 0, job.Alpha);
+        Map = new([.. scores.Scores.Select((_, site) => IsTested && scores.FamilywisePValues[site] <= Alpha)], scores.Scores)
+        {
+            ScoreName = data.Study.PredictsNumber ? "correlation" : "balanced accuracy",
+        };
+        Clusters = IsTested ? Cluster.On(data.Mask.Domain, Map) : [];
+        Best = scores.Scores.IndexOf(scores.Scores.Max());
+    }
+
+    public LocalScores Scores { get; }
+
+    public double Radius { get; }
+
+    public double Alpha { get; }
+
+    public bool IsTested => !Scores.PermutedMaxima.IsEmpty;
+
+    public BrainMap Map { get; }
+
+    public ImmutableArray<Cluster> Clusters { get; }
+
+    /// <summary>The centre with the highest score.</summary>
+    public int Best { get; }
+
+    /// <summary>The name of the image of scores.</summary>
+    private string Image => data.Study.PredictsNumber ? "correlation" : "accuracy";
+
+    public void Write(ResultFolder folder)
+    {
+        var (space, mask) = (data.Space, data.Mask);
+        NiftiWriter.WriteMap(folder[$"{Image}.nii.gz"], space, mask, site => Scores.Scores[site]);
+        NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", space, data.Background), 0);
+        if (!IsTested)
+        {
+            return;
+        }
+
+        // Outside the mask a p value is 1, so that a threshold does not mark the background.
+        foreach (var (name, p) in new[] { ("p", Scores.PValues), ("familywise-p", Scores.FamilywisePValues) })
+        {
+            var whole = ImmutableArray.CreateRange(mask.Unmask(site => (float)p[site]), value => value == 0 ? 1 : value);
+            NiftiWriter.Write(folder[$"{name}.nii.gz"], VolumeSequence.Of(name, space, whole), 0);
+        }
+
+        NiftiWriter.WriteLabels(folder["active.nii.gz"], space, mask, site => Map.Active[site]);
+        MapFiles.WriteClusters(folder, space, Clusters);
+    }
+
+    public JsonObject Summarise()
+    {
+        var (voxel, place) = (data.Mask.IndexOf(Best), data.Mask.PositionOf(Best));
+        return new()
+        {
+            ["radius"] = Radius,
+            ["image"] = Image,
+            ["scoreName"] = Map.ScoreName,
+            ["chance"] = Scores.Chance,
+            ["mean"] = Scores.Scores.Average(),
+            ["largest"] = Scores.Scores[Best],
+            ["peakVoxel"] = new JsonArray(voxel.X, voxel.Y, voxel.Z),
+            ["peak"] = data.Space.IsOriented ? new JsonArray(place.X, place.Y, place.Z) : null,
+            ["meanVoxelsInSphere"] = Scores.Sizes.Average(),
+            ["pValue"] = IsTested ? Scores.FamilywisePValues[Best] : null,
+            ["activeVoxels"] = IsTested ? Map.ActiveCount : null,
+        };
+    }
+}
