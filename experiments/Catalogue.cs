@@ -52,6 +52,7 @@ internal static class Catalogue
         new("null", "False alarms with no signal", FalseAlarms.Run),
         new("haxby", "Agreement and false alarms on real runs; needs --data", HaxbyRuns.Run),
         new("kcca", "Decoding by kernel CCA and the SVM", KccaTables.Run),
+        new("decoding null", "False alarms of decoding and searchlights in noise", NullDecoding.Run),
         new("group", "A simulated study from raw scans to group maps", GroupStudy.Run),
         new("familywise", "False alarms of the family-wise corrections in null groups", NullGroups.Run),
         new("solver", "Agreement with LIBSVM", SolverAgreement.Run),
@@ -59,11 +60,12 @@ internal static class Catalogue
         new(
             "bench",
             "Speed and memory: the parts below",
-            Bench.Of(SolverBenchmark.Run, MapBenchmark.Run, GroupBenchmark.Run, StepBenchmark.Run),
+            Bench.Of(SolverBenchmark.Run, MapBenchmark.Run, GroupBenchmark.Run, SearchlightBenchmark.Run, StepBenchmark.Run),
             InAll: false
         ),
         new("bench solver", "The solver beside LIBSVM", Bench.Of(SolverBenchmark.Run), InAll: false),
         new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
+        new("bench searchlight", "Searchlights beside nilearn", Bench.Of(SearchlightBenchmark.Run), InAll: false),
         new("bench group", "The group corrections beside nilearn", Bench.Of(GroupBenchmark.Run), InAll: false),
         new(
             "bench steps",

@@ -159,7 +159,7 @@ public sealed class DecodeCommandTests(DecodeCommandTests.StudyOnDisk study)
     [InlineData("--method kcca --stimuli nowhere", "no such folder")]
     [InlineData("--method kcca --words 5", "--words needs --stimuli")]
     [InlineData("--method kcca --stimuli a --stimulus-features b", "either")]
-    [InlineData("--method lda", "one of svm, kcca")]
+    [InlineData("--method lda", "one of svm, kcca, svr")]
     [InlineData("--backend cuda", "managed, auto, mkl, openblas")]
     public void Bad_options_are_refused_and_leave_no_folder(string options, string cause)
     {

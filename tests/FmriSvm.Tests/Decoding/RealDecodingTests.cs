@@ -52,6 +52,22 @@ public sealed class RealDecodingTests(ITestOutputHelper output) : IDisposable
     }
 
     [FactNeeding("data")]
+    public void The_searchlight_is_nilearns_but_for_a_few_volumes_on_the_boundary()
+    {
+        Haxby("bids", "mask.nii.gz", "face house", "--searchlight", "8");
+
+        double[] differences =
+        [
+            .. ImageFile
+                .Open(scratch["out/accuracy.nii.gz"])
+                .ReadVolume()
+                .Zip(ImageFile.Open(Places.Data("haxby/reference/searchlight_face_vs_house_8mm.nii.gz")).ReadVolume(), (a, b) => Math.Abs(a - b)),
+        ];
+        Assert.InRange(differences.Sum() / 530, 0, 0.0003);
+        Assert.InRange(differences.Max(), 0, 1.01 / 216);
+    }
+
+    [FactNeeding("data")]
     public void Kernel_CCA_with_the_labels_decodes_Haxby_faces_from_houses() =>
         Assert.Equal((214, 216), Haxby("bids", "mask.nii.gz", "face house", "--method", "kcca"));
 

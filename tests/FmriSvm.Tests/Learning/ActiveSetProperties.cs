@@ -1,0 +1,127 @@
+using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Solvers;
+using FmriSvm.Tests.Generators;
+using static FmriSvm.Tests.LinearAlgebra.Matrices;
+
+namespace FmriSvm.Tests.Learning;
+
+/// <summary>The solver of searchlights, on generated problems with ties, duplicated points and kernels of low rank.</summary>
+[Properties(MaxTest = 300, Arbitrary = [typeof(Arbitraries)])]
+public class ActiveSetProperties
+{
+    private static readonly Execution One = Execution.Sequential;
+
+    [Property]
+    public void It_meets_the_KKT_conditions_from_nothing_and_from_the_solution_for_more_points(LabelledCloud data, Kernel kernel, Scale cost)
+    {
+        var matrix = new KernelMatrix(kernel, data.Cloud.Points);
+        var whole = DualProblem.TwoClass(data.Positive, [.. data.Labels.Select(_ => cost.Factor)]);
+        var fewer = whole.Without(2, [.. data.Labels.Select((_, i) => i % 3)]);
+        var (first, second) = (new ActiveSet(data.Count), new ActiveSet(data.Count));
+
+        Assert.True(first.Solve(Stored(matrix), whole));
+        AssertOptimal(matrix, whole, first);
+        if (fewer.Upper.Max() > 0 && fewer.Lower.Min() < 0)
+        {
+            Assert.True(second.Solve(first, fewer));
+            AssertOptimal(matrix, fewer, second);
+        }
+    }
+
+    [Property]
+    public void It_solves_a_regression_from_the_solution_for_other_targets(LabelledCloud data, Kernel kernel, Fraction epsilon)
+    {
+        int[] twice = [.. Enumerable.Range(0, 2 * data.Count).Select(i => i % data.Count)];
+        var matrix = new KernelMatrix(kernel, data.Cloud.Select(twice).Points);
+        DualProblem Problem(double scale) =>
+            DualProblem.Regression([.. data.Labels.Select(label => scale * label)], [.. data.Labels.Select(_ => 1.0)], epsilon.Value);
+        var next = Problem(1.5).Without(1, Array.ConvertAll(twice, i => i % 4));
+        var (first, second) = (new ActiveSet(twice.Length), new ActiveSet(twice.Length));
+
+        Assert.True(first.Solve(Stored(matrix), Problem(1)) && second.Solve(first, next));
+        AssertOptimal(matrix, next, second);
+    }
+
+    [Property(MaxTest = 40)]
+    public void The_labels_of_held_out_points_change_no_decision_although_the_start_has_seen_them(ulong seed)
+    {
+        var gram = Stored(new(new LinearKernel(), PointSet.FromRows(Gaussian(60, 8, seed))));
+        var (all, test) = (Indexing.Where(60, _ => true), Indexing.Where(60, i => i < 12));
+        double[] Decisions(bool flipped)
+        {
+            var problem = DualProblem.TwoClass([.. all.Select(i => (i % 2 == 0) ^ (flipped && i < 12))], [.. all.Select(_ => 1.0)]);
+            var (solver, decisions) = (new FoldSolver(60, new(), One), new double[12]);
+            solver.Begin(gram, all, problem, folds: 5);
+            solver.Decide(problem.Without(0, Array.ConvertAll(all, i => i / 12)), test, decisions);
+            return decisions;
+        }
+
+        Assert.Equal(Decisions(flipped: false), Decisions(flipped: true), Within(1e-6));
+    }
+
+    [Fact]
+    public void With_too_many_free_points_the_general_solver_takes_over()
+    {
+        // Under the identity kernel every point is free, with β = ±1 and ρ = 0.
+        const int Size = 520;
+        var (all, gram, decisions) = (Indexing.Where(Size, _ => true), new PaddedMatrix(Size, Size), new double[Size]);
+        Array.ForEach(all, i => gram[i, i] = 1);
+        var problem = DualProblem.TwoClass([.. all.Select(i => i % 2 == 0)], [.. all.Select(_ => 10.0)]);
+        var (patient, hasty) = (new FoldSolver(Size, new(), One), new FoldSolver(Size, new() { MaxIterations = 3 }, One));
+
+        Assert.False(new ActiveSet(Size).Solve(gram, problem));
+        foreach (var solver in new[] { hasty, patient })
+        {
+            solver.Begin(gram, all, problem, folds: 2);
+            solver.Decide(problem, all, decisions);
+        }
+
+        Assert.Equal(all.Select(i => i % 2 == 0 ? 1.0 : -1), decisions, Within(1e-3));
+        Assert.Equal((0, StopReason.IterationLimit), (patient.Failures.Count, hasty.Failures.Single().StopReason));
+    }
+
+    [Property(MaxTest = 30)]
+    public void A_sliding_Gram_matrix_is_that_of_its_present_features(ulong seed, Fraction share)
+    {
+        var (data, random) = (Gaussian(1 + (int)(seed % 70), 150, seed), new FmriSvm.Learning.Sampling.SplitMix64(seed));
+        var gram = new SlidingGram(data.RowCount, (k, column) => data.Column(k).CopyTo(column));
+        for (var move = 0; move < 4; move++)
+        {
+            var features = Indexing.Where(150, k => k == move || random.NextUniform() < share.Value);
+            gram.MoveTo([.. features]);
+
+            var x = new Matrix(data.RowCount, data.Columns.Gather(features)).ToDense();
+            AssertClose(x.TransposeAndMultiply(x), Matrix.Create(x.RowCount, x.RowCount, (i, j) => gram.Matrix[i, j]).ToDense(), 1e-11);
+        }
+    }
+
+    private static PaddedMatrix Stored(KernelMatrix kernel)
+    {
+        var matrix = new PaddedMatrix(kernel.Size, kernel.Size);
+        for (var k = 0; k < kernel.Size * kernel.Size; k++)
+        {
+            matrix[k / kernel.Size, k % kernel.Size] = kernel[k / kernel.Size, k % kernel.Size];
+        }
+
+        return matrix;
+    }
+
+    /// <summary>The conditions are checked against a gradient that is computed anew, and against the solver's own ρ.</summary>
+    private static void AssertOptimal(KernelMatrix kernel, DualProblem problem, ActiveSet solver)
+    {
+        const double Slack = 1e-6;
+        var (beta, rho) = (solver.Coefficients.ToArray(), solver.Rho);
+        Assert.Equal(0, beta.Sum(), Slack);
+        for (var i = 0; i < beta.Length; i++)
+        {
+            var excess = beta.Select((b, j) => b * kernel[i, j]).Sum() + problem.Linear[i] - rho;
+            Assert.InRange(beta[i], problem.Lower[i] - 1e-12, problem.Upper[i] + 1e-12);
+            Assert.InRange(
+                excess,
+                beta[i] < problem.Upper[i] - Slack ? -Slack : double.MinValue,
+                beta[i] > problem.Lower[i] + Slack ? Slack : double.MaxValue
+            );
+        }
+    }
+}
