@@ -11,9 +11,10 @@ internal sealed class BidsCommand
     private readonly Terminal terminal;
     private readonly ExampleCommand command = new(
         "bids",
-        "Maps every subject of a BIDS data set, raw or from fMRIPrep, or combines them. A rerun skips what is finished and unchanged.",
+        "Maps or decodes every subject of a BIDS data set, raw or from fMRIPrep, or combines them. A rerun skips what is finished and unchanged.",
         "fmrisvm bids study study/derivatives/fmrisvm participant --realign --normalize mni.nii.gz --voxel-size 3 --jobs 4",
         "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --task motor --slurm --submit",
+        "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --decode --condition face house --searchlight 8",
         "fmrisvm bids study results group --group-method glm --compare group patient control"
     );
 
@@ -31,6 +32,7 @@ internal sealed class BidsCommand
     private readonly Option<bool> submit;
     private readonly Option<string[]> resources;
     private readonly MapOptions map;
+    private readonly BidsDecodingOptions decoding;
     private readonly GroupOptions group;
 
     private BidsCommand(Terminal terminal)
@@ -72,6 +74,7 @@ internal sealed class BidsCommand
         );
         map = new(command);
         map.Running.AddBidsAliases();
+        decoding = new(command);
         group = new(command, prefix: "group-");
         command
             .Flag("--skip-bids-validator", "Has no effect, for no validator is run. Other BIDS Apps take it.")
@@ -96,21 +99,14 @@ internal sealed class BidsCommand
         var subjects = new ParticipantLevel(selection, mapping)
         {
             Jobs = parsed.GetValue(jobs) ?? 1,
+            Decoding = decoding.Job(parsed, mapping, map.Running.RandomSeed(parsed), terminal),
             Model = parsed.GetValue(model),
         };
-        var together = new GroupLevel(
-            selection,
-            group.Apply(
-                parsed,
-                new GroupJob([])
-                {
-                    RandomSeed = map.Running.RandomSeed(parsed),
-                    Report = mapping.Report,
-                    Atlas = mapping.Atlas,
-                }
-            )
-        )
+        var usual = new GroupJob([]) { RandomSeed = map.Running.RandomSeed(parsed), Report = mapping.Report, Atlas = mapping.Atlas };
+        var together = new GroupLevel(selection, group.Apply(parsed, usual))
         {
+            Decodings = decoding.AreGiven(parsed),
+            ForDecodings = group.Apply(parsed, usual.ForSearchlights()),
             ChooseMethod = !group.NamesMethod(parsed),
             Expected = mapping,
             Model = parsed.GetValue(model),

@@ -38,7 +38,8 @@ internal static class DecodeCommand
             "Two or more conditions to tell apart. Weights are positive for the first. [default with --labels or --target: all]"
         );
         var sampling = new SamplingOptions(command);
-        var alpha = command.Number("--alpha", "P", "The family-wise level of a searchlight with --permutations. [default: 0.05]");
+        var atlas = command.Text("--atlas", "IMAGE", "Also decodes and tests each of its regions, and writes regions.tsv. Their names are in the .tsv beside it.");
+        var alpha = command.Number("--alpha", "P", "The family-wise level for spheres and regions. [default: 0.05]");
         var subjects = command.Texts(
             "--subject",
             "ID",
@@ -52,6 +53,7 @@ internal static class DecodeCommand
             "Nuisance regressors to remove with the trend, one table for each run."
         );
         var columns = command.Texts("--confound-columns", "NAME", "The confounds to use, as for map.");
+        var censor = command.Number("--censor-fd", "MM", "Leaves out volumes with a larger framewise displacement.");
         var reading = new ReadingOptions(command);
         var preprocessing = new PreprocessingOptions(command, denoises: false);
         var noReport = command.Flag("--no-report", "Writes no report.html.");
@@ -70,6 +72,7 @@ internal static class DecodeCommand
             var files = new StudyFiles(EventFiles.Assign([.. runs], parsed.GetValue(events) ?? []))
             {
                 Preprocessing = preprocessing.Steps(parsed),
+                CensorAbove = parsed.GetValue(censor),
                 ConfoundColumns =
                     parsed.Has(columns) && !parsed.Has(confounds)
                         ? throw new InvalidInputException("--confound-columns needs --confounds.")
@@ -78,6 +81,7 @@ internal static class DecodeCommand
             var job = new DecodeJob(reading.Apply(parsed, files), [.. parsed.GetValue(conditions) ?? []])
             {
                 Labels = [.. parsed.GetValue(labels) ?? []],
+                Atlas = parsed.GetValue(atlas),
                 Subjects = [.. parsed.GetValue(subjects) ?? []],
                 RandomSeed = running.RandomSeed(parsed),
                 Report = !parsed.GetValue(noReport),

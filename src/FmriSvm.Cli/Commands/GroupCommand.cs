@@ -19,7 +19,7 @@ internal static class GroupCommand
         );
         var maps = command.Paths(
             "MAPDIR",
-            "Results of `fmrisvm map`, or effect images from any tool. Those with the same sub-LABEL in their path are runs of one subject."
+            "Results of `fmrisvm map` or of searchlights, or effect images from any tool. Those with the same sub-LABEL in their path are runs of one subject."
         );
         var output = command.OutputFolder();
         var options = new GroupOptions(command);
@@ -48,6 +48,7 @@ internal static class GroupCommand
                 RandomSeed = running.RandomSeed(parsed),
                 Report = !parsed.GetValue(noReport),
             };
+            job = job.HasDecodings ? job.ForSearchlights() : job;
             var folder = parsed.GetRequiredValue(output);
             return MapCommand.Conclude(
                 options.Apply(parsed, job).Run(folder, running.Execution(parsed, terminal)),

@@ -10,7 +10,7 @@ internal sealed class GroupOptions(Command command, string prefix = "")
 {
     private readonly Option<GroupMethod?> method = command.Choice<GroupMethod>(
         $"--{prefix}method",
-        "How the subjects are combined. [default: probability]"
+        "How the subjects are combined. [default: probability; glm for searchlights]"
     );
     private readonly Option<string?> participants = command.Text(
         "--participants",
@@ -40,7 +40,7 @@ internal sealed class GroupOptions(Command command, string prefix = "")
     );
     private readonly Option<GroupCorrection?> correction = command.Choice<GroupCorrection>(
         $"--{prefix}correction",
-        "glm and correlation: how to allow for many voxels. [default: fdr]"
+        "glm and correlation: how to allow for many voxels. [default: fdr; tfce for searchlights]"
     );
     private readonly Option<double?> alpha = command.Number(
         $"--{prefix}alpha",
@@ -97,7 +97,7 @@ internal sealed class GroupOptions(Command command, string prefix = "")
             Test = new()
             {
                 Correction = parsed.GetValue(correction)
-                    ?? (parsed.Has(flips) ? GroupCorrection.SignFlip : job.Test.Correction),
+                    ?? (parsed.Has(flips) && job.Test.ByCluster is null ? GroupCorrection.SignFlip : job.Test.Correction),
                 Alpha = parsed.GetValue(alpha) ?? job.Test.Alpha,
                 Flips = parsed.GetValue(flips) ?? job.Test.Flips,
                 ClusterP =

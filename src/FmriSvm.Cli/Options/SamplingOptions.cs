@@ -37,9 +37,9 @@ internal sealed class SamplingOptions(Command command)
     );
     private readonly Option<bool> save = command.Flag("--save-samples", "Writes samples.nii.gz, with its labels in samples.tsv.");
 
-    /// <summary>The first of these options that the user gave; null if there is none.</summary>
-    public Option? FirstGiven(ParseResult parsed) =>
-        Array.Find<Option>([samples, delay, target, leaveOut, permutations, searchlight, save], parsed.Has);
+    /// <summary>Whether the user gave any of these options.</summary>
+    public bool AreGiven(ParseResult parsed) =>
+        Array.Exists<Option>([samples, delay, target, leaveOut, permutations, searchlight, save], parsed.Has);
 
     public DecodeJob Apply(ParseResult parsed, DecodeJob job, Terminal terminal)
     {

@@ -30,12 +30,22 @@ internal sealed class BidsImages
         ("variance", "contrast-#_stat-variance_statmap", null, "The variance of that effect."),
     ];
 
+    // The same for a decoding. Its names differ from a map's, since both may lie in one folder.
+    private static readonly (string Image, string Ending, string? Type, string Description)[] OfDecoding =
+    [
+        ("accuracy", "stat-accuracy_desc-searchlight_statmap", null, "The balanced accuracy of each voxel's sphere."),
+        ("correlation", "stat-correlation_desc-searchlight_statmap", null, "How well each voxel's sphere predicts the target."),
+        ("active", "desc-searchlight_mask", "ROI", "The voxels whose sphere passes the family-wise test."),
+    ];
+
+    private readonly (string Image, string Ending, string? Type, string Description)[] main;
     private readonly BidsName name;
     private readonly string reference;
 
     /// <summary>The images of the map of these files, whose names share these entities.</summary>
     public BidsImages(BidsName shared, StudyFiles files)
     {
+        (main, shared) = (shared["desc"] == BidsOutcome.Decoding ? OfDecoding : Images, shared.Without("desc"));
         var (template, spaceless) = (files.Preprocessing.Template, shared.Without("space", "cohort", "res"));
         name = template is null
             ? shared
@@ -51,7 +61,7 @@ internal sealed class BidsImages
 
     /// <summary>The name of every file that could be written, whatever the method, but for those of named contrasts.</summary>
     public IEnumerable<string> Names =>
-        Images.SelectMany(image => new[] { $"{name.Stem}_{image.Ending}.nii.gz", $"{name.Stem}_{image.Ending}.json" });
+        main.SelectMany(image => new[] { $"{name.Stem}_{image.Ending}.nii.gz", $"{name.Stem}_{image.Ending}.json" });
 
     /// <summary>A name as a BIDS label: its ASCII letters and digits, with a capital where anything else was dropped.</summary>
     public static string Label(string text) =>
@@ -85,8 +95,7 @@ internal sealed class BidsImages
             );
         var wanted =
             from map in maps.Index()
-            from kind in map.Item.Name is null ? Images
-            : map.Index == 0 ? [Images[1], .. OfContrast]
+            from kind in map.Item.Name is null ? main : map.Index == 0 ? [Images[1], .. OfContrast]
             : OfContrast
             select (
                 Path.Combine(map.Item.Path, $"{kind.Image}.nii.gz"),

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
+using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
 
 namespace FmriSvm.Workflows.Bids;
@@ -35,6 +36,9 @@ public enum BidsStatus
 /// <param name="Name">Its entities, such as sub-01_task-motor. A group's have no subject.</param>
 public sealed record BidsOutcome(string Name)
 {
+    /// <summary>The desc entity of a decoding, which lets it lie beside the map of the same runs.</summary>
+    internal const string Decoding = "decoding";
+
     /// <summary>How it ended.</summary>
     public BidsStatus Status { get; init; }
 
@@ -71,6 +75,16 @@ public sealed record BidsOutcome(string Name)
     internal bool HasMap => Status is BidsStatus.Done or BidsStatus.NotConverged or BidsStatus.Incomplete;
 
     internal BidsName Entities => BidsName.Parse($"{Name}_bold") ?? new([], "bold", "");
+
+    internal bool IsDecoding => Entities["desc"] == Decoding;
+
+    internal BidsOutcome With(DecodeResult result) =>
+        this with
+        {
+            Status = result.Converged ? BidsStatus.Done : BidsStatus.NotConverged,
+            Message = result.Finding,
+            Warnings = [.. Warnings, .. result.Warnings],
+        };
 
     internal BidsOutcome With(MapResult result) =>
         this with

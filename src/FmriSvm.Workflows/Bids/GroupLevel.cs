@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
@@ -29,6 +30,12 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 
     /// <summary>A BIDS Stats Model, whose data-set nodes give the tests.</summary>
     public string? Model { get; init; }
+
+    /// <summary>Combines the subjects' decodings and not their maps. Where there are only decodings, it does so anyway.</summary>
+    public bool Decodings { get; init; }
+
+    /// <summary>How to combine decodings, whose defaults differ; null to go by the template.</summary>
+    internal GroupJob? ForDecodings { get; init; }
 
     /// <summary>Writes each task's group map. One that lacks subjects says so, and is <see cref="BidsStatus.Incomplete"/>.</summary>
     public BidsResult Run(string outputFolder, Execution execution)
@@ -97,11 +104,13 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             )
             .GroupBy(one => one.Entities.Without("sub", "ses").Stem)
             .ToArray();
+        var decodings = Decodings || Array.TrueForAll(tasks, task => task.First().IsDecoding);
+        tasks = Array.FindAll(tasks, task => task.First().IsDecoding == decodings);
         if (output is null || tasks is [])
         {
             throw Fault.In(
                 outputFolder,
-                "There is no finished map of the chosen subjects and tasks here. Run the participant level first."
+                $"There is no finished {(Decodings ? "decoding" : "map")} of the chosen subjects and tasks here. Run the participant level first."
             );
         }
 
@@ -134,7 +143,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         Execution execution
     )
     {
-        var kind = maps[0].Entities.Without("sub", "ses", "space", "cohort", "res");
+        var kind = maps[0].Entities.Without("sub", "ses", "space", "cohort", "res", "desc");
         string[] missing =
         [
             .. dataset
@@ -143,8 +152,8 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                 .Except(maps.Select(map => BidsDataset.Visit(map.Entities)))
                 .Order(StringComparer.Ordinal),
         ];
-        var question = Template.Question;
-        var job = Template with
+        var (question, decodes) = (Template.Question, maps[0].IsDecoding);
+        var job = (decodes ? ForDecodings ?? Template : Template) with
         {
             Maps = [.. maps.Select(output.FolderOf)],
             Question = question with
@@ -154,18 +163,25 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             Doubts = [.. Doubts(maps, missing)],
             Index = IndexPage.FromResult,
         };
-        if (ChooseMethod && (job.NeedsTest || !job.Maps.All(CanVote)))
+        if (ChooseMethod && !decodes && (job.NeedsTest || !job.Maps.All(CanVote)))
         {
             job = job with { Method = GroupMethod.Glm };
         }
 
-        var begun = output.Record(new($"{task}_desc-{question.Model?.Label ?? Summary.Describe(job.Method)}"));
+        var begun = output.Record(new(decodes ? task : $"{task}_desc-{question.Model?.Label ?? Summary.Describe(job.Method)}"));
         var outcome = begun.Attempt(() =>
             maps.Length < 2
                 ? throw new InvalidInputException(
                     $"A group needs two maps or more, and only {maps[0].Name} is finished."
                 )
-                : begun.With(job.Run(output.FolderOf(begun), execution))
+                : decodes && job.Maps.All(folder => ResultFolder.ReadSummary(folder)[SearchlightMap.Key] is null)
+                ? begun with
+                {
+                    Status = BidsStatus.Done,
+                    Message = SubjectScores.Write(job, [.. maps.Select(map => $"sub-{map.Entities["sub"]}")], output.FolderOf(begun), execution),
+                    Warnings = job.Doubts,
+                }
+            : begun.With(job.Run(output.FolderOf(begun), execution))
         );
         return output.Record(
             outcome.HasMap && missing.Length > 0 ? outcome with { Status = BidsStatus.Incomplete } : outcome
@@ -184,7 +200,8 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             yield return $"{maps[0].Name} and {odd.Name} were mapped with different options, or by different releases.";
         }
         else if (
-            ParticipantLevel.HashOfOptions(Expected) is var given
+            !maps[0].IsDecoding
+            && ParticipantLevel.HashOfOptions(Expected) is var given
             && given != maps[0].Options
             && given != ParticipantLevel.HashOfOptions(Usual)
             && given != ParticipantLevel.HashOfOptions(Usual with { Method = MappingMethods.ForTasks })

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Text;
 using FmriSvm.IO.Bids;
+using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.StatsModels;
@@ -29,6 +30,9 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     /// <summary>A BIDS Stats Model, whose run node gives the design and the contrasts.</summary>
     public string? Model { get; init; }
 
+    /// <summary>How to decode each subject, in place of mapping; null to map. Its files are replaced by the template's.</summary>
+    public DecodeJob? Decoding { get; init; }
+
     /// <summary>Starts the derivative data set, and returns the labels of the subjects to map, for a cluster to share out.</summary>
     public ImmutableArray<string> Prepare(string outputFolder)
     {
@@ -37,7 +41,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             return Modelled(Model).Prepare(outputFolder);
         }
 
-        Template.CheckParameters();
+        CheckParameters();
         var dataset = new BidsDataset(Selection);
         var scans = BidsScan.Of(dataset, Selection, Template.Files, new());
         IndexPage.Write(new(outputFolder), dataset);
@@ -52,7 +56,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             return Modelled(Model).Run(outputFolder, execution);
         }
 
-        Template.CheckParameters();
+        CheckParameters();
         var (dataset, provenance) = (new BidsDataset(Selection), new Provenance());
         var scans = BidsScan.Of(dataset, Selection, Template.Files, provenance);
         var (output, outcomes, jobs) = (
@@ -98,8 +102,10 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     }
 
     /// <summary>A hash of the options that can change a map.</summary>
-    internal static string HashOfOptions(MapJob job) =>
-        Hash(job with { Report = true, Components = true, Atlas = null });
+    internal static string HashOfOptions(MapJob job, DecodeJob? decoding = null) =>
+        Hash(job with { Report = true, Components = true, Atlas = null }, Described(decoding is null ? null : decoding with { Report = true, Atlas = null }));
+
+    private static string[] Described(DecodeJob? decoding) => decoding is null ? [] : [$"{Summary.Describe(decoding)}"];
 
     /// <summary>A hash of every property of a job, and of the release.</summary>
     private static string Hash(MapJob job, params IEnumerable<string> more) =>
@@ -114,6 +120,12 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             )
         );
 
+    private void CheckParameters()
+    {
+        Template.CheckParameters();
+        Decoding?.CheckParameters();
+    }
+
     private BidsOutcome Map(
         BidsScan scan,
         BidsDataset dataset,
@@ -123,10 +135,10 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     )
     {
         execution.Begin("Checking the inputs");
-        var earlier = output.Recall(scan.Name.Stem);
+        var earlier = output.Recall(Decoding is null || scan.Runs.IsEmpty ? scan.Name.Stem : $"{scan.Name.Stem}_desc-{BidsOutcome.Decoding}");
         var begun = new BidsOutcome(earlier.Name)
         {
-            Options = HashOfOptions(Template),
+            Options = HashOfOptions(Template, Decoding),
             Exported = earlier.Exported,
             ExportedHashes = earlier.ExportedHashes,
         };
@@ -141,7 +153,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 
             // A newly added sidecar is not among the earlier map's inputs but can change the result, so it is checked
             // separately.
-            var request = Hash(job, scan.Runs.SelectMany(run => Inheritance.Applicable(run.Path, "bold", ".json")));
+            var request = Hash(job, [.. scan.Runs.SelectMany(run => Inheritance.Applicable(run.Path, "bold", ".json")), .. Described(Decoding)]);
             if (earlier.HasMap && earlier.Request == request && output.IsCurrent(earlier))
             {
                 return earlier with { Reused = true };
@@ -150,8 +162,12 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             var copies = new SubjectCopies(output, earlier, job.Files);
             copies.RequireFree();
             onBegun(output.Record(begun));
-            var result = job.Run(output.FolderOf(begun), execution);
-            return copies.Replace((begun with { Request = request, Warnings = provenance.Findings }).With(result));
+            var (asked, folder) = (begun with { Request = request, Warnings = provenance.Findings }, output.FolderOf(begun));
+            return copies.Replace(
+                Decoding is null
+                    ? asked.With(job.Run(folder, execution))
+                    : asked.With((Decoding with { Files = job.Files, Index = job.Index }).Run(folder, execution))
+            );
         });
 
         // If this session was missing from fMRIPrep's results earlier, that failure was logged under another name, and is

@@ -1,11 +1,14 @@
+using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
+using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Workflows.Decoding;
 
@@ -75,7 +78,10 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         init => field = value is { } radius ? Require.Positive(radius, "The searchlight's radius") : null;
     }
 
-    /// <summary>The family-wise level at which the permutations mark a searchlight's voxels.</summary>
+    /// <summary>An image of regions, each of which is decoded and tested; with no <see cref="Permutations"/>, by 99.</summary>
+    public string? Atlas { get; init; }
+
+    /// <summary>The family-wise level at which the permutations mark spheres and regions.</summary>
     public double Alpha
     {
         get;
@@ -101,10 +107,11 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         };
         using var folder = ResultFolder.Open(outputFolder, "decode");
         var provenance = new Provenance();
+        var atlas = Atlas is null ? null : new Atlas(Atlas, Files.Transform, provenance);
         var data = Labels.IsEmpty ? ScanSamples.Load(job, provenance, execution) : GivenSamples.Load(job, provenance, execution);
         var unit = LeaveOut ?? (data.Study.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
         job = job with { LeaveOut = unit, Conditions = data.Study.Conditions };
-        var result = job.Decode(data, unit, execution);
+        var result = job.Decode(data, unit, atlas is null ? null : RegionsOf(atlas, data), execution);
         result = result with
         {
             Warnings = [.. provenance.Findings, .. DecodingCautions.Of(job, data.Study, result), .. SolverWarnings.Of(result.Solvers)],
@@ -135,13 +142,13 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
             { Target: null, Method: SvrDecoding } => "The method svr predicts a number: name its column with --target.",
             { Target: not null, Method: not SvrDecoding } => $"The method {Method.Name} tells conditions apart, and --target needs svr.",
             { Target: null, Labels: [], Conditions: [] } => "Name two or more conditions with --condition, or a column of numbers with --target.",
-            { SearchlightMillimetres: not null, Method: KccaDecoding } => "A searchlight uses a linear SVM, and cannot use kcca.",
+            { Method: KccaDecoding } and ({ SearchlightMillimetres: not null } or { Atlas: not null }) => "Searchlights and regions use a linear SVM, and cannot use kcca.",
             { Labels: [] } => null,
             _ when Labels.Length != Files.Runs.Length => Invariant(
                 $"--labels needs one table for each image, in the same order. There are {Files.Runs.Length} images and {Labels.Length} tables."
             ),
-            _ when Samples != default || !Files.Preprocessing.IsEmpty || Files.Runs.Any(run => run.EventFiles.Any() || run.Confounds is not null) =>
-                "With --labels the images are samples already, so they take no --events, --samples, --confounds, --realign, --normalize or --smooth.",
+            _ when Samples != default || Files.CensorAbove is not null || !Files.Preprocessing.IsEmpty || Files.Runs.Any(run => run.EventFiles.Any() || run.Confounds is not null) =>
+                "With --labels the images are samples already, so they take no --events, --samples, --confounds, --censor-fd, --realign, --normalize or --smooth.",
             _ => null,
         };
         if (fault is not null)
@@ -150,7 +157,15 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         }
     }
 
-    private DecodeResult Decode(DecodingData data, LeaveOut unit, Execution execution)
+    private Parcellation RegionsOf(Atlas atlas, DecodingData data)
+    {
+        var coordinates = CoordinateSystem.Of(data.Space, new JsonObject { ["parameters"] = Summary.Describe(this) });
+        return atlas.On(data.Mask, data.Space, coordinates, Files.Runs[0].Bold) is var regions && regions.Labels.Any(label => label != 0)
+            ? regions
+            : throw Fault.In(Atlas ?? "", "No region of the atlas has a voxel in the mask. Are the scans in the atlas's space?");
+    }
+
+    private DecodeResult Decode(DecodingData data, LeaveOut unit, Parcellation? regions, Execution execution)
     {
         var (study, decoder) = (data.Study, new Decoder(data.Study, execution));
         var local = new LocalDecoding(Method, unit) { Permutations = Permutations, RandomSeed = RandomSeed };
@@ -162,8 +177,9 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         )
         {
             Map = SearchlightMillimetres is { } radius
-                ? new(this, data, local.Searchlight(study, data.Mask.Domain, radius, execution))
+                ? new(this, data, local.Searchlight(study, data.Mask.Domain, radius, execution), regions)
                 : null,
+            Regions = regions is null ? null : RegionScores.Of(local, study, regions, execution),
         };
     }
 

@@ -21,6 +21,9 @@ public sealed record DecodeResult(
     /// <summary>The score of each voxel's sphere, in the order of the mask; null without a searchlight.</summary>
     public LocalScores? Searchlight => Map?.Scores;
 
+    /// <summary>The score of each region of the atlas; null without one.</summary>
+    public RegionScores? Regions { get; init; }
+
     /// <summary>Whether every solver behind the folds, the shuffled control and the maps reached its tolerance.</summary>
     public bool Converged => Solvers.All(status => status.StopReason == StopReason.Converged);
 
@@ -34,5 +37,6 @@ public sealed record DecodeResult(
             .Folds.Concat(Shuffled.Folds)
             .Append(Maps.Fit)
             .SelectMany(fold => fold.Solvers)
-            .Concat(Searchlight?.Failures ?? []);
+            .Concat(Searchlight?.Failures ?? [])
+            .Concat(Regions?.Scores.Failures ?? []);
 }

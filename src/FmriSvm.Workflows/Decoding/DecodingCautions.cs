@@ -31,7 +31,7 @@ internal static class DecodingCautions
             );
         }
 
-        if (result.Map is { IsTested: true } && 1.0 / (1 + job.Permutations) > job.Alpha)
+        if ((result.Map is not null || result.Regions is not null) && job.Permutations > 0 && 1.0 / (1 + job.Permutations) > job.Alpha)
         {
             yield return Invariant(
                 $"With {Prose.Count(job.Permutations, "permutation")}, no p value can reach {job.Alpha}. That takes at least {Math.Ceiling(1 / job.Alpha) - 1}."

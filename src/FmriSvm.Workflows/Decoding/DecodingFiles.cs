@@ -25,6 +25,7 @@ internal sealed class DecodingFiles(DecodeJob job, DecodingData data, DecodeResu
         });
         NiftiWriter.WriteLabels(folder["mask.nii.gz"], data.Space, mask, _ => true);
         result.Map?.Write(folder);
+        result.Regions?.Write(folder, study.PredictsNumber);
         if (study.PredictsNumber)
         {
             WriteRegressionFolds(folder);

@@ -17,6 +17,7 @@ internal static class DecodingSummary
         summary["pValue"] = result.Permutations?.PValue;
         summary["shuffled"] = Scores(result.Shuffled);
         summary[SearchlightMap.Key] = result.Map?.Summarise();
+        summary["regions"] = result.Regions?.Summarise(job.Alpha);
         summary["paradigm"] = Question.Decoding;
         summary["question"] = new JsonObject
         {

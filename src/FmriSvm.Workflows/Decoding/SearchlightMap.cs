@@ -1,10 +1,12 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Workflows.Decoding;
 
@@ -16,15 +18,17 @@ internal sealed class SearchlightMap
 
     private readonly DecodingData data;
 
-    public SearchlightMap(DecodeJob job, DecodingData data, LocalScores scores)
+    public SearchlightMap(DecodeJob job, DecodingData data, LocalScores scores, Parcellation? regions)
     {
         (this.data, Scores, Radius, Alpha) = (data, scores, job.SearchlightMillimetres ?? 0, job.Alpha);
         Map = new([.. scores.Scores.Select((_, site) => IsTested && scores.FamilywisePValues[site] <= Alpha)], scores.Scores)
         {
             ScoreName = data.Study.PredictsNumber ? "correlation" : "balanced accuracy",
         };
-        Clusters = IsTested ? Cluster.On(data.Mask.Domain, Map) : [];
-        Best = scores.Scores.IndexOf(scores.Scores.Max());
+        Map = IsTested ? Map with { Images = Map.Images.Add(Significance.FamilywiseP, scores.FamilywisePValues) } : Map;
+        var (domain, highest) = (data.Mask.Domain, scores.Scores.Max());
+        Table = new(data.Space, domain, Map, IsTested ? Cluster.On(domain, Map) : []) { Regions = regions };
+        Best = Cluster.On(domain, Map with { Active = ImmutableArray.CreateRange(scores.Scores, score => score == highest) })[0].PeakSite;
     }
 
     public LocalScores Scores { get; }
@@ -37,9 +41,9 @@ internal sealed class SearchlightMap
 
     public BrainMap Map { get; }
 
-    public ImmutableArray<Cluster> Clusters { get; }
+    public ClusterTable Table { get; }
 
-    /// <summary>The centre with the highest score.</summary>
+    /// <summary>The centre with the highest score. If many share it, the one in the middle of their largest cluster.</summary>
     public int Best { get; }
 
     /// <summary>The name of the image of scores.</summary>
@@ -56,14 +60,14 @@ internal sealed class SearchlightMap
         }
 
         // Outside the mask a p value is 1, so that a threshold does not mark the background.
-        foreach (var (name, p) in new[] { ("p", Scores.PValues), ("familywise-p", Scores.FamilywisePValues) })
+        foreach (var (name, p) in new[] { ("p", Scores.PValues), (Significance.FamilywiseP, Scores.FamilywisePValues) })
         {
             var whole = ImmutableArray.CreateRange(mask.Unmask(site => (float)p[site]), value => value == 0 ? 1 : value);
             NiftiWriter.Write(folder[$"{name}.nii.gz"], VolumeSequence.Of(name, space, whole), 0);
         }
 
         NiftiWriter.WriteLabels(folder["active.nii.gz"], space, mask, site => Map.Active[site]);
-        MapFiles.WriteClusters(folder, space, Clusters);
+        Table.Write(folder);
     }
 
     public JsonObject Summarise()

@@ -89,6 +89,9 @@ internal sealed class Cohort
     /// <summary>Whether the inputs are plain effect images, and not result folders.</summary>
     public bool OfImages => Maps.First() is EffectImage;
 
+    /// <summary>Whether the inputs are searchlights, whose effect is their score minus chance.</summary>
+    public bool OfSearchlights => Maps.First() is SearchlightFolder;
+
     /// <summary>What maps are drawn over: the mean of the subjects' mean images, or for plain images the mask.</summary>
     public ImmutableArray<float> Background() =>
         OfImages
@@ -151,11 +154,11 @@ internal sealed class Cohort
     private static InputMap[] Open(ImmutableArray<string> folders, bool zerosAreValues, Provenance provenance)
     {
         Require.AtLeast(folders.Length, 2, "The number of map folders");
-        var maps = folders.Select(folder => InputMap.Open(folder, zerosAreValues, provenance, "map")).ToArray();
+        var maps = folders.Select(folder => InputMap.Open(folder, zerosAreValues, provenance, "map", "decode")).ToArray();
         var seen = new HashSet<string>();
         foreach (var map in maps)
         {
-            if (map.GetType() != maps[0].GetType())
+            if (map is EffectImage != maps[0] is EffectImage)
             {
                 throw Fault.In(
                     map.Path,

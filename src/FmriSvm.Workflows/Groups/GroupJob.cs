@@ -89,9 +89,22 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     internal bool NeedsTest =>
         Question.UsesColumns || Question.Model is not null || Question.Negative || Test != new GroupTest();
 
-    /// <summary>Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds.</summary>
+    /// <summary>Whether the inputs are results of `fmrisvm decode`.</summary>
+    internal bool HasDecodings => Maps is [var first, ..] && SearchlightFolder.IsDecoding(first);
+
+    /// <summary>The job with the defaults for searchlights: a test against chance, corrected by TFCE.</summary>
+    internal GroupJob ForSearchlights() => this with { Method = GroupMethod.Glm, Test = Test with { Correction = GroupCorrection.Tfce } };
+
+    /// <summary>
+    /// Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds. Searchlights
+    /// have no probabilities, so with the default method and correction they get glm and TFCE.
+    /// </summary>
     public MapResult Run(string outputFolder, Execution execution)
     {
+        if (Method == default && Test.Correction == default && HasDecodings)
+        {
+            return ForSearchlights().Run(outputFolder, execution);
+        }
         if (NeedsTest && Method is GroupMethod.Probability or GroupMethod.Gica)
         {
             throw new InvalidInputException(
@@ -140,6 +153,11 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
                 "This map is two-sided, and a vote would add up opposite responses. Give --method glm."
             );
         }
+        if (cohort.OfSearchlights && Method != GroupMethod.Glm)
+        {
+            throw new InvalidInputException("Searchlights are tested against chance, by --method glm.");
+        }
+
         if (cohort.OfImages && Method != GroupMethod.Glm)
         {
             throw new InvalidInputException("Plain images hold effects and nothing else, so they need --method glm.");

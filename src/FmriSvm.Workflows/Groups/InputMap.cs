@@ -58,6 +58,7 @@ internal abstract class InputMap(string path)
     /// <summary>Opens a file as an effect image, and anything else as the result of one of these commands.</summary>
     public static InputMap Open(string path, bool zerosAreValues, Provenance provenance, params string[] commands) =>
         File.Exists(path) ? new EffectImage(path, zerosAreValues, provenance)
+        : commands.Contains("decode") && SearchlightFolder.IsDecoding(path) ? new SearchlightFolder(path, provenance)
         : Directory.Exists(path) ? new MapFolder(path, provenance, commands)
         : throw Fault.In(path, "There is no such folder or image.");
 

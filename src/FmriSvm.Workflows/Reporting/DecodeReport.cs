@@ -31,8 +31,10 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
             text.Headline(),
             result.Warnings,
             [
-                searchlight?.Map(summary) ?? Weights(summary),
+                searchlight?.Map(summary),
                 searchlight?.Spread(),
+                result.Regions is null ? null : RegionSection.Of(result.Regions, job.Alpha, text),
+                searchlight is null ? Weights(summary) : null,
                 validation.Regression is { } fit ? Estimates(fit) : Accuracy(),
                 Test(),
                 runs?.Design(names.Contains, []),
@@ -46,6 +48,8 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
         };
         page.Write(folder["report.html"], Summary.Version);
     }
+
+    private string OfWholeMask(string title) => result is { Map: null, Regions: null } ? title : $"{title} from all voxels together";
 
     private Section Weights(JsonObject summary)
     {
@@ -110,7 +114,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
             )
         );
         return new(
-            result.Map is null ? "Accuracy" : "Accuracy of all voxels together",
+            OfWholeMask("Accuracy"),
             $"<p>The balanced accuracy, which counts every condition alike, is {validation.BalancedAccuracy:0.0%}.</p>{folds.Draw()}{confusion}"
         );
     }
@@ -123,14 +127,14 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
             .Dots($"{job.Noun}s", Ink.Blue, points)
             .Diagonal("a perfect estimate", Ink.Orange);
         return new(
-            result.Map is null ? "Estimates" : "Estimates from all voxels together",
+            OfWholeMask("Estimates"),
             $"<p>Estimates and targets correlate with r = {fit.Correlation:0.000}. The root mean squared error is {fit.RootMeanSquaredError:G3}, and R² is {fit.RSquared:0.000}, where always guessing the mean would give 0.</p>{chart.Draw()}"
         );
     }
 
     private Section Test()
     {
-        var title = result.Map is null ? "Evidence" : "Evidence from all voxels together";
+        var title = OfWholeMask("Evidence");
         if (result.Permutations is not { } test)
         {
             var shuffled = text.Score(result.Shuffled.Regression?.Correlation ?? result.Shuffled.Accuracy);

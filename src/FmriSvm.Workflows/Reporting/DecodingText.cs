@@ -12,6 +12,9 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
     private readonly Validation validation = result.Validation;
     private readonly int count = data.Study.Samples.Length;
 
+    /// <summary>What spheres and regions are scored by.</summary>
+    public string ScoreName => data.Study.PredictsNumber ? "correlation" : "balanced accuracy";
+
     /// <summary>A score as it is written: a correlation, or an accuracy in per cent.</summary>
     public string Score(double score) => data.Study.PredictsNumber ? Invariant($"r = {score:0.00}") : Invariant($"{score:0.0%}");
 
@@ -26,7 +29,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
             : Invariant(
                 $"{validation.Correct} of {count} held-out {job.Noun}s are decoded correctly in {folds} folds: {validation.Accuracy:0.0%}, against {result.Shuffled.Accuracy:0.0%} when shuffled{p}."
             );
-        return result.Map is { } map ? $"{whole} {Searchlight(map)}" : whole;
+        return whole + Where();
     }
 
     public string Headline()
@@ -38,7 +41,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
             : Invariant(
                 $"{(names.Length > 3 ? Prose.Count(names.Length, "condition") : Prose.Quoted(names))} are told apart in {validation.Accuracy:0.0%} of {samples}{p}; with shuffled labels, in {result.Shuffled.Accuracy:0.0%}."
             );
-        return result.Map is { } map ? $"{whole} {Searchlight(map)}" : whole;
+        return whole + Where();
     }
 
     public MethodsParagraph Methods()
@@ -71,8 +74,24 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
             );
         }
 
+        if (result.Regions is { } regions)
+        {
+            text.Say(
+                $"Each of {Prose.Count(regions.Names.Length, "region")} of the atlas {Path.GetFileName(job.Atlas)} was decoded likewise. Its {ScoreName} was tested at a family-wise level of {job.Alpha}, by the best region under each of {Prose.Count(regions.Scores.PermutedMaxima.Length, "permutation")} within runs (random seed {job.RandomSeed})."
+            );
+        }
+
         return text;
     }
+
+    /// <summary>A sentence for the searchlight and one for the regions, each after a space.</summary>
+    private string Where() =>
+        (result.Map is { } map ? $" {Searchlight(map)}" : "") + (result.Regions is { } regions ? $" {Regions(regions)}" : "");
+
+    private string Regions(RegionScores regions) =>
+        Invariant(
+            $"The best region is {regions.Names[regions.Ranking[0]]} with {Score(regions.Scores.Scores.Max())}, and {regions.Passing(job.Alpha):N0} of {Prose.Count(regions.Names.Length, "region")} pass a family-wise {job.Alpha}."
+        );
 
     private string Searchlight(SearchlightMap map)
     {

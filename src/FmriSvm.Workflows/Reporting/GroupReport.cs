@@ -95,6 +95,8 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, ClusterTable resu
                 $"{(job.Test.TwoSided ? "above or below" : question.Negative ? "below" : "above")} zero in the group contrast “{model.Weights}”",
             { Slope: { } column } when job.Test.TwoSided => $"rising or falling with “{column}”",
             { Comparison: var (_, a, b, _) } when job.Test.TwoSided => $"different between “{a}” and “{b}”",
+            { Slope: null, Comparison: null } when cohort.OfSearchlights =>
+                $"{(job.Test.TwoSided ? "above or below" : question.Negative ? "below" : "above")} chance in the group",
             _ when job.Test.TwoSided => "above or below zero in the group",
             { Slope: { } column } when falls =>
                 $"{(question.Negative ? "less" : "more")} deactivated with rising “{column}”",
@@ -200,7 +202,8 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, ClusterTable resu
             job.Method == GroupMethod.Gica,
             $"The maps' principal components were joined in time and unmixed by FastICA into {map.Measures.GetValueOrDefault("components")} components ({Citation.GroupIca}; random seed {job.RandomSeed}). The one most like the references was cut at a probability of 0.5 in a mixture of two Gaussians. This controls no error rate."
         );
-        var equalWeights = cohort.OfImages || job.Test.ByCluster is not null;
+        text.SayIf(cohort.OfSearchlights, $"A subject's effect was each sphere's {cohort.Maps.First().EffectUnit}.");
+        var equalWeights = cohort.OfImages || cohort.OfSearchlights || job.Test.ByCluster is not null;
         text.SayIf(
             job.Method == GroupMethod.Glm && equalWeights,
             $"The subjects' effects entered a linear model, fitted by ordinary least squares."

@@ -34,11 +34,12 @@ internal sealed class SearchlightSection(DecodingData data, SearchlightMap searc
             {
                 Coordinates = CoordinateSystem.Of(data.Space, summary),
             },
-            passes ? searchlight.Clusters : Cluster.On(data.Mask.Domain, map),
+            passes ? searchlight.Table.Clusters : Cluster.On(data.Mask.Domain, map),
             $"""
             <p>Each voxel shows the {map.ScoreName} of the voxels within {searchlight.Radius} mm of it. Chance is {scores.Chance:0.###}. {drawn}
             The information may lie anywhere in a voxel's sphere.</p>
-            """
+            """,
+            passes ? searchlight.Table : null
         );
     }
 

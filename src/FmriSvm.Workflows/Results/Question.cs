@@ -52,6 +52,9 @@ internal sealed record Question(string Paradigm)
     /// <summary>The SHA-256 of that file.</summary>
     public string? SeedHash { get; init; }
 
+    /// <summary>What a searchlight sought, in words; null for a map.</summary>
+    public string? Decoded { get; init; }
+
     /// <summary>The question as a noun phrase, such as: the response to “A” minus “B”.</summary>
     public string Text =>
         Paradigm switch
@@ -64,6 +67,7 @@ internal sealed record Question(string Paradigm)
                 $"the response to {Prose.Quoted(Negative ? Against : Conditions)} minus {Prose.Quoted(Negative ? Conditions : Against)}",
             "task" => $"{(Negative ? "deactivation by" : "the response to")} {Events}",
             GivenImages => "the effects in the given images",
+            Decoding => Decoded ?? "",
             _ => "coherent signals, with no model",
         };
 
@@ -179,6 +183,7 @@ internal sealed record Question(string Paradigm)
         if (Paradigm != other.Paradigm || Paradigm != "task")
         {
             return Paradigm == other.Paradigm
+                && Decoded == other.Decoded
                 && (
                     Paradigm != "rest"
                     || (SeedHash is not null && SeedHash == other.SeedHash)
