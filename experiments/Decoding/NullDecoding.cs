@@ -22,6 +22,9 @@ internal static class NullDecoding
     [
         new("volumes", SampleKind.Volumes, random => Blocks(random.Shuffled("aaaabbbb"))),
         new("volumes, 3 to 1", SampleKind.Volumes, random => Blocks(random.Shuffled("aaaaaabb"))),
+        new("volumes, blocks of 6 to 20 s", SampleKind.Volumes, random => [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = 6 + (14 * random.NextUniform()) })]),
+        new("volumes, 20 s against 6 s", SampleKind.Volumes, random => [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = e.Condition == "a" ? 20 : 6 })]),
+        new("volumes of fast events", SampleKind.Volumes, random => Trials(random.Shuffled(Repeated("ab", 18)), random)),
         new("block means", SampleKind.Blocks, random => Blocks(random.Shuffled("aaaabbbb"))),
         new("trials", SampleKind.Trials, random => Trials(random.Shuffled(Repeated("ab", 18)), random)),
         new("trials, 3 to 1", SampleKind.Trials, random => Trials(random.Shuffled(Repeated("aaab", 9)), random)),

@@ -74,11 +74,15 @@ public sealed class Decoder
     {
         var permuted = Controls.Permutations(Study, permutations, seed);
         execution.Begin("Permutations");
-        double Score(Stimulation[] labels) =>
-            Validate(method, labels, labels, unit, execution) is var result && result.Regression is { } fit
-                ? fit.Correlation
-                : result.Accuracy;
-        return new(Score(Study.Labels), [.. permuted.Select(Score)]);
+        var scores = permuted
+            .Prepend(Study.Labels)
+            .Select(labels => Validate(method, labels, labels, unit, execution))
+            .Select(result => (Plain: result.Regression?.Correlation ?? result.Accuracy, Balanced: result.BalancedAccuracy))
+            .ToArray();
+        return new(scores[0].Plain, [.. scores.Skip(1).Select(score => score.Plain)])
+        {
+            Balanced = Study.PredictsNumber ? [] : [.. scores.Select(score => score.Balanced)],
+        };
     }
 
     /// <summary>Fits on all samples and maps the result.</summary>

@@ -8,7 +8,8 @@ namespace FmriSvm.Imaging.Decoding;
 /// <summary>
 /// Cross-validates a linear SVM or SVR in many small sets of sites: the spheres of a searchlight (Kriegeskorte et al. 2006), or
 /// the regions of an atlas. A set's Gram matrix is updated from that of the set before it, and serves all folds and
-/// permutations. All sets see the same permutations, so the largest score under each gives family-wise p values.
+/// permutations. All sets see the same permutations, so the largest score under each gives family-wise p values. The SVM's costs are
+/// weighted so that every class counts alike in training.
 /// </summary>
 /// <param name="Method"><see cref="SvmDecoding"/> or <see cref="SvrDecoding"/>.</param>
 /// <param name="LeaveOut">What each fold holds out.</param>

@@ -5,8 +5,7 @@ using FmriSvm.Learning.Solvers;
 namespace FmriSvm.Imaging.Decoding;
 
 /// <summary>
-/// The cross-validation of one labelling of a study, ready to be run on any Gram matrix of its samples. It predicts what
-/// <see cref="SvmDecoding"/> and <see cref="SvrDecoding"/> predict, and keeps only the scores.
+/// The cross-validation of one labelling of a study, ready to be run on any Gram matrix of its samples. It keeps only the scores.
 /// </summary>
 internal abstract class LocalValidation
 {
@@ -39,18 +38,29 @@ internal abstract class LocalValidation
     /// <summary>The balanced accuracy and the plain one; for a regression, the correlation and NaN.</summary>
     public abstract (double Score, double Accuracy) Run(PaddedMatrix gram, FoldSolver solver);
 
-    /// <summary>An SVM for each pair of classes, and a vote. A tie goes to the earlier class.</summary>
+    /// <summary>
+    /// An SVM for each pair of classes, and a vote, in which a tie goes to the earlier class. Of k classes in n training samples,
+    /// one with m has the cost C · n / km. Without that, an SVM on a few voxels always guesses the larger class. It would miss
+    /// weak information, and permutations that leave the classes unequal would all score chance and make p too small.
+    /// </summary>
     private sealed class Classes : LocalValidation
     {
         private readonly int classCount;
         private readonly ClassifierOptions options;
         private readonly int[] sizes;
+        private readonly double[][] weights;
 
         public Classes(Stimulation[] labels, Fold[] folds, int classCount, ClassifierOptions options)
             : base(labels, folds)
         {
             (this.classCount, this.options, sizes) = (classCount, options, new int[classCount]);
             Array.ForEach(labels, label => sizes[label.Class]++);
+            weights = Array.ConvertAll(folds, fold =>
+            {
+                var training = sizes[..];
+                Array.ForEach(fold.Test, i => training[labels[i].Class]--);
+                return Array.ConvertAll(training, size => (double)fold.Training.Length / (classCount * size));
+            });
         }
 
         public override int LargestMachine => sizes.OrderDescending().Take(2).Sum();
@@ -87,6 +97,8 @@ internal abstract class LocalValidation
             return (recalls / classCount, (double)correct.Sum() / Labels.Length);
         }
 
+        
+
         private void Vote(int a, int b, PaddedMatrix gram, FoldSolver solver, int[] votes)
         {
             double Cost(int c) => options.Cost * options.ClassWeights.GetValueOrDefault(c, 1);
@@ -96,10 +108,10 @@ internal abstract class LocalValidation
                 [.. Array.ConvertAll(points, i => Labels[i].Class == a ? costA : costB)]
             );
             var (folds, decisions) = (FoldOf.Gather(points), new double[Labels.Length]);
-            solver.Begin(gram, points, problem, Tests.Length);
+            solver.Begin(gram, points, problem.Without(fold: -1, folds, weights[0][a], weights[0][b]), Tests.Length);
             for (var f = 0; f < Tests.Length; f++)
             {
-                solver.Decide(problem.Without(f, folds), Tests[f], decisions);
+                solver.Decide(problem.Without(f, folds, weights[f][a], weights[f][b]), Tests[f], decisions);
                 for (var t = 0; t < Tests[f].Length; t++)
                 {
                     votes[(Tests[f][t] * classCount) + (decisions[t] > 0 ? a : b)]++;

@@ -82,7 +82,18 @@ public sealed record Validation(ImmutableArray<FoldResult> Folds)
 public sealed record PermutationTest(double Accuracy, ImmutableArray<double> Permuted)
 {
     /// <summary>(1 + permutations that did as well) / (1 + permutations).</summary>
-    public double PValue => (1.0 + Permuted.Count(accuracy => accuracy >= Accuracy)) / (1 + Permuted.Length);
+    public double PValue => (1.0 + AsGood) / (1 + Permuted.Length);
+
+    /// <summary>The balanced accuracy with the true labels, and then under each permutation; empty for a regression.</summary>
+    internal ImmutableArray<double> Balanced { get; init; } = [];
+
+    /// <summary>
+    /// The permutations that did as well in the plain accuracy or in the balanced one. Exchanging blocks of unequal length changes
+    /// the sizes of the classes. The plain accuracy alone would then be fooled by true labels that are more unequal than the permuted
+    /// ones, and the balanced one by the reverse. With equal classes, the two are the same.
+    /// </summary>
+    internal int AsGood =>
+        Permuted.Where((accuracy, k) => accuracy >= Accuracy || (!Balanced.IsEmpty && Balanced[k + 1] >= Balanced[0])).Count();
 }
 
 /// <summary>

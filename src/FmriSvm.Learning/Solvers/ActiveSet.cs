@@ -89,8 +89,7 @@ internal sealed class ActiveSet
     }
 
     /// <summary>
-    /// Solves a problem from another workspace's solution of one on the same kernel matrix. It may have another q, and hold
-    /// points out by bounds of zero. The other bounds must be the same.
+    /// Solves a problem from another workspace's solution of one on the same kernel matrix. It may have another q and other costs.
     /// </summary>
     public bool Solve(ActiveSet start, DualProblem next)
     {
@@ -130,17 +129,24 @@ internal sealed class ActiveSet
         return false;
     }
 
-    /// <summary>Takes over new bounds and a new q. A coefficient outside its new bounds is set to the nearer one.</summary>
+    /// <summary>
+    /// Takes over new bounds and a new q. A coefficient at a bound follows that bound. A free one that is now outside is set to the
+    /// nearer bound, and is free no longer.
+    /// </summary>
     private void Adopt(DualProblem next)
     {
-        var (old, lower, upper) = (problem.Linear, next.Lower, next.Upper);
+        var (old, lower, upper) = (problem, next.Lower, next.Upper);
         problem = next;
         for (var i = 0; i < lower.Length; i++)
         {
-            gradient[i] += next.Linear[i] - old[i];
-            if (beta[i] < lower[i] || beta[i] > upper[i])
+            gradient[i] += next.Linear[i] - old.Linear[i];
+            var inside =
+                beta[i] == 0 ? 0
+                : beta[i] <= lower[i] || beta[i] == old.Lower[i] ? lower[i]
+                : beta[i] >= upper[i] || beta[i] == old.Upper[i] ? upper[i]
+                : beta[i];
+            if (inside != beta[i])
             {
-                var inside = Math.Clamp(beta[i], lower[i], upper[i]);
                 Record(i, inside - beta[i]);
                 beta[i] = inside;
             }
@@ -151,10 +157,13 @@ internal sealed class ActiveSet
         for (var slot = free.Count; slot > 0; slot--)
         {
             var point = free.Points[slot];
-            side[point] = 0;
-            if (lower[point] == upper[point])
+            if (beta[point] == lower[point] || beta[point] == upper[point])
             {
                 free.Remove(slot, direction);
+            }
+            else
+            {
+                side[point] = 0;
             }
         }
     }

@@ -73,15 +73,18 @@ public sealed class DualProblem
     internal static DualProblem NuRegression(ImmutableArray<double> targets, double[] costs, double nu) =>
         Tube(targets, costs, 0, nu * costs.Sum());
 
-    /// <summary>The same problem with the points of one fold held out, by giving them a cost of zero.</summary>
-    internal DualProblem Without(int fold, int[] foldOfEach)
+    /// <summary>
+    /// The same problem with the points of one fold held out, by giving them a cost of zero. The other costs are multiplied by a
+    /// factor for the positive coefficients, and one for the negative.
+    /// </summary>
+    internal DualProblem Without(int fold, int[] foldOfEach, double positive = 1, double negative = 1)
     {
-        var (lower, upper) = (Lower[..], Upper[..]);
+        var (lower, upper) = (new double[Size], new double[Size]);
         for (var i = 0; i < lower.Length; i++)
         {
-            if (foldOfEach[i] == fold)
+            if (foldOfEach[i] != fold)
             {
-                lower[i] = upper[i] = 0;
+                (lower[i], upper[i]) = (negative * Lower[i], positive * Upper[i]);
             }
         }
 

@@ -109,8 +109,8 @@ internal sealed class DecodingFiles(DecodeJob job, DecodingData data, DecodeResu
             var maxima = result.Searchlight?.PermutedMaxima ?? [];
             TableWriter.Write(
                 folder["permutations.csv"],
-                ["permutation", study.PredictsNumber ? "correlation" : "accuracy", .. maxima.Take(1).Select(_ => "best_sphere")],
-                test.Permuted.Select(object?[] (score, k) => [k + 1, score, .. maxima.Skip(k).Take(1)])
+                ["permutation", .. study.PredictsNumber ? ["correlation"] : (string[])["accuracy", "balanced_accuracy"], .. maxima.Take(1).Select(_ => "best_sphere")],
+                test.Permuted.Select(object?[] (score, k) => [k + 1, score, .. test.Balanced.Skip(k + 1).Take(1), .. maxima.Skip(k).Take(1)])
             );
         }
     }

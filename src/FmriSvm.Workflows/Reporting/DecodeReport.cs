@@ -147,7 +147,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
             .Rule("the real labels", Ink.Orange, scale * test.Accuracy);
         return new(
             title,
-            $"<p>With labels exchanged within runs, {test.Permuted.Count(score => score >= test.Accuracy)} of {test.Permuted.Length} permutations do as well: p = {test.PValue:0.####}.</p>{chart.Draw()}"
+            $"<p>With labels exchanged within runs, {test.AsGood} of {test.Permuted.Length} permutations do as well{(job.Target is null ? ", in the plain or the balanced accuracy" : "")}: p = {test.PValue:0.####}.</p>{chart.Draw()}"
         );
     }
 }

@@ -63,6 +63,10 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
             result.Permutations is not null,
             $"The p value comes from {Prose.Count(job.Permutations, data.Study.PredictsNumber ? "random rotation" : "permutation")} of the {exchanged}s within runs (random seed {job.RandomSeed})."
         );
+        text.SayIf(
+            !data.Study.PredictsNumber && result is not { Map: null, Regions: null },
+            $"In {(result.Map is null ? "regions" : result.Regions is null ? "spheres" : "spheres and regions")}, each condition's cost was weighted inversely to its number of training samples."
+        );
         if (result.Map is { } map)
         {
             text.Say(

@@ -45,19 +45,26 @@ public class SearchlightTests
     }
 
     [Theory]
-    [InlineData(2, LeaveOut.Run)]
-    [InlineData(3, LeaveOut.Blocks)]
-    [InlineData(3, LeaveOut.Subject)]
-    public void Each_sphere_scores_what_the_decoder_scores_on_its_voxels_alone(int classes, LeaveOut unit)
+    [InlineData(2, LeaveOut.Run, true)]
+    [InlineData(3, LeaveOut.Blocks, false)]
+    [InlineData(3, LeaveOut.Subject, true)]
+    public void Each_sphere_scores_what_a_decoder_with_balanced_costs_scores_on_its_voxels_alone(int classes, LeaveOut unit, bool unequal)
     {
-        var study = Unequal(ToyStudy.Create(classes, signal: 1.5));
+        var study = unequal ? Unequal(ToyStudy.Create(classes, signal: 1.5)) : ToyStudy.Create(classes, signal: 1.5);
+        var balanced = Svm with
+        {
+            Options = Svm.Options with
+            {
+                ClassWeights = study.Labels.CountBy(label => label.Class).ToImmutableDictionary(size => size.Key, size => (double)study.Samples.Length / (classes * size.Value)),
+            },
+        };
         var scores = new LocalDecoding(Svm, unit).Searchlight(study, Sheet, 3, One);
 
         Assert.Equal(1.0 / classes, scores.Chance);
         Assert.All(scores.Scores, (score, centre) =>
         {
             var sites = Spheres.Of(Sheet, 3)(centre);
-            var expected = new Decoder(Only(study, sites), One).Validate(Svm, unit, One);
+            var expected = new Decoder(Only(study, sites), One).Validate(balanced, unit, One);
             Assert.Equal(expected.BalancedAccuracy, score, 1e-12);
             Assert.Equal((expected.Accuracy, sites.Length), (scores.Accuracies[centre], scores.Sizes[centre]));
         });
@@ -94,13 +101,15 @@ public class SearchlightTests
         Assert.Equal<double>(scores.PermutedMaxima, other.PermutedMaxima);
     }
 
-    [Fact]
-    public void On_noise_unequal_classes_raise_the_accuracy_but_neither_the_balanced_one_nor_the_false_alarms()
+    [Theory]
+    [InlineData("trials, 3 to 1")]
+    [InlineData("trials in blocks of 6")]
+    [InlineData("volumes, 20 s against 6 s")]
+    public void On_noise_neither_unequal_classes_nor_unequal_blocks_pass_for_information(string name)
     {
-        var design = NullDecoding.Designs.Single(one => one.Name == "trials, 3 to 1");
+        var design = NullDecoding.Designs.Single(one => one.Name == name);
         var draws = Enumerable.Range(1, 60).Select(seed => NullDecoding.Draw(design, (ulong)seed)).ToArray();
 
-        Assert.InRange(draws.Average(draw => draw.Accuracy), 0.65, 0.76);
         Assert.InRange(draws.Average(draw => draw.Score), 0.48, 0.52);
 
         // At a true rate of 5%, more than 8 of 60 has a probability of 0.003.

@@ -13,11 +13,11 @@ public class ActiveSetProperties
     private static readonly Execution One = Execution.Sequential;
 
     [Property]
-    public void It_meets_the_KKT_conditions_from_nothing_and_from_the_solution_for_more_points(LabelledCloud data, Kernel kernel, Scale cost)
+    public void It_meets_the_KKT_conditions_from_nothing_and_from_the_solution_for_more_points_and_other_costs(LabelledCloud data, Kernel kernel, Scale cost, Fraction weight)
     {
         var matrix = new KernelMatrix(kernel, data.Cloud.Points);
         var whole = DualProblem.TwoClass(data.Positive, [.. data.Labels.Select(_ => cost.Factor)]);
-        var fewer = whole.Without(2, [.. data.Labels.Select((_, i) => i % 3)]);
+        var fewer = whole.Without(2, [.. data.Labels.Select((_, i) => i % 3)], 2 * weight.Value, 2 - (2 * weight.Value));
         var (first, second) = (new ActiveSet(data.Count), new ActiveSet(data.Count));
 
         Assert.True(first.Solve(Stored(matrix), whole));
