@@ -60,7 +60,13 @@ internal static class Catalogue
         new(
             "bench",
             "Speed and memory: the parts below",
-            Bench.Of(SolverBenchmark.Run, MapBenchmark.Run, GroupBenchmark.Run, SearchlightBenchmark.Run, StepBenchmark.Run),
+            Bench.Of(
+                SolverBenchmark.Run,
+                MapBenchmark.Run,
+                GroupBenchmark.Run,
+                SearchlightBenchmark.Run,
+                StepBenchmark.Run
+            ),
             InAll: false
         ),
         new("bench solver", "The solver beside LIBSVM", Bench.Of(SolverBenchmark.Run), InAll: false),

@@ -29,7 +29,12 @@ internal static class SearchlightBenchmark
                     .. Directory.GetFiles(folder, "*_bold.nii.gz").Order(StringComparer.Ordinal),
                     "--events",
                     .. Directory.GetFiles(folder, "*_events.tsv").Order(StringComparer.Ordinal),
-                    "--searchlight", Radius, "--threads", threads, "--out", bench[name],
+                    "--searchlight",
+                    Radius,
+                    "--threads",
+                    threads,
+                    "--out",
+                    bench[name],
                     .. options,
                 ]
             );
@@ -37,22 +42,41 @@ internal static class SearchlightBenchmark
         int Centres(string name) => Image($"{name}/mask.nii.gz").Count(inside => inside != 0);
 
         bench.Say("the searchlights");
-        var ours = Timed.Median(5, () => Ours(slice, "slice", "--condition", "face", "house", "--delay", "0", "--mask", mask));
+        var ours = Timed.Median(5, () =>
+            Ours(slice, "slice", "--condition", "face", "house", "--delay", "0", "--mask", mask)
+        );
         var script = Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_searchlight.py");
         var peer = MapBenchmark.PythonWithNilearn() is { } python
             ? Timed.Program(python, script, slice, mask, Radius, threads, bench["nilearn.nii.gz"], "face", "house")
             : null;
         double? difference = peer is null
             ? null
-            : Image("slice/accuracy.nii.gz").Zip(Image("nilearn.nii.gz"), (a, b) => Math.Abs(a - b)).Sum() / Centres("slice");
+            : Image("slice/accuracy.nii.gz").Zip(Image("nilearn.nii.gz"), (a, b) => Math.Abs(a - b)).Sum()
+                / Centres("slice");
         var whole = Ours(brain, "brain", "--condition", "dog", "scissors", "--delay", "2");
         laboratory.Publish(
             new(
                 "bench-searchlight",
                 $"Searchlights of {Radius} mm as whole commands, with the report. The slice's time is a median of 5.",
-                ["data", "spheres", new("seconds", "0.00"), new("gigabytes", "0.00"), new("nilearn_seconds", "0.0"), new("ratio", "0.0"), new("mean_difference", "0.00000")],
                 [
-                    ["haxby", Centres("slice"), ours.Seconds, ours.Gigabytes, peer?.Seconds, peer?.Seconds / ours.Seconds, difference],
+                    "data",
+                    "spheres",
+                    new("seconds", "0.00"),
+                    new("gigabytes", "0.00"),
+                    new("nilearn_seconds", "0.0"),
+                    new("ratio", "0.0"),
+                    new("mean_difference", "0.00000"),
+                ],
+                [
+                    [
+                        "haxby",
+                        Centres("slice"),
+                        ours.Seconds,
+                        ours.Gigabytes,
+                        peer?.Seconds,
+                        peer?.Seconds / ours.Seconds,
+                        difference,
+                    ],
                     ["pictures", Centres("brain"), whole.Seconds, whole.Gigabytes, null, null, null],
                 ]
             )

@@ -22,15 +22,29 @@ internal static class NullDecoding
     [
         new("volumes", SampleKind.Volumes, random => Blocks(random.Shuffled("aaaabbbb"))),
         new("volumes, 3 to 1", SampleKind.Volumes, random => Blocks(random.Shuffled("aaaaaabb"))),
-        new("volumes, blocks of 6 to 20 s", SampleKind.Volumes, random => [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = 6 + (14 * random.NextUniform()) })]),
-        new("volumes, 20 s against 6 s", SampleKind.Volumes, random => [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = e.Condition == "a" ? 20 : 6 })]),
-        new("volumes of fast events", SampleKind.Volumes, random => Trials(random.Shuffled(Repeated("ab", 18)), random)),
+        new("volumes, blocks of 6 to 20 s", SampleKind.Volumes, random =>
+            [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = 6 + (14 * random.NextUniform()) })]
+        ),
+        new("volumes, 20 s against 6 s", SampleKind.Volumes, random =>
+            [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = e.Condition == "a" ? 20 : 6 })]
+        ),
+        new("volumes of fast events", SampleKind.Volumes, random =>
+            Trials(random.Shuffled(Repeated("ab", 18)), random)
+        ),
         new("block means", SampleKind.Blocks, random => Blocks(random.Shuffled("aaaabbbb"))),
         new("trials", SampleKind.Trials, random => Trials(random.Shuffled(Repeated("ab", 18)), random)),
         new("trials, 3 to 1", SampleKind.Trials, random => Trials(random.Shuffled(Repeated("aaab", 9)), random)),
-        new("trials in blocks of 6", SampleKind.Trials, random => Trials(random.Shuffled("aaabbb").SelectMany(name => Repeated($"{name}", 6)), random)),
-        new("trials of one run", SampleKind.Trials, random => Trials(random.Shuffled(Repeated("ab", 18)), random)) { Runs = 1 },
-        new("trials, a drifting number", SampleKind.Trials, random => Trials(Repeated("a", 36), random)) { HasTargets = true },
+        new("trials in blocks of 6", SampleKind.Trials, random =>
+            Trials(random.Shuffled("aaabbb").SelectMany(name => Repeated($"{name}", 6)), random)
+        ),
+        new("trials of one run", SampleKind.Trials, random => Trials(random.Shuffled(Repeated("ab", 18)), random))
+        {
+            Runs = 1,
+        },
+        new("trials, a drifting number", SampleKind.Trials, random => Trials(Repeated("a", 36), random))
+        {
+            HasTargets = true,
+        },
     ];
 
     public static void Run(Laboratory laboratory)
@@ -51,7 +65,13 @@ internal static class NullDecoding
                 Invariant(
                     $"Decoding of noise: the spheres' mean accuracy and score (balanced accuracy, or r), and the per cent of studies with p <= {Alpha} under {Permutations} permutations; {seeds}."
                 ),
-                ["design", new("accuracy", "0.000"), new("score", "0.000"), new("whole_mask", "0.0"), new("any_sphere", "0.0")],
+                [
+                    "design",
+                    new("accuracy", "0.000"),
+                    new("score", "0.000"),
+                    new("whole_mask", "0.0"),
+                    new("any_sphere", "0.0"),
+                ],
                 [.. Designs.Select(Row)]
             )
         );
@@ -61,19 +81,37 @@ internal static class NullDecoding
     public static Outcome Draw(Design design, ulong seed)
     {
         var (random, one) = (new SplitMix64(seed), Execution.Sequential);
-        var sampler = new Sampler(Conditions) { Kind = design.Kind, Delay = 5, Drift = new(design.Kind == SampleKind.Trials ? DriftModel.Cosine : DriftModel.Linear) };
+        var sampler = new Sampler(Conditions)
+        {
+            Kind = design.Kind,
+            Delay = 5,
+            Drift = new(design.Kind == SampleKind.Trials ? DriftModel.Cosine : DriftModel.Linear),
+        };
         DecodingRun NextRun()
         {
             var events = design.Events(random);
-            double?[]? targets = design.HasTargets ? [.. Drifting(events.Length, 0.7, random).Select(value => (double?)value)] : null;
+            double?[]? targets = design.HasTargets
+                ? [.. Drifting(events.Length, 0.7, random).Select(value => (double?)value)]
+                : null;
             return sampler.Of("1", new(Noise(events, random), Clock) { Events = events }, null, targets, one);
         }
 
         ImmutableArray<DecodingRun> runs = [.. Enumerable.Range(0, design.Runs).Select(_ => NextRun())];
-        var study = design.Kind == SampleKind.Volumes ? new(Conditions, runs, null) : DecodingStudy.OfEstimates(Conditions, runs, null, one);
-        var (method, unit) = (design.HasTargets ? new SvrDecoding() : (DecodingMethod)new SvmDecoding(), design.Runs > 1 ? LeaveOut.Run : LeaveOut.Blocks);
+        var study =
+            design.Kind == SampleKind.Volumes
+                ? new(Conditions, runs, null)
+                : DecodingStudy.OfEstimates(Conditions, runs, null, one);
+        var (method, unit) = (
+            design.HasTargets ? new SvrDecoding() : (DecodingMethod)new SvmDecoding(),
+            design.Runs > 1 ? LeaveOut.Run : LeaveOut.Blocks
+        );
         var own = random.NextBits();
-        var spheres = new LocalDecoding(method, unit) { Permutations = Permutations, RandomSeed = own }.Searchlight(study, Sheet.Domain, 3, one);
+        var spheres = new LocalDecoding(method, unit) { Permutations = Permutations, RandomSeed = own }.Searchlight(
+            study,
+            Sheet.Domain,
+            3,
+            one
+        );
         return new(
             spheres.Accuracies.Average(),
             spheres.Scores.Average(),
@@ -98,7 +136,11 @@ internal static class NullDecoding
         var values = new double[length];
         for (var t = 0; t < length; t++)
         {
-            values[t] = t == 0 ? random.NextGaussian() : (correlation * values[t - 1]) + (Math.Sqrt(1 - (correlation * correlation)) * random.NextGaussian());
+            values[t] =
+                t == 0
+                    ? random.NextGaussian()
+                    : (correlation * values[t - 1])
+                        + (Math.Sqrt(1 - (correlation * correlation)) * random.NextGaussian());
         }
 
         return values;

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.Imaging.Statistics;
@@ -30,7 +29,15 @@ public sealed class OwnMethodTests : IDisposable
         Assert.Equal(result.Map.Z.Max(), (double?)summary["measures"]?["largest"]);
         Assert.NotEqual(Image("own/z"), Image("own/denoised-z"));
         Assert.All(
-            ["z was cut at 3.5 (Our lab, 2026).", "A note on cuts.", "A &lt;fixed&gt; cut", "Peak own z", "made-up references", "adopted: -4 s", "wavelet-denoised"],
+            [
+                "z was cut at 3.5 (Our lab, 2026).",
+                "A note on cuts.",
+                "A &lt;fixed&gt; cut",
+                "Peak own z",
+                "made-up references",
+                "adopted: -4 s",
+                "wavelet-denoised",
+            ],
             text => Assert.Contains(text, report, StringComparison.Ordinal)
         );
     }
@@ -44,7 +51,10 @@ public sealed class OwnMethodTests : IDisposable
 
         Map(new CutAtBestLag(), "sub-2", seed: 2);
         Map(new CutAtBestLag(), "sub-3", seed: 3);
-        var group = new GroupJob([In("sub-1"), In("sub-2"), In("sub-3")]) { Method = GroupMethod.Glm }.Run(In("group"), One);
+        var group = new GroupJob([In("sub-1"), In("sub-2"), In("sub-3")]) { Method = GroupMethod.Glm }.Run(
+            In("group"),
+            One
+        );
         Assert.StartsWith("3 subjects", group.Sample, StringComparison.Ordinal);
     }
 
@@ -53,8 +63,14 @@ public sealed class OwnMethodTests : IDisposable
     {
         Assert.Equal(new CutAtBestLag { Cut = 2.5 }, new CutAtBestLag().With("--cut", "2.5"));
         Assert.Throws<InvalidInputException>(() => new CutAtBestLag().With("--cut", "high"));
-        var job = new MapJob(new([new("missing.nii") { Events = "missing.tsv" }])) { Method = new CutAtBestLag { Cut = -1 } };
-        Assert.Equal("The cut must be above zero.", Assert.Throws<InvalidInputException>(() => job.Run(In("out"), One)).Message);
+        var job = new MapJob(new([new("missing.nii") { Events = "missing.tsv" }]))
+        {
+            Method = new CutAtBestLag { Cut = -1 },
+        };
+        Assert.Equal(
+            "The cut must be above zero.",
+            Assert.Throws<InvalidInputException>(() => job.Run(In("out"), One)).Message
+        );
     }
 
     [Fact]
@@ -70,7 +86,8 @@ public sealed class OwnMethodTests : IDisposable
 
     private string In(string name) => Path.Combine(folder, name);
 
-    private JsonNode Summary(string name) => JsonNode.Parse(File.ReadAllText(In($"{name}/summary.json"))) ?? new JsonObject();
+    private JsonNode Summary(string name) =>
+        JsonNode.Parse(File.ReadAllText(In($"{name}/summary.json"))) ?? new JsonObject();
 
     private float[] Image(string name) => [.. ImageFile.Open(In($"{name}.nii.gz")).ReadVolume()];
 
@@ -79,8 +96,15 @@ public sealed class OwnMethodTests : IDisposable
     {
         var study = new Scene(SceneShape.Blobs, 0.06, 7, new()).Create(seed).Study.WithOnsetsShifted(4);
         var (bold, events, run) = (In($"{name}.nii"), In($"{name}.tsv"), study.Runs[0]);
-        NiftiWriter.Write(bold, VolumeSequence.Of(bold, new(study.Mask.Grid), study.Mask, run.Series), run.Timing.RepetitionTime);
+        NiftiWriter.Write(
+            bold,
+            VolumeSequence.Of(bold, new(study.Mask.Grid), study.Mask, run.Series),
+            run.Timing.RepetitionTime
+        );
         EventTable.Write(events, run.Events);
-        return new MapJob(new StudyFiles([new(bold) { Events = events }])) { Method = method, Denoise = denoise }.Run(In(name), One);
+        return new MapJob(new StudyFiles([new(bold) { Events = events }])) { Method = method, Denoise = denoise }.Run(
+            In(name),
+            One
+        );
     }
 }

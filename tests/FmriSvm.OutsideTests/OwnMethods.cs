@@ -23,12 +23,20 @@ internal sealed record CutAtBestLag : MappingMethod
         var lag = LagSearch.Of(study, execution);
         var data = CleanStudy.Whitened(lag.Apply(study), execution);
         var (evidence, cut) = (EvidenceTest.Of(data, 19, 0.05, RandomSeed, execution), Resolved(study).Cut);
-        var map = new BrainMap([.. data.Z.Select(z => evidence.Passes && z > cut)], data.Z) { ScoreName = "own z", Z = data.Z };
+        var map = new BrainMap([.. data.Z.Select(z => evidence.Passes && z > cut)], data.Z)
+        {
+            ScoreName = "own z",
+            Z = data.Z,
+        };
         map = map with { Images = map.Images.Add("denoised-z", data.ForFeatures(execution).Z) };
-        return (map.Tested(evidence).Lagged(lag).Measure("largest", data.Z.Max()).Warn("A <fixed> cut has no error rate."), data);
+        return (
+            map.Tested(evidence).Lagged(lag).Measure("largest", data.Z.Max()).Warn("A <fixed> cut has no error rate."),
+            data
+        );
     }
 
-    public override IEnumerable<MethodOption> Options() => [MethodOption.Number("--cut", "Z", "The cut.", z => this with { Cut = z })];
+    public override IEnumerable<MethodOption> Options() =>
+        [MethodOption.Number("--cut", "Z", "The cut.", z => this with { Cut = z })];
 
     public override bool UsesDenoisedSeries() => true;
 
@@ -56,5 +64,8 @@ internal sealed record EveryNth(int Step, Significance Test) : MappingMethod
     public string[] Notes { get; init; } = ["one", "two"];
 
     public override BrainMap Map(Study study, Execution execution) =>
-        new([.. Enumerable.Range(0, study.Mask.Count).Select(voxel => voxel % Step == 0)], [.. new double[study.Mask.Count]]);
+        new(
+            [.. Enumerable.Range(0, study.Mask.Count).Select(voxel => voxel % Step == 0)],
+            [.. new double[study.Mask.Count]]
+        );
 }

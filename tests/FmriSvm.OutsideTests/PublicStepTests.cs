@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Features;
@@ -21,7 +20,13 @@ public class PublicStepTests
         var study = Phantoms.Create("task", 501, One).Study;
         var data = CleanStudy.Of(study, One);
         var features = FeatureSet.Of(data, PaperFeatures.Song2016(study), One);
-        var kernel = SpatialKernel.Laplacian(features, new RbfKernel(0.2), EdgeWeights.Correlation(data, One), 0.001, One);
+        var kernel = SpatialKernel.Laplacian(
+            features,
+            new RbfKernel(0.2),
+            EdgeWeights.Correlation(data, One),
+            0.001,
+            One
+        );
         var likeness = FeatureSet.Of(data, [Feature.NeighbourCcMean], One)[FeatureSet.NameOf(Feature.NeighbourCcMean)];
         var outliers = OneClassStep.UpperTail(OneClassStep.Outliers(kernel, 0.15, One), likeness);
         var prototypes = new PrototypeSelection { BoundaryShare = 0.05 }.Select(data.Domain, outliers, 0.15);
@@ -40,7 +45,9 @@ public class PublicStepTests
     public void A_method_runs_on_a_graph_that_has_no_grid(string name)
     {
         var phantom = new Scene(SceneShape.Blobs, 0.06, 7, new()).Create(501);
-        var domain = Domain.Of(Graph.Create(phantom.Truth.Length, site => phantom.Study.Domain.FaceNeighbours.Neighbours(site).ToArray()));
+        var domain = Domain.Of(
+            Graph.Create(phantom.Truth.Length, site => phantom.Study.Domain.FaceNeighbours.Neighbours(site).ToArray())
+        );
         var map = MappingMethods.Named(name).Map(Study.On(domain, phantom.Study.Runs, phantom.Study.Paradigm), One);
 
         Assert.InRange(Confusion.Of(map.Active, phantom.Truth).Dice, 0.8, 1);
@@ -52,6 +59,10 @@ public class PublicStepTests
     {
         var study = Phantoms.Create("task", 501, One).Study;
         var bare = study with { Domain = Domain.Of(study.Domain.Neighbours) };
-        Assert.Contains("grid", Assert.Throws<InvalidInputException>(() => new Glm { SmoothingMillimetres = 4 }.Map(bare, One)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "grid",
+            Assert.Throws<InvalidInputException>(() => new Glm { SmoothingMillimetres = 4 }.Map(bare, One)).Message,
+            StringComparison.Ordinal
+        );
     }
 }

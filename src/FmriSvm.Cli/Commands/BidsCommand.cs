@@ -102,7 +102,12 @@ internal sealed class BidsCommand
             Decoding = decoding.Job(parsed, mapping, map.Running.RandomSeed(parsed), terminal),
             Model = parsed.GetValue(model),
         };
-        var usual = new GroupJob([]) { RandomSeed = map.Running.RandomSeed(parsed), Report = mapping.Report, Atlas = mapping.Atlas };
+        var usual = new GroupJob([])
+        {
+            RandomSeed = map.Running.RandomSeed(parsed),
+            Report = mapping.Report,
+            Atlas = mapping.Atlas,
+        };
         var together = new GroupLevel(selection, group.Apply(parsed, usual))
         {
             Decodings = decoding.AreGiven(parsed),

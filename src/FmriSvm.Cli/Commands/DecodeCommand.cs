@@ -1,6 +1,5 @@
 using System.CommandLine;
 using FmriSvm.Cli.Options;
-using FmriSvm.Imaging.Decoding;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Studies;
 
@@ -20,7 +19,10 @@ internal static class DecodeCommand
             "fmrisvm decode betas.nii.gz --labels labels.tsv --permutations 999 --out betas",
             "fmrisvm decode run-*_bold.nii.gz --events run-*_events.tsv --condition face house --method kcca --stimuli stimuli --out faces-kcca"
         );
-        var bold = command.Paths("BOLD", "The runs, on one grid: 4-D NIfTI or Analyze images, or folders of 3-D ones. With --labels, images of samples.");
+        var bold = command.Paths(
+            "BOLD",
+            "The runs, on one grid: 4-D NIfTI or Analyze images, or folders of 3-D ones. With --labels, images of samples."
+        );
         var output = command.OutputFolder();
         var events = command.Texts(
             "--events",
@@ -38,14 +40,18 @@ internal static class DecodeCommand
             "Two or more conditions to tell apart. Weights are positive for the first. [default with --labels or --target: all]"
         );
         var sampling = new SamplingOptions(command);
-        var atlas = command.Text("--atlas", "IMAGE", "Also decodes and tests each of its regions, and writes regions.tsv. Their names are in the .tsv beside it.");
+        var atlas = command.Text(
+            "--atlas",
+            "IMAGE",
+            "Also decodes and tests each of its regions, and writes regions.tsv. Their names are in the .tsv beside it."
+        );
         var alpha = command.Number("--alpha", "P", "The family-wise level for spheres and regions. [default: 0.05]");
         var subjects = command.Texts(
             "--subject",
             "ID",
             "The subject of each run. [default: the sub- part of its name]"
         );
-        
+
         var methods = new DecoderOptions(command);
         var confounds = command.Texts(
             "--confounds",

@@ -12,8 +12,22 @@ internal sealed class BidsDecodingOptions(Command command)
 {
     private static readonly string[] OnlyForMaps =
     [
-        "--contrast", "--f-test", "--modulator", "--model", "--negative", "--two-sided", "--hrf-derivatives", "--seed", "--seed-mask",
-        "--model-free", "--trial-volumes", "--average-trials", "--denoise", "--method", "--fdr", "--nu",
+        "--contrast",
+        "--f-test",
+        "--modulator",
+        "--model",
+        "--negative",
+        "--two-sided",
+        "--hrf-derivatives",
+        "--seed",
+        "--seed-mask",
+        "--model-free",
+        "--trial-volumes",
+        "--average-trials",
+        "--denoise",
+        "--method",
+        "--fdr",
+        "--nu",
     ];
 
     private readonly Option<bool> decode = command.Flag(
@@ -32,9 +46,14 @@ internal sealed class BidsDecodingOptions(Command command)
             return null;
         }
 
-        if (command.Options.FirstOrDefault(option => OnlyForMaps.Contains(option.Name) && parsed.Has(option)) is { } stray)
+        if (
+            command.Options.FirstOrDefault(option => OnlyForMaps.Contains(option.Name) && parsed.Has(option)) is
+            { } stray
+        )
         {
-            throw new InvalidInputException($"{stray.Name} applies to maps, and not to decoding, which uses a linear SVM or SVR.");
+            throw new InvalidInputException(
+                $"{stray.Name} applies to maps, and not to decoding, which uses a linear SVM or SVR."
+            );
         }
 
         double? Number(string name) => parsed.GetValue<string?>(name) is { } text ? Spelling.ToNumber(text) : null;
@@ -48,7 +67,9 @@ internal sealed class BidsDecodingOptions(Command command)
         var cost = Number("--cost") ?? 1;
         return job with
         {
-            Method = job.Target is null ? new SvmDecoding { Options = new() { Cost = cost } } : new SvrDecoding { Options = new() { Cost = cost } },
+            Method = job.Target is null
+                ? new SvmDecoding { Options = new() { Cost = cost } }
+                : new SvrDecoding { Options = new() { Cost = cost } },
         };
     }
 }

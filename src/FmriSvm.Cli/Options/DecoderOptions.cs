@@ -76,8 +76,23 @@ internal sealed class DecoderOptions(Command command)
         (job, idle) = (parsed.GetValue(method) ?? (job.Target is null ? Method.Svm : Method.Svr)) switch
         {
             Method.Kcca => (job with { Method = Kcca(parsed), Stimuli = Stimuli(parsed) }, [cost, epsilon]),
-            Method.Svr => (job with { Method = new SvrDecoding { Options = new() { Cost = c, Epsilon = parsed.GetValue(epsilon) ?? 0.1 } } }, ofKcca),
-            _ => (job with { Method = new SvmDecoding { Options = new() { Cost = c } } }, (Option[])[epsilon, .. ofKcca]),
+            Method.Svr => (
+                job with
+                {
+                    Method = new SvrDecoding
+                    {
+                        Options = new() { Cost = c, Epsilon = parsed.GetValue(epsilon) ?? 0.1 },
+                    },
+                },
+                ofKcca
+            ),
+            _ => (
+                job with
+                {
+                    Method = new SvmDecoding { Options = new() { Cost = c } },
+                },
+                (Option[])[epsilon, .. ofKcca]
+            ),
         };
         terminal.Warn(
             idle.Where(parsed.Has).Select(option => $"{option.Name} has no effect on the method {job.Method.Name}.")

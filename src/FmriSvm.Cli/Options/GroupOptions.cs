@@ -97,7 +97,9 @@ internal sealed class GroupOptions(Command command, string prefix = "")
             Test = new()
             {
                 Correction = parsed.GetValue(correction)
-                    ?? (parsed.Has(flips) && job.Test.ByCluster is null ? GroupCorrection.SignFlip : job.Test.Correction),
+                    ?? (
+                        parsed.Has(flips) && job.Test.ByCluster is null ? GroupCorrection.SignFlip : job.Test.Correction
+                    ),
                 Alpha = parsed.GetValue(alpha) ?? job.Test.Alpha,
                 Flips = parsed.GetValue(flips) ?? job.Test.Flips,
                 ClusterP =

@@ -25,7 +25,10 @@ internal sealed class PreprocessingOptions(Command command, bool fitsModel = tru
     );
     private readonly Option<double?> smooth = command.Number("--smooth", "MM", "The FWHM of Gaussian smoothing.");
     private readonly Option<Denoising?>? denoise = denoises
-        ? command.Choice<Denoising>("--denoise", "The papers' wavelet denoising, guided by the events or the seed. [default: none]")
+        ? command.Choice<Denoising>(
+            "--denoise",
+            "The papers' wavelet denoising, guided by the events or the seed. [default: none]"
+        )
         : null;
 
     private enum Denoising

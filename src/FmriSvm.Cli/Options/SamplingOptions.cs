@@ -35,7 +35,10 @@ internal sealed class SamplingOptions(Command command)
         "MM",
         "Also decodes the sphere of this radius around each voxel, and writes accuracy.nii.gz."
     );
-    private readonly Option<bool> save = command.Flag("--save-samples", "Writes samples.nii.gz, with its labels in samples.tsv.");
+    private readonly Option<bool> save = command.Flag(
+        "--save-samples",
+        "Writes samples.nii.gz, with its labels in samples.tsv."
+    );
 
     /// <summary>Whether the user gave any of these options.</summary>
     public bool AreGiven(ParseResult parsed) =>
@@ -57,7 +60,10 @@ internal sealed class SamplingOptions(Command command)
             !parsed.Has(delay) ? []
             : !job.Labels.IsEmpty ? ["--delay has no effect on samples that are given with --labels."]
             : job.Samples == SampleKind.Trials
-                ? ["--delay has no effect on trials, whose model of the response includes the delay. To move the events, give --onset-shift."]
+                ?
+                [
+                    "--delay has no effect on trials, whose model of the response includes the delay. To move the events, give --onset-shift.",
+                ]
             : []
         );
         return job;

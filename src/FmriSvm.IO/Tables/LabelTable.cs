@@ -26,7 +26,15 @@ internal sealed record SampleLabel(
 /// <param name="Samples">The rows that have a condition, and a number if one is asked for.</param>
 internal sealed record LabelTable(Table Table, ImmutableArray<SampleLabel> Samples)
 {
-    private static readonly string[] ConditionColumns = ["condition", "trial_type", "label", "labels", "class", "targets"];
+    private static readonly string[] ConditionColumns =
+    [
+        "condition",
+        "trial_type",
+        "label",
+        "labels",
+        "class",
+        "targets",
+    ];
 
     /// <param name="path">The file.</param>
     /// <param name="image">The image that it describes, for messages.</param>
@@ -73,11 +81,20 @@ internal sealed record LabelTable(Table Table, ImmutableArray<SampleLabel> Sampl
                 let condition = conditions < 0 ? EventTable.UnnamedCondition : Text(row.Cells[conditions])
                 let target = targets.IsEmpty ? null : targets[entry.Index]
                 where condition is not ("" or "n/a" or "N/A") && (targets.IsEmpty || target is not null)
-                select new SampleLabel(entry.Index, row, condition, target, Cell(row, subjects), Cell(row, runs), Cell(row, blocks)),
+                select new SampleLabel(
+                    entry.Index,
+                    row,
+                    condition,
+                    target,
+                    Cell(row, subjects),
+                    Cell(row, runs),
+                    Cell(row, blocks)
+                ),
             ]
         );
     }
 
     /// <summary>A cell without the apostrophe that <see cref="TableWriter"/> puts before text which looks like a formula.</summary>
-    private static string Text(string cell) => Unicode.Composed(cell is ['\'', '=' or '+' or '-' or '@', ..] ? cell[1..] : cell);
+    private static string Text(string cell) =>
+        Unicode.Composed(cell is ['\'', '=' or '+' or '-' or '@', ..] ? cell[1..] : cell);
 }

@@ -66,10 +66,13 @@ public sealed class OwnEvidence
                     filter.Project([.. filter.Reference.Select(_ => random.NextGaussian())])
                 ),
             ];
-        double[][] madeUp = [.. Surrogates
-            .Draw(data, DecoyCount + SurrogateCount, random.NextBits())
-            .Concat(Enumerable.Range(0, ProbeCount).Select(Probe))
-            .Select(course => Projector.Unit(ofReference.Residual(Filtered(data, noise, course))))];
+        double[][] madeUp =
+        [
+            .. Surrogates
+                .Draw(data, DecoyCount + SurrogateCount, random.NextBits())
+                .Concat(Enumerable.Range(0, ProbeCount).Select(Probe))
+                .Select(course => Projector.Unit(ofReference.Residual(Filtered(data, noise, course)))),
+        ];
 
         // Each site's row holds its correlation with the reference, the decoys, the surrogates and the probes, in that order.
         var r = Correlations(data, noise, [reference, .. madeUp], execution);
@@ -106,7 +109,9 @@ public sealed class OwnEvidence
     /// </summary>
     private static double Widening(double[][] surrogates)
     {
-        var overlap = surrogates.SelectMany((one, i) => surrogates.Take(i).Select(other => Math.Pow(Simd.Dot(one, other), 2))).Average();
+        var overlap = surrogates
+            .SelectMany((one, i) => surrogates.Take(i).Select(other => Math.Pow(Simd.Dot(one, other), 2)))
+            .Average();
         return Math.Max(1, (1 + (4 * overlap)) / EvidenceMixture.NullVariance);
     }
 

@@ -54,7 +54,11 @@ internal static class Controls
     /// Gives each block the stimulations of the block that takes its place in its group. If the two differ in length, the sequence is
     /// resampled to fit.
     /// </summary>
-    private static Stimulation[] Exchanged(DecodingStudy study, IEnumerable<int[][]> groups, Func<int[][], ImmutableArray<int[]>> reorder)
+    private static Stimulation[] Exchanged(
+        DecodingStudy study,
+        IEnumerable<int[][]> groups,
+        Func<int[][], ImmutableArray<int[]>> reorder
+    )
     {
         var (original, labels) = (study.Labels, study.Labels);
         foreach (var (target, source) in groups.SelectMany(blocks => blocks.Zip(reorder(blocks))))

@@ -2,7 +2,6 @@ using System.Numerics.Tensors;
 using FmriSvm.Learning.Canonical;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
-using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Imaging.Decoding;
 
@@ -77,7 +76,9 @@ public sealed class Decoder
         var scores = permuted
             .Prepend(Study.Labels)
             .Select(labels => Validate(method, labels, labels, unit, execution))
-            .Select(result => (Plain: result.Regression?.Correlation ?? result.Accuracy, Balanced: result.BalancedAccuracy))
+            .Select(result =>
+                (Plain: result.Regression?.Correlation ?? result.Accuracy, Balanced: result.BalancedAccuracy)
+            )
             .ToArray();
         return new(scores[0].Plain, [.. scores.Skip(1).Select(score => score.Plain)])
         {
@@ -127,7 +128,10 @@ public sealed class Decoder
         Execution execution
     ) =>
         new([
-            .. method.For(Study).Fit(this, labels, Partition.Of(Study, forFolds, unit), execution).Select(model => model.Result),
+            .. method
+                .For(Study)
+                .Fit(this, labels, Partition.Of(Study, forFolds, unit), execution)
+                .Select(model => model.Result),
         ]);
 
     // The coefficients of the activation pattern (Haufe et al. 2014). For weights w = Xᵀc the centred scores are s = Kc

@@ -1,7 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Series;
 
-
 namespace FmriSvm.Imaging.Decoding;
 
 /// <summary>

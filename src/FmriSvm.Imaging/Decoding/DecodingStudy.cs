@@ -31,8 +31,8 @@ public sealed class DecodingStudy
 
         if (
             !PredictsNumber
-            && conditions.Where((_, c) => !Samples.Any(sample => sample.Volume.Stimulation.Class == c)).FirstOrDefault() is
-            { } absent
+            && conditions.Where((_, c) => !Samples.Any(sample => sample.Volume.Stimulation.Class == c)).FirstOrDefault()
+                is { } absent
         )
         {
             throw new InvalidInputException(

@@ -11,7 +11,8 @@ internal static class Estimates
     /// <summary>Gives each voxel a mean of 0 and a variance of 1 over each subject's samples. It sees no label.</summary>
     public static ImmutableArray<DecodingRun> Standardised(ImmutableArray<DecodingRun> runs, Execution execution)
     {
-        var moments = runs.GroupBy(run => run.Subject).ToDictionary(own => own.Key, own => Moments([.. own], execution));
+        var moments = runs.GroupBy(run => run.Subject)
+            .ToDictionary(own => own.Key, own => Moments([.. own], execution));
         return
         [
             .. runs.Select(run =>
@@ -56,7 +57,9 @@ internal static class Estimates
                 samples
                     .CountBy(sample => (sample.Stimulation.Class, sample.Stimulation.Target))
                     .Sum(label => label.Value * (label.Value - 1.0)) / (samples.Length * pairs);
-            repeats += samples.Zip(samples.Skip(1)).Count(pair => pair.First.Stimulation.HasLabelOf(pair.Second.Stimulation));
+            repeats += samples
+                .Zip(samples.Skip(1))
+                .Count(pair => pair.First.Stimulation.HasLabelOf(pair.Second.Stimulation));
             (expected, variance) = (expected + (pairs * chance), variance + (pairs * chance * (1 - chance)));
         }
 
@@ -68,7 +71,9 @@ internal static class Estimates
         List<LabelledVolume> samples = [];
         foreach (var sample in run.Volumes)
         {
-            var block = samples is [.., var last] ? last.Block + (last.Stimulation.HasLabelOf(sample.Stimulation) ? 0 : 1) : 0;
+            var block = samples is [.., var last]
+                ? last.Block + (last.Stimulation.HasLabelOf(sample.Stimulation) ? 0 : 1)
+                : 0;
             samples.Add(sample with { Block = block });
         }
 

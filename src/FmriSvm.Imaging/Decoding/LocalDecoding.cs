@@ -42,7 +42,9 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
     /// <summary>A score for each region, which is a list of sites.</summary>
     public LocalScores Regions(DecodingStudy study, ImmutableArray<ImmutableArray<int>> regions, Execution execution) =>
         regions.Any(sites => sites.IsEmpty || sites.Any(site => site < 0 || site >= study.VoxelCount))
-            ? throw new InvalidInputException(Invariant($"A region must have one site or more, numbered from 0 to {study.VoxelCount - 1}."))
+            ? throw new InvalidInputException(
+                Invariant($"A region must have one site or more, numbered from 0 to {study.VoxelCount - 1}.")
+            )
             : Score("Regions", study, regions.Length, r => [.. regions[r].Distinct().Order()], inRow: 1, execution);
 
     private LocalScores Score(
@@ -65,10 +67,22 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
         Workspace NewWorkspace() =>
             new(
                 new(study.Samples.Length, study.Read),
-                new(labellings.Max(labelling => labelling.LargestMachine), solverOptions, execution with { Threads = 1 }),
+                new(
+                    labellings.Max(labelling => labelling.LargestMachine),
+                    solverOptions,
+                    execution with
+                    {
+                        Threads = 1,
+                    }
+                ),
                 [.. Enumerable.Repeat(double.NegativeInfinity, Permutations)]
             );
-        var (scores, accuracies, pValues, sizes) = (new double[count], new double[count], new double[count], new int[count]);
+        var (scores, accuracies, pValues, sizes) = (
+            new double[count],
+            new double[count],
+            new double[count],
+            new int[count]
+        );
         var (idle, done) = (new ConcurrentQueue<Workspace>(), 0L);
         execution.ForBlocks(count, inRow, (start, end) =>
         {
@@ -89,7 +103,10 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
 
                 (pValues[set], sizes[set]) = (LocalScores.PValue(scores[set], permuted), sites.Length);
                 var finished = Interlocked.Increment(ref done);
-                if ((long)count * labellings.Length >= FewestForProgress && ProgressSteps * finished % count < ProgressSteps)
+                if (
+                    (long)count * labellings.Length >= FewestForProgress
+                    && ProgressSteps * finished % count < ProgressSteps
+                )
                 {
                     execution.Begin(Invariant($"{stage}: {100 * finished / count}% of {count:N0}"));
                 }
@@ -114,7 +131,8 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
             Sizes = [.. sizes],
             PValues = Permutations == 0 ? [] : [.. pValues],
             PermutedMaxima = [.. largest],
-            FamilywisePValues = Permutations == 0 ? [] : [.. Array.ConvertAll(scores, score => LocalScores.PValue(score, largest))],
+            FamilywisePValues =
+                Permutations == 0 ? [] : [.. Array.ConvertAll(scores, score => LocalScores.PValue(score, largest))],
             Failures = [.. idle.SelectMany(workspace => workspace.Solver.Failures)],
         };
     }

@@ -30,8 +30,17 @@ internal abstract class LocalValidation
     public static LocalValidation Of(DecodingMethod method, DecodingStudy study, Stimulation[] labels, LeaveOut unit) =>
         method.For(study) switch
         {
-            SvmDecoding { Options: { Nu: null } options } => new Classes(labels, Partition.FoldsOf(study, labels, unit), study.Conditions.Length, options),
-            SvrDecoding { Options: { Nu: null } options } => new Numbers(labels, Partition.FoldsOf(study, labels, unit), options),
+            SvmDecoding { Options: { Nu: null } options } => new Classes(
+                labels,
+                Partition.FoldsOf(study, labels, unit),
+                study.Conditions.Length,
+                options
+            ),
+            SvrDecoding { Options: { Nu: null } options } => new Numbers(
+                labels,
+                Partition.FoldsOf(study, labels, unit),
+                options
+            ),
             _ => throw new InvalidInputException("Searchlights and regions are decoded by svm or svr, with a cost C."),
         };
 
@@ -97,12 +106,14 @@ internal abstract class LocalValidation
             return (recalls / classCount, (double)correct.Sum() / Labels.Length);
         }
 
-        
-
         private void Vote(int a, int b, PaddedMatrix gram, FoldSolver solver, int[] votes)
         {
             double Cost(int c) => options.Cost * options.ClassWeights.GetValueOrDefault(c, 1);
-            var (points, costA, costB) = (Indexing.Where(Labels.Length, i => Labels[i].Class == a || Labels[i].Class == b), Cost(a), Cost(b));
+            var (points, costA, costB) = (
+                Indexing.Where(Labels.Length, i => Labels[i].Class == a || Labels[i].Class == b),
+                Cost(a),
+                Cost(b)
+            );
             var problem = DualProblem.TwoClass(
                 [.. Array.ConvertAll(points, i => Labels[i].Class == a)],
                 [.. Array.ConvertAll(points, i => Labels[i].Class == a ? costA : costB)]
@@ -121,9 +132,12 @@ internal abstract class LocalValidation
     }
 
     /// <summary>An ε-SVR on the samples listed twice, with targets that each fold standardises by its training samples.</summary>
-    private sealed class Numbers(Stimulation[] labels, Fold[] folds, RegressionOptions options) : LocalValidation(labels, folds)
+    private sealed class Numbers(Stimulation[] labels, Fold[] folds, RegressionOptions options)
+        : LocalValidation(labels, folds)
     {
-        private readonly (double Mean, double Deviation)[] scales = Array.ConvertAll(folds, fold => SvrDecoding.Scale(labels, fold));
+        private readonly (double Mean, double Deviation)[] scales = Array.ConvertAll(folds, fold =>
+            SvrDecoding.Scale(labels, fold)
+        );
 
         public override int LargestMachine => 2 * Labels.Length;
 

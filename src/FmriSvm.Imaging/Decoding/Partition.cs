@@ -51,7 +51,9 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
 
         if (study.PredictsNumber && labels.All(label => label.Target == labels[0].Target))
         {
-            throw new InvalidInputException(Invariant($"Every sample has the target {labels[0].Target}, so there is nothing to predict."));
+            throw new InvalidInputException(
+                Invariant($"Every sample has the target {labels[0].Target}, so there is nothing to predict.")
+            );
         }
 
         foreach (var fold in study.PredictsNumber ? [] : folds)
@@ -112,11 +114,20 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
                 .Select(own => (Invariant($"run {study.Samples[own[0]].Run + 1}"), own)),
             _ when study.PredictsNumber => study
                 .Blocks()
-                .GroupBy(block => study.SubjectOf(block[0]), (subject, blocks) => (Subject: subject, Blocks: blocks.ToArray()))
+                .GroupBy(
+                    block => study.SubjectOf(block[0]),
+                    (subject, blocks) => (Subject: subject, Blocks: blocks.ToArray())
+                )
                 .SelectMany(own =>
                     own.Blocks.Index()
                         .GroupBy(block => Stretches * block.Index / own.Blocks.Length, block => block.Item)
-                        .Select((part, k) => (Invariant($"subject {own.Subject} part {k + 1}"), part.SelectMany(block => block).Order().ToArray()))
+                        .Select(
+                            (part, k) =>
+                                (
+                                    Invariant($"subject {own.Subject} part {k + 1}"),
+                                    part.SelectMany(block => block).Order().ToArray()
+                                )
+                        )
                 ),
             _ => study
                 .Blocks()

@@ -12,7 +12,10 @@ public sealed record RegressionFit(double Correlation, double RSquared, double R
     /// <summary>The fit of some guesses; null if they are of conditions.</summary>
     internal static RegressionFit? Of(IEnumerable<Guess> guesses) =>
         guesses.Where(guess => guess.Estimate is not null).ToArray() is [_, ..] numbers
-            ? Of(Array.ConvertAll(numbers, guess => guess.Estimate ?? 0), Array.ConvertAll(numbers, guess => guess.Target ?? 0))
+            ? Of(
+                Array.ConvertAll(numbers, guess => guess.Estimate ?? 0),
+                Array.ConvertAll(numbers, guess => guess.Target ?? 0)
+            )
             : null;
 
     internal static RegressionFit Of(double[] estimates, double[] targets)

@@ -117,7 +117,10 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
             if (
                 k == 0
                 || volumes[k].Block != volumes[k - 1].Block
-                || (events[k - 1].Duration >= ShortestBlock && events[k].Onset > events[k - 1].Onset + events[k - 1].Duration)
+                || (
+                    events[k - 1].Duration >= ShortestBlock
+                    && events[k].Onset > events[k - 1].Onset + events[k - 1].Duration
+                )
             )
             {
                 blocks.Add([]);

@@ -45,10 +45,17 @@ public sealed record SvrDecoding : DecodingMethod
         );
         var model = (RegressionModel)trained;
         var guesses = fold.Test.Zip(model.Estimate(GramKernel.Points(fold.Test), execution), (i, z) =>
-            new Guess(i, labels[i].Class, Predicted: -1) { Target = labels[i].Target, Estimate = mean + (deviation * z) }
+            new Guess(i, labels[i].Class, Predicted: -1)
+            {
+                Target = labels[i].Target,
+                Estimate = mean + (deviation * z),
+            }
         );
         var coefficients = new double[labels.Length];
-        coefficients.Scatter(GramKernel.RowsOf(model.SupportVectors), [.. model.Coefficients.Select(beta => deviation * beta)]);
+        coefficients.Scatter(
+            GramKernel.RowsOf(model.SupportVectors),
+            [.. model.Coefficients.Select(beta => deviation * beta)]
+        );
         return new(new(fold.Name, [.. guesses], null, statuses), [coefficients], []);
     }
 }

@@ -93,7 +93,9 @@ public sealed record PermutationTest(double Accuracy, ImmutableArray<double> Per
     /// ones, and the balanced one by the reverse. With equal classes, the two are the same.
     /// </summary>
     internal int AsGood =>
-        Permuted.Where((accuracy, k) => accuracy >= Accuracy || (!Balanced.IsEmpty && Balanced[k + 1] >= Balanced[0])).Count();
+        Permuted
+            .Where((accuracy, k) => accuracy >= Accuracy || (!Balanced.IsEmpty && Balanced[k + 1] >= Balanced[0]))
+            .Count();
 }
 
 /// <summary>

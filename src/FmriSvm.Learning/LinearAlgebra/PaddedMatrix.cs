@@ -45,7 +45,14 @@ internal sealed class PaddedMatrix
         for (; v + 8 <= sums.Length; v += 8)
         {
             var s = sums.Slice(v, 8);
-            Vector<double> s0 = s[0], s1 = s[1], s2 = s[2], s3 = s[3], s4 = s[4], s5 = s[5], s6 = s[6], s7 = s[7];
+            Vector<double> s0 = s[0],
+                s1 = s[1],
+                s2 = s[2],
+                s3 = s[3],
+                s4 = s[4],
+                s5 = s[5],
+                s6 = s[6],
+                s7 = s[7];
             for (var k = 0; k < rows.Length; k++)
             {
                 var x = all.Slice((rows[k] * stride) + v, 8);
@@ -67,7 +74,10 @@ internal sealed class PaddedMatrix
         if (v < sums.Length)
         {
             var s = sums.Slice(v, 4);
-            Vector<double> s0 = s[0], s1 = s[1], s2 = s[2], s3 = s[3];
+            Vector<double> s0 = s[0],
+                s1 = s[1],
+                s2 = s[2],
+                s3 = s[3];
             for (var k = 0; k < rows.Length; k++)
             {
                 var x = all.Slice((rows[k] * stride) + v, 4);

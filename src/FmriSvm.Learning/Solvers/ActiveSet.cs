@@ -345,7 +345,9 @@ internal sealed class ActiveSet
     {
         var g = Simd.Vectors(gradient.AsSpan(0, PaddedMatrix.Padded(problem.Size)));
         var sides = Simd.Vectors(side)[..g.Length];
-        Vector<double> level = new(rho), even = default, odd = default;
+        Vector<double> level = new(rho),
+            even = default,
+            odd = default;
         for (var v = 0; v + 1 < g.Length; v += 2)
         {
             even = Vector.MaxNative(even, sides[v] * (level - g[v]));

@@ -80,7 +80,8 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
         gathered ??= new(size, size);
         for (var i = 0; i < points.Length; i++)
         {
-            Span<double> from = gram[points[i]], to = gathered[i];
+            Span<double> from = gram[points[i]],
+                to = gathered[i];
             for (var j = 0; j < points.Length; j++)
             {
                 to[j] = from[points[j]];

@@ -34,7 +34,12 @@ internal sealed class BidsImages
     private static readonly (string Image, string Ending, string? Type, string Description)[] OfDecoding =
     [
         ("accuracy", "stat-accuracy_desc-searchlight_statmap", null, "The balanced accuracy of each voxel's sphere."),
-        ("correlation", "stat-correlation_desc-searchlight_statmap", null, "How well each voxel's sphere predicts the target."),
+        (
+            "correlation",
+            "stat-correlation_desc-searchlight_statmap",
+            null,
+            "How well each voxel's sphere predicts the target."
+        ),
         ("active", "desc-searchlight_mask", "ROI", "The voxels whose sphere passes the family-wise test."),
     ];
 
@@ -95,7 +100,8 @@ internal sealed class BidsImages
             );
         var wanted =
             from map in maps.Index()
-            from kind in map.Item.Name is null ? main : map.Index == 0 ? [Images[1], .. OfContrast]
+            from kind in map.Item.Name is null ? main
+            : map.Index == 0 ? [Images[1], .. OfContrast]
             : OfContrast
             select (
                 Path.Combine(map.Item.Path, $"{kind.Image}.nii.gz"),

@@ -168,17 +168,24 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             job = job with { Method = GroupMethod.Glm };
         }
 
-        var begun = output.Record(new(decodes ? task : $"{task}_desc-{question.Model?.Label ?? Summary.Describe(job.Method)}"));
+        var begun = output.Record(
+            new(decodes ? task : $"{task}_desc-{question.Model?.Label ?? Summary.Describe(job.Method)}")
+        );
         var outcome = begun.Attempt(() =>
             maps.Length < 2
                 ? throw new InvalidInputException(
                     $"A group needs two maps or more, and only {maps[0].Name} is finished."
                 )
-                : decodes && job.Maps.All(folder => ResultFolder.ReadSummary(folder)[SearchlightMap.Key] is null)
+            : decodes && job.Maps.All(folder => ResultFolder.ReadSummary(folder)[SearchlightMap.Key] is null)
                 ? begun with
                 {
                     Status = BidsStatus.Done,
-                    Message = SubjectScores.Write(job, [.. maps.Select(map => $"sub-{map.Entities["sub"]}")], output.FolderOf(begun), execution),
+                    Message = SubjectScores.Write(
+                        job,
+                        [.. maps.Select(map => $"sub-{map.Entities["sub"]}")],
+                        output.FolderOf(begun),
+                        execution
+                    ),
                     Warnings = job.Doubts,
                 }
             : begun.With(job.Run(output.FolderOf(begun), execution))

@@ -103,7 +103,15 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 
     /// <summary>A hash of the options that can change a map.</summary>
     internal static string HashOfOptions(MapJob job, DecodeJob? decoding = null) =>
-        Hash(job with { Report = true, Components = true, Atlas = null }, Described(decoding is null ? null : decoding with { Report = true, Atlas = null }));
+        Hash(
+            job with
+            {
+                Report = true,
+                Components = true,
+                Atlas = null,
+            },
+            Described(decoding is null ? null : decoding with { Report = true, Atlas = null })
+        );
 
     private static string[] Described(DecodeJob? decoding) => decoding is null ? [] : [$"{Summary.Describe(decoding)}"];
 
@@ -135,7 +143,9 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     )
     {
         execution.Begin("Checking the inputs");
-        var earlier = output.Recall(Decoding is null || scan.Runs.IsEmpty ? scan.Name.Stem : $"{scan.Name.Stem}_desc-{BidsOutcome.Decoding}");
+        var earlier = output.Recall(
+            Decoding is null || scan.Runs.IsEmpty ? scan.Name.Stem : $"{scan.Name.Stem}_desc-{BidsOutcome.Decoding}"
+        );
         var begun = new BidsOutcome(earlier.Name)
         {
             Options = HashOfOptions(Template, Decoding),
@@ -153,7 +163,13 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 
             // A newly added sidecar is not among the earlier map's inputs but can change the result, so it is checked
             // separately.
-            var request = Hash(job, [.. scan.Runs.SelectMany(run => Inheritance.Applicable(run.Path, "bold", ".json")), .. Described(Decoding)]);
+            var request = Hash(
+                job,
+                [
+                    .. scan.Runs.SelectMany(run => Inheritance.Applicable(run.Path, "bold", ".json")),
+                    .. Described(Decoding),
+                ]
+            );
             if (earlier.HasMap && earlier.Request == request && output.IsCurrent(earlier))
             {
                 return earlier with { Reused = true };
@@ -162,7 +178,14 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             var copies = new SubjectCopies(output, earlier, job.Files);
             copies.RequireFree();
             onBegun(output.Record(begun));
-            var (asked, folder) = (begun with { Request = request, Warnings = provenance.Findings }, output.FolderOf(begun));
+            var (asked, folder) = (
+                begun with
+                {
+                    Request = request,
+                    Warnings = provenance.Findings,
+                },
+                output.FolderOf(begun)
+            );
             return copies.Replace(
                 Decoding is null
                     ? asked.With(job.Run(folder, execution))

@@ -26,8 +26,6 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
     /// <summary>The default of <see cref="Delay"/>: about when the response peaks.</summary>
     public const double DefaultDelay = 5;
 
-    
-
     /// <summary>The conditions to tell apart. Weights are positive for the first.</summary>
     public ImmutableArray<string> Conditions
     {
@@ -108,13 +106,21 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         using var folder = ResultFolder.Open(outputFolder, "decode");
         var provenance = new Provenance();
         var atlas = Atlas is null ? null : new Atlas(Atlas, Files.Transform, provenance);
-        var data = Labels.IsEmpty ? ScanSamples.Load(job, provenance, execution) : GivenSamples.Load(job, provenance, execution);
-        var unit = LeaveOut ?? (data.Study.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
+        var data = Labels.IsEmpty
+            ? ScanSamples.Load(job, provenance, execution)
+            : GivenSamples.Load(job, provenance, execution);
+        var unit = LeaveOut
+            ?? (data.Study.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
         job = job with { LeaveOut = unit, Conditions = data.Study.Conditions };
         var result = job.Decode(data, unit, atlas is null ? null : RegionsOf(atlas, data), execution);
         result = result with
         {
-            Warnings = [.. provenance.Findings, .. DecodingCautions.Of(job, data.Study, result), .. SolverWarnings.Of(result.Solvers)],
+            Warnings =
+            [
+                .. provenance.Findings,
+                .. DecodingCautions.Of(job, data.Study, result),
+                .. SolverWarnings.Of(result.Solvers),
+            ],
             Finding = new DecodingText(job, data, result).ForTerminal(),
         };
 
@@ -140,14 +146,20 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         var fault = this switch
         {
             { Target: null, Method: SvrDecoding } => "The method svr predicts a number: name its column with --target.",
-            { Target: not null, Method: not SvrDecoding } => $"The method {Method.Name} tells conditions apart, and --target needs svr.",
-            { Target: null, Labels: [], Conditions: [] } => "Name two or more conditions with --condition, or a column of numbers with --target.",
-            { Method: KccaDecoding } and ({ SearchlightMillimetres: not null } or { Atlas: not null }) => "Searchlights and regions use a linear SVM, and cannot use kcca.",
+            { Target: not null, Method: not SvrDecoding } =>
+                $"The method {Method.Name} tells conditions apart, and --target needs svr.",
+            { Target: null, Labels: [], Conditions: [] } =>
+                "Name two or more conditions with --condition, or a column of numbers with --target.",
+            { Method: KccaDecoding } and ({ SearchlightMillimetres: not null } or { Atlas: not null }) =>
+                "Searchlights and regions use a linear SVM, and cannot use kcca.",
             { Labels: [] } => null,
             _ when Labels.Length != Files.Runs.Length => Invariant(
                 $"--labels needs one table for each image, in the same order. There are {Files.Runs.Length} images and {Labels.Length} tables."
             ),
-            _ when Samples != default || Files.CensorAbove is not null || !Files.Preprocessing.IsEmpty || Files.Runs.Any(run => run.EventFiles.Any() || run.Confounds is not null) =>
+            _ when Samples != default
+                    || Files.CensorAbove is not null
+                    || !Files.Preprocessing.IsEmpty
+                    || Files.Runs.Any(run => run.EventFiles.Any() || run.Confounds is not null) =>
                 "With --labels the images are samples already, so they take no --events, --samples, --confounds, --censor-fd, --realign, --normalize or --smooth.",
             _ => null,
         };
@@ -160,9 +172,14 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
     private Parcellation RegionsOf(Atlas atlas, DecodingData data)
     {
         var coordinates = CoordinateSystem.Of(data.Space, new JsonObject { ["parameters"] = Summary.Describe(this) });
-        return atlas.On(data.Mask, data.Space, coordinates, Files.Runs[0].Bold) is var regions && regions.Labels.Any(label => label != 0)
+        return
+            atlas.On(data.Mask, data.Space, coordinates, Files.Runs[0].Bold) is var regions
+            && regions.Labels.Any(label => label != 0)
             ? regions
-            : throw Fault.In(Atlas ?? "", "No region of the atlas has a voxel in the mask. Are the scans in the atlas's space?");
+            : throw Fault.In(
+                Atlas ?? "",
+                "No region of the atlas has a voxel in the mask. Are the scans in the atlas's space?"
+            );
     }
 
     private DecodeResult Decode(DecodingData data, LeaveOut unit, Parcellation? regions, Execution execution)
@@ -198,6 +215,4 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
                 )
             );
     }
-
-    
 }

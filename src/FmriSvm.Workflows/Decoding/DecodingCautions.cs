@@ -31,7 +31,11 @@ internal static class DecodingCautions
             );
         }
 
-        if ((result.Map is not null || result.Regions is not null) && job.Permutations > 0 && 1.0 / (1 + job.Permutations) > job.Alpha)
+        if (
+            (result.Map is not null || result.Regions is not null)
+            && job.Permutations > 0
+            && 1.0 / (1 + job.Permutations) > job.Alpha
+        )
         {
             yield return Invariant(
                 $"With {Prose.Count(job.Permutations, "permutation")}, no p value can reach {job.Alpha}. That takes at least {Math.Ceiling(1 / job.Alpha) - 1}."
@@ -45,7 +49,9 @@ internal static class DecodingCautions
             );
         }
 
-        if (result.Maps is { Components.Length: 1, Fit.Canonical.ClassCorrelation: < WeakClassCorrelation and var weak })
+        if (
+            result.Maps is { Components.Length: 1, Fit.Canonical.ClassCorrelation: < WeakClassCorrelation and var weak }
+        )
         {
             yield return Invariant(
                 $"The component follows the conditions with a correlation of only {weak:0.00}: another property of the stimuli drives it. Try more --components."

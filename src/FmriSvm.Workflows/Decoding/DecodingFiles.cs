@@ -47,7 +47,18 @@ internal sealed class DecodingFiles(DecodeJob job, DecodingData data, DecodeResu
     private void WriteFolds(ResultFolder folder) =>
         TableWriter.Write(
             folder["folds.csv"],
-            ["fold", "held_out", "volumes", "correct", "accuracy", "shuffled_accuracy", "kappa", "error", "correlation", "class_correlation"],
+            [
+                "fold",
+                "held_out",
+                "volumes",
+                "correct",
+                "accuracy",
+                "shuffled_accuracy",
+                "kappa",
+                "error",
+                "correlation",
+                "class_correlation",
+            ],
             result.Validation.Folds.Select(
                 object?[] (fold, k) =>
                     [
@@ -71,7 +82,15 @@ internal sealed class DecodingFiles(DecodeJob job, DecodingData data, DecodeResu
             ["fold", "held_out", "volumes", "correlation", "r_squared", "root_mean_squared_error"],
             from fold in result.Validation.Folds.Index()
             let fit = RegressionFit.Of(fold.Item.Guesses)
-            select new object?[] { fold.Index + 1, fold.Item.Name, fold.Item.Guesses.Length, fit?.Correlation, fit?.RSquared, fit?.RootMeanSquaredError }
+            select new object?[]
+            {
+                fold.Index + 1,
+                fold.Item.Name,
+                fold.Item.Guesses.Length,
+                fit?.Correlation,
+                fit?.RSquared,
+                fit?.RootMeanSquaredError,
+            }
         );
 
     private void WriteConfusion(ResultFolder folder) =>
@@ -109,8 +128,15 @@ internal sealed class DecodingFiles(DecodeJob job, DecodingData data, DecodeResu
             var maxima = result.Searchlight?.PermutedMaxima ?? [];
             TableWriter.Write(
                 folder["permutations.csv"],
-                ["permutation", .. study.PredictsNumber ? ["correlation"] : (string[])["accuracy", "balanced_accuracy"], .. maxima.Take(1).Select(_ => "best_sphere")],
-                test.Permuted.Select(object?[] (score, k) => [k + 1, score, .. test.Balanced.Skip(k + 1).Take(1), .. maxima.Skip(k).Take(1)])
+                [
+                    "permutation",
+                    .. study.PredictsNumber ? ["correlation"] : (string[])["accuracy", "balanced_accuracy"],
+                    .. maxima.Take(1).Select(_ => "best_sphere"),
+                ],
+                test.Permuted.Select(
+                    object?[] (score, k) =>
+                        [k + 1, score, .. test.Balanced.Skip(k + 1).Take(1), .. maxima.Skip(k).Take(1)]
+                )
             );
         }
     }

@@ -19,24 +19,49 @@ internal static class GivenSamples
         var space = images[0].Space;
         if (Array.Find(images, image => !image.Space.Grid.Matches(space.Grid)) is { } other)
         {
-            throw Fault.In(other.Path, $"It has {other.Space.Grid}, but {images[0].Path} has {space.Grid}. Samples must share a grid.");
+            throw Fault.In(
+                other.Path,
+                $"It has {other.Space.Grid}, but {images[0].Path} has {space.Grid}. Samples must share a grid."
+            );
         }
 
         LabelTable[] tables =
         [
-            .. images.Zip(job.Labels, (image, path) => LabelTable.Read(path, image.Path, image.VolumeCount, files.Events.ConditionColumn, job.Target)),
+            .. images.Zip(job.Labels, (image, path) =>
+                LabelTable.Read(path, image.Path, image.VolumeCount, files.Events.ConditionColumn, job.Target)
+            ),
         ];
         provenance.Read(job.Labels, tables.SelectMany(table => table.Table.Findings));
         var conditions = ConditionsOf(job, tables);
-        SampleLabel[][] chosen = [.. tables.Select(table => table.Samples.Where(sample => conditions.Contains(sample.Condition)).ToArray())];
-        string? Stimulus(int image, SampleLabel sample) => job.UsesStimuli ? StimulusTable.NameIn(tables[image].Table, sample.Row) : null;
-        var stimuli = ShownStimuli.Of(job, chosen.SelectMany((own, k) => own.Select(sample => Stimulus(k, sample))), provenance, execution);
+        SampleLabel[][] chosen =
+        [
+            .. tables.Select(table => table.Samples.Where(sample => conditions.Contains(sample.Condition)).ToArray()),
+        ];
+        string? Stimulus(int image, SampleLabel sample) =>
+            job.UsesStimuli ? StimulusTable.NameIn(tables[image].Table, sample.Row) : null;
+        var stimuli = ShownStimuli.Of(
+            job,
+            chosen.SelectMany((own, k) => own.Select(sample => Stimulus(k, sample))),
+            provenance,
+            execution
+        );
 
         execution.Begin("Reading the samples");
-        var given = files.Mask is null ? null : MaskFile.Read(provenance.Open(files.Mask, files.Transform), space, files.ResampleMask);
+        var given = files.Mask is null
+            ? null
+            : MaskFile.Read(provenance.Open(files.Mask, files.Transform), space, files.ResampleMask);
         var mask = Usable(given ?? new(space.Grid, _ => true), images, chosen, execution);
         var excluded = given is null ? 0 : given.Count - mask.Count;
-        provenance.Note(excluded == 0 ? [] : [Invariant($"{excluded} of {given?.Count} voxels are constant or hold NaN in a sample, and are left out.")]);
+        provenance.Note(
+            excluded == 0
+                ? []
+                :
+                [
+                    Invariant(
+                        $"{excluded} of {given?.Count} voxels are constant or hold NaN in a sample, and are left out."
+                    ),
+                ]
+        );
 
         IEnumerable<DecodingRun> RunsOf(ImageFile image, int k)
         {
@@ -69,8 +94,12 @@ internal static class GivenSamples
     /// <summary>The conditions that were asked for, or else all in the order in which they first occur.</summary>
     private static ImmutableArray<string> ConditionsOf(DecodeJob job, LabelTable[] tables)
     {
-        ImmutableArray<string> known = [.. tables.SelectMany(table => table.Samples).Select(sample => sample.Condition).Distinct()];
-        return known.IsEmpty ? throw Fault.In(job.Labels[0], $"No row has a {(job.Target is null ? "condition" : "number")}.")
+        ImmutableArray<string> known =
+        [
+            .. tables.SelectMany(table => table.Samples).Select(sample => sample.Condition).Distinct(),
+        ];
+        return known.IsEmpty
+                ? throw Fault.In(job.Labels[0], $"No row has a {(job.Target is null ? "condition" : "number")}.")
             : job.Conditions.Except(known).FirstOrDefault() is { } missing
                 ? throw new InvalidInputException(
                     $"No sample has the condition {Fault.Quote(missing)}. The conditions are {string.Join(", ", known.Take(30).Select(name => Fault.Quote(name)))}."
@@ -115,7 +144,9 @@ internal static class GivenSamples
             }
         }
 
-        return candidates.Where(voxel => least[voxel] < most[voxel] && float.IsFinite(most[voxel] - least[voxel])) is { Count: > 0 } usable
+        return
+            candidates.Where(voxel => least[voxel] < most[voxel] && float.IsFinite(most[voxel] - least[voxel]))
+                is { Count: > 0 } usable
             ? usable
             : throw Fault.In(images[0].Path, "No voxel is finite in every sample and varies between them.");
     }

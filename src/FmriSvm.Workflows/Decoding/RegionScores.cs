@@ -18,7 +18,12 @@ public sealed record RegionScores(ImmutableArray<int> Indices, ImmutableArray<st
     /// <summary>The regions' places in the lists, from the best score to the worst.</summary>
     internal int[] Ranking => [.. Enumerable.Range(0, Names.Length).OrderByDescending(r => Scores.Scores[r])];
 
-    internal static RegionScores Of(LocalDecoding decoding, DecodingStudy study, Parcellation atlas, Execution execution)
+    internal static RegionScores Of(
+        LocalDecoding decoding,
+        DecodingStudy study,
+        Parcellation atlas,
+        Execution execution
+    )
     {
         var regions = Enumerable
             .Range(0, atlas.Labels.Length)
@@ -39,7 +44,14 @@ public sealed record RegionScores(ImmutableArray<int> Indices, ImmutableArray<st
     internal void Write(ResultFolder folder, bool ofNumbers) =>
         TableWriter.Write(
             folder["regions.tsv"],
-            ["index", "name", "voxels", .. ofNumbers ? ["correlation"] : (string[])["accuracy", "balanced_accuracy"], "p", "p_fwe"],
+            [
+                "index",
+                "name",
+                "voxels",
+                .. ofNumbers ? ["correlation"] : (string[])["accuracy", "balanced_accuracy"],
+                "p",
+                "p_fwe",
+            ],
             Names.Select(
                 object?[] (name, r) =>
                     [

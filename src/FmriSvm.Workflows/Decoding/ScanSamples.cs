@@ -20,7 +20,10 @@ internal static class ScanSamples
         }
 
         // Only trials have a model of the response, which needs a baseline. Otherwise rest is a condition like any other.
-        Paradigm paradigm = job.Samples == SampleKind.Trials ? new TaskParadigm { Conditions = job.Conditions } : new ModelFreeParadigm();
+        Paradigm paradigm =
+            job.Samples == SampleKind.Trials
+                ? new TaskParadigm { Conditions = job.Conditions }
+                : new ModelFreeParadigm();
         var loaded = LoadedStudy.Load(files with { Paradigm = paradigm }, execution);
         provenance.Read(loaded.Inputs, loaded.Findings);
         RunEvents.RequireConditions(job.Conditions, [.. loaded.Runs.SelectMany(run => run.Events)]);
@@ -38,12 +41,24 @@ internal static class ScanSamples
             : job.Conditions;
         if (job.Target is not null && !rows.Any(own => own.Any(row => row.IsDecoded)))
         {
-            throw new InvalidInputException($"No event of the conditions has a number in the column {Fault.Quote(job.Target)}.");
+            throw new InvalidInputException(
+                $"No event of the conditions has a number in the column {Fault.Quote(job.Target)}."
+            );
         }
 
-        var stimuli = ShownStimuli.Of(job, rows.SelectMany(own => own).Select(row => row.Stimulus), provenance, execution);
+        var stimuli = ShownStimuli.Of(
+            job,
+            rows.SelectMany(own => own).Select(row => row.Stimulus),
+            provenance,
+            execution
+        );
         execution.Begin(job.Samples == SampleKind.Trials ? "Estimating the trials" : "Cleaning the runs");
-        var sampler = new Sampler(conditions) { Kind = job.Samples, Delay = job.Delay, Drift = files.Drift };
+        var sampler = new Sampler(conditions)
+        {
+            Kind = job.Samples,
+            Delay = job.Delay,
+            Drift = files.Drift,
+        };
         ImmutableArray<DecodingRun> runs =
         [
             .. loaded.Study.Runs.Select(
@@ -60,12 +75,15 @@ internal static class ScanSamples
         provenance.Note(runs.Zip(files.Runs, Cautions).SelectMany(cautions => cautions));
         if (job.Target is not null && runs.All(run => run.Volumes.IsEmpty))
         {
-            throw new InvalidInputException("No volume belongs to an event with a number. Check the events and the delay.");
+            throw new InvalidInputException(
+                "No volume belongs to an event with a number. Check the events and the delay."
+            );
         }
 
-        var study = job.Samples == SampleKind.Volumes
-            ? new(conditions, runs, stimuli?.Set)
-            : DecodingStudy.OfEstimates(conditions, runs, stimuli?.Set, execution);
+        var study =
+            job.Samples == SampleKind.Volumes
+                ? new(conditions, runs, stimuli?.Set)
+                : DecodingStudy.OfEstimates(conditions, runs, stimuli?.Set, execution);
         return new(study, runs, loaded.Space, loaded.Study.Mask, loaded.Mean, loaded.ExcludedVoxels, loaded);
     }
 
@@ -80,13 +98,21 @@ internal static class ScanSamples
         Row Read(TaskEvent e, TableRow row)
         {
             var isDecoded = IsChosen(e) && (numbers is null || numbers[row] is not null);
-            return new(e.Condition, isDecoded, numbers?[row], isDecoded && job.UsesStimuli ? StimulusTable.NameIn(table, row) : null);
+            return new(
+                e.Condition,
+                isDecoded,
+                numbers?[row],
+                isDecoded && job.UsesStimuli ? StimulusTable.NameIn(table, row) : null
+            );
         }
 
         Row[] rows = [.. events.Events.Zip(events.Rows, Read)];
         provenance.Note(
             events.Events.Count(IsChosen) - rows.Count(row => row.IsDecoded) is > 0 and var lacking
-                ? [$"{table.Path}: The {Fault.Quote(job.Target)} of {Prose.Count(lacking, "event")} is missing. Such events are not predicted."]
+                ?
+                [
+                    $"{table.Path}: The {Fault.Quote(job.Target)} of {Prose.Count(lacking, "event")} is missing. Such events are not predicted.",
+                ]
                 : []
         );
         return rows;
@@ -97,7 +123,9 @@ internal static class ScanSamples
         var events = string.Join(", ", files.EventFiles);
         if (run.AmbiguousVolumes > 0)
         {
-            yield return Invariant($"{events}: {run.AmbiguousVolumes} volumes fall under two conditions at once, and are left out.");
+            yield return Invariant(
+                $"{events}: {run.AmbiguousVolumes} volumes fall under two conditions at once, and are left out."
+            );
         }
 
         if (run.LostTrials > 0)

@@ -21,14 +21,19 @@ internal sealed class SearchlightMap
     public SearchlightMap(DecodeJob job, DecodingData data, LocalScores scores, Parcellation? regions)
     {
         (this.data, Scores, Radius, Alpha) = (data, scores, job.SearchlightMillimetres ?? 0, job.Alpha);
-        Map = new([.. scores.Scores.Select((_, site) => IsTested && scores.FamilywisePValues[site] <= Alpha)], scores.Scores)
+        Map = new(
+            [.. scores.Scores.Select((_, site) => IsTested && scores.FamilywisePValues[site] <= Alpha)],
+            scores.Scores
+        )
         {
             ScoreName = data.Study.PredictsNumber ? "correlation" : "balanced accuracy",
         };
         Map = IsTested ? Map with { Images = Map.Images.Add(Significance.FamilywiseP, scores.FamilywisePValues) } : Map;
         var (domain, highest) = (data.Mask.Domain, scores.Scores.Max());
         Table = new(data.Space, domain, Map, IsTested ? Cluster.On(domain, Map) : []) { Regions = regions };
-        Best = Cluster.On(domain, Map with { Active = ImmutableArray.CreateRange(scores.Scores, score => score == highest) })[0].PeakSite;
+        Best = Cluster
+            .On(domain, Map with { Active = ImmutableArray.CreateRange(scores.Scores, score => score == highest) })[0]
+            .PeakSite;
     }
 
     public LocalScores Scores { get; }
@@ -62,7 +67,9 @@ internal sealed class SearchlightMap
         // Outside the mask a p value is 1, so that a threshold does not mark the background.
         foreach (var (name, p) in new[] { ("p", Scores.PValues), (Significance.FamilywiseP, Scores.FamilywisePValues) })
         {
-            var whole = ImmutableArray.CreateRange(mask.Unmask(site => (float)p[site]), value => value == 0 ? 1 : value);
+            var whole = ImmutableArray.CreateRange(mask.Unmask(site => (float)p[site]), value =>
+                value == 0 ? 1 : value
+            );
             NiftiWriter.Write(folder[$"{name}.nii.gz"], VolumeSequence.Of(name, space, whole), 0);
         }
 

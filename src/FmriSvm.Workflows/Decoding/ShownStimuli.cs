@@ -7,7 +7,12 @@ namespace FmriSvm.Workflows.Decoding;
 internal sealed record ShownStimuli(ImmutableArray<string> Names, StimulusSet Set)
 {
     /// <summary>Loads the named stimuli; null if the job uses none.</summary>
-    public static ShownStimuli? Of(DecodeJob job, IEnumerable<string?> shown, Provenance provenance, Execution execution)
+    public static ShownStimuli? Of(
+        DecodeJob job,
+        IEnumerable<string?> shown,
+        Provenance provenance,
+        Execution execution
+    )
     {
         ImmutableArray<string> names = [.. shown.OfType<string>().Distinct().Order(StringComparer.Ordinal)];
         return job is { UsesStimuli: true, Stimuli: { } source }

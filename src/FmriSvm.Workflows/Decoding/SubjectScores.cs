@@ -20,15 +20,22 @@ internal static class SubjectScores
     {
         if (job.Question.UsesColumns || job.Question.Negative || job.Test.TwoSided)
         {
-            throw new InvalidInputException("Without --searchlight, a group of decodings is only tested for being above chance.");
+            throw new InvalidInputException(
+                "Without --searchlight, a group of decodings is only tested for being above chance."
+            );
         }
 
         using var folder = ResultFolder.Open(outputFolder, "group");
         JsonObject[] summaries = [.. job.Maps.Select(ResultFolder.ReadSummary)];
-        string?[] questions = [.. summaries.Select(summary => (summary["question"] as JsonObject)?.Text("text")).Distinct()];
+        string?[] questions =
+        [
+            .. summaries.Select(summary => (summary["question"] as JsonObject)?.Text("text")).Distinct(),
+        ];
         if (questions.Length > 1)
         {
-            throw new InvalidInputException($"The subjects were decoded for different questions: {Prose.List(questions)}. Decode them alike.");
+            throw new InvalidInputException(
+                $"The subjects were decoded for different questions: {Prose.List(questions)}. Decode them alike."
+            );
         }
 
         var (key, name, chance) = summaries[0]["target"] is null
@@ -36,14 +43,24 @@ internal static class SubjectScores
             : ("correlation", "correlation", 0);
         var scores = subjects
             .Zip(summaries)
-            .GroupBy(one => one.First, (subject, own) => (Subject: subject, Score: own.Average(one => (double?)one.Second[key] ?? double.NaN)))
+            .GroupBy(
+                one => one.First,
+                (subject, own) => (Subject: subject, Score: own.Average(one => (double?)one.Second[key] ?? double.NaN))
+            )
             .ToArray();
         Require.AtLeast(scores.Length, 2, "The number of subjects");
-        void Read(int subject, int first, Span<Estimate> estimates) => estimates[0] = new((float)(scores[subject].Score - chance), 0);
-        var p = MixedEffects.Fit(GroupDesign.Mean(scores.Length), 1, Read, job.Test.Flips, job.RandomSeed, execution).FamilywiseP[0];
+        void Read(int subject, int first, Span<Estimate> estimates) =>
+            estimates[0] = new((float)(scores[subject].Score - chance), 0);
+        var p = MixedEffects
+            .Fit(GroupDesign.Mean(scores.Length), 1, Read, job.Test.Flips, job.RandomSeed, execution)
+            .FamilywiseP[0];
         var mean = scores.Average(one => one.Score);
 
-        TableWriter.Write(folder["subjects.tsv"], ["participant_id", name.Replace(' ', '_')], scores.Select(object[] (one) => [one.Subject, one.Score]));
+        TableWriter.Write(
+            folder["subjects.tsv"],
+            ["participant_id", name.Replace(' ', '_')],
+            scores.Select(object[] (one) => [one.Subject, one.Score])
+        );
         string[] inputs = [.. job.Maps.Select(map => Path.Combine(map, ResultFolder.SummaryName))];
         folder.Commit(
             new()
@@ -61,6 +78,8 @@ internal static class SubjectScores
             },
             inputs
         );
-        return Invariant($"a mean {name} of {mean:0.000} in {Prose.Count(scores.Length, "subject")}, against {chance:0.###} by chance (p = {p:G3})");
+        return Invariant(
+            $"a mean {name} of {mean:0.000} in {Prose.Count(scores.Length, "subject")}, against {chance:0.###} by chance (p = {p:G3})"
+        );
     }
 }

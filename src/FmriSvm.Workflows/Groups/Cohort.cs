@@ -154,7 +154,9 @@ internal sealed class Cohort
     private static InputMap[] Open(ImmutableArray<string> folders, bool zerosAreValues, Provenance provenance)
     {
         Require.AtLeast(folders.Length, 2, "The number of map folders");
-        var maps = folders.Select(folder => InputMap.Open(folder, zerosAreValues, provenance, "map", "decode")).ToArray();
+        var maps = folders
+            .Select(folder => InputMap.Open(folder, zerosAreValues, provenance, "map", "decode"))
+            .ToArray();
         var seen = new HashSet<string>();
         foreach (var map in maps)
         {

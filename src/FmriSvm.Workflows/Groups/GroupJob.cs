@@ -93,7 +93,12 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     internal bool HasDecodings => Maps is [var first, ..] && SearchlightFolder.IsDecoding(first);
 
     /// <summary>The job with the defaults for searchlights: a test against chance, corrected by TFCE.</summary>
-    internal GroupJob ForSearchlights() => this with { Method = GroupMethod.Glm, Test = Test with { Correction = GroupCorrection.Tfce } };
+    internal GroupJob ForSearchlights() =>
+        this with
+        {
+            Method = GroupMethod.Glm,
+            Test = Test with { Correction = GroupCorrection.Tfce },
+        };
 
     /// <summary>
     /// Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds. Searchlights

@@ -22,15 +22,24 @@ internal sealed class SearchlightFolder : InputMap
         : base(path)
     {
         var summary = ResultFolder.ReadSummary(path);
-        if (summary[SearchlightMap.Key] is not JsonObject searchlight || searchlight["chance"]?.GetValueKind() != JsonValueKind.Number)
+        if (
+            summary[SearchlightMap.Key] is not JsonObject searchlight
+            || searchlight["chance"]?.GetValueKind() != JsonValueKind.Number
+        )
         {
-            throw Fault.In(path, "This result of `fmrisvm decode` has no map of accuracies. Decode again with --searchlight.");
+            throw Fault.In(
+                path,
+                "This result of `fmrisvm decode` has no map of accuracies. Decode again with --searchlight."
+            );
         }
 
         provenance.Read([System.IO.Path.Combine(path, ResultFolder.SummaryName)], []);
         (this.provenance, chance) = (provenance, (float)searchlight["chance"]!);
         scores = searchlight.Text("image") == "correlation" ? "correlation" : "accuracy";
-        (Method, EffectUnit) = ($"{summary.Text("method")} on {summary.Text("samples")}", $"{searchlight.Text("scoreName")} above chance");
+        (Method, EffectUnit) = (
+            $"{summary.Text("method")} on {summary.Text("samples")}",
+            $"{searchlight.Text("scoreName")} above chance"
+        );
         Question = new(Question.Decoding)
         {
             Decoded = $"{(summary["question"] as JsonObject)?.Text("text")}, in spheres of {searchlight["radius"]} mm",
@@ -50,15 +59,19 @@ internal sealed class SearchlightFolder : InputMap
 
     /// <summary>Whether a path is a finished result of `fmrisvm decode`.</summary>
     public static bool IsDecoding(string path) =>
-        File.Exists(System.IO.Path.Combine(path, ResultFolder.SummaryName)) && ResultFolder.ReadSummary(path).Text("command") == "decode";
+        File.Exists(System.IO.Path.Combine(path, ResultFolder.SummaryName))
+        && ResultFolder.ReadSummary(path).Text("command") == "decode";
 
     public override ImmutableArray<float> Read(string image)
     {
-        var file =
-            image is "mask" or "mean" or "effect"
-                ? Open(image == "effect" ? scores : image)
-                : throw Fault.In(Path, $"A searchlight has no {image} map. Leave out --method, and it is tested against chance.");
-        return !file.Space.Grid.Matches(Space.Grid) ? throw Fault.In(file.Path, "It is not on the grid of mask.nii.gz beside it. Decode again.")
+        var file = image is "mask" or "mean" or "effect"
+            ? Open(image == "effect" ? scores : image)
+            : throw Fault.In(
+                Path,
+                $"A searchlight has no {image} map. Leave out --method, and it is tested against chance."
+            );
+        return !file.Space.Grid.Matches(Space.Grid)
+                ? throw Fault.In(file.Path, "It is not on the grid of mask.nii.gz beside it. Decode again.")
             : image == "effect" ? ImmutableArray.CreateRange(file.ReadVolume(), score => score - chance)
             : file.ReadVolume();
     }
@@ -66,7 +79,9 @@ internal sealed class SearchlightFolder : InputMap
     public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
     {
         var (inside, values) = (Read("mask"), Read(image));
-        return ImmutableArray.CreateRange(voxels.Offsets, offset => inside[offset] == 0 ? Estimate.Missing : new(values[offset], 0));
+        return ImmutableArray.CreateRange(voxels.Offsets, offset =>
+            inside[offset] == 0 ? Estimate.Missing : new(values[offset], 0)
+        );
     }
 
     private ImageFile Open(string image) => provenance.Open(System.IO.Path.Combine(Path, $"{image}.nii.gz"), null);

@@ -8,7 +8,6 @@ using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Results;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Reporting;
 
@@ -49,7 +48,8 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
         page.Write(folder["report.html"], Summary.Version);
     }
 
-    private string OfWholeMask(string title) => result is { Map: null, Regions: null } ? title : $"{title} from all voxels together";
+    private string OfWholeMask(string title) =>
+        result is { Map: null, Regions: null } ? title : $"{title} from all voxels together";
 
     private Section Weights(JsonObject summary)
     {
@@ -121,9 +121,22 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
 
     private Section Estimates(RegressionFit fit)
     {
-        (double X, double Y)[] points = [.. validation.Guesses.Select(guess => (guess.Target ?? 0, guess.Estimate ?? 0))];
+        (double X, double Y)[] points =
+        [
+            .. validation.Guesses.Select(guess => (guess.Target ?? 0, guess.Estimate ?? 0)),
+        ];
         var range = Axis.Around(points.SelectMany(point => new[] { point.X, point.Y }));
-        var chart = new Chart($"Each held-out {job.Noun}", range with { Label = job.Target ?? "" }, range with { Label = "Estimate" })
+        var chart = new Chart(
+            $"Each held-out {job.Noun}",
+            range with
+            {
+                Label = job.Target ?? "",
+            },
+            range with
+            {
+                Label = "Estimate",
+            }
+        )
             .Dots($"{job.Noun}s", Ink.Blue, points)
             .Diagonal("a perfect estimate", Ink.Orange);
         return new(
@@ -138,12 +151,23 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
         if (result.Permutations is not { } test)
         {
             var shuffled = text.Score(result.Shuffled.Regression?.Correlation ?? result.Shuffled.Accuracy);
-            return new(title, $"<p>One shuffle of the labels scores {shuffled}. That is a control and no test: --permutations gives a p value.</p>");
+            return new(
+                title,
+                $"<p>One shuffle of the labels scores {shuffled}. That is a control and no test: --permutations gives a p value.</p>"
+            );
         }
 
-        var (name, label, scale) = job.Target is null ? ("Accuracy", "Cross-validated accuracy (%)", 100) : ("Correlation", "Cross-validated correlation", 1);
+        var (name, label, scale) = job.Target is null
+            ? ("Accuracy", "Cross-validated accuracy (%)", 100)
+            : ("Correlation", "Cross-validated correlation", 1);
         var chart = Chart
-            .Histogram($"{name} under permutation", label, "permutations", [.. test.Permuted.Select(score => scale * score)], scale * test.Accuracy)
+            .Histogram(
+                $"{name} under permutation",
+                label,
+                "permutations",
+                [.. test.Permuted.Select(score => scale * score)],
+                scale * test.Accuracy
+            )
             .Rule("the real labels", Ink.Orange, scale * test.Accuracy);
         return new(
             title,

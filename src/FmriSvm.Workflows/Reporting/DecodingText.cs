@@ -16,7 +16,8 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
     public string ScoreName => data.Study.PredictsNumber ? "correlation" : "balanced accuracy";
 
     /// <summary>A score as it is written: a correlation, or an accuracy in per cent.</summary>
-    public string Score(double score) => data.Study.PredictsNumber ? Invariant($"r = {score:0.00}") : Invariant($"{score:0.0%}");
+    public string Score(double score) =>
+        data.Study.PredictsNumber ? Invariant($"r = {score:0.00}") : Invariant($"{score:0.0%}");
 
     public string ForTerminal()
     {
@@ -90,7 +91,8 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
 
     /// <summary>A sentence for the searchlight and one for the regions, each after a space.</summary>
     private string Where() =>
-        (result.Map is { } map ? $" {Searchlight(map)}" : "") + (result.Regions is { } regions ? $" {Regions(regions)}" : "");
+        (result.Map is { } map ? $" {Searchlight(map)}" : "")
+        + (result.Regions is { } regions ? $" {Regions(regions)}" : "");
 
     private string Regions(RegionScores regions) =>
         Invariant(
@@ -100,7 +102,9 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
     private string Searchlight(SearchlightMap map)
     {
         var marked = map.IsTested
-            ? Invariant($", and {map.Map.ActiveCount:N0} of {map.Map.Active.Length:N0} spheres pass a family-wise {map.Alpha}")
+            ? Invariant(
+                $", and {map.Map.ActiveCount:N0} of {map.Map.Active.Length:N0} spheres pass a family-wise {map.Alpha}"
+            )
             : "";
         return $"The best sphere scores {Score(map.Scores.Scores[map.Best])} at {Words.Place(data.Space, data.Mask.PositionOf(map.Best))}{marked}.";
     }
@@ -145,7 +149,9 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
             case KccaDecoding kcca:
                 var view = job.Stimuli switch
                 {
-                    PictureFolder pictures => Invariant($"the pictures' SIFT features in a vocabulary of {pictures.Words} words"),
+                    PictureFolder pictures => Invariant(
+                        $"the pictures' SIFT features in a vocabulary of {pictures.Words} words"
+                    ),
                     null => "their conditions",
                     _ => "the stimuli's features",
                 };
@@ -153,7 +159,10 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
                 text.Say(
                     $"{samples} were classified as {Prose.Quoted(names)} by kernel canonical correlation analysis ({Citation.Kcca}) between the {job.Noun}s ({Summary.Describe(kcca.BrainKernel)} kernel) and {view} ({Summary.Describe(kcca.StimulusKernel)} kernel), with {kappa} and {Prose.Count(result.Maps.Components.Length, "component")}."
                 );
-                text.SayIf(kcca.Convolve, $"The stimuli's features were convolved with SPM's canonical haemodynamic response.");
+                text.SayIf(
+                    kcca.Convolve,
+                    $"The stimuli's features were convolved with SPM's canonical haemodynamic response."
+                );
                 text.Say($"Scores were centred on the mean of the {Prose.Name(kcca.Centring)} {job.Noun}s.");
                 break;
             case SvmDecoding svm:

@@ -42,7 +42,10 @@ internal static class RegionSection
                         ]
                 )
         );
-        var cut = ranking.Length > Listed ? Invariant($"These are the best {Listed} of {ranking.Length:N0} regions; regions.tsv has all. ") : "";
+        var cut =
+            ranking.Length > Listed
+                ? Invariant($"These are the best {Listed} of {ranking.Length:N0} regions; regions.tsv has all. ")
+                : "";
         return new(
             "Regions",
             $"""{chart.Draw()}{table}<p class="note">{cut}A larger region has more voxels to decode from, so a ranking is no test of which holds more information.</p>"""

@@ -21,13 +21,21 @@ internal sealed class SearchlightSection(DecodingData data, SearchlightMap searc
             var sorted = scores.Scores.ToArray();
             Array.Sort(sorted);
             var least = sorted[(int)((1 - ShareDrawn) * sorted.Length)];
-            map = map with { Active = ImmutableArray.CreateRange(scores.Scores, score => score >= least && score > scores.Chance) };
+            map = map with
+            {
+                Active = ImmutableArray.CreateRange(scores.Scores, score => score >= least && score > scores.Chance),
+            };
         }
 
         var drawn =
             passes ? Invariant($"The coloured voxels pass a family-wise level of {searchlight.Alpha}.")
-            : searchlight.IsTested ? Invariant($"No voxel passes a family-wise level of {searchlight.Alpha}. The best {ShareDrawn:0%} are coloured all the same, and may be chance.")
-            : Invariant($"The best {ShareDrawn:0%} are coloured. This is no test: --permutations gives a family-wise map.");
+            : searchlight.IsTested
+                ? Invariant(
+                    $"No voxel passes a family-wise level of {searchlight.Alpha}. The best {ShareDrawn:0%} are coloured all the same, and may be chance."
+                )
+            : Invariant(
+                $"The best {ShareDrawn:0%} are coloured. This is no test: --permutations gives a family-wise map."
+            );
         return MapSections.Map(
             "Searchlight",
             new Overlay(data.Space, data.Background, data.Mask, map.Score, map.Active, map.ScoreName)
@@ -47,7 +55,9 @@ internal sealed class SearchlightSection(DecodingData data, SearchlightMap searc
     {
         var (scores, label) = (searchlight.Scores, Words.Capitalised(searchlight.Map.ScoreName));
         var best = scores.Scores[searchlight.Best];
-        var spheres = Chart.Histogram("All spheres", label, "spheres", scores.Scores, scores.Chance).Rule("chance", Ink.Orange, scores.Chance);
+        var spheres = Chart
+            .Histogram("All spheres", label, "spheres", scores.Scores, scores.Chance)
+            .Rule("chance", Ink.Orange, scores.Chance);
         var test = searchlight.IsTested
             ? Chart
                 .Histogram("The best sphere under permutation", label, "permutations", scores.PermutedMaxima, best)

@@ -14,22 +14,38 @@ public sealed class LocalDecodingCommandTests : IDisposable
     /// <summary>Three runs of 16 trials in an irregular order.</summary>
     internal static string[] Save(string stem, ulong seed = 0, bool rated = false, double unit = 1)
     {
-        var runs = Enumerable.Range(1, 3).Select(r =>
-        {
-            var random = new FmriSvm.Learning.Sampling.SplitMix64((10 * seed) + (ulong)r);
-            ImmutableArray<TaskEvent> events =
-            [
-                .. random.Shuffled("AAAAAAAABBBBBBBB").Select((name, k) => new TaskEvent(4 + (11 * k), 4, rated ? "A" : $"{name}", rated ? 1 + random.NextIndex(5) : 1)),
-            ];
-            var (bold, table) = ($"{stem}_run-{r}_bold.nii", $"{stem}_run-{r}_events.tsv");
-            new PlantedScan(random.NextBits()) { Events = events }.SaveImage(bold);
-            TableWriter.Write(
-                table,
-                ["onset", "duration", "trial_type", "rating"],
-                events.Select(object[] (e, k) => [e.Onset, e.Duration, e.Condition, (r, k) == (1, 3) ? null : unit * e.Amplitude])
-            );
-            return (Bold: bold, Events: table);
-        }).ToArray();
+        var runs = Enumerable
+            .Range(1, 3)
+            .Select(r =>
+            {
+                var random = new FmriSvm.Learning.Sampling.SplitMix64((10 * seed) + (ulong)r);
+                ImmutableArray<TaskEvent> events =
+                [
+                    .. random
+                        .Shuffled("AAAAAAAABBBBBBBB")
+                        .Select(
+                            (name, k) =>
+                                new TaskEvent(
+                                    4 + (11 * k),
+                                    4,
+                                    rated ? "A" : $"{name}",
+                                    rated ? 1 + random.NextIndex(5) : 1
+                                )
+                        ),
+                ];
+                var (bold, table) = ($"{stem}_run-{r}_bold.nii", $"{stem}_run-{r}_events.tsv");
+                new PlantedScan(random.NextBits()) { Events = events }.SaveImage(bold);
+                TableWriter.Write(
+                    table,
+                    ["onset", "duration", "trial_type", "rating"],
+                    events.Select(
+                        object[] (e, k) =>
+                            [e.Onset, e.Duration, e.Condition, (r, k) == (1, 3) ? null : unit * e.Amplitude]
+                    )
+                );
+                return (Bold: bold, Events: table);
+            })
+            .ToArray();
         return [.. runs.Select(run => run.Bold), "--events", .. runs.Select(run => run.Events)];
     }
 
@@ -40,8 +56,15 @@ public sealed class LocalDecodingCommandTests : IDisposable
     public void Every_kind_of_sample_gives_a_confusion_matrix_a_p_value_and_a_familywise_map_of_the_patch(string kind)
     {
         var result = Decode("out", "--samples", kind, "--searchlight", "3", "--permutations", "19");
-        var (accuracy, active, p) = (result.Image("accuracy", PlantedScan.Box), result.Image("active", PlantedScan.Box), result.Image("familywise-p", PlantedScan.Box));
-        int[] near = [.. PlantedScan.Patch.SelectMany(v => PlantedScan.Box.FaceNeighbours.Neighbours(v).ToArray()).Distinct()];
+        var (accuracy, active, p) = (
+            result.Image("accuracy", PlantedScan.Box),
+            result.Image("active", PlantedScan.Box),
+            result.Image("familywise-p", PlantedScan.Box)
+        );
+        int[] near =
+        [
+            .. PlantedScan.Patch.SelectMany(v => PlantedScan.Box.FaceNeighbours.Neighbours(v).ToArray()).Distinct(),
+        ];
         var confusion = Table.Read(result["confusion.csv"], "actual");
 
         Assert.Equal((0.05, kind), (result.Number("pValue"), (string)result.Summary["samples"]));
@@ -51,7 +74,10 @@ public sealed class LocalDecodingCommandTests : IDisposable
         Assert.InRange(result.InPatch("active"), 0.9, 1);
         Assert.InRange(active.Where((_, v) => !near.Contains(v)).Sum(), 0, 2);
         Assert.Equal(p.Select(value => value <= 0.05f), active.Select(value => value == 1));
-        Assert.Equal((active.Sum(), active.Sum()), (result.Number("searchlight.activeVoxels"), result.Column("clusters.tsv", "voxels").Sum()));
+        Assert.Equal(
+            (active.Sum(), active.Sum()),
+            (result.Number("searchlight.activeVoxels"), result.Column("clusters.tsv", "voxels").Sum())
+        );
         Assert.Equal(accuracy.Max(), result.Number("searchlight.largest"), 1e-6);
         Assert.Contains("within 3 mm", result.Methods);
     }
@@ -61,10 +87,19 @@ public sealed class LocalDecodingCommandTests : IDisposable
     {
         string[] options = ["--searchlight", "4", "--permutations", "3"];
         var first = Decode("first", ["--samples", "trials", "--save-samples", .. options]);
-        var second = ResultFiles.Of(scratch["second"], ["decode", first["samples.nii.gz"], "--labels", first["samples.tsv"], "--condition", "A", "B", .. options]);
-        var (samples, labels) = (ImageFile.Open(first["samples.nii.gz"]).Read(Execution.Sequential).Read(PlantedScan.Box).Series, Table.Read(first["samples.tsv"]));
+        var second = ResultFiles.Of(
+            scratch["second"],
+            ["decode", first["samples.nii.gz"], "--labels", first["samples.tsv"], "--condition", "A", "B", .. options]
+        );
+        var (samples, labels) = (
+            ImageFile.Open(first["samples.nii.gz"]).Read(Execution.Sequential).Read(PlantedScan.Box).Series,
+            Table.Read(first["samples.tsv"])
+        );
         double Mean(string condition) =>
-            labels.Rows.Index().Where(row => row.Item.Cells[5] == condition).Average(row => PlantedScan.Patch.Average(v => samples[v][row.Index]));
+            labels
+                .Rows.Index()
+                .Where(row => row.Item.Cells[5] == condition)
+                .Average(row => PlantedScan.Patch.Average(v => samples[v][row.Index]));
 
         // One regressor stands for the other trials of both conditions, so each estimate is off by a little.
         Assert.Equal(3, Mean("A"), 0.15);
@@ -84,7 +119,10 @@ public sealed class LocalDecodingCommandTests : IDisposable
 
         var result = ResultFiles.Of(scratch["out"], "decode", image, "--labels", labels);
 
-        Assert.Equal((1, 39, 4, PlantedScan.Box.Count - 1), (result.Number("accuracy"), result.Number("volumes"), result.Number("folds"), result.Number("voxels")));
+        Assert.Equal(
+            (1, 39, 4, PlantedScan.Box.Count - 1),
+            (result.Number("accuracy"), result.Number("volumes"), result.Number("folds"), result.Number("voxels"))
+        );
         Assert.Equal(["dog", "cat"], result.Summary["conditions"].AsArray().Select(name => $"{name}"));
         Assert.True(result.InPatch("weights") > 0);
     }
@@ -101,11 +139,26 @@ public sealed class LocalDecodingCommandTests : IDisposable
     [InlineData("condition,run", "a,1", "--target run --method svm", "--target needs svr")]
     [InlineData("condition,run", "a,1", "--searchlight 0", "radius must be")]
     [InlineData("condition,run", "a,1", "--searchlight 4 --method kcca", "cannot use kcca")]
-    public void Bad_labels_and_options_are_refused_and_leave_no_folder(string header, string firstRow, string options, string cause)
+    public void Bad_labels_and_options_are_refused_and_leave_no_folder(
+        string header,
+        string firstRow,
+        string options,
+        string cause
+    )
     {
         var (image, labels) = Given(header, k => k == 0 ? firstRow : $"{"ab"[k % 2]},{1 + (k / 10)}");
 
-        ToolRun.Of(["decode", image, "--labels", labels, "--out", scratch["out"], .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]).IsRefused(cause);
+        ToolRun
+            .Of([
+                "decode",
+                image,
+                "--labels",
+                labels,
+                "--out",
+                scratch["out"],
+                .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+            ])
+            .IsRefused(cause);
         Assert.False(Directory.Exists(scratch["out"]));
     }
 
@@ -113,10 +166,27 @@ public sealed class LocalDecodingCommandTests : IDisposable
     public void A_rating_is_predicted_in_its_own_unit_from_the_patch_that_follows_it()
     {
         ResultFiles Predict(string name, double unit, params string[] more) =>
-            ResultFiles.Of(scratch[name], ["decode", .. Save(scratch[$"{name}-in/a"], rated: true, unit: unit), "--target", "rating", "--samples", "trials", .. more]);
-        var (result, scaled) = (Predict("out", 1, "--permutations", "19"), Predict("scaled", -1000, "--searchlight", "3"));
+            ResultFiles.Of(
+                scratch[name],
+                [
+                    "decode",
+                    .. Save(scratch[$"{name}-in/a"], rated: true, unit: unit),
+                    "--target",
+                    "rating",
+                    "--samples",
+                    "trials",
+                    .. more,
+                ]
+            );
+        var (result, scaled) = (
+            Predict("out", 1, "--permutations", "19"),
+            Predict("scaled", -1000, "--searchlight", "3")
+        );
         var predictions = Table.Read(result["predictions.csv"]);
-        double[] errors = [.. predictions.Numbers(4).Zip(predictions.Numbers(5), (actual, predicted) => (double)(predicted - actual))];
+        double[] errors =
+        [
+            .. predictions.Numbers(4).Zip(predictions.Numbers(5), (actual, predicted) => (double)(predicted - actual)),
+        ];
 
         Assert.InRange(result.Number("correlation"), 0.9, 1);
         Assert.InRange(result.Number("rSquared"), 0.5, 1);
@@ -134,7 +204,14 @@ public sealed class LocalDecodingCommandTests : IDisposable
     public void Smoothing_is_that_of_preprocess_and_a_radius_in_voxels_draws_a_warning()
     {
         var raw = Save(scratch["in/a"]);
-        string[] smoothed = [.. raw[..3].Select((bold, r) => ResultFiles.Of(scratch[$"smooth-{r}"], "preprocess", bold, "--smooth", "6")["bold.nii.gz"])];
+        string[] smoothed =
+        [
+            .. raw[..3]
+                .Select(
+                    (bold, r) =>
+                        ResultFiles.Of(scratch[$"smooth-{r}"], "preprocess", bold, "--smooth", "6")["bold.nii.gz"]
+                ),
+        ];
         string[] options = ["--condition", "A", "B", "--searchlight", "2", "--samples", "blocks"];
 
         var (direct, apart) = (
@@ -154,8 +231,17 @@ public sealed class LocalDecodingCommandTests : IDisposable
     private (string Image, string Labels) Given(string header, Func<int, string> row)
     {
         var noise = LinearAlgebra.Matrices.Gaussian(PlantedScan.Box.Count, 40, 1);
-        var series = ToyStudy.Series(noise.RowCount, 40, (v, k) => v == 0 ? double.NaN : 1e-5 * (noise[v, k] + (PlantedScan.Patch.Contains(v) ? 4 * (k % 2) : 0)));
-        NiftiWriter.Write(scratch["betas.nii"], VolumeSequence.Of("betas", new(PlantedScan.Box.Grid), PlantedScan.Box, series), 0);
-        return (scratch["betas.nii"], scratch.Write("labels.txt", $"{header}\n{string.Join('\n', Enumerable.Range(0, 40).Select(row))}\n"));
+        var series = ToyStudy.Series(noise.RowCount, 40, (v, k) =>
+            v == 0 ? double.NaN : 1e-5 * (noise[v, k] + (PlantedScan.Patch.Contains(v) ? 4 * (k % 2) : 0))
+        );
+        NiftiWriter.Write(
+            scratch["betas.nii"],
+            VolumeSequence.Of("betas", new(PlantedScan.Box.Grid), PlantedScan.Box, series),
+            0
+        );
+        return (
+            scratch["betas.nii"],
+            scratch.Write("labels.txt", $"{header}\n{string.Join('\n', Enumerable.Range(0, 40).Select(row))}\n")
+        );
     }
 }

@@ -20,7 +20,13 @@ public sealed class ManySubjectTests : IDisposable
     public void Each_region_gets_a_row_and_only_the_one_with_the_patch_passes()
     {
         // Region 7 holds the patch and 2 lies far from it. Region 9 is outside the mask.
-        NiftiWriter.WriteMap(scratch["atlas.nii"], new(Box.Grid), Box, v => Box.IndexOf(v).X switch { <= 5 => 7, 8 or 9 => 2, 11 => 9, _ => 0 });
+        NiftiWriter.WriteMap(scratch["atlas.nii"], new(Box.Grid), Box, v => Box.IndexOf(v).X switch
+            {
+                <= 5 => 7,
+                8 or 9 => 2,
+                11 => 9,
+                _ => 0,
+            });
         NiftiWriter.WriteLabels(scratch["mask.nii"], new(Box.Grid), Box, v => Box.IndexOf(v).X < 11);
         scratch.Write("atlas.tsv", "index\tname\n2\tfar\n7\t<b>near</b>\n9\tout\n");
         string[] runs = [.. Save(1), .. Question, "--mask", scratch["mask.nii"], "--atlas", scratch["atlas.nii"]];
@@ -31,7 +37,10 @@ public sealed class ManySubjectTests : IDisposable
         Assert.Equal([2, 7], result.Column("regions.tsv", "index"));
         Assert.Equal([96, 288], result.Column("regions.tsv", "voxels"));
         Assert.Equal(["far", "<b>near</b>"], Table.Read(result["regions.tsv"]).Rows.Select(row => row.Cells[1]));
-        Assert.Equal((1, 0.01), (result.Column("regions.tsv", "accuracy")[1], result.Column("regions.tsv", "p_fwe")[1]));
+        Assert.Equal(
+            (1, 0.01),
+            (result.Column("regions.tsv", "accuracy")[1], result.Column("regions.tsv", "p_fwe")[1])
+        );
         Assert.InRange(result.Column("regions.tsv", "balanced_accuracy")[0], 0.3, 0.7);
         Assert.InRange(result.Column("regions.tsv", "p")[0], 0.06, 1);
         Assert.Contains("The best region is <b>near</b> with 100.0%, and 1 of 2 regions pass", result.Report);
@@ -42,7 +51,8 @@ public sealed class ManySubjectTests : IDisposable
     [Fact]
     public void A_group_of_searchlights_is_tested_against_chance_by_TFCE_and_must_share_one_question()
     {
-        ResultFiles Decode(int s, string name, params string[] more) => ResultFiles.Of(scratch[name], ["decode", .. Save(s), .. Question, "--no-report", .. more]);
+        ResultFiles Decode(int s, string name, params string[] more) =>
+            ResultFiles.Of(scratch[name], ["decode", .. Save(s), .. Question, "--no-report", .. more]);
         var own = Enumerable.Range(1, Subjects).Select(s => Decode(s, $"sub-{s}", "--searchlight", "3")).ToArray();
         string[] folders = [.. own.Select(one => one.Folder)];
         var accuracies = Array.ConvertAll(own, one => one.Image("accuracy", Box));
@@ -57,27 +67,40 @@ public sealed class ManySubjectTests : IDisposable
         );
         Assert.Equal(1, group.InPatch("active"));
         Assert.Equal(0, marked.Where((_, v) => Box.IndexOf(v).X > 6).Sum());
-        Assert.Equal(("tfce", "balanced accuracy above chance"), ((string)group.Summary["parameters"]["test"]["correction"], (string)group.Summary["effectUnit"]));
+        Assert.Equal(
+            ("tfce", "balanced accuracy above chance"),
+            ((string)group.Summary["parameters"]["test"]["correction"], (string)group.Summary["effectUnit"])
+        );
         Assert.Contains("above chance in the group", group.Report);
-        Assert.Equal(marked.Sum(), new GroupJob([.. folders]).Run(scratch["library"], Execution.Sequential).Map.ActiveCount);
+        Assert.Equal(
+            marked.Sum(),
+            new GroupJob([.. folders]).Run(scratch["library"], Execution.Sequential).Map.ActiveCount
+        );
 
         ToolRun With(params string[] more) => ToolRun.Of(["group", .. folders, .. more, "--out", scratch["bad"]]);
         With(Decode(7, "sub-7").Folder).IsRefused("sub-7", "--searchlight");
         With(Decode(7, "sub-7", "--searchlight", "2").Folder).IsRefused("different questions", "spheres of 2 mm");
-        With(ResultFiles.Of(scratch["sub-8"], ["map", .. Save(8), "--method", "glm"]).Folder).IsRefused("maps of one kind");
+        With(ResultFiles.Of(scratch["sub-8"], ["map", .. Save(8), "--method", "glm"]).Folder)
+            .IsRefused("maps of one kind");
         With("--method", "correlation").IsRefused("against chance");
     }
 
     [Fact]
     public void Bids_decodes_beside_its_maps_resumes_and_tests_the_group()
     {
-        var (first, accuracy) = (scratch["out/maps/sub-1_task-a_desc-decoding"], scratch["out/sub-1/func/sub-1_task-a_stat-accuracy_desc-searchlight_statmap.nii.gz"]);
+        var (first, accuracy) = (
+            scratch["out/maps/sub-1_task-a_desc-decoding"],
+            scratch["out/sub-1/func/sub-1_task-a_stat-accuracy_desc-searchlight_statmap.nii.gz"]
+        );
         SaveDataset();
         Bids("participant", "--method", "glm", "--participant-label", "1").Succeeds();
 
         Bids("participant", ["--decode", .. Question]).Succeeds();
         Assert.Contains("in 6 subjects, against 0.5 by chance (p = 0.0156)", Bids("group", "--decode").Succeeds().Out);
-        var scores = new ResultFiles(scratch["out/group/task-a_desc-decoding"]).Column("subjects.tsv", "balanced_accuracy");
+        var scores = new ResultFiles(scratch["out/group/task-a_desc-decoding"]).Column(
+            "subjects.tsv",
+            "balanced_accuracy"
+        );
         Assert.Equal(new ResultFiles(first).Number("balancedAccuracy"), scores[0], 1e-6);
 
         string[] searchlight = [.. Question, "--searchlight", "3", "--cost", "0.5"];
@@ -87,7 +110,10 @@ public sealed class ManySubjectTests : IDisposable
         Bids("group", searchlight).Succeeds();
 
         var direct = ResultFiles.Of(scratch["direct"], ["decode", .. Save(1), .. searchlight]);
-        Assert.Equal<float>(ImageFile.Open(direct["accuracy.nii.gz"]).ReadVolume(), ImageFile.Open(accuracy).ReadVolume());
+        Assert.Equal<float>(
+            ImageFile.Open(direct["accuracy.nii.gz"]).ReadVolume(),
+            ImageFile.Open(accuracy).ReadVolume()
+        );
         Assert.Equal(1, new ResultFiles(scratch["out/group/task-a_desc-decoding"]).InPatch("active"));
         Assert.Contains("maps/sub-6_task-a_desc-decoding/report.html", File.ReadAllText(scratch["out/index.html"]));
     }
@@ -102,11 +128,15 @@ public sealed class ManySubjectTests : IDisposable
         Bids("participant", [.. Question, "--searchlight", "3", "--slurm"]).Succeeds();
 
         Assert.All(["participant", "group"], level =>
-            Assert.Contains("--samples trials --searchlight 3", File.ReadAllText(scratch[$"out/code/slurm/{level}.sbatch"]))
+            Assert.Contains(
+                "--samples trials --searchlight 3",
+                File.ReadAllText(scratch[$"out/code/slurm/{level}.sbatch"])
+            )
         );
     }
 
-    private string[] Save(int subject) => LocalDecodingCommandTests.Save(scratch[$"study/sub-{subject}/func/sub-{subject}_task-a"], (ulong)subject);
+    private string[] Save(int subject) =>
+        LocalDecodingCommandTests.Save(scratch[$"study/sub-{subject}/func/sub-{subject}_task-a"], (ulong)subject);
 
     private void SaveDataset()
     {

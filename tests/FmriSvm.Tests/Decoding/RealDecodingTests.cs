@@ -61,7 +61,10 @@ public sealed class RealDecodingTests(ITestOutputHelper output) : IDisposable
             .. ImageFile
                 .Open(scratch["out/accuracy.nii.gz"])
                 .ReadVolume()
-                .Zip(ImageFile.Open(Places.Data("haxby/reference/searchlight_face_vs_house_8mm.nii.gz")).ReadVolume(), (a, b) => Math.Abs(a - b)),
+                .Zip(
+                    ImageFile.Open(Places.Data("haxby/reference/searchlight_face_vs_house_8mm.nii.gz")).ReadVolume(),
+                    (a, b) => Math.Abs(a - b)
+                ),
         ];
         Assert.InRange(differences.Sum() / 530, 0, 0.0003);
         Assert.InRange(differences.Max(), 0, 1.01 / 216);

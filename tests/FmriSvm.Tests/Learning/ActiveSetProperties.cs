@@ -13,11 +13,21 @@ public class ActiveSetProperties
     private static readonly Execution One = Execution.Sequential;
 
     [Property]
-    public void It_meets_the_KKT_conditions_from_nothing_and_from_the_solution_for_more_points_and_other_costs(LabelledCloud data, Kernel kernel, Scale cost, Fraction weight)
+    public void It_meets_the_KKT_conditions_from_nothing_and_from_the_solution_for_more_points_and_other_costs(
+        LabelledCloud data,
+        Kernel kernel,
+        Scale cost,
+        Fraction weight
+    )
     {
         var matrix = new KernelMatrix(kernel, data.Cloud.Points);
         var whole = DualProblem.TwoClass(data.Positive, [.. data.Labels.Select(_ => cost.Factor)]);
-        var fewer = whole.Without(2, [.. data.Labels.Select((_, i) => i % 3)], 2 * weight.Value, 2 - (2 * weight.Value));
+        var fewer = whole.Without(
+            2,
+            [.. data.Labels.Select((_, i) => i % 3)],
+            2 * weight.Value,
+            2 - (2 * weight.Value)
+        );
         var (first, second) = (new ActiveSet(data.Count), new ActiveSet(data.Count));
 
         Assert.True(first.Solve(Stored(matrix), whole));
@@ -30,12 +40,20 @@ public class ActiveSetProperties
     }
 
     [Property]
-    public void It_solves_a_regression_from_the_solution_for_other_targets(LabelledCloud data, Kernel kernel, Fraction epsilon)
+    public void It_solves_a_regression_from_the_solution_for_other_targets(
+        LabelledCloud data,
+        Kernel kernel,
+        Fraction epsilon
+    )
     {
         int[] twice = [.. Enumerable.Range(0, 2 * data.Count).Select(i => i % data.Count)];
         var matrix = new KernelMatrix(kernel, data.Cloud.Select(twice).Points);
         DualProblem Problem(double scale) =>
-            DualProblem.Regression([.. data.Labels.Select(label => scale * label)], [.. data.Labels.Select(_ => 1.0)], epsilon.Value);
+            DualProblem.Regression(
+                [.. data.Labels.Select(label => scale * label)],
+                [.. data.Labels.Select(_ => 1.0)],
+                epsilon.Value
+            );
         var next = Problem(1.5).Without(1, Array.ConvertAll(twice, i => i % 4));
         var (first, second) = (new ActiveSet(twice.Length), new ActiveSet(twice.Length));
 
@@ -50,7 +68,10 @@ public class ActiveSetProperties
         var (all, test) = (Indexing.Where(60, _ => true), Indexing.Where(60, i => i < 12));
         double[] Decisions(bool flipped)
         {
-            var problem = DualProblem.TwoClass([.. all.Select(i => (i % 2 == 0) ^ (flipped && i < 12))], [.. all.Select(_ => 1.0)]);
+            var problem = DualProblem.TwoClass(
+                [.. all.Select(i => (i % 2 == 0) ^ (flipped && i < 12))],
+                [.. all.Select(_ => 1.0)]
+            );
             var (solver, decisions) = (new FoldSolver(60, new(), One), new double[12]);
             solver.Begin(gram, all, problem, folds: 5);
             solver.Decide(problem.Without(0, Array.ConvertAll(all, i => i / 12)), test, decisions);
@@ -68,7 +89,10 @@ public class ActiveSetProperties
         var (all, gram, decisions) = (Indexing.Where(Size, _ => true), new PaddedMatrix(Size, Size), new double[Size]);
         Array.ForEach(all, i => gram[i, i] = 1);
         var problem = DualProblem.TwoClass([.. all.Select(i => i % 2 == 0)], [.. all.Select(_ => 10.0)]);
-        var (patient, hasty) = (new FoldSolver(Size, new(), One), new FoldSolver(Size, new() { MaxIterations = 3 }, One));
+        var (patient, hasty) = (
+            new FoldSolver(Size, new(), One),
+            new FoldSolver(Size, new() { MaxIterations = 3 }, One)
+        );
 
         Assert.False(new ActiveSet(Size).Solve(gram, problem));
         foreach (var solver in new[] { hasty, patient })
@@ -84,7 +108,10 @@ public class ActiveSetProperties
     [Property(MaxTest = 30)]
     public void A_sliding_Gram_matrix_is_that_of_its_present_features(ulong seed, Fraction share)
     {
-        var (data, random) = (Gaussian(1 + (int)(seed % 70), 150, seed), new FmriSvm.Learning.Sampling.SplitMix64(seed));
+        var (data, random) = (
+            Gaussian(1 + (int)(seed % 70), 150, seed),
+            new FmriSvm.Learning.Sampling.SplitMix64(seed)
+        );
         var gram = new SlidingGram(data.RowCount, (k, column) => data.Column(k).CopyTo(column));
         for (var move = 0; move < 4; move++)
         {
@@ -92,7 +119,11 @@ public class ActiveSetProperties
             gram.MoveTo([.. features]);
 
             var x = new Matrix(data.RowCount, data.Columns.Gather(features)).ToDense();
-            AssertClose(x.TransposeAndMultiply(x), Matrix.Create(x.RowCount, x.RowCount, (i, j) => gram.Matrix[i, j]).ToDense(), 1e-11);
+            AssertClose(
+                x.TransposeAndMultiply(x),
+                Matrix.Create(x.RowCount, x.RowCount, (i, j) => gram.Matrix[i, j]).ToDense(),
+                1e-11
+            );
         }
     }
 

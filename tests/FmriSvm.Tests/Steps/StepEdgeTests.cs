@@ -16,7 +16,13 @@ public class StepEdgeTests
     private static readonly BrainMap Labels = new([true, false, true, false, false, false], [3, -1, 2, -2, -3, -4]);
     private static readonly BrainMap TooShort = new([true, false], [1, -1]);
     private static readonly ImmutableArray<bool> All = [true, true, true, true, true, true];
-    private static readonly FeatureSet Features = FeatureSet.FromColumns(6, ["x"], [[.. Labels.Score]]);
+    private static readonly FeatureSet Features = FeatureSet.FromColumns(
+        6,
+        ["x"],
+        [
+            [.. Labels.Score],
+        ]
+    );
     private static readonly SpatialKernel Linear = SpatialKernel.Plain(Features, new LinearKernel(), One);
 
     [Fact]
@@ -28,7 +34,9 @@ public class StepEdgeTests
         Refuses("2 labels for 6", () => TwoClassStep.Reclassify(Linear, TooShort, All, 1, One));
         Refuses("2 prototype flags for 6", () => TwoClassStep.Reclassify(Linear, Labels, TooShort.Active, 1, One));
         Refuses("6 rows of features for 4", () => EdgeWeights.Rbf(LineOf(4), Features, 1, One));
-        Refuses("6 rows of features for 4", () => SpatialKernel.Laplacian(Features, new LinearKernel(), EdgeWeights.Equal(LineOf(4), One), 1, One));
+        Refuses("6 rows of features for 4", () =>
+            SpatialKernel.Laplacian(Features, new LinearKernel(), EdgeWeights.Equal(LineOf(4), One), 1, One)
+        );
     }
 
     [Fact]
@@ -54,7 +62,10 @@ public class StepEdgeTests
     public void Without_selection_every_site_is_a_prototype_even_one_that_editing_drops()
     {
         Assert.Equal<bool>(All, PrototypeSelection.None.Select(Line, Labels, 0.5));
-        Assert.Equal<bool>([false, false, false, false, true, true], new PrototypeSelection().Select(Line, Labels, 0.5));
+        Assert.Equal<bool>(
+            [false, false, false, false, true, true],
+            new PrototypeSelection().Select(Line, Labels, 0.5)
+        );
     }
 
     [Theory]
@@ -62,8 +73,25 @@ public class StepEdgeTests
     [InlineData(true, 0, 0, 0, "voxels that shared their label with most of their neighbours (Gabriel-graph editing).")]
     [InlineData(false, 2, 2, 0, "voxels that lay deep enough in their class by the rule of 2014 (η = 2, λ = 2).")]
     [InlineData(false, 0, 0, 0.25, "voxels that were not in the share 0.25 of each class nearest the boundary.")]
-    public void The_methods_name_the_rules_in_use_and_no_others(bool editing, double eta, double lambda, double share, string end) =>
-        Assert.EndsWith(end, Invariant(new PrototypeSelection { Editing = editing, Eta = eta, Lambda = lambda, BoundaryShare = share }.Sentence()));
+    public void The_methods_name_the_rules_in_use_and_no_others(
+        bool editing,
+        double eta,
+        double lambda,
+        double share,
+        string end
+    ) =>
+        Assert.EndsWith(
+            end,
+            Invariant(
+                new PrototypeSelection
+                {
+                    Editing = editing,
+                    Eta = eta,
+                    Lambda = lambda,
+                    BoundaryShare = share,
+                }.Sentence()
+            )
+        );
 
     [Theory]
     [InlineData(true)]
@@ -73,7 +101,9 @@ public class StepEdgeTests
         ImmutableArray<bool> prototypes = [.. Labels.Active.Select(label => label == outliers)];
         var map = TwoClassStep.Reclassify(Linear, Labels, prototypes, 1, One);
 
-        Assert.All(TwoClassStep.WithProbabilities(map, Linear, Labels, prototypes, 1, 1, One).Probability, p => Assert.Equal(outliers ? 1 : 0, p));
+        Assert.All(TwoClassStep.WithProbabilities(map, Linear, Labels, prototypes, 1, 1, One).Probability, p =>
+            Assert.Equal(outliers ? 1 : 0, p)
+        );
     }
 
     [Fact]
@@ -81,7 +111,9 @@ public class StepEdgeTests
     {
         var map = TwoClassStep.Reclassify(Linear, Labels, All, 100, One);
 
-        Assert.All(TwoClassStep.WithProbabilities(map, Linear, Labels, All, 100, 1, One).Probability, p => Assert.InRange(p, 0.01, 0.99));
+        Assert.All(TwoClassStep.WithProbabilities(map, Linear, Labels, All, 100, 1, One).Probability, p =>
+            Assert.InRange(p, 0.01, 0.99)
+        );
     }
 
     [Theory]
@@ -91,11 +123,22 @@ public class StepEdgeTests
     {
         var (domain, noise) = (LineOf(420), Gaussian(420, 6, 1));
         var features = FeatureSet.FromColumns(420, ["a", "b", "c", "d", "e", "f"], noise.Columns);
-        var kernel = SpatialKernel.Laplacian(features, new RbfKernel(gamma), EdgeWeights.Equal(domain, One), 0.001, One);
+        var kernel = SpatialKernel.Laplacian(
+            features,
+            new RbfKernel(gamma),
+            EdgeWeights.Equal(domain, One),
+            0.001,
+            One
+        );
         var outliers = OneClassStep.Outliers(kernel, 0.5, One);
 
         Assert.Equal("decision value", outliers.ScoreName);
-        Assert.Equal(warnings, kernel.Record(outliers, "again").Warnings.Count(text => text.Contains("At rank 400", StringComparison.Ordinal)));
+        Assert.Equal(
+            warnings,
+            kernel
+                .Record(outliers, "again")
+                .Warnings.Count(text => text.Contains("At rank 400", StringComparison.Ordinal))
+        );
     }
 
     private static Domain LineOf(int sites) => new Mask(new(sites, 1, 1, Affine.Scaling(1, 1, 1)), _ => true).Domain;
