@@ -2,7 +2,6 @@ using System.Numerics.Tensors;
 using FmriSvm.Learning.Canonical;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
-using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Imaging.Decoding;
 
@@ -60,7 +59,10 @@ public sealed class Decoder
         return Validate(method, Controls.ShuffledVolumes(Study, new(seed)), Study.Labels, unit, execution);
     }
 
-    /// <summary>Repeats the whole cross-validation, the choice of κ included, with blocks exchanged within each run.</summary>
+    /// <summary>
+    /// Repeats the whole cross-validation, the choice of κ included, with blocks exchanged within each run. For a regression,
+    /// the test holds correlations in place of accuracies.
+    /// </summary>
     public PermutationTest Permute(
         DecodingMethod method,
         LeaveOut unit,
@@ -69,21 +71,19 @@ public sealed class Decoder
         Execution execution
     )
     {
-        Require.AtLeast(permutations, 1, "The number of permutations");
-        if (!Study.Runs.Any(run => run.Volumes.DistinctBy(volume => volume.Stimulation.Class).Count() > 1))
-        {
-            throw new InvalidInputException(
-                "No run has blocks of two conditions, so there is nothing to permute within runs."
-            );
-        }
-
+        var permuted = Controls.Permutations(Study, permutations, seed);
         execution.Begin("Permutations");
-        var random = new SplitMix64(seed);
-        double Accuracy(Stimulation[] labels) => Validate(method, labels, labels, unit, execution).Accuracy;
-        return new(
-            Accuracy(Study.Labels),
-            [.. Enumerable.Range(0, permutations).Select(_ => Accuracy(Controls.PermutedBlocks(Study, random)))]
-        );
+        var scores = permuted
+            .Prepend(Study.Labels)
+            .Select(labels => Validate(method, labels, labels, unit, execution))
+            .Select(result =>
+                (Plain: result.Regression?.Correlation ?? result.Accuracy, Balanced: result.BalancedAccuracy)
+            )
+            .ToArray();
+        return new(scores[0].Plain, [.. scores.Skip(1).Select(score => score.Plain)])
+        {
+            Balanced = Study.PredictsNumber ? [] : [.. scores.Select(score => score.Balanced)],
+        };
     }
 
     /// <summary>Fits on all samples and maps the result.</summary>
@@ -97,7 +97,7 @@ public sealed class Decoder
         }
 
         execution.Begin("Weight maps");
-        var model = method.Fit(this, Study.Labels, Partition.Whole(Study), execution).Single();
+        var model = method.For(Study).Fit(this, Study.Labels, Partition.Whole(Study), execution).Single();
         var weights = model.Classes.Length == 2 ? model.Classes[..1] : model.Classes;
         var maps = Study.Combine([.. weights, .. weights.Concat(model.Components).Select(Pattern)], execution);
         return new(
@@ -128,7 +128,10 @@ public sealed class Decoder
         Execution execution
     ) =>
         new([
-            .. method.Fit(this, labels, Partition.Of(Study, forFolds, unit), execution).Select(model => model.Result),
+            .. method
+                .For(Study)
+                .Fit(this, labels, Partition.Of(Study, forFolds, unit), execution)
+                .Select(model => model.Result),
         ]);
 
     // The coefficients of the activation pattern (Haufe et al. 2014). For weights w = Xᵀc the centred scores are s = Kc
