@@ -63,7 +63,7 @@ internal static class Catalogue
             Bench.Of(
                 SolverBenchmark.Run,
                 MapBenchmark.Run,
- ContrastBenchmark.Run,
+                ContrastBenchmark.Run,
                 GroupBenchmark.Run,
                 SearchlightBenchmark.Run,
                 StepBenchmark.Run

@@ -17,7 +17,8 @@ internal sealed record Rival(string Name, Func<double, MappingMethod> Method, bo
 
     public static ImmutableArray<Rival> All { get; } =
     [
-        new("calibrated", _ => new Calibrated()), .. BothWays("adaptive", _ => new Adaptive()),
+        new("calibrated", _ => new Calibrated()),
+        .. BothWays("adaptive", _ => new Adaptive()),
         .. from chain in new[] { SvmChain.Song2009, SvmChain.Unified, SvmChain.SpatiallyRegularised }
         select new Rival($"{chain.Name}-lag", _ => chain with { Probabilities = false }, true),
         new("docsvm-lag", _ => DiffusionMapping.Docsvm with { Surrogates = FewestSurrogates }, true),

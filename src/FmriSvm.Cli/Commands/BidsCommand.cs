@@ -57,7 +57,10 @@ internal sealed class BidsCommand
             "NAME",
             "fMRIPrep's output space, such as T1w or MNI152NLin6Asym:res-2. [default: its template]"
         );
-        anatomy = command.Flag("--anatomy", "Finds each subject's T1w image. The runs are fitted to it, go through it to the template, and are shown over it.");
+        anatomy = command.Flag(
+            "--anatomy",
+            "Finds each subject's T1w image. The runs are fitted to it, go through it to the template, and are shown over it."
+        );
         model = command.Text(
             "--model",
             "FILE",

@@ -9,12 +9,20 @@ namespace FmriSvm.Cli.Options;
 /// <param name="denoises">Whether the command can use the wavelet denoising, which sees the events.</param>
 internal sealed class PreprocessingOptions(Command command, bool fitsModel = true, bool denoises = true)
 {
-    private readonly Option<bool> sliceTiming = command.Flag("--slice-timing", "Corrects for the times of the slices, which the sidecar's SliceTiming gives.");
+    private readonly Option<bool> sliceTiming = command.Flag(
+        "--slice-timing",
+        "Corrects for the times of the slices, which the sidecar's SliceTiming gives."
+    );
 
     // `bids` has a flag of this name instead, for each subject has an anatomy of their own.
-    private readonly Option<string?>? anatomy = command.Name == "bids"
-        ? null
-        : command.Text("--anatomy", "FILE", "The subject's T1. The run is fitted to it, goes through it to the template, and is shown over it.");
+    private readonly Option<string?>? anatomy =
+        command.Name == "bids"
+            ? null
+            : command.Text(
+                "--anatomy",
+                "FILE",
+                "The subject's T1. The run is fitted to it, goes through it to the template, and is shown over it."
+            );
     private readonly Option<bool> realign = command.Flag("--realign", "Corrects head motion, and writes motion.tsv.");
     private readonly Option<bool>? confounds = fitsModel
         ? command.Flag("--motion-confounds", "Adds the six parameters of --realign as nuisance regressors.")

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.IO.Files;
@@ -9,13 +8,18 @@ namespace FmriSvm.IO.Bids;
 /// <param name="sidecars">The JSON files that apply, nearest first.</param>
 internal sealed class SliceTimes(ImmutableArray<string> sidecars)
 {
-    private readonly (string Path, JsonObject Json)[] contents = [.. sidecars.Select(path => (path, JsonFile.Read(path)))];
+    private readonly (string Path, JsonObject Json)[] contents =
+    [
+        .. sidecars.Select(path => (path, JsonFile.Read(path))),
+    ];
 
     /// <summary>Whether the run is marked as corrected already.</summary>
-    public bool AreCorrected => string.Equals($"{Find("SliceTimingCorrected").Value}", "true", StringComparison.OrdinalIgnoreCase);
+    public bool AreCorrected =>
+        string.Equals($"{Find("SliceTimingCorrected").Value}", "true", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Whether the slices are said to have been taken at different times.</summary>
-    public bool Differ => Find("SliceTiming").Value is JsonArray times && times.DistinctBy(time => $"{time}").Count() > 1;
+    public bool Differ =>
+        Find("SliceTiming").Value is JsonArray times && times.DistinctBy(time => $"{time}").Count() > 1;
 
     /// <summary>The times in the order of storage; null if none are given.</summary>
     public SliceTiming? Read()
@@ -26,12 +30,22 @@ internal sealed class SliceTimes(ImmutableArray<string> sidecars)
         }
 
         var refusal = Fault.In(path, "SliceTiming must be a list of numbers of seconds, one for each slice.");
-        double[] times = node is JsonArray { Count: > 0 } list ? [.. list.Select(time => time is JsonValue value && value.TryGetValue(out double seconds) ? seconds : throw refusal)] : throw refusal;
+        double[] times = node is JsonArray { Count: > 0 } list
+            ?
+            [
+                .. list.Select(time =>
+                    time is JsonValue value && value.TryGetValue(out double seconds) ? seconds : throw refusal
+                ),
+            ]
+            : throw refusal;
         var direction = Find("SliceEncodingDirection");
         return (direction.Value?.ToString() ?? "k") is [>= 'i' and <= 'k' and var axis, .. ("" or "-") and var sign]
             ? new([.. sign == "-" ? Enumerable.Reverse(times) : times], axis - 'i')
             : throw Fault.In(direction.Path, "SliceEncodingDirection must be i, j or k, with or without a - after it.");
     }
 
-    private (string Path, JsonNode? Value) Find(string key) => contents.Select(sidecar => (sidecar.Path, Value: sidecar.Json[key])).FirstOrDefault(found => found.Value is not null, ("", null));
+    private (string Path, JsonNode? Value) Find(string key) =>
+        contents
+            .Select(sidecar => (sidecar.Path, Value: sidecar.Json[key]))
+            .FirstOrDefault(found => found.Value is not null, ("", null));
 }

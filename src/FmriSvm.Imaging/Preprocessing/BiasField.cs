@@ -24,9 +24,21 @@ internal static class BiasField
         var count = Math.Min(inside.Length, MostSamples);
         int[] offsets = [.. Enumerable.Range(0, count).Select(k => inside[(int)((long)k * inside.Length / count)])];
         var voxels = Array.ConvertAll(offsets, grid.VoxelAt);
-        Axis[] axes = [Axis.Of(voxels.Select(v => v.X), grid.SizeX), Axis.Of(voxels.Select(v => v.Y), grid.SizeY), Axis.Of(voxels.Select(v => v.Z), grid.SizeZ)];
-        var terms = Enumerable.Range(0, 4).Select(degree => Terms(axes, degree)).Last(found => found.Length == 1 || found.Length * SamplesForATerm <= count);
-        var columns = Array.ConvertAll(terms, term => Array.ConvertAll(voxels, v => axes[0].Powers[term.X][v.X] * axes[1].Powers[term.Y][v.Y] * axes[2].Powers[term.Z][v.Z]));
+        Axis[] axes =
+        [
+            Axis.Of(voxels.Select(v => v.X), grid.SizeX),
+            Axis.Of(voxels.Select(v => v.Y), grid.SizeY),
+            Axis.Of(voxels.Select(v => v.Z), grid.SizeZ),
+        ];
+        var terms = Enumerable
+            .Range(0, 4)
+            .Select(degree => Terms(axes, degree))
+            .Last(found => found.Length == 1 || found.Length * SamplesForATerm <= count);
+        var columns = Array.ConvertAll(terms, term =>
+            Array.ConvertAll(voxels, v =>
+                axes[0].Powers[term.X][v.X] * axes[1].Powers[term.Y][v.Y] * axes[2].Powers[term.Z][v.Z]
+            )
+        );
         var (coefficients, fitted) = Fit(columns, Array.ConvertAll(offsets, offset => Math.Log(image[offset])));
 
         // A polynomial runs wild beyond its data, so the field is held to the range that it has in the region.
@@ -44,7 +56,17 @@ internal static class BiasField
             for (var x = 0; x < grid.SizeX; x++)
             {
                 var u = axes[0].Powers[1][x];
-                corrected[row + x] = image[row + x] == 0 ? 0 : image[row + x] * Math.Exp(-Math.Clamp(alongX[0] + (u * (alongX[1] + (u * (alongX[2] + (u * alongX[3]))))), least, most));
+                corrected[row + x] =
+                    image[row + x] == 0
+                        ? 0
+                        : image[row + x]
+                            * Math.Exp(
+                                -Math.Clamp(
+                                    alongX[0] + (u * (alongX[1] + (u * (alongX[2] + (u * alongX[3]))))),
+                                    least,
+                                    most
+                                )
+                            );
             }
         }
 
@@ -62,16 +84,24 @@ internal static class BiasField
 
     private static (double[] Coefficients, double[] Fitted) Fit(double[][] columns, double[] logs)
     {
-        var (weights, coefficients, fitted) = (Array.ConvertAll(logs, _ => 1.0), new double[columns.Length], new double[logs.Length]);
+        var (weights, coefficients, fitted) = (
+            Array.ConvertAll(logs, _ => 1.0),
+            new double[columns.Length],
+            new double[logs.Length]
+        );
         for (var round = 0; round < Rounds; round++)
         {
-            var weighted = Array.ConvertAll(columns, column => column.Select((value, i) => value * weights[i]).ToArray());
+            var weighted = Array.ConvertAll(columns, column =>
+                column.Select((value, i) => value * weights[i]).ToArray()
+            );
 
             // The tiny ridge keeps the system solvable where the region is too thin to tell two terms apart.
             coefficients =
             [
                 .. CreateMatrix
-                    .Dense(columns.Length, columns.Length, (j, k) => Simd.Dot(weighted[j], columns[k]) + (j == k && j > 0 ? 1e-6 * logs.Length : 0))
+                    .Dense(columns.Length, columns.Length, (j, k) =>
+                        Simd.Dot(weighted[j], columns[k]) + (j == k && j > 0 ? 1e-6 * logs.Length : 0)
+                    )
                     .LU()
                     .Solve(CreateVector.Dense(columns.Length, k => Simd.Dot(weighted[k], logs))),
             ];
@@ -91,9 +121,19 @@ internal static class BiasField
     {
         public static Axis Of(IEnumerable<int> indices, int size)
         {
-            var (low, high) = indices.Aggregate((Low: size, High: 0), (range, index) => (Math.Min(range.Low, index), Math.Max(range.High, index)));
-            double[] u = [.. Enumerable.Range(0, size).Select(index => Math.Clamp(((2.0 * index) - low - high) / Math.Max(1, high - low), -1, 1))];
-            return new(Math.Min(3, (high - low) / 2), [.. Enumerable.Range(0, 4).Select(power => Array.ConvertAll(u, value => Math.Pow(value, power)))]);
+            var (low, high) = indices.Aggregate((Low: size, High: 0), (range, index) =>
+                (Math.Min(range.Low, index), Math.Max(range.High, index))
+            );
+            double[] u =
+            [
+                .. Enumerable
+                    .Range(0, size)
+                    .Select(index => Math.Clamp(((2.0 * index) - low - high) / Math.Max(1, high - low), -1, 1)),
+            ];
+            return new(
+                Math.Min(3, (high - low) / 2),
+                [.. Enumerable.Range(0, 4).Select(power => Array.ConvertAll(u, value => Math.Pow(value, power)))]
+            );
         }
     }
 }

@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -54,7 +53,16 @@ public static class BrainMask
         double[] image = [.. mean.Select(value => double.IsFinite(value) ? value : 0)];
         var brain = Head(grid, image);
         var (radius, filled) = (ScalpRadius * RadiusOf(grid, brain) / HumanRadius, image.Count(value => value != 0));
-        var voxel = new[] { (grid.SizeX, grid.VoxelSize.X), (grid.SizeY, grid.VoxelSize.Y), (grid.SizeZ, grid.VoxelSize.Z) }.Where(axis => axis.Item1 > 1).Select(axis => axis.Item2).DefaultIfEmpty(1).ToArray();
+        var voxel = new[]
+        {
+            (grid.SizeX, grid.VoxelSize.X),
+            (grid.SizeY, grid.VoxelSize.Y),
+            (grid.SizeZ, grid.VoxelSize.Z),
+        }
+            .Where(axis => axis.Item1 > 1)
+            .Select(axis => axis.Item2)
+            .DefaultIfEmpty(1)
+            .ToArray();
 
         // The first field is fitted to a head with its scalp and without its darkest parts, so a second round follows.
         var corrected = image;
@@ -66,29 +74,52 @@ public static class BrainMask
             if (Morphology.Size(brain) < Stripped * filled && Core(grid, brain, radius) is { } core)
             {
                 // Growing back by a little more than was worn away restores the folds and corners.
-                brain = Morphology.Filled(grid, Both(brain, Morphology.Dilated(grid, core, radius + (voxel.Min() / 2))));
+                brain = Morphology.Filled(
+                    grid,
+                    Both(brain, Morphology.Dilated(grid, core, radius + (voxel.Min() / 2)))
+                );
             }
         }
 
         if (Morphology.Size(brain) >= Stripped * filled && filled < Stripped * image.Length)
         {
-            return (Morphology.Filled(grid, Morphology.LargeParts(grid, Array.ConvertAll(image, value => value != 0), SmallestPartKept)), corrected);
+            return (
+                Morphology.Filled(
+                    grid,
+                    Morphology.LargeParts(grid, Array.ConvertAll(image, value => value != 0), SmallestPartKept)
+                ),
+                corrected
+            );
         }
 
         var isCoarse = voxel.Min() > 2 * radius;
-        return (isCoarse ? Both(Morphology.Dilated(grid, brain, voxel.Max()), [.. corrected.Select((value, offset) => brain[offset] || value > LeastPartialVolume)]) : brain, corrected);
+        return (
+            isCoarse
+                ? Both(
+                    Morphology.Dilated(grid, brain, voxel.Max()),
+                    [.. corrected.Select((value, offset) => brain[offset] || value > LeastPartialVolume)]
+                )
+                : brain,
+            corrected
+        );
     }
 
     /// <summary>The bright voxels, without specks and holes. The threshold is the fixed point of c = 0.4 · median(values above c).</summary>
     internal static bool[] Head(Grid grid, double[] image)
     {
         var threshold = Threshold(Array.FindAll(image, value => value > 0));
-        return Morphology.Filled(grid, Morphology.LargeParts(grid, Array.ConvertAll(image, value => value > threshold), SmallestPartKept));
+        return Morphology.Filled(
+            grid,
+            Morphology.LargeParts(grid, Array.ConvertAll(image, value => value > threshold), SmallestPartKept)
+        );
     }
 
     /// <summary>What is left of the large parts once thin ones are worn away; null for a set that is thin all over, such as a ring.</summary>
     private static bool[]? Core(Grid grid, bool[] set, double radius) =>
-        Morphology.LargeParts(grid, Morphology.Eroded(grid, set, radius), SmallestPartKept) is var core && 4 * Morphology.Size(core) >= Morphology.Size(set) ? core : null;
+        Morphology.LargeParts(grid, Morphology.Eroded(grid, set, radius), SmallestPartKept) is var core
+        && 4 * Morphology.Size(core) >= Morphology.Size(set)
+            ? core
+            : null;
 
     private static bool[] Both(bool[] a, bool[] b)
     {
@@ -122,7 +153,10 @@ public static class BrainMask
         for (var round = 0; round < 50 && threshold != previous; round++)
         {
             var first = Array.FindIndex(values, value => value > threshold);
-            (previous, threshold) = (threshold, ShareOfMedian * (values[(first + values.Length - 1) / 2] + values[(first + values.Length) / 2]) / 2);
+            (previous, threshold) = (
+                threshold,
+                ShareOfMedian * (values[(first + values.Length - 1) / 2] + values[(first + values.Length) / 2]) / 2
+            );
         }
 
         return threshold;

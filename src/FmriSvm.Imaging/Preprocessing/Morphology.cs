@@ -12,7 +12,14 @@ internal static class Morphology
         // A squared distance is a sum over the axes, so its minimum can be taken along one axis after another.
         var squares = Array.ConvertAll(set, inside => inside ? 0 : float.PositiveInfinity);
         var (limit, stride) = ((float)(1.001 * millimetres * millimetres), 1);
-        foreach (var (count, size) in new[] { (grid.SizeX, grid.VoxelSize.X), (grid.SizeY, grid.VoxelSize.Y), (grid.SizeZ, grid.VoxelSize.Z) })
+        foreach (
+            var (count, size) in new[]
+            {
+                (grid.SizeX, grid.VoxelSize.X),
+                (grid.SizeY, grid.VoxelSize.Y),
+                (grid.SizeZ, grid.VoxelSize.Z),
+            }
+        )
         {
             var (before, line) = (squares.ToArray(), stride * count);
             var moved = new float[before.Length];
@@ -35,7 +42,8 @@ internal static class Morphology
     }
 
     /// <summary>The voxels that are further than some millimetres from any outside the set. The faces of the box do not wear it away.</summary>
-    public static bool[] Eroded(Grid grid, bool[] set, double millimetres) => Complement(Dilated(grid, Complement(set), millimetres));
+    public static bool[] Eroded(Grid grid, bool[] set, double millimetres) =>
+        Complement(Dilated(grid, Complement(set), millimetres));
 
     /// <summary>The set without those of its parts that are smaller than a share of the largest. Parts are joined by faces.</summary>
     public static bool[] LargeParts(Grid grid, bool[] set, double share)

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Statistics;
@@ -19,17 +18,33 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
     private const double Gross = 0.1;
 
     /// <summary>The time within a volume for which the corrected volumes stand. Without pauses between volumes, it is half the repetition time.</summary>
-    public double Middle => Seconds.Distinct().Count() is > 1 and var times ? Seconds.Min() + ((Seconds.Max() - Seconds.Min()) * times / (times - 1) / 2) : Seconds[0];
+    public double Middle =>
+        Seconds.Distinct().Count() is > 1 and var times
+            ? Seconds.Min() + ((Seconds.Max() - Seconds.Min()) * times / (times - 1) / 2)
+            : Seconds[0];
 
     /// <summary>The corrected volumes, computed as they are asked for. The source may reuse its buffer.</summary>
-    public IEnumerable<ReadOnlyMemory<float>> Correct(Grid grid, IEnumerable<ReadOnlyMemory<float>> volumes, double repetitionTime)
+    public IEnumerable<ReadOnlyMemory<float>> Correct(
+        Grid grid,
+        IEnumerable<ReadOnlyMemory<float>> volumes,
+        double repetitionTime
+    )
     {
         int[] sizes = [grid.SizeX, grid.SizeY, grid.SizeZ];
-        Require.Count(Seconds.Length, Axis is >= 0 and <= 2 ? sizes[Axis] : throw new InvalidInputException("The slices' axis must be 0, 1 or 2."), "slice times", "slices");
+        Require.Count(
+            Seconds.Length,
+            Axis is >= 0 and <= 2
+                ? sizes[Axis]
+                : throw new InvalidInputException("The slices' axis must be 0, 1 or 2."),
+            "slice times",
+            "slices"
+        );
         if (Seconds.Any(time => !(time >= 0 && time <= repetitionTime)))
         {
             throw new InvalidInputException(
-                Invariant($"Slice times must lie between 0 and the repetition time of {repetitionTime} s, and these run from {Seconds.Min()} to {Seconds.Max()}. Are they in milliseconds?")
+                Invariant(
+                    $"Slice times must lie between 0 and the repetition time of {repetitionTime} s, and these run from {Seconds.Min()} to {Seconds.Max()}. Are they in milliseconds?"
+                )
             );
         }
 
@@ -42,7 +57,12 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
     private static float[] Weights(double shift)
     {
         static double Sinc(double x) => x == 0 ? 1 : Math.Sin(Math.PI * x) / (Math.PI * x);
-        double[] weights = [.. Enumerable.Range(-Reach, (2 * Reach) + 1).Select(k => Math.Abs(k - shift) < Reach ? Sinc(k - shift) * Sinc((k - shift) / Reach) : 0)];
+        double[] weights =
+        [
+            .. Enumerable
+                .Range(-Reach, (2 * Reach) + 1)
+                .Select(k => Math.Abs(k - shift) < Reach ? Sinc(k - shift) * Sinc((k - shift) / Reach) : 0),
+        ];
         return Array.ConvertAll(weights, weight => (float)(weight / weights.Sum()));
     }
 
@@ -54,8 +74,12 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
         {
             var levels = held.ConvertAll(volume => volume.Level);
             var (usual, spread) = (Descriptive.Median(levels), Descriptive.RobustScale(levels));
-            bool IsUsable(int k) => k >= 0 && k < held.Count && Math.Abs(levels[k] - usual) <= Math.Max(Gross * Math.Abs(usual), 20 * spread);
-            float[] At(int k) => k == centre || (IsUsable(k) && IsUsable(centre)) ? held[k].Values : At(k + Math.Sign(centre - k));
+            bool IsUsable(int k) =>
+                k >= 0
+                && k < held.Count
+                && Math.Abs(levels[k] - usual) <= Math.Max(Gross * Math.Abs(usual), 20 * spread);
+            float[] At(int k) =>
+                k == centre || (IsUsable(k) && IsUsable(centre)) ? held[k].Values : At(k + Math.Sign(centre - k));
             return [.. Enumerable.Range(centre - Reach, (2 * Reach) + 1).Select(At)];
         }
 
@@ -92,7 +116,12 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
             for (var start = 0; start < own.Length && window[k] != own; start += stride)
             {
                 var sum = result.AsSpan(start, stride);
-                TensorPrimitives.MultiplyAdd(difference.AsSpan(start, stride), weights[start / stride % weights.Length][k], sum, sum);
+                TensorPrimitives.MultiplyAdd(
+                    difference.AsSpan(start, stride),
+                    weights[start / stride % weights.Length][k],
+                    sum,
+                    sum
+                );
             }
         }
 

@@ -31,7 +31,13 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
     public static Coregistration OfScan(Volume mean, Volume anatomy, Execution execution)
     {
         execution.Begin("Fitting the run to the anatomy");
-        return Of(mean.Filled().Stripped(), "mean image", anatomy, RegistrationLevel.RigidFreedoms(anatomy.Grid), execution);
+        return Of(
+            mean.Filled().Stripped(),
+            "mean image",
+            anatomy,
+            RegistrationLevel.RigidFreedoms(anatomy.Grid),
+            execution
+        );
     }
 
     /// <summary>The affine fit of a skull-stripped template.</summary>
@@ -46,13 +52,21 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
     {
         if (new[] { brain.Grid, anatomy.Grid }.Any(grid => Math.Min(grid.SizeX, Math.Min(grid.SizeY, grid.SizeZ)) < 4))
         {
-            throw new InvalidInputException($"The {name} and the anatomy must be 3-D images, with at least four voxels along each axis.");
+            throw new InvalidInputException(
+                $"The {name} and the anatomy must be 3-D images, with at least four voxels along each axis."
+            );
         }
 
         var outline = new HeadOutline(brain, name);
         var head = Evened(anatomy.Filled().Coarser(WorkingVoxel * outline.Scale), outline.Scale);
         (double Fwhm, int Points)[] scales = [(8, 2000), (4, 8000), (0, 24000)];
-        var levels = execution.Map(scales.Length, k => new InformationFit(brain, outline, head, scales[k].Fwhm, scales[k].Points));
+        var levels = execution.Map(scales.Length, k => new InformationFit(
+            brain,
+            outline,
+            head,
+            scales[k].Fwhm,
+            scales[k].Points
+        ));
 
         // The headers are right if both images come from one session. Otherwise the brain starts under the top of the head.
         var shifts = Enumerable.Range(-3, 7).Select(k => 10 * k * outline.Scale).ToArray();
@@ -64,7 +78,15 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
             from z in shifts
             select AffineAlgebra.Shift(centre + new Position(x, y, z)),
         ];
-        Affine[] rivals = [AffineAlgebra.Identity, .. starts.Zip(execution.Map(starts.Length, k => levels[0].Information(starts[k]))).OrderByDescending(start => start.Second).Take(Rivals).Select(start => start.First)];
+        Affine[] rivals =
+        [
+            AffineAlgebra.Identity,
+            .. starts
+                .Zip(execution.Map(starts.Length, k => levels[0].Information(starts[k])))
+                .OrderByDescending(start => start.Second)
+                .Take(Rivals)
+                .Select(start => start.First),
+        ];
         var best = execution
             .Map(rivals.Length, k =>
             {
@@ -74,11 +96,18 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
             .MaxBy(fit => fit.Information);
         best = levels[2].Fit(best.Transform, freedoms, 1, 0.1);
 
-        var sharpness = best.Information / Axes.SelectMany(axis => new[] { 8 * axis, -8 * axis }).Average(step => levels[2].Information(best.Transform.After(AffineAlgebra.Shift(outline.Scale * step))));
+        var sharpness =
+            best.Information
+            / Axes.SelectMany(axis => new[] { 8 * axis, -8 * axis })
+                .Average(step =>
+                    levels[2].Information(best.Transform.After(AffineAlgebra.Shift(outline.Scale * step)))
+                );
         return sharpness >= LeastSharpness && Normalisation.IsInShape(best.Transform)
             ? new(best.Transform, sharpness)
             : throw new RegistrationFailedException(
-                Invariant($"The {name} fits no place in the anatomy clearly (sharpness {sharpness:0.00}, and {LeastSharpness} is needed, with scales of {best.Transform.Stretches().Min():0.00} to {best.Transform.Stretches().Max():0.00}). Check the subject, and the orientation and voxel sizes in both headers.")
+                Invariant(
+                    $"The {name} fits no place in the anatomy clearly (sharpness {sharpness:0.00}, and {LeastSharpness} is needed, with scales of {best.Transform.Stretches().Min():0.00} to {best.Transform.Stretches().Max():0.00}). Check the subject, and the orientation and voxel sizes in both headers."
+                )
             );
     }
 
@@ -97,21 +126,41 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
         for (var round = 0; round < 4; round++)
         {
             // Far from all tissue, a thousandth of a voxel of the usual brightness keeps the air from being made bright.
-            float[] Nearby(Func<int, float> value) => new Volume(small.Grid, tissue.Select((inside, offset) => inside ? value(offset) : 0).ToArray()).Blurred(FieldWidth * scale).Data;
-            field = [.. Nearby(offset => small.Data[offset]).Zip(Nearby(_ => 1), (sum, weight) => (sum + (1e-3f * usual)) / (weight + 1e-3f))];
+            float[] Nearby(Func<int, float> value) =>
+                new Volume(small.Grid, tissue.Select((inside, offset) => inside ? value(offset) : 0).ToArray())
+                    .Blurred(FieldWidth * scale)
+                    .Data;
+            field =
+            [
+                .. Nearby(offset => small.Data[offset])
+                    .Zip(Nearby(_ => 1), (sum, weight) => (sum + (1e-3f * usual)) / (weight + 1e-3f)),
+            ];
             tissue = [.. small.Data.Zip(field, (value, level) => value > LeastTissue * level)];
         }
 
         var toIndex = small.Grid.Affine.Inverse().After(head.Grid.Affine);
         var smooth = new Volume(small.Grid, field);
-        return new(head.Grid, head.Data.Select((value, offset) => value == 0 ? 0 : value / (float)smooth.Sample(toIndex.Apply(head.Grid.VoxelAt(offset)), out _)).ToArray());
+        return new(
+            head.Grid,
+            head.Data.Select(
+                    (value, offset) =>
+                        value == 0 ? 0 : value / (float)smooth.Sample(toIndex.Apply(head.Grid.VoxelAt(offset)), out _)
+                )
+                .ToArray()
+        );
     }
 
     /// <summary>The middle of the upper part of a head.</summary>
     private static Position Cranium(Volume head, double scale)
     {
         var bright = BrainMask.Head(head.Grid, Array.ConvertAll(head.Data, value => (double)value));
-        Position[] places = [.. Enumerable.Range(0, bright.Length).Where(offset => bright[offset]).Select(offset => head.Grid.Affine.Apply(head.Grid.VoxelAt(offset)))];
+        Position[] places =
+        [
+            .. Enumerable
+                .Range(0, bright.Length)
+                .Where(offset => bright[offset])
+                .Select(offset => head.Grid.Affine.Apply(head.Grid.VoxelAt(offset))),
+        ];
         var top = places.Max(place => place.Z);
         var upper = Array.FindAll(places, place => place.Z > top - (BrainHeight * scale));
         return 1.0 / upper.Length * upper.Aggregate((sum, place) => sum + place);

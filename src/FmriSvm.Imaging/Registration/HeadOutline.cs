@@ -6,7 +6,6 @@ namespace FmriSvm.Imaging.Registration;
 /// <summary>Where the head is in an image, and how large. Registration takes all its lengths from this, so that it suits any species.</summary>
 internal sealed class HeadOutline
 {
-    
     private const int MostVoxelsAlongAnAxis = 64;
     private const int FewestVoxels = 27;
 
@@ -39,7 +38,8 @@ internal sealed class HeadOutline
         if (
             !BrainMask.ShowsAnatomy(values)
             || values.Min() == values.Max()
-            || BrainMask.Head(coarse, [.. values]) is var head && new Mask(coarse, offset => head[offset]) is not { Count: >= FewestVoxels } brain
+            || BrainMask.Head(coarse, [.. values]) is var head
+                && new Mask(coarse, offset => head[offset]) is not { Count: >= FewestVoxels } brain
         )
         {
             throw new RegistrationFailedException(

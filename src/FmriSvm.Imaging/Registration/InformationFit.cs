@@ -44,7 +44,9 @@ internal sealed class InformationFit
         ];
         var top = Top(blurred);
         points = Array.ConvertAll(indices, index => grid.Affine.Map(index));
-        bins = Array.ConvertAll(indices, index => (int)Math.Clamp(Bins * blurred.Sample(index, out _) / top, 0, Bins - 1));
+        bins = Array.ConvertAll(indices, index =>
+            (int)Math.Clamp(Bins * blurred.Sample(index, out _) / top, 0, Bins - 1)
+        );
         perBin = Top(this.head) / (Bins - 1);
     }
 
@@ -56,7 +58,13 @@ internal sealed class InformationFit
         for (var i = 0; i < points.Length; i++)
         {
             var index = toIndex.Map(points[i]);
-            var inside = index.X > -1 && index.Y > -1 && index.Z > -1 && index.X < grid.SizeX && index.Y < grid.SizeY && index.Z < grid.SizeZ;
+            var inside =
+                index.X > -1
+                && index.Y > -1
+                && index.Z > -1
+                && index.X < grid.SizeX
+                && index.Y < grid.SizeY
+                && index.Z < grid.SizeZ;
 
             // A value is shared between its two nearest bins, so that I changes smoothly with the transform.
             var place = inside ? Math.Clamp(head.Sample(index, out _) / perBin, 0, Bins - 1.001) : 0;
@@ -79,7 +87,12 @@ internal sealed class InformationFit
     /// A compass search: each velocity field is tried both ways, and the step is halved when none helps. The steps are how
     /// far the surface of a human brain moves, in millimetres.
     /// </summary>
-    public (Affine Transform, double Information) Fit(Affine start, Affine[] freedoms, double firstStep, double lastStep)
+    public (Affine Transform, double Information) Fit(
+        Affine start,
+        Affine[] freedoms,
+        double firstStep,
+        double lastStep
+    )
     {
         var best = (Transform: start, Information: Information(start));
         for (var (step, sweep) = (firstStep, 0); step >= lastStep && sweep < MostSweeps; sweep++)
@@ -87,10 +100,21 @@ internal sealed class InformationFit
             var before = best.Information;
             foreach (var freedom in freedoms)
             {
-                var size = step * outline.Scale / (freedom.Origin.Length + (outline.Radius * Math.Max(freedom.StepX.Length, Math.Max(freedom.StepY.Length, freedom.StepZ.Length))));
+                var size =
+                    step
+                    * outline.Scale
+                    / (
+                        freedom.Origin.Length
+                        + (
+                            outline.Radius
+                            * Math.Max(freedom.StepX.Length, Math.Max(freedom.StepY.Length, freedom.StepZ.Length))
+                        )
+                    );
                 foreach (var sign in new[] { 1, -1 })
                 {
-                    var trial = best.Transform.After(default(Affine).Plus(sign * size, freedom).Exp().About(outline.Centre));
+                    var trial = best.Transform.After(
+                        default(Affine).Plus(sign * size, freedom).Exp().About(outline.Centre)
+                    );
                     if (Information(trial) is var information && information > best.Information)
                     {
                         best = (trial, information);
@@ -120,6 +144,9 @@ internal sealed class InformationFit
     private static double Top(Volume image)
     {
         var mean = image.Data.Average();
-        return MathNet.Numerics.Statistics.ArrayStatistics.QuantileInplace(Array.FindAll(image.Data, value => value >= mean), 0.99);
+        return MathNet.Numerics.Statistics.ArrayStatistics.QuantileInplace(
+            Array.FindAll(image.Data, value => value >= mean),
+            0.99
+        );
     }
 }

@@ -69,8 +69,19 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
     /// <summary>The measures of a transform that was found in another way, as through the subject's anatomy.</summary>
     internal static Normalisation Of(Affine templateToSubject, Volume image, Volume template)
     {
-        var level = new RegistrationLevel(template.Filled(), new(template.Filled(), "template"), 4, 4, IntensityModel.Binned);
-        var fit = level.Fit(image.Filled().Stripped().Blurred(level.Fwhm), templateToSubject, RegistrationLevel.AffineFreedoms(), mostSteps: 1);
+        var level = new RegistrationLevel(
+            template.Filled(),
+            new(template.Filled(), "template"),
+            4,
+            4,
+            IntensityModel.Binned
+        );
+        var fit = level.Fit(
+            image.Filled().Stripped().Blurred(level.Fwhm),
+            templateToSubject,
+            RegistrationLevel.AffineFreedoms(),
+            mostSteps: 1
+        );
         return new(templateToSubject, 1 - fit.Misfit, fit.Overlap);
     }
 
@@ -83,7 +94,8 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
 
     private static bool IsInShape(Alignment fit) => IsInShape(fit.Transform);
 
-    internal static bool IsInShape(Affine transform) => transform.Stretches().All(s => s is > 1 / LargestStretch and < LargestStretch);
+    internal static bool IsInShape(Affine transform) =>
+        transform.Stretches().All(s => s is > 1 / LargestStretch and < LargestStretch);
 
     private static string? Fault(Alignment fit) =>
         fit.Overlap < LeastCoverage

@@ -63,7 +63,11 @@ public sealed class Volume
         }
 
         var (brain, corrected) = BrainMask.Find(Grid, values);
-        var kept = Morphology.Dilated(Grid, brain, Math.Max(Grid.VoxelSize.X, Math.Max(Grid.VoxelSize.Y, Grid.VoxelSize.Z)));
+        var kept = Morphology.Dilated(
+            Grid,
+            brain,
+            Math.Max(Grid.VoxelSize.X, Math.Max(Grid.VoxelSize.Y, Grid.VoxelSize.Z))
+        );
         return new(Grid, corrected.Select((value, offset) => kept[offset] ? (float)value : 0).ToArray());
     }
 
@@ -92,7 +96,9 @@ public sealed class Volume
 
     /// <summary>The image with cubic voxels of some millimetres, blurred to suit them; or the image itself, if its voxels are not much smaller.</summary>
     internal Volume Coarser(double millimetres) =>
-        Math.Cbrt(Math.Abs(Grid.Affine.Determinant)) > 0.8 * millimetres ? this : Blurred(0.7 * millimetres).On(Reslicing.WithVoxelSize(Grid, millimetres), AffineAlgebra.Identity);
+        Math.Cbrt(Math.Abs(Grid.Affine.Determinant)) > 0.8 * millimetres
+            ? this
+            : Blurred(0.7 * millimetres).On(Reslicing.WithVoxelSize(Grid, millimetres), AffineAlgebra.Identity);
 
     /// <summary>The trilinear image on a grid whose world <paramref name="toOwn"/> takes to this one's. It is zero beyond the box.</summary>
     internal Volume On(Grid target, Affine toOwn)
@@ -108,7 +114,10 @@ public sealed class Volume
     }
 
     /// <summary>Whether fractional voxel indices lie in one of the voxels.</summary>
-    internal bool Covers(Position index) => Grid.Contains(new((int)Math.Floor(index.X + 0.5), (int)Math.Floor(index.Y + 0.5), (int)Math.Floor(index.Z + 0.5)));
+    internal bool Covers(Position index) =>
+        Grid.Contains(
+            new((int)Math.Floor(index.X + 0.5), (int)Math.Floor(index.Y + 0.5), (int)Math.Floor(index.Z + 0.5))
+        );
 
     /// <summary>The trilinear value at fractional voxel indices, and its gradient in them. Beyond the box, the edge continues.</summary>
     internal double Sample(Position index, out Position gradient)

@@ -63,10 +63,20 @@ internal sealed class Overlay
 
     private Overlay(Overlay coarse, Grid grid, int[] sources, ImmutableArray<float> background)
     {
-        (Name, Seed, Coordinates, low, high, signed) = (coarse.Name, coarse.Seed, coarse.Coordinates, coarse.low, coarse.high, coarse.signed);
+        (Name, Seed, Coordinates, low, high, signed) = (
+            coarse.Name,
+            coarse.Seed,
+            coarse.Coordinates,
+            coarse.low,
+            coarse.high,
+            coarse.signed
+        );
         var inside = coarse.Mask.Unmask(_ => true);
         (Space, Mask) = (coarse.Space with { Grid = grid }, new(grid, offset => inside[sources[offset]]));
-        (Levels, Values) = ([.. sources.Select(source => coarse.Levels[source])], [.. sources.Select(source => coarse.Values[source])]);
+        (Levels, Values) = (
+            [.. sources.Select(source => coarse.Levels[source])],
+            [.. sources.Select(source => coarse.Values[source])]
+        );
         Grey = Shades([.. background.Select(value => Math.Max(value, float.Epsilon))], Mask);
     }
 
@@ -108,8 +118,19 @@ internal sealed class Overlay
         var (own, a) = (Space.Grid, Space.Grid.Affine);
         var parts = 8L * own.Count <= MostVoxels ? 2 : 1;
         var corner = a.Origin - ((parts - 1) / (2.0 * parts) * (a.StepX + a.StepY + a.StepZ));
-        var grid = new Grid(parts * own.SizeX, parts * own.SizeY, parts * own.SizeZ, new(1.0 / parts * a.StepX, 1.0 / parts * a.StepY, 1.0 / parts * a.StepZ, corner));
-        int[] sources = [.. Enumerable.Range(0, grid.Count).Select(grid.VoxelAt).Select(v => own.OffsetOf(new(v.X / parts, v.Y / parts, v.Z / parts)))];
+        var grid = new Grid(
+            parts * own.SizeX,
+            parts * own.SizeY,
+            parts * own.SizeZ,
+            new(1.0 / parts * a.StepX, 1.0 / parts * a.StepY, 1.0 / parts * a.StepZ, corner)
+        );
+        int[] sources =
+        [
+            .. Enumerable
+                .Range(0, grid.Count)
+                .Select(grid.VoxelAt)
+                .Select(v => own.OffsetOf(new(v.X / parts, v.Y / parts, v.Z / parts))),
+        ];
         return new(this, grid, sources, background(grid));
     }
 

@@ -121,9 +121,13 @@ internal sealed class BidsDataset
             from path in Directory.GetFiles(anat, "*_T1w.nii*").Order(StringComparer.Ordinal)
             let name = BidsName.Parse(path)
             where name is { Extension: ".nii" or ".nii.gz" } && name["space"] == space && name["part"] is null or "mag"
-            orderby name["ses"] != run.Name["ses"], name["ses"] is not null, name["desc"] != (IsPreprocessed ? "preproc" : null)
+            orderby name["ses"] != run.Name["ses"], name["ses"] is not null, name["desc"]
+                != (IsPreprocessed ? "preproc" : null)
             select path;
-        return !selection.Anatomy ? null : images.FirstOrDefault() ?? throw Fault.In(subject, "--anatomy needs a T1w image in anat/, and this subject has none.");
+        return !selection.Anatomy
+            ? null
+            : images.FirstOrDefault()
+                ?? throw Fault.In(subject, "--anatomy needs a T1w image in anat/, and this subject has none.");
     }
 
     /// <summary>The participants table, which fMRIPrep leaves with the raw data; null if there is none.</summary>

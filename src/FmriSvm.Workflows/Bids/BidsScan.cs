@@ -164,7 +164,14 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                     "desc-confounds_regressors.tsv"
                 ),
             };
-        var files = template with { Runs = [.. Usable(events, template, provenance).Select(Own)], Preprocessing = template.Preprocessing with { Anatomy = dataset.Anatomy(Runs[0]) ?? template.Preprocessing.Anatomy } };
+        var files = template with
+        {
+            Runs = [.. Usable(events, template, provenance).Select(Own)],
+            Preprocessing = template.Preprocessing with
+            {
+                Anatomy = dataset.Anatomy(Runs[0]) ?? template.Preprocessing.Anatomy,
+            },
+        };
         return !files.ConfoundColumns.IsEmpty && files.Runs.FirstOrDefault(run => run.Confounds is null) is { } bare
             ? throw Fault.In(
                 bare.Bold,

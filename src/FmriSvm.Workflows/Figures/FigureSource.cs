@@ -62,7 +62,8 @@ internal sealed record FigureSource(
         if ((job.Image ?? Array.Find(Preferred, images.Contains)) is not { } name || !images.Contains(name))
         {
             var remedy =
-                ContrastFolders.Of(job.Input) is [{ Name: not null } first, ..] ? $"Give the folder of one of its contrasts, such as {first.Path}."
+                ContrastFolders.Of(job.Input) is [{ Name: not null } first, ..]
+                    ? $"Give the folder of one of its contrasts, such as {first.Path}."
                 : images is [] ? ""
                 : $"--image can be one of: {string.Join(", ", images)}.";
             throw Fault.In(

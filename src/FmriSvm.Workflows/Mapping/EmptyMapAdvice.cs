@@ -62,8 +62,8 @@ internal static class EmptyMapAdvice
             .Max();
         var falls = Passing([.. map.Z.Select(z => -z)], 1);
 
-// A response of the other sign also fits at some shift, and once the lag has been searched for that is all it shows.
-var shift = falls > 0 && map.Lag is { Shifts.IsEmpty: false } ? null : BetterShift(study, execution);
+        // A response of the other sign also fits at some shift, and once the lag has been searched for that is all it shows.
+        var shift = falls > 0 && map.Lag is { Shifts.IsEmpty: false } ? null : BetterShift(study, execution);
         return
         [
             falls > 0

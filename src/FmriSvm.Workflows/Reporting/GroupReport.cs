@@ -50,7 +50,7 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, ClusterTable resu
         };
         var asked = Words.Capitalised(cohort.Roster.Asked);
         var methods = Methods();
-methods.SayAtlas(job.Atlas);
+        methods.SayAtlas(job.Atlas);
         methods.SayIf(
             cohort.Maps.First().Design is not null,
             $"The first subject's map shows how the subjects' own models were fitted. {cohort.Maps.First().Design}"

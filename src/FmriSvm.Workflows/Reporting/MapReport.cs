@@ -62,7 +62,14 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
             map.Warnings.Except(advice),
             [
                 MapSections.WhyEmpty(overlay, map, WhyEmpty(), advice),
-                MapSections.Map("Map", loaded.Preprocessed.Anatomy is { } anatomy ? overlay.Over(grid => anatomy.On(grid).Values) : overlay, result.Clusters, table: result),
+                MapSections.Map(
+                    "Map",
+                    loaded.Preprocessed.Anatomy is { } anatomy
+                        ? overlay.Over(grid => anatomy.On(grid).Values)
+                        : overlay,
+                    result.Clusters,
+                    table: result
+                ),
                 Courses(),
                 runs.Design(
                     name => task is not null && (!task.Named.Any() || loaded.Question.Conditions.Contains(name)),
@@ -151,9 +158,10 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
         );
         foreach (var sentence in method.Sentences(mapped, map))
         {
-            text.Say(sentence); }
+            text.Say(sentence);
+        }
 
-text.SayAtlas(job.Atlas);
-return text;
+        text.SayAtlas(job.Atlas);
+        return text;
     }
 }

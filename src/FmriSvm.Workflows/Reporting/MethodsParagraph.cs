@@ -29,9 +29,10 @@ internal sealed class MethodsParagraph
         }
     }
 
-    public void SayAtlas(string? path) => SayIf(path is not null, $"Clusters were named from the atlas {Path.GetFileName(path)}, by nearest neighbour.");
+    public void SayAtlas(string? path) =>
+        SayIf(path is not null, $"Clusters were named from the atlas {Path.GetFileName(path)}, by nearest neighbour.");
 
-/// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
+    /// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
     public Section ToSection(JsonObject summary)
     {
         string[] recorded = ["parameters", "measures", "runs", "inputs"];

@@ -153,7 +153,9 @@ internal sealed class RunSections(LoadedStudy loaded, Lag? lag = null)
             : new(
                 "Fit to the anatomy",
                 $"""
-                <img alt="The run under the anatomy's contours" src="{Png.Address(File.ReadAllBytes(folder[FittedAnatomy.Picture]))}">
+                <img alt="The run under the anatomy's contours" src="{Png.Address(
+                    File.ReadAllBytes(folder[FittedAnatomy.Picture])
+                )}">
                 <p class="note">The run's brain is grey, and the lines are edges of the anatomy. In a T1, blue follows the white matter and orange the fluid. They should follow the same folds and ventricles in the run.</p>
                 """
             );

@@ -20,7 +20,9 @@ internal static class MapFiles
         "correlation",
         "effect",
         "variance",
-        "components", "mean", "anatomy",
+        "components",
+        "mean",
+        "anatomy",
     ];
 
     /// <summary>Writes active, mask, score, probability, q and z, and further maps and images by name. An empty array writes no file.</summary>

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -22,10 +21,20 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
     public Affine ResultToAnatomy => (Template ?? Scan).ToAnatomy;
 
     public static Volume Read(ImageFile file) =>
-        file.VolumeCount == 1 ? new Volume(file.Space.Grid, file.ReadVolume()).Filled() : throw Fault.In(file.Path, Invariant($"The anatomy must be a single volume, and this has {file.VolumeCount}."));
+        file.VolumeCount == 1
+            ? new Volume(file.Space.Grid, file.ReadVolume()).Filled()
+            : throw Fault.In(
+                file.Path,
+                Invariant($"The anatomy must be a single volume, and this has {file.VolumeCount}.")
+            );
 
     public static FittedAnatomy Of(Volume anatomy, Volume mean, Volume? template, Execution execution) =>
-        new(anatomy, mean, Coregistration.OfScan(mean, anatomy, execution), template is null ? null : Coregistration.OfTemplate(template, anatomy, execution));
+        new(
+            anatomy,
+            mean,
+            Coregistration.OfScan(mean, anatomy, execution),
+            template is null ? null : Coregistration.OfTemplate(template, anatomy, execution)
+        );
 
     /// <summary>The anatomy on a grid in the world of the results.</summary>
     public Volume On(Grid grid) => Image.On(grid, ResultToAnatomy);
@@ -34,13 +43,27 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
     public JsonObject Save(DraftFolder folder, ImageSpace results, Execution execution)
     {
         var voxel = Math.Cbrt(Math.Abs(Image.Grid.Affine.Determinant));
-        var fine = Reslicing.WithVoxelSize(results.Grid, Math.Max(voxel, Math.Cbrt(Math.Abs(results.Grid.Affine.Determinant)) / 3));
-        NiftiWriter.Write(folder["anatomy.nii.gz"], VolumeSequence.Of("anatomy", results with { Grid = fine }, On(fine).Values), 0);
+        var fine = Reslicing.WithVoxelSize(
+            results.Grid,
+            Math.Max(voxel, Math.Cbrt(Math.Abs(results.Grid.Affine.Determinant)) / 3)
+        );
+        NiftiWriter.Write(
+            folder["anatomy.nii.gz"],
+            VolumeSequence.Of("anatomy", results with { Grid = fine }, On(fine).Values),
+            0
+        );
 
         // The contours are the anatomy's, so it is cut to the surroundings of the run's brain, or they would trace the face.
-        var (brain, grid) = (Mean.Filled().Stripped(), Reslicing.WithVoxelSize(Mean.Grid, Math.Cbrt(Math.Abs(Mean.Grid.Affine.Determinant)) / 2));
+        var (brain, grid) = (
+            Mean.Filled().Stripped(),
+            Reslicing.WithVoxelSize(Mean.Grid, Math.Cbrt(Math.Abs(Mean.Grid.Affine.Determinant)) / 2)
+        );
         var near = brain.On(grid, AffineAlgebra.Identity).Data;
-        var cut = Image.On(grid, Scan.ToAnatomy).Blurred(2 * grid.VoxelSize.X).Data.Select((value, offset) => near[offset] > 0 ? value : 0).ToArray();
+        var cut = Image
+            .On(grid, Scan.ToAnatomy)
+            .Blurred(2 * grid.VoxelSize.X)
+            .Data.Select((value, offset) => near[offset] > 0 ? value : 0)
+            .ToArray();
         RegistrationOverlay.Write(folder[Picture], brain, new(grid, cut), AffineAlgebra.Identity, execution);
         return new()
         {

@@ -39,16 +39,27 @@ public sealed record PreprocessJob(StudyFiles Files)
         if (timing is not null)
         {
             // Dummy volumes are brighter than the rest and would leak into them, so they are left as they are.
-            (var steady, var shifted, slices) = SliceCorrection.Of(raw.Skip(dummies), timing, Files.Preprocessing.SliceTiming, provenance);
-            (raw, timing) = (slices == SliceState.Corrected ? raw with { Volumes = raw.Volumes.Take(dummies).Concat(steady.Volumes) } : raw, timing with { Timing = shifted });
+            (var steady, var shifted, slices) = SliceCorrection.Of(
+                raw.Skip(dummies),
+                timing,
+                Files.Preprocessing.SliceTiming,
+                provenance
+            );
+            (raw, timing) = (
+                slices == SliceState.Corrected
+                    ? raw with
+                    {
+                        Volumes = raw.Volumes.Take(dummies).Concat(steady.Volumes),
+                    }
+                    : raw,
+                timing with
+                {
+                    Timing = shifted,
+                }
+            );
         }
 
-        var done = Files.Preprocessing.Apply( [raw],
-            Files.Transform,
-            provenance,
-            execution,
-            reference: dummies
-        );
+        var done = Files.Preprocessing.Apply([raw], Files.Transform, provenance, execution, reference: dummies);
         provenance.Note(
             done.Motion.SelectMany(motion =>
                 MotionWarnings.Of(image.Path, RigidMotion.FramewiseDisplacement(motion), 0, null)
@@ -91,7 +102,12 @@ public sealed record PreprocessJob(StudyFiles Files)
         {
             JsonFile.Write(
                 folder["bold.json"],
-                new() { ["RepetitionTime"] = known.RepetitionTime, ["StartTime"] = known.StartTime, ["SliceTimingCorrected"] = slices != SliceState.Uncorrected }
+                new()
+                {
+                    ["RepetitionTime"] = known.RepetitionTime,
+                    ["StartTime"] = known.StartTime,
+                    ["SliceTimingCorrected"] = slices != SliceState.Uncorrected,
+                }
             );
         }
 

@@ -89,7 +89,9 @@ public sealed record Preprocessing
 
         var result = new PreprocessedRuns(this, runs) { Motion = Realign ? motion : [] };
         var reslicing = new Reslicing(own.Grid, space.Grid) { SmoothingMillimetres = SmoothingMillimetres };
-        if (template is not null || anatomy is not null) { var (start, still) = (
+        if (template is not null || anatomy is not null)
+        {
+            var (start, still) = (
                 steady.Take(VolumesInMean),
                 new Reslicing(own.Grid, own.Grid) { Motion = [.. motion[0].Skip(reference)] }
             );
@@ -97,13 +99,27 @@ public sealed record Preprocessing
                 own.Grid,
                 (start with { Volumes = still.Apply(start.Volumes, execution with { Progress = null }) }).Mean()
             );
-            result = result with { Anatomy = anatomy is null ? null : Naming(steady, () => FittedAnatomy.Of(anatomy, mean, template, execution)) };
+            result = result with
+            {
+                Anatomy = anatomy is null
+                    ? null
+                    : Naming(steady, () => FittedAnatomy.Of(anatomy, mean, template, execution)),
+            };
             if (template is not null)
             {
                 var fit = result.Anatomy is { } through
                     ? Normalisation.Of(through.Scan.ToAnatomy.Inverse().After(through.ResultToAnatomy), mean, template)
                     : Naming(steady, () => Normalisation.Estimate(mean, template, execution));
-                (result, reslicing) = (result with { Normalised = (fit, mean, template) }, reslicing with { TargetToSource = fit.TemplateToSubject });
+                (result, reslicing) = (
+                    result with
+                    {
+                        Normalised = (fit, mean, template),
+                    },
+                    reslicing with
+                    {
+                        TargetToSource = fit.TemplateToSubject,
+                    }
+                );
             }
         }
 

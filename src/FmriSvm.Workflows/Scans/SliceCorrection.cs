@@ -18,31 +18,67 @@ internal enum SliceState
 internal static class SliceCorrection
 {
     /// <summary>The run's volumes after the dummy ones, and the times for which they then stand, counted from the first stored volume.</summary>
-    public static (VolumeSequence Volumes, Timing Timing, SliceState State) Of(VolumeSequence run, RunTiming found, bool wanted, Provenance provenance)
+    public static (VolumeSequence Volumes, Timing Timing, SliceState State) Of(
+        VolumeSequence run,
+        RunTiming found,
+        bool wanted,
+        Provenance provenance
+    )
     {
         var times = new SliceTimes(found.Sidecars);
         if (times.AreCorrected)
         {
-            provenance.Note(wanted ? [$"{run.Name}: Its sidecar says that slice timing is corrected already, so --slice-timing leaves it as it is."] : []);
+            provenance.Note(
+                wanted
+                    ?
+                    [
+                        $"{run.Name}: Its sidecar says that slice timing is corrected already, so --slice-timing leaves it as it is.",
+                    ]
+                    : []
+            );
             return (run, found.Timing, SliceState.CorrectedBefore);
         }
 
         if (!wanted)
         {
-            provenance.Note(times.Differ ? [$"{run.Name}: Its slices were taken at different times, and its sidecar does not say that this is corrected. --slice-timing corrects it."] : []);
+            provenance.Note(
+                times.Differ
+                    ?
+                    [
+                        $"{run.Name}: Its slices were taken at different times, and its sidecar does not say that this is corrected. --slice-timing corrects it.",
+                    ]
+                    : []
+            );
             return (run, found.Timing, SliceState.Uncorrected);
         }
 
-        var slices = times.Read() ?? throw Fault.In(run.Name, "--slice-timing needs SliceTiming in a JSON sidecar beside the run: each slice's time within the volume, in seconds.");
+        var slices = times.Read()
+            ?? throw Fault.In(
+                run.Name,
+                "--slice-timing needs SliceTiming in a JSON sidecar beside the run: each slice's time within the volume, in seconds."
+            );
         if (BidsName.Parse(run.Name)?["space"] is { } space)
         {
-            throw Fault.In(run.Name, $"It was resampled to the space {space}, so its slices are no longer those that were acquired, and --slice-timing cannot correct them.");
+            throw Fault.In(
+                run.Name,
+                $"It was resampled to the space {space}, so its slices are no longer those that were acquired, and --slice-timing cannot correct them."
+            );
         }
 
         try
         {
             var volumes = slices.Correct(run.Space.Grid, run.Volumes, found.Timing.RepetitionTime);
-            return (run with { Volumes = volumes }, found.Timing with { StartTime = found.Timing.StartTime + slices.Middle }, SliceState.Corrected);
+            return (
+                run with
+                {
+                    Volumes = volumes,
+                },
+                found.Timing with
+                {
+                    StartTime = found.Timing.StartTime + slices.Middle,
+                },
+                SliceState.Corrected
+            );
         }
         catch (InvalidInputException unfit)
         {

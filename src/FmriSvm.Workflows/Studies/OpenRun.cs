@@ -55,7 +55,12 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
             var found = RunTiming.Of(image, study.RepetitionTime);
             provenance.Read(found.Sidecars, found.Findings);
             var dummies = Studies.DummyVolumes.Of(image, study, tables[r], provenance, execution);
-            var (volumes, stored, slices) = SliceCorrection.Of(image.Read(execution).Skip(dummies), found, study.Preprocessing.SliceTiming, provenance);
+            var (volumes, stored, slices) = SliceCorrection.Of(
+                image.Read(execution).Skip(dummies),
+                found,
+                study.Preprocessing.SliceTiming,
+                provenance
+            );
             var timing = stored with { StartTime = stored.TimeOf(dummies) };
             var run = new OpenRun(volumes, timing, found.Source, dummies) { Slices = slices };
             run = tables[r] is { } own ? run.With(own, [.. tables.OfType<ConfoundTable>()], study, provenance) : run;

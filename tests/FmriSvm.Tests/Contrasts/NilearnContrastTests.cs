@@ -9,13 +9,37 @@ public class NilearnContrastTests : InputTests
     [FactNeeding("data")]
     public void Effects_variances_and_z_of_a_real_run_are_nilearns()
     {
-        string First(string pattern) => Directory.GetFiles(Places.Data("haxby/bids"), pattern, SearchOption.AllDirectories).Min(StringComparer.Ordinal);
-        var map = ResultFiles.Of(Files["map"], "map", First("sub*_bold.nii*"), "--events", First("sub*_events.tsv"), "--mask", Places.Data("haxby/mask.nii.gz"), "--onset-shift", "-5", "--method", "glm", "--no-whitening", "--no-report", "--contrast", "tilt=face-2*house", "--f-test", "any=face,house");
+        string First(string pattern) =>
+            Directory
+                .GetFiles(Places.Data("haxby/bids"), pattern, SearchOption.AllDirectories)
+                .Min(StringComparer.Ordinal);
+        var map = ResultFiles.Of(
+            Files["map"],
+            "map",
+            First("sub*_bold.nii*"),
+            "--events",
+            First("sub*_events.tsv"),
+            "--mask",
+            Places.Data("haxby/mask.nii.gz"),
+            "--onset-shift",
+            "-5",
+            "--method",
+            "glm",
+            "--no-whitening",
+            "--no-report",
+            "--contrast",
+            "tilt=face-2*house",
+            "--f-test",
+            "any=face,house"
+        );
         var stored = new ResultFiles(Path.Combine(Places.Repository, "tests", "FmriSvm.Tests", "Contrasts"));
         void Agrees(string column, string image, Func<double, double> tolerance)
         {
             var ours = ImageFile.Open(map[$"contrasts/{image}.nii.gz"]).ReadVolume();
-            Assert.All(stored.Column("nilearn_contrasts.tsv", "offset").Zip(stored.Column("nilearn_contrasts.tsv", column)), one => Assert.Equal(one.Second, ours[(int)one.First], tolerance(one.Second)));
+            Assert.All(
+                stored.Column("nilearn_contrasts.tsv", "offset").Zip(stored.Column("nilearn_contrasts.tsv", column)),
+                one => Assert.Equal(one.Second, ours[(int)one.First], tolerance(one.Second))
+            );
         }
 
         Assert.NotEmpty(stored.Column("nilearn_contrasts.tsv", "offset"));

@@ -25,22 +25,38 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
     [InlineData(Pictures, null)]
     [InlineData(Forrest, null)]
     [InlineData(Forrest, T1)]
-    public void The_normalised_mask_is_the_templates(string bold, string anatomy)
+    public void The_normalised_mask_is_the_templates(string bold, string? anatomy)
     {
         var file = ImageFile.Open(Places.Data(bold));
         NiftiWriter.Write(scratch["bold.nii"], file.Read(One).Take(16), 2);
         var map = ResultFiles.Of(
             scratch["out"],
             [
-                "map", scratch["bold.nii"], "--events", scratch.Write("events.tsv", "onset\tduration\n8\t10\n"), "--method", "correlation", "--no-components",
-                "--normalize", Places.Data(Template), .. anatomy is null ? ["--no-report"] : new[] { "--anatomy", Places.Data(anatomy) },
+                "map",
+                scratch["bold.nii"],
+                "--events",
+                scratch.Write("events.tsv", "onset\tduration\n8\t10\n"),
+                "--method",
+                "correlation",
+                "--no-components",
+                "--normalize",
+                Places.Data(Template),
+                .. anatomy is null ? ["--no-report"] : new[] { "--anatomy", Places.Data(anatomy) },
             ]
         );
         var brain = Read("templates/mni152_2009a_sym_brainmask_2mm.nii.gz");
-        var (mask, mean) = (ImageFile.Open(map["mask.nii.gz"]).ReadVolume(), ImageFile.Open(map["mean.nii.gz"]).ReadVolume());
+        var (mask, mean) = (
+            ImageFile.Open(map["mask.nii.gz"]).ReadVolume(),
+            ImageFile.Open(map["mean.nii.gz"]).ReadVolume()
+        );
         var covered = Morphology.Filled(brain.Grid, [.. mean.Select(value => value != 0)]);
         var near = Morphology.Dilated(brain.Grid, [.. brain.Values.Select(value => value > 0)], 6);
-        var dice = Confusion.Of([.. mask.Select(value => value > 0)], [.. brain.Values.Select((value, offset) => value > 0 && covered[offset])]).Dice;
+        var dice = Confusion
+            .Of(
+                [.. mask.Select(value => value > 0)],
+                [.. brain.Values.Select((value, offset) => value > 0 && covered[offset])]
+            )
+            .Dice;
         var outside = mask.Where((_, offset) => !near[offset]).Sum() / mask.Sum();
 
         output.WriteLine($"Dice {dice:0.000}, {100 * outside:0.00}% over 6 mm outside");
@@ -61,7 +77,9 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
     {
         var whole = Read(Forrest);
         var (scan, plane) = (Slab(whole, first, slices), whole.Grid.SizeX * whole.Grid.SizeY);
-        var dice = Confusion.Of([.. Brain(Shaded(scan))], [.. Brain(whole).Skip(first * plane).Take(slices * plane)]).Dice;
+        var dice = Confusion
+            .Of([.. Brain(Shaded(scan))], [.. Brain(whole).Skip(first * plane).Take(slices * plane)])
+            .Dice;
         output.WriteLine($"Dice {dice:0.000}");
         Assert.InRange(dice, 0.97, 1);
     }
@@ -70,7 +88,11 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
     public void A_stripped_image_keeps_its_brain_and_coarse_voxels_keep_its_rim()
     {
         var template = Read(Template);
-        Assert.InRange(Confusion.Of([.. Brain(template)], [.. template.Values.Select(value => value > 0)]).Dice, 0.97, 1);
+        Assert.InRange(
+            Confusion.Of([.. Brain(template)], [.. template.Values.Select(value => value > 0)]).Dice,
+            0.97,
+            1
+        );
 
         var coarse = Confusion.Of(
             [.. Brain(Read("haxby/25mm/bids/sub-1/func/sub-1_task-objectviewing_run-01_bold.nii.gz"))],
@@ -91,7 +113,11 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
         [
             Heads.Error(scan, Coregistration.OfScan(Shaded(scan), moved, One).ToAnatomy, move.After(found)),
             Heads.Error(scan, Coregistration.OfScan(Slab(scan, 12, 12), anatomy, One).ToAnatomy, found),
-            Heads.Error(Read(Template), Coregistration.OfTemplate(Read(Template), moved, One).ToAnatomy, move.After(Coregistration.OfTemplate(Read(Template), anatomy, One).ToAnatomy)),
+            Heads.Error(
+                Read(Template),
+                Coregistration.OfTemplate(Read(Template), moved, One).ToAnatomy,
+                move.After(Coregistration.OfTemplate(Read(Template), anatomy, One).ToAnatomy)
+            ),
         ];
         output.WriteLine($"Errors in mm: {string.Join(", ", errors)}");
         Assert.All(errors, error => Assert.InRange(error, 0, 2));
@@ -107,7 +133,11 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
             new(anatomy.Grid, anatomy.Data.Select(_ => (float)random.NextUniform()).ToArray()),
             new(anatomy.Grid with { Affine = upsideDown.After(anatomy.Grid.Affine) }, anatomy.Values),
         ];
-        Assert.All(wrong, image => output.WriteLine(Assert.Throws<RegistrationFailedException>(() => Coregistration.OfScan(scan, image, One)).Message));
+        Assert.All(wrong, image =>
+            output.WriteLine(
+                Assert.Throws<RegistrationFailedException>(() => Coregistration.OfScan(scan, image, One)).Message
+            )
+        );
     }
 
     [FactNeeding("data")]
@@ -118,28 +148,69 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
         var (run, anatomy) = (ImageFile.Open(Places.Data(Forrest)).Read(One).Take(16), Read(T1).Coarser(2));
         foreach (var subject in new[] { "1", "2" })
         {
-            NiftiWriter.Write(scratch.Write($"study/sub-{subject}/ses-b/func/sub-{subject}_ses-b_task-a_bold.nii", ""), run, 2);
+            NiftiWriter.Write(
+                scratch.Write($"study/sub-{subject}/ses-b/func/sub-{subject}_ses-b_task-a_bold.nii", ""),
+                run,
+                2
+            );
         }
 
-        NiftiWriter.Write(scratch.Write("study/sub-1/ses-a/anat/sub-1_ses-a_T1w.nii", ""), VolumeSequence.Of("T1", new(anatomy.Grid), anatomy.Values), 0);
-        ToolRun.Of("bids", scratch["study"], scratch["out"], "participant", "--anatomy", "--method", "correlation", "--no-components", "--no-report").IsRefused("sub-2", "needs a T1w image");
-        Assert.Contains("sub-1", Assert.Single(Directory.GetFiles(scratch["out"], "coregistration.png", SearchOption.AllDirectories)), StringComparison.Ordinal);
+        NiftiWriter.Write(
+            scratch.Write("study/sub-1/ses-a/anat/sub-1_ses-a_T1w.nii", ""),
+            VolumeSequence.Of("T1", new(anatomy.Grid), anatomy.Values),
+            0
+        );
+        ToolRun
+            .Of(
+                "bids",
+                scratch["study"],
+                scratch["out"],
+                "participant",
+                "--anatomy",
+                "--method",
+                "correlation",
+                "--no-components",
+                "--no-report"
+            )
+            .IsRefused("sub-2", "needs a T1w image");
+        Assert.Contains(
+            "sub-1",
+            Assert.Single(Directory.GetFiles(scratch["out"], "coregistration.png", SearchOption.AllDirectories)),
+            StringComparison.Ordinal
+        );
     }
 
-    private static Volume Read(string path) => ImageFile.Open(Places.Data(path)) is var file ? new(file.Space.Grid, file.Read(One).Take(4).Mean()) : null;
+    private static Volume Read(string path) =>
+        ImageFile.Open(Places.Data(path)) is var file ? new(file.Space.Grid, file.Read(One).Take(4).Mean()) : null;
 
-    private static IEnumerable<bool> Brain(Volume image) => BrainMask.Compute(image.Grid, [.. image.Values.Select(value => (double)value)]).Unmask(_ => true);
+    private static ImmutableArray<bool> Brain(Volume image) =>
+        BrainMask.Compute(image.Grid, [.. image.Values.Select(value => (double)value)]).Unmask(_ => true);
 
     /// <summary>The image as a coil would show it whose rim is three times as bright as its middle, and brighter at the back.</summary>
     private static Volume Shaded(Volume image)
     {
         float Gain(Position place) => (float)((1 + (2 * place.Dot(place) / (80 * 80))) * Math.Exp(-place.Y / 250));
-        return new(image.Grid, image.Data.Select((value, offset) => value * Gain(image.Grid.Affine.Apply(image.Grid.VoxelAt(offset)) - image.Grid.Centre())).ToArray());
+        return new(
+            image.Grid,
+            image
+                .Data.Select(
+                    (value, offset) =>
+                        value * Gain(image.Grid.Affine.Apply(image.Grid.VoxelAt(offset)) - image.Grid.Centre())
+                )
+                .ToArray()
+        );
     }
 
     private static Volume Slab(Volume image, int first, int slices)
     {
         var (grid, plane) = (image.Grid, image.Grid.SizeX * image.Grid.SizeY);
-        return new(grid with { SizeZ = slices, Affine = grid.Affine with { Origin = grid.Affine.Apply(new(0, 0, first)) } }, image.Data[(first * plane)..((first + slices) * plane)]);
+        return new(
+            grid with
+            {
+                SizeZ = slices,
+                Affine = grid.Affine with { Origin = grid.Affine.Apply(new(0, 0, first)) },
+            },
+            image.Data[(first * plane)..((first + slices) * plane)]
+        );
     }
 }

@@ -20,16 +20,38 @@ public sealed class SliceTimingTests : IDisposable
     [InlineData("i", "0, 0.25, 0.5, 0.75", 0.5)]
     public void Every_slice_gets_the_signal_of_the_volumes_middle(string direction, string times, double middle)
     {
-        var seconds = Array.ConvertAll(times.Split(','), time => double.Parse(time, System.Globalization.CultureInfo.InvariantCulture));
+        var seconds = Array.ConvertAll(times.Split(','), time =>
+            double.Parse(time, System.Globalization.CultureInfo.InvariantCulture)
+        );
         static double Signal(double time) => 100 + Math.Sin(time / 3);
-        int Slice(VoxelIndex v) => direction switch { "i" => v.X, "j" => v.Y, "k" => v.Z, _ => 3 - v.Z };
-        var volumes = Enumerable.Range(0, 30).Select(t => (ReadOnlyMemory<float>)Enumerable.Range(0, Small.Count).Select(offset => (float)Signal((2 * t) + seconds[Slice(Small.VoxelAt(offset))])).ToArray());
+        int Slice(VoxelIndex v) =>
+            direction switch
+            {
+                "i" => v.X,
+                "j" => v.Y,
+                "k" => v.Z,
+                _ => 3 - v.Z,
+            };
+        var volumes = Enumerable
+            .Range(0, 30)
+            .Select(t =>
+                (ReadOnlyMemory<float>)
+                    Enumerable
+                        .Range(0, Small.Count)
+                        .Select(offset => (float)Signal((2 * t) + seconds[Slice(Small.VoxelAt(offset))]))
+                        .ToArray()
+            );
         NiftiWriter.Write(scratch["bold.nii"], new("bold", new(Small), 30, volumes), 2);
-        scratch.Write("bold.json", $$"""{"RepetitionTime": 2, "SliceTiming": [{{times}}], "SliceEncodingDirection": "{{direction}}"}""");
+        scratch.Write(
+            "bold.json",
+            $$"""{"RepetitionTime": 2, "SliceTiming": [{{times}}], "SliceEncodingDirection": "{{direction}}"}"""
+        );
 
         var once = ResultFiles.Of(scratch["once"], "preprocess", scratch["bold.nii"], "--slice-timing");
         var corrected = Volumes(once["bold.nii.gz"]);
-        Assert.All(Enumerable.Range(4, 22), t => Assert.All(corrected[t], value => Assert.Equal(Signal((2 * t) + middle), value, 0.01)));
+        Assert.All(Enumerable.Range(4, 22), t =>
+            Assert.All(corrected[t], value => Assert.Equal(Signal((2 * t) + middle), value, 0.01))
+        );
         Assert.Equal(middle, (double)IO.Files.JsonFile.Read(once["bold.json"])["StartTime"]);
 
         var twice = ResultFiles.Of(scratch["twice"], "preprocess", once["bold.nii.gz"], "--slice-timing");
@@ -42,8 +64,13 @@ public sealed class SliceTimingTests : IDisposable
     [InlineData(float.NaN)]
     public void A_blank_volume_stays_blank_and_leaks_into_no_other(float blank)
     {
-        var volumes = Enumerable.Range(0, 20).Select(t => (ReadOnlyMemory<float>)Enumerable.Repeat(t == 9 ? blank : 100, Small.Count).ToArray());
-        Assert.Equal(volumes.Select(volume => volume.ToArray()), new SliceTiming([0, 1, 0.5, 1.5]).Correct(Small, volumes, 2).Select(volume => volume.ToArray()));
+        var volumes = Enumerable
+            .Range(0, 20)
+            .Select(t => (ReadOnlyMemory<float>)Enumerable.Repeat(t == 9 ? blank : 100, Small.Count).ToArray());
+        Assert.Equal(
+            volumes.Select(volume => volume.ToArray()),
+            new SliceTiming([0, 1, 0.5, 1.5]).Correct(Small, volumes, 2).Select(volume => volume.ToArray())
+        );
     }
 
     [Fact]
@@ -52,7 +79,14 @@ public sealed class SliceTimingTests : IDisposable
         TaskEvent[] events = [.. Enumerable.Range(0, 12).Select(k => new TaskEvent(7 + (15.3 * k), 2, "A"))];
         double[] times = [1.8, 0, 0.9, 0.3];
         var responses = Array.ConvertAll(times, time => Hrf.Convolve(events, new(2, time), 100));
-        var study = new PlantedScan { Events = [.. events], PerCent = _ => 0, Noise = 0.2 }.ToStudy().With((v, t, value) => value + (30 * responses[PlantedScan.Box.IndexOf(v).Z][t]));
+        var study = new PlantedScan
+        {
+            Events = [.. events],
+            PerCent = _ => 0,
+            Noise = 0.2,
+        }
+            .ToStudy()
+            .With((v, t, value) => value + (30 * responses[PlantedScan.Box.IndexOf(v).Z][t]));
         string[] map = ["map", .. ResultFiles.Save(study, scratch["in"]), "--method", "glm"];
         scratch.Write("in/bold.json", """{"SliceTiming": [1.8, 0, 0.9, 0.3]}""");
 
@@ -78,5 +112,6 @@ public sealed class SliceTimingTests : IDisposable
         ToolRun.Of(["map", .. scan, "--slice-timing", "--out", scratch["out"]]).IsRefused(reason);
     }
 
-    private static float[][] Volumes(string path) => [.. ImageFile.Open(path).Read(One).Volumes.Select(volume => volume.ToArray())];
+    private static float[][] Volumes(string path) =>
+        [.. ImageFile.Open(path).Read(One).Volumes.Select(volume => volume.ToArray())];
 }

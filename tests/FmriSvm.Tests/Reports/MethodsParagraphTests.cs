@@ -39,7 +39,10 @@ public class MethodsParagraphTests : InputTests
         "--threads",
         "--backend",
         "--quiet",
-        "--slice-timing", "--anatomy", "--realign", "--motion-confounds",
+        "--slice-timing",
+        "--anatomy",
+        "--realign",
+        "--motion-confounds",
         "--normalize",
         "--voxel-size",
     ];
@@ -57,7 +60,7 @@ public class MethodsParagraphTests : InputTests
             ["E"] = scan.SaveEvents(Files["events.tsv"]),
             ["H"] = Files.Write("heights.tsv", "onset,duration,kind,modulation\n10,14,A,0.5\n104,14,A,2\n42,14,B,1\n"),
             ["T"] = Files.Write("times.tsv", "onset,duration,trial_type,rt\n10,14,A,0.5\n104,14,A,2\n42,14,B,1\n"),
-["M"] = Files["mask.nii"],
+            ["M"] = Files["mask.nii"],
             ["R"] = Files.Write(
                 "regressor.txt",
                 string.Join('\n', Hrf.Convolve(scan.Events, new(2), 100).Select(value => Invariant($"{value}")))
