@@ -17,7 +17,7 @@ Task("lint")
 
 Task("test").IsDependentOn("build").Does(() => DotNetTest(Solution, new DotNetTestSettings { NoBuild = true }));
 
-// The libraries, the tool (compiled ahead for 64-bit Linux, and portable for the rest), and a build that needs no .NET.
+// The libraries, the tool (compiled ahead for 64-bit Linux, and portable for the rest), and a native program for Linux.
 Task("pack")
     .Does(() =>
     {
@@ -28,7 +28,18 @@ Task("pack")
             Command(dotnet, $"pack src/FmriSvm.{library} --output {Packages}");
         }
 
-        Command(dotnet, "publish src/FmriSvm.Cli --runtime linux-x64 --self-contained --output artifacts/fmrisvm");
+        const int NoToolchain = 3;
+        var native = IsRunningOnLinux() ? StartProcess("bash", "native/build.sh artifacts/fmrisvm") : NoToolchain;
+        if (native == NoToolchain)
+        {
+            Warning("The native toolchain is missing, so the archive holds the tool with a .NET runtime. It starts more slowly.");
+            CleanDirectory("artifacts/fmrisvm");
+            Command(dotnet, "publish src/FmriSvm.Cli --runtime linux-x64 --self-contained --output artifacts/fmrisvm");
+        }
+        else if (native != 0)
+        {
+            throw new CakeException("The native build failed.");
+        }
         Command(new[] { "tar", "tar.exe" }, $"-czf {Packages}/fmrisvm-linux-x64.tar.gz -C artifacts fmrisvm");
     });
 

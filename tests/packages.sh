@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs FmriSvm as users do, from a clone of the last commit and outside the checkout: the tool from its package, the
-# self-contained build, and the libraries under the C# example. Then the F# examples, on the checkout's own build.
+# native program, and the libraries under the C# example. Then the F# examples, on the checkout's own build.
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 top=$(mktemp -d)
@@ -25,9 +25,18 @@ grep -q niivue demo/report.html
 tool/fmrisvm simulate blobs --out scan --quiet >/dev/null
 scan=(scan/bold.nii.gz scan/events.tsv)
 
-echo "The self-contained build"
+echo "The licences"
 tar -xzf "$packages"/fmrisvm-linux-x64.tar.gz
-test -f fmrisvm/THIRD-PARTY-NOTICES.md -a -f fmrisvm/libcoreclr.so
+for text in clone/licenses/*; do
+  cmp "$text" "fmrisvm/licenses/$(basename "$text")"
+  for package in "$packages"/FmriSvm.{Learning,Reports,Cli.linux-x64,Cli.any}.[0-9]*.nupkg; do
+    unzip -p "$package" "licenses/$(basename "$text")" | cmp - "$text"
+  done
+done
+test -f fmrisvm/THIRD-PARTY-NOTICES.md -a -f fmrisvm/licenses/System.Numerics.Tensors.txt -a -f fmrisvm/licenses/Microsoft.NETCore.App.Runtime.linux-x64.txt
+
+echo "The native program"
+bash clone/tests/native.sh fmrisvm/fmrisvm tool/fmrisvm
 env -i fmrisvm/fmrisvm map "${scan[0]}" --events "${scan[1]}" --fdr 0.01 --out map --quiet
 
 echo "The examples"

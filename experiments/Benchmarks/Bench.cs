@@ -57,28 +57,19 @@ internal sealed class Bench : IDisposable
 
     private string Publish()
     {
-        const string Project = "src/FmriSvm.Cli";
-        if (!Directory.Exists(Project))
+        const string Script = "native/build.sh";
+        if (Environment.GetEnvironmentVariable("FMRISVM_TOOL") is { } given)
         {
-            throw new InvalidInputException(
-                "Run the benchmark from the root of the checkout: it publishes the tool from there."
-            );
+            return given;
         }
 
-        Say("publishing the tool");
-        Timed.Program(
-            "dotnet",
-            "publish",
-            Project,
-            "--use-current-runtime",
-            "--no-self-contained",
-            "-p:RunAnalyzers=false",
-            "--disable-build-servers",
-            "--artifacts-path",
-            this["artifacts"],
-            "--output",
-            this["tool"]
-        );
+        if (!File.Exists(Script))
+        {
+            throw new InvalidInputException("Run the benchmark from the root of the checkout, where it builds the tool; or name a built one in FMRISVM_TOOL.");
+        }
+
+        Say("building the native program");
+        Timed.Program("bash", Script, this["tool"]);
         return this["tool/fmrisvm"];
     }
 }

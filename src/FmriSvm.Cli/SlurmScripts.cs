@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using FmriSvm.IO.Files;
 
 namespace FmriSvm.Cli;
@@ -30,8 +31,12 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
     /// <summary>The threads that <see cref="Options"/> ask for; null to use the CPUs that each task is given.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>This program: by itself, or after the dotnet host that runs it.</summary>
+    /// <summary>
+    /// This program: by itself, or after the dotnet host that runs it. A native build names its launcher, two folders up,
+    /// for the nodes may have older processors than this machine.
+    /// </summary>
     private static string[] Program =>
+        !RuntimeFeature.IsDynamicCodeSupported && Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "..", "..", "fmrisvm")) is var launcher && File.Exists(launcher) ? [launcher] :
         Environment.ProcessPath is { } path && Path.GetFileNameWithoutExtension(path) != "dotnet"
             ? [path]
             : [Environment.ProcessPath ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "fmrisvm.dll")];

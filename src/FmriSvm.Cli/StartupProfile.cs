@@ -1,4 +1,5 @@
 using System.Runtime;
+using System.Runtime.CompilerServices;
 
 namespace FmriSvm.Cli;
 
@@ -18,7 +19,7 @@ internal static class StartupProfile
         };
         var cache = Environment.GetEnvironmentVariable("XDG_CACHE_HOME")
             ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
-        if (name is null || !Path.IsPathRooted(cache))
+        if (name is null || !RuntimeFeature.IsDynamicCodeSupported || !Path.IsPathRooted(cache))
         {
             return run();
         }

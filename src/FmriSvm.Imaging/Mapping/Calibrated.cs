@@ -11,7 +11,8 @@ namespace FmriSvm.Imaging.Mapping;
 /// </summary>
 public sealed record Calibrated : MappingMethod
 {
-    // Shifts of a surrogate that stand for the search of the lag. The response is so smooth that nearer ones add little.
+    // If the search moved the reference, each surrogate gets its best of these shifts. The response is so smooth that nearer
+    // ones add little. Noise alone hardly ever moves the reference, so one that stayed had no such advantage.
     private static readonly ImmutableArray<double> SurrogateShifts = [0, -4, 4, -8, 8];
 
     /// <inheritdoc/>
@@ -63,7 +64,7 @@ public sealed record Calibrated : MappingMethod
 
         var evidence = EvidenceTest.WithShifts(
             data,
-            lag.Shifts.IsEmpty ? [0] : SurrogateShifts,
+            lag.Seconds == 0 ? [0] : SurrogateShifts,
             Surrogates,
             Alpha,
             RandomSeed,

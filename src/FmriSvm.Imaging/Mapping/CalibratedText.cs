@@ -24,7 +24,6 @@ internal static class CalibratedText
 
     public static IEnumerable<FormattableString> Sentences(Calibrated method, Study study, BrainMap map)
     {
-        var searched = map.Lag is { Shifts.IsEmpty: false };
         foreach (var sentence in LagSentences(map))
         {
             yield return sentence;
@@ -33,7 +32,7 @@ internal static class CalibratedText
         yield return Prose.Whitening(study.Paradigm is TaskParadigm);
         if (map.Evidence is { } evidence)
         {
-            yield return $"The largest locally smoothed correlation with the reference was ranked among those with {method.Surrogates} phase-randomised references{(searched ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; a map is drawn at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
+            yield return $"The largest locally smoothed correlation with the reference was ranked among those with {method.Surrogates} phase-randomised references{(map.Lag is { Seconds: not 0 } ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; a map is drawn at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
             if (!evidence.Passes)
             {
                 yield break;

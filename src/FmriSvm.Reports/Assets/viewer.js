@@ -4,7 +4,7 @@ const data = JSON.parse(document.getElementById("volumes").textContent);
 const [uint8, float32] = [2, 16];
 
 async function volume(base64, type, colormap, opacity) {
-  const packed = new Blob([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))]);
+  const packed = new Blob([Uint8Array.from(atob(base64.replaceAll("-", "+")), (letter) => letter.charCodeAt(0))]);
   const bytes = await new Response(packed.stream().pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
   const file = niivue.NVImage.createNiftiArray(data.size, data.voxel, data.affine, type, new Uint8Array(bytes));
   const image = await niivue.NVImage.new(file.buffer, "volume.nii", "gray", opacity);

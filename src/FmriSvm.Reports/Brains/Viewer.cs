@@ -45,7 +45,7 @@ internal static class Viewer
     private static JsonObject Volumes(Overlay overlay, IReadOnlyList<Position> peaks)
     {
         static JsonArray Numbers(params IEnumerable<double> values) =>
-            [.. values.Select(value => JsonValue.Create(value))];
+            new([.. values.Select(value => JsonValue.Create(value))]);
         var (grid, (x, y, z)) = (overlay.Space.Grid, overlay.Space.Grid.VoxelSize);
         return new()
         {
@@ -64,7 +64,7 @@ internal static class Viewer
         };
     }
 
-    private static JsonValue? Packed(ReadOnlySpan<byte> bytes)
+    private static string Packed(ReadOnlySpan<byte> bytes)
     {
         using var packed = new MemoryStream();
         using (var gzip = new GZipStream(packed, new ZLibCompressionOptions { CompressionLevel = 2 }))
@@ -72,7 +72,7 @@ internal static class Viewer
             gzip.Write(bytes);
         }
 
-        // A byte array is written as base64.
-        return JsonValue.Create(packed.ToArray());
+        // The encoder would spell each + of base64 with six characters, so a - stands for it.
+        return Convert.ToBase64String(packed.ToArray()).Replace('+', '-');
     }
 }

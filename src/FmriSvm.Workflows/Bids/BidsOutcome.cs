@@ -53,23 +53,18 @@ public sealed record BidsOutcome(string Name)
     public bool Reused { get; init; }
 
     /// <summary>A hash of the options, which is the same for subjects that were mapped alike.</summary>
-    [JsonInclude]
     internal string? Options { get; init; }
 
     /// <summary>A hash of the options with the files that were chosen.</summary>
-    [JsonInclude]
     internal string? Request { get; init; }
 
     /// <summary>The space of the map.</summary>
-    [JsonInclude]
     internal string? Space { get; init; }
 
     /// <summary>The names of its copies in the subject's func folder.</summary>
-    [JsonInclude]
     internal ImmutableArray<string> Exported { get; init; } = [];
 
     /// <summary>The SHA-256 of each of those copies; empty where that is not known.</summary>
-    [JsonInclude]
     internal ImmutableArray<string> ExportedHashes { get; init; } = [];
 
     internal bool HasMap => Status is BidsStatus.Done or BidsStatus.NotConverged or BidsStatus.Incomplete;

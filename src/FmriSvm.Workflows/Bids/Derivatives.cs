@@ -14,12 +14,7 @@ internal sealed class Derivatives
 {
     private const string Generator = "fmrisvm";
 
-    private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
-    {
-        RespectNullableAnnotations = true,
-        RespectRequiredConstructorParameters = true,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
-    };
+    
 
     private static readonly (string Name, string Text)[] Notices =
     [
@@ -130,12 +125,12 @@ internal sealed class Derivatives
         try
         {
             return
-                JsonSerializer.Deserialize<BidsOutcome>(File.ReadAllBytes(LogOf(name)), Json) is { } outcome
+                BidsLog.Read(JsonNode.Parse(File.ReadAllBytes(LogOf(name)))) is var outcome
                 && outcome.Name == name
                 ? outcome
                 : new(name);
         }
-        catch (Exception failure) when (failure is JsonException or FileNotFoundException)
+        catch (Exception failure) when (failure is JsonException or InvalidOperationException or ArgumentException or FileNotFoundException)
         {
             return new(name);
         }
@@ -143,7 +138,7 @@ internal sealed class Derivatives
 
     public BidsOutcome Record(BidsOutcome outcome)
     {
-        JsonFile.Write(LogOf(outcome.Name), JsonSerializer.SerializeToNode(outcome, Json)?.AsObject() ?? []);
+        JsonFile.Write(LogOf(outcome.Name), BidsLog.Write(outcome));
         return outcome;
     }
 

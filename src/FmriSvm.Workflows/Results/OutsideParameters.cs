@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using System.Reflection;
 using System.Text.Json;
@@ -13,6 +14,7 @@ internal static class OutsideParameters
     private const int Deepest = 16;
 
     /// <summary>The value by its public properties. A function or a type has no value to record, and is null.</summary>
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "The trimmed, native program holds only our own types, which never come here.")]
     public static JsonNode? Describe(object? value, int depth = 0) =>
         value switch
         {

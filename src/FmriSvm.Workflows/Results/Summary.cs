@@ -31,7 +31,7 @@ internal static class Summary
 
     /// <summary>The path and SHA-256 of each file. A pipe, which cannot be read twice, has no hash.</summary>
     public static JsonArray Inputs(IEnumerable<string> paths) =>
-        [.. paths.Select(path => new JsonObject { ["path"] = path, ["sha256"] = Hash(path) })];
+        new([.. paths.Select(path => new JsonObject { ["path"] = path, ["sha256"] = Hash(path) })]);
 
     private static string? Hash(string path)
     {

@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# Builds fmrisvm as a native program for 64-bit Linux:  native/build.sh FOLDER [LEVEL...]
+# FOLDER/fmrisvm starts the build in FOLDER/lib that suits the processor. Exits with 3 if there is no native toolchain.
+set -euo pipefail
+root=$(realpath "$(dirname "$0")/..")
+mkdir -p "$1"
+folder=$(realpath "$1")
+shift
+[ $# -gt 0 ] || set -- x86-64 x86-64-v3 x86-64-v4
+work=$root/artifacts/native
+
+compiler=$(command -v clang || command -v gcc || true)
+if [ "$(uname -sm)" != "Linux x86_64" ] || [ -z "$compiler" ] || ! command -v objcopy >/dev/null \
+  || ! "$compiler" -O2 -Wall -Wextra -o "$folder/fmrisvm" "$root/native/launcher.c"; then
+  echo "A native build needs 64-bit Linux, and gcc or clang with binutils and the C library's headers." >&2
+  exit 3
+fi
+
+settings=(--runtime linux-x64 --artifacts-path "$work" -p:RunAnalyzers=false)
+if ! dotnet restore "$root/src/FmriSvm.Cli" "${settings[@]}" -p:NativeLevel="$1" --verbosity quiet; then
+  echo "A native build needs the package Microsoft.DotNet.ILCompiler, which could not be restored." >&2
+  exit 3
+fi
+
+for level; do
+  echo "Compiling for $level"
+  dotnet publish "$root/src/FmriSvm.Cli" "${settings[@]}" -p:NativeLevel="$level" --no-restore --verbosity quiet --output "$work/$level"
+  install -D "$work/$level/fmrisvm" "$folder/lib/$level/fmrisvm"
+done
+cp -r "$work/$1/licenses" "$work/$1/THIRD-PARTY-NOTICES.md" "$folder"
