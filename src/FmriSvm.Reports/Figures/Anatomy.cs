@@ -2,13 +2,16 @@ using FmriSvm.Imaging.Geometry;
 
 namespace FmriSvm.Reports.Figures;
 
-/// <summary>The image under a map: its grey levels, and its outline, outside which the paper stays white.</summary>
+/// <summary>The image under a map: its grey levels, and its outline. Around a brain that was cut out of its head, the paper stays white.</summary>
 internal sealed class Anatomy
 {
     // The share of the brightest tissue's level below which a voxel may be air.
     private const float Air = 0.2f;
 
-    private readonly float brightest;
+    private const double MostDim = 0.2;
+
+private readonly float brightest;
+private readonly bool isCutOut;
 
     /// <param name="image">It must have a voxel above zero.</param>
     public Anatomy(Field image)
@@ -17,7 +20,9 @@ internal sealed class Anatomy
         Array.Sort(positive);
         (Image, brightest) = (image, positive[(int)(0.995 * (positive.Length - 1))]);
         IsFlat = positive[0] == positive[^1];
-        var outside = Outside(image, Air * brightest);
+        // Noisy air, bone and sinuses are dim and not zero. A brain that was cut out has such voxels only along its edge.
+isCutOut = positive.Count(value => value > 0.01 * brightest && value < Air * brightest) < MostDim * positive.Count(value => value >= Air * brightest);
+var outside = Outside(image, Air * brightest, isCutOut);
 
         // At the edge the field follows the image's own levels, so that the outline is smooth and no staircase of voxels.
         Inside = new(
@@ -44,18 +49,18 @@ internal sealed class Anatomy
     /// <summary>From 0 for black to 1 for the brightest tissue.</summary>
     public double Brightness(Position place) => Math.Clamp(Image.Blended(place) / brightest, 0, 1);
 
-    /// <summary>The colour of a slice at a position.</summary>
+    /// <summary>The colour of a slice at a position. A whole head has no clean edge, so it is shown as it is, with the air black.</summary>
     public Colour At(Position place) =>
         Colour.White.Towards(
             Colour.Grey(IsFlat ? 200 : 235 * Brightness(place)),
-            0.5 + (6 * (Inside.Blended(place) - 0.5))
+            isCutOut ? 0.5 + (6 * (Inside.Blended(place) - 0.5)) : 1
         );
 
     /// <summary>
     /// The dark voxels from which the edge of the grid can be seen, past dark voxels only, in at least two of the six
     /// directions. That takes in the air, and leaves out the ventricles, the skull and the depths of sulci.
     /// </summary>
-    private static bool[] Outside(Field image, float dark)
+    private static bool[] Outside(Field image, float dark, bool cutOut)
     {
         var (grid, views) = (image.Grid, new byte[image.Values.Length]);
         (int Size, int Stride)[] axes =
@@ -82,9 +87,8 @@ internal sealed class Anatomy
             }
         }
 
-        // Around a brain that was cut out of its head all is zero, and no skull needs keeping, so one direction is enough.
-        var cutOut = 2 * image.Values.Count(value => value == 0) > views.Count(count => count > 0);
-        var needed = cutOut ? 1 : Math.Max(1, used.Length - 1);
+        // A brain that was cut out has no skull to keep, so one direction is enough.
+var needed = cutOut ? 1 : Math.Max(1, used.Length - 1);
         return Array.ConvertAll(views, count => count >= needed);
     }
 }

@@ -16,7 +16,7 @@ public class MethodsParagraphTests : InputTests
         "--events E --method svm --features cc xc --select-features 3 --no-prototype-selection --inverse --denoise wavelet|2 features (cc, xc)|the 3 features (|Every voxel was a prototype|inactive|wavelet",
         "--events E --method adaptive --alpha 0.04 --surrogates 99 --refinement-rounds 6 --ignore-condition B --onset-shift 0.25|p ≤ 0.04|99 phase|6 rounds|“B” were not modelled|the remaining events|0.25 s|SPM's canonical|whitened by one AR(1)",
         "--events E --fdr 0.02 --alpha 0.03 --surrogates 120 --global-signal|rate of 0.02|p ≤ 0.03|120 phase|from -8 to 8 s|the global signal",
-        "--events T --modulator rt --contrast A:rt-2*B --two-sided --atlas M|modulators “A:rt”|A:rt - 2*B|two-sided|rate of 0.025|the atlas mask.nii",
+        "--events T --modulator rt --contrast A:rt-2*B --two-sided --atlas M|modulators “A:rt”|A:rt - 2*B|two-sided|p ≤ 0.025|the atlas mask.nii",
         "--events E --f-test any=A,B --contrast A|a regressor of its own",
         "--seed 9,18,3 --method calibrated|nominal false discovery rate",
         "--events E --method radspm --sigma 1.9 --steps 3 --stop-below 0.002 --surrogates 19|σ = 1.9|at most 3 steps|share 0.002|19 phase",
