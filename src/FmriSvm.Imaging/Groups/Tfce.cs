@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using FmriSvm.Learning.Graphs;
 
 namespace FmriSvm.Imaging.Groups;
@@ -8,25 +7,23 @@ namespace FmriSvm.Imaging.Groups;
 /// e(h) is the number of sites in its cluster at the height h. The integral is exact: sites are added from the highest down,
 /// and between two additions to a cluster e is constant, which gives √e (h₁³ − h₂³) / 3. One instance serves one thread.
 /// </summary>
+/// <remarks>
+/// Sites in order of height lie all over the memory, so their neighbours are read beforehand, in storage order. Each site
+/// belongs to the hill whose top is reached by always stepping to the highest neighbour. From its own height down it is in
+/// one cluster with that top, so clusters are sets of hills, and those are few enough to stay in the processor's cache.
+/// </remarks>
 internal sealed class Tfce(Graph graph)
 {
     private const int DigitBits = 11;
-    private const int Absent = int.MinValue;
-    private const int Batch = 256;
 
-    // The neighbours that come before site k of a batch are higher[ends[k] .. ends[k + 1]].
-    private readonly int[] ends = new int[Batch + 1];
-    private readonly int[] higher = new int[
-        Batch
-            * Enumerable
-                .Range(0, graph.VertexCount)
-                .Select(site => graph.Neighbours(site).Length)
-                .DefaultIfEmpty()
-                .Max()
-    ];
+    // For each site above zero: its highest neighbour, or, once that is known, the complement (~) of its hill's number.
+    private readonly int[] uphill = new int[graph.VertexCount];
 
-    // Union-find over the sites: a site's parent, or at a root the complement (~) of the step that last added to its cluster.
-    private readonly int[] parents = new int[graph.VertexCount];
+    // A record for each site above zero: the site, a count, and that many hills. Its own is first, then those of higher neighbours.
+    private readonly int[] records = new int[(3 * graph.VertexCount) + (graph.ArcCount / 2) + 1];
+
+    // Union-find over the hills. A root has its cluster's size, and the step that last added to it.
+    private readonly (int Parent, int Size, int Last)[] hills = new (int, int, int)[graph.VertexCount];
     private readonly Step[] steps = new Step[graph.VertexCount];
     private readonly ulong[] keys = new ulong[graph.VertexCount];
     private readonly ulong[] spareKeys = new ulong[graph.VertexCount];
@@ -34,17 +31,12 @@ internal sealed class Tfce(Graph graph)
     /// <summary>Returns the largest score, and writes each site's unless <paramref name="scores"/> is empty.</summary>
     public double Score(ReadOnlySpan<float> heights, Span<double> scores)
     {
-        var order = Descending(heights);
-        Array.Fill(parents, Absent);
-        for (var first = 0; first < order.Length; first += Batch)
+        FindHills(heights);
+        var order = Sorted(Record(heights));
+        for (var k = 0; k < order.Length; k++)
         {
-            var batch = order.Slice(first, Math.Min(Batch, order.Length - first));
-            ListHigherNeighbours(batch);
-            for (var k = 0; k < batch.Length; k++)
-            {
-                var height = BitConverter.UInt32BitsToSingle(~(uint)(batch[k] >> 32));
-                Add((int)batch[k], first + k, height, higher.AsSpan(ends[k], ends[k + 1] - ends[k]));
-            }
+            var record = (int)order[k];
+            Add(k, BitConverter.UInt32BitsToSingle(~(uint)(order[k] >> 32)), records.AsSpan(record + 2, records[record + 1]));
         }
 
         // A site's score is the sum of the pieces along its chain of steps, which ends at height zero.
@@ -58,98 +50,122 @@ internal sealed class Tfce(Graph graph)
             largest = step.Score > largest ? step.Score : largest;
             if (!scores.IsEmpty)
             {
-                scores[(int)order[k]] = step.Score;
+                scores[records[(int)order[k]]] = step.Score;
             }
         }
 
         return largest;
     }
 
-    /// <summary>
-    /// Sites in order of height lie all over the memory. This loop has no branch that depends on what it reads, so the processor
-    /// fetches many at once, and they are in its cache when they are added.
-    /// </summary>
-    private void ListHigherNeighbours(ReadOnlySpan<ulong> batch)
-    {
-        var count = 0;
-        for (var k = 0; k < batch.Length; k++)
-        {
-            var site = (int)batch[k];
-            foreach (var neighbour in graph.Neighbours(site))
-            {
-                higher[count] = neighbour;
-                count += parents[neighbour] != Absent ? 1 : 0;
-            }
+    /// <summary>A number that is larger for a higher site, and for the earlier of two that tie. Positive floats are ordered as their bits are.</summary>
+    private static long Rank(ReadOnlySpan<float> heights, int site) => ((long)BitConverter.SingleToInt32Bits(heights[site]) << 32) | (uint)~site;
 
-            (parents[site], ends[k + 1]) = (site, count);
+    private void FindHills(ReadOnlySpan<float> heights)
+    {
+        for (int site = 0, count = 0; site < heights.Length; site++)
+        {
+            if (heights[site] > 0)
+            {
+                var best = Rank(heights, site);
+                foreach (var neighbour in graph.Neighbours(site))
+                {
+                    // The larger of the two, without a branch, which the processor would often guess wrongly.
+                    var rank = Rank(heights, neighbour);
+                    best ^= (best ^ rank) & -(rank > best ? 1 : 0);
+                }
+
+                hills[count] = (count, 0, -1);
+                uphill[site] = ~(int)best == site ? ~count++ : ~(int)best;
+            }
+        }
+
+        for (var site = 0; site < heights.Length; site++)
+        {
+            if (heights[site] > 0)
+            {
+                var hill = site;
+                while (hill >= 0)
+                {
+                    hill = uphill[hill];
+                }
+
+                for (var on = site; on >= 0; )
+                {
+                    (uphill[on], on) = (hill, uphill[on]);
+                }
+            }
         }
     }
 
-    /// <summary>Step k adds a site, and merges the clusters around it. The largest keeps its root.</summary>
-    private void Add(int site, int k, double height, ReadOnlySpan<int> neighbours)
+    /// <summary>Writes the records, and returns their number. Each gets a key: its place in the low half, and the height's inverted bits in the high one.</summary>
+    private int Record(ReadOnlySpan<float> heights)
     {
-        var (root, rootSize, size) = (site, 0, 1);
-        foreach (var neighbour in neighbours)
+        var (count, end) = (0, 0);
+        for (var site = 0; site < heights.Length; site++)
         {
-            var other = parents[neighbour] == root ? root : Root(neighbour);
+            if (heights[site] > 0)
+            {
+                var (start, own, rank) = (end, uphill[site], Rank(heights, site));
+                end += 3;
+                foreach (var neighbour in graph.Neighbours(site))
+                {
+                    records[end] = ~uphill[neighbour];
+                    end += (Rank(heights, neighbour) > rank) & (uphill[neighbour] != own) ? 1 : 0;
+                }
+
+                (records[start], records[start + 1], records[start + 2]) = (site, end - start - 2, ~own);
+                keys[count++] = ((ulong)~BitConverter.SingleToUInt32Bits(heights[site]) << 32) | (uint)start;
+            }
+        }
+
+        return count;
+    }
+
+    /// <summary>Step k adds a site, and merges the clusters of the hills that meet at it. The largest keeps its root.</summary>
+    private void Add(int k, double height, ReadOnlySpan<int> meeting)
+    {
+        var root = -1;
+        foreach (var hill in meeting)
+        {
+            var other = Root(hill);
             if (other == root)
             {
                 continue;
             }
 
-            ref var last = ref steps[~parents[other]];
-            last.Next = k;
-            size += last.Size;
-            if (last.Size > rootSize)
+            if (hills[other].Last >= 0)
             {
-                parents[root] = other;
-                (root, rootSize) = (other, last.Size);
+                steps[hills[other].Last].Next = k;
             }
-            else
+
+            if (root >= 0)
             {
-                parents[other] = root;
+                (other, root) = hills[other].Size > hills[root].Size ? (other, root) : (root, other);
+                hills[root].Parent = other;
+                hills[other].Size += hills[root].Size;
             }
+
+            root = other;
         }
 
-        parents[root] = ~k;
-        steps[k] = new()
-        {
-            Cube = height * height * height,
-            Size = size,
-            Next = -1,
-        };
+        hills[root].Last = k;
+        steps[k] = new() { Cube = height * height * height, Size = ++hills[root].Size, Next = -1 };
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Root(int site)
+    private int Root(int hill)
     {
-        var root = site;
-        while (parents[root] >= 0)
+        var root = hills[hill].Parent;
+        while (hills[root].Parent != root)
         {
-            root = parents[root];
+            root = hills[root].Parent;
         }
 
-        if (site != root)
-        {
-            parents[site] = root;
-        }
-
-        return root;
+        return hills[hill].Parent = root;
     }
 
-    /// <summary>
-    /// The sites above zero, highest first, by a radix sort. A key has the site in its low half, and in its high half the
-    /// height's inverted bits: positive floats are ordered as their bits are.
-    /// </summary>
-    private Span<ulong> Descending(ReadOnlySpan<float> heights)
+    /// <summary>The first keys, highest site first, by a radix sort. Sites that tie stay in their order.</summary>
+    private Span<ulong> Sorted(int count)
     {
-        var count = 0;
-        for (var site = 0; site < heights.Length; site++)
-        {
-            keys[count] = ((ulong)~BitConverter.SingleToUInt32Bits(heights[site]) << 32) | (uint)site;
-            count += heights[site] > 0 ? 1 : 0;
-        }
-
         var (from, to) = (keys, spareKeys);
         Span<int> starts = stackalloc int[1 << DigitBits];
         for (var shift = 32; shift < 64; shift += DigitBits)
