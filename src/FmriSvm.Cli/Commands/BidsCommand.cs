@@ -55,7 +55,7 @@ internal sealed class BidsCommand
         space = command.Text(
             "--space",
             "NAME",
-            "fMRIPrep's output space, such as T1w or MNI152NLin6Asym:res-2. [default: its template]"
+            "fMRIPrep's output space, such as T1w, MNI152NLin6Asym:res-2, fsaverage5 or fsLR. [default: its template; with --surface, its surface]"
         );
         anatomy = command.Flag(
             "--anatomy",
@@ -113,6 +113,7 @@ internal sealed class BidsCommand
             RandomSeed = map.Running.RandomSeed(parsed),
             Report = mapping.Report,
             Atlas = mapping.Atlas,
+            Surfaces = mapping.Files.Surfaces,
         };
         var together = new GroupLevel(selection, group.Apply(parsed, usual))
         {

@@ -21,7 +21,7 @@ internal static class DecodeCommand
         );
         var bold = command.Paths(
             "BOLD",
-            "The runs, on one grid: 4-D NIfTI or Analyze images, or folders of 3-D ones. With --labels, images of samples."
+            "The runs, on one grid: 4-D NIfTI or Analyze images, folders of 3-D ones, or GIFTI or CIFTI time series. With --labels, images of samples."
         );
         var output = command.OutputFolder();
         var events = command.Texts(

@@ -12,7 +12,7 @@ internal static class FigureCommand
     {
         var command = new ExampleCommand(
             "figure",
-            "Draws slices and a glass brain for print, as PNG and SVG.",
+            "Draws slices and a glass brain, or views of a surface, for print as PNG and SVG.",
             "fmrisvm figure group --anatomy mni.nii.gz --out figure",
             "fmrisvm figure spmT_0001.nii --threshold 3.1 --label t --anatomy T1w.nii.gz --x -42 --z -12,4,56 --width 85 --out figure"
         );
@@ -28,6 +28,7 @@ internal static class FigureCommand
             "FILE",
             "An image in the same space to draw under the map. [default: the result's mean image]"
         );
+        var surfaces = command.Texts("--surface", "MESH", "For GIFTI and CIFTI maps, the meshes to draw on, such as inflated ones. [default: the result's]");
         var threshold = command.Number(
             "--threshold",
             "V",
@@ -60,6 +61,7 @@ internal static class FigureCommand
             {
                 Image = parsed.GetValue(image),
                 Anatomy = parsed.GetValue(anatomy),
+                Surfaces = [.. parsed.GetValue(surfaces) ?? []],
                 Transform = parsed.GetValue(transform),
                 Threshold = parsed.GetValue(threshold),
                 Maximum = parsed.GetValue(maximum),
@@ -93,7 +95,7 @@ internal static class FigureCommand
 
             var folder = parsed.GetRequiredValue(output);
             terminal.Warn(job.Run(folder, running.Execution(parsed, terminal)));
-            terminal.Out.WriteLine($"The slices and the glass brain are in {folder}");
+            terminal.Out.WriteLine($"The figures are in {folder}");
             return ExitCode.Done;
         });
         return command;

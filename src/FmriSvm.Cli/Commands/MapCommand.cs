@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FmriSvm.Cli.Options;
 using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Cli.Commands;
@@ -16,9 +17,10 @@ internal static class MapCommand
             "fmrisvm map bold.nii.gz --events events.tsv --out motor",
             "fmrisvm map bold.nii.gz --events events.tsv --contrast diff=face-house --contrast both=face+house --two-sided --out faces",
             "fmrisvm map raw.nii.gz --events events.tsv --realign --normalize mni.nii.gz --voxel-size 3 --out maps/sub-01",
-            "fmrisvm map rest.nii.gz --seed 0,-52,26 --confounds confounds.tsv --out default-mode"
+            "fmrisvm map rest.nii.gz --seed 0,-52,26 --confounds confounds.tsv --out default-mode",
+            "fmrisvm map bold.dtseries.nii --events events.tsv --surface L.midthickness.surf.gii R.midthickness.surf.gii --out cortex"
         );
-        var bold = command.Paths("BOLD", "The runs: 4-D NIfTI or Analyze images, or folders of 3-D ones.");
+        var bold = command.Paths("BOLD", "The runs: 4-D NIfTI or Analyze images, folders of 3-D ones, or GIFTI or CIFTI time series.");
         var output = command.OutputFolder();
         var events = command.Texts(
             "--events",
@@ -76,7 +78,7 @@ internal static class MapCommand
         }
         var counts = result.Maps.Select(one =>
             Invariant(
-                $"{one.Prefix}{one.Result.Map.ActiveCount} of {one.Result.Map.Active.Length} voxels are marked, in {one.Result.Clusters.Length} cluster{(one.Result.Clusters.Length == 1 ? "" : "s")}."
+                $"{one.Prefix}{one.Result.Map.ActiveCount} of {one.Result.Map.Active.Length} {one.Result.Space.Worded("voxels")} are marked, in {one.Result.Clusters.Length} cluster{(one.Result.Clusters.Length == 1 ? "" : "s")}."
             )
         );
         terminal.Out.WriteLine(

@@ -20,6 +20,8 @@ internal sealed record RunTiming(
     private const double Shortest = 0.02;
     private const double Longest = 30;
 
+    private static readonly string[] Extensions = [".dtseries.nii", ".func.gii", ".gii", ".nii", ".hdr", ".img"];
+
     /// <summary>Takes the repetition time that is given, else the sidecars', else the header's.</summary>
     public static RunTiming Of(ImageFile image, double? given)
     {
@@ -58,7 +60,7 @@ internal sealed record RunTiming(
             );
         }
 
-        var blank = (image.Header.XyztUnits & 56) == 0 && claims[2].Seconds == 1;
+        var blank = (image.Header?.XyztUnits & 56) == 0 && claims[2].Seconds == 1;
         List<string> findings =
         [
             .. claims
@@ -79,7 +81,7 @@ internal sealed record RunTiming(
         }
 
         var start = Number("StartTime");
-        if (start is null && image.Header.TOffset != 0)
+        if (start is null && image.Header is { TOffset: not 0 })
         {
             findings.Add(
                 Invariant(
@@ -95,7 +97,7 @@ internal sealed record RunTiming(
     {
         path = Path.TrimEndingDirectorySeparator(path);
         var beside =
-            (NiftiFile.Stem(path, ".nii") ?? NiftiFile.Stem(path, ".hdr") ?? NiftiFile.Stem(path, ".img") ?? path)
+            (Extensions.Select(extension => NiftiFile.Stem(path, extension)).FirstOrDefault(stem => stem is not null) ?? path)
             + ".json";
         return BidsName.Parse(path) is { Entities.Length: > 0 } name
                 ? Inheritance.Applicable(path, name.Suffix, ".json")
@@ -105,7 +107,11 @@ internal sealed record RunTiming(
 
     private static double? FromHeader(ImageFile image)
     {
-        var header = image.Header;
+        if (image.Header is not { } header)
+        {
+            return image.Surface?.RepetitionTime is < 1e9 and var step ? (double)(decimal)(float)step : null;
+        }
+
         var perSecond = (header.XyztUnits & 56) switch
         {
             0 or 8 => 1,

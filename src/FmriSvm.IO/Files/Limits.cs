@@ -6,6 +6,18 @@ internal static class Limits
     /// <summary>Voxels in one volume: a 512³ box.</summary>
     public const int VoxelsInVolume = 1 << 27;
 
+    /// <summary>Vertices in a mesh, and sites in a surface file: a hundred times FreeSurfer's finest mesh.</summary>
+    public const int Vertices = 1 << 24;
+
+    /// <summary>Elements in an XML document.</summary>
+    public const int XmlElements = 1 << 21;
+
+    /// <summary>Levels of elements inside one another. GIFTI and CIFTI use seven.</summary>
+    public const int XmlDepth = 32;
+
+    /// <summary>Characters in the text of one element, and bytes in one of GIFTI's arrays.</summary>
+    public const int XmlText = 1 << 29;
+
     /// <summary>Volumes in one run.</summary>
     public const int Volumes = 100_000;
 

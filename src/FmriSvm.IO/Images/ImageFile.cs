@@ -1,4 +1,5 @@
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Surfaces;
 
 namespace FmriSvm.IO.Images;
 
@@ -20,28 +21,34 @@ public sealed class ImageFile
         Findings = [.. parts[0].Findings, .. findings, .. surplus.Take(1)];
     }
 
+    private ImageFile(string path, SurfaceData surface) => (Path, Surface, parts, Findings) = (path, surface, [], []);
+
     /// <summary>The path as it was given.</summary>
     public string Path { get; }
 
     /// <summary>Every file that holds a part of the image.</summary>
-    public IEnumerable<string> Files => parts.SelectMany(part => new[] { part.HeaderPath, part.DataPath }).Distinct();
+    public IEnumerable<string> Files => Surface?.Files ?? parts.SelectMany(part => new[] { part.HeaderPath, part.DataPath }).Distinct();
 
     /// <summary>What was repaired or assumed, each naming the file.</summary>
     public ImmutableArray<string> Findings { get; }
 
     /// <summary>Where the voxels lie.</summary>
-    public ImageSpace Space => parts[0].Space;
+    public ImageSpace Space => Surface?.Space ?? parts[0].Space;
 
     /// <summary>The number of volumes; 1 for a 3-D image.</summary>
-    public int VolumeCount => parts.Sum(part => part.VolumeCount);
+    public int VolumeCount => Surface?.VolumeCount ?? parts.Sum(part => part.VolumeCount);
 
     /// <summary>The layout of the header.</summary>
-    public ImageFormat Format => Header.Format;
+    public ImageFormat Format => parts[0].Header.Format;
 
     /// <summary>The type and byte order of the stored values, in words.</summary>
-    public string Storage => $"{parts[0].Type.Name}, {(Header.BigEndian ? "big" : "little")}-endian";
+    public string Storage => Surface?.Storage ?? $"{parts[0].Type.Name}, {(parts[0].Header.BigEndian ? "big" : "little")}-endian";
 
-    internal NiftiHeader Header => parts[0].Header;
+    /// <summary>The header of a volume; null for a surface file.</summary>
+    internal NiftiHeader? Header => parts.FirstOrDefault()?.Header;
+
+    /// <summary>The content of a surface file; null for a volume.</summary>
+    internal SurfaceData? Surface { get; }
 
     /// <summary>Opens an image. Where the sform and the qform disagree, <paramref name="transform"/> says which is true.</summary>
     public static ImageFile Open(string path, HeaderTransform? transform = null)
@@ -55,13 +62,27 @@ public sealed class ImageFile
     }
 
     /// <summary>The volumes, scaled. With a second thread, the next is inflated while the last is in use.</summary>
-    public VolumeSequence Read(Execution execution) => new(Path, Space, VolumeCount, Volumes(execution));
+    public VolumeSequence Read(Execution execution) => new(Path, Space, VolumeCount, Surface?.Volumes.Select(volume => new ReadOnlyMemory<float>(volume)) ?? Volumes(execution));
 
     /// <summary>The values of a 3-D image, in storage order. Refuses a series.</summary>
     public ImmutableArray<float> ReadVolume() =>
         VolumeCount == 1
-            ? [.. Volumes(Execution.Sequential).First().Span]
+            ? [.. Read(Execution.Sequential).Volumes.First().Span]
             : throw Fault.In(Path, Invariant($"The image has {VolumeCount} volumes, and a single one is needed here."));
+
+    /// <summary>Opens GIFTI and CIFTI too, for the steps that can work on a surface.</summary>
+    internal static ImageFile OpenAny(string path, HeaderTransform? transform = null) =>
+        SurfaceData.Open(path) is { } surface ? new(path, surface) : Open(path, transform);
+
+    /// <summary>The values of a single map at the sites of some surface data, and 0 at those that this file lacks.</summary>
+    internal ImmutableArray<float> ReadAt(ImageSpace data)
+    {
+        var offsets = (data.Grid.Layout, Space.Grid.Layout) is ({ } wanted, { } own) ? wanted.OffsetsIn(own) : [];
+        var values = offsets.Any(offset => offset >= 0)
+            ? ReadVolume()
+            : throw Fault.In(Path, $"It has {Space.Grid}, but the data have {data.Grid}. They must be on the same mesh.");
+        return [.. offsets.Select(offset => offset < 0 ? 0 : values[offset])];
+    }
 
     private IEnumerable<ReadOnlyMemory<float>> Volumes(Execution execution)
     {

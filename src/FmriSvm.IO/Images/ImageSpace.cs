@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Surfaces;
 
 namespace FmriSvm.IO.Images;
 
@@ -25,6 +26,9 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
 
     /// <summary>NIfTI's code for the file's unit of length: 1 metres, 2 millimetres, 3 micrometres.</summary>
     internal int Unit { get; init; } = 2;
+
+    /// <summary>The format of a surface file, whose sites are in the grid's layout; null for a volume.</summary>
+    internal SurfaceFormat? Surface { get; init; }
 
     /// <summary>Millimetres in the file's unit.</summary>
     internal double UnitLength =>
@@ -111,6 +115,10 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
         };
     }
 
+    /// <summary>The file that an image of results in this space is written to.</summary>
+    internal string FileOf(string image) =>
+        image + Surface switch { null => ResultImages.Nifti, SurfaceFormat.Gifti => ResultImages.Gifti, _ => ResultImages.Cifti };
+
     internal static Affine Scaled(Affine a, double factor) =>
         new(factor * a.StepX, factor * a.StepY, factor * a.StepZ, factor * a.Origin);
 
@@ -132,7 +140,7 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
     }
 
     /// <summary>Whether the voxel sizes are plausible in some unit of length, and the axes are linearly independent.</summary>
-    private static bool IsUsable(Affine a) =>
+    internal static bool IsUsable(Affine a) =>
         a.Origin.Length < 1e9
         && new[] { a.StepX, a.StepY, a.StepZ }.All(step => step.Length is > 1e-9 and < 1e9)
         && Math.Abs(a.Determinant) > 1e-6 * a.StepX.Length * a.StepY.Length * a.StepZ.Length;

@@ -10,7 +10,8 @@ public static class MaskFile
     public static Mask Read(ImageFile image, ImageSpace data, bool resample)
     {
         var (grid, own) = (data.Grid, image.Space.Grid);
-        var sameGrid = grid.Matches(own);
+        var onSurface = (data.Surface ?? image.Space.Surface) is not null;
+        var sameGrid = onSurface || grid.Matches(own);
         if (!sameGrid && !resample)
         {
             throw Fault.In(
@@ -24,7 +25,7 @@ public static class MaskFile
             throw Fault.In(image.Path, "The mask cannot be resampled, because it or the data have no orientation.");
         }
 
-        var values = image.ReadVolume();
+        var values = onSurface ? image.ReadAt(data) : image.ReadVolume();
         bool Inside(int offset) => Math.Abs(values[offset]) > 0;
         var mask = sameGrid
             ? new Mask(grid, Inside)

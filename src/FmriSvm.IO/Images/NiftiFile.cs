@@ -12,7 +12,7 @@ internal sealed class NiftiFile
     private NiftiFile(string path, NiftiHeader header, HeaderTransform? transform)
     {
         (HeaderPath, Header) = (path, header);
-        if (header.IntentCode is >= 3000 and < 3100)
+        if (header.IsCifti)
         {
             throw Fault.In(path, ForeignFormats.Cifti);
         }

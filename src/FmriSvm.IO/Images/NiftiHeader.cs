@@ -38,6 +38,8 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
 
     public int IntentCode { get; init; }
 
+    public bool IsCifti => IntentCode is >= 3000 and < 3100;
+
     public int XyztUnits { get; init; }
 
     public double TOffset { get; init; }

@@ -9,6 +9,8 @@ namespace FmriSvm.IO.Images;
 /// <summary>One of NIfTI's real data types.</summary>
 internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Convert)
 {
+    private static readonly int[] RealCodes = [16, 8, 2, 4, 64, 256, 512, 768, 1024, 1280];
+
     /// <summary>Turns stored values in the machine's byte order into slope · value + intercept.</summary>
     public delegate void Converter(ReadOnlySpan<byte> stored, double slope, double intercept, Span<float> values);
 
@@ -33,6 +35,11 @@ internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Con
             ),
             _ => throw Fault.In(path, Invariant($"The data type {code} is unknown. The header may be damaged.")),
         };
+
+    /// <summary>The type that GIFTI names in words, as in NIFTI_TYPE_FLOAT32.</summary>
+    public static VoxelType Named(string path, string name) =>
+        RealCodes.Select(code => Of(path, code)).FirstOrDefault(type => name.Equals($"NIFTI_TYPE_{type.Name}", StringComparison.OrdinalIgnoreCase))
+        ?? throw Fault.In(path, $"The data type {Fault.Quote(name)} is unknown, or not one of real numbers.");
 
     /// <summary>Reverses the bytes of every value in place.</summary>
     public void Swap(Span<byte> stored)

@@ -8,7 +8,7 @@ namespace FmriSvm.Imaging.Evaluation;
 
 /// <summary>Active voxels that touch by a face, an edge or a corner.</summary>
 /// <param name="Voxels">Their numbers in the mask.</param>
-/// <param name="CubicMillimetres">Their volume.</param>
+/// <param name="CubicMillimetres">Their volume; on a surface, their area in mm².</param>
 /// <param name="Peak">Where the score is highest.</param>
 /// <param name="PeakScore">The score there.</param>
 /// <param name="Kcc">Their regional homogeneity; see <see cref="Concordance"/>.</param>

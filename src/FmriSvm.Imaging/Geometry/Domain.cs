@@ -19,13 +19,24 @@ public sealed class Domain
     private readonly Func<int, Position> position;
     private readonly Func<ImmutableArray<int>, double> size;
     private readonly Lazy<byte[]> directions;
+    private readonly Func<int, Brainordinate>? ordinate;
 
     internal Domain(Mask mask)
     {
-        (Mask, Count, position) = (mask, mask.Count, mask.PositionOf);
+        (Count, position) = (mask.Count, mask.PositionOf);
         (neighbours, faceNeighbours) = (() => mask.Neighbours, () => mask.FaceNeighbours);
-        size = sites => sites.Length * Math.Abs(mask.Grid.Affine.Determinant);
-        directions = new(() => DirectionsOnGrid(mask));
+        if (mask.Grid.Layout is { } layout)
+        {
+            ordinate = site => layout[mask.Offsets[site]];
+            size = sites => sites.Sum(site => layout.SizeOf(mask.Offsets[site]));
+            directions = new(DirectionsWithoutGrid);
+        }
+        else
+        {
+            Mask = mask;
+            size = sites => sites.Length * Math.Abs(mask.Grid.Affine.Determinant);
+            directions = new(() => DirectionsOnGrid(mask));
+        }
     }
 
     private Domain(Graph graph, ImmutableArray<Position> positions, ImmutableArray<double> sizes)
@@ -33,7 +44,7 @@ public sealed class Domain
         (Count, neighbours, faceNeighbours) = (graph.VertexCount, () => graph, () => graph);
         position = site => positions.IsDefault ? new(double.NaN, double.NaN, double.NaN) : positions[site];
         size = sites => sizes.IsDefault ? sites.Length : sites.Sum(site => sizes[site]);
-        directions = new(() => [.. Enumerable.Repeat(AnyFace, graph.ArcCount)]);
+        directions = new(DirectionsWithoutGrid);
     }
 
     /// <summary>The number of sites.</summary>
@@ -94,7 +105,7 @@ public sealed class Domain
     /// <summary>Where a site lies, in millimetres; NaN if that is not known.</summary>
     public Position PositionOf(int site) => position(site);
 
-    /// <summary>The total size of some sites. For voxels, it is their volume in cubic millimetres.</summary>
+    /// <summary>The total size of some sites. For voxels it is their volume in mm³, and for vertices their area in mm².</summary>
     public double SizeOf(ImmutableArray<int> sites) => size(sites);
 
     /// <summary>The number of axes along which a step in a direction moves: 1 across a face, 2 an edge and 3 a corner.</summary>
@@ -103,6 +114,11 @@ public sealed class Domain
 
     /// <summary>The direction to each of a site's neighbours. On a grid, the step (x, y, z) has the number 13 + x + 3y + 9z.</summary>
     internal ReadOnlySpan<byte> DirectionsFrom(int site) => Neighbours.Arcs(directions.Value, site);
+
+    /// <summary>The vertex or voxel of a surface file that a site is; null on any other domain.</summary>
+    internal Brainordinate? OrdinateOf(int site) => ordinate?.Invoke(site);
+
+    private byte[] DirectionsWithoutGrid() => [.. Enumerable.Repeat(AnyFace, Neighbours.ArcCount)];
 
     private static byte[] DirectionsOnGrid(Mask mask)
     {

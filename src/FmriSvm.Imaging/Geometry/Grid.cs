@@ -12,6 +12,9 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     /// <summary>A voxel's edges, in millimetres.</summary>
     public (double X, double Y, double Z) VoxelSize => (Affine.StepX.Length, Affine.StepY.Length, Affine.StepZ.Length);
 
+    /// <summary>For the single row that holds a surface file's sites, what those sites are; null for real voxels.</summary>
+    internal Brainordinates? Layout { get; init; }
+
     /// <summary>Whether the indices lie in the box.</summary>
     public bool Contains(VoxelIndex voxel) => (uint)voxel.X < SizeX && (uint)voxel.Y < SizeY && (uint)voxel.Z < SizeZ;
 
@@ -24,6 +27,11 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     /// <summary>Whether both have the same size and put every corner in the same place, within some voxels.</summary>
     public bool Matches(Grid other, double within = RoundingInVoxels)
     {
+        if (Layout is not null || other.Layout is not null)
+        {
+            return other.Layout is { } theirs && Layout?.Matches(theirs) == true;
+        }
+
         var tolerance = within * Math.Min(VoxelSize.X, Math.Min(VoxelSize.Y, VoxelSize.Z));
         var corners =
             from x in new[] { 0, SizeX - 1 }
@@ -41,6 +49,6 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
             .Rows.Select(entry => Invariant($"{Math.Round(entry, 4) + 0}"))
             .Chunk(4)
             .Select(row => string.Join(' ', row));
-        return Invariant($"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{string.Join("; ", rows)}]");
+        return Layout?.ToString() ?? Invariant($"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{string.Join("; ", rows)}]");
     }
 }

@@ -9,7 +9,7 @@ namespace FmriSvm.Reports.Brains;
 /// </summary>
 internal sealed class Mosaic
 {
-    private const int MostSlices = 12;
+    public const int MostSlices = 12;
 
     private readonly Overlay overlay;
     private readonly VoxelAxis across;

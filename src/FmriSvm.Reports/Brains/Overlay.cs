@@ -72,10 +72,10 @@ internal sealed class Overlay
             coarse.signed
         );
         var inside = coarse.Mask.Unmask(_ => true);
-        (Space, Mask) = (coarse.Space with { Grid = grid }, new(grid, offset => inside[sources[offset]]));
+        (Space, Mask) = (coarse.Space with { Grid = grid, Surface = null }, new(grid, offset => sources[offset] >= 0 && inside[sources[offset]]));
         (Levels, Values) = (
-            [.. sources.Select(source => coarse.Levels[source])],
-            [.. sources.Select(source => coarse.Values[source])]
+            [.. sources.Select(source => source < 0 ? default : coarse.Levels[source])],
+            [.. sources.Select(source => source < 0 ? 0 : coarse.Values[source])]
         );
         Grey = Shades([.. background.Select(value => Math.Max(value, float.Epsilon))], Mask);
     }
@@ -132,6 +132,18 @@ internal sealed class Overlay
                 .Select(v => own.OffsetOf(new(v.X / parts, v.Y / parts, v.Z / parts))),
         ];
         return new(this, grid, sources, background(grid));
+    }
+
+    /// <summary>The voxels of CIFTI data in their volume; null if none was analysed.</summary>
+    public Overlay? Subcortex()
+    {
+        if (Space.Grid.Layout is not { Volume: { } volume } layout || Mask.Offsets.All(offset => layout[offset].Model.IsSurface))
+        {
+            return null;
+        }
+
+        var sources = layout.OffsetsOfVoxels();
+        return new(this, volume, sources, [.. sources.Select(source => source < 0 ? 0f : Grey[source])]);
     }
 
     /// <summary>The colour bars, unless the map is empty, and the seed's colour.</summary>

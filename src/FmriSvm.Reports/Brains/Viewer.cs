@@ -13,13 +13,13 @@ internal static class Viewer
     public static Html Draw(Overlay overlay, IReadOnlyList<Position> peaks)
     {
         var places = overlay.Seed is { } seed ? peaks.Prepend(seed) : peaks;
-        var mosaic = new Mosaic(overlay).Draw(places.Select(overlay.Space.Grid.Affine.Nearest));
+        var mosaic = Pictures(overlay, places, Mosaic.MostSlices);
         var coordinates = overlay.Coordinates is { } name ? $" Positions are in millimetres, in {name}." : "";
-        var sides = overlay.Space.IsOriented
-            ? $"L and R are the subject's left and right.{coordinates}"
+        var sides = overlay.Space.Surface is not null ? $"Dark grey was not analysed.{coordinates}"
+            : overlay.Space.IsOriented ? $"L and R are the subject's left and right.{coordinates}"
             : "The header gives no orientation, so left and right are unknown.";
         Html legend = $"""<p class="note">{overlay.Legend()} {sides}</p>""";
-        return !Asset.HasNiiVue
+        return !Asset.HasNiiVue || overlay.Space.Surface is not null
             ? Html.Of($"{mosaic}{legend}")
             : Html.Of(
                 $"""
@@ -42,6 +42,20 @@ internal static class Viewer
         $"""<button disabled data-place="{place.X},{place.Y},{place.Z}">{text}</button>""";
 
     /// <summary>The default JSON encoder escapes &lt;, so no name can end the script element.</summary>
+    /// <summary>Still pictures: the views of any surface, and slices through the peaks of any volume.</summary>
+    public static Html Pictures(Overlay overlay, IEnumerable<Position> peaks, int mostSlices)
+    {
+        if (overlay.Space.Grid.Layout is not { } layout)
+        {
+            return new Mosaic(overlay).Draw(peaks.Select(overlay.Space.Grid.Affine.Nearest), mostSlices);
+        }
+
+        var slices = overlay.Subcortex() is { Mask: var mask } below
+            ? Pictures(below, peaks.Where(peak => mask.Find(mask.Grid.Affine.Nearest(peak)) >= 0), mostSlices)
+            : default;
+        return $"{SurfacePictures.Draw(overlay, layout)}{slices}";
+    }
+
     private static JsonObject Volumes(Overlay overlay, IReadOnlyList<Position> peaks)
     {
         static JsonArray Numbers(params IEnumerable<double> values) =>

@@ -9,6 +9,9 @@ internal sealed record BidsRun(string Path, BidsName Name)
     public string Subject => Name["sub"] ?? "";
 
     public string Task => Name["task"] ?? "";
+
+    /// <summary>Whether it is GIFTI or CIFTI. fMRIPrep gives such runs no desc-preproc, and no mask.</summary>
+    public bool IsSurface => Name.Extension is ".func.gii" or ".dtseries.nii";
 }
 
 /// <summary>The runs of a data set, found by their names, and the files that belong to each.</summary>
@@ -30,7 +33,7 @@ internal sealed class BidsDataset
     {
         (this.selection, root) = (selection, Root(selection.Fmriprep ?? selection.Dataset));
         var own = RunsIn(root);
-        IsPreprocessed = own.Any(run => run.Name["desc"] == "preproc");
+        IsPreprocessed = own.Any(run => run.Name["desc"] == "preproc") || (own is not [] && own.All(run => run.IsSurface));
         if (!IsPreprocessed && (selection.Fmriprep ?? selection.Space) is not null)
         {
             throw Fault.In(
@@ -40,7 +43,7 @@ internal sealed class BidsDataset
         }
 
         // Single-echo images are skipped: they are the inputs of the combined run, not separate runs.
-        var images = Array.FindAll(own, run => run.Name["desc"] == (IsPreprocessed ? "preproc" : null));
+        var images = Array.FindAll(own, run => run.IsSurface ? IsPreprocessed && run.Name["desc"] is null or "preproc" : run.Name["desc"] == (IsPreprocessed ? "preproc" : null));
         var combined = images.Where(run => run.Name["echo"] is null).Select(run => Source(run.Name)).ToHashSet();
         Images = [.. images.Where(run => run.Name["echo"] is null || !combined.Contains(Source(run.Name)))];
         Runs = selection.Fmriprep is null ? Images : [.. Images, .. RunsIn(Root(selection.Dataset))];
@@ -68,7 +71,7 @@ internal sealed class BidsDataset
 
     /// <summary>The acquisition that an image comes from, whatever its space and however its indices are spelt.</summary>
     public static string Source(BidsName name) =>
-        name.Without("space", "cohort", "res", "echo", "part", "desc").Canonical().Stem;
+        name.Without("space", "cohort", "res", "den", "hemi", "echo", "part", "desc").Canonical().Stem;
 
     /// <summary>
     /// Whether the data set still has this subject, session and task. Earlier maps of removed ones are ignored.
@@ -83,6 +86,8 @@ internal sealed class BidsDataset
             .. Images.Select(run => BidsSelection.SpaceOf(run.Name)).Distinct().Order(StringComparer.Ordinal),
         ];
         string[] allowed = [.. all.Where(selection.IncludesSpace)];
+        string[] ofKind = [.. allowed.Intersect(Images.Where(run => run.IsSurface == selection.PrefersSurfaces).Select(run => BidsSelection.SpaceOf(run.Name)))];
+        allowed = ofKind is [] ? allowed : ofKind;
         Func<string, bool>[] preferences =
         [
             space => space == selection.Space,
@@ -113,12 +118,10 @@ internal sealed class BidsDataset
     /// </summary>
     public string? Anatomy(BidsRun run)
     {
-        var subject = Path.Combine(root, $"sub-{run.Subject}");
+        
         var space = run.Name["space"] is "T1w" or "anat" ? null : run.Name["space"];
         var images =
-            from session in Directory.GetDirectories(subject, "ses-*").Order(StringComparer.Ordinal).Prepend(subject)
-            from anat in Directory.GetDirectories(session, "anat")
-            from path in Directory.GetFiles(anat, "*_T1w.nii*").Order(StringComparer.Ordinal)
+            from path in AnatomicalFiles(run, "*_T1w.nii*")
             let name = BidsName.Parse(path)
             where name is { Extension: ".nii" or ".nii.gz" } && name["space"] == space && name["part"] is null or "mag"
             orderby name["ses"] != run.Name["ses"], name["ses"] is not null, name["desc"]
@@ -127,12 +130,23 @@ internal sealed class BidsDataset
         return !selection.Anatomy
             ? null
             : images.FirstOrDefault()
-                ?? throw Fault.In(subject, "--anatomy needs a T1w image in anat/, and this subject has none.");
+                ?? throw Fault.In(FolderOf(run), "--anatomy needs a T1w image in anat/, and this subject has none.");
     }
 
     /// <summary>The participants table, which fMRIPrep leaves with the raw data; null if there is none.</summary>
     public string? Participants() =>
         eventRoots.Select(folder => Path.Combine(folder, "participants.tsv")).FirstOrDefault(File.Exists);
+
+    /// <summary>fMRIPrep's midthickness meshes of a run's subject, in the run's space: one for each hemisphere, or none.</summary>
+    public ImmutableArray<string> Meshes(BidsRun run) =>
+        [
+            .. from path in AnatomicalFiles(run, "*_midthickness.surf.gii")
+            let name = BidsName.Parse(path)
+            where name is not null && (name["space"] ?? "fsnative") == run.Name["space"]
+            orderby name["ses"] != run.Name["ses"], name["desc"] is not null
+            group path by name["hemi"] into hemisphere
+            select hemisphere.First(),
+        ];
 
     private static string Root(string folder) =>
         File.Exists(Path.Combine(folder, Description))
@@ -155,13 +169,14 @@ internal sealed class BidsDataset
             from subject in Directory.GetDirectories(folder, "sub-*", options)
             from session in Directory.GetDirectories(subject, "ses-*", options).Prepend(subject)
             from func in Directory.GetDirectories(session, "func", options)
-            from path in Directory.GetFiles(func, "*_bold.nii*", options)
+            from pattern in (string[])["*_bold.nii*", "*_bold.func.gii", "*_bold.dtseries.nii"]
+            from path in Directory.GetFiles(func, pattern, options)
             select (Path: path, Subject: Path.GetFileName(subject));
         List<BidsRun> runs = [];
         foreach (var (path, subject) in paths.OrderBy(found => found.Path, StringComparer.Ordinal))
         {
             if (
-                BidsName.Parse(path) is not { Extension: ".nii" or ".nii.gz" } name
+                BidsName.Parse(path) is not { Extension: ".nii" or ".nii.gz" or ".func.gii" or ".dtseries.nii" } name
                 || name["task"] is null
                 || $"sub-{name["sub"]}" != subject
             )
@@ -178,6 +193,14 @@ internal sealed class BidsDataset
 
         return [.. runs];
     }
+
+    private string FolderOf(BidsRun run) => Path.Combine(root, $"sub-{run.Subject}");
+
+    private IEnumerable<string> AnatomicalFiles(BidsRun run, string pattern) =>
+        from session in Directory.GetDirectories(FolderOf(run), "ses-*").Order(StringComparer.Ordinal).Prepend(FolderOf(run))
+        from anat in Directory.GetDirectories(session, "anat")
+        from path in Directory.GetFiles(anat, pattern).Order(StringComparer.Ordinal)
+        select path;
 
     private void RequireChosen()
     {

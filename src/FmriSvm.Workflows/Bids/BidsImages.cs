@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Text.Json.Nodes;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -46,6 +47,7 @@ internal sealed class BidsImages
     private readonly (string Image, string Ending, string? Type, string Description)[] main;
     private readonly BidsName name;
     private readonly string reference;
+    private readonly string extension;
 
     /// <summary>The images of the map of these files, whose names share these entities.</summary>
     public BidsImages(BidsName shared, StudyFiles files)
@@ -60,13 +62,14 @@ internal sealed class BidsImages
             };
         var image = new UriBuilder("file", "") { Path = Path.GetFullPath(template ?? files.Runs[0].Bold) };
         reference = name["space"] is null ? "orig" : image.Uri.AbsoluteUri;
+        extension = BidsName.Parse(files.Runs[0].Bold)?.Extension switch { ResultImages.Gifti => ResultImages.Gifti, ".dtseries.nii" => ResultImages.Cifti, _ => ResultImages.Nifti };
     }
 
     public string Space => BidsSelection.SpaceOf(name);
 
     /// <summary>The name of every file that could be written, whatever the method, but for those of named contrasts.</summary>
     public IEnumerable<string> Names =>
-        main.SelectMany(image => new[] { $"{name.Stem}_{image.Ending}.nii.gz", $"{name.Stem}_{image.Ending}.json" });
+        main.SelectMany(image => new[] { $"{name.Stem}_{image.Ending}{extension}", $"{name.Stem}_{image.Ending}.json" });
 
     /// <summary>A name as a BIDS label: its ASCII letters and digits, with a capital where anything else was dropped.</summary>
     public static string Label(string text) =>
@@ -104,7 +107,7 @@ internal sealed class BidsImages
             : map.Index == 0 ? [Images[1], .. OfContrast]
             : OfContrast
             select (
-                Path.Combine(map.Item.Path, $"{kind.Image}.nii.gz"),
+                Path.Combine(map.Item.Path, kind.Image + extension),
                 kind.Ending.Replace("#", Distinct(map.Item.Name ?? "", map.Index), StringComparison.Ordinal),
                 kind.Type,
                 kind.Description
@@ -122,7 +125,8 @@ internal sealed class BidsImages
             ];
             if (File.Exists(source))
             {
-                yield return ($"{stem}.nii.gz", LongEnough(File.ReadAllBytes(source)));
+                var content = File.ReadAllBytes(source);
+                yield return (stem + extension, extension == ResultImages.Nifti ? LongEnough(content) : content);
                 yield return (
                     $"{stem}.json",
                     JsonFile.Bytes(

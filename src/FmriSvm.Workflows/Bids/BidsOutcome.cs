@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Reporting;
 
 namespace FmriSvm.Workflows.Bids;
 
@@ -89,7 +90,7 @@ public sealed record BidsOutcome(string Name)
                 string.Join(
                     "; ",
                     result.Maps.Select(one =>
-                        $"{one.Prefix}{Prose.Count(one.Result.Map.ActiveCount, "voxel")} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
+                        $"{one.Prefix}{one.Result.Space.Sites(one.Result.Map.ActiveCount)} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
                     )
                 ) + (result.Sample is null ? "" : $", from {result.Sample}"),
             Warnings = [.. Warnings, .. result.Warnings],

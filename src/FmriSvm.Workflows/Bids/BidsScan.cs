@@ -144,7 +144,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
         RunFiles Own(BidsRun run) =>
             new(run.Path)
             {
-                Mask = template is { Mask: null, Preprocessing.Template: null }
+                Mask = template is { Mask: null, Preprocessing.Template: null } && !run.IsSurface
                     ? Beside(
                         run,
                         "the other runs' masks serve, or one is computed",
@@ -159,7 +159,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                 Confounds = Beside(
                     run,
                     "its run has no confounds",
-                    run.Name.Without("space", "cohort", "res", "echo"),
+                    run.Name.Without("space", "cohort", "res", "den", "hemi", "echo"),
                     "desc-confounds_timeseries.tsv",
                     "desc-confounds_regressors.tsv"
                 ),
@@ -167,6 +167,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
         var files = template with
         {
             Runs = [.. Usable(events, template, provenance).Select(Own)],
+            Surfaces = template.Surfaces.IsEmpty && Runs[0].IsSurface ? dataset.Meshes(Runs[0]) : template.Surfaces,
             Preprocessing = template.Preprocessing with
             {
                 Anatomy = dataset.Anatomy(Runs[0]) ?? template.Preprocessing.Anatomy,
@@ -193,7 +194,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
     {
         string? Flaw(BidsRun run) =>
             !events.InRun(run) ? "It has no events"
-            : ImageFile.Open(run.Path, template.Transform).VolumeCount is var count
+            : ImageFile.OpenAny(run.Path, template.Transform).VolumeCount is var count
             && count < FewestVolumes + (template.DummyVolumes ?? 0)
                 ? $"It has only {Prose.Count(count, "volume")}"
             : null;

@@ -15,6 +15,9 @@ public sealed record BidsSelection(string Dataset)
     /// <summary>Whether each subject's T1w image is found, and used as <see cref="Scans.Preprocessing.Anatomy"/>.</summary>
     public bool Anatomy { get; init; }
 
+    /// <summary>Whether fMRIPrep's runs on a surface go before its volumes, where no <see cref="Space"/> decides.</summary>
+    internal bool PrefersSurfaces { get; init; }
+
     /// <summary>The subjects.</summary>
     public ImmutableArray<string> Participants { get; init; } = [];
 
@@ -46,7 +49,7 @@ public sealed record BidsSelection(string Dataset)
     internal static string SpaceOf(BidsName name) =>
         string.Join(
             ':',
-            name.Entities.Where(entity => entity.Key is "cohort" or "res")
+            name.Entities.Where(entity => entity.Key is "cohort" or "res" or "den")
                 .Select(entity => $"{entity.Key}-{entity.Value}")
                 .Prepend(name["space"] ?? "func")
         );

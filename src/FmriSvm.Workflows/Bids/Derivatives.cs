@@ -18,7 +18,7 @@ internal sealed class Derivatives
 
     private static readonly (string Name, string Text)[] Notices =
     [
-        (".bidsignore", "/index.html\n/maps\n/group\n/logs\n*_statmap.*"),
+        (".bidsignore", "/index.html\n/maps\n/group\n/logs\n*_statmap.*\n*_hemi-*\n*_den-*"),
         (
             "README",
             """

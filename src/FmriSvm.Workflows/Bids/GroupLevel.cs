@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
@@ -85,8 +86,8 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             .Of(folder)
             .Where(map => map.HasEffect || map.Name is null)
             .All(map =>
-                File.Exists(Path.Combine(map.Path, "probability.nii.gz"))
-                && !File.Exists(Path.Combine(map.Path, $"{TwoSided.SignImage}.nii.gz"))
+                File.Exists(ResultImages.PathOf(map.Path, "probability"))
+                && !File.Exists(ResultImages.PathOf(map.Path, TwoSided.SignImage))
             );
 
     private BidsResult CombineTasks(string outputFolder, Execution execution)
@@ -143,7 +144,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         Execution execution
     )
     {
-        var kind = maps[0].Entities.Without("sub", "ses", "space", "cohort", "res", "desc");
+        var kind = maps[0].Entities.Without("sub", "ses", "space", "cohort", "res", "den", "hemi", "desc");
         string[] missing =
         [
             .. dataset
@@ -161,6 +162,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                 Participants = question.Participants ?? (question.UsesColumns ? dataset.Participants() : null),
             },
             Doubts = [.. Doubts(maps, missing)],
+            Surfaces = (maps[0].Entities["hemi"] ?? maps[0].Entities["den"]) is null ? [] : Template.Surfaces,
             Index = IndexPage.FromResult,
         };
         if (ChooseMethod && !decodes && (job.NeedsTest || !job.Maps.All(CanVote)))

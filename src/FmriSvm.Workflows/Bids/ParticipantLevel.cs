@@ -42,7 +42,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         }
 
         CheckParameters();
-        var dataset = new BidsDataset(Selection);
+        var dataset = OpenDataset();
         var scans = BidsScan.Of(dataset, Selection, Template.Files, new());
         IndexPage.Write(new(outputFolder), dataset);
         return [.. scans.Select(scan => scan.Name["sub"]).OfType<string>().Distinct()];
@@ -57,7 +57,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         }
 
         CheckParameters();
-        var (dataset, provenance) = (new BidsDataset(Selection), new Provenance());
+        var (dataset, provenance) = (OpenDataset(), new Provenance());
         var scans = BidsScan.Of(dataset, Selection, Template.Files, provenance);
         var (output, outcomes, jobs) = (
             new Derivatives(outputFolder),
@@ -127,6 +127,8 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
                 )
             )
         );
+
+    private BidsDataset OpenDataset() => new(Selection with { PrefersSurfaces = !Template.Files.Surfaces.IsEmpty });
 
     private void CheckParameters()
     {

@@ -109,8 +109,13 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         var data = Labels.IsEmpty
             ? ScanSamples.Load(job, provenance, execution)
             : GivenSamples.Load(job, provenance, execution);
-        var unit = LeaveOut
-            ?? (data.Study.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
+        if (SearchlightMillimetres is not null)
+        {
+            Meshes.RequireAll(data.Space, Files.Runs[0].Bold);
+        }
+
+        var unit =
+ LeaveOut ?? (data.Study.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
         job = job with { LeaveOut = unit, Conditions = data.Study.Conditions };
         var result = job.Decode(data, unit, atlas is null ? null : RegionsOf(atlas, data), execution);
         result = result with
@@ -118,7 +123,7 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
             Warnings =
             [
                 .. provenance.Findings,
-                .. DecodingCautions.Of(job, data.Study, result),
+                .. DecodingCautions.Of(job, data.Study, result).Select(data.Space.Worded),
                 .. SolverWarnings.Of(result.Solvers),
             ],
             Finding = new DecodingText(job, data, result).ForTerminal(),

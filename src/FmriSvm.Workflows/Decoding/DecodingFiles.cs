@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Decoding;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Decoding;
 
@@ -20,10 +21,11 @@ internal sealed class DecodingFiles(DecodeJob job, DecodingData data, DecodeResu
             if (images[k] is (var name, [_, ..] volumes))
             {
                 var whole = volumes.Select(map => mask.Unmask(voxel => (float)map[voxel]).AsMemory());
-                NiftiWriter.Write(folder[$"{name}.nii.gz"], new(name, data.Space, volumes.Length, whole), 0);
+                ResultImages.Write(folder, new(name, data.Space, volumes.Length, whole));
             }
         });
-        NiftiWriter.WriteLabels(folder["mask.nii.gz"], data.Space, mask, _ => true);
+        ResultImages.WriteLabels(folder, "mask", data.Space, mask, _ => true);
+        Meshes.Write(folder, data.Space);
         result.Map?.Write(folder);
         result.Regions?.Write(folder, study.PredictsNumber);
         if (study.PredictsNumber)
@@ -144,7 +146,7 @@ internal sealed class DecodingFiles(DecodeJob job, DecodingData data, DecodeResu
     private void WriteSamples(ResultFolder folder)
     {
         var volumes = data.Samples.SelectMany(run => VolumeSequence.Of("", data.Space, data.Mask, run.Series).Volumes);
-        NiftiWriter.Write(folder["samples.nii.gz"], new("samples", data.Space, study.Samples.Length, volumes), 0);
+        ResultImages.Write(folder, new("samples", data.Space, study.Samples.Length, volumes));
 
         // Onsets are written as the events had them, so that the two tables can be joined.
         string[] target = job.Target is null ? [] : [job.Target];

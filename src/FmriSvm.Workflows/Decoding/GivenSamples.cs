@@ -15,8 +15,9 @@ internal static class GivenSamples
     public static DecodingData Load(DecodeJob job, Provenance provenance, Execution execution)
     {
         var files = job.Files;
-        ImageFile[] images = [.. files.Runs.Select(run => provenance.Open(run.Bold, files.Transform))];
-        var space = images[0].Space;
+        ImageFile[] images = [.. files.Runs.Select(run => provenance.OpenAny(run.Bold, files.Transform))];
+        var space = Meshes.Fit(images[0].Space, files.Surfaces, images[0].Path, provenance);
+        provenance.Note(Meshes.Doubts(space));
         if (Array.Find(images, image => !image.Space.Grid.Matches(space.Grid)) is { } other)
         {
             throw Fault.In(
@@ -49,7 +50,7 @@ internal static class GivenSamples
         execution.Begin("Reading the samples");
         var given = files.Mask is null
             ? null
-            : MaskFile.Read(provenance.Open(files.Mask, files.Transform), space, files.ResampleMask);
+            : MaskFile.Read(provenance.OpenAny(files.Mask, files.Transform), space, files.ResampleMask);
         var mask = Usable(given ?? new(space.Grid, _ => true), images, chosen, execution);
         var excluded = given is null ? 0 : given.Count - mask.Count;
         provenance.Note(

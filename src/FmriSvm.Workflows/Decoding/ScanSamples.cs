@@ -84,7 +84,7 @@ internal static class ScanSamples
             job.Samples == SampleKind.Volumes
                 ? new(conditions, runs, stimuli?.Set)
                 : DecodingStudy.OfEstimates(conditions, runs, stimuli?.Set, execution);
-        return new(study, runs, loaded.Space, loaded.Study.Mask, loaded.Mean, loaded.ExcludedVoxels, loaded);
+        return new(study, runs, loaded.Space, loaded.Mask, loaded.Mean, loaded.ExcludedVoxels, loaded);
     }
 
     /// <summary>Only the events that are decoded need a stimulus.</summary>

@@ -6,6 +6,7 @@ using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Workflows.Decoding;
@@ -57,8 +58,8 @@ internal sealed class SearchlightMap
     public void Write(ResultFolder folder)
     {
         var (space, mask) = (data.Space, data.Mask);
-        NiftiWriter.WriteMap(folder[$"{Image}.nii.gz"], space, mask, site => Scores.Scores[site]);
-        NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", space, data.Background), 0);
+        ResultImages.WriteMap(folder, Image, space, mask, site => Scores.Scores[site]);
+        ResultImages.Write(folder, VolumeSequence.Of("mean", space, data.Background));
         if (!IsTested)
         {
             return;
@@ -70,16 +71,16 @@ internal sealed class SearchlightMap
             var whole = ImmutableArray.CreateRange(mask.Unmask(site => (float)p[site]), value =>
                 value == 0 ? 1 : value
             );
-            NiftiWriter.Write(folder[$"{name}.nii.gz"], VolumeSequence.Of(name, space, whole), 0);
+            ResultImages.Write(folder, VolumeSequence.Of(name, space, whole));
         }
 
-        NiftiWriter.WriteLabels(folder["active.nii.gz"], space, mask, site => Map.Active[site]);
+        ResultImages.WriteLabels(folder, "active", space, mask, site => Map.Active[site]);
         Table.Write(folder);
     }
 
     public JsonObject Summarise()
     {
-        var (voxel, place) = (data.Mask.IndexOf(Best), data.Mask.PositionOf(Best));
+        var place = data.Mask.PositionOf(Best);
         return new()
         {
             ["radius"] = Radius,
@@ -88,7 +89,7 @@ internal sealed class SearchlightMap
             ["chance"] = Scores.Chance,
             ["mean"] = Scores.Scores.Average(),
             ["largest"] = Scores.Scores[Best],
-            ["peakVoxel"] = new JsonArray(voxel.X, voxel.Y, voxel.Z),
+            ["peakVoxel"] = Table.IsVertex(Best) ? null : Summary.Describe(Table.Indices(Best)),
             ["peak"] = data.Space.IsOriented ? new JsonArray(place.X, place.Y, place.Z) : null,
             ["meanVoxelsInSphere"] = Scores.Sizes.Average(),
             ["pValue"] = IsTested ? Scores.FamilywisePValues[Best] : null,

@@ -62,7 +62,7 @@ public sealed record EvaluateJob(StudyFiles Files)
         var maps = Compared.Select(path => new MapFolder(path, provenance, "map", "group")).ToArray();
         var loaded = LoadedStudy.Load(Files, execution);
         provenance.Read(loaded.Inputs, loaded.Findings);
-        var (study, mask) = (loaded.Study, loaded.Study.Mask);
+        var (study, mask) = (loaded.Study, loaded.Mask);
         Array.ForEach(maps, map => map.RequireGrid(mask.Grid, Files.Runs[0].Bold));
         var ratio = hasReference ? ContrastToNoise.Of(study, execution) : [];
         List<(RegionMeasures Row, ImmutableArray<int> Voxels)> sets = [];
@@ -70,7 +70,7 @@ public sealed record EvaluateJob(StudyFiles Files)
             sets.Add((new(source, box, part, threshold, 0, 0, 0, 0), [.. voxels]));
         foreach (var path in Regions)
         {
-            var region = MaskFile.Read(provenance.Open(path, Files.Transform), loaded.Space, Files.ResampleMask);
+            var region = MaskFile.Read(provenance.OpenAny(path, Files.Transform), loaded.Space, Files.ResampleMask);
             Add(
                 path,
                 null,
@@ -94,8 +94,7 @@ public sealed record EvaluateJob(StudyFiles Files)
                 );
             foreach (var (m, cut) in AtEqualCount(maps, mask, inBox).Index())
             {
-                NiftiWriter.WriteLabels(
-                    folder[Invariant($"box-{b + 1}_map-{m + 1}.nii.gz")],
+                ResultImages.WriteLabels(folder, Invariant($"box-{b + 1}_map-{m + 1}"),
                     loaded.Space,
                     mask,
                     voxel => cut.Active[voxel]
@@ -176,7 +175,7 @@ public sealed record EvaluateJob(StudyFiles Files)
     {
         if (!ratio.IsEmpty)
         {
-            NiftiWriter.WriteMap(folder["cnr.nii.gz"], loaded.Space, loaded.Study.Mask, voxel => ratio[voxel]);
+            ResultImages.WriteMap(folder, "cnr", loaded.Space, loaded.Mask, voxel => ratio[voxel]);
         }
 
         TableWriter.Write(
@@ -200,7 +199,7 @@ public sealed record EvaluateJob(StudyFiles Files)
             new()
             {
                 ["version"] = Summary.Version,
-                ["voxels"] = loaded.Study.Mask.Count,
+                ["voxels"] = loaded.Mask.Count,
                 ["warnings"] = Summary.Describe(provenance.Findings),
                 ["parameters"] = Summary.Describe(this),
                 ["inputs"] = Summary.Inputs(provenance.Files),

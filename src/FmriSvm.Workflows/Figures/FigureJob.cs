@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Reports.Figures;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -33,6 +34,9 @@ public sealed record FigureJob(string Input)
 
     /// <summary>An image in the same space, on any grid, to draw under the map. By default the result's mean image.</summary>
     public string? Anatomy { get; init; }
+
+    /// <summary>For a map on a surface, the GIFTI meshes to draw it on; empty for those in the result's folder.</summary>
+    public ImmutableArray<string> Surfaces { get; init; } = [];
 
     /// <summary>The transform to trust where a header's two disagree.</summary>
     public HeaderTransform? Transform { get; init; }
@@ -101,8 +105,18 @@ public sealed record FigureJob(string Input)
         using var folder = ResultFolder.Open(outputFolder, "figure");
         var provenance = new Provenance();
         execution.Begin("Reading the images");
-        var scene = Load(provenance);
-        var cuts = Cuts(scene);
+        var source = FigureSource.Read(this, provenance);
+        source = source with
+        {
+            Space = Meshes.Fit(source.Space, Meshes.GivenOrIn(Surfaces, source.Space, Input), Input, provenance),
+            Values = ImmutableArray.CreateRange(source.Values, value => Math.Abs(value) < (float?)Threshold ? 0 : value),
+        };
+        Meshes.RequireAll(source.Space, Input);
+        var scale = ScaleOf(source, provenance);
+        var scene = source.InVolume() is { } volume ? OverAnatomy(volume, scale, provenance) : null;
+        var cuts = scene is not null ? Cuts(scene)
+            : Anatomy is null && Positions.IsEmpty && Axis is null ? []
+            : throw Fault.In(Input, "This map lies on a surface, so it has no slices, and takes no --anatomy, --axis, --x, --y or --z.");
         var size = new PrintSize(Width, Height, Dpi, FontSize);
         if (Width * (Height ?? Width) / size.Pixel / size.Pixel > MostPixels)
         {
@@ -117,21 +131,30 @@ public sealed record FigureJob(string Input)
             OutputFile.WriteText(folder[$"{name}.svg"], writer => writer.Write(sheet.ToSvg()));
         }
 
-        execution.Begin("Drawing the slices");
-        Save("slices", SliceFigure.Draw(scene, cuts, size, execution));
-        execution.Begin("Drawing the glass brain");
-        Save("glass", GlassFigure.Draw(scene, size, execution));
+        if (source.Space.Grid.Layout is { } layout && layout.Models.Any(model => model.IsSurface))
+        {
+            execution.Begin("Drawing the surface");
+            Save("surface", SurfaceFigure.Draw(layout, source.Values, source.Background, scale, size, execution));
+        }
+
+        if (scene is not null)
+        {
+            execution.Begin("Drawing the slices");
+            Save("slices", SliceFigure.Draw(scene, cuts, size, execution));
+            execution.Begin("Drawing the glass brain");
+            Save("glass", GlassFigure.Draw(scene, size, execution));
+        }
         execution.Cancellation.ThrowIfCancellationRequested();
         folder.Commit(
             new()
             {
                 ["version"] = Summary.Version,
-                ["drawnVoxels"] = scene.Voxels.Length,
+                ["drawnVoxels"] = source.Values.Count(value => value != 0),
                 ["colourBar"] = new JsonObject
                 {
-                    ["label"] = scene.Scale.Label,
-                    ["low"] = scene.Scale.Low,
-                    ["high"] = scene.Scale.High,
+                    ["label"] = scale.Label,
+                    ["low"] = scale.Low,
+                    ["high"] = scale.High,
                 },
                 ["slices"] = new JsonArray([
                     .. cuts.Select(cut => new JsonObject
@@ -154,13 +177,9 @@ public sealed record FigureJob(string Input)
             ? value
             : throw new InvalidInputException(Invariant($"{name} must be from {low} to {high}, but is {value}."));
 
-    private MapOverAnatomy Load(Provenance provenance)
+    private MapOverAnatomy OverAnatomy(FigureSource source, ColourScale scale, Provenance provenance)
     {
-        var source = FigureSource.Read(this, provenance);
-        var map = new Field(
-            source.Space.Grid,
-            ImmutableArray.CreateRange(source.Values, value => Math.Abs(value) < (float?)Threshold ? 0 : value)
-        );
+        var map = new Field(source.Space.Grid, source.Values);
         var file = Anatomy is null ? null : provenance.Open(Anatomy, Transform);
         if (
             file is not null
@@ -181,7 +200,15 @@ public sealed record FigureJob(string Input)
             ? new Anatomy(under)
             : throw Fault.In(Anatomy ?? Input, "The image is empty, so there is nothing to draw.");
 
-        float[] drawn = [.. map.Values.Where(value => value != 0)];
+        var scene = new MapOverAnatomy(map, anatomy, scale, source.Space.IsOriented);
+        var outside = file is null ? 0 : scene.Voxels.Count(voxel => anatomy.Inside.Nearest(voxel.Place) < 0.5);
+        provenance.Note(outside > scene.Voxels.Length / 3.0 ? [Invariant($"{100.0 * outside / scene.Voxels.Length:0}% of the map lies outside the head in {Anatomy}. Are they in the same space?")] : []);
+        return scene;
+    }
+
+    private ColourScale ScaleOf(FigureSource source, Provenance provenance)
+    {
+        float[] drawn = [.. source.Values.Where(value => value != 0)];
         var sizes = drawn
             .Select(value => Math.Abs(value) > float.Epsilon ? Math.Abs(value) : 0.0)
             .DefaultIfEmpty()
@@ -201,16 +228,10 @@ public sealed record FigureJob(string Input)
             );
         }
 
-        var scene = new MapOverAnatomy(map, anatomy, scale, source.Space.IsOriented);
-        var outside = file is null ? 0 : scene.Voxels.Count(voxel => anatomy.Inside.Nearest(voxel.Place) < 0.5);
         string?[] warnings =
         [
             drawn is [] ? "No voxel is marked or above the threshold, so the figures show the anatomy alone." : null,
-            outside > drawn.Length / 3.0
-                ? Invariant(
-                    $"{100.0 * outside / drawn.Length:0}% of the map lies outside the head in {Anatomy}. Are they in the same space?"
-                )
-                : null,
+            
             Threshold is null && drawn.Length > 0.9 * source.Background.Count(value => value > 0)
                 ? "The map covers nearly everything under it. --threshold leaves out small values."
                 : null,
@@ -218,8 +239,8 @@ public sealed record FigureJob(string Input)
                 ? null
                 : "The typeface lacks some letters of the label, so only the SVG files show them.",
         ];
-        provenance.Note(warnings.OfType<string>());
-        return scene;
+        provenance.Note(warnings.OfType<string>().Select(source.Space.Worded));
+        return scale;
     }
 
     private Cut[] Cuts(MapOverAnatomy scene)

@@ -22,7 +22,7 @@ internal sealed record FigureSource(
     ImmutableArray<float> Background
 )
 {
-    private const string Suffix = ".nii.gz";
+    
     private static readonly string[] Preferred = ["z", "probability", "score", "accuracy", "weights", "cnr"];
 
     /// <summary>A volume with zero in place of NaN and infinities.</summary>
@@ -37,7 +37,7 @@ internal sealed record FigureSource(
         }
 
         var file = job.Image is null
-            ? provenance.Open(job.Input, job.Transform)
+            ? provenance.OpenAny(job.Input, job.Transform)
             : throw Fault.In(job.Input, "--image chooses among the images of a result folder, and this is no folder.");
         var values = Finite(file);
         var name = Path.GetFileName(job.Input).Split('.')[0];
@@ -45,20 +45,26 @@ internal sealed record FigureSource(
             file.Space,
             values,
             BidsName.Parse(job.Input)?["stat"] ?? name,
-            ImmutableArray.CreateRange(values, value => value == 0 ? 0 : 1f)
+            ImmutableArray.CreateRange(values, value => value == 0 && file.Surface is null ? 0 : 1f)
         );
+    }
+
+    /// <summary>The part that lies in a volume: all of a volume, the subcortex of CIFTI, and otherwise null.</summary>
+    public FigureSource? InVolume()
+    {
+        if (Space.Grid.Layout is not { Volume: { } volume } layout)
+        {
+            return Space.Surface is null ? this : null;
+        }
+
+        var offsets = layout.OffsetsOfVoxels();
+        return new(new(volume), [.. offsets.Select(offset => offset < 0 ? 0 : Values[offset])], Label, [.. offsets.Select(offset => offset < 0 ? 0 : 1f)]);
     }
 
     private static FigureSource OfFolder(FigureJob job, Provenance provenance)
     {
         var summary = ResultFolder.ReadSummary(job.Input);
-        string[] images =
-        [
-            .. (summary["files"] as JsonArray ?? [])
-                .Select(file => $"{file}")
-                .Where(file => file.EndsWith(Suffix, StringComparison.Ordinal) && !file.Contains('/'))
-                .Select(file => file[..^Suffix.Length]),
-        ];
+        var images = ResultImages.Among((summary["files"] as JsonArray ?? []).Select(file => $"{file}").Where(file => !file.Contains('/')));
         if ((job.Image ?? Array.Find(Preferred, images.Contains)) is not { } name || !images.Contains(name))
         {
             var remedy =
@@ -72,12 +78,12 @@ internal sealed record FigureSource(
             );
         }
 
-        ImageFile Open(string image) => provenance.Open(Path.Combine(job.Input, image + Suffix), null);
+        ImageFile Open(string image) => provenance.OpenAny(ResultImages.PathOf(job.Input, image), null);
         var file = Open(name);
         ImmutableArray<float> Beside(string image) =>
             !images.Contains(image) ? []
             : Open(image) is var other && other.Space.Grid.Matches(file.Space.Grid) ? Finite(other)
-            : throw Fault.In(other.Path, $"It is not on the grid of {name}{Suffix} beside it.");
+            : throw Fault.In(other.Path, $"It is not on the grid of {file.Space.FileOf(name)} beside it.");
 
         // A stored effect is read as a group reads it, which corrects the scale of the first format's.
         var values = name == "effect" ? new MapFolder(job.Input, provenance, "map", "group").Read(name) : Finite(file);

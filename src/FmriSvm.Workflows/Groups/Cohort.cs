@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Groups;
@@ -18,8 +19,11 @@ internal sealed class Cohort
         var maps = Open(job.Maps, zerosAreValues: job.Mask is not null, provenance);
         var given = job.Mask is null
             ? null
-            : MaskFile.Read(provenance.Open(job.Mask, null), maps[0].Space, job.ResampleMask);
-        (this.question, Space) = (question, maps[0].Space);
+            : MaskFile.Read(provenance.OpenAny(job.Mask, null), maps[0].Space, job.ResampleMask);
+        var meshes = Meshes.GivenOrIn(job.Surfaces, maps[0].Space, maps[0].Path);
+        (this.question, Space) = (question, Meshes.Fit(maps[0].Space, meshes, maps[0].Path, provenance));
+        Meshes.RequireAll(Space, maps[0].Path);
+        provenance.Note(Meshes.Doubts(Space));
         Roster = new(maps, question, provenance);
         provenance.Read(question.Model is { } model ? [model.Path] : [], []);
 
@@ -60,9 +64,7 @@ internal sealed class Cohort
                 ? []
                 :
                 [
-                    Invariant(
-                        $"{IncompleteVoxels} of {Mask.Count} voxels are missing in some subjects, and use the others. {ExcludedVoxels} more are in fewer than {needed} subjects, and are left out. subjects.nii.gz has the counts."
-                    ),
+                    Space.Worded(Invariant($"{IncompleteVoxels} of {Mask.Count} voxels are missing in some subjects, and use the others. {ExcludedVoxels} more are in fewer than {needed} subjects, and are left out. {Space.FileOf("subjects")} has the counts.")),
                 ]
         );
     }

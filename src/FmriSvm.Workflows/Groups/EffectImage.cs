@@ -20,7 +20,7 @@ internal sealed class EffectImage : InputMap
     public EffectImage(string path, bool zerosAreValues, Provenance provenance)
         : base(path)
     {
-        (file, this.zerosAreValues) = (provenance.Open(path, null), zerosAreValues);
+        (file, this.zerosAreValues) = (provenance.OpenAny(path, null), zerosAreValues);
         if (file.VolumeCount != 1)
         {
             throw Fault.In(

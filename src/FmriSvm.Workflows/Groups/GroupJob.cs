@@ -67,6 +67,9 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>Accepts a mask on another grid in the same space.</summary>
     public bool ResampleMask { get; init; }
 
+    /// <summary>For maps on a surface, the GIFTI mesh of each hemisphere; empty for those in the first map's folder.</summary>
+    public ImmutableArray<string> Surfaces { get; init; } = [];
+
     /// <summary>The number of components of group ICA.</summary>
     public int Components
     {
@@ -181,7 +184,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         var result = new MapResult(
             map with
             {
-                Warnings = [.. Doubts, .. provenance.Findings, .. map.Warnings],
+                Warnings = [.. Doubts, .. provenance.Findings, .. map.Warnings.Select(cohort.Space.Worded)],
             },
             [
                 .. Cluster
@@ -191,6 +194,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         )
         {
             Sample = cohort.Roster.Sample,
+            Space = cohort.Space,
         };
         MapFiles.WriteImages(
             folder,
@@ -200,7 +204,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             [("subjects", cohort.Counts), .. further],
             execution
         );
-        NiftiWriter.Write(folder["mean.nii.gz"], VolumeSequence.Of("mean", cohort.Space, mean), 0);
+        ResultImages.Write(folder, VolumeSequence.Of("mean", cohort.Space, mean));
         var table = new ClusterTable(cohort.Space, domain, result.Map, result.Clusters)
         {
             Effect = effect,
@@ -235,7 +239,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             execution
         );
         var volumes = shares.Select(share => cohort.Mask.Unmask(voxel => (float)share[voxel]).AsMemory());
-        NiftiWriter.Write(folder["shares.nii.gz"], new("shares", cohort.Space, cohort.Maps.Count(), volumes), 0);
+        ResultImages.Write(folder, new("shares", cohort.Space, cohort.Maps.Count(), volumes));
         return map with
         {
             Warnings = map.Warnings.Add(

@@ -18,7 +18,7 @@ internal sealed class MapFolder : InputMap
     // The factor that corrects stored effects: 2 for a contrast in format version 1, and otherwise 1.
     private readonly float effectScale;
     private readonly bool hasOneVoxel;
-    private readonly string[] files;
+    private readonly string[] images;
 
     /// <summary>Opens the result of one of these commands.</summary>
     public MapFolder(string path, Provenance provenance, params string[] commands)
@@ -47,7 +47,7 @@ internal sealed class MapFolder : InputMap
         hasOneVoxel = $"{summary["voxels"]}" == "1";
         RepetitionTime = summary["tr"] is JsonValue tr && tr.TryGetValue(out double seconds) ? seconds : null;
         Converged = summary["converged"]?.GetValueKind() != System.Text.Json.JsonValueKind.False;
-        files = [.. (summary["files"] as JsonArray ?? []).Select(name => $"{name}")];
+        images = ResultImages.Among((summary["files"] as JsonArray ?? []).Select(name => $"{name}"));
         if (summary[ContrastFolders.Key] is not null && !Has("mask"))
         {
             throw Fault.In(
@@ -56,7 +56,7 @@ internal sealed class MapFolder : InputMap
             );
         }
 
-        Space = provenance.Open(System.IO.Path.Combine(path, "mask.nii.gz"), null).Space;
+        Space = provenance.OpenAny(ResultImages.PathOf(path, "mask"), null).Space;
         Coordinates = CoordinateSystem.Of(Space, summary);
     }
 
@@ -69,7 +69,7 @@ internal sealed class MapFolder : InputMap
     public override string? EffectUnit { get; }
 
     /// <summary>Whether it holds an image. For a single voxel, version 1 listed components that have no data.</summary>
-    public bool Has(string image) => files.Contains($"{image}.nii.gz") && !(image == "components" && hasOneVoxel);
+    public bool Has(string image) => images.Contains(image) && !(image == "components" && hasOneVoxel);
 
     /// <summary>A whole image. Format version 1 stored half of a contrast's effect, which is made good here.</summary>
     public override ImmutableArray<float> Read(string image)
@@ -115,10 +115,10 @@ internal sealed class MapFolder : InputMap
             _ => "Map again.",
         };
         var file = Has(image)
-            ? provenance.Open(System.IO.Path.Combine(Path, $"{image}.nii.gz"), null)
-            : throw Fault.In(Path, $"There is no {image}.nii.gz. {remedy}");
+            ? provenance.OpenAny(System.IO.Path.Combine(Path, Space.FileOf(image)), null)
+            : throw Fault.In(Path, $"There is no {Space.FileOf(image)}. {remedy}");
         return file.Space.Grid.Matches(Space.Grid)
             ? file
-            : throw Fault.In(file.Path, "It is not on the grid of mask.nii.gz beside it. Map again.");
+            : throw Fault.In(file.Path, $"It is not on the grid of {Space.FileOf("mask")} beside it. Map again.");
     }
 }

@@ -71,7 +71,7 @@ internal sealed class SearchlightFolder : InputMap
                 $"A searchlight has no {image} map. Leave out --method, and it is tested against chance."
             );
         return !file.Space.Grid.Matches(Space.Grid)
-                ? throw Fault.In(file.Path, "It is not on the grid of mask.nii.gz beside it. Decode again.")
+                ? throw Fault.In(file.Path, $"It is not on the grid of {Space.FileOf("mask")} beside it. Decode again.")
             : image == "effect" ? ImmutableArray.CreateRange(file.ReadVolume(), score => score - chance)
             : file.ReadVolume();
     }
@@ -84,5 +84,5 @@ internal sealed class SearchlightFolder : InputMap
         );
     }
 
-    private ImageFile Open(string image) => provenance.Open(System.IO.Path.Combine(Path, $"{image}.nii.gz"), null);
+    private ImageFile Open(string image) => provenance.OpenAny(ResultImages.PathOf(Path, image), null);
 }

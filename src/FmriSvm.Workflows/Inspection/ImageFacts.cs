@@ -1,6 +1,8 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Images;
+using FmriSvm.IO.Surfaces;
+using FmriSvm.Workflows.Reporting;
 
 namespace FmriSvm.Workflows.Inspection;
 
@@ -12,6 +14,20 @@ internal static class ImageFacts
     public static FileFacts Of(ImageFile image, Execution execution)
     {
         var (space, grid) = (image.Space, image.Space.Grid);
+        var timing = image.VolumeCount > 1 ? Timing(image) : new([], []);
+        if (image.Surface is { } surface)
+        {
+            return new(
+                [
+                    ("format", $"{(surface.Format == SurfaceFormat.Gifti ? "GIFTI" : "CIFTI-2")}, {image.Storage}"),
+                    ("size", $"{grid}"),
+                    ("volumes", Invariant($"{image.VolumeCount}")),
+                    .. timing.Facts,
+                    .. Values(image.Read(execution)),
+                ],
+                timing.Findings);
+        }
+
         var format = image.Format switch
         {
             ImageFormat.Nifti1 => "NIfTI-1",
@@ -19,7 +35,6 @@ internal static class ImageFacts
             _ => "Analyze",
         };
         var rows = grid.Affine.Rows.Select(entry => Invariant($"{Math.Round(entry, 4) + 0}")).Chunk(4);
-        var timing = image.VolumeCount > 1 ? Timing(image) : new([], []);
         return new(
             [
                 ("format", $"{format}, {image.Storage}"),
@@ -86,7 +101,7 @@ internal static class ImageFacts
         }
 
         string Voxels(Func<int, bool> counts) =>
-            Invariant($"{Enumerable.Range(0, broken.Length).Count(counts)} voxels");
+            run.Space.Worded(Invariant($"{Enumerable.Range(0, broken.Length).Count(counts)} voxels"));
         return
         [
             ("values", finite == 0 ? "none" : Wording.Spread(least, most, sum / finite)),

@@ -25,7 +25,7 @@ public sealed record InfoJob(string Path)
     public FileFacts Run(Execution execution) =>
         FileKinds.Of(Path) switch
         {
-            FileKind.Image => ImageFacts.Of(ImageFile.Open(Path, Transform), execution),
+            FileKind.Image => MeshFacts.Of(Path) ?? ImageFacts.Of(ImageFile.OpenAny(Path, Transform), execution),
             FileKind.Table => TableFacts.Of(Path, ConditionColumn),
             FileKind.Picture => new(Picture(), []),
             FileKind.Json => new(Json(), []),

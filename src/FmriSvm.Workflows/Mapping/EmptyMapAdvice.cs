@@ -36,8 +36,8 @@ internal static class EmptyMapAdvice
             volumes < FewVolumes
                 ? Invariant($"Only {volumes} volumes count, which shows none but a strong response.")
                 : null,
-            files.Mask is not null && study.Mask.Count < FewVoxels
-                ? Invariant($"The mask has only {study.Mask.Count} voxels. Check that it covers the region.")
+            files.Mask is not null && loaded.Mask.Count < FewVoxels
+                ? Invariant($"The mask has only {loaded.Mask.Count} voxels. Check that it covers the region.")
                 : null,
         ];
         return causes.OfType<string>().ToArray() is [_, ..] found

@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Registration;
+using FmriSvm.IO.Images;
 using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Workflows.Mapping;
@@ -25,6 +26,9 @@ public sealed record MapResult(BrainMap Map, ImmutableArray<Cluster> Clusters)
     /// <summary>Whether every solver reached its tolerance.</summary>
     public bool Converged =>
         Maps.SelectMany(one => one.Result.Map.Solvers).All(solver => solver.Status.StopReason == StopReason.Converged);
+
+    /// <summary>The space of the map's sites, which gives messages the word for them.</summary>
+    internal ImageSpace? Space { get; init; }
 
     /// <summary>Whether <see cref="Map"/> lies in the result's own folder, and is not one of the named contrasts.</summary>
     internal bool HasOwnMap { get; init; } = true;

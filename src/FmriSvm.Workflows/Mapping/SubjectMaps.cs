@@ -18,8 +18,8 @@ namespace FmriSvm.Workflows.Mapping;
 /// <summary>The work of a <see cref="MapJob"/>. The scans are read, and the lag and the noise are fitted, once for all questions.</summary>
 internal sealed class SubjectMaps
 {
-    private const string Mean = "mean.nii.gz";
-    private const string SharedComponents = "shared-components.nii.gz";
+    private const string Mean = "mean";
+    private const string SharedComponents = "shared-components";
 
     // Each map under way holds a cleaned copy of the study. Together they may have this many values, which is 1 GB.
     private const double MostValues = 1 << 28;
@@ -39,15 +39,16 @@ internal sealed class SubjectMaps
         var provenance = new Provenance();
         var atlas = job.Atlas is null ? null : new Atlas(job.Atlas, job.Files.Transform, provenance);
         (this.job, this.root, loaded) = (job, root, LoadedStudy.Load(job.Files, execution));
+        Meshes.RequireAll(loaded.Space, job.Files.Runs[0].Bold);
         regions = atlas?.On(
-            loaded.Study.Mask,
+            loaded.Mask,
             loaded.Space,
             CoordinateSystem.Of(loaded.Space, job.Files.Preprocessing.Template, job.Files.Runs[0].Bold),
             "The scan"
         );
         (Inputs, findings) = ([.. loaded.Inputs, .. provenance.Files], [.. loaded.Findings, .. provenance.Findings]);
         (hashes, registration) = (Summary.Inputs(Inputs), loaded.Preprocessed.Save(root, execution));
-        NiftiWriter.Write(root[Mean], VolumeSequence.Of("mean", loaded.Space, loaded.Mean), 0);
+        ResultImages.Write(root, VolumeSequence.Of(Mean, loaded.Space, loaded.Mean));
         foreach (var question in loaded.Questions.Where(question => question.Name is not null))
         {
             RequireAnswerable(question);
@@ -77,7 +78,7 @@ internal sealed class SubjectMaps
             (k, folder, own) => Draw(loaded.For(loaded.Questions[k]), folder, own),
             execution
         );
-        File.Delete(root[SharedComponents]);
+        File.Delete(root[loaded.Space.FileOf(SharedComponents)]);
         return written;
     }
 
@@ -135,11 +136,7 @@ internal sealed class SubjectMaps
             return false;
         }
 
-        NiftiWriter.Write(
-            root[SharedComponents],
-            VolumeSequence.Of("components", loaded.Space, loaded.Study.Mask, reduced),
-            0
-        );
+        ResultImages.Write(root, VolumeSequence.Of(SharedComponents, loaded.Space, loaded.Mask, reduced));
         return true;
     }
 
@@ -172,14 +169,14 @@ internal sealed class SubjectMaps
                     $"Denoising has no effect on the method {own.Method.Name}: it serves the features of the SVM chains, and never a test. Use --smooth.",
                 ]
                 : [];
-        var advice = map.ActiveCount == 0 && !isF ? EmptyMapAdvice.Of(own.Files, asked, map, execution) : [];
+        string[] advice = map.ActiveCount == 0 && !isF ? [.. EmptyMapAdvice.Of(own.Files, asked, map, execution).Select(loaded.Space.Worded)] : [];
         map = map with
         {
             Warnings =
             [
                 .. findings,
                 .. unused,
-                .. map.Warnings,
+                .. map.Warnings.Select(loaded.Space.Worded),
                 .. advice,
                 .. SolverWarnings.Of(map.Solvers.Select(solver => solver.Status)),
             ],
@@ -196,6 +193,7 @@ internal sealed class SubjectMaps
         )
         {
             Motion = loaded.Preprocessed.Motion,
+            Space = loaded.Space,
         };
         var table = new ClusterTable(loaded.Space, study.Domain, map, result.Clusters)
         {
@@ -206,18 +204,18 @@ internal sealed class SubjectMaps
         MapFiles.WriteImages(
             folder,
             loaded.Space,
-            study.Mask,
+            loaded.Mask,
             map,
             fit is null ? [] : [("correlation", fit.Correlation), ("effect", fit.Effect), ("variance", fit.Variance)],
             execution,
-            components is null ? [] : [VolumeSequence.Of("components", loaded.Space, study.Mask, components)]
+            components is null ? [] : [VolumeSequence.Of("components", loaded.Space, loaded.Mask, components)]
         );
         if (question.Name is not null)
         {
-            File.Copy(root[Mean], folder[Mean]);
+            File.Copy(root[loaded.Space.FileOf(Mean)], folder[loaded.Space.FileOf(Mean)]);
             if (job.Components && !isF && hasComponents.Value)
             {
-                File.Copy(root[SharedComponents], folder["components.nii.gz"]);
+                File.Copy(root[loaded.Space.FileOf(SharedComponents)], folder[loaded.Space.FileOf("components")]);
             }
         }
 
@@ -244,7 +242,7 @@ internal sealed class SubjectMaps
             ["paradigm"] = Question.Of(own.Files, asked).Paradigm,
             ["question"] = Question.Of(own.Files, asked).ToJson(),
             [StudyText.Key] = StudyText.Of(own.Files, asked, result.Map),
-            ["voxels"] = study.Mask.Count,
+            ["voxels"] = loaded.Mask.Count,
             ["excludedVoxels"] = loaded.ExcludedVoxels,
             ["activeVoxels"] = result.Map.ActiveCount,
             ["clusters"] = result.Clusters.Length,

@@ -16,13 +16,10 @@ internal static class ContrastPages
     /// <summary>A contrast's finding and a few of its slices.</summary>
     public static Section Preview(string name, MapPage report, MapResult result)
     {
-        var (overlay, peaks) = (
-            report.Overlay,
-            result.Clusters.Select(cluster => report.Overlay.Space.Grid.Affine.Nearest(cluster.Peak))
-        );
+        var (overlay, peaks) = (report.Overlay, result.Clusters.Select(cluster => cluster.Peak));
         var slices = result.Clusters.IsEmpty
             ? default
-            : Html.Of($"""{new Mosaic(overlay).Draw(peaks, PreviewSlices)}<p class="note">{overlay.Legend()}</p>""");
+            : Html.Of($"""{Viewer.Pictures(overlay, peaks, PreviewSlices)}<p class="note">{overlay.Legend()}</p>""");
         return new($"Contrast {name}", $"<p>{report.Page.Finding} {Link(name, "Open its report")}.</p>{slices}");
     }
 
@@ -46,12 +43,12 @@ internal static class ContrastPages
         var note = count > 1 ? "Each contrast is tested by itself, with no allowance for their number." : "";
         return new(
             $"{Prose.List(result.Contrasts.Select(contrast => contrast.Name))}, {source}",
-            Invariant($"{marked} of {Prose.Count(count, "contrast")} {(marked == 1 ? "marks" : "mark")} some voxels."),
+            Invariant($"{marked} of {Prose.Count(count, "contrast")} {(marked == 1 ? "marks" : "mark")} some {result.Space.Worded("voxels")}."),
             result.Warnings,
             [
                 new(
                     "Contrasts",
-                    $"""{Html.Table(["Name", "Question", "Voxels", "Clusters"], rows)}<p class="note">{note}</p>"""
+                    $"""{Html.Table(["Name", "Question", result.Space.Worded("Voxels"), "Clusters"], rows)}<p class="note">{note}</p>"""
                 ),
                 .. previews,
             ]

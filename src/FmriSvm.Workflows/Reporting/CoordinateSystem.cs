@@ -48,6 +48,7 @@ internal static class CoordinateSystem
     public static string? Of(ImageSpace space, string path) =>
         (space.Code, BidsName.Parse(path)?["space"]) switch
         {
+            _ when space.Surface is not null => "the coordinates of the mesh",
             (0, _) => null,
             (_, { } label) => BidsSelection.IsTemplate(label) ? $"the template space {label}" : $"{Own} {label} space",
             (1, _) => Scanner,

@@ -33,7 +33,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
                 searchlight?.Map(summary),
                 searchlight?.Spread(),
                 result.Regions is null ? null : RegionSection.Of(result.Regions, job.Alpha, text),
-                searchlight is null ? Weights(summary) : null,
+                searchlight is null && data.Space.Grid.Layout is not { HasMeshes: false } ? Weights(summary) : null,
                 validation.Regression is { } fit ? Estimates(fit) : Accuracy(),
                 Test(),
                 runs?.Design(names.Contains, []),
@@ -49,7 +49,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
     }
 
     private string OfWholeMask(string title) =>
-        result is { Map: null, Regions: null } ? title : $"{title} from all voxels together";
+        result is { Map: null, Regions: null } ? title : data.Space.Worded($"{title} from all voxels together");
 
     private Section Weights(JsonObject summary)
     {
@@ -92,7 +92,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
             [.. clusters],
             $"""
             <p>The largest {ShareOfWeights:0%} of the weights of a model fitted on all {job.Noun}s. {meaning}
-            This is no test, and a weight may only cancel noise: patterns.nii.gz shows what changes with the conditions.</p>
+            This is no test, and a weight may only cancel noise: {data.Space.FileOf("patterns")} shows what changes with the conditions.</p>
             """
         );
     }

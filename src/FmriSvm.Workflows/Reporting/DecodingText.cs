@@ -47,7 +47,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
 
     public MethodsParagraph Methods()
     {
-        var text = new MethodsParagraph();
+        var text = new MethodsParagraph(data.Space);
         SaySamples(text);
         SayMethod(text);
         var unit = job.LeaveOut switch
@@ -114,7 +114,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
         if (data.Scans is not { } scans)
         {
             text.Say(
-                $"{Prose.Count(count, "given sample")} of {Prose.Count(data.Mask.Count, "voxel")}, in {Prose.Count(data.Study.Runs.Length, "run")}, were analysed with fmrisvm {Summary.Version}."
+                $"{Prose.Count(count, "given sample")} of {data.Space.Sites(data.Mask.Count)}, in {Prose.Count(data.Study.Runs.Length, "run")}, were analysed with fmrisvm {Summary.Version}."
             );
         }
         else

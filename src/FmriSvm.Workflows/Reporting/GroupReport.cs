@@ -56,14 +56,14 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, ClusterTable resu
             $"The first subject's map shows how the subjects' own models were fitted. {cohort.Maps.First().Design}"
         );
         var page = new Page(
-            $"{asked}: voxels {Claim()}, from {Prose.Count(cohort.Subjects.Length, "subject")} by the method {summary["method"]}",
+            $"{asked}: {cohort.Space.Worded("voxels")} {Claim()}, from {Prose.Count(cohort.Subjects.Length, "subject")} by the method {summary["method"]}",
             $"{asked}. {MapSections.Finding(Claim(), map, result.Clusters, overlay)}",
             map.Warnings,
             [
                 MapSections.WhyEmpty(
                     overlay,
                     map,
-                    Tests ? "No voxel passes the test."
+                    Tests ? cohort.Space.Worded("No voxel passes the test.")
                         : job.Method == GroupMethod.Probability
                             ? Invariant(
                                 $"The mean probability is {map.Score.Max():0.00} at most, and must be above 0.5."
@@ -182,9 +182,9 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, ClusterTable resu
 
     private MethodsParagraph Methods()
     {
-        var text = new MethodsParagraph();
+        var text = new MethodsParagraph(cohort.Space);
         text.Say(
-            $"With fmrisvm {Summary.Version}, {cohort.Roster.Sample} were combined on the {Prose.Count(cohort.Mask.Count, "voxel")} that at least {100 * job.LeastCoverage:0.#}% of the subjects had."
+            $"With fmrisvm {Summary.Version}, {cohort.Roster.Sample} were combined on the {cohort.Space.Sites(cohort.Mask.Count)} that at least {100 * job.LeastCoverage:0.#}% of the subjects had."
         );
         text.SayIf(job.Mask is not null, $"Only voxels in the mask {Path.GetFileName(job.Mask)} were analysed.");
         text.SayIf(
@@ -250,15 +250,16 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, ClusterTable resu
             return;
         }
 
+        var joined = cohort.Space.Surface is null ? "by faces" : "with their neighbours";
         text.SayIf(
-            test.Correction == GroupCorrection.Tfce,
-            $"The t map was scored by threshold-free cluster enhancement (E = 0.5, H = 2, voxels joined by faces; {Citation.Tfce})."
+ test.Correction == GroupCorrection.Tfce,
+            $"The t map was scored by threshold-free cluster enhancement (E = 0.5, H = 2, voxels joined {joined}; {Citation.Tfce})."
         );
         text.SayIf(
             test.Correction == GroupCorrection.ClusterMass,
-            $"Voxels with p < {test.ClusterP} (t > {map.Measures.GetValueOrDefault("clusterThreshold"):0.00}) were joined by faces into clusters, each scored by its mass: the sum of t in excess of that threshold."
+            $"Voxels with p < {test.ClusterP} (t > {map.Measures.GetValueOrDefault("clusterThreshold"):0.00}) were joined {joined} into clusters, each scored by its mass: the sum of t in excess of that threshold."
         );
-        var tested = test.Correction == GroupCorrection.ClusterMass ? "Clusters" : "Voxels";
+        var tested = test.Correction == GroupCorrection.ClusterMass ? "Clusters" : cohort.Space.Worded("Voxels");
         if (map.Measures.GetValueOrDefault("permutations") is > 0 and var permutations)
         {
             text.Say(

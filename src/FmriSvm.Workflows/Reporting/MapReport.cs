@@ -35,7 +35,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
         var overlay = new Overlay(
             loaded.Space,
             loaded.Mean,
-            study.Mask,
+            loaded.Mask,
             TwoSided.SignedScore(map),
             map.Active,
             map.ScoreName,
@@ -89,7 +89,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
     private string WhyEmpty() =>
         map.Evidence is { Passes: false } evidence
             ? Invariant($"Made-up references fit the data about as well as the real one does (p = {evidence.P:0.###}).")
-            : $"No voxel meets the criterion of the method {method.Name}.";
+            : $"No {loaded.Space.Worded("voxel")} meets the criterion of the method {method.Name}.";
 
     private Section Courses()
     {
@@ -103,7 +103,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
         {
             var (k, course) = numbered;
             var name = result.Clusters.IsEmpty
-                ? "The strongest voxel, which is not marked"
+                ? loaded.Space.Worded("The strongest voxel, which is not marked")
                 : Invariant($"Cluster {k + 1}");
             var chart = runs.Over(
                     name,
@@ -133,14 +133,14 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
             {Html.Each(RegionCourse.Of(shown, regions).Index(), Draw)}
             <p class="note">{(
                 method is FTest ? "Drift and confounds" : "Drift, confounds and any other conditions"
-            )} are removed. These voxels were chosen from the same data, so the fit flatters them and is no test.</p>
+            )} are removed. These {loaded.Space.Worded("voxels")} were chosen from the same data, so the fit flatters them and is no test.</p>
             """
         );
     }
 
     private MethodsParagraph Methods()
     {
-        var text = new MethodsParagraph();
+        var text = new MethodsParagraph(loaded.Space);
         text.SayData(job.Files, loaded);
         text.SayReference(job.Files, loaded);
         text.SayIf(

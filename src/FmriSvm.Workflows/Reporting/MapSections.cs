@@ -1,5 +1,6 @@
 using System.Globalization;
 using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Reports.Brains;
@@ -24,14 +25,14 @@ internal static class MapSections
             : "";
         if (clusters is not [var largest, ..])
         {
-            return $"No voxel is {marked}.";
+            return $"No {overlay.Space.Worded("voxel")} is {marked}.";
         }
 
         var which =
-            clusters.Length == 1 ? " that" : $"; the largest has {Prose.Count(largest.Voxels.Length, "voxel")} and";
+            clusters.Length == 1 ? " that" : $"; the largest has {overlay.Space.Sites(largest.Voxels.Length)} and";
         var coordinates = overlay.Coordinates is { } name ? $" in {name}" : "";
         return Invariant(
-            $"{map.ActiveCount:N0} of {map.Active.Length:N0} voxels {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(overlay.Space, largest.Peak)}{coordinates}."
+            $"{map.ActiveCount:N0} of {map.Active.Length:N0} {overlay.Space.Worded("voxels")} {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(overlay.Space, largest.Peak)}{coordinates}."
         );
     }
 
@@ -61,7 +62,7 @@ internal static class MapSections
             ),
             (
                 "Effect",
-                "The effect is the mean over the cluster, in the unit of effect.nii.gz. ",
+                $"The effect is the mean over the cluster, in the unit of {overlay.Space.FileOf("effect")}. ",
                 cluster => cluster.Effect,
                 "G3"
             ),
@@ -73,11 +74,16 @@ internal static class MapSections
             ),
         ];
         var known = Array.FindAll(optional, column => clusters.Any(cluster => double.IsFinite(column.Value(cluster))));
+        // A cluster on a surface has an area. Where the data also have voxels, each size needs its own unit.
+        var layout = overlay.Space.Grid.Layout;
+        BrainModel? Model(Cluster cluster) => overlay.Mask.Domain.OrdinateOf(cluster.PeakSite)?.Model;
+        string Unit(Cluster cluster) => layout?.Volume is null ? "" : Model(cluster)?.IsSurface == true ? " mm²" : " mm³";
         IEnumerable<object> Row(Cluster cluster, int k) =>
             [
                 k + 1,
                 Invariant($"{cluster.Voxels.Length:N0}"),
-                Invariant($"{cluster.CubicMillimetres:#,0.#}"),
+                Invariant($"{cluster.CubicMillimetres:#,0.#}{Unit(cluster)}"),
+                .. Model(cluster) is { } model ? [model.Name] : Array.Empty<string>(),
                 Viewer.Button(Words.Coordinates(overlay.Space, cluster.Peak), cluster.Peak),
                 Invariant($"{cluster.PeakScore:G3}"),
                 .. known.Select(column => column.Value(cluster).ToString(column.Format, CultureInfo.InvariantCulture)),
@@ -92,8 +98,8 @@ internal static class MapSections
         var rows = Html.Table(
             [
                 "Cluster",
-                "Voxels",
-                "mm³",
+                overlay.Space.Worded("Voxels"),
+                .. layout is null ? ["mm³"] : (string[])[layout.Volume is null ? "mm²" : "Size", "Structure"],
                 overlay.Space.IsOriented ? "Peak x, y, z (mm)" : "Peak i, j, k",
                 $"Peak {overlay.Name}",
                 .. known.Select(column => column.Name),
@@ -107,7 +113,7 @@ internal static class MapSections
                 ? Invariant($"These are the largest {ListedClusters} of {clusters.Length:N0} clusters. ")
                 : "";
         var notes =
-            string.Concat(known.Select(column => column.Note))
+            overlay.Space.Worded(string.Concat(known.Select(column => column.Note)))
             + (table is null ? "" : " peaks.tsv and clusters.tex list further peaks.");
         return new(
             title,
@@ -130,7 +136,7 @@ internal static class MapSections
         var z = map.Z.IsEmpty
             ? ""
             : Invariant(
-                $" The strongest voxel, at {Words.Place(overlay.Space, overlay.Mask.PositionOf(best))}, has z = {map.Z[best]:0.0}."
+                $" The strongest {overlay.Space.Worded("voxel")}, at {Words.Place(overlay.Space, overlay.Mask.PositionOf(best))}, has z = {map.Z[best]:0.0}."
             );
         return map.ActiveCount > 0
             ? null

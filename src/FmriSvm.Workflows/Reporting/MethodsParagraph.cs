@@ -1,11 +1,14 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Text;
+using FmriSvm.IO.Images;
 using FmriSvm.Reports.Pages;
 
 namespace FmriSvm.Workflows.Reporting;
 
 /// <summary>The methods paragraph of a report, as it is written sentence by sentence. It lists the papers that it cites.</summary>
-internal sealed class MethodsParagraph
+/// <param name="space">The space of the analysis, which gives the word for its sites.</param>
+internal sealed class MethodsParagraph(ImageSpace? space = null)
 {
     private readonly List<string> sentences = [];
     private readonly List<Citation> cited = [];
@@ -17,7 +20,7 @@ internal sealed class MethodsParagraph
 
     public void Say(FormattableString sentence)
     {
-        sentences.Add(Invariant(sentence));
+        sentences.Add(string.Format(CultureInfo.InvariantCulture, space.Worded(sentence.Format), sentence.GetArguments()));
         cited.AddRange(sentence.GetArguments().OfType<Citation>());
     }
 

@@ -17,7 +17,7 @@ internal static class StudyText
     /// <summary>How a map's effects were estimated, without what marked its voxels.</summary>
     public static string Of(StudyFiles files, LoadedStudy loaded, BrainMap map)
     {
-        var text = new MethodsParagraph();
+        var text = new MethodsParagraph(loaded.Space);
         text.SayData(files, loaded);
         text.SayReference(files, loaded);
         foreach (var sentence in CalibratedText.LagSentences(map))
@@ -59,8 +59,14 @@ internal static class StudyText
             steps.SmoothingMillimetres > 0,
             $"Images were smoothed with a Gaussian of {steps.SmoothingMillimetres} mm FWHM."
         );
-        text.Say(
-            $"The analysis covered {Prose.Count(loaded.Study.Mask.Count, "voxel")} of {x:0.##} × {y:0.##} × {z:0.##} mm, in {MaskOf(files)}."
+        text.SayIf(loaded.Space.Surface is null,
+            $"The analysis covered {Prose.Count(loaded.Mask.Count, "voxel")} of {x:0.##} × {y:0.##} × {z:0.##} mm, in {MaskOf(files)}."
+        );
+        text.SayIf(loaded.Space.Surface is not null,
+            $"The data had {loaded.Space.Grid}. The analysis covered the {loaded.Space.Sites(loaded.Mask.Count)} that varied{(files.Mask is null ? "" : $" in the mask {Path.GetFileName(files.Mask)}")}."
+        );
+        text.SayIf(!files.Surfaces.IsEmpty,
+            $"Neighbours, positions and areas came from {Prose.List(files.Surfaces.Select(Path.GetFileName))}."
         );
         text.SayIf(
             files.CensorAbove is not null,
@@ -119,7 +125,7 @@ internal static class StudyText
                     ? Invariant($"within {ball.Radius} mm of ({ball.Centre.X}, {ball.Centre.Y}, {ball.Centre.Z}) mm")
                     : $"given as the mask {Path.GetFileName((files.Seed as SeedMask)?.Path)}";
                 text.Say(
-                    $"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of a seed of {Prose.Count(rest.Seed.Length, "voxel")} {seed}."
+                    $"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of a seed of {loaded.Space.Sites(rest.Seed.Length)} {seed}."
                 );
                 break;
             case ModelFreeParadigm free:
@@ -202,7 +208,7 @@ internal static class StudyText
                 Invariant($"cosines with periods of {files.Drift.CutoffSeconds} s or more"),
             ],
             DriftModel.Linear => ["the mean", "a linear trend"],
-            _ => ["the voxels' means"],
+            _ => [loaded.Space.Worded("the voxels' means")],
         };
         string[] always = files.GlobalSignal ? [.. drift, "the global signal (the mean course of the mask)"] : drift;
         return confounds is []

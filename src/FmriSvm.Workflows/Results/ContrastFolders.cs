@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
 
 namespace FmriSvm.Workflows.Results;
 
@@ -25,7 +26,7 @@ internal static class ContrastFolders
     public static StoredMap[] Of(string folder)
     {
         var summary = ResultFolder.ReadSummary(folder);
-        string[] files = [.. (summary["files"] as JsonArray ?? []).Select(file => $"{file}")];
+        var images = ResultImages.Among((summary["files"] as JsonArray ?? []).Select(file => $"{file}"));
         string[] names =
         [
             .. (summary[Key] as JsonArray ?? [])
@@ -35,13 +36,13 @@ internal static class ContrastFolders
         ];
         return
         [
-            .. names is [] || files.Contains("active.nii.gz")
-                ? new[] { new StoredMap(null, folder, files.Contains("effect.nii.gz")) }
+            .. names is [] || images.Contains("active")
+                ? new[] { new StoredMap(null, folder, images.Contains("effect")) }
                 : [],
             .. names.Select(name => new StoredMap(
                 name,
                 Of(folder, name),
-                files.Contains($"{Key}/{name}/effect.nii.gz")
+                images.Contains($"{Key}/{name}/effect")
             )),
         ];
     }

@@ -3,6 +3,7 @@ using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Results;
 
@@ -47,20 +48,12 @@ internal static class MapFiles
         ];
         Action[] writes =
         [
-            .. images.Select(image => (Action)(() => NiftiWriter.Write(folder[$"{image.Name}.nii.gz"], image, 0))),
+            .. images.Select(image => (Action)(() => ResultImages.Write(folder, image))),
             .. maps.Where(named => !named.Values.IsEmpty)
-                .Select(named =>
-                    (Action)(
-                        () =>
-                            NiftiWriter.Write(
-                                folder[$"{named.Name}.nii.gz"],
-                                VolumeSequence.Of(named.Name, space, Whole(mask, named.Name, named.Values)),
-                                0
-                            )
-                    )
-                ),
-            () => NiftiWriter.WriteLabels(folder["active.nii.gz"], space, mask, voxel => map.Active[voxel]),
-            () => NiftiWriter.WriteLabels(folder["mask.nii.gz"], space, mask, _ => true),
+                .Select(named => (Action)(() => ResultImages.Write(folder, VolumeSequence.Of(named.Name, space, Whole(mask, named.Name, named.Values))))),
+            () => ResultImages.WriteLabels(folder, "active", space, mask, voxel => map.Active[voxel]),
+            () => ResultImages.WriteLabels(folder, "mask", space, mask, _ => true),
+            () => Meshes.Write(folder, space),
         ];
         execution.For(writes.Length, k => writes[k]());
     }

@@ -114,7 +114,7 @@ internal sealed record Question(string Paradigm)
                     ?? (
                         1.0
                         / rest.Seed.Length
-                        * rest.Seed.Select(loaded.Study.Mask.PositionOf).Aggregate((a, b) => a + b)
+                        * rest.Seed.Select(loaded.Mask.PositionOf).Aggregate((a, b) => a + b)
                     ),
                 SeedFile = (files.Seed as SeedMask)?.Path,
             },

@@ -42,7 +42,7 @@ internal static class SliceCorrection
         if (!wanted)
         {
             provenance.Note(
-                times.Differ
+                times.Differ && run.Space.Surface is null
                     ?
                     [
                         $"{run.Name}: Its slices were taken at different times, and its sidecar does not say that this is corrected. --slice-timing corrects it.",

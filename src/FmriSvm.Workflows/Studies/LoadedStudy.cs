@@ -5,6 +5,7 @@ using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Scans;
 
 namespace FmriSvm.Workflows.Studies;
@@ -32,8 +33,10 @@ public sealed class LoadedStudy
         );
         runs = [.. runs.Select(Preprocessed.Update)];
         provenance.Note(MotionWarnings.Of(runs, files.CensorAbove));
-        (Runs, Space) = (runs, runs[0].Volumes.Space);
-        var mask = GivenMask(files, provenance) ?? FindBrain(provenance, execution);
+        (Runs, Space) = (runs, Meshes.Fit(runs[0].Volumes.Space, files.Surfaces, files.Runs[0].Bold, provenance));
+        provenance.Note(Meshes.Doubts(Space));
+        // A surface file holds nothing but brain.
+        var mask = GivenMask(files, provenance) ?? (Space.Surface is null ? FindBrain(provenance, execution) : new(Space.Grid, _ => true));
 
         execution.Begin("Reading the scans");
         Limits.RequireMemory(
@@ -53,15 +56,13 @@ public sealed class LoadedStudy
             [.. runs.Zip(read, (run, own) => BadVolumes.Filled(own.Series, run.Blank, execution))],
             execution
         );
-        ExcludedVoxels = mask.Count - usable.Count;
+        (Mask, ExcludedVoxels) = (usable, mask.Count - usable.Count);
         provenance.Note(
             ExcludedVoxels == 0
                 ? []
                 :
                 [
-                    Invariant(
-                        $"{ExcludedVoxels} of {mask.Count} voxels are constant or hold NaN in a run, and are left out."
-                    ),
+                    Space.Worded(Invariant($"{ExcludedVoxels} of {mask.Count} voxels are constant or hold NaN in a run, and are left out.")),
                 ]
         );
 
@@ -100,6 +101,9 @@ public sealed class LoadedStudy
 
     /// <summary>What was repaired, assumed or left out.</summary>
     public ImmutableArray<string> Findings { get; }
+
+    /// <summary>Which of the space's voxels or vertices the study's sites are.</summary>
+    internal Mask Mask { get; }
 
     /// <summary>Everything that is asked of the study.</summary>
     internal ImmutableArray<NamedQuestion> Questions { get; }
@@ -159,7 +163,9 @@ public sealed class LoadedStudy
         {
             throw Fault.In(
                 other.Name,
-                $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: --realign brings one subject's runs onto the first, and `fmrisvm preprocess --normalize` brings any to a template."
+                (first.Space.Surface ?? other.Space.Surface) is not null
+                ? $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share their vertices. In GIFTI, each hemisphere is analysed by itself."
+                : $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: --realign brings one subject's runs onto the first, and `fmrisvm preprocess --normalize` brings any to a template."
             );
         }
 
@@ -196,7 +202,7 @@ public sealed class LoadedStudy
     {
         string[] paths = [.. files.Runs.Select(run => run.Mask).Prepend(files.Mask).OfType<string>().Distinct()];
         var masks = Array.ConvertAll(paths, path =>
-            MaskFile.Read(provenance.Open(path, files.Transform), Space, files.ResampleMask)
+            MaskFile.Read(provenance.OpenAny(path, files.Transform), Space, files.ResampleMask)
         );
         if (masks is not [var first, _, ..])
         {

@@ -36,13 +36,18 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
     public static ImmutableArray<OpenRun> All(StudyFiles study, Provenance provenance, Execution execution)
     {
         provenance.Note(FilePairing.Doubts(study.Runs));
-        var images = study.Runs.Select(run => provenance.Open(run.Bold, study.Transform)).ToArray();
+        var images = study.Runs.Select(run => provenance.OpenAny(run.Bold, study.Transform)).ToArray();
         if (Array.Find(images, image => image.VolumeCount == 1) is { } single)
         {
             throw Fault.In(
                 single.Path,
                 "This is a single volume, and a time series is needed. If each volume is a file, give their folder."
             );
+        }
+
+        if (!study.Preprocessing.IsEmpty && Array.Find(images, image => image.Surface is not null) is { } surface)
+        {
+            throw Fault.In(surface.Path, "This run is on a surface, and --slice-timing, --realign, --anatomy, --normalize and --smooth need a grid. Preprocess the volume before it is sampled, or smooth with Connectome Workbench.");
         }
 
         var tables = study

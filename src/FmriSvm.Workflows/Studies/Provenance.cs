@@ -12,12 +12,11 @@ internal sealed class Provenance
 
     public ImmutableArray<string> Findings => [.. findings.Distinct()];
 
-    public ImageFile Open(string path, HeaderTransform? transform)
-    {
-        var image = ImageFile.Open(path, transform);
-        Read(image.Files, image.Findings);
-        return image;
-    }
+    /// <summary>Opens a volume.</summary>
+    public ImageFile Open(string path, HeaderTransform? transform) => Noted(ImageFile.Open(path, transform));
+
+    /// <summary>Opens a volume or surface data.</summary>
+    public ImageFile OpenAny(string path, HeaderTransform? transform) => Noted(ImageFile.OpenAny(path, transform));
 
     public void Read(IEnumerable<string> paths, IEnumerable<string> found)
     {
@@ -26,4 +25,10 @@ internal sealed class Provenance
     }
 
     public void Note(IEnumerable<string> found) => findings.AddRange(found);
+
+    private ImageFile Noted(ImageFile image)
+    {
+        Read(image.Files, image.Findings);
+        return image;
+    }
 }

@@ -24,6 +24,9 @@ public abstract record Seed
 /// <summary>The voxels whose centres are within a radius of a place in millimetres, and the voxel that contains it.</summary>
 public sealed record SeedSphere(Position Centre, double Radius = 6) : Seed
 {
+    // A place this near a vertex lies in the cortex that the vertex stands for.
+    private const double CortexMillimetres = 3;
+
     internal override ImmutableArray<int> VoxelsIn(Mask mask, ImageSpace space, StudyFiles files, Provenance provenance)
     {
         Require.NonNegative(Radius, "The seed's radius");
@@ -35,15 +38,20 @@ public sealed record SeedSphere(Position Centre, double Radius = 6) : Seed
             );
         }
 
-        var containing = mask.Find(mask.Grid.Affine.Nearest(Centre));
+        Meshes.RequireAll(space, files.Runs[0].Bold);
         double Distance(int voxel) => (mask.PositionOf(voxel) - Centre).Length;
+        var closest = Enumerable.Range(0, mask.Count).MinBy(Distance);
+        var containing =
+            space.Surface is null ? mask.Find(mask.Grid.Affine.Nearest(Centre))
+            : Distance(closest) <= Math.Max(Radius, CortexMillimetres) ? closest
+            : -1;
         ImmutableArray<int> voxels =
         [
             .. Enumerable.Range(0, mask.Count).Where(voxel => voxel == containing || Distance(voxel) <= Radius + 1e-4),
         ];
         if (voxels.IsEmpty)
         {
-            var nearest = mask.PositionOf(Enumerable.Range(0, mask.Count).MinBy(Distance));
+            var nearest = mask.PositionOf(closest);
             throw new InvalidInputException(
                 Invariant(
                     $"The seed at {Centre.X},{Centre.Y},{Centre.Z} mm is outside the mask, whose nearest voxel is at {nearest.X:0.#},{nearest.Y:0.#},{nearest.Z:0.#} mm. Is it in the scan's space, and in millimetres?"
@@ -70,7 +78,7 @@ public sealed record SeedMask(string Path) : Seed
 {
     internal override ImmutableArray<int> VoxelsIn(Mask mask, ImageSpace space, StudyFiles files, Provenance provenance)
     {
-        var seed = MaskFile.Read(provenance.Open(Path, files.Transform), space, files.ResampleMask);
+        var seed = MaskFile.Read(provenance.OpenAny(Path, files.Transform), space, files.ResampleMask);
         ImmutableArray<int> voxels =
         [
             .. Enumerable

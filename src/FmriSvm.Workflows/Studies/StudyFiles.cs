@@ -12,7 +12,7 @@ namespace FmriSvm.Workflows.Studies;
 public sealed record ConditionFile(string Condition, string Path);
 
 /// <summary>The files of one run.</summary>
-/// <param name="Bold">A 4-D image, or a folder of 3-D ones.</param>
+/// <param name="Bold">A 4-D image, a folder of 3-D ones, or a GIFTI or CIFTI time series.</param>
 public sealed record RunFiles(string Bold)
 {
     /// <summary>A BIDS events file, or one of FSL's three-column files.</summary>
@@ -57,6 +57,9 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
 
     /// <summary>The voxels to analyse; null to find the brain.</summary>
     public string? Mask { get; init; }
+
+    /// <summary>For GIFTI and CIFTI runs, the GIFTI mesh of each hemisphere.</summary>
+    public ImmutableArray<string> Surfaces { get; init; } = [];
 
     /// <summary>Lets a mask or a seed mask lie on another grid in the same space.</summary>
     public bool ResampleMask { get; init; }

@@ -24,7 +24,7 @@ internal sealed class Atlas
 
     public Atlas(string path, HeaderTransform? transform, Provenance provenance)
     {
-        (file, this.provenance) = (provenance.Open(path, transform), provenance);
+        (file, this.provenance) = (provenance.OpenAny(path, transform), provenance);
         const string Needed = "An atlas is one volume with a whole number for each region, and 0 elsewhere.";
         labels = ImmutableArray.CreateRange(
             file.VolumeCount == 1
@@ -46,7 +46,7 @@ internal sealed class Atlas
         }
 
         var table = TableBeside(path);
-        var known = table is null ? [] : ReadNames(table, provenance);
+        IReadOnlyDictionary<int, string> known = table is null ? file.Surface?.Labels ?? ImmutableDictionary<int, string>.Empty : ReadNames(table, provenance);
         names = indices.ToImmutableSortedDictionary(
             index => index,
             index => known.GetValueOrDefault(index) ?? Invariant($"{index}")
@@ -70,6 +70,17 @@ internal sealed class Atlas
     /// <param name="owner">The image's name in a warning.</param>
     public Parcellation On(Mask mask, ImageSpace space, string? coordinates, string owner)
     {
+        if (file.Surface is not null)
+        {
+            var found = file.ReadAt(space);
+            return new(mask.Domain, ImmutableArray.CreateRange(mask.Offsets, offset => float.IsNaN(found[offset]) ? 0 : (int)MathF.Round(found[offset])), names);
+        }
+
+        if (space.Grid.Layout is { HasMeshes: false } || Meshes.Doubts(space).Any())
+        {
+            throw Fault.In(file.Path, "An atlas in a volume can name vertices only by their true positions. Give an anatomical mesh, or an atlas in GIFTI or CIFTI.");
+        }
+
         if (space.Grid.Matches(file.Space.Grid))
         {
             return Checked(
@@ -171,12 +182,13 @@ internal sealed class Atlas
                 .Range(0, mask.Count)
                 .Select(mask.PositionOf)
                 .Count(place => steps.Any(step => At(place + step) != 0)) / (double)mask.Count;
-        if (ofAtlas < LeastOverlap && OfScan() is < LeastOverlap and var ofScan)
+        // Vertices have no volume with which to cover the atlas.
+        if ((mask.Grid.Layout is not null || ofAtlas < LeastOverlap) && OfScan() is < LeastOverlap and var ofScan)
         {
             Doubt(
                 owner,
                 Invariant(
-                    $"only {100 * ofScan:0}% of its voxels are in or near a region, and it covers {100 * ofAtlas:0}% of the atlas"
+                    $"only {100 * ofScan:0}% of its {(mask.Grid.Layout is null ? Invariant($"voxels are in or near a region, and it covers {100 * ofAtlas:0}% of the atlas") : "sites are in or near a region")}"
                 )
             );
         }

@@ -54,7 +54,7 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
         ];
         (string Name, Func<int, object?> Of)[] indices =
         [
-            .. "ijk".Select((axis, k) => Column($"{axis}", site => Indices(site)[k])),
+            .. "ijk".Select((axis, k) => Column($"{axis}", site => IsVertex(site) ? null : Indices(site)[k])),
         ];
         var (value, z, q, p) = (
             Column("value", site => Map.Score[site]),
@@ -65,6 +65,7 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
         var (effect, signs) = (Column("effect", site => At(Effect, site)), TwoSided.Signs(Map));
         (string Name, Func<int, object?> Of)[] last =
         [
+            .. Space.Surface is null ? [] : new[] { Column("structure", site => Domain.OrdinateOf(site)?.Model.Name), Column("vertex", site => IsVertex(site) ? Domain.OrdinateOf(site)?.Index : null) },
             .. signs.IsEmpty ? [] : new[] { Column("sign", site => (int)signs[site]) },
             .. Regions is { } atlas
                 ? new[]
@@ -83,7 +84,8 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
         [
             ("cluster", k => k + 1),
             ("voxels", k => Clusters[k].Voxels.Length),
-            ("volume_mm3", k => Clusters[k].CubicMillimetres),
+            ("volume_mm3", k => IsVertex(Peaks[k][0]) ? null : Clusters[k].CubicMillimetres),
+            .. Space.Surface is null ? [] : new[] { Column("area_mm2", k => IsVertex(Peaks[k][0]) ? Clusters[k].CubicMillimetres : null) },
             .. position.Append(value).Select(OfPeak),
             ("kcc", k => Clusters[k].Kcc),
             .. indices.Concat([z, q]).Select(OfPeak),
@@ -118,7 +120,10 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
 
     /// <summary>A site's voxel indices.</summary>
     public int[] Indices(int site) =>
-        Space.Grid.Affine.Nearest(Domain.PositionOf(site)) is var voxel ? [voxel.X, voxel.Y, voxel.Z] : [];
+        (Space.Grid.Layout?.Volume ?? Space.Grid).Affine.Nearest(Domain.PositionOf(site)) is var voxel ? [voxel.X, voxel.Y, voxel.Z] : [];
+
+    /// <summary>Whether a site is a mesh's vertex, so that its cluster has an area and no volume.</summary>
+    public bool IsVertex(int site) => Domain.OrdinateOf(site)?.Model.IsSurface == true;
 
     private static (string Name, Func<int, object?> Of) Column(string name, Func<int, object?> of) => (name, of);
 

@@ -34,15 +34,17 @@ internal static partial class LatexClusters
         string[] head =
         [
             "",
-            "mm$^3$",
+            table.Space.Grid.Layout switch { null => "mm$^3$", { Volume: null } => "mm$^2$", _ => "Size" },
             .. (oriented ? "xyz" : "ijk").Select(axis => $"${axis}$"),
             .. statistics.Select(column => column.Head),
             .. table.Regions is null ? [] : (string[])["Region"],
         ];
+        // Only where a table has both areas and volumes does each need its unit.
+        string Unit(int site) => table.Space.Grid.Layout?.Volume is null ? "" : table.IsVertex(site) ? " mm$^2$" : " mm$^3$";
         string Row(int k, int site, bool first) =>
             Line([
                 first ? Invariant($"{k + 1}") : "",
-                first ? Number(table.Clusters[k].CubicMillimetres, "0") : "",
+                first ? Number(table.Clusters[k].CubicMillimetres, "0") + Unit(site) : "",
                 .. oriented
                     ? table.Coordinates(site).Select(value => Number(value, "0"))
                     : table.Indices(site).Select(index => Number(index, "0")),
@@ -105,7 +107,7 @@ internal static partial class LatexClusters
             ? $" Regions are from {Path.GetFileName(path)}."
             : "";
         return table.Clusters.IsEmpty
-            ? $"{asked}: no voxel is marked {criterion}."
+            ? $"{asked}: no {table.Space.Worded("voxel")} is marked {criterion}."
             : Invariant(
                 $"{asked}: clusters marked {criterion}, each with up to {SubPeaks} further peaks at least {Peaks.Apart} mm apart. {positions}{effects}{atlas}"
             );

@@ -41,7 +41,7 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         using var folder = ResultFolder.Open(outputFolder, "regions");
         var provenance = new Provenance();
         var atlas = new Atlas(Atlas, Transform, provenance);
-        var images = Inputs.Select(path => Directory.Exists(path) ? null : provenance.Open(path, Transform)).ToArray();
+        var images = Inputs.Select(path => Directory.Exists(path) ? null : provenance.OpenAny(path, Transform)).ToArray();
         ImageFile[] runs = [.. images.OfType<ImageFile>().Where(image => image.VolumeCount > 1)];
         if (runs is [var run, ..] && runs.Length < Inputs.Length)
         {
@@ -120,7 +120,7 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
     private Mask Allowed(ImageSpace space, Provenance provenance) =>
         Mask is null
             ? new(space.Grid, _ => true)
-            : MaskFile.Read(provenance.Open(Mask, Transform), space, resample: true);
+            : MaskFile.Read(provenance.OpenAny(Mask, Transform), space, resample: true);
 
     private IEnumerable<object?[]> Effects(InputMap map, Atlas atlas, Provenance provenance, Execution execution)
     {

@@ -1,0 +1,44 @@
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+
+namespace FmriSvm.IO.Surfaces;
+
+/// <summary>The two formats of data on surfaces.</summary>
+internal enum SurfaceFormat
+{
+    /// <summary>One hemisphere, with a value at every vertex.</summary>
+    Gifti,
+
+    /// <summary>CIFTI-2: chosen vertices of both hemispheres, and the voxels of subcortical structures.</summary>
+    Cifti,
+}
+
+/// <summary>A run or some maps in a surface file.</summary>
+/// <param name="Format">The file's format.</param>
+/// <param name="Layout">Its sites.</param>
+/// <param name="VolumeCount">The number of values at each.</param>
+/// <param name="Volumes">Each enumeration is a pass over the values, a volume at a time.</param>
+/// <param name="Files">Every file that holds a part of it.</param>
+internal sealed record SurfaceData(SurfaceFormat Format, Brainordinates Layout, int VolumeCount, IEnumerable<float[]> Volumes, ImmutableArray<string> Files)
+{
+    public ImageSpace Space { get; } = new(Layout.Row) { Surface = Format };
+
+    /// <summary>How the values are stored, in words.</summary>
+    public required string Storage { get; init; }
+
+    /// <summary>The seconds between volumes, if the file says.</summary>
+    public double? RepetitionTime { get; init; }
+
+    /// <summary>The names of regions, in a file of labels.</summary>
+    public required ImmutableDictionary<int, string> Labels { get; init; }
+
+    /// <summary>Opens a GIFTI or CIFTI file; null if it is neither.</summary>
+    public static SurfaceData? Open(string path)
+    {
+        var head = File.Exists(path) && NiftiFile.Stem(path, ".img") is null ? ContentStream.Head(path, NiftiHeader.Nifti2Size) : [];
+        return NiftiHeader.Parse(path, head) is { } header ? header.IsCifti ? CiftiFile.Open(path, header) : null
+            : GiftiFile.Starts(head) ? new GiftiFile(path).Data()
+            : null;
+    }
+}
