@@ -45,6 +45,7 @@ internal static class Catalogue
             "The same in short runs, at a long TR and in small masks; needs --data",
             PlantedLimits.Run
         ),
+        new("surface", "The default on a real cortical surface; needs --data", Cortex.Run),
         new("ablation", "The default with one step off at a time; needs --data", Ablation.Run),
         new("null real", "Made-up designs on whole real brains; needs --data", FalseAlarms.OnRealBrains),
         new("null groups", "Groups of subjects who did not respond, each mapped with the default", NullSubjects.Run),
@@ -66,6 +67,7 @@ internal static class Catalogue
                 ContrastBenchmark.Run,
                 GroupBenchmark.Run,
                 SearchlightBenchmark.Run,
+                SurfaceBenchmark.Run,
                 StepBenchmark.Run
             ),
             InAll: false
@@ -74,6 +76,7 @@ internal static class Catalogue
         new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
         new("bench contrasts", "Eight contrasts beside one", Bench.Of(ContrastBenchmark.Run), InAll: false),
         new("bench searchlight", "Searchlights beside nilearn", Bench.Of(SearchlightBenchmark.Run), InAll: false),
+        new("bench surface", "A CIFTI run beside a volume of its size", Bench.Of(SurfaceBenchmark.Run), InAll: false),
         new("bench group", "The group corrections beside nilearn", Bench.Of(GroupBenchmark.Run), InAll: false),
         new(
             "bench steps",

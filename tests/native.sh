@@ -10,7 +10,7 @@ trap 'rm -rf "$top"' EXIT
 # Results hold absolute paths, so both programs run in the same place.
 run() {
   mkdir "$top/run"
-  cp -r "$here/releases/v1/inputs" "$top/run"
+  cp -r "$here/releases/v1/inputs" "$here/surfaces" "$top/run"
   grep -hv '^#' "$here/releases/commands.txt" "$here/native-commands.txt" | while read -ra words; do
     (cd "$top/run" && "${@:2}" "${words[@]}" >>printed.txt 2>"$top/errors" </dev/null) || { echo "Failed: ${words[*]}"; cat "$top/errors"; exit 1; }
   done

@@ -52,7 +52,7 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
             Runs = [run with { Events = run.Events.AddRange(events) }],
             Paradigm = new TaskParadigm { Conditions = [Condition] },
         };
-        var height = Heights(real.Mask, shape, t, cover, random);
+        var height = Heights(real.Domain, shape, t, cover, random);
 
         // A voxel's amplitude goes by the geometric mean of its own standard error and the median one.
         var error = VoxelFit
@@ -118,19 +118,12 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
         return events;
     }
 
-    private static double[] Heights(Mask mask, PlantedShape shape, double t, double cover, SplitMix64 random)
+    private static double[] Heights(Domain domain, PlantedShape shape, double t, double cover, SplitMix64 random)
     {
-        var height = new double[mask.Count];
-        Position[] places =
-        [
-            .. Enumerable
-                .Range(0, mask.Count)
-                .Select(mask.IndexOf)
-                .Select(index => new Position(index.X, index.Y, index.Z)),
-        ];
+        var (height, places) = (new double[domain.Count], Places(domain));
         foreach (var share in new[] { 0.018, 0.009, 0.0045, 0.0015 })
         {
-            var (centre, level) = (places[random.NextIndex(mask.Count)], t * (0.8 + (0.5 * random.NextUniform())));
+            var (centre, level) = (places[random.NextIndex(domain.Count)], t * (0.8 + (0.5 * random.NextUniform())));
             var (rough, uneven, normal) = (Waves(random), Waves(random), Direction(random));
 
             // A blob is the voxels nearest to its centre, by a distance that smooth waves distort. A ribbon keeps to a wavy sheet.
@@ -139,11 +132,11 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
                 : Math.Abs(Dot(offset, normal) + (1.5 * rough(offset))) <= 1 ? offset.Length
                 : double.PositiveInfinity;
 
-            var size = Math.Max(1, (int)(cover * share * mask.Count));
+            var size = Math.Max(1, (int)(cover * share * domain.Count));
             foreach (
                 var voxel in Enumerable
-                    .Range(0, mask.Count)
-                    .Where(v => height[v] == 0)
+                    .Range(0, domain.Count)
+ .Where(v => height[v] == 0)
                     .OrderBy(v => Distance(places[v] - centre))
                     .Take(size)
                     .ToArray()
@@ -158,6 +151,12 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
         if (shape != PlantedShape.Soft)
         {
             return height;
+        }
+
+        if (domain.Mask is not { } mask)
+        {
+            // On a mesh, the blur is the mean of a vertex and its neighbours.
+            return [.. height.Select((own, v) => domain.Neighbours.Neighbours(v).ToArray().Select(other => height[other]).Append(own).Average())];
         }
 
         var sharp = TimeSeries.Create(
@@ -175,6 +174,19 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
 
         // The blur's far tail is cut, so that the voxels beside a region count as false.
         return [.. height.Select((_, voxel) => soft[voxel][0] > 0.01 * t ? soft[voxel][0] : 0.0)];
+    }
+
+    /// <summary>Where the sites lie, in steps from one to the next.</summary>
+    private static Position[] Places(Domain domain)
+    {
+        var sites = Enumerable.Range(0, domain.Count);
+        if (domain.Mask is { } mask)
+        {
+            return [.. sites.Select(mask.IndexOf).Select(index => new Position(index.X, index.Y, index.Z))];
+        }
+
+        var step = Math.Sqrt(domain.SizeOf([.. sites]) / domain.Count);
+        return [.. sites.Select(site => 1 / step * domain.PositionOf(site))];
     }
 
     /// <summary>A smooth random field of unit variance: four plane waves, 10 to 20 voxels long.</summary>

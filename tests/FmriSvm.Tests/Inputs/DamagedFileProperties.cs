@@ -1,13 +1,16 @@
 using System.Globalization;
 using System.Text;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.LibSvm;
 using FmriSvm.IO.Stimuli;
+using FmriSvm.IO.Surfaces;
 using FmriSvm.IO.Tables;
 using FmriSvm.Learning.Machines;
 using FmriSvm.Learning.Sampling;
+using FmriSvm.Tests.Surfaces;
 using FmriSvm.Workflows.Inspection;
 using FsCheck;
 
@@ -47,6 +50,11 @@ public sealed class DamagedFileProperties : InputTests
         new RawImage { Format = ImageFormat.Analyze }.Bytes(),
         RawImage.Gzip(new RawImage().Bytes()),
     ];
+
+    // The second is cut down to its first volume, so that most changes fall in the header and the XML.
+    private static readonly byte[][] Cifti = [File.ReadAllBytes(SmallSurface.At("atlas.dlabel.nii")), FirstVolume(File.ReadAllBytes(SmallSurface.Cifti))];
+
+    private static readonly byte[][] Gifti = [.. Texts(SurfaceFileTests.Triangle, SurfaceFileTests.Matrix), File.ReadAllBytes(SmallSurface.Left)];
 
     private static readonly byte[][] Events = Texts(
         SmallScan.Events,
@@ -96,6 +104,23 @@ public sealed class DamagedFileProperties : InputTests
             Assert.InRange(RunTiming.Of(image, null).Timing.RepetitionTime, 0.02, 30);
         });
     }
+
+    [Property]
+    public void A_CIFTI_file(DoNotSize<ulong> seed) => ReadOrRefused("a.nii", Cifti, seed, CheckSurfaceData);
+
+    [Property]
+    public void A_GIFTI_file(DoNotSize<ulong> seed) =>
+        ReadOrRefused("a.gii", Gifti, seed, path =>
+        {
+            if (new GiftiFile(path) is { IsMesh: true } file && file.Mesh() is var mesh)
+            {
+                Assert.True(mesh.Areas.All(double.IsFinite));
+                Assert.Equal(mesh.Vertices.Length, Domain.Of(mesh.Neighbours).Count);
+                return;
+            }
+
+            CheckSurfaceData(path);
+        });
 
     [Property]
     public void A_table_of_events(DoNotSize<ulong> seed) =>
@@ -167,13 +192,29 @@ public sealed class DamagedFileProperties : InputTests
 
     [Property]
     public void Any_file_given_to_info(DoNotSize<ulong> seed) =>
-        ReadOrRefused("a", [.. Images, .. Events, .. Confounds, .. Data, .. Models, .. Json], seed, path =>
+        ReadOrRefused("a", [.. Images, .. Cifti, .. Gifti, .. Events, .. Confounds, .. Data, .. Models, .. Json], seed, path =>
             Assert.NotEmpty(new InfoJob(path).Run(Execution.Sequential).Facts)
         );
 
     private static byte[][] Texts(params string[] texts) => Array.ConvertAll(texts, Encoding.UTF8.GetBytes);
 
     // An overflow comes from a model and a point together, so it has no one file to name.
+    private static byte[] FirstVolume(byte[] cifti)
+    {
+        // NIfTI-2 has dimension 5 at byte 56, the number of sites at 64, and the offset of the data at 168.
+        BitConverter.GetBytes(1L).CopyTo(cifti, 56);
+        return cifti[..(int)(BitConverter.ToInt64(cifti, 168) + (sizeof(short) * BitConverter.ToInt64(cifti, 64)))];
+    }
+
+    /// <summary>What was accepted can be read in full, and written again on the same sites.</summary>
+    private void CheckSurfaceData(string path)
+    {
+        var image = ImageFile.OpenAny(path);
+        Assert.Equal(image.Space.Grid.Count * image.VolumeCount, RawImage.Values(image).Length);
+        ResultImages.Write(new(Files.Folder, "map"), image.Read(Execution.Sequential) with { Name = "copy" });
+        Assert.Null(Record.Exception(() => Assert.True(image.Space.Grid.Matches(ImageFile.OpenAny(Files[image.Space.FileOf("copy")]).Space.Grid))));
+    }
+
     private bool IsRefusal(Exception failure) =>
         failure is InvalidInputException { Message: var message }
         && (
@@ -187,7 +228,7 @@ public sealed class DamagedFileProperties : InputTests
         for (var k = 0; k < FilesForASeed; k++)
         {
             var original = originals[random.NextBits() % (ulong)originals.Length];
-            var isText = !Images.Contains(original);
+            var isText = !Images.Contains(original) && !Cifti.Contains(original);
             var bytes = Mutation.Of(original, isText, random);
             var failure = Record.Exception(() => read(Files.Write(name, bytes)));
             if (failure is not null && !IsRefusal(failure))
