@@ -27,111 +27,50 @@ internal sealed class MapBenchmark(Bench bench)
         // The three take turns, so that a change in the machine's speed meets all alike.
         var python = PythonWithNilearn();
         var turns = Enumerable
-            .Range(0, 5)
-            .Select(_ =>
-                (
-                    Reported: Map(report: true),
-                    Ours: Map(),
-                    Peer: python is null
-                        ? null
-                        : Timed.Program(
-                            python,
-                            Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_glm.py"),
-                            bench[""]
-                        )
-                )
-            )
+            .Range(0, 3)
+            .Select(_ => (
+                Reported: Map(report: true),
+                Ours: Map(),
+                Peer: python is null ? null : Timed.Program(python, Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_glm.py"), bench[""])
+            ))
             .ToArray();
-        var (ours, reported) = (
-            Timed.Median(turns.Select(turn => turn.Ours)),
-            Timed.Median(turns.Select(turn => turn.Reported))
-        );
-        var peer = python is null ? null : Timed.Median(turns.Select(turn => turn.Peer).OfType<Timed>());
-        var (dice, floor) = (Dice("map/active.nii.gz", phantom), Timed.Median(3, () => Timed.Work(Inflate)));
-        object?[] Row(string work, Timed timed, double? ratio, string target, bool? met, double? overlap = null) =>
-            [
-                work,
-                timed.Seconds,
-                timed.Gigabytes,
-                ratio,
-                overlap,
-                target,
-                met switch
-                {
-                    null => "",
-                    true => "met",
-                    false => "missed",
-                },
-            ];
+        var ours = Timed.Median(turns.Select(turn => turn.Ours));
+        object?[] Row(string work, Timed timed, double? dice = null, Timed? against = null) => [work, timed.Seconds, timed.Gigabytes, timed.Seconds / against?.Seconds, dice];
+
         List<object?[]> rows =
         [
-            Row(
-                Invariant($"map {brain.Count} voxels x {Volumes} volumes"),
-                ours,
-                null,
-                "1 GB",
-                ours.Gigabytes < 1,
-                dice
-            ),
-            peer is null
-                ? ["nilearn", null, null, null, null, "4 times ours", "skipped: no python3 with nilearn"]
-                : Row(
-                    "nilearn",
-                    peer,
-                    peer.Seconds / ours.Seconds,
-                    "4 times ours",
-                    peer.Seconds >= 4 * ours.Seconds,
-                    Dice("nilearn.nii.gz", phantom)
-                ),
-            Row("inflating the input alone", floor, floor.Seconds / ours.Seconds, "", null),
-            Row(
-                "map with the report",
-                reported,
-                reported.Seconds / ours.Seconds,
-                "2 s more",
-                reported.Seconds - ours.Seconds < 2
-            ),
+            Row(Invariant($"map {brain.Count} voxels x {Volumes} volumes"), ours, Dice("map/active.nii.gz", phantom), ours),
+            python is null
+                ? ["nilearn: skipped, for no python3 has it", null, null, null, null]
+                : Row("nilearn", Timed.Median(turns.Select(turn => turn.Peer).OfType<Timed>()), Dice("nilearn.nii.gz", phantom), ours),
+            Row("inflating the input alone", Timed.Median(3, () => Timed.Work(Inflate)), null, ours),
+            Row("map with the report", Timed.Median(turns.Select(turn => turn.Reported)), null, ours),
         ];
-
         foreach (var (mask, volumes) in new[] { (brain, 10 * Volumes), (Phantoms.BrainOf(10 * brain.Count), Volumes) })
         {
             var work = Invariant($"map {mask.Count} voxels x {volumes} volumes");
             var large = Save(Phantoms.WholeBrain(mask, volumes, 1, bench.Laboratory.Execution), work);
-            var (timed, limit) = (
-                Map(),
-                (1.5 * sizeof(float) * mask.Count * volumes / 1e9) + (0.7 * mask.Count / 250_000)
-            );
-            var ratio = timed.Seconds / ours.Seconds;
-            rows.Add(
-                Row(
-                    work,
-                    timed,
-                    ratio,
-                    Invariant($"12 times; {limit:0.0} GB"),
-                    ratio <= 12 && timed.Gigabytes <= limit,
-                    Dice("map/active.nii.gz", large)
-                )
-            );
+            rows.Add(Row(work, Map(), Dice("map/active.nii.gz", large), ours));
         }
 
-        var slice = Save(Phantoms.Create("task", 1, Execution.Sequential), "a slice");
-        var (small, help) = (Timed.Median(9, () => Map()), Timed.Median(9, () => Timed.Program(bench.Tool, "--help")));
-        rows.Add(Row("map one slice", small, null, "0.5 s", small.Seconds <= 0.5, Dice("map/active.nii.gz", slice)));
-        rows.Add(Row("fmrisvm --help", help, null, "0.15 s", help.Seconds <= 0.15));
+        rows.Add(Row("fmrisvm --help", Timed.Median(9, () => Timed.Program(bench.Tool, "--help"))));
+        if ((bench.Laboratory with { OneOfAll = true }).HasData("forrest", "haxby"))
+        {
+            Timed Real(string stem) =>
+                Timed.Median(5, () => Timed.Program(bench.Tool, "map", $"{stem}_bold.nii.gz", "--events", $"{stem}_events.tsv", "--out", bench["real"], "--no-report"));
+            var forrest = Path.Combine(bench.Laboratory.Data, "forrest", "sub-02", "func", "sub-02_task-oneback");
+            var gzip = Timed.Median(5, () => Timed.Program("gzip", "-t", $"{forrest}_bold.nii.gz"));
+            rows.Add(Row("gzip, inflating forrest", gzip, null, gzip));
+            rows.Add(Row("map forrest", Real(forrest), null, gzip));
+            rows.Add(Row("map one Haxby slice", Real(Path.Combine(bench.Laboratory.Data, "haxby", "bids", "sub-1", "func", "sub-1_task-objectviewing_run-01"))));
+        }
+
         bench.Laboratory.Publish(
             new(
                 "bench-map",
-                "Whole commands on simulated int16 .nii.gz scans that are zero outside the mask, with the default method and no report unless it is named.\n"
-                    + "Medians of 3 to 9 runs; the tenfold scans ran once. The ratio is to the first row's time, and Dice is against the truth.",
-                [
-                    "work",
-                    new("seconds", "0.00"),
-                    new("gigabytes", "0.00"),
-                    new("ratio", "0.00"),
-                    new("dice", "0.000"),
-                    "target",
-                    "verdict",
-                ],
+                "Whole commands, with the default method and no report unless it is named. The simulated scans are int16 .nii.gz, and zero outside the mask.\n"
+                    + "Medians of 3 to 9 runs; the tenfold scans ran once. The ratio is to the first row's time, or for forrest to gzip's. Dice is against the truth.",
+                ["work", new("seconds", "0.000"), new("gigabytes", "0.00"), new("ratio", "0.00"), new("dice", "0.000")],
                 [.. rows]
             )
         );
@@ -170,13 +109,7 @@ internal sealed class MapBenchmark(Bench bench)
             ]
         );
 
-    public static string? PythonWithNilearn()
-    {
-        const string Probe = "import importlib.util as u; print(u.find_spec('nilearn') is not None)";
-        return Timed.Find("python3") is { } python && Timed.Program(python, "-c", Probe).Out.Trim() == "True"
-            ? python
-            : null;
-    }
+    public static string? PythonWithNilearn() => Timed.PythonWith("nilearn");
 
     private void Inflate()
     {

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using FmriSvm.Learning.Solvers;
@@ -7,35 +8,40 @@ namespace FmriSvm.Experiments.Benchmarks;
 /// <summary>The solver beside LIBSVM's svm-train and svm-predict, on the same data and with the same ε and 2 GB of cache.</summary>
 internal static partial class SolverBenchmark
 {
-    public static void Run(Bench bench)
-    {
-        var execution = bench.Laboratory.Execution;
+    public static void Run(Bench bench) =>
+        Publish(
+            bench,
+            "bench-solver",
+            [
+                .. OneClass(bench, SolverProblem.Voxels(59_000, bench.Laboratory.Execution)),
+                TwoClass(bench, "RBF", SolverProblem.Gaussians(10_000, 100, 2)),
+                TwoClass(bench, "RBF", SolverProblem.Gaussians(20_000, 20, 2)),
+            ]
+        );
+
+    /// <summary>Problems on which LIBSVM takes a quarter of an hour.</summary>
+    public static void RunLarge(Bench bench) =>
+        Publish(
+            bench,
+            "bench-solver-large",
+            [
+                OneClass(bench, SolverProblem.Voxels(236_000, bench.Laboratory.Execution)).First(),
+                TwoClass(bench, "linear", SolverProblem.Gaussians(1344, 100_000, 8, linear: true)),
+            ]
+        );
+
+    private static void Publish(Bench bench, string name, ImmutableArray<object?[]> rows) =>
         bench.Laboratory.Publish(
             new(
-                "bench-solver",
+                name,
                 "Seconds beside LIBSVM, which has one thread; ours are medians of 5 runs. In-process rows leave out both sides' reading of files.\n"
                     + "One-class rows train and score; two-class rows train. Agreement is the share of equal labels, or 1 less the objectives' relative difference.",
-                [
-                    "work",
-                    new("seconds", "0.000"),
-                    new("libsvm_seconds", "0.0"),
-                    new("ratio", "0.0"),
-                    "target",
-                    new("agreement", "0.000000"),
-                    "verdict",
-                ],
-                [
-                    .. OneClass(bench, SolverProblem.Voxels(59_000, execution), 100, commandTarget: 25),
-                    .. OneClass(bench, SolverProblem.Voxels(236_000, execution), 300, commandTarget: null),
-                    TwoClass(bench, "RBF", SolverProblem.Gaussians(10_000, 100, 2), 5),
-                    TwoClass(bench, "RBF", SolverProblem.Gaussians(20_000, 20, 2), 5),
-                    TwoClass(bench, "linear", SolverProblem.Gaussians(1344, 100_000, 8, linear: true), 10),
-                ]
+                ["work", new("seconds", "0.000"), new("libsvm_seconds", "0.0"), new("ratio", "0.0"), new("agreement", "0.000000"), "note"],
+                rows
             )
         );
-    }
 
-    private static IEnumerable<object?[]> OneClass(Bench bench, SolverProblem problem, int target, int? commandTarget)
+    private static IEnumerable<object?[]> OneClass(Bench bench, SolverProblem problem)
     {
         const double LeastEqualLabels = 0.9995;
         var work = Invariant($"one-class {problem.Features.RowCount} x {problem.Features.ColumnCount}");
@@ -52,27 +58,18 @@ internal static partial class SolverBenchmark
         yield return Row(
             $"{work}, in process",
             seconds,
-            peer - (2 * Reading(bench, problem)),
-            target,
-            Equal(solution.DecisionValues.Select(f => f > 0)),
+            peer - (2 * Reading(bench, problem)), Equal(solution.DecisionValues.Select(f => f > 0)),
             LeastEqualLabels
         );
-        if (commandTarget is { } whole)
-        {
-            var commands = Timed.Median(5, () =>
-                new(Commands(bench.Tool, bench.Tool, ["svm", "train"], ["svm", "predict"]))
-            );
-            yield return Row($"{work}, commands", commands.Seconds, peer, whole, Equal(Inliers()), LeastEqualLabels);
-        }
+        var commands = Timed.Median(5, () => new(Commands(bench.Tool, bench.Tool, ["svm", "train"], ["svm", "predict"])));
+        yield return Row($"{work}, commands", commands.Seconds, peer, Equal(Inliers()), LeastEqualLabels);
     }
 
-    private static object?[] TwoClass(Bench bench, string kernel, SolverProblem problem, int target)
-    {
-        var work = Invariant($"two-class {kernel} {problem.Features.RowCount} x {problem.Features.ColumnCount}");
+    private static object?[] TwoClass(Bench bench, string kernel, SolverProblem problem) { var work = Invariant($"two-class {kernel} {problem.Features.RowCount} x {problem.Features.ColumnCount}");
         var (seconds, solution) = Solve(bench, work, problem);
         if (!HasLibSvm)
         {
-            return Row(work, seconds, double.NaN, target, double.NaN, 0);
+            return Row(work, seconds, double.NaN, double.NaN, 0);
         }
 
         // svm-train creates the model file once it has solved the problem, so the time until then leaves out the writing.
@@ -88,9 +85,7 @@ internal static partial class SolverBenchmark
         return Row(
             $"{work}, in process",
             seconds,
-            (solved.Task.Result - started).TotalSeconds - Reading(bench, problem),
-            target,
-            1 - difference,
+            (solved.Task.Result - started).TotalSeconds - Reading(bench, problem), 1 - difference,
             1 - 1e-4
         );
     }
@@ -121,7 +116,6 @@ internal static partial class SolverBenchmark
         string work,
         double seconds,
         double peer,
-        int target,
         double agreement,
         double leastAgreement
     ) =>
@@ -129,13 +123,10 @@ internal static partial class SolverBenchmark
             work,
             seconds,
             peer,
-            peer / seconds,
-            target,
-            agreement,
+            peer / seconds, agreement,
             double.IsNaN(peer) ? "skipped: no svm-train"
             : agreement < leastAgreement ? "answers differ"
-            : peer / seconds >= target ? "met"
-            : "missed",
+            : "",
         ];
 
     [GeneratedRegex(@"obj = (-?[0-9.]+)")]

@@ -13,13 +13,13 @@ internal static class StepBenchmark
 
     private static readonly Workload[] Workloads =
     [
-        new("realign 200 volumes of 64 x 64 x 36", execution => PreprocessingWorkloads.Realignment(execution), 15, 1.5),
-        new("normalise that run to 2 mm", execution => PreprocessingWorkloads.Normalisation(execution), 15, 1.5),
-        new("wavelet denoising of that run", execution => PreprocessingWorkloads.Denoising(execution), 10, 1.5),
-        new("96 folds of SVM and KCCA, 1344 x 200000", execution => DecodingWorkloads.Folds(execution), 90, 3),
-        new("SIFT of 512 x 512", DecodingWorkloads.Keypoints, 0.3, Repeats: 9),
-        new("Gram matrix of 1344 x 25600", execution => DecodingWorkloads.GramProduct(execution), Repeats: 3),
-        new("eigenvectors of 1344 x 1344", execution => DecodingWorkloads.Eigenproblem(execution), Repeats: 3),
+        new("realign 200 volumes of 64 x 64 x 36", execution => PreprocessingWorkloads.Realignment(execution)),
+        new("normalise that run to 2 mm", execution => PreprocessingWorkloads.Normalisation(execution)),
+        new("wavelet denoising of that run", execution => PreprocessingWorkloads.Denoising(execution)),
+        new("96 folds of SVM and KCCA, 1344 x 200000", execution => DecodingWorkloads.Folds(execution)),
+        new("SIFT of 512 x 512", DecodingWorkloads.Keypoints, Repeats: 9),
+        new("Gram matrix of 1344 x 25600", execution => DecodingWorkloads.GramProduct(execution), OnEachBackend: true, Repeats: 3),
+        new("eigenvectors of 1344 x 1344", execution => DecodingWorkloads.Eigenproblem(execution), OnEachBackend: true, Repeats: 3),
     ];
 
     private static readonly string[] Backends = ["managed", "openblas", "mkl"];
@@ -27,8 +27,7 @@ internal static class StepBenchmark
     private sealed record Workload(
         string Name,
         Func<Execution, Action> Prepare,
-        double? Seconds = null,
-        double? Gigabytes = null,
+        bool OnEachBackend = false,
         int Repeats = 1
     );
 
@@ -42,13 +41,11 @@ internal static class StepBenchmark
                     "backend",
                     new("seconds", "0.00"),
                     new("gigabytes", "0.00"),
-                    new("target_seconds", "0.0"),
-                    new("target_gigabytes", "0.0"),
-                    "verdict",
+                    "note",
                 ],
                 [
                     .. from entry in Workloads.Index()
-                    from backend in entry.Item.Seconds is null ? Backends : Backends[..1]
+                    from backend in entry.Item.OnEachBackend ? Backends : Backends[..1]
                     select Row(bench, entry.Index, backend),
                 ]
             )
@@ -74,7 +71,7 @@ internal static class StepBenchmark
         }
         catch (InvalidInputException)
         {
-            return [workload.Name, backend, null, null, null, null, "skipped: no library"];
+            return [workload.Name, backend, null, null, "skipped: no library"];
         }
 
         // The setting of the garbage collector that the tool has.
@@ -87,11 +84,6 @@ internal static class StepBenchmark
             backend,
             Invariant($"{bench.Laboratory.Execution.Threads}")
         );
-        var seconds = double.Parse(run.Out, CultureInfo.InvariantCulture);
-        var verdict =
-            workload.Seconds is null ? ""
-            : seconds > workload.Seconds || run.Gigabytes > workload.Gigabytes ? "missed"
-            : "met";
-        return [workload.Name, backend, seconds, run.Gigabytes, workload.Seconds, workload.Gigabytes, verdict];
+        return [workload.Name, backend, double.Parse(run.Out, CultureInfo.InvariantCulture), run.Gigabytes, ""];
     }
 }

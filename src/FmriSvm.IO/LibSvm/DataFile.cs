@@ -31,17 +31,17 @@ public sealed record DataFile(
     internal bool HasQueryIds { get; private init; }
 
     /// <summary>Reads a file with at least one point.</summary>
-    public static DataFile Read(string path)
-    {
+    public static DataFile Read(string path) => Read(path, Execution.Sequential);
+
+    internal static DataFile Read(string path, Execution execution) {
         var (labels, points, lines) = (new List<double>(), new List<SparseVector>(), new List<int>());
         var hasQueryIds = false;
-        foreach (var line in SparseLine.Read(path))
+        foreach (var (number, hasQueryId, (label, features)) in SparseLine.ParseAll(SparseLine.Read(path), line => (line.Number, line.HasQueryId, line.Parse(1)), execution))
         {
-            hasQueryIds |= line.HasQueryId;
-            var (label, features) = line.Parse(1);
+            hasQueryIds |= hasQueryId;
             labels.Add(label[0]);
             points.Add(features);
-            lines.Add(line.Number);
+            lines.Add(number);
         }
 
         return points.Count > 0

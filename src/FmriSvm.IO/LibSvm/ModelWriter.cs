@@ -1,3 +1,4 @@
+using System.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.Machines;
@@ -14,19 +15,20 @@ public static class ModelWriter
         OutputFile.WriteText(path, writer =>
         {
             Array.ForEach(header, writer.WriteLine);
-            for (var i = 0; i < model.SupportVectors.Count; i++)
+            var line = new StringBuilder();
+            for (var i = 0; i < model.SupportVectors.Count; i++, line.Clear())
             {
-                writer.Write(string.Concat(Coefficients(model, i).Select(beta => $"{CFormat.Exact(beta)} ")));
+                line.AppendJoin(' ', Coefficients(model, i).Select(CFormat.Exact)).Append(line.Length > 0 ? " " : "");
                 var point = model.SupportVectors[i];
-                int[] kept =
-                    model.Kernel is PrecomputedKernel
-                        ? [0]
-                        : [.. Enumerable.Range(0, point.Indices.Length).Where(k => point.Values[k] != 0)];
-                SparseLine.Write(
-                    writer,
-                    new([.. kept.Select(k => point.Indices[k])], [.. kept.Select(k => point.Values[k])]),
-                    CFormat.Exact
-                );
+                for (var k = 0; k < (model.Kernel is PrecomputedKernel ? 1 : point.Indices.Length); k++)
+                {
+                    if (point.Values[k] != 0)
+                    {
+                        PlainPair.Write(line, point.Indices[k], point.Values[k]);
+                    }
+                }
+
+                writer.WriteLine(line);
             }
         });
     }

@@ -9,6 +9,7 @@ internal sealed record SparseLine(string Path, int Number, string Text)
 {
     private const string Blanks = " \t\u00A0";
     private const string QueryId = "qid:";
+    private const int LinesInABlock = 64;
 
     /// <summary>Whether the line has SVMlight's `qid:` field, which <see cref="Parse"/> skips.</summary>
     public bool HasQueryId => Text.Contains(QueryId, StringComparison.Ordinal);
@@ -26,6 +27,31 @@ internal sealed record SparseLine(string Path, int Number, string Text)
                     )
             )
             .Where(line => !string.IsNullOrWhiteSpace(line.Text));
+
+    /// <summary>
+    /// <c>parse(line)</c> for each line, in order. The lines are parsed on several threads, a batch at a time, and the first
+    /// one that is refused is the one reported.
+    /// </summary>
+    public static IEnumerable<T> ParseAll<T>(IEnumerable<SparseLine> lines, Func<SparseLine, T> parse, Execution execution)
+    {
+        (T[] Parsed, InvalidInputException? Refusal) Attempt(SparseLine[] block)
+        {
+            try
+            {
+                return (Array.ConvertAll(block, line => parse(line)), null);
+            }
+            catch (InvalidInputException refusal)
+            {
+                return ([], refusal);
+            }
+        }
+
+        return lines
+            .Chunk(LinesInABlock)
+            .Chunk(4 * execution.Threads)
+            .SelectMany(batch => execution.Map(batch.Length, k => Attempt(batch[k])))
+            .SelectMany(block => block.Refusal is null ? block.Parsed : throw block.Refusal);
+    }
 
     public static void Write(TextWriter writer, SparseVector features, Func<double, string> format)
     {
@@ -65,6 +91,14 @@ internal sealed record SparseLine(string Path, int Number, string Text)
         var seen = 0;
         for (text = text.TrimStart(Blanks); !text.IsEmpty; seen++)
         {
+            if (seen >= leadingCount && PlainPair.Read(text) is (> 0 and var length, var at, var number) && at > (indices.Count == 0 ? -1 : indices[^1]))
+            {
+                indices.Add(at);
+                values.Add(number);
+                text = length < text.Length && text[length] > ' ' && text[length] < 128 ? text[length..] : text[length..].TrimStart(Blanks);
+                continue;
+            }
+
             var word = NextWord(ref text);
             var colon = word.IndexOf(':');
             if ((colon < 0) != (seen < leadingCount))

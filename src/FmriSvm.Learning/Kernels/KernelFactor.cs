@@ -16,6 +16,9 @@ public sealed class KernelFactor
     // Rounding may put an entry of the remainder beyond its bound by this share of the largest diagonal entry.
     private const double RoundingOfRemainder = 1e-8;
 
+    private const double FarOff = 0.1;
+    private const int Sampled = 1000;
+
     private readonly int[] pivots;
 
     private KernelFactor(Matrix rows, int[] pivots, double[] residuals, bool reachedTolerance) =>
@@ -45,11 +48,16 @@ public sealed class KernelFactor
     /// residual is still above 0.1 after a quarter of the allowed rank: its residuals fall steadily, so it would not
     /// get there.
     /// </summary>
-    internal static KernelFactor? Try(KernelMatrix kernel, double tolerance, int maxRank, Execution execution) =>
-        Compute(kernel, tolerance, maxRank, kernel.Kernel is RbfKernel ? maxRank / 4 : maxRank, execution)
-            is { ReachedTolerance: true } factor
-            ? factor
-            : null;
+    internal static KernelFactor? Try(KernelMatrix kernel, double tolerance, int maxRank, Execution execution)
+    {
+        var patience = kernel.Kernel is RbfKernel ? maxRank / 4 : maxRank;
+
+        // All the points need at least the rank that a sample of them does, and a sample shows a hopeless case much sooner.
+        var hopeless =
+            kernel is { Kernel: RbfKernel, Size: >= 8 * Sampled }
+            && !Compute(kernel.Select([.. Enumerable.Range(0, Sampled).Select(k => k * (kernel.Size / Sampled))]), FarOff, patience, patience, execution).ReachedTolerance;
+        return !hopeless && Compute(kernel, tolerance, maxRank, patience, execution) is { ReachedTolerance: true } factor ? factor : null;
+    }
 
     private static KernelFactor Compute(
         KernelMatrix kernel,
@@ -84,7 +92,7 @@ public sealed class KernelFactor
         while (true)
         {
             var pivot = TensorPrimitives.IndexOfMax<double>(residuals);
-            if (residuals[pivot] <= enough || columns.Length >= (residuals[pivot] > 0.1 ? patience : maxRank))
+            if (residuals[pivot] <= enough || columns.Length >= (residuals[pivot] > FarOff ? patience : maxRank))
             {
                 var factor = new KernelFactor(new(kernel.Size, columns), pivots, residuals, residuals[pivot] <= enough);
                 if (kernel.Kernel is FunctionKernel function)

@@ -13,7 +13,7 @@ namespace FmriSvm.Learning.LinearAlgebra;
 /// </summary>
 internal static class TiledProduct
 {
-    private const int TileColumns = 6;
+    public const int TileColumns = 6;
 
     // The rows of A in one task. It is a multiple of the strip length and of the tile width, and small enough for the
     // second-level cache.
@@ -99,7 +99,7 @@ internal static class TiledProduct
             var right = packedB.AsSpan(column * a.Depth, TileColumns * a.Depth);
             for (var row = rows.Start; row < rows.End; row += TStrip.Length)
             {
-                Tile(packedA.AsSpan((row - rows.Start) * a.Depth, TStrip.Length * a.Depth), right, tile);
+                Tile<TStrip>(packedA.AsSpan((row - rows.Start) * a.Depth, TStrip.Length * a.Depth), right, tile);
                 for (var j = 0; j < Math.Min(TileColumns, columns - column); j++)
                 {
                     var target = c.AsSpan(((column + j) * a.Rows) + row, Math.Min(TStrip.Length, rows.End - row));
@@ -110,7 +110,7 @@ internal static class TiledProduct
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Tile<TStrip>(Span<double> left, Span<double> right, TStrip[] tile)
+    public static void Tile<TStrip>(Span<double> left, Span<double> right, Span<TStrip> tile)
         where TStrip : struct, IStrip<TStrip>
     {
         TStrip s0 = default,

@@ -75,6 +75,11 @@ public sealed class DualSolver
             return Certification.Finish(kernel, factor, problem, estimate, options, execution);
         }
 
+        if (kernel.Size >= WorkingSetSolver.FewestPoints && RbfBlocks.Of(kernel, execution) is { } blocks)
+        {
+            return DualSolution.Of(problem, WorkingSetSolver.Solve(blocks, problem, options, execution));
+        }
+
         var beta = problem.FeasiblePoint();
         var gradient = kernel.Multiply([.. Enumerable.Range(0, kernel.Size)], beta, execution);
         TensorPrimitives.Add<double>(gradient, problem.Linear, gradient);

@@ -21,7 +21,7 @@ internal sealed class Smo
     // violate the KKT conditions by then.
     private const double GapShareOfSubproblem = 0.01;
 
-    private readonly RowCache cache;
+    private readonly IKernelRows cache;
     private readonly DualProblem problem;
     private readonly bool shrinking;
     private readonly Execution execution;
@@ -35,8 +35,7 @@ internal sealed class Smo
     private readonly (int Rising, double Lowest, double Highest)[] extremes;
     private long steps;
 
-    private Smo(
-        RowCache cache,
+    private Smo( IKernelRows cache,
         DualProblem problem,
         double[] beta,
         double[] gradient,
@@ -75,6 +74,14 @@ internal sealed class Smo
         return new(smo.beta, smo.gradient[..beta.Length], smo.steps, reason);
     }
 
+    /// <summary>The same on a small kernel matrix that is stored whole, and so without shrinking.</summary>
+    public static Iterate SolveStored(double[][] rows, DualProblem problem, double[] beta, double[] gradient, double tolerance, long maxSteps)
+    {
+        var smo = new Smo(new StoredRows(rows), problem, beta, gradient, [.. beta.Select((_, i) => rows[i][i])], shrinking: false, Execution.Sequential);
+        var reason = smo.Run(tolerance, maxSteps);
+        return new(smo.beta, smo.gradient[..beta.Length], smo.steps, reason);
+    }
+
     private StopReason Run(double tolerance, long maxSteps)
     {
         var interval = Math.Min(beta.Length, StepsBetweenShrinks);
@@ -95,10 +102,10 @@ internal sealed class Smo
             if (steps >= nextShrink)
             {
                 execution.Cancellation.ThrowIfCancellationRequested();
-                if (shrinking && Unsettled() is var kept && kept.Length <= LargestShareKept * beta.Length)
+                if (shrinking && cache is RowCache computed && Unsettled() is var kept && kept.Length <= LargestShareKept * beta.Length)
                 {
                     var target = Math.Max(tolerance, GapShareOfSubproblem * (highest - lowest));
-                    if (SolveSubproblem(kept, target, maxSteps - steps) == StopReason.Stalled)
+                    if (SolveSubproblem(computed, kept, target, maxSteps - steps) == StopReason.Stalled)
                     {
                         return StopReason.Stalled;
                     }
@@ -174,11 +181,11 @@ internal sealed class Smo
                 || gradient[k] + fallBars[group][k] >= extremes[group].Lowest;
         });
 
-    private StopReason SolveSubproblem(int[] kept, double tolerance, long maxSteps)
+    private StopReason SolveSubproblem(RowCache computed, int[] kept, double tolerance, long maxSteps)
     {
         // SMO reads q only through the gradient, so the restricted problem needs no new q.
         var inner = new Smo(
-            cache.HandOver(kept),
+            computed.HandOver(kept),
             problem.Restrict(kept, problem.Linear.Gather(kept), beta),
             beta.Gather(kept),
             gradient.Gather(kept),
@@ -198,7 +205,7 @@ internal sealed class Smo
         }
 
         int[] aside = [.. Enumerable.Range(0, beta.Length).Except(kept)];
-        var correction = cache.Kernel.Multiply(aside, change, execution);
+        var correction = computed.Kernel.Multiply(aside, change, execution);
         for (var k = 0; k < aside.Length; k++)
         {
             gradient[aside[k]] += correction[k];

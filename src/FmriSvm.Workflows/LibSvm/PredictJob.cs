@@ -33,7 +33,7 @@ public sealed record PredictJob(string Data, string Model)
             throw Fault.In(Model, "The model has no probabilities. Train it with -b 1.");
         }
 
-        var data = DataFile.Read(Data);
+        var data = DataFile.Read(Data, execution);
         var points = data.PointsFor(model.Kernel, model.SupportVectors);
         var predictions = Probabilities
             ? model.PredictLazily(points, execution)
@@ -52,7 +52,7 @@ public sealed record PredictJob(string Data, string Model)
                 var p = Probabilities ? ProbabilitiesOf(model, prediction) : [];
                 outputs.Add(model.Output(prediction));
                 writer.WriteLine(
-                    string.Join(' ', [CFormat.G(outputs[^1], 17), .. p.Select(value => CFormat.G(value))])
+                    p.IsEmpty ? CFormat.G(outputs[^1], 17) : string.Join(' ', [CFormat.G(outputs[^1], 17), .. p.Select(value => CFormat.G(value))])
                 );
                 ties += model is OneClassModel && Math.Abs(prediction.DecisionValues[0]) <= NearTie ? 1 : 0;
                 if (Probabilities && model is ClassifierModel { Labels: var labels })

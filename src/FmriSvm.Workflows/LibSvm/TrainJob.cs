@@ -44,7 +44,7 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
     public TrainResult Run(string modelPath, Execution execution)
     {
         Destination.Require(modelPath, Data);
-        var (points, labels, kernel) = Read();
+        var (points, labels, kernel) = Read(execution);
         ModelWriter.RequireWritable(modelPath, kernel);
         var (model, statuses) = Train(points, labels, kernel, execution);
         var result = new TrainResult(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)])
@@ -73,7 +73,7 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
     public TrainResult CrossValidate(int folds, Execution execution)
     {
         Require.AtLeast(folds, 2, "The number of folds");
-        var (points, labels, kernel) = Read();
+        var (points, labels, kernel) = Read(execution);
         var job = this with
         {
             Options = Options with { Probabilities = false },
@@ -99,9 +99,9 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
             };
     }
 
-    private (PointSet Points, ImmutableArray<double> Labels, Kernel Kernel) Read()
+    private (PointSet Points, ImmutableArray<double> Labels, Kernel Kernel) Read(Execution execution)
     {
-        var data = DataFile.Read(Data);
+        var data = DataFile.Read(Data, execution);
         var kernel = Kernel(data.LargestIndex);
         return (
             data.PointsFor(kernel),

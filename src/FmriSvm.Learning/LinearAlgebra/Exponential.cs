@@ -1,0 +1,44 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FmriSvm.Learning.LinearAlgebra;
+
+/// <summary>
+/// eˣ for exponents up to about zero, as an RBF kernel has them. Leaving out the special cases makes it twice as fast as the
+/// library's. With x = k ln 2 + r and |r| ≤ ½ ln 2, eˣ = 2ᵏ eʳ, and Taylor's series to r¹² gives eʳ within 3 · 10⁻¹⁶.
+/// </summary>
+internal static class Exponential
+{
+    // Lower exponents are raised to this one, so that 2ᵏ stays a normal number. Its exponential counts for nothing.
+    private const double Least = -700;
+
+    // Adding 1.5 · 2⁵² rounds a number to a whole one, and leaves that in the lowest bits of the sum.
+    private const double Rounder = 6755399441055744;
+
+    // ln 2 in two parts. The first has so few bits that k times it is exact.
+    private const double Ln2High = 0.6931471803691238;
+    private const double Ln2Low = 1.9082149292705877e-10;
+
+    /// <summary>Replaces each value by its exponential. The length must be a whole number of SIMD vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void InPlace(Span<double> values)
+    {
+        foreach (ref var value in Simd.WritableVectors(values))
+        {
+            var x = Vector.MaxNative(value, new(Least));
+            var rounded = Fma(x, new(1 / (Ln2High + Ln2Low)), new(Rounder));
+            var k = rounded - new Vector<double>(Rounder);
+            var r = Fma(k, new(-Ln2Low), Fma(k, new(-Ln2High), x));
+
+            // The even and the odd terms are summed apart, so that the processor can work on both at once.
+            var s = r * r;
+            var even = Fma(Fma(Fma(Fma(Fma(s, new(1.0 / 479001600), new(1.0 / 3628800)), s, new(1.0 / 40320)), s, new(1.0 / 720)), s, new(1.0 / 24)), s, new(0.5));
+            var odd = Fma(Fma(Fma(Fma(s, new(1.0 / 39916800), new(1.0 / 362880)), s, new(1.0 / 5040)), s, new(1.0 / 120)), s, new(1.0 / 6));
+            var series = Vector<double>.One + Fma(s, Fma(odd, r, even), r);
+            value = Vector.AsVectorDouble(Vector.AsVectorInt64(series) + (Vector.AsVectorInt64(rounded) << 52));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Fma(Vector<double> a, Vector<double> b, Vector<double> c) => Vector.MultiplyAddEstimate(a, b, c);
+}
