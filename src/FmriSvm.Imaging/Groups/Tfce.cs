@@ -15,6 +15,7 @@ namespace FmriSvm.Imaging.Groups;
 internal sealed class Tfce(Graph graph)
 {
     private const int DigitBits = 11;
+    private const int Batch = 256;
 
     // For each site above zero: its highest neighbour, or, once that is known, the complement (~) of its hill's number.
     private readonly int[] uphill = new int[graph.VertexCount];
@@ -33,10 +34,20 @@ internal sealed class Tfce(Graph graph)
     {
         FindHills(heights);
         var order = Sorted(Record(heights));
-        for (var k = 0; k < order.Length; k++)
+        Span<int> counts = stackalloc int[Batch];
+        for (var first = 0; first < order.Length; first += Batch)
         {
-            var record = (int)order[k];
-            Add(k, BitConverter.UInt32BitsToSingle(~(uint)(order[k] >> 32)), records.AsSpan(record + 2, records[record + 1]));
+            // In a loop as short as this the processor fetches many records at once, and they are in its cache for the next.
+            var batch = order.Slice(first, Math.Min(Batch, order.Length - first));
+            for (var k = 0; k < batch.Length; k++)
+            {
+                counts[k] = records[(int)batch[k] + 1];
+            }
+
+            for (var k = 0; k < batch.Length; k++)
+            {
+                Add(first + k, BitConverter.UInt32BitsToSingle(~(uint)(batch[k] >> 32)), records.AsSpan((int)batch[k] + 2, counts[k]));
+            }
         }
 
         // A site's score is the sum of the pieces along its chain of steps, which ends at height zero.
