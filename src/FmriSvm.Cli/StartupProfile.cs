@@ -1,4 +1,5 @@
 using System.Runtime;
+using System.Runtime.CompilerServices;
 
 namespace FmriSvm.Cli;
 
@@ -12,13 +13,13 @@ internal static class StartupProfile
     {
         var name = args switch
         {
-            ["map", ..] => "map",
+            ["map" or "decode", ..] => args[0],
             ["svm", "train" or "predict", ..] => args[1],
             _ => null,
         };
         var cache = Environment.GetEnvironmentVariable("XDG_CACHE_HOME")
             ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache");
-        if (name is null || !Path.IsPathRooted(cache))
+        if (name is null || !RuntimeFeature.IsDynamicCodeSupported || !Path.IsPathRooted(cache))
         {
             return run();
         }

@@ -73,6 +73,24 @@ public sealed class DualProblem
     internal static DualProblem NuRegression(ImmutableArray<double> targets, double[] costs, double nu) =>
         Tube(targets, costs, 0, nu * costs.Sum());
 
+    /// <summary>
+    /// The same problem with the points of one fold held out, by giving them a cost of zero. The other costs are multiplied by a
+    /// factor for the positive coefficients, and one for the negative.
+    /// </summary>
+    internal DualProblem Without(int fold, int[] foldOfEach, double positive = 1, double negative = 1)
+    {
+        var (lower, upper) = (new double[Size], new double[Size]);
+        for (var i = 0; i < lower.Length; i++)
+        {
+            if (foldOfEach[i] != fold)
+            {
+                (lower[i], upper[i]) = (negative * Lower[i], positive * Upper[i]);
+            }
+        }
+
+        return new(Linear, lower, upper, Groups, Sums);
+    }
+
     /// <summary>The points whose coefficient is not fixed by its bounds.</summary>
     internal int[] Movable() => Indexing.Where(Size, i => Lower[i] < Upper[i]);
 

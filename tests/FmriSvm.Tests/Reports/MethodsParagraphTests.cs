@@ -30,7 +30,7 @@ public class MethodsParagraphTests : InputTests
         "--model-free --trial-volumes 20 --average-trials --method svm|Trials of 20 volumes were averaged",
     ];
 
-    // These change no map, or need a head, with which PreprocessCommandTests checks their sentences.
+    // These change no map, or need a head or a sidecar, with which other tests check their sentences.
     private static readonly string[] Elsewhere =
     [
         "--out",
@@ -39,6 +39,8 @@ public class MethodsParagraphTests : InputTests
         "--threads",
         "--backend",
         "--quiet",
+        "--slice-timing",
+        "--anatomy",
         "--realign",
         "--motion-confounds",
         "--normalize",
@@ -58,7 +60,7 @@ public class MethodsParagraphTests : InputTests
             ["E"] = scan.SaveEvents(Files["events.tsv"]),
             ["H"] = Files.Write("heights.tsv", "onset,duration,kind,modulation\n10,14,A,0.5\n104,14,A,2\n42,14,B,1\n"),
             ["T"] = Files.Write("times.tsv", "onset,duration,trial_type,rt\n10,14,A,0.5\n104,14,A,2\n42,14,B,1\n"),
-["M"] = Files["mask.nii"],
+            ["M"] = Files["mask.nii"],
             ["R"] = Files.Write(
                 "regressor.txt",
                 string.Join('\n', Hrf.Convolve(scan.Events, new(2), 100).Select(value => Invariant($"{value}")))
