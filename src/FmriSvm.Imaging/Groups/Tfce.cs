@@ -46,7 +46,11 @@ internal sealed class Tfce(Graph graph)
 
             for (var k = 0; k < batch.Length; k++)
             {
-                Add(first + k, BitConverter.UInt32BitsToSingle(~(uint)(batch[k] >> 32)), records.AsSpan((int)batch[k] + 2, counts[k]));
+                Add(
+                    first + k,
+                    BitConverter.UInt32BitsToSingle(~(uint)(batch[k] >> 32)),
+                    records.AsSpan((int)batch[k] + 2, counts[k])
+                );
             }
         }
 
@@ -69,7 +73,8 @@ internal sealed class Tfce(Graph graph)
     }
 
     /// <summary>A number that is larger for a higher site, and for the earlier of two that tie. Positive floats are ordered as their bits are.</summary>
-    private static long Rank(ReadOnlySpan<float> heights, int site) => ((long)BitConverter.SingleToInt32Bits(heights[site]) << 32) | (uint)~site;
+    private static long Rank(ReadOnlySpan<float> heights, int site) =>
+        ((long)BitConverter.SingleToInt32Bits(heights[site]) << 32) | (uint)~site;
 
     private void FindHills(ReadOnlySpan<float> heights)
     {
@@ -160,7 +165,12 @@ internal sealed class Tfce(Graph graph)
         }
 
         hills[root].Last = k;
-        steps[k] = new() { Cube = height * height * height, Size = ++hills[root].Size, Next = -1 };
+        steps[k] = new()
+        {
+            Cube = height * height * height,
+            Size = ++hills[root].Size,
+            Next = -1,
+        };
     }
 
     private int Root(int hill)
