@@ -25,8 +25,8 @@ internal static class NullDecoding
         new("volumes, blocks of 6 to 20 s", SampleKind.Volumes, random =>
             [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = 6 + (14 * random.NextUniform()) })]
         ),
-        new("volumes, 20 s against 6 s", SampleKind.Volumes, random =>
-            [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = e.Condition == "a" ? 20 : 6 })]
+        // A longer block evokes a larger response, which would be real information. So this design evokes none.
+        new("volumes, 20 s against 6 s", SampleKind.Volumes, random => [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = e.Condition == "a" ? 20 : 6, Amplitude = 0 })]
         ),
         new("volumes of fast events", SampleKind.Volumes, random =>
             Trials(random.Shuffled(Repeated("ab", 18)), random)
