@@ -63,6 +63,7 @@ internal static class Catalogue
             Bench.Of(
                 SolverBenchmark.Run,
                 MapBenchmark.Run,
+                ContrastBenchmark.Run,
                 GroupBenchmark.Run,
                 SearchlightBenchmark.Run,
                 StepBenchmark.Run
@@ -71,6 +72,7 @@ internal static class Catalogue
         ),
         new("bench solver", "The solver beside LIBSVM", Bench.Of(SolverBenchmark.Run), InAll: false),
         new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
+        new("bench contrasts", "Eight contrasts beside one", Bench.Of(ContrastBenchmark.Run), InAll: false),
         new("bench searchlight", "Searchlights beside nilearn", Bench.Of(SearchlightBenchmark.Run), InAll: false),
         new("bench group", "The group corrections beside nilearn", Bench.Of(GroupBenchmark.Run), InAll: false),
         new(

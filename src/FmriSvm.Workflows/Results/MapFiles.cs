@@ -22,6 +22,7 @@ internal static class MapFiles
         "variance",
         "components",
         "mean",
+        "anatomy",
     ];
 
     /// <summary>Writes active, mask, score, probability, q and z, and further maps and images by name. An empty array writes no file.</summary>
