@@ -61,7 +61,10 @@ internal static class Catalogue
             "bench",
             "Speed and memory: the parts below",
             Bench.Of(
-                SolverBenchmark.Run, SolverBenchmark.RunLarge, OneDalBenchmark.Run, MapBenchmark.Run,
+                SolverBenchmark.Run,
+                SolverBenchmark.RunLarge,
+                OneDalBenchmark.Run,
+                MapBenchmark.Run,
                 ContrastBenchmark.Run,
                 GroupBenchmark.Run,
                 SearchlightBenchmark.Run,
@@ -70,7 +73,12 @@ internal static class Catalogue
             InAll: false
         ),
         new("bench solver", "The solver beside LIBSVM", Bench.Of(SolverBenchmark.Run), InAll: false),
-        new("bench large", "Problems that take LIBSVM a quarter of an hour", Bench.Of(SolverBenchmark.RunLarge), InAll: false),
+        new(
+            "bench large",
+            "Problems that take LIBSVM a quarter of an hour",
+            Bench.Of(SolverBenchmark.RunLarge),
+            InAll: false
+        ),
         new("bench onedal", "Two-class training beside oneDAL", Bench.Of(OneDalBenchmark.Run), InAll: false),
         new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
         new("bench contrasts", "Eight contrasts beside one", Bench.Of(ContrastBenchmark.Run), InAll: false),

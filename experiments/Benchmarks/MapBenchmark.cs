@@ -28,21 +28,40 @@ internal sealed class MapBenchmark(Bench bench)
         var python = PythonWithNilearn();
         var turns = Enumerable
             .Range(0, 3)
-            .Select(_ => (
-                Reported: Map(report: true),
-                Ours: Map(),
-                Peer: python is null ? null : Timed.Program(python, Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_glm.py"), bench[""])
-            ))
+            .Select(_ =>
+                (
+                    Reported: Map(report: true),
+                    Ours: Map(),
+                    Peer: python is null
+                        ? null
+                        : Timed.Program(
+                            python,
+                            Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_glm.py"),
+                            bench[""]
+                        )
+                )
+            )
             .ToArray();
         var ours = Timed.Median(turns.Select(turn => turn.Ours));
-        object?[] Row(string work, Timed timed, double? dice = null, Timed? against = null) => [work, timed.Seconds, timed.Gigabytes, timed.Seconds / against?.Seconds, dice];
+        object?[] Row(string work, Timed timed, double? dice = null, Timed? against = null) =>
+            [work, timed.Seconds, timed.Gigabytes, timed.Seconds / against?.Seconds, dice];
 
         List<object?[]> rows =
         [
-            Row(Invariant($"map {brain.Count} voxels x {Volumes} volumes"), ours, Dice("map/active.nii.gz", phantom), ours),
+            Row(
+                Invariant($"map {brain.Count} voxels x {Volumes} volumes"),
+                ours,
+                Dice("map/active.nii.gz", phantom),
+                ours
+            ),
             python is null
                 ? ["nilearn: skipped, for no python3 has it", null, null, null, null]
-                : Row("nilearn", Timed.Median(turns.Select(turn => turn.Peer).OfType<Timed>()), Dice("nilearn.nii.gz", phantom), ours),
+                : Row(
+                    "nilearn",
+                    Timed.Median(turns.Select(turn => turn.Peer).OfType<Timed>()),
+                    Dice("nilearn.nii.gz", phantom),
+                    ours
+                ),
             Row("inflating the input alone", Timed.Median(3, () => Timed.Work(Inflate)), null, ours),
             Row("map with the report", Timed.Median(turns.Select(turn => turn.Reported)), null, ours),
         ];
@@ -57,12 +76,37 @@ internal sealed class MapBenchmark(Bench bench)
         if ((bench.Laboratory with { OneOfAll = true }).HasData("forrest", "haxby"))
         {
             Timed Real(string stem) =>
-                Timed.Median(5, () => Timed.Program(bench.Tool, "map", $"{stem}_bold.nii.gz", "--events", $"{stem}_events.tsv", "--out", bench["real"], "--no-report"));
+                Timed.Median(5, () =>
+                    Timed.Program(
+                        bench.Tool,
+                        "map",
+                        $"{stem}_bold.nii.gz",
+                        "--events",
+                        $"{stem}_events.tsv",
+                        "--out",
+                        bench["real"],
+                        "--no-report"
+                    )
+                );
             var forrest = Path.Combine(bench.Laboratory.Data, "forrest", "sub-02", "func", "sub-02_task-oneback");
             var gzip = Timed.Median(5, () => Timed.Program("gzip", "-t", $"{forrest}_bold.nii.gz"));
             rows.Add(Row("gzip, inflating forrest", gzip, null, gzip));
             rows.Add(Row("map forrest", Real(forrest), null, gzip));
-            rows.Add(Row("map one Haxby slice", Real(Path.Combine(bench.Laboratory.Data, "haxby", "bids", "sub-1", "func", "sub-1_task-objectviewing_run-01"))));
+            rows.Add(
+                Row(
+                    "map one Haxby slice",
+                    Real(
+                        Path.Combine(
+                            bench.Laboratory.Data,
+                            "haxby",
+                            "bids",
+                            "sub-1",
+                            "func",
+                            "sub-1_task-objectviewing_run-01"
+                        )
+                    )
+                )
+            );
         }
 
         bench.Laboratory.Publish(

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using FmriSvm.Learning.Solvers;
@@ -36,7 +35,14 @@ internal static partial class SolverBenchmark
                 name,
                 "Seconds beside LIBSVM, which has one thread; ours are medians of 5 runs. In-process rows leave out both sides' reading of files.\n"
                     + "One-class rows train and score; two-class rows train. Agreement is the share of equal labels, or 1 less the objectives' relative difference.",
-                ["work", new("seconds", "0.000"), new("libsvm_seconds", "0.0"), new("ratio", "0.0"), new("agreement", "0.000000"), "note"],
+                [
+                    "work",
+                    new("seconds", "0.000"),
+                    new("libsvm_seconds", "0.0"),
+                    new("ratio", "0.0"),
+                    new("agreement", "0.000000"),
+                    "note",
+                ],
                 rows
             )
         );
@@ -58,14 +64,19 @@ internal static partial class SolverBenchmark
         yield return Row(
             $"{work}, in process",
             seconds,
-            peer - (2 * Reading(bench, problem)), Equal(solution.DecisionValues.Select(f => f > 0)),
+            peer - (2 * Reading(bench, problem)),
+            Equal(solution.DecisionValues.Select(f => f > 0)),
             LeastEqualLabels
         );
-        var commands = Timed.Median(5, () => new(Commands(bench.Tool, bench.Tool, ["svm", "train"], ["svm", "predict"])));
+        var commands = Timed.Median(5, () =>
+            new(Commands(bench.Tool, bench.Tool, ["svm", "train"], ["svm", "predict"]))
+        );
         yield return Row($"{work}, commands", commands.Seconds, peer, Equal(Inliers()), LeastEqualLabels);
     }
 
-    private static object?[] TwoClass(Bench bench, string kernel, SolverProblem problem) { var work = Invariant($"two-class {kernel} {problem.Features.RowCount} x {problem.Features.ColumnCount}");
+    private static object?[] TwoClass(Bench bench, string kernel, SolverProblem problem)
+    {
+        var work = Invariant($"two-class {kernel} {problem.Features.RowCount} x {problem.Features.ColumnCount}");
         var (seconds, solution) = Solve(bench, work, problem);
         if (!HasLibSvm)
         {
@@ -85,7 +96,8 @@ internal static partial class SolverBenchmark
         return Row(
             $"{work}, in process",
             seconds,
-            (solved.Task.Result - started).TotalSeconds - Reading(bench, problem), 1 - difference,
+            (solved.Task.Result - started).TotalSeconds - Reading(bench, problem),
+            1 - difference,
             1 - 1e-4
         );
     }
@@ -112,18 +124,13 @@ internal static partial class SolverBenchmark
                 .Seconds
             : double.NaN;
 
-    private static object?[] Row(
-        string work,
-        double seconds,
-        double peer,
-        double agreement,
-        double leastAgreement
-    ) =>
+    private static object?[] Row(string work, double seconds, double peer, double agreement, double leastAgreement) =>
         [
             work,
             seconds,
             peer,
-            peer / seconds, agreement,
+            peer / seconds,
+            agreement,
             double.IsNaN(peer) ? "skipped: no svm-train"
             : agreement < leastAgreement ? "answers differ"
             : "",

@@ -18,8 +18,18 @@ internal static class StepBenchmark
         new("wavelet denoising of that run", execution => PreprocessingWorkloads.Denoising(execution)),
         new("96 folds of SVM and KCCA, 1344 x 200000", execution => DecodingWorkloads.Folds(execution)),
         new("SIFT of 512 x 512", DecodingWorkloads.Keypoints, Repeats: 9),
-        new("Gram matrix of 1344 x 25600", execution => DecodingWorkloads.GramProduct(execution), OnEachBackend: true, Repeats: 3),
-        new("eigenvectors of 1344 x 1344", execution => DecodingWorkloads.Eigenproblem(execution), OnEachBackend: true, Repeats: 3),
+        new(
+            "Gram matrix of 1344 x 25600",
+            execution => DecodingWorkloads.GramProduct(execution),
+            OnEachBackend: true,
+            Repeats: 3
+        ),
+        new(
+            "eigenvectors of 1344 x 1344",
+            execution => DecodingWorkloads.Eigenproblem(execution),
+            OnEachBackend: true,
+            Repeats: 3
+        ),
     ];
 
     private static readonly string[] Backends = ["managed", "openblas", "mkl"];
@@ -36,13 +46,7 @@ internal static class StepBenchmark
             new(
                 "bench-steps",
                 "Steps on simulated data in memory. The peak memory includes the data; short steps are medians of 3 to 9 runs.",
-                [
-                    "work",
-                    "backend",
-                    new("seconds", "0.00"),
-                    new("gigabytes", "0.00"),
-                    "note",
-                ],
+                ["work", "backend", new("seconds", "0.00"), new("gigabytes", "0.00"), "note"],
                 [
                     .. from entry in Workloads.Index()
                     from backend in entry.Item.OnEachBackend ? Backends : Backends[..1]

@@ -51,10 +51,17 @@ internal sealed record Timed(double Seconds, double Gigabytes = double.NaN, stri
 
     /// <summary>The first python3 on the PATH that has a module; null if none does.</summary>
     public static string? PythonWith(string module) =>
-        FindAll("python3").FirstOrDefault(python => Program(python, "-c", $"import importlib.util as u; print(u.find_spec('{module}') is not None)").Out.Trim() == "True");
+        FindAll("python3")
+            .FirstOrDefault(python =>
+                Program(python, "-c", $"import importlib.util as u; print(u.find_spec('{module}') is not None)")
+                    .Out.Trim() == "True"
+            );
 
     private static IEnumerable<string> FindAll(string program) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, program)).Where(File.Exists);
+        (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, program))
+            .Where(File.Exists);
 
     private static long PeakBytes(Process process)
     {

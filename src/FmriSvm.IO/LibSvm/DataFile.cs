@@ -33,10 +33,17 @@ public sealed record DataFile(
     /// <summary>Reads a file with at least one point.</summary>
     public static DataFile Read(string path) => Read(path, Execution.Sequential);
 
-    internal static DataFile Read(string path, Execution execution) {
+    internal static DataFile Read(string path, Execution execution)
+    {
         var (labels, points, lines) = (new List<double>(), new List<SparseVector>(), new List<int>());
         var hasQueryIds = false;
-        foreach (var (number, hasQueryId, (label, features)) in SparseLine.ParseAll(SparseLine.Read(path), line => (line.Number, line.HasQueryId, line.Parse(1)), execution))
+        foreach (
+            var (number, hasQueryId, (label, features)) in SparseLine.ParseAll(
+                SparseLine.Read(path),
+                line => (line.Number, line.HasQueryId, line.Parse(1)),
+                execution
+            )
+        )
         {
             hasQueryIds |= hasQueryId;
             labels.Add(label[0]);

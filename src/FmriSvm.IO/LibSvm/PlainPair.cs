@@ -9,12 +9,14 @@ internal static class PlainPair
 {
     private const int MostDigits = 15;
 
-    private static ReadOnlySpan<double> Powers => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static ReadOnlySpan<double> Powers =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>The pair at the start of the text, and its length with one space after it. The length is 0 for any other form.</summary>
     public static (int Length, int Index, double Value) Read(ReadOnlySpan<char> text)
     {
-        long index = 0, digits = 0;
+        long index = 0,
+            digits = 0;
         var colon = Digits(text, 0, ref index);
         if (colon is 0 or > 9 || colon + 1 >= text.Length || text[colon] != ':')
         {
@@ -35,7 +37,10 @@ internal static class PlainPair
     public static void Write(System.Text.StringBuilder line, int index, double value)
     {
         const int Decimals = 8;
-        var (scaled, invariant) = (Math.Round(value * Powers[Decimals]), System.Globalization.CultureInfo.InvariantCulture);
+        var (scaled, invariant) = (
+            Math.Round(value * Powers[Decimals]),
+            System.Globalization.CultureInfo.InvariantCulture
+        );
         line.Append(invariant, $"{index}:");
         if (Math.Abs(value) is < 1e-4 or >= 1e6 || scaled / Powers[Decimals] != value)
         {

@@ -32,7 +32,11 @@ internal sealed record SparseLine(string Path, int Number, string Text)
     /// <c>parse(line)</c> for each line, in order. The lines are parsed on several threads, a batch at a time, and the first
     /// one that is refused is the one reported.
     /// </summary>
-    public static IEnumerable<T> ParseAll<T>(IEnumerable<SparseLine> lines, Func<SparseLine, T> parse, Execution execution)
+    public static IEnumerable<T> ParseAll<T>(
+        IEnumerable<SparseLine> lines,
+        Func<SparseLine, T> parse,
+        Execution execution
+    )
     {
         (T[] Parsed, InvalidInputException? Refusal) Attempt(SparseLine[] block)
         {
@@ -91,11 +95,18 @@ internal sealed record SparseLine(string Path, int Number, string Text)
         var seen = 0;
         for (text = text.TrimStart(Blanks); !text.IsEmpty; seen++)
         {
-            if (seen >= leadingCount && PlainPair.Read(text) is (> 0 and var length, var at, var number) && at > (indices.Count == 0 ? -1 : indices[^1]))
+            if (
+                seen >= leadingCount
+                && PlainPair.Read(text) is (> 0 and var length, var at, var number)
+                && at > (indices.Count == 0 ? -1 : indices[^1])
+            )
             {
                 indices.Add(at);
                 values.Add(number);
-                text = length < text.Length && text[length] > ' ' && text[length] < 128 ? text[length..] : text[length..].TrimStart(Blanks);
+                text =
+                    length < text.Length && text[length] > ' ' && text[length] < 128
+                        ? text[length..]
+                        : text[length..].TrimStart(Blanks);
                 continue;
             }
 

@@ -55,8 +55,17 @@ public sealed class KernelFactor
         // All the points need at least the rank that a sample of them does, and a sample shows a hopeless case much sooner.
         var hopeless =
             kernel is { Kernel: RbfKernel, Size: >= 8 * Sampled }
-            && !Compute(kernel.Select([.. Enumerable.Range(0, Sampled).Select(k => k * (kernel.Size / Sampled))]), FarOff, patience, patience, execution).ReachedTolerance;
-        return !hopeless && Compute(kernel, tolerance, maxRank, patience, execution) is { ReachedTolerance: true } factor ? factor : null;
+            && !Compute(
+                kernel.Select([.. Enumerable.Range(0, Sampled).Select(k => k * (kernel.Size / Sampled))]),
+                FarOff,
+                patience,
+                patience,
+                execution
+            ).ReachedTolerance;
+        return
+            !hopeless && Compute(kernel, tolerance, maxRank, patience, execution) is { ReachedTolerance: true } factor
+            ? factor
+            : null;
     }
 
     private static KernelFactor Compute(

@@ -37,7 +37,11 @@ internal sealed class RbfBlocks
             return null;
         }
 
-        var (means, scale, points) = (Array.ConvertAll(rows.Columns, column => TensorPrimitives.Average<double>(column)), Math.Sqrt(2 * gamma), new double[rows.RowCount][]);
+        var (means, scale, points) = (
+            Array.ConvertAll(rows.Columns, column => TensorPrimitives.Average<double>(column)),
+            Math.Sqrt(2 * gamma),
+            new double[rows.RowCount][]
+        );
         execution.ForBlocks(points.Length, Matrix.BlockRows, (start, end) =>
         {
             for (var i = start; i < end; i++)
@@ -90,7 +94,9 @@ internal sealed class RbfBlocks
         {
             for (var j = 0; j < strips.Length / length; j++)
             {
-                strips.Slice(j * length, Math.Min(length, chosen.Length - firstRow)).CopyTo(rows[firstColumn + j].AsSpan(firstRow));
+                strips
+                    .Slice(j * length, Math.Min(length, chosen.Length - firstRow))
+                    .CopyTo(rows[firstColumn + j].AsSpan(firstRow));
             }
         }
 
@@ -128,7 +134,11 @@ internal sealed class RbfBlocks
                 {
                     for (var j = 0; j < count; j += Width)
                     {
-                        TiledProduct.Tile<TStrip>(left.AsSpan((row - start) * depth, TStrip.Length * depth), right.AsSpan((first + j) * depth, Width * depth), tiles.AsSpan(j));
+                        TiledProduct.Tile<TStrip>(
+                            left.AsSpan((row - start) * depth, TStrip.Length * depth),
+                            right.AsSpan((first + j) * depth, Width * depth),
+                            tiles.AsSpan(j)
+                        );
                     }
 
                     Exponential.InPlace(values);

@@ -32,13 +32,26 @@ internal static class Exponential
 
             // The even and the odd terms are summed apart, so that the processor can work on both at once.
             var s = r * r;
-            var even = Fma(Fma(Fma(Fma(Fma(s, new(1.0 / 479001600), new(1.0 / 3628800)), s, new(1.0 / 40320)), s, new(1.0 / 720)), s, new(1.0 / 24)), s, new(0.5));
-            var odd = Fma(Fma(Fma(Fma(s, new(1.0 / 39916800), new(1.0 / 362880)), s, new(1.0 / 5040)), s, new(1.0 / 120)), s, new(1.0 / 6));
+            var even = Fma(
+                Fma(
+                    Fma(Fma(Fma(s, new(1.0 / 479001600), new(1.0 / 3628800)), s, new(1.0 / 40320)), s, new(1.0 / 720)),
+                    s,
+                    new(1.0 / 24)
+                ),
+                s,
+                new(0.5)
+            );
+            var odd = Fma(
+                Fma(Fma(Fma(s, new(1.0 / 39916800), new(1.0 / 362880)), s, new(1.0 / 5040)), s, new(1.0 / 120)),
+                s,
+                new(1.0 / 6)
+            );
             var series = Vector<double>.One + Fma(s, Fma(odd, r, even), r);
             value = Vector.AsVectorDouble(Vector.AsVectorInt64(series) + (Vector.AsVectorInt64(rounded) << 52));
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Fma(Vector<double> a, Vector<double> b, Vector<double> c) => Vector.MultiplyAddEstimate(a, b, c);
+    private static Vector<double> Fma(Vector<double> a, Vector<double> b, Vector<double> c) =>
+        Vector.MultiplyAddEstimate(a, b, c);
 }

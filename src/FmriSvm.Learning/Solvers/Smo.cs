@@ -35,7 +35,8 @@ internal sealed class Smo
     private readonly (int Rising, double Lowest, double Highest)[] extremes;
     private long steps;
 
-    private Smo( IKernelRows cache,
+    private Smo(
+        IKernelRows cache,
         DualProblem problem,
         double[] beta,
         double[] gradient,
@@ -75,9 +76,24 @@ internal sealed class Smo
     }
 
     /// <summary>The same on a small kernel matrix that is stored whole, and so without shrinking.</summary>
-    public static Iterate SolveStored(double[][] rows, DualProblem problem, double[] beta, double[] gradient, double tolerance, long maxSteps)
+    public static Iterate SolveStored(
+        double[][] rows,
+        DualProblem problem,
+        double[] beta,
+        double[] gradient,
+        double tolerance,
+        long maxSteps
+    )
     {
-        var smo = new Smo(new StoredRows(rows), problem, beta, gradient, [.. beta.Select((_, i) => rows[i][i])], shrinking: false, Execution.Sequential);
+        var smo = new Smo(
+            new StoredRows(rows),
+            problem,
+            beta,
+            gradient,
+            [.. beta.Select((_, i) => rows[i][i])],
+            shrinking: false,
+            Execution.Sequential
+        );
         var reason = smo.Run(tolerance, maxSteps);
         return new(smo.beta, smo.gradient[..beta.Length], smo.steps, reason);
     }
@@ -102,7 +118,12 @@ internal sealed class Smo
             if (steps >= nextShrink)
             {
                 execution.Cancellation.ThrowIfCancellationRequested();
-                if (shrinking && cache is RowCache computed && Unsettled() is var kept && kept.Length <= LargestShareKept * beta.Length)
+                if (
+                    shrinking
+                    && cache is RowCache computed
+                    && Unsettled() is var kept
+                    && kept.Length <= LargestShareKept * beta.Length
+                )
                 {
                     var target = Math.Max(tolerance, GapShareOfSubproblem * (highest - lowest));
                     if (SolveSubproblem(computed, kept, target, maxSteps - steps) == StopReason.Stalled)

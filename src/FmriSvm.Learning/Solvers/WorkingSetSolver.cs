@@ -32,13 +32,37 @@ internal sealed class WorkingSetSolver
     private readonly Execution execution;
     private long steps;
 
-    private WorkingSetSolver(RbfBlocks kernel, DualProblem problem, double[] beta, double[] gradient, double[][] rows, SolverOptions options, Execution execution) =>
-        (this.kernel, this.problem, this.beta, this.gradient, this.rows, this.options, this.execution) = (kernel, problem, beta, gradient, rows, options, execution);
+    private WorkingSetSolver(
+        RbfBlocks kernel,
+        DualProblem problem,
+        double[] beta,
+        double[] gradient,
+        double[][] rows,
+        SolverOptions options,
+        Execution execution
+    ) =>
+        (this.kernel, this.problem, this.beta, this.gradient, this.rows, this.options, this.execution) = (
+            kernel,
+            problem,
+            beta,
+            gradient,
+            rows,
+            options,
+            execution
+        );
 
     public static Iterate Solve(RbfBlocks kernel, DualProblem problem, SolverOptions options, Execution execution)
     {
         double[][] rows = [.. Enumerable.Range(0, SetSize).Select(_ => new double[SetSize])];
-        var solver = new WorkingSetSolver(kernel, problem, problem.FeasiblePoint(), [.. problem.Linear], rows, options, execution);
+        var solver = new WorkingSetSolver(
+            kernel,
+            problem,
+            problem.FeasiblePoint(),
+            [.. problem.Linear],
+            rows,
+            options,
+            execution
+        );
         int[] all = [.. Enumerable.Range(0, problem.Size)];
         solver.AddChanges(all, all, solver.beta);
         var reason = solver.Run(options.Tolerance, options.MaxIterations);
@@ -60,11 +84,17 @@ internal sealed class WorkingSetSolver
 
             // These are the points that can be part of a violating pair.
             var unsettled = Indexing.Where(beta.Length, i =>
-                (CanRise(i) && gradient[i] <= extremes[problem.Groups[i]].Highest) || (CanFall(i) && gradient[i] >= extremes[problem.Groups[i]].Lowest)
+                (CanRise(i) && gradient[i] <= extremes[problem.Groups[i]].Highest)
+                || (CanFall(i) && gradient[i] >= extremes[problem.Groups[i]].Lowest)
             );
-            var shrinks = options.Shrinking && unsettled.Length > SetSize && unsettled.Length <= LargestShareKept * beta.Length;
+            var shrinks =
+                options.Shrinking && unsettled.Length > SetSize && unsettled.Length <= LargestShareKept * beta.Length;
             var chosen = shrinks ? unsettled : WorstViolators(unsettled, extremes);
-            var (part, start, slope) = (problem.Restrict(chosen, problem.Linear.Gather(chosen), beta), beta.Gather(chosen), gradient.Gather(chosen));
+            var (part, start, slope) = (
+                problem.Restrict(chosen, problem.Linear.Gather(chosen), beta),
+                beta.Gather(chosen),
+                gradient.Gather(chosen)
+            );
             var improved = shrinks
                 ? SolveShrunk(chosen, part, Math.Max(tolerance, GapShareOfSubproblem * gap), maxSteps - steps)
                 : SolveSet(chosen, part, start, slope, Math.Max(tolerance / 2, GapShareOfSet * gap), maxSteps - steps);
@@ -81,7 +111,14 @@ internal sealed class WorkingSetSolver
         }
     }
 
-    private Iterate SolveSet(int[] chosen, DualProblem part, double[] start, double[] slope, double tolerance, long maxSteps)
+    private Iterate SolveSet(
+        int[] chosen,
+        DualProblem part,
+        double[] start,
+        double[] slope,
+        double tolerance,
+        long maxSteps
+    )
     {
         kernel.Gram(chosen, rows, execution);
         return Smo.SolveStored(rows, part, start, slope, tolerance, maxSteps);
@@ -89,7 +126,15 @@ internal sealed class WorkingSetSolver
 
     private Iterate SolveShrunk(int[] kept, DualProblem part, double tolerance, long maxSteps)
     {
-        var inner = new WorkingSetSolver(kernel.Select(kept), part, beta.Gather(kept), gradient.Gather(kept), rows, options, execution);
+        var inner = new WorkingSetSolver(
+            kernel.Select(kept),
+            part,
+            beta.Gather(kept),
+            gradient.Gather(kept),
+            rows,
+            options,
+            execution
+        );
         var reason = inner.Run(tolerance, maxSteps);
         return new(inner.beta, inner.gradient, inner.steps, reason);
     }
@@ -101,11 +146,16 @@ internal sealed class WorkingSetSolver
     /// <summary>For each group, the lowest gradient among the points that can rise, and the highest among those that can fall.</summary>
     private (double Lowest, double Highest)[] Extremes()
     {
-        var extremes = Array.ConvertAll(problem.Sums, _ => (Lowest: double.PositiveInfinity, Highest: double.NegativeInfinity));
+        var extremes = Array.ConvertAll(problem.Sums, _ =>
+            (Lowest: double.PositiveInfinity, Highest: double.NegativeInfinity)
+        );
         for (var i = 0; i < beta.Length; i++)
         {
             ref var own = ref extremes[problem.Groups[i]];
-            own = (CanRise(i) && gradient[i] < own.Lowest ? gradient[i] : own.Lowest, CanFall(i) && gradient[i] > own.Highest ? gradient[i] : own.Highest);
+            own = (
+                CanRise(i) && gradient[i] < own.Lowest ? gradient[i] : own.Lowest,
+                CanFall(i) && gradient[i] > own.Highest ? gradient[i] : own.Highest
+            );
         }
 
         return extremes;
@@ -119,7 +169,9 @@ internal sealed class WorkingSetSolver
                 .Where(i => problem.Groups[i] == group && (rising ? CanRise(i) : CanFall(i)))
                 .OrderBy(i => rising ? gradient[i] : -gradient[i])
                 .Take(SetSize / 2 / extremes.Length);
-        return candidates.Length <= SetSize ? candidates : [.. extremes.SelectMany((_, group) => Worst(group, true).Union(Worst(group, false))).Order()];
+        return candidates.Length <= SetSize
+            ? candidates
+            : [.. extremes.SelectMany((_, group) => Worst(group, true).Union(Worst(group, false))).Order()];
     }
 
     /// <summary>Adds to some gradients what a change of some coefficients does to them.</summary>

@@ -52,7 +52,9 @@ public sealed record PredictJob(string Data, string Model)
                 var p = Probabilities ? ProbabilitiesOf(model, prediction) : [];
                 outputs.Add(model.Output(prediction));
                 writer.WriteLine(
-                    p.IsEmpty ? CFormat.G(outputs[^1], 17) : string.Join(' ', [CFormat.G(outputs[^1], 17), .. p.Select(value => CFormat.G(value))])
+                    p.IsEmpty
+                        ? CFormat.G(outputs[^1], 17)
+                        : string.Join(' ', [CFormat.G(outputs[^1], 17), .. p.Select(value => CFormat.G(value))])
                 );
                 ties += model is OneClassModel && Math.Abs(prediction.DecisionValues[0]) <= NearTie ? 1 : 0;
                 if (Probabilities && model is ClassifierModel { Labels: var labels })

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using System.Globalization;
 using System.Text;
 using FmriSvm.Experiments.Benchmarks;
@@ -27,7 +26,12 @@ public class WorkingSetTests
     {
         // The points lie far from the origin, where a product of coordinates would lose digits.
         var n = Data.Features.RowCount;
-        var kernel = new KernelMatrix(Data.Kernel, PointSet.FromRows(Matrix.Create(machine == "nu-svr" ? 2 * n : n, 9, (i, k) => 1e6 + Data.Features[i % n, k])));
+        var kernel = new KernelMatrix(
+            Data.Kernel,
+            PointSet.FromRows(
+                Matrix.Create(machine == "nu-svr" ? 2 * n : n, 9, (i, k) => 1e6 + Data.Features[i % n, k])
+            )
+        );
         var problem = machine switch
         {
             "c-svc" => Data.Dual,
@@ -36,10 +40,21 @@ public class WorkingSetTests
             "nu-svc" => DualProblem.NuTwoClass(Data.Positive, 0.5),
             _ => DualProblem.NuRegression([.. Data.Features.Columns[0]], [.. Enumerable.Repeat(1.0, n)], 0.5),
         };
-        Iterate Solve(int threads) => WorkingSetSolver.Solve(RbfBlocks.Of(kernel, Execution.Sequential), problem, new() { Shrinking = shrinking }, new() { Threads = threads });
+        Iterate Solve(int threads) =>
+            WorkingSetSolver.Solve(
+                RbfBlocks.Of(kernel, Execution.Sequential),
+                problem,
+                new() { Shrinking = shrinking },
+                new() { Threads = threads }
+            );
 
         var found = Solve(1);
-        double[] exact = [.. kernel.Multiply([.. Enumerable.Range(0, kernel.Size)], found.Beta, Execution.Sequential).Zip(problem.Linear, (product, q) => product + q)];
+        double[] exact =
+        [
+            .. kernel
+                .Multiply([.. Enumerable.Range(0, kernel.Size)], found.Beta, Execution.Sequential)
+                .Zip(problem.Linear, (product, q) => product + q),
+        ];
         Assert.Equal(StopReason.Converged, found.StopReason);
         Assert.Equal(exact, found.Gradient, (a, b) => Math.Abs(a - b) < 1e-8);
         Assert.InRange(Optimality.Of(problem, found.Beta, exact).Gap, 0, 1e-3 + 1e-8);
@@ -52,7 +67,12 @@ public class WorkingSetTests
     public void Stops_at_the_iteration_limit_and_leaves_far_flung_points_to_plain_SMO()
     {
         var points = PointSet.FromRows(Data.Features);
-        var stopped = WorkingSetSolver.Solve(RbfBlocks.Of(new(Data.Kernel, points), Execution.Sequential), Data.Dual, new() { MaxIterations = 300 }, Execution.Sequential);
+        var stopped = WorkingSetSolver.Solve(
+            RbfBlocks.Of(new(Data.Kernel, points), Execution.Sequential),
+            Data.Dual,
+            new() { MaxIterations = 300 },
+            Execution.Sequential
+        );
         Assert.Equal((300, StopReason.IterationLimit), (stopped.Steps, stopped.StopReason));
         Assert.Null(RbfBlocks.Of(new(new RbfKernel(1000), points), Execution.Sequential));
     }
@@ -63,15 +83,26 @@ public class WorkingSetTests
         using var scratch = new Scratch();
         var problem = SolverProblem.Gaussians(WorkingSetSolver.FewestPoints + 100, 20, 2.6);
         problem.Write(scratch["data"]);
-        static double Objective(ToolRun run) => double.Parse(run.Succeeds().Out.Split("obj = ")[1].Split(',')[0], CultureInfo.InvariantCulture);
-        Assert.Equal(Objective(ToolRun.Outside("svm-train", scratch["data"], scratch["theirs"])), Objective(ToolRun.Of("svm", "train", scratch["data"], scratch["ours"])), 2e-3);
+        static double Objective(ToolRun run) =>
+            double.Parse(run.Succeeds().Out.Split("obj = ")[1].Split(',')[0], CultureInfo.InvariantCulture);
+        Assert.Equal(
+            Objective(ToolRun.Outside("svm-train", scratch["data"], scratch["theirs"])),
+            Objective(ToolRun.Of("svm", "train", scratch["data"], scratch["ours"])),
+            2e-3
+        );
     }
 
     [Property]
     public void The_exponential_is_the_librarys_within_rounding(ulong seed)
     {
         var random = new SplitMix64(seed);
-        double[] exponents = [0, 1e-12, -699, .. Enumerable.Range(0, 61).Select(_ => -Math.Pow(600, random.NextUniform()) * random.NextUniform())];
+        double[] exponents =
+        [
+            0,
+            1e-12,
+            -699,
+            .. Enumerable.Range(0, 61).Select(_ => -Math.Pow(600, random.NextUniform()) * random.NextUniform()),
+        ];
         double[] values = [.. exponents];
         Exponential.InPlace(values);
         Assert.All(values, (value, k) => Assert.InRange(value / Math.Exp(exponents[k]), 1 - 1e-15, 1 + 1e-15));
@@ -85,6 +116,9 @@ public class WorkingSetTests
         var (line, expected) = (new StringBuilder(), $"37:{CFormat.Exact(value)} ");
         PlainPair.Write(line, 37, value);
         Assert.Equal(expected, line.ToString());
-        Assert.Equal([value, 1.5], new SparseLine("file", 1, $"1 {expected} 40:1.50").Parse(1).Features.Values.ToArray());
+        Assert.Equal(
+            [value, 1.5],
+            new SparseLine("file", 1, $"1 {expected} 40:1.50").Parse(1).Features.Values.ToArray()
+        );
     }
 }
