@@ -62,8 +62,9 @@ internal sealed class SurfaceView
             (string Title, Position Towards)[] sides = model.Structure switch
             {
                 _ when Along(mesh.Vertices, p => p.Z).Length <= Margin * Along(mesh.Vertices, p => p.Y).Length => [($"{model.Name}, flat", above)],
-                BrainModel.LeftCortex => [("Left, lateral", left), ("Left, medial", right)],
-                BrainModel.RightCortex => [("Right, medial", left), ("Right, lateral", right)],
+                // A sphere may be turned any way, so it has no known side or middle.
+                BrainModel.LeftCortex when !mesh.IsSphere => [("Left, lateral", left), ("Left, medial", right)],
+                BrainModel.RightCortex when !mesh.IsSphere => [("Right, medial", left), ("Right, lateral", right)],
                 _ => [($"{model.Name}, from the left", left), ($"{model.Name}, from the right", right)],
             };
             foreach (var (title, towards) in sides)

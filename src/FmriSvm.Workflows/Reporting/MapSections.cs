@@ -98,7 +98,7 @@ internal static class MapSections
         var rows = Html.Table(
             [
                 "Cluster",
-                overlay.Space.Worded("Voxels"),
+                layout?.Volume is null ? overlay.Space.Worded("Voxels") : "Sites",
                 .. layout is null ? ["mm³"] : (string[])[layout.Volume is null ? "mm²" : "Size", "Structure"],
                 overlay.Space.IsOriented ? "Peak x, y, z (mm)" : "Peak i, j, k",
                 $"Peak {overlay.Name}",

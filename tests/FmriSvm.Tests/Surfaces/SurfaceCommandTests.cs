@@ -1,4 +1,5 @@
 using FmriSvm.IO.Stimuli;
+using FmriSvm.Learning.Sampling;
 using FmriSvm.Tests.Inputs;
 using FmriSvm.Tests.Support;
 using static FmriSvm.Tests.Surfaces.SmallSurface;
