@@ -16,19 +16,50 @@ internal static class SurfaceBenchmark
         bench.Say("the surfaces");
         Timed.Program(python, Path.Combine(AppContext.BaseDirectory, "Benchmarks", "surface_run.py"), bench[""]);
         Timed Map(string name, params string[] args) =>
-            Timed.Program(bench.Tool, ["map", .. args, "--events", bench["surface.tsv"], "--threads", Invariant($"{bench.Laboratory.Execution.Threads}"), "--out", bench[name]]);
+            Timed.Program(
+                bench.Tool,
+                [
+                    "map",
+                    .. args,
+                    "--events",
+                    bench["surface.tsv"],
+                    "--threads",
+                    Invariant($"{bench.Laboratory.Execution.Threads}"),
+                    "--out",
+                    bench[name],
+                ]
+            );
         var turns = Enumerable
             .Range(0, Turns)
-            .Select(_ => (
-                Surface: Map("of-surface", bench["surface.dtseries.nii"], "--surface", bench["L.surf.gii"], bench["R.surf.gii"]),
-                Volume: Map("of-box", bench["box.nii"], "--mask", bench["box-mask.nii"])))
+            .Select(_ =>
+                (
+                    Surface: Map(
+                        "of-surface",
+                        bench["surface.dtseries.nii"],
+                        "--surface",
+                        bench["L.surf.gii"],
+                        bench["R.surf.gii"]
+                    ),
+                    Volume: Map("of-box", bench["box.nii"], "--mask", bench["box-mask.nii"])
+                )
+            )
             .ToArray();
-        var (surface, volume) = (Timed.Median(turns.Select(turn => turn.Surface)), Timed.Median(turns.Select(turn => turn.Volume)));
+        var (surface, volume) = (
+            Timed.Median(turns.Select(turn => turn.Surface)),
+            Timed.Median(turns.Select(turn => turn.Volume))
+        );
         bench.Laboratory.Publish(
             new(
                 "bench-surface",
-                Invariant($"The default as a whole command with its report, on 91,282 sites by 400 volumes. Medians of {Turns}."),
+                Invariant(
+                    $"The default as a whole command with its report, on 91,282 sites by 400 volumes. Medians of {Turns}."
+                ),
                 ["input", new("seconds", "0.00"), new("ratio", "0.00"), new("gigabytes", "0.00")],
-                [["volume", volume.Seconds, 1.0, volume.Gigabytes], ["cifti", surface.Seconds, surface.Seconds / volume.Seconds, surface.Gigabytes]]));
+                [
+                    ["volume", volume.Seconds, 1.0, volume.Gigabytes],
+                    ["cifti", surface.Seconds, surface.Seconds / volume.Seconds, surface.Gigabytes],
+                ]
+            )
+        );
     }
 }

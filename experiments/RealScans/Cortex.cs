@@ -1,4 +1,3 @@
-using FmriSvm.Experiments.Publishing;
 using FmriSvm.Experiments.Running;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
@@ -35,18 +34,45 @@ internal static class Cortex
     {
         object?[] Row(string condition)
         {
-            var maps = Array.ConvertAll(runs, run => new Calibrated().Map(run with { Paradigm = new TaskParadigm { Conditions = [condition] } }, Execution.Sequential));
+            var maps = Array.ConvertAll(runs, run =>
+                new Calibrated().Map(
+                    run with
+                    {
+                        Paradigm = new TaskParadigm { Conditions = [condition] },
+                    },
+                    Execution.Sequential
+                )
+            );
             double[] Others(bool marked) => [.. maps[1].Z.Where((_, site) => maps[0].Active[site] == marked)];
             var both = maps[0].Active.Zip(maps[1].Active).Count(site => site is (true, true));
-            return [condition, maps[0].ActiveCount, maps[1].ActiveCount, both, Others(true).Average(), Others(false).Average(), Others(true).Average(z => z > 0 ? 1 : 0)];
+            return
+            [
+                condition,
+                maps[0].ActiveCount,
+                maps[1].ActiveCount,
+                both,
+                Others(true).Average(),
+                Others(false).Average(),
+                Others(true).Average(z => z > 0 ? 1 : 0),
+            ];
         }
 
         laboratory.Publish(
             new(
                 "surface-replication",
                 "The vertices that the default marks in each run and in both; run 2's mean z where run 1 is marked and elsewhere; and the share of run 1's marks at which that z is positive.",
-                ["condition", "run_1", "run_2", "both", new("z_marked", "0.00"), new("z_elsewhere", "0.00"), new("positive", "0.00")],
-                [.. laboratory.Each(["Tongue", "RHand", "RFoot"], Row)]));
+                [
+                    "condition",
+                    "run_1",
+                    "run_2",
+                    "both",
+                    new("z_marked", "0.00"),
+                    new("z_elsewhere", "0.00"),
+                    new("positive", "0.00"),
+                ],
+                [.. laboratory.Each(["Tongue", "RHand", "RFoot"], Row)]
+            )
+        );
     }
 
     private static void Plant(Laboratory laboratory, Study[] runs)
@@ -60,17 +86,42 @@ internal static class Cortex
             select (Seed: seed, Run: run, Shape: shape, T: t);
         var draws = laboratory.Each(cases.Index(), one =>
         {
-            var planting = Planting.In(one.Item.Run, one.Item.Shape, one.Item.T, (1000 * one.Item.Seed) + (ulong)one.Index);
-            var (map, glm) = (new Calibrated().Map(planting.Study, Execution.Sequential), new Glm().Map(planting.Study, Execution.Sequential));
-            return Rates.Select(rate => planting.Judge(map.Q.Select(q => q <= rate))).Append(planting.Judge(glm.Active)).ToArray();
+            var planting = Planting.In(
+                one.Item.Run,
+                one.Item.Shape,
+                one.Item.T,
+                (1000 * one.Item.Seed) + (ulong)one.Index
+            );
+            var (map, glm) = (
+                new Calibrated().Map(planting.Study, Execution.Sequential),
+                new Glm().Map(planting.Study, Execution.Sequential)
+            );
+            return Rates
+                .Select(rate => planting.Judge(map.Q.Select(q => q <= rate)))
+                .Append(planting.Judge(glm.Active))
+                .ToArray();
         });
         object?[] Row(string method, double rate, int k) =>
-            [method, rate, draws.Average(draw => draw[k].FalseShare), draws.Spread(draw => draw[k].FalseShare) / Math.Sqrt(draws.Length), draws.Average(draw => draw[k].Dice)];
+            [
+                method,
+                rate,
+                draws.Average(draw => draw[k].FalseShare),
+                draws.Spread(draw => draw[k].FalseShare) / Math.Sqrt(draws.Length),
+                draws.Average(draw => draw[k].Dice),
+            ];
         laboratory.Publish(
             new(
                 "surface-planted",
                 $"Sharp and soft regions planted on the mesh in both runs, at an expected t of 2.5, 4 and 7: the mean share of false vertices with its standard error, and Dice, over {draws.Length} cases ({seeds}).",
-                ["method", new("nominal", "0.00"), new("realised", "0.000"), new("realised_se", "0.000"), new("dice", "0.000")],
-                [.. Rates.Select((rate, k) => Row("calibrated", rate, k)), Row("glm", 0.05, Rates.Length)]));
+                [
+                    "method",
+                    new("nominal", "0.00"),
+                    new("realised", "0.000"),
+                    new("realised_se", "0.000"),
+                    new("dice", "0.000"),
+                ],
+                [.. Rates.Select((rate, k) => Row("calibrated", rate, k)), Row("glm", 0.05, Rates.Length)]
+            )
+        );
     }
 }

@@ -136,7 +136,7 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
             foreach (
                 var voxel in Enumerable
                     .Range(0, domain.Count)
- .Where(v => height[v] == 0)
+                    .Where(v => height[v] == 0)
                     .OrderBy(v => Distance(places[v] - centre))
                     .Take(size)
                     .ToArray()
@@ -156,7 +156,13 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
         if (domain.Mask is not { } mask)
         {
             // On a mesh, the blur is the mean of a vertex and its neighbours.
-            return [.. height.Select((own, v) => domain.Neighbours.Neighbours(v).ToArray().Select(other => height[other]).Append(own).Average())];
+            return
+            [
+                .. height.Select(
+                    (own, v) =>
+                        domain.Neighbours.Neighbours(v).ToArray().Select(other => height[other]).Append(own).Average()
+                ),
+            ];
         }
 
         var sharp = TimeSeries.Create(

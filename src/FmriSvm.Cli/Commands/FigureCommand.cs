@@ -28,7 +28,11 @@ internal static class FigureCommand
             "FILE",
             "An image in the same space to draw under the map. [default: the result's mean image]"
         );
-        var surfaces = command.Texts("--surface", "MESH", "For GIFTI and CIFTI maps, the meshes to draw on, such as inflated ones. [default: the result's]");
+        var surfaces = command.Texts(
+            "--surface",
+            "MESH",
+            "For GIFTI and CIFTI maps, the meshes to draw on, such as inflated ones. [default: the result's]"
+        );
         var threshold = command.Number(
             "--threshold",
             "V",

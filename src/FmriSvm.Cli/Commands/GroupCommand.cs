@@ -29,7 +29,11 @@ internal static class GroupCommand
             "The voxels to analyse. Inside it, zeros in effect images are values; without it, they are outside the brain."
         );
         var resample = command.Flag("--resample-mask", "Accepts a mask on another grid in the same space.");
-        var surfaces = command.Texts("--surface", "MESH", "For GIFTI and CIFTI maps, the .surf.gii mesh of each hemisphere. [default: those of the first result]");
+        var surfaces = command.Texts(
+            "--surface",
+            "MESH",
+            "For GIFTI and CIFTI maps, the .surf.gii mesh of each hemisphere. [default: those of the first result]"
+        );
         var contrasts = command.Texts(
             "--contrast",
             "NAME",

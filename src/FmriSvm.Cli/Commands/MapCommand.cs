@@ -20,7 +20,10 @@ internal static class MapCommand
             "fmrisvm map rest.nii.gz --seed 0,-52,26 --confounds confounds.tsv --out default-mode",
             "fmrisvm map bold.dtseries.nii --events events.tsv --surface L.midthickness.surf.gii R.midthickness.surf.gii --out cortex"
         );
-        var bold = command.Paths("BOLD", "The runs: 4-D NIfTI or Analyze images, folders of 3-D ones, or GIFTI or CIFTI time series.");
+        var bold = command.Paths(
+            "BOLD",
+            "The runs: 4-D NIfTI or Analyze images, folders of 3-D ones, or GIFTI or CIFTI time series."
+        );
         var output = command.OutputFolder();
         var events = command.Texts(
             "--events",

@@ -17,7 +17,11 @@ internal sealed class ReadingOptions(Command command)
         "--resample-mask",
         "Accepts masks on another grid in the same space."
     );
-    private readonly Option<string[]> surfaces = command.Texts("--surface", "MESH", "For GIFTI and CIFTI runs, the .surf.gii mesh of each hemisphere, such as the midthickness.");
+    private readonly Option<string[]> surfaces = command.Texts(
+        "--surface",
+        "MESH",
+        "For GIFTI and CIFTI runs, the .surf.gii mesh of each hemisphere, such as the midthickness."
+    );
     private readonly Option<double?> tr = DeclareRepetitionTime(command);
     private readonly Option<int?> dummies = command.Count(
         "--dummy-volumes",

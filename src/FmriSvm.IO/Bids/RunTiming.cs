@@ -97,8 +97,10 @@ internal sealed record RunTiming(
     {
         path = Path.TrimEndingDirectorySeparator(path);
         var beside =
-            (Extensions.Select(extension => NiftiFile.Stem(path, extension)).FirstOrDefault(stem => stem is not null) ?? path)
-            + ".json";
+            (
+                Extensions.Select(extension => NiftiFile.Stem(path, extension)).FirstOrDefault(stem => stem is not null)
+                ?? path
+            ) + ".json";
         return BidsName.Parse(path) is { Entities.Length: > 0 } name
                 ? Inheritance.Applicable(path, name.Suffix, ".json")
             : File.Exists(beside) ? [beside]

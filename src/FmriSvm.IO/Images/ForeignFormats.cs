@@ -13,7 +13,7 @@ internal static class ForeignFormats
             _ when head.Length >= 132 && head[128..].StartsWith("DICM"u8) =>
                 "This is DICOM. Convert the series to NIfTI with dcm2niix.",
             _ when Surfaces.GiftiFile.Starts(head) =>
- "This is GIFTI, which holds a surface, and a volume is needed here. Give the volume that it was made from.",
+                "This is GIFTI, which holds a surface, and a volume is needed here. Give the volume that it was made from.",
             [0, 0, 0, 1, 0, 0, ..] =>
                 "This is FreeSurfer's MGH format. Convert it with `mri_convert in.mgz out.nii.gz`.",
             _ when head.StartsWith("version https://git-lfs"u8) || head.StartsWith("/annex/objects"u8) =>

@@ -27,7 +27,8 @@ public sealed class ImageFile
     public string Path { get; }
 
     /// <summary>Every file that holds a part of the image.</summary>
-    public IEnumerable<string> Files => Surface?.Files ?? parts.SelectMany(part => new[] { part.HeaderPath, part.DataPath }).Distinct();
+    public IEnumerable<string> Files =>
+        Surface?.Files ?? parts.SelectMany(part => new[] { part.HeaderPath, part.DataPath }).Distinct();
 
     /// <summary>What was repaired or assumed, each naming the file.</summary>
     public ImmutableArray<string> Findings { get; }
@@ -42,7 +43,8 @@ public sealed class ImageFile
     public ImageFormat Format => parts[0].Header.Format;
 
     /// <summary>The type and byte order of the stored values, in words.</summary>
-    public string Storage => Surface?.Storage ?? $"{parts[0].Type.Name}, {(parts[0].Header.BigEndian ? "big" : "little")}-endian";
+    public string Storage =>
+        Surface?.Storage ?? $"{parts[0].Type.Name}, {(parts[0].Header.BigEndian ? "big" : "little")}-endian";
 
     /// <summary>The header of a volume; null for a surface file.</summary>
     internal NiftiHeader? Header => parts.FirstOrDefault()?.Header;
@@ -62,7 +64,13 @@ public sealed class ImageFile
     }
 
     /// <summary>The volumes, scaled. With a second thread, the next is inflated while the last is in use.</summary>
-    public VolumeSequence Read(Execution execution) => new(Path, Space, VolumeCount, Surface?.Volumes.Select(volume => new ReadOnlyMemory<float>(volume)) ?? Volumes(execution));
+    public VolumeSequence Read(Execution execution) =>
+        new(
+            Path,
+            Space,
+            VolumeCount,
+            Surface?.Volumes.Select(volume => new ReadOnlyMemory<float>(volume)) ?? Volumes(execution)
+        );
 
     /// <summary>The values of a 3-D image, in storage order. Refuses a series.</summary>
     public ImmutableArray<float> ReadVolume() =>
@@ -80,7 +88,10 @@ public sealed class ImageFile
         var offsets = (data.Grid.Layout, Space.Grid.Layout) is ({ } wanted, { } own) ? wanted.OffsetsIn(own) : [];
         var values = offsets.Any(offset => offset >= 0)
             ? ReadVolume()
-            : throw Fault.In(Path, $"It has {Space.Grid}, but the data have {data.Grid}. They must be on the same mesh.");
+            : throw Fault.In(
+                Path,
+                $"It has {Space.Grid}, but the data have {data.Grid}. They must be on the same mesh."
+            );
         return [.. offsets.Select(offset => offset < 0 ? 0 : values[offset])];
     }
 

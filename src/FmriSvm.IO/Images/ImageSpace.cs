@@ -117,7 +117,13 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
 
     /// <summary>The file that an image of results in this space is written to.</summary>
     internal string FileOf(string image) =>
-        image + Surface switch { null => ResultImages.Nifti, SurfaceFormat.Gifti => ResultImages.Gifti, _ => ResultImages.Cifti };
+        image
+        + Surface switch
+        {
+            null => ResultImages.Nifti,
+            SurfaceFormat.Gifti => ResultImages.Gifti,
+            _ => ResultImages.Cifti,
+        };
 
     internal static Affine Scaled(Affine a, double factor) =>
         new(factor * a.StepX, factor * a.StepY, factor * a.StepZ, factor * a.Origin);

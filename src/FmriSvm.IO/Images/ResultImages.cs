@@ -17,7 +17,12 @@ internal static class ResultImages
     public static void Write(DraftFolder folder, VolumeSequence image)
     {
         var path = folder[image.Space.FileOf(image.Name)];
-        string[] names = [.. Enumerable.Range(1, image.Count).Select(k => image.Count == 1 ? image.Name : Invariant($"{image.Name} {k}"))];
+        string[] names =
+        [
+            .. Enumerable
+                .Range(1, image.Count)
+                .Select(k => image.Count == 1 ? image.Name : Invariant($"{image.Name} {k}")),
+        ];
         switch (image.Space.Grid.Layout)
         {
             case null:
@@ -33,8 +38,13 @@ internal static class ResultImages
     }
 
     /// <summary>Writes <c>value(site)</c> inside the mask, and zero outside.</summary>
-    public static void WriteMap(DraftFolder folder, string name, ImageSpace space, Mask mask, Func<int, double> value) =>
-        Write(folder, VolumeSequence.Of(name, space, mask.Unmask(site => (float)value(site))));
+    public static void WriteMap(
+        DraftFolder folder,
+        string name,
+        ImageSpace space,
+        Mask mask,
+        Func<int, double> value
+    ) => Write(folder, VolumeSequence.Of(name, space, mask.Unmask(site => (float)value(site))));
 
     /// <summary>Writes 1 at the chosen sites of the mask: as uint8 in a volume, and as float32 on a surface.</summary>
     public static void WriteLabels(DraftFolder folder, string name, ImageSpace space, Mask mask, Func<int, bool> chosen)
@@ -51,7 +61,8 @@ internal static class ResultImages
 
     /// <summary>The path of an image in a folder. If it is not there in any kind, that of the volume.</summary>
     public static string PathOf(string folder, string name) =>
-        Extensions.Select(extension => Path.Combine(folder, name + extension)).FirstOrDefault(File.Exists) ?? Path.Combine(folder, name + Nifti);
+        Extensions.Select(extension => Path.Combine(folder, name + extension)).FirstOrDefault(File.Exists)
+        ?? Path.Combine(folder, name + Nifti);
 
     /// <summary>The names of the images among some files.</summary>
     public static string[] Among(IEnumerable<string> files) =>

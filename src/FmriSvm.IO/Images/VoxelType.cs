@@ -38,7 +38,9 @@ internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Con
 
     /// <summary>The type that GIFTI names in words, as in NIFTI_TYPE_FLOAT32.</summary>
     public static VoxelType Named(string path, string name) =>
-        RealCodes.Select(code => Of(path, code)).FirstOrDefault(type => name.Equals($"NIFTI_TYPE_{type.Name}", StringComparison.OrdinalIgnoreCase))
+        RealCodes
+            .Select(code => Of(path, code))
+            .FirstOrDefault(type => name.Equals($"NIFTI_TYPE_{type.Name}", StringComparison.OrdinalIgnoreCase))
         ?? throw Fault.In(path, $"The data type {Fault.Quote(name)} is unknown, or not one of real numbers.");
 
     /// <summary>Reverses the bytes of every value in place.</summary>

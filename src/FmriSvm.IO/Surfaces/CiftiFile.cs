@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Globalization;
-using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 
@@ -25,23 +24,40 @@ internal static class CiftiFile
         var document = Document(path, header);
         if (document["Version"] is not ("2" or "2.0"))
         {
-            throw Fault.In(path, "This is not version 2 of CIFTI. Convert it with `wb_command -file-convert -cifti-version-convert`.");
+            throw Fault.In(
+                path,
+                "This is not version 2 of CIFTI. Convert it with `wb_command -file-convert -cifti-version-convert`."
+            );
         }
 
         XmlElement Axis(string number) =>
-            document.One("Matrix").All("MatrixIndicesMap").FirstOrDefault(map => map["AppliesToMatrixDimension"].Split(',').Contains(number))
+            document
+                .One("Matrix")
+                .All("MatrixIndicesMap")
+                .FirstOrDefault(map => map["AppliesToMatrixDimension"].Split(',').Contains(number))
             ?? throw Fault.In(path, $"The CIFTI matrix has no dimension {number}.");
         var (maps, sites) = (Axis("0"), Axis("1"));
-        if (sites["IndicesMapToDataType"] != $"{Kinds}BRAIN_MODELS" || maps["IndicesMapToDataType"] is not ($"{Kinds}SERIES" or $"{Kinds}SCALARS" or $"{Kinds}LABELS"))
+        if (
+            sites["IndicesMapToDataType"] != $"{Kinds}BRAIN_MODELS"
+            || maps["IndicesMapToDataType"] is not ($"{Kinds}SERIES" or $"{Kinds}SCALARS" or $"{Kinds}LABELS")
+        )
         {
-            throw Fault.In(path, "This CIFTI file holds parcels or connections. Values at each vertex are needed: a .dtseries.nii, .dscalar.nii or .dlabel.nii file.");
+            throw Fault.In(
+                path,
+                "This CIFTI file holds parcels or connections. Values at each vertex are needed: a .dtseries.nii, .dscalar.nii or .dlabel.nii file."
+            );
         }
 
         var layout = CiftiModels.Read(path, sites);
         var count = layout.Row.Count;
         if (header.Dim is not [6, 1, 1, 1, 1, >= 1 and <= Limits.Volumes and var volumes, var rows, _] || rows != count)
         {
-            throw Fault.In(path, Invariant($"The header gives {header.Dim[5]} volumes of {header.Dim[6]} sites, and the XML lists {count} sites. The limit is {Limits.Volumes:N0} volumes."));
+            throw Fault.In(
+                path,
+                Invariant(
+                    $"The header gives {header.Dim[5]} volumes of {header.Dim[6]} sites, and the XML lists {count} sites. The limit is {Limits.Volumes:N0} volumes."
+                )
+            );
         }
 
         var type = VoxelType.Of(path, header.DataType);
@@ -50,9 +66,12 @@ internal static class CiftiFile
         return new(SurfaceFormat.Cifti, layout, (int)volumes, Volumes(path, header, type), [path])
         {
             Storage = $"{type.Name}, {(header.BigEndian ? "big" : "little")}-endian",
-            RepetitionTime = maps.Optional("SeriesUnit") == "SECOND" && double.TryParse(maps["SeriesStep"], CultureInfo.InvariantCulture, out var step) && step > 0
-                ? step * Math.Pow(10, maps.Whole("SeriesExponent", -30, 30))
-                : null,
+            RepetitionTime =
+                maps.Optional("SeriesUnit") == "SECOND"
+                && double.TryParse(maps["SeriesStep"], CultureInfo.InvariantCulture, out var step)
+                && step > 0
+                    ? step * Math.Pow(10, maps.Whole("SeriesExponent", -30, 30))
+                    : null,
             Labels = maps.All("NamedMap").FirstOrDefault()?.TakeLabels() ?? ImmutableDictionary<int, string>.Empty,
         };
     }
@@ -63,19 +82,33 @@ internal static class CiftiFile
         var head = header is { Format: ImageFormat.Nifti2, VoxOffset: >= First and <= Limits.FileBytes }
             ? ContentStream.Head(path, (int)header.VoxOffset)
             : [];
-        int Number(int at) => header.BigEndian ? BinaryPrimitives.ReadInt32BigEndian(head.AsSpan(at)) : BinaryPrimitives.ReadInt32LittleEndian(head.AsSpan(at));
+        int Number(int at) =>
+            header.BigEndian
+                ? BinaryPrimitives.ReadInt32BigEndian(head.AsSpan(at))
+                : BinaryPrimitives.ReadInt32LittleEndian(head.AsSpan(at));
 
         // Each extension begins with its own length and its code.
-        for (var at = First; at + 8 <= head.Length && Number(at) >= 8 && Number(at) <= head.Length - at; at += Number(at))
+        for (
+            var at = First;
+            at + 8 <= head.Length && Number(at) >= 8 && Number(at) <= head.Length - at;
+            at += Number(at)
+        )
         {
             if (Number(at + 4) == ExtensionCode)
             {
-                using var xml = new MemoryStream(head, at + 8, head.AsSpan(at + 8, Number(at) - 8).TrimEnd((byte)0).Length);
+                using var xml = new MemoryStream(
+                    head,
+                    at + 8,
+                    head.AsSpan(at + 8, Number(at) - 8).TrimEnd((byte)0).Length
+                );
                 return XmlElement.Read(path, xml, Limits.FileBytes).One("CIFTI");
             }
         }
 
-        throw Fault.In(path, "The header says CIFTI, and its XML is missing, cut short or too long. Copy or download the file again.");
+        throw Fault.In(
+            path,
+            "The header says CIFTI, and its XML is missing, cut short or too long. Copy or download the file again."
+        );
     }
 
     private static void RequireLength(string path, long promised)
@@ -83,7 +116,12 @@ internal static class CiftiFile
         using var stream = ContentStream.Open(path);
         if ((stream.IsCompressed ? stream.Skip(promised) : stream.StoredBytes) is var held && held < promised)
         {
-            throw Fault.In(path, Invariant($"The header promises {promised:N0} bytes, and the file holds {held:N0}. Copy or download it again."));
+            throw Fault.In(
+                path,
+                Invariant(
+                    $"The header promises {promised:N0} bytes, and the file holds {held:N0}. Copy or download it again."
+                )
+            );
         }
     }
 
@@ -91,7 +129,8 @@ internal static class CiftiFile
     private static IEnumerable<float[]> Volumes(string path, NiftiHeader header, VoxelType type)
     {
         var (length, count) = ((int)header.Dim[5], (int)header.Dim[6]);
-        var (slope, intercept) = double.IsFinite(header.SclSlope) && header.SclSlope != 0 ? (header.SclSlope, header.SclInter) : (1, 0);
+        var (slope, intercept) =
+            double.IsFinite(header.SclSlope) && header.SclSlope != 0 ? (header.SclSlope, header.SclInter) : (1, 0);
         float[][] volumes = [.. Enumerable.Range(0, length).Select(_ => GC.AllocateUninitializedArray<float>(count))];
         var (stored, values) = (new byte[BlockSites * length * type.Width], new float[BlockSites * length]);
         using var stream = ContentStream.Open(path);

@@ -14,7 +14,12 @@ internal static class CiftiWriter
     private const int DenseScalar = 3006;
     private const short Float32 = 16;
 
-    public static void Write(string path, Brainordinates layout, string[] names, IEnumerable<ReadOnlyMemory<float>> maps)
+    public static void Write(
+        string path,
+        Brainordinates layout,
+        string[] names,
+        IEnumerable<ReadOnlyMemory<float>> maps
+    )
     {
         var count = layout.Row.Count;
         float[][] columns = [.. maps.Select(map => map.ToArray())];
@@ -22,13 +27,17 @@ internal static class CiftiWriter
             $"""
             <CIFTI Version="2"><Matrix>
             <MatrixIndicesMap AppliesToMatrixDimension="0" IndicesMapToDataType="CIFTI_INDEX_TYPE_SCALARS">
-            {string.Join('\n', names.Select(name => $"<NamedMap><MapName>{SecurityElement.Escape(name)}</MapName></NamedMap>"))}
+            {string.Join(
+                '\n',
+                names.Select(name => $"<NamedMap><MapName>{SecurityElement.Escape(name)}</MapName></NamedMap>")
+            )}
             </MatrixIndicesMap>
             <MatrixIndicesMap AppliesToMatrixDimension="1" IndicesMapToDataType="CIFTI_INDEX_TYPE_BRAIN_MODELS">
             {CiftiModels.ToXml(layout)}
             </MatrixIndicesMap>
             </Matrix></CIFTI>
-            """);
+            """
+        );
         OutputFile.Write(path, stream =>
         {
             stream.Write(Header(xml, names.Length, count));

@@ -22,17 +22,33 @@ internal sealed record GiftiArray(XmlElement Element, float[][] Columns, string?
     public static GiftiArray Of(string path, XmlElement array)
     {
         var rank = array.Whole("Dimensionality", 1, 2);
-        var (rows, columns) = ((int)array.Whole("Dim0", 1, 2 * Limits.Vertices), rank == 1 ? 1 : (int)array.Whole("Dim1", 1, Limits.Volumes));
+        var (rows, columns) = (
+            (int)array.Whole("Dim0", 1, 2 * Limits.Vertices),
+            rank == 1 ? 1 : (int)array.Whole("Dim1", 1, Limits.Volumes)
+        );
         var type = VoxelType.Named(path, array["DataType"]);
-        var count = (long)rows * columns * type.Width <= Limits.XmlText
-            ? rows * columns
-            : throw Fault.In(path, Invariant($"An array of {rows:N0} x {columns:N0} values passes the limit of {Limits.XmlText:N0} bytes."));
+        var count =
+            (long)rows * columns * type.Width <= Limits.XmlText
+                ? rows * columns
+                : throw Fault.In(
+                    path,
+                    Invariant(
+                        $"An array of {rows:N0} x {columns:N0} values passes the limit of {Limits.XmlText:N0} bytes."
+                    )
+                );
 
         // Only a file beside this one is read, whatever folder the name leads to.
-        var external = array["Encoding"] == "ExternalFileBinary"
-            ? Path.Combine(Path.GetDirectoryName(path) ?? "", Path.GetFileName(array["ExternalFileName"].Replace('\\', '/')))
-            : null;
-        var values = array["Encoding"] == "ASCII" ? array.One("Data").TakeNumbers<float>(count) : Binary(path, array, type, count, external);
+        var external =
+            array["Encoding"] == "ExternalFileBinary"
+                ? Path.Combine(
+                    Path.GetDirectoryName(path) ?? "",
+                    Path.GetFileName(array["ExternalFileName"].Replace('\\', '/'))
+                )
+                : null;
+        var values =
+            array["Encoding"] == "ASCII"
+                ? array.One("Data").TakeNumbers<float>(count)
+                : Binary(path, array, type, count, external);
         var (down, across) = array.Optional("ArrayIndexingOrder") == "ColumnMajorOrder" ? (1, rows) : (columns, 1);
         float[] Column(int k)
         {
@@ -53,14 +69,24 @@ internal sealed record GiftiArray(XmlElement Element, float[][] Columns, string?
         var length = count * type.Width;
         var stored = array["Encoding"] switch
         {
-            _ when external is not null => FromFile(path, external, array.Optional("ExternalFileOffset") is [_, ..] ? array.Whole("ExternalFileOffset", 0, 1L << 50) : 0, length),
+            _ when external is not null => FromFile(
+                path,
+                external,
+                array.Optional("ExternalFileOffset") is [_, ..] ? array.Whole("ExternalFileOffset", 0, 1L << 50) : 0,
+                length
+            ),
             "Base64Binary" => FromBase64(path, array),
             "GZipBase64Binary" => Inflated(path, FromBase64(path, array), length),
             var other => throw Fault.In(path, $"The encoding {Fault.Quote(other)} is unknown."),
         };
         if (stored.Length != length)
         {
-            throw Fault.In(path, Invariant($"An array does not hold the {count:N0} values that it promises. Copy or download the file again."));
+            throw Fault.In(
+                path,
+                Invariant(
+                    $"An array does not hold the {count:N0} values that it promises. Copy or download the file again."
+                )
+            );
         }
 
         if (array.Optional("Endian") == "BigEndian" == BitConverter.IsLittleEndian)
@@ -92,7 +118,9 @@ internal sealed record GiftiArray(XmlElement Element, float[][] Columns, string?
         try
         {
             using var source = new MemoryStream(packed);
-            using Stream plain = packed is [0x1F, 0x8B, ..] ? new GZipStream(source, CompressionMode.Decompress) : new ZLibStream(source, CompressionMode.Decompress);
+            using Stream plain = packed is [0x1F, 0x8B, ..]
+                ? new GZipStream(source, CompressionMode.Decompress)
+                : new ZLibStream(source, CompressionMode.Decompress);
             return stored[..plain.ReadAtLeast(stored, stored.Length, throwOnEndOfStream: false)];
         }
         catch (Exception failure) when (failure is InvalidDataException or IOException)
@@ -105,7 +133,10 @@ internal sealed record GiftiArray(XmlElement Element, float[][] Columns, string?
     {
         var available = File.Exists(external)
             ? new FileInfo(external).Length - offset
-            : throw Fault.In(path, $"Its values are in {Fault.Quote(Path.GetFileName(external))}, which is not beside it.");
+            : throw Fault.In(
+                path,
+                $"Its values are in {Fault.Quote(Path.GetFileName(external))}, which is not beside it."
+            );
         if (available < length)
         {
             return [];

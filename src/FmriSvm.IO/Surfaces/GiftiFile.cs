@@ -36,17 +36,23 @@ internal sealed class GiftiFile
         (this.path, root) = (path, XmlElement.Read(path, stream, longest, Decode).One("GIFTI"));
         if (root.Whole("NumberOfDataArrays", 1, Limits.Volumes) != arrays.Count)
         {
-            throw Fault.In(path, Invariant($"It promises {root["NumberOfDataArrays"]} arrays, and holds {arrays.Count}."));
+            throw Fault.In(
+                path,
+                Invariant($"It promises {root["NumberOfDataArrays"]} arrays, and holds {arrays.Count}.")
+            );
         }
     }
 
     /// <summary>Every file that was read.</summary>
-    public ImmutableArray<string> Files => [.. arrays.Select(array => array.External).OfType<string>().Prepend(path).Distinct()];
+    public ImmutableArray<string> Files =>
+        [.. arrays.Select(array => array.External).OfType<string>().Prepend(path).Distinct()];
 
-    private string? Structure => Structures.FromGifti(Metadata("AnatomicalStructurePrimary")) ?? Structures.FromFileName(path);
+    private string? Structure =>
+        Structures.FromGifti(Metadata("AnatomicalStructurePrimary")) ?? Structures.FromFileName(path);
 
     /// <summary>Whether a file that starts so is GIFTI.</summary>
-    public static bool Starts(ReadOnlySpan<byte> head) => head.IndexOf("<GIFTI"u8) >= 0 || head.IndexOf("DOCTYPE GIFTI"u8) >= 0;
+    public static bool Starts(ReadOnlySpan<byte> head) =>
+        head.IndexOf("<GIFTI"u8) >= 0 || head.IndexOf("DOCTYPE GIFTI"u8) >= 0;
 
     /// <summary>Whether the file is a mesh, and not data.</summary>
     public bool IsMesh => arrays.Exists(array => array.Intent is "POINTSET" or "TRIANGLE");
@@ -58,9 +64,12 @@ internal sealed class GiftiFile
         float[][] volumes = [.. arrays.SelectMany(array => array.Columns)];
         var fault =
             IsMesh ? "This GIFTI file is a mesh, and values at its vertices are needed here. Meshes go with --surface."
-            : arrays.Exists(array => array.Intent == "NODE_INDEX") ? "This GIFTI file has values for only some vertices. Save one for each."
-            : arrays.Find(array => array.Rows != count) is { } odd ? Invariant($"One array has {count} values, and another has {odd.Rows}.")
-            : count > Limits.Vertices || volumes.Length > Limits.Volumes ? Invariant($"The limits are {Limits.Vertices:N0} vertices and {Limits.Volumes:N0} volumes.")
+            : arrays.Exists(array => array.Intent == "NODE_INDEX")
+                ? "This GIFTI file has values for only some vertices. Save one for each."
+            : arrays.Find(array => array.Rows != count) is { } odd
+                ? Invariant($"One array has {count} values, and another has {odd.Rows}.")
+            : count > Limits.Vertices || volumes.Length > Limits.Volumes
+                ? Invariant($"The limits are {Limits.Vertices:N0} vertices and {Limits.Volumes:N0} volumes.")
             : null;
         if (fault is not null)
         {
@@ -70,10 +79,14 @@ internal sealed class GiftiFile
         var layout = new Brainordinates([new(Structure, [.. Enumerable.Range(0, count)], count)]);
         return new(SurfaceFormat.Gifti, layout, volumes.Length, volumes, Files)
         {
-            Storage = $"{Images.VoxelType.Named(path, arrays[0].Element["DataType"]).Name}, {arrays[0].Element["Encoding"]}",
-            RepetitionTime = double.TryParse(Metadata("TimeStep"), CultureInfo.InvariantCulture, out var step) && step > 0
-                ? step > LongestSeconds ? step / 1000 : step
-                : null,
+            Storage =
+                $"{Images.VoxelType.Named(path, arrays[0].Element["DataType"]).Name}, {arrays[0].Element["Encoding"]}",
+            RepetitionTime =
+                double.TryParse(Metadata("TimeStep"), CultureInfo.InvariantCulture, out var step) && step > 0
+                    ? step > LongestSeconds
+                        ? step / 1000
+                        : step
+                    : null,
             Labels = root.TakeLabels(),
         };
     }
@@ -83,21 +96,36 @@ internal sealed class GiftiFile
     {
         float[][] Triples(string intent) =>
             arrays.Find(array => array.Intent == intent && array.Columns.Length == 3)?.Columns
-            ?? throw Fault.In(path, $"This is not a mesh, for it has no {intent} array of three columns. Give a .surf.gii file, such as the midthickness.");
+            ?? throw Fault.In(
+                path,
+                $"This is not a mesh, for it has no {intent} array of three columns. Give a .surf.gii file, such as the midthickness."
+            );
         var (points, corners) = (Triples("POINTSET"), Triples("TRIANGLE"));
         if (points[0].Length > Limits.Vertices || !points.All(axis => axis.All(value => Math.Abs(value) < 1e9)))
         {
-            throw Fault.In(path, Invariant($"A vertex has no valid position, or there are more than {Limits.Vertices:N0}."));
+            throw Fault.In(
+                path,
+                Invariant($"A vertex has no valid position, or there are more than {Limits.Vertices:N0}.")
+            );
         }
 
         var uses = new int[points[0].Length];
         int Corner(float value) =>
             value >= 0 && value < uses.Length && float.IsInteger(value)
-                ? ++uses[(int)value] <= MostTrianglesAtVertex ? (int)value : throw Fault.In(path, Invariant($"More than {MostTrianglesAtVertex} triangles meet at vertex {value}."))
-                : throw Fault.In(path, Invariant($"A triangle has the corner {value}, and the mesh has {uses.Length} vertices."));
+                ? ++uses[(int)value] <= MostTrianglesAtVertex
+                    ? (int)value
+                    : throw Fault.In(
+                        path,
+                        Invariant($"More than {MostTrianglesAtVertex} triangles meet at vertex {value}.")
+                    )
+                : throw Fault.In(
+                    path,
+                    Invariant($"A triangle has the corner {value}, and the mesh has {uses.Length} vertices.")
+                );
         return new(
             [.. points[0].Select((x, v) => new Position(x, points[1][v], points[2][v]))],
-            [.. corners[0].Select((a, t) => (Corner(a), Corner(corners[1][t]), Corner(corners[2][t])))])
+            [.. corners[0].Select((a, t) => (Corner(a), Corner(corners[1][t]), Corner(corners[2][t])))]
+        )
         {
             Structure = Structure,
             Shape = Metadata("GeometricType") is { } shape && shape.All(char.IsAsciiLetter) ? shape : null,
@@ -106,5 +134,6 @@ internal sealed class GiftiFile
 
     /// <summary>Some programs write an entry for the whole file, and others for its first array.</summary>
     private string? Metadata(string key) =>
-        root.Metadata(key) ?? arrays.Take(2).Select(array => array.Element.Metadata(key)).FirstOrDefault(value => value is not null);
+        root.Metadata(key)
+        ?? arrays.Take(2).Select(array => array.Element.Metadata(key)).FirstOrDefault(value => value is not null);
 }

@@ -13,8 +13,20 @@ internal static class GiftiWriter
 
     /// <summary>Writes maps, each with a float32 for every vertex.</summary>
     public static void Write(string path, BrainModel model, string[] names, IEnumerable<ReadOnlyMemory<float>> maps) =>
-        Write(path, names.Length, Metadata((Structure, model.Structure)), names.Zip(maps, (name, map) =>
-            DataArray("NONE", "FLOAT32", Invariant($"""Dimensionality="1" Dim0="{map.Length}" """), Metadata(("Name", name)), MemoryMarshal.AsBytes(map.Span))));
+        Write(
+            path,
+            names.Length,
+            Metadata((Structure, model.Structure)),
+            names.Zip(maps, (name, map) =>
+                DataArray(
+                    "NONE",
+                    "FLOAT32",
+                    Invariant($"""Dimensionality="1" Dim0="{map.Length}" """),
+                    Metadata(("Name", name)),
+                    MemoryMarshal.AsBytes(map.Span)
+                )
+            )
+        );
 
     /// <summary>Writes the mesh of a structure.</summary>
     public static void WriteMesh(string path, Mesh mesh, string? structure)
@@ -22,16 +34,36 @@ internal static class GiftiWriter
         float[] points = [.. mesh.Vertices.SelectMany(p => new[] { (float)p.X, (float)p.Y, (float)p.Z })];
         int[] corners = [.. mesh.Triangles.SelectMany(t => new[] { t.A, t.B, t.C })];
         static string Triples(int count) => Invariant($"""Dimensionality="2" Dim0="{count}" Dim1="3" """);
-        Write(path, 2, Metadata(), [
-            DataArray("POINTSET", "FLOAT32", Triples(mesh.Vertices.Length), Metadata((Structure, structure), ("GeometricType", mesh.Shape)), MemoryMarshal.AsBytes(points.AsSpan())),
-            DataArray("TRIANGLE", "INT32", Triples(mesh.Triangles.Length), Metadata(), MemoryMarshal.AsBytes(corners.AsSpan())),
-        ]);
+        Write(
+            path,
+            2,
+            Metadata(),
+            [
+                DataArray(
+                    "POINTSET",
+                    "FLOAT32",
+                    Triples(mesh.Vertices.Length),
+                    Metadata((Structure, structure), ("GeometricType", mesh.Shape)),
+                    MemoryMarshal.AsBytes(points.AsSpan())
+                ),
+                DataArray(
+                    "TRIANGLE",
+                    "INT32",
+                    Triples(mesh.Triangles.Length),
+                    Metadata(),
+                    MemoryMarshal.AsBytes(corners.AsSpan())
+                ),
+            ]
+        );
     }
 
-    private static void Write(string path, int count, string metadata, IEnumerable<string> arrays) => OutputFile.WriteText(path, writer =>
+    private static void Write(string path, int count, string metadata, IEnumerable<string> arrays) =>
+        OutputFile.WriteText(path, writer =>
         {
             writer.WriteLine("""<?xml version="1.0" encoding="UTF-8"?>""");
-            writer.WriteLine(Invariant($"""<GIFTI Version="1.0" NumberOfDataArrays="{count}">{metadata}<LabelTable/>"""));
+            writer.WriteLine(
+                Invariant($"""<GIFTI Version="1.0" NumberOfDataArrays="{count}">{metadata}<LabelTable/>""")
+            );
             foreach (var array in arrays)
             {
                 writer.WriteLine(array);

@@ -10,20 +10,33 @@ internal static partial class Structures
 
     /// <summary>The name if it is one. It may then stand in XML and in a file's name as it is.</summary>
     public static string? FromGifti(string? name) =>
-        name is { Length: > 0 and <= 60 } and not ("Invalid" or "Unknown") && name.All(char.IsAsciiLetter) ? name : null;
+        name is { Length: > 0 and <= 60 } and not ("Invalid" or "Unknown") && name.All(char.IsAsciiLetter)
+            ? name
+            : null;
 
     public static string? FromCifti(string name) =>
         name.StartsWith(Prefix, StringComparison.Ordinal)
-            ? FromGifti(string.Concat(name[Prefix.Length..].Split('_').SelectMany(word => word.Select((letter, k) => k == 0 ? letter : char.ToLowerInvariant(letter)))))
+            ? FromGifti(
+                string.Concat(
+                    name[Prefix.Length..]
+                        .Split('_')
+                        .SelectMany(word => word.Select((letter, k) => k == 0 ? letter : char.ToLowerInvariant(letter)))
+                )
+            )
             : null;
 
     public static string ToCifti(string name) =>
-        Prefix + string.Concat(name.Select((letter, k) => $"{(k > 0 && char.IsUpper(letter) ? "_" : "")}{char.ToUpperInvariant(letter)}"));
+        Prefix
+        + string.Concat(
+            name.Select((letter, k) => $"{(k > 0 && char.IsUpper(letter) ? "_" : "")}{char.ToUpperInvariant(letter)}")
+        );
 
     /// <summary>The hemisphere that a file's name gives, as BIDS, the Human Connectome Project or FreeSurfer write it; else null.</summary>
     public static string? FromFileName(string path) =>
         Hemisphere().Match(Path.GetFileName(path)) is { Success: true } match
-            ? match.Groups["side"].Value is "L" or "l" ? BrainModel.LeftCortex : BrainModel.RightCortex
+            ? match.Groups["side"].Value is "L" or "l"
+                ? BrainModel.LeftCortex
+                : BrainModel.RightCortex
             : null;
 
     [GeneratedRegex(@"hemi-(?<side>[LR])(?![A-Za-z])|(^|\.)(?<side>[LR])\.|(^|[._])(?<side>[lr])h\.")]

@@ -20,7 +20,13 @@ internal enum SurfaceFormat
 /// <param name="VolumeCount">The number of values at each.</param>
 /// <param name="Volumes">Each enumeration is a pass over the values, a volume at a time.</param>
 /// <param name="Files">Every file that holds a part of it.</param>
-internal sealed record SurfaceData(SurfaceFormat Format, Brainordinates Layout, int VolumeCount, IEnumerable<float[]> Volumes, ImmutableArray<string> Files)
+internal sealed record SurfaceData(
+    SurfaceFormat Format,
+    Brainordinates Layout,
+    int VolumeCount,
+    IEnumerable<float[]> Volumes,
+    ImmutableArray<string> Files
+)
 {
     public ImageSpace Space { get; } = new(Layout.Row) { Surface = Format };
 
@@ -36,9 +42,16 @@ internal sealed record SurfaceData(SurfaceFormat Format, Brainordinates Layout, 
     /// <summary>Opens a GIFTI or CIFTI file; null if it is neither.</summary>
     public static SurfaceData? Open(string path)
     {
-        var head = File.Exists(path) && NiftiFile.Stem(path, ".img") is null ? ContentStream.Head(path, NiftiHeader.Nifti2Size) : [];
-        return NiftiHeader.Parse(path, head) is { } header ? header.IsCifti ? CiftiFile.Open(path, header) : null
-            : GiftiFile.Starts(head) ? new GiftiFile(path).Data()
-            : null;
+        var head =
+            File.Exists(path) && NiftiFile.Stem(path, ".img") is null
+                ? ContentStream.Head(path, NiftiHeader.Nifti2Size)
+                : [];
+        return NiftiHeader.Parse(path, head) is { } header
+            ? header.IsCifti
+                ? CiftiFile.Open(path, header)
+                : null
+            : GiftiFile.Starts(head)
+                ? new GiftiFile(path).Data()
+                : null;
     }
 }

@@ -42,7 +42,11 @@ internal sealed class XmlElement(string path, string name)
         }
         catch (Exception failure) when (failure is XmlException or DecoderFallbackException)
         {
-            throw Fault.In(path, $"The XML is damaged, too long, or uses an entity, which is never resolved. {failure.Message}", failure);
+            throw Fault.In(
+                path,
+                $"The XML is damaged, too long, or uses an entity, which is never resolved. {failure.Message}",
+                failure
+            );
         }
     }
 
@@ -52,11 +56,17 @@ internal sealed class XmlElement(string path, string name)
     public long Whole(string attribute, long least, long most) =>
         long.TryParse(this[attribute], CultureInfo.InvariantCulture, out var value) && value >= least && value <= most
             ? value
-            : throw Fault.In(path, Invariant($"{attribute} is {Fault.Quote(this[attribute])}, and must be a whole number from {least:N0} to {most:N0}."));
+            : throw Fault.In(
+                path,
+                Invariant(
+                    $"{attribute} is {Fault.Quote(this[attribute])}, and must be a whole number from {least:N0} to {most:N0}."
+                )
+            );
 
     public IEnumerable<XmlElement> All(string child) => children.Where(element => element.Name == child);
 
-    public XmlElement One(string child) => All(child).FirstOrDefault() ?? throw Fault.In(path, $"{name} has no {child}.");
+    public XmlElement One(string child) =>
+        All(child).FirstOrDefault() ?? throw Fault.In(path, $"{name} has no {child}.");
 
     /// <summary>The element's text. It is handed over once, and then its memory is free.</summary>
     public string TakeText()
@@ -75,11 +85,15 @@ internal sealed class XmlElement(string path, string name)
             if (words.Span[range] is { IsEmpty: false } word)
             {
                 // C prints infinity as "inf", which .NET does not read.
-                var spelt = word is "inf" ? "Infinity" : word is "-inf" ? "-Infinity" : word;
+                var spelt =
+                    word is "inf" ? "Infinity"
+                    : word is "-inf" ? "-Infinity"
+                    : word;
                 numbers.Add(
                     T.TryParse(spelt, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
                         ? number
-                        : throw Fault.In(path, $"{name} holds {Fault.Quote(word)}, where a number belongs."));
+                        : throw Fault.In(path, $"{name} holds {Fault.Quote(word)}, where a number belongs.")
+                );
             }
         }
 
@@ -101,7 +115,13 @@ internal sealed class XmlElement(string path, string name)
     public ImmutableDictionary<int, string> TakeLabels() =>
         All("LabelTable")
             .SelectMany(table => table.All("Label"))
-            .Select(label => (Key: (int)label.Whole(label.Optional("Index") is null ? "Key" : "Index", int.MinValue, int.MaxValue), Name: label.TakeText().Trim()))
+            .Select(label =>
+                (
+                    Key: (int)
+                        label.Whole(label.Optional("Index") is null ? "Key" : "Index", int.MinValue, int.MaxValue),
+                    Name: label.TakeText().Trim()
+                )
+            )
             .Where(label => label.Name != "")
             .DistinctBy(label => label.Key)
             .ToImmutableDictionary(label => label.Key, label => label.Name);
@@ -114,9 +134,15 @@ internal sealed class XmlElement(string path, string name)
             var ends = reader.NodeType == XmlNodeType.EndElement || reader.IsEmptyElement;
             if (reader.NodeType == XmlNodeType.Element)
             {
-                var element = ++count <= Limits.XmlElements && open.Count <= Limits.XmlDepth
-                    ? new XmlElement(path, reader.LocalName)
-                    : throw Fault.In(path, Invariant($"The XML passes the limit of {Limits.XmlElements:N0} elements, or of {Limits.XmlDepth} levels."));
+                var element =
+                    ++count <= Limits.XmlElements && open.Count <= Limits.XmlDepth
+                        ? new XmlElement(path, reader.LocalName)
+                        : throw Fault.In(
+                            path,
+                            Invariant(
+                                $"The XML passes the limit of {Limits.XmlElements:N0} elements, or of {Limits.XmlDepth} levels."
+                            )
+                        );
                 while (reader.MoveToNextAttribute())
                 {
                     element.attributes[reader.LocalName] = reader.Value.Trim();

@@ -43,7 +43,9 @@ public sealed record Study
     {
         get =>
             Domain.Mask
-            ?? throw new InvalidInputException("This step needs voxels on a grid, and the study's sites lie on none. Smoothing and wavelet denoising cannot run on a surface.");
+            ?? throw new InvalidInputException(
+                "This step needs voxels on a grid, and the study's sites lie on none. Smoothing and wavelet denoising cannot run on a surface."
+            );
         init => Domain = value.Domain;
     }
 

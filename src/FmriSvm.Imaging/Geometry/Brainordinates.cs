@@ -70,14 +70,20 @@ internal sealed class Brainordinates
         {
             ({ Mesh: { } mesh }, var vertex) => mesh.Neighbours.Neighbours(vertex).ToArray(),
             ({ IsSurface: false }, var voxel) when Volume is { } grid => Beside(grid, grid.VoxelAt(voxel)),
-            var (model, _) => throw new InvalidInputException($"This step needs the mesh of {model.Name}: give --surface."),
+            var (model, _) => throw new InvalidInputException(
+                $"This step needs the mesh of {model.Name}: give --surface."
+            ),
         };
         return indices.Select(index => own.GetValueOrDefault(index, -1)).Where(other => other >= 0);
     }
 
     /// <summary>For each vertex of a model's mesh, its offset in the row; −1 for those without data, such as the medial wall.</summary>
     public int[] OffsetsOfVertices(int model) =>
-        [.. Enumerable.Range(0, Models[model].VertexCount).Select(vertex => offsets.Value[model].GetValueOrDefault(vertex, -1))];
+        [
+            .. Enumerable
+                .Range(0, Models[model].VertexCount)
+                .Select(vertex => offsets.Value[model].GetValueOrDefault(vertex, -1)),
+        ];
 
     /// <summary>For each voxel of the volume, its offset in the row; −1 for those of no structure.</summary>
     public int[] OffsetsOfVoxels()
@@ -96,7 +102,11 @@ internal sealed class Brainordinates
     public int[] OffsetsIn(Brainordinates other)
     {
         Dictionary<int, int>? Counterpart(BrainModel model) =>
-            other.offsets.Value.Where((_, m) => other.Models[m].SharesIndices(model) && (model.IsSurface || HasVolumeOf(other))).FirstOrDefault();
+            other
+                .offsets.Value.Where(
+                    (_, m) => other.Models[m].SharesIndices(model) && (model.IsSurface || HasVolumeOf(other))
+                )
+                .FirstOrDefault();
         var counterparts = Models.Select(Counterpart).ToArray();
         return Array.ConvertAll(sites, site => counterparts[site.Model]?.GetValueOrDefault(site.Index, -1) ?? -1);
     }
@@ -105,7 +115,12 @@ internal sealed class Brainordinates
     public bool Matches(Brainordinates other) =>
         Models.Length == other.Models.Length
         && HasVolumeOf(other)
-        && Models.Zip(other.Models).All(pair => pair.First.SharesIndices(pair.Second) && pair.First.Indices.AsSpan().SequenceEqual(pair.Second.Indices.AsSpan()));
+        && Models
+            .Zip(other.Models)
+            .All(pair =>
+                pair.First.SharesIndices(pair.Second)
+                && pair.First.Indices.AsSpan().SequenceEqual(pair.Second.Indices.AsSpan())
+            );
 
     /// <summary>The number of sites in each structure, for messages.</summary>
     public override string ToString()
@@ -115,13 +130,27 @@ internal sealed class Brainordinates
             .Select(model =>
                 (model.Indices.Length < model.VertexCount ? Invariant($"{model.Indices.Length} of ") : "")
                 + Invariant($"{model.VertexCount} vertices")
-                + (model.Structure is null ? "" : $" of {model.Structure}"));
+                + (model.Structure is null ? "" : $" of {model.Structure}")
+            );
         BrainModel[] solid = [.. Models.Where(model => !model.IsSurface)];
-        return Prose.List(solid is [] ? parts : parts.Append(Invariant($"{solid.Sum(model => model.Indices.Length)} voxels of {Prose.Count(solid.Length, "structure")}")));
+        return Prose.List(
+            solid is []
+                ? parts
+                : parts.Append(
+                    Invariant(
+                        $"{solid.Sum(model => model.Indices.Length)} voxels of {Prose.Count(solid.Length, "structure")}"
+                    )
+                )
+        );
     }
 
     private static int[] Beside(Grid grid, VoxelIndex voxel) =>
-        [.. Faces.Select(step => new VoxelIndex(voxel.X + step.X, voxel.Y + step.Y, voxel.Z + step.Z)).Where(grid.Contains).Select(grid.OffsetOf)];
+        [
+            .. Faces
+                .Select(step => new VoxelIndex(voxel.X + step.X, voxel.Y + step.Y, voxel.Z + step.Z))
+                .Where(grid.Contains)
+                .Select(grid.OffsetOf),
+        ];
 
     private bool HasVolumeOf(Brainordinates other) =>
         Volume is null ? other.Volume is null : other.Volume?.Matches(Volume) == true;

@@ -49,6 +49,7 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
             .Rows.Select(entry => Invariant($"{Math.Round(entry, 4) + 0}"))
             .Chunk(4)
             .Select(row => string.Join(' ', row));
-        return Layout?.ToString() ?? Invariant($"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{string.Join("; ", rows)}]");
+        return Layout?.ToString()
+            ?? Invariant($"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{string.Join("; ", rows)}]");
     }
 }

@@ -53,7 +53,8 @@ public sealed class Mask
     public VoxelIndex IndexOf(int voxel) => Grid.VoxelAt(Offsets[voxel]);
 
     /// <summary>The centre of a voxel in the world.</summary>
-    public Position PositionOf(int voxel) => Grid.Layout?.PositionOf(Offsets[voxel]) ?? Grid.Affine.Apply(IndexOf(voxel));
+    public Position PositionOf(int voxel) =>
+        Grid.Layout?.PositionOf(Offsets[voxel]) ?? Grid.Affine.Apply(IndexOf(voxel));
 
     /// <summary>The number of the voxel at these indices; −1 outside the mask.</summary>
     public int Find(VoxelIndex index) => Grid.Contains(index) ? numbers[Grid.OffsetOf(index)] : -1;
@@ -75,7 +76,9 @@ public sealed class Mask
     }
 
     private Graph Connect(Brainordinates layout) =>
-        Graph.Create(Count, site => layout.Around(Offsets[site]).Select(offset => numbers[offset]).Where(other => other >= 0));
+        Graph.Create(Count, site =>
+            layout.Around(Offsets[site]).Select(offset => numbers[offset]).Where(other => other >= 0)
+        );
 
     private Graph Connect(int axesAtOnce)
     {

@@ -72,7 +72,14 @@ internal sealed class Overlay
             coarse.signed
         );
         var inside = coarse.Mask.Unmask(_ => true);
-        (Space, Mask) = (coarse.Space with { Grid = grid, Surface = null }, new(grid, offset => sources[offset] >= 0 && inside[sources[offset]]));
+        (Space, Mask) = (
+            coarse.Space with
+            {
+                Grid = grid,
+                Surface = null,
+            },
+            new(grid, offset => sources[offset] >= 0 && inside[sources[offset]])
+        );
         (Levels, Values) = (
             [.. sources.Select(source => source < 0 ? default : coarse.Levels[source])],
             [.. sources.Select(source => source < 0 ? 0 : coarse.Values[source])]
@@ -137,7 +144,10 @@ internal sealed class Overlay
     /// <summary>The voxels of CIFTI data in their volume; null if none was analysed.</summary>
     public Overlay? Subcortex()
     {
-        if (Space.Grid.Layout is not { Volume: { } volume } layout || Mask.Offsets.All(offset => layout[offset].Model.IsSurface))
+        if (
+            Space.Grid.Layout is not { Volume: { } volume } layout
+            || Mask.Offsets.All(offset => layout[offset].Model.IsSurface)
+        )
         {
             return null;
         }

@@ -23,7 +23,10 @@ internal static class SurfacePictures
         {
             var perMillimetre = LongerSide / Math.Max(view.Size.Width, view.Size.Height);
             var (columns, rows) = ((int)(perMillimetre * view.Size.Width), (int)(perMillimetre * view.Size.Height));
-            var (paint, pixels) = (view.Paint(columns, Marked, offset => analysed[offset], Colour.Grey(0)), new byte[3 * columns * rows]);
+            var (paint, pixels) = (
+                view.Paint(columns, Marked, offset => analysed[offset], Colour.Grey(0)),
+                new byte[3 * columns * rows]
+            );
             for (var k = 0; k < columns * rows; k++)
             {
                 paint(((k % columns) + 0.5) / columns, 1 - (((k / columns) + 0.5) / rows)).Write(pixels.AsSpan(3 * k));

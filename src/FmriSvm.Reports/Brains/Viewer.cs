@@ -15,7 +15,8 @@ internal static class Viewer
         var places = overlay.Seed is { } seed ? peaks.Prepend(seed) : peaks;
         var mosaic = Pictures(overlay, places, Mosaic.MostSlices);
         var coordinates = overlay.Coordinates is { } name ? $" Positions are in millimetres, in {name}." : "";
-        var sides = overlay.Space.Surface is not null ? $"Dark grey was not analysed.{coordinates}"
+        var sides =
+            overlay.Space.Surface is not null ? $"Dark grey was not analysed.{coordinates}"
             : overlay.Space.IsOriented ? $"L and R are the subject's left and right.{coordinates}"
             : "The header gives no orientation, so left and right are unknown.";
         Html legend = $"""<p class="note">{overlay.Legend()} {sides}</p>""";

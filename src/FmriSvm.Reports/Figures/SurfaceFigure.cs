@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Learning;
 
 namespace FmriSvm.Reports.Figures;
 
@@ -10,14 +9,36 @@ internal static class SurfaceFigure
     private const int MostColumns = 3000;
 
     /// <summary>Draws the values that are not zero. Sites where the background is zero have no data.</summary>
-    public static Sheet Draw(Brainordinates layout, ImmutableArray<float> values, ImmutableArray<float> background, ColourScale scale, PrintSize size, Execution execution)
+    public static Sheet Draw(
+        Brainordinates layout,
+        ImmutableArray<float> values,
+        ImmutableArray<float> background,
+        ColourScale scale,
+        PrintSize size,
+        Execution execution
+    )
     {
         SurfaceView[] views = [.. SurfaceView.All(layout)];
-        var (sheet, frames) = Layout.Arrange(size, scale, Array.ConvertAll(views, view => view.Size), (0.4, 0.5, 0.4, 1.7), leastWidth: 10);
+        var (sheet, frames) = Layout.Arrange(
+            size,
+            scale,
+            Array.ConvertAll(views, view => view.Size),
+            (0.4, 0.5, 0.4, 1.7),
+            leastWidth: 10
+        );
         foreach (var (view, frame) in views.Zip(frames))
         {
             var columns = Math.Clamp((int)(frame.Width / size.Pixel), 1, MostColumns);
-            sheet.Picture(frame, view.Paint(columns, offset => values[offset] == 0 ? null : scale.Of(values[offset]), offset => background[offset] != 0, Colour.White), execution);
+            sheet.Picture(
+                frame,
+                view.Paint(
+                    columns,
+                    offset => values[offset] == 0 ? null : scale.Of(values[offset]),
+                    offset => background[offset] != 0,
+                    Colour.White
+                ),
+                execution
+            );
             sheet.Text(view.Title, frame.Middle, frame.Bottom + (1.1 * size.Em));
         }
 

@@ -38,8 +38,14 @@ internal sealed class SurfaceView
             normals[triangle.C] += normal;
         }
 
-        lights = [.. normals.Select((normal, v) =>
-            double.Lerp(Ambient, 1, Math.Abs(normal.Dot(towards)) / Math.Max(1e-30, normal.Length)) * (1 - (Haze * (deep.High - places[v].Z) / deep.Length)))];
+        lights =
+        [
+            .. normals.Select(
+                (normal, v) =>
+                    double.Lerp(Ambient, 1, Math.Abs(normal.Dot(towards)) / Math.Max(1e-30, normal.Length))
+                    * (1 - (Haze * (deep.High - places[v].Z) / deep.Length))
+            ),
+        ];
     }
 
     /// <summary>Such as "Left, lateral".</summary>
@@ -58,10 +64,18 @@ internal sealed class SurfaceView
                 continue;
             }
 
-            var (offsets, left, right, above) = (layout.OffsetsOfVertices(m), new Position(-1, 0, 0), new Position(1, 0, 0), new Position(0, 0, 1));
+            var (offsets, left, right, above) = (
+                layout.OffsetsOfVertices(m),
+                new Position(-1, 0, 0),
+                new Position(1, 0, 0),
+                new Position(0, 0, 1)
+            );
             (string Title, Position Towards)[] sides = model.Structure switch
             {
-                _ when Along(mesh.Vertices, p => p.Z).Length <= Margin * Along(mesh.Vertices, p => p.Y).Length => [($"{model.Name}, flat", above)],
+                _ when Along(mesh.Vertices, p => p.Z).Length <= Margin * Along(mesh.Vertices, p => p.Y).Length =>
+                [
+                    ($"{model.Name}, flat", above),
+                ],
                 // A sphere may be turned any way, so it has no known side or middle.
                 BrainModel.LeftCortex when !mesh.IsSphere => [("Left, lateral", left), ("Left, medial", right)],
                 BrainModel.RightCortex when !mesh.IsSphere => [("Right, medial", left), ("Right, lateral", right)],
@@ -82,7 +96,12 @@ internal sealed class SurfaceView
     /// <param name="marked">The colour of the site at an offset of the row; null for one that is not marked.</param>
     /// <param name="analysed">Whether a site has data. The others, such as the medial wall, are darker.</param>
     /// <param name="background">The colour around the mesh.</param>
-    public Func<double, double, Colour> Paint(int columns, Func<int, Colour?> marked, Func<int, bool> analysed, Colour background)
+    public Func<double, double, Colour> Paint(
+        int columns,
+        Func<int, Colour?> marked,
+        Func<int, bool> analysed,
+        Colour background
+    )
     {
         // Each pixel is the mean of two by two points, which smooths the edges.
         var (width, height) = (2 * columns, 2 * Math.Max(1, (int)(columns * up.Length / across.Length)));
@@ -90,30 +109,57 @@ internal sealed class SurfaceView
 
         // A mark is shaded less than the cortex, so that its colour can still be read on the scale.
         (Colour Colour, double Shading)[] paints = Array.ConvertAll(offsets, offset =>
-            offset >= 0 && marked(offset) is { } colour ? (colour, 0.4) : (Colour.Grey(offset >= 0 && analysed(offset) ? 235 : 150), 1));
+            offset >= 0 && marked(offset) is { } colour
+                ? (colour, 0.4)
+                : (Colour.Grey(offset >= 0 && analysed(offset) ? 235 : 150), 1)
+        );
         Colour At(int point) =>
-            vertices[point] < 0 ? background : paints[vertices[point]].Colour.Towards(Colour.Grey(0), paints[vertices[point]].Shading * (1 - light[point]));
+            vertices[point] < 0
+                ? background
+                : paints[vertices[point]]
+                    .Colour.Towards(Colour.Grey(0), paints[vertices[point]].Shading * (1 - light[point]));
         return (x, y) =>
         {
-            var first = (Math.Clamp((int)((y * height) - 0.5), 0, height - 2) * width) + Math.Clamp((int)((x * width) - 0.5), 0, width - 2);
-            return At(first).Towards(At(first + 1), 0.5).Towards(At(first + width).Towards(At(first + width + 1), 0.5), 0.5);
+            var first =
+                (Math.Clamp((int)((y * height) - 0.5), 0, height - 2) * width)
+                + Math.Clamp((int)((x * width) - 0.5), 0, width - 2);
+            return At(first)
+                .Towards(At(first + 1), 0.5)
+                .Towards(At(first + width).Towards(At(first + width + 1), 0.5), 0.5);
         };
     }
 
-    private static Extent Along(IEnumerable<Position> points, Func<Position, double> axis) => new(points.Min(axis), points.Max(axis));
+    private static Extent Along(IEnumerable<Position> points, Func<Position, double> axis) =>
+        new(points.Min(axis), points.Max(axis));
 
     /// <summary>For each point, the vertex that is seen there (−1 for none) and its light. Nearer triangles hide farther ones.</summary>
     private (int[] Vertices, float[] Light) Rasterise(int width, int height)
     {
-        var (vertices, light, nearest) = (new int[width * height], new float[width * height], new float[width * height]);
+        var (vertices, light, nearest) = (
+            new int[width * height],
+            new float[width * height],
+            new float[width * height]
+        );
         Array.Fill(vertices, -1);
-        var points = Array.ConvertAll(places, p => p with { X = (width * (p.X - across.Low) / across.Length) - 0.5, Y = (height * (p.Y - up.Low) / up.Length) - 0.5 });
+        var points = Array.ConvertAll(places, p =>
+            p with
+            {
+                X = (width * (p.X - across.Low) / across.Length) - 0.5,
+                Y = (height * (p.Y - up.Low) / up.Length) - 0.5,
+            }
+        );
         foreach (var (i, j, k) in mesh.Triangles)
         {
             var (a, b, c) = (points[i], points[j], points[k]);
             var area = (b - a).Cross(c - a).Z;
-            var (left, right) = (Math.Max(0, (int)Math.Ceiling(Math.Min(a.X, Math.Min(b.X, c.X)))), Math.Min(width - 1, Math.Max(a.X, Math.Max(b.X, c.X))));
-            var (bottom, top) = (Math.Max(0, (int)Math.Ceiling(Math.Min(a.Y, Math.Min(b.Y, c.Y)))), Math.Min(height - 1, Math.Max(a.Y, Math.Max(b.Y, c.Y))));
+            var (left, right) = (
+                Math.Max(0, (int)Math.Ceiling(Math.Min(a.X, Math.Min(b.X, c.X)))),
+                Math.Min(width - 1, Math.Max(a.X, Math.Max(b.X, c.X)))
+            );
+            var (bottom, top) = (
+                Math.Max(0, (int)Math.Ceiling(Math.Min(a.Y, Math.Min(b.Y, c.Y)))),
+                Math.Min(height - 1, Math.Max(a.Y, Math.Max(b.Y, c.Y)))
+            );
             for (var y = bottom; y <= top && area != 0; y++)
             {
                 for (var x = left; x <= right; x++)
@@ -125,8 +171,14 @@ internal sealed class SurfaceView
                     var depth = (float)((u * a.Z) + (v * b.Z) + (w * c.Z));
                     if (Math.Min(u, Math.Min(v, w)) >= -1e-9 && (vertices[point] < 0 || depth > nearest[point]))
                     {
-                        vertices[point] = u >= Math.Max(v, w) ? i : v >= w ? j : k;
-                        (nearest[point], light[point]) = (depth, (float)((u * lights[i]) + (v * lights[j]) + (w * lights[k])));
+                        vertices[point] =
+                            u >= Math.Max(v, w) ? i
+                            : v >= w ? j
+                            : k;
+                        (nearest[point], light[point]) = (
+                            depth,
+                            (float)((u * lights[i]) + (v * lights[j]) + (w * lights[k]))
+                        );
                     }
                 }
             }

@@ -33,7 +33,8 @@ internal sealed class BidsDataset
     {
         (this.selection, root) = (selection, Root(selection.Fmriprep ?? selection.Dataset));
         var own = RunsIn(root);
-        IsPreprocessed = own.Any(run => run.Name["desc"] == "preproc") || (own is not [] && own.All(run => run.IsSurface));
+        IsPreprocessed =
+            own.Any(run => run.Name["desc"] == "preproc") || (own is not [] && own.All(run => run.IsSurface));
         if (!IsPreprocessed && (selection.Fmriprep ?? selection.Space) is not null)
         {
             throw Fault.In(
@@ -43,7 +44,11 @@ internal sealed class BidsDataset
         }
 
         // Single-echo images are skipped: they are the inputs of the combined run, not separate runs.
-        var images = Array.FindAll(own, run => run.IsSurface ? IsPreprocessed && run.Name["desc"] is null or "preproc" : run.Name["desc"] == (IsPreprocessed ? "preproc" : null));
+        var images = Array.FindAll(own, run =>
+            run.IsSurface
+                ? IsPreprocessed && run.Name["desc"] is null or "preproc"
+                : run.Name["desc"] == (IsPreprocessed ? "preproc" : null)
+        );
         var combined = images.Where(run => run.Name["echo"] is null).Select(run => Source(run.Name)).ToHashSet();
         Images = [.. images.Where(run => run.Name["echo"] is null || !combined.Contains(Source(run.Name)))];
         Runs = selection.Fmriprep is null ? Images : [.. Images, .. RunsIn(Root(selection.Dataset))];
@@ -86,7 +91,14 @@ internal sealed class BidsDataset
             .. Images.Select(run => BidsSelection.SpaceOf(run.Name)).Distinct().Order(StringComparer.Ordinal),
         ];
         string[] allowed = [.. all.Where(selection.IncludesSpace)];
-        string[] ofKind = [.. allowed.Intersect(Images.Where(run => run.IsSurface == selection.PrefersSurfaces).Select(run => BidsSelection.SpaceOf(run.Name)))];
+        string[] ofKind =
+        [
+            .. allowed.Intersect(
+                Images
+                    .Where(run => run.IsSurface == selection.PrefersSurfaces)
+                    .Select(run => BidsSelection.SpaceOf(run.Name))
+            ),
+        ];
         allowed = ofKind is [] ? allowed : ofKind;
         Func<string, bool>[] preferences =
         [
@@ -118,7 +130,6 @@ internal sealed class BidsDataset
     /// </summary>
     public string? Anatomy(BidsRun run)
     {
-        
         var space = run.Name["space"] is "T1w" or "anat" ? null : run.Name["space"];
         var images =
             from path in AnatomicalFiles(run, "*_T1w.nii*")
@@ -197,7 +208,10 @@ internal sealed class BidsDataset
     private string FolderOf(BidsRun run) => Path.Combine(root, $"sub-{run.Subject}");
 
     private IEnumerable<string> AnatomicalFiles(BidsRun run, string pattern) =>
-        from session in Directory.GetDirectories(FolderOf(run), "ses-*").Order(StringComparer.Ordinal).Prepend(FolderOf(run))
+        from session in Directory
+            .GetDirectories(FolderOf(run), "ses-*")
+            .Order(StringComparer.Ordinal)
+            .Prepend(FolderOf(run))
         from anat in Directory.GetDirectories(session, "anat")
         from path in Directory.GetFiles(anat, pattern).Order(StringComparer.Ordinal)
         select path;

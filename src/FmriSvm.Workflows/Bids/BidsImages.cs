@@ -62,14 +62,21 @@ internal sealed class BidsImages
             };
         var image = new UriBuilder("file", "") { Path = Path.GetFullPath(template ?? files.Runs[0].Bold) };
         reference = name["space"] is null ? "orig" : image.Uri.AbsoluteUri;
-        extension = BidsName.Parse(files.Runs[0].Bold)?.Extension switch { ResultImages.Gifti => ResultImages.Gifti, ".dtseries.nii" => ResultImages.Cifti, _ => ResultImages.Nifti };
+        extension = BidsName.Parse(files.Runs[0].Bold)?.Extension switch
+        {
+            ResultImages.Gifti => ResultImages.Gifti,
+            ".dtseries.nii" => ResultImages.Cifti,
+            _ => ResultImages.Nifti,
+        };
     }
 
     public string Space => BidsSelection.SpaceOf(name);
 
     /// <summary>The name of every file that could be written, whatever the method, but for those of named contrasts.</summary>
     public IEnumerable<string> Names =>
-        main.SelectMany(image => new[] { $"{name.Stem}_{image.Ending}{extension}", $"{name.Stem}_{image.Ending}.json" });
+        main.SelectMany(image =>
+            new[] { $"{name.Stem}_{image.Ending}{extension}", $"{name.Stem}_{image.Ending}.json" }
+        );
 
     /// <summary>A name as a BIDS label: its ASCII letters and digits, with a capital where anything else was dropped.</summary>
     public static string Label(string text) =>

@@ -144,15 +144,16 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
         RunFiles Own(BidsRun run) =>
             new(run.Path)
             {
-                Mask = template is { Mask: null, Preprocessing.Template: null } && !run.IsSurface
-                    ? Beside(
-                        run,
-                        "the other runs' masks serve, or one is computed",
-                        run.Name,
-                        "desc-brain_mask.nii.gz",
-                        "desc-brain_mask.nii"
-                    )
-                    : null,
+                Mask =
+                    template is { Mask: null, Preprocessing.Template: null } && !run.IsSurface
+                        ? Beside(
+                            run,
+                            "the other runs' masks serve, or one is computed",
+                            run.Name,
+                            "desc-brain_mask.nii.gz",
+                            "desc-brain_mask.nii"
+                        )
+                        : null,
                 Events = events.AreNeeded
                     ? dataset.Events(run) ?? throw Fault.In(run.Path, "No events.tsv applies to this run.")
                     : null,

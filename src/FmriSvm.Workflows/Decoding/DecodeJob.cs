@@ -114,8 +114,8 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
             Meshes.RequireAll(data.Space, Files.Runs[0].Bold);
         }
 
-        var unit =
- LeaveOut ?? (data.Study.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
+        var unit = LeaveOut
+            ?? (data.Study.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
         job = job with { LeaveOut = unit, Conditions = data.Study.Conditions };
         var result = job.Decode(data, unit, atlas is null ? null : RegionsOf(atlas, data), execution);
         result = result with

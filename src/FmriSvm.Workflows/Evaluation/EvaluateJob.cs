@@ -94,10 +94,8 @@ public sealed record EvaluateJob(StudyFiles Files)
                 );
             foreach (var (m, cut) in AtEqualCount(maps, mask, inBox).Index())
             {
-                ResultImages.WriteLabels(folder, Invariant($"box-{b + 1}_map-{m + 1}"),
-                    loaded.Space,
-                    mask,
-                    voxel => cut.Active[voxel]
+                ResultImages.WriteLabels(folder, Invariant($"box-{b + 1}_map-{m + 1}"), loaded.Space, mask, voxel =>
+                    cut.Active[voxel]
                 );
                 Add(maps[m].Path, b + 1, "box", cut.Threshold, inBox.Where(voxel => cut.Active[voxel]));
                 Add(

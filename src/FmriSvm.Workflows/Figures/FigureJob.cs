@@ -109,14 +109,20 @@ public sealed record FigureJob(string Input)
         source = source with
         {
             Space = Meshes.Fit(source.Space, Meshes.GivenOrIn(Surfaces, source.Space, Input), Input, provenance),
-            Values = ImmutableArray.CreateRange(source.Values, value => Math.Abs(value) < (float?)Threshold ? 0 : value),
+            Values = ImmutableArray.CreateRange(source.Values, value =>
+                Math.Abs(value) < (float?)Threshold ? 0 : value
+            ),
         };
         Meshes.RequireAll(source.Space, Input);
         var scale = ScaleOf(source, provenance);
         var scene = source.InVolume() is { } volume ? OverAnatomy(volume, scale, provenance) : null;
-        var cuts = scene is not null ? Cuts(scene)
+        var cuts =
+            scene is not null ? Cuts(scene)
             : Anatomy is null && Positions.IsEmpty && Axis is null ? []
-            : throw Fault.In(Input, "This map lies on a surface, so it has no slices, and takes no --anatomy, --axis, --x, --y or --z.");
+            : throw Fault.In(
+                Input,
+                "This map lies on a surface, so it has no slices, and takes no --anatomy, --axis, --x, --y or --z."
+            );
         var size = new PrintSize(Width, Height, Dpi, FontSize);
         if (Width * (Height ?? Width) / size.Pixel / size.Pixel > MostPixels)
         {
@@ -202,7 +208,16 @@ public sealed record FigureJob(string Input)
 
         var scene = new MapOverAnatomy(map, anatomy, scale, source.Space.IsOriented);
         var outside = file is null ? 0 : scene.Voxels.Count(voxel => anatomy.Inside.Nearest(voxel.Place) < 0.5);
-        provenance.Note(outside > scene.Voxels.Length / 3.0 ? [Invariant($"{100.0 * outside / scene.Voxels.Length:0}% of the map lies outside the head in {Anatomy}. Are they in the same space?")] : []);
+        provenance.Note(
+            outside > scene.Voxels.Length / 3.0
+                ?
+                [
+                    Invariant(
+                        $"{100.0 * outside / scene.Voxels.Length:0}% of the map lies outside the head in {Anatomy}. Are they in the same space?"
+                    ),
+                ]
+                : []
+        );
         return scene;
     }
 
@@ -231,7 +246,6 @@ public sealed record FigureJob(string Input)
         string?[] warnings =
         [
             drawn is [] ? "No voxel is marked or above the threshold, so the figures show the anatomy alone." : null,
-            
             Threshold is null && drawn.Length > 0.9 * source.Background.Count(value => value > 0)
                 ? "The map covers nearly everything under it. --threshold leaves out small values."
                 : null,

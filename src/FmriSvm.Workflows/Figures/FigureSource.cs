@@ -22,7 +22,6 @@ internal sealed record FigureSource(
     ImmutableArray<float> Background
 )
 {
-    
     private static readonly string[] Preferred = ["z", "probability", "score", "accuracy", "weights", "cnr"];
 
     /// <summary>A volume with zero in place of NaN and infinities.</summary>
@@ -58,13 +57,20 @@ internal sealed record FigureSource(
         }
 
         var offsets = layout.OffsetsOfVoxels();
-        return new(new(volume), [.. offsets.Select(offset => offset < 0 ? 0 : Values[offset])], Label, [.. offsets.Select(offset => offset < 0 ? 0 : 1f)]);
+        return new(
+            new(volume),
+            [.. offsets.Select(offset => offset < 0 ? 0 : Values[offset])],
+            Label,
+            [.. offsets.Select(offset => offset < 0 ? 0 : 1f)]
+        );
     }
 
     private static FigureSource OfFolder(FigureJob job, Provenance provenance)
     {
         var summary = ResultFolder.ReadSummary(job.Input);
-        var images = ResultImages.Among((summary["files"] as JsonArray ?? []).Select(file => $"{file}").Where(file => !file.Contains('/')));
+        var images = ResultImages.Among(
+            (summary["files"] as JsonArray ?? []).Select(file => $"{file}").Where(file => !file.Contains('/'))
+        );
         if ((job.Image ?? Array.Find(Preferred, images.Contains)) is not { } name || !images.Contains(name))
         {
             var remedy =

@@ -64,7 +64,11 @@ internal sealed class Cohort
                 ? []
                 :
                 [
-                    Space.Worded(Invariant($"{IncompleteVoxels} of {Mask.Count} voxels are missing in some subjects, and use the others. {ExcludedVoxels} more are in fewer than {needed} subjects, and are left out. {Space.FileOf("subjects")} has the counts.")),
+                    Space.Worded(
+                        Invariant(
+                            $"{IncompleteVoxels} of {Mask.Count} voxels are missing in some subjects, and use the others. {ExcludedVoxels} more are in fewer than {needed} subjects, and are left out. {Space.FileOf("subjects")} has the counts."
+                        )
+                    ),
                 ]
         );
     }

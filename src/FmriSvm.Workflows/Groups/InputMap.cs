@@ -67,7 +67,10 @@ internal abstract class InputMap(string path)
     {
         if (!Space.Grid.Matches(grid))
         {
-            var remedy = (Space.Grid.Layout ?? grid.Layout) is not null ? " mesh, hemisphere and format." : this is EffectImage ? " and one grid." : ": map again with --normalize TEMPLATE.";
+            var remedy =
+                (Space.Grid.Layout ?? grid.Layout) is not null ? " mesh, hemisphere and format."
+                : this is EffectImage ? " and one grid."
+                : ": map again with --normalize TEMPLATE.";
             throw Fault.In(
                 Path,
                 $"It has {Space.Grid}, but {owner} has {grid}. Bring every subject to one template{remedy}"

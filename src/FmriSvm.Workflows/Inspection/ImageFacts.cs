@@ -25,7 +25,8 @@ internal static class ImageFacts
                     .. timing.Facts,
                     .. Values(image.Read(execution)),
                 ],
-                timing.Findings);
+                timing.Findings
+            );
         }
 
         var format = image.Format switch

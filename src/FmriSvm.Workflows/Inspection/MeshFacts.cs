@@ -9,7 +9,10 @@ internal static class MeshFacts
 {
     /// <summary>The facts; null if the file is no mesh.</summary>
     public static FileFacts? Of(string path) =>
-        File.Exists(path) && GiftiFile.Starts(ContentStream.Head(path, NiftiHeader.Nifti2Size)) && new GiftiFile(path) is { IsMesh: true } file && file.Mesh() is var mesh
+        File.Exists(path)
+        && GiftiFile.Starts(ContentStream.Head(path, NiftiHeader.Nifti2Size))
+        && new GiftiFile(path) is { IsMesh: true } file
+        && file.Mesh() is var mesh
             ? new(
                 [
                     ("format", "GIFTI mesh"),
@@ -18,6 +21,7 @@ internal static class MeshFacts
                     ("area", Invariant($"{mesh.Areas.Sum():0} mm²")),
                     ("shape", mesh.Distortion ?? "taken as anatomical"),
                 ],
-                [])
+                []
+            )
             : null;
 }

@@ -169,7 +169,10 @@ internal sealed class SubjectMaps
                     $"Denoising has no effect on the method {own.Method.Name}: it serves the features of the SVM chains, and never a test. Use --smooth.",
                 ]
                 : [];
-        string[] advice = map.ActiveCount == 0 && !isF ? [.. EmptyMapAdvice.Of(own.Files, asked, map, execution).Select(loaded.Space.Worded)] : [];
+        string[] advice =
+            map.ActiveCount == 0 && !isF
+                ? [.. EmptyMapAdvice.Of(own.Files, asked, map, execution).Select(loaded.Space.Worded)]
+                : [];
         map = map with
         {
             Warnings =

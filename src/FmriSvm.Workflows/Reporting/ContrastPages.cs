@@ -43,7 +43,9 @@ internal static class ContrastPages
         var note = count > 1 ? "Each contrast is tested by itself, with no allowance for their number." : "";
         return new(
             $"{Prose.List(result.Contrasts.Select(contrast => contrast.Name))}, {source}",
-            Invariant($"{marked} of {Prose.Count(count, "contrast")} {(marked == 1 ? "marks" : "mark")} some {result.Space.Worded("voxels")}."),
+            Invariant(
+                $"{marked} of {Prose.Count(count, "contrast")} {(marked == 1 ? "marks" : "mark")} some {result.Space.Worded("voxels")}."
+            ),
             result.Warnings,
             [
                 new(

@@ -92,7 +92,9 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
             [.. clusters],
             $"""
             <p>The largest {ShareOfWeights:0%} of the weights of a model fitted on all {job.Noun}s. {meaning}
-            This is no test, and a weight may only cancel noise: {data.Space.FileOf("patterns")} shows what changes with the conditions.</p>
+            This is no test, and a weight may only cancel noise: {data.Space.FileOf(
+                "patterns"
+            )} shows what changes with the conditions.</p>
             """
         );
     }

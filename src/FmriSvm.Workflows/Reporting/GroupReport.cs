@@ -252,7 +252,7 @@ internal sealed class GroupReport(GroupJob job, Cohort cohort, ClusterTable resu
 
         var joined = cohort.Space.Surface is null ? "by faces" : "with their neighbours";
         text.SayIf(
- test.Correction == GroupCorrection.Tfce,
+            test.Correction == GroupCorrection.Tfce,
             $"The t map was scored by threshold-free cluster enhancement (E = 0.5, H = 2, voxels joined {joined}; {Citation.Tfce})."
         );
         text.SayIf(

@@ -77,7 +77,10 @@ internal static class MapSections
         // A cluster on a surface has an area. Where the data also have voxels, each size needs its own unit.
         var layout = overlay.Space.Grid.Layout;
         BrainModel? Model(Cluster cluster) => overlay.Mask.Domain.OrdinateOf(cluster.PeakSite)?.Model;
-        string Unit(Cluster cluster) => layout?.Volume is null ? "" : Model(cluster)?.IsSurface == true ? " mm²" : " mm³";
+        string Unit(Cluster cluster) =>
+            layout?.Volume is null ? ""
+            : Model(cluster)?.IsSurface == true ? " mm²"
+            : " mm³";
         IEnumerable<object> Row(Cluster cluster, int k) =>
             [
                 k + 1,

@@ -20,7 +20,9 @@ internal sealed class MethodsParagraph(ImageSpace? space = null)
 
     public void Say(FormattableString sentence)
     {
-        sentences.Add(string.Format(CultureInfo.InvariantCulture, space.Worded(sentence.Format), sentence.GetArguments()));
+        sentences.Add(
+            string.Format(CultureInfo.InvariantCulture, space.Worded(sentence.Format), sentence.GetArguments())
+        );
         cited.AddRange(sentence.GetArguments().OfType<Citation>());
     }
 

@@ -44,7 +44,9 @@ internal sealed class SearchlightSection(DecodingData data, SearchlightMap searc
             },
             passes ? searchlight.Table.Clusters : Cluster.On(data.Mask.Domain, map),
             $"""
-            <p>Each {data.Space.Worded("voxel")} shows the {map.ScoreName} of the {data.Space.Worded("voxels")} within {searchlight.Radius} mm of it. Chance is {scores.Chance:0.###}. {data.Space.Worded(drawn)}
+            <p>Each {data.Space.Worded("voxel")} shows the {map.ScoreName} of the {data.Space.Worded(
+                "voxels"
+            )} within {searchlight.Radius} mm of it. Chance is {scores.Chance:0.###}. {data.Space.Worded(drawn)}
             The information may lie anywhere in a {data.Space.Worded("voxel")}'s sphere.</p>
             """,
             passes ? searchlight.Table : null

@@ -16,8 +16,12 @@ internal static partial class SiteWords
         }
 
         var (one, many) = layout.Volume is null ? ("vertex", "vertices") : ("grayordinate", "grayordinates");
-        return Voxel().Replace(text, match =>
-            (match.Value[^1] == 's' ? many : one) is var word && match.Value[0] == 'V' ? Words.Capitalised(word) : word);
+        return Voxel()
+            .Replace(text, match =>
+                (match.Value[^1] == 's' ? many : one) is var word && match.Value[0] == 'V'
+                    ? Words.Capitalised(word)
+                    : word
+            );
     }
 
     /// <summary>"1 voxel", "2 vertices".</summary>

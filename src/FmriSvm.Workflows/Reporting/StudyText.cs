@@ -59,13 +59,16 @@ internal static class StudyText
             steps.SmoothingMillimetres > 0,
             $"Images were smoothed with a Gaussian of {steps.SmoothingMillimetres} mm FWHM."
         );
-        text.SayIf(loaded.Space.Surface is null,
+        text.SayIf(
+            loaded.Space.Surface is null,
             $"The analysis covered {Prose.Count(loaded.Mask.Count, "voxel")} of {x:0.##} × {y:0.##} × {z:0.##} mm, in {MaskOf(files)}."
         );
-        text.SayIf(loaded.Space.Surface is not null,
+        text.SayIf(
+            loaded.Space.Surface is not null,
             $"The data had {loaded.Space.Grid}. The analysis covered the {loaded.Space.Sites(loaded.Mask.Count)} that varied{(files.Mask is null ? "" : $" in the mask {Path.GetFileName(files.Mask)}")}."
         );
-        text.SayIf(!files.Surfaces.IsEmpty,
+        text.SayIf(
+            !files.Surfaces.IsEmpty,
             $"Neighbours, positions and areas came from {Prose.List(files.Surfaces.Select(Path.GetFileName))}."
         );
         text.SayIf(

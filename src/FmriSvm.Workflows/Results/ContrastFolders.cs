@@ -39,11 +39,7 @@ internal static class ContrastFolders
             .. names is [] || images.Contains("active")
                 ? new[] { new StoredMap(null, folder, images.Contains("effect")) }
                 : [],
-            .. names.Select(name => new StoredMap(
-                name,
-                Of(folder, name),
-                images.Contains($"{Key}/{name}/effect")
-            )),
+            .. names.Select(name => new StoredMap(name, Of(folder, name), images.Contains($"{Key}/{name}/effect"))),
         ];
     }
 

@@ -50,7 +50,15 @@ internal static class MapFiles
         [
             .. images.Select(image => (Action)(() => ResultImages.Write(folder, image))),
             .. maps.Where(named => !named.Values.IsEmpty)
-                .Select(named => (Action)(() => ResultImages.Write(folder, VolumeSequence.Of(named.Name, space, Whole(mask, named.Name, named.Values))))),
+                .Select(named =>
+                    (Action)(
+                        () =>
+                            ResultImages.Write(
+                                folder,
+                                VolumeSequence.Of(named.Name, space, Whole(mask, named.Name, named.Values))
+                            )
+                    )
+                ),
             () => ResultImages.WriteLabels(folder, "active", space, mask, voxel => map.Active[voxel]),
             () => ResultImages.WriteLabels(folder, "mask", space, mask, _ => true),
             () => Meshes.Write(folder, space),

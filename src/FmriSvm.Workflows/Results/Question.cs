@@ -111,11 +111,7 @@ internal sealed record Question(string Paradigm)
             SeedParadigm rest => new("rest")
             {
                 Seed = (files.Seed as SeedSphere)?.Centre
-                    ?? (
-                        1.0
-                        / rest.Seed.Length
-                        * rest.Seed.Select(loaded.Mask.PositionOf).Aggregate((a, b) => a + b)
-                    ),
+                    ?? (1.0 / rest.Seed.Length * rest.Seed.Select(loaded.Mask.PositionOf).Aggregate((a, b) => a + b)),
                 SeedFile = (files.Seed as SeedMask)?.Path,
             },
             _ => new("model-free"),

@@ -36,7 +36,8 @@ public sealed class LoadedStudy
         (Runs, Space) = (runs, Meshes.Fit(runs[0].Volumes.Space, files.Surfaces, files.Runs[0].Bold, provenance));
         provenance.Note(Meshes.Doubts(Space));
         // A surface file holds nothing but brain.
-        var mask = GivenMask(files, provenance) ?? (Space.Surface is null ? FindBrain(provenance, execution) : new(Space.Grid, _ => true));
+        var mask = GivenMask(files, provenance)
+            ?? (Space.Surface is null ? FindBrain(provenance, execution) : new(Space.Grid, _ => true));
 
         execution.Begin("Reading the scans");
         Limits.RequireMemory(
@@ -62,7 +63,11 @@ public sealed class LoadedStudy
                 ? []
                 :
                 [
-                    Space.Worded(Invariant($"{ExcludedVoxels} of {mask.Count} voxels are constant or hold NaN in a run, and are left out.")),
+                    Space.Worded(
+                        Invariant(
+                            $"{ExcludedVoxels} of {mask.Count} voxels are constant or hold NaN in a run, and are left out."
+                        )
+                    ),
                 ]
         );
 
@@ -164,8 +169,8 @@ public sealed class LoadedStudy
             throw Fault.In(
                 other.Name,
                 (first.Space.Surface ?? other.Space.Surface) is not null
-                ? $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share their vertices. In GIFTI, each hemisphere is analysed by itself."
-                : $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: --realign brings one subject's runs onto the first, and `fmrisvm preprocess --normalize` brings any to a template."
+                    ? $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share their vertices. In GIFTI, each hemisphere is analysed by itself."
+                    : $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: --realign brings one subject's runs onto the first, and `fmrisvm preprocess --normalize` brings any to a template."
             );
         }
 

@@ -22,7 +22,8 @@ internal static class Meshes
             return space;
         }
 
-        var layout = space.Grid.Layout ?? throw Fault.In(data, "This is a volume, and --surface is for GIFTI and CIFTI.");
+        var layout = space.Grid.Layout
+            ?? throw Fault.In(data, "This is a volume, and --surface is for GIFTI and CIFTI.");
         List<(string Path, Mesh Mesh)> free = [.. paths.Distinct().Select(path => (path, Read(path, provenance)))];
         BrainModel Fitted(BrainModel model)
         {
@@ -30,28 +31,51 @@ internal static class Meshes
             var (path, mesh) = (named is [] ? free.FindAll(one => one.Mesh.Structure is null) : named) switch
             {
                 [] => throw Fault.In(data, $"It has {layout}, and --surface gives no mesh of {model.Name}."),
-                [var first, var second, ..] when named is not [] => throw Fault.In(data, $"Both {first.Path} and {second.Path} could be its mesh. Give one mesh for each hemisphere that it has."),
+                [var first, var second, ..] when named is not [] => throw Fault.In(
+                    data,
+                    $"Both {first.Path} and {second.Path} could be its mesh. Give one mesh for each hemisphere that it has."
+                ),
                 [var first, ..] => first,
             };
             free.Remove((path, mesh));
             return mesh.Vertices.Length == model.VertexCount
-                ? model with { Mesh = mesh, Structure = model.Structure ?? mesh.Structure }
-                : throw Fault.In(path, Invariant($"The mesh has {mesh.Vertices.Length} vertices, but {data} is on a mesh of {model.VertexCount}. Give the mesh of the data's space and density."));
+                ? model with
+                {
+                    Mesh = mesh,
+                    Structure = model.Structure ?? mesh.Structure,
+                }
+                : throw Fault.In(
+                    path,
+                    Invariant(
+                        $"The mesh has {mesh.Vertices.Length} vertices, but {data} is on a mesh of {model.VertexCount}. Give the mesh of the data's space and density."
+                    )
+                );
         }
 
-        return space with { Grid = new Brainordinates([.. layout.Models.Select(model => model.IsSurface ? Fitted(model) : model)], layout.Volume).Row };
+        return space with
+        {
+            Grid = new Brainordinates(
+                [.. layout.Models.Select(model => model.IsSurface ? Fitted(model) : model)],
+                layout.Volume
+            ).Row,
+        };
     }
 
     /// <summary>The meshes that were asked for; without any, those of a result folder.</summary>
     public static ImmutableArray<string> GivenOrIn(ImmutableArray<string> given, ImageSpace space, string folder) =>
-        given.IsEmpty ? [.. Surfaces(space).Select(model => Path.Combine(folder, model.Name + Extension)).Where(File.Exists)] : given;
+        given.IsEmpty
+            ? [.. Surfaces(space).Select(model => Path.Combine(folder, model.Name + Extension)).Where(File.Exists)]
+            : given;
 
     /// <summary>Refuses surface data without their meshes.</summary>
     public static void RequireAll(ImageSpace space, string data)
     {
         if (space.Grid.Layout is { HasMeshes: false } layout)
         {
-            throw Fault.In(data, $"It has {layout}, and no mesh to say where they lie. Give one for each hemisphere with --surface, such as the midthickness.");
+            throw Fault.In(
+                data,
+                $"It has {layout}, and no mesh to say where they lie. Give one for each hemisphere with --surface, such as the midthickness."
+            );
         }
     }
 
@@ -74,13 +98,17 @@ internal static class Meshes
         }
     }
 
-    private static IEnumerable<BrainModel> Surfaces(ImageSpace space) => space.Grid.Layout?.Models.Where(model => model.IsSurface) ?? [];
+    private static IEnumerable<BrainModel> Surfaces(ImageSpace space) =>
+        space.Grid.Layout?.Models.Where(model => model.IsSurface) ?? [];
 
     private static Mesh Read(string path, Provenance provenance)
     {
         var file = GiftiFile.Starts(ContentStream.Head(path, NiftiHeader.Nifti2Size))
             ? new GiftiFile(path)
-            : throw Fault.In(path, "A mesh must be a GIFTI file. FreeSurfer converts its own with `mris_convert lh.pial lh.pial.surf.gii`.");
+            : throw Fault.In(
+                path,
+                "A mesh must be a GIFTI file. FreeSurfer converts its own with `mris_convert lh.pial lh.pial.surf.gii`."
+            );
         provenance.Read(file.Files, []);
         return file.Mesh();
     }

@@ -47,7 +47,10 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
 
         if (!study.Preprocessing.IsEmpty && Array.Find(images, image => image.Surface is not null) is { } surface)
         {
-            throw Fault.In(surface.Path, "This run is on a surface, and --slice-timing, --realign, --anatomy, --normalize and --smooth need a grid. Preprocess the volume before it is sampled, or smooth with Connectome Workbench.");
+            throw Fault.In(
+                surface.Path,
+                "This run is on a surface, and --slice-timing, --realign, --anatomy, --normalize and --smooth need a grid. Preprocess the volume before it is sampled, or smooth with Connectome Workbench."
+            );
         }
 
         var tables = study

@@ -46,7 +46,9 @@ internal sealed class Atlas
         }
 
         var table = TableBeside(path);
-        IReadOnlyDictionary<int, string> known = table is null ? file.Surface?.Labels ?? ImmutableDictionary<int, string>.Empty : ReadNames(table, provenance);
+        IReadOnlyDictionary<int, string> known = table is null
+            ? file.Surface?.Labels ?? ImmutableDictionary<int, string>.Empty
+            : ReadNames(table, provenance);
         names = indices.ToImmutableSortedDictionary(
             index => index,
             index => known.GetValueOrDefault(index) ?? Invariant($"{index}")
@@ -73,12 +75,21 @@ internal sealed class Atlas
         if (file.Surface is not null)
         {
             var found = file.ReadAt(space);
-            return new(mask.Domain, ImmutableArray.CreateRange(mask.Offsets, offset => float.IsNaN(found[offset]) ? 0 : (int)MathF.Round(found[offset])), names);
+            return new(
+                mask.Domain,
+                ImmutableArray.CreateRange(mask.Offsets, offset =>
+                    float.IsNaN(found[offset]) ? 0 : (int)MathF.Round(found[offset])
+                ),
+                names
+            );
         }
 
         if (space.Grid.Layout is { HasMeshes: false } || Meshes.Doubts(space).Any())
         {
-            throw Fault.In(file.Path, "An atlas in a volume can name vertices only by their true positions. Give an anatomical mesh, or an atlas in GIFTI or CIFTI.");
+            throw Fault.In(
+                file.Path,
+                "An atlas in a volume can name vertices only by their true positions. Give an anatomical mesh, or an atlas in GIFTI or CIFTI."
+            );
         }
 
         if (space.Grid.Matches(file.Space.Grid))

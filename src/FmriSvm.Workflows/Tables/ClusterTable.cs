@@ -65,7 +65,13 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
         var (effect, signs) = (Column("effect", site => At(Effect, site)), TwoSided.Signs(Map));
         (string Name, Func<int, object?> Of)[] last =
         [
-            .. Space.Surface is null ? [] : new[] { Column("structure", site => Domain.OrdinateOf(site)?.Model.Name), Column("vertex", site => IsVertex(site) ? Domain.OrdinateOf(site)?.Index : null) },
+            .. Space.Surface is null
+                ? []
+                : new[]
+                {
+                    Column("structure", site => Domain.OrdinateOf(site)?.Model.Name),
+                    Column("vertex", site => IsVertex(site) ? Domain.OrdinateOf(site)?.Index : null),
+                },
             .. signs.IsEmpty ? [] : new[] { Column("sign", site => (int)signs[site]) },
             .. Regions is { } atlas
                 ? new[]
@@ -85,7 +91,9 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
             ("cluster", k => k + 1),
             ("voxels", k => Clusters[k].Voxels.Length),
             ("volume_mm3", k => IsVertex(Peaks[k][0]) ? null : Clusters[k].CubicMillimetres),
-            .. Space.Surface is null ? [] : new[] { Column("area_mm2", k => IsVertex(Peaks[k][0]) ? Clusters[k].CubicMillimetres : null) },
+            .. Space.Surface is null
+                ? []
+                : new[] { Column("area_mm2", k => IsVertex(Peaks[k][0]) ? Clusters[k].CubicMillimetres : null) },
             .. position.Append(value).Select(OfPeak),
             ("kcc", k => Clusters[k].Kcc),
             .. indices.Concat([z, q]).Select(OfPeak),
@@ -120,7 +128,9 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
 
     /// <summary>A site's voxel indices.</summary>
     public int[] Indices(int site) =>
-        (Space.Grid.Layout?.Volume ?? Space.Grid).Affine.Nearest(Domain.PositionOf(site)) is var voxel ? [voxel.X, voxel.Y, voxel.Z] : [];
+        (Space.Grid.Layout?.Volume ?? Space.Grid).Affine.Nearest(Domain.PositionOf(site)) is var voxel
+            ? [voxel.X, voxel.Y, voxel.Z]
+            : [];
 
     /// <summary>Whether a site is a mesh's vertex, so that its cluster has an area and no volume.</summary>
     public bool IsVertex(int site) => Domain.OrdinateOf(site)?.Model.IsSurface == true;

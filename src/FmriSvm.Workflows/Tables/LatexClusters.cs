@@ -34,13 +34,21 @@ internal static partial class LatexClusters
         string[] head =
         [
             "",
-            table.Space.Grid.Layout switch { null => "mm$^3$", { Volume: null } => "mm$^2$", _ => "Size" },
+            table.Space.Grid.Layout switch
+            {
+                null => "mm$^3$",
+                { Volume: null } => "mm$^2$",
+                _ => "Size",
+            },
             .. (oriented ? "xyz" : "ijk").Select(axis => $"${axis}$"),
             .. statistics.Select(column => column.Head),
             .. table.Regions is null ? [] : (string[])["Region"],
         ];
         // Only where a table has both areas and volumes does each need its unit.
-        string Unit(int site) => table.Space.Grid.Layout?.Volume is null ? "" : table.IsVertex(site) ? " mm$^2$" : " mm$^3$";
+        string Unit(int site) =>
+            table.Space.Grid.Layout?.Volume is null ? ""
+            : table.IsVertex(site) ? " mm$^2$"
+            : " mm$^3$";
         string Row(int k, int site, bool first) =>
             Line([
                 first ? Invariant($"{k + 1}") : "",

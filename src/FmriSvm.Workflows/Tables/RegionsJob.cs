@@ -41,7 +41,9 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         using var folder = ResultFolder.Open(outputFolder, "regions");
         var provenance = new Provenance();
         var atlas = new Atlas(Atlas, Transform, provenance);
-        var images = Inputs.Select(path => Directory.Exists(path) ? null : provenance.OpenAny(path, Transform)).ToArray();
+        var images = Inputs
+            .Select(path => Directory.Exists(path) ? null : provenance.OpenAny(path, Transform))
+            .ToArray();
         ImageFile[] runs = [.. images.OfType<ImageFile>().Where(image => image.VolumeCount > 1)];
         if (runs is [var run, ..] && runs.Length < Inputs.Length)
         {

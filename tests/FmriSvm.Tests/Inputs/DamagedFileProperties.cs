@@ -52,9 +52,17 @@ public sealed class DamagedFileProperties : InputTests
     ];
 
     // The second is cut down to its first volume, so that most changes fall in the header and the XML.
-    private static readonly byte[][] Cifti = [File.ReadAllBytes(SmallSurface.At("atlas.dlabel.nii")), FirstVolume(File.ReadAllBytes(SmallSurface.Cifti))];
+    private static readonly byte[][] Cifti =
+    [
+        File.ReadAllBytes(SmallSurface.At("atlas.dlabel.nii")),
+        FirstVolume(File.ReadAllBytes(SmallSurface.Cifti)),
+    ];
 
-    private static readonly byte[][] Gifti = [.. Texts(SurfaceFileTests.Triangle, SurfaceFileTests.Matrix), File.ReadAllBytes(SmallSurface.Left)];
+    private static readonly byte[][] Gifti =
+    [
+        .. Texts(SurfaceFileTests.Triangle, SurfaceFileTests.Matrix),
+        File.ReadAllBytes(SmallSurface.Left),
+    ];
 
     private static readonly byte[][] Events = Texts(
         SmallScan.Events,
@@ -109,8 +117,7 @@ public sealed class DamagedFileProperties : InputTests
     public void A_CIFTI_file(DoNotSize<ulong> seed) => ReadOrRefused("a.nii", Cifti, seed, CheckSurfaceData);
 
     [Property]
-    public void A_GIFTI_file(DoNotSize<ulong> seed) =>
-        ReadOrRefused("a.gii", Gifti, seed, path =>
+    public void A_GIFTI_file(DoNotSize<ulong> seed) => ReadOrRefused("a.gii", Gifti, seed, path =>
         {
             if (new GiftiFile(path) is { IsMesh: true } file && file.Mesh() is var mesh)
             {
@@ -192,8 +199,11 @@ public sealed class DamagedFileProperties : InputTests
 
     [Property]
     public void Any_file_given_to_info(DoNotSize<ulong> seed) =>
-        ReadOrRefused("a", [.. Images, .. Cifti, .. Gifti, .. Events, .. Confounds, .. Data, .. Models, .. Json], seed, path =>
-            Assert.NotEmpty(new InfoJob(path).Run(Execution.Sequential).Facts)
+        ReadOrRefused(
+            "a",
+            [.. Images, .. Cifti, .. Gifti, .. Events, .. Confounds, .. Data, .. Models, .. Json],
+            seed,
+            path => Assert.NotEmpty(new InfoJob(path).Run(Execution.Sequential).Facts)
         );
 
     private static byte[][] Texts(params string[] texts) => Array.ConvertAll(texts, Encoding.UTF8.GetBytes);
@@ -212,7 +222,11 @@ public sealed class DamagedFileProperties : InputTests
         var image = ImageFile.OpenAny(path);
         Assert.Equal(image.Space.Grid.Count * image.VolumeCount, RawImage.Values(image).Length);
         ResultImages.Write(new(Files.Folder, "map"), image.Read(Execution.Sequential) with { Name = "copy" });
-        Assert.Null(Record.Exception(() => Assert.True(image.Space.Grid.Matches(ImageFile.OpenAny(Files[image.Space.FileOf("copy")]).Space.Grid))));
+        Assert.Null(
+            Record.Exception(() =>
+                Assert.True(image.Space.Grid.Matches(ImageFile.OpenAny(Files[image.Space.FileOf("copy")]).Space.Grid))
+            )
+        );
     }
 
     private bool IsRefusal(Exception failure) =>

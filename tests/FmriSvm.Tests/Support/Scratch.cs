@@ -1,9 +1,9 @@
 namespace FmriSvm.Tests.Support;
 
 /// <summary>A folder that is removed after the test. Its name has a space and an accent, as users' folders do.</summary>
-internal sealed class Scratch : IDisposable
+internal sealed class Scratch(string prefix = "fmrisvm é ") : IDisposable
 {
-    public string Folder { get; } = Directory.CreateTempSubdirectory("fmrisvm é ").FullName;
+    public string Folder { get; } = Directory.CreateTempSubdirectory(prefix).FullName;
 
     public string this[string name] => Path.Combine(Folder, name);
 

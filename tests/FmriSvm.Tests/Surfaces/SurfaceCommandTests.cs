@@ -1,7 +1,5 @@
-using FmriSvm.IO.Stimuli;
 using FmriSvm.Learning.Sampling;
 using FmriSvm.Tests.Inputs;
-using FmriSvm.Tests.Support;
 using static FmriSvm.Tests.Surfaces.SmallSurface;
 
 namespace FmriSvm.Tests.Surfaces;
@@ -15,14 +13,28 @@ public sealed class SurfaceCommandTests : InputTests
         var result = ResultFiles.Of(Files["out"], [.. Map(Cifti), .. Strict, "--atlas", At("atlas.dlabel.nii")]);
         Assert.Equal(
             ["CortexLeft 16 144 n/a -40 front & left", "CortexRight 16 144 n/a 20 right"],
-            Rows(result["clusters.tsv"], "structure", "voxels", "area_mm2", "volume_mm3", "peak_x", "label")[..2]);
-        Assert.Equal(["ThalamusLeft 8 n/a 64", "ThalamusRight 8 n/a 64"], Rows(result["clusters.tsv"], "structure", "voxels", "area_mm2", "volume_mm3")[2..]);
+            Rows(result["clusters.tsv"], "structure", "voxels", "area_mm2", "volume_mm3", "peak_x", "label")[..2]
+        );
+        Assert.Equal(
+            ["ThalamusLeft 8 n/a 64", "ThalamusRight 8 n/a 64"],
+            Rows(result["clusters.tsv"], "structure", "voxels", "area_mm2", "volume_mm3")[2..]
+        );
         Assert.All(result.Column("clusters.tsv", "effect"), effect => Assert.Equal(3, effect, 0.2));
         Assert.Equal(2, result.Number("tr"));
         Assert.Empty(result.Warnings);
         Assert.All(
-            ["48 of 568 grayordinates", "144 mm²", "64 mm³", "Left, lateral", "Left, medial", "Right, medial", "Right, lateral", "z = "],
-            part => Assert.Contains(part, result.Report, StringComparison.Ordinal));
+            [
+                "48 of 568 grayordinates",
+                "144 mm²",
+                "64 mm³",
+                "Left, lateral",
+                "Left, medial",
+                "Right, medial",
+                "Right, lateral",
+                "z = ",
+            ],
+            part => Assert.Contains(part, result.Report, StringComparison.Ordinal)
+        );
     }
 
     [Theory]
@@ -42,7 +54,10 @@ public sealed class SurfaceCommandTests : InputTests
     [Fact]
     public void A_seed_in_millimetres_finds_its_patch()
     {
-        var result = ResultFiles.Of(Files["out"], ["map", Gifti, "--surface", Left, "--seed", "-41,9,12", "--seed-radius", "0", .. Strict]);
+        var result = ResultFiles.Of(
+            Files["out"],
+            ["map", Gifti, "--surface", Left, "--seed", "-41,9,12", "--seed-radius", "0", .. Strict]
+        );
         Assert.Equal(Patch, Marked(result["active.func.gii"]));
     }
 
@@ -64,13 +79,15 @@ public sealed class SurfaceCommandTests : InputTests
     [Fact]
     public void A_mesh_that_is_missing_or_of_the_wrong_kind_is_refused()
     {
-        ToolRun Run(string run, params string[] more) => ToolRun.Of(["map", run, "--events", Events, "--out", Files["out"], .. more]);
+        ToolRun Run(string run, params string[] more) =>
+            ToolRun.Of(["map", run, "--events", Events, "--out", Files["out"], .. more]);
         Run(Cifti).IsRefused("--surface");
         Run(Cifti, "--surface", Left).IsRefused("no mesh of CortexRight");
         Run(Gifti, "--surface", Right).IsRefused("no mesh of CortexLeft");
         Run(Gifti, "--surface", Gifti).IsRefused("not a mesh");
         Run(Left, "--surface", Left).IsRefused("is a mesh");
-        Run(Gifti, "--surface", Left, "--mask", SmallScan.Mask.Save(Files, "mask")).IsRefused("8 x 8 x 2 voxels", "240 vertices");
+        Run(Gifti, "--surface", Left, "--mask", SmallScan.Mask.Save(Files, "mask"))
+            .IsRefused("8 x 8 x 2 voxels", "240 vertices");
         ToolRun.Of(SmallScan.Map(Files, [.. SmallScan.Save(Files), "--surface", Left])).IsRefused("This is a volume");
         ToolRun.Of("preprocess", Cifti, "--realign", "--out", Files["out"]).IsRefused("CIFTI", "a volume is needed");
         Assert.False(Directory.Exists(Files["out"]));
@@ -85,7 +102,9 @@ public sealed class SurfaceCommandTests : InputTests
         Assert.All(Patch, vertex => Assert.True(weights[vertex] > 0));
         ToolRun.Of([.. decode, "--searchlight", "4", "--out", Files["none"]]).IsRefused("--surface");
 
-        var accuracy = Values(ResultFiles.Of(Files["out"], [.. decode, "--searchlight", "4", "--surface", Left])["accuracy.func.gii"]);
+        var accuracy = Values(
+            ResultFiles.Of(Files["out"], [.. decode, "--searchlight", "4", "--surface", Left])["accuracy.func.gii"]
+        );
         Assert.InRange(Patch.Average(vertex => accuracy[vertex]), 0.85, 1);
 
         // The inner sheet does not respond.
@@ -100,7 +119,10 @@ public sealed class SurfaceCommandTests : InputTests
         var svg = File.ReadAllText(figure["surface.svg"]);
 
         // The first picture is the colour bar. The views follow: left lateral, left medial, right medial and right lateral.
-        var views = System.Text.RegularExpressions.Regex.Matches(svg, "base64,([^\"]*)").Skip(1).Select(match => ColouredShare(Convert.FromBase64String(match.Groups[1].Value)));
+        var views = System
+            .Text.RegularExpressions.Regex.Matches(svg, "base64,([^\"]*)")
+            .Skip(1)
+            .Select(match => ColouredShare(Convert.FromBase64String(match.Groups[1].Value)));
 
         // A sheet is 27 by 33 mm, and its patch 12 by 12.
         Assert.Equal([0.16, 0, 0.16, 0], views, (a, b) => Math.Abs(a - b) < 0.02);
@@ -110,20 +132,49 @@ public sealed class SurfaceCommandTests : InputTests
     [Theory]
     [InlineData("fsaverage5", "hemi-L_space-fsaverage5", ".func.gii", ".func.gii", 1)]
     [InlineData("fsLR", "space-fsLR_den-91k", ".dtseries.nii", ".dscalar.nii", 4)]
-    public void BIDS_takes_fMRIPreps_surfaces_and_its_meshes_to_a_group_map(string space, string entities, string input, string output, int clusters)
+    public void BIDS_takes_fMRIPreps_surfaces_and_its_meshes_to_a_group_map(
+        string space,
+        string entities,
+        string input,
+        string output,
+        int clusters
+    )
     {
         Files.Write("raw/dataset_description.json", "{}");
         Files.Write("prep/dataset_description.json", "{}");
         Files.Write("raw/task-a_events.tsv", File.ReadAllText(Events));
         foreach (var subject in (string[])["sub-1", "sub-2"])
         {
-            Files.Write($"prep/{subject}/func/{subject}_task-a_{entities}_bold{input}", File.ReadAllBytes(input == ".func.gii" ? Gifti : Cifti));
-            Files.Write($"prep/{subject}/func/{subject}_task-a_space-MNI152NLin6Asym_desc-preproc_bold.nii", SmallScan.Bold.Bytes());
-            Files.Write($"prep/{subject}/anat/{subject}_hemi-L_space-{space}_midthickness.surf.gii", File.ReadAllBytes(Left));
-            Files.Write($"prep/{subject}/anat/{subject}_hemi-R_space-{space}_midthickness.surf.gii", File.ReadAllBytes(Right));
+            Files.Write(
+                $"prep/{subject}/func/{subject}_task-a_{entities}_bold{input}",
+                File.ReadAllBytes(input == ".func.gii" ? Gifti : Cifti)
+            );
+            Files.Write(
+                $"prep/{subject}/func/{subject}_task-a_space-MNI152NLin6Asym_desc-preproc_bold.nii",
+                SmallScan.Bold.Bytes()
+            );
+            Files.Write(
+                $"prep/{subject}/anat/{subject}_hemi-L_space-{space}_midthickness.surf.gii",
+                File.ReadAllBytes(Left)
+            );
+            Files.Write(
+                $"prep/{subject}/anat/{subject}_hemi-R_space-{space}_midthickness.surf.gii",
+                File.ReadAllBytes(Right)
+            );
         }
 
-        string[] options = ["--fmriprep", Files["prep"], "--space", space, "--condition", "A", "--threads", "1", "--no-report"];
+        string[] options =
+        [
+            "--fmriprep",
+            Files["prep"],
+            "--space",
+            space,
+            "--condition",
+            "A",
+            "--threads",
+            "1",
+            "--no-report",
+        ];
         ToolRun.Of(["bids", Files["raw"], Files["out"], "participant", .. options]).Succeeds();
         ToolRun.Of(["bids", Files["raw"], Files["out"], "group", .. options]).Succeeds();
         Assert.Empty(Patch.Except(Marked(Files[$"out/sub-2/func/sub-2_task-a_{entities}_desc-active_mask{output}"])));
@@ -140,12 +191,30 @@ public sealed class SurfaceCommandTests : InputTests
         var (random, space) = (new SplitMix64(1), FmriSvm.IO.Images.ImageFile.OpenAny(Gifti).Space);
         string Subject(int k)
         {
-            float[] effects = [.. Enumerable.Range(0, 240).Select(v => (float)random.NextGaussian() + (Patch.Contains(v) ? 4 : 0))];
-            FmriSvm.IO.Surfaces.GiftiWriter.Write(Files[Invariant($"sub-{k}.func.gii")], space.Grid.Layout.Models[0], ["effect"], [effects]);
+            float[] effects =
+            [
+                .. Enumerable.Range(0, 240).Select(v => (float)random.NextGaussian() + (Patch.Contains(v) ? 4 : 0)),
+            ];
+            FmriSvm.IO.Surfaces.GiftiWriter.Write(
+                Files[Invariant($"sub-{k}.func.gii")],
+                space.Grid.Layout.Models[0],
+                ["effect"],
+                [effects]
+            );
             return Files[Invariant($"sub-{k}.func.gii")];
         }
 
-        string[] group = ["group", .. Enumerable.Range(1, 12).Select(Subject), "--method", "glm", "--correction", correction, "--flips", "200"];
+        string[] group =
+        [
+            "group",
+            .. Enumerable.Range(1, 12).Select(Subject),
+            "--method",
+            "glm",
+            "--correction",
+            correction,
+            "--flips",
+            "200",
+        ];
         ToolRun.Of([.. group, "--out", Files["out"]]).IsRefused("--surface");
         var result = ResultFiles.Of(Files["out"], [.. group, "--surface", Left]);
         Assert.Equal(Patch, Marked(result["active.func.gii"]));
@@ -155,7 +224,10 @@ public sealed class SurfaceCommandTests : InputTests
 
     private static double ColouredShare(byte[] png)
     {
-        var pixels = StbImageSharp.ImageResult.FromMemory(png, StbImageSharp.ColorComponents.RedGreenBlue).Data.Chunk(3).ToArray();
+        var pixels = StbImageSharp
+            .ImageResult.FromMemory(png, StbImageSharp.ColorComponents.RedGreenBlue)
+            .Data.Chunk(3)
+            .ToArray();
         return pixels.Count(pixel => pixel[0] - pixel[2] > 60) / (double)pixels.Length;
     }
 }

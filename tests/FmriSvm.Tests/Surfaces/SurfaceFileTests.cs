@@ -1,13 +1,11 @@
 using System.Text;
-using FmriSvm.IO.Images;
 using FmriSvm.IO.Surfaces;
 using FmriSvm.Tests.Inputs;
-using FmriSvm.Tests.Support;
 using static FmriSvm.Tests.Surfaces.SmallSurface;
 
 namespace FmriSvm.Tests.Surfaces;
 
-/// <summary>Reading and writing GIFTI and CIFTI, by ourselves and with the programs that users have.</summary>
+/// <summary>Reading and writing GIFTI and CIFTI, by ourselves and with nibabel.</summary>
 public sealed class SurfaceFileTests : InputTests
 {
     /// <summary>A mesh of one triangle, and a run on it.</summary>
@@ -51,12 +49,26 @@ public sealed class SurfaceFileTests : InputTests
         Assert.Equal([new(0, 0, 7), new(4, 0, 7), new(0, 3, 7)], mesh.Vertices.ToArray());
         Assert.Equal([2.0, 2, 2], mesh.Areas.ToArray());
         Assert.Equal([1, 2, 3, 4, 5, 6], Values(Files.Write("a.func.gii", Matrix)));
-        Assert.Equal([1, 2, 3, 4, 5, 6], Values(Files.Write("a.func.gii.gz", RawImage.Gzip(Encoding.UTF8.GetBytes(Matrix)))));
+        Assert.Equal(
+            [1, 2, 3, 4, 5, 6],
+            Values(Files.Write("a.func.gii.gz", RawImage.Gzip(Encoding.UTF8.GetBytes(Matrix))))
+        );
     }
 
     [Fact]
     public void A_mesh_of_another_size_is_refused_with_both_counts() =>
-        ToolRun.Of("map", Gifti, "--events", Events, "--surface", Files.Write("a.surf.gii", Triangle), "--out", Files["out"]).IsRefused("3 vertices", "240");
+        ToolRun
+            .Of(
+                "map",
+                Gifti,
+                "--events",
+                Events,
+                "--surface",
+                Files.Write("a.surf.gii", Triangle),
+                "--out",
+                Files["out"]
+            )
+            .IsRefused("3 vertices", "240");
 
     [Theory]
     [InlineData("\"1\"")]
@@ -64,7 +76,8 @@ public sealed class SurfaceFileTests : InputTests
     public void No_entity_is_resolved(string definition)
     {
         Files.Write("one.txt", "1");
-        var text = $"<!DOCTYPE GIFTI [<!ENTITY one {definition}>]>{Matrix.Replace(">1 4", ">&one; 4", StringComparison.Ordinal)}";
+        var text =
+            $"<!DOCTYPE GIFTI [<!ENTITY one {definition}>]>{Matrix.Replace(">1 4", ">&one; 4", StringComparison.Ordinal)}";
         Refused(() => Values(Files.Write("a.gii", text)), "entity");
     }
 
@@ -84,7 +97,10 @@ public sealed class SurfaceFileTests : InputTests
     [Fact]
     public void Deep_XML_and_a_short_CIFTI_file_are_refused()
     {
-        Refused(() => Values(Files.Write("a.gii", "<GIFTI>" + string.Concat(Enumerable.Repeat("<a>", 100)))), "32 levels");
+        Refused(
+            () => Values(Files.Write("a.gii", "<GIFTI>" + string.Concat(Enumerable.Repeat("<a>", 100)))),
+            "32 levels"
+        );
         Refused(() => Values(Files.Write("a.nii", File.ReadAllBytes(Cifti)[..^1])), "The header promises");
     }
 
@@ -99,60 +115,30 @@ public sealed class SurfaceFileTests : InputTests
     public void We_read_each_encoding_of_nibabel()
     {
         ToolRun.Outside(Python, "-c", NibabelWrites, Gifti, Files.Folder).Succeeds();
-        Assert.All(["ASCII", "B64BIN", "B64GZ"], encoding => Assert.Equal(Values(Gifti), Values(Files[$"{encoding}.gii"])));
+        Assert.All(["ASCII", "B64BIN", "B64GZ"], encoding =>
+            Assert.Equal(Values(Gifti), Values(Files[$"{encoding}.gii"]))
+        );
     }
 
     [FactNeeding("nib-ls")]
     public void Nibabel_reads_what_we_write()
     {
-        var (cifti, gifti) = (Mapped(Cifti), Mapped(Gifti));
-        var lines = ToolRun.Outside(Python, "-c", NibabelReads, Cifti, cifti["z.dscalar.nii"], gifti["z.func.gii"], Left, gifti["CortexLeft.surf.gii"]).Succeeds().Out.Split('\n');
+        var (cifti, gifti) = (Mapped(Cifti, Files), Mapped(Gifti, Files));
+        var lines = ToolRun
+            .Outside(
+                Python,
+                "-c",
+                NibabelReads,
+                Cifti,
+                cifti["z.dscalar.nii"],
+                gifti["z.func.gii"],
+                Left,
+                gifti["CortexLeft.surf.gii"]
+            )
+            .Succeeds()
+            .Out.Split('\n');
         Assert.Equal(["True ConnDenseScalar z", "True CortexLeft"], lines[..2]);
         Assert.Equal(Values(cifti["z.dscalar.nii"]), Numbers(lines[2]));
         Assert.Equal(Values(gifti["z.func.gii"]), Numbers(lines[3]));
     }
-
-    [TheoryNeeding("wb_command")]
-    [InlineData("ASCII")]
-    [InlineData("BASE64_BINARY")]
-    [InlineData("GZIP_BASE64_BINARY")]
-    [InlineData("EXTERNAL_FILE_BINARY")]
-    public void We_read_each_encoding_of_Workbench(string encoding)
-    {
-        Workbench("-gifti-convert", encoding, Gifti, Files["a.func.gii"]);
-        Workbench("-gifti-convert", encoding, Left, Files["a.surf.gii"]);
-        Assert.Equal(Values(Gifti), Values(Files["a.func.gii"]));
-        var (ours, theirs) = (new GiftiFile(Left).Mesh(), new GiftiFile(Files["a.surf.gii"]).Mesh());
-        Assert.Equal(ours.Vertices.ToArray(), theirs.Vertices.ToArray());
-        Assert.Equal(ours.Triangles.ToArray(), theirs.Triangles.ToArray());
-    }
-
-    [FactNeeding("wb_command")]
-    public void We_read_Workbenchs_CIFTI_in_floats_and_in_scaled_integers()
-    {
-        Workbench("-cifti-math", "x", Files["a.dtseries.nii"], "-var", "x", Cifti);
-        Workbench("-cifti-math", "x", Files["b.dtseries.nii"], "-var", "x", Cifti, "-cifti-output-datatype", "INT16", "-cifti-output-range", "900", "1100");
-        Assert.Equal(Values(Cifti), Values(Files["a.dtseries.nii"]));
-        Assert.Equal(Values(Cifti), Values(Files["b.dtseries.nii"]), (a, b) => Math.Abs(a - b) < 0.01);
-        var theirs = ImageFile.OpenAny(Files["a.dtseries.nii"]);
-        Assert.True(theirs.Space.Grid.Matches(ImageFile.OpenAny(Cifti).Space.Grid));
-        Assert.Equal(2, theirs.Surface.RepetitionTime);
-    }
-
-    [FactNeeding("wb_command")]
-    public void Workbench_finds_our_marks_and_their_area_in_what_we_write()
-    {
-        var (cifti, gifti) = (Mapped(Cifti), Mapped(Gifti));
-        Workbench("-cifti-separate", cifti["active.dscalar.nii"], "COLUMN", "-metric", "CORTEX_LEFT", Files["left.func.gii"], "-volume-all", Files["below.nii"]);
-        Assert.Equal(Patch, Marked(Files["left.func.gii"]));
-        Assert.Equal(16, Marked(Files["below.nii"]).Length);
-        Assert.Equal([144], Numbers(Workbench("-metric-weighted-stats", gifti["active.func.gii"], "-area-surface", gifti["CortexLeft.surf.gii"], "-sum")));
-    }
-
-    private static float[] Numbers(string text) =>
-        Array.ConvertAll(text.Split(' ', StringSplitOptions.TrimEntries), word => float.Parse(word, System.Globalization.CultureInfo.InvariantCulture));
-
-    private static string Workbench(params string[] args) => ToolRun.Outside("wb_command", args).Succeeds().Out;
-
-    private ResultFiles Mapped(string run) => ResultFiles.Of(Files[Path.GetFileName(run)], [.. Map(run), .. Strict, "--no-report"]);
 }
