@@ -26,7 +26,11 @@ internal static class NullDecoding
             [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = 6 + (14 * random.NextUniform()) })]
         ),
         // A longer block evokes a larger response, which would be real information. So this design evokes none.
-        new("volumes, 20 s against 6 s", SampleKind.Volumes, random => [.. Blocks(random.Shuffled("aaaabbbb")).Select(e => e with { Duration = e.Condition == "a" ? 20 : 6, Amplitude = 0 })]
+        new("volumes, 20 s against 6 s", SampleKind.Volumes, random =>
+            [
+                .. Blocks(random.Shuffled("aaaabbbb"))
+                    .Select(e => e with { Duration = e.Condition == "a" ? 20 : 6, Amplitude = 0 }),
+            ]
         ),
         new("volumes of fast events", SampleKind.Volumes, random =>
             Trials(random.Shuffled(Repeated("ab", 18)), random)

@@ -11,7 +11,12 @@ public class OptimalityTests
     [InlineData(new[] { 0.5, 0, -0.5, 0 }, new[] { 1.0, 5, 2, -3 }, 1, 1.5)]
     [InlineData(new[] { 1.0, 0, -1, 0 }, new[] { -1.0, 5, 3, -3 }, 0, 1)]
     [InlineData(new[] { 1.0, 0, -1, 0 }, new[] { 4.0, 5, 3, -3 }, 1, 3.5)]
-    public void Rho_is_the_free_points_mean_gradient_or_else_the_middle_of_its_interval(double[] beta, double[] gradient, double gap, double rho)
+    public void Rho_is_the_free_points_mean_gradient_or_else_the_middle_of_its_interval(
+        double[] beta,
+        double[] gradient,
+        double gap,
+        double rho
+    )
     {
         var found = Optimality.Of(Problem, beta, gradient);
 
@@ -27,6 +32,9 @@ public class OptimalityTests
     {
         var problem = DualProblem.TwoClass([true, true, false, false, true], [1, 1, 1, 1, 0]);
 
-        Assert.Equal([-0.5, 3.5, 0.5, -4.5, double.PositiveInfinity], new Optimality(0, [1.5]).Margins(problem, [0.5, 0, -1, 0, 0], [1, 5, 2, 6, 9]));
+        Assert.Equal(
+            [-0.5, 3.5, 0.5, -4.5, double.PositiveInfinity],
+            new Optimality(0, [1.5]).Margins(problem, [0.5, 0, -1, 0, 0], [1, 5, 2, 6, 9])
+        );
     }
 }
