@@ -65,7 +65,9 @@ internal sealed class Bench : IDisposable
 
         if (!File.Exists(Script))
         {
-            throw new InvalidInputException("Run the benchmark from the root of the checkout, where it builds the tool; or name a built one in FMRISVM_TOOL.");
+            throw new InvalidInputException(
+                "Run the benchmark from the root of the checkout, where it builds the tool; or name a built one in FMRISVM_TOOL."
+            );
         }
 
         Say("building the native program");

@@ -10,7 +10,7 @@ internal static class SearchlightBenchmark
     public static void Run(Bench bench)
     {
         var laboratory = bench.Laboratory;
-        if (!laboratory.HasData("bench searchlight", "haxby", "pictures"))
+        if (!laboratory.HasData("haxby", "pictures"))
         {
             return;
         }

@@ -22,7 +22,9 @@ internal static class Variants
     {
         var lag = LagSearch.Of(study, Alone);
         var (data, unshifted) = (CleanStudy.Whitened(lag.Apply(study), Alone), CleanStudy.Whitened(study, Alone));
-        var passes = EvidenceTest.WithShifts(data, lag.Seconds == 0 ? [0] : [0, -4, 4, -8, 8], 199, 0.05, 1, Alone).Passes;
+        var passes = EvidenceTest
+            .WithShifts(data, lag.Seconds == 0 ? [0] : [0, -4, 4, -8, 8], 199, 0.05, 1, Alone)
+            .Passes;
         var noise = SharedNoise.Of(data, Alone);
         var own = OwnEvidence.Of(data, noise, 1, Alone);
         var (whole, nothing) = (Cut(data, own, Svm), ImmutableArray.CreateRange(new bool[data.Domain.Count]));

@@ -36,10 +36,12 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
     /// for the nodes may have older processors than this machine.
     /// </summary>
     private static string[] Program =>
-        !RuntimeFeature.IsDynamicCodeSupported && Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "..", "..", "fmrisvm")) is var launcher && File.Exists(launcher) ? [launcher] :
-        Environment.ProcessPath is { } path && Path.GetFileNameWithoutExtension(path) != "dotnet"
-            ? [path]
-            : [Environment.ProcessPath ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "fmrisvm.dll")];
+        !RuntimeFeature.IsDynamicCodeSupported
+        && Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "..", "..", "fmrisvm")) is var launcher
+        && File.Exists(launcher)
+            ? [launcher]
+        : Environment.ProcessPath is { } path && Path.GetFileNameWithoutExtension(path) != "dotnet" ? [path]
+        : [Environment.ProcessPath ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "fmrisvm.dll")];
 
     /// <summary>A word as the shell takes it literally.</summary>
     public static string Quote(string word) =>

@@ -36,7 +36,11 @@ internal sealed class Tfce(Graph graph)
         for (var k = 0; k < order.Length; k++)
         {
             var record = (int)order[k];
-            Add(k, BitConverter.UInt32BitsToSingle(~(uint)(order[k] >> 32)), records.AsSpan(record + 2, records[record + 1]));
+            Add(
+                k,
+                BitConverter.UInt32BitsToSingle(~(uint)(order[k] >> 32)),
+                records.AsSpan(record + 2, records[record + 1])
+            );
         }
 
         // A site's score is the sum of the pieces along its chain of steps, which ends at height zero.
@@ -58,7 +62,8 @@ internal sealed class Tfce(Graph graph)
     }
 
     /// <summary>A number that is larger for a higher site, and for the earlier of two that tie. Positive floats are ordered as their bits are.</summary>
-    private static long Rank(ReadOnlySpan<float> heights, int site) => ((long)BitConverter.SingleToInt32Bits(heights[site]) << 32) | (uint)~site;
+    private static long Rank(ReadOnlySpan<float> heights, int site) =>
+        ((long)BitConverter.SingleToInt32Bits(heights[site]) << 32) | (uint)~site;
 
     private void FindHills(ReadOnlySpan<float> heights)
     {
@@ -149,7 +154,12 @@ internal sealed class Tfce(Graph graph)
         }
 
         hills[root].Last = k;
-        steps[k] = new() { Cube = height * height * height, Size = ++hills[root].Size, Next = -1 };
+        steps[k] = new()
+        {
+            Cube = height * height * height,
+            Size = ++hills[root].Size,
+            Next = -1,
+        };
     }
 
     private int Root(int hill)

@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Preprocessing;

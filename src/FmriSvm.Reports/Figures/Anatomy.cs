@@ -10,8 +10,8 @@ internal sealed class Anatomy
 
     private const double MostDim = 0.2;
 
-private readonly float brightest;
-private readonly bool isCutOut;
+    private readonly float brightest;
+    private readonly bool isCutOut;
 
     /// <param name="image">It must have a voxel above zero.</param>
     public Anatomy(Field image)
@@ -21,8 +21,10 @@ private readonly bool isCutOut;
         (Image, brightest) = (image, positive[(int)(0.995 * (positive.Length - 1))]);
         IsFlat = positive[0] == positive[^1];
         // Noisy air, bone and sinuses are dim and not zero. A brain that was cut out has such voxels only along its edge.
-isCutOut = positive.Count(value => value > 0.01 * brightest && value < Air * brightest) < MostDim * positive.Count(value => value >= Air * brightest);
-var outside = Outside(image, Air * brightest, isCutOut);
+        isCutOut =
+            positive.Count(value => value > 0.01 * brightest && value < Air * brightest)
+            < MostDim * positive.Count(value => value >= Air * brightest);
+        var outside = Outside(image, Air * brightest, isCutOut);
 
         // At the edge the field follows the image's own levels, so that the outline is smooth and no staircase of voxels.
         Inside = new(
@@ -88,7 +90,7 @@ var outside = Outside(image, Air * brightest, isCutOut);
         }
 
         // A brain that was cut out has no skull to keep, so one direction is enough.
-var needed = cutOut ? 1 : Math.Max(1, used.Length - 1);
+        var needed = cutOut ? 1 : Math.Max(1, used.Length - 1);
         return Array.ConvertAll(views, count => count >= needed);
     }
 }

@@ -47,9 +47,15 @@ internal static class SliceFigure
     public static IEnumerable<Cut> Choose(MapOverAnatomy scene, Plane plane, int count)
     {
         // An anatomy may reach far beyond the scan, down the neck.
-var (axis, head, grid) = (plane.Through, scene.Along(plane.Through), scene.Map.Grid);
-double[] corners = [.. from x in new[] { 0, grid.SizeX - 1 } from y in new[] { 0, grid.SizeY - 1 } from z in new[] { 0, grid.SizeZ - 1 } select grid.Affine.Apply(new(x, y, z)).Dot(axis)];
-var extent = new Extent(Math.Max(head.Low, corners.Min()), Math.Min(head.High, corners.Max()));
+        var (axis, head, grid) = (plane.Through, scene.Along(plane.Through), scene.Map.Grid);
+        double[] corners =
+        [
+            .. from x in new[] { 0, grid.SizeX - 1 }
+            from y in new[] { 0, grid.SizeY - 1 }
+            from z in new[] { 0, grid.SizeZ - 1 }
+            select grid.Affine.Apply(new(x, y, z)).Dot(axis),
+        ];
+        var extent = new Extent(Math.Max(head.Low, corners.Min()), Math.Min(head.High, corners.Max()));
         var (step, origin) = (2 * scene.Map.Reach(axis), scene.Map.Grid.Affine.Origin.Dot(axis));
         double Snapped(double position) => origin + (step * Math.Round((position - origin) / step));
         var peaks = scene

@@ -26,7 +26,8 @@ internal static class BidsLog
     public static BidsOutcome Read(JsonNode? log)
     {
         string? Text(string key) => (string?)log?[key];
-        ImmutableArray<string> Texts(string key) => [.. (log?[key]?.AsArray() ?? []).Select(item => (string?)item ?? throw new JsonException())];
+        ImmutableArray<string> Texts(string key) =>
+            [.. (log?[key]?.AsArray() ?? []).Select(item => (string?)item ?? throw new JsonException())];
         return new(Text("name") ?? throw new JsonException())
         {
             Status = Spelling.ToMember<BidsStatus>(Text("status") ?? "") ?? throw new JsonException(),

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using System.Text.Json.Serialization;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
 
@@ -13,8 +12,6 @@ namespace FmriSvm.Workflows.Bids;
 internal sealed class Derivatives
 {
     private const string Generator = "fmrisvm";
-
-    
 
     private static readonly (string Name, string Text)[] Notices =
     [
@@ -124,13 +121,12 @@ internal sealed class Derivatives
     {
         try
         {
-            return
-                BidsLog.Read(JsonNode.Parse(File.ReadAllBytes(LogOf(name)))) is var outcome
-                && outcome.Name == name
+            return BidsLog.Read(JsonNode.Parse(File.ReadAllBytes(LogOf(name)))) is var outcome && outcome.Name == name
                 ? outcome
                 : new(name);
         }
-        catch (Exception failure) when (failure is JsonException or InvalidOperationException or ArgumentException or FileNotFoundException)
+        catch (Exception failure)
+            when (failure is JsonException or InvalidOperationException or ArgumentException or FileNotFoundException)
         {
             return new(name);
         }

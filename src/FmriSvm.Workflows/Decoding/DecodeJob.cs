@@ -185,7 +185,8 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
     private DecodeResult Decode(DecodingData data, LeaveOut unit, Parcellation? regions, Execution execution)
     {
         // Each thread of a searchlight holds the Gram matrix, and a copy of its machine's part: four times as large for a regression.
-        var matrices = SearchlightMillimetres is null && regions is null ? 0 : execution.Threads * (Target is null ? 2 : 5);
+        var matrices =
+            SearchlightMillimetres is null && regions is null ? 0 : execution.Threads * (Target is null ? 2 : 5);
         Limits.RequireMemory(
             Files.Runs[0].Bold,
             Math.Pow(data.Study.Samples.Length, 2) * sizeof(double) * matrices,

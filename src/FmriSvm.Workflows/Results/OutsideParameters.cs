@@ -14,7 +14,11 @@ internal static class OutsideParameters
     private const int Deepest = 16;
 
     /// <summary>The value by its public properties. A function or a type has no value to record, and is null.</summary>
-    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "The trimmed, native program holds only our own types, which never come here.")]
+    [UnconditionalSuppressMessage(
+        "Trimming",
+        "IL2075",
+        Justification = "The trimmed, native program holds only our own types, which never come here."
+    )]
     public static JsonNode? Describe(object? value, int depth = 0) =>
         value switch
         {
