@@ -35,11 +35,8 @@ internal static class Catalogue
         new("maps", "The papers' pictures of phantom maps", PhantomMaps.Run),
         new("kcc", "Regional homogeneity", Homogeneity.Run),
         new("replication", "Do the subject's other runs confirm a map? Needs --data", Replication.Run),
-        new(
-            "planted",
-            "Activity planted in real scans, and the realised false discovery rate; needs --data",
-            Planted.Run
-        ),
+        new("planted", "Activity planted in real scans; needs --data", Planted.Run),
+        new("planted fdr", "The default's realised false discovery rate there; needs --data", PlantedRates.Run),
         new(
             "planted limits",
             "The same in short runs, at a long TR and in small masks; needs --data",

@@ -5,8 +5,6 @@ namespace FmriSvm.Experiments.RealScans;
 /// <summary>Dice and false discoveries for activity that was planted in real scans, where the truth is known and the noise is real.</summary>
 internal static class Planted
 {
-    private static readonly double[] Rates = [0.01, 0.02, 0.05, 0.1, 0.15, 0.2];
-
     public static void Run(Laboratory laboratory)
     {
         if (Scans.Load(laboratory) is not { } scans)
@@ -18,13 +16,17 @@ internal static class Planted
         var draws = laboratory.Each(PlantedCase.Suite(scans, seeds), one =>
         {
             var planting = one.Plant();
-            var maps = Rival
-                .All.Select(rival => (rival.Name, Map: rival.Map(planting.Study, planting.AtBestLag(one.Lag))))
+            return Rival
+                .All.Select(rival =>
+                    (
+                        rival.Name,
+                        (
+                            Case: one,
+                            Score: planting.Judge(rival.Map(planting.Study, planting.AtBestLag(one.Lag)).Active)
+                        )
+                    )
+                )
                 .ToArray();
-            return (
-                Rows: maps.Select(row => (row.Name, (Case: one, Score: planting.Judge(row.Map.Active)))).ToArray(),
-                ByRate: Array.ConvertAll(Rates, rate => planting.Judge(maps[0].Map.Q.Select(q => q <= rate)))
-            );
         });
 
         (string Name, Func<PlantedCase, bool> Holds)[] parts =
@@ -52,7 +54,6 @@ internal static class Planted
                 ],
                 [
                     .. draws
-                        .Select(draw => draw.Rows)
                         .ByRow()
                         .Select(
                             object?[] (row) =>
@@ -67,41 +68,6 @@ internal static class Planted
                         ),
                 ]
             )
-        );
-        PublishRates(laboratory, [.. draws.Select(draw => draw.ByRate)]);
-    }
-
-    private static void PublishRates(Laboratory laboratory, (double Dice, double FalseShare)[][] draws)
-    {
-        double Realised(int k) => draws.Average(draw => draw[k].FalseShare);
-        laboratory.Publish(
-            new(
-                "planted-fdr",
-                "The default on the same cases at each --fdr: the mean share of false voxels with its standard error, and Dice.",
-                [new("nominal", "0.00"), new("realised", "0.000"), new("realised_se", "0.000"), new("dice", "0.000")],
-                [
-                    .. Rates.Select(
-                        object?[] (rate, k) =>
-                            [
-                                rate,
-                                Realised(k),
-                                draws.Spread(draw => draw[k].FalseShare) / Math.Sqrt(draws.Length),
-                                draws.Average(draw => draw[k].Dice),
-                            ]
-                    ),
-                ]
-            )
-        );
-        laboratory.Publish(
-            "planted-fdr",
-            Figure
-                .Create(
-                    $"False discoveries in {draws.Length} planted cases",
-                    "Nominal rate (--fdr)",
-                    "Mean share of marked voxels that are false"
-                )
-                .Line("calibrated", Rates, Rates.Select((_, k) => Realised(k)), markers: true)
-                .Line("realised = nominal", [0, Rates[^1]], [0, Rates[^1]])
         );
     }
 }
