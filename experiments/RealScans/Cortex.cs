@@ -1,4 +1,3 @@
-using FmriSvm.Experiments.Running;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Workflows.Studies;

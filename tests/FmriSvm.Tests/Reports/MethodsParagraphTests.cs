@@ -30,7 +30,7 @@ public class MethodsParagraphTests : InputTests
         "--model-free --trial-volumes 20 --average-trials --method svm|Trials of 20 volumes were averaged",
     ];
 
-    // These change no map, or need a head or a sidecar, with which other tests check their sentences.
+    // These change no map, or need a head, a sidecar or a mesh, with which other tests check their sentences.
     private static readonly string[] Elsewhere =
     [
         "--out",
@@ -45,6 +45,7 @@ public class MethodsParagraphTests : InputTests
         "--motion-confounds",
         "--normalize",
         "--voxel-size",
+        "--surface",
     ];
 
     public static TheoryData<string> All => [.. Cases];

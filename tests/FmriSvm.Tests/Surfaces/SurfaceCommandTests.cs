@@ -22,6 +22,7 @@ public sealed class SurfaceCommandTests : InputTests
         Assert.All(result.Column("clusters.tsv", "effect"), effect => Assert.Equal(3, effect, 0.2));
         Assert.Equal(2, result.Number("tr"));
         Assert.Empty(result.Warnings);
+        Assert.Contains("areas came from R.surf.gii and L.surf.gii", result.Methods, StringComparison.Ordinal);
         Assert.All(
             [
                 "48 of 568 grayordinates",
