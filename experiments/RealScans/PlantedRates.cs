@@ -1,4 +1,3 @@
-using FmriSvm.Experiments.Running;
 using FmriSvm.Imaging.Mapping;
 
 namespace FmriSvm.Experiments.RealScans;
