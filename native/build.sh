@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
 # Builds fmrisvm as a native program for 64-bit Linux:  native/build.sh FOLDER [LEVEL...]
 # FOLDER/fmrisvm starts the build in FOLDER/lib that suits the processor. Exits with 3 if there is no native toolchain.
+# Without levels, it builds those in NATIVE_LEVELS, or else all three. Each takes about a minute.
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/..")
 mkdir -p "$1"
 folder=$(realpath "$1")
 shift
-[ $# -gt 0 ] || set -- x86-64 x86-64-v3 x86-64-v4
+read -ra levels <<<"${NATIVE_LEVELS:-x86-64 x86-64-v3 x86-64-v4}"
+[ $# -gt 0 ] || set -- "${levels[@]}"
 work=$root/artifacts/native
 
 compiler=$(command -v clang || command -v gcc || true)

@@ -9,6 +9,9 @@ trap 'rm -rf "$top"' EXIT
 git clone --quiet "file://$checkout" "$top/clone"
 cd "$top/clone"
 dotnet tool restore >/dev/null
+# To save time, the native program is built only for the oldest processors and for this one.
+export NATIVE_LEVELS=x86-64
+if grep -qw avx512vl /proc/cpuinfo; then NATIVE_LEVELS+=" x86-64-v4"; elif grep -qw avx2 /proc/cpuinfo; then NATIVE_LEVELS+=" x86-64-v3"; fi
 # The analyzers have seen this code in the lint.
 RunAnalyzers=false dotnet cake --target=pack >"$top/log" || { cat "$top/log"; exit 1; }
 git diff --exit-code
