@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using FmriSvm.Imaging.Decoding;
+using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Workflows.Decoding;
@@ -27,6 +28,11 @@ namespace FmriSvm.Workflows.Results;
 [JsonSerializable(typeof(PreprocessJob))]
 [JsonSerializable(typeof(SimulateJob))]
 [JsonSerializable(typeof(DemoJob))]
+[JsonSerializable(typeof(TaskParadigm))]
+[JsonSerializable(typeof(SeedParadigm))]
+[JsonSerializable(typeof(ModelFreeParadigm))]
+[JsonSerializable(typeof(FeatureFile))]
+[JsonSerializable(typeof(PictureFolder))]
 [JsonSerializable(typeof(SeedSphere))]
 [JsonSerializable(typeof(SeedMask))]
 [JsonSerializable(typeof(SvmDecoding))]

@@ -26,7 +26,10 @@ public class CertificationTests
     public void A_repair_that_runs_out_of_steps_says_so()
     {
         var (solution, start) = Finish(4, new() { MaxIterations = 5 });
-        Assert.Equal((StopReason.IterationLimit, start.Steps + 5L), (solution.Status.StopReason, solution.Status.Iterations));
+        Assert.Equal(
+            (StopReason.IterationLimit, start.Steps + 5L),
+            (solution.Status.StopReason, solution.Status.Iterations)
+        );
         Assert.InRange(solution.Status.Gap, ExactGap([.. solution.Coefficients]) - 1e-9, double.MaxValue);
     }
 
