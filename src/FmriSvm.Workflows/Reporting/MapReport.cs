@@ -58,7 +58,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
             : "active";
         var page = new Page(
             $"{question}, in {Words.Runs(job.Files)}, mapped by the method {method.Name}",
-            $"{question}. {MapSections.Finding(marked, map, result.Clusters, overlay)}",
+            $"{question}: {MapSections.Finding(marked, map, result.Clusters, overlay)}",
             map.Warnings.Except(advice),
             [
                 MapSections.WhyEmpty(overlay, map, WhyEmpty(), advice),
