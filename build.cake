@@ -11,7 +11,8 @@ Task("lint")
     .IsDependentOn("build")
     .Does(() =>
     {
-        DotNetFormat(Solution, new DotNetFormatSettings { VerifyNoChanges = true, NoRestore = true });
+        // The build has already applied the analyzers and the rules of style, as errors.
+        DotNetFormatWhitespace(Solution, new DotNetFormatSettings { VerifyNoChanges = true, NoRestore = true });
         Command(dotnet, "csharpier check .");
     });
 

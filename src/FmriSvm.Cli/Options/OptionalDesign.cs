@@ -35,12 +35,8 @@ internal sealed class OptionalDesign(Command command, string purpose)
             reading.Apply(parsed, new(EventFiles.Assign([.. runs], parsed.GetValue(events) ?? [])))
         );
         return parsed.Has(events) || !design.IsTask(parsed) ? files
-            : files
-                is {
-                    Paradigm: TaskParadigm { Conditions: [], Negative: false, HrfDerivatives: false },
-                    Contrasts: [],
-                    Modulators: []
-                }
+            : files is { Contrasts: [], Modulators: [] }
+            && files.Paradigm is TaskParadigm { Conditions: [], Negative: false, HrfDerivatives: false }
                 ? files with
                 {
                     Paradigm = new ModelFreeParadigm(),

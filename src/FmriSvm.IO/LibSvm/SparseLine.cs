@@ -97,7 +97,8 @@ internal sealed record SparseLine(string Path, int Number, string Text)
         {
             if (
                 seen >= leadingCount
-                && PlainPair.Read(text) is (> 0 and var length, var at, var number)
+                && PlainPair.Read(text) is var (length, at, number)
+                && length > 0
                 && at > (indices.Count == 0 ? -1 : indices[^1])
             )
             {

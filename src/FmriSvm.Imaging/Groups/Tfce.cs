@@ -105,7 +105,8 @@ internal sealed class Tfce(Graph graph)
                     hill = uphill[hill];
                 }
 
-                for (var on = site; on >= 0; )
+                var on = site;
+                while (on >= 0)
                 {
                     (uphill[on], on) = (hill, uphill[on]);
                 }

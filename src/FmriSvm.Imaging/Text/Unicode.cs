@@ -63,12 +63,11 @@ internal static class Unicode
     private static char? Joined(char first, char second) =>
         (first, second) switch
         {
-            (>= '\u1100' and <= '\u1112', >= '\u1161' and <= '\u1175') => (char)(
+            (first: >= '\u1100' and <= '\u1112', second: >= '\u1161' and <= '\u1175') => (char)(
                 0xAC00 + (28 * ((21 * (first - 0x1100)) + second - 0x1161))
             ),
-            (>= '\uAC00' and <= '\uD7A3', >= '\u11A8' and <= '\u11C2') when (first - 0xAC00) % 28 == 0 => (char)(
-                first + second - 0x11A7
-            ),
+            (first: >= '\uAC00' and <= '\uD7A3', second: >= '\u11A8' and <= '\u11C2') when (first - 0xAC00) % 28 == 0 =>
+                (char)(first + second - 0x11A7),
             _ => Tables.Wholes.TryGetValue((first, second), out var whole) ? whole : null,
         };
 

@@ -58,7 +58,8 @@ internal sealed class SlidingGram(int points, Action<int, Span<double>> read)
     private static List<int> Differences(ImmutableArray<int> from, ImmutableArray<int> to)
     {
         List<int> changes = [];
-        for (int i = 0, j = 0; i < from.Length || j < to.Length; )
+        var (i, j) = (0, 0);
+        while (i < from.Length || j < to.Length)
         {
             if (j == to.Length || (i < from.Length && from[i] < to[j]))
             {

@@ -195,7 +195,8 @@ internal sealed class ActiveSet
             }
 
             free.Solve(right, direction);
-            for (var left = 1.0; free.Count > 0; )
+            var left = 1.0;
+            while (free.Count > 0)
             {
                 var (step, blocked) = Advance(1, left);
                 if (blocked == 0)

@@ -78,15 +78,9 @@ internal sealed class RunModel
 
     /// <summary>A study with this design. It must not have a design of its own.</summary>
     public StudyFiles Applied(StudyFiles files) =>
-        files
-            is {
-                Seed: null,
-                Paradigm: TaskParadigm { Conditions: [], Against: [], Contrast: null } task,
-                HasContrasts: false,
-                Modulators: [],
-                ConfoundColumns: [],
-                Events: { ConditionColumn: null, Ignored: [] }
-            }
+        files is { Seed: null, HasContrasts: false, Modulators: [], ConfoundColumns: [] }
+        && files.Events is { ConditionColumn: null, Ignored: [] }
+        && files.Paradigm is TaskParadigm { Conditions: [], Against: [], Contrast: null } task
             ? files with
             {
                 Model = this,

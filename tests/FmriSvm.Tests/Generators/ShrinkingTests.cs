@@ -88,11 +88,10 @@ public class ShrinkingTests
 
         public void OnStartFixture(Type type) { }
 
-        public void OnArguments(
-            int number,
-            FSharpList<object> values,
-            FSharpFunc<int, FSharpFunc<FSharpList<object>, string>> format
-        ) { }
+        public void OnArguments(int n, FSharpList<object> a, FSharpFunc<int, FSharpFunc<FSharpList<object>, string>> f)
+        {
+            // Only the final, shrunk case matters.
+        }
 
         public void OnShrink(FSharpList<object> values, FSharpFunc<FSharpList<object>, string> format) { }
     }

@@ -16,7 +16,11 @@ internal sealed record PlantedScan(ulong Seed = 1)
     public static Mask Box { get; } = new(new(12, 12, 4, Affine.Scaling(3, 3, 3)), _ => true);
 
     public static int[] Patch { get; } =
-    [.. Enumerable.Range(0, Box.Count).Where(voxel => Box.IndexOf(voxel) is (>= 2 and <= 4, >= 5 and <= 7, <= 2))];
+    [
+        .. Enumerable
+            .Range(0, Box.Count)
+            .Where(voxel => Box.IndexOf(voxel) is { X: >= 2 and <= 4, Y: >= 5 and <= 7, Z: <= 2 }),
+    ];
 
     public int Volumes { get; init; } = 100;
 
