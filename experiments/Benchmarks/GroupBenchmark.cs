@@ -41,7 +41,7 @@ internal static class GroupBenchmark
                 ]
             );
         var ours = Array.ConvertAll(Corrections, correction => Timed.Median(3, () => Ours(correction)));
-        var peer = MapBenchmark.PythonWithNilearn() is { } python
+        var peer = Timed.PythonWith("nilearn") is { } python
             ? Timed.Program(
                 python,
                 [

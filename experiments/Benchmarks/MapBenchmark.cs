@@ -25,7 +25,7 @@ internal sealed class MapBenchmark(Bench bench)
         var phantom = Save(Phantoms.WholeBrain(brain, Volumes, 1, bench.Laboratory.Execution), "a whole brain");
 
         // The three take turns, so that a change in the machine's speed meets all alike.
-        var python = PythonWithNilearn();
+        var python = Timed.PythonWith("nilearn");
         var turns = Enumerable
             .Range(0, 3)
             .Select(_ =>
@@ -152,8 +152,6 @@ internal sealed class MapBenchmark(Bench bench)
                 .. report ? Array.Empty<string>() : ["--no-report"],
             ]
         );
-
-    public static string? PythonWithNilearn() => Timed.PythonWith("nilearn");
 
     private void Inflate()
     {

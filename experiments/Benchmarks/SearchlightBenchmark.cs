@@ -46,7 +46,7 @@ internal static class SearchlightBenchmark
             Ours(slice, "slice", "--condition", "face", "house", "--delay", "0", "--mask", mask)
         );
         var script = Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_searchlight.py");
-        var peer = MapBenchmark.PythonWithNilearn() is { } python
+        var peer = Timed.PythonWith("nilearn") is { } python
             ? Timed.Program(python, script, slice, mask, Radius, threads, bench["nilearn.nii.gz"], "face", "house")
             : null;
         double? difference = peer is null

@@ -7,7 +7,7 @@ internal static class SurfaceBenchmark
 
     public static void Run(Bench bench)
     {
-        if (MapBenchmark.PythonWithNilearn() is not { } python)
+        if (Timed.PythonWith("nilearn") is not { } python)
         {
             bench.Say("skipped the surfaces: python3 with nilearn makes their files");
             return;

@@ -15,7 +15,7 @@ namespace FmriSvm.Imaging.Calibration;
 internal readonly record struct LagScore(double Score, double Chance, double Inflation)
 {
     // Real noise widens a map of z by up to this factor. A wider map holds widespread activity.
-    private const double LargestInflation = 1.5;
+    public const double LargestInflation = 1.5;
 
     /// <summary>Whether the score is a whole unit of z above what noise of this inflation gets.</summary>
     public bool StandsOut(double inflation) => Score > (Math.Clamp(inflation, 1, LargestInflation) * Chance) + 1;

@@ -78,10 +78,6 @@ public sealed class NeighbourhoodSvm
         return [.. support];
     }
 
-    private static int[] Sample(ImmutableArray<double> z, Func<double, bool> inClass)
-    {
-        int[] members = [.. Enumerable.Range(0, z.Length).Where(site => inClass(z[site]))];
-        var count = Math.Min(members.Length, MostOfAClass);
-        return [.. Enumerable.Range(0, count).Select(k => members[(int)((long)k * members.Length / count)])];
-    }
+    private static int[] Sample(ImmutableArray<double> z, Func<double, bool> inClass) =>
+        Indexing.EvenSample(Indexing.Where(z.Length, site => inClass(z[site])), MostOfAClass);
 }

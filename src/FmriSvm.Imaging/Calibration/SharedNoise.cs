@@ -26,9 +26,6 @@ public sealed class SharedNoise : NoiseModel
     // In that smoothing, a site counts this many times beside each of its neighbours.
     private const double OwnWeight = 4;
 
-    // Real noise widens a map of z by up to this factor. A wider map holds widespread activity.
-    private const double LargestInflation = 1.5;
-
     // The shrinkage is the first number, plus the second times the share of responsive sites, for widespread activity must
     // not be taken for noise; plus the third times the dimensions per quiet site, for few sites give a poor covariance.
     private const double LeastShrinkage = 0.3;
@@ -105,15 +102,15 @@ public sealed class SharedNoise : NoiseModel
     {
         var smoothed = LocalMean.Of(data.Domain.Neighbours, [.. data.Z], OwnWeight, execution);
         var (centre, width) = (Descriptive.Median(smoothed), Math.Max(1e-9, Descriptive.RobustScale(data.Z)));
-        var reach = Responsive * Descriptive.RobustScale(smoothed) * Math.Clamp(width, 1, LargestInflation) / width;
+        var reach =
+            Responsive * Descriptive.RobustScale(smoothed) * Math.Clamp(width, 1, LagScore.LargestInflation) / width;
         int[] quiet =
         [
             .. Enumerable
                 .Range(0, smoothed.Length)
                 .Where(site => Math.Abs(smoothed[site] - centre) <= reach && data.Lengths[site] > 0),
         ];
-        var count = Math.Min(quiet.Length, MostQuietSites);
-        return [.. Enumerable.Range(0, count).Select(k => quiet[(int)((long)k * quiet.Length / count)])];
+        return [.. Indexing.EvenSample(quiet, MostQuietSites)];
     }
 
     private static SharedNoise Of(

@@ -18,6 +18,13 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     /// <summary>Whether the indices lie in the box.</summary>
     public bool Contains(VoxelIndex voxel) => (uint)voxel.X < SizeX && (uint)voxel.Y < SizeY && (uint)voxel.Z < SizeZ;
 
+    /// <summary>The edge of a cube with a voxel's volume, in millimetres.</summary>
+    internal double MeanEdge => Math.Cbrt(Math.Abs(Affine.Determinant));
+
+    /// <summary>Whether fractional voxel indices lie in one of the voxels.</summary>
+    internal bool Covers(Position index) =>
+        Contains(new((int)Math.Floor(index.X + 0.5), (int)Math.Floor(index.Y + 0.5), (int)Math.Floor(index.Z + 0.5)));
+
     /// <summary>Where a voxel is stored in a volume.</summary>
     public int OffsetOf(VoxelIndex voxel) => voxel.X + (SizeX * (voxel.Y + (SizeY * voxel.Z)));
 

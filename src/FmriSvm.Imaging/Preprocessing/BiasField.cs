@@ -21,8 +21,7 @@ internal static class BiasField
     public static double[] Removed(Grid grid, double[] image, bool[] region)
     {
         var inside = Indexing.Where(image.Length, offset => region[offset] && image[offset] > 0);
-        var count = Math.Min(inside.Length, MostSamples);
-        int[] offsets = [.. Enumerable.Range(0, count).Select(k => inside[(int)((long)k * inside.Length / count)])];
+        var offsets = Indexing.EvenSample(inside, MostSamples);
         var voxels = Array.ConvertAll(offsets, grid.VoxelAt);
         Axis[] axes =
         [
@@ -33,7 +32,7 @@ internal static class BiasField
         var terms = Enumerable
             .Range(0, 4)
             .Select(degree => Terms(axes, degree))
-            .Last(found => found.Length == 1 || found.Length * SamplesForATerm <= count);
+            .Last(found => found.Length == 1 || found.Length * SamplesForATerm <= offsets.Length);
         var columns = Array.ConvertAll(terms, term =>
             Array.ConvertAll(voxels, v =>
                 axes[0].Powers[term.X][v.X] * axes[1].Powers[term.Y][v.Y] * axes[2].Powers[term.Z][v.Z]

@@ -62,13 +62,10 @@ public sealed record Reslicing(Grid Source, Grid Target)
     public IEnumerable<ReadOnlyMemory<float>> Apply(IEnumerable<ReadOnlyMemory<float>> volumes, Execution execution)
     {
         var toIndex = Source.Affine.Inverse().After(TargetToSource).After(Target.Affine);
-        bool IsCovered(Position index) =>
-            Source.Contains(
-                new((int)Math.Floor(index.X + 0.5), (int)Math.Floor(index.Y + 0.5), (int)Math.Floor(index.Z + 0.5))
-            );
+
         bool[] covered =
         [
-            .. Enumerable.Range(0, Target.Count).Select(offset => IsCovered(toIndex.Apply(Target.VoxelAt(offset)))),
+            .. Enumerable.Range(0, Target.Count).Select(offset => Source.Covers(toIndex.Apply(Target.VoxelAt(offset)))),
         ];
         var moves = !Motion.IsEmpty || Source != Target || TargetToSource != AffineAlgebra.Identity;
 

@@ -96,7 +96,7 @@ public sealed class Volume
 
     /// <summary>The image with cubic voxels of some millimetres, blurred to suit them; or the image itself, if its voxels are not much smaller.</summary>
     internal Volume Coarser(double millimetres) =>
-        Math.Cbrt(Math.Abs(Grid.Affine.Determinant)) > 0.8 * millimetres
+        Grid.MeanEdge > 0.8 * millimetres
             ? this
             : Blurred(0.7 * millimetres).On(Reslicing.WithVoxelSize(Grid, millimetres), AffineAlgebra.Identity);
 
@@ -107,17 +107,11 @@ public sealed class Volume
         for (var offset = 0; offset < values.Length; offset++)
         {
             var index = toIndex.Apply(target.VoxelAt(offset));
-            values[offset] = Covers(index) ? (float)Sample(index, out _) : 0;
+            values[offset] = Grid.Covers(index) ? (float)Sample(index, out _) : 0;
         }
 
         return new(target, values);
     }
-
-    /// <summary>Whether fractional voxel indices lie in one of the voxels.</summary>
-    internal bool Covers(Position index) =>
-        Grid.Contains(
-            new((int)Math.Floor(index.X + 0.5), (int)Math.Floor(index.Y + 0.5), (int)Math.Floor(index.Z + 0.5))
-        );
 
     /// <summary>The trilinear value at fractional voxel indices, and its gradient in them. Beyond the box, the edge continues.</summary>
     internal double Sample(Position index, out Position gradient)

@@ -38,6 +38,13 @@ internal static class Indexing
         }
     }
 
+    /// <summary>No more than <paramref name="most"/> of the indices, evenly spread.</summary>
+    public static int[] EvenSample(int[] indices, int most)
+    {
+        var count = Math.Min(indices.Length, most);
+        return [.. Enumerable.Range(0, count).Select(k => indices[(int)((long)k * indices.Length / count)])];
+    }
+
     private readonly record struct Rank(double Key, int Index) : IComparable<Rank>
     {
         public int CompareTo(Rank other) =>

@@ -42,11 +42,8 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
     /// <summary>Writes the picture of the fit and anatomy.nii.gz, which lies where the results do. Returns the summary's part.</summary>
     public JsonObject Save(DraftFolder folder, ImageSpace results, Execution execution)
     {
-        var voxel = Math.Cbrt(Math.Abs(Image.Grid.Affine.Determinant));
-        var fine = Reslicing.WithVoxelSize(
-            results.Grid,
-            Math.Max(voxel, Math.Cbrt(Math.Abs(results.Grid.Affine.Determinant)) / 3)
-        );
+        var voxel = Image.Grid.MeanEdge;
+        var fine = Reslicing.WithVoxelSize(results.Grid, Math.Max(voxel, results.Grid.MeanEdge / 3));
         NiftiWriter.Write(
             folder["anatomy.nii.gz"],
             VolumeSequence.Of("anatomy", results with { Grid = fine }, On(fine).Values),
@@ -54,10 +51,7 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
         );
 
         // The contours are the anatomy's, so it is cut to the surroundings of the run's brain, or they would trace the face.
-        var (brain, grid) = (
-            Mean.Filled().Stripped(),
-            Reslicing.WithVoxelSize(Mean.Grid, Math.Cbrt(Math.Abs(Mean.Grid.Affine.Determinant)) / 2)
-        );
+        var (brain, grid) = (Mean.Filled().Stripped(), Reslicing.WithVoxelSize(Mean.Grid, Mean.Grid.MeanEdge / 2));
         var near = brain.On(grid, AffineAlgebra.Identity).Data;
         var cut = Image
             .On(grid, Scan.ToAnatomy)
