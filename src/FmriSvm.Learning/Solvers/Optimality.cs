@@ -14,8 +14,33 @@ internal readonly record struct Optimality(double Gap, double[] Rhos)
     /// </summary>
     public static Optimality Of(DualProblem problem, double[] beta, double[] gradient, double[]? errors = null)
     {
-        var groups = problem.Sums.Select((_, group) => OfGroup(problem, group, beta, gradient, errors)).ToArray();
-        return new(groups.Max(group => group.Gap), Array.ConvertAll(groups, group => group.Rho));
+        var extremes = Extremes(problem, beta, gradient, errors);
+        return new(
+            Math.Max(0, extremes.Max(group => group.Highest - group.Lowest)),
+            [.. extremes.Select((own, group) => Rho(problem, group, beta, gradient, own))]
+        );
+    }
+
+    /// <summary>For each group, the lowest gradient among the points that can rise, and the highest among those that can fall.</summary>
+    public static (double Lowest, double Highest)[] Extremes(
+        DualProblem problem,
+        double[] beta,
+        double[] gradient,
+        double[]? errors = null
+    )
+    {
+        var extremes = Array.ConvertAll(problem.Sums, _ =>
+            (Lowest: double.PositiveInfinity, Highest: double.NegativeInfinity)
+        );
+        for (var i = 0; i < beta.Length; i++)
+        {
+            ref var own = ref extremes[problem.Groups[i]];
+            var error = errors?[i] ?? 0;
+            own.Lowest = beta[i] < problem.Upper[i] ? Math.Min(own.Lowest, gradient[i] - error) : own.Lowest;
+            own.Highest = beta[i] > problem.Lower[i] ? Math.Max(own.Highest, gradient[i] + error) : own.Highest;
+        }
+
+        return extremes;
     }
 
     /// <summary>
@@ -37,37 +62,25 @@ internal readonly record struct Optimality(double Gap, double[] Rhos)
         return margins;
     }
 
-    private static (double Gap, double Rho) OfGroup(
+    private static double Rho(
         DualProblem problem,
         int group,
         double[] beta,
         double[] gradient,
-        double[]? errors
+        (double Lowest, double Highest) extremes
     )
     {
-        var (lowest, highest) = (double.PositiveInfinity, double.NegativeInfinity);
         var (freeSum, freeCount) = (0.0, 0);
         for (var i = 0; i < beta.Length; i++)
         {
-            if (problem.Groups[i] != group)
-            {
-                continue;
-            }
-
-            var (canRise, canFall) = (beta[i] < problem.Upper[i], beta[i] > problem.Lower[i]);
-            var error = errors?[i] ?? 0;
-            lowest = canRise ? Math.Min(lowest, gradient[i] - error) : lowest;
-            highest = canFall ? Math.Max(highest, gradient[i] + error) : highest;
-            if (canRise && canFall)
+            if (problem.Groups[i] == group && beta[i] < problem.Upper[i] && beta[i] > problem.Lower[i])
             {
                 (freeSum, freeCount) = (freeSum + gradient[i], freeCount + 1);
             }
         }
 
-        var rho =
-            freeCount > 0
-                ? freeSum / freeCount
-                : new[] { lowest, highest }.Where(double.IsFinite).DefaultIfEmpty().Average();
-        return (Math.Max(0, highest - lowest), rho);
+        return freeCount > 0
+            ? freeSum / freeCount
+            : new[] { extremes.Lowest, extremes.Highest }.Where(double.IsFinite).DefaultIfEmpty().Average();
     }
 }

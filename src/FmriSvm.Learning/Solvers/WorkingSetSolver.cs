@@ -75,7 +75,7 @@ internal sealed class WorkingSetSolver
         while (true)
         {
             execution.Cancellation.ThrowIfCancellationRequested();
-            var extremes = Extremes();
+            var extremes = Optimality.Extremes(problem, beta, gradient);
             var gap = extremes.Max(group => group.Highest - group.Lowest);
             if (gap <= tolerance || steps >= maxSteps)
             {
@@ -142,24 +142,6 @@ internal sealed class WorkingSetSolver
     private bool CanRise(int i) => beta[i] < problem.Upper[i];
 
     private bool CanFall(int i) => beta[i] > problem.Lower[i];
-
-    /// <summary>For each group, the lowest gradient among the points that can rise, and the highest among those that can fall.</summary>
-    private (double Lowest, double Highest)[] Extremes()
-    {
-        var extremes = Array.ConvertAll(problem.Sums, _ =>
-            (Lowest: double.PositiveInfinity, Highest: double.NegativeInfinity)
-        );
-        for (var i = 0; i < beta.Length; i++)
-        {
-            ref var own = ref extremes[problem.Groups[i]];
-            own = (
-                CanRise(i) && gradient[i] < own.Lowest ? gradient[i] : own.Lowest,
-                CanFall(i) && gradient[i] > own.Highest ? gradient[i] : own.Highest
-            );
-        }
-
-        return extremes;
-    }
 
     /// <summary>From each group, equally many of the lowest gradients that can rise and of the highest that can fall.</summary>
     private int[] WorstViolators(int[] candidates, (double Lowest, double Highest)[] extremes)
