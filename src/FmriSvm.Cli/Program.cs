@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using FmriSvm.Cli;
 
 AddressSpace.Economise();
+Heap.Prepare();
 
 // The first Ctrl-C or SIGTERM lets the job clear up after itself; a second one ends the process at once.
 using var cancellation = new CancellationTokenSource();

@@ -47,6 +47,9 @@ public sealed record Execution
     public void ForBlocks(int length, int blockSize, Action<int, int> body) =>
         For((length + blockSize - 1) / blockSize, b => body(b * blockSize, Math.Min(length, (b + 1) * blockSize)));
 
+    /// <summary>Runs some independent tasks, in any order.</summary>
+    internal void Each(params Action[] tasks) => For(tasks.Length, k => tasks[k]());
+
     /// <summary>Calls <paramref name="body"/> on 0 … count − 1, in any order.</summary>
     public void For(int count, Action<int> body)
     {

@@ -50,7 +50,7 @@ internal sealed class ExecutionOptions(Command command)
         {
             Threads = Math.Min(parsed.GetValue(threads) ?? Environment.ProcessorCount, AddressSpace.MostThreads),
             Cancellation = terminal.Cancellation,
-            Progress = parsed.GetValue(quiet) ? null : terminal.Progress(),
+            Progress = Heap.CollectingBetweenStages(parsed.GetValue(quiet) ? null : terminal.Progress()),
             Backend = Backend.Choose(choice),
         };
         if (!string.IsNullOrEmpty(choice ?? Environment.GetEnvironmentVariable(Backend.Variable)))

@@ -8,32 +8,23 @@ namespace FmriSvm.IO.Bids;
 /// <summary>When a run's volumes were acquired, and how that is known.</summary>
 /// <param name="Timing">The repetition time, and the sidecar's StartTime.</param>
 /// <param name="Source">Where the repetition time came from: "--tr", "sidecar" or "header".</param>
-/// <param name="Sidecars">The JSON files that apply, nearest first.</param>
+/// <param name="Sidecars">The JSON files that apply.</param>
 /// <param name="Findings">Conflicts and doubts, each naming the image.</param>
-internal sealed record RunTiming(
-    Timing Timing,
-    string Source,
-    ImmutableArray<string> Sidecars,
-    ImmutableArray<string> Findings
-)
+internal sealed record RunTiming(Timing Timing, string Source, Sidecars Sidecars, ImmutableArray<string> Findings)
 {
     private const double Shortest = 0.02;
     private const double Longest = 30;
 
-    private static readonly string[] Extensions = [".dtseries.nii", ".func.gii", ".gii", ".nii", ".hdr", ".img"];
-
     /// <summary>Takes the repetition time that is given, else the sidecars', else the header's.</summary>
     public static RunTiming Of(ImageFile image, double? given)
     {
-        var sidecars = SidecarsOf(image.Path);
-        var contents = sidecars.Select(path => (Path: path, Json: JsonFile.Read(path))).ToArray();
+        var sidecars = new Sidecars(image.Path);
         double? Number(string key) =>
-            contents.FirstOrDefault(sidecar => sidecar.Json[key] is not null) is not { Json: { } json, Path: var path }
-                ? null
-            : json[key] is JsonValue value && value.TryGetValue(out double number) && double.IsFinite(number) ? number
+            sidecars.Find(key) is not (var path, { } node) ? null
+            : node is JsonValue value && value.TryGetValue(out double number) && double.IsFinite(number) ? number
             : throw Fault.In(path, $"{key} must be a number of seconds, without quotes.");
 
-        if (given is null && contents.Any(sidecar => sidecar.Json["VolumeTiming"] is not null))
+        if (given is null && sidecars.Find("VolumeTiming").Value is not null)
         {
             throw Fault.In(
                 image.Path,
@@ -91,20 +82,6 @@ internal sealed record RunTiming(
         }
 
         return new(new(tr, start ?? 0), source, sidecars, [.. findings.Select(finding => $"{image.Path}: {finding}")]);
-    }
-
-    private static ImmutableArray<string> SidecarsOf(string path)
-    {
-        path = Path.TrimEndingDirectorySeparator(path);
-        var beside =
-            (
-                Extensions.Select(extension => NiftiFile.Stem(path, extension)).FirstOrDefault(stem => stem is not null)
-                ?? path
-            ) + ".json";
-        return BidsName.Parse(path) is { Entities.Length: > 0 } name
-                ? Inheritance.Applicable(path, name.Suffix, ".json")
-            : File.Exists(beside) ? [beside]
-            : [];
     }
 
     private static double? FromHeader(ImageFile image)

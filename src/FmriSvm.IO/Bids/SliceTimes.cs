@@ -5,26 +5,20 @@ using FmriSvm.IO.Files;
 namespace FmriSvm.IO.Bids;
 
 /// <summary>What a run's sidecars say about the times of its slices.</summary>
-/// <param name="sidecars">The JSON files that apply, nearest first.</param>
-internal sealed class SliceTimes(ImmutableArray<string> sidecars)
+internal sealed class SliceTimes(Sidecars sidecars)
 {
-    private readonly (string Path, JsonObject Json)[] contents =
-    [
-        .. sidecars.Select(path => (path, JsonFile.Read(path))),
-    ];
-
     /// <summary>Whether the run is marked as corrected already.</summary>
     public bool AreCorrected =>
-        string.Equals($"{Find("SliceTimingCorrected").Value}", "true", StringComparison.OrdinalIgnoreCase);
+        string.Equals($"{sidecars.Find("SliceTimingCorrected").Value}", "true", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Whether the slices are said to have been taken at different times.</summary>
     public bool Differ =>
-        Find("SliceTiming").Value is JsonArray times && times.DistinctBy(time => $"{time}").Count() > 1;
+        sidecars.Find("SliceTiming").Value is JsonArray times && times.DistinctBy(time => $"{time}").Count() > 1;
 
     /// <summary>The times in the order of storage; null if none are given.</summary>
     public SliceTiming? Read()
     {
-        if (Find("SliceTiming") is not (var path, { } node))
+        if (sidecars.Find("SliceTiming") is not (var path, { } node))
         {
             return null;
         }
@@ -38,14 +32,9 @@ internal sealed class SliceTimes(ImmutableArray<string> sidecars)
                 ),
             ]
             : throw refusal;
-        var direction = Find("SliceEncodingDirection");
+        var direction = sidecars.Find("SliceEncodingDirection");
         return (direction.Value?.ToString() ?? "k") is [>= 'i' and <= 'k' and var axis, .. ("" or "-") and var sign]
             ? new([.. sign == "-" ? Enumerable.Reverse(times) : times], axis - 'i')
             : throw Fault.In(direction.Path, "SliceEncodingDirection must be i, j or k, with or without a - after it.");
     }
-
-    private (string Path, JsonNode? Value) Find(string key) =>
-        contents
-            .Select(sidecar => (sidecar.Path, Value: sidecar.Json[key]))
-            .FirstOrDefault(found => found.Value is not null, ("", null));
 }

@@ -82,7 +82,8 @@ internal sealed class ContentStream : ForwardStream
     public byte[] Take(int count)
     {
         var bytes = new byte[count];
-        return bytes[..ReadAtLeast(bytes, count, throwOnEndOfStream: false)];
+        Array.Resize(ref bytes, ReadAtLeast(bytes, count, throwOnEndOfStream: false));
+        return bytes;
     }
 
     /// <summary>Passes over bytes, and returns how many there were.</summary>

@@ -5,6 +5,35 @@ namespace FmriSvm.IO.Files;
 /// <summary>Enumerates a slow source on a thread of its own.</summary>
 internal static class ReadAhead
 {
+    /// <summary>
+    /// Starts at once, and keeps all <paramref name="count"/> items. The result may be enumerated any number of times: it waits
+    /// for an item that has not come yet, and throws the source's exception in its place.
+    /// </summary>
+    public static IEnumerable<T> Kept<T>(IEnumerable<T> source, int count)
+    {
+        TaskCompletionSource<T>[] items = [.. Enumerable.Range(0, count).Select(_ => new TaskCompletionSource<T>())];
+        void Produce()
+        {
+            foreach (var (item, place) in source.Zip(items))
+            {
+                place.SetResult(item);
+            }
+        }
+
+        var producer = Start(Produce);
+        return items.Select(item =>
+        {
+            Task.WaitAny(item.Task, producer);
+            if (!item.Task.IsCompleted)
+            {
+                producer.GetAwaiter().GetResult();
+                throw new InvalidOperationException("The source has fewer items than its count.");
+            }
+
+            return item.Task.Result;
+        });
+    }
+
     /// <summary>The same items, and the same exception. At most <paramref name="capacity"/> + 2 are alive at once.</summary>
     public static IEnumerable<T> Of<T>(IEnumerable<T> source, int capacity)
     {
@@ -25,12 +54,7 @@ internal static class ReadAhead
             }
         }
 
-        var producer = Task.Factory.StartNew(
-            Produce,
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
+        var producer = Start(Produce);
         try
         {
             foreach (var item in queue.GetConsumingEnumerable())
@@ -46,4 +70,7 @@ internal static class ReadAhead
             producer.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         }
     }
+
+    private static Task Start(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 }

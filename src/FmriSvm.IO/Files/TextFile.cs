@@ -13,13 +13,19 @@ internal static class TextFile
     private const int HeadSize = 1 << 22;
 
     /// <summary>The lines, without their endings, one at a time.</summary>
-    public static IEnumerable<string> Lines(string path)
+    public static IEnumerable<string> Lines(string path) => LinesInPlace(path).Select(line => line.ToString());
+
+    /// <summary>The same without a copy of each. A line is a part of a buffer that is not used again.</summary>
+    public static IEnumerable<ReadOnlyMemory<char>> LinesInPlace(string path)
     {
         using var stream = ContentStream.Open(path);
         using var reader = Reader(path, stream);
-        var (buffer, line) = (new char[BufferSize], new StringBuilder());
+        // This holds the start of a line that the last buffer cut.
+        var line = new StringBuilder();
         var (number, afterReturn) = (1, false);
-        while (reader.Read(buffer) is > 0 and var count)
+        while (
+            GC.AllocateUninitializedArray<char>(BufferSize) is var buffer && reader.Read(buffer) is > 0 and var count
+        )
         {
             var start = 0;
             while (start < count)
@@ -27,7 +33,7 @@ internal static class TextFile
                 var length = buffer.AsSpan(start..count).IndexOfAny('\r', '\n', '\0') is >= 0 and var found
                     ? found
                     : count - start;
-                if (line.Append(buffer, start, length).Length > Limits.LineCharacters)
+                if (line.Length + length > Limits.LineCharacters)
                 {
                     throw Fault.At(
                         path,
@@ -42,9 +48,15 @@ internal static class TextFile
                     throw Fault.At(path, number, Binary);
                 }
 
-                if (ending == '\r' || (ending == '\n' && !(afterReturn && length == 0)))
+                if (ending == ' ')
                 {
-                    yield return line.ToString();
+                    line.Append(buffer, start, length);
+                }
+                else if (ending == '\r' || !(afterReturn && length == 0))
+                {
+                    yield return line.Length == 0
+                        ? buffer.AsMemory(start, length)
+                        : line.Append(buffer, start, length).ToString().AsMemory();
                     line.Clear();
                     number++;
                 }
@@ -55,7 +67,7 @@ internal static class TextFile
 
         if (line.Length > 0)
         {
-            yield return line.ToString();
+            yield return line.ToString().AsMemory();
         }
     }
 

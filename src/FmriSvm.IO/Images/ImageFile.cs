@@ -9,6 +9,8 @@ namespace FmriSvm.IO.Images;
 /// </summary>
 public sealed class ImageFile
 {
+    private const long MostKeptBytes = 1 << 27;
+
     private readonly ImmutableArray<NiftiFile> parts;
 
     private ImageFile(string path, ImmutableArray<NiftiFile> parts, IEnumerable<string> findings)
@@ -95,19 +97,43 @@ public sealed class ImageFile
         return [.. offsets.Select(offset => offset < 0 ? 0 : values[offset])];
     }
 
+    /// <summary>
+    /// As <see cref="Read"/>, for a run that is read several times. If it is one small file and there is a second thread,
+    /// that begins to read it now, and keeps it. The bytes must need no swapping, which is done in place.
+    /// </summary>
+    internal VolumeSequence ReadOften(Execution execution) =>
+        execution.Threads > 1
+        && parts is [{ Header.BigEndian: false } part]
+        && BitConverter.IsLittleEndian
+        && (long)part.Type.Width * Space.Grid.Count * VolumeCount <= MostKeptBytes
+        && ReadAhead.Kept(part.StoredVolumes(VolumeCount), VolumeCount) is var stored
+            ? new(Path, Space, VolumeCount, Decoded(stored.Select(volume => (part, volume)), execution))
+            : Read(execution);
+
     private IEnumerable<ReadOnlyMemory<float>> Volumes(Execution execution)
     {
         const int Ahead = 4;
+        return Decoded(
+            from part in parts
+            from stored in execution.Threads > 1 && part.VolumeCount > Ahead
+                ? ReadAhead.Of(part.StoredVolumes(Ahead + 2), Ahead)
+                : part.StoredVolumes(1)
+            select (part, stored),
+            execution
+        );
+    }
+
+    private IEnumerable<ReadOnlyMemory<float>> Decoded(
+        IEnumerable<(NiftiFile Part, byte[] Stored)> volumes,
+        Execution execution
+    )
+    {
         var values = new float[Space.Grid.Count];
-        foreach (var part in parts)
+        foreach (var (part, stored) in volumes)
         {
-            var ahead = execution.Threads > 1 && part.VolumeCount > Ahead;
-            foreach (var stored in ahead ? ReadAhead.Of(part.StoredVolumes(Ahead + 2), Ahead) : part.StoredVolumes(1))
-            {
-                execution.Cancellation.ThrowIfCancellationRequested();
-                part.Decode(stored, values);
-                yield return values;
-            }
+            execution.Cancellation.ThrowIfCancellationRequested();
+            part.Decode(stored, values);
+            yield return values;
         }
     }
 }

@@ -51,9 +51,17 @@ public static class NiftiWriter
 
     private static void Write(string path, byte[] header, Action<Stream> writeData) => OutputFile.Write(path, file =>
         {
-            // Noisy floating-point data hardly compress, so the fastest compression level is used.
+            // Noisy data hardly ever repeat, so only runs are sought, such as the zeros around a brain. That is the quickest setting.
             using var gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
-                ? new GZipStream(file, new ZLibCompressionOptions { CompressionLevel = 1 }, leaveOpen: true)
+                ? new GZipStream(
+                    file,
+                    new ZLibCompressionOptions
+                    {
+                        CompressionLevel = 1,
+                        CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding,
+                    },
+                    leaveOpen: true
+                )
                 : null;
             (gzip ?? file).Write(header);
             writeData(gzip ?? file);

@@ -1,7 +1,7 @@
-using System.Numerics.Tensors;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.IO.Images;
 
@@ -67,7 +67,7 @@ public sealed record VolumeSequence(
             var volume = volumes.MoveNext()
                 ? volumes.Current.Span
                 : throw new InvalidOperationException("The sequence has fewer volumes than its count.");
-            TensorPrimitives.MultiplyAdd(volume, 1f / Count, mean, mean);
+            Simd.AddScaled(volume, 1f / Count, mean);
             var offsets = mask.Offsets.AsSpan();
             for (var voxel = 0; voxel < masked.Length; voxel++)
             {

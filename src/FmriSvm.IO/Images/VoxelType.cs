@@ -69,11 +69,48 @@ internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Con
         }
     }
 
+    /// <summary>Converts 16-bit values, which most scans have, in whole SIMD vectors. Returns how many it converted.</summary>
+    private static int ScaleWords(
+        ReadOnlySpan<byte> stored,
+        bool signed,
+        double slope,
+        double intercept,
+        Span<float> values
+    )
+    {
+        var words = MemoryMarshal.Cast<byte, Vector<short>>(stored);
+        var floats = MemoryMarshal.Cast<float, Vector<float>>(values)[..(2 * words.Length)];
+        var bits = new Vector<int>(signed ? -1 : ushort.MaxValue);
+        for (var v = 0; v < words.Length; v++)
+        {
+            Vector.Widen(words[v], out var low, out var high);
+            floats[2 * v] = Vector.ConvertToSingle(low & bits);
+            floats[(2 * v) + 1] = Vector.ConvertToSingle(high & bits);
+        }
+
+        foreach (ref var value in slope == 1 && intercept == 0 ? [] : floats)
+        {
+            Vector.Widen(value, out var low, out var high);
+            value = Vector.Narrow(
+                (slope * low) + new Vector<double>(intercept),
+                (slope * high) + new Vector<double>(intercept)
+            );
+        }
+
+        return words.Length * Vector<short>.Count;
+    }
+
     private static void Scale<T>(ReadOnlySpan<byte> stored, double slope, double intercept, Span<float> values)
         where T : unmanaged, INumberBase<T>
     {
         var numbers = MemoryMarshal.Cast<byte, T>(stored);
-        if (slope == 1 && intercept == 0)
+        if (typeof(T) == typeof(short) || typeof(T) == typeof(ushort))
+        {
+            var done = ScaleWords(stored, typeof(T) == typeof(short), slope, intercept, values);
+            numbers = numbers[done..];
+            values = values[done..];
+        }
+        else if (slope == 1 && intercept == 0)
         {
             TensorPrimitives.ConvertTruncating(numbers, values);
             return;

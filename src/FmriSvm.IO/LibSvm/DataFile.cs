@@ -35,24 +35,30 @@ public sealed record DataFile(
 
     internal static DataFile Read(string path, Execution execution)
     {
-        var (labels, points, lines) = (new List<double>(), new List<SparseVector>(), new List<int>());
+        var blocks = SparseLine.ParseAll(SparseLine.Read(path), 1, execution);
+        var count = blocks.Sum(block => block.Length);
+        var (labels, points, lines) = (
+            ImmutableArray.CreateBuilder<double>(count),
+            ImmutableArray.CreateBuilder<SparseVector>(count),
+            ImmutableArray.CreateBuilder<int>(count)
+        );
         var hasQueryIds = false;
-        foreach (
-            var (number, hasQueryId, (label, features)) in SparseLine.ParseAll(
-                SparseLine.Read(path),
-                line => (line.Number, line.HasQueryId, line.Parse(1)),
-                execution
-            )
-        )
+        foreach (var block in blocks)
         {
-            hasQueryIds |= hasQueryId;
-            labels.Add(label[0]);
-            points.Add(features);
-            lines.Add(number);
+            foreach (var row in block)
+            {
+                hasQueryIds |= row.HasQueryId;
+                labels.Add(row.Leading[0]);
+                points.Add(row.Features);
+                lines.Add(row.Number);
+            }
         }
 
-        return points.Count > 0
-            ? new(path, [.. labels], [.. points], [.. lines]) { HasQueryIds = hasQueryIds }
+        return count > 0
+            ? new(path, labels.MoveToImmutable(), points.MoveToImmutable(), lines.MoveToImmutable())
+            {
+                HasQueryIds = hasQueryIds,
+            }
             : throw Fault.In(path, "The file holds no data.");
     }
 
@@ -62,7 +68,12 @@ public sealed record DataFile(
         foreach (var (label, point) in Labels.Zip(Points))
         {
             writer.Write($"{CFormat.G(label, 17)} ");
-            SparseLine.Write(writer, point, value => CFormat.G(value));
+            foreach (var (index, value) in point.Indices.Zip(point.Values))
+            {
+                writer.Write(Invariant($"{index}:{CFormat.G(value)} "));
+            }
+
+            writer.WriteLine();
         }
     }
 

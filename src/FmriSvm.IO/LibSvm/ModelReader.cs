@@ -49,9 +49,11 @@ public sealed class ModelReader
     }
 
     /// <summary>The model in a file.</summary>
-    public static SvmModel Read(string path) => new ModelReader(path).Model();
+    public static SvmModel Read(string path) => Read(path, Execution.Sequential);
 
-    private SvmModel Model()
+    internal static SvmModel Read(string path, Execution execution) => new ModelReader(path).Model(execution);
+
+    private SvmModel Model(Execution execution)
     {
         var type = Words("svm_type", 1)[0];
         var isClassifier = type is "c_svc" or "nu_svc";
@@ -74,7 +76,19 @@ public sealed class ModelReader
         }
 
         var kernel = Kernel();
-        var rows = Array.ConvertAll(body, line => SupportVector(line, classes - 1, kernel));
+        SparseRow[] rows = [.. SparseLine.ParseAll(body, classes - 1, execution).SelectMany(block => block)];
+        foreach (
+            var row in rows.Where(row =>
+                kernel is PrecomputedKernel && !PrecomputedKernel.HasSerialNumber(row.Features)
+            )
+        )
+        {
+            throw Fault.At(
+                path,
+                row.Number,
+                "A support vector of a precomputed kernel needs its serial number, as 0:serial."
+            );
+        }
         var points = PointSet.FromPoints([.. rows.Select(row => row.Features)]);
         var pairs = classes * (classes - 1) / 2;
         if (!isClassifier)
@@ -123,18 +137,6 @@ public sealed class ModelReader
         !header.TryGetValue("probA", out var line) ? null
         : Reals("probA", 1)[0] is >= 0 and var scale ? scale
         : throw line.Refusal("The probA of a regression is a scale, and cannot be negative.");
-
-    private static (double[] Leading, SparseVector Features) SupportVector(
-        SparseLine line,
-        int coefficients,
-        Kernel kernel
-    )
-    {
-        var row = line.Parse(coefficients);
-        return kernel is not PrecomputedKernel || PrecomputedKernel.HasSerialNumber(row.Features)
-            ? row
-            : throw line.Refusal("A support vector of a precomputed kernel needs its serial number, as 0:serial.");
-    }
 
     private Kernel Kernel()
     {

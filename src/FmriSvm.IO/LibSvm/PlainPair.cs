@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FmriSvm.IO.LibSvm;
 
 /// <summary>
@@ -15,22 +17,32 @@ internal static class PlainPair
     /// <summary>The pair at the start of the text, and its length with one space after it. The length is 0 for any other form.</summary>
     public static (int Length, int Index, double Value) Read(ReadOnlySpan<char> text)
     {
-        long index = 0,
-            digits = 0;
+        long index = 0;
         var colon = Digits(text, 0, ref index);
         if (colon is 0 or > 9 || colon + 1 >= text.Length || text[colon] != ':')
         {
             return default;
         }
 
-        var negative = text[colon + 1] == '-';
-        var start = colon + (negative ? 2 : 1);
+        var (end, value) = Number(text, colon + 1);
+        return end == 0 || (end < text.Length && text[end] != ' ')
+            ? default
+            : (Math.Min(end + 1, text.Length), (int)index, value);
+    }
+
+    /// <summary>The plain decimal at a place in the text, and where it ends. The end is 0 if there is none, or it has too many digits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (int End, double Value) Number(ReadOnlySpan<char> text, int place)
+    {
+        long digits = 0;
+        var negative = place < text.Length && text[place] == '-';
+        var start = place + (negative ? 1 : 0);
         var point = Digits(text, start, ref digits);
         var end = point < text.Length && text[point] == '.' ? Digits(text, point + 1, ref digits) : point;
         var decimals = Math.Max(0, end - point - 1);
-        return point == start || point - start + decimals > MostDigits || (end < text.Length && text[end] != ' ')
+        return point == start || point - start + decimals > MostDigits
             ? default
-            : (Math.Min(end + 1, text.Length), (int)index, (negative ? -1.0 : 1) * (digits / Powers[decimals]));
+            : (end, (negative ? -1.0 : 1) * (digits / Powers[decimals]));
     }
 
     /// <summary>Appends the pair and a space. The value has the shortest text that reads back as the same number.</summary>
@@ -68,6 +80,7 @@ internal static class PlainPair
     }
 
     /// <summary>Appends the digits from a place on to a number, and returns where they end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Digits(ReadOnlySpan<char> text, int place, ref long number)
     {
         var value = number;

@@ -1,48 +1,57 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 using FmriSvm.IO.Files;
 using FmriSvm.Learning.Kernels;
 
 namespace FmriSvm.IO.LibSvm;
 
+/// <summary>What a <see cref="SparseLine"/> holds.</summary>
+/// <param name="Number">Its line in the file.</param>
+/// <param name="Leading">A label, or a support vector's coefficients.</param>
+/// <param name="Features">The index:value pairs.</param>
+/// <param name="HasQueryId">Whether it had SVMlight's `qid:` field, which is skipped.</param>
+internal readonly record struct SparseRow(int Number, double[] Leading, SparseVector Features, bool HasQueryId);
+
 /// <summary>A line of a LIBSVM file: words and plain numbers, then index:value pairs. A # starts a comment.</summary>
-internal sealed record SparseLine(string Path, int Number, string Text)
+internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemory<char> Text)
 {
     private const string Blanks = " \t\u00A0";
     private const string QueryId = "qid:";
-    private const int LinesInABlock = 64;
-
-    /// <summary>Whether the line has SVMlight's `qid:` field, which <see cref="Parse"/> skips.</summary>
-    public bool HasQueryId => Text.Contains(QueryId, StringComparison.Ordinal);
+    private const int CharactersInABlock = 1 << 16;
+    private const int MostFeaturesOnStack = 1024;
 
     /// <summary>The lines that are not blank once their comments are removed.</summary>
-    public static IEnumerable<SparseLine> Read(string path) =>
-        TextFile
-            .Lines(path)
-            .Select(
-                (text, k) =>
-                    new SparseLine(
-                        path,
-                        k + 1,
-                        text.IndexOf('#', StringComparison.Ordinal) is >= 0 and var comment ? text[..comment] : text
-                    )
-            )
-            .Where(line => !string.IsNullOrWhiteSpace(line.Text));
+    public static IEnumerable<SparseLine> Read(string path)
+    {
+        var number = 0;
+        foreach (var whole in TextFile.LinesInPlace(path))
+        {
+            number++;
+            var text = whole.Span.IndexOf('#') is >= 0 and var comment ? whole[..comment] : whole;
+            if (!text.Span.IsWhiteSpace())
+            {
+                yield return new(path, number, text);
+            }
+        }
+    }
 
     /// <summary>
-    /// <c>parse(line)</c> for each line, in order. The lines are parsed on several threads, a batch at a time, and the first
-    /// one that is refused is the one reported.
+    /// Parses the lines on several threads, a batch at a time, and returns them in blocks. The first line that is refused is the
+    /// one reported.
     /// </summary>
-    public static IEnumerable<T> ParseAll<T>(
-        IEnumerable<SparseLine> lines,
-        Func<SparseLine, T> parse,
-        Execution execution
-    )
+    public static List<SparseRow[]> ParseAll(IEnumerable<SparseLine> lines, int leadingCount, Execution execution)
     {
-        (T[] Parsed, InvalidInputException? Refusal) Attempt(SparseLine[] block)
+        (SparseRow[] Parsed, InvalidInputException? Refusal) Attempt(SparseLine[] block)
         {
+            var rows = new SparseRow[block.Length];
             try
             {
-                return (Array.ConvertAll(block, line => parse(line)), null);
+                for (var k = 0; k < rows.Length; k++)
+                {
+                    rows[k] = block[k].Parse(leadingCount, k == 0 ? [] : rows[k - 1].Features.Indices);
+                }
+
+                return (rows, null);
             }
             catch (InvalidInputException refusal)
             {
@@ -50,60 +59,49 @@ internal sealed record SparseLine(string Path, int Number, string Text)
             }
         }
 
-        return lines
-            .Chunk(LinesInABlock)
-            .Chunk(4 * execution.Threads)
-            .SelectMany(batch => execution.Map(batch.Length, k => Attempt(batch[k])))
-            .SelectMany(block => block.Refusal is null ? block.Parsed : throw block.Refusal);
+        return
+        [
+            .. Blocks(lines)
+                .Chunk(8 * execution.Threads)
+                .SelectMany(batch => execution.Map(batch.Length, k => Attempt(batch[k])))
+                .Select(block => block.Refusal is null ? block.Parsed : throw block.Refusal),
+        ];
     }
 
-    public static void Write(TextWriter writer, SparseVector features, Func<double, string> format)
-    {
-        for (var k = 0; k < features.Indices.Length; k++)
-        {
-            writer.Write(Invariant($"{features.Indices[k]}:{format(features.Values[k])} "));
-        }
-
-        writer.WriteLine();
-    }
-
-    public string[] Words() => Text.Split(Blanks.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
+    public string[] Words() => Text.ToString().Split(Blanks.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
 
     public InvalidInputException Refusal(string cause) => Fault.At(Path, Number, cause);
 
     public double Real(ReadOnlySpan<char> word) =>
-        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+        PlainPair.Number(word, 0) is var (end, plain) && end == word.Length && end > 0 ? plain
+        : double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+        && double.IsFinite(value)
             ? value
-            : throw Refusal(
-                $"{Fault.Quote(word)} is not a finite number.{(word.ContainsAny(',', ';') ? " LIBSVM's lines are `label index:value ...`, with spaces and decimal points." : "")}"
-            );
+        : throw Refusal(
+            $"{Fault.Quote(word)} is not a finite number.{(word.ContainsAny(',', ';') ? " LIBSVM's lines are `label index:value ...`, with spaces and decimal points." : "")}"
+        );
 
     public int Whole(ReadOnlySpan<char> word) =>
         int.TryParse(word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value)
             ? value
             : throw Refusal($"{Fault.Quote(word)} is not a whole number below 2^31.");
 
-    /// <summary>The given number of plain numbers, and the features after them.</summary>
-    public (double[] Leading, SparseVector Features) Parse(int leadingCount)
+    /// <summary>
+    /// The given number of plain numbers, and the features after them. If their indices are those of <paramref name="previous"/>,
+    /// as in dense data, that array is shared.
+    /// </summary>
+    public SparseRow Parse(int leadingCount, ImmutableArray<int> previous)
     {
-        var text = Text.AsSpan();
-        var leading = new double[leadingCount];
-        var (indices, values) = (
-            ImmutableArray.CreateBuilder<int>(text.Count(':')),
-            ImmutableArray.CreateBuilder<double>(text.Count(':'))
-        );
-        var seen = 0;
+        var text = Text.Span;
+        var (leading, most) = (new double[leadingCount], text.Count(':'));
+        var indices = most <= MostFeaturesOnStack ? stackalloc int[most] : new int[most];
+        var values = new double[most];
+        var (seen, count, last, hasQueryId) = (0, 0, -1, false);
         for (text = text.TrimStart(Blanks); !text.IsEmpty; seen++)
         {
-            if (
-                seen >= leadingCount
-                && PlainPair.Read(text) is var (length, at, number)
-                && length > 0
-                && at > (indices.Count == 0 ? -1 : indices[^1])
-            )
+            if (seen >= leadingCount && PlainPair.Read(text) is var (length, at, number) && length > 0 && at > last)
             {
-                indices.Add(at);
-                values.Add(number);
+                (indices[count], values[count++]) = (last = at, number);
                 text =
                     length < text.Length && text[length] > ' ' && text[length] < 128
                         ? text[length..]
@@ -133,21 +131,42 @@ internal sealed record SparseLine(string Path, int Number, string Text)
             if (seen == leadingCount && word.StartsWith(QueryId, StringComparison.Ordinal))
             {
                 Real(value);
+                hasQueryId = true;
                 continue;
             }
 
             var index = Whole(word[..colon]);
-            indices.Add(
-                index > (indices.Count == 0 ? -1 : indices[^1])
+            indices[count] = last =
+                index > last
                     ? index
-                    : throw Refusal(Invariant($"Indices must ascend from 0 or 1, and {index} is out of order."))
-            );
-            values.Add(Real(value));
+                    : throw Refusal(Invariant($"Indices must ascend from 0 or 1, and {index} is out of order."));
+            values[count++] = Real(value);
         }
 
+        var features = new SparseVector(
+            indices[..count].SequenceEqual(previous.AsSpan()) ? previous : [.. indices[..count]],
+            ImmutableCollectionsMarshal.AsImmutableArray(count == most ? values : values[..count])
+        );
         return seen >= leadingCount
-            ? (leading, new(indices.DrainToImmutable(), values.DrainToImmutable()))
+            ? new(Number, leading, features, hasQueryId)
             : throw Refusal("The line ends too early.");
+    }
+
+    private static IEnumerable<SparseLine[]> Blocks(IEnumerable<SparseLine> lines)
+    {
+        var (block, characters) = (new List<SparseLine>(), 0L);
+        foreach (var line in lines)
+        {
+            block.Add(line);
+            if ((characters += line.Text.Length) >= CharactersInABlock)
+            {
+                yield return [.. block];
+                block.Clear();
+                characters = 0;
+            }
+        }
+
+        yield return [.. block];
     }
 
     /// <summary>Takes the first word, and the blanks after it, off the text.</summary>

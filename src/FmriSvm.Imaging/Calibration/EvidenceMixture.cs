@@ -1,4 +1,9 @@
+using System.Buffers;
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using FmriSvm.Learning.LinearAlgebra;
+using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Imaging.Calibration;
 
@@ -27,9 +32,12 @@ public sealed class EvidenceMixture
     private const double LeastZ = -4;
     private const double LargestZ = 30;
 
-    private const int BlockSites = 4096;
+    private const int BlockSites = 256;
 
     private static readonly double[] Means = [0, 1.5, 2.2, 3, 4, 5.5, 7.5, 10, 14, 20];
+    private static readonly double[] Variances = Array.ConvertAll(Means, mean =>
+        NullVariance + Math.Pow(RelativeSpread * mean, 2)
+    );
     private static readonly double[] Quantiles = [0, 0.5, 0.8, 0.9, 0.95, 0.975, 0.99, 0.996, 1];
 
     private readonly double[] knots;
@@ -48,33 +56,36 @@ public sealed class EvidenceMixture
             "values of support",
             "sites"
         );
-        double[] sorted = [.. support];
-        Array.Sort(sorted);
+        double[] values = [.. support];
         double[] knots =
         [
             .. Quantiles
                 .Where(q => q is 0 or 1 || (1 - q) * z.Length >= FewestAboveAKnot)
-                .Select(quantile => sorted[(int)Math.Round(quantile * (sorted.Length - 1))])
+                .Select(quantile =>
+                    ArrayStatistics.OrderStatisticInplace(values, 1 + (int)Math.Round(quantile * (values.Length - 1)))
+                )
                 .Distinct(),
         ];
         double[] start = [0.5, .. Enumerable.Repeat(0.5 / (Means.Length - 1), Means.Length - 1)];
         var mixture = new EvidenceMixture(knots, Array.ConvertAll(knots, _ => start));
-        Cell[] cells =
+        var (lowest, places) = ((int)Math.Round(LeastZ / ZStep), (knots.Length * PlacesBetweenKnots) + 1);
+        double[] steps =
         [
-            .. Enumerable
-                .Range(0, z.Length)
-                .CountBy(site =>
-                    (
-                        Z: (int)Math.Round(Math.Clamp(z[site], LeastZ, LargestZ) / ZStep),
-                        Place: (int)Math.Round(mixture.PlaceOf(support[site]) * PlacesBetweenKnots)
-                    )
-                )
-                .Select(cell => new Cell(
-                    Densities(cell.Key.Z * ZStep, new double[start.Length]).ToArray(),
-                    (double)cell.Key.Place / PlacesBetweenKnots,
-                    cell.Value
-                )),
+            .. Enumerable.Range(lowest, (int)Math.Round(LargestZ / ZStep) - lowest + 1).Select(step => step * ZStep),
         ];
+        var counts = new int[steps.Length * places];
+        for (var site = 0; site < z.Length; site++)
+        {
+            var step = (int)Math.Round(Math.Clamp(z[site], LeastZ, LargestZ) / ZStep) - lowest;
+            counts[(step * places) + (int)Math.Round(mixture.PlaceOf(support[site]) * PlacesBetweenKnots)]++;
+        }
+
+        var densities = Densities(steps, new double[Means.Length * Padded(steps.Length)]);
+        var cells = Array.ConvertAll(Indexing.Where(counts.Length, cell => counts[cell] > 0), cell => new Cell(
+            [.. Means.Select((_, k) => densities[(k * Padded(steps.Length)) + (cell / places)])],
+            (double)(cell % places) / PlacesBetweenKnots,
+            counts[cell]
+        ));
         for (var step = 0; step < Steps; step++)
         {
             mixture = mixture.Improved(cells);
@@ -90,31 +101,47 @@ public sealed class EvidenceMixture
         var logOdds = new double[z.Length];
         execution.ForBlocks(z.Length, BlockSites, (start, end) =>
         {
-            Span<double> densities = stackalloc double[Means.Length];
+            var buffer = ArrayPool<double>.Shared.Rent(Means.Length * BlockSites);
+            var (densities, stride) = (Densities(z.AsSpan(start..end), buffer), Padded(end - start));
             for (var site = start; site < end; site++)
             {
-                Densities(z[site], densities);
                 var (lower, upper, share) = Around(PlaceOf(support[site]));
-                var (active, quiet) = (double.Epsilon, 0.0);
-                for (var k = 0; k < Means.Length; k++)
+                var (below, above, i) = (weights[lower], weights[upper], site - start);
+                var (quiet, active) = ((((1 - share) * below[0]) + (share * above[0])) * densities[i], 0.0);
+                for (var k = 1; k < below.Length; k++)
                 {
-                    (k == 0 ? ref quiet : ref active) +=
-                        (((1 - share) * weights[lower][k]) + (share * weights[upper][k])) * densities[k];
+                    active += (((1 - share) * below[k]) + (share * above[k])) * densities[(k * stride) + i];
                 }
 
-                logOdds[site] = Math.Log(active) - Math.Log(quiet);
+                logOdds[site] = Math.Log(Math.Max(active / quiet, double.Epsilon));
             }
+
+            ArrayPool<double>.Shared.Return(buffer);
         });
-        return [.. logOdds];
+        return ImmutableCollectionsMarshal.AsImmutableArray(logOdds);
     }
 
-    private static Span<double> Densities(double z, Span<double> densities)
+    /// <summary>A count, rounded up to whole SIMD vectors.</summary>
+    private static int Padded(int count) => (count + Simd.Width - 1) / Simd.Width * Simd.Width;
+
+    /// <summary>Writes each component's density at every z, in a row of <see cref="Padded"/> length for each component.</summary>
+    private static double[] Densities(ReadOnlySpan<double> z, double[] densities)
     {
-        z = Math.Clamp(z, LeastZ, LargestZ);
+        Span<double> padded = stackalloc double[Padded(z.Length)];
+        z.CopyTo(padded);
+        var values = Simd.Vectors(padded);
         for (var k = 0; k < Means.Length; k++)
         {
-            var variance = NullVariance + (RelativeSpread * Means[k] * RelativeSpread * Means[k]);
-            densities[k] = Math.Exp(-(z - Means[k]) * (z - Means[k]) / (2 * variance)) / Math.Sqrt(variance);
+            var row = densities.AsSpan(k * padded.Length, padded.Length);
+            var exponents = Simd.WritableVectors(row);
+            var (slope, offset) = (-1 / (2 * Variances[k]), -Math.Log(Variances[k]) / 2);
+            for (var v = 0; v < values.Length; v++)
+            {
+                var distance = Vector.ClampNative(values[v], new(LeastZ), new(LargestZ)) - new Vector<double>(Means[k]);
+                exponents[v] = (slope * distance * distance) + new Vector<double>(offset);
+            }
+
+            Exponential.InPlace(row);
         }
 
         return densities;
@@ -146,12 +173,13 @@ public sealed class EvidenceMixture
             var (lower, upper, share) = Around(place);
             var scale =
                 count
-                / (
-                    ((1 - share) * TensorPrimitives.Dot<double>(weights[lower], densities))
-                    + (share * TensorPrimitives.Dot<double>(weights[upper], densities))
-                );
-            TensorPrimitives.MultiplyAdd(densities, scale * (1 - share), sums[lower], sums[lower]);
-            TensorPrimitives.MultiplyAdd(densities, scale * share, sums[upper], sums[upper]);
+                / (((1 - share) * Simd.Dot(weights[lower], densities)) + (share * Simd.Dot(weights[upper], densities)));
+            var (below, above) = (sums[lower], sums[upper]);
+            for (var k = 0; k < densities.Length; k++)
+            {
+                below[k] += scale * (1 - share) * densities[k];
+                above[k] += scale * share * densities[k];
+            }
         }
 
         foreach (var (counts, old) in sums.Zip(weights))

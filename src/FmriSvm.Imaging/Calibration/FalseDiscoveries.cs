@@ -1,3 +1,5 @@
+using FmriSvm.Learning.LinearAlgebra;
+
 namespace FmriSvm.Imaging.Calibration;
 
 /// <summary>From each site's log odds of being active to the false discovery rate at which it is marked.</summary>
@@ -20,14 +22,16 @@ public static class FalseDiscoveries
     {
         // At longer odds than these, q is 1 whatever the estimates.
         var least = Math.Log(RateOfEvenOdds);
-        int[] ranked =
+        var ranked = Indexing.Where(logOdds.Length, site => logOdds[site] > least);
+        Array.Sort(Array.ConvertAll(ranked, site => -logOdds[site]), ranked);
+        double[] ofDecoys =
         [
-            .. Enumerable
-                .Range(0, logOdds.Length)
-                .Where(site => logOdds[site] > least)
-                .OrderByDescending(site => logOdds[site]),
+            .. decoys
+                .SelectMany(decoy =>
+                    Indexing.Where(decoy.Length, site => decoy[site] > least).Select(site => decoy[site])
+                )
+                .OrderDescending(),
         ];
-        double[] ofDecoys = [.. decoys.SelectMany(decoy => decoy).Where(value => value > least).OrderDescending()];
 
         var rates = new double[ranked.Length];
         var (nulls, passed) = (0.0, 0);

@@ -1,9 +1,9 @@
+using System.Collections.Concurrent;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.Graphs;
-using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics.Distributions;
 
 namespace FmriSvm.Imaging.Calibration;
@@ -28,7 +28,7 @@ internal readonly record struct LagScore(double Score, double Chance, double Inf
 internal sealed class LagScores
 {
     // A site counts this many times beside each of its neighbours.
-    private const float OwnWeight = 8;
+    private static readonly LocalSum Smoothing = new(8);
 
     // The score is taken from this share of the sites, and from no fewer than the second number.
     private const double BestShare = 0.005;
@@ -44,6 +44,9 @@ internal sealed class LagScores
     private readonly CleanStudy sample;
     private readonly Execution execution;
     private readonly Dictionary<(string, double), double[]> columns = [];
+
+    // For each number of columns, the χ² of white noise at the best sites and at the median.
+    private readonly ConcurrentDictionary<int, (double Top, double Middle)> ofNoise = [];
 
     public LagScores(Study study, Execution execution)
     {
@@ -80,33 +83,32 @@ internal sealed class LagScores
     /// <summary>The conditions, or one empty name for all of them.</summary>
     public ImmutableArray<string> Conditions { get; }
 
-    /// <summary>The score of all conditions at one shift.</summary>
-    public LagScore OfAll(double shift) =>
-        Score(Projector.Of(Conditions.Select(condition => Column(condition, shift))).Basis);
+    /// <summary>The score of all conditions at each shift.</summary>
+    public ImmutableArray<LagScore> OfAll(ImmutableArray<double> shifts) =>
+        Scores(
+            [],
+            [.. shifts.Select(shift => Projector.Of(Conditions.Select(condition => Column(condition, shift))).Basis)]
+        );
 
-    /// <summary>The score of what one condition, at its own shift, adds to the others at theirs.</summary>
-    public LagScore OfOne(string condition, double shift, double shiftOfOthers)
+    /// <summary>The score of what one condition, at each of its own shifts, adds to the others at theirs.</summary>
+    public ImmutableArray<LagScore> OfOne(string condition, ImmutableArray<double> shifts, double shiftOfOthers)
     {
         var others = Projector.Of(Conditions.Remove(condition).Select(other => Column(other, shiftOfOthers)));
-        return Score(Projector.Of([.. others.Basis, Column(condition, shift)]).Basis, others.Rank);
+        return Scores(
+            others.Basis,
+            [.. shifts.Select(shift => Projector.Of([.. others.Basis, Column(condition, shift)]).Basis[others.Rank..])]
+        );
     }
 
     private Study SmoothedSample()
     {
-        var (graph, step) = (study.Domain.Neighbours, (study.Domain.Count + MostSites - 1) / MostSites);
+        var step = (study.Domain.Count + MostSites - 1) / MostSites;
         var count = (study.Domain.Count + step - 1) / step;
         TimeSeries Smoothed(TimeSeries series) =>
             TimeSeries.Create(
                 count,
                 series.Length,
-                (k, course) =>
-                {
-                    Simd.AddScaled(series[k * step], OwnWeight, course);
-                    foreach (var neighbour in graph.Neighbours(k * step))
-                    {
-                        Simd.AddScaled(series[neighbour], 1, course);
-                    }
-                },
+                (k, course) => Smoothing.Of(series, study.Domain, k * step, course),
                 execution
             );
 
@@ -142,36 +144,61 @@ internal sealed class LagScores
             : columns[(condition, shift)] = [.. study.Runs.Zip(sample.Filters, InRun).SelectMany(part => part)];
     }
 
-    /// <summary>Scores the columns of an orthonormal basis on what its first <paramref name="given"/> columns leave.</summary>
-    private LagScore Score(double[][] basis, int given = 0)
+    /// <summary>Scores each basis on what the <paramref name="given"/> columns leave. Together with them, each is orthonormal.</summary>
+    private ImmutableArray<LagScore> Scores(double[][] given, double[][][] bases)
     {
-        var (count, rank) = (sample.Domain.Count, basis.Length - given);
-        if (rank == 0)
+        // The power of the first projections, which are then taken off the span.
+        static float Take(ref Span<float> projections, int count)
         {
-            return new(0, 0, 0);
+            var power = 0f;
+            foreach (var value in projections[..count])
+            {
+                power += value * value;
+            }
+
+            projections = projections[count..];
+            return power;
         }
 
-        static float Power(ReadOnlySpan<float> values) => Simd.Dot(values, values);
-        var explained = new float[count];
-        sample.Series.Project(
-            ..,
-            new(basis),
-            (site, projections) =>
-                explained[site] = Power(projections[given..]) / Math.Max(1e-6f, 1 - Power(projections[..given])),
+        void Explain(int _, Span<float> projections, Span<float> shares)
+        {
+            var left = Math.Max(1e-6f, 1 - Take(ref projections, given.Length));
+            for (var b = 0; b < bases.Length; b++)
+            {
+                shares[b] = Take(ref projections, bases[b].Length) / left;
+            }
+        }
+
+        var explained = sample.Series.Project(
+            [(.., new([.. given, .. bases.SelectMany(basis => basis)]))],
+            bases.Length,
+            Explain,
             execution
         );
+        return execution.Map(bases.Length, b =>
+            bases[b].Length == 0
+                ? default
+                : Score(explained.PerVoxel(site => explained[site, b], Execution.Sequential), bases[b].Length)
+        );
+    }
 
+    /// <summary>The score of some columns, from the share of each course that they explain.</summary>
+    private LagScore Score(float[] explained, int rank)
+    {
+        var count = explained.Length;
         var best = Math.Min(count, Math.Max(FewestBest, (int)(BestShare * count)));
         var limit = MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(explained, count - best + 1);
         double RootChiSquared(float share) =>
             Math.Sqrt(-(sample.DegreesOfFreedom + 1 - (rank / 2.0)) * Math.Log(Math.Max(1 - share, 1e-6)));
 
         // The mean of the top share p of a sample lies near its quantile 1 − p / e.
+        var (top, middle) = ofNoise.GetOrAdd(rank, _ =>
+            (ChiSquared.InvCDF(rank, 1 - (best / Math.E / count)), ChiSquared.InvCDF(rank, 0.5))
+        );
         return new(
-            explained.Where(share => share >= limit).Average(RootChiSquared),
-            Math.Sqrt(ChiSquared.InvCDF(rank, 1 - (best / Math.E / count))),
-            RootChiSquared(MathNet.Numerics.Statistics.ArrayStatistics.MedianInplace(explained))
-                / Math.Sqrt(ChiSquared.InvCDF(rank, 0.5))
+            Array.FindAll(explained, share => share >= limit).Average(RootChiSquared),
+            Math.Sqrt(top),
+            RootChiSquared(MathNet.Numerics.Statistics.ArrayStatistics.MedianInplace(explained)) / Math.Sqrt(middle)
         );
     }
 }

@@ -29,7 +29,7 @@ public static class LagSearch
 
         execution.Begin("Finding the lag");
         var fit = new LagScores(study, execution);
-        LagScore[] tried = [.. Shifts.Select(fit.OfAll)];
+        var tried = fit.OfAll(Shifts);
         var (best, inflation) = (
             Preferred([.. tried.Select(shift => shift.Score)]),
             tried.Min(shift => shift.Inflation)
@@ -43,10 +43,11 @@ public static class LagSearch
         }
 
         bool KeepsItsOnsets(string condition) =>
-            fit.OfOne(condition, 0, Shifts[best]) is var given
+            fit.OfOne(condition, [0, Shifts[best], Shifts[best] / 2], Shifts[best])
+                is [var given, var moved, var halfway]
             && given.StandsOut(inflation)
-            && Beats(given.Score, fit.OfOne(condition, Shifts[best], Shifts[best]).Score)
-            && given.Score >= fit.OfOne(condition, Shifts[best] / 2, Shifts[best]).Score;
+            && Beats(given.Score, moved.Score)
+            && given.Score >= halfway.Score;
 
         var lag = none with
         {

@@ -1,10 +1,10 @@
-using System.Buffers;
-using System.Numerics;
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using FmriSvm.Imaging.Features;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
+using Lanes = System.Runtime.Intrinsics.Vector256<float>;
 
 namespace FmriSvm.Imaging.Calibration;
 
@@ -15,18 +15,13 @@ namespace FmriSvm.Imaging.Calibration;
 /// </summary>
 public sealed class NeighbourEvidence
 {
-    private const float LargestCorrelation = 0.95f;
-
     // One very strong neighbour must not outvote the rest.
     private const float LargestVote = 4;
-    private const double LargestWideVote = 5;
+    private const float LargestWideVote = 5;
 
     // A soft vote is 1 / (1 + e^(2 − 2O)): about whether the neighbour responds, however strongly.
     private const float SoftSlope = 2;
     private const float SoftMiddle = 1;
-
-    // In the average of the wide sum's covariance, a site counts this many times beside each of its neighbours.
-    private const double OwnWeight = 4;
 
     private const int BlockSites = 1024;
 
@@ -39,31 +34,19 @@ public sealed class NeighbourEvidence
     ];
 
     private readonly Domain domain;
+    private readonly float[] edges;
+    private readonly (float Correlation, float Deviation)[] wide;
 
-    // ρ and 1 / √(1 − ρ²) for each edge, in the order of the table of neighbours.
-    private readonly float[] correlations;
-    private readonly float[] scales;
-
-    // The same for the wide sum of each site, with the standard deviation of that sum.
-    private readonly (double Correlation, double Deviation)[] wide;
-
-    private NeighbourEvidence(Domain domain, float[] correlations, (double, double)[] wide) =>
-        (this.domain, this.correlations, scales, this.wide) = (
-            domain,
-            correlations,
-            Array.ConvertAll(correlations, rho => 1 / MathF.Sqrt(1 - (rho * rho))),
-            wide
-        );
+    private NeighbourEvidence(Domain domain, float[] edges, (float, float)[] wide) =>
+        (this.domain, this.edges, this.wide) = (domain, edges, wide);
 
     /// <summary>Measures how the noise is correlated between sites.</summary>
     public static NeighbourEvidence Of(OwnEvidence own, Execution execution)
     {
+        execution.Begin("Weighing the surroundings");
+        var wide = NoiseCorrelations.OfWideMean(own.Domain, own.Noise, execution);
         execution.Begin("Weighing the neighbours");
-        return new(
-            own.Domain,
-            EdgeCorrelations(own.Domain, own.Noise, execution),
-            WideNoise(own.Domain, own.Noise, execution)
-        );
+        return new(own.Domain, NoiseCorrelations.OfEdges(own.Domain, own.Noise, execution), wide);
     }
 
     /// <summary>
@@ -72,157 +55,149 @@ public sealed class NeighbourEvidence
     /// </summary>
     public FeatureSet Features(ImmutableArray<double> z, Execution execution)
     {
-        Require.Count(z.Length, domain.Count, "z values", "sites");
-        float[] map = [.. z.Select(value => (float)value)];
         double[][] columns = [.. Names.Select(_ => new double[domain.Count])];
-        var far = LocalMean.Of(domain.Neighbours, LocalMean.Of(domain.Neighbours, [.. z], 1, execution), 1, execution);
-        execution.ForBlocks(domain.Count, BlockSites, (start, end) =>
+        Measure([z], execution, (site, features) =>
         {
-            var (first, last) = (domain.Neighbours.FirstArc(start), domain.Neighbours.FirstArc(end));
-            var buffer = ArrayPool<float>.Shared.Rent(2 * (last - first));
-            var votes = buffer.AsSpan(0, last - first);
-            var soft = buffer.AsSpan(last - first, last - first);
-            Vote(map, start, end, votes);
-            Soften(votes, soft);
-            for (var (site, arc) = (start, 0); site < end; site++)
+            for (var k = 0; k < features.Length; k++)
             {
-                var directions = domain.DirectionsFrom(site);
-                var (all, faces) = (Vector3.Zero, Vector3.Zero);
-                foreach (var direction in directions)
-                {
-                    // The third element counts the neighbours.
-                    var term = new Vector3(votes[arc], soft[arc++], 1);
-                    (all, faces) = (all + term, faces + (IsFace[direction] * term));
-                }
-
-                (all, faces) = (all / Math.Max(1, all.Z), faces / Math.Max(1, faces.Z));
-                (columns[0][site], columns[1][site], columns[2][site], columns[3][site]) = (
-                    faces.X,
-                    all.X,
-                    faces.Y,
-                    all.Y
-                );
-                var (rho, deviation) = wide[site];
-                columns[4][site] = Math.Clamp(
-                    ((far[site] / deviation) - (rho * z[site])) / Math.Sqrt(1 - (rho * rho)),
-                    -LargestWideVote,
-                    LargestWideVote
-                );
+                columns[k][site] = features[k][0];
             }
-
-            ArrayPool<float>.Shared.Return(buffer);
         });
         return FeatureSet.FromColumns(domain.Count, Names, columns);
     }
 
-    private static void Soften(ReadOnlySpan<float> votes, Span<float> soft)
+    /// <summary>For each of up to eight maps, a weighted sum of its <see cref="Features"/>. All take the time of one.</summary>
+    internal ImmutableArray<ImmutableArray<double>> WeightedSums(
+        ImmutableArray<ImmutableArray<double>> maps,
+        ImmutableArray<double> weights,
+        Execution execution
+    )
     {
-        // Sites without neighbours have no votes, and Sigmoid refuses an empty span.
-        if (!votes.IsEmpty)
+        double[][] sums = [.. maps.Select(_ => new double[domain.Count])];
+        Measure(maps, execution, (site, features) =>
         {
-            TensorPrimitives.Subtract(votes, SoftMiddle, soft);
-            TensorPrimitives.Multiply(soft, SoftSlope, soft);
-            TensorPrimitives.Sigmoid(soft, soft);
-        }
-    }
-
-    /// <summary>O for each edge of some sites.</summary>
-    private void Vote(float[] z, int start, int end, Span<float> votes)
-    {
-        var first = domain.Neighbours.FirstArc(start);
-        for (var (site, arc) = (start, first); site < end; site++)
-        {
-            foreach (var neighbour in domain.Neighbours.Neighbours(site))
+            var sum = Lanes.Zero;
+            for (var k = 0; k < features.Length; k++)
             {
-                votes[arc - first] = (z[neighbour] - (correlations[arc] * z[site])) * scales[arc++];
+                sum += (float)weights[k] * features[k];
             }
-        }
 
-        TensorPrimitives.Clamp(votes, -LargestVote, LargestVote, votes);
-    }
-
-    /// <summary>One edge's ρ is too noisy, so it is averaged with the edges in the same direction from the site's neighbours.</summary>
-    private static float[] EdgeCorrelations(Domain domain, TimeSeries noise, Execution execution)
-    {
-        // For each site, the sum of ρ in each direction, and then the number of edges in each.
-        const int Counts = 32;
-        var graph = domain.Neighbours;
-        var own = TimeSeries.Create(
-            domain.Count,
-            2 * Counts,
-            (site, sums) =>
+            for (var map = 0; map < sums.Length; map++)
             {
-                var directions = domain.DirectionsFrom(site);
-                var neighbours = graph.Neighbours(site);
-                for (var k = 0; k < neighbours.Length; k++)
-                {
-                    sums[directions[k]] += Simd.Dot(noise[site], noise[neighbours[k]]);
-                    sums[Counts + directions[k]]++;
-                }
-            },
-            execution
-        );
-
-        var correlations = new float[graph.ArcCount];
-        execution.ForBlocks(domain.Count, BlockSites, (start, end) =>
-        {
-            Span<float> sums = stackalloc float[2 * Counts];
-            for (var site = start; site < end; site++)
-            {
-                own[site].CopyTo(sums);
-                foreach (var neighbour in graph.Neighbours(site))
-                {
-                    Simd.AddScaled(own[neighbour], 1, sums);
-                }
-
-                var directions = domain.DirectionsFrom(site);
-                var edges = graph.Arcs(correlations, site);
-                for (var k = 0; k < edges.Length; k++)
-                {
-                    edges[k] = Math.Clamp(sums[directions[k]] / sums[Counts + directions[k]], 0, LargestCorrelation);
-                }
+                sums[map][site] = sum[map];
             }
         });
-        return correlations;
+        return [.. sums.Select(ImmutableCollectionsMarshal.AsImmutableArray)];
     }
 
-    /// <summary>For the mean over two steps of neighbours, its correlation with the site's own z and its standard deviation.</summary>
-    private static (double, double)[] WideNoise(Domain domain, TimeSeries noise, Execution execution)
+    /// <summary>O, held within a limit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lanes Vote(Lanes other, Lanes own, float rho, float limit) =>
+        Vector256.ClampNative(
+            (other - (rho * own)) * (1 / MathF.Sqrt(1 - (rho * rho))),
+            Vector256.Create(-limit),
+            Vector256.Create(limit)
+        );
+
+    /// <summary>Calls <c>use(site, features)</c> for every site. Each map has one lane of the SIMD vectors.</summary>
+    private void Measure(
+        ImmutableArray<ImmutableArray<double>> maps,
+        Execution execution,
+        Action<int, ReadOnlySpan<Lanes>> use
+    )
     {
-        void Mean(TimeSeries values, int site, Span<float> mean)
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(maps.Length, Lanes.Count);
+        foreach (var map in maps)
         {
-            var neighbours = domain.Neighbours.Neighbours(site);
-            var weight = 1f / (neighbours.Length + 1);
-            TensorPrimitives.Multiply(values[site], weight, mean);
-            foreach (var neighbour in neighbours)
-            {
-                Simd.AddScaled(values[neighbour], weight, mean);
-            }
+            Require.Count(map.Length, domain.Count, "z values", "sites");
         }
 
-        var near = TimeSeries.Create(domain.Count, noise.Length, (site, mean) => Mean(noise, site, mean), execution);
-        var moments = noise.PerVoxel(
-            site =>
+        void ForSites(Action<int> body) => execution.ForBlocks(domain.Count, BlockSites, (start, end) =>
             {
-                Span<float> far = stackalloc float[noise.Length];
-                Mean(near, site, far);
-                return (Variance: (double)Simd.Dot(far, far), Covariance: (double)Simd.Dot(far, noise[site]));
-            },
-            execution
-        );
-        var covariance = LocalMean.Of(
-            domain.Neighbours,
-            Array.ConvertAll(moments, site => site.Covariance),
-            OwnWeight,
-            execution
-        );
-        return noise.PerVoxel(
-            site =>
+                for (var site = start; site < end; site++)
+                {
+                    body(site);
+                }
+            });
+
+        var (z, near) = (new Lanes[domain.Count], new Lanes[domain.Count]);
+        ForSites(site =>
+        {
+            var lanes = MemoryMarshal.Cast<Lanes, float>(z.AsSpan(site, 1));
+            for (var map = 0; map < maps.Length; map++)
             {
-                var deviation = Math.Max(1e-6, Math.Sqrt(moments[site].Variance));
-                return (Math.Clamp(covariance[site] / deviation, 0, LargestCorrelation), deviation);
-            },
-            execution
-        );
+                lanes[map] = (float)maps[map][site];
+            }
+        });
+        ForSites(site => near[site] = MeanAround(z, site));
+        ForSites(site =>
+        {
+            var (faces, all, softFaces, softAll) = VotesAround(z, site);
+            var (rho, deviation) = wide[site];
+            use(
+                site,
+                [
+                    faces,
+                    all,
+                    softFaces,
+                    softAll,
+                    Vote(MeanAround(near, site) / deviation, z[site], rho, LargestWideVote),
+                ]
+            );
+        });
+    }
+
+    private Lanes MeanAround(Lanes[] values, int site)
+    {
+        var sum = values[site];
+        var neighbours = domain.Neighbours.Neighbours(site);
+        foreach (var neighbour in neighbours)
+        {
+            sum += values[neighbour];
+        }
+
+        return sum / (neighbours.Length + 1);
+    }
+
+    /// <summary>The means of O and of its soft vote.</summary>
+    private (Lanes Faces, Lanes All, Lanes SoftFaces, Lanes SoftAll) VotesAround(Lanes[] z, int site)
+    {
+        var neighbours = domain.Neighbours.Neighbours(site);
+        var directions = domain.DirectionsFrom(site);
+        Lanes faces = default,
+            all = default,
+            softFaces = default,
+            softAll = default;
+        var (faceCount, faceOf) = (0f, IsFace);
+
+        // The votes are found first, and softened in a loop of their own. Short loops let the processor overlap their rounds.
+        var votes =
+            neighbours.Length <= Domain.DirectionCount
+                ? stackalloc Lanes[neighbours.Length]
+                : new Lanes[neighbours.Length];
+        for (var k = 0; k < votes.Length; k++)
+        {
+            votes[k] = Vote(
+                z[neighbours[k]],
+                z[site],
+                edges[NoiseCorrelations.PlaceOf(site, neighbours[k], directions[k])],
+                LargestVote
+            );
+        }
+
+        for (var k = 0; k < votes.Length; k++)
+        {
+            var vote = votes[k];
+            var soft = Lanes.One / (Lanes.One + Exponential.Of(SoftSlope * (Vector256.Create(SoftMiddle) - vote)));
+            var isFace = faceOf[directions[k]];
+            all += vote;
+            softAll += soft;
+            faces += isFace * vote;
+            softFaces += isFace * soft;
+            faceCount += isFace;
+        }
+
+        var (ofFaces, ofAll) = (1 / Math.Max(1, faceCount), 1f / Math.Max(1, neighbours.Length));
+        return (faces * ofFaces, all * ofAll, softFaces * ofFaces, softAll * ofAll);
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
@@ -75,31 +76,48 @@ public sealed class OwnEvidence
         ];
 
         // Each site's row holds its correlation with the reference, the decoys, the surrogates and the probes, in that order.
-        var r = Correlations(data, noise, [reference, .. madeUp], execution);
-        var variance = NullVariance(data, r, execution);
-        TensorPrimitives.Multiply(variance, Widening(madeUp[DecoyCount..^ProbeCount]), variance);
-        ImmutableArray<double> Calibrated(Func<float[], double> correlation)
+        var count = data.Domain.Count;
+        var (weights, weighted) = (new double[count], new double[count]);
+        double[][] maps = [.. Enumerable.Range(0, 1 + DecoyCount).Select(_ => new double[count])];
+        void Use(int site, Span<float> row, Span<float> unitNoise)
         {
-            var z = data.Series.PerVoxel(
-                site => ZOf(correlation(r[site]), freedom) / Math.Sqrt(variance[site]),
-                execution
+            // A course at right angles to the reference meets only the residual, whose squared length is 1 − r².
+            var residual = Math.Max(1e-6, 1 - ((double)row[0] * row[0]));
+            for (var k = 0; k < maps.Length; k++)
+            {
+                maps[k][site] = ZOf(k == 0 ? row[k] : row[k] / Math.Sqrt(residual), freedom);
+            }
+
+            var surrogates = row.Slice(maps.Length, SurrogateCount);
+            var damping = 1 + (maps[0][site] * maps[0][site] / (StrongZ * StrongZ));
+            weights[site] = 1 / (damping * damping);
+            weighted[site] = weights[site] * freedom * Simd.Dot(surrogates, surrogates) / residual / SurrogateCount;
+
+            var probes = row[^ProbeCount..];
+            Simd.AddScaled(
+                probes,
+                Simd.Dot(probes, probes) is > 0 and var power ? 1 / MathF.Sqrt(power) : 0,
+                unitNoise
             );
-            var offset = Math.Clamp(Descriptive.Median(z), -LargestOffset, LargestOffset);
-            return [.. z.Select(value => value - offset)];
         }
 
-        void UnitNoise(int site, Span<float> values)
-        {
-            var own = r[site].AsSpan(^ProbeCount);
-            TensorPrimitives.Multiply(own, Simd.Dot(own, own) is > 0 and var power ? 1 / MathF.Sqrt(power) : 0, values);
-        }
+        var probed = Correlations(data, noise, [reference, .. madeUp], Use, execution);
 
-        return new(
-            data.Domain,
-            Calibrated(row => row[0]),
-            [.. Enumerable.Range(1, DecoyCount).Select(k => Calibrated(row => row[k] / Math.Sqrt(ResidualShare(row))))],
-            TimeSeries.Create(data.Domain.Count, ProbeCount, UnitNoise, execution)
+        // The null variance is that of the surrogates' z, averaged around each site, and held to 1 or more.
+        double[] Around(double[] values) => LocalMean.Of(data.Domain.Neighbours, values, OwnWeight, execution);
+        var (sums, totals, widening) = (Around(weighted), Around(weights), Widening(madeUp[DecoyCount..^ProbeCount]));
+        var deviations = probed.PerVoxel(
+            site => Math.Sqrt(widening * Math.Max(1, sums[site] / totals[site])),
+            execution
         );
+        var calibrated = execution.Map(maps.Length, k =>
+        {
+            var z = maps[k];
+            TensorPrimitives.Divide<double>(z, deviations, z);
+            TensorPrimitives.Subtract<double>(z, Math.Clamp(Descriptive.Median(z), -LargestOffset, LargestOffset), z);
+            return ImmutableCollectionsMarshal.AsImmutableArray(z);
+        });
+        return new(data.Domain, calibrated[0], calibrated[1..], probed);
     }
 
     /// <summary>
@@ -113,28 +131,6 @@ public sealed class OwnEvidence
             .SelectMany((one, i) => surrogates.Take(i).Select(other => Math.Pow(Simd.Dot(one, other), 2)))
             .Average();
         return Math.Max(1, (1 + (4 * overlap)) / EvidenceMixture.NullVariance);
-    }
-
-    /// <summary>A course at right angles to the reference meets only the residual, whose squared length is 1 − r².</summary>
-    private static double ResidualShare(float[] row) => Math.Max(1e-6, 1 - ((double)row[0] * row[0]));
-
-    /// <summary>The variance of the surrogates' z, averaged around each site, and held to 1 or more.</summary>
-    private static double[] NullVariance(CleanStudy data, float[][] r, Execution execution)
-    {
-        var freedom = data.DegreesOfFreedom;
-        double Own(float[] row) =>
-            freedom
-            * TensorPrimitives.SumOfSquares<float>(row.AsSpan(1 + DecoyCount, SurrogateCount))
-            / ResidualShare(row)
-            / SurrogateCount;
-        double[] Around(double[] values) => LocalMean.Of(data.Domain.Neighbours, values, OwnWeight, execution);
-
-        var weights = data.Series.PerVoxel(
-            site => Math.Pow(1 + Math.Pow(ZOf(r[site][0], freedom) / StrongZ, 2), -2),
-            execution
-        );
-        var weighted = data.Series.PerVoxel(site => weights[site] * Own(r[site]), execution);
-        return [.. Around(weighted).Zip(Around(weights), (sum, weight) => Math.Max(1, sum / weight))];
     }
 
     /// <summary>z² = −(ν − ½) ln(1 − r²), which is within 1% of the exact z for ν ≥ 20 and much quicker.</summary>
@@ -152,43 +148,57 @@ public sealed class OwnEvidence
     }
 
     /// <summary>
-    /// For each site, the correlation of its filtered course Wy with each unit course x. The filtered data are never formed:
-    /// W is symmetric, so Wy · x = y · Wx, and ‖Wy‖² = ‖y‖² + Σ (gₖ² − 1)(y · uₖ)² with the gains gₖ.
+    /// Calls <c>use(site, correlations, values)</c> with the correlation of each site's filtered course Wy with each unit course x,
+    /// and returns the values that it writes. The filtered data are never formed: W is symmetric, so Wy · x = y · Wx, and
+    /// ‖Wy‖² = ‖y‖² + Σ (gₖ² − 1)(y · uₖ)² with the gains gₖ.
     /// </summary>
-    private static float[][] Correlations(
+    private static TimeSeries Correlations(
         CleanStudy data,
         ImmutableArray<SharedNoise> noise,
         double[][] courses,
+        Action<int, Span<float>, Span<float>> use,
         Execution execution
     )
     {
         var filtered = Array.ConvertAll(courses, course => Filtered(data, noise, [.. course]));
-        var products = data.Series.PerVoxel(_ => new float[courses.Length], execution);
-        var power = data.Lengths.Select(length => length > 0 ? 1.0 : 0).ToArray();
-        foreach (var (run, shared) in noise.Index())
+        (Range Volumes, Directions Directions)[] runs =
+        [
+            .. noise.Select(
+                (shared, run) =>
+                    (
+                        data.VolumesOf(run),
+                        new Directions([
+                            .. filtered.Select(course => course[data.VolumesOf(run)]),
+                            .. shared.Components,
+                        ])
+                    )
+            ),
+        ];
+        void Join(int site, Span<float> projections, Span<float> values)
         {
-            var volumes = data.VolumesOf(run);
-            data.Series.Project(
-                volumes,
-                new([.. filtered.Select(course => course[volumes]), .. shared.Components]),
-                (site, projections) =>
+            var products = projections[..courses.Length];
+            var power = data.Lengths[site] > 0 ? 1.0 : 0;
+            for (var run = 0; run < runs.Length; run++)
+            {
+                var gains = noise[run].Gains;
+                var along = projections.Slice(courses.Length, gains.Length);
+                for (var k = 0; k < gains.Length; k++)
                 {
-                    Simd.AddScaled(projections, 1, products[site]);
-                    for (var k = 0; k < shared.Gains.Length; k++)
-                    {
-                        var along = projections[courses.Length + k];
-                        power[site] += ((shared.Gains[k] * shared.Gains[k]) - 1) * along * along;
-                    }
-                },
-                execution
-            );
+                    power += ((gains[k] * gains[k]) - 1) * along[k] * along[k];
+                }
+
+                if (run > 0)
+                {
+                    Simd.AddScaled(projections, 1, products);
+                }
+
+                projections = projections[runs[run].Directions.Width..];
+            }
+
+            TensorPrimitives.Multiply(products, power > 0 ? (float)(1 / Math.Sqrt(power)) : 0, products);
+            use(site, products, values);
         }
 
-        foreach (var (site, own) in products.Index())
-        {
-            TensorPrimitives.Multiply(own, power[site] > 0 ? (float)(1 / Math.Sqrt(power[site])) : 0, own);
-        }
-
-        return products;
+        return data.Series.Project(runs, ProbeCount, Join, execution);
     }
 }

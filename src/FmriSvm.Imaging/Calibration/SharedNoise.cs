@@ -101,15 +101,17 @@ public sealed class SharedNoise : NoiseModel
     private static ImmutableArray<int> QuietSites(CleanStudy data, Execution execution)
     {
         var smoothed = LocalMean.Of(data.Domain.Neighbours, [.. data.Z], OwnWeight, execution);
-        var (centre, width) = (Descriptive.Median(smoothed), Math.Max(1e-9, Descriptive.RobustScale(data.Z)));
-        var reach =
-            Responsive * Descriptive.RobustScale(smoothed) * Math.Clamp(width, 1, LagScore.LargestInflation) / width;
-        int[] quiet =
-        [
-            .. Enumerable
-                .Range(0, smoothed.Length)
-                .Where(site => Math.Abs(smoothed[site] - centre) <= reach && data.Lengths[site] > 0),
-        ];
+        double centre = 0,
+            spread = 0,
+            width = 0;
+        execution.Each(
+            () => (centre, spread) = (Descriptive.Median(smoothed), Descriptive.RobustScale(smoothed)),
+            () => width = Math.Max(1e-9, Descriptive.RobustScale(data.Z))
+        );
+        var reach = Responsive * spread * Math.Clamp(width, 1, LagScore.LargestInflation) / width;
+        var quiet = Indexing.Where(smoothed.Length, site =>
+            Math.Abs(smoothed[site] - centre) <= reach && data.Lengths[site] > 0
+        );
         return [.. Indexing.EvenSample(quiet, MostQuietSites)];
     }
 
@@ -161,19 +163,12 @@ public sealed class SharedNoise : NoiseModel
         for (var iteration = 0; iteration < Iterations; iteration++)
         {
             basis = new(length, Projector.Of(product.Columns.Select(filter.Project)).Basis);
-            var (rank, scores) = (basis.ColumnCount, new float[quiet.VoxelCount * basis.ColumnCount]);
-            quiet.Project(
-                volumes,
-                new(basis.Columns),
-                (site, projections) => projections[..rank].CopyTo(scores.AsSpan(site * rank)),
-                execution
-            );
+            var scores = quiet.Project(volumes, basis.Columns, execution);
             product = Products.SumOfOuterProducts(
                 length,
                 (site, y) => TensorPrimitives.ConvertChecked(quiet[site][volumes], y),
-                rank,
-                (site, score) =>
-                    TensorPrimitives.ConvertChecked<float, double>(scores.AsSpan(site * rank, rank), score),
+                scores.Length,
+                (site, score) => TensorPrimitives.ConvertChecked(scores[site], score),
                 quiet.VoxelCount,
                 execution
             );

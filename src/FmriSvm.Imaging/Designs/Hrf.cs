@@ -62,11 +62,8 @@ public static class Hrf
     {
         double Density(double t) =>
             t is > 0 and <= Duration ? Gamma.PDF(6 / dispersion, 1 / dispersion, t) - (Gamma.PDF(16, 1, t) / 6) : 0;
-        double Integral(double t) =>
-            t > 0
-                ? Gamma.CDF(6 / dispersion, 1 / dispersion, Math.Min(t, Duration))
-                    - (Gamma.CDF(16, 1, Math.Min(t, Duration)) / 6)
-                : 0;
+        double Peak(double t) => dispersion == 1 ? Erlang(6, t) : Gamma.CDF(6 / dispersion, 1 / dispersion, t);
+        double Integral(double t) => t > 0 ? Peak(Math.Min(t, Duration)) - (Erlang(16, Math.Min(t, Duration)) / 6) : 0;
 
         var area = Integral(Duration);
         var response = new double[volumes];
@@ -84,5 +81,18 @@ public static class Hrf
         }
 
         return response;
+    }
+
+    /// <summary>The gamma distribution function of a whole shape n and scale 1, which is 1 − e⁻ᵗ Σ tᵏ / k! over k below n.</summary>
+    private static double Erlang(int shape, double t)
+    {
+        var (sum, term) = (1.0, 1.0);
+        for (var k = 1; k < shape; k++)
+        {
+            term *= t / k;
+            sum += term;
+        }
+
+        return 1 - (Math.Exp(-t) * sum);
     }
 }

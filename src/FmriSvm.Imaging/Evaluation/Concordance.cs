@@ -1,5 +1,7 @@
+using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Evaluation;
 
@@ -10,6 +12,8 @@ namespace FmriSvm.Imaging.Evaluation;
 /// </summary>
 public static class Concordance
 {
+    private const int PieceVoxels = 128;
+
     /// <summary>W of each region, given as voxel numbers, on the cleaned and joined runs without their censored volumes.</summary>
     public static ImmutableArray<double> OfRegions(
         Study study,
@@ -18,43 +22,65 @@ public static class Concordance
     )
     {
         var filters = RunDesign.Of(study).Select(design => new RunFilter(design)).ToArray();
-        ImmutableArray<double> Course(int voxel) =>
-            [
-                .. study.Runs.SelectMany(
-                    (run, r) => filters[r].Apply(run.Series.Course(voxel)).Where((_, t) => !run.Censored.Contains(t))
-                ),
-            ];
-        return execution.Map(regions.Length, k => Of(regions[k].Select(Course)));
+        int[][] kept =
+        [
+            .. study.Runs.Select(run => Enumerable.Range(0, run.Series.Length).Except(run.Censored).ToArray()),
+        ];
+        double[] Course(int voxel) =>
+            [.. study.Runs.SelectMany((run, r) => filters[r].Apply(run.Series.Course(voxel)).Gather(kept[r]))];
+
+        // A large region is ranked in pieces, on several threads.
+        (int Region, int[] Voxels)[] pieces =
+        [
+            .. regions.SelectMany((voxels, k) => voxels.Chunk(PieceVoxels).Select(piece => (k, piece))),
+        ];
+        var ranked = execution.Map(pieces.Length, p => Ranks.Of(pieces[p].Voxels.Select(Course)));
+        var byRegion = pieces.Zip(ranked).ToLookup(pair => pair.First.Region, pair => pair.Second);
+        return [.. regions.Select((_, k) => Coefficient([.. byRegion[k]]))];
     }
 
     /// <summary>W of the given courses; zero if there are none or all are constant.</summary>
-    public static double Of(IEnumerable<ImmutableArray<double>> courses)
-    {
-        double[] rankSums = [];
-        double count = 0,
-            ties = 0;
-        foreach (var course in courses)
-        {
-            rankSums = count++ == 0 ? new double[course.Length] : rankSums;
-            var (values, order) = (course.ToArray(), Enumerable.Range(0, course.Length).ToArray());
-            Array.Sort(values, order);
-            for (int first = 0, end = 1; first < values.Length; first = end++)
-            {
-                while (end < values.Length && values[end] == values[first])
-                {
-                    end++;
-                }
+    public static double Of(IEnumerable<ImmutableArray<double>> courses) =>
+        Coefficient([Ranks.Of(courses.Select(course => course.ToArray()))]);
 
-                ties += Math.Pow(end - first, 3) - (end - first);
-                for (var k = first; k < end; k++)
+    private static double Coefficient(Ranks[] pieces)
+    {
+        var sums = new double[pieces.FirstOrDefault()?.Sums.Length ?? 0];
+        Array.ForEach(pieces, piece => TensorPrimitives.Add<double>(sums, piece.Sums, sums));
+        double n = sums.Length,
+            count = pieces.Sum(piece => piece.Count);
+        var denominator = (count * count * ((n * n * n) - n)) - (count * pieces.Sum(piece => piece.Ties));
+        return denominator > 0 ? 12 * sums.Sum(sum => Math.Pow(sum - (count * (n + 1) / 2), 2)) / denominator : 0;
+    }
+
+    /// <summary>R, K and Σ(g³ − g) of some courses.</summary>
+    private sealed record Ranks(double[] Sums, int Count, double Ties)
+    {
+        public static Ranks Of(IEnumerable<double[]> courses)
+        {
+            var (sums, count, ties) = (Array.Empty<double>(), 0, 0.0);
+            foreach (var course in courses)
+            {
+                sums = count++ == 0 ? new double[course.Length] : sums;
+                var order = Indexing.OrderOfNoise(course);
+                var values = course.Gather(order);
+                for (int first = 0, end = 1; first < values.Length; first = end++)
                 {
-                    rankSums[order[k]] += (first + end + 1) / 2.0;
+                    while (end < values.Length && values[end] == values[first])
+                    {
+                        end++;
+                    }
+
+                    double size = end - first;
+                    ties += (size * size * size) - size;
+                    for (var k = first; k < end; k++)
+                    {
+                        sums[order[k]] += (first + end + 1) / 2.0;
+                    }
                 }
             }
-        }
 
-        double n = rankSums.Length;
-        var denominator = (count * count * ((n * n * n) - n)) - (count * ties);
-        return denominator > 0 ? 12 * rankSums.Sum(sum => Math.Pow(sum - (count * (n + 1) / 2), 2)) / denominator : 0;
+            return new(sums, count, ties);
+        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using FmriSvm.Learning.Graphs;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Geometry;
 
@@ -18,7 +19,7 @@ public sealed class Mask
     public Mask(Grid grid, Func<int, bool> inside)
     {
         Grid = grid;
-        Offsets = [.. Enumerable.Range(0, grid.Count).Where(inside)];
+        Offsets = ImmutableCollectionsMarshal.AsImmutableArray(Indexing.Where(grid.Count, inside));
         numbers = new int[grid.Count];
         Array.Fill(numbers, -1);
         for (var voxel = 0; voxel < Offsets.Length; voxel++)

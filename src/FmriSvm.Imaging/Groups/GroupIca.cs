@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.Decomposition;
+using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
 using Matrix = FmriSvm.Learning.LinearAlgebra.Matrix;
 
@@ -22,6 +23,9 @@ public sealed record GroupIca
 {
     private const int ComponentsOfASubject = 20;
 
+    // An axis with less than this share of a course's squared length is the rounding error of single precision.
+    private const double LeastVariance = 3e-6;
+
     // The joined components are cut to this many whenever there are twice as many, which bounds the memory.
     private const int ComponentsKept = 100;
 
@@ -37,18 +41,21 @@ public sealed record GroupIca
 
     internal static TimeSeries Reduce(CleanStudy data, Execution execution)
     {
-        var pca = SpatialIca.Reduce(data, standardised: true, execution, ComponentsOfASubject);
-        var scores = pca.Scores(pca.Variances.Length, centred: false, execution);
-        return TimeSeries.Create(
-            scores.RowCount,
-            scores.ColumnCount,
-            (v, values) =>
-            {
-                for (var k = 0; k < values.Length; k++)
-                {
-                    values[k] = (float)scores[v, k];
-                }
-            },
+        execution.Begin("Principal components");
+        var (series, length) = (data.Series, data.Series.Length);
+        var covariance = SingleCovariance.Of(
+            series.VoxelCount,
+            length,
+            (site, course) => series[site].CopyTo(course),
+            execution
+        );
+        var eigen = SymmetricEigen.Leading(covariance, Math.Min(ComponentsOfASubject, length), execution);
+
+        // The courses have unit length, and √length times that when they are standardised.
+        var axes = eigen.Take(eigen.Values.Count(value => value > LeastVariance)).Vectors.Columns;
+        return series.Project(
+            ..,
+            Array.ConvertAll(axes, axis => Array.ConvertAll(axis, value => Math.Sqrt(length) * value)),
             execution
         );
     }

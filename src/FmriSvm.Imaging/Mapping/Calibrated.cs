@@ -116,15 +116,16 @@ public sealed record Calibrated : MappingMethod
         var support = svm.Support(features);
         var mixture = EvidenceMixture.Fit(own.Z, support);
         var logOdds = mixture.LogOdds(own.Z, support, execution);
-        var decoys = own.Decoys.Select(z =>
-            mixture.LogOdds(z, svm.Support(neighbours.Features(z, execution)), execution)
+        var decoys = own.Decoys.Zip(neighbours.WeightedSums(own.Decoys, svm.Weights, execution), (z, given) =>
+            mixture.LogOdds(z, given, execution)
         );
 
         // However sure its neighbours are, a site that does not itself rise with the reference is never marked.
         var q = FalseDiscoveries.QValues(
             [
-                .. logOdds.Select(
-                    (value, site) => own.Z[site] > 0 && ordinary[site] > 0 ? value : double.NegativeInfinity
+                .. data.Series.PerVoxel(
+                    site => own.Z[site] > 0 && ordinary[site] > 0 ? logOdds[site] : double.NegativeInfinity,
+                    execution
                 ),
             ],
             [.. decoys]
@@ -133,7 +134,7 @@ public sealed record Calibrated : MappingMethod
             .Solved("two-class", 0, svm.Status is { } status ? [status] : [])
             .Measure("sharedNoiseShrinkage", noise.Average(run => run.Shrinkage)) with
         {
-            Active = [.. q.Select(value => value <= Fdr)],
+            Active = ImmutableArray.CreateRange(q, value => value <= Fdr),
             Score = logOdds,
             ScoreName = "log odds",
             Q = q,
@@ -141,7 +142,7 @@ public sealed record Calibrated : MappingMethod
         return map.ActiveCount > 0
             ? map with
             {
-                Probability = [.. logOdds.Select(value => 1 / (1 + Math.Exp(-value)))],
+                Probability = ImmutableArray.CreateRange(logOdds, value => 1 / (1 + Math.Exp(-value))),
             }
             : map.Warn(Invariant($"No voxel can be marked at a false discovery rate of {Fdr}, so the map is empty."));
     }

@@ -15,12 +15,7 @@ internal sealed record SpatialIca(IndependentComponents Components, int Index, d
     public int Sign => Correlation < 0 ? -1 : 1;
 
     /// <summary>The principal components of the cleaned courses, each standardised or else at its own size.</summary>
-    public static PrincipalComponents Reduce(
-        CleanStudy data,
-        bool standardised,
-        Execution execution,
-        int most = int.MaxValue
-    )
+    public static PrincipalComponents Reduce(CleanStudy data, bool standardised, Execution execution)
     {
         execution.Begin("Principal components");
         var longest = Math.Max(data.Lengths.Max(), double.Epsilon);
@@ -33,8 +28,7 @@ internal sealed record SpatialIca(IndependentComponents Components, int Index, d
                 var size = standardised ? Math.Sqrt(course.Length) : data.Lengths[voxel] / longest;
                 TensorPrimitives.Multiply(course, size, course);
             },
-            execution,
-            most
+            execution
         );
     }
 

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Statistics;
 
@@ -29,6 +30,11 @@ internal static class BadVolumes
     /// <summary>The mean of a volume's finite values; zero if it has none.</summary>
     public static double Level(ReadOnlySpan<float> volume)
     {
+        if (!volume.IsEmpty && TensorPrimitives.Sum(volume) is var total && float.IsFinite(total))
+        {
+            return (double)total / volume.Length;
+        }
+
         var (sum, count) = (0.0, 0);
         foreach (var value in volume)
         {

@@ -31,13 +31,7 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
     public static Coregistration OfScan(Volume mean, Volume anatomy, Execution execution)
     {
         execution.Begin("Fitting the run to the anatomy");
-        return Of(
-            mean.Filled().Stripped(),
-            "mean image",
-            anatomy,
-            RegistrationLevel.RigidFreedoms(anatomy.Grid),
-            execution
-        );
+        return Of(mean.Brain, "mean image", anatomy, RegistrationLevel.RigidFreedoms(anatomy.Grid), execution);
     }
 
     /// <summary>The affine fit of a skull-stripped template.</summary>

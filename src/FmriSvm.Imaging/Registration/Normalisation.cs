@@ -32,7 +32,7 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
         }
 
         execution.Begin("Fitting the template");
-        (image, template) = (image.Filled().Stripped(), template.Filled());
+        (image, template) = (image.Brain, template.Filled());
         var (head, target) = (new HeadOutline(image, "mean image"), new HeadOutline(template, "template"));
         (double Fwhm, double Spacing)[] scales = [(16, 12), (8, 8), (4, 4)];
         var levels = execution.Map(scales.Length, k => new RegistrationLevel(
@@ -77,7 +77,7 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
             IntensityModel.Binned
         );
         var fit = level.Fit(
-            image.Filled().Stripped().Blurred(level.Fwhm),
+            image.Brain.Blurred(level.Fwhm),
             templateToSubject,
             RegistrationLevel.AffineFreedoms(),
             mostSteps: 1

@@ -27,6 +27,9 @@ public sealed class Volume
 
     internal float[] Data { get; }
 
+    /// <summary>The image <see cref="Filled"/> and <see cref="Stripped"/>. Several fits need it, so it is kept.</summary>
+    internal Volume Brain => field ??= Filled().Stripped();
+
     internal bool IsFinite => TensorPrimitives.IsFiniteAll<float>(Data);
 
     /// <summary>Each value that is not finite becomes the mean of its finite face neighbours, or else zero.</summary>
@@ -54,7 +57,7 @@ public sealed class Volume
     }
 
     /// <summary>The brain alone, without the coil's bias field, and zero from a voxel beyond it. An image that shows no anatomy stays as it is.</summary>
-    internal Volume Stripped()
+    private Volume Stripped()
     {
         ImmutableArray<double> values = [.. Data.Select(value => (double)value)];
         if (!BrainMask.ShowsAnatomy(values))

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -43,24 +44,42 @@ internal sealed class PackedCourses
 
     public float[] Unpack(int voxel)
     {
+        var course = new float[length];
+        AddTo(voxel, 1, course);
+        return course;
+    }
+
+    /// <summary>Consecutive courses, one after another, in an array of the shared pool.</summary>
+    public float[] Rent(int start, int end)
+    {
+        var courses = ArrayPool<float>.Shared.Rent((end - start) * length);
+        for (var voxel = start; voxel < end; voxel++)
+        {
+            var course = courses.AsSpan((voxel - start) * length, length);
+            course.Clear();
+            AddTo(voxel, 1, course);
+        }
+
+        return courses;
+    }
+
+    /// <summary>Adds a multiple of a course to a sum.</summary>
+    public void AddTo(int voxel, float weight, Span<float> sum)
+    {
         var stored = blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * length, length);
-        var (course, step) = (GC.AllocateUninitializedArray<float>(length), steps[voxel]);
         var shorts = MemoryMarshal.Cast<short, Vector<short>>(stored);
-        var floats = MemoryMarshal.Cast<float, Vector<float>>(course.AsSpan());
+        var floats = MemoryMarshal.Cast<float, Vector<float>>(sum);
+        var step = weight * steps[voxel];
         for (var v = 0; v < shorts.Length; v++)
         {
             Vector.Widen(shorts[v], out var low, out var high);
-            (floats[2 * v], floats[(2 * v) + 1]) = (
-                Vector.ConvertToSingle(low) * step,
-                Vector.ConvertToSingle(high) * step
-            );
+            floats[2 * v] += Vector.ConvertToSingle(low) * step;
+            floats[(2 * v) + 1] += Vector.ConvertToSingle(high) * step;
         }
 
         for (var t = shorts.Length * Vector<short>.Count; t < length; t++)
         {
-            course[t] = stored[t] * step;
+            sum[t] += stored[t] * step;
         }
-
-        return course;
     }
 }

@@ -1,5 +1,7 @@
 using System.Buffers;
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Series;
@@ -10,18 +12,30 @@ namespace FmriSvm.Imaging.Series;
 /// </summary>
 public sealed class TimeSeries
 {
-    private const int BlockVoxels = 1024;
+    // The voxels of one parallel task. A block holds a whole number of tasks.
+    private const int TaskVoxels = 256;
 
-    // Volumes gathered before they are transposed, so that each write fills a cache line.
-    private const int VolumesAtOnce = 16;
+    // Blocks have up to this many values. Memory in such large pieces can be mapped in large pages, which is quicker.
+    private const int BlockValues = 1 << 23;
 
     private readonly float[][] blocks;
     private readonly PackedCourses? packed;
 
+    // A block has 2 to this power voxels.
+    private readonly int blockShift;
+
+    /// <summary>Unless they are packed, the values are not yet set.</summary>
     private TimeSeries(int voxelCount, int length, PackedCourses? packed = null)
     {
         (VoxelCount, Length, this.packed) = (voxelCount, length, packed);
-        blocks = new float[(voxelCount + BlockVoxels - 1) / BlockVoxels][];
+        blockShift = BitOperations.Log2((uint)Math.Max(TaskVoxels, BlockValues / Math.Max(1, length)));
+        blocks = new float[packed is null ? (voxelCount + (1 << blockShift) - 1) >> blockShift : 0][];
+        for (var b = 0; b < blocks.Length; b++)
+        {
+            blocks[b] = GC.AllocateUninitializedArray<float>(
+                checked(Math.Min(1 << blockShift, voxelCount - (b << blockShift)) * length)
+            );
+        }
     }
 
     /// <summary>The number of voxels.</summary>
@@ -30,11 +44,14 @@ public sealed class TimeSeries
     /// <summary>The number of volumes.</summary>
     public int Length { get; }
 
+    internal PackedCourses? PackedCourses => packed;
+
     /// <summary>One voxel's course.</summary>
-    public ReadOnlySpan<float> this[int voxel] =>
-        packed is null
-            ? blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * Length, Length)
-            : packed.Unpack(voxel);
+    public ReadOnlySpan<float> this[int voxel]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => packed is null ? Stored(voxel, 1) : packed.Unpack(voxel);
+    }
 
     /// <summary>One value, without unpacking its course.</summary>
     internal float this[int voxel, int volume] => packed?[voxel, volume] ?? this[voxel][volume];
@@ -43,34 +60,29 @@ public sealed class TimeSeries
     public static TimeSeries Create(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution)
     {
         var series = new TimeSeries(voxelCount, length);
-        execution.For(series.blocks.Length, b => series.blocks[b] = series.Block(b, fill));
+        execution.ForBlocks(voxelCount, TaskVoxels, (start, end) => series.Fill(start, end, fill));
         return series;
     }
 
     /// <summary>The series from a stream: <c>next(values)</c> writes each volume's masked values in turn.</summary>
     public static TimeSeries FromVolumes(int voxelCount, int length, Action<Span<float>> next)
     {
+        // Volumes are gathered before they are transposed, so that each write fills a cache line.
+        const int AtOnce = 16;
         var series = new TimeSeries(voxelCount, length);
-        var blocks = Enumerable
-            .Range(0, series.blocks.Length)
-            .Select(b => series.blocks[b] = GC.AllocateUninitializedArray<float>(series.SizeOf(b)))
-            .ToArray();
-        var volumes = Enumerable.Range(0, Math.Min(length, VolumesAtOnce)).Select(_ => new float[voxelCount]).ToArray();
-        for (var first = 0; first < length; first += VolumesAtOnce)
+        var volumes = Enumerable.Range(0, Math.Min(length, AtOnce)).Select(_ => new float[voxelCount]).ToArray();
+        for (var first = 0; first < length; first += AtOnce)
         {
-            var count = Math.Min(VolumesAtOnce, length - first);
-            for (var k = 0; k < count; k++)
+            var gathered = volumes.AsSpan(0, Math.Min(AtOnce, length - first));
+            foreach (var volume in gathered)
             {
-                next(volumes[k]);
+                next(volume);
             }
 
-            for (var voxel = 0; voxel < voxelCount; voxel++)
+            for (var start = 0; start < voxelCount; start += TaskVoxels)
             {
-                var course = blocks[voxel / BlockVoxels].AsSpan((voxel % BlockVoxels * length) + first, count);
-                for (var k = 0; k < course.Length; k++)
-                {
-                    course[k] = volumes[k][voxel];
-                }
+                var count = Math.Min(TaskVoxels, voxelCount - start);
+                Singles.Transpose(gathered, start, count, series.Stored(start, count)[first..], length);
             }
         }
 
@@ -86,32 +98,53 @@ public sealed class TimeSeries
         Create(voxels.Length, Length, (k, course) => this[voxels[k]].CopyTo(course), execution);
 
     /// <summary>
-    /// Calls <c>use(voxel, projections)</c> with the projections of each course's <paramref name="volumes"/> on some
-    /// directions. It is called from several threads, and the span may be longer than the number of directions.
+    /// Projects some volumes of each course on some directions, once for each of the <paramref name="parts"/>, and returns
+    /// what <c>fill(voxel, projections, values)</c> makes of that. The projections hold the parts one after another, each as
+    /// long as its <see cref="Directions.Width"/>.
     /// </summary>
-    internal void Project(Range volumes, Directions directions, Action<int, Span<float>> use, Execution execution)
+    internal TimeSeries Project(
+        (Range Volumes, Directions Directions)[] parts,
+        int length,
+        Action<int, Span<float>, Span<float>> fill,
+        Execution execution
+    )
     {
-        const int VoxelsAtOnce = 128;
-        var length = volumes.GetOffsetAndLength(Length).Length;
-        execution.ForBlocks(VoxelCount, VoxelsAtOnce, (start, end) =>
+        var (result, width) = (new TimeSeries(VoxelCount, length), parts.Sum(part => part.Directions.Width));
+        execution.ForBlocks(VoxelCount, TaskVoxels, (start, end) =>
         {
-            var courses = ArrayPool<float>.Shared.Rent(VoxelsAtOnce * length);
-            var rows = ArrayPool<float>.Shared.Rent(VoxelsAtOnce * directions.Width);
-            for (var voxel = start; voxel < end; voxel++)
+            var rows = ArrayPool<float>.Shared.Rent((TaskVoxels + SingleTile.Points) * width);
+            var unpacked = packed?.Rent(start, end);
+            var courses = unpacked ?? Stored(start, end - start);
+            var column = 0;
+            foreach (var (volumes, directions) in parts)
             {
-                this[voxel][volumes].CopyTo(courses.AsSpan((voxel - start) * length));
+                directions.Project(
+                    courses[volumes.Start.GetOffset(Length)..],
+                    end - start,
+                    Length,
+                    rows.AsSpan(column),
+                    width
+                );
+                column += directions.Width;
             }
 
-            directions.Project(courses, end - start, rows);
-            for (var voxel = start; voxel < end; voxel++)
-            {
-                use(voxel, rows.AsSpan((voxel - start) * directions.Width, directions.Width));
-            }
-
-            ArrayPool<float>.Shared.Return(courses);
+            result.Fill(start, end, (voxel, values) =>
+                fill(voxel, rows.AsSpan((voxel - start) * width, width), values)
+            );
             ArrayPool<float>.Shared.Return(rows);
+            ArrayPool<float>.Shared.Return(unpacked ?? []);
         });
+        return result;
     }
+
+    /// <summary>The projections of some volumes of each course on some directions.</summary>
+    internal TimeSeries Project(Range volumes, double[][] directions, Execution execution) =>
+        Project(
+            [(volumes, new(directions))],
+            directions.Length,
+            (_, projections, values) => projections[..values.Length].CopyTo(values),
+            execution
+        );
 
     /// <summary>The series of <see cref="Create"/> in half the memory. Each reading of a course unpacks all of it.</summary>
     internal static TimeSeries Packed(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution) =>
@@ -138,7 +171,7 @@ public sealed class TimeSeries
     internal T[] PerVoxel<T>(Func<int, T> value, Execution execution)
     {
         var values = new T[VoxelCount];
-        execution.ForBlocks(VoxelCount, BlockVoxels, (start, end) =>
+        execution.ForBlocks(VoxelCount, 4 * TaskVoxels, (start, end) =>
         {
             for (var voxel = start; voxel < end; voxel++)
             {
@@ -148,16 +181,17 @@ public sealed class TimeSeries
         return values;
     }
 
-    private int SizeOf(int block) => checked(Math.Min(BlockVoxels, VoxelCount - (block * BlockVoxels)) * Length);
+    /// <summary>The values of consecutive voxels of one block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<float> Stored(int first, int count) =>
+        new(blocks[first >> blockShift], (first & ((1 << blockShift) - 1)) * Length, count * Length);
 
-    private float[] Block(int block, Action<int, Span<float>> fill)
+    private void Fill(int start, int end, Action<int, Span<float>> fill)
     {
-        var values = new float[SizeOf(block)];
-        for (var k = 0; k < Math.Min(BlockVoxels, VoxelCount - (block * BlockVoxels)); k++)
+        Stored(start, end - start).Clear();
+        for (var voxel = start; voxel < end; voxel++)
         {
-            fill((block * BlockVoxels) + k, values.AsSpan(k * Length, Length));
+            fill(voxel, Stored(voxel, 1));
         }
-
-        return values;
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Imaging.Statistics;
@@ -10,8 +11,10 @@ internal static class Descriptive
     /// <summary>1.4826 · the median absolute deviation: the standard deviation of a Gaussian, unmoved by outliers.</summary>
     public static double RobustScale(IReadOnlyCollection<double> values)
     {
-        var median = Median(values);
-        return 1.4826 * Median(values.Select(value => Math.Abs(value - median)));
+        var copy = values.ToArray();
+        TensorPrimitives.Subtract<double>(copy, ArrayStatistics.MedianInplace(copy), copy);
+        TensorPrimitives.Abs<double>(copy, copy);
+        return 1.4826 * ArrayStatistics.MedianInplace(copy);
     }
 
     /// <summary>The variance with divisor n.</summary>

@@ -3,6 +3,7 @@ using System.Numerics.Tensors;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Statistics;
@@ -16,15 +17,12 @@ public static class EvidenceTest
 {
     private const string Statistic = "smoothed correlation";
     private const double Fwhm = 1.5;
-    private const int BlockVoxels = 256;
+    private const int BlockVoxels = 40 * SingleTile.Points;
 
-    // The Gaussian's weight for a neighbour in each direction.
-    private static readonly float[] Weights =
-    [
-        .. Enumerable
-            .Range(0, Domain.DirectionCount)
-            .Select(direction => (float)Math.Pow(2, -4 * Domain.AxesOf(direction) / (Fwhm * Fwhm))),
-    ];
+    // The Gaussian's weights.
+    private static readonly LocalSum Smoothing = new(1, direction =>
+        (float)Math.Pow(2, -4 * Domain.AxesOf(direction) / (Fwhm * Fwhm))
+    );
 
     /// <summary>The test at the level α, against a number of <see cref="Surrogates"/>.</summary>
     public static Evidence Of(CleanStudy data, int surrogates, double alpha, ulong seed, Execution execution) =>
@@ -113,19 +111,15 @@ public static class EvidenceTest
             maxima[start / BlockVoxels] = directions.LargestProjections(courses, end - start);
             ArrayPool<float>.Shared.Return(courses);
         });
-        return (correlations, [.. surrogates.Select((_, s) => (double)maxima.Max(block => block[s]))]);
+        var largest = maxima[0];
+        Array.ForEach(maxima, block => TensorPrimitives.Max<float>(block, largest, largest));
+        return (correlations, [.. surrogates.Select((_, s) => (double)largest[s])]);
     }
 
     /// <summary>The weighted sum of the courses around a voxel, at unit length.</summary>
     private static void Smooth(CleanStudy data, int voxel, Span<float> course)
     {
-        data.Series[voxel].CopyTo(course);
-        var neighbours = data.Domain.Neighbours.Neighbours(voxel);
-        var directions = data.Domain.DirectionsFrom(voxel);
-        for (var k = 0; k < neighbours.Length; k++)
-        {
-            Simd.AddScaled(data.Series[neighbours[k]], Weights[directions[k]], course);
-        }
+        Smoothing.Of(data.Series, data.Domain, voxel, course);
 
         var power = Simd.Dot(course, course);
         TensorPrimitives.Multiply(course, power > 0 ? 1 / MathF.Sqrt(power) : 0, course);

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Sampling;
 using MathNet.Numerics.IntegralTransforms;
 
@@ -44,13 +45,21 @@ public static class Surrogates
                 )
             )
             .ToArray();
+        var phases = Enumerable
+            .Range(0, count)
+            .Select(_ =>
+                Array.ConvertAll(runs, run =>
+                    Array.ConvertAll(new double[run.Amplitudes.Length / 2], _ => 2 * Math.PI * random.NextUniform())
+                )
+            )
+            .ToArray();
+        Matrix[] courses = [.. runs.Select((run, r) => Waves(run.Amplitudes, Array.ConvertAll(phases, own => own[r])))];
         return
         [
-            .. from _ in Enumerable.Range(0, count)
-            let courses = Array.ConvertAll(runs, run => RandomPhases(run.Amplitudes, random))
+            .. from s in Enumerable.Range(0, count)
             from step in steps
             select Projector.Unit(
-                Joined([.. runs.Zip(courses, (run, course) => run.Filter.Project(Rotated(course, step)))])
+                Joined([.. runs.Zip(courses, (run, own) => run.Filter.Project(Rotated(own.Columns[s], step)))])
             ),
         ];
     }
@@ -78,15 +87,38 @@ public static class Surrogates
         return [.. Enumerable.Range(0, n).Select(k => Math.Sqrt(Smoothed(k)))];
     }
 
-    private static double[] RandomPhases(double[] amplitudes, SplitMix64 random)
+    /// <summary>
+    /// For each list of phases φ, the course Σₖ aₖ cos(2πkt / n + φₖ) / √n over k = 1 … n / 2. All are one matrix product of
+    /// the cosines and sines with their coefficients, which at the lengths of runs is quicker than a transform for each.
+    /// </summary>
+    private static Matrix Waves(double[] amplitudes, double[][] phases)
     {
-        var spectrum = new Complex[amplitudes.Length];
-        for (var k = 1; 2 * k <= spectrum.Length; k++)
+        var n = amplitudes.Length;
+        double[][] tables =
+        [
+            [.. Enumerable.Range(0, n).Select(t => Math.Cos(2 * Math.PI * t / n) / Math.Sqrt(n))],
+            [.. Enumerable.Range(0, n).Select(t => -Math.Sin(2 * Math.PI * t / n) / Math.Sqrt(n))],
+        ];
+
+        // The terms alternate between the cosine and the sine of each frequency k.
+        void Wave(int term, Span<double> values)
         {
-            spectrum[k] = Complex.FromPolarCoordinates(amplitudes[k], 2 * Math.PI * random.NextUniform());
+            for (int t = 0, k = 1 + (term / 2), angle = 0; t < n; t++, angle += angle + k < n ? k : k - n)
+            {
+                values[t] = tables[term % 2][angle];
+            }
         }
 
-        Fourier.Inverse(spectrum);
-        return Array.ConvertAll(spectrum, value => value.Real);
+        void Coefficients(int term, Span<double> values)
+        {
+            for (var s = 0; s < values.Length; s++)
+            {
+                values[s] =
+                    amplitudes[1 + (term / 2)]
+                    * (term % 2 == 0 ? Math.Cos(phases[s][term / 2]) : Math.Sin(phases[s][term / 2]));
+            }
+        }
+
+        return Products.SumOfOuterProducts(n, Wave, phases.Length, Coefficients, 2 * (n / 2), Execution.Sequential);
     }
 }

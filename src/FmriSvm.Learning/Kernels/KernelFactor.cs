@@ -95,26 +95,20 @@ public sealed class KernelFactor
 
         var residuals = kernel.Diagonal();
         var enough = Math.Max(tolerance, RoundingLevel * TensorPrimitives.Max<double>(residuals));
-        double[][] columns = [];
-        int[] pivots = [];
-        var shared = new SharedRows(kernel, execution);
-        while (true)
+        var cholesky = new PivotedCholesky(kernel, [], residuals, execution);
+        cholesky.Run((largest, rank) => largest <= enough || rank >= (largest > FarOff ? patience : maxRank));
+        var factor = new KernelFactor(
+            new(kernel.Size, cholesky.Columns),
+            cholesky.Pivots,
+            residuals,
+            TensorPrimitives.Max<double>(residuals) <= enough
+        );
+        if (kernel.Kernel is FunctionKernel function)
         {
-            var pivot = TensorPrimitives.IndexOfMax<double>(residuals);
-            if (residuals[pivot] <= enough || columns.Length >= (residuals[pivot] > FarOff ? patience : maxRank))
-            {
-                var factor = new KernelFactor(new(kernel.Size, columns), pivots, residuals, residuals[pivot] <= enough);
-                if (kernel.Kernel is FunctionKernel function)
-                {
-                    factor.RequireBoundedRemainder(function, kernel.Points);
-                }
-
-                return factor;
-            }
-
-            columns = [.. columns, Eliminate(shared, columns, pivot, residuals, execution)];
-            pivots = [.. pivots, pivot];
+            factor.RequireBoundedRemainder(function, kernel.Points);
         }
+
+        return factor;
     }
 
     /// <summary>The factor for a longer list of points, which begins with all of the original ones and then repeats some.</summary>
@@ -122,22 +116,23 @@ public sealed class KernelFactor
         new(Rows.SelectRows(points), pivots, Residuals.Gather(points), ReachedTolerance);
 
     /// <summary>
-    /// The rows that new points would have in this factor of <paramref name="kernel"/>, found by forward substitution
-    /// and returned column by column.
+    /// A function that finds the rows that new points would have in this factor of <paramref name="kernel"/>, by forward
+    /// substitution. It writes them column by column, to the start of arrays that it is given.
     /// </summary>
-    internal double[][] Extend(KernelMatrix kernel, PointSet others)
+    internal Action<PointSet, double[][]> Extension(KernelMatrix kernel)
     {
-        var columns = new double[pivots.Length][];
-        for (var k = 0; k < columns.Length; k++)
+        var points = Array.ConvertAll(pivots, pivot => kernel.Points[pivot]);
+        var weights = Array.ConvertAll(pivots, pivot => Array.ConvertAll(Rows.Columns, column => -column[pivot]));
+        return (others, columns) =>
         {
-            var (column, ofPivot) = (columns[k] = new double[others.Count], Rows.Row(pivots[k]));
-            kernel.Kernel.Row(kernel.Points[pivots[k]], others, column);
-            TensorPrimitives.Negate<double>(ofPivot, ofPivot);
-            Simd.AddCombination(columns, ofPivot.AsSpan(0, k), 0, column);
-            TensorPrimitives.Multiply<double>(column, -1 / ofPivot[k], column);
-        }
-
-        return columns;
+            for (var k = 0; k < points.Length; k++)
+            {
+                var column = columns[k].AsSpan(0, others.Count);
+                kernel.Kernel.Row(points[k], others, column);
+                Simd.AddCombination(columns, weights[k].AsSpan(0, k), 0, column);
+                TensorPrimitives.Multiply(column, -1 / weights[k][k], column);
+            }
+        };
     }
 
     /// <summary>
@@ -158,30 +153,5 @@ public sealed class KernelFactor
                 );
             }
         }
-    }
-
-    /// <summary>
-    /// The next column of G, (K − GGᵀ)eₚ / √dₚ for the pivot p. The squares of its entries are subtracted from the
-    /// residuals.
-    /// </summary>
-    private static double[] Eliminate(
-        SharedRows kernel,
-        double[][] columns,
-        int pivot,
-        double[] residuals,
-        Execution execution
-    )
-    {
-        var column = GC.AllocateUninitializedArray<double>(residuals.Length);
-        kernel.Row(pivot, column);
-        var weights = Array.ConvertAll(columns, earlier => -earlier[pivot]);
-        var scale = 1 / Math.Sqrt(residuals[pivot]);
-        execution.ForBlocks(column.Length, 4 * Matrix.BlockRows, (start, end) =>
-        {
-            Simd.AddCombination(columns, weights, start, column.AsSpan(start..end));
-            Simd.ScaleAndDeflate(column.AsSpan(start..end), scale, residuals.AsSpan(start..end));
-        });
-        residuals[pivot] = 0;
-        return column;
     }
 }

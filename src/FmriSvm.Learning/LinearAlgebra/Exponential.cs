@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace FmriSvm.Learning.LinearAlgebra;
 
@@ -50,6 +51,24 @@ internal static class Exponential
             value = Vector.AsVectorDouble(Vector.AsVectorInt64(series) + (Vector.AsVectorInt64(rounded) << 52));
         }
     }
+
+    /// <summary>The same in single precision, with the series to r⁶, for exponents between −80 and 80.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<float> Of(Vector256<float> x)
+    {
+        const float Ln2 = (float)(Ln2High + Ln2Low);
+        var rounder = Vector256.Create(1.5f * (1 << 23));
+        var rounded = Fma(x, Vector256.Create(1 / Ln2), rounder);
+        var r = Fma(rounded - rounder, Vector256.Create(-Ln2), x);
+        var series = Fma(r, Vector256.Create(1f / 720), Vector256.Create(1f / 120));
+        series = Fma(Fma(series, r, Vector256.Create(1f / 24)), r, Vector256.Create(1f / 6));
+        series = Fma(Fma(Fma(series, r, Vector256.Create(0.5f)), r, Vector256<float>.One), r, Vector256<float>.One);
+        return (series.AsInt32() + (rounded.AsInt32() << 23)).AsSingle();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Fma(Vector256<float> a, Vector256<float> b, Vector256<float> c) =>
+        Vector256.MultiplyAddEstimate(a, b, c);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Fma(Vector<double> a, Vector<double> b, Vector<double> c) =>

@@ -1,10 +1,24 @@
+using System.Numerics.Tensors;
+
 namespace FmriSvm.Learning.LinearAlgebra;
 
 /// <summary>Selects, gathers and scatters entries of arrays by their indices.</summary>
 internal static class Indexing
 {
     /// <summary>The indices below <paramref name="count"/> at which the predicate holds, ascending.</summary>
-    public static int[] Where(int count, Func<int, bool> predicate) => [.. Enumerable.Range(0, count).Where(predicate)];
+    public static int[] Where(int count, Func<int, bool> predicate)
+    {
+        List<int> indices = [];
+        for (var i = 0; i < count; i++)
+        {
+            if (predicate(i))
+            {
+                indices.Add(i);
+            }
+        }
+
+        return [.. indices];
+    }
 
     /// <summary>
     /// The indices in ascending order of their keys, with ties in order of index. They come lazily from a heap, so
@@ -17,6 +31,43 @@ internal static class Indexing
         {
             yield return index;
         }
+    }
+
+    /// <summary>
+    /// The indices in ascending order of values that are spread like noise. They are dealt into as many equal bins as there are
+    /// values, which leaves little for an insertion sort to do.
+    /// </summary>
+    public static int[] OrderOfNoise(double[] values)
+    {
+        var (order, starts) = (new int[values.Length], new int[values.Length + 1]);
+        var (least, most) =
+            values.Length == 0 ? (0, 0) : (TensorPrimitives.Min<double>(values), TensorPrimitives.Max<double>(values));
+        var scale = values.Length / (most - least);
+        int BinOf(int i) => Math.Clamp((int)((values[i] - least) * scale), 0, values.Length - 1);
+        for (var i = 0; i < values.Length; i++)
+        {
+            starts[BinOf(i) + 1]++;
+        }
+
+        for (var bin = 1; bin < starts.Length; bin++)
+        {
+            starts[bin] += starts[bin - 1];
+        }
+
+        for (var i = 0; i < values.Length; i++)
+        {
+            order[starts[BinOf(i)]++] = i;
+        }
+
+        for (var k = 1; k < order.Length; k++)
+        {
+            for (var j = k; j > 0 && values[order[j - 1]] > values[order[j]]; j--)
+            {
+                (order[j - 1], order[j]) = (order[j], order[j - 1]);
+            }
+        }
+
+        return order;
     }
 
     public static T[] Gather<T>(this T[] values, ReadOnlySpan<int> indices)

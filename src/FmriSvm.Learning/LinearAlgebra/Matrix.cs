@@ -46,8 +46,10 @@ public sealed class Matrix
 
     internal double[] Row(int row) => Array.ConvertAll(Columns, column => column[row]);
 
-    internal Matrix SelectRows(int[] rows) =>
-        new(rows.Length, Array.ConvertAll(Columns, column => column.Gather(rows)));
+    internal Matrix SelectRows(int[] rows) => SelectRows(rows, Execution.Sequential);
+
+    internal Matrix SelectRows(int[] rows, Execution execution) =>
+        new(rows.Length, [.. execution.Map(ColumnCount, k => Columns[k].Gather(rows))]);
 
     /// <summary>Aw.</summary>
     internal double[] Multiply(double[] weights, Execution execution)

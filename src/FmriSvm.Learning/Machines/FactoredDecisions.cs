@@ -12,6 +12,7 @@ internal static class FactoredDecisions
     private const int FewestPoints = 1000;
     private const double Tolerance = 1e-6;
     private const int BlockPoints = 256;
+    private const int BlocksInATask = 16;
 
     // Added to each point's residual K(x, x) − ‖g‖², to cover the rounding error of that subtraction.
     private const double Rounding = 1e-9;
@@ -42,15 +43,21 @@ internal static class FactoredDecisions
         var weights = factor.Rows.TransposeMultiply(beta);
         var reach = beta.Zip(factor.Residuals, (b, d) => Math.Abs(b) * Math.Sqrt(d + Rounding)).Sum();
         var (sums, errors) = (new double[points.Count], new double[points.Count]);
-        execution.ForBlocks(points.Count, BlockPoints, (start, end) =>
+        var (extend, origin) = (factor.Extension(new(kernel, support)), new double[factor.Rank]);
+        execution.ForBlocks(points.Count, BlocksInATask * BlockPoints, (first, last) =>
         {
-            var rows = factor.Extend(new(kernel, support), points.Select([.. Enumerable.Range(start, end - start)]));
-            var lengths = new double[end - start];
-            Simd.AddCombination(rows, weights, 0, sums.AsSpan(start..end));
-            Simd.AddSquaredDistances(rows, new double[rows.Length], 0, lengths);
-            for (var i = start; i < end; i++)
+            var columns = Array.ConvertAll(origin, _ => new double[BlockPoints]);
+            for (var start = first; start < last; start += BlockPoints)
             {
-                errors[i] = reach * Math.Sqrt(Math.Max(0, 1 - lengths[i - start]) + Rounding);
+                var end = Math.Min(last, start + BlockPoints);
+                extend(points.Select([.. Enumerable.Range(start, end - start)]), columns);
+                Simd.AddCombination(columns, weights, 0, sums.AsSpan(start..end));
+                Simd.AddSquaredDistances(columns, origin, 0, errors.AsSpan(start..end));
+                foreach (ref var error in errors.AsSpan(start..end))
+                {
+                    // Until here it holds ‖g‖².
+                    error = reach * Math.Sqrt(Math.Max(0, 1 - error) + Rounding);
+                }
             }
         });
         return (sums, errors);

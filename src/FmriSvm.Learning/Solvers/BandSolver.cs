@@ -121,7 +121,7 @@ internal static class BandSolver
             problem.Groups.Gather(points),
             problem.Sums
         );
-        var rows = g.SelectRows(points);
+        var rows = g.SelectRows(points, execution);
         var (beta, steps) = Solve(rows, thinned, tolerance, execution);
         return (rows.TransposeMultiply(beta), steps);
     }
@@ -141,7 +141,7 @@ internal static class BandSolver
     {
         var held = beta.ToArray();
         Array.ForEach(band, i => held[i] = 0);
-        var rows = g.SelectRows(band);
+        var rows = g.SelectRows(band, execution);
         var linear = rows.Multiply(g.TransposeMultiply(held, execution), execution);
         TensorPrimitives.Add<double>(linear, problem.Linear.Gather(band), linear);
         var (solved, steps) = InteriorPoint.Solve(rows, problem.Restrict(band, linear, beta), tolerance / 4, execution);

@@ -78,7 +78,7 @@ internal sealed class InteriorPoint
         while (steps < MaxSteps && bestGap > tolerance && Mu() > smallestMu)
         {
             execution.Cancellation.ThrowIfCancellationRequested();
-            Step();
+            Step(execution);
             steps++;
             var rounded = Rounded();
             if (Optimality.Of(problem, rounded, Gradient(rounded)).Gap is var gap && gap < bestGap)
@@ -90,7 +90,7 @@ internal sealed class InteriorPoint
         return (best, steps);
     }
 
-    private void Step()
+    private void Step(Execution execution)
     {
         var beta = Beta();
         var gradient = Gradient(beta);
@@ -98,7 +98,8 @@ internal sealed class InteriorPoint
             g,
             rows,
             Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))),
-            problem
+            problem,
+            execution
         );
 
         // The Newton step towards sz = lowerAim and tu = upperAim, and the longest step length, at most 1, that keeps

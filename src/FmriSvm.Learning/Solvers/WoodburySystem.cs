@@ -12,6 +12,9 @@ namespace FmriSvm.Learning.Solvers;
 /// </summary>
 internal sealed class WoodburySystem
 {
+    // GᵀD⁻¹G is summed in parts of this many rows, on several threads.
+    private const int PartRows = 768;
+
     private readonly Matrix g;
     private readonly double[] inverseDiagonal;
     private readonly Cholesky<double> capacitance;
@@ -25,18 +28,27 @@ internal sealed class WoodburySystem
     /// Factors the system. <paramref name="rows"/> holds G again, row by row, so that it is transposed only once for
     /// all steps.
     /// </summary>
-    public WoodburySystem(Matrix g, double[][] rows, double[] inverseDiagonal, DualProblem problem)
+    public WoodburySystem(Matrix g, double[][] rows, double[] inverseDiagonal, DualProblem problem, Execution execution)
     {
         (this.g, this.inverseDiagonal, this.problem) = (g, inverseDiagonal, problem);
-        var gram = Products.Gram(
-            g.ColumnCount,
-            g.RowCount,
-            (i, row) => TensorPrimitives.Multiply(rows[i], Math.Sqrt(inverseDiagonal[i]), row),
-            Execution.Sequential
-        );
-        capacitance = (
-            CreateMatrix.DenseIdentity<double>(g.ColumnCount) + CreateMatrix.DenseOfColumnArrays(gram.Columns)
-        ).Cholesky();
+        var parts = execution.Map((g.RowCount + PartRows - 1) / PartRows, part =>
+        {
+            var first = part * PartRows;
+            return Products.Gram(
+                g.ColumnCount,
+                Math.Min(PartRows, g.RowCount - first),
+                (i, row) => TensorPrimitives.Multiply(rows[first + i], Math.Sqrt(inverseDiagonal[first + i]), row),
+                Execution.Sequential
+            );
+        });
+        var sum = CreateMatrix.DenseIdentity<double>(g.ColumnCount).AsColumnMajorArray();
+        foreach (var (k, column) in parts.SelectMany(part => part.Columns.Index()))
+        {
+            var target = sum.AsSpan(k * column.Length, column.Length);
+            TensorPrimitives.Add(target, column, target);
+        }
+
+        capacitance = CreateMatrix.Dense(g.ColumnCount, g.ColumnCount, sum).Cholesky();
         solvedGroups =
         [
             .. problem.Sums.Select(

@@ -130,6 +130,11 @@ internal sealed class BidsDataset
     /// </summary>
     public string? Anatomy(BidsRun run)
     {
+        if (!selection.Anatomy)
+        {
+            return null;
+        }
+
         var space = run.Name["space"] is "T1w" or "anat" ? null : run.Name["space"];
         var images =
             from path in AnatomicalFiles(run, "*_T1w.nii*")
@@ -138,10 +143,8 @@ internal sealed class BidsDataset
             orderby name["ses"] != run.Name["ses"], name["ses"] is not null, name["desc"]
                 != (IsPreprocessed ? "preproc" : null)
             select path;
-        return !selection.Anatomy
-            ? null
-            : images.FirstOrDefault()
-                ?? throw Fault.In(FolderOf(run), "--anatomy needs a T1w image in anat/, and this subject has none.");
+        return images.FirstOrDefault()
+            ?? throw Fault.In(FolderOf(run), "--anatomy needs a T1w image in anat/, and this subject has none.");
     }
 
     /// <summary>The participants table, which fMRIPrep leaves with the raw data; null if there is none.</summary>

@@ -69,7 +69,7 @@ internal static class ImageFacts
                 [
                     ("repetition time", Invariant($"{timing.RepetitionTime} s, from the {source}")),
                     ("start time", Invariant($"{timing.StartTime} s")),
-                    ("sidecars", Wording.List(sidecars)),
+                    ("sidecars", Wording.List(sidecars.Paths)),
                 ],
                 findings
             );

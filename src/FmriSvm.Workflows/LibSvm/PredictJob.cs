@@ -27,7 +27,7 @@ public sealed record PredictJob(string Data, string Model)
     public PredictResult Run(string outputPath, Execution execution)
     {
         Destination.Require(outputPath, Data, Model);
-        var model = ModelReader.Read(Model);
+        var model = ModelReader.Read(Model, execution);
         if (Probabilities && !model.HasProbabilities)
         {
             throw Fault.In(Model, "The model has no probabilities. Train it with -b 1.");

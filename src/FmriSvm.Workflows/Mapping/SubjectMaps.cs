@@ -47,8 +47,16 @@ internal sealed class SubjectMaps
             "The scan"
         );
         (Inputs, findings) = ([.. loaded.Inputs, .. provenance.Files], [.. loaded.Findings, .. provenance.Findings]);
-        (hashes, registration) = (Summary.Inputs(Inputs), loaded.Preprocessed.Save(root, execution));
-        ResultImages.Write(root, VolumeSequence.Of(Mean, loaded.Space, loaded.Mean));
+        registration = loaded.Preprocessed.Save(root, execution);
+
+        // These three use one thread each, so they run side by side. The last builds the domain's table of neighbours.
+        JsonArray hashed = [];
+        execution.Each(
+            () => hashed = Summary.Inputs(Inputs),
+            () => ResultImages.Write(root, VolumeSequence.Of(Mean, loaded.Space, loaded.Mean)),
+            () => loaded.Study.Domain.DirectionsFrom(0)
+        );
+        hashes = hashed;
         foreach (var question in loaded.Questions.Where(question => question.Name is not null))
         {
             RequireAnswerable(question);

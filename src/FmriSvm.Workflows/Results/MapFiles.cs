@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
@@ -63,7 +64,7 @@ internal static class MapFiles
             () => ResultImages.WriteLabels(folder, "mask", space, mask, _ => true),
             () => Meshes.Write(folder, space),
         ];
-        execution.For(writes.Length, k => writes[k]());
+        execution.Each(writes);
     }
 
     /// <summary>An image over the whole grid. Outside the mask it is 0; but a q or a p is 1, so that a threshold marks nothing there.</summary>
@@ -76,7 +77,7 @@ internal static class MapFiles
             volume[mask.Offsets[voxel]] = (float)values[voxel];
         }
 
-        return [.. volume];
+        return ImmutableCollectionsMarshal.AsImmutableArray(volume);
     }
 
     /// <summary>A method's own image needs a plain name that none of the usual files has.</summary>

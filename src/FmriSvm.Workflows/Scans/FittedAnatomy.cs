@@ -51,7 +51,7 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
         );
 
         // The contours are the anatomy's, so it is cut to the surroundings of the run's brain, or they would trace the face.
-        var (brain, grid) = (Mean.Filled().Stripped(), Reslicing.WithVoxelSize(Mean.Grid, Mean.Grid.MeanEdge / 2));
+        var (brain, grid) = (Mean.Brain, Reslicing.WithVoxelSize(Mean.Grid, Mean.Grid.MeanEdge / 2));
         var near = brain.On(grid, AffineAlgebra.Identity).Data;
         var cut = Image
             .On(grid, Scan.ToAnatomy)

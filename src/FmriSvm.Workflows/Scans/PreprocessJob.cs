@@ -33,7 +33,7 @@ public sealed record PreprocessJob(StudyFiles Files)
 
         // Opening the run checks its timing and its tables before the long steps.
         var run = Denoise ? OpenRun.All(Files, provenance, execution)[0] : null;
-        var dummies = run?.DummyVolumes ?? DummyVolumes.Of(image, Files, null, provenance, execution);
+        var dummies = run?.DummyVolumes ?? DummyVolumes.Of(image.Read(execution), Files, null, provenance);
 
         var (raw, timing, slices) = (image.Read(execution), TimingOf(image, provenance), SliceState.Uncorrected);
         if (timing is not null)
@@ -156,7 +156,7 @@ public sealed record PreprocessJob(StudyFiles Files)
         try
         {
             var found = RunTiming.Of(image, Files.RepetitionTime);
-            provenance.Read(found.Sidecars, found.Findings);
+            provenance.Read(found.Sidecars.Paths, found.Findings);
             return found;
         }
         catch (InvalidInputException unknown) when (Files.RepetitionTime is null && !Files.Preprocessing.SliceTiming)

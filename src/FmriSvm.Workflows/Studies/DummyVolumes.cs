@@ -10,20 +10,14 @@ namespace FmriSvm.Workflows.Studies;
 internal static class DummyVolumes
 {
     /// <summary>The number that the user gave; else the number that the confounds flag; else those that are not in a steady state.</summary>
-    public static int Of(
-        ImageFile image,
-        StudyFiles study,
-        ConfoundTable? confounds,
-        Provenance provenance,
-        Execution execution
-    )
+    public static int Of(VolumeSequence run, StudyFiles study, ConfoundTable? confounds, Provenance provenance)
     {
         var (given, flagged) = (study.DummyVolumes, confounds?.DummyVolumes ?? 0);
-        if ((given ?? flagged) >= image.VolumeCount)
+        if ((given ?? flagged) >= run.Count)
         {
             throw Fault.In(
-                image.Path,
-                Invariant($"It has {image.VolumeCount} volumes, so {given ?? flagged} dummy volumes leave none.")
+                run.Name,
+                Invariant($"It has {run.Count} volumes, so {given ?? flagged} dummy volumes leave none.")
             );
         }
 
@@ -38,7 +32,7 @@ internal static class DummyVolumes
         }
 
         var unsteady = BadVolumes.AtStart([
-            .. image.Read(execution).Take(BadVolumes.Window).Volumes.Select(volume => BadVolumes.Level(volume.Span)),
+            .. run.Take(BadVolumes.Window).Volumes.Select(volume => BadVolumes.Level(volume.Span)),
         ]);
         if (unsteady <= (given ?? 0))
         {
@@ -48,7 +42,7 @@ internal static class DummyVolumes
         // Dropping volumes would cut into the first trial.
         var drops = given is null && study.TrialVolumes is null;
         var finding =
-            $"{image.Path}: The first {Prose.Count(unsteady, "volume")} ({Prose.List(Enumerable.Range(0, unsteady))}, counted from 0) {(unsteady == 1 ? "is" : "are")} much brighter or darker than the rest, so not in a steady state.";
+            $"{run.Name}: The first {Prose.Count(unsteady, "volume")} ({Prose.List(Enumerable.Range(0, unsteady))}, counted from 0) {(unsteady == 1 ? "is" : "are")} much brighter or darker than the rest, so not in a steady state.";
         provenance.Note([
             drops
                 ? $"{finding} They are left out as dummy volumes, and onsets keep their origin. --dummy-volumes 0 keeps them."

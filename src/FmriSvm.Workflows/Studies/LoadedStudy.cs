@@ -5,6 +5,7 @@ using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
+using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Scans;
 
@@ -253,19 +254,14 @@ public sealed class LoadedStudy
 
     private (Mask Mask, TimeSeries[] Series) WithoutUnusable(Mask mask, TimeSeries[] series, Execution execution)
     {
-        ImmutableArray<int> kept =
-        [
-            .. Enumerable.Range(0, mask.Count).Where(voxel => Array.TrueForAll(series, run => run.Varies(voxel))),
-        ];
+        var varies = series[0].PerVoxel(voxel => Array.TrueForAll(series, run => run.Varies(voxel)), execution);
+        ImmutableArray<int> kept = [.. Indexing.Where(mask.Count, voxel => varies[voxel])];
         return kept.IsEmpty
                 ? throw Fault.In(
                     Runs[0].Volumes.Name,
                     "No voxel in the mask is finite and varies over time in every run."
                 )
             : kept.Length == mask.Count ? (mask, series)
-            : (
-                mask.Where(voxel => kept.BinarySearch(voxel) >= 0),
-                Array.ConvertAll(series, run => run.Select(kept, execution))
-            );
+            : (mask.Where(voxel => varies[voxel]), Array.ConvertAll(series, run => run.Select(kept, execution)));
     }
 }

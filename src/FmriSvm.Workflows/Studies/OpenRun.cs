@@ -61,10 +61,12 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
         OpenRun Open(ImageFile image, int r)
         {
             var found = RunTiming.Of(image, study.RepetitionTime);
-            provenance.Read(found.Sidecars, found.Findings);
-            var dummies = Studies.DummyVolumes.Of(image, study, tables[r], provenance, execution);
+            provenance.Read(found.Sidecars.Paths, found.Findings);
+            // The first run's start is read for its dummy volumes and for the brain, while the rest of it can be inflated.
+            var all = r == 0 ? image.ReadOften(execution) : image.Read(execution);
+            var dummies = Studies.DummyVolumes.Of(all, study, tables[r], provenance);
             var (volumes, stored, slices) = SliceCorrection.Of(
-                image.Read(execution).Skip(dummies),
+                all.Skip(dummies),
                 found,
                 study.Preprocessing.SliceTiming,
                 provenance

@@ -143,7 +143,7 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         {
             var (found, mask) = (RunTiming.Of(run, RepetitionTime), Allowed(run.Space, provenance));
             provenance.Read(
-                [.. found.Sidecars, .. Confounds],
+                [.. found.Sidecars.Paths, .. Confounds],
                 [.. found.Findings, .. tables.SelectMany(table => table.Findings)]
             );
             var regions = atlas.On(mask, run.Space, CoordinateSystem.Of(run.Space, run.Path), run.Path);

@@ -1,3 +1,4 @@
+using FmriSvm.Experiments.Benchmarks;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Tests.Generators;
@@ -108,14 +109,40 @@ public class KernelTests
         Assert.Equal(cloud.Matrix.ToDense().Svd(false).S.Count(value => value > 1e-9), factor.Rank);
     }
 
+    [Fact]
+    public void Looking_ahead_chooses_the_pivots_of_the_plain_algorithm()
+    {
+        var points = SolverProblem.Gaussians(9000, 3, 2).Features;
+        var kernel = new KernelMatrix(new RbfKernel(0.05), PointSet.FromRows(points));
+        var factor = KernelFactor.Compute(kernel, 1e-4, int.MaxValue, new() { Threads = 2 });
+        var (residuals, columns) = (kernel.Diagonal(), new List<double[]>());
+        while (residuals.Max() is > 1e-4 and var largest)
+        {
+            var pivot = Array.IndexOf(residuals, largest);
+            double[] next =
+            [
+                .. kernel
+                    .Against(kernel.Points[pivot])
+                    .Select((k, i) => (k - columns.Sum(g => g[i] * g[pivot])) / Math.Sqrt(largest)),
+            ];
+            columns.Add(next);
+            residuals = [.. residuals.Zip(next, (d, g) => d - (g * g))];
+        }
+
+        Assert.InRange(factor.Rank, 30, 200);
+        Assert.Equal(columns.SelectMany(g => g), factor.Rows.Columns.SelectMany(g => g), Within(1e-9));
+    }
+
     [Property]
     public void Extending_the_factor_to_its_own_points_gives_its_rows(Cloud cloud)
     {
         var kernel = new KernelMatrix(new RbfKernel(0.5), cloud.Points);
         var factor = KernelFactor.Compute(kernel, 1e-4, int.MaxValue, One);
+        var extended = Array.ConvertAll(factor.Rows.Columns, _ => new double[kernel.Size]);
+        factor.Extension(kernel)(cloud.Points, extended);
         Assert.Equal(
             factor.Rows.Columns.SelectMany(column => column),
-            factor.Extend(kernel, cloud.Points).SelectMany(column => column),
+            extended.SelectMany(column => column),
             Within(1e-9)
         );
     }

@@ -1,0 +1,93 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Calibration;
+
+/// <summary>How the noise of each site's z is correlated with that of its surroundings, from <see cref="OwnEvidence.Noise"/>.</summary>
+internal static class NoiseCorrelations
+{
+    private const float Largest = 0.95f;
+
+    // On a grid, an edge has the direction d from one end and 26 − d from the other. It is stored at the end from which its
+    // direction is above 13. Without a grid every direction is 14, so each end has its own value.
+    private const int Centre = Domain.DirectionCount / 2;
+
+    // In the average of the wide mean's covariance, a site counts this many times beside each of its neighbours.
+    private const double OwnWeight = 4;
+
+    /// <summary>Where <see cref="OfEdges"/> holds the edge from a site to a neighbour in some direction.</summary>
+    public static int PlaceOf(int site, int neighbour, int direction) =>
+        direction > Centre ? (site * Centre) + direction - Centre - 1 : (neighbour * Centre) + Centre - 1 - direction;
+
+    /// <summary>ρ for each edge. One edge's is too noisy, so it is averaged with the edges in the same direction from the site's neighbours.</summary>
+    public static float[] OfEdges(Domain domain, TimeSeries noise, Execution execution)
+    {
+        // For each site, the sum of ρ in each direction, and from this place on the number of edges in each.
+        const int Counts = 16;
+        void Measure(int site, Span<float> sums)
+        {
+            var directions = domain.DirectionsFrom(site);
+            var neighbours = domain.Neighbours.Neighbours(site);
+            for (var k = 0; k < neighbours.Length; k++)
+            {
+                if (directions[k] - Centre - 1 is >= 0 and var place)
+                {
+                    sums[place] += Simd.Dot(noise[site], noise[neighbours[k]]);
+                    sums[Counts + place]++;
+                }
+            }
+        }
+
+        var own = TimeSeries.Create(domain.Count, 2 * Counts, Measure, execution);
+        var correlations = new float[checked(domain.Count * Centre)];
+        execution.ForBlocks(domain.Count, Matrix.BlockRows, (start, end) =>
+        {
+            Span<float> sums = stackalloc float[2 * Counts];
+            for (var site = start; site < end; site++)
+            {
+                LocalSum.Plain.Of(own, domain, site, sums);
+                for (var place = 0; place < Centre; place++)
+                {
+                    correlations[(site * Centre) + place] = float.ClampNative(
+                        sums[place] / float.MaxNative(1, sums[Counts + place]),
+                        0,
+                        Largest
+                    );
+                }
+            }
+        });
+        return correlations;
+    }
+
+    /// <summary>For the mean over two steps of neighbours, its correlation with the site's own z and its standard deviation.</summary>
+    public static (float Correlation, float Deviation)[] OfWideMean(
+        Domain domain,
+        TimeSeries noise,
+        Execution execution
+    )
+    {
+        void Mean(TimeSeries values, int site, Span<float> mean)
+        {
+            LocalSum.Plain.Of(values, domain, site, mean);
+            TensorPrimitives.Multiply(mean, 1f / (domain.Neighbours.Neighbours(site).Length + 1), mean);
+        }
+
+        var near = TimeSeries.Create(domain.Count, noise.Length, (site, mean) => Mean(noise, site, mean), execution);
+        var deviations = new float[domain.Count];
+        double Covariance(int site)
+        {
+            Span<float> far = stackalloc float[noise.Length];
+            Mean(near, site, far);
+            deviations[site] = Math.Max(1e-6f, MathF.Sqrt(Simd.Dot(far, far)));
+            return Simd.Dot(far, noise[site]);
+        }
+
+        var covariance = LocalMean.Of(domain.Neighbours, noise.PerVoxel(Covariance, execution), OwnWeight, execution);
+        return noise.PerVoxel(
+            site => (Math.Clamp((float)covariance[site] / deviations[site], 0, Largest), deviations[site]),
+            execution
+        );
+    }
+}

@@ -1,0 +1,75 @@
+using System.Runtime.InteropServices;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.IO.LibSvm;
+
+namespace FmriSvm.Tests.Inputs;
+
+/// <summary>Files that are read in pieces, or ahead, give what a plain reading gives.</summary>
+public class StreamingTests
+{
+    [Fact]
+    public void Kept_items_are_read_once_and_a_failure_comes_in_its_place_every_time()
+    {
+        var reads = 0;
+        var kept = ReadAhead.Kept(
+            Enumerable.Range(0, 5).Select(k => ++reads == 4 ? throw new InvalidInputException("cut") : k),
+            5
+        );
+        for (var pass = 0; pass < 2; pass++)
+        {
+            Assert.Equal([0, 1, 2], kept.Take(3));
+            Assert.Equal("cut", Assert.Throws<InvalidInputException>(() => kept.ToArray()).Message);
+        }
+
+        Assert.Equal(4, reads);
+    }
+
+    [Theory]
+    [Trait("Category", "Vector")]
+    [InlineData(4, 1, 0)]
+    [InlineData(4, 0.37, -12.5)]
+    [InlineData(512, 1, 0)]
+    [InlineData(512, 0.37, -12.5)]
+    public void Sixteen_bit_voxels_are_scaled_exactly(int code, double slope, double intercept)
+    {
+        ushort[] stored = [.. Enumerable.Range(0, 101).Select(k => (ushort)(ushort.MaxValue - (k * 649)))];
+        var values = new float[stored.Length];
+        VoxelType.Of("", code).Convert(MemoryMarshal.AsBytes(stored.AsSpan()), slope, intercept, values);
+        Assert.Equal(
+            stored.Select(word => (float)((slope * (code == 4 ? (short)word : (int)word)) + intercept)),
+            values
+        );
+    }
+
+    [Theory]
+    [InlineData("\n")]
+    [InlineData("\r\n")]
+    [InlineData("\r")]
+    public void A_long_data_file_keeps_its_points_and_names_its_first_bad_line(string ending)
+    {
+        // The lines have many lengths, so that buffers end at every place in a line, and between \r and \n.
+        using var scratch = new Scratch();
+        string[] lines =
+        [
+            .. Enumerable.Range(0, 60_000).Select(k => k % 7 == 0 ? $"{k} 2:{k}" : $"{k} 1:{k % 11} 3:{k}"),
+        ];
+        File.WriteAllText(scratch["data"], string.Join(ending, lines));
+        var data = DataFile.Read(scratch["data"], new() { Threads = 2 });
+        Assert.Equal(
+            lines,
+            data.Points.Zip(data.Labels, (x, label) =>
+                $"{label} {string.Join(' ', x.Indices.Zip(x.Values, (i, v) => $"{i}:{v}"))}"
+            )
+        );
+        Assert.Equal(Enumerable.Range(1, lines.Length), data.Lines);
+
+        (lines[30_000], lines[40_000]) = ("1 3:1 2:1", "x");
+        File.WriteAllText(scratch["data"], string.Join(ending, lines));
+        Assert.Contains(
+            "30001",
+            Assert.Throws<InvalidInputException>(() => DataFile.Read(scratch["data"], new() { Threads = 2 })).Message,
+            StringComparison.Ordinal
+        );
+    }
+}
