@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Features;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
@@ -75,7 +76,7 @@ public sealed class NeighbourhoodSvm
             TensorPrimitives.MultiplyAdd(features[name].AsSpan(), weight, support, support);
         }
 
-        return [.. support];
+        return ImmutableCollectionsMarshal.AsImmutableArray(support);
     }
 
     private static int[] Sample(ImmutableArray<double> z, Func<double, bool> inClass) =>

@@ -40,24 +40,20 @@ internal static class NoiseCorrelations
             }
         }
 
-        var own = TimeSeries.Create(domain.Count, 2 * Counts, Measure, execution);
         var correlations = new float[checked(domain.Count * Centre)];
-        execution.ForBlocks(domain.Count, Matrix.BlockRows, (start, end) =>
+        void Average(int site, Span<float> sums)
         {
-            Span<float> sums = stackalloc float[2 * Counts];
-            for (var site = start; site < end; site++)
+            for (var place = 0; place < Centre; place++)
             {
-                LocalSum.Plain.Of(own, domain, site, sums);
-                for (var place = 0; place < Centre; place++)
-                {
-                    correlations[(site * Centre) + place] = float.ClampNative(
-                        sums[place] / float.MaxNative(1, sums[Counts + place]),
-                        0,
-                        Largest
-                    );
-                }
+                correlations[(site * Centre) + place] = float.ClampNative(
+                    sums[place] / float.MaxNative(1, sums[Counts + place]),
+                    0,
+                    Largest
+                );
             }
-        });
+        }
+
+        Slabs.SumAround(domain, 2 * Counts, Measure, Average, execution);
         return correlations;
     }
 
@@ -68,23 +64,25 @@ internal static class NoiseCorrelations
         Execution execution
     )
     {
-        void Mean(TimeSeries values, int site, Span<float> mean)
+        void ToMean(int site, Span<float> sum) =>
+            TensorPrimitives.Multiply(sum, 1f / (domain.Neighbours.Neighbours(site).Length + 1), sum);
+
+        void OneStep(int site, Span<float> near)
         {
-            LocalSum.Plain.Of(values, domain, site, mean);
-            TensorPrimitives.Multiply(mean, 1f / (domain.Neighbours.Neighbours(site).Length + 1), mean);
+            LocalSum.Plain.Of(noise, domain, site, near);
+            ToMean(site, near);
         }
 
-        var near = TimeSeries.Create(domain.Count, noise.Length, (site, mean) => Mean(noise, site, mean), execution);
-        var deviations = new float[domain.Count];
-        double Covariance(int site)
+        var (deviations, own) = (new float[domain.Count], new double[domain.Count]);
+        void TwoSteps(int site, Span<float> far)
         {
-            Span<float> far = stackalloc float[noise.Length];
-            Mean(near, site, far);
+            ToMean(site, far);
             deviations[site] = Math.Max(1e-6f, MathF.Sqrt(Simd.Dot(far, far)));
-            return Simd.Dot(far, noise[site]);
+            own[site] = Simd.Dot(far, noise[site]);
         }
 
-        var covariance = LocalMean.Of(domain.Neighbours, noise.PerVoxel(Covariance, execution), OwnWeight, execution);
+        Slabs.SumAround(domain, noise.Length, OneStep, TwoSteps, execution);
+        var covariance = LocalMean.Of(domain.Neighbours, own, OwnWeight, execution);
         return noise.PerVoxel(
             site => (Math.Clamp((float)covariance[site] / deviations[site], 0, Largest), deviations[site]),
             execution

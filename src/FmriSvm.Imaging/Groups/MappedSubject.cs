@@ -38,6 +38,7 @@ internal sealed record MappedSubject(BrainMap Map, VoxelFit? Fit, TimeSeries? Co
         var data = (
             sameSeries ? whitened ?? (map.Lag is null ? shared.Whitened(study, lagged: false, execution) : null) : null
         ) ?? CleanStudy.Whitened(map.Lag?.Apply(study) ?? study, execution);
+        execution.Begin("Measuring effects");
         var fit = VoxelFit.Of(data, execution);
         // A single voxel has no spatial components.
         return new(

@@ -103,20 +103,31 @@ public sealed record Calibrated : MappingMethod
     public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
         CalibratedText.Sentences(this, study, map);
 
+    /// <summary>Keeps only the maps of the own evidence. Its measure of the noise is large, and can be freed once this returns.</summary>
+    private (ImmutableArray<double> Z, ImmutableArray<ImmutableArray<double>> Decoys, NeighbourEvidence Neighbours) Weigh(
+        CleanStudy data, ImmutableArray<SharedNoise> noise, Execution execution)
+    {
+        var own = OwnEvidence.Of(data, noise, RandomSeed, execution);
+        return (own.Z, own.Decoys, NeighbourEvidence.Of(own, execution));
+    }
+
     private BrainMap Discoveries(CleanStudy data, Execution execution)
     {
         var ordinary = data.Z;
         var noise = SharedNoise.Of(data, execution);
-        var own = OwnEvidence.Of(data, noise, RandomSeed, execution);
-        var neighbours = NeighbourEvidence.Of(own, execution);
-        var features = neighbours.Features(own.Z, execution);
-        var svm = NeighbourhoodSvm.Train(features, own.Z, execution);
+        var (own, ownDecoys, neighbours) = Weigh(data, noise, execution);
+        execution.Begin("Neighbourhood features");
+        var features = neighbours.Features(own, execution);
+        var svm = NeighbourhoodSvm.Train(features, own, execution);
+
+        execution.Begin("Weighing the decoys");
+        var decoySupport = neighbours.WeightedSums(ownDecoys, svm.Weights, execution);
 
         execution.Begin("Estimating false discoveries");
         var support = svm.Support(features);
-        var mixture = EvidenceMixture.Fit(own.Z, support);
-        var logOdds = mixture.LogOdds(own.Z, support, execution);
-        var decoys = own.Decoys.Zip(neighbours.WeightedSums(own.Decoys, svm.Weights, execution), (z, given) =>
+        var mixture = EvidenceMixture.Fit(own, support);
+        var logOdds = mixture.LogOdds(own, support, execution);
+        var decoys = ownDecoys.Zip(decoySupport, (z, given) =>
             mixture.LogOdds(z, given, execution)
         );
 
@@ -124,7 +135,7 @@ public sealed record Calibrated : MappingMethod
         var q = FalseDiscoveries.QValues(
             [
                 .. data.Series.PerVoxel(
-                    site => own.Z[site] > 0 && ordinary[site] > 0 ? logOdds[site] : double.NegativeInfinity,
+                    site => own[site] > 0 && ordinary[site] > 0 ? logOdds[site] : double.NegativeInfinity,
                     execution
                 ),
             ],

@@ -13,8 +13,8 @@ internal sealed class LocalSum(float ownWeight, Func<int, float>? weightOf = nul
     /// <summary>The sum in which all count alike.</summary>
     public static LocalSum Plain { get; } = new(1);
 
-    /// <summary>Writes the sum around one site.</summary>
-    public void Of(TimeSeries series, Domain domain, int site, Span<float> sum)
+    /// <summary>Writes the sum around one site. The series begins with the course of the site <paramref name="first"/>.</summary>
+    public void Of(TimeSeries series, Domain domain, int site, Span<float> sum, int first = 0)
     {
         var neighbours = domain.Neighbours.Neighbours(site);
         var directions = domain.DirectionsFrom(site);
@@ -22,11 +22,11 @@ internal sealed class LocalSum(float ownWeight, Func<int, float>? weightOf = nul
         {
             if (series.PackedCourses is { } packed)
             {
-                packed.AddTo(other, weight, to);
+                packed.AddTo(other - first, weight, to);
             }
             else
             {
-                Simd.AddScaled(series[other], weight, to);
+                Simd.AddScaled(series[other - first], weight, to);
             }
         }
 
@@ -36,10 +36,10 @@ internal sealed class LocalSum(float ownWeight, Func<int, float>? weightOf = nul
         for (; k + 3 < neighbours.Length && series.PackedCourses is null; k += 4)
         {
             Singles.AddFour(
-                series[neighbours[k]],
-                series[neighbours[k + 1]],
-                series[neighbours[k + 2]],
-                series[neighbours[k + 3]],
+                series[neighbours[k] - first],
+                series[neighbours[k + 1] - first],
+                series[neighbours[k + 2] - first],
+                series[neighbours[k + 3] - first],
                 new(
                     weights[directions[k]],
                     weights[directions[k + 1]],

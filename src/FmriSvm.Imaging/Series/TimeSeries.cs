@@ -60,7 +60,7 @@ public sealed class TimeSeries
     public static TimeSeries Create(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution)
     {
         var series = new TimeSeries(voxelCount, length);
-        execution.ForBlocks(voxelCount, TaskVoxels, (start, end) => series.Fill(start, end, fill));
+        series.Refill(voxelCount, fill, execution);
         return series;
     }
 
@@ -149,6 +149,13 @@ public sealed class TimeSeries
     /// <summary>The series of <see cref="Create"/> in half the memory. Each reading of a course unpacks all of it.</summary>
     internal static TimeSeries Packed(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution) =>
         new(voxelCount, length, new(voxelCount, length, fill, execution));
+
+    /// <summary>Storage for <see cref="Refill"/>. Unlike any other series it changes, so it must stay with the code that made it.</summary>
+    internal static TimeSeries Scratch(int voxelCount, int length) => new(voxelCount, length);
+
+    /// <summary>Writes the first courses of a <see cref="Scratch"/>, as <see cref="Create"/> does.</summary>
+    internal void Refill(int voxelCount, Action<int, Span<float>> fill, Execution execution) =>
+        execution.ForBlocks(voxelCount, TaskVoxels, (start, end) => Fill(start, end, fill));
 
     /// <summary>A copy of one course in double precision.</summary>
     internal double[] Course(int voxel)

@@ -64,6 +64,27 @@ public class NeighbourhoodProperties
     }
 
     [Property]
+    public void Sums_in_slabs_of_any_size_are_those_of_the_whole(Scan scan, Fraction size)
+    {
+        var (series, domain) = (scan.Clean.Series, scan.Study.Domain);
+        var whole = TimeSeries.Create(domain.Count, series.Length, (site, sum) => LocalSum.Plain.Of(series, domain, site, sum), One);
+        var seen = new List<int>();
+        Slabs.SumAround(
+            domain,
+            series.Length,
+            (site, course) => Simd.AddScaled(series[site], 1, course),
+            (site, sum) =>
+            {
+                seen.Add(site);
+                Assert.Equal(whole[site], sum);
+            },
+            One,
+            1 + (int)(size.Value * domain.Count / 2)
+        );
+        Assert.Equal(Enumerable.Range(0, domain.Count), seen);
+    }
+
+    [Property]
     public void A_local_sum_weighs_each_direction_whether_packed_or_not(Scan scan)
     {
         var (plain, domain) = (scan.Clean.Series, scan.Study.Domain);
