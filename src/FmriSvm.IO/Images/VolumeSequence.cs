@@ -52,7 +52,9 @@ public sealed record VolumeSequence(
     public ImmutableArray<float> Mean() => Read(new(Space.Grid, _ => false)).Mean;
 
     /// <summary>The courses of the mask's voxels and the whole mean volume, in one pass.</summary>
-    public (TimeSeries Series, ImmutableArray<float> Mean) Read(Mask mask)
+    public (TimeSeries Series, ImmutableArray<float> Mean) Read(Mask mask) => Read(mask, Execution.Sequential);
+
+    internal (TimeSeries Series, ImmutableArray<float> Mean) Read(Mask mask, Execution execution)
     {
         // The series, a cleaned copy, and a few whole volumes.
         Limits.RequireMemory(
@@ -62,18 +64,23 @@ public sealed record VolumeSequence(
         );
         var mean = new float[Space.Grid.Count];
         using var volumes = Volumes.GetEnumerator();
-        var series = TimeSeries.FromVolumes(mask.Count, Count, masked =>
-        {
-            var volume = volumes.MoveNext()
-                ? volumes.Current.Span
-                : throw new InvalidOperationException("The sequence has fewer volumes than its count.");
-            Simd.AddScaled(volume, 1f / Count, mean);
-            var offsets = mask.Offsets.AsSpan();
-            for (var voxel = 0; voxel < masked.Length; voxel++)
+        var series = TimeSeries.FromVolumes(
+            mask.Count,
+            Count,
+            masked =>
             {
-                masked[voxel] = volume[offsets[voxel]];
-            }
-        });
+                var volume = volumes.MoveNext()
+                    ? volumes.Current.Span
+                    : throw new InvalidOperationException("The sequence has fewer volumes than its count.");
+                Simd.AddScaled(volume, 1f / Count, mean);
+                var offsets = mask.Offsets.AsSpan();
+                for (var voxel = 0; voxel < masked.Length; voxel++)
+                {
+                    masked[voxel] = volume[offsets[voxel]];
+                }
+            },
+            execution
+        );
         return (series, [.. mean]);
     }
 }

@@ -8,33 +8,59 @@ namespace FmriSvm.IO.LibSvm;
 /// <summary>Writes LIBSVM's model files. Features keep every digit, so a model predicts the same after it is read back.</summary>
 public static class ModelWriter
 {
+    // Support vectors are turned into text in pieces of about this many values, and this many pieces are held at a time.
+    private const int PieceValues = 1 << 12;
+    private const int PiecesAtOnce = 16;
+
     /// <summary>Writes the model. A kernel that the format cannot name, such as one from <see cref="Kernel.Of"/>, is refused.</summary>
-    public static void Write(string path, SvmModel model)
+    public static void Write(string path, SvmModel model) => Write(path, model, Execution.Sequential);
+
+    internal static void Write(string path, SvmModel model, Execution execution)
     {
         var header = Header(model, KernelLines(path, model.Kernel));
+        var count = model.SupportVectors.Count;
+        var perPiece = count == 0 ? 1 : 1 + (PieceValues / (1 + model.SupportVectors[0].Indices.Length));
         OutputFile.WriteText(path, writer =>
         {
             Array.ForEach(header, writer.WriteLine);
-            var line = new StringBuilder();
-            for (var i = 0; i < model.SupportVectors.Count; i++, line.Clear())
+            foreach (var pieces in Enumerable.Range(0, count).Chunk(perPiece).Chunk(PiecesAtOnce))
             {
-                line.AppendJoin(' ', Coefficients(model, i).Select(CFormat.Exact)).Append(line.Length > 0 ? " " : "");
-                var point = model.SupportVectors[i];
-                for (var k = 0; k < (model.Kernel is PrecomputedKernel ? 1 : point.Indices.Length); k++)
+                foreach (var text in execution.Map(pieces.Length, k => Text(model, pieces[k], writer.NewLine)))
                 {
-                    if (point.Values[k] != 0)
-                    {
-                        PlainPair.Write(line, point.Indices[k], point.Values[k]);
-                    }
+                    writer.Write(text);
                 }
-
-                writer.WriteLine(line);
             }
         });
     }
 
     /// <summary>Refuses a kernel that a model file cannot hold, so that a caller need not train first to find out.</summary>
     internal static void RequireWritable(string path, Kernel kernel) => KernelLines(path, kernel);
+
+    /// <summary>The lines of some support vectors.</summary>
+    private static StringBuilder Text(SvmModel model, int[] vectors, string newLine)
+    {
+        var text = new StringBuilder();
+        foreach (var i in vectors)
+        {
+            foreach (var coefficient in Coefficients(model, i))
+            {
+                text.Append(CFormat.Exact(coefficient)).Append(' ');
+            }
+
+            var point = model.SupportVectors[i];
+            for (var k = 0; k < (model.Kernel is PrecomputedKernel ? 1 : point.Indices.Length); k++)
+            {
+                if (point.Values[k] != 0)
+                {
+                    PlainPair.Write(text, point.Indices[k], point.Values[k]);
+                }
+            }
+
+            text.Append(newLine);
+        }
+
+        return text;
+    }
 
     private static IEnumerable<double> Coefficients(SvmModel model, int i) =>
         model switch

@@ -104,8 +104,11 @@ public sealed record Calibrated : MappingMethod
         CalibratedText.Sentences(this, study, map);
 
     /// <summary>Keeps only the maps of the own evidence. Its measure of the noise is large, and can be freed once this returns.</summary>
-    private (ImmutableArray<double> Z, ImmutableArray<ImmutableArray<double>> Decoys, NeighbourEvidence Neighbours) Weigh(
-        CleanStudy data, ImmutableArray<SharedNoise> noise, Execution execution)
+    private (
+        ImmutableArray<double> Z,
+        ImmutableArray<ImmutableArray<double>> Decoys,
+        NeighbourEvidence Neighbours
+    ) Weigh(CleanStudy data, ImmutableArray<SharedNoise> noise, Execution execution)
     {
         var own = OwnEvidence.Of(data, noise, RandomSeed, execution);
         return (own.Z, own.Decoys, NeighbourEvidence.Of(own, execution));
@@ -127,9 +130,7 @@ public sealed record Calibrated : MappingMethod
         var support = svm.Support(features);
         var mixture = EvidenceMixture.Fit(own, support);
         var logOdds = mixture.LogOdds(own, support, execution);
-        var decoys = ownDecoys.Zip(decoySupport, (z, given) =>
-            mixture.LogOdds(z, given, execution)
-        );
+        var decoys = ownDecoys.Zip(decoySupport, (z, given) => mixture.LogOdds(z, given, execution));
 
         // However sure its neighbours are, a site that does not itself rise with the reference is never marked.
         var q = FalseDiscoveries.QValues(

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
@@ -88,11 +89,13 @@ internal static class BiasField
             new double[columns.Length],
             new double[logs.Length]
         );
+        var weighted = Array.ConvertAll(columns, _ => new double[logs.Length]);
         for (var round = 0; round < Rounds; round++)
         {
-            var weighted = Array.ConvertAll(columns, column =>
-                column.Select((value, i) => value * weights[i]).ToArray()
-            );
+            for (var k = 0; k < columns.Length; k++)
+            {
+                TensorPrimitives.Multiply<double>(columns[k], weights, weighted[k]);
+            }
 
             // The tiny ridge keeps the system solvable where the region is too thin to tell two terms apart.
             coefficients =

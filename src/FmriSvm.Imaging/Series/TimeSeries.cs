@@ -65,7 +65,10 @@ public sealed class TimeSeries
     }
 
     /// <summary>The series from a stream: <c>next(values)</c> writes each volume's masked values in turn.</summary>
-    public static TimeSeries FromVolumes(int voxelCount, int length, Action<Span<float>> next)
+    public static TimeSeries FromVolumes(int voxelCount, int length, Action<Span<float>> next) =>
+        FromVolumes(voxelCount, length, next, Execution.Sequential);
+
+    internal static TimeSeries FromVolumes(int voxelCount, int length, Action<Span<float>> next, Execution execution)
     {
         // Volumes are gathered before they are transposed, so that each write fills a cache line.
         const int AtOnce = 16;
@@ -73,17 +76,21 @@ public sealed class TimeSeries
         var volumes = Enumerable.Range(0, Math.Min(length, AtOnce)).Select(_ => new float[voxelCount]).ToArray();
         for (var first = 0; first < length; first += AtOnce)
         {
-            var gathered = volumes.AsSpan(0, Math.Min(AtOnce, length - first));
+            var (time, gathered) = (first, volumes[..Math.Min(AtOnce, length - first)]);
             foreach (var volume in gathered)
             {
                 next(volume);
             }
 
-            for (var start = 0; start < voxelCount; start += TaskVoxels)
+            // Tasks this large keep two threads from waiting for the same fresh page of memory.
+            execution.ForBlocks(voxelCount, 32 * TaskVoxels, (from, to) =>
             {
-                var count = Math.Min(TaskVoxels, voxelCount - start);
-                Singles.Transpose(gathered, start, count, series.Stored(start, count)[first..], length);
-            }
+                for (var start = from; start < to; start += TaskVoxels)
+                {
+                    var count = Math.Min(TaskVoxels, to - start);
+                    Singles.Transpose(gathered, start, count, series.Stored(start, count)[time..], length);
+                }
+            });
         }
 
         return series;

@@ -121,7 +121,9 @@ internal sealed class RbfBlocks
         const int Width = TiledProduct.TileColumns;
         var depth = Depth;
         var right = ArrayPool<double>.Shared.Rent((columns.Length + Width) * depth);
-        Pack(columns, Width, right, swapLast: true);
+        execution.ForBlocks(columns.Length, TaskRows, (start, end) =>
+            Pack(columns.AsSpan(start..end), Width, right.AsSpan(start * depth), swapLast: true)
+        );
         execution.ForBlocks(rows.Length, TaskRows, (start, end) =>
         {
             var (left, tiles) = (ArrayPool<double>.Shared.Rent(TaskRows * depth), new TStrip[ColumnsAtOnce]);

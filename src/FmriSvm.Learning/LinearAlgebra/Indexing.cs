@@ -33,6 +33,33 @@ internal static class Indexing
         }
     }
 
+    /// <summary>Up to <paramref name="count"/> of the indices, those with the least keys, in the order of <see cref="Ascending"/>.</summary>
+    public static int[] Least(int[] indices, int count, Func<int, double> key)
+    {
+        // The heap holds the best so far. Their ranks are negated, so that the worst of them is the first to leave.
+        var heap = new PriorityQueue<int, Rank>(Math.Min(count, indices.Length));
+        foreach (var index in indices)
+        {
+            var rank = new Rank(-key(index), -index);
+            if (heap.Count < count)
+            {
+                heap.Enqueue(index, rank);
+            }
+            else if (heap.TryPeek(out _, out var worst) && rank.CompareTo(worst) > 0)
+            {
+                heap.DequeueEnqueue(index, rank);
+            }
+        }
+
+        var least = new int[heap.Count];
+        for (var k = least.Length - 1; k >= 0; k--)
+        {
+            least[k] = heap.Dequeue();
+        }
+
+        return least;
+    }
+
     /// <summary>
     /// The indices in ascending order of values that are spread like noise. They are dealt into as many equal bins as there are
     /// values, which leaves little for an insertion sort to do.

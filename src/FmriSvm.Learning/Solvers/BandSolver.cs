@@ -56,10 +56,9 @@ internal static class BandSolver
             band =
             [
                 .. band,
-                .. Indexing
-                    .Where(margins.Length, i => double.IsFinite(margins[i]))
-                    .OrderBy(i => margins[i])
-                    .Take(band.Length),
+                .. Indexing.Least(Indexing.Where(margins.Length, i => double.IsFinite(margins[i])), band.Length, i =>
+                    margins[i]
+                ),
             ];
         }
 

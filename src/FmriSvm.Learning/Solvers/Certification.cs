@@ -81,6 +81,6 @@ internal static class Certification
         Array.ForEach(exact, i => margins[i] = double.PositiveInfinity);
         var others = Indexing.Where(margins.Length, i => double.IsFinite(margins[i]));
         var count = others.Count(i => margins[i] <= 0) + Math.Max(Reserve, exact.Length);
-        return [.. exact, .. others.OrderBy(i => margins[i]).Take(count)];
+        return [.. exact, .. Indexing.Least(others, count, i => margins[i])];
     }
 }

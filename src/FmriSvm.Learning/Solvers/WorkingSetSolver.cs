@@ -146,11 +146,12 @@ internal sealed class WorkingSetSolver
     /// <summary>From each group, equally many of the lowest gradients that can rise and of the highest that can fall.</summary>
     private int[] WorstViolators(int[] candidates, (double Lowest, double Highest)[] extremes)
     {
-        IEnumerable<int> Worst(int group, bool rising) =>
-            candidates
-                .Where(i => problem.Groups[i] == group && (rising ? CanRise(i) : CanFall(i)))
-                .OrderBy(i => rising ? gradient[i] : -gradient[i])
-                .Take(SetSize / 2 / extremes.Length);
+        int[] Worst(int group, bool rising) =>
+            Indexing.Least(
+                Array.FindAll(candidates, i => problem.Groups[i] == group && (rising ? CanRise(i) : CanFall(i))),
+                SetSize / 2 / extremes.Length,
+                i => rising ? gradient[i] : -gradient[i]
+            );
         return candidates.Length <= SetSize
             ? candidates
             : [.. extremes.SelectMany((_, group) => Worst(group, true).Union(Worst(group, false))).Order()];

@@ -63,7 +63,7 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
 
         if (result.Converged)
         {
-            ModelWriter.Write(modelPath, model);
+            ModelWriter.Write(modelPath, model, execution);
         }
 
         return result;

@@ -46,7 +46,7 @@ public sealed class LoadedStudy
             2.0 * sizeof(float) * mask.Count * runs.Sum(run => (double)run.Volumes.Count),
             "Use a smaller mask, fewer runs or a larger machine."
         );
-        var read = runs.Select(run => run.Volumes.Read(mask)).ToArray();
+        var read = runs.Select(run => run.Volumes.Read(mask, execution)).ToArray();
         Mean = MeanOf([.. read.Select(run => run.Mean)]);
         Runs = runs = [
             .. runs.Zip(read, (run, own) =>

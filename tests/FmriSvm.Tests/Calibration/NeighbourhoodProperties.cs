@@ -67,7 +67,12 @@ public class NeighbourhoodProperties
     public void Sums_in_slabs_of_any_size_are_those_of_the_whole(Scan scan, Fraction size)
     {
         var (series, domain) = (scan.Clean.Series, scan.Study.Domain);
-        var whole = TimeSeries.Create(domain.Count, series.Length, (site, sum) => LocalSum.Plain.Of(series, domain, site, sum), One);
+        var whole = TimeSeries.Create(
+            domain.Count,
+            series.Length,
+            (site, sum) => LocalSum.Plain.Of(series, domain, site, sum),
+            One
+        );
         var seen = new List<int>();
         Slabs.SumAround(
             domain,

@@ -118,4 +118,14 @@ public class SinglePrecisionProperties
 
     private static IEnumerable<double> Values(TimeSeries series) =>
         Enumerable.Range(0, series.VoxelCount).SelectMany(series.Course);
+
+    [Property]
+    public void The_least_keys_are_the_start_of_a_stable_sort(sbyte[] keys, byte count)
+    {
+        var indices = Indexing.Where(keys.Length, i => i % 3 > 0);
+        Assert.Equal(
+            indices.OrderBy(i => keys[i] / 8).Take(count / 4),
+            Indexing.Least(indices, count / 4, i => keys[i] / 8)
+        );
+    }
 }
