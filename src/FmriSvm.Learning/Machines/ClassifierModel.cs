@@ -13,6 +13,9 @@ public sealed record ClassifierModel : SvmModel
     private readonly (int First, int Second)[] pairs;
     private readonly Range[] members;
 
+    // For each class, the number of pairs whose first class is an earlier one.
+    private readonly int[] pairsBefore;
+
     /// <summary>A model from its parts, which the properties describe.</summary>
     public ClassifierModel(
         Kernel kernel,
@@ -39,6 +42,7 @@ public sealed record ClassifierModel : SvmModel
 
         (Labels, SupportCounts, Coefficients, Rhos, Sigmoids) = (labels, supportCounts, coefficients, rhos, sigmoids);
         members = [.. labels.Select((_, c) => supportCounts.Take(c).Sum()..supportCounts.Take(c + 1).Sum())];
+        pairsBefore = [.. labels.Select((_, c) => (int)(c * ((2L * labels.Length) - c - 1) / 2))];
     }
 
     /// <summary>The label of each class.</summary>
@@ -76,18 +80,36 @@ public sealed record ClassifierModel : SvmModel
     private protected override Prediction Decide(double singleDecision) =>
         new(Labels[singleDecision > 0 ? 0 : 1], [singleDecision]);
 
-    private protected override Prediction Decide(double[] kernelRow)
+    private protected override Prediction[] Decide(double[][] kernelRows)
     {
-        var decisions = new double[pairs.Length];
+        // Each pair's decision has a part from each of its two classes. With many classes the coefficients do not fit in the
+        // processor's cache, so they are read in the order in which they are stored, and once for all the points.
+        var decisions = Array.ConvertAll(kernelRows, _ => new double[pairs.Length]);
+        for (var column = 0; column < Labels.Length - 1; column++)
+        {
+            for (var own = 0; own < Labels.Length; own++)
+            {
+                var (a, b) = own <= column ? (own, column + 1) : (column, own);
+                var beta = Coefficients.Column(column)[members[own]];
+                var (pair, first) = (pairsBefore[a] + b - a - 1, members[own].Start.Value);
+                for (var point = 0; point < kernelRows.Length; point++)
+                {
+                    decisions[point][pair] += Simd.Dot(kernelRows[point].AsSpan(first, beta.Length), beta);
+                }
+            }
+        }
+
+        return Array.ConvertAll(decisions, Vote);
+    }
+
+    /// <summary>Turns each pair's Σ βK into its decision value, in place, and counts the votes.</summary>
+    private Prediction Vote(double[] decisions)
+    {
         var votes = new int[Labels.Length];
         for (var pair = 0; pair < pairs.Length; pair++)
         {
-            var (a, b) = pairs[pair];
-            decisions[pair] =
-                Simd.Dot(kernelRow.AsSpan(members[a]), Coefficients.Column(b - 1)[members[a]])
-                + Simd.Dot(kernelRow.AsSpan(members[b]), Coefficients.Column(a)[members[b]])
-                - Rhos[pair];
-            votes[decisions[pair] > 0 ? a : b]++;
+            decisions[pair] -= Rhos[pair];
+            votes[decisions[pair] > 0 ? pairs[pair].First : pairs[pair].Second]++;
         }
 
         return new(Labels[Array.IndexOf(votes, votes.Max())], ImmutableCollectionsMarshal.AsImmutableArray(decisions));

@@ -73,8 +73,8 @@ public sealed record OneClassModel : SvmModel
             )
             : throw new InvalidInputException("The model was trained without probabilities.");
 
-    private protected override Prediction Decide(double[] kernelRow) =>
-        Decide(Simd.Dot(kernelRow, Coefficients.AsSpan()) - Rho);
+    private protected override Prediction[] Decide(double[][] kernelRows) =>
+        Array.ConvertAll(kernelRows, row => Decide(Simd.Dot(row, Coefficients.AsSpan()) - Rho));
 
     private protected override Prediction Decide(double singleDecision) =>
         new(singleDecision > 0 ? 1 : -1, [singleDecision]);

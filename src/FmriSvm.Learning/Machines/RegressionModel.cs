@@ -40,8 +40,8 @@ public sealed record RegressionModel : SvmModel
 
     internal override double Output(Prediction prediction) => prediction.DecisionValues[0];
 
-    private protected override Prediction Decide(double[] kernelRow) =>
-        Decide(Simd.Dot(kernelRow, Coefficients.AsSpan()) - Rho);
+    private protected override Prediction[] Decide(double[][] kernelRows) =>
+        Array.ConvertAll(kernelRows, row => Decide(Simd.Dot(row, Coefficients.AsSpan()) - Rho));
 
     private protected override Prediction Decide(double singleDecision) => new(0, [singleDecision]);
 }

@@ -16,6 +16,8 @@ public sealed record Training(SvmModel Model, ImmutableArray<SolverStatus> Statu
 /// </summary>
 public static class Svm
 {
+    private const int LargestSmallClass = 500;
+
     /// <summary>Trains a <see cref="OneClassModel"/> that leaves a share of at most ν of the points outside.</summary>
     public static Training TrainOneClass(
         PointSet points,
@@ -56,12 +58,12 @@ public static class Svm
         var members = classes.Select(label => Indexing.Where(labels.Length, i => labels[i] == label)).ToArray();
 
         var coefficients = classes.Skip(1).Select(_ => new double[points.Count]).ToArray();
-        var (solutions, folds, sigmoids) = (
-            new List<DualSolution>(),
-            new List<SolverStatus>(),
-            new List<PlattSigmoid>()
-        );
-        foreach (var (a, b) in PairwiseCoupling.Pairs(classes.Length))
+        // Each pair writes its own entries of the coefficients.
+        (double Rho, SolverStatus Status, PlattSigmoid[] Sigmoid, SolverStatus[] Folds) Train(
+            int a,
+            int b,
+            Execution execution
+        )
         {
             int[] pair = [.. members[a], .. members[b]];
             ImmutableArray<bool> positive = [.. pair.Select(i => labels[i] == classes[a])];
@@ -88,16 +90,25 @@ public static class Svm
             {
                 solution = solver.Solve(DualProblem.TwoClass(positive, costs), execution);
             }
-            solutions.Add(solution);
+
             coefficients[b - 1].Scatter(members[a], solution.Coefficients.AsSpan());
             coefficients[a].Scatter(members[b], solution.Coefficients.AsSpan()[members[a].Length..]);
-            if (options.Probabilities)
+            if (!options.Probabilities)
             {
-                var (sigmoid, statuses) = PlattSigmoid.CrossValidate(solver, positive, costs, options.Seed, execution);
-                sigmoids.Add(sigmoid);
-                folds.AddRange(statuses);
+                return (solution.Rho, solution.Status, [], []);
             }
+
+            var (sigmoid, folds) = PlattSigmoid.CrossValidate(solver, positive, costs, options.Seed, execution);
+            return (solution.Rho, solution.Status, [sigmoid], [.. folds]);
         }
+
+        // Small problems gain little from threads, so each gets one. With ν they go in turn, so that the pair that is
+        // reported as infeasible is always the first.
+        var pairs = PairwiseCoupling.Pairs(classes.Length);
+        var sideBySide = pairs.Length > 1 && options.Nu is null && members.All(own => own.Length <= LargestSmallClass);
+        var alone = execution with { Threads = 1 };
+        var (across, within) = sideBySide ? (execution, alone) : (alone, execution);
+        var solutions = across.Map(pairs.Length, k => Train(pairs[k].First, pairs[k].Second, within));
 
         var supportByClass = members
             .Select(own => Array.FindAll(own, i => coefficients.Any(column => column[i] != 0)))
@@ -110,12 +121,15 @@ public static class Svm
             [.. supportByClass.Select(own => own.Length)],
             new Matrix(points.Count, coefficients).SelectRows(support),
             [.. solutions.Select(solution => solution.Rho)],
-            [.. sigmoids]
+            [.. solutions.SelectMany(solution => solution.Sigmoid)]
         )
         {
             IsNu = options.Nu is not null,
         };
-        return new(model, [.. solutions.Select(solution => solution.Status), .. folds]);
+        return new(
+            model,
+            [.. solutions.Select(solution => solution.Status), .. solutions.SelectMany(solution => solution.Folds)]
+        );
     }
 
     /// <summary>Trains a <see cref="RegressionModel"/> on one target for each point, by ε-SVR or ν-SVR.</summary>

@@ -41,17 +41,28 @@ public abstract record SvmModel
     {
         const int DecisionsOfABatch = 1 << 20;
         var batchSize = Math.Max(execution.Threads, DecisionsOfABatch / Math.Max(1, DecisionCount));
-        var blockSize = Math.Min(64, batchSize / execution.Threads);
+        var (blockSize, rowsAtOnce) = (Math.Min(64, batchSize / execution.Threads), DecisionCount > 1 ? 6 : 1);
         for (var first = 0; first < points.Count; first += batchSize)
         {
             var batch = new Prediction[Math.Min(batchSize, points.Count - first)];
             execution.ForBlocks(batch.Length, blockSize, (start, end) =>
             {
-                var row = new double[SupportVectors.Count];
-                for (var k = start; k < end; k++)
+                double[][] rows =
+                [
+                    .. Enumerable
+                        .Range(0, Math.Min(rowsAtOnce, end - start))
+                        .Select(_ => new double[SupportVectors.Count]),
+                ];
+                for (var k = start; k < end; k += rows.Length)
                 {
-                    Kernel.Row(points[first + k], SupportVectors, row);
-                    batch[k] = Decide(KernelMatrix.RequireFinite(row));
+                    var used = rows[..Math.Min(rows.Length, end - k)];
+                    for (var r = 0; r < used.Length; r++)
+                    {
+                        Kernel.Row(points[first + k + r], SupportVectors, used[r]);
+                        KernelMatrix.RequireFinite(used[r]);
+                    }
+
+                    Decide(used).CopyTo(batch, k);
                 }
             });
             foreach (var prediction in batch)
@@ -92,7 +103,8 @@ public abstract record SvmModel
     /// <summary>β and ρ, if the model has one decision value.</summary>
     private protected abstract (double[] Beta, double Rho)? SingleDecision { get; }
 
-    private protected abstract Prediction Decide(double[] kernelRow);
+    /// <summary>The predictions for some points, from each one's kernel values with the support vectors.</summary>
+    private protected abstract Prediction[] Decide(double[][] kernelRows);
 
     private protected abstract Prediction Decide(double singleDecision);
 }

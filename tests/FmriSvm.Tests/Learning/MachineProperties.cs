@@ -102,6 +102,26 @@ public class MachineProperties
         );
     }
 
+    [Property(MaxTest = 20)]
+    public void Pairs_trained_side_by_side_and_points_decided_in_groups_change_no_bit(LabelledCloud data, Kernel kernel)
+    {
+        var (options, three, points) = (
+            Tight with
+            {
+                Probabilities = true,
+            },
+            new Execution { Threads = 3 },
+            data.Cloud.Points
+        );
+        var model = Train(data, kernel, options);
+        var threaded = (ClassifierModel)Svm.TrainClassifier(points, [.. data.Labels], kernel, options, three).Model;
+        Assert.Equal<PlattSigmoid>(model.Sigmoids, threaded.Sigmoids);
+        Assert.Equal(
+            Enumerable.Range(0, points.Count).SelectMany(i => model.Predict(points.Select([i]), One)[0].DecisionValues),
+            threaded.Predict(points, three).SelectMany(prediction => prediction.DecisionValues)
+        );
+    }
+
     [Property(MaxTest = 30)]
     public void Probabilities_are_a_distribution_and_change_no_decision(LabelledCloud data, Kernel kernel)
     {
