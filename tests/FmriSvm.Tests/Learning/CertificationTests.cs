@@ -34,6 +34,15 @@ public class CertificationTests
     }
 
     [Fact]
+    public void The_rounds_of_a_repair_share_one_limit()
+    {
+        var (whole, start) = Finish(4, new());
+        var limit = (int)(whole.Status.Iterations - start.Steps) - 1;
+        var cut = Finish(4, new() { MaxIterations = limit }).Solution.Status;
+        Assert.Equal(start.Steps + limit, cut.Iterations);
+    }
+
+    [Fact]
     public void Rho_is_the_mean_gradient_of_the_free_coefficients() =>
         Assert.Equal([3.0], Optimality.Of(DualProblem.OneClass(4, 0.375), [0.5, 0.5, 0.5, 0], [1, 2, 6, 9]).Rhos);
 
