@@ -56,10 +56,13 @@ internal static class Exponential
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<float> Of(Vector256<float> x)
     {
-        const float Ln2 = (float)(Ln2High + Ln2Low);
+        // The first part of ln 2 has so few digits that its multiples are exact, even without a fused multiply-add.
+        const float Ln2First = 355f / 512;
+        const float Ln2Rest = (float)(Ln2High + Ln2Low - Ln2First);
         var rounder = Vector256.Create(1.5f * (1 << 23));
-        var rounded = Fma(x, Vector256.Create(1 / Ln2), rounder);
-        var r = Fma(rounded - rounder, Vector256.Create(-Ln2), x);
+        var rounded = Fma(x, Vector256.Create(1 / (Ln2First + Ln2Rest)), rounder);
+        var whole = rounded - rounder;
+        var r = Fma(whole, Vector256.Create(-Ln2Rest), Fma(whole, Vector256.Create(-Ln2First), x));
         var series = Fma(r, Vector256.Create(1f / 720), Vector256.Create(1f / 120));
         series = Fma(Fma(series, r, Vector256.Create(1f / 24)), r, Vector256.Create(1f / 6));
         series = Fma(Fma(Fma(series, r, Vector256.Create(0.5f)), r, Vector256<float>.One), r, Vector256<float>.One);
