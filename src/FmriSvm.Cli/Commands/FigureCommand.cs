@@ -28,6 +28,7 @@ internal static class FigureCommand
             "FILE",
             "An image in the same space to draw under the map. [default: the result's mean image]"
         );
+        var wholeHead = command.Flag("--whole-head", "Draws all of --anatomy, the face included. [default: the brain]");
         var surfaces = command.Texts(
             "--surface",
             "MESH",
@@ -65,6 +66,7 @@ internal static class FigureCommand
             {
                 Image = parsed.GetValue(image),
                 Anatomy = parsed.GetValue(anatomy),
+                WholeHead = parsed.GetValue(wholeHead),
                 Surfaces = [.. parsed.GetValue(surfaces) ?? []],
                 Transform = parsed.GetValue(transform),
                 Threshold = parsed.GetValue(threshold),

@@ -196,10 +196,10 @@ internal sealed class Overlay
     private static ImmutableArray<byte> Shades(ImmutableArray<float> mean, Mask mask)
     {
         const int Light = 215;
-        float[] inside = [.. mask.Offsets.Select(offset => mean[offset])];
+        float[] inside = [.. mask.Offsets.Select(offset => mean[offset]).Where(value => value != 0)];
         Array.Sort(inside);
-        var bright = inside[(int)(0.99 * inside.Length)];
-        return inside[inside.Length / 20] > 0
+        var bright = inside.ElementAtOrDefault((int)(0.99 * inside.Length));
+        return inside.ElementAtOrDefault(inside.Length / 20) > 0
             ? ImmutableArray.CreateRange(mean, value =>
                 value > 0 ? (byte)Math.Min(255, Light * value / bright) : (byte)0
             )

@@ -11,7 +11,6 @@ internal sealed class Anatomy
     private const double MostDim = 0.2;
 
     private readonly float brightest;
-    private readonly bool isCutOut;
 
     /// <param name="image">It must have a voxel above zero.</param>
     public Anatomy(Field image)
@@ -21,10 +20,10 @@ internal sealed class Anatomy
         (Image, brightest) = (image, positive[(int)(0.995 * (positive.Length - 1))]);
         IsFlat = positive[0] == positive[^1];
         // Noisy air, bone and sinuses are dim and not zero. A brain that was cut out has such voxels only along its edge.
-        isCutOut =
+        IsCutOut =
             positive.Count(value => value > 0.01 * brightest && value < Air * brightest)
             < MostDim * positive.Count(value => value >= Air * brightest);
-        var outside = Outside(image, Air * brightest, isCutOut);
+        var outside = Outside(image, Air * brightest, IsCutOut);
 
         // At the edge the field follows the image's own levels, so that the outline is smooth and no staircase of voxels.
         Inside = new(
@@ -45,6 +44,9 @@ internal sealed class Anatomy
     /// <summary>Above one half in the head.</summary>
     public Field Inside { get; }
 
+    /// <summary>Whether the image is a brain without its head.</summary>
+    public bool IsCutOut { get; }
+
     /// <summary>Whether the image is only a mask.</summary>
     public bool IsFlat { get; }
 
@@ -55,7 +57,7 @@ internal sealed class Anatomy
     public Colour At(Position place) =>
         Colour.White.Towards(
             Colour.Grey(IsFlat ? 200 : 235 * Brightness(place)),
-            isCutOut ? 0.5 + (6 * (Inside.Blended(place) - 0.5)) : 1
+            IsCutOut ? 0.5 + (6 * (Inside.Blended(place) - 0.5)) : 1
         );
 
     /// <summary>

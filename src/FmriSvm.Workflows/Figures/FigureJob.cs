@@ -35,6 +35,9 @@ public sealed record FigureJob(string Input)
     /// <summary>An image in the same space, on any grid, to draw under the map. By default the result's mean image.</summary>
     public string? Anatomy { get; init; }
 
+    /// <summary>Draws all of <see cref="Anatomy"/>. By default a head is cut down to the brain, since a face may identify a person.</summary>
+    public bool WholeHead { get; init; }
+
     /// <summary>For a map on a surface, the GIFTI meshes to draw it on; empty for those in the result's folder.</summary>
     public ImmutableArray<string> Surfaces { get; init; } = [];
 
@@ -185,29 +188,9 @@ public sealed record FigureJob(string Input)
 
     private MapOverAnatomy OverAnatomy(FigureSource source, ColourScale scale, Provenance provenance)
     {
-        var map = new Field(source.Space.Grid, source.Values);
-        var file = Anatomy is null ? null : provenance.Open(Anatomy, Transform);
-        if (
-            file is not null
-            && !(file.Space.IsOriented && source.Space.IsOriented)
-            && !file.Space.Grid.Matches(map.Grid)
-        )
-        {
-            throw Fault.In(
-                file.Path,
-                "It cannot be put under the map, because their grids differ and one of them has no orientation."
-            );
-        }
-
-        var under = file is null
-            ? new Field(map.Grid, source.Background)
-            : new(file.Space.Grid, FigureSource.Finite(file));
-        var anatomy = under.Values.Any(value => value > 0)
-            ? new Anatomy(under)
-            : throw Fault.In(Anatomy ?? Input, "The image is empty, so there is nothing to draw.");
-
-        var scene = new MapOverAnatomy(map, anatomy, scale, source.Space.IsOriented);
-        var outside = file is null ? 0 : scene.Voxels.Count(voxel => anatomy.Inside.Nearest(voxel.Place) < 0.5);
+        var anatomy = Underlay.Of(this, source, provenance);
+        var scene = new MapOverAnatomy(new(source.Space.Grid, source.Values), anatomy, scale, source.Space.IsOriented);
+        var outside = Anatomy is null ? 0 : scene.Voxels.Count(voxel => anatomy.Inside.Nearest(voxel.Place) < 0.5);
         provenance.Note(
             outside > scene.Voxels.Length / 3.0
                 ?

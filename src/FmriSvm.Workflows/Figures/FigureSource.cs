@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
@@ -14,7 +15,7 @@ namespace FmriSvm.Workflows.Figures;
 /// <param name="Space">Where it lies.</param>
 /// <param name="Values">Its values, with zero where nothing is to be drawn.</param>
 /// <param name="Label">What they are.</param>
-/// <param name="Background">What to draw them over if no anatomy is given.</param>
+/// <param name="Background">What to draw them over if no anatomy is given. It is zero away from the brain.</param>
 internal sealed record FigureSource(
     ImageSpace Space,
     ImmutableArray<float> Values,
@@ -114,7 +115,12 @@ internal sealed record FigureSource(
             "tfce" or "cnr" => name.ToUpperInvariant(),
             _ => name.Length > 1 ? Words.Capitalised(name) : name,
         };
-        var background = Beside("mean") is [_, ..] mean && mean.Any(value => value > 0) ? mean : Beside("mask");
+
+        // The mean image of an earlier release holds the whole head.
+        var background =
+            Beside("mean") is [_, ..] mean && mean.Any(value => value > 0)
+                ? NearBrain.Of(file.Space.Grid, mean)
+                : Beside("mask");
         return new(
             file.Space,
             values,

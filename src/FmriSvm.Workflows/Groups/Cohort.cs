@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
+using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Reporting;
@@ -98,16 +99,22 @@ internal sealed class Cohort
     /// <summary>Whether the inputs are searchlights, whose effect is their score minus chance.</summary>
     public bool OfSearchlights => Maps.First() is SearchlightFolder;
 
-    /// <summary>What maps are drawn over: the mean of the subjects' mean images, or for plain images the mask.</summary>
-    public ImmutableArray<float> Background() =>
-        OfImages
-            ? Mask.Unmask(_ => 1f)
-            : ImmutableArray.CreateRange(
-                Estimate.Mean(
-                    Maps.Select(one => ImmutableArray.CreateRange(one.Read("mean"), value => new Estimate(value, 0)))
-                ),
-                voxel => voxel.IsPresent ? voxel.Value : 0
-            );
+    /// <summary>
+    /// What maps are drawn over: the mean of the subjects' mean images, or for plain images the mask. Folders of earlier
+    /// releases hold the whole head, so it is cut down here too.
+    /// </summary>
+    public ImmutableArray<float> Background()
+    {
+        if (OfImages)
+        {
+            return Mask.Unmask(_ => 1f);
+        }
+
+        var mean = Estimate.Mean(
+            Maps.Select(one => ImmutableArray.CreateRange(one.Read("mean"), value => new Estimate(value, 0)))
+        );
+        return NearBrain.Of(Space.Grid, ImmutableArray.CreateRange(mean, voxel => voxel.IsPresent ? voxel.Value : 0));
+    }
 
     /// <summary>The mean of an image over each subject's maps and then over subjects.</summary>
     public ImmutableArray<double> Mean(string image, Execution execution) =>

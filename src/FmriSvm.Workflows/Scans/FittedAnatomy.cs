@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -36,8 +37,9 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
             template is null ? null : Coregistration.OfTemplate(template, anatomy, execution)
         );
 
-    /// <summary>The anatomy on a grid in the world of the results.</summary>
-    public Volume On(Grid grid) => Image.On(grid, ResultToAnatomy);
+    /// <summary>The anatomy around the run's brain, on a grid in the world of the results.</summary>
+    public Volume On(Grid grid) =>
+        NearBrain.Of(Image.On(grid, ResultToAnatomy), Mean.Brain, Scan.ToAnatomy.Inverse().After(ResultToAnatomy));
 
     /// <summary>Writes the picture of the fit and anatomy.nii.gz, which lies where the results do. Returns the summary's part.</summary>
     public JsonObject Save(DraftFolder folder, ImageSpace results, Execution execution)
@@ -50,15 +52,13 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
             0
         );
 
-        // The contours are the anatomy's, so it is cut to the surroundings of the run's brain, or they would trace the face.
         var (brain, grid) = (Mean.Brain, Reslicing.WithVoxelSize(Mean.Grid, Mean.Grid.MeanEdge / 2));
-        var near = brain.On(grid, AffineAlgebra.Identity).Data;
-        var cut = Image
-            .On(grid, Scan.ToAnatomy)
-            .Blurred(2 * grid.VoxelSize.X)
-            .Data.Select((value, offset) => near[offset] > 0 ? value : 0)
-            .ToArray();
-        RegistrationOverlay.Write(folder[Picture], brain, new(grid, cut), AffineAlgebra.Identity, execution);
+        var cut = NearBrain.Of(
+            Image.On(grid, Scan.ToAnatomy).Blurred(2 * grid.VoxelSize.X),
+            brain,
+            AffineAlgebra.Identity
+        );
+        RegistrationOverlay.Write(folder[Picture], brain, cut, AffineAlgebra.Identity, execution);
         return new()
         {
             ["scanToAnatomy"] = Summary.Describe(Scan.ToAnatomy.Rows.Chunk(4)),

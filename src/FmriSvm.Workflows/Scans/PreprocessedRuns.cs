@@ -1,9 +1,12 @@
 using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 using FmriSvm.Reports.Brains;
+using FmriSvm.Reports.Figures;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
@@ -24,6 +27,18 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
 
     /// <summary>The subject's anatomy; null if none was given.</summary>
     public FittedAnatomy? Anatomy { get; init; }
+
+    /// <summary>The start of the first run as it is before smoothing; null without smoothing.</summary>
+    public VolumeSequence? Unsmoothed { get; init; }
+
+    /// <summary>
+    /// The mean of the runs, cut down to the brain. Smoothing joins the scalp to the brain, so the brain is then sought
+    /// without it.
+    /// </summary>
+    public ImmutableArray<float> NearTheBrain(ImmutableArray<float> mean, Mask? found) =>
+        Runs[0].Space.Grid is var grid && Unsmoothed is { } sharp
+            ? NearBrain.Of(grid, mean, BrainMask.Compute(grid, [.. sharp.Mean().Select(value => (double)value)]))
+            : NearBrain.Of(grid, mean, found);
 
     /// <summary>Run r with its new volumes. The motion serves for censoring where the confounds give none.</summary>
     public OpenRun Update(OpenRun run, int r) =>
@@ -92,7 +107,17 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
 
         if (Normalised is var (fit, mean, template))
         {
-            RegistrationOverlay.Write(folder["normalization.png"], mean, template, fit.TemplateToSubject, execution);
+            // A template with a head may be the subject's own T1, whose contours would trace the face.
+            var contours = new Anatomy(new(template.Grid, template.Values)).IsCutOut
+                ? template
+                : NearBrain.Of(template, mean.Brain, fit.TemplateToSubject);
+            RegistrationOverlay.Write(
+                folder["normalization.png"],
+                mean.Brain,
+                contours,
+                fit.TemplateToSubject,
+                execution
+            );
             summary["normalization"] = new JsonObject
             {
                 ["templateToSubject"] = Summary.Describe(fit.TemplateToSubject.Rows.Chunk(4)),

@@ -10,6 +10,9 @@ public sealed record Preprocessing
     // The mean of this many volumes shows the head well enough to normalise it.
     private const int VolumesInMean = 20;
 
+    // These are enough to tell the brain from the scalp.
+    private const int VolumesForOutline = 4;
+
     /// <summary>Resamples each slice at the middle of its volume, by the sidecar's SliceTiming, unless the run is marked as corrected.</summary>
     public bool SliceTiming { get; init; }
 
@@ -123,8 +126,18 @@ public sealed record Preprocessing
             }
         }
 
+        var sharp = reslicing with { SmoothingMillimetres = 0, Motion = [.. motion[0].Skip(reference)] };
+        var first = steady.Take(VolumesForOutline);
         result = result with
         {
+            Unsmoothed =
+                SmoothingMillimetres > 0
+                    ? first with
+                    {
+                        Space = space,
+                        Volumes = sharp.Apply(first.Volumes, execution with { Progress = null }),
+                    }
+                    : null,
             Runs =
             [
                 .. runs.Select(

@@ -1,0 +1,63 @@
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Registration;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
+using FmriSvm.Reports.Figures;
+using FmriSvm.Workflows.Studies;
+
+namespace FmriSvm.Workflows.Figures;
+
+/// <summary>The image that a figure draws under its map.</summary>
+internal static class Underlay
+{
+    // A brain, or a slab of one, fills at least this share of a head and neck, and no more than this share of it seems to be air.
+    private const double LeastOfHead = 0.04;
+    private const double MostInAir = 0.15;
+
+    /// <summary>The job's anatomy without the face, or else the map's own background.</summary>
+    public static Anatomy Of(FigureJob job, FigureSource source, Provenance provenance)
+    {
+        var own = new Field(source.Space.Grid, source.Background);
+        if (job.Anatomy is null)
+        {
+            return Drawable(own, job.Input);
+        }
+
+        var file = provenance.Open(job.Anatomy, job.Transform);
+        if (!(file.Space.IsOriented && source.Space.IsOriented) && !file.Space.Grid.Matches(own.Grid))
+        {
+            throw Fault.In(
+                file.Path,
+                "It cannot be put under the map, because their grids differ and one of them has no orientation."
+            );
+        }
+
+        var anatomy = Drawable(new(file.Space.Grid, FigureSource.Finite(file)), file.Path);
+        return anatomy.IsCutOut || job.WholeHead ? anatomy : Drawable(WithoutFace(anatomy, own, file), file.Path);
+    }
+
+    private static Anatomy Drawable(Field image, string path) =>
+        image.Values.Any(value => value > 0)
+            ? new(image)
+            : throw Fault.In(path, "The image is empty, so there is nothing to draw.");
+
+    /// <summary>The map's background says where the brain is, unless it is only a few blobs or spreads into the air.</summary>
+    private static Field WithoutFace(Anatomy head, Field brain, ImageFile file)
+    {
+        var (grid, count) = (file.Space.Grid, brain.Voxels.Count());
+        var ofHead =
+            count
+            * Math.Abs(brain.Grid.Affine.Determinant / grid.Affine.Determinant)
+            / head.Inside.Values.Count(value => value >= 0.5);
+        var inAir = brain.Voxels.Count(voxel => head.Inside.Nearest(voxel.Place) < 0.5);
+        return ofHead >= LeastOfHead && inAir <= MostInAir * count
+            ? new(
+                grid,
+                NearBrain.Of(new(grid, head.Image.Values), new(brain.Grid, brain.Values), AffineAlgebra.Identity).Values
+            )
+            : throw Fault.In(
+                file.Path,
+                "It shows a whole head, whose face may identify a person, and the map does not show where the brain is: it is thresholded, unmasked or in another space. Give a skull-stripped image, or --whole-head."
+            );
+    }
+}
