@@ -37,8 +37,8 @@ public sealed class LoadedStudy
         (Runs, Space) = (runs, Meshes.Fit(runs[0].Volumes.Space, files.Surfaces, files.Runs[0].Bold, provenance));
         provenance.Note(Meshes.Doubts(Space));
         // A surface file holds nothing but brain.
-        var mask = GivenMask(files, provenance)
-            ?? (Space.Surface is null ? FindBrain(provenance, execution) : new(Space.Grid, _ => true));
+        var given = GivenMask(files, provenance);
+        var mask = given ?? (Space.Surface is null ? FindBrain(provenance, execution) : new(Space.Grid, _ => true));
 
         execution.Begin("Reading the scans");
         Limits.RequireMemory(
@@ -47,7 +47,7 @@ public sealed class LoadedStudy
             "Use a smaller mask, fewer runs or a larger machine."
         );
         var read = runs.Select(run => run.Volumes.Read(mask, execution)).ToArray();
-        Mean = MeanOf([.. read.Select(run => run.Mean)]);
+        Mean = Preprocessed.NearTheBrain(MeanOf([.. read.Select(run => run.Mean)]), given is null ? mask : null);
         Runs = runs = [
             .. runs.Zip(read, (run, own) =>
                 run.Screened(own.Series, keepsStart: files.DummyVolumes is not null, provenance)
@@ -96,7 +96,7 @@ public sealed class LoadedStudy
     /// <summary>Where its voxels lie.</summary>
     public ImageSpace Space { get; }
 
-    /// <summary>The mean image, over the whole grid.</summary>
+    /// <summary>The mean image of the brain and a rim around it, with zero on the rest of the grid.</summary>
     public ImmutableArray<float> Mean { get; }
 
     /// <summary>Voxels of the mask that were left out, being constant or not finite in some run.</summary>

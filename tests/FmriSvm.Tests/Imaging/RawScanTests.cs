@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Images;
 using FmriSvm.Learning.Sampling;
+using FmriSvm.Tests.Reports;
 using Xunit.Abstractions;
 using static FmriSvm.Tests.Mapping.Studies;
 
@@ -45,11 +46,18 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
             ]
         );
         var brain = Read("templates/mni152_2009a_sym_brainmask_2mm.nii.gz");
-        var (mask, mean) = (
-            ImageFile.Open(map["mask.nii.gz"]).ReadVolume(),
-            ImageFile.Open(map["mean.nii.gz"]).ReadVolume()
-        );
-        var covered = Morphology.Filled(brain.Grid, [.. mean.Select(value => value != 0)]);
+        var mask = ImageFile.Open(map["mask.nii.gz"]).ReadVolume();
+        var toScan = file.Space.Grid.Affine;
+        var fit = ImageSpace.FromRows([
+            .. map.Summary["registration"]["normalization"]["templateToSubject"]
+                .AsArray()
+                .SelectMany(row => row.AsArray().GetValues<double>()),
+        ]);
+        var covered = Enumerable
+            .Range(0, brain.Grid.Count)
+            .Select(offset => fit.Map(brain.Grid.Affine.Apply(brain.Grid.VoxelAt(offset))))
+            .Select(place => file.Space.Grid.Contains(toScan.Nearest(place)))
+            .ToArray();
         var near = Morphology.Dilated(brain.Grid, [.. brain.Values.Select(value => value > 0)], 6);
         var dice = Confusion
             .Of(
@@ -66,6 +74,8 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
         {
             map.Report.Says("Fit to the anatomy", "sub-02_T1w.nii.gz by mutual information", "resampled once");
             Assert.Equal(1, ImageFile.Open(map["anatomy.nii.gz"]).Space.Grid.VoxelSize.X, 1e-3);
+            var allowed = new Mask(brain.Grid, Morphology.Dilated(brain.Grid, near, 9).ElementAt);
+            FaceTests.ShowsOnly(map, place => allowed.Find(brain.Grid.Affine.Nearest(place)) >= 0, "mean", "anatomy");
         }
     }
 
