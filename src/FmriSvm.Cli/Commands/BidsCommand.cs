@@ -26,6 +26,7 @@ internal sealed class BidsCommand
     private readonly Option<string[]> tasks;
     private readonly Option<string?> fmriprep;
     private readonly Option<string?> space;
+    private readonly Option<int?> echo;
     private readonly Option<bool> anatomy;
     private readonly Option<string?> model;
     private readonly Option<int?> jobs;
@@ -57,6 +58,7 @@ internal sealed class BidsCommand
             "NAME",
             "fMRIPrep's output space, such as T1w, MNI152NLin6Asym:res-2, fsaverage5 or fsLR. [default: its template; with --surface, its surface]"
         );
+        echo = command.Count("--echo", "N", "The echo to map of raw multi-echo runs. [default: the one nearest 30 ms]");
         anatomy = command.Flag(
             "--anatomy",
             "Finds each subject's T1w image. The runs are fitted to it, go through it to the template, and are shown over it."
@@ -96,6 +98,7 @@ internal sealed class BidsCommand
         {
             Fmriprep = parsed.GetValue(fmriprep),
             Space = parsed.GetValue(space),
+            Echo = parsed.GetValue(echo),
             Anatomy = parsed.GetValue(anatomy),
             Participants = [.. parsed.GetValue(participants) ?? []],
             Sessions = [.. parsed.GetValue(sessions) ?? []],

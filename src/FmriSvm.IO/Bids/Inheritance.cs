@@ -32,7 +32,8 @@ internal static class Inheritance
             found.AddRange(here.Length > 1 ? [MostSpecific(imagePath, here)] : here);
         }
 
-        return found.ToImmutable();
+        // Results record these paths, so they are absolute only if the user's was.
+        return [.. found.Select(file => Path.IsPathRooted(imagePath) ? file : Path.GetRelativePath(".", file))];
     }
 
     /// <summary>

@@ -68,7 +68,13 @@ internal sealed class BidsDataset
     /// <summary>The runs that can be analysed, in every space.</summary>
     public ImmutableArray<BidsRun> Images { get; }
 
+    /// <summary>The echo that the user chose, if any.</summary>
+    public int? Echo => selection.Echo;
+
     public IEnumerable<string> Findings => findings.Distinct();
+
+    /// <summary>The folders that the data come from.</summary>
+    public IEnumerable<string> Folders => eventRoots;
 
     /// <summary>A name's subject, session and task.</summary>
     public static string Visit(BidsName name) =>
@@ -90,7 +96,7 @@ internal sealed class BidsDataset
         [
             .. Images.Select(run => BidsSelection.SpaceOf(run.Name)).Distinct().Order(StringComparer.Ordinal),
         ];
-        string[] allowed = [.. all.Where(selection.IncludesSpace)];
+        string[] allowed = [.. all.Where(space => selection.IncludesSpace(space))];
         string[] ofKind =
         [
             .. allowed.Intersect(
@@ -102,7 +108,7 @@ internal sealed class BidsDataset
         allowed = ofKind is [] ? allowed : ofKind;
         Func<string, bool>[] preferences =
         [
-            space => space == selection.Space,
+            space => selection.IncludesSpace(space, exactly: true),
             _ => true,
             BidsSelection.IsTemplate,
             space => space.Split(':')[0] == UsualTemplate,
@@ -164,7 +170,7 @@ internal sealed class BidsDataset
 
     private static string Root(string folder) =>
         File.Exists(Path.Combine(folder, Description))
-            ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))
+            ? Path.TrimEndingDirectorySeparator(folder)
             : throw Fault.In(
                 folder,
                 Directory.Exists(folder)
@@ -174,7 +180,7 @@ internal sealed class BidsDataset
 
     /// <summary>The raw data set in whose derivatives/ a folder lies, if it does.</summary>
     private static string[] Enclosing(string folder) =>
-        new DirectoryInfo(folder).Parent is { Name: "derivatives", Parent: { } raw } ? [raw.FullName] : [];
+        new DirectoryInfo(folder).Parent?.Name == "derivatives" ? [Path.Combine(folder, "..", "..")] : [];
 
     private BidsRun[] RunsIn(string folder)
     {
@@ -199,7 +205,7 @@ internal sealed class BidsDataset
                     $"{path} is left out: a run's name needs its folder's sub-LABEL, a task-LABEL, and labels of letters and digits."
                 );
             }
-            else if (name["part"] is null or "mag")
+            else if (name["part"] is null or "mag" && name["rec"] != "phase")
             {
                 runs.Add(new(path, name));
             }
@@ -226,6 +232,14 @@ internal sealed class BidsDataset
             throw Fault.In(
                 root,
                 $"There is no run such as sub-01/func/sub-01_task-NAME_bold.nii.gz. {string.Join(' ', findings.Take(1))}"
+            );
+        }
+
+        if (selection.Echo is not null && Images.All(run => run.Name["echo"] is null))
+        {
+            throw Fault.In(
+                root,
+                "--echo needs runs with several echoes that are not yet combined, and there are none."
             );
         }
 

@@ -52,6 +52,7 @@ internal sealed class BidsImages
     /// <summary>The images of the map of these files, whose names share these entities.</summary>
     public BidsImages(BidsName shared, StudyFiles files)
     {
+        var folder = Derivatives.Link(new(shared.Stem));
         (main, shared) = (shared["desc"] == BidsOutcome.Decoding ? OfDecoding : Images, shared.Without("desc"));
         var (template, spaceless) = (files.Preprocessing.Template, shared.Without("space", "cohort", "res"));
         name = template is null
@@ -60,14 +61,15 @@ internal sealed class BidsImages
             {
                 Entities = spaceless.Entities.Add(("space", BidsName.Parse(template)?["tpl"] ?? "template")),
             };
-        var image = new UriBuilder("file", "") { Path = Path.GetFullPath(template ?? files.Runs[0].Bold) };
-        reference = name["space"] is null ? "orig" : image.Uri.AbsoluteUri;
         extension = BidsName.Parse(files.Runs[0].Bold)?.Extension switch
         {
             ResultImages.Gifti => ResultImages.Gifti,
             ".dtseries.nii" => ResultImages.Cifti,
             _ => ResultImages.Nifti,
         };
+
+        // The result's own mean image shows the space. A BIDS URI names it from the top of the data set, wherever that is.
+        reference = name["space"] is null ? "orig" : $"bids::{folder}/mean{extension}";
     }
 
     public string Space => BidsSelection.SpaceOf(name);

@@ -6,7 +6,7 @@ using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
 
-/// <summary>The runs that make one map: those of one subject, session and task whose names differ only in run and direction.</summary>
+/// <summary>The runs that make one map: those of one subject, session and task whose names differ only in run, direction and echo.</summary>
 /// <param name="Name">What their names share.</param>
 /// <param name="Runs">The runs. There are none for a subject whom fMRIPrep did not finish.</param>
 internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
@@ -17,11 +17,13 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
     /// <summary>The scans that a selection holds, in order.</summary>
     /// <param name="dataset">The data set.</param>
     /// <param name="selection">The part of it to map.</param>
-    /// <param name="template">The design, which says whether runs need events.</param>
+    /// <param name="events">Which runs can answer the question.</param>
+    /// <param name="template">How the runs are read.</param>
     /// <param name="provenance">Hears of what is left out.</param>
     public static ImmutableArray<BidsScan> Of(
         BidsDataset dataset,
         BidsSelection selection,
+        UsableEvents events,
         StudyFiles template,
         Provenance provenance
     )
@@ -32,7 +34,6 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
         );
         const string Remedy =
             "Resting runs need --seed, --seed-mask or --model-free. For fMRIPrep's results, give the raw data set with --fmriprep.";
-        var events = new UsableEvents(dataset, template);
         (string Task, string? Fault)[] unfit =
         [
             .. chosen
@@ -90,7 +91,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
         BidsName.Parse($"{BidsDataset.Visit(name)}_desc-lacking_bold") ?? name;
 
     /// <summary>The template with these runs, and with the events, confounds and mask that their names lead to.</summary>
-    public StudyFiles Files(BidsDataset dataset, StudyFiles template, Provenance provenance)
+    public StudyFiles Files(BidsDataset dataset, UsableEvents events, StudyFiles template, Provenance provenance)
     {
         if (Runs.IsEmpty)
         {
@@ -140,7 +141,6 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             return path;
         }
 
-        var events = new UsableEvents(dataset, template);
         RunFiles Own(BidsRun run) =>
             new(run.Path)
             {
@@ -149,7 +149,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                         ? Beside(
                             run,
                             "the other runs' masks serve, or one is computed",
-                            run.Name,
+                            run.Name.Without("echo"),
                             "desc-brain_mask.nii.gz",
                             "desc-brain_mask.nii"
                         )
@@ -165,9 +165,10 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                     "desc-confounds_regressors.tsv"
                 ),
             };
-        var files = template with
+        var usable = Usable(Echoes.OneOfEach(Runs, dataset.Echo, provenance), events, template, provenance);
+        var files = events.Answerable(template, usable, provenance) with
         {
-            Runs = [.. Usable(events, template, provenance).Select(Own)],
+            Runs = [.. usable.Select(Own)],
             Surfaces = template.Surfaces.IsEmpty && Runs[0].IsSurface ? dataset.Meshes(Runs[0]) : template.Surfaces,
             Preprocessing = template.Preprocessing with
             {
@@ -185,13 +186,17 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
     private static bool SameName(string a, string b) =>
         BidsName.Parse(a)?.Canonical().ToString() == BidsName.Parse(b)?.Canonical().ToString();
 
-    private static BidsName Shared(BidsName name) => name.Without("run", "dir", "part", "desc") with { Extension = "" };
+    private static BidsName Shared(BidsName name) =>
+        name.Without("run", "dir", "echo", "part", "desc") with
+        {
+            Extension = "",
+        };
 
     /// <summary>
     /// The runs, without any that has no events or was aborted. If none would remain, all are kept, so that the job fails
     /// with the reason.
     /// </summary>
-    private IEnumerable<BidsRun> Usable(UsableEvents events, StudyFiles template, Provenance provenance)
+    private static BidsRun[] Usable(BidsRun[] runs, UsableEvents events, StudyFiles template, Provenance provenance)
     {
         string? Flaw(BidsRun run) =>
             !events.InRun(run) ? "It has no events"
@@ -200,11 +205,11 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                 ? $"It has only {Prose.Count(count, "volume")}"
             : null;
         var flawed =
-            Runs.Length > 1
-                ? Runs.Select(run => (Run: run, Flaw: Flaw(run))).Where(one => one.Flaw is not null).ToArray()
+            runs.Length > 1
+                ? runs.Select(run => (Run: run, Flaw: Flaw(run))).Where(one => one.Flaw is not null).ToArray()
                 : [];
-        flawed = flawed.Length < Runs.Length ? flawed : [];
+        flawed = flawed.Length < runs.Length ? flawed : [];
         provenance.Note(flawed.Select(one => $"{one.Run.Path}: {one.Flaw}, so this run is left out."));
-        return Runs.Except(flawed.Select(one => one.Run));
+        return [.. runs.Except(flawed.Select(one => one.Run))];
     }
 }

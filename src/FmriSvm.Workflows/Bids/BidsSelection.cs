@@ -18,6 +18,9 @@ public sealed record BidsSelection(string Dataset)
     /// <summary>Whether fMRIPrep's runs on a surface go before its volumes, where no <see cref="Space"/> decides.</summary>
     internal bool PrefersSurfaces { get; init; }
 
+    /// <summary>The echo to map of runs that have several; null to let <see cref="Echoes"/> choose.</summary>
+    internal int? Echo { get; init; }
+
     /// <summary>The subjects.</summary>
     public ImmutableArray<string> Participants { get; init; } = [];
 
@@ -74,10 +77,21 @@ public sealed record BidsSelection(string Dataset)
     internal bool Includes(BidsName name) =>
         Labels.All(chosen => chosen.Labels is [] || chosen.Labels.Contains(name[chosen.Key]));
 
-    /// <summary>Whether a space is the chosen one. Newer versions of fMRIPrep call the T1's space "individual".</summary>
-    internal bool IncludesSpace(string space)
+    /// <summary>
+    /// Whether a space has the chosen name and modifiers, in any order; if <paramref name="exactly"/>, it has no others. Newer
+    /// versions of fMRIPrep call the T1's space "individual".
+    /// </summary>
+    internal bool IncludesSpace(string space, bool exactly = false)
     {
-        static string Usual(string name) => $"{name}:".Replace("individual:", "T1w:", StringComparison.Ordinal);
-        return Space is null || Usual(space).StartsWith(Usual(Space), StringComparison.Ordinal);
+        static HashSet<string> Parts(string text) =>
+            [
+                .. text.Split(':')
+                    .Select(part =>
+                        part == "individual" ? "T1w" : part.Replace("res-0", "res-", StringComparison.Ordinal)
+                    ),
+            ];
+        return Space is null ? !exactly
+            : exactly ? Parts(space).SetEquals(Parts(Space))
+            : Parts(space).IsSupersetOf(Parts(Space));
     }
 }

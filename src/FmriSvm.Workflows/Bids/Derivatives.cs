@@ -30,11 +30,20 @@ internal sealed class Derivatives
     ];
 
     private readonly string root;
+    private readonly string[] privatePaths;
 
     /// <summary>Makes the data set, or opens one that we made before. Any other is refused.</summary>
-    public Derivatives(string folder)
+    public Derivatives(string folder, BidsDataset source)
     {
         root = folder;
+        privatePaths =
+        [
+            .. source
+                .Folders.Append(folder)
+                .Select(path => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)))
+                .Where(path => Path.GetFileName(path) != "")
+                .OrderBy(path => path.Length),
+        ];
         var description = Path.Combine(folder, BidsDataset.Description);
 
         // The description is written before any other file and checked after them, so that two processes can create the data
@@ -132,9 +141,23 @@ internal sealed class Derivatives
         }
     }
 
+    /// <summary>Logs an outcome. The logs and the index are shared with the maps, so they name folders without their places.</summary>
     public BidsOutcome Record(BidsOutcome outcome)
     {
-        JsonFile.Write(LogOf(outcome.Name), BidsLog.Write(outcome));
+        string Shared(string text) =>
+            privatePaths.Aggregate(text, (own, path) =>
+                own.Replace(path, Path.GetFileName(path), StringComparison.Ordinal)
+            );
+        JsonFile.Write(
+            LogOf(outcome.Name),
+            BidsLog.Write(
+                outcome with
+                {
+                    Message = Shared(outcome.Message),
+                    Warnings = [.. outcome.Warnings.Select(Shared)],
+                }
+            )
+        );
         return outcome;
     }
 

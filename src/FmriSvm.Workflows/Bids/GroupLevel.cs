@@ -94,7 +94,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     {
         var dataset = new BidsDataset(Selection);
         var output = File.Exists(Path.Combine(outputFolder, BidsDataset.Description))
-            ? new Derivatives(outputFolder)
+            ? new Derivatives(outputFolder, dataset)
             : null;
         var tasks = (output?.Outcomes() ?? [])
             .Where(one =>

@@ -43,8 +43,8 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 
         CheckParameters();
         var dataset = OpenDataset();
-        var scans = BidsScan.Of(dataset, Selection, Template.Files, new());
-        IndexPage.Write(new(outputFolder), dataset);
+        var scans = BidsScan.Of(dataset, Selection, new(dataset, Template.Files), Template.Files, new());
+        IndexPage.Write(new(outputFolder, dataset), dataset);
         return [.. scans.Select(scan => scan.Name["sub"]).OfType<string>().Distinct()];
     }
 
@@ -58,9 +58,10 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 
         CheckParameters();
         var (dataset, provenance) = (OpenDataset(), new Provenance());
-        var scans = BidsScan.Of(dataset, Selection, Template.Files, provenance);
+        var events = new UsableEvents(dataset, Template.Files);
+        var scans = BidsScan.Of(dataset, Selection, events, Template.Files, provenance);
         var (output, outcomes, jobs) = (
-            new Derivatives(outputFolder),
+            new Derivatives(outputFolder, dataset),
             new BidsOutcome[scans.Length],
             Math.Min(Jobs, scans.Length)
         );
@@ -75,6 +76,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
                     outcomes[k] = Map(
                         scans[k],
                         dataset,
+                        events,
                         output,
                         begun => outcomes[k] = begun,
                         execution with
@@ -139,6 +141,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     private BidsOutcome Map(
         BidsScan scan,
         BidsDataset dataset,
+        UsableEvents events,
         Derivatives output,
         Action<BidsOutcome> onBegun,
         Execution execution
@@ -159,7 +162,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             var provenance = new Provenance();
             var job = Template with
             {
-                Files = scan.Files(dataset, Template.Files, provenance),
+                Files = scan.Files(dataset, events, Template.Files, provenance),
                 Index = IndexPage.FromResult,
             };
 

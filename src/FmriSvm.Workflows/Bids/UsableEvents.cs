@@ -44,31 +44,84 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
             : "has none of the contrasts' conditions";
     }
 
+    /// <summary>
+    /// The study without the contrasts, modulators and ignored names of conditions that these runs lack and others of their task
+    /// have, as when a subject made no errors. A name that no run has stays, so that it is refused.
+    /// </summary>
+    public StudyFiles Answerable(StudyFiles files, BidsRun[] runs, Provenance provenance)
+    {
+        if (!AreNeeded || runs.Any(run => ConditionsOf(run) is null))
+        {
+            return files;
+        }
+
+        string[] Among(IEnumerable<BidsRun> some) => [.. some.SelectMany(run => ConditionsOf(run) ?? []).Distinct()];
+        var present = Among(runs);
+        var all = new Lazy<string[]>(() => Among(dataset.Runs.Where(run => run.Task == runs[0].Task)));
+        bool IsLacking(string condition) => !present.Contains(condition) && all.Value.Contains(condition);
+        string? Lacks(string contrast) =>
+            ConditionsIn(contrast, present) is null
+                ? ConditionsIn(contrast, all.Value)?.FirstOrDefault(IsLacking)
+                : null;
+        string[] asked = [.. files.Contrasts, .. files.FTests];
+
+        // With nothing left to ask, the job refuses the subject and names the condition.
+        var dropped = asked.Any(text => Lacks(text) is null)
+            ? Array.FindAll(asked, text => Lacks(text) is not null)
+            : [];
+        provenance.Note(
+            dropped.Select(text =>
+                $"The contrast {Fault.Quote(text)} is left out, because these runs have no event of {Fault.Quote(Lacks(text))}."
+            )
+        );
+        return files with
+        {
+            Contrasts = files.Contrasts.RemoveRange(dropped),
+            FTests = files.FTests.RemoveRange(dropped),
+            Modulators = files.Modulators.RemoveAll(text =>
+                text.Split(':') is [var condition, _] && IsLacking(condition)
+            ),
+            Events = files.Events with { Ignored = files.Events.Ignored.RemoveAll(IsLacking) },
+        };
+    }
+
+    /// <summary>The conditions that a contrast weights, itself or through a modulator; null if these are not enough to read it.</summary>
+    private string[]? ConditionsIn(string contrast, string[] known)
+    {
+        var names = known
+            .SelectMany(
+                condition => template.Modulators.Select(text => $"{condition}:{text.Split(':')[^1]}").Append(condition),
+                (condition, name) => (Name: name, Condition: condition)
+            )
+            .ToLookup(one => one.Name, one => one.Condition);
+        try
+        {
+            var rows = ContrastParser.Parse(contrast[(contrast.IndexOf('=') + 1)..], names.Select(name => name.Key));
+            return [.. rows.SelectMany(row => row.Weights.Keys).SelectMany(name => names[name])];
+        }
+        catch (InvalidInputException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>The conditions of a run's events; empty if it has none, and null if they cannot be read, or only once.</summary>
-    private string[]? ConditionsOf(BidsRun run)
+    private string[]? ConditionsOf(BidsRun run) => conditions.GetOrAdd(run.Path, _ => Read(run));
+
+    private string[]? Read(BidsRun run)
     {
         try
         {
-            if (dataset.Events(run) is not { } path)
-            {
-                return [];
-            }
-
-            if (!conditions.TryGetValue(path, out var known))
-            {
-                conditions[path] = known =
-                    Pipe.IsAt(path) ? null
-                    : RunEvents.IsBlank(path) ? []
-                    :
-                    [
-                        .. EventTable
-                            .Read(path, template.Events with { Ignored = [] })
-                            .Events.Select(e => e.Condition)
-                            .Distinct(),
-                    ];
-            }
-
-            return known;
+            return dataset.Events(run) is not { } path ? []
+                : Pipe.IsAt(path) ? null
+                : RunEvents.IsBlank(path) ? []
+                :
+                [
+                    .. EventTable
+                        .Read(path, template.Events with { Ignored = [] })
+                        .Events.Select(e => e.Condition)
+                        .Distinct(),
+                ];
         }
         catch (Exception failure) when (failure is InvalidInputException or IOException)
         {
