@@ -1,5 +1,6 @@
 using System.CommandLine;
 using FmriSvm.Cli.Options;
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Workflows.Bids;
 using FmriSvm.Workflows.Groups;
 
@@ -8,6 +9,19 @@ namespace FmriSvm.Cli.Commands;
 /// <summary>`fmrisvm bids`, the BIDS App.</summary>
 internal sealed class BidsCommand
 {
+    // The options of a map that the group level uses too.
+    private static readonly string[] OfBothLevels =
+    [
+        "--atlas",
+        "--surface",
+        "--no-report",
+        "--random-seed",
+        "--threads",
+        "--backend",
+        "--quiet",
+        "--decode",
+    ];
+
     private readonly Terminal terminal;
     private readonly ExampleCommand command = new(
         "bids",
@@ -36,6 +50,10 @@ internal sealed class BidsCommand
     private readonly MapOptions map;
     private readonly BidsDecodingOptions decoding;
     private readonly GroupOptions group;
+
+    // The options that act at one level alone.
+    private readonly Option[] ofSubjects;
+    private readonly Option[] ofGroups;
 
     private BidsCommand(Terminal terminal)
     {
@@ -79,10 +97,20 @@ internal sealed class BidsCommand
             "NAME=VALUE",
             "Options of sbatch without their dashes, such as partition=short mem=8G."
         );
+        var declared = command.Options.ToArray();
         map = new(command);
         map.Running.AddBidsAliases();
         decoding = new(command);
+        ofSubjects =
+        [
+            echo,
+            anatomy,
+            jobs,
+            .. command.Options.Except(declared).Where(option => !OfBothLevels.Contains(option.Name)),
+        ];
+        declared = [.. command.Options];
         group = new(command, prefix: "group-");
+        ofGroups = [.. command.Options.Except(declared)];
         command
             .Flag("--skip-bids-validator", "Has no effect, for no validator is run. Other BIDS Apps take it.")
             .Aliases.Add("--skip_bids_validator");
@@ -90,6 +118,31 @@ internal sealed class BidsCommand
     }
 
     public static Command Create(Terminal terminal) => new BidsCommand(terminal).command;
+
+    /// <summary>Refuses a group's option that its method or its correction does not use.</summary>
+    private static void RefuseIdle(string[] given, GroupJob job)
+    {
+        string? Need(string option) =>
+            option switch
+            {
+                "--group-components" when job.Method != GroupMethod.Gica => "--group-method gica",
+                "--group-correction"
+                or "--group-alpha" when job.Method is GroupMethod.Probability or GroupMethod.Gica =>
+                    "a method that tests, such as --group-method glm",
+                "--flips" when job.Test.ByVoxel is not null => "--group-correction sign-flip, tfce or cluster-mass",
+                _ => null,
+            };
+        if (Array.Find(given, option => Need(option) is not null) is { } idle)
+        {
+            throw new InvalidInputException($"{idle} applies only with {Need(idle)}.");
+        }
+    }
+
+    /// <summary>One command line may serve both levels. This line names the options in it that wait for the other one.</summary>
+    private static string OtherLevel(ParseResult parsed, Option[] options, string level) =>
+        options.Where(parsed.Has).Select(option => option.Name).ToArray() is [_, ..] names
+            ? $"For the {level} level alone: {string.Join(", ", names)}.\n"
+            : "";
 
     private int Run(ParseResult parsed)
     {
@@ -104,15 +157,30 @@ internal sealed class BidsCommand
             Sessions = [.. parsed.GetValue(sessions) ?? []],
             Tasks = [.. parsed.GetValue(tasks) ?? []],
         };
+        decoding.RefuseThoseOfMaps(parsed);
         var (mapping, execution) = (map.Job(parsed, [], terminal), map.Running.Execution(parsed, terminal));
+
+        // With decoding, --cost and --alpha are the decoder's, and must not be checked as a mapping method's.
+        mapping = decoding.AreGiven(parsed) ? mapping with { Method = MappingMethods.ForTasks } : mapping;
+        string[] forGroups = [.. ofGroups.Where(parsed.Has).Select(option => option.Name)];
         var subjects = new ParticipantLevel(selection, mapping)
         {
+            Given =
+            [
+                .. from option in ofSubjects
+                where parsed.Has(option) && option.Name is not ("--jobs" or "--no-components")
+                select Recipe.Entry(option.Name, parsed.GetResult(option)?.Tokens.Select(token => token.Value) ?? []),
+            ],
             Jobs = parsed.GetValue(jobs) ?? 1,
             Decoding = decoding.Job(parsed, mapping, map.Running.RandomSeed(parsed), terminal),
             Model = parsed.GetValue(model),
         };
+
+        // A vote has no level and no correction, so naming one asks for the test, even with its default value.
+        var tests = forGroups.Intersect(["--group-correction", "--group-alpha"]).Any();
         var usual = new GroupJob([])
         {
+            Method = tests ? GroupMethod.Glm : default,
             RandomSeed = map.Running.RandomSeed(parsed),
             Report = mapping.Report,
             Atlas = mapping.Atlas,
@@ -122,11 +190,16 @@ internal sealed class BidsCommand
         {
             Decodings = decoding.AreGiven(parsed),
             ForDecodings = group.Apply(parsed, usual.ForSearchlights()),
-            ChooseMethod = !group.NamesMethod(parsed),
-            Expected = mapping,
+            ChooseMethod = !group.NamesMethod(parsed) && !tests,
+            Given = subjects.Given,
+            ExpectedDecoding = subjects.Decoding,
+            ImageOption = Array.Find(forGroups, name => name != "--flips"),
             Model = parsed.GetValue(model),
         };
+        together = subjects.Given.IsEmpty ? together : together with { Expected = mapping };
         mapping.CheckParameters();
+        together.CheckParameters();
+        RefuseIdle(forGroups, (together.Decodings ? together.ForDecodings : null) ?? together.Template);
         return (parsed.GetRequiredValue(level)[0], parsed.GetValue(slurm)) switch
         {
             (not ("participant" or "group") and var other, _) => throw new InvalidInputException(
@@ -135,8 +208,16 @@ internal sealed class BidsCommand
             (_, false) when parsed.Has(submit) || parsed.Has(resources) => throw new InvalidInputException(
                 "--submit and --slurm-option need --slurm."
             ),
-            ("participant", false) => Conclude(subjects.Run(folder, execution), folder),
-            ("group", false) => Conclude(together.Run(folder, execution), folder),
+            ("participant", false) => Conclude(
+                subjects.Run(folder, execution),
+                folder,
+                OtherLevel(parsed, ofGroups, "group")
+            ),
+            ("group", false) => Conclude(
+                together.Run(folder, execution),
+                folder,
+                OtherLevel(parsed, ofSubjects, "participant")
+            ),
             ("participant", true) => Queue(parsed, selection.Dataset, folder, subjects.Prepare(folder)),
             _ => throw new InvalidInputException(
                 "--slurm goes with the participant level, and writes the group job too."
@@ -146,6 +227,11 @@ internal sealed class BidsCommand
 
     private int Queue(ParseResult parsed, string input, string folder, ImmutableArray<string> subjects)
     {
+        if (subjects.Length < 2 && Array.Find(ofGroups, parsed.Has) is { } idle)
+        {
+            throw new InvalidInputException($"{idle.Name} needs a group job, and there is none for a single subject.");
+        }
+
         Option[] ours = [participants, jobs, slurm, submit, resources];
         var given = command.Options.Except(ours).Where(parsed.Has).ToArray();
         var script = new SlurmScripts(input, folder, subjects)
@@ -177,7 +263,7 @@ internal sealed class BidsCommand
     }
 
     /// <summary>The exit code is that of the gravest outcome: a bug, then bad or missing input, then a failure to converge.</summary>
-    private int Conclude(BidsResult result, string folder)
+    private int Conclude(BidsResult result, string folder, string remark)
     {
         terminal.Warn(result.Warnings);
         foreach (var outcome in result.Maps)
@@ -187,12 +273,16 @@ internal sealed class BidsCommand
             (failed ? terminal.Error : terminal.Out).WriteLine(
                 $"{(failed ? "error: " : "")}{outcome.Name}: {outcome.Message}{(outcome.Reused ? " (unchanged, so skipped)" : "")}"
             );
+            if (outcome.Kept is { } kept)
+            {
+                terminal.Out.WriteLine($"The result that it replaces is kept in {Path.Combine(folder, kept)}");
+            }
         }
 
         bool Any(params BidsStatus[] statuses) => result.Maps.Any(outcome => statuses.Contains(outcome.Status));
         terminal.Out.WriteLine(
             Invariant(
-                $"Done: {result.Maps.Count(outcome => outcome.Status == BidsStatus.Done)} of {result.Maps.Length}. See {Path.Combine(folder, "index.html")}"
+                $"{remark}Done: {result.Maps.Count(outcome => outcome.Status == BidsStatus.Done)} of {result.Maps.Length}. See {Path.Combine(folder, "index.html")}"
             )
         );
         return Any(BidsStatus.Crashed) ? ExitCode.Bug

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
@@ -26,8 +27,11 @@ internal sealed class BidsDecodingOptions(Command command)
         "--average-trials",
         "--denoise",
         "--method",
-        "--fdr",
-        "--nu",
+        "--no-components",
+        .. MappingMethods
+            .All.SelectMany(method => method.Options())
+            .Select(option => option.Name)
+            .Except(["--cost", "--alpha"]),
     ];
 
     private readonly Option<bool> decode = command.Flag(
@@ -38,22 +42,23 @@ internal sealed class BidsDecodingOptions(Command command)
 
     public bool AreGiven(ParseResult parsed) => parsed.GetValue(decode) || sampling.AreGiven(parsed);
 
+    /// <summary>Refuses an option of maps beside those of decoding.</summary>
+    public void RefuseThoseOfMaps(ParseResult parsed)
+    {
+        if (AreGiven(parsed) && FirstGiven(parsed, OnlyForMaps) is { } stray)
+        {
+            throw new InvalidInputException(
+                $"{stray} applies to maps, and not to decoding, which uses a linear SVM or SVR."
+            );
+        }
+    }
+
     /// <summary>The decoding that the options ask for; null if they ask for maps.</summary>
     public DecodeJob? Job(ParseResult parsed, MapJob mapping, ulong randomSeed, Terminal terminal)
     {
         if (!AreGiven(parsed))
         {
             return null;
-        }
-
-        if (
-            command.Options.FirstOrDefault(option => OnlyForMaps.Contains(option.Name) && parsed.Has(option)) is
-            { } stray
-        )
-        {
-            throw new InvalidInputException(
-                $"{stray.Name} applies to maps, and not to decoding, which uses a linear SVM or SVR."
-            );
         }
 
         double? Number(string name) => parsed.GetValue<string?>(name) is { } text ? Spelling.ToNumber(text) : null;
@@ -64,6 +69,23 @@ internal sealed class BidsDecodingOptions(Command command)
             Report = mapping.Report,
         };
         job = sampling.Apply(parsed, job with { Alpha = Number("--alpha") ?? job.Alpha }, terminal);
+        if (job.Samples != SampleKind.Trials && FirstGiven(parsed, "--drift", "--high-pass") is { } drift)
+        {
+            throw new InvalidInputException(
+                $"{drift} applies only with --samples trials. Volumes and blocks always lose a straight line."
+            );
+        }
+
+        if (
+            Number("--alpha") is not null
+            && job is { Atlas: null } and ({ Permutations: 0 } or { SearchlightMillimetres: null })
+        )
+        {
+            throw new InvalidInputException(
+                "--alpha applies only to the tests of --atlas, or of --searchlight with --permutations."
+            );
+        }
+
         var cost = Number("--cost") ?? 1;
         return job with
         {
@@ -72,4 +94,7 @@ internal sealed class BidsDecodingOptions(Command command)
                 : new SvrDecoding { Options = new() { Cost = cost } },
         };
     }
+
+    private string? FirstGiven(ParseResult parsed, params string[] names) =>
+        command.Options.FirstOrDefault(option => names.Contains(option.Name) && parsed.Has(option))?.Name;
 }

@@ -53,8 +53,11 @@ public sealed record BidsOutcome(string Name)
     [JsonIgnore]
     public bool Reused { get; init; }
 
-    /// <summary>A hash of the options, which is the same for subjects that were mapped alike.</summary>
-    internal string? Options { get; init; }
+    /// <summary>How the result in its folder was asked for. After a failure, that is still the earlier result's.</summary>
+    internal Recipe Recipe { get; init; } = new(Options: null);
+
+    /// <summary>Where the result that it replaced is kept; null if nothing had to be kept. It is not logged.</summary>
+    internal string? Kept { get; init; }
 
     /// <summary>A hash of the options with the files that were chosen.</summary>
     internal string? Request { get; init; }

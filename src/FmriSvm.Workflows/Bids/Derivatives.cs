@@ -15,7 +15,7 @@ internal sealed class Derivatives
 
     private static readonly (string Name, string Text)[] Notices =
     [
-        (".bidsignore", "/index.html\n/maps\n/group\n/logs\n*_statmap.*\n*_hemi-*\n*_den-*"),
+        (".bidsignore", "/index.html\n/maps\n/group\n/earlier\n/logs\n*_statmap.*\n*_hemi-*\n*_den-*"),
         (
             "README",
             """
@@ -24,6 +24,7 @@ internal sealed class Derivatives
             sub-*/   each subject's main images, under BIDS names
             maps/    each subject's whole result, with its report and every parameter
             group/   the group results
+            earlier/ the results that a command with other options replaced
             logs/    what became of each map
             """
         ),
@@ -103,6 +104,15 @@ internal sealed class Derivatives
         {
             OutputFile.WriteText(Path.Combine(folder, name), writer => writer.WriteLine(text));
         }
+
+        // Earlier releases kept no replaced results, and their list lacks that folder.
+        var ignored = Path.Combine(folder, ".bidsignore");
+        if (File.ReadAllLines(ignored) is var lines && !lines.Contains($"/{StoredResult.Earlier}"))
+        {
+            OutputFile.WriteText(ignored, writer =>
+                writer.WriteLine(string.Join('\n', [.. lines, $"/{StoredResult.Earlier}"]))
+            );
+        }
     }
 
     public string Index => Path.Combine(root, IndexPage.Name);
@@ -114,6 +124,28 @@ internal sealed class Derivatives
         $"{(outcome.Entities["sub"] is null ? "group" : "maps")}/{outcome.Name}";
 
     public string FolderOf(BidsOutcome outcome) => Path.Combine(root, Link(outcome));
+
+    public StoredResult ResultOf(BidsOutcome outcome) => new(root, Link(outcome));
+
+    /// <summary>Keeps a copy of an outcome's result unless this recipe made it, and returns the copy's link.</summary>
+    public string? KeepUnlessMadeBy(Recipe recipe, BidsOutcome earlier) =>
+        recipe.Text == earlier.Recipe.Text ? null : ResultOf(earlier).Keep();
+
+    /// <summary>The results that were replaced, by name.</summary>
+    public StoredResult[] EarlierResults() =>
+        Path.Combine(root, StoredResult.Earlier) is var folder && Directory.Exists(folder)
+            ?
+            [
+                .. Directory
+                    .GetDirectories(folder, "*", new EnumerationOptions())
+                    .Order(StringComparer.Ordinal)
+                    .Select(path => new StoredResult(root, $"{StoredResult.Earlier}/{Path.GetFileName(path)}")),
+            ]
+            : [];
+
+    /// <summary>Whether an outcome is a finished group whose subjects have been mapped anew.</summary>
+    public bool IsOutOfDate(BidsOutcome outcome) =>
+        outcome.HasMap && outcome.Entities["sub"] is null && ResultOf(outcome).MapsHaveChanged;
 
     /// <summary>Every outcome so far, by name.</summary>
     public BidsOutcome[] Outcomes() =>

@@ -1,4 +1,3 @@
-using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
@@ -38,25 +37,25 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     /// <summary>How to combine decodings, whose defaults differ; null to go by the template.</summary>
     internal GroupJob? ForDecodings { get; init; }
 
+    /// <summary>The decoding that the subjects are expected to have had, if any.</summary>
+    internal DecodeJob? ExpectedDecoding { get; init; }
+
+    /// <summary>The <see cref="Recipe.Entry"/> of each option that the user gave for the subjects. A map made without one is refused.</summary>
+    internal ImmutableArray<string> Given { get; init; } = [];
+
+    /// <summary>An option that the user gave, and that only a group of images can use; null for none.</summary>
+    internal string? ImageOption { get; init; }
+
     /// <summary>Writes each task's group map. One that lacks subjects says so, and is <see cref="BidsStatus.Incomplete"/>.</summary>
     public BidsResult Run(string outputFolder, Execution execution)
     {
+        CheckParameters();
         if (Model is null)
         {
             return CombineTasks(outputFolder, execution);
         }
 
         var model = new StatsModel(Model);
-        if (
-            Template.Question.UsesColumns
-            || (!ChooseMethod && Template.Method is GroupMethod.Probability or GroupMethod.Gica)
-        )
-        {
-            throw new InvalidInputException(
-                "--model gives the group's design, so leave out --compare, --slope, --covariate and --group-method."
-            );
-        }
-
         BidsResult Test(DatasetTest test) =>
             (
                 this with
@@ -67,6 +66,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                         Contrasts = test.Inputs,
                         Question = Template.Question with { Model = test },
                     },
+                    Given = Given.Add(Recipe.Entry("--model", model.Run.Text)),
                     Expected = Expected with { Files = model.Run.Applied(Expected.Files) },
                 }
             ).CombineTasks(outputFolder, execution);
@@ -77,6 +77,23 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             )
             : [.. model.Tests.Select(Test)];
         return new([.. results.SelectMany(result => result.Maps)], results[0].Warnings);
+    }
+
+    /// <summary>Refuses an impossible option. It reads no file.</summary>
+    internal void CheckParameters()
+    {
+        if (
+            Model is not null
+            && (
+                Template.Question.UsesColumns
+                || (!ChooseMethod && Template.Method is GroupMethod.Probability or GroupMethod.Gica)
+            )
+        )
+        {
+            throw new InvalidInputException(
+                "--model gives the group's design, so leave out --compare, --slope, --covariate and --group-method."
+            );
+        }
     }
 
     /// <summary>Whether a vote can be taken: every map has probabilities, and of one direction.</summary>
@@ -170,32 +187,74 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             job = job with { Method = GroupMethod.Glm };
         }
 
-        var begun = output.Record(
-            new(decodes ? task : $"{task}_desc-{question.Model?.Label ?? Summary.Describe(job.Method)}")
+        var earlier = output.Recall(
+            decodes ? task : $"{task}_desc-{question.Model?.Label ?? Summary.Describe(job.Method)}"
+        );
+        var begun = new BidsOutcome(earlier.Name) { Recipe = earlier.Recipe };
+        var ofScores = decodes && job.Maps.All(folder => ResultFolder.ReadSummary(folder)[SearchlightMap.Key] is null);
+
+        // A refused option says nothing about the group that is there, so its log stays as it is.
+        if (IdleOption(maps, ofScores) is { } cause)
+        {
+            return begun with { Status = BidsStatus.Failed, Message = cause };
+        }
+
+        // More subjects answer the same question, unless the user chose them by name.
+        var recipe = new Recipe(
+            Recipe.Hash(
+                job with
+                {
+                    Maps = [],
+                    Report = true,
+                    Atlas = null,
+                },
+                question.Model?.Text,
+                Selection.Labels.Where(chosen => chosen.Key != "task").Select(chosen => chosen.Labels),
+                maps.Select(map => map.Recipe.Text).Distinct()
+            )
         );
         var outcome = begun.Attempt(() =>
-            maps.Length < 2
-                ? throw new InvalidInputException(
-                    $"A group needs two maps or more, and only {maps[0].Name} is finished."
-                )
-            : decodes && job.Maps.All(folder => ResultFolder.ReadSummary(folder)[SearchlightMap.Key] is null)
-                ? begun with
-                {
-                    Status = BidsStatus.Done,
-                    Message = SubjectScores.Write(
-                        job,
-                        [.. maps.Select(map => $"sub-{map.Entities["sub"]}")],
-                        output.FolderOf(begun),
-                        execution
-                    ),
-                    Warnings = job.Doubts,
-                }
-            : begun.With(job.Run(output.FolderOf(begun), execution))
-        );
+        {
+            var asked = begun with { Recipe = recipe, Kept = output.KeepUnlessMadeBy(recipe, earlier) };
+            var folder = output.FolderOf(output.Record(begun));
+            return maps.Length < 2
+                    ? throw new InvalidInputException(
+                        $"A group needs two maps or more, and only {maps[0].Name} is finished."
+                    )
+                : ofScores
+                    ? asked with
+                    {
+                        Status = BidsStatus.Done,
+                        Message = SubjectScores.Write(
+                            job,
+                            [.. maps.Select(map => $"sub-{map.Entities["sub"]}")],
+                            folder,
+                            execution
+                        ),
+                        Warnings = job.Doubts,
+                    }
+                : asked.With(job.Run(folder, execution));
+        });
         return output.Record(
             outcome.HasMap && missing.Length > 0 ? outcome with { Status = BidsStatus.Incomplete } : outcome
         );
     }
+
+    /// <summary>The maps that were not made as <see cref="Expected"/>.</summary>
+    private IEnumerable<BidsOutcome> Unexpected(BidsOutcome[] maps) =>
+        !ReferenceEquals(Expected, Usual) && Recipe.Of(Selection, Expected, ExpectedDecoding, Given) is var recipe
+            ? maps.Where(map => !recipe.IsPartOf(map.Recipe))
+            : [];
+
+    /// <summary>Why an option that was given can do nothing for these maps; null if there is no such option.</summary>
+    private string? IdleOption(BidsOutcome[] maps, bool ofScores) =>
+        ofScores && ImageOption is not null
+            ? $"{ImageOption} needs searchlights. Without them, the subjects' scores are only tested for being above chance."
+            : (
+                from map in Unexpected(maps)
+                from entry in Given.Except(map.Recipe.Given ?? Given)
+                select $"{entry.Split(' ')[0]} acts at the participant level, and {map.Name} was not made with it as it is given now. Run that level again with it, or leave it out. Where the group has an option like it, that begins with --group-."
+            ).FirstOrDefault();
 
     private IEnumerable<string> Doubts(BidsOutcome[] maps, string[] missing)
     {
@@ -204,19 +263,13 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             yield return $"The group lacks {Prose.List(missing)}, for which there is no finished map. Map again, or choose the subjects with --participant-label.";
         }
 
-        if (maps.FirstOrDefault(map => map.Options != maps[0].Options) is { } odd)
+        if (maps.FirstOrDefault(map => map.Recipe.Options != maps[0].Recipe.Options) is { } odd)
         {
             yield return $"{maps[0].Name} and {odd.Name} were mapped with different options, or by different releases.";
         }
-        else if (
-            !maps[0].IsDecoding
-            && ParticipantLevel.HashOfOptions(Expected) is var given
-            && given != maps[0].Options
-            && given != ParticipantLevel.HashOfOptions(Usual)
-            && given != ParticipantLevel.HashOfOptions(Usual with { Method = MappingMethods.ForTasks })
-        )
+        else if (Unexpected(maps).Any(map => map.Recipe.Given is null || Given.IsEmpty))
         {
-            yield return "The subjects were mapped with other options than those given now, which have no effect at this level. The group's own options begin with --group-.";
+            yield return "The subjects were mapped by an earlier release, or with other options than those given now, which have no effect at this level.";
         }
 
         if (!BidsSelection.IsTemplate(maps[0].Space ?? "func"))

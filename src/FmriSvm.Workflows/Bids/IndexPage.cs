@@ -12,6 +12,9 @@ internal static class IndexPage
     /// <summary>The page's address from a result folder in maps/ or group/.</summary>
     public const string FromResult = $"../../{Name}";
 
+    private const string Done = "done";
+    private const string OutOfDate = "out of date: its maps have changed";
+
     /// <summary>Another process may record an outcome meanwhile, so the page is written until it matches the logs.</summary>
     public static void Write(Derivatives output, BidsDataset dataset)
     {
@@ -41,15 +44,23 @@ internal static class IndexPage
             subjects.Count(own => own.All(outcome => outcome.Status == BidsStatus.Done)),
             subjects.Length + waiting.Length
         );
+        var statuses = outcomes.ToDictionary(
+            outcome => outcome.Name,
+            outcome => output.IsOutOfDate(outcome) ? OutOfDate : Status(outcome)
+        );
         IEnumerable<object> Row(BidsOutcome outcome) =>
             [
-                outcome.HasMap && File.Exists(Path.Combine(output.FolderOf(outcome), "report.html"))
-                    ? Html.Of($"""<a class="whole" href="{Derivatives.Link(outcome)}/report.html">{outcome.Name}</a>""")
-                    : Html.Of($"""<span class="whole">{outcome.Name}</span>"""),
+                Title(output.ResultOf(outcome), outcome.HasMap),
                 Html.Of(
-                    $"""<span class="{(outcome.Status == BidsStatus.Done ? "" : "bad")}">{Status(outcome)}</span>"""
+                    $"""<span class="{(statuses[outcome.Name] == Done ? "" : "bad")}">{statuses[outcome.Name]}</span>"""
                 ),
                 Html.Of($"""<div class="wraps">{outcome.Message}{Warnings(outcome)}</div>"""),
+            ];
+        static IEnumerable<object> KeptRow(StoredResult result) =>
+            [
+                Title(result, hasMap: true),
+                result.MapsHaveChanged ? "kept; its maps have changed" : "kept",
+                Html.Of($"""<div class="wraps">{result.Asked}</div>"""),
             ];
         string[] columns = ["Map", "Status", "Result"];
         var rows = subjects
@@ -64,20 +75,26 @@ internal static class IndexPage
         return new(
             "fmrisvm: all subjects",
             Invariant($"{done:N0} of {Prose.Count(all, "subject")} {(done == 1 ? "is" : "are")} mapped."),
-            outcomes
-                .Where(outcome => outcome.Status != BidsStatus.Done)
-                .Select(outcome => $"{outcome.Name}: {Status(outcome)}."),
+            statuses.Where(status => status.Value != Done).Select(status => $"{status.Key}: {status.Value}."),
             [
                 ofSubjects.Contains(null) ? new("Groups", Html.Table(columns, ofSubjects[null].Select(Row))) : null,
                 new("Subjects", Html.Table(columns, rows.Select(row => row.Cells))),
+                output.EarlierResults() is [_, ..] kept
+                    ? new("Earlier results", Html.Table(columns, kept.Select(KeptRow)))
+                    : null,
             ]
         );
     }
 
+    private static Html Title(StoredResult result, bool hasMap) =>
+        hasMap && result.HasReport
+            ? Html.Of($"""<a class="whole" href="{result.Link}/report.html">{Path.GetFileName(result.Link)}</a>""")
+            : Html.Of($"""<span class="whole">{Path.GetFileName(result.Link)}</span>""");
+
     private static string Status(BidsOutcome outcome) =>
         outcome.Status switch
         {
-            BidsStatus.Done => "done",
+            BidsStatus.Done => Done,
             BidsStatus.Unfinished => "running or killed",
             BidsStatus.NotConverged => "not converged",
             BidsStatus.Incomplete => "subjects missing",

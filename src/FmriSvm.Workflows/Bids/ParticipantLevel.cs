@@ -1,10 +1,7 @@
 using System.Collections.Concurrent;
-using System.Security.Cryptography;
-using System.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
-using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Studies;
 
@@ -32,6 +29,9 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 
     /// <summary>How to decode each subject, in place of mapping; null to map. Its files are replaced by the template's.</summary>
     public DecodeJob? Decoding { get; init; }
+
+    /// <summary>The <see cref="Recipe.Entry"/> of each option that the user gave for the subjects.</summary>
+    internal ImmutableArray<string> Given { get; init; } = [];
 
     /// <summary>Starts the derivative data set, and returns the labels of the subjects to map, for a cluster to share out.</summary>
     public ImmutableArray<string> Prepare(string outputFolder)
@@ -100,35 +100,14 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             IndexPage.Write(output, dataset);
         }
 
+        provenance.Note(
+            output
+                .Outcomes()
+                .Where(output.IsOutOfDate)
+                .Select(group => $"The maps of the group {group.Name} have changed. Run the group level again.")
+        );
         return new([.. outcomes], provenance.Findings);
     }
-
-    /// <summary>A hash of the options that can change a map.</summary>
-    internal static string HashOfOptions(MapJob job, DecodeJob? decoding = null) =>
-        Hash(
-            job with
-            {
-                Report = true,
-                Components = true,
-                Atlas = null,
-            },
-            Described(decoding is null ? null : decoding with { Report = true, Atlas = null })
-        );
-
-    private static string[] Described(DecodeJob? decoding) => decoding is null ? [] : [$"{Summary.Describe(decoding)}"];
-
-    /// <summary>A hash of every property of a job, and of the release.</summary>
-    private static string Hash(MapJob job, params IEnumerable<string> more) =>
-        Convert.ToHexStringLower(
-            SHA256.HashData(
-                Encoding.UTF8.GetBytes(
-                    string.Join(
-                        '\n',
-                        [Summary.Version, Summary.Describe(job)?.ToJsonString() + job.Files.Model?.Text, .. more]
-                    )
-                )
-            )
-        );
 
     private BidsDataset OpenDataset() => new(Selection with { PrefersSurfaces = !Template.Files.Surfaces.IsEmpty });
 
@@ -153,28 +132,29 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         );
         var begun = new BidsOutcome(earlier.Name)
         {
-            Options = HashOfOptions(Template, Decoding),
+            Recipe = earlier.Recipe,
             Exported = earlier.Exported,
             ExportedHashes = earlier.ExportedHashes,
         };
         var outcome = begun.Attempt(() =>
         {
-            var provenance = new Provenance();
+            var (provenance, own) = (new Provenance(), Recipe.Of(Selection, Template, Decoding, Given));
+            var recipe = own.AddedTo(earlier.Recipe);
+            var files = Template.Files with
+            {
+                Contrasts = [.. Template.Files.Contrasts.Except(own.Contrasts), .. recipe.Contrasts],
+                FTests = recipe.FTests,
+            };
             var job = Template with
             {
-                Files = scan.Files(dataset, events, Template.Files, provenance),
+                Files = scan.Files(dataset, events, files, provenance),
                 Index = IndexPage.FromResult,
             };
 
             // A newly added sidecar is not among the earlier map's inputs but can change the result, so it is checked
             // separately.
-            var request = Hash(
-                job,
-                [
-                    .. scan.Runs.SelectMany(run => Inheritance.Applicable(run.Path, "bold", ".json")),
-                    .. Described(Decoding),
-                ]
-            );
+            var sidecars = scan.Runs.SelectMany(run => Inheritance.Applicable(run.Path, "bold", ".json"));
+            var request = Recipe.Hash(recipe.Text, job, Decoding, sidecars);
             if (earlier.HasMap && earlier.Request == request && output.IsCurrent(earlier))
             {
                 return earlier with { Reused = true };
@@ -182,11 +162,14 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 
             var copies = new SubjectCopies(output, earlier, job.Files);
             copies.RequireFree();
+            var kept = output.KeepUnlessMadeBy(recipe, earlier);
             onBegun(output.Record(begun));
             var (asked, folder) = (
                 begun with
                 {
+                    Recipe = recipe,
                     Request = request,
+                    Kept = kept,
                     Warnings = provenance.Findings,
                 },
                 output.FolderOf(begun)
@@ -215,6 +198,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         return this with
         {
             Model = null,
+            Given = Given.Add(Recipe.Entry("--model", model.Run.Text)),
             Selection = model.Applied(Selection),
             Template = Template with { Files = model.Run.Applied(Template.Files) },
         };

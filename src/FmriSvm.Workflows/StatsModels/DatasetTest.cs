@@ -23,6 +23,9 @@ internal sealed class DatasetTest(
     /// <summary>The model's file.</summary>
     public string Path => node.File;
 
+    /// <summary>The node's text, which tells one model from another.</summary>
+    public string Text => node.Json.ToJsonString();
+
     /// <summary>The subjects' contrasts that it takes; empty for all.</summary>
     public ImmutableArray<string> Inputs => inputs;
 

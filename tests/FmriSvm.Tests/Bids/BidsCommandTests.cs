@@ -188,19 +188,7 @@ public sealed class BidsCommandTests : IDisposable
 
         Assert.Equal("", data.Run("group", "--fmriprep", data.Fmriprep).Succeeds().Error);
         Assert.InRange(Dice(data.Result($"group/task-tap_{Space}_desc-probability")), 0.95, 1);
-        var compared = data.Run(
-                "group",
-                "--fmriprep",
-                data.Fmriprep,
-                "--compare",
-                "group",
-                "patient",
-                "control",
-                "--nu",
-                "0.3"
-            )
-            .Succeeds();
-        Assert.Contains("other options than those given now", compared.Error, StringComparison.Ordinal);
+        data.Run("group", "--fmriprep", data.Fmriprep, "--compare", "group", "patient", "control").Succeeds();
         var difference = data.Result($"group/task-tap_{Space}_desc-glm");
         Assert.InRange(Dice(difference), 0.9, 1);
         Assert.Matches(

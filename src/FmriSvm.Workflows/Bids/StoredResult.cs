@@ -1,0 +1,95 @@
+using System.Text.Json.Nodes;
+using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Results;
+
+namespace FmriSvm.Workflows.Bids;
+
+/// <summary>A result folder of the derivative data set, as its summary describes it.</summary>
+/// <param name="Root">The data set.</param>
+/// <param name="Link">Where the folder lies, from the top of the data set.</param>
+internal sealed record StoredResult(string Root, string Link)
+{
+    /// <summary>The folder that keeps the results which other options replaced.</summary>
+    public const string Earlier = "earlier";
+
+    public string Folder => Path.Combine(Root, Link);
+
+    public bool HasReport => File.Exists(Path.Combine(Folder, "report.html"));
+
+    /// <summary>What it asked and by which method, in words.</summary>
+    public string Asked
+    {
+        get
+        {
+            var summary = Read();
+            var group = summary["parameters"]?["question"];
+            JsonNode?[] maps = summary[ContrastFolders.Key] is JsonArray named ? [.. named] : [];
+            string?[] parts =
+            [
+                summary["question"]?["text"]?.ToString(),
+                .. maps.Select(map => $"{map?["name"]}: {map?["question"]?["text"]}"),
+                group?["comparison"] is { } pair ? $"{pair["column"]}: {pair["a"]} against {pair["b"]}" : null,
+                group?["slope"] is { } slope ? $"the slope on {slope}" : null,
+                summary["method"] is { } method ? $"method {method}" : null,
+            ];
+            return string.Join("; ", parts.OfType<string>());
+        }
+    }
+
+    /// <summary>Whether it is a group, and a subject's map is no longer the one that it was made from.</summary>
+    public bool MapsHaveChanged =>
+        (Read()["inputs"] as JsonArray ?? [])
+            .OfType<JsonObject>()
+            .Any(input =>
+                input.Text("path")?.Replace('\\', '/') is { } path
+                && Path.GetFileName(path) == ResultFolder.SummaryName
+                && path.LastIndexOf("maps/sub-", StringComparison.Ordinal) is >= 0 and var start
+                && Hash(Path.Combine(Root, path[start..])) != input.Text("sha256")
+            );
+
+    /// <summary>
+    /// Copies the result into <see cref="Earlier"/>, and returns the copy's link; null if there is no result. The copy's name
+    /// ends with a hash of the summary, so the same result is kept only once.
+    /// </summary>
+    public string? Keep()
+    {
+        if (Hash(Path.Combine(Folder, ResultFolder.SummaryName)) is not { } hash)
+        {
+            return null;
+        }
+
+        var name = $"{Path.GetFileName(Link)}_{hash[..8]}";
+        var (draft, kept) = (Path.Combine(Root, Earlier, $".{name}"), Path.Combine(Root, Earlier, name));
+        if (!Directory.Exists(kept))
+        {
+            foreach (
+                var file in Directory.GetFiles(Folder, "*", new EnumerationOptions { RecurseSubdirectories = true })
+            )
+            {
+                var copy = new FileInfo(Path.Combine(draft, Path.GetRelativePath(Folder, file)));
+                copy.Directory?.Create();
+                File.Copy(file, copy.FullName, overwrite: true);
+            }
+
+            Directory.Move(draft, kept);
+        }
+
+        return $"{Earlier}/{name}";
+    }
+
+    private static string? Hash(string path) =>
+        File.Exists(path) ? Summary.Inputs([path])[0]?["sha256"]?.ToString() : null;
+
+    /// <summary>The summary; empty if it is missing or damaged, so that the index can still be written.</summary>
+    private JsonObject Read()
+    {
+        try
+        {
+            return ResultFolder.ReadSummary(Folder);
+        }
+        catch (Exception failure) when (failure is InvalidInputException or IOException)
+        {
+            return [];
+        }
+    }
+}
