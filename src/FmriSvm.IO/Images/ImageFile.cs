@@ -54,6 +54,15 @@ public sealed class ImageFile
     /// <summary>The content of a surface file; null for a volume.</summary>
     internal SurfaceData? Surface { get; }
 
+    /// <summary>How far a value can be from the one that was meant: half a step for scaled integers, and 0 for floats.</summary>
+    internal double Rounding => Surface?.Rounding ?? parts[0].Type.Rounding(parts[0].Header.SclSlope);
+
+    /// <summary>Whether <see cref="ReadExactly"/> has no more than single precision to give.</summary>
+    internal bool IsSinglePrecision => Surface is not null || parts[0].Type.Name == "float32";
+
+    /// <summary>Whether the header has an sform and a qform, between which the user can choose.</summary>
+    internal bool HasBothTransforms => Header is { SformCode: > 0, QformCode: > 0 };
+
     /// <summary>Opens an image. Where the sform and the qform disagree, <paramref name="transform"/> says which is true.</summary>
     public static ImageFile Open(string path, HeaderTransform? transform = null)
     {
@@ -87,15 +96,27 @@ public sealed class ImageFile
     /// <summary>The values of a single map at the sites of some surface data, and 0 at those that this file lacks.</summary>
     internal ImmutableArray<float> ReadAt(ImageSpace data)
     {
-        var offsets = (data.Grid.Layout, Space.Grid.Layout) is ({ } wanted, { } own) ? wanted.OffsetsIn(own) : [];
-        var values = offsets.Any(offset => offset >= 0)
-            ? ReadVolume()
+        var (offsets, values) = (OffsetsOf(data), ReadVolume());
+        return [.. offsets.Select(offset => offset < 0 ? 0 : values[offset])];
+    }
+
+    /// <summary>Where this file has each site of some surface data; −1 for those that it lacks.</summary>
+    internal int[] OffsetsOf(ImageSpace data) =>
+        (data.Grid.Layout, Space.Grid.Layout) is ({ } wanted, { } own)
+        && wanted.OffsetsIn(own) is var offsets
+        && offsets.Any(offset => offset >= 0)
+            ? offsets
             : throw Fault.In(
                 Path,
                 $"It has {Space.Grid}, but the data have {data.Grid}. They must be on the same mesh."
             );
-        return [.. offsets.Select(offset => offset < 0 ? 0 : values[offset])];
-    }
+
+    /// <summary>The values of a 3-D image, as precisely as they are stored.</summary>
+    internal IEnumerable<double> ReadExactly() =>
+        Surface is null ? parts[0].Exactly() : ReadVolume().Select(value => (double)value);
+
+    /// <summary>The content of a volume's header extension; empty if there is none.</summary>
+    internal byte[] Extension(int code) => Header?.Extension(parts[0].HeaderPath, code) ?? [];
 
     /// <summary>
     /// As <see cref="Read"/>, for a run that is read several times. If it is one small file and there is a second thread,

@@ -115,6 +115,10 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
         };
     }
 
+    /// <summary>Whether another space is known to have the same sites in another order.</summary>
+    internal bool CanBeReorderedTo(ImageSpace other) =>
+        IsOriented && other.IsOriented && !Grid.Matches(other.Grid) && other.Grid.OffsetsIn(Grid) is not null;
+
     /// <summary>The file that an image of results in this space is written to.</summary>
     internal string FileOf(string image) =>
         image

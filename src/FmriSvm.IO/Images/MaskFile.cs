@@ -6,13 +6,19 @@ namespace FmriSvm.IO.Images;
 /// <summary>An image read as a mask: a voxel is inside where its value is neither zero nor NaN.</summary>
 public static class MaskFile
 {
-    /// <summary>The mask on the data's grid. Another grid is refused, unless the nearest voxel may be taken from it.</summary>
+    // In a probability map or a statistic, more than this share of the values is under a tenth of the largest.
+    private const double MostFaint = 0.25;
+
+    /// <summary>
+    /// The mask on the data's grid. Its voxels may be stored in another order. Another grid is refused, unless the nearest voxel
+    /// may be taken from it.
+    /// </summary>
     public static Mask Read(ImageFile image, ImageSpace data, bool resample)
     {
         var (grid, own) = (data.Grid, image.Space.Grid);
         var onSurface = (data.Surface ?? image.Space.Surface) is not null;
         var sameGrid = onSurface || grid.Matches(own);
-        if (!sameGrid && !resample)
+        if (!sameGrid && !resample && grid.OffsetsIn(own) is null)
         {
             throw Fault.In(
                 image.Path,
@@ -26,7 +32,9 @@ public static class MaskFile
         }
 
         var values = onSurface ? image.ReadAt(data) : image.ReadVolume();
-        bool Inside(int offset) => Math.Abs(values[offset]) > 0;
+        var zero = image.Rounding;
+        RequireCut(image, [.. values.Select(Math.Abs).Where(size => size > zero)]);
+        bool Inside(int offset) => Math.Abs(values[offset]) > zero;
         var mask = sameGrid
             ? new Mask(grid, Inside)
             : new Mask(grid, offset =>
@@ -40,5 +48,27 @@ public static class MaskFile
                 image.Path,
                 sameGrid ? "The mask is empty." : "No voxel of the data lies in the mask. Are they in the same space?"
             );
+    }
+
+    /// <summary>Refuses a map that was never thresholded, since nearly all of it would be inside.</summary>
+    private static void RequireCut(ImageFile image, float[] sizes)
+    {
+        var largest = sizes.DefaultIfEmpty().Max();
+        var faint = sizes.Count(size => size < 0.1 * largest);
+
+        // Probabilities end at 1, and a little above it once they have been resampled.
+        if (
+            faint > MostFaint * sizes.Length
+            && (ImageContent.Of(image) ?? ImageContent.Labels) is var content
+            && (largest < 1.5 || content != ImageContent.Labels)
+        )
+        {
+            throw Fault.In(
+                image.Path,
+                Invariant(
+                    $"The mask seems to hold {(content == ImageContent.Labels ? "probabilities" : content)}: {100.0 * faint / sizes.Length:0}% of its voxels are near zero, and all would count as inside. Threshold it first."
+                )
+            );
+        }
     }
 }

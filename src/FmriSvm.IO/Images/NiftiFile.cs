@@ -18,7 +18,7 @@ internal sealed class NiftiFile
         }
 
         var findings = new List<string>();
-        (var size, VolumeCount) = Dimensions(path, header.Dim);
+        (var size, VolumeCount) = Dimensions(path, header);
         Type = VoxelType.Of(path, header.DataType);
         if (header.BitPix != 8 * Type.Width)
         {
@@ -173,14 +173,23 @@ internal sealed class NiftiFile
     }
 
     /// <summary>Converts a volume's stored bytes to scaled values. The bytes may be swapped in place.</summary>
-    public void Decode(byte[] stored, Span<float> values)
+    public void Decode(byte[] stored, Span<float> values) =>
+        Type.Convert(InMachineOrder(stored), slope, intercept, values);
+
+    /// <summary>The scaled values of the first volume, in double precision.</summary>
+    public IEnumerable<double> Exactly() =>
+        from stored in StoredVolumes(1).Take(1).Select(InMachineOrder)
+        from voxel in Enumerable.Range(0, Space.Grid.Count)
+        select (slope * Type.At(stored, voxel)) + intercept;
+
+    private byte[] InMachineOrder(byte[] stored)
     {
         if (Header.BigEndian == BitConverter.IsLittleEndian)
         {
             Type.Swap(stored);
         }
 
-        Type.Convert(stored, slope, intercept, values);
+        return stored;
     }
 
     private static string? Partner(string path, string extension) =>
@@ -188,8 +197,9 @@ internal sealed class NiftiFile
             ? Array.Find([stem + extension, stem + extension + ".gz", stem + extension.ToUpperInvariant()], File.Exists)
             : null;
 
-    private static ((int X, int Y, int Z) Size, int Volumes) Dimensions(string path, long[] dim)
+    private static ((int X, int Y, int Z) Size, int Volumes) Dimensions(string path, NiftiHeader header)
     {
+        var dim = header.Dim;
         var rank = dim[0] is >= 1 and <= 7
             ? (int)dim[0]
             : throw Fault.In(
@@ -201,25 +211,27 @@ internal sealed class NiftiFile
             : dim[axis] >= 1 ? dim[axis]
             : throw Fault.In(path, Invariant($"Dimension {axis} has the size {dim[axis]}. The header is damaged."));
 
-        if (Size(5) > 1 || Size(6) > 1 || Size(7) > 1)
+        // AFNI keeps its volumes in dimension 5. So do vector images, such as warps, but their intent says so.
+        var volumes = Math.Max(Size(4), Size(5));
+        if (Math.Min(Size(4), Size(5)) > 1 || Size(6) > 1 || Size(7) > 1 || (Size(5) > 1 && header.IntentCode > 1003))
         {
             throw Fault.In(
                 path,
-                "The image has several values for each voxel and time (dimension 5 or above). Time must be dimension 4, with one value."
+                "The image has several values for each voxel and time (dimension 5 or above), as a warp or a tensor has. One value is needed."
             );
         }
 
-        if ((double)Size(1) * Size(2) * Size(3) > Limits.VoxelsInVolume || Size(4) > Limits.Volumes)
+        if ((double)Size(1) * Size(2) * Size(3) > Limits.VoxelsInVolume || volumes > Limits.Volumes)
         {
             throw Fault.In(
                 path,
                 Invariant(
-                    $"The header gives {Size(1)} x {Size(2)} x {Size(3)} voxels and {Size(4)} volumes. The limits are {Limits.VoxelsInVolume:N0} voxels and {Limits.Volumes:N0} volumes."
+                    $"The header gives {Size(1)} x {Size(2)} x {Size(3)} voxels and {volumes} volumes. The limits are {Limits.VoxelsInVolume:N0} voxels and {Limits.Volumes:N0} volumes."
                 )
             );
         }
 
-        return (((int)Size(1), (int)Size(2), (int)Size(3)), (int)Size(4));
+        return (((int)Size(1), (int)Size(2), (int)Size(3)), (int)volumes);
     }
 
     private static long DataOffset(string path, NiftiHeader header, List<string> findings)

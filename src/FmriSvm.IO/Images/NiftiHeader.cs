@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Text;
 using FmriSvm.IO.Files;
 
 namespace FmriSvm.IO.Images;
@@ -40,6 +41,11 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
 
     public bool IsCifti => IntentCode is >= 3000 and < 3100;
 
+    public string Descrip { get; init; } = "";
+
+    /// <summary>Bits 4 and 5 hold the axis of the slices, counted from 1; 0 if it is unknown.</summary>
+    public int DimInfo { get; init; }
+
     public int XyztUnits { get; init; }
 
     public double TOffset { get; init; }
@@ -75,6 +81,29 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
         return size == Nifti1Size ? Nifti1(fields) : Nifti2(path, fields);
     }
 
+    /// <summary>The content of the file's first extension with this code; empty if there is none.</summary>
+    public byte[] Extension(string path, int code)
+    {
+        var first = 4 + (Format == ImageFormat.Nifti2 ? Nifti2Size : Nifti1Size);
+        var head = VoxOffset > first && VoxOffset <= Limits.FileBytes ? ContentStream.Head(path, (int)VoxOffset) : [];
+        int Number(int at) => new Fields(head, BigEndian).Code(at, 4);
+
+        // Each extension begins with its own length and its code.
+        for (
+            var at = first;
+            at + 8 <= head.Length && Number(at) >= 8 && Number(at) <= head.Length - at;
+            at += Number(at)
+        )
+        {
+            if (Number(at + 4) == code)
+            {
+                return [.. head.AsSpan(at + 8, Number(at) - 8).TrimEnd((byte)0)];
+            }
+        }
+
+        return [];
+    }
+
     private static NiftiHeader Nifti1(Fields f)
     {
         var isNifti = f.Bytes.AsSpan(344, 4) is [(byte)'n', (byte)'+' or (byte)'i', (byte)'1', 0];
@@ -91,6 +120,7 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
             VoxOffset = f.Real(108, 4),
             SclSlope = f.Real(112, 4),
             SclInter = f.Real(116, 4),
+            Descrip = f.Text(148, 80),
         };
         return !isNifti
             ? header with
@@ -100,6 +130,7 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
             : header with
             {
                 IntentCode = f.Code(68, 2),
+                DimInfo = f.Bytes[39],
                 XyztUnits = f.Bytes[123],
                 TOffset = f.Real(136, 4),
                 QformCode = f.Code(252, 2),
@@ -138,6 +169,8 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
             Srow = f.Reals(400, 8, 12),
             XyztUnits = f.Code(500, 4),
             IntentCode = f.Code(504, 4),
+            Descrip = f.Text(240, 80),
+            DimInfo = f.Bytes[524],
         };
     }
 
@@ -145,6 +178,8 @@ internal sealed record NiftiHeader(ImageFormat Format, bool IsPair, bool BigEndi
     private sealed record Fields(byte[] Bytes, bool BigEndian)
     {
         public int Code(int offset, int width) => (int)Integer(offset, width);
+
+        public string Text(int offset, int width) => Encoding.UTF8.GetString(Bytes, offset, width).Split('\0')[0];
 
         public double Real(int offset, int width) =>
             width == 4

@@ -48,6 +48,18 @@ public sealed record VolumeSequence(
     public VolumeSequence Take(int count) =>
         count >= Count ? this : this with { Count = count, Volumes = Volumes.Take(count) };
 
+    /// <summary>The run on another grid, if that has the same voxels in another order. Otherwise it stays as it is.</summary>
+    internal VolumeSequence InOrderOf(Grid grid) =>
+        Space.IsOriented && !grid.Matches(Space.Grid) && grid.OffsetsIn(Space.Grid) is { } offsets
+            ? this with
+            {
+                Space = Space with { Grid = grid },
+                Volumes = Volumes.Select(volume => new ReadOnlyMemory<float>(
+                    Array.ConvertAll(offsets, offset => volume.Span[offset])
+                )),
+            }
+            : this;
+
     /// <summary>The mean volume.</summary>
     public ImmutableArray<float> Mean() => Read(new(Space.Grid, _ => false)).Mean;
 

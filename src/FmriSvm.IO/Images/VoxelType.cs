@@ -1,13 +1,18 @@
 using System.Buffers.Binary;
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FmriSvm.IO.Files;
 
 namespace FmriSvm.IO.Images;
 
 /// <summary>One of NIfTI's real data types.</summary>
-internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Convert)
+/// <param name="Name">Such as int16.</param>
+/// <param name="Width">The bytes of one value.</param>
+/// <param name="Convert">Converts a whole volume to single precision.</param>
+/// <param name="At">One of the stored values, in double precision.</param>
+internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Convert, Func<byte[], int, double> At)
 {
     private static readonly int[] RealCodes = [16, 8, 2, 4, 64, 256, 512, 768, 1024, 1280];
 
@@ -17,16 +22,16 @@ internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Con
     public static VoxelType Of(string path, int code) =>
         code switch
         {
-            2 => new("uint8", 1, Scale<byte>),
-            4 => new("int16", 2, Scale<short>),
-            8 => new("int32", 4, Scale<int>),
-            16 => new("float32", 4, Scale<float>),
-            64 => new("float64", 8, Scale<double>),
-            256 => new("int8", 1, Scale<sbyte>),
-            512 => new("uint16", 2, Scale<ushort>),
-            768 => new("uint32", 4, Scale<uint>),
-            1024 => new("int64", 8, Scale<long>),
-            1280 => new("uint64", 8, Scale<ulong>),
+            2 => Of<byte>("uint8"),
+            4 => Of<short>("int16"),
+            8 => Of<int>("int32"),
+            16 => Of<float>("float32"),
+            64 => Of<double>("float64"),
+            256 => Of<sbyte>("int8"),
+            512 => Of<ushort>("uint16"),
+            768 => Of<uint>("uint32"),
+            1024 => Of<long>("int64"),
+            1280 => Of<ulong>("uint64"),
             32 or 1792 or 2048 => throw Fault.In(path, "The voxels are complex numbers. Save their magnitude."),
             128 or 2304 => throw Fault.In(path, "The voxels are colours, and measurements are needed."),
             1536 => throw Fault.In(
@@ -42,6 +47,10 @@ internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Con
             .Select(code => Of(path, code))
             .FirstOrDefault(type => name.Equals($"NIFTI_TYPE_{type.Name}", StringComparison.OrdinalIgnoreCase))
         ?? throw Fault.In(path, $"The data type {Fault.Quote(name)} is unknown, or not one of real numbers.");
+
+    /// <summary>How far a value can be from the one that was meant, if it was divided by a slope and stored as this type.</summary>
+    public double Rounding(double slope) =>
+        Name.StartsWith("float", StringComparison.Ordinal) || !double.IsFinite(slope) ? 0 : Math.Abs(slope) / 2;
 
     /// <summary>Reverses the bytes of every value in place.</summary>
     public void Swap(Span<byte> stored)
@@ -68,6 +77,12 @@ internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Con
                 break;
         }
     }
+
+    private static VoxelType Of<T>(string name)
+        where T : unmanaged, INumberBase<T> =>
+        new(name, Unsafe.SizeOf<T>(), Scale<T>, (stored, k) =>
+            double.CreateTruncating(MemoryMarshal.Cast<byte, T>(stored.AsSpan())[k])
+        );
 
     /// <summary>Converts 16-bit values, which most scans have, in whole SIMD vectors. Returns how many it converted.</summary>
     private static int ScaleWords(

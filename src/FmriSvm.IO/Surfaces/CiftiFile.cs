@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Globalization;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -60,55 +59,34 @@ internal static class CiftiFile
             );
         }
 
+        double? Seconds(string attribute) =>
+            maps.Optional("SeriesUnit") == "SECOND"
+            && double.TryParse(maps.Optional(attribute), CultureInfo.InvariantCulture, out var value)
+            && double.IsFinite(value)
+                ? value * Math.Pow(10, maps.Whole("SeriesExponent", -30, 30))
+                : null;
         var type = VoxelType.Of(path, header.DataType);
         RequireLength(path, (long)header.VoxOffset + (volumes * count * type.Width));
         Limits.RequireMemory(path, 2.0 * sizeof(float) * volumes * count, "Use a larger machine.");
         return new(SurfaceFormat.Cifti, layout, (int)volumes, Volumes(path, header, type), [path])
         {
             Storage = $"{type.Name}, {(header.BigEndian ? "big" : "little")}-endian",
-            RepetitionTime =
-                maps.Optional("SeriesUnit") == "SECOND"
-                && double.TryParse(maps["SeriesStep"], CultureInfo.InvariantCulture, out var step)
-                && step > 0
-                    ? step * Math.Pow(10, maps.Whole("SeriesExponent", -30, 30))
-                    : null,
+            RepetitionTime = Seconds("SeriesStep") is > 0 and var step ? step : null,
+            StartTime = Seconds("SeriesStart"),
+            Rounding = type.Rounding(header.SclSlope),
             Labels = maps.All("NamedMap").FirstOrDefault()?.TakeLabels() ?? ImmutableDictionary<int, string>.Empty,
         };
     }
 
     private static XmlElement Document(string path, NiftiHeader header)
     {
-        const int First = NiftiHeader.Nifti2Size + 4;
-        var head = header is { Format: ImageFormat.Nifti2, VoxOffset: >= First and <= Limits.FileBytes }
-            ? ContentStream.Head(path, (int)header.VoxOffset)
-            : [];
-        int Number(int at) =>
-            header.BigEndian
-                ? BinaryPrimitives.ReadInt32BigEndian(head.AsSpan(at))
-                : BinaryPrimitives.ReadInt32LittleEndian(head.AsSpan(at));
-
-        // Each extension begins with its own length and its code.
-        for (
-            var at = First;
-            at + 8 <= head.Length && Number(at) >= 8 && Number(at) <= head.Length - at;
-            at += Number(at)
-        )
-        {
-            if (Number(at + 4) == ExtensionCode)
-            {
-                using var xml = new MemoryStream(
-                    head,
-                    at + 8,
-                    head.AsSpan(at + 8, Number(at) - 8).TrimEnd((byte)0).Length
-                );
-                return XmlElement.Read(path, xml, Limits.FileBytes).One("CIFTI");
-            }
-        }
-
-        throw Fault.In(
-            path,
-            "The header says CIFTI, and its XML is missing, cut short or too long. Copy or download the file again."
-        );
+        using var xml = new MemoryStream(header.Extension(path, ExtensionCode));
+        return header.Format == ImageFormat.Nifti2 && xml.Length > 0
+            ? XmlElement.Read(path, xml, Limits.FileBytes).One("CIFTI")
+            : throw Fault.In(
+                path,
+                "The header says CIFTI, and its XML is missing, cut short or too long. Copy or download the file again."
+            );
     }
 
     private static void RequireLength(string path, long promised)

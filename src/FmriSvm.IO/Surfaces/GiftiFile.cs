@@ -87,6 +87,7 @@ internal sealed class GiftiFile
                         ? step / 1000
                         : step
                     : null,
+            Intent = arrays[0].Intent,
             Labels = root.TakeLabels(),
         };
     }

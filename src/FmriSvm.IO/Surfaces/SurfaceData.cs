@@ -36,6 +36,15 @@ internal sealed record SurfaceData(
     /// <summary>The seconds between volumes, if the file says.</summary>
     public double? RepetitionTime { get; init; }
 
+    /// <summary>The time of the first volume in seconds, if the file says.</summary>
+    public double? StartTime { get; init; }
+
+    /// <summary>See <see cref="ImageFile.Rounding"/>.</summary>
+    public double Rounding { get; init; }
+
+    /// <summary>What a GIFTI file says of its values, such as TTEST.</summary>
+    public string? Intent { get; init; }
+
     /// <summary>The names of regions, in a file of labels.</summary>
     public required ImmutableDictionary<int, string> Labels { get; init; }
 

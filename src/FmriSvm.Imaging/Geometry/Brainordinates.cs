@@ -98,17 +98,20 @@ internal sealed class Brainordinates
         return found;
     }
 
-    /// <summary>For each site, the offset of the same site in another file; −1 where that has none.</summary>
+    /// <summary>
+    /// For each site, the offset of the same site in another file; −1 where that has none. Voxels go by their positions, for
+    /// the other file's volume may run the other way.
+    /// </summary>
     public int[] OffsetsIn(Brainordinates other)
     {
-        Dictionary<int, int>? Counterpart(BrainModel model) =>
-            other
-                .offsets.Value.Where(
-                    (_, m) => other.Models[m].SharesIndices(model) && (model.IsSurface || HasVolumeOf(other))
-                )
-                .FirstOrDefault();
-        var counterparts = Models.Select(Counterpart).ToArray();
-        return Array.ConvertAll(sites, site => counterparts[site.Model]?.GetValueOrDefault(site.Index, -1) ?? -1);
+        var vertices = Models
+            .Select(model => other.offsets.Value.Where((_, m) => other.Models[m].SharesIndices(model)).FirstOrDefault())
+            .ToArray();
+        var voxels = other.OffsetsOfVoxels();
+        return Array.ConvertAll(sites, site => Models[site.Model].IsSurface
+                ? vertices[site.Model]?.GetValueOrDefault(site.Index, -1) ?? -1
+            : other.Volume is { } theirs && Volume?.OffsetIn(theirs, site.Index) is >= 0 and var voxel ? voxels[voxel]
+            : -1);
     }
 
     /// <summary>Whether both list the same sites in the same order, with or without meshes.</summary>

@@ -21,6 +21,8 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     /// <summary>The edge of a cube with a voxel's volume, in millimetres.</summary>
     internal double MeanEdge => Math.Cbrt(Math.Abs(Affine.Determinant));
 
+    private double ShortestEdge => Math.Min(VoxelSize.X, Math.Min(VoxelSize.Y, VoxelSize.Z));
+
     /// <summary>Whether fractional voxel indices lie in one of the voxels.</summary>
     internal bool Covers(Position index) =>
         Contains(new((int)Math.Floor(index.X + 0.5), (int)Math.Floor(index.Y + 0.5), (int)Math.Floor(index.Z + 0.5)));
@@ -39,7 +41,7 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
             return other.Layout is { } theirs && Layout?.Matches(theirs) == true;
         }
 
-        var tolerance = within * Math.Min(VoxelSize.X, Math.Min(VoxelSize.Y, VoxelSize.Z));
+        var tolerance = within * ShortestEdge;
         var corners =
             from x in new[] { 0, SizeX - 1 }
             from y in new[] { 0, SizeY - 1 }
@@ -47,6 +49,31 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
             select new VoxelIndex(x, y, z);
         return (SizeX, SizeY, SizeZ) == (other.SizeX, other.SizeY, other.SizeZ)
             && corners.All(corner => (Affine.Apply(corner) - other.Affine.Apply(corner)).Length <= tolerance);
+    }
+
+    /// <summary>Where another grid stores each of this one's sites; null unless both have the same sites, in whatever order.</summary>
+    internal int[]? OffsetsIn(Grid other)
+    {
+        int[] offsets =
+            Count != other.Count
+                ? [-1]
+                : (Layout, other.Layout) switch
+                {
+                    (null, null) => [.. Enumerable.Range(0, Count).Select(offset => OffsetIn(other, offset))],
+                    ({ } own, { } theirs) => own.OffsetsIn(theirs),
+                    _ => [-1],
+                };
+        return offsets.Contains(-1) ? null : offsets;
+    }
+
+    /// <summary>The offset of the other grid's voxel that has the same centre as one of this grid's; −1 if none has.</summary>
+    internal int OffsetIn(Grid other, int offset)
+    {
+        var place = Affine.Apply(VoxelAt(offset));
+        var voxel = other.Affine.Nearest(place);
+        return other.Contains(voxel) && (other.Affine.Apply(voxel) - place).Length <= RoundingInVoxels * ShortestEdge
+            ? other.OffsetOf(voxel)
+            : -1;
     }
 
     /// <summary>The size and the affine's rows, for messages.</summary>

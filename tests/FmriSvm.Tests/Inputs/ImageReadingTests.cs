@@ -101,7 +101,8 @@ public sealed class ImageReadingTests : InputTests
     {
         (RawImage Raw, string Cause)[] faults =
         [
-            (new() { Dim = [5, 3, 2, 2, 1, 2] }, "dimension 5"),
+            (new() { Dim = [5, 3, 2, 2, 2, 2] }, "dimension 5"),
+            (new() { Dim = [5, 3, 2, 2, 1, 3], Intent = 1007 }, "warp"),
             (new() { Dim = [4, 3, 0, 2, 2] }, "Dimension 2 has the size 0"),
             (new() { Dim = [9, 3, 2, 2, 2] }, "9 dimensions"),
             (new() { DataType = 32 }, "complex"),

@@ -24,6 +24,8 @@ internal sealed record RawImage
     public double Intercept { get; init; }
     public int Units { get; init; } = 2 | 8;
     public int Intent { get; init; }
+    public string Description { get; init; } = "";
+    public byte DimInfo { get; init; }
     public double TOffset { get; init; }
     public int QformCode { get; init; }
     public int SformCode { get; init; } = 1;
@@ -32,6 +34,9 @@ internal sealed record RawImage
 
     /// <summary>The bytes of content in one extension; a multiple of 16, less 8.</summary>
     public int Extension { get; init; }
+
+    public int ExtensionCode { get; init; } = 6;
+    public string ExtensionText { get; init; }
 
     /// <summary>What is stored at each place, in storage order.</summary>
     public Func<int, double> Value { get; init; } = i => i;
@@ -97,16 +102,20 @@ internal sealed record RawImage
                     .. Real(8, pixDim),
                     .. Whole(8, offset),
                     .. Real(8, Slope, Intercept, 0, 0, 0, TOffset), // cal_max, cal_min and slice_duration between
-                    .. new byte[8 + 8 + 80 + 24], // slice_start, slice_end, descrip, aux_file
+                    .. new byte[8 + 8], // slice_start, slice_end
+                    .. Text(Description, 80 + 24), // and aux_file
                     .. Whole(4, QformCode, SformCode),
                     .. Real(8, [.. Quatern, .. Srow]),
                     .. Whole(4, 0, Units, Intent), // slice_code first
-                    .. new byte[16 + 1 + 15], // intent_name, dim_info, unused_str
+                    .. new byte[16], // intent_name
+                    DimInfo,
+                    .. new byte[15], // unused_str
                 ]
                 :
                 [
                     .. Whole(4, 348),
-                    .. new byte[10 + 18 + 4 + 2 + 1 + 1], // data_type, db_name, extents, session_error, regular, dim_info
+                    .. new byte[10 + 18 + 4 + 2 + 1], // data_type, db_name, extents, session_error, regular
+                    DimInfo,
                     .. Whole(2, dim),
                     .. Real(4, 0, 0, 0), // intent_p1 to intent_p3
                     .. Whole(2, Intent, DataType, bits, 0), // slice_start last
@@ -114,14 +123,17 @@ internal sealed record RawImage
                     .. new byte[2 + 1], // slice_end, slice_code
                     (byte)Units,
                     .. Real(4, 0, 0, 0, TOffset), // cal_max, cal_min and slice_duration first
-                    .. new byte[4 + 4 + 80 + 24], // glmax, glmin, descrip, aux_file
+                    .. new byte[4 + 4], // glmax, glmin
+                    .. Text(Description, 80 + 24), // and aux_file
                     .. Format == ImageFormat.Analyze ? new byte[96] : Nifti1Tail(),
                 ];
         return
         [
             .. fields,
             .. Paired ? [] : new byte[] { (byte)Math.Sign(extension), 0, 0, 0 },
-            .. Paired || extension == 0 ? [] : Whole(4, extension, 6).Concat(Enumerable.Repeat((byte)'x', Extension)),
+            .. Paired || extension == 0
+                ? []
+                : Whole(4, extension, ExtensionCode).Concat(Text(ExtensionText ?? new('x', Extension), Extension)),
         ];
     }
 
@@ -139,6 +151,8 @@ internal sealed record RawImage
         double[] values = [.. Enumerable.Range(0, count).Select(Value)];
         return DataType is 16 or 64 ? Real(Width, values) : Whole(Width, values);
     }
+
+    private static byte[] Text(string text, int length) => Encoding.ASCII.GetBytes(text.PadRight(length, '\0'));
 
     private static double[] Padded(double[] values) => [.. values, .. Enumerable.Repeat(1.0, 8 - values.Length)];
 

@@ -42,16 +42,16 @@ public sealed class StudyTests : InputTests
     }
 
     [Fact]
-    public void A_flipped_mask_is_refused_with_both_grids_and_resampled_on_request()
+    public void A_flipped_and_shifted_mask_is_refused_with_both_grids_and_resampled_on_request()
     {
         var files = Study(
             mask: Mask with
             {
-                Srow = [-2, 0, 0, 4, 0, 3, 0, -20, 0, 0, 4, -30],
+                Srow = [-2, 0, 0, 4.5, 0, 3, 0, -20, 0, 0, 4, -30],
                 Value = i => Responds(i ^ 7) ? 1 : 0,
             }
         );
-        Refused(() => Load(files), "[-2 0 0 4;", "[2 0 0 -10;", "--resample-mask");
+        Refused(() => Load(files), "[-2 0 0 4.5;", "[2 0 0 -10;", "--resample-mask");
         Assert.Equal(PatchOffsets, Load(files with { ResampleMask = true }).Study.Mask.Offsets);
     }
 
