@@ -6,7 +6,7 @@ using FmriSvm.IO.Images;
 namespace FmriSvm.IO.Bids;
 
 /// <summary>When a run's volumes were acquired, and how that is known.</summary>
-/// <param name="Timing">The repetition time, and the sidecar's StartTime.</param>
+/// <param name="Timing">The repetition time, and the time of the first volume.</param>
 /// <param name="Source">Where the repetition time came from: "--tr", "sidecar" or "header".</param>
 /// <param name="Sidecars">The JSON files that apply.</param>
 /// <param name="Findings">Conflicts and doubts, each naming the image.</param>
@@ -14,6 +14,12 @@ internal sealed record RunTiming(Timing Timing, string Source, Sidecars Sidecars
 {
     private const double Shortest = 0.02;
     private const double Longest = 30;
+
+    // Volumes are evenly spaced if none is further from its place than this share of the step.
+    private const double Jitter = 0.02;
+
+    /// <summary>The voxel axis of the slices, from 0, if the header names one.</summary>
+    public int? SliceAxis { get; init; }
 
     /// <summary>Takes the repetition time that is given, else the sidecars', else the header's.</summary>
     public static RunTiming Of(ImageFile image, double? given)
@@ -24,18 +30,11 @@ internal sealed record RunTiming(Timing Timing, string Source, Sidecars Sidecars
             : node is JsonValue value && value.TryGetValue(out double number) && double.IsFinite(number) ? number
             : throw Fault.In(path, $"{key} must be a number of seconds, without quotes.");
 
-        if (given is null && sidecars.Find("VolumeTiming").Value is not null)
-        {
-            throw Fault.In(
-                image.Path,
-                "Its sidecar gives VolumeTiming, and only evenly spaced volumes can be analysed. If they are, give --tr."
-            );
-        }
-
+        var listed = Listed(image, sidecars);
         (string Source, double? Seconds)[] claims =
         [
             ("--tr", given),
-            ("sidecar", Number("RepetitionTime")),
+            ("sidecar", listed?.RepetitionTime ?? Number("RepetitionTime")),
             ("header", FromHeader(image)),
         ];
         var (source, seconds) = claims.FirstOrDefault(claim => claim.Seconds is not null);
@@ -71,8 +70,8 @@ internal sealed record RunTiming(Timing Timing, string Source, Sidecars Sidecars
             );
         }
 
-        var start = Number("StartTime");
-        if (start is null && image.Header is { TOffset: not 0 })
+        var start = Number("StartTime") ?? image.Surface?.StartTime;
+        if (start is null && listed is null && image.Header is { TOffset: not 0 })
         {
             findings.Add(
                 Invariant(
@@ -81,7 +80,39 @@ internal sealed record RunTiming(Timing Timing, string Source, Sidecars Sidecars
             );
         }
 
-        return new(new(tr, start ?? 0), source, sidecars, [.. findings.Select(finding => $"{image.Path}: {finding}")]);
+        var timing = new Timing(tr, (listed?.StartTime ?? 0) + (start ?? 0));
+        return new(timing, source, sidecars, [.. findings.Select(finding => $"{image.Path}: {finding}")])
+        {
+            SliceAxis = ((image.Header?.DimInfo >> 4) & 3) is > 0 and var axis ? axis - 1 : null,
+        };
+    }
+
+    /// <summary>The step and the start of the sidecar's VolumeTiming; null if it has none.</summary>
+    private static Timing? Listed(ImageFile image, Sidecars sidecars)
+    {
+        if (sidecars.Find("VolumeTiming") is not (var path, { } node))
+        {
+            return null;
+        }
+
+        double[] times =
+        [
+            .. (node as JsonArray ?? []).Select(time =>
+                time is JsonValue value && value.TryGetValue(out double seconds) ? seconds : double.NaN
+            ),
+        ];
+        var step = times is [var first, .., var last] ? Math.Round((last - first) / (times.Length - 1), 6) : 0;
+        return
+            step > 0
+            && times.Length == image.VolumeCount
+            && times.Index().All(time => Math.Abs(time.Item - times[0] - (time.Index * step)) <= Jitter * step)
+            ? new(step, times[0])
+            : throw Fault.In(
+                path,
+                Invariant(
+                    $"VolumeTiming must list {image.VolumeCount} evenly spaced times, one for each volume of {image.Path}. Runs with uneven pauses cannot be analysed."
+                )
+            );
     }
 
     private static double? FromHeader(ImageFile image)
@@ -99,8 +130,10 @@ internal sealed record RunTiming(Timing Timing, string Source, Sidecars Sidecars
             _ => double.NaN,
         };
 
+        var isSeries = header.Dim.Take((int)header.Dim[0] + 1).Skip(4).Any(size => size > 1);
+
         // Rounds to seven significant digits, because single precision stores 1.35 as 1.35000002.
-        return header.Dim[0] >= 4 && header.Dim[4] > 1 && header.PixDim[4] / perSecond is > 0 and < 1e9 and var seconds
+        return isSeries && header.PixDim[4] / perSecond is > 0 and < 1e9 and var seconds
             ? (double)(decimal)(float)seconds
             : null;
     }

@@ -16,7 +16,8 @@ internal sealed class SliceTimes(Sidecars sidecars)
         sidecars.Find("SliceTiming").Value is JsonArray times && times.DistinctBy(time => $"{time}").Count() > 1;
 
     /// <summary>The times in the order of storage; null if none are given.</summary>
-    public SliceTiming? Read()
+    /// <param name="headerAxis">The axis of the slices, if the image's header names one.</param>
+    public SliceTiming? Read(int? headerAxis)
     {
         if (sidecars.Find("SliceTiming") is not (var path, { } node))
         {
@@ -33,8 +34,18 @@ internal sealed class SliceTimes(Sidecars sidecars)
             ]
             : throw refusal;
         var direction = sidecars.Find("SliceEncodingDirection");
-        return (direction.Value?.ToString() ?? "k") is [>= 'i' and <= 'k' and var axis, .. ("" or "-") and var sign]
-            ? new([.. sign == "-" ? Enumerable.Reverse(times) : times], axis - 'i')
-            : throw Fault.In(direction.Path, "SliceEncodingDirection must be i, j or k, with or without a - after it.");
+        var inHeader = "ijk"[headerAxis ?? 2];
+        return (direction.Value?.ToString() ?? $"{inHeader}")
+                is not [>= 'i' and <= 'k' and var axis, .. ("" or "-") and var sign]
+                ? throw Fault.In(
+                    direction.Path,
+                    "SliceEncodingDirection must be i, j or k, with or without a - after it."
+                )
+            : headerAxis is not null && axis != inHeader
+                ? throw Fault.In(
+                    direction.Path,
+                    $"SliceEncodingDirection is {axis}, but the header's slice_dim says {inHeader}. Was the image reoriented? Correct the one that is wrong."
+                )
+            : new([.. sign == "-" ? Enumerable.Reverse(times) : times], axis - 'i');
     }
 }

@@ -48,6 +48,16 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
             );
         }
 
+        // Seconds that were taken for milliseconds, and so divided by 1,000, would still fit if that were undone.
+        if (Seconds.Max() > Seconds.Min() && 1000 * Seconds.Max() <= repetitionTime)
+        {
+            throw new InvalidInputException(
+                Invariant(
+                    $"The slice times end at {Seconds.Max()} s, and the repetition time is {repetitionTime} s. They seem 1,000 times too small: give them in seconds."
+                )
+            );
+        }
+
         var (middle, stride) = (Middle, sizes[..Axis].Aggregate(1, (product, size) => product * size));
         float[][] weights = [.. Seconds.Select(time => Weights((middle - time) / repetitionTime))];
         return Windows(volumes).Select(window => (ReadOnlyMemory<float>)Interpolate(window, weights, stride));

@@ -52,7 +52,7 @@ internal static class SliceCorrection
             return (run, found.Timing, SliceState.Uncorrected);
         }
 
-        var slices = times.Read()
+        var slices = times.Read(found.SliceAxis)
             ?? throw Fault.In(
                 run.Name,
                 "--slice-timing needs SliceTiming in a JSON sidecar beside the run: each slice's time within the volume, in seconds."

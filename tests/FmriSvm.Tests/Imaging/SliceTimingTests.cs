@@ -103,6 +103,7 @@ public sealed class SliceTimingTests : IDisposable
     [InlineData("{}", "needs SliceTiming")]
     [InlineData("""{"SliceTiming": [0, 1, 0.5]}""", "3 slice times")]
     [InlineData("""{"SliceTiming": [0, 1000, 500, 1500]}""", "milliseconds")]
+    [InlineData("""{"SliceTiming": [0, 0.001, 0.0005, 0.0015]}""", "1,000 times too small")]
     [InlineData("""{"SliceTiming": "interleaved"}""", "list of numbers")]
     [InlineData("""{"SliceTiming": [0, 1, 0.5, 1.5], "SliceEncodingDirection": "z"}""", "i, j or k")]
     public void Times_that_cannot_be_used_are_refused(string sidecar, string reason)

@@ -84,6 +84,46 @@ public sealed class TimingTests : InputTests
         );
     }
 
+    [Theory]
+    [InlineData(null)]
+    [InlineData(2.0)]
+    public void VolumeTiming_gives_the_step_and_the_start_and_uneven_times_pass_with_no_flag(double? flag)
+    {
+        var run = ImageFile.Open(new RawImage { Dim = [4, 3, 2, 2, 3] }.Save(Files, Run));
+        Files.Write($"{Run}.json", """{"VolumeTiming": [10, 12, 14]}""");
+        Assert.Equal(new(2, 10), RunTiming.Of(run, flag).Timing);
+        Files.Write($"{Run}.json", """{"VolumeTiming": [10, 11, 14]}""");
+        Refused(() => RunTiming.Of(run, flag), "evenly spaced");
+    }
+
+    [Fact]
+    public void A_CIFTI_series_starts_when_it_says()
+    {
+        var text = System.Text.Encoding.Latin1.GetString(File.ReadAllBytes(Surfaces.SmallSurface.Cifti));
+        var later = System.Text.RegularExpressions.Regex.Replace(text, "SeriesStart=\"0", "SeriesStart=\"6");
+        var path = Files.Write("bold.dtseries.nii", System.Text.Encoding.Latin1.GetBytes(later));
+        Assert.Equal(6, RunTiming.Of(ImageFile.OpenAny(path), null).Timing.StartTime);
+    }
+
+    [Theory]
+    [InlineData(ImageFormat.Nifti1)]
+    [InlineData(ImageFormat.Nifti2)]
+    public void The_slices_lie_along_the_headers_slice_dim(ImageFormat format)
+    {
+        // The frequency is along i, the phase along k, and the slices are along j.
+        var run = ImageFile.Open(new RawImage { Format = format, DimInfo = 0b10_11_01 }.Save(Files, Run));
+        int Axis(string more)
+        {
+            Files.Write($"{Run}.json", $$"""{"SliceTiming": [0, 1]{{more}}}""");
+            var found = RunTiming.Of(run, null);
+            return new SliceTimes(found.Sidecars).Read(found.SliceAxis).Axis;
+        }
+
+        Assert.Equal(1, Axis(""));
+        Assert.Equal(1, Axis(", \"SliceEncodingDirection\": \"j-\""));
+        Refused(() => Axis(", \"SliceEncodingDirection\": \"k\""), "slice_dim");
+    }
+
     [Fact]
     public void The_headers_toffset_is_reported_and_not_used()
     {
