@@ -2,11 +2,11 @@ namespace FmriSvm.Imaging.Geometry;
 
 /// <summary>The sites of a domain, sorted into named regions.</summary>
 /// <param name="Domain">The sites.</param>
-/// <param name="Labels">The index of each site's region; zero for none.</param>
+/// <param name="Indices">The index of each site's region; null for none.</param>
 /// <param name="Names">Every region's name by its index, including the regions that have no site.</param>
 internal sealed record Parcellation(
     Domain Domain,
-    ImmutableArray<int> Labels,
+    ImmutableArray<int?> Indices,
     ImmutableSortedDictionary<int, string> Names
 )
 {
@@ -14,7 +14,7 @@ internal sealed record Parcellation(
     private const double Reach = 10;
 
     /// <summary>The name of a site's region; null if it lies in none.</summary>
-    public string? NameAt(int site) => Labels[site] == 0 ? null : Names[Labels[site]];
+    public string? NameAt(int site) => Indices[site] is { } index ? Names[index] : null;
 
     /// <summary>The nearest region within 10 mm that can be reached through the domain, and its distance; null if there is none.</summary>
     public (string Name, double Millimetres)? Nearest(int site)
@@ -45,8 +45,7 @@ internal sealed record Parcellation(
 
     /// <summary>The share of some sites that lies in each region, the largest first.</summary>
     public IEnumerable<(string Name, double Share)> Shares(ImmutableArray<int> sites) =>
-        from region in sites.CountBy(site => Labels[site])
-        where region.Key != 0
+        from region in sites.Select(site => Indices[site]).OfType<int>().CountBy(index => index)
         orderby region.Value descending, region.Key
         select (Names[region.Key], (double)region.Value / sites.Length);
 
@@ -57,11 +56,11 @@ internal sealed record Parcellation(
             Names.Keys.Index().ToDictionary(region => region.Item, region => region.Index),
             new (int Count, double Sum)[Names.Count]
         );
-        for (var site = 0; site < Labels.Length; site++)
+        for (var site = 0; site < Indices.Length; site++)
         {
-            if (Labels[site] != 0 && value(site) is var own && double.IsFinite(own))
+            if (Indices[site] is { } index && value(site) is var own && double.IsFinite(own))
             {
-                ref var sum = ref sums[place[Labels[site]]];
+                ref var sum = ref sums[place[index]];
                 sum = (sum.Count + 1, sum.Sum + own);
             }
         }

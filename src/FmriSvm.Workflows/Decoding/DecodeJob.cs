@@ -179,7 +179,7 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         var coordinates = CoordinateSystem.Of(data.Space, new JsonObject { ["parameters"] = Summary.Describe(this) });
         return
             atlas.On(data.Mask, data.Space, coordinates, Files.Runs[0].Bold) is var regions
-            && regions.Labels.Any(label => label != 0)
+            && regions.Indices.Any(index => index is not null)
             ? regions
             : throw Fault.In(
                 Atlas ?? "",

@@ -26,9 +26,9 @@ public sealed record RegionScores(ImmutableArray<int> Indices, ImmutableArray<st
     )
     {
         var regions = Enumerable
-            .Range(0, atlas.Labels.Length)
-            .Where(site => atlas.Labels[site] != 0)
-            .GroupBy(site => atlas.Labels[site])
+            .Range(0, atlas.Indices.Length)
+            .Where(site => atlas.Indices[site] is not null)
+            .GroupBy(site => atlas.Indices[site].GetValueOrDefault())
             .OrderBy(sites => sites.Key)
             .ToArray();
         var tested = decoding.Permutations > 0 ? decoding : decoding with { Permutations = DefaultPermutations };

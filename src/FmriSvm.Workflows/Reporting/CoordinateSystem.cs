@@ -15,14 +15,25 @@ internal static class CoordinateSystem
     private const string Scanner = "scanner coordinates";
     private const string Own = "the subject's own";
     private const string Unknown = "the image's own coordinates (its header names no template)";
+    private const string Mni = "MNI space";
+    private const string Talairach = "Talairach space";
+    private const string Template = "the template space ";
 
-    /// <summary>Whether one of the phrases below names a frame that belongs to a single head.</summary>
-    public static bool IsOfOneHead(string? coordinates) =>
-        coordinates == Scanner || coordinates?.StartsWith(Own, StringComparison.Ordinal) == true;
-
-    /// <summary>Whether it names a template's.</summary>
-    public static bool IsOfATemplate(string? coordinates) =>
-        coordinates is not (null or Unknown) && !IsOfOneHead(coordinates);
+    /// <summary>
+    /// Whether the phrases below show that a scan and an atlas are in different spaces. Many programs leave a template's images
+    /// in scanner coordinates, so of an atlas that says nothing. Versions of MNI152 are a few millimetres apart, and count as one.
+    /// </summary>
+    public static bool Differ(string? scan, string? atlas)
+    {
+        static bool IsOwn(string phrase) => phrase == Scanner || phrase.StartsWith(Own, StringComparison.Ordinal);
+        static string? Named(string phrase) =>
+            phrase.StartsWith($"{Template}MNI152", StringComparison.Ordinal) ? Mni
+            : phrase is Mni or Talairach || phrase.StartsWith(Template, StringComparison.Ordinal) ? phrase
+            : null;
+        return scan is not (null or Unknown)
+            && atlas is not (null or Unknown or Scanner)
+            && (IsOwn(scan) != IsOwn(atlas) || (Named(scan), Named(atlas)) is ({ } one, { } other) && one != other);
+    }
 
     /// <summary>The coordinates of a result, from the template or the first run that its summary records.</summary>
     public static string? Of(ImageSpace space, JsonObject summary)
@@ -46,14 +57,14 @@ internal static class CoordinateSystem
     /// entity is trusted before the header's code, which many programs do not update.
     /// </summary>
     public static string? Of(ImageSpace space, string path) =>
-        (space.Code, BidsName.Parse(path)?["space"]) switch
+        (space.Code, BidsName.Parse(path) is { } name ? name["space"] ?? name["tpl"] : null) switch
         {
             _ when space.Surface is not null => "the coordinates of the mesh",
             (0, _) => null,
-            (_, { } label) => BidsSelection.IsTemplate(label) ? $"the template space {label}" : $"{Own} {label} space",
+            (_, { } label) => BidsSelection.IsTemplate(label) ? Template + label : $"{Own} {label} space",
             (1, _) => Scanner,
-            (3, _) => "Talairach space",
-            (4, _) => "MNI space",
+            (3, _) => Talairach,
+            (4, _) => Mni,
             (5, _) => "the space of an unnamed template",
             _ => Unknown,
         };

@@ -54,12 +54,16 @@ public class AtlasTableTests : InputTests
 
     [Theory]
     [InlineData(1, 0, "it is in scanner coordinates, and the atlas is in MNI space")]
+    [InlineData(3, 0, "it is in Talairach space, and the atlas is in MNI space")]
     [InlineData(4, 30, "of its voxels are in or near a region")]
-    public void A_scan_in_another_space_gets_a_warning(int code, double shift, string reason)
+    public void A_scan_in_another_space_is_refused(int code, double shift, string reason)
     {
         var space = new ImageSpace(Box.Grid with { Affine = Box.Grid.Affine with { Origin = new(0, shift, 0) } }, code);
         NiftiWriter.WriteMap(Files["effect.nii"], space, Box, _ => 1);
-        ResultFiles.Of(Files["table"], "regions", Files["effect.nii"], "--atlas", Atlas()).Warnings.Says(reason);
+        NiftiWriter.WriteMap(Files["other.nii"], space, Box, _ => 2);
+        string[] atlas = ["--atlas", Atlas(), "--out", Files["table"]];
+        ToolRun.Of(["regions", Files["effect.nii"], .. atlas]).IsRefused(reason, "--normalize");
+        ToolRun.Of(["group", Files["effect.nii"], Files["other.nii"], "--method", "glm", .. atlas]).IsRefused(reason);
     }
 
     [Fact]
