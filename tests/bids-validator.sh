@@ -20,6 +20,7 @@ mkdir raw fmriprep
 echo '{"Name": "Phantoms", "BIDSVersion": "1.9.0"}' | tee raw/dataset_description.json >fmriprep/dataset_description.json
 cp phantom/events.tsv raw/task-tap_events.tsv
 for k in 1 2; do
+  "$tool" simulate blobs --random-seed $k --out phantom --quiet >/dev/null
   run=sub-$k/ses-a/func/sub-${k}_ses-a_task-tap_run-1
   mkdir -p {raw,fmriprep}/"$(dirname $run)"
   cp phantom/bold.nii.gz raw/${run}_bold.nii.gz

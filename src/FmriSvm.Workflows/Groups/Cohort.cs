@@ -17,7 +17,7 @@ internal sealed class Cohort
     {
         execution.Begin("Opening the maps");
         var (question, leastCoverage) = (job.Question, job.LeastCoverage);
-        var maps = Open(job.Maps, zerosAreValues: job.Mask is not null, provenance);
+        var maps = Open(job.Maps, zerosAreValues: job.Mask is not null, provenance, execution);
         var given = job.Mask is null
             ? null
             : MaskFile.Read(provenance.OpenAny(job.Mask, null), maps[0].Space, job.ResampleMask);
@@ -27,13 +27,29 @@ internal sealed class Cohort
         provenance.Note(Meshes.Doubts(Space));
         Roster = new(maps, question, provenance);
         provenance.Read(question.Model is { } model ? [model.Path] : [], []);
+        Copies.RefuseEqual(Maps, Space.Grid, execution);
+
+        // A paired comparison may well set two analyses of one scan against each other.
+        foreach (
+            var pooled in question.Comparison?.Paired == true
+                ? Roster.Sides
+                :
+                [
+                    [.. Maps],
+                ]
+        )
+        {
+            Copies.RefuseSharedScans(pooled);
+        }
 
         var counts = new int[Space.Grid.Count];
         foreach (var subject in Subjects)
         {
             execution.Cancellation.ThrowIfCancellationRequested();
             var present = subject.Combine(map =>
-                ImmutableArray.CreateRange(map.Read("mask"), inside => inside == 0 ? Estimate.Missing : default)
+                ImmutableArray.CreateRange(map.Read("mask", Space.Grid), inside =>
+                    inside == 0 ? Estimate.Missing : default
+                )
             );
             for (var offset = 0; offset < counts.Length; offset++)
             {
@@ -111,7 +127,9 @@ internal sealed class Cohort
         }
 
         var mean = Estimate.Mean(
-            Maps.Select(one => ImmutableArray.CreateRange(one.Read("mean"), value => new Estimate(value, 0)))
+            Maps.Select(one =>
+                ImmutableArray.CreateRange(one.Read("mean", Space.Grid), value => new Estimate(value, 0))
+            )
         );
         return NearBrain.Of(Space.Grid, ImmutableArray.CreateRange(mean, voxel => voxel.IsPresent ? voxel.Value : 0));
     }
@@ -164,12 +182,18 @@ internal sealed class Cohort
         return question.Negative ? design.Negated() : design;
     }
 
-    private static InputMap[] Open(ImmutableArray<string> folders, bool zerosAreValues, Provenance provenance)
+    private static InputMap[] Open(
+        ImmutableArray<string> paths,
+        bool zerosAreValues,
+        Provenance provenance,
+        Execution execution
+    )
     {
-        Require.AtLeast(folders.Length, 2, "The number of map folders");
-        var maps = folders
-            .Select(folder => InputMap.Open(folder, zerosAreValues, provenance, "map", "decode"))
-            .ToArray();
+        InputMap[] maps =
+            paths is [var only] && File.Exists(only)
+                ? EffectImage.Merged(only, zerosAreValues, provenance, execution)
+                : [.. paths.Select(path => InputMap.Open(path, zerosAreValues, provenance, "map", "decode"))];
+        Require.AtLeast(maps.Length, 2, "The number of map folders");
         var seen = new HashSet<string>();
         foreach (var map in maps)
         {
@@ -181,7 +205,11 @@ internal sealed class Cohort
                 );
             }
 
-            map.RequireGrid(maps[0].Space.Grid, maps[0].Path);
+            if (!map.Space.CanBeReorderedTo(maps[0].Space))
+            {
+                map.RequireGrid(maps[0].Space.Grid, maps[0].Path);
+            }
+
             if (!seen.Add(map.Identity))
             {
                 throw Fault.In(

@@ -1,5 +1,7 @@
+using System.Text.RegularExpressions;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
+using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Reporting;
@@ -12,33 +14,32 @@ namespace FmriSvm.Workflows.Groups;
 /// A subject's effects from any tool, as one 3-D image with no variance. SPM writes NaN outside the brain and FSL writes zero,
 /// so both count as missing, unless a mask says where the brain is: then zero is a value.
 /// </summary>
-internal sealed class EffectImage : InputMap
+internal sealed partial class EffectImage : InputMap
 {
+    // Volumes of a scan differ from the one before by less than this share of their size, and subjects' effects by far more.
+    private const double ScanChange = 0.1;
+
     private readonly ImageFile file;
+    private readonly Func<ImmutableArray<float>> read;
     private readonly bool zerosAreValues;
 
-    public EffectImage(string path, bool zerosAreValues, Provenance provenance)
+    private EffectImage(string path, ImageFile file, Func<ImmutableArray<float>> read, bool zerosAreValues)
         : base(path)
     {
-        (file, this.zerosAreValues) = (provenance.OpenAny(path, null), zerosAreValues);
-        if (file.VolumeCount != 1)
-        {
-            throw Fault.In(
-                path,
-                Invariant(
-                    $"The image has {file.VolumeCount} volumes. Give one 3-D effect image for each subject, or the result folders of `fmrisvm map`."
-                )
-            );
-        }
+        (this.file, this.read, this.zerosAreValues) = (file, read, zerosAreValues);
+        Question = new(Question.GivenImages) { Conditions = Contrast() is { } name ? [name] : [] };
     }
 
     public override ImageSpace Space => file.Space;
 
-    public override string? Coordinates => CoordinateSystem.Of(Space, Path);
+    public override string? Coordinates => CoordinateSystem.Of(Space, file.Path);
 
-    public override Question Question { get; } = new(Question.GivenImages);
+    public override Question Question { get; }
 
     public override string EffectUnit => "the images' units";
+
+    /// <summary>Whether it is a volume of a 4-D image.</summary>
+    public bool IsMerged => file.VolumeCount > 1;
 
     public override IEnumerable<string> Names =>
         base.Names.SelectMany(name =>
@@ -52,25 +53,93 @@ internal sealed class EffectImage : InputMap
         );
 
     /// <summary>The file with the voxels, so that the two halves of a pair are one image.</summary>
-    public override string Identity => Full(file.Files.Last());
+    public override string Identity => IsMerged ? FullPath : Full(file.Files.Last());
+
+    /// <summary>One subject's image.</summary>
+    public static EffectImage Of(string path, bool zerosAreValues, Provenance provenance) =>
+        provenance.OpenAny(path, null) is var file && file.VolumeCount == 1
+            ? new(path, Checked(file), file.ReadVolume, zerosAreValues)
+            : throw Fault.In(
+                path,
+                Invariant(
+                    $"The image has {file.VolumeCount} volumes. Give one 3-D effect image for each subject, or a single 4-D image of all subjects."
+                )
+            );
+
+    /// <summary>The subjects of a 4-D image, as fslmerge makes it. They are called PATH,1, PATH,2 and so on.</summary>
+    public static InputMap[] Merged(string path, bool zerosAreValues, Provenance provenance, Execution execution)
+    {
+        var file = Checked(provenance.OpenAny(path, null));
+        Require.AtLeast(file.VolumeCount, 2, "The number of map folders, images or volumes");
+        Limits.RequireMemory(
+            path,
+            1.5 * sizeof(float) * file.Space.Grid.Count * file.VolumeCount,
+            "Split it into an image for each subject."
+        );
+        ImmutableArray<float>[] volumes =
+        [
+            .. file.Read(execution).Volumes.Select(volume => volume.Span.ToImmutableArray()),
+        ];
+        var last = volumes[^1].Zip(volumes[^2]).Where(pair => float.IsFinite(pair.First - pair.Second)).ToArray();
+        var isScan =
+            file.Surface?.StartTime is not null
+            || new Sidecars(path).Find("RepetitionTime").Value is not null
+            || last.Sum(pair => Math.Pow(pair.First - pair.Second, 2)) is > 0 and var change
+                && change < last.Sum(pair => Math.Pow(ScanChange * pair.First, 2));
+        return isScan
+            ? throw Fault.In(
+                path,
+                "This seems to be a time series, and not the effects of subjects. Give it to `fmrisvm map` first."
+            )
+            :
+            [
+                .. volumes.Select(
+                    (volume, k) => new EffectImage(Invariant($"{path},{k + 1}"), file, () => volume, zerosAreValues)
+                ),
+            ];
+    }
 
     public override ImmutableArray<float> Read(string image) =>
-        image == "mask"
-            ? ImmutableArray.CreateRange(file.ReadVolume(), value => IsPresent(value) ? 1f : 0)
-            : Effects(image);
+        image switch
+        {
+            "mask" => ImmutableArray.CreateRange(read(), value => IsPresent(value) ? 1f : 0),
+            "effect" => read(),
+            _ => throw Fault.In(Path, $"A plain image holds effects, and no {image}. Give --method glm."),
+        };
 
     public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
     {
-        var values = Effects(image);
+        var values = Read(image, voxels.Grid);
         return ImmutableArray.CreateRange(voxels.Offsets, offset =>
             IsPresent(values[offset]) ? new(values[offset], 0) : Estimate.Missing
         );
     }
 
-    private bool IsPresent(float value) => float.IsFinite(value) && (zerosAreValues || value != 0);
+    private static ImageFile Checked(ImageFile file) =>
+        ImageContent.Of(file) is { } content
+            ? throw Fault.In(
+                file.Path,
+                $"Its header or its name says that it holds {content}, and effects are needed. Give the contrast's estimate, such as SPM's con_0001.nii, FSL's cope1.nii.gz or our effect.nii.gz."
+            )
+            : file;
 
-    private ImmutableArray<float> Effects(string image) =>
-        image == "effect"
-            ? file.ReadVolume()
-            : throw Fault.In(Path, $"A plain image holds effects, and no {image}. Give --method glm.");
+    private bool IsPresent(float value) => float.IsFinite(value) && (zerosAreValues || Math.Abs(value) > file.Rounding);
+
+    /// <summary>
+    /// The contrast that the header or the name gives; null if neither does. A number as in cope2 counts only where something
+    /// else names the subject, for people also number their subjects so.
+    /// </summary>
+    private string? Contrast() =>
+        ImageContent.Contrast(file)
+        ?? BidsName.Parse(Path)?["contrast"]
+        ?? (
+            (Label is not null || FullPath.Contains("feat/", StringComparison.Ordinal))
+            && NumberedContrast().Match(FullPath) is { Success: true } match
+                ? match.Value
+                : null
+        );
+
+    // In a .gfeat folder, the folder copeN.feat tells the contrast, and the image is always cope1.
+    [GeneratedRegex(@"cope[0-9]+(?=\.feat/)|(cope|con_)[0-9]+(?=\.[^/]*$)")]
+    private static partial Regex NumberedContrast();
 }

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.IO.Files;
@@ -8,7 +9,7 @@ using FmriSvm.Workflows.Studies;
 namespace FmriSvm.Workflows.Groups;
 
 /// <summary>One input of a group: a result folder, or an effect image. Its voxels are read when they are asked for.</summary>
-internal abstract class InputMap(string path)
+internal abstract partial class InputMap(string path)
 {
     public string Path { get; } = path;
 
@@ -45,6 +46,12 @@ internal abstract class InputMap(string path)
     /// <summary>The subject that its path names, if it names one.</summary>
     public SubjectLabel? Label => SubjectLabel.In(Home);
 
+    /// <summary>The path without the number of any run or session. It is one for s01/run1.feat and s01/run2.feat.</summary>
+    public string Owner => RunNumber().Replace(Home, "");
+
+    /// <summary>The SHA-256 of each scan that it was made from, where that is recorded.</summary>
+    public ImmutableArray<string> Scans { get; protected init; } = [];
+
     /// <summary>The names by which a table may mean it, without its directory.</summary>
     public virtual IEnumerable<string> Names =>
         [System.IO.Path.GetFileName(FullPath), System.IO.Path.GetFileName(Home)];
@@ -57,7 +64,7 @@ internal abstract class InputMap(string path)
 
     /// <summary>Opens a file as an effect image, and anything else as the result of one of these commands.</summary>
     public static InputMap Open(string path, bool zerosAreValues, Provenance provenance, params string[] commands) =>
-        File.Exists(path) ? new EffectImage(path, zerosAreValues, provenance)
+        File.Exists(path) ? EffectImage.Of(path, zerosAreValues, provenance)
         : commands.Contains("decode") && SearchlightFolder.IsDecoding(path) ? new SearchlightFolder(path, provenance)
         : Directory.Exists(path) ? new MapFolder(path, provenance, commands)
         : throw Fault.In(path, "There is no such folder or image.");
@@ -81,6 +88,17 @@ internal abstract class InputMap(string path)
     /// <summary>A whole image, by its name in a result folder.</summary>
     public abstract ImmutableArray<float> Read(string image);
 
+    /// <summary>The same in the order of a grid that has the same voxels.</summary>
+    public ImmutableArray<float> Read(string image, Grid grid) =>
+        [.. VolumeSequence.Of(Path, Space, Read(image)).InOrderOf(grid).Volumes.First().Span];
+
     /// <summary>An image on some voxels, with another as its variance. Voxels that this map does not have are missing.</summary>
     public abstract ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null);
+
+    // FEAT adds a + to the name of a folder that exists already.
+    [GeneratedRegex(
+        @"[-_.]?(?<!\p{L})((run|ses|sess|session)[-_ ]?[0-9]+|r[0-9]{1,2}(?=\+*\.feat))\+*",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex RunNumber();
 }

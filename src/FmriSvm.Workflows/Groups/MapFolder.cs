@@ -44,6 +44,7 @@ internal sealed class MapFolder : InputMap
                 ? 2
                 : 1;
         (ContrastName, Design) = (summary.Text("contrast"), summary.Text(StudyText.Key));
+        Scans = ScansIn(summary);
         hasOneVoxel = $"{summary["voxels"]}" == "1";
         RepetitionTime = summary["tr"] is JsonValue tr && tr.TryGetValue(out double seconds) ? seconds : null;
         Converged = summary["converged"]?.GetValueKind() != System.Text.Json.JsonValueKind.False;
@@ -88,7 +89,11 @@ internal sealed class MapFolder : InputMap
 
     public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
     {
-        var (inside, values, variances) = (Read("mask"), Read(image), variance is null ? [] : Read(variance));
+        var (inside, values, variances) = (
+            Read("mask", voxels.Grid),
+            Read(image, voxels.Grid),
+            variance is null ? [] : Read(variance, voxels.Grid)
+        );
 
         // A variance of exactly zero marks a voxel that could not be scaled to per cent, so it counts as missing.
         Estimate At(int offset) =>
@@ -98,7 +103,26 @@ internal sealed class MapFolder : InputMap
         return ImmutableArray.CreateRange(voxels.Offsets, At);
     }
 
-    public TimeSeries Components(Mask voxels) => Open("components").Read(Execution.Sequential).Read(voxels).Series;
+    public TimeSeries Components(Mask voxels) =>
+        Open("components").Read(Execution.Sequential).InOrderOf(voxels.Grid).Read(voxels).Series;
+
+    private static ImmutableArray<string> ScansIn(JsonObject summary)
+    {
+        static IEnumerable<JsonObject> Items(JsonNode? list) => (list as JsonArray ?? []).OfType<JsonObject>();
+        var files = (summary["parameters"] as JsonObject)?["files"] as JsonObject;
+        return
+        [
+            .. Items(files?["runs"])
+                .Join(
+                    Items(summary["inputs"]),
+                    run => run.Text("bold"),
+                    input => input.Text("path"),
+                    (_, input) => input.Text("sha256")
+                )
+                .OfType<string>()
+                .Distinct(),
+        ];
+    }
 
     private ImageFile Open(string image)
     {

@@ -14,42 +14,10 @@ internal sealed class Participants
 
     private readonly Dictionary<InputMap, int> rows;
 
-    public Participants(string path, IEnumerable<InputMap> maps)
+    public Participants(string path, InputMap[] maps)
     {
         Table = Table.Read(path, IdColumn);
-        var byMap = Table.Find(MapColumn) >= 0;
-        var key = Table.Column(byMap ? MapColumn : IdColumn);
-        bool Names(string cell, InputMap map, bool loosely) =>
-            map.Names.Contains(cell)
-            || (
-                byMap
-                    ? cell != ""
-                        && !cell.Contains('\0')
-                        && new[] { cell, Path.Combine(Path.GetDirectoryName(path) ?? "", cell) }
-                            .Select(InputMap.Full)
-                            .Intersect([map.FullPath, map.Home])
-                            .Any()
-                    : map.Label?.IsNamedBy(cell, loosely) == true
-            );
-        int[] RowsOf(InputMap map, bool loosely) =>
-            [.. Enumerable.Range(0, Table.Rows.Length).Where(row => Names(Table.Rows[row].Cells[key], map, loosely))];
-        rows = maps.ToDictionary(
-            map => map,
-            map =>
-                (RowsOf(map, loosely: false) is [_, ..] exact ? exact : RowsOf(map, loosely: true)) switch
-                {
-                    [var only] => only,
-                    [] => throw Fault.In(
-                        path,
-                        $"No row belongs to {map.Path}. A {IdColumn} must be the folder's or image's name or the sub-LABEL in its path; or add a column named {MapColumn} with each folder."
-                    ),
-                    [_, var second, ..] => throw Fault.At(
-                        path,
-                        Table.Rows[second].Line,
-                        $"This is a second row for {map.Path}. To give each map its own row, add a column named {MapColumn} with each folder's path."
-                    ),
-                }
-        );
+        rows = maps[0] is EffectImage { IsMerged: true } ? InOrder(maps) : ByName(maps);
     }
 
     public Table Table { get; }
@@ -110,6 +78,57 @@ internal sealed class Participants
         return HasLevels(subjects, column)
             ? cells.Distinct().Skip(1).Select(level => cells.Select(cell => cell == level ? 1.0 : 0).ToImmutableArray())
             : [Numbers(subjects, column)];
+    }
+
+    /// <summary>The volumes of a 4-D image have no names, so they take the rows in their order.</summary>
+    private Dictionary<InputMap, int> InOrder(InputMap[] volumes) =>
+        Table.Rows.Length == volumes.Length
+            ? volumes.Index().ToDictionary(volume => volume.Item, volume => volume.Index)
+            : throw Fault.In(
+                Table.Path,
+                $"It has {Prose.Count(Table.Rows.Length, "row")}, and the image has {Prose.Count(volumes.Length, "volume")}. Give a row for each volume, in their order."
+            );
+
+    /// <summary>The names of a map's folders, without runs and extensions: s01 is one of s01/run1.feat, and of s01_run1.feat.</summary>
+    private static IEnumerable<string> PathParts(InputMap map) =>
+        map.Owner.Split('/').Select(part => part.Split('.')[0]);
+
+    private Dictionary<InputMap, int> ByName(InputMap[] maps)
+    {
+        var path = Table.Path;
+        var byMap = Table.Find(MapColumn) >= 0;
+        var key = Table.Column(byMap ? MapColumn : IdColumn);
+        bool Names(string cell, InputMap map, bool loosely) =>
+            map.Names.Contains(cell)
+            || (
+                byMap
+                    ? cell != ""
+                        && !cell.Contains('\0')
+                        && new[] { cell, Path.Combine(Path.GetDirectoryName(path) ?? "", cell) }
+                            .Select(InputMap.Full)
+                            .Intersect([map.FullPath, map.Home])
+                            .Any()
+                    : map.Label?.IsNamedBy(cell, loosely) ?? (loosely && cell != "" && PathParts(map).Contains(cell))
+            );
+        int[] RowsOf(InputMap map, bool loosely) =>
+            [.. Enumerable.Range(0, Table.Rows.Length).Where(row => Names(Table.Rows[row].Cells[key], map, loosely))];
+        return maps.ToDictionary(
+            map => map,
+            map =>
+                (RowsOf(map, loosely: false) is [_, ..] exact ? exact : RowsOf(map, loosely: true)) switch
+                {
+                    [var only] => only,
+                    [] => throw Fault.In(
+                        path,
+                        $"No row belongs to {map.Path}. A {IdColumn} must be the name of the image or of a folder in its path, or the sub-LABEL there; or add a column named {MapColumn} with each folder."
+                    ),
+                    [_, var second, ..] => throw Fault.At(
+                        path,
+                        Table.Rows[second].Line,
+                        $"This is a second row for {map.Path}. To give each map its own row, add a column named {MapColumn} with each folder's path."
+                    ),
+                }
+        );
     }
 
     /// <summary>The row with a subject's value, which must be there, and be the same for all of its maps.</summary>

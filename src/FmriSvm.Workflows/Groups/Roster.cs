@@ -128,8 +128,17 @@ internal sealed class Roster
 
     private Subject[] BySubject(InputMap[] maps, Provenance provenance)
     {
-        string Name(InputMap map) => Table?.Participant(map) ?? map.Label?.Subject ?? map.Path;
+        var owners = maps.ToLookup(map => map.Owner);
+        string Name(InputMap map) => Table?.Participant(map) ?? map.Label?.Subject ?? owners[map.Owner].First().Path;
         Subject[] subjects = [.. maps.GroupBy(Name).Select(own => new Subject(own.Key, [.. own], []))];
+        provenance.Note(
+            subjects
+                .Where(subject => subject.Maps is [{ Label: null } first, _, ..] && Table?.Participant(first) is null)
+                .Take(1)
+                .Select(subject =>
+                    $"Paths that differ only in the number of a run or session, such as {subject.Maps[0].Path} and {subject.Maps[1].Path}, are taken as one subject's. If that is wrong, say who is who with --participants."
+                )
+        );
         provenance.Note(
             from map in maps
             where Table?.Participant(map) is null && map.Label is { Number: not "" }

@@ -78,7 +78,7 @@ internal sealed class SearchlightFolder : InputMap
 
     public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
     {
-        var (inside, values) = (Read("mask"), Read(image));
+        var (inside, values) = (Read("mask", voxels.Grid), Read(image, voxels.Grid));
         return ImmutableArray.CreateRange(voxels.Offsets, offset =>
             inside[offset] == 0 ? Estimate.Missing : new(values[offset], 0)
         );

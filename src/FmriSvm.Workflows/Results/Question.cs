@@ -66,6 +66,7 @@ internal sealed record Question(string Paradigm)
             "task" when !Against.IsEmpty =>
                 $"the response to {Prose.Quoted(Negative ? Against : Conditions)} minus {Prose.Quoted(Negative ? Conditions : Against)}",
             "task" => $"{(Negative ? "deactivation by" : "the response to")} {Events}",
+            GivenImages when Conditions is [var name] => $"the effects of “{name}” in the given images",
             GivenImages => "the effects in the given images",
             Decoding => Decoded ?? "",
             _ => "coherent signals, with no model",
@@ -180,6 +181,7 @@ internal sealed record Question(string Paradigm)
         {
             return Paradigm == other.Paradigm
                 && Decoded == other.Decoded
+                && (Conditions.IsEmpty || other.Conditions.IsEmpty || Same(Conditions, other.Conditions))
                 && (
                     Paradigm != "rest"
                     || (SeedHash is not null && SeedHash == other.SeedHash)

@@ -24,22 +24,20 @@ public sealed class VersionOneTests : IDisposable
         );
         Assert.Equal(2, fresh.Number("formatVersion"));
 
-        // These are two maps of one scan. They have no variance between them only if both are read alike.
-        var pair = ResultFiles.Of(old["pair"], "group", old["contrast/sub-1"], fresh.Folder, "--method", "glm");
-        Assert.Equal(2, Value(pair.Folder, "effect"), 0.2);
-        Assert.Equal(0, Value(pair.Folder, "between-variance"));
-        Assert.Equal(
-            1,
-            Value(pair.Folder, "score")
-                / (Value(fresh.Folder, "effect") / Math.Sqrt(Value(fresh.Folder, "variance") / 2)),
-            0.01
-        );
+        // These are two maps of one scan, so with a second subject they make the same group only if both are read alike.
+        string Pair(string name, string map) =>
+            ResultFiles.Of(old[name], "group", map, old["contrast/sub-2"], "--method", "glm").Folder;
+        var (ofOld, mixed) = (Pair("old-pair", old["contrast/sub-1"]), Pair("mixed-pair", fresh.Folder));
+        Assert.Equal(2, Value(mixed, "effect"), 0.2);
+        Assert.Equal(1, Value(ofOld, "effect") / Value(mixed, "effect"), 0.01);
+        Assert.Equal(1, Value(ofOld, "score") / Value(mixed, "score"), 0.01);
     }
 
     [Fact]
     public void OtherEffectsAreReadAsTheyAre()
     {
-        var fresh = ResultFiles.Of(old["new/sub-4"], ["map", Bold, .. Design, "--condition", "A", "--method", "glm"]);
+        var second = old["inputs/study/sub-2/func/sub-2_task-a_bold.nii.gz"];
+        var fresh = ResultFiles.Of(old["new/sub-4"], ["map", second, .. Design, "--condition", "A", "--method", "glm"]);
         var pair = ResultFiles.Of(old["pair"], "group", old["glm"], fresh.Folder, "--method", "glm");
         Assert.Equal(3, Value(pair.Folder, "effect"), 0.2);
     }

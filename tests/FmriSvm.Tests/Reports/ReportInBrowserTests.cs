@@ -171,16 +171,20 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
             ],
         };
         var scan = ResultFiles.Save(study with { Runs = [named] }, scratch[Markup]);
+        var second = named with { Series = Blobs.Create(4, 2).Study.Runs[0].Series };
+        string[][] scans = [scan, ResultFiles.Save(study with { Runs = [second] }, scratch[$"second{Markup}"])];
         string[] maps =
         [
-            .. new[] { "1", "2" }.Select(k =>
-                ResultFiles
-                    .Of(
-                        scratch[$"{k}{Markup}"],
-                        ["map", .. scan, "--method", "glm", "--condition", $"a</script>{Markup}"]
-                    )
-                    .Folder
-            ),
+            .. Enumerable
+                .Range(0, 2)
+                .Select(k =>
+                    ResultFiles
+                        .Of(
+                            scratch[$"{k}{Markup}"],
+                            ["map", .. scans[k], "--method", "glm", "--condition", $"a</script>{Markup}"]
+                        )
+                        .Folder
+                ),
         ];
         var group = ResultFiles.Of(scratch["group"], ["group", .. maps, "--method", "glm", "--correction", "none"]);
         var decoded = ResultFiles.Of(

@@ -164,6 +164,24 @@ public sealed class SurfaceCommandTests : InputTests
             );
         }
 
+        // A group refuses one scan twice, so the second subject's is a little brighter.
+        var second = Files[$"prep/sub-2/func/sub-2_task-a_{entities}_bold{input}"];
+        var run = FmriSvm.IO.Images.ImageFile.OpenAny(second).Surface;
+        ReadOnlyMemory<float>[] brighter =
+        [
+            .. run.Volumes.Select(volume => Array.ConvertAll(volume, value => value == 0 ? 0 : value + 1)),
+        ];
+        var names = Array.ConvertAll(brighter, _ => "");
+        if (input == ".func.gii")
+        {
+            FmriSvm.IO.Surfaces.GiftiWriter.Write(second, run.Layout.Models[0], names, brighter);
+        }
+        else
+        {
+            FmriSvm.IO.Surfaces.CiftiWriter.Write(second, run.Layout, names, brighter);
+        }
+
+        Files.Write("prep/task-a_bold.json", Invariant($$"""{"RepetitionTime": {{run.RepetitionTime}}}"""));
         string[] options =
         [
             "--fmriprep",
