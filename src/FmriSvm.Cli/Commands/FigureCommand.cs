@@ -61,6 +61,8 @@ internal static class FigureCommand
 
         command.SetAction(parsed =>
         {
+            parsed.RefuseIf(true, "--backend", "a figure needs no large matrices");
+            parsed.RefuseIf(true, "--random-seed", "a figure makes no random choice");
             var job = new FigureJob(parsed.GetRequiredValue(input)[0]);
             job = job with
             {
@@ -86,12 +88,12 @@ internal static class FigureCommand
                     ),
                 ],
                 Axis = parsed.GetValue(along),
-                Slices = parsed.GetValue(slices) ?? job.Slices,
                 Width = parsed.GetValue(width) ?? job.Width,
                 Height = parsed.GetValue(height),
                 Dpi = parsed.GetValue(dpi) ?? job.Dpi,
                 FontSize = parsed.GetValue(font) ?? job.FontSize,
             };
+            job = parsed.GetValue(slices) is { } count ? job with { Slices = count } : job;
             if (!job.Positions.IsEmpty && (parsed.Has(along) || parsed.Has(slices)))
             {
                 throw new InvalidInputException(

@@ -19,7 +19,7 @@ internal static class GroupCommand
         );
         var maps = command.Paths(
             "MAPDIR",
-            "Results of `fmrisvm map` or of searchlights, or effect images from any tool. Those with the same sub-LABEL in their path are runs of one subject."
+            "Results of `fmrisvm map` or of searchlights, effect images from any tool, or one 4-D image of subjects. Those with the same sub-LABEL in their path are runs of one subject."
         );
         var output = command.OutputFolder();
         var options = new GroupOptions(command);
@@ -54,13 +54,16 @@ internal static class GroupCommand
                 RandomSeed = running.RandomSeed(parsed),
                 Report = !parsed.GetValue(noReport),
             };
-            job = job.HasDecodings ? job.ForSearchlights() : job;
-            var folder = parsed.GetRequiredValue(output);
-            return MapCommand.Conclude(
-                options.Apply(parsed, job).Run(folder, running.Execution(parsed, terminal)),
-                folder,
-                terminal
+            job = options.Apply(parsed, job.HasDecodings ? job.ForSearchlights() : job);
+            var unmixes = job.Method == GroupMethod.Gica;
+            parsed.RefuseIf(!unmixes, "--backend", "only gica works with large matrices");
+            parsed.RefuseIf(
+                !unmixes && job.Test.ByVoxel is not null,
+                "--random-seed",
+                "only gica, sign-flip, tfce and cluster-mass make random choices"
             );
+            var folder = parsed.GetRequiredValue(output);
+            return MapCommand.Conclude(job.Run(folder, running.Execution(parsed, terminal)), folder, terminal);
         });
         return command;
     }

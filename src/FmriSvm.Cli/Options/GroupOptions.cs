@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using FmriSvm.Workflows.Groups;
 
 namespace FmriSvm.Cli.Options;
@@ -47,10 +48,12 @@ internal sealed class GroupOptions(Command command, string prefix = "")
         "P",
         "The level of the test. [default: 0.05]"
     );
-    private readonly Option<int?> flips = command.Count(
+    private readonly Option<int?> flips = command.Parsed<int>(
         "--flips",
         "N",
-        "The most patterns of signs, or permutations, for sign-flip, tfce and cluster-mass. [default: 2000]"
+        "The most patterns of signs, or permutations, for sign-flip, tfce and cluster-mass. [default: 2000]",
+        Invariant($"a whole number from 2 to {GroupTest.MostFlips}"),
+        text => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var count) ? count : null
     );
     private readonly Option<double?> clusterP = command.Number(
         "--cluster-p",
@@ -78,6 +81,7 @@ internal sealed class GroupOptions(Command command, string prefix = "")
         job with
         {
             Method = parsed.GetValue(method) ?? job.Method,
+            NamesTest = parsed.Has(correction) || parsed.Has(alpha),
             Question = new()
             {
                 Participants = parsed.GetValue(participants),
@@ -85,6 +89,7 @@ internal sealed class GroupOptions(Command command, string prefix = "")
                 {
                     [var column, var a, var b] => new(column, a, b, parsed.GetValue(paired)),
                     null or [] when !parsed.GetValue(paired) => null,
+                    null or [] => throw new InvalidInputException("--paired applies only with --compare."),
                     _ => throw new InvalidInputException(
                         "A comparison needs a column and two of its values, as in --compare group patient control."
                     ),
@@ -101,14 +106,24 @@ internal sealed class GroupOptions(Command command, string prefix = "")
                         parsed.Has(flips) && job.Test.ByCluster is null ? GroupCorrection.SignFlip : job.Test.Correction
                     ),
                 Alpha = parsed.GetValue(alpha) ?? job.Test.Alpha,
-                Flips = parsed.GetValue(flips) ?? job.Test.Flips,
+                Flips =
+                    parsed.GetValue(flips) is not { } count ? job.Test.Flips
+                    : parsed.GetValue(correction)
+                        is not (GroupCorrection.Fdr or GroupCorrection.Bonferroni or GroupCorrection.None)
+                        ? count
+                    : throw new InvalidInputException(
+                        $"--flips applies only with {correction.Name} sign-flip, tfce or cluster-mass."
+                    ),
                 ClusterP =
                     parsed.GetValue(clusterP) is not { } p ? job.Test.ClusterP
                     : parsed.GetValue(correction) == GroupCorrection.ClusterMass ? p
                     : throw new InvalidInputException($"--cluster-p applies only with {correction.Name} cluster-mass."),
                 TwoSided = parsed.GetValue(twoSided) || job.Test.TwoSided,
             },
-            Components = parsed.GetValue(components) ?? job.Components,
+            Components =
+                parsed.GetValue(components) is not { } number ? job.Components
+                : parsed.GetValue(method) == GroupMethod.Gica ? number
+                : throw new InvalidInputException($"{components.Name} applies only with {method.Name} gica."),
             LeastCoverage = parsed.GetValue(coverage) ?? job.LeastCoverage,
         };
 }

@@ -52,6 +52,7 @@ internal static class Layout
         }
 
         var needed = fixedHeight + chosen.Sum(row => down + (scale * row.Max(picture => picture.Height)));
+        size.RequireFewPixels(size.Height ?? needed);
         var (sheet, frames) = (new Sheet(size, size.Height ?? needed), new List<Frame>());
         var top = (sheet.Height - needed) / 2;
         foreach (var row in chosen)

@@ -10,11 +10,26 @@ namespace FmriSvm.Reports.Figures;
 /// <param name="Points">The size of the lettering.</param>
 internal sealed record PrintSize(double Width, double? Height, int Dpi, double Points)
 {
+    private const double MostPixels = 2e8;
+
     /// <summary>The size of the lettering in millimetres, which is also the unit of margins.</summary>
     public double Em => Points * 25.4 / 72;
 
     /// <summary>The side of a pixel in millimetres.</summary>
     public double Pixel => 25.4 / Dpi;
+
+    /// <summary>Refuses a sheet of this height in millimetres, if it would not fit in memory.</summary>
+    public void RequireFewPixels(double height)
+    {
+        if (Width * height / Pixel / Pixel > MostPixels)
+        {
+            throw new InvalidInputException(
+                Invariant(
+                    $"A figure of {Width} by {height:0} mm at {Dpi} dots per inch passes the limit of {MostPixels:N0} pixels. Give a lower --dpi."
+                )
+            );
+        }
+    }
 
     public InvalidInputException TooSmall() =>
         new(

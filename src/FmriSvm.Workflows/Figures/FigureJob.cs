@@ -27,7 +27,10 @@ public sealed record SlicePosition(SliceAxis Axis, double Millimetres);
 /// <summary>From a result folder or a statistic image to slices and a glass brain for print, as PNG and SVG: `fmrisvm figure`.</summary>
 public sealed record FigureJob(string Input)
 {
-    private const double MostPixels = 2e8;
+    private const int MostSlices = 100;
+    private const int LongestLabel = 200;
+
+    private readonly int? slices;
 
     /// <summary>Which image of a result folder to draw, such as "effect". By default z, or else its main statistic.</summary>
     public string? Image { get; init; }
@@ -70,9 +73,9 @@ public sealed record FigureJob(string Input)
     /// <summary>The most slices to choose.</summary>
     public int Slices
     {
-        get;
-        init => field = (int)Within(value, 1, 100, "The number of slices");
-    } = 6;
+        get => slices ?? 6;
+        init => slices = (int)Within(value, 1, MostSlices, "The number of slices");
+    }
 
     /// <summary>The width in print, in millimetres.</summary>
     public double Width
@@ -105,10 +108,32 @@ public sealed record FigureJob(string Input)
     /// <summary>Writes slices and glass, each as .png and .svg, and returns the warnings.</summary>
     public ImmutableArray<string> Run(string outputFolder, Execution execution)
     {
+        var size = new PrintSize(Width, Height, Dpi, FontSize);
+        size.RequireFewPixels(Height ?? Width);
+        Within(Positions.Length, 0, MostSlices, "The number of slices");
+        Within(Label?.Length ?? 0, 0, LongestLabel, "The number of characters in the label");
+        if (WholeHead && Anatomy is null)
+        {
+            throw new InvalidInputException("--whole-head applies only with --anatomy.");
+        }
+
         using var folder = ResultFolder.Open(outputFolder, "figure");
         var provenance = new Provenance();
         execution.Begin("Reading the images");
         var source = FigureSource.Read(this, provenance);
+        if (
+            Transform is not null
+            && !new[] { Input, Anatomy }.Any(path =>
+                File.Exists(path) && ImageFile.OpenAny(path, Transform).HasBothTransforms
+            )
+        )
+        {
+            throw Fault.In(
+                Input,
+                "--transform chooses between a header's sform and qform, in a plain image or in --anatomy. None here has both."
+            );
+        }
+
         source = source with
         {
             Space = Meshes.Fit(source.Space, Meshes.GivenOrIn(Surfaces, source.Space, Input), Input, provenance),
@@ -121,18 +146,11 @@ public sealed record FigureJob(string Input)
         var scene = source.InVolume() is { } volume ? OverAnatomy(volume, scale, provenance) : null;
         var cuts =
             scene is not null ? Cuts(scene)
-            : Anatomy is null && Positions.IsEmpty && Axis is null ? []
+            : Anatomy is null && Positions.IsEmpty && Axis is null && slices is null ? []
             : throw Fault.In(
                 Input,
-                "This map lies on a surface, so it has no slices, and takes no --anatomy, --axis, --x, --y or --z."
+                "This map lies on a surface, so it has no slices, and takes no --anatomy, --axis, --slices, --x, --y or --z."
             );
-        var size = new PrintSize(Width, Height, Dpi, FontSize);
-        if (Width * (Height ?? Width) / size.Pixel / size.Pixel > MostPixels)
-        {
-            throw new InvalidInputException(
-                Invariant($"A figure {Width} mm wide at {Dpi} dots per inch has too many pixels. Give a lower --dpi.")
-            );
-        }
 
         void Save(string name, Sheet sheet)
         {

@@ -89,8 +89,11 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
     internal string? Index { get; init; }
 
+    /// <summary>Whether the user gave an option of the test, even at its default value.</summary>
+    internal bool NamesTest { get; init; }
+
     internal bool NeedsTest =>
-        Question.UsesColumns || Question.Model is not null || Question.Negative || Test != new GroupTest();
+        NamesTest || Question.UsesColumns || Question.Model is not null || Question.Negative || Test != new GroupTest();
 
     /// <summary>Whether the inputs are results of `fmrisvm decode`.</summary>
     internal bool HasDecodings => Maps is [var first, ..] && SearchlightFolder.IsDecoding(first);
@@ -109,20 +112,25 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// </summary>
     public MapResult Run(string outputFolder, Execution execution)
     {
-        if (Method == default && Test.Correction == default && HasDecodings)
+        if (Method == default && Test.Correction == default && !NamesTest && HasDecodings)
         {
             return ForSearchlights().Run(outputFolder, execution);
         }
         if (NeedsTest && Method is GroupMethod.Probability or GroupMethod.Gica)
         {
             throw new InvalidInputException(
-                "Comparisons, slopes, covariates, --negative and corrections need --method glm or --method correlation."
+                "Comparisons, slopes, covariates, --negative, --two-sided, --alpha, --flips and --correction need --method glm or --method correlation."
             );
         }
 
         if (Test.TwoSided && Question.Negative)
         {
             throw new InvalidInputException("--two-sided tests both directions, so leave out --negative.");
+        }
+
+        if (ResampleMask && Mask is null)
+        {
+            throw new InvalidInputException("--resample-mask applies only with --mask.");
         }
 
         using var folder = ResultFolder.Open(outputFolder, "group");

@@ -28,6 +28,8 @@ public enum GroupCorrection
 /// <summary>The test that makes a voxel active in the methods glm and correlation.</summary>
 public sealed record GroupTest
 {
+    internal const int MostFlips = 100_000;
+
     /// <summary>The correction.</summary>
     public GroupCorrection Correction { get; init; }
 
@@ -43,10 +45,10 @@ public sealed record GroupTest
     {
         get;
         init =>
-            field = value is >= 2 and <= 100_000
+            field = value is >= 2 and <= MostFlips
                 ? value
                 : throw new InvalidInputException(
-                    Invariant($"The number of sign flips must be from 2 to 100000, but is {value}.")
+                    Invariant($"The number of sign flips must be from 2 to {MostFlips}, but is {value}.")
                 );
     } = 2000;
 

@@ -43,6 +43,7 @@ internal static class ImageFacts
                 ("voxel", Invariant($"{grid.VoxelSize.X:G5} x {grid.VoxelSize.Y:G5} x {grid.VoxelSize.Z:G5} mm")),
                 ("volumes", Invariant($"{image.VolumeCount}")),
                 ("orientation", space.IsOriented ? $"{Axes(grid.Affine)}, {Worlds[space.Code - 1]} space" : "unknown"),
+                .. ImageContent.Of(image) is { } content ? [("holds", content)] : Array.Empty<(string, string)>(),
                 ("affine", string.Join("; ", rows.Select(row => string.Join(' ', row)))),
                 .. timing.Facts,
                 .. Values(image.Read(execution)),

@@ -25,6 +25,17 @@ public sealed record InfoJob(string Path)
     public FileFacts Run(Execution execution) =>
         FileKinds.Of(Path) switch
         {
+            not FileKind.Table when ConditionColumn is not null => throw Fault.In(Path, TableFacts.NoEvents),
+            var kind
+                when Transform is not null
+                    && (
+                        kind != FileKind.Image
+                        || MeshFacts.Of(Path) is not null
+                        || !ImageFile.OpenAny(Path, Transform).HasBothTransforms
+                    ) => throw Fault.In(
+                Path,
+                "--transform chooses between a header's sform and qform, and this file does not have both."
+            ),
             FileKind.Image => MeshFacts.Of(Path) ?? ImageFacts.Of(ImageFile.OpenAny(Path, Transform), execution),
             FileKind.Table => TableFacts.Of(Path, ConditionColumn),
             FileKind.Picture => new(Picture(), []),

@@ -6,6 +6,8 @@ namespace FmriSvm.Workflows.Inspection;
 /// <summary>Describes a table: as events if it has their columns, and otherwise column by column, as confounds.</summary>
 internal static class TableFacts
 {
+    public const string NoEvents = "--condition-column applies only to events with a header, and this file holds none.";
+
     private const int MostLines = 40;
 
     public static FileFacts Of(string path, string? conditionColumn)
@@ -16,6 +18,11 @@ internal static class TableFacts
         var isEvents = table.HasHeader
             ? table.Find("onset") >= 0
             : table.Columns.Length == 3 && !table.Rows.Any(row => row.Cells[1].StartsWith('-'));
+        if (conditionColumn is not null && !(isEvents && table.HasHeader))
+        {
+            throw Fault.In(path, NoEvents);
+        }
+
         var confounds = isEvents ? null : ConfoundTable.Read(path);
         var content = confounds is null ? Events(path, conditionColumn) : Columns(confounds);
         var separator = table.Separator switch

@@ -83,7 +83,10 @@ public class EffectImageTests : InputTests
                 : PlantedScan.Patch.Contains(v - 3) ? -2
                 : 0
         );
-        var group = Group(images, "--two-sided", "--correction", correction, "--flips", "200");
+        var group = Group(
+            images,
+            ["--two-sided", "--correction", correction, .. correction == "bonferroni" ? [] : new[] { "--flips", "200" }]
+        );
 
         Assert.Equal([27, 27], group.Column("clusters.tsv", "voxels").Select(count => Math.Min(27, count)));
         Assert.Equal(1, group.InPatch("sign"));
