@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
@@ -32,6 +33,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             dataset.ChooseSpace(),
             dataset.Runs.Where(run => selection.Includes(run.Name)).ToArray()
         );
+        events.RequireModelNames([.. chosen.Select(run => run.Task).Distinct()]);
         const string Remedy =
             "Resting runs need --seed, --seed-mask or --model-free. For fMRIPrep's results, give the raw data set with --fmriprep.";
         (string Task, string? Fault)[] unfit =
@@ -90,8 +92,17 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
     public static BidsName Lacking(BidsName name) =>
         BidsName.Parse($"{BidsDataset.Visit(name)}_desc-lacking_bold") ?? name;
 
-    /// <summary>The template with these runs, and with the events, confounds and mask that their names lead to.</summary>
-    public StudyFiles Files(BidsDataset dataset, UsableEvents events, StudyFiles template, Provenance provenance)
+    /// <summary>
+    /// The template with these runs, and with the events, confounds and mask that their names lead to. Confounds that a
+    /// model transforms are written into the folder of the logs.
+    /// </summary>
+    public StudyFiles Files(
+        BidsDataset dataset,
+        UsableEvents events,
+        StudyFiles template,
+        string logs,
+        Provenance provenance
+    )
     {
         if (Runs.IsEmpty)
         {
@@ -175,6 +186,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                 Anatomy = dataset.Anatomy(Runs[0]) ?? template.Preprocessing.Anatomy,
             },
         };
+        files = files.Model is { } model ? ModelConfounds.Applied(model, files, logs) : files;
         return !files.ConfoundColumns.IsEmpty && files.Runs.FirstOrDefault(run => run.Confounds is null) is { } bare
             ? throw Fault.In(
                 bare.Bold,

@@ -117,7 +117,7 @@ internal sealed class Derivatives
 
     public string Index => Path.Combine(root, IndexPage.Name);
 
-    private string Logs => Path.Combine(root, "logs");
+    public string Logs => Path.Combine(root, "logs");
 
     /// <summary>Where a result folder lies, from the top of the data set.</summary>
     public static string Link(BidsOutcome outcome) =>

@@ -56,15 +56,22 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         }
 
         var model = new StatsModel(Model);
-        BidsResult Test(DatasetTest test) =>
+
+        // An F test of one row is the two-sided t test.
+        BidsResult Test((DatasetTest Test, BidsSelection Selection) part) =>
             (
                 this with
                 {
-                    Selection = model.Applied(Selection),
+                    Selection = part.Selection,
                     Template = Template with
                     {
-                        Contrasts = test.Inputs,
-                        Question = Template.Question with { Model = test },
+                        Contrasts = part.Test.Inputs,
+                        Question = Template.Question with
+                        {
+                            Model = part.Test,
+                            Negative = Template.Question.Negative && !part.Test.Contrast.IsF,
+                        },
+                        Test = Template.Test with { TwoSided = Template.Test.TwoSided || part.Test.Contrast.IsF },
                     },
                     Given = Given.Add(Recipe.Entry("--model", model.Run.Text)),
                     Expected = Expected with { Files = model.Run.Applied(Expected.Files) },
@@ -75,7 +82,12 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                 Model,
                 "The model has no node whose Level is Dataset. Add one, or leave out --model at the group level."
             )
-            : [.. model.Tests.Select(Test)];
+            :
+            [
+                .. model
+                    .Tests.SelectMany(test => Strata.Of(test, model.Applied(Selection), Template.Question.Participants))
+                    .Select(Test),
+            ];
         return new([.. results.SelectMany(result => result.Maps)], results[0].Warnings);
     }
 
@@ -217,7 +229,8 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         {
             var asked = begun with { Recipe = recipe, Kept = output.KeepUnlessMadeBy(recipe, earlier) };
             var folder = output.FolderOf(output.Record(begun));
-            return maps.Length < 2
+            return question.Model?.Obstacle is { } obstacle ? throw new InvalidInputException(obstacle)
+                : maps.Length < 2
                     ? throw new InvalidInputException(
                         $"A group needs two maps or more, and only {maps[0].Name} is finished."
                     )

@@ -38,7 +38,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     {
         if (Model is not null)
         {
-            return Modelled(Model).Prepare(outputFolder);
+            return Modelled(new(Model)).Prepare(outputFolder);
         }
 
         CheckParameters();
@@ -53,7 +53,17 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     {
         if (Model is not null)
         {
-            return Modelled(Model).Run(outputFolder, execution);
+            var model = new StatsModel(Model);
+            var result = Modelled(model).Run(outputFolder, execution);
+            var obstacles = model.Tests.Select(test => test.Obstacle).OfType<string>().Distinct();
+            return result with
+            {
+                Warnings =
+                [
+                    .. result.Warnings,
+                    .. obstacles.Select(cause => $"The group level will refuse a test. {cause}"),
+                ],
+            };
         }
 
         CheckParameters();
@@ -147,7 +157,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             };
             var job = Template with
             {
-                Files = scan.Files(dataset, events, files, provenance),
+                Files = scan.Files(dataset, events, files, output.Logs, provenance),
                 Index = IndexPage.FromResult,
             };
 
@@ -192,15 +202,12 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         return outcome.Reused ? outcome : output.Record(outcome);
     }
 
-    private ParticipantLevel Modelled(string path)
-    {
-        var model = new StatsModel(path);
-        return this with
+    private ParticipantLevel Modelled(StatsModel model) =>
+        this with
         {
             Model = null,
             Given = Given.Add(Recipe.Entry("--model", model.Run.Text)),
             Selection = model.Applied(Selection),
             Template = Template with { Files = model.Run.Applied(Template.Files) },
         };
-    }
 }

@@ -23,6 +23,17 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     /// </summary>
     public bool InRun(BidsRun run) => !AreNeeded || ConditionsOf(run) is not [];
 
+    /// <summary>Refuses a model that names what no subject's events have in these tasks.</summary>
+    public void RequireModelNames(string[] tasks) =>
+        template.Model?.RequireNames(
+            dataset
+                .Runs.Where(run => tasks.Contains(run.Task))
+                .Select(run =>
+                    Try(() => dataset.Events(run) is { } path && !Pipe.IsAt(path) ? Table.Read(path, "onset") : null)
+                )
+                .OfType<Table>()
+        );
+
     /// <summary>Why a task cannot be mapped; null if it can. The whole data set decides, so that every subject's job agrees.</summary>
     public string? AgainstTask(string task)
     {
@@ -70,9 +81,10 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
             ? Array.FindAll(asked, text => Lacks(text) is not null)
             : [];
         provenance.Note(
-            dropped.Select(text =>
-                $"The contrast {Fault.Quote(text)} is left out, because these runs have no event of {Fault.Quote(Lacks(text))}."
-            )
+            from one in dropped
+                .Select(text => (Contrast: text, Condition: Lacks(text) ?? ""))
+                .Concat(files.Model?.Unanswerable(present) ?? [])
+            select $"The contrast {Fault.Quote(one.Contrast)} is left out, because these runs have no event of {Fault.Quote(one.Condition)}."
         );
         return files with
         {
@@ -94,34 +106,44 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
                 (condition, name) => (Name: name, Condition: condition)
             )
             .ToLookup(one => one.Name, one => one.Condition);
-        try
-        {
-            var rows = ContrastParser.Parse(contrast[(contrast.IndexOf('=') + 1)..], names.Select(name => name.Key));
-            return [.. rows.SelectMany(row => row.Weights.Keys).SelectMany(name => names[name])];
-        }
-        catch (InvalidInputException)
-        {
-            return null;
-        }
+        return Try<string[]>(() =>
+            [
+                .. ContrastParser
+                    .Parse(contrast[(contrast.IndexOf('=') + 1)..], names.Select(name => name.Key))
+                    .SelectMany(row => row.Weights.Keys)
+                    .SelectMany(name => names[name]),
+            ]
+        );
     }
 
     /// <summary>The conditions of a run's events; empty if it has none, and null if they cannot be read, or only once.</summary>
-    private string[]? ConditionsOf(BidsRun run) => conditions.GetOrAdd(run.Path, _ => Read(run));
+    private string[]? ConditionsOf(BidsRun run) => conditions.GetOrAdd(run.Path, _ => Try(() => Read(run)));
 
     private string[]? Read(BidsRun run)
     {
+        if (dataset.Events(run) is not { } path || (!Pipe.IsAt(path) && RunEvents.IsBlank(path)))
+        {
+            return [];
+        }
+
+        var table = Pipe.IsAt(path)
+            ? null
+            : template.Model?.Events(Table.Read(path, "onset"), 0)
+                ?? EventTable.Read(path, template.Events with { Ignored = [] });
+
+        // Rows of which a model makes no event are a fault to report, and no reason to leave the run out.
+        return table is null || (template.Model is not null && table is { Events: [], Table.Rows: [_, ..] })
+            ? null
+            : [.. table.Events.Select(e => e.Condition).Distinct()];
+    }
+
+    /// <summary>What is read; null if it cannot be, which that subject's own job will report.</summary>
+    private static T? Try<T>(Func<T?> read)
+        where T : class
+    {
         try
         {
-            return dataset.Events(run) is not { } path ? []
-                : Pipe.IsAt(path) ? null
-                : RunEvents.IsBlank(path) ? []
-                :
-                [
-                    .. EventTable
-                        .Read(path, template.Events with { Ignored = [] })
-                        .Events.Select(e => e.Condition)
-                        .Distinct(),
-                ];
+            return read();
         }
         catch (Exception failure) when (failure is InvalidInputException or IOException)
         {

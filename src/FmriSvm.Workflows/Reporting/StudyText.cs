@@ -154,8 +154,23 @@ internal static class StudyText
             : !task.Conditions.IsEmpty ? Prose.Quoted(task.Conditions)
             : noneIgnored ? "all events"
             : "the remaining events";
-        text.Say(
-            $"Events were convolved with SPM's canonical haemodynamic response, a difference of two gamma densities."
+        var shapes = events
+            .Select(e => e.Response.IsGlover)
+            .DefaultIfEmpty()
+            .Distinct()
+            .Select(isGlover =>
+                isGlover
+                    ? "Glover's haemodynamic response as pybids defines it"
+                    : "SPM's canonical haemodynamic response"
+            );
+        text.Say($"Events were convolved with {string.Join(" or ", shapes)}, a difference of two gamma densities.");
+        string[] derivatives =
+        [
+            .. events.Where(e => e.Response.Term != ResponseTerm.Itself).Select(e => e.Condition).Distinct(),
+        ];
+        text.SayIf(
+            derivatives is not [],
+            $"Derivatives of the response, each made orthogonal to the response itself, gave {Prose.Quoted(derivatives)}."
         );
         text.SayIf(
             events.Any(e => e.Duration == 0),

@@ -2,100 +2,132 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Bids;
 
 namespace FmriSvm.Workflows.StatsModels;
 
 /// <summary>One contrast of a model's data-set node: a test across subjects of each of their contrasts.</summary>
-internal sealed class DatasetTest(
-    ModelPart node,
-    Transformations transformations,
-    string[] x,
-    ModelContrast contrast,
-    ImmutableArray<string> inputs
-)
+/// <param name="Node">The node.</param>
+/// <param name="X">Its regressors' names and patterns.</param>
+/// <param name="Contrast">The contrast.</param>
+/// <param name="Inputs">The subjects' contrasts that it takes; empty for all.</param>
+internal sealed record DatasetTest(ModelPart Node, string[] X, ModelContrast Contrast, ImmutableArray<string> Inputs)
 {
     private const string Constant = "1";
 
     /// <summary>What tells its result from those of the model's other tests, in letters and digits.</summary>
-    public string Label { get; } =
-        Bids.BidsImages.Label($"{node.Required("Name")} {(contrast.Name == Constant ? "" : contrast.Name)}");
+    public string Label { get; init; } =
+        BidsImages.Label($"{Node.Required("Name")} {(Contrast.Name == Constant ? "" : Contrast.Name)}");
+
+    /// <summary>Why this test cannot be made; null if it can. The model's other tests go on without it.</summary>
+    public string? Obstacle { get; init; }
 
     /// <summary>The model's file.</summary>
-    public string Path => node.File;
+    public string Path => Node.File;
 
     /// <summary>The node's text, which tells one model from another.</summary>
-    public string Text => node.Json.ToJsonString();
+    public string Text => Node.Json.ToJsonString();
 
-    /// <summary>The subjects' contrasts that it takes; empty for all.</summary>
-    public ImmutableArray<string> Inputs => inputs;
+    /// <summary>The session, or the columns of the participants table, for each of whose values the test is made apart.</summary>
+    public string[] GroupBy => [.. Node.Names("GroupBy").Except(["contrast", "task"])];
 
     /// <summary>Whether it needs the participants table.</summary>
-    public bool UsesColumns => x is not [Constant];
+    public bool UsesColumns => X is not [Constant];
 
     /// <summary>The weights, with the constant called "intercept".</summary>
-    public Contrast Weights => Contrast.Of(contrast.Rows[0].Weights.Select(term => (Spoken(term.Key), term.Value)));
+    public Contrast Weights =>
+        Imaging.Designs.Contrast.Of(Contrast.Rows[0].Weights.Select(term => (Spoken(term.Key), term.Value)));
 
     /// <summary>The regressors' names.</summary>
-    public IEnumerable<string> Regressors => x.Select(Spoken);
+    public IEnumerable<string> Regressors => X.Select(Spoken);
 
     /// <summary>The tests of a node, which takes these of the subjects' contrasts.</summary>
-    public static IEnumerable<DatasetTest> Of(ModelPart node, ImmutableArray<string> inputs)
+    /// <param name="node">The node.</param>
+    /// <param name="inputs">The contrasts; empty for all.</param>
+    /// <param name="obstacle">Why none of the node's tests can be made, if so.</param>
+    public static IEnumerable<DatasetTest> Of(ModelPart node, ImmutableArray<string> inputs, string? obstacle)
     {
-        var model = node.Part("Model")?.Only("Type", "X", "Software") ?? throw node.Wrong("Model is missing.");
-        var (x, transformations) = (model.Names("X"), new Transformations(node));
-        ModelContrast[] contrasts =
-        [
-            .. ModelContrast.Of(node, x),
-            .. ModelContrast.Dummies(node, x).Select(ModelContrast.Alone),
-        ];
+        var model = node.Part("Model")?.Only("Type", "X", "Formula", "Software")
+            ?? throw node.Wrong("Model is missing.");
+        var x = model.Has("Formula") ? Formula.Terms(model) : model.Names("X");
+        var contrasts = ModelContrast.Of(node, x, ModelContrast.Dummies(node, x));
         return model.Text("Type") is { } type and not "glm"
                 ? throw model.Unsupported(
                     $"The type {Fault.Quote(type)} in a data-set node",
                     "Use glm, which is a mixed-effects model here."
                 )
-            : transformations.Steps.FirstOrDefault(step => step.Required("Name") == "Convolve") is { } step
+            : new Transformations(node).Named("Convolve").FirstOrDefault() is { } step
                 ? throw step.Unsupported("Convolve in a data-set node")
-            : contrasts.Any(contrast => contrast.IsF) ? throw node.Unsupported("An F test across subjects")
-            : contrasts.SelectMany(contrast => contrast.Rows[0].Weights.Keys).FirstOrDefault(Transformations.IsPattern)
-                is { } pattern
-                ? throw node.Unsupported(
-                    $"A group contrast of the pattern {Fault.Quote(pattern)}",
-                    "Name the variables."
-                )
             : contrasts is []
                 ? throw node.Wrong("The node has neither Contrasts nor DummyContrasts, so there is nothing to test.")
-            : contrasts
-                .DistinctBy(contrast => contrast.Name)
-                .Select(contrast => new DatasetTest(node, transformations, x, contrast, inputs));
+            : contrasts.Select(contrast => new DatasetTest(node, x, contrast, inputs)
+            {
+                Obstacle = obstacle
+                    ?? (
+                        contrast.Rows.Length > 1
+                            ? node.Unsupported(
+                                $"{Fault.Quote(contrast.Title)}, an F test of several rows across subjects,",
+                                "Give each row a contrast of its own."
+                            ).Message
+                            : null
+                    ),
+            });
     }
 
     /// <summary>The design for some subjects, from a table with a row for each; null if it uses no column.</summary>
     public GroupDesign Design(int subjects, Table? table)
     {
-        var variables = table is null ? [] : transformations.Apply(table, _ => false);
-        variables[Constant] = new([.. Enumerable.Repeat<object?>(1.0, subjects)]);
-        string[] Matching(string pattern) =>
-            variables.Keys.Where(name => Variable.Matches(pattern, name)).ToArray() is [_, ..] found
-                ? found
-                : throw node.Wrong($"These subjects have no variable {Fault.Quote(pattern)} in {table?.Path}.");
-        double[] Column(string name) =>
-            [
-                .. variables[name]
-                    .Values.Select(
-                        (value, s) =>
-                            value as double?
-                            ?? throw Fault.At(
-                                table?.Path ?? "",
-                                table?.Rows[s].Line ?? 0,
-                                $"The model needs a number for {Fault.Quote(name)} here. Fill it in, or use Factor for text."
-                            )
-                    ),
-            ];
-        string[] names = [.. x.Concat(contrast.Rows[0].Weights.Keys).SelectMany(Matching).Distinct()];
-        return GroupDesign.Of(
-            Array.ConvertAll(names, Column),
-            Array.ConvertAll(names, contrast.Rows[0].Weights.GetValueOrDefault)
-        );
+        var (names, columns) = table is null
+            ? (
+                [Constant],
+                [
+                    [.. Enumerable.Repeat(1.0, subjects)],
+                ]
+            )
+            : Columns(table);
+
+        // A formula may name a level C(group)[T.x] or C(group)[x].
+        var weights = Contrast
+            .Rows[0]
+            .Weights.ToLookup(term => term.Key.Replace(")[T.", ")[", StringComparison.Ordinal), term => term.Value);
+        return weights.Select(term => term.Key).Except(names).FirstOrDefault() is { } lacking
+            ? throw Node.Wrong(
+                $"These subjects have no variable {Fault.Quote(lacking)} in {table?.Path}. X gives {string.Join(", ", names.Take(20))}."
+            )
+            : GroupDesign.Of(columns, Array.ConvertAll(names, name => weights[name].Sum()));
+    }
+
+    /// <summary>The columns of X, with a value for each row of the table.</summary>
+    public (string[] Names, double[][] Values) Columns(Table table)
+    {
+        var variables = new Transformations(Node).Apply(table, ofSubjects: true);
+        var terms = Node.Part("Model")?.Has("Formula") == true ? Formula.Columns(Node, X, variables) : [];
+        variables.Change(Node, [], terms.Append((Constant, new([.. table.Rows.Select(object? (_) => 1.0)]))));
+        if (variables.NamedLevels.FirstOrDefault(level => !level.Value).Key is { } reference)
+        {
+            throw variables.Lacking(Node, reference);
+        }
+
+        double Cell(string name, int row) =>
+            Variable.Number(variables[name].Values[row]) is { } value && double.IsFinite(value)
+                ? value
+                : throw Fault.At(
+                    table.Path,
+                    table.Rows[row].Line,
+                    variables[name].HasText
+                        ? $"The model needs numbers for {Fault.Quote(name)}, which holds text. Factor makes a variable of each level."
+                        : $"The model needs a value for {Fault.Quote(name)} here. Fill it in, or choose the other subjects with --participant-label."
+                );
+        string[] names =
+        [
+            .. X.SelectMany(pattern =>
+                    variables.Matching(pattern).Any()
+                        ? variables.Matching(pattern)
+                        : throw variables.Lacking(Node, pattern)
+                )
+                .Distinct(),
+        ];
+        return (names, Array.ConvertAll(names, name => table.Rows.Select((_, row) => Cell(name, row)).ToArray()));
     }
 
     private static string Spoken(string name) => name == Constant ? "intercept" : name;

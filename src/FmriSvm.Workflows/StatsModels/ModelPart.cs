@@ -8,9 +8,12 @@ namespace FmriSvm.Workflows.StatsModels;
 /// <summary>An object in a model file. Its faults name the file and the place in it.</summary>
 internal sealed record ModelPart(string File, JsonObject Json)
 {
+    /// <summary>The most items in any list: nodes, instructions, variables or contrasts.</summary>
+    public const int MostItems = 1000;
+
     private string Place => Json.Parent is null ? "" : $"{Json.GetPath()[2..]}: ";
 
-    public InvalidInputException Wrong(string cause) => Fault.In(File, Place + cause);
+    public InvalidInputException Wrong(string cause, Exception? inner = null) => Fault.In(File, Place + cause, inner);
 
     public InvalidInputException Unsupported(string what, string remedy = "") =>
         Wrong($"{what} is not supported. {remedy}".TrimEnd());
@@ -48,6 +51,7 @@ internal sealed record ModelPart(string File, JsonObject Json)
         Json[key] switch
         {
             null => [],
+            JsonArray { Count: > MostItems } => throw Wrong(Invariant($"{key} may list at most {MostItems:N0} items.")),
             JsonArray items => [.. items],
             var one => [one],
         };

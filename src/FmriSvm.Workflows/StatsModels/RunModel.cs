@@ -1,4 +1,6 @@
+using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Studies;
@@ -9,17 +11,17 @@ namespace FmriSvm.Workflows.StatsModels;
 internal sealed class RunModel
 {
     private readonly ModelPart node;
-    private readonly Transformations transformations;
     private readonly string[] conditions;
-    private readonly string[] confounds;
     private readonly ModelContrast[] contrasts;
-    private readonly string[] dummies;
+    private readonly string[] dummyPatterns;
     private readonly double? cutoffHertz;
-    private readonly bool derivatives;
+    private readonly bool hasDerivatives;
+
+    // The derivatives that HRF asks for. They are fitted although X does not name them, and are never tested alone.
+    private readonly string[] implied;
 
     public RunModel(ModelPart node)
     {
-        (this.node, transformations) = (node, new(node));
         var model = node.Part("Model")?.Only("Type", "X", "HRF", "Options", "Software")
             ?? throw node.Wrong("Model is missing.");
         if (model.Text("Type") is { } type and not "glm")
@@ -28,13 +30,10 @@ internal sealed class RunModel
         }
 
         var (x, hrf) = (model.Names("X"), model.Part("HRF")?.Only("Variables", "Model"));
-        string[] convolved = [.. Convolved(), .. hrf?.Names("Variables") ?? []];
-        bool IsConvolved(string name) =>
-            convolved.Any(other => Variable.Matches(other, name) || Variable.Matches(name, other));
-        (conditions, confounds) = (
-            [.. x.Where(name => name != "1" && IsConvolved(name))],
-            [.. x.Where(name => name != "1" && !IsConvolved(name))]
-        );
+        (this.node, Transformations, X) = (node, Steps(node, x, hrf), [.. x.Where(name => name != "1")]);
+        var convolved = Convolved();
+        bool IsConvolved(string name) => convolved.Exists(other => Variable.Overlap(other.Name, name));
+        conditions = [.. X.Where(IsConvolved)];
         if (conditions is [])
         {
             throw model.Unsupported(
@@ -43,28 +42,35 @@ internal sealed class RunModel
             );
         }
 
-        bool[] shapes =
-        [
-            .. transformations
-                .Steps.Where(step => step.Required("Name") == "Convolve")
-                .Append(hrf)
-                .OfType<ModelPart>()
-                .Select(HasDerivatives)
-                .Distinct(),
-        ];
-        derivatives = shapes is [var all] ? all : throw node.Unsupported("Giving derivatives to only some variables");
-        cutoffHertz = model.Part("Options")?.Only("HighPassFilterCutoffHz").Number("HighPassFilterCutoffHz");
-        (contrasts, dummies) = (ModelContrast.Of(node, x), ModelContrast.Dummies(node, x));
-        var tested = contrasts
-            .SelectMany(contrast => contrast.Rows)
-            .SelectMany(row => row.Weights.Keys)
-            .Concat(dummies == x ? [] : dummies);
-        if (tested.FirstOrDefault(name => name == "1" || !IsConvolved(name)) is { } odd)
+        implied = hrf is null
+            ? []
+            :
+            [
+                .. from name in conditions
+                where hrf.Names("Variables").Any(other => Variable.Overlap(other, name))
+                from term in Transformations.Terms(hrf)[1..]
+                select name + term.Ending,
+            ];
+        hasDerivatives = convolved.Exists(one =>
+            one.IsDerivative && conditions.Concat(implied).Any(name => Variable.Overlap(name, one.Name))
+        );
+        cutoffHertz = Cutoff(model.Part("Options"));
+
+        var dummies = ModelContrast.Dummies(node, x) is var listed && listed == x ? conditions : listed;
+        contrasts = ModelContrast.Of(node, x, dummies.Where(name => !Variable.IsPattern(name)));
+        dummyPatterns = Array.FindAll(dummies, Variable.IsPattern);
+        if (
+            contrasts
+                .SelectMany(contrast => contrast.Weighted)
+                .Concat(dummyPatterns)
+                .FirstOrDefault(name => name == "1" || !IsConvolved(name)) is
+            { } odd
+        )
         {
             throw node.Unsupported($"A contrast of {Fault.Quote(odd)}, which is not convolved,");
         }
 
-        if (contrasts is [] && dummies is [])
+        if (contrasts is [] && dummyPatterns is [])
         {
             throw node.Wrong("The run node has neither Contrasts nor DummyContrasts, so there is nothing to map.");
         }
@@ -76,63 +82,196 @@ internal sealed class RunModel
     /// <summary>The node's text, which tells one model from another.</summary>
     public string Text => node.Json.ToJsonString();
 
+    public Transformations Transformations { get; }
+
+    /// <summary>The names and patterns in X, without the constant.</summary>
+    public ImmutableArray<string> X { get; }
+
+    /// <summary>The names of its contrasts; null if a pattern leaves them to the events.</summary>
+    public string[]? ContrastNames =>
+        dummyPatterns is [] ? Array.ConvertAll(contrasts, contrast => contrast.Name) : null;
+
     /// <summary>A study with this design. It must not have a design of its own.</summary>
     public StudyFiles Applied(StudyFiles files) =>
-        files is { Seed: null, HasContrasts: false, Modulators: [], ConfoundColumns: [] }
-        && files.Events is { ConditionColumn: null, Ignored: [] }
-        && files.Paradigm is TaskParadigm { Conditions: [], Against: [], Contrast: null } task
-            ? files with
-            {
-                Model = this,
-                Paradigm = task with { HrfDerivatives = task.HrfDerivatives || derivatives },
-                ConfoundColumns = [.. confounds],
-                Drift =
-                    cutoffHertz is not { } hertz ? files.Drift
-                    : hertz == 0 ? new(DriftModel.None)
-                    : new(DriftModel.Cosine, 1 / hertz),
+        files
+            is not {
+                Seed: null,
+                HasContrasts: false,
+                Modulators: [],
+                ConfoundColumns: [],
+                Events: { ConditionColumn: null, Ignored: [] },
+                Paradigm: TaskParadigm { Conditions: [], Against: [], Contrast: null } task
             }
-            : throw new InvalidInputException(
+            ? throw new InvalidInputException(
                 "--model gives the conditions, the confounds and the contrasts, so leave out the options that do."
-            );
+            )
+        : cutoffHertz is not null && files.Drift != new Drift()
+            ? throw node.Wrong("HighPassFilterCutoffHz gives the drift, so leave out --drift and --high-pass.")
+        : hasDerivatives && task.HrfDerivatives
+            ? throw node.Wrong("The model has derivatives of its own, so leave out --hrf-derivatives.")
+        : files with
+        {
+            Model = this,
+            ConfoundColumns = [.. X.Except(conditions)],
+
+            // Derivatives are the model's own allowance for a lag, so no other is searched for.
+            Events = files.Events with
+            {
+                OnsetsFixed = files.Events.OnsetsFixed || hasDerivatives,
+            },
+            Drift =
+                cutoffHertz is not { } hertz ? files.Drift
+                : hertz == 0 ? new(DriftModel.None)
+                : new(DriftModel.Cosine, 1 / hertz),
+        };
 
     /// <summary>The events of a run: one for each row in which a convolved variable of X is not zero, with its value as the height.</summary>
-    public EventTable Events(Table table, double shift)
+    public EventTable Events(Table table, double shift) => Events(Transformations.Apply(table), shift);
+
+    /// <summary>
+    /// Refuses a level or a condition that none of these tables of events gives. One run may lack it, but a name that all lack is
+    /// misspelt. A table that the model does not fit is left for its own subject to report.
+    /// </summary>
+    public void RequireNames(IEnumerable<Table> tables)
     {
-        var variables = transformations.Apply(table, name => confounds.Any(pattern => Variable.Matches(pattern, name)));
-        if (
-            variables.Keys.FirstOrDefault(name => confounds.Any(pattern => Variable.Matches(pattern, name))) is { } bare
-        )
+        string[] needed = [.. conditions.Union(contrasts.SelectMany(contrast => contrast.Weighted))];
+        var (occurs, first) = (new Dictionary<string, bool>(), (Variables?)null);
+        foreach (var table in tables)
         {
-            throw node.Unsupported($"{Fault.Quote(bare)}, a variable of the events that is not convolved,");
+            try
+            {
+                var variables = Transformations.Apply(table);
+                string[] present = [.. Events(variables, 0).Events.Select(e => e.Condition).Distinct()];
+                var found = needed.Select(pattern =>
+                    KeyValuePair.Create(pattern, present.Any(name => Variable.Matches(pattern, name)))
+                );
+                foreach (var (name, isHere) in variables.NamedLevels.Concat(found))
+                {
+                    occurs[name] = isHere || occurs.GetValueOrDefault(name);
+                }
+
+                first ??= variables;
+                if (!occurs.ContainsValue(false))
+                {
+                    return;
+                }
+            }
+            catch (InvalidInputException failure) when (failure.InnerException is not OverflowException)
+            {
+                continue;
+            }
         }
 
-        var (onsets, durations) = (table.Numbers(table.Column("onset")), table.Numbers(table.Column("duration")));
-        double Time(Variable? own, ImmutableArray<double?> usual, int row, string name) =>
-            (own is null ? usual[row] : (double?)own.Values[row])
-            ?? throw Fault.At(
-                table.Path,
-                table.Rows[row].Line,
-                $"The onset or duration of {Fault.Quote(name)} is missing. Fill it in; 0 is an impulse."
+        if (first is not null)
+        {
+            var lacking = occurs.First(name => !name.Value).Key;
+            throw node.Wrong(
+                $"No run has an event of {Fault.Quote(lacking)}. Check the spelling, or take it out of the model. {first.Table.Path} gives {Prose.List(first.Names.Take(20).Select(name => Fault.Quote(name)))}{(first.Absent is [var (_, absent), ..] ? $", and has no column {Fault.Quote(absent)}" : "")}."
             );
+        }
+    }
+
+    /// <summary>Each contrast that a subject with these conditions cannot answer, with a condition that it lacks.</summary>
+    public IEnumerable<(string Contrast, string Condition)> Unanswerable(string[] present) =>
+        contrasts.SelectMany(
+            contrast => contrast.Weighted.Except(present).Take(1),
+            (contrast, name) => (contrast.Title, name)
+        );
+
+    /// <summary>The contrasts that a subject with these conditions can answer.</summary>
+    public IEnumerable<NamedQuestion> Questions(TaskParadigm task, string[] present) =>
+        from contrast in contrasts
+            .Where(contrast => contrast.Weighted.All(present.Contains))
+            .Concat(
+                present
+                    .Where(name => Fits(dummyPatterns, name) && !Fits(implied, name))
+                    .Except(contrasts.Select(own => own.Title))
+                    .Select(ModelContrast.Alone)
+            )
+        select new NamedQuestion(
+            contrast.Name,
+            task with
+            {
+                Contrast = contrast.Rows[0],
+                Negative = task.Negative && !contrast.IsF,
+            }
+        )
+        {
+            AnyOf = contrast.IsF ? contrast.Rows : [],
+        };
+
+    private static bool Fits(string[] patterns, string name) =>
+        patterns.Any(pattern => Variable.Matches(pattern, name));
+
+    /// <summary>The instructions. HRF is a last Convolve, and an X with levels of trial_type needs no Factor.</summary>
+    private static Transformations Steps(ModelPart node, string[] x, ModelPart? hrf)
+    {
+        ModelPart Step(string name, JsonNode? input, string? response = null) =>
+            new(
+                node.File,
+                new()
+                {
+                    ["Name"] = name,
+                    ["Input"] = input,
+                    ["Model"] = response,
+                }
+            );
+        var factors =
+            x.Any(name => name.StartsWith("trial_type.", StringComparison.Ordinal))
+            && !new Transformations(node).Named("Factor").Any();
+        return new(
+            node,
+            factors ? [Step("Factor", "trial_type")] : [],
+            hrf is null ? [] : [Step("Convolve", hrf.Json["Variables"]?.DeepClone(), hrf.Text("Model"))]
+        );
+    }
+
+    /// <summary>The high-pass cut-off. The only Mask that a model may ask for is the brain's, which is used anyway.</summary>
+    private static double? Cutoff(ModelPart? options)
+    {
+        if (
+            options?.Only("HighPassFilterCutoffHz", "Mask").Part("Mask")?.Only("desc", "suffix") is { } mask
+            && (mask.Text("desc") ?? "brain", mask.Text("suffix") ?? "mask") != ("brain", "mask")
+        )
+        {
+            throw mask.Unsupported("Another mask than the brain's", "Give it with --mask.");
+        }
+
+        return options?.Number("HighPassFilterCutoffHz") switch
+        {
+            < 0 or >= 1 => throw options.Wrong("HighPassFilterCutoffHz must be in hertz, such as 0.008 for 125 s."),
+            var hertz => hertz,
+        };
+    }
+
+    private EventTable Events(Variables variables, double shift)
+    {
+        var table = variables.Table;
+        var (onsets, durations) = (table.Numbers(table.Column("onset")), table.Numbers(table.Column("duration")));
+        TaskEvent Event(string name, Variable variable, int row, double height) =>
+            (
+                variable.Onsets is null ? onsets[row] : (double?)variable.Onsets.Values[row],
+                variable.Durations is null ? durations[row] : (double?)variable.Durations.Values[row]
+            )
+                is ({ } onset, >= 0 and { } duration)
+            && double.IsFinite(onset + duration + height)
+                ? new(onset + shift, duration, name, height) { Response = variable.Response ?? default }
+                : throw Fault.At(
+                    table.Path,
+                    table.Rows[row].Line,
+                    $"{Fault.Quote(name)} needs an onset, a finite height, and a duration of 0 or more here. Fill them in; 0 is an impulse."
+                );
         var events = (
-            from named in variables
-            where conditions.Any(pattern => Variable.Matches(pattern, named.Key))
-            let variable = named.Value.HasText
-                ? throw node.Wrong(
-                    $"{Fault.Quote(named.Key)} holds text, and cannot be in X. Factor makes a variable of each level."
+            from name in X.Concat(implied).SelectMany(variables.Matching).Distinct()
+            let variable = variables[name].Response is not null
+                ? variables[name]
+                : throw node.Unsupported(
+                    $"{Fault.Quote(name)}, a variable of the events that is not convolved,",
+                    "Convolve it, or take it out of X."
                 )
-                : named.Value
             from row in Enumerable.Range(0, table.Rows.Length)
             where variable.Values[row] is double and not 0.0
-            select (
-                Row: table.Rows[row],
-                Event: new TaskEvent(
-                    Time(variable.Onsets, onsets, row, named.Key) + shift,
-                    Time(variable.Durations, durations, row, named.Key),
-                    named.Key,
-                    (double?)variable.Values[row] ?? 0
-                )
-            )
+            select (Row: table.Rows[row], Event: Event(name, variable, row, (double?)variable.Values[row] ?? 0))
         ).ToArray();
         var absent = conditions.Where(pattern => !events.Any(one => Variable.Matches(pattern, one.Event.Condition)));
         return new(
@@ -146,57 +285,30 @@ internal sealed class RunModel
         );
     }
 
-    /// <summary>The node's contrasts, for a subject with these conditions.</summary>
-    public IEnumerable<NamedQuestion> Questions(TaskParadigm task, string[] present) =>
-        from contrast in contrasts.Concat(
-            present
-                .Where(name => dummies.Any(pattern => Variable.Matches(pattern, name)))
-                .Select(ModelContrast.Alone)
-                .ExceptBy(contrasts.Select(own => own.Name), own => own.Name)
-        )
-        select new NamedQuestion(
-            contrast.Name,
-            task with
-            {
-                Contrast = contrast.Rows[0],
-                Negative = task.Negative && !contrast.IsF,
-            }
-        )
-        {
-            AnyOf = contrast.IsF ? contrast.Rows : [],
-        };
-
-    private static bool HasDerivatives(ModelPart part)
-    {
-        var name = part.Text("Model") ?? "spm";
-        var terms = name.Split('+', StringSplitOptions.TrimEntries);
-        var (time, width) = (
-            part.Flag("Derivative", terms.Contains("derivative")),
-            part.Flag("Dispersion", terms.Contains("dispersion"))
-        );
-        const string Remedy = "We have 'spm', and 'spm + derivative + dispersion'.";
-        return terms[0] != "spm" || terms[1..].Except(["derivative", "dispersion"]).Any()
-                ? throw part.Unsupported($"The response model {Fault.Quote(name)}", Remedy)
-            : time != width
-                ? throw part.Unsupported($"The {(time ? "Derivative" : "Dispersion")} of the response alone", Remedy)
-            : time;
-    }
-
     /// <summary>The names or patterns that the steps convolve. A convolved variable may then be renamed or copied, but not changed.</summary>
-    private List<string> Convolved()
+    private List<(string Name, bool IsDerivative)> Convolved()
     {
-        List<string> convolved = [];
-        foreach (var step in transformations.Steps)
+        List<(string Name, bool IsDerivative)> convolved = [];
+        foreach (var step in Transformations.Steps)
         {
             var (name, inputs, outputs) = (step.Required("Name"), step.Names("Input"), step.Names("Output"));
-            bool Was(string input) =>
-                convolved.Exists(other => Variable.Matches(other, input) || Variable.Matches(input, other));
-            string[] added = name switch
+            bool Was(string input) => convolved.Exists(other => Variable.Overlap(other.Name, input));
+            bool IsDerivative(string input) =>
+                convolved.Exists(other => other.IsDerivative && Variable.Matches(other.Name, input));
+            (string, bool)[] added = name switch
             {
-                "Convolve" => outputs is [] ? inputs : outputs,
+                "Convolve" =>
+                [
+                    .. from term in Transformations.Terms(step)
+                    from output in outputs is [] ? inputs : outputs
+                    select (output + term.Ending, term.Ending != ""),
+                ],
                 "Rename" or "Copy" =>
                 [
-                    .. outputs.Zip(inputs).Where(pair => Was(pair.Second)).Select(pair => pair.First),
+                    .. outputs
+                        .Zip(inputs)
+                        .Where(pair => Was(pair.Second))
+                        .Select(pair => (pair.First, IsDerivative(pair.Second))),
                 ],
                 not ("Select" or "Delete") when Array.Find(inputs, Was) is { } late => throw step.Unsupported(
                     $"{name} of {Fault.Quote(late)} after Convolve"

@@ -9,10 +9,20 @@ namespace FmriSvm.Workflows.StatsModels;
 /// </summary>
 internal sealed class StatsModel
 {
+    private const int MostBytes = 1 << 20;
+
     private readonly ModelPart? input;
 
     public StatsModel(string path)
     {
+        if (new FileInfo(path) is { Exists: true, Length: > MostBytes })
+        {
+            throw Fault.In(
+                path,
+                "A model may have at most 1 MB. Use patterns such as trial_type.* in place of long lists."
+            );
+        }
+
         var model = new ModelPart(path, JsonFile.Read(path)).Only(
             "Name",
             "BIDSModelVersion",
@@ -38,17 +48,25 @@ internal sealed class StatsModel
             [_, var second, ..] => throw second.Unsupported("A second run node"),
         };
 
+        var named = nodes.ToLookup(node => node.Text("Name"));
+
         // Without edges, each node takes the results of the one before it.
-        var edges = model.Parts("Edges");
         ModelPart Named(ModelPart edge, string key) =>
-            Array.Find(nodes, node => node.Required("Name") == edge.Required(key))
-            ?? throw edge.Wrong($"No node is named {Fault.Quote(edge.Required(key))}.");
+            named[edge.Required(key)].ToArray() switch
+            {
+                [var only] => only,
+                [] => throw edge.Wrong($"No node is named {Fault.Quote(edge.Required(key))}."),
+                _ => throw edge.Wrong($"Several nodes are named {Fault.Quote(edge.Required(key))}. Rename one."),
+            };
+        var edges = model
+            .Parts("Edges")
+            .ToLookup(edge => Named(edge.Only("Source", "Destination", "Filter"), "Destination"));
         (ModelPart? Source, ModelPart? Filter) Into(ModelPart node) =>
-            edges is [] ? (nodes.ElementAtOrDefault(Array.IndexOf(nodes, node) - 1), null)
-            : Array.FindAll(edges, edge => Named(edge.Only("Source", "Destination", "Filter"), "Destination") == node)
-                is [var only]
-                ? (Named(only, "Source"), only.Part("Filter")?.Only("contrast"))
+            edges.Count == 0 ? (nodes.ElementAtOrDefault(Array.IndexOf(nodes, node) - 1), null)
+            : edges[node].ToArray() is [var only] ? (Named(only, "Source"), only.Part("Filter")?.Only("contrast"))
             : throw node.Unsupported("A node with no edge into it, or with several,");
+
+        // The contrasts that pass every filter on the way to a node; empty if there is no filter.
         ImmutableArray<string> Passed(ModelPart node)
         {
             var (source, filter) = Into(node);
@@ -60,19 +78,50 @@ internal sealed class StatsModel
                 );
             }
 
-            var (before, own) = (
-                Level(source) == "run" ? [] : Passed(source),
-                filter?.Texts("contrast").Select(ModelContrast.Plain).ToImmutableArray() ?? []
-            );
-            return own.IsEmpty ? before : own;
+            var before = Level(source) == "run" ? [] : Passed(source);
+            if (filter?.Has("contrast") != true)
+            {
+                return before;
+            }
+
+            string[] own = [.. filter.Texts("contrast").Select(ModelContrast.Plain).Distinct()];
+            return own.Except(Run.ContrastNames ?? own).FirstOrDefault() is { } unknown
+                    ? throw filter.Wrong($"The run node has no contrast {Fault.Quote(unknown)}.")
+                : own.Where(name => before.IsEmpty || before.Contains(name)).ToImmutableArray() is [_, ..] both ? both
+                : throw filter.Wrong("No contrast passes this filter and those before it.");
         }
 
-        var between = Array.FindAll(nodes, node => Level(node) is "session" or "subject");
-        Array.ForEach(between, node => Passed(CheckMean(node)));
+        // A node that is not grouped by contrast puts all that reach it into one model, which we can fit only for a single one.
+        InvalidInputException? Pooling(ModelPart node) =>
+            node.Has("GroupBy")
+            && !node.Texts("GroupBy").Contains("contrast")
+            && (Passed(node) is [_, ..] some ? some.Length : Run.ContrastNames?.Length) != 1
+                ? node.Unsupported(
+                    "A GroupBy without 'contrast', which pools several contrasts,",
+                    "Add 'contrast' to take each by itself."
+                )
+                : null;
+
+        foreach (var node in nodes.Where(node => Level(node) is "session" or "subject"))
+        {
+            Passed(CheckMean(node));
+            if (Pooling(node) is { } pooling)
+            {
+                throw pooling;
+            }
+        }
+
         Tests =
         [
-            .. nodes.Where(node => Level(node) == "dataset").SelectMany(node => DatasetTest.Of(node, Passed(node))),
+            .. nodes
+                .Where(node => Level(node) == "dataset")
+                .SelectMany(node => DatasetTest.Of(node, Passed(node), Pooling(node)?.Message)),
         ];
+        if (Tests.Length > ModelPart.MostItems)
+        {
+            throw model.Wrong(Invariant($"A model may have at most {ModelPart.MostItems:N0} tests across subjects."));
+        }
+
         if (
             Tests
                 .GroupBy(test => test.Label, StringComparer.OrdinalIgnoreCase)
@@ -112,23 +161,27 @@ internal sealed class StatsModel
             ? rank
             : throw node.Unsupported($"The level {Fault.Quote(node.Required("Level"))}");
 
+    /// <summary>Below the data set, subjects are never pooled. A run node that is grouped by run alone means each subject's runs.</summary>
     private static void CheckGrouping(ModelPart node)
     {
         var keys = node.Texts("GroupBy");
-        string[] allowed = Rank(node) switch
+        var (others, apart) = Rank(node) switch
         {
-            0 => ["run", "session", "subject", "task"],
-            3 => ["contrast", "task"],
-            _ => ["contrast", "session", "subject", "task"],
+            0 => (keys.Except(["run", "session", "subject", "task"]), keys.Contains("subject") || keys.Contains("run")),
+            3 => (keys.Intersect(["run", "subject"]), true),
+            _ => (keys.Except(["contrast", "session", "subject", "task"]), keys.Contains("subject")),
         };
-        if (keys.Except(allowed).FirstOrDefault() is { } other)
+        if (others.FirstOrDefault() is { } other)
         {
             throw node.Unsupported($"Grouping by {Fault.Quote(other)} at this level");
         }
 
-        if (keys is not [] && allowed.Intersect(["contrast", "subject"]).Except(keys).FirstOrDefault() is { } lacking)
+        if (node.Has("GroupBy") && !apart)
         {
-            throw node.Unsupported($"A GroupBy without {Fault.Quote(lacking)} at this level");
+            throw node.Unsupported(
+                "A GroupBy without 'subject', which pools all subjects at this level,",
+                "Add 'subject'."
+            );
         }
     }
 
@@ -142,7 +195,7 @@ internal sealed class StatsModel
             : model.Names("X") is not ["1"] || new Transformations(node).Steps.Length > 0
                 ? throw model.Unsupported($"A {Level(node)} node with transformations, or with another X than [1],")
             : ModelContrast
-                .Of(node, ["1"])
+                .Of(node, ["1"], [])
                 .FirstOrDefault(contrast => contrast.IsF || contrast.Rows[0].Weights["1"] != 1)
                 is { } odd
                 ? throw node.Unsupported($"The contrast {Fault.Quote(odd.Name)}, which is not the mean of the runs,")

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
@@ -32,7 +33,18 @@ internal sealed partial class Transformations
         ["Threshold"] = ["Threshold", "Binarize", "Above", "Signed"],
     };
 
-    public Transformations(ModelPart node)
+    // The keys under which a step, or the node's Model, names the variables that it reads.
+    private static readonly string[] Reading = ["Input", "By", "Target", "Query", "X", "Formula"];
+
+    // Each Split can multiply the number of variables.
+    private const int MostSplits = 20;
+    private const int MostNames = 5000;
+
+    private readonly string text;
+    private readonly string[] patterns;
+
+    /// <summary>The node's instructions, with any that it only implies before and after them.</summary>
+    public Transformations(ModelPart node, IEnumerable<ModelPart>? before = null, IEnumerable<ModelPart>? after = null)
     {
         var part = node.Part("Transformations")?.Only("Transformer", "Instructions");
         if (part?.Text("Transformer") is { } transformer and not "pybids-transforms-v1")
@@ -40,186 +52,270 @@ internal sealed partial class Transformations
             throw part.Unsupported($"The transformer {Fault.Quote(transformer)}");
         }
 
-        Steps =
+        var own = (part?.Parts("Instructions") ?? []).Select(step =>
+            Known.TryGetValue(step.Required("Name"), out var keys)
+                ? step.Only(["Name", "Input", "Output", .. keys])
+                : throw step.Unsupported(
+                    $"The transformation {Fault.Quote(step.Required("Name"))}",
+                    $"We have {Prose.List(Known.Keys)}."
+                )
+        );
+        Steps = [.. before ?? [], .. own, .. after ?? []];
+        if (Named("Split").ElementAtOrDefault(MostSplits) is { } split)
+        {
+            throw split.Wrong(
+                Invariant($"A node may have at most {MostSplits} Split steps. Split by several columns in one step.")
+            );
+        }
+
+        if (Named("Factor").Concat(Named("Split")).FirstOrDefault(step => step.Has("Output")) is { } renamed)
+        {
+            throw renamed.Unsupported("Output in this step", "Its results are named after their levels. Use Rename.");
+        }
+
+        string[] names =
         [
-            .. (part?.Parts("Instructions") ?? []).Select(step =>
-                Known.TryGetValue(step.Required("Name"), out var own)
-                    ? step.Only(["Name", "Input", "Output", .. own])
-                    : throw step.Unsupported(
-                        $"The transformation {Fault.Quote(step.Required("Name"))}",
-                        $"We have {Prose.List(Known.Keys)}."
-                    )
-            ),
+            .. Steps.SelectMany(step => Reading.SelectMany(step.Names)),
+            .. Reading.SelectMany(key => node.Part("Model")?.Names(key) ?? []),
         ];
+        if (names.Length > MostNames)
+        {
+            throw node.Wrong(Invariant($"A node's steps and X may name at most {MostNames:N0} variables."));
+        }
+
+        (text, patterns) = (string.Join('\n', names), [.. names.Where(Variable.IsPattern).Distinct()]);
     }
 
     public ImmutableArray<ModelPart> Steps { get; }
 
-    /// <summary>The variables after every step. Convolving is left to the design, and changes nothing here.</summary>
-    /// <param name="table">The events, or the participants.</param>
-    /// <param name="isConfound">Whether a name is that of a confound, whose scale and mean cannot change a fit.</param>
-    public OrderedDictionary<string, Variable> Apply(Table table, Func<string, bool> isConfound)
+    public IEnumerable<ModelPart> Named(string name) => Steps.Where(step => step.Required("Name") == name);
+
+    /// <summary>The variables after every step. Convolve only marks a variable, and the design does the rest.</summary>
+    /// <param name="table">A run's events or confounds, or the participants.</param>
+    /// <param name="ofSubjects">Whether it is the participants. A missing value then never becomes a zero.</param>
+    public Variables Apply(Table table, bool ofSubjects = false)
     {
-        var variables = Variable.Of(table);
+        // A column that the node never names is not read, so nothing in it can stop the analysis.
+        bool IsWanted(string column) =>
+            text.Contains(column, StringComparison.Ordinal)
+            || patterns.Any(pattern => Variable.Matches(pattern, column));
+        var variables = new Variables(table, IsWanted, ofSubjects);
         foreach (var step in Steps)
         {
             var name = step.Required("Name");
-
-            // The level of a factor, such as trial_type.error, need not occur in every run.
-            Variable Get(string input) =>
-                variables.GetValueOrDefault(input)
-                ?? (
-                    input.Contains('.')
-                        ? new([.. table.Rows.Select(object? (_) => 0.0)])
-                        : throw step.Wrong(
-                            $"{name} needs {Fault.Quote(input)}, and {table.Path} has no such column.{(isConfound(input) ? " Transforming confounds is not supported." : "")}"
-                        )
-                );
             string[] inputs =
             [
                 .. step.Names("Input")
-                    .Where(input =>
-                        variables.ContainsKey(input)
-                        || !(
-                            name is "Select" or "Delete"
-                            || (name is "Scale" or "Demean" && !step.Has("Output") && isConfound(input))
-                        )
-                    )
-                    .Concat(name is "Select" or "Delete" ? step.Names("Input").Where(IsPattern) : [])
-                    .SelectMany(input =>
-                        IsPattern(input) ? variables.Keys.Where(key => Variable.Matches(input, key)) : [input]
-                    ),
+                    .SelectMany(input => Variable.IsPattern(input) ? variables.Matching(input) : [input]),
             ];
-            var made = Results(step, inputs, Get).ToArray();
-            string[] dropped =
-                name is "Select" ? [.. variables.Keys.Except(inputs)]
-                : name is "Delete" or "Rename" ? inputs
-                : [];
-            Array.ForEach(dropped, key => variables.Remove(key));
-            Array.ForEach(made, one => variables[one.Name] = one.Variable);
+            variables.Absent.AddRange(inputs.Where(input => !variables.Has(input)).Select(input => (step, input)));
+            variables.Change(
+                step,
+                name is "Select" ? variables.Names.Except(inputs)
+                    : name is "Delete" or "Rename" ? inputs
+                    : [],
+                inputs.Any(variables.Has) ? Results(step, inputs, variables) : []
+            );
         }
 
-        return variables;
+        return ofSubjects && variables.Absent is [var (needy, absent), ..]
+            ? throw variables.Lacking(needy, absent)
+            : variables;
     }
 
-    public static bool IsPattern(string name) => name.AsSpan().ContainsAny('*', '?');
+    /// <summary>The terms that a step convolves with, each with the ending that it gives to a name.</summary>
+    public static (string Ending, Response Response)[] Terms(ModelPart step)
+    {
+        var name = step.Text("Model") ?? "spm";
+        var words = name.ToLowerInvariant().Split('+', StringSplitOptions.TrimEntries);
+        var (time, width) = (
+            step.Flag("Derivative", words.Contains("derivative")),
+            step.Flag("Dispersion", words.Contains("dispersion"))
+        );
+        return words[0] is not ("spm" or "glover") || words[1..].Except(["derivative", "dispersion"]).Any()
+                ? throw step.Unsupported(
+                    $"The response model {Fault.Quote(name)}",
+                    "We have spm and glover, each with '+ derivative' or '+ derivative + dispersion'."
+                )
+            : width && !time ? throw step.Unsupported("The Dispersion without the Derivative")
+            :
+            [
+                .. Enum.GetValues<ResponseTerm>()
+                    .Take(
+                        width ? 3
+                        : time ? 2
+                        : 1
+                    )
+                    .Select(term =>
+                        (
+                            term == ResponseTerm.Itself ? "" : $"_{Prose.Name(term)}",
+                            new Response(words[0] == "glover", term)
+                        )
+                    ),
+            ];
+    }
 
     private static IEnumerable<(string Name, Variable Variable)> Results(
         ModelPart step,
         string[] inputs,
-        Func<string, Variable> get
+        Variables variables
     )
     {
         string[] Outputs(string[] usual) =>
             step.Names("Output") is not [_, ..] given ? usual
             : given.Length == usual.Length ? given
             : throw step.Wrong(Invariant($"Output has {given.Length} names for {usual.Length} variables."));
+        Variable Get(string input) => variables.Read(step, input);
         Variable Numeric(string input) =>
-            get(input) is { HasText: false } variable
-                ? variable
-                : throw step.Wrong($"{Fault.Quote(input)} holds text. Factor makes numbers of it.");
-        IEnumerable<(string, Variable)> Each(Func<string, Variable> change) =>
-            Outputs(inputs).Zip(inputs.Select(change));
+            Get(input).Values.OfType<string>().FirstOrDefault() is { } word
+                ? throw step.Wrong(
+                    $"{Fault.Quote(input)} holds text in {variables.Table.Path}, such as {Fault.Quote(word)}. Factor or Replace makes numbers of it."
+                )
+                : Get(input).Map((value, _) => Variable.Number(value));
+
+        // One step may name variables of the events and of the confounds. Each table gives the results of its own.
+        IEnumerable<(string Name, Variable Variable)> Each(Func<string, Variable> change) =>
+            Outputs(inputs)
+                .Zip(inputs)
+                .Where(pair => variables.Has(pair.Second))
+                .Select(pair => (pair.First, change(pair.Second)));
 
         // One variable from each row's values in all inputs.
-        IEnumerable<(string, Variable)> Joined(Func<string, Variable> read, Func<object?[], object?> join) =>
-            Array.ConvertAll(inputs, input => read(input)) is [var first, ..] all
-                ?
-                [
-                    (
-                        Unicode.Composed(step.Required("Output")),
-                        first.Map((_, row) => join(Array.ConvertAll(all, one => one.Values[row])))
-                    ),
-                ]
-                : [];
+        IEnumerable<(string, Variable)> Joined(Func<double?[], double?> join)
+        {
+            var all = Array.ConvertAll(inputs, Numeric);
+            return
+            [
+                (
+                    Unicode.Composed(step.Required("Output")),
+                    all[0].Map((_, row) => join(Array.ConvertAll(all, one => (double?)one.Values[row])))
+                ),
+            ];
+        }
+
         double[] Weights() =>
             !step.Has("Weights") ? Array.ConvertAll(inputs, _ => 1.0)
             : step.Items("Weights").Length == inputs.Length
                 ? Array.ConvertAll(step.Items("Weights"), weight => step.ToNumber(weight, "Weights"))
             : throw step.Wrong("Weights needs a number for each input.");
-        static bool IsTrue(object? value) => value is not (null or 0.0);
-        static double Truth(bool holds) => holds ? 1 : 0;
+
+        // A missing value is neither true nor false. It leaves the result missing, unless the other inputs decide it.
+        static bool? Truth(double? value) => value is null ? null : value != 0;
+        static double? Number(bool? truth) => Variable.Number(truth);
+        double? missing = variables.OfSubjects ? null : 0;
 
         return step.Required("Name") switch
         {
-            "Copy" or "Rename" or "Convolve" or "DropNA" => Each(get),
-            "Factor" => inputs.SelectMany(input => Factor(step, input, get(input))),
+            "Copy" or "Rename" or "DropNA" => Each(Get),
+            "Convolve" => from one in Each(Numeric)
+            from term in Terms(step)
+            where one.Variable.Response is null or { Term: ResponseTerm.Itself }
+            select (
+                one.Name + term.Ending,
+                (one.Variable.Response ?? term.Response).IsGlover == term.Response.IsGlover
+                    ? one.Variable with
+                    {
+                        Response = term.Response,
+                    }
+                    : throw step.Wrong($"{Fault.Quote(one.Name)} is already convolved with another response.")
+            ),
+            "Factor" => inputs.Where(variables.Has).SelectMany(input => Factor(step, input, variables)),
+            "Split" => inputs.Where(variables.Has).SelectMany(input => Split(step, input, variables)),
             "Demean" or "Scale" => Each(input => Scale(step, Numeric(input))),
-            "Threshold" => Each(input => Threshold(step, Numeric(input))),
-            "Not" => Each(input => get(input).Map((value, _) => Truth(!IsTrue(value)))),
-            "Replace" => Each(input =>
-                get(input)
-                    .Map(
-                        (value, _) =>
-                            step.Part("Replace")?.Json[Variable.Level(value)] is { } other
-                                ? Spelling.ToNumber($"{other}") ?? (object)$"{other}"
-                                : value
-                    )
-            ),
-            "Filter" => Each(input => get(input).Map((value, row) => Holds(step, get, row) ? value : null)),
-            "And" => Joined(get, values => Truth(values.All(IsTrue))),
-            "Or" => Joined(get, values => Truth(values.Any(IsTrue))),
-            "Product" => Joined(Numeric, values =>
-                values.Aggregate((double?)1, (product, value) => product * (double?)value)
-            ),
-            "Sum" => Joined(Numeric, values =>
-                values.Zip(Weights()).Sum(term => ((double?)term.First ?? 0) * term.Second)
-            ),
-            "Split" => inputs.SelectMany(input =>
-                step.Names("By")
-                    .Aggregate<string, IEnumerable<(string Name, Variable Variable)>>(
-                        [(input, get(input))],
-                        (parts, key) =>
-                            from part in parts
-                            from level in Levels(get(key))
-                            select (
-                                $"{part.Name}.{key}[{level}]",
-                                part.Variable.Map(
-                                    (value, row) => Variable.Level(get(key).Values[row]) == level ? value : null
-                                )
-                            )
-                    )
+            "Threshold" => Each(input => Threshold(step, Numeric(input), missing)),
+            "Not" => Each(input => Numeric(input).Map((value, _) => Number(!Truth((double?)value)))),
+            "Replace" => Each(input => Replace(step, Get(input))),
+            "Filter" => Each(input => Get(input).Map((value, row) => Holds(step, Get, row) ? value : null)),
+            "And" => Joined(values => Number(values.Select(Truth).Aggregate((a, b) => a & b))),
+            "Or" => Joined(values => Number(values.Select(Truth).Aggregate((a, b) => a | b))),
+            "Product" => Joined(values => values.Aggregate((a, b) => a * b)),
+            "Sum" => Joined(values =>
+                values.Zip(Weights(), (value, weight) => (value ?? missing) * weight).Aggregate((a, b) => a + b)
             ),
             "Assign" => step.Names("Target") is var targets && targets.Length == inputs.Length
                 ? Outputs(targets)
-                    .Zip(targets.Zip(inputs, (target, input) => Assign(step, get(target), Numeric(input))))
+                    .Zip(targets.Zip(inputs, (target, input) => Assign(step, Get(target), Numeric(input))))
                 : throw step.Wrong("Target needs a name for each input."),
-            _ => [],
+
+            // Select and Delete make nothing, but a level that they name must exist like any other.
+            _ => Each(Get).Where(_ => false),
         };
     }
 
-    private static string[] Levels(Variable variable) =>
-        [
-            .. variable
-                .Values.OfType<object>()
-                .Distinct()
-                .OrderBy(value => value as double?)
-                .ThenBy(value => value as string, StringComparer.Ordinal)
-                .Select(Variable.Level),
-        ];
-
-    private static IEnumerable<(string, Variable)> Factor(ModelPart step, string name, Variable variable)
+    private static IEnumerable<(string, Variable)> Factor(ModelPart step, string name, Variables variables)
     {
-        var levels = Levels(variable);
+        var (variable, stem) = (variables.Read(step, name), name + (step.Text("Sep") ?? "."));
+        var levels = variables.LevelsOf(name, variable);
         var reference = step.Text("Constraint") switch
         {
-            null or "none" => null,
-            "drop_one" => step.Text("RefLevel") ?? levels.FirstOrDefault(),
+            null or "none" => step.Text("RefLevel") is null
+                ? null
+                : throw step.Wrong("RefLevel needs the Constraint drop_one."),
+            "drop_one" => step.Text("RefLevel") is { } given
+                ? Variable.Level(Variable.Parse(given))
+                : levels.FirstOrDefault(),
             var other => throw step.Unsupported($"The constraint {Fault.Quote(other)}"),
         };
-        return levels
-            .Where(level => level != reference)
-            .Select(level =>
-                (
-                    $"{name}{step.Text("Sep") ?? "."}{level}",
-                    variable.Map((value, _) => Variable.Level(value) == level ? 1.0 : 0.0)
-                )
-            );
+        if (reference is not null)
+        {
+            variables.NamedLevels[stem + reference] = levels.Contains(reference);
+        }
+
+        variables.HasLevels(name, stem, isReplaced: true);
+        return levels.Where(level => level != reference).Select(level => (stem + level, variable.Indicator(level)));
+    }
+
+    /// <summary>A variable for each combination of the levels of some others, which has values only in those rows.</summary>
+    private static IEnumerable<(string, Variable)> Split(ModelPart step, string name, Variables variables)
+    {
+        variables.HasLevels(name, $"{name}.", isReplaced: false);
+        (string Name, Variable Variable)[] parts = [(name, variables.Read(step, name))];
+        foreach (
+            var key in step.Names("By") is { Length: > 0 and <= MostSplits } keys
+                ? keys
+                : throw step.Wrong(Invariant($"By needs from 1 to at most {MostSplits} names."))
+        )
+        {
+            var groups = variables.Read(step, key);
+            var (levels, rows) = (groups.Levels(), groups.Values.Select(Variable.Level).ToArray());
+            parts =
+            [
+                .. parts
+                    .SelectMany(
+                        _ => levels,
+                        (part, level) =>
+                            (
+                                $"{part.Name}.{key}[{level}]",
+                                part.Variable.Map((value, row) => rows[row] == level ? value : null)
+                            )
+                    )
+                    .Take(Variables.MostAdded + 1),
+            ];
+        }
+
+        return parts;
+    }
+
+    private static Variable Replace(ModelPart step, Variable variable)
+    {
+        var others = (step.Part("Replace") ?? throw step.Wrong("Replace is missing.")).Json.ToLookup(
+            entry => Variable.Level(Variable.Parse(entry.Key)),
+            entry => entry.Value is null ? null : Variable.Parse($"{entry.Value}")
+        );
+
+        // A column of text can hold 1 and 1.0, which are one key.
+        string Key(object? value) => value is null ? "n/a" : Variable.Level(Variable.Parse(Variable.Level(value)));
+        return variable.Map((value, _) => others[Key(value)].FirstOrDefault(value));
     }
 
     /// <summary>Removes the mean, and divides by the standard deviation with the divisor n − 1, over the rows that have a value.</summary>
     private static Variable Scale(ModelPart step, Variable variable)
     {
+        if (step.Text("ReplaceNa") is not (null or "before" or "after" or "off"))
+        {
+            throw step.Wrong("ReplaceNa must be before or after.");
+        }
+
         Variable Filled(Variable own, string when) =>
             step.Text("ReplaceNa") == when ? own.Map((value, _) => value ?? 0.0) : own;
         double[] values = [.. (variable = Filled(variable, "before")).Values.OfType<double>().DefaultIfEmpty()];
@@ -234,22 +330,22 @@ internal sealed partial class Transformations
         );
     }
 
-    /// <summary>Keeps the values at or above the threshold, or at or below it, and makes the others zero.</summary>
-    private static Variable Threshold(ModelPart step, Variable variable)
+    /// <summary>Keeps the values at or above the threshold, or at or below it, and makes the others zero. Unsigned, it keeps their sizes.</summary>
+    private static Variable Threshold(ModelPart step, Variable variable, double? missing)
     {
-        var (limit, above, signed, binarize) = (
-            step.Number("Threshold") ?? 0,
+        var (above, signed, binarize) = (
             step.Flag("Above", true),
             step.Flag("Signed", true),
             step.Flag("Binarize", false)
         );
-        bool Passes(double value) => above ? value >= limit : value <= limit;
+        double Size(double value) => signed ? value : Math.Abs(value);
+        var limit = Size(step.Number("Threshold") ?? 0);
         return variable.Map(
             (value, _) =>
-                value is not double number ? null
-                : !Passes(signed ? number : Math.Abs(number)) ? 0.0
+                value is not double number ? missing
+                : (above ? Size(number) < limit : Size(number) > limit) ? 0.0
                 : binarize ? 1.0
-                : number
+                : Size(number)
         );
     }
 
@@ -276,9 +372,13 @@ internal sealed partial class Transformations
                     );
                 var (value, constant) = (get(parts[1].Value).Values[row], parts[3].Value.Trim('\'', '"'));
                 var order =
-                    value is double number && Spelling.ToNumber(constant) is { } limit
+                    (Variable.Number(value), Variable.Number(Variable.Parse(constant))) is ({ } number, { } limit)
                         ? number.CompareTo(limit)
-                        : string.CompareOrdinal(Variable.Level(value), constant);
+                    : value is null || parts[2].Value is "==" or "!="
+                        ? string.CompareOrdinal(Variable.Level(value), Unicode.Composed(constant))
+                    : throw step.Wrong(
+                        $"The query {Fault.Quote(text)} needs numbers, and meets {Fault.Quote(Variable.Level(value))}."
+                    );
                 return value is not null
                     && parts[2].Value switch
                     {
@@ -294,6 +394,6 @@ internal sealed partial class Transformations
     [GeneratedRegex(@"\s+and\s+|&")]
     private static partial Regex Conjunction();
 
-    [GeneratedRegex("""^\s*([\w.]+)\s*(==|!=|<=|>=|<|>)\s*('[^']*'|"[^"]*"|[-+.0-9eE]+)\s*$""")]
+    [GeneratedRegex("""^\s*([\w.]+)\s*(==|!=|<=|>=|<|>)\s*('[^']*'|"[^"]*"|True|False|[-+.0-9eE]+)\s*$""")]
     private static partial Regex Comparison();
 }

@@ -98,13 +98,23 @@ public class StatsModelTests : InputTests
         "\"Orthogonalize\", \"Input\": [",
         "Nodes[0].Transformations.Instructions[0]: The transformation 'Orthogonalize' is not supported"
     )]
-    [InlineData("\"spm\"", "\"glover\"", "'glover' is not supported")]
-    [InlineData("\"spm\"", "\"spm\", \"Derivative\": true", "Derivative of the response alone")]
+    [InlineData("\"spm\"", "\"fir\"", "'fir' is not supported")]
+    [InlineData("\"spm\"", "\"spm\", \"Dispersion\": true", "Dispersion without the Derivative")]
+    [InlineData("0.005", "128", "in hertz")]
+    [InlineData("[\"run\", \"subject\"]", "[]", "pools all subjects")]
+    [InlineData("[\"subject\", \"contrast\"]", "[]", "pools all subjects")]
+    [InlineData("[\"subject\", \"contrast\"]", "[\"subject\"]", "pools several contrasts")]
+    [InlineData("\"Name\": \"any\"", "\"Name\": \"A/vs/B\"", "share the folder 'A_vs_B'")]
+    [InlineData("{\"contrast\": [\"trial_type.A\"]}", "{\"contrast\": [\"C\"]}", "no contrast 'C'")]
+    [InlineData(
+        "\"Destination\": \"subject\"",
+        "\"Destination\": \"subject\", \"Filter\": {\"contrast\": \"any\"}",
+        "No contrast passes"
+    )]
     [InlineData("HighPassFilterCutoffHz", "LowPassFilterCutoffHz", "'LowPassFilterCutoffHz' is not supported")]
     [InlineData("\"Input\": \"age\"", "\"Input\": \"age\", \"Groupby\": \"group\"", "'Groupby' is not supported")]
     [InlineData("\"meta\", \"X\": [1]", "\"meta\", \"X\": [1, \"run\"]", "another X than [1]")]
-    [InlineData("\"all\", \"GroupBy\": [", "\"all\", \"GroupBy\": [\"sex\", ", "Grouping by 'sex'")]
-    [InlineData("[1, -1], \"Test\": \"t\"", "[1, -1], \"Test\": \"F\"", "An F test across subjects")]
+    [InlineData("\"all\", \"GroupBy\": [", "\"all\", \"GroupBy\": [\"run\", ", "Grouping by 'run'")]
     [InlineData("[1, \"-1/2\"]", "[1]", "a number for each name")]
     [InlineData("[\"age\"], \"Weights\"", "[\"iq\"], \"Weights\"", "'iq' is not in the node's X")]
     [InlineData("\"Source\": \"run\"", "\"Source\": \"walk\"", "No node is named 'walk'")]
@@ -139,13 +149,17 @@ public class StatsModelTests : InputTests
         "s",
         "2 -4 -10 -30"
     )]
-    [InlineData("""{"Name": "Threshold", "Input": "rt", "Threshold": 3, "Binarize": true}""", "rt", "0 1 1 ")]
+    [InlineData("""{"Name": "Threshold", "Input": "rt", "Threshold": 3, "Binarize": true}""", "rt", "0 1 1 0")]
     [InlineData(
         """{"Name": "Factor", "Input": "kind"}, {"Name": "Or", "Input": ["kind.stop", "kind.absent"], "Output": "o"}, {"Name": "Not", "Input": "o"}""",
         "o",
         "1 0 1 1"
     )]
-    [InlineData("""{"Name": "And", "Input": ["rt", "onset"], "Output": "a"}""", "a", "0 1 1 0")]
+    [InlineData("""{"Name": "And", "Input": ["rt", "onset"], "Output": "a"}""", "a", "0 1 1 ")]
+    [InlineData("""{"Name": "Not", "Input": "correct"}""", "correct", "0 1 1 ")]
+    [InlineData("""{"Name": "Factor", "Input": "correct"}""", "correct.False", "0 1 1 ")]
+    [InlineData("""{"Name": "Filter", "Input": "rt", "Query": "correct == False"}""", "rt", " 3 5 ")]
+    [InlineData("""{"Name": "Replace", "Input": "rt", "Replace": {"3.0": 7, "n/a": 0}}""", "rt", "1 7 5 0")]
     [InlineData(
         """{"Name": "Filter", "Input": "rt", "Query": "kind == 'go' and onset > 5"}, {"Name": "Rename", "Input": "rt", "Output": "late"}""",
         "late",
@@ -159,7 +173,7 @@ public class StatsModelTests : InputTests
     )]
     public void A_transformation_gives_the_values_that_it_should(string steps, string name, string expected)
     {
-        var variables = new Transformations(Node(steps)).Apply(Events(), other => other == "trans_x");
+        var variables = new Transformations(Node(steps)).Apply(Events());
         Assert.Equal(
             expected,
             string.Join(
@@ -184,6 +198,24 @@ public class StatsModelTests : InputTests
         );
     }
 
+    [Theory]
+    [InlineData("""{"Name": "Not", "Input": "kind"}""", 1, "'kind' holds text")]
+    [InlineData("""{"Name": "Filter", "Input": "rt", "Query": "kind > 2"}""", 1, "needs numbers")]
+    [InlineData("""{"Name": "Split", "Input": "rt*", "By": "kind"}""", 40, "at most 20 Split steps")]
+    [InlineData("""{"Name": "Split", "Input": "rt*", "By": "kind"}""", 20, "more than 2,000 variables")]
+    [InlineData(
+        """{"Name": "Split", "Input": "rt", "By": ["rt", "rt", "rt", "rt", "rt", "rt", "rt", "rt", "rt"]}""",
+        1,
+        "more than 2,000 variables"
+    )]
+    [InlineData("""{"Name": "Copy", "Input": "rt"}""", 1001, "at most 1,000 items")]
+    public void A_step_that_has_no_meaning_or_no_end_is_refused(string step, int times, string cause) =>
+        Refused(
+            () => new Transformations(Node(string.Join(',', Enumerable.Repeat(step, times)))).Apply(Events()),
+            "model.json",
+            cause
+        );
+
     private static ModelPart Node(string steps, string x = "") =>
         new(
             "model.json",
@@ -198,7 +230,7 @@ public class StatsModelTests : InputTests
         Table.Read(
             Files.Write(
                 "events.tsv",
-                "onset\tduration\tkind\trt\n0\t1\tgo\t1\n10\t1\tstop\t3\n20\t1\tgo\t5\n30\t1\tgo\tn/a\n"
+                "onset\tduration\tkind\trt\tcorrect\n0\t1\tgo\t1\tTrue\n10\t1\tstop\t3\tFalse\n20\t1\tgo\t5\tFALSE\n30\t1\tgo\tn/a\tn/a\n"
             )
         );
 }
