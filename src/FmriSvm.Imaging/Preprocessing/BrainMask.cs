@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Preprocessing;
@@ -22,6 +23,12 @@ public static class BrainMask
 
     // In a coarse image most of the brain's surface lies in voxels that are partly empty. This share of brain keeps one.
     private const double LeastPartialVolume = 0.1;
+
+    // Bone and air have less than this share of the head's usual brightness, whatever the coil does.
+    private const double Bone = 0.15;
+
+    // A head that encloses more than this share of such voxels has a scalp that is closed all round.
+    private const double Hollow = 0.05;
     private const double SmallestPartKept = 0.1;
     private const double LargestNegativeShare = 0.2;
 
@@ -63,14 +70,25 @@ public static class BrainMask
             .DefaultIfEmpty(1)
             .ToArray();
 
+        // Filling the holes under a closed scalp would join it to the brain, and the field would be fitted to the skull.
+        var sample = Indexing.EvenSample(Indexing.Where(image.Length, offset => brain[offset]), 4000);
+        var usual = Descriptive.Median(sample.Select(offset => image[offset]));
+        var tissue = Both(brain, Array.ConvertAll(image, value => value > Bone * usual));
+        var isHollow = Morphology.Size(tissue) < (1 - Hollow) * Morphology.Size(brain);
+        brain = isHollow ? tissue : brain;
+
         // The first field is fitted to a head with its scalp and without its darkest parts, so a second round follows.
         var corrected = image;
         for (var round = 0; round < 2; round++)
         {
             corrected = BiasField.Removed(grid, image, Core(grid, brain, radius) ?? brain);
             var bright = Array.ConvertAll(corrected, value => value > ShareOfMedian);
-            brain = Morphology.Filled(grid, Morphology.LargeParts(grid, bright, SmallestPartKept));
-            if (Morphology.Size(brain) < Stripped * filled && Core(grid, brain, radius) is { } core)
+            var parts = Morphology.LargeParts(grid, bright, SmallestPartKept);
+            brain = Morphology.Filled(grid, parts);
+            if (
+                Morphology.Size(isHollow ? parts : brain) < Stripped * filled
+                && Core(grid, isHollow ? parts : brain, radius) is { } core
+            )
             {
                 // Growing back by a little more than was worn away restores the folds and corners.
                 brain = Morphology.Filled(

@@ -7,7 +7,10 @@ namespace FmriSvm.Imaging.Preprocessing;
 internal static class NearBrain
 {
     // The rim, in millimetres. The brain that is found can itself be too large, and nothing may stay 15 mm from the true one.
-    private const double Rim = 4;
+    private const double Rim = 3;
+
+    // The outline of a brain shows well in this many voxels, and seeking it in all of a fine image would slow a map down.
+    private const double EnoughVoxels = 300_000;
 
     /// <summary>A run's mean image, with zero beyond the rim. A surface holds nothing but brain, and stays as it is.</summary>
     /// <param name="grid">The image's grid.</param>
@@ -20,9 +23,14 @@ internal static class NearBrain
             return mean;
         }
 
-        var brain = found ?? BrainMask.Compute(grid, ImmutableArray.CreateRange(mean, value => (double)value));
-        var near = Morphology.Dilated(grid, [.. brain.Unmask(_ => true)], Rim);
-        return [.. mean.Select((value, offset) => near[offset] ? value : 0)];
+        var near = Morphology.Dilated(grid, found is null ? Find(grid, mean) : [.. found.Unmask(_ => true)], Rim);
+        var cut = mean.ToArray();
+        for (var offset = 0; offset < cut.Length; offset++)
+        {
+            cut[offset] = near[offset] ? cut[offset] : 0;
+        }
+
+        return [.. cut];
     }
 
     /// <summary>Another image of the head, such as a T1, fading to zero where an image of the brain alone does.</summary>
@@ -35,5 +43,35 @@ internal static class NearBrain
         var kept = new Volume(brain.Grid, Array.ConvertAll(inside, one => one ? 1f : 0)).On(head.Grid, toBrain).Data;
         System.Numerics.Tensors.TensorPrimitives.Multiply(head.Data, kept, kept);
         return new(head.Grid, kept);
+    }
+
+    /// <summary>The brain, sought in every second or third voxel along each axis of a fine image.</summary>
+    private static bool[] Find(Grid grid, ImmutableArray<float> mean)
+    {
+        var step = (int)Math.Ceiling(Math.Cbrt(grid.Count / EnoughVoxels));
+        int Thinned(int size) => ((size - 1) / step) + 1;
+        var coarse = new Grid(
+            Thinned(grid.SizeX),
+            Thinned(grid.SizeY),
+            Thinned(grid.SizeZ),
+            grid.Affine.After(Affine.Scaling(step, step, step))
+        );
+        var brain = BrainMask.Compute(
+            coarse,
+            [
+                .. Enumerable
+                    .Range(0, coarse.Count)
+                    .Select(coarse.VoxelAt)
+                    .Select(v => mean[grid.OffsetOf(new(v.X * step, v.Y * step, v.Z * step))]),
+            ]
+        );
+        var inside = new bool[grid.Count];
+        for (var offset = 0; offset < inside.Length; offset++)
+        {
+            var (x, y, z) = grid.VoxelAt(offset);
+            inside[offset] = brain.Find(new(x / step, y / step, z / step)) >= 0;
+        }
+
+        return inside;
     }
 }

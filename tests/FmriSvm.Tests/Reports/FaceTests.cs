@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Images;
 using FmriSvm.Learning.Sampling;
@@ -34,6 +35,22 @@ public class FaceTests : InputTests
         Assert.All(result.Image("mean", All.Where(v => All.PositionOf(v).Length < Radius - 10)), value =>
             Assert.InRange(value, 900, 1100)
         );
+    }
+
+    /// <summary>At these sizes the scalp is closed all round. The air may be dim, or zero.</summary>
+    [Theory]
+    [InlineData(2, 30)]
+    [InlineData(3, 30)]
+    [InlineData(3, 0)]
+    public void A_fine_image_keeps_its_brain_to_within_a_voxel_and_no_face(double voxel, double air)
+    {
+        var fine = new Mask(Reslicing.WithVoxelSize(Box, voxel), _ => true);
+        var cut = NearBrain.Of(
+            fine.Grid,
+            fine.Unmask(v => (float)(Head(fine.PositionOf(v)) is > 30 and var tissue ? tissue : air))
+        );
+        Assert.Equal(0, cut.Where((value, v) => fine.PositionOf(v).Length <= Radius - voxel && value != 1000).Count());
+        Assert.All(new Field(fine.Grid, cut).Voxels, kept => Assert.InRange(kept.Place.Length, 0, Radius + 15));
     }
 
     [Fact]
