@@ -46,6 +46,7 @@ internal static class GroupCommand
         {
             var job = new GroupJob([.. parsed.GetRequiredValue(maps)])
             {
+                Method = File.Exists(parsed.GetRequiredValue(maps)[0]) ? GroupMethod.Glm : default,
                 Contrasts = [.. parsed.GetValue(contrasts) ?? []],
                 Atlas = parsed.GetValue(atlas),
                 Mask = parsed.GetValue(mask),

@@ -11,7 +11,7 @@ internal sealed class GroupOptions(Command command, string prefix = "")
 {
     private readonly Option<GroupMethod?> method = command.Choice<GroupMethod>(
         $"--{prefix}method",
-        "How the subjects are combined. [default: probability; glm for searchlights]"
+        "How the subjects are combined. [default: probability; glm for plain images and searchlights]"
     );
     private readonly Option<string?> participants = command.Text(
         "--participants",

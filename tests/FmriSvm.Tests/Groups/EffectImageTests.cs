@@ -139,7 +139,7 @@ public class EffectImageTests : InputTests
         var images = Images((_, _) => 1);
         ToolRun Run(params string[] more) => ToolRun.Of(["group", .. images, .. more, "--out", Files["out"]]);
 
-        Run().IsRefused("--method glm");
+        Run("--method", "probability").IsRefused("--method glm");
         Run(new PlantedScan().SaveImage(Files["bold.nii"]), "--method", "glm").IsRefused("bold.nii", "100 volumes");
         Run("--method", "glm", "--cluster-p", "0.01").IsRefused("only with --correction cluster-mass");
         Run("--method", "glm", "--correction", "cluster-mass", "--cluster-p", "3.1").IsRefused("not a t or z");

@@ -127,8 +127,7 @@ public class ForeignEffectTests : InputTests
 
     private static double First(ResultFiles group) => IO.Images.ImageFile.Open(group["effect.nii.gz"]).ReadVolume()[0];
 
-    private ResultFiles Group(params string[] args) =>
-        ResultFiles.Of(Files["out"], ["group", .. args, "--method", "glm", "--no-report"]);
+    private ResultFiles Group(params string[] args) => ResultFiles.Of(Files["out"], ["group", .. args, "--no-report"]);
 
     private void Refuse(string[] args, params string[] parts) =>
         ToolRun.Of(["group", .. args, "--method", "glm", "--out", Files["none"]]).IsRefused(parts);
