@@ -68,6 +68,16 @@ internal sealed record LabelTable(Table Table, ImmutableArray<SampleLabel> Sampl
             First("run", "runs", "chunk", "chunks", "session"),
             First("block")
         );
+
+        // In a column of numbers, a cell such as #DIV/0! would otherwise become a run of its own. Reading the numbers refuses it.
+        foreach (var column in new[] { runs, blocks }.Where(column => column >= 0))
+        {
+            _ =
+                2 * table.Rows.Count(row => NumberColumn.LooksLikeNumber(row.Cells[column])) > volumes
+                    ? table.Numbers(column)
+                    : [];
+        }
+
         string? Cell(TableRow row, int column) =>
             column < 0 ? null
             : Table.IsMissing(row.Cells[column])
@@ -80,7 +90,7 @@ internal sealed record LabelTable(Table Table, ImmutableArray<SampleLabel> Sampl
                 let row = entry.Item
                 let condition = conditions < 0 ? EventTable.UnnamedCondition : Text(row.Cells[conditions])
                 let target = targets.IsEmpty ? null : targets[entry.Index]
-                where condition is not ("" or "n/a" or "N/A") && (targets.IsEmpty || target is not null)
+                where !Table.IsMissing(condition) && (targets.IsEmpty || target is not null)
                 select new SampleLabel(
                     entry.Index,
                     row,

@@ -42,9 +42,9 @@ internal sealed class Participants
     public string Level(InputMap map, string column) =>
         rows.Keys.Select(other => Cell(other, column)).First(cell => SameLevel(cell, Cell(map, column)));
 
-    /// <summary>Levels that differ only in case or in Unicode form are one, as are 1 and 1.0.</summary>
+    /// <summary>Levels that differ only in case, in Unicode form or in a final full stop are one, as are 1 and 1.0.</summary>
     public static bool SameLevel(string a, string b) =>
-        Unicode.Composed(a).Equals(Unicode.Composed(b), StringComparison.OrdinalIgnoreCase)
+        Unicode.Composed(a).TrimEnd('.').Equals(Unicode.Composed(b).TrimEnd('.'), StringComparison.OrdinalIgnoreCase)
         || (
             decimal.TryParse(a, Decimals, CultureInfo.InvariantCulture, out var x)
             && decimal.TryParse(b, Decimals, CultureInfo.InvariantCulture, out var y)

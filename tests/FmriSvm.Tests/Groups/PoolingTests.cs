@@ -98,7 +98,7 @@ public class PoolingTests : InputTests
     {
         var table = Files.Write(
             "table.tsv",
-            "participant_id\tsex\tfield\n1\tm\t3T\n2\tM\t7T\n3\tm\t3t\n4\tf\t7T\n5\tF\t3T\n6\tf\t3T\n"
+            "participant_id\tsex\tfield\n1\tm\t3T\n2\tM\t7T\n3\tm\t3t\n4\tf\t7T\n5\tF\t3T\n6\tf.\t3T\n"
         );
         string[] group =
         [
