@@ -5,9 +5,10 @@ namespace FmriSvm.IO.Images;
 /// <summary>What an image from another program says that it holds, in its header or by its name.</summary>
 internal static partial class ImageContent
 {
-    /// <summary>What <see cref="Of"/> calls a mask or an atlas.</summary>
-    public const string Labels = "labels";
+    /// <summary>What <see cref="Of"/> calls a map of probabilities.</summary>
+    public const string Probabilities = "probabilities";
 
+    private const string Labels = "labels";
     private const int AfniExtension = 4;
 
     // The names that SPM, FSL, BIDS and our own results use. A pattern must match a whole word of the name.
@@ -18,7 +19,7 @@ internal static partial class ImageContent
         ("spmF|fstat|stat-F|^ess", "F values"),
         ("stat-p|corrp|^[pq]$|familywise-p", "p values"),
         ("varcope|ResMS|sigmasquareds|stat-variance|variance$", "variances"),
-        ("probseg|^probability$", "probabilities"),
+        ("probseg|^probability$", Probabilities),
         ("^score$|^accuracy$", "scores"),
         ("dseg$|^mask$|brain_mask$|^active$", Labels),
         ("bold$|filtered_func_data|^mean$|mean_func", "a scan's signal"),

@@ -53,20 +53,16 @@ public static class MaskFile
     /// <summary>Refuses a map that was never thresholded, since nearly all of it would be inside.</summary>
     private static void RequireCut(ImageFile image, float[] sizes)
     {
+        // Probabilities end at 1, and a little above it once they have been resampled. A statistic's threshold is above 1.
         var largest = sizes.DefaultIfEmpty().Max();
-        var faint = sizes.Count(size => size < 0.1 * largest);
-
-        // Probabilities end at 1, and a little above it once they have been resampled.
-        if (
-            faint > MostFaint * sizes.Length
-            && (ImageContent.Of(image) ?? ImageContent.Labels) is var content
-            && (largest < 1.5 || content != ImageContent.Labels)
-        )
+        var content = largest < 1.5 ? ImageContent.Probabilities : ImageContent.Of(image);
+        var faint = sizes.Count(size => size < 0.1 * largest && (size < 1 || content == ImageContent.Probabilities));
+        if (content is not null && faint > MostFaint * sizes.Length)
         {
             throw Fault.In(
                 image.Path,
                 Invariant(
-                    $"The mask seems to hold {(content == ImageContent.Labels ? "probabilities" : content)}: {100.0 * faint / sizes.Length:0}% of its voxels are near zero, and all would count as inside. Threshold it first."
+                    $"The mask seems to hold {content}: {100.0 * faint / sizes.Length:0}% of its voxels are near zero, and all would count as inside. Threshold it first."
                 )
             );
         }

@@ -83,9 +83,10 @@ internal sealed partial record AtlasLabels(ImmutableArray<int?> Indices, Immutab
             );
         }
 
-        if (ImageContent.Of(file) is not (null or ImageContent.Labels) and var content)
+        // Numbered clusters keep the header and the name of their statistic, so only its fractions give a statistic away.
+        if (ImageContent.Of(file) == ImageContent.Probabilities)
         {
-            throw Fault.In(file.Path, $"Its header or its name says that it holds {content}. {Needed}");
+            throw Fault.In(file.Path, $"Its name says that it holds probabilities. {Needed}");
         }
 
         // Scaled integers miss a whole number by up to half a step. With steps of 1 or more, it cannot be told which was meant.

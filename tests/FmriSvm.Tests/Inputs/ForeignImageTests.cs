@@ -46,6 +46,22 @@ public class ForeignImageTests : InputTests
         Assert.Equal([0, 1, 2], Inside(map with { Value = k => k < 3 ? map.Value(k) : 0 }));
     }
 
+    [Fact]
+    public void A_thresholded_statistic_is_a_mask_however_high_its_peak() =>
+        Assert.Equal(
+            [0, 1, 2],
+            Inside(
+                SmallScan.Mask with
+                {
+                    Intent = 5,
+                    Value = k =>
+                        k == 0 ? 40
+                        : k < 3 ? 3
+                        : 0,
+                }
+            )
+        );
+
     private int[] Inside(RawImage mask) =>
         [
             .. MaskFile

@@ -49,7 +49,9 @@ public class FaceTests : InputTests
             fine.Grid,
             fine.Unmask(v => (float)(Head(fine.PositionOf(v)) is > 30 and var tissue ? tissue : air))
         );
-        Assert.Equal(0, cut.Where((value, v) => fine.PositionOf(v).Length <= Radius - voxel && value != 1000).Count());
+        Assert.All(fine.Offsets.Where(v => fine.PositionOf(v).Length <= Radius - voxel), v =>
+            Assert.Equal(1000, cut[v])
+        );
         Assert.All(new Field(fine.Grid, cut).Voxels, kept => Assert.InRange(kept.Place.Length, 0, Radius + 15));
     }
 

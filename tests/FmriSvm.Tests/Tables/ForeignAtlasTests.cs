@@ -115,10 +115,10 @@ public class ForeignAtlasTests : InputTests
     }
 
     [Fact]
-    public void Probabilities_and_statistics_in_whole_numbers_are_no_atlas()
+    public void Probabilities_in_whole_numbers_are_no_atlas_and_numbered_clusters_are_one()
     {
         Refused(() => Names(Row(0, 50, 100).Save(Files, "label-GM_probseg")), "probabilities");
-        Refused(() => Names((Row(0, 3, 4) with { Intent = 5 }).Save(Files)), "z values");
+        Assert.Equal("- 1 2", Names((Row(0, 1, 2) with { Intent = 5 }).Save(Files, "cluster_mask_zstat1")));
         Refused(
             () => Names(Row([.. Enumerable.Range(0, 2000).Select(k => k * 7.0 % 101)]).Save(Files)),
             "voxel to voxel"
