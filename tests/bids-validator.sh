@@ -38,6 +38,8 @@ done
 validate out
 
 "$tool" bids raw named participant --contrast tap_1=task --method glm --quiet >log 2>&1 || { cat log; exit 1; }
+"$tool" bids raw named participant --contrast tap_2=2*task --method glm --quiet >log 2>&1 || { cat log; exit 1; }
+[ -d named/earlier ]
 validate named
 
 # The validator must also be able to refuse this data set.

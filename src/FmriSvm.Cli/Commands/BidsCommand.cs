@@ -119,25 +119,6 @@ internal sealed class BidsCommand
 
     public static Command Create(Terminal terminal) => new BidsCommand(terminal).command;
 
-    /// <summary>Refuses a group's option that its method or its correction does not use.</summary>
-    private static void RefuseIdle(string[] given, GroupJob job)
-    {
-        string? Need(string option) =>
-            option switch
-            {
-                "--group-components" when job.Method != GroupMethod.Gica => "--group-method gica",
-                "--group-correction"
-                or "--group-alpha" when job.Method is GroupMethod.Probability or GroupMethod.Gica =>
-                    "a method that tests, such as --group-method glm",
-                "--flips" when job.Test.ByVoxel is not null => "--group-correction sign-flip, tfce or cluster-mass",
-                _ => null,
-            };
-        if (Array.Find(given, option => Need(option) is not null) is { } idle)
-        {
-            throw new InvalidInputException($"{idle} applies only with {Need(idle)}.");
-        }
-    }
-
     /// <summary>One command line may serve both levels. This line names the options in it that wait for the other one.</summary>
     private static string OtherLevel(ParseResult parsed, Option[] options, string level) =>
         options.Where(parsed.Has).Select(option => option.Name).ToArray() is [_, ..] names
@@ -162,7 +143,6 @@ internal sealed class BidsCommand
 
         // With decoding, --cost and --alpha are the decoder's, and must not be checked as a mapping method's.
         mapping = decoding.AreGiven(parsed) ? mapping with { Method = MappingMethods.ForTasks } : mapping;
-        string[] forGroups = [.. ofGroups.Where(parsed.Has).Select(option => option.Name)];
         var subjects = new ParticipantLevel(selection, mapping)
         {
             Given =
@@ -175,12 +155,8 @@ internal sealed class BidsCommand
             Decoding = decoding.Job(parsed, mapping, map.Running.RandomSeed(parsed), terminal),
             Model = parsed.GetValue(model),
         };
-
-        // A vote has no level and no correction, so naming one asks for the test, even with its default value.
-        var tests = forGroups.Intersect(["--group-correction", "--group-alpha"]).Any();
         var usual = new GroupJob([])
         {
-            Method = tests ? GroupMethod.Glm : default,
             RandomSeed = map.Running.RandomSeed(parsed),
             Report = mapping.Report,
             Atlas = mapping.Atlas,
@@ -190,16 +166,15 @@ internal sealed class BidsCommand
         {
             Decodings = decoding.AreGiven(parsed),
             ForDecodings = group.Apply(parsed, usual.ForSearchlights()),
-            ChooseMethod = !group.NamesMethod(parsed) && !tests,
+            ChooseMethod = !group.NamesMethod(parsed),
             Given = subjects.Given,
             ExpectedDecoding = subjects.Decoding,
-            ImageOption = Array.Find(forGroups, name => name != "--flips"),
+            ImageOption = Array.Find(ofGroups, option => parsed.Has(option) && option.Name != "--flips")?.Name,
             Model = parsed.GetValue(model),
         };
         together = subjects.Given.IsEmpty ? together : together with { Expected = mapping };
         mapping.CheckParameters();
         together.CheckParameters();
-        RefuseIdle(forGroups, (together.Decodings ? together.ForDecodings : null) ?? together.Template);
         return (parsed.GetRequiredValue(level)[0], parsed.GetValue(slurm)) switch
         {
             (not ("participant" or "group") and var other, _) => throw new InvalidInputException(

@@ -75,6 +75,8 @@ public sealed record BidsOutcome(string Name)
 
     internal BidsName Entities => BidsName.Parse($"{Name}_bold") ?? new([], "bold", "");
 
+    internal bool IsOnSurface => (Entities["hemi"] ?? Entities["den"]) is not null;
+
     internal bool IsDecoding => Entities["desc"] == Decoding;
 
     internal BidsOutcome With(DecodeResult result) =>

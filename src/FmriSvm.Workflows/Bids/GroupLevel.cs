@@ -94,13 +94,15 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     /// <summary>Refuses an impossible option. It reads no file.</summary>
     internal void CheckParameters()
     {
-        if (
-            Model is not null
-            && (
-                Template.Question.UsesColumns
-                || (!ChooseMethod && Template.Method is GroupMethod.Probability or GroupMethod.Gica)
-            )
-        )
+        var cannotTest = !ChooseMethod && Template.Method is GroupMethod.Probability or GroupMethod.Gica;
+        if (cannotTest && Template.NeedsTest)
+        {
+            throw new InvalidInputException(
+                "Comparisons, slopes, covariates, --group-alpha and --group-correction need --group-method glm or correlation."
+            );
+        }
+
+        if (Model is not null && (Template.Question.UsesColumns || cannotTest))
         {
             throw new InvalidInputException(
                 "--model gives the group's design, so leave out --compare, --slope, --covariate and --group-method."
@@ -142,6 +144,11 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                 outputFolder,
                 $"There is no finished {(Decodings ? "decoding" : "map")} of the chosen subjects and tasks here. Run the participant level first."
             );
+        }
+
+        if (!Template.Surfaces.IsEmpty && !tasks.Any(task => task.First().IsOnSurface))
+        {
+            throw Fault.In(outputFolder, "--surface needs maps on a surface, and these are volumes. Leave it out.");
         }
 
         var outcomes = new BidsOutcome?[tasks.Length];
@@ -191,7 +198,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                 Participants = question.Participants ?? (question.UsesColumns ? dataset.Participants() : null),
             },
             Doubts = [.. Doubts(maps, missing)],
-            Surfaces = (maps[0].Entities["hemi"] ?? maps[0].Entities["den"]) is null ? [] : Template.Surfaces,
+            Surfaces = maps[0].IsOnSurface ? Template.Surfaces : [],
             Index = IndexPage.FromResult,
         };
         if (ChooseMethod && !decodes && (job.NeedsTest || !job.Maps.All(CanVote)))

@@ -80,6 +80,18 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
         var dropped = asked.Any(text => Lacks(text) is null)
             ? Array.FindAll(asked, text => Lacks(text) is not null)
             : [];
+        if (
+            files.Model is { } model
+            && !model.Questions(new(), present).Any()
+            && model.Unanswerable(present).ToArray() is [var (_, needed), ..]
+        )
+        {
+            throw Fault.In(
+                dataset.Events(runs[0]) ?? runs[0].Path,
+                $"No contrast of the model can be made without events of {Fault.Quote(needed)}."
+            );
+        }
+
         provenance.Note(
             from one in dropped
                 .Select(text => (Contrast: text, Condition: Lacks(text) ?? ""))

@@ -47,7 +47,7 @@ internal static partial class Formula
             if (term.StartsWith("C(", StringComparison.Ordinal))
             {
                 var factor = variables.Read(node, term[2..^4]);
-                foreach (var level in variables.LevelsOf(term[2..^4], factor).Skip(hasConstant ? 1 : 0))
+                foreach (var level in variables.LevelsOf(term[2..^4], factor, term[..^2]).Skip(hasConstant ? 1 : 0))
                 {
                     yield return ($"{term[..^3]}[{level}]", factor.Indicator(level));
                 }

@@ -29,7 +29,7 @@ internal static class Strata
                         ?? throw test.Node.Wrong("GroupBy needs a participants.tsv."),
                     "participant_id"
                 ),
-                test.GroupBy.Contains,
+                test.GroupBy,
                 ofSubjects: true
             )
         );

@@ -34,14 +34,13 @@ internal sealed partial class Transformations
     };
 
     // The keys under which a step, or the node's Model, names the variables that it reads.
-    private static readonly string[] Reading = ["Input", "By", "Target", "Query", "X", "Formula"];
+    private static readonly string[] Reading = ["Input", "By", "Target", "X"];
 
     // Each Split can multiply the number of variables.
     private const int MostSplits = 20;
     private const int MostNames = 5000;
 
-    private readonly string text;
-    private readonly string[] patterns;
+    private readonly string[] names;
 
     /// <summary>The node's instructions, with any that it only implies before and after them.</summary>
     public Transformations(ModelPart node, IEnumerable<ModelPart>? before = null, IEnumerable<ModelPart>? after = null)
@@ -73,17 +72,18 @@ internal sealed partial class Transformations
             throw renamed.Unsupported("Output in this step", "Its results are named after their levels. Use Rename.");
         }
 
-        string[] names =
+        // A query and a formula hold names among their signs.
+        var parts = Steps.Append(node.Part("Model")).OfType<ModelPart>().ToArray();
+        var texts = parts.SelectMany(one => one.Names("Query").Concat(one.Names("Formula")));
+        names =
         [
-            .. Steps.SelectMany(step => Reading.SelectMany(step.Names)),
-            .. Reading.SelectMany(key => node.Part("Model")?.Names(key) ?? []),
+            .. parts.SelectMany(one => Reading.SelectMany(one.Names)),
+            .. texts.SelectMany(text => Word().Matches(text)).Select(word => word.Value),
         ];
         if (names.Length > MostNames)
         {
             throw node.Wrong(Invariant($"A node's steps and X may name at most {MostNames:N0} variables."));
         }
-
-        (text, patterns) = (string.Join('\n', names), [.. names.Where(Variable.IsPattern).Distinct()]);
     }
 
     public ImmutableArray<ModelPart> Steps { get; }
@@ -95,11 +95,7 @@ internal sealed partial class Transformations
     /// <param name="ofSubjects">Whether it is the participants. A missing value then never becomes a zero.</param>
     public Variables Apply(Table table, bool ofSubjects = false)
     {
-        // A column that the node never names is not read, so nothing in it can stop the analysis.
-        bool IsWanted(string column) =>
-            text.Contains(column, StringComparison.Ordinal)
-            || patterns.Any(pattern => Variable.Matches(pattern, column));
-        var variables = new Variables(table, IsWanted, ofSubjects);
+        var variables = new Variables(table, names, ofSubjects);
         foreach (var step in Steps)
         {
             var name = step.Required("Name");
@@ -245,7 +241,7 @@ internal sealed partial class Transformations
     private static IEnumerable<(string, Variable)> Factor(ModelPart step, string name, Variables variables)
     {
         var (variable, stem) = (variables.Read(step, name), name + (step.Text("Sep") ?? "."));
-        var levels = variables.LevelsOf(name, variable);
+        var levels = variables.LevelsOf(name, variable, stem);
         var reference = step.Text("Constraint") switch
         {
             null or "none" => step.Text("RefLevel") is null
@@ -277,7 +273,10 @@ internal sealed partial class Transformations
         )
         {
             var groups = variables.Read(step, key);
-            var (levels, rows) = (groups.Levels(), groups.Values.Select(Variable.Level).ToArray());
+            var (levels, rows) = (
+                variables.LevelsOf(key, groups, $"{key}."),
+                groups.Values.Select(Variable.Level).ToArray()
+            );
             parts =
             [
                 .. parts
@@ -339,7 +338,7 @@ internal sealed partial class Transformations
             step.Flag("Binarize", false)
         );
         double Size(double value) => signed ? value : Math.Abs(value);
-        var limit = Size(step.Number("Threshold") ?? 0);
+        var limit = Size(step.Json.ContainsKey("Threshold") ? step.ToNumber(step.Json["Threshold"], "Threshold") : 0);
         return variable.Map(
             (value, _) =>
                 value is not double number ? missing
@@ -390,6 +389,9 @@ internal sealed partial class Transformations
                         _ => order >= 0,
                     };
             });
+
+    [GeneratedRegex(@"[\w.]+")]
+    private static partial Regex Word();
 
     [GeneratedRegex(@"\s+and\s+|&")]
     private static partial Regex Conjunction();

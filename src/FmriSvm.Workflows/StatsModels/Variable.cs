@@ -33,18 +33,19 @@ internal sealed record Variable(ImmutableArray<object?> Values)
 
     /// <summary>The wanted columns of a table. One that holds anything but numbers, or True and False, is text.</summary>
     /// <param name="table">The table.</param>
-    /// <param name="isWanted">Whether the model can use a column of that name.</param>
+    /// <param name="nameOf">The model's name for a column; null if it has no use for it.</param>
     /// <param name="ofSubjects">Whether the rows are subjects. NA is then a missing value, while it can be a condition's name.</param>
-    public static OrderedDictionary<string, Variable> Of(Table table, Func<string, bool> isWanted, bool ofSubjects)
+    public static OrderedDictionary<string, Variable> Of(Table table, Func<string, string?> nameOf, bool ofSubjects)
     {
         OrderedDictionary<string, Variable> variables = [];
-        foreach (
-            var (column, name) in table
-                .Columns.Select(Unicode.Composed)
-                .Index()
-                .Where(one => one.Item != "" && isWanted(one.Item))
-        )
+        var wanted = table.Columns.Select(column => column == "" ? null : nameOf(Unicode.Composed(column)));
+        foreach (var (column, name) in wanted.Index())
         {
+            if (name is null)
+            {
+                continue;
+            }
+
             string[] cells = [.. table.Rows.Select(row => Unicode.Composed(row.Cells[column]))];
             bool All(Func<string, bool> fits) => cells.All(cell => Table.IsMissing(cell) || fits(cell));
             var values =

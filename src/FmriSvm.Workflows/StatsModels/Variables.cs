@@ -10,6 +10,7 @@ internal sealed class Variables
     /// <summary>The most variables that the steps may add to a table's own.</summary>
     public const int MostAdded = 2000;
 
+    private readonly string[] names;
     private readonly OrderedDictionary<string, Variable> columns;
     private readonly OrderedDictionary<string, Variable> current;
 
@@ -19,9 +20,19 @@ internal sealed class Variables
     // How the names of levels begin, such as "trial_type.".
     private readonly HashSet<string> stems = [];
 
-    public Variables(Table table, Func<string, bool> isWanted, bool ofSubjects)
+    /// <summary>Reads the columns that a node names. The others are passed over, so nothing in them can stop the analysis.</summary>
+    /// <param name="table">The table.</param>
+    /// <param name="names">The names and patterns that the node reads. A column may differ from a name in case and spaces.</param>
+    /// <param name="ofSubjects">Whether the rows are subjects.</param>
+    public Variables(Table table, string[] names, bool ofSubjects)
     {
-        (Table, OfSubjects, columns) = (table, ofSubjects, Variable.Of(table, isWanted, ofSubjects));
+        string? NameOf(string column) =>
+            names.Contains(column)
+                ? column
+                : Array.Find(names, name => Table.SameName(name, column) && !table.Columns.Contains(name))
+                    ?? (names.Any(pattern => Variable.Matches(pattern, column)) ? column : null);
+        (Table, OfSubjects, this.names) = (table, ofSubjects, names);
+        columns = Variable.Of(table, NameOf, ofSubjects);
         current = new(columns);
     }
 
@@ -70,22 +81,36 @@ internal sealed class Variables
 
     public InvalidInputException Lacking(ModelPart part, string name) =>
         part.Wrong(
-            $"There is no variable {Fault.Quote(name)} in {Table.Path}. It gives {Prose.List(Names.Take(20).Select(own => Fault.Quote(own)))}."
+            $"There is no variable {Fault.Quote(name)} in {Table.Path}. It gives {Prose.List(Names.Union(Table.Columns.Except(columns.Keys)).Take(20).Select(own => Fault.Quote(own)))}."
         );
 
-    /// <summary>A variable's levels. Among subjects, a slip in case would put one into a group of its own, and is refused.</summary>
-    public string[] LevelsOf(string name, Variable variable) =>
-        OfSubjects
-        && variable
-            .Levels()
-            .GroupBy(level => level, StringComparer.OrdinalIgnoreCase)
-            .FirstOrDefault(same => same.Count() > 1)
-            is { } alike
+    /// <summary>
+    /// A variable's levels. A slip such as Go for go would put its rows into a level of their own. So a level is refused if it
+    /// is spelt like another, or like one that the model names, unless the model names it too.
+    /// </summary>
+    public string[] LevelsOf(string name, Variable variable, string stem)
+    {
+        // Full-width letters lie 0xFEE0 above their ASCII forms.
+        static string Folded(string text) =>
+            string.Concat(
+                text.TrimEnd('.')
+                    .ToUpperInvariant()
+                    .Select(c => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c)
+            );
+        var levels = variable.Levels();
+        var named = names
+            .Where(own => own.StartsWith(stem, StringComparison.Ordinal))
+            .Select(own => own[stem.Length..])
+            .ToArray();
+        return
+            levels.Union(named).GroupBy(Folded).FirstOrDefault(alike => alike.Count() > 1 && alike.Except(named).Any())
+                is { } slip
             ? throw Fault.In(
                 Table.Path,
-                $"{Prose.Quoted(alike)} in {Fault.Quote(name)} would be different levels. Spell them alike."
+                $"{Prose.Quoted(slip)} would be different levels of {Fault.Quote(name)}. Spell them alike, or name each in the model."
             )
-            : variable.Levels();
+            : levels;
+    }
 
     /// <summary>Notes that names which begin with the stem are levels of a variable, and whether those replace it.</summary>
     public void HasLevels(string name, string stem, bool isReplaced)

@@ -123,6 +123,7 @@ public sealed class QuestionTests : InputTests
         Bids($"participant {Line}").Succeeds().Out.Says("For the group level alone: --group-correction");
         Bids($"group {Line}").Succeeds().Out.Says("For the participant level alone: --jobs", "--smooth");
         Bids("group --smooth 4").Succeeds();
+        Bids("group --surface left.surf.gii").IsRefused("--surface needs maps on a surface");
 
         Assert.All(
             ["--smooth 8", "--condition B", "--contrast b=B", "--realign", "--anatomy", "--negative", "--tr 2"],

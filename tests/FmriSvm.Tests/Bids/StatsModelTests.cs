@@ -137,6 +137,7 @@ public class StatsModelTests : InputTests
     [Theory]
     [InlineData("""{"Name": "Factor", "Input": "kind", "Sep": "_"}""", "kind_go", "1 0 1 1")]
     [InlineData("""{"Name": "Demean", "Input": "rt"}""", "rt", "-2 0 2 ")]
+    [InlineData("""{"Name": "Demean", "Input": "RT"}""", "RT", "-2 0 2 ")]
     [InlineData("""{"Name": "Scale", "Input": "rt", "Output": "z", "ReplaceNa": "after"}""", "z", "-1 0 1 0")]
     [InlineData("""{"Name": "Scale", "Input": ["rt", "trans_x"], "Demean": false}""", "rt", "0.5 1.5 2.5 ")]
     [InlineData(
@@ -199,6 +200,17 @@ public class StatsModelTests : InputTests
     }
 
     [Theory]
+    [InlineData(
+        """{"Name": "Factor", "Input": "kind"}, {"Name": "Copy", "Input": "kind.Go", "Output": "g"}""",
+        1,
+        "Spell them alike"
+    )]
+    [InlineData(
+        """{"Name": "Replace", "Input": "kind", "Replace": {"stop": "Ｇｏ."}}, {"Name": "Factor", "Input": "kind"}""",
+        1,
+        "Spell them alike"
+    )]
+    [InlineData("""{"Name": "Threshold", "Input": "rt", "Threshold": null}""", 1, "must hold numbers")]
     [InlineData("""{"Name": "Not", "Input": "kind"}""", 1, "'kind' holds text")]
     [InlineData("""{"Name": "Filter", "Input": "rt", "Query": "kind > 2"}""", 1, "needs numbers")]
     [InlineData("""{"Name": "Split", "Input": "rt*", "By": "kind"}""", 40, "at most 20 Split steps")]
@@ -212,7 +224,6 @@ public class StatsModelTests : InputTests
     public void A_step_that_has_no_meaning_or_no_end_is_refused(string step, int times, string cause) =>
         Refused(
             () => new Transformations(Node(string.Join(',', Enumerable.Repeat(step, times)))).Apply(Events()),
-            "model.json",
             cause
         );
 
