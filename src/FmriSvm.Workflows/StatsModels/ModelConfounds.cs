@@ -64,6 +64,14 @@ internal static class ModelConfounds
             );
         }
 
+        // Text is refused here, where the message can name the user's own file and line.
+        foreach (
+            var column in names.Where(name => variables[name].HasText).Select(table.Find).Where(column => column >= 0)
+        )
+        {
+            table.Numbers(column);
+        }
+
         // The name tells one model's table from another's, since a result records the table that it was made from.
         var path = Path.Combine(folder, $"{Bids.Recipe.Hash(model.Text)[..8]}_{Path.GetFileName(table.Path)}");
         OutputFile.WriteText(path, writer =>

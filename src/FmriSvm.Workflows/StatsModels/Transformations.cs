@@ -102,8 +102,17 @@ internal sealed partial class Transformations
             string[] inputs =
             [
                 .. step.Names("Input")
-                    .SelectMany(input => Variable.IsPattern(input) ? variables.Matching(input) : [input]),
+                    .SelectMany(input => Variable.IsPattern(input) ? variables.Matching(input) : [input])
+                    .Take(MostNames + 1),
             ];
+            if (inputs.Length > MostNames)
+            {
+                throw step.Wrong(
+                    Invariant($"Input may stand for at most {MostNames:N0} variables."),
+                    new OverflowException()
+                );
+            }
+
             variables.Absent.AddRange(inputs.Where(input => !variables.Has(input)).Select(input => (step, input)));
             variables.Change(
                 step,
@@ -137,11 +146,7 @@ internal sealed partial class Transformations
             :
             [
                 .. Enum.GetValues<ResponseTerm>()
-                    .Take(
-                        width ? 3
-                        : time ? 2
-                        : 1
-                    )
+                    .Where(term => term == ResponseTerm.Itself || (term == ResponseTerm.Derivative ? time : width))
                     .Select(term =>
                         (
                             term == ResponseTerm.Itself ? "" : $"_{Prose.Name(term)}",
@@ -262,7 +267,7 @@ internal sealed partial class Transformations
     }
 
     /// <summary>A variable for each combination of the levels of some others, which has values only in those rows.</summary>
-    private static IEnumerable<(string, Variable)> Split(ModelPart step, string name, Variables variables)
+    private static (string Name, Variable Variable)[] Split(ModelPart step, string name, Variables variables)
     {
         variables.HasLevels(name, $"{name}.", isReplaced: false);
         (string Name, Variable Variable)[] parts = [(name, variables.Read(step, name))];

@@ -30,7 +30,9 @@ internal sealed class Variables
             names.Contains(column)
                 ? column
                 : Array.Find(names, name => Table.SameName(name, column) && !table.Columns.Contains(name))
-                    ?? (names.Any(pattern => Variable.Matches(pattern, column)) ? column : null);
+                    ?? Array.Find([column, column.ToLowerInvariant().Replace(' ', '_')], form =>
+                        names.Any(pattern => Variable.Matches(pattern, form))
+                    );
         (Table, OfSubjects, this.names) = (table, ofSubjects, names);
         columns = Variable.Of(table, NameOf, ofSubjects);
         current = new(columns);
@@ -120,6 +122,7 @@ internal sealed class Variables
     }
 
     /// <summary>Drops some variables and adds a step's results, which are made one by one so that the limit stops them early.</summary>
+    /// <remarks>The fault of a limit has an <see cref="OverflowException"/> as its cause. It stops all subjects, and not just one.</remarks>
     public void Change(
         ModelPart step,
         IEnumerable<string> dropped,

@@ -227,6 +227,16 @@ public class StatsModelTests : InputTests
             cause
         );
 
+    [Fact]
+    public void A_pattern_finds_columns_whose_names_a_spreadsheet_has_changed()
+    {
+        var table = Table.Read(Files.Write("confounds.tsv", "Trans X\tTRANS_Y\tcsf\n1\t2\t3\n"));
+        Assert.Equal(
+            ["trans_x", "trans_y"],
+            new Transformations(Node("", "\"trans_*\"")).Apply(table).Matching("trans_*")
+        );
+    }
+
     private static ModelPart Node(string steps, string x = "") =>
         new(
             "model.json",
