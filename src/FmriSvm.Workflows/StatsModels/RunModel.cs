@@ -93,15 +93,9 @@ internal sealed class RunModel
 
     /// <summary>A study with this design. It must not have a design of its own.</summary>
     public StudyFiles Applied(StudyFiles files) =>
-        files
-            is not {
-                Seed: null,
-                HasContrasts: false,
-                Modulators: [],
-                ConfoundColumns: [],
-                Events: { ConditionColumn: null, Ignored: [] },
-                Paradigm: TaskParadigm { Conditions: [], Against: [], Contrast: null } task
-            }
+        files is not { Seed: null, HasContrasts: false, Modulators: [], ConfoundColumns: [] }
+        || files.Events is not { ConditionColumn: null, Ignored: [] }
+        || files.Paradigm is not TaskParadigm { Conditions: [], Against: [], Contrast: null } task
             ? throw new InvalidInputException(
                 "--model gives the conditions, the confounds and the contrasts, so leave out the options that do."
             )

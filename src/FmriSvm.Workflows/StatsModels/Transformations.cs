@@ -208,18 +208,7 @@ internal sealed partial class Transformations
         return step.Required("Name") switch
         {
             "Copy" or "Rename" or "DropNA" => Each(Get),
-            "Convolve" => from one in Each(Numeric)
-            from term in Terms(step)
-            where one.Variable.Response is null or { Term: ResponseTerm.Itself }
-            select (
-                one.Name + term.Ending,
-                (one.Variable.Response ?? term.Response).IsGlover == term.Response.IsGlover
-                    ? one.Variable with
-                    {
-                        Response = term.Response,
-                    }
-                    : throw step.Wrong($"{Fault.Quote(one.Name)} is already convolved with another response.")
-            ),
+            "Convolve" => Each(Numeric).SelectMany(one => Convolve(step, one.Name, one.Variable)),
             "Factor" => inputs.Where(variables.Has).SelectMany(input => Factor(step, input, variables)),
             "Split" => inputs.Where(variables.Has).SelectMany(input => Split(step, input, variables)),
             "Demean" or "Scale" => Each(input => Scale(step, Numeric(input))),
@@ -242,6 +231,17 @@ internal sealed partial class Transformations
             _ => Each(Get).Where(_ => false),
         };
     }
+
+    /// <summary>A variable for each term. HRF may name what Convolve has done, which is then not convolved again.</summary>
+    private static IEnumerable<(string, Variable)> Convolve(ModelPart step, string name, Variable variable) =>
+        variable.Response switch
+        {
+            { Term: not ResponseTerm.Itself } => [],
+            { } own when own != Terms(step)[0].Response => throw step.Wrong(
+                $"{Fault.Quote(name)} is already convolved with another response."
+            ),
+            _ => Terms(step).Select(term => (name + term.Ending, variable with { Response = term.Response })),
+        };
 
     private static IEnumerable<(string, Variable)> Factor(ModelPart step, string name, Variables variables)
     {

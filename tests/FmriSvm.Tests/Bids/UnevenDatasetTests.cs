@@ -17,11 +17,7 @@ public sealed class UnevenDatasetTests : InputTests
     public void One_echo_of_each_run_is_mapped()
     {
         // The response grows with the echo's number, so the effect tells which was taken.
-        foreach (
-            var (run, echo) in from run in Enumerable.Range(1, 2)
-            from echo in Enumerable.Range(1, 3)
-            select (run, echo)
-        )
+        foreach (var (run, echo) in new[] { (1, 1), (1, 2), (1, 3), (2, 1), (2, 2), (2, 3) })
         {
             Add($"sub-1_task-a_run-{run}_echo-{echo}", new((ulong)run) { PerCent = _ => echo });
         }
