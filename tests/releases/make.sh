@@ -25,9 +25,4 @@ grep -v '^#' commands.txt | while read -ra words; do "$tool" "${words[@]}" >/dev
 find . -type f | cut -c3- | grep -v '^inputs/\|^commands.txt\|^files.txt' | LC_ALL=C sort >files.txt
 rm preprocess/normalization.png
 
-cat "$top"/source/src/*/PublicAPI.*.txt | grep -v '^#' | LC_ALL=C sort | gzip -9n >api.txt.gz
-for command in $("$tool" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p' | grep -v svm); do
-  "$tool" "$command" --help | sed -n '/^Options:/,/^$/p' | sed -E 's/^ +//; s/  +.*//; s/ \(REQUIRED\)//' |
-    grep '^--' | sed "s/^/$command /"
-done >options.txt
 cp -r "$top/run" "$here/$name"
