@@ -27,9 +27,14 @@ done
 grep -rqF "$native bids" "$top/native/bids"
 diff -r --exclude='*.sh' --exclude='*.sbatch' "$top/native" "$top/tool"
 
-# An emulated Core 2 has no AVX, and a Haswell no AVX-512. The emulator does not follow the launcher, so it shows its choice.
+for program in "$native" "$(dirname "$native")"/lib/*/fmrisvm; do
+  newest=$(objdump -T "$program" | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -n 1)
+  printf '%s\n' "$newest" GLIBC_2.28 | sort -V -C || { echo "$program needs $newest."; exit 1; }
+done
+
+# An emulated Core 2 has no AVX, and a Haswell no AVX-512; abm is LZCNT. The emulator does not follow the launcher, so it shows its choice.
 cd "$top/native"
-for pair in core2duo:x86-64 Haswell:x86-64-v3; do
+for pair in core2duo:x86-64 Haswell:x86-64-v3 Haswell,-{movbe,f16c,abm}:x86-64; do
   processor=${pair%:*} level=${pair#*:}
   qemu-x86_64 -cpu "$processor" -strace "$native" --version 2>"$top/calls" >/dev/null || true
   grep -qF "lib/$level/fmrisvm" "$top/calls" || { echo "A $processor does not get the build for $level."; exit 1; }
