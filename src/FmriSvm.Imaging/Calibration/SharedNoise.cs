@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
@@ -18,7 +17,6 @@ public sealed class SharedNoise : NoiseModel
     // Keeping a fixed number of courses makes the cost linear in the number of volumes.
     private const int MostComponents = 48;
     private const int MostQuietSites = 1 << 14;
-    private const int Iterations = 3;
 
     // A z beyond this, or a smoothed z this many standard deviations from the median, follows the reference.
     private const double Responsive = 3;
@@ -128,7 +126,13 @@ public sealed class SharedNoise : NoiseModel
             return new(filter.Noise, [], [], 1);
         }
 
-        var leading = LeadingPairs(filter, quiet, volumes, Math.Min(MostComponents, filter.Dimensions / 2), execution);
+        var leading = LeadingCourses.Of(
+            quiet,
+            volumes,
+            Math.Min(MostComponents, filter.Dimensions / 2),
+            filter.Project,
+            execution
+        );
         var trace = quiet
             .PerVoxel(site => (double)Simd.Dot(quiet[site][volumes], quiet[site][volumes]), execution)
             .Sum();
@@ -140,45 +144,5 @@ public sealed class SharedNoise : NoiseModel
             Array.ConvertAll(leading.Values, value => Math.Sqrt(others / Shrunk(value))),
             shrinkage
         );
-    }
-
-    /// <summary>
-    /// The leading eigenpairs of C = Σ yyᵀ by subspace iteration, which never forms C: a basis Q, at first of some of the
-    /// courses y, is replaced by a basis of CQ. The eigenpairs of the small matrix QᵀCQ then give those of C.
-    /// </summary>
-    private static SymmetricEigen LeadingPairs(
-        RunFilter filter,
-        TimeSeries quiet,
-        Range volumes,
-        int count,
-        Execution execution
-    )
-    {
-        var length = volumes.GetOffsetAndLength(quiet.Length).Length;
-        var product = new Matrix(
-            length,
-            [.. Enumerable.Range(0, count).Select(k => quiet.Course(k * quiet.VoxelCount / count)[volumes])]
-        );
-        var basis = product;
-        for (var iteration = 0; iteration < Iterations; iteration++)
-        {
-            basis = new(length, Projector.Of(product.Columns.Select(filter.Project)).Basis);
-            var scores = quiet.Project(volumes, basis.Columns, execution);
-            product = Products.SumOfOuterProducts(
-                length,
-                (site, y) => TensorPrimitives.ConvertChecked(quiet[site][volumes], y),
-                scores.Length,
-                (site, score) => TensorPrimitives.ConvertChecked(scores[site], score),
-                quiet.VoxelCount,
-                execution
-            );
-        }
-
-        var small = basis.Transposed().Times(product, execution);
-        var pairs = SymmetricEigen.Of(
-            Matrix.Create(small.RowCount, small.RowCount, (i, j) => (small[i, j] + small[j, i]) / 2),
-            execution
-        );
-        return pairs with { Vectors = basis.Times(pairs.Vectors, execution) };
     }
 }

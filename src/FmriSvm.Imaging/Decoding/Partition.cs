@@ -14,6 +14,9 @@ public enum LeaveOut
 
     /// <summary>All runs of one subject.</summary>
     Subject,
+
+    /// <summary>A tenth of the runs, which follow each other; of a single run, a tenth of its sets of <see cref="Blocks"/>.</summary>
+    Tenth,
 }
 
 /// <summary>The samples to learn from and those to test on, both ascending.</summary>
@@ -28,6 +31,19 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
 {
     // The parts into which a regression cuts each subject's blocks.
     private const int Stretches = 5;
+
+    // With more folds and more samples than these, ten folds take the place of one for each run or set of blocks.
+    private const int MostFolds = 20;
+    private const int ManySamples = 500;
+
+    /// <summary>
+    /// A run, or blocks where there is one run. Each fold costs the square of the number of samples, so a large study has ten
+    /// folds, or its time would grow with the cube of its size.
+    /// </summary>
+    public static LeaveOut Usual(DecodingStudy study) =>
+        study.Samples.Length > ManySamples && Units(study, study.Labels, Smallest(study)).Count() > MostFolds
+            ? LeaveOut.Tenth
+            : Smallest(study);
 
     public static Partition Of(DecodingStudy study, Stimulation[] labels, LeaveOut unit) =>
         WithHalves(study, labels, FoldsOf(study, labels, unit));
@@ -77,6 +93,8 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
             [new("any volume left out", [.. Enumerable.Range(0, study.Samples.Length)], [])]
         );
 
+    private static LeaveOut Smallest(DecodingStudy study) => study.Runs.Length > 1 ? LeaveOut.Run : LeaveOut.Blocks;
+
     private static Partition WithHalves(DecodingStudy study, Stimulation[] labels, Fold[] folds)
     {
         int[][] Alternate(LeaveOut by)
@@ -112,6 +130,10 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
             LeaveOut.Run => study
                 .GroupedBy(i => study.Samples[i].Run)
                 .Select(own => (Invariant($"run {study.Samples[own[0]].Run + 1}"), own)),
+            LeaveOut.Tenth when Units(study, labels, Smallest(study)).ToArray() is var small => small
+                .Index()
+                .GroupBy(part => 10 * part.Index / small.Length, part => part.Item.Samples)
+                .Select((parts, k) => (Invariant($"tenth {k + 1}"), parts.SelectMany(part => part).Order().ToArray())),
             _ when study.PredictsNumber => study
                 .Blocks()
                 .GroupBy(

@@ -129,12 +129,12 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
             blocks[^1].Add(k);
         }
 
-        // The mean of the cleaned course over a block is the cleaned indicator of the block times the raw course.
-        double[] Filter(List<int> block)
+        SampleFilter Mean(List<int> block)
         {
-            var mean = new double[data.Usable.Length];
-            block.ForEach(k => mean[Array.BinarySearch(data.Usable, volumes[k].Volume)] = 1.0 / block.Count);
-            return data.Nuisance.Residual(mean);
+            var places = block.ConvertAll(k => Array.BinarySearch(data.Usable, volumes[k].Volume));
+            var weights = new double[places[^1] - places[0] + 1];
+            places.ForEach(place => weights[place - places[0]] = 1.0 / block.Count);
+            return new(places[0], weights);
         }
 
         LabelledVolume Label(List<int> block, int number) =>
@@ -151,24 +151,26 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
                         Responses = [(volumes[block[0]].Stimulation.Stimulus, 1)],
                     },
                 };
-        return data.Filtered([.. blocks.Select(Filter)], [.. blocks.Select(Label)]);
+        return data.Filtered(
+            new(data.Nuisance, new double[data.Usable.Length], [.. blocks.Select(Mean)]),
+            [.. blocks.Select(Label)]
+        );
     }
 
     private static DecodingRun Trials(Cleaning data, Stimulation?[] labels)
     {
         var (events, timing) = (data.Run.Events, data.Run.Timing);
         int[] trials = [.. Indexing.Where(events.Length, e => labels[e] is not null).OrderBy(e => events[e].Onset)];
-        var filters = TrialFilters.Of(data.Run, trials, data.Usable, data.Nuisance);
+        var (filters, estimated) = TrialFilters.Of(data.Run, trials, data.Usable, data.Nuisance);
         LabelledVolume Label(int e, int number) =>
             new(Math.Max(0, (int)((events[e].Onset - timing.StartTime) / timing.RepetitionTime)), number, labels[e]!)
             {
                 Onset = events[e].Onset,
             };
-        var run = data.Filtered(
-            [.. filters.OfType<double[]>()],
-            [.. trials.Where((_, k) => filters[k] is not null).Select(Label)]
-        );
-        return run with { LostTrials = trials.Length - run.Volumes.Length };
+        return data.Filtered(filters, [.. estimated.Select(Label)]) with
+        {
+            LostTrials = trials.Length - estimated.Length,
+        };
     }
 
     /// <summary>A run with the volumes that count and the regressors to remove from them.</summary>
@@ -177,7 +179,7 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
         public double[] Course(int voxel) => Run.Series.Course(voxel).Gather(Usable);
 
         /// <summary>The samples that are each a filter's weighted sum of the course.</summary>
-        public DecodingRun Filtered(double[][] filters, ImmutableArray<LabelledVolume> labels)
+        public DecodingRun Filtered(SampleFilters filters, ImmutableArray<LabelledVolume> labels)
         {
             var levels = Run.Series.PerVoxel(
                 voxel =>
@@ -194,13 +196,12 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
             var inPercent = 2 * levels.Count(level => level.Mean > level.Noise) > levels.Length;
             var series = TimeSeries.Create(
                 levels.Length,
-                filters.Length,
+                labels.Length,
                 (voxel, values) =>
                 {
-                    var (course, (mean, noise)) = (Course(voxel), levels[voxel]);
-                    for (var k = 0; k < filters.Length && noise > 0 && (mean > 0 || !inPercent); k++)
+                    if (levels[voxel] is (var mean, > 0) && (mean > 0 || !inPercent))
                     {
-                        values[k] = (float)(Simd.Dot(filters[k], course) * (inPercent ? 100 / mean : 1));
+                        filters.Apply(Course(voxel), inPercent ? 100 / mean : 1, values);
                     }
                 },
                 Execution

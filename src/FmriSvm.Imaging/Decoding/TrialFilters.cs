@@ -18,34 +18,44 @@ internal static class TrialFilters
     // It is also left out if less than this share of the response's length is its own.
     private const double LeastOwn = 0.05;
 
-    /// <summary>For each of the trials, r / rᵀr over the usable volumes; null for one that cannot be estimated.</summary>
-    public static double[]?[] Of(Run run, int[] trials, int[] usable, Projector nuisance)
+    /// <summary>The filters over the usable volumes, and the trials that they belong to: those that can be estimated.</summary>
+    public static (SampleFilters Filters, int[] Trials) Of(Run run, int[] trials, int[] usable, Projector nuisance)
     {
         double[] Response(IEnumerable<TaskEvent> events) =>
             Hrf.Convolve(events, run.Timing, run.Series.Length).ToArray().Gather(usable);
+        var decoded = trials.ToHashSet();
         var known = Projector.Of([
             .. nuisance.Basis,
-            .. run.Events.Where((_, e) => !trials.Contains(e)).GroupBy(e => e.Condition).Select(Response),
+            .. run.Events.Where((_, e) => !decoded.Contains(e)).GroupBy(e => e.Condition).Select(Response),
         ]);
         var events = Array.ConvertAll(trials, e => run.Events[e] with { Amplitude = 1 });
         var all = known.Residual(Response(events));
-        double[]? Filter(TaskEvent trial)
+
+        // With x and s (all trials) freed of the known columns, r = x − γ(s − x), where γ is the slope of x on s − x.
+        SampleFilter? Filter(TaskEvent trial)
         {
             var response = Response([trial]);
             var (own, others) = (known.Residual(response), new double[all.Length]);
             TensorPrimitives.Subtract<double>(all, own, others);
-            if (Projector.Norm(others) > 1e-9 * Projector.Norm(response))
-            {
-                Projector.Of([others]).RemoveFrom(own);
-            }
-
-            var (seen, left) = (Simd.Dot(response, response), Simd.Dot(own, own));
+            var slope =
+                Projector.Norm(others) > 1e-9 * Projector.Norm(response)
+                    ? Simd.Dot(own, others) / Simd.Dot(others, others)
+                    : 0;
+            var (seen, left) = (Simd.Dot(response, response), Simd.Dot(own, own) - (slope * Simd.Dot(own, others)));
+            var (start, end) = (
+                response.AsSpan().IndexOfAnyExcept(0.0),
+                response.AsSpan().LastIndexOfAnyExcept(0.0) + 1
+            );
             return seen > LeastSeen * Energy(trial, run.Timing) && left > LeastOwn * LeastOwn * seen
-                ? Array.ConvertAll(own, value => value / left)
+                ? new(start, Array.ConvertAll(response[start..end], value => (1 + slope) * value / left), -slope / left)
                 : null;
         }
 
-        return Array.ConvertAll(events, Filter);
+        var filters = Array.ConvertAll(events, Filter);
+        return (
+            new(known, all, [.. filters.OfType<SampleFilter>()]),
+            [.. trials.Where((_, k) => filters[k] is not null)]
+        );
     }
 
     /// <summary>Σx² of a trial's whole response, had the scanner run from its onset to its end.</summary>

@@ -23,6 +23,11 @@ public sealed record GroupIca
 {
     private const int ComponentsOfASubject = 20;
 
+    // The exact components cost the cube of the number of volumes. Above the first number of volumes, they are sought among
+    // the second number of leading courses, whose cost is linear.
+    private const int LongestExact = 600;
+    private const int SubspaceSize = 48;
+
     // An axis with less than this share of a course's squared length is the rounding error of single precision.
     private const double LeastVariance = 3e-6;
 
@@ -43,13 +48,25 @@ public sealed record GroupIca
     {
         execution.Begin("Principal components");
         var (series, length) = (data.Series, data.Series.Length);
+        if (length > LongestExact)
+        {
+            var subspace = LeadingCourses.Of(
+                series,
+                ..,
+                Math.Min(SubspaceSize, series.VoxelCount),
+                course => course,
+                execution
+            );
+            series = series.Project(.., subspace.Vectors.Columns, execution);
+        }
+
         var covariance = SingleCovariance.Of(
             series.VoxelCount,
-            length,
+            series.Length,
             (site, course) => series[site].CopyTo(course),
             execution
         );
-        var eigen = SymmetricEigen.Leading(covariance, Math.Min(ComponentsOfASubject, length), execution);
+        var eigen = SymmetricEigen.Leading(covariance, Math.Min(ComponentsOfASubject, series.Length), execution);
 
         // The courses have unit length, and √length times that when they are standardised.
         var axes = eigen.Take(eigen.Values.Count(value => value > LeastVariance)).Vectors.Columns;

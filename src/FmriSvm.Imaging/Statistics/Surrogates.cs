@@ -58,9 +58,10 @@ public static class Surrogates
         [
             .. from s in Enumerable.Range(0, count)
             from step in steps
-            select Projector.Unit(
-                Joined([.. runs.Zip(courses, (run, own) => run.Filter.Project(Rotated(own.Columns[s], step)))])
-            ),
+            select Projector.Unit([
+                .. runs.Zip(courses, (run, own) => run.Filter.Project(Rotated(own.Columns[s], step)))
+                    .SelectMany(part => part),
+            ]),
         ];
     }
 
@@ -69,8 +70,6 @@ public static class Surrogates
         var cut = ((-step % course.Length) + course.Length) % course.Length;
         return [.. course.AsSpan(cut), .. course.AsSpan(0, cut)];
     }
-
-    private static double[] Joined(double[][] parts) => parts.Aggregate((first, next) => [.. first, .. next]);
 
     private static double[] Amplitudes(double[] reference)
     {
