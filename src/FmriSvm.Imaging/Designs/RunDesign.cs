@@ -12,6 +12,12 @@ internal sealed record RunDesign(double[] Reference, ImmutableArray<double[]> Nu
 
     public int Volumes => Reference.Length;
 
+    /// <summary>
+    /// Whether no run has all of the contrast's conditions, so that this one's reference stands for its own part of the
+    /// contrast. The effect is then the sum of the runs' effects, and not their mean.
+    /// </summary>
+    public bool IsPart { get; init; }
+
     /// <summary>The design of each run for the study's own question.</summary>
     public static ImmutableArray<RunDesign> Of(Study study)
     {
@@ -24,12 +30,14 @@ internal sealed record RunDesign(double[] Reference, ImmutableArray<double[]> Nu
         RequireConditions(task, study, designs);
         var contrast = task.Contrast
             ?? (task.Against.IsEmpty ? Contrast.Of((Wanted, 1)) : Contrast.Of((Wanted, 1), (Subtracted, -1)));
+        var isWithinRuns = designs.Any(design => contrast.Weights.Keys.All(design.Names.Contains));
         return
         [
             .. designs
-                .Zip(study.Runs, (design, run) =>
-                    design.For(run.Regressor.IsEmpty ? contrast : Contrast.Of((DesignMatrix.Regressor, 1)))
-                )
+                .Zip(study.Runs, (design, run) => !run.Regressor.IsEmpty
+                        ? design.For(Contrast.Of((DesignMatrix.Regressor, 1)))
+                    : isWithinRuns ? design.For(contrast)
+                    : Part(design, contrast, designs))
                 .Select(design =>
                     task.Negative
                         ? design with
@@ -39,6 +47,18 @@ internal sealed record RunDesign(double[] Reference, ImmutableArray<double[]> Nu
                         : design
                 ),
         ];
+    }
+
+    /// <summary>A run's part of a contrast: each condition's weight is shared equally by the runs that have it.</summary>
+    private static RunDesign Part(DesignMatrix design, Contrast contrast, ImmutableArray<DesignMatrix> all)
+    {
+        (string, double)[] terms =
+        [
+            .. from term in contrast.Weights
+            where design.Names.Contains(term.Key)
+            select (term.Key, term.Value / all.Count(other => other.Names.Contains(term.Key))),
+        ];
+        return terms is [] ? design.Split([]).Others : design.For(Contrast.Of(terms)) with { IsPart = true };
     }
 
     /// <summary>Without a weighted contrast, the conditions on each side of the question share one column.</summary>

@@ -24,6 +24,7 @@ public sealed class CleanStudy
     private const int MostPlainVolumes = 500;
     private const long MostPlainValues = 1 << 26;
 
+    private readonly Projector betweenRuns;
     private readonly double[]? reference;
     private readonly double[] lengths;
     private readonly Lazy<ImmutableArray<double>> correlations;
@@ -31,7 +32,9 @@ public sealed class CleanStudy
 
     private CleanStudy(Study study, ImmutableArray<RunFilter> filters, Execution execution)
     {
-        (Study, Filters, DegreesOfFreedom) = (study, filters, filters.Sum(filter => filter.Dimensions) - 1);
+        (filters, betweenRuns) = BetweenRuns.Join(filters);
+        (Study, Filters) = (study, filters);
+        DegreesOfFreedom = filters.Sum(filter => filter.Dimensions) - betweenRuns.Rank - 1;
         lengths = new double[study.Domain.Count];
         var (count, volumes) = (study.Domain.Count, study.Runs.Sum(run => run.Series.Length));
         Series =
@@ -158,7 +161,10 @@ public sealed class CleanStudy
 
     internal static void RequireReference(ImmutableArray<RunDesign> designs, ImmutableArray<RunFilter> filters)
     {
-        if (!filters.Any(filter => filter.HasReference))
+        if (
+            !filters.Any(filter => filter.HasReference)
+            || filters.Any(filter => filter is { IsPart: true, HasReference: false })
+        )
         {
             throw new InvalidInputException(
                 designs.All(design => design.Reference.Max() - design.Reference.Min() < 1e-9)
@@ -205,6 +211,7 @@ public sealed class CleanStudy
             Filters[r].Clean(course);
         }
 
+        betweenRuns.RemoveFrom(joined);
         if (Simd.Dot(joined, joined) is var after && !IsRounding(after, before))
         {
             lengths[voxel] = Math.Sqrt(after);

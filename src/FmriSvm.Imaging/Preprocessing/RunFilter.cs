@@ -20,12 +20,13 @@ internal sealed class RunFilter
 
     private const double LargestAutocorrelation = 0.95;
 
+    private readonly RunDesign design;
     private readonly Projector nuisance;
     private readonly ImmutableArray<int> censored;
 
     public RunFilter(RunDesign design, NoiseModel? noise = null)
     {
-        Noise = noise ?? NoiseModel.White;
+        (this.design, Noise) = (design, noise ?? NoiseModel.White);
         censored = [.. design.Censored.Order()];
         nuisance = Projector.Of(design.Nuisance.Select(regressor => Whitened([.. regressor])));
         Dimensions = design.Volumes - design.Censored.Length - nuisance.Rank;
@@ -55,6 +56,13 @@ internal sealed class RunFilter
 
     /// <summary>The cleaned reference; zeros if none survives.</summary>
     public double[] Reference { get; }
+
+    /// <summary>See <see cref="RunDesign.IsPart"/>.</summary>
+    public bool IsPart => design.IsPart;
+
+    /// <summary>The same filter for a multiple of the reference.</summary>
+    public RunFilter Scaled(double factor) =>
+        new(design with { Reference = Array.ConvertAll(design.Reference, value => factor * value) }, Noise);
 
     /// <summary>Cleans a course in place, and returns it.</summary>
     public double[] Apply(double[] course)

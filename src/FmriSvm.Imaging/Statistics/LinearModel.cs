@@ -98,10 +98,10 @@ public sealed class LinearModel
             ],
             execution
         );
-        if (parts.Rank == 0)
+        if (parts.Rank < split[0].Tested.Length)
         {
             throw new InvalidInputException(
-                "The drift terms, confounds and other conditions explain the contrasts away, so there is nothing to test."
+                "An F test needs runs in which each of its contrasts can be estimated. Here the conditions of one lie in different runs, or the drift terms, confounds and other conditions explain it away."
             );
         }
 
