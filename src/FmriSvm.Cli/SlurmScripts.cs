@@ -1,6 +1,8 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
+using System.Text;
 using FmriSvm.IO.Files;
 
 namespace FmriSvm.Cli;
@@ -11,6 +13,8 @@ namespace FmriSvm.Cli;
 /// </summary>
 internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArray<string> Subjects)
 {
+    private const string Seal = "# SHA-256 of the lines above: ";
+
     // How the second line of each of our scripts begins, in this release and in earlier ones.
     private static readonly string[] Signatures =
     [
@@ -72,7 +76,7 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
     }
 
     /// <summary>Writes the scripts into code/slurm, and returns the path of the one that submits the others.</summary>
-    public string Write()
+    public string Write(Terminal terminal)
     {
         var top = Path.GetFullPath(Output);
         var (folder, logs) = (Path.Combine(top, "code", "slurm"), Path.Combine(top, "logs"));
@@ -96,10 +100,13 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
         }
 
         Directory.CreateDirectory(folder);
+        terminal.Warn(
+            EditedFiles.Shelve(folder, names.Where(name => IsEdited(Path.Combine(folder, name))), isCertain: false)
+        );
         string Script(string name, string body)
         {
             OutputFile.WriteText(Path.Combine(folder, name), writer =>
-                writer.WriteLine($"#!/usr/bin/env bash\n{body}")
+                writer.Write(Sealed($"#!/usr/bin/env bash\n{body}\n"))
             );
             return Path.Combine(folder, name);
         }
@@ -172,6 +179,13 @@ internal sealed record SlurmScripts(string Dataset, string Output, ImmutableArra
             """
         );
     }
+
+    /// <summary>A script with its checksum as a last line, by which an edit is known.</summary>
+    private static string Sealed(string script) =>
+        $"{script}{Seal}{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(script)))}\n";
+
+    private static bool IsEdited(string path) =>
+        File.Exists(path) && File.ReadAllText(path) is var text && text != Sealed(text.Split(Seal)[0]);
 
     private static bool IsOurs(string path) =>
         File.Exists(path)

@@ -26,6 +26,10 @@ internal static class Require
     public static int AtLeast(int value, int minimum, string name) =>
         (int)Check(value >= minimum, value, name, Invariant($"at least {minimum}"));
 
+    /// <summary>A whole number no larger than a stated <paramref name="limit"/>.</summary>
+    public static int AtMost(int value, int limit, string name) =>
+        (int)Check(value <= limit, value, name, Invariant($"within the limit of {limit:N0}"));
+
     /// <summary>Refuses a list that does not have one entry for each of some things.</summary>
     public static void Count(int count, int expected, string entries, string things)
     {

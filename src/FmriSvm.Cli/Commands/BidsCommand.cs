@@ -1,6 +1,5 @@
 using System.CommandLine;
 using FmriSvm.Cli.Options;
-using FmriSvm.Imaging.Mapping;
 using FmriSvm.Workflows.Bids;
 using FmriSvm.Workflows.Groups;
 
@@ -139,10 +138,10 @@ internal sealed class BidsCommand
             Tasks = [.. parsed.GetValue(tasks) ?? []],
         };
         decoding.RefuseThoseOfMaps(parsed);
-        var (mapping, execution) = (map.Job(parsed, [], terminal), map.Running.Execution(parsed, terminal));
 
-        // With decoding, --cost and --alpha are the decoder's, and must not be checked as a mapping method's.
-        mapping = decoding.AreGiven(parsed) ? mapping with { Method = MappingMethods.ForTasks } : mapping;
+        // With decoding, --cost and --alpha are the decoder's, and not a mapping method's.
+        var mapping = decoding.AreGiven(parsed) ? map.Reading(parsed, []) : map.Job(parsed, []);
+        var execution = map.Running.Execution(parsed, terminal);
         var subjects = new ParticipantLevel(selection, mapping)
         {
             Given =
@@ -152,7 +151,7 @@ internal sealed class BidsCommand
                 select Recipe.Entry(option.Name, parsed.GetResult(option)?.Tokens.Select(token => token.Value) ?? []),
             ],
             Jobs = parsed.GetValue(jobs) ?? 1,
-            Decoding = decoding.Job(parsed, mapping, map.Running.RandomSeed(parsed), terminal),
+            Decoding = decoding.Job(parsed, mapping, map.Running.RandomSeed(parsed)),
             Model = parsed.GetValue(model),
         };
         var usual = new GroupJob([])
@@ -224,7 +223,7 @@ internal sealed class BidsCommand
             Resources = [.. parsed.GetValue(resources) ?? []],
             AtOnce = parsed.GetValue(jobs),
             Threads = map.Running.Threads(parsed),
-        }.Write();
+        }.Write(terminal);
         if (parsed.GetValue(submit))
         {
             terminal.Out.Write(SlurmScripts.Submit(script));

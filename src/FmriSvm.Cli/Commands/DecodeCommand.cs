@@ -17,12 +17,14 @@ internal static class DecodeCommand
             "fmrisvm decode run-*_bold.nii.gz --events run-*_events.tsv --condition face house --samples trials --searchlight 8 --out where",
             "fmrisvm decode run-*_bold.nii.gz --events run-*_events.tsv --target rating --samples trials --out ratings",
             "fmrisvm decode betas.nii.gz --labels labels.tsv --permutations 999 --out betas",
+            "fmrisvm decode --samples-table betas.tsv --condition face house --out betas",
             "fmrisvm decode run-*_bold.nii.gz --events run-*_events.tsv --condition face house --method kcca --stimuli stimuli --out faces-kcca"
         );
         var bold = command.Paths(
             "BOLD",
             "The runs, on one grid: 4-D NIfTI or Analyze images, folders of 3-D ones, or GIFTI or CIFTI time series. With --labels, images of samples."
         );
+        bold.Arity = ArgumentArity.ZeroOrMore;
         var output = command.OutputFolder();
         var events = command.Texts(
             "--events",
@@ -33,6 +35,11 @@ internal static class DecodeCommand
             "--labels",
             "FILE",
             "In place of events, where each volume is a sample: a table for each image, with the columns condition and run."
+        );
+        var listed = command.Text(
+            "--samples-table",
+            "FILE",
+            "In place of BOLD, where each sample is a file, as SPM's betas are: a table with the columns image, trial_type and run. Paths are relative to the table."
         );
         var conditions = command.Texts(
             "--condition",
@@ -66,13 +73,19 @@ internal static class DecodeCommand
         var running = new ExecutionOptions(command);
         command.SetAction(parsed =>
         {
-            if (!parsed.Has(events) && !parsed.Has(labels))
+            var (scans, tables) = (parsed.GetValue(bold) ?? [], parsed.GetValue(labels) ?? []);
+            if (new Option[] { events, labels, listed }.Count(parsed.Has) != 1 || parsed.Has(listed) != (scans is []))
             {
-                throw new InvalidInputException("Give the runs' --events, or --labels for images of samples.");
+                throw new InvalidInputException(
+                    "Give runs with their --events, images of samples with their --labels, or a --samples-table alone."
+                );
             }
 
-            var scans = parsed.GetRequiredValue(bold);
-            var runs = scans.Zip(ReadingOptions.PerRun(parsed, confounds, scans.Length), (scan, table) =>
+            parsed.Only(parsed.Has(events), "to runs with --events", "--tr", "--dummy-volumes", "--onset-shift");
+            (scans, tables) = parsed.GetValue(listed) is { } table
+                ? ([table], [table])
+                : (scans, FilePairing.InOrderOf(scans, tables));
+            var runs = scans.Zip(ReadingOptions.PerRun(parsed, confounds, scans), (scan, table) =>
                 new RunFiles(scan) { Confounds = table }
             );
             var files = new StudyFiles(EventFiles.Assign([.. runs], parsed.GetValue(events) ?? []))
@@ -86,16 +99,17 @@ internal static class DecodeCommand
             };
             var job = new DecodeJob(reading.Apply(parsed, files), [.. parsed.GetValue(conditions) ?? []])
             {
-                Labels = [.. parsed.GetValue(labels) ?? []],
+                Labels = [.. tables],
+                LabelsListImages = parsed.Has(listed),
                 Atlas = parsed.GetValue(atlas),
                 Subjects = [.. parsed.GetValue(subjects) ?? []],
                 RandomSeed = running.RandomSeed(parsed),
                 Report = !parsed.GetValue(noReport),
             };
-            job = sampling.Apply(parsed, job with { Alpha = parsed.GetValue(alpha) ?? job.Alpha }, terminal);
+            job = sampling.Apply(parsed, job with { Alpha = parsed.GetValue(alpha) ?? job.Alpha });
             var folder = parsed.GetRequiredValue(output);
             var execution = running.Execution(parsed, terminal);
-            return Conclude(methods.Apply(parsed, job, terminal).Run(folder, execution), folder, terminal);
+            return Conclude(methods.Apply(parsed, job).Run(folder, execution), folder, terminal);
         });
         return command;
     }

@@ -27,9 +27,10 @@ internal static class EvaluateCommand
         );
         var boxes = command.Texts("--box", "X,Y,Z,X,Y,Z", "Two opposite corners, in millimetres.");
         var study = new OptionalDesign(command, "for contrast to noise");
-        var running = new ExecutionOptions(command);
+        var running = new ExecutionOptions(command, draws: false);
         command.SetAction(parsed =>
         {
+            parsed.Only(false, "to maps", "--baseline-volumes", "--trial-volumes");
             var job = new EvaluateJob(study.Files(parsed, parsed.GetRequiredValue(bold)))
             {
                 Regions = [.. parsed.GetValue(regions) ?? []],

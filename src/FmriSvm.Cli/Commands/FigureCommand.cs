@@ -61,8 +61,7 @@ internal static class FigureCommand
 
         command.SetAction(parsed =>
         {
-            parsed.RefuseIf(true, "--backend", "a figure needs no large matrices");
-            parsed.RefuseIf(true, "--random-seed", "a figure makes no random choice");
+            parsed.Only(false, "to analyses, and not to figures", "--backend", "--random-seed");
             var job = new FigureJob(parsed.GetRequiredValue(input)[0]);
             job = job with
             {

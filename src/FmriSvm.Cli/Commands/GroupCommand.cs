@@ -57,11 +57,11 @@ internal static class GroupCommand
             };
             job = options.Apply(parsed, job.HasDecodings ? job.ForSearchlights() : job);
             var unmixes = job.Method == GroupMethod.Gica;
-            parsed.RefuseIf(!unmixes, "--backend", "only gica works with large matrices");
-            parsed.RefuseIf(
-                !unmixes && job.Test.ByVoxel is not null,
-                "--random-seed",
-                "only gica, sign-flip, tfce and cluster-mass make random choices"
+            parsed.Only(unmixes, "to gica, which works with large matrices", "--backend");
+            parsed.Only(
+                unmixes || job.Test.ByVoxel is null,
+                "to gica, sign-flip, tfce and cluster-mass, which make random choices",
+                "--random-seed"
             );
             var folder = parsed.GetRequiredValue(output);
             return MapCommand.Conclude(job.Run(folder, running.Execution(parsed, terminal)), folder, terminal);

@@ -55,14 +55,17 @@ internal static class MapCommand
                 );
             }
 
-            string? Own(Option<string[]> option, int run) => ReadingOptions.PerRun(parsed, option, scans.Length)[run];
+            var (responses, tables) = (
+                ReadingOptions.PerRun(parsed, regressors, scans),
+                ReadingOptions.PerRun(parsed, confounds, scans)
+            );
             var runs = scans.Select(
-                (scan, r) => new RunFiles(scan) { Regressor = Own(regressors, r), Confounds = Own(confounds, r) }
+                (scan, r) => new RunFiles(scan) { Regressor = responses[r], Confounds = tables[r] }
             );
             var folder = parsed.GetRequiredValue(output);
             return Conclude(
                 options
-                    .Job(parsed, EventFiles.Assign([.. runs], parsed.GetValue(events) ?? []), terminal)
+                    .Job(parsed, EventFiles.Assign([.. runs], parsed.GetValue(events) ?? []))
                     .Run(folder, options.Running.Execution(parsed, terminal)),
                 folder,
                 terminal

@@ -22,7 +22,11 @@ internal static class RegionsCommand
         var output = command.OutputFolder();
         var atlas = ReadingOptions.DeclareAtlas(command);
         atlas.Required = true;
-        var mask = command.Text("--mask", "FILE", "The voxels that may count, on any grid in the same space.");
+        var mask = command.Text(
+            "--mask",
+            "FILE",
+            "The voxels that may count, on any grid in the same space. [default: the brain]"
+        );
         var confounds = command.Texts(
             "--confounds",
             "FILE",
@@ -33,14 +37,20 @@ internal static class RegionsCommand
             "NAME",
             "Which of them; * matches anything. [default: motion, csf, white_matter]"
         );
-        var highPass = command.Number(
-            "--high-pass",
-            "S",
-            "Removes drift with periods of at least this from the courses."
+        var highPass = command.HighPass("Removes slower drift from the courses, as in 128, 128s or 0.008Hz.");
+        var globalSignal = command.Flag(
+            "--global-signal",
+            "Regresses the mean course of the brain out of the courses."
+        );
+        var censor = command.Number("--censor-fd", "MM", "Leaves out volumes with a larger framewise displacement.");
+        var dummies = ReadingOptions.DeclareDummyVolumes(command);
+        var mixed = command.Flag(
+            "--mixed-questions",
+            "Lists maps under one contrast's name even if their questions differ."
         );
         var tr = ReadingOptions.DeclareRepetitionTime(command);
         var transform = ReadingOptions.DeclareTransform(command);
-        var running = new ExecutionOptions(command);
+        var running = new ExecutionOptions(command, draws: false);
 
         command.SetAction(parsed =>
         {
@@ -50,6 +60,10 @@ internal static class RegionsCommand
                 Confounds = [.. parsed.GetValue(confounds) ?? []],
                 ConfoundColumns = [.. parsed.GetValue(columns) ?? []],
                 HighPassSeconds = parsed.GetValue(highPass),
+                GlobalSignal = parsed.GetValue(globalSignal),
+                CensorAbove = parsed.GetValue(censor),
+                DummyVolumes = parsed.GetValue(dummies),
+                MixedQuestions = parsed.GetValue(mixed),
                 RepetitionTime = parsed.GetValue(tr),
                 Transform = parsed.GetValue(transform),
             };

@@ -19,7 +19,7 @@ internal static class SvmTrainCommand
         var result = arguments.Whole("-v") is { } folds
             ? job.CrossValidate(folds, execution)
             : job.Run(arguments.Files is [_, var model] ? model : $"{Path.GetFileName(job.Data)}.model", execution);
-        terminal.Warn(result.Warnings);
+        terminal.Warn([.. Idle(arguments), .. result.Warnings]);
         if (result.Accuracy is { } accuracy)
         {
             terminal.Out.WriteLine($"Cross Validation Accuracy = {CFormat.G(100 * accuracy)}%");
@@ -114,6 +114,26 @@ internal static class SvmTrainCommand
                 }
                 : null,
         };
+    }
+
+    /// <summary>LIBSVM takes every option with every machine, and its scripts rely on that. So one that does nothing is only named.</summary>
+    private static IEnumerable<string> Idle(LibSvmArguments arguments)
+    {
+        var (type, kernel) = (arguments.Whole("-s") ?? 0, arguments.Whole("-t") ?? 2);
+        bool Acts(string option) =>
+            option switch
+            {
+                "-d" => kernel == 1,
+                "-g" => kernel is 1 or 2 or 3,
+                "-r" => kernel is 1 or 3,
+                "-c" => type is 0 or 3 or 4,
+                "-n" => type is 1 or 2 or 4,
+                "-p" => type == 3,
+                _ => WeightedLabel(option) is null || type == 0,
+            };
+        return arguments
+            .Options.Where(option => !Acts(option))
+            .Select(option => Invariant($"{option} has no effect with -s {type} -t {kernel}."));
     }
 
     private static int? WeightedLabel(string option) =>

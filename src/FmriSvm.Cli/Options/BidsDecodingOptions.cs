@@ -43,18 +43,11 @@ internal sealed class BidsDecodingOptions(Command command)
     public bool AreGiven(ParseResult parsed) => parsed.GetValue(decode) || sampling.AreGiven(parsed);
 
     /// <summary>Refuses an option of maps beside those of decoding.</summary>
-    public void RefuseThoseOfMaps(ParseResult parsed)
-    {
-        if (AreGiven(parsed) && FirstGiven(parsed, OnlyForMaps) is { } stray)
-        {
-            throw new InvalidInputException(
-                $"{stray} applies to maps, and not to decoding, which uses a linear SVM or SVR."
-            );
-        }
-    }
+    public void RefuseThoseOfMaps(ParseResult parsed) =>
+        parsed.Only(!AreGiven(parsed), "to maps, and not to decoding, which uses a linear SVM or SVR", OnlyForMaps);
 
     /// <summary>The decoding that the options ask for; null if they ask for maps.</summary>
-    public DecodeJob? Job(ParseResult parsed, MapJob mapping, ulong randomSeed, Terminal terminal)
+    public DecodeJob? Job(ParseResult parsed, MapJob mapping, ulong randomSeed)
     {
         if (!AreGiven(parsed))
         {
@@ -68,24 +61,13 @@ internal sealed class BidsDecodingOptions(Command command)
             RandomSeed = randomSeed,
             Report = mapping.Report,
         };
-        job = sampling.Apply(parsed, job with { Alpha = Number("--alpha") ?? job.Alpha }, terminal);
-        if (job.Samples != SampleKind.Trials && FirstGiven(parsed, "--drift", "--high-pass") is { } drift)
-        {
-            throw new InvalidInputException(
-                $"{drift} applies only with --samples trials. Volumes and blocks always lose a straight line."
-            );
-        }
-
-        if (
-            Number("--alpha") is not null
-            && job is { Atlas: null } and ({ Permutations: 0 } or { SearchlightMillimetres: null })
-        )
-        {
-            throw new InvalidInputException(
-                "--alpha applies only to the tests of --atlas, or of --searchlight with --permutations."
-            );
-        }
-
+        job = sampling.Apply(parsed, job with { Alpha = Number("--alpha") ?? job.Alpha });
+        parsed.Only(
+            job.Samples == SampleKind.Trials,
+            "with --samples trials. Volumes and blocks always lose a straight line",
+            "--drift",
+            "--high-pass"
+        );
         var cost = Number("--cost") ?? 1;
         return job with
         {
@@ -94,7 +76,4 @@ internal sealed class BidsDecodingOptions(Command command)
                 : new SvrDecoding { Options = new() { Cost = cost } },
         };
     }
-
-    private string? FirstGiven(ParseResult parsed, params string[] names) =>
-        command.Options.FirstOrDefault(option => names.Contains(option.Name) && parsed.Has(option))?.Name;
 }

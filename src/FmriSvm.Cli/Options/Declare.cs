@@ -122,6 +122,23 @@ internal static class Declare
     /// <summary>Whether the user gave the option.</summary>
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
 
+    /// <summary>Whether the command has an option of this name, and the user gave it.</summary>
+    public static bool Has(this ParseResult parsed, string name) =>
+        parsed.CommandResult.Command.Options.Any(option => option.Name == name && parsed.Has(option));
+
+    /// <summary>Refuses these options unless they apply, since they would do nothing. <paramref name="where"/> says when they do.</summary>
+    public static void Only(this ParseResult parsed, bool applies, string where, params IEnumerable<Option> options) =>
+        parsed.Only(applies, where, [.. options.Select(option => option.Name)]);
+
+    /// <summary>The same for options that another class declared, by their names.</summary>
+    public static void Only(this ParseResult parsed, bool applies, string where, params string[] names)
+    {
+        if (!applies && Array.Find(names, parsed.Has) is { } idle)
+        {
+            throw new InvalidInputException($"{idle} applies only {where}.");
+        }
+    }
+
     private static Option<T> Added<T>(this Command command, Option<T> option)
     {
         command.Add(option);

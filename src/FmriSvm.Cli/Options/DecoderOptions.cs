@@ -67,37 +67,38 @@ internal sealed class DecoderOptions(Command command)
         Svr,
     }
 
-    /// <summary>An option that the method does not have is passed over with a warning, so that a script can loop over methods.</summary>
-    public DecodeJob Apply(ParseResult parsed, DecodeJob job, Terminal terminal)
+    /// <summary>The job with its method. An option of another method is refused.</summary>
+    public DecodeJob Apply(ParseResult parsed, DecodeJob job)
     {
-        Option[] ofKcca = [pictures, features, words, convolve, kernel, stimulusKernel, components, kappa, centring];
-        var c = parsed.GetValue(cost) ?? 1;
-        Option[] idle;
-        (job, idle) = (parsed.GetValue(method) ?? (job.Target is null ? Method.Svm : Method.Svr)) switch
-        {
-            Method.Kcca => (job with { Method = Kcca(parsed), Stimuli = Stimuli(parsed) }, [cost, epsilon]),
-            Method.Svr => (
-                job with
-                {
-                    Method = new SvrDecoding
-                    {
-                        Options = new() { Cost = c, Epsilon = parsed.GetValue(epsilon) ?? 0.1 },
-                    },
-                },
-                ofKcca
-            ),
-            _ => (
-                job with
-                {
-                    Method = new SvmDecoding { Options = new() { Cost = c } },
-                },
-                (Option[])[epsilon, .. ofKcca]
-            ),
-        };
-        terminal.Warn(
-            idle.Where(parsed.Has).Select(option => $"{option.Name} has no effect on the method {job.Method.Name}.")
+        var chosen = parsed.GetValue(method) ?? (job.Target is null ? Method.Svm : Method.Svr);
+        parsed.Only(
+            chosen == Method.Kcca,
+            "with --method kcca",
+            pictures,
+            features,
+            words,
+            convolve,
+            kernel,
+            stimulusKernel,
+            components,
+            kappa,
+            centring
         );
-        return job;
+        parsed.Only(chosen != Method.Kcca, "with --method svm or svr", cost);
+        parsed.Only(chosen == Method.Svr, "with --method svr", epsilon);
+        var c = parsed.GetValue(cost) ?? 1;
+        return chosen switch
+        {
+            Method.Kcca => job with { Method = Kcca(parsed), Stimuli = Stimuli(parsed) },
+            Method.Svr => job with
+            {
+                Method = new SvrDecoding
+                {
+                    Options = new() { Cost = c, Epsilon = parsed.GetValue(epsilon) ?? 0.1 },
+                },
+            },
+            _ => job with { Method = new SvmDecoding { Options = new() { Cost = c } } },
+        };
     }
 
     private KccaDecoding Kcca(ParseResult parsed) =>

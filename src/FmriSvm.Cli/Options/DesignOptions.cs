@@ -48,10 +48,8 @@ internal sealed class DesignOptions(Command command, bool named = false)
         "FILE",
         "Resting state: the seed as an image."
     );
-    private readonly Option<double?> lowPass = command.Number(
-        "--low-pass",
-        "HZ",
-        "The cut-off at rest. [default: 0.1]"
+    private readonly Option<double?> lowPass = command.LowPass(
+        "The cut-off at rest, as in 0.1, 0.1Hz or 10s. [default: 0.1]"
     );
     private readonly Option<bool> modelFree = command.Flag("--model-free", "Uses no reference.");
     private readonly Option<int?> baseline = command.Count(
@@ -82,14 +80,16 @@ internal sealed class DesignOptions(Command command, bool named = false)
         "--drift",
         "The slow changes to remove. [default: cosine]"
     );
-    private readonly Option<double?> highPass = command.Number(
-        "--high-pass",
-        "S",
-        "The shortest period of the cosine drift. [default: 128]"
+    private readonly Option<double?> highPass = command.HighPass(
+        "The shortest period of the cosine drift, as in 128, 128s or 0.008Hz. [default: 128]"
     );
 
     /// <summary>Whether the options ask for a task map, as they do unless they name a seed or no model.</summary>
     public bool IsTask(ParseResult parsed) => !new Option[] { seed, seedMask, modelFree }.Any(parsed.Has);
+
+    /// <summary>Whether the user named a drift.</summary>
+    public bool HasDrift(ParseResult parsed) =>
+        parsed.Has(highPass) || parsed.GetValue(drift) is not (null or DriftModel.None);
 
     public StudyFiles Apply(ParseResult parsed, StudyFiles files)
     {
@@ -101,22 +101,24 @@ internal sealed class DesignOptions(Command command, bool named = false)
             }
         }
 
-        void Only(bool applies, string where, params Option[] options)
-        {
-            if (!applies && options.FirstOrDefault(parsed.Has) is { } stray)
-            {
-                throw new InvalidInputException($"{stray.Name} applies only {where}.");
-            }
-        }
-
         AtMostOne(seed, seedMask, modelFree);
         AtMostOne(conditions, contrast);
-        Only(IsTask(parsed), "to a task", conditions, contrast, negative, derivatives);
-        Only(files.Runs.All(run => run.Regressor is null), "to events", conditions, contrast, derivatives);
-        Only(parsed.Has(seed), "with --seed", radius);
-        Only(parsed.Has(seed) || parsed.Has(seedMask), "with a seed", lowPass);
-        Only(parsed.Has(modelFree), "with --model-free", baseline);
-        Only(files.Runs.All(run => run.Confounds is not null), "with confounds", columns);
+        parsed.Only(IsTask(parsed), "to a task", conditions, contrast, negative, derivatives);
+        parsed.Only(files.Runs.All(run => run.Regressor is null), "to events", conditions, contrast, derivatives);
+        parsed.Only(parsed.Has(seed), "with --seed", radius);
+        parsed.Only(parsed.Has(seed) || parsed.Has(seedMask), "with a seed", lowPass);
+        parsed.Only(parsed.Has(modelFree), "with --model-free", baseline);
+        parsed.Only(files.Runs.All(run => run.Confounds is not null), "with confounds", columns);
+
+        parsed.Only(parsed.GetValue(drift) is null or DriftModel.Cosine, "to --drift cosine", highPass);
+        parsed.Only(
+            IsTask(parsed) && files.Runs.All(run => run.EventFiles.Any()),
+            "to events",
+            "--onset-shift",
+            "--onsets-from",
+            "--condition-column",
+            "--ignore-condition"
+        );
 
         Seed? rest =
             parsed.GetValue(seed) is { } centre ? new SeedSphere(centre, parsed.GetValue(radius) ?? 6)

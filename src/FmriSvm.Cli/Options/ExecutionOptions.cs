@@ -5,7 +5,9 @@ using FmriSvm.Workflows.Backends;
 namespace FmriSvm.Cli.Options;
 
 /// <summary>The options that every analysis has: threads, the matrix back end, the random seed and progress.</summary>
-internal sealed class ExecutionOptions(Command command)
+/// <param name="command">The command.</param>
+/// <param name="draws">Whether it makes any random choice.</param>
+internal sealed class ExecutionOptions(Command command, bool draws = true)
 {
     private readonly Option<int?> threads = command.Count(
         "--threads",
@@ -17,13 +19,15 @@ internal sealed class ExecutionOptions(Command command)
         "NAME",
         $"What does large matrix products and eigenproblems: managed, mkl, openblas, or auto for the first library that loads. [default: {Backend.Variable}, else managed]"
     );
-    private readonly Option<ulong?> seed = command.Parsed(
-        "--random-seed",
-        "N",
-        "Seeds every random choice. [default: 1]",
-        "a whole number, 0 or more",
-        ToSeed
-    );
+    private readonly Option<ulong?>? seed = draws
+        ? command.Parsed(
+            "--random-seed",
+            "N",
+            "Seeds every random choice. [default: 1]",
+            "a whole number, 0 or more",
+            ToSeed
+        )
+        : null;
     private readonly Option<bool> quiet = command.Flag("--quiet", "Shows no progress.");
 
     public static ulong? ToSeed(string text) =>
@@ -40,7 +44,7 @@ internal sealed class ExecutionOptions(Command command)
     /// <summary>The threads that the user asked for, if any.</summary>
     public int? Threads(ParseResult parsed) => parsed.GetValue(threads);
 
-    public ulong RandomSeed(ParseResult parsed) => parsed.GetValue(seed) ?? 1;
+    public ulong RandomSeed(ParseResult parsed) => (seed is null ? null : parsed.GetValue(seed)) ?? 1;
 
     /// <summary>A back end that was asked for is named in the progress, since auto may fall back on the managed code.</summary>
     public Execution Execution(ParseResult parsed, Terminal terminal)

@@ -1,16 +1,63 @@
 using System.CommandLine;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Features;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.Workflows.Mapping;
 
 namespace FmriSvm.Cli.Options;
 
-/// <summary>For the options that all commands share, where one of them cannot act.</summary>
+/// <summary>Refuses an option of a map that the method has, but that would do nothing with this question or these other options.</summary>
 internal static class IdleOptions
 {
-    /// <summary>Refuses the option of this name, if it was given and is idle.</summary>
-    public static void RefuseIf(this ParseResult parsed, bool isIdle, string name, string cause)
+    public static void Refuse(ParseResult parsed, MapJob job)
     {
-        if (isIdle && parsed.CommandResult.Command.Options.Any(option => option.Name == name && parsed.Has(option)))
+        var (files, method) = (job.Files, job.Method);
+        var modelFree = files is { Seed: null, Paradigm: ModelFreeParadigm };
+        var chain = method as SvmChain ?? (method as Adaptive)?.Chain;
+        bool Uses(Feature feature) =>
+            chain is not null
+            && (
+                chain.SelectFeatures is not null
+                || (
+                    chain.Features.IsEmpty
+                        ? modelFree || chain.Name == SvmChain.Song2009.Name
+                        : chain.Features.Contains(feature)
+                )
+            );
+        parsed.Only(
+            job.AverageTrials || Uses(Feature.TrialCc),
+            "with --average-trials, or with the SVMs' feature trial-cc",
+            "--trial-volumes"
+        );
+        parsed.Only(Uses(Feature.Magnitude), "with the SVMs' feature magnitude", "--baseline-volumes");
+        if (method is Adaptive or Calibrated && files is not { Seed: null, Paradigm: TaskParadigm })
         {
-            throw new InvalidInputException($"{name} has no effect here: {cause}. Leave it out.");
+            parsed.Only(method is Adaptive && !modelFree, "to a task, which has an evidence test", "--alpha");
+            parsed.Only(false, "to a task, which has an evidence test", "--surrogates");
+        }
+
+        if (files is { FTests: [_, ..], Contrasts: [] } && !parsed.Has("--contrast"))
+        {
+            var others = method is Glm ? [] : method.Options().Select(option => option.Name).Except(["--fdr"]);
+            parsed.Only(
+                false,
+                "to a --contrast, and not to an F test",
+                [.. others, "--negative", "--two-sided", "--denoise"]
+            );
+        }
+
+        if (chain is not null)
+        {
+            string[] ofPrototypes = ["--boundary-share", "--eta", "--lambda"];
+            parsed.Only(chain.Nu is null && !modelFree, "where nu is estimated from a reference", "--nu-factor");
+            parsed.Only(chain.SpatialRegularisation > 0, "with a --lambda-s above 0", "--edge-weights");
+            parsed.Only(chain.LambdaR is null, "without --lambda-r, which sets the cost", "--cost");
+            parsed.Only(chain.Prototypes.Editing, "without --no-prototype-selection", ofPrototypes);
+            parsed.Only(
+                chain.Rounds > 0,
+                "to the two-class SVM, which --rounds 0 leaves out",
+                [.. ofPrototypes, "--two-class-gamma", "--cost", "--lambda-r", "--no-prototype-selection"]
+            );
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Studies;
 
@@ -32,16 +33,21 @@ internal sealed class MapOptions(Command command)
 
     public ExecutionOptions Running { get; } = new(command);
 
-    public MapJob Job(ParseResult parsed, ImmutableArray<RunFiles> runs, Terminal terminal) =>
+    public MapJob Job(ParseResult parsed, ImmutableArray<RunFiles> runs)
+    {
+        var job = Reading(parsed, runs) with
+        {
+            Method = Methods.Method(parsed, Design.IsTask(parsed), Running.RandomSeed(parsed)),
+        };
+        IdleOptions.Refuse(parsed, job);
+        return job;
+    }
+
+    /// <summary>The job without the method and its options.</summary>
+    public MapJob Reading(ParseResult parsed, ImmutableArray<RunFiles> runs) =>
         new(Design.Apply(parsed, reading.Apply(parsed, new(runs) { Preprocessing = preprocessing.Steps(parsed) })))
         {
-            Method = Methods.Method(
-                parsed,
-                Design.IsTask(parsed),
-                preprocessing.Denoise(parsed),
-                Running.RandomSeed(parsed),
-                terminal
-            ),
+            Method = MappingMethods.ForTasks,
             TwoSided = parsed.GetValue(TwoSided),
             Atlas = parsed.GetValue(atlas),
             AverageTrials = parsed.GetValue(Average),

@@ -16,7 +16,7 @@ internal sealed class MethodOptions
         name = command.Text(
             "--method",
             string.Join('|', MappingMethods.All.Select(method => method.Name)),
-            $"[default: {MappingMethods.ForTasks.Name} for a task; {Fallback.Name} at rest, without a model, or with an option that only it has]"
+            $"[default: {MappingMethods.ForTasks.Name} for a task; {Fallback.Name} at rest or without a model]"
         );
         options =
         [
@@ -27,36 +27,28 @@ internal sealed class MethodOptions
         ];
     }
 
-    /// <summary>The method. An option that it does not have is passed over with a warning, so that a script can loop over methods.</summary>
-    public MappingMethod Method(ParseResult parsed, bool isTask, bool denoise, ulong randomSeed, Terminal terminal)
+    /// <summary>The method that --method names, or else the default, with its options. An option of another method is refused.</summary>
+    public MappingMethod Method(ParseResult parsed, bool isTask, ulong randomSeed)
     {
-        bool OnlyFallbackHas(Option option) => Has(Fallback, option) && !Has(MappingMethods.ForTasks, option);
         var method =
             parsed.GetValue(name) is { } chosen ? MappingMethods.Named(chosen)
-            : !isTask || denoise || options.Where(parsed.Has).Any(OnlyFallbackHas) ? Fallback
-            : MappingMethods.ForTasks;
+            : isTask ? MappingMethods.ForTasks
+            : Fallback;
         foreach (var option in options.Where(parsed.Has))
         {
-            ImmutableArray<string> words = [.. parsed.GetResult(option)?.Tokens.Select(token => token.Value) ?? []];
-            if (Has(method, option))
-            {
-                method = method.With(option.Name, words);
-                continue;
-            }
-
-            // A value that cannot be read is refused even so.
-            MappingMethods
-                .All.SelectMany(other => other.Options())
-                .First(other => other.Name == option.Name)
-                .Apply(words);
-            terminal.Warn([$"{option.Name} has no effect on the method {method.Name}."]);
+            var owners = MappingMethods.All.Where(other => Has(other, option.Name)).Select(other => other.Name);
+            parsed.Only(
+                Has(method, option.Name),
+                $"with --method {string.Join(", ", owners)}, and the method is {method.Name}",
+                option
+            );
+            method = method.With(option.Name, [.. parsed.GetResult(option)?.Tokens.Select(token => token.Value) ?? []]);
         }
 
         return method.Seeded(randomSeed);
     }
 
-    private static bool Has(MappingMethod method, Option option) =>
-        method.Options().Any(own => own.Name == option.Name);
+    private static bool Has(MappingMethod method, string option) => method.Options().Any(own => own.Name == option);
 
     /// <summary>Declares an option once, with each of its descriptions after the methods that it holds for.</summary>
     private static Option Add(Command command, (string Method, MethodOption Option)[] offers)

@@ -20,6 +20,8 @@ internal sealed class OptionalDesign(Command command, string purpose)
     private readonly ReadingOptions reading = new(command);
     private readonly DesignOptions design = new(command);
 
+    public bool HasDrift(ParseResult parsed) => design.HasDrift(parsed);
+
     public StudyFiles Files(ParseResult parsed, string[] scans)
     {
         if (parsed.Has(events) && !design.IsTask(parsed))
@@ -27,7 +29,7 @@ internal sealed class OptionalDesign(Command command, string purpose)
             throw new InvalidInputException("Give at most one of --events, --seed, --seed-mask and --model-free.");
         }
 
-        var runs = scans.Zip(ReadingOptions.PerRun(parsed, confounds, scans.Length), (scan, table) =>
+        var runs = scans.Zip(ReadingOptions.PerRun(parsed, confounds, scans), (scan, table) =>
             new RunFiles(scan) { Confounds = table }
         );
         var files = design.Apply(

@@ -23,11 +23,7 @@ internal sealed class ReadingOptions(Command command)
         "For GIFTI and CIFTI runs, the .surf.gii mesh of each hemisphere, such as the midthickness."
     );
     private readonly Option<double?> tr = DeclareRepetitionTime(command);
-    private readonly Option<int?> dummies = command.Count(
-        "--dummy-volumes",
-        "N",
-        "Leaves out the first volumes of each run. [default: those that are flagged, or not in a steady state]"
-    );
+    private readonly Option<int?> dummies = DeclareDummyVolumes(command);
     private readonly Option<OnsetOrigin?> origin = command.Choice<OnsetOrigin>(
         "--onsets-from",
         "Whether onsets count from the first volume stored, or as in FSL from the first one kept after --dummy-volumes. [default: stored]"
@@ -48,6 +44,13 @@ internal sealed class ReadingOptions(Command command)
     public static Option<double?> DeclareRepetitionTime(Command command) =>
         command.Number("--tr", "S", "The repetition time. [default: the BIDS sidecar's, else the header's]");
 
+    public static Option<int?> DeclareDummyVolumes(Command command) =>
+        command.Count(
+            "--dummy-volumes",
+            "N",
+            "Leaves out the first volumes of each run. [default: those that are flagged, or not in a steady state]"
+        );
+
     public static Option<string?> DeclareAtlas(Command command) =>
         command.Text(
             "--atlas",
@@ -66,20 +69,24 @@ internal sealed class ReadingOptions(Command command)
         );
 
     /// <summary>The value of an option for each run: it names one file for each, or none at all.</summary>
-    public static string?[] PerRun(ParseResult parsed, Option<string[]> option, int runs) =>
+    public static string?[] PerRun(ParseResult parsed, Option<string[]> option, string[] scans) =>
         parsed.GetValue(option) switch
         {
-            null or [] => new string?[runs],
-            var files when files.Length == runs => [.. files],
+            null or [] => new string?[scans.Length],
+            var files when files.Length == scans.Length => [.. FilePairing.InOrderOf(scans, files)],
             var files => throw new InvalidInputException(
                 Invariant(
-                    $"{option.Name} needs one file for each run, in the same order. There are {runs} runs and {files.Length} files."
+                    $"{option.Name} needs one file for each run, in the same order. There are {scans.Length} runs and {files.Length} files."
                 )
             ),
         };
 
-    public StudyFiles Apply(ParseResult parsed, StudyFiles files) =>
-        files with
+    public StudyFiles Apply(ParseResult parsed, StudyFiles files)
+    {
+        string[] masks = ["--mask", "--seed-mask", "--region", "--fmriprep"];
+        parsed.Only(masks.Any(parsed.Has), "with a mask", resample);
+        parsed.Only(parsed.Has(dummies), "with --dummy-volumes", origin);
+        return files with
         {
             Mask = parsed.GetValue(mask),
             ResampleMask = parsed.GetValue(resample),
@@ -96,4 +103,5 @@ internal sealed class ReadingOptions(Command command)
                 Ignored = [.. parsed.GetValue(ignored) ?? []],
             },
         };
+    }
 }

@@ -23,7 +23,7 @@ internal sealed class SamplingOptions(Command command)
     );
     private readonly Option<LeaveOut?> leaveOut = command.Choice<LeaveOut>(
         "--leave-out",
-        "What each fold tests on; blocks is one block of every condition. [default: run; blocks for a single run]"
+        "What each fold tests on; blocks is one block of every condition. [default: run; blocks for a single run; tenth for a large study]"
     );
     private readonly Option<int?> permutations = command.Count(
         "--permutations",
@@ -44,7 +44,7 @@ internal sealed class SamplingOptions(Command command)
     public bool AreGiven(ParseResult parsed) =>
         Array.Exists<Option>([samples, delay, target, leaveOut, permutations, searchlight, save], parsed.Has);
 
-    public DecodeJob Apply(ParseResult parsed, DecodeJob job, Terminal terminal)
+    public DecodeJob Apply(ParseResult parsed, DecodeJob job)
     {
         job = job with
         {
@@ -56,15 +56,16 @@ internal sealed class SamplingOptions(Command command)
             SearchlightMillimetres = parsed.GetValue(searchlight),
             SaveSamples = parsed.GetValue(save),
         };
-        terminal.Warn(
-            !parsed.Has(delay) ? []
-            : !job.Labels.IsEmpty ? ["--delay has no effect on samples that are given with --labels."]
-            : job.Samples == SampleKind.Trials
-                ?
-                [
-                    "--delay has no effect on trials, whose model of the response includes the delay. To move the events, give --onset-shift.",
-                ]
-            : []
+        parsed.Only(job.Labels.IsEmpty, "to runs, and not to samples that are given", samples, delay);
+        parsed.Only(
+            job.Samples != SampleKind.Trials,
+            "to volumes and blocks. Trials have a model of the response; to move their events, give --onset-shift",
+            delay
+        );
+        parsed.Only(
+            job.Atlas is not null || job is { SearchlightMillimetres: not null, Permutations: > 0 },
+            "to the regions of --atlas, and to a --searchlight with --permutations",
+            "--alpha"
         );
         return job;
     }

@@ -33,6 +33,12 @@ internal static class Limits
     /// <summary>Classes in a LIBSVM problem or model.</summary>
     public const int Classes = 1000;
 
+    /// <summary>Contrasts and F tests in one result.</summary>
+    public const int Contrasts = 500;
+
+    /// <summary>Permutations of a decoding.</summary>
+    public const int Permutations = 100_000;
+
     /// <summary>Refuses a file whose analysis needs more memory than the process may have.</summary>
     public static void RequireMemory(string path, double bytes, string remedy)
     {

@@ -84,8 +84,9 @@ internal sealed class ResultFolder : DraftFolder, IDisposable
             : throw Fault.In(path, "fmrisvm did not write this file. Choose another folder.");
     }
 
-    /// <summary>Adds the format version, the command and the list of files to the summary, and puts the result in place.</summary>
-    public void Commit(JsonObject summary, IReadOnlyCollection<string> inputs)
+    /// <summary>Adds the format version, the command and the files with their checksums to the summary, and puts the result in place.</summary>
+    /// <returns>A warning for each file of the earlier result that was edited, with where it is kept.</returns>
+    public ImmutableArray<string> Commit(JsonObject summary, IReadOnlyCollection<string> inputs)
     {
         var files = Names(incomplete);
         var earlier = EarlierFiles();
@@ -102,12 +103,18 @@ internal sealed class ResultFolder : DraftFolder, IDisposable
             }
         }
 
+        var checksums = new JsonObject(
+            files.Select(name => KeyValuePair.Create(name, (JsonNode?)EditedFiles.Hash(this[name])))
+        );
+        summary[EditedFiles.Key] = checksums;
         Finish(summary);
+        var kept = EditedFiles.Keep(folder, earlier.Except([SummaryName]), checksums);
         try
         {
             Directory.CreateDirectory(previous);
             Move(SummariesLast(earlier).Reverse(), folder, previous);
             Move(SummariesLast([.. files, SummaryName]), incomplete, folder);
+            return kept;
         }
         catch (Exception failure) when (OutputFile.IsSystemFailure(failure))
         {

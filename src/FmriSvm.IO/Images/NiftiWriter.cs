@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using System.Text;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
 
@@ -28,7 +29,11 @@ public static class NiftiWriter
 
     /// <summary>Float32 volumes, the given number of seconds apart.</summary>
     public static void Write(string path, VolumeSequence run, double repetitionTime) =>
-        Write(path, Header(run.Space, run.Count, repetitionTime, Float32, 32), stream =>
+        Write(path, run, repetitionTime, "");
+
+    /// <summary>The same, with a description of up to 79 ASCII characters in the header.</summary>
+    internal static void Write(string path, VolumeSequence run, double repetitionTime, string description) =>
+        Write(path, Header(run.Space, run.Count, repetitionTime, Float32, 32, description), stream =>
         {
             foreach (var volume in run.Volumes)
             {
@@ -67,7 +72,14 @@ public static class NiftiWriter
             writeData(gzip ?? file);
         });
 
-    private static byte[] Header(ImageSpace space, int volumes, double repetitionTime, short dataType, short bits)
+    private static byte[] Header(
+        ImageSpace space,
+        int volumes,
+        double repetitionTime,
+        short dataType,
+        short bits,
+        string description = ""
+    )
     {
         Require.AtLeast(volumes, 1, "The number of volumes in an image");
         var grid = space.Grid with { Affine = ImageSpace.Scaled(space.Grid.Affine, 1 / space.UnitLength) };
@@ -119,6 +131,7 @@ public static class NiftiWriter
         Integers((108, 4), (168, 8), wide ? header.Length : BitConverter.SingleToInt32Bits(header.Length));
         Reals(112, 176, 1, 0);
         Integers((123, 1), (500, 4), space.Unit | 8);
+        Encoding.ASCII.GetBytes(description, header.AsSpan(wide ? 240 : 148, 79));
         Integers((252, 2), (344, 4), rotation is null ? 0 : code, code);
         Reals(256, 352, q.X, q.Y, q.Z, a.Origin.X, a.Origin.Y, a.Origin.Z);
         Reals(280, 400, [.. a.Rows]);

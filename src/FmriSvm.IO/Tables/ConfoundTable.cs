@@ -14,6 +14,8 @@ public sealed class ConfoundTable
     private static readonly string[] EarlyFmriprepMotion = ["X", "Y", "Z", "RotX", "RotY", "RotZ"];
     private static readonly string[] Tissue = ["csf", "white_matter"];
 
+    private readonly bool inDegrees;
+
     private ConfoundTable(Table table)
     {
         var name = Path.GetFileName(table.Path);
@@ -23,7 +25,10 @@ public sealed class ConfoundTable
             : isMotion && name.StartsWith("rp_", StringComparison.OrdinalIgnoreCase) ? [.. Motion]
             : table.Columns;
         Table = names == table.Columns ? table : new(table.Path, table.Separator, names, table.Rows, []);
-        Findings = table.Findings;
+        inDegrees = HasDegrees();
+        Findings = inDegrees
+            ? table.Findings.Add($"{table.Path}: The rotations are too large for radians, and are taken as degrees.")
+            : table.Findings;
     }
 
     /// <summary>The file, with FSL's and SPM's motion columns under fMRIPrep's names.</summary>
@@ -118,11 +123,33 @@ public sealed class ConfoundTable
         }
 
         var motion = Array.ConvertAll(columns, Values);
+        var arc = HeadRadius * (inDegrees ? Math.PI / 180 : 1);
         double Moved(int t) =>
             t == 0 ? 0
             : motion is [var displacement] ? displacement[t]
-            : motion.Select((values, k) => (k < 3 ? 1 : HeadRadius) * Math.Abs(values[t] - values[t - 1])).Sum();
+            : motion.Select((values, k) => (k < 3 ? 1 : arc) * Math.Abs(values[t] - values[t - 1])).Sum();
         return [.. Enumerable.Range(0, Table.Rows.Length).Select(Moved)];
+    }
+
+    /// <summary>
+    /// No format says which unit its rotations have. A head's rotations move its surface about as far as its translations do,
+    /// and degrees that are read as radians move it 57 times as far. So they are degrees if, as radians, they would move it ten
+    /// times as far as the translations, and by an implausible 0.3 mm in the typical volume.
+    /// </summary>
+    private bool HasDegrees()
+    {
+        if (MotionColumns() is not { } columns || Table.Rows.Length < 2)
+        {
+            return false;
+        }
+
+        double MeanStep(int column)
+        {
+            var values = Table.Numbers(column);
+            return values.Zip(values.Skip(1), (before, after) => Math.Abs(after - before ?? 0)).Average();
+        }
+
+        return HeadRadius * columns[3..].Sum(MeanStep) > Math.Max(0.3, 10 * columns[..3].Sum(MeanStep));
     }
 
     private int[] Matching(string pattern) =>

@@ -35,6 +35,9 @@ public sealed record EventOptions
 
     /// <summary>Where onsets count from. Null means the first stored volume, with a warning where a file may mean otherwise.</summary>
     public OnsetOrigin? OnsetsFrom { get; init; }
+
+    /// <summary>The columns that are modulators or a regression's target, and so are not the events' heights.</summary>
+    internal ImmutableArray<string> ClaimedColumns { get; init; } = [];
 }
 
 /// <summary>The events of one run, from a BIDS events file, one of FSL's three-column files, or AFNI's stimulus times.</summary>
@@ -52,9 +55,15 @@ public sealed record EventTable(
     /// <summary>The condition of every event in a file that names none.</summary>
     public const string UnnamedCondition = "task";
 
+    /// <summary>The condition of a row without one, in a file whose other rows have one. It is no part of the task.</summary>
+    internal const string MissingCondition = "n/a";
+
     // An onset later than this many run lengths means that the table is not in seconds, even if its first onsets fall inside
     // the run.
     private const double FarTooLate = 20;
+
+    /// <summary>The names among <see cref="EventOptions.Ignored"/> that the table has.</summary>
+    internal ImmutableArray<string> Ignored { get; init; } = [];
 
     /// <summary>Reads the events. A missing onset or duration is refused, unless its row has no condition or an ignored one.</summary>
     public static EventTable Read(string path, EventOptions options) =>
@@ -79,9 +88,8 @@ public sealed record EventTable(
 
         var onsets = table.Numbers(table.HasHeader ? table.Column("onset") : 0);
         var durations = table.Numbers(table.HasHeader ? table.Column("duration") : 1);
-        var heights = (table.HasHeader ? table.Find("modulation") : 2) is >= 0 and var column
-            ? table.Numbers(column)
-            : [.. onsets.Select(_ => (double?)1)];
+        var (heights, ofHeights) = EventHeights.Of(table, options.ClaimedColumns);
+        EventDoubts.RequireOneRun(table, options.ConditionColumn);
         if (
             !table.HasHeader
             && AfniTimes.CouldBeOnsets([
@@ -96,13 +104,22 @@ public sealed record EventTable(
             );
         }
 
-        // FSL writes the row 0 0 0 for a condition that does not occur in a run.
+        // A name to ignore stands for its other spellings too, unless the table has it as it was typed.
         var conditions = Conditions(table, options, unnamed);
+        string[] Spellings(string name) =>
+            conditions.Contains(name)
+                ? [name]
+                : [.. conditions.Distinct().Where(other => ConditionNames.Key(other) == ConditionNames.Key(name))];
+        var ignored = options.Ignored.SelectMany(Spellings).ToHashSet();
+
+        // FSL writes the row 0 0 0 for a condition that does not occur in a run.
         int[] modelled =
         [
             .. Enumerable
                 .Range(0, table.Rows.Length)
-                .Where(k => conditions[k] is { } name && !options.Ignored.Contains(name))
+                .Where(k =>
+                    !ignored.Contains(conditions[k]) && (conditions[k], onsets[k]) is not (MissingCondition, null)
+                )
                 .Where(k => table.HasHeader || (onsets[k], durations[k], heights[k]) is not (0, 0, 0)),
         ];
 
@@ -110,8 +127,9 @@ public sealed record EventTable(
         int[] kept = [.. modelled.DistinctBy(k => string.Join('\0', table.Rows[k].Cells))];
         TaskEvent Event(int k)
         {
-            double Known(double? value, string name) =>
+            double Known(double? value, string name, double ofNameless) =>
                 value
+                ?? (conditions[k] == MissingCondition ? (double?)ofNameless : null)
                 ?? throw Fault.At(
                     path,
                     table.Rows[k].Line,
@@ -120,10 +138,10 @@ public sealed record EventTable(
             return durations[k] < 0
                 ? throw Fault.At(path, table.Rows[k].Line, "The duration is negative.")
                 : new(
-                    Known(onsets[k], "onset") + Require.Finite(options.OnsetShift, "The onset shift"),
-                    Known(durations[k], "duration"),
-                    conditions[k] ?? "",
-                    Known(heights[k], "modulation")
+                    Known(onsets[k], "onset", 0) + Require.Finite(options.OnsetShift, "The onset shift"),
+                    Known(durations[k], "duration", 0),
+                    conditions[k],
+                    Known(heights[k], "modulation", 1)
                 );
         }
 
@@ -132,22 +150,19 @@ public sealed record EventTable(
             [.. kept.Select(Event)],
             [.. kept.Select(k => table.Rows[k])],
             table.Findings
-        );
+        )
+        {
+            Ignored = options.Ignored.RemoveAll(name => Spellings(name) is []),
+        };
         string?[] findings =
         [
-            conditions.Count(name => name is null) is > 0 and var nameless
-                ? Invariant($"{nameless} rows have no condition, and are not modelled.")
-                : null,
+            .. ofHeights,
             kept.Length < modelled.Length
                 ? Invariant(
                     $"{modelled.Length - kept.Length} rows, from line {table.Rows[modelled.Except(kept).First()].Line} on, are duplicates of earlier rows. Each event is modelled once."
                 )
                 : null,
-            .. EventDoubts.AlikeNames(conditions.OfType<string>()),
-            .. options
-                .Ignored.Where(name => unnamed == UnnamedCondition && !conditions.Contains(name))
-                .Select(name => $"There is no condition {Fault.Quote(name)} to ignore.{WhereElse(table, name)}"),
-            .. EventDoubts.Of(table, result.Events, result.Rows),
+            .. EventDoubts.Of(table, result.Events),
         ];
         return findings.OfType<string>().Aggregate(result, (noted, finding) => noted.Note(finding));
     }
@@ -200,14 +215,14 @@ public sealed record EventTable(
             events.Select(e => new object[] { e.Onset, e.Duration, e.Condition })
         );
 
-    private static string?[] Conditions(Table table, EventOptions options, string unnamed)
+    private static string[] Conditions(Table table, EventOptions options, string unnamed)
     {
         var column = options.ConditionColumn is { } name ? table.Column(name) : table.Find("trial_type");
 
         // NA can be a condition's name, so only BIDS's n/a counts as missing here.
-        static string? Name(string cell) => cell is "" or "n/a" or "N/A" ? null : Unicode.Composed(cell);
-        string?[] names = [.. table.Rows.Select(row => column < 0 ? null : Name(row.Cells[column]))];
-        return names.Any(found => found is not null) ? names : [.. names.Select(_ => unnamed)];
+        static string Name(string cell) => cell is "" or "N/A" ? MissingCondition : Unicode.Composed(cell);
+        string[] names = [.. table.Rows.Select(row => column < 0 ? MissingCondition : Name(row.Cells[column]))];
+        return names.Any(found => found != MissingCondition) ? names : [.. names.Select(_ => unnamed)];
     }
 
     private EventTable Note(string finding) => this with { Findings = Findings.Add($"{Table.Path}: {finding}") };

@@ -9,6 +9,9 @@ namespace FmriSvm.Imaging.Designs;
 /// </summary>
 internal sealed partial class ContrastParser
 {
+    private const int MostCharacters = 10_000;
+    private const int MostBrackets = 100;
+
     private readonly string text;
     private readonly string[] names;
     private int position;
@@ -20,6 +23,7 @@ internal sealed partial class ContrastParser
     /// <summary>The contrasts of a text, which are separated by commas or semicolons.</summary>
     public static ImmutableArray<Contrast> Parse(string text, IEnumerable<string> names)
     {
+        RequireWithinLimits(text);
         var parser = new ContrastParser(text, names);
         List<Contrast> contrasts = [parser.Row()];
         while (parser.Takes(',') || parser.Takes(';'))
@@ -28,6 +32,30 @@ internal sealed partial class ContrastParser
         }
 
         return parser.Rest() == "" ? [.. contrasts] : throw parser.Unexpected("+ or -");
+    }
+
+    /// <summary>Refuses a text that is too long, or that opens too many brackets inside one another.</summary>
+    public static void RequireWithinLimits(string text)
+    {
+        var depth = 0;
+        if (
+            text.Length > MostCharacters
+            || text.Any(sign =>
+                (
+                    depth +=
+                        sign == '(' ? 1
+                        : sign == ')' ? -1
+                        : 0
+                ) > MostBrackets
+            )
+        )
+        {
+            throw new InvalidInputException(
+                Invariant(
+                    $"A contrast is over the limit of {MostCharacters:N0} characters, or of {MostBrackets} brackets inside one another."
+                )
+            );
+        }
     }
 
     private static Term[] Scaled(Term[] terms, double factor) =>

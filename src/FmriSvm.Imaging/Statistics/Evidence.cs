@@ -6,6 +6,8 @@ namespace FmriSvm.Imaging.Statistics;
 /// <param name="Alpha">The level of the test.</param>
 public sealed record Evidence(double Observed, ImmutableArray<double> Surrogates, double Alpha)
 {
+    private const int MostSurrogates = 20_000;
+
     /// <summary>The level of the test.</summary>
     public double Alpha { get; } = RequireReachable(Alpha, Surrogates.Length);
 
@@ -29,7 +31,9 @@ public sealed record Evidence(double Observed, ImmutableArray<double> Surrogates
 
     /// <summary>Returns α, or refuses a number of surrogates whose smallest p is above it.</summary>
     internal static double RequireReachable(double alpha, int surrogates) =>
-        Require.Fraction(alpha, "alpha") * (surrogates + 1.0) >= 1 - 1e-9
+        Require.Fraction(alpha, "alpha")
+            * (Require.AtMost(surrogates, MostSurrogates, "The number of surrogates") + 1.0)
+        >= 1 - 1e-9
             ? alpha
             : throw new InvalidInputException(
                 Invariant(

@@ -42,7 +42,7 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
     /// <summary>A volume belongs to the event this many seconds before it.</summary>
     public double Delay { get; init; } = DefaultDelay;
 
-    /// <summary>What a fold holds out; null for a run, or for blocks where there is one run.</summary>
+    /// <summary>What a fold holds out; null for a run, or for blocks where there is one run, or for a tenth of a large study.</summary>
     public LeaveOut? LeaveOut { get; init; }
 
     /// <summary>The subject of each run; empty to take the sub- part of the file names.</summary>
@@ -62,6 +62,9 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
 
     /// <summary>A table of labels for each image, whose volumes are then the samples; empty to take samples from runs.</summary>
     public ImmutableArray<string> Labels { get; init; } = [];
+
+    /// <summary>Whether each table of <see cref="Labels"/> names a 3-D image in each row, in its column image. The table then stands for the run.</summary>
+    public bool LabelsListImages { get; init; }
 
     /// <summary>Whether to write the samples as samples.nii.gz, with their labels in samples.tsv.</summary>
     public bool SaveSamples { get; init; }
@@ -114,8 +117,7 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
             Meshes.RequireAll(data.Space, Files.Runs[0].Bold);
         }
 
-        var unit = LeaveOut
-            ?? (data.Study.Runs.Length > 1 ? Imaging.Decoding.LeaveOut.Run : Imaging.Decoding.LeaveOut.Blocks);
+        var unit = LeaveOut ?? Partition.Usual(data.Study);
         job = job with { LeaveOut = unit, Conditions = data.Study.Conditions };
         var result = job.Decode(data, unit, atlas is null ? null : RegionsOf(atlas, data), execution);
         result = result with
@@ -140,14 +142,14 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         }
 
         execution.Cancellation.ThrowIfCancellationRequested();
-        folder.Commit(summary, provenance.Files);
-        return result;
+        return result with { Warnings = [.. result.Warnings, .. folder.Commit(summary, provenance.Files)] };
     }
 
     /// <summary>Refuses options that cannot go together. It reads no file.</summary>
     internal void CheckParameters()
     {
         Files.CheckParameters();
+        Require.AtMost(Permutations, Limits.Permutations, "The number of permutations");
         var fault = this switch
         {
             { Target: null, Method: SvrDecoding } => "The method svr predicts a number: name its column with --target.",
@@ -215,11 +217,6 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
 
     private ImmutableArray<string> SubjectOfEachRun()
     {
-        if (Files.Runs.GroupBy(run => Path.GetFullPath(run.Bold)).FirstOrDefault(same => same.Count() > 1) is { } twice)
-        {
-            throw Fault.In(twice.First().Bold, "This run is given twice, so it would be tested on what it trained on.");
-        }
-
         return Subjects.IsEmpty ? [.. Files.Runs.Select(run => BidsName.Parse(run.Bold)?["sub"] ?? "1")]
             : Subjects.Length == Files.Runs.Length ? Subjects
             : throw new InvalidInputException(

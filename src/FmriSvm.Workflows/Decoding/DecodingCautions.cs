@@ -19,7 +19,10 @@ internal static class DecodingCautions
             );
         }
 
-        if (job.LeaveOut == LeaveOut.Blocks && (job.Samples == SampleKind.Trials || !job.Labels.IsEmpty))
+        if (
+            (job.LeaveOut == LeaveOut.Blocks || study.Runs.Length == 1)
+            && (job.Samples == SampleKind.Trials || !job.Labels.IsEmpty)
+        )
         {
             yield return "Samples of one run are both trained and tested on. Neighbouring trials share signal and noise, which can bias the result either way. Leave out whole runs if there are several; a table of labels names them in a column run.";
         }

@@ -15,7 +15,16 @@ internal static class GivenSamples
     public static DecodingData Load(DecodeJob job, Provenance provenance, Execution execution)
     {
         var files = job.Files;
-        ImageFile[] images = [.. files.Runs.Select(run => provenance.OpenAny(run.Bold, files.Transform))];
+        FilePairing.RequireConsistent([.. files.Runs.Zip(job.Labels, (run, labels) => run with { Events = labels })]);
+        ImageFile[][] opened =
+        [
+            .. files.Runs.Select(run =>
+                job.LabelsListImages
+                    ? Listed(run.Bold, files, provenance)
+                    : [provenance.OpenAny(run.Bold, files.Transform)]
+            ),
+        ];
+        ImageFile[] images = [.. opened.SelectMany(own => own)];
         var space = Meshes.Fit(images[0].Space, files.Surfaces, images[0].Path, provenance);
         provenance.Note(Meshes.Doubts(space));
         if (Array.Find(images, image => !image.Space.Grid.Matches(space.Grid)) is { } other)
@@ -26,13 +35,23 @@ internal static class GivenSamples
             );
         }
 
+        VolumeSequence[] stacks =
+        [
+            .. opened.Select(own => new VolumeSequence(
+                own[0].Path,
+                space,
+                own.Sum(image => image.VolumeCount),
+                own.SelectMany(image => image.Read(execution).Volumes)
+            )),
+        ];
         LabelTable[] tables =
         [
-            .. images.Zip(job.Labels, (image, path) =>
-                LabelTable.Read(path, image.Path, image.VolumeCount, files.Events.ConditionColumn, job.Target)
+            .. stacks.Zip(job.Labels, (stack, path) =>
+                LabelTable.Read(path, stack.Name, stack.Count, files.Events.ConditionColumn, job.Target)
             ),
         ];
         provenance.Read(job.Labels, tables.SelectMany(table => table.Table.Findings));
+        tables = Respelt(tables, job, provenance);
         var conditions = ConditionsOf(job, tables);
         SampleLabel[][] chosen =
         [
@@ -51,7 +70,7 @@ internal static class GivenSamples
         var given = files.Mask is null
             ? null
             : MaskFile.Read(provenance.OpenAny(files.Mask, files.Transform), space, files.ResampleMask);
-        var mask = Usable(given ?? new(space.Grid, _ => true), images, chosen, execution);
+        var mask = Usable(given ?? new(space.Grid, _ => true), stacks, tables, chosen);
         var excluded = given is null ? 0 : given.Count - mask.Count;
         provenance.Note(
             excluded == 0
@@ -64,10 +83,15 @@ internal static class GivenSamples
                 ]
         );
 
-        IEnumerable<DecodingRun> RunsOf(ImageFile image, int k)
+        IEnumerable<DecodingRun> RunsOf(VolumeSequence stack, int k)
         {
-            var series = image.Read(execution).Read(mask).Series;
-            foreach (var run in chosen[k].GroupBy(sample => (Subject: sample.Subject ?? job.Subjects[k], sample.Run)))
+            var series = stack.Read(mask).Series;
+            foreach (
+                var run in chosen[k]
+                    .GroupBy(sample =>
+                        (Subject: sample.Subject ?? job.Subjects[k], ConditionNames.Key(sample.Run ?? ""))
+                    )
+            )
             {
                 SampleLabel[] samples = [.. run];
                 List<string?> blocks = [.. samples.Select(sample => sample.Block).Distinct()];
@@ -87,9 +111,49 @@ internal static class GivenSamples
             }
         }
 
-        ImmutableArray<DecodingRun> runs = [.. images.SelectMany(RunsOf)];
+        ImmutableArray<DecodingRun> runs = [.. stacks.SelectMany(RunsOf)];
         var study = DecodingStudy.OfEstimates(conditions, runs, stimuli?.Set, execution);
         return new(study, runs, space, mask, mask.Unmask(_ => 1f), excluded, Scans: null);
+    }
+
+    /// <summary>The 3-D images that a table names in its column image, from its own folder.</summary>
+    private static ImageFile[] Listed(string path, StudyFiles files, Provenance provenance)
+    {
+        var table = Table.Read(path, "image");
+        ImageFile Open(TableRow row) =>
+            row.Cells[table.Column("image")] is not [_, ..] name
+                ? throw Fault.At(path, row.Line, "The image is missing.")
+            : provenance.OpenAny(Path.Combine(Path.GetDirectoryName(path) ?? "", name), files.Transform)
+                is { VolumeCount: 1 } image
+                ? image
+            : throw Fault.At(
+                path,
+                row.Line,
+                $"{Fault.Quote(name)} has several volumes. Give such an image as BOLD, with --labels."
+            );
+        return table.Rows.IsEmpty ? throw Fault.In(path, "The table lists no images.") : [.. table.Rows.Select(Open)];
+    }
+
+    /// <summary>The tables with one spelling for each condition. Without --condition every name is a class, so none may be in doubt.</summary>
+    private static LabelTable[] Respelt(LabelTable[] tables, DecodeJob job, Provenance provenance)
+    {
+        var all = tables
+            .SelectMany(table => table.Samples)
+            .Select(sample => sample.Condition)
+            .DistinctBy(ConditionNames.Key);
+        var respellings = ConditionNames.Respellings(
+            tables.Select(table => (table.Table.Path, table.Samples.Select(sample => sample.Condition))),
+            job.Conditions.IsEmpty
+                ? job.Files.Events.Ignored.UnionBy(all, ConditionNames.Key)
+                : [.. job.Conditions, .. job.Files.Events.Ignored]
+        );
+        provenance.Note(ConditionNames.Findings(respellings));
+        SampleLabel Respell(SampleLabel sample) =>
+            sample with
+            {
+                Condition = respellings.GetValueOrDefault(sample.Condition, sample.Condition),
+            };
+        return Array.ConvertAll(tables, table => table with { Samples = [.. table.Samples.Select(Respell)] });
     }
 
     /// <summary>The conditions that were asked for, or else all in the order in which they first occur.</summary>
@@ -101,7 +165,7 @@ internal static class GivenSamples
         ];
         return known.IsEmpty
                 ? throw Fault.In(job.Labels[0], $"No row has a {(job.Target is null ? "condition" : "number")}.")
-            : job.Conditions.Except(known).FirstOrDefault() is { } missing
+            : job.Conditions.Concat(job.Files.Events.Ignored).Except(known).FirstOrDefault() is { } missing
                 ? throw new InvalidInputException(
                     $"No sample has the condition {Fault.Quote(missing)}. The conditions are {string.Join(", ", known.Take(30).Select(name => Fault.Quote(name)))}."
                 )
@@ -125,22 +189,42 @@ internal static class GivenSamples
         }
     }
 
-    /// <summary>The voxels that are finite in every chosen sample, and not the same in all.</summary>
-    private static Mask Usable(Mask candidates, ImageFile[] images, SampleLabel[][] chosen, Execution execution)
+    /// <summary>
+    /// The voxels that are finite in every chosen sample, and not the same in all. Refuses a sample that is there twice, since
+    /// a decoder would be tested on what it had learnt.
+    /// </summary>
+    private static Mask Usable(Mask candidates, VolumeSequence[] stacks, LabelTable[] tables, SampleLabel[][] chosen)
     {
+        // With fewer voxels than this, two samples could be equal by chance.
+        const int FewestToCompare = 20;
         var (least, most) = (new float[candidates.Count], new float[candidates.Count]);
         Array.Fill(least, float.PositiveInfinity);
         Array.Fill(most, float.NegativeInfinity);
-        foreach (var (image, samples) in images.Zip(chosen))
+        var seen = new Dictionary<long, string>();
+        foreach (var (stack, table, samples) in stacks.Zip(tables, chosen))
         {
-            var used = samples.Select(sample => sample.Volume).ToHashSet();
-            foreach (var volume in image.Read(execution).Volumes.Where((_, t) => used.Contains(t)))
+            var lines = samples.ToDictionary(sample => sample.Volume, sample => sample.Row.Line);
+            foreach (var (t, volume) in stack.Volumes.Index().Where(volume => lines.ContainsKey(volume.Index)))
             {
+                var fingerprint = 0L;
                 for (var voxel = 0; voxel < least.Length; voxel++)
                 {
                     // Both keep a NaN once they have met one.
                     var value = volume.Span[candidates.Offsets[voxel]];
                     (least[voxel], most[voxel]) = (Math.Min(least[voxel], value), Math.Max(most[voxel], value));
+                    fingerprint = unchecked((1_000_003 * fingerprint) + BitConverter.SingleToInt32Bits(value));
+                }
+
+                if (
+                    candidates.Count >= FewestToCompare
+                    && !seen.TryAdd(fingerprint, Invariant($"{table.Table.Path}, line {lines[t]}"))
+                )
+                {
+                    throw Fault.At(
+                        table.Table.Path,
+                        lines[t],
+                        $"This sample has the same values as that of {seen[fingerprint]}. Give each sample once."
+                    );
                 }
             }
         }
@@ -149,7 +233,7 @@ internal static class GivenSamples
             candidates.Where(voxel => least[voxel] < most[voxel] && float.IsFinite(most[voxel] - least[voxel]))
                 is { Count: > 0 } usable
             ? usable
-            : throw Fault.In(images[0].Path, "No voxel is finite in every sample and varies between them.");
+            : throw Fault.In(stacks[0].Name, "No voxel is finite in every sample and varies between them.");
     }
 
     private static TimeSeries Volumes(TimeSeries series, SampleLabel[] samples, Execution execution) =>

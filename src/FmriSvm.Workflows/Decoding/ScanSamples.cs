@@ -24,9 +24,9 @@ internal static class ScanSamples
             job.Samples == SampleKind.Trials
                 ? new TaskParadigm { Conditions = job.Conditions }
                 : new ModelFreeParadigm();
-        var loaded = LoadedStudy.Load(files with { Paradigm = paradigm }, execution);
+        var options = files.Events with { ClaimedColumns = job.Target is { } target ? [target] : [] };
+        var loaded = LoadedStudy.Load(files with { Paradigm = paradigm, Events = options }, job.Conditions, execution);
         provenance.Read(loaded.Inputs, loaded.Findings);
-        RunEvents.RequireConditions(job.Conditions, [.. loaded.Runs.SelectMany(run => run.Events)]);
 
         Row[][] rows =
         [
@@ -94,7 +94,8 @@ internal static class ScanSamples
         var numbers = job.Target is null
             ? null
             : table.Rows.Zip(table.Numbers(table.Column(job.Target))).ToDictionary(row => row.First, row => row.Second);
-        bool IsChosen(TaskEvent e) => job.Conditions.IsEmpty || job.Conditions.Contains(e.Condition);
+        bool IsChosen(TaskEvent e) =>
+            job.Conditions.IsEmpty ? e.Condition != EventTable.MissingCondition : job.Conditions.Contains(e.Condition);
         Row Read(TaskEvent e, TableRow row)
         {
             var isDecoded = IsChosen(e) && (numbers is null || numbers[row] is not null);

@@ -60,7 +60,7 @@ public sealed record EvaluateJob(StudyFiles Files)
         using var folder = ResultFolder.Open(outputFolder, "evaluate");
         var provenance = new Provenance();
         var maps = Compared.Select(path => new MapFolder(path, provenance, "map", "group")).ToArray();
-        var loaded = LoadedStudy.Load(Files, execution);
+        var loaded = LoadedStudy.Load(Files with { TestsNothing = true }, execution);
         provenance.Read(loaded.Inputs, loaded.Findings);
         var (study, mask) = (loaded.Study, loaded.Mask);
         Array.ForEach(maps, map => map.RequireGrid(mask.Grid, Files.Runs[0].Bold));
@@ -193,7 +193,7 @@ public sealed record EvaluateJob(StudyFiles Files)
                 }
             )
         );
-        folder.Commit(
+        var kept = folder.Commit(
             new()
             {
                 ["version"] = Summary.Version,
@@ -204,5 +204,6 @@ public sealed record EvaluateJob(StudyFiles Files)
             },
             provenance.Files
         );
+        provenance.Note(kept);
     }
 }

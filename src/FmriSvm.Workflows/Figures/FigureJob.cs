@@ -172,7 +172,7 @@ public sealed record FigureJob(string Input)
             Save("glass", GlassFigure.Draw(scene, size, execution));
         }
         execution.Cancellation.ThrowIfCancellationRequested();
-        folder.Commit(
+        var kept = folder.Commit(
             new()
             {
                 ["version"] = Summary.Version,
@@ -196,7 +196,7 @@ public sealed record FigureJob(string Input)
             },
             provenance.Files
         );
-        return provenance.Findings;
+        return [.. provenance.Findings, .. kept];
     }
 
     private static double Within(double value, double low, double high, string name) =>

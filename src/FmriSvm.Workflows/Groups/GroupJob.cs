@@ -150,8 +150,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             execution
         );
         execution.Cancellation.ThrowIfCancellationRequested();
-        folder.Commit(summary, [.. read.SelectMany(provenance => provenance.Files)]);
-        return result;
+        return result with { KeptEdits = folder.Commit(summary, [.. read.SelectMany(provenance => provenance.Files)]) };
     }
 
     private DrawnMap Combine(DraftFolder folder, Provenance provenance, Execution execution)

@@ -41,8 +41,7 @@ public sealed record MapJob(StudyFiles Files)
         var maps = new SubjectMaps(this, folder, execution);
         var (result, summary) = maps.Write(execution);
         execution.Cancellation.ThrowIfCancellationRequested();
-        folder.Commit(summary, maps.Inputs);
-        return result;
+        return result with { KeptEdits = folder.Commit(summary, maps.Inputs) };
     }
 
     /// <summary>Refuses an impossible option. It reads no file.</summary>
@@ -60,6 +59,14 @@ public sealed record MapJob(StudyFiles Files)
         if (AverageTrials && !Files.FTests.IsEmpty)
         {
             throw new InvalidInputException("An F test needs every trial, so leave out --average-trials.");
+        }
+
+        if (Denoise && !Method.UsesDenoisedSeries())
+        {
+            var takers = MappingMethods.All.Where(method => method.UsesDenoisedSeries()).Select(method => method.Name);
+            throw new InvalidInputException(
+                $"--denoise applies only with --method {string.Join(", ", takers)}: it serves their features, and never a test. The method is {Method.Name}; use --smooth."
+            );
         }
 
         if (TwoSided)

@@ -27,6 +27,9 @@ public sealed record MapResult(BrainMap Map, ImmutableArray<Cluster> Clusters)
     public bool Converged =>
         Maps.SelectMany(one => one.Result.Map.Solvers).All(solver => solver.Status.StopReason == StopReason.Converged);
 
+    /// <summary>A message for each edited file of an earlier result, which says where that file is kept.</summary>
+    internal ImmutableArray<string> KeptEdits { get; init; } = [];
+
     /// <summary>The space of the map's sites, which gives messages the word for them.</summary>
     internal ImageSpace? Space { get; init; }
 
@@ -49,5 +52,6 @@ public sealed record MapResult(BrainMap Map, ImmutableArray<Cluster> Clusters)
                         Maps.All(other => other.Result.Map.Warnings.Contains(warning)) ? warning : one.Prefix + warning
                 )
                 .Distinct(),
+            .. KeptEdits,
         ];
 }

@@ -170,13 +170,6 @@ internal sealed class SubjectMaps
             shared,
             own.TwoSided
         );
-        string[] unused =
-            job.Denoise && !usesFeatures
-                ?
-                [
-                    $"Denoising has no effect on the method {own.Method.Name}: it serves the features of the SVM chains, and never a test. Use --smooth.",
-                ]
-                : [];
         string[] advice =
             map.ActiveCount == 0 && !isF
                 ? [.. EmptyMapAdvice.Of(own.Files, asked, map, execution).Select(loaded.Space.Worded)]
@@ -186,7 +179,6 @@ internal sealed class SubjectMaps
             Warnings =
             [
                 .. findings,
-                .. unused,
                 .. map.Warnings.Select(loaded.Space.Worded),
                 .. advice,
                 .. SolverWarnings.Of(map.Solvers.Select(solver => solver.Status)),

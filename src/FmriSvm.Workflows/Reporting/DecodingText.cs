@@ -54,6 +54,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
         {
             LeaveOut.Blocks when data.Study.PredictsNumber => "stretch of consecutive samples",
             LeaveOut.Blocks => "block of each condition",
+            LeaveOut.Tenth => $"tenth of the {(data.Study.Runs.Length > 1 ? "runs" : "blocks")}",
             _ => $"{Summary.Describe(job.LeaveOut)}",
         };
         text.Say(

@@ -1,7 +1,7 @@
 using System.Collections;
-using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using FmriSvm.IO.Files;
 
 namespace FmriSvm.Workflows.Results;
 
@@ -31,16 +31,5 @@ internal static class Summary
 
     /// <summary>The path and SHA-256 of each file. A pipe, which cannot be read twice, has no hash.</summary>
     public static JsonArray Inputs(IEnumerable<string> paths) =>
-        new([.. paths.Select(path => new JsonObject { ["path"] = path, ["sha256"] = Hash(path) })]);
-
-    private static string? Hash(string path)
-    {
-        if (new FileInfo(path) is { LinkTarget: null, Length: 0 })
-        {
-            return null;
-        }
-
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 20);
-        return file.CanSeek ? Convert.ToHexStringLower(SHA256.HashData(file)) : null;
-    }
+        new([.. paths.Select(path => new JsonObject { ["path"] = path, ["sha256"] = EditedFiles.Hash(path) })]);
 }

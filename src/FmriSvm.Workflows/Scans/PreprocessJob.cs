@@ -1,28 +1,42 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Scans;
 
 /// <summary>From a raw run to a folder with bold.nii.gz: `fmrisvm preprocess`. Every volume is kept, dummy ones too.</summary>
-/// <param name="Files">One run, with its spatial steps. Its design and mask serve the denoising alone.</param>
+/// <param name="Files">
+/// One run, with its spatial steps. Its confounds, global signal and censored volumes are removed. Its events or seed serve
+/// the denoising alone.
+/// </param>
 public sealed record PreprocessJob(StudyFiles Files)
 {
-    /// <summary>Applies <see cref="WaveletDenoising"/> last, to the voxels of the mask.</summary>
+    /// <summary>Applies <see cref="WaveletDenoising"/> to the voxels of the mask. The result cannot be mapped or decoded.</summary>
     public bool Denoise { get; init; }
+
+    /// <summary>Removes the study's <see cref="StudyFiles.Drift"/> too.</summary>
+    public bool RemoveDrift { get; init; }
+
+    /// <summary>Whether anything is regressed out or censored.</summary>
+    internal bool Cleans =>
+        RemoveDrift
+        || Files.GlobalSignal
+        || Files.CensorAbove is not null
+        || Files.Runs.Any(run => run.Confounds is not null);
 
     /// <summary>Does the work and returns the warnings. The folder changes only if all of it succeeds.</summary>
     public ImmutableArray<string> Run(string outputFolder, Execution execution)
     {
-        if (Files.Runs.Length != 1 || (Files.Preprocessing.IsEmpty && !Denoise))
+        if (Files.Runs.Length != 1 || (Files.Preprocessing.IsEmpty && !Denoise && !Cleans))
         {
             throw new InvalidInputException(
-                "Give one run, and at least one of --slice-timing, --realign, --anatomy, --normalize, --smooth and --denoise."
+                "Give one run, and at least one of --slice-timing, --realign, --anatomy, --normalize, --smooth, --confounds, --global-signal, --high-pass, --censor-fd and --denoise."
             );
         }
 
@@ -30,33 +44,90 @@ public sealed record PreprocessJob(StudyFiles Files)
         using var folder = ResultFolder.Open(outputFolder, "preprocess");
         var provenance = new Provenance();
         var image = provenance.Open(Files.Runs[0].Bold, Files.Transform);
+        DenoisedRuns.Refuse(image);
+        var (done, timing, slices) =
+            Denoise || Cleans ? InMask(folder, provenance, execution) : Whole(image, folder, provenance, execution);
 
-        // Opening the run checks its timing and its tables before the long steps.
-        var run = Denoise ? OpenRun.All(Files, provenance, execution)[0] : null;
-        var dummies = run?.DummyVolumes ?? DummyVolumes.Of(image.Read(execution), Files, null, provenance);
-
-        var (raw, timing, slices) = (image.Read(execution), TimingOf(image, provenance), SliceState.Uncorrected);
+        execution.Begin("Writing the results");
+        NiftiWriter.Write(
+            folder["bold.nii.gz"],
+            done.Runs[0],
+            timing?.RepetitionTime ?? 0,
+            Denoise ? DenoisedRuns.Mark : ""
+        );
         if (timing is not null)
         {
+            JsonFile.Write(
+                folder["bold.json"],
+                Sidecar(timing, slices, File.Exists(folder[RemovedRegressors.FileName]))
+            );
+        }
+
+        var registration = done.Save(folder, execution);
+        execution.Cancellation.ThrowIfCancellationRequested();
+        var kept = folder.Commit(
+            new()
+            {
+                ["version"] = Summary.Version,
+                ["volumes"] = done.Runs[0].Count,
+                ["tr"] = timing?.RepetitionTime,
+                ["warnings"] = Summary.Describe(provenance.Findings),
+                ["registration"] = registration,
+                ["parameters"] = Summary.Describe(this),
+                ["inputs"] = Summary.Inputs(provenance.Files),
+            },
+            provenance.Files
+        );
+        return [.. provenance.Findings, .. kept];
+    }
+
+    private static JsonObject Sidecar(Timing timing, SliceState slices, bool cleaned)
+    {
+        var sidecar = new JsonObject
+        {
+            ["RepetitionTime"] = timing.RepetitionTime,
+            ["StartTime"] = timing.StartTime,
+            ["SliceTimingCorrected"] = slices != SliceState.Uncorrected,
+        };
+        if (cleaned)
+        {
+            sidecar[RemovedRegressors.Key] = RemovedRegressors.FileName;
+        }
+
+        return sidecar;
+    }
+
+    /// <summary>The spatial steps alone. They work on the stream of whole volumes.</summary>
+    private (PreprocessedRuns, Timing?, SliceState) Whole(
+        ImageFile image,
+        DraftFolder folder,
+        Provenance provenance,
+        Execution execution
+    )
+    {
+        var raw = image.Read(execution);
+        var dummies = DummyVolumes.Of(raw, Files, null, provenance);
+        var (timing, slices) = ((Timing?)null, SliceState.Uncorrected);
+        if (TimingOf(image, provenance) is { } found)
+        {
             // Dummy volumes are brighter than the rest and would leak into them, so they are left as they are.
-            (var steady, var shifted, slices) = SliceCorrection.Of(
+            (var steady, timing, slices) = SliceCorrection.Of(
                 raw.Skip(dummies),
-                timing,
+                found,
                 Files.Preprocessing.SliceTiming,
                 provenance
             );
-            (raw, timing) = (
+            raw =
                 slices == SliceState.Corrected
                     ? raw with
                     {
                         Volumes = raw.Volumes.Take(dummies).Concat(steady.Volumes),
                     }
-                    : raw,
-                timing with
-                {
-                    Timing = shifted,
-                }
-            );
+                    : raw;
+            if (RemovedRegressors.PathIn(found.Sidecars) is { } removed)
+            {
+                File.Copy(removed, folder[RemovedRegressors.FileName]);
+            }
         }
 
         var done = Files.Preprocessing.Apply([raw], Files.Transform, provenance, execution, reference: dummies);
@@ -65,89 +136,56 @@ public sealed record PreprocessJob(StudyFiles Files)
                 MotionWarnings.Of(image.Path, RigidMotion.FramewiseDisplacement(motion), 0, null)
             )
         );
-        var (output, between) = (done.Runs[0], folder["resliced.nii"]);
-        if (run is not null)
-        {
-            // Denoising reads the run more than once, so it is resliced to a file first.
-            var files = Files with { Preprocessing = new() };
-            if (!Files.Preprocessing.IsEmpty)
-            {
-                NiftiWriter.Write(between, output, run.Timing.RepetitionTime);
-                output = ImageFile.Open(between).Read(execution);
-                files = files with
-                {
-                    Runs = [Files.Runs[0] with { Bold = between }],
-                    RepetitionTime = run.Timing.RepetitionTime,
-                    DummyVolumes = dummies,
-                    Events = Files.Events with
-                    {
-                        OnsetShift = Files.Events.OnsetShift - (timing?.Timing.StartTime ?? 0),
-                        OnsetsFrom = Files.DummyVolumes is null ? OnsetOrigin.Stored : Files.Events.OnsetsFrom,
-                    },
-                };
-            }
-
-            var loaded = LoadedStudy.Load(files, execution);
-            provenance.Read(loaded.Inputs.Where(path => path != between), loaded.Findings);
-            provenance.Note([
-                "Significance tests on denoised data are not valid. To map with denoising, give the raw run to `fmrisvm map --denoise wavelet`.",
-            ]);
-            output = Denoised(output, loaded, dummies, execution);
-        }
-
-        execution.Begin("Writing the results");
-        NiftiWriter.Write(folder["bold.nii.gz"], output, timing?.Timing.RepetitionTime ?? 0);
-        File.Delete(between);
-        if (timing is { Timing: var known })
-        {
-            JsonFile.Write(
-                folder["bold.json"],
-                new()
-                {
-                    ["RepetitionTime"] = known.RepetitionTime,
-                    ["StartTime"] = known.StartTime,
-                    ["SliceTimingCorrected"] = slices != SliceState.Uncorrected,
-                }
-            );
-        }
-
-        var registration = done.Save(folder, execution);
-        execution.Cancellation.ThrowIfCancellationRequested();
-        folder.Commit(
-            new()
-            {
-                ["version"] = Summary.Version,
-                ["volumes"] = output.Count,
-                ["tr"] = timing?.Timing.RepetitionTime,
-                ["warnings"] = Summary.Describe(provenance.Findings),
-                ["registration"] = registration,
-                ["parameters"] = Summary.Describe(this),
-                ["inputs"] = Summary.Inputs(provenance.Files),
-            },
-            provenance.Files
-        );
-        return provenance.Findings;
+        return (done, timing, slices);
     }
 
-    /// <summary>The run with the mask's voxels denoised. Other voxels, and dummy volumes, stay as they are.</summary>
-    private static VolumeSequence Denoised(VolumeSequence run, LoadedStudy loaded, int dummies, Execution execution)
+    /// <summary>
+    /// The run as `fmrisvm map` loads it, denoised and cleaned. It is zero outside the mask, and its dummy volumes are the
+    /// mean of the others.
+    /// </summary>
+    private (PreprocessedRuns, Timing?, SliceState) InMask(
+        DraftFolder folder,
+        Provenance provenance,
+        Execution execution
+    )
     {
-        var (mask, series) = (loaded.Study.Mask, WaveletDenoising.Apply(loaded.Study, execution)[0]);
-        ReadOnlyMemory<float> Replace(ReadOnlyMemory<float> volume, int t)
+        var loaded = LoadedStudy.Load(Files, execution);
+        provenance.Read(loaded.Inputs, loaded.Findings);
+        var (run, dummies) = (loaded.Study.Runs[0], loaded.Runs[0].DummyVolumes);
+        if (Denoise)
         {
-            var values = volume.ToArray();
-            for (var voxel = 0; t >= dummies && voxel < mask.Count; voxel++)
-            {
-                values[mask.Offsets[voxel]] = series[voxel][t - dummies];
-            }
-
-            return values;
+            run = run with { Series = WaveletDenoising.Apply(loaded.Study, execution)[0] };
+            provenance.Note([DenoisedRuns.Warning]);
         }
 
-        return run with
+        if (Cleans)
         {
-            Volumes = run.Volumes.Select(Replace),
+            execution.Begin("Cleaning the series");
+            var drift = RemoveDrift ? Files.Drift : new(DriftModel.None);
+            run = run with { Series = NuisanceRemoval.Apply(run, drift, execution) };
+            RemovedRegressors.Write(folder[RemovedRegressors.FileName], run, drift, dummies);
+        }
+
+        ResultImages.WriteLabels(folder, "mask", loaded.Space, loaded.Mask, _ => true);
+        var steady = VolumeSequence.Of("bold", loaded.Space, loaded.Mask, run.Series);
+        var whole = steady with
+        {
+            Count = dummies + steady.Count,
+            Volumes = Enumerable
+                .Repeat(dummies == 0 ? default : steady.Mean().AsMemory(), dummies)
+                .Concat(steady.Volumes),
         };
+        var done = loaded.Preprocessed with
+        {
+            Runs = [whole],
+            Motion =
+            [
+                .. loaded.Preprocessed.Motion.Select(motion =>
+                    motion.InsertRange(0, Enumerable.Repeat(motion[0], dummies))
+                ),
+            ],
+        };
+        return (done, run.Timing with { StartTime = run.Timing.TimeOf(-dummies) }, loaded.Runs[0].Slices);
     }
 
     /// <summary>The spatial steps need no timing, so a run without one passes with a warning.</summary>

@@ -61,6 +61,7 @@ public sealed record DemoJob
             GroupPhantom.Timing.RepetitionTime
         );
         EventTable.Write(folder["events.tsv"], phantom.Events);
-        folder.Commit(new() { ["version"] = Summary.Version, ["parameters"] = Summary.Describe(this) }, []);
+        var kept = folder.Commit(new() { ["version"] = Summary.Version, ["parameters"] = Summary.Describe(this) }, []);
+        kept.ToList().ForEach(execution.Begin);
     }
 }

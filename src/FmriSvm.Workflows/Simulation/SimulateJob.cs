@@ -48,7 +48,7 @@ public sealed record SimulateJob(string Name)
         }
 
         execution.Cancellation.ThrowIfCancellationRequested();
-        folder.Commit(
+        var kept = folder.Commit(
             new()
             {
                 ["version"] = Summary.Version,
@@ -59,6 +59,7 @@ public sealed record SimulateJob(string Name)
             },
             []
         );
+        kept.ToList().ForEach(execution.Begin);
 
         string Written(string name) => Path.Combine(outputFolder, name);
         var files = new RunFiles(Written("bold.nii.gz"));

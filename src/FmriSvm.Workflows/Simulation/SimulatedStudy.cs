@@ -85,7 +85,7 @@ internal static class SimulatedStudy
             HandStudy.Regions.Select((name, k) => new object[] { k + 1, name })
         );
         execution.Cancellation.ThrowIfCancellationRequested();
-        folder.Commit(
+        var kept = folder.Commit(
             new()
             {
                 ["version"] = Summary.Version,
@@ -93,5 +93,6 @@ internal static class SimulatedStudy
             },
             []
         );
+        kept.ToList().ForEach(execution.Begin);
     }
 }

@@ -1,25 +1,34 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
+using FmriSvm.IO.Tables;
 
 namespace FmriSvm.Workflows.Studies;
 
 /// <summary>
-/// A response is measured against the time in which nothing is modelled. Many tables list that time too, as rows named
-/// "rest". The events then fill the run, their responses add up to a constant, and nothing is left to measure.
+/// The conditions that are no part of the task, unless a question names them. A response is measured against the time in
+/// which nothing is modelled, and many tables list that time too, as rows named "rest".
 /// </summary>
-internal static class Baseline
+/// <param name="Dropped">Those that are the baseline, and so are not modelled.</param>
+/// <param name="Aside">Those that may be either the baseline or trials. They get nuisance regressors, which is right for both.</param>
+internal sealed record Baseline(ImmutableArray<string> Dropped, ImmutableArray<string> Aside)
 {
+    // Events that cover this share of the volumes fill the run: their responses add up to a constant.
     private const double Full = 0.8;
 
-    private static readonly string[] Names =
+    private static readonly string[] Rests =
     [
         "rest",
         "resting",
         "baseline",
-        "base",
         "fixation",
         "fix",
         "fixationcross",
+        "iti",
+        "isi",
+    ];
+    private static readonly string[] PossibleRests =
+    [
+        "base",
         "cross",
         "off",
         "null",
@@ -27,69 +36,86 @@ internal static class Baseline
         "blank",
         "pause",
         "break",
-        "iti",
-        "isi",
     ];
 
-    /// <summary>The runs without their rows of rest, if those fill them; and warnings that say so, or that lead to a better question.</summary>
-    public static (ImmutableArray<Run> Runs, ImmutableArray<string> Dropped) Clear(
-        ImmutableArray<Run> runs,
-        ImmutableArray<NamedQuestion> questions,
-        Provenance provenance
-    )
+    public static Baseline None { get; } = new([], []);
+
+    /// <summary>Sorts the conditions that no question names, and notes what it decided.</summary>
+    public static Baseline Of(ImmutableArray<Run> runs, ImmutableArray<NamedQuestion> questions, Provenance provenance)
     {
-        string[] conditions =
+        var events = runs.SelectMany(run => run.Events).Where(e => !e.IsModulator);
+        string[] conditions = [.. events.Select(e => e.Condition).Distinct().Order(StringComparer.Ordinal)];
+        string[] unasked = [.. conditions.Except(questions.SelectMany(question => question.Conditions))];
+        string[] rests = [.. unasked.Where(name => name == "+" || IsAmong(Rests, name))];
+        string[] possible =
         [
-            .. runs.SelectMany(run => run.Events)
-                .Where(e => !e.IsModulator)
-                .Select(e => e.Condition)
-                .Distinct()
-                .Order(StringComparer.Ordinal),
+            .. unasked.Where(name => name == EventTable.MissingCondition || IsAmong(PossibleRests, name)),
         ];
-        if (conditions.Length < 2)
+
+        // Something must be left as the task, even if it is named "off" or "fixation".
+        if (rests.Length + possible.Length == conditions.Length)
         {
-            return (runs, []);
+            possible = [.. possible.Intersect([EventTable.MissingCondition])];
+            rests = rests.Length + possible.Length == conditions.Length ? [] : rests;
         }
 
-        string[] named = [.. questions.SelectMany(question => question.Conditions)];
-        TaskParadigm[] tasks = [.. questions.Select(question => question.Paradigm).OfType<TaskParadigm>()];
-        ImmutableArray<string> rests = [.. conditions.Except(named).Where(IsNameOfRest)];
-        var fills = runs.Sum(Covered) > Full * runs.Sum(run => run.Series.Length);
-        if (fills && !rests.IsEmpty && rests.Length < conditions.Length && tasks.Any(task => task.Against.IsEmpty))
-        {
-            provenance.Note([
-                $"The events fill the run, so {Prose.Quoted(rests)} is taken as the baseline and not modelled, as with --ignore-condition. To compare two conditions, give --contrast.",
-            ]);
-            return (
-                [.. runs.Select(run => run with { Events = run.Events.RemoveAll(e => rests.Contains(e.Condition)) })],
-                rests
-            );
-        }
-
-        provenance.Note(
-            fills && !tasks.All(task => task.IsDifference)
-                ?
-                [
-                    $"The events ({Prose.Quoted(conditions.Take(10))}) fill the run, so little baseline is left to measure a response against. Compare conditions with --contrast, or name the baseline with --ignore-condition.",
-                ]
-            : named is [] && !rests.IsEmpty
-                ?
-                [
-                    $"{Prose.Quoted(rests)} counts as part of the task, like every other condition. If it is the baseline, leave it out with --ignore-condition.",
-                ]
-            : []
-        );
-        return (runs, []);
+        var needsBaseline = !questions.All(question => question.Paradigm is TaskParadigm { IsDifference: true });
+        bool LacksBaseline(ImmutableArray<string> dropped) =>
+            needsBaseline && runs.Sum(run => Covered(run, dropped)) > Full * runs.Sum(run => run.Series.Length);
+        Baseline found = LacksBaseline([.. rests]) ? new([.. rests, .. possible], []) : new([.. rests], [.. possible]);
+        string?[] findings =
+        [
+            found.Dropped.IsEmpty
+                ? null
+                : $"Rows {Named(found.Dropped)} are taken as the baseline, and are not modelled. To ask about them, name them in --condition or --contrast.",
+            found.Aside.IsEmpty
+                ? null
+                : $"Rows {Named(found.Aside)} are no part of the task, and have a nuisance regressor. If they are the baseline, leave them out with --ignore-condition {string.Join(' ', found.Aside)}; if they are the task, name them in --condition.",
+            conditions.Length - found.Dropped.Length > 1 && LacksBaseline(found.Dropped)
+                ? $"The events ({Prose.Quoted(conditions.Except(found.Dropped).Take(10))}) fill the run, so little baseline is left to measure a response against. Compare conditions with --contrast, or name the baseline with --ignore-condition."
+                : null,
+        ];
+        provenance.Note(findings.OfType<string>());
+        return found;
     }
 
-    private static bool IsNameOfRest(string condition) =>
-        Names.Contains(string.Concat(condition.Where(char.IsLetter)), StringComparer.OrdinalIgnoreCase)
-        || condition == "+";
+    /// <summary>The run without the events that are the baseline.</summary>
+    public Run Clear(Run run) => run with { Events = run.Events.RemoveAll(e => Dropped.Contains(e.Condition)) };
 
-    /// <summary>The number of volumes that are taken during some event.</summary>
-    private static int Covered(Run run) =>
-        Enumerable
-            .Range(0, run.Series.Length)
-            .Select(run.Timing.TimeOf)
-            .Count(time => run.Events.Any(e => time >= e.Onset && time < e.Onset + e.Duration));
+    /// <summary>A question about all events becomes one about all but those that are set aside.</summary>
+    public Paradigm Narrow(Paradigm paradigm, ImmutableArray<Run> runs) =>
+        !Aside.IsEmpty && paradigm is TaskParadigm task && !task.Named.Any()
+            ? task with
+            {
+                Conditions =
+                [
+                    .. runs.SelectMany(run => run.Events)
+                        .Where(e => !e.IsModulator)
+                        .Select(e => e.Condition)
+                        .Except(Aside),
+                ],
+            }
+            : paradigm;
+
+    private static bool IsAmong(string[] names, string condition) =>
+        names.Contains(string.Concat(condition.Where(char.IsLetter)), StringComparer.OrdinalIgnoreCase);
+
+    private static string Named(ImmutableArray<string> conditions) =>
+        Prose.List(
+            conditions.Select(name => name == EventTable.MissingCondition ? "without a condition" : $"named “{name}”")
+        );
+
+    /// <summary>The number of volumes that are taken during some event that is modelled.</summary>
+    private static int Covered(Run run, ImmutableArray<string> dropped)
+    {
+        var covered = new bool[run.Series.Length];
+        int FirstVolumeFrom(double time) =>
+            (int)Math.Clamp(Math.Ceiling((time - run.Timing.StartTime) / run.Timing.RepetitionTime), 0, covered.Length);
+        foreach (var e in run.Events.Where(e => !dropped.Contains(e.Condition)))
+        {
+            covered.AsSpan(FirstVolumeFrom(e.Onset)..FirstVolumeFrom(e.Onset + e.Duration)).Fill(true);
+        }
+
+        return covered.Count(inside => inside);
+    }
 }

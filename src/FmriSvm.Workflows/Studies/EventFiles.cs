@@ -41,7 +41,7 @@ internal static partial class EventFiles
 
         if (files.Length == runs.Length)
         {
-            return [.. files.Chunk(1)];
+            return [.. FilePairing.InOrderOf([.. runs.Select(run => run.Bold)], files).Chunk(1)];
         }
 
         // A shell lists face_run1 and face_run2 before house_run1, so run numbers go before the order.

@@ -1,33 +1,60 @@
 using System.Text.RegularExpressions;
+using FmriSvm.IO.Files;
 
 namespace FmriSvm.Workflows.Studies;
 
-/// <summary>Tables are paired with runs by their order. This notices when their names say that they belong to other runs.</summary>
-internal static class FilePairing
+/// <summary>Pairs tables with runs: by their names where those tell, and otherwise by their order.</summary>
+internal static partial class FilePairing
 {
-    private const string Remedy = "Files are paired in the order in which they are given.";
+    public const string GiveItOnce =
+        "Its noise would count as evidence, so give each scan once. Of several echoes, give one or their combination.";
+
+    private const string Remedy =
+        "List the files in the order of the runs. If this pair is right, give the table another name.";
     private static readonly string[] Keys = ["run", "sub", "ses", "task", "acq", "dir"];
 
-    /// <summary>A warning for each table that seems to be another run's, and for a run that is given twice.</summary>
-    public static IEnumerable<string> Doubts(ImmutableArray<RunFiles> runs)
+    /// <summary>One table for each scan, in the scans' order. If the names do not give each scan a table of its own, the order stays.</summary>
+    public static string[] InOrderOf(IReadOnlyList<string> scans, string[] tables)
     {
-        var byEntity =
-            from run in runs
-            from table in run.EventFiles.Append(run.Confounds).Append(run.Regressor).OfType<string>()
-            let key = Keys.FirstOrDefault(key =>
-                (Entity(run.Bold, key), Entity(table, key)) is ({ } own, { } other) && own != other
-            )
-            where key is not null
-            select $"{table} is paired with {run.Bold}, but their names differ in {key}. {Remedy}";
-        Func<RunFiles, string?>[] kinds = [run => run.Events, run => run.Confounds, run => run.Regressor];
-        var twice = runs.GroupBy(run => Path.GetFullPath(run.Bold))
-            .Where(same => same.Count() > 1)
-            .Select(same =>
-                $"{same.Key} is given more than once. Its noise then counts as evidence, and every statistic is too large."
-            );
-        return (byEntity.ToArray() is [_, ..] found ? found : kinds.SelectMany(kind => ByNumber(runs, kind))).Concat(
-            twice
-        );
+        string[] matched =
+        [
+            .. scans
+                .Select(scan =>
+                    Array.FindAll(tables, table => Conflict(scan, table) is null) is [var only] ? only : null
+                )
+                .OfType<string>(),
+        ];
+        return matched.Distinct().Count() == tables.Length ? matched : tables;
+    }
+
+    /// <summary>Refuses a table whose name says that it is another run's, and a scan whose name says that it is given twice.</summary>
+    public static void RequireConsistent(ImmutableArray<RunFiles> runs)
+    {
+        if (
+            runs.GroupBy(run => Echo().Replace(Path.GetFullPath(run.Bold), ""), run => run.Bold)
+                .FirstOrDefault(same => same.Count() > 1) is
+            { } twice
+        )
+        {
+            var cause =
+                twice.DistinctBy(Path.GetFullPath).Count() == 1 ? "given twice" : $"another echo of {twice.First()}";
+            throw Fault.In(twice.Last(), $"This scan is {cause}. {GiveItOnce}");
+        }
+
+        foreach (var run in runs)
+        {
+            foreach (var table in run.EventFiles.Append(run.Confounds).Append(run.Regressor).OfType<string>())
+            {
+                if (Conflict(run.Bold, table) is { } key)
+                {
+                    throw Fault.In(table, $"It is paired with {run.Bold}, but their names differ in {key}. {Remedy}");
+                }
+            }
+        }
+
+        RequireSameOrder(runs, run => run.Events);
+        RequireSameOrder(runs, run => run.Confounds);
+        RequireSameOrder(runs, run => run.Regressor);
     }
 
     /// <summary>The last value of a BIDS-like entity in a path, such as the 3 of run-03 or Run3; null if there is none.</summary>
@@ -53,22 +80,37 @@ internal static class FilePairing
         return null;
     }
 
-    /// <summary>For plain names such as bold1 and events1: the tables have the runs' numbers, but in another order.</summary>
-    private static IEnumerable<string> ByNumber(ImmutableArray<RunFiles> runs, Func<RunFiles, string?> table)
+    /// <summary>The first entity for which two paths have different values, below the folder that they share; null if there is none.</summary>
+    private static string? Conflict(string scan, string table)
     {
-        if (runs.Length < 2 || runs.Any(run => table(run) is null))
-        {
-            return [];
-        }
-
-        var (own, other) = (
-            Varying([.. runs.Select(run => run.Bold)]),
-            Varying([.. runs.Select(run => table(run) ?? "")])
+        (scan, table) = (Path.GetFullPath(scan), Path.GetFullPath(table));
+        var shared =
+            scan.AsSpan(0, scan.AsSpan().CommonPrefixLength(table)).LastIndexOf(Path.DirectorySeparatorChar) + 1;
+        return Array.Find(Keys, key =>
+            (Entity(scan[shared..], key), Entity(table[shared..], key)) is ({ } own, { } other) && own != other
         );
-        return own is not null && other is not null && own.ToHashSet().SetEquals(other)
-            ? runs.Where((_, r) => own[r] != other[r])
-                .Select(run => $"{table(run)} is paired with {run.Bold}, but their names differ in number. {Remedy}")
-            : [];
+    }
+
+    /// <summary>
+    /// Refuses plain names such as bold1 and events2, where the tables have the runs' numbers in another order. They are not
+    /// sorted unasked, because the number may mean something else, such as a counterbalanced order of the trials.
+    /// </summary>
+    private static void RequireSameOrder(ImmutableArray<RunFiles> runs, Func<RunFiles, string?> kind)
+    {
+        string[] tables = [.. runs.Select(kind).OfType<string>()];
+        if (
+            tables.Length == runs.Length
+            && runs.Length > 1
+            && !runs.Zip(tables)
+                .All(pair => Entity(pair.First.Bold, "run") is { } run && run == Entity(pair.Second, "run"))
+            && (Varying([.. runs.Select(run => run.Bold)]), Varying(tables)) is ({ } own, { } other)
+            && own.ToHashSet().SetEquals(other)
+            && own.AsSpan().CommonPrefixLength(other) is var r
+            && r < runs.Length
+        )
+        {
+            throw Fault.In(tables[r], $"It is paired with {runs[r].Bold}, but their names differ in number. {Remedy}");
+        }
     }
 
     /// <summary>Of the numbers in each path, the last one that tells all the paths apart.</summary>
@@ -82,4 +124,7 @@ internal static class FilePairing
             .Select(place => Array.ConvertAll(numbers, found => found[place]))
             .FirstOrDefault(column => column.Distinct().Count() == paths.Length);
     }
+
+    [GeneratedRegex("echo[-_]?[0-9]+", RegexOptions.IgnoreCase)]
+    private static partial Regex Echo();
 }

@@ -17,6 +17,8 @@ public sealed class LoadedStudy
     // The brain shows well in the mean of this many volumes, which spares a whole pass over each run.
     private const int VolumesForBrainMask = 16;
 
+    private readonly Baseline baseline;
+
     private LoadedStudy(
         StudyFiles files,
         ImmutableArray<OpenRun> runs,
@@ -76,11 +78,13 @@ public sealed class LoadedStudy
             ? new SeedParadigm(seed.VoxelsIn(usable, Space, files, provenance), seed.LowPassHertz)
             : Question.Paradigm;
         ImmutableArray<Run> loaded = [.. runs.Zip(series, (run, courses) => run.ToRun(courses, files.CensorAbove))];
-        (loaded, BaselineConditions) =
+        RequireDistinct(runs, loaded);
+        baseline =
             paradigm is TaskParadigm && files.Model is null
-                ? Baseline.Clear(loaded, questions, provenance)
-                : (loaded, []);
-        var study = new Study(usable, loaded, paradigm)
+                ? Baseline.Of(loaded, questions, provenance)
+                : Baseline.None;
+        loaded = [.. loaded.Select(baseline.Clear)];
+        var study = new Study(usable, loaded, baseline.Narrow(paradigm, loaded))
         {
             Drift = files.Drift,
             TrialVolumes = files.TrialVolumes,
@@ -122,10 +126,13 @@ public sealed class LoadedStudy
     internal PreprocessedRuns Preprocessed { get; }
 
     /// <summary>The conditions that were taken for rest, and so are not modelled.</summary>
-    internal ImmutableArray<string> BaselineConditions { get; }
+    internal ImmutableArray<string> BaselineConditions => baseline.Dropped;
 
     /// <summary>Reads a study. Headers and tables are checked first, so most mistakes are refused before a voxel is read.</summary>
-    public static LoadedStudy Load(StudyFiles files, Execution execution)
+    public static LoadedStudy Load(StudyFiles files, Execution execution) => Load(files, [], execution);
+
+    /// <summary>The same for a decoding, whose <paramref name="classes"/> are conditions that the events must have.</summary>
+    internal static LoadedStudy Load(StudyFiles files, ImmutableArray<string> classes, Execution execution)
     {
         Require.AtLeast(files.Runs.Length, 1, "The number of runs");
         files.CheckParameters();
@@ -139,28 +146,25 @@ public sealed class LoadedStudy
 
         var provenance = new Provenance();
         var runs = OpenRun.All(files, provenance, execution);
-        if (files is { Seed: null, Paradigm: TaskParadigm task } && runs.Any(run => !run.Events.IsEmpty))
-        {
-            RunEvents.RequireConditions([.. task.Conditions, .. task.Against], [.. runs.SelectMany(run => run.Events)]);
-        }
-
         TaskEvent[] events = [.. runs.SelectMany(run => run.Events).SelectMany(table => table.Events)];
         Modulators.RequireUsed(files.Modulators, events);
-        var questions = NamedQuestion.Of(
-            files,
-            [.. events.Select(e => e.Condition).Distinct().Order(StringComparer.Ordinal)]
-        );
-        provenance.Note(Modulators.Unasked(events, questions));
+        var spellings = events.SelectMany(e => new[] { e.Condition, ConditionNames.Plain(e.Condition) });
+        var questions = NamedQuestion.Of(files, [.. spellings.Distinct().Order(StringComparer.Ordinal)]);
+        if (files.Model is null && runs.Any(run => !run.Events.IsEmpty))
+        {
+            string[] asked = [.. classes, .. questions.SelectMany(question => question.Conditions)];
+            runs = RunEvents.Respelt(runs, asked, provenance);
+            EventTable[] tables = [.. runs.SelectMany(run => run.Events)];
+            RunEvents.RequireIgnored(files, tables);
+            RunEvents.RequireConditions(asked, tables);
+            provenance.Note(questions.SelectMany(question => RunEvents.Incomplete(question, runs)));
+        }
 
-        // A name in one spelling here and in another there would leave a run out of the reference.
-        var conditions = events.Select(e => e.Condition);
         provenance.Note(
-            EventDoubts
-                .AlikeNames(conditions)
-                .Where(doubt => !provenance.Findings.Any(known => known.EndsWith(doubt, StringComparison.Ordinal)))
-                .ToArray()
+            Modulators.Unasked([.. runs.SelectMany(run => run.Events).SelectMany(table => table.Events)], questions)
         );
         var first = runs[0].Volumes;
+        runs = [.. runs.Select(run => run with { Volumes = run.Volumes.InOrderOf(first.Space.Grid) })];
         if (
             !files.Preprocessing.Realign
             && runs.Select(run => run.Volumes).FirstOrDefault(run => !run.Space.Grid.Matches(first.Space.Grid))
@@ -178,15 +182,49 @@ public sealed class LoadedStudy
         return new(files, runs, questions, provenance, execution);
     }
 
+    /// <summary>Each run as a study of its own, with no question. The runs need not share a grid, and one is in memory at a time.</summary>
+    internal static IEnumerable<LoadedStudy> EachRun(StudyFiles files, Provenance provenance, Execution execution) =>
+        OpenRun
+            .All(files, provenance, execution)
+            .Select(
+                (run, r) =>
+                    new LoadedStudy(
+                        files with
+                        {
+                            Runs = [files.Runs[r]],
+                        },
+                        [run],
+                        [new(null, new ModelFreeParadigm())],
+                        provenance,
+                        execution
+                    )
+            );
+
     /// <summary>The same data with another of its <see cref="Questions"/>.</summary>
     internal LoadedStudy For(NamedQuestion question)
     {
         var copy = (LoadedStudy)MemberwiseClone();
         (copy.Question, copy.Study) = (
             question,
-            Study.Paradigm is TaskParadigm ? Study with { Paradigm = question.Paradigm } : Study
+            Study.Paradigm is TaskParadigm
+                ? Study with
+                {
+                    Paradigm = baseline.Narrow(question.Paradigm, Study.Runs),
+                }
+                : Study
         );
         return copy;
+    }
+
+    private static void RequireDistinct(ImmutableArray<OpenRun> runs, ImmutableArray<Run> loaded)
+    {
+        if (RepeatedScans.Find([.. loaded.Zip(runs.Select(run => run.DummyVolumes))]) is var (first, second))
+        {
+            throw Fault.In(
+                runs[second].Volumes.Name,
+                $"It has the same noise as {runs[first].Volumes.Name}, so it is a copy, another echo or another version of that scan. {FilePairing.GiveItOnce}"
+            );
+        }
     }
 
     private static ImmutableArray<float> MeanOf(ImmutableArray<float>[] volumes)

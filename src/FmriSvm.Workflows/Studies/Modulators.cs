@@ -34,7 +34,11 @@ internal static class Modulators
                 var condition in events
                     .Events.Zip(events.Rows)
                     .GroupBy(one => one.First.Condition)
-                    .Where(own => cut < 0 || own.Key == modulator[..cut])
+                    .Where(own =>
+                        cut < 0
+                            ? own.Key != EventTable.MissingCondition
+                            : ConditionNames.Key(own.Key) == ConditionNames.Key(modulator[..cut])
+                    )
             )
             {
                 all = With(
@@ -56,7 +60,10 @@ internal static class Modulators
             modulators
                 .Select(Unicode.Composed)
                 .FirstOrDefault(wanted =>
-                    !made.Any(name => name == wanted || name.EndsWith($":{wanted}", StringComparison.Ordinal))
+                    !made.Any(name =>
+                        ConditionNames.Key(name) == ConditionNames.Key(wanted)
+                        || name.EndsWith($":{wanted}", StringComparison.Ordinal)
+                    )
                 ) is
             { } unused
         )

@@ -29,13 +29,13 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
     /// <summary>In millimetres; empty if unknown.</summary>
     public ImmutableArray<double> FramewiseDisplacement { get; init; } = [];
 
-    /// <summary>The volumes that turned out to be no data once they were read.</summary>
+    /// <summary>The volumes that are no data: an earlier cleaning censored them, or they turned out so once they were read.</summary>
     public ImmutableArray<int> Blank { get; init; } = [];
 
     /// <summary>Opens every run of a study.</summary>
     public static ImmutableArray<OpenRun> All(StudyFiles study, Provenance provenance, Execution execution)
     {
-        provenance.Note(FilePairing.Doubts(study.Runs));
+        FilePairing.RequireConsistent(study.Runs);
         var images = study.Runs.Select(run => provenance.OpenAny(run.Bold, study.Transform)).ToArray();
         if (Array.Find(images, image => image.VolumeCount == 1) is { } single)
         {
@@ -43,6 +43,11 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
                 single.Path,
                 "This is a single volume, and a time series is needed. If each volume is a file, give their folder."
             );
+        }
+
+        if (!study.TestsNothing)
+        {
+            Array.ForEach(images, DenoisedRuns.Refuse);
         }
 
         if (!study.Preprocessing.IsEmpty && Array.Find(images, image => image.Surface is not null) is { } surface)
@@ -74,6 +79,9 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
             var timing = stored with { StartTime = stored.TimeOf(dummies) };
             var run = new OpenRun(volumes, timing, found.Source, dummies) { Slices = slices };
             run = tables[r] is { } own ? run.With(own, [.. tables.OfType<ConfoundTable>()], study, provenance) : run;
+            run = RemovedRegressors.PathIn(found.Sidecars) is { } removed
+                ? RemovedRegressors.AddTo(run, removed, provenance)
+                : run;
             return run with
             {
                 Regressor = study.Runs[r].Regressor is { } path
@@ -98,7 +106,7 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
                     $"{Volumes.Name}: {Prose.Count(bad.Length, "volume")} ({Prose.List(bad.Select(t => t + DummyVolumes))}, counted from 0) {(bad.Length == 1 ? "is" : "are")} blank, or far brighter or darker than the rest, and left out.",
                 ]
         );
-        return this with { Blank = bad };
+        return this with { Blank = [.. Blank.Union(bad).Order()] };
     }
 
     /// <summary>The run, once its voxels have been read.</summary>

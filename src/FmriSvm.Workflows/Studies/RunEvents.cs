@@ -22,10 +22,12 @@ internal static class RunEvents
         if (options.OnsetsFrom == OnsetOrigin.Kept)
         {
             options = options with { OnsetShift = options.OnsetShift + (named * timing.RepetitionTime) };
-            provenance.Note(
-                study.DummyVolumes is null ? ["--onsets-from kept has no effect without --dummy-volumes."] : []
-            );
         }
+
+        options = options with
+        {
+            ClaimedColumns = [.. options.ClaimedColumns, .. study.Modulators.Select(name => name.Split(':')[^1])],
+        };
 
         EventTable Load(string path, string condition)
         {
@@ -34,6 +36,11 @@ internal static class RunEvents
             var table = isAfni
                 ? AfniTimes.Read(path, study.Runs.Take(r).Count(Names), study.Runs.Count(Names))
                 : Table.Read(path, "onset");
+            if (study.Model is not null)
+            {
+                EventDoubts.RequireOneRun(table, null);
+            }
+
             var events = study.Model?.Events(table, options.OnsetShift)
                 ?? EventTable.Of(table, options, Unicode.Composed(condition));
             events =
@@ -65,8 +72,79 @@ internal static class RunEvents
     /// <summary>Whether a file is empty or all blanks: FSL's way to say that a condition does not occur in a run.</summary>
     public static bool IsBlank(string path) => TextFile.Lines(path).All(string.IsNullOrWhiteSpace);
 
+    /// <summary>The runs with one spelling for each condition. Otherwise a run with another would drop out of the question.</summary>
+    public static ImmutableArray<OpenRun> Respelt(ImmutableArray<OpenRun> runs, string[] asked, Provenance provenance)
+    {
+        var respellings = ConditionNames.Respellings(
+            runs.Where(run => !run.Events.IsEmpty)
+                .Select(run =>
+                    (run.Events[0].Table.Path, run.Events.SelectMany(table => table.Events).Select(e => e.Condition))
+                ),
+            asked
+        );
+        provenance.Note(ConditionNames.Findings(respellings));
+        TaskEvent Respell(TaskEvent e) =>
+            e with
+            {
+                Condition = respellings.GetValueOrDefault(e.Condition, e.Condition),
+            };
+        return
+        [
+            .. runs.Select(run =>
+                run with
+                {
+                    Events = [.. run.Events.Select(table => table with { Events = [.. table.Events.Select(Respell)] })],
+                }
+            ),
+        ];
+    }
+
+    /// <summary>Says what becomes of a contrast in the runs that lack some of its conditions.</summary>
+    public static IEnumerable<string> Incomplete(NamedQuestion question, ImmutableArray<OpenRun> runs)
+    {
+        string[][] sides = question switch
+        {
+            { AnyOf: [], Paradigm: TaskParadigm { Contrast: { } contrast } } =>
+            [
+                .. contrast.Weights.Keys.Select(name => new[] { name }),
+            ],
+            { Paradigm: TaskParadigm { Against: [_, ..] } task } =>
+            [
+                [.. task.Conditions],
+                [.. task.Against],
+            ],
+            _ => [],
+        };
+        string[] lacking =
+        [
+            .. runs.Where(run =>
+                    !sides.All(side => run.Events.Any(table => table.Events.Any(e => side.Contains(e.Condition))))
+                )
+                .Select(run => run.Volumes.Name),
+        ];
+        var names = Prose.Quoted(sides.SelectMany(side => side));
+        return lacking.Length == runs.Length
+            ?
+            [
+                $"No run has all of {names}, so they are compared between runs. Anything else that differs between those runs counts as an effect.",
+            ]
+            : lacking.Select(run => $"{run}: It lacks one of {names}, so it does not count in their contrast.");
+    }
+
+    /// <summary>Refuses a name to ignore that no run has: the events that it was meant for would be modelled.</summary>
+    public static void RequireIgnored(StudyFiles study, IReadOnlyCollection<EventTable> tables)
+    {
+        var ofFiles = study.Runs.SelectMany(run => run.ConditionFiles).Select(file => file.Condition);
+        var unknown = study.Events.Ignored.Except([.. tables.SelectMany(table => table.Ignored), .. ofFiles]);
+        RequireConditions(unknown, tables, ", which --ignore-condition names");
+    }
+
     /// <summary>Refuses a name that no event has, and says where else in the tables it stands.</summary>
-    public static void RequireConditions(IEnumerable<string> wanted, IReadOnlyCollection<EventTable> tables)
+    public static void RequireConditions(
+        IEnumerable<string> wanted,
+        IReadOnlyCollection<EventTable> tables,
+        string source = ""
+    )
     {
         var known = tables
             .SelectMany(table => table.Events)
@@ -80,7 +158,7 @@ internal static class RunEvents
                 .Select(table => EventTable.WhereElse(table.Table, missing))
                 .FirstOrDefault(hint => hint != "");
             throw new InvalidInputException(
-                $"No event has the condition {Fault.Quote(missing)}. The conditions are {string.Join(", ", known.Take(30).Select(name => Fault.Quote(name)))}.{elsewhere}"
+                $"No event has the condition {Fault.Quote(missing)}{source}. The conditions are {string.Join(", ", known.Take(30).Select(name => Fault.Quote(name)))}.{elsewhere}"
             );
         }
     }

@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Scans;
@@ -94,6 +95,9 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>The run node of a BIDS Stats Model, which then makes the events and names the contrasts.</summary>
     internal RunModel? Model { get; init; }
 
+    /// <summary>Whether the runs are only described, so that denoised ones may serve.</summary>
+    internal bool TestsNothing { get; init; }
+
     internal bool HasContrasts => !Contrasts.IsEmpty || !FTests.IsEmpty || Model is not null;
 
     /// <summary>Refuses a setting that no scan could make right. It reads no file.</summary>
@@ -107,6 +111,12 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
         Require.Positive(Seed?.LowPassHertz ?? 1, "The low-pass cut-off");
         Require.NonNegative((Seed as SeedSphere)?.Radius ?? 0, "The seed's radius");
         Preprocessing.CheckParameters();
+        Require.AtMost(Contrasts.Length + FTests.Length, Limits.Contrasts, "The number of contrasts");
+        foreach (var text in Contrasts.Concat(FTests).Append(string.Join('+', (Paradigm as TaskParadigm)?.Named ?? [])))
+        {
+            ContrastParser.RequireWithinLimits(text);
+        }
+
         if (
             (HasContrasts || !Modulators.IsEmpty)
             && (Seed is not null || Paradigm is not TaskParadigm || Runs.Any(run => run.Regressor is not null))

@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.IO.Bids;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
@@ -16,7 +17,7 @@ namespace FmriSvm.Workflows.Tables;
 /// <param name="Atlas">An image with a whole number for each region.</param>
 public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
 {
-    /// <summary>The voxels that may count. Inside it, a zero in a plain effect image is a value and not a missing voxel.</summary>
+    /// <summary>The voxels that may count; null to find the brain in each run. Inside it, a zero in a plain effect image is a value and not a missing voxel.</summary>
     public string? Mask { get; init; }
 
     /// <summary>For time courses, a table of nuisance regressors for each run.</summary>
@@ -27,6 +28,18 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
 
     /// <summary>For time courses, removes cosines with periods of at least this many seconds.</summary>
     public double? HighPassSeconds { get; init; }
+
+    /// <summary>For time courses, regresses out the mean course of the brain.</summary>
+    public bool GlobalSignal { get; init; }
+
+    /// <summary>For time courses, leaves out the volumes whose framewise displacement is above this many millimetres.</summary>
+    public double? CensorAbove { get; init; }
+
+    /// <summary>For time courses, the volumes left out at the start, as in <see cref="StudyFiles.DummyVolumes"/>.</summary>
+    public int? DummyVolumes { get; init; }
+
+    /// <summary>Lets the maps under one contrast's name differ in their question or their unit.</summary>
+    public bool MixedQuestions { get; init; }
 
     /// <summary>The repetition time in seconds; null to take the sidecar's, or else the header's.</summary>
     public double? RepetitionTime { get; init; }
@@ -50,9 +63,23 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
             throw Fault.In(run.Path, "This is a time series, and other inputs are maps. One table holds one kind.");
         }
 
-        if (runs is [] && (!Confounds.IsEmpty || HighPassSeconds is not null || RepetitionTime is not null))
+        if (
+            runs is []
+            && (
+                !Confounds.IsEmpty
+                || GlobalSignal
+                || (HighPassSeconds ?? RepetitionTime ?? CensorAbove ?? DummyVolumes) is not null
+            )
+        )
         {
-            throw new InvalidInputException("--confounds, --high-pass and --tr apply only to time series.");
+            throw new InvalidInputException(
+                "--confounds, --global-signal, --high-pass, --censor-fd, --dummy-volumes and --tr apply only to time series."
+            );
+        }
+
+        if (runs is not [] && MixedQuestions)
+        {
+            throw new InvalidInputException("--mixed-questions applies only to maps.");
         }
 
         if (Confounds.IsEmpty ? !ConfoundColumns.IsEmpty : Confounds.Length != runs.Length)
@@ -66,19 +93,24 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
 
         execution.Begin("Averaging over the regions");
         var maps = runs is [] ? Maps(provenance) : [];
+        if (!MixedQuestions)
+        {
+            RequireAlike(maps);
+        }
+
         TableWriter.Write(
             folder["regions.tsv"],
             runs is []
-                ? ["subject", "source", "contrast", "index", "region", "voxels", "effect"]
+                ? ["subject", "source", "contrast", "index", "region", "voxels", "effect", "question"]
                 : ["subject", "source", "index", "region", "voxels", "volume", "time", "signal"],
             runs is []
                 ? maps.SelectMany(map => Effects(map, atlas, provenance, execution))
-                : Courses(runs, atlas, provenance, execution)
+                : Courses(atlas, provenance, execution)
         );
         execution.Cancellation.ThrowIfCancellationRequested();
         string?[] units = [.. maps.Select(map => map.EffectUnit).Distinct()];
         provenance.Note(units.Length > 1 ? [$"The effects are in different units: {string.Join("; ", units)}."] : []);
-        folder.Commit(
+        var kept = folder.Commit(
             new()
             {
                 ["version"] = Summary.Version,
@@ -89,7 +121,28 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
             },
             provenance.Files
         );
-        return provenance.Findings;
+        return [.. provenance.Findings, .. kept];
+    }
+
+    /// <summary>The rows under one contrast's name will be averaged over subjects, so they must mean the same.</summary>
+    private static void RequireAlike(InputMap[] maps)
+    {
+        foreach (var named in maps.GroupBy(map => map.ContrastName))
+        {
+            var first = named.First();
+            if (
+                named.FirstOrDefault(map =>
+                    !map.Question.Agrees(first.Question) || map.EffectUnit != first.EffectUnit
+                ) is
+                { } odd
+            )
+            {
+                throw Fault.In(
+                    odd.Path,
+                    $"It holds {odd.Question.Text}, in {odd.EffectUnit}; but {first.Path} holds {first.Question.Text}, in {first.EffectUnit}. Map them alike, or give --mixed-questions to list them in one table."
+                );
+            }
+        }
     }
 
     /// <summary>The inputs, with each named contrast of a folder as a map of its own.</summary>
@@ -132,47 +185,67 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         float[] present = [.. effects.Where(effect => effect.IsPresent).Select(effect => effect.Value)];
         var regions = atlas.On(allowed.Where(voxel => effects[voxel].IsPresent), map.Space, map.Coordinates, map.Path);
         return regions.Names.Zip(regions.Means(site => present[site]), object?[] (region, own) =>
-            [map.Label?.Subject, map.Path, map.ContrastName, region.Key, region.Value, own.Count, own.Mean]
+            [
+                map.Label?.Subject,
+                map.Path,
+                map.ContrastName,
+                region.Key,
+                region.Value,
+                own.Count,
+                own.Mean,
+                map.Question.Text,
+            ]
         );
     }
 
-    private IEnumerable<object?[]> Courses(ImageFile[] runs, Atlas atlas, Provenance provenance, Execution execution)
+    /// <summary>Each run is read and cleaned as `fmrisvm map` would. A volume that it leaves out has no rows.</summary>
+    private IEnumerable<object?[]> Courses(Atlas atlas, Provenance provenance, Execution execution)
     {
-        var tables = Confounds.Zip(runs, (path, run) => ConfoundTable.Read(path, run.VolumeCount)).ToArray();
-        foreach (var (r, run) in runs.Index())
+        var tables = FilePairing.InOrderOf(Inputs, [.. Confounds]);
+        var files = new StudyFiles([
+            .. Inputs.Select((path, r) => new RunFiles(path) { Confounds = tables.ElementAtOrDefault(r) }),
+        ])
         {
-            var (found, mask) = (RunTiming.Of(run, RepetitionTime), Allowed(run.Space, provenance));
-            provenance.Read(
-                [.. found.Sidecars.Paths, .. Confounds],
-                [.. found.Findings, .. tables.SelectMany(table => table.Findings)]
+            Paradigm = new ModelFreeParadigm(),
+            Mask = Mask,
+            ResampleMask = true,
+            TestsNothing = true,
+            Transform = Transform,
+            RepetitionTime = RepetitionTime,
+            DummyVolumes = DummyVolumes,
+            ConfoundColumns = ConfoundColumns,
+            GlobalSignal = GlobalSignal,
+            CensorAbove = CensorAbove,
+            Drift = HighPassSeconds is { } seconds ? new(DriftModel.Cosine, seconds) : new(DriftModel.None),
+        };
+        files.CheckParameters();
+        foreach (var (path, loaded) in Inputs.Zip(LoadedStudy.EachRun(files, provenance, execution)))
+        {
+            var (run, subject) = (loaded.Study.Runs[0], SubjectLabel.In(Path.GetFullPath(path))?.Subject);
+            var regions = atlas.On(loaded.Mask, loaded.Space, CoordinateSystem.Of(loaded.Space, path), path);
+            var means = execution.Map(run.Series.Length, t => regions.Means(site => run.Series[site, t]));
+            var courses = TimeSeries.Create(
+                regions.Names.Count,
+                means.Length,
+                (k, course) => means.Select(volume => (float)volume[k].Mean).ToArray().CopyTo(course),
+                execution
             );
-            var regions = atlas.On(mask, run.Space, CoordinateSystem.Of(run.Space, run.Path), run.Path);
-            var volumes = run.Read(execution)
-                .Volumes.Select(volume => regions.Means(site => volume.Span[mask.Offsets[site]]))
-                .ToArray();
-            var drift = HighPassSeconds is { } seconds ? new Drift(DriftModel.Cosine, seconds) : new(DriftModel.None);
-            var confounds = tables is [] ? [] : RunConfounds.Choose(tables[r], tables, ConfoundColumns, 0, provenance);
-            var nuisance = Projector.Of([
-                .. drift.Regressors(found.Timing, volumes.Length),
-                .. confounds.Select(confound => confound.Values.ToArray()),
-            ]);
+            var cleaned = NuisanceRemoval.Apply(run with { Series = courses }, files.Drift, execution);
             foreach (var (k, (index, name)) in regions.Names.Index())
             {
-                // The course keeps its mean, so that it stays in the scan's units.
-                var course = Array.ConvertAll(volumes, means => means[k].Mean);
-                var (mean, cleaned) = (course.Average(), nuisance.Residual(course));
-                for (var t = 0; t < course.Length; t++)
+                foreach (var t in Enumerable.Range(0, cleaned.Length).Except(run.Censored))
                 {
+                    var stored = t + loaded.Runs[0].DummyVolumes;
                     yield return
                     [
-                        SubjectLabel.In(Path.GetFullPath(run.Path))?.Subject,
-                        run.Path,
+                        subject,
+                        path,
                         index,
                         name,
-                        volumes[t][k].Count,
-                        t,
-                        found.Timing.TimeOf(t),
-                        nuisance.Rank > 1 ? cleaned[t] + mean : course[t],
+                        means[t][k].Count,
+                        stored,
+                        run.Timing.TimeOf(t),
+                        (double)cleaned[k, t],
                     ];
                 }
             }

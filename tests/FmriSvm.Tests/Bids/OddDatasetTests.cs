@@ -169,11 +169,9 @@ public sealed class OddDatasetTests : IDisposable
     [FactNeeding("bash")]
     public void ManySubjectsGoIntoSeveralArraysAndTheGroupWaitsForAll()
     {
-        var script = new SlurmScripts(
-            "study",
-            data.Output,
-            [.. Enumerable.Range(0, 2100).Select(k => $"s{k}")]
-        ).Write();
+        var script = new SlurmScripts("study", data.Output, [.. Enumerable.Range(0, 2100).Select(k => $"s{k}")]).Write(
+            new(TextWriter.Null, TextWriter.Null)
+        );
         var calls = data["calls"];
         string[] Submit(params string[] tasks)
         {

@@ -13,15 +13,22 @@ public sealed class DefaultMethodTests : IDisposable
     [Theory]
     [InlineData("", "calibrated")]
     [InlineData("--alpha 0.04 --surrogates 99", "calibrated")]
-    [InlineData("--nu 0.2", "adaptive")]
-    [InlineData("--refinement-rounds 3", "adaptive")]
-    [InlineData("--denoise wavelet", "adaptive")]
-    [InlineData("--nu 0.2 --method calibrated", "calibrated")]
-    public void An_option_that_only_adaptive_has_selects_it(string options, string method) =>
+    [InlineData("--nu 0.2 --method adaptive", "adaptive")]
+    public void Only_the_option_method_changes_the_method(string options, string method) =>
         Assert.Equal(
             method,
             (string)Map(0, options.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Summary["method"]
         );
+
+    [Theory]
+    [InlineData("--nu 0.2")]
+    [InlineData("--refinement-rounds 3")]
+    [InlineData("--denoise wavelet")]
+    [InlineData("--nu 0.2 --method calibrated")]
+    public void An_option_of_another_method_is_refused(string options) =>
+        ToolRun
+            .Of(["map", "bold.nii", "--events", "events.tsv", .. options.Split(' '), "--out", scratch["out"]])
+            .IsRefused(options.Split(' ')[0], "--method adaptive");
 
     [Fact]
     public void Adaptive_stays_the_default_without_a_task()

@@ -41,7 +41,7 @@ public sealed class MapCommandTests : IDisposable
     }
 
     [Fact]
-    public void WarnsOfAnOptionThatTheMethodIgnores()
+    public void RefusesAnOptionOfAnotherMethod()
     {
         Simulate("task");
         var run = ToolRun.Of(
@@ -57,14 +57,23 @@ public sealed class MapCommandTests : IDisposable
             "--out",
             scratch["out"]
         );
-        Assert.Contains("--nu has no effect on the method glm", run.Succeeds().Error, StringComparison.Ordinal);
+        run.IsRefused("--nu", "--method adaptive", "glm");
     }
 
     [Fact]
     public void RecordsTheParametersThatItUsed()
     {
         Simulate("task");
-        var result = Map("--events", scratch["in/events.tsv"], "--nu", "0.3", "--random-seed", "7");
+        var result = Map(
+            "--events",
+            scratch["in/events.tsv"],
+            "--method",
+            "adaptive",
+            "--nu",
+            "0.3",
+            "--random-seed",
+            "7"
+        );
         Assert.Equal((0.3, 7), (result.Number("measures.nu"), result.Number("parameters.method.randomSeed")));
     }
 
@@ -72,9 +81,9 @@ public sealed class MapCommandTests : IDisposable
     [InlineData("--seed 900,0,0", "outside the mask")]
     [InlineData("--events EVENTS --condition juggling", "juggling")]
     [InlineData("--events EVENTS --model-free", "exactly one")]
-    [InlineData("--events EVENTS --nu 1.5", "nu")]
+    [InlineData("--events EVENTS --method svm --nu 1.5", "nu must be")]
     [InlineData("--events EVENTS --method forest", "forest")]
-    [InlineData("--events EVENTS --features luck", "luck")]
+    [InlineData("--events EVENTS --method svm --features luck", "luck")]
     [InlineData("--events EVENTS --surrogates 5", "surrogates")]
     [InlineData("--model-free --method glm", "needs a reference")]
     public void RefusesAndWritesNothing(string options, string cause)

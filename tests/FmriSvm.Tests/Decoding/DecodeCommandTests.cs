@@ -78,15 +78,12 @@ public sealed class DecodeCommandTests(DecodeCommandTests.StudyOnDisk study)
                 "--components",
                 "3",
                 "--leave-out",
-                "blocks",
-                "--cost",
-                "2"
+                "blocks"
             )
             .Succeeds();
         Assert.InRange((double)Summary["accuracy"], 0.7, 1);
         Assert.Equal((24, 2), ((int)Summary["folds"], ImageFile.Open(scratch["out/components.nii.gz"]).VolumeCount));
         Assert.Contains("only 2 in common", run.Error);
-        Assert.Contains("--cost has no effect", run.Error);
     }
 
     [Fact]

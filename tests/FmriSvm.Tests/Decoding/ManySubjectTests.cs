@@ -123,7 +123,7 @@ public sealed class ManySubjectTests : IDisposable
     {
         SaveDataset();
         Bids("participant", "--decode", "--slurm").IsRefused("--condition");
-        Bids("participant", "--searchlight", "3", "--contrast", "A-B").IsRefused("--contrast applies to maps");
+        Bids("participant", "--searchlight", "3", "--contrast", "A-B").IsRefused("--contrast applies only to maps");
 
         Bids("participant", [.. Question, "--searchlight", "3", "--slurm"]).Succeeds();
 

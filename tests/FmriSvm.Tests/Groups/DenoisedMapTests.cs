@@ -20,7 +20,7 @@ public sealed class DenoisedMapTests : IDisposable
         for (ulong seed = 1; seed <= 20; seed++)
         {
             var noise = Save(t: 0, seed, noiseFwhm: 1.5);
-            var denoised = Map("denoised", [.. noise, "--denoise", "wavelet"]);
+            var denoised = Map("denoised", [.. noise, "--method", "adaptive", "--denoise", "wavelet"]);
             alarms += denoised.Number("activeVoxels") > 0 ? 1 : 0;
             if (seed <= 3)
             {
@@ -34,34 +34,36 @@ public sealed class DenoisedMapTests : IDisposable
     }
 
     [Fact]
-    public void Nu_is_estimated_from_the_raw_data_where_a_denoised_file_would_inflate_it()
+    public void Nu_is_estimated_from_the_raw_data()
     {
         var blobs = Save(t: 4, seed: 1);
-        var file = ResultFiles.Of(scratch["file"], ["preprocess", .. blobs, "--denoise", "wavelet"]);
         double Nu(params string[] args) =>
             Map("map", [.. args, "--method", "sr-svm", "--rounds", "0"]).Number("measures.nu");
 
-        var raw = Nu(blobs);
-        Assert.Equal(raw, Nu([.. blobs, "--denoise", "wavelet"]));
-        Assert.True(Nu([file["bold.nii.gz"], .. blobs[1..]]) > 2 * raw);
-        Assert.Contains("not valid", $"{file.Summary["warnings"]}", StringComparison.Ordinal);
+        Assert.Equal(Nu(blobs), Nu([.. blobs, "--denoise", "wavelet"]));
     }
 
     [Theory]
     [MemberData(nameof(Methods))]
-    public void A_method_either_uses_the_denoised_series_or_says_that_it_does_not(string method)
+    public void A_method_either_uses_the_denoised_series_or_refuses_it(string method)
     {
         string[] blobs = [.. Save(t: 3, seed: 1), "--method", method];
         NiftiWriter.WriteLabels(scratch["scan/mask.nii"], new(Blobs.Mask.Grid), Blobs.Mask, v =>
             Blobs.Mask.IndexOf(v).Z == 5
         );
-        var (plain, denoised) = (Map("plain", blobs), Map("denoised", [.. blobs, "--denoise", "wavelet"]));
+        if (!MappingMethods.Named(method).UsesDenoisedSeries())
+        {
+            ToolRun
+                .Of(["map", .. blobs, "--denoise", "wavelet", "--out", scratch["out"]])
+                .IsRefused("--denoise", "--method");
+            return;
+        }
 
         // The measures describe the first map of the adaptive method, whose refinement may end alike from both starts.
-        Assert.Equal(
+        var (plain, denoised) = (Map("plain", blobs), Map("denoised", [.. blobs, "--denoise", "wavelet"]));
+        Assert.False(
             plain.Image("score", Blobs.Mask).SequenceEqual(denoised.Image("score", Blobs.Mask))
-                && JsonNode.DeepEquals(plain.Summary["measures"], denoised.Summary["measures"]),
-            $"{denoised.Summary["warnings"]}".Contains("Denoising has no effect", StringComparison.Ordinal)
+                && JsonNode.DeepEquals(plain.Summary["measures"], denoised.Summary["measures"])
         );
     }
 

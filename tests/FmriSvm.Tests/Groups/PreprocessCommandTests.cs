@@ -115,14 +115,14 @@ public sealed class PreprocessCommandTests : IDisposable
 
     [Theory]
     [InlineData("preprocess")]
-    [InlineData("map")]
-    public void A_volume_that_does_not_fit_ends_with_code_three_and_no_result(string command)
+    [InlineData("map", "--model-free")]
+    public void A_volume_that_does_not_fit_ends_with_code_three_and_no_result(params string[] command)
     {
         var random = new SplitMix64(1);
         float[] noise = [.. Enumerable.Range(0, Phantom.Grid.Count).Select(_ => (float)(500 * random.NextUniform()))];
         var raw = Save(Phantom.Scan(0, GroupActivity.None, 0).Volumes.Take(2).Append(noise));
 
-        var run = ToolRun.Of(command, raw, "--realign", "--model-free", "--out", scratch["out"]);
+        var run = ToolRun.Of([.. command, raw, "--realign", "--out", scratch["out"]]);
         Assert.Equal(3, run.Code);
         Assert.Contains("raw.nii: Realignment failed at volume 2", run.Error, StringComparison.Ordinal);
         Assert.False(Directory.Exists(scratch["out"]));

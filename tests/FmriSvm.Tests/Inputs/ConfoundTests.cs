@@ -32,10 +32,10 @@ public sealed class ConfoundTests : InputTests
     }
 
     [Theory]
-    [InlineData("run.par", 3.5)]
-    [InlineData("rp_run.txt", 150.01)]
-    public void FSL_has_the_rotations_first_and_SPM_last(string name, double displacement) =>
-        Assert.Equal(displacement, Read(name, Motion).FramewiseDisplacement(true)[1], 1e-9);
+    [InlineData("run.par", Motion)]
+    [InlineData("rp_run.txt", "0 0 0 0 0 0\n1 0 -2 0.01 0 0\n")]
+    public void FSL_has_the_rotations_first_and_SPM_last(string name, string text) =>
+        Assert.Equal(3.5, Read(name, text).FramewiseDisplacement(true)[1], 1e-9);
 
     [Fact]
     public void Other_tables_give_all_their_columns_but_an_index()

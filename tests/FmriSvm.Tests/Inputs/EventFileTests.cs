@@ -12,30 +12,6 @@ public class EventFileTests : InputTests
     private string Bold => Scan.SaveImage(Files["bold.nii"]);
 
     [Theory]
-    [InlineData("x_run-01_bold.nii x_run-03_bold.nii", "x_run-03_events.tsv x_run-1_events.tsv", true)]
-    [InlineData("run1/bold.nii run2/bold.nii", "run2/events.tsv run1/events.tsv", true)]
-    [InlineData("scan1.nii scan2.nii", "onsets2.tsv onsets1.tsv", true)]
-    [InlineData("sub-1_bold.nii sub-2_bold.nii", "sub-2_events.tsv sub-1_events.tsv", true)]
-    [InlineData("x_run-01_bold.nii x_run-03_bold.nii", "x_run-1_events.tsv x_run-3_events.tsv", false)]
-    [InlineData("series7.nii series9.nii", "onsets1.tsv onsets2.tsv", false)]
-    public void FilesInAnotherOrderThanTheRunsAreNamed(string bolds, string tables, bool warns)
-    {
-        string[] runs = [.. bolds.Split(' ').Select((name, k) => new PlantedScan((ulong)k).SaveImage(Files[name]))];
-        string[] events = [.. tables.Split(' ').Select(name => Scan.SaveEvents(Files[name]))];
-        foreach (var command in new[] { "map", "decode" })
-        {
-            var result = ResultFiles.Of(
-                Files[command],
-                [command, .. runs, "--events", .. events, "--condition", "A", "B", "--no-report"]
-            );
-            Assert.Equal(
-                warns,
-                result.Warnings.Contains($"{events[0]} is paired with {runs[0]}", StringComparison.Ordinal)
-            );
-        }
-    }
-
-    [Theory]
     [InlineData("caf\u00E9", "cafe\u0301")]
     [InlineData("\u1EC7", "e\u0302\u0323")]
     [InlineData("\uC5BC\uAD74", "\u110B\u1165\u11AF\u1100\u116E\u11AF")]
@@ -122,11 +98,10 @@ public class EventFileTests : InputTests
     public void VolumesThatAreDroppedUnaskedMoveNoOnset()
     {
         var bright = new PlantedScan { Gain = t => t < 3 ? 1.5 : 1 };
-        Assert.Equal(
-            2,
-            Map([.. bright.Save(Files["a"]), "--contrast", "A-B", "--onsets-from", "kept"]).InPatch("effect"),
-            0.08
-        );
+        Assert.Equal(2, Map([.. bright.Save(Files["a"]), "--contrast", "A-B"]).InPatch("effect"), 0.08);
+        ToolRun
+            .Of(SmallScan.Map(Files, [.. bright.Save(Files["a"]), "--onsets-from", "kept"]))
+            .IsRefused("--dummy-volumes");
     }
 
     [Theory]
@@ -216,7 +191,7 @@ public class EventFileTests : InputTests
         };
         var map = Map([.. blocks.Save(Files["a"]), .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
         Assert.Equal(2, map.InPatch("effect"), 0.06);
-        map.Warnings.Says($"“{rest}” is taken as the baseline");
+        map.Warnings.Says($"“{rest}”", "taken as the baseline");
     }
 
     [Fact]
@@ -241,7 +216,6 @@ public class EventFileTests : InputTests
     [Theory]
     [InlineData("onset,duration,trial\n10,5,1\n10,5,2\n", "of an earlier one")]
     [InlineData("onset,duration\n10,20\n40,50\n70,80\n", "at which the events end")]
-    [InlineData("onset,duration,run\n10,5,1\n12,5,2\n", "a table of its own")]
     [InlineData("onset\tduration\n10\t5\t\tsubject coughed\n30\t5\n\t\t\tlater\n", "'subject coughed' on line 2")]
     [InlineData("onset,duration,trial_type\n10,5,a,late\n30,5,a\n", "'late' on line 2")]
     public void ADoubtfulTableIsReadWithAWarning(string text, string warning) =>

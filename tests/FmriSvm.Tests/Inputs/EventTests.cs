@@ -9,22 +9,14 @@ public sealed class EventTests : InputTests
 
     // The sums are awk's.
     [TheoryNeeding("data")]
-    [InlineData("ds003_plain_events.tsv", null, 64, 2, 10800.349, 128, null)]
-    [InlineData("ds002_na_events.tsv", null, 50, 1, 8556.368, 100, "30 rows have no condition")]
-    [InlineData("ds000117_crlf_no_trial_type_events.tsv", null, 99, 1, 19437.182, 184.304, null)]
-    [InlineData(
-        "ds000117_crlf_no_trial_type_events.tsv",
-        "stim_type",
-        93,
-        3,
-        18078.457,
-        84.292,
-        "6 rows have no condition"
-    )]
-    [InlineData("ds000248_zero_duration_bom_events.tsv", null, 320, 6, 34959.2174, 0, null)]
-    [InlineData("ds105_haxby_trials_events.tsv", null, 96, 8, 14304, 48, null)]
-    [InlineData("fsl_3col.txt", null, 3, 1, 62, 27, null)]
-    [InlineData("fsl_3col_haxby_run01_face.txt", null, 1, 1, 52.5, 22.5, null)]
+    [InlineData("ds003_plain_events.tsv", null, 64, 2, 10800.349, 128, 0)]
+    [InlineData("ds002_na_events.tsv", null, 50, 1, 8556.368, 100, 30)]
+    [InlineData("ds000117_crlf_no_trial_type_events.tsv", null, 99, 1, 19437.182, 184.304, 0)]
+    [InlineData("ds000117_crlf_no_trial_type_events.tsv", "stim_type", 93, 3, 18078.457, 84.292, 6)]
+    [InlineData("ds000248_zero_duration_bom_events.tsv", null, 320, 6, 34959.2174, 0, 0)]
+    [InlineData("ds105_haxby_trials_events.tsv", null, 96, 8, 14304, 48, 0)]
+    [InlineData("fsl_3col.txt", null, 3, 1, 62, 27, 0)]
+    [InlineData("fsl_3col_haxby_run01_face.txt", null, 1, 1, 52.5, 22.5, 0)]
     public void Published_events_are_read(
         string file,
         string? column,
@@ -32,14 +24,16 @@ public sealed class EventTests : InputTests
         int conditions,
         double onsets,
         double durations,
-        string? finding
+        int nameless
     )
     {
         var table = EventTable.Read(Places.Data($"tables/{file}"), new() { ConditionColumn = column });
-        Assert.Equal((events, conditions), (table.Events.Length, table.Events.DistinctBy(e => e.Condition).Count()));
-        Assert.Equal(onsets, table.Events.Sum(e => e.Onset), 1e-3);
-        Assert.Equal(durations, table.Events.Sum(e => e.Duration), 1e-3);
-        Found(finding, table.Findings);
+        var named = table.Events.RemoveAll(e => e.Condition == EventTable.MissingCondition);
+        Assert.Equal((events, conditions), (named.Length, named.DistinctBy(e => e.Condition).Count()));
+        Assert.Equal(onsets, named.Sum(e => e.Onset), 1e-3);
+        Assert.Equal(durations, named.Sum(e => e.Duration), 1e-3);
+        Assert.Equal(nameless, table.Events.Length - named.Length);
+        Assert.Empty(table.Findings);
     }
 
     [Theory]
@@ -75,7 +69,6 @@ public sealed class EventTests : InputTests
     public void Likely_slips_in_the_names_of_conditions_draw_warnings()
     {
         Found("'go' and 'Go' count as two", Read("1\t1\tgo\n5\t1\tGo").Findings);
-        Found("no condition 'cues'", Read("1\t1\tcue", new() { Ignored = ["cues"] }).Findings);
         Found(null, Read("1\t1\tCS+\n5\t1\tCS-\n9\t1\tNA").Findings);
     }
 

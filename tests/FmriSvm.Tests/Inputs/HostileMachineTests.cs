@@ -87,7 +87,13 @@ public class HostileMachineTests : InputTests
 
         Shell(
                 "ulimit -v 2000000; \"$@\"",
-                ["map", .. Enumerable.Repeat(huge, 150), "--model-free", "--out", Files["out"]]
+                [
+                    "map",
+                    .. Enumerable.Range(0, 150).Select(k => File.CreateSymbolicLink(Files[$"{k}.nii"], huge).FullName),
+                    "--model-free",
+                    "--out",
+                    Files["out"],
+                ]
             )
             .IsRefused("memory");
     }

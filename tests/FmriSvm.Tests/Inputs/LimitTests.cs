@@ -10,6 +10,20 @@ namespace FmriSvm.Tests.Inputs;
 
 public sealed class LimitTests : InputTests
 {
+    [Fact]
+    public void OptionsPastTheirLimitsAreRefusedBeforeAnyFileIsRead()
+    {
+        void Refuses(string command, string limit, params IEnumerable<string> options) =>
+            ToolRun
+                .Of([command, "absent.nii", "--events", "absent.tsv", .. options, "--out", Files["out"]])
+                .IsRefused($"limit of {limit}");
+        Refuses("map", "500", Enumerable.Range(0, 10_000).SelectMany(k => new[] { "--contrast", $"c{k}=A-B" }));
+        Refuses("map", "10,000", "--contrast", $"{new string('(', 50_000)}A{new string(')', 50_000)}");
+        Refuses("map", "10,000", "--f-test", $"x={new string('(', 101)}A{new string(')', 101)}");
+        Refuses("map", "20,000", "--surrogates", $"{int.MaxValue}");
+        Refuses("decode", "100,000", "--condition", "A", "B", "--permutations", $"{int.MaxValue}");
+    }
+
     [Theory]
     [InlineData(new long[] { 3, 513, 512, 512 }, false, "limits are 134,217,728 voxels")]
     [InlineData(new long[] { 3, 1L << 40, 1L << 40, 1L << 40 }, false, "limits are")]

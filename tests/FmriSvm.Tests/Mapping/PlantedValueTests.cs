@@ -190,7 +190,15 @@ public class PlantedValueTests : InputTests
     {
         var map = ResultFiles.Of(
             Files["out"],
-            ["map", .. ResultFiles.Save(Blobs.Create(5, 1).Study, Files["scan"]), "--gamma", "200", "--no-report"]
+            [
+                "map",
+                .. ResultFiles.Save(Blobs.Create(5, 1).Study, Files["scan"]),
+                "--method",
+                "adaptive",
+                "--gamma",
+                "200",
+                "--no-report",
+            ]
         );
         map.Warnings.Says("the kernel's factor is only within");
         Assert.All(map.Summary["solvers"].AsArray(), solver => Assert.InRange((double)solver["factorError"], 1e-3, 1));

@@ -73,7 +73,7 @@ public sealed class SurfaceCommandTests : InputTests
     [Theory]
     [InlineData("--smooth", "6")]
     [InlineData("--realign")]
-    [InlineData("--denoise", "wavelet")]
+    [InlineData("--denoise", "wavelet", "--method", "adaptive")]
     public void A_step_that_needs_a_grid_says_so(params string[] options) =>
         ToolRun.Of([.. Map(Gifti), .. options, "--out", Files["out"]]).IsRefused("a grid", "surface");
 
