@@ -124,7 +124,13 @@ internal sealed class DesignOptions(Command command, bool named = false)
             parsed.GetValue(seed) is { } centre ? new SeedSphere(centre, parsed.GetValue(radius) ?? 6)
             : parsed.GetValue(seedMask) is { } path ? new SeedMask(path)
             : null;
-        var (task, contrasts) = Task(parsed);
+        var task = new TaskParadigm
+        {
+            Conditions = [.. parsed.GetValue(conditions) ?? []],
+            Negative = parsed.GetValue(negative),
+            HrfDerivatives = parsed.GetValue(derivatives),
+        };
+        var contrasts = parsed.GetValue(contrast) ?? [];
         return files with
         {
             Paradigm = parsed.Has(modelFree) ? new ModelFreeParadigm(parsed.GetValue(baseline)) : task,
@@ -148,23 +154,4 @@ internal sealed class DesignOptions(Command command, bool named = false)
 
     private static Position? ToPosition(string text) =>
         Array.ConvertAll(text.Split(','), Spelling.ToNumber) is [{ } x, { } y, { } z] ? new Position(x, y, z) : null;
-
-    /// <summary>A single A-B needs no knowledge of the events. Any other contrast is passed on as text.</summary>
-    private (TaskParadigm Task, string[] Contrasts) Task(ParseResult parsed)
-    {
-        var task = new TaskParadigm
-        {
-            Conditions = [.. parsed.GetValue(conditions) ?? []],
-            Negative = parsed.GetValue(negative),
-            HrfDerivatives = parsed.GetValue(derivatives),
-        };
-        var texts = parsed.GetValue(contrast) ?? [];
-        return
-            texts is [var only]
-            && !only.AsSpan().ContainsAny("=*/(")
-            && !(fTests is not null && parsed.Has(fTests))
-            && NamedQuestion.Pooled(only, task) is { } pooled
-            ? (pooled, [])
-            : (task, texts);
-    }
 }

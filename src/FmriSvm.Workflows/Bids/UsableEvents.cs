@@ -37,9 +37,8 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     /// <summary>Why a task cannot be mapped; null if it can. The whole data set decides, so that every subject's job agrees.</summary>
     public string? AgainstTask(string task)
     {
-        string[] wanted =
-            template.Paradigm is TaskParadigm asked && AreNeeded ? [.. asked.Conditions, .. asked.Against] : [];
-        // Named contrasts can be read only with a subject's conditions. Here it is enough that one of those stands in their text.
+        string[] wanted = template.Paradigm is TaskParadigm asked && AreNeeded ? [.. asked.Conditions] : [];
+        // Contrasts can be read only with a subject's conditions. Here it is enough that one of those stands in their text.
         string[] texts = [.. template.Contrasts, .. template.FTests];
         bool Answers(BidsRun run) =>
             ConditionsOf(run) is not { } found
