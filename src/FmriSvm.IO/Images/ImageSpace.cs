@@ -24,6 +24,9 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
     /// <summary>Whether the file says which way is left. If not, the grid's place in the world is only a convention.</summary>
     public bool IsOriented => Code > 0;
 
+    /// <summary>What prose calls its sites.</summary>
+    internal SiteNoun Site => SiteNoun.Of(Grid);
+
     /// <summary>NIfTI's code for the file's unit of length: 1 metres, 2 millimetres, 3 micrometres.</summary>
     internal int Unit { get; init; } = 2;
 

@@ -23,7 +23,7 @@ public sealed class Domain
 
     internal Domain(Mask mask)
     {
-        (Count, position) = (mask.Count, mask.PositionOf);
+        (Count, position, Site) = (mask.Count, mask.PositionOf, SiteNoun.Of(mask.Grid));
         (neighbours, faceNeighbours) = (() => mask.Neighbours, () => mask.FaceNeighbours);
         if (mask.Grid.Layout is { } layout)
         {
@@ -49,6 +49,9 @@ public sealed class Domain
 
     /// <summary>The number of sites.</summary>
     public int Count { get; }
+
+    /// <summary>What prose calls them.</summary>
+    public SiteNoun Site { get; } = SiteNoun.Vertex;
 
     /// <summary>The sites that touch in any way. On a grid, the 8 or 26 surrounding voxels.</summary>
     public Graph Neighbours => neighbours();
