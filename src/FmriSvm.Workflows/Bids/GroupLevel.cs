@@ -7,6 +7,7 @@ using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.StatsModels;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Bids;
 

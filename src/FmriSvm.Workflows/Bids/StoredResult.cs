@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Bids;
 

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Decoding;
 

@@ -5,6 +5,7 @@ using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Decoding;
 

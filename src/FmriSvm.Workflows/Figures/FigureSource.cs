@@ -7,6 +7,7 @@ using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Figures;

@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Groups;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Groups;

@@ -6,6 +6,7 @@ using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Groups;

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Groups;

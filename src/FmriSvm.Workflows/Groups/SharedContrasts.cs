@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Groups;
 

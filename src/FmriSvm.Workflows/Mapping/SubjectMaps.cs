@@ -10,6 +10,7 @@ using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 using FmriSvm.Workflows.Tables;
 
@@ -242,8 +243,8 @@ internal sealed class SubjectMaps
         {
             ["version"] = Summary.Version,
             ["method"] = own.Method.Name,
-            ["paradigm"] = Question.Of(own.Files, asked).Paradigm,
-            ["question"] = Question.Of(own.Files, asked).ToJson(),
+            ["paradigm"] = AskedQuestion.Of(own.Files, asked).Paradigm,
+            ["question"] = AskedQuestion.Of(own.Files, asked).ToJson(),
             [StudyText.Key] = StudyText.Of(own.Files, asked, result.Map),
             ["voxels"] = loaded.Mask.Count,
             ["excludedVoxels"] = loaded.ExcludedVoxels,

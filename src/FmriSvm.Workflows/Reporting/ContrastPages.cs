@@ -5,6 +5,7 @@ using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Reporting;
 

@@ -45,7 +45,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
         {
             Coordinates = CoordinateSystem.Of(loaded.Space, summary),
         };
-        var (asked, methods) = (Question.Of(job.Files, loaded), Methods());
+        var (asked, methods) = (AskedQuestion.Of(job.Files, loaded), Methods());
         var question = Words.Capitalised(asked.Text);
         var task = study.Paradigm as TaskParadigm;
         var marked =

@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Scans;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Reporting;

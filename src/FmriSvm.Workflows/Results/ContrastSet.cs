@@ -4,6 +4,7 @@ using FmriSvm.IO.Files;
 using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Results;
 

@@ -8,6 +8,7 @@ using FmriSvm.IO.Tables;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Scans;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Studies;
 

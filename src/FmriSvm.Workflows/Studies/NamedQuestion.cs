@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Studies;
 

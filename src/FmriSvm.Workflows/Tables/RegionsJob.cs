@@ -8,6 +8,7 @@ using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Tables;

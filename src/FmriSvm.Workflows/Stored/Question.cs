@@ -3,9 +3,8 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
-using FmriSvm.Workflows.Studies;
 
-namespace FmriSvm.Workflows.Results;
+namespace FmriSvm.Workflows.Stored;
 
 /// <summary>What a map asked of its scan. Maps may be pooled only if they asked the same.</summary>
 /// <param name="Paradigm">"task", "rest" or "model-free".</param>
@@ -81,42 +80,9 @@ internal sealed record Question(string Paradigm)
 
     private ImmutableArray<string> Named => Conditions.Remove(IO.Tables.EventTable.UnnamedCondition);
 
-    /// <summary>The question that a study was loaded for.</summary>
-    public static Question Of(StudyFiles files, LoadedStudy loaded) =>
-        loaded.Study.Paradigm switch
-        {
-            TaskParadigm when !loaded.Question.AnyOf.IsEmpty => new("task") { AnyOf = loaded.Question.AnyOf },
-            TaskParadigm { Contrast: { } contrast } task => Weighted(
-                contrast.Weights.Select(term => (term.Key, term.Value)),
-                task.Negative
-            ),
-            TaskParadigm task => new("task")
-            {
-                Conditions = task.Conditions.IsEmpty
-                    ?
-                    [
-                        .. loaded
-                            .Study.Runs.SelectMany(run => run.Events)
-                            .Where(e => !e.IsModulator)
-                            .Select(e => e.Condition)
-                            .Except(task.Against)
-                            .Order(StringComparer.Ordinal),
-                    ]
-                    : task.Conditions,
-                Against = task.Against,
-                AllEvents = task.Conditions.IsEmpty,
-                Ignored = [.. files.Events.Ignored, .. loaded.BaselineConditions],
-                Regressor = files.Runs[0].Regressor is not null,
-                Negative = task.Negative,
-            },
-            SeedParadigm rest => new("rest")
-            {
-                Seed = (files.Seed as SeedSphere)?.Centre
-                    ?? (1.0 / rest.Seed.Length * rest.Seed.Select(loaded.Mask.PositionOf).Aggregate((a, b) => a + b)),
-                SeedFile = (files.Seed as SeedMask)?.Path,
-            },
-            _ => new("model-free"),
-        };
+    /// <summary>The question of a contrast, or of its opposite.</summary>
+    public static Question Of(Contrast contrast, bool negative = false) =>
+        Weighted(contrast.Weights.Select(term => (term.Key, term.Value)), negative);
 
     /// <summary>The question of a stored map. Its parameters tell most of it in every format version.</summary>
     public static Question Read(JsonObject summary)
@@ -161,8 +127,8 @@ internal sealed record Question(string Paradigm)
         new()
         {
             ["text"] = Text,
-            ["conditions"] = Summary.Describe(Conditions),
-            ["ignored"] = Summary.Describe(Ignored),
+            ["conditions"] = new JsonArray([.. Conditions.Select(name => (JsonNode)name)]),
+            ["ignored"] = new JsonArray([.. Ignored.Select(name => (JsonNode)name)]),
             ["seed"] = Seed is var (x, y, z)
                 ? new JsonObject
                 {

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 
-namespace FmriSvm.Workflows.Results;
+namespace FmriSvm.Workflows.Stored;
 
 /// <summary>One map of a result.</summary>
 /// <param name="Name">The contrast's name; null for the map in the result's own folder.</param>
