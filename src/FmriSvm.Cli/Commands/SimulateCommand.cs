@@ -27,23 +27,10 @@ internal static class SimulateCommand
         {
             var folder = parsed.GetRequiredValue(output);
             var job = new SimulateJob(parsed.GetRequiredValue(name)[0]) { RandomSeed = running.RandomSeed(parsed) };
-            if (job.Name == SimulatedStudy.Name)
-            {
-                SimulatedStudy.Write(folder, job.RandomSeed, running.Execution(parsed, terminal));
-                terminal.Out.WriteLine(
-                    $"The study is in {folder}. Its conditions are left and right; `fmrisvm bids` maps it."
-                );
-                return ExitCode.Done;
-            }
-
-            var design = job.Run(folder, running.Execution(parsed, terminal)) switch
-            {
-                { Seed: not null } => "--seed-mask seed.nii.gz",
-                { Runs: [{ Events: null }] } => "--regressor regressor.tsv",
-                _ => "--events events.tsv",
-            };
             terminal.Out.WriteLine(
-                $"The phantom is in {folder}. To map it there: fmrisvm map bold.nii.gz {design} --mask mask.nii.gz --out map"
+                job.Run(folder, running.Execution(parsed, terminal)) is { } design
+                    ? $"The phantom is in {folder}. To map it there: fmrisvm map bold.nii.gz {design} --mask mask.nii.gz --out map"
+                    : $"The study is in {folder}. Its conditions are left and right; `fmrisvm bids` maps it."
             );
             return ExitCode.Done;
         });

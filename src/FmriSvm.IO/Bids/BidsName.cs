@@ -22,6 +22,18 @@ internal sealed record BidsName(ImmutableArray<(string Key, string Value)> Entit
             : null;
     }
 
+    /// <summary>A text as a BIDS label: its ASCII letters and digits, with a capital where anything else was dropped.</summary>
+    internal static string Label(string text) =>
+        string.Concat(
+                text.Select(
+                    (letter, k) =>
+                        !char.IsAsciiLetterOrDigit(letter) ? ""
+                        : k > 0 && !char.IsAsciiLetterOrDigit(text[k - 1]) ? $"{char.ToUpperInvariant(letter)}"
+                        : $"{letter}"
+                )
+            )
+            .PadRight(1, 'x');
+
     /// <summary>Whether every entity of this name is also in the other.</summary>
     public bool AppliesTo(BidsName other) => Canonical().Entities.All(other.Canonical().Entities.Contains);
 

@@ -16,6 +16,15 @@ internal static class Prose
             var all => string.Concat(all),
         };
 
+    /// <summary>A list that may be long: "a, b, c and 5 more".</summary>
+    public static string Some(IEnumerable<string> items, int most) =>
+        items.ToArray() switch
+        {
+            [] => "none",
+            var all when all.Length > most => Invariant($"{string.Join(", ", all[..most])} and {all.Length - most} more"),
+            var all => string.Join(", ", all),
+        };
+
     /// <summary>A list of users' names, each in quotation marks.</summary>
     public static string Quoted(IEnumerable<string> names) => List(names.Select(name => $"“{name}”"));
 

@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 
@@ -17,31 +18,20 @@ internal sealed record BidsRun(string Path, BidsName Name)
 /// <summary>The runs of a data set, found by their names, and the files that belong to each.</summary>
 internal sealed class BidsDataset
 {
-    public const string Description = "dataset_description.json";
-
     private const string UsualTemplate = "MNI152NLin2009cAsym";
 
-    private readonly BidsSelection selection;
-    private readonly List<string> findings = [];
     private readonly HashSet<string> visits;
 
     // Where the images are, and the data sets that may hold their events.
     private readonly string root;
     private readonly string[] eventRoots;
 
-    public BidsDataset(BidsSelection selection)
+    /// <summary>The data set of the runs that were found in the folder of the images, and in that of the raw data if it is another.</summary>
+    private BidsDataset(BidsSelection selection, string root, BidsRun[] own, BidsRun[] raw, IEnumerable<string> findings)
     {
-        (this.selection, root) = (selection, Root(selection.Fmriprep ?? selection.Dataset));
-        var own = RunsIn(root);
+        (Selection, this.root, Findings) = (selection, root, [.. findings.Distinct()]);
         IsPreprocessed =
             own.Any(run => run.Name["desc"] == "preproc") || (own is not [] && own.All(run => run.IsSurface));
-        if (!IsPreprocessed && (selection.Fmriprep ?? selection.Space) is not null)
-        {
-            throw Fault.In(
-                root,
-                "--fmriprep and --space need fMRIPrep's results, and there is no *_desc-preproc_bold.nii.gz here."
-            );
-        }
 
         // Single-echo images are skipped: they are the inputs of the combined run, not separate runs.
         var images = Array.FindAll(own, run =>
@@ -51,14 +41,16 @@ internal sealed class BidsDataset
         );
         var combined = images.Where(run => run.Name["echo"] is null).Select(run => Source(run.Name)).ToHashSet();
         Images = [.. images.Where(run => run.Name["echo"] is null || !combined.Contains(Source(run.Name)))];
-        Runs = selection.Fmriprep is null ? Images : [.. Images, .. RunsIn(Root(selection.Dataset))];
+        Runs = [.. Images, .. raw];
         eventRoots =
-            selection.Fmriprep is not null ? [Root(selection.Dataset), root]
+            selection.Fmriprep is not null ? [Path.TrimEndingDirectorySeparator(selection.Dataset), root]
             : IsPreprocessed ? [root, Path.Combine(root, "sourcedata", "raw"), .. Enclosing(root)]
             : [root];
         visits = [.. Runs.Select(run => Visit(run.Name))];
-        RequireChosen();
     }
+
+    /// <summary>The part of it that is to be analysed.</summary>
+    public BidsSelection Selection { get; }
 
     public bool IsPreprocessed { get; }
 
@@ -68,13 +60,22 @@ internal sealed class BidsDataset
     /// <summary>The runs that can be analysed, in every space.</summary>
     public ImmutableArray<BidsRun> Images { get; }
 
-    /// <summary>The echo that the user chose, if any.</summary>
-    public int? Echo => selection.Echo;
-
-    public IEnumerable<string> Findings => findings.Distinct();
+    /// <summary>The files that were left out for their names.</summary>
+    public ImmutableArray<string> Findings { get; }
 
     /// <summary>The folders that the data come from.</summary>
     public IEnumerable<string> Folders => eventRoots;
+
+    /// <summary>Finds the runs. Refuses a selection that names what is not there.</summary>
+    public static BidsDataset Open(BidsSelection selection)
+    {
+        var (root, findings) = (Root(selection.Fmriprep ?? selection.Dataset), new List<string>());
+        var own = RunsIn(root, findings);
+        var raw = selection.Fmriprep is null ? [] : RunsIn(Root(selection.Dataset), findings);
+        var dataset = new BidsDataset(selection, root, own, raw, findings);
+        dataset.RequireChosen();
+        return dataset;
+    }
 
     /// <summary>A name's subject, session and task.</summary>
     public static string Visit(BidsName name) =>
@@ -92,34 +93,23 @@ internal sealed class BidsDataset
     /// <summary>The one space to analyse. The whole data set decides, so that every subject's job chooses alike.</summary>
     public string? ChooseSpace()
     {
-        string[] all =
-        [
-            .. Images.Select(run => BidsSelection.SpaceOf(run.Name)).Distinct().Order(StringComparer.Ordinal),
-        ];
-        string[] allowed = [.. all.Where(space => selection.IncludesSpace(space))];
-        string[] ofKind =
-        [
-            .. allowed.Intersect(
-                Images
-                    .Where(run => run.IsSurface == selection.PrefersSurfaces)
-                    .Select(run => BidsSelection.SpaceOf(run.Name))
-            ),
-        ];
+        string[] Spaces(IEnumerable<BidsRun> runs) =>
+            [.. runs.Select(run => BidsSpace.Of(run.Name)).Distinct().Order(StringComparer.Ordinal)];
+        var allowed = Array.FindAll(Spaces(Images), space => Selection.IncludesSpace(space));
+        string[] ofKind = [.. allowed.Intersect(Spaces(Images.Where(run => run.IsSurface == Selection.PrefersSurfaces)))];
         allowed = ofKind is [] ? allowed : ofKind;
         Func<string, bool>[] preferences =
         [
-            space => selection.IncludesSpace(space, exactly: true),
+            space => Selection.IncludesSpace(space, exactly: true),
             _ => true,
-            BidsSelection.IsTemplate,
+            BidsSpace.IsTemplate,
             space => space.Split(':')[0] == UsualTemplate,
         ];
+        var found = preferences.Select(prefers => allowed.Where(prefers).ToArray());
         return !IsPreprocessed
             ? null
-            : preferences
-                .Select(prefers => allowed.Where(prefers).ToArray())
-                .FirstOrDefault(found => found.Length == 1)
-                ?[0]
-                ?? throw Fault.In(root, $"Choose one of its spaces with --space: {string.Join(", ", all)}.");
+            : found.FirstOrDefault(spaces => spaces.Length == 1)?[0]
+                ?? throw Fault.In(root, $"Choose one of its spaces with --space: {string.Join(", ", Spaces(Images))}.");
     }
 
     /// <summary>The nearest events that apply to a run; null if none do.</summary>
@@ -136,7 +126,7 @@ internal sealed class BidsDataset
     /// </summary>
     public string? Anatomy(BidsRun run)
     {
-        if (!selection.Anatomy)
+        if (!Selection.Anatomy)
         {
             return null;
         }
@@ -169,12 +159,12 @@ internal sealed class BidsDataset
         ];
 
     private static string Root(string folder) =>
-        File.Exists(Path.Combine(folder, Description))
+        File.Exists(Path.Combine(folder, DatasetDescription.Name))
             ? Path.TrimEndingDirectorySeparator(folder)
             : throw Fault.In(
                 folder,
                 Directory.Exists(folder)
-                    ? $"There is no {Description}, so this is not the top of a BIDS data set."
+                    ? $"There is no {DatasetDescription.Name}, so this is not the top of a BIDS data set."
                     : "There is no such folder."
             );
 
@@ -182,7 +172,7 @@ internal sealed class BidsDataset
     private static string[] Enclosing(string folder) =>
         new DirectoryInfo(folder).Parent?.Name == "derivatives" ? [Path.Combine(folder, "..", "..")] : [];
 
-    private BidsRun[] RunsIn(string folder)
+    private static BidsRun[] RunsIn(string folder, List<string> findings)
     {
         var options = new EnumerationOptions();
         var paths =
@@ -227,15 +217,23 @@ internal sealed class BidsDataset
 
     private void RequireChosen()
     {
+        if (!IsPreprocessed && (Selection.Fmriprep ?? Selection.Space) is not null)
+        {
+            throw Fault.In(
+                root,
+                "--fmriprep and --space need fMRIPrep's results, and there is no *_desc-preproc_bold.nii.gz here."
+            );
+        }
+
         if (Runs.IsEmpty)
         {
             throw Fault.In(
                 root,
-                $"There is no run such as sub-01/func/sub-01_task-NAME_bold.nii.gz. {string.Join(' ', findings.Take(1))}"
+                $"There is no run such as sub-01/func/sub-01_task-NAME_bold.nii.gz. {string.Join(' ', Findings.Take(1))}"
             );
         }
 
-        if (selection.Echo is not null && Images.All(run => run.Name["echo"] is null))
+        if (Selection.Echo is not null && Images.All(run => run.Name["echo"] is null))
         {
             throw Fault.In(
                 root,
@@ -243,17 +241,14 @@ internal sealed class BidsDataset
             );
         }
 
-        foreach (var (key, labels) in selection.Labels)
+        foreach (var (key, labels) in Selection.Labels)
         {
             string[] known = [.. Runs.Select(run => run.Name[key]).OfType<string>().Distinct()];
             if (labels.Except(known).FirstOrDefault() is { } unknown)
             {
-                var others = known is []
-                    ? "none"
-                    : string.Join(", ", known.Take(30)) + (known.Length > 30 ? " and more" : "");
                 throw Fault.In(
-                    selection.Dataset,
-                    $"No run has {Fault.Quote($"{key}-{unknown}")}. Of such labels there are: {others}."
+                    Selection.Dataset,
+                    $"No run has {Fault.Quote($"{key}-{unknown}")}. Of such labels there are: {Prose.Some(known, 30)}."
                 );
             }
         }

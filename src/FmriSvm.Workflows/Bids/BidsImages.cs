@@ -15,37 +15,32 @@ internal sealed class BidsImages
     // The BIDS validator cannot read the header of a shorter .nii.gz, which a small mask easily is.
     private const int ShortestFile = 1024;
 
-    private static readonly (string Image, string Ending, string? Type, string Description)[] Images =
+    private static readonly Copy[] Images =
     [
-        ("active", "desc-active_mask", "ROI", "The voxels that are active, or connected with the seed."),
-        ("mask", "desc-brain_mask", "Brain", "The voxels that were analysed."),
-        ("probability", "label-active_probseg", null, "The probability of being active."),
-        ("z", "stat-z_statmap", null, "Each voxel's own z against the reference."),
+        new("active", "desc-active_mask", "The voxels that are active, or connected with the seed.", "ROI"),
+        new("mask", "desc-brain_mask", "The voxels that were analysed.", "Brain"),
+        new("probability", "label-active_probseg", "The probability of being active."),
+        new("z", "stat-z_statmap", "Each voxel's own z against the reference."),
     ];
 
     // The same for a named contrast, whose label stands for the #. BIDS has no entity for a mask's contrast.
-    private static readonly (string Image, string Ending, string? Type, string Description)[] OfContrast =
+    private static readonly Copy[] OfContrast =
     [
-        ("active", "desc-#Active_mask", "ROI", "The voxels that the contrast marks."),
-        ("z", "contrast-#_stat-z_statmap", null, "Each voxel's own z for the contrast."),
-        ("effect", "contrast-#_stat-effect_statmap", null, "The contrast's effect."),
-        ("variance", "contrast-#_stat-variance_statmap", null, "The variance of that effect."),
+        new("active", "desc-#Active_mask", "The voxels that the contrast marks.", "ROI"),
+        new("z", "contrast-#_stat-z_statmap", "Each voxel's own z for the contrast."),
+        new("effect", "contrast-#_stat-effect_statmap", "The contrast's effect."),
+        new("variance", "contrast-#_stat-variance_statmap", "The variance of that effect."),
     ];
 
     // The same for a decoding. Its names differ from a map's, since both may lie in one folder.
-    private static readonly (string Image, string Ending, string? Type, string Description)[] OfDecoding =
+    private static readonly Copy[] OfDecoding =
     [
-        ("accuracy", "stat-accuracy_desc-searchlight_statmap", null, "The balanced accuracy of each voxel's sphere."),
-        (
-            "correlation",
-            "stat-correlation_desc-searchlight_statmap",
-            null,
-            "How well each voxel's sphere predicts the target."
-        ),
-        ("active", "desc-searchlight_mask", "ROI", "The voxels whose sphere passes the family-wise test."),
+        new("accuracy", "stat-accuracy_desc-searchlight_statmap", "The balanced accuracy of each voxel's sphere."),
+        new("correlation", "stat-correlation_desc-searchlight_statmap", "How well each sphere predicts the target."),
+        new("active", "desc-searchlight_mask", "The voxels whose sphere passes the family-wise test.", "ROI"),
     ];
 
-    private readonly (string Image, string Ending, string? Type, string Description)[] main;
+    private readonly Copy[] main;
     private readonly BidsName name;
     private readonly string reference;
     private readonly string extension;
@@ -73,25 +68,13 @@ internal sealed class BidsImages
         reference = name["space"] is null ? "orig" : $"bids::{folder}/mean{extension}";
     }
 
-    public string Space => BidsSelection.SpaceOf(name);
+    public string Space => BidsSpace.Of(name);
 
     /// <summary>The name of every file that could be written, whatever the method, but for those of named contrasts.</summary>
     public IEnumerable<string> Names =>
         main.SelectMany(image =>
             new[] { $"{name.Stem}_{image.Ending}{extension}", $"{name.Stem}_{image.Ending}.json" }
         );
-
-    /// <summary>A name as a BIDS label: its ASCII letters and digits, with a capital where anything else was dropped.</summary>
-    public static string Label(string text) =>
-        string.Concat(
-                text.Select(
-                    (letter, k) =>
-                        !char.IsAsciiLetterOrDigit(letter) ? ""
-                        : k > 0 && !char.IsAsciiLetterOrDigit(text[k - 1]) ? $"{char.ToUpperInvariant(letter)}"
-                        : $"{letter}"
-                )
-            )
-            .PadRight(1, 'x');
 
     /// <summary>The name and the content of each file that a result folder gives.</summary>
     public IEnumerable<(string Name, byte[] Content)> Of(string result)
@@ -101,54 +84,33 @@ internal sealed class BidsImages
             : [new(null, result, HasEffect: true)];
 
         // Names that give the same label, as a-b and a+b do, are told apart by their place in the list.
-        string Distinct(string contrast, int k) =>
-            Label(contrast)
-            + (
-                maps.Count(other =>
-                    other.Name is not null
-                    && Label(other.Name).Equals(Label(contrast), StringComparison.OrdinalIgnoreCase)
-                ) > 1
-                    ? Invariant($"No{k + 1}")
-                    : ""
-            );
-        var wanted =
-            from map in maps.Index()
-            from kind in map.Item.Name is null ? main
-            : map.Index == 0 ? [Images[1], .. OfContrast]
-            : OfContrast
-            select (
-                Path.Combine(map.Item.Path, kind.Image + extension),
-                kind.Ending.Replace("#", Distinct(map.Item.Name ?? "", map.Index), StringComparison.Ordinal),
-                kind.Type,
-                kind.Description
-            );
-        foreach (var (source, ending, type, description) in wanted)
+        var labels = maps.Select(map => map.Name is null ? null : BidsName.Label(map.Name)).ToArray();
+        bool IsShared(string? label) => labels.Count(own => string.Equals(own, label, StringComparison.OrdinalIgnoreCase)) > 1;
+        foreach (var (k, map) in maps.Index())
         {
-            var stem = $"{name.Stem}_{ending}";
-            (string Key, string? Value)[] fields =
-            [
-                ("Description", description),
-                ("Type", type),
-                ("TaskName", name["task"]),
-                ("SpatialReference", reference),
-                ("Resolution", name["res"] is null ? null : "That of the preprocessed runs."),
-            ];
-            if (File.Exists(source))
+            var label = labels[k] + (IsShared(labels[k]) ? Invariant($"No{k + 1}") : "");
+            var copies = map.Name is null ? main : k == 0 ? [Images[1], .. OfContrast] : OfContrast;
+            foreach (var copy in copies.Where(copy => File.Exists(Path.Combine(map.Path, copy.Image + extension))))
             {
-                var content = File.ReadAllBytes(source);
+                var stem = $"{name.Stem}_{copy.Ending.Replace("#", label, StringComparison.Ordinal)}";
+                var content = File.ReadAllBytes(Path.Combine(map.Path, copy.Image + extension));
                 yield return (stem + extension, extension == ResultImages.Nifti ? LongEnough(content) : content);
-                yield return (
-                    $"{stem}.json",
-                    JsonFile.Bytes(
-                        new(
-                            from field in fields
-                            where field.Value is not null
-                            select KeyValuePair.Create(field.Key, (JsonNode?)field.Value)
-                        )
-                    )
-                );
+                yield return ($"{stem}.json", JsonFile.Bytes(Sidecar(copy)));
             }
         }
+    }
+
+    private JsonObject Sidecar(Copy copy)
+    {
+        KeyValuePair<string, JsonNode?>[] fields =
+        [
+            new("Description", copy.Description),
+            new("Type", copy.Type),
+            new("TaskName", name["task"]),
+            new("SpatialReference", reference),
+            new("Resolution", name["res"] is null ? null : "That of the preprocessed runs."),
+        ];
+        return new(fields.Where(field => field.Value is not null));
     }
 
     private static byte[] LongEnough(byte[] gzip)
@@ -167,4 +129,7 @@ internal sealed class BidsImages
 
         return target.ToArray();
     }
+
+    /// <summary>An image of a result, how the name of its copy ends, and what the copy's sidecar says.</summary>
+    private sealed record Copy(string Image, string Ending, string Description, string? Type = null);
 }

@@ -1,15 +1,13 @@
-using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
-using FmriSvm.Workflows.Reporting;
 
 namespace FmriSvm.Workflows.Bids;
 
 /// <summary>How the work on one map ended.</summary>
-public enum BidsStatus
+internal enum BidsStatus
 {
     /// <summary>It is running, has not begun, or was killed.</summary>
     Unfinished,
@@ -35,10 +33,10 @@ public enum BidsStatus
 
 /// <summary>What became of one map of a BIDS data set. It is kept as logs/NAME.json.</summary>
 /// <param name="Name">Its entities, such as sub-01_task-motor. A group's have no subject.</param>
-public sealed record BidsOutcome(string Name)
+internal sealed record BidsOutcome(string Name)
 {
     /// <summary>The desc entity of a decoding, which lets it lie beside the map of the same runs.</summary>
-    internal const string Decoding = "decoding";
+    public const string Decoding = "decoding";
 
     /// <summary>How it ended.</summary>
     public BidsStatus Status { get; init; }
@@ -50,59 +48,55 @@ public sealed record BidsOutcome(string Name)
     public ImmutableArray<string> Warnings { get; init; } = [];
 
     /// <summary>Whether an earlier run's map was still good, and was kept.</summary>
-    [JsonIgnore]
     public bool Reused { get; init; }
 
     /// <summary>How the result in its folder was asked for. After a failure, that is still the earlier result's.</summary>
-    internal Recipe Recipe { get; init; } = new(Options: null);
+    public Recipe Recipe { get; init; } = new(Options: null);
 
     /// <summary>Where the result that it replaced is kept; null if nothing had to be kept. It is not logged.</summary>
-    internal string? Kept { get; init; }
+    public string? Kept { get; init; }
 
     /// <summary>A hash of the options with the files that were chosen.</summary>
-    internal string? Request { get; init; }
+    public string? Request { get; init; }
 
     /// <summary>The space of the map.</summary>
-    internal string? Space { get; init; }
+    public string? Space { get; init; }
 
     /// <summary>The names of its copies in the subject's func folder.</summary>
-    internal ImmutableArray<string> Exported { get; init; } = [];
+    public ImmutableArray<string> Exported { get; init; } = [];
 
     /// <summary>The SHA-256 of each of those copies; empty where that is not known.</summary>
-    internal ImmutableArray<string> ExportedHashes { get; init; } = [];
+    public ImmutableArray<string> ExportedHashes { get; init; } = [];
 
-    internal bool HasMap => Status is BidsStatus.Done or BidsStatus.NotConverged or BidsStatus.Incomplete;
+    public bool HasMap => Status is BidsStatus.Done or BidsStatus.NotConverged or BidsStatus.Incomplete;
 
-    internal BidsName Entities => BidsName.Parse($"{Name}_bold") ?? new([], "bold", "");
+    public BidsName Entities => BidsName.Parse($"{Name}_bold") ?? new([], "bold", "");
 
-    internal bool IsOnSurface => (Entities["hemi"] ?? Entities["den"]) is not null;
+    public bool IsOnSurface => (Entities["hemi"] ?? Entities["den"]) is not null;
 
-    internal bool IsDecoding => Entities["desc"] == Decoding;
+    public bool IsDecoding => Entities["desc"] == Decoding;
 
-    internal BidsOutcome With(DecodeResult result) =>
+    public BidsOutcome With(DecodeResult result) => Finished(result.Converged, result.Finding, result.Warnings);
+
+    public BidsOutcome With(MapResult result)
+    {
+        var counts = result.Maps.Select(one =>
+            $"{one.Prefix}{one.Result.Space.Site.Count(one.Result.Map.ActiveCount)} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
+        );
+        var sample = result.Sample is null ? "" : $", from {result.Sample}";
+        return Finished(result.Converged, string.Join("; ", counts) + sample, result.Warnings);
+    }
+
+    public BidsOutcome Finished(bool converged, string finding, IEnumerable<string> warnings) =>
         this with
         {
-            Status = result.Converged ? BidsStatus.Done : BidsStatus.NotConverged,
-            Message = result.Finding,
-            Warnings = [.. Warnings, .. result.Warnings],
-        };
-
-    internal BidsOutcome With(MapResult result) =>
-        this with
-        {
-            Status = result.Converged ? BidsStatus.Done : BidsStatus.NotConverged,
-            Message =
-                string.Join(
-                    "; ",
-                    result.Maps.Select(one =>
-                        $"{one.Prefix}{one.Result.Space.Sites(one.Result.Map.ActiveCount)} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
-                    )
-                ) + (result.Sample is null ? "" : $", from {result.Sample}"),
-            Warnings = [.. Warnings, .. result.Warnings],
+            Status = converged ? BidsStatus.Done : BidsStatus.NotConverged,
+            Message = finding,
+            Warnings = [.. Warnings, .. warnings],
         };
 
     /// <summary>Does the work, and turns any failure but an interruption into an outcome, so that the other maps go on.</summary>
-    internal BidsOutcome Attempt(Func<BidsOutcome> work)
+    public BidsOutcome Attempt(Func<BidsOutcome> work)
     {
         try
         {
@@ -113,14 +107,8 @@ public sealed record BidsOutcome(string Name)
             var (status, message) = failure switch
             {
                 RegistrationFailedException => (BidsStatus.NotRegistered, failure.Message),
-                OutOfMemoryException => (
-                    BidsStatus.Failed,
-                    "There is not enough memory. Use fewer --jobs or a larger machine."
-                ),
-                InvalidInputException or IOException or UnauthorizedAccessException => (
-                    BidsStatus.Failed,
-                    failure.Message
-                ),
+                OutOfMemoryException => (BidsStatus.Failed, "There is not enough memory. Use fewer --jobs, or get more."),
+                InvalidInputException or IOException or UnauthorizedAccessException => (BidsStatus.Failed, failure.Message),
                 _ => (BidsStatus.Crashed, $"This is a bug in fmrisvm. Please report it with this text: {failure}"),
             };
             return this with { Status = status, Message = message };

@@ -2,7 +2,6 @@ using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
@@ -15,40 +14,27 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
     // A run that is shorter than this was stopped by the operator.
     private const int FewestVolumes = 10;
 
-    /// <summary>The scans that a selection holds, in order.</summary>
-    /// <param name="dataset">The data set.</param>
-    /// <param name="selection">The part of it to map.</param>
-    /// <param name="events">Which runs can answer the question.</param>
-    /// <param name="template">How the runs are read.</param>
-    /// <param name="provenance">Hears of what is left out.</param>
-    public static ImmutableArray<BidsScan> Of(
-        BidsDataset dataset,
-        BidsSelection selection,
-        UsableEvents events,
-        StudyFiles template,
-        Provenance provenance
-    )
+    // How the names of fMRIPrep's masks and confounds end, and the entities that the latter lack.
+    private static readonly string[] Masks = ["desc-brain_mask.nii.gz", "desc-brain_mask.nii"];
+    private static readonly string[] Tables = ["desc-confounds_timeseries.tsv", "desc-confounds_regressors.tsv"];
+    private static readonly string[] OfSpace = ["space", "cohort", "res", "den", "hemi"];
+
+    private const string Remedy =
+        "Resting runs need --seed, --seed-mask or --model-free. For fMRIPrep's results, give the raw data set with --fmriprep.";
+
+    /// <summary>The chosen scans that can answer the question, in order. The provenance hears of those that cannot.</summary>
+    public static ImmutableArray<BidsScan> Of(UsableEvents events, Provenance provenance)
     {
-        var (space, chosen) = (
-            dataset.ChooseSpace(),
-            dataset.Runs.Where(run => selection.Includes(run.Name)).ToArray()
-        );
-        events.RequireModelNames([.. chosen.Select(run => run.Task).Distinct()]);
-        const string Remedy =
-            "Resting runs need --seed, --seed-mask or --model-free. For fMRIPrep's results, give the raw data set with --fmriprep.";
-        (string Task, string? Fault)[] unfit =
-        [
-            .. chosen
-                .Select(run => run.Task)
-                .Distinct()
-                .Select(task => (task, events.AgainstTask(task)))
-                .Where(task => task.Item2 is not null),
-        ];
-        chosen = Array.FindAll(chosen, run => !unfit.Any(task => task.Task == run.Task));
+        var (dataset, space) = (events.Dataset, events.Dataset.ChooseSpace());
+        var chosen = dataset.Runs.Where(run => dataset.Selection.Includes(run.Name)).ToArray();
+        string[] tasks = [.. chosen.Select(run => run.Task).Distinct()];
+        events.RequireModelNames(tasks);
+        var unfit = tasks.Zip(tasks.Select(events.AgainstTask)).Where(task => task.Second is not null).ToArray();
+        chosen = Array.FindAll(chosen, run => !unfit.Any(task => task.First == run.Task));
         if (chosen is [])
         {
             throw Fault.In(
-                selection.Dataset,
+                dataset.Selection.Dataset,
                 unfit switch
                 {
                     [] => "No run has the chosen subject, session and task together.",
@@ -58,20 +44,15 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             );
         }
 
-        provenance.Note([
-            .. dataset.Findings,
-            .. unfit.Select(task =>
-                $"task-{task.Task} {task.Fault}, and is left out.{(task.Fault == UsableEvents.None ? $" {Remedy}" : "")}"
-            ),
-        ]);
-        provenance.Note(
-            dataset.IsPreprocessed || template.Preprocessing.Realign
-                ? []
-                : ["These are raw scans. Unless their motion has been corrected, give --realign."]
-        );
+        provenance.Note(dataset.Findings);
+        foreach (var (task, fault) in unfit)
+        {
+            provenance.Note([$"task-{task} {fault}, and is left out.{(fault == UsableEvents.None ? $" {Remedy}" : "")}"]);
+        }
+
         var scans = dataset
             .Images.Intersect(chosen)
-            .Where(run => space is null || BidsSelection.SpaceOf(run.Name) == space)
+            .Where(run => space is null || BidsSpace.Of(run.Name) == space)
             .OrderBy(run => run.Name["run"]?.PadLeft(9, '0'), StringComparer.Ordinal)
             .GroupBy(run => Shared(run.Name).ToString())
             .Select(runs => new BidsScan(Shared(runs.First().Name), [.. runs]))
@@ -80,12 +61,8 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
         // A run that exists only in another space, or only as raw data, is still reported as missing.
         var found = scans.Select(scan => BidsDataset.Visit(scan.Name)).ToHashSet();
         var lacking = chosen.Where(run => found.Add(BidsDataset.Visit(run.Name))).Select(run => Lacking(run.Name));
-        return
-        [
-            .. scans
-                .Concat(lacking.Select(name => new BidsScan(name, [])))
-                .OrderBy(scan => scan.Name.Stem, StringComparer.Ordinal),
-        ];
+        var all = scans.Concat(lacking.Select(name => new BidsScan(name, [])));
+        return [.. all.OrderBy(scan => scan.Name.Stem, StringComparer.Ordinal)];
     }
 
     /// <summary>What to call a subject's session and task if fMRIPrep's results lack it.</summary>
@@ -96,14 +73,9 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
     /// The template with these runs, and with the events, confounds and mask that their names lead to. Confounds that a
     /// model transforms are written into the folder of the logs.
     /// </summary>
-    public StudyFiles Files(
-        BidsDataset dataset,
-        UsableEvents events,
-        StudyFiles template,
-        string logs,
-        Provenance provenance
-    )
+    public StudyFiles Files(UsableEvents events, StudyFiles template, string logs, Provenance provenance)
     {
+        var dataset = events.Dataset;
         if (Runs.IsEmpty)
         {
             throw new InvalidInputException(
@@ -130,53 +102,21 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                 .Select(run => $"fMRIPrep's results lack {run} in this space, so it is left out.")
         );
 
-        string? Beside(BidsRun run, string what, BidsName source, params string[] endings)
-        {
-            var paths = Array.ConvertAll(endings, ending =>
-                Path.Combine(Path.GetDirectoryName(run.Path) ?? "", $"{source.Without("desc").Stem}_{ending}")
-            );
-
-            // The listing includes git-annex links whose content has not been fetched. They are kept, so that reading them
-            // reports the problem.
-            var path = dataset.IsPreprocessed
-                ? paths
-                    .SelectMany(wanted =>
-                        Directory
-                            .GetFiles(Path.GetDirectoryName(wanted) ?? "")
-                            .Where(file => SameName(file, wanted))
-                            .OrderBy(file => file != wanted)
-                    )
-                    .FirstOrDefault()
-                : null;
-            provenance.Note(dataset.IsPreprocessed && path is null ? [$"{paths[0]} is missing, so {what}."] : []);
-            return path;
-        }
-
         RunFiles Own(BidsRun run) =>
             new(run.Path)
             {
                 Mask =
-                    template is { Mask: null, Preprocessing.Template: null } && !run.IsSurface
-                        ? Beside(
-                            run,
-                            "the other runs' masks serve, or one is computed",
-                            run.Name.Without("echo"),
-                            "desc-brain_mask.nii.gz",
-                            "desc-brain_mask.nii"
-                        )
+                    dataset.IsPreprocessed && template is { Mask: null, Preprocessing.Template: null } && !run.IsSurface
+                        ? Beside(run, Masks, "the other runs' masks serve, or one is computed", provenance)
                         : null,
                 Events = events.AreNeeded
                     ? dataset.Events(run) ?? throw Fault.In(run.Path, "No events.tsv applies to this run.")
                     : null,
-                Confounds = Beside(
-                    run,
-                    "its run has no confounds",
-                    run.Name.Without("space", "cohort", "res", "den", "hemi", "echo"),
-                    "desc-confounds_timeseries.tsv",
-                    "desc-confounds_regressors.tsv"
-                ),
+                Confounds = dataset.IsPreprocessed
+                    ? Beside(run with { Name = run.Name.Without(OfSpace) }, Tables, "its run has no confounds", provenance)
+                    : null,
             };
-        var usable = Usable(Echoes.OneOfEach(Runs, dataset.Echo, provenance), events, template, provenance);
+        var usable = Usable(Echoes.OneOfEach(Runs, dataset.Selection.Echo, provenance), events, template, provenance);
         var files = events.Answerable(template, usable, provenance) with
         {
             Runs = [.. usable.Select(Own)],
@@ -186,7 +126,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                 Anatomy = dataset.Anatomy(Runs[0]) ?? template.Preprocessing.Anatomy,
             },
         };
-        files = files.Model is { } model ? ModelConfounds.Applied(model, files, logs) : files;
+        files = files.Model is { } model ? ModelledStudy.WithConfounds(model, files, logs) : files;
         return !files.ConfoundColumns.IsEmpty && files.Runs.FirstOrDefault(run => run.Confounds is null) is { } bare
             ? throw Fault.In(
                 bare.Bold,
@@ -195,8 +135,23 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
             : files;
     }
 
-    private static bool SameName(string a, string b) =>
-        BidsName.Parse(a)?.Canonical().ToString() == BidsName.Parse(b)?.Canonical().ToString();
+    /// <summary>
+    /// The file beside a run that has its name with one of these endings; null, with a note of the consequence, if there is none.
+    /// A git-annex link whose content has not been fetched counts, so that reading it reports the problem.
+    /// </summary>
+    private static string? Beside(BidsRun run, string[] endings, string consequence, Provenance provenance)
+    {
+        static string? Canonical(string path) => BidsName.Parse(path)?.Canonical().ToString();
+        var (folder, stem) = (Path.GetDirectoryName(run.Path) ?? "", run.Name.Without("echo", "desc").Stem);
+        var wanted = Array.ConvertAll(endings, ending => Path.Combine(folder, $"{stem}_{ending}"));
+        var found = wanted
+            .SelectMany(path =>
+                Directory.GetFiles(folder).Where(file => Canonical(file) == Canonical(path)).OrderBy(file => file != path)
+            )
+            .FirstOrDefault();
+        provenance.Note(found is null ? [$"{wanted[0]} is missing, so {consequence}."] : []);
+        return found;
+    }
 
     private static BidsName Shared(BidsName name) =>
         name.Without("run", "dir", "echo", "part", "desc") with

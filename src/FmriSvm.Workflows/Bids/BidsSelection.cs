@@ -1,10 +1,11 @@
 using FmriSvm.IO.Bids;
+using FmriSvm.Workflows.StatsModels;
 
 namespace FmriSvm.Workflows.Bids;
 
 /// <summary>A BIDS data set, and the part of it to analyse. An empty list chooses all. Labels may keep their prefix, as in sub-01.</summary>
 /// <param name="Dataset">The folder with dataset_description.json: raw data, or fMRIPrep's results.</param>
-public sealed record BidsSelection(string Dataset)
+internal sealed record BidsSelection(string Dataset)
 {
     /// <summary>fMRIPrep's results for the raw data in <see cref="Dataset"/>, which then give the events alone.</summary>
     public string? Fmriprep { get; init; }
@@ -16,10 +17,10 @@ public sealed record BidsSelection(string Dataset)
     public bool Anatomy { get; init; }
 
     /// <summary>Whether fMRIPrep's runs on a surface go before its volumes, where no <see cref="Space"/> decides.</summary>
-    internal bool PrefersSurfaces { get; init; }
+    public bool PrefersSurfaces { get; init; }
 
     /// <summary>The echo to map of runs that have several; null to let <see cref="Echoes"/> choose.</summary>
-    internal int? Echo { get; init; }
+    public int? Echo { get; init; }
 
     /// <summary>The subjects.</summary>
     public ImmutableArray<string> Participants { get; init; } = [];
@@ -31,57 +32,31 @@ public sealed record BidsSelection(string Dataset)
     public ImmutableArray<string> Tasks { get; init; } = [];
 
     /// <summary>Each entity's chosen labels, without prefixes.</summary>
-    internal IEnumerable<(string Key, string[] Labels)> Labels =>
-        from chosen in new[]
+    public IEnumerable<(string Key, string[] Labels)> Labels =>
+        [Bare("sub", Participants), Bare("ses", Sessions), Bare("task", Tasks)];
+
+    /// <summary>The selection, with a model's Input wherever it chooses nothing itself.</summary>
+    public BidsSelection With(StatsModel model)
+    {
+        ImmutableArray<string> Or(ImmutableArray<string> chosen, string key) =>
+            chosen.IsEmpty ? [.. model.Input?.Texts(key) ?? []] : chosen;
+        return this with
         {
-            (Key: "sub", Labels: Participants),
-            (Key: "ses", Labels: Sessions),
-            (Key: "task", Labels: Tasks),
-        }
-        let prefix = $"{chosen.Key}-"
-        select (
-            chosen.Key,
-            chosen
-                .Labels.Select(label =>
-                    label.StartsWith(prefix, StringComparison.Ordinal) ? label[prefix.Length..] : label
-                )
-                .ToArray()
-        );
+            Tasks = Or(Tasks, "task"),
+            Participants = Or(Participants, "subject"),
+            Sessions = Or(Sessions, "session"),
+            Space = Space ?? model.Input?.Text("space"),
+        };
+    }
 
-    /// <summary>A name's space as fMRIPrep's --output-spaces writes it; func for the run's own grid.</summary>
-    internal static string SpaceOf(BidsName name) =>
-        string.Join(
-            ':',
-            name.Entities.Where(entity => entity.Key is "cohort" or "res" or "den")
-                .Select(entity => $"{entity.Key}-{entity.Value}")
-                .Prepend(name["space"] ?? "func")
-        );
-
-    /// <summary>Whether all subjects' heads lie alike in a space.</summary>
-    internal static bool IsTemplate(string space) =>
-        space.Split(':')[0]
-            is not (
-                "func"
-                or "T1w"
-                or "individual"
-                or "T2w"
-                or "anat"
-                or "fsnative"
-                or "boldref"
-                or "sbref"
-                or "run"
-                or "orig"
-                or "scanner"
-            );
-
-    internal bool Includes(BidsName name) =>
+    public bool Includes(BidsName name) =>
         Labels.All(chosen => chosen.Labels is [] || chosen.Labels.Contains(name[chosen.Key]));
 
     /// <summary>
     /// Whether a space has the chosen name and modifiers, in any order; if <paramref name="exactly"/>, it has no others. Newer
     /// versions of fMRIPrep call the T1's space "individual".
     /// </summary>
-    internal bool IncludesSpace(string space, bool exactly = false)
+    public bool IncludesSpace(string space, bool exactly = false)
     {
         static HashSet<string> Parts(string text) =>
             [
@@ -94,4 +69,7 @@ public sealed record BidsSelection(string Dataset)
             : exactly ? Parts(space).SetEquals(Parts(Space))
             : Parts(space).IsSupersetOf(Parts(Space));
     }
+
+    private static (string, string[]) Bare(string key, ImmutableArray<string> labels) =>
+        (key, [.. labels.Select(l => l.StartsWith($"{key}-", StringComparison.Ordinal) ? l[(key.Length + 1)..] : l)]);
 }

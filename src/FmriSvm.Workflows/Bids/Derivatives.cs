@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
 
@@ -9,7 +10,9 @@ namespace FmriSvm.Workflows.Bids;
 /// The derivative data set that we write. Result folders lie in maps/ and group/, which BIDS is told to ignore, and the main
 /// images are copied into sub-*/ under BIDS names. Many processes may write here at once: each file is replaced whole.
 /// </summary>
-internal sealed class Derivatives
+/// <param name="root">Its folder.</param>
+/// <param name="source">The data set that it is derived from.</param>
+internal sealed class Derivatives(string root, BidsDataset source)
 {
     private const string Generator = "fmrisvm";
 
@@ -30,94 +33,62 @@ internal sealed class Derivatives
         ),
     ];
 
-    private readonly string root;
-    private readonly string[] privatePaths;
+    private readonly string[] privatePaths =
+    [
+        .. source
+            .Folders.Append(root)
+            .Select(path => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)))
+            .Where(path => Path.GetFileName(path) != "")
+            .OrderBy(path => path.Length),
+    ];
+
+    public string Index => Path.Combine(root, IndexPage.Name);
+
+    public string Logs => Path.Combine(root, "logs");
 
     /// <summary>Makes the data set, or opens one that we made before. Any other is refused.</summary>
-    public Derivatives(string folder, BidsDataset source)
+    public static Derivatives Open(string folder, BidsDataset source)
     {
-        root = folder;
-        privatePaths =
-        [
-            .. source
-                .Folders.Append(folder)
-                .Select(path => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)))
-                .Where(path => Path.GetFileName(path) != "")
-                .OrderBy(path => path.Length),
-        ];
-        var description = Path.Combine(folder, BidsDataset.Description);
-
         // The description is written before any other file and checked after them, so that two processes can create the data
         // set at once.
-        var clash = Notices
-            .Select(notice => notice.Name)
-            .Concat([IndexPage.Name, "maps", "group"])
-            .FirstOrDefault(name => Path.Exists(Path.Combine(folder, name)));
-        if (File.Exists(description))
+        string[] ours = [.. Notices.Select(notice => notice.Name), IndexPage.Name, "maps", "group"];
+        var clash = File.Exists(folder) ? folder : ours.Select(name => Path.Combine(folder, name)).FirstOrDefault(Path.Exists);
+        var description = Path.Combine(folder, DatasetDescription.Name);
+        if (!File.Exists(description))
         {
-            if (!IsOurs(JsonFile.Read(description)))
+            if (clash is not null)
             {
-                throw Fault.In(
-                    folder,
-                    "This is a data set that fmrisvm did not write. Choose a new folder, such as derivatives/fmrisvm."
-                );
-            }
-        }
-        else
-        {
-            if (clash is not null || File.Exists(folder))
-            {
-                throw Fault.In(
-                    Path.Combine(folder, clash ?? ""),
-                    "This is in the way of the results. Choose a new folder."
-                );
+                throw Fault.In(clash, "This is in the way of the results. Choose a new folder.");
             }
 
             Directory.CreateDirectory(folder);
-            JsonFile.Write(
-                description,
-                new()
-                {
-                    ["Name"] = "fmrisvm maps",
-                    ["BIDSVersion"] = "1.9.0",
-                    ["DatasetType"] = "derivative",
-                    ["GeneratedBy"] = new JsonArray(
-                        new JsonObject { ["Name"] = Generator, ["Version"] = Summary.Version }
-                    ),
-                }
-            );
+            JsonFile.Write(description, DatasetDescription.OfDerivative("fmrisvm maps", Generator, Summary.Version));
         }
-
-        if (
-            File.Exists(Index)
-            && !File.ReadLines(Index).Any(line => line.Contains("<footer>Made by fmrisvm", StringComparison.Ordinal))
-        )
+        else if (DatasetDescription.Generator(JsonFile.Read(description)) != Generator)
         {
             throw Fault.In(
-                Index,
-                "fmrisvm did not write this file, and its own index would replace it. Move it, or choose another folder."
+                folder,
+                "This is a data set that fmrisvm did not write. Choose a new folder, such as derivatives/fmrisvm."
             );
         }
 
-        Directory.CreateDirectory(Logs);
+        var output = new Derivatives(folder, source);
+        IndexPage.RequireOurs(output.Index);
+        Directory.CreateDirectory(output.Logs);
         foreach (var (name, text) in Notices.Where(notice => !File.Exists(Path.Combine(folder, notice.Name))))
         {
             OutputFile.WriteText(Path.Combine(folder, name), writer => writer.WriteLine(text));
         }
 
         // Earlier releases kept no replaced results, and their list lacks that folder.
-        var ignored = Path.Combine(folder, ".bidsignore");
-        if (File.ReadAllLines(ignored) is var lines && !lines.Contains($"/{StoredResult.Earlier}"))
+        var (ignored, earlier) = (Path.Combine(folder, ".bidsignore"), $"/{StoredResult.Earlier}");
+        if (File.ReadAllLines(ignored) is var lines && !lines.Contains(earlier))
         {
-            OutputFile.WriteText(ignored, writer =>
-                writer.WriteLine(string.Join('\n', [.. lines, $"/{StoredResult.Earlier}"]))
-            );
+            OutputFile.WriteText(ignored, writer => writer.WriteLine(string.Join('\n', [.. lines, earlier])));
         }
+
+        return output;
     }
-
-    public string Index => Path.Combine(root, IndexPage.Name);
-
-    public string Logs => Path.Combine(root, "logs");
 
     /// <summary>Where a result folder lies, from the top of the data set.</summary>
     public static string Link(BidsOutcome outcome) =>
@@ -132,15 +103,12 @@ internal sealed class Derivatives
         recipe.Text == earlier.Recipe.Text ? null : ResultOf(earlier).Keep();
 
     /// <summary>The results that were replaced, by name.</summary>
-    public StoredResult[] EarlierResults() =>
-        Path.Combine(root, StoredResult.Earlier) is var folder && Directory.Exists(folder)
-            ?
-            [
-                .. Directory
-                    .GetDirectories(folder, "*", new EnumerationOptions())
-                    .Order(StringComparer.Ordinal)
-                    .Select(path => new StoredResult(root, $"{StoredResult.Earlier}/{Path.GetFileName(path)}")),
-            ]
+    public IEnumerable<StoredResult> EarlierResults() =>
+        new DirectoryInfo(Path.Combine(root, StoredResult.Earlier)) is { Exists: true } folder
+            ? folder
+                .GetDirectories("*", new EnumerationOptions())
+                .Select(kept => new StoredResult(root, $"{StoredResult.Earlier}/{kept.Name}"))
+                .OrderBy(kept => kept.Link, StringComparer.Ordinal)
             : [];
 
     /// <summary>Whether an outcome is a finished group whose subjects have been mapped anew.</summary>
@@ -180,16 +148,8 @@ internal sealed class Derivatives
             privatePaths.Aggregate(text, (own, path) =>
                 own.Replace(path, Path.GetFileName(path), StringComparison.Ordinal)
             );
-        JsonFile.Write(
-            LogOf(outcome.Name),
-            BidsLog.Write(
-                outcome with
-                {
-                    Message = Shared(outcome.Message),
-                    Warnings = [.. outcome.Warnings.Select(Shared)],
-                }
-            )
-        );
+        var shared = outcome with { Message = Shared(outcome.Message), Warnings = [.. outcome.Warnings.Select(Shared)] };
+        JsonFile.Write(LogOf(outcome.Name), BidsLog.Write(shared));
         return outcome;
     }
 
@@ -216,10 +176,6 @@ internal sealed class Derivatives
             return false;
         }
     }
-
-    private static bool IsOurs(JsonObject description) =>
-        description["GeneratedBy"] is JsonArray { Count: > 0 } tools
-        && (tools[0] as JsonObject)?.Text("Name") == Generator;
 
     private string LogOf(string name) => Path.Combine(Logs, $"{name}.json");
 

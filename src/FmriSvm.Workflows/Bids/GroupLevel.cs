@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
+using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Decoding;
@@ -14,7 +15,7 @@ namespace FmriSvm.Workflows.Bids;
 /// <summary>Combines the subjects' finished maps, for each task apart: `fmrisvm bids … group`. A subject's sessions count as its runs.</summary>
 /// <param name="Selection">The data.</param>
 /// <param name="Template">How to combine. Its maps are replaced by each task's, and its table is by default the data set's.</param>
-public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
+internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 {
     private static readonly MapJob Usual = new(new([]));
 
@@ -56,7 +57,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             return CombineTasks(outputFolder, execution);
         }
 
-        var model = new StatsModel(Model);
+        var model = StatsModel.Read(Model);
 
         // An F test of one row is the two-sided t test.
         BidsResult Test((DatasetTest Test, BidsSelection Selection) part) =>
@@ -75,7 +76,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                         Test = Template.Test with { TwoSided = Template.Test.TwoSided || part.Test.Contrast.IsF },
                     },
                     Given = Given.Add(Recipe.Entry("--model", model.Run.Text)),
-                    Expected = Expected with { Files = model.Run.Applied(Expected.Files) },
+                    Expected = Expected with { Files = ModelledStudy.WithDesign(model.Run, Expected.Files) },
                 }
             ).CombineTasks(outputFolder, execution);
         BidsResult[] results = model.Tests.IsEmpty
@@ -86,7 +87,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             :
             [
                 .. model
-                    .Tests.SelectMany(test => Strata.Of(test, model.Applied(Selection), Template.Question.Participants))
+                    .Tests.SelectMany(test => Strata.Of(test, Selection.With(model), Template.Question.Participants))
                     .Select(Test),
             ];
         return new([.. results.SelectMany(result => result.Maps)], results[0].Warnings);
@@ -124,16 +125,16 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 
     private BidsResult CombineTasks(string outputFolder, Execution execution)
     {
-        var dataset = new BidsDataset(Selection);
-        var output = File.Exists(Path.Combine(outputFolder, BidsDataset.Description))
-            ? new Derivatives(outputFolder, dataset)
+        var dataset = BidsDataset.Open(Selection);
+        var output = File.Exists(Path.Combine(outputFolder, DatasetDescription.Name))
+            ? Derivatives.Open(outputFolder, dataset)
             : null;
         var tasks = (output?.Outcomes() ?? [])
             .Where(one =>
                 one.HasMap
                 && dataset.Has(one.Entities)
                 && Selection.Includes(one.Entities)
-                && Selection.IncludesSpace(BidsSelection.SpaceOf(one.Entities))
+                && Selection.IncludesSpace(BidsSpace.Of(one.Entities))
             )
             .GroupBy(one => one.Entities.Without("sub", "ses").Stem)
             .ToArray();
@@ -293,7 +294,7 @@ public sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             yield return "The subjects were mapped by an earlier release, or with other options than those given now, which have no effect at this level.";
         }
 
-        if (!BidsSelection.IsTemplate(maps[0].Space ?? "func"))
+        if (!BidsSpace.IsTemplate(maps[0].Space ?? "func"))
         {
             yield return "The maps are in each subject's own space. Unless the scans had been aligned before, use --normalize or fMRIPrep's results.";
         }

@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Text;
+using FmriSvm.IO.Files;
 using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Results;
 
@@ -14,6 +15,18 @@ internal static class IndexPage
 
     private const string Done = "done";
     private const string OutOfDate = "out of date: its maps have changed";
+
+    /// <summary>Refuses a page of the user's own at this path.</summary>
+    public static void RequireOurs(string path)
+    {
+        if (File.Exists(path) && !File.ReadAllText(path).Contains("<footer>Made by fmrisvm", StringComparison.Ordinal))
+        {
+            throw Fault.In(
+                path,
+                "fmrisvm did not write this file, and its own index would replace it. Move it, or choose another folder."
+            );
+        }
+    }
 
     /// <summary>Another process may record an outcome meanwhile, so the page is written until it matches the logs.</summary>
     public static void Write(Derivatives output, BidsDataset dataset)
@@ -34,16 +47,8 @@ internal static class IndexPage
     {
         outcomes = Array.FindAll(outcomes, outcome => outcome.Entities["sub"] is null || dataset.Has(outcome.Entities));
         var ofSubjects = outcomes.ToLookup(outcome => outcome.Entities["sub"]);
-        var waiting = dataset
-            .Runs.Select(run => run.Subject)
-            .Distinct()
-            .Where(subject => !ofSubjects.Contains(subject))
-            .ToArray();
-        var subjects = ofSubjects.Where(own => own.Key is not null).ToArray();
-        var (done, all) = (
-            subjects.Count(own => own.All(outcome => outcome.Status == BidsStatus.Done)),
-            subjects.Length + waiting.Length
-        );
+        var everyone = dataset.Runs.Select(run => run.Subject).Distinct().ToArray();
+        var done = ofSubjects.Count(own => own.Key is not null && own.All(one => one.Status == BidsStatus.Done));
         var statuses = outcomes.ToDictionary(
             outcome => outcome.Name,
             outcome => output.IsOutOfDate(outcome) ? OutOfDate : Status(outcome)
@@ -63,23 +68,16 @@ internal static class IndexPage
                 Html.Of($"""<div class="wraps">{result.Asked}</div>"""),
             ];
         string[] columns = ["Map", "Status", "Result"];
-        var rows = subjects
-            .SelectMany(own => own)
-            .Select(outcome => (outcome.Name, Cells: Row(outcome)))
-            .Concat(
-                waiting.Select(subject =>
-                    (Name: $"sub-{subject}", Cells: (IEnumerable<object>)[$"sub-{subject}", "not run", ""])
-                )
-            )
-            .OrderBy(row => row.Name, StringComparer.Ordinal);
+        IEnumerable<IEnumerable<object>> RowsOf(string subject) =>
+            ofSubjects[subject].Select(Row).DefaultIfEmpty([$"sub-{subject}", "not run", ""]);
         return new(
             "fmrisvm: all subjects",
-            Invariant($"{done:N0} of {Prose.Count(all, "subject")} {(done == 1 ? "is" : "are")} mapped."),
+            Invariant($"{done:N0} of {Prose.Count(everyone.Length, "subject")} {(done == 1 ? "is" : "are")} mapped."),
             statuses.Where(status => status.Value != Done).Select(status => $"{status.Key}: {status.Value}."),
             [
                 ofSubjects.Contains(null) ? new("Groups", Html.Table(columns, ofSubjects[null].Select(Row))) : null,
-                new("Subjects", Html.Table(columns, rows.Select(row => row.Cells))),
-                output.EarlierResults() is [_, ..] kept
+                new("Subjects", Html.Table(columns, everyone.Order(StringComparer.Ordinal).SelectMany(RowsOf))),
+                output.EarlierResults().ToArray() is [_, ..] kept
                     ? new("Earlier results", Html.Table(columns, kept.Select(KeptRow)))
                     : null,
             ]

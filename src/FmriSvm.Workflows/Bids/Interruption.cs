@@ -26,10 +26,7 @@ internal static class Interruption
                 },
             map => map.Name
         );
-        string Line(string state) =>
-            names[state].ToArray() is [_, ..] all
-                ? $"\n{state}: {Prose.List([.. all.Take(MostNamed), .. all.Length > MostNamed ? [Invariant($"{all.Length - MostNamed} more")] : Array.Empty<string>()])}."
-                : "";
+        string Line(string state) => names.Contains(state) ? $"\n{state}: {Prose.Some(names[state], MostNamed)}." : "";
         return new(
             $"Give the same command again to go on.{Line("New")}{Line("Failed")}{Line("Unfinished")}{Line("Untouched")}\nWhere an unfinished map had an earlier result, that is still on disk, but does not count as done.",
             cause

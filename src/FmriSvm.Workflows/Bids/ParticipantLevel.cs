@@ -10,12 +10,12 @@ namespace FmriSvm.Workflows.Bids;
 /// <summary>What one level of the BIDS App did.</summary>
 /// <param name="Maps">What became of each map.</param>
 /// <param name="Warnings">What concerns the data set as a whole.</param>
-public sealed record BidsResult(ImmutableArray<BidsOutcome> Maps, ImmutableArray<string> Warnings);
+internal sealed record BidsResult(ImmutableArray<BidsOutcome> Maps, ImmutableArray<string> Warnings);
 
 /// <summary>Maps each subject, session and task of a data set: `fmrisvm bids … participant`.</summary>
 /// <param name="Selection">The data.</param>
 /// <param name="Template">How to map. Its runs are replaced by each subject's.</param>
-public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
+internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
 {
     /// <summary>How many maps are made at once. They share the threads, and each needs its own memory.</summary>
     public int Jobs
@@ -31,50 +31,24 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     public DecodeJob? Decoding { get; init; }
 
     /// <summary>The <see cref="Recipe.Entry"/> of each option that the user gave for the subjects.</summary>
-    internal ImmutableArray<string> Given { get; init; } = [];
+    public ImmutableArray<string> Given { get; init; } = [];
 
     /// <summary>Starts the derivative data set, and returns the labels of the subjects to map, for a cluster to share out.</summary>
     public ImmutableArray<string> Prepare(string outputFolder)
     {
-        if (Model is not null)
-        {
-            return Modelled(new(Model)).Prepare(outputFolder);
-        }
-
-        CheckParameters();
-        var dataset = OpenDataset();
-        var scans = BidsScan.Of(dataset, Selection, new(dataset, Template.Files), Template.Files, new());
-        IndexPage.Write(new(outputFolder, dataset), dataset);
+        var (_, events, scans) = Load(new());
+        IndexPage.Write(Derivatives.Open(outputFolder, events.Dataset), events.Dataset);
         return [.. scans.Select(scan => scan.Name["sub"]).OfType<string>().Distinct()];
     }
 
     /// <summary>Makes every map that is missing or out of date. One that fails does not stop the others.</summary>
     public BidsResult Run(string outputFolder, Execution execution)
     {
-        if (Model is not null)
-        {
-            var model = new StatsModel(Model);
-            var result = Modelled(model).Run(outputFolder, execution);
-            var obstacles = model.Tests.Select(test => test.Obstacle).OfType<string>().Distinct();
-            return result with
-            {
-                Warnings =
-                [
-                    .. result.Warnings,
-                    .. obstacles.Select(cause => $"The group level will refuse a test. {cause}"),
-                ],
-            };
-        }
-
-        CheckParameters();
-        var (dataset, provenance) = (OpenDataset(), new Provenance());
-        var events = new UsableEvents(dataset, Template.Files);
-        var scans = BidsScan.Of(dataset, Selection, events, Template.Files, provenance);
-        var (output, outcomes, jobs) = (
-            new Derivatives(outputFolder, dataset),
-            new BidsOutcome[scans.Length],
-            Math.Min(Jobs, scans.Length)
-        );
+        var provenance = new Provenance();
+        var (level, events, scans) = Load(provenance);
+        var output = Derivatives.Open(outputFolder, events.Dataset);
+        var (outcomes, jobs) = (new BidsOutcome[scans.Length], Math.Min(Jobs, scans.Length));
+        var share = execution with { Threads = Math.Max(1, execution.Threads / jobs) };
         var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, scans.Length));
         try
         {
@@ -82,32 +56,18 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             {
                 while (waiting.TryDequeue(out var k))
                 {
-                    var progress = PrefixedProgress.Of(execution.Progress, scans[k].Name.Stem);
-                    outcomes[k] = Map(
-                        scans[k],
-                        dataset,
-                        events,
-                        output,
-                        begun => outcomes[k] = begun,
-                        execution with
-                        {
-                            Threads = Math.Max(1, execution.Threads / jobs),
-                            Progress = progress,
-                        }
-                    );
+                    var own = share with { Progress = PrefixedProgress.Of(execution.Progress, scans[k].Name.Stem) };
+                    outcomes[k] = level.Map(scans[k], events, output, begun => outcomes[k] = begun, own);
                 }
             });
         }
         catch (OperationCanceledException stop)
         {
-            throw Interruption.Of(
-                scans.Zip(outcomes, (scan, outcome) => (scan.Name.Stem, (BidsOutcome?)outcome)),
-                stop
-            );
+            throw Interruption.Of(scans.Select(scan => scan.Name.Stem).Zip<string, BidsOutcome?>(outcomes), stop);
         }
         finally
         {
-            IndexPage.Write(output, dataset);
+            IndexPage.Write(output, events.Dataset);
         }
 
         provenance.Note(
@@ -119,17 +79,29 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
         return new([.. outcomes], provenance.Findings);
     }
 
-    private BidsDataset OpenDataset() => new(Selection with { PrefersSurfaces = !Template.Files.Surfaces.IsEmpty });
-
-    private void CheckParameters()
+    /// <summary>Reads the model, if there is one, and finds the scans. The level that is returned has the model's design.</summary>
+    private (ParticipantLevel Level, UsableEvents Events, ImmutableArray<BidsScan> Scans) Load(Provenance provenance)
     {
-        Template.CheckParameters();
+        var model = Model is null ? null : StatsModel.Read(Model);
+        var level = model is null ? this : Modelled(model);
+        level.Template.CheckParameters();
         Decoding?.CheckParameters();
+        var files = level.Template.Files;
+        var dataset = BidsDataset.Open(level.Selection with { PrefersSurfaces = !files.Surfaces.IsEmpty });
+        var events = new UsableEvents(dataset, files);
+        var scans = BidsScan.Of(events, provenance);
+        if (!dataset.IsPreprocessed && !files.Preprocessing.Realign)
+        {
+            provenance.Note(["These are raw scans. Unless their motion has been corrected, give --realign."]);
+        }
+
+        var obstacles = (model?.Tests ?? []).Select(test => test.Obstacle).OfType<string>();
+        provenance.Note(obstacles.Select(cause => $"The group level will refuse a test. {cause}"));
+        return (level, events, scans);
     }
 
     private BidsOutcome Map(
         BidsScan scan,
-        BidsDataset dataset,
         UsableEvents events,
         Derivatives output,
         Action<BidsOutcome> onBegun,
@@ -157,7 +129,7 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             };
             var job = Template with
             {
-                Files = scan.Files(dataset, events, files, output.Logs, provenance),
+                Files = scan.Files(events, files, output.Logs, provenance),
                 Index = IndexPage.FromResult,
             };
 
@@ -174,16 +146,8 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
             copies.RequireFree();
             var kept = output.KeepUnlessMadeBy(recipe, earlier);
             onBegun(output.Record(begun));
-            var (asked, folder) = (
-                begun with
-                {
-                    Recipe = recipe,
-                    Request = request,
-                    Kept = kept,
-                    Warnings = provenance.Findings,
-                },
-                output.FolderOf(begun)
-            );
+            var folder = output.FolderOf(begun);
+            var asked = begun with { Recipe = recipe, Request = request, Kept = kept, Warnings = provenance.Findings };
             return copies.Replace(
                 Decoding is null
                     ? asked.With(job.Run(folder, execution))
@@ -205,9 +169,8 @@ public sealed record ParticipantLevel(BidsSelection Selection, MapJob Template)
     private ParticipantLevel Modelled(StatsModel model) =>
         this with
         {
-            Model = null,
             Given = Given.Add(Recipe.Entry("--model", model.Run.Text)),
-            Selection = model.Applied(Selection),
-            Template = Template with { Files = model.Run.Applied(Template.Files) },
+            Selection = Selection.With(model),
+            Template = Template with { Files = ModelledStudy.WithDesign(model.Run, Template.Files) },
         };
 }

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using FmriSvm.IO.Files;
-using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Bids;
@@ -78,8 +77,7 @@ internal sealed record StoredResult(string Root, string Link)
         return $"{Earlier}/{name}";
     }
 
-    private static string? Hash(string path) =>
-        File.Exists(path) ? Summary.Inputs([path])[0]?["sha256"]?.ToString() : null;
+    private static string? Hash(string path) => File.Exists(path) ? EditedFiles.Hash(path) : null;
 
     /// <summary>The summary; empty if it is missing or damaged, so that the index can still be written.</summary>
     private JsonObject Read()

@@ -14,6 +14,8 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
 
     private readonly ConcurrentDictionary<string, string[]?> conditions = [];
 
+    public BidsDataset Dataset => dataset;
+
     /// <summary>Whether the question is about events at all.</summary>
     public bool AreNeeded => template is { Seed: null, Paradigm: TaskParadigm };
 
@@ -24,15 +26,12 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     public bool InRun(BidsRun run) => !AreNeeded || ConditionsOf(run) is not [];
 
     /// <summary>Refuses a model that names what no subject's events have in these tasks.</summary>
-    public void RequireModelNames(string[] tasks) =>
-        template.Model?.RequireNames(
-            dataset
-                .Runs.Where(run => tasks.Contains(run.Task))
-                .Select(run =>
-                    Try(() => dataset.Events(run) is { } path && !Pipe.IsAt(path) ? Table.Read(path, "onset") : null)
-                )
-                .OfType<Table>()
-        );
+    public void RequireModelNames(string[] tasks)
+    {
+        Table? TableOf(BidsRun run) =>
+            Try(() => dataset.Events(run) is { } path && !Pipe.IsAt(path) ? Table.Read(path, "onset") : null);
+        template.Model?.RequireNames(dataset.Runs.Where(run => tasks.Contains(run.Task)).Select(TableOf).OfType<Table>());
+    }
 
     /// <summary>Why a task cannot be mapped; null if it can. The whole data set decides, so that every subject's job agrees.</summary>
     public string? AgainstTask(string task)
@@ -81,7 +80,7 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
             : [];
         if (
             files.Model is { } model
-            && !model.Questions(new(), present).Any()
+            && !model.Answerable(present).Any()
             && model.Unanswerable(present).ToArray() is [var (_, needed), ..]
         )
         {

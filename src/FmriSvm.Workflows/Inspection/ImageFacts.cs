@@ -2,7 +2,6 @@ using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Surfaces;
-using FmriSvm.Workflows.Reporting;
 
 namespace FmriSvm.Workflows.Inspection;
 
@@ -103,7 +102,7 @@ internal static class ImageFacts
         }
 
         string Voxels(Func<int, bool> counts) =>
-            run.Space.Worded(Invariant($"{Enumerable.Range(0, broken.Length).Count(counts)} voxels"));
+            Invariant($"{Enumerable.Range(0, broken.Length).Count(counts)} {run.Space.Site.Many}");
         return
         [
             ("values", finite == 0 ? "none" : Wording.Spread(least, most, sum / finite)),

@@ -10,10 +10,10 @@ namespace FmriSvm.Workflows.Inspection;
 /// <summary>What a reader understood from a file.</summary>
 /// <param name="Facts">Each fact's name, and its value in words.</param>
 /// <param name="Findings">What was repaired or assumed, and what an analysis would refuse.</param>
-public sealed record FileFacts(ImmutableArray<(string Name, string Value)> Facts, ImmutableArray<string> Findings);
+internal sealed record FileFacts(ImmutableArray<(string Name, string Value)> Facts, ImmutableArray<string> Findings);
 
 /// <summary>Reads a whole file as an analysis would, and describes it: `fmrisvm info`.</summary>
-public sealed record InfoJob(string Path)
+internal sealed record InfoJob(string Path)
 {
     /// <summary>Which transform to trust where a header's two disagree.</summary>
     public HeaderTransform? Transform { get; init; }
@@ -22,27 +22,31 @@ public sealed record InfoJob(string Path)
     public string? ConditionColumn { get; init; }
 
     /// <summary>The facts. A file that cannot be read is refused.</summary>
-    public FileFacts Run(Execution execution) =>
-        FileKinds.Of(Path) switch
+    public FileFacts Run(Execution execution)
+    {
+        var kind = FileKinds.Of(Path);
+        if (ConditionColumn is not null && kind != FileKind.Table)
         {
-            not FileKind.Table when ConditionColumn is not null => throw Fault.In(Path, TableFacts.NoEvents),
-            var kind
-                when Transform is not null
-                    && (
-                        kind != FileKind.Image
-                        || MeshFacts.Of(Path) is not null
-                        || !ImageFile.OpenAny(Path, Transform).HasBothTransforms
-                    ) => throw Fault.In(
-                Path,
-                "--transform chooses between a header's sform and qform, and this file does not have both."
-            ),
-            FileKind.Image => MeshFacts.Of(Path) ?? ImageFacts.Of(ImageFile.OpenAny(Path, Transform), execution),
+            throw Fault.In(Path, TableFacts.NoEvents);
+        }
+
+        var mesh = kind == FileKind.Image ? MeshFacts.Of(Path) : null;
+        var image = kind == FileKind.Image && mesh is null ? ImageFile.OpenAny(Path, Transform) : null;
+        if (Transform is not null && image?.HasBothTransforms != true)
+        {
+            throw Fault.In(Path, "--transform chooses between a header's sform and qform, and this file lacks one.");
+        }
+
+        return kind switch
+        {
+            FileKind.Image => mesh ?? ImageFacts.Of(image!, execution),
             FileKind.Table => TableFacts.Of(Path, ConditionColumn),
             FileKind.Picture => new(Picture(), []),
             FileKind.Json => new(Json(), []),
             FileKind.LibSvmData => new(Points(), []),
             _ => new(Model(), []),
         };
+    }
 
     private ImmutableArray<(string, string)> Picture()
     {
@@ -79,21 +83,13 @@ public sealed record InfoJob(string Path)
     private ImmutableArray<(string, string)> Model()
     {
         var model = ModelReader.Read(Path);
-        return
-        [
-            ("format", "LIBSVM model"),
-            (
-                "classes",
-                model switch
-                {
-                    ClassifierModel classifier => Wording.List(
-                        classifier.Labels.Select(label => Invariant($"{label}"))
-                    ),
-                    RegressionModel => "none: a regression",
-                    _ => "one",
-                }
-            ),
-            ("support vectors", Invariant($"{model.SupportVectors.Count}")),
-        ];
+        var classes = model switch
+        {
+            ClassifierModel classifier => Wording.List(classifier.Labels.Select(label => Invariant($"{label}"))),
+            RegressionModel => "none: a regression",
+            _ => "one",
+        };
+        var vectors = Invariant($"{model.SupportVectors.Count}");
+        return [("format", "LIBSVM model"), ("classes", classes), ("support vectors", vectors)];
     }
 }

@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Designs;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
 
@@ -49,23 +50,20 @@ internal static class TableFacts
             .Events.GroupBy(e => e.Condition)
             .OrderBy(own => own.Key, StringComparer.Ordinal)
             .ToArray();
+        static string Describe(TaskEvent[] own)
+        {
+            string Spread(Converter<TaskEvent, double> part) => Wording.Spread(Array.ConvertAll(own, part));
+            return Invariant(
+                $"{own.Length} events; onset {Spread(e => e.Onset)} s; duration {Spread(e => e.Duration)} s; height {Spread(e => e.Amplitude)}"
+            );
+        }
+
         return new(
             [
                 ("columns", Wording.List(events.Table.Columns.Select(name => Fault.Quote(name)))),
                 ("events", Invariant($"{events.Events.Length}")),
                 ("conditions", Invariant($"{conditions.Length}")),
-                .. conditions
-                    .Take(MostLines)
-                    .Select(own =>
-                        (
-                            Fault.Quote(own.Key),
-                            Invariant(
-                                $"{own.Count()} events; onset {Wording.Spread([.. own.Select(e => e.Onset)])} s; "
-                            )
-                                + $"duration {Wording.Spread([.. own.Select(e => e.Duration)])} s; "
-                                + $"height {Wording.Spread([.. own.Select(e => e.Amplitude)])}"
-                        )
-                    ),
+                .. conditions.Take(MostLines).Select(own => (Fault.Quote(own.Key), Describe([.. own]))),
             ],
             events.Findings
         );

@@ -1,3 +1,5 @@
+using FmriSvm.Imaging.Text;
+
 namespace FmriSvm.Workflows.Inspection;
 
 /// <summary>Formats lists and numbers so that they fit on one line.</summary>
@@ -5,15 +7,7 @@ internal static class Wording
 {
     private const int LongestList = 12;
 
-    public static string List(IEnumerable<string> items) =>
-        items.ToArray() switch
-        {
-            [] => "none",
-            { Length: > LongestList } all => Invariant(
-                $"{string.Join(", ", all[..LongestList])} and {all.Length - LongestList} more"
-            ),
-            var all => string.Join(", ", all),
-        };
+    public static string List(IEnumerable<string> items) => Prose.Some(items, LongestList);
 
     public static string Spread(double[] values) =>
         values.Length == 0 ? "none" : Spread(values.Min(), values.Max(), values.Average());

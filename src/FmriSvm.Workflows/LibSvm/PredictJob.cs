@@ -5,7 +5,7 @@ using FmriSvm.Learning.Machines;
 namespace FmriSvm.Workflows.LibSvm;
 
 /// <summary>How many of a file's points got their own label, and what the user should know.</summary>
-public sealed record PredictResult(int Correct, int Total, ImmutableArray<string> Warnings)
+internal sealed record PredictResult(int Correct, int Total, ImmutableArray<string> Warnings)
 {
     /// <summary>The errors of a regression; null for any other model.</summary>
     public RegressionErrors? Errors { get; init; }
@@ -15,7 +15,7 @@ public sealed record PredictResult(int Correct, int Total, ImmutableArray<string
 }
 
 /// <summary>Labels a LIBSVM data file with a model, or estimates its targets: `fmrisvm svm predict`.</summary>
-public sealed record PredictJob(string Data, string Model)
+internal sealed record PredictJob(string Data, string Model)
 {
     // LIBSVM's default tolerance. A point this near the boundary may get the opposite label from another solver.
     private const double NearTie = 1e-3;

@@ -4,7 +4,7 @@ using FmriSvm.Learning.Machines;
 namespace FmriSvm.Workflows.LibSvm;
 
 /// <summary>Scales the features of a LIBSVM data file: `fmrisvm svm scale`.</summary>
-public sealed record ScaleJob(string Data)
+internal sealed record ScaleJob(string Data)
 {
     /// <summary>The interval for features.</summary>
     public Interval Target { get; init; } = new(-1, 1);

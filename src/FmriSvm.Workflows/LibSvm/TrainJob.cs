@@ -9,11 +9,9 @@ namespace FmriSvm.Workflows.LibSvm;
 /// <summary>How a <see cref="TrainJob"/> went.</summary>
 /// <param name="Statuses">One for each dual problem.</param>
 /// <param name="Warnings">What the user should know.</param>
-public sealed record TrainResult(ImmutableArray<SolverStatus> Statuses, ImmutableArray<string> Warnings)
+/// <param name="Model">The model; null after a cross-validation.</param>
+internal sealed record TrainResult(ImmutableArray<SolverStatus> Statuses, ImmutableArray<string> Warnings, SvmModel? Model)
 {
-    /// <summary>The model; null after a cross-validation.</summary>
-    public SvmModel? Model { get; init; }
-
     /// <summary>The share of points that a cross-validation labelled rightly.</summary>
     public double? Accuracy { get; init; }
 
@@ -27,7 +25,7 @@ public sealed record TrainResult(ImmutableArray<SolverStatus> Statuses, Immutabl
 /// <summary>Trains on a LIBSVM data file: `fmrisvm svm train`.</summary>
 /// <param name="Data">The file.</param>
 /// <param name="Kernel">The kernel, given the data's largest feature index. LIBSVM's default γ is one over that index.</param>
-public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
+internal sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
 {
     /// <summary>ν of a one-class SVM; null for any other machine.</summary>
     public double? Nu { get; init; }
@@ -47,20 +45,11 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
         var (points, labels, kernel) = Read(execution);
         ModelWriter.RequireWritable(modelPath, kernel);
         var (model, statuses) = Train(points, labels, kernel, execution);
-        var result = new TrainResult(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)])
-        {
-            Model = model,
-        };
-        if (model is ClassifierModel classifier && classifier.Sigmoids.Any(sigmoid => sigmoid.IsReversed))
-        {
-            result = result with
-            {
-                Warnings = result.Warnings.Add(
-                    "The probabilities do not rise with the decision value. Do not rely on them."
-                ),
-            };
-        }
-
+        string[] doubts =
+            model is ClassifierModel classifier && classifier.Sigmoids.Any(sigmoid => sigmoid.IsReversed)
+                ? ["The probabilities do not rise with the decision value. Do not rely on them."]
+                : [];
+        var result = new TrainResult(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses), .. doubts], model);
         if (result.Converged)
         {
             ModelWriter.Write(modelPath, model, execution);
@@ -87,16 +76,11 @@ public sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
             kept => job.Train(points.Select(kept), [.. kept.Select(i => labels[i])], kernel, execution),
             execution
         );
-        var result = new TrainResult(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)]);
-        return Regression is null
-            ? result with
-            {
-                Accuracy = predicted.Zip(labels).Average(pair => pair.First == pair.Second ? 1.0 : 0),
-            }
-            : result with
-            {
-                Errors = RegressionErrors.Of(predicted, labels),
-            };
+        return new(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)], Model: null)
+        {
+            Accuracy = Regression is null ? predicted.Zip(labels).Average(own => own.First == own.Second ? 1.0 : 0) : null,
+            Errors = Regression is null ? null : RegressionErrors.Of(predicted, labels),
+        };
     }
 
     private (PointSet Points, ImmutableArray<double> Labels, Kernel Kernel) Read(Execution execution)

@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Bids;
 
 namespace FmriSvm.Workflows.Reporting;
 
@@ -61,7 +60,7 @@ internal static class CoordinateSystem
         {
             _ when space.Surface is not null => "the coordinates of the mesh",
             (0, _) => null,
-            (_, { } label) => BidsSelection.IsTemplate(label) ? Template + label : $"{Own} {label} space",
+            (_, { } label) => BidsSpace.IsTemplate(label) ? Template + label : $"{Own} {label} space",
             (1, _) => Scanner,
             (3, _) => Talairach,
             (4, _) => Mni,

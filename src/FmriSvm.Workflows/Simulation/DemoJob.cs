@@ -13,7 +13,7 @@ namespace FmriSvm.Workflows.Simulation;
 /// Simulates the raw scan of someone who taps the fingers of the right hand and cannot quite lie still, and then realigns
 /// and maps it like any other: `fmrisvm demo`.
 /// </summary>
-public sealed record DemoJob
+internal sealed record DemoJob
 {
     private const int Volumes = 120;
     private const double Millimetres = 3.5;

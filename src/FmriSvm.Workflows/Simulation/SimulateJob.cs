@@ -1,76 +1,60 @@
+using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Results;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Simulation;
 
-/// <summary>Writes one of the <see cref="Phantoms"/> as a scan: `fmrisvm simulate`.</summary>
-public sealed record SimulateJob(string Name)
+/// <summary>Writes one of the <see cref="Phantoms"/> as a scan, or the <see cref="SimulatedStudy"/>: `fmrisvm simulate`.</summary>
+internal sealed record SimulateJob(string Name)
 {
     /// <summary>Seeds the regions and the noise.</summary>
     public ulong RandomSeed { get; init; } = 1;
 
-    /// <summary>Writes bold.nii.gz, mask.nii.gz, truth.nii.gz and the design, and returns the files as a study.</summary>
-    public StudyFiles Run(string outputFolder, Execution execution)
+    /// <summary>Writes the files, and returns the options with which `map` finds a phantom's design; null for the study.</summary>
+    public string? Run(string outputFolder, Execution execution)
     {
         execution.Begin("Simulating");
-        var (study, truth) = Phantoms.Create(Name, RandomSeed, execution);
-        var (mask, run, space) = (study.Mask, study.Runs[0], new ImageSpace(study.Mask.Grid));
+        var phantom = Name == SimulatedStudy.Name ? null : Phantoms.Create(Name, RandomSeed, execution);
         using var folder = ResultFolder.Open(outputFolder, "simulate");
+        JsonObject summary = new() { ["version"] = Summary.Version, ["parameters"] = Summary.Describe(this) };
+        if (phantom is null)
+        {
+            SimulatedStudy.Write(folder, RandomSeed, execution);
+        }
+
+        var design = phantom is null ? null : Write(phantom, folder, summary, execution);
+        execution.Cancellation.ThrowIfCancellationRequested();
+        folder.Commit(summary, []).ToList().ForEach(execution.Begin);
+        return design;
+    }
+
+    private string Write(Phantom phantom, ResultFolder folder, JsonObject summary, Execution execution)
+    {
         execution.Begin("Writing the scan");
-        NiftiWriter.Write(
-            folder["bold.nii.gz"],
-            VolumeSequence.Of(Name, space, mask, run.Series),
-            run.Timing.RepetitionTime
-        );
+        var (study, truth) = phantom;
+        var (mask, run, space) = (study.Mask, study.Runs[0], new ImageSpace(study.Mask.Grid));
+        var tr = run.Timing.RepetitionTime;
+        (summary["voxels"], summary["activeVoxels"], summary["tr"]) = (mask.Count, truth.Count(active => active), tr);
+        NiftiWriter.Write(folder["bold.nii.gz"], VolumeSequence.Of(Name, space, mask, run.Series), tr);
         NiftiWriter.WriteLabels(folder["mask.nii.gz"], space, mask, _ => true);
         NiftiWriter.WriteLabels(folder["truth.nii.gz"], space, mask, voxel => truth[voxel]);
         if (study.Paradigm is SeedParadigm rest)
         {
             NiftiWriter.WriteLabels(folder["seed.nii.gz"], space, mask, rest.Seed.Contains);
-        }
-        else
-        {
-            EventTable.Write(folder["events.tsv"], run.Events);
+            return "--seed-mask seed.nii.gz";
         }
 
-        if (!run.Regressor.IsEmpty)
+        EventTable.Write(folder["events.tsv"], run.Events);
+        if (run.Regressor.IsEmpty)
         {
-            TableWriter.Write(
-                folder["regressor.tsv"],
-                ["response"],
-                run.Regressor.Select(value => new object[] { value })
-            );
+            return "--events events.tsv";
         }
 
-        execution.Cancellation.ThrowIfCancellationRequested();
-        var kept = folder.Commit(
-            new()
-            {
-                ["version"] = Summary.Version,
-                ["voxels"] = mask.Count,
-                ["activeVoxels"] = truth.Count(active => active),
-                ["tr"] = run.Timing.RepetitionTime,
-                ["parameters"] = Summary.Describe(this),
-            },
-            []
-        );
-        kept.ToList().ForEach(execution.Begin);
-
-        string Written(string name) => Path.Combine(outputFolder, name);
-        var files = new RunFiles(Written("bold.nii.gz"));
-        return new([
-            study.Paradigm is SeedParadigm ? files
-            : run.Regressor.IsEmpty ? files with { Events = Written("events.tsv") }
-            : files with { Regressor = Written("regressor.tsv") },
-        ])
-        {
-            Mask = Written("mask.nii.gz"),
-            Seed = study.Paradigm is SeedParadigm ? new SeedMask(Written("seed.nii.gz")) : null,
-        };
+        TableWriter.Write(folder["regressor.tsv"], ["response"], run.Regressor.Select(value => new object[] { value }));
+        return "--regressor regressor.tsv";
     }
 }

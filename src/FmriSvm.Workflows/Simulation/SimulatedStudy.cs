@@ -1,10 +1,9 @@
-using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Simulation;
+using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
-using FmriSvm.Workflows.Bids;
 using FmriSvm.Workflows.Results;
 
 namespace FmriSvm.Workflows.Simulation;
@@ -17,21 +16,13 @@ internal static class SimulatedStudy
 
     private const int TemplateCode = 5;
 
-    public static void Write(string outputFolder, ulong seed, Execution execution)
+    public static void Write(ResultFolder folder, ulong seed, Execution execution)
     {
-        using var folder = ResultFolder.Open(outputFolder, "simulate");
-        execution.Begin("Simulating");
         var study = new HandStudy(seed);
         var space = new ImageSpace(study.Mask.Grid, TemplateCode);
         JsonFile.Write(
-            folder[BidsDataset.Description],
-            new()
-            {
-                ["Name"] = "Simulated finger tapping",
-                ["BIDSVersion"] = "1.9.0",
-                ["DatasetType"] = "derivative",
-                ["GeneratedBy"] = new JsonArray(new JsonObject { ["Name"] = "fmrisvm simulate" }),
-            }
+            folder[DatasetDescription.Name],
+            DatasetDescription.OfDerivative("Simulated finger tapping", "fmrisvm simulate", Summary.Version)
         );
         JsonFile.Write(
             folder["task-tapping_bold.json"],
@@ -84,15 +75,5 @@ internal static class SimulatedStudy
             ["index", "name"],
             HandStudy.Regions.Select((name, k) => new object[] { k + 1, name })
         );
-        execution.Cancellation.ThrowIfCancellationRequested();
-        var kept = folder.Commit(
-            new()
-            {
-                ["version"] = Summary.Version,
-                ["parameters"] = Summary.Describe(new SimulateJob(Name) { RandomSeed = seed }),
-            },
-            []
-        );
-        kept.ToList().ForEach(execution.Begin);
     }
 }

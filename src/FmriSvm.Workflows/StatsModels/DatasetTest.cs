@@ -1,8 +1,8 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Groups;
+using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
-using FmriSvm.Workflows.Bids;
 
 namespace FmriSvm.Workflows.StatsModels;
 
@@ -17,7 +17,7 @@ internal sealed record DatasetTest(ModelPart Node, string[] X, ModelContrast Con
 
     /// <summary>What tells its result from those of the model's other tests, in letters and digits.</summary>
     public string Label { get; init; } =
-        BidsImages.Label($"{Node.Required("Name")} {(Contrast.Name == Constant ? "" : Contrast.Name)}");
+        BidsName.Label($"{Node.Required("Name")} {(Contrast.Name == Constant ? "" : Contrast.Name)}");
 
     /// <summary>Why this test cannot be made; null if it can. The model's other tests go on without it.</summary>
     public string? Obstacle { get; init; }
@@ -47,44 +47,32 @@ internal sealed record DatasetTest(ModelPart Node, string[] X, ModelContrast Con
     /// <param name="obstacle">Why none of the node's tests can be made, if so.</param>
     public static IEnumerable<DatasetTest> Of(ModelPart node, ImmutableArray<string> inputs, string? obstacle)
     {
-        var model = node.Part("Model")?.Only("Type", "X", "Formula", "Software")
-            ?? throw node.Wrong("Model is missing.");
+        var model = node.Model(["glm"], "Formula");
         var x = model.Has("Formula") ? Formula.Terms(model) : model.Names("X");
         var contrasts = ModelContrast.Of(node, x, ModelContrast.Dummies(node, x));
-        return model.Text("Type") is { } type and not "glm"
-                ? throw model.Unsupported(
-                    $"The type {Fault.Quote(type)} in a data-set node",
-                    "Use glm, which is a mixed-effects model here."
-                )
-            : new Transformations(node).Named("Convolve").FirstOrDefault() is { } step
+        string? SeveralRows(ModelContrast contrast) =>
+            contrast.Rows.Length > 1
+                ? node.Unsupported(
+                    $"{Fault.Quote(contrast.Title)}, an F test of several rows across subjects,",
+                    "Give each row a contrast of its own."
+                ).Message
+                : null;
+        return new Transformations(node).Named("Convolve").FirstOrDefault() is { } step
                 ? throw step.Unsupported("Convolve in a data-set node")
             : contrasts is []
                 ? throw node.Wrong("The node has neither Contrasts nor DummyContrasts, so there is nothing to test.")
-            : contrasts.Select(contrast => new DatasetTest(node, x, contrast, inputs)
-            {
-                Obstacle = obstacle
-                    ?? (
-                        contrast.Rows.Length > 1
-                            ? node.Unsupported(
-                                $"{Fault.Quote(contrast.Title)}, an F test of several rows across subjects,",
-                                "Give each row a contrast of its own."
-                            ).Message
-                            : null
-                    ),
-            });
+            : contrasts.Select(one => new DatasetTest(node, x, one, inputs) { Obstacle = obstacle ?? SeveralRows(one) });
     }
+
+    /// <summary>A label that two of the tests have, if case is ignored as on some file systems; null if there is none.</summary>
+    public static string? SharedLabel(IEnumerable<DatasetTest> tests) =>
+        tests.CountBy(test => test.Label, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Value > 1).Key;
 
     /// <summary>The design for some subjects, from a table with a row for each; null if it uses no column.</summary>
     public GroupDesign Design(int subjects, Table? table)
     {
-        var (names, columns) = table is null
-            ? (
-                [Constant],
-                [
-                    [.. Enumerable.Repeat(1.0, subjects)],
-                ]
-            )
-            : Columns(table);
+        double[] ones = [.. Enumerable.Repeat(1.0, subjects)];
+        var (names, columns) = table is null ? ([Constant], [ones]) : Columns(table);
 
         // A formula may name a level C(group)[T.x] or C(group)[x].
         var weights = Contrast
@@ -118,15 +106,9 @@ internal sealed record DatasetTest(ModelPart Node, string[] X, ModelContrast Con
                         ? $"The model needs numbers for {Fault.Quote(name)}, which holds text. Factor makes a variable of each level."
                         : $"The model needs a value for {Fault.Quote(name)} here. Fill it in, or choose the other subjects with --participant-label."
                 );
-        string[] names =
-        [
-            .. X.SelectMany(pattern =>
-                    variables.Matching(pattern).Any()
-                        ? variables.Matching(pattern)
-                        : throw variables.Lacking(Node, pattern)
-                )
-                .Distinct(),
-        ];
+        IEnumerable<string> Matching(string pattern) =>
+            variables.Matching(pattern).Any() ? variables.Matching(pattern) : throw variables.Lacking(Node, pattern);
+        string[] names = [.. X.SelectMany(Matching).Distinct()];
         return (names, Array.ConvertAll(names, name => table.Rows.Select((_, row) => Cell(name, row)).ToArray()));
     }
 

@@ -57,14 +57,9 @@ internal static partial class Formula
             else if (term.Contains(':'))
             {
                 var parts = Array.ConvertAll(term.Split(':'), name => variables.Read(node, name));
-                yield return (
-                    term,
-                    parts[0]
-                        .Map(
-                            (_, row) =>
-                                parts.Select(part => Variable.Number(part.Values[row])).Aggregate((a, b) => a * b)
-                        )
-                );
+                double? Product(int row) =>
+                    parts.Select(part => Variable.Number(part.Values[row])).Aggregate((a, b) => a * b);
+                yield return (term, parts[0].Map((_, row) => Product(row)));
             }
         }
     }

@@ -20,12 +20,16 @@ internal sealed record ModelPart(string File, JsonObject Json)
 
     /// <summary>Refuses any key but these and Description, since passing over one would fit another model than was meant.</summary>
     public ModelPart Only(params string[] keys) =>
-        Json.FirstOrDefault(entry =>
-            entry is { Value: not null, Key: not "Description" } && !keys.Contains(entry.Key)
-        ).Key
-            is { } other
+        Json.Select(entry => entry.Key).Except([.. keys, "Description"]).FirstOrDefault(Has) is { } other
             ? throw Unsupported(Fault.Quote(other), keys is [] ? "" : $"Here we read {Prose.List(keys)}.")
             : this;
+
+    /// <summary>A node's Model, which may have these keys besides Type, X and Software, and must be of one of these types.</summary>
+    public ModelPart Model(string[] types, params string[] keys) =>
+        Part("Model")?.Only(["Type", "X", .. keys, "Software"]) is not { } model ? throw Wrong("Model is missing.")
+        : model.Text("Type") is { } type && !types.Contains(type)
+            ? throw model.Unsupported($"The type {Fault.Quote(type)}", $"At this level we fit {Prose.List(types)}.")
+        : model;
 
     public bool Has(string key) => Json[key] is not null;
 
@@ -38,13 +42,9 @@ internal sealed record ModelPart(string File, JsonObject Json)
         };
 
     public ModelPart[] Parts(string key) =>
-        [
-            .. Items(key)
-                .Select(item => new ModelPart(
-                    File,
-                    item as JsonObject ?? throw Wrong($"{key} must be a list of objects in braces.")
-                )),
-        ];
+        Array.ConvertAll(Items(key), item =>
+            new ModelPart(File, item as JsonObject ?? throw Wrong($"{key} must be a list of objects in braces."))
+        );
 
     /// <summary>A list, or a single value as a list of one; empty if the key is missing.</summary>
     public JsonNode?[] Items(string key) =>
@@ -57,12 +57,9 @@ internal sealed record ModelPart(string File, JsonObject Json)
         };
 
     public string[] Texts(string key) =>
-        [
-            .. Items(key)
-                .Select(item =>
-                    item is JsonValue ? $"{item}" : throw Wrong($"{key} must be a name or a list of names.")
-                ),
-        ];
+        Array.ConvertAll(Items(key), item =>
+            item is JsonValue ? $"{item}" : throw Wrong($"{key} must be a name or a list of names.")
+        );
 
     public string? Text(string key) =>
         Texts(key) switch

@@ -3,34 +3,24 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.StatsModels;
 
 /// <summary>A model's run node. What it convolves in X becomes the conditions, and the rest of X the confounds.</summary>
 internal sealed class RunModel
 {
-    private readonly ModelPart node;
     private readonly string[] conditions;
     private readonly ModelContrast[] contrasts;
     private readonly string[] dummyPatterns;
-    private readonly double? cutoffHertz;
-    private readonly bool hasDerivatives;
 
     // The derivatives that HRF asks for. They are fitted although X does not name them, and are never tested alone.
     private readonly string[] implied;
 
     public RunModel(ModelPart node)
     {
-        var model = node.Part("Model")?.Only("Type", "X", "HRF", "Options", "Software")
-            ?? throw node.Wrong("Model is missing.");
-        if (model.Text("Type") is { } type and not "glm")
-        {
-            throw model.Unsupported($"The type {Fault.Quote(type)} in a run node");
-        }
-
+        var model = node.Model(["glm"], "HRF", "Options");
         var (x, hrf) = (model.Names("X"), model.Part("HRF")?.Only("Variables", "Model"));
-        (this.node, Transformations, X) = (node, Steps(node, x, hrf), [.. x.Where(name => name != "1")]);
+        (Node, Transformations, X) = (node, Steps(node, x, hrf), [.. x.Where(name => name != "1")]);
         var convolved = Convolved();
         bool IsConvolved(string name) => convolved.Exists(other => Variable.Overlap(other.Name, name));
         conditions = [.. X.Where(IsConvolved)];
@@ -51,21 +41,16 @@ internal sealed class RunModel
                 from term in Transformations.Terms(hrf)[1..]
                 select name + term.Ending,
             ];
-        hasDerivatives = convolved.Exists(one =>
+        HasDerivatives = convolved.Exists(one =>
             one.IsDerivative && conditions.Concat(implied).Any(name => Variable.Overlap(name, one.Name))
         );
-        cutoffHertz = Cutoff(model.Part("Options"));
+        CutoffHertz = Cutoff(model.Part("Options"));
 
         var dummies = ModelContrast.Dummies(node, x) is var listed && listed == x ? conditions : listed;
         contrasts = ModelContrast.Of(node, x, dummies.Where(name => !Variable.IsPattern(name)));
         dummyPatterns = Array.FindAll(dummies, Variable.IsPattern);
-        if (
-            contrasts
-                .SelectMany(contrast => contrast.Weighted)
-                .Concat(dummyPatterns)
-                .FirstOrDefault(name => name == "1" || !IsConvolved(name)) is
-            { } odd
-        )
+        var weighted = contrasts.SelectMany(contrast => contrast.Weighted).Concat(dummyPatterns);
+        if (weighted.FirstOrDefault(name => name == "1" || !IsConvolved(name)) is { } odd)
         {
             throw node.Unsupported($"A contrast of {Fault.Quote(odd)}, which is not convolved,");
         }
@@ -76,48 +61,28 @@ internal sealed class RunModel
         }
     }
 
-    /// <summary>The model's file.</summary>
-    public string Path => node.File;
+    public ModelPart Node { get; }
 
     /// <summary>The node's text, which tells one model from another.</summary>
-    public string Text => node.Json.ToJsonString();
+    public string Text => Node.Json.ToJsonString();
 
     public Transformations Transformations { get; }
 
     /// <summary>The names and patterns in X, without the constant.</summary>
     public ImmutableArray<string> X { get; }
 
+    /// <summary>The part of X that is not convolved.</summary>
+    public ImmutableArray<string> Confounds => [.. X.Except(conditions)];
+
+    /// <summary>The high-pass cut-off, where 0 removes no drift; null if the model names none.</summary>
+    public double? CutoffHertz { get; }
+
+    /// <summary>Whether it fits a derivative of the response.</summary>
+    public bool HasDerivatives { get; }
+
     /// <summary>The names of its contrasts; null if a pattern leaves them to the events.</summary>
     public string[]? ContrastNames =>
         dummyPatterns is [] ? Array.ConvertAll(contrasts, contrast => contrast.Name) : null;
-
-    /// <summary>A study with this design. It must not have a design of its own.</summary>
-    public StudyFiles Applied(StudyFiles files) =>
-        files is not { Seed: null, HasContrasts: false, Modulators: [], ConfoundColumns: [] }
-        || files.Events is not { ConditionColumn: null, Ignored: [] }
-        || files.Paradigm is not TaskParadigm { Conditions: [], Against: [], Contrast: null } task
-            ? throw new InvalidInputException(
-                "--model gives the conditions, the confounds and the contrasts, so leave out the options that do."
-            )
-        : cutoffHertz is not null && files.Drift != new Drift()
-            ? throw node.Wrong("HighPassFilterCutoffHz gives the drift, so leave out --drift and --high-pass.")
-        : hasDerivatives && task.HrfDerivatives
-            ? throw node.Wrong("The model has derivatives of its own, so leave out --hrf-derivatives.")
-        : files with
-        {
-            Model = this,
-            ConfoundColumns = [.. X.Except(conditions)],
-
-            // Derivatives are the model's own allowance for a lag, so no other is searched for.
-            Events = files.Events with
-            {
-                OnsetsFixed = files.Events.OnsetsFixed || hasDerivatives,
-            },
-            Drift =
-                cutoffHertz is not { } hertz ? files.Drift
-                : hertz == 0 ? new(DriftModel.None)
-                : new(DriftModel.Cosine, 1 / hertz),
-        };
 
     /// <summary>The events of a run: one for each row in which a convolved variable of X is not zero, with its value as the height.</summary>
     public EventTable Events(Table table, double shift) => Events(Transformations.Apply(table), shift);
@@ -159,8 +124,8 @@ internal sealed class RunModel
         if (first is not null)
         {
             var lacking = occurs.First(name => !name.Value).Key;
-            throw node.Wrong(
-                $"No run has an event of {Fault.Quote(lacking)}. Check the spelling, or take it out of the model. {first.Table.Path} gives {Prose.List(first.Names.Take(20).Select(name => Fault.Quote(name)))}{(first.Absent is [var (_, absent), ..] ? $", and has no column {Fault.Quote(absent)}" : "")}."
+            throw Node.Wrong(
+                $"No run has an event of {Fault.Quote(lacking)}. Check the spelling, or take it out of the model. {first.Table.Path} gives {Prose.Some(first.Names.Select(name => Fault.Quote(name)), 20)}{(first.Absent is [var (_, absent), ..] ? $", and has no column {Fault.Quote(absent)}" : "")}."
             );
         }
     }
@@ -173,26 +138,15 @@ internal sealed class RunModel
         );
 
     /// <summary>The contrasts that a subject with these conditions can answer.</summary>
-    public IEnumerable<NamedQuestion> Questions(TaskParadigm task, string[] present) =>
-        from contrast in contrasts
+    public IEnumerable<ModelContrast> Answerable(string[] present) =>
+        contrasts
             .Where(contrast => contrast.Weighted.All(present.Contains))
             .Concat(
                 present
                     .Where(name => Fits(dummyPatterns, name) && !Fits(implied, name))
                     .Except(contrasts.Select(own => own.Title))
                     .Select(ModelContrast.Alone)
-            )
-        select new NamedQuestion(
-            contrast.Name,
-            task with
-            {
-                Contrast = contrast.Rows[0],
-                Negative = task.Negative && !contrast.IsF,
-            }
-        )
-        {
-            AnyOf = contrast.IsF ? contrast.Rows : [],
-        };
+            );
 
     private static bool Fits(string[] patterns, string name) =>
         patterns.Any(pattern => Variable.Matches(pattern, name));
@@ -200,19 +154,11 @@ internal sealed class RunModel
     /// <summary>The instructions. HRF is a last Convolve, and an X with levels of trial_type needs no Factor.</summary>
     private static Transformations Steps(ModelPart node, string[] x, ModelPart? hrf)
     {
-        ModelPart Step(string name, JsonNode? input, string? response = null) =>
-            new(
-                node.File,
-                new()
-                {
-                    ["Name"] = name,
-                    ["Input"] = input,
-                    ["Model"] = response,
-                }
-            );
         var factors =
             x.Any(name => name.StartsWith("trial_type.", StringComparison.Ordinal))
             && !new Transformations(node).Named("Factor").Any();
+        ModelPart Step(string name, JsonNode? input, string? response = null) =>
+            new(node.File, new([new("Name", name), new("Input", input), new("Model", response)]));
         return new(
             node,
             factors ? [Step("Factor", "trial_type")] : [],
@@ -259,7 +205,7 @@ internal sealed class RunModel
             from name in X.Concat(implied).SelectMany(variables.Matching).Distinct()
             let variable = variables[name].Response is not null
                 ? variables[name]
-                : throw node.Unsupported(
+                : throw Node.Unsupported(
                     $"{Fault.Quote(name)}, a variable of the events that is not convolved,",
                     "Convolve it, or take it out of X."
                 )

@@ -1,5 +1,4 @@
 using FmriSvm.IO.Files;
-using FmriSvm.Workflows.Bids;
 
 namespace FmriSvm.Workflows.StatsModels;
 
@@ -11,35 +10,18 @@ internal sealed class StatsModel
 {
     private const int MostBytes = 1 << 20;
 
-    private readonly ModelPart? input;
+    private readonly ModelPart[] nodes;
+    private readonly ILookup<string?, ModelPart> named;
 
-    public StatsModel(string path)
+    // The edges into each node.
+    private readonly ILookup<ModelPart, ModelPart> edges;
+
+    private StatsModel(ModelPart model)
     {
-        if (new FileInfo(path) is { Exists: true, Length: > MostBytes })
-        {
-            throw Fault.In(
-                path,
-                "A model may have at most 1 MB. Use patterns such as trial_type.* in place of long lists."
-            );
-        }
-
-        var model = new ModelPart(path, JsonFile.Read(path)).Only(
-            "Name",
-            "BIDSModelVersion",
-            "Input",
-            "Nodes",
-            "Edges",
-            "$schema"
+        Input = model.Part("Input")?.Only("task", "subject", "session", "space");
+        nodes = Array.ConvertAll(model.Parts("Nodes"), node =>
+            node.Only("Level", "Name", "GroupBy", "Transformations", "Model", "Contrasts", "DummyContrasts")
         );
-        input = model.Part("Input")?.Only("task", "subject", "session", "space");
-        ModelPart[] nodes =
-        [
-            .. model
-                .Parts("Nodes")
-                .Select(node =>
-                    node.Only("Level", "Name", "GroupBy", "Transformations", "Model", "Contrasts", "DummyContrasts")
-                ),
-        ];
         Array.ForEach(nodes, CheckGrouping);
         Run = nodes.Where(node => Level(node) == "run").ToArray() switch
         {
@@ -47,61 +29,8 @@ internal sealed class StatsModel
             [] => throw model.Wrong("Nodes needs a node whose Level is Run."),
             [_, var second, ..] => throw second.Unsupported("A second run node"),
         };
-
-        var named = nodes.ToLookup(node => node.Text("Name"));
-
-        // Without edges, each node takes the results of the one before it.
-        ModelPart Named(ModelPart edge, string key) =>
-            named[edge.Required(key)].ToArray() switch
-            {
-                [var only] => only,
-                [] => throw edge.Wrong($"No node is named {Fault.Quote(edge.Required(key))}."),
-                _ => throw edge.Wrong($"Several nodes are named {Fault.Quote(edge.Required(key))}. Rename one."),
-            };
-        var edges = model
-            .Parts("Edges")
-            .ToLookup(edge => Named(edge.Only("Source", "Destination", "Filter"), "Destination"));
-        (ModelPart? Source, ModelPart? Filter) Into(ModelPart node) =>
-            edges.Count == 0 ? (nodes.ElementAtOrDefault(Array.IndexOf(nodes, node) - 1), null)
-            : edges[node].ToArray() is [var only] ? (Named(only, "Source"), only.Part("Filter")?.Only("contrast"))
-            : throw node.Unsupported("A node with no edge into it, or with several,");
-
-        // The contrasts that pass every filter on the way to a node; empty if there is no filter.
-        ImmutableArray<string> Passed(ModelPart node)
-        {
-            var (source, filter) = Into(node);
-            if (source is null || Rank(source) >= Rank(node))
-            {
-                throw node.Unsupported(
-                    "A node that does not take the results of a lower level",
-                    "Give Edges that say which it takes."
-                );
-            }
-
-            var before = Level(source) == "run" ? [] : Passed(source);
-            if (filter?.Has("contrast") != true)
-            {
-                return before;
-            }
-
-            string[] own = [.. filter.Texts("contrast").Select(ModelContrast.Plain).Distinct()];
-            return own.Except(Run.ContrastNames ?? own).FirstOrDefault() is { } unknown
-                    ? throw filter.Wrong($"The run node has no contrast {Fault.Quote(unknown)}.")
-                : own.Where(name => before.IsEmpty || before.Contains(name)).ToImmutableArray() is [_, ..] both ? both
-                : throw filter.Wrong("No contrast passes this filter and those before it.");
-        }
-
-        // A node that is not grouped by contrast puts all that reach it into one model, which we can fit only for a single one.
-        InvalidInputException? Pooling(ModelPart node) =>
-            node.Has("GroupBy")
-            && !node.Texts("GroupBy").Contains("contrast")
-            && (Passed(node) is [_, ..] some ? some.Length : Run.ContrastNames?.Length) != 1
-                ? node.Unsupported(
-                    "A GroupBy without 'contrast', which pools several contrasts,",
-                    "Add 'contrast' to take each by itself."
-                )
-                : null;
-
+        named = nodes.ToLookup(node => node.Text("Name"));
+        edges = model.Parts("Edges").ToLookup(edge => End(edge.Only("Source", "Destination", "Filter"), "Destination"));
         foreach (var node in nodes.Where(node => Level(node) is "session" or "subject"))
         {
             Passed(CheckMean(node));
@@ -111,48 +40,85 @@ internal sealed class StatsModel
             }
         }
 
-        Tests =
-        [
-            .. nodes
-                .Where(node => Level(node) == "dataset")
-                .SelectMany(node => DatasetTest.Of(node, Passed(node), Pooling(node)?.Message)),
-        ];
+        var across = nodes.Where(node => Level(node) == "dataset");
+        Tests = [.. across.SelectMany(node => DatasetTest.Of(node, Passed(node), Pooling(node)?.Message))];
         if (Tests.Length > ModelPart.MostItems)
         {
             throw model.Wrong(Invariant($"A model may have at most {ModelPart.MostItems:N0} tests across subjects."));
         }
 
-        if (
-            Tests
-                .GroupBy(test => test.Label, StringComparer.OrdinalIgnoreCase)
-                .FirstOrDefault(same => same.Count() > 1) is
-            { } twice
-        )
+        if (DatasetTest.SharedLabel(Tests) is { } twice)
         {
             throw model.Wrong(
-                $"Two tests across subjects would both be called {Fault.Quote(twice.Key)}. Rename a node or a contrast."
+                $"Two tests across subjects would both be called {Fault.Quote(twice)}. Rename a node or a contrast."
             );
         }
     }
+
+    /// <summary>The tasks, subjects, sessions and space that it is for; null for all.</summary>
+    public ModelPart? Input { get; }
 
     public RunModel Run { get; }
 
     /// <summary>Every contrast of every data-set node.</summary>
     public ImmutableArray<DatasetTest> Tests { get; }
 
-    /// <summary>The selection, with the model's Input wherever it chooses nothing itself.</summary>
-    public BidsSelection Applied(BidsSelection selection)
+    public static StatsModel Read(string path)
     {
-        ImmutableArray<string> Or(ImmutableArray<string> chosen, string key) =>
-            chosen.IsEmpty ? [.. input?.Texts(key) ?? []] : chosen;
-        return selection with
-        {
-            Tasks = Or(selection.Tasks, "task"),
-            Participants = Or(selection.Participants, "subject"),
-            Sessions = Or(selection.Sessions, "session"),
-            Space = selection.Space ?? input?.Text("space"),
-        };
+        string[] keys = ["Name", "BIDSModelVersion", "Input", "Nodes", "Edges", "$schema"];
+        return new FileInfo(path) is { Exists: true, Length: > MostBytes }
+            ? throw Fault.In(path, "A model may have at most 1 MB. Use patterns such as trial_type.* in place of lists.")
+            : new(new ModelPart(path, JsonFile.Read(path)).Only(keys));
     }
+
+    /// <summary>The node at one end of an edge.</summary>
+    private ModelPart End(ModelPart edge, string key) =>
+        named[edge.Required(key)].ToArray() switch
+        {
+            [var only] => only,
+            [] => throw edge.Wrong($"No node is named {Fault.Quote(edge.Required(key))}."),
+            _ => throw edge.Wrong($"Several nodes are named {Fault.Quote(edge.Required(key))}. Rename one."),
+        };
+
+    /// <summary>The contrasts that pass every filter on the way to a node; empty if there is no filter.</summary>
+    private ImmutableArray<string> Passed(ModelPart node)
+    {
+        // Without edges, each node takes the results of the one before it.
+        var (source, filter) =
+            edges.Count == 0 ? (nodes.ElementAtOrDefault(Array.IndexOf(nodes, node) - 1), null)
+            : edges[node].ToArray() is [var only] ? (End(only, "Source"), only.Part("Filter")?.Only("contrast"))
+            : throw node.Unsupported("A node with no edge into it, or with several,");
+        if (source is null || Rank(source) >= Rank(node))
+        {
+            throw node.Unsupported(
+                "A node that does not take the results of a lower level",
+                "Give Edges that say which it takes."
+            );
+        }
+
+        var before = Level(source) == "run" ? [] : Passed(source);
+        if (filter?.Has("contrast") != true)
+        {
+            return before;
+        }
+
+        string[] own = [.. filter.Texts("contrast").Select(ModelContrast.Plain).Distinct()];
+        return own.Except(Run.ContrastNames ?? own).FirstOrDefault() is { } unknown
+                ? throw filter.Wrong($"The run node has no contrast {Fault.Quote(unknown)}.")
+            : own.Where(name => before.IsEmpty || before.Contains(name)).ToImmutableArray() is [_, ..] both ? both
+            : throw filter.Wrong("No contrast passes this filter and those before it.");
+    }
+
+    /// <summary>A node that is not grouped by contrast puts all that reach it into one model, which we can fit only for a single one.</summary>
+    private InvalidInputException? Pooling(ModelPart node) =>
+        node.Has("GroupBy")
+        && !node.Texts("GroupBy").Contains("contrast")
+        && (Passed(node) is [_, ..] some ? some.Length : Run.ContrastNames?.Length) != 1
+            ? node.Unsupported(
+                "A GroupBy without 'contrast', which pools several contrasts,",
+                "Add 'contrast' to take each by itself."
+            )
+            : null;
 
     private static string Level(ModelPart node) => node.Required("Level").ToLowerInvariant();
 
@@ -188,16 +154,11 @@ internal sealed class StatsModel
     /// <summary>A subject's runs are joined as fixed effects, so a node between the runs and the data set may ask only for their mean.</summary>
     private static ModelPart CheckMean(ModelPart node)
     {
-        var model = node.Part("Model")?.Only("Type", "X", "Software") ?? throw node.Wrong("Model is missing.");
+        var model = node.Model(["meta", "glm"]);
         ModelContrast.Dummies(node, model.Names("X"));
-        return model.Text("Type") is { } type and not ("meta" or "glm")
-                ? throw model.Unsupported($"The type {Fault.Quote(type)}")
-            : model.Names("X") is not ["1"] || new Transformations(node).Steps.Length > 0
+        return model.Names("X") is not ["1"] || new Transformations(node).Steps.Length > 0
                 ? throw model.Unsupported($"A {Level(node)} node with transformations, or with another X than [1],")
-            : ModelContrast
-                .Of(node, ["1"], [])
-                .FirstOrDefault(contrast => contrast.IsF || contrast.Rows[0].Weights["1"] != 1)
-                is { } odd
+            : Array.Find(ModelContrast.Of(node, ["1"], []), own => own.IsF || own.Rows[0].Weights["1"] != 1) is { } odd
                 ? throw node.Unsupported($"The contrast {Fault.Quote(odd.Name)}, which is not the mean of the runs,")
             : node;
     }

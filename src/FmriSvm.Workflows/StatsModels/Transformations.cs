@@ -137,23 +137,20 @@ internal sealed partial class Transformations
             step.Flag("Derivative", words.Contains("derivative")),
             step.Flag("Dispersion", words.Contains("dispersion"))
         );
+        (string, Response) Term(string ending, ResponseTerm term) => (ending, new(words[0] == "glover", term));
+        (string, Response)[] terms =
+        [
+            Term("", ResponseTerm.Itself),
+            Term("_derivative", ResponseTerm.Derivative),
+            Term("_dispersion", ResponseTerm.Dispersion),
+        ];
         return words[0] is not ("spm" or "glover") || words[1..].Except(["derivative", "dispersion"]).Any()
                 ? throw step.Unsupported(
                     $"The response model {Fault.Quote(name)}",
                     "We have spm and glover, each with '+ derivative' or '+ derivative + dispersion'."
                 )
-            : width && !time ? throw step.Unsupported("The Dispersion without the Derivative")
-            :
-            [
-                .. Enum.GetValues<ResponseTerm>()
-                    .Where(term => term == ResponseTerm.Itself || (term == ResponseTerm.Derivative ? time : width))
-                    .Select(term =>
-                        (
-                            term == ResponseTerm.Itself ? "" : $"_{Prose.Name(term)}",
-                            new Response(words[0] == "glover", term)
-                        )
-                    ),
-            ];
+            : width ? (time ? terms : throw step.Unsupported("The Dispersion without the Derivative"))
+            : terms[..(time ? 2 : 1)];
     }
 
     private static IEnumerable<(string Name, Variable Variable)> Results(
@@ -185,13 +182,8 @@ internal sealed partial class Transformations
         IEnumerable<(string, Variable)> Joined(Func<double?[], double?> join)
         {
             var all = Array.ConvertAll(inputs, Numeric);
-            return
-            [
-                (
-                    Unicode.Composed(step.Required("Output")),
-                    all[0].Map((_, row) => join(Array.ConvertAll(all, one => (double?)one.Values[row])))
-                ),
-            ];
+            var joined = all[0].Map((_, row) => join(Array.ConvertAll(all, one => (double?)one.Values[row])));
+            return [(Unicode.Composed(step.Required("Output")), joined)];
         }
 
         double[] Weights() =>
@@ -271,30 +263,20 @@ internal sealed partial class Transformations
     {
         variables.HasLevels(name, $"{name}.", isReplaced: false);
         (string Name, Variable Variable)[] parts = [(name, variables.Read(step, name))];
-        foreach (
-            var key in step.Names("By") is { Length: > 0 and <= MostSplits } keys
-                ? keys
-                : throw step.Wrong(Invariant($"By needs from 1 to at most {MostSplits} names."))
-        )
+        if (step.Names("By") is not { Length: > 0 and <= MostSplits } keys)
+        {
+            throw step.Wrong(Invariant($"By needs from 1 to at most {MostSplits} names."));
+        }
+
+        foreach (var key in keys)
         {
             var groups = variables.Read(step, key);
-            var (levels, rows) = (
-                variables.LevelsOf(key, groups, $"{key}."),
-                groups.Values.Select(Variable.Level).ToArray()
-            );
-            parts =
-            [
-                .. parts
-                    .SelectMany(
-                        _ => levels,
-                        (part, level) =>
-                            (
-                                $"{part.Name}.{key}[{level}]",
-                                part.Variable.Map((value, row) => rows[row] == level ? value : null)
-                            )
-                    )
-                    .Take(Variables.MostAdded + 1),
-            ];
+            var (levels, rows) = (variables.LevelsOf(key, groups, $"{key}."), groups.Values.Select(Variable.Level).ToArray());
+            var finer =
+                from part in parts
+                from level in levels
+                select ($"{part.Name}.{key}[{level}]", part.Variable.Map((value, k) => rows[k] == level ? value : null));
+            parts = [.. finer.Take(Variables.MostAdded + 1)];
         }
 
         return parts;

@@ -83,7 +83,7 @@ internal sealed class Variables
 
     public InvalidInputException Lacking(ModelPart part, string name) =>
         part.Wrong(
-            $"There is no variable {Fault.Quote(name)} in {Table.Path}. It gives {Prose.List(Names.Union(Table.Columns.Except(columns.Keys)).Take(20).Select(own => Fault.Quote(own)))}."
+            $"There is no variable {Fault.Quote(name)} in {Table.Path}. It gives {Prose.Some(Names.Union(Table.Columns.Except(columns.Keys)).Select(own => Fault.Quote(own)), 20)}."
         );
 
     /// <summary>

@@ -32,7 +32,9 @@ internal sealed record NamedQuestion(string? Name, Paradigm Paradigm)
                 .Contrasts.Select(text => Read(text, task, conditions))
                 .OrderBy(question => question.Name is not null),
             .. files.FTests.Select(text => ReadFTest(text, task, conditions)),
-            .. files.Model?.Questions(task, conditions) ?? [],
+            .. from own in files.Model?.Answerable(conditions) ?? []
+            let paradigm = task with { Contrast = own.Rows[0], Negative = task.Negative && !own.IsF }
+            select new NamedQuestion(own.Name, paradigm) { AnyOf = own.IsF ? own.Rows : [] },
         ];
         return questions
             .GroupBy(question => question.Name, StringComparer.OrdinalIgnoreCase)

@@ -128,7 +128,7 @@ public class StatsModelTests : InputTests
     {
         Model.Says(usual);
         Refused(
-            () => new StatsModel(Files.Write("model.json", Model.Replace(usual, odd, StringComparison.Ordinal))),
+            () => StatsModel.Read(Files.Write("model.json", Model.Replace(usual, odd, StringComparison.Ordinal))),
             "model.json",
             cause
         );

@@ -1,17 +1,47 @@
+using FmriSvm.Imaging.Designs;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Studies;
 
-namespace FmriSvm.Workflows.StatsModels;
+namespace FmriSvm.Workflows.Bids;
 
-/// <summary>Applies a run node's steps to the confounds, as <see cref="RunModel"/> applies them to the events.</summary>
-internal static class ModelConfounds
+/// <summary>Gives a study the design and the confounds of a model's run node.</summary>
+internal static class ModelledStudy
 {
     // The model's confounds stand beside fMRIPrep's columns, which still give the dummy volumes and the motion.
     private const string Prefix = "model:";
 
+    /// <summary>A study with the model's design. It must not have a design of its own.</summary>
+    public static StudyFiles WithDesign(RunModel model, StudyFiles files) =>
+        files is not { Seed: null, HasContrasts: false, Modulators: [], ConfoundColumns: [] }
+        || files.Events is not { ConditionColumn: null, Ignored: [] }
+        || files.Paradigm is not TaskParadigm { Conditions: [], Contrast: null } task
+            ? throw new InvalidInputException(
+                "--model gives the conditions, the confounds and the contrasts, so leave out the options that do."
+            )
+        : model.CutoffHertz is not null && files.Drift != new Drift()
+            ? throw model.Node.Wrong("HighPassFilterCutoffHz gives the drift, so leave out --drift and --high-pass.")
+        : model.HasDerivatives && task.HrfDerivatives
+            ? throw model.Node.Wrong("The model has derivatives of its own, so leave out --hrf-derivatives.")
+        : files with
+        {
+            Model = model,
+            ConfoundColumns = model.Confounds,
+
+            // Derivatives are the model's own allowance for a lag, so no other is searched for.
+            Events = files.Events with
+            {
+                OnsetsFixed = files.Events.OnsetsFixed || model.HasDerivatives,
+            },
+            Drift =
+                model.CutoffHertz is not { } hertz ? files.Drift
+                : hertz == 0 ? new(DriftModel.None)
+                : new(DriftModel.Cosine, 1 / hertz),
+        };
+
     /// <summary>The study with the confounds of X. If the steps change any, each run reads a table that is written into the folder.</summary>
-    public static StudyFiles Applied(RunModel model, StudyFiles files, string folder)
+    public static StudyFiles WithConfounds(RunModel model, StudyFiles files, string folder)
     {
         var tables = files.Runs.Select(run => Of(model, run)).ToArray();
         var known = tables.OfType<Variables>().ToArray();
@@ -59,7 +89,7 @@ internal static class ModelConfounds
         if (Array.Find(names, name => variables[name].Response is not null) is { } convolved)
         {
             throw Fault.In(
-                model.Path,
+                model.Node.File,
                 $"Convolving the confound {Fault.Quote(convolved)} is not supported. Name only events in Convolve."
             );
         }
@@ -73,7 +103,7 @@ internal static class ModelConfounds
         }
 
         // The name tells one model's table from another's, since a result records the table that it was made from.
-        var path = Path.Combine(folder, $"{Bids.Recipe.Hash(model.Text)[..8]}_{Path.GetFileName(table.Path)}");
+        var path = Path.Combine(folder, $"{Recipe.Hash(model.Text)[..8]}_{Path.GetFileName(table.Path)}");
         OutputFile.WriteText(path, writer =>
         {
             writer.WriteLine(string.Join('\t', [.. table.Columns, .. names.Select(name => Prefix + name)]));

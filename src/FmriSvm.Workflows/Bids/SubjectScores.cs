@@ -7,7 +7,7 @@ using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
 
-namespace FmriSvm.Workflows.Decoding;
+namespace FmriSvm.Workflows.Bids;
 
 /// <summary>The group result of decodings that have no searchlight: each subject's score, and a test of their mean against chance.</summary>
 internal static class SubjectScores
