@@ -105,21 +105,17 @@ internal static class NullDecoding
             design.Kind == SampleKind.Volumes
                 ? new(Conditions, runs, null)
                 : DecodingStudy.OfEstimates(Conditions, runs, null, one);
-        var (method, unit) = (
-            design.HasTargets ? new SvrDecoding() : (DecodingMethod)new SvmDecoding(),
-            design.Runs > 1 ? LeaveOut.Run : LeaveOut.Blocks
-        );
-        var own = random.NextBits();
-        var spheres = new LocalDecoding(method, unit) { Permutations = Permutations, RandomSeed = own }.Searchlight(
-            study,
-            Sheet.Domain,
-            3,
-            one
-        );
+        DecodingMethod method = design.HasTargets ? new SvrDecoding() : new SvmDecoding();
+        var analysis = new DecodingAnalysis(method, null, Permutations, random.NextBits())
+        {
+            SearchlightMillimetres = 3,
+        };
+        var result = analysis.Run(study, Sheet.Domain, one);
+        var spheres = result.Searchlight!;
         return new(
             spheres.Accuracies.Average(),
             spheres.Scores.Average(),
-            new Decoder(study, one).Permute(method, unit, Permutations, own, one).PValue <= Alpha,
+            result.Permutations?.PValue <= Alpha,
             spheres.FamilywisePValues.Min() <= Alpha
         );
     }

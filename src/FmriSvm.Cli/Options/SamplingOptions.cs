@@ -49,7 +49,7 @@ internal sealed class SamplingOptions(Command command)
         job = job with
         {
             Samples = parsed.GetValue(samples) ?? default,
-            Delay = parsed.GetValue(delay) ?? DecodeJob.DefaultDelay,
+            Delay = parsed.GetValue(delay) ?? job.Delay,
             Target = parsed.GetValue(target),
             LeaveOut = parsed.GetValue(leaveOut),
             Permutations = parsed.GetValue(permutations) ?? 0,

@@ -70,6 +70,10 @@ public sealed record Validation(ImmutableArray<FoldResult> Folds)
     public int Count(int actual, int predicted) =>
         Guesses.Count(guess => (guess.Actual, guess.Predicted) == (actual, predicted));
 
+    /// <summary>The confusion matrix, with each class's name at the start of its row.</summary>
+    internal IEnumerable<object[]> Confusion(ImmutableArray<string> names) =>
+        names.Select(object[] (name, actual) => [name, .. names.Select((_, predicted) => Count(actual, predicted))]);
+
     /// <summary>One of kernel CCA's figures, from each fold that has it.</summary>
     public IEnumerable<double> Each(Func<CanonicalFit, double> figure) =>
         Folds.Select(fold => fold.Canonical).OfType<CanonicalFit>().Select(figure).Where(double.IsFinite);

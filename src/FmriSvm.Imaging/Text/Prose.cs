@@ -21,7 +21,9 @@ internal static class Prose
         items.ToArray() switch
         {
             [] => "none",
-            var all when all.Length > most => Invariant($"{string.Join(", ", all[..most])} and {all.Length - most} more"),
+            var all when all.Length > most => Invariant(
+                $"{string.Join(", ", all[..most])} and {all.Length - most} more"
+            ),
             var all => string.Join(", ", all),
         };
 

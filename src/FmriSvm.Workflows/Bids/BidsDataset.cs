@@ -27,7 +27,13 @@ internal sealed class BidsDataset
     private readonly string[] eventRoots;
 
     /// <summary>The data set of the runs that were found in the folder of the images, and in that of the raw data if it is another.</summary>
-    private BidsDataset(BidsSelection selection, string root, BidsRun[] own, BidsRun[] raw, IEnumerable<string> findings)
+    private BidsDataset(
+        BidsSelection selection,
+        string root,
+        BidsRun[] own,
+        BidsRun[] raw,
+        IEnumerable<string> findings
+    )
     {
         (Selection, this.root, Findings) = (selection, root, [.. findings.Distinct()]);
         IsPreprocessed =
@@ -96,7 +102,10 @@ internal sealed class BidsDataset
         string[] Spaces(IEnumerable<BidsRun> runs) =>
             [.. runs.Select(run => BidsSpace.Of(run.Name)).Distinct().Order(StringComparer.Ordinal)];
         var allowed = Array.FindAll(Spaces(Images), space => Selection.IncludesSpace(space));
-        string[] ofKind = [.. allowed.Intersect(Spaces(Images.Where(run => run.IsSurface == Selection.PrefersSurfaces)))];
+        string[] ofKind =
+        [
+            .. allowed.Intersect(Spaces(Images.Where(run => run.IsSurface == Selection.PrefersSurfaces))),
+        ];
         allowed = ofKind is [] ? allowed : ofKind;
         Func<string, bool>[] preferences =
         [

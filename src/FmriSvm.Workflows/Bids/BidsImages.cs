@@ -85,11 +85,15 @@ internal sealed class BidsImages
 
         // Names that give the same label, as a-b and a+b do, are told apart by their place in the list.
         var labels = maps.Select(map => map.Name is null ? null : BidsName.Label(map.Name)).ToArray();
-        bool IsShared(string? label) => labels.Count(own => string.Equals(own, label, StringComparison.OrdinalIgnoreCase)) > 1;
+        bool IsShared(string? label) =>
+            labels.Count(own => string.Equals(own, label, StringComparison.OrdinalIgnoreCase)) > 1;
         foreach (var (k, map) in maps.Index())
         {
             var label = labels[k] + (IsShared(labels[k]) ? Invariant($"No{k + 1}") : "");
-            var copies = map.Name is null ? main : k == 0 ? [Images[1], .. OfContrast] : OfContrast;
+            var copies =
+                map.Name is null ? main
+                : k == 0 ? [Images[1], .. OfContrast]
+                : OfContrast;
             foreach (var copy in copies.Where(copy => File.Exists(Path.Combine(map.Path, copy.Image + extension))))
             {
                 var stem = $"{name.Stem}_{copy.Ending.Replace("#", label, StringComparison.Ordinal)}";

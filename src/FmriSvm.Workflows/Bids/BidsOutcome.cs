@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
@@ -81,7 +82,7 @@ internal sealed record BidsOutcome(string Name)
     public BidsOutcome With(MapResult result)
     {
         var counts = result.Maps.Select(one =>
-            $"{one.Prefix}{one.Result.Space.Site.Count(one.Result.Map.ActiveCount)} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
+            $"{one.Prefix}{(one.Result.Space?.Site ?? SiteNoun.Voxel).Count(one.Result.Map.ActiveCount)} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
         );
         var sample = result.Sample is null ? "" : $", from {result.Sample}";
         return Finished(result.Converged, string.Join("; ", counts) + sample, result.Warnings);
@@ -107,8 +108,14 @@ internal sealed record BidsOutcome(string Name)
             var (status, message) = failure switch
             {
                 RegistrationFailedException => (BidsStatus.NotRegistered, failure.Message),
-                OutOfMemoryException => (BidsStatus.Failed, "There is not enough memory. Use fewer --jobs, or get more."),
-                InvalidInputException or IOException or UnauthorizedAccessException => (BidsStatus.Failed, failure.Message),
+                OutOfMemoryException => (
+                    BidsStatus.Failed,
+                    "There is not enough memory. Use fewer --jobs, or get more."
+                ),
+                InvalidInputException or IOException or UnauthorizedAccessException => (
+                    BidsStatus.Failed,
+                    failure.Message
+                ),
                 _ => (BidsStatus.Crashed, $"This is a bug in fmrisvm. Please report it with this text: {failure}"),
             };
             return this with { Status = status, Message = message };

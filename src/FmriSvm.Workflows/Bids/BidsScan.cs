@@ -47,7 +47,9 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
         provenance.Note(dataset.Findings);
         foreach (var (task, fault) in unfit)
         {
-            provenance.Note([$"task-{task} {fault}, and is left out.{(fault == UsableEvents.None ? $" {Remedy}" : "")}"]);
+            provenance.Note([
+                $"task-{task} {fault}, and is left out.{(fault == UsableEvents.None ? $" {Remedy}" : "")}",
+            ]);
         }
 
         var scans = dataset
@@ -113,7 +115,15 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                     ? dataset.Events(run) ?? throw Fault.In(run.Path, "No events.tsv applies to this run.")
                     : null,
                 Confounds = dataset.IsPreprocessed
-                    ? Beside(run with { Name = run.Name.Without(OfSpace) }, Tables, "its run has no confounds", provenance)
+                    ? Beside(
+                        run with
+                        {
+                            Name = run.Name.Without(OfSpace),
+                        },
+                        Tables,
+                        "its run has no confounds",
+                        provenance
+                    )
                     : null,
             };
         var usable = Usable(Echoes.OneOfEach(Runs, dataset.Selection.Echo, provenance), events, template, provenance);
@@ -146,7 +156,10 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
         var wanted = Array.ConvertAll(endings, ending => Path.Combine(folder, $"{stem}_{ending}"));
         var found = wanted
             .SelectMany(path =>
-                Directory.GetFiles(folder).Where(file => Canonical(file) == Canonical(path)).OrderBy(file => file != path)
+                Directory
+                    .GetFiles(folder)
+                    .Where(file => Canonical(file) == Canonical(path))
+                    .OrderBy(file => file != path)
             )
             .FirstOrDefault();
         provenance.Note(found is null ? [$"{wanted[0]} is missing, so {consequence}."] : []);

@@ -52,7 +52,9 @@ internal sealed class Derivatives(string root, BidsDataset source)
         // The description is written before any other file and checked after them, so that two processes can create the data
         // set at once.
         string[] ours = [.. Notices.Select(notice => notice.Name), IndexPage.Name, "maps", "group"];
-        var clash = File.Exists(folder) ? folder : ours.Select(name => Path.Combine(folder, name)).FirstOrDefault(Path.Exists);
+        var clash = File.Exists(folder)
+            ? folder
+            : ours.Select(name => Path.Combine(folder, name)).FirstOrDefault(Path.Exists);
         var description = Path.Combine(folder, DatasetDescription.Name);
         if (!File.Exists(description))
         {
@@ -148,7 +150,11 @@ internal sealed class Derivatives(string root, BidsDataset source)
             privatePaths.Aggregate(text, (own, path) =>
                 own.Replace(path, Path.GetFileName(path), StringComparison.Ordinal)
             );
-        var shared = outcome with { Message = Shared(outcome.Message), Warnings = [.. outcome.Warnings.Select(Shared)] };
+        var shared = outcome with
+        {
+            Message = Shared(outcome.Message),
+            Warnings = [.. outcome.Warnings.Select(Shared)],
+        };
         JsonFile.Write(LogOf(outcome.Name), BidsLog.Write(shared));
         return outcome;
     }

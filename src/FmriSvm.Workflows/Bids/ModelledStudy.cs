@@ -89,7 +89,7 @@ internal static class ModelledStudy
         if (Array.Find(names, name => variables[name].Response is not null) is { } convolved)
         {
             throw Fault.In(
-                model.Node.File,
+                model.Path,
                 $"Convolving the confound {Fault.Quote(convolved)} is not supported. Name only events in Convolve."
             );
         }

@@ -26,7 +26,9 @@ internal static class Strata
             (participants ?? dataset.Participants()) is { } path
                 ? Table.Read(path, "participant_id")
                 : throw test.Node.Wrong("GroupBy needs a participants.tsv.");
-        var columns = test.GroupBy is ["session"] ? null : new Variables(Participants(), test.GroupBy, ofSubjects: true);
+        var columns = test.GroupBy is ["session"]
+            ? null
+            : new Variables(Participants(), test.GroupBy, ofSubjects: true);
         string? ValueOf(BidsRun run, string key) =>
             key == "session" || columns is null ? run.Name["ses"] : Value(test.Node, columns, key, run.Subject);
         BidsSelection Only(IEnumerable<BidsRun> runs) =>

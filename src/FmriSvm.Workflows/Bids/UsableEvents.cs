@@ -30,7 +30,9 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     {
         Table? TableOf(BidsRun run) =>
             Try(() => dataset.Events(run) is { } path && !Pipe.IsAt(path) ? Table.Read(path, "onset") : null);
-        template.Model?.RequireNames(dataset.Runs.Where(run => tasks.Contains(run.Task)).Select(TableOf).OfType<Table>());
+        template.Model?.RequireNames(
+            dataset.Runs.Where(run => tasks.Contains(run.Task)).Select(TableOf).OfType<Table>()
+        );
     }
 
     /// <summary>Why a task cannot be mapped; null if it can. The whole data set decides, so that every subject's job agrees.</summary>

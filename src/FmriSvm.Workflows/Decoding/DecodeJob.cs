@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
@@ -23,9 +22,6 @@ namespace FmriSvm.Workflows.Decoding;
 /// </param>
 public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditions)
 {
-    /// <summary>The default of <see cref="Delay"/>: about when the response peaks.</summary>
-    public const double DefaultDelay = 5;
-
     /// <summary>The conditions to tell apart. Weights are positive for the first.</summary>
     public ImmutableArray<string> Conditions
     {
@@ -33,14 +29,18 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         init => field = [.. value.Select(Unicode.Composed)];
     } = [.. Conditions.Select(Unicode.Composed)];
 
-    /// <summary>The method, with its parameters.</summary>
-    public DecodingMethod Method { get; init; } = new SvmDecoding();
+    /// <summary>The method, with its parameters: unless set, an SVM, or a regression for a <see cref="Target"/>.</summary>
+    public DecodingMethod Method
+    {
+        get => field ?? (Target is null ? new SvmDecoding() : new SvrDecoding());
+        init;
+    }
 
     /// <summary>Kernel CCA's second view; null for the conditions themselves.</summary>
     public StimulusSource? Stimuli { get; init; }
 
-    /// <summary>A volume belongs to the event this many seconds before it.</summary>
-    public double Delay { get; init; } = DefaultDelay;
+    /// <summary>A volume belongs to the event this many seconds before it: by default, about when the response peaks.</summary>
+    public double Delay { get; init; } = 5;
 
     /// <summary>What a fold holds out; null for a run, or for blocks where there is one run, or for a tenth of a large study.</summary>
     public LeaveOut? LeaveOut { get; init; }
@@ -104,45 +104,18 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         var job = this with
         {
             Files = Samples == SampleKind.Trials ? Files : Files with { Drift = new(DriftModel.Linear) },
-            Subjects = SubjectOfEachRun(),
+            Subjects = Subjects.IsEmpty
+                ? [.. Files.Runs.Select(run => BidsName.Parse(run.Bold)?["sub"] ?? "1")]
+                : Subjects,
         };
         using var folder = ResultFolder.Open(outputFolder, "decode");
         var provenance = new Provenance();
-        var atlas = Atlas is null ? null : new Atlas(Atlas, Files.Transform, provenance);
-        var data = Labels.IsEmpty
-            ? ScanSamples.Load(job, provenance, execution)
-            : GivenSamples.Load(job, provenance, execution);
-        if (SearchlightMillimetres is not null)
-        {
-            Meshes.RequireAll(data.Space, Files.Runs[0].Bold);
-        }
+        var data = job.Load(provenance, execution);
+        var found = Analyse(data, execution);
 
-        var unit = LeaveOut ?? Partition.Usual(data.Study);
-        job = job with { LeaveOut = unit, Conditions = data.Study.Conditions };
-        var result = job.Decode(data, unit, atlas is null ? null : RegionsOf(atlas, data), execution);
-        result = result with
-        {
-            Warnings =
-            [
-                .. provenance.Findings,
-                .. DecodingCautions.Of(job, data.Study, result).Select(data.Space.Worded),
-                .. SolverWarnings.Of(result.Solvers),
-            ],
-            Finding = new DecodingText(job, data, result).ForTerminal(),
-        };
-
-        execution.Begin("Writing the results");
-        new DecodingFiles(job, data, result).Write(folder, execution);
-        var summary = DecodingSummary.Of(job, data, result, execution.Backend.Name);
-        summary["registration"] = data.Scans?.Preprocessed.Save(folder, execution);
-        summary["inputs"] = Summary.Inputs(provenance.Files);
-        if (Report)
-        {
-            new DecodeReport(job, data, result).Write(folder, summary, execution);
-        }
-
-        execution.Cancellation.ThrowIfCancellationRequested();
-        return result with { Warnings = [.. result.Warnings, .. folder.Commit(summary, provenance.Files)] };
+        // The summary and the report state what was chosen where the job left a choice.
+        job = job with { LeaveOut = found.LeaveOut, Conditions = data.Study.Conditions };
+        return job.Save(data, found, folder, provenance, execution);
     }
 
     /// <summary>Refuses options that cannot go together. It reads no file.</summary>
@@ -159,6 +132,9 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
                 "Name two or more conditions with --condition, or a column of numbers with --target.",
             { Method: KccaDecoding } and ({ SearchlightMillimetres: not null } or { Atlas: not null }) =>
                 "Searchlights and regions use a linear SVM, and cannot use kcca.",
+            { Subjects: [_, ..] } when Subjects.Length != Files.Runs.Length => Invariant(
+                $"--subject needs one name for each run, in the same order. There are {Files.Runs.Length} runs and {Subjects.Length} names."
+            ),
             { Labels: [] } => null,
             _ when Labels.Length != Files.Runs.Length => Invariant(
                 $"--labels needs one table for each image, in the same order. There are {Files.Runs.Length} images and {Labels.Length} tables."
@@ -176,53 +152,86 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         }
     }
 
-    private Parcellation RegionsOf(Atlas atlas, DecodingData data)
+    private DecodingData Load(Provenance provenance, Execution execution)
     {
+        var atlas = Atlas is null ? null : new Atlas(Atlas, Files.Transform, provenance);
+        var data = Labels.IsEmpty
+            ? ScanSamples.Load(this, provenance, execution)
+            : GivenSamples.Load(this, provenance, execution);
+        if (SearchlightMillimetres is not null)
+        {
+            Meshes.RequireAll(data.Space, Files.Runs[0].Bold);
+        }
+
+        if (atlas is null)
+        {
+            return data;
+        }
+
         var coordinates = CoordinateSystem.Of(data.Space, new JsonObject { ["parameters"] = Summary.Describe(this) });
-        return
-            atlas.On(data.Mask, data.Space, coordinates, Files.Runs[0].Bold) is var regions
-            && regions.Indices.Any(index => index is not null)
-            ? regions
+        data = data with { Atlas = atlas.On(data.Mask, data.Space, coordinates, Files.Runs[0].Bold) };
+        return data.Regions.Any()
+            ? data
             : throw Fault.In(
-                Atlas ?? "",
+                Atlas!,
                 "No region of the atlas has a voxel in the mask. Are the scans in the atlas's space?"
             );
     }
 
-    private DecodeResult Decode(DecodingData data, LeaveOut unit, Parcellation? regions, Execution execution)
+    private DecodingResult Analyse(DecodingData data, Execution execution)
     {
         // Each thread of a searchlight holds the Gram matrix, and a copy of its machine's part: four times as large for a regression.
         var matrices =
-            SearchlightMillimetres is null && regions is null ? 0 : execution.Threads * (Target is null ? 2 : 5);
+            SearchlightMillimetres is null && Atlas is null ? 0 : execution.Threads * (Target is null ? 2 : 5);
         Limits.RequireMemory(
             Files.Runs[0].Bold,
             Math.Pow(data.Study.Samples.Length, 2) * sizeof(double) * matrices,
             "Use fewer --threads, or fewer samples with --samples blocks or trials."
         );
-        var (study, decoder) = (data.Study, new Decoder(data.Study, execution));
-        var local = new LocalDecoding(Method, unit) { Permutations = Permutations, RandomSeed = RandomSeed };
-        return new(
-            decoder.Validate(Method, unit, execution),
-            decoder.Shuffled(Method, unit, RandomSeed, execution),
-            Permutations == 0 ? null : decoder.Permute(Method, unit, Permutations, RandomSeed, execution),
-            decoder.Maps(Method, execution)
-        )
+        return new DecodingAnalysis(Method, LeaveOut, Permutations, RandomSeed)
         {
-            Map = SearchlightMillimetres is { } radius
-                ? new(this, data, local.Searchlight(study, data.Mask.Domain, radius, execution), regions)
-                : null,
-            Regions = regions is null ? null : RegionScores.Of(local, study, regions, execution),
-        };
+            SearchlightMillimetres = SearchlightMillimetres,
+            Regions = [.. data.Regions.Select(sites => sites.ToImmutableArray())],
+        }.Run(data.Study, data.Mask.Domain, execution);
     }
 
-    private ImmutableArray<string> SubjectOfEachRun()
+    private DecodeResult Save(
+        DecodingData data,
+        DecodingResult found,
+        ResultFolder folder,
+        Provenance provenance,
+        Execution execution
+    )
     {
-        return Subjects.IsEmpty ? [.. Files.Runs.Select(run => BidsName.Parse(run.Bold)?["sub"] ?? "1")]
-            : Subjects.Length == Files.Runs.Length ? Subjects
-            : throw new InvalidInputException(
-                Invariant(
-                    $"--subject needs one name for each run, in the same order. There are {Files.Runs.Length} runs and {Subjects.Length} names."
-                )
-            );
+        execution.Begin("Writing the results");
+        ImmutableArray<int> indices = [.. data.Regions.Select(sites => sites.Key)];
+        var result = new DecodeResult(found)
+        {
+            Map = found.Searchlight is null ? null : new(this, data, found.Searchlight),
+            Atlas = found.Regions is null
+                ? null
+                : new(indices, [.. indices.Select(k => data.Atlas!.Names[k])], found.Regions),
+            Warnings =
+            [
+                .. provenance.Findings,
+                .. DecodingCautions.Of(this, data, found),
+                .. SolverWarnings.Of(found.Solvers),
+            ],
+        };
+        new DecodingFiles(this, data, result, folder).Write(execution);
+        var summary = DecodingSummary.Of(this, data, result, execution.Backend.Name);
+        summary["registration"] = data.Scans?.Preprocessed.Save(folder, execution);
+        summary["inputs"] = Summary.Inputs(provenance.Files);
+        if (Report)
+        {
+            new DecodeReport(this, data, result).Write(folder, summary, execution);
+        }
+
+        execution.Cancellation.ThrowIfCancellationRequested();
+        return result with
+        {
+            Finding = new DecodingText(this, data, result).Headline(),
+            Warnings = [.. result.Warnings, .. folder.Commit(summary, provenance.Files)],
+        };
     }
 }

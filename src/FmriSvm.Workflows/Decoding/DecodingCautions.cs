@@ -9,8 +9,9 @@ internal static class DecodingCautions
     // Below this correlation with the classes, the first component is mostly about something else.
     private const double WeakClassCorrelation = 0.7;
 
-    public static IEnumerable<string> Of(DecodeJob job, DecodingStudy study, DecodeResult result)
+    public static IEnumerable<string> Of(DecodeJob job, DecodingData data, DecodingResult result)
     {
+        var (study, site) = (data.Study, data.Space.Site);
         int[] sizes = [.. result.Validation.Guesses.CountBy(guess => guess.Actual).Select(size => size.Value)];
         if (!study.PredictsNumber && sizes.Max() > 1.5 * sizes.Min())
         {
@@ -19,10 +20,8 @@ internal static class DecodingCautions
             );
         }
 
-        if (
-            (job.LeaveOut == LeaveOut.Blocks || study.Runs.Length == 1)
-            && (job.Samples == SampleKind.Trials || !job.Labels.IsEmpty)
-        )
+        var areEstimates = job.Samples == SampleKind.Trials || !job.Labels.IsEmpty;
+        if (areEstimates && (result.LeaveOut == LeaveOut.Blocks || study.Runs.Length == 1))
         {
             yield return "Samples of one run are both trained and tested on. Neighbouring trials share signal and noise, which can bias the result either way. Leave out whole runs if there are several; a table of labels names them in a column run.";
         }
@@ -30,15 +29,12 @@ internal static class DecodingCautions
         if (result.Searchlight is { } searchlight && searchlight.Sizes.Max() == 1 && study.VoxelCount > 1)
         {
             yield return Invariant(
-                $"A radius of {job.SearchlightMillimetres} mm reaches no neighbour, so every sphere is a single voxel. The radius is in millimetres, not in voxels."
+                $"A radius of {job.SearchlightMillimetres} mm reaches no neighbour, so every sphere is a single {site.One}. The radius is in millimetres, not in {site.Many}."
             );
         }
 
-        if (
-            (result.Map is not null || result.Regions is not null)
-            && job.Permutations > 0
-            && 1.0 / (1 + job.Permutations) > job.Alpha
-        )
+        var leastP = 1.0 / (1 + job.Permutations);
+        if ((result.Searchlight ?? result.Regions) is not null && job.Permutations > 0 && leastP > job.Alpha)
         {
             yield return Invariant(
                 $"With {Prose.Count(job.Permutations, "permutation")}, no p value can reach {job.Alpha}. That takes at least {Math.Ceiling(1 / job.Alpha) - 1}."

@@ -23,6 +23,17 @@ internal sealed record DecodingData(
     LoadedStudy? Scans
 )
 {
+    /// <summary>The region of each site; null without an atlas.</summary>
+    public Parcellation? Atlas { get; init; }
+
+    /// <summary>The sites of each region that has any, by the region's index.</summary>
+    public IEnumerable<IGrouping<int, int>> Regions =>
+        from site in (Atlas?.Indices ?? []).Index()
+        where site.Item is not null
+        group site.Index by site.Item.GetValueOrDefault() into sites
+        orderby sites.Key
+        select sites;
+
     /// <summary>A sample's volume in its file, counted from 0.</summary>
     public int StoredVolume(int sample) =>
         Study.Samples[sample].Volume.Volume + (Scans?.Runs[Study.Samples[sample].Run].DummyVolumes ?? 0);

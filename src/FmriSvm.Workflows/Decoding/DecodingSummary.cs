@@ -18,7 +18,7 @@ internal static class DecodingSummary
         summary["pValue"] = result.Permutations?.PValue;
         summary["shuffled"] = Scores(result.Shuffled);
         summary[SearchlightMap.Key] = result.Map?.Summarise();
-        summary["regions"] = result.Regions?.Summarise(job.Alpha);
+        summary["regions"] = result.Atlas?.Summarise(job.Alpha);
         summary["paradigm"] = Question.Decoding;
         summary["question"] = new JsonObject
         {

@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Series;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Stimuli;
@@ -16,34 +17,8 @@ internal static class GivenSamples
     {
         var files = job.Files;
         FilePairing.RequireConsistent([.. files.Runs.Zip(job.Labels, (run, labels) => run with { Events = labels })]);
-        ImageFile[][] opened =
-        [
-            .. files.Runs.Select(run =>
-                job.LabelsListImages
-                    ? Listed(run.Bold, files, provenance)
-                    : [provenance.OpenAny(run.Bold, files.Transform)]
-            ),
-        ];
-        ImageFile[] images = [.. opened.SelectMany(own => own)];
-        var space = Meshes.Fit(images[0].Space, files.Surfaces, images[0].Path, provenance);
-        provenance.Note(Meshes.Doubts(space));
-        if (Array.Find(images, image => !image.Space.Grid.Matches(space.Grid)) is { } other)
-        {
-            throw Fault.In(
-                other.Path,
-                $"It has {other.Space.Grid}, but {images[0].Path} has {space.Grid}. Samples must share a grid."
-            );
-        }
-
-        VolumeSequence[] stacks =
-        [
-            .. opened.Select(own => new VolumeSequence(
-                own[0].Path,
-                space,
-                own.Sum(image => image.VolumeCount),
-                own.SelectMany(image => image.Read(execution).Volumes)
-            )),
-        ];
+        var stacks = Open(job, provenance, execution);
+        var space = stacks[0].Space;
         LabelTable[] tables =
         [
             .. stacks.Zip(job.Labels, (stack, path) =>
@@ -53,44 +28,33 @@ internal static class GivenSamples
         provenance.Read(job.Labels, tables.SelectMany(table => table.Table.Findings));
         tables = Respelt(tables, job, provenance);
         var conditions = ConditionsOf(job, tables);
-        SampleLabel[][] chosen =
-        [
-            .. tables.Select(table => table.Samples.Where(sample => conditions.Contains(sample.Condition)).ToArray()),
-        ];
-        string? Stimulus(int image, SampleLabel sample) =>
-            job.UsesStimuli ? StimulusTable.NameIn(tables[image].Table, sample.Row) : null;
-        var stimuli = ShownStimuli.Of(
-            job,
-            chosen.SelectMany((own, k) => own.Select(sample => Stimulus(k, sample))),
-            provenance,
-            execution
+        tables = Array.ConvertAll(tables, table =>
+            table with
+            {
+                Samples = table.Samples.RemoveAll(sample => !conditions.Contains(sample.Condition)),
+            }
         );
+        string? Stimulus(LabelTable table, SampleLabel sample) =>
+            job.UsesStimuli ? StimulusTable.NameIn(table.Table, sample.Row) : null;
+        var shown = StimulusSource.Names(tables.SelectMany(table => table.Samples, Stimulus));
+        var stimuli = job.UsesStimuli ? job.Stimuli?.Load(shown, job.RandomSeed, provenance, execution) : null;
 
         execution.Begin("Reading the samples");
         var given = files.Mask is null
             ? null
             : MaskFile.Read(provenance.OpenAny(files.Mask, files.Transform), space, files.ResampleMask);
-        var mask = Usable(given ?? new(space.Grid, _ => true), stacks, tables, chosen);
+        var mask = Usable(given ?? new(space.Grid, _ => true), stacks, tables);
         var excluded = given is null ? 0 : given.Count - mask.Count;
-        provenance.Note(
-            excluded == 0
-                ? []
-                :
-                [
-                    Invariant(
-                        $"{excluded} of {given?.Count} voxels are constant or hold NaN in a sample, and are left out."
-                    ),
-                ]
-        );
+        var loss = Invariant($"{excluded} of {given?.Count} {space.Site.Many} are constant or hold NaN in a sample");
+        provenance.Note(excluded == 0 ? [] : [$"{loss}, and are left out."]);
 
         IEnumerable<DecodingRun> RunsOf(VolumeSequence stack, int k)
         {
-            var series = stack.Read(mask).Series;
+            var (series, all) = (stack.Read(mask).Series, tables[k].Samples);
             foreach (
-                var run in chosen[k]
-                    .GroupBy(sample =>
-                        (Subject: sample.Subject ?? job.Subjects[k], ConditionNames.Key(sample.Run ?? ""))
-                    )
+                var run in all.GroupBy(one =>
+                    (Subject: one.Subject ?? job.Subjects[k], ConditionNames.Key(one.Run ?? ""))
+                )
             )
             {
                 SampleLabel[] samples = [.. run];
@@ -98,7 +62,7 @@ internal static class GivenSamples
                 LabelledVolume Label(SampleLabel sample, int number)
                 {
                     var condition = conditions.IndexOf(sample.Condition);
-                    var stimulus = stimuli?.NumberOf(Stimulus(k, sample)) ?? condition;
+                    var stimulus = stimuli is null ? condition : Array.IndexOf(shown, Stimulus(tables[k], sample));
                     return new(
                         sample.Volume,
                         sample.Block is null ? number : blocks.IndexOf(sample.Block),
@@ -112,8 +76,35 @@ internal static class GivenSamples
         }
 
         ImmutableArray<DecodingRun> runs = [.. stacks.SelectMany(RunsOf)];
-        var study = DecodingStudy.OfEstimates(conditions, runs, stimuli?.Set, execution);
+        var study = DecodingStudy.OfEstimates(conditions, runs, stimuli, execution);
         return new(study, runs, space, mask, mask.Unmask(_ => 1f), excluded, Scans: null);
+    }
+
+    /// <summary>The samples' volumes, in one sequence for each table of labels.</summary>
+    private static VolumeSequence[] Open(DecodeJob job, Provenance provenance, Execution execution)
+    {
+        var files = job.Files;
+        ImageFile[] ImagesOf(RunFiles run) =>
+            job.LabelsListImages
+                ? Listed(run.Bold, files, provenance)
+                : [provenance.OpenAny(run.Bold, files.Transform)];
+        var opened = files.Runs.Select(ImagesOf).ToArray();
+        var first = opened[0][0];
+        var space = Meshes.Fit(first.Space, files.Surfaces, first.Path, provenance);
+        provenance.Note(Meshes.Doubts(space));
+        VolumeSequence Stack(ImageFile[] own) =>
+            new(
+                own[0].Path,
+                space,
+                own.Sum(image => image.VolumeCount),
+                own.SelectMany(image => image.Read(execution).Volumes)
+            );
+        return opened.SelectMany(own => own).FirstOrDefault(image => !image.Space.Grid.Matches(space.Grid)) is { } odd
+            ? throw Fault.In(
+                odd.Path,
+                $"It has {odd.Space.Grid}, but {first.Path} has {space.Grid}. Samples must share a grid."
+            )
+            : Array.ConvertAll(opened, Stack);
     }
 
     /// <summary>The 3-D images that a table names in its column image, from its own folder.</summary>
@@ -167,7 +158,7 @@ internal static class GivenSamples
                 ? throw Fault.In(job.Labels[0], $"No row has a {(job.Target is null ? "condition" : "number")}.")
             : job.Conditions.Concat(job.Files.Events.Ignored).Except(known).FirstOrDefault() is { } missing
                 ? throw new InvalidInputException(
-                    $"No sample has the condition {Fault.Quote(missing)}. The conditions are {string.Join(", ", known.Take(30).Select(name => Fault.Quote(name)))}."
+                    $"No sample has the condition {Fault.Quote(missing)}. The conditions are {Prose.Some(known.Select(name => Fault.Quote(name)), 30)}."
                 )
             : job.Conditions.IsEmpty ? known.RemoveAll(job.Files.Events.Ignored.Contains)
             : job.Conditions;
@@ -193,7 +184,7 @@ internal static class GivenSamples
     /// The voxels that are finite in every chosen sample, and not the same in all. Refuses a sample that is there twice, since
     /// a decoder would be tested on what it had learnt.
     /// </summary>
-    private static Mask Usable(Mask candidates, VolumeSequence[] stacks, LabelTable[] tables, SampleLabel[][] chosen)
+    private static Mask Usable(Mask candidates, VolumeSequence[] stacks, LabelTable[] tables)
     {
         // With fewer voxels than this, two samples could be equal by chance.
         const int FewestToCompare = 20;
@@ -201,9 +192,9 @@ internal static class GivenSamples
         Array.Fill(least, float.PositiveInfinity);
         Array.Fill(most, float.NegativeInfinity);
         var seen = new Dictionary<long, string>();
-        foreach (var (stack, table, samples) in stacks.Zip(tables, chosen))
+        foreach (var (stack, table) in stacks.Zip(tables))
         {
-            var lines = samples.ToDictionary(sample => sample.Volume, sample => sample.Row.Line);
+            var lines = table.Samples.ToDictionary(sample => sample.Volume, sample => sample.Row.Line);
             foreach (var (t, volume) in stack.Volumes.Index().Where(volume => lines.ContainsKey(volume.Index)))
             {
                 var fingerprint = 0L;
@@ -215,10 +206,8 @@ internal static class GivenSamples
                     fingerprint = unchecked((1_000_003 * fingerprint) + BitConverter.SingleToInt32Bits(value));
                 }
 
-                if (
-                    candidates.Count >= FewestToCompare
-                    && !seen.TryAdd(fingerprint, Invariant($"{table.Table.Path}, line {lines[t]}"))
-                )
+                var place = Invariant($"{table.Table.Path}, line {lines[t]}");
+                if (candidates.Count >= FewestToCompare && !seen.TryAdd(fingerprint, place))
                 {
                     throw Fault.At(
                         table.Table.Path,

@@ -46,12 +46,8 @@ internal static class ScanSamples
             );
         }
 
-        var stimuli = ShownStimuli.Of(
-            job,
-            rows.SelectMany(own => own).Select(row => row.Stimulus),
-            provenance,
-            execution
-        );
+        var shown = StimulusSource.Names(rows.SelectMany(own => own).Select(row => row.Stimulus));
+        var stimuli = job.UsesStimuli ? job.Stimuli?.Load(shown, job.RandomSeed, provenance, execution) : null;
         execution.Begin(job.Samples == SampleKind.Trials ? "Estimating the trials" : "Cleaning the runs");
         var sampler = new Sampler(conditions)
         {
@@ -59,19 +55,15 @@ internal static class ScanSamples
             Delay = job.Delay,
             Drift = files.Drift,
         };
-        ImmutableArray<DecodingRun> runs =
-        [
-            .. loaded.Study.Runs.Select(
-                (run, r) =>
-                    sampler.Of(
-                        job.Subjects[r],
-                        run,
-                        stimuli is null ? null : Array.ConvertAll(rows[r], row => stimuli.NumberOf(row.Stimulus)),
-                        job.Target is null ? null : Array.ConvertAll(rows[r], row => row.Target),
-                        execution
-                    )
-            ),
-        ];
+        DecodingRun Sample(Run run, int r) =>
+            sampler.Of(
+                job.Subjects[r],
+                run,
+                stimuli is null ? null : Array.ConvertAll(rows[r], row => Array.IndexOf(shown, row.Stimulus)),
+                job.Target is null ? null : Array.ConvertAll(rows[r], row => row.Target),
+                execution
+            );
+        ImmutableArray<DecodingRun> runs = [.. loaded.Study.Runs.Select(Sample)];
         provenance.Note(runs.Zip(files.Runs, Cautions).SelectMany(cautions => cautions));
         if (job.Target is not null && runs.All(run => run.Volumes.IsEmpty))
         {
@@ -82,8 +74,8 @@ internal static class ScanSamples
 
         var study =
             job.Samples == SampleKind.Volumes
-                ? new(conditions, runs, stimuli?.Set)
-                : DecodingStudy.OfEstimates(conditions, runs, stimuli?.Set, execution);
+                ? new(conditions, runs, stimuli)
+                : DecodingStudy.OfEstimates(conditions, runs, stimuli, execution);
         return new(study, runs, loaded.Space, loaded.Mask, loaded.Mean, loaded.ExcludedVoxels, loaded);
     }
 
@@ -99,23 +91,18 @@ internal static class ScanSamples
         Row Read(TaskEvent e, TableRow row)
         {
             var isDecoded = IsChosen(e) && (numbers is null || numbers[row] is not null);
-            return new(
-                e.Condition,
-                isDecoded,
-                numbers?[row],
-                isDecoded && job.UsesStimuli ? StimulusTable.NameIn(table, row) : null
-            );
+            var stimulus = isDecoded && job.UsesStimuli ? StimulusTable.NameIn(table, row) : null;
+            return new(e.Condition, isDecoded, numbers?[row], stimulus);
         }
 
         Row[] rows = [.. events.Events.Zip(events.Rows, Read)];
-        provenance.Note(
-            events.Events.Count(IsChosen) - rows.Count(row => row.IsDecoded) is > 0 and var lacking
-                ?
-                [
-                    $"{table.Path}: The {Fault.Quote(job.Target)} of {Prose.Count(lacking, "event")} is missing. Such events are not predicted.",
-                ]
-                : []
-        );
+        if (events.Events.Count(IsChosen) - rows.Count(row => row.IsDecoded) is > 0 and var lacking)
+        {
+            provenance.Note([
+                $"{table.Path}: The {Fault.Quote(job.Target)} of {Prose.Count(lacking, "event")} is missing. Such events are not predicted.",
+            ]);
+        }
+
         return rows;
     }
 

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Evaluation;
-using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
@@ -19,7 +18,7 @@ internal sealed class SearchlightMap
 
     private readonly DecodingData data;
 
-    public SearchlightMap(DecodeJob job, DecodingData data, LocalScores scores, Parcellation? regions)
+    public SearchlightMap(DecodeJob job, DecodingData data, LocalScores scores)
     {
         (this.data, Scores, Radius, Alpha) = (data, scores, job.SearchlightMillimetres ?? 0, job.Alpha);
         Map = new(
@@ -31,7 +30,7 @@ internal sealed class SearchlightMap
         };
         Map = IsTested ? Map with { Images = Map.Images.Add(Significance.FamilywiseP, scores.FamilywisePValues) } : Map;
         var (domain, highest) = (data.Mask.Domain, scores.Scores.Max());
-        Table = new(data.Space, domain, Map, IsTested ? Cluster.On(domain, Map) : []) { Regions = regions };
+        Table = new(data.Space, domain, Map, IsTested ? Cluster.On(domain, Map) : []) { Regions = data.Atlas };
         Best = Cluster
             .On(domain, Map with { Active = ImmutableArray.CreateRange(scores.Scores, score => score == highest) })[0]
             .PeakSite;

@@ -12,27 +12,21 @@ public abstract record StimulusSource
 {
     private protected StimulusSource() { }
 
-    internal abstract StimulusSet Load(
-        ImmutableArray<string> names,
-        ulong seed,
-        Provenance provenance,
-        Execution execution
-    );
+    /// <summary>The names of the stimuli that were shown, each once, in the order in which they are numbered.</summary>
+    internal static string[] Names(IEnumerable<string?> shown) =>
+        [.. shown.OfType<string>().Distinct().Order(StringComparer.Ordinal)];
+
+    internal abstract StimulusSet Load(string[] names, ulong seed, Provenance provenance, Execution execution);
 }
 
 /// <summary>A table with a stim_file column, and a column for each feature.</summary>
 public sealed record FeatureFile(string Path) : StimulusSource
 {
-    internal override StimulusSet Load(
-        ImmutableArray<string> names,
-        ulong seed,
-        Provenance provenance,
-        Execution execution
-    )
+    internal override StimulusSet Load(string[] names, ulong seed, Provenance provenance, Execution execution)
     {
         var table = Table.Read(Path, StimulusTable.Column);
         provenance.Read([Path], table.Findings);
-        return new FeatureStimuli(StimulusTable.Features(table, names));
+        return new FeatureStimuli(StimulusTable.Features(table, [.. names]));
     }
 }
 
@@ -44,12 +38,7 @@ public sealed record PictureFolder(string Folder, int Words = PictureStimuli.Def
 
     private const int FaultsShown = 10;
 
-    internal override StimulusSet Load(
-        ImmutableArray<string> names,
-        ulong seed,
-        Provenance provenance,
-        Execution execution
-    )
+    internal override StimulusSet Load(string[] names, ulong seed, Provenance provenance, Execution execution)
     {
         if (!Directory.Exists(Folder))
         {
@@ -69,17 +58,10 @@ public sealed record PictureFolder(string Folder, int Words = PictureStimuli.Def
         }
 
         var shrunk = found.Count(picture => picture.Shrunk);
-        provenance.Read(
-            paths,
-            shrunk == 0
-                ? []
-                :
-                [
-                    Invariant(
-                        $"{shrunk} pictures have a side above {LongestSide} pixels, and are shrunk to fit before keypoints are sought."
-                    ),
-                ]
+        var remark = Invariant(
+            $"{shrunk} pictures have a side above {LongestSide} pixels, and are shrunk to fit before keypoints are sought."
         );
+        provenance.Read(paths, shrunk == 0 ? [] : [remark]);
         return new PictureStimuli([.. found.Select(picture => picture.Keypoints)], Words, seed);
     }
 

@@ -10,7 +10,11 @@ namespace FmriSvm.Workflows.LibSvm;
 /// <param name="Statuses">One for each dual problem.</param>
 /// <param name="Warnings">What the user should know.</param>
 /// <param name="Model">The model; null after a cross-validation.</param>
-internal sealed record TrainResult(ImmutableArray<SolverStatus> Statuses, ImmutableArray<string> Warnings, SvmModel? Model)
+internal sealed record TrainResult(
+    ImmutableArray<SolverStatus> Statuses,
+    ImmutableArray<string> Warnings,
+    SvmModel? Model
+)
 {
     /// <summary>The share of points that a cross-validation labelled rightly.</summary>
     public double? Accuracy { get; init; }
@@ -49,7 +53,11 @@ internal sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
             model is ClassifierModel classifier && classifier.Sigmoids.Any(sigmoid => sigmoid.IsReversed)
                 ? ["The probabilities do not rise with the decision value. Do not rely on them."]
                 : [];
-        var result = new TrainResult(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses), .. doubts], model);
+        var result = new TrainResult(
+            statuses,
+            [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses), .. doubts],
+            model
+        );
         if (result.Converged)
         {
             ModelWriter.Write(modelPath, model, execution);
@@ -78,7 +86,9 @@ internal sealed record TrainJob(string Data, Func<int, Kernel> Kernel)
         );
         return new(statuses, [.. Warnings(labels, kernel), .. SolverWarnings.Of(statuses)], Model: null)
         {
-            Accuracy = Regression is null ? predicted.Zip(labels).Average(own => own.First == own.Second ? 1.0 : 0) : null,
+            Accuracy = Regression is null
+                ? predicted.Zip(labels).Average(own => own.First == own.Second ? 1.0 : 0)
+                : null,
             Errors = Regression is null ? null : RegressionErrors.Of(predicted, labels),
         };
     }

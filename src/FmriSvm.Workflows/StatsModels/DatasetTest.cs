@@ -61,7 +61,10 @@ internal sealed record DatasetTest(ModelPart Node, string[] X, ModelContrast Con
                 ? throw step.Unsupported("Convolve in a data-set node")
             : contrasts is []
                 ? throw node.Wrong("The node has neither Contrasts nor DummyContrasts, so there is nothing to test.")
-            : contrasts.Select(one => new DatasetTest(node, x, one, inputs) { Obstacle = obstacle ?? SeveralRows(one) });
+            : contrasts.Select(one => new DatasetTest(node, x, one, inputs)
+            {
+                Obstacle = obstacle ?? SeveralRows(one),
+            });
     }
 
     /// <summary>A label that two of the tests have, if case is ignored as on some file systems; null if there is none.</summary>

@@ -42,9 +42,10 @@ internal sealed record ModelPart(string File, JsonObject Json)
         };
 
     public ModelPart[] Parts(string key) =>
-        Array.ConvertAll(Items(key), item =>
-            new ModelPart(File, item as JsonObject ?? throw Wrong($"{key} must be a list of objects in braces."))
-        );
+        Array.ConvertAll(Items(key), item => new ModelPart(
+            File,
+            item as JsonObject ?? throw Wrong($"{key} must be a list of objects in braces.")
+        ));
 
     /// <summary>A list, or a single value as a list of one; empty if the key is missing.</summary>
     public JsonNode?[] Items(string key) =>

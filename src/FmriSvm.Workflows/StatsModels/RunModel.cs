@@ -63,6 +63,9 @@ internal sealed class RunModel
 
     public ModelPart Node { get; }
 
+    /// <summary>The model's file.</summary>
+    public string Path => Node.File;
+
     /// <summary>The node's text, which tells one model from another.</summary>
     public string Text => Node.Json.ToJsonString();
 

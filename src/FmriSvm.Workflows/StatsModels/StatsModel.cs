@@ -67,7 +67,10 @@ internal sealed class StatsModel
     {
         string[] keys = ["Name", "BIDSModelVersion", "Input", "Nodes", "Edges", "$schema"];
         return new FileInfo(path) is { Exists: true, Length: > MostBytes }
-            ? throw Fault.In(path, "A model may have at most 1 MB. Use patterns such as trial_type.* in place of lists.")
+            ? throw Fault.In(
+                path,
+                "A model may have at most 1 MB. Use patterns such as trial_type.* in place of lists."
+            )
             : new(new ModelPart(path, JsonFile.Read(path)).Only(keys));
     }
 

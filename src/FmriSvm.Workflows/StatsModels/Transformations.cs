@@ -271,11 +271,17 @@ internal sealed partial class Transformations
         foreach (var key in keys)
         {
             var groups = variables.Read(step, key);
-            var (levels, rows) = (variables.LevelsOf(key, groups, $"{key}."), groups.Values.Select(Variable.Level).ToArray());
+            var (levels, rows) = (
+                variables.LevelsOf(key, groups, $"{key}."),
+                groups.Values.Select(Variable.Level).ToArray()
+            );
             var finer =
                 from part in parts
                 from level in levels
-                select ($"{part.Name}.{key}[{level}]", part.Variable.Map((value, k) => rows[k] == level ? value : null));
+                select (
+                    $"{part.Name}.{key}[{level}]",
+                    part.Variable.Map((value, k) => rows[k] == level ? value : null)
+                );
             parts = [.. finer.Take(Variables.MostAdded + 1)];
         }
 

@@ -33,7 +33,11 @@ internal sealed record NamedQuestion(string? Name, Paradigm Paradigm)
                 .OrderBy(question => question.Name is not null),
             .. files.FTests.Select(text => ReadFTest(text, task, conditions)),
             .. from own in files.Model?.Answerable(conditions) ?? []
-            let paradigm = task with { Contrast = own.Rows[0], Negative = task.Negative && !own.IsF }
+            let paradigm = task with
+            {
+                Contrast = own.Rows[0],
+                Negative = task.Negative && !own.IsF,
+            }
             select new NamedQuestion(own.Name, paradigm) { AnyOf = own.IsF ? own.Rows : [] },
         ];
         return questions

@@ -3,6 +3,7 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
 using FmriSvm.Tests.Inputs;
+using FmriSvm.Workflows.Bids;
 using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Studies;
 
@@ -58,10 +59,10 @@ public sealed class PybidsTests : InputTests
     private Dictionary<string, double[]> OfRun(RunModel model)
     {
         var bold = new PlantedScan { Volumes = 60 }.SaveImage(Files["bold.nii"]);
-        var files = model.Applied(
+        var files = ModelledStudy.WithDesign(model, 
             new([new(bold) { Events = Stored("events.tsv"), Confounds = Stored("confounds.tsv") }])
         );
-        var loaded = LoadedStudy.Load(ModelConfounds.Applied(model, files, Files.Folder), Execution.Sequential);
+        var loaded = LoadedStudy.Load(ModelledStudy.WithConfounds(model, files, Files.Folder), Execution.Sequential);
         var design = DesignMatrix.Of(loaded.Study)[0];
         return design
             .Names.Select(name => (Name: name, Values: design[name]))

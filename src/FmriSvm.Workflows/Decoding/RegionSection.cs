@@ -1,15 +1,16 @@
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
-using FmriSvm.Workflows.Decoding;
+using FmriSvm.Workflows.Reporting;
 
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Workflows.Decoding;
 
 /// <summary>The part of a decoding's report that shows the regions of an atlas.</summary>
 internal static class RegionSection
 {
     private const int Listed = 30;
 
-    public static Section Of(RegionScores regions, double alpha, DecodingText text)
+    public static Section Of(RegionScores regions, double alpha, DecodingText text, SiteNoun site)
     {
         var (scores, ranking) = (regions.Scores, regions.Ranking);
         var label = Words.Capitalised(text.ScoreName);
@@ -26,29 +27,24 @@ internal static class RegionSection
             .Boxes(Invariant($"family-wise p ≤ {alpha}"), Ink.Blue, Bars(passing: true))
             .Boxes("others", Ink.Grey, Bars(passing: false))
             .Level("chance", Ink.Orange, scores.Chance);
-        var table = Html.Table(
-            ["Rank", "Region", "Voxels", label, "p", "Family-wise p"],
-            ranking
-                .Take(Listed)
-                .Select(
-                    object[] (r, k) =>
-                        [
-                            k + 1,
-                            Html.Of($"""<div class="breaks">{regions.Names[r]}</div>"""),
-                            Invariant($"{scores.Sizes[r]:N0}"),
-                            text.Score(scores.Scores[r]),
-                            Invariant($"{scores.PValues[r]:G2}"),
-                            Invariant($"{scores.FamilywisePValues[r]:G2}"),
-                        ]
-                )
-        );
+        object[] Row(int r, int rank) =>
+            [
+                rank + 1,
+                Html.Of($"""<div class="breaks">{regions.Names[r]}</div>"""),
+                Invariant($"{scores.Sizes[r]:N0}"),
+                text.Score(scores.Scores[r]),
+                Invariant($"{scores.PValues[r]:G2}"),
+                Invariant($"{scores.FamilywisePValues[r]:G2}"),
+            ];
+        string[] columns = ["Rank", "Region", site.Capitalised.Many, label, "p", "Family-wise p"];
+        var table = Html.Table(columns, ranking.Take(Listed).Select(Row));
         var cut =
             ranking.Length > Listed
                 ? Invariant($"These are the best {Listed} of {ranking.Length:N0} regions; regions.tsv has all. ")
                 : "";
         return new(
             "Regions",
-            $"""{chart.Draw()}{table}<p class="note">{cut}A larger region has more voxels to decode from, so a ranking is no test of which holds more information.</p>"""
+            $"""{chart.Draw()}{table}<p class="note">{cut}A larger region has more {site.Many} to decode from, so a ranking is no test of which holds more information.</p>"""
         );
     }
 }

@@ -3,9 +3,9 @@ using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
-using FmriSvm.Workflows.Decoding;
+using FmriSvm.Workflows.Reporting;
 
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Workflows.Decoding;
 
 /// <summary>The parts of a decoding's report that show its searchlight.</summary>
 internal sealed class SearchlightSection(DecodingData data, SearchlightMap searchlight)
@@ -27,14 +27,13 @@ internal sealed class SearchlightSection(DecodingData data, SearchlightMap searc
             };
         }
 
+        var (site, alpha) = (data.Space.Site, searchlight.Alpha);
+        var best = Invariant($"The best {ShareDrawn:0%} are coloured");
         var drawn =
-            passes ? Invariant($"The coloured voxels pass a family-wise level of {searchlight.Alpha}.")
-            : searchlight.IsTested
-                ? Invariant(
-                    $"No voxel passes a family-wise level of {searchlight.Alpha}. The best {ShareDrawn:0%} are coloured all the same, and may be chance."
-                )
+            passes ? Invariant($"The coloured {site.Many} pass a family-wise level of {alpha}.")
+            : !searchlight.IsTested ? $"{best}. This is no test: --permutations gives a family-wise map."
             : Invariant(
-                $"The best {ShareDrawn:0%} are coloured. This is no test: --permutations gives a family-wise map."
+                $"No {site.One} passes a family-wise level of {alpha}. {best} all the same, and may be chance."
             );
         return MapSections.Map(
             "Searchlight",
@@ -44,10 +43,8 @@ internal sealed class SearchlightSection(DecodingData data, SearchlightMap searc
             },
             passes ? searchlight.Table.Clusters : Cluster.On(data.Mask.Domain, map),
             $"""
-            <p>Each {data.Space.Worded("voxel")} shows the {map.ScoreName} of the {data.Space.Worded(
-                "voxels"
-            )} within {searchlight.Radius} mm of it. Chance is {scores.Chance:0.###}. {data.Space.Worded(drawn)}
-            The information may lie anywhere in a {data.Space.Worded("voxel")}'s sphere.</p>
+            <p>Each {site.One} shows the {map.ScoreName} of the {site.Many} within {searchlight.Radius} mm of it.
+            Chance is {scores.Chance:0.###}. {drawn} The information may lie anywhere in a {site.One}'s sphere.</p>
             """,
             passes ? searchlight.Table : null
         );

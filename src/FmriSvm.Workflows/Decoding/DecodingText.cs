@@ -1,15 +1,17 @@
 using FmriSvm.Imaging.Decoding;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Text;
-using FmriSvm.Workflows.Decoding;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Workflows.Decoding;
 
 /// <summary>A decoding's findings and methods, in words.</summary>
 internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResult result)
 {
     private readonly ImmutableArray<string> names = data.Study.Conditions;
     private readonly Validation validation = result.Validation;
+    private readonly SiteNoun site = data.Space.Site;
     private readonly int count = data.Study.Samples.Length;
 
     /// <summary>What spheres and regions are scored by.</summary>
@@ -19,20 +21,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
     public string Score(double score) =>
         data.Study.PredictsNumber ? Invariant($"r = {score:0.00}") : Invariant($"{score:0.0%}");
 
-    public string ForTerminal()
-    {
-        var p = result.Permutations is { } test ? Invariant($", p = {test.PValue:G3}") : "";
-        var folds = validation.Folds.Length;
-        var whole = validation.Regression is { } fit
-            ? Invariant(
-                $"'{job.Target}' is predicted for {count} held-out {job.Noun}s in {folds} folds: {Score(fit.Correlation)} and an RMS error of {fit.RootMeanSquaredError:G3}, against {Score(result.Shuffled.Regression?.Correlation ?? 0)} when shuffled{p}."
-            )
-            : Invariant(
-                $"{validation.Correct} of {count} held-out {job.Noun}s are decoded correctly in {folds} folds: {validation.Accuracy:0.0%}, against {result.Shuffled.Accuracy:0.0%} when shuffled{p}."
-            );
-        return whole + Where();
-    }
-
+    /// <summary>The findings, for the top of the report and for the terminal.</summary>
     public string Headline()
     {
         var p = result.Permutations is { } test ? Invariant($" (p = {test.PValue:0.####})") : "";
@@ -42,7 +31,9 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
             : Invariant(
                 $"{(names.Length > 3 ? Prose.Count(names.Length, "condition") : Prose.Quoted(names))} are told apart in {validation.Accuracy:0.0%} of {samples}{p}; with shuffled labels, in {result.Shuffled.Accuracy:0.0%}."
             );
-        return whole + Where();
+        return whole
+            + (result.Map is { } map ? $" {Searchlight(map)}" : "")
+            + (result.Atlas is { } regions ? $" {Regions(regions)}" : "");
     }
 
     public MethodsParagraph Methods()
@@ -72,15 +63,15 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
         if (result.Map is { } map)
         {
             text.Say(
-                $"A searchlight ({Citation.Searchlight}) repeated this for the voxels within {map.Radius} mm of each voxel ({map.Scores.Sizes.Average():0.#} on average), and kept the {map.Map.ScoreName}."
+                $"A searchlight ({Citation.Searchlight}) repeated this for the {site.Many} within {map.Radius} mm of each {site.One} ({map.Scores.Sizes.Average():0.#} on average), and kept the {map.Map.ScoreName}."
             );
             text.SayIf(
                 map.IsTested,
-                $"Voxels were tested at a family-wise level of {map.Alpha}, by the best sphere under each of the same permutations."
+                $"{site.Capitalised.Many} were tested at a family-wise level of {map.Alpha}, by the best sphere under each of the same permutations."
             );
         }
 
-        if (result.Regions is { } regions)
+        if (result.Atlas is { } regions)
         {
             text.Say(
                 $"Each of {Prose.Count(regions.Names.Length, "region")} of the atlas {Path.GetFileName(job.Atlas)} was decoded likewise. Its {ScoreName} was tested at a family-wise level of {job.Alpha}, by the best region under each of {Prose.Count(regions.Scores.PermutedMaxima.Length, "permutation")} within runs (random seed {job.RandomSeed})."
@@ -89,11 +80,6 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
 
         return text;
     }
-
-    /// <summary>A sentence for the searchlight and one for the regions, each after a space.</summary>
-    private string Where() =>
-        (result.Map is { } map ? $" {Searchlight(map)}" : "")
-        + (result.Regions is { } regions ? $" {Regions(regions)}" : "");
 
     private string Regions(RegionScores regions) =>
         Invariant(
@@ -115,7 +101,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
         if (data.Scans is not { } scans)
         {
             text.Say(
-                $"{Prose.Count(count, "given sample")} of {data.Space.Sites(data.Mask.Count)}, in {Prose.Count(data.Study.Runs.Length, "run")}, were analysed with fmrisvm {Summary.Version}."
+                $"{Prose.Count(count, "given sample")} of {site.Count(data.Mask.Count)}, in {Prose.Count(data.Study.Runs.Length, "run")}, were analysed with fmrisvm {Summary.Version}."
             );
         }
         else
@@ -123,7 +109,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
             text.SayData(job.Files, scans);
             text.SayIf(
                 job.Samples == SampleKind.Volumes,
-                $"Voxels were standardised within each run, and a volume belonged to the event {job.Delay} s before it."
+                $"{site.Capitalised.Many} were standardised within each run, and a volume belonged to the event {job.Delay} s before it."
             );
             text.SayIf(
                 job.Samples == SampleKind.Blocks,
@@ -138,7 +124,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
 
         text.SayIf(
             data.Scans is null || job.Samples != SampleKind.Volumes,
-            $"Each voxel was standardised over a subject's {job.Noun}s, without their labels."
+            $"Each {site.One} was standardised over a subject's {job.Noun}s, without their labels."
         );
     }
 

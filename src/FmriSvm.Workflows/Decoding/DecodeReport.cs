@@ -6,10 +6,10 @@ using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
-using FmriSvm.Workflows.Decoding;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Workflows.Decoding;
 
 /// <summary>The report.html of a decoding.</summary>
 internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResult result)
@@ -32,7 +32,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
             [
                 searchlight?.Map(summary),
                 searchlight?.Spread(),
-                result.Regions is null ? null : RegionSection.Of(result.Regions, job.Alpha, text),
+                result.Atlas is null ? null : RegionSection.Of(result.Atlas, job.Alpha, text, data.Space.Site),
                 searchlight is null && data.Space.Grid.Layout is not { HasMeshes: false } ? Weights(summary) : null,
                 validation.Regression is { } fit ? Estimates(fit) : Accuracy(),
                 Test(),
@@ -49,7 +49,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
     }
 
     private string OfWholeMask(string title) =>
-        result is { Map: null, Regions: null } ? title : data.Space.Worded($"{title} from all voxels together");
+        result is { Map: null, Regions: null } ? title : $"{title} from all {data.Space.Site.Many} together";
 
     private Section Weights(JsonObject summary)
     {
@@ -75,26 +75,17 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
             {
                 PeakScore = sign * cluster.PeakScore,
             };
+        var (label, patterns) = (signed ? "weight" : "root mean square weight", data.Space.FileOf("patterns"));
         return MapSections.Map(
             "Weights",
-            new Overlay(
-                data.Space,
-                data.Background,
-                mask,
-                values,
-                drawn,
-                signed ? "weight" : "root mean square weight",
-                signed
-            )
+            new Overlay(data.Space, data.Background, mask, values, drawn, label, signed)
             {
                 Coordinates = CoordinateSystem.Of(data.Space, summary),
             },
             [.. clusters],
             $"""
             <p>The largest {ShareOfWeights:0%} of the weights of a model fitted on all {job.Noun}s. {meaning}
-            This is no test, and a weight may only cancel noise: {data.Space.FileOf(
-                "patterns"
-            )} shows what changes with the conditions.</p>
+            This is no test, and a weight may only cancel noise: {patterns} shows what changes with the conditions.</p>
             """
         );
     }
@@ -110,10 +101,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
             .Level("chance for equal classes", Ink.Orange, 100.0 / names.Length);
         var confusion = Html.Table(
             ["Actual condition", .. names.Select(name => $"taken for {name}")],
-            names.Select(
-                object[] (name, actual) =>
-                    [name, .. names.Select((_, predicted) => validation.Count(actual, predicted))]
-            )
+            validation.Confusion(names)
         );
         return new(
             OfWholeMask("Accuracy"),
@@ -123,22 +111,9 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
 
     private Section Estimates(RegressionFit fit)
     {
-        (double X, double Y)[] points =
-        [
-            .. validation.Guesses.Select(guess => (guess.Target ?? 0, guess.Estimate ?? 0)),
-        ];
-        var range = Axis.Around(points.SelectMany(point => new[] { point.X, point.Y }));
-        var chart = new Chart(
-            $"Each held-out {job.Noun}",
-            range with
-            {
-                Label = job.Target ?? "",
-            },
-            range with
-            {
-                Label = "Estimate",
-            }
-        )
+        var points = validation.Guesses.Select(guess => (X: guess.Target ?? 0, Y: guess.Estimate ?? 0)).ToArray();
+        Axis Range(string label) => Axis.Around(points.SelectMany(point => new[] { point.X, point.Y }), label);
+        var chart = new Chart($"Each held-out {job.Noun}", Range(job.Target ?? ""), Range("Estimate"))
             .Dots($"{job.Noun}s", Ink.Blue, points)
             .Diagonal("a perfect estimate", Ink.Orange);
         return new(
@@ -162,14 +137,9 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
         var (name, label, scale) = job.Target is null
             ? ("Accuracy", "Cross-validated accuracy (%)", 100)
             : ("Correlation", "Cross-validated correlation", 1);
+        var permuted = test.Permuted.Select(score => scale * score);
         var chart = Chart
-            .Histogram(
-                $"{name} under permutation",
-                label,
-                "permutations",
-                [.. test.Permuted.Select(score => scale * score)],
-                scale * test.Accuracy
-            )
+            .Histogram($"{name} under permutation", label, "permutations", [.. permuted], scale * test.Accuracy)
             .Rule("the real labels", Ink.Orange, scale * test.Accuracy);
         return new(
             title,
