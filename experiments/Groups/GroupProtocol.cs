@@ -1,18 +1,13 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Simulation;
-using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Experiments.Groups;
 
 /// <summary>A group method, and the method that maps each run for it.</summary>
-internal sealed record GroupAnalysis(
-    string Name,
-    MappingMethod OfRuns,
-    GroupMethod Method,
-    GroupCorrection Correction = default
-);
+internal sealed record GroupAnalysis(string Name, MappingMethod OfRuns, GroupMethod Method, GroupTest? Test = null);
 
 /// <summary>One question put to the simulated scans, its true answer, and the methods that try it.</summary>
 /// <param name="Name">Its name in the tables.</param>
@@ -63,7 +58,7 @@ internal sealed record GroupProtocol(
             new("vote-adaptive", new Adaptive(), GroupMethod.Probability),
             new("gica", Chain, GroupMethod.Gica),
             new("glm-fdr", Chain, GroupMethod.Glm),
-            new("glm-sign-flip", Chain, GroupMethod.Glm, GroupCorrection.SignFlip),
+            new("glm-sign-flip", Chain, GroupMethod.Glm, new() { Correction = GroupCorrection.SignFlip }),
             new("correlation-fdr", Chain, GroupMethod.Correlation),
         ];
 

@@ -15,7 +15,12 @@ internal static class NullGroups
 
     private static readonly Mask Box = new(new(16, 16, 10, Affine.Scaling(3, 3, 3)), _ => true);
     private static readonly string[] Designs = ["one-group", "two-groups", "slope"];
-    private static readonly string[] Corrections = ["sign-flip", "cluster-mass", "tfce"];
+    private static readonly GroupCorrection[] Corrections =
+    [
+        GroupCorrection.SignFlip,
+        GroupCorrection.ClusterMass,
+        GroupCorrection.Tfce,
+    ];
 
     public static void Run(Laboratory laboratory)
     {
@@ -29,7 +34,7 @@ internal static class NullGroups
                 Invariant(
                     $"Null groups of {Subjects} subjects with any marked voxel, in per cent, at a level of {Alpha} with {Rearrangements} rearrangements; {seeds}."
                 ),
-                ["design", .. Corrections.Select(name => new Column(name, "0.0"))],
+                ["design", .. Corrections.Select(correction => new Column(correction.Name, "0.0"))],
                 [.. Designs.Select(Row)]
             )
         );
@@ -62,18 +67,11 @@ internal static class NullGroups
                 }
             }
 
-            var own = random.NextBits();
-            ImmutableArray<double> ByCluster(ClusterStatistic statistic) =>
-                new ClusterTest(statistic) { Rearrangements = Rearrangements, RandomSeed = own }
-                    .Run(design, Box.Domain, Read, Execution.Sequential)
-                    .FamilywiseP;
-            ImmutableArray<double>[] p =
-            [
-                MixedEffects.Fit(design, Box.Count, Read, Rearrangements, own, Execution.Sequential).FamilywiseP,
-                ByCluster(ClusterStatistic.Mass),
-                ByCluster(ClusterStatistic.Tfce),
-            ];
-            return Array.ConvertAll(p, values => values.Min() <= Alpha);
+            var (data, own) = (new GroupData(Box.Domain, design, Read), random.NextBits());
+            var test = new GroupTest { Alpha = Alpha, Flips = Rearrangements };
+            return Array.ConvertAll(Corrections, correction =>
+                (test with { Correction = correction }).Map(data, own, Execution.Sequential).Map.ActiveCount > 0
+            );
         }
 
         // Where they are not tested, the mean and age have real effects, several times the noise.

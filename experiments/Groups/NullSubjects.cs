@@ -79,12 +79,8 @@ internal static class NullSubjects
             }
         }
 
-        ImmutableArray<double> z =
-        [
-            .. MixedEffects
-                .Fit(GroupDesign.Mean(Subjects), fits[0].Effect.Length, Read, 0, 1, Execution.Sequential)
-                .Voxels.Select(voxel => voxel.Z),
-        ];
-        return (new Significance().Test(z).Contains(true), z.Average());
+        var data = new GroupData(studies[0].Domain, GroupDesign.Mean(Subjects), Read);
+        var map = new GroupTest().Map(data, 1, Execution.Sequential).Map;
+        return (map.ActiveCount > 0, map.Z.Average());
     }
 }

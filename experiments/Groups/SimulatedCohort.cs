@@ -68,7 +68,7 @@ internal sealed class SimulatedCohort : IDisposable
         var job = new GroupJob([.. Sessions.Select(session => MapFolder(protocol, analysis, session))])
         {
             Method = analysis.Method,
-            Test = new() { Correction = analysis.Correction },
+            Test = analysis.Test ?? new(),
             Report = false,
         };
         var map = job.Run(output, Execution.Sequential).Map;

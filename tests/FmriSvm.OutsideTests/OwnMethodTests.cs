@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.Imaging.Statistics;

@@ -164,8 +164,6 @@ internal sealed class BidsCommand
         var together = new GroupLevel(selection, group.Apply(parsed, usual))
         {
             Decodings = decoding.AreGiven(parsed),
-            ForDecodings = group.Apply(parsed, usual.ForSearchlights()),
-            ChooseMethod = !group.NamesMethod(parsed),
             Given = subjects.Given,
             ExpectedDecoding = subjects.Decoding,
             ImageOption = Array.Find(ofGroups, option => parsed.Has(option) && option.Name != "--flips")?.Name,

@@ -46,7 +46,6 @@ internal static class GroupCommand
         {
             var job = new GroupJob([.. parsed.GetRequiredValue(maps)])
             {
-                Method = File.Exists(parsed.GetRequiredValue(maps)[0]) ? GroupMethod.Glm : default,
                 Contrasts = [.. parsed.GetValue(contrasts) ?? []],
                 Atlas = parsed.GetValue(atlas),
                 Mask = parsed.GetValue(mask),
@@ -55,11 +54,10 @@ internal static class GroupCommand
                 RandomSeed = running.RandomSeed(parsed),
                 Report = !parsed.GetValue(noReport),
             };
-            job = options.Apply(parsed, job.HasDecodings ? job.ForSearchlights() : job);
-            var unmixes = job.Method == GroupMethod.Gica;
-            parsed.Only(unmixes, "to gica, which works with large matrices", "--backend");
+            (job, var method) = options.Apply(parsed, job).WithDefaults();
+            parsed.Only(method.Unmixes, "to gica, which works with large matrices", "--backend");
             parsed.Only(
-                unmixes || job.Test.ByVoxel is null,
+                method.Unmixes || job.Test.Correction.Rearranges,
                 "to gica, sign-flip, tfce and cluster-mass, which make random choices",
                 "--random-seed"
             );

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Workflows.Groups;
 
 namespace FmriSvm.Cli.Options;
@@ -9,7 +10,9 @@ namespace FmriSvm.Cli.Options;
 /// <param name="prefix">Goes before the names that a map's options have too.</param>
 internal sealed class GroupOptions(Command command, string prefix = "")
 {
-    private readonly Option<GroupMethod?> method = command.Choice<GroupMethod>(
+    private readonly Option<int?> method = Choice(
+        command,
+        GroupMethod.All,
         $"--{prefix}method",
         "How the subjects are combined. [default: probability; glm for plain images and searchlights]"
     );
@@ -39,7 +42,9 @@ internal sealed class GroupOptions(Command command, string prefix = "")
         "--mixed-questions",
         "Pools maps even if their contrasts or seeds differ."
     );
-    private readonly Option<GroupCorrection?> correction = command.Choice<GroupCorrection>(
+    private readonly Option<int?> correction = Choice(
+        command,
+        GroupCorrection.All,
         $"--{prefix}correction",
         "glm and correlation: how to allow for many voxels. [default: fdr; tfce for searchlights]"
     );
@@ -75,13 +80,18 @@ internal sealed class GroupOptions(Command command, string prefix = "")
         "The share of subjects that must have a voxel. [default: 0.5]"
     );
 
-    public bool NamesMethod(ParseResult parsed) => parsed.Has(method);
-
-    public GroupJob Apply(ParseResult parsed, GroupJob job) =>
-        job with
+    /// <summary>Sets only what was given, since the job chooses the defaults and refuses what cannot act.</summary>
+    public GroupJob Apply(ParseResult parsed, GroupJob job)
+    {
+        var test = new GroupTest { TwoSided = parsed.GetValue(twoSided) };
+        test = parsed.GetValue(correction) is { } k ? test with { Correction = GroupCorrection.All[k] } : test;
+        test = parsed.GetValue(alpha) is { } level ? test with { Alpha = level } : test;
+        test = parsed.GetValue(flips) is { } count ? test with { Flips = count } : test;
+        test = parsed.GetValue(clusterP) is { } p ? test with { ClusterP = p } : test;
+        job = parsed.GetValue(components) is { } number ? job with { Components = number } : job;
+        return job with
         {
-            Method = parsed.GetValue(method) ?? job.Method,
-            NamesTest = parsed.Has(correction) || parsed.Has(alpha),
+            Method = parsed.GetValue(method) is { } m ? GroupMethod.All[m] : null,
             Question = new()
             {
                 Participants = parsed.GetValue(participants),
@@ -99,31 +109,19 @@ internal sealed class GroupOptions(Command command, string prefix = "")
                 Negative = parsed.GetValue(negative),
                 MixedQuestions = parsed.GetValue(mixed),
             },
-            Test = new()
-            {
-                Correction = parsed.GetValue(correction)
-                    ?? (
-                        parsed.Has(flips) && job.Test.ByCluster is null ? GroupCorrection.SignFlip : job.Test.Correction
-                    ),
-                Alpha = parsed.GetValue(alpha) ?? job.Test.Alpha,
-                Flips =
-                    parsed.GetValue(flips) is not { } count ? job.Test.Flips
-                    : parsed.GetValue(correction)
-                        is not (GroupCorrection.Fdr or GroupCorrection.Bonferroni or GroupCorrection.None)
-                        ? count
-                    : throw new InvalidInputException(
-                        $"--flips applies only with {correction.Name} sign-flip, tfce or cluster-mass."
-                    ),
-                ClusterP =
-                    parsed.GetValue(clusterP) is not { } p ? job.Test.ClusterP
-                    : parsed.GetValue(correction) == GroupCorrection.ClusterMass ? p
-                    : throw new InvalidInputException($"--cluster-p applies only with {correction.Name} cluster-mass."),
-                TwoSided = parsed.GetValue(twoSided) || job.Test.TwoSided,
-            },
-            Components =
-                parsed.GetValue(components) is not { } number ? job.Components
-                : parsed.GetValue(method) == GroupMethod.Gica ? number
-                : throw new InvalidInputException($"{components.Name} applies only with {method.Name} gica."),
+            Test = test,
             LeastCoverage = parsed.GetValue(coverage) ?? job.LeastCoverage,
         };
+    }
+
+    /// <summary>One of some choices, by its name. The value is its place among them.</summary>
+    private static Option<int?> Choice<T>(Command command, ImmutableArray<T> choices, string name, string help)
+    {
+        string[] names = [.. choices.Select(choice => $"{choice}")];
+        return command.Parsed<int>(name, string.Join('|', names), help, $"one of {string.Join(", ", names)}", text =>
+            Array.FindIndex(names, own => own.Equals(text, StringComparison.OrdinalIgnoreCase)) is >= 0 and var k
+                ? k
+                : null
+        );
+    }
 }

@@ -10,11 +10,6 @@ using Matrix = FmriSvm.Learning.LinearAlgebra.Matrix;
 
 namespace FmriSvm.Imaging.Groups;
 
-/// <summary>The chosen component of a group ICA.</summary>
-/// <param name="Map">Its standardised map, with the probabilities of a mixture of two Gaussians.</param>
-/// <param name="Shares">Each input's part of it, read on demand. They sum to the map's score.</param>
-public sealed record GroupComponent(BrainMap Map, IEnumerable<ImmutableArray<double>> Shares);
-
 /// <summary>
 /// Group ICA by concatenation in time. The inputs' principal components Yᵢ are joined, reduced again and unmixed into maps S.
 /// With Aᵢ = YᵢᵀS / n, input i's share of the maps is YᵢAᵢ(AᵀA)⁻¹.
@@ -77,11 +72,11 @@ public sealed record GroupIca
         );
     }
 
-    /// <summary>Finds the component whose course is most like the reference.</summary>
+    /// <summary>Finds the component whose course is most like the reference. Its standardised map is cut by a mixture of two Gaussians.</summary>
     /// <param name="reduced">Each input's <see cref="Reduce(Study, Execution)"/> on the group's voxels, zero where it has none. It is read more than once.</param>
     /// <param name="correlation">The inputs' mean correlation with their references. Its product with a map is that of the map's course with them.</param>
     /// <param name="execution">How to run.</param>
-    public GroupComponent Map(IEnumerable<TimeSeries> reduced, ImmutableArray<double> correlation, Execution execution)
+    public GroupMap Map(IEnumerable<TimeSeries> reduced, ImmutableArray<double> correlation, Execution execution)
     {
         execution.Begin("Joining the subjects' components");
         var (voxels, kept) = (correlation.Length, Math.Max(ComponentsKept, Components));
@@ -123,7 +118,7 @@ public sealed record GroupIca
             .Select(input => Centred(input, voxels))
             .Select(y => y.Multiply((Mixing(y) * weights).ToArray(), execution).ToImmutableArray());
         var map = ActivationMixture.Classify(shares.Aggregate((sum, share) => [.. sum.Zip(share, (a, b) => a + b)]));
-        return new(SpatialIca.Describe(map, ica) with { ScoreName = "standardised component" }, shares);
+        return new(SpatialIca.Describe(map, ica) with { ScoreName = "standardised component" }) { Shares = shares };
     }
 
     private static Matrix Centred(TimeSeries input, int voxels)

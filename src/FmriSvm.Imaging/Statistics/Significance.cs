@@ -26,6 +26,14 @@ public sealed record Significance(Correction Correction = Correction.Fdr, double
     /// <summary>The level.</summary>
     public double Alpha { get; } = Require.Fraction(Alpha, "alpha");
 
+    /// <summary>What marks a site, as a phrase that can follow "marked".</summary>
+    internal string Criterion =>
+        Correction == Correction.Fdr
+            ? Invariant($"at a false discovery rate of {Alpha}")
+            : Invariant(
+                $"at p < {Alpha} {(Correction == Correction.None ? "uncorrected" : "with Bonferroni's correction")}"
+            );
+
     /// <summary>The options of a method that holds this test.</summary>
     internal MethodOption[] Options(Func<Significance, MappingMethod> set) =>
         [

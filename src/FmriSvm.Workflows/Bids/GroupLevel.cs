@@ -1,12 +1,9 @@
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
-using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Stored;
 
@@ -14,15 +11,13 @@ namespace FmriSvm.Workflows.Bids;
 
 /// <summary>Combines the subjects' finished maps, for each task apart: `fmrisvm bids … group`. A subject's sessions count as its runs.</summary>
 /// <param name="Selection">The data.</param>
-/// <param name="Template">How to combine. Its maps are replaced by each task's, and its table is by default the data set's.</param>
+/// <param name="Template">
+/// How to combine. Its maps are replaced by each task's, and its table is by default the data set's. If it names no method, glm
+/// takes the vote's place where the maps have no probabilities, or the question needs a test.
+/// </param>
 internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 {
     private static readonly MapJob Usual = new(new([]));
-
-    /// <summary>
-    /// Uses the method glm instead of probability if the maps have no probabilities, or the question needs a test.
-    /// </summary>
-    public bool ChooseMethod { get; init; }
 
     /// <summary>
     /// The options that the subjects are expected to have been mapped with. If they are not the defaults, a mismatch raises a
@@ -35,9 +30,6 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 
     /// <summary>Combines the subjects' decodings and not their maps. Where there are only decodings, it does so anyway.</summary>
     public bool Decodings { get; init; }
-
-    /// <summary>How to combine decodings, whose defaults differ; null to go by the template.</summary>
-    internal GroupJob? ForDecodings { get; init; }
 
     /// <summary>The decoding that the subjects are expected to have had, if any.</summary>
     internal DecodeJob? ExpectedDecoding { get; init; }
@@ -96,32 +88,14 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     /// <summary>Refuses an impossible option. It reads no file.</summary>
     internal void CheckParameters()
     {
-        var cannotTest = !ChooseMethod && Template.Method is GroupMethod.Probability or GroupMethod.Gica;
-        if (cannotTest && Template.NeedsTest)
-        {
-            throw new InvalidInputException(
-                "Comparisons, slopes, covariates, --group-alpha and --group-correction need --group-method glm or correlation."
-            );
-        }
-
-        if (Model is not null && (Template.Question.UsesColumns || cannotTest))
+        Template.CheckParameters("--group-");
+        if (Model is not null && (Template.Question.UsesColumns || Template.Method?.Tests == false))
         {
             throw new InvalidInputException(
                 "--model gives the group's design, so leave out --compare, --slope, --covariate and --group-method."
             );
         }
     }
-
-    /// <summary>Whether a vote can be taken: every map has probabilities, and of one direction.</summary>
-    private static bool CanVote(string folder) =>
-        File.Exists(Path.Combine(folder, ResultFolder.SummaryName))
-        && ContrastFolders
-            .Of(folder)
-            .Where(map => map.HasEffect || map.Name is null)
-            .All(map =>
-                File.Exists(ResultImages.PathOf(map.Path, "probability"))
-                && !File.Exists(ResultImages.PathOf(map.Path, TwoSided.SignImage))
-            );
 
     private BidsResult CombineTasks(string outputFolder, Execution execution)
     {
@@ -192,7 +166,7 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                 .Order(StringComparer.Ordinal),
         ];
         var (question, decodes) = (Template.Question, maps[0].IsDecoding);
-        var job = (decodes ? ForDecodings ?? Template : Template) with
+        var job = Template with
         {
             Maps = [.. maps.Select(output.FolderOf)],
             Question = question with
@@ -203,16 +177,10 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             Surfaces = maps[0].IsOnSurface ? Template.Surfaces : [],
             Index = IndexPage.FromResult,
         };
-        if (ChooseMethod && !decodes && (job.NeedsTest || !job.Maps.All(CanVote)))
-        {
-            job = job with { Method = GroupMethod.Glm };
-        }
-
-        var earlier = output.Recall(
-            decodes ? task : $"{task}_desc-{question.Model?.Label ?? Summary.Describe(job.Method)}"
-        );
+        (job, var method) = job.WithDefaults(orGlm: true);
+        var earlier = output.Recall(decodes ? task : $"{task}_desc-{question.Model?.Label ?? method.Name}");
         var begun = new BidsOutcome(earlier.Name) { Recipe = earlier.Recipe };
-        var ofScores = decodes && job.Maps.All(folder => ResultFolder.ReadSummary(folder)[SearchlightMap.Key] is null);
+        var ofScores = decodes && job.Maps.All(folder => StoredSummary.Read(folder).Searchlight is null);
 
         // A refused option says nothing about the group that is there, so its log stays as it is.
         if (IdleOption(maps, ofScores) is { } cause)

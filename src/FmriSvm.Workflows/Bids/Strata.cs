@@ -3,6 +3,7 @@ using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.StatsModels;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Bids;
 

@@ -1,8 +1,10 @@
 using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
+using FmriSvm.Learning.Graphs;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
@@ -52,8 +54,9 @@ internal static class SubjectScores
         Require.AtLeast(scores.Length, 2, "The number of subjects");
         void Read(int subject, int first, Span<Estimate> estimates) =>
             estimates[0] = new((float)(scores[subject].Score - chance), 0);
-        var p = MixedEffects
-            .Fit(GroupDesign.Mean(scores.Length), 1, Read, job.Test.Flips, job.RandomSeed, execution)
+        var data = new GroupData(Domain.Of(Graph.Create(1, _ => [])), GroupDesign.Mean(scores.Length), Read);
+        var p = PermutationTest
+            .Run(data, WeightedScore.Of(data.Design), null, job.Test.Flips, job.RandomSeed, execution)
             .FamilywiseP[0];
         var mean = scores.Average(one => one.Score);
 

@@ -6,6 +6,7 @@ using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 using FmriSvm.Workflows.Tables;
 
@@ -154,7 +155,7 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
 
     private DecodingData Load(Provenance provenance, Execution execution)
     {
-        var atlas = Atlas is null ? null : new Atlas(Atlas, Files.Transform, provenance);
+        var atlas = Atlas is null ? null : Tables.Atlas.Read(Atlas, Files.Transform, provenance);
         var data = Labels.IsEmpty
             ? ScanSamples.Load(this, provenance, execution)
             : GivenSamples.Load(this, provenance, execution);

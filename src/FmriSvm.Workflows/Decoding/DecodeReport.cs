@@ -8,6 +8,7 @@ using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Decoding;
 

@@ -4,6 +4,7 @@ using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Decoding;
 

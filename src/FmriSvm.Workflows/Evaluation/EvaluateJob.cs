@@ -4,8 +4,8 @@ using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
-using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 using MathNet.Numerics.Statistics;
 
@@ -59,7 +59,7 @@ public sealed record EvaluateJob(StudyFiles Files)
 
         using var folder = ResultFolder.Open(outputFolder, "evaluate");
         var provenance = new Provenance();
-        var maps = Compared.Select(path => new MapFolder(path, provenance, "map", "group")).ToArray();
+        var maps = Compared.Select(path => MapFolder.Open(path, provenance, "map", "group")).ToArray();
         var loaded = LoadedStudy.Load(Files with { TestsNothing = true }, execution);
         provenance.Read(loaded.Inputs, loaded.Findings);
         var (study, mask) = (loaded.Study, loaded.Mask);

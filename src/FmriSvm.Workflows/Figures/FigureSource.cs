@@ -4,7 +4,6 @@ using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
@@ -94,7 +93,7 @@ internal sealed record FigureSource(
             : throw Fault.In(other.Path, $"It is not on the grid of {file.Space.FileOf(name)} beside it.");
 
         // A stored effect is read as a group reads it, which corrects the scale of the first format's.
-        var values = name == "effect" ? new MapFolder(job.Input, provenance, "map", "group").Read(name) : Finite(file);
+        var values = name == "effect" ? MapFolder.Open(job.Input, provenance, "map", "group").Read(name) : Finite(file);
         if (job.Threshold is null && Beside("active") is [_, ..] active)
         {
             // A method that pools neighbours can mark a voxel whose own value points the other way. It gets the weakest

@@ -3,117 +3,113 @@ using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Groups;
 
-/// <summary>Map folders that belong together, sorted into subjects, and the voxels that enough of the subjects have.</summary>
-internal sealed class Cohort
+/// <summary>Maps that belong together, sorted into subjects, and the voxels that enough of the subjects have.</summary>
+/// <param name="Roster">Who is who.</param>
+/// <param name="Space">Where the maps lie.</param>
+/// <param name="Mask">The voxels.</param>
+/// <param name="Counts">How many subjects have each of them.</param>
+/// <param name="ExcludedVoxels">The number of voxels that too few subjects have.</param>
+internal sealed record Cohort(
+    Roster Roster,
+    ImageSpace Space,
+    Mask Mask,
+    ImmutableArray<double> Counts,
+    int ExcludedVoxels
+)
 {
-    private readonly GroupQuestion question;
-
-    public Cohort(GroupJob job, Provenance provenance, Execution execution)
-    {
-        execution.Begin("Opening the maps");
-        var (question, leastCoverage) = (job.Question, job.LeastCoverage);
-        var maps = Open(job.Maps, zerosAreValues: job.Mask is not null, provenance, execution);
-        var given = job.Mask is null
-            ? null
-            : MaskFile.Read(provenance.OpenAny(job.Mask, null), maps[0].Space, job.ResampleMask);
-        var meshes = Meshes.GivenOrIn(job.Surfaces, maps[0].Space, maps[0].Path);
-        (this.question, Space) = (question, Meshes.Fit(maps[0].Space, meshes, maps[0].Path, provenance));
-        Meshes.RequireAll(Space, maps[0].Path);
-        provenance.Note(Meshes.Doubts(Space));
-        Roster = new(maps, question, provenance);
-        provenance.Read(question.Model is { } model ? [model.Path] : [], []);
-        Copies.RefuseEqual(Maps, Space.Grid, execution);
-
-        // A paired comparison may well set two analyses of one scan against each other.
-        foreach (
-            var pooled in question.Comparison?.Paired == true
-                ? Roster.Sides
-                :
-                [
-                    [.. Maps],
-                ]
-        )
-        {
-            Copies.RefuseSharedScans(pooled);
-        }
-
-        var counts = new int[Space.Grid.Count];
-        foreach (var subject in Subjects)
-        {
-            execution.Cancellation.ThrowIfCancellationRequested();
-            var present = subject.Combine(map =>
-                ImmutableArray.CreateRange(map.Read("mask", Space.Grid), inside =>
-                    inside == 0 ? Estimate.Missing : default
-                )
-            );
-            for (var offset = 0; offset < counts.Length; offset++)
-            {
-                counts[offset] += present[offset].IsPresent ? 1 : 0;
-            }
-        }
-
-        if (given is not null)
-        {
-            counts = [.. given.Unmask(voxel => counts[given.Offsets[voxel]])];
-        }
-
-        var needed = (int)Math.Max(1, Math.Ceiling((leastCoverage * Subjects.Length) - 1e-9));
-        Mask = new(Space.Grid, offset => counts[offset] >= needed);
-        Counts = [.. Mask.Offsets.Select(offset => (double)counts[offset])];
-        (IncompleteVoxels, ExcludedVoxels) = (
-            Counts.Count(count => count < Subjects.Length),
-            counts.Count(count => count > 0) - Mask.Count
-        );
-        if (Mask.Count == 0)
-        {
-            throw new InvalidInputException(
-                Invariant($"No voxel is in the masks of {needed} subjects. Were the scans normalised to one template?")
-            );
-        }
-
-        provenance.Note(
-            IncompleteVoxels + ExcludedVoxels == 0
-                ? []
-                :
-                [
-                    Space.Worded(
-                        Invariant(
-                            $"{IncompleteVoxels} of {Mask.Count} voxels are missing in some subjects, and use the others. {ExcludedVoxels} more are in fewer than {needed} subjects, and are left out. {Space.FileOf("subjects")} has the counts."
-                        )
-                    ),
-                ]
-        );
-    }
-
-    public ImageSpace Space { get; }
-
-    public Roster Roster { get; }
-
     public ImmutableArray<Subject> Subjects => Roster.Subjects;
 
     public IEnumerable<InputMap> Maps => Roster.Maps;
 
-    public Mask Mask { get; }
+    /// <summary>The map that stands for all in what they share: their kind, their coordinates and their unit.</summary>
+    public InputMap First => Maps.First();
 
-    /// <summary>How many subjects have each voxel of the mask.</summary>
-    public ImmutableArray<double> Counts { get; }
-
-    /// <summary>Voxels of the mask that some subject lacks.</summary>
-    public int IncompleteVoxels { get; }
-
-    /// <summary>Voxels that too few subjects have.</summary>
-    public int ExcludedVoxels { get; }
+    /// <summary>The number of the mask's voxels that some subject lacks.</summary>
+    public int IncompleteVoxels => Counts.Count(count => count < Subjects.Length);
 
     /// <summary>Whether the inputs are plain effect images, and not result folders.</summary>
-    public bool OfImages => Maps.First() is EffectImage;
+    public bool OfImages => First is EffectImage;
 
     /// <summary>Whether the inputs are searchlights, whose effect is their score minus chance.</summary>
-    public bool OfSearchlights => Maps.First() is SearchlightFolder;
+    public bool OfSearchlights => First.Summary?.IsDecoding == true;
+
+    /// <summary>Opens and checks a job's inputs, and reads their masks.</summary>
+    public static Cohort Load(GroupJob job, Provenance provenance, Execution execution)
+    {
+        execution.Begin("Opening the maps");
+        var (question, maps) = (
+            job.Question,
+            Open(job.Maps, zerosAreValues: job.Mask is not null, provenance, execution)
+        );
+        var (space, path) = (maps[0].Space, maps[0].Path);
+        var given = job.Mask is null
+            ? null
+            : MaskFile.Read(provenance.OpenAny(job.Mask, null), space, job.ResampleMask);
+        space = Meshes.Fit(space, Meshes.GivenOrIn(job.Surfaces, space, path), path, provenance);
+        Meshes.RequireAll(space, path);
+        provenance.Note(Meshes.Doubts(space));
+        var roster = new Roster(maps, question, Participants.Read(question, maps, provenance), provenance);
+        provenance.Read(question.Model is { } model ? [model.Path] : [], []);
+        Copies.Refuse(roster, question.Comparison?.Paired == true, space.Grid, execution);
+
+        var counts = Coverage(roster, space.Grid, execution);
+        counts = given is null ? counts : [.. given.Unmask(voxel => counts[given.Offsets[voxel]])];
+        var needed = (int)Math.Max(1, Math.Ceiling((job.LeastCoverage * roster.Subjects.Length) - 1e-9));
+        var mask = new Mask(space.Grid, offset => counts[offset] >= needed);
+        if (mask.Count == 0)
+        {
+            throw new InvalidInputException(
+                Invariant(
+                    $"No {space.Site.One} is in the masks of {needed} subjects. Were the scans normalised to one template?"
+                )
+            );
+        }
+
+        var excluded = counts.Count(count => count > 0) - mask.Count;
+        var cohort = new Cohort(roster, space, mask, [.. mask.Offsets.Select(offset => counts[offset])], excluded);
+        provenance.NoteIf(
+            cohort.IncompleteVoxels + excluded > 0,
+            $"{cohort.IncompleteVoxels} of {mask.Count} {space.Site.Many} are missing in some subjects, and use the others. {excluded} more are in fewer than {needed} subjects, and are left out. {space.FileOf("subjects")} has the counts."
+        );
+        return cohort;
+    }
+
+    /// <summary>Reads what a method needs of each subject into the scratch file, one subject at a time.</summary>
+    public GroupData Read(GroupMethod method, EstimateFile scratch, Execution execution)
+    {
+        foreach (var map in Maps)
+        {
+            var fault =
+                method.Unit(map.EffectUnit) == method.Unit(First.EffectUnit)
+                    ? method.Objection(map.Images)
+                    : $"Its effects are in {Fault.Quote(map.EffectUnit)}, but those of {First.Path} are in {Fault.Quote(First.EffectUnit)}. Prepare all scans alike, or use --method correlation.";
+            if (fault is not null)
+            {
+                throw Fault.In(map.Path, fault);
+            }
+        }
+
+        execution.Begin(Invariant($"Reading {Maps.Count()} maps of {Subjects.Length} subjects"));
+        var data = new GroupData(Mask.Domain, Roster.Design(), scratch.Read)
+        {
+            HasVariances = method.Image == "effect" && !OfImages && !OfSearchlights,
+            Components = Maps.OfType<MapFolder>().Select(map => map.Components(Mask)),
+        };
+        ImmutableArray<Estimate> Estimates(InputMap map) =>
+            ImmutableArray.CreateRange(map.Estimates(Mask, method.Image, data.HasVariances), method.Transformed);
+        foreach (var (k, subject) in Subjects.Index())
+        {
+            execution.Cancellation.ThrowIfCancellationRequested();
+            scratch.Write(k, subject.Combine(Estimates));
+        }
+
+        return data;
+    }
 
     /// <summary>
     /// What maps are drawn over: the mean of the subjects' mean images, or for plain images the mask. Folders of earlier
@@ -134,52 +130,23 @@ internal sealed class Cohort
         return NearBrain.Of(Space.Grid, ImmutableArray.CreateRange(mean, voxel => voxel.IsPresent ? voxel.Value : 0));
     }
 
-    /// <summary>The mean of an image over each subject's maps and then over subjects.</summary>
-    public ImmutableArray<double> Mean(string image, Execution execution) =>
-        [
-            .. Estimate
-                .Mean(Each(map => map.Estimates(Mask, image), execution))
-                .Select(mean => mean.IsPresent ? mean.Value : 0.0),
-        ];
-
-    /// <summary>Each subject's estimates in turn.</summary>
-    public IEnumerable<ImmutableArray<Estimate>> Each(
-        Func<InputMap, ImmutableArray<Estimate>> read,
-        Execution execution
-    ) =>
-        Subjects.Select(subject =>
+    /// <summary>How many subjects have each voxel of the grid.</summary>
+    private static int[] Coverage(Roster roster, Grid grid, Execution execution)
+    {
+        var counts = new int[grid.Count];
+        foreach (var subject in roster.Subjects)
         {
             execution.Cancellation.ThrowIfCancellationRequested();
-            return subject.Combine(read);
-        });
+            var present = subject.Combine(map =>
+                ImmutableArray.CreateRange(map.Read("mask", grid), inside => inside == 0 ? Estimate.Missing : default)
+            );
+            for (var offset = 0; offset < counts.Length; offset++)
+            {
+                counts[offset] += present[offset].IsPresent ? 1 : 0;
+            }
+        }
 
-    /// <summary>What the table says of a subject's maps in a column.</summary>
-    public string Cells(Subject subject, string column) =>
-        string.Join(", ", subject.AllMaps.Select(map => Roster.Table?.Level(map, column)).Distinct());
-
-    /// <summary>The model that answers the question.</summary>
-    public GroupDesign Design()
-    {
-        var table = Roster.Table;
-        var covariates = question.Covariates.SelectMany(column => table?.Regressors(Subjects, column) ?? []).ToArray();
-        var design = (table, question) switch
-        {
-            (_, { Model: { } model }) => model.Design(Subjects.Length, table?.Of(Subjects)),
-            (_, { Comparison.Paired: false, Slope: not null }) => throw new InvalidInputException(
-                "One thing is tested at a time: give --compare or --slope, and the other column as a --covariate."
-            ),
-            ({ } rows, { Comparison: { Paired: false } groups }) => GroupDesign.Slope(
-                [
-                    .. Subjects.Select(subject =>
-                        Participants.SameLevel(rows.Cell(subject.Maps[0], groups.Column), groups.A) ? 1.0 : 0
-                    ),
-                ],
-                covariates
-            ),
-            ({ } rows, { Slope: { } column }) => GroupDesign.Slope(rows.Numbers(Subjects, column), covariates),
-            _ => GroupDesign.Mean(Subjects.Length, covariates),
-        };
-        return question.Negative ? design.Negated() : design;
+        return counts;
     }
 
     private static InputMap[] Open(
@@ -220,7 +187,7 @@ internal sealed class Cohort
                 );
             }
 
-            provenance.Note(map.Converged ? [] : [$"{map.Path}: Its solver did not converge."]);
+            provenance.NoteIf(map.Summary?.Converged == false, $"{map.Path}: Its solver did not converge.");
         }
 
         return maps;

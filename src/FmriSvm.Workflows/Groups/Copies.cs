@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Groups;
 
@@ -11,13 +12,13 @@ internal static class Copies
     // Maps with no more different values than this, such as a small searchlight's, can be equal by chance.
     private const int FewValues = 16;
 
-    /// <summary>Refuses two maps that have the same values.</summary>
-    public static void RefuseEqual(IEnumerable<InputMap> maps, Grid grid, Execution execution)
+    /// <summary>Refuses two maps that have the same values, and two maps of one scan, however they were made.</summary>
+    public static void Refuse(Roster roster, bool paired, Grid grid, Execution execution)
     {
         string[] Hash(InputMap map)
         {
             execution.Cancellation.ThrowIfCancellationRequested();
-            var values = map.Read(map is MapFolder folder && !folder.Has("effect") ? "score" : "effect", grid);
+            var values = map.Read(map.Images.Contains("effect") ? "effect" : "score", grid);
 
             // One program writes NaN outside the brain, and another zero.
             float[] plain = [.. values.Select(value => float.IsFinite(value) && value != 0 ? value : 0)];
@@ -26,12 +27,14 @@ internal static class Copies
                 : [];
         }
 
-        Refuse(maps, Hash, "has the same values as");
-    }
+        Refuse(roster.Maps, Hash, "has the same values as");
 
-    /// <summary>Refuses two maps of one scan, however they were made.</summary>
-    public static void RefuseSharedScans(IEnumerable<InputMap> maps) =>
-        Refuse(maps, map => map.Scans, "was made from the same scan as");
+        // A paired comparison may well set two analyses of one scan against each other.
+        foreach (var pooled in paired ? roster.Sides : [roster.Maps])
+        {
+            Refuse(pooled, map => map.Summary?.Scans ?? [], "was made from the same scan as");
+        }
+    }
 
     private static void Refuse(IEnumerable<InputMap> maps, Func<InputMap, IEnumerable<string>> hashes, string relation)
     {

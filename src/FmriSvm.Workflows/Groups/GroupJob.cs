@@ -1,34 +1,14 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Groups;
-using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Mapping;
-using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
-using FmriSvm.Workflows.Studies;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Tables;
-using NamedMaps = (string Name, System.Collections.Immutable.ImmutableArray<double> Values)[];
 
 namespace FmriSvm.Workflows.Groups;
-
-/// <summary>How subjects' maps become one.</summary>
-public enum GroupMethod
-{
-    /// <summary>The mean probability, active above ½, as Song, Panych and Chen (2016) have it. It is a vote, not a test.</summary>
-    Probability,
-
-    /// <summary>The mixed-effects GLM of each subject's effect and its variance.</summary>
-    Glm,
-
-    /// <summary>Group ICA.</summary>
-    Gica,
-
-    /// <summary>Student's test of the Fisher z of each subject's correlation with its reference.</summary>
-    Correlation,
-}
 
 /// <summary>
 /// From the folders of `fmrisvm map`, or plain effect images, to a folder with a group map: `fmrisvm group`. Maps with the same sub-LABEL in their
@@ -36,8 +16,11 @@ public enum GroupMethod
 /// </summary>
 public sealed record GroupJob(ImmutableArray<string> Maps)
 {
-    /// <summary>The method.</summary>
-    public GroupMethod Method { get; init; }
+    // Null until it is set, so that a method without components can refuse it.
+    private readonly int? components;
+
+    /// <summary>The method; null for the vote, or for glm where the inputs are plain images or searchlights.</summary>
+    public GroupMethod? Method { get; init; }
 
     /// <summary>Which of the folders' named contrasts to combine, each by itself; empty for all.</summary>
     public ImmutableArray<string> Contrasts { get; init; } = [];
@@ -48,7 +31,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>Who the subjects are, and what glm and correlation test.</summary>
     public GroupQuestion Question { get; init; } = new();
 
-    /// <summary>The test of glm and correlation.</summary>
+    /// <summary>The test of glm and correlation. For searchlights, its correction is by default TFCE.</summary>
     public GroupTest Test { get; init; } = new();
 
     /// <summary>The share of subjects that must have a voxel for it to be analysed.</summary>
@@ -73,9 +56,9 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>The number of components of group ICA.</summary>
     public int Components
     {
-        get;
-        init => field = Require.AtLeast(value, 1, "The number of components");
-    } = new GroupIca().Components;
+        get => components ?? new GroupIca().Components;
+        init => components = Require.AtLeast(value, 1, "The number of components");
+    }
 
     /// <summary>Seeds the sign flips and FastICA.</summary>
     public ulong RandomSeed { get; init; } = 1;
@@ -89,251 +72,157 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
     internal string? Index { get; init; }
 
-    /// <summary>Whether the user gave an option of the test, even at its default value.</summary>
-    internal bool NamesTest { get; init; }
+    internal GroupParameters Parameters => new(Test, Components, RandomSeed);
 
-    internal bool NeedsTest =>
-        NamesTest || Question.UsesColumns || Question.Model is not null || Question.Negative || Test != new GroupTest();
+    private bool NeedsTest =>
+        Question.UsesColumns || Question.Model is not null || Question.Negative || Test != new GroupTest();
 
-    /// <summary>Whether the inputs are results of `fmrisvm decode`.</summary>
-    internal bool HasDecodings => Maps is [var first, ..] && SearchlightFolder.IsDecoding(first);
-
-    /// <summary>The job with the defaults for searchlights: a test against chance, corrected by TFCE.</summary>
-    internal GroupJob ForSearchlights() =>
-        this with
-        {
-            Method = GroupMethod.Glm,
-            Test = Test with { Correction = GroupCorrection.Tfce },
-        };
-
-    /// <summary>
-    /// Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds. Searchlights
-    /// have no probabilities, so with the default method and correction they get glm and TFCE.
-    /// </summary>
+    /// <summary>Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds.</summary>
     public MapResult Run(string outputFolder, Execution execution)
     {
-        if (Method == default && Test.Correction == default && !NamesTest && HasDecodings)
-        {
-            return ForSearchlights().Run(outputFolder, execution);
-        }
-        if (NeedsTest && Method is GroupMethod.Probability or GroupMethod.Gica)
-        {
-            throw new InvalidInputException(
-                "Comparisons, slopes, covariates, --negative, --two-sided, --alpha, --flips and --correction need --method glm or --method correlation."
-            );
-        }
-
-        if (Test.TwoSided && Question.Negative)
-        {
-            throw new InvalidInputException("--two-sided tests both directions, so leave out --negative.");
-        }
-
-        if (ResampleMask && Mask is null)
-        {
-            throw new InvalidInputException("--resample-mask applies only with --mask.");
-        }
-
+        var (job, method) = WithDefaults();
+        job.CheckParameters();
         using var folder = ResultFolder.Open(outputFolder, "group");
-        var parts = SharedContrasts.Of(this);
+        var parts = SharedContrasts.Of(job);
         var read = Array.ConvertAll(parts, _ => new Provenance());
-        var set = new ContrastSet(
-            [.. parts.Select(part => part.Name)],
-            Invariant($"from {Maps.Length} results by the method {Summary.Describe(Method)}"),
-            this
-        )
-        {
-            Index = Index,
-        };
+        var source = Invariant($"from {Maps.Length} results by the method {method}");
+        var set = new ContrastSet([.. parts.Select(part => part.Name)], source, job) { Index = Index };
         var (result, summary) = set.Write(
             folder,
-            (k, part, own) => parts[k].Job.Combine(part, read[k], own),
+            (k, part, own) => parts[k].Job.Combine(method, part, read[k], own),
             execution
         );
         execution.Cancellation.ThrowIfCancellationRequested();
         return result with { KeptEdits = folder.Commit(summary, [.. read.SelectMany(provenance => provenance.Files)]) };
     }
 
-    private DrawnMap Combine(DraftFolder folder, Provenance provenance, Execution execution)
+    /// <summary>The job with the defaults that depend on its inputs spelled out, and its method.</summary>
+    /// <param name="orGlm">Takes glm in place of a vote that the question or the maps do not allow, which is otherwise refused.</param>
+    internal (GroupJob Job, GroupMethod Method) WithDefaults(bool orGlm = false)
     {
-        var atlas = Atlas is null ? null : new Atlas(Atlas, null, provenance);
-        var cohort = new Cohort(this, provenance, execution);
-        var regions = atlas?.On(cohort.Mask, cohort.Space, cohort.Maps.First().Coordinates, "The group");
-        if (
-            Method == GroupMethod.Probability
-            && cohort.Maps.OfType<MapFolder>().FirstOrDefault(one => one.Has(TwoSided.SignImage)) is { } signed
+        var vote = GroupMethod.Probability;
+        bool Votes(string folder) =>
+            StoredSummary.IsIn(folder)
+            && ContrastFolders
+                .Of(folder)
+                .Where(map => map.HasEffect || map.Name is null)
+                .Select(map => StoredSummary.Read(map.Path).Images)
+                .All(images => images.Contains(vote.Image) && vote.Objection(images) is null);
+        var first = Maps.FirstOrDefault("");
+        var ofSearchlights = StoredSummary.IsIn(first) && StoredSummary.Read(first).IsDecoding;
+        var method = Method
+            ?? (
+                ofSearchlights || File.Exists(first) || (orGlm && (NeedsTest || !Maps.All(Votes)))
+                    ? GroupMethod.Glm
+                    : vote
+            );
+        var test = ofSearchlights && method.Tests ? Test.ByDefault(GroupCorrection.Tfce) : Test;
+        return (this with { Method = method, Test = test }, method);
+    }
+
+    /// <summary>Refuses options that do not go together. It reads no file.</summary>
+    /// <param name="prefix">Stands before the names of those options that a map has too.</param>
+    internal void CheckParameters(string prefix = "--")
+    {
+        Test.CheckParameters($"{prefix}correction");
+        var fault = this switch
+        {
+            { Method.Tests: false, NeedsTest: true } =>
+                $"Comparisons, slopes, covariates, models, {prefix}negative, {prefix}two-sided, {prefix}alpha, --flips and {prefix}correction need {prefix}method glm or correlation.",
+            { components: not null, Method: null or { Unmixes: false } } =>
+                $"{prefix}components applies only with {prefix}method gica.",
+            { Test.TwoSided: true, Question.Negative: true } =>
+                $"{prefix}two-sided tests both directions, so leave out {prefix}negative.",
+            { ResampleMask: true, Mask: null } => "--resample-mask applies only with --mask.",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new InvalidInputException(fault);
+        }
+    }
+
+    /// <summary>Loads, analyses and saves one contrast.</summary>
+    private DrawnMap Combine(GroupMethod method, DraftFolder folder, Provenance provenance, Execution execution)
+    {
+        var atlas = Atlas is null ? null : Tables.Atlas.Read(Atlas, null, provenance);
+        var cohort = Cohort.Load(this, provenance, execution);
+        var (space, mask, domain) = (cohort.Space, cohort.Mask, cohort.Mask.Domain);
+        var regions = atlas?.On(mask, space, cohort.First.Coordinates, "The group");
+        using var scratch = new EstimateFile(folder["estimates"], mask.Count);
+        var (data, mean) = (cohort.Read(method, scratch, execution), cohort.Background());
+
+        var found = method.Map(data, Parameters, execution);
+        var map = found.Map with { Warnings = [.. Doubts, .. provenance.Findings, .. found.Map.Warnings] };
+        var clusters = Cluster.JoinedBy(
+            Test.Correction.TestsClusters ? domain.FaceNeighbours : domain.Neighbours,
+            domain,
+            map
+        );
+        var table = new ClusterTable(
+            space,
+            domain,
+            map,
+            [.. clusters.Select(cluster => cluster.WithEffect(found.Effect))]
         )
         {
-            throw Fault.In(
-                signed.Path,
-                "This map is two-sided, and a vote would add up opposite responses. Give --method glm."
-            );
-        }
-        if (cohort.OfSearchlights && Method != GroupMethod.Glm)
-        {
-            throw new InvalidInputException("Searchlights are tested against chance, by --method glm.");
-        }
-
-        if (cohort.OfImages && Method != GroupMethod.Glm)
-        {
-            throw new InvalidInputException("Plain images hold effects and nothing else, so they need --method glm.");
-        }
-        execution.Begin(Invariant($"Reading {cohort.Maps.Count()} maps of {cohort.Subjects.Length} subjects"));
-        var (map, further) = Method switch
-        {
-            GroupMethod.Probability => (Vote(cohort, execution), []),
-            GroupMethod.Gica => (Unmix(cohort, folder, execution), []),
-            _ => Fit(cohort, folder, execution),
+            Effect = found.Effect,
+            Regions = regions,
         };
 
         execution.Begin("Writing the results");
-        var (mean, domain) = (cohort.Background(), cohort.Mask.Domain);
-        var effect = further.Where(image => image.Name == "effect").Select(image => image.Values).FirstOrDefault([]);
-        var result = new MapResult(
-            map with
-            {
-                Warnings = [.. Doubts, .. provenance.Findings, .. map.Warnings.Select(cohort.Space.Worded)],
-            },
-            [
-                .. Cluster
-                    .JoinedBy(Test.ByCluster is null ? domain.Neighbours : domain.FaceNeighbours, domain, map)
-                    .Select(cluster => cluster.WithEffect(effect)),
-            ]
-        )
-        {
-            Sample = cohort.Roster.Sample,
-            Space = cohort.Space,
-        };
         MapFiles.WriteImages(
             folder,
-            cohort.Space,
-            cohort.Mask,
+            space,
+            mask,
             map,
-            [("subjects", cohort.Counts), .. further],
+            [("subjects", cohort.Counts), ("effect", found.Effect)],
             execution
         );
-        ResultImages.Write(folder, VolumeSequence.Of("mean", cohort.Space, mean));
-        var table = new ClusterTable(cohort.Space, domain, result.Map, result.Clusters)
+        ResultImages.Write(folder, VolumeSequence.Of("mean", space, mean));
+        if (found.Shares?.Select(share => mask.Unmask(voxel => (float)share[voxel]).AsMemory()) is { } shares)
         {
-            Effect = effect,
-            Regions = regions,
-        };
-        var summary = Summarise(cohort, result, provenance);
+            ResultImages.Write(folder, new("shares", space, cohort.Maps.Count(), shares));
+        }
+
+        var (summary, report) = (
+            Summarise(method, cohort, table, provenance),
+            new GroupReport(this, method, cohort, data, table)
+        );
         table.Write(folder);
-        LatexClusters.Write(folder, table, summary, GroupReport.Criterion(this, cohort));
+        LatexClusters.Write(folder, table, summary, report.Criterion);
         return new(
-            result,
+            new(map, table.Clusters) { Sample = cohort.Roster.Sample, Space = space },
             summary,
-            Report ? new GroupReport(this, cohort, table).Draw(mean, summary, execution) : null
+            Report ? report.Draw(mean, summary, execution) : null
         );
     }
 
-    private static BrainMap Vote(Cohort cohort, Execution execution)
-    {
-        var probability = cohort.Mean("probability", execution);
-        return new([.. probability.Select(p => p > 0.5)], probability)
-        {
-            Probability = probability,
-            ScoreName = "mean probability",
-        };
-    }
-
-    private BrainMap Unmix(Cohort cohort, DraftFolder folder, Execution execution)
-    {
-        var ica = new GroupIca { Components = Components, RandomSeed = RandomSeed };
-        var (map, shares) = ica.Map(
-            cohort.Maps.Cast<MapFolder>().Select(one => one.Components(cohort.Mask)),
-            cohort.Mean("correlation", execution),
-            execution
-        );
-        var volumes = shares.Select(share => cohort.Mask.Unmask(voxel => (float)share[voxel]).AsMemory());
-        ResultImages.Write(folder, new("shares", cohort.Space, cohort.Maps.Count(), volumes));
-        return map with
-        {
-            Warnings = map.Warnings.Add(
-                "Group ICA is no test: where nothing responds, it may mark an artefact such as residual motion. Check with --method glm."
-            ),
-        };
-    }
-
-    private (BrainMap Map, NamedMaps Further) Fit(Cohort cohort, DraftFolder folder, Execution execution)
-    {
-        var (design, first) = (cohort.Design(), cohort.Maps.First());
-        if (
-            Method == GroupMethod.Glm
-            && cohort.Maps.FirstOrDefault(map => map.EffectUnit != first.EffectUnit) is { } odd
-        )
-        {
-            throw Fault.In(
-                odd.Path,
-                $"Its effects are in {Fault.Quote(odd.EffectUnit)}, but those of {first.Path} are in {Fault.Quote(first.EffectUnit)}. Prepare all scans alike, or use --method correlation."
-            );
-        }
-
-        // Single precision rounds a seed's correlation with itself to 1, where Fisher's z is infinite.
-        ImmutableArray<Estimate> Read(InputMap map) =>
-            Method == GroupMethod.Glm
-                ? map.Estimates(cohort.Mask, "effect", "variance")
-                : ImmutableArray.CreateRange(map.Estimates(cohort.Mask, "correlation"), r =>
-                    r with
-                    {
-                        Value = MathF.Atanh(Math.Clamp(r.Value, -0.999999f, 0.999999f)),
-                    }
-                );
-        using var scratch = new EstimateFile(folder["estimates"], cohort.Mask.Count);
-        foreach (var (subject, estimates) in cohort.Each(Read, execution).Index())
-        {
-            // The tests of clusters weight all subjects alike, so the effect and t that go with them must do so too.
-            scratch.Write(
-                subject,
-                Test.ByCluster is null
-                    ? estimates
-                    : ImmutableArray.CreateRange(estimates, one => one.IsPresent ? one with { Variance = 0 } : one)
-            );
-        }
-
-        var (tested, fit) = new GroupModel(Test, cohort.Mask.Domain, scratch.Read, RandomSeed).Map(design, execution);
-        return (
-            tested,
-            [
-                ("effect", [.. fit.Voxels.Select(voxel => voxel.Effect)]),
-                ("between-variance", [.. fit.Voxels.Select(voxel => voxel.BetweenVariance)]),
-            ]
-        );
-    }
-
-    private JsonObject Summarise(Cohort cohort, MapResult result, Provenance provenance) =>
+    private JsonObject Summarise(GroupMethod method, Cohort cohort, ClusterTable result, Provenance provenance) =>
         new()
         {
             ["version"] = Summary.Version,
-            ["method"] = Summary.Describe(Method),
-            ["paradigm"] = cohort.Maps.First().Question.Paradigm,
+            ["method"] = method.Name,
+            ["paradigm"] = cohort.First.Question.Paradigm,
             ["question"] = new JsonObject { ["text"] = cohort.Roster.Asked },
-            [CoordinateSystem.Key] = cohort.Maps.First().Coordinates,
+            [CoordinateSystem.Key] = cohort.First.Coordinates,
             ["subjectCount"] = cohort.Subjects.Length,
-            ["levels"] = new JsonObject(
+            ["levels"] = Summary.Describe(
                 cohort
-                    .Roster.Levels.DistinctBy(column => column.Column)
-                    .Select(column =>
-                        KeyValuePair.Create(column.Column, Summary.Describe(column.Counts.ToDictionary()))
-                    )
+                    .Roster.Levels.DistinctBy(one => one.Column)
+                    .ToDictionary(one => one.Column, one => one.Counts.ToDictionary())
             ),
             ["voxels"] = cohort.Mask.Count,
             ["incompleteVoxels"] = cohort.IncompleteVoxels,
             ["excludedVoxels"] = cohort.ExcludedVoxels,
             ["activeVoxels"] = result.Map.ActiveCount,
             ["clusters"] = result.Clusters.Length,
-            ["tr"] = cohort.Maps.Select(map => map.RepetitionTime).Distinct().ToArray() is [var shared] ? shared : null,
+            ["tr"] = cohort.Maps.Select(map => map.Summary?.RepetitionTime).Distinct().ToArray() is [var tr]
+                ? tr
+                : null,
             ["warnings"] = Summary.Describe(result.Map.Warnings),
             ["scoreName"] = result.Map.ScoreName,
-            ["effectUnit"] = (
-                Method switch
-                {
-                    GroupMethod.Glm => cohort.Maps.First().EffectUnit,
-                    GroupMethod.Correlation => "Fisher z",
-                    _ => null,
-                }
-            )
-                is { } unit
+            ["effectUnit"] = method.Unit(cohort.First.EffectUnit) is { } unit
                 ? unit + (Question.Slope is { } column ? $", for each unit of {column}" : "")
                 : null,
             ["measures"] = Summary.Describe(result.Map.Measures),

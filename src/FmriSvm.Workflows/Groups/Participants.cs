@@ -2,6 +2,7 @@ using System.Globalization;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Groups;
 
@@ -14,13 +15,30 @@ internal sealed class Participants
 
     private readonly Dictionary<InputMap, int> rows;
 
-    public Participants(string path, InputMap[] maps)
+    private Participants(Table table, InputMap[] maps)
     {
-        Table = Table.Read(path, IdColumn);
+        Table = table;
         rows = maps[0] is EffectImage { IsMerged: true } ? InOrder(maps) : ByName(maps);
     }
 
     public Table Table { get; }
+
+    /// <summary>Reads a question's table; null if it has none.</summary>
+    public static Participants? Read(GroupQuestion question, InputMap[] maps, Provenance provenance)
+    {
+        if (question.Participants is not { } path)
+        {
+            return question.UsesColumns
+                ? throw new InvalidInputException(
+                    "--compare, --slope and --covariate name columns of a table: give --participants."
+                )
+                : null;
+        }
+
+        var read = new Participants(Table.Read(path, IdColumn), maps);
+        provenance.Read([path], [.. read.Table.Findings, .. question.Columns.SelectMany(read.Respellings)]);
+        return read;
+    }
 
     /// <summary>The table with a row for each of these subjects, in their order.</summary>
     public Table Of(ImmutableArray<Subject> subjects) =>

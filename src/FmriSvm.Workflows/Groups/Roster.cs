@@ -1,7 +1,7 @@
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Stored;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Groups;
 
@@ -10,31 +10,12 @@ internal sealed class Roster
 {
     private readonly GroupQuestion question;
 
-    public Roster(InputMap[] maps, GroupQuestion question, Provenance provenance)
+    public Roster(InputMap[] maps, GroupQuestion question, Participants? table, Provenance provenance)
     {
-        this.question = question;
-        Table =
-            question.Participants is { } path ? new(path, maps)
-            : question.UsesColumns
-                ? throw new InvalidInputException(
-                    "--compare, --slope and --covariate name columns of a table: give --participants."
-                )
-            : null;
-        if (Table is not null)
-        {
-            provenance.Read(
-                [Table.Table.Path],
-                [.. Table.Table.Findings, .. question.Columns.SelectMany(Table.Respellings)]
-            );
-        }
-
+        (this.question, Table) = (question, table);
         Subjects = Compared(BySubject(maps, provenance), provenance);
-        Sides = question.Comparison is var (_, a, b, _)
-            ? [With(Maps, a), With(Maps, b)]
-            :
-            [
-                [.. Maps],
-            ];
+        Maps = [.. Subjects.SelectMany(subject => subject.AllMaps)];
+        Sides = question.Comparison is var (_, a, b, _) ? [With(Maps, a), With(Maps, b)] : [Maps];
         provenance.Note([.. Sides.SelectMany(Disagreement)]);
     }
 
@@ -42,7 +23,7 @@ internal sealed class Roster
 
     public ImmutableArray<Subject> Subjects { get; }
 
-    public IEnumerable<InputMap> Maps => Subjects.SelectMany(subject => subject.AllMaps);
+    public ImmutableArray<InputMap> Maps { get; }
 
     /// <summary>The maps that are pooled with each other: all of them, or those of each side of a comparison.</summary>
     public ImmutableArray<ImmutableArray<InputMap>> Sides { get; }
@@ -51,13 +32,7 @@ internal sealed class Roster
     public IEnumerable<(string Column, KeyValuePair<string, int>[] Counts)> Levels =>
         from column in question.Covariates.Prepend(question.Comparison?.Column).OfType<string>()
         where Table is not null && (column == question.Comparison?.Column || Table.HasLevels(Subjects, column))
-        select (
-            column,
-            Subjects
-                .SelectMany(subject => subject.AllMaps.Select(map => Table?.Level(map, column) ?? "").Distinct())
-                .CountBy(level => level)
-                .ToArray()
-        );
+        select (column, Subjects.SelectMany(subject => LevelsOf(subject, column)).CountBy(level => level).ToArray());
 
     /// <summary>Such as: 12 subjects with 24 maps (group: 6 patient, 6 control).</summary>
     public string Sample
@@ -70,7 +45,7 @@ internal sealed class Roster
                     $"{column.Column}: {string.Join(", ", column.Counts.Select(level => Invariant($"{level.Value} {level.Key}")))}"
                 )
             );
-            return $"{Prose.Count(Subjects.Length, "subject")} with {Prose.Count(Maps.Count(), "map")}{(levels == "" ? "" : $" ({levels})")}";
+            return $"{Prose.Count(Subjects.Length, "subject")} with {Prose.Count(Maps.Length, "map")}{(levels == "" ? "" : $" ({levels})")}";
         }
     }
 
@@ -85,6 +60,30 @@ internal sealed class Roster
                 $"{first} in “{a}”, and {second} in “{b}”",
             var (texts, _) => texts[0],
         };
+
+    /// <summary>What the table says of a subject's maps in a column.</summary>
+    public IEnumerable<string> LevelsOf(Subject subject, string column) =>
+        subject.AllMaps.Select(map => Table?.Level(map, column) ?? "").Distinct();
+
+    /// <summary>The model that answers the question.</summary>
+    public GroupDesign Design()
+    {
+        var covariates = question.Covariates.SelectMany(column => Table?.Regressors(Subjects, column) ?? []).ToArray();
+        var design = (Table, question) switch
+        {
+            (_, { Model: { } model }) => model.Design(Subjects.Length, Table?.Of(Subjects)),
+            (_, { Comparison.Paired: false, Slope: not null }) => throw new InvalidInputException(
+                "One thing is tested at a time: give --compare or --slope, and the other column as a --covariate."
+            ),
+            (_, { Comparison: { Paired: false, A: var a } }) => GroupDesign.Slope(
+                [.. Subjects.Select(subject => With(subject.Maps, a).IsEmpty ? 0.0 : 1)],
+                covariates
+            ),
+            ({ } rows, { Slope: { } column }) => GroupDesign.Slope(rows.Numbers(Subjects, column), covariates),
+            _ => GroupDesign.Mean(Subjects.Length, covariates),
+        };
+        return question.Negative ? design.Negated() : design;
+    }
 
     /// <summary>The maps, grouped so that all in a group agree with each other.</summary>
     private static List<List<InputMap>> Kinds(ImmutableArray<InputMap> maps)

@@ -1,6 +1,5 @@
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
-using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Groups;

@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Groups;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Groups;
 

@@ -38,7 +38,7 @@ internal sealed class SubjectMaps
     public SubjectMaps(MapJob job, DraftFolder root, Execution execution)
     {
         var provenance = new Provenance();
-        var atlas = job.Atlas is null ? null : new Atlas(job.Atlas, job.Files.Transform, provenance);
+        var atlas = job.Atlas is null ? null : Atlas.Read(job.Atlas, job.Files.Transform, provenance);
         (this.job, this.root, loaded) = (job, root, LoadedStudy.Load(job.Files, execution));
         Meshes.RequireAll(loaded.Space, job.Files.Runs[0].Bold);
         regions = atlas?.On(

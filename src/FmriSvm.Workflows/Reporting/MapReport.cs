@@ -10,6 +10,7 @@ using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 using FmriSvm.Workflows.Tables;
 

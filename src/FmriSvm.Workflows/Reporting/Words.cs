@@ -30,15 +30,8 @@ internal static class Words
             ? Invariant($"at a {(map.Evidence is null ? "nominal " : "")}false discovery rate of {rate}")
         : ((method as Glm)?.Significance ?? (method as VoxelTest)?.Significance ?? (method as FTest)?.Significance)
             is { } test
-            ? Criterion(test)
+            ? test.Criterion
         : $"by the method {method.Name}";
-
-    public static string Criterion(Significance test) =>
-        test.Correction == Correction.Fdr
-            ? Invariant($"at a false discovery rate of {test.Alpha}")
-            : Invariant(
-                $"at p < {test.Alpha} {(test.Correction == Correction.None ? "uncorrected" : "with Bonferroni's correction")}"
-            );
 
     /// <summary>A phrase as the start of a sentence.</summary>
     public static string Capitalised(string phrase) =>

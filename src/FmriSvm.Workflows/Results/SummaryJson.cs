@@ -3,6 +3,7 @@ using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Workflows.Decoding;
@@ -76,14 +77,16 @@ internal sealed partial class SummaryJson : JsonSerializerContext
         }
     }
 
-    /// <summary>An enum's member, as the command line spells it.</summary>
+    /// <summary>An enum's member, a group method or a correction, as the command line spells it.</summary>
     private sealed class Members : Writer<object>
     {
         public override bool CanConvert(Type typeToConvert) =>
-            (Nullable.GetUnderlyingType(typeToConvert) ?? typeToConvert).IsEnum;
+            (Nullable.GetUnderlyingType(typeToConvert) ?? typeToConvert).IsEnum
+            || typeToConvert == typeof(GroupMethod)
+            || typeToConvert == typeof(GroupCorrection);
 
         public override void Write(Utf8JsonWriter writer, object value, JsonSerializerOptions options) =>
-            writer.WriteStringValue(Prose.Name((Enum)value));
+            writer.WriteStringValue(value is Enum member ? Prose.Name(member) : $"{value}");
     }
 
     /// <summary>A value of one of our abstract types, such as a method, with the properties of the type that it really has.</summary>

@@ -1,7 +1,3 @@
-using System.Text.Json.Nodes;
-using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
-
 namespace FmriSvm.Workflows.Stored;
 
 /// <summary>One map of a result.</summary>
@@ -25,15 +21,8 @@ internal static class ContrastFolders
     /// <summary>Every map of a finished result.</summary>
     public static StoredMap[] Of(string folder)
     {
-        var summary = ResultFolder.ReadSummary(folder);
-        var images = ResultImages.Among((summary["files"] as JsonArray ?? []).Select(file => $"{file}"));
-        string[] names =
-        [
-            .. (summary[Key] as JsonArray ?? [])
-                .Select(contrast => (contrast as JsonObject)?.Text("name"))
-                .OfType<string>()
-                .Where(IsName),
-        ];
+        var summary = StoredSummary.Read(folder);
+        var (images, names) = (summary.Images, summary.Contrasts.ToArray());
         return
         [
             .. names is [] || images.Contains("active")

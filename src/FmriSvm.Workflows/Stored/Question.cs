@@ -87,38 +87,29 @@ internal sealed record Question(string Paradigm)
     /// <summary>The question of a stored map. Its parameters tell most of it in every format version.</summary>
     public static Question Read(JsonObject summary)
     {
-        static JsonNode? At(JsonNode? node, params string[] keys) =>
-            keys.Aggregate(node, (parent, key) => (parent as JsonObject)?[key]);
-        static ImmutableArray<string> Names(JsonNode? node) =>
-            [.. (node as JsonArray ?? []).Select(name => Unicode.Composed($"{name}"))];
-        static double Number(JsonNode? node) =>
-            node is JsonValue value && value.TryGetValue(out double number) ? number : double.NaN;
-        var (files, recorded) = (At(summary, "parameters", "files"), summary["question"]);
-        if (At(files, "paradigm", "contrast", "weights") is JsonObject weights)
+        static ImmutableArray<string> Names(JsonNode? node) => [.. node.Texts().Select(Unicode.Composed)];
+        static double Number(JsonNode? node) => node.Number() ?? double.NaN;
+        var (files, recorded) = (summary.At("parameters", "files"), summary["question"]);
+        var negative = $"{files.At("paradigm", "negative")}" == "true";
+        if (files.At("paradigm", "contrast", "weights") is JsonObject weights)
         {
-            return Weighted(
-                weights.Select(term => (term.Key, Number(term.Value))),
-                $"{At(files, "paradigm", "negative")}" == "true"
-            );
+            return Weighted(weights.Select(term => (term.Key, Number(term.Value))), negative);
         }
 
-        var (chosen, seedFile) = (Names(At(files, "paradigm", "conditions")), At(files, "seed", "path")?.ToString());
+        var (chosen, seedFile) = (Names(files.At("paradigm", "conditions")), files.At("seed", "path")?.ToString());
         return new(summary.Text("paradigm") ?? "")
         {
-            Conditions = chosen.IsEmpty ? Names(At(recorded, "conditions")) : chosen,
-            Against = Names(At(files, "paradigm", "against")),
+            Conditions = chosen.IsEmpty ? Names(recorded.At("conditions")) : chosen,
+            Against = Names(files.At("paradigm", "against")),
             AllEvents = chosen.IsEmpty,
-            Ignored = Names(At(recorded, "ignored") ?? At(files, "events", "ignored")),
-            Regressor = At((At(files, "runs") as JsonArray)?.FirstOrDefault(), "regressor") is not null,
-            Negative = $"{At(files, "paradigm", "negative")}" == "true",
-            Seed = (At(recorded, "seed") ?? At(files, "seed", "centre")) is JsonObject centre
+            Ignored = Names(recorded.At("ignored") ?? files.At("events", "ignored")),
+            Regressor = files.At("runs").Items().FirstOrDefault().At("regressor") is not null,
+            Negative = negative,
+            Seed = (recorded.At("seed") ?? files.At("seed", "centre")) is JsonObject centre
                 ? new(Number(centre["x"]), Number(centre["y"]), Number(centre["z"]))
                 : null,
             SeedFile = seedFile,
-            SeedHash = (summary["inputs"] as JsonArray ?? [])
-                .OfType<JsonObject>()
-                .FirstOrDefault(input => input.Text("path") == seedFile)
-                ?.Text("sha256"),
+            SeedHash = new StoredSummary(summary).HashOf(seedFile),
         };
     }
 

@@ -1,13 +1,13 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Tables;
 
 /// <summary>An image of named regions, which can be laid on a scan in the same space.</summary>
-internal sealed class Atlas
+internal sealed class Atlas(ImageFile file, AtlasLabels labels, Provenance provenance)
 {
     // Two images of one brain overlap by more than this share of the smaller.
     private const double LeastOverlap = 0.7;
@@ -18,14 +18,10 @@ internal sealed class Atlas
     // An atlas of the cortex leaves the white matter out, so a voxel counts as covered within this many millimetres of a region.
     private const double Margin = 10;
 
-    private readonly ImageFile file;
-    private readonly AtlasLabels labels;
-    private readonly Provenance provenance;
-
-    public Atlas(string path, HeaderTransform? transform, Provenance provenance)
+    public static Atlas Read(string path, HeaderTransform? transform, Provenance provenance)
     {
-        (file, this.provenance) = (provenance.OpenAny(path, transform), provenance);
-        labels = AtlasLabels.Read(file, provenance);
+        var file = provenance.OpenAny(path, transform);
+        return new(file, AtlasLabels.Read(file, provenance), provenance);
     }
 
     /// <summary>The regions of a mask's voxels, by nearest neighbour. It refuses if the two are plainly in different spaces.</summary>

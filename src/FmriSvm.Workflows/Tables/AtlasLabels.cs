@@ -3,7 +3,6 @@ using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Tables;
 

@@ -4,6 +4,7 @@ using System.Text.RegularExpressions;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Tables;
 

@@ -5,8 +5,6 @@ using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
-using FmriSvm.Workflows.Groups;
-using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
@@ -54,7 +52,7 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         Require.AtLeast(Inputs.Length, 1, "The number of inputs");
         using var folder = ResultFolder.Open(outputFolder, "regions");
         var provenance = new Provenance();
-        var atlas = new Atlas(Atlas, Transform, provenance);
+        var atlas = Tables.Atlas.Read(Atlas, Transform, provenance);
         var images = Inputs
             .Select(path => Directory.Exists(path) ? null : provenance.OpenAny(path, Transform))
             .ToArray();
@@ -128,7 +126,7 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
     /// <summary>The rows under one contrast's name will be averaged over subjects, so they must mean the same.</summary>
     private static void RequireAlike(InputMap[] maps)
     {
-        foreach (var named in maps.GroupBy(map => map.ContrastName))
+        foreach (var named in maps.GroupBy(map => map.Summary?.ContrastName))
         {
             var first = named.First();
             if (
@@ -162,16 +160,12 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         ];
 
     /// <summary>A folder that is no result stands for the results in it, as the maps folder of `fmrisvm bids` does.</summary>
-    private static string[] Results(string input)
-    {
-        static bool IsResult(string folder) => File.Exists(Path.Combine(folder, ResultFolder.SummaryName));
-        return
-            Directory.Exists(input)
-            && !IsResult(input)
-            && Array.FindAll(Directory.GetDirectories(input), IsResult) is [_, ..] results
+    private static string[] Results(string input) =>
+        Directory.Exists(input)
+        && !StoredSummary.IsIn(input)
+        && Array.FindAll(Directory.GetDirectories(input), StoredSummary.IsIn) is [_, ..] results
             ? [.. results.Order(StringComparer.Ordinal)]
             : [input];
-    }
 
     private Mask Allowed(ImageSpace space, Provenance provenance) =>
         Mask is null
@@ -189,7 +183,7 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
             [
                 map.Label?.Subject,
                 map.Path,
-                map.ContrastName,
+                map.Summary?.ContrastName,
                 region.Key,
                 region.Value,
                 own.Count,

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Learning.Graphs;
 using FmriSvm.Learning.Sampling;
 
@@ -50,16 +51,14 @@ public class ClusterTestTests
         ImmutableArray<double> Draw() => [.. Enumerable.Range(0, 9).Select(_ => random.NextGaussian())];
         var (x, age, y) = (Draw(), Draw(), Draw());
         var design = seed % 2 == 0 ? GroupDesign.Slope(x, age) : GroupDesign.Mean(9, age);
-        var (change, t) = (Rearrangement.Draw(design, 2, seed)[1], new float[1]);
-        new PermutedModel(design, 1, (s, _, into) => into[0] = new((float)y[s], 0), Execution.Sequential).Write(
-            change,
-            t
-        );
+        var (statistic, t) = (PermutedT.Of(design), new float[1]);
+        var change = Rearrangement.Draw(9, statistic.Flips, 2, seed)[1];
+        Estimate[] site = [.. y.Select(value => new Estimate((float)value, 0))];
+        statistic.Prepare([site])(change, t);
 
         var residuals = FmriSvm.Imaging.Designs.Projector.Of(design.Nuisance).Residual([.. y]);
-        void Moved(int row, int _, Span<Estimate> into) =>
-            into[0] = new(change.Signs[row] * (float)residuals[Array.IndexOf(change.Rows, row)], 0);
-        var expected = MixedEffects.Fit(design, 1, Moved, 0, 1, Execution.Sequential).Voxels[0].T;
+        Estimate[] Moved(int row) => [new((float)(change.Signs[row] * residuals[Array.IndexOf(change.Rows, row)]), 0)];
+        var expected = Imaging.MixedEffectsTests.Fit(design, [.. Enumerable.Range(0, 9).Select(Moved)])[0].T;
         return Math.Abs(t[0] - expected) < 1e-3 * (1 + Math.Abs(expected));
     }
 
@@ -68,69 +67,84 @@ public class ClusterTestTests
     {
         // These six give t = 4.583 on 5 degrees of freedom. Its p of 0.00297 is that of t = 3.40 on 11.
         var t = new float[1];
-        var design = GroupDesign.Mean(12);
-        new PermutedModel(
-            design,
-            1,
-            (s, _, into) => into[0] = s < 6 ? new(s + 1, 0) : Estimate.Missing,
-            Execution.Sequential
-        ).Write(Rearrangement.Draw(design, 2, 1)[0], t);
+        Estimate[] site = [.. Enumerable.Range(0, 12).Select(s => s < 6 ? new(s + 1, 0) : Estimate.Missing)];
+        PermutedT.Of(GroupDesign.Mean(12)).Prepare([site])(Rearrangement.Draw(12, true, 2, 1)[0], t);
         Assert.Equal(3.40, t[0], 0.05);
     }
 
     [Theory]
-    [InlineData(ClusterStatistic.Tfce)]
-    [InlineData(ClusterStatistic.Mass)]
-    public void Small_groups_get_their_exact_p_on_a_domain_without_a_grid(ClusterStatistic statistic)
+    [InlineData("tfce")]
+    [InlineData("cluster-mass")]
+    public void Small_groups_get_their_exact_p_on_a_domain_without_a_grid(string correction)
     {
-        var test = new ClusterTest(statistic) { FormingP = 0.01 };
-        var mean = test.Run(GroupDesign.Mean(6), Ring, Planted(6, 1, _ => 9), Execution.Sequential);
-        var groups = test.Run(
-            GroupDesign.Slope([1, 1, 1, 0, 0, 0]),
-            Ring,
-            Planted(6, 1, s => s < 3 ? 9 : 0),
-            Execution.Sequential
-        );
+        var test = Test(correction) with { ClusterP = 0.01 };
+        var mean = Map(test, GroupDesign.Mean(6), Planted(6, 1, _ => 9));
+        var groups = Map(test, GroupDesign.Slope([1, 1, 1, 0, 0, 0]), Planted(6, 1, s => s < 3 ? 9 : 0));
 
-        Assert.Equal((64, 1 / 64.0), (mean.Rearrangements, mean.FamilywiseP[5]));
-        Assert.Equal((720, 1 / 20.0), (groups.Rearrangements, groups.FamilywiseP[5]));
-        Assert.Equal(20, Rearrangement.Distinct(GroupDesign.Slope([1, 1, 1, 0, 0, 0])), 1e-9);
-        Assert.All(mean.FamilywiseP[21..59], p => Assert.True(p > 0.05));
+        Assert.Equal((64, 1 / 64.0), (mean.Measures["signFlips"], P(mean)[5]));
+        Assert.Equal((720, 1 / 20.0), (groups.Measures["permutations"], P(groups)[5]));
+        Assert.Equal(20, Rearrangement.DistinctPermutations(GroupDesign.Slope([1, 1, 1, 0, 0, 0])), 1e-9);
+        Assert.All(P(mean)[21..59], p => Assert.True(p > 0.05));
     }
 
     [Theory]
-    [InlineData(ClusterStatistic.Tfce, true)]
-    [InlineData(ClusterStatistic.Tfce, false)]
-    [InlineData(ClusterStatistic.Mass, true)]
-    [InlineData(ClusterStatistic.Mass, false)]
-    public void A_thousand_null_groups_keep_the_familywise_level(ClusterStatistic statistic, bool mean)
+    [InlineData("tfce", true)]
+    [InlineData("tfce", false)]
+    [InlineData("cluster-mass", true)]
+    [InlineData("cluster-mass", false)]
+    public void A_thousand_null_groups_keep_the_familywise_level(string correction, bool mean)
     {
         ImmutableArray<double> age = [.. Enumerable.Range(0, 14).Select(s => (double)(s * s % 11))];
         var design = mean ? GroupDesign.Mean(14) : GroupDesign.Slope([.. age.Select((_, s) => s < 6 ? 1.0 : 0)], age);
+        var test = Test(correction) with { Flips = 40, ClusterP = 0.02 };
         bool Marks(ulong seed) =>
-            new ClusterTest(statistic)
-            {
-                Rearrangements = 40,
-                FormingP = 0.02,
-                RandomSeed = ~seed,
-            }
-                .Run(design, Ring, Planted(14, seed, s => mean ? 0 : 3 + age[s]), Execution.Sequential)
-                .FamilywiseP.Min() <= 0.05;
+            Map(test, design, Planted(14, seed, s => mean ? 0 : 3 + age[s]), ~seed).ActiveCount > 0;
         Assert.InRange(Enumerable.Range(1, 1000).Count(seed => Marks((ulong)seed)), 32, 69);
     }
 
     [Fact]
     public void Threads_change_nothing()
     {
-        ClusterEvidence Run(int threads) =>
-            new ClusterTest(ClusterStatistic.Tfce) { Rearrangements = 300 }.Run(
-                GroupDesign.Mean(12),
-                Ring,
-                Planted(12, 1, _ => 1),
-                new() { Threads = threads }
-            );
-        Assert.Equal<double>(Run(1).FamilywiseP, Run(3).FamilywiseP);
+        ImmutableArray<double> Run(int threads) =>
+            P(Map(Test("tfce") with { Flips = 300 }, GroupDesign.Mean(12), Planted(12, 1, _ => 1), 1, threads));
+        Assert.Equal<double>(Run(1), Run(3));
     }
+
+    /// <summary>An enhancement that changes nothing takes the engine's other path, which keeps all blocks.</summary>
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Any_statistic_gives_the_same_p_block_by_block_as_on_the_whole_map(bool weighted)
+    {
+        static double Unchanged(ReadOnlySpan<float> heights, Span<double> scores)
+        {
+            heights[..scores.Length].ToArray().Select(height => (double)height).ToArray().CopyTo(scores);
+            return heights.ToArray().Max();
+        }
+
+        var random = new SplitMix64(1);
+        Estimate[] Subject(int _) =>
+            [.. Enumerable.Range(0, 5000).Select(v => new Estimate((float)random.NextGaussian() + (v % 3), 0.5f))];
+        var data = Imaging.MixedEffectsTests.Data(GroupDesign.Mean(8), [.. Enumerable.Range(0, 8).Select(Subject)]);
+        var statistic = weighted ? WeightedScore.Of(data.Design) : PermutedT.Of(data.Design);
+        var alone = PermutationTest.Run(data, statistic, null, 50, 1, Execution.Sequential);
+        var whole = PermutationTest.Run(data, statistic, () => Unchanged, 50, 1, Execution.Sequential);
+        Assert.Equal<double>(alone.FamilywiseP, whole.FamilywiseP);
+        Assert.Equal(1 / 50.0, alone.FamilywiseP.Min());
+    }
+
+    private static GroupTest Test(string correction) =>
+        new() { Correction = GroupCorrection.All.Single(one => one.Name == correction) };
+
+    private static BrainMap Map(
+        GroupTest test,
+        GroupDesign design,
+        EstimateReader read,
+        ulong seed = 1,
+        int threads = 1
+    ) => test.Map(new(Ring, design, read), seed, new() { Threads = threads }).Map;
+
+    private static ImmutableArray<double> P(BrainMap map) => map.Images["familywise-p"];
 
     /// <summary>Unit noise, with an effect at the first 20 sites. In a larger group, two subjects lack the last ten sites.</summary>
     private static EstimateReader Planted(int subjects, ulong seed, Func<int, double> effect)

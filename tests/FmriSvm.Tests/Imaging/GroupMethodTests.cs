@@ -44,7 +44,7 @@ public class GroupMethodTests(ITestOutputHelper output)
         ];
     }
 
-    private static GroupComponent Ica(
+    private static GroupMap Ica(
         (Estimate[] Effects, TimeSeries Reduced, ImmutableArray<double> Correlations)[] subjects
     ) =>
         new GroupIca().Map(
@@ -65,7 +65,7 @@ public class GroupMethodTests(ITestOutputHelper output)
                 Blobs.BestDice(
                     MixedEffectsTests
                         .Fit(GroupDesign.Mean(12), [.. subjects.Select(s => s.Effects.Select(change).ToArray())])
-                        .Voxels.Select(voxel => voxel.T)
+                        .Select(voxel => voxel.T)
                 );
             var map = Ica(subjects).Map;
             return

@@ -1,4 +1,6 @@
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
+using FmriSvm.Learning.Graphs;
 using FmriSvm.Learning.Sampling;
 using Xunit.Abstractions;
 
@@ -6,11 +8,20 @@ namespace FmriSvm.Tests.Imaging;
 
 public class MixedEffectsTests(ITestOutputHelper output)
 {
-    internal static MixedEffects Fit(GroupDesign design, Estimate[][] subjects, int flips = 0, int threads = 2) =>
-        MixedEffects.Fit(
-            design,
-            subjects[0].Length,
-            (s, first, into) => subjects[s].AsSpan(first, into.Length).CopyTo(into),
+    internal static ImmutableArray<GroupVoxel> Fit(GroupDesign design, Estimate[][] subjects) =>
+        MixedEffects.Fit(Data(design, subjects), new() { Threads = 2 });
+
+    /// <summary>Subjects' maps on sites that have no neighbours.</summary>
+    internal static GroupData Data(GroupDesign design, Estimate[][] subjects) =>
+        new(Domain.Of(Graph.Create(subjects[0].Length, _ => [])), design, (s, first, into) =>
+            subjects[s].AsSpan(first, into.Length).CopyTo(into)
+        );
+
+    private static PermutationTest Flip(GroupDesign design, Estimate[][] subjects, int flips, int threads = 2) =>
+        PermutationTest.Run(
+            Data(design, subjects),
+            WeightedScore.Of(design),
+            null,
             flips,
             1,
             new() { Threads = threads }
@@ -42,7 +53,7 @@ public class MixedEffectsTests(ITestOutputHelper output)
     [Fact]
     public void A_worked_example_agrees()
     {
-        var voxel = Fit(GroupDesign.Mean(4), OneVoxel([1, 2, 3, 6], 1, 1, 1, 4)).Voxels[0];
+        var voxel = Fit(GroupDesign.Mean(4), OneVoxel([1, 2, 3, 6], 1, 1, 1, 4))[0];
         Assert.Equal(
             [0.7758, 2.4411, 3.3638, 3],
             [voxel.BetweenVariance, voxel.Effect, voxel.T, voxel.DegreesOfFreedom],
@@ -57,10 +68,10 @@ public class MixedEffectsTests(ITestOutputHelper output)
         var data = OneVoxel([1, 2, 6, 3, 6, 7, 8]);
         Assert.Equal(
             3 / Math.Sqrt(28 / 5.0 * ((1 / 3.0) + (1 / 4.0))),
-            Fit(GroupDesign.Slope([0, 0, 0, 1, 1, 1, 1]), data).Voxels[0].T,
+            Fit(GroupDesign.Slope([0, 0, 0, 1, 1, 1, 1]), data)[0].T,
             1e-6
         );
-        Assert.Equal(-3 / Math.Sqrt(7 / 3.0), Fit(GroupDesign.Mean(3).Negated(), data).Voxels[0].T, 1e-6);
+        Assert.Equal(-3 / Math.Sqrt(7 / 3.0), Fit(GroupDesign.Mean(3).Negated(), data)[0].T, 1e-6);
     }
 
     [Property]
@@ -73,28 +84,25 @@ public class MixedEffectsTests(ITestOutputHelper output)
             [Estimate.Missing],
         ];
         var (six, seven) = (
-            Fit(GroupDesign.Slope([1, 5, 2, 8, 3, 3]), data).Voxels[0],
-            Fit(GroupDesign.Slope([1, 5, 2, 8, 3, 3, 9]), scaled).Voxels[0]
+            Fit(GroupDesign.Slope([1, 5, 2, 8, 3, 3]), data)[0],
+            Fit(GroupDesign.Slope([1, 5, 2, 8, 3, 3, 9]), scaled)[0]
         );
         return Math.Abs(six.T - seven.T) < 1e-6 && seven.DegreesOfFreedom == 4;
     }
 
     [Fact]
     public void A_voxel_that_one_group_lacks_is_not_tested() =>
-        Assert.Equal(
-            default,
-            Fit(GroupDesign.Slope([0, 0, 0, 1, 1]), OneVoxel([1, 2, 4, float.NaN, float.NaN]), flips: 100).Voxels[0]
-        );
+        Assert.Equal(default, Fit(GroupDesign.Slope([0, 0, 0, 1, 1]), OneVoxel([1, 2, 4, float.NaN, float.NaN]))[0]);
 
     [Fact]
     public void Equal_subjects_give_finite_numbers() =>
-        Assert.InRange(Fit(GroupDesign.Mean(3), OneVoxel([2, 2, 2])).Voxels[0].Z, 5, 40);
+        Assert.InRange(Fit(GroupDesign.Mean(3), OneVoxel([2, 2, 2]))[0].Z, 5, 40);
 
     [Fact]
     public void Null_voxels_keep_their_level()
     {
         var share =
-            Fit(GroupDesign.Mean(12), Draw(new(1), 12, 40_000, (_, _) => 0)).Voxels.Count(voxel => voxel.Z > 3.0902)
+            Fit(GroupDesign.Mean(12), Draw(new(1), 12, 40_000, (_, _) => 0)).Count(voxel => voxel.Z > 3.0902)
             / 40_000.0;
         output.WriteLine($"p < 0.001 in {share:P3}");
         Assert.InRange(share, 0, 0.0015);
@@ -103,8 +111,8 @@ public class MixedEffectsTests(ITestOutputHelper output)
     [Fact]
     public void Five_subjects_that_agree_are_one_pattern_in_32()
     {
-        var fit = Fit(GroupDesign.Mean(5), OneVoxel([1, 2, 3, 4, 5]), flips: 1000);
-        Assert.Equal((32, 1 / 32.0), (fit.Flips, fit.FamilywiseP[0]));
+        var fit = Flip(GroupDesign.Mean(5), OneVoxel([1, 2, 3, 4, 5]), flips: 1000);
+        Assert.Equal((32, 1 / 32.0), (fit.Rearrangements, fit.FamilywiseP[0]));
     }
 
     [Theory]
@@ -124,7 +132,7 @@ public class MixedEffectsTests(ITestOutputHelper output)
         double Mean(int s, int _) => (model == "groups" ? 4 : 0) + (model == "mean" ? 0 : 2 * (age[s] - age.Average()));
         var alarms = Enumerable
             .Range(0, 1000)
-            .Count(_ => Fit(design, Draw(random, 12, 50, Mean), flips: 200).FamilywiseP.Min() <= 0.05);
+            .Count(_ => Flip(design, Draw(random, 12, 50, Mean), flips: 200).FamilywiseP.Min() <= 0.05);
         output.WriteLine($"{alarms} of 1000");
 
         // 50 are expected, with a standard deviation of 7.
@@ -136,9 +144,9 @@ public class MixedEffectsTests(ITestOutputHelper output)
     {
         var data = Draw(new(3), 24, 600, (s, v) => 2 + (v < 10 && s < 12 ? 5 : 0));
         var design = GroupDesign.Slope([.. Enumerable.Range(0, 24).Select(s => s < 12 ? 1.0 : 0)]);
-        var fit = Fit(design, data, flips: 500);
+        var fit = Flip(design, data, flips: 500);
         Assert.Equal(Enumerable.Range(0, 10), Enumerable.Range(0, 600).Where(v => fit.FamilywiseP[v] <= 0.05));
-        Assert.Equal(fit.FamilywiseP.ToArray(), Fit(design, data, flips: 500, threads: 1).FamilywiseP.ToArray());
+        Assert.Equal(fit.FamilywiseP.ToArray(), Flip(design, data, flips: 500, threads: 1).FamilywiseP.ToArray());
     }
 
     [Fact]

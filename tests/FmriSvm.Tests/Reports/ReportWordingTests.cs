@@ -5,6 +5,7 @@ using FmriSvm.Reports.Charts;
 using FmriSvm.Tests.Bids;
 using FmriSvm.Tests.Inputs;
 using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Tests.Reports;
 

@@ -2,7 +2,6 @@ using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Surfaces;
 using FmriSvm.Tests.Inputs;
-using FmriSvm.Workflows.Studies;
 using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Tests.Tables;
@@ -161,7 +160,7 @@ public class ForeignAtlasTests : InputTests
     private static string Names(string path)
     {
         var space = ImageFile.OpenAny(path).Space;
-        var regions = new Atlas(path, null, new Provenance()).On(new(space.Grid, _ => true), space, null, "The scan");
+        var regions = Atlas.Read(path, null, new()).On(new(space.Grid, _ => true), space, null, "The scan");
         return string.Join(' ', Enumerable.Range(0, space.Grid.Count).Select(site => regions.NameAt(site) ?? "-"));
     }
 }

@@ -4,40 +4,22 @@ using FmriSvm.Imaging.Groups;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Reporting;
-using FmriSvm.Workflows.Results;
-using FmriSvm.Workflows.Stored;
-using FmriSvm.Workflows.Studies;
 
-namespace FmriSvm.Workflows.Groups;
+namespace FmriSvm.Workflows.Stored;
 
 /// <summary>
 /// A subject's effects from any tool, as one 3-D image with no variance. SPM writes NaN outside the brain and FSL writes zero,
 /// so both count as missing, unless a mask says where the brain is: then zero is a value.
 /// </summary>
-internal sealed partial class EffectImage : InputMap
+internal sealed partial class EffectImage(
+    string path,
+    ImageFile file,
+    Func<ImmutableArray<float>> read,
+    bool zerosAreValues
+) : InputMap(path, file.Space, CoordinateSystem.Of(file.Space, file.Path), QuestionOf(path, file), "the images' units")
 {
     // Volumes of a scan differ from the one before by less than this share of their size, and subjects' effects by far more.
     private const double ScanChange = 0.1;
-
-    private readonly ImageFile file;
-    private readonly Func<ImmutableArray<float>> read;
-    private readonly bool zerosAreValues;
-
-    private EffectImage(string path, ImageFile file, Func<ImmutableArray<float>> read, bool zerosAreValues)
-        : base(path)
-    {
-        (this.file, this.read, this.zerosAreValues) = (file, read, zerosAreValues);
-        Question = new(Question.GivenImages) { Conditions = Contrast() is { } name ? [name] : [] };
-    }
-
-    public override ImageSpace Space => file.Space;
-
-    public override string? Coordinates => CoordinateSystem.Of(Space, file.Path);
-
-    public override Question Question { get; }
-
-    public override string EffectUnit => "the images' units";
 
     /// <summary>Whether it is a volume of a 4-D image.</summary>
     public bool IsMerged => file.VolumeCount > 1;
@@ -108,7 +90,7 @@ internal sealed partial class EffectImage : InputMap
             _ => throw Fault.In(Path, $"A plain image holds effects, and no {image}. Give --method glm."),
         };
 
-    public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null)
+    public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, bool withVariance = false)
     {
         var values = Read(image, voxels.Grid);
         return ImmutableArray.CreateRange(voxels.Offsets, offset =>
@@ -127,18 +109,17 @@ internal sealed partial class EffectImage : InputMap
     private bool IsPresent(float value) => float.IsFinite(value) && (zerosAreValues || Math.Abs(value) > file.Rounding);
 
     /// <summary>
-    /// The contrast that the header or the name gives; null if neither does. A number as in cope2 counts only where something
-    /// else names the subject, for people also number their subjects so.
+    /// The question, with the contrast if the header or the name gives it. A number as in cope2 counts only where something else
+    /// names the subject, for people also number their subjects so.
     /// </summary>
-    private string? Contrast() =>
-        ImageContent.Contrast(file)
-        ?? BidsName.Parse(Path)?["contrast"]
-        ?? (
-            (Label is not null || FullPath.Contains("feat/", StringComparison.Ordinal))
-            && NumberedContrast().Match(FullPath) is { Success: true } match
-                ? match.Value
-                : null
-        );
+    private static Question QuestionOf(string path, ImageFile file)
+    {
+        var full = Full(path);
+        var isNamed = SubjectLabel.In(full) is not null || full.Contains("feat/", StringComparison.Ordinal);
+        var numbered = isNamed && NumberedContrast().Match(full) is { Success: true } match ? match.Value : null;
+        var contrast = ImageContent.Contrast(file) ?? BidsName.Parse(path)?["contrast"] ?? numbered;
+        return new(Question.GivenImages) { Conditions = contrast is null ? [] : [contrast] };
+    }
 
     // In a .gfeat folder, the folder copeN.feat tells the contrast, and the image is always cope1.
     [GeneratedRegex(@"cope[0-9]+(?=\.feat/)|(cope|con_)[0-9]+(?=\.[^/]*$)")]

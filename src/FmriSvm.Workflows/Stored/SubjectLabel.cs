@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
 
-namespace FmriSvm.Workflows.Groups;
+namespace FmriSvm.Workflows.Stored;
 
 /// <summary>The last sub-LABEL in a path.</summary>
 /// <param name="Label">Such as sub-01.</param>

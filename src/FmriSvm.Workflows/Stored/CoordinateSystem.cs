@@ -3,7 +3,7 @@ using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Workflows.Stored;
 
 /// <summary>Names what an image's millimetres are measured in: the scanner's frame, or a template's.</summary>
 internal static class CoordinateSystem
@@ -37,14 +37,9 @@ internal static class CoordinateSystem
     /// <summary>The coordinates of a result, from the template or the first run that its summary records.</summary>
     public static string? Of(ImageSpace space, JsonObject summary)
     {
-        var files = (summary["parameters"] as JsonObject)?["files"] as JsonObject;
-        return !space.IsOriented ? null
-            : summary.Text(Key) is { } recorded ? recorded
-            : Of(
-                space,
-                (files?["preprocessing"] as JsonObject)?.Text("template"),
-                ((files?["runs"] as JsonArray)?.FirstOrDefault() as JsonObject)?.Text("bold") ?? ""
-            );
+        var files = summary.At("parameters", "files");
+        var (template, run) = (files.At("preprocessing", "template"), files.At("runs").Items().FirstOrDefault());
+        return space.IsOriented ? summary.Text(Key) ?? Of(space, template?.ToString(), $"{run.At("bold")}") : null;
     }
 
     /// <summary>The coordinates of a run that may have been normalised to a template.</summary>

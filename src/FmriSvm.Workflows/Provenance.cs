@@ -1,6 +1,6 @@
 using FmriSvm.IO.Images;
 
-namespace FmriSvm.Workflows.Studies;
+namespace FmriSvm.Workflows;
 
 /// <summary>Gathers the files that a job reads, and what their readers found, while it loads them.</summary>
 internal sealed class Provenance
@@ -25,6 +25,8 @@ internal sealed class Provenance
     }
 
     public void Note(IEnumerable<string> found) => findings.AddRange(found);
+
+    public void NoteIf(bool applies, FormattableString finding) => Note(applies ? [Invariant(finding)] : []);
 
     private ImageFile Noted(ImageFile image)
     {

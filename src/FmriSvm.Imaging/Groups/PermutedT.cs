@@ -10,10 +10,8 @@ namespace FmriSvm.Imaging.Groups;
 /// the design whose last vector is the tested one, t = qₖ·e √(ν / (1 − Σ (qⱼ·e)²)). Rearranging the rows of q has the same
 /// effect as rearranging e, and is done once for all sites that have the same subjects.
 /// </summary>
-internal sealed class PermutedModel
+internal sealed class PermutedT
 {
-    private const int BlockSites = 4096;
-
     // Single precision cannot show a smaller share of a sum of squares.
     private const float LeastShare = 1e-7f;
 
@@ -23,18 +21,21 @@ internal sealed class PermutedModel
     // The subjects, padded with zeros to whole vectors.
     private readonly int width;
 
-    public PermutedModel(GroupDesign design, int sites, EstimateReader read, Execution execution)
+    private PermutedT(GroupDesign design, Estimate[][] sites)
     {
         degreesOfFreedom = design.DegreesOfFreedom;
         width = (design.Subjects + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
-        var blocks = execution.Map((sites + BlockSites - 1) / BlockSites, block =>
-            Read(design, read, block * BlockSites, Math.Min(BlockSites, sites - (block * BlockSites)))
-        );
-        parts = [.. blocks.SelectMany(block => block)];
+        string Presence(int site) => new(Array.ConvertAll(sites[site], one => one.IsPresent ? '1' : '0'));
+        var alike = Enumerable.Range(0, sites.Length).GroupBy(Presence);
+        parts = [.. alike.Select(own => Fit(design, sites, [.. own])).OfType<Part>()];
     }
 
+    /// <summary>A mean is tested by flipping signs, and anything else by permuting subjects. Their variances are not used.</summary>
+    public static SiteStatistic Of(GroupDesign design) =>
+        new(sites => new PermutedT(design, sites).Write, design.TestsMean, Rounding: 1e-4);
+
     /// <summary>Writes t at the sites that allow a test, and leaves the others as they are.</summary>
-    public void Write(Rearrangement rearrangement, float[] t)
+    private void Write(Rearrangement rearrangement, Span<float> t)
     {
         var weights = new float[width * parts.Select(part => part.Basis.Length).DefaultIfEmpty().Max()];
         foreach (var part in parts)
@@ -52,8 +53,9 @@ internal sealed class PermutedModel
 
                 for (var k = 0; k < part.Basis.Length; k++)
                 {
-                    weights[(k * width) + subject] =
-                        rearrangement.Signs[subject] * (float)part.Basis[k][part.Places[row]];
+                    weights[(k * width) + subject] = (float)(
+                        rearrangement.Signs[subject] * part.Basis[k][part.Places[row]]
+                    );
                 }
             }
 
@@ -61,7 +63,7 @@ internal sealed class PermutedModel
         }
     }
 
-    private void Project(Part part, float[] weights, float[] t)
+    private void Project(Part part, float[] weights, Span<float> t)
     {
         var (basis, residuals) = (part.Basis.Length, part.Residuals);
         var (length, dof) = (width / Vector<float>.Count, (float)(part.Subjects.Length - basis));
@@ -103,58 +105,38 @@ internal sealed class PermutedModel
         }
     }
 
-    /// <summary>Reads a block of sites, and sorts them by which subjects they have.</summary>
-    private Part[] Read(GroupDesign design, EstimateReader read, int first, int count)
+    /// <summary>Fits the nuisance regressors at some sites that have the same subjects; null if those allow no test.</summary>
+    private Part? Fit(GroupDesign design, Estimate[][] data, int[] sites)
     {
-        var data = new Estimate[design.Subjects][];
-        for (var subject = 0; subject < data.Length; subject++)
+        int[] everyone = [.. Enumerable.Range(0, design.Subjects)];
+        var subjects = Array.FindAll(everyone, subject => data[sites[0]][subject].IsPresent);
+        double[] Present(double[] column) => Array.ConvertAll(subjects, subject => column[subject]);
+        var nuisance = Projector.Of(design.Nuisance.Select(Present));
+        var whole = Projector.Of([.. nuisance.Basis, Present(design.Tested)]);
+        if (whole.Rank == nuisance.Rank || whole.Rank >= subjects.Length)
         {
-            read(subject, first, data[subject] = new Estimate[count]);
+            return null;
         }
 
-        string Presence(int site) => new(Array.ConvertAll(data, own => own[site].IsPresent ? '1' : '0'));
-        Part? Fit(IGrouping<string, int> alike)
+        var (residuals, values) = (new float[sites.Length * width], new double[subjects.Length]);
+        for (var s = 0; s < sites.Length; s++)
         {
-            int[] subjects = [.. Enumerable.Range(0, data.Length).Where(subject => alike.Key[subject] == '1')];
-            double[] Present(double[] column) => Array.ConvertAll(subjects, subject => column[subject]);
-            var nuisance = Projector.Of(design.Nuisance.Select(Present));
-            var whole = Projector.Of([.. nuisance.Basis, Present(design.Tested)]);
-            if (whole.Rank == nuisance.Rank || whole.Rank >= subjects.Length)
+            for (var i = 0; i < values.Length; i++)
             {
-                return null;
+                values[i] = data[sites[s]][subjects[i]].Value;
             }
 
-            int[] sites = [.. alike];
-            var (residuals, values, places) = (
-                new float[sites.Length * width],
-                new double[subjects.Length],
-                new int[data.Length]
-            );
-            for (var s = 0; s < sites.Length; s++)
+            var before = Projector.Norm(values);
+            nuisance.RemoveFrom(values);
+            var after = Projector.Norm(values);
+            for (var i = 0; i < values.Length; i++)
             {
-                for (var i = 0; i < values.Length; i++)
-                {
-                    values[i] = data[subjects[i]][sites[s]].Value;
-                }
-
-                var before = Projector.Norm(values);
-                nuisance.RemoveFrom(values);
-                var after = Projector.Norm(values);
-                for (var i = 0; i < values.Length; i++)
-                {
-                    residuals[(s * width) + subjects[i]] = after > LeastShare * before ? (float)(values[i] / after) : 0;
-                }
+                residuals[(s * width) + subjects[i]] = after > LeastShare * before ? (float)(values[i] / after) : 0;
             }
-
-            for (var subject = 0; subject < places.Length; subject++)
-            {
-                places[subject] = Array.BinarySearch(subjects, subject);
-            }
-
-            return new(Array.ConvertAll(sites, site => first + site), subjects, places, whole.Basis, residuals);
         }
 
-        return [.. Enumerable.Range(0, count).GroupBy(Presence).Select(Fit).OfType<Part>()];
+        var places = Array.ConvertAll(everyone, subject => Array.BinarySearch(subjects, subject));
+        return new(sites, subjects, places, whole.Basis, residuals);
     }
 
     /// <summary>Sites that have the same subjects.</summary>

@@ -3,43 +3,40 @@ using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Results;
-using FmriSvm.Workflows.Stored;
-using FmriSvm.Workflows.Studies;
 
-namespace FmriSvm.Workflows.Groups;
+namespace FmriSvm.Workflows.Stored;
 
-/// <summary>One input of a group: a result folder, or an effect image. Its voxels are read when they are asked for.</summary>
-internal abstract partial class InputMap(string path)
+/// <summary>A stored map: a result folder, or an effect image. Its voxels are read when they are asked for, and are not kept.</summary>
+internal abstract partial class InputMap(
+    string path,
+    ImageSpace space,
+    string? coordinates,
+    Question question,
+    string? effectUnit
+)
 {
-    public string Path { get; } = path;
+    public string Path => path;
 
     public string FullPath => Full(Path);
 
-    public abstract ImageSpace Space { get; }
+    public ImageSpace Space => space;
 
     /// <summary>What its positions are measured in; null if it has no orientation.</summary>
-    public abstract string? Coordinates { get; }
+    public string? Coordinates => coordinates;
 
-    public abstract Question Question { get; }
+    public Question Question => question;
 
-    public abstract string? EffectUnit { get; }
+    public string? EffectUnit => effectUnit;
 
-    public string? Method { get; protected init; }
+    /// <summary>Null for a plain image.</summary>
+    public virtual StoredSummary? Summary => null;
 
-    public double? RepetitionTime { get; protected init; }
-
-    public bool Converged { get; protected init; } = true;
-
-    /// <summary>Its name, if it is a named contrast.</summary>
-    public string? ContrastName { get; protected init; }
-
-    /// <summary>How its effects were estimated, in the words of a methods paragraph; null if that is not recorded.</summary>
-    public string? Design { get; protected init; }
+    /// <summary>The images that can be read.</summary>
+    public virtual ImmutableArray<string> Images => ["mask", "effect"];
 
     /// <summary>The result that holds it: for a named contrast, the folder above contrasts.</summary>
     public string Home =>
-        ContrastName is not null
+        Summary?.ContrastName is not null
         && new DirectoryInfo(FullPath).Parent is { Name: ContrastFolders.Key, Parent: { } result }
             ? result.FullName
             : FullPath;
@@ -49,9 +46,6 @@ internal abstract partial class InputMap(string path)
 
     /// <summary>The path without the number of any run or session. It is one for s01/run1.feat and s01/run2.feat.</summary>
     public string Owner => RunNumber().Replace(Home, "");
-
-    /// <summary>The SHA-256 of each scan that it was made from, where that is recorded.</summary>
-    public ImmutableArray<string> Scans { get; protected init; } = [];
 
     /// <summary>The names by which a table may mean it, without its directory.</summary>
     public virtual IEnumerable<string> Names =>
@@ -66,8 +60,7 @@ internal abstract partial class InputMap(string path)
     /// <summary>Opens a file as an effect image, and anything else as the result of one of these commands.</summary>
     public static InputMap Open(string path, bool zerosAreValues, Provenance provenance, params string[] commands) =>
         File.Exists(path) ? EffectImage.Of(path, zerosAreValues, provenance)
-        : commands.Contains("decode") && SearchlightFolder.IsDecoding(path) ? new SearchlightFolder(path, provenance)
-        : Directory.Exists(path) ? new MapFolder(path, provenance, commands)
+        : Directory.Exists(path) ? MapFolder.Open(path, provenance, commands)
         : throw Fault.In(path, "There is no such folder or image.");
 
     /// <summary>Refuses a map on another grid than the one that <paramref name="owner"/> has.</summary>
@@ -93,8 +86,8 @@ internal abstract partial class InputMap(string path)
     public ImmutableArray<float> Read(string image, Grid grid) =>
         [.. VolumeSequence.Of(Path, Space, Read(image)).InOrderOf(grid).Volumes.First().Span];
 
-    /// <summary>An image on some voxels, with another as its variance. Voxels that this map does not have are missing.</summary>
-    public abstract ImmutableArray<Estimate> Estimates(Mask voxels, string image, string? variance = null);
+    /// <summary>An image on some voxels, if asked with the variance of the effect. Voxels that this map does not have are missing.</summary>
+    public abstract ImmutableArray<Estimate> Estimates(Mask voxels, string image, bool withVariance = false);
 
     // FEAT adds a + to the name of a folder that exists already.
     [GeneratedRegex(
