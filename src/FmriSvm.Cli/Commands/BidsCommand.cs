@@ -1,241 +1,128 @@
-using System.CommandLine;
 using FmriSvm.Cli.Options;
 using FmriSvm.Workflows.Bids;
 using FmriSvm.Workflows.Groups;
+using static FmriSvm.Cli.Options.Declare;
 
 namespace FmriSvm.Cli.Commands;
 
-/// <summary>`fmrisvm bids`, the BIDS App.</summary>
-internal sealed class BidsCommand
-{
-    // The options of a map that the group level uses too.
-    private static readonly string[] OfBothLevels =
-    [
-        "--atlas",
-        "--surface",
-        "--no-report",
-        "--random-seed",
-        "--threads",
-        "--backend",
-        "--quiet",
-        "--decode",
-    ];
-
-    private readonly Terminal terminal;
-    private readonly ExampleCommand command = new(
+/// <summary>`fmrisvm bids`, the BIDS App. It has the options of `map`, `decode` and `group`, and one line may serve both levels.</summary>
+internal sealed class BidsCommand()
+    : Command(
         "bids",
-        "Maps or decodes every subject of a BIDS data set, raw or from fMRIPrep, or combines them. A rerun skips what is finished and unchanged.",
-        "fmrisvm bids study study/derivatives/fmrisvm participant --realign --normalize mni.nii.gz --voxel-size 3 --jobs 4",
-        "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --task motor --slurm --submit",
-        "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --decode --condition face house --searchlight 8",
-        "fmrisvm bids study results group --group-method glm --compare group patient control"
-    );
-
-    private readonly Argument<string[]> dataset;
-    private readonly Argument<string[]> output;
-    private readonly Argument<string[]> level;
-    private readonly Option<string[]> participants;
-    private readonly Option<string[]> sessions;
-    private readonly Option<string[]> tasks;
-    private readonly Option<string?> fmriprep;
-    private readonly Option<string?> space;
-    private readonly Option<int?> echo;
-    private readonly Option<bool> anatomy;
-    private readonly Option<string?> model;
-    private readonly Option<int?> jobs;
-    private readonly Option<bool> slurm;
-    private readonly Option<bool> submit;
-    private readonly Option<string[]> resources;
-    private readonly MapOptions map;
-    private readonly BidsDecodingOptions decoding;
-    private readonly GroupOptions group;
-
-    // The options that act at one level alone.
-    private readonly Option[] ofSubjects;
-    private readonly Option[] ofGroups;
-
-    private BidsCommand(Terminal terminal)
-    {
-        this.terminal = terminal;
-        dataset = command.Paths("BIDS_DIR", "The data set: raw, or fMRIPrep's results.", several: false);
-        output = command.Paths("OUT_DIR", "The derivative data set to write; created if missing.", several: false);
-        level = command.Paths("LEVEL", "participant or group.", several: false);
-        participants = command.Texts("--participant-label", "ID", "The subjects, with or without sub-. [default: all]");
-        participants.Aliases.Add("--participant_label");
-        sessions = command.Texts("--session-label", "ID", "The sessions. Each is mapped apart. [default: all]");
-        sessions.Aliases.Add("--session_label");
-        tasks = command.Texts("--task", "NAME", "The tasks. Each is mapped apart. [default: all]");
-        fmriprep = command.Text(
-            "--fmriprep",
-            "DIR",
-            "Takes runs, masks and confounds from fMRIPrep's results, and events from BIDS_DIR."
-        );
-        space = command.Text(
-            "--space",
-            "NAME",
-            "fMRIPrep's output space, such as T1w, MNI152NLin6Asym:res-2, fsaverage5 or fsLR. [default: its template; with --surface, its surface]"
-        );
-        echo = command.Count("--echo", "N", "The echo to map of raw multi-echo runs. [default: the one nearest 30 ms]");
-        anatomy = command.Flag(
-            "--anatomy",
-            "Finds each subject's T1w image. The runs are fitted to it, go through it to the template, and are shown over it."
-        );
-        model = command.Text(
-            "--model",
-            "FILE",
-            "A BIDS Stats Model, which gives the design and the contrasts at both levels."
-        );
-        jobs = command.Count("--jobs", "N", "The subjects to map at once. [default: 1; with --slurm, all]");
-        slurm = command.Flag(
-            "--slurm",
-            "Maps nothing, and writes a SLURM job array over the subjects and a group job that waits for it."
-        );
-        submit = command.Flag("--submit", "Submits the jobs of --slurm.");
-        resources = command.Texts(
-            "--slurm-option",
-            "NAME=VALUE",
-            "Options of sbatch without their dashes, such as partition=short mem=8G."
-        );
-        var declared = command.Options.ToArray();
-        map = new(command);
-        map.Running.AddBidsAliases();
-        decoding = new(command);
-        ofSubjects =
+        "Maps or decodes every subject of a BIDS data set, raw or from fMRIPrep, or combines them. A rerun skips what is finished and unchanged."
+    )
+{
+    public override string[] Examples =>
         [
-            echo,
-            anatomy,
-            jobs,
-            .. command.Options.Except(declared).Where(option => !OfBothLevels.Contains(option.Name)),
+            "fmrisvm bids study study/derivatives/fmrisvm participant --realign --normalize mni.nii.gz --voxel-size 3 --jobs 4",
+            "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --task motor --slurm --submit",
+            "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --decode --condition face house --searchlight 8",
+            "fmrisvm bids study results group --group-method glm --compare group patient control",
         ];
-        declared = [.. command.Options];
-        group = new(command, prefix: "group-");
-        ofGroups = [.. command.Options.Except(declared)];
-        command
-            .Flag("--skip-bids-validator", "Has no effect, for no validator is run. Other BIDS Apps take it.")
-            .Aliases.Add("--skip_bids_validator");
-        command.SetAction(Run);
-    }
 
-    public static Command Create(Terminal terminal) => new BidsCommand(terminal).command;
+    public override Argument[] Arguments =>
+        [
+            new("BIDS_DIR", "The data set: raw, or fMRIPrep's results."),
+            new("OUT_DIR", "The derivative data set to write; created if missing."),
+            new("LEVEL", "participant or group."),
+        ];
 
-    /// <summary>One command line may serve both levels. This line names the options in it that wait for the other one.</summary>
-    private static string OtherLevel(ParseResult parsed, Option[] options, string level) =>
-        options.Where(parsed.Has).Select(option => option.Name).ToArray() is [_, ..] names
-            ? $"For the {level} level alone: {string.Join(", ", names)}.\n"
-            : "";
+    public override Prominence ShownFrom => Prominence.Essential;
 
-    private int Run(ParseResult parsed)
+    protected override Option[] Listed =>
+        [.. BidsOptions.Selecting, .. BidsOptions.OfSubjects, .. BidsOptions.OfGroups, .. BidsOptions.Queueing];
+
+    public override int Run(Given given, Terminal terminal)
     {
-        var folder = parsed.GetRequiredValue(output)[0];
-        var selection = new BidsSelection(parsed.GetRequiredValue(dataset)[0])
+        var (folder, level) = (given["OUT_DIR"][0], given["LEVEL"][0]);
+        if (level is not ("participant" or "group"))
         {
-            Fmriprep = parsed.GetValue(fmriprep),
-            Space = parsed.GetValue(space),
-            Echo = parsed.GetValue(echo),
-            Anatomy = parsed.GetValue(anatomy),
-            Participants = [.. parsed.GetValue(participants) ?? []],
-            Sessions = [.. parsed.GetValue(sessions) ?? []],
-            Tasks = [.. parsed.GetValue(tasks) ?? []],
-        };
-        decoding.RefuseThoseOfMaps(parsed);
+            throw new InvalidInputException($"The level must be participant or group, and is '{level}'.");
+        }
 
-        // With decoding, --cost and --alpha are the decoder's, and not a mapping method's.
-        var mapping = decoding.AreGiven(parsed) ? map.Reading(parsed, []) : map.Job(parsed, []);
-        var execution = map.Running.Execution(parsed, terminal);
-        var subjects = new ParticipantLevel(selection, mapping)
+        // The options of a subject that also act on a group, or only on how the work is done, belong to both levels.
+        var ofSubjects = given.Among(
+            BidsOptions.OfSubjects.Except([.. BidsOptions.OfSubjects.For<GroupJob>(), .. CommonOptions.Running])
+        );
+        var ofGroups = given.Among(BidsOptions.OfGroups);
+        var subjects = Subjects(given, ofSubjects);
+        var together = new GroupLevel(subjects.Selection, GroupOptions.Job(given))
         {
-            Given =
-            [
-                .. from option in ofSubjects
-                where parsed.Has(option) && option.Name is not ("--jobs" or "--no-components")
-                select Recipe.Entry(option.Name, parsed.GetResult(option)?.Tokens.Select(token => token.Value) ?? []),
-            ],
-            Jobs = parsed.GetValue(jobs) ?? 1,
-            Decoding = decoding.Job(parsed, mapping, map.Running.RandomSeed(parsed)),
-            Model = parsed.GetValue(model),
-        };
-        var usual = new GroupJob([])
-        {
-            RandomSeed = map.Running.RandomSeed(parsed),
-            Report = mapping.Report,
-            Atlas = mapping.Atlas,
-            Surfaces = mapping.Files.Surfaces,
-        };
-        var together = new GroupLevel(selection, group.Apply(parsed, usual))
-        {
-            Decodings = decoding.AreGiven(parsed),
+            Decodings = subjects.Decoding is not null,
             Given = subjects.Given,
             ExpectedDecoding = subjects.Decoding,
-            ImageOption = Array.Find(ofGroups, option => parsed.Has(option) && option.Name != "--flips")?.Name,
-            Model = parsed.GetValue(model),
+            ImageOption = Array.Find(ofGroups, name => name != "--flips"),
+            Model = subjects.Model,
         };
-        together = subjects.Given.IsEmpty ? together : together with { Expected = mapping };
-        mapping.CheckParameters();
+        together = subjects.Given.IsEmpty ? together : together with { Expected = subjects.Template };
+        subjects.Template.CheckParameters();
         together.CheckParameters();
-        return (parsed.GetRequiredValue(level)[0], parsed.GetValue(slurm)) switch
+        var execution = given.Execution(terminal);
+        if (given.Has("--slurm"))
         {
-            (not ("participant" or "group") and var other, _) => throw new InvalidInputException(
-                $"The level must be participant or group, and is '{other}'."
-            ),
-            (_, false) when parsed.Has(submit) || parsed.Has(resources) => throw new InvalidInputException(
-                "--submit and --slurm-option need --slurm."
-            ),
-            ("participant", false) => Conclude(
-                subjects.Run(folder, execution),
-                folder,
-                OtherLevel(parsed, ofGroups, "group")
-            ),
-            ("group", false) => Conclude(
-                together.Run(folder, execution),
-                folder,
-                OtherLevel(parsed, ofSubjects, "participant")
-            ),
-            ("participant", true) => Queue(parsed, selection.Dataset, folder, subjects.Prepare(folder)),
-            _ => throw new InvalidInputException(
-                "--slurm goes with the participant level, and writes the group job too."
-            ),
-        };
+            given.Only(level == "participant", "to the participant level, and writes the group job too", "--slurm");
+            var labels = subjects.Prepare(folder);
+            given.Only(labels.Length > 1, "to a group job, and there is none for a single subject", ofGroups);
+            return Queue(given, given.Apply(new SlurmScripts(subjects.Selection.Dataset, folder, labels)), terminal);
+        }
+
+        var (result, other, waiting) =
+            level == "group"
+                ? (together.Run(folder, execution), "participant", ofSubjects)
+                : (subjects.Run(folder, execution), "group", ofGroups);
+        var remark = waiting is [] ? "" : $"For the {other} level alone: {string.Join(", ", waiting)}.\n";
+        return Conclude(result, folder, remark, terminal);
     }
 
-    private int Queue(ParseResult parsed, string input, string folder, ImmutableArray<string> subjects)
+    /// <summary>The participant level. It decodes if it is given an option that maps lack, and then refuses those that decodings lack.</summary>
+    private static ParticipantLevel Subjects(Given given, string[] ofSubjects)
     {
-        if (subjects.Length < 2 && Array.Find(ofGroups, parsed.Has) is { } idle)
-        {
-            throw new InvalidInputException($"{idle.Name} needs a group job, and there is none for a single subject.");
-        }
+        var (ofMaps, ofDecodings) = (given.Among(MapOptions.All), given.Among(DecodeOptions.Shared));
+        var decodes = given.Has("--decode") || ofDecodings.Except(ofMaps).Any();
+        given.Only(
+            !decodes,
+            "to maps, and not to decoding, which uses a linear SVM or SVR",
+            ["--model", .. ofMaps.Except(ofDecodings)]
+        );
+        var decoding = decodes ? DecodeOptions.Job(given) : null;
+        var selection = given.Apply(new BidsSelection(given["BIDS_DIR"][0]));
+        return given.Apply(
+            new ParticipantLevel(selection, decoding is null ? MapOptions.Job(given) : new(decoding.Files))
+            {
+                Decoding = decoding,
 
-        Option[] ours = [participants, jobs, slurm, submit, resources];
-        var given = command.Options.Except(ours).Where(parsed.Has).ToArray();
-        var script = new SlurmScripts(input, folder, subjects)
-        {
-            Options =
-            [
-                .. given.SelectMany(option =>
-                    parsed.GetResult(option)?.Tokens is [_, ..] tokens
-                        ? option.AllowMultipleArgumentsPerToken
-                            ? [option.Name, .. tokens.Select(token => token.Value)]
-                            : tokens.SelectMany(token => new[] { option.Name, token.Value })
-                        : [option.Name]
-                ),
-            ],
-            Resources = [.. parsed.GetValue(resources) ?? []],
-            AtOnce = parsed.GetValue(jobs),
-            Threads = map.Running.Threads(parsed),
-        }.Write(terminal);
-        if (parsed.GetValue(submit))
-        {
-            terminal.Out.Write(SlurmScripts.Submit(script));
-        }
-        else
-        {
-            terminal.Out.WriteLine($"To submit the jobs: bash {SlurmScripts.Quote(script)}");
-        }
+                // These two leave the maps as they are.
+                Given =
+                [
+                    .. ofSubjects.Except(["--jobs", "--no-components"]).Select(name => Recipe.Entry(name, given[name])),
+                ],
+            }
+        );
+    }
 
+    /// <summary>Writes the scripts, which pass on every option but those that they replace, and submits them if asked to.</summary>
+    private static int Queue(Given given, SlurmScripts scripts, Terminal terminal)
+    {
+        string[] replaced = ["--participant-label", "--jobs", .. given.Among(BidsOptions.Queueing)];
+        IEnumerable<string> Words(Option option) =>
+            option.Kind == ValueKind.Repeated
+                ? given[option.Name].SelectMany(word => new[] { option.Name, word })
+                : [option.Name, .. given[option.Name]];
+        scripts = scripts with
+        {
+            Options = [.. given.Options.ExceptBy(replaced, option => option.Name).SelectMany(Words)],
+        };
+        var script = scripts.Write(terminal);
+        terminal.Out.Write(
+            given.Has("--submit")
+                ? SlurmScripts.Submit(script)
+                : $"To submit the jobs: bash {SlurmScripts.Quote(script)}\n"
+        );
         return ExitCode.Done;
     }
 
     /// <summary>The exit code is that of the gravest outcome: a bug, then bad or missing input, then a failure to converge.</summary>
-    private int Conclude(BidsResult result, string folder, string remark)
+    private static int Conclude(BidsResult result, string folder, string remark, Terminal terminal)
     {
         terminal.Warn(result.Warnings);
         foreach (var outcome in result.Maps)

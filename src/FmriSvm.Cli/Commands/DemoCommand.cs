@@ -1,32 +1,24 @@
-using System.CommandLine;
 using FmriSvm.Cli.Options;
 using FmriSvm.Workflows.Simulation;
 
 namespace FmriSvm.Cli.Commands;
 
 /// <summary>`fmrisvm demo`.</summary>
-internal static class DemoCommand
+internal sealed class DemoCommand()
+    : Command("demo", "Simulates a scan of finger tapping, maps it and writes the report. It downloads nothing.")
 {
-    public static Command Create(Terminal terminal)
+    public override string[] Examples => ["fmrisvm demo --out demo"];
+
+    protected override Option[] Listed => [CommonOptions.Out, CommonOptions.RandomSeed, .. CommonOptions.Running];
+
+    public override int Run(Given given, Terminal terminal)
     {
-        var command = new ExampleCommand(
-            "demo",
-            "Simulates a scan of finger tapping, maps it and writes the report. It downloads nothing.",
-            "fmrisvm demo --out demo"
+        var result = given.Apply(new DemoJob()).Run(given.Out, given.Execution(terminal));
+        var code = MapCommand.Conclude(result, given.Out, terminal);
+        terminal.Out.WriteLine(
+            "The simulation put activity in the left motor cortex, the supplementary motor area and the right cerebellum."
         );
-        var output = command.OutputFolder();
-        var running = new ExecutionOptions(command);
-        command.SetAction(parsed =>
-        {
-            var folder = parsed.GetRequiredValue(output);
-            var job = new DemoJob { RandomSeed = running.RandomSeed(parsed) };
-            var code = MapCommand.Conclude(job.Run(folder, running.Execution(parsed, terminal)), folder, terminal);
-            terminal.Out.WriteLine(
-                "The simulation put activity in the left motor cortex, the supplementary motor area and the right cerebellum."
-            );
-            terminal.Out.WriteLine($"Open {Path.Combine(folder, "report.html")} in a browser.");
-            return code;
-        });
-        return command;
+        terminal.Out.WriteLine($"Open {Path.Combine(given.Out, "report.html")} in a browser.");
+        return code;
     }
 }

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using FmriSvm.Cli.Options;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.Workflows.Simulation;
@@ -6,34 +5,29 @@ using FmriSvm.Workflows.Simulation;
 namespace FmriSvm.Cli.Commands;
 
 /// <summary>`fmrisvm simulate`.</summary>
-internal static class SimulateCommand
+internal sealed class SimulateCommand()
+    : Command("simulate", "Writes a phantom as a scan, with its design, its mask and the truth.")
 {
-    public static Command Create(Terminal terminal)
+    public override string[] Examples =>
+        ["fmrisvm simulate task --out phantom --random-seed 7", "fmrisvm simulate study --out study"];
+
+    public override Argument[] Arguments =>
+        [
+            new(
+                "NAME",
+                $"The phantom: {string.Join(", ", Phantoms.Names)}; or {SimulatedStudy.Name}, for twelve subjects in fMRIPrep's layout."
+            ),
+        ];
+
+    protected override Option[] Listed => [CommonOptions.Out, CommonOptions.RandomSeed, .. CommonOptions.Running];
+
+    public override int Run(Given given, Terminal terminal)
     {
-        var command = new ExampleCommand(
-            "simulate",
-            "Writes a phantom as a scan, with its design, its mask and the truth.",
-            "fmrisvm simulate task --out phantom --random-seed 7",
-            "fmrisvm simulate study --out study"
+        terminal.Out.WriteLine(
+            given.Apply(new SimulateJob(given["NAME"][0])).Run(given.Out, given.Execution(terminal)) is { } design
+                ? $"The phantom is in {given.Out}. To map it there: fmrisvm map bold.nii.gz {design} --mask mask.nii.gz --out map"
+                : $"The study is in {given.Out}. Its conditions are left and right; `fmrisvm bids` maps it."
         );
-        var name = command.Paths(
-            "NAME",
-            $"The phantom: {string.Join(", ", Phantoms.Names)}; or {SimulatedStudy.Name}, for twelve subjects in fMRIPrep's layout.",
-            several: false
-        );
-        var output = command.OutputFolder();
-        var running = new ExecutionOptions(command);
-        command.SetAction(parsed =>
-        {
-            var folder = parsed.GetRequiredValue(output);
-            var job = new SimulateJob(parsed.GetRequiredValue(name)[0]) { RandomSeed = running.RandomSeed(parsed) };
-            terminal.Out.WriteLine(
-                job.Run(folder, running.Execution(parsed, terminal)) is { } design
-                    ? $"The phantom is in {folder}. To map it there: fmrisvm map bold.nii.gz {design} --mask mask.nii.gz --out map"
-                    : $"The study is in {folder}. Its conditions are left and right; `fmrisvm bids` maps it."
-            );
-            return ExitCode.Done;
-        });
-        return command;
+        return ExitCode.Done;
     }
 }

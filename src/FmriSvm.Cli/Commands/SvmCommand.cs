@@ -7,9 +7,10 @@ namespace FmriSvm.Cli.Commands;
 /// <summary>`fmrisvm svm train|predict|scale`, which stand in for LIBSVM's three programs.</summary>
 internal static class SvmCommand
 {
-    private const string Help = """
-        Description:
-          Trains, applies and scales SVMs, with LIBSVM's options and files.
+    public const string Description = "Trains, applies and scales SVMs, with LIBSVM's options and files.";
+
+    private const string Help = $"""
+        {Description}
 
         fmrisvm svm train [options] DATA [MODEL]
           -s 0..4    machine: C-SVC, nu-SVC, one-class, epsilon-SVR, nu-SVR [default: 0]
@@ -45,7 +46,7 @@ internal static class SvmCommand
 
     public static int Run(string[] args, Terminal terminal)
     {
-        if (args is [] or ["-h"] or [_, "-h"] || args.Contains("--help"))
+        if (args is [] or ["-h"] or [_, "-h"] || args.Contains("--help") || args.Contains("--help-all"))
         {
             terminal.Out.WriteLine(Help);
             return ExitCode.Done;
@@ -54,18 +55,8 @@ internal static class SvmCommand
         return args[0] switch
         {
             "train" => SvmTrainCommand.Run(args[1..], terminal),
-            "predict" => Predict(new(args[1..], option => option switch
-                    {
-                        "-b" => 1,
-                        "-q" => 0,
-                        _ => null,
-                    }), terminal),
-            "scale" => Scale(new(args[1..], option => option switch
-                    {
-                        "-l" or "-u" or "-s" or "-r" => 1,
-                        "-y" => 2,
-                        _ => null,
-                    }), terminal),
+            "predict" => Predict(new(args[1..], "-b -q"), terminal),
+            "scale" => Scale(new(args[1..], "-l -u -s -r -y"), terminal),
             var other => throw new InvalidInputException(
                 $"'{other}' is none of train, predict and scale. See `fmrisvm svm --help`."
             ),
@@ -79,10 +70,8 @@ internal static class SvmCommand
             throw new InvalidInputException("Three files are needed: fmrisvm svm predict [-b 1] DATA MODEL OUTPUT.");
         }
 
-        var result = new PredictJob(data, model) { Probabilities = arguments.Switch("-b") ?? false }.Run(
-            output,
-            arguments.Execution(terminal)
-        );
+        var job = new PredictJob(data, model) { Probabilities = arguments.Switch("-b") == true };
+        var result = job.Run(output, arguments.Execution(terminal));
         terminal.Warn(result.Warnings);
         if (!arguments.Has("-q"))
         {
@@ -116,13 +105,12 @@ internal static class SvmCommand
 
     private static int Scale(LibSvmArguments arguments, Terminal terminal)
     {
-        var job = new ScaleJob(
-            arguments.Files is [var data]
-                ? data
-                : throw new InvalidInputException("One file is needed: fmrisvm svm scale [options] DATA.")
-        )
+        var job = arguments.Files is [var data]
+            ? new ScaleJob(data)
+            : throw new InvalidInputException("One file is needed: fmrisvm svm scale [options] DATA.");
+        job = job with
         {
-            Target = new(arguments.Number("-l") ?? -1, arguments.Number("-u") ?? 1),
+            Target = new(arguments.Number("-l") ?? job.Target.Min, arguments.Number("-u") ?? job.Target.Max),
             LabelTarget = (arguments.Number("-y"), arguments.Number("-y", 1)) is ({ } low, { } high)
                 ? new(low, high)
                 : null,

@@ -1,4 +1,3 @@
-using System.Globalization;
 using FmriSvm.Cli.Options;
 using FmriSvm.IO.LibSvm;
 using FmriSvm.Learning.Kernels;
@@ -13,7 +12,7 @@ internal static class SvmTrainCommand
 {
     public static int Run(string[] args, Terminal terminal)
     {
-        var arguments = Parse(args);
+        var arguments = new LibSvmArguments(args, "-s -t -d -g -r -c -w -n -p -e -m -h -b -v -q --max-iterations");
         var job = Job(arguments);
         var execution = arguments.Execution(terminal);
         var result = arguments.Whole("-v") is { } folds
@@ -43,27 +42,7 @@ internal static class SvmTrainCommand
         return result.Converged ? ExitCode.Done : ExitCode.NotConverged;
     }
 
-    public static LibSvmArguments Parse(string[] args) => new(args, option => option switch
-            {
-                "-q" => 0,
-                "-s"
-                or "-t"
-                or "-d"
-                or "-g"
-                or "-r"
-                or "-c"
-                or "-n"
-                or "-p"
-                or "-e"
-                or "-m"
-                or "-h"
-                or "-b"
-                or "-v"
-                or "--max-iterations" => 1,
-                _ => WeightedLabel(option) is null ? null : 1,
-            });
-
-    public static TrainJob Job(LibSvmArguments arguments)
+    private static TrainJob Job(LibSvmArguments arguments)
     {
         var type = arguments.Whole("-s") ?? 0;
         if (type is < 0 or > 4)
@@ -71,34 +50,32 @@ internal static class SvmTrainCommand
             throw new InvalidInputException(Invariant($"-s must be 0 to 4, and is {type}."));
         }
 
+        if (arguments.Files is not ([_] or [_, _]))
+        {
+            throw new InvalidInputException("One or two files are needed: fmrisvm svm train [options] DATA [MODEL].");
+        }
+
         double Nu() => arguments.Number("-n") ?? 0.5;
-        var usual = new SolverOptions();
+        var usual = new ClassifierOptions();
         var options = new ClassifierOptions
         {
-            Cost = arguments.Number("-c") ?? 1,
+            Cost = arguments.Number("-c") ?? usual.Cost,
             Nu = type == 1 ? Nu() : null,
             ClassWeights = arguments
-                .Options.GroupBy(WeightedLabel)
+                .Options.GroupBy(LibSvmArguments.WeightedLabel)
                 .Where(same => same.Key is not null)
                 .ToImmutableDictionary(same => same.Key ?? 0, same => arguments.Number(same.Last()) ?? 1),
-            Probabilities = arguments.Switch("-b") ?? false,
-            Seed = arguments.RandomSeed(),
+            Probabilities = arguments.Switch("-b") ?? usual.Probabilities,
+            Seed = arguments.RandomSeed() ?? usual.Seed,
             Solver = new()
             {
-                Tolerance = arguments.Number("-e") ?? usual.Tolerance,
-                CacheMegabytes = arguments.Number("-m") ?? usual.CacheMegabytes,
-                Shrinking = arguments.Switch("-h") ?? usual.Shrinking,
-                MaxIterations = arguments.Whole("--max-iterations") ?? usual.MaxIterations,
+                Tolerance = arguments.Number("-e") ?? usual.Solver.Tolerance,
+                CacheMegabytes = arguments.Number("-m") ?? usual.Solver.CacheMegabytes,
+                Shrinking = arguments.Switch("-h") ?? usual.Solver.Shrinking,
+                MaxIterations = arguments.Whole("--max-iterations") ?? usual.Solver.MaxIterations,
             },
         };
-        return new(
-            arguments.Files is [_] or [_, _]
-                ? arguments.Files[0]
-                : throw new InvalidInputException(
-                    "One or two files are needed: fmrisvm svm train [options] DATA [MODEL]."
-                ),
-            Kernel(arguments)
-        )
+        return new(arguments.Files[0], Kernel(arguments))
         {
             Nu = type == 2 ? Require.Fraction(Nu(), "nu") : null,
             Options = options,
@@ -106,7 +83,7 @@ internal static class SvmTrainCommand
                 ? new()
                 {
                     Cost = options.Cost,
-                    Epsilon = type == 3 ? arguments.Number("-p") ?? 0.1 : 0,
+                    Epsilon = type == 3 ? arguments.Number("-p") ?? new RegressionOptions().Epsilon : 0,
                     Nu = type == 4 ? Nu() : null,
                     Probabilities = options.Probabilities,
                     Seed = options.Seed,
@@ -129,18 +106,12 @@ internal static class SvmTrainCommand
                 "-c" => type is 0 or 3 or 4,
                 "-n" => type is 1 or 2 or 4,
                 "-p" => type == 3,
-                _ => WeightedLabel(option) is null || type == 0,
+                _ => LibSvmArguments.WeightedLabel(option) is null || type == 0,
             };
         return arguments
             .Options.Where(option => !Acts(option))
             .Select(option => Invariant($"{option} has no effect with -s {type} -t {kernel}."));
     }
-
-    private static int? WeightedLabel(string option) =>
-        option is ['-', 'w', .. var label]
-        && int.TryParse(label, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value)
-            ? value
-            : null;
 
     private static Func<int, Kernel> Kernel(LibSvmArguments arguments)
     {

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Cli.Options;
@@ -13,33 +12,17 @@ internal static class CutOffs
     private const double HighestHighPass = 0.5;
     private const double HighestLowPass = 2;
 
-    /// <summary>--high-pass, whose value is a period in seconds. So is a bare number.</summary>
-    public static Option<double?> HighPass(this Command command, string help) =>
-        command.Parsed<double>(
-            "--high-pass",
-            "S|HZ",
-            help,
-            "a period of 2 s or more, such as 128 or 128s, or a frequency such as 0.008Hz",
-            text =>
-                (1 / Number(text, "Hz") ?? Number(text, "s") ?? Number(text, ""))
-                    is >= 1 / HighestHighPass
-                        and var seconds
-                    ? seconds
-                    : null
-        );
+    /// <summary>A high-pass cut-off as a period in seconds, which is what a bare number is.</summary>
+    public static double? ToSeconds(string text) =>
+        (1 / Number(text, "Hz") ?? Number(text, "s") ?? Number(text, "")) is >= 1 / HighestHighPass and var seconds
+            ? seconds
+            : null;
 
-    /// <summary>--low-pass, whose value is a frequency in hertz. So is a bare number.</summary>
-    public static Option<double?> LowPass(this Command command, string help) =>
-        command.Parsed<double>(
-            "--low-pass",
-            "HZ|S",
-            help,
-            "a frequency of up to 2 Hz, such as 0.1 or 0.1Hz, or a period such as 10s",
-            text =>
-                (1 / Number(text, "s") ?? Number(text, "Hz") ?? Number(text, "")) is <= HighestLowPass and var hertz
-                    ? hertz
-                    : null
-        );
+    /// <summary>A low-pass cut-off as a frequency in hertz, which is what a bare number is.</summary>
+    public static double? ToHertz(string text) =>
+        (1 / Number(text, "s") ?? Number(text, "Hz") ?? Number(text, "")) is <= HighestLowPass and var hertz
+            ? hertz
+            : null;
 
     private static double? Number(string text, string unit) =>
         text.EndsWith(unit, StringComparison.OrdinalIgnoreCase)

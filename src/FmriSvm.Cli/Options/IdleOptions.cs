@@ -1,4 +1,3 @@
-using System.CommandLine;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Features;
 using FmriSvm.Imaging.Mapping;
@@ -9,7 +8,7 @@ namespace FmriSvm.Cli.Options;
 /// <summary>Refuses an option of a map that the method has, but that would do nothing with this question or these other options.</summary>
 internal static class IdleOptions
 {
-    public static void Refuse(ParseResult parsed, MapJob job)
+    public static void Refuse(Given given, MapJob job)
     {
         var (files, method) = (job.Files, job.Method);
         var modelFree = files is { Seed: null, Paradigm: ModelFreeParadigm };
@@ -24,22 +23,22 @@ internal static class IdleOptions
                         : chain.Features.Contains(feature)
                 )
             );
-        parsed.Only(
+        given.Only(
             job.AverageTrials || Uses(Feature.TrialCc),
             "with --average-trials, or with the SVMs' feature trial-cc",
             "--trial-volumes"
         );
-        parsed.Only(Uses(Feature.Magnitude), "with the SVMs' feature magnitude", "--baseline-volumes");
+        given.Only(Uses(Feature.Magnitude), "with the SVMs' feature magnitude", "--baseline-volumes");
         if (method is Adaptive or Calibrated && files is not { Seed: null, Paradigm: TaskParadigm })
         {
-            parsed.Only(method is Adaptive && !modelFree, "to a task, which has an evidence test", "--alpha");
-            parsed.Only(false, "to a task, which has an evidence test", "--surrogates");
+            given.Only(method is Adaptive && !modelFree, "to a task, which has an evidence test", "--alpha");
+            given.Only(false, "to a task, which has an evidence test", "--surrogates");
         }
 
-        if (files is { FTests: [_, ..], Contrasts: [] } && !parsed.Has("--contrast"))
+        if (files is { FTests: [_, ..], Contrasts: [] } && !given.Has("--contrast"))
         {
             var others = method is Glm ? [] : method.Options().Select(option => option.Name).Except(["--fdr"]);
-            parsed.Only(
+            given.Only(
                 false,
                 "to a --contrast, and not to an F test",
                 [.. others, "--negative", "--two-sided", "--denoise"]
@@ -49,11 +48,11 @@ internal static class IdleOptions
         if (chain is not null)
         {
             string[] ofPrototypes = ["--boundary-share", "--eta", "--lambda"];
-            parsed.Only(chain.Nu is null && !modelFree, "where nu is estimated from a reference", "--nu-factor");
-            parsed.Only(chain.SpatialRegularisation > 0, "with a --lambda-s above 0", "--edge-weights");
-            parsed.Only(chain.LambdaR is null, "without --lambda-r, which sets the cost", "--cost");
-            parsed.Only(chain.Prototypes.Editing, "without --no-prototype-selection", ofPrototypes);
-            parsed.Only(
+            given.Only(chain.Nu is null && !modelFree, "where nu is estimated from a reference", "--nu-factor");
+            given.Only(chain.SpatialRegularisation > 0, "with a --lambda-s above 0", "--edge-weights");
+            given.Only(chain.LambdaR is null, "without --lambda-r, which sets the cost", "--cost");
+            given.Only(chain.Prototypes.Editing, "without --no-prototype-selection", ofPrototypes);
+            given.Only(
                 chain.Rounds > 0,
                 "to the two-class SVM, which --rounds 0 leaves out",
                 [.. ofPrototypes, "--two-class-gamma", "--cost", "--lambda-r", "--no-prototype-selection"]

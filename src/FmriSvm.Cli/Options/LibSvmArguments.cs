@@ -1,5 +1,6 @@
 using System.Globalization;
 using FmriSvm.Imaging.Text;
+using static FmriSvm.Cli.Options.Declare;
 
 namespace FmriSvm.Cli.Options;
 
@@ -8,9 +9,12 @@ internal sealed class LibSvmArguments
 {
     private readonly Dictionary<string, string[]> values = [];
 
-    /// <summary>Splits the words. <paramref name="arity"/> gives the number of values of an option, or null if it is unknown.</summary>
-    public LibSvmArguments(string[] words, Func<string, int?> arity)
+    /// <summary>Splits the words.</summary>
+    /// <param name="words">The command line.</param>
+    /// <param name="known">The options with spaces between them, where -w stands for -wLABEL. -q has no value, -y two, and the others one.</param>
+    public LibSvmArguments(string[] words, string known)
     {
+        var names = $"{known} --threads --random-seed".Split(' ');
         for (var k = 0; k < words.Length; k++)
         {
             if (words[k] is not ['-', _, ..])
@@ -19,8 +23,15 @@ internal sealed class LibSvmArguments
                 continue;
             }
 
-            var count = (words[k] is "--threads" or "--random-seed" ? 1 : arity(words[k]))
-                ?? throw new InvalidInputException($"The option {words[k]} is unknown. See `fmrisvm svm --help`.");
+            if (words[k] == "-w" || !names.Contains(WeightedLabel(words[k]) is null ? words[k] : "-w"))
+            {
+                throw new InvalidInputException($"The option {words[k]} is unknown. See `fmrisvm svm --help`.");
+            }
+
+            var count =
+                words[k] == "-q" ? 0
+                : words[k] == "-y" ? 2
+                : 1;
             values[words[k]] =
                 k + count < words.Length
                     ? words[(k + 1)..(k + 1 + count)]
@@ -33,6 +44,9 @@ internal sealed class LibSvmArguments
 
     public IEnumerable<string> Options => values.Keys;
 
+    /// <summary>The label of a class's weight, such as the 3 of -w3; null for any other option.</summary>
+    public static int? WeightedLabel(string option) => option is ['-', 'w', .. var label] ? ToWhole(label) : null;
+
     public bool Has(string option) => values.ContainsKey(option);
 
     public string? Text(string option) => values.GetValueOrDefault(option)?[0];
@@ -44,9 +58,7 @@ internal sealed class LibSvmArguments
                 ?? throw Needs(option, "a number with a decimal point", words[position]);
 
     public int? Whole(string option) =>
-        Text(option) is not { } text ? null
-        : int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value) ? value
-        : throw Needs(option, "a whole number", text);
+        Text(option) is { } text ? ToWhole(text) ?? throw Needs(option, "a whole number", text) : null;
 
     public bool? Switch(string option) =>
         Text(option) switch
@@ -57,14 +69,14 @@ internal sealed class LibSvmArguments
             var other => throw Needs(option, "0 or 1", other),
         };
 
-    public ulong RandomSeed() =>
-        Text("--random-seed") is not { } text
-            ? 1
-            : ExecutionOptions.ToSeed(text) ?? throw Needs("--random-seed", "a whole number, 0 or more", text);
+    public ulong? RandomSeed() =>
+        Text("--random-seed") is { } text
+            ? CommonOptions.ToSeed(text) ?? throw Needs("--random-seed", "a whole number, 0 or more", text)
+            : null;
 
     public Execution Execution(Terminal terminal) =>
         new() { Threads = Whole("--threads") ?? Environment.ProcessorCount, Cancellation = terminal.Cancellation };
 
-    private static InvalidInputException Needs(string option, string expected, string given) =>
-        new($"{option} needs {expected}, and got '{given}'.");
+    private static int? ToWhole(string text) =>
+        int.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value) ? value : null;
 }

@@ -53,7 +53,7 @@ public sealed record EvaluateJob(StudyFiles Files)
         if (Compared.IsEmpty != Boxes.IsEmpty || (!hasReference && Regions.IsEmpty && Compared.IsEmpty))
         {
             throw new InvalidInputException(
-                "Give --region, or --compare with --box, or events or a seed for contrast to noise."
+                "Give --region, or --maps with --box, or events or a seed for contrast to noise."
             );
         }
 

@@ -128,7 +128,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         var fault = this switch
         {
             { Method.Tests: false, NeedsTest: true } =>
-                $"Comparisons, slopes, covariates, models, {prefix}negative, {prefix}two-sided, {prefix}alpha, --flips and {prefix}correction need {prefix}method glm or correlation.",
+                $"Comparisons, slopes, covariates, models, {prefix}negative, {prefix}two-sided, {prefix}fdr, {prefix}alpha, --flips and {prefix}correction need {prefix}method glm or correlation.",
             { components: not null, Method: null or { Unmixes: false } } =>
                 $"{prefix}components applies only with {prefix}method gica.",
             { Test.TwoSided: true, Question.Negative: true } =>

@@ -208,7 +208,7 @@ public sealed class BidsCommandTests : IDisposable
         data.Run("participant", "--task", "rest").IsRefused("no events for task-rest", "--seed");
         data.Run("participant", "--space", "T1w").IsRefused("need fMRIPrep's results");
         data.Run("participant", "--jobs", "0").IsRefused("number of jobs");
-        data.Run("participant", "--submit").IsRefused("need --slurm");
+        data.Run("participant", "--submit").IsRefused("--submit needs --slurm");
         data.Run("group").IsRefused("participant level first");
         ToolRun.Of("bids", data["sub-01"], data.Output, "participant").IsRefused("no dataset_description.json");
         Assert.False(Directory.Exists(data.Output));

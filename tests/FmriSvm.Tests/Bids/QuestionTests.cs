@@ -140,8 +140,18 @@ public sealed class QuestionTests : InputTests
         Assert.Equal(3, Effect(Group), 0.1);
     }
 
+    [Fact]
+    public void The_group_has_a_rate_of_its_own()
+    {
+        Map("--condition A").Succeeds();
+        Bids("group --group-fdr 0.2").Succeeds();
+        var test = new ResultFiles(Files[$"out/{Group}"]).Summary["parameters"]["test"];
+        Assert.Equal(("fdr", 0.2), ((string)test["correction"], (double)test["alpha"]));
+    }
+
     [Theory]
     [InlineData("--group-components 3", "gica")]
+    [InlineData("--group-fdr 0.1 --group-correction tfce", "--group-alpha")]
     [InlineData("--group-alpha 0.05 --group-method probability", "glm")]
     [InlineData("--flips 100 --group-correction fdr", "sign-flip")]
     [InlineData("--slope age --slurm --participant-label 1", "single subject")]
@@ -154,23 +164,16 @@ public sealed class QuestionTests : InputTests
     [Fact]
     public void Decoding_refuses_every_option_that_only_maps_have()
     {
-        var terminal = new Cli.Terminal(TextWriter.Null, TextWriter.Null);
-        string[] shared = ["--drift", "--high-pass", "--global-signal", "--cleaning", "--keep-global-signal"];
-        var ofMaps = MapCommand
-            .Create(terminal)
-            .Options.IntersectBy(BidsCommand.Create(terminal).Options.Select(option => option.Name), option =>
-                option.Name
-            )
-            .ExceptBy(DecodeCommand.Create(terminal).Options.Select(option => option.Name).Concat(shared), option =>
-                option.Name
-            )
+        IEnumerable<string> Names(Command command) => command.Options.Select(option => option.Name);
+        var ofMaps = new MapCommand()
+            .Options.IntersectBy(Names(new BidsCommand()).Except(Names(new DecodeCommand())), option => option.Name)
             .ToArray();
         Assert.Contains(ofMaps, option => option.Name == "--gamma");
         Assert.All(ofMaps, option =>
         {
             var value =
-                option.Arity.MaximumNumberOfValues == 0 ? ""
-                : option.HelpName.Contains('|') ? option.HelpName.Split('|')[0]
+                option.Value == "" ? ""
+                : option.Value.Contains('|') ? option.Value.Split('|')[0]
                 : "3";
             Bids($"participant --decode {option.Name} {value}").IsRefused(option.Name);
         });

@@ -124,7 +124,7 @@ public sealed class OptionsActTests : IDisposable
         "--kappa 0.9",
         "--centre test",
         "--region patch.nii",
-        "--compare out",
+        "--maps out",
         "--box 0,0,0,9,9,9",
     ];
 
@@ -202,7 +202,7 @@ public sealed class OptionsActTests : IDisposable
     [InlineData("simulate task")]
     public void EveryOptionActsOrIsRefused(string use)
     {
-        var help = ToolRun.Of(use.Split(' ')[0], "--help").Out;
+        var help = ToolRun.Of(use.Split(' ')[0], "--help-all").Out;
         var options = Regex
             .Matches(help, "^  (--[a-z-]+)", RegexOptions.Multiline)
             .Select(match => match.Groups[1].Value);

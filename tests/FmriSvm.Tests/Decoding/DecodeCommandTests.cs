@@ -25,7 +25,7 @@ public sealed class DecodeCommandTests(DecodeCommandTests.StudyOnDisk study)
         var run = Decode("--permutations", "19", "--backend", "managed").Succeeds();
         var (folds, confusion, predictions) = (Read("folds.csv"), Read("confusion.csv"), Read("predictions.csv"));
         var correct = (int)Summary["correct"];
-        Assert.StartsWith($"{correct} of 336 held-out volumes", run.Out);
+        run.Out.Says(Invariant($"{correct / 336.0:0.0%} of 336 held-out volumes"));
         Assert.Equal(correct / 336.0, (double)Summary["accuracy"]);
         Assert.InRange((double)Summary["accuracy"], 0.65, 1);
         Assert.InRange((double)Summary["shuffled"]["accuracy"], 0.4, 0.6);
@@ -155,7 +155,7 @@ public sealed class DecodeCommandTests(DecodeCommandTests.StudyOnDisk study)
     [InlineData("--method kcca --components 0", "components must be")]
     [InlineData("--method kcca --stimuli nowhere", "no such folder")]
     [InlineData("--method kcca --words 5", "--words needs --stimuli")]
-    [InlineData("--method kcca --stimuli a --stimulus-features b", "either")]
+    [InlineData("--method kcca --stimuli a --stimulus-features b", "--stimulus-features and --stimuli")]
     [InlineData("--method lda", "one of svm, kcca, svr")]
     [InlineData("--backend cuda", "managed, auto, mkl, openblas")]
     public void Bad_options_are_refused_and_leave_no_folder(string options, string cause)

@@ -30,6 +30,8 @@ public sealed class EveryOptionTests(EveryOptionTests.Samples samples)
         $"group MAPS @other --no-report --method glm | --mixed-questions",
         $"{Glm} | --correction none",
         $"{Glm} | --alpha 0.5",
+        $"{Glm} | --fdr 0.5",
+        "group MAPS --no-report --method correlation | --fdr 0.5",
         $"{Glm} --correction tfce | --flips 10",
         $"{Glm} --correction tfce --flips 10 | --random-seed 2",
         $"{Glm} --correction cluster-mass | --cluster-p 0.2",
@@ -67,6 +69,9 @@ public sealed class EveryOptionTests(EveryOptionTests.Samples samples)
     [
         "group MAPS | --correction fdr",
         "group MAPS | --alpha 0.05",
+        "group MAPS | --fdr 0.05",
+        $"{Glm} --correction tfce | --fdr 0.1",
+        $"{Glm} --alpha 0.1 | --fdr 0.1",
         "group MAPS --method gica | --two-sided",
         "group MAPS | --flips 2000",
         "group MAPS | --components 5",
@@ -107,7 +112,7 @@ public sealed class EveryOptionTests(EveryOptionTests.Samples samples)
     public void Every_option_is_listed_here(string command)
     {
         var offered = Regex
-            .Matches(ToolRun.Of(command, "--help").Out, "^  (--[a-z-]+)", RegexOptions.Multiline)
+            .Matches(ToolRun.Of(command, "--help-all").Out, "^  (--[a-z-]+)", RegexOptions.Multiline)
             .Select(match => match.Groups[1].Value)
             .ToArray();
         var listed = Acting

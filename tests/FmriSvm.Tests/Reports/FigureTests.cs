@@ -85,7 +85,7 @@ public class FigureTests : InputTests
     [Theory]
     [InlineData("--z 80", "misses the head")]
     [InlineData("--z 1O", "needs millimetres")]
-    [InlineData("--z 10 --slices 3", "apply only")]
+    [InlineData("--z 10 --slices 3", "--slices and --z")]
     [InlineData("--maximum 2", "must be above")]
     [InlineData("--width 30 --font-size 30", "no room")]
     public void An_impossible_figure_is_refused(string options, string cause)

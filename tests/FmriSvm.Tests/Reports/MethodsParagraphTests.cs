@@ -93,7 +93,7 @@ public class MethodsParagraphTests : InputTests
     public void NoOptionIsWithoutACase()
     {
         var options = Regex
-            .Matches(ToolRun.Of("map", "--help").Out, @"^  (--[a-z-]+)", RegexOptions.Multiline)
+            .Matches(ToolRun.Of("map", "--help-all").Out, @"^  (--[a-z-]+)", RegexOptions.Multiline)
             .Select(match => match.Groups[1].Value)
             .ToArray();
         Assert.Contains("--gamma", options);
