@@ -47,6 +47,24 @@ public sealed record Execution
     public void ForBlocks(int length, int blockSize, Action<int, int> body) =>
         For((length + blockSize - 1) / blockSize, b => body(b * blockSize, Math.Min(length, (b + 1) * blockSize)));
 
+    /// <summary>The results of <c>function(start, end)</c> on those blocks, in order.</summary>
+    internal ImmutableArray<T> MapBlocks<T>(int length, int blockSize, Func<int, int, T> function) =>
+        Map((length + blockSize - 1) / blockSize, b => function(b * blockSize, Math.Min(length, (b + 1) * blockSize)));
+
+    /// <summary>As <see cref="Map"/>, for a function so cheap that a thread should take a block of values at a time.</summary>
+    internal T[] Tabulate<T>(int count, int blockSize, Func<int, T> function)
+    {
+        var results = new T[count];
+        ForBlocks(count, blockSize, (start, end) =>
+        {
+            for (var i = start; i < end; i++)
+            {
+                results[i] = function(i);
+            }
+        });
+        return results;
+    }
+
     /// <summary>Runs some independent tasks, in any order.</summary>
     internal void Each(params Action[] tasks) => For(tasks.Length, k => tasks[k]());
 

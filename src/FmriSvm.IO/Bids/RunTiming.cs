@@ -27,7 +27,7 @@ internal sealed record RunTiming(Timing Timing, string Source, Sidecars Sidecars
         var sidecars = new Sidecars(image.Path);
         double? Number(string key) =>
             sidecars.Find(key) is not (var path, { } node) ? null
-            : node is JsonValue value && value.TryGetValue(out double number) && double.IsFinite(number) ? number
+            : JsonFile.ToNumber(node) is var number && double.IsFinite(number) ? number
             : throw Fault.In(path, $"{key} must be a number of seconds, without quotes.");
 
         var listed = Listed(image, sidecars);
@@ -95,12 +95,7 @@ internal sealed record RunTiming(Timing Timing, string Source, Sidecars Sidecars
             return null;
         }
 
-        double[] times =
-        [
-            .. (node as JsonArray ?? []).Select(time =>
-                time is JsonValue value && value.TryGetValue(out double seconds) ? seconds : double.NaN
-            ),
-        ];
+        double[] times = [.. (node as JsonArray ?? []).Select(JsonFile.ToNumber)];
         var step = times is [var first, .., var last] ? Math.Round((last - first) / (times.Length - 1), 6) : 0;
         return
             step > 0

@@ -24,15 +24,12 @@ internal sealed class SliceTimes(Sidecars sidecars)
             return null;
         }
 
-        var refusal = Fault.In(path, "SliceTiming must be a list of numbers of seconds, one for each slice.");
-        double[] times = node is JsonArray { Count: > 0 } list
-            ?
-            [
-                .. list.Select(time =>
-                    time is JsonValue value && value.TryGetValue(out double seconds) ? seconds : throw refusal
-                ),
-            ]
-            : throw refusal;
+        double[] times = [.. (node as JsonArray ?? []).Select(JsonFile.ToNumber)];
+        if (times.Length == 0 || times.Any(double.IsNaN))
+        {
+            throw Fault.In(path, "SliceTiming must be a list of numbers of seconds, one for each slice.");
+        }
+
         var direction = sidecars.Find("SliceEncodingDirection");
         var inHeader = "ijk"[headerAxis ?? 2];
         return (direction.Value?.ToString() ?? $"{inHeader}")

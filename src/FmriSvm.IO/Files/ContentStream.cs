@@ -8,8 +8,8 @@ namespace FmriSvm.IO.Files;
 /// </summary>
 internal sealed class ContentStream : ForwardStream
 {
-    // The largest compression ratio that the deflate format can reach.
-    private const int LargestExpansion = 1032;
+    /// <summary>The largest compression ratio that the deflate format can reach.</summary>
+    public const int LargestExpansion = 1032;
 
     private readonly string path;
     private readonly Stream file;

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -7,6 +8,13 @@ namespace FmriSvm.IO.Files;
 /// <summary>Files that hold one JSON object.</summary>
 internal static class JsonFile
 {
+    private static readonly JsonWriterOptions Layout = new()
+    {
+        Indented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
+
     /// <summary>Reads the object. Comments and trailing commas pass; a key given twice does not.</summary>
     public static JsonObject Read(string path)
     {
@@ -36,6 +44,10 @@ internal static class JsonFile
     public static string? Text(this JsonObject json, string key) =>
         json[key] is JsonValue value && value.TryGetValue(out string? text) ? text : null;
 
+    /// <summary>The number that a node holds; NaN if it holds something else.</summary>
+    public static double ToNumber(JsonNode? node) =>
+        node is JsonValue value && value.TryGetValue(out double number) ? number : double.NaN;
+
     /// <summary>Writes the object, indented.</summary>
     public static void Write(string path, JsonObject json) =>
         OutputFile.Write(path, stream => stream.Write(Bytes(json)));
@@ -43,23 +55,12 @@ internal static class JsonFile
     /// <summary>What <see cref="Write"/> writes.</summary>
     public static byte[] Bytes(JsonObject json)
     {
-        using var stream = new MemoryStream();
-        using (
-            var writer = new Utf8JsonWriter(
-                stream,
-                new()
-                {
-                    Indented = true,
-                    NewLine = "\n",
-                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-                }
-            )
-        )
+        var buffer = new ArrayBufferWriter<byte>();
+        using (var writer = new Utf8JsonWriter(buffer, Layout))
         {
             json.WriteTo(writer);
         }
 
-        stream.WriteByte((byte)'\n');
-        return stream.ToArray();
+        return [.. buffer.WrittenSpan, (byte)'\n'];
     }
 }

@@ -27,7 +27,7 @@ internal static class Limits
     /// <summary>Cells in a table.</summary>
     public const int TableCells = 1 << 24;
 
-    /// <summary>Characters in one line of a LIBSVM file.</summary>
+    /// <summary>Characters in one line of text.</summary>
     public const int LineCharacters = 1 << 26;
 
     /// <summary>Classes in a LIBSVM problem or model.</summary>

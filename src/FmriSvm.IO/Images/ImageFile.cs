@@ -1,4 +1,5 @@
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Surfaces;
 
 namespace FmriSvm.IO.Images;
@@ -15,7 +16,7 @@ public sealed class ImageFile
 
     private ImageFile(string path, ImmutableArray<NiftiFile> parts, IEnumerable<string> findings)
     {
-        (Path, this.parts) = (path, parts);
+        (Path, this.parts, Space) = (path, parts, parts[0].Space);
 
         // Memory needed for each voxel: its stored bytes, its value and its running mean.
         Limits.RequireMemory(path, (parts[0].Type.Width + 8.0) * Space.Grid.Count, "Use a larger machine.");
@@ -23,7 +24,11 @@ public sealed class ImageFile
         Findings = [.. parts[0].Findings, .. findings, .. surplus.Take(1)];
     }
 
-    private ImageFile(string path, SurfaceData surface) => (Path, Surface, parts, Findings) = (path, surface, [], []);
+    private ImageFile(string path, SurfaceData surface)
+    {
+        (Path, Surface, parts, Findings) = (path, surface, [], []);
+        Space = new(surface.Layout.Row) { Surface = surface.Format };
+    }
 
     /// <summary>The path as it was given.</summary>
     public string Path { get; }
@@ -36,7 +41,7 @@ public sealed class ImageFile
     public ImmutableArray<string> Findings { get; }
 
     /// <summary>Where the voxels lie.</summary>
-    public ImageSpace Space => Surface?.Space ?? parts[0].Space;
+    public ImageSpace Space { get; }
 
     /// <summary>The number of volumes; 1 for a 3-D image.</summary>
     public int VolumeCount => Surface?.VolumeCount ?? parts.Sum(part => part.VolumeCount);
@@ -45,8 +50,7 @@ public sealed class ImageFile
     public ImageFormat Format => parts[0].Header.Format;
 
     /// <summary>The type and byte order of the stored values, in words.</summary>
-    public string Storage =>
-        Surface?.Storage ?? $"{parts[0].Type.Name}, {(parts[0].Header.BigEndian ? "big" : "little")}-endian";
+    public string Storage => Surface?.Storage ?? parts[0].Type.InWords(parts[0].Header.BigEndian);
 
     /// <summary>The header of a volume; null for a surface file.</summary>
     internal NiftiHeader? Header => parts.FirstOrDefault()?.Header;
@@ -90,8 +94,17 @@ public sealed class ImageFile
             : throw Fault.In(Path, Invariant($"The image has {VolumeCount} volumes, and a single one is needed here."));
 
     /// <summary>Opens GIFTI and CIFTI too, for the steps that can work on a surface.</summary>
-    internal static ImageFile OpenAny(string path, HeaderTransform? transform = null) =>
-        SurfaceData.Open(path) is { } surface ? new(path, surface) : Open(path, transform);
+    internal static ImageFile OpenAny(string path, HeaderTransform? transform = null)
+    {
+        var hasHeader = File.Exists(path) && NiftiFile.Stem(path, ".img") is null;
+        var head = hasHeader ? ContentStream.Head(path, NiftiHeader.Nifti2Size) : [];
+        return NiftiHeader.Parse(path, head) switch
+        {
+            { IsCifti: true } header => new(path, CiftiFile.Open(path, header)),
+            null when GiftiFile.Starts(head) => new(path, new GiftiFile(path).Data()),
+            _ => Open(path, transform),
+        };
+    }
 
     /// <summary>The values of a single map at the sites of some surface data, and 0 at those that this file lacks.</summary>
     internal ImmutableArray<float> ReadAt(ImageSpace data)

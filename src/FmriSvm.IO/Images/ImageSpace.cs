@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Surfaces;
 
 namespace FmriSvm.IO.Images;
@@ -66,10 +67,10 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
         }
 
         var affine =
-            sform ? FromRows(header.Srow)
+            sform ? Affine.FromRows(header.Srow)
             : qform ? Quaternion.ToAffine(header, zooms, findings)
             : Centred(size, zooms, header.Originator);
-        if (!IsUsable(affine))
+        if (!affine.IsUsable)
         {
             var remedy =
                 sform && header.QformCode > 0 ? "Give --transform qform to use the other one." : "Repair the header.";
@@ -114,7 +115,7 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
 
         return space with
         {
-            Grid = grid with { Affine = Scaled(affine, space.UnitLength) },
+            Grid = grid with { Affine = affine.Scaled(space.UnitLength) },
         };
     }
 
@@ -132,11 +133,8 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
             _ => ResultImages.Cifti,
         };
 
-    internal static Affine Scaled(Affine a, double factor) =>
-        new(factor * a.StepX, factor * a.StepY, factor * a.StepZ, factor * a.Origin);
-
     /// <summary>Analyze's convention: the first axis runs right to left, and the origin is SPM's voxel or else the middle.</summary>
-    internal static Affine Centred((int X, int Y, int Z) size, double[] zooms, long[] originator)
+    internal static Affine Centred((int X, int Y, int Z) size, double[] zooms, double[] originator)
     {
         int[] sizes = [size.X, size.Y, size.Z];
         var given =
@@ -146,21 +144,9 @@ public sealed record ImageSpace(Grid Grid, int Code = 2)
         return Affine.Scaling(-zooms[0], zooms[1], zooms[2]) with { Origin = new(Offset(0), -Offset(1), -Offset(2)) };
     }
 
-    internal static Affine FromRows(double[] rows)
-    {
-        Position Column(int k) => new(rows[k], rows[4 + k], rows[8 + k]);
-        return new(Column(0), Column(1), Column(2), Column(3));
-    }
-
-    /// <summary>Whether the voxel sizes are plausible in some unit of length, and the axes are linearly independent.</summary>
-    internal static bool IsUsable(Affine a) =>
-        a.Origin.Length < 1e9
-        && new[] { a.StepX, a.StepY, a.StepZ }.All(step => step.Length is > 1e-9 and < 1e9)
-        && Math.Abs(a.Determinant) > 1e-6 * a.StepX.Length * a.StepY.Length * a.StepZ.Length;
-
     private static void CompareWithQform(string path, Grid grid, Affine qform, List<string> findings)
     {
-        if (IsUsable(qform) && qform.Determinant * grid.Affine.Determinant < 0)
+        if (qform.IsUsable && qform.Determinant * grid.Affine.Determinant < 0)
         {
             throw Fault.In(
                 path,

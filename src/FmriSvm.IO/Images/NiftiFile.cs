@@ -1,11 +1,12 @@
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 
 namespace FmriSvm.IO.Images;
 
 /// <summary>One NIfTI or Analyze image, single file or pair, whose header has been checked.</summary>
 internal sealed class NiftiFile
 {
-    private readonly double slope = 1;
+    private readonly double slope;
     private readonly double intercept;
     private readonly long offset;
 
@@ -30,13 +31,10 @@ internal sealed class NiftiFile
         Space = ImageSpace.Of(path, header, size, transform, findings);
         offset = DataOffset(path, header, findings);
 
-        // A slope of zero is the standard's way to say "not scaled", and NaN is nibabel's.
-        if (double.IsFinite(header.SclSlope) && header.SclSlope != 0)
+        (slope, intercept) = header.Scaling;
+        if (!double.IsFinite(intercept))
         {
-            slope = header.SclSlope;
-            intercept = double.IsFinite(header.SclInter)
-                ? header.SclInter
-                : throw Fault.In(path, "scl_slope is set, but scl_inter is not a number. Repair the header.");
+            throw Fault.In(path, "scl_slope is set, but scl_inter is not a number. Repair the header.");
         }
 
         if (header.Format == ImageFormat.Analyze && Partner(path, ".mat") is not null)
@@ -174,22 +172,14 @@ internal sealed class NiftiFile
 
     /// <summary>Converts a volume's stored bytes to scaled values. The bytes may be swapped in place.</summary>
     public void Decode(byte[] stored, Span<float> values) =>
-        Type.Convert(InMachineOrder(stored), slope, intercept, values);
+        Type.Convert(Type.InMachineOrder(stored, Header.BigEndian), slope, intercept, values);
 
     /// <summary>The scaled values of the first volume, in double precision.</summary>
-    public IEnumerable<double> Exactly() =>
-        from stored in StoredVolumes(1).Take(1).Select(InMachineOrder)
-        from voxel in Enumerable.Range(0, Space.Grid.Count)
-        select (slope * Type.At(stored, voxel)) + intercept;
-
-    private byte[] InMachineOrder(byte[] stored)
+    public IEnumerable<double> Exactly()
     {
-        if (Header.BigEndian == BitConverter.IsLittleEndian)
-        {
-            Type.Swap(stored);
-        }
-
-        return stored;
+        var stored = StoredVolumes(1).First();
+        Type.InMachineOrder(stored, Header.BigEndian);
+        return Enumerable.Range(0, Space.Grid.Count).Select(voxel => (slope * Type.At(stored, voxel)) + intercept);
     }
 
     private static string? Partner(string path, string extension) =>
@@ -236,9 +226,7 @@ internal sealed class NiftiFile
 
     private static long DataOffset(string path, NiftiHeader header, List<string> findings)
     {
-        var least = header.IsPair
-            ? 0
-            : 4 + (header.Format == ImageFormat.Nifti2 ? NiftiHeader.Nifti2Size : NiftiHeader.Nifti1Size);
+        var least = header.IsPair ? 0 : header.FirstExtension;
         if (header is { Format: ImageFormat.Nifti1, IsPair: false } && header.VoxOffset < least)
         {
             findings.Add(

@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 
 namespace FmriSvm.IO.Images;
 
@@ -17,22 +18,14 @@ public static class NiftiWriter
     private const short Int16 = 4;
     private const short Float32 = 16;
 
-    /// <summary>A float32 volume with <c>value(voxel)</c> inside the mask and zero outside.</summary>
-    public static void WriteMap(string path, ImageSpace space, Mask mask, Func<int, double> value) =>
-        Write(path, VolumeSequence.Of(path, space, mask.Unmask(voxel => (float)value(voxel))), 0);
-
     /// <summary>A uint8 volume with 1 at the chosen voxels of the mask.</summary>
     public static void WriteLabels(string path, ImageSpace space, Mask mask, Func<int, bool> chosen) =>
         Write(path, Header(space, 1, 0, UInt8, 8), stream =>
             stream.Write(mask.Unmask(voxel => (byte)(chosen(voxel) ? 1 : 0)).AsSpan())
         );
 
-    /// <summary>Float32 volumes, the given number of seconds apart.</summary>
-    public static void Write(string path, VolumeSequence run, double repetitionTime) =>
-        Write(path, run, repetitionTime, "");
-
-    /// <summary>The same, with a description of up to 79 ASCII characters in the header.</summary>
-    internal static void Write(string path, VolumeSequence run, double repetitionTime, string description) =>
+    /// <summary>Float32 volumes, the given number of seconds apart. The description may have 79 ASCII characters.</summary>
+    public static void Write(string path, VolumeSequence run, double repetitionTime, string description = "") =>
         Write(path, Header(run.Space, run.Count, repetitionTime, Float32, 32, description), stream =>
         {
             foreach (var volume in run.Volumes)
@@ -54,7 +47,8 @@ public static class NiftiWriter
             }
         });
 
-    private static void Write(string path, byte[] header, Action<Stream> writeData) => OutputFile.Write(path, file =>
+    private static void Write(string path, NiftiHeader header, Action<Stream> writeData) =>
+        OutputFile.Write(path, file =>
         {
             // Noisy data hardly ever repeat, so only runs are sought, such as the zeros around a brain. That is the quickest setting.
             using var gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
@@ -68,11 +62,11 @@ public static class NiftiWriter
                     leaveOpen: true
                 )
                 : null;
-            (gzip ?? file).Write(header);
+            (gzip ?? file).Write(header.Bytes);
             writeData(gzip ?? file);
         });
 
-    private static byte[] Header(
+    private static NiftiHeader Header(
         ImageSpace space,
         int volumes,
         double repetitionTime,
@@ -82,9 +76,9 @@ public static class NiftiWriter
     )
     {
         Require.AtLeast(volumes, 1, "The number of volumes in an image");
-        var grid = space.Grid with { Affine = ImageSpace.Scaled(space.Grid.Affine, 1 / space.UnitLength) };
+        var grid = space.Grid with { Affine = space.Grid.Affine.Scaled(1 / space.UnitLength) };
         var (a, (dx, dy, dz)) = (grid.Affine, grid.VoxelSize);
-        int[] dim = [volumes > 1 ? 4 : 3, grid.SizeX, grid.SizeY, grid.SizeZ, volumes, 1, 1, 1];
+        double[] dim = [volumes > 1 ? 4 : 3, grid.SizeX, grid.SizeY, grid.SizeZ, volumes, 1, 1, 1];
 
         // Without sform and qform codes, readers centre the image. An Analyze image with its own origin therefore needs an
         // sform.
@@ -96,46 +90,19 @@ public static class NiftiWriter
         var rotation = Quaternion.Of(a);
         var q = rotation.GetValueOrDefault();
 
-        var single = ImageSpace.FromRows([.. a.Rows.Select(entry => (double)(float)entry)]);
+        var single = Affine.FromRows([.. a.Rows.Select(entry => (double)(float)entry)]);
         var wide = dim.Max() > short.MaxValue || !grid.Matches(grid with { Affine = single });
-        var size = wide ? NiftiHeader.Nifti2Size : NiftiHeader.Nifti1Size;
-        var header = new byte[size + 4];
-
-        // Each field has an offset and a width in NIfTI-1, and another in NIfTI-2.
-        void Put((int Offset, int Width) narrow, (int Offset, int Width) broad, Func<int, int, long> bitsOf, int count)
-        {
-            var (offset, width) = wide ? broad : narrow;
-            for (var k = 0; k < count * width; k++)
-            {
-                header[offset + k] = (byte)(bitsOf(k / width, width) >> (8 * (k % width)));
-            }
-        }
-
-        void Integers((int, int) narrow, (int, int) broad, params int[] values) =>
-            Put(narrow, broad, (k, _) => values[k], values.Length);
-        void Reals(int narrow, int broad, params double[] values) =>
-            Put(
-                (narrow, 4),
-                (broad, 8),
-                (k, width) =>
-                    width == 4
-                        ? BitConverter.SingleToInt32Bits((float)values[k])
-                        : BitConverter.DoubleToInt64Bits(values[k]),
-                values.Length
-            );
-
-        Integers((0, 4), (0, 4), size);
-        Integers((40, 2), (16, 8), dim);
-        Integers((70, 2), (12, 2), dataType, bits);
-        Reals(76, 104, Math.Sign(a.Determinant), dx, dy, dz, repetitionTime, 1, 1, 1);
-        Integers((108, 4), (168, 8), wide ? header.Length : BitConverter.SingleToInt32Bits(header.Length));
-        Reals(112, 176, 1, 0);
-        Integers((123, 1), (500, 4), space.Unit | 8);
-        Encoding.ASCII.GetBytes(description, header.AsSpan(wide ? 240 : 148, 79));
-        Integers((252, 2), (344, 4), rotation is null ? 0 : code, code);
-        Reals(256, 352, q.X, q.Y, q.Z, a.Origin.X, a.Origin.Y, a.Origin.Z);
-        Reals(280, 400, [.. a.Rows]);
-        (wide ? "n+2\0\r\n\u001A\n"u8 : "n+1\0"u8).CopyTo(header.AsSpan(wide ? 4 : 344));
+        var header = new NiftiHeader(wide ? ImageFormat.Nifti2 : ImageFormat.Nifti1);
+        header.Set(HeaderField.Dim, dim);
+        header.Set(HeaderField.DataType, dataType);
+        header.Set(HeaderField.BitPix, bits);
+        header.Set(HeaderField.PixDim, Math.Sign(a.Determinant), dx, dy, dz, repetitionTime, 1, 1, 1);
+        header.Set(HeaderField.XyztUnits, space.Unit | 8);
+        header.Set(HeaderField.QformCode, rotation is null ? 0 : code);
+        header.Set(HeaderField.SformCode, code);
+        header.Set(HeaderField.Quatern, q.X, q.Y, q.Z, a.Origin.X, a.Origin.Y, a.Origin.Z);
+        header.Set(HeaderField.Srow, [.. a.Rows]);
+        Encoding.ASCII.GetBytes(description, header.From(HeaderField.Descrip)[..79]);
         return header;
     }
 }

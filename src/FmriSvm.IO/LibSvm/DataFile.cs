@@ -35,29 +35,16 @@ public sealed record DataFile(
 
     internal static DataFile Read(string path, Execution execution)
     {
-        var blocks = SparseLine.ParseAll(SparseLine.Read(path), 1, execution);
-        var count = blocks.Sum(block => block.Length);
-        var (labels, points, lines) = (
-            ImmutableArray.CreateBuilder<double>(count),
-            ImmutableArray.CreateBuilder<SparseVector>(count),
-            ImmutableArray.CreateBuilder<int>(count)
-        );
-        var hasQueryIds = false;
-        foreach (var block in blocks)
-        {
-            foreach (var row in block)
+        var rows = SparseLine.ParseAll(SparseLine.Read(path), 1, execution);
+        return rows.Length > 0
+            ? new(
+                path,
+                [.. rows.Select(row => row.Leading[0])],
+                [.. rows.Select(row => row.Features)],
+                [.. rows.Select(row => row.Number)]
+            )
             {
-                hasQueryIds |= row.HasQueryId;
-                labels.Add(row.Leading[0]);
-                points.Add(row.Features);
-                lines.Add(row.Number);
-            }
-        }
-
-        return count > 0
-            ? new(path, labels.MoveToImmutable(), points.MoveToImmutable(), lines.MoveToImmutable())
-            {
-                HasQueryIds = hasQueryIds,
+                HasQueryIds = rows.Any(row => row.HasQueryId),
             }
             : throw Fault.In(path, "The file holds no data.");
     }
@@ -118,13 +105,6 @@ public sealed record DataFile(
         );
         return PointSet.FromPoints(Points);
     }
-
-    /// <summary>Refuses feature 0, for callers that need indices from 1. Training, prediction and scaling do not.</summary>
-    public void RequireFeaturesFromOne() =>
-        RequireAll(
-            k => Points[k].Indices is not [0, ..],
-            "Feature indices start at 1. Index 0 is the serial number of a precomputed kernel (-t 4)."
-        );
 
     private void RequireAll(Func<int, bool> holds, string cause)
     {

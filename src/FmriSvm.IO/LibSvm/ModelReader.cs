@@ -76,19 +76,15 @@ public sealed class ModelReader
         }
 
         var kernel = Kernel();
-        SparseRow[] rows = [.. SparseLine.ParseAll(body, classes - 1, execution).SelectMany(block => block)];
-        foreach (
-            var row in rows.Where(row =>
-                kernel is PrecomputedKernel && !PrecomputedKernel.HasSerialNumber(row.Features)
-            )
+        var rows = SparseLine.ParseAll(body, classes - 1, execution);
+        if (
+            kernel is PrecomputedKernel
+            && Array.FindIndex(rows, row => !PrecomputedKernel.HasSerialNumber(row.Features)) is >= 0 and var bad
         )
         {
-            throw Fault.At(
-                path,
-                row.Number,
-                "A support vector of a precomputed kernel needs its serial number, as 0:serial."
-            );
+            throw body[bad].Refusal("A support vector of a precomputed kernel needs its serial number, as 0:serial.");
         }
+
         var points = PointSet.FromPoints([.. rows.Select(row => row.Features)]);
         var pairs = classes * (classes - 1) / 2;
         if (!isClassifier)

@@ -6,16 +6,14 @@ using FmriSvm.Learning.Machines;
 namespace FmriSvm.IO.LibSvm;
 
 /// <summary>Writes LIBSVM's model files. Features keep every digit, so a model predicts the same after it is read back.</summary>
-public static class ModelWriter
+internal static class ModelWriter
 {
     // Support vectors are turned into text in pieces of about this many values, and this many pieces are held at a time.
     private const int PieceValues = 1 << 12;
     private const int PiecesAtOnce = 16;
 
     /// <summary>Writes the model. A kernel that the format cannot name, such as one from <see cref="Kernel.Of"/>, is refused.</summary>
-    public static void Write(string path, SvmModel model) => Write(path, model, Execution.Sequential);
-
-    internal static void Write(string path, SvmModel model, Execution execution)
+    public static void Write(string path, SvmModel model, Execution execution)
     {
         var header = Header(model, KernelLines(path, model.Kernel));
         var count = model.SupportVectors.Count;
@@ -34,7 +32,7 @@ public static class ModelWriter
     }
 
     /// <summary>Refuses a kernel that a model file cannot hold, so that a caller need not train first to find out.</summary>
-    internal static void RequireWritable(string path, Kernel kernel) => KernelLines(path, kernel);
+    public static void RequireWritable(string path, Kernel kernel) => KernelLines(path, kernel);
 
     /// <summary>The lines of some support vectors.</summary>
     private static StringBuilder Text(SvmModel model, int[] vectors, string newLine)

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Learning.Kernels;
 
@@ -13,7 +14,7 @@ namespace FmriSvm.IO.LibSvm;
 internal readonly record struct SparseRow(int Number, double[] Leading, SparseVector Features, bool HasQueryId);
 
 /// <summary>A line of a LIBSVM file: words and plain numbers, then index:value pairs. A # starts a comment.</summary>
-internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemory<char> Text)
+internal readonly record struct SparseLine(string Path, int Number, string Text)
 {
     private const string Blanks = " \t\u00A0";
     private const string QueryId = "qid:";
@@ -21,25 +22,18 @@ internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemo
     private const int MostFeaturesOnStack = 1024;
 
     /// <summary>The lines that are not blank once their comments are removed.</summary>
-    public static IEnumerable<SparseLine> Read(string path)
-    {
-        var number = 0;
-        foreach (var whole in TextFile.LinesInPlace(path))
-        {
-            number++;
-            var text = whole.Span.IndexOf('#') is >= 0 and var comment ? whole[..comment] : whole;
-            if (!text.Span.IsWhiteSpace())
-            {
-                yield return new(path, number, text);
-            }
-        }
-    }
+    public static IEnumerable<SparseLine> Read(string path) =>
+        TextFile
+            .Lines(path)
+            .Select(
+                (text, k) => new SparseLine(path, k + 1, text.IndexOf('#') is >= 0 and var end ? text[..end] : text)
+            )
+            .Where(line => !string.IsNullOrWhiteSpace(line.Text));
 
     /// <summary>
-    /// Parses the lines on several threads, a batch at a time, and returns them in blocks. The first line that is refused is the
-    /// one reported.
+    /// Parses the lines on several threads, a batch at a time. The first line that is refused is the one reported.
     /// </summary>
-    public static List<SparseRow[]> ParseAll(IEnumerable<SparseLine> lines, int leadingCount, Execution execution)
+    public static SparseRow[] ParseAll(IEnumerable<SparseLine> lines, int leadingCount, Execution execution)
     {
         (SparseRow[] Parsed, InvalidInputException? Refusal) Attempt(SparseLine[] block)
         {
@@ -64,22 +58,21 @@ internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemo
             .. Blocks(lines)
                 .Chunk(8 * execution.Threads)
                 .SelectMany(batch => execution.Map(batch.Length, k => Attempt(batch[k])))
-                .Select(block => block.Refusal is null ? block.Parsed : throw block.Refusal),
+                .SelectMany(block => block.Refusal is null ? block.Parsed : throw block.Refusal),
         ];
     }
 
-    public string[] Words() => Text.ToString().Split(Blanks.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
+    public string[] Words() => Text.Split(Blanks.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
 
     public InvalidInputException Refusal(string cause) => Fault.At(Path, Number, cause);
 
     public double Real(ReadOnlySpan<char> word) =>
-        PlainPair.Number(word, 0) is var (end, plain) && end == word.Length && end > 0 ? plain
-        : double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-        && double.IsFinite(value)
-            ? value
-        : throw Refusal(
-            $"{Fault.Quote(word)} is not a finite number.{(word.ContainsAny(',', ';') ? " LIBSVM's lines are `label index:value ...`, with spaces and decimal points." : "")}"
-        );
+        PlainPair.Number(word, 0) is var (end, plain) && end == word.Length && end > 0
+            ? plain
+            : Spelling.ToNumber(word)
+                ?? throw Refusal(
+                    $"{Fault.Quote(word)} is not a finite number.{(word.ContainsAny(',', ';') ? " LIBSVM's lines are `label index:value ...`, with spaces and decimal points." : "")}"
+                );
 
     public int Whole(ReadOnlySpan<char> word) =>
         int.TryParse(word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var value)
@@ -92,7 +85,7 @@ internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemo
     /// </summary>
     public SparseRow Parse(int leadingCount, ImmutableArray<int> previous)
     {
-        var text = Text.Span;
+        var text = Text.AsSpan();
         var (leading, most) = (new double[leadingCount], text.Count(':'));
         var indices = most <= MostFeaturesOnStack ? stackalloc int[most] : new int[most];
         var values = new double[most];

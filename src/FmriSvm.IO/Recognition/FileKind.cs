@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Stimuli;
 

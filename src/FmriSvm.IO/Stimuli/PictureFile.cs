@@ -6,7 +6,7 @@ using StbImageSharp;
 namespace FmriSvm.IO.Stimuli;
 
 /// <summary>Reads PNG and JPEG pictures, going by their content.</summary>
-public static class PictureFile
+internal static class PictureFile
 {
     private const long MostPixels = 1 << 27;
 
@@ -35,8 +35,7 @@ public static class PictureFile
         });
     }
 
-    internal static bool StartsPicture(byte[] head) =>
-        head is [0x89, 0x50, 0x4E, 0x47, ..] or [0xFF, 0xD8, 0xFF, _, ..];
+    public static bool StartsPicture(byte[] head) => head is [0x89, 0x50, 0x4E, 0x47, ..] or [0xFF, 0xD8, 0xFF, _, ..];
 
     private static ImageResult Decode(string path, byte[] bytes)
     {

@@ -1,6 +1,6 @@
-using System.Globalization;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
+using FmriSvm.IO.Headers;
 
 namespace FmriSvm.IO.Surfaces;
 
@@ -60,9 +60,7 @@ internal static class CiftiFile
         }
 
         double? Seconds(string attribute) =>
-            maps.Optional("SeriesUnit") == "SECOND"
-            && double.TryParse(maps.Optional(attribute), CultureInfo.InvariantCulture, out var value)
-            && double.IsFinite(value)
+            maps.Optional("SeriesUnit") == "SECOND" && Spelling.ToNumber(maps.Optional(attribute) ?? "") is { } value
                 ? value * Math.Pow(10, maps.Whole("SeriesExponent", -30, 30))
                 : null;
         var type = VoxelType.Of(path, header.DataType);
@@ -70,7 +68,7 @@ internal static class CiftiFile
         Limits.RequireMemory(path, 2.0 * sizeof(float) * volumes * count, "Use a larger machine.");
         return new(SurfaceFormat.Cifti, layout, (int)volumes, Volumes(path, header, type), [path])
         {
-            Storage = $"{type.Name}, {(header.BigEndian ? "big" : "little")}-endian",
+            Storage = type.InWords(header.BigEndian),
             RepetitionTime = Seconds("SeriesStep") is > 0 and var step ? step : null,
             StartTime = Seconds("SeriesStart"),
             Rounding = type.Rounding(header.SclSlope),
@@ -107,8 +105,7 @@ internal static class CiftiFile
     private static IEnumerable<float[]> Volumes(string path, NiftiHeader header, VoxelType type)
     {
         var (length, count) = ((int)header.Dim[5], (int)header.Dim[6]);
-        var (slope, intercept) =
-            double.IsFinite(header.SclSlope) && header.SclSlope != 0 ? (header.SclSlope, header.SclInter) : (1, 0);
+        var (slope, intercept) = header.Scaling;
         float[][] volumes = [.. Enumerable.Range(0, length).Select(_ => GC.AllocateUninitializedArray<float>(count))];
         var (stored, values) = (new byte[BlockSites * length * type.Width], new float[BlockSites * length]);
         using var stream = ContentStream.Open(path);
@@ -118,12 +115,7 @@ internal static class CiftiFile
             var sites = Math.Min(BlockSites, count - first);
             var block = stored.AsSpan(0, sites * length * type.Width);
             stream.ReadExactly(block);
-            if (header.BigEndian == BitConverter.IsLittleEndian)
-            {
-                type.Swap(block);
-            }
-
-            type.Convert(block, slope, intercept, values);
+            type.Convert(type.InMachineOrder(block, header.BigEndian), slope, intercept, values);
             for (var t = 0; t < length; t++)
             {
                 var volume = volumes[t].AsSpan(first, sites);

@@ -1,6 +1,5 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
 
 namespace FmriSvm.IO.Surfaces;
 
@@ -116,14 +115,13 @@ internal static class CiftiModels
             int.TryParse(word, System.Globalization.CultureInfo.InvariantCulture, out var size) ? size : 0
         );
         var transform = volume.One(Transform);
-        var affine = ImageSpace.Scaled(
-            ImageSpace.FromRows(transform.TakeNumbers<double>(16)),
-            Math.Pow(10, 3 + transform.Whole("MeterExponent", -9, 0))
-        );
+        var affine = Affine
+            .FromRows(transform.TakeNumbers<double>(16))
+            .Scaled(Math.Pow(10, 3 + transform.Whole("MeterExponent", -9, 0)));
         return
             sizes is [> 0 and var x, > 0 and var y, > 0 and var z]
             && (double)x * y * z <= Limits.VoxelsInVolume
-            && ImageSpace.IsUsable(affine)
+            && affine.IsUsable
             ? new(x, y, z, affine)
             : throw Fault.In(
                 path,

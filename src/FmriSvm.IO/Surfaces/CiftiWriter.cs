@@ -4,7 +4,7 @@ using System.Security;
 using System.Text;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
+using FmriSvm.IO.Headers;
 
 namespace FmriSvm.IO.Surfaces;
 
@@ -55,31 +55,23 @@ internal static class CiftiWriter
     }
 
     /// <summary>The NIfTI-2 header, and the XML as an extension whose length is a multiple of 16.</summary>
-    private static byte[] Header(byte[] xml, int maps, int sites)
+    private static Span<byte> Header(byte[] xml, int maps, int sites)
     {
-        const int Start = NiftiHeader.Nifti2Size + 4;
-        var header = new byte[Start + ((xml.Length + 8 + 15) / 16 * 16)];
-        Span<byte> At(int offset) => header.AsSpan(offset);
-        BinaryPrimitives.WriteInt32LittleEndian(At(0), NiftiHeader.Nifti2Size);
-        "n+2\0\r\n\u001A\n"u8.CopyTo(At(4));
-        BinaryPrimitives.WriteInt16LittleEndian(At(12), Float32);
-        BinaryPrimitives.WriteInt16LittleEndian(At(14), 32);
-        foreach (var (k, size) in new[] { 6, 1, 1, 1, 1, maps, sites, 1 }.Index())
-        {
-            BinaryPrimitives.WriteInt64LittleEndian(At(16 + (8 * k)), size);
-            BinaryPrimitives.WriteDoubleLittleEndian(At(104 + (8 * k)), 1);
-        }
+        var length = (xml.Length + 8 + 15) / 16 * 16;
+        var header = new NiftiHeader(ImageFormat.Nifti2, length);
+        header.Set(HeaderField.DataType, Float32);
+        header.Set(HeaderField.BitPix, 32);
+        header.Set(HeaderField.Dim, 6, 1, 1, 1, 1, maps, sites, 1);
+        header.Set(HeaderField.PixDim, 1, 1, 1, 1, 1, 1, 1, 1);
+        header.Set(HeaderField.IntentCode, DenseScalar);
+        "ConnDenseScalar"u8.CopyTo(header.From(HeaderField.IntentName));
 
-        // The data's offset, their slope, and the intent with its name.
-        BinaryPrimitives.WriteInt64LittleEndian(At(168), header.Length);
-        BinaryPrimitives.WriteDoubleLittleEndian(At(176), 1);
-        BinaryPrimitives.WriteInt32LittleEndian(At(504), DenseScalar);
-        "ConnDenseScalar"u8.CopyTo(At(508));
-
-        header[NiftiHeader.Nifti2Size] = 1;
-        BinaryPrimitives.WriteInt32LittleEndian(At(Start), header.Length - Start);
-        BinaryPrimitives.WriteInt32LittleEndian(At(Start + 4), CiftiFile.ExtensionCode);
-        xml.CopyTo(At(Start + 8));
-        return header;
+        // The byte after the header says that an extension follows.
+        header.Bytes[NiftiHeader.Nifti2Size] = 1;
+        var extension = header.Bytes[header.FirstExtension..];
+        BinaryPrimitives.WriteInt32LittleEndian(extension, length);
+        BinaryPrimitives.WriteInt32LittleEndian(extension[4..], CiftiFile.ExtensionCode);
+        xml.CopyTo(extension[8..]);
+        return header.Bytes;
     }
 }

@@ -1,6 +1,6 @@
 using System.IO.Compression;
 using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
+using FmriSvm.IO.Headers;
 
 namespace FmriSvm.IO.Surfaces;
 
@@ -10,9 +10,6 @@ namespace FmriSvm.IO.Surfaces;
 /// <param name="External">The file that held the values, if it was another.</param>
 internal sealed record GiftiArray(XmlElement Element, float[][] Columns, string? External)
 {
-    // Deflate cannot shrink data more than this many times.
-    private const int LargestExpansion = 1032;
-
     /// <summary>What the array holds, such as POINTSET or TIME_SERIES.</summary>
     public string Intent => (Element.Optional("Intent") ?? "").Replace("NIFTI_INTENT_", "", StringComparison.Ordinal);
 
@@ -89,13 +86,8 @@ internal sealed record GiftiArray(XmlElement Element, float[][] Columns, string?
             );
         }
 
-        if (array.Optional("Endian") == "BigEndian" == BitConverter.IsLittleEndian)
-        {
-            type.Swap(stored);
-        }
-
         var values = new float[count];
-        type.Convert(stored, 1, 0, values);
+        type.Convert(type.InMachineOrder(stored, array.Optional("Endian") == "BigEndian"), 1, 0, values);
         return values;
     }
 
@@ -114,7 +106,7 @@ internal sealed record GiftiArray(XmlElement Element, float[][] Columns, string?
     /// <summary>Inflates at most one byte more than is promised. Despite the encoding's name, nearly all writers use zlib.</summary>
     private static byte[] Inflated(string path, byte[] packed, int length)
     {
-        var stored = new byte[Math.Min(length, (long)LargestExpansion * packed.Length) + 1];
+        var stored = new byte[Math.Min(length, (long)ContentStream.LargestExpansion * packed.Length) + 1];
         try
         {
             using var source = new MemoryStream(packed);

@@ -1,6 +1,7 @@
-using System.Globalization;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 
 namespace FmriSvm.IO.Surfaces;
 
@@ -76,17 +77,12 @@ internal sealed class GiftiFile
             throw Fault.In(path, fault);
         }
 
+        var step = Spelling.ToNumber(Metadata("TimeStep") ?? "");
         var layout = new Brainordinates([new(Structure, [.. Enumerable.Range(0, count)], count)]);
         return new(SurfaceFormat.Gifti, layout, volumes.Length, volumes, Files)
         {
-            Storage =
-                $"{Images.VoxelType.Named(path, arrays[0].Element["DataType"]).Name}, {arrays[0].Element["Encoding"]}",
-            RepetitionTime =
-                double.TryParse(Metadata("TimeStep"), CultureInfo.InvariantCulture, out var step) && step > 0
-                    ? step > LongestSeconds
-                        ? step / 1000
-                        : step
-                    : null,
+            Storage = $"{VoxelType.Named(path, arrays[0].Element["DataType"]).Name}, {arrays[0].Element["Encoding"]}",
+            RepetitionTime = step > 0 ? step / (step > LongestSeconds ? 1000 : 1) : null,
             Intent = arrays[0].Intent,
             Labels = root.TakeLabels(),
         };

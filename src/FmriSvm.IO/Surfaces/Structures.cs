@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.Json;
 using System.Text.RegularExpressions;
 using FmriSvm.Imaging.Geometry;
 
@@ -17,19 +19,13 @@ internal static partial class Structures
     public static string? FromCifti(string name) =>
         name.StartsWith(Prefix, StringComparison.Ordinal)
             ? FromGifti(
-                string.Concat(
-                    name[Prefix.Length..]
-                        .Split('_')
-                        .SelectMany(word => word.Select((letter, k) => k == 0 ? letter : char.ToLowerInvariant(letter)))
-                )
+                CultureInfo
+                    .InvariantCulture.TextInfo.ToTitleCase(name[Prefix.Length..].ToLowerInvariant())
+                    .Replace("_", "")
             )
             : null;
 
-    public static string ToCifti(string name) =>
-        Prefix
-        + string.Concat(
-            name.Select((letter, k) => $"{(k > 0 && char.IsUpper(letter) ? "_" : "")}{char.ToUpperInvariant(letter)}")
-        );
+    public static string ToCifti(string name) => Prefix + JsonNamingPolicy.SnakeCaseUpper.ConvertName(name);
 
     /// <summary>The hemisphere that a file's name gives, as BIDS, the Human Connectome Project or FreeSurfer write it; else null.</summary>
     public static string? FromFileName(string path) =>

@@ -1,6 +1,4 @@
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
 
 namespace FmriSvm.IO.Surfaces;
 
@@ -28,8 +26,6 @@ internal sealed record SurfaceData(
     ImmutableArray<string> Files
 )
 {
-    public ImageSpace Space { get; } = new(Layout.Row) { Surface = Format };
-
     /// <summary>How the values are stored, in words.</summary>
     public required string Storage { get; init; }
 
@@ -39,7 +35,7 @@ internal sealed record SurfaceData(
     /// <summary>The time of the first volume in seconds, if the file says.</summary>
     public double? StartTime { get; init; }
 
-    /// <summary>See <see cref="ImageFile.Rounding"/>.</summary>
+    /// <summary>How far a value can be from the one that was meant: half a step for scaled integers, and 0 for floats.</summary>
     public double Rounding { get; init; }
 
     /// <summary>What a GIFTI file says of its values, such as TTEST.</summary>
@@ -47,20 +43,4 @@ internal sealed record SurfaceData(
 
     /// <summary>The names of regions, in a file of labels.</summary>
     public required ImmutableDictionary<int, string> Labels { get; init; }
-
-    /// <summary>Opens a GIFTI or CIFTI file; null if it is neither.</summary>
-    public static SurfaceData? Open(string path)
-    {
-        var head =
-            File.Exists(path) && NiftiFile.Stem(path, ".img") is null
-                ? ContentStream.Head(path, NiftiHeader.Nifti2Size)
-                : [];
-        return NiftiHeader.Parse(path, head) is { } header
-            ? header.IsCifti
-                ? CiftiFile.Open(path, header)
-                : null
-            : GiftiFile.Starts(head)
-                ? new GiftiFile(path).Data()
-                : null;
-    }
 }

@@ -7,6 +7,11 @@ using FmriSvm.IO.Files;
 namespace FmriSvm.IO.Surfaces;
 
 /// <summary>An element of a GIFTI or CIFTI document. Whatever it lacks or holds wrongly is a fault of its file.</summary>
+/// <remarks>
+/// The runtime's <see cref="XmlReader"/> does the parsing, but its XDocument cannot hold the result. That loads the whole text
+/// first, which for a GIFTI run is over twice the size of the values, and it has no limit on the number or depth of elements.
+/// Here each array is decoded as soon as it ends, and its text is dropped.
+/// </remarks>
 internal sealed class XmlElement(string path, string name)
 {
     private readonly Dictionary<string, string> attributes = [];

@@ -1,5 +1,5 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 
 namespace FmriSvm.IO.Tables;
@@ -81,23 +81,16 @@ internal static partial class AfniTimes
         );
     }
 
-    private static double Number(string word) =>
-        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN;
+    private static double Number(string word) => Spelling.ToNumber(word) ?? double.NaN;
 
     private static double Onset(string word) => Number(Time().Match(word).Groups["onset"].Value);
 
     private static (int Number, string[] Words)[] Lines(string path) =>
         [
             .. TextFile
-                .Read(path)
-                .Split('\n')
-                .Select(
-                    (line, k) =>
-                        (
-                            Number: k + 1,
-                            Words: line.Split('#')[0].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)
-                        )
-                )
+                .Lines(path, Limits.FileBytes)
+                .Select(line => line.Split('#')[0].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries))
+                .Select((words, k) => (Number: k + 1, Words: words))
                 .Where(line => line.Words.Length > 0),
         ];
 

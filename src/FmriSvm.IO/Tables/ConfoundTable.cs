@@ -4,13 +4,13 @@ using FmriSvm.IO.Files;
 namespace FmriSvm.IO.Tables;
 
 /// <summary>Values for each volume of a run: fMRIPrep's confounds, FSL's .par, SPM's rp_*.txt, or any table of numbers.</summary>
-public sealed class ConfoundTable
+internal sealed class ConfoundTable
 {
     // Rotations count as the arc that they make on a sphere of this radius in millimetres (Power et al. 2012).
     private const double HeadRadius = 50;
 
     /// <summary>fMRIPrep's names of the six motion parameters.</summary>
-    internal static readonly string[] Motion = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
+    public static readonly string[] Motion = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
     private static readonly string[] EarlyFmriprepMotion = ["X", "Y", "Z", "RotX", "RotY", "RotZ"];
     private static readonly string[] Tissue = ["csf", "white_matter"];
 
@@ -83,10 +83,10 @@ public sealed class ConfoundTable
         : [.. Enumerable.Range(0, Table.Columns.Length).Where(column => Table.Columns[column] != "")];
 
     /// <summary>Whether any column matches a name or a pattern.</summary>
-    internal bool Has(string pattern) => Matching(pattern) is [_, ..] || Table.Find(pattern) >= 0;
+    public bool Has(string pattern) => Matching(pattern) is [_, ..] || Table.Find(pattern) >= 0;
 
     /// <summary>Whether a column has no value at all, as when fMRIPrep found no voxel of a tissue.</summary>
-    internal bool IsBlank(int column) => Table.Rows.All(row => Table.IsMissing(row.Cells[column]));
+    public bool IsBlank(int column) => Table.Rows.All(row => Table.IsMissing(row.Cells[column]));
 
     /// <summary>A column's values. A derivative has none in its first row, which takes the second's; any other gap is refused.</summary>
     public ImmutableArray<double> Values(int column)

@@ -1,5 +1,5 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 
 namespace FmriSvm.IO.Tables;
@@ -93,11 +93,7 @@ internal static partial class NumberColumn
             text = string.Concat(text.Where(c => char.IsAsciiDigit(c) || c is '.' or '-'));
         }
 
-        return
-            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-            && double.IsFinite(value)
-            ? value
-            : null;
+        return Spelling.ToNumber(text);
     }
 
     private static string Plain(string cell) => cell.Replace('\u2212', '-');

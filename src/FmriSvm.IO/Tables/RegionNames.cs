@@ -1,5 +1,5 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Surfaces;
@@ -144,8 +144,7 @@ internal sealed partial record RegionNames(
     {
         var text = string.Concat(
             TextFile
-                .Read(path)
-                .Split('\n')
+                .Lines(path, Limits.FileBytes)
                 .Select(line =>
                     string.Join(
                         ' ',
@@ -161,7 +160,8 @@ internal sealed partial record RegionNames(
             : From(
                 path,
                 entries.Select(
-                    (entry, k) => (0, (double?)(Number(entry.Groups["index"].Value) ?? k), entry.Groups["name"].Value)
+                    (entry, k) =>
+                        (0, (double?)(Spelling.ToNumber(entry.Groups["index"].Value) ?? k), entry.Groups["name"].Value)
                 )
             );
     }
@@ -180,14 +180,11 @@ internal sealed partial record RegionNames(
                 .All("label")
                 .Select(label =>
                     label.Optional("index") is { } index
-                        ? (0, Number(index) + first, label.TakeText().Trim())
-                        : (0, Number(label.One("index").TakeText()), label.One("name").TakeText().Trim())
+                        ? (0, Spelling.ToNumber(index) + first, label.TakeText().Trim())
+                        : (0, Spelling.ToNumber(label.One("index").TakeText()), label.One("name").TakeText().Trim())
                 )
         );
     }
-
-    private static double? Number(string text) =>
-        double.TryParse(text, CultureInfo.InvariantCulture, out var value) ? value : null;
 
     private static RegionNames From(string path, IEnumerable<(int Line, double? Index, string Name)> entries)
     {

@@ -1,7 +1,25 @@
 namespace FmriSvm.Imaging.Geometry;
 
 /// <summary>A voxel's indices along the three axes, from zero.</summary>
-public readonly record struct VoxelIndex(int X, int Y, int Z);
+public readonly record struct VoxelIndex(int X, int Y, int Z)
+{
+    /// <summary>The voxel that a step leads to from this one.</summary>
+    internal VoxelIndex Plus(VoxelIndex step) => new(X + step.X, Y + step.Y, Z + step.Z);
+
+    /// <summary>Every step of at most so many voxels along each axis, in storage order.</summary>
+    internal static IEnumerable<VoxelIndex> Steps(int mostX, int mostY, int mostZ) =>
+        from z in Enumerable.Range(-mostZ, (2 * mostZ) + 1)
+        from y in Enumerable.Range(-mostY, (2 * mostY) + 1)
+        from x in Enumerable.Range(-mostX, (2 * mostX) + 1)
+        select new VoxelIndex(x, y, z);
+
+    /// <summary>The steps to the neighbours that differ along at most so many axes: 1 across a face, 3 across a corner.</summary>
+    internal static VoxelIndex[] StepsToNeighbours(int axes) =>
+        [
+            .. Steps(1, 1, 1)
+                .Where(step => step != default && Math.Abs(step.X) + Math.Abs(step.Y) + Math.Abs(step.Z) <= axes),
+        ];
+}
 
 /// <summary>A place or a displacement in the world, in millimetres.</summary>
 public readonly record struct Position(double X, double Y, double Z)
@@ -32,6 +50,22 @@ public readonly record struct Affine(Position StepX, Position StepY, Position St
     /// <summary>The twelve entries of the matrix's first three rows, row by row.</summary>
     public ImmutableArray<double> Rows =>
         [StepX.X, StepY.X, StepZ.X, Origin.X, StepX.Y, StepY.Y, StepZ.Y, Origin.Y, StepX.Z, StepY.Z, StepZ.Z, Origin.Z];
+
+    /// <summary>Whether the voxel sizes are plausible in some unit of length, and the axes are linearly independent.</summary>
+    internal bool IsUsable =>
+        Origin.Length < 1e9
+        && new[] { StepX, StepY, StepZ }.All(step => step.Length is > 1e-9 and < 1e9)
+        && Math.Abs(Determinant) > 1e-6 * StepX.Length * StepY.Length * StepZ.Length;
+
+    /// <summary>The inverse of <see cref="Rows"/>. Any further entries are ignored.</summary>
+    internal static Affine FromRows(double[] rows)
+    {
+        Position Column(int k) => new(rows[k], rows[4 + k], rows[8 + k]);
+        return new(Column(0), Column(1), Column(2), Column(3));
+    }
+
+    /// <summary>The same map into a world whose lengths are multiplied by a factor.</summary>
+    internal Affine Scaled(double factor) => new(factor * StepX, factor * StepY, factor * StepZ, factor * Origin);
 
     /// <summary>Voxel axes along the world's, with the first voxel at the origin.</summary>
     public static Affine Scaling(double x, double y, double z) =>

@@ -8,15 +8,7 @@ namespace FmriSvm.Imaging.Geometry;
 /// </summary>
 internal sealed class Brainordinates
 {
-    private static readonly VoxelIndex[] Faces =
-    [
-        new(-1, 0, 0),
-        new(1, 0, 0),
-        new(0, -1, 0),
-        new(0, 1, 0),
-        new(0, 0, -1),
-        new(0, 0, 1),
-    ];
+    private static readonly VoxelIndex[] Faces = VoxelIndex.StepsToNeighbours(axes: 1);
 
     private readonly (int Model, int Index)[] sites;
 
@@ -148,12 +140,7 @@ internal sealed class Brainordinates
     }
 
     private static int[] Beside(Grid grid, VoxelIndex voxel) =>
-        [
-            .. Faces
-                .Select(step => new VoxelIndex(voxel.X + step.X, voxel.Y + step.Y, voxel.Z + step.Z))
-                .Where(grid.Contains)
-                .Select(grid.OffsetOf),
-        ];
+        [.. Faces.Select(voxel.Plus).Where(grid.Contains).Select(grid.OffsetOf)];
 
     private bool HasVolumeOf(Brainordinates other) =>
         Volume is null ? other.Volume is null : other.Volume?.Matches(Volume) == true;

@@ -83,16 +83,7 @@ public sealed class Mask
 
     private Graph Connect(int axesAtOnce)
     {
-        int[] shifts = [-1, 0, 1];
-        VoxelIndex[] steps =
-        [
-            .. from z in shifts
-            from y in shifts
-            from x in shifts
-            let axes = (x * x) + (y * y) + (z * z)
-            where axes > 0 && axes <= axesAtOnce
-            select new VoxelIndex(x, y, z),
-        ];
+        var steps = VoxelIndex.StepsToNeighbours(axesAtOnce);
         var strides = Array.ConvertAll(steps, Grid.OffsetOf);
         var (starts, targets, found) = (new int[Count + 1], new int[checked(Count * steps.Length)], 0);
         for (var voxel = 0; voxel < Count; voxel++)

@@ -1,7 +1,7 @@
 namespace FmriSvm.Imaging.Geometry;
 
 /// <summary>The sites around each site of a domain, out to a radius in millimetres.</summary>
-public static class Spheres
+internal static class Spheres
 {
     // Headers store voxel sizes in single precision. A radius of exactly two voxels should still reach the second one.
     private const double Rounding = 1 + 1e-6;
@@ -17,7 +17,7 @@ public static class Spheres
         if (domain.Mask is { } mask)
         {
             var steps = StepsWithin(mask.Grid, reach);
-            return centre => OnGrid(mask, steps, centre);
+            return centre => [.. steps.Select(mask.IndexOf(centre).Plus).Select(mask.Find).Where(site => site >= 0)];
         }
 
         return Enumerable.Range(0, domain.Count).All(site => double.IsFinite(domain.PositionOf(site).Length))
@@ -33,42 +33,12 @@ public static class Spheres
         // Along an axis, the sphere spans its radius over the distance between the planes of the other two axes.
         int Most(int size, Position first, Position second) =>
             (int)Math.Min(size - 1, reach * first.Cross(second).Length / Math.Abs(a.Determinant));
-        var (mostX, mostY, mostZ) = (
+        var box = VoxelIndex.Steps(
             Most(grid.SizeX, a.StepY, a.StepZ),
             Most(grid.SizeY, a.StepZ, a.StepX),
             Most(grid.SizeZ, a.StepX, a.StepY)
         );
-        List<VoxelIndex> steps = [];
-        for (var z = -mostZ; z <= mostZ; z++)
-        {
-            for (var y = -mostY; y <= mostY; y++)
-            {
-                for (var x = -mostX; x <= mostX; x++)
-                {
-                    if (a.Apply(new(x, y, z)).Length <= reach)
-                    {
-                        steps.Add(new(x, y, z));
-                    }
-                }
-            }
-        }
-
-        return steps.ToArray();
-    }
-
-    private static ImmutableArray<int> OnGrid(Mask mask, VoxelIndex[] steps, int centre)
-    {
-        var (x, y, z) = mask.IndexOf(centre);
-        List<int> sites = [];
-        foreach (var step in steps)
-        {
-            if (mask.Find(new(x + step.X, y + step.Y, z + step.Z)) is >= 0 and var site)
-            {
-                sites.Add(site);
-            }
-        }
-
-        return [.. sites];
+        return [.. box.Where(step => a.Apply(step).Length <= reach)];
     }
 
     private static ImmutableArray<int> OnGraph(Domain domain, double reach, int centre)

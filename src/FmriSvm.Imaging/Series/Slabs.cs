@@ -5,8 +5,8 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Imaging.Series;
 
 /// <summary>
-/// Sums over neighbours of courses that are needed for nothing else. The sites are taken in slabs of consecutive numbers, so
-/// only the courses of one slab and of the sites that touch it are in memory at a time.
+/// Sums each site's course with its neighbours' without ever holding all courses in memory. The sites are cut into slabs of
+/// consecutive numbers. For each slab, its own courses and those of its neighbours are computed, summed, and then overwritten.
 /// </summary>
 internal static class Slabs
 {
@@ -14,7 +14,8 @@ internal static class Slabs
 
     /// <summary>
     /// Calls <c>use(site, sum)</c> once for every site, with the sum of its own and its neighbours' courses. <c>fill(site, course)</c>
-    /// writes a course into zeros, and may be asked for the same one again. Both are called from several threads.
+    /// writes a site's course into a span of zeros. A site that borders on another slab is filled again for that slab. Both
+    /// functions are called from several threads.
     /// </summary>
     public static void SumAround(
         Domain domain,
@@ -26,8 +27,8 @@ internal static class Slabs
     )
     {
         var slabs = Cut(domain.Neighbours, slabSites);
-        var storage = TimeSeries.Scratch(slabs.Max(slab => slab.Past - slab.First), length);
-        foreach (var (start, end, first, past) in slabs)
+        var storage = TimeSeries.Scratch(slabs.Max(slab => slab.Needed.Past - slab.Needed.First), length);
+        foreach (var (start, end, (first, past)) in slabs)
         {
             storage.Refill(past - first, (k, course) => fill(first + k, course), execution);
             execution.ForBlocks(end - start, Matrix.BlockRows, (from, to) =>
@@ -43,36 +44,26 @@ internal static class Slabs
     }
 
     /// <summary>
-    /// Doubles the slabs until at most half of the courses are made twice. Neighbours on a grid have close numbers; those on
-    /// a mesh need not, and then all sites are one slab.
+    /// Cuts the sites into slabs of the given size. If that would compute the courses over 1.5 times on average, the size is
+    /// doubled. On a grid, neighbours have close numbers and the borders are thin. On a mesh they need not, and one slab may
+    /// end up holding every site.
     /// </summary>
-    private static Slab[] Cut(Graph graph, int sites)
+    private static ImmutableArray<Slab> Cut(Graph graph, int size)
     {
         var count = graph.VertexCount;
-        if (sites >= count)
+        if (size >= count)
         {
-            return [new(0, count, 0, count)];
+            return [new(0, count, (0, count))];
         }
 
-        var slabs = new Slab[(count + sites - 1) / sites];
-        for (var k = 0; k < slabs.Length; k++)
-        {
-            var (start, end) = (k * sites, Math.Min(count, (k + 1) * sites));
-            var (first, past) = (start, end);
-            for (var site = start; site < end; site++)
-            {
-                if (graph.Neighbours(site) is { IsEmpty: false } ascending)
-                {
-                    (first, past) = (Math.Min(first, ascending[0]), Math.Max(past, ascending[^1] + 1));
-                }
-            }
-
-            slabs[k] = new(start, end, first, past);
-        }
-
-        return slabs.Sum(slab => (long)slab.Past - slab.First) <= 1.5 * count ? slabs : Cut(graph, 2 * sites);
+        var slabs = Execution.Sequential.MapBlocks(count, size, (start, end) =>
+            new Slab(start, end, graph.Reach(start, end))
+        );
+        return slabs.Sum(slab => (long)slab.Needed.Past - slab.Needed.First) <= 1.5 * count
+            ? slabs
+            : Cut(graph, 2 * size);
     }
 
-    /// <summary>The sites from Start up to End. They and their neighbours lie from First up to Past.</summary>
-    private readonly record struct Slab(int Start, int End, int First, int Past);
+    /// <summary>The sites from Start up to End, and the wider range of sites whose courses their sums need.</summary>
+    private readonly record struct Slab(int Start, int End, (int First, int Past) Needed);
 }

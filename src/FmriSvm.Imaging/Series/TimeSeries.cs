@@ -182,18 +182,8 @@ public sealed class TimeSeries
     }
 
     /// <summary><c>value(voxel)</c> for every voxel.</summary>
-    internal T[] PerVoxel<T>(Func<int, T> value, Execution execution)
-    {
-        var values = new T[VoxelCount];
-        execution.ForBlocks(VoxelCount, 4 * TaskVoxels, (start, end) =>
-        {
-            for (var voxel = start; voxel < end; voxel++)
-            {
-                values[voxel] = value(voxel);
-            }
-        });
-        return values;
-    }
+    internal T[] PerVoxel<T>(Func<int, T> value, Execution execution) =>
+        execution.Tabulate(VoxelCount, 4 * TaskVoxels, value);
 
     /// <summary>The values of consecutive voxels of one block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,6 +1,5 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Imaging.Simulation;
@@ -33,17 +32,14 @@ public static class DiffusionPhantom
         // The noise is drawn with time fastest, then z, y and x.
         var random = new SplitMix64(seed);
         double[] noise = [.. Enumerable.Range(0, mask.Count * Volumes).Select(_ => random.NextGaussian())];
-        void Fill(int voxel, Span<float> course)
+        double Value(int voxel, int n)
         {
             var (x, y, z) = mask.IndexOf(voxel);
             var first = ((((x * 10) + y) * 3) + z) * Volumes;
-            for (var n = 0; n < Volumes; n++)
-            {
-                course[n] = (float)(16000 + (4000 * noise[first + n]) + (truth[voxel] ? amplitude * boxcar[n] : 0));
-            }
+            return 16000 + (4000 * noise[first + n]) + (truth[voxel] ? amplitude * boxcar[n] : 0);
         }
 
-        var run = new Run(TimeSeries.Create(mask.Count, Volumes, Fill, Execution.Sequential), new Timing(2))
+        var run = new Run(Signals.Series(mask.Count, Volumes, Value, Execution.Sequential), new Timing(2))
         {
             Regressor = boxcar,
             Events = Signals.Blocks(BlockVolumes * Signals.Timing.RepetitionTime, Volumes),

@@ -102,18 +102,10 @@ internal static class PaperPhantoms
         Func<int, int, double> signal,
         double sigma,
         SplitMix64 random
-    ) =>
-        TimeSeries.Create(
-            mask.Count,
-            volumes,
-            (voxel, course) =>
-            {
-                for (var n = 0; n < volumes; n++)
-                {
-                    var real = Signals.Baseline + signal(voxel, n) + (sigma * random.NextGaussian());
-                    course[n] = (float)double.Hypot(real, sigma * random.NextGaussian());
-                }
-            },
-            Execution.Sequential
-        );
+    )
+    {
+        double Noise() => sigma * random.NextGaussian();
+        double Value(int voxel, int n) => double.Hypot(Signals.Baseline + signal(voxel, n) + Noise(), Noise());
+        return Signals.Series(mask.Count, volumes, Value, Execution.Sequential);
+    }
 }

@@ -44,16 +44,24 @@ internal static class Signals
 
     /// <summary>The baseline, plus 1% of it times <c>signal(voxel, volume)</c> and the noise.</summary>
     public static TimeSeries InNoise(TimeSeries noise, Func<int, int, double> signal, Execution execution) =>
-        TimeSeries.Create(
+        Series(
             noise.VoxelCount,
             noise.Length,
-            (voxel, course) =>
-            {
-                for (var n = 0; n < course.Length; n++)
-                {
-                    course[n] = (float)(Baseline * (1 + ((signal(voxel, n) + noise[voxel][n]) / 100)));
-                }
-            },
+            (voxel, n) => Baseline * (1 + ((signal(voxel, n) + noise[voxel][n]) / 100)),
             execution
         );
+
+    /// <summary>The series of <c>value(voxel, volume)</c>. On one thread it is asked voxel by voxel, in the order of time.</summary>
+    public static TimeSeries Series(int voxels, int volumes, Func<int, int, double> value, Execution execution)
+    {
+        void Fill(int voxel, Span<float> course)
+        {
+            for (var n = 0; n < volumes; n++)
+            {
+                course[n] = (float)value(voxel, n);
+            }
+        }
+
+        return TimeSeries.Create(voxels, volumes, Fill, execution);
+    }
 }

@@ -88,7 +88,8 @@ public static class Surrogates
 
     /// <summary>
     /// For each list of phases φ, the course Σₖ aₖ cos(2πkt / n + φₖ) / √n over k = 1 … n / 2. All are one matrix product of
-    /// the cosines and sines with their coefficients, which at the lengths of runs is quicker than a transform for each.
+    /// the cosines and sines with their coefficients. Math.NET's inverse transform, called for each course, is several times
+    /// slower: for 253 surrogates of 121 volumes it takes 22 ms against 2, in a map that takes 140 ms in all.
     /// </summary>
     private static Matrix Waves(double[] amplitudes, double[][] phases)
     {

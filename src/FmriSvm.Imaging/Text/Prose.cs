@@ -1,4 +1,4 @@
-using System.Text;
+using System.Text.Json;
 
 namespace FmriSvm.Imaging.Text;
 
@@ -31,16 +31,7 @@ internal static class Prose
     public static string Quoted(IEnumerable<string> names) => List(names.Select(name => $"“{name}”"));
 
     /// <summary>An enum's member as the command line spells it: NeighbourCcMean is neighbour-cc-mean.</summary>
-    public static string Name(Enum member)
-    {
-        var name = new StringBuilder();
-        foreach (var letter in member.ToString())
-        {
-            name.Append(char.IsUpper(letter) && name.Length > 0 ? "-" : "").Append(char.ToLowerInvariant(letter));
-        }
-
-        return name.ToString();
-    }
+    public static string Name(Enum member) => JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
 
     /// <summary>Says whether a method whitened the series by one AR(1) coefficient for each run.</summary>
     public static FormattableString Whitening(bool whitened) =>

@@ -2,11 +2,14 @@ using System.Globalization;
 
 namespace FmriSvm.Imaging.Text;
 
-/// <summary>Numbers and enums' members as options spell them.</summary>
+/// <summary>Numbers and the members of enums, as options and files spell them.</summary>
 internal static class Spelling
 {
     /// <summary>A finite number with a decimal point; null for any other text.</summary>
-    public static double? ToNumber(string text) =>
+    public static double? ToNumber(string text) => ToNumber(text.AsSpan());
+
+    /// <inheritdoc cref="ToNumber(string)"/>
+    public static double? ToNumber(ReadOnlySpan<char> text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
         && double.IsFinite(number)
             ? number

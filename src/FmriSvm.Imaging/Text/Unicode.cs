@@ -5,9 +5,13 @@ namespace FmriSvm.Imaging.Text;
 
 /// <summary>
 /// Unicode can store "é" as one character, or as "e" and an accent, and macOS often chooses the second. Names are brought
-/// to the first form (NFC), so that they compare equal when they look equal. .NET's own normalisation does nothing in a
-/// program that runs without the ICU library, as the tool does. Characters beyond U+FFFF are left as they are.
+/// to the first form (NFC), so that they compare equal when they look equal. Characters beyond U+FFFF, and the compatibility
+/// ideographs, are left as they are.
 /// </summary>
+/// <remarks>
+/// <see cref="string.Normalize()"/> cannot do this for us. Without the ICU library it returns its text unchanged, and the tool
+/// runs without ICU so that the native program starts on any cluster.
+/// </remarks>
 internal static class Unicode
 {
     /// <summary>The text in Normalization Form C.</summary>

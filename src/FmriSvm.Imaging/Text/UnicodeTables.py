@@ -5,7 +5,8 @@ import textwrap
 import unicodedata
 
 splits, marks = [], []
-for code in range(0x10000):
+# Compatibility ideographs are left out. macOS does not decompose them, so they reach us in one form.
+for code in [*range(0xF900), *range(0xFB00, 0x10000)]:
     letter = chr(code)
     parts = unicodedata.decomposition(letter)
     if parts and not parts.startswith("<") and all(len(part) == 4 for part in parts.split()):

@@ -11,35 +11,20 @@ namespace FmriSvm.Learning.Decomposition;
 /// <param name="Mixing">A: a row for each dimension of the points and a column for each source.</param>
 /// <param name="Iterations">The fixed-point steps taken.</param>
 /// <param name="Converged">False if the limit on steps was reached first, as happens when some sources are Gaussian.</param>
-public sealed record IndependentComponents(Matrix Sources, Matrix Mixing, int Iterations, bool Converged);
+internal sealed record IndependentComponents(Matrix Sources, Matrix Mixing, int Iterations, bool Converged);
 
 /// <summary>
 /// Hyvärinen's FastICA with the tanh contrast and symmetric decorrelation. On whitened points Z it repeats
 /// W ← tanh(WZ)Zᵀ / n − diag(mean(1 − tanh²(WZ))) W and W ← (WWᵀ)^(−½) W, until no row of W turns by more than
 /// 1 − |cos| = 0.0001.
 /// </summary>
-public static class FastIca
+internal static class FastIca
 {
     private const int MostIterations = 200;
     private const double Tolerance = 1e-4;
 
-    /// <summary>
-    /// Unmixes the matrix's rows into <paramref name="components"/> sources, or into fewer if its rank is lower.
-    /// </summary>
-    public static IndependentComponents Fit(Matrix points, int components, ulong seed, Execution execution) =>
-        Fit(
-            new PrincipalComponents(
-                Require.AtLeast(points.RowCount, 2, "The number of points"),
-                Require.AtLeast(points.ColumnCount, 1, "The number of dimensions"),
-                (i, point) => points.Row(i).CopyTo(point),
-                execution
-            ),
-            components,
-            seed,
-            execution
-        );
-
-    internal static IndependentComponents Fit(PrincipalComponents pca, int components, ulong seed, Execution execution)
+    /// <summary>Unmixes the points into <paramref name="components"/> sources, or into fewer if their rank is lower.</summary>
+    public static IndependentComponents Fit(PrincipalComponents pca, int components, ulong seed, Execution execution)
     {
         var k = Math.Min(Require.AtLeast(components, 1, "The number of components"), pca.Variances.Length);
         if (k == 0)

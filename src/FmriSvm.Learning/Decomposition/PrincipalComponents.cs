@@ -28,10 +28,10 @@ internal sealed class PrincipalComponents
     )
     {
         (Count, this.read, mean) = (count, read, new double[dimensions]);
-        double[] Sum(int start)
+        double[] Sum(int start, int end)
         {
             var (sum, point) = (new double[dimensions], new double[dimensions]);
-            for (var i = start; i < Math.Min(count, start + SumRows); i++)
+            for (var i = start; i < end; i++)
             {
                 read(i, point);
                 TensorPrimitives.Add<double>(point, sum, sum);
@@ -40,7 +40,7 @@ internal sealed class PrincipalComponents
             return sum;
         }
 
-        foreach (var sum in execution.Map((count + SumRows - 1) / SumRows, b => Sum(b * SumRows)))
+        foreach (var sum in execution.MapBlocks(count, SumRows, Sum))
         {
             TensorPrimitives.MultiplyAdd<double>(sum, 1.0 / count, mean, mean);
         }

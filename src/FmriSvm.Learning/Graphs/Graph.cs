@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace FmriSvm.Learning.Graphs;
@@ -16,9 +17,6 @@ public sealed class Graph
     public int VertexCount => offsets.Length - 1;
 
     internal int ArcCount => offsets[^1];
-
-    /// <summary>Where a vertex's edges begin in the table of neighbours. One past the last vertex gives the table's end.</summary>
-    internal int FirstArc(int vertex) => offsets[vertex];
 
     /// <summary>
     /// The graph in which vertex v has the neighbours <c>neighbours(v)</c>. The caller lists each edge from both ends.
@@ -70,6 +68,18 @@ public sealed class Graph
         }
 
         return components.ToImmutable();
+    }
+
+    /// <summary>The range of numbers that holds the vertices from start up to end, and all their neighbours.</summary>
+    internal (int First, int Past) Reach(int start, int end)
+    {
+        var around = targets.AsSpan(offsets[start]..offsets[end]);
+        return around.IsEmpty
+            ? (start, end)
+            : (
+                Math.Min(start, TensorPrimitives.Min<int>(around)),
+                Math.Max(end, TensorPrimitives.Max<int>(around) + 1)
+            );
     }
 
     /// <summary>The entries for a vertex's edges, in an array that is parallel to the table of neighbours.</summary>

@@ -16,25 +16,16 @@ internal static class LaplacianForm
 
     public static Matrix<double> Of(WeightedGraph graph, Matrix g, Execution execution) =>
         execution
-            .Map((g.RowCount + BlockVertices - 1) / BlockVertices, b => OfBlock(graph, g, b * BlockVertices))
+            .MapBlocks(g.RowCount, BlockVertices, (start, end) => OfBlock(graph, g, start, end))
             .Aggregate(CreateMatrix.Dense<double>(g.ColumnCount, g.ColumnCount), (sum, part) => sum + part);
 
-    private static Matrix<double> OfBlock(WeightedGraph graph, Matrix g, int start)
+    private static Matrix<double> OfBlock(WeightedGraph graph, Matrix g, int start, int end)
     {
-        var end = Math.Min(g.RowCount, start + BlockVertices);
-        var (first, last) = (start, end - 1);
-        for (var i = start; i < end; i++)
-        {
-            if (graph.Graph.Neighbours(i) is { IsEmpty: false } neighbours)
-            {
-                (first, last) = (Math.Min(first, neighbours[0]), Math.Max(last, neighbours[^1]));
-            }
-        }
-
+        var (first, past) = graph.Graph.Reach(start, end);
         var width = (g.ColumnCount + Simd.Width - 1) / Simd.Width * Simd.Width;
-        var rows = ArrayPool<double>.Shared.Rent(checked((last - first + 1) * width));
+        var rows = ArrayPool<double>.Shared.Rent(checked((past - first) * width));
         Span<double> Row(int i) => rows.AsSpan((i - first) * width, width);
-        for (var i = first; i <= last; i++)
+        for (var i = first; i < past; i++)
         {
             var row = Row(i);
             for (var k = 0; k < row.Length; k++)

@@ -20,16 +20,7 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
         return RequireFinite(row);
     }
 
-    internal double[] Diagonal()
-    {
-        var diagonal = new double[Size];
-        for (var i = 0; i < Size; i++)
-        {
-            diagonal[i] = Kernel.Self(Points, i);
-        }
-
-        return RequireFinite(diagonal);
-    }
+    internal double[] Diagonal() => RequireFinite([.. Enumerable.Range(0, Size).Select(i => Kernel.Self(Points, i))]);
 
     internal KernelMatrix Select(int[] points) => this with { Points = Points.Select(points) };
 

@@ -28,14 +28,7 @@ public abstract class PointSet
     /// <summary>The rows of a matrix. Its columns become the features 1, 2, 3 …, as LIBSVM numbers them.</summary>
     public static PointSet FromRows(Matrix rows)
     {
-        foreach (var column in rows.Columns)
-        {
-            foreach (var value in column)
-            {
-                Require.Finite(value, "A feature");
-            }
-        }
-
+        Array.ForEach(rows.Columns, column => Array.ForEach(column, value => Require.Finite(value, "A feature")));
         return new DensePoints(rows);
     }
 

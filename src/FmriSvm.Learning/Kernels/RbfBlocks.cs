@@ -37,23 +37,18 @@ internal sealed class RbfBlocks
             return null;
         }
 
-        var (means, scale, points) = (
-            Array.ConvertAll(rows.Columns, column => TensorPrimitives.Average<double>(column)),
-            Math.Sqrt(2 * gamma),
-            new double[rows.RowCount][]
-        );
-        execution.ForBlocks(points.Length, Matrix.BlockRows, (start, end) =>
+        var means = Array.ConvertAll(rows.Columns, column => TensorPrimitives.Average<double>(column));
+        var scale = Math.Sqrt(2 * gamma);
+        var points = execution.Tabulate(rows.RowCount, Matrix.BlockRows, i =>
         {
-            for (var i = start; i < end; i++)
+            var point = new double[means.Length + 2];
+            for (var k = 0; k < means.Length; k++)
             {
-                var point = points[i] = new double[means.Length + 2];
-                for (var k = 0; k < means.Length; k++)
-                {
-                    point[k] = scale * (rows.Columns[k][i] - means[k]);
-                }
-
-                (point[^2], point[^1]) = (-Simd.Dot(point, point) / 2, 1);
+                point[k] = scale * (rows.Columns[k][i] - means[k]);
             }
+
+            (point[^2], point[^1]) = (-Simd.Dot(point, point) / 2, 1);
+            return point;
         });
         return Array.TrueForAll(points, point => point[^2] >= -LargestExponent) ? new(points) : null;
     }

@@ -26,46 +26,24 @@ internal static class Indexing
     /// </summary>
     public static IEnumerable<int> Ascending(double[] keys)
     {
-        var heap = new PriorityQueue<int, Rank>(keys.Select((key, i) => (i, new Rank(key, i))));
+        var heap = new PriorityQueue<int, (double, int)>(keys.Select((key, i) => (i, (key, i))));
         while (heap.TryDequeue(out var index, out _))
         {
             yield return index;
         }
     }
 
-    /// <summary>Up to <paramref name="count"/> of the indices, those with the least keys, in the order of <see cref="Ascending"/>.</summary>
-    public static int[] Least(int[] indices, int count, Func<int, double> key)
-    {
-        // The heap holds the best so far. Their ranks are negated, so that the worst of them is the first to leave.
-        var heap = new PriorityQueue<int, Rank>(Math.Min(count, indices.Length));
-        foreach (var index in indices)
-        {
-            var rank = new Rank(-key(index), -index);
-            if (heap.Count < count)
-            {
-                heap.Enqueue(index, rank);
-            }
-            else if (heap.TryPeek(out _, out var worst) && rank.CompareTo(worst) > 0)
-            {
-                heap.DequeueEnqueue(index, rank);
-            }
-        }
-
-        var least = new int[heap.Count];
-        for (var k = least.Length - 1; k >= 0; k--)
-        {
-            least[k] = heap.Dequeue();
-        }
-
-        return least;
-    }
+    /// <summary>Up to <paramref name="count"/> of the indices, those with the least keys first. Ties keep their order.</summary>
+    public static int[] Least(int[] indices, int count, Func<int, double> key) => [.. indices.OrderBy(key).Take(count)];
 
     /// <summary>
     /// The indices in ascending order of values that are spread like noise. They are dealt into as many equal bins as there are
-    /// values, which leaves little for an insertion sort to do.
+    /// values, which leaves little for an insertion sort to do. An outlier crowds the other values into a few bins, where that
+    /// sort would take quadratic time, so then they get an ordinary one.
     /// </summary>
     public static int[] OrderOfNoise(double[] values)
     {
+        const int FullestBin = 32;
         var (order, starts) = (new int[values.Length], new int[values.Length + 1]);
         var (least, most) =
             values.Length == 0 ? (0, 0) : (TensorPrimitives.Min<double>(values), TensorPrimitives.Max<double>(values));
@@ -74,6 +52,11 @@ internal static class Indexing
         for (var i = 0; i < values.Length; i++)
         {
             starts[BinOf(i) + 1]++;
+        }
+
+        if (starts.Max() > FullestBin)
+        {
+            return [.. Enumerable.Range(0, values.Length).OrderBy(i => values[i])];
         }
 
         for (var bin = 1; bin < starts.Length; bin++)
@@ -121,13 +104,5 @@ internal static class Indexing
     {
         var count = Math.Min(indices.Length, most);
         return [.. Enumerable.Range(0, count).Select(k => indices[(int)((long)k * indices.Length / count)])];
-    }
-
-    private readonly record struct Rank(double Key, int Index) : IComparable<Rank>
-    {
-        public int CompareTo(Rank other) =>
-            Key == other.Key ? Index - other.Index
-            : Key < other.Key ? -1
-            : 1;
     }
 }

@@ -17,7 +17,7 @@ public sealed record ClassifierModel : SvmModel
     private readonly int[] pairsBefore;
 
     /// <summary>A model from its parts, which the properties describe.</summary>
-    public ClassifierModel(
+    internal ClassifierModel(
         Kernel kernel,
         PointSet supportVectors,
         ImmutableArray<int> labels,
@@ -58,7 +58,7 @@ public sealed record ClassifierModel : SvmModel
     public ImmutableArray<double> Rhos { get; }
 
     /// <summary>The sigmoid of each pair; empty if the model was trained without probabilities.</summary>
-    public ImmutableArray<PlattSigmoid> Sigmoids { get; }
+    internal ImmutableArray<PlattSigmoid> Sigmoids { get; }
 
     /// <summary>Whether every pair has a sigmoid. A model of a single class has no pairs, and so needs none.</summary>
     internal override bool HasProbabilities => Sigmoids.Length == pairs.Length;

@@ -5,7 +5,7 @@ using FmriSvm.Learning.Solvers;
 namespace FmriSvm.Learning.Machines;
 
 /// <summary>Platt's probability of the positive class at decision value f: 1 / (1 + exp(Af + B)).</summary>
-public sealed record PlattSigmoid(double A, double B)
+internal sealed record PlattSigmoid(double A, double B)
 {
     /// <summary>The number of folds behind the probabilities of a classifier or a regression.</summary>
     internal const int FoldCount = 5;

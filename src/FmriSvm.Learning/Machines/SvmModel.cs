@@ -73,15 +73,11 @@ public abstract record SvmModel
     }
 
     /// <summary>
-    /// Gives the same labels as <see cref="Predict"/>, but faster where the kernel has a low rank. Decision values
+    /// Gives the same labels as <see cref="PredictLazily"/>, but faster where the kernel has a low rank. Decision values
     /// within <paramref name="margin"/> of zero are exact. The others may be approximate, but each is beyond the margin
     /// and has the right sign.
     /// </summary>
-    public ImmutableArray<Prediction> Classify(PointSet points, double margin, Execution execution) =>
-        [.. ClassifyLazily(points, margin, execution)];
-
-    /// <summary>As <see cref="Classify"/>, with the bounded memory of <see cref="PredictLazily"/>.</summary>
-    internal IEnumerable<Prediction> ClassifyLazily(PointSet points, double margin, Execution execution)
+    internal IEnumerable<Prediction> Classify(PointSet points, double margin, Execution execution)
     {
         if (
             SingleDecision is not var (beta, rho)

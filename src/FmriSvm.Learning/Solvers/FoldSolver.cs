@@ -18,6 +18,7 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
 
     private readonly ActiveSet whole = new(size);
     private readonly ActiveSet fold = new(size);
+    private readonly int[] everyRow = [.. Enumerable.Range(0, size)];
     private readonly int[] support = new int[size];
     private readonly double[] weights = new double[size];
     private PaddedMatrix? gathered;
@@ -34,7 +35,7 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
     public void Begin(PaddedMatrix matrix, int[] rows, DualProblem all, int folds)
     {
         (gram, points, general) = (matrix, rows, null);
-        kernel = IsEveryRow(rows) ? matrix : Gather();
+        kernel = everyRow.StartsWith(rows) ? matrix : Gather();
         isWarm = folds >= FewestForWarmStart && whole.Solve(kernel, all);
     }
 
@@ -50,7 +51,7 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
         general ??= DualSolver.For(
             new(
                 new GramKernel(Matrix.Create(points.Length, points.Length, (i, j) => kernel[j, i])),
-                GramKernel.Points(Indexing.Where(points.Length, _ => true))
+                GramKernel.Points(everyRow[..points.Length])
             ),
             options,
             execution
@@ -62,17 +63,6 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
         }
 
         Evaluate(solution.Coefficients.AsSpan(), solution.Rho, rows, decisions);
-    }
-
-    private static bool IsEveryRow(int[] rows)
-    {
-        var i = 0;
-        while (i < rows.Length && rows[i] == i)
-        {
-            i++;
-        }
-
-        return i == rows.Length;
     }
 
     private PaddedMatrix Gather()

@@ -163,14 +163,6 @@ internal sealed class InteriorPoint
     private double[] Gradient(double[] beta) =>
         BandSolver.Gradient(g, problem, g.TransposeMultiply(beta), Execution.Sequential);
 
-    private double[] Each(Func<int, double> entry)
-    {
-        var values = new double[problem.Size];
-        for (var i = 0; i < values.Length; i++)
-        {
-            values[i] = entry(i);
-        }
-
-        return values;
-    }
+    private double[] Each(Func<int, double> entry) =>
+        Execution.Sequential.Tabulate(problem.Size, Matrix.BlockRows, entry);
 }

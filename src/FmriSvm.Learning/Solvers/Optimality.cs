@@ -22,11 +22,11 @@ internal readonly record struct Optimality(double Gap, double[] Rhos)
     }
 
     /// <summary>For each group, the lowest gradient among the points that can rise, and the highest among those that can fall.</summary>
-    public static (double Lowest, double Highest)[] Extremes(
+    private static (double Lowest, double Highest)[] Extremes(
         DualProblem problem,
         double[] beta,
         double[] gradient,
-        double[]? errors = null
+        double[]? errors
     )
     {
         var extremes = Array.ConvertAll(problem.Sums, _ =>

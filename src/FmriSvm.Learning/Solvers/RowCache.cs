@@ -7,7 +7,7 @@ namespace FmriSvm.Learning.Solvers;
 /// A least-recently-used cache of kernel rows for one run of SMO. Rows are in double precision, and padded with zeros
 /// to whole SIMD vectors. A row stays valid until two others have been asked for, or it is released.
 /// </summary>
-internal sealed class RowCache(KernelMatrix kernel, double megabytes, Execution execution) : IKernelRows
+internal sealed class RowCache(KernelMatrix kernel, double megabytes, Execution execution)
 {
     private readonly SharedRows rows = new(kernel, execution);
     private readonly Stack<double[]> spare = new();

@@ -31,16 +31,14 @@ internal sealed class WoodburySystem
     public WoodburySystem(Matrix g, double[][] rows, double[] inverseDiagonal, DualProblem problem, Execution execution)
     {
         (this.g, this.inverseDiagonal, this.problem) = (g, inverseDiagonal, problem);
-        var parts = execution.Map((g.RowCount + PartRows - 1) / PartRows, part =>
-        {
-            var first = part * PartRows;
-            return Products.Gram(
+        var parts = execution.MapBlocks(g.RowCount, PartRows, (first, end) =>
+            Products.Gram(
                 g.ColumnCount,
-                Math.Min(PartRows, g.RowCount - first),
+                end - first,
                 (i, row) => TensorPrimitives.Multiply(rows[first + i], Math.Sqrt(inverseDiagonal[first + i]), row),
                 Execution.Sequential
-            );
-        });
+            )
+        );
         var sum = CreateMatrix.DenseIdentity<double>(g.ColumnCount).AsColumnMajorArray();
         foreach (var (k, column) in parts.SelectMany(part => part.Columns.Index()))
         {

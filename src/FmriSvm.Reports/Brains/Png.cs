@@ -16,7 +16,7 @@ internal static class Png
     }
 
     /// <summary>Adds the chunk pHYs after the header, so that a page layout program gives the picture its size in print.</summary>
-    public static byte[] WithResolution(byte[] png, int dotsPerInch)
+    public static unsafe byte[] WithResolution(byte[] png, int dotsPerInch)
     {
         const int HeaderEnd = 33;
         byte[] chunk = [0, 0, 0, 9, .. "pHYs"u8, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0];
@@ -24,18 +24,12 @@ internal static class Png
         BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(8), perMetre);
         BinaryPrimitives.WriteInt32BigEndian(chunk.AsSpan(12), perMetre);
 
-        // The CRC-32 of the chunk's name and data.
-        var crc = uint.MaxValue;
-        foreach (var value in chunk.AsSpan(4..^4))
+        // The checksum covers the chunk's name and data.
+        fixed (byte* name = &chunk[4])
         {
-            crc ^= value;
-            for (var bit = 0; bit < 8; bit++)
-            {
-                crc = (crc >> 1) ^ ((crc & 1) * 0xEDB88320);
-            }
+            BinaryPrimitives.WriteUInt32BigEndian(chunk.AsSpan(^4), StbImageWrite.stbiw__crc32(name, chunk.Length - 8));
         }
 
-        BinaryPrimitives.WriteUInt32BigEndian(chunk.AsSpan(^4), ~crc);
         return [.. png.AsSpan(..HeaderEnd), .. chunk, .. png.AsSpan(HeaderEnd..)];
     }
 

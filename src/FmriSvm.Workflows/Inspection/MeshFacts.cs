@@ -1,5 +1,5 @@
 using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Surfaces;
 
 namespace FmriSvm.Workflows.Inspection;

@@ -37,7 +37,7 @@ internal sealed record PredictJob(string Data, string Model)
         var points = data.PointsFor(model.Kernel, model.SupportVectors);
         var predictions = Probabilities
             ? model.PredictLazily(points, execution)
-            : model.ClassifyLazily(points, NearTie, execution);
+            : model.Classify(points, NearTie, execution);
         var outputs = new List<double>(points.Count);
         var (ties, contrary) = (0, 0);
         OutputFile.WriteText(outputPath, writer =>

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Surfaces;
 

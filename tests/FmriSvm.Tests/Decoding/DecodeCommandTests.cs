@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using FmriSvm.Experiments.Decoding;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;

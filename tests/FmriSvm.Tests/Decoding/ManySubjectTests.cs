@@ -20,7 +20,7 @@ public sealed class ManySubjectTests : IDisposable
     public void Each_region_gets_a_row_and_only_the_one_with_the_patch_passes()
     {
         // Region 7 holds the patch and 2 lies far from it. Region 9 is outside the mask.
-        NiftiWriter.WriteMap(scratch["atlas.nii"], new(Box.Grid), Box, v => Box.IndexOf(v).X switch
+        MapImage.Write(scratch["atlas.nii"], new(Box.Grid), Box, v => Box.IndexOf(v).X switch
             {
                 <= 5 => 7,
                 8 or 9 => 2,

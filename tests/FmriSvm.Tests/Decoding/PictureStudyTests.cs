@@ -1,3 +1,4 @@
+using FmriSvm.Experiments.Decoding;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Simulation;
 using MathNet.Numerics.Statistics;

@@ -153,7 +153,7 @@ public class EffectImageTests : InputTests
         var random = new SplitMix64(1);
         string Save(int s)
         {
-            NiftiWriter.WriteMap(Files[$"con{s}.nii"], Space, PlantedScan.Box, v =>
+            MapImage.Write(Files[$"con{s}.nii"], Space, PlantedScan.Box, v =>
                 mean(s, v) + (noise * random.NextGaussian())
             );
             return Files[$"con{s}.nii"];

@@ -190,7 +190,7 @@ public sealed class EveryOptionTests(EveryOptionTests.Samples samples)
                 "map participant_id kind visit age\nsub-1 p a 1 20\nsub-2 p a 2 20\nsub-3 q a 1 25\nsub-4 q a 2 25\nsub-5 r b 1 40\nsub-6 r b 2 40\n"
             );
             Files.Write("events.tsv", "onset\tduration\tside\n1\t2\tleft\n");
-            NiftiWriter.WriteMap(Files["half.nii"], new(box.Grid), box, v => v % 12 < 6 ? 1 : 0);
+            MapImage.Write(Files["half.nii"], new(box.Grid), box, v => v % 12 < 6 ? 1 : 0);
             var own = new RawImage { Dim = [3, 12, 12, 4], Srow = [3, 0, 0, 0, 0, 3, 0, 0, 0, 0, 3, 0] };
             (own with { Value = v => v % 12 < 8 ? 100 : 10 }).Save(Files, "head");
             (own with { QformCode = 1 }).Save(Files, "both");

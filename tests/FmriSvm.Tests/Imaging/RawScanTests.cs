@@ -48,7 +48,7 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
         var brain = Read("templates/mni152_2009a_sym_brainmask_2mm.nii.gz");
         var mask = ImageFile.Open(map["mask.nii.gz"]).ReadVolume();
         var toScan = file.Space.Grid.Affine;
-        var fit = ImageSpace.FromRows([
+        var fit = Affine.FromRows([
             .. map.Summary["registration"]["normalization"]["templateToSubject"]
                 .AsArray()
                 .SelectMany(row => row.AsArray().GetValues<double>()),

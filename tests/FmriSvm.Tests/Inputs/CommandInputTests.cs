@@ -1,4 +1,5 @@
 using System.Globalization;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 using static FmriSvm.Tests.Inputs.SmallScan;
 
@@ -59,7 +60,10 @@ public sealed class CommandInputTests : InputTests
     {
         Run("map", Save(Files, Bold with { Slope = 0.5, Intercept = 10, SformCode = 4 })).Succeeds();
         var z = ImageFile.Open(Result["z.nii.gz"]);
-        Assert.Equal((16, 1, 0, 4), (z.Header.DataType, z.Header.SclSlope, z.Header.SclInter, z.Header.SformCode));
+        Assert.Equal(
+            (16, 1, 0, 4),
+            (z.Header.DataType, z.Header.SclSlope, z.Header.Scaling.Intercept, z.Header.SformCode)
+        );
         Assert.Equal(Bold.Srow, z.Header.Srow);
         Assert.Equal(Enumerable.Range(0, Voxels).Select(Responds), z.ReadVolume().Select(value => value > 5));
     }

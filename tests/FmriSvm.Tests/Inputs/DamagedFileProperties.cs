@@ -3,6 +3,7 @@ using System.Text;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.LibSvm;
 using FmriSvm.IO.Stimuli;

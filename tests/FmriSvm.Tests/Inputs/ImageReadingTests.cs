@@ -1,3 +1,4 @@
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 using static FmriSvm.Tests.Inputs.RawImage;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 using FmriSvm.Learning.Sampling;
 using FsCheck;

@@ -206,7 +206,7 @@ public sealed class LibSvmInputTests : InputTests
         var (model, _) = oneClass
             ? Svm.TrainOneClass(points, kernel, 0.3, new(), alone)
             : Svm.TrainClassifier(points, data.Classes(), kernel, new(), alone);
-        ModelWriter.Write(Files["model"], model);
+        ModelWriter.Write(Files["model"], model, Execution.Sequential);
         Assert.Equal(
             model.Predict(points, alone).SelectMany(prediction => prediction.DecisionValues),
             ModelReader.Read(Files["model"]).Predict(points, alone).SelectMany(prediction => prediction.DecisionValues),

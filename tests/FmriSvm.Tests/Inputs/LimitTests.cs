@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.LibSvm;
 using FmriSvm.IO.Stimuli;

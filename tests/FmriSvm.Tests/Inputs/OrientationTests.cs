@@ -1,3 +1,4 @@
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 
 namespace FmriSvm.Tests.Inputs;

@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Images;
 using FmriSvm.Learning.Sampling;
@@ -89,7 +90,7 @@ public class PairingTests : InputTests
     public void ARunThatIsStoredInAnotherOrderIsMatchedByPosition()
     {
         var (first, second, box) = (Scan.Save(Files["a"]), Scan with { Seed = 2 }, PlantedScan.Box);
-        var mirrored = box.Grid with { Affine = ImageSpace.FromRows([-3, 0, 0, 33, 0, 3, 0, 0, 0, 0, 3, 0]) };
+        var mirrored = box.Grid with { Affine = Affine.FromRows([-3, 0, 0, 33, 0, 3, 0, 0, 0, 0, 3, 0]) };
         var run = VolumeSequence.Of("b", new(box.Grid), box, second.ToRun().Series).InOrderOf(mirrored);
         NiftiWriter.Write(Files["b.nii"], run, PlantedScan.Tr);
         var result = ResultFiles.Of(

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 
 namespace FmriSvm.Tests.Inputs;

@@ -42,12 +42,10 @@ public sealed class TableTests : InputTests
 
     [Theory]
     [InlineData("utf-8", true)]
+    [InlineData("utf-8", false)]
     [InlineData("utf-16", true)]
-    [InlineData("utf-16", false)]
     [InlineData("utf-16BE", true)]
-    [InlineData("utf-16BE", false)]
     [InlineData("utf-32", true)]
-    [InlineData("latin1", false)]
     public void The_encoding_is_found(string name, bool marked)
     {
         var bytes = Encoding.GetEncoding(name).GetBytes((marked ? "\uFEFF" : "") + Clean);
@@ -77,11 +75,18 @@ public sealed class TableTests : InputTests
     public void What_is_ambiguous_is_refused_with_the_place_and_the_cause(string text, string place, string cause) =>
         Refused(() => EventTable.Read(Files.Write("events.tsv", text), new()), Files["events.tsv"], place, cause);
 
-    [Fact]
-    public void One_Windows_letter_at_the_very_end_of_a_long_table_is_read()
+    [Theory]
+    [InlineData("latin1", "")]
+    [InlineData("latin1", "\u00EF\u00BB\u00BF")]
+    [InlineData("utf-16", "")]
+    [InlineData("utf-16BE", "")]
+    public void Any_other_encoding_is_refused_with_how_to_save_it_even_if_only_the_last_letter_shows_it(
+        string name,
+        string start
+    )
     {
-        var text = $"onset,name\n{string.Concat(Enumerable.Repeat("1,cafe\n", 10_000))}2,café";
-        Assert.Equal("café", Table.Read(Files.Write("a.csv", Encoding.Latin1.GetBytes(text))).Rows[^1].Cells[1]);
+        var text = $"{start}onset,name\n{string.Concat(Enumerable.Repeat("1,cafe\n", 10_000))}2,café";
+        Refused(() => Table.Read(Files.Write("a.csv", Encoding.GetEncoding(name).GetBytes(text))), "a.csv", "UTF-8");
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.IO.Bids;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 
 namespace FmriSvm.Tests.Inputs;

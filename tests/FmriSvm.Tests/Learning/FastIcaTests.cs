@@ -30,7 +30,7 @@ public class FastIcaTests
     public void Mixed_Laplace_sources_come_back(ulong seed)
     {
         var (sources, points) = Mixture(seed);
-        var found = FastIca.Fit(points, 4, seed, Execution.Sequential);
+        var found = Fit(points, 4, seed, Execution.Sequential);
         Assert.True(found.Converged);
         Assert.All(sources.Columns, source =>
             Assert.InRange(found.Sources.Columns.Max(s => Math.Abs(Correlation.Pearson(s, source))), 0.99, 1)
@@ -41,7 +41,7 @@ public class FastIcaTests
     public void Sources_and_mixing_rebuild_the_centred_points_and_stop_at_their_rank()
     {
         var points = Mixture(4).Points;
-        var found = FastIca.Fit(points, 6, 1, new() { Threads = 2 });
+        var found = Fit(points, 6, 1, new() { Threads = 2 });
         Assert.Equal(4, found.Sources.ColumnCount);
         Assert.All(Enumerable.Range(0, 6), j =>
             Assert.Equal(
@@ -50,7 +50,7 @@ public class FastIcaTests
                 1e-8
             )
         );
-        Assert.Equal(FastIca.Fit(points, 6, 1, Execution.Sequential).Sources.Columns, found.Sources.Columns);
+        Assert.Equal(Fit(points, 6, 1, Execution.Sequential).Sources.Columns, found.Sources.Columns);
     }
 
     [Property]
@@ -61,7 +61,7 @@ public class FastIcaTests
     )
     {
         var points = Varied(generated).Matrix;
-        var found = FastIca.Fit(points, 1 + (extra % 4), seed, Execution.Sequential);
+        var found = Fit(points, 1 + (extra % 4), seed, Execution.Sequential);
         var (centred, sources) = (points.CentredOn(points).ToDense(), found.Sources.ToDense());
         var singular = centred.Svd(false).S;
         var rank = Math.Min(1 + (extra % 4), singular.Count(value => value > 1e-5 * singular[0]));
@@ -84,7 +84,7 @@ public class FastIcaTests
     {
         var cloud = Varied(generated);
         IndependentComponents Fit(double factor) =>
-            FastIca.Fit(cloud.Map((x, _) => factor * x).Matrix, 3, seed, Execution.Sequential);
+            FastIcaTests.Fit(cloud.Map((x, _) => factor * x).Matrix, 3, seed, Execution.Sequential);
         var (plain, scaled) = (Fit(1), Fit(scale.Factor));
         Matrices.AssertClose(plain.Sources.ToDense(), scaled.Sources.ToDense(), 1e-9);
         Matrices.AssertClose(scale.Factor * plain.Mixing.ToDense(), scaled.Mixing.ToDense(), 1e-9);
@@ -92,7 +92,13 @@ public class FastIcaTests
 
     [Fact]
     public void Constant_data_are_refused() =>
-        Assert.Throws<InvalidInputException>(() =>
-            FastIca.Fit(Matrix.Create(8, 3, (_, _) => 0), 2, 1, Execution.Sequential)
+        Assert.Throws<InvalidInputException>(() => Fit(Matrix.Create(8, 3, (_, _) => 0), 2, 1, Execution.Sequential));
+
+    private static IndependentComponents Fit(Matrix points, int components, ulong seed, Execution execution) =>
+        FastIca.Fit(
+            new(points.RowCount, points.ColumnCount, (i, point) => points.Row(i).CopyTo(point), execution),
+            components,
+            seed,
+            execution
         );
 }

@@ -127,7 +127,7 @@ public class OwnKernelTests
         var neverCalled = Kernel.Of((_, _) => throw new InvalidOperationException("Training began."));
         Assert.Contains(
             "cannot hold",
-            Assert.Throws<InvalidInputException>(() => ModelWriter.Write(path, model)).Message
+            Assert.Throws<InvalidInputException>(() => ModelWriter.Write(path, model, Execution.Sequential)).Message
         );
         Refused("cannot hold", () => new TrainJob(data, _ => neverCalled).Run(path, One));
         Assert.Equal("earlier", File.ReadAllText(path));

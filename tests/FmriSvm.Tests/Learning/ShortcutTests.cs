@@ -32,7 +32,10 @@ public class ShortcutTests
 
         // Every tenth point may lie far from the training points, where the factor's error is large.
         var points = PointSet.FromRows(Matrix.Create(3000, 3, (i, _) => (i % 10 == 0 ? 6 : 1) * random.NextUniform()));
-        var (exact, quick) = (training.Model.Predict(points, One), training.Model.Classify(points, 0.1, One));
+        var (exact, quick) = (
+            training.Model.Predict(points, One),
+            training.Model.Classify(points, 0.1, One).ToImmutableArray()
+        );
 
         Assert.Equal(exact.Select(p => p.Label), quick.Select(p => p.Label));
         Assert.Contains(exact.Zip(quick), pair => pair.First.DecisionValues[0] != pair.Second.DecisionValues[0]);

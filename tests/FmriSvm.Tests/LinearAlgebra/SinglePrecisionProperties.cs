@@ -109,6 +109,14 @@ public class SinglePrecisionProperties
         Assert.Equal(Enumerable.Range(0, values.Length), order.Order());
     }
 
+    [Fact]
+    public void An_outlier_does_not_make_the_sorting_quadratic()
+    {
+        // In one bin and in descending order, these would take an insertion sort 5 · 10¹¹ steps.
+        double[] values = [1e18, .. Enumerable.Range(0, 1_000_000).Select(i => -1.0 * i)];
+        Assert.True(Indexing.OrderOfNoise(values).SequenceEqual(Enumerable.Range(0, values.Length).Reverse()));
+    }
+
     private static float[][] Noise(int count, int length, SplitMix64 random) =>
         [
             .. Enumerable
@@ -118,14 +126,4 @@ public class SinglePrecisionProperties
 
     private static IEnumerable<double> Values(TimeSeries series) =>
         Enumerable.Range(0, series.VoxelCount).SelectMany(series.Course);
-
-    [Property]
-    public void The_least_keys_are_the_start_of_a_stable_sort(sbyte[] keys, byte count)
-    {
-        var indices = Indexing.Where(keys.Length, i => i % 3 > 0);
-        Assert.Equal(
-            indices.OrderBy(i => keys[i] / 8).Take(count / 4),
-            Indexing.Least(indices, count / 4, i => keys[i] / 8)
-        );
-    }
 }

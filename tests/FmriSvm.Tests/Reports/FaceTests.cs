@@ -121,7 +121,7 @@ public class FaceTests : InputTests
     private static Field Grey(JsonNode viewer)
     {
         int[] size = [.. viewer["size"].AsArray().GetValues<int>()];
-        var affine = ImageSpace.FromRows([.. viewer["affine"].AsArray().GetValues<double>()]);
+        var affine = Affine.FromRows([.. viewer["affine"].AsArray().GetValues<double>()]);
         var bytes = new byte[size[0] * size[1] * size[2]];
         using var packed = new MemoryStream(Convert.FromBase64String($"{viewer["grey"]}".Replace('-', '+')));
         using var gzip = new GZipStream(packed, CompressionMode.Decompress);
@@ -138,7 +138,7 @@ public class FaceTests : InputTests
 
     private static string Save(string path, Func<Position, double> value)
     {
-        NiftiWriter.WriteMap(path, new(Box), All, v => value(All.PositionOf(v)));
+        MapImage.Write(path, new(Box), All, v => value(All.PositionOf(v)));
         return path;
     }
 

@@ -138,10 +138,10 @@ public class FigureTests : InputTests
             _ => true
         );
         var head = new Mask(new(35, 35, 35, Affine.Scaling(4, 4, 4) with { Origin = new(-68, -68, -68) }), _ => true);
-        NiftiWriter.WriteMap(Files["t.nii"], new(map.Grid), map, v => map.PositionOf(v) == Warm ? 8
+        MapImage.Write(Files["t.nii"], new(map.Grid), map, v => map.PositionOf(v) == Warm ? 8
             : map.PositionOf(v) == Cool ? -6
             : 1);
-        NiftiWriter.WriteMap(Files["head.nii"], new(head.Grid), head, v => head.PositionOf(v).Length <= 60 ? 100 : 0);
+        MapImage.Write(Files["head.nii"], new(head.Grid), head, v => head.PositionOf(v).Length <= 60 ? 100 : 0);
         return ["figure", Files["t.nii"], "--anatomy", Files["head.nii"], "--threshold", "3", "--dpi", "100"];
     }
 }

@@ -59,8 +59,8 @@ public class AtlasTableTests : InputTests
     public void A_scan_in_another_space_is_refused(int code, double shift, string reason)
     {
         var space = new ImageSpace(Box.Grid with { Affine = Box.Grid.Affine with { Origin = new(0, shift, 0) } }, code);
-        NiftiWriter.WriteMap(Files["effect.nii"], space, Box, _ => 1);
-        NiftiWriter.WriteMap(Files["other.nii"], space, Box, _ => 2);
+        MapImage.Write(Files["effect.nii"], space, Box, _ => 1);
+        MapImage.Write(Files["other.nii"], space, Box, _ => 2);
         string[] atlas = ["--atlas", Atlas(), "--out", Files["table"]];
         ToolRun.Of(["regions", Files["effect.nii"], .. atlas]).IsRefused(reason, "--normalize");
         ToolRun.Of(["group", Files["effect.nii"], Files["other.nii"], "--method", "glm", .. atlas]).IsRefused(reason);
@@ -166,7 +166,7 @@ public class AtlasTableTests : InputTests
 
     private string Image(string name, Func<int, double> value)
     {
-        NiftiWriter.WriteMap(Files[name], new(Box.Grid, 4), Box, value);
+        MapImage.Write(Files[name], new(Box.Grid, 4), Box, value);
         return Files[name];
     }
 
@@ -176,7 +176,7 @@ public class AtlasTableTests : InputTests
     private string Atlas()
     {
         var fine = new Mask(new(36, 36, 12, Affine.Scaling(-1, 1, 1) with { Origin = new(34, -1, -1) }), _ => true);
-        NiftiWriter.WriteMap(Files["toy_1mm_dseg.nii.gz"], new(fine.Grid, 4), fine, v => fine.PositionOf(v).X switch
+        MapImage.Write(Files["toy_1mm_dseg.nii.gz"], new(fine.Grid, 4), fine, v => fine.PositionOf(v).X switch
             {
                 <= 13 => 3,
                 <= 25 => 7,

@@ -1,6 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 
-namespace FmriSvm.IO.Images;
+namespace FmriSvm.IO.Headers;
 
 /// <summary>NIfTI's qform: the unit quaternion (a, b, c, d) with a ≥ 0 left out, and qfac = ±1 on the third axis.</summary>
 internal static class Quaternion

@@ -5,10 +5,10 @@ using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.Pictures;
 using FmriSvm.Learning.Sampling;
 
-namespace FmriSvm.Imaging.Simulation;
+namespace FmriSvm.Experiments.Decoding;
 
 /// <summary>One subject's run, and the picture that each of its events shows.</summary>
-public sealed record PictureRun(Run Run, ImmutableArray<int> Pictures);
+internal sealed record PictureRun(Run Run, ImmutableArray<int> Pictures);
 
 /// <summary>
 /// A stand-in for Hardoon et al.'s data: each subject sees the same 84 pictures of blobs, in 12 alternating blocks of 7
@@ -19,7 +19,7 @@ public sealed record PictureRun(Run Run, ImmutableArray<int> Pictures);
 /// <param name="Pictures">The pictures; the first half are of the first condition.</param>
 /// <param name="Runs">One for each subject.</param>
 /// <param name="ClassMap">The response to c that the subjects share.</param>
-public sealed record PictureStudy(
+internal sealed record PictureStudy(
     Mask Mask,
     ImmutableArray<GreyPicture> Pictures,
     ImmutableArray<PictureRun> Runs,

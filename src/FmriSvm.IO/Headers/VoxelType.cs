@@ -5,7 +5,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FmriSvm.IO.Files;
 
-namespace FmriSvm.IO.Images;
+namespace FmriSvm.IO.Headers;
 
 /// <summary>One of NIfTI's real data types.</summary>
 /// <param name="Name">Such as int16.</param>
@@ -52,31 +52,29 @@ internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Con
     public double Rounding(double slope) =>
         Name.StartsWith("float", StringComparison.Ordinal) || !double.IsFinite(slope) ? 0 : Math.Abs(slope) / 2;
 
-    /// <summary>Reverses the bytes of every value in place.</summary>
-    public void Swap(Span<byte> stored)
+    /// <summary>Reverses the bytes of every value in place, unless their order is the machine's already.</summary>
+    public Span<byte> InMachineOrder(Span<byte> stored, bool bigEndian)
     {
-        switch (Width)
+        static Span<T> As<T>(Span<byte> bytes)
+            where T : struct => MemoryMarshal.Cast<byte, T>(bytes);
+        switch (bigEndian == BitConverter.IsLittleEndian ? Width : 1)
         {
             case 2:
-                BinaryPrimitives.ReverseEndianness(
-                    MemoryMarshal.Cast<byte, short>(stored),
-                    MemoryMarshal.Cast<byte, short>(stored)
-                );
+                BinaryPrimitives.ReverseEndianness(As<short>(stored), As<short>(stored));
                 break;
             case 4:
-                BinaryPrimitives.ReverseEndianness(
-                    MemoryMarshal.Cast<byte, int>(stored),
-                    MemoryMarshal.Cast<byte, int>(stored)
-                );
+                BinaryPrimitives.ReverseEndianness(As<int>(stored), As<int>(stored));
                 break;
             case 8:
-                BinaryPrimitives.ReverseEndianness(
-                    MemoryMarshal.Cast<byte, long>(stored),
-                    MemoryMarshal.Cast<byte, long>(stored)
-                );
+                BinaryPrimitives.ReverseEndianness(As<long>(stored), As<long>(stored));
                 break;
         }
+
+        return stored;
     }
+
+    /// <summary>The type and a byte order, in words.</summary>
+    public string InWords(bool bigEndian) => $"{Name}, {(bigEndian ? "big" : "little")}-endian";
 
     private static VoxelType Of<T>(string name)
         where T : unmanaged, INumberBase<T> =>
