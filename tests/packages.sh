@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs FmriSvm as users do, from a clone of the last commit and outside the checkout: the tool from its package, the
-# native program, and the libraries under the C# example. Then the F# examples, on the checkout's own build.
+# native program, and the libraries under the C# example. Then the F# examples, on the checkout's own build. The examples of the
+# last release run too, as a user who copied them would run them.
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 top=$(mktemp -d)
@@ -54,3 +55,22 @@ test "$(grep -cE 'accuracy (9[0-9]|100)\.' own-method.txt)" -eq 2
 test "$(wc -l <map/clusters.tsv)" -gt 1
 cmp map/active.nii.gz csharp/active.nii.gz
 cmp map/active.nii.gz fsharp/active.nii.gz
+
+echo "The released examples"
+released=$checkout/tests/releases/v2/examples
+# One that is still today's example has just run.
+if ! cmp -s "$released/MapScan/Program.cs" example/Program.cs; then
+  cp "$released/MapScan/Program.cs" example
+  dotnet run --project example --no-restore -- "${scan[@]}" released-csharp
+  cmp map/active.nii.gz released-csharp/active.nii.gz
+fi
+# The scripts look for the libraries in ../src.
+cp -r "$released" examples
+ln -s "$checkout/src" src
+if ! cmp -s {.,"$checkout"}/examples/map-scan.fsx; then
+  dotnet fsi examples/map-scan.fsx "${scan[@]}" released-fsharp
+  cmp map/active.nii.gz released-fsharp/active.nii.gz
+fi
+if ! cmp -s {.,"$checkout"}/examples/own-method.fsx; then
+  test "$(dotnet fsi examples/own-method.fsx | grep -cE 'accuracy (9[0-9]|100)\.')" -eq 2
+fi

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Records what a released commit offers and writes, for the tests in FmriSvm.Tests/Releases:
-#   tests/releases/make.sh 5e07e30 v1
+# Records what a released commit writes, for the tests in FmriSvm.Tests/Releases:
+#   tests/releases/make.sh b6a0e41 v2
 # It builds that commit, runs commands.txt on small simulated inputs, and keeps everything in tests/releases/NAME.
 # It needs Python with nibabel. A release's folder is made once and never edited.
 set -euo pipefail
@@ -24,5 +24,9 @@ grep -v '^#' commands.txt | while read -ra words; do "$tool" "${words[@]}" >/dev
 # The picture is large, and nothing reads it back. The list keeps its name.
 find . -type f | cut -c3- | grep -v '^inputs/\|^commands.txt\|^files.txt' | LC_ALL=C sort >files.txt
 rm preprocess/normalization.png
+
+# The examples are programs that users have copied. tests/packages.sh runs them against today's libraries.
+cp -r "$top/source/examples" examples
+rm examples/MapScan/{MapScan.csproj,packages.lock.json}
 
 cp -r "$top/run" "$here/$name"

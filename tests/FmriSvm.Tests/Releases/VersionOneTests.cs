@@ -1,18 +1,11 @@
-using FmriSvm.IO.Images;
+using static FmriSvm.Tests.Releases.Release;
 
 namespace FmriSvm.Tests.Releases;
 
 /// <summary>What users stored with the first release still opens, and means what it meant.</summary>
 public sealed class VersionOneTests : IDisposable
 {
-    // A voxel of the patch in which A responds by 3% and B by 1%.
-    private const int InPatch = (3 * 8) + 2;
-
     private readonly Release old = new("v1");
-
-    private string Bold => old["inputs/study/sub-1/func/sub-1_task-a_bold.nii.gz"];
-
-    private string[] Design => ["--events", old["inputs/study/task-a_events.tsv"], "--mask", old["inputs/mask.nii.gz"]];
 
     [Fact]
     public void HalvedContrastEffectsAreReadAtTheRightScaleBesideNewOnes()
@@ -20,7 +13,7 @@ public sealed class VersionOneTests : IDisposable
         Assert.Equal(1, Value(old["contrast/sub-1"], "effect"), 0.1);
         var fresh = ResultFiles.Of(
             old["new/sub-4"],
-            ["map", Bold, .. Design, "--contrast", "A-B", "--method", "adaptive"]
+            ["map", old.Bold(1), .. old.Design, "--contrast", "A-B", "--method", "adaptive"]
         );
         Assert.Equal(2, fresh.Number("formatVersion"));
 
@@ -36,8 +29,10 @@ public sealed class VersionOneTests : IDisposable
     [Fact]
     public void OtherEffectsAreReadAsTheyAre()
     {
-        var second = old["inputs/study/sub-2/func/sub-2_task-a_bold.nii.gz"];
-        var fresh = ResultFiles.Of(old["new/sub-4"], ["map", second, .. Design, "--condition", "A", "--method", "glm"]);
+        var fresh = ResultFiles.Of(
+            old["new/sub-4"],
+            ["map", old.Bold(2), .. old.Design, "--condition", "A", "--method", "glm"]
+        );
         var pair = ResultFiles.Of(old["pair"], "group", old["glm"], fresh.Folder, "--method", "glm");
         Assert.Equal(3, Value(pair.Folder, "effect"), 0.2);
     }
@@ -66,7 +61,15 @@ public sealed class VersionOneTests : IDisposable
         ];
         var measures = ResultFiles.Of(
             old["measures"],
-            ["evaluate", Bold, .. Design, "--compare", .. maps.Select(name => old[name]), "--box", "0,0,0,21,21,3"]
+            [
+                "evaluate",
+                old.Bold(1),
+                .. old.Design,
+                "--compare",
+                .. maps.Select(name => old[name]),
+                "--box",
+                "0,0,0,21,21,3",
+            ]
         );
         Assert.Equal(2 * maps.Length, measures.Column("measures.tsv", "voxels").Length);
         Assert.All(Directory.GetFiles(old.Folder, "*.nii.gz", SearchOption.AllDirectories), image =>
@@ -79,7 +82,7 @@ public sealed class VersionOneTests : IDisposable
     {
         var replaced = ResultFiles.Of(
             old["contrast/sub-1"],
-            ["map", Bold, .. Design, "--method", "glm", "--no-report"]
+            ["map", old.Bold(1), .. old.Design, "--method", "glm", "--no-report"]
         );
         Assert.False(File.Exists(replaced["probability.nii.gz"]) || File.Exists(replaced["report.html"]));
     }
@@ -119,7 +122,4 @@ public sealed class VersionOneTests : IDisposable
     }
 
     public void Dispose() => old.Dispose();
-
-    private static double Value(string folder, string image) =>
-        ImageFile.Open(Path.Combine(folder, $"{image}.nii.gz")).ReadVolume()[InPatch];
 }
