@@ -8,7 +8,7 @@ using Xunit.Abstractions;
 
 namespace FmriSvm.Tests.Decoding;
 
-/// <summary>The figures in docs/decoding.md. The SVM's counts and weight map are scikit-learn's, on the same preparation.</summary>
+/// <summary>The figures in docs/evidence/decoding.md. The SVM's counts and weight map are scikit-learn's, on the same preparation.</summary>
 public sealed class RealDecodingTests(ITestOutputHelper output) : IDisposable
 {
     private const string AllEight = "bottle cat chair face house scissors scrambledpix shoe";

@@ -119,7 +119,7 @@ public class SiftTests
     public void Keypoints_of_a_drawn_picture_are_matched_after_a_turn() =>
         Assert.InRange(Matches([Described(Blobs.Value.Pictures[0])], 50, 1).Correct, 75, 100);
 
-    // Each row has our figures in docs/decoding.md, and then scikit-image 0.26's on the same photographs. Another vector width
+    // Each row has our figures in docs/evidence/decoding.md, and then scikit-image 0.26's on the same photographs. Another vector width
     // rounds differently, which moves a few keypoints across a threshold.
     [TheoryNeeding("data")]
     [InlineData(30, 1, new[] { 83.9, 79.6, 98.3 }, new[] { 84.1, 80.0, 98.5 })]
