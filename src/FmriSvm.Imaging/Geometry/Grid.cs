@@ -21,6 +21,13 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     /// <summary>The edge of a cube with a voxel's volume, in millimetres.</summary>
     internal double MeanEdge => Math.Cbrt(Math.Abs(Affine.Determinant));
 
+    /// <summary>The eight voxels in the corners of the box.</summary>
+    internal IEnumerable<VoxelIndex> Corners =>
+        from x in new[] { 0, SizeX - 1 }
+        from y in new[] { 0, SizeY - 1 }
+        from z in new[] { 0, SizeZ - 1 }
+        select new VoxelIndex(x, y, z);
+
     private double ShortestEdge => Math.Min(VoxelSize.X, Math.Min(VoxelSize.Y, VoxelSize.Z));
 
     /// <summary>Whether fractional voxel indices lie in one of the voxels.</summary>
@@ -42,13 +49,8 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
         }
 
         var tolerance = within * ShortestEdge;
-        var corners =
-            from x in new[] { 0, SizeX - 1 }
-            from y in new[] { 0, SizeY - 1 }
-            from z in new[] { 0, SizeZ - 1 }
-            select new VoxelIndex(x, y, z);
         return (SizeX, SizeY, SizeZ) == (other.SizeX, other.SizeY, other.SizeZ)
-            && corners.All(corner => (Affine.Apply(corner) - other.Affine.Apply(corner)).Length <= tolerance);
+            && Corners.All(corner => (Affine.Apply(corner) - other.Affine.Apply(corner)).Length <= tolerance);
     }
 
     /// <summary>Where another grid stores each of this one's sites; null unless both have the same sites, in whatever order.</summary>

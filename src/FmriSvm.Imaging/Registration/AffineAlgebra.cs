@@ -19,6 +19,9 @@ internal static class AffineAlgebra
 
     public static Position Map(this in Affine a, Position p) => a.Origin + a.Turn(p);
 
+    /// <summary>The columns of the linear part.</summary>
+    public static Position[] Steps(this Affine a) => [a.StepX, a.StepY, a.StepZ];
+
     /// <summary>The linear part alone.</summary>
     public static Position Turn(this in Affine a, Position p) => (p.X * a.StepX) + (p.Y * a.StepY) + (p.Z * a.StepZ);
 
@@ -66,6 +69,13 @@ internal static class AffineAlgebra
     public static Position Centre(this Grid grid) =>
         grid.Affine.Map(0.5 * new Position(grid.SizeX - 1, grid.SizeY - 1, grid.SizeZ - 1));
 
+    /// <summary>How far a voxel reaches from its centre along a direction of unit length.</summary>
+    public static double Reach(this Grid grid, Position axis) =>
+        grid.Affine.Steps().Sum(step => Math.Abs(step.Dot(axis))) / 2;
+
+    /// <summary>Whether a grid has enough voxels along every axis for a fit in three dimensions.</summary>
+    public static bool IsSolid(this Grid grid) => grid is { SizeX: >= 4, SizeY: >= 4, SizeZ: >= 4 };
+
     /// <summary>The singular values of the linear part.</summary>
     public static IEnumerable<double> Stretches(this Affine a) => Decompose(a).S;
 
@@ -78,6 +88,6 @@ internal static class AffineAlgebra
 
     private static Svd<double> Decompose(Affine a) =>
         CreateMatrix
-            .DenseOfColumnArrays(new[] { a.StepX, a.StepY, a.StepZ }.Select(step => new[] { step.X, step.Y, step.Z }))
+            .DenseOfColumnArrays(a.Steps().Select(step => new[] { step.X, step.Y, step.Z }))
             .Svd();
 }

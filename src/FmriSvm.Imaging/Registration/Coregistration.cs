@@ -24,8 +24,6 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
     // The brain lies within this distance of the top of the head; below it come the face and the neck.
     private const double BrainHeight = 130;
 
-    private static readonly Position[] Axes = [new(1, 0, 0), new(0, 1, 0), new(0, 0, 1)];
-
     /// <summary>The rigid fit of a run's mean image.</summary>
     /// <exception cref="RegistrationFailedException">No place fits clearly.</exception>
     public static Coregistration OfScan(Volume mean, Volume anatomy, Execution execution)
@@ -44,7 +42,7 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
 
     private static Coregistration Of(Volume brain, string name, Volume anatomy, Affine[] freedoms, Execution execution)
     {
-        if (new[] { brain.Grid, anatomy.Grid }.Any(grid => Math.Min(grid.SizeX, Math.Min(grid.SizeY, grid.SizeZ)) < 4))
+        if (!brain.Grid.IsSolid() || !anatomy.Grid.IsSolid())
         {
             throw new InvalidInputException(
                 $"The {name} and the anatomy must be 3-D images, with at least four voxels along each axis."
@@ -92,7 +90,7 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
 
         var sharpness =
             best.Information
-            / Axes.SelectMany(axis => new[] { 8 * axis, -8 * axis })
+            / AffineAlgebra.Identity.Steps().SelectMany(axis => new[] { 8 * axis, -8 * axis })
                 .Average(step =>
                     levels[2].Information(best.Transform.After(AffineAlgebra.Shift(outline.Scale * step)))
                 );
@@ -132,29 +130,17 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
             tissue = [.. small.Data.Zip(field, (value, level) => value > LeastTissue * level)];
         }
 
-        var toIndex = small.Grid.Affine.Inverse().After(head.Grid.Affine);
-        var smooth = new Volume(small.Grid, field);
-        return new(
-            head.Grid,
-            head.Data.Select(
-                    (value, offset) =>
-                        value == 0 ? 0 : value / (float)smooth.Sample(toIndex.Apply(head.Grid.VoxelAt(offset)), out _)
-                )
-                .ToArray()
-        );
+        var (smooth, grid) = (new Volume(small.Grid, field), head.Grid);
+        float Even(float value, int offset) =>
+            value == 0 ? 0 : value / (float)smooth.Extended(grid.Affine.Apply(grid.VoxelAt(offset)));
+        return new(grid, head.Data.Select(Even).ToArray());
     }
 
     /// <summary>The middle of the upper part of a head.</summary>
     private static Position Cranium(Volume head, double scale)
     {
         var bright = BrainMask.Head(head.Grid, Array.ConvertAll(head.Data, value => (double)value));
-        Position[] places =
-        [
-            .. Enumerable
-                .Range(0, bright.Length)
-                .Where(offset => bright[offset])
-                .Select(offset => head.Grid.Affine.Apply(head.Grid.VoxelAt(offset))),
-        ];
+        Position[] places = [.. Enumerable.Range(0, bright.Length).Where(offset => bright[offset]).Select(head.Grid.VoxelAt).Select(head.Grid.Affine.Apply)];
         var top = places.Max(place => place.Z);
         var upper = Array.FindAll(places, place => place.Z > top - (BrainHeight * scale));
         return 1.0 / upper.Length * upper.Aggregate((sum, place) => sum + place);

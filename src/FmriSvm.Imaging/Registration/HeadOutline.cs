@@ -10,11 +10,10 @@ internal sealed class HeadOutline
     private const int FewestVoxels = 27;
 
     private readonly Volume nearness;
-    private readonly Affine toIndex;
 
     public HeadOutline(Volume image, string name)
     {
-        var (grid, a) = (image.Grid, image.Grid.Affine);
+        var grid = image.Grid;
         static (int Step, int Count) Thin(int size)
         {
             var step = ((size - 1) / MostVoxelsAlongAnAxis) + 1;
@@ -22,12 +21,7 @@ internal sealed class HeadOutline
         }
 
         var (x, y, z) = (Thin(grid.SizeX), Thin(grid.SizeY), Thin(grid.SizeZ));
-        var coarse = new Grid(
-            x.Count,
-            y.Count,
-            z.Count,
-            new(x.Step * a.StepX, y.Step * a.StepY, z.Step * a.StepZ, a.Origin)
-        );
+        var coarse = new Grid(x.Count, y.Count, z.Count, grid.Affine.After(Affine.Scaling(x.Step, y.Step, z.Step)));
         ImmutableArray<double> values =
         [
             .. Enumerable
@@ -50,7 +44,7 @@ internal sealed class HeadOutline
         Position[] places = [.. Enumerable.Range(0, brain.Count).Select(brain.PositionOf)];
         Centre = 1.0 / places.Length * places.Aggregate((sum, place) => sum + place);
         Radius = Math.Sqrt(places.Average(place => (place - Centre).Dot(place - Centre)));
-        (nearness, toIndex) = (new Volume(coarse, brain.Unmask(_ => 1f)).Blurred(16 * Scale), coarse.Affine.Inverse());
+        nearness = new Volume(coarse, brain.Unmask(_ => 1f)).Blurred(16 * Scale);
     }
 
     public Position Centre { get; }
@@ -62,5 +56,5 @@ internal sealed class HeadOutline
     public double Scale => Radius / BrainMask.HumanRadius;
 
     /// <summary>Whether a place is in the head or, for a human one, within about 10 mm of it.</summary>
-    public bool IsNear(Position place) => nearness.Sample(toIndex.Map(place), out _) > 0.05;
+    public bool IsNear(Position place) => nearness.Extended(place) > 0.05;
 }

@@ -58,13 +58,7 @@ internal sealed class InformationFit
         for (var i = 0; i < points.Length; i++)
         {
             var index = toIndex.Map(points[i]);
-            var inside =
-                index.X > -1
-                && index.Y > -1
-                && index.Z > -1
-                && index.X < grid.SizeX
-                && index.Y < grid.SizeY
-                && index.Z < grid.SizeZ;
+            var inside = index is { X: > -1, Y: > -1, Z: > -1 } && index.X < grid.SizeX && index.Y < grid.SizeY && index.Z < grid.SizeZ;
 
             // A value is shared between its two nearest bins, so that I changes smoothly with the transform.
             var place = inside ? Math.Clamp(head.Sample(index, out _) / perBin, 0, Bins - 1.001) : 0;
@@ -100,16 +94,8 @@ internal sealed class InformationFit
             var before = best.Information;
             foreach (var freedom in freedoms)
             {
-                var size =
-                    step
-                    * outline.Scale
-                    / (
-                        freedom.Origin.Length
-                        + (
-                            outline.Radius
-                            * Math.Max(freedom.StepX.Length, Math.Max(freedom.StepY.Length, freedom.StepZ.Length))
-                        )
-                    );
+                var speed = freedom.Origin.Length + (outline.Radius * freedom.Steps().Max(column => column.Length));
+                var size = step * outline.Scale / speed;
                 foreach (var sign in new[] { 1, -1 })
                 {
                     var trial = best.Transform.After(

@@ -24,7 +24,7 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
     /// <exception cref="RegistrationFailedException">The fit is poor, or beyond the bounds.</exception>
     public static Normalisation Estimate(Volume image, Volume template, Execution execution)
     {
-        if (new[] { image.Grid, template.Grid }.Any(grid => Math.Min(grid.SizeX, Math.Min(grid.SizeY, grid.SizeZ)) < 4))
+        if (!image.Grid.IsSolid() || !template.Grid.IsSolid())
         {
             throw new InvalidInputException(
                 "Normalisation needs 3-D images: the data and the template must have at least four voxels along each axis."
@@ -56,7 +56,7 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
             return levels[1].Fit(blurred[1], fit.Transform, affine, steps);
         });
         var rivals = trials.Where(trial =>
-            IsInShape(trial)
+            IsInShape(trial.Transform)
             && trial.Overlap > ClearlyBetter * trials[0].Overlap
             && trial.Misfit < ClearlyBetter * trials[0].Misfit
         );
@@ -69,19 +69,10 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
     /// <summary>The measures of a transform that was found in another way, as through the subject's anatomy.</summary>
     internal static Normalisation Of(Affine templateToSubject, Volume image, Volume template)
     {
-        var level = new RegistrationLevel(
-            template.Filled(),
-            new(template.Filled(), "template"),
-            4,
-            4,
-            IntensityModel.Binned
-        );
-        var fit = level.Fit(
-            image.Brain.Blurred(level.Fwhm),
-            templateToSubject,
-            RegistrationLevel.AffineFreedoms(),
-            mostSteps: 1
-        );
+        template = template.Filled();
+        var level = new RegistrationLevel(template, new(template, "template"), 4, 4, IntensityModel.Binned);
+        var blurred = image.Brain.Blurred(level.Fwhm);
+        var fit = level.Fit(blurred, templateToSubject, RegistrationLevel.AffineFreedoms(), mostSteps: 1);
         return new(templateToSubject, 1 - fit.Misfit, fit.Overlap);
     }
 
@@ -91,8 +82,6 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
         Position[] axes = [new(1, 0, 0), new(0, 1, 0), new(0, 0, 1), new(-1, 0, 0), new(0, -1, 0), new(0, 0, -1)];
         return from x in axes from y in axes where x.Dot(y) == 0 select new Affine(x, y, x.Cross(y), default);
     }
-
-    private static bool IsInShape(Alignment fit) => IsInShape(fit.Transform);
 
     internal static bool IsInShape(Affine transform) =>
         transform.Stretches().All(s => s is > 1 / LargestStretch and < LargestStretch);
@@ -106,7 +95,7 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
             ? Invariant(
                 $"the template explains {100 * (1 - fit.Misfit):0}% of the image's variance, and {100 * LeastExplained:0}% is needed. Use a skull-stripped template of the same species"
             )
-        : !IsInShape(fit)
+        : !IsInShape(fit.Transform)
             ? Invariant(
                 $"the template would be scaled by {fit.Transform.Stretches().Min():0.00} to {fit.Transform.Stretches().Max():0.00}, beyond the bounds of {1 / LargestStretch:0.00} and {LargestStretch}. Check the voxel sizes, and that the template is of the same species"
             )

@@ -71,13 +71,8 @@ internal sealed class RegistrationLevel
     /// <summary>The velocity fields of rigid motion on a grid: six, or the three that keep a single slice in its plane.</summary>
     public static Affine[] RigidFreedoms(Grid grid)
     {
-        var a = grid.Affine;
-        Position[] axes =
-        [
-            .. new[] { (grid.SizeX, a.StepX), (grid.SizeY, a.StepY), (grid.SizeZ, a.StepZ) }
-                .Where(axis => axis.Item1 > 1)
-                .Select(axis => axis.Item2),
-        ];
+        int[] sizes = [grid.SizeX, grid.SizeY, grid.SizeZ];
+        Position[] axes = [.. grid.Affine.Steps().Where((_, axis) => sizes[axis] > 1)];
         Position[] turns =
             axes is [var u, var v] ? [u.Cross(v)]
             : axes.Length == 3 ? axes
@@ -88,15 +83,9 @@ internal sealed class RegistrationLevel
     /// <summary>The twelve velocity fields of affine maps.</summary>
     public static Affine[] AffineFreedoms() =>
         [
-            .. new Position[] { new(1, 0, 0), new(0, 1, 0), new(0, 0, 1) }.SelectMany(e =>
-                new Affine[]
-                {
-                    new() { Origin = e },
-                    new() { StepX = e },
-                    new() { StepY = e },
-                    new() { StepZ = e },
-                }
-            ),
+            .. from e in AffineAlgebra.Identity.Steps()
+            from freedom in (Affine[])[new() { Origin = e }, new() { StepX = e }, new() { StepY = e }, new() { StepZ = e }]
+            select freedom,
         ];
 
     /// <summary>Improves a transform along the given velocity fields, for a moving image that is blurred already.</summary>

@@ -8,6 +8,8 @@ namespace FmriSvm.Imaging.Registration;
 /// <summary>One image: a value for every voxel of a grid, in storage order.</summary>
 public sealed class Volume
 {
+    private readonly Affine toIndex;
+
     /// <summary>An image of these values.</summary>
     public Volume(Grid grid, ImmutableArray<float> values)
         : this(grid, ImmutableCollectionsMarshal.AsArray(values) ?? []) { }
@@ -16,7 +18,7 @@ public sealed class Volume
     internal Volume(Grid grid, float[] data)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(data.Length, grid.Count);
-        (Grid, Data) = (grid, data);
+        (Grid, Data, toIndex) = (grid, data, grid.Affine.Inverse());
     }
 
     /// <summary>The grid.</summary>
@@ -31,6 +33,30 @@ public sealed class Volume
     internal Volume Brain => field ??= Filled().Stripped();
 
     internal bool IsFinite => TensorPrimitives.IsFiniteAll<float>(Data);
+
+    /// <summary>The centre and value of each voxel that is not zero.</summary>
+    internal IEnumerable<(Position Place, float Value)> Voxels =>
+        Enumerable
+            .Range(0, Data.Length)
+            .Where(offset => Data[offset] != 0)
+            .Select(offset => (Grid.Affine.Apply(Grid.VoxelAt(offset)), Data[offset]));
+
+    /// <summary>Where the voxel that holds a place is stored; −1 outside the box.</summary>
+    internal int OffsetAt(Position place)
+    {
+        var (x, y, z) = toIndex.Map(place);
+        var voxel = new VoxelIndex((int)Math.Floor(x + 0.5), (int)Math.Floor(y + 0.5), (int)Math.Floor(z + 0.5));
+        return Grid.Contains(voxel) ? Grid.OffsetOf(voxel) : -1;
+    }
+
+    /// <summary>The value of the voxel that holds a place; zero outside the box.</summary>
+    internal float Nearest(Position place) => OffsetAt(place) is >= 0 and var offset ? Data[offset] : 0;
+
+    /// <summary>The trilinear value at a place; zero outside the box.</summary>
+    internal double Blended(Position place) => toIndex.Map(place) is var index && Grid.Covers(index) ? Sample(index, out _) : 0;
+
+    /// <summary>The trilinear value at a place. Beyond the box, the edge continues.</summary>
+    internal double Extended(Position place) => Sample(toIndex.Map(place), out _);
 
     /// <summary>Each value that is not finite becomes the mean of its finite face neighbours, or else zero.</summary>
     internal Volume Filled()
@@ -106,10 +132,10 @@ public sealed class Volume
     /// <summary>The trilinear image on a grid whose world <paramref name="toOwn"/> takes to this one's. It is zero beyond the box.</summary>
     internal Volume On(Grid target, Affine toOwn)
     {
-        var (toIndex, values) = (Grid.Affine.Inverse().After(toOwn).After(target.Affine), new float[target.Count]);
+        var (targetToIndex, values) = (toIndex.After(toOwn).After(target.Affine), new float[target.Count]);
         for (var offset = 0; offset < values.Length; offset++)
         {
-            var index = toIndex.Apply(target.VoxelAt(offset));
+            var index = targetToIndex.Apply(target.VoxelAt(offset));
             values[offset] = Grid.Covers(index) ? (float)Sample(index, out _) : 0;
         }
 

@@ -1,5 +1,7 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Images;
+using FmriSvm.Reports.Figures;
 using FmriSvm.Reports.Pages;
 
 namespace FmriSvm.Reports.Brains;
@@ -8,7 +10,7 @@ namespace FmriSvm.Reports.Brains;
 /// A map over a mean image, as the bytes that the mosaic and the viewer both paint. A voxel's level is 0 where nothing is
 /// drawn, 3 for a seed, 8 to 127 for negative values of a signed map, and 128 to 255 otherwise.
 /// </summary>
-internal sealed class Overlay
+internal sealed record Overlay
 {
     private const byte SeedLevel = 3;
 
@@ -36,11 +38,9 @@ internal sealed class Overlay
     )
     {
         var inSeed = seed?.ToHashSet() ?? [];
-        var middle =
-            1.0
-            / Math.Max(1, inSeed.Count)
-            * inSeed.Select(mask.PositionOf).Aggregate(default(Position), (a, b) => a + b);
-        Seed = inSeed.Count == 0 ? null : inSeed.Select(mask.PositionOf).MinBy(place => (place - middle).Length);
+        Position[] places = [.. inSeed.Select(mask.PositionOf)];
+        var sum = places.Aggregate(default(Position), (a, b) => a + b);
+        Seed = places is [] ? null : places.MinBy(place => (place - (1.0 / places.Length * sum)).Length);
         (Space, Mask, Name, this.signed) = (space, mask, name, signed);
         double Size(double value) => signed ? Math.Abs(value) : value;
         double[] sizes = [.. values.Where((_, voxel) => drawn[voxel]).Select(Size).Order()];
@@ -61,32 +61,6 @@ internal sealed class Overlay
         (Levels, Values, Grey) = (mask.Unmask(Level), mask.Unmask(voxel => (float)values[voxel]), Shades(mean, mask));
     }
 
-    private Overlay(Overlay coarse, Grid grid, int[] sources, ImmutableArray<float> background)
-    {
-        (Name, Seed, Coordinates, low, high, signed) = (
-            coarse.Name,
-            coarse.Seed,
-            coarse.Coordinates,
-            coarse.low,
-            coarse.high,
-            coarse.signed
-        );
-        var inside = coarse.Mask.Unmask(_ => true);
-        (Space, Mask) = (
-            coarse.Space with
-            {
-                Grid = grid,
-                Surface = null,
-            },
-            new(grid, offset => sources[offset] >= 0 && inside[sources[offset]])
-        );
-        (Levels, Values) = (
-            [.. sources.Select(source => source < 0 ? default : coarse.Levels[source])],
-            [.. sources.Select(source => source < 0 ? 0 : coarse.Values[source])]
-        );
-        Grey = Shades([.. background.Select(value => Math.Max(value, float.Epsilon))], Mask);
-    }
-
     /// <summary>The colours at some levels; those between are blended.</summary>
     public static ImmutableArray<(int Level, int Red, int Green, int Blue)> Palette { get; } =
     [
@@ -99,9 +73,9 @@ internal sealed class Overlay
         (255, 255, 235, 60),
     ];
 
-    public ImageSpace Space { get; }
+    public ImageSpace Space { get; private init; }
 
-    public Mask Mask { get; }
+    public Mask Mask { get; private init; }
 
     public string Name { get; }
 
@@ -111,34 +85,24 @@ internal sealed class Overlay
     /// <summary>What positions are measured in, such as "MNI space"; null if that is not known.</summary>
     public string? Coordinates { get; init; }
 
-    public ImmutableArray<byte> Grey { get; }
+    public ImmutableArray<byte> Grey { get; private init; }
 
-    public ImmutableArray<byte> Levels { get; }
+    public ImmutableArray<byte> Levels { get; private init; }
 
-    public ImmutableArray<float> Values { get; }
+    public ImmutableArray<float> Values { get; private init; }
 
     /// <summary>The same map over a sharper image. Large voxels are cut in two along each axis, and keep their values.</summary>
     /// <param name="background">Gives the image on the new grid.</param>
     public Overlay Over(Func<Grid, ImmutableArray<float>> background)
     {
         const int MostVoxels = 4_000_000;
-        var (own, a) = (Space.Grid, Space.Grid.Affine);
+        var own = Space.Grid;
         var parts = 8L * own.Count <= MostVoxels ? 2 : 1;
-        var corner = a.Origin - ((parts - 1) / (2.0 * parts) * (a.StepX + a.StepY + a.StepZ));
-        var grid = new Grid(
-            parts * own.SizeX,
-            parts * own.SizeY,
-            parts * own.SizeZ,
-            new(1.0 / parts * a.StepX, 1.0 / parts * a.StepY, 1.0 / parts * a.StepZ, corner)
-        );
-        int[] sources =
-        [
-            .. Enumerable
-                .Range(0, grid.Count)
-                .Select(grid.VoxelAt)
-                .Select(v => own.OffsetOf(new(v.X / parts, v.Y / parts, v.Z / parts))),
-        ];
-        return new(this, grid, sources, background(grid));
+        var (edge, shift) = (1.0 / parts, -(parts - 1) / (2.0 * parts));
+        var toOwn = Affine.Scaling(edge, edge, edge) with { Origin = new(shift, shift, shift) };
+        var grid = new Grid(parts * own.SizeX, parts * own.SizeY, parts * own.SizeZ, own.Affine.After(toOwn));
+        int Source(VoxelIndex voxel) => own.OffsetOf(new(voxel.X / parts, voxel.Y / parts, voxel.Z / parts));
+        return On(grid, [.. Enumerable.Range(0, grid.Count).Select(grid.VoxelAt).Select(Source)], background(grid));
     }
 
     /// <summary>The voxels of CIFTI data in their volume; null if none was analysed.</summary>
@@ -153,40 +117,48 @@ internal sealed class Overlay
         }
 
         var sources = layout.OffsetsOfVoxels();
-        return new(this, volume, sources, [.. sources.Select(source => source < 0 ? 0f : Grey[source])]);
+        return On(volume, sources, [.. sources.Select(source => source < 0 ? 0f : Grey[source])]);
     }
 
     /// <summary>The colour bars, unless the map is empty, and the seed's colour.</summary>
     public Html Legend()
     {
-        static Html Colour(int stop) => $"rgb({Palette[stop].Red} {Palette[stop].Green} {Palette[stop].Blue})";
+        static Html Rgb(int stop) => $"rgb({Palette[stop].Red} {Palette[stop].Green} {Palette[stop].Blue})";
         static Html Bar(double from, double to, int stop) =>
-            $"""<span class="scale">{from:G3} <i style="background:linear-gradient(90deg,{Colour(stop)},{Colour(stop + 1)})"></i> {to:G3}</span>""";
+            $"""<span class="scale">{from:G3} <i style="background:linear-gradient(90deg,{Rgb(stop)},{Rgb(stop + 1)})"></i> {to:G3}</span>""";
         var bars = double.IsNaN(low)
             ? default
             : Html.Of($"{Name}: {(signed ? Bar(-high, -low, 3) : default)} {Bar(low, high, 5)}");
         return Seed is { } seed
             ? Html.Of(
-                $"""{bars} <span class="scale"><span class="seed" style="background:{Colour(1)}"></span>{Viewer.Button("the seed", seed)}</span>"""
+                $"""{bars} <span class="scale"><span class="seed" style="background:{Rgb(1)}"></span>{Viewer.Button("the seed", seed)}</span>"""
             )
             : bars;
     }
 
-    /// <summary>Writes a voxel's red, green and blue.</summary>
-    public void Paint(int offset, Span<byte> pixel)
+    /// <summary>A voxel's colour, which is grey where nothing is drawn.</summary>
+    public Colour ColourAt(int offset)
     {
+        static Colour Stop(int k) => new(Palette[k].Red, Palette[k].Green, Palette[k].Blue);
         var level = Levels[offset];
-        var (from, to) =
-            level == SeedLevel ? (Palette[1], Palette[2])
-            : level < 128 ? (Palette[3], Palette[4])
-            : (Palette[5], Palette[6]);
-        byte Blend(int a, int b) =>
-            level == 0 ? Grey[offset] : (byte)(a + ((b - a) * (level - from.Level) / (to.Level - from.Level)));
-        (pixel[0], pixel[1], pixel[2]) = (
-            Blend(from.Red, to.Red),
-            Blend(from.Green, to.Green),
-            Blend(from.Blue, to.Blue)
-        );
+        var k = level == SeedLevel ? 1 : level < 128 ? 3 : 5;
+        var share = (double)(level - Palette[k].Level) / (Palette[k + 1].Level - Palette[k].Level);
+        return level == 0 ? Colour.Grey(Grey[offset]) : Stop(k).Towards(Stop(k + 1), share);
+    }
+
+    /// <summary>The same map on a grid whose voxels come from these offsets, or from none where the offset is −1.</summary>
+    private Overlay On(Grid grid, int[] sources, ImmutableArray<float> background)
+    {
+        var inside = Mask.Unmask(_ => true);
+        var mask = new Mask(grid, offset => sources[offset] >= 0 && inside[sources[offset]]);
+        return this with
+        {
+            Space = Space with { Grid = grid, Surface = null },
+            Mask = mask,
+            Levels = [.. sources.Select(source => source < 0 ? default : Levels[source])],
+            Values = [.. sources.Select(source => source < 0 ? 0 : Values[source])],
+            Grey = Shades([.. background.Select(value => Math.Max(value, float.Epsilon))], mask),
+        };
     }
 
     /// <summary>

@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
+using FmriSvm.Reports.Figures;
 
 namespace FmriSvm.Reports.Brains;
 
@@ -22,33 +23,32 @@ internal static class RegistrationOverlay
             templateLevels[templateLevels.Length / 2] / 2,
             templateLevels[2 * templateLevels.Length / 3]
         );
-        var stacks = Stacks(template, outline);
-        var pixels = new byte[3 * Slices * Tile * stacks.Length * Tile];
-        execution.For(stacks.Length, row =>
+        Position[] head = [.. template.Voxels.Where(voxel => voxel.Value > outline).Select(voxel => voxel.Place)];
+        var extents = Plane.All.ToDictionary(plane => plane.Through, plane => Extent.Of(head.Select(place => place.Dot(plane.Through))));
+
+        // Every tile is a square of one size about the middle of the template's head, and the slices are spread through it.
+        var side = 1.1 * extents.Values.Max(extent => extent.Length);
+        Extent Square(Position axis) => extents[axis].Widened((side - extents[axis].Length) / 2);
+        Slice[] tiles =
+        [
+            .. from plane in Plane.All
+            from k in Enumerable.Range(1, Slices)
+            select new Slice(plane, extents[plane.Through].At(k / (Slices + 1.0)), Square(plane.Across), Square(plane.Up)),
+        ];
+        Colour Paint(double across, double up)
         {
-            float[] Slice(Volume volume, Reslicing reslicing) =>
-                reslicing.Apply([volume.Values.AsMemory()], Execution.Sequential).Single().ToArray();
-            var grey = Slice(scan, new(scan.Grid, stacks[row]) { TargetToSource = templateToScan });
-            var contours = Slice(template, new(template.Grid, stacks[row]));
-            for (var offset = 0; offset < grey.Length; offset++)
-            {
-                var (x, y, slice) = stacks[row].VoxelAt(offset);
-                bool Crosses(float level) =>
-                    x > 0
-                    && y > 0
-                    && (
-                        contours[offset] > level != contours[offset - 1] > level
-                        || contours[offset] > level != contours[offset - Tile] > level
-                    );
-                var shade = (byte)Math.Clamp(255 * grey[offset] / white, 0, 255);
-                ReadOnlySpan<byte> colour =
-                    Crosses(outline) ? [255, 130, 0]
-                    : Crosses(inner) ? [0, 114, 210]
-                    : [shade, shade, shade];
-                colour.CopyTo(pixels.AsSpan(3 * ((((row * Tile) + y) * Slices * Tile) + (slice * Tile) + x)));
-            }
-        });
-        OutputFile.Write(path, stream => stream.Write(Png.Encode(pixels, Slices * Tile)));
+            var (column, row) = (across * Slices, up * Plane.All.Length);
+            var (tile, x, y) = (tiles[((int)row * Slices) + (int)column], column % 1, row % 1);
+            double Template(double left, double above) => template.Blended(tile.At(x - (left / Tile), y + (above / Tile)));
+            var (own, beside, over) = (Template(0, 0), Template(1, 0), Template(0, 1));
+            bool Crosses(float level) => own > level != beside > level || own > level != over > level;
+            return Crosses(outline) ? new(255, 130, 0)
+                : Crosses(inner) ? new(0, 114, 210)
+                : Colour.Grey(0).Towards(Colour.White, scan.Blended(templateToScan.Map(tile.At(x, y))) / white);
+        }
+
+        var picture = Picture.Of(Slices * Tile, Plane.All.Length * Tile, Paint, execution);
+        OutputFile.Write(path, stream => stream.Write(Png.Encode(picture.Pixels, picture.Columns)));
     }
 
     /// <summary>The values above the image's mean, sorted. They are a rough sample of the head's intensities.</summary>
@@ -56,39 +56,5 @@ internal static class RegistrationOverlay
     {
         var mean = volume.Values.Where(float.IsFinite).Average();
         return [.. volume.Values.Where(value => float.IsFinite(value) && value >= mean).Order()];
-    }
-
-    /// <summary>For each row, a grid whose slices are the tiles, spread through the template's head.</summary>
-    private static Grid[] Stacks(Volume template, float outline)
-    {
-        var grid = template.Grid;
-        var head = Enumerable
-            .Range(0, grid.Count)
-            .Where(offset => template.Values[offset] > outline)
-            .Select(offset => grid.Affine.Apply(grid.VoxelAt(offset)));
-        var low = head.Aggregate((a, b) => new(Math.Min(a.X, b.X), Math.Min(a.Y, b.Y), Math.Min(a.Z, b.Z)));
-        var size = head.Aggregate((a, b) => new(Math.Max(a.X, b.X), Math.Max(a.Y, b.Y), Math.Max(a.Z, b.Z))) - low;
-        var pixel = 1.1 * Math.Max(size.X, Math.Max(size.Y, size.Z)) / Tile;
-        Grid Stack(Position right, Position down, Position through) =>
-            new(
-                Tile,
-                Tile,
-                Slices,
-                new(
-                    pixel * right,
-                    pixel * down,
-                    1.0 / (Slices + 1) * through,
-                    low
-                        + (0.5 * size)
-                        - (pixel * Tile / 2 * (right + down))
-                        - ((Slices - 1) / (2.0 * (Slices + 1)) * through)
-                )
-            );
-        return
-        [
-            Stack(new(1, 0, 0), new(0, -1, 0), new(0, 0, size.Z)),
-            Stack(new(1, 0, 0), new(0, 0, -1), new(0, size.Y, 0)),
-            Stack(new(0, 1, 0), new(0, 0, -1), new(size.X, 0, 0)),
-        ];
     }
 }

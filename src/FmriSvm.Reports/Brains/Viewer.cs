@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Reports.Figures;
 using FmriSvm.Reports.Pages;
 
 namespace FmriSvm.Reports.Brains;
@@ -9,6 +10,9 @@ namespace FmriSvm.Reports.Brains;
 /// <summary>The map's part of a page: the mosaic, and the NiiVue viewer that takes its place where WebGL works.</summary>
 internal static class Viewer
 {
+    // The pixels along the longer side of a view of a surface.
+    private const int LongerSide = 640;
+
     /// <summary>The viewer opens at the first of the peaks, or else in the middle.</summary>
     public static Html Draw(Overlay overlay, IReadOnlyList<Position> peaks)
     {
@@ -42,21 +46,32 @@ internal static class Viewer
     public static Html Button(string text, Position place) =>
         $"""<button disabled data-place="{place.X},{place.Y},{place.Z}">{text}</button>""";
 
-    /// <summary>The default JSON encoder escapes &lt;, so no name can end the script element.</summary>
     /// <summary>Still pictures: the views of any surface, and slices through the peaks of any volume.</summary>
     public static Html Pictures(Overlay overlay, IEnumerable<Position> peaks, int mostSlices)
     {
         if (overlay.Space.Grid.Layout is not { } layout)
         {
-            return new Mosaic(overlay).Draw(peaks.Select(overlay.Space.Grid.Affine.Nearest), mostSlices);
+            return new Mosaic(overlay).Draw(peaks, mostSlices);
         }
 
         var slices = overlay.Subcortex() is { Mask: var mask } below
             ? Pictures(below, peaks.Where(peak => mask.Find(mask.Grid.Affine.Nearest(peak)) >= 0), mostSlices)
             : default;
-        return $"{SurfacePictures.Draw(overlay, layout)}{slices}";
+        var analysed = overlay.Mask.Unmask(_ => true);
+        Colour? Marked(int offset) => overlay.Levels[offset] == 0 ? null : overlay.ColourAt(offset);
+        Html Draw(SurfaceView view)
+        {
+            var perMillimetre = LongerSide / Math.Max(view.Size.Width, view.Size.Height);
+            var (columns, rows) = ((int)(perMillimetre * view.Size.Width), (int)(perMillimetre * view.Size.Height));
+            var paint = view.Paint(columns, Marked, offset => analysed[offset], Colour.Grey(0));
+            var picture = Picture.Of(columns, rows, paint, Execution.Sequential);
+            return $"""<figure><img alt="The map on the surface: {view.Title}" src="{picture.Address}"><figcaption>{view.Title}</figcaption></figure>""";
+        }
+
+        return $"""<div class="mosaic surface">{Html.Each(SurfaceView.All(layout), Draw)}</div>{slices}""";
     }
 
+    /// <summary>The viewer's data. The default JSON encoder escapes &lt;, so no name can end the script element.</summary>
     private static JsonObject Volumes(Overlay overlay, IReadOnlyList<Position> peaks)
     {
         static JsonArray Numbers(params IEnumerable<double> values) =>

@@ -6,26 +6,16 @@ internal readonly record struct Axis(double Low, double High, string Label = "")
     /// <summary>Whether the values are counts, which need no ticks between whole numbers.</summary>
     public bool Whole { get; init; }
 
-    /// <summary>Up to six round numbers in the range: multiples of 1, 2 or 5 times a power of ten.</summary>
-    public IEnumerable<double> Ticks
+    /// <summary>Up to six round numbers in the range.</summary>
+    public IEnumerable<double> Ticks => TicksApart(Math.Max((High - Low) / 5, Whole ? 1 : 0));
+
+    /// <summary>The multiples in the range of the smallest step that is large enough: 1, 2 or 5 times a power of ten.</summary>
+    public IEnumerable<double> TicksApart(double least)
     {
-        get
-        {
-            var least = Math.Max((High - Low) / 5, Whole ? 1 : 0);
-            var power = Math.Pow(10, Math.Floor(Math.Log10(least)));
-            var step =
-                power
-                * (
-                    least <= power ? 1
-                    : least <= 2 * power ? 2
-                    : least <= 5 * power ? 5
-                    : 10
-                );
-            var first = Math.Ceiling(Low / step);
-            return Enumerable
-                .Range(0, (int)(Math.Floor((High / step) + 1e-9) - first) + 1)
-                .Select(k => ((first + k) * step) + 0);
-        }
+        var power = Math.Pow(10, Math.Floor(Math.Log10(least)));
+        var step = ((double[])[power, 2 * power, 5 * power]).FirstOrDefault(round => round >= least, 10 * power);
+        var first = Math.Ceiling(Low / step);
+        return Enumerable.Range(0, (int)(Math.Floor((High / step) + 1e-9) - first) + 1).Select(k => ((first + k) * step) + 0);
     }
 
     /// <summary>An axis that holds the finite values, with a little room at each end.</summary>

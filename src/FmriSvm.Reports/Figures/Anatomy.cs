@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Registration;
 
 namespace FmriSvm.Reports.Figures;
 
@@ -13,7 +14,7 @@ internal sealed class Anatomy
     private readonly float brightest;
 
     /// <param name="image">It must have a voxel above zero.</param>
-    public Anatomy(Field image)
+    public Anatomy(Volume image)
     {
         float[] positive = [.. image.Values.Where(value => value > 0)];
         Array.Sort(positive);
@@ -26,29 +27,28 @@ internal sealed class Anatomy
         var outside = Outside(image, Air * brightest, IsCutOut);
 
         // At the edge the field follows the image's own levels, so that the outline is smooth and no staircase of voxels.
-        Inside = new(
-            image.Grid,
-            [
-                .. image.Values.Select(
-                    (value, offset) =>
-                        !outside[offset] && value < Air * brightest
-                            ? 1
-                            : Math.Clamp(value / (2 * Air * brightest), 0, 1)
-                ),
-            ]
-        );
+        float Level(float value, int offset) =>
+            !outside[offset] && value < Air * brightest ? 1 : Math.Clamp(value / (2 * Air * brightest), 0, 1);
+        Inside = new(image.Grid, image.Values.Select(Level).ToArray());
     }
 
-    public Field Image { get; }
+    public Volume Image { get; }
 
     /// <summary>Above one half in the head.</summary>
-    public Field Inside { get; }
+    public Volume Inside { get; }
+
+    /// <summary>The centres of the head's voxels.</summary>
+    public IEnumerable<Position> Places => Inside.Voxels.Where(voxel => voxel.Value >= 0.5).Select(voxel => voxel.Place);
 
     /// <summary>Whether the image is a brain without its head.</summary>
     public bool IsCutOut { get; }
 
     /// <summary>Whether the image is only a mask.</summary>
     public bool IsFlat { get; }
+
+    /// <summary>The share of an image's voxels that lie outside the head.</summary>
+    public double ShareOutside(Volume other) =>
+        other.Voxels.Select(voxel => Inside.Nearest(voxel.Place) < 0.5 ? 1.0 : 0).DefaultIfEmpty().Average();
 
     /// <summary>From 0 for black to 1 for the brightest tissue.</summary>
     public double Brightness(Position place) => Math.Clamp(Image.Blended(place) / brightest, 0, 1);
@@ -64,30 +64,25 @@ internal sealed class Anatomy
     /// The dark voxels from which the edge of the grid can be seen, past dark voxels only, in at least two of the six
     /// directions. That takes in the air, and leaves out the ventricles, the skull and the depths of sulci.
     /// </summary>
-    private static bool[] Outside(Field image, float dark, bool cutOut)
+    private static bool[] Outside(Volume image, float dark, bool cutOut)
     {
         var (grid, views) = (image.Grid, new byte[image.Values.Length]);
-        (int Size, int Stride)[] axes =
-        [
-            (grid.SizeX, 1),
-            (grid.SizeY, grid.SizeX),
-            (grid.SizeZ, grid.SizeX * grid.SizeY),
-        ];
+        (int Size, int Stride)[] axes = [(grid.SizeX, 1), (grid.SizeY, grid.SizeX), (grid.SizeZ, grid.SizeX * grid.SizeY)];
         var used = Array.FindAll(axes, axis => axis.Size > 3);
+        void Look(int start, int step, int size)
+        {
+            for (var k = 0; k < size && image.Values[start + (k * step)] < dark; k++)
+            {
+                views[start + (k * step)]++;
+            }
+        }
+
         foreach (var (size, stride) in used)
         {
             foreach (var first in Enumerable.Range(0, views.Length).Where(offset => offset / stride % size == 0))
             {
-                foreach (
-                    var (start, step) in (ReadOnlySpan<(int, int)>)
-                        [(first, stride), (first + ((size - 1) * stride), -stride)]
-                )
-                {
-                    for (var k = 0; k < size && image.Values[start + (k * step)] < dark; k++)
-                    {
-                        views[start + (k * step)]++;
-                    }
-                }
+                Look(first, stride, size);
+                Look(first + ((size - 1) * stride), -stride, size);
             }
         }
 

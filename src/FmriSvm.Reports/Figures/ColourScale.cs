@@ -31,7 +31,7 @@ internal sealed record ColourScale(string Label, double Low, double High, bool P
         var (em, page) = (sheet.Size.Em, sheet.Size.Width);
         var width = Math.Min(page - (5 * em), (Positive && Negative ? 26 : 18) * em);
         var bar = new Frame((page - width) / 2, top + (0.5 * em), width, 0.85 * em);
-        var label = Positive || Negative ? Label : $"{Label}: no voxel is marked";
+        var label = Positive || Negative ? Label : $"{Label}: nothing is marked";
         sheet.Text(
             label,
             bar.Middle,
@@ -58,17 +58,9 @@ internal sealed record ColourScale(string Label, double Low, double High, bool P
         // The ends come first, then the thresholds, then round numbers. A number is left out if it would touch an earlier one.
         var taken = new List<Extent>();
         double[] thresholds = near < 0.02 * High ? [0] : [near, -near];
-        foreach (
-            var value in (
-                (double[])
-                    [
-                        range.Low,
-                        range.High,
-                        .. thresholds,
-                        .. new Axis(range.Low, range.High).Ticks.Where(tick => Math.Abs(tick) > near),
-                    ]
-            ).Where(value => value >= range.Low && value <= range.High)
-        )
+        var round = new Axis(range.Low, range.High).Ticks.Where(tick => Math.Abs(tick) > near);
+        double[] values = [range.Low, range.High, .. thresholds, .. round];
+        foreach (var value in values.Where(value => value >= range.Low && value <= range.High))
         {
             var (text, x) = (
                 Sheet.Number(value, High is >= 1000 and < 1e7 ? "0" : "G3"),

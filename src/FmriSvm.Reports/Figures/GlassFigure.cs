@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Reports.Charts;
 
 namespace FmriSvm.Reports.Figures;
 
@@ -18,26 +19,8 @@ internal static class GlassFigure
         var middle = Math.Abs(x.At(0.5)) < 0.05 * x.Length ? 0 : x.At(0.5);
         View[] views =
         [
-            new(
-                Plane.Sagittal,
-                x with
-                {
-                    High = middle,
-                },
-                FromAbove: false,
-                Mirrored: true,
-                scene.IsOriented ? "Left" : ""
-            ),
-            new(
-                Plane.Sagittal,
-                x with
-                {
-                    Low = middle,
-                },
-                FromAbove: true,
-                Mirrored: false,
-                scene.IsOriented ? "Right" : ""
-            ),
+            new(Plane.Sagittal, new(x.Low, middle), FromAbove: false, Mirrored: true, "Left"),
+            new(Plane.Sagittal, new(middle, x.High), FromAbove: true, Mirrored: false, "Right"),
             new(Plane.Coronal, scene.Along(Plane.Coronal.Through), FromAbove: false, Mirrored: false, ""),
             new(Plane.Axial, scene.Along(Plane.Axial.Through), FromAbove: true, Mirrored: false, ""),
         ];
@@ -66,20 +49,9 @@ internal static class GlassFigure
             DrawAxes(sheet, frame, view, across, up);
             if (scene.IsOriented)
             {
-                var y = frame.Top - (0.3 * size.Em);
-                sheet.Text(
-                    view.Plane.Sides[view.Mirrored ? 1.. : ..1],
-                    frame.Left + (0.08 * frame.Width),
-                    y,
-                    anchor: 0
-                );
+                var (y, sides) = (frame.Top - (0.3 * size.Em), view.Plane.Sides);
+                sheet.Sides(view.Mirrored ? $"{sides[1]}{sides[0]}" : sides, frame, inset: 0.08, y);
                 sheet.Text(view.Title, frame.Middle, y);
-                sheet.Text(
-                    view.Plane.Sides[view.Mirrored ? ..1 : 1..],
-                    frame.Right - (0.08 * frame.Width),
-                    y,
-                    anchor: 1
-                );
             }
         }
 
@@ -91,16 +63,11 @@ internal static class GlassFigure
         var em = sheet.Size.Em;
         static char Name(Position axis) => Plane.All.First(plane => plane.Through == axis).Axis;
 
-        // The smallest round step that leaves room for the numbers.
+        // Ticks this far apart leave room for the numbers.
         var least = 2.3 * em * across.Length / frame.Width;
-        var step = ((double[])[1, 2, 5, 10])
-            .Select(factor => factor * Math.Pow(10, Math.Floor(Math.Log10(least))))
-            .First(round => round >= least);
         IEnumerable<(string Text, double Share)> Ticks(Extent extent) =>
-            Enumerable
-                .Range(0, (int)(extent.Length / step) + 1)
-                .Select(k => step * (k + Math.Ceiling(extent.Low / step)))
-                .Where(tick => tick <= extent.High)
+            new Axis(extent.Low, extent.High)
+                .TicksApart(least)
                 .Select(tick => (Sheet.Number(tick), (tick - extent.Low) / extent.Length));
 
         sheet.Line(frame.Left, frame.Bottom, frame.Width, 0);

@@ -1,55 +1,51 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Registration;
 
 namespace FmriSvm.Reports.Figures;
 
-/// <summary>What a figure shows.</summary>
-internal sealed class MapOverAnatomy
+/// <summary>What a figure of a volume shows: the map's values in their colours, over an interpolated anatomy.</summary>
+internal sealed class MapOverAnatomy(Volume map, Anatomy anatomy, ColourScale scale, bool isOriented)
+    : Slicer(map, anatomy.Places, anatomy.Inside.Grid)
 {
-    private readonly Dictionary<Position, Extent> extents;
+    public Anatomy Anatomy => anatomy;
 
-    /// <param name="map">The values to draw, and zero elsewhere.</param>
-    /// <param name="anatomy">What lies under them.</param>
-    /// <param name="scale">Their colours.</param>
-    /// <param name="isOriented">Whether left and right are known.</param>
-    public MapOverAnatomy(Field map, Anatomy anatomy, ColourScale scale, bool isOriented)
+    public ColourScale Scale => scale;
+
+    /// <summary>Whether left and right are known.</summary>
+    public bool IsOriented => isOriented;
+
+    /// <summary>The longest of the extents along x, y and z.</summary>
+    public double Diameter => Plane.All.Max(plane => Along(plane.Through).Length);
+
+    /// <summary>The strongest voxel of each sign, the stronger first.</summary>
+    public IEnumerable<Position> Peaks =>
+        Voxels
+            .GroupBy(voxel => voxel.Value > 0)
+            .Select(side => side.MaxBy(voxel => Math.Abs(voxel.Value)))
+            .OrderByDescending(voxel => Math.Abs(voxel.Value))
+            .Select(voxel => voxel.Place);
+
+    /// <summary>The figure of some slices.</summary>
+    public Sheet Draw(Slice[] slices, PrintSize size, Execution execution)
     {
-        (Map, Anatomy, Scale, IsOriented) = (map, anatomy, scale, isOriented);
-        Voxels = [.. map.Voxels];
-        Extent Along(Position axis)
+        var pictures = Array.ConvertAll(slices, slice => (slice.Across.Length, slice.Up.Length));
+        var (sheet, frames) = Layout.Arrange(size, scale, pictures, (0.25, 1.2, 0.25, 1.7), leastWidth: 8);
+        foreach (var (slice, frame) in slices.Zip(frames))
         {
-            var (low, high, reach) = (
-                double.MaxValue,
-                double.MinValue,
-                Math.Max(map.Reach(axis), anatomy.Image.Reach(axis))
-            );
-            foreach (var (place, _) in anatomy.Inside.Voxels.Where(voxel => voxel.Value >= 0.5).Concat(Voxels))
+            sheet.Picture(frame, Paint(slice), execution);
+            var place = $"{slice.Plane.Axis} = {Sheet.Number(Math.Round(slice.Coordinate, 1))} mm";
+            sheet.Text(place, frame.Middle, frame.Bottom + (1.1 * size.Em));
+            if (isOriented)
             {
-                (low, high) = (Math.Min(low, place.Dot(axis)), Math.Max(high, place.Dot(axis)));
+                sheet.Sides(slice.Plane.Sides, frame, inset: 0.1, frame.Top - (0.1 * size.Em));
             }
-
-            return new Extent(low, high).Widened(reach);
         }
 
-        extents = Plane.All.ToDictionary(plane => plane.Through, plane => Along(plane.Through));
+        return sheet;
     }
 
-    public Field Map { get; }
+    protected override double Margin(Position axis) => 0.015 * Diameter;
 
-    public Anatomy Anatomy { get; }
-
-    public ColourScale Scale { get; }
-
-    public bool IsOriented { get; }
-
-    /// <summary>The voxels that are drawn.</summary>
-    public ImmutableArray<(Position Place, float Value)> Voxels { get; }
-
-    /// <summary>The longest of the three extents.</summary>
-    public double Diameter => extents.Values.Max(extent => extent.Length);
-
-    /// <summary>How far the head and the map extend along x, y or z.</summary>
-    public Extent Along(Position axis) => extents[axis];
-
-    /// <summary>The same with a margin, as a picture shows it.</summary>
-    public Extent Shown(Position axis) => Along(axis).Widened(0.015 * Diameter);
+    protected override Colour ColourAt(Position place) =>
+        Map.Nearest(place) is not 0 and var value ? scale.Of(value) : anatomy.At(place);
 }

@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Registration;
 
 namespace FmriSvm.Reports.Figures;
 
@@ -12,9 +13,9 @@ internal sealed class Projection
     // The folds are the mean brightness over this many steps below the surface: about 10 mm in a human head.
     private const int FoldSteps = 9;
 
-    private readonly Field outline;
-    private readonly Field folds;
-    private readonly Field strongest;
+    private readonly Volume outline;
+    private readonly Volume folds;
+    private readonly Volume strongest;
     private readonly double step;
 
     /// <param name="scene">What is shown.</param>
@@ -28,15 +29,8 @@ internal sealed class Projection
         Grid Lattice(double spacing)
         {
             var (across, up) = (scene.Shown(plane.Across).Widened(3 * step), scene.Shown(plane.Up).Widened(3 * step));
-            return new(
-                (int)(across.Length / spacing) + 2,
-                (int)(up.Length / spacing) + 2,
-                1,
-                Affine.Scaling(spacing, spacing, 1) with
-                {
-                    Origin = new(across.Low, up.Low, 0),
-                }
-            );
+            var affine = Affine.Scaling(spacing, spacing, 1) with { Origin = new(across.Low, up.Low, 0) };
+            return new((int)(across.Length / spacing) + 2, (int)(up.Length / spacing) + 2, 1, affine);
         }
 
         var grid = Lattice(step);
@@ -61,8 +55,8 @@ internal sealed class Projection
         });
 
         (outline, folds) = (
-            Blurred(Blurred(new(grid, [.. inside]))),
-            new(grid, scene.Anatomy.IsFlat ? [.. brightness.Select(_ => 0.75f)] : Stretched(brightness))
+            Blurred(Blurred(new(grid, inside))),
+            new(grid, scene.Anatomy.IsFlat ? Array.ConvertAll(brightness, _ => 0.75f) : Stretched(brightness))
         );
         strongest = Project(scene, plane, depth, Lattice(scene.Diameter / MapPoints));
     }
@@ -81,7 +75,7 @@ internal sealed class Projection
         return (At(0, 0) - 0.5) / Math.Max(slope, 0.02 / step);
     }
 
-    private static Field Project(MapOverAnatomy scene, Plane plane, Extent depth, Grid grid)
+    private static Volume Project(MapOverAnatomy scene, Plane plane, Extent depth, Grid grid)
     {
         // Of the voxels in one line of sight only the strongest is painted, and stronger lines are painted over weaker ones.
         var lines = scene
@@ -95,7 +89,7 @@ internal sealed class Projection
             );
         var (values, reach) = (
             new float[grid.Count],
-            new Position(scene.Map.Reach(plane.Across), scene.Map.Reach(plane.Up), 0)
+            new Position(scene.Map.Grid.Reach(plane.Across), scene.Map.Grid.Reach(plane.Up), 0)
         );
         foreach (var (place, value) in lines.OrderBy(line => Math.Abs(line.Value)))
         {
@@ -106,10 +100,10 @@ internal sealed class Projection
             }
         }
 
-        return new(grid, [.. values]);
+        return new(grid, values);
     }
 
-    private static Field Blurred(Field field)
+    private static Volume Blurred(Volume field)
     {
         var (affine, grid) = (field.Grid.Affine, field.Grid);
         var (rising, falling) = (0.5 * (affine.StepX + affine.StepY), 0.5 * (affine.StepX - affine.StepY));
@@ -120,14 +114,11 @@ internal sealed class Projection
                 + field.Blended(place + falling)
                 + field.Blended(place - falling)
             ) / 4;
-        return new(
-            grid,
-            [.. Enumerable.Range(0, grid.Count).Select(offset => Mean(affine.Apply(grid.VoxelAt(offset))))]
-        );
+        return new(grid, Enumerable.Range(0, grid.Count).Select(grid.VoxelAt).Select(affine.Apply).Select(Mean).ToArray());
     }
 
     /// <summary>Spreads the middle nine tenths of the values above zero over 0 to 1.</summary>
-    private static ImmutableArray<float> Stretched(float[] values)
+    private static float[] Stretched(float[] values)
     {
         float[] sorted = [.. values.Where(value => value > 0).DefaultIfEmpty().Order()];
         var (low, high) = (sorted[sorted.Length / 20], sorted[^(1 + (sorted.Length / 20))]);

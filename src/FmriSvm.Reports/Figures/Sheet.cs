@@ -54,7 +54,7 @@ internal sealed class Sheet(PrintSize size, double height)
 {
     private const double LineWidth = 0.17;
 
-    private readonly List<(int Left, int Top, int Width, byte[] Pixels)> pictures = [];
+    private readonly List<(int Left, int Top, Picture Picture)> pictures = [];
     private readonly List<Frame> lines = [];
     private readonly List<(string Text, double X, double Y, double Anchor, double Size)> texts = [];
 
@@ -62,21 +62,12 @@ internal sealed class Sheet(PrintSize size, double height)
 
     public double Height => height;
 
-    /// <summary>Fills a frame with <c>paint(across, up)</c>, where both run from 0 to 1.</summary>
-    public void Picture(Frame frame, Func<double, double, Colour> paint, Execution execution)
+    /// <summary>Fills a frame.</summary>
+    public void Picture(Frame frame, Painter paint, Execution execution)
     {
         var (left, top) = (Pixels(frame.Left), Pixels(frame.Top));
         var (columns, rows) = (Math.Max(1, Pixels(frame.Right) - left), Math.Max(1, Pixels(frame.Bottom) - top));
-        var pixels = new byte[3 * columns * rows];
-        execution.For(rows, row =>
-        {
-            for (var column = 0; column < columns; column++)
-            {
-                paint((column + 0.5) / columns, 1 - ((row + 0.5) / rows))
-                    .Write(pixels.AsSpan(3 * ((row * columns) + column)));
-            }
-        });
-        pictures.Add((left, top, columns, pixels));
+        pictures.Add((left, top, Figures.Picture.Of(columns, rows, paint, execution)));
     }
 
     /// <summary>A horizontal or vertical line from a point to the right or downwards.</summary>
@@ -86,6 +77,13 @@ internal sealed class Sheet(PrintSize size, double height)
     /// <summary>Text on the baseline y. The anchor says what lies at x: 0 its start, 0.5 its middle, 1 its end.</summary>
     public void Text(string text, double x, double y, double anchor = 0.5, double scale = 1) =>
         texts.Add((text, x, y, anchor, scale * size.Em));
+
+    /// <summary>Two letters over the left and right edges of a frame, moved in by a share of its width.</summary>
+    public void Sides(string letters, Frame frame, double inset, double y)
+    {
+        Text(letters[..1], frame.Left + (inset * frame.Width), y, anchor: 0);
+        Text(letters[1..], frame.Right - (inset * frame.Width), y, anchor: 1);
+    }
 
     public byte[] ToPng()
     {
@@ -100,7 +98,7 @@ internal sealed class Sheet(PrintSize size, double height)
             new Colour(pixel[0], pixel[1], pixel[2]).Towards(Colour.Ink, share).Write(pixel);
         }
 
-        foreach (var (left, top, width, pixels) in pictures)
+        foreach (var (left, top, (width, _, pixels)) in pictures)
         {
             for (var k = 0; k < pixels.Length / 3; k++)
             {
@@ -134,8 +132,8 @@ internal sealed class Sheet(PrintSize size, double height)
     /// <summary>Text and lines stay editable. Brains and the colour bar are embedded pictures at the sheet's resolution.</summary>
     public string ToSvg()
     {
-        Html Picture((int Left, int Top, int Width, byte[] Pixels) p) =>
-            $"""<image x="{p.Left * size.Pixel:0.###}" y="{p.Top * size.Pixel:0.###}" width="{p.Width * size.Pixel:0.###}" height="{p.Pixels.Length / 3 / p.Width * size.Pixel:0.###}" preserveAspectRatio="none" xlink:href="{Png.Address(Png.Encode(p.Pixels, p.Width))}"/>""";
+        Html Picture((int Left, int Top, Picture Own) p) =>
+            $"""<image x="{p.Left * size.Pixel:0.###}" y="{p.Top * size.Pixel:0.###}" width="{p.Own.Columns * size.Pixel:0.###}" height="{p.Own.Rows * size.Pixel:0.###}" preserveAspectRatio="none" xlink:href="{p.Own.Address}"/>""";
         Html Line(Frame line) =>
             $"""<rect x="{line.Left:0.###}" y="{line.Top:0.###}" width="{line.Width:0.###}" height="{line.Height:0.###}"/>""";
         Html Text((string Text, double X, double Y, double Anchor, double Size) t) =>

@@ -19,26 +19,13 @@ internal static class SurfaceFigure
     )
     {
         SurfaceView[] views = [.. SurfaceView.All(layout)];
-        var (sheet, frames) = Layout.Arrange(
-            size,
-            scale,
-            Array.ConvertAll(views, view => view.Size),
-            (0.4, 0.5, 0.4, 1.7),
-            leastWidth: 10
-        );
+        var pictures = Array.ConvertAll(views, view => view.Size);
+        var (sheet, frames) = Layout.Arrange(size, scale, pictures, (0.4, 0.5, 0.4, 1.7), leastWidth: 10);
+        Colour? Marked(int offset) => values[offset] == 0 ? null : scale.Of(values[offset]);
         foreach (var (view, frame) in views.Zip(frames))
         {
             var columns = Math.Clamp((int)(frame.Width / size.Pixel), 1, MostColumns);
-            sheet.Picture(
-                frame,
-                view.Paint(
-                    columns,
-                    offset => values[offset] == 0 ? null : scale.Of(values[offset]),
-                    offset => background[offset] != 0,
-                    Colour.White
-                ),
-                execution
-            );
+            sheet.Picture(frame, view.Paint(columns, Marked, offset => background[offset] != 0, Colour.White), execution);
             sheet.Text(view.Title, frame.Middle, frame.Bottom + (1.1 * size.Em));
         }
 

@@ -64,12 +64,8 @@ internal sealed class SurfaceView
                 continue;
             }
 
-            var (offsets, left, right, above) = (
-                layout.OffsetsOfVertices(m),
-                new Position(-1, 0, 0),
-                new Position(1, 0, 0),
-                new Position(0, 0, 1)
-            );
+            var offsets = layout.OffsetsOfVertices(m);
+            var (left, right, above) = (new Position(-1, 0, 0), new Position(1, 0, 0), new Position(0, 0, 1));
             (string Title, Position Towards)[] sides = model.Structure switch
             {
                 _ when Along(mesh.Vertices, p => p.Z).Length <= Margin * Along(mesh.Vertices, p => p.Y).Length =>
@@ -96,7 +92,7 @@ internal sealed class SurfaceView
     /// <param name="marked">The colour of the site at an offset of the row; null for one that is not marked.</param>
     /// <param name="analysed">Whether a site has data. The others, such as the medial wall, are darker.</param>
     /// <param name="background">The colour around the mesh.</param>
-    public Func<double, double, Colour> Paint(
+    public Painter Paint(
         int columns,
         Func<int, Colour?> marked,
         Func<int, bool> analysed,
@@ -130,16 +126,13 @@ internal sealed class SurfaceView
     }
 
     private static Extent Along(IEnumerable<Position> points, Func<Position, double> axis) =>
-        new(points.Min(axis), points.Max(axis));
+        Extent.Of(points.Select(axis));
 
     /// <summary>For each point, the vertex that is seen there (−1 for none) and its light. Nearer triangles hide farther ones.</summary>
     private (int[] Vertices, float[] Light) Rasterise(int width, int height)
     {
-        var (vertices, light, nearest) = (
-            new int[width * height],
-            new float[width * height],
-            new float[width * height]
-        );
+        var vertices = new int[width * height];
+        var (light, nearest) = (new float[vertices.Length], new float[vertices.Length]);
         Array.Fill(vertices, -1);
         var points = Array.ConvertAll(places, p =>
             p with

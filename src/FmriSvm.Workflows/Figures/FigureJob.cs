@@ -2,9 +2,7 @@ using System.Text.Json.Nodes;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Reports.Figures;
-using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Figures;
 
@@ -121,82 +119,44 @@ public sealed record FigureJob(string Input)
         var provenance = new Provenance();
         execution.Begin("Reading the images");
         var source = FigureSource.Read(this, provenance);
-        if (
-            Transform is not null
-            && !new[] { Input, Anatomy }.Any(path =>
-                File.Exists(path) && ImageFile.OpenAny(path, Transform).HasBothTransforms
-            )
-        )
-        {
-            throw Fault.In(
-                Input,
-                "--transform chooses between a header's sform and qform, in a plain image or in --anatomy. None here has both."
-            );
-        }
-
-        source = source with
-        {
-            Space = Meshes.Fit(source.Space, Meshes.GivenOrIn(Surfaces, source.Space, Input), Input, provenance),
-            Values = ImmutableArray.CreateRange(source.Values, value =>
-                Math.Abs(value) < (float?)Threshold ? 0 : value
-            ),
-        };
-        Meshes.RequireAll(source.Space, Input);
         var scale = ScaleOf(source, provenance);
         var scene = source.InVolume() is { } volume ? OverAnatomy(volume, scale, provenance) : null;
-        var cuts =
-            scene is not null ? Cuts(scene)
-            : Anatomy is null && Positions.IsEmpty && Axis is null && slices is null ? []
-            : throw Fault.In(
-                Input,
-                "This map lies on a surface, so it has no slices, and takes no --anatomy, --axis, --slices, --x, --y or --z."
-            );
+        var cuts = Cuts(scene);
 
-        void Save(string name, Sheet sheet)
+        // A sheet can be large, so each is saved as soon as it is drawn.
+        foreach (var (name, sheet) in Draw(source, scale, scene, cuts, size, execution))
         {
             OutputFile.Write(folder[$"{name}.png"], stream => stream.Write(sheet.ToPng()));
             OutputFile.WriteText(folder[$"{name}.svg"], writer => writer.Write(sheet.ToSvg()));
         }
 
+        execution.Cancellation.ThrowIfCancellationRequested();
+        static JsonNode Place(Slice cut) => new JsonObject { ["axis"] = $"{cut.Plane.Axis}", ["millimetres"] = cut.Coordinate };
+        var summary = new JsonObject
+        {
+            ["drawnVoxels"] = source.Values.Count(value => value != 0),
+            ["colourBar"] = new JsonObject { ["label"] = scale.Label, ["low"] = scale.Low, ["high"] = scale.High },
+            ["slices"] = new JsonArray([.. cuts.Select(Place)]),
+        };
+        return Summary.Commit(folder, summary, this, provenance);
+    }
+
+    private static IEnumerable<(string Name, Sheet Sheet)> Draw(
+        FigureSource source, ColourScale scale, MapOverAnatomy? scene, Slice[] cuts, PrintSize size, Execution execution)
+    {
         if (source.Space.Grid.Layout is { } layout && layout.Models.Any(model => model.IsSurface))
         {
             execution.Begin("Drawing the surface");
-            Save("surface", SurfaceFigure.Draw(layout, source.Values, source.Background, scale, size, execution));
+            yield return ("surface", SurfaceFigure.Draw(layout, source.Values, source.Background, scale, size, execution));
         }
 
         if (scene is not null)
         {
             execution.Begin("Drawing the slices");
-            Save("slices", SliceFigure.Draw(scene, cuts, size, execution));
+            yield return ("slices", scene.Draw(cuts, size, execution));
             execution.Begin("Drawing the glass brain");
-            Save("glass", GlassFigure.Draw(scene, size, execution));
+            yield return ("glass", GlassFigure.Draw(scene, size, execution));
         }
-        execution.Cancellation.ThrowIfCancellationRequested();
-        var kept = folder.Commit(
-            new()
-            {
-                ["version"] = Summary.Version,
-                ["drawnVoxels"] = source.Values.Count(value => value != 0),
-                ["colourBar"] = new JsonObject
-                {
-                    ["label"] = scale.Label,
-                    ["low"] = scale.Low,
-                    ["high"] = scale.High,
-                },
-                ["slices"] = new JsonArray([
-                    .. cuts.Select(cut => new JsonObject
-                    {
-                        ["axis"] = $"{cut.Plane.Axis}",
-                        ["millimetres"] = cut.Position,
-                    }),
-                ]),
-                ["warnings"] = Summary.Describe(provenance.Findings),
-                ["parameters"] = Summary.Describe(this),
-                ["inputs"] = Summary.Inputs(provenance.Files),
-            },
-            provenance.Files
-        );
-        return [.. provenance.Findings, .. kept];
     }
 
     private static double Within(double value, double low, double high, string name) =>
@@ -208,17 +168,8 @@ public sealed record FigureJob(string Input)
     {
         var anatomy = Underlay.Of(this, source, provenance);
         var scene = new MapOverAnatomy(new(source.Space.Grid, source.Values), anatomy, scale, source.Space.IsOriented);
-        var outside = Anatomy is null ? 0 : scene.Voxels.Count(voxel => anatomy.Inside.Nearest(voxel.Place) < 0.5);
-        provenance.Note(
-            outside > scene.Voxels.Length / 3.0
-                ?
-                [
-                    Invariant(
-                        $"{100.0 * outside / scene.Voxels.Length:0}% of the map lies outside the head in {Anatomy}. Are they in the same space?"
-                    ),
-                ]
-                : []
-        );
+        var outside = Anatomy is null ? 0 : anatomy.ShareOutside(scene.Map);
+        provenance.NoteIf(outside > 1 / 3.0, $"{100 * outside:0}% of the map lies outside the head in {Anatomy}. Are they in the same space?");
         return scene;
     }
 
@@ -244,41 +195,37 @@ public sealed record FigureJob(string Input)
             );
         }
 
-        string?[] warnings =
-        [
-            drawn is [] ? "No voxel is marked or above the threshold, so the figures show the anatomy alone." : null,
-            Threshold is null && drawn.Length > 0.9 * source.Background.Count(value => value > 0)
-                ? "The map covers nearly everything under it. --threshold leaves out small values."
-                : null,
-            Typeface.Has(label)
-                ? null
-                : "The typeface lacks some letters of the label, so only the SVG files show them.",
-        ];
-        provenance.Note(warnings.OfType<string>().Select(source.Space.Worded));
+        provenance.NoteIf(drawn is [], $"No {source.Space.Site.One} is marked or above the threshold, so the figures show the anatomy alone.");
+        provenance.NoteIf(
+            Threshold is null && drawn.Length > 0.9 * source.Background.Count(value => value > 0),
+            $"The map covers nearly everything under it. --threshold leaves out small values."
+        );
+        provenance.NoteIf(!Typeface.Has(label), $"The typeface lacks some letters of the label, so only the SVG files show them.");
         return scale;
     }
 
-    private Cut[] Cuts(MapOverAnatomy scene)
+    private Slice[] Cuts(MapOverAnatomy? scene)
     {
-        if (Positions.IsEmpty)
+        if (scene is null)
         {
-            var thin = Plane.All.LastOrDefault(plane =>
-                scene.Along(plane.Through).Length < 3 * scene.Map.Reach(plane.Through)
-            );
-            return
-            [
-                .. SliceFigure.Choose(scene, Axis is { } axis ? Plane.All[(int)axis] : thin ?? Plane.Axial, Slices),
-            ];
+            return Anatomy is null && Positions.IsEmpty && Axis is null && slices is null
+                ? []
+                : throw Fault.In(
+                    Input,
+                    "This map lies on a surface, so it has no slices, and takes no --anatomy, --axis, --slices, --x, --y or --z."
+                );
         }
 
-        Cut Checked(Cut cut) =>
-            scene.Along(cut.Plane.Through) is var (low, high) && cut.Position >= low && cut.Position <= high
-                ? cut
+        Slice Cut(Plane plane, double position) =>
+            scene.Along(plane.Through) is var (low, high) && position >= low && position <= high
+                ? scene.Cut(plane, position)
                 : throw new InvalidInputException(
                     Invariant(
-                        $"The slice at {cut.Plane.Axis} = {cut.Position} mm misses the head, which extends from {low:0.#} to {high:0.#} mm. Positions are millimetres, not voxel indices."
+                        $"The slice at {plane.Axis} = {position} mm misses the head, which extends from {low:0.#} to {high:0.#} mm. Positions are millimetres, not voxel indices."
                     )
                 );
-        return [.. Positions.Select(slice => Checked(new(Plane.All[(int)slice.Axis], slice.Millimetres)))];
+        return Positions.IsEmpty
+            ? [.. scene.Choose(Axis is { } axis ? Plane.All[(int)axis] : scene.MainPlane, Slices, scene.Peaks)]
+            : [.. Positions.Select(slice => Cut(Plane.All[(int)slice.Axis], slice.Millimetres))];
     }
 }

@@ -1,11 +1,9 @@
-using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Reporting;
-using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
@@ -29,24 +27,23 @@ internal sealed record FigureSource(
     public static ImmutableArray<float> Finite(ImageFile file) =>
         ImmutableArray.CreateRange(file.ReadVolume(), value => float.IsFinite(value) ? value : 0);
 
+    /// <summary>Reads a job's input with its meshes, and applies the threshold.</summary>
     public static FigureSource Read(FigureJob job, Provenance provenance)
     {
-        if (Directory.Exists(job.Input))
+        var source = Directory.Exists(job.Input) ? OfFolder(job, provenance) : OfImage(job, provenance);
+        bool HasBoth(string? path) => File.Exists(path) && ImageFile.OpenAny(path, job.Transform).HasBothTransforms;
+        if (job.Transform is not null && !HasBoth(job.Input) && !HasBoth(job.Anatomy))
         {
-            return OfFolder(job, provenance);
+            throw Fault.In(
+                job.Input,
+                "--transform chooses between a header's sform and qform, in a plain image or in --anatomy. None here has both."
+            );
         }
 
-        var file = job.Image is null
-            ? provenance.OpenAny(job.Input, job.Transform)
-            : throw Fault.In(job.Input, "--image chooses among the images of a result folder, and this is no folder.");
-        var values = Finite(file);
-        var name = Path.GetFileName(job.Input).Split('.')[0];
-        return new(
-            file.Space,
-            values,
-            BidsName.Parse(job.Input)?["stat"] ?? name,
-            ImmutableArray.CreateRange(values, value => value == 0 && file.Surface is null ? 0 : 1f)
-        );
+        var space = Meshes.Fit(source.Space, Meshes.GivenOrIn(job.Surfaces, source.Space, job.Input), job.Input, provenance);
+        Meshes.RequireAll(space, job.Input);
+        var values = ImmutableArray.CreateRange(source.Values, value => Math.Abs(value) < (float?)job.Threshold ? 0 : value);
+        return source with { Space = space, Values = values };
     }
 
     /// <summary>The part that lies in a volume: all of a volume, the subcortex of CIFTI, and otherwise null.</summary>
@@ -66,12 +63,25 @@ internal sealed record FigureSource(
         );
     }
 
+    private static FigureSource OfImage(FigureJob job, Provenance provenance)
+    {
+        var file = job.Image is null
+            ? provenance.OpenAny(job.Input, job.Transform)
+            : throw Fault.In(job.Input, "--image chooses among the images of a result folder, and this is no folder.");
+        var values = Finite(file);
+        var name = Path.GetFileName(job.Input).Split('.')[0];
+        return new(
+            file.Space,
+            values,
+            BidsName.Parse(job.Input)?["stat"] ?? name,
+            ImmutableArray.CreateRange(values, value => value == 0 && file.Surface is null ? 0 : 1f)
+        );
+    }
+
     private static FigureSource OfFolder(FigureJob job, Provenance provenance)
     {
-        var summary = ResultFolder.ReadSummary(job.Input);
-        var images = ResultImages.Among(
-            (summary["files"] as JsonArray ?? []).Select(file => $"{file}").Where(file => !file.Contains('/'))
-        );
+        var summary = StoredSummary.Read(job.Input);
+        string[] images = [.. summary.Images.Where(image => !image.Contains('/'))];
         if ((job.Image ?? Array.Find(Preferred, images.Contains)) is not { } name || !images.Contains(name))
         {
             var remedy =
@@ -85,6 +95,7 @@ internal sealed record FigureSource(
             );
         }
 
+        provenance.Read([Path.Combine(job.Input, ResultFolder.SummaryName)], []);
         ImageFile Open(string image) => provenance.OpenAny(ResultImages.PathOf(job.Input, image), null);
         var file = Open(name);
         ImmutableArray<float> Beside(string image) =>
@@ -92,8 +103,8 @@ internal sealed record FigureSource(
             : Open(image) is var other && other.Space.Grid.Matches(file.Space.Grid) ? Finite(other)
             : throw Fault.In(other.Path, $"It is not on the grid of {file.Space.FileOf(name)} beside it.");
 
-        // A stored effect is read as a group reads it, which corrects the scale of the first format's.
-        var values = name == "effect" ? MapFolder.Open(job.Input, provenance, "map", "group").Read(name) : Finite(file);
+        var scale = name == "effect" ? summary.EffectScale : 1;
+        var values = ImmutableArray.CreateRange(Finite(file), value => scale * value);
         if (job.Threshold is null && Beside("active") is [_, ..] active)
         {
             // A method that pools neighbours can mark a voxel whose own value points the other way. It gets the weakest
@@ -109,8 +120,8 @@ internal sealed record FigureSource(
 
         var label = name switch
         {
-            "score" => summary.Text("scoreName") ?? name,
-            "effect" when summary.Text("effectUnit") is { } unit => $"Effect ({unit})",
+            "score" => summary.ScoreName ?? name,
+            "effect" when summary.EffectUnit is { } unit => $"Effect ({unit})",
             "weights" => "Weight",
             "tfce" or "cnr" => name.ToUpperInvariant(),
             _ => name.Length > 1 ? Words.Capitalised(name) : name,

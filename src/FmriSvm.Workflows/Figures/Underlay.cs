@@ -1,9 +1,9 @@
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Reports.Figures;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Figures;
 
@@ -17,7 +17,7 @@ internal static class Underlay
     /// <summary>The job's anatomy without the face, or else the map's own background.</summary>
     public static Anatomy Of(FigureJob job, FigureSource source, Provenance provenance)
     {
-        var own = new Field(source.Space.Grid, source.Background);
+        var own = new Volume(source.Space.Grid, source.Background);
         if (job.Anatomy is null)
         {
             return Drawable(own, job.Input);
@@ -36,25 +36,18 @@ internal static class Underlay
         return anatomy.IsCutOut || job.WholeHead ? anatomy : Drawable(WithoutFace(anatomy, own, file), file.Path);
     }
 
-    private static Anatomy Drawable(Field image, string path) =>
+    private static Anatomy Drawable(Volume image, string path) =>
         image.Values.Any(value => value > 0)
             ? new(image)
             : throw Fault.In(path, "The image is empty, so there is nothing to draw.");
 
     /// <summary>The map's background says where the brain is, unless it is only a few blobs or spreads into the air.</summary>
-    private static Field WithoutFace(Anatomy head, Field brain, ImageFile file)
+    private static Volume WithoutFace(Anatomy head, Volume brain, ImageFile file)
     {
-        var (grid, count) = (file.Space.Grid, brain.Voxels.Count());
-        var ofHead =
-            count
-            * Math.Abs(brain.Grid.Affine.Determinant / grid.Affine.Determinant)
-            / head.Inside.Values.Count(value => value >= 0.5);
-        var inAir = brain.Voxels.Count(voxel => head.Inside.Nearest(voxel.Place) < 0.5);
-        return ofHead >= LeastOfHead && inAir <= MostInAir * count
-            ? new(
-                grid,
-                NearBrain.Of(new(grid, head.Image.Values), new(brain.Grid, brain.Values), AffineAlgebra.Identity).Values
-            )
+        static double Size(Grid grid, int voxels) => voxels * Math.Abs(grid.Affine.Determinant);
+        var ofHead = Size(brain.Grid, brain.Voxels.Count()) / Size(file.Space.Grid, head.Places.Count());
+        return ofHead >= LeastOfHead && head.ShareOutside(brain) <= MostInAir
+            ? NearBrain.Of(head.Image, brain, AffineAlgebra.Identity)
             : throw Fault.In(
                 file.Path,
                 "It shows a whole head, whose face may identify a person, and the map does not show where the brain is: it is thresholded, unmasked or in another space. Give a skull-stripped image, or --whole-head."

@@ -25,14 +25,14 @@ internal static class MapSections
             : "";
         if (clusters is not [var largest, ..])
         {
-            return $"No {overlay.Space.Worded("voxel")} is {marked}.";
+            return $"No {overlay.Space.Site.One} is {marked}.";
         }
 
         var which =
-            clusters.Length == 1 ? " that" : $"; the largest has {overlay.Space.Sites(largest.Voxels.Length)} and";
+            clusters.Length == 1 ? " that" : $"; the largest has {overlay.Space.Site.Count(largest.Voxels.Length)} and";
         var coordinates = overlay.Coordinates is { } name ? $" in {name}" : "";
         return Invariant(
-            $"{map.ActiveCount:N0} of {map.Active.Length:N0} {overlay.Space.Worded("voxels")} {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(overlay.Space, largest.Peak)}{coordinates}."
+            $"{map.ActiveCount:N0} of {map.Active.Length:N0} {overlay.Space.Site.Many} {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(overlay.Space, largest.Peak)}{coordinates}."
         );
     }
 
@@ -45,34 +45,22 @@ internal static class MapSections
         ClusterTable? table = null
     )
     {
-        (string Name, string Note, Func<Cluster, double> Value, string Format)[] optional =
+        var site = overlay.Space.Site;
+        (string Name, Func<Cluster, double> Value, string Format)[] optional =
         [
-            ("Peak z", "", cluster => overlay.Name == "z" ? double.NaN : cluster.PeakZ, "0.0"),
-            (
-                "Peak q",
-                "q is the smallest false discovery rate at which the voxel is marked. ",
-                cluster => cluster.PeakQ,
-                "G2"
-            ),
-            (
-                "Peak p",
-                "p is corrected for the whole family of voxels. ",
-                cluster => ClusterTable.At(table?.FamilywiseP ?? [], cluster.PeakSite),
-                "G2"
-            ),
-            (
-                "Effect",
-                $"The effect is the mean over the cluster, in the unit of {overlay.Space.FileOf("effect")}. ",
-                cluster => cluster.Effect,
-                "G3"
-            ),
-            (
-                "KCC",
-                "KCC is Kendall's concordance of the voxels' courses; noise gives one over their number.",
-                cluster => cluster.Kcc,
-                "0.00"
-            ),
+            ("Peak z", cluster => overlay.Name == "z" ? double.NaN : cluster.PeakZ, "0.0"),
+            ("Peak q", cluster => cluster.PeakQ, "G2"),
+            ("Peak p", cluster => ClusterTable.At(table?.FamilywiseP ?? [], cluster.PeakSite), "G2"),
+            ("Effect", cluster => cluster.Effect, "G3"),
+            ("KCC", cluster => cluster.Kcc, "0.00"),
         ];
+        Dictionary<string, string> meanings = new()
+        {
+            ["Peak q"] = $"q is the smallest false discovery rate at which the {site.One} is marked. ",
+            ["Peak p"] = $"p is corrected for the whole family of {site.Many}. ",
+            ["Effect"] = $"The effect is the mean over the cluster, in the unit of {overlay.Space.FileOf("effect")}. ",
+            ["KCC"] = $"KCC is Kendall's concordance of the {site.Many}' courses; noise gives one over their number.",
+        };
         var known = Array.FindAll(optional, column => clusters.Any(cluster => double.IsFinite(column.Value(cluster))));
         // A cluster on a surface has an area. Where the data also have voxels, each size needs its own unit.
         var layout = overlay.Space.Grid.Layout;
@@ -90,18 +78,13 @@ internal static class MapSections
                 Viewer.Button(Words.Coordinates(overlay.Space, cluster.Peak), cluster.Peak),
                 Invariant($"{cluster.PeakScore:G3}"),
                 .. known.Select(column => column.Value(cluster).ToString(column.Format, CultureInfo.InvariantCulture)),
-                .. table?.Regions is null
-                    ? []
-                    : new[]
-                    {
-                        Html.Of($"""<div class="breaks">{table.Place(cluster.PeakSite)}</div>"""),
-                    }.Cast<object>(),
+                .. table?.Regions is null ? [] : (object[])[Html.Of($"""<div class="breaks">{table.Place(cluster.PeakSite)}</div>""")],
             ];
 
         var rows = Html.Table(
             [
                 "Cluster",
-                layout?.Volume is null ? overlay.Space.Worded("Voxels") : "Sites",
+                layout?.Volume is null ? site.Capitalised.Many : "Sites",
                 .. layout is null ? ["mm³"] : (string[])[layout.Volume is null ? "mm²" : "Size", "Structure"],
                 overlay.Space.IsOriented ? "Peak x, y, z (mm)" : "Peak i, j, k",
                 $"Peak {overlay.Name}",
@@ -116,20 +99,10 @@ internal static class MapSections
                 ? Invariant($"These are the largest {ListedClusters} of {clusters.Length:N0} clusters. ")
                 : "";
         var notes =
-            overlay.Space.Worded(string.Concat(known.Select(column => column.Note)))
+            string.Concat(known.Select(column => meanings.GetValueOrDefault(column.Name)))
             + (table is null ? "" : " peaks.tsv and clusters.tex list further peaks.");
-        return new(
-            title,
-            $"""
-            {note}
-            {Viewer.Draw(overlay, [.. clusters.Select(cluster => cluster.Peak)])}
-            {(
-                clusters.IsEmpty
-                    ? default
-                    : Html.Of($"""<div id="clusters">{rows}</div><p class="note">{cut}{notes}</p>""")
-            )}
-            """
-        );
+        var listed = clusters.IsEmpty ? default : Html.Of($"""<div id="clusters">{rows}</div><p class="note">{cut}{notes}</p>""");
+        return new(title, $"{note}\n{Viewer.Draw(overlay, [.. clusters.Select(cluster => cluster.Peak)])}\n{listed}");
     }
 
     /// <summary>Why the map is empty, and what to check; null for a map that is not.</summary>
@@ -139,7 +112,7 @@ internal static class MapSections
         var z = map.Z.IsEmpty
             ? ""
             : Invariant(
-                $" The strongest {overlay.Space.Worded("voxel")}, at {Words.Place(overlay.Space, overlay.Mask.PositionOf(best))}, has z = {map.Z[best]:0.0}."
+                $" The strongest {overlay.Space.Site.One}, at {Words.Place(overlay.Space, overlay.Mask.PositionOf(best))}, has z = {map.Z[best]:0.0}."
             );
         return map.ActiveCount > 0
             ? null

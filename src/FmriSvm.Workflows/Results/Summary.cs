@@ -29,6 +29,16 @@ internal static class Summary
             _ => JsonSerializer.SerializeToNode(value, SummaryJson.For(value.GetType())),
         };
 
+    /// <summary>Adds the release, the warnings, the job and its inputs to a summary, and puts the result in place. Returns all warnings.</summary>
+    public static ImmutableArray<string> Commit(ResultFolder folder, JsonObject summary, object job, Provenance provenance)
+    {
+        summary.Insert(0, "version", Version);
+        summary["warnings"] = Describe(provenance.Findings);
+        summary["parameters"] = Describe(job);
+        summary["inputs"] = Inputs(provenance.Files);
+        return [.. provenance.Findings, .. folder.Commit(summary, provenance.Files)];
+    }
+
     /// <summary>The path and SHA-256 of each file. A pipe, which cannot be read twice, has no hash.</summary>
     public static JsonArray Inputs(IEnumerable<string> paths) =>
         new([.. paths.Select(path => new JsonObject { ["path"] = path, ["sha256"] = EditedFiles.Hash(path) })]);

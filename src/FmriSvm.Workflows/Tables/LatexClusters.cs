@@ -107,16 +107,16 @@ internal static partial class LatexClusters
 
     private static string Caption(ClusterTable table, JsonObject summary, string criterion)
     {
-        var asked = Words.Capitalised((summary["question"] as JsonObject)?.Text("text") ?? "");
+        var asked = Words.Capitalised($"{summary.At("question", "text")}");
         var positions = CoordinateSystem.Of(table.Space, summary) is { } space
             ? $"Positions are in millimetres, in {space}."
             : "Positions are voxel indices.";
         var effects = summary.Text("effectUnit") is { } unit ? $" Effects are at the peaks, in {unit}." : "";
-        var atlas = (summary["parameters"] as JsonObject)?.Text("atlas") is { } path
+        var atlas = summary.At("parameters", "atlas")?.ToString() is { } path
             ? $" Regions are from {Path.GetFileName(path)}."
             : "";
         return table.Clusters.IsEmpty
-            ? $"{asked}: no {table.Space.Worded("voxel")} is marked {criterion}."
+            ? $"{asked}: no {table.Space.Site.One} is marked {criterion}."
             : Invariant(
                 $"{asked}: clusters marked {criterion}, each with up to {SubPeaks} further peaks at least {Peaks.Apart} mm apart. {positions}{effects}{atlas}"
             );

@@ -57,39 +57,7 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
             .Select(path => Directory.Exists(path) ? null : provenance.OpenAny(path, Transform))
             .ToArray();
         ImageFile[] runs = [.. images.OfType<ImageFile>().Where(image => image.VolumeCount > 1)];
-        if (runs is [var run, ..] && runs.Length < Inputs.Length)
-        {
-            throw Fault.In(run.Path, "This is a time series, and other inputs are maps. One table holds one kind.");
-        }
-
-        if (
-            runs is []
-            && (
-                !Confounds.IsEmpty
-                || GlobalSignal
-                || (HighPassSeconds ?? RepetitionTime ?? CensorAbove ?? DummyVolumes) is not null
-            )
-        )
-        {
-            throw new InvalidInputException(
-                "--confounds, --global-signal, --high-pass, --censor-fd, --dummy-volumes and --tr apply only to time series."
-            );
-        }
-
-        if (runs is not [] && MixedQuestions)
-        {
-            throw new InvalidInputException("--mixed-questions applies only to maps.");
-        }
-
-        if (Confounds.IsEmpty ? !ConfoundColumns.IsEmpty : Confounds.Length != runs.Length)
-        {
-            throw new InvalidInputException(
-                Invariant(
-                    $"--confounds needs one file for each run, in the same order. There are {runs.Length} runs and {Confounds.Length} files."
-                )
-            );
-        }
-
+        CheckInputs(runs);
         execution.Begin("Averaging over the regions");
         var maps = runs is [] ? Maps(provenance) : [];
         if (!MixedQuestions)
@@ -108,19 +76,30 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         );
         execution.Cancellation.ThrowIfCancellationRequested();
         string?[] units = [.. maps.Select(map => map.EffectUnit).Distinct()];
-        provenance.Note(units.Length > 1 ? [$"The effects are in different units: {string.Join("; ", units)}."] : []);
-        var kept = folder.Commit(
-            new()
-            {
-                ["version"] = Summary.Version,
-                ["effectUnit"] = units is [var unit] ? unit : null,
-                ["warnings"] = Summary.Describe(provenance.Findings),
-                ["parameters"] = Summary.Describe(this),
-                ["inputs"] = Summary.Inputs(provenance.Files),
-            },
-            provenance.Files
-        );
-        return [.. provenance.Findings, .. kept];
+        provenance.NoteIf(units.Length > 1, $"The effects are in different units: {string.Join("; ", units)}.");
+        return Summary.Commit(folder, new() { ["effectUnit"] = units is [var unit] ? unit : null }, this, provenance);
+    }
+
+    /// <summary>Refuses a mix of maps and runs, and the options of the one kind for the other.</summary>
+    private void CheckInputs(ImageFile[] runs)
+    {
+        var cleans = !Confounds.IsEmpty || GlobalSignal || (HighPassSeconds ?? RepetitionTime ?? CensorAbove ?? DummyVolumes) is not null;
+        var fault = runs switch
+        {
+            [var run, ..] when runs.Length < Inputs.Length =>
+                $"{run.Path}: This is a time series, and other inputs are maps. One table holds one kind.",
+            [] when cleans =>
+                "--confounds, --global-signal, --high-pass, --censor-fd, --dummy-volumes and --tr apply only to time series.",
+            not [] when MixedQuestions => "--mixed-questions applies only to maps.",
+            _ when Confounds.IsEmpty ? !ConfoundColumns.IsEmpty : Confounds.Length != runs.Length => Invariant(
+                $"--confounds needs one file for each run, in the same order. There are {runs.Length} runs and {Confounds.Length} files."
+            ),
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new InvalidInputException(fault);
+        }
     }
 
     /// <summary>The rows under one contrast's name will be averaged over subjects, so they must mean the same.</summary>
@@ -129,12 +108,8 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         foreach (var named in maps.GroupBy(map => map.Summary?.ContrastName))
         {
             var first = named.First();
-            if (
-                named.FirstOrDefault(map =>
-                    !map.Question.Agrees(first.Question) || map.EffectUnit != first.EffectUnit
-                ) is
-                { } odd
-            )
+            bool Differs(InputMap map) => !map.Question.Agrees(first.Question) || map.EffectUnit != first.EffectUnit;
+            if (named.FirstOrDefault(Differs) is { } odd)
             {
                 throw Fault.In(
                     odd.Path,
@@ -179,17 +154,9 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         var effects = map.Estimates(allowed, "effect");
         float[] present = [.. effects.Where(effect => effect.IsPresent).Select(effect => effect.Value)];
         var regions = atlas.On(allowed.Where(voxel => effects[voxel].IsPresent), map.Space, map.Coordinates, map.Path);
+        var (subject, contrast, question) = (map.Label?.Subject, map.Summary?.ContrastName, map.Question.Text);
         return regions.Names.Zip(regions.Means(site => present[site]), object?[] (region, own) =>
-            [
-                map.Label?.Subject,
-                map.Path,
-                map.Summary?.ContrastName,
-                region.Key,
-                region.Value,
-                own.Count,
-                own.Mean,
-                map.Question.Text,
-            ]
+            [subject, map.Path, contrast, region.Key, region.Value, own.Count, own.Mean, question]
         );
     }
 
@@ -230,18 +197,8 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
             {
                 foreach (var t in Enumerable.Range(0, cleaned.Length).Except(run.Censored))
                 {
-                    var stored = t + loaded.Runs[0].DummyVolumes;
-                    yield return
-                    [
-                        subject,
-                        path,
-                        index,
-                        name,
-                        means[t][k].Count,
-                        stored,
-                        run.Timing.TimeOf(t),
-                        (double)cleaned[k, t],
-                    ];
+                    var (stored, time) = (t + loaded.Runs[0].DummyVolumes, run.Timing.TimeOf(t));
+                    yield return [subject, path, index, name, means[t][k].Count, stored, time, (double)cleaned[k, t]];
                 }
             }
         }

@@ -52,7 +52,7 @@ public class FaceTests : InputTests
         Assert.All(fine.Offsets.Where(v => fine.PositionOf(v).Length <= Radius - voxel), v =>
             Assert.Equal(1000, cut[v])
         );
-        Assert.All(new Field(fine.Grid, cut).Voxels, kept => Assert.InRange(kept.Place.Length, 0, Radius + 15));
+        Assert.All(new Volume(fine.Grid, cut).Voxels, kept => Assert.InRange(kept.Place.Length, 0, Radius + 15));
     }
 
     [Fact]
@@ -104,12 +104,12 @@ public class FaceTests : InputTests
     internal static void ShowsOnly(ResultFiles result, Func<Position, bool> allowed, params string[] images)
     {
         var viewer = Regex.Match(File.ReadAllText(result["report.html"]), "id=\"volumes\">(.*?)</script>");
-        List<Field> shown =
+        List<Volume> shown =
         [
             .. images
                 .Select(name => ImageFile.Open(result[$"{name}.nii.gz"]))
-                .Select(image => new Field(image.Space.Grid, image.ReadVolume())),
-            .. viewer.Success ? [Grey(JsonNode.Parse(viewer.Groups[1].Value))] : Array.Empty<Field>(),
+                .Select(image => new Volume(image.Space.Grid, image.ReadVolume())),
+            .. viewer.Success ? [Grey(JsonNode.Parse(viewer.Groups[1].Value))] : Array.Empty<Volume>(),
         ];
         Assert.All(shown, image =>
         {
@@ -118,7 +118,7 @@ public class FaceTests : InputTests
         });
     }
 
-    private static Field Grey(JsonNode viewer)
+    private static Volume Grey(JsonNode viewer)
     {
         int[] size = [.. viewer["size"].AsArray().GetValues<int>()];
         var affine = Affine.FromRows([.. viewer["affine"].AsArray().GetValues<double>()]);
@@ -126,7 +126,7 @@ public class FaceTests : InputTests
         using var packed = new MemoryStream(Convert.FromBase64String($"{viewer["grey"]}".Replace('-', '+')));
         using var gzip = new GZipStream(packed, CompressionMode.Decompress);
         gzip.ReadExactly(bytes);
-        return new(new(size[0], size[1], size[2], affine), [.. bytes.Select(grey => (float)grey)]);
+        return new(new(size[0], size[1], size[2], affine), Array.ConvertAll(bytes, grey => (float)grey));
     }
 
     private static bool IsNearTheBrain(Position place) => place.Length <= Radius + 15;
