@@ -87,7 +87,5 @@ internal static class AffineAlgebra
     }
 
     private static Svd<double> Decompose(Affine a) =>
-        CreateMatrix
-            .DenseOfColumnArrays(a.Steps().Select(step => new[] { step.X, step.Y, step.Z }))
-            .Svd();
+        CreateMatrix.DenseOfColumnArrays(a.Steps().Select(step => new[] { step.X, step.Y, step.Z })).Svd();
 }

@@ -90,7 +90,9 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
 
         var sharpness =
             best.Information
-            / AffineAlgebra.Identity.Steps().SelectMany(axis => new[] { 8 * axis, -8 * axis })
+            / AffineAlgebra
+                .Identity.Steps()
+                .SelectMany(axis => new[] { 8 * axis, -8 * axis })
                 .Average(step =>
                     levels[2].Information(best.Transform.After(AffineAlgebra.Shift(outline.Scale * step)))
                 );
@@ -140,7 +142,14 @@ public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
     private static Position Cranium(Volume head, double scale)
     {
         var bright = BrainMask.Head(head.Grid, Array.ConvertAll(head.Data, value => (double)value));
-        Position[] places = [.. Enumerable.Range(0, bright.Length).Where(offset => bright[offset]).Select(head.Grid.VoxelAt).Select(head.Grid.Affine.Apply)];
+        Position[] places =
+        [
+            .. Enumerable
+                .Range(0, bright.Length)
+                .Where(offset => bright[offset])
+                .Select(head.Grid.VoxelAt)
+                .Select(head.Grid.Affine.Apply),
+        ];
         var top = places.Max(place => place.Z);
         var upper = Array.FindAll(places, place => place.Z > top - (BrainHeight * scale));
         return 1.0 / upper.Length * upper.Aggregate((sum, place) => sum + place);

@@ -58,7 +58,11 @@ internal sealed class InformationFit
         for (var i = 0; i < points.Length; i++)
         {
             var index = toIndex.Map(points[i]);
-            var inside = index is { X: > -1, Y: > -1, Z: > -1 } && index.X < grid.SizeX && index.Y < grid.SizeY && index.Z < grid.SizeZ;
+            var inside =
+                index is { X: > -1, Y: > -1, Z: > -1 }
+                && index.X < grid.SizeX
+                && index.Y < grid.SizeY
+                && index.Z < grid.SizeZ;
 
             // A value is shared between its two nearest bins, so that I changes smoothly with the transform.
             var place = inside ? Math.Clamp(head.Sample(index, out _) / perBin, 0, Bins - 1.001) : 0;

@@ -84,7 +84,8 @@ internal sealed class RegistrationLevel
     public static Affine[] AffineFreedoms() =>
         [
             .. from e in AffineAlgebra.Identity.Steps()
-            from freedom in (Affine[])[new() { Origin = e }, new() { StepX = e }, new() { StepY = e }, new() { StepZ = e }]
+            from freedom in (Affine[])
+                [new() { Origin = e }, new() { StepX = e }, new() { StepY = e }, new() { StepZ = e }]
             select freedom,
         ];
 

@@ -53,7 +53,8 @@ public sealed class Volume
     internal float Nearest(Position place) => OffsetAt(place) is >= 0 and var offset ? Data[offset] : 0;
 
     /// <summary>The trilinear value at a place; zero outside the box.</summary>
-    internal double Blended(Position place) => toIndex.Map(place) is var index && Grid.Covers(index) ? Sample(index, out _) : 0;
+    internal double Blended(Position place) =>
+        toIndex.Map(place) is var index && Grid.Covers(index) ? Sample(index, out _) : 0;
 
     /// <summary>The trilinear value at a place. Beyond the box, the edge continues.</summary>
     internal double Extended(Position place) => Sample(toIndex.Map(place), out _);

@@ -36,14 +36,20 @@ internal sealed class Mosaic(Overlay overlay)
             (int)Math.Round(extent.Length / Spacing(axis))
             * (Grid.Affine.Steps().Any(step => step.Cross(axis).Length < 1e-4) ? 1 : 2);
         var (plane, oriented) = (slice.Plane, overlay.Space.IsOriented);
-        var picture = Picture.Of(Pixels(slice.Across, plane.Across), Pixels(slice.Up, plane.Up), Paint(slice), Execution.Sequential);
+        var picture = Picture.Of(
+            Pixels(slice.Across, plane.Across),
+            Pixels(slice.Up, plane.Up),
+            Paint(slice),
+            Execution.Sequential
+        );
         var (i, j, k) = Grid.Affine.Nearest(slice.At(0.5, 0.5));
         var place = oriented
             ? Invariant($"{plane.Axis} = {Math.Round(slice.Coordinate, 1, MidpointRounding.AwayFromZero) + 0}")
             : Invariant($"{"ijk"[plane.Index]} = {new[] { i, j, k }[plane.Index]}");
         var sides = oriented ? plane.Sides : "  ";
         return $"""
-            <figure><img alt="The slice at {place}" style="aspect-ratio:{slice.Across.Length / slice.Up.Length:0.###}" src="{picture.Address}">
+            <figure><img alt="The slice at {place}" style="aspect-ratio:{slice.Across.Length
+                / slice.Up.Length:0.###}" src="{picture.Address}">
             <figcaption><b>{sides[0]}</b> {place} <b>{sides[1]}</b></figcaption></figure>
             """;
     }

@@ -141,7 +141,10 @@ internal sealed record Overlay
     {
         static Colour Stop(int k) => new(Palette[k].Red, Palette[k].Green, Palette[k].Blue);
         var level = Levels[offset];
-        var k = level == SeedLevel ? 1 : level < 128 ? 3 : 5;
+        var k =
+            level == SeedLevel ? 1
+            : level < 128 ? 3
+            : 5;
         var share = (double)(level - Palette[k].Level) / (Palette[k + 1].Level - Palette[k].Level);
         return level == 0 ? Colour.Grey(Grey[offset]) : Stop(k).Towards(Stop(k + 1), share);
     }

@@ -24,7 +24,10 @@ internal static class RegistrationOverlay
             templateLevels[2 * templateLevels.Length / 3]
         );
         Position[] head = [.. template.Voxels.Where(voxel => voxel.Value > outline).Select(voxel => voxel.Place)];
-        var extents = Plane.All.ToDictionary(plane => plane.Through, plane => Extent.Of(head.Select(place => place.Dot(plane.Through))));
+        var extents = Plane.All.ToDictionary(
+            plane => plane.Through,
+            plane => Extent.Of(head.Select(place => place.Dot(plane.Through)))
+        );
 
         // Every tile is a square of one size about the middle of the template's head, and the slices are spread through it.
         var side = 1.1 * extents.Values.Max(extent => extent.Length);
@@ -33,13 +36,19 @@ internal static class RegistrationOverlay
         [
             .. from plane in Plane.All
             from k in Enumerable.Range(1, Slices)
-            select new Slice(plane, extents[plane.Through].At(k / (Slices + 1.0)), Square(plane.Across), Square(plane.Up)),
+            select new Slice(
+                plane,
+                extents[plane.Through].At(k / (Slices + 1.0)),
+                Square(plane.Across),
+                Square(plane.Up)
+            ),
         ];
         Colour Paint(double across, double up)
         {
             var (column, row) = (across * Slices, up * Plane.All.Length);
             var (tile, x, y) = (tiles[((int)row * Slices) + (int)column], column % 1, row % 1);
-            double Template(double left, double above) => template.Blended(tile.At(x - (left / Tile), y + (above / Tile)));
+            double Template(double left, double above) =>
+                template.Blended(tile.At(x - (left / Tile), y + (above / Tile)));
             var (own, beside, over) = (Template(0, 0), Template(1, 0), Template(0, 1));
             bool Crosses(float level) => own > level != beside > level || own > level != over > level;
             return Crosses(outline) ? new(255, 130, 0)

@@ -15,7 +15,9 @@ internal readonly record struct Axis(double Low, double High, string Label = "")
         var power = Math.Pow(10, Math.Floor(Math.Log10(least)));
         var step = ((double[])[power, 2 * power, 5 * power]).FirstOrDefault(round => round >= least, 10 * power);
         var first = Math.Ceiling(Low / step);
-        return Enumerable.Range(0, (int)(Math.Floor((High / step) + 1e-9) - first) + 1).Select(k => ((first + k) * step) + 0);
+        return Enumerable
+            .Range(0, (int)(Math.Floor((High / step) + 1e-9) - first) + 1)
+            .Select(k => ((first + k) * step) + 0);
     }
 
     /// <summary>An axis that holds the finite values, with a little room at each end.</summary>

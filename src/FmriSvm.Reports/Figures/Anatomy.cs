@@ -38,7 +38,8 @@ internal sealed class Anatomy
     public Volume Inside { get; }
 
     /// <summary>The centres of the head's voxels.</summary>
-    public IEnumerable<Position> Places => Inside.Voxels.Where(voxel => voxel.Value >= 0.5).Select(voxel => voxel.Place);
+    public IEnumerable<Position> Places =>
+        Inside.Voxels.Where(voxel => voxel.Value >= 0.5).Select(voxel => voxel.Place);
 
     /// <summary>Whether the image is a brain without its head.</summary>
     public bool IsCutOut { get; }
@@ -67,7 +68,12 @@ internal sealed class Anatomy
     private static bool[] Outside(Volume image, float dark, bool cutOut)
     {
         var (grid, views) = (image.Grid, new byte[image.Values.Length]);
-        (int Size, int Stride)[] axes = [(grid.SizeX, 1), (grid.SizeY, grid.SizeX), (grid.SizeZ, grid.SizeX * grid.SizeY)];
+        (int Size, int Stride)[] axes =
+        [
+            (grid.SizeX, 1),
+            (grid.SizeY, grid.SizeX),
+            (grid.SizeZ, grid.SizeX * grid.SizeY),
+        ];
         var used = Array.FindAll(axes, axis => axis.Size > 3);
         void Look(int start, int step, int size)
         {

@@ -10,7 +10,9 @@ internal readonly record struct Extent(double Low, double High)
 
     /// <summary>From the least of some values to the largest.</summary>
     public static Extent Of(IEnumerable<double> values) =>
-        values.Aggregate(new Extent(double.MaxValue, double.MinValue), (extent, value) => new(Math.Min(extent.Low, value), Math.Max(extent.High, value)));
+        values.Aggregate(new Extent(double.MaxValue, double.MinValue), (extent, value) =>
+            new(Math.Min(extent.Low, value), Math.Max(extent.High, value))
+        );
 
     public double At(double share) => Low + (share * Length);
 
@@ -45,7 +47,8 @@ internal sealed record Plane(char Axis, Position Through, Position Across, Posit
             return null;
         }
 
-        static Position Towards(Position wanted, Position step) => Math.CopySign(1 / step.Length, step.Dot(wanted)) * step;
+        static Position Towards(Position wanted, Position step) =>
+            Math.CopySign(1 / step.Length, step.Dot(wanted)) * step;
         var normal = first.Cross(second);
         var near = All.MaxBy(plane => Math.Abs(plane.Through.Dot(normal))) ?? Axial;
         var across = new[] { first, second }.MaxBy(step => Math.Abs(step.Dot(near.Across)) / step.Length);

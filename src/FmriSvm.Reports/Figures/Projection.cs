@@ -114,7 +114,10 @@ internal sealed class Projection
                 + field.Blended(place + falling)
                 + field.Blended(place - falling)
             ) / 4;
-        return new(grid, Enumerable.Range(0, grid.Count).Select(grid.VoxelAt).Select(affine.Apply).Select(Mean).ToArray());
+        return new(
+            grid,
+            Enumerable.Range(0, grid.Count).Select(grid.VoxelAt).Select(affine.Apply).Select(Mean).ToArray()
+        );
     }
 
     /// <summary>Spreads the middle nine tenths of the values above zero over 0 to 1.</summary>

@@ -58,7 +58,10 @@ internal abstract class Slicer(Volume map, IEnumerable<Position> head, Grid head
     {
         // An anatomy may reach far beyond the scan, down the neck.
         var (axis, grid) = (plane.Through, map.Grid);
-        var (whole, scan) = (Along(axis), Extent.Of(grid.Corners.Select(corner => grid.Affine.Apply(corner).Dot(axis))));
+        var (whole, scan) = (
+            Along(axis),
+            Extent.Of(grid.Corners.Select(corner => grid.Affine.Apply(corner).Dot(axis)))
+        );
         var extent = new Extent(Math.Max(whole.Low, scan.Low), Math.Min(whole.High, scan.High));
         var (step, origin) = (2 * grid.Reach(axis), grid.Affine.Origin.Dot(axis));
         double Snapped(double position) => origin + (step * Math.Round((position - origin) / step));
@@ -80,7 +83,8 @@ internal abstract class Slicer(Volume map, IEnumerable<Position> head, Grid head
         }
 
         double[] spare = [.. Enumerable.Range(1, 99).Select(percent => Snapped(extent.At(percent / 100.0))).Distinct()];
-        double Room(double position) => Math.Min(Gap(position), Math.Min(position - extent.Low, extent.High - position));
+        double Room(double position) =>
+            Math.Min(Gap(position), Math.Min(position - extent.Low, extent.High - position));
         while (chosen.Count < count && Array.FindAll(spare, position => Gap(position) > step / 2) is [_, ..] free)
         {
             chosen.Add(free.MaxBy(Room));

@@ -25,7 +25,11 @@ internal static class SurfaceFigure
         foreach (var (view, frame) in views.Zip(frames))
         {
             var columns = Math.Clamp((int)(frame.Width / size.Pixel), 1, MostColumns);
-            sheet.Picture(frame, view.Paint(columns, Marked, offset => background[offset] != 0, Colour.White), execution);
+            sheet.Picture(
+                frame,
+                view.Paint(columns, Marked, offset => background[offset] != 0, Colour.White),
+                execution
+            );
             sheet.Text(view.Title, frame.Middle, frame.Bottom + (1.1 * size.Em));
         }
 

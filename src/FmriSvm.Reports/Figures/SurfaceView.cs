@@ -92,12 +92,7 @@ internal sealed class SurfaceView
     /// <param name="marked">The colour of the site at an offset of the row; null for one that is not marked.</param>
     /// <param name="analysed">Whether a site has data. The others, such as the medial wall, are darker.</param>
     /// <param name="background">The colour around the mesh.</param>
-    public Painter Paint(
-        int columns,
-        Func<int, Colour?> marked,
-        Func<int, bool> analysed,
-        Colour background
-    )
+    public Painter Paint(int columns, Func<int, Colour?> marked, Func<int, bool> analysed, Colour background)
     {
         // Each pixel is the mean of two by two points, which smooths the edges.
         var (width, height) = (2 * columns, 2 * Math.Max(1, (int)(columns * up.Length / across.Length)));

@@ -64,27 +64,8 @@ public sealed record EvaluateJob(StudyFiles Files)
         provenance.Read(loaded.Inputs, loaded.Findings);
         var (study, mask) = (loaded.Study, loaded.Mask);
         Array.ForEach(maps, map => map.RequireGrid(mask.Grid, Files.Runs[0].Bold));
-        var ratio = hasReference ? ContrastToNoise.Of(study, execution) : [];
-        List<(RegionMeasures Row, ImmutableArray<int> Voxels)> sets = [];
-        void Add(string source, int? box, string part, double threshold, IEnumerable<int> voxels) =>
-            sets.Add((new(source, box, part, threshold, 0, 0, 0, 0), [.. voxels]));
-        foreach (var path in Regions)
-        {
-            var region = MaskFile.Read(provenance.OpenAny(path, Files.Transform), loaded.Space, Files.ResampleMask);
-            Add(
-                path,
-                null,
-                "all",
-                double.NaN,
-                Enumerable.Range(0, mask.Count).Where(voxel => region.Find(mask.IndexOf(voxel)) >= 0)
-            );
-            provenance.Note(
-                region.Count - sets[^1].Voxels.Length is > 0 and var outside
-                    ? [Invariant($"{path}: {outside} of its {region.Count} voxels are outside the mask.")]
-                    : []
-            );
-        }
-
+        List<VoxelSet> sets = [.. Regions.Select(path => Region(path, loaded, provenance))];
+        var all = Enumerable.Range(0, mask.Count);
         foreach (var (b, box) in Boxes.Index())
         {
             var inBox = box.Voxels(mask) is [_, ..] found
@@ -92,26 +73,60 @@ public sealed record EvaluateJob(StudyFiles Files)
                 : throw new InvalidInputException(
                     Invariant($"Box {b + 1} holds no voxel of the mask. Is it in millimetres?")
                 );
-            foreach (var (m, cut) in AtEqualCount(maps, mask, inBox).Index())
+            foreach (var (m, (threshold, active)) in AtEqualCount(maps, mask, inBox).Index())
             {
-                ResultImages.WriteLabels(folder, Invariant($"box-{b + 1}_map-{m + 1}"), loaded.Space, mask, voxel =>
-                    cut.Active[voxel]
-                );
-                Add(maps[m].Path, b + 1, "box", cut.Threshold, inBox.Where(voxel => cut.Active[voxel]));
-                Add(
-                    maps[m].Path,
-                    b + 1,
-                    "all",
-                    cut.Threshold,
-                    Enumerable.Range(0, mask.Count).Where(voxel => cut.Active[voxel])
-                );
+                var name = Invariant($"box-{b + 1}_map-{m + 1}");
+                ResultImages.WriteLabels(folder, name, loaded.Space, mask, voxel => active[voxel]);
+                sets.Add(new(maps[m].Path, b + 1, "box", threshold, [.. inBox.Where(voxel => active[voxel])]));
+                sets.Add(new(maps[m].Path, b + 1, "all", threshold, [.. all.Where(voxel => active[voxel])]));
             }
         }
 
+        var ratio = hasReference ? ContrastToNoise.Of(study, execution) : [];
         execution.Begin("Measuring concordance");
         var measures = Measure(study, sets, ratio, execution);
-        Save(folder, loaded, measures, ratio, provenance);
-        return (measures, provenance.Findings);
+
+        if (!ratio.IsEmpty)
+        {
+            ResultImages.WriteMap(folder, "cnr", loaded.Space, mask, voxel => ratio[voxel]);
+        }
+
+        TableWriter.Write(
+            folder["measures.tsv"],
+            ["source", "box", "part", "threshold", "voxels", "kcc", "kcc_sd", "cnr"],
+            measures.Select(
+                object?[] (row) =>
+                    [
+                        row.Source,
+                        row.Box,
+                        row.Part,
+                        row.Threshold,
+                        row.Voxels,
+                        row.Kcc,
+                        row.KccSpread,
+                        row.ContrastToNoise,
+                    ]
+            )
+        );
+        return (measures, Summary.Commit(folder, new() { ["voxels"] = mask.Count }, this, provenance));
+    }
+
+    private VoxelSet Region(string path, LoadedStudy loaded, Provenance provenance)
+    {
+        var (region, mask) = (
+            MaskFile.Read(provenance.OpenAny(path, Files.Transform), loaded.Space, Files.ResampleMask),
+            loaded.Mask
+        );
+        ImmutableArray<int> voxels =
+        [
+            .. Enumerable.Range(0, mask.Count).Where(voxel => region.Find(mask.IndexOf(voxel)) >= 0),
+        ];
+        var outside = region.Count - voxels.Length;
+        provenance.NoteIf(
+            outside > 0,
+            $"{path}: {outside} of its {region.Count} {loaded.Space.Site.Many} are outside the mask."
+        );
+        return new(path, null, "all", double.NaN, voxels);
     }
 
     private static IEnumerable<EqualCount> AtEqualCount(MapFolder[] maps, Mask mask, ImmutableArray<int> box)
@@ -132,7 +147,7 @@ public sealed record EvaluateJob(StudyFiles Files)
 
     private static ImmutableArray<RegionMeasures> Measure(
         Study study,
-        List<(RegionMeasures Row, ImmutableArray<int> Voxels)> sets,
+        List<VoxelSet> sets,
         ImmutableArray<double> ratio,
         Execution execution
     )
@@ -144,66 +159,26 @@ public sealed record EvaluateJob(StudyFiles Files)
                 Concordance.OfRegions(plain with { Runs = [run] }, [.. sets.Select(set => set.Voxels)], execution)
             )
             .ToArray();
-        return
-        [
-            .. sets.Select(
-                (set, k) =>
-                {
-                    var kcc = byRun.Select(run => set.Voxels.IsEmpty ? double.NaN : run[k]).ToArray();
-                    return set.Row with
-                    {
-                        Threshold = double.IsFinite(set.Row.Threshold) ? set.Row.Threshold : double.NaN,
-                        Voxels = set.Voxels.Length,
-                        Kcc = kcc.Mean(),
-                        KccSpread = kcc.StandardDeviation(),
-                        ContrastToNoise = ratio.IsEmpty ? double.NaN : set.Voxels.Select(voxel => ratio[voxel]).Mean(),
-                    };
-                }
-            ),
-        ];
-    }
-
-    private void Save(
-        ResultFolder folder,
-        LoadedStudy loaded,
-        ImmutableArray<RegionMeasures> measures,
-        ImmutableArray<double> ratio,
-        Provenance provenance
-    )
-    {
-        if (!ratio.IsEmpty)
+        RegionMeasures Row(VoxelSet set, int k)
         {
-            ResultImages.WriteMap(folder, "cnr", loaded.Space, loaded.Mask, voxel => ratio[voxel]);
+            var kcc = byRun.Select(run => set.Voxels.IsEmpty ? double.NaN : run[k]).ToArray();
+            var threshold = double.IsFinite(set.Threshold) ? set.Threshold : double.NaN;
+            var cnr = ratio.IsEmpty ? double.NaN : set.Voxels.Select(voxel => ratio[voxel]).Mean();
+            return new(
+                set.Source,
+                set.Box,
+                set.Part,
+                threshold,
+                set.Voxels.Length,
+                kcc.Mean(),
+                kcc.StandardDeviation(),
+                cnr
+            );
         }
 
-        TableWriter.Write(
-            folder["measures.tsv"],
-            ["source", "box", "part", "threshold", "voxels", "kcc", "kcc_sd", "cnr"],
-            measures.Select(row =>
-                new object?[]
-                {
-                    row.Source,
-                    row.Box,
-                    row.Part,
-                    row.Threshold,
-                    row.Voxels,
-                    row.Kcc,
-                    row.KccSpread,
-                    row.ContrastToNoise,
-                }
-            )
-        );
-        var kept = folder.Commit(
-            new()
-            {
-                ["version"] = Summary.Version,
-                ["voxels"] = loaded.Mask.Count,
-                ["warnings"] = Summary.Describe(provenance.Findings),
-                ["parameters"] = Summary.Describe(this),
-                ["inputs"] = Summary.Inputs(provenance.Files),
-            },
-            provenance.Files
-        );
-        provenance.Note(kept);
+        return [.. sets.Select(Row)];
     }
+
+    /// <summary>Voxels to measure, with the first columns of their <see cref="RegionMeasures"/>.</summary>
+    private sealed record VoxelSet(string Source, int? Box, string Part, double Threshold, ImmutableArray<int> Voxels);
 }

@@ -131,23 +131,38 @@ public sealed record FigureJob(string Input)
         }
 
         execution.Cancellation.ThrowIfCancellationRequested();
-        static JsonNode Place(Slice cut) => new JsonObject { ["axis"] = $"{cut.Plane.Axis}", ["millimetres"] = cut.Coordinate };
+        static JsonNode Place(Slice cut) =>
+            new JsonObject { ["axis"] = $"{cut.Plane.Axis}", ["millimetres"] = cut.Coordinate };
         var summary = new JsonObject
         {
             ["drawnVoxels"] = source.Values.Count(value => value != 0),
-            ["colourBar"] = new JsonObject { ["label"] = scale.Label, ["low"] = scale.Low, ["high"] = scale.High },
+            ["colourBar"] = new JsonObject
+            {
+                ["label"] = scale.Label,
+                ["low"] = scale.Low,
+                ["high"] = scale.High,
+            },
             ["slices"] = new JsonArray([.. cuts.Select(Place)]),
         };
         return Summary.Commit(folder, summary, this, provenance);
     }
 
     private static IEnumerable<(string Name, Sheet Sheet)> Draw(
-        FigureSource source, ColourScale scale, MapOverAnatomy? scene, Slice[] cuts, PrintSize size, Execution execution)
+        FigureSource source,
+        ColourScale scale,
+        MapOverAnatomy? scene,
+        Slice[] cuts,
+        PrintSize size,
+        Execution execution
+    )
     {
         if (source.Space.Grid.Layout is { } layout && layout.Models.Any(model => model.IsSurface))
         {
             execution.Begin("Drawing the surface");
-            yield return ("surface", SurfaceFigure.Draw(layout, source.Values, source.Background, scale, size, execution));
+            yield return (
+                "surface",
+                SurfaceFigure.Draw(layout, source.Values, source.Background, scale, size, execution)
+            );
         }
 
         if (scene is not null)
@@ -169,7 +184,10 @@ public sealed record FigureJob(string Input)
         var anatomy = Underlay.Of(this, source, provenance);
         var scene = new MapOverAnatomy(new(source.Space.Grid, source.Values), anatomy, scale, source.Space.IsOriented);
         var outside = Anatomy is null ? 0 : anatomy.ShareOutside(scene.Map);
-        provenance.NoteIf(outside > 1 / 3.0, $"{100 * outside:0}% of the map lies outside the head in {Anatomy}. Are they in the same space?");
+        provenance.NoteIf(
+            outside > 1 / 3.0,
+            $"{100 * outside:0}% of the map lies outside the head in {Anatomy}. Are they in the same space?"
+        );
         return scene;
     }
 
@@ -195,12 +213,18 @@ public sealed record FigureJob(string Input)
             );
         }
 
-        provenance.NoteIf(drawn is [], $"No {source.Space.Site.One} is marked or above the threshold, so the figures show the anatomy alone.");
+        provenance.NoteIf(
+            drawn is [],
+            $"No {source.Space.Site.One} is marked or above the threshold, so the figures show the anatomy alone."
+        );
         provenance.NoteIf(
             Threshold is null && drawn.Length > 0.9 * source.Background.Count(value => value > 0),
             $"The map covers nearly everything under it. --threshold leaves out small values."
         );
-        provenance.NoteIf(!Typeface.Has(label), $"The typeface lacks some letters of the label, so only the SVG files show them.");
+        provenance.NoteIf(
+            !Typeface.Has(label),
+            $"The typeface lacks some letters of the label, so only the SVG files show them."
+        );
         return scale;
     }
 

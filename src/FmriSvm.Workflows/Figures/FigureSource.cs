@@ -40,9 +40,16 @@ internal sealed record FigureSource(
             );
         }
 
-        var space = Meshes.Fit(source.Space, Meshes.GivenOrIn(job.Surfaces, source.Space, job.Input), job.Input, provenance);
+        var space = Meshes.Fit(
+            source.Space,
+            Meshes.GivenOrIn(job.Surfaces, source.Space, job.Input),
+            job.Input,
+            provenance
+        );
         Meshes.RequireAll(space, job.Input);
-        var values = ImmutableArray.CreateRange(source.Values, value => Math.Abs(value) < (float?)job.Threshold ? 0 : value);
+        var values = ImmutableArray.CreateRange(source.Values, value =>
+            Math.Abs(value) < (float?)job.Threshold ? 0 : value
+        );
         return source with { Space = space, Values = values };
     }
 

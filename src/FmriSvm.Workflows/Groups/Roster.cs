@@ -39,26 +39,19 @@ internal sealed class Roster
     {
         get
         {
-            var levels = string.Join(
-                "; ",
-                Levels.Select(column =>
-                    $"{column.Column}: {string.Join(", ", column.Counts.Select(level => Invariant($"{level.Value} {level.Key}")))}"
-                )
-            );
+            static string Counts(KeyValuePair<string, int>[] levels) =>
+                string.Join(", ", levels.Select(level => Invariant($"{level.Value} {level.Key}")));
+            var levels = string.Join("; ", Levels.Select(column => $"{column.Column}: {Counts(column.Counts)}"));
             return $"{Prose.Count(Subjects.Length, "subject")} with {Prose.Count(Maps.Length, "map")}{(levels == "" ? "" : $" ({levels})")}";
         }
     }
 
     /// <summary>What the subjects' maps asked, as a noun phrase.</summary>
     public string Asked =>
-        (
-            Sides.Select(side => Prose.List(Kinds(side).Select(kind => kind[0].Question.Text))).ToArray(),
-            question.Comparison
-        ) switch
+        Sides.Select(side => Prose.List(Kinds(side).Select(kind => kind[0].Question.Text))).Distinct().ToArray() switch
         {
-            ([var first, var second], var (_, a, b, _)) when first != second =>
-                $"{first} in “{a}”, and {second} in “{b}”",
-            var (texts, _) => texts[0],
+            [var a, var b] => $"{a} in “{question.Comparison?.A}”, and {b} in “{question.Comparison?.B}”",
+            var shared => shared[0],
         };
 
     /// <summary>What the table says of a subject's maps in a column.</summary>
@@ -131,13 +124,12 @@ internal sealed class Roster
         var owners = maps.ToLookup(map => map.Owner);
         string Name(InputMap map) => Table?.Participant(map) ?? map.Label?.Subject ?? owners[map.Owner].First().Path;
         Subject[] subjects = [.. maps.GroupBy(Name).Select(own => new Subject(own.Key, [.. own], []))];
-        provenance.Note(
-            subjects
-                .Where(subject => subject.Maps is [{ Label: null } first, _, ..] && Table?.Participant(first) is null)
-                .Take(1)
-                .Select(subject =>
-                    $"Paths that differ only in the number of a run or session, such as {subject.Maps[0].Path} and {subject.Maps[1].Path}, are taken as one subject's. If that is wrong, say who is who with --participants."
-                )
+        var guessed = Array.Find(subjects, one =>
+            one.Maps is [{ Label: null } first, _, ..] && Table?.Participant(first) is null
+        );
+        provenance.NoteIf(
+            guessed is not null,
+            $"Paths that differ only in the number of a run or session, such as {guessed?.Maps[0].Path} and {guessed?.Maps[1].Path}, are taken as one subject's. If that is wrong, say who is who with --participants."
         );
         provenance.Note(
             from map in maps
@@ -204,14 +196,8 @@ internal sealed class Roster
             );
         }
 
-        ImmutableArray<Subject> kept = paired
-            ? [.. both]
-            :
-            [
-                .. split
-                    .Where(subject => subject.AllMaps.Any())
-                    .Select(subject => new Subject(subject.Name, [.. subject.AllMaps], [])),
-            ];
+        var either = split.Where(one => one.AllMaps.Any()).Select(one => new Subject(one.Name, [.. one.AllMaps], []));
+        ImmutableArray<Subject> kept = [.. paired ? both : either];
         provenance.Note(
             maps.Except(kept.SelectMany(subject => subject.AllMaps))
                 .Select(map => $"{map.Path} has no part in the comparison, and is left out.")

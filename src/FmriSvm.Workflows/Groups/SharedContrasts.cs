@@ -44,22 +44,17 @@ internal static class SharedContrasts
                     $"{Called(maps.Key)} is not combined, because {(maps.Count() > 1 ? "an F test has no effect to average" : "only one input has it")}."
                 ),
         ];
+        (string?, GroupJob) Job(IGrouping<string?, (string Input, StoredMap Map)> maps)
+        {
+            var lacking = job
+                .Maps.Except(maps.Select(one => one.Input))
+                .Select(input => $"{Called(maps.Key)} is not in {input}, and is combined without it.");
+            ImmutableArray<string> paths = [.. maps.Select(one => one.Map.Path)];
+            return (maps.Key, job with { Maps = paths, Doubts = [.. job.Doubts, .. skipped, .. lacking] });
+        }
+
         return usable is []
             ? throw new InvalidInputException(string.Join(' ', skipped))
-            :
-            [
-                .. from maps in usable
-                let lacking = job
-                    .Maps.Except(maps.Select(one => one.Input))
-                    .Select(input => $"{Called(maps.Key)} is not in {input}, and is combined without it.")
-                select (
-                    maps.Key,
-                    job with
-                    {
-                        Maps = [.. maps.Select(one => one.Map.Path)],
-                        Doubts = [.. job.Doubts, .. skipped, .. lacking],
-                    }
-                ),
-            ];
+            : Array.ConvertAll(usable, Job);
     }
 }

@@ -78,7 +78,9 @@ internal static class MapSections
                 Viewer.Button(Words.Coordinates(overlay.Space, cluster.Peak), cluster.Peak),
                 Invariant($"{cluster.PeakScore:G3}"),
                 .. known.Select(column => column.Value(cluster).ToString(column.Format, CultureInfo.InvariantCulture)),
-                .. table?.Regions is null ? [] : (object[])[Html.Of($"""<div class="breaks">{table.Place(cluster.PeakSite)}</div>""")],
+                .. table?.Regions is null
+                    ? []
+                    : (object[])[Html.Of($"""<div class="breaks">{table.Place(cluster.PeakSite)}</div>""")],
             ];
 
         var rows = Html.Table(
@@ -101,7 +103,9 @@ internal static class MapSections
         var notes =
             string.Concat(known.Select(column => meanings.GetValueOrDefault(column.Name)))
             + (table is null ? "" : " peaks.tsv and clusters.tex list further peaks.");
-        var listed = clusters.IsEmpty ? default : Html.Of($"""<div id="clusters">{rows}</div><p class="note">{cut}{notes}</p>""");
+        var listed = clusters.IsEmpty
+            ? default
+            : Html.Of($"""<div id="clusters">{rows}</div><p class="note">{cut}{notes}</p>""");
         return new(title, $"{note}\n{Viewer.Draw(overlay, [.. clusters.Select(cluster => cluster.Peak)])}\n{listed}");
     }
 

@@ -30,7 +30,12 @@ internal static class Summary
         };
 
     /// <summary>Adds the release, the warnings, the job and its inputs to a summary, and puts the result in place. Returns all warnings.</summary>
-    public static ImmutableArray<string> Commit(ResultFolder folder, JsonObject summary, object job, Provenance provenance)
+    public static ImmutableArray<string> Commit(
+        ResultFolder folder,
+        JsonObject summary,
+        object job,
+        Provenance provenance
+    )
     {
         summary.Insert(0, "version", Version);
         summary["warnings"] = Describe(provenance.Findings);

@@ -25,15 +25,10 @@ internal sealed partial class EffectImage(
     public bool IsMerged => file.VolumeCount > 1;
 
     public override IEnumerable<string> Names =>
-        base.Names.SelectMany(name =>
-            new[]
-            {
-                name,
-                System.IO.Path.GetFileNameWithoutExtension(
-                    name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name
-                ),
-            }
-        );
+        from name in base.Names
+        let unpacked = name.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? name[..^3] : name
+        from spelling in new[] { name, System.IO.Path.GetFileNameWithoutExtension(unpacked) }
+        select spelling;
 
     /// <summary>The file with the voxels, so that the two halves of a pair are one image.</summary>
     public override string Identity => IsMerged ? FullPath : Full(file.Files.Last());
@@ -69,17 +64,14 @@ internal sealed partial class EffectImage(
             || new Sidecars(path).Find("RepetitionTime").Value is not null
             || last.Sum(pair => Math.Pow(pair.First - pair.Second, 2)) is > 0 and var change
                 && change < last.Sum(pair => Math.Pow(ScanChange * pair.First, 2));
+        InputMap Subject(ImmutableArray<float> volume, int k) =>
+            new EffectImage(Invariant($"{path},{k + 1}"), file, () => volume, zerosAreValues);
         return isScan
             ? throw Fault.In(
                 path,
                 "This seems to be a time series, and not the effects of subjects. Give it to `fmrisvm map` first."
             )
-            :
-            [
-                .. volumes.Select(
-                    (volume, k) => new EffectImage(Invariant($"{path},{k + 1}"), file, () => volume, zerosAreValues)
-                ),
-            ];
+            : [.. volumes.Select(Subject)];
     }
 
     public override ImmutableArray<float> Read(string image) =>

@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Stored;
@@ -79,12 +80,7 @@ internal sealed class Atlas(ImageFile file, AtlasLabels labels, Provenance prove
         Position[] steps =
         [
             default,
-            new(Margin, 0, 0),
-            new(-Margin, 0, 0),
-            new(0, Margin, 0),
-            new(0, -Margin, 0),
-            new(0, 0, Margin),
-            new(0, 0, -Margin),
+            .. AffineAlgebra.Identity.Steps().SelectMany(axis => new[] { Margin * axis, -Margin * axis }),
         ];
 
         // Both are counted in the scan's voxels. Vertices have no volume with which to cover the atlas.

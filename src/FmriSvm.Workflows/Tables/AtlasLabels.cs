@@ -158,14 +158,9 @@ internal sealed partial record AtlasLabels(ImmutableArray<int?> Indices, Immutab
             );
         }
 
-        provenance.Note(
-            unnamed
-                .Take(1)
-                .Select(first =>
-                    Invariant(
-                        $"{table}: There is no name for {Prose.Count(unnamed.Length, "region")} of the atlas, such as {first}. Numbers stand in."
-                    )
-                )
+        provenance.NoteIf(
+            unnamed is not [],
+            $"{table}: There is no name for {Prose.Count(unnamed.Length, "region")} of the atlas, such as {unnamed.FirstOrDefault()}. Numbers stand in."
         );
     }
 

@@ -46,81 +46,59 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
     /// <summary>Writes clusters.tsv and peaks.tsv.</summary>
     public void Write(DraftFolder folder)
     {
-        (string Name, Func<int, object?> Of)[] position =
+        static Column[] If(bool applies, params Column[] columns) => applies ? columns : [];
+        static Column[] Three(string names, Func<int, int, object?> of) =>
+            [.. names.Select((name, axis) => new Column($"{name}", site => of(site, axis)))];
+        static Column Image(string name, ImmutableArray<double> image) => new(name, site => At(image, site));
+        var position = Three("xyz", (site, axis) => Space.IsOriented ? Math.Round(Coordinates(site)[axis], 3) : null);
+        var indices = Three("ijk", (site, axis) => IsVertex(site) ? null : Indices(site)[axis]);
+        var (value, z, q) = (Image("value", Map.Score), Image("zstat", Map.Z), Image("q", Map.Q));
+        var (p, effect, signs) = (Image("p_fwe", FamilywiseP), Image("effect", Effect), TwoSided.Signs(Map));
+        Column[] last =
         [
-            .. "xyz".Select(
-                (axis, k) => Column($"{axis}", site => Space.IsOriented ? Math.Round(Coordinates(site)[k], 3) : null)
+            .. If(
+                Space.Surface is not null,
+                new("structure", site => Domain.OrdinateOf(site)?.Model.Name),
+                new("vertex", site => IsVertex(site) ? Domain.OrdinateOf(site)?.Index : null)
+            ),
+            .. If(!signs.IsEmpty, new Column("sign", site => (int)signs[site])),
+            .. If(
+                Regions is not null,
+                new("label", site => Regions?.NameAt(site)),
+                new("nearest_label", site => Regions?.Nearest(site)?.Name),
+                new("nearest_mm", site => Regions?.Nearest(site)?.Millimetres)
             ),
         ];
-        (string Name, Func<int, object?> Of)[] indices =
-        [
-            .. "ijk".Select((axis, k) => Column($"{axis}", site => IsVertex(site) ? null : Indices(site)[k])),
-        ];
-        var (value, z, q, p) = (
-            Column("value", site => Map.Score[site]),
-            Column("zstat", site => At(Map.Z, site)),
-            Column("q", site => At(Map.Q, site)),
-            Column("p_fwe", site => At(FamilywiseP, site))
-        );
-        var (effect, signs) = (Column("effect", site => At(Effect, site)), TwoSided.Signs(Map));
-        (string Name, Func<int, object?> Of)[] last =
-        [
-            .. Space.Surface is null
-                ? []
-                : new[]
-                {
-                    Column("structure", site => Domain.OrdinateOf(site)?.Model.Name),
-                    Column("vertex", site => IsVertex(site) ? Domain.OrdinateOf(site)?.Index : null),
-                },
-            .. signs.IsEmpty ? [] : new[] { Column("sign", site => (int)signs[site]) },
-            .. Regions is { } atlas
-                ? new[]
-                {
-                    Column("label", atlas.NameAt),
-                    Column("nearest_label", site => atlas.Nearest(site)?.Name),
-                    Column("nearest_mm", site => atlas.Nearest(site)?.Millimetres),
-                }
-                : [],
-        ];
 
-        // The columns below are functions of a cluster's number.
-        (string, Func<int, object?>) OfPeak((string Name, Func<int, object?> Of) column) =>
-            ($"peak_{column.Name}", k => column.Of(Peaks[k][0]));
-        (string Name, Func<int, object?> Of)[] ofClusters =
+        // The columns above are functions of a site, and those below of a cluster's number.
+        Column AtPeak(Column column) => column with { Of = k => column.Of(Peaks[k][0]) };
+        Column OfPeak(Column column) => AtPeak(column) with { Name = $"peak_{column.Name}" };
+        Column Size(string name, bool isArea) =>
+            new(name, k => IsVertex(Peaks[k][0]) == isArea ? Clusters[k].CubicMillimetres : null);
+        Column[] ofClusters =
         [
-            ("cluster", k => k + 1),
-            ("voxels", k => Clusters[k].Voxels.Length),
-            ("volume_mm3", k => IsVertex(Peaks[k][0]) ? null : Clusters[k].CubicMillimetres),
-            .. Space.Surface is null
-                ? []
-                : new[] { Column("area_mm2", k => IsVertex(Peaks[k][0]) ? Clusters[k].CubicMillimetres : null) },
+            new("cluster", k => k + 1),
+            new("voxels", k => Clusters[k].Voxels.Length),
+            Size("volume_mm3", isArea: false),
+            .. If(Space.Surface is not null, Size("area_mm2", isArea: true)),
             .. position.Append(value).Select(OfPeak),
-            ("kcc", k => Clusters[k].Kcc),
+            new("kcc", k => Clusters[k].Kcc),
             .. indices.Concat([z, q]).Select(OfPeak),
-            ("effect", k => Clusters[k].Effect),
+            new("effect", k => Clusters[k].Effect),
             OfPeak(p),
             OfPeak(effect),
-            .. last.Select(column => Column(column.Name, k => column.Of(Peaks[k][0]))),
-            .. Regions is { } regions ? new[] { Column("regions", k => Shares(regions, Clusters[k])) } : [],
+            .. last.Select(AtPeak),
+            .. If(Regions is not null, new Column("regions", k => Shares(Clusters[k]))),
         ];
-        TableWriter.Write(
-            folder["clusters.tsv"],
-            ofClusters.Select(column => column.Name),
-            Clusters.Select((_, k) => ofClusters.Select(column => column.Of(k)))
-        );
+        var clusters = Clusters.Select((_, k) => ofClusters.Select(column => column.Of(k)));
+        TableWriter.Write(folder["clusters.tsv"], ofClusters.Select(column => column.Name), clusters);
 
-        (string Name, Func<int, object?> Of)[] ofPeaks = [.. position, value, z, q, p, effect, .. last];
-        TableWriter.Write(
-            folder["peaks.tsv"],
-            ["cluster", "peak", .. ofPeaks.Select(column => column.Name)],
-            Peaks.SelectMany(
-                (sites, k) =>
-                    sites.Select(
-                        IEnumerable<object?> (site, rank) =>
-                            [k + 1, rank + 1, .. ofPeaks.Select(column => column.Of(site))]
-                    )
-            )
-        );
+        Column[] ofPeaks = [.. position, value, z, q, p, effect, .. last];
+        var peaks =
+            from cluster in Peaks.Index()
+            from peak in cluster.Item.Index()
+            select (object?[])[cluster.Index + 1, peak.Index + 1, .. ofPeaks.Select(column => column.Of(peak.Item))];
+        TableWriter.Write(folder["peaks.tsv"], ["cluster", "peak", .. ofPeaks.Select(column => column.Name)], peaks);
     }
 
     /// <summary>A site's x, y and z in millimetres.</summary>
@@ -135,15 +113,12 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
     /// <summary>Whether a site is a mesh's vertex, so that its cluster has an area and no volume.</summary>
     public bool IsVertex(int site) => Domain.OrdinateOf(site)?.Model.IsSurface == true;
 
-    private static (string Name, Func<int, object?> Of) Column(string name, Func<int, object?> of) => (name, of);
+    private string? Shares(Cluster cluster)
+    {
+        var main = Regions?.Shares(cluster.Voxels).Where((region, k) => k == 0 || region.Share >= LeastShare) ?? [];
+        var text = string.Join(" | ", main.Select(region => Invariant($"{region.Name} ({100 * region.Share:0}%)")));
+        return text == "" ? null : text;
+    }
 
-    private static string? Shares(Parcellation regions, Cluster cluster) =>
-        regions
-            .Shares(cluster.Voxels)
-            .Where((region, k) => k == 0 || region.Share >= LeastShare)
-            .Select(region => Invariant($"{region.Name} ({100 * region.Share:0}%)"))
-            .ToArray()
-            is [_, ..] parts
-            ? string.Join(" | ", parts)
-            : null;
+    private sealed record Column(string Name, Func<int, object?> Of);
 }

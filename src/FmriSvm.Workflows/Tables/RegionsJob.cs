@@ -83,7 +83,10 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
     /// <summary>Refuses a mix of maps and runs, and the options of the one kind for the other.</summary>
     private void CheckInputs(ImageFile[] runs)
     {
-        var cleans = !Confounds.IsEmpty || GlobalSignal || (HighPassSeconds ?? RepetitionTime ?? CensorAbove ?? DummyVolumes) is not null;
+        var cleans =
+            !Confounds.IsEmpty
+            || GlobalSignal
+            || (HighPassSeconds ?? RepetitionTime ?? CensorAbove ?? DummyVolumes) is not null;
         var fault = runs switch
         {
             [var run, ..] when runs.Length < Inputs.Length =>
@@ -91,7 +94,7 @@ public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
             [] when cleans =>
                 "--confounds, --global-signal, --high-pass, --censor-fd, --dummy-volumes and --tr apply only to time series.",
             not [] when MixedQuestions => "--mixed-questions applies only to maps.",
-            _ when Confounds.IsEmpty ? !ConfoundColumns.IsEmpty : Confounds.Length != runs.Length => Invariant(
+            _ when (Confounds.IsEmpty ? !ConfoundColumns.IsEmpty : Confounds.Length != runs.Length) => Invariant(
                 $"--confounds needs one file for each run, in the same order. There are {runs.Length} runs and {Confounds.Length} files."
             ),
             _ => null,
