@@ -82,7 +82,13 @@ internal sealed record PictureStudy(
             [
                 .. Runs.Select(
                     (run, s) =>
-                        DecodingRun.From(Invariant($"{s + 1}"), run.Run, Conditions, run.Pictures, Delay, execution)
+                        new Sampler(Conditions) { Delay = Delay }.Of(
+                            Invariant($"{s + 1}"),
+                            run.Run,
+                            run.Pictures,
+                            null,
+                            execution
+                        )
                 ),
             ],
             new PictureStimuli(

@@ -54,7 +54,9 @@ internal static class CommandLine
         var syntax = new Parser.Command(command.Name, command.Description);
         foreach (var (name, _, least, most) in command.Arguments)
         {
-            syntax.Add(new Parser.Argument<string[]>(name) { Arity = new(least, most), CustomParser = Words });
+            syntax.Add(
+                new Parser.Argument<string[]>(name) { Arity = new(least, most), CustomParser = own => Words(own) }
+            );
         }
 
         foreach (var option in command.Options.DistinctBy(option => option.Name))
@@ -70,7 +72,7 @@ internal static class CommandLine
                     },
                     AllowMultipleArgumentsPerToken = option.Kind == ValueKind.Texts,
                     Required = option.IsRequired,
-                    CustomParser = Words,
+                    CustomParser = result => Words(result, option),
                 }
             );
         }
@@ -78,17 +80,27 @@ internal static class CommandLine
         return syntax;
     }
 
-    /// <summary>A misspelt option would otherwise pass for a file's name.</summary>
-    private static string[] Words(ArgumentResult result)
+    /// <summary>The words of an argument or an option. A fault in them is told with the parser's own, before any file is read.</summary>
+    private static string[] Words(ArgumentResult result, Option? option = null)
     {
         string[] words = [.. result.Tokens.Select(token => token.Value)];
-        if (Array.Find(words, word => word == "" || word.StartsWith("--", StringComparison.Ordinal)) is { } odd)
+        try
         {
-            result.AddError(
-                odd == ""
-                    ? "An argument is empty."
-                    : $"'{odd}' is not an option here, or the option before it lacks its value."
-            );
+            // A misspelt option would otherwise pass for a file's name.
+            if (Array.Find(words, word => word == "" || word.StartsWith("--", StringComparison.Ordinal)) is { } odd)
+            {
+                throw new InvalidInputException(
+                    odd == ""
+                        ? "An argument is empty."
+                        : $"'{odd}' is not an option here, or the option before it lacks its value."
+                );
+            }
+
+            option?.Check(words);
+        }
+        catch (InvalidInputException fault)
+        {
+            result.AddError(fault.Message);
         }
 
         return words;

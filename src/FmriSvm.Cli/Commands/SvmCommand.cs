@@ -1,5 +1,6 @@
 using FmriSvm.Cli.Options;
 using FmriSvm.IO.LibSvm;
+using FmriSvm.Learning.Machines;
 using FmriSvm.Workflows.LibSvm;
 
 namespace FmriSvm.Cli.Commands;
@@ -9,46 +10,49 @@ internal static class SvmCommand
 {
     public const string Description = "Trains, applies and scales SVMs, with LIBSVM's options and files.";
 
-    private const string Help = $"""
-        {Description}
+    private static readonly ClassifierOptions Usual = new();
 
-        fmrisvm svm train [options] DATA [MODEL]
-          -s 0..4    machine: C-SVC, nu-SVC, one-class, epsilon-SVR, nu-SVR [default: 0]
-          -t 0..4    kernel: linear, polynomial, RBF, sigmoid, precomputed [default: 2]
-          -d N       the polynomial's degree [default: 3]
-          -g V       gamma [default: 1 / the largest feature index]
-          -r V       coef0 [default: 0]
-          -c V       the cost C of C-SVC and of both regressions [default: 1]
-          -wLABEL V  a factor on C for one class of a C-SVC
-          -n V       nu of nu-SVC, the one-class SVM and nu-SVR [default: 0.5]
-          -p V       epsilon of epsilon-SVR: smaller errors cost nothing [default: 0.1]
-          -e V       the tolerance [default: 0.001]
-          -m MB      the kernel cache [default: 100]
-          -h 0|1     shrinking [default: 1]
-          -b 0|1     fit probabilities [default: 0]
-          -v N       N-fold cross-validation, in place of a model
-          -q         quiet
-          --max-iterations N, --threads N, --random-seed N
+    private static FormattableString Help =>
+        $"""
+            {Description}
 
-        fmrisvm svm predict [-b 0|1] [-q] DATA MODEL OUTPUT
+            fmrisvm svm train [options] DATA [MODEL]
+              -s 0..4    machine: C-SVC, nu-SVC, one-class, epsilon-SVR, nu-SVR [default: 0]
+              -t 0..4    kernel: linear, polynomial, RBF, sigmoid, precomputed [default: 2]
+              -d N       the polynomial's degree [default: 3]
+              -g V       gamma [default: 1 / the largest feature index]
+              -r V       coef0 [default: 0]
+              -c V       the cost C of C-SVC and of both regressions [default: {Usual.Cost}]
+              -wLABEL V  a factor on C for one class of a C-SVC
+              -n V       nu of nu-SVC, the one-class SVM and nu-SVR [default: 0.5]
+              -p V       epsilon of epsilon-SVR: smaller errors cost nothing [default: {new RegressionOptions().Epsilon}]
+              -e V       the tolerance [default: {Usual.Solver.Tolerance}]
+              -m MB      the kernel cache [default: {Usual.Solver.CacheMegabytes}]
+              -h 0|1     shrinking [default: 1]
+              -b 0|1     fit probabilities [default: 0]
+              -v N       N-fold cross-validation, in place of a model
+              -q         quiet
+              --max-iterations N, --threads N, --random-seed N
 
-        fmrisvm svm scale [options] DATA
-          -l V, -u V  the features' limits [default: -1 and 1]
-          -y LOW HIGH scales the labels too
-          -s FILE     saves the ranges
-          -r FILE     uses saved ranges
+            fmrisvm svm predict [-b 0|1] [-q] DATA MODEL OUTPUT
 
-        Example:
-          fmrisvm svm scale -s ranges train.txt > train.scaled
-          fmrisvm svm train -c 10 -g 0.5 train.scaled model
-          fmrisvm svm predict train.scaled model labels.txt
-        """;
+            fmrisvm svm scale [options] DATA
+              -l V, -u V  the features' limits [default: -1 and 1]
+              -y LOW HIGH scales the labels too
+              -s FILE     saves the ranges
+              -r FILE     uses saved ranges
+
+            Example:
+              fmrisvm svm scale -s ranges train.txt > train.scaled
+              fmrisvm svm train -c 10 -g 0.5 train.scaled model
+              fmrisvm svm predict train.scaled model labels.txt
+            """;
 
     public static int Run(string[] args, Terminal terminal)
     {
         if (args is [] or ["-h"] or [_, "-h"] || args.Contains("--help") || args.Contains("--help-all"))
         {
-            terminal.Out.WriteLine(Help);
+            terminal.Out.WriteLine(Invariant(Help));
             return ExitCode.Done;
         }
 

@@ -8,25 +8,21 @@ namespace FmriSvm.Cli.Options;
 internal static class DecodeOptions
 {
     private static readonly DecodeJob Usual = new(new([]), []);
-
-    private enum Method
-    {
-        Svm,
-        Kcca,
-        Svr,
-    }
+    private static readonly SvmDecoding Svm = new();
+    private static readonly KccaDecoding Kcca = new();
+    private static readonly SvrDecoding Svr = new();
 
     /// <summary>The choice of a method, with the options of kernel CCA and of the regression. `bids` has none of these.</summary>
     public static Option[] Methods { get; } =
         Under(
             Topic.Method,
-            Choice<Method>("--method", "How to decode.", $"{Usual.Method.Name}; svr with --target")
-                .Sets<DecodeJob>((job, method) => job with { Method = Of(method) }),
+            OneOf<DecodingMethod>("--method", [Svm, Kcca, Svr], "How to decode.", $"{Usual.Method}; svr with --target")
+                .Sets<DecodeJob>((job, method) => job with { Method = method }),
             Number(
                     "--epsilon",
                     "V",
                     "svr: errors below this many standard deviations of the target cost nothing.",
-                    new SvrDecoding().Options.Epsilon
+                    Svr.Options.Epsilon
                 )
                 .Sets<SvrDecoding>((svr, size) => svr with { Options = svr.Options with { Epsilon = size } })
                 .Only<DecodeJob>("with --method svr", job => job.Method is SvrDecoding)
@@ -45,7 +41,7 @@ internal static class DecodeOptions
             Flag("--hrf", "kcca: convolves the features with the haemodynamic response.")
                 .Sets<KccaDecoding>((kcca, on) => kcca with { Convolve = on })
                 .OfKcca(),
-            Choice<ViewKernel>("--kernel", "kcca: the kernel between volumes.", new KccaDecoding().BrainKernel)
+            Choice<ViewKernel>("--kernel", "kcca: the kernel between volumes.", Kcca.BrainKernel)
                 .Sets<KccaDecoding>((kcca, kernel) => kcca with { BrainKernel = kernel, StimulusKernel = kernel })
                 .OfKcca(),
             Choice<ViewKernel>("--stimulus-kernel", "kcca: the kernel between stimuli.", "as --kernel")
@@ -60,7 +56,7 @@ internal static class DecodeOptions
             Choice<Centring>(
                     "--centre",
                     "kcca: whose mean the scores are cut at; the paper's test needs balanced folds.",
-                    new KccaDecoding().Centring
+                    Kcca.Centring
                 )
                 .Sets<KccaDecoding>((kcca, centring) => kcca with { Centring = centring })
                 .OfKcca()
@@ -103,7 +99,7 @@ internal static class DecodeOptions
                 .Only<DecodeJob>("to the regions of --atlas, and to a --searchlight with --permutations", job =>
                     job.Atlas is not null || job is { SearchlightMillimetres: not null, Permutations: > 0 }
                 ),
-            Number("--cost", "C", "The cost of margin violations in a decoding.", new SvmDecoding().Options.Cost)
+            Number("--cost", "C", "The cost of margin violations in a decoding.", Svm.Options.Cost)
                 .Sets<SvmDecoding>((svm, cost) => svm with { Options = svm.Options with { Cost = cost } })
                 .Sets<SvrDecoding>((svr, cost) => svr with { Options = svr.Options with { Cost = cost } })
                 .Only<DecodeJob>("with --method svm or svr", job => job.Method is not KccaDecoding),
@@ -130,14 +126,6 @@ internal static class DecodeOptions
             },
         };
     }
-
-    private static DecodingMethod Of(Method method) =>
-        method switch
-        {
-            Method.Kcca => new KccaDecoding(),
-            Method.Svr => new SvrDecoding(),
-            _ => new SvmDecoding(),
-        };
 
     private static Option<T> OfKcca<T>(this Option<T> option) =>
         option.Only<DecodeJob>("with --method kcca", job => job.Method is KccaDecoding).Rare();

@@ -81,6 +81,9 @@ internal abstract record Option(string Name, ValueKind Kind, string Value, strin
     /// <summary>Where it applies: in words, and as a test of a finished job.</summary>
     public (string Where, Delegate Holds)[] Scopes { get; init; } = [];
 
+    /// <summary>Refuses words that are no value of it.</summary>
+    public abstract void Check(string[] words);
+
     /// <summary>How it changes a job of this type; null if it does not.</summary>
     public Func<TJob, string[], TJob>? EffectOn<TJob>() =>
         Effects.OfType<Func<TJob, string[], TJob>>().FirstOrDefault();
@@ -96,6 +99,8 @@ internal sealed record Option<T>(
     Func<string[], T> Read
 ) : Option(Name, Kind, Value, Help, Default)
 {
+    public override void Check(string[] words) => Read(words);
+
     /// <summary>How it changes a job, or a part of one.</summary>
     public Option<T> Sets<TJob>(Func<TJob, T, TJob> set) =>
         this with

@@ -8,6 +8,9 @@ public abstract record DecodingMethod
     /// <summary>The name on the command line.</summary>
     public abstract string Name { get; }
 
+    /// <summary>The <see cref="Name"/>.</summary>
+    public sealed override string ToString() => Name;
+
     /// <summary>The method itself, if it predicts what the study has: conditions or numbers.</summary>
     internal DecodingMethod For(DecodingStudy study) =>
         study.PredictsNumber == this is SvrDecoding

@@ -1,4 +1,3 @@
-using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Series;
 
 namespace FmriSvm.Imaging.Decoding;
@@ -41,19 +40,4 @@ public sealed record DecodingRun(string Subject, TimeSeries Series, ImmutableArr
 
     /// <summary>The unit of the samples, in words; null if it is not known.</summary>
     internal string? Unit { get; init; }
-
-    /// <summary>
-    /// Gives each volume to the event that was on <paramref name="delay"/> seconds before it; an event counts for at least
-    /// one repetition time. Each voxel loses its straight line and the run's confounds and is z-scored, over all volumes
-    /// of the run and without a look at the events. <paramref name="stimuli"/> numbers the stimulus of each event; where
-    /// it is null, the condition stands for the stimulus.
-    /// </summary>
-    public static DecodingRun From(
-        string subject,
-        Run run,
-        ImmutableArray<string> conditions,
-        IReadOnlyList<int>? stimuli,
-        double delay,
-        Execution execution
-    ) => new Sampler(conditions) { Delay = delay }.Of(subject, run, stimuli, targets: null, execution);
 }

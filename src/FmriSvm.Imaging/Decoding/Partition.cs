@@ -121,49 +121,32 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
         DecodingStudy study,
         Stimulation[] labels,
         LeaveOut unit
-    ) =>
-        unit switch
+    )
+    {
+        static (string, int[]) Unit(FormattableString name, IEnumerable<int[]> parts) =>
+            (Invariant(name), [.. parts.SelectMany(part => part).Order()]);
+        return unit switch
         {
-            LeaveOut.Subject => study
-                .GroupedBy(study.SubjectOf)
-                .Select(own => ($"subject {study.SubjectOf(own[0])}", own)),
-            LeaveOut.Run => study
-                .GroupedBy(i => study.Samples[i].Run)
-                .Select(own => (Invariant($"run {study.Samples[own[0]].Run + 1}"), own)),
-            LeaveOut.Tenth when Units(study, labels, Smallest(study)).ToArray() is var small => small
-                .Index()
-                .GroupBy(part => 10 * part.Index / small.Length, part => part.Item.Samples)
-                .Select((parts, k) => (Invariant($"tenth {k + 1}"), parts.SelectMany(part => part).Order().ToArray())),
-            _ when study.PredictsNumber => study
-                .Blocks()
-                .GroupBy(
-                    block => study.SubjectOf(block[0]),
-                    (subject, blocks) => (Subject: subject, Blocks: blocks.ToArray())
-                )
-                .SelectMany(own =>
-                    own.Blocks.Index()
-                        .GroupBy(block => Stretches * block.Index / own.Blocks.Length, block => block.Item)
-                        .Select(
-                            (part, k) =>
-                                (
-                                    Invariant($"subject {own.Subject} part {k + 1}"),
-                                    part.SelectMany(block => block).Order().ToArray()
-                                )
-                        )
-                ),
-            _ => study
-                .Blocks()
-                .GroupBy(block => (Subject: study.SubjectOf(block[0]), labels[block[0]].Class))
-                .SelectMany(blocks =>
-                    blocks.Select((block, k) => (Set: (blocks.Key.Subject, Number: k + 1), Block: block))
-                )
-                .GroupBy(entry => entry.Set, entry => entry.Block)
-                .Select(set =>
-                    (
-                        Name: Invariant($"subject {set.Key.Subject} blocks {set.Key.Number}"),
-                        Samples: set.SelectMany(block => block).Order().ToArray()
-                    )
-                )
-                .OrderBy(set => set.Samples[0]),
+            LeaveOut.Subject => from own in study.GroupedBy(study.SubjectOf)
+            select Unit($"subject {study.SubjectOf(own[0])}", [own]),
+            LeaveOut.Run => from own in study.GroupedBy(i => study.Samples[i].Run)
+            select Unit($"run {study.Samples[own[0]].Run + 1}", [own]),
+            LeaveOut.Tenth => Cut([.. Units(study, labels, Smallest(study)).Select(small => small.Samples)], 10)
+                .Select((parts, k) => Unit($"tenth {k + 1}", parts)),
+            _ when study.PredictsNumber => from own in study.Blocks().GroupBy(block => study.SubjectOf(block[0]))
+            from part in Cut([.. own], Stretches).Index()
+            select Unit($"subject {own.Key} part {part.Index + 1}", part.Item),
+
+            // A set holds a subject's k-th block of each class.
+            _ => from own in study.Blocks().GroupBy(block => (study.SubjectOf(block[0]), labels[block[0]].Class))
+            from block in own.Index()
+            group block.Item by (Subject: own.Key.Item1, Number: block.Index + 1) into set
+            orderby set.Min(block => block[0])
+            select Unit($"subject {set.Key.Subject} blocks {set.Key.Number}", set),
         };
+    }
+
+    /// <summary>Cuts a row of blocks or runs into at most so many stretches of nearly equal length.</summary>
+    private static IEnumerable<IEnumerable<int[]>> Cut(int[][] parts, int count) =>
+        parts.Index().GroupBy(part => count * part.Index / parts.Length, part => part.Item);
 }

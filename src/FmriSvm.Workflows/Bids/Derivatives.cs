@@ -161,27 +161,9 @@ internal sealed class Derivatives(string root, BidsDataset source)
 
     public void Forget(string name) => File.Delete(LogOf(name));
 
-    /// <summary>Whether a map's files are all there, and its inputs still have the content that it was made from.</summary>
-    public bool IsCurrent(BidsOutcome outcome)
-    {
-        var folder = FolderOf(outcome);
-        try
-        {
-            var summary = ResultFolder.ReadSummary(folder);
-            return summary["files"] is JsonArray files
-                && files.All(name => File.Exists(Path.Combine(folder, $"{name}")))
-                && outcome.Exported.All(name => File.Exists(Path.Combine(FuncOf(outcome), name)))
-                && summary["inputs"] is JsonArray inputs
-                && JsonNode.DeepEquals(
-                    inputs,
-                    Summary.Inputs(inputs.Select(input => (input as JsonObject)?.Text("path") ?? folder))
-                );
-        }
-        catch (Exception failure) when (failure is InvalidInputException or IOException)
-        {
-            return false;
-        }
-    }
+    /// <summary>Whether a map and its copies are all there, and its inputs are unchanged.</summary>
+    public bool IsCurrent(BidsOutcome outcome) =>
+        outcome.Exported.All(name => File.Exists(Path.Combine(FuncOf(outcome), name))) && ResultOf(outcome).IsCurrent;
 
     private string LogOf(string name) => Path.Combine(Logs, $"{name}.json");
 

@@ -22,14 +22,13 @@ internal sealed record StoredResult(string Root, string Link)
         get
         {
             var summary = Read();
-            var group = summary["parameters"]?["question"];
-            JsonNode?[] maps = summary[ContrastFolders.Key] is JsonArray named ? [.. named] : [];
+            var group = summary.At("parameters", "question");
             string?[] parts =
             [
-                summary["question"]?["text"]?.ToString(),
-                .. maps.Select(map => $"{map?["name"]}: {map?["question"]?["text"]}"),
-                group?["comparison"] is { } pair ? $"{pair["column"]}: {pair["a"]} against {pair["b"]}" : null,
-                group?["slope"] is { } slope ? $"the slope on {slope}" : null,
+                summary.At("question", "text")?.ToString(),
+                .. summary[ContrastFolders.Key].Items().Select(map => $"{map["name"]}: {map.At("question", "text")}"),
+                group.At("comparison") is { } pair ? $"{pair["column"]}: {pair["a"]} against {pair["b"]}" : null,
+                group.At("slope") is { } slope ? $"the slope on {slope}" : null,
                 summary["method"] is { } method ? $"method {method}" : null,
             ];
             return string.Join("; ", parts.OfType<string>());
@@ -38,14 +37,23 @@ internal sealed record StoredResult(string Root, string Link)
 
     /// <summary>Whether it is a group, and a subject's map is no longer the one that it was made from.</summary>
     public bool MapsHaveChanged =>
-        (Read()["inputs"] as JsonArray ?? [])
-            .OfType<JsonObject>()
+        Read()["inputs"]
+            .Items()
             .Any(input =>
                 input.Text("path")?.Replace('\\', '/') is { } path
                 && Path.GetFileName(path) == ResultFolder.SummaryName
                 && path.LastIndexOf("maps/sub-", StringComparison.Ordinal) is >= 0 and var start
                 && Hash(Path.Combine(Root, path[start..])) != input.Text("sha256")
             );
+
+    /// <summary>Whether its files are all there, and its inputs still have the content that it was made from.</summary>
+    public bool IsCurrent =>
+        Read() is var summary
+        && (summary["files"], summary["inputs"]) is (JsonArray files, JsonArray inputs)
+        && files.Texts().All(name => File.Exists(Path.Combine(Folder, name)))
+        && inputs
+            .Items()
+            .All(input => input.Text("path") is { } path && Path.Exists(path) && Hash(path) == input.Text("sha256"));
 
     /// <summary>
     /// Copies the result into <see cref="Earlier"/>, and returns the copy's link; null if there is no result. The copy's name
@@ -62,9 +70,8 @@ internal sealed record StoredResult(string Root, string Link)
         var (draft, kept) = (Path.Combine(Root, Earlier, $".{name}"), Path.Combine(Root, Earlier, name));
         if (!Directory.Exists(kept))
         {
-            foreach (
-                var file in Directory.GetFiles(Folder, "*", new EnumerationOptions { RecurseSubdirectories = true })
-            )
+            var everything = new EnumerationOptions { RecurseSubdirectories = true };
+            foreach (var file in Directory.GetFiles(Folder, "*", everything))
             {
                 var copy = new FileInfo(Path.Combine(draft, Path.GetRelativePath(Folder, file)));
                 copy.Directory?.Create();
@@ -77,18 +84,8 @@ internal sealed record StoredResult(string Root, string Link)
         return $"{Earlier}/{name}";
     }
 
-    private static string? Hash(string path) => File.Exists(path) ? EditedFiles.Hash(path) : null;
+    private static string? Hash(string path) => Unless.Unreadable(() => EditedFiles.Hash(path));
 
     /// <summary>The summary; empty if it is missing or damaged, so that the index can still be written.</summary>
-    private JsonObject Read()
-    {
-        try
-        {
-            return ResultFolder.ReadSummary(Folder);
-        }
-        catch (Exception failure) when (failure is InvalidInputException or IOException)
-        {
-            return [];
-        }
-    }
+    private JsonObject Read() => Unless.Unreadable(() => ResultFolder.ReadSummary(Folder)) ?? [];
 }

@@ -29,7 +29,9 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     public void RequireModelNames(string[] tasks)
     {
         Table? TableOf(BidsRun run) =>
-            Try(() => dataset.Events(run) is { } path && !Pipe.IsAt(path) ? Table.Read(path, "onset") : null);
+            Unless.Unreadable(() =>
+                dataset.Events(run) is { } path && !Pipe.IsAt(path) ? Table.Read(path, "onset") : null
+            );
         template.Model?.RequireNames(
             dataset.Runs.Where(run => tasks.Contains(run.Task)).Select(TableOf).OfType<Table>()
         );
@@ -118,7 +120,7 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
                 (condition, name) => (Name: name, Condition: condition)
             )
             .ToLookup(one => one.Name, one => one.Condition);
-        return Try<string[]>(() =>
+        return Unless.Unreadable<string[]>(() =>
             [
                 .. ContrastParser
                     .Parse(contrast[(contrast.IndexOf('=') + 1)..], names.Select(name => name.Key))
@@ -129,7 +131,8 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     }
 
     /// <summary>The conditions of a run's events; empty if it has none, and null if they cannot be read, or only once.</summary>
-    private string[]? ConditionsOf(BidsRun run) => conditions.GetOrAdd(run.Path, _ => Try(() => Read(run)));
+    private string[]? ConditionsOf(BidsRun run) =>
+        conditions.GetOrAdd(run.Path, _ => Unless.Unreadable(() => Read(run)));
 
     private string[]? Read(BidsRun run)
     {
@@ -147,19 +150,5 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
         return table is null || (template.Model is not null && table is { Events: [], Table.Rows: [_, ..] })
             ? null
             : [.. table.Events.Select(e => e.Condition).Distinct()];
-    }
-
-    /// <summary>What is read; null if it cannot be, which that subject's own job will report.</summary>
-    private static T? Try<T>(Func<T?> read)
-        where T : class
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception failure) when (failure is InvalidInputException or IOException)
-        {
-            return null;
-        }
     }
 }

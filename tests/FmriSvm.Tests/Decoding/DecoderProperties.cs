@@ -188,7 +188,7 @@ public class DecoderProperties
                 recorded(noise.Rows[t][voxel], t)
             );
             var run = new Run(series, new(2)) { Events = [new(4, 12, "a"), new(20, 12, "b")] };
-            var prepared = DecodingRun.From("1", run, ["a", "b"], null, 0, One).Series;
+            var prepared = new Sampler(["a", "b"]).Of("1", run, null, null, One).Series;
             return Enumerable.Range(0, noise.Dimension).SelectMany(prepared.Course);
         }
 

@@ -85,5 +85,5 @@ public class DecodingRunTests
     }
 
     private static DecodingRun Prepare(Run run, double delay = 0, int[] stimuli = null) =>
-        DecodingRun.From("1", run, ["a", "b"], stimuli, delay, Execution.Sequential);
+        new Sampler(["a", "b"]) { Delay = delay }.Of("1", run, stimuli, null, Execution.Sequential);
 }

@@ -34,6 +34,29 @@ public class SearchlightTests
     }
 
     [Fact]
+    public void An_analysis_finds_the_informative_sphere_and_tests_its_regions_unasked()
+    {
+        var analysis = new DecodingAnalysis(Svm, LeaveOut: null, Permutations: 0, RandomSeed: 1)
+        {
+            SearchlightMillimetres = 2,
+            Regions =
+            [
+                [0, 1],
+                [28, 29],
+            ],
+        };
+        var result = analysis.Run(ToyStudy.Create(), Sheet, One);
+
+        Assert.Equal(LeaveOut.Run, result.LeaveOut);
+        Assert.InRange(result.Validation.Accuracy, 0.85, 1);
+        Assert.Null(result.Permutations);
+        Assert.InRange(result.Searchlight.Scores[0], 0.9, 1);
+        Assert.Empty(result.Searchlight.PValues);
+        Assert.Equal(99, result.Regions.PermutedMaxima.Length);
+        Assert.Equal([true, false], result.Regions.FamilywisePValues.Select(p => p <= 0.05));
+    }
+
+    [Fact]
     public void A_radius_of_two_voxels_reaches_the_second_though_the_header_rounds_their_size_up() =>
         Assert.Equal<int>(
             [0, 1, 2],
