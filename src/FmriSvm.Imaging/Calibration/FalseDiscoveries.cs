@@ -5,7 +5,7 @@ namespace FmriSvm.Imaging.Calibration;
 /// <summary>From each site's log odds of being active to the false discovery rate at which it is marked.</summary>
 public static class FalseDiscoveries
 {
-    // At this rate, a site must also be more likely active than not. Other rates move those odds in proportion.
+    // To be marked at this rate, a site must be more likely active than not. At twice the rate, half those odds are enough.
     private const double RateOfEvenOdds = 0.05;
 
     /// <summary>

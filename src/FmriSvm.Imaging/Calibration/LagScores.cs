@@ -27,10 +27,10 @@ internal readonly record struct LagScore(double Score, double Chance, double Inf
 /// </summary>
 internal sealed class LagScores
 {
-    // A site counts this many times beside each of its neighbours.
+    // In the smoothing, a site weighs this many times as much as one of its neighbours.
     private static readonly LocalSum Smoothing = new(8);
 
-    // The score is taken from this share of the sites, and from no fewer than the second number.
+    // The score is taken from the best sites: a share of all sites, but never fewer than a fixed number.
     private const double BestShare = 0.005;
     private const int FewestBest = 10;
 

@@ -10,7 +10,7 @@ namespace FmriSvm.Imaging.Calibration;
 /// </summary>
 public static class LagSearch
 {
-    // One shift beats another only by this share of its score, and by no less than the second number.
+    // To beat another shift, a score must be higher both by a share of the score and by a fixed amount.
     private const double Margin = 0.03;
     private const double LeastGain = 0.3;
 

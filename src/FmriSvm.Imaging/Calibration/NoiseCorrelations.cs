@@ -14,7 +14,7 @@ internal static class NoiseCorrelations
     // direction is above 13. Without a grid every direction is 14, so each end has its own value.
     private const int Centre = Domain.DirectionCount / 2;
 
-    // In the average of the wide mean's covariance, a site counts this many times beside each of its neighbours.
+    // In the average of the wide mean's covariance, a site weighs this many times as much as one of its neighbours.
     private const double OwnWeight = 4;
 
     /// <summary>Where <see cref="OfEdges"/> holds the edge from a site to a neighbour in some direction.</summary>

@@ -11,27 +11,27 @@ using FmriSvm.Learning.Sampling;
 namespace FmriSvm.Imaging.Calibration;
 
 /// <summary>
-/// Each site's own z once the shared noise is removed, scaled so that it is standard normal where nothing responds. The scale
-/// is measured: the site's residual is correlated with surrogate references, which gives maps of noise alone, and their
-/// variance around the site is the null variance of z there.
+/// Each site's own z, after the shared noise is removed, scaled to be standard normal where nothing responds. A model of the
+/// noise never fits exactly, so the scale is measured. Each site's residual is correlated with made-up references, the
+/// surrogates, which gives values of z from noise alone. Their variance, averaged around the site, is its null variance.
 /// </summary>
 public sealed class OwnEvidence
 {
     private const int SurrogateCount = 48;
     private const int DecoyCount = 6;
 
-    // Courses of white noise, which measure how alike the noise of two sites is. Surrogates would not serve: they span
-    // so few frequencies that the answer would be as noisy as z itself.
+    // Probes are courses of white noise. Two sites that correlate alike with the probes have alike noise. The surrogates
+    // cannot measure that: they hold so few frequencies that the answer would be as noisy as z itself.
     private const int ProbeCount = 48;
 
-    // A site with this z has a quarter of its weight in the average of the null variance. What the reference leaves of a
-    // strong response is not noise, and must not weaken the sites beside it.
+    // The reference never fits a strong response exactly, and the misfit would pass for noise and weaken the sites nearby.
+    // So a site's weight in the average of the null variance falls with its z. At this z, the weight is a quarter.
     private const double StrongZ = 4;
 
-    // In the average of the null variance, a site counts this many times beside each of its neighbours.
+    // In the average of the null variance, a site weighs this many times as much as one of its neighbours.
     private const double OwnWeight = 4;
 
-    // Noise can move the median of z by this much. A larger median comes from widespread activity, which must stay.
+    // The median of z is subtracted, but only up to this size, which noise can reach. More than that is widespread activity.
     private const double LargestOffset = 0.3;
 
     private OwnEvidence(
@@ -47,10 +47,10 @@ public sealed class OwnEvidence
     /// <summary>The calibrated z of each site.</summary>
     public ImmutableArray<double> Z { get; }
 
-    /// <summary>Maps made in the same way from further surrogates. Whatever a method finds in them is false.</summary>
+    /// <summary>Maps of noise alone: z for further surrogates, scaled in the same way. Whatever a method finds in them is false.</summary>
     public ImmutableArray<ImmutableArray<double>> Decoys { get; }
 
-    /// <summary>Each site's correlations with the probes, at unit length: the dot product of two is the correlation of their z.</summary>
+    /// <summary>Each site's correlations with the probes, scaled to unit length. The dot product of two sites' rows estimates the correlation of their noise.</summary>
     internal TimeSeries Noise { get; }
 
     /// <summary>The evidence in a cleaned study, under the shared noise of each of its runs.</summary>
@@ -81,7 +81,8 @@ public sealed class OwnEvidence
         double[][] maps = [.. Enumerable.Range(0, 1 + DecoyCount).Select(_ => new double[count])];
         void Use(int site, Span<float> row, Span<float> unitNoise)
         {
-            // A course at right angles to the reference meets only the residual, whose squared length is 1 − r².
+            // The made-up courses are orthogonal to the reference, so they correlate only with the site's residual. Its squared
+            // length is 1 − r², and dividing by that length gives the correlation with the residual itself.
             var residual = Math.Max(1e-6, 1 - ((double)row[0] * row[0]));
             for (var k = 0; k < maps.Length; k++)
             {
@@ -103,7 +104,7 @@ public sealed class OwnEvidence
 
         var probed = Correlations(data, noise, [reference, .. madeUp], Use, execution);
 
-        // The null variance is that of the surrogates' z, averaged around each site, and held to 1 or more.
+        // The null variance is that of the surrogates' z, averaged around each site. It is never taken below 1.
         double[] Around(double[] values) => LocalMean.Of(data.Domain.Neighbours, values, OwnWeight, execution);
         var (sums, totals, widening) = (Around(weighted), Around(weights), Widening(madeUp[DecoyCount..^ProbeCount]));
         var deviations = probed.PerVoxel(
@@ -121,9 +122,10 @@ public sealed class OwnEvidence
     }
 
     /// <summary>
-    /// A factor on the null variance for its own error. The surrogates span only about d = 1 / mean (sᵢ · sⱼ)² dimensions: 7 in
-    /// a run of a minute, and 15 or more in one of five. So z has the tails of a t with d degrees of freedom, which near
-    /// 2.6 are those of a normal with the variance 1 + 4 / d. The mixture allows for some of that in every run.
+    /// The null variance is itself an estimate, and this factor widens it to allow for that. The surrogates span only about
+    /// d = 1 / mean (sᵢ · sⱼ)² dimensions: 7 in a run of a minute, and 15 or more in one of five minutes. So the scaled z follows
+    /// Student's t with d degrees of freedom. Near a typical threshold of 2.6, its tail is that of a normal distribution with
+    /// the variance 1 + 4 / d. <see cref="EvidenceMixture"/> already widens every null a little, so that part is divided out.
     /// </summary>
     private static double Widening(double[][] surrogates)
     {

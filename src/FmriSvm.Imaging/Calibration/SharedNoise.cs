@@ -21,11 +21,11 @@ public sealed class SharedNoise : NoiseModel
     // A z beyond this, or a smoothed z this many standard deviations from the median, follows the reference.
     private const double Responsive = 3;
 
-    // In that smoothing, a site counts this many times beside each of its neighbours.
+    // In that smoothing, a site weighs this many times as much as one of its neighbours.
     private const double OwnWeight = 4;
 
-    // The shrinkage is the first number, plus the second times the share of responsive sites, for widespread activity must
-    // not be taken for noise; plus the third times the dimensions per quiet site, for few sites give a poor covariance.
+    // The shrinkage has three parts. One is fixed. One grows with the share of responsive sites, so that widespread activity is
+    // not taken for noise. One grows with the dimensions per quiet site, because few sites give a poor covariance.
     private const double LeastShrinkage = 0.3;
     private const double ShrinkageForActivity = 5;
     private const double ShrinkageForSize = 4;

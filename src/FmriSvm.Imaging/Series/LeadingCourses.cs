@@ -16,7 +16,7 @@ internal static class LeadingCourses
     /// <param name="series">The courses.</param>
     /// <param name="volumes">The part of each that counts.</param>
     /// <param name="count">The number of pairs.</param>
-    /// <param name="clean">Removes from a course what rounding has let in, and none of the y has.</param>
+    /// <param name="clean">Removes the components that no y has, such as drift, which rounding would otherwise let into the basis.</param>
     /// <param name="execution">How to run.</param>
     public static SymmetricEigen Of(
         TimeSeries series,

@@ -13,7 +13,7 @@ internal sealed class LocalSum(float ownWeight, Func<int, float>? weightOf = nul
     /// <summary>The sum in which all count alike.</summary>
     public static LocalSum Plain { get; } = new(1);
 
-    /// <summary>Writes the sum around one site. The series begins with the course of the site <paramref name="first"/>.</summary>
+    /// <summary>Writes the sum around one site. If the series holds only a range of the sites, <paramref name="first"/> is where it starts.</summary>
     public void Of(TimeSeries series, Domain domain, int site, Span<float> sum, int first = 0)
     {
         var neighbours = domain.Neighbours.Neighbours(site);

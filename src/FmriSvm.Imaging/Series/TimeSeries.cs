@@ -21,10 +21,10 @@ public sealed class TimeSeries
     private readonly float[][] blocks;
     private readonly PackedCourses? packed;
 
-    // A block has 2 to this power voxels.
+    // Each block holds 1 << blockShift voxels, so a shift and a mask find a voxel's block and its place there.
     private readonly int blockShift;
 
-    /// <summary>Unless they are packed, the values are not yet set.</summary>
+    /// <summary>Wraps packed courses, or else allocates blocks that the caller must fill.</summary>
     private TimeSeries(int voxelCount, int length, PackedCourses? packed = null)
     {
         (VoxelCount, Length, this.packed) = (voxelCount, length, packed);
@@ -105,9 +105,9 @@ public sealed class TimeSeries
         Create(voxels.Length, Length, (k, course) => this[voxels[k]].CopyTo(course), execution);
 
     /// <summary>
-    /// Projects some volumes of each course on some directions, once for each of the <paramref name="parts"/>, and returns
-    /// what <c>fill(voxel, projections, values)</c> makes of that. The projections hold the parts one after another, each as
-    /// long as its <see cref="Directions.Width"/>.
+    /// Each part is a range of volumes with its own directions. Every course is projected on them, and
+    /// <c>fill(voxel, projections, values)</c> turns its projections into the voxel's values in the new series. The projections
+    /// hold the parts one after another, each as long as its <see cref="Directions.Width"/>.
     /// </summary>
     internal TimeSeries Project(
         (Range Volumes, Directions Directions)[] parts,

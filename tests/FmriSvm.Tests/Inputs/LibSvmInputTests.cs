@@ -62,6 +62,18 @@ public sealed class LibSvmInputTests : InputTests
     public void Feature_zero_is_counted_unless_it_holds_serial_numbers(string text, int features) =>
         Assert.Equal(features, DataFile.Read(Files.Write("data", text)).FeatureCount);
 
+    [Theory]
+    [InlineData(0.0001, 6, "0.0001")]
+    [InlineData(0.00001234, 6, "1.234e-05")]
+    [InlineData(999999.4, 6, "999999")]
+    [InlineData(999999.6, 6, "1e+06")]
+    [InlineData(-1.5e100, 6, "-1.5e+100")]
+    [InlineData(0.1, 17, "0.10000000000000001")]
+    [InlineData(1e16, 17, "10000000000000000")]
+    [InlineData(double.NegativeInfinity, 6, "-inf")]
+    public void Numbers_are_printed_as_C_prints_them(double value, int digits, string printed) =>
+        Assert.Equal(printed, CFormat.G(value, digits));
+
     [Fact]
     public void Info_counts_feature_zero() =>
         Assert.Matches("features +2\n", ToolRun.Of("info", Files.Write("data", "0 0:0.5 1:2\n")).Succeeds().Out);
