@@ -1,6 +1,5 @@
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Series;
-using FmriSvm.Imaging.Simulation;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Pictures;
 using FmriSvm.Learning.Sampling;

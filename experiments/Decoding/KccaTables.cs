@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Decoding;
-using FmriSvm.Imaging.Simulation;
 using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Experiments.Decoding;

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Experiments.Decoding;
-using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;

@@ -1,6 +1,5 @@
 using FmriSvm.Experiments.Decoding;
 using FmriSvm.Imaging.Decoding;
-using FmriSvm.Imaging.Simulation;
 using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 

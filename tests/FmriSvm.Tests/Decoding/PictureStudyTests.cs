@@ -1,6 +1,5 @@
 using FmriSvm.Experiments.Decoding;
 using FmriSvm.Imaging.Decoding;
-using FmriSvm.Imaging.Simulation;
 using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Tests.Decoding;

@@ -1,6 +1,5 @@
 using System.Numerics;
 using FmriSvm.Experiments.Decoding;
-using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Stimuli;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;

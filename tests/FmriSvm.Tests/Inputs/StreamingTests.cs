@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Headers;
-using FmriSvm.IO.Images;
 using FmriSvm.IO.LibSvm;
 
 namespace FmriSvm.Tests.Inputs;

@@ -25,9 +25,9 @@ internal sealed class ManualInputs(Scratch files)
           {"Level": "Dataset", "Name": "all", "GroupBy": ["contrast"], "Model": {"Type": "glm", "X": [1]}, "DummyContrasts": {"Test": "t"}}]}
         """;
 
-    // A brain of 12 mm voxels in a template's place, where the manual's coordinates lie.
+    // A brain of 15 mm voxels in a template's place, where the manual's coordinates lie.
     private static readonly Lazy<(Grid Grid, float[] Values)> Brain = new(() =>
-        SimulatedHead.Template(12) is var head
+        SimulatedHead.Template(15) is var head
             ? (head.Grid, Array.ConvertAll(head.Data, value => value > 300 ? value : 0))
             : default
     );
@@ -42,7 +42,6 @@ internal sealed class ManualInputs(Scratch files)
     {
         Action write = section switch
         {
-            "The demo" => () => { },
             "One subject" => OneSubject,
             "Raw scans" => RawScans,
             "Groups" => Groups,
@@ -68,12 +67,13 @@ internal sealed class ManualInputs(Scratch files)
         }
     }
 
-    /// <summary>The brain at a quarter of its size, so that the manual's voxels of 3 mm are few.</summary>
+    /// <summary>The brain at a fifth of its size, so that the manual's voxels of 3 mm are few.</summary>
     private void RawScans()
     {
-        head.Grid = head.Grid with { Affine = head.Grid.Affine.Scaled(0.25) };
+        head.Grid = head.Grid with { Affine = head.Grid.Affine.Scaled(0.2) };
         Runs(
             "raw.nii.gz",
+            "demo/scan/bold.nii.gz",
             "sub-01.nii.gz",
             "study/sub-01/func/sub-01_task-motor_bold.nii.gz",
             "study/sub-02/func/sub-02_task-motor_bold.nii.gz"
@@ -82,6 +82,7 @@ internal sealed class ManualInputs(Scratch files)
         files.Write("raw.json", $$"""{"RepetitionTime": 2, "SliceTiming": [{{string.Join(',', slices)}}]}""");
         files.Write("study/dataset_description.json", "{}");
         Events("events.tsv", "tapping");
+        Events("demo/scan/events.tsv", "tapping");
         Events("study/task-motor_events.tsv", "tapping");
         Anatomy("mni.nii.gz", "T1w.nii.gz");
     }

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Xml.Linq;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.IO.Images;
 using FmriSvm.Tests.Inputs;
 using StbImageSharp;
 
