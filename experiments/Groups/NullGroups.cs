@@ -67,10 +67,15 @@ internal static class NullGroups
                 }
             }
 
-            var (data, own) = (new GroupData(Box.Domain, design, Read), random.NextBits());
-            var test = new GroupTest { Alpha = Alpha, Flips = Rearrangements };
+            var data = new GroupData(Box.Domain, design, Read);
+            var test = new GroupTest
+            {
+                Alpha = Alpha,
+                Flips = Rearrangements,
+                RandomSeed = random.NextBits(),
+            };
             return Array.ConvertAll(Corrections, correction =>
-                (test with { Correction = correction }).Map(data, own, Execution.Sequential).Map.ActiveCount > 0
+                (test with { Correction = correction }).Map(data, Execution.Sequential).Map.ActiveCount > 0
             );
         }
 

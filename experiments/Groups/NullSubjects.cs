@@ -80,7 +80,7 @@ internal static class NullSubjects
         }
 
         var data = new GroupData(studies[0].Domain, GroupDesign.Mean(Subjects), Read);
-        var map = new GroupTest().Map(data, 1, Execution.Sequential).Map;
+        var map = new GroupTest().Map(data, Execution.Sequential).Map;
         return (map.ActiveCount > 0, map.Z.Average());
     }
 }

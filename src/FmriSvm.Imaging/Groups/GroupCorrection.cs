@@ -45,24 +45,18 @@ public abstract class GroupCorrection
     public override string ToString() => Name;
 
     /// <summary>Marks the sites of a fitted map, whose score is t.</summary>
-    internal abstract BrainMap Mark(BrainMap fitted, GroupData data, GroupTest test, ulong seed, Execution execution);
+    internal abstract BrainMap Mark(BrainMap fitted, GroupData data, GroupTest test, Execution execution);
 
     /// <summary>What marks a site, as a phrase that can follow "marked".</summary>
     internal abstract string Criterion(double alpha);
 
     /// <summary>The sentences of a methods paragraph.</summary>
-    internal abstract IEnumerable<FormattableString> Sentences(BrainMap map, SiteNoun site, GroupTest test, ulong seed);
+    internal abstract IEnumerable<FormattableString> Sentences(BrainMap map, SiteNoun site, GroupTest test);
 
     /// <summary>A correction that needs only each site's z.</summary>
     private sealed class OfZ(Correction correction) : GroupCorrection(Prose.Name(correction))
     {
-        internal override BrainMap Mark(
-            BrainMap fitted,
-            GroupData data,
-            GroupTest test,
-            ulong seed,
-            Execution execution
-        )
+        internal override BrainMap Mark(BrainMap fitted, GroupData data, GroupTest test, Execution execution)
         {
             var tested = new Significance(correction, test.SideAlpha).Map(fitted.Z, fitted.Score);
             return fitted.Measure("signFlips", 0) with { Active = tested.Active, Q = tested.Q, Images = tested.Images };
@@ -70,27 +64,24 @@ public abstract class GroupCorrection
 
         internal override string Criterion(double alpha) => new Significance(correction, alpha).Criterion;
 
-        internal override IEnumerable<FormattableString> Sentences(
-            BrainMap map,
-            SiteNoun site,
-            GroupTest test,
-            ulong seed
-        ) => [new Significance(correction, test.SideAlpha).Sentence()];
+        internal override IEnumerable<FormattableString> Sentences(BrainMap map, SiteNoun site, GroupTest test) =>
+            [new Significance(correction, test.SideAlpha).Sentence()];
     }
 
     /// <summary>A <see cref="PermutationTest"/>. As it stands, it tests each site's <see cref="WeightedScore"/>.</summary>
     private class Familywise(string name, string scoredBy) : GroupCorrection(name)
     {
-        internal override BrainMap Mark(
-            BrainMap fitted,
-            GroupData data,
-            GroupTest test,
-            ulong seed,
-            Execution execution
-        )
+        internal override BrainMap Mark(BrainMap fitted, GroupData data, GroupTest test, Execution execution)
         {
             var statistic = Statistic(data.Design);
-            var found = PermutationTest.Run(data, statistic, Enhancement(data, test), test.Flips, seed, execution);
+            var found = PermutationTest.Run(
+                data,
+                statistic,
+                Enhancement(data, test),
+                test.Flips,
+                test.RandomSeed,
+                execution
+            );
             var map = fitted
                 .Measure("signFlips", statistic.Flips ? found.Rearrangements : 0)
                 .Measure("permutations", statistic.Flips ? 0 : found.Rearrangements) with
@@ -116,18 +107,13 @@ public abstract class GroupCorrection
 
         internal override string Criterion(double alpha) => Invariant($"at a family-wise p of {alpha} by {scoredBy}");
 
-        internal override IEnumerable<FormattableString> Sentences(
-            BrainMap map,
-            SiteNoun site,
-            GroupTest test,
-            ulong seed
-        )
+        internal override IEnumerable<FormattableString> Sentences(BrainMap map, SiteNoun site, GroupTest test)
         {
             var tested = this is ByMass ? "Clusters" : site.Capitalised.Many;
             yield return map.Measures["permutations"] is > 0 and var permutations
-                ? $"{tested} were tested one-sided at a family-wise level of {test.SideAlpha}, by the largest score under {permutations} permutations of the residuals ({Citation.FreedmanLane}; random seed {seed})."
+                ? $"{tested} were tested one-sided at a family-wise level of {test.SideAlpha}, by the largest score under {permutations} permutations of the residuals ({Citation.FreedmanLane}; random seed {test.RandomSeed})."
                 : (FormattableString)
-                    $"{tested} were tested one-sided at a family-wise level of {test.SideAlpha}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips (random seed {seed}).";
+                    $"{tested} were tested one-sided at a family-wise level of {test.SideAlpha}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips (random seed {test.RandomSeed}).";
         }
 
         protected virtual SiteStatistic Statistic(GroupDesign design) => WeightedScore.Of(design);
@@ -145,15 +131,10 @@ public abstract class GroupCorrection
 
     private sealed class ByTfce() : OfClusters("tfce", "TFCE")
     {
-        internal override IEnumerable<FormattableString> Sentences(
-            BrainMap map,
-            SiteNoun site,
-            GroupTest test,
-            ulong seed
-        ) =>
+        internal override IEnumerable<FormattableString> Sentences(BrainMap map, SiteNoun site, GroupTest test) =>
             [
                 $"The t map was scored by threshold-free cluster enhancement (E = 0.5, H = 2, {site.Many} joined {Joined(site)}; {Citation.Tfce}).",
-                .. base.Sentences(map, site, test, seed),
+                .. base.Sentences(map, site, test),
             ];
 
         protected override Func<Enhancement> Enhancement(GroupData data, GroupTest test) =>
@@ -162,23 +143,13 @@ public abstract class GroupCorrection
 
     private sealed class ByMass() : OfClusters("cluster-mass", "cluster mass")
     {
-        internal override BrainMap Mark(
-            BrainMap fitted,
-            GroupData data,
-            GroupTest test,
-            ulong seed,
-            Execution execution
-        ) => base.Mark(fitted.Measure("clusterThreshold", Threshold(data, test)), data, test, seed, execution);
+        internal override BrainMap Mark(BrainMap fitted, GroupData data, GroupTest test, Execution execution) =>
+            base.Mark(fitted.Measure("clusterThreshold", Threshold(data, test)), data, test, execution);
 
-        internal override IEnumerable<FormattableString> Sentences(
-            BrainMap map,
-            SiteNoun site,
-            GroupTest test,
-            ulong seed
-        ) =>
+        internal override IEnumerable<FormattableString> Sentences(BrainMap map, SiteNoun site, GroupTest test) =>
             [
                 $"{site.Capitalised.Many} with p < {test.ClusterP} (t > {map.Measures["clusterThreshold"]:0.00}) were joined {Joined(site)} into clusters, each scored by its mass: the sum of t in excess of that threshold.",
-                .. base.Sentences(map, site, test, seed),
+                .. base.Sentences(map, site, test),
             ];
 
         protected override Func<Enhancement> Enhancement(GroupData data, GroupTest test) =>

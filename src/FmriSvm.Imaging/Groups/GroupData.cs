@@ -19,7 +19,7 @@ public sealed record GroupData(Domain Domain, GroupDesign Design, EstimateReader
     public IEnumerable<TimeSeries> Components { get; init; } = [];
 
     /// <summary>Each subject's whole map in turn.</summary>
-    internal IEnumerable<ImmutableArray<Estimate>> Subjects =>
+    public IEnumerable<ImmutableArray<Estimate>> Subjects =>
         Enumerable
             .Range(0, Design.Subjects)
             .Select(subject =>

@@ -5,7 +5,7 @@ namespace FmriSvm.Imaging.Groups;
 /// <summary>The parameters of all group methods. Each takes those that it needs.</summary>
 /// <param name="Test">The test of a method that <see cref="GroupMethod.Tests"/>.</param>
 /// <param name="Components">The number of components of a method that <see cref="GroupMethod.Unmixes"/>.</param>
-/// <param name="RandomSeed">Seeds the rearrangements and FastICA.</param>
+/// <param name="RandomSeed">Seeds FastICA.</param>
 public sealed record GroupParameters(GroupTest Test, int Components, ulong RandomSeed);
 
 /// <summary>The result of every group method.</summary>

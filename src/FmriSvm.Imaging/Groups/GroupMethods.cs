@@ -35,17 +35,21 @@ internal sealed class Vote() : GroupMethod("probability", "probability")
         (Invariant($"The mean probability is {map.Score.Max():0.00} at most, and must be above 0.5."), TryGlm);
 }
 
-/// <summary><see cref="GroupMethod.Glm"/>.</summary>
-internal sealed class EffectTest() : GroupMethod("glm", "effect")
+/// <summary>A method that puts its estimates to the <see cref="GroupTest"/>.</summary>
+internal abstract class TestingMethod(string name, string image) : GroupMethod(name, image)
 {
     public override bool Tests => true;
 
+    public override GroupMap Map(GroupData data, GroupParameters parameters, Execution execution) =>
+        parameters.Test.Map(data, execution);
+}
+
+/// <summary><see cref="GroupMethod.Glm"/>.</summary>
+internal sealed class EffectTest() : TestingMethod("glm", "effect")
+{
     public override string Quantity(string? effectUnit) => $"effect, in {effectUnit}";
 
     public override string? Unit(string? effectUnit) => effectUnit;
-
-    public override GroupMap Map(GroupData data, GroupParameters parameters, Execution execution) =>
-        parameters.Test.Map(data, parameters.RandomSeed, execution);
 
     public override IEnumerable<FormattableString> Sentences(
         GroupData data,
@@ -61,10 +65,8 @@ internal sealed class EffectTest() : GroupMethod("glm", "effect")
 }
 
 /// <summary><see cref="GroupMethod.Correlation"/>.</summary>
-internal sealed class CorrelationTest() : GroupMethod("correlation", "correlation")
+internal sealed class CorrelationTest() : TestingMethod("correlation", "correlation")
 {
-    public override bool Tests => true;
-
     // Single precision rounds a seed's correlation with itself to 1, where Fisher's z is infinite.
     public override Estimate Transformed(Estimate estimate) =>
         estimate with
@@ -75,9 +77,6 @@ internal sealed class CorrelationTest() : GroupMethod("correlation", "correlatio
     public override string Quantity(string? effectUnit) => "correlation with the reference, as Fisher's z";
 
     public override string Unit(string? effectUnit) => "Fisher z";
-
-    public override GroupMap Map(GroupData data, GroupParameters parameters, Execution execution) =>
-        parameters.Test.Map(data, parameters.RandomSeed, execution);
 
     public override IEnumerable<FormattableString> Sentences(
         GroupData data,

@@ -1,5 +1,5 @@
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Statistics;
 
 namespace FmriSvm.Imaging.Groups;
 
@@ -57,11 +57,15 @@ public sealed record GroupTest
     /// <summary>Tests both directions, each at half the level.</summary>
     public bool TwoSided { get; init; }
 
+    /// <summary>Seeds the sign flips and permutations. A job puts its own seed here, and records that.</summary>
+    [JsonIgnore]
+    public ulong RandomSeed { get; init; } = 1;
+
     /// <summary>The level of each direction.</summary>
     internal double SideAlpha => TwoSided ? Alpha / 2 : Alpha;
 
     /// <summary>The map, with t as its score and the variance between subjects as an image, and the effect.</summary>
-    public GroupMap Map(GroupData data, ulong seed, Execution execution)
+    public GroupMap Map(GroupData data, Execution execution)
     {
         // The tests of clusters weight all subjects alike, so the effect and t that go with them must do so too.
         data = Correction.TestsClusters ? data.Unweighted() : data;
@@ -87,7 +91,6 @@ public sealed record GroupTest
                     Design = design,
                 },
                 this,
-                seed,
                 execution
             );
         }

@@ -9,7 +9,7 @@ namespace FmriSvm.Imaging.Registration;
 /// </summary>
 /// <param name="ToAnatomy">From the brain's world to the anatomy's, in millimetres.</param>
 /// <param name="Sharpness">The information at the fit, over its mean when the brain is moved by 8 mm. A wrong fit has about 1.</param>
-public sealed record Coregistration(Affine ToAnatomy, double Sharpness)
+internal sealed record Coregistration(Affine ToAnatomy, double Sharpness)
 {
     private const double LeastSharpness = 1.4;
     private const int Rivals = 5;

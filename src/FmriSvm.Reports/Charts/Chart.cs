@@ -76,15 +76,13 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
         );
 
     /// <summary>A line from the lower left corner to the upper right.</summary>
-    public Chart Diagonal(string name, Ink ink) => Add(name, ink, _ => $"""<path class="line" d="M0,100 100,0"/>""");
+    public Chart Diagonal(string name, Ink ink) => Curve(name, ink, [(X.Low, Y.Low), (X.High, Y.High)]);
 
     /// <summary>A vertical line across the plot.</summary>
-    public Chart Rule(string name, Ink ink, double x) =>
-        Add(name, ink, chart => $"""<path class="line" d="M{chart.Point(x, Y.Low)} {chart.Point(x, Y.High)}"/>""");
+    public Chart Rule(string name, Ink ink, double x) => Curve(name, ink, [(x, Y.Low), (x, Y.High)]);
 
     /// <summary>A horizontal line across the plot.</summary>
-    public Chart Level(string name, Ink ink, double y) =>
-        Add(name, ink, chart => $"""<path class="line" d="M{chart.Point(X.Low, y)} {chart.Point(X.High, y)}"/>""");
+    public Chart Level(string name, Ink ink, double y) => Curve(name, ink, [(X.Low, y), (X.High, y)]);
 
     /// <summary>The chart cut between runs into rows that each fit the width of a page. All share the vertical axis.</summary>
     public ImmutableArray<Chart> Rows() =>

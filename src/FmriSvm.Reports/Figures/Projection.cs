@@ -13,6 +13,9 @@ internal sealed class Projection
     // The folds are the mean brightness over this many steps below the surface: about 10 mm in a human head.
     private const int FoldSteps = 9;
 
+    // The outline is smoothed to a FWHM of this many steps.
+    private const double OutlineBlur = 2.4;
+
     private readonly Volume outline;
     private readonly Volume folds;
     private readonly Volume strongest;
@@ -34,11 +37,8 @@ internal sealed class Projection
         }
 
         var grid = Lattice(step);
-        var (inside, brightness, steps) = (
-            new float[grid.Count],
-            new float[grid.Count],
-            (int)(depth.Length / step) + 1
-        );
+        var (inside, brightness) = (new float[grid.Count], new float[grid.Count]);
+        var steps = (int)(depth.Length / step) + 1;
         execution.For(grid.Count, offset =>
         {
             var (a, u, _) = grid.Affine.Apply(grid.VoxelAt(offset));
@@ -55,7 +55,7 @@ internal sealed class Projection
         });
 
         (outline, folds) = (
-            Blurred(Blurred(new(grid, inside))),
+            new Volume(grid, inside).Blurred(OutlineBlur * step),
             new(grid, scene.Anatomy.IsFlat ? Array.ConvertAll(brightness, _ => 0.75f) : Stretched(brightness))
         );
         strongest = Project(scene, plane, depth, Lattice(scene.Diameter / MapPoints));
@@ -101,23 +101,6 @@ internal sealed class Projection
         }
 
         return new(grid, values);
-    }
-
-    private static Volume Blurred(Volume field)
-    {
-        var (affine, grid) = (field.Grid.Affine, field.Grid);
-        var (rising, falling) = (0.5 * (affine.StepX + affine.StepY), 0.5 * (affine.StepX - affine.StepY));
-        float Mean(Position place) =>
-            (float)(
-                field.Blended(place + rising)
-                + field.Blended(place - rising)
-                + field.Blended(place + falling)
-                + field.Blended(place - falling)
-            ) / 4;
-        return new(
-            grid,
-            Enumerable.Range(0, grid.Count).Select(grid.VoxelAt).Select(affine.Apply).Select(Mean).ToArray()
-        );
     }
 
     /// <summary>Spreads the middle nine tenths of the values above zero over 0 to 1.</summary>

@@ -28,12 +28,11 @@ internal sealed record Page(string Title, string Finding, IEnumerable<string> Wa
 
     public void Write(string path, string version)
     {
-        (string? Address, string Text)[] links = [(Index, "All subjects"), (Contrasts, "All contrasts")];
+        static Html Link(string? address, string text) =>
+            address is null ? default : Html.Of($"""<a href="{address}">{text}</a> """);
         var back = (Index ?? Contrasts) is null
             ? default
-            : Html.Of(
-                $"<nav>{Html.Each(links.Where(link => link.Address is not null), link => $"""<a href="{link.Address}">{link.Text}</a>""")}</nav>"
-            );
+            : Html.Of($"<nav>{Link(Index, "All subjects")}{Link(Contrasts, "All contrasts")}</nav>");
         Html page = $"""
             <!DOCTYPE html>
             <html lang="en">

@@ -32,13 +32,13 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     public bool Decodings { get; init; }
 
     /// <summary>The decoding that the subjects are expected to have had, if any.</summary>
-    internal DecodeJob? ExpectedDecoding { get; init; }
+    public DecodeJob? ExpectedDecoding { get; init; }
 
     /// <summary>The <see cref="Recipe.Entry"/> of each option that the user gave for the subjects. A map made without one is refused.</summary>
-    internal ImmutableArray<string> Given { get; init; } = [];
+    public ImmutableArray<string> Given { get; init; } = [];
 
     /// <summary>An option that the user gave, and that only a group of images can use; null for none.</summary>
-    internal string? ImageOption { get; init; }
+    public string? ImageOption { get; init; }
 
     /// <summary>Writes each task's group map. One that lacks subjects says so, and is <see cref="BidsStatus.Incomplete"/>.</summary>
     public BidsResult Run(string outputFolder, Execution execution)
@@ -86,7 +86,7 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     }
 
     /// <summary>Refuses an impossible option. It reads no file.</summary>
-    internal void CheckParameters()
+    public void CheckParameters()
     {
         Template.CheckParameters("--group-");
         if (Model is not null && (Template.Question.UsesColumns || Template.Method?.Tests == false))
@@ -206,24 +206,23 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         {
             var asked = begun with { Recipe = recipe, Kept = output.KeepUnlessMadeBy(recipe, earlier) };
             var folder = output.FolderOf(output.Record(begun));
-            return question.Model?.Obstacle is { } obstacle ? throw new InvalidInputException(obstacle)
-                : maps.Length < 2
-                    ? throw new InvalidInputException(
-                        $"A group needs two maps or more, and only {maps[0].Name} is finished."
-                    )
-                : ofScores
-                    ? asked with
-                    {
-                        Status = BidsStatus.Done,
-                        Message = SubjectScores.Write(
-                            job,
-                            [.. maps.Select(map => $"sub-{map.Entities["sub"]}")],
-                            folder,
-                            execution
-                        ),
-                        Warnings = job.Doubts,
-                    }
-                : asked.With(job.Run(folder, execution));
+            var tooFew =
+                maps.Length < 2 ? $"A group needs two maps or more, and only {maps[0].Name} is finished." : null;
+            if ((question.Model?.Obstacle ?? tooFew) is { } obstacle)
+            {
+                throw new InvalidInputException(obstacle);
+            }
+
+            string[] subjects = [.. maps.Select(map => $"sub-{map.Entities["sub"]}")];
+            var finding = ofScores ? SubjectScores.Write(job, subjects, folder, execution) : null;
+            return finding is null
+                ? asked.With(job.Run(folder, execution))
+                : asked with
+                {
+                    Status = BidsStatus.Done,
+                    Message = finding,
+                    Warnings = job.Doubts,
+                };
         });
         return output.Record(
             outcome.HasMap && missing.Length > 0 ? outcome with { Status = BidsStatus.Incomplete } : outcome

@@ -7,7 +7,7 @@ using FmriSvm.Workflows.Results;
 namespace FmriSvm.Workflows.Figures;
 
 /// <summary>The world's axes: to the subject's right, front and top.</summary>
-public enum SliceAxis
+internal enum SliceAxis
 {
     /// <summary>Sagittal slices.</summary>
     X,
@@ -20,10 +20,10 @@ public enum SliceAxis
 }
 
 /// <summary>A slice at a position in millimetres along an axis.</summary>
-public sealed record SlicePosition(SliceAxis Axis, double Millimetres);
+internal sealed record SlicePosition(SliceAxis Axis, double Millimetres);
 
 /// <summary>From a result folder or a statistic image to slices and a glass brain for print, as PNG and SVG: `fmrisvm figure`.</summary>
-public sealed record FigureJob(string Input)
+internal sealed record FigureJob(string Input)
 {
     private const int MostSlices = 100;
     private const int LongestLabel = 200;

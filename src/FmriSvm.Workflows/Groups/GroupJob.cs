@@ -72,7 +72,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
     /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
     internal string? Index { get; init; }
 
-    internal GroupParameters Parameters => new(Test, Components, RandomSeed);
+    internal GroupParameters Parameters => new(Test with { RandomSeed = RandomSeed }, Components, RandomSeed);
 
     private bool NeedsTest =>
         Question.UsesColumns || Question.Model is not null || Question.Negative || Test != new GroupTest();

@@ -142,7 +142,7 @@ internal sealed class GroupReport(GroupJob job, GroupMethod method, Cohort cohor
 
     private MethodsParagraph Methods()
     {
-        var (text, site, test) = (new MethodsParagraph(cohort.Space), cohort.Space.Site, job.Test);
+        var (text, site, test) = (new MethodsParagraph(cohort.Space), cohort.Space.Site, job.Parameters.Test);
         text.Say(
             $"With fmrisvm {Summary.Version}, {cohort.Roster.Sample} were combined on the {site.Count(cohort.Mask.Count)} that at least {100 * job.LeastCoverage:0.#}% of the subjects had."
         );
@@ -175,7 +175,7 @@ internal sealed class GroupReport(GroupJob job, GroupMethod method, Cohort cohor
                 test.TwoSided,
                 $"The test was two-sided at {test.Alpha}: each direction was tested by itself, as follows."
             );
-            test.Correction.Sentences(map, site, test, job.RandomSeed).ToList().ForEach(text.Say);
+            test.Correction.Sentences(map, site, test).ToList().ForEach(text.Say);
         }
 
         text.SayAtlas(job.Atlas);

@@ -14,7 +14,7 @@ namespace FmriSvm.Workflows.Tables;
 /// <summary>Each region's mean effect or time course, for each subject, as one tidy table: `fmrisvm regions`.</summary>
 /// <param name="Inputs">Result folders and effect images; or 4-D runs.</param>
 /// <param name="Atlas">An image with a whole number for each region.</param>
-public sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
+internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
 {
     /// <summary>The voxels that may count; null to find the brain in each run. Inside it, a zero in a plain effect image is a value and not a missing voxel.</summary>
     public string? Mask { get; init; }

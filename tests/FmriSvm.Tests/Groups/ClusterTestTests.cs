@@ -142,7 +142,7 @@ public class ClusterTestTests
         EstimateReader read,
         ulong seed = 1,
         int threads = 1
-    ) => test.Map(new(Ring, design, read), seed, new() { Threads = threads }).Map;
+    ) => (test with { RandomSeed = seed }).Map(new(Ring, design, read), new() { Threads = threads }).Map;
 
     private static ImmutableArray<double> P(BrainMap map) => map.Images["familywise-p"];
 

@@ -1,6 +1,9 @@
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Groups;
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.IO.Images;
+using FmriSvm.Workflows.Groups;
 using MathNet.Numerics.RootFinding;
 
 namespace FmriSvm.Tests.Groups;
@@ -180,6 +183,24 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
             .IsRefused("six numbers");
     }
 
+    [Fact]
+    public void A_method_from_outside_brings_its_own_image_map_and_sentence()
+    {
+        var job = new GroupJob([.. subjects.Responding]) { Method = new LeastZ() };
+        var found = job.Run(scratch["own"], Execution.Sequential);
+        var (group, z) = (
+            new ResultFiles(scratch["own"]),
+            Array.ConvertAll(subjects.Responding, folder => new ResultFiles(folder).Image("z", Blobs.Mask))
+        );
+
+        Assert.Equal(z[0].Select((_, voxel) => (double)z.Min(own => own[voxel])), found.Map.Score);
+        Assert.Equal("least-z", (string)group.Summary["parameters"]["method"]);
+        Assert.Contains("All 6 subjects had to agree.", group.Report, StringComparison.Ordinal);
+        Assert.Throws<InvalidInputException>(() =>
+            (job with { Test = new() { Alpha = 0.05 } }).Run(scratch["own"], Execution.Sequential)
+        );
+    }
+
     private static double Dice(ResultFiles group) =>
         Confusion.Of([.. group.Image("active", Blobs.Mask).Select(label => label == 1)], Blobs.Truth).Dice;
 
@@ -190,4 +211,20 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
 
     private string Table(string header, Func<int, string> row, int rows = 12) =>
         scratch.Write("participants.csv", string.Join('\n', Enumerable.Range(0, rows).Select(row).Prepend(header)));
+
+    private sealed class LeastZ() : GroupMethod("least-z", "z")
+    {
+        public override GroupMap Map(GroupData data, GroupParameters parameters, Execution execution)
+        {
+            var maps = data.Subjects.ToArray();
+            ImmutableArray<double> least = [.. maps[0].Select((_, site) => maps.Min(own => own[site].Value))];
+            return new(new([.. least.Select(z => z > 1)], least));
+        }
+
+        public override IEnumerable<FormattableString> Sentences(
+            GroupData data,
+            GroupParameters parameters,
+            BrainMap map
+        ) => [$"All {data.Design.Subjects} subjects had to agree."];
+    }
 }

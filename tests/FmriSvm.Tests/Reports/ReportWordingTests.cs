@@ -4,7 +4,6 @@ using FmriSvm.IO.Images;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Tests.Bids;
 using FmriSvm.Tests.Inputs;
-using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Tests.Reports;
