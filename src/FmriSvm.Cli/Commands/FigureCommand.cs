@@ -67,7 +67,7 @@ internal sealed class FigureCommand()
         return ExitCode.Done;
     }
 
-    private static Option Slices(SliceAxis axis)
+    private static Option<ImmutableArray<string>> Slices(SliceAxis axis)
     {
         var name = $"--{Prose.Name(axis)}";
         IEnumerable<SlicePosition> Read(string word) =>

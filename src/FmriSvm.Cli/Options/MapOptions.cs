@@ -99,7 +99,7 @@ internal static class MapOptions
     }
 
     /// <summary>One option for all the methods that offer it. Its help names them, and any other method refuses it.</summary>
-    private static Option OfMethods((string Method, MethodOption Option)[] offers)
+    private static Option<string[]> OfMethods((string Method, MethodOption Option)[] offers)
     {
         var (name, value) = (offers[0].Option.Name, offers[0].Option.Value);
         var help = offers

@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 

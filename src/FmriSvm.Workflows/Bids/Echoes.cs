@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
 

@@ -3,7 +3,6 @@ using FmriSvm.IO.Bids;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.StatsModels;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Bids;
 

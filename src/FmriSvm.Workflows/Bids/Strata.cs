@@ -1,7 +1,6 @@
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
-using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Stored;
 

@@ -4,11 +4,9 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
-using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
-using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Workflows.Decoding;
 

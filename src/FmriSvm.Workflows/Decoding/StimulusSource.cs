@@ -3,7 +3,6 @@ using FmriSvm.IO.Files;
 using FmriSvm.IO.Stimuli;
 using FmriSvm.IO.Tables;
 using FmriSvm.Learning.Pictures;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Decoding;
 

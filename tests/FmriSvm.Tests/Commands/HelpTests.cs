@@ -38,7 +38,10 @@ public sealed class HelpTests
     public void One_everyday_option_sets_the_level(string command, string heading, string everyday, string rare)
     {
         var help = ToolRun.Of(command, "--help").Out;
-        Assert.Contains(everyday, Listed(help.Split("\n\n").Single(part => part.StartsWith($"{heading}:\n"))));
+        Assert.Contains(
+            everyday,
+            Listed(help.Split("\n\n").Single(part => part.StartsWith($"{heading}:\n", StringComparison.Ordinal)))
+        );
         Assert.DoesNotContain(rare, Listed(help));
         Assert.Contains(rare, Listed(ToolRun.Of(command, "--help-all").Out));
     }
