@@ -2,8 +2,8 @@ using FmriSvm.Experiments.Mapping;
 using FmriSvm.Imaging.Calibration;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Groups;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Simulation;
-using FmriSvm.Imaging.Statistics;
 
 namespace FmriSvm.Experiments.Groups;
 
@@ -70,7 +70,7 @@ internal static class NullSubjects
 
     private static (bool Marks, double MeanZ) Test(Study[] studies)
     {
-        var fits = Array.ConvertAll(studies, study => VoxelFit.Of(study, Execution.Sequential));
+        var fits = Array.ConvertAll(studies, study => new FirstLevel().Fit(study, Execution.Sequential).Answer);
         void Read(int subject, int first, Span<Estimate> estimates)
         {
             for (var k = 0; k < estimates.Length; k++)

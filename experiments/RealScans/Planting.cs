@@ -1,8 +1,8 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Sampling;
 using MathNet.Numerics.Statistics;
 
@@ -55,9 +55,9 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
         var height = Heights(real.Domain, shape, t, cover, random);
 
         // A voxel's amplitude goes by the geometric mean of its own standard error and the median one.
-        var error = VoxelFit
-            .Of(study, Execution.Sequential)
-            .Variance.Select((variance, v) => Math.Sqrt(variance) / 100 * run.Series[v].ToArray().Average())
+        var error = new FirstLevel()
+            .Fit(study, Execution.Sequential)
+            .Answer.Variance.Select((variance, v) => Math.Sqrt(variance) / 100 * run.Series[v].ToArray().Average())
             .ToArray();
         var (median, response) = (error.Median(), Hrf.Convolve(events, run.Timing, run.Series.Length));
         void Add(int voxel, Span<float> course)

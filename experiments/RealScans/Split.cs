@@ -26,20 +26,11 @@ internal sealed record Split(string Question, Study Part, double Lag, ImmutableA
             ],
         };
 
-        IEnumerable<Split> Of(
-            string question,
-            Study whole,
-            double lag,
-            ImmutableArray<string> conditions,
-            ImmutableArray<string> against
-        ) =>
+        IEnumerable<Split> Of(string question, Study whole, double lag, Contrast? contrast) =>
             whole.Runs.Select(
                 (run, r) =>
                 {
-                    var asked = whole with
-                    {
-                        Paradigm = new TaskParadigm { Conditions = conditions, Against = against },
-                    };
+                    var asked = whole with { Paradigm = new TaskParadigm { Contrast = contrast } };
                     var z = CleanStudy
                         .Whitened((asked with { Runs = whole.Runs.RemoveAt(r) }).WithOnsetsShifted(lag), execution)
                         .Z;
@@ -58,11 +49,21 @@ internal sealed record Split(string Question, Study Part, double Lag, ImmutableA
 
         return
         [
-            .. Of("pictures_all", pictures, Scans.PicturesLag, [], []),
-            .. Of("objects_noise", pictures, Scans.PicturesLag, ["dog", "scissors"], ["noise"]),
-            .. Of("dog_scissors", pictures, Scans.PicturesLag, ["dog"], ["scissors"]),
-            .. Of("forrest_all", halves, Scans.ForrestLag, [], []),
-            .. Of("places_people", halves, Scans.ForrestLag, ["house", "scene"], ["face", "body"]),
+            .. Of("pictures_all", pictures, Scans.PicturesLag, null),
+            .. Of(
+                "objects_noise",
+                pictures,
+                Scans.PicturesLag,
+                Contrast.Of(("dog", 0.5), ("scissors", 0.5), ("noise", -1))
+            ),
+            .. Of("dog_scissors", pictures, Scans.PicturesLag, Contrast.Of(("dog", 1), ("scissors", -1))),
+            .. Of("forrest_all", halves, Scans.ForrestLag, null),
+            .. Of(
+                "places_people",
+                halves,
+                Scans.ForrestLag,
+                Contrast.Of(("house", 0.5), ("scene", 0.5), ("face", -0.5), ("body", -0.5))
+            ),
         ];
     }
 

@@ -24,9 +24,10 @@ internal sealed class Provenance
         Note(found);
     }
 
-    public void Note(IEnumerable<string> found) => findings.AddRange(found);
+    /// <summary>Keeps the findings that are not null.</summary>
+    public void Note(params IEnumerable<string?> found) => findings.AddRange(found.OfType<string>());
 
-    public void NoteIf(bool applies, FormattableString finding) => Note(applies ? [Invariant(finding)] : []);
+    public void NoteIf(bool applies, FormattableString finding) => Note(applies ? Invariant(finding) : null);
 
     private ImageFile Noted(ImageFile image)
     {

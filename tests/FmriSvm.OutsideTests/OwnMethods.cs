@@ -1,14 +1,13 @@
-using FmriSvm.Imaging.Calibration;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.OutsideTests;
 
 /// <summary>A researcher's method that uses every hook: it cuts z at the best lag, if the evidence test passes.</summary>
-internal sealed record CutAtBestLag : MappingMethod
+internal sealed record CutAtBestLag : FittedMethod
 {
     public override string Name => "cut";
 
@@ -16,23 +15,19 @@ internal sealed record CutAtBestLag : MappingMethod
 
     public ulong RandomSeed { get; init; }
 
-    public override BrainMap Map(Study study, Execution execution) => MapWithModel(study, execution).Map;
+    public override FirstLevel FirstLevelModel() => new(FindsLag: true);
 
-    public override (BrainMap Map, CleanStudy? Whitened) MapWithModel(Study study, Execution execution)
+    public override BrainMap Map(Fit fit, Execution execution)
     {
-        var lag = LagSearch.Of(study, execution);
-        var data = CleanStudy.Whitened(lag.Apply(study), execution);
-        var (evidence, cut) = (EvidenceTest.Of(data, 19, 0.05, RandomSeed, execution), Resolved(study).Cut);
+        var data = fit.Whitened;
+        var (evidence, cut) = (EvidenceTest.Of(data, 19, 0.05, RandomSeed, execution), Resolved(fit.Study).Cut);
         var map = new BrainMap([.. data.Z.Select(z => evidence.Passes && z > cut)], data.Z)
         {
             ScoreName = "own z",
             Z = data.Z,
         };
         map = map with { Images = map.Images.Add("denoised-z", data.ForFeatures(execution).Z) };
-        return (
-            map.Tested(evidence).Lagged(lag).Measure("largest", data.Z.Max()).Warn("A <fixed> cut has no error rate."),
-            data
-        );
+        return map.Tested(evidence).Measure("largest", data.Z.Max()).Warn("A <fixed> cut has no error rate.");
     }
 
     public override IEnumerable<MethodOption> Options() =>

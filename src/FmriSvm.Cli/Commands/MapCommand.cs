@@ -32,7 +32,7 @@ internal sealed class MapCommand()
 
         var counts = result.Maps.Select(one =>
             Invariant(
-                $"{one.Prefix}{one.Result.Map.ActiveCount} of {one.Result.Map.Active.Length} {one.Result.Space?.Site.Many} are marked, in {Prose.Count(one.Result.Clusters.Length, "cluster")}."
+                $"{one.Prefix}{one.Result.Map.ActiveCount} of {one.Result.Map.Active.Length} {one.Result.Site.Many} are marked, in {Prose.Count(one.Result.Clusters.Length, "cluster")}."
             )
         );
         terminal.Out.WriteLine(

@@ -1,5 +1,5 @@
 using FmriSvm.Cli.Options;
-using FmriSvm.Workflows.Scans;
+using FmriSvm.Workflows.Preprocess;
 
 namespace FmriSvm.Cli.Commands;
 

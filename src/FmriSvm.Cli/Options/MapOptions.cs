@@ -1,7 +1,7 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Workflows.Mapping;
-using FmriSvm.Workflows.Scans;
+using FmriSvm.Workflows.Preprocess;
 using FmriSvm.Workflows.Studies;
 using static FmriSvm.Cli.Options.Declare;
 
@@ -10,7 +10,7 @@ namespace FmriSvm.Cli.Options;
 /// <summary>The options of a map, for `map` and `bids`. Each method declares its own, as a <see cref="MethodOption"/>.</summary>
 internal static class MapOptions
 {
-    private static readonly MapJob OfTask = new(new([])) { Method = MappingMethods.ForTasks };
+    private static readonly MapJob OfTask = new(new([]));
     private static readonly MapJob OfNoTask = new(new([]) { Paradigm = new ModelFreeParadigm() });
 
     private enum Denoising
@@ -92,8 +92,7 @@ internal static class MapOptions
     /// <summary>The job that maps these scans.</summary>
     public static MapJob Job(Given given, params string[] scans)
     {
-        var usual = StudyOptions.NoTask.Any(given.Has) ? OfNoTask : OfTask;
-        var job = given.Apply(usual with { Files = given.Study(scans) });
+        var job = given.Apply(new MapJob(given.Study(scans)));
         IdleOptions.Refuse(given, job);
         return job;
     }

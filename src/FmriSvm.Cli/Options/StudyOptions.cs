@@ -7,6 +7,7 @@ using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Figures;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Inspection;
+using FmriSvm.Workflows.Preprocess;
 using FmriSvm.Workflows.Scans;
 using FmriSvm.Workflows.Studies;
 using FmriSvm.Workflows.Tables;

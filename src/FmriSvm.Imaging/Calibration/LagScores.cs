@@ -65,19 +65,15 @@ internal sealed class LagScores
         (this.study, this.execution) = (study, execution with { Progress = null });
 
         var smoothed = SmoothedSample();
-        var noise = DesignMatrix
-            .Of(smoothed with { Paradigm = new TaskParadigm() }, condition => pooled ? "" : condition)
-            .Zip(smoothed.Runs, (design, run) =>
-                new RunFilter(design.Split([]).Others).MedianAutoregression(run.Series, execution)
-            );
-        sample = CleanStudy.WhitenedBy(
-            smoothed with
-            {
-                Paradigm = new ModelFreeParadigm(),
-            },
-            [.. noise],
-            this.execution
+        var designs = DesignMatrix.Of(smoothed with { Paradigm = new TaskParadigm() }, condition =>
+            pooled ? "" : condition
         );
+        var noise = Autoregression.OfRuns(
+            smoothed,
+            designs.Select(design => new RunFilter(design.Split([]))),
+            execution
+        );
+        sample = CleanStudy.WhitenedBy(smoothed with { Paradigm = new ModelFreeParadigm() }, noise, this.execution);
     }
 
     /// <summary>The conditions, or one empty name for all of them.</summary>

@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Preprocessing;
 
 namespace FmriSvm.Imaging.Calibration;
 
@@ -21,8 +20,8 @@ public static class LagSearch
     /// <summary>The lag of a task's events. It is <see cref="Lag.None"/> without events, and where the onsets are fixed.</summary>
     public static Lag Of(Study study, Execution execution)
     {
-        CleanStudy.PlainFilters(study, RunDesign.Of(study));
-        if (study.Paradigm is not TaskParadigm || study.OnsetsFixed || study.Runs.Any(run => !run.Regressor.IsEmpty))
+        Regression.Plain(study);
+        if (!study.Paradigm.IsTask || study.OnsetsFixed || study.Runs.Any(run => !run.Regressor.IsEmpty))
         {
             return Lag.None;
         }

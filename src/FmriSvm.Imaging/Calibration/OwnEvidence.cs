@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
-using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;

@@ -13,12 +13,12 @@ internal sealed record SampleFilter(int Start, double[] Weights, double Shared =
 /// <param name="Nuisance">Gives r.</param>
 /// <param name="Shared">s.</param>
 /// <param name="Samples">w and b of each sample.</param>
-internal sealed record SampleFilters(Projector Nuisance, double[] Shared, SampleFilter[] Samples)
+internal sealed record SampleFilters(RunFilter Nuisance, double[] Shared, SampleFilter[] Samples)
 {
     /// <summary>Writes the samples of a course, times a factor. The course is overwritten.</summary>
     public void Apply(double[] course, double factor, Span<float> values)
     {
-        Nuisance.RemoveFrom(course);
+        Nuisance.Clean(course);
         var shared = Simd.Dot(Shared, course);
         foreach (var (k, (start, weights, share)) in Samples.Index())
         {

@@ -21,9 +21,6 @@ public enum SampleKind
 /// <param name="Conditions">The conditions to decode.</param>
 public sealed record Sampler(ImmutableArray<string> Conditions)
 {
-    // If cleaning leaves less than this share of a time course's norm, what is left is single-precision rounding error.
-    private const double SingleRounding = 1e-7;
-
     // An event of this many seconds or more is a whole block, which any pause ends.
     private const double ShortestBlock = 6;
 
@@ -60,25 +57,20 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
                 ? new(c, stimuli?[e] ?? c, [(stimuli?[e] ?? c, 1)]) { Target = targets?[e] }
                 : null;
         Stimulation?[] labels = [.. run.Events.Select(Shown)];
-        int[] usable = [.. Enumerable.Range(0, run.Series.Length).Except(run.Censored)];
-        var nuisance = Projector.Of(
-            Drift
-                .Regressors(run.Timing, run.Series.Length)
-                .Concat(run.Confounds.Select(confound => confound.ToArray()))
-                .Select(regressor => regressor.Gather(usable))
-        );
-        Require.AtLeast(
-            usable.Length - nuisance.Rank,
-            2,
-            "The number of volumes in a run, less its trend and confounds,"
-        );
-        var cleaning = new Cleaning(subject, run, usable, nuisance, execution);
+        var design = RunDesign.NuisanceOf(run, Drift);
+        var cleaning = new Cleaning(subject, run, new(design), execution);
+        cleaning.Filter.RequireDimensions(2);
         if (Kind == SampleKind.Trials)
         {
-            return Trials(cleaning, labels);
+            return Trials(cleaning, design, labels);
         }
 
-        var volumes = VolumeLabels.Of(run, labels, usable, Delay);
+        var volumes = VolumeLabels.Of(
+            run,
+            labels,
+            [.. Enumerable.Range(0, run.Series.Length).Except(run.Censored)],
+            Delay
+        );
         return (Kind == SampleKind.Blocks ? Blocks(cleaning, volumes) : Volumes(cleaning, volumes)) with
         {
             AmbiguousVolumes = volumes.Ambiguous,
@@ -88,19 +80,15 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
     /// <summary>A voxel with no variance left is all zeros.</summary>
     private static DecodingRun Volumes(Cleaning data, VolumeLabels labels)
     {
-        var kept = Array.ConvertAll(labels.Volumes, volume => Array.BinarySearch(data.Usable, volume.Volume));
         var series = TimeSeries.Create(
             data.Run.Series.VoxelCount,
-            kept.Length,
+            labels.Volumes.Length,
             (voxel, values) =>
             {
-                var course = data.Course(voxel);
-                var size = Projector.Norm(course);
-                data.Nuisance.RemoveFrom(course);
-                var left = Projector.Norm(course);
-                for (var k = 0; left > SingleRounding * size && k < kept.Length; k++)
+                var (course, deviation) = data.Cleaned(voxel);
+                for (var k = 0; deviation > 0 && k < values.Length; k++)
                 {
-                    values[k] = (float)(course[kept[k]] * Math.Sqrt(course.Length) / left);
+                    values[k] = (float)(course[labels.Volumes[k].Volume] / deviation);
                 }
             },
             data.Execution
@@ -131,7 +119,7 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
 
         SampleFilter Mean(List<int> block)
         {
-            var places = block.ConvertAll(k => Array.BinarySearch(data.Usable, volumes[k].Volume));
+            var places = block.ConvertAll(k => volumes[k].Volume);
             var weights = new double[places[^1] - places[0] + 1];
             places.ForEach(place => weights[place - places[0]] = 1.0 / block.Count);
             return new(places[0], weights);
@@ -152,16 +140,16 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
                     },
                 };
         return data.Filtered(
-            new(data.Nuisance, new double[data.Usable.Length], [.. blocks.Select(Mean)]),
+            new(data.Filter, new double[data.Run.Series.Length], [.. blocks.Select(Mean)]),
             [.. blocks.Select(Label)]
         );
     }
 
-    private static DecodingRun Trials(Cleaning data, Stimulation?[] labels)
+    private static DecodingRun Trials(Cleaning data, RunDesign design, Stimulation?[] labels)
     {
         var (events, timing) = (data.Run.Events, data.Run.Timing);
         int[] trials = [.. Indexing.Where(events.Length, e => labels[e] is not null).OrderBy(e => events[e].Onset)];
-        var (filters, estimated) = TrialFilters.Of(data.Run, trials, data.Usable, data.Nuisance);
+        var (filters, estimated) = TrialFilters.Of(data.Run, trials, design);
         LabelledVolume Label(int e, int number) =>
             new(Math.Max(0, (int)((events[e].Onset - timing.StartTime) / timing.RepetitionTime)), number, labels[e]!)
             {
@@ -173,24 +161,24 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
         };
     }
 
-    /// <summary>A run with the volumes that count and the regressors to remove from them.</summary>
-    private sealed record Cleaning(string Subject, Run Run, int[] Usable, Projector Nuisance, Execution Execution)
+    /// <summary>A run with the filter that cleans it.</summary>
+    private sealed record Cleaning(string Subject, Run Run, RunFilter Filter, Execution Execution)
     {
-        public double[] Course(int voxel) => Run.Series.Course(voxel).Gather(Usable);
+        private readonly int usable = Run.Series.Length - Run.Censored.Distinct().Count();
+
+        /// <summary>A cleaned course with its standard deviation, which is zero if only rounding is left.</summary>
+        public (double[] Course, double Deviation) Cleaned(int voxel)
+        {
+            var course = Run.Series.Course(voxel);
+            var (before, after) = (Simd.Dot(course, course), Simd.Dot(Filter.Apply(course), course));
+            return (course, RunFilter.IsRounding(after, before) ? 0 : Math.Sqrt(after / usable));
+        }
 
         /// <summary>The samples that are each a filter's weighted sum of the course.</summary>
         public DecodingRun Filtered(SampleFilters filters, ImmutableArray<LabelledVolume> labels)
         {
             var levels = Run.Series.PerVoxel(
-                voxel =>
-                {
-                    var course = Course(voxel);
-                    var size = Projector.Norm(course);
-                    var mean = course.Average();
-                    Nuisance.RemoveFrom(course);
-                    var left = Projector.Norm(course);
-                    return (Mean: mean, Noise: left > SingleRounding * size ? left / Math.Sqrt(course.Length) : 0);
-                },
+                voxel => (Mean: Filter.MeanOf(Run.Series[voxel]), Noise: Cleaned(voxel).Deviation),
                 Execution
             );
             var inPercent = 2 * levels.Count(level => level.Mean > level.Noise) > levels.Length;
@@ -201,7 +189,7 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
                 {
                     if (levels[voxel] is (var mean, > 0) && (mean > 0 || !inPercent))
                     {
-                        filters.Apply(Course(voxel), inPercent ? 100 / mean : 1, values);
+                        filters.Apply(Run.Series.Course(voxel), inPercent ? 100 / mean : 1, values);
                     }
                 },
                 Execution

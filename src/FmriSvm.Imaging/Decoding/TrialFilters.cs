@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Decoding;
@@ -18,24 +19,26 @@ internal static class TrialFilters
     // It is also left out if less than this share of the response's length is its own.
     private const double LeastOwn = 0.05;
 
-    /// <summary>The filters over the usable volumes, and the trials that they belong to: those that can be estimated.</summary>
-    public static (SampleFilters Filters, int[] Trials) Of(Run run, int[] trials, int[] usable, Projector nuisance)
+    /// <summary>The filters, and the trials that they belong to: those that can be estimated.</summary>
+    public static (SampleFilters Filters, int[] Trials) Of(Run run, int[] trials, RunDesign design)
     {
         double[] Response(IEnumerable<TaskEvent> events) =>
-            Hrf.Convolve(events, run.Timing, run.Series.Length).ToArray().Gather(usable);
+            [
+                .. Hrf.Convolve(events, run.Timing, run.Series.Length)
+                    .Select((value, t) => design.Censored.Contains(t) ? 0 : value),
+            ];
         var decoded = trials.ToHashSet();
-        var known = Projector.Of([
-            .. nuisance.Basis,
-            .. run.Events.Where((_, e) => !decoded.Contains(e)).GroupBy(e => e.Condition).Select(Response),
-        ]);
+        var known = new RunFilter(
+            design.Removing(run.Events.Where((_, e) => !decoded.Contains(e)).GroupBy(e => e.Condition).Select(Response))
+        );
         var events = Array.ConvertAll(trials, e => run.Events[e] with { Amplitude = 1 });
-        var all = known.Residual(Response(events));
+        var all = known.Apply(Response(events));
 
         // With x and s (all trials) freed of the known columns, r = x − γ(s − x), where γ is the slope of x on s − x.
         SampleFilter? Filter(TaskEvent trial)
         {
             var response = Response([trial]);
-            var (own, others) = (known.Residual(response), new double[all.Length]);
+            var (own, others) = (known.Apply([.. response]), new double[all.Length]);
             TensorPrimitives.Subtract<double>(all, own, others);
             var slope =
                 Projector.Norm(others) > 1e-9 * Projector.Norm(response)

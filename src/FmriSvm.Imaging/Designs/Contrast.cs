@@ -43,8 +43,4 @@ public sealed class Contrast
                         ) + (Math.Abs(term.Value) == 1 ? term.Key : Invariant($"{Math.Abs(term.Value):G6}*{term.Key}"))
                 )
         );
-
-    /// <summary>Refuses a contrast that weights a column which no run has.</summary>
-    internal void RequireColumns(IEnumerable<DesignMatrix> designs) =>
-        DesignMatrix.RequireNamed(Weights.Keys, designs.SelectMany(design => design.Names));
 }

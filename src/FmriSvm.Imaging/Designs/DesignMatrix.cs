@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -13,25 +14,20 @@ public sealed class DesignMatrix
     public const string Regressor = "regressor";
 
     private readonly ImmutableArray<double[]> columns;
-    private readonly ImmutableArray<double[]> nuisance;
-    private readonly ImmutableArray<int> censored;
+    private readonly RunDesign others;
 
-    private DesignMatrix(
-        int volumes,
-        ImmutableArray<string> names,
-        ImmutableArray<double[]> columns,
-        ImmutableArray<double[]> nuisance,
-        ImmutableArray<int> censored
-    ) => (Volumes, Names, this.columns, this.nuisance, this.censored) = (volumes, names, columns, nuisance, censored);
+    private DesignMatrix(ImmutableArray<string> names, ImmutableArray<double[]> columns, RunDesign others) =>
+        (Names, this.columns, this.others) = (names, columns, others);
 
     /// <summary>The number of rows.</summary>
-    public int Volumes { get; }
+    public int Volumes => others.Volumes;
 
     /// <summary>The names of the columns that a contrast can weight.</summary>
     public ImmutableArray<string> Names { get; }
 
     /// <summary>The nuisance columns: the constant, drift, confounds, filtered-out frequencies and response derivatives.</summary>
-    public ImmutableArray<ImmutableArray<double>> Nuisance => [.. nuisance.Select(column => column.ToImmutableArray())];
+    public ImmutableArray<ImmutableArray<double>> Nuisance =>
+        [.. others.Nuisance.Select(column => column.ToImmutableArray())];
 
     /// <summary>A named column.</summary>
     public ImmutableArray<double> this[string name]
@@ -52,12 +48,12 @@ public sealed class DesignMatrix
         name = Unicode.Composed(name);
         return Names.Contains(name)
             ? throw new InvalidInputException($"The design already has a column '{name}'.")
-            : new(Volumes, Names.Add(name), columns.Add(Checked(values, $"The column '{name}'")), nuisance, censored);
+            : new(Names.Add(name), columns.Add(Checked(values, $"The column '{name}'")), others);
     }
 
     /// <summary>The design with one more nuisance column.</summary>
     public DesignMatrix AddNuisance(IEnumerable<double> values) =>
-        new(Volumes, Names, columns, nuisance.Add(Checked(values, "A nuisance column")), censored);
+        new(Names, columns, others.Removing([Checked(values, "A nuisance column")]));
 
     /// <summary>The designs in which conditions that are given the same name share one column.</summary>
     internal static ImmutableArray<DesignMatrix> Of(Study study, Func<string, string> columnOf)
@@ -79,6 +75,27 @@ public sealed class DesignMatrix
     }
 
     /// <summary>
+    /// Each run's design for a contrast. If no run has all of its conditions, each run gets a part of it, in which a condition's
+    /// weight is shared equally by the runs that have it.
+    /// </summary>
+    internal static ImmutableArray<RunDesign> For(ImmutableArray<DesignMatrix> designs, Contrast contrast)
+    {
+        RunDesign Part(DesignMatrix design) =>
+            contrast
+                .Weights.Where(term => design.Names.Contains(term.Key))
+                .Select(term => (term.Key, term.Value / designs.Count(other => other.Names.Contains(term.Key))))
+                .ToArray()
+                is [_, ..] terms
+                ? design.For(Contrast.Of(terms)) with
+                {
+                    IsPart = true,
+                }
+                : design.Split([]);
+        var isWithinRuns = designs.Any(design => contrast.Weights.Keys.All(design.Names.Contains));
+        return [.. designs.Select(design => isWithinRuns ? design.For(contrast) : Part(design))];
+    }
+
+    /// <summary>
     /// The same model, written so that one coefficient is the contrast's effect. The reference is Xc / cᵀc, and X times any
     /// weights at right angles to c joins the nuisance. A column that this run lacks counts as zeros.
     /// </summary>
@@ -86,14 +103,14 @@ public sealed class DesignMatrix
     {
         var length = contrast.Weights.Values.Sum(weight => weight * weight);
         var reference = Combination([.. contrast.Weights.Keys], [.. contrast.Weights.Values.Select(c => c / length)]);
-        return Split([contrast]).Others with { Reference = reference };
+        return Split([contrast]) with { Reference = reference };
     }
 
     /// <summary>
     /// The model as the columns that some contrasts test, and the rest as nuisance: X times a basis of the contrasts' span, and
     /// X times a basis of its complement. Without contrasts, every column is a nuisance.
     /// </summary>
-    internal (double[][] Tested, RunDesign Others) Split(IReadOnlyCollection<Contrast> contrasts)
+    internal RunDesign Split(IReadOnlyCollection<Contrast> contrasts)
     {
         string[] weighted = [.. contrasts.SelectMany(contrast => contrast.Weights.Keys).Distinct()];
         double[][] rows =
@@ -103,18 +120,9 @@ public sealed class DesignMatrix
         var axes = weighted.Select(axis => Array.ConvertAll(weighted, name => name == axis ? 1.0 : 0));
         var rank = Projector.Of(rows).Rank;
         var basis = Array.ConvertAll(Projector.Of([.. rows, .. axes]).Basis, weights => Combination(weighted, weights));
-        ImmutableArray<double[]> others =
-        [
-            .. nuisance,
-            .. columns.Where((_, k) => !weighted.Contains(Names[k])),
-            .. basis[rank..],
-        ];
-        return (basis[..rank], new(new double[Volumes], others, censored));
+        var design = others.Removing([.. columns.Where((_, k) => !weighted.Contains(Names[k])), .. basis[rank..]]);
+        return rank == 0 ? design : design with { Reference = basis[0], Further = basis[1..rank] };
     }
-
-    /// <summary>The named columns, and the design without them.</summary>
-    internal (ImmutableArray<double[]> Named, RunDesign Others) Split() =>
-        (columns, new(new double[Volumes], nuisance, censored));
 
     private static DesignMatrix Of(Study study, Run run, Func<string, string> columnOf)
     {
@@ -124,7 +132,7 @@ public sealed class DesignMatrix
             .Events.Where(_ => task is not null && !given)
             .GroupBy(e => columnOf(e.Condition))
             .ToArray();
-        var others = study.Paradigm switch
+        var added = study.Paradigm switch
         {
             SeedParadigm { LowPassHertz: var cutoff } => Drift.Cosines(timing, volumes, hertz =>
                 hertz > Require.Positive(cutoff, "The low-pass cut-off")
@@ -135,7 +143,6 @@ public sealed class DesignMatrix
             _ => [],
         };
         return new(
-            volumes,
             given ? [Regressor] : [.. conditions.Select(events => events.Key)],
             given
                 ?
@@ -143,12 +150,7 @@ public sealed class DesignMatrix
                     [.. run.Regressor],
                 ]
                 : [.. conditions.Select(events => Hrf.Convolve(events, timing, volumes).ToArray())],
-            [
-                .. study.Drift.Regressors(timing, volumes),
-                .. others,
-                .. run.Confounds.Select(confound => confound.ToArray()),
-            ],
-            [.. run.Censored.Distinct().Order()]
+            RunDesign.NuisanceOf(run, study.Drift).Removing(added)
         );
     }
 

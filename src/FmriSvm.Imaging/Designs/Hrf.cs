@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Text;
 using MathNet.Numerics.Distributions;
 

@@ -67,10 +67,6 @@ public sealed record Study
     /// <summary>A study of any domain's sites.</summary>
     public static Study On(Domain domain, ImmutableArray<Run> runs, Paradigm paradigm) => new(domain, runs, paradigm);
 
-    /// <summary>The parts that the constructor takes.</summary>
-    public void Deconstruct(out Mask Mask, out ImmutableArray<Run> Runs, out Paradigm Paradigm) =>
-        (Mask, Runs, Paradigm) = (this.Mask, this.Runs, this.Paradigm);
-
     /// <summary>The study with some seconds added to the onset of every event.</summary>
     public Study WithOnsetsShifted(double seconds) =>
         this with

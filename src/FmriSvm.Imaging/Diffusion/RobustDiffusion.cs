@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Series;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Graphs;
 
 namespace FmriSvm.Imaging.Diffusion;

@@ -1,7 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Graphs;
 
 namespace FmriSvm.Imaging.Evaluation;
@@ -43,9 +42,6 @@ public sealed record Cluster(
         var concordance = Concordance.OfRegions(study, [.. clusters.Select(cluster => cluster.Voxels)], execution);
         return [.. clusters.Zip(concordance, (cluster, kcc) => cluster with { Kcc = kcc })];
     }
-
-    /// <summary>The same without time courses, and so with a KCC of NaN.</summary>
-    public static ImmutableArray<Cluster> FindAll(Mask mask, BrainMap map) => On(mask.Domain, map);
 
     /// <summary>The clusters of a map on any domain, largest first, with a KCC of NaN.</summary>
     public static ImmutableArray<Cluster> On(Domain domain, BrainMap map) => JoinedBy(domain.Neighbours, domain, map);

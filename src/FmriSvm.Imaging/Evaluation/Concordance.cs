@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Evaluation;

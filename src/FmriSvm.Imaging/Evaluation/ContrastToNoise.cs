@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Preprocessing;
-using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Series;
 
 namespace FmriSvm.Imaging.Evaluation;
 
@@ -14,13 +15,12 @@ public static class ContrastToNoise
     public static ImmutableArray<double> Of(Study study, Execution execution)
     {
         var data = CleanStudy.Of(study, execution);
-        var (regressor, length) =
-            study.Paradigm is TaskParadigm
-                ? (
-                    RunDesign.Of(study).SelectMany(design => design.Reference).ToArray(),
-                    Projector.Norm([.. data.Filters.SelectMany(filter => filter.Reference)])
-                )
-                : (data.UnitReference, 1);
+        var (regressor, length) = study.Paradigm.IsTask
+            ? (
+                RunDesign.Of(study).SelectMany(design => design.Reference).ToArray(),
+                Projector.Norm([.. data.Filters.SelectMany(filter => filter.Reference)])
+            )
+            : (data.UnitReference, 1);
         var scale = (regressor.Max() - regressor.Min()) / length;
         return [.. data.Correlations.Select(r => scale * Student.FromCorrelation(r, data.DegreesOfFreedom))];
     }

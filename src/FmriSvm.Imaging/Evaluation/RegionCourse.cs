@@ -1,6 +1,5 @@
-using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Evaluation;
@@ -28,16 +27,13 @@ internal sealed record RegionCourse(
         double[] Cleaned(double[][] runs) => [.. runs.SelectMany((run, r) => filters[r].Apply([.. run]))];
         ImmutableArray<double> Shown(double[] course, double scale) =>
             [.. course.Select((value, t) => censored[t] ? double.NaN : scale * value)];
-        double[] x = study.Paradigm switch
-        {
-            TaskParadigm => [.. filters.SelectMany(filter => filter.Reference)],
-            SeedParadigm rest => Cleaned(Mean(study, rest.Seed)),
-            _ => [],
-        };
+        double[] x = study.Paradigm is { HasReference: true, IsFTest: false }
+            ? [.. filters.SelectMany(filter => filter.Reference)]
+            : [];
 
         RegionCourse Course(ImmutableArray<int> voxels)
         {
-            var runs = Mean(study, voxels);
+            double[][] runs = [.. study.Runs.Select(run => run.Series.MeanCourse(voxels))];
             var (y, level) = (Cleaned(runs), runs.SelectMany(run => run).Average());
             var inPercent = level > Projector.Norm(y) / Math.Sqrt(y.Length);
             var scale = inPercent ? 100 / level : 1;
@@ -56,19 +52,7 @@ internal sealed record RegionCourse(
 
     /// <summary>A task's reference over the joined runs, before any cleaning; empty for other paradigms.</summary>
     public static ImmutableArray<double> Expected(Study study) =>
-        study.Paradigm is TaskParadigm ? [.. RunDesign.Of(study).SelectMany(design => design.Reference)] : [];
-
-    private static double[][] Mean(Study study, ImmutableArray<int> voxels) =>
-        [
-            .. study.Runs.Select(run =>
-            {
-                var mean = new double[run.Series.Length];
-                foreach (var voxel in voxels)
-                {
-                    TensorPrimitives.MultiplyAdd<double>(run.Series.Course(voxel), 1.0 / voxels.Length, mean, mean);
-                }
-
-                return mean;
-            }),
-        ];
+        study.Paradigm is { IsTask: true, IsFTest: false }
+            ? [.. RunDesign.Of(study).SelectMany(design => design.Reference)]
+            : [];
 }

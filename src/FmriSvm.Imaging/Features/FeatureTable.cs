@@ -1,5 +1,7 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
 

@@ -18,7 +18,7 @@ public static class PaperFeatures
 
     /// <summary>Song and Wyrwicz (2009): the model-free features, and the voxel's own cc and xc where there is a reference.</summary>
     public static ImmutableArray<Feature> Song2009(Study study) =>
-        study.Paradigm is ModelFreeParadigm ? ModelFree(study) : [.. ModelFree(study), Cc, Xc];
+        study.Paradigm.HasReference ? [.. ModelFree(study), Cc, Xc] : ModelFree(study);
 
     /// <summary>Every feature that the study allows.</summary>
     public static ImmutableArray<Feature> Candidates(Study study) =>
@@ -29,7 +29,7 @@ public static class PaperFeatures
                     {
                         TrialCc => study.TrialVolumes is not null,
                         Magnitude or >= LocalCcMean => true,
-                        _ => study.Paradigm is not ModelFreeParadigm,
+                        _ => study.Paradigm.HasReference,
                     }
                 ),
         ];

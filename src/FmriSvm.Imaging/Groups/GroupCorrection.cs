@@ -65,7 +65,7 @@ public abstract class GroupCorrection
         internal override string Criterion(double alpha) => new Significance(correction, alpha).Criterion;
 
         internal override IEnumerable<FormattableString> Sentences(BrainMap map, SiteNoun site, GroupTest test) =>
-            [new Significance(correction, test.SideAlpha).Sentence()];
+            [new Significance(correction, test.SideAlpha).Sentence(site)];
     }
 
     /// <summary>A <see cref="PermutationTest"/>. As it stands, it tests each site's <see cref="WeightedScore"/>.</summary>

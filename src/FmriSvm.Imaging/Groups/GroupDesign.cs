@@ -1,4 +1,4 @@
-using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Series;
 
 namespace FmriSvm.Imaging.Groups;
 

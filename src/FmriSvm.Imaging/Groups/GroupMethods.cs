@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Groups;

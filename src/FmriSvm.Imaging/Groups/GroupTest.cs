@@ -96,7 +96,7 @@ public sealed record GroupTest
         }
 
         var map = Side(1, data.Design);
-        map = TwoSided ? Statistics.TwoSided.Join(map, Side(-1, data.Design.Negated())) : map;
+        map = TwoSided ? Mapping.TwoSided.Join(map, Side(-1, data.Design.Negated())) : map;
         return new(
             map with
             {

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Series;
 
 namespace FmriSvm.Imaging.Groups;
 

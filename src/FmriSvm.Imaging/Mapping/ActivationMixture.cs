@@ -1,4 +1,4 @@
-using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Distributions;
 
 namespace FmriSvm.Imaging.Mapping;
 

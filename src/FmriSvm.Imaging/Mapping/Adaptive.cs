@@ -1,5 +1,5 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 
@@ -9,7 +9,7 @@ namespace FmriSvm.Imaging.Mapping;
 /// The default at rest and without a model. It needs no threshold: a test of whether the task drove anything at all, an SVM chain for a
 /// first map, and a refinement of that map's edges on unsmoothed data. The score is the log odds of being active.
 /// </summary>
-public sealed record Adaptive : MappingMethod
+public sealed record Adaptive : FittedMethod
 {
     /// <summary>
     /// The 2016 chain, with ν held to 0.1 or more so that a weak signal still gets a first map. The refinement redraws that
@@ -48,15 +48,10 @@ public sealed record Adaptive : MappingMethod
     public override Adaptive Resolved(Study study) => this with { Chain = Chain?.Resolved(study) };
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution) => MapWithModel(study, execution).Map;
-
-    /// <inheritdoc/>
-    public override (BrainMap Map, CleanStudy? Whitened) MapWithModel(Study study, Execution execution)
+    public override BrainMap Map(Fit fit, Execution execution)
     {
-        CheckParameters();
-        Chain?.CheckFeatures(study);
-        var whitened = CleanStudy.Whitened(study, execution);
-        return (new AdaptiveRun(this, whitened, execution).Map(), whitened);
+        Chain?.CheckFeatures(fit.Study);
+        return new AdaptiveRun(this, fit.Whitened, execution).Map();
     }
 
     /// <inheritdoc/>
@@ -71,7 +66,7 @@ public sealed record Adaptive : MappingMethod
             .. (Chain?.Options() ?? [])
                 .Where(option => option.Name != SvmChain.ProbabilityCutOption)
                 .Select(option => option.Within(chain => this with { Chain = (SvmChain)chain })),
-            .. EvidenceTest.Options(Surrogates, v => this with { Alpha = v }, v => this with { Surrogates = v }),
+            .. MethodTests.EvidenceOptions(Surrogates, v => this with { Alpha = v }, v => this with { Surrogates = v }),
             MethodOption.Count("--refinement-rounds", "N", "The most rounds of boundary refinement. [default: 10]", v =>
                 this with
                 {
@@ -91,7 +86,7 @@ public sealed record Adaptive : MappingMethod
     /// <inheritdoc/>
     public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map)
     {
-        yield return Prose.Whitening(study.Paradigm is TaskParadigm);
+        yield return FirstLevelModel().Sentence(study);
         if (map.Evidence is { } evidence)
         {
             yield return $"The largest locally smoothed correlation with the reference was ranked among those with {Surrogates} phase-randomised references (random seed {RandomSeed}; p = {evidence.P:0.###}; a map is drawn at p ≤ {Alpha}).";
@@ -108,7 +103,7 @@ public sealed record Adaptive : MappingMethod
 
         yield return RefinementRounds > 0
             ? (FormattableString)
-                $"The map's edges were refined on unsmoothed z values by up to {Prose.Count(RefinementRounds, "round")} of mean-field inference in a Markov random field, and voxels with a probability above 0.5 were marked."
+                $"The map's edges were refined on unsmoothed z values by up to {Prose.Count(RefinementRounds, "round")} of mean-field inference in a Markov random field, and {study.Domain.Site.Many} with a probability above 0.5 were marked."
             : $"The map's edges were not refined.";
     }
 }

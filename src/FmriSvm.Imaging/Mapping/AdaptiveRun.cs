@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
@@ -31,7 +32,9 @@ internal sealed class AdaptiveRun(Adaptive method, CleanStudy data, Execution ex
         {
             TaskParadigm => MapTask(),
             SeedParadigm rest => MapRest(rest.Seed.ToHashSet())
-                .Warn("At rest there is no evidence test: the map always holds the voxels most like the seed."),
+                .Warn(
+                    $"At rest there is no evidence test: the map always holds the {data.Domain.Site.Many} most like the seed."
+                ),
             _ => MapModelFree()
                 .Warn(
                     "Without a model there is no evidence test: the map may show any coherent signal, or an artefact."

@@ -63,12 +63,14 @@ public sealed record BrainMap(ImmutableArray<bool> Active, ImmutableArray<double
         };
 
     /// <summary>The map with the record of its lag, and with a warning if that is large. Jobs then fit effects at this lag.</summary>
-    public BrainMap Lagged(Lag lag) =>
-        Measure("lag", lag.Seconds) with
-        {
-            Lag = lag,
-            Warnings = Warnings.AddRange(lag.Warnings),
-        };
+    public BrainMap Lagged(Lag? lag) =>
+        lag is null || Lag is not null
+            ? this
+            : Measure("lag", lag.Seconds) with
+            {
+                Lag = lag,
+                Warnings = Warnings.AddRange(lag.Warnings),
+            };
 
     /// <summary>Refuses a method's map whose arrays do not fit the study.</summary>
     internal void RequireSites(int count, string method)

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Calibration;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Statistics;
 
@@ -9,7 +10,7 @@ namespace FmriSvm.Imaging.Mapping;
 /// The default method for a task. It asks of each site: given what its neighbours say that its own noise does not, how likely
 /// is it active? The score is the log odds of that, and the map is cut at a false discovery rate.
 /// </summary>
-public sealed record Calibrated : MappingMethod
+public sealed record Calibrated : FittedMethod
 {
     // If the search moved the reference, each surrogate gets its best of these shifts. The response is so smooth that nearer
     // ones add little. Noise alone hardly ever moves the reference, so one that stayed had no such advantage.
@@ -34,32 +35,28 @@ public sealed record Calibrated : MappingMethod
     public override Calibrated Seeded(ulong seed) => this with { RandomSeed = seed };
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution) => MapWithModel(study, execution).Map;
+    public override FirstLevel FirstLevelModel() => new(FindsLag: true);
 
     /// <inheritdoc/>
-    public override (BrainMap Map, CleanStudy? Whitened) MapWithModel(Study study, Execution execution) =>
-        MapSharing(study, new(study, execution), execution);
+    public override Significance SiteTest() => new(Correction.Fdr, Fdr);
+
+    /// <inheritdoc/>
+    public override string Criterion(BrainMap map) =>
+        Invariant($"at a {(map.Evidence is null ? "nominal " : "")}false discovery rate of {map.Fdr}");
 
     /// <inheritdoc/>
     public override Calibrated AtHalfLevel() => this with { Fdr = Fdr / 2, Alpha = Alpha / 2 };
 
-    internal override (BrainMap Map, CleanStudy? Whitened) MapSharing(
-        Study study,
-        SharedFit shared,
-        Execution execution
-    )
+    /// <inheritdoc/>
+    public override BrainMap Map(Fit fit, Execution execution)
     {
-        CheckParameters();
-        var (lag, data) = (shared.Lag, shared.Whitened(study, lagged: true, execution));
-        if (study.Paradigm is not TaskParadigm)
+        var (lag, data) = (fit.Lag ?? Lag.None, fit.Whitened);
+        if (!fit.Study.Paradigm.IsTask)
         {
-            return (
-                Discoveries(data, execution)
-                    .Warn(
-                        "At rest the false discovery rate is only nominal: a seed's network has no surrogate, so there is no evidence test, and signal that the whole brain shares passes for connection. --global-signal removes most of that."
-                    ),
-                data
-            );
+            return Discoveries(data, execution)
+                .Warn(
+                    "At rest the false discovery rate is only nominal: a seed's network has no surrogate, so there is no evidence test, and signal that the whole brain shares passes for connection. --global-signal removes most of that."
+                );
         }
 
         var evidence = EvidenceTest.WithShifts(
@@ -71,19 +68,14 @@ public sealed record Calibrated : MappingMethod
             execution
         );
         var map = evidence.Passes ? Discoveries(data, execution) : Nothing(data);
-        return (map.Tested(evidence).Lagged(lag), data);
+        return map.Tested(evidence).Lagged(lag);
     }
 
     /// <inheritdoc/>
     public override IEnumerable<MethodOption> Options() =>
         [
-            MethodOption.Number(
-                "--fdr",
-                "Q",
-                "The false discovery rate: the share of marked voxels that may be false. [default: 0.05]",
-                v => this with { Fdr = v }
-            ),
-            .. EvidenceTest.Options(Surrogates, v => this with { Alpha = v }, v => this with { Surrogates = v }),
+            MethodTests.FdrOption(v => this with { Fdr = v }),
+            .. MethodTests.EvidenceOptions(Surrogates, v => this with { Alpha = v }, v => this with { Surrogates = v }),
         ];
 
     /// <inheritdoc/>
@@ -156,7 +148,11 @@ public sealed record Calibrated : MappingMethod
             {
                 Probability = ImmutableArray.CreateRange(logOdds, value => 1 / (1 + Math.Exp(-value))),
             }
-            : map.Warn(Invariant($"No voxel can be marked at a false discovery rate of {Fdr}, so the map is empty."));
+            : map.Warn(
+                Invariant(
+                    $"No {data.Domain.Site.One} can be marked at a false discovery rate of {Fdr}, so the map is empty."
+                )
+            );
     }
 
     private BrainMap Nothing(CleanStudy data) =>

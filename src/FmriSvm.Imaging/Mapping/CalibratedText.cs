@@ -29,7 +29,7 @@ internal static class CalibratedText
             yield return sentence;
         }
 
-        yield return Prose.Whitening(study.Paradigm is TaskParadigm);
+        yield return method.FirstLevelModel().Sentence(study);
         if (map.Evidence is { } evidence)
         {
             yield return $"The largest locally smoothed correlation with the reference was ranked among those with {method.Surrogates} phase-randomised references{(map.Lag is { Seconds: not 0 } ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; a map is drawn at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
@@ -41,13 +41,13 @@ internal static class CalibratedText
 
         if (map.Measures.GetValueOrDefault("sharedNoiseShrinkage", 1) is < 1 and var shrinkage)
         {
-            yield return $"Noise shared between voxels was removed by whitening with the temporal covariance of the unresponsive voxels (shrinkage {shrinkage:0.00}).";
+            yield return $"Noise shared between {study.Domain.Site.Many} was removed by whitening with the temporal covariance of the unresponsive {study.Domain.Site.Many} (shrinkage {shrinkage:0.00}).";
         }
 
         var learner = map.Solvers.IsEmpty
-            ? "with equal weights, for too few voxels responded to train a classifier"
+            ? $"with equal weights, for too few {study.Domain.Site.Many} responded to train a classifier"
             : "by a linear support vector machine";
-        yield return $"Each voxel's z was scaled by its local null variance under phase-randomised references. The evidence of its neighbours, less the part explained by noise in common with the voxel, was combined {learner}, and a normal mixture for z given that evidence gave the probability of a response.";
-        yield return $"Voxels were marked at a {(study.Paradigm is TaskParadigm ? "" : "nominal ")}false discovery rate of {method.Fdr}, taken as the larger of the mixture's estimate and that from decoy maps of the residuals (random seed {method.RandomSeed}).";
+        yield return $"Each {study.Domain.Site.One}'s z was scaled by its local null variance under phase-randomised references. The evidence of its neighbours, less the part explained by noise in common with the {study.Domain.Site.One}, was combined {learner}, and a normal mixture for z given that evidence gave the probability of a response.";
+        yield return $"{study.Domain.Site.Capitalised.Many} were marked at a {(study.Paradigm.IsTask ? "" : "nominal ")}false discovery rate of {method.Fdr}, taken as the larger of the mixture's estimate and that from decoy maps of the residuals (random seed {method.RandomSeed}).";
     }
 }

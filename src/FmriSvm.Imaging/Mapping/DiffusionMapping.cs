@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Diffusion;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Statistics;
@@ -13,7 +14,7 @@ namespace FmriSvm.Imaging.Mapping;
 /// of surrogate references that went through the same diffusion. The surrogates are made orthogonal to the reference, or
 /// a strong response would raise its own threshold.
 /// </summary>
-public sealed record DiffusionMapping : MappingMethod
+public sealed record DiffusionMapping : FittedMethod
 {
     private DiffusionMapping(string name) => Name = name;
 
@@ -45,10 +46,9 @@ public sealed record DiffusionMapping : MappingMethod
     public override DiffusionMapping Seeded(ulong seed) => this with { RandomSeed = seed };
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution)
+    public override BrainMap Map(Fit fit, Execution execution)
     {
-        CheckParameters();
-        var data = CleanStudy.Whitened(study, execution);
+        var data = fit.Whitened;
         var ofReference = Projector.Of([data.UnitReference]);
         execution.Begin("Diffusing");
         var (result, solvers) = Diffuse(data, data.UnitReference, execution);
@@ -90,7 +90,7 @@ public sealed record DiffusionMapping : MappingMethod
                         }
                     ),
                 },
-            .. EvidenceTest.Options(Surrogates, v => this with { Alpha = v }, v => this with { Surrogates = v }),
+            .. MethodTests.EvidenceOptions(Surrogates, v => this with { Alpha = v }, v => this with { Surrogates = v }),
             MethodOption.Number("--sigma", "V", "The scale of an edge. [default: estimated at each step]", v =>
                 this with
                 {
@@ -131,13 +131,13 @@ public sealed record DiffusionMapping : MappingMethod
                 : "";
         return
         [
-            Prose.Whitening(study.Paradigm is TaskParadigm),
+            FirstLevelModel().Sentence(study),
             Nu is null
                 ? (FormattableString)
                     $"The series were smoothed by robust anisotropic diffusion, steered by their t map (RADSPM; {Citation.Radspm})."
                 : $"The series were smoothed by robust anisotropic diffusion, steered by a one-class SVM with ν = {Nu} (DOCSVM; {Citation.Docsvm}).",
             $"It took {map.Measures["steps"]} of at most {Prose.Count(Diffusion.Steps, "step")} with {sigma}{stop}.",
-            $"Voxels were marked at a family-wise level of {Alpha}, set by the largest scores of {Surrogates} phase-randomised references (random seed {RandomSeed}) that were diffused alike.",
+            $"{study.Domain.Site.Capitalised.Many} were marked at a family-wise level of {Alpha}, set by the largest scores of {Surrogates} phase-randomised references (random seed {RandomSeed}) that were diffused alike.",
         ];
     }
 

@@ -1,7 +1,7 @@
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Features;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Graphs;
 using FmriSvm.Learning.LinearAlgebra;
 

@@ -1,6 +1,6 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Preprocessing;
-using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Mapping;
 
@@ -8,7 +8,7 @@ namespace FmriSvm.Imaging.Mapping;
 /// Spatial FastICA, the baseline of Song and Wyrwicz (2009). The score is the map of the component whose course is most
 /// like the reference, standardised over the mask.
 /// </summary>
-public sealed record Ica : MappingMethod
+public sealed record Ica : FittedMethod
 {
     /// <inheritdoc/>
     public override string Name => "ica";
@@ -26,10 +26,9 @@ public sealed record Ica : MappingMethod
     public override Ica Seeded(ulong seed) => this with { RandomSeed = seed };
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution)
+    public override BrainMap Map(Fit fit, Execution execution)
     {
-        CheckParameters();
-        var data = CleanStudy.Of(study, execution);
+        var data = CleanStudy.Of(fit.Study, execution);
         var reference = data.UnitReference;
         var pca = SpatialIca.Reduce(data, standardised: false, execution);
         var ica = SpatialIca.Of(pca, Components, reference, RandomSeed, execution);
@@ -37,7 +36,9 @@ public sealed record Ica : MappingMethod
         return ica.Describe(
                 new([.. score.Select(z => z > Threshold)], score) { Z = data.Z, ScoreName = "standardised component" }
             )
-            .Warn("The threshold on the component is no significance test: it marks some voxels in pure noise too.");
+            .Warn(
+                $"The threshold on the component is no significance test: it marks some {data.Domain.Site.Many} in pure noise too."
+            );
     }
 
     /// <inheritdoc/>
@@ -67,7 +68,7 @@ public sealed record Ica : MappingMethod
     /// <inheritdoc/>
     public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
         [
-            Prose.Whitening(false),
+            Unwhitened(study),
             $"Of {map.Measures["components"]} spatial components found by FastICA (random seed {RandomSeed}), the one whose course was most like the reference was standardised and cut at {Threshold}.",
         ];
 }

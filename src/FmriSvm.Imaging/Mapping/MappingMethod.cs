@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Model;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Mapping;
@@ -16,12 +17,17 @@ public abstract record MappingMethod
     /// <summary>Maps the study.</summary>
     public abstract BrainMap Map(Study study, Execution execution);
 
-    /// <summary>
-    /// Maps the study, and hands back the whitened study on which the map's z rests. Jobs fit the effects and variances to it.
-    /// With null, they fit them to <see cref="CleanStudy.Whitened"/> of the study as it was given.
-    /// </summary>
-    public virtual (BrainMap Map, CleanStudy? Whitened) MapWithModel(Study study, Execution execution) =>
-        (Map(study, execution), null);
+    /// <summary>Maps a study whose <see cref="Model"/> has been fitted. Jobs call this, so that several questions share one fit.</summary>
+    public virtual BrainMap Map(Fit fit, Execution execution) => Map(fit.Study, execution);
+
+    /// <summary>The lag and the noise model that the method works with. A result's effect, variance and z come from it.</summary>
+    public virtual FirstLevel FirstLevelModel() => new();
+
+    /// <summary>The test of each site that cuts the maps of F tests, which have no single reference for the method to follow.</summary>
+    public virtual Significance SiteTest() => new();
+
+    /// <summary>What marked a map's sites, as a phrase that can follow "marked".</summary>
+    public virtual string Criterion(BrainMap map) => $"by the method {Name}";
 
     /// <summary>The parameters that can be set from text. Where two change the same value, the later one wins on the command line.</summary>
     public virtual IEnumerable<MethodOption> Options() => [];
@@ -48,15 +54,27 @@ public abstract record MappingMethod
     /// sentence joins the report's references.
     /// </summary>
     public virtual IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
-        [$"Voxels were marked by the method {Name}."];
+        [$"{study.Domain.Site.Capitalised.Many} were marked by the method {Name}."];
 
     /// <summary>The method for one direction of a two-sided map: with half of each level that it tests at.</summary>
     public virtual MappingMethod AtHalfLevel() => this;
+}
 
-    /// <summary><see cref="MapWithModel"/> for one of several contrasts. A method may take from the fit that they share.</summary>
-    internal virtual (BrainMap Map, CleanStudy? Whitened) MapSharing(
-        Study study,
-        SharedFit shared,
-        Execution execution
-    ) => MapWithModel(study, execution);
+/// <summary>A method that starts from a <see cref="Fit"/>.</summary>
+public abstract record FittedMethod : MappingMethod
+{
+    /// <inheritdoc/>
+    public sealed override BrainMap Map(Study study, Execution execution)
+    {
+        CheckParameters();
+        var fit = FirstLevelModel().Fit(study, execution);
+        return Map(fit, execution).Lagged(fit.Lag);
+    }
+
+    /// <inheritdoc/>
+    public abstract override BrainMap Map(Fit fit, Execution execution);
+
+    /// <summary>The sentence of a paper's method that works on the series as they were measured.</summary>
+    private protected static FormattableString Unwhitened(Study study) =>
+        $"The series were not whitened for the map{(study.Paradigm.IsTask ? ", though they were for its effects and z values, by one AR(1) coefficient for each run" : "")}.";
 }

@@ -7,7 +7,6 @@ namespace FmriSvm.Imaging.Mapping;
 [JsonSerializable(typeof(SvmChain))]
 [JsonSerializable(typeof(DiffusionMapping))]
 [JsonSerializable(typeof(Glm))]
-[JsonSerializable(typeof(FTest))]
 [JsonSerializable(typeof(VoxelTest))]
 [JsonSerializable(typeof(Ica))]
 [JsonSerializable(typeof(ProbabilisticIca))]
@@ -17,7 +16,7 @@ internal sealed partial class MappingMethodsJson : JsonSerializerContext;
 /// <summary>Every mapping method, with its default parameters.</summary>
 public static class MappingMethods
 {
-    /// <summary>The methods. Each keeps its place when others are added. The command line and the contract tests both read this list.</summary>
+    /// <summary>The methods. The command line and the contract tests both read this list.</summary>
     public static ImmutableArray<MappingMethod> All { get; } =
     [
         new Adaptive(),
@@ -34,7 +33,10 @@ public static class MappingMethods
         new Calibrated(),
     ];
 
-    /// <summary>The method that the command line takes for a task, if none is named.</summary>
+    /// <summary>The method at rest and without a model, if none is named.</summary>
+    public static MappingMethod WithoutTask { get; } = All.OfType<Adaptive>().Single();
+
+    /// <summary>The method for a task, if none is named.</summary>
     public static MappingMethod ForTasks { get; } = All.OfType<Calibrated>().Single();
 
     /// <summary>The method of a name.</summary>

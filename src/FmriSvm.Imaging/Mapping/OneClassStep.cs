@@ -1,4 +1,4 @@
-using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Imaging.Mapping;
@@ -25,7 +25,7 @@ public static class OneClassStep
             .Measure("outliers", map.ActiveCount)
             .Measure("boundaryTies", decision.Count(f => Math.Abs(f) <= kernel.Tolerance));
         return nu * decision.Length < 1
-            ? map.Warn("nu times the number of voxels is below 1, so the one-class SVM may reject every voxel.")
+            ? map.Warn("nu times the number of points is below 1, so the one-class SVM may reject every point.")
             : map;
     }
 

@@ -1,6 +1,8 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Distributions;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Preprocessing;
-using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Learning.Decomposition;
 using FmriSvm.Learning.LinearAlgebra;
@@ -13,7 +15,7 @@ namespace FmriSvm.Imaging.Mapping;
 /// that stand above the noise and unmixed into courses A. A voxel's score is its regression weight on the chosen course
 /// over that weight's standard error, and a mixture of two Gaussians turns scores into probabilities.
 /// </summary>
-public sealed record ProbabilisticIca : MappingMethod
+public sealed record ProbabilisticIca : FittedMethod
 {
     // Allows for the scatter of the largest eigenvalue about its limit.
     private const double Margin = 1.02;
@@ -31,9 +33,9 @@ public sealed record ProbabilisticIca : MappingMethod
     public override ProbabilisticIca Seeded(ulong seed) => this with { RandomSeed = seed };
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution)
+    public override BrainMap Map(Fit fit, Execution execution)
     {
-        var data = CleanStudy.Of(study, execution);
+        var data = CleanStudy.Of(fit.Study, execution);
         var reference = data.UnitReference;
         var pca = SpatialIca.Reduce(data, standardised: true, execution);
 
@@ -61,7 +63,7 @@ public sealed record ProbabilisticIca : MappingMethod
     /// <inheritdoc/>
     public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
         [
-            Prose.Whitening(false),
+            Unwhitened(study),
             $"Of {map.Measures["components"]} components found by probabilistic ICA (after {Citation.ProbabilisticIca}; random seed {RandomSeed}), the one whose course was most like the reference was cut at a probability of 0.5 in a mixture of two Gaussians.",
         ];
 

@@ -29,7 +29,7 @@ public sealed record PrototypeSelection
     }
 
     /// <summary>The rule as a methods paragraph states it.</summary>
-    internal FormattableString Sentence()
+    internal FormattableString Sentence(SiteNoun site)
     {
         string?[] rules =
         [
@@ -42,8 +42,8 @@ public sealed record PrototypeSelection
                 : null,
         ];
         return rules.Any(rule => rule is not null)
-            ? (FormattableString)$"The prototypes were the voxels that {Prose.List(rules.OfType<string>())}."
-            : $"Every voxel was a prototype.";
+            ? (FormattableString)$"The prototypes were the {site.Many} that {Prose.List(rules.OfType<string>())}."
+            : $"Every {site.One} was a prototype.";
     }
 
     /// <summary>Whether each voxel is a prototype.</summary>

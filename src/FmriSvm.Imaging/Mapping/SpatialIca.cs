@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
-using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.Decomposition;
 using FmriSvm.Learning.LinearAlgebra;
 

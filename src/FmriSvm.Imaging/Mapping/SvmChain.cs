@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Features;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Text;
 using static FmriSvm.Imaging.Mapping.MethodOption;
@@ -10,7 +11,7 @@ namespace FmriSvm.Imaging.Mapping;
 /// The chain that three papers share: features → one-class SVM → trusted prototypes → two-class SVM → map.
 /// Each paper is a preset; change one with a <c>with</c> expression.
 /// </summary>
-public sealed record SvmChain : MappingMethod
+public sealed record SvmChain : FittedMethod
 {
     internal const string ProbabilityCutOption = "--probability-cut";
 
@@ -126,8 +127,8 @@ public sealed record SvmChain : MappingMethod
     public override SvmChain Resolved(Study study) => this with { Features = FeaturesFor(study) };
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution) =>
-        new SvmChainRun(this, CleanStudy.Of(study, execution), execution).Map();
+    public override BrainMap Map(Fit fit, Execution execution) =>
+        new SvmChainRun(this, CleanStudy.Of(fit.Study, execution), execution).Map();
 
     /// <inheritdoc/>
     public override bool UsesDenoisedSeries() => true;
@@ -247,7 +248,7 @@ public sealed record SvmChain : MappingMethod
 
     /// <inheritdoc/>
     public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
-        SvmChainText.Steps(this, study, map).Prepend(Prose.Whitening(false));
+        SvmChainText.Steps(this, study, map).Prepend(Unwhitened(study));
 
     /// <summary>Refuses a feature that this study cannot give, even if the map would be empty before it is needed.</summary>
     internal void CheckFeatures(Study study)

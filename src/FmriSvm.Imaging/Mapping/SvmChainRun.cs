@@ -15,7 +15,6 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
 
     public BrainMap Map()
     {
-        chain.CheckParameters();
         chain.CheckFeatures(data.Study);
         var nu = chain.Nu ?? EstimateNu();
         var map = nu > 0 ? SelectAndClassify(nu) : Unclassified();
@@ -112,8 +111,8 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
             .Empty(data.Domain.Count)
             .Warn(
                 chain.Inverse
-                    ? "Every voxel passes the Bonferroni test from which nu is estimated, so all are active."
-                    : "No voxel passes the Bonferroni test from which nu is estimated, so the map is empty."
+                    ? $"Every {data.Domain.Site.One} passes the Bonferroni test from which nu is estimated, so all are active."
+                    : $"No {data.Domain.Site.One} passes the Bonferroni test from which nu is estimated, so the map is empty."
             ) with
         {
             Probability = chain is { Probabilities: true, Rounds: > 0 } ? [.. new double[data.Domain.Count]] : [],
@@ -163,7 +162,7 @@ internal sealed class SvmChainRun(SvmChain chain, CleanStudy data, Execution exe
             ? map
             : map.Warn(
                 Invariant(
-                    $"Labels follow the decision values; at {contrary} of {map.Active.Length} voxels the probability is on the other side of 0.5."
+                    $"Labels follow the decision values; at {contrary} of {map.Active.Length} {data.Domain.Site.Many} the probability is on the other side of 0.5."
                 )
             );
     }

@@ -29,7 +29,7 @@ public static class TwoClassStep
         if (outliers == 0 || outliers == count)
         {
             return map.Warn(
-                "Prototype selection left a single class, so every voxel is given to it: the outliers form no region."
+                "Prototype selection left a single class, so the whole mask is given to it: the outliers form no region."
             ) with
             {
                 Active = [.. prototypes.Select(_ => outliers > 0)],

@@ -1,11 +1,12 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Distributions;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Statistics;
 
 namespace FmriSvm.Imaging.Mapping;
 
 /// <summary>The papers' baselines, which test each voxel alone and take its noise for white.</summary>
-public sealed record VoxelTest : MappingMethod
+public sealed record VoxelTest : FittedMethod
 {
     private readonly bool ofBlocks;
 
@@ -24,9 +25,9 @@ public sealed record VoxelTest : MappingMethod
     public Significance Significance { get; init; } = new();
 
     /// <inheritdoc/>
-    public override BrainMap Map(Study study, Execution execution)
+    public override BrainMap Map(Fit fit, Execution execution)
     {
-        var data = CleanStudy.Of(study, execution);
+        var data = fit.Whitened;
         var score = ofBlocks ? BlockTest.TValues(data, execution) : [.. data.Correlations];
         var z = ofBlocks
             ? [.. data.Series.PerVoxel(v => Student.ToZ(score[v], data.DegreesOfFreedom), execution)]
@@ -34,6 +35,15 @@ public sealed record VoxelTest : MappingMethod
         var map = Significance.Map(z, [.. score]) with { Z = data.Z, ScoreName = ofBlocks ? "t" : "correlation" };
         return map.Measure("degreesOfFreedom", data.DegreesOfFreedom);
     }
+
+    /// <inheritdoc/>
+    public override FirstLevel FirstLevelModel() => new(Whitening.None);
+
+    /// <inheritdoc/>
+    public override Significance SiteTest() => Significance;
+
+    /// <inheritdoc/>
+    public override string Criterion(BrainMap map) => Significance.Criterion;
 
     /// <inheritdoc/>
     public override VoxelTest AtHalfLevel() => this with { Significance = Significance.Halved() };
@@ -45,7 +55,7 @@ public sealed record VoxelTest : MappingMethod
     /// <inheritdoc/>
     public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
         [
-            $"Each voxel was {(ofBlocks ? "compared between the reference's high and low volumes by a t test" : "correlated with the reference")}. The series were not whitened: the noise was taken as white.",
-            Significance.Sentence(),
+            $"Each {study.Domain.Site.One} was {(ofBlocks ? "compared between the reference's high and low volumes by a t test" : "correlated with the reference")}. The series were not whitened: the noise was taken as white.",
+            Significance.Sentence(study.Domain.Site),
         ];
 }

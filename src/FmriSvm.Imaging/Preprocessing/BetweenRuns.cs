@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Preprocessing;

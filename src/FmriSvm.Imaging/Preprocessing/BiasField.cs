@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
 

@@ -1,5 +1,5 @@
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Preprocessing;

@@ -1,6 +1,4 @@
-using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Series;
 
 namespace FmriSvm.Imaging.Preprocessing;
 
@@ -11,18 +9,16 @@ public static class GlobalSignal
     public static Study AsConfound(Study study) =>
         study with
         {
-            Runs = [.. study.Runs.Select(run => run with { Confounds = run.Confounds.Add(Of(run.Series)) })],
+            Runs =
+            [
+                .. study.Runs.Select(run =>
+                    run with
+                    {
+                        Confounds = run.Confounds.Add([
+                            .. run.Series.MeanCourse([.. Enumerable.Range(0, run.Series.VoxelCount)]),
+                        ]),
+                    }
+                ),
+            ],
         };
-
-    private static ImmutableArray<double> Of(TimeSeries series)
-    {
-        var (sum, course) = (new double[series.Length], new double[series.Length]);
-        for (var site = 0; site < series.VoxelCount; site++)
-        {
-            TensorPrimitives.ConvertChecked<float, double>(series[site], course);
-            TensorPrimitives.Add(sum, course, sum);
-        }
-
-        return [.. sum.Select(total => total / series.VoxelCount)];
-    }
 }

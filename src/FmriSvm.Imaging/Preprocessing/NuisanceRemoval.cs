@@ -11,16 +11,10 @@ internal static class NuisanceRemoval
     public static TimeSeries Apply(Run run, Drift drift, Execution execution)
     {
         var (series, volumes) = (run.Series, run.Series.Length);
-        var filter = new RunFilter(
-            new(
-                new double[volumes],
-                [.. drift.Regressors(run.Timing, volumes), .. run.Confounds.Select(confound => confound.ToArray())],
-                run.Censored
-            )
-        );
+        var filter = new RunFilter(RunDesign.NuisanceOf(run, drift));
         if (filter.Dimensions < volumes - 1)
         {
-            CleanStudy.RequireDegreesOfFreedom(volumes, filter);
+            filter.RequireDimensions();
         }
 
         return TimeSeries.Create(

@@ -1,5 +1,6 @@
 using System.Numerics;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Series;
 
 namespace FmriSvm.Imaging.Preprocessing;
 

@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Series;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Decomposition;
 using FmriSvm.Learning.LinearAlgebra;
 

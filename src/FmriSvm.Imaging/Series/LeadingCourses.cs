@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using FmriSvm.Imaging.Designs;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Series;

@@ -172,6 +172,18 @@ public sealed class TimeSeries
         return course;
     }
 
+    /// <summary>The mean of some voxels' courses; zeros if there are none.</summary>
+    internal double[] MeanCourse(IReadOnlyCollection<int> voxels)
+    {
+        var mean = new double[Length];
+        foreach (var voxel in voxels)
+        {
+            TensorPrimitives.MultiplyAdd<double>(Course(voxel), 1.0 / voxels.Count, mean, mean);
+        }
+
+        return mean;
+    }
+
     /// <summary>The correlation of each centred course with a centred reference of unit length; zero for a course of zeros.</summary>
     internal double[] CorrelationsWith(double[] reference, Execution execution)
     {

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Imaging.Simulation;

@@ -1,5 +1,7 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Statistics;
@@ -18,7 +20,7 @@ internal static class BlockTest
         foreach (var (design, filter) in designs.Zip(data.Filters))
         {
             var cleaned = data.UnitReference[start..(start += design.Volumes)];
-            var reference = data.Study.Paradigm is TaskParadigm ? design.Reference : cleaned;
+            var reference = data.Study.Paradigm.IsTask ? design.Reference : cleaned;
             var middle = (reference.Min() + reference.Max()) / 2;
             indicator.AddRange(filter.Apply(Array.ConvertAll(reference, value => value > middle ? 1.0 : 0)));
         }

@@ -26,7 +26,7 @@ public sealed record Evidence(double Observed, ImmutableArray<double> Surrogates
 
     internal string WhyEmpty =>
         Invariant(
-            $"No voxel follows the reference more closely than made-up references do by chance (p = {P:0.###}, {Surrogates.Length} surrogates), so the map is empty."
+            $"No place follows the reference more closely than made-up references do by chance (p = {P:0.###}, {Surrogates.Length} surrogates), so the map is empty."
         );
 
     /// <summary>Returns α, or refuses a number of surrogates whose smallest p is above it.</summary>

@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
@@ -49,27 +48,6 @@ public static class EvidenceTest
             Statistic = Statistic,
         };
     }
-
-    /// <summary>The options of a method that tests against surrogates.</summary>
-    internal static MethodOption[] Options(
-        int surrogates,
-        Func<double, MappingMethod> setAlpha,
-        Func<int, MappingMethod> setSurrogates
-    ) =>
-        [
-            MethodOption.Number(
-                "--alpha",
-                "P",
-                "The level of the test against made-up references. [default: 0.05]",
-                setAlpha
-            ),
-            MethodOption.Count(
-                "--surrogates",
-                "N",
-                Invariant($"The number of made-up references. [default: {surrogates}]"),
-                setSurrogates
-            ),
-        ];
 
     /// <summary>The test, and each voxel's smoothed correlation with the reference.</summary>
     internal static (Evidence Evidence, double[] Correlations) WithCorrelations(

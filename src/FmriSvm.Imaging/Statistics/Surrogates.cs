@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Sampling;
 using MathNet.Numerics.IntegralTransforms;
@@ -34,7 +34,7 @@ public static class Surrogates
             .. shifts.Select(seconds => (int)Math.Round(Require.Finite(seconds, "A shift") / tr)).Distinct(),
         ];
         Require.AtLeast(count, 1, "The number of surrogates");
-        var (random, start, isTask) = (new SplitMix64(seed), 0, data.Study.Paradigm is TaskParadigm);
+        var (random, start, isTask) = (new SplitMix64(seed), 0, data.Study.Paradigm.IsTask);
         var runs = data
             .Filters.Select(filter =>
                 (
@@ -45,14 +45,25 @@ public static class Surrogates
                 )
             )
             .ToArray();
-        var phases = Enumerable
-            .Range(0, count)
-            .Select(_ =>
-                Array.ConvertAll(runs, run =>
-                    Array.ConvertAll(new double[run.Amplitudes.Length / 2], _ => 2 * Math.PI * random.NextUniform())
-                )
-            )
+
+        // The runs take their random numbers in the order of their brightness, so that it does not matter how they were listed.
+        var turns = data
+            .Study.Runs.Index()
+            .OrderBy(run => Brightness(run.Item.Series))
+            .Select(run => run.Index)
             .ToArray();
+        var phases = new double[count][][];
+        for (var s = 0; s < count; s++)
+        {
+            phases[s] = new double[runs.Length][];
+            foreach (var r in turns)
+            {
+                phases[s][r] = Array.ConvertAll(new double[runs[r].Amplitudes.Length / 2], _ =>
+                    2 * Math.PI * random.NextUniform()
+                );
+            }
+        }
+
         Matrix[] courses = [.. runs.Select((run, r) => Waves(run.Amplitudes, Array.ConvertAll(phases, own => own[r])))];
         return
         [
@@ -64,6 +75,9 @@ public static class Surrogates
             ]),
         ];
     }
+
+    private static double Brightness(TimeSeries run) =>
+        Enumerable.Range(0, run.VoxelCount).Sum(site => (double)run[site][0]);
 
     private static double[] Rotated(double[] course, int step)
     {

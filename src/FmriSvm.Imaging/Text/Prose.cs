@@ -32,8 +32,4 @@ internal static class Prose
 
     /// <summary>An enum's member as the command line spells it: NeighbourCcMean is neighbour-cc-mean.</summary>
     public static string Name(Enum member) => JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString());
-
-    /// <summary>Says whether a method whitened the series by one AR(1) coefficient for each run.</summary>
-    public static FormattableString Whitening(bool whitened) =>
-        $"{(whitened ? "Each run was whitened by one AR(1) coefficient, the median over its voxels" : "The series were not whitened")}.";
 }

@@ -1,4 +1,3 @@
-using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Pages;
 
 namespace FmriSvm.Reports.Figures;

@@ -1,4 +1,3 @@
-using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
@@ -82,7 +81,7 @@ internal sealed record BidsOutcome(string Name)
     public BidsOutcome With(MapResult result)
     {
         var counts = result.Maps.Select(one =>
-            $"{one.Prefix}{(one.Result.Space?.Site ?? SiteNoun.Voxel).Count(one.Result.Map.ActiveCount)} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
+            $"{one.Prefix}{one.Result.Site.Count(one.Result.Map.ActiveCount)} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
         );
         var sample = result.Sample is null ? "" : $", from {result.Sample}";
         return Finished(result.Converged, string.Join("; ", counts) + sample, result.Warnings);

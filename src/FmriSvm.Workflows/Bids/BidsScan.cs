@@ -47,9 +47,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
         provenance.Note(dataset.Findings);
         foreach (var (task, fault) in unfit)
         {
-            provenance.Note([
-                $"task-{task} {fault}, and is left out.{(fault == UsableEvents.None ? $" {Remedy}" : "")}",
-            ]);
+            provenance.Note($"task-{task} {fault}, and is left out.{(fault == UsableEvents.None ? $" {Remedy}" : "")}");
         }
 
         var scans = dataset
@@ -162,7 +160,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
                     .OrderBy(file => file != path)
             )
             .FirstOrDefault();
-        provenance.Note(found is null ? [$"{wanted[0]} is missing, so {consequence}."] : []);
+        provenance.NoteIf(found is null, $"{wanted[0]} is missing, so {consequence}.");
         return found;
     }
 

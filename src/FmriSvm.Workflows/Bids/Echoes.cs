@@ -59,11 +59,11 @@ internal static class Echoes
         var (chosen, reason) = echoes.All(run => Time(run) is not null)
             ? (echoes.OrderBy(run => Math.Abs((Time(run) ?? 0) - BestTime)).First(), "its echo time is nearest 30 ms")
             : (echoes[echoes.Length / 2], "no sidecar gives the echo times");
-        provenance.Note([
+        provenance.Note(
             Invariant(
                 $"{chosen.Path} is taken of the run's {echoes.Length} echoes, because {reason}. --echo takes another, and fMRIPrep combines them."
-            ),
-        ]);
+            )
+        );
         return chosen;
     }
 }

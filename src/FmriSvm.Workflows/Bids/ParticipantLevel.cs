@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using FmriSvm.Imaging.Analysis;
 using FmriSvm.IO.Bids;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
@@ -91,7 +92,7 @@ internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template
         var scans = BidsScan.Of(events, provenance);
         if (!dataset.IsPreprocessed && !files.Preprocessing.Realign)
         {
-            provenance.Note(["These are raw scans. Unless their motion has been corrected, give --realign."]);
+            provenance.Note("These are raw scans. Unless their motion has been corrected, give --realign.");
         }
 
         var obstacles = (model?.Tests ?? []).Select(test => test.Obstacle).OfType<string>();

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
@@ -19,7 +20,7 @@ namespace FmriSvm.Workflows.Decoding;
 /// The conditions to tell apart. Weights are positive for the first. With <see cref="Labels"/> or a <see cref="Target"/>, it may
 /// be empty for all.
 /// </param>
-public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditions)
+public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditions) : IRecorded
 {
     /// <summary>The conditions to tell apart. Weights are positive for the first.</summary>
     public ImmutableArray<string> Conditions
@@ -95,6 +96,8 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
 
     /// <summary>What to call one sample.</summary>
     internal string Noun => Labels.IsEmpty ? Prose.Name(Samples)[..^1] : "sample";
+
+    JsonSerializerContext IRecorded.Json => DecodeJson.Default;
 
     /// <summary>Loads, decodes and saves. The folder changes only if all of that succeeds.</summary>
     public DecodeResult Run(string outputFolder, Execution execution)
@@ -234,3 +237,8 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         };
     }
 }
+
+[JsonSerializable(typeof(DecodeJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
+[JsonSerializable(typeof(FeatureFile), GenerationMode = JsonSourceGenerationMode.Metadata)]
+[JsonSerializable(typeof(PictureFolder), GenerationMode = JsonSourceGenerationMode.Metadata)]
+internal sealed partial class DecodeJson : JsonSerializerContext;

@@ -36,7 +36,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
                 result.Atlas is null ? null : RegionSection.Of(result.Atlas, job.Alpha, text, data.Space.Site),
                 searchlight is null && data.Space.Grid.Layout is not { HasMeshes: false } ? Weights(summary) : null,
                 validation.Regression is { } fit ? Estimates(fit) : Accuracy(),
-                Test(),
+                SiteTest(),
                 runs?.Design(names.Contains, []),
                 runs?.Motion(job.Files.CensorAbove),
                 runs?.Normalisation(folder),
@@ -67,8 +67,8 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
         // Weights of opposite signs form no cluster together.
         var clusters =
             from sign in (int[])[1, -1]
-            from cluster in Cluster.FindAll(
-                mask,
+            from cluster in Cluster.On(
+                mask.Domain,
                 new([.. values.Select((value, v) => drawn[v] && sign * value > 0)], sizes)
             )
             orderby cluster.Voxels.Length descending, cluster.PeakScore descending
@@ -123,7 +123,7 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
         );
     }
 
-    private Section Test()
+    private Section SiteTest()
     {
         var title = OfWholeMask("Evidence");
         if (result.Permutations is not { } test)

@@ -38,7 +38,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
 
     public MethodsParagraph Methods()
     {
-        var text = new MethodsParagraph(data.Space);
+        var text = new MethodsParagraph();
         SaySamples(text);
         SayMethod(text);
         var unit = job.LeaveOut switch
@@ -46,7 +46,8 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
             LeaveOut.Blocks when data.Study.PredictsNumber => "stretch of consecutive samples",
             LeaveOut.Blocks => "block of each condition",
             LeaveOut.Tenth => $"tenth of the {(data.Study.Runs.Length > 1 ? "runs" : "blocks")}",
-            _ => $"{Summary.Describe(job.LeaveOut)}",
+            LeaveOut.Subject => "subject",
+            _ => "run",
         };
         text.Say(
             $"{(data.Study.PredictsNumber ? "The correlation of estimates and targets" : "Accuracy")} was cross-validated in {Prose.Count(validation.Folds.Length, "fold")}, each leaving out one {unit}."

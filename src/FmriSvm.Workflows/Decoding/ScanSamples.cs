@@ -25,7 +25,7 @@ internal static class ScanSamples
                 ? new TaskParadigm { Conditions = job.Conditions }
                 : new ModelFreeParadigm();
         var options = files.Events with { ClaimedColumns = job.Target is { } target ? [target] : [] };
-        var loaded = LoadedStudy.Load(files with { Paradigm = paradigm, Events = options }, job.Conditions, execution);
+        var loaded = StudyReader.Load(files with { Paradigm = paradigm, Events = options }, job.Conditions, execution);
         provenance.Read(loaded.Inputs, loaded.Findings);
 
         Row[][] rows =
@@ -98,9 +98,9 @@ internal static class ScanSamples
         Row[] rows = [.. events.Events.Zip(events.Rows, Read)];
         if (events.Events.Count(IsChosen) - rows.Count(row => row.IsDecoded) is > 0 and var lacking)
         {
-            provenance.Note([
-                $"{table.Path}: The {Fault.Quote(job.Target)} of {Prose.Count(lacking, "event")} is missing. Such events are not predicted.",
-            ]);
+            provenance.Note(
+                $"{table.Path}: The {Fault.Quote(job.Target)} of {Prose.Count(lacking, "event")} is missing. Such events are not predicted."
+            );
         }
 
         return rows;

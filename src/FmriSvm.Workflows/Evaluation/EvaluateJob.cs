@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Geometry;
@@ -32,7 +33,7 @@ public sealed record RegionMeasures(
 );
 
 /// <summary>The papers' measures of maps whose truth is unknown: `fmrisvm evaluate`. The runs may be of several subjects on one grid.</summary>
-public sealed record EvaluateJob(StudyFiles Files)
+public sealed record EvaluateJob(StudyFiles Files) : IRecorded
 {
     /// <summary>Mask images to measure.</summary>
     public ImmutableArray<string> Regions { get; init; } = [];
@@ -42,6 +43,8 @@ public sealed record EvaluateJob(StudyFiles Files)
 
     /// <summary>The boxes, each giving a comparison of its own.</summary>
     public ImmutableArray<Box> Boxes { get; init; } = [];
+
+    JsonSerializerContext IRecorded.Json => EvaluateJson.Default;
 
     /// <summary>Writes measures.tsv, cnr.nii.gz where there is a reference, and each map at each equal count.</summary>
     public (ImmutableArray<RegionMeasures> Measures, ImmutableArray<string> Warnings) Run(
@@ -182,3 +185,6 @@ public sealed record EvaluateJob(StudyFiles Files)
     /// <summary>Voxels to measure, with the first columns of their <see cref="RegionMeasures"/>.</summary>
     private sealed record VoxelSet(string Source, int? Box, string Part, double Threshold, ImmutableArray<int> Voxels);
 }
+
+[JsonSerializable(typeof(EvaluateJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
+internal sealed partial class EvaluateJson : JsonSerializerContext;

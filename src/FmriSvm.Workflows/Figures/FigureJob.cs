@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Reports.Figures;
@@ -23,7 +24,7 @@ internal enum SliceAxis
 internal sealed record SlicePosition(SliceAxis Axis, double Millimetres);
 
 /// <summary>From a result folder or a statistic image to slices and a glass brain for print, as PNG and SVG: `fmrisvm figure`.</summary>
-internal sealed record FigureJob(string Input)
+internal sealed record FigureJob(string Input) : IRecorded
 {
     private const int MostSlices = 100;
     private const int LongestLabel = 200;
@@ -102,6 +103,8 @@ internal sealed record FigureJob(string Input)
         get;
         init => field = Within(value, 4, 72, "The font size in points");
     } = 8;
+
+    JsonSerializerContext IRecorded.Json => FigureJson.Default;
 
     /// <summary>Writes slices and glass, each as .png and .svg, and returns the warnings.</summary>
     public ImmutableArray<string> Run(string outputFolder, Execution execution)
@@ -253,3 +256,6 @@ internal sealed record FigureJob(string Input)
             : [.. Positions.Select(slice => Cut(Plane.All[(int)slice.Axis], slice.Millimetres))];
     }
 }
+
+[JsonSerializable(typeof(FigureJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
+internal sealed partial class FigureJson : JsonSerializerContext;

@@ -1,5 +1,5 @@
-using FmriSvm.Imaging.Preprocessing;
-using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Mapping;
+using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;

@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;

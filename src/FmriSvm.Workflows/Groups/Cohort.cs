@@ -1,6 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
-using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Stored;

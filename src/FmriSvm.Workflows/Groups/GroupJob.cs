@@ -1,9 +1,11 @@
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Tables;
@@ -14,7 +16,7 @@ namespace FmriSvm.Workflows.Groups;
 /// From the folders of `fmrisvm map`, or plain effect images, to a folder with a group map: `fmrisvm group`. Maps with the same sub-LABEL in their
 /// path, or the same participant_id in the table, are runs of one subject.
 /// </summary>
-public sealed record GroupJob(ImmutableArray<string> Maps)
+public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
 {
     // Null until it is set, so that a method without components can refuse it.
     private readonly int? components;
@@ -76,6 +78,8 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
 
     private bool NeedsTest =>
         Question.UsesColumns || Question.Model is not null || Question.Negative || Test != new GroupTest();
+
+    JsonSerializerContext IRecorded.Json => GroupJson.Default;
 
     /// <summary>Reads the subjects one at a time, combines them and saves. The folder changes only if all of that succeeds.</summary>
     public MapResult Run(string outputFolder, Execution execution)
@@ -192,7 +196,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
         table.Write(folder);
         LatexClusters.Write(folder, table, summary, report.Criterion);
         return new(
-            new(map, table.Clusters) { Sample = cohort.Roster.Sample, Space = space },
+            new(map, table.Clusters) { Sample = cohort.Roster.Sample, Site = space.Site },
             summary,
             Report ? report.Draw(mean, summary, execution) : null
         );
@@ -238,3 +242,6 @@ public sealed record GroupJob(ImmutableArray<string> Maps)
             ["inputs"] = Summary.Inputs(provenance.Files),
         };
 }
+
+[JsonSerializable(typeof(GroupJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
+internal sealed partial class GroupJson : JsonSerializerContext;

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
@@ -142,7 +141,7 @@ internal sealed class GroupReport(GroupJob job, GroupMethod method, Cohort cohor
 
     private MethodsParagraph Methods()
     {
-        var (text, site, test) = (new MethodsParagraph(cohort.Space), cohort.Space.Site, job.Parameters.Test);
+        var (text, site, test) = (new MethodsParagraph(), cohort.Space.Site, job.Parameters.Test);
         text.Say(
             $"With fmrisvm {Summary.Version}, {cohort.Roster.Sample} were combined on the {site.Count(cohort.Mask.Count)} that at least {100 * job.LeastCoverage:0.#}% of the subjects had."
         );

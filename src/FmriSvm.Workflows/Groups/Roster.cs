@@ -143,9 +143,9 @@ internal sealed class Roster
         );
         if (subjects is [var only] && question.Comparison?.Paired != true)
         {
-            provenance.Note([
-                $"All maps are of {Fault.Quote(only.Name)}. Each counts as a subject, and the result holds for that person alone.",
-            ]);
+            provenance.Note(
+                $"All maps are of {Fault.Quote(only.Name)}. Each counts as a subject, and the result holds for that person alone."
+            );
             return Array.ConvertAll(maps, map => new Subject(map.Path, [map], []));
         }
 

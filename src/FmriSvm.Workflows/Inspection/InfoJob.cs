@@ -44,7 +44,7 @@ internal sealed record InfoJob(string Path)
             FileKind.Picture => new(Picture(), []),
             FileKind.Json => new(Json(), []),
             FileKind.LibSvmData => new(Points(), []),
-            _ => new(Model(), []),
+            _ => new(FirstLevelModel(), []),
         };
     }
 
@@ -80,7 +80,7 @@ internal sealed record InfoJob(string Path)
         ];
     }
 
-    private ImmutableArray<(string, string)> Model()
+    private ImmutableArray<(string, string)> FirstLevelModel()
     {
         var model = ModelReader.Read(Path);
         var classes = model switch

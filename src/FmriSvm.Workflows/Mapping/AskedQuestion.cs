@@ -7,26 +7,15 @@ namespace FmriSvm.Workflows.Mapping;
 /// <summary>The question that a study was loaded for, in the form in which it is stored.</summary>
 internal static class AskedQuestion
 {
-    public static Question Of(StudyFiles files, LoadedStudy loaded) =>
-        loaded.Study.Paradigm switch
+    public static Question Of(StudyFiles files, LoadedStudy loaded, Study asked) =>
+        asked.Paradigm switch
         {
-            TaskParadigm when !loaded.Question.AnyOf.IsEmpty => new("task") { AnyOf = loaded.Question.AnyOf },
+            TaskParadigm { IsFTest: true } task => new("task") { AnyOf = task.AnyOf },
             TaskParadigm { Contrast: { } contrast } task => Question.Of(contrast, task.Negative),
             TaskParadigm task => new("task")
             {
-                Conditions = task.Conditions.IsEmpty
-                    ?
-                    [
-                        .. loaded
-                            .Study.Runs.SelectMany(run => run.Events)
-                            .Where(e => !e.IsModulator)
-                            .Select(e => e.Condition)
-                            .Except(task.Against)
-                            .Order(StringComparer.Ordinal),
-                    ]
-                    : task.Conditions,
-                Against = task.Against,
-                AllEvents = task.Conditions.IsEmpty,
+                Conditions = task.PooledIn(asked),
+                AllEvents = task.Conditions.IsEmpty && task.Aside.IsEmpty,
                 Ignored = [.. files.Events.Ignored, .. loaded.BaselineConditions],
                 Regressor = files.Runs[0].Regressor is not null,
                 Negative = task.Negative,

@@ -1,16 +1,23 @@
+using System.Text.Json.Serialization;
+using FmriSvm.Imaging.Analysis;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.IO.Files;
+using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Mapping;
 
 /// <summary>From one subject's files to a folder with a map, or with one for each named contrast: `fmrisvm map`.</summary>
-public sealed record MapJob(StudyFiles Files)
+public sealed record MapJob(StudyFiles Files) : IRecorded
 {
-    /// <summary>The method, with its parameters: <see cref="Adaptive"/> unless set. For a task, prefer <see cref="MappingMethods.ForTasks"/>.</summary>
-    public MappingMethod Method { get; init; } = MappingMethods.All[0];
+    /// <summary>The method, with its parameters. Unless set, it is the one that the tool chooses for the question.</summary>
+    public MappingMethod Method
+    {
+        get => field ?? (Files.IsTask ? MappingMethods.ForTasks : MappingMethods.WithoutTask);
+        init;
+    }
 
     /// <summary>Maps both directions of a task's contrast, each at half the level, and keeps the sign.</summary>
     public bool TwoSided { get; init; }
@@ -33,15 +40,23 @@ public sealed record MapJob(StudyFiles Files)
     /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
     internal string? Index { get; init; }
 
+    JsonSerializerContext IRecorded.Json => MapJson.Default;
+
     /// <summary>Loads, maps and saves. The folder changes only if all of that succeeds.</summary>
     public MapResult Run(string outputFolder, Execution execution)
     {
         CheckParameters();
         using var folder = ResultFolder.Open(outputFolder, "map");
-        var maps = new SubjectMaps(this, folder, execution);
-        var (result, summary) = maps.Write(execution);
-        execution.Cancellation.ThrowIfCancellationRequested();
-        return result with { KeptEdits = folder.Commit(summary, maps.Inputs) };
+        var subject = SubjectFolder.Load(this, execution);
+        var analysis = new SubjectAnalysis(Method)
+        {
+            TwoSided = TwoSided,
+            AverageTrials = AverageTrials,
+            Denoise = Denoise,
+            Components = Components,
+        };
+        var results = analysis.Run(subject.Loaded.Study, subject.Loaded.Questions, execution);
+        return subject.Save(results, folder, execution);
     }
 
     /// <summary>Refuses an impossible option. It reads no file.</summary>
@@ -81,3 +96,7 @@ public sealed record MapJob(StudyFiles Files)
         }
     }
 }
+
+[JsonSerializable(typeof(MapJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
+[JsonSerializable(typeof(RunSummary), GenerationMode = JsonSourceGenerationMode.Metadata)]
+internal sealed partial class MapJson : JsonSerializerContext;

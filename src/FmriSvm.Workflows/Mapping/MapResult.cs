@@ -1,7 +1,7 @@
 using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Registration;
-using FmriSvm.IO.Images;
 using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Workflows.Mapping;
@@ -30,8 +30,8 @@ public sealed record MapResult(BrainMap Map, ImmutableArray<Cluster> Clusters)
     /// <summary>A message for each edited file of an earlier result, which says where that file is kept.</summary>
     internal ImmutableArray<string> KeptEdits { get; init; } = [];
 
-    /// <summary>The space of the map's sites, which gives messages the word for them.</summary>
-    internal ImageSpace? Space { get; init; }
+    /// <summary>What messages call the map's sites.</summary>
+    internal SiteNoun Site { get; init; } = SiteNoun.Voxel;
 
     /// <summary>Whether <see cref="Map"/> lies in the result's own folder, and is not one of the named contrasts.</summary>
     internal bool HasOwnMap { get; init; } = true;

@@ -1,14 +1,11 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Text;
-using FmriSvm.IO.Images;
 using FmriSvm.Reports.Pages;
 
 namespace FmriSvm.Workflows.Reporting;
 
 /// <summary>The methods paragraph of a report, as it is written sentence by sentence. It lists the papers that it cites.</summary>
-/// <param name="space">The space of the analysis, which gives the word for its sites.</param>
-internal sealed class MethodsParagraph(ImageSpace? space = null)
+internal sealed class MethodsParagraph
 {
     private readonly List<string> sentences = [];
     private readonly List<Citation> cited = [];
@@ -20,9 +17,7 @@ internal sealed class MethodsParagraph(ImageSpace? space = null)
 
     public void Say(FormattableString sentence)
     {
-        sentences.Add(
-            string.Format(CultureInfo.InvariantCulture, space.Worded(sentence.Format), sentence.GetArguments())
-        );
+        sentences.Add(Invariant(sentence));
         cited.AddRange(sentence.GetArguments().OfType<Citation>());
     }
 

@@ -1,10 +1,10 @@
+using FmriSvm.Imaging.Analysis;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Scans;
-using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Reporting;
@@ -16,12 +16,12 @@ internal static class StudyText
     public const string Key = "design";
 
     /// <summary>How a map's effects were estimated, without what marked its voxels.</summary>
-    public static string Of(StudyFiles files, LoadedStudy loaded, BrainMap map)
+    public static string Of(StudyFiles files, LoadedStudy loaded, SubjectResult found)
     {
-        var text = new MethodsParagraph(loaded.Space);
+        var text = new MethodsParagraph();
         text.SayData(files, loaded);
-        text.SayReference(files, loaded);
-        foreach (var sentence in CalibratedText.LagSentences(map))
+        text.SayReference(files, loaded, found.Study.Paradigm);
+        foreach (var sentence in CalibratedText.LagSentences(found.Map))
         {
             text.Say(sentence);
         }
@@ -66,7 +66,7 @@ internal static class StudyText
         );
         text.SayIf(
             loaded.Space.Surface is not null,
-            $"The data had {loaded.Space.Grid}. The analysis covered the {loaded.Space.Sites(loaded.Mask.Count)} that varied{(files.Mask is null ? "" : $" in the mask {Path.GetFileName(files.Mask)}")}."
+            $"The data had {loaded.Space.Grid}. The analysis covered the {loaded.Space.Site.Count(loaded.Mask.Count)} that varied{(files.Mask is null ? "" : $" in the mask {Path.GetFileName(files.Mask)}")}."
         );
         text.SayIf(
             !files.Surfaces.IsEmpty,
@@ -98,9 +98,9 @@ internal static class StudyText
         );
     }
 
-    public static void SayReference(this MethodsParagraph text, StudyFiles files, LoadedStudy loaded)
+    public static void SayReference(this MethodsParagraph text, StudyFiles files, LoadedStudy loaded, Paradigm question)
     {
-        switch (loaded.Study.Paradigm)
+        switch (question)
         {
             case TaskParadigm task:
                 text.SayEvents(files, loaded);
@@ -113,15 +113,14 @@ internal static class StudyText
                     );
                     text.SayResponse(
                         task,
-                        loaded.Question,
                         [.. loaded.Study.Runs.SelectMany(run => run.Events)],
-                        files.Events.Ignored.IsEmpty && loaded.BaselineConditions.IsEmpty
+                        files.Events.Ignored.IsEmpty && loaded.BaselineConditions.IsEmpty && task.Aside.IsEmpty
                     );
                 }
 
                 text.SayIf(
                     task.Negative,
-                    $"The reference was negated, to find {(task.Against.IsEmpty ? "deactivation" : "the opposite difference")}."
+                    $"The reference was negated, to find {(task.IsDifference ? "the opposite difference" : "deactivation")}."
                 );
                 break;
             case SeedParadigm rest:
@@ -129,7 +128,7 @@ internal static class StudyText
                     ? Invariant($"within {ball.Radius} mm of ({ball.Centre.X}, {ball.Centre.Y}, {ball.Centre.Z}) mm")
                     : $"given as the mask {Path.GetFileName((files.Seed as SeedMask)?.Path)}";
                 text.Say(
-                    $"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of a seed of {loaded.Space.Sites(rest.Seed.Length)} {seed}."
+                    $"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of a seed of {loaded.Space.Site.Count(rest.Seed.Length)} {seed}."
                 );
                 break;
             case ModelFreeParadigm free:
@@ -140,13 +139,7 @@ internal static class StudyText
         }
     }
 
-    private static void SayResponse(
-        this MethodsParagraph text,
-        TaskParadigm task,
-        NamedQuestion question,
-        TaskEvent[] events,
-        bool noneIgnored
-    )
+    private static void SayResponse(this MethodsParagraph text, TaskParadigm task, TaskEvent[] events, bool noneIgnored)
     {
         string[] modulators = [.. events.Where(e => e.IsModulator).Select(e => e.Condition).Distinct()];
         events = Array.FindAll(events, e => !e.IsModulator);
@@ -186,18 +179,16 @@ internal static class StudyText
             modulators is not [],
             $"The parametric modulators {Prose.Quoted(modulators)} scaled each event by its value, less the condition's mean in that run."
         );
-        text.SayIf(task.Contrast is not null, $"Each condition had a regressor of its own.");
+        text.SayIf(task.Contrast is not null || task.IsFTest, $"Each condition had a regressor of its own.");
         text.SayIf(
-            !question.AnyOf.IsEmpty,
-            $"The question was whether any of {Prose.Quoted(question.AnyOf.Select(contrast => $"{contrast}"))} differs from zero."
+            task.IsFTest,
+            $"The question was whether any of {Prose.Quoted(task.AnyOf.Select(contrast => $"{contrast}"))} differs from zero."
         );
+        text.SayIf(!task.IsFTest, $"The reference was the response to {chosen}.");
         text.SayIf(
-            question.AnyOf.IsEmpty,
-            $"The reference was the response to {chosen}{(task.Against.IsEmpty ? "" : $" minus that to {Prose.Quoted(task.Against)}")}."
-        );
-        text.SayIf(
-            !task.Conditions.IsEmpty
-                && events.Select(e => e.Condition).Except([.. task.Conditions, .. task.Against]).Any(),
+            task.Conditions.IsEmpty
+                ? !task.Named.Any() && !task.Aside.IsEmpty
+                : events.Any(e => !task.Conditions.Contains(e.Condition)),
             $"The other conditions were nuisance regressors."
         );
         text.SayIf(task.HrfDerivatives, $"The responses' time and dispersion derivatives were nuisance regressors.");
@@ -227,7 +218,7 @@ internal static class StudyText
                 Invariant($"cosines with periods of {files.Drift.CutoffSeconds} s or more"),
             ],
             DriftModel.Linear => ["the mean", "a linear trend"],
-            _ => [loaded.Space.Worded("the voxels' means")],
+            _ => [$"each {loaded.Space.Site.One}'s mean"],
         };
         string[] always = files.GlobalSignal ? [.. drift, "the global signal (the mean course of the mask)"] : drift;
         return confounds is []

@@ -1,6 +1,4 @@
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Studies;
@@ -23,15 +21,6 @@ internal static class Words
 
     public static string Place(ImageSpace space, Position place) =>
         space.IsOriented ? $"({Coordinates(space, place)}) mm" : $"voxel ({Coordinates(space, place)})";
-
-    /// <summary>What marked a map's voxels, as a phrase that can follow "marked".</summary>
-    public static string Criterion(MappingMethod method, BrainMap map) =>
-        map.Fdr is { } rate
-            ? Invariant($"at a {(map.Evidence is null ? "nominal " : "")}false discovery rate of {rate}")
-        : ((method as Glm)?.Significance ?? (method as VoxelTest)?.Significance ?? (method as FTest)?.Significance)
-            is { } test
-            ? test.Criterion
-        : $"by the method {method.Name}";
 
     /// <summary>A phrase as the start of a sentence.</summary>
     public static string Capitalised(string phrase) =>

@@ -13,7 +13,7 @@ internal static class Summary
 
     /// <summary>
     /// A value as JSON: a record by its public properties in camel case, so that no parameter can be forgotten. A number that
-    /// is not finite becomes null. Its type must be listed in <see cref="SummaryJson"/>.
+    /// is not finite becomes null. It must be <see cref="IRecorded"/>, or listed in <see cref="SummaryJson"/>.
     /// </summary>
     public static JsonNode? Describe(object? value) =>
         value switch
@@ -26,7 +26,7 @@ internal static class Summary
                 named.Keys.Cast<object>().Select(key => KeyValuePair.Create($"{key}", Describe(named[key])))
             ),
             IEnumerable items => new JsonArray([.. items.Cast<object>().Select(Describe)]),
-            _ => JsonSerializer.SerializeToNode(value, SummaryJson.For(value.GetType())),
+            _ => JsonSerializer.SerializeToNode(value, SummaryJson.For(value.GetType(), (value as IRecorded)?.Json)),
         };
 
     /// <summary>Adds the release, the warnings, the job and its inputs to a summary, and puts the result in place. Returns all warnings.</summary>

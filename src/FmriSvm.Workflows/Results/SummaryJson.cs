@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
@@ -6,54 +7,39 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
-using FmriSvm.Workflows.Decoding;
-using FmriSvm.Workflows.Evaluation;
-using FmriSvm.Workflows.Figures;
-using FmriSvm.Workflows.Groups;
-using FmriSvm.Workflows.Mapping;
-using FmriSvm.Workflows.Scans;
-using FmriSvm.Workflows.Simulation;
-using FmriSvm.Workflows.Studies;
-using FmriSvm.Workflows.Tables;
 
 namespace FmriSvm.Workflows.Results;
 
-/// <summary>The generated serialisers of everything that a summary.json records. They need no reflection.</summary>
+/// <summary>A job, or another record that goes into summary.json. The native program has no reflection, so it brings a generated serialiser.</summary>
+internal interface IRecorded
+{
+    JsonSerializerContext Json { get; }
+}
+
+/// <summary>How values are written to summary.json, with the generated serialisers of the types that come from Imaging.</summary>
 [JsonSourceGenerationOptions(GenerationMode = JsonSourceGenerationMode.Metadata)]
-[JsonSerializable(typeof(MapJob))]
-[JsonSerializable(typeof(GroupJob))]
-[JsonSerializable(typeof(FigureJob))]
-[JsonSerializable(typeof(RegionsJob))]
-[JsonSerializable(typeof(DecodeJob))]
-[JsonSerializable(typeof(EvaluateJob))]
-[JsonSerializable(typeof(PreprocessJob))]
-[JsonSerializable(typeof(SimulateJob))]
-[JsonSerializable(typeof(DemoJob))]
 [JsonSerializable(typeof(TaskParadigm))]
 [JsonSerializable(typeof(SeedParadigm))]
 [JsonSerializable(typeof(ModelFreeParadigm))]
-[JsonSerializable(typeof(FeatureFile))]
-[JsonSerializable(typeof(PictureFolder))]
-[JsonSerializable(typeof(SeedSphere))]
-[JsonSerializable(typeof(SeedMask))]
 [JsonSerializable(typeof(SvmDecoding))]
 [JsonSerializable(typeof(SvrDecoding))]
 [JsonSerializable(typeof(KccaDecoding))]
-[JsonSerializable(typeof(RunSummary))]
 [JsonSerializable(typeof(SolverRun))]
 internal sealed partial class SummaryJson : JsonSerializerContext
 {
-    private static readonly Lazy<JsonSerializerOptions> Shared = new(() =>
+    private static readonly ConcurrentDictionary<JsonSerializerContext, JsonSerializerOptions> Known = [];
+
+    /// <summary>The serialiser of one of our types, from <paramref name="own"/> or from those that all jobs share.</summary>
+    public static JsonTypeInfo For(Type type, JsonSerializerContext? own) =>
+        Known.GetOrAdd(own ?? Default, With).GetTypeInfo(type);
+
+    private static JsonSerializerOptions With(JsonSerializerContext own) =>
         new()
         {
             PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
             Converters = { new FiniteNumbers(), new Members(), new Derived() },
-            TypeInfoResolver = JsonTypeInfoResolver.Combine(Default, MappingMethodsJson.Default),
-        }
-    );
-
-    /// <summary>The serialiser of one of our types.</summary>
-    public static JsonTypeInfo For(Type type) => Shared.Value.GetTypeInfo(type);
+            TypeInfoResolver = JsonTypeInfoResolver.Combine(own, Default, MappingMethodsJson.Default),
+        };
 
     /// <summary>Summaries are only written through these converters.</summary>
     private abstract class Writer<T> : JsonConverter<T>

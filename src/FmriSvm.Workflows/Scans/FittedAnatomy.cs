@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;

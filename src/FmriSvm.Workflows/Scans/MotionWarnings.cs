@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Text;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Scans;
 
@@ -11,11 +10,7 @@ internal static class MotionWarnings
     private const double Jump = 1;
     private const double CommonShare = 0.2;
 
-    /// <summary>The warnings for the runs of a study. A jump that is censored needs none.</summary>
-    public static IEnumerable<string> Of(IEnumerable<OpenRun> runs, double? censorAbove) =>
-        runs.SelectMany(run => Of(run.Volumes.Name, run.FramewiseDisplacement, run.DummyVolumes, censorAbove));
-
-    /// <summary>The warning for one run, if it needs one. The displacements start at the stored volume <paramref name="first"/>.</summary>
+    /// <summary>The warning for one run, if it needs one: a jump that is censored does not. The displacements start at the stored volume <paramref name="first"/>.</summary>
     public static IEnumerable<string> Of(string run, ImmutableArray<double> moves, int first, double? censorAbove)
     {
         var restless = moves.Count(move => move > Restless);

@@ -8,7 +8,6 @@ using FmriSvm.IO.Tables;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Figures;
 using FmriSvm.Workflows.Results;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Scans;
 
@@ -40,23 +39,13 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
             ? NearBrain.Of(grid, mean, BrainMask.Compute(grid, [.. sharp.Mean().Select(value => (double)value)]))
             : NearBrain.Of(grid, mean, found);
 
-    /// <summary>Run r with its new volumes. The motion serves for censoring where the confounds give none.</summary>
-    public OpenRun Update(OpenRun run, int r) =>
-        run with
-        {
-            Volumes = Runs[r],
-            FramewiseDisplacement =
-                Motion.IsEmpty || !run.FramewiseDisplacement.IsEmpty
-                    ? run.FramewiseDisplacement
-                    : RigidMotion.FramewiseDisplacement(Motion[r]),
-            Confounds = Steps.MotionConfounds
-                ? run.Confounds.AddRange(
-                    Parameters.Select(
-                        (name, k) => (name, Motion[r].Select(motion => motion.Parameters[k]).ToImmutableArray())
-                    )
-                )
-                : run.Confounds,
-        };
+    /// <summary>The six parameters of run r's motion, if they were asked for as confounds.</summary>
+    public IEnumerable<(string Name, ImmutableArray<double> Values)> MotionConfounds(int r) =>
+        Steps.MotionConfounds
+            ? Parameters.Select(
+                (name, k) => (name, Motion[r].Select(motion => motion.Parameters[k]).ToImmutableArray())
+            )
+            : [];
 
     /// <summary>What the user should know about a normalisation that succeeded.</summary>
     public IEnumerable<string> Doubts()

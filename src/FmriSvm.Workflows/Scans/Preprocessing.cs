@@ -1,6 +1,5 @@
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Scans;
 

@@ -2,7 +2,6 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
-using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Scans;
 
@@ -28,26 +27,18 @@ internal static class SliceCorrection
         var times = new SliceTimes(found.Sidecars);
         if (times.AreCorrected)
         {
-            provenance.Note(
-                wanted
-                    ?
-                    [
-                        $"{run.Name}: Its sidecar says that slice timing is corrected already, so --slice-timing leaves it as it is.",
-                    ]
-                    : []
+            provenance.NoteIf(
+                wanted,
+                $"{run.Name}: Its sidecar says that slice timing is corrected already, so --slice-timing leaves it as it is."
             );
             return (run, found.Timing, SliceState.CorrectedBefore);
         }
 
         if (!wanted)
         {
-            provenance.Note(
-                times.Differ && run.Space.Surface is null
-                    ?
-                    [
-                        $"{run.Name}: Its slices were taken at different times, and its sidecar does not say that this is corrected. --slice-timing corrects it.",
-                    ]
-                    : []
+            provenance.NoteIf(
+                times.Differ && run.Space.Surface is null,
+                $"{run.Name}: Its slices were taken at different times, and its sidecar does not say that this is corrected. --slice-timing corrects it."
             );
             return (run, found.Timing, SliceState.Uncorrected);
         }

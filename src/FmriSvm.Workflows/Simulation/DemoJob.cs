@@ -1,4 +1,4 @@
-using FmriSvm.Imaging.Mapping;
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -13,13 +13,15 @@ namespace FmriSvm.Workflows.Simulation;
 /// Simulates the raw scan of someone who taps the fingers of the right hand and cannot quite lie still, and then realigns
 /// and maps it like any other: `fmrisvm demo`.
 /// </summary>
-internal sealed record DemoJob
+internal sealed record DemoJob : IRecorded
 {
     private const int Volumes = 120;
     private const double Millimetres = 3.5;
 
     /// <summary>Seeds the head, its motion and the noise.</summary>
     public ulong RandomSeed { get; init; } = 1;
+
+    JsonSerializerContext IRecorded.Json => DemoJson.Default;
 
     /// <summary>Writes the map and its report into the folder, and the scan into scan/ inside it.</summary>
     public MapResult Run(string outputFolder, Execution execution)
@@ -36,7 +38,7 @@ internal sealed record DemoJob
         };
         try
         {
-            return new MapJob(files) { Method = MappingMethods.ForTasks }.Run(outputFolder, execution);
+            return new MapJob(files).Run(outputFolder, execution);
         }
         catch (OperationCanceledException stop)
         {
@@ -65,3 +67,6 @@ internal sealed record DemoJob
         kept.ToList().ForEach(execution.Begin);
     }
 }
+
+[JsonSerializable(typeof(DemoJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
+internal sealed partial class DemoJson : JsonSerializerContext;

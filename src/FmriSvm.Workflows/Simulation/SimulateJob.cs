@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Files;
@@ -9,10 +10,12 @@ using FmriSvm.Workflows.Results;
 namespace FmriSvm.Workflows.Simulation;
 
 /// <summary>Writes one of the <see cref="Phantoms"/> as a scan, or the <see cref="SimulatedStudy"/>: `fmrisvm simulate`.</summary>
-internal sealed record SimulateJob(string Name)
+internal sealed record SimulateJob(string Name) : IRecorded
 {
     /// <summary>Seeds the regions and the noise.</summary>
     public ulong RandomSeed { get; init; } = 1;
+
+    JsonSerializerContext IRecorded.Json => SimulateJson.Default;
 
     /// <summary>Writes the files, and returns the options with which `map` finds a phantom's design; null for the study.</summary>
     public string? Run(string outputFolder, Execution execution)
@@ -58,3 +61,6 @@ internal sealed record SimulateJob(string Name)
         return "--regressor regressor.tsv";
     }
 }
+
+[JsonSerializable(typeof(SimulateJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
+internal sealed partial class SimulateJson : JsonSerializerContext;

@@ -41,11 +41,11 @@ internal sealed record Baseline(ImmutableArray<string> Dropped, ImmutableArray<s
     public static Baseline None { get; } = new([], []);
 
     /// <summary>Sorts the conditions that no question names, and notes what it decided.</summary>
-    public static Baseline Of(ImmutableArray<Run> runs, ImmutableArray<NamedQuestion> questions, Provenance provenance)
+    public static Baseline Of(ImmutableArray<Run> runs, ImmutableArray<Paradigm> questions, Provenance provenance)
     {
         var events = runs.SelectMany(run => run.Events).Where(e => !e.IsModulator);
         string[] conditions = [.. events.Select(e => e.Condition).Distinct().Order(StringComparer.Ordinal)];
-        string[] unasked = [.. conditions.Except(questions.SelectMany(question => question.Conditions))];
+        string[] unasked = [.. conditions.Except(questions.SelectMany(question => question.Named))];
         string[] rests = [.. unasked.Where(name => name == "+" || IsAmong(Rests, name))];
         string[] possible =
         [
@@ -59,7 +59,7 @@ internal sealed record Baseline(ImmutableArray<string> Dropped, ImmutableArray<s
             rests = rests.Length + possible.Length == conditions.Length ? [] : rests;
         }
 
-        var needsBaseline = !questions.All(question => question.Paradigm is TaskParadigm { IsDifference: true });
+        var needsBaseline = !questions.All(question => question is TaskParadigm { IsDifference: true });
         bool LacksBaseline(ImmutableArray<string> dropped) =>
             needsBaseline && runs.Sum(run => Covered(run, dropped)) > Full * runs.Sum(run => run.Series.Length);
         Baseline found = LacksBaseline([.. rests]) ? new([.. rests, .. possible], []) : new([.. rests], [.. possible]);
@@ -75,7 +75,7 @@ internal sealed record Baseline(ImmutableArray<string> Dropped, ImmutableArray<s
                 ? $"The events ({Prose.Quoted(conditions.Except(found.Dropped).Take(10))}) fill the run, so little baseline is left to measure a response against. Compare conditions with --contrast, or name the baseline with --ignore-condition."
                 : null,
         ];
-        provenance.Note(findings.OfType<string>());
+        provenance.Note(findings);
         return found;
     }
 
@@ -83,19 +83,7 @@ internal sealed record Baseline(ImmutableArray<string> Dropped, ImmutableArray<s
     public Run Clear(Run run) => run with { Events = run.Events.RemoveAll(e => Dropped.Contains(e.Condition)) };
 
     /// <summary>A question about all events becomes one about all but those that are set aside.</summary>
-    public Paradigm Narrow(Paradigm paradigm, ImmutableArray<Run> runs) =>
-        !Aside.IsEmpty && paradigm is TaskParadigm task && !task.Named.Any()
-            ? task with
-            {
-                Conditions =
-                [
-                    .. runs.SelectMany(run => run.Events)
-                        .Where(e => !e.IsModulator)
-                        .Select(e => e.Condition)
-                        .Except(Aside),
-                ],
-            }
-            : paradigm;
+    public Paradigm Narrow(Paradigm question) => question is TaskParadigm task ? task with { Aside = Aside } : question;
 
     private static bool IsAmong(string[] names, string condition) =>
         names.Contains(string.Concat(condition.Where(char.IsLetter)), StringComparer.OrdinalIgnoreCase);

@@ -23,11 +23,11 @@ internal static class DummyVolumes
 
         if (given is null && flagged > 0)
         {
-            provenance.Note([
+            provenance.Note(
                 Invariant(
                     $"{confounds?.Table.Path}: The first {flagged} volumes are flagged as not in a steady state, and are left out."
-                ),
-            ]);
+                )
+            );
             return flagged;
         }
 

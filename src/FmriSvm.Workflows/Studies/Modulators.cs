@@ -75,9 +75,9 @@ internal static class Modulators
     }
 
     /// <summary>A hint, if there are modulators and no question is about one.</summary>
-    public static string[] Unasked(TaskEvent[] events, IEnumerable<NamedQuestion> questions) =>
+    public static string[] Unasked(TaskEvent[] events, IEnumerable<Paradigm> questions) =>
         events.Where(e => e.IsModulator).Select(e => e.Condition).Distinct().ToArray() is [var first, ..] made
-        && !questions.Any(question => question.Conditions.Intersect(made).Any())
+        && !questions.Any(question => question.Named.Intersect(made).Any())
             ?
             [
                 $"The modulators are fitted, and no contrast asks about them. To map one, give --contrast {Fault.Quote($"slope={first}")}.",

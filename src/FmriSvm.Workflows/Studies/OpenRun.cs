@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
@@ -94,17 +95,25 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
         return [.. images.Select(Open)];
     }
 
+    /// <summary>The run with its preprocessed volumes. Their motion serves for censoring where the confounds give none.</summary>
+    public OpenRun From(PreprocessedRuns done, int r) =>
+        this with
+        {
+            Volumes = done.Runs[r],
+            FramewiseDisplacement =
+                done.Motion.IsEmpty || !FramewiseDisplacement.IsEmpty
+                    ? FramewiseDisplacement
+                    : RigidMotion.FramewiseDisplacement(done.Motion[r]),
+            Confounds = [.. Confounds, .. done.MotionConfounds(r)],
+        };
+
     /// <summary>The run with its <see cref="Blank"/> volumes known. Any at its very start were the user's to keep.</summary>
     public OpenRun Screened(TimeSeries series, bool keepsStart, Provenance provenance)
     {
         ImmutableArray<int> bad = [.. BadVolumes.Among(series).Where((volume, k) => !keepsStart || volume != k)];
-        provenance.Note(
-            bad.IsEmpty
-                ? []
-                :
-                [
-                    $"{Volumes.Name}: {Prose.Count(bad.Length, "volume")} ({Prose.List(bad.Select(t => t + DummyVolumes))}, counted from 0) {(bad.Length == 1 ? "is" : "are")} blank, or far brighter or darker than the rest, and left out.",
-                ]
+        provenance.NoteIf(
+            !bad.IsEmpty,
+            $"{Volumes.Name}: {Prose.Count(bad.Length, "volume")} ({Prose.List(bad.Select(t => t + DummyVolumes))}, counted from 0) {(bad.Length == 1 ? "is" : "are")} blank, or far brighter or darker than the rest, and left out."
         );
         return this with { Blank = [.. Blank.Union(bad).Order()] };
     }

@@ -2,7 +2,6 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
-using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Studies;
 
@@ -48,15 +47,9 @@ internal static class RunEvents
                 run.EventFiles.Count() > 1 && events.Events.IsEmpty ? events : events.CheckedAgainst(timing, volumes);
             events = Modulators.Add(events, study.Modulators);
             provenance.Read(study.Model is { } model ? [path, model.Path] : [path], events.Findings);
-            provenance.Note(
-                (isAfni || !table.HasHeader) && named > 0 && options.OnsetsFrom is null
-                    ?
-                    [
-                        Invariant(
-                            $"{path}: Onsets are counted from the first stored volume. {(isAfni ? "AFNI" : "FSL")} counts them from the first volume kept, {named * timing.RepetitionTime} s later. If this file does, give --onsets-from kept; if not, --onsets-from stored."
-                        ),
-                    ]
-                    : []
+            provenance.NoteIf(
+                (isAfni || !table.HasHeader) && named > 0 && options.OnsetsFrom is null,
+                $"{path}: Onsets are counted from the first stored volume. {(isAfni ? "AFNI" : "FSL")} counts them from the first volume kept, {named * timing.RepetitionTime} s later. If this file does, give --onsets-from kept; if not, --onsets-from stored."
             );
             return events;
         }
@@ -101,29 +94,17 @@ internal static class RunEvents
     }
 
     /// <summary>Says what becomes of a contrast in the runs that lack some of its conditions.</summary>
-    public static IEnumerable<string> Incomplete(NamedQuestion question, ImmutableArray<OpenRun> runs)
+    public static IEnumerable<string> Incomplete(Paradigm question, ImmutableArray<OpenRun> runs)
     {
-        string[][] sides = question switch
-        {
-            { AnyOf: [], Paradigm: TaskParadigm { Contrast: { } contrast } } =>
-            [
-                .. contrast.Weights.Keys.Select(name => new[] { name }),
-            ],
-            { Paradigm: TaskParadigm { Against: [_, ..] } task } =>
-            [
-                [.. task.Conditions],
-                [.. task.Against],
-            ],
-            _ => [],
-        };
+        string[] needed = question is TaskParadigm { Contrast: not null } ? [.. question.Named] : [];
         string[] lacking =
         [
             .. runs.Where(run =>
-                    !sides.All(side => run.Events.Any(table => table.Events.Any(e => side.Contains(e.Condition))))
+                    needed.Except(run.Events.SelectMany(table => table.Events).Select(e => e.Condition)).Any()
                 )
                 .Select(run => run.Volumes.Name),
         ];
-        var names = Prose.Quoted(sides.SelectMany(side => side));
+        var names = Prose.Quoted(needed);
         return lacking.Length == runs.Length
             ?
             [

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -5,6 +6,8 @@ using FmriSvm.IO.Images;
 namespace FmriSvm.Workflows.Studies;
 
 /// <summary>The region whose mean course is the reference of a resting-state study.</summary>
+[JsonDerivedType(typeof(SeedSphere))]
+[JsonDerivedType(typeof(SeedMask))]
 public abstract record Seed
 {
     private protected Seed() { }
@@ -59,15 +62,9 @@ public sealed record SeedSphere(Position Centre, double Radius = 6) : Seed
             );
         }
 
-        provenance.Note(
-            containing < 0
-                ?
-                [
-                    Invariant(
-                        $"The seed's centre is outside the mask; {voxels.Length} voxels of its sphere are inside."
-                    ),
-                ]
-                : []
+        provenance.NoteIf(
+            containing < 0,
+            $"The seed's centre is outside the mask; {voxels.Length} voxels of its sphere are inside."
         );
         return voxels;
     }
@@ -86,15 +83,9 @@ public sealed record SeedMask(string Path) : Seed
                 .Select(voxel => mask.Find(seed.IndexOf(voxel)))
                 .Where(voxel => voxel >= 0),
         ];
-        provenance.Note(
-            voxels.Length < seed.Count
-                ?
-                [
-                    Invariant(
-                        $"{Path}: {seed.Count - voxels.Length} of the seed's {seed.Count} voxels are outside the mask."
-                    ),
-                ]
-                : []
+        provenance.NoteIf(
+            voxels.Length < seed.Count,
+            $"{Path}: {seed.Count - voxels.Length} of the seed's {seed.Count} voxels are outside the mask."
         );
         return voxels.IsEmpty ? throw Fault.In(Path, "Every voxel of the seed is outside the mask.") : voxels;
     }

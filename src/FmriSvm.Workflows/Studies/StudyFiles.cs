@@ -98,6 +98,8 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>Whether the runs are only described, so that denoised ones may serve.</summary>
     internal bool TestsNothing { get; init; }
 
+    internal bool IsTask => Seed is null && Paradigm.IsTask;
+
     internal bool HasContrasts => !Contrasts.IsEmpty || !FTests.IsEmpty || Model is not null;
 
     /// <summary>Refuses a setting that no scan could make right. It reads no file.</summary>
@@ -112,27 +114,21 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
         Require.NonNegative((Seed as SeedSphere)?.Radius ?? 0, "The seed's radius");
         Preprocessing.CheckParameters();
         Require.AtMost(Contrasts.Length + FTests.Length, Limits.Contrasts, "The number of contrasts");
-        foreach (var text in Contrasts.Concat(FTests).Append(string.Join('+', (Paradigm as TaskParadigm)?.Named ?? [])))
+        foreach (var text in Contrasts.Concat(FTests).Append(string.Join('+', Paradigm.Named)))
         {
             ContrastParser.RequireWithinLimits(text);
         }
 
-        if (
-            (HasContrasts || !Modulators.IsEmpty)
-            && (Seed is not null || Paradigm is not TaskParadigm || Runs.Any(run => run.Regressor is not null))
-        )
+        if ((HasContrasts || !Modulators.IsEmpty) && (!IsTask || Runs.Any(run => run.Regressor is not null)))
         {
             throw new InvalidInputException("Contrasts, F tests and modulators need a task's events.");
         }
 
-        if (HasContrasts && Paradigm is TaskParadigm own && own.Named.Any())
+        if (HasContrasts && Paradigm.Named.Any())
         {
             throw new InvalidInputException("A task takes named contrasts or lists of conditions, and not both.");
         }
-        if (
-            Paradigm is TaskParadigm task
-            && task.Conditions.Concat(task.Against).Intersect(Events.Ignored).FirstOrDefault() is { } both
-        )
+        if (Paradigm.Named.Intersect(Events.Ignored).FirstOrDefault() is { } both)
         {
             throw new InvalidInputException($"The condition '{both}' is both asked about and ignored.");
         }

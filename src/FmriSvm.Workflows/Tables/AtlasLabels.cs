@@ -125,9 +125,9 @@ internal sealed partial record AtlasLabels(ImmutableArray<int?> Indices, Immutab
             return names;
         }
 
-        provenance.Note([
-            $"{table.Source}: It counts the regions from 0, and the image counts them from 1. So region 1 is {Fault.Quote(names[0])}.",
-        ]);
+        provenance.Note(
+            $"{table.Source}: It counts the regions from 0, and the image counts them from 1. So region 1 is {Fault.Quote(names[0])}."
+        );
         return names.ToImmutableDictionary(name => name.Key + 1, name => name.Value);
     }
 

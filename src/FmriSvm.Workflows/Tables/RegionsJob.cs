@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
@@ -14,7 +15,7 @@ namespace FmriSvm.Workflows.Tables;
 /// <summary>Each region's mean effect or time course, for each subject, as one tidy table: `fmrisvm regions`.</summary>
 /// <param name="Inputs">Result folders and effect images; or 4-D runs.</param>
 /// <param name="Atlas">An image with a whole number for each region.</param>
-internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
+internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) : IRecorded
 {
     /// <summary>The voxels that may count; null to find the brain in each run. Inside it, a zero in a plain effect image is a value and not a missing voxel.</summary>
     public string? Mask { get; init; }
@@ -45,6 +46,8 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
 
     /// <summary>Which transform to trust where a header's two disagree.</summary>
     public HeaderTransform? Transform { get; init; }
+
+    JsonSerializerContext IRecorded.Json => RegionsJson.Default;
 
     /// <summary>Writes regions.tsv, reading one input at a time, and returns the warnings.</summary>
     public ImmutableArray<string> Run(string outputFolder, Execution execution)
@@ -184,7 +187,7 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
             Drift = HighPassSeconds is { } seconds ? new(DriftModel.Cosine, seconds) : new(DriftModel.None),
         };
         files.CheckParameters();
-        foreach (var (path, loaded) in Inputs.Zip(LoadedStudy.EachRun(files, provenance, execution)))
+        foreach (var (path, loaded) in Inputs.Zip(StudyReader.EachRun(files, provenance, execution)))
         {
             var (run, subject) = (loaded.Study.Runs[0], SubjectLabel.In(Path.GetFullPath(path))?.Subject);
             var regions = atlas.On(loaded.Mask, loaded.Space, CoordinateSystem.Of(loaded.Space, path), path);
@@ -207,3 +210,6 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas)
         }
     }
 }
+
+[JsonSerializable(typeof(RegionsJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
+internal sealed partial class RegionsJson : JsonSerializerContext;

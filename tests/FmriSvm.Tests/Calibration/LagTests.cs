@@ -16,7 +16,7 @@ public class LagTests
         [
             new(),
             new() { Conditions = ["B"] },
-            new() { Conditions = ["B"], Against = ["A"] },
+            new() { Contrast = Contrast.Of(("B", 1), ("A", -1)) },
             new() { Negative = true },
         ];
         Assert.All(questions, question =>

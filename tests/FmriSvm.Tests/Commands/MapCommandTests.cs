@@ -25,7 +25,17 @@ public sealed class MapCommandTests : IDisposable
             .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries),
         ]);
         Assert.InRange(Dice(result), 0.7, 1);
-        Assert.Equal(Marked(result["active.nii.gz"]).Count(active => active), result.Number("activeVoxels"));
+        Assert.Equal(options.Split(' ') is [_, var named, ..] ? named : "calibrated", $"{result.Summary["method"]}");
+        var (active, truth) = (Marked(result["active.nii.gz"]), Marked(scratch["in/truth.nii.gz"]));
+        Assert.Equal(active.Count(marked => marked), result.Number("activeVoxels"));
+
+        // The other images tell the same story, and nothing is marked outside the mask.
+        Assert.DoesNotContain((true, false), active.Zip(Marked(result["mask.nii.gz"])));
+        Assert.All(["score", "z", "effect"], (string image) =>
+        {
+            var values = ImageFile.Open(result[$"{image}.nii.gz"]).ReadVolume();
+            Assert.True(truth[values.IndexOf(values.Max())], image);
+        });
     }
 
     [Fact]

@@ -103,7 +103,7 @@ public sealed class OptionsActTests : IDisposable
         "--correction none",
         "--no-whitening",
         "--components 3",
-        "--threshold 1",
+        "--threshold 0",
         "--fdr 1e-30",
         "--labels labels.tsv",
         "--samples-table labels.tsv",

@@ -20,9 +20,9 @@ public class SummaryJsonTests
     {
         var kinds = new[] { typeof(Paradigm), typeof(Seed) }
             .SelectMany(type => type.Assembly.GetTypes())
-            .Where(type => type.IsSubclassOf(parameter))
+            .Where(type => type.IsSubclassOf(parameter) && !type.IsAbstract)
             .ToArray();
         Assert.NotEmpty(kinds);
-        Assert.All(kinds, kind => Assert.NotEmpty(SummaryJson.For(kind).Properties));
+        Assert.All(kinds, kind => Assert.NotEmpty(SummaryJson.For(kind, DecodeJson.Default).Properties));
     }
 }

@@ -110,7 +110,7 @@ public class NamedContrastTests : InputTests
             text
         );
         Assert.Equal(2, map.InPatch("effect"), 0.08);
-        Assert.Equal(b, $"{map.Summary["parameters"]["files"]["paradigm"]["against"][0]}");
+        Assert.Equal(-1, (double)map.Summary["parameters"]["files"]["paradigm"]["contrast"]["weights"][b]);
     }
 
     [Fact]

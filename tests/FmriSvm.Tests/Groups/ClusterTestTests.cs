@@ -56,7 +56,7 @@ public class ClusterTestTests
         Estimate[] site = [.. y.Select(value => new Estimate((float)value, 0))];
         statistic.Prepare([site])(change, t);
 
-        var residuals = FmriSvm.Imaging.Designs.Projector.Of(design.Nuisance).Residual([.. y]);
+        var residuals = FmriSvm.Imaging.Series.Projector.Of(design.Nuisance).Residual([.. y]);
         Estimate[] Moved(int row) => [new((float)(change.Signs[row] * residuals[Array.IndexOf(change.Rows, row)]), 0)];
         var expected = Imaging.MixedEffectsTests.Fit(design, [.. Enumerable.Range(0, 9).Select(Moved)])[0].T;
         return Math.Abs(t[0] - expected) < 1e-3 * (1 + Math.Abs(expected));

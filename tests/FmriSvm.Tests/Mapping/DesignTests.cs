@@ -35,25 +35,14 @@ public class DesignTests
         var (a, b) = (Response("a"), Response("b"));
         var study = Added((v, t) => (2 * (a[t] + b[t])) + (Region[v] ? 3 * a[t] : 0));
         Assert.InRange(
-            Dice(
-                study with
-                {
-                    Paradigm = new TaskParadigm { Conditions = ["a"], Against = ["b"] },
-                }
-            ),
+            Dice(study with { Paradigm = new TaskParadigm { Contrast = Contrast.Of(("a", 1), ("b", -1)) } }),
             0.95,
             1
         );
         Assert.Equal(
             0,
             Method
-                .Map(
-                    study with
-                    {
-                        Paradigm = new TaskParadigm { Conditions = ["b"], Against = ["a"] },
-                    },
-                    One
-                )
+                .Map(study with { Paradigm = new TaskParadigm { Contrast = Contrast.Of(("b", 1), ("a", -1)) } }, One)
                 .ActiveCount
         );
     }

@@ -1,7 +1,7 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Model;
 using FmriSvm.Tests.Inputs;
 using static FmriSvm.Tests.Mapping.Studies;
 
@@ -10,7 +10,7 @@ namespace FmriSvm.Tests.Mapping;
 /// <summary>Every figure that has a unit, against the value that was planted.</summary>
 public class PlantedValueTests : InputTests
 {
-    private static readonly TaskParadigm Difference = new() { Conditions = ["A"], Against = ["B"] };
+    private static readonly TaskParadigm Difference = new() { Contrast = Contrast.Of(("A", 1), ("B", -1)) };
 
     [Theory]
     [InlineData("--contrast A-B", 2)]
@@ -42,13 +42,12 @@ public class PlantedValueTests : InputTests
     public void RunsOfOtherBrightnessOrWithoutTheConditionDoNotBendTheEffect()
     {
         var other = new PlantedScan(2) { Level = 3000, Events = [new(30, 14, "B"), new(90, 14, "B")] };
-        var fit = VoxelFit.Of(
+        var fit = Answered(
             new Study(
                 PlantedScan.Box,
                 [new PlantedScan().ToRun(), other.ToRun()],
                 new TaskParadigm { Conditions = ["A"] }
-            ),
-            One
+            )
         );
         Assert.Equal(3, PlantedScan.Patch.Average(voxel => fit.Effect[voxel]), 0.08);
     }
@@ -59,7 +58,7 @@ public class PlantedValueTests : InputTests
         var study = new PlantedScan { Gain = t => t == 50 ? 30 : 1 }
             .ToStudy(Difference)
             .With(run => run with { Censored = [50] });
-        var fit = VoxelFit.Of(study, One);
+        var fit = Answered(study);
         Assert.Equal(2, PlantedScan.Patch.Average(voxel => fit.Effect[voxel]), 0.08);
     }
 
@@ -68,7 +67,7 @@ public class PlantedValueTests : InputTests
     {
         var fits = Enumerable
             .Range(1, 4)
-            .Select(seed => VoxelFit.Of(new PlantedScan((ulong)seed) { PerCent = _ => 0 }.ToStudy(Difference), One))
+            .Select(seed => Answered(new PlantedScan((ulong)seed) { PerCent = _ => 0 }.ToStudy(Difference)))
             .ToArray();
         Assert.Equal(
             1,
@@ -203,4 +202,6 @@ public class PlantedValueTests : InputTests
         map.Warnings.Says("the kernel's factor is only within");
         Assert.All(map.Summary["solvers"].AsArray(), solver => Assert.InRange((double)solver["factorError"], 1e-3, 1));
     }
+
+    private static Answer Answered(Study study) => new FirstLevel().Fit(study, One).Answer;
 }

@@ -4,7 +4,7 @@ using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 using FmriSvm.Learning.Sampling;
-using FmriSvm.Reports.Brains;
+using FmriSvm.Reports.Figures;
 
 namespace FmriSvm.Tests.Releases;
 

@@ -142,7 +142,7 @@ public sealed partial class ReportTests : IDisposable
     {
         var row = new Mask(new(9, 1, 1, Affine.Scaling(1, 1, 1)), _ => true);
         var map = new BrainMap([.. Enumerable.Repeat(true, 9)], [0.6, 1, 1, 1, 1, 1, 0.9, 0.8, 0.7]);
-        Assert.Equal(new(3, 0, 0), Cluster.FindAll(row, map).Single().Peak);
+        Assert.Equal(new(3, 0, 0), Cluster.On(row.Domain, map).Single().Peak);
     }
 
     [Fact]

@@ -89,7 +89,7 @@ public class StepEdgeTests
                     Eta = eta,
                     Lambda = lambda,
                     BoundaryShare = share,
-                }.Sentence()
+                }.Sentence(SiteNoun.Voxel)
             )
         );
 

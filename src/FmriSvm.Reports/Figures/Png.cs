@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using FmriSvm.Reports.Pages;
 using StbImageWriteSharp;
 
-namespace FmriSvm.Reports.Brains;
+namespace FmriSvm.Reports.Figures;
 
 /// <summary>Pictures as PNG.</summary>
 internal static class Png

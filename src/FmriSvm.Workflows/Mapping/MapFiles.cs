@@ -6,7 +6,7 @@ using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Studies;
 
-namespace FmriSvm.Workflows.Results;
+namespace FmriSvm.Workflows.Mapping;
 
 /// <summary>The images of a map, for one subject or for a group.</summary>
 internal static class MapFiles

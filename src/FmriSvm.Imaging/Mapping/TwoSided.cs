@@ -1,8 +1,8 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Model;
+using FmriSvm.Imaging.Statistics;
 
-namespace FmriSvm.Imaging.Statistics;
+namespace FmriSvm.Imaging.Mapping;
 
 /// <summary>
 /// A two-sided map is the union of two one-sided maps, each made at half the level. Its score still grows with the evidence,
@@ -16,21 +16,16 @@ internal static class TwoSided
     /// <summary>The signs of a two-sided map; empty for any other.</summary>
     public static ImmutableArray<double> Signs(BrainMap map) => map.Images.GetValueOrDefault(SignImage, []);
 
-    /// <summary>Both directions of a task's contrast by one method, and the cleaned study of the first.</summary>
-    public static (BrainMap Map, CleanStudy? Whitened) Map(
-        MappingMethod method,
-        Study study,
-        SharedFit shared,
-        Execution execution
-    )
+    /// <summary>Both directions of a task's contrast by one method.</summary>
+    public static BrainMap Map(MappingMethod method, Fit fit, Execution execution)
     {
-        var task = study.Paradigm as TaskParadigm ?? throw new InvalidInputException("A two-sided map needs a task.");
-        var (above, data) = method.AtHalfLevel().MapSharing(study, shared, execution);
-        var below = method
-            .AtHalfLevel()
-            .MapSharing(study with { Paradigm = task with { Negative = !task.Negative } }, shared, execution)
-            .Map;
-        return (Join(above, below), data);
+        var task =
+            fit.Study.Paradigm as TaskParadigm ?? throw new InvalidInputException("A two-sided map needs a task.");
+        var half = method.AtHalfLevel();
+        return Join(
+            half.Map(fit, execution),
+            half.Map(fit.Asking(task with { Negative = !task.Negative }, execution), execution)
+        );
     }
 
     /// <summary>

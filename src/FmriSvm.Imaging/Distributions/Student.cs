@@ -1,6 +1,6 @@
 using MathNet.Numerics.Distributions;
 
-namespace FmriSvm.Imaging.Statistics;
+namespace FmriSvm.Imaging.Distributions;
 
 /// <summary>Conversions between correlation, t, one-sided p and z.</summary>
 internal static class Student

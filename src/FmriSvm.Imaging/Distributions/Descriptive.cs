@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using MathNet.Numerics.Statistics;
 
-namespace FmriSvm.Imaging.Statistics;
+namespace FmriSvm.Imaging.Distributions;
 
 /// <summary>Summaries of a sample.</summary>
 internal static class Descriptive

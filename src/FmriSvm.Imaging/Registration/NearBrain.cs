@@ -1,7 +1,7 @@
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Registration;
+using FmriSvm.Imaging.Preprocessing;
 
-namespace FmriSvm.Imaging.Preprocessing;
+namespace FmriSvm.Imaging.Registration;
 
 /// <summary>A face can identify a person, so every image that a result stores or shows is first cut down to the brain and a rim.</summary>
 internal static class NearBrain

@@ -1,19 +1,20 @@
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
 
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Workflows.Mapping;
 
 /// <summary>The part of a report that ranks the real reference among the surrogates.</summary>
 internal static class EvidenceSection
 {
-    public static Section Of(Evidence evidence)
+    public static Section Of(Evidence evidence, SiteNoun site)
     {
         var asGood = evidence.Surrogates.Count(value => value >= evidence.Observed);
         var verdict = evidence.Passes ? "passes" : "does not pass";
         var chart = Chart
             .Histogram(
-                "The best voxel for each reference",
+                $"The best {site.One} for each reference",
                 $"Largest {evidence.Statistic} in the mask",
                 "made-up references",
                 evidence.Surrogates,
@@ -24,7 +25,7 @@ internal static class EvidenceSection
         return new(
             "Evidence",
             $"""
-            <p>Of {evidence.Surrogates.Length} made-up references, {asGood} fit some voxel as well as the real one does:
+            <p>Of {evidence.Surrogates.Length} made-up references, {asGood} fit some {site.One} as well as the real one does:
             p = {evidence.P:0.###}, which {verdict} the test at {evidence.Alpha}.</p>
             {chart.Draw()}
             """

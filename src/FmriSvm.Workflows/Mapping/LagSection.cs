@@ -1,13 +1,14 @@
 using FmriSvm.Imaging.Calibration;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
 
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Workflows.Mapping;
 
 /// <summary>The part of a report that shows how well the events fit at each shift of their onsets.</summary>
 internal static class LagSection
 {
-    public static Section Of(Lag lag)
+    public static Section Of(Lag lag, SiteNoun site)
     {
         var chart = new Chart(
             "The fit of all conditions at each shift",
@@ -15,7 +16,7 @@ internal static class LagSection
             {
                 Whole = true,
             },
-            Axis.Around(lag.Scores, "Score of the best voxels (√χ²)")
+            Axis.Around(lag.Scores, $"Score of the best {site.Many} (√χ²)")
         )
             .Curve("score", Ink.Blue, lag.Shifts.Zip(lag.Scores))
             .Rule(Invariant($"adopted: {lag.Seconds} s"), Ink.Orange, lag.Seconds);

@@ -1,12 +1,12 @@
-using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Analysis;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Pages;
-using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Reporting;
+using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
 
-namespace FmriSvm.Workflows.Results;
+namespace FmriSvm.Workflows.Mapping;
 
 /// <summary>A map whose images and tables are written, with the summary and the report that are still to write.</summary>
 internal sealed record DrawnMap(MapResult Result, JsonObject Summary, MapPage? Report);
@@ -47,27 +47,12 @@ internal sealed record ContrastSet(ImmutableArray<string?> Names, string Source,
         Execution execution
     )
     {
-        var (workers, waiting) = (
-            Math.Min(Names.Length, Math.Min(AtOnce, execution.Threads)),
-            new ConcurrentQueue<int>(Enumerable.Range(0, Names.Length))
-        );
-        var (maps, previews) = (new DrawnMap[Names.Length], new Section?[Names.Length]);
-        (execution with { Threads = workers }).For(workers, _ =>
-        {
-            while (waiting.TryDequeue(out var k))
-            {
-                var own = execution with
-                {
-                    Threads = execution.Threads / workers,
-                    Progress = PrefixedProgress.Of(execution.Progress, Names[k]),
-                };
-                var part = Names[k] is null ? folder : folder.Part(ContrastFolders.Of("", Names[k]));
-                (maps[k], previews[k]) = Names[k] is { } name
-                    ? Finish(name, part, draw(k, part, own))
-                    : (draw(k, part, own), null);
-            }
-        });
-
+        (DrawnMap Map, Section? Preview) Draw(int k, Execution own) =>
+            Names[k] is { } name && folder.Part(ContrastFolders.Of("", name)) is var part
+                ? Finish(name, part, draw(k, part, own))
+                : (draw(k, folder, own), null);
+        var drawn = SideBySide.Map(Names, AtOnce, Draw, execution);
+        var (maps, previews) = (Array.ConvertAll(drawn, one => one.Map), Array.ConvertAll(drawn, one => one.Preview));
         var main = Names.IndexOf(null) is >= 0 and var unnamed ? maps[unnamed] : null;
         var named = Names
             .Zip(maps)

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Registration;
@@ -6,16 +7,17 @@ using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Scans;
 using FmriSvm.Workflows.Studies;
 
-namespace FmriSvm.Workflows.Scans;
+namespace FmriSvm.Workflows.Preprocess;
 
 /// <summary>From a raw run to a folder with bold.nii.gz: `fmrisvm preprocess`. Every volume is kept, dummy ones too.</summary>
 /// <param name="Files">
 /// One run, with its spatial steps. Its confounds, global signal and censored volumes are removed. Its events or seed serve
 /// the denoising alone.
 /// </param>
-public sealed record PreprocessJob(StudyFiles Files)
+public sealed record PreprocessJob(StudyFiles Files) : IRecorded
 {
     /// <summary>Applies <see cref="WaveletDenoising"/> to the voxels of the mask. The result cannot be mapped or decoded.</summary>
     public bool Denoise { get; init; }
@@ -29,6 +31,8 @@ public sealed record PreprocessJob(StudyFiles Files)
         || Files.GlobalSignal
         || Files.CensorAbove is not null
         || Files.Runs.Any(run => run.Confounds is not null);
+
+    JsonSerializerContext IRecorded.Json => PreprocessJson.Default;
 
     /// <summary>Does the work and returns the warnings. The folder changes only if all of it succeeds.</summary>
     public ImmutableArray<string> Run(string outputFolder, Execution execution)
@@ -65,20 +69,17 @@ public sealed record PreprocessJob(StudyFiles Files)
 
         var registration = done.Save(folder, execution);
         execution.Cancellation.ThrowIfCancellationRequested();
-        var kept = folder.Commit(
+        return Summary.Commit(
+            folder,
             new()
             {
-                ["version"] = Summary.Version,
                 ["volumes"] = done.Runs[0].Count,
                 ["tr"] = timing?.RepetitionTime,
-                ["warnings"] = Summary.Describe(provenance.Findings),
                 ["registration"] = registration,
-                ["parameters"] = Summary.Describe(this),
-                ["inputs"] = Summary.Inputs(provenance.Files),
             },
-            provenance.Files
+            this,
+            provenance
         );
-        return [.. provenance.Findings, .. kept];
     }
 
     private static JsonObject Sidecar(Timing timing, SliceState slices, bool cleaned)
@@ -155,7 +156,7 @@ public sealed record PreprocessJob(StudyFiles Files)
         if (Denoise)
         {
             run = run with { Series = WaveletDenoising.Apply(loaded.Study, execution)[0] };
-            provenance.Note([DenoisedRuns.Warning]);
+            provenance.Note(DenoisedRuns.Warning);
         }
 
         if (Cleans)
@@ -199,8 +200,11 @@ public sealed record PreprocessJob(StudyFiles Files)
         }
         catch (InvalidInputException unknown) when (Files.RepetitionTime is null && !Files.Preprocessing.SliceTiming)
         {
-            provenance.Note(image.VolumeCount > 1 ? [$"The result has no repetition time. {unknown.Message}"] : []);
+            provenance.NoteIf(image.VolumeCount > 1, $"The result has no repetition time. {unknown.Message}");
             return null;
         }
     }
 }
+
+[JsonSerializable(typeof(PreprocessJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
+internal sealed partial class PreprocessJson : JsonSerializerContext;

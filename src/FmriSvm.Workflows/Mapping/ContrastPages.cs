@@ -3,11 +3,10 @@ using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Pages;
-using FmriSvm.Workflows.Mapping;
-using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Stored;
 
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Workflows.Mapping;
 
 /// <summary>The parts of a report that lead to the reports of named contrasts.</summary>
 internal static class ContrastPages
@@ -45,13 +44,13 @@ internal static class ContrastPages
         return new(
             $"{Prose.List(result.Contrasts.Select(contrast => contrast.Name))}, {source}",
             Invariant(
-                $"{marked} of {Prose.Count(count, "contrast")} {(marked == 1 ? "marks" : "mark")} some {result.Space.Worded("voxels")}."
+                $"{marked} of {Prose.Count(count, "contrast")} {(marked == 1 ? "marks" : "mark")} some {result.Site.Many}."
             ),
             result.Warnings,
             [
                 new(
                     "Contrasts",
-                    $"""{Html.Table(["Name", "Question", result.Space.Worded("Voxels"), "Clusters"], rows)}<p class="note">{note}</p>"""
+                    $"""{Html.Table(["Name", "Question", result.Site.Capitalised.Many, "Clusters"], rows)}<p class="note">{note}</p>"""
                 ),
                 .. previews,
             ]

@@ -1,33 +1,32 @@
 using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Analysis;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Mapping;
-using FmriSvm.Imaging.Statistics;
-using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
-using FmriSvm.Workflows.Mapping;
-using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 using FmriSvm.Workflows.Tables;
 
-namespace FmriSvm.Workflows.Reporting;
+namespace FmriSvm.Workflows.Mapping;
 
 /// <summary>The report.html of one subject's map.</summary>
 /// <param name="job">The job.</param>
 /// <param name="loaded">Its study.</param>
-/// <param name="mapped">The study as the method had it, which may be the mean trial.</param>
-/// <param name="result">What it found.</param>
-/// <param name="advice">What may have emptied the map.</param>
-internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, ClusterTable result, string[] advice)
+/// <param name="found">What the analysis found.</param>
+/// <param name="result">The table of its clusters.</param>
+internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult found, ClusterTable result)
 {
-    private readonly MappingMethod method = (job.TwoSided ? job.Method.AtHalfLevel() : job.Method).Resolved(mapped);
-    private readonly Study study = result.Map.Lag?.Apply(loaded.Study) ?? loaded.Study;
-    private readonly BrainMap map = result.Map;
-    private readonly RunSections runs = new(loaded, result.Map.Lag);
+    private readonly Study study = found.Study;
+    private readonly BrainMap map = found.Map;
+    private readonly bool isFTest = found.Study.Paradigm.IsFTest;
+    private readonly SiteNoun site = loaded.Space.Site;
+    private readonly RunSections runs = new(loaded, found.Map.Lag);
 
     /// <summary>The report. The folder is the one that holds the picture of the normalisation.</summary>
     public MapPage Draw(DraftFolder folder, JsonObject summary, Execution execution)
@@ -40,29 +39,28 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
             TwoSided.SignedScore(map),
             map.Active,
             map.ScoreName,
-            job.TwoSided,
+            job.TwoSided && !isFTest,
             seed: (study.Paradigm as SeedParadigm)?.Seed
         )
         {
             Coordinates = CoordinateSystem.Of(loaded.Space, summary),
         };
-        var (asked, methods) = (AskedQuestion.Of(job.Files, loaded), Methods());
+        var (asked, methods) = (AskedQuestion.Of(job.Files, loaded, study), Methods());
         var question = Words.Capitalised(asked.Text);
-        var task = study.Paradigm as TaskParadigm;
         var marked =
             study.Paradigm is SeedParadigm ? "connected with the seed"
-            : method is FTest ? "significant"
+            : isFTest ? "significant"
             : job.TwoSided ? "above or below zero"
             : asked.Weights is not null ? "above zero"
             : !asked.Against.IsEmpty ? "more active in the contrast"
             : asked.Negative ? "deactivated"
             : "active";
         var page = new Page(
-            $"{question}, in {Words.Runs(job.Files)}, mapped by the method {method.Name}",
+            $"{question}, in {Words.Runs(job.Files)}, mapped by the method {found.MethodName}",
             $"{question}: {MapSections.Finding(marked, map, result.Clusters, overlay)}",
-            map.Warnings.Except(advice),
+            map.Warnings.Except(found.Advice),
             [
-                MapSections.WhyEmpty(overlay, map, WhyEmpty(), advice),
+                MapSections.WhyEmpty(overlay, map, WhyEmpty(), [.. found.Advice]),
                 MapSections.Map(
                     "Map",
                     loaded.Preprocessed.Anatomy is { } anatomy
@@ -73,11 +71,12 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
                 ),
                 Courses(),
                 runs.Design(
-                    name => task is not null && (!task.Named.Any() || loaded.Question.Conditions.Contains(name)),
-                    method is FTest ? [] : RegionCourse.Expected(study)
+                    name =>
+                        study.Paradigm is TaskParadigm task && task.Named.Concat(task.PooledIn(study)).Contains(name),
+                    isFTest ? [] : RegionCourse.Expected(study)
                 ),
-                map.Lag is { Shifts.IsEmpty: false } lag ? LagSection.Of(lag) : null,
-                map.Evidence is { } evidence ? EvidenceSection.Of(evidence) : null,
+                map.Lag is { Shifts.IsEmpty: false } lag ? LagSection.Of(lag, site) : null,
+                map.Evidence is { } evidence ? EvidenceSection.Of(evidence, site) : null,
                 runs.Motion(job.Files.CensorAbove),
                 runs.Coregistration(folder),
                 runs.Normalisation(folder),
@@ -90,7 +89,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
     private string WhyEmpty() =>
         map.Evidence is { Passes: false } evidence
             ? Invariant($"Made-up references fit the data about as well as the real one does (p = {evidence.P:0.###}).")
-            : $"No {loaded.Space.Worded("voxel")} meets the criterion of the method {method.Name}.";
+            : $"No {site.One} meets the criterion of the method {found.MethodName}.";
 
     private Section Courses()
     {
@@ -104,7 +103,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
         {
             var (k, course) = numbered;
             var name = result.Clusters.IsEmpty
-                ? loaded.Space.Worded("The strongest voxel, which is not marked")
+                ? $"The strongest {site.One}, which is not marked"
                 : Invariant($"Cluster {k + 1}");
             var chart = runs.Over(
                     name,
@@ -127,37 +126,24 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, Study mapped, Cl
         }
 
         // An F test has no single reference, so the responses to all conditions stay in its courses.
-        var shown = method is FTest ? study with { Paradigm = new ModelFreeParadigm() } : study;
+        var shown = isFTest ? study with { Paradigm = new ModelFreeParadigm() } : study;
         return new(
             "Time courses",
             $"""
             {Html.Each(RegionCourse.Of(shown, regions).Index(), Draw)}
             <p class="note">{(
-                method is FTest ? "Drift and confounds" : "Drift, confounds and any other conditions"
-            )} are removed. These {loaded.Space.Worded("voxels")} were chosen from the same data, so the fit flatters them and is no test.</p>
+                isFTest ? "Drift and confounds" : "Drift, confounds and any other conditions"
+            )} are removed. These {site.Many} were chosen from the same data, so the fit flatters them and is no test.</p>
             """
         );
     }
 
     private MethodsParagraph Methods()
     {
-        var text = new MethodsParagraph(loaded.Space);
+        var text = new MethodsParagraph();
         text.SayData(job.Files, loaded);
-        text.SayReference(job.Files, loaded);
-        text.SayIf(
-            study.TrialVolumes is not null && !job.AverageTrials,
-            $"Each run was a row of trials of {study.TrialVolumes} volumes."
-        );
-        text.SayIf(job.AverageTrials, $"Trials of {study.TrialVolumes} volumes were averaged.");
-        text.SayIf(
-            job.Denoise && method.UsesDenoisedSeries(),
-            $"Features came from wavelet-denoised data ({Citation.Song2009}), and all tests from the data without it."
-        );
-        text.SayIf(
-            job.TwoSided,
-            $"The map was two-sided: each direction was mapped by itself, at half the level, as follows."
-        );
-        foreach (var sentence in method.Sentences(mapped, map))
+        text.SayReference(job.Files, loaded, study.Paradigm);
+        foreach (var sentence in found.Sentences)
         {
             text.Say(sentence);
         }

@@ -1,10 +1,8 @@
 using System.Numerics.Tensors;
-using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Series;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.LinearAlgebra;
 
-namespace FmriSvm.Imaging.Preprocessing;
+namespace FmriSvm.Imaging.Designs;
 
 /// <summary>
 /// The linear filter that cleans one run: whiten by the noise model, then project out the nuisance regressors, whitened
@@ -18,6 +16,7 @@ internal sealed class RunFilter
     // A reference with less than this share of its variation left is explained by the nuisance regressors.
     private const double ExplainedAway = 1e-3;
 
+    private const int FewestDimensions = 5;
     private const double LargestAutocorrelation = 0.95;
 
     private readonly RunDesign design;
@@ -31,16 +30,17 @@ internal sealed class RunFilter
         nuisance = Projector.Of(design.Nuisance.Select(regressor => Whitened([.. regressor])));
         Dimensions = design.Volumes - design.Censored.Length - nuisance.Rank;
 
-        var mean = design.Reference.Average();
-        var response = Whitened(Array.ConvertAll(design.Reference, value => value - mean));
-        var variation = Projector.Norm(response);
-        var reference = Apply([.. design.Reference]);
-        HasReference =
-            variation > 1e-9 * Projector.Norm(design.Reference)
-            && Projector.Norm(reference) > ExplainedAway * variation;
-        (Response, Reference) = HasReference
-            ? (response, reference)
-            : (new double[design.Volumes], new double[design.Volumes]);
+        double[] Centred(double[] column) =>
+            column.Average() is var mean ? Whitened(Array.ConvertAll(column, value => value - mean)) : [];
+        double[] Surviving(double[] column) =>
+            (Projector.Norm(Centred(column)), Apply([.. column])) is var (variation, cleaned)
+            && variation > 1e-9 * Projector.Norm(column)
+            && Projector.Norm(cleaned) > ExplainedAway * variation
+                ? cleaned
+                : new double[column.Length];
+        Tested = [Surviving(design.Reference), .. design.Further.Select(Surviving)];
+        Products = [.. Tested.SelectMany(_ => Tested, (a, b) => Simd.Dot(a, b))];
+        Response = HasReference ? Centred(design.Reference) : Reference;
     }
 
     public NoiseModel Noise { get; }
@@ -49,20 +49,25 @@ internal sealed class RunFilter
     public int Dimensions { get; }
 
     /// <summary>Whether anything of the reference survives the cleaning.</summary>
-    public bool HasReference { get; }
+    public bool HasReference => Products[0] > 0;
 
     /// <summary>The reference, centred and whitened, before the nuisance regressors are projected out; zeros if none survives.</summary>
     public double[] Response { get; }
 
     /// <summary>The cleaned reference; zeros if none survives.</summary>
-    public double[] Reference { get; }
+    public double[] Reference => Tested[0];
+
+    /// <summary>The reference and the further columns of an F test, cleaned alike.</summary>
+    public double[][] Tested { get; }
+
+    /// <summary>The product of each of those with each, row by row.</summary>
+    public double[] Products { get; }
 
     /// <summary>See <see cref="RunDesign.IsPart"/>.</summary>
     public bool IsPart => design.IsPart;
 
     /// <summary>The same filter for a multiple of the reference.</summary>
-    public RunFilter Scaled(double factor) =>
-        new(design with { Reference = Array.ConvertAll(design.Reference, value => factor * value) }, Noise);
+    public RunFilter Scaled(double factor) => new(design.Scaled(factor), Noise);
 
     /// <summary>Cleans a course in place, and returns it.</summary>
     public double[] Apply(double[] course)
@@ -77,6 +82,22 @@ internal sealed class RunFilter
         Whiten(course);
         nuisance.RemoveFrom(course);
     }
+
+    /// <summary>Refuses a run in which the nuisance regressors and censoring leave too little.</summary>
+    public void RequireDimensions(int fewest = FewestDimensions)
+    {
+        if (Dimensions < fewest)
+        {
+            throw new InvalidInputException(
+                Invariant(
+                    $"Too few volumes for the model: a run has {design.Volumes}, of which the mean, drift, filter, confounds and censoring take {design.Volumes - Dimensions}, and at least {fewest} must remain."
+                )
+            );
+        }
+    }
+
+    /// <summary>Whether the power that cleaning left is no more than single precision's rounding of the power before it.</summary>
+    public static bool IsRounding(double after, double before) => after <= 1e-14 * before;
 
     /// <summary>The mean of a course as it was measured, over the volumes that are not censored.</summary>
     public double MeanOf(ReadOnlySpan<float> course)
@@ -105,7 +126,7 @@ internal sealed class RunFilter
     /// </summary>
     public double[] Autocorrelations(TimeSeries series, Execution execution)
     {
-        var ofReference = Projector.Of([Reference]);
+        var ofReference = Projector.Of(Tested);
         var bias = (nuisance.LagOneTrace + ofReference.LagOneTrace) / Math.Max(1, Dimensions - ofReference.Rank);
         var gain = 1 + Math.Max(0, bias) + (2.0 / Dimensions);
         return series.PerVoxel(
@@ -123,10 +144,6 @@ internal sealed class RunFilter
             execution
         );
     }
-
-    /// <summary>The AR(1) model with the median of those coefficients.</summary>
-    public NoiseModel MedianAutoregression(TimeSeries series, Execution execution) =>
-        new AutoregressiveNoise(Descriptive.Median(Autocorrelations(series, execution)));
 
     private double[] Whitened(double[] course)
     {

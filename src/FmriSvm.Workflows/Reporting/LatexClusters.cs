@@ -3,10 +3,10 @@ using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.IO.Files;
-using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Stored;
+using FmriSvm.Workflows.Tables;
 
-namespace FmriSvm.Workflows.Tables;
+namespace FmriSvm.Workflows.Reporting;
 
 /// <summary>The clusters.tex of a result: a table for a paper, with a caption that says what it shows.</summary>
 internal static partial class LatexClusters

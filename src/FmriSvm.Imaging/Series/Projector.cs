@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using FmriSvm.Learning.LinearAlgebra;
 
-namespace FmriSvm.Imaging.Designs;
+namespace FmriSvm.Imaging.Series;
 
 /// <summary>Removes the span of some regressors from a course: x − QQᵀx, with Q an orthonormal basis of that span.</summary>
 internal sealed class Projector

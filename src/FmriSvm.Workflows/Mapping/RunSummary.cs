@@ -1,7 +1,9 @@
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Studies;
 
-namespace FmriSvm.Workflows.Results;
+namespace FmriSvm.Workflows.Mapping;
 
 /// <summary>What a map's summary.json says of one run. Censored volumes count from the first one stored.</summary>
 internal sealed record RunSummary(
@@ -12,8 +14,10 @@ internal sealed record RunSummary(
     int DummyVolumes,
     string[] Confounds,
     int[] CensoredVolumes
-)
+) : IRecorded
 {
+    JsonSerializerContext IRecorded.Json => MapJson.Default;
+
     public static RunSummary Of(OpenRun run, Run analysed) =>
         new(
             run.Volumes.Count,

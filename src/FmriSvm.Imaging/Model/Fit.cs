@@ -1,0 +1,47 @@
+using FmriSvm.Imaging.Calibration;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+
+namespace FmriSvm.Imaging.Model;
+
+/// <summary>
+/// A study with its lag and its noise, as <see cref="FirstLevel"/> fitted them. Every method starts from it, and the effect,
+/// the variance and the z of every result are its <see cref="Answer"/>. Each part is worked out once, when it is first read.
+/// </summary>
+public sealed class Fit
+{
+    private readonly Lazy<FittedNoise> noise;
+    private readonly Lazy<CleanStudy> whitened;
+    private readonly Lazy<Answer> answer;
+
+    internal Fit(Study timed, Lag? lag, Lazy<FittedNoise> noise, Execution execution)
+    {
+        (Study, Lag, this.noise) = (timed, lag, noise);
+        whitened = new(() => CleanStudy.WhitenedBy(timed, noise.Value.OfRuns, execution));
+
+        // Cleaning the series fits the same model on its way, which then spares a pass over the data.
+        answer = new(() =>
+            whitened.IsValueCreated && noise.Value.OfSites.IsEmpty
+                ? whitened.Value.Answer
+                : new Regression(timed, RunDesign.Of(timed), noise.Value.At).Answer(execution)
+        );
+    }
+
+    /// <summary>The study with its question, and with its onsets moved by the lag.</summary>
+    public Study Study { get; }
+
+    /// <summary>What the search for the lag found; null if the model has no such search.</summary>
+    public Lag? Lag { get; }
+
+    /// <summary>The cleaned courses, each run under one noise model, so that sites can be compared with each other.</summary>
+    public CleanStudy Whitened => whitened.Value;
+
+    /// <summary>The answer to the study's question.</summary>
+    public Answer Answer => answer.Value;
+
+    /// <summary>The same lag and noise for another question about the same design.</summary>
+    public Fit Asking(Paradigm question, Execution execution) => For(Study with { Paradigm = question }, execution);
+
+    /// <summary>The same for <see cref="Study"/> with any such change.</summary>
+    internal Fit For(Study timed, Execution execution) => new(timed, Lag, noise, execution);
+}

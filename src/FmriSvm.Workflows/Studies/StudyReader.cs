@@ -1,0 +1,164 @@
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.IO.Files;
+using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Scans;
+
+namespace FmriSvm.Workflows.Studies;
+
+/// <summary>From a study's files to a <see cref="LoadedStudy"/>: first the headers and tables, and then the voxels.</summary>
+internal static class StudyReader
+{
+    /// <summary>Reads a study. The <paramref name="classes"/> of a decoding are conditions that the events must have.</summary>
+    public static LoadedStudy Load(StudyFiles files, ImmutableArray<string> classes, Execution execution)
+    {
+        Require.AtLeast(files.Runs.Length, 1, "The number of runs");
+        files.CheckParameters();
+        if (
+            files.IsTask
+            && files.Runs.FirstOrDefault(run => run.EventFiles.Any() == run.Regressor is not null) is { } undecided
+        )
+        {
+            throw Fault.In(undecided.Bold, "A task run needs either events or a regressor.");
+        }
+
+        var provenance = new Provenance();
+        var runs = OpenRun.All(files, provenance, execution);
+        TaskEvent[] events = [.. runs.SelectMany(run => run.Events).SelectMany(table => table.Events)];
+        Modulators.RequireUsed(files.Modulators, events);
+        var spellings = events.SelectMany(e => new[] { e.Condition, ConditionNames.Plain(e.Condition) });
+        var questions = Questions.Of(files, [.. spellings.Distinct().Order(StringComparer.Ordinal)]);
+        if (files.Model is null && runs.Any(run => !run.Events.IsEmpty))
+        {
+            string[] asked = [.. classes, .. questions.SelectMany(question => question.Named)];
+            runs = RunEvents.Respelt(runs, asked, provenance);
+            EventTable[] tables = [.. runs.SelectMany(run => run.Events)];
+            RunEvents.RequireIgnored(files, tables);
+            RunEvents.RequireConditions(asked, tables);
+            provenance.Note(questions.SelectMany(question => RunEvents.Incomplete(question, runs)));
+        }
+
+        provenance.Note(
+            Modulators.Unasked([.. runs.SelectMany(run => run.Events).SelectMany(table => table.Events)], questions)
+        );
+        var first = runs[0].Volumes;
+        runs = [.. runs.Select(run => run with { Volumes = run.Volumes.InOrderOf(first.Space.Grid) })];
+        if (
+            !files.Preprocessing.Realign
+            && runs.Select(run => run.Volumes).FirstOrDefault(run => !run.Space.Grid.Matches(first.Space.Grid))
+                is { } other
+        )
+        {
+            throw Fault.In(
+                other.Name,
+                (first.Space.Surface ?? other.Space.Surface) is not null
+                    ? $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share their vertices. In GIFTI, each hemisphere is analysed by itself."
+                    : $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: --realign brings one subject's runs onto the first, and `fmrisvm preprocess --normalize` brings any to a template."
+            );
+        }
+
+        return Read(files, runs, questions, provenance, execution);
+    }
+
+    /// <summary>Each run as a study of its own, with no question. The runs need not share a grid, and one is in memory at a time.</summary>
+    public static IEnumerable<LoadedStudy> EachRun(StudyFiles files, Provenance provenance, Execution execution) =>
+        OpenRun
+            .All(files, provenance, execution)
+            .Select(
+                (run, r) =>
+                    Read(files with { Runs = [files.Runs[r]] }, [run], [new ModelFreeParadigm()], provenance, execution)
+            );
+
+    private static LoadedStudy Read(
+        StudyFiles files,
+        ImmutableArray<OpenRun> runs,
+        ImmutableArray<Paradigm> questions,
+        Provenance provenance,
+        Execution execution
+    )
+    {
+        var preprocessed = files.Preprocessing.Apply(
+            [.. runs.Select(run => run.Volumes)],
+            files.Transform,
+            provenance,
+            execution
+        );
+        runs = [.. runs.Select((run, r) => run.From(preprocessed, r))];
+        provenance.Note(
+            runs.SelectMany(run =>
+                MotionWarnings.Of(run.Volumes.Name, run.FramewiseDisplacement, run.DummyVolumes, files.CensorAbove)
+            )
+        );
+        var space = Meshes.Fit(runs[0].Volumes.Space, files.Surfaces, files.Runs[0].Bold, provenance);
+        provenance.Note(Meshes.Doubts(space));
+        var given = StudyMask.Given(files, space, provenance);
+        var mask = given ?? StudyMask.Brain(runs, space, provenance, execution);
+
+        execution.Begin("Reading the scans");
+        Limits.RequireMemory(
+            files.Runs[0].Bold,
+            2.0 * sizeof(float) * mask.Count * runs.Sum(run => (double)run.Volumes.Count),
+            "Use a smaller mask, fewer runs or a larger machine."
+        );
+        var read = runs.Select(run => run.Volumes.Read(mask, execution)).ToArray();
+        var mean = preprocessed.NearTheBrain(
+            StudyMask.MeanOf([.. read.Select(run => run.Mean)]),
+            given is null ? mask : null
+        );
+        runs =
+        [
+            .. runs.Zip(read, (run, own) =>
+                run.Screened(own.Series, keepsStart: files.DummyVolumes is not null, provenance)
+            ),
+        ];
+        var (usable, series) = StudyMask.Usable(
+            mask,
+            [.. runs.Zip(read, (run, own) => BadVolumes.Filled(own.Series, run.Blank, execution))],
+            runs[0].Volumes.Name,
+            execution
+        );
+        provenance.NoteIf(
+            usable.Count < mask.Count,
+            $"{mask.Count - usable.Count} of {mask.Count} {space.Site.Many} are constant or hold NaN in a run, and are left out."
+        );
+
+        ImmutableArray<Run> loaded = [.. runs.Zip(series, (run, courses) => run.ToRun(courses, files.CensorAbove))];
+        RequireDistinct(runs, loaded);
+        var baseline = files is { IsTask: true, Model: null }
+            ? Baseline.Of(loaded, questions, provenance)
+            : Baseline.None;
+        questions = files.Seed is { } seed
+            ? [new SeedParadigm(seed.VoxelsIn(usable, space, files, provenance), seed.LowPassHertz)]
+            : [.. questions.Select(baseline.Narrow)];
+        var study = new Study(usable, [.. loaded.Select(baseline.Clear)], questions[0])
+        {
+            Drift = files.Drift,
+            TrialVolumes = files.TrialVolumes,
+            OnsetsFixed = files.Events.OnsetsFixed || files.Events.OnsetShift != 0,
+        };
+        return new(runs, preprocessed)
+        {
+            Study = files.GlobalSignal ? GlobalSignal.AsConfound(study) : study,
+            Space = space,
+            Mask = usable,
+            Mean = mean,
+            Questions = questions,
+            ExcludedVoxels = mask.Count - usable.Count,
+            Inputs = provenance.Files,
+            Findings = provenance.Findings,
+
+            BaselineConditions = baseline.Dropped,
+        };
+    }
+
+    private static void RequireDistinct(ImmutableArray<OpenRun> runs, ImmutableArray<Run> loaded)
+    {
+        if (RepeatedScans.Find([.. loaded.Zip(runs.Select(run => run.DummyVolumes))]) is var (first, second))
+        {
+            throw Fault.In(
+                runs[second].Volumes.Name,
+                $"It has the same noise as {runs[first].Volumes.Name}, so it is a copy, another echo or another version of that scan. {FilePairing.GiveItOnce}"
+            );
+        }
+    }
+}
