@@ -24,20 +24,18 @@ internal static class SideBySide
                     execution with
                     {
                         Threads = execution.Threads / workers,
-                        Progress = PrefixedProgress.Of(execution.Progress, names[k]),
+                        Progress = (execution.Progress, names[k]) is ({ } log, { } name)
+                            ? new Prefixed(log, name)
+                            : execution.Progress,
                     }
                 );
             }
         });
         return results;
     }
-}
 
-/// <summary>Says which of several maps a stage belongs to.</summary>
-internal sealed class PrefixedProgress(IProgress<string> log, string name) : IProgress<string>
-{
-    public static IProgress<string>? Of(IProgress<string>? log, string? name) =>
-        log is null || name is null ? log : new PrefixedProgress(log, name);
-
-    public void Report(string value) => log.Report($"{name}: {value}");
+    private sealed class Prefixed(IProgress<string> log, string name) : IProgress<string>
+    {
+        public void Report(string value) => log.Report($"{name}: {value}");
+    }
 }

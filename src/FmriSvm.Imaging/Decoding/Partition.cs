@@ -125,24 +125,29 @@ internal sealed record Partition(Fold[] Folds, int[][]? Halves)
     {
         static (string, int[]) Unit(FormattableString name, IEnumerable<int[]> parts) =>
             (Invariant(name), [.. parts.SelectMany(part => part).Order()]);
-        return unit switch
-        {
-            LeaveOut.Subject => from own in study.GroupedBy(study.SubjectOf)
-            select Unit($"subject {study.SubjectOf(own[0])}", [own]),
-            LeaveOut.Run => from own in study.GroupedBy(i => study.Samples[i].Run)
-            select Unit($"run {study.Samples[own[0]].Run + 1}", [own]),
-            LeaveOut.Tenth => Cut([.. Units(study, labels, Smallest(study)).Select(small => small.Samples)], 10)
-                .Select((parts, k) => Unit($"tenth {k + 1}", parts)),
-            _ when study.PredictsNumber => from own in study.Blocks().GroupBy(block => study.SubjectOf(block[0]))
+        IEnumerable<(string, int[])> Parts() =>
+            from own in study.Blocks().GroupBy(block => study.SubjectOf(block[0]))
             from part in Cut([.. own], Stretches).Index()
-            select Unit($"subject {own.Key} part {part.Index + 1}", part.Item),
+            select Unit($"subject {own.Key} part {part.Index + 1}", part.Item);
 
-            // A set holds a subject's k-th block of each class.
-            _ => from own in study.Blocks().GroupBy(block => (study.SubjectOf(block[0]), labels[block[0]].Class))
+        // A set holds a subject's k-th block of each class.
+        IEnumerable<(string, int[])> Sets() =>
+            from own in study.Blocks().GroupBy(block => (study.SubjectOf(block[0]), labels[block[0]].Class))
             from block in own.Index()
             group block.Item by (Subject: own.Key.Item1, Number: block.Index + 1) into set
             orderby set.Min(block => block[0])
-            select Unit($"subject {set.Key.Subject} blocks {set.Key.Number}", set),
+            select Unit($"subject {set.Key.Subject} blocks {set.Key.Number}", set);
+        return unit switch
+        {
+            LeaveOut.Subject => study
+                .GroupedBy(study.SubjectOf)
+                .Select(own => Unit($"subject {study.SubjectOf(own[0])}", [own])),
+            LeaveOut.Run => study
+                .GroupedBy(i => study.Samples[i].Run)
+                .Select(own => Unit($"run {study.Samples[own[0]].Run + 1}", [own])),
+            LeaveOut.Tenth => Cut([.. Units(study, labels, Smallest(study)).Select(small => small.Samples)], 10)
+                .Select((parts, k) => Unit($"tenth {k + 1}", parts)),
+            _ => study.PredictsNumber ? Parts() : Sets(),
         };
     }
 

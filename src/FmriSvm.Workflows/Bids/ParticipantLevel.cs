@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using FmriSvm.Imaging.Analysis;
 using FmriSvm.IO.Bids;
 using FmriSvm.Workflows.Decoding;
@@ -48,18 +47,17 @@ internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template
         var (level, events, scans) = Load(provenance);
         var output = Derivatives.Open(outputFolder, events.Dataset);
         var (outcomes, jobs) = (new BidsOutcome[scans.Length], Math.Min(Jobs, scans.Length));
-        var share = execution with { Threads = Math.Max(1, execution.Threads / jobs) };
-        var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, scans.Length));
         try
         {
-            (execution with { Threads = jobs }).For(jobs, _ =>
-            {
-                while (waiting.TryDequeue(out var k))
+            SideBySide.Map(
+                [.. scans.Select(scan => scan.Name.Stem)],
+                jobs,
+                (k, own) => outcomes[k] = level.Map(scans[k], events, output, begun => outcomes[k] = begun, own),
+                execution with
                 {
-                    var own = share with { Progress = PrefixedProgress.Of(execution.Progress, scans[k].Name.Stem) };
-                    outcomes[k] = level.Map(scans[k], events, output, begun => outcomes[k] = begun, own);
+                    Threads = Math.Max(jobs, execution.Threads),
                 }
-            });
+            );
         }
         catch (OperationCanceledException stop)
         {

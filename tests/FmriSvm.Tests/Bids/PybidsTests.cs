@@ -59,7 +59,8 @@ public sealed class PybidsTests : InputTests
     private Dictionary<string, double[]> OfRun(RunModel model)
     {
         var bold = new PlantedScan { Volumes = 60 }.SaveImage(Files["bold.nii"]);
-        var files = ModelledStudy.WithDesign(model, 
+        var files = ModelledStudy.WithDesign(
+            model,
             new([new(bold) { Events = Stored("events.tsv"), Confounds = Stored("confounds.tsv") }])
         );
         var loaded = LoadedStudy.Load(ModelledStudy.WithConfounds(model, files, Files.Folder), Execution.Sequential);

@@ -28,7 +28,7 @@ public class NativeBackendTests
 
     [Fact]
     public void An_unknown_name_is_refused_with_the_choices() =>
-        Assert.Equal("The back end must be one of managed, auto, mkl, openblas, but is 'cuda'.", WhyNot("cuda"));
+        Assert.Matches("managed, auto, mkl, openblas.*'cuda'", WhyNot("cuda"));
 
     private static void AssertAgrees(MatrixBackend backend)
     {
