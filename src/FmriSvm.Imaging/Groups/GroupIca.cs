@@ -20,7 +20,7 @@ public sealed record GroupIca
 
     // The exact components cost the cube of the number of volumes. Above the first number of volumes, they are sought among
     // the second number of leading courses, whose cost is linear.
-    private const int LongestExact = 600;
+    private const int LongestExact = 1000;
     private const int SubspaceSize = 48;
 
     // An axis with less than this share of a course's squared length is the rounding error of single precision.

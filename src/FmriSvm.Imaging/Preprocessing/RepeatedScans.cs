@@ -26,9 +26,10 @@ internal static class RepeatedScans
 
     /// <summary>The numbers of the first two runs that share their noise; null if there are none.</summary>
     /// <param name="runs">Runs on the same voxels, each with the number of volumes that were left out before it.</param>
-    public static (int First, int Second)? Find(ImmutableArray<(Run Run, int Skipped)> runs)
+    /// <param name="execution">How to run.</param>
+    public static (int First, int Second)? Find(ImmutableArray<(Run Run, int Skipped)> runs, Execution execution)
     {
-        ulong[][] signs = runs.Length < 2 ? [] : [.. runs.Select(run => Signs(run.Run))];
+        var signs = execution.Map(runs.Length < 2 ? 0 : runs.Length, r => Signs(runs[r].Run));
         for (var b = 1; b < runs.Length; b++)
         {
             for (var a = 0; a < b; a++)

@@ -123,7 +123,7 @@ internal static class StudyReader
         );
 
         ImmutableArray<Run> loaded = [.. runs.Zip(series, (run, courses) => run.ToRun(courses, files.CensorAbove))];
-        RequireDistinct(runs, loaded);
+        RequireDistinct(runs, loaded, execution);
         var baseline = files is { IsTask: true, Model: null }
             ? Baseline.Of(loaded, questions, provenance)
             : Baseline.None;
@@ -151,9 +151,9 @@ internal static class StudyReader
         };
     }
 
-    private static void RequireDistinct(ImmutableArray<OpenRun> runs, ImmutableArray<Run> loaded)
+    private static void RequireDistinct(ImmutableArray<OpenRun> runs, ImmutableArray<Run> loaded, Execution execution)
     {
-        if (RepeatedScans.Find([.. loaded.Zip(runs.Select(run => run.DummyVolumes))]) is var (first, second))
+        if (RepeatedScans.Find([.. loaded.Zip(runs.Select(run => run.DummyVolumes))], execution) is var (first, second))
         {
             throw Fault.In(
                 runs[second].Volumes.Name,

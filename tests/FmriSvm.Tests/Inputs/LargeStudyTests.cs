@@ -13,7 +13,7 @@ public class LargeStudyTests : InputTests
     {
         var study = new Study(
             PlantedScan.Box,
-            [.. Enumerable.Range(1, 8).Select(seed => new PlantedScan((ulong)seed).ToRun())],
+            [.. Enumerable.Range(1, 11).Select(seed => new PlantedScan((ulong)seed).ToRun())],
             new TaskParadigm()
         );
         var (data, reduced) = (
