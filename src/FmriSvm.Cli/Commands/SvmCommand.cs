@@ -1,5 +1,4 @@
 using FmriSvm.Cli.Options;
-using FmriSvm.IO.LibSvm;
 using FmriSvm.Learning.Machines;
 using FmriSvm.Workflows.LibSvm;
 
@@ -77,34 +76,8 @@ internal static class SvmCommand
         var job = new PredictJob(data, model) { Probabilities = arguments.Switch("-b") == true };
         var result = job.Run(output, arguments.Execution(terminal));
         terminal.Warn(result.Warnings);
-        if (!arguments.Has("-q"))
-        {
-            Describe(result, terminal.Out);
-        }
-
+        Array.ForEach(arguments.Has("-q") ? [] : result.Lines, terminal.Out.WriteLine);
         return ExitCode.Done;
-    }
-
-    private static void Describe(PredictResult result, TextWriter writer)
-    {
-        if (result.LaplaceScale is { } scale)
-        {
-            writer.WriteLine(
-                $"Errors follow a Laplace distribution, exp(-|error| / sigma) / (2 sigma), with sigma={CFormat.G(scale)}"
-            );
-        }
-
-        if (result.Errors is { } errors)
-        {
-            writer.WriteLine($"Mean squared error = {CFormat.G(errors.MeanSquaredError)} (regression)");
-            writer.WriteLine($"Squared correlation coefficient = {CFormat.G(errors.SquaredCorrelation)} (regression)");
-            return;
-        }
-
-        var (correct, total, _) = result;
-        writer.WriteLine(
-            Invariant($"Accuracy = {CFormat.G((double)correct / total * 100)}% ({correct}/{total}) (classification)")
-        );
     }
 
     private static int Scale(LibSvmArguments arguments, Terminal terminal)

@@ -1,8 +1,6 @@
 using FmriSvm.Cli.Options;
-using FmriSvm.IO.LibSvm;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.Machines;
-using FmriSvm.Learning.Solvers;
 using FmriSvm.Workflows.LibSvm;
 
 namespace FmriSvm.Cli.Commands;
@@ -19,24 +17,10 @@ internal static class SvmTrainCommand
             ? job.CrossValidate(folds, execution)
             : job.Run(arguments.Files is [_, var model] ? model : $"{Path.GetFileName(job.Data)}.model", execution);
         terminal.Warn([.. Idle(arguments), .. result.Warnings]);
-        if (result.Accuracy is { } accuracy)
-        {
-            terminal.Out.WriteLine($"Cross Validation Accuracy = {CFormat.G(100 * accuracy)}%");
-        }
-        else if (result.Errors is { } errors)
-        {
-            terminal.Out.WriteLine($"Cross Validation Mean squared error = {CFormat.G(errors.MeanSquaredError)}");
-            terminal.Out.WriteLine(
-                $"Cross Validation Squared correlation coefficient = {CFormat.G(errors.SquaredCorrelation)}"
-            );
-        }
-        else if (!result.Converged)
+        Array.ForEach(arguments.Has("-q") && !arguments.Has("-v") ? [] : result.Lines, terminal.Out.WriteLine);
+        if (!result.Converged && !arguments.Has("-v"))
         {
             terminal.Error.WriteLine("error: No model was written.");
-        }
-        else if (result.Model is { } trained && !arguments.Has("-q"))
-        {
-            Describe(trained, result.Statuses, terminal.Out);
         }
 
         return result.Converged ? ExitCode.Done : ExitCode.NotConverged;
@@ -45,26 +29,25 @@ internal static class SvmTrainCommand
     private static TrainJob Job(LibSvmArguments arguments)
     {
         var type = arguments.Whole("-s") ?? 0;
-        if (type is < 0 or > 4)
-        {
-            throw new InvalidInputException(Invariant($"-s must be 0 to 4, and is {type}."));
-        }
-
-        if (arguments.Files is not ([_] or [_, _]))
-        {
-            throw new InvalidInputException("One or two files are needed: fmrisvm svm train [options] DATA [MODEL].");
-        }
-
         double Nu() => arguments.Number("-n") ?? 0.5;
-        var usual = new ClassifierOptions();
-        var options = new ClassifierOptions
+        MachineOptions usual = type switch
+        {
+            0 => new ClassifierOptions
+            {
+                ClassWeights = arguments
+                    .Options.GroupBy(LibSvmArguments.WeightedLabel)
+                    .Where(same => same.Key is not null)
+                    .ToImmutableDictionary(same => same.Key ?? 0, same => arguments.Number(same.Last()) ?? 1),
+            },
+            1 => new ClassifierOptions { Nu = Nu() },
+            2 => new OneClassOptions { Nu = Require.Fraction(Nu(), "nu") },
+            3 => new RegressionOptions { Epsilon = arguments.Number("-p") ?? new RegressionOptions().Epsilon },
+            4 => new RegressionOptions { Nu = Nu() },
+            _ => throw new InvalidInputException(Invariant($"-s must be 0 to 4, and is {type}.")),
+        };
+        var options = usual with
         {
             Cost = arguments.Number("-c") ?? usual.Cost,
-            Nu = type == 1 ? Nu() : null,
-            ClassWeights = arguments
-                .Options.GroupBy(LibSvmArguments.WeightedLabel)
-                .Where(same => same.Key is not null)
-                .ToImmutableDictionary(same => same.Key ?? 0, same => arguments.Number(same.Last()) ?? 1),
             Probabilities = arguments.Switch("-b") ?? usual.Probabilities,
             Seed = arguments.RandomSeed() ?? usual.Seed,
             Solver = new()
@@ -75,22 +58,9 @@ internal static class SvmTrainCommand
                 MaxIterations = arguments.Whole("--max-iterations") ?? usual.Solver.MaxIterations,
             },
         };
-        return new(arguments.Files[0], Kernel(arguments))
-        {
-            Nu = type == 2 ? Require.Fraction(Nu(), "nu") : null,
-            Options = options,
-            Regression = type is 3 or 4
-                ? new()
-                {
-                    Cost = options.Cost,
-                    Epsilon = type == 3 ? arguments.Number("-p") ?? new RegressionOptions().Epsilon : 0,
-                    Nu = type == 4 ? Nu() : null,
-                    Probabilities = options.Probabilities,
-                    Seed = options.Seed,
-                    Solver = options.Solver,
-                }
-                : null,
-        };
+        return arguments.Files is [_] or [_, _]
+            ? new(arguments.Files[0], Kernel(arguments), options)
+            : throw new InvalidInputException("One or two files are needed: fmrisvm svm train [options] DATA [MODEL].");
     }
 
     /// <summary>LIBSVM takes every option with every machine, and its scripts rely on that. So one that does nothing is only named.</summary>
@@ -134,30 +104,5 @@ internal static class SvmTrainCommand
         // Building one kernel now refuses a negative gamma or degree before the data are read.
         kernel(1);
         return kernel;
-    }
-
-    private static void Describe(SvmModel model, ImmutableArray<SolverStatus> statuses, TextWriter writer)
-    {
-        var rhos = model switch
-        {
-            ClassifierModel classifier => classifier.Rhos,
-            RegressionModel regression => [regression.Rho],
-            _ => [((OneClassModel)model).Rho],
-        };
-        foreach (var (rho, status) in rhos.Zip(statuses))
-        {
-            var path = status.Path == SolverPath.Smo ? "SMO" : Invariant($"factored at rank {status.Rank}");
-            writer.WriteLine(
-                Invariant(
-                    $"obj = {status.Objective:0.000000}, rho = {rho:0.000000} ({path}, {status.Iterations} iterations, gap {status.Gap:G2})"
-                )
-            );
-        }
-
-        writer.WriteLine(Invariant($"Total nSV = {model.SupportVectors.Count}"));
-        if (model is ClassifierModel { Labels: [var positive, _] })
-        {
-            writer.WriteLine(Invariant($"Positive decision values mean the label {positive}."));
-        }
     }
 }

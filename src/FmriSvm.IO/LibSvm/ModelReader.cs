@@ -87,9 +87,9 @@ public sealed class ModelReader
 
         var points = PointSet.FromPoints([.. rows.Select(row => row.Features)]);
         var pairs = classes * (classes - 1) / 2;
+        var beta = Matrix.Create(rows.Length, classes - 1, (i, k) => rows[i].Leading[k]);
         if (!isClassifier)
         {
-            ImmutableArray<double> beta = [.. rows.Select(row => row.Leading[0])];
             return type == "one_class"
                 ? new OneClassModel(kernel, points, beta, Reals("rho", 1)[0]) { DensityMarks = DensityMarks() }
                 : new RegressionModel(kernel, points, beta, Reals("rho", 1)[0])
@@ -113,7 +113,7 @@ public sealed class ModelReader
             points,
             Wholes("label", classes),
             counts,
-            Matrix.Create(rows.Length, classes - 1, (i, k) => rows[i].Leading[k]),
+            beta,
             Reals("rho", pairs),
             sigmoids
         )

@@ -15,7 +15,7 @@ internal static class ModelWriter
     /// <summary>Writes the model. A kernel that the format cannot name, such as one from <see cref="Kernel.Of"/>, is refused.</summary>
     public static void Write(string path, SvmModel model, Execution execution)
     {
-        var header = Header(model, KernelLines(path, model.Kernel));
+        var header = Header(path, model);
         var count = model.SupportVectors.Count;
         var perPiece = count == 0 ? 1 : 1 + (PieceValues / (1 + model.SupportVectors[0].Indices.Length));
         OutputFile.WriteText(path, writer =>
@@ -31,16 +31,13 @@ internal static class ModelWriter
         });
     }
 
-    /// <summary>Refuses a kernel that a model file cannot hold, so that a caller need not train first to find out.</summary>
-    public static void RequireWritable(string path, Kernel kernel) => KernelLines(path, kernel);
-
     /// <summary>The lines of some support vectors.</summary>
     private static StringBuilder Text(SvmModel model, int[] vectors, string newLine)
     {
         var text = new StringBuilder();
         foreach (var i in vectors)
         {
-            foreach (var coefficient in Coefficients(model, i))
+            foreach (var coefficient in model.Coefficients.Row(i))
             {
                 text.Append(CFormat.Exact(coefficient)).Append(' ');
             }
@@ -59,14 +56,6 @@ internal static class ModelWriter
 
         return text;
     }
-
-    private static IEnumerable<double> Coefficients(SvmModel model, int i) =>
-        model switch
-        {
-            ClassifierModel { Coefficients: var beta } => Enumerable.Range(0, beta.ColumnCount).Select(k => beta[i, k]),
-            RegressionModel regression => [regression.Coefficients[i]],
-            _ => [((OneClassModel)model).Coefficients[i]],
-        };
 
     private static string[] KernelLines(string path, Kernel kernel) =>
         kernel switch
@@ -88,32 +77,40 @@ internal static class ModelWriter
             ),
         };
 
-    private static string[] Header(SvmModel model, string[] kernel)
+    private static string[] Header(string path, SvmModel model)
     {
-        var (type, classes, lines) = model switch
+        (string Type, int Classes, string[] Lines) own = model switch
         {
             ClassifierModel classifier => (
                 model.IsNu ? "nu_svc" : "c_svc",
                 classifier.Labels.Length,
                 Lines(classifier)
             ),
-            RegressionModel regression => (model.IsNu ? "nu_svr" : "epsilon_svr", 2, Lines(regression)),
-            _ => ("one_class", 2, Lines((OneClassModel)model)),
+            RegressionModel { LaplaceScale: var scale } => (
+                model.IsNu ? "nu_svr" : "epsilon_svr",
+                2,
+                scale is null ? [] : [Line("probA", scale.Value)]
+            ),
+            _ => (
+                "one_class",
+                2,
+                model.HasProbabilities ? [Line("prob_density_marks", ((OneClassModel)model).DensityMarks)] : []
+            ),
         };
         return
         [
-            $"svm_type {type}",
-            .. kernel,
-            Line("nr_class", classes),
+            $"svm_type {own.Type}",
+            .. KernelLines(path, model.Kernel),
+            Line("nr_class", own.Classes),
             Line("total_sv", model.SupportVectors.Count),
-            .. lines,
+            Line("rho", model.Rhos),
+            .. own.Lines,
             "SV",
         ];
     }
 
     private static string[] Lines(ClassifierModel model) =>
         [
-            Line("rho", model.Rhos),
             Line("label", model.Labels.Select(label => (double)label)),
             .. model.Sigmoids.IsEmpty
                 ? []
@@ -124,14 +121,6 @@ internal static class ModelWriter
                 },
             Line("nr_sv", model.SupportCounts.Select(count => (double)count)),
         ];
-
-    private static string[] Lines(RegressionModel model) =>
-        model.LaplaceScale is { } scale ? [Line("rho", model.Rho), Line("probA", scale)] : [Line("rho", model.Rho)];
-
-    private static string[] Lines(OneClassModel model) =>
-        model.HasProbabilities
-            ? [Line("rho", model.Rho), Line("prob_density_marks", model.DensityMarks)]
-            : [Line("rho", model.Rho)];
 
     private static string Line(string key, params IEnumerable<double> values) =>
         string.Join(' ', values.Select(CFormat.Exact).Prepend(key));

@@ -1,5 +1,5 @@
-using FmriSvm.Learning.LinearAlgebra;
-using FmriSvm.Learning.Machines;
+using MathNet.Numerics;
+using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Imaging.Decoding;
 
@@ -20,13 +20,14 @@ public sealed record RegressionFit(double Correlation, double RSquared, double R
 
     internal static RegressionFit Of(double[] estimates, double[] targets)
     {
-        var (x, y) = (RegressionErrors.Centred([.. estimates]), RegressionErrors.Centred([.. targets]));
-        var squares = estimates.Zip(targets, (estimate, target) => (estimate - target) * (estimate - target)).Sum();
-        var (xx, yy) = (Simd.Dot(x, x), Simd.Dot(y, y));
+        var (correlation, errors) = (
+            MathNet.Numerics.Statistics.Correlation.Pearson(estimates, targets),
+            Distance.MSE(estimates, targets)
+        );
         return new(
-            xx > 0 && yy > 0 ? Simd.Dot(x, y) / Math.Sqrt(xx) / Math.Sqrt(yy) : 0,
-            yy > 0 ? 1 - (squares / yy) : double.NaN,
-            Math.Sqrt(squares / targets.Length)
+            double.IsFinite(correlation) ? correlation : 0,
+            targets.PopulationVariance() is > 0 and var variance ? 1 - (errors / variance) : double.NaN,
+            Math.Sqrt(errors)
         );
     }
 }

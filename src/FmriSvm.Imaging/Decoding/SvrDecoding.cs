@@ -54,7 +54,7 @@ public sealed record SvrDecoding : DecodingMethod
         var coefficients = new double[labels.Length];
         coefficients.Scatter(
             GramKernel.RowsOf(model.SupportVectors),
-            [.. model.Coefficients.Select(beta => deviation * beta)]
+            [.. model.Coefficients.Columns[0].Select(beta => deviation * beta)]
         );
         return new(new(fold.Name, [.. guesses], null, statuses), [coefficients], []);
     }

@@ -93,7 +93,7 @@ public sealed record GroupIca
         {
             if (joined.Length >= 2 * kept && Axes(joined) is var pca)
             {
-                joined = pca.Scores(pca.Variances.Length, centred: true, execution).Columns;
+                joined = pca.Scores(pca.Variances.Length, execution).Columns;
             }
 
             joined = [.. joined, .. Centred(input, voxels).Columns];

@@ -33,7 +33,7 @@ internal static class FastIca
         }
 
         var deviations = Array.ConvertAll(pca.Variances[..k], Math.Sqrt);
-        var white = pca.Scores(k, centred: true, execution);
+        var white = pca.Scores(k, execution);
         for (var j = 0; j < k; j++)
         {
             TensorPrimitives.Divide<double>(white.Columns[j], deviations[j], white.Columns[j]);

@@ -69,11 +69,11 @@ internal sealed class PrincipalComponents
     /// <summary>The axes, of unit length.</summary>
     public double[][] Axes { get; }
 
-    /// <summary>The points' coordinates on the leading axes, measured from their mean or else from the origin.</summary>
-    public Matrix Scores(int components, bool centred, Execution execution)
+    /// <summary>The points' coordinates on the leading axes, measured from their mean.</summary>
+    public Matrix Scores(int components, Execution execution)
     {
         var scores = Array.ConvertAll(Axes[..components], _ => new double[Count]);
-        var origin = Array.ConvertAll(Axes[..components], axis => centred ? Simd.Dot(axis, mean) : 0);
+        var origin = Array.ConvertAll(Axes[..components], axis => Simd.Dot(axis, mean));
         execution.ForBlocks(Count, BlockRows, (start, end) =>
         {
             var (point, products) = (new double[mean.Length], new double[components]);

@@ -39,11 +39,15 @@ internal static class LaplacianForm
             result.Clear();
             var neighbours = graph.Graph.Neighbours(i);
             var theta = graph.Weights(i);
-            var own = Simd.Vectors(Row(i));
             var sums = Simd.WritableVectors(result);
+            var own = Simd.Vectors(Row(i))[..sums.Length];
             for (var k = 0; k < neighbours.Length; k++)
             {
-                Simd.AddDifference(own, Simd.Vectors(Row(neighbours[k])), theta[k], sums);
+                var other = Simd.Vectors(Row(neighbours[k]))[..sums.Length];
+                for (var v = 0; v < sums.Length; v++)
+                {
+                    sums[v] = System.Numerics.Vector.MultiplyAddEstimate(new(theta[k]), own[v] - other[v], sums[v]);
+                }
             }
         }
 

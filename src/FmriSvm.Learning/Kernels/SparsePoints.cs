@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Kernels;
@@ -47,12 +48,7 @@ internal sealed class SparsePoints(SparseVector[] vectors, FeatureRange features
         {
             foreach (var (feature, value) in vectors[point].Indices.Zip(vectors[point].Values))
             {
-                if (!index.TryGetValue(feature, out var entries))
-                {
-                    index[feature] = entries = [];
-                }
-
-                entries.Add((point, value));
+                (CollectionsMarshal.GetValueRefOrAddDefault(index, feature, out _) ??= []).Add((point, value));
             }
         }
 

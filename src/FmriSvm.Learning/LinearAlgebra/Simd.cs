@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace FmriSvm.Learning.LinearAlgebra;
@@ -132,23 +131,6 @@ internal static class Simd
         for (var i = sums.Length * Vector<float>.Count; i < result.Length; i++)
         {
             result[i] = float.MultiplyAddEstimate(weight, x[i], result[i]);
-        }
-    }
-
-    /// <summary>result[i] += weight · (x[i] − y[i]).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddDifference(
-        ReadOnlySpan<Vector<double>> x,
-        ReadOnlySpan<Vector<double>> y,
-        double weight,
-        Span<Vector<double>> result
-    )
-    {
-        x = x[..result.Length];
-        y = y[..result.Length];
-        for (var v = 0; v < result.Length; v++)
-        {
-            result[v] = Vector.MultiplyAddEstimate(new(weight), x[v] - y[v], result[v]);
         }
     }
 

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -26,21 +25,14 @@ public sealed record ClassifierModel : SvmModel
         ImmutableArray<double> rhos,
         ImmutableArray<PlattSigmoid> sigmoids
     )
-        : base(kernel, supportVectors)
+        : base(kernel, supportVectors, coefficients, rhos)
     {
-        pairs = PairwiseCoupling.Pairs(labels.Length);
-        if (
-            supportCounts.Length != labels.Length
-            || supportCounts.Sum() != supportVectors.Count
-            || (coefficients.RowCount, coefficients.ColumnCount) != (supportVectors.Count, labels.Length - 1)
-            || rhos.Length != pairs.Length
-            || (!sigmoids.IsEmpty && sigmoids.Length != pairs.Length)
-        )
-        {
-            throw new ArgumentException("The parts of the model disagree in size.");
-        }
-
-        (Labels, SupportCounts, Coefficients, Rhos, Sigmoids) = (labels, supportCounts, coefficients, rhos, sigmoids);
+        (Labels, SupportCounts, Sigmoids, pairs) = (
+            labels,
+            supportCounts,
+            sigmoids,
+            PairwiseCoupling.Pairs(labels.Length)
+        );
         members = [.. labels.Select((_, c) => supportCounts.Take(c).Sum()..supportCounts.Take(c + 1).Sum())];
         pairsBefore = [.. labels.Select((_, c) => (int)(c * ((2L * labels.Length) - c - 1) / 2))];
     }
@@ -51,19 +43,11 @@ public sealed record ClassifierModel : SvmModel
     /// <summary>How many support vectors each class has. They are stored class by class.</summary>
     public ImmutableArray<int> SupportCounts { get; }
 
-    /// <summary>A row for each support vector: its β against each of the other classes, in their order.</summary>
-    public Matrix Coefficients { get; }
-
-    /// <summary>ρ of each pair.</summary>
-    public ImmutableArray<double> Rhos { get; }
-
     /// <summary>The sigmoid of each pair; empty if the model was trained without probabilities.</summary>
     internal ImmutableArray<PlattSigmoid> Sigmoids { get; }
 
     /// <summary>Whether every pair has a sigmoid. A model of a single class has no pairs, and so needs none.</summary>
     internal override bool HasProbabilities => Sigmoids.Length == pairs.Length;
-
-    private protected override int DecisionCount => pairs.Length;
 
     /// <summary>The probability of each class, in the order of <see cref="Labels"/>.</summary>
     public ImmutableArray<double> Probabilities(Prediction prediction) =>
@@ -74,13 +58,7 @@ public sealed record ClassifierModel : SvmModel
             )
             : throw new InvalidInputException("The model was trained without probabilities.");
 
-    private protected override (double[] Beta, double Rho)? SingleDecision =>
-        Labels.Length == 2 ? (Coefficients.Columns[0], Rhos[0]) : null;
-
-    private protected override Prediction Decide(double singleDecision) =>
-        new(Labels[singleDecision > 0 ? 0 : 1], [singleDecision]);
-
-    private protected override Prediction[] Decide(double[][] kernelRows)
+    private protected override double[][] Sums(double[][] kernelRows)
     {
         // Each pair's decision has a part from each of its two classes. With many classes the coefficients do not fit in the
         // processor's cache, so they are read in the order in which they are stored, and once for all the points.
@@ -99,19 +77,17 @@ public sealed record ClassifierModel : SvmModel
             }
         }
 
-        return Array.ConvertAll(decisions, Vote);
+        return decisions;
     }
 
-    /// <summary>Turns each pair's Σ βK into its decision value, in place, and counts the votes.</summary>
-    private Prediction Vote(double[] decisions)
+    private protected override int LabelOf(double[] decisions)
     {
         var votes = new int[Labels.Length];
         for (var pair = 0; pair < pairs.Length; pair++)
         {
-            decisions[pair] -= Rhos[pair];
             votes[decisions[pair] > 0 ? pairs[pair].First : pairs[pair].Second]++;
         }
 
-        return new(Labels[Array.IndexOf(votes, votes.Max())], ImmutableCollectionsMarshal.AsImmutableArray(decisions));
+        return Labels[Array.IndexOf(votes, votes.Max())];
     }
 }

@@ -3,7 +3,7 @@ using FmriSvm.Learning.Kernels;
 namespace FmriSvm.Learning.Machines;
 
 /// <summary>A closed interval.</summary>
-public readonly record struct Interval(double Min, double Max)
+internal readonly record struct Interval(double Min, double Max)
 {
     /// <summary>The linear map that takes this interval onto the target, exact at both ends.</summary>
     public double MapTo(Interval target, double value) =>

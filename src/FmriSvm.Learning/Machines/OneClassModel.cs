@@ -12,26 +12,14 @@ public sealed record OneClassModel : SvmModel
     private const int BinsASide = MarkCount / 2;
     private const double LeastProbability = 0.001;
 
-    /// <summary>A model from its parts, one coefficient for each support vector.</summary>
-    public OneClassModel(Kernel kernel, PointSet supportVectors, ImmutableArray<double> coefficients, double rho)
-        : base(kernel, supportVectors)
-    {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(coefficients.Length, supportVectors.Count);
-        (Coefficients, Rho) = (coefficients, rho);
-    }
-
-    /// <summary>β; they sum to νn.</summary>
-    public ImmutableArray<double> Coefficients { get; }
-
-    /// <summary>The offset ρ.</summary>
-    public double Rho { get; }
+    /// <summary>A model from its parts, one coefficient for each support vector. They sum to νn.</summary>
+    internal OneClassModel(Kernel kernel, PointSet supportVectors, Matrix coefficients, double rho)
+        : base(kernel, supportVectors, coefficients, [rho]) { }
 
     /// <summary>The ten decision values at which the probability steps up; empty if the model has no probabilities.</summary>
     internal ImmutableArray<double> DensityMarks { get; init; } = [];
 
     internal override bool HasProbabilities => !DensityMarks.IsEmpty;
-
-    private protected override (double[] Beta, double Rho)? SingleDecision => ([.. Coefficients], Rho);
 
     /// <summary>
     /// The model with probabilities, by Que and Lin's binning. The training points' negative decision values are cut into
@@ -73,9 +61,5 @@ public sealed record OneClassModel : SvmModel
             )
             : throw new InvalidInputException("The model was trained without probabilities.");
 
-    private protected override Prediction[] Decide(double[][] kernelRows) =>
-        Array.ConvertAll(kernelRows, row => Decide(Simd.Dot(row, Coefficients.AsSpan()) - Rho));
-
-    private protected override Prediction Decide(double singleDecision) =>
-        new(singleDecision > 0 ? 1 : -1, [singleDecision]);
+    private protected override int LabelOf(double[] decisions) => decisions[0] > 0 ? 1 : -1;
 }

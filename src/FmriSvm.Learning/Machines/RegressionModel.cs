@@ -9,19 +9,9 @@ namespace FmriSvm.Learning.Machines;
 /// </summary>
 public sealed record RegressionModel : SvmModel
 {
-    /// <summary>A model from its parts, one coefficient for each support vector.</summary>
-    public RegressionModel(Kernel kernel, PointSet supportVectors, ImmutableArray<double> coefficients, double rho)
-        : base(kernel, supportVectors)
-    {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(coefficients.Length, supportVectors.Count);
-        (Coefficients, Rho) = (coefficients, rho);
-    }
-
-    /// <summary>β; they sum to zero.</summary>
-    public ImmutableArray<double> Coefficients { get; }
-
-    /// <summary>The offset ρ.</summary>
-    public double Rho { get; }
+    /// <summary>A model from its parts, one coefficient for each support vector. They sum to zero.</summary>
+    internal RegressionModel(Kernel kernel, PointSet supportVectors, Matrix coefficients, double rho)
+        : base(kernel, supportVectors, coefficients, [rho]) { }
 
     /// <summary>
     /// σ of the density exp(−|e| / σ) / 2σ of an estimate's error e, in the targets' unit; null if the model was trained
@@ -31,17 +21,11 @@ public sealed record RegressionModel : SvmModel
 
     internal override bool HasProbabilities => LaplaceScale is not null;
 
-    // The estimate itself is wanted, not its sign, so Classify must not approximate it.
-    private protected override (double[] Beta, double Rho)? SingleDecision => null;
-
     /// <summary>The estimate at every point.</summary>
     public ImmutableArray<double> Estimate(PointSet points, Execution execution) =>
         [.. Predict(points, execution).Select(Output)];
 
     internal override double Output(Prediction prediction) => prediction.DecisionValues[0];
 
-    private protected override Prediction[] Decide(double[][] kernelRows) =>
-        Array.ConvertAll(kernelRows, row => Decide(Simd.Dot(row, Coefficients.AsSpan()) - Rho));
-
-    private protected override Prediction Decide(double singleDecision) => new(0, [singleDecision]);
+    private protected override int LabelOf(double[] decisions) => 0;
 }

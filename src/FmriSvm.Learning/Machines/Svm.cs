@@ -29,14 +29,8 @@ public static class Svm
     {
         var problem = DualProblem.OneClass(points.Count, nu);
         var solution = DualSolver.For(new(kernel, points), options, execution).Solve(problem, execution);
-        var support = Indexing.Where(points.Count, i => solution.Coefficients[i] != 0);
-        var model = new OneClassModel(
-            kernel,
-            points.Select(support),
-            [.. support.Select(i => solution.Coefficients[i])],
-            solution.Rho
-        );
-        return new(model, [solution.Status]);
+        var (support, beta) = Support(points, [.. solution.Coefficients]);
+        return new(new OneClassModel(kernel, support, beta, solution.Rho), [solution.Status]);
     }
 
     /// <summary>
@@ -157,12 +151,11 @@ public static class Svm
         }
 
         var solution = Solve(_ => true);
-        double[] beta = [.. targets.Select((_, i) => solution.Coefficients[i] + solution.Coefficients[n + i])];
-        var support = Indexing.Where(n, i => beta[i] != 0);
-        var model = new RegressionModel(kernel, points.Select(support), [.. beta.Gather(support)], solution.Rho)
-        {
-            IsNu = options.Nu is not null,
-        };
+        var (support, beta) = Support(
+            points,
+            [.. targets.Select((_, i) => solution.Coefficients[i] + solution.Coefficients[n + i])]
+        );
+        var model = new RegressionModel(kernel, support, beta, solution.Rho) { IsNu = options.Nu is not null };
         if (!options.Probabilities)
         {
             return new(model, [solution.Status]);
@@ -171,13 +164,24 @@ public static class Svm
         var foldCount = Math.Min(PlattSigmoid.FoldCount, n);
         var folds = Folds.Stratified(new int[n], foldCount, options.Seed);
         DualSolution[] without = [.. Enumerable.Range(0, foldCount).Select(fold => Solve(i => folds[i] != fold))];
-        double[] residuals = [.. targets.Select((target, i) => target - without[folds[i]].DecisionValues[i])];
-        return new(
-            model with
-            {
-                LaplaceScale = RegressionErrors.LaplaceScale(residuals),
-            },
-            [solution.Status, .. without.Select(fold => fold.Status)]
-        );
+        var scale = LaplaceScale([.. targets.Select((target, i) => target - without[folds[i]].DecisionValues[i])]);
+        return new(model with { LaplaceScale = scale }, [solution.Status, .. without.Select(fold => fold.Status)]);
+    }
+
+    /// <summary>The points whose coefficient is not zero, and those coefficients.</summary>
+    private static (PointSet Points, Matrix Beta) Support(PointSet points, double[] beta)
+    {
+        var support = Indexing.Where(beta.Length, i => beta[i] != 0);
+        return (points.Select(support), new(support.Length, [beta.Gather(support)]));
+    }
+
+    /// <summary>
+    /// The maximum-likelihood σ of a Laplace law, which is the mean absolute residual. Residuals beyond five of that law's
+    /// standard deviations, 5√2σ, are then left out and σ is estimated again (Chang and Lin 2011).
+    /// </summary>
+    private static double LaplaceScale(double[] residuals)
+    {
+        var limit = 5 * Math.Sqrt(2) * residuals.Average(Math.Abs);
+        return residuals.Select(Math.Abs).Where(size => size <= limit).Average();
     }
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -11,8 +13,12 @@ public sealed record Prediction(int Label, ImmutableArray<double> DecisionValues
 /// <summary>A trained support vector machine.</summary>
 public abstract record SvmModel
 {
-    private protected SvmModel(Kernel kernel, PointSet supportVectors) =>
-        (Kernel, SupportVectors) = (kernel, supportVectors);
+    private protected SvmModel(
+        Kernel kernel,
+        PointSet supportVectors,
+        Matrix coefficients,
+        ImmutableArray<double> rhos
+    ) => (Kernel, SupportVectors, Coefficients, Rhos) = (kernel, supportVectors, coefficients, rhos);
 
     /// <summary>The kernel.</summary>
     public Kernel Kernel { get; }
@@ -20,14 +26,20 @@ public abstract record SvmModel
     /// <summary>The training points with a non-zero coefficient.</summary>
     public PointSet SupportVectors { get; }
 
+    /// <summary>
+    /// β, with a row for each support vector. A classifier has a column for each of the vector's other classes, in their order,
+    /// and the other machines have one column.
+    /// </summary>
+    public Matrix Coefficients { get; }
+
+    /// <summary>The offset ρ of each decision value.</summary>
+    public ImmutableArray<double> Rhos { get; }
+
     /// <summary>Whether a classifier or a regression was trained with ν. Only the type in its model file shows it.</summary>
     internal bool IsNu { get; init; }
 
     /// <summary>Whether the model was trained with probabilities.</summary>
     internal abstract bool HasProbabilities { get; }
-
-    /// <summary>The number of decision values of a point.</summary>
-    private protected virtual int DecisionCount => 1;
 
     /// <summary>Classifies every point, with the exact kernel.</summary>
     public ImmutableArray<Prediction> Predict(PointSet points, Execution execution) =>
@@ -40,8 +52,8 @@ public abstract record SvmModel
     public IEnumerable<Prediction> PredictLazily(PointSet points, Execution execution)
     {
         const int DecisionsOfABatch = 1 << 20;
-        var batchSize = Math.Max(execution.Threads, DecisionsOfABatch / Math.Max(1, DecisionCount));
-        var (blockSize, rowsAtOnce) = (Math.Min(64, batchSize / execution.Threads), DecisionCount > 1 ? 6 : 1);
+        var batchSize = Math.Max(execution.Threads, DecisionsOfABatch / Math.Max(1, Rhos.Length));
+        var (blockSize, rowsAtOnce) = (Math.Min(64, batchSize / execution.Threads), Rhos.Length > 1 ? 6 : 1);
         for (var first = 0; first < points.Count; first += batchSize)
         {
             var batch = new Prediction[Math.Min(batchSize, points.Count - first)];
@@ -62,7 +74,7 @@ public abstract record SvmModel
                         KernelMatrix.RequireFinite(used[r]);
                     }
 
-                    Decide(used).CopyTo(batch, k);
+                    Array.ConvertAll(Sums(used), Decide).CopyTo(batch, k);
                 }
             });
             foreach (var prediction in batch)
@@ -79,15 +91,18 @@ public abstract record SvmModel
     /// </summary>
     internal IEnumerable<Prediction> Classify(PointSet points, double margin, Execution execution)
     {
+        // Of a regression the estimate itself is wanted, and not its sign, so it must not be approximated.
         if (
-            SingleDecision is not var (beta, rho)
-            || FactoredDecisions.Of(Kernel, SupportVectors, beta, points, execution) is not var (sums, errors)
+            this is RegressionModel
+            || Rhos is not [var rho]
+            || FactoredDecisions.Of(Kernel, SupportVectors, Coefficients.Columns[0], points, execution)
+                is not var (sums, errors)
         )
         {
             return PredictLazily(points, execution);
         }
 
-        var predictions = Array.ConvertAll(sums, sum => Decide(sum - rho));
+        var predictions = Array.ConvertAll(sums, sum => Decide([sum]));
         var doubtful = Indexing.Where(sums.Length, i => Math.Abs(sums[i] - rho) <= margin + errors[i]);
         predictions.Scatter(doubtful, Predict(points.Select(doubtful), execution).AsSpan());
         return predictions;
@@ -96,11 +111,16 @@ public abstract record SvmModel
     /// <summary>The number that stands for a prediction: its label, or a regression's estimate.</summary>
     internal virtual double Output(Prediction prediction) => prediction.Label;
 
-    /// <summary>β and ρ, if the model has one decision value.</summary>
-    private protected abstract (double[] Beta, double Rho)? SingleDecision { get; }
+    /// <summary>Σβⱼ K(xⱼ, x) of each decision for some points x, from each point's kernel values with the support vectors.</summary>
+    private protected virtual double[][] Sums(double[][] kernelRows) =>
+        Array.ConvertAll(kernelRows, row => new[] { Simd.Dot(row, Coefficients.Column(0)) });
 
-    /// <summary>The predictions for some points, from each one's kernel values with the support vectors.</summary>
-    private protected abstract Prediction[] Decide(double[][] kernelRows);
+    private protected abstract int LabelOf(double[] decisions);
 
-    private protected abstract Prediction Decide(double singleDecision);
+    /// <summary>Turns a point's sums into its decision values, in place.</summary>
+    private Prediction Decide(double[] sums)
+    {
+        TensorPrimitives.Subtract(sums, Rhos.AsSpan(), sums);
+        return new(LabelOf(sums), ImmutableCollectionsMarshal.AsImmutableArray(sums));
+    }
 }

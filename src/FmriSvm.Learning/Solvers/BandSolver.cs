@@ -43,10 +43,8 @@ internal static class BandSolver
         {
             steps += SolveBand(g, problem, band, beta, tolerance, execution);
             var gradient = Gradient(g, problem, g.TransposeMultiply(beta, execution), execution);
-            var inBand = problem.Restrict(band, problem.Linear.Gather(band), beta);
-            var margins = Optimality
-                .Of(inBand, beta.Gather(band), gradient.Gather(band))
-                .Margins(problem, beta, gradient);
+            var inBand = new Start(problem, beta, gradient).Part(band);
+            var margins = Optimality.Of(inBand.Problem, inBand.Beta, inBand.Gradient).Margins(problem, beta, gradient);
             Array.ForEach(band, i => margins[i] = double.PositiveInfinity);
             if (margins.Min() >= -tolerance / 4)
             {

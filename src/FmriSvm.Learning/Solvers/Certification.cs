@@ -56,15 +56,12 @@ internal static class Certification
 
             var exactGradient = kernel.Multiply(exact, beta, execution);
             TensorPrimitives.Add<double>(exactGradient, problem.Linear.Gather(exact), exactGradient);
+            gradient.Scatter<double>(exact, exactGradient);
+            var limited = options with { MaxIterations = (int)Math.Max(1, options.MaxIterations - smoSteps) };
             finished = Smo.Solve(
                 kernel.Select(exact),
-                problem.Restrict(exact, problem.Linear.Gather(exact), beta),
-                beta.Gather(exact),
-                exactGradient,
-                options with
-                {
-                    MaxIterations = (int)Math.Max(1, options.MaxIterations - smoSteps),
-                },
+                new Start(problem, beta, gradient).Part(exact),
+                limited,
                 execution
             );
             beta.Scatter<double>(exact, finished.Beta);

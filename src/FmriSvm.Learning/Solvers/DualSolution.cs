@@ -1,4 +1,5 @@
 using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Solvers;
 
@@ -82,3 +83,15 @@ public sealed record DualSolution(
 /// A solver's final state: a feasible β, its gradient Kβ + q, the number of steps and why it stopped.
 /// </summary>
 internal sealed record Iterate(double[] Beta, double[] Gradient, long Steps, StopReason StopReason);
+
+/// <summary>Where a solver starts: a feasible β of a problem, and its gradient Kβ + q.</summary>
+internal sealed record Start(DualProblem Problem, double[] Beta, double[] Gradient)
+{
+    /// <summary>The start for some points alone, while the others are held. SMO reads q only through the gradient, so q stays as it is.</summary>
+    public Start Part(int[] points) =>
+        new(
+            Problem.Restrict(points, Problem.Linear.Gather(points), Beta),
+            Beta.Gather(points),
+            Gradient.Gather(points)
+        );
+}

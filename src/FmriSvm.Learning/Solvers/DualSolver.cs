@@ -83,7 +83,7 @@ public sealed class DualSolver
         var beta = problem.FeasiblePoint();
         var gradient = kernel.Multiply([.. Enumerable.Range(0, kernel.Size)], beta, execution);
         TensorPrimitives.Add<double>(gradient, problem.Linear, gradient);
-        return DualSolution.Of(problem, Smo.Solve(kernel, problem, beta, gradient, options, execution));
+        return DualSolution.Of(problem, Smo.Solve(kernel, new(problem, beta, gradient), options, execution));
     }
 
     /// <summary>The same solver with another tolerance. It keeps its path and its factor.</summary>

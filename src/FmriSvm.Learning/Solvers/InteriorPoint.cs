@@ -52,10 +52,7 @@ internal sealed class InteriorPoint
         // Centring the rows of G on their mean m improves the conditioning. Because Σβ = Δ is fixed, the problem stays
         // the same if Δ · (G − 1mᵀ)m is added to q.
         var mean = Array.ConvertAll(rows.Columns, column => column.Average());
-        var g = new Matrix(
-            rows.RowCount,
-            [.. rows.Columns.Select((column, k) => Array.ConvertAll(column, x => x - mean[k]))]
-        );
+        var g = rows.CentredOn(rows);
         var linear = g.Multiply(mean, execution);
         TensorPrimitives.MultiplyAdd<double>(linear, problem.Sums.Sum(), problem.Linear, linear);
         var centred = new DualProblem(linear, problem.Lower, problem.Upper, problem.Groups, problem.Sums);

@@ -14,33 +14,29 @@ internal readonly record struct Optimality(double Gap, double[] Rhos)
     /// </summary>
     public static Optimality Of(DualProblem problem, double[] beta, double[] gradient, double[]? errors = null)
     {
-        var extremes = Extremes(problem, beta, gradient, errors);
-        return new(
-            Math.Max(0, extremes.Max(group => group.Highest - group.Lowest)),
-            [.. extremes.Select((own, group) => Rho(problem, group, beta, gradient, own))]
-        );
-    }
-
-    /// <summary>For each group, the lowest gradient among the points that can rise, and the highest among those that can fall.</summary>
-    private static (double Lowest, double Highest)[] Extremes(
-        DualProblem problem,
-        double[] beta,
-        double[] gradient,
-        double[]? errors
-    )
-    {
-        var extremes = Array.ConvertAll(problem.Sums, _ =>
-            (Lowest: double.PositiveInfinity, Highest: double.NegativeInfinity)
-        );
-        for (var i = 0; i < beta.Length; i++)
+        var (gap, rhos) = (0.0, new double[problem.Sums.Length]);
+        for (var group = 0; group < rhos.Length; group++)
         {
-            ref var own = ref extremes[problem.Groups[i]];
-            var error = errors?[i] ?? 0;
-            own.Lowest = beta[i] < problem.Upper[i] ? Math.Min(own.Lowest, gradient[i] - error) : own.Lowest;
-            own.Highest = beta[i] > problem.Lower[i] ? Math.Max(own.Highest, gradient[i] + error) : own.Highest;
+            // The lowest gradient among the points that can rise, and the highest among those that can fall.
+            var (lowest, highest) = (double.PositiveInfinity, double.NegativeInfinity);
+            var (freeSum, freeCount) = (0.0, 0);
+            for (var i = 0; i < beta.Length; i++)
+            {
+                var rises = problem.Groups[i] == group && beta[i] < problem.Upper[i];
+                var falls = problem.Groups[i] == group && beta[i] > problem.Lower[i];
+                lowest = rises ? Math.Min(lowest, gradient[i] - (errors?[i] ?? 0)) : lowest;
+                highest = falls ? Math.Max(highest, gradient[i] + (errors?[i] ?? 0)) : highest;
+                (freeSum, freeCount) = rises && falls ? (freeSum + gradient[i], freeCount + 1) : (freeSum, freeCount);
+            }
+
+            gap = Math.Max(gap, highest - lowest);
+            rhos[group] =
+                freeCount > 0
+                    ? freeSum / freeCount
+                    : new[] { lowest, highest }.Where(double.IsFinite).DefaultIfEmpty().Average();
         }
 
-        return extremes;
+        return new(gap, rhos);
     }
 
     /// <summary>
@@ -60,27 +56,5 @@ internal readonly record struct Optimality(double Gap, double[] Rhos)
         }
 
         return margins;
-    }
-
-    private static double Rho(
-        DualProblem problem,
-        int group,
-        double[] beta,
-        double[] gradient,
-        (double Lowest, double Highest) extremes
-    )
-    {
-        var (freeSum, freeCount) = (0.0, 0);
-        for (var i = 0; i < beta.Length; i++)
-        {
-            if (problem.Groups[i] == group && beta[i] < problem.Upper[i] && beta[i] > problem.Lower[i])
-            {
-                (freeSum, freeCount) = (freeSum + gradient[i], freeCount + 1);
-            }
-        }
-
-        return freeCount > 0
-            ? freeSum / freeCount
-            : new[] { extremes.Lowest, extremes.Highest }.Where(double.IsFinite).DefaultIfEmpty().Average();
     }
 }

@@ -24,17 +24,17 @@ internal abstract class ShrinkingSolver
 
     private readonly (int Rising, double Lowest, double Highest)[] extremes;
 
-    /// <summary>Starts from a feasible β and its gradient. Both are copied.</summary>
-    protected ShrinkingSolver(DualProblem problem, double[] beta, double[] gradient)
+    /// <summary>The start's arrays are copied.</summary>
+    protected ShrinkingSolver(Start start)
     {
-        (this.problem, this.beta, this.gradient) = (problem, new double[beta.Length], PairSelection.Pad(gradient));
+        (problem, beta, gradient) = (start.Problem, new double[start.Beta.Length], PairSelection.Pad(start.Gradient));
         double[][] Bars(double value) =>
-            Array.ConvertAll(problem.Sums, _ => Enumerable.Repeat(value, this.gradient.Length).ToArray());
+            Array.ConvertAll(problem.Sums, _ => Enumerable.Repeat(value, gradient.Length).ToArray());
         (riseBars, fallBars) = (Bars(double.PositiveInfinity), Bars(double.NegativeInfinity));
         extremes = new (int, double, double)[problem.Sums.Length];
         for (var i = 0; i < beta.Length; i++)
         {
-            Set(i, beta[i]);
+            Set(i, start.Beta[i]);
         }
     }
 
@@ -84,8 +84,8 @@ internal abstract class ShrinkingSolver
     protected bool Shrink(int[] kept, double gap, double tolerance, long stepsLeft) =>
         Adopt(kept, Shrunk(kept).Run(Math.Max(tolerance, GapShareOfSubproblem * gap), stepsLeft));
 
-    /// <summary>The problem in some points alone. The solvers read q only through the gradient, so it needs no new q.</summary>
-    protected DualProblem Restricted(int[] points) => problem.Restrict(points, problem.Linear.Gather(points), beta);
+    /// <summary>The present state of some points.</summary>
+    protected Start Part(int[] points) => new Start(problem, beta, gradient).Part(points);
 
     /// <summary>Takes over a solution for some points, and updates the gradients of the others; false if it had stalled.</summary>
     protected bool Adopt(int[] points, Iterate part)

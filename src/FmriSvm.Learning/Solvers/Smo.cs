@@ -12,12 +12,10 @@ internal sealed class Smo(
     Func<int, double[]> rowOf,
     RowCache? cache,
     double[] kernelDiagonal,
-    DualProblem dual,
-    double[] start,
-    double[] startGradient,
+    Start start,
     bool shrinking,
     Execution execution
-) : ShrinkingSolver(dual, start, startGradient)
+) : ShrinkingSolver(start)
 {
     private const int StepsBetweenShrinks = 500;
 
@@ -27,42 +25,19 @@ internal sealed class Smo(
     private readonly double[] diagonal = PairSelection.Pad(kernelDiagonal);
     private long lastTryToShrink;
 
-    /// <summary>Solves from a feasible β whose gradient is given. Neither array is changed.</summary>
-    public static Iterate Solve(
-        KernelMatrix kernel,
-        DualProblem problem,
-        double[] beta,
-        double[] gradient,
-        SolverOptions options,
-        Execution execution
-    )
+    /// <summary>Solves from a start, whose arrays are not changed.</summary>
+    public static Iterate Solve(KernelMatrix kernel, Start start, SolverOptions options, Execution execution)
     {
         var cache = new RowCache(kernel, options.CacheMegabytes, execution);
-        var smo = new Smo(cache.Row, cache, kernel.Diagonal(), problem, beta, gradient, options.Shrinking, execution);
+        var smo = new Smo(cache.Row, cache, kernel.Diagonal(), start, options.Shrinking, execution);
         return smo.Run(options.Tolerance, options.MaxIterations);
     }
 
     /// <summary>The same on a small stored matrix, and so without shrinking. Its rows must be padded to whole SIMD vectors.</summary>
-    public static Iterate SolveStored(
-        double[][] rows,
-        DualProblem problem,
-        double[] beta,
-        double[] gradient,
-        double tolerance,
-        long maxSteps
-    )
+    public static Iterate SolveStored(double[][] rows, Start start, double tolerance, long maxSteps)
     {
-        double[] diagonal = [.. beta.Select((_, i) => rows[i][i])];
-        var smo = new Smo(
-            i => rows[i],
-            null,
-            diagonal,
-            problem,
-            beta,
-            gradient,
-            shrinking: false,
-            Execution.Sequential
-        );
+        double[] diagonal = [.. start.Beta.Select((_, i) => rows[i][i])];
+        var smo = new Smo(i => rows[i], null, diagonal, start, shrinking: false, Execution.Sequential);
         return smo.Run(tolerance, maxSteps);
     }
 
@@ -85,16 +60,7 @@ internal sealed class Smo(
     protected override ShrinkingSolver Shrunk(int[] kept)
     {
         var rows = cache!.HandOver(kept);
-        return new Smo(
-            rows.Row,
-            rows,
-            diagonal.Gather(kept),
-            Restricted(kept),
-            beta.Gather(kept),
-            gradient.Gather(kept),
-            shrinking,
-            execution
-        );
+        return new Smo(rows.Row, rows, diagonal.Gather(kept), Part(kept), shrinking, execution);
     }
 
     protected override double[] Multiply(int[] rows, double[] change) =>

@@ -22,7 +22,7 @@ internal sealed class WoodburySystem
 
     // (D + GGᵀ)⁻¹A by columns, and Aᵀ(D + GGᵀ)⁻¹A.
     private readonly double[][] solvedGroups;
-    private readonly double[][] schurComplement;
+    private readonly LU<double> schurComplement;
 
     /// <summary>
     /// Factors the system. <paramref name="rows"/> holds G again, row by row, so that it is transposed only once for
@@ -39,21 +39,18 @@ internal sealed class WoodburySystem
                 Execution.Sequential
             )
         );
-        var sum = CreateMatrix.DenseIdentity<double>(g.ColumnCount).AsColumnMajorArray();
-        foreach (var (k, column) in parts.SelectMany(part => part.Columns.Index()))
-        {
-            var target = sum.AsSpan(k * column.Length, column.Length);
-            TensorPrimitives.Add(target, column, target);
-        }
-
-        capacitance = CreateMatrix.Dense(g.ColumnCount, g.ColumnCount, sum).Cholesky();
+        capacitance = parts
+            .Aggregate(CreateMatrix.DenseIdentity<double>(g.ColumnCount), (sum, part) =>
+                sum + CreateMatrix.DenseOfColumnArrays(part.Columns)
+            )
+            .Cholesky();
         solvedGroups =
         [
             .. problem.Sums.Select(
                 (_, group) => Invert(Array.ConvertAll(problem.Groups, own => own == group ? 1.0 : 0))
             ),
         ];
-        schurComplement = Array.ConvertAll(solvedGroups, problem.GroupSums);
+        schurComplement = CreateMatrix.DenseOfColumnArrays(solvedGroups.Select(problem.GroupSums)).LU();
     }
 
     /// <summary>x and λ, where σ is what the groups of <paramref name="beta"/> lack of their sums.</summary>
@@ -61,32 +58,16 @@ internal sealed class WoodburySystem
     {
         var x = Invert(v);
         var (ofBeta, ofX) = (problem.GroupSums(beta), problem.GroupSums(x));
-        var lambda = SolveSmall(
-            schurComplement,
-            [.. problem.Sums.Select((sum, group) => sum - ofBeta[group] - ofX[group])]
-        );
+        double[] lambda =
+        [
+            .. schurComplement.Solve(CreateVector.Dense(ofX.Length, k => problem.Sums[k] - ofBeta[k] - ofX[k])),
+        ];
         for (var group = 0; group < lambda.Length; group++)
         {
             TensorPrimitives.MultiplyAdd<double>(solvedGroups[group], lambda[group], x, x);
         }
 
         return (x, lambda);
-    }
-
-    /// <summary>Cramer's rule for one or two equations. The matrix is given by columns.</summary>
-    private static double[] SolveSmall(double[][] m, double[] b)
-    {
-        if (b.Length == 1)
-        {
-            return [b[0] / m[0][0]];
-        }
-
-        var determinant = (m[0][0] * m[1][1]) - (m[1][0] * m[0][1]);
-        return
-        [
-            ((b[0] * m[1][1]) - (m[1][0] * b[1])) / determinant,
-            ((m[0][0] * b[1]) - (b[0] * m[0][1])) / determinant,
-        ];
     }
 
     private double[] Invert(double[] v)

@@ -11,12 +11,10 @@ namespace FmriSvm.Learning.Solvers;
 internal sealed class WorkingSetSolver(
     RbfBlocks kernel,
     double[][] gram,
-    DualProblem dual,
-    double[] start,
-    double[] startGradient,
+    Start start,
     bool shrinking,
     Execution execution
-) : ShrinkingSolver(dual, start, startGradient)
+) : ShrinkingSolver(start)
 {
     /// <summary>Below this many points, single rows of the kernel stay in the cache, and plain SMO is as fast.</summary>
     public const int FewestPoints = 4000;
@@ -33,7 +31,13 @@ internal sealed class WorkingSetSolver(
     {
         double[][] gram = [.. Enumerable.Range(0, SetSize).Select(_ => new double[SetSize])];
         var beta = problem.FeasiblePoint();
-        var solver = new WorkingSetSolver(kernel, gram, problem, beta, problem.Linear, options.Shrinking, execution);
+        var solver = new WorkingSetSolver(
+            kernel,
+            gram,
+            new(problem, beta, problem.Linear),
+            options.Shrinking,
+            execution
+        );
         solver.AddToGradient([.. Enumerable.Range(0, problem.Size)], beta);
         return solver.Run(options.Tolerance, options.MaxIterations);
     }
@@ -50,27 +54,11 @@ internal sealed class WorkingSetSolver(
         var set = unsettled.Length <= SetSize ? unsettled : WorstViolators(unsettled);
         kernel.Gram(set, gram, execution);
         var target = Math.Max(tolerance / 2, GapShareOfSet * gap);
-        var improved = Smo.SolveStored(
-            gram,
-            Restricted(set),
-            beta.Gather(set),
-            gradient.Gather(set),
-            target,
-            stepsLeft
-        );
-        return Adopt(set, improved);
+        return Adopt(set, Smo.SolveStored(gram, Part(set), target, stepsLeft));
     }
 
     protected override ShrinkingSolver Shrunk(int[] kept) =>
-        new WorkingSetSolver(
-            kernel.Select(kept),
-            gram,
-            Restricted(kept),
-            beta.Gather(kept),
-            gradient.Gather(kept),
-            shrinking,
-            execution
-        );
+        new WorkingSetSolver(kernel.Select(kept), gram, Part(kept), shrinking, execution);
 
     protected override double[] Multiply(int[] rows, double[] change)
     {

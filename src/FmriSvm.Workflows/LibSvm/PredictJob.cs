@@ -4,16 +4,6 @@ using FmriSvm.Learning.Machines;
 
 namespace FmriSvm.Workflows.LibSvm;
 
-/// <summary>How many of a file's points got their own label, and what the user should know.</summary>
-internal sealed record PredictResult(int Correct, int Total, ImmutableArray<string> Warnings)
-{
-    /// <summary>The errors of a regression; null for any other model.</summary>
-    public RegressionErrors? Errors { get; init; }
-
-    /// <summary>A regression's <see cref="RegressionModel.LaplaceScale"/>, if probabilities were asked for.</summary>
-    public double? LaplaceScale { get; init; }
-}
-
 /// <summary>Labels a LIBSVM data file with a model, or estimates its targets: `fmrisvm svm predict`.</summary>
 internal sealed record PredictJob(string Data, string Model)
 {
@@ -24,7 +14,7 @@ internal sealed record PredictJob(string Data, string Model)
     public bool Probabilities { get; init; }
 
     /// <summary>Writes a line for each point, as svm-predict does. Predictions are written as they come, and not kept.</summary>
-    public PredictResult Run(string outputPath, Execution execution)
+    public LibSvmResult Run(string outputPath, Execution execution)
     {
         Destination.Require(outputPath, Data, Model);
         var model = ModelReader.Read(Model, execution);
@@ -64,18 +54,28 @@ internal sealed record PredictJob(string Data, string Model)
             }
         });
 
-        var result = new PredictResult(
-            outputs.Zip(data.Labels).Count(pair => pair.First == pair.Second),
-            outputs.Count,
-            [.. Warnings(ties, contrary, outputs.Count)]
-        );
-        return model is RegressionModel regression
-            ? result with
-            {
-                Errors = RegressionErrors.Of([.. outputs], data.Labels),
-                LaplaceScale = Probabilities ? regression.LaplaceScale : null,
-            }
-            : result;
+        return new([.. Scores(model, [.. outputs], [.. data.Labels])], [.. Warnings(ties, contrary, outputs.Count)]);
+    }
+
+    private IEnumerable<string> Scores(SvmModel model, double[] outputs, double[] labels)
+    {
+        if (model is not RegressionModel regression)
+        {
+            var (correct, total) = (outputs.Zip(labels).Count(pair => pair.First == pair.Second), labels.Length);
+            return
+            [
+                Invariant(
+                    $"Accuracy = {CFormat.G((double)correct / total * 100)}% ({correct}/{total}) (classification)"
+                ),
+            ];
+        }
+
+        var errors = LibSvmResult.Errors(outputs, labels).Select(line => $"{line} (regression)");
+        return Probabilities && regression.LaplaceScale is { } scale
+            ? errors.Prepend(
+                $"Errors follow a Laplace distribution, exp(-|error| / sigma) / (2 sigma), with sigma={CFormat.G(scale)}"
+            )
+            : errors;
     }
 
     /// <summary>The line that names the columns of probabilities. A regression has none.</summary>

@@ -4,7 +4,6 @@ using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.Machines;
 using FmriSvm.Learning.Solvers;
 using FmriSvm.Tests.LinearAlgebra;
-using FmriSvm.Workflows.LibSvm;
 using static FmriSvm.Tests.Generators.PlainKernel;
 using Features = System.Collections.Immutable.ImmutableArray<double>;
 
@@ -122,14 +121,13 @@ public class OwnKernelTests
     public void A_model_file_refuses_a_function_and_keeps_what_it_held()
     {
         using var scratch = new Scratch();
-        var (data, path) = (scratch.Write("data", "1 1:1\n2 1:2\n"), scratch.Write("model", "earlier"));
+        var path = scratch.Write("model", "earlier");
         var model = Svm.TrainOneClass(Cloud, OwnRbf, 0.5, new(), One).Model;
-        var neverCalled = Kernel.Of((_, _) => throw new InvalidOperationException("Training began."));
         Assert.Contains(
             "cannot hold",
             Assert.Throws<InvalidInputException>(() => ModelWriter.Write(path, model, Execution.Sequential)).Message
         );
-        Refused("cannot hold", () => new TrainJob(data, _ => neverCalled).Run(path, One));
+
         Assert.Equal("earlier", File.ReadAllText(path));
     }
 

@@ -3,6 +3,7 @@ using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Machines;
 using FmriSvm.Learning.Solvers;
 using FmriSvm.Tests.Generators;
+using FmriSvm.Workflows.LibSvm;
 using static FmriSvm.Tests.LinearAlgebra.Matrices;
 
 namespace FmriSvm.Tests.Learning;
@@ -38,8 +39,8 @@ public class RegressionProperties
         );
         var beta = new double[data.Count];
         beta.Scatter(
-            [.. model.Coefficients.Select((_, k) => (int)model.SupportVectors[k].Values[^1] - 1)],
-            model.Coefficients.AsSpan()
+            [.. model.Coefficients.Columns[0].Select((_, k) => (int)model.SupportVectors[k].Values[^1] - 1)],
+            model.Coefficients.Column(0)
         );
 
         Assert.Equal(0, beta.Sum(), 1e-9);
@@ -47,7 +48,7 @@ public class RegressionProperties
         {
             var error =
                 data.Y.Rows[i][0]
-                + model.Rho
+                + model.Rhos[0]
                 - beta.Select((b, j) => b * kernel.Plain(data.X.Rows[i], data.X.Rows[j])).Sum();
             Assert.InRange(own, -cost.Factor, cost.Factor);
             Assert.InRange(
@@ -99,7 +100,11 @@ public class RegressionProperties
             Svm.TrainRegression(data.X.Points, Targets(data), kernel, Options(path) with { Nu = nu.Value }, One);
         var (smo, factored) = (Solve(SolverPath.Smo), Solve(SolverPath.Factored));
 
-        Assert.InRange(((RegressionModel)smo.Model).Coefficients.Sum(Math.Abs), 0, (nu.Value * data.Count) + 1e-9);
+        Assert.InRange(
+            ((RegressionModel)smo.Model).Coefficients.Columns[0].Sum(Math.Abs),
+            0,
+            (nu.Value * data.Count) + 1e-9
+        );
         Assert.Equal(smo.Statuses[0].Objective, factored.Statuses[0].Objective, Slack);
     }
 
@@ -170,11 +175,12 @@ public class RegressionProperties
     [Fact]
     public void Errors_are_the_mean_square_and_the_squared_correlation()
     {
-        var errors = RegressionErrors.Of([1, 2, 3], [1, 4, 1.5]);
-
-        Assert.Equal((6.25 / 3), errors.MeanSquaredError, 1e-12);
-        Assert.Equal(3.0 / 124, errors.SquaredCorrelation, 1e-12);
-        Assert.Equal(double.NaN, RegressionErrors.Of([0.1, 0.1, 0.1], [1, 2, 3]).SquaredCorrelation);
+        // 6.25 / 3 and 3 / 124.
+        Assert.Equal(
+            ["Mean squared error = 2.08333", "Squared correlation coefficient = 0.0241935"],
+            LibSvmResult.Errors([1, 2, 3], [1, 4, 1.5])
+        );
+        Assert.EndsWith("= nan", LibSvmResult.Errors([0.1, 0.1, 0.1], [1, 2, 3])[1]);
     }
 
     private static ImmutableArray<double> Targets(TwoViews data) => [.. data.Y.Rows.Select(row => row[0])];

@@ -15,9 +15,7 @@ public class StoppingTests
         Iterate Solve(int limit) =>
             Smo.Solve(
                 kernel,
-                data.Dual,
-                new double[300],
-                data.Dual.Linear,
+                new(data.Dual, new double[300], data.Dual.Linear),
                 new() { Tolerance = 1e-9, MaxIterations = limit },
                 Execution.Sequential
             );
@@ -41,9 +39,7 @@ public class StoppingTests
                 [1, 0, 0, 0, 0, 0, 0, 0],
                 [0, 1, 0, 0, 0, 0, 0, 0],
             ],
-            problem,
-            [1e20, -1e20],
-            [0, 1],
+            new(problem, [1e20, -1e20], [0, 1]),
             1e-3,
             100
         );
