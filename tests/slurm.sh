@@ -97,10 +97,10 @@ options=(--group-method glm --quiet)
 
 echo "Submitting eight subjects, and killing the fourth at its work."
 out="it's \$(touch hacked) 100%a"
-# A pipe in the place of its events holds that task still until it is killed.
-events=study/sub-4/func/sub-4_task-tap_events.tsv
-mv $events events.tsv
-mkfifo $events
+# A pipe in the place of its scan holds that task still until it is killed.
+scan=study/sub-4/func/sub-4_task-tap_bold.nii.gz
+mv $scan scan.nii.gz
+mkfifo $scan
 array=$("$tool" bids study "$out" participant "${options[@]}" --slurm --submit --slurm-option partition=one time=10 |
   sed -n 's/^The subjects are job \([0-9]*\)\.$/\1/p')
 await test -e "$out/maps/sub-4_task-tap/.fmrisvm-incomplete"
@@ -111,7 +111,7 @@ grep -q 'The group lacks sub-4' "$out"/group/*/summary.json || fail "the group d
 [ ! -e "$out/maps/sub-4_task-tap/summary.json" ] || fail "the killed task left a result that looks finished"
 
 echo "Submitting that task again."
-mv events.tsv $events
+mv scan.nii.gz $scan
 bash "$out/code/slurm/submit.sh" 3
 await queue_is_empty
 grep -q '8 of 8 subjects are mapped' "$out/index.html" || fail "a subject is still missing"

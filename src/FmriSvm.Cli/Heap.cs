@@ -42,25 +42,19 @@ internal static class Heap
     }
 
     /// <summary>
-    /// Passes each stage on to <paramref name="progress"/>, and frees the last stage's large arrays, so that the next can use
-    /// their memory. Left alone, the runtime would wait until the heap had grown by a third or so.
+    /// Frees the last stage's large arrays, so that the next can use their memory. Left alone, the runtime would wait until the heap
+    /// had grown by a third or so.
     /// </summary>
-    public static IProgress<string> CollectingBetweenStages(IProgress<string>? progress) => new Stages(progress);
+    public static void CollectBetweenStages()
+    {
+        var (size, allocated) = (GC.GetTotalMemory(false), GC.GetTotalAllocatedBytes());
+        if (size > LargeHeapBytes && allocated - allocatedAtLastCollection > Math.Max(GrowthBytes, size / 32))
+        {
+            allocatedAtLastCollection = allocated;
+            GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: false);
+        }
+    }
 
     [DllImport("libc")]
     private static extern int madvise(nint address, nuint length, int advice);
-
-    private sealed class Stages(IProgress<string>? progress) : IProgress<string>
-    {
-        public void Report(string value)
-        {
-            progress?.Report(value);
-            var (size, allocated) = (GC.GetTotalMemory(false), GC.GetTotalAllocatedBytes());
-            if (size > LargeHeapBytes && allocated - allocatedAtLastCollection > Math.Max(GrowthBytes, size / 32))
-            {
-                allocatedAtLastCollection = allocated;
-                GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: false);
-            }
-        }
-    }
 }

@@ -12,21 +12,17 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, CancellationTo
             Error.WriteLine($"warning: {warning}");
         }
     }
+}
 
-    /// <summary>Prints each stage as it begins, with the seconds since now.</summary>
-    public IProgress<string> Progress() => new StageLog(Error);
+/// <summary>Prints each stage as it begins, with the seconds since it was made, and lets the heap be collected.</summary>
+internal sealed class Stages(TextWriter writer) : IProgress<string>
+{
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private readonly TextWriter log = TextWriter.Synchronized(writer);
 
-    private sealed class StageLog(TextWriter writer) : IProgress<string>
+    public void Report(string value)
     {
-        private readonly Stopwatch clock = Stopwatch.StartNew();
-        private readonly Lock turn = new();
-
-        public void Report(string value)
-        {
-            lock (turn)
-            {
-                writer.WriteLine($"[{Invariant($"{clock.Elapsed.TotalSeconds:0.00}").PadLeft(6)} s] {value}");
-            }
-        }
+        log.WriteLine($"[{Invariant($"{clock.Elapsed.TotalSeconds:0.00}").PadLeft(6)} s] {value}");
+        Heap.CollectBetweenStages();
     }
 }

@@ -43,8 +43,7 @@ internal static class CommonOptions
                 "Seeds every random choice.",
                 new DemoJob().RandomSeed,
                 "a whole number, 0 or more",
-                ToSeed,
-                ValueKind.Count
+                ToSeed
             )
             .Sets<MapJob>((job, seed) => job with { Method = job.Method.Seeded(seed) })
             .Sets<DecodeJob>((job, seed) => job with { RandomSeed = seed })
@@ -64,7 +63,7 @@ internal static class CommonOptions
                 .Sets<Execution>((execution, count) => execution with { Threads = count })
                 .Sets<SlurmScripts>((scripts, count) => scripts with { Threads = count })
                 .Essential(),
-            Flag("--quiet", "Shows no progress.").Sets<Execution>((execution, _) => execution with { Progress = null }),
+            Flag("--quiet", "Shows no progress."),
             Text(
                     "--backend",
                     "NAME",
@@ -82,12 +81,14 @@ internal static class CommonOptions
     public static Execution Execution(this Given given, Terminal terminal)
     {
         var backend = given["--backend"].FirstOrDefault();
-        var asked = given.Apply(new Execution { Threads = Environment.ProcessorCount, Progress = terminal.Progress() });
         var execution = new Execution
         {
-            Threads = Math.Min(asked.Threads, AddressSpace.MostThreads),
+            Threads = Math.Min(
+                given.Apply(new Execution { Threads = Environment.ProcessorCount }).Threads,
+                AddressSpace.MostThreads
+            ),
             Cancellation = terminal.Cancellation,
-            Progress = Heap.CollectingBetweenStages(asked.Progress),
+            Progress = new Stages(given.Has("--quiet") ? TextWriter.Null : terminal.Error),
             Backend = Backend.Choose(backend),
         };
         if (!string.IsNullOrEmpty(backend ?? Environment.GetEnvironmentVariable(Backend.Variable)))

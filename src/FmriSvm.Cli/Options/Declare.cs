@@ -26,10 +26,10 @@ internal static class Declare
         new(name, ValueKind.Repeated, value, help, null, words => [.. words]);
 
     public static Option<double> Number(string name, string value, string help, object? usual = null) =>
-        Parsed(name, value, help, usual, "a number with a decimal point", Spelling.ToNumber, ValueKind.Number);
+        Parsed(name, value, help, usual, "a number with a decimal point", Spelling.ToNumber);
 
     public static Option<int> Count(string name, string value, string help, object? usual = null) =>
-        Parsed(name, value, help, usual, "a whole number, 0 or more", ToCount, ValueKind.Count);
+        Parsed(name, value, help, usual, "a whole number, 0 or more", ToCount);
 
     /// <summary>One of an enum's members.</summary>
     public static Option<T> Choice<T>(string name, string help, object? usual = null)
@@ -55,11 +55,12 @@ internal static class Declare
         string help,
         object? usual,
         string expected,
-        Func<string, T?> parse,
-        ValueKind kind = ValueKind.Text
+        Func<string, T?> parse
     )
         where T : struct =>
-        new(name, kind, value, help, usual, words => parse(words[0]) ?? throw Needs(name, expected, words[0]));
+        new(name, ValueKind.Text, value, help, usual, words =>
+            parse(words[0]) ?? throw Needs(name, expected, words[0])
+        );
 
     public static InvalidInputException Needs(string name, string expected, string given) =>
         new($"{name} needs {expected}, and got '{given}'.");

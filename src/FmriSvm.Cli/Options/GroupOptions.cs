@@ -46,8 +46,7 @@ internal static class GroupOptions
                     "The most patterns of signs, or permutations, for sign-flip, tfce and cluster-mass.",
                     Usual.Test.Flips,
                     Invariant($"a whole number from 2 to {GroupTest.MostFlips}"),
-                    ToCount,
-                    ValueKind.Count
+                    ToCount
                 )
                 .Sets<GroupTest>((test, count) => test with { Flips = count }),
             Number("--cluster-p", "P", "cluster-mass: the one-sided p that forms clusters.", Usual.Test.ClusterP)

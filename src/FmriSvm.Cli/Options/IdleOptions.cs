@@ -45,18 +45,19 @@ internal static class IdleOptions
             );
         }
 
-        if (chain is not null)
+        var question = files.Seed is null ? files.Paradigm : new SeedParadigm([]);
+        foreach (var option in method.Options())
         {
-            string[] ofPrototypes = ["--boundary-share", "--eta", "--lambda"];
-            given.Only(chain.Nu is null && !modelFree, "where nu is estimated from a reference", "--nu-factor");
-            given.Only(chain.SpatialRegularisation > 0, "with a --lambda-s above 0", "--edge-weights");
-            given.Only(chain.LambdaR is null, "without --lambda-r, which sets the cost", "--cost");
-            given.Only(chain.Prototypes.Editing, "without --no-prototype-selection", ofPrototypes);
-            given.Only(
-                chain.Rounds > 0,
-                "to the two-class SVM, which --rounds 0 leaves out",
-                [.. ofPrototypes, "--two-class-gamma", "--cost", "--lambda-r", "--no-prototype-selection"]
-            );
+            foreach (var (where, holds) in option.Scopes)
+            {
+                given.Only(holds(question), where, option.Name);
+            }
         }
+
+        given.Only(
+            !(method is Glm or VoxelTest && given.Has("--alpha")),
+            "without --alpha, which sets the same level",
+            "--fdr"
+        );
     }
 }

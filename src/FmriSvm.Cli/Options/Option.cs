@@ -24,12 +24,6 @@ internal enum ValueKind
     /// <summary>One word.</summary>
     Text,
 
-    /// <summary>A number with a decimal point.</summary>
-    Number,
-
-    /// <summary>A whole number, 0 or more.</summary>
-    Count,
-
     /// <summary>One word or more.</summary>
     Texts,
 

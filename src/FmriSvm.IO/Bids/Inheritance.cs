@@ -46,13 +46,8 @@ internal static class Inheritance
         var widest = files.Where((_, k) => names.All(other => other.AppliesTo(names[k]))).ToArray();
 
         // If files differ only in the zero padding of an index, the one that is padded like the image is used.
-        return
-            (
-                widest.Length > 1
-                    ? Array.FindAll(widest, file => BidsName.Parse(file)?.Stem == BidsName.Parse(imagePath)?.Stem)
-                    : widest
-            )
-                is [var only]
+        var alike = Array.FindAll(widest, file => BidsName.Parse(file)?.Stem == BidsName.Parse(imagePath)?.Stem);
+        return (widest.Length > 1 ? alike : widest) is [var only]
             ? only
             : throw Fault.In(
                 imagePath,
@@ -60,22 +55,12 @@ internal static class Inheritance
             );
     }
 
-    private static List<string> Levels(string path)
+    private static string[] Levels(string path)
     {
-        List<string> levels = [];
-        for (
-            var folder = Path.GetDirectoryName(Path.GetFullPath(path));
-            folder is not null;
-            folder = Path.GetDirectoryName(folder)
-        )
-        {
-            levels.Add(folder);
-            if (File.Exists(Path.Combine(folder, "dataset_description.json")))
-            {
-                return levels;
-            }
-        }
-
-        return levels[..Math.Min(1, levels.Count)];
+        static string[] Above(string inner) =>
+            Path.GetDirectoryName(inner) is { } folder ? [folder, .. Above(folder)] : [];
+        var folders = Above(Path.GetFullPath(path));
+        var top = Array.FindIndex(folders, folder => File.Exists(Path.Combine(folder, DatasetDescription.Name)));
+        return [.. folders.Take(Math.Max(0, top) + 1)];
     }
 }

@@ -78,6 +78,23 @@ internal sealed class ContentStream : ForwardStream
         file.Position = 0;
     }
 
+    /// <summary>Refuses less content than a header promises. Of a compressed file, only so many bytes are inflated and counted.</summary>
+    public void RequireAtLeast(long promised, long counted)
+    {
+        ExpectedBytes = promised;
+        var held = IsCompressed && Skip(counted) is var found && found < counted ? found : MostBytes;
+        if (held < promised)
+        {
+            var amount = Invariant($"{(IsCompressed && held == MostBytes ? "at most " : "")}{held:N0}");
+            throw Fault.In(
+                path,
+                Invariant(
+                    $"The header promises {promised:N0} bytes, and the file holds {amount}. Copy or download it again."
+                )
+            );
+        }
+    }
+
     /// <summary>The next bytes; fewer only at the end.</summary>
     public byte[] Take(int count)
     {

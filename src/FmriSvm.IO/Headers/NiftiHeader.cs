@@ -28,12 +28,14 @@ internal sealed class NiftiHeader
     private readonly byte[] bytes;
 
     /// <summary>A blank little-endian header of a single file. Its data follow after so many bytes of extensions.</summary>
-    public NiftiHeader(ImageFormat format, int extensionBytes = 0)
+    public NiftiHeader(ImageFormat format, VoxelType type, int extensionBytes = 0)
     {
         Format = format;
         bytes = new byte[FirstExtension + extensionBytes];
         (format == ImageFormat.Nifti2 ? "n+2\0\r\n\u001A\n"u8 : "n+1\0"u8).CopyTo(From(HeaderField.Magic));
         Set(HeaderField.Size, FirstExtension - 4);
+        Set(HeaderField.DataType, type.Code);
+        Set(HeaderField.BitPix, 8 * type.Width);
         Set(HeaderField.VoxOffset, bytes.Length);
         Set(HeaderField.SclSlope, 1);
     }
@@ -93,7 +95,7 @@ internal sealed class NiftiHeader
     public double[] Srow => Numbers(HeaderField.Srow, 12);
 
     /// <summary>In Analyze, SPM's origin voxel, counted from 1.</summary>
-    public double[] Originator => Format == ImageFormat.Analyze ? Read(bytes, (253, TypeCode.Int16), 3) : [0, 0, 0];
+    public double[] Originator => Format == ImageFormat.Analyze ? Read(bytes, (253, VoxelType.Int16), 3) : [0, 0, 0];
 
     /// <summary>The header at the start of a file's content; null if there is none.</summary>
     public static NiftiHeader? Parse(string path, byte[] bytes)
@@ -132,7 +134,7 @@ internal sealed class NiftiHeader
     {
         var head =
             VoxOffset > FirstExtension && VoxOffset <= Limits.FileBytes ? ContentStream.Head(path, (int)VoxOffset) : [];
-        int Whole(int at) => (int)Read(head, (at, TypeCode.Int32), 1)[0];
+        int Whole(int at) => (int)Read(head, (at, VoxelType.Int32), 1)[0];
 
         // Each extension begins with its own length and its code.
         for (
@@ -157,20 +159,13 @@ internal sealed class NiftiHeader
     public void Set(HeaderField field, params double[] values)
     {
         var (offset, type) = PlaceOf(field);
-        using var writer = new BinaryWriter(new MemoryStream(bytes) { Position = offset });
-        Action<double> write = type switch
+        for (var k = 0; k < values.Length; k++)
         {
-            TypeCode.Byte => value => writer.Write((byte)value),
-            TypeCode.Int16 => value => writer.Write((short)value),
-            TypeCode.Int32 => value => writer.Write((int)value),
-            TypeCode.Int64 => value => writer.Write((long)value),
-            TypeCode.Single => value => writer.Write((float)value),
-            _ => writer.Write,
-        };
-        Array.ForEach(values, write);
+            type.Put(bytes.AsSpan(offset + (k * type.Width)), values[k]);
+        }
     }
 
-    private (int Offset, TypeCode Type) PlaceOf(HeaderField field) =>
+    private (int Offset, VoxelType Type) PlaceOf(HeaderField field) =>
         Format == ImageFormat.Nifti2 ? field.InNifti2 : field.InNifti1;
 
     private double Number(HeaderField field) => Numbers(field, 1)[0];
@@ -178,29 +173,10 @@ internal sealed class NiftiHeader
     private double[] Numbers(HeaderField field, int count) =>
         Format == ImageFormat.Analyze && !field.InAnalyze ? new double[count] : Read(bytes, PlaceOf(field), count);
 
-    private double[] Read(byte[] source, (int Offset, TypeCode Type) place, int count)
+    private double[] Read(byte[] source, (int Offset, VoxelType Type) place, int count)
     {
-        var (values, next) = (new double[count], place.Offset);
-        byte[] Take(int width)
-        {
-            var taken = source[next..(next += width)];
-            Array.Reverse(taken, 0, BigEndian == BitConverter.IsLittleEndian ? width : 0);
-            return taken;
-        }
-
-        foreach (ref var value in values.AsSpan())
-        {
-            value = place.Type switch
-            {
-                TypeCode.Byte => Take(1)[0],
-                TypeCode.Int16 => BitConverter.ToInt16(Take(2)),
-                TypeCode.Int32 => BitConverter.ToInt32(Take(4)),
-                TypeCode.Int64 => BitConverter.ToInt64(Take(8)),
-                TypeCode.Single => BitConverter.ToSingle(Take(4)),
-                _ => BitConverter.ToDouble(Take(8)),
-            };
-        }
-
-        return values;
+        var stored = source[place.Offset..(place.Offset + (count * place.Type.Width))];
+        place.Type.InMachineOrder(stored, BigEndian);
+        return [.. Enumerable.Range(0, count).Select(k => place.Type.At(stored, k))];
     }
 }

@@ -11,38 +11,25 @@ internal static class Quaternion
     /// <summary>The header's qform. If (b, c, d) is longer than 1 it is no rotation, and a singular affine is returned.</summary>
     public static Affine ToAffine(NiftiHeader header, double[] zooms, List<string> findings)
     {
-        var (b, c, d) = (header.Quatern[0], header.Quatern[1], header.Quatern[2]);
-        var length = new Position(b, c, d).Length;
+        var u = new Position(header.Quatern[0], header.Quatern[1], header.Quatern[2]);
+        var length = u.Length;
         if (length > 1 + Rounding)
         {
             findings.Add("The qform's quaternion is slightly longer than 1; it is renormalised.");
         }
 
-        (b, c, d) = length > 1 ? (b / length, c / length, d / length) : (b, c, d);
+        u = length > 1 ? new(u.X / length, u.Y / length, u.Z / length) : u;
         var a = 1 - (length * length) is > 1e-7 and var square ? Math.Sqrt(square) : 0;
         var qfac = header.PixDim[0] < 0 ? -1 : 1;
+
+        // With u = (b, c, d), the rotation takes v to (a² − u·u) v + 2 (u·v) u + 2a u × v.
+        Position Turned(Position v) => (((a * a) - u.Dot(u)) * v) + (2 * u.Dot(v) * u) + (2 * a * u.Cross(v));
         return length > LongestRepaired
             ? default
             : new(
-                zooms[0]
-                    * new Position(
-                        (a * a) + (b * b) - (c * c) - (d * d),
-                        2 * ((b * c) + (a * d)),
-                        2 * ((b * d) - (a * c))
-                    ),
-                zooms[1]
-                    * new Position(
-                        2 * ((b * c) - (a * d)),
-                        (a * a) + (c * c) - (b * b) - (d * d),
-                        2 * ((c * d) + (a * b))
-                    ),
-                qfac
-                    * zooms[2]
-                    * new Position(
-                        2 * ((b * d) + (a * c)),
-                        2 * ((c * d) - (a * b)),
-                        (a * a) + (d * d) - (b * b) - (c * c)
-                    ),
+                zooms[0] * Turned(new(1, 0, 0)),
+                zooms[1] * Turned(new(0, 1, 0)),
+                qfac * zooms[2] * Turned(new(0, 0, 1)),
                 new(header.Quatern[3], header.Quatern[4], header.Quatern[5])
             );
     }

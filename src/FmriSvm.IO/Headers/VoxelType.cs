@@ -8,44 +8,57 @@ using FmriSvm.IO.Files;
 namespace FmriSvm.IO.Headers;
 
 /// <summary>One of NIfTI's real data types.</summary>
+/// <param name="Code">A header's datatype for it.</param>
 /// <param name="Name">Such as int16.</param>
 /// <param name="Width">The bytes of one value.</param>
 /// <param name="Convert">Converts a whole volume to single precision.</param>
 /// <param name="At">One of the stored values, in double precision.</param>
-internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Convert, Func<byte[], int, double> At)
+/// <param name="Put">Stores a value at the start of some bytes.</param>
+internal sealed record VoxelType(
+    int Code,
+    string Name,
+    int Width,
+    VoxelType.Converter Convert,
+    Func<byte[], int, double> At,
+    Action<Span<byte>, double> Put
+)
 {
-    private static readonly int[] RealCodes = [16, 8, 2, 4, 64, 256, 512, 768, 1024, 1280];
+    public static readonly VoxelType UInt8 = Of<byte>(2, "uint8");
+    public static readonly VoxelType Int16 = Of<short>(4, "int16");
+    public static readonly VoxelType Int32 = Of<int>(8, "int32");
+    public static readonly VoxelType Int64 = Of<long>(1024, "int64");
+    public static readonly VoxelType Float32 = Of<float>(16, "float32");
+    public static readonly VoxelType Float64 = Of<double>(64, "float64");
+
+    private static readonly VoxelType[] All =
+    [
+        .. new[] { UInt8, Int16, Int32, Int64, Float32, Float64 },
+        Of<sbyte>(256, "int8"),
+        Of<ushort>(512, "uint16"),
+        Of<uint>(768, "uint32"),
+        Of<ulong>(1280, "uint64"),
+    ];
 
     /// <summary>Turns stored values in the machine's byte order into slope · value + intercept.</summary>
     public delegate void Converter(ReadOnlySpan<byte> stored, double slope, double intercept, Span<float> values);
 
     public static VoxelType Of(string path, int code) =>
-        code switch
-        {
-            2 => Of<byte>("uint8"),
-            4 => Of<short>("int16"),
-            8 => Of<int>("int32"),
-            16 => Of<float>("float32"),
-            64 => Of<double>("float64"),
-            256 => Of<sbyte>("int8"),
-            512 => Of<ushort>("uint16"),
-            768 => Of<uint>("uint32"),
-            1024 => Of<long>("int64"),
-            1280 => Of<ulong>("uint64"),
-            32 or 1792 or 2048 => throw Fault.In(path, "The voxels are complex numbers. Save their magnitude."),
-            128 or 2304 => throw Fault.In(path, "The voxels are colours, and measurements are needed."),
-            1536 => throw Fault.In(
-                path,
-                "The voxels are 128-bit floats, whose layout depends on the machine that wrote them. Save them as float64."
-            ),
-            _ => throw Fault.In(path, Invariant($"The data type {code} is unknown. The header may be damaged.")),
-        };
+        Array.Find(All, type => type.Code == code)
+        ?? throw Fault.In(
+            path,
+            code switch
+            {
+                32 or 1792 or 2048 => "The voxels are complex numbers. Save their magnitude.",
+                128 or 2304 => "The voxels are colours, and measurements are needed.",
+                1536 =>
+                    "The voxels are 128-bit floats, whose layout depends on the machine that wrote them. Save them as float64.",
+                _ => Invariant($"The data type {code} is unknown. The header may be damaged."),
+            }
+        );
 
     /// <summary>The type that GIFTI names in words, as in NIFTI_TYPE_FLOAT32.</summary>
     public static VoxelType Named(string path, string name) =>
-        RealCodes
-            .Select(code => Of(path, code))
-            .FirstOrDefault(type => name.Equals($"NIFTI_TYPE_{type.Name}", StringComparison.OrdinalIgnoreCase))
+        Array.Find(All, type => name.Equals($"NIFTI_TYPE_{type.Name}", StringComparison.OrdinalIgnoreCase))
         ?? throw Fault.In(path, $"The data type {Fault.Quote(name)} is unknown, or not one of real numbers.");
 
     /// <summary>How far a value can be from the one that was meant, if it was divided by a slope and stored as this type.</summary>
@@ -76,11 +89,14 @@ internal sealed record VoxelType(string Name, int Width, VoxelType.Converter Con
     /// <summary>The type and a byte order, in words.</summary>
     public string InWords(bool bigEndian) => $"{Name}, {(bigEndian ? "big" : "little")}-endian";
 
-    private static VoxelType Of<T>(string name)
-        where T : unmanaged, INumberBase<T> =>
-        new(name, Unsafe.SizeOf<T>(), Scale<T>, (stored, k) =>
-            double.CreateTruncating(MemoryMarshal.Cast<byte, T>(stored.AsSpan())[k])
-        );
+    private static VoxelType Of<T>(int code, string name)
+        where T : unmanaged, INumberBase<T>
+    {
+        static double At(byte[] stored, int k) =>
+            double.CreateTruncating(MemoryMarshal.Cast<byte, T>(stored.AsSpan())[k]);
+        static void Put(Span<byte> stored, double value) => MemoryMarshal.Write(stored, T.CreateTruncating(value));
+        return new(code, name, Unsafe.SizeOf<T>(), Scale<T>, At, Put);
+    }
 
     /// <summary>Converts 16-bit values, which most scans have, in whole SIMD vectors. Returns how many it converted.</summary>
     private static int ScaleWords(

@@ -107,29 +107,11 @@ internal sealed class NiftiFile
     {
         using var stream = ContentStream.Open(DataPath);
         var promised = PromisedBytes;
-        stream.ExpectedBytes = promised;
 
         // Real scans rarely compress 16-fold. If the header claims more, the data are counted before memory is allocated for
         // them.
-        var tested = Math.Min(promised, 1 << 29);
-        var doubtful = stream.IsCompressed && promised > Math.Max(1 << 26, 16 * stream.StoredBytes);
-        var held =
-            !stream.IsCompressed ? stream.MostBytes
-            : doubtful || promised > stream.MostBytes ? stream.Skip(tested)
-            : tested;
-        if (promised > stream.MostBytes || held < tested)
-        {
-            var amount = Invariant(
-                $"{(stream.IsCompressed && held == tested ? "at most " : "")}{(held < tested ? held : stream.MostBytes):N0}"
-            );
-            throw Fault.In(
-                DataPath,
-                Invariant(
-                    $"The header promises {promised:N0} bytes, and the file holds {amount}. Copy or download it again."
-                )
-            );
-        }
-
+        var doubtful = promised > Math.Min(stream.MostBytes, Math.Max(1 << 26, 16 * stream.StoredBytes));
+        stream.RequireAtLeast(promised, counted: doubtful ? Math.Min(promised, 1 << 29) : 0);
         return !stream.IsCompressed && stream.MostBytes - promised >= Math.Max(512, VolumeBytes)
             ? Invariant(
                 $"{DataPath}: The header accounts for {promised:N0} of the file's {stream.MostBytes:N0} bytes. Check its dimensions and data type."

@@ -14,19 +14,15 @@ namespace FmriSvm.IO.Images;
 /// </summary>
 public static class NiftiWriter
 {
-    private const short UInt8 = 2;
-    private const short Int16 = 4;
-    private const short Float32 = 16;
-
     /// <summary>A uint8 volume with 1 at the chosen voxels of the mask.</summary>
     public static void WriteLabels(string path, ImageSpace space, Mask mask, Func<int, bool> chosen) =>
-        Write(path, Header(space, 1, 0, UInt8, 8), stream =>
+        Write(path, Header(space, 1, 0, VoxelType.UInt8), stream =>
             stream.Write(mask.Unmask(voxel => (byte)(chosen(voxel) ? 1 : 0)).AsSpan())
         );
 
     /// <summary>Float32 volumes, the given number of seconds apart. The description may have 79 ASCII characters.</summary>
     public static void Write(string path, VolumeSequence run, double repetitionTime, string description = "") =>
-        Write(path, Header(run.Space, run.Count, repetitionTime, Float32, 32, description), stream =>
+        Write(path, Header(run.Space, run.Count, repetitionTime, VoxelType.Float32, description), stream =>
         {
             foreach (var volume in run.Volumes)
             {
@@ -36,7 +32,7 @@ public static class NiftiWriter
 
     /// <summary>The same, rounded to int16 as a scanner stores them.</summary>
     public static void WriteInt16(string path, VolumeSequence run, double repetitionTime) =>
-        Write(path, Header(run.Space, run.Count, repetitionTime, Int16, 16), stream =>
+        Write(path, Header(run.Space, run.Count, repetitionTime, VoxelType.Int16), stream =>
         {
             var (rounded, stored) = (new float[run.Space.Grid.Count], new short[run.Space.Grid.Count]);
             foreach (var volume in run.Volumes)
@@ -70,8 +66,7 @@ public static class NiftiWriter
         ImageSpace space,
         int volumes,
         double repetitionTime,
-        short dataType,
-        short bits,
+        VoxelType type,
         string description = ""
     )
     {
@@ -92,10 +87,8 @@ public static class NiftiWriter
 
         var single = Affine.FromRows([.. a.Rows.Select(entry => (double)(float)entry)]);
         var wide = dim.Max() > short.MaxValue || !grid.Matches(grid with { Affine = single });
-        var header = new NiftiHeader(wide ? ImageFormat.Nifti2 : ImageFormat.Nifti1);
+        var header = new NiftiHeader(wide ? ImageFormat.Nifti2 : ImageFormat.Nifti1, type);
         header.Set(HeaderField.Dim, dim);
-        header.Set(HeaderField.DataType, dataType);
-        header.Set(HeaderField.BitPix, bits);
         header.Set(HeaderField.PixDim, Math.Sign(a.Determinant), dx, dy, dz, repetitionTime, 1, 1, 1);
         header.Set(HeaderField.XyztUnits, space.Unit | 8);
         header.Set(HeaderField.QformCode, rotation is null ? 0 : code);

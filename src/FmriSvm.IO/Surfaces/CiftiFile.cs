@@ -64,7 +64,9 @@ internal static class CiftiFile
                 ? value * Math.Pow(10, maps.Whole("SeriesExponent", -30, 30))
                 : null;
         var type = VoxelType.Of(path, header.DataType);
-        RequireLength(path, (long)header.VoxOffset + (volumes * count * type.Width));
+        var promised = (long)header.VoxOffset + (volumes * count * type.Width);
+        using var stream = ContentStream.Open(path);
+        stream.RequireAtLeast(promised, counted: promised);
         Limits.RequireMemory(path, 2.0 * sizeof(float) * volumes * count, "Use a larger machine.");
         return new(SurfaceFormat.Cifti, layout, (int)volumes, Volumes(path, header, type), [path])
         {
@@ -85,20 +87,6 @@ internal static class CiftiFile
                 path,
                 "The header says CIFTI, and its XML is missing, cut short or too long. Copy or download the file again."
             );
-    }
-
-    private static void RequireLength(string path, long promised)
-    {
-        using var stream = ContentStream.Open(path);
-        if ((stream.IsCompressed ? stream.Skip(promised) : stream.StoredBytes) is var held && held < promised)
-        {
-            throw Fault.In(
-                path,
-                Invariant(
-                    $"The header promises {promised:N0} bytes, and the file holds {held:N0}. Copy or download it again."
-                )
-            );
-        }
     }
 
     /// <summary>A volume has a value in every row of the file, so the whole matrix is read before the first is handed over.</summary>

@@ -12,7 +12,6 @@ namespace FmriSvm.IO.Surfaces;
 internal static class CiftiWriter
 {
     private const int DenseScalar = 3006;
-    private const short Float32 = 16;
 
     public static void Write(
         string path,
@@ -58,9 +57,7 @@ internal static class CiftiWriter
     private static Span<byte> Header(byte[] xml, int maps, int sites)
     {
         var length = (xml.Length + 8 + 15) / 16 * 16;
-        var header = new NiftiHeader(ImageFormat.Nifti2, length);
-        header.Set(HeaderField.DataType, Float32);
-        header.Set(HeaderField.BitPix, 32);
+        var header = new NiftiHeader(ImageFormat.Nifti2, VoxelType.Float32, length);
         header.Set(HeaderField.Dim, 6, 1, 1, 1, 1, maps, sites, 1);
         header.Set(HeaderField.PixDim, 1, 1, 1, 1, 1, 1, 1, 1);
         header.Set(HeaderField.IntentCode, DenseScalar);

@@ -17,15 +17,7 @@ internal static class GiftiWriter
             path,
             names.Length,
             Metadata((Structure, model.Structure)),
-            names.Zip(maps, (name, map) =>
-                DataArray(
-                    "NONE",
-                    "FLOAT32",
-                    Invariant($"""Dimensionality="1" Dim0="{map.Length}" """),
-                    Metadata(("Name", name)),
-                    MemoryMarshal.AsBytes(map.Span)
-                )
-            )
+            names.Zip(maps, (name, map) => DataArray("NONE", Metadata(("Name", name)), map.Span, columns: 1))
         );
 
     /// <summary>Writes the mesh of a structure.</summary>
@@ -33,28 +25,13 @@ internal static class GiftiWriter
     {
         float[] points = [.. mesh.Vertices.SelectMany(p => new[] { (float)p.X, (float)p.Y, (float)p.Z })];
         int[] corners = [.. mesh.Triangles.SelectMany(t => new[] { t.A, t.B, t.C })];
-        static string Triples(int count) => Invariant($"""Dimensionality="2" Dim0="{count}" Dim1="3" """);
-        Write(
-            path,
-            2,
-            Metadata(),
-            [
-                DataArray(
-                    "POINTSET",
-                    "FLOAT32",
-                    Triples(mesh.Vertices.Length),
-                    Metadata((Structure, structure), ("GeometricType", mesh.Shape)),
-                    MemoryMarshal.AsBytes(points.AsSpan())
-                ),
-                DataArray(
-                    "TRIANGLE",
-                    "INT32",
-                    Triples(mesh.Triangles.Length),
-                    Metadata(),
-                    MemoryMarshal.AsBytes(corners.AsSpan())
-                ),
-            ]
+        var vertices = DataArray(
+            "POINTSET",
+            Metadata((Structure, structure), ("GeometricType", mesh.Shape)),
+            points,
+            3
         );
+        Write(path, 2, Metadata(), [vertices, DataArray("TRIANGLE", Metadata(), corners, 3)]);
     }
 
     private static void Write(string path, int count, string metadata, IEnumerable<string> arrays) =>
@@ -75,12 +52,18 @@ internal static class GiftiWriter
     private static string Metadata(params (string Name, string? Value)[] entries) =>
         $"<MetaData>{string.Concat(entries.Where(entry => entry.Value is not null).Select(entry => $"<MD><Name>{entry.Name}</Name><Value>{SecurityElement.Escape(entry.Value)}</Value></MD>"))}</MetaData>";
 
-    private static string DataArray(string intent, string type, string size, string metadata, ReadOnlySpan<byte> values)
+    private static string DataArray<T>(string intent, string metadata, ReadOnlySpan<T> values, int columns)
+        where T : struct
     {
+        var (type, rows) = (typeof(T) == typeof(int) ? "INT32" : "FLOAT32", values.Length / columns);
+        var size =
+            columns == 1
+                ? Invariant($"""Dimensionality="1" Dim0="{rows}" """)
+                : Invariant($"""Dimensionality="2" Dim0="{rows}" Dim1="{columns}" """);
         using var packed = new MemoryStream();
         using (var zlib = new ZLibStream(packed, new ZLibCompressionOptions { CompressionLevel = 1 }))
         {
-            zlib.Write(values);
+            zlib.Write(MemoryMarshal.AsBytes(values));
         }
 
         return $"""<DataArray Intent="NIFTI_INTENT_{intent}" DataType="NIFTI_TYPE_{type}" ArrayIndexingOrder="RowMajorOrder" {size}Encoding="GZipBase64Binary" Endian="LittleEndian" ExternalFileName="" ExternalFileOffset="0">{metadata}<Data>{Convert.ToBase64String(packed.ToArray())}</Data></DataArray>""";

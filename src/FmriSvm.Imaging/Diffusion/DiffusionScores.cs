@@ -37,18 +37,8 @@ public static class DiffusionScores
     )
     {
         var variance = Descriptive.Variance([.. t]);
-        var solution = OneClass(
-            new Matrix(
-                t.Length,
-                [
-                    [.. t],
-                ]
-            ),
-            variance > 0 ? 1 / (2 * variance) : 1,
-            nu,
-            1e-6,
-            execution
-        );
+        var points = Matrix.Create(t.Length, 1, (site, _) => t[site]);
+        var solution = OneClass(points, variance > 0 ? 1 / (2 * variance) : 1, nu, 1e-6, execution);
         var y = solution.DecisionValues;
         var highest = y.Max();
         var centre = t[y.IndexOf(highest)];

@@ -51,6 +51,13 @@ public readonly record struct Affine(Position StepX, Position StepY, Position St
     public ImmutableArray<double> Rows =>
         [StepX.X, StepY.X, StepZ.X, Origin.X, StepX.Y, StepY.Y, StepZ.Y, Origin.Y, StepX.Z, StepY.Z, StepZ.Z, Origin.Z];
 
+    /// <summary>The rows for a message, with semicolons between them.</summary>
+    internal string Text =>
+        string.Join(
+            "; ",
+            Rows.Select(entry => Invariant($"{Math.Round(entry, 4) + 0}")).Chunk(4).Select(row => string.Join(' ', row))
+        );
+
     /// <summary>Whether the voxel sizes are plausible in some unit of length, and the axes are linearly independent.</summary>
     internal bool IsUsable =>
         Origin.Length < 1e9

@@ -14,53 +14,32 @@ public sealed class Domain
     // The direction of every edge of a domain without a grid: one step along x.
     private const byte AnyFace = 14;
 
-    private readonly Func<Graph> neighbours;
-    private readonly Func<Graph> faceNeighbours;
-    private readonly Func<int, Position> position;
-    private readonly Func<ImmutableArray<int>, double> size;
+    // A domain comes from a mask, or else from a graph with its positions and sizes.
+    private readonly Mask? source;
+    private readonly Graph? graph;
+    private readonly ImmutableArray<Position> positions;
+    private readonly ImmutableArray<double> sizes;
     private readonly Lazy<byte[]> directions;
-    private readonly Func<int, Brainordinate>? ordinate;
 
-    internal Domain(Mask mask)
-    {
-        (Count, position, Site) = (mask.Count, mask.PositionOf, SiteNoun.Of(mask.Grid));
-        (neighbours, faceNeighbours) = (() => mask.Neighbours, () => mask.FaceNeighbours);
-        if (mask.Grid.Layout is { } layout)
-        {
-            ordinate = site => layout[mask.Offsets[site]];
-            size = sites => sites.Sum(site => layout.SizeOf(mask.Offsets[site]));
-            directions = new(DirectionsWithoutGrid);
-        }
-        else
-        {
-            Mask = mask;
-            size = sites => sites.Length * Math.Abs(mask.Grid.Affine.Determinant);
-            directions = new(() => DirectionsOnGrid(mask));
-        }
-    }
+    internal Domain(Mask mask) => (source, Site, directions) = (mask, SiteNoun.Of(mask.Grid), new(Directions));
 
-    private Domain(Graph graph, ImmutableArray<Position> positions, ImmutableArray<double> sizes)
-    {
-        (Count, neighbours, faceNeighbours) = (graph.VertexCount, () => graph, () => graph);
-        position = site => positions.IsDefault ? new(double.NaN, double.NaN, double.NaN) : positions[site];
-        size = sites => sizes.IsDefault ? sites.Length : sites.Sum(site => sizes[site]);
-        directions = new(DirectionsWithoutGrid);
-    }
+    private Domain(Graph graph, ImmutableArray<Position> positions, ImmutableArray<double> sizes) =>
+        (this.graph, this.positions, this.sizes, directions) = (graph, positions, sizes, new(Directions));
 
     /// <summary>The number of sites.</summary>
-    public int Count { get; }
+    public int Count => source?.Count ?? Neighbours.VertexCount;
 
     /// <summary>What prose calls them.</summary>
     public SiteNoun Site { get; } = SiteNoun.Vertex;
 
     /// <summary>The sites that touch in any way. On a grid, the 8 or 26 surrounding voxels.</summary>
-    public Graph Neighbours => neighbours();
+    public Graph Neighbours => graph ?? source!.Neighbours;
 
     /// <summary>The nearest of those. On a grid, the 4 or 6 voxels that share a face; otherwise all neighbours.</summary>
-    public Graph FaceNeighbours => faceNeighbours();
+    public Graph FaceNeighbours => graph ?? source!.FaceNeighbours;
 
     /// <summary>The mask whose voxels the sites are; null for a domain without a grid.</summary>
-    public Mask? Mask { get; }
+    public Mask? Mask => source?.Grid.Layout is null ? source : null;
 
     /// <summary>The number of axes along which the domain extends. One without a grid is taken for a surface.</summary>
     internal int Dimensions =>
@@ -106,10 +85,17 @@ public sealed class Domain
     }
 
     /// <summary>Where a site lies, in millimetres; NaN if that is not known.</summary>
-    public Position PositionOf(int site) => position(site);
+    public Position PositionOf(int site) =>
+        source?.PositionOf(site) ?? (positions.IsDefault ? new(double.NaN, double.NaN, double.NaN) : positions[site]);
 
     /// <summary>The total size of some sites. For voxels it is their volume in mm³, and for vertices their area in mm².</summary>
-    public double SizeOf(ImmutableArray<int> sites) => size(sites);
+    public double SizeOf(ImmutableArray<int> sites) =>
+        source?.Grid switch
+        {
+            { Layout: { } layout } => sites.Sum(site => layout.SizeOf(source.Offsets[site])),
+            { } grid => sites.Length * Math.Abs(grid.Affine.Determinant),
+            null => sizes.IsDefault ? sites.Length : sites.Sum(site => sizes[site]),
+        };
 
     /// <summary>The number of axes along which a step in a direction moves: 1 across a face, 2 an edge and 3 a corner.</summary>
     internal static int AxesOf(int direction) =>
@@ -119,9 +105,10 @@ public sealed class Domain
     internal ReadOnlySpan<byte> DirectionsFrom(int site) => Neighbours.Arcs(directions.Value, site);
 
     /// <summary>The vertex or voxel of a surface file that a site is; null on any other domain.</summary>
-    internal Brainordinate? OrdinateOf(int site) => ordinate?.Invoke(site);
+    internal Brainordinate? OrdinateOf(int site) => source?.Grid.Layout?[source.Offsets[site]];
 
-    private byte[] DirectionsWithoutGrid() => [.. Enumerable.Repeat(AnyFace, Neighbours.ArcCount)];
+    private byte[] Directions() =>
+        Mask is { } mask ? DirectionsOnGrid(mask) : [.. Enumerable.Repeat(AnyFace, Neighbours.ArcCount)];
 
     private static byte[] DirectionsOnGrid(Mask mask)
     {

@@ -79,13 +79,6 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     }
 
     /// <summary>The size and the affine's rows, for messages.</summary>
-    public override string ToString()
-    {
-        var rows = Affine
-            .Rows.Select(entry => Invariant($"{Math.Round(entry, 4) + 0}"))
-            .Chunk(4)
-            .Select(row => string.Join(' ', row));
-        return Layout?.ToString()
-            ?? Invariant($"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{string.Join("; ", rows)}]");
-    }
+    public override string ToString() =>
+        Layout?.ToString() ?? Invariant($"{SizeX} x {SizeY} x {SizeZ} voxels with affine [{Affine.Text}]");
 }

@@ -37,6 +37,7 @@ public sealed record GammaSelection(double Gamma, ImmutableArray<double> Errors)
         );
         Require.Positive(cost, "The cost C");
         var folds = Folds.Stratified([.. active.Select(label => label ? 1 : 0)], FoldCount, seed);
+        var problem = DualProblem.TwoClass(active, [.. active.Select(_ => cost)]);
 
         double Error(double gamma)
         {
@@ -47,14 +48,7 @@ public sealed record GammaSelection(double Gamma, ImmutableArray<double> Errors)
             // A site with a cost of zero takes no part in training, and still gets its decision value.
             var decisions = Enumerable
                 .Range(0, FoldCount)
-                .Select(fold =>
-                    solver
-                        .Solve(
-                            DualProblem.TwoClass(active, [.. folds.Select(own => own == fold ? 0 : cost)]),
-                            execution
-                        )
-                        .DecisionValues
-                )
+                .Select(fold => solver.Solve(problem.Without(fold, folds), execution).DecisionValues)
                 .ToArray();
             return (double)active.Where((label, site) => label != decisions[folds[site]][site] > 0).Count()
                 / active.Length;

@@ -1,15 +1,14 @@
 using System.Globalization;
+using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Mapping;
 
 /// <summary>A parameter of a method that can be set from text, as the command line does: its name, its help, and its effect.</summary>
-public sealed class MethodOption
+public sealed record MethodOption
 {
-    private readonly Func<ImmutableArray<string>, MappingMethod> apply;
-
     private MethodOption(string name, string value, string help, Func<ImmutableArray<string>, MappingMethod> apply) =>
-        (Name, Value, Help, this.apply) = (name, value, help, apply);
+        (Name, Value, Help, Effect) = (name, value, help, apply);
 
     /// <summary>The name, such as "--nu".</summary>
     public string Name { get; }
@@ -19,6 +18,11 @@ public sealed class MethodOption
 
     /// <summary>What the option does.</summary>
     public string Help { get; }
+
+    /// <summary>Where it applies: in words, and as a test of the question.</summary>
+    internal ImmutableArray<(string Where, Func<Paradigm, bool> Holds)> Scopes { get; private init; } = [];
+
+    private Func<ImmutableArray<string>, MappingMethod> Effect { get; init; }
 
     /// <summary>An option without a value.</summary>
     public static MethodOption Flag(string name, string help, Func<MappingMethod> set) =>
@@ -58,11 +62,21 @@ public sealed class MethodOption
     ) => new(name, $"{value}...", help, set);
 
     /// <summary>The method that this option came from, with the option set to these words.</summary>
-    public MappingMethod Apply(params ImmutableArray<string> words) => apply(words);
+    public MappingMethod Apply(params ImmutableArray<string> words) => Effect(words);
+
+    /// <summary>The command line refuses it where it would do nothing. <paramref name="where"/> completes "It applies only".</summary>
+    public MethodOption Only(string where, Func<Paradigm, bool> holds) =>
+        this with
+        {
+            Scopes = Scopes.Add((where, holds)),
+        };
 
     /// <summary>The same option for a method that holds this option's method as a part.</summary>
     public MethodOption Within(Func<MappingMethod, MappingMethod> whole) =>
-        new(Name, Value, Help, words => whole(apply(words)));
+        this with
+        {
+            Effect = words => whole(Effect(words)),
+        };
 
     private static MethodOption One(
         string name,

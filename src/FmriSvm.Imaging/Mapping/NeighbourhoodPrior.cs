@@ -23,9 +23,7 @@ internal static class NeighbourhoodPrior
         {
             var weights = w.ToArray();
             var sums = execution
-                .Map((q.Length + BlockVoxels - 1) / BlockVoxels, block =>
-                    Derivatives(x, q, weights, block * BlockVoxels)
-                )
+                .MapBlocks(q.Length, BlockVoxels, (start, end) => Derivatives(x, q, weights, start, end - start))
                 .Aggregate((sum, part) => (sum.Gradient + part.Gradient, sum.Curvature + part.Curvature));
             var step = (sums.Curvature + (Ridge * CreateMatrix.DenseIdentity<double>(w.Count))).Solve(
                 sums.Gradient - (Ridge * w)
@@ -45,10 +43,10 @@ internal static class NeighbourhoodPrior
         double[][] x,
         double[] q,
         double[] w,
-        int start
+        int start,
+        int count
     )
     {
-        var count = Math.Min(BlockVoxels, q.Length - start);
         Span<double> p = stackalloc double[count];
         Span<double> residual = stackalloc double[count];
         Span<double> weighted = stackalloc double[count];

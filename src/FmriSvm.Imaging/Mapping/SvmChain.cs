@@ -15,6 +15,9 @@ public sealed record SvmChain : FittedMethod
 {
     internal const string ProbabilityCutOption = "--probability-cut";
 
+    private const string OfTwoClass = "to the two-class SVM, which --rounds 0 leaves out";
+    private const string OfPrototypes = "without --no-prototype-selection";
+
     private readonly Func<Study, ImmutableArray<Feature>> papersFeatures;
 
     private SvmChain(string name, Citation paper, Func<Study, ImmutableArray<Feature>> papersFeatures) =>
@@ -144,11 +147,12 @@ public sealed record SvmChain : FittedMethod
                 v => this with { SelectFeatures = v }
             ),
             Number("--nu-factor", "V", "The factor on the estimated share, where nu is estimated. [default: 2.5]", v =>
-                this with
-                {
-                    NuFactor = v,
-                }
-            ),
+                    this with
+                    {
+                        NuFactor = v,
+                    }
+                )
+                .Only("where nu is estimated from a reference", question => Nu is null && question.HasReference),
             Words("--features", "NAME", "The features, such as cc neighbour-cc-mean. [default: the paper's]", v =>
                 this with
                 {
@@ -157,13 +161,17 @@ public sealed record SvmChain : FittedMethod
             ),
             Number("--gamma", "V", "Gamma of the RBF kernel.", v => this with { Gamma = v }),
             Number("--two-class-gamma", "V", "Another gamma for the two-class SVM.", v =>
-                this with
-                {
-                    TwoClassGamma = v,
-                }
-            ),
-            Number("--cost", "C", "C of the two-class SVM.", v => this with { Cost = v }),
-            Number("--lambda-r", "V", "Sets C to 1 / (2 n lambda-r).", v => this with { LambdaR = v }),
+                    this with
+                    {
+                        TwoClassGamma = v,
+                    }
+                )
+                .Only(OfTwoClass, _ => Rounds > 0),
+            Number("--cost", "C", "C of the two-class SVM.", v => this with { Cost = v })
+                .Only("without --lambda-r, which sets the cost", _ => LambdaR is null)
+                .Only(OfTwoClass, _ => Rounds > 0),
+            Number("--lambda-r", "V", "Sets C to 1 / (2 n lambda-r).", v => this with { LambdaR = v })
+                .Only(OfTwoClass, _ => Rounds > 0),
             Number("--lambda-s", "V", "The weight of the graph Laplacian; 0 for none.", v =>
                 this with
                 {
@@ -171,11 +179,12 @@ public sealed record SvmChain : FittedMethod
                 }
             ),
             Choice<EdgeWeighting>("--edge-weights", "The Laplacian's weights. [default: correlation]", v =>
-                this with
-                {
-                    EdgeWeighting = v,
-                }
-            ),
+                    this with
+                    {
+                        EdgeWeighting = v,
+                    }
+                )
+                .Only("with a --lambda-s above 0", _ => SpatialRegularisation > 0),
             Flag("--both-tails", "Keeps outliers from both ends, as the papers print it.", () =>
                 this with
                 {
@@ -189,29 +198,36 @@ public sealed record SvmChain : FittedMethod
                 }
             ),
             Number("--boundary-share", "V", "The share of prototypes dropped at the boundary.", v =>
-                this with
-                {
-                    Prototypes = Prototypes with { BoundaryShare = v },
-                }
-            ),
+                    this with
+                    {
+                        Prototypes = Prototypes with { BoundaryShare = v },
+                    }
+                )
+                .Only(OfPrototypes, _ => Prototypes.Editing)
+                .Only(OfTwoClass, _ => Rounds > 0),
             Number("--eta", "V", "The 2014 rule's eta, for outlier prototypes.", v =>
-                this with
-                {
-                    Prototypes = Prototypes with { Eta = v },
-                }
-            ),
+                    this with
+                    {
+                        Prototypes = Prototypes with { Eta = v },
+                    }
+                )
+                .Only(OfPrototypes, _ => Prototypes.Editing)
+                .Only(OfTwoClass, _ => Rounds > 0),
             Number("--lambda", "V", "The 2014 rule's lambda, for inlier prototypes.", v =>
-                this with
-                {
-                    Prototypes = Prototypes with { Lambda = v },
-                }
-            ),
+                    this with
+                    {
+                        Prototypes = Prototypes with { Lambda = v },
+                    }
+                )
+                .Only(OfPrototypes, _ => Prototypes.Editing)
+                .Only(OfTwoClass, _ => Rounds > 0),
             Flag("--no-prototype-selection", "Trains the two-class SVM on every voxel.", () =>
-                this with
-                {
-                    Prototypes = PrototypeSelection.None,
-                }
-            ),
+                    this with
+                    {
+                        Prototypes = PrototypeSelection.None,
+                    }
+                )
+                .Only(OfTwoClass, _ => Rounds > 0),
             Count("--rounds", "N", "The most rounds of reclassification; 0 for the one-class map. [default: 1]", v =>
                 this with
                 {

@@ -79,21 +79,9 @@ internal static class PaperPhantoms
     /// <summary>Each voxel's region, or −1, and each region's central voxel.</summary>
     private static (int[] RegionOf, int[] Centres) Draw(Mask mask, double[] shares, double radius, SplitMix64 random)
     {
-        var (regionOf, centres) = (Enumerable.Repeat(-1, mask.Count).ToArray(), new int[shares.Length]);
-        foreach (var (k, place) in Regions.Around(shares.Length, radius, random).Index())
-        {
-            var voxels = Regions.Blob(
-                mask,
-                place,
-                (int)Math.Round(shares[k] * mask.Count),
-                v => regionOf[v] < 0,
-                random
-            );
-            Array.ForEach(voxels, voxel => regionOf[voxel] = k);
-            centres[k] = voxels[0];
-        }
-
-        return (regionOf, centres);
+        var places = Regions.Around(shares.Length, radius, random);
+        var regions = Regions.Draw(mask, places, k => (int)Math.Round(shares[k] * mask.Count), random);
+        return (Regions.Numbered(mask, regions), Array.ConvertAll(regions, voxels => voxels[0]));
     }
 
     private static TimeSeries Rician(

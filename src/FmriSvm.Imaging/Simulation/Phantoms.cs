@@ -101,13 +101,8 @@ public static class Phantoms
     /// <summary>Each voxel's value: one of those given inside a blob, and zero outside.</summary>
     private static double[] Blobs(Mask mask, double[] values, double shareOfEach, SplitMix64 random)
     {
-        var map = new double[mask.Count];
-        foreach (var (value, place) in values.Zip(Regions.Around(values.Length, 0.24, random)))
-        {
-            var voxels = Regions.Blob(mask, place, (int)(shareOfEach * mask.Count), v => map[v] == 0, random);
-            Array.ForEach(voxels, voxel => map[voxel] = value);
-        }
-
-        return map;
+        var places = Regions.Around(values.Length, 0.24, random);
+        var regions = Regions.Draw(mask, places, _ => (int)(shareOfEach * mask.Count), random);
+        return Array.ConvertAll(Regions.Numbered(mask, regions), k => k < 0 ? 0 : values[k]);
     }
 }

@@ -19,34 +19,52 @@ internal static class Regions
     }
 
     /// <summary>
-    /// An irregular compact region, from its centre outwards: the free voxels that are nearest to a place, by a distance that
-    /// random waves bend by about a quarter. The place is given in shares of the grid's width and depth.
+    /// The voxels of some regions that do not overlap, each from its centre outwards. A region is the free voxels that are nearest
+    /// to its place, which is given in shares of the grid's width and depth.
     /// </summary>
-    public static int[] Blob(Mask mask, (double X, double Y) place, int count, Func<int, bool> free, SplitMix64 random)
-    {
-        var slice = mask.Grid.SizeZ == 1;
-        var radius = slice ? Math.Sqrt(count / Math.PI) : Math.Cbrt(count * 0.75 / Math.PI);
-        var waves = Waves(1.5 / radius, random);
-        return Nearest(mask, place, count, free, (x, y, z) =>
-            Math.Sqrt((x * x) + (y * y) + (z * z)) * Math.Exp(0.25 * waves(x, y, z))
-        );
-    }
-
-    /// <summary>A piece of a wavy upright sheet two voxels thick, like a stretch of cortex.</summary>
-    public static int[] Ribbon(
+    public static int[][] Draw(
         Mask mask,
-        (double X, double Y) place,
-        int count,
-        Func<int, bool> free,
-        SplitMix64 random
+        (double X, double Y)[] places,
+        Func<int, int> sizeOf,
+        SplitMix64 random,
+        bool ribbons = false
     )
     {
-        var phase = 2 * Math.PI * random.NextUniform();
-        double Distance(double x, double y, double z) =>
-            y - (2 * Math.Sin((x / 3) + phase)) is >= -1 and < 1
-                ? Math.Sqrt((x * x) + (z * z))
-                : double.PositiveInfinity;
-        return Nearest(mask, place, count, free, Distance);
+        var (grid, free) = (mask.Grid, Enumerable.Range(0, mask.Count));
+        int[] Region((double X, double Y) place, int k)
+        {
+            var centre = new Position(place.X * (grid.SizeX - 1), place.Y * (grid.SizeY - 1), (grid.SizeZ - 1) / 2.0);
+            var shape = ribbons ? Ribbon(random) : Blob(sizeOf(k), isFlat: grid.SizeZ == 1, random);
+            double[] distances =
+            [
+                .. Enumerable
+                    .Range(0, mask.Count)
+                    .Select(mask.IndexOf)
+                    .Select(v => shape(new Position(v.X, v.Y, v.Z) - centre)),
+            ];
+            int[] voxels =
+            [
+                .. free.Where(voxel => double.IsFinite(distances[voxel]))
+                    .OrderBy(voxel => distances[voxel])
+                    .Take(sizeOf(k)),
+            ];
+            free = free.Except(voxels);
+            return voxels;
+        }
+
+        return [.. places.Select(Region)];
+    }
+
+    /// <summary>The number of each voxel's region; −1 outside them.</summary>
+    public static int[] Numbered(Mask mask, int[][] regions)
+    {
+        var numbers = Enumerable.Repeat(-1, mask.Count).ToArray();
+        foreach (var (k, voxels) in regions.Index())
+        {
+            Array.ForEach(voxels, voxel => numbers[voxel] = k);
+        }
+
+        return numbers;
     }
 
     /// <summary>Places spread round a circle about the grid's centre, from a random angle.</summary>
@@ -62,49 +80,27 @@ internal static class Regions
         ];
     }
 
-    private static int[] Nearest(
-        Mask mask,
-        (double X, double Y) place,
-        int count,
-        Func<int, bool> free,
-        Func<double, double, double, double> distance
-    )
+    /// <summary>The distance that gives an irregular compact region. A smooth random field, a sum of plane waves, bends it by about a quarter.</summary>
+    private static Func<Position, double> Blob(int count, bool isFlat, SplitMix64 random)
     {
-        var grid = mask.Grid;
-        double Distance(VoxelIndex v) =>
-            distance(
-                v.X - (place.X * (grid.SizeX - 1)),
-                v.Y - (place.Y * (grid.SizeY - 1)),
-                v.Z - ((grid.SizeZ - 1) / 2.0)
+        var frequency = 1.5 / (isFlat ? Math.Sqrt(count / Math.PI) : Math.Cbrt(count * 0.75 / Math.PI));
+        (Position Direction, double Phase) Wave(int _) =>
+            (
+                new(random.NextGaussian(), random.NextGaussian(), random.NextGaussian()),
+                2 * Math.PI * random.NextUniform()
             );
-        return
-        [
-            .. Enumerable
-                .Range(0, mask.Count)
-                .Where(free)
-                .Select(voxel => (Voxel: voxel, Distance: Distance(mask.IndexOf(voxel))))
-                .Where(candidate => double.IsFinite(candidate.Distance))
-                .OrderBy(candidate => candidate.Distance)
-                .Take(count)
-                .Select(candidate => candidate.Voxel),
-        ];
+        var waves = Enumerable.Range(0, 8).Select(Wave).ToArray();
+        double Field(Position p) => waves.Sum(wave => Math.Cos((frequency * wave.Direction.Dot(p)) + wave.Phase)) / 2;
+        return p => p.Length * Math.Exp(0.25 * Field(p));
     }
 
-    /// <summary>A smooth random field of unit variance: a sum of plane waves.</summary>
-    private static Func<double, double, double, double> Waves(double frequency, SplitMix64 random)
+    /// <summary>The distance that gives a piece of a wavy upright sheet two voxels thick, like a stretch of cortex.</summary>
+    private static Func<Position, double> Ribbon(SplitMix64 random)
     {
-        var waves = Enumerable
-            .Range(0, 8)
-            .Select(_ =>
-                (
-                    X: random.NextGaussian(),
-                    Y: random.NextGaussian(),
-                    Z: random.NextGaussian(),
-                    Phase: 2 * Math.PI * random.NextUniform()
-                )
-            )
-            .ToArray();
-        return (x, y, z) =>
-            waves.Sum(wave => Math.Cos((frequency * ((wave.X * x) + (wave.Y * y) + (wave.Z * z))) + wave.Phase)) / 2;
+        var phase = 2 * Math.PI * random.NextUniform();
+        return p =>
+            p.Y - (2 * Math.Sin((p.X / 3) + phase)) is >= -1 and < 1
+                ? (p with { Y = 0 }).Length
+                : double.PositiveInfinity;
     }
 }

@@ -46,12 +46,8 @@ public sealed record Scene(SceneShape Shape, double Share, double T, Noise Noise
                 ? [(0.5, 0.5), (0.5, 0.26), (0.5, 0.74)]
                 : Regions.Around(Shape == SceneShape.Blobs ? 3 : 2, 0.24, random);
         var size = (int)Math.Round(Share * Brain.Count / places.Length);
-        foreach (var (k, place) in places.Index())
+        foreach (var (k, voxels) in Regions.Draw(Brain, places, _ => size, random, Shape == SceneShape.Ribbons).Index())
         {
-            var voxels =
-                Shape == SceneShape.Ribbons
-                    ? Regions.Ribbon(Brain, place, size, v => t[v] == 0, random)
-                    : Regions.Blob(Brain, place, size, v => t[v] == 0, random);
             foreach (var (rank, voxel) in voxels.Index())
             {
                 t[voxel] =

@@ -163,39 +163,33 @@ internal sealed unsafe class BlasBackend : MatrixBackend
             checked(64 + (70 * size) + (2 * size * size)),
             3 + (5 * size)
         );
-        var matrix = (double*)
-            NativeMemory.AlignedAlloc(sizeof(double) * ((nuint)entries + (nuint)size + (nuint)workLength), 64);
-        try
+        var block = new PaddedMatrix(1, checked(entries + size + workLength))[0];
+        symmetric.AsSpan(0, entries).CopyTo(block);
+        var (job, triangle, n, status) = ((byte)'V', (byte)'L', size, 0);
+        fixed (double* a = block)
+        fixed (int* indices = new int[indexLength])
         {
-            symmetric.AsSpan(0, entries).CopyTo(new(matrix, entries));
-            var (job, triangle, n, status) = ((byte)'V', (byte)'L', size, 0);
-            fixed (int* indices = new int[indexLength])
-            {
-                dsyevd(
-                    &job,
-                    &triangle,
-                    &n,
-                    matrix,
-                    &n,
-                    matrix + entries,
-                    matrix + entries + size,
-                    &workLength,
-                    indices,
-                    &indexLength,
-                    &status,
-                    1,
-                    1
-                );
-            }
+            var values = a + entries;
+            dsyevd(
+                &job,
+                &triangle,
+                &n,
+                a,
+                &n,
+                values,
+                values + size,
+                &workLength,
+                indices,
+                &indexLength,
+                &status,
+                1,
+                1
+            );
+        }
 
-            return status == 0
-                ? FromAscending(new(matrix + entries, size), new(matrix, entries))
-                : throw new InvalidOperationException(Invariant($"{Name}'s dsyevd failed with code {status}."));
-        }
-        finally
-        {
-            NativeMemory.AlignedFree(matrix);
-        }
+        return status == 0
+            ? FromAscending(block.Slice(entries, size), block[..entries])
+            : throw new InvalidOperationException(Invariant($"{Name}'s dsyevd failed with code {status}."));
     }
 
     /// <summary>Turns LAPACK's order of eigenpairs into ours.</summary>

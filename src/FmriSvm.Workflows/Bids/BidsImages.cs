@@ -78,9 +78,7 @@ internal sealed class BidsImages
     /// <summary>The name and the content of each file that a result folder gives.</summary>
     public IEnumerable<(string Name, byte[] Content)> Of(string result)
     {
-        var maps = File.Exists(Path.Combine(result, ResultFolder.SummaryName))
-            ? ContrastFolders.Of(result)
-            : [new(null, result, HasEffect: true)];
+        var maps = StoredSummary.IsIn(result) ? ContrastFolders.Of(result) : [new(null, result, HasEffect: true)];
 
         // Names that give the same label, as a-b and a+b do, are told apart by their place in the list.
         var labels = maps.Select(map => map.Name is null ? null : BidsName.Label(map.Name)).ToArray();

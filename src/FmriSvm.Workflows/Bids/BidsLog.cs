@@ -25,8 +25,22 @@ internal static class BidsLog
             ["exportedHashes"] = Summary.Describe(outcome.ExportedHashes),
         };
 
+    /// <summary>The outcome in a file; null if that is missing or damaged.</summary>
+    public static BidsOutcome? Read(string path)
+    {
+        try
+        {
+            return Read(JsonNode.Parse(File.ReadAllBytes(path)));
+        }
+        catch (Exception failure)
+            when (failure is JsonException or InvalidOperationException or ArgumentException or FileNotFoundException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>Throws <see cref="JsonException"/> or <see cref="InvalidOperationException"/> for a value of the wrong kind.</summary>
-    public static BidsOutcome Read(JsonNode? log)
+    private static BidsOutcome Read(JsonNode? log)
     {
         string? Text(string key) => (string?)log?[key];
         ImmutableArray<string> Texts(string key) =>

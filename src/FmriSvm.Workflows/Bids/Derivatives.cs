@@ -1,5 +1,3 @@
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
@@ -128,20 +126,8 @@ internal sealed class Derivatives(string root, BidsDataset source)
         ];
 
     /// <summary>The outcome of that name. One that is missing or damaged is unfinished, so that its work is done again.</summary>
-    public BidsOutcome Recall(string name)
-    {
-        try
-        {
-            return BidsLog.Read(JsonNode.Parse(File.ReadAllBytes(LogOf(name)))) is var outcome && outcome.Name == name
-                ? outcome
-                : new(name);
-        }
-        catch (Exception failure)
-            when (failure is JsonException or InvalidOperationException or ArgumentException or FileNotFoundException)
-        {
-            return new(name);
-        }
-    }
+    public BidsOutcome Recall(string name) =>
+        BidsLog.Read(LogOf(name)) is { } outcome && outcome.Name == name ? outcome : new(name);
 
     /// <summary>Logs an outcome. The logs and the index are shared with the maps, so they name folders without their places.</summary>
     public BidsOutcome Record(BidsOutcome outcome)

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Stored;
 
@@ -17,43 +16,25 @@ internal sealed record StoredResult(string Root, string Link)
     public bool HasReport => File.Exists(Path.Combine(Folder, "report.html"));
 
     /// <summary>What it asked and by which method, in words.</summary>
-    public string Asked
-    {
-        get
-        {
-            var summary = Read();
-            var group = summary.At("parameters", "question");
-            string?[] parts =
-            [
-                summary.At("question", "text")?.ToString(),
-                .. summary[ContrastFolders.Key].Items().Select(map => $"{map["name"]}: {map.At("question", "text")}"),
-                group.At("comparison") is { } pair ? $"{pair["column"]}: {pair["a"]} against {pair["b"]}" : null,
-                group.At("slope") is { } slope ? $"the slope on {slope}" : null,
-                summary["method"] is { } method ? $"method {method}" : null,
-            ];
-            return string.Join("; ", parts.OfType<string>());
-        }
-    }
+    public string Asked => Read().Asked;
 
     /// <summary>Whether it is a group, and a subject's map is no longer the one that it was made from.</summary>
     public bool MapsHaveChanged =>
-        Read()["inputs"]
-            .Items()
-            .Any(input =>
-                input.Text("path")?.Replace('\\', '/') is { } path
+        Read()
+            .Inputs.Any(input =>
+                input.Path.Replace('\\', '/') is var path
                 && Path.GetFileName(path) == ResultFolder.SummaryName
                 && path.LastIndexOf("maps/sub-", StringComparison.Ordinal) is >= 0 and var start
-                && Hash(Path.Combine(Root, path[start..])) != input.Text("sha256")
+                && Hash(Path.Combine(Root, path[start..])) != input.Hash
             );
 
     /// <summary>Whether its files are all there, and its inputs still have the content that it was made from.</summary>
     public bool IsCurrent =>
         Read() is var summary
-        && (summary["files"], summary["inputs"]) is (JsonArray files, JsonArray inputs)
-        && files.Texts().All(name => File.Exists(Path.Combine(Folder, name)))
-        && inputs
-            .Items()
-            .All(input => input.Text("path") is { } path && Path.Exists(path) && Hash(path) == input.Text("sha256"));
+        && summary.Files.Any()
+        && summary.Inputs.Any()
+        && summary.Files.All(name => File.Exists(Path.Combine(Folder, name)))
+        && summary.Inputs.All(input => Path.Exists(input.Path) && Hash(input.Path) == input.Hash);
 
     /// <summary>
     /// Copies the result into <see cref="Earlier"/>, and returns the copy's link; null if there is no result. The copy's name
@@ -87,5 +68,5 @@ internal sealed record StoredResult(string Root, string Link)
     private static string? Hash(string path) => Unless.Unreadable(() => EditedFiles.Hash(path));
 
     /// <summary>The summary; empty if it is missing or damaged, so that the index can still be written.</summary>
-    private JsonObject Read() => Unless.Unreadable(() => ResultFolder.ReadSummary(Folder)) ?? [];
+    private StoredSummary Read() => Unless.Unreadable(() => StoredSummary.Read(Folder)) ?? new([]);
 }

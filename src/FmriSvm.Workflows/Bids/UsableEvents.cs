@@ -29,9 +29,7 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     public void RequireModelNames(string[] tasks)
     {
         Table? TableOf(BidsRun run) =>
-            Unless.Unreadable(() =>
-                dataset.Events(run) is { } path && !Pipe.IsAt(path) ? Table.Read(path, "onset") : null
-            );
+            Unless.Unreadable(() => dataset.Events(run) is { } path ? Table.Read(path, "onset") : null);
         template.Model?.RequireNames(
             dataset.Runs.Where(run => tasks.Contains(run.Task)).Select(TableOf).OfType<Table>()
         );
@@ -130,24 +128,22 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
         );
     }
 
-    /// <summary>The conditions of a run's events; empty if it has none, and null if they cannot be read, or only once.</summary>
+    /// <summary>The conditions of a run's events; empty if it has none, and null if they cannot be read.</summary>
     private string[]? ConditionsOf(BidsRun run) =>
         conditions.GetOrAdd(run.Path, _ => Unless.Unreadable(() => Read(run)));
 
     private string[]? Read(BidsRun run)
     {
-        if (dataset.Events(run) is not { } path || (!Pipe.IsAt(path) && RunEvents.IsBlank(path)))
+        if (dataset.Events(run) is not { } path || RunEvents.IsBlank(path))
         {
             return [];
         }
 
-        var table = Pipe.IsAt(path)
-            ? null
-            : template.Model?.Events(Table.Read(path, "onset"), 0)
-                ?? EventTable.Read(path, template.Events with { Ignored = [] });
+        var table = template.Model?.Events(Table.Read(path, "onset"), 0)
+            ?? EventTable.Read(path, template.Events with { Ignored = [] });
 
         // Rows of which a model makes no event are a fault to report, and no reason to leave the run out.
-        return table is null || (template.Model is not null && table is { Events: [], Table.Rows: [_, ..] })
+        return template.Model is not null && table is { Events: [], Table.Rows: [_, ..] }
             ? null
             : [.. table.Events.Select(e => e.Condition).Distinct()];
     }

@@ -13,43 +13,40 @@ internal static class ImageFacts
 
     public static FileFacts Of(ImageFile image, Execution execution)
     {
-        var (space, grid) = (image.Space, image.Space.Grid);
         var timing = image.VolumeCount > 1 ? Timing(image) : new([], []);
-        if (image.Surface is { } surface)
-        {
-            return new(
-                [
-                    ("format", $"{(surface.Format == SurfaceFormat.Gifti ? "GIFTI" : "CIFTI-2")}, {image.Storage}"),
-                    ("size", $"{grid}"),
-                    ("volumes", Invariant($"{image.VolumeCount}")),
-                    .. timing.Facts,
-                    .. Values(image.Read(execution)),
-                ],
-                timing.Findings
-            );
-        }
-
-        var format = image.Format switch
-        {
-            ImageFormat.Nifti1 => "NIfTI-1",
-            ImageFormat.Nifti2 => "NIfTI-2",
-            _ => "Analyze",
-        };
-        var rows = grid.Affine.Rows.Select(entry => Invariant($"{Math.Round(entry, 4) + 0}")).Chunk(4);
         return new(
-            [
-                ("format", $"{format}, {image.Storage}"),
-                ("size", Invariant($"{grid.SizeX} x {grid.SizeY} x {grid.SizeZ} voxels")),
-                ("voxel", Invariant($"{grid.VoxelSize.X:G5} x {grid.VoxelSize.Y:G5} x {grid.VoxelSize.Z:G5} mm")),
-                ("volumes", Invariant($"{image.VolumeCount}")),
-                ("orientation", space.IsOriented ? $"{Axes(grid.Affine)}, {Worlds[space.Code - 1]} space" : "unknown"),
-                .. ImageContent.Of(image) is { } content ? [("holds", content)] : Array.Empty<(string, string)>(),
-                ("affine", string.Join("; ", rows.Select(row => string.Join(' ', row)))),
-                .. timing.Facts,
-                .. Values(image.Read(execution)),
-            ],
+            [.. Layout(image), .. timing.Facts, .. Values(image.Read(execution))],
             [.. image.Findings, .. timing.Findings]
         );
+    }
+
+    private static (string, string)[] Layout(ImageFile image)
+    {
+        var (space, grid) = (image.Space, image.Space.Grid);
+        var name = (space.Surface, image.Header?.Format) switch
+        {
+            (SurfaceFormat.Gifti, _) => "GIFTI",
+            (SurfaceFormat.Cifti, _) => "CIFTI-2",
+            (_, ImageFormat.Nifti1) => "NIfTI-1",
+            (_, ImageFormat.Nifti2) => "NIfTI-2",
+            _ => "Analyze",
+        };
+        var (format, volumes) = (
+            ("format", $"{name}, {image.Storage}"),
+            ("volumes", Invariant($"{image.VolumeCount}"))
+        );
+        return space.Surface is not null
+            ? [format, ("size", $"{grid}"), volumes]
+            :
+            [
+                format,
+                ("size", Invariant($"{grid.SizeX} x {grid.SizeY} x {grid.SizeZ} voxels")),
+                ("voxel", Invariant($"{grid.VoxelSize.X:G5} x {grid.VoxelSize.Y:G5} x {grid.VoxelSize.Z:G5} mm")),
+                volumes,
+                ("orientation", space.IsOriented ? $"{Axes(grid.Affine)}, {Worlds[space.Code - 1]} space" : "unknown"),
+                .. ImageContent.Of(image) is { } content ? [("holds", content)] : Array.Empty<(string, string)>(),
+                ("affine", grid.Affine.Text),
+            ];
     }
 
     /// <summary>Where each voxel axis mainly points: to the right or left, anterior or posterior, superior or inferior.</summary>

@@ -1,8 +1,11 @@
+using System.Text.RegularExpressions;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Headers;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.LibSvm;
-using FmriSvm.IO.Recognition;
 using FmriSvm.IO.Stimuli;
+using FmriSvm.IO.Surfaces;
 using FmriSvm.Learning.Machines;
 
 namespace FmriSvm.Workflows.Inspection;
@@ -13,7 +16,7 @@ namespace FmriSvm.Workflows.Inspection;
 internal sealed record FileFacts(ImmutableArray<(string Name, string Value)> Facts, ImmutableArray<string> Findings);
 
 /// <summary>Reads a whole file as an analysis would, and describes it: `fmrisvm info`.</summary>
-internal sealed record InfoJob(string Path)
+internal sealed partial record InfoJob(string Path)
 {
     /// <summary>Which transform to trust where a header's two disagree.</summary>
     public HeaderTransform? Transform { get; init; }
@@ -24,28 +27,55 @@ internal sealed record InfoJob(string Path)
     /// <summary>The facts. A file that cannot be read is refused.</summary>
     public FileFacts Run(Execution execution)
     {
-        var kind = FileKinds.Of(Path);
-        if (ConditionColumn is not null && kind != FileKind.Table)
-        {
-            throw Fault.In(Path, TableFacts.NoEvents);
-        }
-
-        var mesh = kind == FileKind.Image ? MeshFacts.Of(Path) : null;
-        var image = kind == FileKind.Image && mesh is null ? ImageFile.OpenAny(Path, Transform) : null;
+        // The .img file of a .hdr/.img pair has no signature, so it is recognised by its name.
+        var head = Directory.Exists(Path) || IsNamed(".img") ? null : ContentStream.Head(Path, NiftiHeader.Nifti2Size);
+        var mesh = GiftiFile.Starts(head) && new GiftiFile(Path) is { IsMesh: true } file ? file.Mesh() : null;
+        var isImage =
+            head is null
+            || IsNamed(".nii")
+            || NiftiHeader.Parse(Path, head) is not null
+            || ForeignFormats.Advice(head) is not null;
+        var image = isImage && mesh is null ? ImageFile.OpenAny(Path, Transform) : null;
         if (Transform is not null && image?.HasBothTransforms != true)
         {
             throw Fault.In(Path, "--transform chooses between a header's sform and qform, and this file lacks one.");
         }
 
-        return kind switch
-        {
-            FileKind.Image => mesh ?? ImageFacts.Of(image!, execution),
-            FileKind.Table => TableFacts.Of(Path, ConditionColumn),
-            FileKind.Picture => new(Picture(), []),
-            FileKind.Json => new(Json(), []),
-            FileKind.LibSvmData => new(Points(), []),
-            _ => new(FirstLevelModel(), []),
-        };
+        var facts =
+            image is not null ? ImageFacts.Of(image, execution)
+            : mesh is not null ? new(Describe(mesh), [])
+            : PictureFile.StartsPicture(head ?? []) ? new(Picture(), [])
+            : Text();
+        return facts is null ? TableFacts.Of(Path, ConditionColumn)
+            : ConditionColumn is null ? facts
+            : throw Fault.In(Path, TableFacts.NoEvents);
+    }
+
+    private static ImmutableArray<(string, string)> Describe(Mesh mesh) =>
+        [
+            ("format", "GIFTI mesh"),
+            ("structure", mesh.Structure ?? "unknown"),
+            ("size", Invariant($"{mesh.Vertices.Length} vertices, {mesh.Triangles.Length} triangles")),
+            ("area", Invariant($"{mesh.Areas.Sum():0} mm²")),
+            ("shape", mesh.Distortion ?? "taken as anatomical"),
+        ];
+
+    [GeneratedRegex(@"^[-+.0-9][^\s:]*\s+[0-9]+:")]
+    private static partial Regex LabelAndFeature();
+
+    private bool IsNamed(string extension) => NiftiFile.Stem(Path, extension) is not null;
+
+    /// <summary>The facts of JSON or a LIBSVM file, which the first line tells apart; null for any other text, which is a table.</summary>
+    private FileFacts? Text()
+    {
+        var first = TextFile
+            .Lines(Path)
+            .Select(line => line.Trim())
+            .FirstOrDefault(line => line is not ("" or ['#', ..]), "");
+        return IsNamed(".json") || first is ['{', ..] ? new(Json(), [])
+            : first.StartsWith("svm_type", StringComparison.Ordinal) ? new(Model(), [])
+            : LabelAndFeature().IsMatch(first) ? new(Points(), [])
+            : null;
     }
 
     private ImmutableArray<(string, string)> Picture()
@@ -80,7 +110,7 @@ internal sealed record InfoJob(string Path)
         ];
     }
 
-    private ImmutableArray<(string, string)> FirstLevelModel()
+    private ImmutableArray<(string, string)> Model()
     {
         var model = ModelReader.Read(Path);
         var classes = model switch

@@ -1,4 +1,4 @@
-using System.Text.Json.Serialization;
+using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -13,15 +13,13 @@ namespace FmriSvm.Workflows.Simulation;
 /// Simulates the raw scan of someone who taps the fingers of the right hand and cannot quite lie still, and then realigns
 /// and maps it like any other: `fmrisvm demo`.
 /// </summary>
-internal sealed record DemoJob : IRecorded
+internal sealed record DemoJob
 {
     private const int Volumes = 120;
     private const double Millimetres = 3.5;
 
     /// <summary>Seeds the head, its motion and the noise.</summary>
     public ulong RandomSeed { get; init; } = 1;
-
-    JsonSerializerContext IRecorded.Json => DemoJson.Default;
 
     /// <summary>Writes the map and its report into the folder, and the scan into scan/ inside it.</summary>
     public MapResult Run(string outputFolder, Execution execution)
@@ -63,10 +61,10 @@ internal sealed record DemoJob : IRecorded
             GroupPhantom.Timing.RepetitionTime
         );
         EventTable.Write(folder["events.tsv"], phantom.Events);
-        var kept = folder.Commit(new() { ["version"] = Summary.Version, ["parameters"] = Summary.Describe(this) }, []);
-        kept.ToList().ForEach(execution.Begin);
+        JsonObject parameters = new() { ["randomSeed"] = RandomSeed };
+        folder
+            .Commit(new() { ["version"] = Summary.Version, ["parameters"] = parameters }, [])
+            .ToList()
+            .ForEach(execution.Begin);
     }
 }
-
-[JsonSerializable(typeof(DemoJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
-internal sealed partial class DemoJson : JsonSerializerContext;

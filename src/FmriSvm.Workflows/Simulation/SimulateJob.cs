@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Simulation;
 using FmriSvm.IO.Files;
@@ -10,12 +9,10 @@ using FmriSvm.Workflows.Results;
 namespace FmriSvm.Workflows.Simulation;
 
 /// <summary>Writes one of the <see cref="Phantoms"/> as a scan, or the <see cref="SimulatedStudy"/>: `fmrisvm simulate`.</summary>
-internal sealed record SimulateJob(string Name) : IRecorded
+internal sealed record SimulateJob(string Name)
 {
     /// <summary>Seeds the regions and the noise.</summary>
     public ulong RandomSeed { get; init; } = 1;
-
-    JsonSerializerContext IRecorded.Json => SimulateJson.Default;
 
     /// <summary>Writes the files, and returns the options with which `map` finds a phantom's design; null for the study.</summary>
     public string? Run(string outputFolder, Execution execution)
@@ -23,7 +20,8 @@ internal sealed record SimulateJob(string Name) : IRecorded
         execution.Begin("Simulating");
         var phantom = Name == SimulatedStudy.Name ? null : Phantoms.Create(Name, RandomSeed, execution);
         using var folder = ResultFolder.Open(outputFolder, "simulate");
-        JsonObject summary = new() { ["version"] = Summary.Version, ["parameters"] = Summary.Describe(this) };
+        JsonObject parameters = new() { ["name"] = Name, ["randomSeed"] = RandomSeed };
+        JsonObject summary = new() { ["version"] = Summary.Version, ["parameters"] = parameters };
         if (phantom is null)
         {
             SimulatedStudy.Write(folder, RandomSeed, execution);
@@ -61,6 +59,3 @@ internal sealed record SimulateJob(string Name) : IRecorded
         return "--regressor regressor.tsv";
     }
 }
-
-[JsonSerializable(typeof(SimulateJob), GenerationMode = JsonSourceGenerationMode.Metadata)]
-internal sealed partial class SimulateJson : JsonSerializerContext;

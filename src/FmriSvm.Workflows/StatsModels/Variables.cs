@@ -92,20 +92,16 @@ internal sealed class Variables
     /// </summary>
     public string[] LevelsOf(string name, Variable variable, string stem)
     {
-        // Full-width letters lie 0xFEE0 above their ASCII forms.
-        static string Folded(string text) =>
-            string.Concat(
-                text.TrimEnd('.')
-                    .ToUpperInvariant()
-                    .Select(c => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c)
-            );
         var levels = variable.Levels();
         var named = names
             .Where(own => own.StartsWith(stem, StringComparison.Ordinal))
             .Select(own => own[stem.Length..])
             .ToArray();
         return
-            levels.Union(named).GroupBy(Folded).FirstOrDefault(alike => alike.Count() > 1 && alike.Except(named).Any())
+            levels
+                .Union(named)
+                .GroupBy(ConditionNames.Key)
+                .FirstOrDefault(alike => alike.Count() > 1 && alike.Except(named).Any())
                 is { } slip
             ? throw Fault.In(
                 Table.Path,

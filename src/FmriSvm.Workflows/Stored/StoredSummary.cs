@@ -33,6 +33,31 @@ internal sealed class StoredSummary(JsonObject json)
     /// <summary>The question in the words of the release that wrote it.</summary>
     public string? QuestionText => json.At("question", "text")?.ToString();
 
+    /// <summary>What it asked and by which method, in words.</summary>
+    public string Asked
+    {
+        get
+        {
+            var group = json.At("parameters", "question");
+            string?[] parts =
+            [
+                QuestionText,
+                .. json[ContrastFolders.Key].Items().Select(map => $"{map["name"]}: {map.At("question", "text")}"),
+                group.At("comparison") is { } pair ? $"{pair["column"]}: {pair["a"]} against {pair["b"]}" : null,
+                group.At("slope") is { } slope ? $"the slope on {slope}" : null,
+                json["method"] is { } method ? $"method {method}" : null,
+            ];
+            return string.Join("; ", parts.OfType<string>());
+        }
+    }
+
+    /// <summary>The names of its files.</summary>
+    public IEnumerable<string> Files => json["files"].Texts();
+
+    /// <summary>The files that it was made from, each with the SHA-256 that it had.</summary>
+    public IEnumerable<(string Path, string? Hash)> Inputs =>
+        json["inputs"].Items().Select(input => (input.Text("path") ?? "", input.Text("sha256")));
+
     /// <summary>Its name, if it is a named contrast.</summary>
     public string? ContrastName => json.Text("contrast");
 
@@ -67,7 +92,7 @@ internal sealed class StoredSummary(JsonObject json)
 
     /// <summary>The names of its images, those of its contrasts included. For a single voxel, version 1 listed components that have no data.</summary>
     public ImmutableArray<string> Images =>
-        [.. ResultImages.Among(json["files"].Texts()).Where(image => !(image == "components" && HasOneVoxel))];
+        [.. ResultImages.Among(Files).Where(image => !(image == "components" && HasOneVoxel))];
 
     public StoredSearchlight? Searchlight =>
         json.At("searchlight", "chance").Number() is { } chance
@@ -88,8 +113,7 @@ internal sealed class StoredSummary(JsonObject json)
     public static StoredSummary Read(string folder) => new(ResultFolder.ReadSummary(folder));
 
     /// <summary>The SHA-256 that an input had.</summary>
-    public string? HashOf(string? path) =>
-        json["inputs"].Items().FirstOrDefault(input => input.Text("path") == path)?.Text("sha256");
+    public string? HashOf(string? path) => Inputs.FirstOrDefault(input => input.Path == path).Hash;
 }
 
 /// <summary>Ways into JSON that find nothing, and do not throw, where it has another shape.</summary>

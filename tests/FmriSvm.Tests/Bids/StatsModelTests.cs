@@ -210,6 +210,11 @@ public class StatsModelTests : InputTests
         1,
         "Spell them alike"
     )]
+    [InlineData(
+        """{"Name": "Replace", "Input": "kind", "Replace": {"go": "a_b", "stop": "a b"}}, {"Name": "Factor", "Input": "kind"}""",
+        1,
+        "Spell them alike"
+    )]
     [InlineData("""{"Name": "Threshold", "Input": "rt", "Threshold": null}""", 1, "must hold numbers")]
     [InlineData("""{"Name": "Not", "Input": "kind"}""", 1, "'kind' holds text")]
     [InlineData("""{"Name": "Filter", "Input": "rt", "Query": "kind > 2"}""", 1, "needs numbers")]
