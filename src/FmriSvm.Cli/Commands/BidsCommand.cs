@@ -17,7 +17,7 @@ internal sealed class BidsCommand()
             "fmrisvm bids study study/derivatives/fmrisvm participant --realign --normalize mni.nii.gz --voxel-size 3 --jobs 4",
             "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --task motor --slurm --submit",
             "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --decode --condition face house --searchlight 8",
-            "fmrisvm bids study results group --group-method glm --compare group patient control",
+            "fmrisvm bids study results group --compare group patient control",
         ];
 
     public override Argument[] Arguments =>

@@ -1,4 +1,5 @@
 using FmriSvm.Cli.Options;
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Workflows.Groups;
 using static FmriSvm.Cli.Options.Declare;
 
@@ -10,16 +11,17 @@ internal sealed class GroupCommand() : Command("group", "Combines the maps of se
     public override string[] Examples =>
         [
             "fmrisvm group maps/sub-* --out group",
-            "fmrisvm group maps/sub-* --method glm --correction tfce --out tested",
-            "fmrisvm group spm/sub-*/con_0001.nii --method glm --mask brain.nii --correction cluster-mass --out tested",
-            "fmrisvm group maps/sub-* --method glm --participants participants.tsv --compare group patient control --covariate age --out difference",
+            "fmrisvm group spm/sub-*/con_0001.nii --smooth 6 --correction tfce --out tested",
+            "fmrisvm group maps/sub-* --participants participants.tsv --compare group patient control --covariate age --out difference",
+            "fmrisvm group maps/sub-* --participants visits.tsv --formula 'group*visit + age' --test group:visit --out change",
+            "fmrisvm group effects/regions.tsv --participants participants.tsv --slope age --out ageing",
         ];
 
     public override Argument[] Arguments =>
         [
             new(
                 "MAPDIR",
-                "Results of `fmrisvm map` or of searchlights, effect images from any tool, or one 4-D image of subjects. Those with the same sub-LABEL in their path are runs of one subject.",
+                "Results of `fmrisvm map` or of searchlights, effect images from any tool, one 4-D image of subjects, or the table of `fmrisvm regions`. Those with the same sub-LABEL in their path are runs of one subject.",
                 Most: Argument.Many
             ),
         ];
@@ -44,11 +46,34 @@ internal sealed class GroupCommand() : Command("group", "Combines the maps of se
 
     public override int Run(Given given, Terminal terminal)
     {
-        var (job, method) = GroupOptions.Job(given, given["MAPDIR"]).WithDefaults();
+        var asked = GroupOptions.Job(given, given["MAPDIR"]);
+        if (RegionTests.Of(asked) is { } regions)
+        {
+            given.Only(
+                false,
+                "to maps, and not to a table of regions",
+                "--mask",
+                "--surface",
+                "--smooth",
+                "--unaligned",
+                "--atlas",
+                "--min-cluster",
+                "--random-seed",
+                "--backend"
+            );
+            var (findings, warnings) = regions.Run(given.Out, given.Execution(terminal));
+            terminal.Warn(warnings);
+            terminal.Out.WriteLine(
+                $"{string.Join('\n', findings)}\nThe table is {Path.Combine(given.Out, RegionTests.Name)}"
+            );
+            return ExitCode.Done;
+        }
+
+        var (job, method) = asked.WithDefaults();
         given.Only(method.Unmixes, "to gica, which works with large matrices", "--backend");
         given.Only(
-            method.Unmixes || job.Test.Correction.Rearranges,
-            "to gica, sign-flip, tfce and cluster-mass, which make random choices",
+            method.Unmixes || method == GroupMethod.Calibrated || job.Test.Correction.FlipsSigns,
+            "to calibrated, gica, sign-flip, tfce and cluster-mass, which make random choices",
             "--random-seed"
         );
         return MapCommand.Conclude(job.Run(given.Out, given.Execution(terminal)), given.Out, terminal);

@@ -1,5 +1,6 @@
 using FmriSvm.Cli.Options;
 using FmriSvm.Workflows.Tables;
+using static FmriSvm.Cli.Options.Declare;
 
 namespace FmriSvm.Cli.Commands;
 
@@ -10,6 +11,7 @@ internal sealed class RegionsCommand()
     public override string[] Examples =>
         [
             "fmrisvm regions maps/sub-* --atlas atlas.nii.gz --out effects",
+            "fmrisvm regions maps/sub-* --atlas coordinates.tsv --radius 8 --out effects",
             "fmrisvm regions sub-*_bold.nii.gz --atlas atlas.nii.gz --confounds sub-*_confounds.tsv --high-pass 128 --out courses",
         ];
 
@@ -27,6 +29,19 @@ internal sealed class RegionsCommand()
         [
             CommonOptions.Out,
             .. CommonOptions.Results.For<RegionsJob>().Select(atlas => atlas with { IsRequired = true }),
+            .. Under(
+                Topic.Output,
+                Number(
+                        "--radius",
+                        "MM",
+                        "The radius of spheres, where --atlas is a table of x, y and z.",
+                        CoordinateTable.UsualRadius
+                    )
+                    .Sets<RegionsJob>((job, radius) => job with { Radius = radius })
+                    .Only<RegionsJob>("where --atlas is a table of coordinates", job =>
+                        CoordinateTable.IsOne(job.Atlas)
+                    )
+            ),
             .. StudyOptions.Reading.For<RegionsJob>(),
             .. StudyOptions.Cleaning.For<RegionsJob>(),
             .. GroupOptions.Of("--").For<RegionsJob>(),

@@ -22,7 +22,11 @@ internal static class CommonOptions
     public static Option[] Results { get; } =
         Under(
             Topic.Output,
-            Text("--atlas", "IMAGE", "Regions in the same space, on any grid. A .tsv beside it has index and name.")
+            Text(
+                    "--atlas",
+                    "IMAGE",
+                    "Regions in the same space, on any grid. A .tsv beside it has index and name. Or a table of x, y and z, for spheres."
+                )
                 .Sets<MapJob>((job, path) => job with { Atlas = path })
                 .Sets<DecodeJob>((job, path) => job with { Atlas = path })
                 .Sets<GroupJob>((job, path) => job with { Atlas = path })

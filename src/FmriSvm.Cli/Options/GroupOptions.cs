@@ -18,13 +18,13 @@ internal static class GroupOptions
                     $"{prefix}method",
                     GroupMethod.All,
                     "How the subjects are combined.",
-                    $"{GroupMethod.Probability}; {GroupMethod.Glm} for plain images and searchlights"
+                    $"{GroupMethod.Calibrated}; {GroupMethod.Glm} with {prefix}correction, and for searchlights"
                 )
                 .Sets<GroupJob>((job, method) => job with { Method = method })
                 .Essential(),
-            Number($"{prefix}fdr", "Q", "glm and correlation: the false discovery rate.", Usual.Test.Alpha)
+            Number($"{prefix}fdr", "Q", "The false discovery rate.", Usual.Test.Alpha)
                 .Excludes($"{prefix}alpha", "--flips")
-                .Sets<GroupTest>((test, rate) => test with { Correction = GroupCorrection.Fdr, Alpha = rate })
+                .Sets<GroupTest>((test, rate) => test with { IsRate = true, Alpha = rate })
                 .Only<GroupTest>($"to {prefix}correction fdr. Give another's level as {prefix}alpha", test =>
                     test.Correction == GroupCorrection.Fdr
                 )
@@ -43,7 +43,7 @@ internal static class GroupOptions
             Parsed(
                     "--flips",
                     "N",
-                    "The most patterns of signs, or permutations, for sign-flip, tfce and cluster-mass.",
+                    "The most patterns of signs for sign-flip, tfce and cluster-mass.",
                     Usual.Test.Flips,
                     Invariant($"a whole number from 2 to {GroupTest.MostFlips}"),
                     ToCount
@@ -51,27 +51,59 @@ internal static class GroupOptions
                 .Sets<GroupTest>((test, count) => test with { Flips = count }),
             Number("--cluster-p", "P", "cluster-mass: the one-sided p that forms clusters.", Usual.Test.ClusterP)
                 .Sets<GroupTest>((test, p) => test with { ClusterP = p }),
-            Flag($"{prefix}two-sided", "Tests both directions, each at half the level, and keeps the sign.")
+            Flag($"{prefix}two-sided", "Tests a mean in both directions, and keeps the sign.")
                 .Sets<GroupTest>((test, on) => test with { TwoSided = on }),
-            Flag($"{prefix}negative", "Looks for responses below zero.")
+            Flag("--one-sided", "Tests a comparison or a slope only for being above zero.")
+                .Needs("--compare", "--slope", "--formula")
+                .Sets<GroupQuestion>((question, on) => question with { OneSided = on }),
+            Flag($"{prefix}negative", "Looks only for effects below zero.")
                 .Sets<GroupQuestion>((question, on) => question with { Negative = on }),
             Text("--participants", "FILE", "A table with each subject's participant_id, or each folder as its map.")
                 .Sets<GroupQuestion>((question, path) => question with { Participants = path }),
-            Texts("--compare", "COLUMN A B", "Do the subjects with A in that column respond more than those with B?")
-                .Sets<GroupQuestion>((question, words) => question with { Comparison = ToComparison(words) })
+            Texts(
+                    "--compare",
+                    "COLUMN [A B]",
+                    "Do the subjects with A in that column differ from those with B? Without A and B: do any of its levels differ?"
+                )
+                .Sets<GroupQuestion>(Comparing)
                 .Essential(),
             Flag("--paired", "Each subject has maps with A and with B.")
                 .Needs("--compare")
-                .Sets<GroupQuestion>((asked, on) => asked with { Comparison = asked.Comparison! with { Paired = on } }),
-            Text("--slope", "COLUMN", "Does the response rise with that column?")
+                .Sets<GroupQuestion>(
+                    (asked, on) =>
+                        asked.Comparison is { } two
+                            ? asked with
+                            {
+                                Comparison = two with { Paired = on },
+                            }
+                            : asked with
+                            {
+                                Repeated = on,
+                            }
+                ),
+            Text("--slope", "COLUMN", "Does the response rise or fall with that column?")
                 .Sets<GroupQuestion>((question, column) => question with { Slope = column })
                 .Essential(),
+            Text(
+                    "--formula",
+                    "TEXT",
+                    "A model of the table's columns, such as 'group*visit + age'. They may vary within subjects."
+                )
+                .Sets<GroupQuestion>((question, text) => question with { Formula = text }),
+            Texts("--test", "TERM", "The formula's terms to test, such as group:visit. Each gets a map.", "all")
+                .Needs("--formula")
+                .Sets<GroupQuestion>((question, terms) => question with { Tests = terms }),
             Texts("--covariate", "COLUMN", "Columns to allow for: numbers or categories.")
                 .Sets<GroupQuestion>((question, columns) => question with { Covariates = columns })
                 .Essential(),
-            Flag("--mixed-questions", "Takes maps together even if their contrasts or seeds differ.")
+            Flag("--mixed-questions", "Takes maps together even if their contrasts, seeds, smoothing or models differ.")
                 .Sets<GroupQuestion>((question, on) => question with { MixedQuestions = on })
                 .Sets<RegionsJob>((job, on) => job with { MixedQuestions = on })
+                .Rare(),
+            Number($"{prefix}smooth", "MM", "Smooths each subject's map to this FWHM, in a volume or along a surface.")
+                .Sets<GroupJob>((job, width) => job with { SmoothingMillimetres = width }),
+            Flag("--unaligned", "Goes on even if some heads are plainly not aligned with the others.")
+                .Sets<GroupJob>((job, on) => job with { Unaligned = on })
                 .Rare(),
             Count($"{prefix}components", "N", "gica: the number of components.", Usual.Components)
                 .Sets<GroupJob>((job, count) => job with { Components = count })
@@ -87,10 +119,13 @@ internal static class GroupOptions
             new GroupJob([.. maps]) { Question = given.Apply(new GroupQuestion()), Test = given.Apply(new GroupTest()) }
         );
 
-    private static GroupComparison ToComparison(ImmutableArray<string> words) =>
-        words is [var column, var a, var b]
-            ? new(column, a, b)
-            : throw new InvalidInputException(
-                "A comparison needs a column and two of its values, as in --compare group patient control."
-            );
+    private static GroupQuestion Comparing(GroupQuestion question, ImmutableArray<string> words) =>
+        words switch
+        {
+            [var column] => question with { Factor = column },
+            [var column, var a, var b] => question with { Comparison = new(column, a, b) },
+            _ => throw new InvalidInputException(
+                "A comparison needs a column and two of its values, as in --compare group patient control; or the column alone, for all its levels."
+            ),
+        };
 }

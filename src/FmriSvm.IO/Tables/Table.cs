@@ -24,6 +24,16 @@ public sealed class Table
         Findings = [.. findings.Select(finding => $"{path}: {finding}")];
     }
 
+    private Table(Table table, ImmutableArray<TableRow> rows) =>
+        (Path, Separator, HasHeader, Columns, Rows, Findings) = (
+            table.Path,
+            table.Separator,
+            table.HasHeader,
+            table.Columns,
+            rows,
+            table.Findings
+        );
+
     /// <summary>The file.</summary>
     public string Path { get; }
 
@@ -70,6 +80,9 @@ public sealed class Table
 
     /// <summary>A column as finite numbers, with null where a value is missing. Anything else is refused with its line.</summary>
     public ImmutableArray<double?> Numbers(int column) => NumberColumn.Parse(this, column);
+
+    /// <summary>The same table with other rows.</summary>
+    internal Table With(ImmutableArray<TableRow> rows) => new(this, rows);
 
     internal static bool SameName(string a, string b)
     {

@@ -9,9 +9,11 @@ public readonly record struct Estimate(float Value, float Variance)
     /// <summary>Whether there is a usable value.</summary>
     public bool IsPresent => float.IsFinite(Value) && float.IsFinite(Variance) && Variance >= 0;
 
-    /// <summary>The difference of two independent estimates; missing if either is.</summary>
-    public static Estimate operator -(Estimate a, Estimate b) =>
-        a.IsPresent && b.IsPresent ? new(a.Value - b.Value, a.Variance + b.Variance) : Missing;
+    /// <summary>This estimate plus a multiple of an independent one; missing if either is.</summary>
+    public Estimate Plus(double weight, Estimate other) =>
+        IsPresent && other.IsPresent
+            ? new((float)(Value + (weight * other.Value)), (float)(Variance + (weight * weight * other.Variance)))
+            : Missing;
 
     /// <summary>The unweighted mean of independent maps, which are read one at a time. Each voxel uses the maps that have it.</summary>
     public static ImmutableArray<Estimate> Mean(IEnumerable<ImmutableArray<Estimate>> maps)

@@ -11,8 +11,14 @@ public sealed record GroupParameters(GroupTest Test, int Components, ulong Rando
 /// <summary>The result of every group method.</summary>
 public sealed record GroupMap(BrainMap Map)
 {
-    /// <summary>The weight of the tested regressor at each site; empty for a method that tests nothing.</summary>
+    /// <summary>The weight of the tested regressor at each site; empty for an F test, and for a method that tests nothing.</summary>
     public ImmutableArray<double> Effect { get; init; } = [];
+
+    /// <summary>How much each subject counted, beside the median one; empty for a method that does not weigh whole maps.</summary>
+    public ImmutableArray<double> Weights { get; init; } = [];
+
+    /// <summary>The subjects that were so noisy that they hardly counted.</summary>
+    public ImmutableArray<int> Noisy { get; init; } = [];
 
     /// <summary>Each input's part of a component, read on demand. They sum to the map's score. Null for a method that unmixes nothing.</summary>
     public IEnumerable<ImmutableArray<double>>? Shares { get; init; }
@@ -23,11 +29,14 @@ public sealed record GroupMap(BrainMap Map)
 /// <param name="image">The image that it needs of each subject's map.</param>
 public abstract class GroupMethod(string name, string image)
 {
+    /// <summary>The default: it weighs the subjects, pools neighbours, and finds its false discovery rate from decoys.</summary>
+    public static GroupMethod Calibrated { get; } = new CalibratedGroup();
+
     /// <summary>The mean probability, active above ½, as Song, Panych and Chen (2016) have it. It is a vote, not a test.</summary>
     public static GroupMethod Probability { get; } = new Vote();
 
     /// <summary>The mixed-effects GLM of each subject's effect and its variance.</summary>
-    public static GroupMethod Glm { get; } = new EffectTest();
+    public static GroupMethod Glm { get; } = new EffectTest("glm");
 
     /// <summary>Group ICA.</summary>
     public static GroupMethod Gica { get; } = new Unmixing();
@@ -36,7 +45,7 @@ public abstract class GroupMethod(string name, string image)
     public static GroupMethod Correlation { get; } = new CorrelationTest();
 
     /// <summary>Every method. The command line offers these.</summary>
-    public static ImmutableArray<GroupMethod> All { get; } = [Probability, Glm, Gica, Correlation];
+    public static ImmutableArray<GroupMethod> All { get; } = [Calibrated, Probability, Glm, Gica, Correlation];
 
     /// <summary>The name by which the command line and summary.json know it.</summary>
     public string Name => name;
@@ -44,8 +53,11 @@ public abstract class GroupMethod(string name, string image)
     /// <summary>The image that it needs of each subject's map. An effect comes with its variance, where the map has one.</summary>
     public string Image => image;
 
-    /// <summary>Whether it makes the <see cref="GroupParameters.Test"/> of the design. Otherwise it takes neither.</summary>
+    /// <summary>Whether it tests the design, at the level and in the directions of the <see cref="GroupParameters.Test"/>. Otherwise it takes neither.</summary>
     public virtual bool Tests => false;
+
+    /// <summary>Whether it also takes that test's correction.</summary>
+    public virtual bool Corrects => Tests;
 
     /// <summary>Whether it needs the <see cref="GroupData.Components"/>.</summary>
     public virtual bool Unmixes => false;
@@ -65,7 +77,7 @@ public abstract class GroupMethod(string name, string image)
     /// <summary>Combines the subjects.</summary>
     public abstract GroupMap Map(GroupData data, GroupParameters parameters, Execution execution);
 
-    /// <summary>The sentences of a methods paragraph. Those of the design and the test follow them.</summary>
+    /// <summary>The sentences of a methods paragraph. Those of the correction follow them.</summary>
     public abstract IEnumerable<FormattableString> Sentences(GroupData data, GroupParameters parameters, BrainMap map);
 
     /// <summary>What marked the sites, as a phrase that can follow "marked".</summary>
@@ -76,7 +88,7 @@ public abstract class GroupMethod(string name, string image)
     public virtual (string Reason, string Advice) WhyEmpty(GroupData data, BrainMap map) =>
         (
             $"No {data.Domain.Site.One} passes the test.",
-            "Add subjects, or smooth the scans so that their regions overlap more."
+            "Add subjects, or give --smooth so that their regions overlap more."
         );
 
     /// <inheritdoc/>

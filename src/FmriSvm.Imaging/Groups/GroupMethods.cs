@@ -6,11 +6,11 @@ namespace FmriSvm.Imaging.Groups;
 /// <summary><see cref="GroupMethod.Probability"/>.</summary>
 internal sealed class Vote() : GroupMethod("probability", "probability")
 {
-    public const string TryGlm = "Try --method glm, which adds up weak evidence across subjects.";
+    public const string TryDefault = "Try --method calibrated, which adds up weak evidence across subjects.";
 
     public override string? Objection(ImmutableArray<string> images) =>
         images.Contains(TwoSided.SignImage)
-            ? "This map is two-sided, and a vote would add up opposite responses. Give --method glm."
+            ? "This map is two-sided, and a vote would add up opposite responses. Give --method calibrated."
             : null;
 
     public override GroupMap Map(GroupData data, GroupParameters parameters, Execution execution)
@@ -30,8 +30,10 @@ internal sealed class Vote() : GroupMethod("probability", "probability")
             $"Probabilities were averaged over each subject's maps and then over subjects, and {data.Domain.Site.Many} above 0.5 were marked ({Citation.Song2016}). This is a vote, and controls no error rate.",
         ];
 
+    public override string Criterion(GroupParameters parameters) => "by a mean probability above 0.5";
+
     public override (string Reason, string Advice) WhyEmpty(GroupData data, BrainMap map) =>
-        (Invariant($"The mean probability is {map.Score.Max():0.00} at most, and must be above 0.5."), TryGlm);
+        (Invariant($"The mean probability is {map.Score.Max():0.00} at most, and must be above 0.5."), TryDefault);
 }
 
 /// <summary>A method that puts its estimates to the <see cref="GroupTest"/>.</summary>
@@ -44,7 +46,7 @@ internal abstract class TestingMethod(string name, string image) : GroupMethod(n
 }
 
 /// <summary><see cref="GroupMethod.Glm"/>.</summary>
-internal sealed class EffectTest() : TestingMethod("glm", "effect")
+internal class EffectTest(string name) : TestingMethod(name, "effect")
 {
     public override string Quantity(string? effectUnit) => $"effect, in {effectUnit}";
 
@@ -110,5 +112,5 @@ internal sealed class Unmixing() : GroupMethod("gica", "correlation")
         ];
 
     public override (string Reason, string Advice) WhyEmpty(GroupData data, BrainMap map) =>
-        ("No region stands out in the component that is most like the references.", Vote.TryGlm);
+        ("No region stands out in the component that is most like the references.", Vote.TryDefault);
 }

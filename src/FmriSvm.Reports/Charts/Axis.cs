@@ -6,8 +6,11 @@ internal readonly record struct Axis(double Low, double High, string Label = "")
     /// <summary>Whether the values are counts, which need no ticks between whole numbers.</summary>
     public bool Whole { get; init; }
 
-    /// <summary>Up to six round numbers in the range.</summary>
-    public IEnumerable<double> Ticks => TicksApart(Math.Max((High - Low) / 5, Whole ? 1 : 0));
+    /// <summary>The names of categories that stand at 1, 2, 3 and so on; null for an axis of numbers.</summary>
+    public IReadOnlyList<string>? Names { get; init; }
+
+    /// <summary>Up to six round numbers in the range, or the place of each category.</summary>
+    public IEnumerable<double> Ticks => TicksApart(Names is null ? Math.Max((High - Low) / 5, Whole ? 1 : 0) : 1);
 
     /// <summary>The multiples in the range of the smallest step that is large enough: 1, 2 or 5 times a power of ten.</summary>
     public IEnumerable<double> TicksApart(double least)

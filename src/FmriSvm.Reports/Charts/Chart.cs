@@ -115,7 +115,7 @@ internal sealed record Chart(string Title, Axis X, Axis Y)
     private Html HorizontalAxis()
     {
         Html Tick(double x) =>
-            $"""<text x="{X.Percent(x):0.##}%" y="100%" dy="16" text-anchor="middle">{x:G6}</text>""";
+            $"""<text x="{X.Percent(x):0.##}%" y="100%" dy="16" text-anchor="middle">{X.Names?[(int)x - 1] ?? Invariant($"{x:G6}")}</text>""";
         Html Name(RunSpan run) =>
             $"""<text class="run" x="{X.Percent((run.Start + run.End) / 2.0):0.##}%" y="-5" text-anchor="middle">Run {run.Number}</text>""";
         return $"""

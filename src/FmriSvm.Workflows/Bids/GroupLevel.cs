@@ -12,8 +12,7 @@ namespace FmriSvm.Workflows.Bids;
 /// <summary>Combines the subjects' finished maps, for each task apart: `fmrisvm bids … group`. A subject's sessions count as its runs.</summary>
 /// <param name="Selection">The data.</param>
 /// <param name="Template">
-/// How to combine. Its maps are replaced by each task's, and its table is by default the data set's. If it names no method, glm
-/// takes the vote's place where the maps have no probabilities, or the question needs a test.
+/// How to combine. Its maps are replaced by each task's, and its table is by default the data set's.
 /// </param>
 internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 {
@@ -92,7 +91,7 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         if (Model is not null && (Template.Question.UsesColumns || Template.Method?.Tests == false))
         {
             throw new InvalidInputException(
-                "--model gives the group's design, so leave out --compare, --slope, --covariate and --group-method."
+                "--model gives the group's design, so leave out --compare, --slope, --formula, --covariate and --group-method."
             );
         }
     }
@@ -177,7 +176,7 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             Surfaces = maps[0].IsOnSurface ? Template.Surfaces : [],
             Index = IndexPage.FromResult,
         };
-        (job, var method) = job.WithDefaults(orGlm: true);
+        (job, var method) = job.WithDefaults();
         var earlier = output.Recall(decodes ? task : $"{task}_desc-{question.Model?.Label ?? method.Name}");
         var begun = new BidsOutcome(earlier.Name) { Recipe = earlier.Recipe };
         var ofScores = decodes && job.Maps.All(folder => StoredSummary.Read(folder).Searchlight is null);

@@ -24,7 +24,7 @@ internal static class Strata
         var dataset = BidsDataset.Open(selection);
         Table Participants() =>
             (participants ?? dataset.Participants()) is { } path
-                ? Table.Read(path, "participant_id")
+                ? Groups.Participants.ReadTable(path)
                 : throw test.Node.Wrong("GroupBy needs a participants.tsv.");
         var columns = test.GroupBy is ["session"]
             ? null

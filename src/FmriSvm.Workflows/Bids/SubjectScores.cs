@@ -55,9 +55,7 @@ internal static class SubjectScores
         void Read(int subject, int first, Span<Estimate> estimates) =>
             estimates[0] = new((float)(scores[subject].Score - chance), 0);
         var data = new GroupData(Domain.Of(Graph.Create(1, _ => [])), GroupDesign.Mean(scores.Length), Read);
-        var p = PermutationTest
-            .Run(data, WeightedScore.Of(data.Design), null, job.Test.Flips, job.RandomSeed, execution)
-            .FamilywiseP[0];
+        var p = PermutationTest.Run(data, null, job.Test.Flips, job.RandomSeed, execution).FamilywiseP[0];
         var mean = scores.Average(one => one.Score);
 
         TableWriter.Write(

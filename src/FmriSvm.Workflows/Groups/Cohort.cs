@@ -1,3 +1,4 @@
+using System.Collections;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Registration;
@@ -44,7 +45,7 @@ internal sealed record Cohort(
         execution.Begin("Opening the maps");
         var (question, maps) = (
             job.Question,
-            Open(job.Maps, zerosAreValues: job.Mask is not null, provenance, execution)
+            Open(job.Maps, loneZerosAreValues: job.Mask is not null, provenance, execution)
         );
         var (space, path) = (maps[0].Space, maps[0].Path);
         var given = job.Mask is null
@@ -53,11 +54,16 @@ internal sealed record Cohort(
         space = Meshes.Fit(space, Meshes.GivenOrIn(job.Surfaces, space, path), path, provenance);
         Meshes.RequireAll(space, path);
         provenance.Note(Meshes.Doubts(space));
-        var roster = new Roster(maps, question, Participants.Read(question, maps, provenance), provenance);
-        provenance.Read(question.Model is { } model ? [model.Path] : [], []);
-        Copies.Refuse(roster, question.Comparison?.Paired == true, space.Grid, execution);
+        if (job.Unaligned && space.Surface is not null)
+        {
+            throw Fault.In(path, "--unaligned applies only to volumes, and this map lies on a surface.");
+        }
 
-        var counts = Coverage(roster, space.Grid, execution);
+        provenance.Read(question.Model is { } model ? [model.Path] : [], []);
+        var (roster, surveys) = Roster.Checked(maps, question, new(space.Grid, _ => true), provenance, execution);
+        provenance.Note(space.Surface is null ? new Pooling(roster, surveys, question).Unaligned(job.Unaligned) : null);
+
+        var counts = Coverage(roster, surveys, space.Grid);
         counts = given is null ? counts : [.. given.Unmask(voxel => counts[given.Offsets[voxel]])];
         var needed = (int)Math.Max(1, Math.Ceiling((job.LeastCoverage * roster.Subjects.Length) - 1e-9));
         var mask = new Mask(space.Grid, offset => counts[offset] >= needed);
@@ -80,7 +86,13 @@ internal sealed record Cohort(
     }
 
     /// <summary>Reads what a method needs of each subject into the scratch file, one subject at a time.</summary>
-    public GroupData Read(GroupMethod method, EstimateFile scratch, Execution execution)
+    public GroupData Read(
+        GroupJob job,
+        GroupMethod method,
+        EstimateFile scratch,
+        Provenance provenance,
+        Execution execution
+    )
     {
         foreach (var map in Maps)
         {
@@ -95,17 +107,22 @@ internal sealed record Cohort(
         }
 
         execution.Begin(Invariant($"Reading {Maps.Count()} maps of {Subjects.Length} subjects"));
-        var data = new GroupData(Mask.Domain, Roster.Design(), scratch.Read)
+        var data = new GroupData(Mask.Domain, Roster.Design(provenance), scratch.Read)
         {
-            HasVariances = method.Image == "effect" && !OfImages && !OfSearchlights,
+            HasVariances = method.Image == "effect" && !OfImages && !OfSearchlights && job.SmoothingMillimetres == 0,
             Components = Maps.OfType<MapFolder>().Select(map => map.Components(Mask)),
         };
         ImmutableArray<Estimate> Estimates(InputMap map) =>
             ImmutableArray.CreateRange(map.Estimates(Mask, method.Image, data.HasVariances), method.Transformed);
+        var smooth =
+            job.SmoothingMillimetres > 0 ? MapSmoothing.On(Mask.Domain, job.SmoothingMillimetres, execution) : null;
         foreach (var (k, subject) in Subjects.Index())
         {
             execution.Cancellation.ThrowIfCancellationRequested();
-            scratch.Write(k, subject.Combine(Estimates));
+            foreach (var (response, estimates) in subject.Responses(Estimates).Index())
+            {
+                scratch.Write((response * Subjects.Length) + k, smooth?.Invoke(estimates) ?? estimates);
+            }
         }
 
         return data;
@@ -130,19 +147,20 @@ internal sealed record Cohort(
         return NearBrain.Of(Space.Grid, ImmutableArray.CreateRange(mean, voxel => voxel.IsPresent ? voxel.Value : 0));
     }
 
-    /// <summary>How many subjects have each voxel of the grid.</summary>
-    private static int[] Coverage(Roster roster, Grid grid, Execution execution)
+    /// <summary>How many subjects have each voxel of the grid: in some map of each of their cells.</summary>
+    private static int[] Coverage(Roster roster, Dictionary<InputMap, MapSurvey> surveys, Grid grid)
     {
         var counts = new int[grid.Count];
         foreach (var subject in roster.Subjects)
         {
-            execution.Cancellation.ThrowIfCancellationRequested();
-            var present = subject.Combine(map =>
-                ImmutableArray.CreateRange(map.Read("mask", grid), inside => inside == 0 ? Estimate.Missing : default)
-            );
+            var present = subject
+                .Cells.Select(cell =>
+                    cell.Maps.Aggregate(new BitArray(grid.Count), (any, map) => any.Or(surveys[map].Present))
+                )
+                .Aggregate((all, cell) => all.And(cell));
             for (var offset = 0; offset < counts.Length; offset++)
             {
-                counts[offset] += present[offset].IsPresent ? 1 : 0;
+                counts[offset] += present[offset] ? 1 : 0;
             }
         }
 
@@ -151,15 +169,15 @@ internal sealed record Cohort(
 
     private static InputMap[] Open(
         ImmutableArray<string> paths,
-        bool zerosAreValues,
+        bool loneZerosAreValues,
         Provenance provenance,
         Execution execution
     )
     {
         InputMap[] maps =
             paths is [var only] && File.Exists(only)
-                ? EffectImage.Merged(only, zerosAreValues, provenance, execution)
-                : [.. paths.Select(path => InputMap.Open(path, zerosAreValues, provenance, "map", "decode"))];
+                ? EffectImage.Merged(only, loneZerosAreValues, provenance, execution)
+                : [.. paths.Select(path => InputMap.Open(path, loneZerosAreValues, provenance, "map", "decode"))];
         Require.AtLeast(maps.Length, 2, "The number of map folders");
         var seen = new HashSet<string>();
         foreach (var map in maps)

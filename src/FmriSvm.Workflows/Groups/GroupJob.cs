@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Groups;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Mapping;
@@ -21,7 +22,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     // Null until it is set, so that a method without components can refuse it.
     private readonly int? components;
 
-    /// <summary>The method; null for the vote, or for glm where the inputs are plain images or searchlights.</summary>
+    /// <summary>The method; null for the calibrated one; but glm for searchlights or with a correction, and the vote for model-free maps.</summary>
     public GroupMethod? Method { get; init; }
 
     /// <summary>Which of the folders' named contrasts to combine, each by itself; empty for all.</summary>
@@ -30,10 +31,10 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     /// <summary>An image of regions that names the clusters.</summary>
     public string? Atlas { get; init; }
 
-    /// <summary>Who the subjects are, and what glm and correlation test.</summary>
+    /// <summary>Who the subjects are, and what is tested.</summary>
     public GroupQuestion Question { get; init; } = new();
 
-    /// <summary>The test of glm and correlation. For searchlights, its correction is by default TFCE.</summary>
+    /// <summary>The level and the directions; for glm and correlation also the correction, which for searchlights is by default TFCE.</summary>
     public GroupTest Test { get; init; } = new();
 
     /// <summary>The share of subjects that must have a voxel for it to be analysed.</summary>
@@ -46,8 +47,18 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
                 : throw new InvalidInputException(Invariant($"The coverage must be from 0 to 1, but is {value}."));
     } = 0.5;
 
-    /// <summary>An image of the voxels to analyse. Inside it, a zero in a plain effect image is a value and not a missing voxel.</summary>
+    /// <summary>An image of the voxels to analyse. Inside it, a lone zero in a plain effect image is a value and not a missing voxel.</summary>
     public string? Mask { get; init; }
+
+    /// <summary>Smooths each subject's map to this full width at half maximum, in a volume or along a surface.</summary>
+    public double SmoothingMillimetres
+    {
+        get;
+        init => field = Require.NonNegative(value, "The smoothing width");
+    }
+
+    /// <summary>Goes on even if some heads are plainly not aligned with the others.</summary>
+    public bool Unaligned { get; init; }
 
     /// <summary>Accepts a mask on another grid in the same space.</summary>
     public bool ResampleMask { get; init; }
@@ -77,7 +88,11 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     internal GroupParameters Parameters => new(Test with { RandomSeed = RandomSeed }, Components, RandomSeed);
 
     private bool NeedsTest =>
-        Question.UsesColumns || Question.Model is not null || Question.Negative || Test != new GroupTest();
+        Question.UsesColumns
+        || Question.Model is not null
+        || Question.Formula is not null
+        || Question.Negative
+        || Test != new GroupTest();
 
     JsonSerializerContext IRecorded.Json => GroupJson.Default;
 
@@ -101,27 +116,27 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     }
 
     /// <summary>The job with the defaults that depend on its inputs spelled out, and its method.</summary>
-    /// <param name="orGlm">Takes glm in place of a vote that the question or the maps do not allow, which is otherwise refused.</param>
-    internal (GroupJob Job, GroupMethod Method) WithDefaults(bool orGlm = false)
+    internal (GroupJob Job, GroupMethod Method) WithDefaults()
     {
-        var vote = GroupMethod.Probability;
-        bool Votes(string folder) =>
-            StoredSummary.IsIn(folder)
-            && ContrastFolders
-                .Of(folder)
-                .Where(map => map.HasEffect || map.Name is null)
-                .Select(map => StoredSummary.Read(map.Path).Images)
-                .All(images => images.Contains(vote.Image) && vote.Objection(images) is null);
         var first = Maps.FirstOrDefault("");
-        var ofSearchlights = StoredSummary.IsIn(first) && StoredSummary.Read(first).IsDecoding;
+        var summary = StoredSummary.IsIn(first) ? StoredSummary.Read(first) : null;
+        var ofSearchlights = summary?.IsDecoding == true;
         var method = Method
             ?? (
-                ofSearchlights || File.Exists(first) || (orGlm && (NeedsTest || !Maps.All(Votes)))
-                    ? GroupMethod.Glm
-                    : vote
+                ofSearchlights || Test.NamesCorrection ? GroupMethod.Glm
+                : summary?.Question.Paradigm == "model-free" ? GroupMethod.Probability
+                : GroupMethod.Calibrated
             );
-        var test = ofSearchlights && method.Tests ? Test.ByDefault(GroupCorrection.Tfce) : Test;
-        return (this with { Method = method, Test = test }, method);
+        var test = ofSearchlights && method.Corrects ? Test.ByDefault(GroupCorrection.Tfce) : Test;
+        const string Chosen =
+            "A correction was asked for, so the method is glm. The default, calibrated, has its own false discovery rate and takes none.";
+        var job = this with
+        {
+            Method = method,
+            Test = test with { TwoSided = test.TwoSided || Question.IsTwoSided },
+            Doubts = Method is null && Test.NamesCorrection && !ofSearchlights ? Doubts.Add(Chosen) : Doubts,
+        };
+        return (job, method);
     }
 
     /// <summary>Refuses options that do not go together. It reads no file.</summary>
@@ -132,7 +147,17 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         var fault = this switch
         {
             { Method.Tests: false, NeedsTest: true } =>
-                $"Comparisons, slopes, covariates, models, {prefix}negative, {prefix}two-sided, {prefix}fdr, {prefix}alpha, --flips and {prefix}correction need {prefix}method glm or correlation.",
+                $"Comparisons, slopes, covariates, models, {prefix}negative, {prefix}two-sided, {prefix}fdr, {prefix}alpha, --flips and {prefix}correction need a test: {prefix}method glm, correlation or calibrated.",
+            { Method.Corrects: false, Test.NamesCorrection: true } =>
+                $"{prefix}correction and --flips need {prefix}method glm or correlation. The method {Method} has its own false discovery rate, {prefix}fdr.",
+            { Method.Unmixes: true, SmoothingMillimetres: > 0 } =>
+                $"{prefix}smooth does not apply to {prefix}method gica. Smooth the scans.",
+            { Question: { Tests.IsEmpty: false, Formula: null } } => "--test names a term of --formula.",
+            {
+                Question: { Tested: not [] }
+                    and ({ Comparison: not null } or { Slope: not null } or { Formula: not null, Factor: not null })
+            } => "One thing is tested at a time: give --formula, --compare or --slope.",
+            { Test.TwoSided: true, Question.OneSided: true } => $"Give {prefix}two-sided or --one-sided, and not both.",
             { components: not null, Method: null or { Unmixes: false } } =>
                 $"{prefix}components applies only with {prefix}method gica.",
             { Test.TwoSided: true, Question.Negative: true } =>
@@ -146,6 +171,9 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         }
     }
 
+    private static JsonNode? Paths(IEnumerable<Cell> cells) =>
+        Summary.Describe(cells.SelectMany(cell => cell.Maps).Select(map => map.Path));
+
     /// <summary>Loads, analyses and saves one contrast.</summary>
     private DrawnMap Combine(GroupMethod method, DraftFolder folder, Provenance provenance, Execution execution)
     {
@@ -154,10 +182,13 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         var (space, mask, domain) = (cohort.Space, cohort.Mask, cohort.Mask.Domain);
         var regions = atlas?.On(mask, space, cohort.First.Coordinates, "The group");
         using var scratch = new EstimateFile(folder["estimates"], mask.Count);
-        var (data, mean) = (cohort.Read(method, scratch, execution), cohort.Background());
+        var (data, mean) = (cohort.Read(this, method, scratch, provenance, execution), cohort.Background());
 
         var found = method.Map(data, Parameters, execution);
-        var map = found.Map with { Warnings = [.. Doubts, .. provenance.Findings, .. found.Map.Warnings] };
+        var map = found.Map with
+        {
+            Warnings = [.. Doubts, .. provenance.Findings, .. found.Map.Warnings, .. Remarks(cohort, data, found)],
+        };
         var clusters = Cluster.JoinedBy(
             Test.Correction.TestsClusters ? domain.FaceNeighbours : domain.Neighbours,
             domain,
@@ -190,8 +221,8 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         }
 
         var (summary, report) = (
-            Summarise(method, cohort, table, provenance),
-            new GroupReport(this, method, cohort, data, table)
+            Summarise(method, cohort, found, table, provenance),
+            new GroupReport(this, method, cohort, data, table, found.Weights)
         );
         table.Write(folder);
         LatexClusters.Write(folder, table, summary, report.Criterion);
@@ -202,7 +233,34 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         );
     }
 
-    private JsonObject Summarise(GroupMethod method, Cohort cohort, ClusterTable result, Provenance provenance) =>
+    /// <summary>Names the subjects that hardly counted, and an effect in the direction that was not tested.</summary>
+    private IEnumerable<string> Remarks(Cohort cohort, GroupData data, GroupMap found)
+    {
+        foreach (var subject in found.Noisy)
+        {
+            yield return Invariant(
+                $"{cohort.Subjects[subject].Name} is far noisier than the others, and has {found.Weights[subject]:0.00} of the median subject's weight."
+            );
+        }
+
+        var isOneSided = !found.Effect.IsEmpty && !Test.TwoSided;
+        if (
+            isOneSided
+            && found.Map.ActiveCount == 0
+            && new Significance().Test([.. found.Map.Z.Select(z => -z)]).Count(passes => passes) is > 0 and var count
+        )
+        {
+            yield return $"Only one direction was tested. In the other, {data.Domain.Site.Count(count)} would pass a false discovery rate of 0.05: --two-sided tests both.";
+        }
+    }
+
+    private JsonObject Summarise(
+        GroupMethod method,
+        Cohort cohort,
+        GroupMap found,
+        ClusterTable result,
+        Provenance provenance
+    ) =>
         new()
         {
             ["version"] = Summary.Version,
@@ -226,18 +284,24 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
                 : null,
             ["warnings"] = Summary.Describe(result.Map.Warnings),
             ["scoreName"] = result.Map.ScoreName,
-            ["effectUnit"] = method.Unit(cohort.First.EffectUnit) is { } unit
-                ? unit + (Question.Slope is { } column ? $", for each unit of {column}" : "")
-                : null,
+            ["effectOf"] = found.Effect.IsEmpty || cohort.Roster.Meaning == "" ? null : cohort.Roster.Meaning,
+            ["effectUnit"] =
+                !found.Effect.IsEmpty && method.Unit(cohort.First.EffectUnit) is { } unit
+                    ? unit + (cohort.Roster.Along is { } column ? $", for each unit of {column}" : "")
+                    : null,
             ["measures"] = Summary.Describe(result.Map.Measures),
             ["parameters"] = Summary.Describe(this),
             ["subjects"] = new JsonArray([
-                .. cohort.Subjects.Select(subject => new JsonObject
-                {
-                    ["name"] = subject.Name,
-                    ["maps"] = Summary.Describe(subject.Maps.Select(map => map.Path)),
-                    ["subtracted"] = Summary.Describe(subject.Subtracted.Select(map => map.Path)),
-                }),
+                .. cohort.Subjects.Select(
+                    (subject, k) =>
+                        new JsonObject
+                        {
+                            ["name"] = subject.Name,
+                            ["maps"] = Paths(subject.Cells.Where(cell => cell.Weights is not [< 0])),
+                            ["subtracted"] = Paths(subject.Cells.Where(cell => cell.Weights is [< 0])),
+                            ["weight"] = found.Weights.IsEmpty ? null : Math.Round(found.Weights[k], 4),
+                        }
+                ),
             ]),
             ["inputs"] = Summary.Inputs(provenance.Files),
         };

@@ -13,13 +13,22 @@ using FmriSvm.Workflows.Tables;
 namespace FmriSvm.Workflows.Groups;
 
 /// <summary>The report.html of a group map. A group has no time course, so each main cluster shows every subject's value.</summary>
-internal sealed class GroupReport(GroupJob job, GroupMethod method, Cohort cohort, GroupData data, ClusterTable result)
+internal sealed class GroupReport(
+    GroupJob job,
+    GroupMethod method,
+    Cohort cohort,
+    GroupData data,
+    ClusterTable result,
+    ImmutableArray<double> weights
+)
 {
     private readonly BrainMap map = result.Map;
     private readonly GroupQuestion question = job.Question;
 
     /// <summary>What marked the voxels, as a phrase that can follow "marked".</summary>
     public string Criterion => $"as {Claim()} ({Sample}) {method.Criterion(job.Parameters)}";
+
+    private bool IsTwoSided => job.Test.IsTwoSided(data.Design);
 
     private string Sample => Prose.Count(cohort.Subjects.Length, "subject");
 
@@ -36,7 +45,7 @@ internal sealed class GroupReport(GroupJob job, GroupMethod method, Cohort cohor
             TwoSided.SignedScore(map),
             map.Active,
             map.ScoreName,
-            job.Test.TwoSided
+            IsTwoSided
         )
         {
             Coordinates = CoordinateSystem.Of(cohort.Space, summary),
@@ -47,7 +56,7 @@ internal sealed class GroupReport(GroupJob job, GroupMethod method, Cohort cohor
             "Check in each subject's own report that the heads lie in one place, and that the designs are right.";
         var page = new Page(
             $"{asked}: {cohort.Space.Site.Many} {Claim()}, from {Sample} by the method {method}",
-            $"{asked}. {MapSections.Finding(Claim(), map, result.Clusters, overlay)}",
+            $"{asked}. {MapSections.Finding($"{Claim()} {method.Criterion(job.Parameters)}", map, result.Clusters, overlay)}",
             map.Warnings,
             [
                 MapSections.WhyEmpty(overlay, map, reason, Check, advice),
@@ -59,30 +68,24 @@ internal sealed class GroupReport(GroupJob job, GroupMethod method, Cohort cohor
         return new(page, overlay, methods);
     }
 
+    /// <summary>The question's claim, in the words that suit what the subjects' maps asked.</summary>
     private string Claim()
     {
-        var (negative, twoSided) = (question.Negative, job.Test.TwoSided);
-        var side =
-            twoSided ? "above or below"
-            : negative ? "below"
-            : "above";
+        var (negative, plain) = (question.Negative, question.Claim(IsTwoSided, data.Design.IsFTest));
         var isDifference = cohort.Maps.Any(one =>
             one.Question is { Negative: true } or { Against.IsEmpty: false } or { Weights: not null }
         );
+        var (fallsOneWay, more) = (Falls && !IsTwoSided, negative ? "less" : "more");
         return question switch
         {
-            { Model: { UsesColumns: true } model } => $"{side} zero in the group contrast “{model.Weights}”",
-            { Slope: { } column } when twoSided => $"rising or falling with “{column}”",
-            { Slope: { } column } when Falls => $"{(negative ? "less" : "more")} deactivated with rising “{column}”",
-            { Slope: { } column } => $"{(negative ? "falling" : "rising")} with “{column}”",
-            { Comparison: var (_, a, b, _) } when twoSided => $"different between “{a}” and “{b}”",
-            { Comparison: var (_, a, b, _) } when Falls =>
-                $"{(negative ? "less" : "more")} deactivated in “{a}” than in “{b}”",
-            { Comparison: var (_, a, b, _) } => $"{(negative ? "lower" : "higher")} in “{a}” than in “{b}”",
-            _ when cohort.OfSearchlights => $"{side} chance in the group",
-            _ when !twoSided && cohort.First.Question.Paradigm == "rest" =>
+            { Slope: { } column } when fallsOneWay => $"{more} deactivated with rising “{column}”",
+            { Comparison: var (_, a, b, _) } when fallsOneWay => $"{more} deactivated in “{a}” than in “{b}”",
+            { Model.UsesColumns: true } or { TermText: not "" } or { Slope: not null } or { Comparison: not null } =>
+                plain,
+            _ when cohort.OfSearchlights => $"{question.Side(IsTwoSided)} chance in the group",
+            _ when !IsTwoSided && cohort.First.Question.Paradigm == "rest" =>
                 $"{(negative ? "anticorrelated" : "connected")} with the seed in the group",
-            _ when twoSided || cohort.OfImages || (!Falls && isDifference) => $"{side} zero in the group",
+            _ when IsTwoSided || cohort.OfImages || (!Falls && isDifference) => plain,
             _ => Falls == negative ? "active in the group" : "deactivated in the group",
         };
     }
@@ -93,46 +96,67 @@ internal sealed class GroupReport(GroupJob job, GroupMethod method, Cohort cohor
         quantity = Falls
             ? quantity.Replace("mean effect", "mean fall of the signal", StringComparison.Ordinal)
             : quantity;
-        quantity = question.Comparison is (_, var a, var b, true) ? $"{quantity}: “{a}” minus “{b}”" : quantity;
-        var clusters = result.Clusters.Take(MapSections.MainClusters).ToArray();
-        static double Mean(IEnumerable<Estimate> sites) =>
-            sites.Where(one => one.IsPresent).Select(one => (double)one.Value).DefaultIfEmpty(double.NaN).Average();
-        var means = data
-            .Subjects.Select(own => Array.ConvertAll(clusters, cluster => Mean(cluster.Voxels.Select(v => own[v]))))
-            .ToArray();
+        var (roster, clusters) = (cohort.Roster, result.Clusters.Take(MapSections.MainClusters).ToArray());
+        double[] Means(ImmutableArray<Estimate> own) =>
+            Array.ConvertAll(clusters, cluster =>
+                cluster
+                    .Voxels.Where(v => own[v].IsPresent)
+                    .Select(v => (double)own[v].Value)
+                    .DefaultIfEmpty(double.NaN)
+                    .Average()
+            );
+        ImmutableArray<Estimate> Read(InputMap one) =>
+            ImmutableArray.CreateRange(one.Estimates(cohort.Mask, method.Image), method.Transformed);
+
+        // means[subject][cell][cluster]. The data hold only the differences between cells, so those are read again.
+        double[][][] means = roster.IsRepeated
+            ?
+            [
+                .. cohort.Subjects.Select(subject =>
+                    subject.Cells.Select(cell => Means(clusters is [] ? [] : cell.Mean(Read))).ToArray()
+                ),
+            ]
+            : [.. data.Subjects.Select(own => new[] { Means(own) })];
         Html Draw(int k)
         {
-            var values = Array.ConvertAll(means, own => own[k]);
-            var subjects = new Axis(0.4, values.Length + 0.6, "Subject") { Whole = true };
-            var chart = new Chart(
-                Invariant($"Cluster {k + 1}"),
-                subjects,
-                Axis.Around([0, .. values], $"Mean {method.Image}")
-            );
-            return chart.Bars(quantity, Ink.Blue, values).Draw();
+            var (title, label) = (Invariant($"Cluster {k + 1}"), $"Mean {method.Image}");
+            var values = Array.ConvertAll(means, cells => Array.ConvertAll(cells, own => own[k]));
+            var bars = Array.ConvertAll(values, cells => cells[0]);
+            return roster.Meaning == "" && !roster.IsRepeated
+                ? new Chart(
+                    title,
+                    new(0.4, bars.Length + 0.6, "Subject") { Whole = true },
+                    Axis.Around([0, .. bars], label)
+                )
+                    .Bars(quantity, Ink.Blue, bars)
+                    .Draw()
+                : SubjectPlot.Draw(title, label, roster, values);
         }
 
+        static string Shown(double value) => double.IsNaN(value) ? "n/a" : Invariant($"{value:G3}");
         IEnumerable<object> Row(Subject subject, int s) =>
             [
                 s + 1,
-                subject.Name,
-                subject.AllMaps.Count(),
-                .. question.Columns.Select(column => string.Join(", ", cohort.Roster.LevelsOf(subject, column))),
-                .. clusters.Select((_, k) => double.IsNaN(means[s][k]) ? "n/a" : Invariant($"{means[s][k]:G3}")),
+                Html.Of($"""<span class="breaks">{subject.Name}</span>"""),
+                subject.Maps.Length,
+                .. weights.IsEmpty ? [] : (string[])[Invariant($"{weights[s]:0.00}")],
+                .. question.Columns.Select(column => string.Join(", ", roster.LevelsOf(subject, column))),
+                .. clusters.Select((_, k) => string.Join(", ", means[s].Select(cell => Shown(cell[k])))),
             ];
         var table = Html.Table(
             [
                 "Subject",
                 "Name",
                 "Maps",
+                .. weights.IsEmpty ? [] : (string[])["Weight"],
                 .. question.Columns,
-                .. clusters.Select((_, k) => Invariant($"Cluster {k + 1}: {quantity}")),
+                .. clusters.Select((_, k) => Invariant($"Cluster {k + 1}")),
             ],
             cohort.Subjects.Select(Row)
         );
         var note = clusters is []
             ? ""
-            : "The clusters were chosen from the same data, so these values overstate the effect.";
+            : $"The values are each subject's {quantity}. The clusters were chosen from the same data, so these values overstate the effect.";
         return new(
             "Subjects and design",
             $"""{Html.Each(Enumerable.Range(0, clusters.Length), Draw)}{table}<p class="note">{note}</p>"""
@@ -148,33 +172,40 @@ internal sealed class GroupReport(GroupJob job, GroupMethod method, Cohort cohor
         text.SayIf(job.Mask is not null, $"Only {site.Many} in the mask {Path.GetFileName(job.Mask)} were analysed.");
         text.SayIf(
             cohort.OfImages,
-            $"The maps were effect images, in which {(job.Mask is null ? "zero and NaN" : "NaN")} counted as missing."
+            $"The maps were effect images, in which {(job.Mask is null ? "zero" : "patches of zeros")} and NaN counted as missing."
         );
         text.SayIf(
             !cohort.OfImages,
             $"Their maps were of {cohort.Roster.Asked} (method: {Prose.List(cohort.Maps.Select(one => one.Summary?.Method).Distinct())})."
         );
         text.SayIf(cohort.OfSearchlights, $"A subject's effect was each sphere's {cohort.First.EffectUnit}.");
+        text.SayIf(
+            job.SmoothingMillimetres > 0,
+            $"Each subject's map was smoothed to {job.SmoothingMillimetres} mm FWHM{(cohort.Space.Surface is null ? "" : ", by diffusion along the mesh")}."
+        );
         method.Sentences(data, job.Parameters, map).ToList().ForEach(text.Say);
         if (method.Tests)
         {
-            text.SayIf(
-                question.Model is not null,
-                $"Its regressors, from the BIDS Stats Model {Path.GetFileName(question.Model?.Path)}, were {Prose.Quoted(question.Model?.Regressors ?? [])}."
-            );
-            text.SayIf(
-                question.Comparison?.Paired == true,
-                $"The model took each subject's difference between “{question.Comparison?.A}” and “{question.Comparison?.B}”."
-            );
-            var covariates = question.Covariates.IsEmpty ? "" : $", allowing for {Prose.Quoted(question.Covariates)}";
+            text.SayDesign(question, cohort.Roster, data.Design);
+            var (most, least) = (map.Measures["degreesOfFreedom"], map.Measures["leastDegreesOfFreedom"]);
+            var degrees = least < most ? Invariant($"{least} to {most}") : Invariant($"{most}");
             text.Say(
-                $"It asked which {site.Many} are {Claim()}{covariates} ({map.Measures["degreesOfFreedom"]} degrees of freedom)."
+                $"The test asked which {site.Many} are {Claim()} ({degrees} degrees of freedom{(data.Design.IsFTest ? " in the denominator" : "")})."
             );
+            text.SayIf(!data.Design.IsFTest && cohort.Roster.Meaning != "", $"The effect is {cohort.Roster.Meaning}.");
             text.SayIf(
-                test.TwoSided,
+                cohort.IncompleteVoxels > 0,
+                $"At the {site.Count(cohort.IncompleteVoxels)} that some subjects lacked, the others were used, and z allows for their fewer degrees of freedom."
+            );
+        }
+
+        if (method.Corrects)
+        {
+            text.SayIf(
+                IsTwoSided,
                 $"The test was two-sided at {test.Alpha}: each direction was tested by itself, as follows."
             );
-            test.Correction.Sentences(map, site, test).ToList().ForEach(text.Say);
+            test.Correction.Sentences(map, data, test).ToList().ForEach(text.Say);
         }
 
         text.SayAtlas(job.Atlas);

@@ -1,6 +1,8 @@
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
+using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Groups;
@@ -8,14 +10,30 @@ namespace FmriSvm.Workflows.Groups;
 /// <summary>Sorts maps into subjects and sides, and checks that the maps which are pooled answer one question.</summary>
 internal sealed class Roster
 {
-    private readonly GroupQuestion question;
+    // Beyond this share of the tested regressor's variance, the covariates make its standard error more than twice as large.
+    private const double MostExplained = 0.8;
 
-    public Roster(InputMap[] maps, GroupQuestion question, Participants? table, Provenance provenance)
+    private readonly GroupQuestion question;
+    private readonly Factorial? factorial;
+
+    private Roster(InputMap[] maps, GroupQuestion question, Participants? table, Provenance provenance)
     {
         (this.question, Table) = (question, table);
-        Subjects = Compared(BySubject(maps, provenance), provenance);
-        Maps = [.. Subjects.SelectMany(subject => subject.AllMaps)];
-        Sides = question.Comparison is var (_, a, b, _) ? [With(Maps, a), With(Maps, b)] : [Maps];
+        var subjects = BySubject(maps, provenance);
+        factorial = table is null || question.Tested is [] ? null : new(question, table, subjects, provenance);
+        Subjects = factorial?.Subjects ?? Compared(subjects, provenance);
+        Maps = [.. Subjects.SelectMany(subject => subject.Maps)];
+        Sides =
+            question.Comparison is var (_, a, b, _) ? [With(Maps, a), With(Maps, b)]
+            : factorial is null ? [Maps]
+            :
+            [
+                .. Subjects
+                    .SelectMany(subject =>
+                        subject.Cells.Select(cell => (Key: (GroupOf(subject), cell.Name), cell.Maps))
+                    )
+                    .GroupBy(one => one.Key, (_, own) => own.SelectMany(one => one.Maps).ToImmutableArray()),
+            ];
         provenance.Note([.. Sides.SelectMany(Disagreement)]);
     }
 
@@ -25,14 +43,41 @@ internal sealed class Roster
 
     public ImmutableArray<InputMap> Maps { get; }
 
-    /// <summary>The maps that are pooled with each other: all of them, or those of each side of a comparison.</summary>
+    /// <summary>The maps that are pooled with each other: all of them, or those of each side of a comparison, or of each cell of a formula.</summary>
     public ImmutableArray<ImmutableArray<InputMap>> Sides { get; }
 
-    /// <summary>For the compared column and each covariate of levels, how many subjects have each level.</summary>
+    /// <summary>Whether subjects have maps of several levels.</summary>
+    public bool IsRepeated => Subjects[0].Cells.Length > 1;
+
+    /// <summary>For each column of levels that the question names, how many subjects have each level.</summary>
     public IEnumerable<(string Column, KeyValuePair<string, int>[] Counts)> Levels =>
-        from column in question.Covariates.Prepend(question.Comparison?.Column).OfType<string>()
-        where Table is not null && (column == question.Comparison?.Column || Table.HasLevels(Subjects, column))
+        from column in question.Columns
+        where HasLevels(column)
         select (column, Subjects.SelectMany(subject => LevelsOf(subject, column)).CountBy(level => level).ToArray());
+
+    /// <summary>What the effect is of, such as: “patient” minus “control”. It is empty for a mean.</summary>
+    public string Meaning =>
+        factorial?.Meaning
+        ?? string.Join(
+            ", ",
+            new[]
+            {
+                question.Comparison is var (_, a, b, _) ? $"“{a}” minus “{b}”" : null,
+                question.Slope is { } column ? $"for each unit of “{column}”" : null,
+            }.OfType<string>()
+        );
+
+    /// <summary>The tested column of numbers; null if there is none.</summary>
+    public string? Along => question.Slope ?? TestedColumns.FirstOrDefault(column => !HasLevels(column));
+
+    private string[] TestedColumns =>
+        field ??= [
+            .. question
+                .Tested.SelectMany(term => term)
+                .Select(Formula.ColumnOf)
+                .Append(question.Comparison?.Column)
+                .OfType<string>(),
+        ];
 
     /// <summary>Such as: 12 subjects with 24 maps (group: 6 patient, 6 control).</summary>
     public string Sample
@@ -50,19 +95,83 @@ internal sealed class Roster
     public string Asked =>
         Sides.Select(side => Prose.List(Kinds(side).Select(kind => kind[0].Question.Text))).Distinct().ToArray() switch
         {
-            [var a, var b] => $"{a} in “{question.Comparison?.A}”, and {b} in “{question.Comparison?.B}”",
-            var shared => shared[0],
+            [var a, var b] when question.Comparison is not null =>
+                $"{a} in “{question.Comparison?.A}”, and {b} in “{question.Comparison?.B}”",
+            var all => Prose.List(all),
         };
+
+    /// <summary>Sorts some maps into subjects, reads each once, and makes the checks of <see cref="Pooling"/> but that of alignment.</summary>
+    public static (Roster Roster, Dictionary<InputMap, MapSurvey> Surveys) Checked(
+        InputMap[] maps,
+        GroupQuestion question,
+        Mask whole,
+        Provenance provenance,
+        Execution execution
+    )
+    {
+        var table = Participants.Read(question, maps, provenance);
+        var roster = new Roster(maps, question, table, provenance);
+        var surveys = roster.Maps.ToDictionary(
+            map => map,
+            map =>
+            {
+                execution.Cancellation.ThrowIfCancellationRequested();
+                return MapSurvey.Of(map, whole);
+            }
+        );
+        var pooling = new Pooling(roster, surveys, question);
+        pooling.RefuseCopies();
+        provenance.Note(pooling.OtherModels());
+        var odd = pooling.OnOtherScales();
+        provenance.Note(odd.Select(one => one.Warning));
+        return (
+            odd is [] ? roster : new([.. roster.Maps.Except(odd.Select(one => one.Map))], question, table, provenance),
+            surveys
+        );
+    }
+
+    /// <summary>A subject's levels of the tested columns that are the same for all its maps; empty if there are none.</summary>
+    public string GroupOf(Subject subject) =>
+        string.Join(
+            ", ",
+            TestedColumns
+                .Where(HasLevels)
+                .Select(column => LevelsOf(subject, column).ToArray())
+                .Where(levels => levels is [_])
+                .Select(levels => levels[0])
+        );
 
     /// <summary>What the table says of a subject's maps in a column.</summary>
     public IEnumerable<string> LevelsOf(Subject subject, string column) =>
-        subject.AllMaps.Select(map => Table?.Level(map, column) ?? "").Distinct();
+        subject.Maps.Select(map => Table?.Level(map, column) ?? "").Distinct();
 
-    /// <summary>The model that answers the question.</summary>
-    public GroupDesign Design()
+    /// <summary>The model that answers the question. It warns of covariates that all but equal what is tested.</summary>
+    public GroupDesign Design(Provenance provenance)
+    {
+        var design = factorial?.Design() ?? PlainDesign();
+        if (design.IsFTest && (question.Negative || question.OneSided))
+        {
+            throw new InvalidInputException(
+                $"{Fault.Quote(question.TermText)} has an F test, which has no direction. Leave out --negative and --one-sided, or compare two levels."
+            );
+        }
+
+        provenance.NoteIf(
+            design.Explained > MostExplained,
+            $"{(question.Columns.Except(TestedColumns).Except([question.Slope]).ToArray() is [_, ..] others ? Prose.Quoted(others!) : "The other regressors")} can explain {100 * design.Explained:0.#}% of the variance of what is tested, so the two can hardly be told apart. The standard errors are {1 / Math.Sqrt(1 - design.Explained):0.#} times as large for it."
+        );
+        return question.Negative ? design.Negated() : design;
+    }
+
+    private bool HasLevels(string column) =>
+        column == question.Comparison?.Column
+        || question.Terms.Any(term => term.Any(name => name != column && Formula.ColumnOf(name) == column))
+        || Table!.HasLevels(Subjects.Select(subject => subject.Maps[0]), column);
+
+    private GroupDesign PlainDesign()
     {
         var covariates = question.Covariates.SelectMany(column => Table?.Regressors(Subjects, column) ?? []).ToArray();
-        var design = (Table, question) switch
+        return (Table, question) switch
         {
             (_, { Model: { } model }) => model.Design(Subjects.Length, Table?.Of(Subjects)),
             (_, { Comparison.Paired: false, Slope: not null }) => throw new InvalidInputException(
@@ -75,7 +184,6 @@ internal sealed class Roster
             ({ } rows, { Slope: { } column }) => GroupDesign.Slope(rows.Numbers(Subjects, column), covariates),
             _ => GroupDesign.Mean(Subjects.Length, covariates),
         };
-        return question.Negative ? design.Negated() : design;
     }
 
     /// <summary>The maps, grouped so that all in a group agree with each other.</summary>
@@ -123,7 +231,7 @@ internal sealed class Roster
     {
         var owners = maps.ToLookup(map => map.Owner);
         string Name(InputMap map) => Table?.Participant(map) ?? map.Label?.Subject ?? owners[map.Owner].First().Path;
-        Subject[] subjects = [.. maps.GroupBy(Name).Select(own => new Subject(own.Key, [.. own], []))];
+        Subject[] subjects = [.. maps.GroupBy(Name).Select(own => Subject.Of(own.Key, own))];
         var guessed = Array.Find(subjects, one =>
             one.Maps is [{ Label: null } first, _, ..] && Table?.Participant(first) is null
         );
@@ -146,7 +254,7 @@ internal sealed class Roster
             provenance.Note(
                 $"All maps are of {Fault.Quote(only.Name)}. Each counts as a subject, and the result holds for that person alone."
             );
-            return Array.ConvertAll(maps, map => new Subject(map.Path, [map], []));
+            return Array.ConvertAll(maps, map => Subject.Of(map.Path, [map]));
         }
 
         return subjects;
@@ -182,10 +290,9 @@ internal sealed class Roster
 
         var split = Array.ConvertAll(subjects, subject => new Subject(
             subject.Name,
-            With(subject.Maps, a),
-            With(subject.Maps, b)
+            [new(a, With(subject.Maps, a), [1]), new(b, With(subject.Maps, b), [-1])]
         ));
-        Subject[] both = [.. split.Where(subject => !subject.Maps.IsEmpty && !subject.Subtracted.IsEmpty)];
+        var both = Array.FindAll(split, subject => subject.Cells.All(cell => !cell.Maps.IsEmpty));
         if (paired == (both.Length == 0))
         {
             throw Fault.In(
@@ -196,10 +303,10 @@ internal sealed class Roster
             );
         }
 
-        var either = split.Where(one => one.AllMaps.Any()).Select(one => new Subject(one.Name, [.. one.AllMaps], []));
+        var either = split.Where(one => !one.Maps.IsEmpty).Select(one => Subject.Of(one.Name, one.Maps));
         ImmutableArray<Subject> kept = [.. paired ? both : either];
         provenance.Note(
-            maps.Except(kept.SelectMany(subject => subject.AllMaps))
+            maps.Except(kept.SelectMany(subject => subject.Maps))
                 .Select(map => $"{map.Path} has no part in the comparison, and is left out.")
         );
         return kept;

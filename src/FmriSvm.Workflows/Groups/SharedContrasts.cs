@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
+using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Groups;
@@ -7,8 +8,30 @@ namespace FmriSvm.Workflows.Groups;
 /// <summary>Sorts the maps in a group's input folders by contrast, so that each contrast is combined by itself.</summary>
 internal static class SharedContrasts
 {
-    /// <summary>The job for each contrast that two inputs or more have. Without named contrasts, that is the job itself.</summary>
+    /// <summary>The job for each contrast and tested term. Where there are several terms, each ends the name of its map.</summary>
     public static (string? Name, GroupJob Job)[] Of(GroupJob job)
+    {
+        var questions = job.Question.EachTerm();
+        string Named(string? contrast, GroupQuestion question) =>
+            ModelContrast.Plain(
+                $"{(contrast is null ? "" : $"{contrast}_")}{(question.TermText is "" ? "mean" : question.TermText.Replace(":", "_by_", StringComparison.Ordinal))}"
+            );
+        return
+        [
+            .. from part in ByContrast(job)
+            from question in questions
+            select (
+                questions.Length == 1 ? part.Name : Named(part.Name, question),
+                part.Job with
+                {
+                    Question = question,
+                }
+            ),
+        ];
+    }
+
+    /// <summary>The job for each contrast that two inputs or more have. Without named contrasts, that is the job itself.</summary>
+    private static (string? Name, GroupJob Job)[] ByContrast(GroupJob job)
     {
         var stored = job
             .Maps.SelectMany(

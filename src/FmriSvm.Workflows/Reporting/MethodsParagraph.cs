@@ -32,6 +32,10 @@ internal sealed class MethodsParagraph
     public void SayAtlas(string? path) =>
         SayIf(path is not null, $"Clusters were named from the atlas {Path.GetFileName(path)}, by nearest neighbour.");
 
+    /// <summary>The paragraph and its references.</summary>
+    public Html ToHtml() =>
+        $"""<p class="methods">{Text}</p><ul class="references">{Html.Each(References, paper => $"<li>{paper}</li>")}</ul>""";
+
     /// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
     public Section ToSection(JsonObject summary)
     {
@@ -39,9 +43,7 @@ internal sealed class MethodsParagraph
         return new(
             "Methods",
             $"""
-            <p class="methods">{Text}</p>
-            <ul class="references">{Html.Each(References, paper => $"<li>{paper}</li>"
-            )}</ul>
+            {ToHtml()}
             <details><summary>Every parameter and input</summary>
             {Html.Table(["Name", "Value"], recorded.SelectMany(key => Rows(key, summary[key])).Select(Wrapping))}
             </details>

@@ -50,21 +50,11 @@ internal sealed record DatasetTest(ModelPart Node, string[] X, ModelContrast Con
         var model = node.Model(["glm"], "Formula");
         var x = model.Has("Formula") ? Formula.Terms(model) : model.Names("X");
         var contrasts = ModelContrast.Of(node, x, ModelContrast.Dummies(node, x));
-        string? SeveralRows(ModelContrast contrast) =>
-            contrast.Rows.Length > 1
-                ? node.Unsupported(
-                    $"{Fault.Quote(contrast.Title)}, an F test of several rows across subjects,",
-                    "Give each row a contrast of its own."
-                ).Message
-                : null;
         return new Transformations(node).Named("Convolve").FirstOrDefault() is { } step
                 ? throw step.Unsupported("Convolve in a data-set node")
             : contrasts is []
                 ? throw node.Wrong("The node has neither Contrasts nor DummyContrasts, so there is nothing to test.")
-            : contrasts.Select(one => new DatasetTest(node, x, one, inputs)
-            {
-                Obstacle = obstacle ?? SeveralRows(one),
-            });
+            : contrasts.Select(one => new DatasetTest(node, x, one, inputs) { Obstacle = obstacle });
     }
 
     /// <summary>A label that two of the tests have, if case is ignored as on some file systems; null if there is none.</summary>
@@ -78,14 +68,20 @@ internal sealed record DatasetTest(ModelPart Node, string[] X, ModelContrast Con
         var (names, columns) = table is null ? ([Constant], [ones]) : Columns(table);
 
         // A formula may name a level C(group)[T.x] or C(group)[x].
-        var weights = Contrast
-            .Rows[0]
-            .Weights.ToLookup(term => term.Key.Replace(")[T.", ")[", StringComparison.Ordinal), term => term.Value);
-        return weights.Select(term => term.Key).Except(names).FirstOrDefault() is { } lacking
-            ? throw Node.Wrong(
-                $"These subjects have no variable {Fault.Quote(lacking)} in {table?.Path}. X gives {string.Join(", ", names.Take(20))}."
-            )
-            : GroupDesign.Of(columns, Array.ConvertAll(names, name => weights[name].Sum()));
+        double[] Row(Contrast row)
+        {
+            var weights = row.Weights.ToLookup(
+                term => term.Key.Replace(")[T.", ")[", StringComparison.Ordinal),
+                term => term.Value
+            );
+            return weights.Select(term => term.Key).Except(names).FirstOrDefault() is { } lacking
+                ? throw Node.Wrong(
+                    $"These subjects have no variable {Fault.Quote(lacking)} in {table?.Path}. X gives {string.Join(", ", names.Take(20))}."
+                )
+                : Array.ConvertAll(names, name => weights[name].Sum());
+        }
+
+        return GroupDesign.OfContrast(columns, [.. Contrast.Rows.Select(Row)]);
     }
 
     /// <summary>The columns of X, with a value for each row of the table.</summary>

@@ -11,10 +11,11 @@ internal static class CoordinateSystem
     /// <summary>The key under which a group's summary keeps the name.</summary>
     public const string Key = "coordinates";
 
+    public const string Mni = "MNI space";
+
     private const string Scanner = "scanner coordinates";
     private const string Own = "the subject's own";
     private const string Unknown = "the image's own coordinates (its header names no template)";
-    private const string Mni = "MNI space";
     private const string Talairach = "Talairach space";
     private const string Template = "the template space ";
 

@@ -9,13 +9,13 @@ namespace FmriSvm.Workflows.Stored;
 
 /// <summary>
 /// A subject's effects from any tool, as one 3-D image with no variance. SPM writes NaN outside the brain and FSL writes zero,
-/// so both count as missing, unless a mask says where the brain is: then zero is a value.
+/// so both count as missing. With a mask, a lone zero in a volume is a value: brain that a subject lacks comes in patches.
 /// </summary>
 internal sealed partial class EffectImage(
     string path,
     ImageFile file,
     Func<ImmutableArray<float>> read,
-    bool zerosAreValues
+    bool loneZerosAreValues
 ) : InputMap(path, file.Space, CoordinateSystem.Of(file.Space, file.Path), QuestionOf(path, file), "the images' units")
 {
     // Volumes of a scan differ from the one before by less than this share of their size, and subjects' effects by far more.
@@ -34,9 +34,9 @@ internal sealed partial class EffectImage(
     public override string Identity => IsMerged ? FullPath : Full(file.Files.Last());
 
     /// <summary>One subject's image.</summary>
-    public static EffectImage Of(string path, bool zerosAreValues, Provenance provenance) =>
+    public static EffectImage Of(string path, bool loneZerosAreValues, Provenance provenance) =>
         provenance.OpenAny(path, null) is var file && file.VolumeCount == 1
-            ? new(path, Checked(file), file.ReadVolume, zerosAreValues)
+            ? new(path, Checked(file), file.ReadVolume, loneZerosAreValues)
             : throw Fault.In(
                 path,
                 Invariant(
@@ -45,7 +45,7 @@ internal sealed partial class EffectImage(
             );
 
     /// <summary>The subjects of a 4-D image, as fslmerge makes it. They are called PATH,1, PATH,2 and so on.</summary>
-    public static InputMap[] Merged(string path, bool zerosAreValues, Provenance provenance, Execution execution)
+    public static InputMap[] Merged(string path, bool loneZerosAreValues, Provenance provenance, Execution execution)
     {
         var file = Checked(provenance.OpenAny(path, null));
         Require.AtLeast(file.VolumeCount, 2, "The number of map folders, images or volumes");
@@ -65,7 +65,7 @@ internal sealed partial class EffectImage(
             || last.Sum(pair => Math.Pow(pair.First - pair.Second, 2)) is > 0 and var change
                 && change < last.Sum(pair => Math.Pow(ScanChange * pair.First, 2));
         InputMap Subject(ImmutableArray<float> volume, int k) =>
-            new EffectImage(Invariant($"{path},{k + 1}"), file, () => volume, zerosAreValues);
+            new EffectImage(Invariant($"{path},{k + 1}"), file, () => volume, loneZerosAreValues);
         return isScan
             ? throw Fault.In(
                 path,
@@ -77,16 +77,32 @@ internal sealed partial class EffectImage(
     public override ImmutableArray<float> Read(string image) =>
         image switch
         {
-            "mask" => ImmutableArray.CreateRange(read(), value => IsPresent(value) ? 1f : 0),
             "effect" => read(),
-            _ => throw Fault.In(Path, $"A plain image holds effects, and no {image}. Give --method glm."),
+            _ => throw Fault.In(Path, $"A plain image holds effects, and no {image}. Give --method calibrated or glm."),
         };
 
     public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, bool withVariance = false)
     {
         var values = Read(image, voxels.Grid);
+        var (grid, rounding) = (voxels.Grid, file.Rounding);
+        bool HasValue(int offset) => float.IsFinite(values[offset]) && Math.Abs(values[offset]) > rounding;
+        int[] faces = [1, -1, grid.SizeX, -grid.SizeX, grid.SizeX * grid.SizeY, -grid.SizeX * grid.SizeY];
+        bool IsLoneZero(int offset)
+        {
+            foreach (var step in faces)
+            {
+                if ((uint)(offset + step) < values.Length && !HasValue(offset + step))
+                {
+                    return false;
+                }
+            }
+
+            return float.IsFinite(values[offset]);
+        }
+
+        var keepsZeros = loneZerosAreValues && grid.Layout is null;
         return ImmutableArray.CreateRange(voxels.Offsets, offset =>
-            IsPresent(values[offset]) ? new(values[offset], 0) : Estimate.Missing
+            HasValue(offset) || (keepsZeros && IsLoneZero(offset)) ? new(values[offset], 0) : Estimate.Missing
         );
     }
 
@@ -97,8 +113,6 @@ internal sealed partial class EffectImage(
                 $"Its header or its name says that it holds {content}, and effects are needed. Give the contrast's estimate, such as SPM's con_0001.nii, FSL's cope1.nii.gz or our effect.nii.gz."
             )
             : file;
-
-    private bool IsPresent(float value) => float.IsFinite(value) && (zerosAreValues || Math.Abs(value) > file.Rounding);
 
     /// <summary>
     /// The question, with the contrast if the header or the name gives it. A number as in cope2 counts only where something else

@@ -58,8 +58,13 @@ internal abstract partial class InputMap(
         System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path));
 
     /// <summary>Opens a file as an effect image, and anything else as the result of one of these commands.</summary>
-    public static InputMap Open(string path, bool zerosAreValues, Provenance provenance, params string[] commands) =>
-        File.Exists(path) ? EffectImage.Of(path, zerosAreValues, provenance)
+    public static InputMap Open(
+        string path,
+        bool loneZerosAreValues,
+        Provenance provenance,
+        params string[] commands
+    ) =>
+        File.Exists(path) ? EffectImage.Of(path, loneZerosAreValues, provenance)
         : Directory.Exists(path) ? MapFolder.Open(path, provenance, commands)
         : throw Fault.In(path, "There is no such folder or image.");
 

@@ -7,8 +7,31 @@ using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Tables;
 
-/// <summary>An image of named regions, which can be laid on a scan in the same space.</summary>
-internal sealed class Atlas(ImageFile file, AtlasLabels labels, Provenance provenance)
+/// <summary>Named regions, which can be laid on a scan in the same space: an image of them, or spheres from a table.</summary>
+internal abstract class Atlas
+{
+    /// <summary>Reads an image, or a table of coordinates whose spheres have this radius unless it gives their own.</summary>
+    public static Atlas Read(string path, HeaderTransform? transform, Provenance provenance, double? radius = null)
+    {
+        if (CoordinateTable.IsOne(path))
+        {
+            return new CoordinateTable(path, radius, provenance);
+        }
+
+        var file = provenance.OpenAny(path, transform);
+        return new AtlasImage(file, AtlasLabels.Read(file, provenance), provenance);
+    }
+
+    /// <summary>The regions of a mask's voxels. It refuses if the two are plainly in different spaces.</summary>
+    /// <param name="mask">The voxels.</param>
+    /// <param name="space">Their image's space.</param>
+    /// <param name="coordinates">What <see cref="CoordinateSystem"/> calls that space.</param>
+    /// <param name="owner">The image's name in a message.</param>
+    public abstract Parcellation On(Mask mask, ImageSpace space, string? coordinates, string owner);
+}
+
+/// <summary>An image with a whole number for each region. It is laid on a scan by nearest neighbour.</summary>
+internal sealed class AtlasImage(ImageFile file, AtlasLabels labels, Provenance provenance) : Atlas
 {
     // Two images of one brain overlap by more than this share of the smaller.
     private const double LeastOverlap = 0.7;
@@ -19,18 +42,7 @@ internal sealed class Atlas(ImageFile file, AtlasLabels labels, Provenance prove
     // An atlas of the cortex leaves the white matter out, so a voxel counts as covered within this many millimetres of a region.
     private const double Margin = 10;
 
-    public static Atlas Read(string path, HeaderTransform? transform, Provenance provenance)
-    {
-        var file = provenance.OpenAny(path, transform);
-        return new(file, AtlasLabels.Read(file, provenance), provenance);
-    }
-
-    /// <summary>The regions of a mask's voxels, by nearest neighbour. It refuses if the two are plainly in different spaces.</summary>
-    /// <param name="mask">The voxels.</param>
-    /// <param name="space">Their image's space.</param>
-    /// <param name="coordinates">What <see cref="CoordinateSystem"/> calls that space.</param>
-    /// <param name="owner">The image's name in a message.</param>
-    public Parcellation On(Mask mask, ImageSpace space, string? coordinates, string owner)
+    public override Parcellation On(Mask mask, ImageSpace space, string? coordinates, string owner)
     {
         Parcellation Regions(Func<int, int?> index) =>
             new(mask.Domain, [.. Enumerable.Range(0, mask.Count).Select(index)], labels.Names);

@@ -14,11 +14,14 @@ namespace FmriSvm.Workflows.Tables;
 
 /// <summary>Each region's mean effect or time course, for each subject, as one tidy table: `fmrisvm regions`.</summary>
 /// <param name="Inputs">Result folders and effect images; or 4-D runs.</param>
-/// <param name="Atlas">An image with a whole number for each region.</param>
+/// <param name="Atlas">An image with a whole number for each region, or a table of coordinates.</param>
 internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) : IRecorded
 {
-    /// <summary>The voxels that may count; null to find the brain in each run. Inside it, a zero in a plain effect image is a value and not a missing voxel.</summary>
+    /// <summary>The voxels that may count; null to find the brain in each run. Inside it, a lone zero in a plain effect image is a value and not a missing voxel.</summary>
     public string? Mask { get; init; }
+
+    /// <summary>The radius in millimetres of spheres whose table gives none; null for the usual one.</summary>
+    public double? Radius { get; init; }
 
     /// <summary>For time courses, a table of nuisance regressors for each run.</summary>
     public ImmutableArray<string> Confounds { get; init; } = [];
@@ -55,7 +58,7 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
         Require.AtLeast(Inputs.Length, 1, "The number of inputs");
         using var folder = ResultFolder.Open(outputFolder, "regions");
         var provenance = new Provenance();
-        var atlas = Tables.Atlas.Read(Atlas, Transform, provenance);
+        var atlas = Tables.Atlas.Read(Atlas, Transform, provenance, Radius);
         var images = Inputs
             .Select(path => Directory.Exists(path) ? null : provenance.OpenAny(path, Transform))
             .ToArray();

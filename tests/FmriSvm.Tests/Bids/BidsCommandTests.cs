@@ -139,7 +139,7 @@ public sealed class BidsCommandTests : IDisposable
             Index
         );
         data.Run("group", options).IsRefused("The group lacks sub-01_task-tap and sub-02_task-tap");
-        var group = data.Result($"group/task-tap_{Space}_desc-glm");
+        var group = data.Result($"group/task-tap_{Space}_desc-calibrated");
         Assert.Contains("The group lacks", ReportTests.TextOf(group), StringComparison.Ordinal);
         data.Run("group", [.. options, "--participant-label", "03", "04"]).Succeeds();
 
@@ -186,13 +186,16 @@ public sealed class BidsCommandTests : IDisposable
         );
         data.Run("participant", "--fmriprep", data.Fmriprep, "--jobs", "2").Succeeds();
 
-        Assert.Equal("", data.Run("group", "--fmriprep", data.Fmriprep).Succeeds().Error);
+        Assert.Equal(
+            "",
+            data.Run("group", "--fmriprep", data.Fmriprep, "--group-method", "probability").Succeeds().Error
+        );
         Assert.InRange(Dice(data.Result($"group/task-tap_{Space}_desc-probability")), 0.95, 1);
         data.Run("group", "--fmriprep", data.Fmriprep, "--compare", "group", "patient", "control").Succeeds();
-        var difference = data.Result($"group/task-tap_{Space}_desc-glm");
+        var difference = data.Result($"group/task-tap_{Space}_desc-calibrated");
         Assert.InRange(Dice(difference), 0.9, 1);
         Assert.Matches(
-            @"(?s)higher in “patient” than in “control”.*sub-8\s+1\s+control.*6 degrees of freedom.*false discovery rate of 0\.05",
+            @"(?s)different between “patient” and “control” at a false discovery rate of 0\.05.*sub-8\s+1\s+[0-9.]+\s+control.*degrees of freedom",
             ReportTests.TextOf(difference)
         );
     }

@@ -43,8 +43,9 @@ public sealed class ModelShapeTests : InputTests
             )[..^1]
             + """, "Edges": [{"Source": "run", "Destination": "mean"}, {"Source": "mean", "Destination": "each"}, {"Source": "mean", "Destination": "f"}]}""";
 
-        Bids("participant", model).Succeeds().Error.Says("'any', an F test of several rows");
-        Bids("group", model, "--group-correction", "none").IsRefused("desc-fAny", "F test of several rows");
+        Bids("participant", model).Succeeds();
+        Bids("group", model, "--group-correction", "none").Succeeds();
+        Assert.Equal(("F", 1), ((string)Group("fAny").Summary["scoreName"], Group("fAny").InPatch("active")));
         Assert.Equal(3.5, Group("eachX").InPatch("effect"), 0.06);
         Assert.Equal(2.5, Group("eachY").InPatch("effect"), 0.06);
         Assert.Equal(1, Group("fXGtY").InPatch("effect"), 0.06);

@@ -7,7 +7,7 @@ namespace FmriSvm.Tests.Bids;
 /// <summary>Several questions to one data set, and options that could do nothing.</summary>
 public sealed class QuestionTests : InputTests
 {
-    private const string Group = "group/task-a_desc-glm";
+    private const string Group = "group/task-a_desc-calibrated";
     private const string First = "maps/sub-0_task-a";
 
     public QuestionTests()
@@ -38,7 +38,7 @@ public sealed class QuestionTests : InputTests
         Assert.Equal(3, Effect($"{First}/contrasts/a"), 0.06);
         Assert.Equal(1, Effect($"{First}/contrasts/b"), 0.06);
         Assert.Equal(2, Directory.GetFiles(Files["out/sub-0/func"], "*_stat-effect_statmap.nii.gz").Length);
-        Assert.Equal("done", Status("task-a_desc-glm"));
+        Assert.Equal("done", Status("task-a_desc-calibrated"));
         Map("--contrast a=A").Succeeds().Out.Says("skipped");
         Bids("group --method glm --contrast a=A").Succeeds();
         Assert.Equal(1, Effect($"{Group}/contrasts/b"), 0.06);
@@ -47,7 +47,7 @@ public sealed class QuestionTests : InputTests
         Map("--contrast a=A-B").Succeeds();
         Assert.Equal(2, Effect($"{First}/contrasts/a"), 0.06);
         Assert.All(Kept("sub-0"), kept => Assert.Equal(3, Effect($"{kept}/contrasts/a"), 0.06));
-        Status("task-a_desc-glm").Says("maps have changed");
+        Status("task-a_desc-calibrated").Says("maps have changed");
     }
 
     [Fact]
@@ -60,20 +60,20 @@ public sealed class QuestionTests : InputTests
 
         var kept = Assert.Single(Kept("sub-0"));
         second.Out.Says(kept);
-        second.Error.Says("group task-a_desc-glm have changed");
+        second.Error.Says("group task-a_desc-calibrated have changed");
         Assert.Equal(2, Effect(kept), 0.06);
         Assert.Equal(1, Effect(First), 0.06);
-        Status("task-a_desc-glm").Says("maps have changed");
+        Status("task-a_desc-calibrated").Says("maps have changed");
 
         Bids("group").Succeeds();
-        Assert.Equal("done", Status("task-a_desc-glm"));
+        Assert.Equal("done", Status("task-a_desc-calibrated"));
         Assert.Equal(1, Effect(Group), 0.06);
         Assert.Equal(2, Effect(Assert.Single(Kept("task"))), 0.06);
 
         // New data for the same question replace its answer.
         new PlantedScan(9).SaveImage(Files["study/sub-0/func/sub-0_task-a_bold.nii"]);
         Map("--condition B").Succeeds();
-        Status("task-a_desc-glm").Says("maps have changed");
+        Status("task-a_desc-calibrated").Says("maps have changed");
         Bids("group").Succeeds();
         Assert.Single(Kept("sub-0"));
         Assert.Single(Kept("task"));
@@ -105,7 +105,7 @@ public sealed class QuestionTests : InputTests
 
         Map("--condition B").Succeeds();
         Status("task-a_desc-glm").Says("maps have changed");
-        Bids("group").Succeeds();
+        Bids("group --group-method glm").Succeeds();
 
         Assert.All(names.Select(name => name.Split('/')).Where(parts => parts[0] is "maps" or "group"), parts =>
             Assert.Equal(
@@ -133,11 +133,11 @@ public sealed class QuestionTests : InputTests
     }
 
     [Fact]
-    public void Naming_a_correction_asks_for_a_test_and_not_a_vote()
+    public void Naming_a_correction_asks_for_glm()
     {
         Bids("participant --condition A --no-components").Succeeds();
         Bids("group --group-correction fdr").Succeeds();
-        Assert.Equal(3, Effect(Group), 0.1);
+        Assert.Equal(3, Effect("group/task-a_desc-glm"), 0.1);
     }
 
     [Fact]

@@ -60,6 +60,7 @@ public sealed class OptionsActTests : IDisposable
         "--hrf-derivatives",
         "--seed 9,18,3",
         "--seed-radius 3",
+        "--radius 3",
         "--seed-mask patch.nii",
         "--low-pass 0.2",
         "--model-free",

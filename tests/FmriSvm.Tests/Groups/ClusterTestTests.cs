@@ -45,31 +45,32 @@ public class ClusterTestTests
     }
 
     [Property]
-    public bool A_permuted_t_is_that_of_refitting_the_permuted_residuals(ulong seed)
+    public bool A_flipped_statistic_is_that_of_refitting_the_flipped_residuals(ulong seed)
     {
         var random = new SplitMix64(seed);
         ImmutableArray<double> Draw() => [.. Enumerable.Range(0, 9).Select(_ => random.NextGaussian())];
         var (x, age, y) = (Draw(), Draw(), Draw());
-        var design = seed % 2 == 0 ? GroupDesign.Slope(x, age) : GroupDesign.Mean(9, age);
-        var (statistic, t) = (PermutedT.Of(design), new float[1]);
-        var change = Rearrangement.Draw(9, statistic.Flips, 2, seed)[1];
-        Estimate[] site = [.. y.Select(value => new Estimate((float)value, 0))];
-        statistic.Prepare([site])(change, t);
+        GroupDesign[] designs =
+        [
+            GroupDesign.Slope(x, age),
+            GroupDesign.Mean(9, age),
+            GroupDesign.Of([x, Draw()], [age]),
+        ];
+        var (design, signs) = (designs[seed % 3], SignFlips.Draw(9, 2, seed));
+        var flipped = Flipped(design, [.. y.Select(value => new Estimate((float)value, 0))], signs)[1];
 
         var residuals = FmriSvm.Imaging.Series.Projector.Of(design.Nuisance).Residual([.. y]);
-        Estimate[] Moved(int row) => [new((float)(change.Signs[row] * residuals[Array.IndexOf(change.Rows, row)]), 0)];
-        var expected = Imaging.MixedEffectsTests.Fit(design, [.. Enumerable.Range(0, 9).Select(Moved)])[0].T;
-        return Math.Abs(t[0] - expected) < 1e-3 * (1 + Math.Abs(expected));
+        Estimate[] Moved(int row) => [new((float)(signs[1][row] * residuals[row]), 0)];
+        var expected = Imaging.MixedEffectsTests.Fit(design, [.. Enumerable.Range(0, 9).Select(Moved)])[0].Statistic;
+        return Math.Abs((design.IsFTest ? flipped * flipped : flipped) - expected) < 1e-3 * (1 + Math.Abs(expected));
     }
 
     [Fact]
     public void A_site_with_missing_subjects_gets_the_t_of_equal_p()
     {
         // These six give t = 4.583 on 5 degrees of freedom. Its p of 0.00297 is that of t = 3.40 on 11.
-        var t = new float[1];
         Estimate[] site = [.. Enumerable.Range(0, 12).Select(s => s < 6 ? new(s + 1, 0) : Estimate.Missing)];
-        PermutedT.Of(GroupDesign.Mean(12)).Prepare([site])(Rearrangement.Draw(12, true, 2, 1)[0], t);
-        Assert.Equal(3.40, t[0], 0.05);
+        Assert.Equal(3.40, Flipped(GroupDesign.Mean(12), site, SignFlips.Draw(12, 2, 1))[0], 0.05);
     }
 
     [Theory]
@@ -82,8 +83,7 @@ public class ClusterTestTests
         var groups = Map(test, GroupDesign.Slope([1, 1, 1, 0, 0, 0]), Planted(6, 1, s => s < 3 ? 9 : 0));
 
         Assert.Equal((64, 1 / 64.0), (mean.Measures["signFlips"], P(mean)[5]));
-        Assert.Equal((720, 1 / 20.0), (groups.Measures["permutations"], P(groups)[5]));
-        Assert.Equal(20, Rearrangement.DistinctPermutations(GroupDesign.Slope([1, 1, 1, 0, 0, 0])), 1e-9);
+        Assert.Equal((64, 1 / 64.0), (groups.Measures["signFlips"], P(groups)[5]));
         Assert.All(P(mean)[21..59], p => Assert.True(p > 0.05));
     }
 
@@ -110,7 +110,7 @@ public class ClusterTestTests
         Assert.Equal<double>(Run(1), Run(3));
     }
 
-    /// <summary>An enhancement that changes nothing takes the engine's other path, which keeps all blocks.</summary>
+    /// <summary>An enhancement that changes nothing takes the engine's other path, which goes through batches of flips.</summary>
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
@@ -125,12 +125,25 @@ public class ClusterTestTests
         var random = new SplitMix64(1);
         Estimate[] Subject(int _) =>
             [.. Enumerable.Range(0, 5000).Select(v => new Estimate((float)random.NextGaussian() + (v % 3), 0.5f))];
-        var data = Imaging.MixedEffectsTests.Data(GroupDesign.Mean(8), [.. Enumerable.Range(0, 8).Select(Subject)]);
-        var statistic = weighted ? WeightedScore.Of(data.Design) : PermutedT.Of(data.Design);
-        var alone = PermutationTest.Run(data, statistic, null, 50, 1, Execution.Sequential);
-        var whole = PermutationTest.Run(data, statistic, () => Unchanged, 50, 1, Execution.Sequential);
+        var data = Imaging.MixedEffectsTests.Data(GroupDesign.Mean(8), [.. Enumerable.Range(0, 8).Select(Subject)]) with
+        {
+            HasVariances = weighted,
+        };
+        var alone = PermutationTest.Run(data, null, 256, 1, Execution.Sequential);
+        var whole = PermutationTest.Run(data, () => Unchanged, 256, 1, Execution.Sequential);
         Assert.Equal<double>(alone.FamilywiseP, whole.FamilywiseP);
-        Assert.Equal(1 / 50.0, alone.FamilywiseP.Min());
+        Assert.Equal(1 / 256.0, alone.FamilywiseP.Min());
+    }
+
+    /// <summary>One site's statistic under some patterns, for subjects of equal variance.</summary>
+    private static float[] Flipped(GroupDesign design, Estimate[] site, double[][] signs)
+    {
+        var values = new float[signs.Length];
+        new FlippedStatistic(new(Ring, design, null), GroupDesign.Ones(site.Length), SignFlips.BySubject(signs)).Write(
+            site,
+            values
+        );
+        return values;
     }
 
     private static GroupTest Test(string correction) =>

@@ -21,8 +21,20 @@ public class EffectImageTests : InputTests
         int expected
     )
     {
+        // The others take zeros for values, and so do we if they are all but zero.
+        string Filled(string path)
+        {
+            var (file, copy) = (ImageFile.Open(path), Files[Path.GetFileNameWithoutExtension(path)]);
+            NiftiWriter.Write(
+                copy,
+                VolumeSequence.Of(copy, file.Space, [.. file.ReadVolume().Select(value => value + 1e-20f)]),
+                0
+            );
+            return copy;
+        }
+
         var group = Group(
-            [.. Directory.GetFiles(Places.Data("pain21/t")).Order()],
+            [.. Directory.GetFiles(Places.Data("pain21/t")).Order().Select(Filled)],
             "--mask",
             Places.Data("pain21/mask.nii.gz"),
             "--correction",
@@ -38,7 +50,7 @@ public class EffectImageTests : InputTests
 
     [Theory]
     [InlineData("tfce", "threshold-free cluster enhancement")]
-    [InlineData("cluster-mass", "p < 0.001 (t > 4.30)")]
+    [InlineData("cluster-mass", "p < 0.001 (t > 4.")]
     public void Two_groups_differ_by_the_planted_effect_when_age_is_allowed_for(string correction, string sentence)
     {
         var table = Files.Write(
@@ -58,6 +70,7 @@ public class EffectImageTests : InputTests
             "b",
             "--covariate",
             "age",
+            "--one-sided",
             "--correction",
             correction,
             "--flips",
@@ -68,7 +81,13 @@ public class EffectImageTests : InputTests
         Assert.InRange(group.Number("activeVoxels"), 27, 30);
         Assert.Equal(2, group.InPatch("effect"), 0.05);
         Assert.True(group.InPatch(correction) > 0 && group.InPatch("familywise-p") < 0.01);
-        group.Methods.Says(sentence, "500 permutations of the residuals (Freedman and Lane", "ordinary least squares");
+        group.Methods.Says(
+            sentence,
+            "500 patterns of sign flips",
+            "Freedman and Lane",
+            "Welch's t",
+            "ordinary least squares"
+        );
     }
 
     [Theory]
@@ -99,7 +118,7 @@ public class EffectImageTests : InputTests
     }
 
     [Fact]
-    public void NaN_is_always_outside_and_zero_is_a_value_only_inside_a_mask()
+    public void NaN_and_patches_of_zeros_are_missing_with_or_without_a_mask()
     {
         var images = Images(
             (s, v) =>
@@ -112,8 +131,8 @@ public class EffectImageTests : InputTests
 
         Assert.Equal(PlantedScan.Box.Count - 30, Group(images).Number("voxels"));
         var masked = Group(images, "--mask", Files["mask.nii"]);
-        Assert.Equal(90, masked.Number("voxels"));
-        Assert.Equal(0.25, masked.Image("effect", PlantedScan.Box)[20], 1e-6);
+        Assert.Equal(70, masked.Number("voxels"));
+        Assert.Equal(1, masked.Image("effect", PlantedScan.Box)[40], 1e-6);
     }
 
     [FactNeeding("nifti_tool")]
@@ -139,13 +158,13 @@ public class EffectImageTests : InputTests
         var images = Images((_, _) => 1);
         ToolRun Run(params string[] more) => ToolRun.Of(["group", .. images, .. more, "--out", Files["out"]]);
 
-        Run("--method", "probability").IsRefused("--method glm");
+        Run("--method", "probability").IsRefused("--method calibrated or glm");
         Run(new PlantedScan().SaveImage(Files["bold.nii"]), "--method", "glm").IsRefused("bold.nii", "100 volumes");
         Run("--method", "glm", "--cluster-p", "0.01").IsRefused("only with --correction cluster-mass");
         Run("--method", "glm", "--correction", "cluster-mass", "--cluster-p", "3.1").IsRefused("not a t or z");
         Run("--method", "glm", "--correction", "tfce", "--flips", "10")
             .Succeeds()
-            .Error.Says("Sign flips: 5 of 10", "only 10 patterns");
+            .Error.Says("Sign flips: 0 of 10", "only 10 patterns");
     }
 
     private string[] Images(Func<int, int, double> mean, double noise = 0.2)

@@ -15,6 +15,7 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
     public void Dispose() => scratch.Dispose();
 
     [Theory]
+    [InlineData("calibrated")]
     [InlineData("probability")]
     [InlineData("glm")]
     [InlineData("gica")]
@@ -69,7 +70,8 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
         );
         Assert.Equal(
             maps[0].Select((p, v) => (((p + maps[1][v]) / 2) + maps[2][v]) / 2),
-            Group([.. subjects.All[..3], "--participants", table]).Image("probability", Blobs.Mask),
+            Group([.. subjects.All[..3], "--method", "probability", "--participants", table])
+                .Image("probability", Blobs.Mask),
             (a, b) => Math.Abs(a - b) < 1e-6
         );
     }
@@ -89,8 +91,11 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
         ];
         var above = Group([.. test, "--compare", "group", "patient", "control", "--covariate", "age"]);
         Assert.InRange(Dice(above), 0.8, 1);
-        Assert.Equal(9, above.Number("measures.degreesOfFreedom"));
-        Assert.Equal(0, Group([.. test, "--compare", "group", "control", "patient"]).Number("activeVoxels"));
+        Assert.InRange(above.Number("measures.degreesOfFreedom"), 7, 9);
+        Assert.Equal(
+            0,
+            Group([.. test, "--compare", "group", "control", "patient", "--one-sided"]).Number("activeVoxels")
+        );
         Refuse([.. test, "--compare", "group", "patient", "sibling"], "'sibling'", "'control'");
         Refuse([.. test, "--covariate", "height"], "height");
     }
@@ -110,7 +115,7 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
             "after",
             "before",
         ];
-        var paired = Group([.. test, "--paired"]);
+        var paired = Group([.. test, "--paired", "--one-sided"]);
         Assert.Equal(5, paired.Number("measures.degreesOfFreedom"));
         Assert.InRange(Dice(paired), 0.7, 1);
         Refuse(test, "Give --paired");
@@ -130,7 +135,23 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
         Assert.Equal(500, group.Number("incompleteVoxels"));
         Assert.Equal(others.Select((_, voxel) => voxel < 500 ? 5f : 6), group.Image("subjects", Blobs.Mask));
         Assert.Equal(others[..500], group.Image("score", Blobs.Mask)[..500], (a, b) => Math.Abs(a - b) < 1e-4);
-        Refuse([.. subjects.All[..5], part.Folder], "no probability.nii.gz", "'glm' gives none");
+        Refuse(
+            [.. subjects.All[..5], part.Folder, "--method", "probability"],
+            "no probability.nii.gz",
+            "'glm' gives none"
+        );
+    }
+
+    [Fact]
+    public void A_subject_with_other_smoothing_is_refused_unless_the_user_insists()
+    {
+        var smoothed = ResultFiles.Of(
+            scratch["smoothed"],
+            ["map", .. subjects.Scans[5], "--smooth", "4", "--no-report"]
+        );
+        Refuse([.. subjects.All[..5], smoothed.Folder], "differ in their smoothing", $"4 in {smoothed.Folder}");
+        Group([.. subjects.All[..5], smoothed.Folder, "--mixed-questions"])
+            .Warnings.Says("different models are pooled");
     }
 
     [Fact]
@@ -158,7 +179,7 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
         Refuse([subjects.All[0], subjects.All[0] + "/"], "given twice");
         Refuse([subjects.All[0], scratch["absent"]], "no such folder");
         Refuse([subjects.All[0], scratch.Folder], "not a finished result");
-        Refuse([.. subjects.All, "--negative"], "need --method glm");
+        Refuse([.. subjects.All, "--method", "probability", "--negative"], "need a test");
         Refuse([.. subjects.All, "--method", "glm", "--slope", "age"], "give --participants");
     }
 

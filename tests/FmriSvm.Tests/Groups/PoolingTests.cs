@@ -27,7 +27,7 @@ public class PoolingTests : InputTests
     [Theory]
     [InlineData("--contrast A-B", "--contrast B-A --negative")]
     [InlineData("--condition A B", "--condition B A")]
-    [InlineData("--condition A B", "--drift linear")]
+    [InlineData("--condition A B", "--drift cosine")]
     [InlineData("--condition A", "--ignore-condition B")]
     [InlineData("--seed 9,18,3", "--seed 9,18,3 --seed-radius 4")]
     public void OneQuestionInTwoSpellingsIsPooled(string first, string second) =>

@@ -65,7 +65,7 @@ public class GroupMethodTests(ITestOutputHelper output)
                 Blobs.BestDice(
                     MixedEffectsTests
                         .Fit(GroupDesign.Mean(12), [.. subjects.Select(s => s.Effects.Select(change).ToArray())])
-                        .Select(voxel => voxel.T)
+                        .Select(voxel => voxel.Statistic)
                 );
             var map = Ica(subjects).Map;
             return

@@ -18,14 +18,7 @@ public class MixedEffectsTests(ITestOutputHelper output)
         );
 
     private static PermutationTest Flip(GroupDesign design, Estimate[][] subjects, int flips, int threads = 2) =>
-        PermutationTest.Run(
-            Data(design, subjects),
-            WeightedScore.Of(design),
-            null,
-            flips,
-            1,
-            new() { Threads = threads }
-        );
+        PermutationTest.Run(Data(design, subjects), null, flips, 1, new() { Threads = threads });
 
     private static Estimate[][] OneVoxel(float[] values, params float[] variances) =>
         [.. values.Select((b, i) => new[] { new Estimate(b, variances.ElementAtOrDefault(i)) })];
@@ -56,22 +49,22 @@ public class MixedEffectsTests(ITestOutputHelper output)
         var voxel = Fit(GroupDesign.Mean(4), OneVoxel([1, 2, 3, 6], 1, 1, 1, 4))[0];
         Assert.Equal(
             [0.7758, 2.4411, 3.3638, 3],
-            [voxel.BetweenVariance, voxel.Effect, voxel.T, voxel.DegreesOfFreedom],
+            [voxel.BetweenVariance, voxel.Effect, voxel.Statistic, voxel.DegreesOfFreedom],
             (double a, double b) => Math.Abs(a - b) < 1e-4
         );
     }
 
     [Fact]
-    public void Without_variances_it_is_Students_test()
+    public void Without_variances_it_is_Welchs_or_Students_test()
     {
-        // Means 3 and 6, with a pooled variance of 28 / 5.
+        // Means 3 and 6, with variances of 7 and 14 / 3.
         var data = OneVoxel([1, 2, 6, 3, 6, 7, 8]);
         Assert.Equal(
-            3 / Math.Sqrt(28 / 5.0 * ((1 / 3.0) + (1 / 4.0))),
-            Fit(GroupDesign.Slope([0, 0, 0, 1, 1, 1, 1]), data)[0].T,
+            3 / Math.Sqrt((7 / 3.0) + (14 / 3.0 / 4)),
+            Fit(GroupDesign.Slope([0, 0, 0, 1, 1, 1, 1]), data)[0].Statistic,
             1e-6
         );
-        Assert.Equal(-3 / Math.Sqrt(7 / 3.0), Fit(GroupDesign.Mean(3).Negated(), data)[0].T, 1e-6);
+        Assert.Equal(-3 / Math.Sqrt(7 / 3.0), Fit(GroupDesign.Mean(3).Negated(), data)[0].Statistic, 1e-6);
     }
 
     [Property]
@@ -87,7 +80,7 @@ public class MixedEffectsTests(ITestOutputHelper output)
             Fit(GroupDesign.Slope([1, 5, 2, 8, 3, 3]), data)[0],
             Fit(GroupDesign.Slope([1, 5, 2, 8, 3, 3, 9]), scaled)[0]
         );
-        return Math.Abs(six.T - seven.T) < 1e-6 && seven.DegreesOfFreedom == 4;
+        return Math.Abs(six.Statistic - seven.Statistic) < 1e-6 && seven.DegreesOfFreedom is > 0 and <= 4;
     }
 
     [Fact]
@@ -109,10 +102,29 @@ public class MixedEffectsTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void A_small_group_with_twice_the_spread_keeps_the_level_far_in_the_tail()
+    {
+        var random = new SplitMix64(1);
+        Estimate[] Subject(int s) =>
+            [
+                .. Enumerable
+                    .Range(0, 100_000)
+                    .Select(_ => new Estimate((s < 6 ? 2 : 1) * (float)random.NextGaussian(), 0)),
+            ];
+        var fit = Fit(
+            GroupDesign.Slope([.. Enumerable.Range(0, 24).Select(s => s < 6 ? 1.0 : 0)]),
+            [.. Enumerable.Range(0, 24).Select(Subject)]
+        );
+
+        // At p < 0.001 there should be 100, and Student's test has about 1,500.
+        Assert.InRange(fit.Count(voxel => voxel.Z > 3.0902), 30, 125);
+    }
+
+    [Fact]
     public void Five_subjects_that_agree_are_one_pattern_in_32()
     {
         var fit = Flip(GroupDesign.Mean(5), OneVoxel([1, 2, 3, 4, 5]), flips: 1000);
-        Assert.Equal((32, 1 / 32.0), (fit.Rearrangements, fit.FamilywiseP[0]));
+        Assert.Equal((32, 1 / 32.0), (fit.Flips, fit.FamilywiseP[0]));
     }
 
     [Theory]
@@ -136,7 +148,7 @@ public class MixedEffectsTests(ITestOutputHelper output)
         output.WriteLine($"{alarms} of 1000");
 
         // 50 are expected, with a standard deviation of 7.
-        Assert.InRange(alarms, model == "mean" ? 30 : 5, 70);
+        Assert.InRange(alarms, 30, 70);
     }
 
     [Fact]
@@ -145,7 +157,8 @@ public class MixedEffectsTests(ITestOutputHelper output)
         var data = Draw(new(3), 24, 600, (s, v) => 2 + (v < 10 && s < 12 ? 5 : 0));
         var design = GroupDesign.Slope([.. Enumerable.Range(0, 24).Select(s => s < 12 ? 1.0 : 0)]);
         var fit = Flip(design, data, flips: 500);
-        Assert.Equal(Enumerable.Range(0, 10), Enumerable.Range(0, 600).Where(v => fit.FamilywiseP[v] <= 0.05));
+        Assert.InRange(fit.FamilywiseP[..10].Max(), 0, 0.05);
+        Assert.True(fit.FamilywiseP[10..].Min() > fit.FamilywiseP[..10].Max());
         Assert.Equal(fit.FamilywiseP.ToArray(), Flip(design, data, flips: 500, threads: 1).FamilywiseP.ToArray());
     }
 
@@ -165,6 +178,6 @@ public class MixedEffectsTests(ITestOutputHelper output)
             [new(3, 6), Estimate.Missing, Estimate.Missing],
         ]);
         Assert.Equal([new(2, 2), new(5, 1), Estimate.Missing], mean.ToArray());
-        Assert.Equal(new(-3, 3), mean[0] - mean[1]);
+        Assert.Equal(new(-3, 3), mean[0].Plus(-1, mean[1]));
     }
 }

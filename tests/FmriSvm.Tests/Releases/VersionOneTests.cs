@@ -92,7 +92,7 @@ public sealed class VersionOneTests : IDisposable
     {
         string[] bids = ["bids", old["inputs/study"], old["bids"]];
         ToolRun.Of([.. bids, "group", "--participant-label", "1", "2"]).Succeeds();
-        Assert.Equal(2, Value(old["bids/group/task-a_desc-glm"], "effect"), 0.2);
+        Assert.Equal(2, Value(old["bids/group/task-a_desc-calibrated"], "effect"), 0.2);
 
         string[] again =
         [
