@@ -52,6 +52,13 @@ internal static class Catalogue
         new("kcca", "Decoding by kernel CCA and the SVM", KccaTables.Run),
         new("decoding null", "False alarms of decoding and searchlights in noise", NullDecoding.Run),
         new("group", "A simulated study from raw scans to group maps", GroupStudy.Run),
+        new("group planted", "Effects planted in real groups, for each group method", RealGroupStudies.Planted),
+        new(
+            "group null",
+            "False alarms of the group methods in real subjects with random signs",
+            RealGroupStudies.Null
+        ),
+        new("group replication", "Half of a real group against the other half", RealGroupStudies.SplitHalf),
         new("familywise", "False alarms of the family-wise corrections in null groups", NullGroups.Run),
         new("solver", "Agreement with LIBSVM", SolverAgreement.Run),
         new("solver problems", "Writes those problems as LIBSVM files", OracleProblem.WriteAll, InAll: false),
@@ -64,6 +71,7 @@ internal static class Catalogue
                 OneDalBenchmark.Run,
                 MapBenchmark.Run,
                 ContrastBenchmark.Run,
+                GroupMapBenchmark.Run,
                 GroupBenchmark.Run,
                 SearchlightBenchmark.Run,
                 SurfaceBenchmark.Run,
@@ -83,6 +91,12 @@ internal static class Catalogue
         new("bench contrasts", "Eight contrasts beside one", Bench.Of(ContrastBenchmark.Run), InAll: false),
         new("bench searchlight", "Searchlights beside nilearn", Bench.Of(SearchlightBenchmark.Run), InAll: false),
         new("bench surface", "A CIFTI run beside a volume of its size", Bench.Of(SurfaceBenchmark.Run), InAll: false),
+        new(
+            "bench group map",
+            "The default group map, of 21 and of 1,000 subjects",
+            Bench.Of(GroupMapBenchmark.Run),
+            InAll: false
+        ),
         new("bench group", "The group corrections beside nilearn", Bench.Of(GroupBenchmark.Run), InAll: false),
         new(
             "bench steps",

@@ -43,7 +43,7 @@ internal static class Program
         };
         var list = string.Join(
             '\n',
-            Catalogue.All.Select(experiment => experiment.Name.PadRight(18) + experiment.Description)
+            Catalogue.All.Select(experiment => experiment.Name.PadRight(19) + experiment.Description)
         );
         var root = new RootCommand($"Regenerates the published tables and figures.\n\n{list}")
         {

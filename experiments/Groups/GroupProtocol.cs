@@ -56,6 +56,7 @@ internal sealed record GroupProtocol(
                 }
                 : [],
             new("vote-adaptive", new Adaptive(), GroupMethod.Probability),
+            new("calibrated", Chain, GroupMethod.Calibrated),
             new("gica", Chain, GroupMethod.Gica),
             new("glm-fdr", Chain, GroupMethod.Glm),
             new("glm-sign-flip", Chain, GroupMethod.Glm, new() { Correction = GroupCorrection.SignFlip }),

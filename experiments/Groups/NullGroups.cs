@@ -10,7 +10,7 @@ namespace FmriSvm.Experiments.Groups;
 internal static class NullGroups
 {
     private const int Subjects = 20;
-    private const int Rearrangements = 100;
+    private const int Flips = 100;
     private const double Alpha = 0.05;
 
     private static readonly Mask Box = new(new(16, 16, 10, Affine.Scaling(3, 3, 3)), _ => true);
@@ -32,7 +32,7 @@ internal static class NullGroups
             new(
                 "group-familywise",
                 Invariant(
-                    $"Null groups of {Subjects} subjects with any marked voxel, in per cent, at a level of {Alpha} with {Rearrangements} rearrangements; {seeds}."
+                    $"Null groups of {Subjects} subjects with any marked voxel, in per cent, at a level of {Alpha} with {Flips} sign flips; {seeds}."
                 ),
                 ["design", .. Corrections.Select(correction => new Column(correction.Name, "0.0"))],
                 [.. Designs.Select(Row)]
@@ -71,7 +71,7 @@ internal static class NullGroups
             var test = new GroupTest
             {
                 Alpha = Alpha,
-                Flips = Rearrangements,
+                Flips = Flips,
                 RandomSeed = random.NextBits(),
             };
             return Array.ConvertAll(Corrections, correction =>

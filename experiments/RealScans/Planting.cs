@@ -27,7 +27,6 @@ internal enum PlantedShape
 internal sealed record Planting(Study Study, ImmutableArray<double> Height)
 {
     private const string Condition = "planted";
-    private const double BlurVoxels = 0.9;
 
     /// <summary>Four regions of 1.8, 0.9, 0.45 and 0.15% of the mask, each at 0.8 to 1.3 times the expected t.</summary>
     /// <param name="real">A study of one run.</param>
@@ -93,12 +92,15 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
         };
 
     /// <summary>Dice of a map with the active voxels, and the share of its voxels that are false.</summary>
-    public (double Dice, double FalseShare) Judge(IEnumerable<bool> active)
+    public (double Dice, double FalseShare) Judge(IEnumerable<bool> active) => Judge(active, Height);
+
+    /// <summary>The same for any planted heights.</summary>
+    public static (double Dice, double FalseShare) Judge(IEnumerable<bool> active, ImmutableArray<double> heights)
     {
-        double[] marked = [.. active.Zip(Height).Where(voxel => voxel.First).Select(voxel => voxel.Second)];
+        double[] marked = [.. active.Zip(heights).Where(voxel => voxel.First).Select(voxel => voxel.Second)];
         var (hits, wrong) = (marked.Count(height => height >= 1), marked.Count(height => height == 0));
         return (
-            2.0 * hits / (hits + wrong + Height.Count(height => height >= 1)),
+            2.0 * hits / (hits + wrong + heights.Count(height => height >= 1)),
             (double)wrong / Math.Max(1, marked.Length)
         );
     }
@@ -118,7 +120,15 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
         return events;
     }
 
-    private static double[] Heights(Domain domain, PlantedShape shape, double t, double cover, SplitMix64 random)
+    /// <summary>The expected t of each site.</summary>
+    public static double[] Heights(
+        Domain domain,
+        PlantedShape shape,
+        double t,
+        double cover,
+        SplitMix64 random,
+        double blurVoxels = 0.9
+    )
     {
         var (height, places) = (new double[domain.Count], Places(domain));
         foreach (var share in new[] { 0.018, 0.009, 0.0045, 0.0015 })
@@ -174,7 +184,7 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
         var soft = GaussianSmoothing.InVoxels(
             sharp,
             mask,
-            BlurVoxels * Math.Sqrt(8 * Math.Log(2)),
+            blurVoxels * Math.Sqrt(8 * Math.Log(2)),
             Execution.Sequential
         );
 
