@@ -26,7 +26,12 @@ internal sealed class FigureCommand()
                 Topic.Input,
                 Text("--image", "NAME", "Which image of a result folder to draw, such as effect or score.", "z")
                     .Sets<FigureJob>((job, name) => job with { Image = name }),
-                Text("--anatomy", "FILE", "An image in the same space to draw under the map.", "the result's mean")
+                Text(
+                        "--anatomy",
+                        "FILE",
+                        "An image in the same space to draw under the map.",
+                        "the result's anatomy or mean"
+                    )
                     .Sets<FigureJob>((job, path) => job with { Anatomy = path }),
                 Flag("--whole-head", "Draws all of --anatomy, the face included, and not just the brain.")
                     .Sets<FigureJob>((job, on) => job with { WholeHead = on })

@@ -36,7 +36,6 @@ async function start() {
     loadingText: "",
     dragAndDropEnabled: false,
     dragMode: niivue.DRAG_MODE.none,
-    scrollRequiresFocus: true,
     isNearestInterpolation: true,
     isOrientationTextVisible: data.oriented,
     showAllOrientationMarkers: true,
@@ -80,6 +79,11 @@ async function start() {
   for (const type of ["touchstart", "touchmove", "touchend"]) {
     panel.addEventListener(type, (event) => event.stopPropagation(), { capture: true, passive: true });
   }
+
+  // It cancels the wheel too. So the wheel reaches it only from a click until the pointer leaves, and otherwise scrolls the page.
+  const canvas = panel.querySelector("canvas");
+  panel.addEventListener("wheel", (event) => document.activeElement === canvas || event.stopPropagation(), { capture: true, passive: true });
+  canvas.addEventListener("mouseleave", () => canvas.blur());
 
   document.getElementById("slices").open = false;
   moveTo(data.start);

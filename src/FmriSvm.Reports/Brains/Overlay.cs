@@ -16,6 +16,8 @@ internal sealed record Overlay
 
     private readonly double low;
     private readonly double high;
+    private readonly double lowest;
+    private readonly double highest;
     private readonly bool signed;
 
     /// <param name="space">Where the voxels lie.</param>
@@ -47,6 +49,8 @@ internal sealed record Overlay
 
         // The scale ends at the 98th percentile, so that a few extreme voxels do not compress the colours of the rest.
         (low, high) = sizes is [] ? (double.NaN, double.NaN) : (sizes[0], sizes[(int)(0.98 * sizes.Length)]);
+        var shown = values.Where((_, voxel) => drawn[voxel]).DefaultIfEmpty(double.NaN).ToArray();
+        (lowest, highest) = (shown.Min(), shown.Max());
         byte Level(int voxel)
         {
             var share = high > low ? Math.Min(1, (Size(values[voxel]) - low) / (high - low)) : 1;
@@ -120,15 +124,22 @@ internal sealed record Overlay
         return On(volume, sources, [.. sources.Select(source => source < 0 ? 0f : Grey[source])]);
     }
 
-    /// <summary>The colour bars, unless the map is empty, and the seed's colour.</summary>
+    /// <summary>A colour bar for each sign that is drawn, and the seed's colour. Where values go beyond a bar, its end says how far.</summary>
     public Html Legend()
     {
         static Html Rgb(int stop) => $"rgb({Palette[stop].Red} {Palette[stop].Green} {Palette[stop].Blue})";
-        static Html Bar(double from, double to, int stop) =>
-            $"""<span class="scale">{from:G3} <i style="background:linear-gradient(90deg,{Rgb(stop)},{Rgb(stop + 1)})"></i> {to:G3}</span>""";
+        static string Number(double value) => Invariant($"{value:G3}");
+        static Html Bar(string from, string to, int stop) =>
+            $"""<span class="scale">{from} <i style="background:linear-gradient(90deg,{Rgb(stop)},{Rgb(stop + 1)})"></i> {to}</span>""";
+        var (cool, warm) = (
+            Bar(lowest < -high ? $"≤ {Number(-high)} (down to {Number(lowest)})" : Number(-high), Number(-low), 3),
+            Bar(Number(low), highest > high ? $"≥ {Number(high)} (up to {Number(highest)})" : Number(high), 5)
+        );
         var bars = double.IsNaN(low)
             ? default
-            : Html.Of($"{Name}: {(signed ? Bar(-high, -low, 3) : default)} {Bar(low, high, 5)}");
+            : Html.Of(
+                $"{Name}: {(signed && lowest < 0 ? cool : default)} {(!signed || highest >= 0 ? warm : default)}"
+            );
         return Seed is { } seed
             ? Html.Of(
                 $"""{bars} <span class="scale"><span class="seed" style="background:{Rgb(1)}"></span>{Viewer.Button("the seed", seed)}</span>"""

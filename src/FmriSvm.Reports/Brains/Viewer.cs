@@ -28,7 +28,7 @@ internal static class Viewer
             ? Html.Of($"{mosaic}{legend}")
             : Html.Of(
                 $"""
-                <div id="viewer" hidden><div class="screen"><canvas></canvas></div><output></output></div>
+                <div id="viewer" hidden><div class="screen"><canvas></canvas></div><output></output> <span class="note">After a click, the wheel steps through the slices.</span></div>
                 {legend}
                 <details id="slices" open><summary>Slices</summary>{mosaic}</details>
                 <script type="application/json" id="volumes">{Html.Trusted(

@@ -19,6 +19,9 @@ internal sealed record ColourScale(string Label, double Low, double High, bool P
     private static readonly Colour[] Warm = [new(175, 15, 25), new(245, 110, 15), new(255, 235, 70)];
     private static readonly Colour[] Cool = [new(30, 55, 175), new(25, 140, 235), new(140, 240, 255)];
 
+    /// <summary>The least and the greatest value that is drawn. An end of the bar that they pass is marked ≤ or ≥.</summary>
+    public Extent Drawn { get; init; }
+
     public Colour Of(double value)
     {
         var (stops, share) = (value < 0 ? Cool : Warm, High > Low ? 2 * (Math.Abs(value) - Low) / (High - Low) : 1);
@@ -62,8 +65,12 @@ internal sealed record ColourScale(string Label, double Low, double High, bool P
         double[] values = [range.Low, range.High, .. thresholds, .. round];
         foreach (var value in values.Where(value => value >= range.Low && value <= range.High))
         {
+            var beyond =
+                value == High && Drawn.High > High ? "≥ "
+                : value == -High && Drawn.Low < -High ? "≤ "
+                : "";
             var (text, x) = (
-                Sheet.Number(value, High is >= 1000 and < 1e7 ? "0" : "G3"),
+                beyond + Sheet.Number(value, High is >= 1000 and < 1e7 ? "0" : "G3"),
                 bar.Left + (bar.Width * (value - range.Low) / range.Length)
             );
             var room = new Extent(x, x).Widened((Typeface.Width(text, em) / 2) + (0.3 * em));

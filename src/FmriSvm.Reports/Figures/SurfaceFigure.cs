@@ -2,7 +2,7 @@ using FmriSvm.Imaging.Geometry;
 
 namespace FmriSvm.Reports.Figures;
 
-/// <summary>A map on each hemisphere, from the side and from the middle, for print.</summary>
+/// <summary>A map on each hemisphere, from four sides, for print.</summary>
 internal static class SurfaceFigure
 {
     // No view needs more pixels across than this, however large the sheet.

@@ -54,9 +54,11 @@ internal sealed class SurfaceView
     /// <summary>The picture's size in the brain's millimetres.</summary>
     public (double Width, double Height) Size => (across.Length, up.Length);
 
-    /// <summary>Each mesh from the side and from the middle. A flattened one is seen from above.</summary>
+    /// <summary>Each mesh from the side and from the middle, and then each from above and below. A flattened one has a single view.</summary>
     public static IEnumerable<SurfaceView> All(Brainordinates layout)
     {
+        List<SurfaceView> sides = [],
+            ends = [];
         foreach (var (m, model) in layout.Models.Index())
         {
             if (model.Mesh is not { } mesh)
@@ -65,23 +67,41 @@ internal sealed class SurfaceView
             }
 
             var offsets = layout.OffsetsOfVertices(m);
-            var (left, right, above) = (new Position(-1, 0, 0), new Position(1, 0, 0), new Position(0, 0, 1));
-            (string Title, Position Towards)[] sides = model.Structure switch
+            var (left, right, above, below) = (
+                new Position(-1, 0, 0),
+                new Position(1, 0, 0),
+                new Position(0, 0, 1),
+                new Position(0, 0, -1)
+            );
+            SurfaceView View(string title, Position towards, Position upwards) =>
+                new(title, mesh, offsets, towards, upwards);
+            if (Along(mesh.Vertices, p => p.Z).Length <= Margin * Along(mesh.Vertices, p => p.Y).Length)
             {
-                _ when Along(mesh.Vertices, p => p.Z).Length <= Margin * Along(mesh.Vertices, p => p.Y).Length =>
-                [
-                    ($"{model.Name}, flat", above),
-                ],
-                // A sphere may be turned any way, so it has no known side or middle.
-                BrainModel.LeftCortex when !mesh.IsSphere => [("Left, lateral", left), ("Left, medial", right)],
-                BrainModel.RightCortex when !mesh.IsSphere => [("Right, medial", left), ("Right, lateral", right)],
-                _ => [($"{model.Name}, from the left", left), ($"{model.Name}, from the right", right)],
-            };
-            foreach (var (title, towards) in sides)
-            {
-                yield return new(title, mesh, offsets, towards, towards == above ? new(0, 1, 0) : above);
+                sides.Add(View($"{model.Name}, flat", above, new(0, 1, 0)));
+                continue;
             }
+
+            // A sphere may be turned any way, so it has no known side or middle.
+            var (name, fromLeft, fromRight) = (mesh.IsSphere ? null : model.Structure) switch
+            {
+                BrainModel.LeftCortex => ("Left", "lateral", "medial"),
+                BrainModel.RightCortex => ("Right", "medial", "lateral"),
+                _ => (model.Name, "from the left", "from the right"),
+            };
+            sides.AddRange(View($"{name}, {fromLeft}", left, above), View($"{name}, {fromRight}", right, above));
+
+            // These are the lateral and the medial view, rolled about the long axis, so the front of the brain stays at the same end.
+            var isRight = model.Structure == BrainModel.RightCortex;
+            var medial = isRight ? left : right;
+            SurfaceView[] rolled =
+            [
+                View($"{name}, from above", above, medial),
+                View($"{name}, from below", below, medial),
+            ];
+            ends.AddRange(isRight ? rolled.Reverse() : rolled);
         }
+
+        return [.. sides, .. ends];
     }
 
     /// <summary>

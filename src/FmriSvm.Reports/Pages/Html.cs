@@ -28,15 +28,15 @@ internal readonly struct Html(int literalLength, int formattedCount)
         Trusted(string.Join('\n', items.Select(show)));
 
     /// <summary>
-    /// A table that scrolls sideways on a narrow screen. Cells hold text or markup. In a labelled table each cell also
-    /// carries its column's name, with which the style sheet can lay a row out as a card.
+    /// A table whose cells hold text or markup. Each cell carries its column's name. On a phone, where more than two columns may not
+    /// fit, the style sheet lays each row out as a card with those names.
     /// </summary>
-    public static Html Table(IEnumerable<string> columns, IEnumerable<IEnumerable<object>> rows, bool labelled = false)
+    public static Html Table(IEnumerable<string> columns, IEnumerable<IEnumerable<object>> rows)
     {
-        Html Cell((string Column, object Value) cell) =>
-            labelled ? Of($"""<td data-column="{cell.Column}">{cell.Value}</td>""") : Of($"<td>{cell.Value}</td>");
+        static Html Cell((string Column, object Value) cell) =>
+            $"""<td data-column="{cell.Column}">{cell.Value}</td>""";
         return $"""
-            <div class="scrolls"><table>
+            <div class="scrolls"><table class="{(columns.Count() > 2 ? "cards" : "")}">
             <thead><tr>{Each(columns, column => $"<th>{column}</th>")}</tr></thead>
             <tbody>{Each(rows, row => $"<tr>{Each(columns.Zip(row), Cell)}</tr>")}</tbody>
             </table></div>

@@ -29,7 +29,7 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
         var whole = validation.Regression is { } fit
             ? $"“{job.Target}” is predicted with {Score(fit.Correlation)} in {samples}{p}; with shuffled labels, {Score(result.Shuffled.Regression?.Correlation ?? 0)}."
             : Invariant(
-                $"{(names.Length > 3 ? Prose.Count(names.Length, "condition") : Prose.Quoted(names))} are told apart in {validation.Accuracy:0.0%} of {samples}{p}; with shuffled labels, in {result.Shuffled.Accuracy:0.0%}."
+                $"{(names.Length > 3 ? Prose.Count(names.Length, "condition") : Prose.Quoted(names))} are told apart in {validation.Accuracy:0.0%} of {samples}{p}, where {Chance()}; with shuffled labels, in {result.Shuffled.Accuracy:0.0%}."
             );
         return whole
             + (result.Map is { } map ? $" {Searchlight(map)}" : "")
@@ -80,6 +80,16 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
         }
 
         return text;
+    }
+
+    /// <summary>Where the classes are unequal, always naming the commonest one beats a fair guess.</summary>
+    private string Chance()
+    {
+        int[] sizes = [.. validation.Guesses.CountBy(guess => guess.Actual).Select(one => one.Value)];
+        var fair = 1.0 / names.Length;
+        return sizes.Min() == sizes.Max()
+            ? $"chance is {Score(fair)}"
+            : $"chance is {Score(fair)} and always naming the commonest gives {Score((double)sizes.Max() / sizes.Sum())}";
     }
 
     private string Regions(RegionScores regions) =>

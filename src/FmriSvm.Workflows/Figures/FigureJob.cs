@@ -34,7 +34,7 @@ internal sealed record FigureJob(string Input) : IRecorded
     /// <summary>Which image of a result folder to draw, such as "effect". By default z, or else its main statistic.</summary>
     public string? Image { get; init; }
 
-    /// <summary>An image in the same space, on any grid, to draw under the map. By default the result's mean image.</summary>
+    /// <summary>An image in the same space, on any grid, to draw under the map. By default the result's own anatomy, or else its mean image.</summary>
     public string? Anatomy { get; init; }
 
     /// <summary>Draws all of <see cref="Anatomy"/>. By default a head is cut down to the brain, since a face may identify a person.</summary>
@@ -208,7 +208,10 @@ internal sealed record FigureJob(string Input) : IRecorded
             Maximum ?? Math.Max(sizes.Max(), 1e-30),
             drawn.Any(value => value > 0),
             drawn.Any(value => value < 0)
-        );
+        )
+        {
+            Drawn = Extent.Of(drawn.Select(value => (double)value).DefaultIfEmpty()),
+        };
         if (Maximum <= scale.Low)
         {
             throw new InvalidInputException(

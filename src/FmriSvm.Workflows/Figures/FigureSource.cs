@@ -23,6 +23,9 @@ internal sealed record FigureSource(
 {
     private static readonly string[] Preferred = ["z", "probability", "score", "accuracy", "weights", "cnr"];
 
+    /// <summary>The subject's anatomy that the result holds; null if it has none.</summary>
+    public string? Anatomy { get; private init; }
+
     /// <summary>A volume with zero in place of NaN and infinities.</summary>
     public static ImmutableArray<float> Finite(ImageFile file) =>
         ImmutableArray.CreateRange(file.ReadVolume(), value => float.IsFinite(value) ? value : 0);
@@ -144,6 +147,26 @@ internal sealed record FigureSource(
             values,
             label,
             background.IsEmpty ? ImmutableArray.CreateRange(values, value => value == 0 ? 0 : 1f) : background
-        );
+        )
+        {
+            Anatomy = AnatomyOf(job.Input, summary),
+        };
+    }
+
+    /// <summary>Named contrasts share the anatomy in the folder above them, unless they were copied out of it.</summary>
+    private static string? AnatomyOf(string folder, StoredSummary summary)
+    {
+        var above = Path.GetFullPath(Path.Combine(folder, ContrastFolders.Up));
+        if (
+            summary.ContrastName is not null
+            && StoredSummary.IsIn(above)
+            && StoredSummary.Read(above) is var whole
+            && whole.Scans.SequenceEqual(summary.Scans)
+        )
+        {
+            (folder, summary) = (above, whole);
+        }
+
+        return summary.Images.Contains("anatomy") ? ResultImages.PathOf(folder, "anatomy") : null;
     }
 }

@@ -13,13 +13,19 @@ internal static class Underlay
     private const double LeastOfHead = 0.04;
     private const double MostInAir = 0.15;
 
-    /// <summary>The job's anatomy without the face, or else the map's own background.</summary>
+    /// <summary>The job's anatomy or the result's, without the face; or else the map's own background.</summary>
     public static Anatomy Of(FigureJob job, FigureSource source, Provenance provenance)
     {
         var own = new Volume(source.Space.Grid, source.Background);
         if (job.Anatomy is null)
         {
-            return Drawable(own, job.Input);
+            // An earlier release stored the whole head.
+            return source.Anatomy is { } path && provenance.Open(path, null) is var stored
+                ? Drawable(
+                    NearBrain.Of(new(stored.Space.Grid, FigureSource.Finite(stored)), own, AffineAlgebra.Identity),
+                    path
+                )
+                : Drawable(own, job.Input);
         }
 
         var file = provenance.Open(job.Anatomy, job.Transform);

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Analysis;
 using FmriSvm.IO.Files;
-using FmriSvm.Reports.Pages;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
@@ -47,12 +46,15 @@ internal sealed record ContrastSet(ImmutableArray<string?> Names, string Source,
         Execution execution
     )
     {
-        (DrawnMap Map, Section? Preview) Draw(int k, Execution own) =>
+        (DrawnMap Map, ContrastPreview? Preview) Draw(int k, Execution own) =>
             Names[k] is { } name && folder.Part(ContrastFolders.Of("", name)) is var part
                 ? Finish(name, part, draw(k, part, own))
                 : (draw(k, folder, own), null);
         var drawn = SideBySide.Map(Names, AtOnce, Draw, execution);
-        var (maps, previews) = (Array.ConvertAll(drawn, one => one.Map), Array.ConvertAll(drawn, one => one.Preview));
+        var (maps, previews) = (
+            Array.ConvertAll(drawn, one => one.Map),
+            drawn.Select(one => one.Preview).OfType<ContrastPreview>().ToArray()
+        );
         var main = Names.IndexOf(null) is >= 0 and var unnamed ? maps[unnamed] : null;
         var named = Names
             .Zip(maps)
@@ -87,11 +89,15 @@ internal sealed record ContrastSet(ImmutableArray<string?> Names, string Source,
             (
                 report with
                 {
-                    Page = report.Page with { Index = Index, Sections = [.. report.Page.Sections, .. previews] },
+                    Page = report.Page with
+                    {
+                        Index = Index,
+                        Sections = [.. report.Page.Sections, .. previews.Select(preview => preview.Finding)],
+                    },
                 }
             ).Write(folder);
         }
-        else if (previews.Any(preview => preview is not null))
+        else if (previews is not [])
         {
             (ContrastPages.Overview(Source, result, summary, previews) with { Index = Index }).Write(
                 folder[Report],
@@ -126,8 +132,8 @@ internal sealed record ContrastSet(ImmutableArray<string?> Names, string Source,
         return summary;
     }
 
-    /// <summary>Writes a contrast's report and summary. Only a preview of the report is kept, since a whole one takes megabytes.</summary>
-    private (DrawnMap Map, Section? Preview) Finish(string name, DraftFolder part, DrawnMap map)
+    /// <summary>Writes a contrast's report and summary. Only a preview of the report is kept.</summary>
+    private (DrawnMap Map, ContrastPreview? Preview) Finish(string name, DraftFolder part, DrawnMap map)
     {
         if (map.Report is { Page: var page } report)
         {

@@ -55,6 +55,12 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult fo
             : !asked.Against.IsEmpty ? "more active in the contrast"
             : asked.Negative ? "deactivated"
             : "active";
+        ImmutableArray<Section?> ofScans =
+        [
+            runs.Motion(job.Files.CensorAbove),
+            runs.Coregistration(folder),
+            runs.Normalisation(folder),
+        ];
         var page = new Page(
             $"{question}, in {Words.Runs(job.Files)}, mapped by the method {found.MethodName}",
             $"{question}: {MapSections.Finding(marked, map, result.Clusters, overlay)}",
@@ -77,13 +83,11 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult fo
                 ),
                 map.Lag is { Shifts.IsEmpty: false } lag ? LagSection.Of(lag, site) : null,
                 map.Evidence is { } evidence ? EvidenceSection.Of(evidence, site) : null,
-                runs.Motion(job.Files.CensorAbove),
-                runs.Coregistration(folder),
-                runs.Normalisation(folder),
+                .. ofScans,
                 methods.ToSection(summary),
             ]
         );
-        return new(page, overlay, methods);
+        return new(page, overlay, methods) { OfScans = ofScans };
     }
 
     private string WhyEmpty() =>

@@ -45,7 +45,7 @@ internal static class MapSections
         ClusterTable? table = null
     )
     {
-        var site = overlay.Space.Site;
+        var (site, scores) = (overlay.Space.Site, table is null ? [] : TwoSided.SignedScore(table.Map));
         (string Name, Func<Cluster, double> Value, string Format)[] optional =
         [
             ("Peak z", cluster => overlay.Name == "z" ? double.NaN : cluster.PeakZ, "0.0"),
@@ -76,7 +76,7 @@ internal static class MapSections
                 Invariant($"{cluster.CubicMillimetres:#,0.#}{Unit(cluster)}"),
                 .. Model(cluster) is { } model ? [model.Name] : Array.Empty<string>(),
                 Viewer.Button(Words.Coordinates(overlay.Space, cluster.Peak), cluster.Peak),
-                Invariant($"{cluster.PeakScore:G3}"),
+                Invariant($"{(table is null ? cluster.PeakScore : scores[cluster.PeakSite]):G3}"),
                 .. known.Select(column => column.Value(cluster).ToString(column.Format, CultureInfo.InvariantCulture)),
                 .. table?.Regions is null
                     ? []
@@ -93,8 +93,7 @@ internal static class MapSections
                 .. known.Select(column => column.Name),
                 .. table?.Regions is null ? [] : (string[])["Region at the peak"],
             ],
-            clusters.Take(ListedClusters).Select(Row),
-            labelled: true
+            clusters.Take(ListedClusters).Select(Row)
         );
         var cut =
             clusters.Length > ListedClusters

@@ -76,6 +76,11 @@ public sealed class RawScanTests(ITestOutputHelper output) : IDisposable
             Assert.Equal(1, ImageFile.Open(map["anatomy.nii.gz"]).Space.Grid.VoxelSize.X, 1e-3);
             var allowed = new Mask(brain.Grid, Morphology.Dilated(brain.Grid, near, 9).ElementAt);
             FaceTests.ShowsOnly(map, place => allowed.Find(brain.Grid.Affine.Nearest(place)) >= 0, "mean", "anatomy");
+            var figure = ResultFiles.Of(scratch["figure"], "figure", map.Folder, "--dpi", "50");
+            Assert.Contains(
+                map["anatomy.nii.gz"],
+                figure.Summary["inputs"].AsArray().Select(input => $"{input["path"]}")
+            );
         }
     }
 

@@ -47,6 +47,15 @@ public class FigureTests : InputTests
         );
     }
 
+    [Theory]
+    [InlineData("7", "≥ 7", "−7")]
+    [InlineData("5", "≥ 5", "≤ −5")]
+    public void An_end_of_the_bar_that_values_pass_says_so(string maximum, string high, string low) =>
+        Assert.Subset(
+            Texts(Draw(1, "--maximum", maximum), "slices").Select(text => text.Value).ToHashSet(),
+            new HashSet<string> { high, low }
+        );
+
     [Fact]
     public void Both_formats_have_the_size_in_print_that_was_asked_for()
     {

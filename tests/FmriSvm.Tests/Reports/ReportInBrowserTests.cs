@@ -100,6 +100,27 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
     }
 
     [FactWithViewer]
+    public async Task The_wheel_scrolls_the_page_and_after_a_click_it_steps_through_the_slices()
+    {
+        await OpenViewer(Map(Blobs.Mask.Grid.Affine));
+        var (mouse, canvas) = (
+            browser.Tab.Mouse,
+            await (await browser.Tab.QuerySelectorAsync("canvas")).BoundingBoxAsync()
+        );
+        var (x, y) = (canvas.X + (canvas.Width / 5), canvas.Y + (canvas.Height / 2));
+        await mouse.MoveAsync(x, y);
+        await mouse.WheelAsync(0, 40);
+        await browser.Until("scrollY === 40");
+
+        await mouse.ClickAsync(x, y - 40);
+        var before = await browser.Text(Readout);
+        await mouse.WheelAsync(0, 40);
+        await browser.Until($"document.querySelector('{Readout}').innerText !== '{before}'");
+        Assert.Equal(40, await browser.Evaluate<double>("scrollY"));
+        AssertQuiet();
+    }
+
+    [FactWithViewer]
     public async Task A_resting_report_draws_its_seed_and_a_click_goes_there()
     {
         var scan = new PlantedScan().SaveImage(scratch["rest.nii"]);

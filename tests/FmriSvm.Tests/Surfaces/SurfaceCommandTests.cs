@@ -120,13 +120,14 @@ public sealed class SurfaceCommandTests : InputTests
         var svg = File.ReadAllText(figure["surface.svg"]);
 
         // The first picture is the colour bar. The views follow: left lateral, left medial, right medial and right lateral.
+        // In the four from above and below, the sheets are seen edge on.
         var views = System
             .Text.RegularExpressions.Regex.Matches(svg, "base64,([^\"]*)")
             .Skip(1)
             .Select(match => ColouredShare(Convert.FromBase64String(match.Groups[1].Value)));
 
         // A sheet is 27 by 33 mm, and its patch 12 by 12.
-        Assert.Equal([0.16, 0, 0.16, 0], views, (a, b) => Math.Abs(a - b) < 0.02);
+        Assert.Equal([0.16, 0, 0.16, 0], views.Take(4), (a, b) => Math.Abs(a - b) < 0.02);
         Assert.True(File.Exists(figure["slices.png"]));
     }
 
@@ -195,7 +196,9 @@ public sealed class SurfaceCommandTests : InputTests
             "--no-report",
         ];
         ToolRun.Of(["bids", Files["raw"], Files["out"], "participant", .. options]).Succeeds();
-        ToolRun.Of(["bids", Files["raw"], Files["out"], "group", .. options]).Succeeds();
+        ToolRun
+            .Of(["bids", Files["raw"], Files["out"], "group", "--group-method", "probability", .. options])
+            .Succeeds();
         Assert.Empty(Patch.Except(Marked(Files[$"out/sub-2/func/sub-2_task-a_{entities}_desc-active_mask{output}"])));
         var group = new ResultFiles(Files[$"out/group/task-a_{entities}_desc-probability"]);
         Assert.Empty(Patch.Except(Marked(group[$"active{output}"])));
