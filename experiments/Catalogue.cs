@@ -5,6 +5,7 @@ using FmriSvm.Experiments.Groups;
 using FmriSvm.Experiments.Mapping;
 using FmriSvm.Experiments.RealScans;
 using FmriSvm.Experiments.Solver;
+using FmriSvm.Experiments.Validity;
 
 namespace FmriSvm.Experiments;
 
@@ -45,6 +46,8 @@ internal static class Catalogue
         new("surface", "The default on a real cortical surface; needs --data", Cortex.Run),
         new("ablation", "The default with one step off at a time; needs --data", Ablation.Run),
         new("null real", "Made-up designs on whole real brains; needs --data", FalseAlarms.OnRealBrains),
+        new("null noise", "Made-up designs in slow noise, at short TRs and in short runs", NullNoise.Run),
+        new("null motion", "Motion that follows the task, and a still head; needs --data", TaskMotion.Run),
         new("null groups", "Groups of subjects who did not respond, each mapped with the default", NullSubjects.Run),
         new("dice", "The scene suite, with baselines and ablations", SceneDice.Run),
         new("null", "False alarms with no signal", FalseAlarms.Run),

@@ -45,7 +45,7 @@ internal static class FalseAlarms
         Publish(
             laboratory,
             "null",
-            $"Runs with no signal that give a map, in per cent with the standard error; {seeds} for each noise. glm has AR(1) and FDR 0.05.",
+            $"Runs with no signal that give a map, in per cent with the standard error; {seeds} for each noise. glm has FDR 0.05.",
             from noise in Noises.Index()
             from seed in seeds
             let own = (seed * (ulong)Noises.Length) + (ulong)noise.Index

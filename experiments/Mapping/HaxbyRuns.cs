@@ -46,7 +46,7 @@ internal static class HaxbyRuns
         ImmutableArray<bool> Strong(Study run) =>
             [
                 .. new Glm { Whiten = false }
-                    .Map(run, Execution.Sequential)
+                    .Map(run with { OnsetsFixed = true }, Execution.Sequential)
                     .Score.Select(t => t > StrongT),
             ];
         return (

@@ -18,13 +18,7 @@ internal static class Planted
             var planting = one.Plant();
             return Rival
                 .All.Select(rival =>
-                    (
-                        rival.Name,
-                        (
-                            Case: one,
-                            Score: planting.Judge(rival.Map(planting.Study, planting.AtBestLag(one.Lag)).Active)
-                        )
-                    )
+                    (rival.Name, (Case: one, Score: planting.Judge(rival.Map(planting.Study, one.Lag).Active)))
                 )
                 .ToArray();
         });

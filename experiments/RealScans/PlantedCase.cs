@@ -21,5 +21,10 @@ internal sealed record PlantedCase(string Run, Study Real, double Lag, PlantedSh
                 .SelectMany(cases => cases.Select((one, k) => one with { Seed = (100 * one.Seed) + (ulong)k })),
         ];
 
-    public Planting Plant() => Planting.In(Real, Shape, T, Seed);
+    /// <summary>The planted events are timed by the same clock as the run's own, so all onsets are off by the run's lag.</summary>
+    public Planting Plant(bool brief = false, double cover = 1)
+    {
+        var exact = Planting.In(Real.WithOnsetsShifted(Lag), Shape, T, Seed, brief, cover);
+        return exact with { Study = exact.Study.WithOnsetsShifted(-Lag) };
+    }
 }

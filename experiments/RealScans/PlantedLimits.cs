@@ -1,3 +1,4 @@
+using FmriSvm.Experiments.Validity;
 using FmriSvm.Imaging.Designs;
 
 namespace FmriSvm.Experiments.RealScans;
@@ -10,14 +11,15 @@ internal static class PlantedLimits
         ("32 volumes", one => (one with { Real = Scans.Part(one.Real, 40, 32) }).Plant()),
         ("64 volumes", one => (one with { Real = Scans.Part(one.Real, 40, 64) }).Plant()),
         ("TR 6 s", one => (one with { Real = Scans.Part(one.Real, 0, one.Real.Runs[0].Series.Length / 3, 3) }).Plant()),
-        ("brief events", one => Planting.In(one.Real, one.Shape, one.T, one.Seed, brief: true)),
-        ("a quarter of the brain active", one => Planting.In(one.Real, one.Shape, one.T, one.Seed, cover: 7.5)),
+        ("TR 0.87 s, simulated noise", one =>
+            (one with { Real = RestingNoise.Create(0.87, 400, one.Seed).Study, Lag = 0 }).Plant(cover: 3)
+        ),
+        ("brief events", one => one.Plant(brief: true)),
+        ("a quarter of the brain active", one => one.Plant(cover: 7.5)),
         .. new[] { 1000, 150, 25 }.Select(count =>
             (
                 Invariant($"a mask of {count} voxels"),
-                new Func<PlantedCase, Planting>(one =>
-                    Planting.In(Region(one, count), one.Shape, one.T, one.Seed, cover: 5)
-                )
+                new Func<PlantedCase, Planting>(one => (one with { Real = Region(one, count) }).Plant(cover: 5))
             )
         ),
     ];
@@ -44,7 +46,7 @@ internal static class PlantedLimits
                 return (
                     draw.limit.Name,
                     Scores: Array.ConvertAll(rivals, rival =>
-                        planting.Judge(rival.Map(planting.Study, planting.AtBestLag(draw.one.Lag)).Active)
+                        planting.Judge(rival.Map(planting.Study, draw.one.Lag).Active)
                     )
                 );
             }

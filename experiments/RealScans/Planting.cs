@@ -1,6 +1,5 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.Sampling;
@@ -54,8 +53,8 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
         var height = Heights(real.Domain, shape, t, cover, random);
 
         // A voxel's amplitude goes by the geometric mean of its own standard error and the median one.
-        var error = new FirstLevel()
-            .Fit(study, Execution.Sequential)
+        var error = Scans
+            .Plain(study, Execution.Sequential)
             .Answer.Variance.Select((variance, v) => Math.Sqrt(variance) / 100 * run.Series[v].ToArray().Average())
             .ToArray();
         var (median, response) = (error.Median(), Hrf.Convolve(events, run.Timing, run.Series.Length));
@@ -72,24 +71,6 @@ internal sealed record Planting(Study Study, ImmutableArray<double> Height)
         var series = TimeSeries.Create(height.Length, run.Series.Length, Add, Execution.Sequential);
         return new(study with { Runs = [study.Runs[0] with { Series = series }] }, [.. height]);
     }
-
-    /// <summary>The study with the run's own events shifted. The planted ones are exact already.</summary>
-    public Study AtBestLag(double lag) =>
-        Study with
-        {
-            Runs =
-            [
-                Study.Runs[0] with
-                {
-                    Events =
-                    [
-                        .. Study
-                            .Runs[0]
-                            .Events.Select(e => e.Condition == Condition ? e : e with { Onset = e.Onset + lag }),
-                    ],
-                },
-            ],
-        };
 
     /// <summary>Dice of a map with the active voxels, and the share of its voxels that are false.</summary>
     public (double Dice, double FalseShare) Judge(IEnumerable<bool> active) => Judge(active, Height);

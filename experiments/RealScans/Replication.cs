@@ -17,13 +17,7 @@ internal static class Replication
             .Each(splits, split =>
                 Rival
                     .All.Select(rival =>
-                        (
-                            rival.Name,
-                            (
-                                split.Question,
-                                split.Count(rival.Map(split.Part, split.Part.WithOnsetsShifted(split.Lag)).Active)
-                            )
-                        )
+                        (rival.Name, (split.Question, split.Count(rival.Map(split.Part, split.Lag).Active)))
                     )
                     .ToArray()
             )

@@ -6,11 +6,11 @@ namespace FmriSvm.Experiments.RealScans;
 /// <summary>A method as a row of the tables for real scans.</summary>
 /// <param name="Name">The row's name.</param>
 /// <param name="Method">The method for a voxel size in millimetres.</param>
-/// <param name="AtBestLag">Whether it is given the best shift of the onsets, which only the default finds by itself.</param>
+/// <param name="AtBestLag">Whether it is given the best shift of the onsets.</param>
 internal sealed record Rival(string Name, Func<double, MappingMethod> Method, bool AtBestLag = false)
 {
     public const string Legend =
-        "The GLM has AR(1) noise and FDR 0.05; its FWHM is in voxels. A row marked lag is given the best shift of the onsets.";
+        "The GLM has each voxel's own AR(p) noise and FDR 0.05; its FWHM is in voxels. A row marked lag is given the best shift of the onsets, and the other rivals take them as published.";
 
     // A surrogate costs the diffusion methods a whole map, and these many still reach a level of 0.05.
     private const int FewestSurrogates = 19;
@@ -28,9 +28,18 @@ internal sealed record Rival(string Name, Func<double, MappingMethod> Method, bo
         select rival,
     ];
 
-    /// <summary>The map of a study, or of the same study at its best lag.</summary>
-    public BrainMap Map(Study asGiven, Study atBestLag) =>
-        Method(Math.Cbrt(asGiven.Domain.SizeOf([0]))).Map(AtBestLag ? atBestLag : asGiven, Execution.Sequential);
+    /// <summary>The map of a study whose best shift is known. No rival of the default searches for it.</summary>
+    public BrainMap Map(Study study, double lag)
+    {
+        var method = Method(Math.Cbrt(study.Domain.SizeOf([0])));
+        return method.Map(
+            study.WithOnsetsShifted(AtBestLag ? lag : 0) with
+            {
+                OnsetsFixed = method is not Calibrated,
+            },
+            Execution.Sequential
+        );
+    }
 
     private static Rival[] BothWays(string name, Func<double, MappingMethod> method) =>
         [new(name, method), new($"{name}-lag", method, true)];

@@ -1,16 +1,17 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Experiments.RealScans;
 
-/// <summary>The two public whole-brain scans on which methods are judged, realigned and with their events as published.</summary>
+/// <summary>The two public whole-brain scans on which methods are judged, preprocessed as they are with no options, and with their events as published.</summary>
 /// <param name="Pictures">Three runs by Pedro Margolles and David Soto, realigned together.</param>
 /// <param name="Forrest">One run of studyforrest (Sengupta et al., 2016).</param>
 internal sealed record Scans(Study Pictures, Study Forrest)
 {
     /// <summary>The shifts of the onsets, in seconds, at which an ordinary GLM fits each whole scan best.</summary>
-    public const double PicturesLag = -3,
+    public const double PicturesLag = -1,
         ForrestLag = -2;
 
     /// <summary>The four runs, each as a study, with the best shift of its onsets.</summary>
@@ -47,16 +48,28 @@ internal sealed record Scans(Study Pictures, Study Forrest)
         Study Realigned(string[] runs) =>
             LoadedStudy
                 .Load(
-                    new([.. runs.Select(stem => new RunFiles($"{stem}_bold.nii.gz") { Events = $"{stem}_events.tsv" })])
-                    {
-                        Preprocessing = new() { Realign = true },
-                    },
+                    new([
+                        .. runs.Select(stem => new RunFiles($"{stem}_bold.nii.gz") { Events = $"{stem}_events.tsv" }),
+                    ]),
                     laboratory.Execution
                 )
                 .Study;
 
         return new(Realigned(stems[..3]), Realigned(stems[3..]));
     }
+
+    /// <summary>The field's plain model, with one AR(1) coefficient for each run. Plantings are scaled by it, and maps judged.</summary>
+    public static CleanStudy Plain(Study study, Execution execution) =>
+        CleanStudy.WhitenedBy(
+            study,
+            [
+                .. CleanStudy
+                    .Whitened(study, execution)
+                    .Noise.Cast<AutoregressiveNoise>()
+                    .Select(noise => new AutoregressiveNoise(noise.Coefficient)),
+            ],
+            execution
+        );
 
     /// <summary>Every <paramref name="step"/>th volume of a study's one run, from <paramref name="first"/> on.</summary>
     public static Study Part(Study study, int first, int count, int step = 1)
@@ -70,6 +83,12 @@ internal sealed record Scans(Study Pictures, Study Forrest)
             }
         }
 
+        ImmutableArray<ImmutableArray<double>> Cut(ImmutableArray<ImmutableArray<double>> courses) =>
+            [
+                .. courses.Select(course =>
+                    Enumerable.Range(0, count).Select(t => course[first + (t * step)]).ToImmutableArray()
+                ),
+            ];
         var timing = new Timing(step * run.Timing.RepetitionTime, run.Timing.TimeOf(first));
         var series = TimeSeries.Create(run.Series.VoxelCount, count, Copy, Execution.Sequential);
         return study with
@@ -78,6 +97,11 @@ internal sealed record Scans(Study Pictures, Study Forrest)
             [
                 new(series, timing)
                 {
+                    Confounds = Cut(run.Confounds),
+
+                    Motion = Cut(run.Motion),
+
+                    Censored = [.. Enumerable.Range(0, count).Where(t => run.Censored.Contains(first + (t * step)))],
                     Events =
                     [
                         .. run.Events.Where(e =>

@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Preprocessing;
 using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Experiments.RealScans;
@@ -31,8 +30,8 @@ internal sealed record Split(string Question, Study Part, double Lag, ImmutableA
                 (run, r) =>
                 {
                     var asked = whole with { Paradigm = new TaskParadigm { Contrast = contrast } };
-                    var z = CleanStudy
-                        .Whitened((asked with { Runs = whole.Runs.RemoveAt(r) }).WithOnsetsShifted(lag), execution)
+                    var z = Scans
+                        .Plain((asked with { Runs = whole.Runs.RemoveAt(r) }).WithOnsetsShifted(lag), execution)
                         .Z;
                     var median = z.Median();
                     return new Split(

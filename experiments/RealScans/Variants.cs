@@ -23,7 +23,7 @@ internal static class Variants
         var lag = LagSearch.Of(study, Alone);
         var (data, unshifted) = (CleanStudy.Whitened(lag.Apply(study), Alone), CleanStudy.Whitened(study, Alone));
         var passes = EvidenceTest
-            .WithShifts(data, lag.Seconds == 0 ? [0] : [0, -4, 4, -8, 8], 199, 0.05, 1, Alone)
+            .WithShifts(data, lag.Seconds == 0 ? [0] : Surrogates.Shifts, 199, 0.05, 1, Alone)
             .Passes;
         var noise = SharedNoise.Of(data, Alone);
         var own = OwnEvidence.Of(data, noise, 1, Alone);
@@ -54,6 +54,14 @@ internal static class Variants
             )
         );
         yield return ("logistic regression for the SVM", Tested(() => Cut(data, own, Logistic)));
+        yield return (
+            "a learnt response shape",
+            Tested(() =>
+                CleanStudy.Whitened(LearntResponse.Apply(data.Study), Alone) is var learnt
+                    ? Cut(learnt, OwnEvidence.Of(learnt, SharedNoise.Of(learnt, Alone), 1, Alone), Svm)
+                    : nothing
+            )
+        );
         yield return ("no decoys", Tested(() => Cut(data, own, Svm, decoys: false)));
     }
 

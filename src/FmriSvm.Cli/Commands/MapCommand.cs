@@ -12,7 +12,7 @@ internal sealed class MapCommand()
         [
             "fmrisvm map bold.nii.gz --events events.tsv --out motor",
             "fmrisvm map bold.nii.gz --events events.tsv --contrast diff=face-house --contrast both=face+house --two-sided --out faces",
-            "fmrisvm map raw.nii.gz --events events.tsv --realign --normalize mni.nii.gz --voxel-size 3 --out maps/sub-01",
+            "fmrisvm map raw.nii.gz --events events.tsv --normalize mni.nii.gz --voxel-size 3 --out maps/sub-01",
             "fmrisvm map rest.nii.gz --seed 0,-52,26 --confounds confounds.tsv --out default-mode",
             "fmrisvm map bold.dtseries.nii --events events.tsv --surface L.midthickness.surf.gii R.midthickness.surf.gii --out cortex",
         ];

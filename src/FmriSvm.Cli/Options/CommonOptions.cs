@@ -32,6 +32,18 @@ internal static class CommonOptions
                 .Sets<GroupJob>((job, path) => job with { Atlas = path })
                 .Sets<RegionsJob>((job, path) => job with { Atlas = path })
                 .Essential(),
+            Count(
+                    "--min-cluster",
+                    "N",
+                    "Leaves smaller clusters out of tables and pictures. The images keep them.",
+                    "1"
+                )
+                .Sets<MapJob>((job, least) => job with { MinCluster = least })
+                .Sets<DecodeJob>((job, least) => job with { MinCluster = least })
+                .Only<DecodeJob>("to a --searchlight with --permutations", job =>
+                    job is { SearchlightMillimetres: not null, Permutations: > 0 }
+                )
+                .NotIn("group"),
             Flag("--no-report", "Writes no report.html.")
                 .Sets<MapJob>((job, _) => job with { Report = false })
                 .Sets<DecodeJob>((job, _) => job with { Report = false })

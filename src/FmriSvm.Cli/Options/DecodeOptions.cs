@@ -76,7 +76,12 @@ internal static class DecodeOptions
             Choice<SampleKind>("--samples", "Single volumes, each block's mean, or each trial's LSS.", Usual.Samples)
                 .Excludes(StudyOptions.NoRuns)
                 .Sets<DecodeJob>((job, kind) => job with { Samples = kind }),
-            Number("--delay", "S", "A volume belongs to the event this many seconds before it.", Usual.Delay)
+            Number(
+                    "--delay",
+                    "S",
+                    "A volume belongs to the event this many seconds before it.",
+                    Invariant($"{DecodeJob.UsualDelay}, after a search for the onsets' lag")
+                )
                 .Excludes(StudyOptions.NoRuns)
                 .Sets<DecodeJob>((job, seconds) => job with { Delay = seconds })
                 .Only<DecodeJob>(
@@ -102,7 +107,8 @@ internal static class DecodeOptions
             Number("--cost", "C", "The cost of margin violations in a decoding.", Svm.Options.Cost)
                 .Sets<SvmDecoding>((svm, cost) => svm with { Options = svm.Options with { Cost = cost } })
                 .Sets<SvrDecoding>((svr, cost) => svr with { Options = svr.Options with { Cost = cost } })
-                .Only<DecodeJob>("with --method svm or svr", job => job.Method is not KccaDecoding),
+                .Only<DecodeJob>("with --method svm or svr", job => job.Method is not KccaDecoding)
+                .Rare(),
             Flag("--save-samples", "Writes samples.nii.gz, with its labels in samples.tsv.")
                 .Sets<DecodeJob>((job, on) => job with { SaveSamples = on })
                 .Rare()

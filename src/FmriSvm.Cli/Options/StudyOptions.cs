@@ -164,12 +164,31 @@ internal static class StudyOptions
     public static Option[] Preprocessing { get; } =
         Under(
             Topic.Preprocessing,
+            Flag("--no-realign", "Leaves a raw run's head motion as it is.")
+                .Excludes(["--realign", "--motion-confounds", .. NoRuns])
+                .Sets<Preprocessing>((steps, _) => steps with { Realign = false })
+                .NotIn("preprocess")
+                .Essential(),
+            Flag("--no-motion-confounds", "Neither models the motion that realignment found, nor censors large jumps.")
+                .Excludes(["--motion-confounds", .. NoRuns])
+                .Sets<Preprocessing>((steps, _) => steps with { MotionConfounds = false })
+                .NotIn("preprocess"),
+            Flag("--no-slice-timing", "Leaves the times of a raw run's slices as they are.")
+                .Excludes(["--slice-timing", .. NoRuns])
+                .Sets<Preprocessing>((steps, _) => steps with { SliceTiming = false })
+                .NotIn("preprocess")
+                .Rare(),
             Flag("--slice-timing", "Corrects for the times of the slices, which the sidecar's SliceTiming gives.")
                 .Sets<Preprocessing>((steps, on) => steps with { SliceTiming = on }),
-            Flag("--realign", "Corrects head motion, and writes motion.tsv.")
-                .Sets<Preprocessing>((steps, on) => steps with { Realign = on })
-                .Essential(),
-            Flag("--motion-confounds", "Adds the six parameters of --realign as nuisance regressors.")
+            Flag(
+                    "--realign",
+                    "Corrects head motion and writes motion.tsv, also where the run is not raw or the head is still."
+                )
+                .Sets<Preprocessing>((steps, on) => steps with { Realign = on }),
+            Flag(
+                    "--motion-confounds",
+                    "Realigns, and adds all six parameters as nuisance regressors, however little they move."
+                )
                 .Sets<Preprocessing>((steps, on) => steps with { MotionConfounds = on })
                 .NotIn("preprocess")
                 .Rare(),
@@ -201,7 +220,12 @@ internal static class StudyOptions
                 .Sets<StudyFiles>((files, names) => files with { ConfoundColumns = names })
                 .Sets<RegionsJob>((job, names) => job with { ConfoundColumns = names })
                 .Essential(),
-            Number("--censor-fd", "MM", "Leaves out volumes with a larger framewise displacement.")
+            Number(
+                    "--censor-fd",
+                    "MM",
+                    "Leaves out volumes with a larger framewise displacement.",
+                    "jumps over 1 mm, where a model is fitted"
+                )
                 .Sets<StudyFiles>((files, limit) => files with { CensorAbove = limit })
                 .Sets<RegionsJob>((job, limit) => job with { CensorAbove = limit })
                 .Essential(),
@@ -220,7 +244,7 @@ internal static class StudyOptions
                     "--high-pass",
                     "S|HZ",
                     "Removes slower drift by cosines, as in 128, 128s or 0.008Hz.",
-                    Invariant($"{Usual.Drift.CutoffSeconds}, where a model is fitted"),
+                    Invariant($"{Drift.UsualCutoff}, or longer if the task is that slow"),
                     "a period of 2 s or more, such as 128 or 128s, or a frequency such as 0.008Hz",
                     CutOffs.ToSeconds
                 )

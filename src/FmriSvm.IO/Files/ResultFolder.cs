@@ -13,7 +13,7 @@ internal sealed class ResultFolder : DraftFolder, IDisposable
     public const string SummaryName = "summary.json";
 
     /// <summary>The version of result folders. In version 1, the effect of a contrast A − B was half the difference.</summary>
-    public const int FormatVersion = 2;
+    public const int FormatVersion = 3;
 
     private const string Incomplete = ".fmrisvm-incomplete";
 

@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 
 namespace FmriSvm.IO.Tables;
@@ -6,9 +7,6 @@ namespace FmriSvm.IO.Tables;
 /// <summary>Values for each volume of a run: fMRIPrep's confounds, FSL's .par, SPM's rp_*.txt, or any table of numbers.</summary>
 internal sealed class ConfoundTable
 {
-    // Rotations count as the arc that they make on a sphere of this radius in millimetres (Power et al. 2012).
-    private const double HeadRadius = 50;
-
     /// <summary>fMRIPrep's names of the six motion parameters.</summary>
     public static readonly string[] Motion = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
     private static readonly string[] EarlyFmriprepMotion = ["X", "Y", "Z", "RotX", "RotY", "RotZ"];
@@ -114,22 +112,34 @@ internal sealed class ConfoundTable
     public ImmutableArray<double> FramewiseDisplacement(bool required)
     {
         var columns = Table.Find("framewise_displacement") is >= 0 and var given ? [given] : MotionColumns();
-        if (
-            columns is null
-            || (!required && columns.Any(column => Table.Rows.Skip(1).Any(row => Table.IsMissing(row.Cells[column]))))
-        )
+        if (columns is null || (!required && columns.Any(HasGaps)))
         {
             return [];
         }
 
         var motion = Array.ConvertAll(columns, Values);
-        var arc = HeadRadius * (inDegrees ? Math.PI / 180 : 1);
         double Moved(int t) =>
             t == 0 ? 0
             : motion is [var displacement] ? displacement[t]
-            : motion.Select((values, k) => (k < 3 ? 1 : arc) * Math.Abs(values[t] - values[t - 1])).Sum();
+            : motion.Select((values, k) => MillimetresOf(k) * Math.Abs(values[t] - values[t - 1])).Sum();
         return [.. Enumerable.Range(0, Table.Rows.Length).Select(Moved)];
     }
+
+    /// <summary>The motion from a stored volume on; null unless the table has all of it.</summary>
+    public MotionCourses? MotionFrom(int first) =>
+        MotionColumns() is { } columns && !columns.Any(HasGaps)
+            ? new([
+                .. columns.Select(
+                    (column, k) =>
+                        ImmutableArray.CreateRange(Values(column)[first..], value => MillimetresOf(k) * value)
+                ),
+            ])
+            : null;
+
+    private bool HasGaps(int column) => Table.Rows.Skip(1).Any(row => Table.IsMissing(row.Cells[column]));
+
+    /// <summary>How far one unit of the k-th motion parameter moves the head.</summary>
+    private double MillimetresOf(int k) => k < 3 ? 1 : RigidMotion.HeadRadius * (inDegrees ? Math.PI / 180 : 1);
 
     /// <summary>
     /// No format says which unit its rotations have. A head's rotations move its surface about as far as its translations do,
@@ -149,7 +159,7 @@ internal sealed class ConfoundTable
             return values.Zip(values.Skip(1), (before, after) => Math.Abs(after - before ?? 0)).Average();
         }
 
-        return HeadRadius * columns[3..].Sum(MeanStep) > Math.Max(0.3, 10 * columns[..3].Sum(MeanStep));
+        return RigidMotion.HeadRadius * columns[3..].Sum(MeanStep) > Math.Max(0.3, 10 * columns[..3].Sum(MeanStep));
     }
 
     private int[] Matching(string pattern) =>

@@ -3,7 +3,6 @@ using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Series;
-using FmriSvm.Imaging.Statistics;
 
 namespace FmriSvm.Imaging.Analysis;
 
@@ -32,7 +31,7 @@ internal static class EmptyMapAdvice
 
     private static string?[] OfTask(Fit fit, TaskParadigm task, BrainMap map, Execution execution)
     {
-        var (study, filters, sites) = (fit.Study, Regression.Plain(fit.Study).Filters, fit.Study.Domain.Site.Many);
+        var (study, filters, sites) = (fit.Study, fit.Filters, fit.Study.Domain.Site.Many);
         var kept =
             filters.Sum(filter => filter.Products[0])
             / filters.Sum(filter => Math.Pow(Projector.Norm(filter.Response), 2));
@@ -41,20 +40,17 @@ internal static class EmptyMapAdvice
             .Select(run => run.Events.Max(e => e.Onset + e.Duration) / run.Timing.TimeOf(run.Series.Length))
             .DefaultIfEmpty(1)
             .Max();
-        var falls = Passing([.. map.Z.Select(z => -z)], 1);
+        var opposite = Cautions.OfOtherDirection(study, map.Z, isEmpty: true);
 
-        // A response of the other sign also fits at some shift, and once the lag has been searched for that is all it shows.
+        // A response of the other sign also fits at some shift, and so does motion that goes with the task.
+        var searched = map.Lag is { Shifts.IsEmpty: false };
         var shift =
-            falls > 0 && map.Lag is { Shifts.IsEmpty: false }
+            (opposite is not null && searched) || Cautions.OfMotion(study) is not null
                 ? null
                 : BetterShift(fit, execution) + (map.Lag?.Seconds ?? 0);
         return
         [
-            falls > 0
-                ? Invariant(
-                    $"{falls} {sites} go clearly the other way (z down to {map.Z.Min():0.0}). To map them, {(task.Negative ? "leave out --negative" : !task.IsDifference ? "give --negative" : "turn the contrast round")}."
-                )
-                : null,
+            opposite,
             shift is { } seconds
                 ? Invariant(
                     $"Some {sites} follow the events if these are moved by {seconds} s. Check the onsets, or give --onset-shift."
@@ -67,7 +63,7 @@ internal static class EmptyMapAdvice
                 : null,
             kept < 0.3
                 ? Invariant(
-                    $"Drift, confounds and other conditions take {100 - (100 * kept):0}% of the reference with them. For long blocks, raise --high-pass; check confounds that follow the task."
+                    $"Drift, confounds and other conditions take {100 - (100 * kept):0}% of the reference with them. Check --high-pass, and confounds that follow the task."
                 )
                 : null,
             task.IsDifference
@@ -90,7 +86,7 @@ internal static class EmptyMapAdvice
             ];
             var correlations =
                 Projector.Norm(reference) > 0 ? data.Series.CorrelationsWith(Projector.Unit(reference), execution) : [];
-            return Passing(
+            return Cautions.Passing(
                 [.. correlations.Select(r => Student.FisherZ(r) * Math.Sqrt(data.DegreesOfFreedom - 1))],
                 shifts.Length
             );
@@ -99,8 +95,4 @@ internal static class EmptyMapAdvice
         var counts = Array.ConvertAll(shifts, Found);
         return counts.Max() > 0 ? shifts[Array.IndexOf(counts, counts.Max())] : null;
     }
-
-    /// <summary>The level is strict, so that noise alone hardly ever gives advice.</summary>
-    private static int Passing(ImmutableArray<double> z, int searches) =>
-        new Significance(Correction.Bonferroni, 0.001 / searches).Test(z).Count(passes => passes);
 }

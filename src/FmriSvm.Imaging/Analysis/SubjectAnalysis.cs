@@ -40,6 +40,8 @@ public sealed record SubjectAnalysis(MappingMethod Method)
             RequireAnswerable(study with { Paradigm = question });
         }
 
+        study = study with { Drift = DriftCutoff.For(study, questions) };
+
         // The mean trial has no events to move, so its effects are measured without a lag too.
         var fit = Method
             .FirstLevelModel()
@@ -62,7 +64,7 @@ public sealed record SubjectAnalysis(MappingMethod Method)
     {
         try
         {
-            Regression.Plain(study);
+            Regression.Of(study);
         }
         catch (InvalidInputException failure)
         {
@@ -84,12 +86,13 @@ public sealed record SubjectAnalysis(MappingMethod Method)
         map = map.Lagged(fit.Lag);
         return new(study, answer, map, ClustersOf(study, map, answer, execution))
         {
+            Caveat = Cautions.OfMotion(study),
             MethodName = "f-test",
             Method = Method,
             Criterion = test.Criterion,
             Sentences =
             [
-                .. CalibratedText.LagSentences(map),
+                .. map.Lag?.Sentences ?? [],
                 Method.FirstLevelModel().Sentence(study),
                 $"A linear model was fitted to each {study.Domain.Site.One}, with the tested effects shared by the runs, and its F statistic was converted to z.",
                 test.Sentence(study.Domain.Site),
@@ -114,11 +117,20 @@ public sealed record SubjectAnalysis(MappingMethod Method)
             : sharedComponents.Value;
         var answer = question.HasReference ? fit.Answer : null;
         map = map.Lagged(fit.Lag) with { Z = answer?.Z ?? [] };
+        string?[] cautions =
+        [
+            Cautions.OfDrift(study),
+            TwoSided || map.ActiveCount == 0 || !question.IsTask
+                ? null
+                : Cautions.OfOtherDirection(study, map.Z, isEmpty: false),
+        ];
+        map = map with { Warnings = [.. map.Warnings, .. cautions.OfType<string>()] };
         return new(study, answer, map, ClustersOf(AverageTrials ? seen.Study : study, map, answer, execution))
         {
             // A single site has no spatial components.
             Components = components is { Length: > 0 } ? components : null,
             Advice = map.ActiveCount == 0 ? [.. EmptyMapAdvice.Of(fit, map, execution)] : [],
+            Caveat = Cautions.OfMotion(study),
             MethodName = Method.Name,
             Method = Method.Resolved(seen.Study),
             Criterion = Method.Criterion(map) + (TwoSided ? ", two-sided" : ""),

@@ -15,6 +15,9 @@ public sealed record SubjectResult(Study Study, Answer? Answer, BrainMap Map, Im
     /// <summary>The reduced data for group ICA; null unless they were asked for, and where there is no effect.</summary>
     public TimeSeries? Components { get; init; }
 
+    /// <summary>What must be said before the finding, which is that the head moved with the task; null if nothing.</summary>
+    public string? Caveat { get; init; }
+
     /// <summary>What in the design or the data may have emptied the map.</summary>
     public ImmutableArray<string> Advice { get; init; } = [];
 

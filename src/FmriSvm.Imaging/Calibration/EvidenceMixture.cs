@@ -8,18 +8,16 @@ using MathNet.Numerics.Statistics;
 namespace FmriSvm.Imaging.Calibration;
 
 /// <summary>
-/// The distribution of a site's z given the support s of its neighbourhood: p(z | s) = Σ wₖ(s) N(z; μₖ, 1.1 + (0.2 μₖ)²). The
+/// The distribution of a site's z given the support s of its neighbourhood: p(z | s) = Σ wₖ(s) N(z; μₖ, 1 + (0.2 μₖ)²). The
 /// component with μ = 0 is the null. The weights are linear in s between knots at fixed quantiles, and are fitted by EM.
 /// </summary>
 public sealed class EvidenceMixture
 {
-    // z was divided by a null variance that was itself measured, with an error. So its tails are those of a wider normal.
-    internal const double NullVariance = 1.1;
     private const double RelativeSpread = 0.2;
     private const int Steps = 60;
 
     // Each knot starts with this many imaginary null sites, so that its null weight never reaches zero.
-    private const double NullCounts = 1;
+    private const double NullCounts = 5;
 
     // A knot with fewer sites than this above it is left out, for they could not fix its weights.
     private const int FewestAboveAKnot = 25;
@@ -34,9 +32,10 @@ public sealed class EvidenceMixture
 
     private const int BlockSites = 256;
 
-    private static readonly double[] Means = [0, 1.5, 2.2, 3, 4, 5.5, 7.5, 10, 14, 20];
+    // A component nearer to the null than these would fit the tails of real noise, and pass them for activity.
+    private static readonly double[] Means = [0, 2, 3, 4, 5.5, 7.5, 10, 14, 20];
     private static readonly double[] Variances = Array.ConvertAll(Means, mean =>
-        NullVariance + Math.Pow(RelativeSpread * mean, 2)
+        1 + Math.Pow(RelativeSpread * mean, 2)
     );
     private static readonly double[] Quantiles = [0, 0.5, 0.8, 0.9, 0.95, 0.975, 0.99, 0.996, 1];
 
@@ -134,7 +133,8 @@ public sealed class EvidenceMixture
         {
             var row = densities.AsSpan(k * padded.Length, padded.Length);
             var exponents = Simd.WritableVectors(row);
-            var (slope, offset) = (-1 / (2 * Variances[k]), -Math.Log(Variances[k]) / 2);
+            var variance = Variances[k];
+            var (slope, offset) = (-1 / (2 * variance), -Math.Log(variance) / 2);
             for (var v = 0; v < values.Length; v++)
             {
                 var distance = Vector.ClampNative(values[v], new(LeastZ), new(LargestZ)) - new Vector<double>(Means[k]);

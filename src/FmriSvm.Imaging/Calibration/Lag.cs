@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Calibration;
 
@@ -15,8 +14,19 @@ public sealed record Lag(double Seconds, ImmutableArray<double> Shifts, Immutabl
     /// <summary>No shift, and no search.</summary>
     public static Lag None { get; } = new(0, [], []);
 
-    /// <summary>The conditions that clearly fit better without the shift. They keep their onsets.</summary>
-    public ImmutableArray<string> Unmoved { get; init; } = [];
+    /// <summary>The search as a methods paragraph states it; nothing if there was none.</summary>
+    internal IEnumerable<FormattableString> Sentences =>
+        Shifts.IsEmpty
+            ? []
+            :
+            [
+                $"Shifts of the onsets from {Shifts[0]} to {Shifts[^1]} s were compared by the fit of all events together, and {Outcome}.",
+            ];
+
+    private string Outcome =>
+        Seconds == 0
+            ? "none was clearly better than the onsets as given"
+            : Invariant($"{Seconds} s was added to all onsets");
 
     /// <summary>What the user should check in the events file.</summary>
     internal IEnumerable<string> Warnings
@@ -30,38 +40,12 @@ public sealed record Lag(double Seconds, ImmutableArray<double> Shifts, Immutabl
                         ? " That is the largest shift tried, so the true one may be larger still."
                         : "";
                 yield return Invariant(
-                    $"The response fits best with the onsets {Math.Abs(Seconds)} s {(Seconds < 0 ? "earlier" : "later")}, and was mapped so. That is more than responses vary, so the events file may be wrong: check its clock, dropped volumes and the repetition time.{beyond} --onset-shift sets the shift yourself."
-                );
-            }
-
-            if (!Unmoved.IsEmpty)
-            {
-                yield return Invariant(
-                    $"The conditions disagree about the lag. The onsets of {Prose.Quoted(Unmoved)} fit best as they are and were kept; the others were moved by {Seconds} s. Check that all were timed by one clock."
+                    $"The response fits best with the onsets {Math.Abs(Seconds)} s {(Seconds < 0 ? "earlier" : "later")}, and was analysed so. That is more than responses vary, so the events file may be wrong: check its clock, dropped volumes and the repetition time.{beyond} --onset-shift sets the shift yourself."
                 );
             }
         }
     }
 
     /// <summary>The study with its onsets moved.</summary>
-    public Study Apply(Study study) =>
-        Seconds == 0
-            ? study
-            : study with
-            {
-                Runs =
-                [
-                    .. study.Runs.Select(run =>
-                        run with
-                        {
-                            Events =
-                            [
-                                .. run.Events.Select(e =>
-                                    Unmoved.Contains(e.Condition) ? e : e with { Onset = e.Onset + Seconds }
-                                ),
-                            ],
-                        }
-                    ),
-                ],
-            };
+    public Study Apply(Study study) => Seconds == 0 ? study : study.WithOnsetsShifted(Seconds);
 }

@@ -1,29 +1,16 @@
-using System.Collections.Concurrent;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
+using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Graphs;
-using MathNet.Numerics.Distributions;
 
 namespace FmriSvm.Imaging.Calibration;
 
-/// <summary>How well some columns explain the sites that they explain best.</summary>
-/// <param name="Score">The mean of √χ² over those sites. For one column, √χ² is about |z|.</param>
-/// <param name="Chance">The score that white noise would get.</param>
-/// <param name="Inflation">The median √χ² of all sites, over that of white noise.</param>
-internal readonly record struct LagScore(double Score, double Chance, double Inflation)
-{
-    // Real noise widens a map of z by up to this factor. A wider map holds widespread activity.
-    public const double LargestInflation = 1.5;
-
-    /// <summary>Whether the score is a whole unit of z above what noise of this inflation gets.</summary>
-    public bool StandsOut(double inflation) => Score > (Math.Clamp(inflation, 1, LargestInflation) * Chance) + 1;
-}
-
 /// <summary>
 /// Scores shifted conditions on lightly smoothed data. Columns that explain the share e of a cleaned course with ν degrees
-/// of freedom have the likelihood ratio statistic χ² = −ν ln(1 − e), which rises with their F statistic.
+/// of freedom have the likelihood ratio statistic χ² = −ν ln(1 − e), which rises with their F statistic. The score is the mean
+/// of √χ² over the sites that they explain best. For one column, √χ² is about |z|.
 /// </summary>
 internal sealed class LagScores
 {
@@ -35,7 +22,7 @@ internal sealed class LagScores
     private const int FewestBest = 10;
 
     // An even sample of this many sites shows the lag as well as a whole brain does.
-    private const int MostSites = 1 << 15;
+    private const int MostSites = 1 << 13;
 
     // With fewer volumes than this for each condition, as when every trial has its own name, they are pooled into one.
     private const int VolumesForACondition = 8;
@@ -43,10 +30,6 @@ internal sealed class LagScores
     private readonly Study study;
     private readonly CleanStudy sample;
     private readonly Execution execution;
-    private readonly Dictionary<(string, double), double[]> columns = [];
-
-    // For each number of columns, the χ² of white noise at the best sites and at the median.
-    private readonly ConcurrentDictionary<int, (double Top, double Middle)> ofNoise = [];
 
     public LagScores(Study study, Execution execution)
     {
@@ -61,39 +44,57 @@ internal sealed class LagScores
         var pooled = study.Runs.Any(run =>
             VolumesForACondition * run.Events.DistinctBy(e => e.Condition).Count() > Math.Max(run.Series.Length, 32)
         );
-        Conditions = pooled ? [""] : [.. names];
+        Conditions = pooled ? [null] : [.. names];
         (this.study, this.execution) = (study, execution with { Progress = null });
 
         var smoothed = SmoothedSample();
         var designs = DesignMatrix.Of(smoothed with { Paradigm = new TaskParadigm() }, condition =>
             pooled ? "" : condition
         );
-        var noise = Autoregression.OfRuns(
-            smoothed,
-            designs.Select(design => new RunFilter(design.Split([]))),
-            execution
+        var noise = FittedNoise.Of(smoothed, [.. designs.Select(design => new RunFilter(design.Split([])))], execution);
+        sample = CleanStudy.WhitenedBy(
+            smoothed with
+            {
+                Paradigm = new ModelFreeParadigm(),
+            },
+            noise.OfRuns,
+            this.execution
         );
-        sample = CleanStudy.WhitenedBy(smoothed with { Paradigm = new ModelFreeParadigm() }, noise, this.execution);
     }
 
-    /// <summary>The conditions, or one empty name for all of them.</summary>
-    public ImmutableArray<string> Conditions { get; }
+    /// <summary>The conditions, or one null for all of them together.</summary>
+    public ImmutableArray<string?> Conditions { get; }
 
-    /// <summary>The score of all conditions at each shift.</summary>
-    public ImmutableArray<LagScore> OfAll(ImmutableArray<double> shifts) =>
-        Scores(
-            [],
-            [.. shifts.Select(shift => Projector.Of(Conditions.Select(condition => Column(condition, shift))).Basis)]
-        );
+    /// <summary>The expected response to a run's events of one condition, or to all, if they came some seconds later.</summary>
+    public static double[] Response(Run run, string? condition, double shift) =>
+        [
+            .. Hrf.Convolve(
+                run.Events.Where(e => (condition ?? e.Condition) == e.Condition),
+                run.Timing with
+                {
+                    StartTime = run.Timing.StartTime - shift,
+                },
+                run.Series.Length
+            ),
+        ];
 
-    /// <summary>The score of what one condition, at each of its own shifts, adds to the others at theirs.</summary>
-    public ImmutableArray<LagScore> OfOne(string condition, ImmutableArray<double> shifts, double shiftOfOthers)
+    /// <summary>The score of all conditions together, at each shift.</summary>
+    public ImmutableArray<double> At(ImmutableArray<double> shifts) =>
+        Scores([.. shifts.Select(shift => Conditions.Select(condition => Column(condition, shift)))]);
+
+    /// <summary>The scores of made-up designs, each at every one of <see cref="Surrogates.Shifts"/>. Such a design has a surrogate for each condition.</summary>
+    public ImmutableArray<double> OfSurrogates(int count)
     {
-        var others = Projector.Of(Conditions.Remove(condition).Select(other => Column(other, shiftOfOthers)));
-        return Scores(
-            others.Basis,
-            [.. shifts.Select(shift => Projector.Of([.. others.Basis, Column(condition, shift)]).Basis[others.Rank..])]
-        );
+        double[][] Draw(string? condition, int k) =>
+            Surrogates.Draw(
+                sample,
+                [.. study.Runs.Zip(sample.Filters, (run, filter) => filter.Centred(Response(run, condition, 0)))],
+                count,
+                seed: (ulong)k,
+                Surrogates.Shifts
+            );
+        var drawn = execution.Map(Conditions.Length, k => Draw(Conditions[k], k));
+        return Scores([.. drawn[0].Select((_, k) => drawn.Select(columns => columns[k]))]);
     }
 
     private Study SmoothedSample()
@@ -116,85 +117,54 @@ internal sealed class LagScores
     }
 
     /// <summary>A condition's cleaned response over the joined runs. It is zero in a run where cleaning leaves nothing of it.</summary>
-    private double[] Column(string condition, double shift)
+    private double[] Column(string? condition, double shift)
     {
         double[] InRun(Run run, RunFilter filter)
         {
-            var events = run.Events.Where(e => Conditions.Length == 1 || e.Condition == condition);
-            var response = Hrf.Convolve(
-                events,
-                run.Timing with
-                {
-                    StartTime = run.Timing.StartTime - shift,
-                },
-                run.Series.Length
-            );
+            var response = Response(run, condition, shift);
             var cleaned = filter.Apply([.. response]);
-            return Projector.Norm(cleaned) > 1e-6 * Projector.Norm(response.AsSpan())
-                ? cleaned
-                : new double[cleaned.Length];
+            return Projector.Norm(cleaned) > 1e-6 * Projector.Norm(response) ? cleaned : new double[cleaned.Length];
         }
 
-        return columns.TryGetValue((condition, shift), out var known)
-            ? known
-            : columns[(condition, shift)] = [.. study.Runs.Zip(sample.Filters, InRun).SelectMany(part => part)];
+        return [.. study.Runs.Zip(sample.Filters, InRun).SelectMany(part => part)];
     }
 
-    /// <summary>Scores each basis on what the <paramref name="given"/> columns leave. Together with them, each is orthonormal.</summary>
-    private ImmutableArray<LagScore> Scores(double[][] given, double[][][] bases)
+    /// <summary>The score of each set of columns.</summary>
+    private ImmutableArray<double> Scores(IEnumerable<double[]>[] designs)
     {
-        // The power of the first projections, which are then taken off the span.
-        static float Take(ref Span<float> projections, int count)
-        {
-            var power = 0f;
-            foreach (var value in projections[..count])
-            {
-                power += value * value;
-            }
-
-            projections = projections[count..];
-            return power;
-        }
-
+        var bases = execution.Map(designs.Length, k => Projector.Of(designs[k]).Basis);
         void Explain(int _, Span<float> projections, Span<float> shares)
         {
-            var left = Math.Max(1e-6f, 1 - Take(ref projections, given.Length));
-            for (var b = 0; b < bases.Length; b++)
+            for (int b = 0, k = 0; b < bases.Length; b++)
             {
-                shares[b] = Take(ref projections, bases[b].Length) / left;
+                for (var end = k + bases[b].Length; k < end; k++)
+                {
+                    shares[b] += projections[k] * projections[k];
+                }
             }
         }
 
         var explained = sample.Series.Project(
-            [(.., new([.. given, .. bases.SelectMany(basis => basis)]))],
+            [(.., new([.. bases.SelectMany(basis => basis)]))],
             bases.Length,
             Explain,
             execution
         );
         return execution.Map(bases.Length, b =>
-            bases[b].Length == 0
-                ? default
-                : Score(explained.PerVoxel(site => explained[site, b], Execution.Sequential), bases[b].Length)
+            Score(explained.PerVoxel(site => explained[site, b], Execution.Sequential), bases[b].Length)
         );
     }
 
     /// <summary>The score of some columns, from the share of each course that they explain.</summary>
-    private LagScore Score(float[] explained, int rank)
+    private double Score(float[] explained, int rank)
     {
-        var count = explained.Length;
-        var best = Math.Min(count, Math.Max(FewestBest, (int)(BestShare * count)));
-        var limit = MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(explained, count - best + 1);
+        var best = Math.Min(explained.Length, Math.Max(FewestBest, (int)(BestShare * explained.Length)));
+        var limit = MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(
+            explained,
+            explained.Length - best + 1
+        );
         double RootChiSquared(float share) =>
-            Math.Sqrt(-(sample.DegreesOfFreedom + 1 - (rank / 2.0)) * Math.Log(Math.Max(1 - share, 1e-6)));
-
-        // The mean of the top share p of a sample lies near its quantile 1 − p / e.
-        var (top, middle) = ofNoise.GetOrAdd(rank, _ =>
-            (ChiSquared.InvCDF(rank, 1 - (best / Math.E / count)), ChiSquared.InvCDF(rank, 0.5))
-        );
-        return new(
-            Array.FindAll(explained, share => share >= limit).Average(RootChiSquared),
-            Math.Sqrt(top),
-            RootChiSquared(MathNet.Numerics.Statistics.ArrayStatistics.MedianInplace(explained)) / Math.Sqrt(middle)
-        );
+            Math.Sqrt(-Math.Max(1, sample.DegreesOfFreedom + 1 - (rank / 2.0)) * Math.Log(Math.Max(1 - share, 1e-6)));
+        return Array.FindAll(explained, share => share >= limit).Average(RootChiSquared);
     }
 }

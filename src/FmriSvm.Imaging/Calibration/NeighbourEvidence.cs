@@ -19,9 +19,9 @@ public sealed class NeighbourEvidence
     private const float LargestVote = 4;
     private const float LargestWideVote = 5;
 
-    // A soft vote is 1 / (1 + e^(2 − 2O)): about whether the neighbour responds, however strongly.
+    // A soft vote is 1 / (1 + e^(3 − 2O)): about whether the neighbour responds, however strongly.
     private const float SoftSlope = 2;
-    private const float SoftMiddle = 1;
+    private const float SoftMiddle = 1.5f;
 
     private const int BlockSites = 1024;
 

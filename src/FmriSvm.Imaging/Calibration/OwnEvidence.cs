@@ -26,10 +26,13 @@ public sealed class OwnEvidence
 
     // The reference never fits a strong response exactly, and the misfit would pass for noise and weaken the sites nearby.
     // So a site's weight in the average of the null variance falls with its z. At this z, the weight is a quarter.
-    private const double StrongZ = 4;
+    private const double StrongZ = 2;
 
     // In the average of the null variance, a site weighs this many times as much as one of its neighbours.
     private const double OwnWeight = 4;
+
+    // A null variance that is measured to be smaller than this is taken for an error of the measurement.
+    private const double LeastVariance = 0.7;
 
     // The median of z is subtracted, but only up to this size, which noise can reach. More than that is widespread activity.
     private const double LargestOffset = 0.3;
@@ -104,11 +107,11 @@ public sealed class OwnEvidence
 
         var probed = Correlations(data, noise, [reference, .. madeUp], Use, execution);
 
-        // The null variance is that of the surrogates' z, averaged around each site. It is never taken below 1.
+        // The null variance is that of the surrogates' z, averaged around each site.
         double[] Around(double[] values) => LocalMean.Of(data.Domain.Neighbours, values, OwnWeight, execution);
         var (sums, totals, widening) = (Around(weighted), Around(weights), Widening(madeUp[DecoyCount..^ProbeCount]));
         var deviations = probed.PerVoxel(
-            site => Math.Sqrt(widening * Math.Max(1, sums[site] / totals[site])),
+            site => Math.Sqrt(widening * Math.Max(LeastVariance, sums[site] / totals[site])),
             execution
         );
         var calibrated = execution.Map(maps.Length, k =>
@@ -125,14 +128,14 @@ public sealed class OwnEvidence
     /// The null variance is itself an estimate, and this factor widens it to allow for that. The surrogates span only about
     /// d = 1 / mean (sᵢ · sⱼ)² dimensions: 7 in a run of a minute, and 15 or more in one of five minutes. So the scaled z follows
     /// Student's t with d degrees of freedom. Near a typical threshold of 2.6, its tail is that of a normal distribution with
-    /// the variance 1 + 4 / d. <see cref="EvidenceMixture"/> already widens every null a little, so that part is divided out.
+    /// the variance 1 + 4 / d.
     /// </summary>
     private static double Widening(double[][] surrogates)
     {
         var overlap = surrogates
             .SelectMany((one, i) => surrogates.Take(i).Select(other => Math.Pow(Simd.Dot(one, other), 2)))
             .Average();
-        return Math.Max(1, (1 + (4 * overlap)) / EvidenceMixture.NullVariance);
+        return 1 + (4 * overlap);
     }
 
     /// <summary>z² = −(ν − ½) ln(1 − r²), which is within 1% of the exact z for ν ≥ 20 and much quicker.</summary>

@@ -21,6 +21,9 @@ public sealed class SharedNoise : NoiseModel
     // A z beyond this, or a smoothed z this many standard deviations from the median, follows the reference.
     private const double Responsive = 3;
 
+    // Real noise widens a map of z by up to this factor. A wider map holds widespread activity.
+    private const double LargestInflation = 1.5;
+
     // In that smoothing, a site weighs this many times as much as one of its neighbours.
     private const double OwnWeight = 4;
 
@@ -106,7 +109,7 @@ public sealed class SharedNoise : NoiseModel
             () => (centre, spread) = (Descriptive.Median(smoothed), Descriptive.RobustScale(smoothed)),
             () => width = Math.Max(1e-9, Descriptive.RobustScale(data.Z))
         );
-        var reach = Responsive * spread * Math.Clamp(width, 1, LagScore.LargestInflation) / width;
+        var reach = Responsive * spread * Math.Clamp(width, 1, LargestInflation) / width;
         var quiet = Indexing.Where(smoothed.Length, site =>
             Math.Abs(smoothed[site] - centre) <= reach && data.Lengths[site] > 0
         );

@@ -1,4 +1,5 @@
 using FmriSvm.Learning.Sampling;
+using MathNet.Numerics;
 
 namespace FmriSvm.Imaging.Decoding;
 
@@ -42,6 +43,38 @@ internal static class Controls
             study.Blocks().GroupBy(block => study.Samples[block[0]].Run).Select(blocks => blocks.ToArray()),
             blocks => study.PredictsNumber ? Rotated(blocks, random) : random.Shuffled(blocks)
         );
+
+    /// <summary>
+    /// The share of all permutations that give the true labels back, or those with the conditions renamed, and so score as well
+    /// whatever the data. No p value can be expected below it.
+    /// </summary>
+    public static double LeastP(DecodingStudy study)
+    {
+        int[][] runs =
+        [
+            .. study
+                .Blocks()
+                .Select(block => study.Samples[block[0]])
+                .GroupBy(first => first.Run, first => first.Volume.Stimulation.Class)
+                .Select(classes => classes.ToArray()),
+        ];
+        if (study.PredictsNumber)
+        {
+            // Turning and reversing n blocks gives 2n orders, or n! if that is fewer.
+            return Math.Exp(
+                -runs.Sum(run => Math.Min(Math.Log(2 * run.Length), SpecialFunctions.FactorialLn(run.Length)))
+            );
+        }
+
+        // The logarithm of the number of ways to exchange equal items among themselves.
+        static double Exchanges<T>(IEnumerable<T> items)
+            where T : notnull => items.CountBy(item => item).Sum(equal => SpecialFunctions.FactorialLn(equal.Value));
+        var labellings = runs.Sum(run => SpecialFunctions.FactorialLn(run.Length) - Exchanges(run));
+        var renamings = Exchanges(
+            study.Conditions.Select((_, c) => string.Join(' ', runs.Select(run => run.Count(c.Equals))))
+        );
+        return Math.Exp(renamings - labellings);
+    }
 
     private static ImmutableArray<int[]> Rotated(int[][] blocks, SplitMix64 random)
     {

@@ -69,6 +69,10 @@ public sealed class DecodingStudy
 
     internal bool PredictsNumber { get; }
 
+    /// <summary>The classes in the order of their names. It breaks ties, so that the order in which they were given does not matter.</summary>
+    internal int[] ByName =>
+        [.. Enumerable.Range(0, Conditions.Length).OrderBy(c => Conditions[c], StringComparer.Ordinal)];
+
     internal Stimulation[] Labels => [.. Samples.Select(sample => sample.Volume.Stimulation)];
 
     /// <summary>

@@ -33,7 +33,7 @@ internal abstract class LocalValidation
             SvmDecoding { Options: { Nu: null } options } => new Classes(
                 labels,
                 Partition.FoldsOf(study, labels, unit),
-                study.Conditions.Length,
+                study.ByName,
                 options
             ),
             SvrDecoding { Options: { Nu: null } options } => new Numbers(
@@ -48,21 +48,22 @@ internal abstract class LocalValidation
     public abstract (double Score, double Accuracy) Run(PaddedMatrix gram, FoldSolver solver);
 
     /// <summary>
-    /// An SVM for each pair of classes, and a vote, in which a tie goes to the earlier class. Of k classes in n training samples,
+    /// An SVM for each pair of classes, and a vote, in which a tie goes to the earlier name. Of k classes in n training samples,
     /// one with m has the cost C · n / km. Without that, an SVM on a few voxels always guesses the larger class. It would miss
     /// weak information, and permutations that leave the classes unequal would all score chance and make p too small.
     /// </summary>
     private sealed class Classes : LocalValidation
     {
         private readonly int classCount;
+        private readonly int[] order;
         private readonly ClassifierOptions options;
         private readonly int[] sizes;
         private readonly double[][] weights;
 
-        public Classes(Stimulation[] labels, Fold[] folds, int classCount, ClassifierOptions options)
+        public Classes(Stimulation[] labels, Fold[] folds, int[] order, ClassifierOptions options)
             : base(labels, folds)
         {
-            (this.classCount, this.options, sizes) = (classCount, options, new int[classCount]);
+            (this.order, classCount, this.options, sizes) = (order, order.Length, options, new int[order.Length]);
             Array.ForEach(labels, label => sizes[label.Class]++);
             weights = Array.ConvertAll(folds, fold =>
             {
@@ -81,15 +82,15 @@ internal abstract class LocalValidation
             {
                 for (var b = a + 1; b < classCount; b++)
                 {
-                    Vote(a, b, gram, solver, votes);
+                    Vote(order[a], order[b], gram, solver, votes);
                 }
             }
 
             var correct = new int[classCount];
             for (var i = 0; i < Labels.Length; i++)
             {
-                var winner = 0;
-                for (var c = 1; c < classCount; c++)
+                var winner = order[0];
+                foreach (var c in order)
                 {
                     winner = votes[(i * classCount) + c] > votes[(i * classCount) + winner] ? c : winner;
                 }
@@ -98,7 +99,7 @@ internal abstract class LocalValidation
             }
 
             var recalls = 0.0;
-            for (var c = 0; c < classCount; c++)
+            foreach (var c in order)
             {
                 recalls += (double)correct[c] / sizes[c];
             }

@@ -181,20 +181,20 @@ public sealed record Sampler(ImmutableArray<string> Conditions)
                 voxel => (Mean: Filter.MeanOf(Run.Series[voxel]), Noise: Cleaned(voxel).Deviation),
                 Execution
             );
-            var inPercent = 2 * levels.Count(level => level.Mean > level.Noise) > levels.Length;
+            var scales = new RunScales([Run]);
             var series = TimeSeries.Create(
                 levels.Length,
                 labels.Length,
                 (voxel, values) =>
                 {
-                    if (levels[voxel] is (var mean, > 0) && (mean > 0 || !inPercent))
+                    if (levels[voxel] is (var mean, > 0) && (mean > 0 || !scales.InPercent))
                     {
-                        filters.Apply(Run.Series.Course(voxel), inPercent ? 100 / mean : 1, values);
+                        filters.Apply(Run.Series.Course(voxel), scales.ToUnit(mean), values);
                     }
                 },
                 Execution
             );
-            return new(Subject, series, labels) { Unit = inPercent ? "per cent of the mean" : "units of the data" };
+            return new(Subject, series, labels) { Unit = scales.Unit };
         }
     }
 }

@@ -21,9 +21,8 @@ public sealed record SvmDecoding : DecodingMethod
 
     private FoldModel Fit(Decoder decoder, Stimulation[] labels, Fold fold, Execution execution)
     {
-        // A tied vote goes to the class that appears first in training. Sorting makes that the condition that the user
-        // named first.
-        int[] training = [.. fold.Training.OrderBy(i => labels[i].Class)];
+        // A tied vote goes to the class that appears first in training.
+        int[] training = [.. decoder.Study.ByName.SelectMany(c => fold.Training.Where(i => labels[i].Class == c))];
         var (trained, statuses) = Svm.TrainClassifier(
             GramKernel.Points(training),
             [.. training.Select(i => labels[i].Class)],

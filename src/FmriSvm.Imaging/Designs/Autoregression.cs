@@ -1,46 +1,125 @@
+using System.Numerics.Tensors;
 using FmriSvm.Imaging.Distributions;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Learning.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Designs;
 
-/// <summary>Estimates AR(1) noise from the residuals of a fit with white noise.</summary>
-internal static class Autoregression
+/// <summary>
+/// Estimates each site's AR(p) noise in one run, from the residual e = Ry of a fit with white noise. The fit takes some of the
+/// noise with it, most of all the slow part, so the sums cⱼ = Σ eₜeₜ₊ⱼ understate the autocovariances v. With Sⱼ the mean of a
+/// shift by j volumes and of its reverse, E cⱼ = Σₖ Mⱼₖ vₖ, where Mⱼₖ = tr(RSⱼRSₖ), doubled for k > 0. So v = M⁻¹c (Worsley et al.,
+/// 2002), and Durbin and Levinson's recursion turns that into partial autocorrelations κ.
+/// </summary>
+/// <param name="Angles">For each site, asin κ₁ … asin κₚ. On this scale an estimate's error hardly depends on its value.</param>
+/// <param name="Error">The covariance of those errors.</param>
+/// <param name="Dimensions">The degrees of freedom of the residual.</param>
+internal sealed record Autoregression(TimeSeries Angles, Matrix<double> Error, int Dimensions)
 {
-    // Sites whose coefficients round to the same hundredth share one model, and so one whitened design.
-    private static readonly NoiseModel[] Rounded =
+    private const double LargestPartial = 0.95;
+
+    /// <summary>Each angle's median over the sites.</summary>
+    public double[] Typical { get; } =
     [
-        .. Enumerable.Range(-99, 199).Select(k => new AutoregressiveNoise(k * 0.01)),
+        .. Enumerable
+            .Range(0, Angles.Length)
+            .Select(j => Descriptive.Median(Angles.PerVoxel(site => (double)Angles[site][j], Execution.Sequential))),
     ];
 
-    /// <summary>For each run, the coefficient of each site, with the degrees of freedom behind it.</summary>
-    public static ImmutableArray<(double[] Coefficients, int Dimensions)> Estimate(
-        Study study,
-        IEnumerable<RunFilter> plain,
-        Execution execution
-    ) =>
-        [
-            .. plain.Zip(study.Runs, (filter, run) =>
-                (filter.Autocorrelations(run.Series, execution), filter.Dimensions)
-            ),
-        ];
-
-    /// <summary>One model for a whole run, with the median coefficient.</summary>
-    public static NoiseModel OfRun((double[] Coefficients, int Dimensions) run) =>
-        new AutoregressiveNoise(Descriptive.Median(run.Coefficients));
-
-    /// <summary>
-    /// A model for each site. One site's estimate of ρ has the variance (1 − ρ²) / ν, and whitening by it would multiply the
-    /// false alarms. So the estimates are drawn towards their mean by the share of their variance that chance explains.
-    /// </summary>
-    public static NoiseModel[] OfSites((double[] Coefficients, int Dimensions) run)
+    /// <summary>The estimates of some order, given the run's filter for white noise.</summary>
+    public static Autoregression Of(TimeSeries series, RunFilter plain, int order, Execution execution)
     {
-        var (mean, variance) = (run.Coefficients.Average(), Descriptive.Variance(run.Coefficients));
-        var kept = variance > 0 ? Math.Max(0, 1 - ((1 - (mean * mean)) / run.Dimensions / variance)) : 0;
-        return Array.ConvertAll(run.Coefficients, own =>
-            Rounded[99 + (int)Math.Round((mean + (kept * (own - mean))) / 0.01)]
+        var whole = plain.Whole;
+        var inverse = Bias(whole.Basis, series.Length, plain.Censored, order).PseudoInverse();
+        var rows = inverse.ToRowArrays();
+        void Estimate(int site, Span<float> angles)
+        {
+            var length = series.Length;
+            var residual = length <= RunFilter.LongestOnStack ? stackalloc double[length] : new double[length];
+            TensorPrimitives.ConvertChecked(series[site], residual);
+            foreach (var t in plain.Censored)
+            {
+                residual[t] = 0;
+            }
+
+            var before = Simd.Dot(residual, residual);
+            whole.RemoveFrom(residual);
+            Span<double> sums = stackalloc double[order + 1];
+            Span<double> covariances = stackalloc double[order + 1];
+            for (var j = 0; j <= order; j++)
+            {
+                sums[j] = Simd.Dot(residual[j..], residual[..^j]);
+            }
+
+            Simd.Dots(rows, sums, covariances);
+            if (covariances[0] > 0 && !RunFilter.IsRounding(sums[0], before))
+            {
+                ToAngles(covariances, angles);
+            }
+        }
+
+        // In white noise of variance 1, the covariance of v₁ … vₚ is the matching block of M⁻¹.
+        return new(
+            TimeSeries.Create(series.VoxelCount, order, Estimate, execution),
+            inverse.SubMatrix(1, order, 1, order),
+            Math.Max(1, series.Length - plain.Censored.Length - whole.Rank)
         );
     }
 
-    /// <summary>Each run's model with the median coefficient.</summary>
-    public static ImmutableArray<NoiseModel> OfRuns(Study study, IEnumerable<RunFilter> plain, Execution execution) =>
-        [.. Estimate(study, plain, execution).Select(OfRun)];
+    /// <summary>The noise with these angles.</summary>
+    public static NoiseModel ToNoise(IEnumerable<double> angles) =>
+        new AutoregressiveNoise([
+            .. angles.Select(angle => Math.Clamp(Math.Sin(angle), -LargestPartial, LargestPartial)),
+        ]);
+
+    private static void ToAngles(ReadOnlySpan<double> covariances, Span<float> angles)
+    {
+        var (weights, error) = (Array.Empty<double>(), covariances[0]);
+        for (var m = 0; m < angles.Length; m++)
+        {
+            var unexplained = covariances[m + 1];
+            for (var j = 0; j < m; j++)
+            {
+                unexplained -= weights[j] * covariances[m - j];
+            }
+
+            var partial = Math.Clamp(unexplained / error, -LargestPartial, LargestPartial);
+            (weights, error) = (AutoregressiveNoise.Lengthened(weights, partial), error * (1 - (partial * partial)));
+            angles[m] = MathF.Asin((float)partial);
+        }
+    }
+
+    /// <summary>M. With R = I − QQᵀ, tr(RSⱼRSₖ) = tr(SⱼSₖ) − 2 tr((SⱼQ)ᵀSₖQ) + tr(QᵀSⱼQ QᵀSₖQ), so no matrix of volumes by volumes is formed.</summary>
+    private static Matrix<double> Bias(double[][] basis, int volumes, ImmutableArray<int> censored, int order)
+    {
+        var counts = Enumerable.Repeat(1.0, volumes).ToArray();
+        foreach (var t in censored)
+        {
+            counts[t] = 0;
+        }
+
+        double[] Shifted(double[] column, int j)
+        {
+            var mean = new double[volumes];
+            column.AsSpan(j).CopyTo(mean);
+            TensorPrimitives.Add<double>(mean.AsSpan(j), column.AsSpan(..^j), mean.AsSpan(j));
+            TensorPrimitives.Multiply<double>(mean, counts, mean);
+            TensorPrimitives.Multiply<double>(mean, 0.5, mean);
+            return mean;
+        }
+
+        double[][][] shifted =
+        [
+            .. Enumerable.Range(0, order + 1).Select(j => Array.ConvertAll(basis, q => Shifted(q, j))),
+        ];
+        var projected = Array.ConvertAll(shifted, columns =>
+            columns.SelectMany(_ => basis, (column, q) => Simd.Dot(column, q)).ToArray()
+        );
+        double Trace(int j, int k) =>
+            (j == k ? Simd.Dot(counts.AsSpan(j), counts.AsSpan(..^j)) / (j == 0 ? 1 : 2) : 0)
+            - (2 * shifted[j].Zip(shifted[k], (a, b) => Simd.Dot(a, b)).Sum())
+            + Simd.Dot(projected[j], projected[k]);
+        return CreateMatrix.Dense(order + 1, order + 1, (j, k) => (k == 0 ? 1 : 2) * Trace(j, k));
+    }
 }

@@ -14,16 +14,20 @@ public enum DriftModel
 }
 
 /// <summary>A drift model, with the shortest period in seconds that its cosines take.</summary>
-public sealed record Drift(DriftModel Model = DriftModel.Cosine, double CutoffSeconds = 128)
+public sealed record Drift(DriftModel Model = DriftModel.Cosine, double? CutoffSeconds = null)
 {
-    /// <summary>The shortest period removed by <see cref="DriftModel.Cosine"/>.</summary>
-    public double CutoffSeconds { get; } = Require.Positive(CutoffSeconds, "The high-pass cut-off");
+    /// <summary>The cut-off, in seconds, for all but slow designs.</summary>
+    public const double UsualCutoff = 128;
+
+    /// <summary>The shortest period removed by <see cref="DriftModel.Cosine"/>; null for the usual one, or a longer if the design needs it.</summary>
+    public double? CutoffSeconds { get; } =
+        CutoffSeconds is { } given ? Require.Positive(given, "The high-pass cut-off") : null;
 
     /// <summary>The constant and the drift regressors.</summary>
     internal IEnumerable<double[]> Regressors(Timing timing, int volumes) =>
         Model switch
         {
-            DriftModel.Cosine => Cosines(timing, volumes, hertz => hertz <= 1 / CutoffSeconds),
+            DriftModel.Cosine => Cosines(timing, volumes, hertz => hertz <= 1 / (CutoffSeconds ?? UsualCutoff)),
             DriftModel.Linear => [Cosine(0, volumes), [.. Enumerable.Range(0, volumes).Select(i => (double)i)]],
             _ => [Cosine(0, volumes)],
         };

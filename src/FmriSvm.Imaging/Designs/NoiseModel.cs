@@ -9,7 +9,7 @@ namespace FmriSvm.Imaging.Designs;
 public abstract class NoiseModel
 {
     /// <summary>Noise that is white already.</summary>
-    public static NoiseModel White { get; } = new AutoregressiveNoise(0);
+    public static NoiseModel White { get; } = new AutoregressiveNoise();
 
     /// <summary>Filters a course in place. It must be linear, and safe to call from several threads.</summary>
     /// <param name="course">A value for each volume.</param>
@@ -17,31 +17,68 @@ public abstract class NoiseModel
     public abstract void Whiten(Span<double> course, ImmutableArray<int> censored);
 }
 
-/// <summary>AR(1) noise, whitened by xₜ − ρxₜ₋₁. The first volume, and each one after a censored volume, is scaled by √(1 − ρ²).</summary>
-/// <param name="coefficient">ρ, above −1 and below 1.</param>
-public sealed class AutoregressiveNoise(double coefficient) : NoiseModel
+/// <summary>
+/// AR(p) noise, given by its partial autocorrelations κ₁ … κₚ. It is whitened by taking from each volume its prediction from
+/// the p before it. At the start, and after a censored volume, only m &lt; p volumes came before. The prediction then uses those
+/// m, and its larger error is scaled down by √((1 − κₘ₊₁²) … (1 − κₚ²)).
+/// </summary>
+public sealed class AutoregressiveNoise : NoiseModel
 {
-    /// <summary>ρ.</summary>
-    public double Coefficient { get; } =
-        Math.Abs(coefficient) < 1
-            ? coefficient
-            : throw new InvalidInputException(
-                Invariant($"An AR(1) coefficient must lie between -1 and 1, but is {coefficient}.")
-            );
+    // The weights of the prediction from m volumes, and the scale of its error, for m = 0 … p.
+    private readonly double[][] weights;
+    private readonly double[] scales;
+
+    /// <summary>Each of the <paramref name="partials"/> lies above −1 and below 1. A single one is the ρ of AR(1) noise.</summary>
+    public AutoregressiveNoise(params ImmutableArray<double> partials)
+    {
+        (Partials, weights, scales) = (partials, new double[partials.Length + 1][], new double[partials.Length + 1]);
+        (weights[0], scales[^1]) = ([], 1);
+        for (var m = 0; m < partials.Length; m++)
+        {
+            weights[m + 1] =
+                Math.Abs(partials[m]) < 1
+                    ? Lengthened(weights[m], partials[m])
+                    : throw new InvalidInputException(
+                        Invariant($"An autoregressive coefficient must lie between -1 and 1, but is {partials[m]}.")
+                    );
+            scales[^(m + 2)] = scales[^(m + 1)] * Math.Sqrt(1 - (partials[^(m + 1)] * partials[^(m + 1)]));
+        }
+    }
+
+    /// <summary>κ₁ … κₚ.</summary>
+    public ImmutableArray<double> Partials { get; }
+
+    /// <summary>κ₁, which is the correlation of one volume with the next.</summary>
+    public double Coefficient => Partials.FirstOrDefault();
 
     /// <inheritdoc/>
     public override void Whiten(Span<double> course, ImmutableArray<int> censored)
     {
-        for (int k = 0, start = 0; k <= censored.Length && Coefficient != 0; k++)
+        for (int k = 0, start = 0; k <= censored.Length && !Partials.IsEmpty; k++)
         {
             var end = k < censored.Length ? censored[k] : course.Length;
-            if (start < end)
+            var stretch = course[Math.Min(start, end)..end];
+            Simd.SubtractPrevious(stretch, weights[^1]);
+            for (var m = Math.Min(Partials.Length, stretch.Length) - 1; m >= 0; m--)
             {
-                Simd.SubtractPrevious(course[start..end], Coefficient);
-                course[start] *= Math.Sqrt(1 - (Coefficient * Coefficient));
+                Simd.SubtractPrevious(stretch[..(m + 1)], weights[m]);
+                stretch[m] *= scales[m];
             }
 
             start = end + 1;
         }
+    }
+
+    /// <summary>Durbin and Levinson's step: the weights of a prediction from one more volume.</summary>
+    internal static double[] Lengthened(double[] weights, double partial)
+    {
+        var longer = new double[weights.Length + 1];
+        for (var j = 0; j < weights.Length; j++)
+        {
+            longer[j] = weights[j] - (partial * weights[^(j + 1)]);
+        }
+
+        longer[^1] = partial;
+        return longer;
     }
 }

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Distributions;
 using FmriSvm.Learning.LinearAlgebra;
@@ -11,7 +10,7 @@ namespace FmriSvm.Imaging.Designs;
 /// <param name="Error">That standard error, √(cᵀG⁻¹c).</param>
 /// <param name="Explained">bᵀG⁻¹b, the power that the tested columns explain.</param>
 /// <param name="Residual">The power that is left.</param>
-/// <param name="Level">The mean signal. Each run counts as much as it does in the effect.</param>
+/// <param name="Level">The level to which all runs were brought: the mean of their own. See <see cref="RunScales"/>.</param>
 internal readonly record struct SiteFit(double Along, double Error, double Explained, double Residual, double Level)
 {
     /// <summary>The length of the cleaned course, without what the effect has no part in.</summary>
@@ -21,33 +20,31 @@ internal readonly record struct SiteFit(double Along, double Error, double Expla
 }
 
 /// <summary>
-/// The first-level linear model, by generalised least squares. Each run's course y and tested columns X are whitened and rid
-/// of that run's nuisance regressors. The runs then share the coefficients β = G⁻¹b, with G = ΣXᵀX and b = ΣXᵀy, so each
+/// The first-level linear model, by generalised least squares. Each run's course y is brought to a common level. It and the tested
+/// columns X are whitened and rid of that run's nuisance regressors. The runs then share the coefficients β = G⁻¹b, with G = ΣXᵀX and b = ΣXᵀy, so each
 /// counts as much as its design can tell. A t test has one coefficient, and an F test several. A contrast between runs has
 /// one for each run's part, and its effect is their sum cᵀβ, where c is all ones.
 /// </summary>
 internal sealed class Regression
 {
+    // The most sites of one parallel task.
+    private const int TaskSites = 4096;
+
     private readonly Study study;
     private readonly ImmutableArray<RunDesign> designs;
-    private readonly Func<int, int, NoiseModel> noise;
-    private readonly ConcurrentDictionary<NoiseModel, RunFilter>[] filters;
+    private readonly Lazy<RunScales> scales;
 
     // The number of coefficients, and the first that belongs to each run.
     private readonly int size;
     private readonly int[] firsts;
 
     /// <summary>Refuses a design that leaves nothing to test.</summary>
-    /// <param name="study">The data.</param>
-    /// <param name="designs">Each run's design.</param>
-    /// <param name="noise">The noise of a run at a site. Sites that get the same object share their whitened design.</param>
-    public Regression(Study study, ImmutableArray<RunDesign> designs, Func<int, int, NoiseModel> noise)
+    public Regression(Study study, ImmutableArray<RunDesign> designs)
     {
-        (this.study, this.designs, this.noise) = (study, designs, noise);
-        filters = [.. designs.Select(_ => new ConcurrentDictionary<NoiseModel, RunFilter>())];
+        (this.study, this.designs, scales) = (study, designs, new(() => new(study.Runs)));
         firsts = [.. designs.Select((design, r) => design.IsPart ? designs.Take(r).Count(other => other.IsPart) : 0)];
         size = study.Paradigm.HasReference ? firsts.Max() + 1 + designs[0].Further.Length : 0;
-        Filters = [.. designs.Select((_, run) => FilterAt(run, site: 0))];
+        Filters = [.. designs.Select(design => new RunFilter(design))];
         foreach (var filter in Filters)
         {
             filter.RequireDimensions();
@@ -56,36 +53,45 @@ internal sealed class Regression
         RequireEstimable();
     }
 
-    /// <summary>Each run's filter; where the sites' noise differs, the first site's.</summary>
+    /// <summary>Each run's filter for white noise.</summary>
     public ImmutableArray<RunFilter> Filters { get; }
 
     /// <summary>Those of the residual. Without a reference, those that a fit to one would leave.</summary>
     public int DegreesOfFreedom => Filters.Sum(filter => filter.Dimensions) - Math.Max(1, size);
 
-    /// <summary>The model of the study's own question, with white noise.</summary>
-    public static Regression Plain(Study study) => new(study, RunDesign.Of(study), (_, _) => NoiseModel.White);
+    /// <summary>The model of the study's own question.</summary>
+    public static Regression Of(Study study) => new(study, RunDesign.Of(study));
 
     /// <summary>The error for a step that needs a reference where there is none.</summary>
     public static InvalidInputException NoReference() =>
         new("This method or feature needs a reference: give events, a regressor or a seed.");
 
+    /// <summary>Each run's filter for a model of its noise.</summary>
+    public ImmutableArray<RunFilter> FiltersFor(ImmutableArray<NoiseModel> noise) =>
+        [.. designs.Zip(noise, (design, model) => new RunFilter(design, model))];
+
     /// <summary>Fits one site, and leaves its cleaned runs in <paramref name="joined"/>. They are zeros if nothing is left.</summary>
-    public SiteFit Fit(int site, Span<double> joined)
+    public SiteFit Fit(int site, ImmutableArray<RunFilter> filters, Span<double> joined)
     {
         var sums = size <= 16 ? stackalloc double[size * (size + 2)] : new double[size * (size + 2)];
-        var (before, level, weight, start) = (0.0, 0.0, 0.0, 0);
-        for (var run = 0; run < firsts.Length; run++)
+        var levels = filters.Length <= 64 ? stackalloc double[filters.Length] : new double[filters.Length];
+        for (var run = 0; run < filters.Length; run++)
+        {
+            levels[run] = scales.Value.Level(run, filters[run].MeanOf(study.Runs[run].Series[site]));
+        }
+
+        var (before, level, start) = (0.0, TensorPrimitives.Average<double>(levels), 0);
+        for (var run = 0; run < filters.Length; run++)
         {
             var stored = study.Runs[run].Series[site];
-            var filter = FilterAt(run, site);
             var course = joined[start..(start += stored.Length)];
             TensorPrimitives.ConvertChecked(stored, course);
+            TensorPrimitives.Multiply(course, level / levels[run], course);
             before += Simd.Dot(course, course);
-            filter.Clean(course);
+            filters[run].Clean(course);
             if (size > 0)
             {
-                Add(filter, firsts[run], course, sums);
-                (level, weight) = (level + (filter.Products[0] * filter.MeanOf(stored)), weight + filter.Products[0]);
+                Add(filters[run], firsts[run], course, sums);
             }
         }
 
@@ -100,29 +106,36 @@ internal sealed class Regression
         if (RunFilter.IsRounding(power, before) || !Factor(sums))
         {
             joined.Clear();
-            return new(0, 0, 0, 0, weight > 0 ? level / weight : 0);
+            return new(0, 0, 0, 0, level);
         }
 
         var w = sums.Slice(size * size, size);
         var v = sums[(size * (size + 1))..];
         var (explained, error) = (Simd.Dot(w, w), Math.Sqrt(Simd.Dot(v, v)));
-        return new(
-            size > 0 ? Simd.Dot(v, w) / error : 0,
-            error,
-            explained,
-            Math.Max(0, power - explained),
-            level / weight
-        );
+        return new(size > 0 ? Simd.Dot(v, w) / error : 0, error, explained, Math.Max(0, power - explained), level);
     }
 
-    /// <summary>Fits every site.</summary>
-    public Answer Answer(Execution execution)
+    /// <summary>Fits every site under its own noise.</summary>
+    public Answer Answer(FittedNoise noise, Execution execution)
     {
         execution.Begin("Fitting the linear model");
-        var volumes = designs.Sum(design => design.Volumes);
-        SiteFit At(int site) =>
-            Fit(site, volumes <= RunFilter.LongestOnStack ? stackalloc double[volumes] : new double[volumes]);
-        return Answer(study.Runs[0].Series.PerVoxel(At, execution), execution);
+        var fits = new SiteFit[study.Domain.Count];
+        NoiseClass[] tasks =
+        [
+            .. noise.Classes.SelectMany(
+                alike => alike.Sites.Chunk(TaskSites),
+                (alike, sites) => alike with { Sites = sites }
+            ),
+        ];
+        execution.For(tasks.Length, k =>
+        {
+            var (filters, joined) = (FiltersFor(tasks[k].Runs), new double[designs.Sum(design => design.Volumes)]);
+            foreach (var site in tasks[k].Sites)
+            {
+                fits[site] = Fit(site, filters, joined);
+            }
+        });
+        return Answer(fits, execution);
     }
 
     /// <summary>The answer from every site's <see cref="Fit"/>.</summary>
@@ -162,26 +175,14 @@ internal sealed class Regression
             };
         }
 
-        // Centred data vary by more than their level, and have no per cent.
-        var volumes = designs.Sum(design => design.Volumes);
-        var inPercent = 2 * sites.Count(site => site.Level > site.Length / Math.Sqrt(volumes)) > sites.Length;
-        double Error(SiteFit site) =>
-            site.Error
-            * (
-                !inPercent ? 1
-                : site.Level > 0 ? 100 / site.Level
-                : 0
-            );
+        double Error(SiteFit site) => site.Error * scales.Value.ToUnit(site.Level);
         return answer with
         {
             Effect = Each(site => site.Along * Error(site)),
             Variance = Each(site => site.Residual / freedom * Error(site) * Error(site)),
-            Unit = inPercent ? "per cent of the mean" : "units of the data",
+            Unit = scales.Value.Unit,
         };
     }
-
-    private RunFilter FilterAt(int run, int site) =>
-        filters[run].GetOrAdd(noise(run, site), static (model, design) => new(design, model), designs[run]);
 
     /// <summary>Adds a run to the sums: the rows of G, then b, then c.</summary>
     private void Add(RunFilter filter, int first, ReadOnlySpan<double> course, Span<double> sums)

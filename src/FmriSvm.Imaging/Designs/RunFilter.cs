@@ -17,7 +17,6 @@ internal sealed class RunFilter
     private const double ExplainedAway = 1e-3;
 
     private const int FewestDimensions = 5;
-    private const double LargestAutocorrelation = 0.95;
 
     private readonly RunDesign design;
     private readonly Projector nuisance;
@@ -30,8 +29,6 @@ internal sealed class RunFilter
         nuisance = Projector.Of(design.Nuisance.Select(regressor => Whitened([.. regressor])));
         Dimensions = design.Volumes - design.Censored.Length - nuisance.Rank;
 
-        double[] Centred(double[] column) =>
-            column.Average() is var mean ? Whitened(Array.ConvertAll(column, value => value - mean)) : [];
         double[] Surviving(double[] column) =>
             (Projector.Norm(Centred(column)), Apply([.. column])) is var (variation, cleaned)
             && variation > 1e-9 * Projector.Norm(column)
@@ -63,11 +60,21 @@ internal sealed class RunFilter
     /// <summary>The product of each of those with each, row by row.</summary>
     public double[] Products { get; }
 
+    /// <summary>The volumes that do not count, ascending.</summary>
+    public ImmutableArray<int> Censored => censored;
+
+    /// <summary>Removes the nuisance regressors and the tested ones, which leaves the residual of the whole model.</summary>
+    public Projector Whole => Projector.Of([.. nuisance.Basis, .. Tested]);
+
     /// <summary>See <see cref="RunDesign.IsPart"/>.</summary>
     public bool IsPart => design.IsPart;
 
     /// <summary>The same filter for a multiple of the reference.</summary>
     public RunFilter Scaled(double factor) => new(design.Scaled(factor), Noise);
+
+    /// <summary>A copy of a column, centred and whitened.</summary>
+    public double[] Centred(double[] column) =>
+        column.Average() is var mean ? Whitened(Array.ConvertAll(column, value => value - mean)) : [];
 
     /// <summary>Cleans a course in place, and returns it.</summary>
     public double[] Apply(double[] course)
@@ -117,32 +124,6 @@ internal sealed class RunFilter
         ClearCensored(course);
         nuisance.RemoveFrom(course);
         return course;
-    }
-
-    /// <summary>
-    /// Estimates the AR(1) coefficient of each course's noise from its residuals. Fitting regressors makes even white noise
-    /// look anticorrelated, by tr(QᵀSQ) / ν for the shift S; that much is added back. A true ρ is also shrunk, by that share and
-    /// 2 / ν more.
-    /// </summary>
-    public double[] Autocorrelations(TimeSeries series, Execution execution)
-    {
-        var ofReference = Projector.Of(Tested);
-        var bias = (nuisance.LagOneTrace + ofReference.LagOneTrace) / Math.Max(1, Dimensions - ofReference.Rank);
-        var gain = 1 + Math.Max(0, bias) + (2.0 / Dimensions);
-        return series.PerVoxel(
-            voxel =>
-            {
-                var course =
-                    series.Length <= LongestOnStack ? stackalloc double[series.Length] : new double[series.Length];
-                TensorPrimitives.ConvertChecked(series[voxel], course);
-                Clean(course);
-                ofReference.RemoveFrom(course);
-                var power = Simd.Dot(course, course);
-                var estimate = power > 0 ? (gain * Simd.Dot(course[1..], course[..^1]) / power) + bias : 0;
-                return Math.Clamp(estimate, -LargestAutocorrelation, LargestAutocorrelation);
-            },
-            execution
-        );
     }
 
     private double[] Whitened(double[] course)

@@ -16,6 +16,12 @@ public sealed record Run(TimeSeries Series, Timing Timing)
     public ImmutableArray<ImmutableArray<double>> Confounds { get; init; } = [];
 
     /// <summary>
+    /// The course of each way in which the head moved, where that is known. It tells whether the motion follows the task. To be
+    /// modelled, a course must be among the <see cref="Confounds"/> too.
+    /// </summary>
+    public ImmutableArray<ImmutableArray<double>> Motion { get; init; } = [];
+
+    /// <summary>
     /// The series after a denoising that used the design; null for none. Features come from it, and tests never do, for
     /// it holds more of the reference than chance allows.
     /// </summary>

@@ -12,7 +12,7 @@ internal static class StudyChecks
             var volumes = run.Series.Length;
             if (
                 run.Series.VoxelCount != study.Domain.Count
-                || run.Confounds.Any(confound => confound.Length != volumes)
+                || run.Confounds.Concat(run.Motion).Any(confound => confound.Length != volumes)
                 || run.Censored.Any(volume => (uint)volume >= volumes)
                 || (!run.Regressor.IsEmpty && run.Regressor.Length != volumes)
             )

@@ -8,7 +8,7 @@ namespace FmriSvm.Imaging.Evaluation;
 /// <summary>Active voxels that touch by a face, an edge or a corner.</summary>
 /// <param name="Voxels">Their numbers in the mask.</param>
 /// <param name="CubicMillimetres">Their volume; on a surface, their area in mm².</param>
-/// <param name="Peak">Where the score is highest.</param>
+/// <param name="Peak">Where z is strongest; in a map without z, where the score is highest.</param>
 /// <param name="PeakScore">The score there.</param>
 /// <param name="Kcc">Their regional homogeneity; see <see cref="Concordance"/>.</param>
 public sealed record Cluster(
@@ -49,7 +49,8 @@ public sealed record Cluster(
     /// <summary>The clusters that a graph of the domain's sites connects. In a two-sided map, each has one sign.</summary>
     internal static ImmutableArray<Cluster> JoinedBy(Graph graph, Domain domain, BrainMap map) =>
         [
-            .. from side in TwoSided.Signs(map) is { IsEmpty: false } signs
+            .. from heights in new[] { Peaks.Heights(map) }
+            from side in TwoSided.Signs(map) is { IsEmpty: false } signs
                 ? new ImmutableArray<bool>[]
                 {
                     [.. signs.Select(sign => sign > 0)],
@@ -57,8 +58,8 @@ public sealed record Cluster(
                 }
                 : [map.Active]
             from voxels in graph.Components(side)
-            let peak = PeakOf(voxels, domain, map.Score)
-            orderby voxels.Length descending, map.Score[peak] descending
+            let peak = PeakOf(voxels, domain, heights)
+            orderby voxels.Length descending, heights[peak] descending
             select new Cluster(voxels, domain.SizeOf(voxels), domain.PositionOf(peak), map.Score[peak], double.NaN)
             {
                 PeakSite = peak,
@@ -67,7 +68,7 @@ public sealed record Cluster(
             },
         ];
 
-    /// <summary>Where several voxels share the highest score, as probabilities of 1 do, the peak is the one nearest their middle.</summary>
+    /// <summary>Where several voxels are equally high, as probabilities of 1 do, the peak is the one nearest their middle.</summary>
     private static int PeakOf(ImmutableArray<int> voxels, Domain domain, ImmutableArray<double> score)
     {
         var highest = voxels.Max(voxel => score[voxel]);

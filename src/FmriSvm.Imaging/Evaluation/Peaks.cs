@@ -3,17 +3,22 @@ using FmriSvm.Imaging.Mapping;
 
 namespace FmriSvm.Imaging.Evaluation;
 
-/// <summary>The local maxima of a cluster's score.</summary>
+/// <summary>The local maxima of a cluster.</summary>
 internal static class Peaks
 {
     /// <summary>The least distance between two peaks of a cluster, in millimetres.</summary>
     public const double Apart = 8;
 
+    /// <summary>What peaks are ranked by: the z that tables show, in the direction of each site's cluster; or else the score.</summary>
+    public static ImmutableArray<double> Heights(BrainMap map) =>
+        map.Z.IsEmpty ? map.Score
+        : TwoSided.Signs(map) is { IsEmpty: false } signs ? [.. map.Z.Zip(signs, (z, sign) => sign * z)]
+        : map.Z;
+
     /// <summary>The cluster's peak, and then each local maximum that is far enough from every higher one that is listed.</summary>
-    public static ImmutableArray<int> Of(Cluster cluster, Domain domain, BrainMap map)
+    public static ImmutableArray<int> Of(Cluster cluster, Domain domain, ImmutableArray<double> heights)
     {
-        // Probabilities are often exactly 1 over a whole region, so z decides between equal scores, and then the site's number.
-        (double, double, int) Height(int site) => (map.Score[site], map.Z.IsEmpty ? 0 : Math.Abs(map.Z[site]), -site);
+        (double, int) Height(int site) => (heights[site], -site);
         var inside = cluster.Voxels.ToHashSet();
         bool IsMaximum(int site)
         {

@@ -20,6 +20,7 @@ internal sealed record RegionCourse(
     public static ImmutableArray<RegionCourse> Of(Study study, IEnumerable<ImmutableArray<int>> regions)
     {
         var filters = RunDesign.Of(study).Select(design => new RunFilter(design)).ToArray();
+        var scales = new RunScales(study.Runs);
         bool[] censored =
         [
             .. study.Runs.SelectMany(run => Enumerable.Range(0, run.Series.Length).Select(run.Censored.Contains)),
@@ -34,9 +35,11 @@ internal sealed record RegionCourse(
         RegionCourse Course(ImmutableArray<int> voxels)
         {
             double[][] runs = [.. study.Runs.Select(run => run.Series.MeanCourse(voxels))];
-            var (y, level) = (Cleaned(runs), runs.SelectMany(run => run).Average());
-            var inPercent = level > Projector.Norm(y) / Math.Sqrt(y.Length);
-            var scale = inPercent ? 100 / level : 1;
+            double[] levels = [.. runs.Select((run, r) => scales.Level(r, run.Average()))];
+            var y = Cleaned([
+                .. runs.Zip(levels, (run, own) => Array.ConvertAll(run, value => value * levels.Average() / own)),
+            ]);
+            var (inPercent, scale) = (scales.InPercent, scales.ToUnit(levels.Average()));
             return x is []
                 ? new(Shown(y, scale), [], double.NaN, inPercent)
                 : new(

@@ -14,6 +14,7 @@ internal sealed class FeatureTable
 
     private readonly CleanStudy data;
     private readonly Execution execution;
+    private readonly Range[] runs;
     private readonly Lazy<(double Value, int Lag)[]> xc;
     private readonly Lazy<Spread[]> neighbourCc;
     private readonly Lazy<Spread[]> neighbourXc;
@@ -23,6 +24,7 @@ internal sealed class FeatureTable
     public FeatureTable(CleanStudy data, Execution execution)
     {
         (this.data, this.execution) = (data, execution);
+        runs = [.. data.Filters.Select((_, run) => data.VolumesOf(run))];
         var series = data.Series;
         xc = new(() =>
         {
@@ -66,13 +68,18 @@ internal sealed class FeatureTable
             _ => throw new ArgumentOutOfRangeException(nameof(feature)),
         };
 
-    /// <summary>The Σ xₜ₊ₗ yₜ of largest magnitude, and its lag l: positive when x follows y.</summary>
-    private static (double Value, int Lag) CrossCorrelation(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
+    /// <summary>The Σ xₜ₊ₗ yₜ of largest magnitude, and its lag l: positive when x follows y. No product joins two runs.</summary>
+    private (double Value, int Lag) CrossCorrelation(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
     {
         (double Value, int Lag) extreme = (Simd.Dot(x, y), 0);
         for (var lag = 1; lag <= MaxLag; lag++)
         {
-            var (later, earlier) = (Simd.Dot(x[lag..], y[..^lag]), Simd.Dot(x[..^lag], y[lag..]));
+            var (later, earlier) = (0.0, 0.0);
+            foreach (var run in runs)
+            {
+                later += Simd.Dot(x[run][lag..], y[run][..^lag]);
+                earlier += Simd.Dot(x[run][..^lag], y[run][lag..]);
+            }
             extreme = Math.Abs(later) > Math.Abs(extreme.Value) ? (later, lag) : extreme;
             extreme = Math.Abs(earlier) > Math.Abs(extreme.Value) ? (earlier, -lag) : extreme;
         }

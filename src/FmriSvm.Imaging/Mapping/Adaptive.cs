@@ -89,7 +89,7 @@ public sealed record Adaptive : FittedMethod
         yield return FirstLevelModel().Sentence(study);
         if (map.Evidence is { } evidence)
         {
-            yield return $"The largest locally smoothed correlation with the reference was ranked among those with {Surrogates} phase-randomised references (random seed {RandomSeed}; p = {evidence.P:0.###}; a map is drawn at p ≤ {Alpha}).";
+            yield return $"The largest locally smoothed correlation with the reference was ranked among those with {Surrogates} surrogate references (random seed {RandomSeed}; p = {evidence.P:0.###}; a map is drawn at p ≤ {Alpha}).";
             if (!evidence.Passes)
             {
                 yield break;

@@ -12,9 +12,8 @@ namespace FmriSvm.Imaging.Mapping;
 /// </summary>
 public sealed record Calibrated : FittedMethod
 {
-    // If the search moved the reference, each surrogate gets its best of these shifts. The response is so smooth that nearer
-    // ones add little. Noise alone hardly ever moves the reference, so one that stayed had no such advantage.
-    private static readonly ImmutableArray<double> SurrogateShifts = [0, -4, 4, -8, 8];
+    /// <summary>The name of the score.</summary>
+    internal const string LogOdds = "log odds";
 
     /// <inheritdoc/>
     public override string Name => "calibrated";
@@ -53,7 +52,7 @@ public sealed record Calibrated : FittedMethod
         var (lag, data) = (fit.Lag ?? Lag.None, fit.Whitened);
         if (!fit.Study.Paradigm.IsTask)
         {
-            return Discoveries(data, execution)
+            return Discoveries(fit, execution)
                 .Warn(
                     "At rest the false discovery rate is only nominal: a seed's network has no surrogate, so there is no evidence test, and signal that the whole brain shares passes for connection. --global-signal removes most of that."
                 );
@@ -61,13 +60,13 @@ public sealed record Calibrated : FittedMethod
 
         var evidence = EvidenceTest.WithShifts(
             data,
-            lag.Seconds == 0 ? [0] : SurrogateShifts,
+            lag.Seconds == 0 ? [0] : Statistics.Surrogates.Shifts,
             Surrogates,
             Alpha,
             RandomSeed,
             execution
         );
-        var map = evidence.Passes ? Discoveries(data, execution) : Nothing(data);
+        var map = evidence.Passes ? Discoveries(fit, execution) : Nothing(fit);
         return map.Tested(evidence).Lagged(lag);
     }
 
@@ -106,9 +105,9 @@ public sealed record Calibrated : FittedMethod
         return (own.Z, own.Decoys, NeighbourEvidence.Of(own, execution));
     }
 
-    private BrainMap Discoveries(CleanStudy data, Execution execution)
+    private BrainMap Discoveries(Fit fit, Execution execution)
     {
-        var ordinary = data.Z;
+        var (data, ordinary) = (fit.Whitened, fit.Answer.Z);
         var noise = SharedNoise.Of(data, execution);
         var (own, ownDecoys, neighbours) = Weigh(data, noise, execution);
         execution.Begin("Neighbourhood features");
@@ -134,13 +133,13 @@ public sealed record Calibrated : FittedMethod
             ],
             [.. decoys]
         );
-        var map = Nothing(data)
+        var map = Nothing(fit)
             .Solved("two-class", 0, svm.Status is { } status ? [status] : [])
             .Measure("sharedNoiseShrinkage", noise.Average(run => run.Shrinkage)) with
         {
             Active = ImmutableArray.CreateRange(q, value => value <= Fdr),
             Score = logOdds,
-            ScoreName = "log odds",
+            ScoreName = LogOdds,
             Q = q,
         };
         return map.ActiveCount > 0
@@ -155,14 +154,14 @@ public sealed record Calibrated : FittedMethod
             );
     }
 
-    private BrainMap Nothing(CleanStudy data) =>
-        BrainMap.Empty(data.Domain.Count) with
+    private BrainMap Nothing(Fit fit) =>
+        BrainMap.Empty(fit.Study.Domain.Count) with
         {
-            Score = data.Z,
+            Score = fit.Answer.Z,
             ScoreName = "z",
-            Z = data.Z,
-            Probability = [.. new double[data.Domain.Count]],
-            Q = [.. Enumerable.Repeat(1.0, data.Domain.Count)],
+            Z = fit.Answer.Z,
+            Probability = [.. new double[fit.Study.Domain.Count]],
+            Q = [.. Enumerable.Repeat(1.0, fit.Study.Domain.Count)],
             Fdr = Fdr,
         };
 }

@@ -1,30 +1,13 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Mapping;
 
 /// <summary>The steps of <see cref="Calibrated"/> as a methods paragraph states them.</summary>
 internal static class CalibratedText
 {
-    /// <summary>The search for the lag, if there was one.</summary>
-    public static IEnumerable<FormattableString> LagSentences(BrainMap map)
-    {
-        if (map.Lag is { Shifts.IsEmpty: false } lag)
-        {
-            var but = lag.Unmoved.IsEmpty
-                ? ""
-                : $" but those of {Prose.Quoted(lag.Unmoved)}, which fitted better as they were";
-            var outcome =
-                lag.Seconds == 0
-                    ? "none was clearly better than the onsets as given"
-                    : Invariant($"{lag.Seconds} s was added to all onsets{but}");
-            yield return $"Shifts of the onsets from {lag.Shifts[0]} to {lag.Shifts[^1]} s were compared by the fit of all conditions together, and {outcome}.";
-        }
-    }
-
     public static IEnumerable<FormattableString> Sentences(Calibrated method, Study study, BrainMap map)
     {
-        foreach (var sentence in LagSentences(map))
+        foreach (var sentence in map.Lag?.Sentences ?? [])
         {
             yield return sentence;
         }
@@ -32,7 +15,7 @@ internal static class CalibratedText
         yield return method.FirstLevelModel().Sentence(study);
         if (map.Evidence is { } evidence)
         {
-            yield return $"The largest locally smoothed correlation with the reference was ranked among those with {method.Surrogates} phase-randomised references{(map.Lag is { Seconds: not 0 } ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; a map is drawn at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
+            yield return $"The largest locally smoothed correlation with the reference was ranked among those with {method.Surrogates} surrogate references{(map.Lag is { Seconds: not 0 } ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; a map is drawn at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
             if (!evidence.Passes)
             {
                 yield break;
@@ -47,7 +30,7 @@ internal static class CalibratedText
         var learner = map.Solvers.IsEmpty
             ? $"with equal weights, for too few {study.Domain.Site.Many} responded to train a classifier"
             : "by a linear support vector machine";
-        yield return $"Each {study.Domain.Site.One}'s z was scaled by its local null variance under phase-randomised references. The evidence of its neighbours, less the part explained by noise in common with the {study.Domain.Site.One}, was combined {learner}, and a normal mixture for z given that evidence gave the probability of a response.";
+        yield return $"Each {study.Domain.Site.One}'s z was scaled by its local null variance under surrogate references. The evidence of its neighbours, less the part explained by noise in common with the {study.Domain.Site.One}, was combined {learner}, and a normal mixture for z given that evidence gave the probability of a response.";
         yield return $"{study.Domain.Site.Capitalised.Many} were marked at a {(study.Paradigm.IsTask ? "" : "nominal ")}false discovery rate of {method.Fdr}, taken as the larger of the mixture's estimate and that from decoy maps of the residuals (random seed {method.RandomSeed}).";
     }
 }

@@ -137,7 +137,7 @@ public sealed record DiffusionMapping : FittedMethod
                     $"The series were smoothed by robust anisotropic diffusion, steered by their t map (RADSPM; {Citation.Radspm})."
                 : $"The series were smoothed by robust anisotropic diffusion, steered by a one-class SVM with ν = {Nu} (DOCSVM; {Citation.Docsvm}).",
             $"It took {map.Measures["steps"]} of at most {Prose.Count(Diffusion.Steps, "step")} with {sigma}{stop}.",
-            $"{study.Domain.Site.Capitalised.Many} were marked at a family-wise level of {Alpha}, set by the largest scores of {Surrogates} phase-randomised references (random seed {RandomSeed}) that were diffused alike.",
+            $"{study.Domain.Site.Capitalised.Many} were marked at a family-wise level of {Alpha}, set by the largest scores of {Surrogates} surrogate references (random seed {RandomSeed}) that were diffused alike.",
         ];
     }
 

@@ -11,7 +11,7 @@ public sealed record Glm : FittedMethod
     /// <inheritdoc/>
     public override string Name => "glm";
 
-    /// <summary>Whitens each voxel by its own AR(1) coefficient. Without it, the fit is ordinary least squares.</summary>
+    /// <summary>Whitens each voxel by an autoregressive model of its own noise. Without it, the fit is ordinary least squares.</summary>
     public bool Whiten { get; init; } = true;
 
     /// <summary>The FWHM of Gaussian smoothing in millimetres; zero for none.</summary>
@@ -21,7 +21,7 @@ public sealed record Glm : FittedMethod
     public Significance Significance { get; init; } = new();
 
     /// <inheritdoc/>
-    public override FirstLevel FirstLevelModel() => new(Whiten ? Whitening.BySite : Whitening.None);
+    public override FirstLevel FirstLevelModel() => new(Whiten ? Whitening.Always : Whitening.None, FindsLag: true);
 
     /// <inheritdoc/>
     public override Significance SiteTest() => Significance;
@@ -42,7 +42,8 @@ public sealed record Glm : FittedMethod
             };
         var tested = (
             SmoothingMillimetres > 0
-                ? FirstLevelModel().Fit(fit.Study with { Runs = [.. fit.Study.Runs.Select(Smoothed)] }, execution)
+                ? FirstLevelModel()
+                    .Fit(fit.Study with { Runs = [.. fit.Study.Runs.Select(Smoothed)], OnsetsFixed = true }, execution)
                 : fit
         ).Answer;
         var map = Significance.Map(tested.Z, tested.Statistic) with { Z = fit.Answer.Z, ScoreName = "t" };
@@ -53,7 +54,7 @@ public sealed record Glm : FittedMethod
     public override IEnumerable<MethodOption> Options() =>
         [
             .. Significance.Options(test => this with { Significance = test }),
-            MethodOption.Flag("--no-whitening", "Ordinary least squares, without the AR(1) model.", () =>
+            MethodOption.Flag("--no-whitening", "Ordinary least squares, without the model of the noise.", () =>
                 this with
                 {
                     Whiten = false,
@@ -73,6 +74,7 @@ public sealed record Glm : FittedMethod
                 : "A";
         return
         [
+            .. map.Lag?.Sentences ?? [],
             $"{smoothed} general linear model was fitted to each {study.Domain.Site.One}, with runs as fixed effects.",
             FirstLevelModel().Sentence(study),
             Significance.Sentence(study.Domain.Site),

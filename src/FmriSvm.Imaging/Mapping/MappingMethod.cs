@@ -76,5 +76,5 @@ public abstract record FittedMethod : MappingMethod
 
     /// <summary>The sentence of a paper's method that works on the series as they were measured.</summary>
     private protected static FormattableString Unwhitened(Study study) =>
-        $"The series were not whitened for the map{(study.Paradigm.IsTask ? ", though they were for its effects and z values, by one AR(1) coefficient for each run" : "")}.";
+        $"The series were not whitened for the map{(study.Paradigm.IsTask ? ", though they were for its effects and z values, by an autoregressive model of each site" : "")}.";
 }

@@ -11,20 +11,16 @@ namespace FmriSvm.Imaging.Model;
 public sealed class Fit
 {
     private readonly Lazy<FittedNoise> noise;
+    private readonly Lazy<Regression> model;
     private readonly Lazy<CleanStudy> whitened;
     private readonly Lazy<Answer> answer;
 
     internal Fit(Study timed, Lag? lag, Lazy<FittedNoise> noise, Execution execution)
     {
         (Study, Lag, this.noise) = (timed, lag, noise);
-        whitened = new(() => CleanStudy.WhitenedBy(timed, noise.Value.OfRuns, execution));
-
-        // Cleaning the series fits the same model on its way, which then spares a pass over the data.
-        answer = new(() =>
-            whitened.IsValueCreated && noise.Value.OfSites.IsEmpty
-                ? whitened.Value.Answer
-                : new Regression(timed, RunDesign.Of(timed), noise.Value.At).Answer(execution)
-        );
+        model = new(() => Regression.Of(timed));
+        whitened = new(() => new(timed, model.Value, noise.Value.OfRuns, execution));
+        answer = new(() => model.Value.Answer(noise.Value, execution));
     }
 
     /// <summary>The study with its question, and with its onsets moved by the lag.</summary>
@@ -36,8 +32,11 @@ public sealed class Fit
     /// <summary>The cleaned courses, each run under one noise model, so that sites can be compared with each other.</summary>
     public CleanStudy Whitened => whitened.Value;
 
-    /// <summary>The answer to the study's question.</summary>
+    /// <summary>The answer to the study's question, each site under its own noise model.</summary>
     public Answer Answer => answer.Value;
+
+    /// <summary>Each run's filter for white noise. Reading it refuses a question that the design cannot answer.</summary>
+    internal ImmutableArray<RunFilter> Filters => model.Value.Filters;
 
     /// <summary>The same lag and noise for another question about the same design.</summary>
     public Fit Asking(Paradigm question, Execution execution) => For(Study with { Paradigm = question }, execution);

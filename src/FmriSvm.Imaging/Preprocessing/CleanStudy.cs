@@ -19,16 +19,18 @@ public sealed class CleanStudy
     private readonly double[]? reference;
     private readonly Lazy<Answer> answer;
 
-    private CleanStudy(Study study, Regression model, Execution execution)
+    internal CleanStudy(Study study, Regression model, ImmutableArray<NoiseModel> noise, Execution execution)
     {
+        execution.Begin("Cleaning the series");
+        var filters = model.FiltersFor(noise);
         (Study, DegreesOfFreedom) = (study, model.DegreesOfFreedom);
-        (Filters, var betweenRuns) = BetweenRuns.Join(model.Filters);
+        (Filters, var betweenRuns) = BetweenRuns.Join(filters);
         var (count, volumes) = (study.Domain.Count, study.Runs.Sum(run => run.Series.Length));
         var sites = new SiteFit[count];
         void Clean(int site, Span<float> unit)
         {
             var joined = volumes <= RunFilter.LongestOnStack ? stackalloc double[volumes] : new double[volumes];
-            if ((sites[site] = model.Fit(site, joined)).Length is > 0 and var length)
+            if ((sites[site] = model.Fit(site, filters, joined)).Length is > 0 and var length)
             {
                 betweenRuns.RemoveFrom(joined);
                 TensorPrimitives.Multiply(joined, 1 / length, joined);
@@ -71,7 +73,7 @@ public sealed class CleanStudy
     /// <summary>The cleaned reference, of unit length.</summary>
     public ImmutableArray<double> Reference => ImmutableCollectionsMarshal.AsImmutableArray(UnitReference);
 
-    /// <summary>The linear model's answer, from the same pass over the data.</summary>
+    /// <summary>The linear model's answer under the runs' noise models, from the same pass over the data.</summary>
     public Answer Answer => answer.Value;
 
     /// <summary>Each site's correlation with the reference.</summary>
@@ -96,18 +98,17 @@ public sealed class CleanStudy
     public static CleanStudy Of(Study study, Execution execution) =>
         WhitenedBy(study, [.. study.Runs.Select(_ => NoiseModel.White)], execution);
 
-    /// <summary>The same; a task's runs are also whitened, each by one AR(1) coefficient, the median over its voxels.</summary>
+    /// <summary>The same; a task's runs are also whitened, each by the autoregressive model of its typical voxel.</summary>
     public static CleanStudy Whitened(Study study, Execution execution) =>
-        study.Paradigm.IsTask
-            ? WhitenedBy(study, Autoregression.OfRuns(study, Regression.Plain(study).Filters, execution), execution)
+        study.Paradigm.IsTask && Regression.Of(study) is var model
+            ? new(study, model, FittedNoise.Of(study, model.Filters, execution).OfRuns, execution)
             : Of(study, execution);
 
     /// <summary>The study cleaned under a given noise model for each run.</summary>
     public static CleanStudy WhitenedBy(Study study, ImmutableArray<NoiseModel> noise, Execution execution)
     {
-        execution.Begin("Cleaning the series");
         Require.Count(noise.Length, study.Runs.Length, "noise models", "runs");
-        return new(study, new(study, RunDesign.Of(study), (run, _) => noise[run]), execution);
+        return new(study, Regression.Of(study), noise, execution);
     }
 
     /// <summary>The denoised runs, cleaned alike, if there are any. They serve for features and never for tests.</summary>

@@ -102,7 +102,10 @@ internal sealed record Coregistration(Affine ToAnatomy, double Sharpness)
                 Invariant(
                     $"The {name} fits no place in the anatomy clearly (sharpness {sharpness:0.00}, and {LeastSharpness} is needed, with scales of {best.Transform.Stretches().Min():0.00} to {best.Transform.Stretches().Max():0.00}). Check the subject, and the orientation and voxel sizes in both headers."
                 )
-            );
+            )
+            {
+                Misfit = new(brain, anatomy, best.Transform.Inverse()),
+            };
     }
 
     /// <summary>

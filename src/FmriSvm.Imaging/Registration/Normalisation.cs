@@ -63,6 +63,9 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
         var best = levels[2].Fit(blurred[2], (rivals.MinBy(trial => trial.Misfit) ?? trials[0]).Transform, affine);
         return Fault(best) is { } fault
             ? throw new RegistrationFailedException($"Normalisation failed: {fault}.")
+            {
+                Misfit = new(image, template, best.Transform),
+            }
             : new(best.Transform, 1 - best.Misfit, best.Overlap);
     }
 
@@ -104,5 +107,5 @@ public sealed record Normalisation(Affine TemplateToSubject, double Explained, d
                 $"the head fits best when turned by {fit.Transform.Degrees():0}°, beyond the bound of {LargestDegrees}°. Check the orientation in both headers"
             )
         : fit.Settled ? null
-        : "the search did not settle";
+        : "the search did not settle. Give the subject's T1 with --anatomy, or normalise with fMRIPrep";
 }

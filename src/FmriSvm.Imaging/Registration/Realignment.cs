@@ -1,10 +1,22 @@
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Geometry;
 
 namespace FmriSvm.Imaging.Registration;
 
+/// <summary>What a <see cref="Realignment"/> found in one run.</summary>
+/// <param name="Motion">The motion in each volume.</param>
+/// <param name="Courses">The same as six courses, with their errors.</param>
+/// <param name="Lost">The volumes that did not fit.</param>
+internal sealed record MeasuredMotion(
+    ImmutableArray<RigidMotion> Motion,
+    MotionCourses Courses,
+    ImmutableArray<int> Lost
+);
+
 /// <summary>
-/// Rigid registration of volumes to a reference of the same contrast, by their correlation, at blurs of 16, 8 and 5 mm.
-/// Every volume starts from no motion, so that one bad volume cannot mislead the next.
+/// Rigid registration of volumes to a reference of the same contrast. Every volume starts from no motion, so that one bad volume
+/// cannot mislead the next. <see cref="SmallMotion"/> fits it; one that has moved far is first brought near at blurs of 16 and
+/// 8 mm. A last step over all volumes gives less weight to the places where the signal changes by itself.
 /// </summary>
 public sealed class Realignment
 {
@@ -12,15 +24,27 @@ public sealed class Realignment
     private const double LeastOverlap = 0.5;
     private const double LargestDegrees = 30;
 
+    // A fit from no motion is trusted if it settles within so many steps and millimetres, and leaves no more than this misfit.
+    private const int QuickSteps = 10;
+    private const double SmallMillimetres = 6;
+    private const double SmallMisfit = 0.1;
+    private const int MostSteps = 50;
+
+    // Fewer volumes than these cannot show where the signal changes.
+    private const int FewestForWeights = 16;
+    private const int RoundsOfWeights = 2;
+
     private readonly Grid grid;
     private readonly HeadOutline head;
-    private readonly RegistrationLevel[] levels;
+    private readonly Volume image;
+    private readonly SmallMotion fine;
+    private readonly Lazy<RegistrationLevel[]> coarse;
 
     /// <summary>Prepares the reference.</summary>
     /// <exception cref="RegistrationFailedException">It shows no head.</exception>
     public Realignment(Volume reference)
     {
-        var image = reference.Filled();
+        image = reference.Filled();
         (grid, head) = (image.Grid, new(image, "first volume"));
         if (RegistrationLevel.RigidFreedoms(grid).Length < 3)
         {
@@ -31,36 +55,90 @@ public sealed class Realignment
 
         // A single slice has few sample points, so they are spaced more closely.
         var spacing = RegistrationLevel.RigidFreedoms(grid).Length == 3 ? 2 : 6;
-        levels =
-        [
-            new(image, head, 16, 2 * spacing, IntensityModel.Linear),
-            new(image, head, 8, 1.5 * spacing, IntensityModel.Linear),
-            new(image, head, 5, spacing, IntensityModel.Linear),
-        ];
+        fine = new(image, head, spacing);
+        coarse = new(() =>
+            [
+                new(image, head, 16, 2 * spacing, IntensityModel.Linear),
+                new(image, head, 8, 1.5 * spacing, IntensityModel.Linear),
+            ]
+        );
     }
 
     /// <summary>The motion of the head in each volume on the reference's grid.</summary>
     /// <exception cref="RegistrationFailedException">A volume does not fit, or has moved beyond the bounds.</exception>
     public ImmutableArray<RigidMotion> Estimate(IEnumerable<ReadOnlyMemory<float>> volumes, Execution execution) =>
-        [
-            .. VolumeBatches
-                .Map(grid, volumes, "Estimating head motion", (volume, _) => Fit(volume.Filled()), execution)
-                .Select(
-                    (fit, t) =>
-                        Fault(fit) is { } fault
-                            ? throw new RegistrationFailedException(
-                                Invariant(
-                                    $"Realignment failed at volume {t} (counted from 0): {fault}. Look at that volume and the first; --dummy-volumes passes over a bad start."
-                                )
-                            )
-                            : RigidMotion.Of(fit.Transform, grid.Centre())
-                ),
-        ];
+        Measure(volumes, mostLost: 0, execution).Motion;
 
-    private Alignment Fit(Volume volume) =>
-        levels.Aggregate(new Alignment(AffineAlgebra.Identity, 1, 1, false), (fit, level) =>
-            level.Fit(volume.Blurred(level.Fwhm), fit.Transform, RegistrationLevel.RigidFreedoms(grid))
+    /// <summary>The same, with the errors. Up to <paramref name="mostLost"/> volumes may fail to fit, and take the motion of a neighbour.</summary>
+    internal MeasuredMotion Measure(IEnumerable<ReadOnlyMemory<float>> volumes, int mostLost, Execution execution)
+    {
+        var (fitted, lost, standIns) = (new List<SampledVolume>(), new List<int>(), new List<int>());
+        var fits = VolumeBatches.Map(
+            grid,
+            volumes,
+            "Estimating head motion",
+            (volume, _) => (volume, Fit(volume.Filled())),
+            execution
         );
+        foreach (var (t, (volume, sampled)) in fits.Index())
+        {
+            if (Fault(sampled.Fit) is not { } fault)
+            {
+                fitted.Add(sampled);
+            }
+            else if (lost.Count < mostLost)
+            {
+                lost.Add(t);
+            }
+            else
+            {
+                throw new RegistrationFailedException(
+                    Invariant(
+                        $"Realignment failed at volume {t} (counted from 0): {fault}. Look at that volume and the first; --dummy-volumes passes over a bad start."
+                    )
+                )
+                {
+                    Misfit = new(volume, image, sampled.Fit.Transform),
+                };
+            }
+
+            standIns.Add(Math.Max(0, fitted.Count - 1));
+        }
+
+        var weights = fine.Weights(fitted, fitted.Count < FewestForWeights ? 0 : RoundsOfWeights, execution);
+        ImmutableArray<RigidMotion> With(float[] own) =>
+            execution.Map(fitted.Count, t => RigidMotion.Of(fine.Refined(fitted[t], own), grid.Centre()));
+        var found = With(weights);
+        ImmutableArray<RigidMotion> motion = [.. standIns.Select(t => found[t])];
+
+        // Two halves of the head move alike, so half the difference of their estimates is as large as the error of the whole.
+        var halves = Array.ConvertAll([true, false], white =>
+            MotionCourses.Of(With(fine.Half(weights, white)), head.Scale)
+        );
+        var errors = halves[0]
+            .Millimetres.Zip(halves[1].Millimetres, (a, b) =>
+                Math.Sqrt(Descriptive.Variance([.. a.Zip(b, (x, y) => (x - y) / 2)]))
+            );
+        return new(motion, MotionCourses.Of(motion, head.Scale) with { Errors = [.. errors] }, [.. lost]);
+    }
+
+    private SampledVolume Fit(Volume volume)
+    {
+        var quick = fine.Fit(volume, AffineAlgebra.Identity, QuickSteps);
+        var moved = quick.Fit.Transform.About(-1 * head.Centre).Plus(-1, AffineAlgebra.Identity);
+        if (
+            quick.Fit is { Settled: true, Misfit: < SmallMisfit }
+            && RegistrationLevel.Length(moved, head) < SmallMillimetres * head.Scale
+        )
+        {
+            return quick;
+        }
+
+        var near = coarse.Value.Aggregate(AffineAlgebra.Identity, (transform, level) =>
+            level.Fit(volume.Blurred(level.Fwhm), transform, RegistrationLevel.RigidFreedoms(grid)).Transform
+        );
+        return fine.Fit(volume, near, MostSteps);
+    }
 
     private string? Fault(Alignment fit)
     {

@@ -25,6 +25,11 @@ internal sealed class RegistrationLevel
     // The search has converged when a step moves the surface of a human-sized head by less than this, in millimetres.
     private const double SmallestStep = 0.01;
 
+    // It has also converged when so many steps have not lowered the misfit by this share. Sample points that leave and enter the
+    // field of view can keep it stepping to and fro.
+    private const int Patience = 10;
+    private const double LeastProgress = 1e-3;
+
     private readonly HeadOutline head;
     private readonly Func<double[], Action<double[]>> model;
     private readonly Position[] points;
@@ -40,10 +45,21 @@ internal sealed class RegistrationLevel
     )
     {
         (this.head, this.model, Fwhm) = (head, model, fwhm * head.Scale);
-        var (grid, blurred, random) = (image.Grid, image.Blurred(Fwhm), new SplitMix64(1));
+        var (blurred, indices) = (image.Blurred(Fwhm), SamplePoints(image.Grid, head, spacing));
+        points = Array.ConvertAll(indices, index => image.Grid.Affine.Map(index) - head.Centre);
+        values = Array.ConvertAll(indices, index => blurred.Sample(index, out _));
+    }
 
-        // Interpolation smooths noise least at voxel centres, which would bias the fit towards half-voxel shifts. Scattering
-        // the sample points removes that bias.
+    /// <summary>The blur that the moving image needs, in millimetres.</summary>
+    public double Fwhm { get; }
+
+    /// <summary>
+    /// The voxel indices of points in and around the head. Interpolation smooths noise least at voxel centres, which would bias
+    /// a fit towards half-voxel shifts. Scattering the points removes that bias.
+    /// </summary>
+    public static Position[] SamplePoints(Grid grid, HeadOutline head, double spacing)
+    {
+        var random = new SplitMix64(1);
         IEnumerable<Func<double>> Along(int size, double voxel)
         {
             var step = Math.Min(spacing * head.Scale / voxel, (size - 1) / 4.0);
@@ -52,7 +68,7 @@ internal sealed class RegistrationLevel
                 .Select(k => (Func<double>)(() => step * (k + random.NextUniform())));
         }
 
-        Position[] indices =
+        return
         [
             .. from z in Along(grid.SizeZ, grid.VoxelSize.Z)
             from y in Along(grid.SizeY, grid.VoxelSize.Y)
@@ -61,12 +77,12 @@ internal sealed class RegistrationLevel
             where IsWellInside(grid, index) && head.IsNear(grid.Affine.Map(index))
             select index,
         ];
-        points = Array.ConvertAll(indices, index => grid.Affine.Map(index) - head.Centre);
-        values = Array.ConvertAll(indices, index => blurred.Sample(index, out _));
     }
 
-    /// <summary>The blur that the moving image needs, in millimetres.</summary>
-    public double Fwhm { get; }
+    /// <summary>How far a velocity field moves the surface of a head that is centred on the origin, at most.</summary>
+    public static double Length(Affine velocity, HeadOutline head) =>
+        velocity.Origin.Length
+        + (head.Radius * (velocity.StepX.Length + velocity.StepY.Length + velocity.StepZ.Length));
 
     /// <summary>The velocity fields of rigid motion on a grid: six, or the three that keep a single slice in its plane.</summary>
     public static Affine[] RigidFreedoms(Grid grid)
@@ -95,6 +111,7 @@ internal sealed class RegistrationLevel
         // From centred millimetres to the moving image's voxel indices.
         var toIndex = moving.Grid.Affine.Inverse().After(start).After(AffineAlgebra.Shift(head.Centre));
         var (misfit, overlap, settled) = (1.0, 0.0, false);
+        var (lowest, lowered) = (double.PositiveInfinity, 0);
         for (var step = 0; step < mostSteps && !settled; step++)
         {
             // The points are chosen before each step, so that its trials are compared on the same ones.
@@ -107,15 +124,14 @@ internal sealed class RegistrationLevel
 
             var (used, project) = (points.Gather(inside), model(values.Gather(inside)));
             (misfit, var velocity) = Direction(moving, toIndex, used, project, freedoms);
-            var length =
-                velocity.Origin.Length
-                + (head.Radius * (velocity.StepX.Length + velocity.StepY.Length + velocity.StepZ.Length));
+            var length = Length(velocity, head);
             if (!double.IsFinite(length))
             {
                 misfit = 1;
                 break;
             }
 
+            (lowest, lowered) = misfit < (1 - LeastProgress) * lowest ? (misfit, step) : (lowest, lowered);
             settled = true;
             for (
                 var share = Math.Min(1, head.Radius / 2 / length);
@@ -126,7 +142,7 @@ internal sealed class RegistrationLevel
                 var trial = toIndex.After(default(Affine).Plus(share, velocity).Exp());
                 if (Misfit(Array.ConvertAll(used, point => moving.Sample(trial.Map(point), out _)), project) < misfit)
                 {
-                    (toIndex, settled) = (trial, false);
+                    (toIndex, settled) = (trial, step - lowered >= Patience);
                     break;
                 }
             }
@@ -141,7 +157,7 @@ internal sealed class RegistrationLevel
     }
 
     /// <summary>The outermost voxels are blurred with their own mirror image, so they are left out where enough remain.</summary>
-    private static bool IsWellInside(Grid grid, Position index)
+    public static bool IsWellInside(Grid grid, Position index)
     {
         static bool Within(double x, int size) =>
             size == 1 || (size < 10 ? x >= 0 && x <= size - 1 : x >= 1 && x <= size - 2);

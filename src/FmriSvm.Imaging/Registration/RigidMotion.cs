@@ -10,7 +10,8 @@ namespace FmriSvm.Imaging.Registration;
 /// <param name="Rotation">In radians.</param>
 public readonly record struct RigidMotion(Position Translation, Position Rotation)
 {
-    private const double HeadRadius = 50;
+    /// <summary>Angles count as the arcs that they make on a sphere of this radius in millimetres (Power et al., 2012).</summary>
+    internal const double HeadRadius = 50;
 
     /// <summary>The three shifts and then the three angles.</summary>
     public ImmutableArray<double> Parameters =>

@@ -19,9 +19,6 @@ internal sealed class Projector
     /// <summary>The degrees of freedom that are removed.</summary>
     public int Rank => basis.Length;
 
-    /// <summary>Σ Qₜₖ Qₜ₊₁,ₖ: how much lag-one covariance the projection takes out of white noise.</summary>
-    public double LagOneTrace => basis.Sum(q => Simd.Dot(q.AsSpan(1), q.AsSpan(..^1)));
-
     /// <summary>Gram-Schmidt, with each regressor projected twice to keep the basis orthogonal.</summary>
     public static Projector Of(IEnumerable<double[]> regressors)
     {

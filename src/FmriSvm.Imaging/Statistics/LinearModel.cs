@@ -7,12 +7,12 @@ public sealed class LinearModel
 {
     private readonly Study study;
     private readonly ImmutableArray<DesignMatrix> designs;
-    private readonly ImmutableArray<NoiseModel> noise;
+    private readonly FittedNoise noise;
 
     private LinearModel(
         Study study,
         ImmutableArray<DesignMatrix> designs,
-        Func<IEnumerable<RunFilter>, ImmutableArray<NoiseModel>> fitNoise
+        Func<ImmutableArray<RunFilter>, FittedNoise> fitNoise
     )
     {
         StudyChecks.RequireConsistent(study);
@@ -27,16 +27,15 @@ public sealed class LinearModel
             {
                 Paradigm = new ModelFreeParadigm(),
             },
-            [.. designs.Select(design => design.Split([]))],
-            (_, _) => NoiseModel.White
+            [.. designs.Select(design => design.Split([]))]
         );
         (this.study, this.designs, noise) = (study, designs, fitNoise(whole.Filters));
-        Require.Count(noise.Length, designs.Length, "noise models", "runs");
+        Require.Count(noise.OfRuns.Length, designs.Length, "noise models", "runs");
     }
 
-    /// <summary>Fits a design matrix to each run, whitened by one AR(1) coefficient: the median over its sites' residuals.</summary>
+    /// <summary>Fits a design matrix to each run, with an autoregressive model of each site's own noise.</summary>
     public static LinearModel Fit(Study study, ImmutableArray<DesignMatrix> designs, Execution execution) =>
-        new(study, designs, plain => Autoregression.OfRuns(study, plain, execution));
+        new(study, designs, plain => FittedNoise.Of(study, plain, execution));
 
     /// <summary>Fits a design matrix to each run under a given noise model.</summary>
     public static LinearModel Fit(
@@ -47,7 +46,7 @@ public sealed class LinearModel
     )
     {
         execution.Cancellation.ThrowIfCancellationRequested();
-        return new(study, designs, _ => noise);
+        return new(study, designs, _ => FittedNoise.Uniform(study, noise));
     }
 
     /// <summary>The contrast's effect cᵀβ at each site with its variance, and the z of its t test.</summary>
@@ -75,6 +74,6 @@ public sealed class LinearModel
     private Answer Answer(TaskParadigm question, ImmutableArray<RunDesign> tested, Execution execution)
     {
         DesignMatrix.RequireNamed(question.Named, designs.SelectMany(design => design.Names));
-        return new Regression(study with { Paradigm = question }, tested, (run, _) => noise[run]).Answer(execution);
+        return new Regression(study with { Paradigm = question }, tested).Answer(noise, execution);
     }
 }

@@ -1,22 +1,31 @@
-using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Sampling;
-using MathNet.Numerics.IntegralTransforms;
 
 namespace FmriSvm.Imaging.Statistics;
 
 /// <summary>
-/// Made-up references that meet the noise as the real one does but are not tied to the task. Each run's is a course with
-/// random phases on the reference's power spectrum, cleaned like the data. The spectrum is first smoothed over frequency,
-/// or the surrogates of a periodic design would be shifted copies of it. A task's spectrum is taken before the cleaning:
-/// cleaned twice, the surrogates would avoid the noisiest frequencies more than the reference does.
+/// Made-up references that meet the noise as the real one does but are not tied to the task. Each run's is the sum of the
+/// reference's discrete cosines with random signs, cleaned like the data. Noise is nearly independent from one such cosine to the
+/// next, even slow noise in a short run, so it cannot tell the signs apart. Each cosine's power is first shared with those of
+/// nearly its frequency, or the surrogates of a periodic design would be copies of it. A task's cosines are taken before the
+/// cleaning: cleaned twice, the surrogates would avoid the noisiest frequencies more than the reference does.
 /// </summary>
 public static class Surrogates
 {
-    private const double SmoothingBins = 2;
+    // Power is shared under a Gaussian whose standard deviation is this share of the frequency, but at most so many cosines.
+    private const double RelativeWidth = 0.2;
+    private const double LargestWidth = 4;
+
+    /// <summary>
+    /// Where a lag is searched for, each surrogate gets its best of these shifts, in seconds. The response is so smooth that
+    /// nearer ones add little.
+    /// </summary>
+    public static ImmutableArray<double> Shifts { get; } = [0, -4, 4, -8, 8];
 
     /// <summary>Surrogates of unit length.</summary>
     public static ImmutableArray<ImmutableArray<double>> Of(CleanStudy data, int count, ulong seed) =>
@@ -24,8 +33,22 @@ public static class Surrogates
 
     internal static double[][] Draw(CleanStudy data, int count, ulong seed) => Draw(data, count, seed, [0]);
 
-    /// <summary>Each surrogate in turn, rotated in time by each distinct number of volumes that the shifts in seconds round to.</summary>
+    /// <summary>Each surrogate in turn, moved in time by each distinct number of volumes that the shifts in seconds round to.</summary>
     internal static double[][] Draw(CleanStudy data, int count, ulong seed, ImmutableArray<double> shifts)
+    {
+        double[] Model(RunFilter filter, int run) =>
+            data.Study.Paradigm.IsTask ? filter.Response : data.UnitReference[data.VolumesOf(run)];
+        return Draw(data, [.. data.Filters.Select(Model)], count, seed, shifts);
+    }
+
+    /// <summary>The same for the spectrum of any whitened course in each run.</summary>
+    internal static double[][] Draw(
+        CleanStudy data,
+        double[][] models,
+        int count,
+        ulong seed,
+        ImmutableArray<double> shifts
+    )
     {
         Require.AtLeast(shifts.Length, 1, "The number of shifts");
         var tr = data.Study.Runs.Min(run => run.Timing.RepetitionTime);
@@ -34,43 +57,23 @@ public static class Surrogates
             .. shifts.Select(seconds => (int)Math.Round(Require.Finite(seconds, "A shift") / tr)).Distinct(),
         ];
         Require.AtLeast(count, 1, "The number of surrogates");
-        var (random, start, isTask) = (new SplitMix64(seed), 0, data.Study.Paradigm.IsTask);
-        var runs = data
-            .Filters.Select(filter =>
-                (
-                    Filter: filter,
-                    Amplitudes: Amplitudes(
-                        isTask ? filter.Response : data.UnitReference[start..(start += filter.Reference.Length)]
-                    )
-                )
-            )
-            .ToArray();
+        var (random, courses) = (new SplitMix64(seed), new Matrix[models.Length]);
 
         // The runs take their random numbers in the order of their brightness, so that it does not matter how they were listed.
-        var turns = data
-            .Study.Runs.Index()
-            .OrderBy(run => Brightness(run.Item.Series))
-            .Select(run => run.Index)
-            .ToArray();
-        var phases = new double[count][][];
-        for (var s = 0; s < count; s++)
+        foreach (var (r, _) in data.Study.Runs.Index().OrderBy(run => Brightness(run.Item.Series)))
         {
-            phases[s] = new double[runs.Length][];
-            foreach (var r in turns)
-            {
-                phases[s][r] = Array.ConvertAll(new double[runs[r].Amplitudes.Length / 2], _ =>
-                    2 * Math.PI * random.NextUniform()
-                );
-            }
+            courses[r] = WithRandomSigns(models[r], count, random);
         }
 
-        Matrix[] courses = [.. runs.Select((run, r) => Waves(run.Amplitudes, Array.ConvertAll(phases, own => own[r])))];
+        // Cleaning may leave nothing of a surrogate, as of a reference.
+        static double[] Unit(double[] course) => Projector.Norm(course) > 0 ? Projector.Unit(course) : course;
         return
         [
             .. from s in Enumerable.Range(0, count)
             from step in steps
-            select Projector.Unit([
-                .. runs.Zip(courses, (run, own) => run.Filter.Project(Rotated(own.Columns[s], step)))
+            select Unit([
+                .. data
+                    .Filters.Zip(courses, (filter, own) => filter.Project(Moved(own.Columns[s], step)))
                     .SelectMany(part => part),
             ]),
         ];
@@ -79,60 +82,68 @@ public static class Surrogates
     private static double Brightness(TimeSeries run) =>
         Enumerable.Range(0, run.VoxelCount).Sum(site => (double)run[site][0]);
 
-    private static double[] Rotated(double[] course, int step)
+    /// <summary>The course some volumes later. Beyond its ends, a sum of discrete cosines continues as its mirror image.</summary>
+    private static double[] Moved(double[] course, int step)
     {
-        var cut = ((-step % course.Length) + course.Length) % course.Length;
-        return [.. course.AsSpan(cut), .. course.AsSpan(0, cut)];
+        var (moved, period) = (new double[course.Length], 2 * course.Length);
+        for (var t = 0; t < moved.Length; t++)
+        {
+            var phase = (((t - step) % period) + period) % period;
+            moved[t] = course[Math.Min(phase, period - 1 - phase)];
+        }
+
+        return moved;
     }
 
-    private static double[] Amplitudes(double[] reference)
+    /// <summary>Courses Σₖ ±aₖ cos(πk(t + ½) / n) over k = 1 … n − 1, all from one matrix product. The aₖ come from the model's own.</summary>
+    private static Matrix WithRandomSigns(double[] model, int count, SplitMix64 random)
     {
-        var spectrum = Array.ConvertAll(reference, value => new Complex(value, 0));
-        Fourier.Forward(spectrum);
-        var (n, reach) = (spectrum.Length, (int)(4 * SmoothingBins));
-        double Smoothed(int k) =>
-            Enumerable
-                .Range(-reach, (2 * reach) + 1)
-                .Sum(d =>
-                    Math.Exp(-d * d / (2 * SmoothingBins * SmoothingBins))
-                    * Math.Pow(spectrum[(((k + d) % n) + n) % n].Magnitude, 2)
-                );
-        return [.. Enumerable.Range(0, n).Select(k => Math.Sqrt(Smoothed(k)))];
+        var n = model.Length;
+        double[] table = [.. Enumerable.Range(0, 4 * n).Select(angle => Math.Cos(Math.PI * angle / (2 * n)))];
+        void Cosine(int k, Span<double> values)
+        {
+            for (int t = 0, angle = k; t < n; t++, angle += angle + (2 * k) < 4 * n ? 2 * k : (2 * k) - (4 * n))
+            {
+                values[t] = table[angle];
+            }
+        }
+
+        var (powers, cosine) = (new double[n], new double[n]);
+        for (var k = 1; k < n; k++)
+        {
+            Cosine(k, cosine);
+            Share(Math.Pow(Simd.Dot(cosine, model) / n, 2), k, powers);
+        }
+
+        var coefficients = Array.ConvertAll(powers, power =>
+            Array.ConvertAll(new double[count], _ => ((2 * random.NextIndex(2)) - 1) * Math.Sqrt(power))
+        );
+        return Products.SumOfOuterProducts(
+            n,
+            Cosine,
+            count,
+            (k, values) => coefficients[k].CopyTo(values),
+            n,
+            Execution.Sequential
+        );
     }
 
-    /// <summary>
-    /// For each list of phases φ, the course Σₖ aₖ cos(2πkt / n + φₖ) / √n over k = 1 … n / 2. All are one matrix product of
-    /// the cosines and sines with their coefficients. Math.NET's inverse transform, called for each course, is several times
-    /// slower: for 253 surrogates of 121 volumes it takes 22 ms against 2, in a map that takes 140 ms in all.
-    /// </summary>
-    private static Matrix Waves(double[] amplitudes, double[][] phases)
+    /// <summary>Adds the power of the k-th cosine to those around it.</summary>
+    private static void Share(double power, int k, double[] powers)
     {
-        var n = amplitudes.Length;
-        double[][] tables =
+        var width = Math.Min(LargestWidth, RelativeWidth * k);
+        var (first, last) = (k - (int)(3 * width), Math.Min(powers.Length - 1, k + (int)(3 * width)));
+        double[] weights =
         [
-            [.. Enumerable.Range(0, n).Select(t => Math.Cos(2 * Math.PI * t / n) / Math.Sqrt(n))],
-            [.. Enumerable.Range(0, n).Select(t => -Math.Sin(2 * Math.PI * t / n) / Math.Sqrt(n))],
+            .. Enumerable
+                .Range(first, last - first + 1)
+                .Select(j => Math.Exp(-(j - k) * (j - k) / (2 * width * width))),
         ];
-
-        // The terms alternate between the cosine and the sine of each frequency k.
-        void Wave(int term, Span<double> values)
-        {
-            for (int t = 0, k = 1 + (term / 2), angle = 0; t < n; t++, angle += angle + k < n ? k : k - n)
-            {
-                values[t] = tables[term % 2][angle];
-            }
-        }
-
-        void Coefficients(int term, Span<double> values)
-        {
-            for (var s = 0; s < values.Length; s++)
-            {
-                values[s] =
-                    amplitudes[1 + (term / 2)]
-                    * (term % 2 == 0 ? Math.Cos(phases[s][term / 2]) : Math.Sin(phases[s][term / 2]));
-            }
-        }
-
-        return Products.SumOfOuterProducts(n, Wave, phases.Length, Coefficients, 2 * (n / 2), Execution.Sequential);
+        TensorPrimitives.MultiplyAdd<double>(
+            weights,
+            power / weights.Sum(),
+            powers.AsSpan(first, weights.Length),
+            powers.AsSpan(first, weights.Length)
+        );
     }
 }

@@ -29,6 +29,12 @@ public sealed record Citation(string InText, string Reference)
             "Kriegeskorte N, Goebel R, Bandettini P (2006). Information-based functional brain mapping. PNAS 103:3863–3868."
         );
 
+    internal static Citation Worsley { get; } =
+        new(
+            "Worsley et al., 2002",
+            "Worsley KJ, Liao CH, Aston J, Petre V, Duncan GH, Morales F, Evans AC (2002). A general statistical analysis for fMRI data. NeuroImage 15:1–15."
+        );
+
     internal static Citation Lss { get; } =
         new(
             "Mumford et al., 2012",

@@ -154,19 +154,27 @@ internal static class Simd
         }
     }
 
-    /// <summary>x[t] −= weight · x[t − 1] for t ≥ 1, all from the old values.</summary>
-    public static void SubtractPrevious(Span<double> x, double weight)
+    /// <summary>xₜ −= w₁xₜ₋₁ + … + wₚxₜ₋ₚ for t ≥ p, in place. It runs backwards, so that it reads only values that are still unchanged.</summary>
+    public static void SubtractPrevious(Span<double> x, ReadOnlySpan<double> weights)
     {
-        var end = x.Length;
-        for (; end > Width; end -= Width)
+        var t = x.Length;
+        for (; t - Width >= weights.Length; t -= Width)
         {
-            var current = x[(end - Width)..];
-            (new Vector<double>(current) - (weight * new Vector<double>(x[(end - Width - 1)..]))).CopyTo(current);
+            var sum = new Vector<double>(x[(t - Width)..]);
+            for (var j = 0; j < weights.Length; j++)
+            {
+                sum -= weights[j] * new Vector<double>(x[(t - Width - 1 - j)..]);
+            }
+
+            sum.CopyTo(x[(t - Width)..]);
         }
 
-        for (var t = end - 1; t > 0; t--)
+        while (--t >= weights.Length)
         {
-            x[t] -= weight * x[t - 1];
+            for (var j = 0; j < weights.Length; j++)
+            {
+                x[t] -= weights[j] * x[t - 1 - j];
+            }
         }
     }
 

@@ -88,11 +88,6 @@ internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template
         var dataset = BidsDataset.Open(level.Selection with { PrefersSurfaces = !files.Surfaces.IsEmpty });
         var events = new UsableEvents(dataset, files);
         var scans = BidsScan.Of(events, provenance);
-        if (!dataset.IsPreprocessed && !files.Preprocessing.Realign)
-        {
-            provenance.Note("These are raw scans. Unless their motion has been corrected, give --realign.");
-        }
-
         var obstacles = (model?.Tests ?? []).Select(test => test.Obstacle).OfType<string>();
         provenance.Note(obstacles.Select(cause => $"The group level will refuse a test. {cause}"));
         return (level, events, scans);

@@ -6,6 +6,7 @@ using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Scans;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
@@ -22,6 +23,8 @@ namespace FmriSvm.Workflows.Decoding;
 /// </param>
 public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditions) : IRecorded
 {
+    internal const double UsualDelay = 5;
+
     /// <summary>The conditions to tell apart. Weights are positive for the first.</summary>
     public ImmutableArray<string> Conditions
     {
@@ -39,8 +42,11 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
     /// <summary>Kernel CCA's second view; null for the conditions themselves.</summary>
     public StimulusSource? Stimuli { get; init; }
 
-    /// <summary>A volume belongs to the event this many seconds before it: by default, about when the response peaks.</summary>
-    public double Delay { get; init; } = 5;
+    /// <summary>
+    /// A volume belongs to the event this many seconds before it. Null searches for the lag of the onsets, and then takes the
+    /// time at which a response peaks.
+    /// </summary>
+    public double? Delay { get; init; }
 
     /// <summary>What a fold holds out; null for a run, or for blocks where there is one run, or for a tenth of a large study.</summary>
     public LeaveOut? LeaveOut { get; init; }
@@ -82,6 +88,13 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
     /// <summary>An image of regions, each of which is decoded and tested; with no <see cref="Permutations"/>, by 99.</summary>
     public string? Atlas { get; init; }
 
+    /// <summary>A searchlight's tables and picture leave out clusters of fewer sites.</summary>
+    public int MinCluster
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, "The least size of a cluster");
+    } = 1;
+
     /// <summary>The family-wise level at which the permutations mark spheres and regions.</summary>
     public double Alpha
     {
@@ -112,11 +125,11 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         };
         using var folder = ResultFolder.Open(outputFolder, "decode");
         var provenance = new Provenance();
-        var data = job.Load(provenance, execution);
+        var data = FailedRegistration.Picturing(outputFolder, () => job.Load(provenance, execution), execution);
         var found = Analyse(data, execution);
 
         // The summary and the report state what was chosen where the job left a choice.
-        job = job with { LeaveOut = found.LeaveOut, Conditions = data.Study.Conditions };
+        job = job with { LeaveOut = found.LeaveOut, Conditions = data.Study.Conditions, Delay = Delay ?? UsualDelay };
         return job.Save(data, found, folder, provenance, execution);
     }
 

@@ -24,7 +24,8 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
     public void Write(ResultFolder folder, JsonObject summary, Execution execution)
     {
         execution.Begin("Writing the report");
-        var runs = data.Scans is null ? null : new RunSections(data.Scans);
+        var runs = data.Scans is null ? null : new RunSections(data.Scans, data.Lag);
+        var methods = text.Methods();
         var searchlight = result.Map is null ? null : new SearchlightSection(data, result.Map);
         var page = new Page(
             $"{Prose.Quoted(job.Target is null ? names : [job.Target])}, in {Words.Runs(job.Files)}, decoded by the method {job.Method.Name}",
@@ -40,13 +41,14 @@ internal sealed class DecodeReport(DecodeJob job, DecodingData data, DecodeResul
                 runs?.Design(names.Contains, []),
                 runs?.Motion(job.Files.CensorAbove),
                 runs?.Normalisation(folder),
-                text.Methods().ToSection(summary),
+                methods.ToSection(summary),
             ]
         )
         {
             Index = job.Index,
         };
         page.Write(folder["report.html"], Summary.Version);
+        methods.Write(folder);
     }
 
     private string OfWholeMask(string title) =>

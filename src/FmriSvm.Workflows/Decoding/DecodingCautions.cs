@@ -9,6 +9,8 @@ internal static class DecodingCautions
     // Below this correlation with the classes, the first component is mostly about something else.
     private const double WeakClassCorrelation = 0.7;
 
+    private const double SmallP = 0.001;
+
     public static IEnumerable<string> Of(DecodeJob job, DecodingData data, DecodingResult result)
     {
         var (study, site) = (data.Study, data.Space.Site);
@@ -41,6 +43,17 @@ internal static class DecodingCautions
             );
         }
 
+        var permutations = result.Regions?.PermutedMaxima.Length ?? job.Permutations;
+        if (
+            permutations > 0
+            && Controls.LeastP(study) is var floor
+            && floor > Math.Max(SmallP, 1.0 / (1 + permutations))
+        )
+        {
+            yield return Invariant(
+                $"There are too few distinct permutations for a small p: about 1 in {1 / floor:0} gives the true labels back, so p can hardly fall below {floor:G2}, however well the data decode. That takes more runs, or more blocks in each."
+            );
+        }
         if (job.Method is KccaDecoding { Components: { } wanted } && result.Maps.Components.Length < wanted)
         {
             yield return Invariant(

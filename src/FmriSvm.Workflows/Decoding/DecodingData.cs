@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Calibration;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Images;
@@ -23,6 +24,9 @@ internal sealed record DecodingData(
     LoadedStudy? Scans
 )
 {
+    /// <summary>The shift of the onsets at which the samples were taken.</summary>
+    public Lag Lag { get; init; } = Lag.None;
+
     /// <summary>The region of each site; null without an atlas.</summary>
     public Parcellation? Atlas { get; init; }
 

@@ -143,7 +143,7 @@ internal sealed class DecodingFiles(DecodeJob job, DecodingData data, DecodeResu
             ("block", k => samples[k].Volume.Block + 1),
             ("volume", k => data.StoredVolume(k)),
             // Onsets are written as the events had them, so that the two tables can be joined.
-            ("onset", k => samples[k].Volume.Onset - job.Files.Events.OnsetShift),
+            ("onset", k => samples[k].Volume.Onset - job.Files.Events.OnsetShift - data.Lag.Seconds),
             ("condition", k => names[samples[k].Volume.Stimulation.Class]),
         ];
         var target = usual.Any(column => Table.SameName(job.Target ?? "", column.Name ?? "")) ? null : job.Target;

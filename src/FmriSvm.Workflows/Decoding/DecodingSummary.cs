@@ -35,6 +35,7 @@ internal static class DecodingSummary
         summary["voxels"] = study.VoxelCount;
         summary["excludedVoxels"] = data.ExcludedVoxels;
         summary["tr"] = data.Scans?.Study.Runs[0].Timing.RepetitionTime;
+        summary["measures"] = new JsonObject { ["lag"] = data.Lag.Seconds };
         summary["finalFit"] = result.Maps.Fit.Canonical is { } fit
             ? new JsonObject
             {

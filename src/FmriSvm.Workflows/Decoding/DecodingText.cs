@@ -131,6 +131,8 @@ internal sealed class DecodingText(DecodeJob job, DecodingData data, DecodeResul
                 $"Each trial's response was estimated by least squares in a model of its own (LSS; {Citation.Lss}), with SPM's canonical haemodynamic response, one regressor for all other decoded trials, and one for each other condition."
             );
             text.SayEvents(job.Files, scans);
+            text.Say(data.Lag.Sentences);
+            text.SayIf(!data.Lag.Shifts.IsEmpty, $"That search did not see the labels.");
         }
 
         text.SayIf(

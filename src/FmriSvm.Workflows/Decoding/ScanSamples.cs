@@ -1,9 +1,12 @@
+using FmriSvm.Imaging.Calibration;
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Stimuli;
 using FmriSvm.IO.Tables;
+using FmriSvm.Learning.Graphs;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Decoding;
@@ -25,7 +28,19 @@ internal static class ScanSamples
                 ? new TaskParadigm { Conditions = job.Conditions }
                 : new ModelFreeParadigm();
         var options = files.Events with { ClaimedColumns = job.Target is { } target ? [target] : [] };
-        var loaded = StudyReader.Load(files with { Paradigm = paradigm, Events = options }, job.Conditions, execution);
+
+        // Realignment lays all runs on the first, which is right for one head only.
+        var steps = job.Subjects.Distinct().Count() > 1 ? files.Preprocessing.AsAsked : files.Preprocessing;
+        var loaded = StudyReader.Load(
+            files with
+            {
+                Paradigm = paradigm,
+                Events = options,
+                Preprocessing = steps,
+            },
+            job.Conditions,
+            execution
+        );
         provenance.Read(loaded.Inputs, loaded.Findings);
 
         Row[][] rows =
@@ -48,11 +63,23 @@ internal static class ScanSamples
 
         var shown = StimulusSource.Names(rows.SelectMany(own => own).Select(row => row.Stimulus));
         var stimuli = job.UsesStimuli ? job.Stimuli?.Load(shown, job.RandomSeed, provenance, execution) : null;
+
+        // Without a mesh no vertex has neighbours, and the search does without its smoothing.
+        var searched = loaded.Space.Grid.Layout is { HasMeshes: false }
+            ? loaded.Study with
+            {
+                Domain = Domain.Of(Graph.Create(loaded.Mask.Count, _ => [])),
+            }
+            : loaded.Study;
+        var lag = job.Delay is null
+            ? LagSearch.Blind(searched, e => conditions.Contains(e.Condition), execution)
+            : Lag.None;
+        provenance.Note(lag.Warnings);
         execution.Begin(job.Samples == SampleKind.Trials ? "Estimating the trials" : "Cleaning the runs");
         var sampler = new Sampler(conditions)
         {
             Kind = job.Samples,
-            Delay = job.Delay,
+            Delay = job.Delay ?? DecodeJob.UsualDelay,
             Drift = files.Drift,
         };
         DecodingRun Sample(Run run, int r) =>
@@ -63,7 +90,7 @@ internal static class ScanSamples
                 job.Target is null ? null : Array.ConvertAll(rows[r], row => row.Target),
                 execution
             );
-        ImmutableArray<DecodingRun> runs = [.. loaded.Study.Runs.Select(Sample)];
+        ImmutableArray<DecodingRun> runs = [.. lag.Apply(loaded.Study).Runs.Select(Sample)];
         provenance.Note(runs.Zip(files.Runs, Cautions).SelectMany(cautions => cautions));
         if (job.Target is not null && runs.All(run => run.Volumes.IsEmpty))
         {
@@ -76,7 +103,7 @@ internal static class ScanSamples
             job.Samples == SampleKind.Volumes
                 ? new(conditions, runs, stimuli)
                 : DecodingStudy.OfEstimates(conditions, runs, stimuli, execution);
-        return new(study, runs, loaded.Space, loaded.Mask, loaded.Mean, loaded.ExcludedVoxels, loaded);
+        return new(study, runs, loaded.Space, loaded.Mask, loaded.Mean, loaded.ExcludedVoxels, loaded) { Lag = lag };
     }
 
     /// <summary>Only the events that are decoded need a stimulus.</summary>

@@ -30,7 +30,10 @@ internal sealed class SearchlightMap
         };
         Map = IsTested ? Map with { Images = Map.Images.Add(Significance.FamilywiseP, scores.FamilywisePValues) } : Map;
         var (domain, highest) = (data.Mask.Domain, scores.Scores.Max());
-        Table = new(data.Space, domain, Map, IsTested ? Cluster.On(domain, Map) : []) { Regions = data.Atlas };
+        Table = new(data.Space, domain, Map, IsTested ? Cluster.On(domain, Map) : [], job.MinCluster)
+        {
+            Regions = data.Atlas,
+        };
         Best = Cluster
             .On(domain, Map with { Active = ImmutableArray.CreateRange(scores.Scores, score => score == highest) })[0]
             .PeakSite;

@@ -38,7 +38,14 @@ internal sealed class SearchlightSection(DecodingData data, SearchlightMap searc
             );
         return MapSections.Map(
             "Searchlight",
-            new Overlay(data.Space, data.Background, data.Mask, map.Score, map.Active, map.ScoreName)
+            new Overlay(
+                data.Space,
+                data.Background,
+                data.Mask,
+                map.Score,
+                passes ? searchlight.Table.Listed : map.Active,
+                map.ScoreName
+            )
             {
                 Coordinates = CoordinateSystem.Of(data.Space, summary),
             },

@@ -29,6 +29,8 @@ internal sealed record ContrastSet(ImmutableArray<string?> Names, string Source,
         "voxels",
         "excludedVoxels",
         "tr",
+        "highPass",
+        "realigned",
         "runs",
         "registration",
     ];

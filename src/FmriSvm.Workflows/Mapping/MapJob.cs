@@ -5,6 +5,7 @@ using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Scans;
 using FmriSvm.Workflows.Studies;
 
 namespace FmriSvm.Workflows.Mapping;
@@ -24,6 +25,13 @@ public sealed record MapJob(StudyFiles Files) : IRecorded
 
     /// <summary>An image of regions that names the clusters.</summary>
     public string? Atlas { get; init; }
+
+    /// <summary>Tables and pictures leave out clusters of fewer sites. The images keep them.</summary>
+    public int MinCluster
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, "The least size of a cluster");
+    } = 1;
 
     /// <summary>Maps the mean trial in place of the runs.</summary>
     public bool AverageTrials { get; init; }
@@ -47,7 +55,7 @@ public sealed record MapJob(StudyFiles Files) : IRecorded
     {
         CheckParameters();
         using var folder = ResultFolder.Open(outputFolder, "map");
-        var subject = SubjectFolder.Load(this, execution);
+        var subject = FailedRegistration.Picturing(outputFolder, () => SubjectFolder.Load(this, execution), execution);
         var analysis = new SubjectAnalysis(Method)
         {
             TwoSided = TwoSided,

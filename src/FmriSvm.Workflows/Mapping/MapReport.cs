@@ -37,7 +37,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult fo
             loaded.Mean,
             loaded.Mask,
             TwoSided.SignedScore(map),
-            map.Active,
+            result.Listed,
             map.ScoreName,
             job.TwoSided && !isFTest,
             seed: (study.Paradigm as SeedParadigm)?.Seed
@@ -63,8 +63,8 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult fo
         ];
         var page = new Page(
             $"{question}, in {Words.Runs(job.Files)}, mapped by the method {found.MethodName}",
-            $"{question}: {MapSections.Finding(marked, map, result.Clusters, overlay)}",
-            map.Warnings.Except(found.Advice),
+            $"{found.Caveat} {question}: {MapSections.Finding(marked, map, result.Clusters, overlay, result.MinCluster)}".TrimStart(),
+            map.Warnings.Except(found.Advice).Where(warning => warning != found.Caveat),
             [
                 MapSections.WhyEmpty(overlay, map, WhyEmpty(), [.. found.Advice]),
                 MapSections.Map(
@@ -107,7 +107,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult fo
         {
             var (k, course) = numbered;
             var name = result.Clusters.IsEmpty
-                ? $"The strongest {site.One}, which is not marked"
+                ? $"The strongest {site.One}{(map.ActiveCount == 0 ? ", which is not marked" : "")}"
                 : Invariant($"Cluster {k + 1}");
             var chart = runs.Over(
                     name,
@@ -145,12 +145,8 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult fo
     private MethodsParagraph Methods()
     {
         var text = new MethodsParagraph();
-        text.SayData(job.Files, loaded);
-        text.SayReference(job.Files, loaded, study.Paradigm);
-        foreach (var sentence in found.Sentences)
-        {
-            text.Say(sentence);
-        }
+        text.SayDesign(job.Files, loaded, study);
+        text.Say(found.Sentences);
 
         text.SayAtlas(job.Atlas);
         return text;

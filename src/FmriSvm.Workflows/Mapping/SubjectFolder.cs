@@ -5,6 +5,7 @@ using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
+using FmriSvm.Workflows.Scans;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 using FmriSvm.Workflows.Tables;
@@ -20,8 +21,6 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
 {
     private const string Mean = "mean";
 
-    // Framewise displacement, in millimetres.
-    private const double MuchMotion = 0.5;
     private const int FewVoxels = 100;
 
     public static SubjectFolder Load(MapJob job, Execution execution)
@@ -51,6 +50,7 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
     public MapResult Save(ImmutableArray<SubjectResult> results, ResultFolder root, Execution execution)
     {
         var registration = Loaded.Preprocessed.Save(root, execution);
+        DesignTables.Write(root, Loaded, results[0].Study);
         var set = new ContrastSet(
             [.. Loaded.Questions.Select(question => question.Name)],
             $"in {Words.Runs(Job.Files)}",
@@ -88,18 +88,20 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
         {
             Warnings =
             [
+                .. new[] { found.Caveat }.OfType<string>(),
                 .. Loaded.Findings,
                 .. map.Warnings,
                 .. found.Advice,
                 .. SolverWarnings.Of(map.Solvers.Select(solver => solver.Status)),
             ],
         };
-        var result = new MapResult(map, found.Clusters) { Motion = Loaded.Preprocessed.Motion, Site = space.Site };
-        var table = new ClusterTable(space, found.Study.Domain, map, found.Clusters)
+
+        var table = new ClusterTable(space, found.Study.Domain, map, found.Clusters, Job.MinCluster)
         {
             Effect = answer?.Effect ?? [],
             Regions = Regions,
         };
+        var result = new MapResult(map, found.Clusters) { Motion = Loaded.Preprocessed.Motion, Site = space.Site };
         execution.Begin("Writing the results");
         MapFiles.WriteImages(
             folder,
@@ -132,27 +134,31 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
     /// <summary>What may have emptied a map: the analysis's causes, and those that only the files show.</summary>
     private ImmutableArray<string> Advice(SubjectResult found)
     {
-        var jumps = Loaded.Runs.SelectMany(run => run.FramewiseDisplacement).Count(move => move > MuchMotion);
+        var jumps = Loaded
+            .Runs.SelectMany(run => run.FramewiseDisplacement)
+            .Count(move => move > MotionWarnings.Restless);
         string?[] causes =
         [
             .. found.Advice,
             Job.Files.CensorAbove is null && jumps > 0.05 * Loaded.Runs.Sum(run => run.Volumes.Count)
                 ? Invariant(
-                    $"The head moved more than {MuchMotion} mm in {jumps} volumes. --censor-fd and motion confounds help."
+                    $"The head moved more than {MotionWarnings.Restless} mm in {jumps} volumes. --censor-fd may help."
                 )
                 : null,
             Job.Files.Mask is not null && Loaded.Mask.Count < FewVoxels
                 ? $"The mask has only {Loaded.Space.Site.Count(Loaded.Mask.Count)}. Check that it covers the region."
                 : null,
         ];
-        return
-        [
-            .. causes
-                .OfType<string>()
-                .DefaultIfEmpty(
-                    "Nothing in the design or the data points to a mistake. The response may be too weak for this much data: add runs, or combine subjects with fmrisvm group --method glm, which also uses empty maps."
-                ),
-        ];
+        return found.Caveat is not null
+            ? [.. causes.OfType<string>()]
+            :
+            [
+                .. causes
+                    .OfType<string>()
+                    .DefaultIfEmpty(
+                        "Nothing in the design or the data points to a mistake. The response may be too weak for this much data: add runs, or combine subjects with fmrisvm group --method glm, which also uses empty maps."
+                    ),
+            ];
     }
 
     private JsonObject Summarise(SubjectResult found, MapResult result, JsonObject? registration)
@@ -181,6 +187,8 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
             ["activeVoxels"] = result.Map.ActiveCount,
             ["clusters"] = result.Clusters.Length,
             ["tr"] = found.Study.Runs[0].Timing.RepetitionTime,
+            ["highPass"] = found.Study.Drift.CutoffSeconds,
+            ["realigned"] = Loaded.Preprocessed.Steps.Realign == true,
             ["converged"] = result.Converged,
             ["warnings"] = Summary.Describe(result.Map.Warnings),
             ["scoreName"] = result.Map.ScoreName,

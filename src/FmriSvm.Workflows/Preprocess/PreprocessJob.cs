@@ -35,7 +35,13 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
     JsonSerializerContext IRecorded.Json => PreprocessJson.Default;
 
     /// <summary>Does the work and returns the warnings. The folder changes only if all of it succeeds.</summary>
-    public ImmutableArray<string> Run(string outputFolder, Execution execution)
+    public ImmutableArray<string> Run(string outputFolder, Execution execution) =>
+        (this with { Files = Files with { Preprocessing = Files.Preprocessing.AsAsked } }).RunAsAsked(
+            outputFolder,
+            execution
+        );
+
+    private ImmutableArray<string> RunAsAsked(string outputFolder, Execution execution)
     {
         if (Files.Runs.Length != 1 || (Files.Preprocessing.IsEmpty && !Denoise && !Cleans))
         {
@@ -49,15 +55,21 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
         var provenance = new Provenance();
         var image = provenance.Open(Files.Runs[0].Bold, Files.Transform);
         DenoisedRuns.Refuse(image);
-        var (done, timing, slices) =
-            Denoise || Cleans ? InMask(folder, provenance, execution) : Whole(image, folder, provenance, execution);
+        var (done, timing, slices) = FailedRegistration.Picturing(
+            outputFolder,
+            () =>
+                Denoise || Cleans ? InMask(folder, provenance, execution) : Whole(image, folder, provenance, execution),
+            execution
+        );
 
         execution.Begin("Writing the results");
         NiftiWriter.Write(
             folder["bold.nii.gz"],
             done.Runs[0],
             timing?.RepetitionTime ?? 0,
-            Denoise ? DenoisedRuns.Mark : ""
+            Denoise ? DenoisedRuns.Mark
+                : done.Steps.Realign == true || image.Header?.Descrip == RawRuns.RealignedMark ? RawRuns.RealignedMark
+                : ""
         );
         if (timing is not null)
         {
@@ -134,7 +146,7 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
         var done = Files.Preprocessing.Apply([raw], Files.Transform, provenance, execution, reference: dummies);
         provenance.Note(
             done.Motion.SelectMany(motion =>
-                MotionWarnings.Of(image.Path, RigidMotion.FramewiseDisplacement(motion), 0, null)
+                MotionWarnings.Of(image.Path, RigidMotion.FramewiseDisplacement(motion), 0, [], areLeftOut: false)
             )
         );
         return (done, timing, slices);
@@ -198,7 +210,8 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
             provenance.Read(found.Sidecars.Paths, found.Findings);
             return found;
         }
-        catch (InvalidInputException unknown) when (Files.RepetitionTime is null && !Files.Preprocessing.SliceTiming)
+        catch (InvalidInputException unknown)
+            when (Files.RepetitionTime is null && Files.Preprocessing.SliceTiming == false)
         {
             provenance.NoteIf(image.VolumeCount > 1, $"The result has no repetition time. {unknown.Message}");
             return null;

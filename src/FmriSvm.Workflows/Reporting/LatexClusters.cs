@@ -116,9 +116,9 @@ internal static partial class LatexClusters
             ? $" Regions are from {Path.GetFileName(path)}."
             : "";
         return table.Clusters.IsEmpty
-            ? $"{asked}: no {table.Space.Site.One} is marked {criterion}."
+            ? $"{asked}: no {(table.All.IsEmpty ? table.Space.Site.One : $"cluster of {table.Space.Site.Count(table.MinCluster)} or more")} is marked {criterion}."
             : Invariant(
-                $"{asked}: clusters marked {criterion}, each with up to {SubPeaks} further peaks at least {Peaks.Apart} mm apart. {positions}{effects}{atlas}"
+                $"{asked}: clusters marked {criterion}, each with up to {SubPeaks} further peaks at least {Peaks.Apart} mm apart. {table.Note} {positions}{effects}{atlas}"
             );
     }
 

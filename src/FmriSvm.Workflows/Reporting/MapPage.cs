@@ -15,8 +15,6 @@ internal sealed record MapPage(Page Page, Overlay Overlay, MethodsParagraph Meth
     public void Write(DraftFolder folder)
     {
         Page.Write(folder["report.html"], Summary.Version);
-        OutputFile.WriteText(folder["methods.txt"], writer =>
-            writer.WriteLine(string.Join("\n\n", Methods.References.Prepend(Methods.Text)))
-        );
+        Methods.Write(folder);
     }
 }

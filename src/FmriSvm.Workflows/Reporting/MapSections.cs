@@ -18,21 +18,31 @@ internal static class MapSections
     private const int ListedClusters = 20;
 
     /// <summary>How many voxels are <paramref name="marked"/>, and where the largest cluster is.</summary>
-    public static string Finding(string marked, BrainMap map, ImmutableArray<Cluster> clusters, Overlay overlay)
+    public static string Finding(
+        string marked,
+        BrainMap map,
+        ImmutableArray<Cluster> clusters,
+        Overlay overlay,
+        int minCluster = 1
+    )
     {
         marked += map.Fdr is { } rate
             ? Invariant($" at a {(map.Evidence is null ? "nominal " : "")}false discovery rate of {100 * rate:0.####}%")
             : "";
         if (clusters is not [var largest, ..])
         {
-            return $"No {overlay.Space.Site.One} is {marked}.";
+            return $"No {overlay.Space.Site.One}{(map.ActiveCount > 0 ? $" in a cluster of {minCluster} or more" : "")} is {marked}.";
         }
+        var within =
+            minCluster > 1
+                ? $"with {Prose.Count(clusters.Length, "cluster")} of {minCluster} or more"
+                : $"in {Prose.Count(clusters.Length, "cluster")}";
 
         var which =
             clusters.Length == 1 ? " that" : $"; the largest has {overlay.Space.Site.Count(largest.Voxels.Length)} and";
         var coordinates = overlay.Coordinates is { } name ? $" in {name}" : "";
         return Invariant(
-            $"{map.ActiveCount:N0} of {map.Active.Length:N0} {overlay.Space.Site.Many} {(map.ActiveCount == 1 ? "is" : "are")} {marked}, in {Prose.Count(clusters.Length, "cluster")}{which} peaks at {Words.Place(overlay.Space, largest.Peak)}{coordinates}."
+            $"{map.ActiveCount:N0} of {map.Active.Length:N0} {overlay.Space.Site.Many} {(map.ActiveCount == 1 ? "is" : "are")} {marked}, {within}{which} peaks at {Words.Place(overlay.Space, largest.Peak)}{coordinates}."
         );
     }
 
@@ -101,7 +111,7 @@ internal static class MapSections
                 : "";
         var notes =
             string.Concat(known.Select(column => meanings.GetValueOrDefault(column.Name)))
-            + (table is null ? "" : " peaks.tsv and clusters.tex list further peaks.");
+            + (table is null ? "" : $" {table.Note} peaks.tsv and clusters.tex list further peaks.");
         var listed = clusters.IsEmpty
             ? default
             : Html.Of($"""<div id="clusters">{rows}</div><p class="note">{cut}{notes}</p>""");

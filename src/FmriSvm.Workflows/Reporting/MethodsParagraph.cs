@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Text;
+using FmriSvm.IO.Files;
 using FmriSvm.Reports.Pages;
 
 namespace FmriSvm.Workflows.Reporting;
@@ -21,6 +22,14 @@ internal sealed class MethodsParagraph
         cited.AddRange(sentence.GetArguments().OfType<Citation>());
     }
 
+    public void Say(IEnumerable<FormattableString> several)
+    {
+        foreach (var sentence in several)
+        {
+            Say(sentence);
+        }
+    }
+
     public void SayIf(bool applies, FormattableString sentence)
     {
         if (applies)
@@ -35,6 +44,12 @@ internal sealed class MethodsParagraph
     /// <summary>The paragraph and its references.</summary>
     public Html ToHtml() =>
         $"""<p class="methods">{Text}</p><ul class="references">{Html.Each(References, paper => $"<li>{paper}</li>")}</ul>""";
+
+    /// <summary>Writes methods.txt.</summary>
+    public void Write(DraftFolder folder) =>
+        OutputFile.WriteText(folder["methods.txt"], writer =>
+            writer.WriteLine(string.Join("\n\n", References.Prepend(Text)))
+        );
 
     /// <summary>The paragraph, its references, and every parameter, measure and input of the summary.</summary>
     public Section ToSection(JsonObject summary)

@@ -103,6 +103,7 @@ internal sealed class RunSections(LoadedStudy loaded, Lag? lag = null)
             return null;
         }
 
+        censorAbove ??= loaded.Runs.All(run => run.Moved.IsEmpty) ? null : MotionWarnings.Jump;
         var chart = Over("Framewise displacement", Axis.Around([0, censorAbove ?? 0, .. known], "Millimetres"))
             .Line("", Ink.Blue, moves);
         chart = censorAbove is { } limit ? chart.Level("censored above", Ink.Orange, limit) : chart;

@@ -1,6 +1,5 @@
 using FmriSvm.Imaging.Analysis;
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Results;
@@ -19,19 +18,21 @@ internal static class StudyText
     public static string Of(StudyFiles files, LoadedStudy loaded, SubjectResult found)
     {
         var text = new MethodsParagraph();
-        text.SayData(files, loaded);
-        text.SayReference(files, loaded, found.Study.Paradigm);
-        foreach (var sentence in CalibratedText.LagSentences(found.Map))
-        {
-            text.Say(sentence);
-        }
-
+        text.SayDesign(files, loaded, found.Study);
+        text.Say(found.Map.Lag?.Sentences ?? []);
         return text.Text;
+    }
+
+    /// <summary>The data and the reference of a study as it was analysed, when its drift had been chosen.</summary>
+    public static void SayDesign(this MethodsParagraph text, StudyFiles files, LoadedStudy loaded, Study analysed)
+    {
+        text.SayData(files with { Drift = analysed.Drift }, loaded);
+        text.SayReference(files, loaded, analysed.Paradigm);
     }
 
     public static void SayData(this MethodsParagraph text, StudyFiles files, LoadedStudy loaded)
     {
-        var (runs, steps, (x, y, z)) = (loaded.Runs, files.Preprocessing, loaded.Space.Grid.VoxelSize);
+        var (runs, steps, (x, y, z)) = (loaded.Runs, loaded.Preprocessed.Steps, loaded.Space.Grid.VoxelSize);
         var (dummies, blank) = (runs.Sum(run => run.DummyVolumes), runs.Sum(run => run.Blank.Length));
         var times = Prose.List(runs.Select(run => run.Timing.RepetitionTime).Distinct());
         text.Say(
@@ -47,7 +48,11 @@ internal static class StudyText
             runs.Any(run => run.Slices == SliceState.Corrected),
             $"Slice timing was corrected to the middle of each volume, by windowed sinc interpolation."
         );
-        text.SayIf(steps.Realign, $"Volumes were rigidly realigned to the first.");
+        text.SayIf(steps.Realign == true, $"Volumes were rigidly realigned to the first.");
+        text.SayIf(
+            steps.Realign == false && runs.Any(run => run.IsRaw),
+            $"{(loaded.Preprocessed.Measured.IsEmpty ? "Volumes" : "The head lay still, so volumes")} were not realigned."
+        );
         text.SayIf(
             steps.Anatomy is not null,
             $"Their mean image, corrected for the coil's bias field, was registered rigidly to the anatomical image {Path.GetFileName(steps.Anatomy)} by mutual information."
@@ -73,8 +78,8 @@ internal static class StudyText
             $"Neighbours, positions and areas came from {Prose.List(files.Surfaces.Select(Path.GetFileName))}."
         );
         text.SayIf(
-            files.CensorAbove is not null,
-            $"Censoring at a framewise displacement of {files.CensorAbove} mm removed {Prose.Count(runs.Sum(run => run.Moved(files.CensorAbove).Length), "volume")}."
+            files.CensorAbove is not null || runs.Any(run => !run.Moved.IsEmpty),
+            $"Censoring at a framewise displacement of {files.CensorAbove ?? MotionWarnings.Jump} mm removed {Prose.Count(runs.Sum(run => run.Moved.Length), "volume")}."
         );
         text.Say($"From each run, {Prose.List(Nuisance(files, loaded))} were regressed out.");
     }
@@ -215,7 +220,7 @@ internal static class StudyText
             DriftModel.Cosine =>
             [
                 "the mean",
-                Invariant($"cosines with periods of {files.Drift.CutoffSeconds} s or more"),
+                Invariant($"cosines with periods of {files.Drift.CutoffSeconds ?? Drift.UsualCutoff} s or more"),
             ],
             DriftModel.Linear => ["the mean", "a linear trend"],
             _ => [$"each {loaded.Space.Site.One}'s mean"],

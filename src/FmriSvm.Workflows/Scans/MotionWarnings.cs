@@ -2,19 +2,40 @@ using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Workflows.Scans;
 
-/// <summary>Warnings about head motion, whether realignment measured it or a table of confounds gave it.</summary>
+/// <summary>Large movements of the head, whether realignment measured them or a table of confounds gave them.</summary>
 internal static class MotionWarnings
 {
-    // Framewise displacements in millimetres: one that is harmful if it is common, and one that is harmful even once.
-    private const double Restless = 0.5;
-    private const double Jump = 1;
+    /// <summary>A framewise displacement, in millimetres, that is harmful if it is common.</summary>
+    public const double Restless = 0.5;
+
+    /// <summary>One that is harmful even once, for realignment does not remove the change of signal that it causes.</summary>
+    public const double Jump = 1;
+
     private const double CommonShare = 0.2;
 
-    /// <summary>The warning for one run, if it needs one: a jump that is censored does not. The displacements start at the stored volume <paramref name="first"/>.</summary>
-    public static IEnumerable<string> Of(string run, ImmutableArray<double> moves, int first, double? censorAbove)
+    /// <summary>The volumes that jumped; but if that is common, only the worst, so that most of the run remains.</summary>
+    public static ImmutableArray<int> Jumps(ImmutableArray<double> moves) =>
+        [.. Above(Jump, moves).OrderByDescending(t => moves[t]).Take((int)(CommonShare * moves.Length)).Order()];
+
+    /// <summary>The volumes that moved more than a limit.</summary>
+    public static ImmutableArray<int> Above(double limit, ImmutableArray<double> moves) =>
+        [.. Enumerable.Range(0, moves.Length).Where(t => moves[t] > limit)];
+
+    /// <summary>The warning for one run, if it needs one.</summary>
+    /// <param name="run">Its name.</param>
+    /// <param name="moves">Its framewise displacements.</param>
+    /// <param name="first">The stored volume at which they start.</param>
+    /// <param name="unmentioned">The volumes that the user asked to censor.</param>
+    /// <param name="areLeftOut">Whether the other jumps are censored too.</param>
+    public static IEnumerable<string> Of(
+        string run,
+        ImmutableArray<double> moves,
+        int first,
+        ImmutableArray<int> unmentioned,
+        bool areLeftOut
+    )
     {
-        var restless = moves.Count(move => move > Restless);
-        int[] jumps = [.. Enumerable.Range(0, moves.Length).Where(t => moves[t] > Jump && !(moves[t] > censorAbove))];
+        var (restless, jumps) = (Above(Restless, moves).Length, Above(Jump, moves).RemoveRange(unmentioned));
         if (restless > CommonShare * moves.Length)
         {
             yield return Invariant(
@@ -28,8 +49,11 @@ internal static class MotionWarnings
                 jumps.Length > 1
                     ? Invariant($", and by more than {Jump} mm at {Prose.Count(jumps.Length - 1, "other volume")}")
                     : "";
+            var outcome = areLeftOut
+                ? "such volumes are left out"
+                : Invariant($"--censor-fd {Jump} leaves such volumes out of a map");
             yield return Invariant(
-                $"{run}: The head jumped by {moves[largest]:0.0} mm at volume {first + largest} (counted from 0){others}. Realignment does not remove the change of signal that a jump causes; --censor-fd {Jump} leaves such volumes out of a map."
+                $"{run}: The head jumped by {moves[largest]:0.0} mm at volume {first + largest} (counted from 0){others}. Realignment does not remove the change of signal that a jump causes; {outcome}."
             );
         }
     }

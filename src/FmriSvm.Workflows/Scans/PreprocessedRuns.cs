@@ -16,9 +16,10 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
 {
     private const double LittleCoverage = 0.9;
 
-    private static readonly string[] Parameters = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z"];
+    /// <summary>What realignment found in each run; empty if it was not tried or failed. A still head is measured, but not realigned.</summary>
+    public ImmutableArray<MeasuredMotion> Measured { get; init; } = [];
 
-    /// <summary>Each run's motion; empty without realignment.</summary>
+    /// <summary>Each run's motion as it is written; empty likewise.</summary>
     public ImmutableArray<ImmutableArray<RigidMotion>> Motion { get; init; } = [];
 
     /// <summary>The fit to the template, and the two images that it joins.</summary>
@@ -38,14 +39,6 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
         Runs[0].Space.Grid is var grid && Unsmoothed is { } sharp
             ? NearBrain.Of(grid, mean, BrainMask.Compute(grid, [.. sharp.Mean().Select(value => (double)value)]))
             : NearBrain.Of(grid, mean, found);
-
-    /// <summary>The six parameters of run r's motion, if they were asked for as confounds.</summary>
-    public IEnumerable<(string Name, ImmutableArray<double> Values)> MotionConfounds(int r) =>
-        Steps.MotionConfounds
-            ? Parameters.Select(
-                (name, k) => (name, Motion[r].Select(motion => motion.Parameters[k]).ToImmutableArray())
-            )
-            : [];
 
     /// <summary>What the user should know about a normalisation that succeeded.</summary>
     public IEnumerable<string> Doubts()
@@ -71,7 +64,7 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
         {
             TableWriter.Write(
                 folder[Motion.Length == 1 ? "motion.tsv" : Invariant($"motion-{r + 1}.tsv")],
-                [.. Parameters, "framewise_displacement"],
+                [.. ConfoundTable.Motion, "framewise_displacement"],
                 Motion[r]
                     .Zip(displacements[r], (motion, moved) =>
                         motion.Parameters.Add(moved).Select(value => (object?)Math.Round(value, 7))
@@ -81,6 +74,7 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
 
         var summary = new JsonObject
         {
+            ["realigned"] = Steps.Realign,
             ["framewiseDisplacement"] = new JsonArray([
                 .. displacements.Select(moves => new JsonObject
                 {

@@ -3,7 +3,7 @@ using FmriSvm.IO.Images;
 
 namespace FmriSvm.Workflows.Scans;
 
-/// <summary>The steps that come before the mask, in their order: slice timing, realign, normalise, smooth. By default there are none.</summary>
+/// <summary>The steps that come before the mask, in their order: slice timing, realign, normalise, smooth. Unless they are set, the first two are done to raw runs where that is possible.</summary>
 public sealed record Preprocessing
 {
     // The mean of this many volumes shows the head well enough to normalise it.
@@ -13,16 +13,16 @@ public sealed record Preprocessing
     private const int VolumesForOutline = 4;
 
     /// <summary>Resamples each slice at the middle of its volume, by the sidecar's SliceTiming, unless the run is marked as corrected.</summary>
-    public bool SliceTiming { get; init; }
+    public bool? SliceTiming { get; init; }
 
     /// <summary>The subject's own anatomical image. The runs are fitted to it, and go through it to any <see cref="Template"/>.</summary>
     public string? Anatomy { get; init; }
 
-    /// <summary>Moves every volume of every run onto the first run's first.</summary>
-    public bool Realign { get; init; }
+    /// <summary>Moves every volume of every run onto the first run's first. Unless it is set, a still head is left as it is.</summary>
+    public bool? Realign { get; init; }
 
-    /// <summary>Adds the six parameters of realignment to each run's confounds.</summary>
-    public bool MotionConfounds { get; init; }
+    /// <summary>Adds the six parameters of realignment to each run's confounds. Unless it is set, it adds those that move, and large jumps are censored.</summary>
+    public bool? MotionConfounds { get; init; }
 
     /// <summary>The image to normalise to; null to stay on the scan's grid.</summary>
     public string? Template { get; init; }
@@ -37,14 +37,26 @@ public sealed record Preprocessing
         init => field = Require.NonNegative(value, "The smoothing width");
     }
 
-    internal bool IsEmpty => this == new Preprocessing();
+    /// <summary>The steps that were asked for, and none by default.</summary>
+    internal Preprocessing AsAsked =>
+        this with
+        {
+            SliceTiming = SliceTiming == true,
+            Realign = Realign == true || MotionConfounds == true,
+            MotionConfounds = MotionConfounds == true,
+        };
+
+    /// <summary>Whether no step was asked for.</summary>
+    internal bool IsEmpty => AsAsked == new Preprocessing().AsAsked;
 
     internal void CheckParameters()
     {
         Require.Positive(VoxelMillimetres ?? 1, "The voxel size");
-        if ((MotionConfounds && !Realign) || (VoxelMillimetres is not null && Template is null))
+        if ((MotionConfounds, Realign) is (true, false) || (VoxelMillimetres is not null && Template is null))
         {
-            throw new InvalidInputException("--motion-confounds needs --realign, and --voxel-size needs --normalize.");
+            throw new InvalidInputException(
+                "--motion-confounds needs realignment, and --voxel-size needs --normalize."
+            );
         }
     }
 
@@ -62,12 +74,6 @@ public sealed record Preprocessing
         int reference = 0
     )
     {
-        // Slice timing is corrected when a run is opened.
-        if ((this with { SliceTiming = false }).IsEmpty)
-        {
-            return new(this, runs);
-        }
-
         // The template and the anatomy are read before the long steps, so that a bad one is refused at once.
         var anatomy = Anatomy is null ? null : FittedAnatomy.Read(provenance.Open(Anatomy, transform));
         var file = Template is null ? null : provenance.Open(Template, transform);
@@ -79,17 +85,25 @@ public sealed record Preprocessing
             {
                 Grid = VoxelMillimetres is { } size ? Reslicing.WithVoxelSize(file.Space.Grid, size) : file.Space.Grid,
             };
-        var realignment = Realign ? Naming(steady, () => new Realignment(new(own.Grid, steady.Take(1).Mean()))) : null;
-        IEnumerable<ReadOnlyMemory<float>> OnOwnGrid(VolumeSequence run) =>
-            run.Space.Grid.Matches(own.Grid)
-                ? run.Volumes
-                : new Reslicing(run.Space.Grid, own.Grid).Apply(run.Volumes, execution with { Progress = null });
+        var measured = RunMotion.Of(runs, steady, AsAsked.Realign == true ? true : Realign, provenance, execution);
+        var resamples =
+            AsAsked.Realign == true
+            || measured.Any(run => !run.Courses.IsStill)
+            || (!measured.IsEmpty && runs.Any(run => !run.Space.Grid.Matches(own.Grid)));
         ImmutableArray<ImmutableArray<RigidMotion>> motion =
         [
-            .. runs.Select(run => Naming(run, () => realignment?.Estimate(OnOwnGrid(run), execution) ?? [])),
+            .. runs.Select((_, r) => resamples ? measured[r].Motion : []),
         ];
+        var result = new PreprocessedRuns(this with { Realign = resamples }, runs)
+        {
+            Measured = measured,
+            Motion = [.. measured.Select(run => run.Motion)],
+        };
+        if (!resamples && (this with { SliceTiming = false }).IsEmpty)
+        {
+            return result;
+        }
 
-        var result = new PreprocessedRuns(this, runs) { Motion = Realign ? motion : [] };
         var reslicing = new Reslicing(own.Grid, space.Grid) { SmoothingMillimetres = SmoothingMillimetres };
         if (template is not null || anatomy is not null)
         {
@@ -105,13 +119,13 @@ public sealed record Preprocessing
             {
                 Anatomy = anatomy is null
                     ? null
-                    : Naming(steady, () => FittedAnatomy.Of(anatomy, mean, template, execution)),
+                    : FailedRegistration.Naming(steady, () => FittedAnatomy.Of(anatomy, mean, template, execution)),
             };
             if (template is not null)
             {
                 var fit = result.Anatomy is { } through
                     ? Normalisation.Of(through.Scan.ToAnatomy.Inverse().After(through.ResultToAnatomy), mean, template)
-                    : Naming(steady, () => Normalisation.Estimate(mean, template, execution));
+                    : FailedRegistration.Naming(steady, () => Normalisation.Estimate(mean, template, execution));
                 (result, reslicing) = (
                     result with
                     {
@@ -151,18 +165,5 @@ public sealed record Preprocessing
         };
         provenance.Note(result.Doubts());
         return result;
-    }
-
-    /// <summary>Puts the run's name before the message of a failure.</summary>
-    private static T Naming<T>(VolumeSequence run, Func<T> register)
-    {
-        try
-        {
-            return register();
-        }
-        catch (RegistrationFailedException failure)
-        {
-            throw new RegistrationFailedException($"{run.Name}: {failure.Message}");
-        }
     }
 }

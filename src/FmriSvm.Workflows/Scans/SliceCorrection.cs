@@ -16,8 +16,31 @@ internal enum SliceState
 /// <summary>Corrects a run's slice timing if that is wanted and still needed, and otherwise says what the user should know.</summary>
 internal static class SliceCorrection
 {
-    /// <summary>The run's volumes after the dummy ones, and the times for which they then stand, counted from the first stored volume.</summary>
+    /// <summary>The run's volumes after the dummy ones, and the times for which they then stand, counted from the first stored volume. If <paramref name="wanted"/> is null, they are corrected where the sidecar allows it.</summary>
     public static (VolumeSequence Volumes, Timing Timing, SliceState State) Of(
+        VolumeSequence run,
+        RunTiming found,
+        bool? wanted,
+        Provenance provenance
+    )
+    {
+        try
+        {
+            return AsAsked(
+                run,
+                found,
+                wanted ?? new SliceTimes(found.Sidecars) is { Differ: true, AreCorrected: false },
+                provenance
+            );
+        }
+        catch (InvalidInputException unfit) when (wanted is null)
+        {
+            provenance.Note($"{unfit.Message} So slice timing was not corrected.");
+            return (run, found.Timing, SliceState.Uncorrected);
+        }
+    }
+
+    private static (VolumeSequence Volumes, Timing Timing, SliceState State) AsAsked(
         VolumeSequence run,
         RunTiming found,
         bool wanted,

@@ -30,10 +30,7 @@ internal sealed record DemoJob
         Simulate(scan, execution);
         var files = new StudyFiles([
             new(Path.Combine(scan, "bold.nii.gz")) { Events = Path.Combine(scan, "events.tsv") },
-        ])
-        {
-            Preprocessing = new() { Realign = true },
-        };
+        ]);
         try
         {
             return new MapJob(files).Run(outputFolder, execution);

@@ -91,9 +91,17 @@ internal sealed record Question(string Paradigm)
         static double Number(JsonNode? node) => node.Number() ?? double.NaN;
         var (files, recorded) = (summary.At("parameters", "files"), summary["question"]);
         var negative = $"{files.At("paradigm", "negative")}" == "true";
-        if (files.At("paradigm", "contrast", "weights") is JsonObject weights)
+        static IEnumerable<(string, double)> Terms(JsonNode? contrast) =>
+            (contrast.At("weights") as JsonObject ?? []).Select(term => (term.Key, Number(term.Value)));
+        if (Terms(files.At("paradigm", "contrast")).Any())
         {
-            return Weighted(weights.Select(term => (term.Key, Number(term.Value))), negative);
+            return Weighted(Terms(files.At("paradigm", "contrast")), negative);
+        }
+
+        if (files.At("paradigm", "anyOf").Items().Any())
+        {
+            var contrasts = files.At("paradigm", "anyOf").Items().Select(one => Contrast.Of([.. Terms(one)]));
+            return new("task") { AnyOf = [.. contrasts] };
         }
 
         var (chosen, seedFile) = (Names(files.At("paradigm", "conditions")), files.At("seed", "path")?.ToString());

@@ -15,18 +15,9 @@ internal static class DenoisedRuns
     /// <summary>Refuses such a run.</summary>
     public static void Refuse(ImageFile run)
     {
-        if (run.Header?.Descrip == Mark || IsInDenoisedResult(run.Path))
+        if (run.Header?.Descrip == Mark || RawRuns.WasPreprocessedWith(run, "denoise"))
         {
             throw Fault.In(run.Path, $"This run was denoised by `fmrisvm preprocess`. {Warning}");
         }
     }
-
-    /// <summary>Earlier releases did not mark the header, so only the summary beside their run tells.</summary>
-    private static bool IsInDenoisedResult(string run) =>
-        Path.GetFileName(run) == "bold.nii.gz"
-        && Path.Combine(Path.GetDirectoryName(run) ?? "", ResultFolder.SummaryName) is var path
-        && File.Exists(path)
-        && JsonFile.Read(path) is var summary
-        && summary.Text("command") == "preprocess"
-        && $"{summary["parameters"]?["denoise"]}" == "true";
 }

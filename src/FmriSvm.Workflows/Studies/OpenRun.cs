@@ -20,6 +20,18 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
 {
     public SliceState Slices { get; init; }
 
+    /// <summary>See <see cref="RawRuns"/>.</summary>
+    public bool IsRaw { get; init; }
+
+    /// <summary>The head's motion; null if unknown.</summary>
+    public MotionCourses? Motion { get; init; }
+
+    /// <summary>Whether the user's table of confounds has the motion, and so decides how it is modelled.</summary>
+    public bool MotionIsGiven { get; init; }
+
+    /// <summary>The volumes that are censored because the head moved.</summary>
+    public ImmutableArray<int> Moved { get; init; } = [];
+
     /// <summary>The events, a table for each file.</summary>
     public ImmutableArray<EventTable> Events { get; init; } = [];
 
@@ -71,14 +83,20 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
             // The first run's start is read for its dummy volumes and for the brain, while the rest of it can be inflated.
             var all = r == 0 ? image.ReadOften(execution) : image.Read(execution);
             var dummies = Studies.DummyVolumes.Of(all, study, tables[r], provenance);
+            var isRaw = RawRuns.Includes(image, found.Sidecars, tables[r]);
             var (volumes, stored, slices) = SliceCorrection.Of(
                 all.Skip(dummies),
                 found,
-                study.Preprocessing.SliceTiming,
+                study.Preprocessing.SliceTiming ?? (isRaw ? null : false),
                 provenance
             );
             var timing = stored with { StartTime = stored.TimeOf(dummies) };
-            var run = new OpenRun(volumes, timing, found.Source, dummies) { Slices = slices };
+            var run = new OpenRun(volumes, timing, found.Source, dummies) { Slices = slices, IsRaw = isRaw };
+            if (RawRuns.MotionBeside(image) is { } earlier)
+            {
+                run = run.WithMotionOf(earlier, required: false, provenance);
+            }
+
             run = tables[r] is { } own ? run.With(own, [.. tables.OfType<ConfoundTable>()], study, provenance) : run;
             run = RemovedRegressors.PathIn(found.Sidecars) is { } removed
                 ? RemovedRegressors.AddTo(run, removed, provenance)
@@ -95,17 +113,28 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
         return [.. images.Select(Open)];
     }
 
-    /// <summary>The run with its preprocessed volumes. Their motion serves for censoring where the confounds give none.</summary>
-    public OpenRun From(PreprocessedRuns done, int r) =>
-        this with
+    /// <summary>The run with its preprocessed volumes. What realignment measured serves where no table gives the motion.</summary>
+    public OpenRun From(PreprocessedRuns done, int r, Provenance provenance)
+    {
+        if (done.Measured.ElementAtOrDefault(r) is not var (motion, courses, lost))
+        {
+            return this with { Volumes = done.Runs[r] };
+        }
+
+        provenance.NoteIf(
+            !lost.IsEmpty,
+            $"{Volumes.Name}: {Prose.Count(lost.Length, "volume")} ({Prose.List(lost.Select(t => t + DummyVolumes))}, counted from 0) could not be realigned, and {(lost.Length == 1 ? "is" : "are")} left out."
+        );
+        return this with
         {
             Volumes = done.Runs[r],
-            FramewiseDisplacement =
-                done.Motion.IsEmpty || !FramewiseDisplacement.IsEmpty
-                    ? FramewiseDisplacement
-                    : RigidMotion.FramewiseDisplacement(done.Motion[r]),
-            Confounds = [.. Confounds, .. done.MotionConfounds(r)],
+            Motion = courses,
+            FramewiseDisplacement = FramewiseDisplacement.IsEmpty
+                ? RigidMotion.FramewiseDisplacement(motion)
+                : FramewiseDisplacement,
+            Blank = [.. Blank.Union(lost).Order()],
         };
+    }
 
     /// <summary>The run with its <see cref="Blank"/> volumes known. Any at its very start were the user's to keep.</summary>
     public OpenRun Screened(TimeSeries series, bool keepsStart, Provenance provenance)
@@ -119,24 +148,15 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
     }
 
     /// <summary>The run, once its voxels have been read.</summary>
-    public Run ToRun(TimeSeries series, double? censorAbove) =>
+    public Run ToRun(TimeSeries series) =>
         new(series, Timing)
         {
             Events = [.. Events.SelectMany(table => table.Events)],
             Regressor = Regressor,
             Confounds = [.. Confounds.Select(confound => confound.Values)],
-            Censored = [.. Moved(censorAbove).Union(Blank).Order()],
+            Motion = Motion is null ? [] : [.. Motion.Moving(Timing).Select(k => Motion.Millimetres[k])],
+            Censored = [.. Moved.Union(Blank).Order()],
         };
-
-    /// <summary>The volumes that moved more than a limit in millimetres.</summary>
-    public ImmutableArray<int> Moved(double? limit) =>
-        limit is null ? []
-        : FramewiseDisplacement.IsEmpty
-            ? throw Fault.In(
-                Volumes.Name,
-                "Censoring needs --realign, or confounds with framewise_displacement or the six motion parameters."
-            )
-        : [.. Enumerable.Range(0, Volumes.Count).Where(t => FramewiseDisplacement[t] > limit)];
 
     private static ImmutableArray<double> ReadRegressor(string path, int volumes, Provenance provenance)
     {
@@ -147,18 +167,28 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
             : throw Fault.In(path, "A regressor must be a single column.");
     }
 
-    private OpenRun With(ConfoundTable table, ConfoundTable[] all, StudyFiles study, Provenance provenance)
-    {
-        provenance.Read([table.Table.Path], table.Findings);
-        var motion = table.FramewiseDisplacement(
-            required: study.CensorAbove is not null && !study.Preprocessing.Realign
-        );
-        return this with
+    private OpenRun With(ConfoundTable table, ConfoundTable[] all, StudyFiles study, Provenance provenance) =>
+        WithMotionOf(
+            table,
+            required: study.CensorAbove is not null && study.Preprocessing.Realign != true,
+            provenance
+        ) with
         {
+            MotionIsGiven = table.HasMotion,
             Confounds = study is { Model: not null, ConfoundColumns: [] }
                 ? []
                 : RunConfounds.Choose(table, all, study.ConfoundColumns, DummyVolumes, provenance),
-            FramewiseDisplacement = motion.IsEmpty ? [] : motion[DummyVolumes..],
+        };
+
+    private OpenRun WithMotionOf(ConfoundTable table, bool required, Provenance provenance)
+    {
+        provenance.Read([table.Table.Path], table.Findings);
+        return this with
+        {
+            Motion = table.MotionFrom(DummyVolumes) ?? Motion,
+            FramewiseDisplacement = table.FramewiseDisplacement(required) is [_, ..] moves
+                ? moves[DummyVolumes..]
+                : FramewiseDisplacement,
         };
     }
 }

@@ -83,7 +83,7 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>Adds the mean course of the mask to each run's confounds.</summary>
     public bool GlobalSignal { get; init; }
 
-    /// <summary>Censors the volumes whose framewise displacement is above this many millimetres.</summary>
+    /// <summary>Censors the volumes whose framewise displacement is above this many millimetres; null for large jumps alone.</summary>
     public double? CensorAbove { get; init; }
 
     /// <summary>The drift that is removed from each run.</summary>

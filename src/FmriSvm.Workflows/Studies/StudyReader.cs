@@ -2,7 +2,6 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
-using FmriSvm.Workflows.Scans;
 
 namespace FmriSvm.Workflows.Studies;
 
@@ -43,31 +42,30 @@ internal static class StudyReader
         );
         var first = runs[0].Volumes;
         runs = [.. runs.Select(run => run with { Volumes = run.Volumes.InOrderOf(first.Space.Grid) })];
-        if (
-            !files.Preprocessing.Realign
-            && runs.Select(run => run.Volumes).FirstOrDefault(run => !run.Space.Grid.Matches(first.Space.Grid))
-                is { } other
-        )
+        if (files.Preprocessing.AsAsked.Realign == false && !runs.All(run => run.IsRaw))
         {
-            throw Fault.In(
-                other.Name,
-                (first.Space.Surface ?? other.Space.Surface) is not null
-                    ? $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share their vertices. In GIFTI, each hemisphere is analysed by itself."
-                    : $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: --realign brings one subject's runs onto the first, and `fmrisvm preprocess --normalize` brings any to a template."
-            );
+            files = files with { Preprocessing = files.Preprocessing with { Realign = false } };
+        }
+
+        if (files.Preprocessing.Realign == false)
+        {
+            RequireOneGrid(runs);
         }
 
         return Read(files, runs, questions, provenance, execution);
     }
 
-    /// <summary>Each run as a study of its own, with no question. The runs need not share a grid, and one is in memory at a time.</summary>
-    public static IEnumerable<LoadedStudy> EachRun(StudyFiles files, Provenance provenance, Execution execution) =>
-        OpenRun
+    /// <summary>Each run as a study of its own, with no question. They get no step unasked and need not share a grid, and one is in memory at a time.</summary>
+    public static IEnumerable<LoadedStudy> EachRun(StudyFiles files, Provenance provenance, Execution execution)
+    {
+        files = files with { Preprocessing = files.Preprocessing.AsAsked };
+        return OpenRun
             .All(files, provenance, execution)
             .Select(
                 (run, r) =>
                     Read(files with { Runs = [files.Runs[r]] }, [run], [new ModelFreeParadigm()], provenance, execution)
             );
+    }
 
     private static LoadedStudy Read(
         StudyFiles files,
@@ -83,12 +81,15 @@ internal static class StudyReader
             provenance,
             execution
         );
-        runs = [.. runs.Select((run, r) => run.From(preprocessed, r))];
-        provenance.Note(
-            runs.SelectMany(run =>
-                MotionWarnings.Of(run.Volumes.Name, run.FramewiseDisplacement, run.DummyVolumes, files.CensorAbove)
-            )
-        );
+        if (preprocessed.Measured.IsEmpty)
+        {
+            RequireOneGrid(runs);
+        }
+
+        runs =
+        [
+            .. runs.Select((run, r) => MotionModel.AddTo(run.From(preprocessed, r, provenance), files, provenance)),
+        ];
         var space = Meshes.Fit(runs[0].Volumes.Space, files.Surfaces, files.Runs[0].Bold, provenance);
         provenance.Note(Meshes.Doubts(space));
         var given = StudyMask.Given(files, space, provenance);
@@ -122,7 +123,7 @@ internal static class StudyReader
             $"{mask.Count - usable.Count} of {mask.Count} {space.Site.Many} are constant or hold NaN in a run, and are left out."
         );
 
-        ImmutableArray<Run> loaded = [.. runs.Zip(series, (run, courses) => run.ToRun(courses, files.CensorAbove))];
+        ImmutableArray<Run> loaded = [.. runs.Zip(series, (run, courses) => run.ToRun(courses))];
         RequireDistinct(runs, loaded, execution);
         var baseline = files is { IsTask: true, Model: null }
             ? Baseline.Of(loaded, questions, provenance)
@@ -149,6 +150,23 @@ internal static class StudyReader
 
             BaselineConditions = baseline.Dropped,
         };
+    }
+
+    private static void RequireOneGrid(ImmutableArray<OpenRun> runs)
+    {
+        var first = runs[0].Volumes;
+        if (
+            runs.Select(run => run.Volumes).FirstOrDefault(run => !run.Space.Grid.Matches(first.Space.Grid)) is
+            { } other
+        )
+        {
+            throw Fault.In(
+                other.Name,
+                (first.Space.Surface ?? other.Space.Surface) is not null
+                    ? $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share their vertices. In GIFTI, each hemisphere is analysed by itself."
+                    : $"It has {other.Space.Grid}, but {first.Name} has {first.Space.Grid}. Runs must share a grid: --realign brings one subject's runs onto the first, and `fmrisvm preprocess --normalize` brings any to a template."
+            );
+        }
     }
 
     private static void RequireDistinct(ImmutableArray<OpenRun> runs, ImmutableArray<Run> loaded, Execution execution)

@@ -12,11 +12,38 @@ namespace FmriSvm.Workflows.Tables;
 /// <param name="Space">Where the sites lie. Without an orientation, they have indices and no positions in millimetres.</param>
 /// <param name="Domain">The sites.</param>
 /// <param name="Map">The map.</param>
-/// <param name="Clusters">Its clusters.</param>
-internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Map, ImmutableArray<Cluster> Clusters)
+/// <param name="All">Its clusters.</param>
+/// <param name="MinCluster">The fewest sites of a cluster that is listed.</param>
+internal sealed record ClusterTable(
+    ImageSpace Space,
+    Domain Domain,
+    BrainMap Map,
+    ImmutableArray<Cluster> All,
+    int MinCluster = 1
+)
 {
     // The column of a cluster's regions lists those that hold at least this share of it, and always the largest.
     private const double LeastShare = 0.05;
+
+    /// <summary>The clusters that are listed.</summary>
+    public ImmutableArray<Cluster> Clusters { get; } = Large(All, MinCluster);
+
+    /// <summary>Whether each site is marked, and not in a cluster that is left out. Pictures show these.</summary>
+    public ImmutableArray<bool> Listed =>
+        All.Skip(Clusters.Length).SelectMany(cluster => cluster.Voxels).ToHashSet() is var hidden
+            ? [.. Map.Active.Select((active, site) => active && !hidden.Contains(site))]
+            : [];
+
+    /// <summary>What a reader needs to know of the peaks and their q, as sentences.</summary>
+    public string Note =>
+        (MinCluster > 1 ? $"Clusters of fewer than {Space.Site.Count(MinCluster)} are left out. " : "")
+        + $"Peaks are ranked by {(Map.Z.IsEmpty ? Map.ScoreName : "z")}."
+        + (
+            Map.Q.IsEmpty ? ""
+            : Map.ScoreName == Calibrated.LogOdds
+                ? $" q rests on a {Space.Site.One}'s own z together with the evidence of its neighbours, so it can be small where z is modest."
+            : $" q rests on the {Space.Site.One}'s {Map.ScoreName}."
+        );
 
     /// <summary>The effect at each site; empty if there is none.</summary>
     public ImmutableArray<double> Effect { get; init; } = [];
@@ -26,7 +53,9 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
 
     /// <summary>Each cluster's peak, followed by its sub-peaks.</summary>
     public ImmutableArray<ImmutableArray<int>> Peaks { get; } =
-    [.. Clusters.Select(cluster => Imaging.Evaluation.Peaks.Of(cluster, Domain, Map))];
+        Imaging.Evaluation.Peaks.Heights(Map) is var heights
+            ? [.. Large(All, MinCluster).Select(cluster => Imaging.Evaluation.Peaks.Of(cluster, Domain, heights))]
+            : [];
 
     /// <summary>The family-wise p at each site; empty if there is none.</summary>
     public ImmutableArray<double> FamilywiseP => Map.Images.GetValueOrDefault(Significance.FamilywiseP, []);
@@ -112,6 +141,9 @@ internal sealed record ClusterTable(ImageSpace Space, Domain Domain, BrainMap Ma
 
     /// <summary>Whether a site is a mesh's vertex, so that its cluster has an area and no volume.</summary>
     public bool IsVertex(int site) => Domain.OrdinateOf(site)?.Model.IsSurface == true;
+
+    private static ImmutableArray<Cluster> Large(ImmutableArray<Cluster> clusters, int least) =>
+        clusters.RemoveAll(cluster => cluster.Voxels.Length < least);
 
     private string? Shares(Cluster cluster)
     {

@@ -20,7 +20,7 @@ public class WorkedStudyTests : InputTests
         foreach (var command in commands)
         {
             // The test has no working folder of its own, so the page's paths are put under its scratch folder.
-            ToolRun
+            var run = ToolRun
                 .Of([
                     .. command.Select(
                         (word, k) =>
@@ -31,8 +31,11 @@ public class WorkedStudyTests : InputTests
                                 : word
                     ),
                 ])
-                .Succeeds()
-                .Error.NeverSays("warning");
+                .Succeeds();
+            Assert.All(
+                run.Error.Split('\n').Where(line => line.StartsWith("warning", StringComparison.Ordinal)),
+                warning => warning.Says("hands: ", "the other way")
+            );
         }
 
         const string Group = "results/group/task-tapping_space-Simulated_desc-glm";

@@ -80,7 +80,9 @@ public class CalibrationProperties
         var maps = own.Decoys.Add(own.Z);
         double[] z = [.. maps.SelectMany(map => map)];
         var features = maps.Select(map => neighbours.Features(map, One)).ToArray();
-        Assert.InRange(z.StandardDeviation(), 0.88, 1.05);
+
+        // The null variance is widened for its own error, by about 1.3 in a run of this length.
+        Assert.InRange(z.StandardDeviation(), 0.8, 0.97);
         Assert.All(features[0].Names, name =>
             Assert.InRange(Correlation.Pearson(z, features.SelectMany(set => set[name])), -0.12, 0.12)
         );

@@ -39,7 +39,7 @@ public class NeighbourhoodProperties
             select Math.Clamp((own.Z[edge.Other] - (rho * own.Z[site])) / Math.Sqrt(1 - (rho * rho)), -4, 4);
 
         var features = NeighbourEvidence.Of(own, One).Features(own.Z, One);
-        static double Soft(double vote) => 1 / (1 + Math.Exp(2 - (2 * vote)));
+        static double Soft(double vote) => 1 / (1 + Math.Exp(3 - (2 * vote)));
         void Check(string name, Func<int, IEnumerable<double>> votes) =>
             Assert.All(features[name].Take(20), (value, site) =>
                 Assert.Equal(votes(site).DefaultIfEmpty().Average(), value, 1e-4)

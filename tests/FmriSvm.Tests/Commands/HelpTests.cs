@@ -49,7 +49,7 @@ public sealed class HelpTests
     [Fact]
     public void A_default_in_the_help_is_the_jobs_own() =>
         Assert.Matches(
-            $@"--delay S[^\[]*\[default:\s+{new DecodeJob(new([]), []).Delay}\]",
+            $@"--alpha P[^\[]*\[default:\s+{Invariant($"{new DecodeJob(new([]), []).Alpha}")}\]",
             ToolRun.Of("decode", "--help").Out
         );
 

@@ -12,7 +12,7 @@ namespace FmriSvm.Tests.Commands;
 /// </summary>
 public sealed class OptionsActTests : IDisposable
 {
-    // These say how the work is done or what is tolerated, and rightly leave the values as they are.
+    // These say how the work is done, what is tolerated or what is insisted on, and rightly leave the values as they are.
     private static readonly string[] Neutral =
     [
         "--out",
@@ -25,10 +25,18 @@ public sealed class OptionsActTests : IDisposable
         "--transform",
         "--resample-mask",
         "--mixed-questions",
+        "--slice-timing",
     ];
 
     // These need a head, a mesh or pictures. Their own tests show what they do.
-    private static readonly string[] TestedApart = ["--anatomy", "--normalize", "--stimuli"];
+    private static readonly string[] TestedApart =
+    [
+        "--anatomy",
+        "--normalize",
+        "--stimuli",
+        "--no-realign",
+        "--no-motion-confounds",
+    ];
 
     // Each sample is an option with its value, after any options that it needs and a bar.
     private static readonly string[] Samples =
@@ -45,7 +53,8 @@ public sealed class OptionsActTests : IDisposable
         "--onset-shift 3",
         "--condition-column other",
         "--ignore-condition C",
-        "--slice-timing",
+        "--no-slice-timing",
+        "--min-cluster 500",
         "--realign",
         "--motion-confounds",
         "--voxel-size 6",

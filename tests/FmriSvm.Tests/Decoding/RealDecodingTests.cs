@@ -108,7 +108,7 @@ public sealed class RealDecodingTests(ITestOutputHelper output) : IDisposable
 
         var decoder = new Decoder(study, Execution.Sequential);
         int Correct(DecodingMethod method) => decoder.Validate(method, LeaveOut.Run, Execution.Sequential).Correct;
-        Assert.Equal((76, 67), (Correct(new KccaDecoding()), Correct(new SvmDecoding())));
+        Assert.Equal((76, 68), (Correct(new KccaDecoding()), Correct(new SvmDecoding())));
     }
 
     private (int Correct, int Volumes) Haxby(string folder, string mask, string conditions, params string[] options)

@@ -99,7 +99,7 @@ public sealed class PreprocessCommandTests : IDisposable
         }
 
         string[] map = ["map", .. runs, "--seed", "0,0,0", "--method", "correlation", "--low-pass", "1"];
-        ToolRun.Of([.. map, "--out", scratch["out"]]).IsRefused("--realign");
+        ToolRun.Of([.. map, "--no-realign", "--out", scratch["out"]]).IsRefused("--realign");
         NiftiWriter.Write(
             scratch["template.nii"],
             VolumeSequence.Of("template", new(template.Grid, 4), template.Values),
@@ -125,7 +125,11 @@ public sealed class PreprocessCommandTests : IDisposable
         var run = ToolRun.Of([.. command, raw, "--realign", "--out", scratch["out"]]);
         Assert.Equal(3, run.Code);
         Assert.Contains("raw.nii: Realignment failed at volume 2", run.Error, StringComparison.Ordinal);
-        Assert.False(Directory.Exists(scratch["out"]));
+        run.Error.Says("--dummy-volumes", "registration-failed.png");
+        Assert.Equal(
+            ["registration-failed.png"],
+            Directory.GetFileSystemEntries(scratch["out"]).Select(Path.GetFileName)
+        );
     }
 
     [Theory]

@@ -90,10 +90,10 @@ public sealed class SliceTimingTests : IDisposable
         string[] map = ["map", .. ResultFiles.Save(study, scratch["in"]), "--method", "glm"];
         scratch.Write("in/bold.json", """{"SliceTiming": [1.8, 0, 0.9, 0.3]}""");
 
-        var plain = ResultFiles.Of(scratch["plain"], map);
+        var plain = ResultFiles.Of(scratch["plain"], [.. map, "--no-slice-timing", "--onset-shift", "0"]);
         plain.Warnings.Says("--slice-timing");
         Assert.InRange(plain.Image("effect", PlantedScan.Box)[0], 0, 2.6);
-        var corrected = ResultFiles.Of(scratch["corrected"], [.. map, "--slice-timing"]);
+        var corrected = ResultFiles.Of(scratch["corrected"], map);
         Assert.All(corrected.Image("effect", PlantedScan.Box), effect => Assert.Equal(3, effect, 0.1));
         corrected.Methods.Says("Slice timing was corrected");
         Assert.DoesNotContain("--slice-timing", corrected.Warnings, StringComparison.Ordinal);

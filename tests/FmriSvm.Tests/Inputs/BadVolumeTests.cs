@@ -40,7 +40,7 @@ public class BadVolumeTests : InputTests
 
     [Fact]
     public void OrdinaryDriftAndAGlobalResponseAreData() =>
-        Assert.Equal("", Map(t => 1 + (0.0005 * t) + (t / 10 % 2 * 0.015)).Warnings);
+        Assert.Equal("", Map(t => 1 + (0.0005 * t) + (t / 10 % 2 * 0.015), "--no-realign").Warnings);
 
     private ResultFiles Map(Func<int, double> gain, params string[] options) =>
         ResultFiles.Of(

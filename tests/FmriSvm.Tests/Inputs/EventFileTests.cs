@@ -89,7 +89,7 @@ public class EventFileTests : InputTests
         ];
         Map(map).Warnings.Says("A.txt", "--onsets-from kept");
         Map([.. map, "--onsets-from", "stored"]).Warnings.NeverSays("--onsets-from");
-        var kept = Map([.. map, "--onsets-from", "kept"]);
+        var kept = Map([.. map, "--onsets-from", "kept", "--no-realign"]);
         Assert.Equal(2, kept.InPatch("effect"), 0.08);
         Assert.Equal("", kept.Warnings);
     }
@@ -127,6 +127,7 @@ public class EventFileTests : InputTests
             .. files,
             "--contrast",
             "A-B",
+            "--no-realign",
         ]);
         Assert.Equal(2, map.InPatch("effect"), 0.06);
         Assert.Equal("", map.Warnings);

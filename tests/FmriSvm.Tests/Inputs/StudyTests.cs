@@ -170,7 +170,14 @@ public sealed class StudyTests : InputTests
             "--seed-mask"
         );
 
-    private static LoadedStudy Load(StudyFiles files) => LoadedStudy.Load(files, Execution.Sequential);
+    private static LoadedStudy Load(StudyFiles files) =>
+        LoadedStudy.Load(
+            files with
+            {
+                Preprocessing = files.Preprocessing with { Realign = false },
+            },
+            Execution.Sequential
+        );
 
     private StudyFiles Study(RawImage bold = null, RawImage mask = null)
     {

@@ -22,7 +22,7 @@ public class SimdTests
             Simd.Dots(columns, x, dots);
             Simd.AddCombination(columns, weights, 0, combination);
             Simd.AddSquaredDistances(columns, weights, 0, distances);
-            Simd.SubtractPrevious(whitened, 0.3);
+            Simd.SubtractPrevious(whitened, [0.3]);
             double[] scaled = [.. x],
                 residuals = [.. columns[0]];
             Simd.ScaleAndDeflate(scaled, 0.5, residuals);

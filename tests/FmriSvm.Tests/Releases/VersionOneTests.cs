@@ -15,7 +15,7 @@ public sealed class VersionOneTests : IDisposable
             old["new/sub-4"],
             ["map", old.Bold(1), .. old.Design, "--contrast", "A-B", "--method", "adaptive"]
         );
-        Assert.Equal(2, fresh.Number("formatVersion"));
+        Assert.Equal(3, fresh.Number("formatVersion"));
 
         // These are two maps of one scan, so with a second subject they make the same group only if both are read alike.
         string Pair(string name, string map) =>

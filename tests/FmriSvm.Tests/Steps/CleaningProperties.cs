@@ -102,7 +102,7 @@ public class CleaningProperties
     [Property]
     public void A_run_given_twice_keeps_its_correlations_and_doubles_its_dimensions(Scan scan)
     {
-        var twice = CleanStudy.Of(scan.Study with { Runs = [scan.Run, scan.Rescaled(1, shift: 50).Runs[0]] }, One);
+        var twice = CleanStudy.Of(scan.Study with { Runs = [scan.Run, scan.Rescaled(4).Runs[0]] }, One);
 
         Assert.Equal(scan.Clean.Correlations, twice.Correlations, Within(1e-6));
         Assert.Equal((2 * Dimensions(scan)) - 1, twice.DegreesOfFreedom);

@@ -1,4 +1,3 @@
-using System.Numerics;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Geometry;
@@ -35,17 +34,17 @@ public class EvidenceProperties
         );
         Assert.Equal(5, surrogates.Select(surrogate => surrogate.Max()).Distinct().Count());
         Assert.Equal(
-            surrogates[..3].SelectMany(x => x),
-            Surrogates.Of(CleanStudy.Of(other, One), 3, seed).SelectMany(x => x),
+            surrogates.SelectMany(x => x),
+            Surrogates.Of(CleanStudy.Of(other, One), 5, seed).SelectMany(x => x),
             Within(1e-9)
         );
-        Assert.NotEqual(surrogates[0].Max(), Surrogates.Of(scan.Clean, 1, seed + 1)[0].Max());
+        Assert.NotEqual(surrogates[0].Max(), Surrogates.Of(scan.Clean, 5, seed + 1)[0].Max());
     }
 
     [Property]
-    public void A_surrogates_power_is_the_references_smoothed_by_a_Gaussian_of_two_bins(Scan generated, ulong seed)
+    public void A_surrogates_cosines_have_the_references_power_shared_with_their_neighbours(Scan generated, ulong seed)
     {
-        // An odd length has no Nyquist bin, whose power depends on its phase. Nothing but the mean is removed.
+        // Nothing but the mean is removed.
         var n = generated.Volumes - 1;
         double[] reference = [.. generated.Reference.Zip(generated.Confound, (a, b) => a + b).Take(n)];
         var run = new Run(Scan.SeriesOf([.. generated.Courses.Select(course => course[..n])]), new(2))
@@ -58,18 +57,15 @@ public class EvidenceProperties
             seed
         )[0];
         double Power(IEnumerable<double> x, int k) =>
-            k % n == 0
-                ? 0
-                : Math.Pow(
-                    x.Select((value, t) => Complex.FromPolarCoordinates(value, 2 * Math.PI * k * t / n))
-                        .Aggregate(Complex.Add)
-                        .Magnitude,
-                    2
-                );
-        double[] Shares(Func<int, double> power) => Unit(CreateVector.Dense(n / 2, k => power(k + 1)));
-
+            Math.Pow(x.Select((value, t) => value * Math.Cos(Math.PI * k * (t + 0.5) / n)).Sum(), 2);
+        static double Weight(int from, int to) =>
+            Math.Min(4, 0.2 * from) is var width && Math.Abs(to - from) <= (int)(3 * width)
+                ? Math.Exp(-Math.Pow((to - from) / width, 2) / 2)
+                : 0;
+        var all = Enumerable.Range(1, n - 1);
+        double[] Shares(Func<int, double> power) => Unit(CreateVector.Dense(n - 1, k => power(k + 1)));
         Assert.Equal(
-            Shares(k => Enumerable.Range(-8, 17).Sum(d => Math.Exp(-d * d / 8.0) * Power(reference, k + d))),
+            Shares(k => all.Sum(from => Power(reference, from) * Weight(from, k) / all.Sum(to => Weight(from, to)))),
             Shares(k => Power(surrogate, k)),
             Within(1e-9)
         );
