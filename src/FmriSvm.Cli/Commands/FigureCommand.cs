@@ -62,6 +62,7 @@ internal sealed class FigureCommand()
                 Number("--font-size", "POINTS", "The size of the lettering.", Usual.FontSize)
                     .Sets<FigureJob>((job, size) => job with { FontSize = size })
             ),
+            .. CommonOptions.Results.For<FigureJob>(),
             .. CommonOptions.Running,
         ];
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using FmriSvm.Workflows.Backends;
 using FmriSvm.Workflows.Decoding;
+using FmriSvm.Workflows.Figures;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Simulation;
@@ -40,10 +41,11 @@ internal static class CommonOptions
                 )
                 .Sets<MapJob>((job, least) => job with { MinCluster = least })
                 .Sets<DecodeJob>((job, least) => job with { MinCluster = least })
+                .Sets<GroupJob>((job, least) => job with { MinCluster = least })
+                .Sets<FigureJob>((job, least) => job with { MinCluster = least })
                 .Only<DecodeJob>("to a --searchlight with --permutations", job =>
                     job is { SearchlightMillimetres: not null, Permutations: > 0 }
-                )
-                .NotIn("group"),
+                ),
             Flag("--no-report", "Writes no report.html.")
                 .Sets<MapJob>((job, _) => job with { Report = false })
                 .Sets<DecodeJob>((job, _) => job with { Report = false })

@@ -8,6 +8,8 @@ namespace FmriSvm.Imaging.Groups;
 /// </summary>
 internal sealed class CalibratedGroup() : EffectTest("calibrated")
 {
+    public const string ScoreName = "neighbourhood score";
+
     // The real map and 95 decoys fill whole SIMD vectors. Four of 96 is a level of 4.2%, which leaves room for designs whose flips are not exact.
     private const int Patterns = 96;
     private const double LeastEvidenceLevel = 0.05;
@@ -47,7 +49,7 @@ internal sealed class CalibratedGroup() : EffectTest("calibrated")
         {
             Active = [.. q.Select(rate => rate <= test.Alpha)],
             Score = Each((k, site) => (double)sides[k].Real(site)),
-            ScoreName = "score",
+            ScoreName = ScoreName,
             Q = q,
             Probability = Each((k, site) => passes ? 1 / (1 + Math.Exp(-odds[k][site])) : 0),
         };

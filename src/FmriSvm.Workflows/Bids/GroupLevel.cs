@@ -195,6 +195,7 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                     Maps = [],
                     Report = true,
                     Atlas = null,
+                    MinCluster = 1,
                 },
                 question.Model?.Text,
                 Selection.Labels.Where(chosen => chosen.Key != "task").Select(chosen => chosen.Labels),

@@ -53,6 +53,13 @@ internal sealed record FigureJob(string Input) : IRecorded
         init => field = value is { } size ? Require.NonNegative(size, "The threshold") : null;
     }
 
+    /// <summary>Leaves out clusters of fewer sites. By default it draws those that a result lists.</summary>
+    public int? MinCluster
+    {
+        get;
+        init => field = value is { } least ? Require.AtLeast(least, 1, "The least size of a cluster") : null;
+    }
+
     /// <summary>The size at which the colours end. By default the largest that is drawn.</summary>
     public double? Maximum
     {

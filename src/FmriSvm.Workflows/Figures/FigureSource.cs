@@ -1,3 +1,5 @@
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Bids;
@@ -26,6 +28,11 @@ internal sealed record FigureSource(
     /// <summary>The subject's anatomy that the result holds; null if it has none.</summary>
     public string? Anatomy { get; private init; }
 
+    // How a result's own tables form their clusters, and the least size that they list.
+    private bool JoinsByFaces { get; init; }
+
+    private int MinCluster { get; init; } = 1;
+
     /// <summary>A volume with zero in place of NaN and infinities.</summary>
     public static ImmutableArray<float> Finite(ImageFile file) =>
         ImmutableArray.CreateRange(file.ReadVolume(), value => float.IsFinite(value) ? value : 0);
@@ -53,7 +60,12 @@ internal sealed record FigureSource(
         var values = ImmutableArray.CreateRange(source.Values, value =>
             Math.Abs(value) < (float?)job.Threshold ? 0 : value
         );
-        return source with { Space = space, Values = values };
+        var least = job.MinCluster ?? (job.Threshold is null ? source.MinCluster : 1);
+        return source with
+        {
+            Space = space,
+            Values = least > 1 ? source.InLargeClusters(space.Grid, values, least) : values,
+        };
     }
 
     /// <summary>The part that lies in a volume: all of a volume, the subcortex of CIFTI, and otherwise null.</summary>
@@ -150,7 +162,26 @@ internal sealed record FigureSource(
         )
         {
             Anatomy = AnatomyOf(job.Input, summary),
+            JoinsByFaces = GroupCorrection.All.Any(correction =>
+                correction.TestsClusters && images.Contains(correction.Name)
+            ),
+            MinCluster = (int)(summary.Json.At("parameters", "minCluster").Number() ?? 1),
         };
+    }
+
+    /// <summary>The values, with zero in the clusters of fewer sites. Each cluster has one sign.</summary>
+    private ImmutableArray<float> InLargeClusters(Grid grid, ImmutableArray<float> values, int least)
+    {
+        var drawn = new Mask(grid, offset => values[offset] != 0);
+        var graph = JoinsByFaces ? drawn.Domain.FaceNeighbours : drawn.Domain.Neighbours;
+        var kept = (
+            from sign in (int[])[1, -1]
+            from cluster in graph.Components([.. drawn.Offsets.Select(offset => Math.Sign(values[offset]) == sign)])
+            where cluster.Length >= least
+            from site in cluster
+            select site
+        ).ToHashSet();
+        return drawn.Unmask(site => kept.Contains(site) ? values[drawn.Offsets[site]] : 0);
     }
 
     /// <summary>Named contrasts share the anatomy in the folder above them, unless they were copied out of it.</summary>

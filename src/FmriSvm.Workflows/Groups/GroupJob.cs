@@ -31,6 +31,13 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     /// <summary>An image of regions that names the clusters.</summary>
     public string? Atlas { get; init; }
 
+    /// <summary>Tables and pictures leave out clusters of fewer sites. The images keep them.</summary>
+    public int MinCluster
+    {
+        get;
+        init => field = Require.AtLeast(value, 1, "The least size of a cluster");
+    } = 1;
+
     /// <summary>Who the subjects are, and what is tested.</summary>
     public GroupQuestion Question { get; init; } = new();
 
@@ -198,9 +205,11 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
             space,
             domain,
             map,
-            [.. clusters.Select(cluster => cluster.WithEffect(found.Effect))]
+            [.. clusters.Select(cluster => cluster.WithEffect(found.Effect))],
+            MinCluster
         )
         {
+            Subjects = cohort.Counts,
             Effect = found.Effect,
             Regions = regions,
         };
@@ -227,7 +236,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         table.Write(folder);
         LatexClusters.Write(folder, table, summary, report.Criterion);
         return new(
-            new(map, table.Clusters) { Sample = cohort.Roster.Sample, Site = space.Site },
+            new(map, table.All) { Sample = cohort.Roster.Sample, Site = space.Site },
             summary,
             Report ? report.Draw(mean, summary, execution) : null
         );
@@ -278,7 +287,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
             ["incompleteVoxels"] = cohort.IncompleteVoxels,
             ["excludedVoxels"] = cohort.ExcludedVoxels,
             ["activeVoxels"] = result.Map.ActiveCount,
-            ["clusters"] = result.Clusters.Length,
+            ["clusters"] = result.All.Length,
             ["tr"] = cohort.Maps.Select(map => map.Summary?.RepetitionTime).Distinct().ToArray() is [var tr]
                 ? tr
                 : null,

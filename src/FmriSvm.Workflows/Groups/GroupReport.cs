@@ -43,7 +43,7 @@ internal sealed class GroupReport(
             mean,
             cohort.Mask,
             TwoSided.SignedScore(map),
-            map.Active,
+            result.Listed,
             map.ScoreName,
             IsTwoSided
         )
@@ -56,7 +56,7 @@ internal sealed class GroupReport(
             "Check in each subject's own report that the heads lie in one place, and that the designs are right.";
         var page = new Page(
             $"{asked}: {cohort.Space.Site.Many} {Claim()}, from {Sample} by the method {method}",
-            $"{asked}. {MapSections.Finding($"{Claim()} {method.Criterion(job.Parameters)}", map, result.Clusters, overlay)}",
+            $"{asked}. {MapSections.Finding($"{Claim()} {method.Criterion(job.Parameters)}", map, result.Clusters, overlay, result.MinCluster)}",
             map.Warnings,
             [
                 MapSections.WhyEmpty(overlay, map, reason, Check, advice),

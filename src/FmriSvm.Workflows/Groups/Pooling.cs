@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
@@ -15,17 +17,31 @@ internal sealed class Pooling(Roster roster, Dictionary<InputMap, MapSurvey> sur
     // Missing slices or a generous mask do only one of the two. A whole brain that is moved by 15 mm does both.
     private const double OutOfPlace = 0.12;
     private const int FewestOfAHead = 1000;
+    private const string Usual = "the default";
 
-    // The settings of `fmrisvm map` that change what an effect means, under parameters.files in its summary.
-    private static readonly (string Name, string[] Keys)[] Settings =
+    // The settings of `fmrisvm map` that change what an effect means, from parameters.files in its summary and its format version.
+    // Up to version 2, a summary spelt out the defaults that are now chosen from the data.
+    private static readonly (string Name, Func<JsonNode, double?, string?> Of)[] Settings =
     [
-        ("smoothing", ["preprocessing", "smoothingMillimetres"]),
-        ("motion confounds", ["preprocessing", "motionConfounds"]),
-        ("confounds", ["confoundColumns"]),
-        ("global signal", ["globalSignal"]),
-        ("drift", ["drift", "model"]),
-        ("high-pass", ["drift", "cutoffSeconds"]),
-        ("response's derivatives", ["paradigm", "hrfDerivatives"]),
+        ("smoothing", (files, _) => Spelt(files, "preprocessing", "smoothingMillimetres")),
+        ("motion confounds", (files, version) =>
+            Spelt(files, "preprocessing", "motionConfounds") is { } given && (given == "true" || version > 2)
+                ? given
+                : Usual
+        ),
+        ("confounds", (files, _) =>
+            files["runs"].Items().Any(run => run["confounds"] is not null)
+                ? $"a table with {Spelt(files, "confoundColumns")}"
+                : "no table"
+        ),
+        ("global signal", (files, _) => Spelt(files, "globalSignal")),
+        ("drift", (files, _) => Spelt(files, "drift", "model")),
+        ("high-pass", (files, _) =>
+            files.At("drift", "cutoffSeconds").Number() is { } cut and not Drift.UsualCutoff
+                ? Invariant($"{cut} s")
+                : Usual
+        ),
+        ("response's derivatives", (files, _) => Spelt(files, "paradigm", "hrfDerivatives")),
     ];
 
     /// <summary>A paired comparison may well set two analyses of one scan against each other.</summary>
@@ -48,7 +64,12 @@ internal sealed class Pooling(Roster roster, Dictionary<InputMap, MapSurvey> sur
         from setting in Settings
         let kinds = pooled
             .Select(map =>
-                (map.Path, Value: map.Summary?.Json.At(["parameters", "files", .. setting.Keys])?.ToJsonString())
+                (
+                    map.Path,
+                    Value: map.Summary?.Json.At("parameters", "files") is { } files
+                        ? setting.Of(files, map.Summary.Json["formatVersion"].Number())
+                        : null
+                )
             )
             .Where(one => one.Value is not null)
             .GroupBy(one => one.Value, one => one.Path)
@@ -124,6 +145,8 @@ internal sealed class Pooling(Roster roster, Dictionary<InputMap, MapSurvey> sur
                 $"{finding} Normalise all subjects to one template and check each fit, or give --unaligned to go on."
             );
     }
+
+    private static string? Spelt(JsonNode files, params string[] keys) => files.At(keys)?.ToJsonString();
 
     private static void RefuseShared(
         IEnumerable<InputMap> maps,

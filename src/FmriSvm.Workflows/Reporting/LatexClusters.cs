@@ -26,9 +26,10 @@ internal static partial class LatexClusters
         (string Head, ImmutableArray<double> Image, Func<double, string> Show)[] statistics =
         [
             ("$Z$", map.Z, value => Number(value, "0.00")),
-            (Text(map.ScoreName), map.Z.IsEmpty ? map.Score : [], value => Number(value, "G3")),
+            (Text(map.ScoreName), map.Z.IsEmpty ? table.Score : [], value => Number(value, "G3")),
             ("$q$", map.Q, Probability),
             (@"$p_\mathrm{FWE}$", table.FamilywiseP, Probability),
+            ("$n$", table.Subjects, value => Number(value, "0")),
             ("Effect", table.Effect, value => Number(value, Math.Abs(value) is < 1000 and >= 0.1 ? "0.00" : "G2")),
         ];
         statistics = Array.FindAll(statistics, column => !column.Image.IsEmpty);

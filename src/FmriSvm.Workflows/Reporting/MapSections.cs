@@ -55,12 +55,13 @@ internal static class MapSections
         ClusterTable? table = null
     )
     {
-        var (site, scores) = (overlay.Space.Site, table is null ? [] : TwoSided.SignedScore(table.Map));
+        var site = overlay.Space.Site;
         (string Name, Func<Cluster, double> Value, string Format)[] optional =
         [
             ("Peak z", cluster => overlay.Name == "z" ? double.NaN : cluster.PeakZ, "0.0"),
             ("Peak q", cluster => cluster.PeakQ, "G2"),
             ("Peak p", cluster => ClusterTable.At(table?.FamilywiseP ?? [], cluster.PeakSite), "G2"),
+            ("Peak n", cluster => ClusterTable.At(table?.Subjects ?? [], cluster.PeakSite), "0"),
             ("Effect", cluster => cluster.Effect, "G3"),
             ("KCC", cluster => cluster.Kcc, "0.00"),
         ];
@@ -68,6 +69,7 @@ internal static class MapSections
         {
             ["Peak q"] = $"q is the smallest false discovery rate at which the {site.One} is marked. ",
             ["Peak p"] = $"p is corrected for the whole family of {site.Many}. ",
+            ["Peak n"] = $"n is the number of subjects that have the {site.One}. ",
             ["Effect"] = $"The effect is the mean over the cluster, in the unit of {overlay.Space.FileOf("effect")}. ",
             ["KCC"] = $"KCC is Kendall's concordance of the {site.Many}' courses; noise gives one over their number.",
         };
@@ -86,7 +88,7 @@ internal static class MapSections
                 Invariant($"{cluster.CubicMillimetres:#,0.#}{Unit(cluster)}"),
                 .. Model(cluster) is { } model ? [model.Name] : Array.Empty<string>(),
                 Viewer.Button(Words.Coordinates(overlay.Space, cluster.Peak), cluster.Peak),
-                Invariant($"{(table is null ? cluster.PeakScore : scores[cluster.PeakSite]):G3}"),
+                Invariant($"{table?.Score[cluster.PeakSite] ?? cluster.PeakScore:G3}"),
                 .. known.Select(column => column.Value(cluster).ToString(column.Format, CultureInfo.InvariantCulture)),
                 .. table?.Regions is null
                     ? []

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
@@ -40,13 +41,19 @@ internal sealed record ClusterTable(
         + $"Peaks are ranked by {(Map.Z.IsEmpty ? Map.ScoreName : "z")}."
         + (
             Map.Q.IsEmpty ? ""
-            : Map.ScoreName == Calibrated.LogOdds
+            : Map.ScoreName is Calibrated.LogOdds or CalibratedGroup.ScoreName
                 ? $" q rests on a {Space.Site.One}'s own z together with the evidence of its neighbours, so it can be small where z is modest."
             : $" q rests on the {Space.Site.One}'s {Map.ScoreName}."
         );
 
     /// <summary>The effect at each site; empty if there is none.</summary>
     public ImmutableArray<double> Effect { get; init; } = [];
+
+    /// <summary>In a group, how many subjects have each site; empty for one subject.</summary>
+    public ImmutableArray<double> Subjects { get; init; } = [];
+
+    /// <summary>The score at each site. In a two-sided map it has the sign of the effect, as in pictures.</summary>
+    public ImmutableArray<double> Score { get; } = TwoSided.SignedScore(Map);
 
     /// <summary>The atlas's regions; null without an atlas.</summary>
     public Parcellation? Regions { get; init; }
@@ -81,7 +88,7 @@ internal sealed record ClusterTable(
         static Column Image(string name, ImmutableArray<double> image) => new(name, site => At(image, site));
         var position = Three("xyz", (site, axis) => Space.IsOriented ? Math.Round(Coordinates(site)[axis], 3) : null);
         var indices = Three("ijk", (site, axis) => IsVertex(site) ? null : Indices(site)[axis]);
-        var (value, z, q) = (Image("value", Map.Score), Image("zstat", Map.Z), Image("q", Map.Q));
+        var (value, z, q) = (Image("value", Score), Image("zstat", Map.Z), Image("q", Map.Q));
         var (p, effect, signs) = (Image("p_fwe", FamilywiseP), Image("effect", Effect), TwoSided.Signs(Map));
         Column[] last =
         [
@@ -90,6 +97,7 @@ internal sealed record ClusterTable(
                 new("structure", site => Domain.OrdinateOf(site)?.Model.Name),
                 new("vertex", site => IsVertex(site) ? Domain.OrdinateOf(site)?.Index : null)
             ),
+            .. If(!Subjects.IsEmpty, new Column("n", site => (int)Subjects[site])),
             .. If(!signs.IsEmpty, new Column("sign", site => (int)signs[site])),
             .. If(
                 Regions is not null,

@@ -33,6 +33,8 @@ public sealed class EveryOptionTests(EveryOptionTests.Samples samples)
         "group MAPS --no-report | --correction fdr",
         $"{Table} | --covariate age",
         $"{Glm} | --negative",
+        $"{Glm} | --min-cluster 500",
+        $"{Figure} | --min-cluster 500",
         $"group MAPS @other --no-report --method glm | --mixed-questions",
         $"{Glm} | --correction none",
         $"{Glm} | --alpha 0.5",

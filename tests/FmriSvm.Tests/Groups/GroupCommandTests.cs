@@ -154,6 +154,18 @@ public sealed class GroupCommandTests(MappedSubjects subjects) : IClassFixture<M
             .Warnings.Says("different models are pooled");
     }
 
+    [Theory]
+    [InlineData("high-pass: the default in", "--high-pass", "70")]
+    [InlineData("motion confounds: the default in", "--no-motion-confounds")]
+    public void A_subject_with_another_model_than_the_default_is_refused(string cause, params string[] options) =>
+        Refuse(
+            [
+                .. subjects.All[..5],
+                ResultFiles.Of(scratch["other"], ["map", .. subjects.Scans[5], .. options, "--no-report"]).Folder,
+            ],
+            cause
+        );
+
     [Fact]
     public void A_subject_on_another_grid_is_refused_with_the_remedy()
     {

@@ -17,6 +17,8 @@ public class GroupDefaultTests : InputTests
         var group = Group([.. Directory.GetFiles(Places.Data("faces"), "*.gz").Order()]);
         Assert.InRange(group.Number("activeVoxels"), 4000, 9000);
         Assert.Equal(5.24, group.Column("clusters.tsv", "peak_zstat").Max(), 0.005);
+        Assert.Equal(16, group.Column("clusters.tsv", "n")[0]);
+        Assert.InRange(group.Column("peaks.tsv", "n").Min(), 8, 15);
         group.Methods.Says("7 to 15 degrees of freedom");
         group.Report.Says("above zero in the group at a false discovery rate of 0.05");
     }
@@ -41,6 +43,7 @@ public class GroupDefaultTests : InputTests
         var both = Group(test);
         Assert.InRange(InPatch(both, "sign"), -1, -0.9);
         Assert.Equal(-5, InPatch(both, "effect"), 0.2);
+        Assert.InRange(both.Column("clusters.tsv", "peak_value")[0], -100, -5);
         Assert.Equal("“a” minus “b”", (string)both.Summary["effectOf"]);
 
         var one = Group([.. test, "--one-sided"]);
@@ -80,6 +83,29 @@ public class GroupDefaultTests : InputTests
         ]);
         group.Warnings.Says("sub-7", warning);
         Assert.InRange(InPatch(group, "active"), 0.95, 1);
+    }
+
+    [Fact]
+    public void Small_clusters_stay_in_the_images_and_leave_the_tables_and_the_figure()
+    {
+        var lone = Box.Find(new(15, 10, 8));
+        var group = Group([
+            .. Images((_, v) => Patch.Contains(v) || v == lone ? 9 : 0),
+            "--method",
+            "glm",
+            "--correction",
+            "bonferroni",
+            "--min-cluster",
+            "2",
+        ]);
+        double Drawn(params string[] options) =>
+            ResultFiles.Of(Files["figure"], ["figure", group.Folder, "--dpi", "50", .. options]).Number("drawnVoxels");
+        Assert.Equal(Patch.Length + 1, group.Image("active", Box).Sum());
+        Assert.Equal([Patch.Length], group.Column("clusters.tsv", "voxels"));
+        Assert.Equal(
+            (Patch.Length, Patch.Length + 1, 0),
+            (Drawn(), Drawn("--min-cluster", "1"), Drawn("--threshold", "1e9", "--min-cluster", "2"))
+        );
     }
 
     [Fact]

@@ -37,6 +37,11 @@ public sealed partial class ReportInBrowserTests(Browser browser) : IClassFixtur
         }
 
         Assert.NotEmpty(WarmPixels(await browser.Screenshot("canvas")));
+
+        // The scan is oblique, and the slice that bears the peak's z must still show it.
+        await browser.Click("#slices summary");
+        var slice = Invariant($"img[alt='The slice at z = {map.Column("clusters.tsv", "peak_z")[0]:0.#}']");
+        Assert.NotEmpty(WarmPixels(await browser.Screenshot(slice)));
         AssertQuiet();
     }
 

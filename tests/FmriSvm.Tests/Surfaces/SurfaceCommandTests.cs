@@ -32,6 +32,8 @@ public sealed class SurfaceCommandTests : InputTests
                 "Left, medial",
                 "Right, medial",
                 "Right, lateral",
+                "Left, from above",
+                "Right, from below",
                 "z = ",
             ],
             part => Assert.Contains(part, result.Report, StringComparison.Ordinal)
@@ -210,6 +212,40 @@ public sealed class SurfaceCommandTests : InputTests
     [InlineData("cluster-mass")]
     public void Cluster_tests_of_effect_maps_mark_the_patch(string correction)
     {
+        string[] group = ["group", .. EffectMaps(), "--method", "glm", "--correction", correction, "--flips", "200"];
+        ToolRun.Of([.. group, "--out", Files["out"]]).IsRefused("--surface");
+        var result = ResultFiles.Of(Files["out"], [.. group, "--surface", Left]);
+        Assert.Equal(Patch, Marked(result["active.func.gii"]));
+        Assert.Equal([144], result.Column("clusters.tsv", "area_mm2"));
+        Assert.DoesNotContain("voxel", result.Methods, StringComparison.OrdinalIgnoreCase);
+    }
+
+    [Fact]
+    public void The_default_marks_the_patch_of_a_group_and_smoothing_spreads_its_effect_along_the_mesh()
+    {
+        string[] group = ["group", .. EffectMaps(), "--surface", Left];
+        var plain = ResultFiles.Of(Files["out"], group);
+        Assert.Equal(Patch, Marked(plain["active.func.gii"]));
+        plain.Methods.NeverSays("voxel");
+
+        // Smoothing lowers the patch's effect of 4, and keeps its sum.
+        var smoothed = Values(ResultFiles.Of(Files["smoothed"], [.. group, "--smooth", "6"])["effect.func.gii"]);
+        Assert.InRange(Patch.Average(vertex => smoothed[vertex]), 2, 3.3);
+        Assert.Equal(Values(plain["effect.func.gii"]).Sum(), smoothed.Sum(), 3.0);
+    }
+
+    private static double ColouredShare(byte[] png)
+    {
+        var pixels = StbImageSharp
+            .ImageResult.FromMemory(png, StbImageSharp.ColorComponents.RedGreenBlue)
+            .Data.Chunk(3)
+            .ToArray();
+        return pixels.Count(pixel => pixel[0] - pixel[2] > 60) / (double)pixels.Length;
+    }
+
+    /// <summary>Twelve subjects with unit noise, and an effect of 4 in the patch.</summary>
+    private string[] EffectMaps()
+    {
         var (random, space) = (new SplitMix64(1), FmriSvm.IO.Images.ImageFile.OpenAny(Gifti).Space);
         string Subject(int k)
         {
@@ -226,30 +262,6 @@ public sealed class SurfaceCommandTests : InputTests
             return Files[Invariant($"sub-{k}.func.gii")];
         }
 
-        string[] group =
-        [
-            "group",
-            .. Enumerable.Range(1, 12).Select(Subject),
-            "--method",
-            "glm",
-            "--correction",
-            correction,
-            "--flips",
-            "200",
-        ];
-        ToolRun.Of([.. group, "--out", Files["out"]]).IsRefused("--surface");
-        var result = ResultFiles.Of(Files["out"], [.. group, "--surface", Left]);
-        Assert.Equal(Patch, Marked(result["active.func.gii"]));
-        Assert.Equal([144], result.Column("clusters.tsv", "area_mm2"));
-        Assert.DoesNotContain("voxel", result.Methods, StringComparison.OrdinalIgnoreCase);
-    }
-
-    private static double ColouredShare(byte[] png)
-    {
-        var pixels = StbImageSharp
-            .ImageResult.FromMemory(png, StbImageSharp.ColorComponents.RedGreenBlue)
-            .Data.Chunk(3)
-            .ToArray();
-        return pixels.Count(pixel => pixel[0] - pixel[2] > 60) / (double)pixels.Length;
+        return [.. Enumerable.Range(1, 12).Select(Subject)];
     }
 }
