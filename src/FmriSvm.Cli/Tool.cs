@@ -13,6 +13,8 @@ internal static class Tool
             new DemoCommand(),
             new MapCommand(),
             new DecodeCommand(),
+            new ConnectCommand(),
+            new NetworksCommand(),
             new PreprocessCommand(),
             new GroupCommand(),
             new BidsCommand(),

@@ -29,7 +29,8 @@ internal sealed class Provenance
 
     public void NoteIf(bool applies, FormattableString finding) => Note(applies ? Invariant(finding) : null);
 
-    private ImageFile Noted(ImageFile image)
+    /// <summary>Notes a file that has been opened, and returns it.</summary>
+    public ImageFile Noted(ImageFile image)
     {
         Read(image.Files, image.Findings);
         return image;

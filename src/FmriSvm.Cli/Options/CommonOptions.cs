@@ -1,5 +1,6 @@
 using System.Globalization;
 using FmriSvm.Workflows.Backends;
+using FmriSvm.Workflows.Connectivity;
 using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Figures;
 using FmriSvm.Workflows.Groups;
@@ -32,6 +33,8 @@ internal static class CommonOptions
                 .Sets<DecodeJob>((job, path) => job with { Atlas = path })
                 .Sets<GroupJob>((job, path) => job with { Atlas = path })
                 .Sets<RegionsJob>((job, path) => job with { Atlas = path })
+                .Sets<ConnectJob>((job, path) => job with { Atlas = path })
+                .Sets<NetworksJob>((job, path) => job with { Atlas = path })
                 .Essential(),
             Count(
                     "--min-cluster",
@@ -50,6 +53,8 @@ internal static class CommonOptions
                 .Sets<MapJob>((job, _) => job with { Report = false })
                 .Sets<DecodeJob>((job, _) => job with { Report = false })
                 .Sets<GroupJob>((job, _) => job with { Report = false })
+                .Sets<ConnectJob>((job, _) => job with { Report = false })
+                .Sets<NetworksJob>((job, _) => job with { Report = false })
                 .Rare()
         );
 
@@ -66,6 +71,7 @@ internal static class CommonOptions
             .Sets<MapJob>((job, seed) => job with { Method = job.Method.Seeded(seed) })
             .Sets<DecodeJob>((job, seed) => job with { RandomSeed = seed })
             .Sets<GroupJob>((job, seed) => job with { RandomSeed = seed })
+            .Sets<NetworksJob>((job, seed) => job with { RandomSeed = seed })
             .Sets<DemoJob>((job, seed) => job with { RandomSeed = seed })
             .Sets<SimulateJob>((job, seed) => job with { RandomSeed = seed }) with
         {

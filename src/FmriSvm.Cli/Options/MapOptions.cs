@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
+using FmriSvm.Workflows.Connectivity;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Preprocess;
 using FmriSvm.Workflows.Studies;
@@ -83,6 +84,7 @@ internal static class MapOptions
             Topic.Output,
             Flag("--no-components", "Writes no components.nii.gz, which only group ICA needs.")
                 .Sets<MapJob>((job, _) => job with { Components = false })
+                .Sets<NetworksJob>((job, _) => job with { Reduces = false })
                 .Rare()
         ),
         CommonOptions.RandomSeed,

@@ -3,7 +3,10 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Connectivity;
 using FmriSvm.Workflows.Decoding;
+using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Evaluation;
 using FmriSvm.Workflows.Figures;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Inspection;
@@ -23,6 +26,8 @@ internal static class StudyOptions
 
     /// <summary>The options with which `decode` takes samples in place of runs.</summary>
     public static readonly string[] NoRuns = ["--labels", "--samples-table"];
+
+    private const string WhereGlobal = "where the global signal is removed: with --cleaning 9p or 36p, for a seed's map, and in connect and networks";
 
     private static readonly StudyFiles Usual = new([]);
     private static readonly SeedSphere UsualSeed = new(default(Position));
@@ -144,17 +149,6 @@ internal static class StudyOptions
                 .Excludes("--model-free")
                 .Sets<StudyFiles>((files, path) => files with { Seed = new SeedMask(path) })
                 .Only<PreprocessJob>("with --denoise wavelet", job => job.Denoise),
-            Parsed(
-                    "--low-pass",
-                    "HZ|S",
-                    "At rest: removes faster changes, as in 0.1, 0.1Hz or 10s.",
-                    UsualSeed.LowPassHertz,
-                    "a frequency of up to 2 Hz, such as 0.1 or 0.1Hz, or a period such as 10s",
-                    CutOffs.ToHertz
-                )
-                .Needs("--seed", "--seed-mask")
-                .Sets<StudyFiles>((files, hertz) => files with { Seed = files.Seed! with { LowPassHertz = hertz } })
-                .Rare(),
             Flag("--model-free", "Uses no reference.")
                 .Sets<StudyFiles>((files, _) => files with { Paradigm = new ModelFreeParadigm() })
                 .Only<PreprocessJob>("with --denoise wavelet", job => job.Denoise)
@@ -209,6 +203,10 @@ internal static class StudyOptions
     public static Option[] Cleaning { get; } =
         Under(
             Topic.Cleaning,
+            Text("--cleaning", string.Join('|', CleaningStrategy.All.Select(strategy => strategy.Name)), "A named set of confounds, from their table or from the run itself.")
+                .Excludes([.. NoRuns, "--no-motion-confounds"])
+                .Sets<StudyFiles>((files, name) => files with { Cleaning = CleaningStrategy.Named(name).Name })
+                .Sets<RegionsJob>((job, name) => job with { Cleaning = CleaningStrategy.Named(name).Name }),
             Texts("--confounds", "FILE", "Nuisance regressors for each run: fMRIPrep's, FSL's .par or SPM's rp_*.txt.")
                 .Sets<StudyFiles>(
                     (files, paths) => WithEach(files, "--confounds", paths, (run, own) => run with { Confounds = own })
@@ -234,9 +232,19 @@ internal static class StudyOptions
                 .Sets<StudyFiles>((files, on) => files with { GlobalSignal = on })
                 .Sets<RegionsJob>((job, on) => job with { GlobalSignal = on })
                 .Rare(),
+            Flag("--keep-global-signal", "Leaves it in at rest, and with --cleaning 9p or 36p.")
+                .Excludes([.. NoRuns, "--global-signal"])
+                .Sets<StudyFiles>((files, on) => files with { KeepGlobalSignal = on })
+                .Sets<RegionsJob>((job, on) => job with { KeepGlobalSignal = on })
+                .Only<MapJob>(WhereGlobal, job => job.Files.Seed is not null || job.Files.Strategy?.Means == true)
+                .Only<DecodeJob>(WhereGlobal, job => job.Files.Strategy?.Means == true)
+                .Only<EvaluateJob>(WhereGlobal, job => job.Files.Strategy?.Means == true)
+                .Only<PreprocessJob>(WhereGlobal, job => job.Files.Strategy?.Means == true)
+                .Only<RegionsJob>(WhereGlobal, job => job.Cleaning is { } name && CleaningStrategy.Named(name).Means),
             Choice<DriftModel>("--drift", "The slow changes to remove.", Usual.Drift.Model)
                 .Sets<StudyFiles>((files, model) => files with { Drift = new(model) })
                 .Sets<PreprocessJob>((job, model) => job with { RemoveDrift = model != DriftModel.None })
+                .Sets<ConnectJob>((job, _) => job with { RemoveDrift = true })
                 .Only<PreprocessJob>("to cleaning and denoising", job => job.Denoise || job.Cleans)
                 .OfTrials()
                 .Rare(),
@@ -252,7 +260,22 @@ internal static class StudyOptions
                 .Sets<PreprocessJob>((job, _) => job with { RemoveDrift = true })
                 .Sets<RegionsJob>((job, seconds) => job with { HighPassSeconds = seconds })
                 .Only<StudyFiles>("to --drift cosine", files => files.Drift.Model == DriftModel.Cosine)
-                .OfTrials()
+                .OfTrials(),
+            Parsed(
+                    "--low-pass",
+                    "HZ|S",
+                    "At rest: removes faster changes, as in 0.1, 0.1Hz or 10s.",
+                    Invariant($"{Seed.UsualLowPass} for a seed, and for the matrix of a scan"),
+                    "a frequency of up to 2 Hz, such as 0.1 or 0.1Hz, or a period such as 10s",
+                    CutOffs.ToHertz
+                )
+                .Sets<StudyFiles>((files, hertz) =>
+                    files.Seed is { } seed
+                        ? files with { Seed = seed with { LowPassHertz = hertz } }
+                        : files with { Drift = files.Drift with { LowPassHertz = hertz } }
+                )
+                .Sets<RegionsJob>((job, hertz) => job with { LowPassHertz = hertz })
+                .NotIn("decode")
         );
 
     /// <summary>The study of these scans, as the options describe it.</summary>

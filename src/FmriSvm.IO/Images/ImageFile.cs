@@ -24,9 +24,9 @@ public sealed class ImageFile
         Findings = [.. parts[0].Findings, .. findings, .. surplus.Take(1)];
     }
 
-    private ImageFile(string path, SurfaceData surface)
+    internal ImageFile(string path, SurfaceData surface, params ImmutableArray<string> findings)
     {
-        (Path, Surface, parts, Findings) = (path, surface, [], []);
+        (Path, Surface, parts, Findings) = (path, surface, [], findings);
         Space = new(surface.Layout.Row) { Surface = surface.Format };
     }
 
@@ -57,6 +57,9 @@ public sealed class ImageFile
 
     /// <summary>The content of a surface file; null for a volume.</summary>
     internal SurfaceData? Surface { get; }
+
+    /// <summary>The name of each site, where the sites are whole regions; otherwise empty.</summary>
+    internal ImmutableArray<string> Regions => Surface?.Regions ?? [];
 
     /// <summary>How far a value can be from the one that was meant: half a step for scaled integers, and 0 for floats.</summary>
     internal double Rounding => Surface?.Rounding ?? parts[0].Type.Rounding(parts[0].Header.SclSlope);
@@ -94,13 +97,13 @@ public sealed class ImageFile
             : throw Fault.In(Path, Invariant($"The image has {VolumeCount} volumes, and a single one is needed here."));
 
     /// <summary>Opens GIFTI and CIFTI too, for the steps that can work on a surface.</summary>
-    internal static ImageFile OpenAny(string path, HeaderTransform? transform = null)
+    internal static ImageFile OpenAny(string path, HeaderTransform? transform = null, bool parcels = false)
     {
         var hasHeader = File.Exists(path) && NiftiFile.Stem(path, ".img") is null;
         var head = hasHeader ? ContentStream.Head(path, NiftiHeader.Nifti2Size) : [];
         return NiftiHeader.Parse(path, head) switch
         {
-            { IsCifti: true } header => new(path, CiftiFile.Open(path, header)),
+            { IsCifti: true } header => new(path, CiftiFile.Open(path, header, parcels)),
             null when GiftiFile.Starts(head) => new(path, new GiftiFile(path).Data()),
             _ => Open(path, transform),
         };

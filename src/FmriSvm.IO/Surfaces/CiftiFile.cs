@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Headers;
@@ -5,7 +6,7 @@ using FmriSvm.IO.Headers;
 namespace FmriSvm.IO.Surfaces;
 
 /// <summary>
-/// Reads dense CIFTI-2: a NIfTI-2 header, XML in its extension 32, and a matrix in dimensions 5 and 6. The matrix holds all values
+/// Reads CIFTI-2, dense or where asked in parcels: a NIfTI-2 header, XML in its extension 32, and a matrix in dimensions 5 and 6. The matrix holds all values
 /// of the first site, then all of the second, and so on.
 /// </summary>
 internal static class CiftiFile
@@ -18,7 +19,7 @@ internal static class CiftiFile
     private const int BlockSites = 64;
 
     /// <summary>Reads the XML, and checks it against the header and the file's length. The values are read when they are asked for.</summary>
-    public static SurfaceData Open(string path, NiftiHeader header)
+    public static SurfaceData Open(string path, NiftiHeader header, bool parcels)
     {
         var document = Document(path, header);
         if (document["Version"] is not ("2" or "2.0"))
@@ -36,18 +37,19 @@ internal static class CiftiFile
                 .FirstOrDefault(map => map["AppliesToMatrixDimension"].Split(',').Contains(number))
             ?? throw Fault.In(path, $"The CIFTI matrix has no dimension {number}.");
         var (maps, sites) = (Axis("0"), Axis("1"));
+        ImmutableArray<string> regions = parcels ? [.. sites.All("Parcel").Select(parcel => parcel["Name"])] : [];
         if (
-            sites["IndicesMapToDataType"] != $"{Kinds}BRAIN_MODELS"
+            (sites["IndicesMapToDataType"] != $"{Kinds}BRAIN_MODELS" && regions.IsEmpty)
             || maps["IndicesMapToDataType"] is not ($"{Kinds}SERIES" or $"{Kinds}SCALARS" or $"{Kinds}LABELS")
         )
         {
             throw Fault.In(
                 path,
-                "This CIFTI file holds parcels or connections. Values at each vertex are needed: a .dtseries.nii, .dscalar.nii or .dlabel.nii file."
+                "This CIFTI file holds parcels or connections. Values at each vertex are needed: a .dtseries.nii, .dscalar.nii or .dlabel.nii file. `fmrisvm connect` takes a .ptseries.nii."
             );
         }
 
-        var layout = CiftiModels.Read(path, sites);
+        var layout = regions.IsEmpty ? CiftiModels.Read(path, sites) : Brainordinates.OfRegions(regions.Length);
         var count = layout.Row.Count;
         if (header.Dim is not [6, 1, 1, 1, 1, >= 1 and <= Limits.Volumes and var volumes, var rows, _] || rows != count)
         {
@@ -73,6 +75,7 @@ internal static class CiftiFile
             Storage = type.InWords(header.BigEndian),
             RepetitionTime = Seconds("SeriesStep") is > 0 and var step ? step : null,
             StartTime = Seconds("SeriesStart"),
+            Regions = regions,
             Rounding = type.Rounding(header.SclSlope),
             Labels = maps.All("NamedMap").FirstOrDefault()?.TakeLabels() ?? ImmutableDictionary<int, string>.Empty,
         };

@@ -41,6 +41,12 @@ internal sealed record SurfaceData(
     /// <summary>What a GIFTI file says of its values, such as TTEST.</summary>
     public string? Intent { get; init; }
 
+    /// <summary>The name of each site, where the sites are whole regions; otherwise empty.</summary>
+    public ImmutableArray<string> Regions { get; init; } = [];
+
+    /// <summary>The volumes that a table lists without values.</summary>
+    public ImmutableArray<int> Blank { get; init; } = [];
+
     /// <summary>The names of regions, in a file of labels.</summary>
     public required ImmutableDictionary<int, string> Labels { get; init; }
 }

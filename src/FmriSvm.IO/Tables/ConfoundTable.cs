@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 
@@ -79,6 +80,20 @@ internal sealed class ConfoundTable
             ]
         : MotionColumns() is { } motion ? [.. motion, .. Tissue.Select(Table.Find).Where(column => column >= 0)]
         : [.. Enumerable.Range(0, Table.Columns.Length).Where(column => Table.Columns[column] != "")];
+
+    /// <summary>
+    /// The names of fMRIPrep's first components of white matter, and then of CSF; empty unless it has both. Before its version 21
+    /// all were named a_comp_cor, and the JSON file beside the table tells them apart.
+    /// </summary>
+    public string[] TissueComponents(int count)
+    {
+        var sidecar = Path.ChangeExtension(Table.Path, ".json");
+        var described = new Lazy<JsonObject>(() => File.Exists(sidecar) ? JsonFile.Read(sidecar) : []);
+        IEnumerable<string> Named(string pattern) => Matching(pattern).Where(column => !IsBlank(column)).Select(column => Table.Columns[column]);
+        string[] Of(string prefix, string tissue) =>
+            [.. Named($"{prefix}_comp_cor_*").Concat(Named("a_comp_cor_*").Where(name => (described.Value[name] as JsonObject)?.Text("Mask") == tissue)).Take(count)];
+        return (Of("w", "WM"), Of("c", "CSF")) is ([_, ..] white, [_, ..] fluid) ? [.. white, .. fluid] : [];
+    }
 
     /// <summary>Whether any column matches a name or a pattern.</summary>
     public bool Has(string pattern) => Matching(pattern) is [_, ..] || Table.Find(pattern) >= 0;

@@ -59,6 +59,9 @@ public sealed class Table
     /// <summary>Whether a cell holds no value: it is empty, or n/a in one of its spellings.</summary>
     public static bool IsMissing(string cell) => cell.ToUpperInvariant() is "" or "N/A" or "NA" or "NAN" or "#N/A";
 
+    /// <summary>A cell's text without the apostrophe that <see cref="TableWriter"/> puts before what looks like a formula.</summary>
+    internal static string Text(string cell) => cell is ['\'', '=' or '+' or '-' or '@', ..] ? cell[1..] : cell;
+
     /// <summary>The column of a name, whatever its case and whether it has spaces or underscores; −1 if there is none. Of two alike, the exact one counts.</summary>
     public int Find(string name) =>
         Enumerable.Range(0, Columns.Length).Where(column => SameName(Columns[column], name)).ToArray() switch

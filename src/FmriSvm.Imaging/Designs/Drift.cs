@@ -13,7 +13,7 @@ public enum DriftModel
     None,
 }
 
-/// <summary>A drift model, with the shortest period in seconds that its cosines take.</summary>
+/// <summary>A drift model, with the shortest period in seconds that its cosines take. With a low-pass, it is a band-pass.</summary>
 public sealed record Drift(DriftModel Model = DriftModel.Cosine, double? CutoffSeconds = null)
 {
     /// <summary>The cut-off, in seconds, for all but slow designs.</summary>
@@ -23,8 +23,18 @@ public sealed record Drift(DriftModel Model = DriftModel.Cosine, double? CutoffS
     public double? CutoffSeconds { get; } =
         CutoffSeconds is { } given ? Require.Positive(given, "The high-pass cut-off") : null;
 
-    /// <summary>The constant and the drift regressors.</summary>
+    /// <summary>At rest, frequencies above this are removed too; null to keep them.</summary>
+    public double? LowPassHertz
+    {
+        get;
+        init => field = value is { } hertz ? Require.Positive(hertz, "The low-pass cut-off") : null;
+    }
+
+    /// <summary>The constant, the drift regressors, and the cosines that the low-pass removes.</summary>
     internal IEnumerable<double[]> Regressors(Timing timing, int volumes) =>
+        Slow(timing, volumes).Concat(Cosines(timing, volumes, hertz => hertz > LowPassHertz));
+
+    private IEnumerable<double[]> Slow(Timing timing, int volumes) =>
         Model switch
         {
             DriftModel.Cosine => Cosines(timing, volumes, hertz => hertz <= 1 / (CutoffSeconds ?? UsualCutoff)),

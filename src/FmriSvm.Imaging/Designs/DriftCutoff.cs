@@ -36,7 +36,7 @@ internal static class DriftCutoff
             cutoff += Step;
         }
 
-        return new(CutoffSeconds: cutoff);
+        return new(CutoffSeconds: cutoff) { LowPassHertz = study.Drift.LowPassHertz };
     }
 
     /// <summary>The largest share that a drift takes of the variance of a tested regressor, over all runs together.</summary>

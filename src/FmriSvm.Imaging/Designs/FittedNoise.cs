@@ -42,7 +42,7 @@ internal sealed class FittedNoise(ImmutableArray<NoiseModel> ofRuns, Func<Immuta
     {
         // A resting run has lost its high frequencies, and what is left cannot fix more than one coefficient.
         var wanted =
-            study.Paradigm is SeedParadigm
+            study.Paradigm is SeedParadigm || study.Drift.LowPassHertz is not null
                 ? 1
                 : (int)Math.Ceiling(Memory / study.Runs.Min(run => run.Timing.RepetitionTime));
         var order = Math.Clamp(

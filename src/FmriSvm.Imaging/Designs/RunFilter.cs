@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Imaging.Designs;
 
@@ -12,6 +13,9 @@ internal sealed class RunFilter
 {
     /// <summary>The longest course, in double precision, that is worked on without an allocation.</summary>
     public const int LongestOnStack = 8192;
+
+    /// <summary>The degrees of freedom that a resting run must keep. With fewer, unrelated courses often correlate by 0.6.</summary>
+    public const int FewestAtRest = 10;
 
     // A reference with less than this share of its variation left is explained by the nuisance regressors.
     private const double ExplainedAway = 1e-3;
@@ -66,11 +70,22 @@ internal sealed class RunFilter
     /// <summary>Removes the nuisance regressors and the tested ones, which leaves the residual of the whole model.</summary>
     public Projector Whole => Projector.Of([.. nuisance.Basis, .. Tested]);
 
+    /// <summary>An orthonormal basis of what is projected out, in the order of the nuisance regressors.</summary>
+    public double[][] Removed => nuisance.Basis;
+
     /// <summary>See <see cref="RunDesign.IsPart"/>.</summary>
     public bool IsPart => design.IsPart;
 
     /// <summary>The same filter for a multiple of the reference.</summary>
     public RunFilter Scaled(double factor) => new(design.Scaled(factor), Noise);
+
+    /// <summary>An orthonormal basis of what is left. Any serves, and cleaned random courses give one that is well conditioned.</summary>
+    public double[][] Remaining()
+    {
+        var random = new SplitMix64(1);
+        double[] Draw(int _) => Project([.. Enumerable.Range(0, design.Volumes).Select(_ => random.NextUniform())]);
+        return Projector.Of(Enumerable.Range(0, Dimensions).Select(Draw)).Basis;
+    }
 
     /// <summary>A copy of a column, centred and whitened.</summary>
     public double[] Centred(double[] column) =>
@@ -97,7 +112,7 @@ internal sealed class RunFilter
         {
             throw new InvalidInputException(
                 Invariant(
-                    $"Too few volumes for the model: a run has {design.Volumes}, of which the mean, drift, filter, confounds and censoring take {design.Volumes - Dimensions}, and at least {fewest} must remain."
+                    $"Too few volumes for the model: a run has {design.Volumes}, of which the mean, drift, filter, confounds and censoring take {design.Volumes - Dimensions}, and at least {fewest} must remain.{(fewest == FewestAtRest ? " Choose a smaller --cleaning, a wider band or a higher --censor-fd." : "")}"
                 )
             );
         }

@@ -9,6 +9,9 @@ internal sealed record BrainModel(string? Structure, ImmutableArray<int> Indices
     public const string LeftCortex = "CortexLeft";
     public const string RightCortex = "CortexRight";
 
+    /// <summary>The structure whose sites are whole regions, as the columns of a table are. They have no places and no neighbours.</summary>
+    public const string Regions = "Regions";
+
     /// <summary>The mesh, once it has been given. Files of data hold none.</summary>
     public Mesh? Mesh { get; init; }
 

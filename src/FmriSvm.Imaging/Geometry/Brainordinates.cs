@@ -34,6 +34,9 @@ internal sealed class Brainordinates
     /// <summary>Whether every surface has its mesh.</summary>
     public bool HasMeshes => Models.All(model => !model.IsSurface || model.Mesh is not null);
 
+    /// <summary>Sites that are whole regions.</summary>
+    public static Brainordinates OfRegions(int count) => new([new(BrainModel.Regions, [.. Enumerable.Range(0, count)], count)]);
+
     public Brainordinate this[int offset] => new(Models[sites[offset].Model], sites[offset].Index);
 
     /// <summary>Where a site lies; NaN for a vertex without a mesh.</summary>

@@ -13,6 +13,13 @@ internal sealed record Parcellation(
     // How far to look for the nearest region, in millimetres.
     private const double Reach = 10;
 
+    /// <summary>The sites of each region, in the order of <see cref="Names"/>.</summary>
+    public ImmutableArray<ImmutableArray<int>> Sites()
+    {
+        var sites = Enumerable.Range(0, Indices.Length).ToLookup(site => Indices[site]);
+        return [.. Names.Keys.Select(index => sites[index].ToImmutableArray())];
+    }
+
     /// <summary>The name of a site's region; null if it lies in none.</summary>
     public string? NameAt(int site) => Indices[site] is { } index ? Names[index] : null;
 

@@ -20,6 +20,7 @@ public sealed record SiteNoun(string One, string Many)
 
     internal static SiteNoun Of(Grid grid) =>
         grid.Layout is null ? Voxel
+        : grid.Layout.Models is [{ Structure: BrainModel.Regions }] ? new("region", "regions")
         : grid.Layout.Volume is null ? Vertex
         : new("grayordinate", "grayordinates");
 }

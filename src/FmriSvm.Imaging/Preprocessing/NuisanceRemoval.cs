@@ -8,16 +8,20 @@ namespace FmriSvm.Imaging.Preprocessing;
 internal static class NuisanceRemoval
 {
     /// <summary>The run's courses less their fit to the drift and the confounds. A censored volume gets the course's mean.</summary>
-    public static TimeSeries Apply(Run run, Drift drift, Execution execution)
+    public static (TimeSeries Series, int DegreesOfFreedom) Apply(Run run, Drift drift, Execution execution)
     {
         var (series, volumes) = (run.Series, run.Series.Length);
         var filter = new RunFilter(RunDesign.NuisanceOf(run, drift));
-        if (filter.Dimensions < volumes - 1)
+        if (drift.LowPassHertz is not null)
+        {
+            filter.RequireDimensions(RunFilter.FewestAtRest);
+        }
+        else if (filter.Dimensions < volumes - 1)
         {
             filter.RequireDimensions();
         }
 
-        return TimeSeries.Create(
+        var result = TimeSeries.Create(
             series.VoxelCount,
             volumes,
             (site, cleaned) =>
@@ -28,5 +32,6 @@ internal static class NuisanceRemoval
             },
             execution
         );
+        return (result, filter.Dimensions);
     }
 }

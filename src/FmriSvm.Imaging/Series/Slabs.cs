@@ -24,13 +24,31 @@ internal static class Slabs
         Action<int, Span<float>> use,
         Execution execution,
         int slabSites = UsualSites
+    ) =>
+        SumAround(
+            domain,
+            length,
+            (storage, first, past) => storage.Refill(past - first, (k, course) => fill(first + k, course), execution),
+            use,
+            execution,
+            slabSites
+        );
+
+    /// <summary>The same, where <c>fill(storage, first, past)</c> writes the courses of a range of sites into the start of the storage.</summary>
+    public static void SumAround(
+        Domain domain,
+        int length,
+        Action<TimeSeries, int, int> fill,
+        Action<int, Span<float>> use,
+        Execution execution,
+        int slabSites = UsualSites
     )
     {
         var slabs = Cut(domain.Neighbours, slabSites);
         var storage = TimeSeries.Scratch(slabs.Max(slab => slab.Needed.Past - slab.Needed.First), length);
         foreach (var (start, end, (first, past)) in slabs)
         {
-            storage.Refill(past - first, (k, course) => fill(first + k, course), execution);
+            fill(storage, first, past);
             execution.ForBlocks(end - start, Matrix.BlockRows, (from, to) =>
             {
                 Span<float> sum = stackalloc float[length];

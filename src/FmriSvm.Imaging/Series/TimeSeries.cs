@@ -38,6 +38,10 @@ public sealed class TimeSeries
         }
     }
 
+    /// <summary>The first courses of another series, in the same memory.</summary>
+    private TimeSeries(TimeSeries whole, int voxelCount) =>
+        (VoxelCount, Length, blocks, blockShift) = (voxelCount, whole.Length, whole.blocks, whole.blockShift);
+
     /// <summary>The number of voxels.</summary>
     public int VoxelCount { get; }
 
@@ -104,6 +108,17 @@ public sealed class TimeSeries
     public TimeSeries Select(ImmutableArray<int> voxels, Execution execution) =>
         Create(voxels.Length, Length, (k, course) => this[voxels[k]].CopyTo(course), execution);
 
+    /// <summary>As <see cref="Select"/> for ascending voxels, but in this series' own memory. So this one must not be used again.</summary>
+    internal TimeSeries Compact(ImmutableArray<int> voxels)
+    {
+        foreach (var (k, voxel) in voxels.Index())
+        {
+            this[voxel].CopyTo(Stored(k, 1));
+        }
+
+        return new(this, voxels.Length);
+    }
+
     /// <summary>
     /// Each part is a range of volumes with its own directions. Every course is projected on them, and
     /// <c>fill(voxel, projections, values)</c> turns its projections into the voxel's values in the new series. The projections
@@ -116,9 +131,26 @@ public sealed class TimeSeries
         Execution execution
     )
     {
-        var (result, width) = (new TimeSeries(VoxelCount, length), parts.Sum(part => part.Directions.Width));
-        execution.ForBlocks(VoxelCount, TaskVoxels, (start, end) =>
+        var result = new TimeSeries(VoxelCount, length);
+        ProjectInto(result, 0, VoxelCount, parts, fill, execution);
+        return result;
+    }
+
+    /// <summary>The same for the voxels from <paramref name="first"/> up to <paramref name="past"/>, into the start of a <see cref="Scratch"/>.</summary>
+    internal void ProjectInto(
+        TimeSeries result,
+        int first,
+        int past,
+        (Range Volumes, Directions Directions)[] parts,
+        Action<int, Span<float>, Span<float>> fill,
+        Execution execution
+    )
+    {
+        // Tasks start at multiples of their size, so that none spans two blocks.
+        var (width, origin) = (parts.Sum(part => part.Directions.Width), first - (first % TaskVoxels));
+        execution.ForBlocks(past - origin, TaskVoxels, (from, to) =>
         {
+            var (start, end) = (Math.Max(first, origin + from), origin + to);
             var rows = ArrayPool<float>.Shared.Rent((TaskVoxels + SingleTile.Points) * width);
             var unpacked = packed?.Rent(start, end);
             var courses = unpacked ?? Stored(start, end - start);
@@ -135,13 +167,16 @@ public sealed class TimeSeries
                 column += directions.Width;
             }
 
-            result.Fill(start, end, (voxel, values) =>
-                fill(voxel, rows.AsSpan((voxel - start) * width, width), values)
-            );
+            for (var voxel = start; voxel < end; voxel++)
+            {
+                var values = result.Stored(voxel - first, 1);
+                values.Clear();
+                fill(voxel, rows.AsSpan((voxel - start) * width, width), values);
+            }
+
             ArrayPool<float>.Shared.Return(rows);
             ArrayPool<float>.Shared.Return(unpacked ?? []);
         });
-        return result;
     }
 
     /// <summary>The projections of some volumes of each course on some directions.</summary>
@@ -175,10 +210,11 @@ public sealed class TimeSeries
     /// <summary>The mean of some voxels' courses; zeros if there are none.</summary>
     internal double[] MeanCourse(IReadOnlyCollection<int> voxels)
     {
-        var mean = new double[Length];
+        var (mean, course) = (new double[Length], new double[Length]);
         foreach (var voxel in voxels)
         {
-            TensorPrimitives.MultiplyAdd<double>(Course(voxel), 1.0 / voxels.Count, mean, mean);
+            TensorPrimitives.ConvertChecked<float, double>(this[voxel], course);
+            TensorPrimitives.MultiplyAdd<double>(course, 1.0 / voxels.Count, mean, mean);
         }
 
         return mean;

@@ -92,6 +92,36 @@ public sealed record Citation(string InText, string Reference)
             "Freedman D, Lane D (1983). A nonstochastic interpretation of reported significance levels. Journal of Business and Economic Statistics 1:292–298."
         );
 
+    internal static Citation CompCor { get; } =
+        new(
+            "Behzadi et al., 2007",
+            "Behzadi Y, Restom K, Liau J, Liu TT (2007). A component based noise correction method (CompCor) for BOLD and perfusion based fMRI. NeuroImage 37:90–101."
+        );
+
+    internal static Citation LedoitWolf { get; } =
+        new(
+            "Ledoit and Wolf, 2004",
+            "Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional covariance matrices. Journal of Multivariate Analysis 88:365–411."
+        );
+
+    internal static Citation BetaSeries { get; } =
+        new(
+            "Rissman et al., 2004",
+            "Rissman J, Gazzaley A, D'Esposito M (2004). Measuring functional connectivity during distinct stages of a cognitive task. NeuroImage 23:752–763."
+        );
+
+    internal static Citation Reho { get; } =
+        new(
+            "Zang et al., 2004",
+            "Zang Y, Jiang T, Lu Y, He Y, Tian L (2004). Regional homogeneity approach to fMRI data analysis. NeuroImage 22:394–400."
+        );
+
+    internal static Citation DualRegression { get; } =
+        new(
+            "Beckmann et al., 2009",
+            "Beckmann CF, Mackay CE, Filippini N, Smith SM (2009). Group comparison of resting-state FMRI data using multi-subject ICA and dual regression. NeuroImage 47:S148."
+        );
+
     /// <summary>The short form.</summary>
     public override string ToString() => InText;
 }

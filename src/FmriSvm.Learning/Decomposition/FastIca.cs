@@ -11,7 +11,17 @@ namespace FmriSvm.Learning.Decomposition;
 /// <param name="Mixing">A: a row for each dimension of the points and a column for each source.</param>
 /// <param name="Iterations">The fixed-point steps taken.</param>
 /// <param name="Converged">False if the limit on steps was reached first, as happens when some sources are Gaussian.</param>
-internal sealed record IndependentComponents(Matrix Sources, Matrix Mixing, int Iterations, bool Converged);
+internal sealed record IndependentComponents(Matrix Sources, Matrix Mixing, int Iterations, bool Converged)
+{
+    /// <summary>The same components, by falling share of the variance, and each turned so that its source's long tail is positive.</summary>
+    public IndependentComponents Ordered()
+    {
+        int[] order = [.. Indexing.Ascending(Array.ConvertAll(Mixing.Columns, column => -Simd.Dot(column, column)))];
+        var signs = Array.ConvertAll(order, k => Sources.Columns[k].Sum(value => value * value * value) < 0 ? -1 : 1);
+        Matrix Turned(Matrix matrix) => Matrix.Create(matrix.RowCount, order.Length, (i, k) => signs[k] * matrix[i, order[k]]);
+        return this with { Sources = Turned(Sources), Mixing = Turned(Mixing) };
+    }
+}
 
 /// <summary>
 /// Hyvärinen's FastICA with the tanh contrast and symmetric decorrelation. On whitened points Z it repeats

@@ -28,6 +28,20 @@ internal sealed record SymmetricEigen(double[] Values, Matrix Vectors)
     public SymmetricEigen Significant(double scale = 0) =>
         Take(Values.Count(value => value > Negligible * Math.Max(scale, Values[0])));
 
+    /// <summary>A function of the matrix, V f(Λ) Vᵀ, such as its inverse or its logarithm.</summary>
+    public Matrix Apply(Func<double, double> function, Execution execution)
+    {
+        var weights = Array.ConvertAll(Values, value => function(value));
+        return Products.SumOfOuterProducts(
+            Vectors.RowCount,
+            (k, scaled) => TensorPrimitives.Multiply(Vectors.Columns[k], weights[k], scaled),
+            Vectors.RowCount,
+            (k, vector) => Vectors.Columns[k].CopyTo(vector),
+            Values.Length,
+            execution
+        );
+    }
+
     private static SymmetricEigen From(Matrix symmetric, Func<double[], (double[], double[][])> solve)
     {
         var size = symmetric.RowCount;

@@ -18,13 +18,19 @@ internal sealed record ColourScale(string Label, double Low, double High, bool P
 
     private static readonly Colour[] Warm = [new(175, 15, 25), new(245, 110, 15), new(255, 235, 70)];
     private static readonly Colour[] Cool = [new(30, 55, 175), new(25, 140, 235), new(140, 240, 255)];
+    private static readonly Colour[] Reds = [Colour.White, new(240, 135, 95), new(150, 10, 30)];
+    private static readonly Colour[] Blues = [Colour.White, new(95, 165, 210), new(20, 60, 140)];
+
+    /// <summary>Whether the colours start at white and grow darker with size, for values that fill a white page.</summary>
+    public bool IsDiverging { get; init; }
 
     /// <summary>The least and the greatest value that is drawn. An end of the bar that they pass is marked ≤ or ≥.</summary>
     public Extent Drawn { get; init; }
 
     public Colour Of(double value)
     {
-        var (stops, share) = (value < 0 ? Cool : Warm, High > Low ? 2 * (Math.Abs(value) - Low) / (High - Low) : 1);
+        var (below, above) = IsDiverging ? (Blues, Reds) : (Cool, Warm);
+        var (stops, share) = (value < 0 ? below : above, High > Low ? 2 * (Math.Abs(value) - Low) / (High - Low) : 1);
         return share < 1 ? stops[0].Towards(stops[1], share) : stops[1].Towards(stops[2], share - 1);
     }
 

@@ -16,6 +16,10 @@ internal sealed record RunSummary(
     int[] CensoredVolumes
 ) : IRecorded
 {
+    /// <summary>Those that the cleaning of a resting run leaves.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? DegreesOfFreedom { get; init; }
+
     JsonSerializerContext IRecorded.Json => MapJson.Default;
 
     public static RunSummary Of(OpenRun run, Run analysed) =>

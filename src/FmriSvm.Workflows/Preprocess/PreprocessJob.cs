@@ -29,6 +29,8 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
     internal bool Cleans =>
         RemoveDrift
         || Files.GlobalSignal
+        || Files.Cleaning is not null
+        || Files.Drift.LowPassHertz is not null
         || Files.CensorAbove is not null
         || Files.Runs.Any(run => run.Confounds is not null);
 
@@ -36,17 +38,14 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
 
     /// <summary>Does the work and returns the warnings. The folder changes only if all of it succeeds.</summary>
     public ImmutableArray<string> Run(string outputFolder, Execution execution) =>
-        (this with { Files = Files with { Preprocessing = Files.Preprocessing.AsAsked } }).RunAsAsked(
-            outputFolder,
-            execution
-        );
+        (this with { Files = Files.AsAsked }).RunAsAsked(outputFolder, execution);
 
     private ImmutableArray<string> RunAsAsked(string outputFolder, Execution execution)
     {
         if (Files.Runs.Length != 1 || (Files.Preprocessing.IsEmpty && !Denoise && !Cleans))
         {
             throw new InvalidInputException(
-                "Give one run, and at least one of --slice-timing, --realign, --anatomy, --normalize, --smooth, --confounds, --global-signal, --high-pass, --censor-fd and --denoise."
+                "Give one run, and at least one of --slice-timing, --realign, --anatomy, --normalize, --smooth, --cleaning, --confounds, --global-signal, --high-pass, --low-pass, --censor-fd and --denoise."
             );
         }
 
@@ -55,12 +54,9 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
         var provenance = new Provenance();
         var image = provenance.Open(Files.Runs[0].Bold, Files.Transform);
         DenoisedRuns.Refuse(image);
-        var (done, timing, slices) = FailedRegistration.Picturing(
-            outputFolder,
-            () =>
-                Denoise || Cleans ? InMask(folder, provenance, execution) : Whole(image, folder, provenance, execution),
-            execution
-        );
+        var summary = new JsonObject();
+        var (done, timing, slices) =
+            FailedRegistration.Picturing(outputFolder, () => Denoise || Cleans ? InMask(folder, summary, provenance, execution) : Whole(image, folder, provenance, execution), execution);
 
         execution.Begin("Writing the results");
         NiftiWriter.Write(
@@ -81,17 +77,8 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
 
         var registration = done.Save(folder, execution);
         execution.Cancellation.ThrowIfCancellationRequested();
-        return Summary.Commit(
-            folder,
-            new()
-            {
-                ["volumes"] = done.Runs[0].Count,
-                ["tr"] = timing?.RepetitionTime,
-                ["registration"] = registration,
-            },
-            this,
-            provenance
-        );
+        (summary["volumes"], summary["tr"], summary["registration"]) = (done.Runs[0].Count, timing?.RepetitionTime, registration);
+        return Summary.Commit(folder, summary, this, provenance);
     }
 
     private static JsonObject Sidecar(Timing timing, SliceState slices, bool cleaned)
@@ -158,6 +145,7 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
     /// </summary>
     private (PreprocessedRuns, Timing?, SliceState) InMask(
         DraftFolder folder,
+        JsonObject summary,
         Provenance provenance,
         Execution execution
     )
@@ -174,12 +162,16 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
         if (Cleans)
         {
             execution.Begin("Cleaning the series");
-            var drift = RemoveDrift ? Files.Drift : new(DriftModel.None);
-            run = run with { Series = NuisanceRemoval.Apply(run, drift, execution) };
+            var drift = RemoveDrift ? Files.Drift : new(DriftModel.None) { LowPassHertz = Files.Drift.LowPassHertz };
+            var (cleaned, freedom) = NuisanceRemoval.Apply(run, drift, execution);
+            run = run with { Series = cleaned };
+            summary["degreesOfFreedom"] = freedom;
+            summary["confounds"] = Summary.Describe(loaded.Runs[0].Confounds.Select(confound => confound.Name));
             RemovedRegressors.Write(folder[RemovedRegressors.FileName], run, drift, dummies);
         }
 
         ResultImages.WriteLabels(folder, "mask", loaded.Space, loaded.Mask, _ => true);
+        loaded.WriteTissues(folder);
         var steady = VolumeSequence.Of("bold", loaded.Space, loaded.Mask, run.Series);
         var whole = steady with
         {

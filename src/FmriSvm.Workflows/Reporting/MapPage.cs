@@ -1,7 +1,6 @@
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Pages;
-using FmriSvm.Workflows.Results;
 
 namespace FmriSvm.Workflows.Reporting;
 
@@ -12,9 +11,5 @@ internal sealed record MapPage(Page Page, Overlay Overlay, MethodsParagraph Meth
     public ImmutableArray<Section?> OfScans { get; init; } = [];
 
     /// <summary>Writes report.html and methods.txt.</summary>
-    public void Write(DraftFolder folder)
-    {
-        Page.Write(folder["report.html"], Summary.Version);
-        Methods.Write(folder);
-    }
+    public void Write(DraftFolder folder) => Methods.Write(folder, Page);
 }

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Reports.Pages;
+using FmriSvm.Workflows.Results;
 
 namespace FmriSvm.Workflows.Reporting;
 
@@ -64,6 +65,13 @@ internal sealed class MethodsParagraph
             </details>
             """
         );
+    }
+
+    /// <summary>Writes the paragraph as methods.txt, and the page that holds it as report.html.</summary>
+    public void Write(DraftFolder folder, Page page)
+    {
+        page.Write(folder["report.html"], Summary.Version);
+        OutputFile.WriteText(folder["methods.txt"], writer => writer.WriteLine(string.Join("\n\n", References.Prepend(Text))));
     }
 
     // Paths and hashes have no spaces, and would otherwise make the table wider than the page.

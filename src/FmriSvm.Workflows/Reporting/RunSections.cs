@@ -87,6 +87,19 @@ internal sealed class RunSections(LoadedStudy loaded, Lag? lag = null)
             : new("Design", $"{Html.Each(Enumerable.Range(0, axes.Length), Row)}{more}");
     }
 
+    /// <summary>Where each run's degrees of freedom went, given those that are left.</summary>
+    public Section Cleaning(ImmutableArray<int> left) =>
+        new(
+            "Cleaning",
+            $"""
+            {Html.Table(
+                ["Run", "Volumes", "Censored", "Confounds", "Degrees of freedom left"],
+                runs.Select(object[] (run, r) => [r + 1, run.Series.Length, run.Censored.Length, run.Confounds.Length, left[r]])
+            )}
+            <p class="note">The filter, the confounds and the censored volumes are removed together, and each costs degrees of freedom. The fewer are left, the less sure is every correlation.</p>
+            """
+        );
+
     /// <summary>Framewise displacement, and the six parameters if we estimated them; null if the motion is unknown.</summary>
     public Section? Motion(double? censorAbove)
     {

@@ -36,7 +36,7 @@ internal static class StudyText
         var (dummies, blank) = (runs.Sum(run => run.DummyVolumes), runs.Sum(run => run.Blank.Length));
         var times = Prose.List(runs.Select(run => run.Timing.RepetitionTime).Distinct());
         text.Say(
-            $"The data ({Prose.Count(runs.Length, "run")}, {Prose.Count(runs.Sum(run => run.Volumes.Count), "volume")}, TR {times} s) were analysed with fmrisvm {Summary.Version}."
+            $"The data ({Prose.Count(runs.Length, "run")}, {Prose.Count(runs.Sum(run => run.Volumes.Count), "volume")}, {(files.IsTimed ? $"TR {times} s" : "each the estimate of a trial")}) were analysed with fmrisvm {Summary.Version}."
         );
         text.SayIf(dummies > 0, $"Before that, {Prose.Count(dummies, "dummy volume")} had been discarded.");
         text.SayIf(blank > 0, $"{Prose.Count(blank, "volume")} with no usable data did not count.");
@@ -69,8 +69,9 @@ internal static class StudyText
             loaded.Space.Surface is null,
             $"The analysis covered {Prose.Count(loaded.Mask.Count, "voxel")} of {x:0.##} × {y:0.##} × {z:0.##} mm, in {MaskOf(files)}."
         );
+        text.SayIf(files.OfRegions, $"They were the courses of {loaded.Space.Site.Count(loaded.Space.Grid.Count)}.");
         text.SayIf(
-            loaded.Space.Surface is not null,
+            loaded.Space.Surface is not null && !files.OfRegions,
             $"The data had {loaded.Space.Grid}. The analysis covered the {loaded.Space.Site.Count(loaded.Mask.Count)} that varied{(files.Mask is null ? "" : $" in the mask {Path.GetFileName(files.Mask)}")}."
         );
         text.SayIf(
@@ -82,6 +83,13 @@ internal static class StudyText
             $"Censoring at a framewise displacement of {files.CensorAbove ?? MotionWarnings.Jump} mm removed {Prose.Count(runs.Sum(run => run.Moved.Length), "volume")}."
         );
         text.Say($"From each run, {Prose.List(Nuisance(files, loaded))} were regressed out.");
+        text.SayIf(files.Cleaning is not null, $"The confounds were those of the strategy {files.Strategy?.Name}{(files is { KeepGlobalSignal: true, Strategy.Means: true } ? ", without the global signal" : "")}.");
+        text.SayIf(loaded.Tissues is not null, $"White matter ({loaded.Tissues?.White.Length} voxels) and CSF ({loaded.Tissues?.Fluid.Length}) were found by their intensity in the {(steps.Anatomy is null ? "template" : "anatomical image")}.");
+        text.SayIf(
+            runs.Any(run => run.Confounds.Any(confound => confound.Name.StartsWith(NuisanceCourses.OfNoisiest, StringComparison.Ordinal))),
+            $"Principal components of the noisiest voxels stood for physiological noise ({Citation.CompCor})."
+        );
+        text.SayIf(files.Drift.LowPassHertz is not null, $"Cosines above {files.Drift.LowPassHertz} Hz were removed in the same projection, as a low-pass.");
     }
 
     /// <summary>How the events were read, for mapping and decoding alike.</summary>

@@ -37,11 +37,17 @@ internal static class Summary
         Provenance provenance
     )
     {
+        Complete(summary, job, provenance);
+        return [.. provenance.Findings, .. folder.Commit(summary, provenance.Files)];
+    }
+
+    /// <summary>Adds the same to a summary that a report is still to show.</summary>
+    public static void Complete(JsonObject summary, object job, Provenance provenance)
+    {
         summary.Insert(0, "version", Version);
         summary["warnings"] = Describe(provenance.Findings);
         summary["parameters"] = Describe(job);
         summary["inputs"] = Inputs(provenance.Files);
-        return [.. provenance.Findings, .. folder.Commit(summary, provenance.Files)];
     }
 
     /// <summary>The path and SHA-256 of each file. A pipe, which cannot be read twice, has no hash.</summary>

@@ -12,7 +12,13 @@ internal sealed record StoredSearchlight(string Image, float Chance);
 /// <summary>The summary.json of a finished result, in any format version. What is missing or of the wrong kind is null or empty.</summary>
 internal sealed class StoredSummary(JsonObject json)
 {
+    /// <summary>The key of a resting subject's mean framewise displacement, in millimetres.</summary>
+    public const string MotionKey = "meanFramewiseDisplacement";
+
     public JsonObject Json => json;
+
+    /// <summary>The numbers of the networks that it holds.</summary>
+    public ImmutableArray<int> Networks => [.. (json["networks"] as JsonArray ?? []).Select(index => (int)(index.Number() ?? 0))];
 
     /// <summary>The command that wrote it.</summary>
     public string? Command => json.Text("command");

@@ -1,5 +1,7 @@
+using FmriSvm.Imaging.Cleaning;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Scans;
 
@@ -35,6 +37,9 @@ public sealed record LoadedStudy
     /// <summary>What was repaired, assumed or left out.</summary>
     public ImmutableArray<string> Findings { get; init; } = [];
 
+    /// <summary>The white matter and the fluid that the cleaning found in an anatomy or a template; null if it used neither.</summary>
+    public Tissues? Tissues { get; init; }
+
     internal ImmutableArray<OpenRun> Runs { get; }
 
     internal PreprocessedRuns Preprocessed { get; }
@@ -44,4 +49,13 @@ public sealed record LoadedStudy
 
     /// <summary>Reads a study. Headers and tables are checked first, so most mistakes are refused before a voxel is read.</summary>
     public static LoadedStudy Load(StudyFiles files, Execution execution) => StudyReader.Load(files, [], execution);
+
+    /// <summary>Writes tissues.nii.gz, with 1 in the white matter and 2 in the fluid, if the cleaning found them itself.</summary>
+    internal void WriteTissues(DraftFolder folder)
+    {
+        if (Tissues is var (white, fluid))
+        {
+            ResultImages.WriteMap(folder, "tissues", Space, Mask, site => white.BinarySearch(site) >= 0 ? 1 : fluid.BinarySearch(site) >= 0 ? 2 : 0);
+        }
+    }
 }

@@ -18,6 +18,14 @@ internal static class MotionModel
             );
         }
 
+        if (study.Strategy is { } strategy && run.Motion is null)
+        {
+            throw Fault.In(
+                run.Volumes.Name,
+                $"--cleaning {strategy.Name} needs the head's motion. Give --confounds with the six motion parameters{(run.Volumes.Space.Surface is null ? ", or --realign" : "")}."
+            );
+        }
+
         // What a still head seems to do is the error of the measurement. A Stats Model says itself what becomes of fMRIPrep's motion.
         var isStill = run.Motion is { IsStill: true } && !run.MotionIsGiven;
         var censorsJumps =
@@ -29,7 +37,7 @@ internal static class MotionModel
         return run with
         {
             Moved = censorsJumps ? MotionWarnings.Jumps(moves) : asked,
-            Confounds = [.. run.Confounds, .. Confounds(run, wanted)],
+            Confounds = [.. run.Confounds, .. study.Cleaning is null ? Confounds(run, wanted) : []],
         };
     }
 

@@ -29,6 +29,12 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
     /// <summary>Whether the user's table of confounds has the motion, and so decides how it is modelled.</summary>
     public bool MotionIsGiven { get; init; }
 
+    /// <summary>The user's table of confounds; null if there is none.</summary>
+    public ConfoundTable? Table { get; init; }
+
+    /// <summary>The name of each site, where the sites are whole regions; otherwise empty.</summary>
+    public ImmutableArray<string> Regions { get; init; } = [];
+
     /// <summary>The volumes that are censored because the head moved.</summary>
     public ImmutableArray<int> Moved { get; init; } = [];
 
@@ -49,7 +55,9 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
     public static ImmutableArray<OpenRun> All(StudyFiles study, Provenance provenance, Execution execution)
     {
         FilePairing.RequireConsistent(study.Runs);
-        var images = study.Runs.Select(run => provenance.OpenAny(run.Bold, study.Transform)).ToArray();
+        var images = study.OfRegions
+            ? Array.ConvertAll(RegionSeries.Open(study.Runs.Select(run => run.Bold)), provenance.Noted)
+            : study.Runs.Select(run => provenance.OpenAny(run.Bold, study.Transform)).ToArray();
         if (Array.Find(images, image => image.VolumeCount == 1) is { } single)
         {
             throw Fault.In(
@@ -79,7 +87,7 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
         OpenRun Open(ImageFile image, int r)
         {
             var found = RunTiming.Of(image, study.RepetitionTime);
-            provenance.Read(found.Sidecars.Paths, found.Findings);
+            provenance.Read(found.Sidecars.Paths, study.IsTimed ? found.Findings : []);
             // The first run's start is read for its dummy volumes and for the brain, while the rest of it can be inflated.
             var all = r == 0 ? image.ReadOften(execution) : image.Read(execution);
             var dummies = Studies.DummyVolumes.Of(all, study, tables[r], provenance);
@@ -91,7 +99,13 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
                 provenance
             );
             var timing = stored with { StartTime = stored.TimeOf(dummies) };
-            var run = new OpenRun(volumes, timing, found.Source, dummies) { Slices = slices, IsRaw = isRaw };
+            var run = new OpenRun(volumes, timing, found.Source, dummies) 
+            {
+                Slices = slices,
+                IsRaw = isRaw,
+                Regions = image.Regions,
+                Blank = [.. (image.Surface?.Blank ?? []).Where(t => t >= dummies).Select(t => t - dummies)],
+            };
             if (RawRuns.MotionBeside(image) is { } earlier)
             {
                 run = run.WithMotionOf(earlier, required: false, provenance);
@@ -175,7 +189,8 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
         ) with
         {
             MotionIsGiven = table.HasMotion,
-            Confounds = study is { Model: not null, ConfoundColumns: [] }
+            Table = table,
+            Confounds = study is { ConfoundColumns: [] } and ({ Model: not null } or { Cleaning: not null })
                 ? []
                 : RunConfounds.Choose(table, all, study.ConfoundColumns, DummyVolumes, provenance),
         };

@@ -38,7 +38,7 @@ internal static class RemovedRegressors
                 .Range(-dummies, dummies + run.Series.Length)
                 .Select(t =>
                     columns
-                        .Select(object? (column) => t < 0 ? 0 : column[t])
+                        .Select(object? (column) => t < 0 ? 0 : new Exact(column[t]))
                         .Prepend(t < 0 || run.Censored.Contains(t) ? 1 : 0)
                 )
         );
@@ -59,5 +59,11 @@ internal static class RemovedRegressors
             ],
             Blank = [.. Values(Censored).Index().Where(volume => volume.Item != 0).Select(volume => volume.Index)],
         };
+    }
+
+    /// <summary>A number with all its digits. A rounded cosine would differ from a later model's own, and cost a second degree of freedom.</summary>
+    private sealed record Exact(double Value)
+    {
+        public override string ToString() => Invariant($"{Value + 0:R}");
     }
 }

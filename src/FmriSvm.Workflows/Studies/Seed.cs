@@ -10,10 +10,13 @@ namespace FmriSvm.Workflows.Studies;
 [JsonDerivedType(typeof(SeedMask))]
 public abstract record Seed
 {
+    /// <summary>The low-pass of resting analyses, in hertz, unless another is given.</summary>
+    internal const double UsualLowPass = 0.1;
+
     private protected Seed() { }
 
     /// <summary>Frequencies above this are removed from all data.</summary>
-    public double LowPassHertz { get; init; } = 0.1;
+    public double LowPassHertz { get; init; } = UsualLowPass;
 
     /// <summary>The seed's voxels, numbered as in the mask. Refuses a seed that has none.</summary>
     internal abstract ImmutableArray<int> VoxelsIn(

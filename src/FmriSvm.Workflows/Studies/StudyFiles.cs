@@ -83,10 +83,16 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>Adds the mean course of the mask to each run's confounds.</summary>
     public bool GlobalSignal { get; init; }
 
+    /// <summary>Leaves the global signal in, where a resting analysis or the <see cref="Cleaning"/> would remove it.</summary>
+    public bool KeepGlobalSignal { get; init; }
+
+    /// <summary>A named set of nuisance regressors: 6p, 24p, 9p, 36p or acompcor. It takes the place of the default confounds.</summary>
+    public string? Cleaning { get; init; }
+
     /// <summary>Censors the volumes whose framewise displacement is above this many millimetres; null for large jumps alone.</summary>
     public double? CensorAbove { get; init; }
 
-    /// <summary>The drift that is removed from each run.</summary>
+    /// <summary>The drift that is removed from each run, with any low-pass. A <see cref="Seed"/> has its own low-pass.</summary>
     public Drift Drift { get; init; } = new();
 
     /// <summary>The length of a trial in volumes, where every run is a row of like trials.</summary>
@@ -98,9 +104,37 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>Whether the runs are only described, so that denoised ones may serve.</summary>
     internal bool TestsNothing { get; init; }
 
+    /// <summary>Whether the runs are tables of regions' courses, or CIFTI parcel series.</summary>
+    internal bool OfRegions { get; init; }
+
+    /// <summary>False if the volumes are estimates of trials, whose timing means nothing.</summary>
+    internal bool IsTimed { get; init; } = true;
+
+    /// <summary>Whether a raw run loses the means of white matter and CSF unasked, where an anatomy or a template shows them.</summary>
+    internal bool FindsTissues { get; init; }
+
+    internal CleaningStrategy? Strategy => Cleaning is null ? null : CleaningStrategy.Named(Cleaning);
+
+    /// <summary>With no step that was not asked for. But a named cleaning needs the motion, so for that a raw run is realigned.</summary>
+    internal StudyFiles AsAsked =>
+        this with
+        {
+            Preprocessing = Preprocessing.AsAsked is var asked && Cleaning is not null && asked.Realign == false
+                ? asked with { Realign = Preprocessing.Realign }
+                : asked,
+        };
+
     internal bool IsTask => Seed is null && Paradigm.IsTask;
 
     internal bool HasContrasts => !Contrasts.IsEmpty || !FTests.IsEmpty || Model is not null;
+
+    /// <summary>With the cleaning that resting runs get unasked. Without it, breathing and motion pass for connection.</summary>
+    internal StudyFiles AtRest() =>
+        this with
+        {
+            GlobalSignal = GlobalSignal || (!KeepGlobalSignal && Strategy?.Means != true),
+            FindsTissues = true,
+        };
 
     /// <summary>Refuses a setting that no scan could make right. It reads no file.</summary>
     internal void CheckParameters()
@@ -122,6 +156,22 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
         if ((HasContrasts || !Modulators.IsEmpty) && (!IsTask || Runs.Any(run => run.Regressor is not null)))
         {
             throw new InvalidInputException("Contrasts, F tests and modulators need a task's events.");
+        }
+
+        if (Drift.LowPassHertz is not null && IsTask)
+        {
+            throw new InvalidInputException("--low-pass needs --seed, --seed-mask or --model-free: it applies only at rest, and would spoil a task's model of the noise.");
+        }
+
+        var (slowest, fastest) = (1 / (Drift.CutoffSeconds ?? Drift.UsualCutoff), Seed?.LowPassHertz ?? Drift.LowPassHertz);
+        if (Drift.Model == DriftModel.Cosine && fastest <= slowest)
+        {
+            throw new InvalidInputException(Invariant($"The high-pass at {slowest:G3} Hz is not below the low-pass at {fastest:G3} Hz, so nothing would be left."));
+        }
+
+        if (Strategy is not null && Model is not null)
+        {
+            throw new InvalidInputException("A BIDS Stats Model names its own confounds, so leave out --cleaning.");
         }
 
         if (HasContrasts && Paradigm.Named.Any())

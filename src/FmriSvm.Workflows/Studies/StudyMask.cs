@@ -55,7 +55,7 @@ internal static class StudyMask
         return BrainMask.Compute(space.Grid, mean);
     }
 
-    /// <summary>The voxels that are finite and vary in every run, with their series.</summary>
+    /// <summary>The voxels that are finite and vary in every run, with their series. The given series are used up.</summary>
     public static (Mask Mask, TimeSeries[] Series) Usable(
         Mask mask,
         TimeSeries[] series,
@@ -68,7 +68,7 @@ internal static class StudyMask
         return kept.IsEmpty
                 ? throw Fault.In(firstRun, "No voxel in the mask is finite and varies over time in every run.")
             : kept.Length == mask.Count ? (mask, series)
-            : (mask.Where(voxel => varies[voxel]), Array.ConvertAll(series, run => run.Select(kept, execution)));
+            : (mask.Where(voxel => varies[voxel]), Array.ConvertAll(series, run => run.Compact(kept)));
     }
 
     public static ImmutableArray<float> MeanOf(ImmutableArray<float>[] volumes)

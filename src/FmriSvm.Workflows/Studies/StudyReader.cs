@@ -42,11 +42,7 @@ internal static class StudyReader
         );
         var first = runs[0].Volumes;
         runs = [.. runs.Select(run => run with { Volumes = run.Volumes.InOrderOf(first.Space.Grid) })];
-        if (files.Preprocessing.AsAsked.Realign == false && !runs.All(run => run.IsRaw))
-        {
-            files = files with { Preprocessing = files.Preprocessing with { Realign = false } };
-        }
-
+        files = RealigningRaw(files, runs);
         if (files.Preprocessing.Realign == false)
         {
             RequireOneGrid(runs);
@@ -58,14 +54,20 @@ internal static class StudyReader
     /// <summary>Each run as a study of its own, with no question. They get no step unasked and need not share a grid, and one is in memory at a time.</summary>
     public static IEnumerable<LoadedStudy> EachRun(StudyFiles files, Provenance provenance, Execution execution)
     {
-        files = files with { Preprocessing = files.Preprocessing.AsAsked };
+        files = files.AsAsked;
         return OpenRun
             .All(files, provenance, execution)
             .Select(
                 (run, r) =>
-                    Read(files with { Runs = [files.Runs[r]] }, [run], [new ModelFreeParadigm()], provenance, execution)
+                    Read(RealigningRaw(files with { Runs = [files.Runs[r]] }, [run]), [run], [new ModelFreeParadigm()], provenance, execution)
             );
     }
+
+    /// <summary>Unasked, only raw runs are realigned.</summary>
+    private static StudyFiles RealigningRaw(StudyFiles files, ImmutableArray<OpenRun> runs) =>
+        files.Preprocessing.AsAsked.Realign == false && !runs.All(run => run.IsRaw)
+            ? files with { Preprocessing = files.Preprocessing with { Realign = false } }
+            : files;
 
     private static LoadedStudy Read(
         StudyFiles files,
@@ -119,10 +121,12 @@ internal static class StudyReader
             execution
         );
         provenance.NoteIf(
-            usable.Count < mask.Count,
+            usable.Count < mask.Count && !files.OfRegions,
             $"{mask.Count - usable.Count} of {mask.Count} {space.Site.Many} are constant or hold NaN in a run, and are left out."
         );
 
+        var nuisance = new NuisanceCourses(files, preprocessed, usable, provenance, execution);
+        runs = [.. runs.Zip(series, nuisance.AddTo)];
         ImmutableArray<Run> loaded = [.. runs.Zip(series, (run, courses) => run.ToRun(courses))];
         RequireDistinct(runs, loaded, execution);
         var baseline = files is { IsTask: true, Model: null }
@@ -147,7 +151,7 @@ internal static class StudyReader
             ExcludedVoxels = mask.Count - usable.Count,
             Inputs = provenance.Files,
             Findings = provenance.Findings,
-
+            Tissues = nuisance.Used,
             BaselineConditions = baseline.Dropped,
         };
     }

@@ -81,6 +81,38 @@ internal sealed class AtlasImage(ImageFile file, AtlasLabels labels, Provenance 
         return Checked(Regions(site => At(mask.PositionOf(site))), mask, owner);
     }
 
+    /// <summary>The table that names its regions; null if there is none.</summary>
+    public string? Table => labels.Table;
+
+    /// <summary>
+    /// The share of each region that a mask covers. It is counted in the atlas's own voxels or vertices, for a region may reach
+    /// beyond the scan. Of an atlas in a volume, surface data can cover only the vertices that lie in it.
+    /// </summary>
+    public Dictionary<int, double> Coverage(Mask mask, ImageSpace space)
+    {
+        var inside = new Volume(mask.Grid, mask.Unmask(_ => 1f));
+        IEnumerable<(int? Index, bool IsCovered)> sites;
+        if (file.Surface is not null)
+        {
+            var covered = file.OffsetsOf(space).Where((_, offset) => inside.Data[offset] > 0).ToHashSet();
+            sites = labels.Indices.Select((index, own) => (index, covered.Contains(own)));
+        }
+        else if (space.Grid.Layout is { } layout)
+        {
+            sites = inside.Data.Select((value, offset) => (At(layout.PositionOf(offset)), value > 0));
+        }
+        else
+        {
+            var grid = file.Space.Grid;
+            sites = labels.Indices.Select((index, own) => (index, index is not null && inside.Nearest(grid.Affine.Apply(grid.VoxelAt(own))) > 0));
+        }
+
+        return sites
+            .Where(site => site.Index is not null)
+            .AggregateBy(site => site.Index ?? 0, (Covered: 0.0, All: 0), (sum, site) => (sum.Covered + (site.IsCovered ? 1 : 0), sum.All + 1))
+            .ToDictionary(region => region.Key, region => region.Value.Covered / region.Value.All);
+    }
+
     private int? At(Position place) =>
         file.Space.Grid is var grid && grid.Affine.Nearest(place) is var voxel && grid.Contains(voxel)
             ? labels.Indices[grid.OffsetOf(voxel)]

@@ -16,6 +16,9 @@ internal sealed partial record AtlasLabels(ImmutableArray<int?> Indices, Immutab
     // Single precision holds every whole number below this, and only some above it.
     private const int ExactInSingle = 1 << 24;
 
+    /// <summary>The file that gave the names; null if none did.</summary>
+    public string? Table { get; init; }
+
     public static AtlasLabels Read(ImageFile file, Provenance provenance)
     {
         var table = RegionNames.Of(file);
@@ -44,7 +47,10 @@ internal sealed partial record AtlasLabels(ImmutableArray<int?> Indices, Immutab
         var labels = new AtlasLabels(
             ImmutableArray.CreateRange(values, value => blank.Contains(value ?? 0) ? null : value),
             names
-        );
+        )
+        {
+            Table = table.Source,
+        };
         if (table.Source is { } path)
         {
             // If nothing else is blank, and opposite corners of the box are 0, then 0 is the background.

@@ -1,8 +1,8 @@
 using System.Text.Json.Serialization;
+using FmriSvm.Imaging.Connectivity;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
-using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
@@ -35,6 +35,15 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
     /// <summary>For time courses, regresses out the mean course of the brain.</summary>
     public bool GlobalSignal { get; init; }
 
+    /// <summary>For time courses, removes frequencies above this.</summary>
+    public double? LowPassHertz { get; init; }
+
+    /// <summary>For time courses, a named cleaning, as in <see cref="StudyFiles.Cleaning"/>.</summary>
+    public string? Cleaning { get; init; }
+
+    /// <summary>Leaves the global signal out of that cleaning's regressors.</summary>
+    public bool KeepGlobalSignal { get; init; }
+
     /// <summary>For time courses, leaves out the volumes whose framewise displacement is above this many millimetres.</summary>
     public double? CensorAbove { get; init; }
 
@@ -65,7 +74,7 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
         ImageFile[] runs = [.. images.OfType<ImageFile>().Where(image => image.VolumeCount > 1)];
         CheckInputs(runs);
         execution.Begin("Averaging over the regions");
-        var maps = runs is [] ? Maps(provenance) : [];
+        var (maps, freedom) = (runs is [] ? Maps(provenance) : [], new List<int>());
         if (!MixedQuestions)
         {
             RequireAlike(maps);
@@ -78,12 +87,12 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
                 : ["subject", "source", "index", "region", "voxels", "volume", "time", "signal"],
             runs is []
                 ? maps.SelectMany(map => Effects(map, atlas, provenance, execution))
-                : Courses(atlas, provenance, execution)
+                : Courses(atlas, freedom, provenance, execution)
         );
         execution.Cancellation.ThrowIfCancellationRequested();
         string?[] units = [.. maps.Select(map => map.EffectUnit).Distinct()];
         provenance.NoteIf(units.Length > 1, $"The effects are in different units: {string.Join("; ", units)}.");
-        return Summary.Commit(folder, new() { ["effectUnit"] = units is [var unit] ? unit : null }, this, provenance);
+        return Summary.Commit(folder, new() { ["effectUnit"] = units is [var unit] ? unit : null, ["degreesOfFreedom"] = Summary.Describe(freedom) }, this, provenance);
     }
 
     /// <summary>Refuses a mix of maps and runs, and the options of the one kind for the other.</summary>
@@ -92,13 +101,14 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
         var cleans =
             !Confounds.IsEmpty
             || GlobalSignal
-            || (HighPassSeconds ?? RepetitionTime ?? CensorAbove ?? DummyVolumes) is not null;
+            || Cleaning is not null
+            || (HighPassSeconds ?? LowPassHertz ?? RepetitionTime ?? CensorAbove ?? DummyVolumes) is not null;
         var fault = runs switch
         {
             [var run, ..] when runs.Length < Inputs.Length =>
                 $"{run.Path}: This is a time series, and other inputs are maps. One table holds one kind.",
             [] when cleans =>
-                "--confounds, --global-signal, --high-pass, --censor-fd, --dummy-volumes and --tr apply only to time series.",
+                "--cleaning, --confounds, --global-signal, --high-pass, --low-pass, --censor-fd, --dummy-volumes and --tr apply only to time series.",
             not [] when MixedQuestions => "--mixed-questions applies only to maps.",
             _ when (Confounds.IsEmpty ? !ConfoundColumns.IsEmpty : Confounds.Length != runs.Length) => Invariant(
                 $"--confounds needs one file for each run, in the same order. There are {runs.Length} runs and {Confounds.Length} files."
@@ -169,8 +179,8 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
         );
     }
 
-    /// <summary>Each run is read and cleaned as `fmrisvm map` would. A volume that it leaves out has no rows.</summary>
-    private IEnumerable<object?[]> Courses(Atlas atlas, Provenance provenance, Execution execution)
+    /// <summary>Each run is read and cleaned as `fmrisvm map` would. A volume that it leaves out has no rows. The list gets each run's degrees of freedom.</summary>
+    private IEnumerable<object?[]> Courses(Atlas atlas, List<int> freedom, Provenance provenance, Execution execution)
     {
         var tables = FilePairing.InOrderOf(Inputs, [.. Confounds]);
         var files = new StudyFiles([
@@ -187,27 +197,24 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
             ConfoundColumns = ConfoundColumns,
             GlobalSignal = GlobalSignal,
             CensorAbove = CensorAbove,
-            Drift = HighPassSeconds is { } seconds ? new(DriftModel.Cosine, seconds) : new(DriftModel.None),
+            Cleaning = Cleaning,
+            KeepGlobalSignal = KeepGlobalSignal,
+            Drift = new(HighPassSeconds is null ? DriftModel.None : DriftModel.Cosine, HighPassSeconds) { LowPassHertz = LowPassHertz },
         };
         files.CheckParameters();
         foreach (var (path, loaded) in Inputs.Zip(StudyReader.EachRun(files, provenance, execution)))
         {
             var (run, subject) = (loaded.Study.Runs[0], SubjectLabel.In(Path.GetFullPath(path))?.Subject);
             var regions = atlas.On(loaded.Mask, loaded.Space, CoordinateSystem.Of(loaded.Space, path), path);
-            var means = execution.Map(run.Series.Length, t => regions.Means(site => run.Series[site, t]));
-            var courses = TimeSeries.Create(
-                regions.Names.Count,
-                means.Length,
-                (k, course) => means.Select(volume => (float)volume[k].Mean).ToArray().CopyTo(course),
-                execution
-            );
-            var cleaned = NuisanceRemoval.Apply(run with { Series = courses }, files.Drift, execution);
+            var sites = regions.Sites();
+            var (cleaned, left) = NuisanceRemoval.Apply(RegionCourses.Means(run, sites, execution), files.Drift, execution);
+            freedom.Add(left);
             foreach (var (k, (index, name)) in regions.Names.Index())
             {
                 foreach (var t in Enumerable.Range(0, cleaned.Length).Except(run.Censored))
                 {
                     var (stored, time) = (t + loaded.Runs[0].DummyVolumes, run.Timing.TimeOf(t));
-                    yield return [subject, path, index, name, means[t][k].Count, stored, time, (double)cleaned[k, t]];
+                    yield return [subject, path, index, name, sites[k].Length, stored, time, sites[k].IsEmpty ? null : (double)cleaned[k, t]];
                 }
             }
         }

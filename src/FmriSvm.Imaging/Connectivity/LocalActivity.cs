@@ -1,0 +1,115 @@
+using System.Numerics.Tensors;
+using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Series;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Connectivity;
+
+/// <summary>What each site does at rest, by itself and with its neighbours. Several runs are averaged by their degrees of freedom.</summary>
+/// <param name="Alff">
+/// The amplitude of low-frequency fluctuations: the standard deviation of the cleaned course. Confounds and censoring take some of
+/// the band's frequencies, and are allowed for, so that a restless subject does not seem to have less.
+/// </param>
+/// <param name="Falff">That amplitude over the one that the course has without the low-pass.</param>
+/// <param name="Reho">Regional homogeneity: Kendall's concordance of the cleaned courses of a site and its neighbours. Empty if those are not known.</param>
+/// <param name="Unit">The unit of <paramref name="Alff"/>, in words.</param>
+public sealed record LocalActivity(
+    ImmutableArray<double> Alff,
+    ImmutableArray<double> Falff,
+    ImmutableArray<double> Reho,
+    string Unit
+)
+{
+    /// <summary>The maps of a study's runs, cleaned of its drift and their confounds.</summary>
+    public static LocalActivity Of(Study study, bool withNeighbours, Execution execution)
+    {
+        execution.Begin("Measuring each site's fluctuations");
+        var (scales, count) = (new RunScales(study.Runs.Select(run => run.Series)), study.Domain.Count);
+        var (alff, falff, reho) = (new double[count], new double[count], new double[withNeighbours ? count : 0]);
+        var total = 0.0;
+        foreach (var (r, run) in study.Runs.Index())
+        {
+            var filter = new RunFilter(RunDesign.NuisanceOf(run, study.Drift));
+            filter.RequireDimensions(RunFilter.FewestAtRest);
+            var (basis, weight) = (filter.Remaining(), filter.Dimensions);
+            var band = run.Series.Length - study.Drift.Regressors(run.Timing, run.Series.Length).Count();
+            var (scores, faster) = Split(run, study.Drift, basis, execution);
+            execution.ForBlocks(count, Matrix.BlockRows, (start, end) =>
+            {
+                for (var site = start; site < end; site++)
+                {
+                    var power = Simd.Dot(scores[site], scores[site]) * (double)band / weight;
+                    var level = scales.Level(r, filter.MeanOf(run.Series[site]));
+                    alff[site] += weight * scales.ToUnit(level) * Math.Sqrt(power / run.Series.Length);
+                    falff[site] += power > 0 ? weight * Math.Sqrt(power / (power + faster[site])) : 0;
+                }
+            });
+            if (withNeighbours)
+            {
+                execution.Begin("Measuring regional homogeneity");
+                int[] kept = [.. Enumerable.Range(0, run.Series.Length).Except(run.Censored)];
+                var own = Concordances(study.Domain, scores, new(kept.Length, [.. basis.Select(axis => axis.Gather(kept))]), execution);
+                TensorPrimitives.MultiplyAdd<double>(own, weight, reho, reho);
+            }
+
+            total += weight;
+        }
+
+        ImmutableArray<double> Mean(double[] sums) => [.. sums.Select(sum => sum / total)];
+        return new(Mean(alff), Mean(falff), Mean(reho), scales.Unit);
+    }
+
+    /// <summary>
+    /// Each course's coordinates in the basis of what the cleaning leaves, and the power that the low-pass took from it. That is
+    /// its whole power about the mean, less the part in that basis and the part that the drift and the confounds explain.
+    /// </summary>
+    private static (TimeSeries Scores, double[] Faster) Split(Run run, Drift drift, double[][] basis, Execution execution)
+    {
+        var wide = new RunFilter(RunDesign.NuisanceOf(run, drift with { LowPassHertz = null }));
+
+        // The first of the removed directions is the constant.
+        double[][] directions = [.. basis, .. wide.Removed[1..]];
+        var (series, faster) = (run.Series, new double[run.Series.VoxelCount]);
+        void Fill(int site, Span<float> projections, Span<float> scores)
+        {
+            projections[..basis.Length].CopyTo(scores);
+            Span<float> centred = stackalloc float[series.Length];
+            TensorPrimitives.Subtract(series[site], (float)wide.MeanOf(series[site]), centred);
+            foreach (var t in wide.Censored)
+            {
+                centred[t] = 0;
+            }
+
+            faster[site] = wide.Dimensions > basis.Length ? Math.Max(0, Simd.Dot(centred, centred) - Simd.Dot(projections, projections)) : 0;
+        }
+
+        return (series.Project([(.., new(directions))], basis.Length, Fill, execution), faster);
+    }
+
+    /// <summary>W = 12 ΣR² / (K²(n³ − n)) around each site, where R is the sum of the K courses' centred ranks at each of n volumes.</summary>
+    private static double[] Concordances(Domain domain, TimeSeries scores, Matrix basis, Execution execution)
+    {
+        var (n, toVolumes, found) = (basis.RowCount, new Directions(basis.Transposed().Columns), new double[domain.Count]);
+        void Rank(int _, Span<float> course, Span<float> ranks)
+        {
+            var values = new double[n];
+            TensorPrimitives.ConvertChecked<float, double>(course[..n], values);
+            var order = Indexing.OrderOfNoise(values);
+            for (var k = 0; k < n; k++)
+            {
+                ranks[order[k]] = k - ((n - 1) / 2f);
+            }
+        }
+
+        Slabs.SumAround(
+            domain,
+            n,
+            (storage, first, past) => scores.ProjectInto(storage, first, past, [(.., toVolumes)], Rank, execution),
+            (site, sum) =>
+                found[site] = 12 * Simd.Dot(sum, sum) / Math.Pow(1 + domain.Neighbours.Neighbours(site).Length, 2) / (Math.Pow(n, 3) - n),
+            execution
+        );
+        return found;
+    }
+}
