@@ -1,15 +1,18 @@
 using FmriSvm.Cli.Options;
+using FmriSvm.Imaging.Designs;
 using FmriSvm.Workflows.Bids;
+using FmriSvm.Workflows.Connectivity;
 using FmriSvm.Workflows.Groups;
+using FmriSvm.Workflows.Mapping;
 using static FmriSvm.Cli.Options.Declare;
 
 namespace FmriSvm.Cli.Commands;
 
-/// <summary>`fmrisvm bids`, the BIDS App. It has the options of `map`, `decode` and `group`, and one line may serve both levels.</summary>
+/// <summary>`fmrisvm bids`, the BIDS App. It has the options of `map`, `decode`, `connect`, `networks` and `group`, and one line may serve both levels.</summary>
 internal sealed class BidsCommand()
     : Command(
         "bids",
-        "Maps or decodes every subject of a BIDS data set, raw or from fMRIPrep, or combines them. A rerun skips what is finished and unchanged."
+        "Maps, decodes or connects every subject of a BIDS data set, raw or from fMRIPrep, or combines them. A rerun skips what is finished and unchanged."
     )
 {
     public override string[] Examples =>
@@ -17,6 +20,7 @@ internal sealed class BidsCommand()
             "fmrisvm bids study study/derivatives/fmrisvm participant --realign --normalize mni.nii.gz --voxel-size 3 --jobs 4",
             "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --task motor --slurm --submit",
             "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --decode --condition face house --searchlight 8",
+            "fmrisvm bids study results participant --fmriprep study/derivatives/fmriprep --task rest --connect --atlas schaefer.nii.gz --cleaning 36p",
             "fmrisvm bids study results group --compare group patient control",
         ];
 
@@ -48,9 +52,8 @@ internal sealed class BidsCommand()
         var subjects = Subjects(given, ofSubjects);
         var together = new GroupLevel(subjects.Selection, GroupOptions.Job(given))
         {
-            Decodings = subjects.Decoding is not null,
             Given = subjects.Given,
-            ExpectedDecoding = subjects.Decoding,
+            Other = subjects.Other,
             ImageOption = Array.Find(ofGroups, name => name != "--flips"),
             Model = subjects.Model,
         };
@@ -78,26 +81,52 @@ internal sealed class BidsCommand()
     private static ParticipantLevel Subjects(Given given, string[] ofSubjects)
     {
         var (ofMaps, ofDecodings) = (given.Among(MapOptions.All), given.Among(DecodeOptions.Shared));
-        var decodes = given.Has("--decode") || ofDecodings.Except(ofMaps).Any();
+        var ofRest = given.Among([.. RestOptions.OfMatrices, .. RestOptions.OfNetworks]);
+        var (connects, findsNetworks) = (given.Has("--connect"), given.Has("--networks"));
+        var own = given.Among(connects ? RestOptions.OfMatrices : findsNetworks ? RestOptions.OfNetworks : [.. MapOptions.All, .. DecodeOptions.Shared]);
+        given.Only(false, "with --connect or --networks, whichever has it", ofRest.Except(own).Except([.. ofMaps, .. ofDecodings]));
+        given.Only(!connects && !findsNetworks, "to maps or to decoding", ["--model", .. ofMaps.Union(ofDecodings).Except(own)]);
+        var decodes = given.Has("--decode") || ofDecodings.Except(ofMaps).Except(ofRest).Any();
         given.Only(
             !decodes,
             "to maps, and not to decoding, which uses a linear SVM or SVR",
             ["--model", .. ofMaps.Except(ofDecodings)]
         );
-        var decoding = decodes ? DecodeOptions.Job(given) : null;
+        var (template, other) = Analysis(given, decodes);
         var selection = given.Apply(new BidsSelection(given["BIDS_DIR"][0]));
         return given.Apply(
-            new ParticipantLevel(selection, decoding is null ? MapOptions.Job(given) : new(decoding.Files))
+            new ParticipantLevel(selection, template)
             {
-                Decoding = decoding,
+                Other = other,
 
-                // These two leave the maps as they are.
+                // These leave the maps as they are.
                 Given =
                 [
-                    .. ofSubjects.Except(["--jobs", "--no-components"]).Select(name => Recipe.Entry(name, given[name])),
+                    .. ofSubjects.Except(["--jobs", "--no-components", "--no-local-maps"]).Select(name => Recipe.Entry(name, given[name])),
                 ],
             }
         );
+    }
+
+    /// <summary>The map of each subject; or else its files, and what is done with them.</summary>
+    private static (MapJob Template, OtherAnalysis? Other) Analysis(Given given, bool decodes)
+    {
+        if (decodes)
+        {
+            var decoding = DecodeOptions.Job(given);
+            return (new(decoding.Files), OtherAnalysis.Of(decoding));
+        }
+
+        if (!given.Has("--connect") && !given.Has("--networks"))
+        {
+            return (MapOptions.Job(given), null);
+        }
+
+        var ofTrials = given.Has("--trials") || given.Has("--condition");
+        given.Only(ofTrials, "with --trials", RestOptions.OfEvents);
+        given.Only(!ofTrials, "at rest", "--no-low-pass", "--no-local-maps");
+        var files = ofTrials ? given.Study() : given.Study() with { Paradigm = new ModelFreeParadigm() };
+        return (new(files), given.Has("--connect") ? OtherAnalysis.Of(given.Apply(new ConnectJob(files))) : OtherAnalysis.Of(given.Apply(new NetworksJob(files))));
     }
 
     /// <summary>Writes the scripts, which pass on every option but those that they replace, and submits them if asked to.</summary>

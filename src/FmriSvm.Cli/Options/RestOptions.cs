@@ -9,7 +9,8 @@ internal static class RestOptions
     private static readonly ConnectJob UsualMatrix = new(new([]));
     private static readonly NetworksJob UsualNetworks = new(new([]));
 
-    private static readonly string[] OfEvents = ["--events", "--onsets-from", "--onset-shift", "--condition-column", "--ignore-condition"];
+    /// <summary>The options that say how events are read.</summary>
+    public static string[] OfEvents { get; } = ["--events", "--onsets-from", "--onset-shift", "--condition-column", "--ignore-condition"];
 
     public static Option[] OfMatrices { get; } =
     [

@@ -22,7 +22,8 @@ public sealed record Tissues(ImmutableArray<int> White, ImmutableArray<int> Flui
     private const int Rounds = 3;
 
     // A voxel counts if this share of it is the tissue. Narrow ventricles have few such voxels, and then the purest serve.
-    private const double Pure = 0.95;
+    private const double PureWhite = 0.95;
+    private const double PureFluid = 0.75;
     private const double Mostly = 0.5;
     private const int WantedVoxels = 20;
     private const int FewestVoxels = 6;
@@ -47,7 +48,7 @@ public sealed record Tissues(ImmutableArray<int> White, ImmutableArray<int> Flui
         }
 
         var classes = Classes(grid, image, voxels);
-        ImmutableArray<int> Purest(Func<int, bool> isTissue)
+        ImmutableArray<int> Purest(double pure, Func<int, bool> isTissue)
         {
             var indicator = Enumerable.Range(0, grid.Count).Select(offset => isTissue(offset) ? 1f : 0).ToArray();
             var share = new Volume(grid, indicator).Blurred(Math.Sqrt((edge * edge) + (blur * blur)));
@@ -58,15 +59,15 @@ public sealed record Tissues(ImmutableArray<int> White, ImmutableArray<int> Flui
                     .Select(voxel => (Voxel: voxel, Share: share.Blended(mask.PositionOf(voxel))))
                     .Where(one => one.Share > Mostly)
                     .OrderByDescending(one => one.Share)
-                    .TakeWhile((one, rank) => one.Share >= Pure || rank < WantedVoxels)
+                    .TakeWhile((one, rank) => one.Share >= pure || rank < WantedVoxels)
                     .Select(one => one.Voxel)
                     .Order(),
             ];
         }
 
         var found = new Tissues(
-            Purest(offset => classes[offset] == 2),
-            Purest(offset => deep[offset] && classes[offset] == 0)
+            Purest(PureWhite, offset => classes[offset] == 2),
+            Purest(PureFluid, offset => deep[offset] && classes[offset] == 0)
         );
         return Math.Min(found.White.Length, found.Fluid.Length) >= FewestVoxels ? found : null;
     }

@@ -9,16 +9,18 @@ namespace FmriSvm.Imaging.Connectivity;
 
 /// <summary>
 /// Moves the borders of an atlas's networks to where one person has them. Each site of the atlas joins the network with the largest
-/// r / s + ½ ln(p + 0.01). Here r is the correlation of the network's mean course with the summed courses of the site and its
-/// neighbours, s is the standard deviation of all those r, and p is the network's share of the atlas around the site.
+/// r / s + 0.4 ln(p + 0.01). Here r is the correlation of the network's mean course with the mean course of the site and its
+/// neighbours plus a fifth of the site's own, s is the standard deviation of all those r, and p is the network's share of the
+/// atlas around the site.
 /// </summary>
 public static class PersonalNetworks
 {
-    private static double PriorWeight => Knob.Of("PW", 0.5);
+    private const float OwnWeight = 0.2f;
+    private const double PriorWeight = 0.4;
     private const double PriorFloor = 0.01;
 
     // The atlas is blurred by so many steps of the mean over neighbours.
-    private static int PriorSteps => (int)Knob.Of("PS", 6);
+    private const int PriorSteps = 6;
 
     /// <summary>The person's networks. Each map is Fisher's z of a site's correlation with the mean course of the person's own network.</summary>
     /// <param name="data">The runs, whitened and without their global signal.</param>
@@ -30,12 +32,7 @@ public static class PersonalNetworks
         execution.Begin("Fitting the networks");
         Require.Count(atlas.Length, data.Domain.Count, "labels", "sites");
         var priors = execution.Map(count, k => LogPrior(data, atlas, k));
-        var labels = atlas;
-        for (var round = 0; round < Knob.Of("RO", 1); round++)
-        {
-            labels = Relabelled(data, labels, priors, execution);
-        }
-
+        var labels = Relabelled(data, atlas, priors, execution);
         var courses = MeanCourses(data, labels, count, execution);
         var correlations = Networks.Projections(data, courses, execution);
         return new(labels, Matrix.Create(atlas.Length, count, (site, k) => Student.FisherZ(correlations[site, k])), courses);
@@ -55,6 +52,7 @@ public static class PersonalNetworks
         {
             Span<float> sum = stackalloc float[series.Length];
             LocalSum.Plain.Of(series, data.Domain, site, sum);
+            Simd.AddScaled(series[site], OwnWeight * (1 + data.Domain.Neighbours.Neighbours(site).Length), sum);
             var length = MathF.Sqrt(Simd.Dot(sum, sum));
             for (var k = 0; k < means.Length && length > 0; k++)
             {
@@ -90,7 +88,6 @@ public static class PersonalNetworks
             share = LocalMean.Of(data.Domain.Neighbours, share, 1, Execution.Sequential);
         }
 
-        var weight = PriorWeight;
-        return Array.ConvertAll(share, p => (float)(weight * Math.Log(p + PriorFloor)));
+        return Array.ConvertAll(share, p => (float)(PriorWeight * Math.Log(p + PriorFloor)));
     }
 }

@@ -2,6 +2,7 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Series;
+using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Imaging.Simulation;
 
@@ -57,7 +58,23 @@ internal sealed class HandStudy
             ? k + 1
             : Responses.Length + (place.X < 0 ? 1 : 2);
 
-    /// <summary>One subject's run. Its confounds are three shifts in millimetres and three rotations in radians.</summary>
+    /// <summary>Three shifts in millimetres and three rotations in radians, as random walks that are drawn back to zero.</summary>
+    public static ImmutableArray<ImmutableArray<double>> Motion(SplitMix64 random, int volumes, double size = 1)
+    {
+        ImmutableArray<double> Walk(double step)
+        {
+            var place = 0.0;
+            return [.. Enumerable.Range(0, volumes).Select(_ => place = (0.8 * place) + (step * random.NextGaussian()))];
+        }
+
+        return [.. Enumerable.Range(0, 6).Select(k => Walk(size * (k < 3 ? 0.03 : 0.0004)))];
+    }
+
+    /// <summary>The share of the signal at a place that this motion adds to a volume.</summary>
+    public static double Artefact(Position place, ImmutableArray<ImmutableArray<double>> motion, int t) =>
+        MotionArtefact * place.Dot(new(motion[0][t], motion[1][t], motion[2][t])) / Math.Max(1, place.Length);
+
+    /// <summary>One subject's run. Its confounds are its <see cref="Motion"/>.</summary>
     public Run Scan(int subject, Execution execution)
     {
         var random = Noise.Generator(seed, subject);
@@ -72,19 +89,7 @@ internal sealed class HandStudy
             Hrf.Convolve(events.Where(e => e.Condition == hand), Timing, Volumes)
         );
         var strengths = Array.ConvertAll(Responses, _ => 1 + (0.2 * random.NextGaussian()));
-        ImmutableArray<double> Walk(double step)
-        {
-            var place = 0.0;
-            return
-            [
-                .. Enumerable.Range(0, Volumes).Select(_ => place = (0.8 * place) + (step * random.NextGaussian())),
-            ];
-        }
-
-        ImmutableArray<ImmutableArray<double>> motion =
-        [
-            .. Enumerable.Range(0, 6).Select(k => Walk(k < 3 ? 0.03 : 0.0004)),
-        ];
+        var motion = Motion(random, Volumes);
         var noise = new Noise { Autocorrelation = 0.2, Fwhm = 1 }.Create(Mask, Volumes, random.NextBits(), execution);
         void Fill(int voxel, Span<float> course)
         {
@@ -96,11 +101,7 @@ internal sealed class HandStudy
                     k < Responses.Length
                         ? strengths[k] * ((Responses[k].Left * expected[0][t]) + (Responses[k].Right * expected[1][t]))
                         : 0;
-                var artefact =
-                    MotionArtefact
-                    * place.Dot(new(motion[0][t], motion[1][t], motion[2][t]))
-                    / Math.Max(1, place.Length);
-                course[t] = (float)(level * (1 + artefact + ((response + noise[voxel][t]) / 100)));
+                course[t] = (float)(level * (1 + Artefact(place, motion, t) + ((response + noise[voxel][t]) / 100)));
             }
         }
 

@@ -29,7 +29,7 @@ internal sealed record MatrixFigure(ImmutableArray<string> Names, ImmutableArray
 
         // The scale ends at the 99th percentile, so that a few strong pairs do not pale the rest.
         double[] sizes = [.. order.SelectMany(a => order.Where(b => b < a), (a, b) => Math.Abs(below(a, b))).Where(size => size > 0).Order()];
-        var scale = new ColourScale(label, 0, sizes is [] ? 1 : sizes[(int)(0.99 * sizes.Length)], true, true) { IsDiverging = true };
+        var scale = new ColourScale(label, 0, sizes is [] ? 1 : Rounded(sizes[(int)(0.99 * sizes.Length)]), true, true) { IsDiverging = true };
         Colour Paint(double across, double up)
         {
             var (row, column) = ((int)((1 - up) * count), (int)(across * count));
@@ -65,6 +65,10 @@ internal sealed record MatrixFigure(ImmutableArray<string> Names, ImmutableArray
         scale.Draw(sheet, square.Bottom + (0.5 * em));
         return sheet;
     }
+
+    /// <summary>A size to two significant digits.</summary>
+    private static double Rounded(double size) =>
+        Math.Pow(10, Math.Floor(Math.Log10(size)) - 1) is var unit ? unit * Math.Round(size / unit) : size;
 
     private static string Short(string name) => name.Length > LongestLabel ? $"{name[..(LongestLabel - 1)]}…" : name;
 }

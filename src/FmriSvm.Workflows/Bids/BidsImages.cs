@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
@@ -39,6 +40,23 @@ internal sealed class BidsImages
         new("active", "desc-searchlight_mask", "The voxels whose sphere passes the family-wise test.", "ROI"),
     ];
 
+    // The same for connectivity, under XCP-D's names. The atlas's label stands for the #, and the matrix's kind for the %.
+    private static readonly Copy[] OfConnectivity =
+    [
+        new(MatrixFile.Name, "seg-#_stat-%correlation_relmat", "The connectivity of each pair of regions."),
+        new(MatrixFile.CoursesName, "seg-#_stat-mean_timeseries", "Each region's cleaned mean course."),
+        new(MatrixFile.NodesName, "seg-#_stat-coverage_bold", "The share of each region that the scan covers."),
+        new("alff", "stat-alff_boldmap", "The amplitude of low-frequency fluctuations."),
+        new("falff", "stat-falff_boldmap", "The fractional amplitude of low-frequency fluctuations."),
+        new("reho", "stat-reho_boldmap", "Regional homogeneity."),
+    ];
+
+    private static readonly Copy[] OfNetworks =
+    [
+        new("networks", "desc-networks_dseg", "The person's own networks."),
+        new("networks.tsv", "desc-networks_dseg", "The person's own networks."),
+    ];
+
     private readonly Copy[] main;
     private readonly BidsName name;
     private readonly string reference;
@@ -48,7 +66,14 @@ internal sealed class BidsImages
     public BidsImages(BidsName shared, StudyFiles files)
     {
         var folder = Derivatives.Link(new(shared.Stem));
-        (main, shared) = (shared["desc"] == BidsOutcome.Decoding ? OfDecoding : Images, shared.Without("desc"));
+        main = shared["desc"] switch
+        {
+            OtherAnalysis.Decoding => OfDecoding,
+            OtherAnalysis.Connectivity => OfConnectivity,
+            OtherAnalysis.Networks => OfNetworks,
+            _ => Images,
+        };
+        shared = shared.Without("desc");
         var (template, spaceless) = (files.Preprocessing.Template, shared.Without("space", "cohort", "res"));
         name = template is null
             ? shared
@@ -69,10 +94,10 @@ internal sealed class BidsImages
 
     public string Space => BidsSpace.Of(name);
 
-    /// <summary>The name of every file that could be written, whatever the method, but for those of named contrasts.</summary>
+    /// <summary>The name of every file that could be written, whatever the method, but for those of named contrasts and of an atlas.</summary>
     public IEnumerable<string> Names =>
-        main.SelectMany(image =>
-            new[] { $"{name.Stem}_{image.Ending}{extension}", $"{name.Stem}_{image.Ending}.json" }
+        main.Where(image => !image.Ending.Contains('#')).SelectMany(image =>
+            new[] { $"{name.Stem}_{image.Ending}{ExtensionOf(image)}", $"{name.Stem}_{image.Ending}.json" }
         );
 
     /// <summary>The name and the content of each file that a result folder gives.</summary>
@@ -84,22 +109,36 @@ internal sealed class BidsImages
         var labels = maps.Select(map => map.Name is null ? null : BidsName.Label(map.Name)).ToArray();
         bool IsShared(string? label) =>
             labels.Count(own => string.Equals(own, label, StringComparison.OrdinalIgnoreCase)) > 1;
+        var parameters = main == OfConnectivity && StoredSummary.IsIn(result) ? StoredSummary.Read(result).Json["parameters"] : null;
+        var (atlas, kind) = (parameters.At("atlas")?.ToString(), $"{parameters.At("kind")}" == "partial" ? "partial" : "pearson");
         foreach (var (k, map) in maps.Index())
         {
-            var label = labels[k] + (IsShared(labels[k]) ? Invariant($"No{k + 1}") : "");
+            var label = atlas is not null ? LabelOf(atlas) : labels[k] + (IsShared(labels[k]) ? Invariant($"No{k + 1}") : "");
             var copies =
                 map.Name is null ? main
                 : k == 0 ? [Images[1], .. OfContrast]
                 : OfContrast;
-            foreach (var copy in copies.Where(copy => File.Exists(Path.Combine(map.Path, copy.Image + extension))))
+            string Source(Copy copy) => Path.Combine(map.Path, copy.IsTable ? copy.Image : copy.Image + extension);
+            foreach (var alike in copies.Where(copy => File.Exists(Source(copy))).GroupBy(copy => copy.Ending))
             {
-                var stem = $"{name.Stem}_{copy.Ending.Replace("#", label, StringComparison.Ordinal)}";
-                var content = File.ReadAllBytes(Path.Combine(map.Path, copy.Image + extension));
-                yield return (stem + extension, extension == ResultImages.Nifti ? LongEnough(content) : content);
-                yield return ($"{stem}.json", JsonFile.Bytes(Sidecar(copy)));
+                var stem = $"{name.Stem}_{alike.Key.Replace("#", label, StringComparison.Ordinal).Replace("%", kind, StringComparison.Ordinal)}";
+                foreach (var copy in alike)
+                {
+                    var content = File.ReadAllBytes(Source(copy));
+                    yield return (stem + ExtensionOf(copy), ExtensionOf(copy) == ResultImages.Nifti ? LongEnough(content) : content);
+                }
+
+                yield return ($"{stem}.json", JsonFile.Bytes(Sidecar(alike.First())));
             }
         }
     }
+
+    /// <summary>An atlas's label: that of its BIDS name, or else the letters and digits of its file's name.</summary>
+    private static string LabelOf(string atlas) =>
+        (BidsName.Parse(atlas) is { } own ? own["seg"] ?? own["atlas"] : null)
+        ?? BidsName.Label(Path.GetFileName(atlas).Split('.')[0].Replace("_dseg", "", StringComparison.Ordinal));
+
+    private string ExtensionOf(Copy copy) => copy.IsTable ? ".tsv" : extension;
 
     private JsonObject Sidecar(Copy copy)
     {
@@ -131,6 +170,9 @@ internal sealed class BidsImages
         return target.ToArray();
     }
 
-    /// <summary>An image of a result, how the name of its copy ends, and what the copy's sidecar says.</summary>
-    private sealed record Copy(string Image, string Ending, string Description, string? Type = null);
+    /// <summary>An image or a table of a result, how the name of its copy ends, and what the copy's sidecar says.</summary>
+    private sealed record Copy(string Image, string Ending, string Description, string? Type = null)
+    {
+        public bool IsTable => Image.EndsWith(".tsv", StringComparison.Ordinal);
+    }
 }

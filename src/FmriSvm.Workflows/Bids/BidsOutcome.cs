@@ -1,7 +1,6 @@
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
-using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
 
 namespace FmriSvm.Workflows.Bids;
@@ -35,9 +34,6 @@ internal enum BidsStatus
 /// <param name="Name">Its entities, such as sub-01_task-motor. A group's have no subject.</param>
 internal sealed record BidsOutcome(string Name)
 {
-    /// <summary>The desc entity of a decoding, which lets it lie beside the map of the same runs.</summary>
-    public const string Decoding = "decoding";
-
     /// <summary>How it ended.</summary>
     public BidsStatus Status { get; init; }
 
@@ -74,9 +70,8 @@ internal sealed record BidsOutcome(string Name)
 
     public bool IsOnSurface => (Entities["hemi"] ?? Entities["den"]) is not null;
 
-    public bool IsDecoding => Entities["desc"] == Decoding;
-
-    public BidsOutcome With(DecodeResult result) => Finished(result.Converged, result.Finding, result.Warnings);
+    /// <summary>The <see cref="OtherAnalysis.Kind"/> of a subject's result; null for a map.</summary>
+    public string? Kind => Entities["desc"];
 
     public BidsOutcome With(MapResult result)
     {

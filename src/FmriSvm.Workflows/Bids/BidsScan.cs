@@ -20,7 +20,7 @@ internal sealed record BidsScan(BidsName Name, ImmutableArray<BidsRun> Runs)
     private static readonly string[] OfSpace = ["space", "cohort", "res", "den", "hemi"];
 
     private const string Remedy =
-        "Resting runs need --seed, --seed-mask or --model-free. For fMRIPrep's results, give the raw data set with --fmriprep.";
+        "Resting runs need --connect, --networks, --seed, --seed-mask or --model-free. For fMRIPrep's results, give the raw data set with --fmriprep.";
 
     /// <summary>The chosen scans that can answer the question, in order. The provenance hears of those that cannot.</summary>
     public static ImmutableArray<BidsScan> Of(UsableEvents events, Provenance provenance)

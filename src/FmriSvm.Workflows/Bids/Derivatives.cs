@@ -14,6 +14,9 @@ internal sealed class Derivatives(string root, BidsDataset source)
 {
     private const string Generator = "fmrisvm";
 
+    // The folder of replaced results, and XCP-D's names, which BIDS has not adopted.
+    private static readonly string[] LaterIgnored = [$"/{StoredResult.Earlier}", "*_relmat.*", "*_timeseries.*", "*_stat-coverage_*", "*_boldmap.*"];
+
     private static readonly (string Name, string Text)[] Notices =
     [
         (".bidsignore", "/index.html\n/maps\n/group\n/earlier\n/logs\n*_statmap.*\n*_hemi-*\n*_den-*"),
@@ -80,11 +83,11 @@ internal sealed class Derivatives(string root, BidsDataset source)
             OutputFile.WriteText(Path.Combine(folder, name), writer => writer.WriteLine(text));
         }
 
-        // Earlier releases kept no replaced results, and their list lacks that folder.
-        var (ignored, earlier) = (Path.Combine(folder, ".bidsignore"), $"/{StoredResult.Earlier}");
-        if (File.ReadAllLines(ignored) is var lines && !lines.Contains(earlier))
+        // The list of an earlier release lacks what that did not write.
+        var ignored = Path.Combine(folder, ".bidsignore");
+        if (File.ReadAllLines(ignored) is var lines && LaterIgnored.Except(lines).Any())
         {
-            OutputFile.WriteText(ignored, writer => writer.WriteLine(string.Join('\n', [.. lines, earlier])));
+            OutputFile.WriteText(ignored, writer => writer.WriteLine(string.Join('\n', lines.Concat(LaterIgnored.Except(lines)))));
         }
 
         return output;

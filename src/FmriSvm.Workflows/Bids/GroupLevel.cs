@@ -1,7 +1,6 @@
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
-using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.StatsModels;
@@ -27,11 +26,8 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     /// <summary>A BIDS Stats Model, whose data-set nodes give the tests.</summary>
     public string? Model { get; init; }
 
-    /// <summary>Combines the subjects' decodings and not their maps. Where there are only decodings, it does so anyway.</summary>
-    public bool Decodings { get; init; }
-
-    /// <summary>The decoding that the subjects are expected to have had, if any.</summary>
-    public DecodeJob? ExpectedDecoding { get; init; }
+    /// <summary>What the subjects are expected to have had in place of maps, and what is then combined. Where there are no maps, all else is anyway.</summary>
+    public OtherAnalysis? Other { get; init; }
 
     /// <summary>The <see cref="Recipe.Entry"/> of each option that the user gave for the subjects. A map made without one is refused.</summary>
     public ImmutableArray<string> Given { get; init; } = [];
@@ -111,13 +107,13 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             )
             .GroupBy(one => one.Entities.Without("sub", "ses").Stem)
             .ToArray();
-        var decodings = Decodings || Array.TrueForAll(tasks, task => task.First().IsDecoding);
-        tasks = Array.FindAll(tasks, task => task.First().IsDecoding == decodings);
+        var wanted = Array.FindAll(tasks, task => task.First().Kind == Other?.Kind);
+        tasks = wanted is [] && Other is null ? tasks : wanted;
         if (output is null || tasks is [])
         {
             throw Fault.In(
                 outputFolder,
-                $"There is no finished {(Decodings ? "decoding" : "map")} of the chosen subjects and tasks here. Run the participant level first."
+                $"There is no finished {(Other is null ? "map" : $"{Other.Kind} result")} of the chosen subjects and tasks here. Run the participant level first."
             );
         }
 
@@ -164,7 +160,7 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
                 .Except(maps.Select(map => BidsDataset.Visit(map.Entities)))
                 .Order(StringComparer.Ordinal),
         ];
-        var (question, decodes) = (Template.Question, maps[0].IsDecoding);
+        var (question, decodes) = (Template.Question, maps[0].Kind == OtherAnalysis.Decoding);
         var job = Template with
         {
             Maps = [.. maps.Select(output.FolderOf)],
@@ -231,7 +227,7 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 
     /// <summary>The maps that were not made as <see cref="Expected"/>.</summary>
     private IEnumerable<BidsOutcome> Unexpected(BidsOutcome[] maps) =>
-        !ReferenceEquals(Expected, Usual) && Recipe.Of(Selection, Expected, ExpectedDecoding, Given) is var recipe
+        !ReferenceEquals(Expected, Usual) && Recipe.Of(Selection, Expected, Other, Given) is var recipe
             ? maps.Where(map => !recipe.IsPartOf(map.Recipe))
             : [];
 

@@ -1,6 +1,5 @@
 using FmriSvm.Imaging.Analysis;
 using FmriSvm.IO.Bids;
-using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.StatsModels;
 
@@ -26,8 +25,8 @@ internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template
     /// <summary>A BIDS Stats Model, whose run node gives the design and the contrasts.</summary>
     public string? Model { get; init; }
 
-    /// <summary>How to decode each subject, in place of mapping; null to map. Its files are replaced by the template's.</summary>
-    public DecodeJob? Decoding { get; init; }
+    /// <summary>What to do with each subject in place of mapping; null to map. It gets the template's files.</summary>
+    public OtherAnalysis? Other { get; init; }
 
     /// <summary>The <see cref="Recipe.Entry"/> of each option that the user gave for the subjects.</summary>
     public ImmutableArray<string> Given { get; init; } = [];
@@ -83,7 +82,7 @@ internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template
         var model = Model is null ? null : StatsModel.Read(Model);
         var level = model is null ? this : Modelled(model);
         level.Template.CheckParameters();
-        Decoding?.CheckParameters();
+        Other?.CheckParameters();
         var files = level.Template.Files;
         var dataset = BidsDataset.Open(level.Selection with { PrefersSurfaces = !files.Surfaces.IsEmpty });
         var events = new UsableEvents(dataset, files);
@@ -103,7 +102,7 @@ internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template
     {
         execution.Begin("Checking the inputs");
         var earlier = output.Recall(
-            Decoding is null || scan.Runs.IsEmpty ? scan.Name.Stem : $"{scan.Name.Stem}_desc-{BidsOutcome.Decoding}"
+            Other is null || scan.Runs.IsEmpty ? scan.Name.Stem : $"{scan.Name.Stem}_desc-{Other.Kind}"
         );
         var begun = new BidsOutcome(earlier.Name)
         {
@@ -113,7 +112,7 @@ internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template
         };
         var outcome = begun.Attempt(() =>
         {
-            var (provenance, own) = (new Provenance(), Recipe.Of(Selection, Template, Decoding, Given));
+            var (provenance, own) = (new Provenance(), Recipe.Of(Selection, Template, Other, Given));
             var recipe = own.AddedTo(earlier.Recipe);
             var files = Template.Files with
             {
@@ -129,7 +128,7 @@ internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template
             // A newly added sidecar is not among the earlier map's inputs but can change the result, so it is checked
             // separately.
             var sidecars = scan.Runs.SelectMany(run => Inheritance.Applicable(run.Path, "bold", ".json"));
-            var request = Recipe.Hash(recipe.Text, job, Decoding, sidecars);
+            var request = Recipe.Hash(recipe.Text, job, Other?.Job, sidecars);
             if (earlier.HasMap && earlier.Request == request && output.IsCurrent(earlier))
             {
                 return earlier with { Reused = true };
@@ -142,9 +141,7 @@ internal sealed record ParticipantLevel(BidsSelection Selection, MapJob Template
             var folder = output.FolderOf(begun);
             var asked = begun with { Recipe = recipe, Request = request, Kept = kept, Warnings = provenance.Findings };
             return copies.Replace(
-                Decoding is null
-                    ? asked.With(job.Run(folder, execution))
-                    : asked.With((Decoding with { Files = job.Files, Index = job.Index }).Run(folder, execution))
+                Other is null ? asked.With(job.Run(folder, execution)) : Other.Run(job.Files, folder, asked, execution)
             );
         });
 

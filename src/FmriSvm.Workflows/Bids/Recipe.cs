@@ -1,6 +1,5 @@
 using System.Security.Cryptography;
 using System.Text;
-using FmriSvm.Workflows.Decoding;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Results;
 
@@ -21,8 +20,8 @@ internal sealed record Recipe(string? Options)
     /// <summary>A text that is the same for recipes which give the same maps.</summary>
     public string Text => string.Join('\n', [Options, .. Contrasts, "", .. FTests]);
 
-    /// <summary>The recipe of a subject's map, or of its decoding.</summary>
-    public static Recipe Of(BidsSelection selection, MapJob job, DecodeJob? decoding, ImmutableArray<string> given)
+    /// <summary>The recipe of a subject's map, or of what takes its place.</summary>
+    public static Recipe Of(BidsSelection selection, MapJob job, OtherAnalysis? other, ImmutableArray<string> given)
     {
         var (files, named) = (job.Files, job.Files.Contrasts.RemoveAll(text => !text.Contains('=')));
         var others = files with { Contrasts = files.Contrasts.RemoveRange(named), FTests = [] };
@@ -35,7 +34,7 @@ internal sealed record Recipe(string? Options)
                     Components = true,
                     Atlas = null,
                 },
-                decoding is null ? null : decoding with { Report = true, Atlas = null },
+                other?.Essence,
                 files.Model?.Text,
                 Invariant($"{files.HasContrasts} {selection.Anatomy} {selection.Echo}")
             )

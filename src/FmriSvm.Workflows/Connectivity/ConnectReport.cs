@@ -53,7 +53,7 @@ internal sealed class ConnectReport(ConnectJob job, RegionRuns subject, RegionCo
             warnings,
             [
                 new("Matrix", $"""{figure}<p class="note">Grey cells have no value. relmat.tsv keeps the regions' own order, and nodes.tsv has their coverage.</p>"""),
-                MatrixSections.ByNetwork(subject.Nodes, $"The mean {measure} of the pairs of regions within each network, and between each two.", (a, b) => matrix[a, b], values => Sheet.Number(values.Average(), "0.00")),
+                MatrixSections.ByNetwork(subject.Nodes, $"The mean {measure} of the pairs of regions within each network, and between each two.", (a, b) => matrix[a, b], values => Sheet.Number(Math.Round(values.Average(), 2), "0.00")),
                 local is null ? null : new("Local maps", Html.Each(LocalMaps(local), map => map)),
                 Task is null ? null : runs.Design(Task.PooledIn(loaded.Study).Contains, []),
                 job.BetaSeries ? null : runs.Cleaning(courses.DegreesOfFreedom),

@@ -162,7 +162,6 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
             censored.Select((isOut, t) => found.Networks.Courses.Row(t).Select(object? (value) => isOut ? null : value))
         );
         ResultImages.WriteLabels(folder, "mask", loaded.Space, loaded.Mask, _ => true);
-        ResultImages.Write(folder, VolumeSequence.Of("mean", loaded.Space, loaded.Mean));
         Meshes.Write(folder, loaded.Space);
         if (Reduces && GroupIca.Reduce(data, execution) is { Length: > 0 } reduced)
         {

@@ -82,7 +82,8 @@ internal static class StudyText
             files.CensorAbove is not null || runs.Any(run => !run.Moved.IsEmpty),
             $"Censoring at a framewise displacement of {files.CensorAbove ?? MotionWarnings.Jump} mm removed {Prose.Count(runs.Sum(run => run.Moved.Length), "volume")}."
         );
-        text.Say($"From each run, {Prose.List(Nuisance(files, loaded))} were regressed out.");
+        var nuisance = Nuisance(files, loaded);
+        text.Say($"From each run, {Prose.List(nuisance)} {(nuisance is [_] ? "was" : "were")} regressed out.");
         text.SayIf(files.Cleaning is not null, $"The confounds were those of the strategy {files.Strategy?.Name}{(files is { KeepGlobalSignal: true, Strategy.Means: true } ? ", without the global signal" : "")}.");
         text.SayIf(loaded.Tissues is not null, $"White matter ({loaded.Tissues?.White.Length} voxels) and CSF ({loaded.Tissues?.Fluid.Length}) were found by their intensity in the {(steps.Anatomy is null ? "template" : "anatomical image")}.");
         text.SayIf(

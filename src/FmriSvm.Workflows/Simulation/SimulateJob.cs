@@ -8,25 +8,22 @@ using FmriSvm.Workflows.Results;
 
 namespace FmriSvm.Workflows.Simulation;
 
-/// <summary>Writes one of the <see cref="Phantoms"/> as a scan, or the <see cref="SimulatedStudy"/>: `fmrisvm simulate`.</summary>
+/// <summary>Writes one of the <see cref="Phantoms"/> as a scan, or a <see cref="SimulatedStudy"/>: `fmrisvm simulate`.</summary>
 internal sealed record SimulateJob(string Name)
 {
     /// <summary>Seeds the regions and the noise.</summary>
     public ulong RandomSeed { get; init; } = 1;
 
-    /// <summary>Writes the files, and returns the options with which `map` finds a phantom's design; null for the study.</summary>
+    /// <summary>Writes the files, and returns the options with which `map` finds a phantom's design; null for a study.</summary>
     public string? Run(string outputFolder, Execution execution)
     {
         execution.Begin("Simulating");
-        var phantom = Name == SimulatedStudy.Name ? null : Phantoms.Create(Name, RandomSeed, execution);
+        var study = SimulatedStudy.Named(Name, RandomSeed);
+        var phantom = study is null ? Phantoms.Create(Name, RandomSeed, execution) : null;
         using var folder = ResultFolder.Open(outputFolder, "simulate");
         JsonObject parameters = new() { ["name"] = Name, ["randomSeed"] = RandomSeed };
         JsonObject summary = new() { ["version"] = Summary.Version, ["parameters"] = parameters };
-        if (phantom is null)
-        {
-            SimulatedStudy.Write(folder, RandomSeed, execution);
-        }
-
+        study?.Write(folder, execution);
         var design = phantom is null ? null : Write(phantom, folder, summary, execution);
         execution.Cancellation.ThrowIfCancellationRequested();
         folder.Commit(summary, []).ToList().ForEach(execution.Begin);
