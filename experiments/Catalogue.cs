@@ -75,6 +75,7 @@ internal static class Catalogue
                 MapBenchmark.Run,
                 ContrastBenchmark.Run,
                 GroupMapBenchmark.Run,
+                ConnectBenchmark.Run,
                 GroupBenchmark.Run,
                 SearchlightBenchmark.Run,
                 SurfaceBenchmark.Run,
@@ -92,6 +93,7 @@ internal static class Catalogue
         new("bench onedal", "Two-class training beside oneDAL", Bench.Of(OneDalBenchmark.Run), InAll: false),
         new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
         new("bench contrasts", "Eight contrasts beside one", Bench.Of(ContrastBenchmark.Run), InAll: false),
+        new("bench connect", "Cleaning and a matrix beside nilearn", Bench.Of(ConnectBenchmark.Run), InAll: false),
         new("bench searchlight", "Searchlights beside nilearn", Bench.Of(SearchlightBenchmark.Run), InAll: false),
         new("bench surface", "A CIFTI run beside a volume of its size", Bench.Of(SurfaceBenchmark.Run), InAll: false),
         new(

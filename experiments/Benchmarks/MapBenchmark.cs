@@ -15,13 +15,18 @@ internal sealed class MapBenchmark(Bench bench)
 
     public static void Run(Bench bench) => new MapBenchmark(bench).Run();
 
-    private void Run()
+    /// <summary>MNI's brain at 2 mm, or without the template a made-up one of its size.</summary>
+    public static Mask Brain(Bench bench)
     {
         var template = Path.Combine(bench.Laboratory.Data, "templates", "mni152_2009a_sym_brainmask_2mm.nii.gz");
-        var brain =
-            File.Exists(template) && ImageFile.Open(template) is var file && file.ReadVolume() is var values
+        return File.Exists(template) && ImageFile.Open(template) is var file && file.ReadVolume() is var values
                 ? new Mask(file.Space.Grid, offset => values[offset] > 0)
                 : Phantoms.BrainOf(236_000);
+    }
+
+    private void Run()
+    {
+        var brain = Brain(bench);
         var phantom = Save(Phantoms.WholeBrain(brain, Volumes, 1, bench.Laboratory.Execution), "a whole brain");
 
         // The three take turns, so that a change in the machine's speed meets all alike.

@@ -93,7 +93,7 @@ public sealed record LocalActivity(
         var (n, toVolumes, found) = (basis.RowCount, new Directions(basis.Transposed().Columns), new double[domain.Count]);
         void Rank(int _, Span<float> course, Span<float> ranks)
         {
-            var values = new double[n];
+            var values = n <= RunFilter.LongestOnStack ? stackalloc double[n] : new double[n];
             TensorPrimitives.ConvertChecked<float, double>(course[..n], values);
             var order = Indexing.OrderOfNoise(values);
             for (var k = 0; k < n; k++)

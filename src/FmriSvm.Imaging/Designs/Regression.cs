@@ -47,7 +47,7 @@ internal sealed class Regression
         Filters = [.. designs.Select(design => new RunFilter(design))];
         foreach (var filter in Filters)
         {
-            filter.RequireDimensions();
+            filter.RequireDimensions(study.Paradigm.IsTask ? RunFilter.FewestDimensions : RunFilter.FewestAtRest);
         }
 
         RequireEstimable();

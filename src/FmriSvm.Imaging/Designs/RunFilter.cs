@@ -14,13 +14,14 @@ internal sealed class RunFilter
     /// <summary>The longest course, in double precision, that is worked on without an allocation.</summary>
     public const int LongestOnStack = 8192;
 
+    /// <summary>The degrees of freedom that any run must keep.</summary>
+    public const int FewestDimensions = 5;
+
     /// <summary>The degrees of freedom that a resting run must keep. With fewer, unrelated courses often correlate by 0.6.</summary>
     public const int FewestAtRest = 10;
 
     // A reference with less than this share of its variation left is explained by the nuisance regressors.
     private const double ExplainedAway = 1e-3;
-
-    private const int FewestDimensions = 5;
 
     private readonly RunDesign design;
     private readonly Projector nuisance;

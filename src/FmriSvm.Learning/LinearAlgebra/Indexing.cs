@@ -41,32 +41,34 @@ internal static class Indexing
     /// values, which leaves little for an insertion sort to do. An outlier crowds the other values into a few bins, where that
     /// sort would take quadratic time, so then they get an ordinary one.
     /// </summary>
-    public static int[] OrderOfNoise(double[] values)
+    public static int[] OrderOfNoise(ReadOnlySpan<double> values)
     {
         const int FullestBin = 32;
-        var (order, starts) = (new int[values.Length], new int[values.Length + 1]);
-        var (least, most) =
-            values.Length == 0 ? (0, 0) : (TensorPrimitives.Min<double>(values), TensorPrimitives.Max<double>(values));
-        var scale = values.Length / (most - least);
-        int BinOf(int i) => Math.Clamp((int)((values[i] - least) * scale), 0, values.Length - 1);
+        const int MostOnStack = 4096;
+        var (order, binCount) = (new int[values.Length], 4 * values.Length);
+        var bins = values.Length <= MostOnStack ? stackalloc int[values.Length] : new int[values.Length];
+        var starts = values.Length <= MostOnStack ? stackalloc int[binCount + 1] : new int[binCount + 1];
+        var (least, most) = values.IsEmpty ? (0, 0) : (TensorPrimitives.Min(values), TensorPrimitives.Max(values));
+        var scale = binCount / (most - least);
         for (var i = 0; i < values.Length; i++)
         {
-            starts[BinOf(i) + 1]++;
+            bins[i] = Math.Clamp((int)((values[i] - least) * scale), 0, binCount - 1);
+            starts[bins[i] + 1]++;
         }
 
-        if (starts.Max() > FullestBin)
+        if (TensorPrimitives.Max<int>(starts) > FullestBin)
         {
-            return [.. Enumerable.Range(0, values.Length).OrderBy(i => values[i])];
+            return [.. values.ToArray().Index().OrderBy(one => one.Item).Select(one => one.Index)];
         }
 
-        for (var bin = 1; bin < starts.Length; bin++)
+        for (var (bin, before) = (0, 0); bin < starts.Length; bin++)
         {
-            starts[bin] += starts[bin - 1];
+            starts[bin] = before += starts[bin];
         }
 
         for (var i = 0; i < values.Length; i++)
         {
-            order[starts[BinOf(i)]++] = i;
+            order[starts[bins[i]]++] = i;
         }
 
         for (var k = 1; k < order.Length; k++)

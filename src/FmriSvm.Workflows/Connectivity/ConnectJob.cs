@@ -64,7 +64,7 @@ public sealed record ConnectJob(StudyFiles Files) : IRecorded
     /// <summary>Whether to write ALFF, fALFF and regional homogeneity for resting scans.</summary>
     public bool LocalMaps { get; init; } = true;
 
-    /// <summary>Whether to write report.html.</summary>
+    /// <summary>Whether to write report.html and its figure.</summary>
     public bool Report { get; init; } = true;
 
     /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
@@ -148,8 +148,7 @@ public sealed record ConnectJob(StudyFiles Files) : IRecorded
         provenance.NoteIf(local?.Reho is [], $"Regional homogeneity needs each vertex's neighbours, and is not written. Give the meshes with --surface.");
 
         execution.Begin("Writing the results");
-        MatrixFile.Write(folder[MatrixFile.Name], nodes.Names, matrix);
-        subject.Write(folder, courses, matrix);
+        execution.Each(() => MatrixFile.Write(folder[MatrixFile.Name], nodes.Names, matrix), () => subject.Write(folder, courses, matrix));
         WriteConditions(conditions, subject, folder, provenance, execution);
         WriteMaps(local, loaded, folder, execution);
         var report = new ConnectReport(this, subject, courses, matrix, local);
@@ -161,7 +160,11 @@ public sealed record ConnectJob(StudyFiles Files) : IRecorded
         summary["alffUnit"] = local?.Unit;
         summary[StudyText.Key] = report.Methods.Text;
         Summary.Complete(summary, this, provenance);
-        report.Write(folder, summary, provenance.Findings, execution);
+        if (Report)
+        {
+            report.Write(folder, summary, provenance.Findings, execution);
+        }
+
         execution.Cancellation.ThrowIfCancellationRequested();
         return new(nodes.Names, matrix, report.Finding, [.. provenance.Findings, .. folder.Commit(summary, provenance.Files)]);
     }

@@ -38,14 +38,9 @@ internal sealed class ConnectReport(ConnectJob job, RegionRuns subject, RegionCo
 
     public void Write(DraftFolder folder, JsonObject summary, IEnumerable<string> warnings, Execution execution)
     {
-        var sheet = new MatrixFigure(subject.Nodes.Names, subject.Nodes.Networks).Draw(Words.Capitalised(measure), (a, b) => matrix[a, b], (a, b) => matrix[a, b], execution);
-        var figure = MatrixSections.Save(sheet, folder, "relmat", "The matrix");
-        if (!job.Report)
-        {
-            return;
-        }
-
         execution.Begin("Writing the report");
+        var sheet = new MatrixFigure(subject.Nodes.Names, subject.Nodes.Networks).Draw(Words.Capitalised(measure), (a, b) => matrix[a, b], (a, b) => matrix[a, b], execution);
+        var figure = MatrixSections.Save(sheet, folder, "relmat", "The matrix", execution);
         var runs = new RunSections(loaded);
         var page = new Page(
             $"{Words.Capitalised(Question)}, in {Words.Runs(job.Files)}",

@@ -59,7 +59,7 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
 
     /// <summary>Loads, finds the networks and saves. The folder changes only if all of that succeeds.</summary>
     public NetworksResult Run(string outputFolder, Execution execution) =>
-        (this with { Files = Files.AtRest() with { Paradigm = new ModelFreeParadigm() } }).RunAsGiven(outputFolder, execution);
+        WithDefaults().RunAsGiven(outputFolder, execution);
 
     /// <summary>Refuses an impossible option. It reads no file.</summary>
     internal void CheckParameters()
@@ -71,6 +71,16 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
             throw new InvalidInputException("Networks come from one of --atlas, --maps and --components. --merge-parcels needs the atlas, and none takes a seed.");
         }
     }
+
+    /// <summary>
+    /// The job with the cleaning of a resting run. But ICA and dual regression keep the global signal: their maps are centred, which
+    /// sets it aside already, and it is a sum of the networks' courses, so removing it would cost them one network.
+    /// </summary>
+    private NetworksJob WithDefaults() =>
+        this with
+        {
+            Files = Files.AtRest(removesGlobal: Atlas is not null) with { Paradigm = new ModelFreeParadigm() },
+        };
 
     private NetworksResult RunAsGiven(string outputFolder, Execution execution)
     {
@@ -84,7 +94,6 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
         Meshes.RequireAll(loaded.Space, Files.Runs[0].Bold);
 
         var fit = new FirstLevel(atlas is null ? Whitening.None : Whitening.Always).Fit(loaded.Study, execution);
-        fit.Filters.ToList().ForEach(filter => filter.RequireDimensions(RunFilter.FewestAtRest));
         var data = fit.Whitened;
         var found = atlas is not null ? FromAtlas(atlas, loaded, data, provenance, execution)
             : maps.IsEmpty ? Independent(data, provenance, execution)

@@ -11,11 +11,11 @@ internal static class MatrixSections
     private const int MostNetworks = 20;
 
     /// <summary>Writes a figure as PNG and as SVG, and returns it as a page shows it.</summary>
-    public static Html Save(Sheet sheet, DraftFolder folder, string name, string description)
+    public static Html Save(Sheet sheet, DraftFolder folder, string name, string description, Execution execution)
     {
-        var png = sheet.ToPng();
+        byte[] png = [];
+        execution.Each(() => png = sheet.ToPng(), () => OutputFile.WriteText(folder[$"{name}.svg"], writer => writer.Write(sheet.ToSvg())));
         OutputFile.Write(folder[$"{name}.png"], stream => stream.Write(png));
-        OutputFile.WriteText(folder[$"{name}.svg"], writer => writer.Write(sheet.ToSvg()));
         return $"""<img alt="{description}" width="760" src="{Png.Address(png)}">""";
     }
 

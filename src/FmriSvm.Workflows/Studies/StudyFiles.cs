@@ -129,10 +129,10 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     internal bool HasContrasts => !Contrasts.IsEmpty || !FTests.IsEmpty || Model is not null;
 
     /// <summary>With the cleaning that resting runs get unasked. Without it, breathing and motion pass for connection.</summary>
-    internal StudyFiles AtRest() =>
+    internal StudyFiles AtRest(bool removesGlobal = true) =>
         this with
         {
-            GlobalSignal = GlobalSignal || (!KeepGlobalSignal && Strategy?.Means != true),
+            GlobalSignal = GlobalSignal || (removesGlobal && !KeepGlobalSignal && Strategy?.Means != true),
             FindsTissues = true,
         };
 
