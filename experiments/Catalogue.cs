@@ -4,6 +4,7 @@ using FmriSvm.Experiments.Diffusion;
 using FmriSvm.Experiments.Groups;
 using FmriSvm.Experiments.Mapping;
 using FmriSvm.Experiments.RealScans;
+using FmriSvm.Experiments.Rest;
 using FmriSvm.Experiments.Solver;
 using FmriSvm.Experiments.Validity;
 
@@ -52,6 +53,9 @@ internal static class Catalogue
         new("dice", "The scene suite, with baselines and ablations", SceneDice.Run),
         new("null", "False alarms with no signal", FalseAlarms.Run),
         new("haxby", "Agreement and false alarms on real runs; needs --data", HaxbyRuns.Run),
+        new("rest seeds", "Seed maps of another person's course in real scans; needs --data", PlantedSeeds.Run),
+        new("rest ppi", "Interactions with made-up conditions in real scans; needs --data", PlantedCoupling.Run),
+        new("rest networks", "A person's own networks, in the other half of the data; needs --data", OwnNetworks.Run),
         new("kcca", "Decoding by kernel CCA and the SVM", KccaTables.Run),
         new("decoding null", "False alarms of decoding and searchlights in noise", NullDecoding.Run),
         new("group", "A simulated study from raw scans to group maps", GroupStudy.Run),

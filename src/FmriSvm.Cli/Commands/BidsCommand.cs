@@ -85,7 +85,7 @@ internal sealed class BidsCommand()
         var (connects, findsNetworks) = (given.Has("--connect"), given.Has("--networks"));
         var own = given.Among(connects ? RestOptions.OfMatrices : findsNetworks ? RestOptions.OfNetworks : [.. MapOptions.All, .. DecodeOptions.Shared]);
         given.Only(false, "with --connect or --networks, whichever has it", ofRest.Except(own).Except([.. ofMaps, .. ofDecodings]));
-        given.Only(!connects && !findsNetworks, "to maps or to decoding", ["--model", .. ofMaps.Union(ofDecodings).Except(own)]);
+        given.Only(!connects && !findsNetworks, "to maps or to decoding", ["--model", "--ppi", .. ofMaps.Union(ofDecodings).Except(own)]);
         var decodes = given.Has("--decode") || ofDecodings.Except(ofMaps).Except(ofRest).Any();
         given.Only(
             !decodes,
@@ -125,7 +125,7 @@ internal sealed class BidsCommand()
         var ofTrials = given.Has("--trials") || given.Has("--condition");
         given.Only(ofTrials, "with --trials", RestOptions.OfEvents);
         given.Only(!ofTrials, "at rest", "--no-low-pass", "--no-local-maps");
-        var files = ofTrials ? given.Study() : given.Study() with { Paradigm = new ModelFreeParadigm() };
+        var files = ofTrials ? given.Study([]) : given.Study([]) with { Paradigm = new ModelFreeParadigm() };
         return (new(files), given.Has("--connect") ? OtherAnalysis.Of(given.Apply(new ConnectJob(files))) : OtherAnalysis.Of(given.Apply(new NetworksJob(files))));
     }
 

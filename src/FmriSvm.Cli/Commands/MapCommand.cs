@@ -14,6 +14,7 @@ internal sealed class MapCommand()
             "fmrisvm map bold.nii.gz --events events.tsv --contrast diff=face-house --contrast both=face+house --two-sided --out faces",
             "fmrisvm map raw.nii.gz --events events.tsv --normalize mni.nii.gz --voxel-size 3 --out maps/sub-01",
             "fmrisvm map rest.nii.gz --seed 0,-52,26 --confounds confounds.tsv --out default-mode",
+            "fmrisvm map bold.nii.gz --events events.tsv --seed ffa=40,-55,-15 --contrast face-house --two-sided --out ppi",
             "fmrisvm map bold.dtseries.nii --events events.tsv --surface L.midthickness.surf.gii R.midthickness.surf.gii --out cortex",
         ];
 
@@ -43,10 +44,10 @@ internal sealed class MapCommand()
 
     public override int Run(Given given, Terminal terminal)
     {
-        string[] references = ["--events", "--regressor", .. StudyOptions.NoTask];
-        if (references.Count(given.Has) != 1)
+        string[] references = ["--events", "--regressor", "--model-free", "--seed", "--seed-mask"];
+        if (!references.Any(given.Has) || references[..3].Count(given.Has) > 1)
         {
-            throw new InvalidInputException($"Give exactly one of {Prose.List(references)}.");
+            throw new InvalidInputException($"Give exactly one of {Prose.List(references)}; or events with a seed.");
         }
 
         var job = MapOptions.Job(given, given["BOLD"]);

@@ -62,7 +62,8 @@ internal static class BidsOptions
         .. DecodeOptions.Shared,
         .. RestOptions.OfMatrices,
         .. RestOptions.OfNetworks,
-        .. Under(Topic.Question, Flag("--trials", "With --connect: a beta series of the runs' events. --condition implies it.").Needs("--connect")),
+        .. Under(Topic.Question, Flag("--trials", "With --connect: a beta series of the runs' events. --condition implies it.").Needs("--connect"),
+            Flag("--ppi", "With a seed: its coupling during the runs' events. --contrast and --condition imply it.").Needs("--seed", "--seed-mask")),
     ];
 
     public static Option[] OfGroups { get; } = GroupOptions.Of("--group-");

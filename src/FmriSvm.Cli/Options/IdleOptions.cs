@@ -29,7 +29,7 @@ internal static class IdleOptions
             "--trial-volumes"
         );
         given.Only(Uses(Feature.Magnitude), "with the SVMs' feature magnitude", "--baseline-volumes");
-        if (method is Adaptive or Calibrated && files is not { Seed: null, Paradigm: TaskParadigm })
+        if (method is Adaptive or Calibrated && !files.IsTask)
         {
             given.Only(method is Adaptive && !modelFree, "to a task, which has an evidence test", "--alpha");
             given.Only(false, "to a task, which has an evidence test", "--surrogates");
@@ -45,7 +45,7 @@ internal static class IdleOptions
             );
         }
 
-        var question = files.Seed is null ? files.Paradigm : new SeedParadigm([]);
+        var question = files.Seed is null || files.IsTask ? files.Paradigm : new SeedParadigm([]);
         foreach (var option in method.Options())
         {
             foreach (var (where, holds) in option.Scopes)

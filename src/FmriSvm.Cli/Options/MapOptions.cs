@@ -69,7 +69,7 @@ internal static class MapOptions
                         "--method",
                         string.Join('|', MappingMethods.All.Select(method => method.Name)),
                         "How to map.",
-                        $"{OfTask.Method.Name} for a task; {OfNoTask.Method.Name} at rest or without a model"
+                        $"{OfTask.Method.Name} for a task or a seed; {OfNoTask.Method.Name} without a model"
                     )
                     .Sets<MapJob>((job, name) => job with { Method = MappingMethods.Named(name) })
                     .Essential(),
@@ -94,7 +94,9 @@ internal static class MapOptions
     /// <summary>The job that maps these scans.</summary>
     public static MapJob Job(Given given, params string[] scans)
     {
-        var job = given.Apply(new MapJob(given.Study(scans)));
+        // In `bids` no events are given, and an option about them says that a seed is meant with them.
+        var isOfEvents = given.Options.Any(option => option.Name == "--ppi" || (option.Needed.Contains("--events") && !option.Needed.Contains("--seed")));
+        var job = given.Apply(new MapJob(given.Study(scans, isOfEvents)));
         IdleOptions.Refuse(given, job);
         return job;
     }

@@ -1,6 +1,5 @@
 using FmriSvm.Imaging.Decoding;
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Connectivity;
@@ -21,16 +20,12 @@ namespace FmriSvm.Cli.Options;
 /// <summary>How a study is read, preprocessed and cleaned, and the question that is put to it.</summary>
 internal static class StudyOptions
 {
-    /// <summary>The options that ask another question than a task's.</summary>
-    public static readonly string[] NoTask = ["--seed", "--seed-mask", "--model-free"];
-
     /// <summary>The options with which `decode` takes samples in place of runs.</summary>
     public static readonly string[] NoRuns = ["--labels", "--samples-table"];
 
     private const string WhereGlobal = "where the global signal is removed: with --cleaning 9p or 36p, for a seed's map, and in connect and networks";
 
     private static readonly StudyFiles Usual = new([]);
-    private static readonly SeedSphere UsualSeed = new(default(Position));
 
     public static Option<string> Mask { get; } =
         Text("--mask", "FILE", "The voxels to analyse. In effect images, zeros then count as values.", "the brain")
@@ -48,7 +43,7 @@ internal static class StudyOptions
         Under(
             Topic.Input,
             Texts("--events", "FILE", "A BIDS table for each run; or FSL's or AFNI's files, by run or by condition.")
-                .Excludes(NoTask)
+                .Excludes("--model-free")
                 .Sets<StudyFiles>((files, paths) => files with { Runs = EventFiles.Assign(files.Runs, [.. paths]) })
                 .Only<PreprocessJob>("with --denoise wavelet", job => job.Denoise)
                 .NotIn("bids"),
@@ -99,6 +94,7 @@ internal static class StudyOptions
     public static Option[] Question { get; } =
         Under(
             Topic.Question,
+            [
             Texts("--condition", "NAME", "The conditions to map together, or to tell apart by decoding.", "all")
                 .OfEvents()
                 .Excludes("--contrast")
@@ -120,39 +116,21 @@ internal static class StudyOptions
                 )
                 .OfEvents()
                 .Sets<StudyFiles>((files, texts) => files with { Modulators = texts }),
-            Flag("--negative", "Looks for responses below zero.")
-                .Needs("--events", "--regressor")
-                .Excludes(NoTask)
+            Flag("--negative", "Looks for responses below zero, or for anticorrelation with a seed.")
+                .Needs("--events", "--regressor", "--seed", "--seed-mask")
+                .Excludes("--model-free")
                 .Sets<TaskParadigm>((task, on) => task with { Negative = on })
                 .NotIn("preprocess"),
             Flag("--hrf-derivatives", "Adds the HRF's time and dispersion derivatives as nuisance regressors.")
                 .OfEvents()
                 .Sets<TaskParadigm>((task, on) => task with { HrfDerivatives = on })
                 .Rare(),
-            Parsed(
-                    "--seed",
-                    "X,Y,Z",
-                    "At rest: the seed's centre in mm.",
-                    null,
-                    "three numbers such as -2,-52,26",
-                    ToPlace
-                )
-                .Excludes("--seed-mask", "--model-free")
-                .Sets<StudyFiles>((files, centre) => files with { Seed = new SeedSphere(centre) })
-                .Only<PreprocessJob>("with --denoise wavelet", job => job.Denoise)
-                .Essential(),
-            Number("--seed-radius", "MM", "The seed's radius.", UsualSeed.Radius)
-                .Needs("--seed")
-                .Sets<StudyFiles>((files, size) => files with { Seed = (SeedSphere)files.Seed! with { Radius = size } })
-                .Rare(),
-            Text("--seed-mask", "FILE", "At rest: the seed as an image.")
-                .Excludes("--model-free")
-                .Sets<StudyFiles>((files, path) => files with { Seed = new SeedMask(path) })
-                .Only<PreprocessJob>("with --denoise wavelet", job => job.Denoise),
+            .. SeedOptions.All,
             Flag("--model-free", "Uses no reference.")
                 .Sets<StudyFiles>((files, _) => files with { Paradigm = new ModelFreeParadigm() })
                 .Only<PreprocessJob>("with --denoise wavelet", job => job.Denoise)
-                .Rare()
+                .Rare(),
+            ]
         );
 
     public static Option[] Preprocessing { get; } =
@@ -275,14 +253,16 @@ internal static class StudyOptions
                         : files with { Drift = files.Drift with { LowPassHertz = hertz } }
                 )
                 .Sets<RegionsJob>((job, hertz) => job with { LowPassHertz = hertz })
+                .Only<MapJob>("at rest", job => job.Files is not { Seed: not null, IsTask: true })
                 .NotIn("decode")
         );
 
     /// <summary>The study of these scans, as the options describe it.</summary>
-    public static StudyFiles Study(this Given given, params string[] scans) =>
+    public static StudyFiles Study(this Given given, string[] scans, bool wantsEvents = false) =>
         given.Apply(
             new StudyFiles([.. scans.Select(scan => new RunFiles(scan))])
             {
+                WantsEvents = wantsEvents,
                 Paradigm = given.Apply(new TaskParadigm()),
                 Events = given.Apply(new EventOptions()),
                 Preprocessing = given.Apply(new Preprocessing()),
@@ -294,6 +274,8 @@ internal static class StudyOptions
         given.Study(scans) switch
         {
             { Contrasts.Length: > 1 } => throw new InvalidInputException("This command takes one --contrast."),
+            { MoreSeeds: [_, ..] } => throw new InvalidInputException("This command takes one seed."),
+            { Seed: not null, IsTask: true } => throw new InvalidInputException("--events and a seed cannot be used together in this command."),
             { Seed: null } files when !given.Has("--events") => files with { Paradigm = new ModelFreeParadigm() },
             var files => files,
         };
@@ -321,12 +303,10 @@ internal static class StudyOptions
 
     /// <summary>An option that is about events, or about the labels that stand for them.</summary>
     public static Option<T> OfEvents<T>(this Option<T> option) =>
-        option.Needs(["--events", .. NoRuns]).Excludes(NoTask);
+        option.Needs(["--events", .. NoRuns]).Excludes("--model-free");
 
     private static Option<T> OfTrials<T>(this Option<T> option) =>
         option.Only<DecodeJob>("with --samples trials. Volumes and blocks always lose a straight line", job =>
             job.Samples == SampleKind.Trials
         );
-
-    private static Position? ToPlace(string text) => ToNumbers(text) is [{ } x, { } y, { } z] ? new(x, y, z) : null;
 }

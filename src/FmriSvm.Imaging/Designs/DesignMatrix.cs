@@ -59,7 +59,10 @@ public sealed class DesignMatrix
     internal static ImmutableArray<DesignMatrix> Of(Study study, Func<string, string> columnOf)
     {
         StudyChecks.RequireConsistent(study);
-        return [.. study.Runs.Select(run => Of(study, run, columnOf))];
+        var designs = study.Runs.Select(run => Of(study, run, columnOf));
+        return study.Paradigm is TaskParadigm { Seed: [_, ..] seed }
+            ? [.. designs.Zip(SeedCourses(study, seed), (design, course) => design.Interacting(course))]
+            : [.. designs];
     }
 
     /// <summary>Refuses a name that is not among those present.</summary>
@@ -152,6 +155,31 @@ public sealed class DesignMatrix
                 : [.. conditions.Select(events => Hrf.Convolve(events, timing, volumes).ToArray())],
             RunDesign.NuisanceOf(run, study.Drift).Removing(added)
         );
+    }
+
+    /// <summary>A seed's mean course in each run, in the unit that effects have, so that a site which follows it one to one has a slope of 1.</summary>
+    private static IEnumerable<double[]> SeedCourses(Study study, ImmutableArray<int> seed)
+    {
+        var scales = new RunScales(study.Runs.Select(run => run.Series));
+        double[][] courses = [.. study.Runs.Select(run => run.Series.MeanCourse(seed))];
+        double[] levels = [.. courses.Select((course, r) => scales.Level(r, course.Average()))];
+        var common = levels.Average();
+        return courses.Zip(levels, (course, level) => Array.ConvertAll(course, value => value * common / level * scales.ToUnit(common)));
+    }
+
+    /// <summary>
+    /// The design whose named columns are the products of these with a seed's course. The responses and the course itself join
+    /// the nuisance. The course first loses all that this design explains, or a response that the seed merely shares with a site
+    /// would pass for a change in their coupling.
+    /// </summary>
+    private DesignMatrix Interacting(double[] seed)
+    {
+        var whole = others.Removing(columns);
+        var power = Simd.Dot(seed, seed);
+        var own = new RunFilter(whole).Apply(seed);
+        return RunFilter.IsRounding(Simd.Dot(own, own), power)
+            ? throw new InvalidInputException("The seed has no signal once the task, the drift and the confounds are removed.")
+            : new(Names, [.. columns.Select(column => column.Zip(own, (a, b) => a * b).ToArray())], whole.Removing([own]));
     }
 
     private double[] Combination(string[] names, double[] weights)

@@ -8,6 +8,12 @@ public abstract record Paradigm
     /// <summary>The name of its folder, where a study is asked several questions; otherwise null.</summary>
     internal string? Name { get; init; }
 
+    /// <summary>Which of several seeds it asks about, counted from 0.</summary>
+    internal int SeedNumber { get; init; }
+
+    /// <summary>The sites of its seed; empty if it has none.</summary>
+    internal virtual ImmutableArray<int> SeedSites => [];
+
     /// <summary>Whether the sites are compared with a course.</summary>
     internal virtual bool HasReference => true;
 
@@ -20,6 +26,9 @@ public abstract record Paradigm
     /// <summary>Every condition that it names.</summary>
     internal virtual IEnumerable<string> Named => [];
 
+    /// <summary>The same question about the other direction.</summary>
+    internal virtual Paradigm Opposite() => throw new InvalidInputException("A two-sided map needs a task or a seed.");
+
     /// <summary>The design of each run, as it answers this question.</summary>
     internal abstract ImmutableArray<RunDesign> Designs(Study study);
 }
@@ -29,11 +38,18 @@ public abstract record Paradigm
 /// <param name="LowPassHertz">Frequencies above this are removed.</param>
 public sealed record SeedParadigm(ImmutableArray<int> Seed, double LowPassHertz = 0.1) : Paradigm
 {
+    /// <summary>Looks for anticorrelation, by turning the reference over.</summary>
+    public bool Negative { get; init; }
+
+    internal override ImmutableArray<int> SeedSites => Seed;
+
+    internal override Paradigm Opposite() => this with { Negative = !Negative };
+
     internal override ImmutableArray<RunDesign> Designs(Study study) =>
         [
             .. DesignMatrix
                 .Of(study)
-                .Zip(study.Runs, (design, run) => design.Split([]) with { Reference = run.Series.MeanCourse(Seed) }),
+                .Zip(study.Runs, (design, run) => (design.Split([]) with { Reference = run.Series.MeanCourse(Seed) }).Scaled(Negative ? -1 : 1)),
         ];
 }
 

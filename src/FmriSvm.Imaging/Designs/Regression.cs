@@ -180,7 +180,7 @@ internal sealed class Regression
         {
             Effect = Each(site => site.Along * Error(site)),
             Variance = Each(site => site.Residual / freedom * Error(site) * Error(site)),
-            Unit = scales.Value.Unit,
+            Unit = study.Paradigm.SeedSites.IsEmpty ? scales.Value.Unit : "change of the slope on the seed",
         };
     }
 

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Text;
 
 namespace FmriSvm.Imaging.Designs;
@@ -27,10 +28,19 @@ public sealed record TaskParadigm : Paradigm
     /// <summary>Adds the temporal and dispersion derivatives of every response as nuisance regressors.</summary>
     public bool HrfDerivatives { get; init; }
 
+    /// <summary>
+    /// The sites of a seed, which makes this a generalised psychophysiological interaction (McLaren et al., 2012). Each condition
+    /// then stands for how much more closely a site follows the seed during it. Empty for none.
+    /// </summary>
+    [JsonIgnore]
+    public ImmutableArray<int> Seed { get; init; } = [];
+
     /// <summary>The conditions that "all" does not include.</summary>
     internal ImmutableArray<string> Aside { get; init; } = [];
 
     internal override bool IsTask => true;
+
+    internal override ImmutableArray<int> SeedSites => Seed;
 
     internal override bool IsFTest => !AnyOf.IsEmpty;
 
@@ -55,6 +65,8 @@ public sealed record TaskParadigm : Paradigm
                     .Except(Aside)
                     .Order(StringComparer.Ordinal),
             ];
+
+    internal override Paradigm Opposite() => this with { Negative = !Negative };
 
     internal override ImmutableArray<RunDesign> Designs(Study study)
     {

@@ -26,6 +26,12 @@ public sealed class Domain
     private Domain(Graph graph, ImmutableArray<Position> positions, ImmutableArray<double> sizes) =>
         (this.graph, this.positions, this.sizes, directions) = (graph, positions, sizes, new(Directions));
 
+    internal Domain(Edges edges)
+        : this(Graph.Create(edges.Pairs.Length, _ => []), default, default) => (Edges, Site) = (edges, new("edge", "edges"));
+
+    /// <summary>The pairs of nodes that the sites are; null unless they are those of a connectivity matrix.</summary>
+    public Edges? Edges { get; }
+
     /// <summary>The number of sites.</summary>
     public int Count => source?.Count ?? Neighbours.VertexCount;
 

@@ -33,10 +33,10 @@ public static class MappingMethods
         new Calibrated(),
     ];
 
-    /// <summary>The method at rest and without a model, if none is named.</summary>
+    /// <summary>The method for a study with no reference, if none is named.</summary>
     public static MappingMethod WithoutTask { get; } = All.OfType<Adaptive>().Single();
 
-    /// <summary>The method for a task, if none is named.</summary>
+    /// <summary>The method for a task or a seed, if none is named.</summary>
     public static MappingMethod ForTasks { get; } = All.OfType<Calibrated>().Single();
 
     /// <summary>The method of a name.</summary>

@@ -1,4 +1,3 @@
-using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Statistics;
 
@@ -16,15 +15,13 @@ internal static class TwoSided
     /// <summary>The signs of a two-sided map; empty for any other.</summary>
     public static ImmutableArray<double> Signs(BrainMap map) => map.Images.GetValueOrDefault(SignImage, []);
 
-    /// <summary>Both directions of a task's contrast by one method.</summary>
+    /// <summary>Both directions of a task's contrast, or of a seed's correlation, by one method.</summary>
     public static BrainMap Map(MappingMethod method, Fit fit, Execution execution)
     {
-        var task =
-            fit.Study.Paradigm as TaskParadigm ?? throw new InvalidInputException("A two-sided map needs a task.");
-        var half = method.AtHalfLevel();
+        var (opposite, half) = (fit.Study.Paradigm.Opposite(), method.AtHalfLevel());
         return Join(
             half.Map(fit, execution),
-            half.Map(fit.Asking(task with { Negative = !task.Negative }, execution), execution)
+            half.Map(fit.Asking(opposite, execution), execution)
         );
     }
 

@@ -26,7 +26,10 @@ public sealed record FirstLevel(Whitening Whitening = Whitening.OfTasks, bool Fi
     public Fit Fit(Study study, Execution execution)
     {
         study = study with { Drift = DriftCutoff.For(study, [study.Paradigm]) };
-        var lag = FindsLag ? LagSearch.Of(study, execution) : null;
+        
+        // The lag is that of the responses, also where the question is about their products with a seed.
+        var responses = study.Paradigm is TaskParadigm task ? study with { Paradigm = task with { Seed = [] } } : study;
+        var lag = FindsLag ? LagSearch.Of(responses, execution) : null;
         var timed = lag?.Apply(study) ?? study;
 
         // The residuals are those of the whole design, so the noise is the same whichever contrast is asked.

@@ -110,6 +110,12 @@ public sealed record Citation(string InText, string Reference)
             "Rissman J, Gazzaley A, D'Esposito M (2004). Measuring functional connectivity during distinct stages of a cognitive task. NeuroImage 23:752–763."
         );
 
+    internal static Citation Ppi { get; } =
+        new(
+            "McLaren et al., 2012",
+            "McLaren DG, Ries ML, Xu G, Johnson SC (2012). A generalized form of context-dependent psychophysiological interactions (gPPI): a comparison to standard approaches. NeuroImage 61:1277–1286."
+        );
+
     internal static Citation Reho { get; } =
         new(
             "Zang et al., 2004",

@@ -37,8 +37,8 @@ internal static class Indexing
     public static int[] Least(int[] indices, int count, Func<int, double> key) => [.. indices.OrderBy(key).Take(count)];
 
     /// <summary>
-    /// The indices in ascending order of values that are spread like noise. They are dealt into as many equal bins as there are
-    /// values, which leaves little for an insertion sort to do. An outlier crowds the other values into a few bins, where that
+    /// The indices in ascending order of values that are spread like noise. They are dealt into four equal bins for each
+    /// value, which leaves little for an insertion sort to do. An outlier crowds the other values into a few bins, where that
     /// sort would take quadratic time, so then they get an ordinary one.
     /// </summary>
     public static int[] OrderOfNoise(ReadOnlySpan<double> values)

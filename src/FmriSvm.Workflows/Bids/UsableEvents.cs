@@ -17,7 +17,7 @@ internal sealed class UsableEvents(BidsDataset dataset, StudyFiles template)
     public BidsDataset Dataset => dataset;
 
     /// <summary>Whether the question is about events at all.</summary>
-    public bool AreNeeded => template is { Seed: null, Paradigm: TaskParadigm };
+    public bool AreNeeded => template.IsTask;
 
     /// <summary>
     /// Whether a run has any event. An unreadable table counts as having some, so that its error is reported and the run is

@@ -8,6 +8,15 @@ namespace FmriSvm.Workflows.Mapping;
 internal static class AskedQuestion
 {
     public static Question Of(StudyFiles files, LoadedStudy loaded, Study asked) =>
+        asked.Paradigm.SeedSites is [_, ..] sites && files.Seeds[asked.Paradigm.SeedNumber] is var seed
+            ? WithoutSeed(files, loaded, asked) with
+            {
+                Seed = (seed as SeedSphere)?.Centre ?? (1.0 / sites.Length * sites.Select(loaded.Mask.PositionOf).Aggregate((a, b) => a + b)),
+                SeedFile = (seed as SeedMask)?.Path,
+            }
+            : WithoutSeed(files, loaded, asked);
+
+    private static Question WithoutSeed(StudyFiles files, LoadedStudy loaded, Study asked) =>
         asked.Paradigm switch
         {
             TaskParadigm { IsFTest: true } task => new("task") { AnyOf = task.AnyOf },
@@ -20,12 +29,7 @@ internal static class AskedQuestion
                 Regressor = files.Runs[0].Regressor is not null,
                 Negative = task.Negative,
             },
-            SeedParadigm rest => new("rest")
-            {
-                Seed = (files.Seed as SeedSphere)?.Centre
-                    ?? (1.0 / rest.Seed.Length * rest.Seed.Select(loaded.Mask.PositionOf).Aggregate((a, b) => a + b)),
-                SeedFile = (files.Seed as SeedMask)?.Path,
-            },
+            SeedParadigm rest => new("rest") { Negative = rest.Negative },
             _ => new("model-free"),
         };
 }

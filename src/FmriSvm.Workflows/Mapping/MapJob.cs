@@ -16,11 +16,11 @@ public sealed record MapJob(StudyFiles Files) : IRecorded
     /// <summary>The method, with its parameters. Unless set, it is the one that the tool chooses for the question.</summary>
     public MappingMethod Method
     {
-        get => field ?? (Files.IsTask ? MappingMethods.ForTasks : MappingMethods.WithoutTask);
+        get => field ?? (Files.IsTask || Files.Seed is not null ? MappingMethods.ForTasks : MappingMethods.WithoutTask);
         init;
     }
 
-    /// <summary>Maps both directions of a task's contrast, each at half the level, and keeps the sign.</summary>
+    /// <summary>Maps both directions of a task's contrast or a seed's correlation, each at half the level, and keeps the sign.</summary>
     public bool TwoSided { get; init; }
 
     /// <summary>An image of regions that names the clusters.</summary>
@@ -51,7 +51,10 @@ public sealed record MapJob(StudyFiles Files) : IRecorded
     JsonSerializerContext IRecorded.Json => MapJson.Default;
 
     /// <summary>Loads, maps and saves. The folder changes only if all of that succeeds.</summary>
-    public MapResult Run(string outputFolder, Execution execution)
+    public MapResult Run(string outputFolder, Execution execution) =>
+        (Files.Seed is null ? this : this with { Files = Files.AtRest() }).RunAsGiven(outputFolder, execution);
+
+    private MapResult RunAsGiven(string outputFolder, Execution execution)
     {
         CheckParameters();
         using var folder = ResultFolder.Open(outputFolder, "map");
@@ -95,10 +98,10 @@ public sealed record MapJob(StudyFiles Files) : IRecorded
         if (TwoSided)
         {
             Method.AtHalfLevel().CheckParameters();
-            if (Files is not { Seed: null, Paradigm: TaskParadigm { Negative: false } })
+            if (Files is { Seed: null, IsTask: false } or { Paradigm: TaskParadigm { Negative: true } })
             {
                 throw new InvalidInputException(
-                    "--two-sided needs a task, and tests both directions without --negative."
+                    "--two-sided needs a task or a seed, and tests both directions without --negative."
                 );
             }
         }

@@ -133,17 +133,17 @@ internal static class StudyText
                 }
 
                 text.SayIf(
+                    !task.Seed.IsEmpty,
+                    $"In a generalised psychophysiological interaction ({Citation.Ppi}), each such response was replaced by its product with the mean course of {SeedOf(files, loaded, task)}, without deconvolution. That course had first lost the responses and the confounds, and both it and the responses stayed in the model."
+                );
+                text.SayIf(
                     task.Negative,
-                    $"The reference was negated, to find {(task.IsDifference ? "the opposite difference" : "deactivation")}."
+                    $"The reference was negated, to find {(task.IsDifference ? "the opposite difference" : task.Seed.IsEmpty ? "deactivation" : "weaker coupling")}."
                 );
                 break;
             case SeedParadigm rest:
-                var seed = files.Seed is SeedSphere ball
-                    ? Invariant($"within {ball.Radius} mm of ({ball.Centre.X}, {ball.Centre.Y}, {ball.Centre.Z}) mm")
-                    : $"given as the mask {Path.GetFileName((files.Seed as SeedMask)?.Path)}";
-                text.Say(
-                    $"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of a seed of {loaded.Space.Site.Count(rest.Seed.Length)} {seed}."
-                );
+                text.Say($"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of {SeedOf(files, loaded, rest)}.");
+                text.SayIf(rest.Negative, $"The reference was negated, to find anticorrelation.");
                 break;
             case ModelFreeParadigm free:
                 text.Say(
@@ -207,6 +207,14 @@ internal static class StudyText
         );
         text.SayIf(task.HrfDerivatives, $"The responses' time and dispersion derivatives were nuisance regressors.");
     }
+
+    private static string SeedOf(StudyFiles files, LoadedStudy loaded, Paradigm question) =>
+        $"a seed of {loaded.Space.Site.Count(question.SeedSites.Length)} "
+        + files.Seeds.ElementAtOrDefault(question.SeedNumber) switch
+        {
+            SeedSphere ball => Invariant($"within {ball.Radius} mm of ({ball.Centre.X}, {ball.Centre.Y}, {ball.Centre.Z}) mm"),
+            var other => $"given as the mask {Path.GetFileName((other as SeedMask)?.Path)}",
+        };
 
     private static string MaskOf(StudyFiles files) =>
         (files.Mask, files.Runs.Select(run => run.Mask).OfType<string>().Distinct().Count()) switch

@@ -58,8 +58,8 @@ internal sealed record Question(string Paradigm)
     public string Text =>
         Paradigm switch
         {
-            "rest" when SeedFile is not null => $"connectivity with the seed {Path.GetFileName(SeedFile)}",
-            "rest" => Invariant($"connectivity with the seed at ({Seed?.X:0.#}, {Seed?.Y:0.#}, {Seed?.Z:0.#}) mm"),
+            "rest" => $"{(Negative ? "anticorrelation" : "connectivity")} with {SeedText}",
+            "task" when HasSeed => $"the change of coupling with {SeedText} in {WithoutSeed.Text.Replace("the response to ", "", StringComparison.Ordinal).Replace("deactivation by", "minus", StringComparison.Ordinal)}",
             "task" when !AnyOf.IsEmpty => $"the F test of {Prose.Quoted(AnyOf.Select(contrast => $"{contrast}"))}",
             "task" when Weights is not null => $"the contrast “{Weights}”",
             "task" when !Against.IsEmpty =>
@@ -70,6 +70,14 @@ internal sealed record Question(string Paradigm)
             Decoding => Decoded ?? "",
             _ => "coherent signals, with no model",
         };
+
+    /// <summary>Whether it is about a seed: at rest, or as an interaction with a task.</summary>
+    public bool HasSeed => Seed is not null || SeedFile is not null;
+
+    private Question WithoutSeed => this with { Seed = null, SeedFile = null, SeedHash = null };
+
+    private string SeedText =>
+        SeedFile is not null ? $"the seed {Path.GetFileName(SeedFile)}" : Invariant($"the seed at ({Seed?.X:0.#}, {Seed?.Y:0.#}, {Seed?.Z:0.#}) mm");
 
     private string Events =>
         Regressor ? "a given regressor"
@@ -93,19 +101,11 @@ internal sealed record Question(string Paradigm)
         var negative = $"{files.At("paradigm", "negative")}" == "true";
         static IEnumerable<(string, double)> Terms(JsonNode? contrast) =>
             (contrast.At("weights") as JsonObject ?? []).Select(term => (term.Key, Number(term.Value)));
-        if (Terms(files.At("paradigm", "contrast")).Any())
-        {
-            return Weighted(Terms(files.At("paradigm", "contrast")), negative);
-        }
-
-        if (files.At("paradigm", "anyOf").Items().Any())
-        {
-            var contrasts = files.At("paradigm", "anyOf").Items().Select(one => Contrast.Of([.. Terms(one)]));
-            return new("task") { AnyOf = [.. contrasts] };
-        }
-
+        var (terms, anyOf) = (Terms(files.At("paradigm", "contrast")), files.At("paradigm", "anyOf").Items());
         var (chosen, seedFile) = (Names(files.At("paradigm", "conditions")), files.At("seed", "path")?.ToString());
-        return new(summary.Text("paradigm") ?? "")
+        var asked = terms.Any() ? Weighted(terms, negative)
+            : anyOf.Any() ? new("task") { AnyOf = [.. anyOf.Select(one => Contrast.Of([.. Terms(one)]))] }
+            : new(summary.Text("paradigm") ?? "")
         {
             Conditions = chosen.IsEmpty ? Names(recorded.At("conditions")) : chosen,
             Against = Names(files.At("paradigm", "against")),
@@ -113,6 +113,9 @@ internal sealed record Question(string Paradigm)
             Ignored = Names(recorded.At("ignored") ?? files.At("events", "ignored")),
             Regressor = files.At("runs").Items().FirstOrDefault().At("regressor") is not null,
             Negative = negative,
+        };
+        return asked with
+        {
             Seed = (recorded.At("seed") ?? files.At("seed", "centre")) is JsonObject centre
                 ? new(Number(centre["x"]), Number(centre["y"]), Number(centre["z"]))
                 : null,
@@ -142,16 +145,17 @@ internal sealed record Question(string Paradigm)
     public bool Agrees(Question other)
     {
         static bool Same(ImmutableArray<string> a, ImmutableArray<string> b) => a.ToHashSet().SetEquals(b);
+        if ((HasSeed || other.HasSeed) && (SeedHash is null || SeedHash != other.SeedHash) && !((Seed - other.Seed)?.Length < SameSeed))
+        {
+            return false;
+        }
+
         if (Paradigm != other.Paradigm || Paradigm != "task")
         {
             return Paradigm == other.Paradigm
                 && Decoded == other.Decoded
                 && (Conditions.IsEmpty || other.Conditions.IsEmpty || Same(Conditions, other.Conditions))
-                && (
-                    Paradigm != "rest"
-                    || (SeedHash is not null && SeedHash == other.SeedHash)
-                    || (Seed - other.Seed)?.Length < SameSeed
-                );
+                && Negative == other.Negative;
         }
 
         if ((Weights ?? other.Weights) is not null)

@@ -11,7 +11,7 @@ internal static class Questions
     /// <summary>A study's questions. The one without a name comes first.</summary>
     public static ImmutableArray<Paradigm> Of(StudyFiles files, string[] conditions)
     {
-        if (files is not { Seed: null, Paradigm: TaskParadigm task } || !files.HasContrasts)
+        if (files is not { IsTask: true, Paradigm: TaskParadigm task } || !files.HasContrasts)
         {
             return [files.Paradigm];
         }
@@ -48,6 +48,43 @@ internal static class Questions
             ),
             _ => throw new InvalidInputException("Several contrasts need a name each, as in --contrast diff=A-B."),
         };
+    }
+
+    /// <summary>Refuses seeds that cannot each have a folder.</summary>
+    public static void CheckSeeds(StudyFiles files)
+    {
+        var seeds = files.Seeds;
+        Require.AtMost(seeds.Length * Math.Max(1, files.Contrasts.Length + files.FTests.Length), Limits.Contrasts, "The number of maps");
+        Require.NonNegative(seeds.OfType<SeedSphere>().Select(seed => seed.Radius).DefaultIfEmpty().Min(), "The seed's radius");
+        var fault =
+            files is { Seed: null, MoreSeeds: [_, ..] } ? "Further seeds need a first one."
+            : seeds.FirstOrDefault(seed => seed.Name is null ? seeds.Length > 1 : !ContrastFolders.IsName(seed.Name)) is { } odd
+                ? $"{Fault.Quote(odd.Name)} cannot name a seed. Use letters, digits, _ and -, as in --seed pcc=0,-52,26."
+            : seeds.CountBy(seed => seed.Name ?? "", StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice
+                ? $"Two seeds are named {Fault.Quote(twice)}, or differ only in case. Rename one, as in --seed pcc=0,-52,26."
+            : null;
+        if (fault is not null)
+        {
+            throw new InvalidInputException(fault);
+        }
+    }
+
+    /// <summary>Each seed's questions, given its sites: its correlation at rest, or each of a task's questions as an interaction with it.</summary>
+    public static ImmutableArray<Paradigm> OfSeeds(StudyFiles files, ImmutableArray<Paradigm> ofTask, Func<Seed, ImmutableArray<int>> sitesOf)
+    {
+        IEnumerable<Paradigm> Ask(Seed seed, int k)
+        {
+            var sites = sitesOf(seed);
+            string? Name(string? contrast) => (seed.Name, contrast) is (not null, not null) ? $"{seed.Name}_{contrast}" : seed.Name ?? contrast;
+            return files.IsTask
+                ? ofTask.Cast<TaskParadigm>().Select(task => task with { Seed = sites, SeedNumber = k, Name = Name(task.Name) })
+                : [new SeedParadigm(sites, files.Seeds[0].LowPassHertz) { SeedNumber = k, Name = seed.Name, Negative = files.Paradigm is TaskParadigm { Negative: true } }];
+        }
+
+        ImmutableArray<Paradigm> questions = [.. files.Seeds.SelectMany(Ask)];
+        return questions.CountBy(question => question.Name ?? "", StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice
+            ? throw new InvalidInputException($"Two maps would be named {Fault.Quote(twice)}. Rename a seed or a contrast.")
+            : questions;
     }
 
     private static TaskParadigm Read(string text, TaskParadigm task, string[] conditions)

@@ -5,7 +5,7 @@ using FmriSvm.IO.Images;
 
 namespace FmriSvm.Workflows.Studies;
 
-/// <summary>The region whose mean course is the reference of a resting-state study.</summary>
+/// <summary>The region whose mean course is the reference of a resting-state study, or whose coupling during a task is mapped.</summary>
 [JsonDerivedType(typeof(SeedSphere))]
 [JsonDerivedType(typeof(SeedMask))]
 public abstract record Seed
@@ -15,7 +15,10 @@ public abstract record Seed
 
     private protected Seed() { }
 
-    /// <summary>Frequencies above this are removed from all data.</summary>
+    /// <summary>The name of its map's folder. Each of several seeds needs one.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>At rest, frequencies above this are removed from all data.</summary>
     public double LowPassHertz { get; init; } = UsualLowPass;
 
     /// <summary>The seed's voxels, numbered as in the mask. Refuses a seed that has none.</summary>

@@ -38,7 +38,7 @@ public sealed record RunFiles(string Bold)
 /// <summary>A study on disk, and how to read it.</summary>
 public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
 {
-    /// <summary>A task's contrast, or no model. A <see cref="Seed"/> takes its place.</summary>
+    /// <summary>A task's contrast, or no model. At rest a <see cref="Seed"/> takes its place, and keeps only its direction.</summary>
     public Paradigm Paradigm { get; init; } = new TaskParadigm();
 
     /// <summary>A task's contrasts as --contrast takes them, such as diff=A-2*B. They are read once the conditions are known.</summary>
@@ -50,8 +50,11 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>Columns of the events that become parametric modulators, as COLUMN or CONDITION:COLUMN.</summary>
     public ImmutableArray<string> Modulators { get; init; } = [];
 
-    /// <summary>The seed of a resting-state study.</summary>
+    /// <summary>The seed of a resting-state study. If the runs have events, it is that of a psychophysiological interaction.</summary>
     public Seed? Seed { get; init; }
+
+    /// <summary>Further seeds, each of which gets a map of its own. They share the first one's low-pass.</summary>
+    public ImmutableArray<Seed> MoreSeeds { get; init; } = [];
 
     /// <summary>What is done to the scans as they are read. Masks and seeds belong to the grid that results.</summary>
     public Preprocessing Preprocessing { get; init; } = new();
@@ -124,7 +127,13 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
                 : asked,
         };
 
-    internal bool IsTask => Seed is null && Paradigm.IsTask;
+    /// <summary>Whether runs that are still to be found are to bring their events, although there is a seed.</summary>
+    internal bool WantsEvents { get; init; }
+
+    internal ImmutableArray<Seed> Seeds => Seed is null ? [] : [Seed, .. MoreSeeds];
+
+    internal bool IsTask =>
+        Paradigm.IsTask && (Seed is null || WantsEvents || Runs.Any(run => run.EventFiles.Any() || run.Regressor is not null));
 
     internal bool HasContrasts => !Contrasts.IsEmpty || !FTests.IsEmpty || Model is not null;
 
@@ -145,7 +154,7 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
         Require.AtLeast(TrialVolumes ?? 3, 3, "The length of a trial");
         Require.AtLeast((Paradigm as ModelFreeParadigm)?.BaselineVolumes ?? 1, 1, "The baseline's length");
         Require.Positive(Seed?.LowPassHertz ?? 1, "The low-pass cut-off");
-        Require.NonNegative((Seed as SeedSphere)?.Radius ?? 0, "The seed's radius");
+        Questions.CheckSeeds(this);
         Preprocessing.CheckParameters();
         Require.AtMost(Contrasts.Length + FTests.Length, Limits.Contrasts, "The number of contrasts");
         foreach (var text in Contrasts.Concat(FTests).Append(string.Join('+', Paradigm.Named)))
@@ -163,7 +172,7 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
             throw new InvalidInputException("--low-pass needs --seed, --seed-mask or --model-free: it applies only at rest, and would spoil a task's model of the noise.");
         }
 
-        var (slowest, fastest) = (1 / (Drift.CutoffSeconds ?? Drift.UsualCutoff), Seed?.LowPassHertz ?? Drift.LowPassHertz);
+        var (slowest, fastest) = (1 / (Drift.CutoffSeconds ?? Drift.UsualCutoff), IsTask ? null : Seed?.LowPassHertz ?? Drift.LowPassHertz);
         if (Drift.Model == DriftModel.Cosine && fastest <= slowest)
         {
             throw new InvalidInputException(Invariant($"The high-pass at {slowest:G3} Hz is not below the low-pass at {fastest:G3} Hz, so nothing would be left."));

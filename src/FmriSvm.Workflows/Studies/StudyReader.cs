@@ -132,9 +132,8 @@ internal static class StudyReader
         var baseline = files is { IsTask: true, Model: null }
             ? Baseline.Of(loaded, questions, provenance)
             : Baseline.None;
-        questions = files.Seed is { } seed
-            ? [new SeedParadigm(seed.VoxelsIn(usable, space, files, provenance), seed.LowPassHertz)]
-            : [.. questions.Select(baseline.Narrow)];
+        questions = [.. questions.Select(baseline.Narrow)];
+        questions = files.Seed is null ? questions : Questions.OfSeeds(files, questions, seed => seed.VoxelsIn(usable, space, files, provenance));
         var study = new Study(usable, [.. loaded.Select(baseline.Clear)], questions[0])
         {
             Drift = files.Drift,
