@@ -25,7 +25,7 @@ public sealed record LocalActivity(
     public static LocalActivity Of(Study study, bool withNeighbours, Execution execution)
     {
         execution.Begin("Measuring each site's fluctuations");
-        var (scales, count) = (new RunScales(study.Runs.Select(run => run.Series)), study.Domain.Count);
+        var (scales, count) = (new RunScales(study.Runs), study.Domain.Count);
         var (alff, falff, reho) = (new double[count], new double[count], new double[withNeighbours ? count : 0]);
         var total = 0.0;
         foreach (var (r, run) in study.Runs.Index())

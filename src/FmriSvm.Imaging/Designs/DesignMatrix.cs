@@ -160,7 +160,7 @@ public sealed class DesignMatrix
     /// <summary>A seed's mean course in each run, in the unit that effects have, so that a site which follows it one to one has a slope of 1.</summary>
     private static IEnumerable<double[]> SeedCourses(Study study, ImmutableArray<int> seed)
     {
-        var scales = new RunScales(study.Runs.Select(run => run.Series));
+        var scales = new RunScales(study.Runs);
         double[][] courses = [.. study.Runs.Select(run => run.Series.MeanCourse(seed))];
         double[] levels = [.. courses.Select((course, r) => scales.Level(r, course.Average()))];
         var common = levels.Average();

@@ -132,7 +132,7 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
     private NetworkFiles FromAtlas(Atlas atlas, LoadedStudy loaded, CleanStudy data, Provenance provenance, Execution execution)
     {
         var regions = atlas.On(loaded.Mask, loaded.Space, CoordinateSystem.Of(loaded.Space, Files.Preprocessing.Template, Files.Runs[0].Bold), "The scan");
-        var nodes = Nodes.Of([.. regions.Names.Values], null, atlas.Table, provenance);
+        var nodes = Nodes.Of([.. regions.Names.Values], null, atlas.Legend, provenance);
         ImmutableArray<string> names = MergeParcels ? [.. nodes.Networks.OfType<string>().Distinct()] : nodes.Names;
         var place = regions.Names.Keys.Select((index, k) => (index, MergeParcels ? names.IndexOf(nodes.Networks[k] ?? "") : k)).ToDictionary();
         ImmutableArray<int?> start = [.. regions.Indices.Select(index => index is { } own && place[own] >= 0 ? place[own] : (int?)null)];

@@ -29,7 +29,7 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
         var loaded = LoadedStudy.Load(files, execution);
         provenance.Read(loaded.Inputs, loaded.Findings);
         var (names, regions) = atlas is null ? Columns(loaded) : Parcels(atlas, loaded, files);
-        var nodes = Nodes.Of(names, job.Nodes, atlas?.Table, provenance);
+        var nodes = Nodes.Of(names, job.Nodes, atlas?.Legend, provenance);
 
         execution.Begin("Averaging over the regions");
         ImmutableArray<ImmutableArray<int>> sites = [.. regions.Select(region => region.Coverage >= job.LeastCoverage ? region.Sites : [])];

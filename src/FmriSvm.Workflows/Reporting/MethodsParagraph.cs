@@ -71,7 +71,7 @@ internal sealed class MethodsParagraph
     public void Write(DraftFolder folder, Page page)
     {
         page.Write(folder["report.html"], Summary.Version);
-        OutputFile.WriteText(folder["methods.txt"], writer => writer.WriteLine(string.Join("\n\n", References.Prepend(Text))));
+        Write(folder);
     }
 
     // Paths and hashes have no spaces, and would otherwise make the table wider than the page.

@@ -28,6 +28,12 @@ internal abstract class Atlas
     /// <param name="coordinates">What <see cref="CoordinateSystem"/> calls that space.</param>
     /// <param name="owner">The image's name in a message.</param>
     public abstract Parcellation On(Mask mask, ImageSpace space, string? coordinates, string owner);
+
+    /// <summary>The table that names its regions; null if there is none.</summary>
+    public abstract string? Legend { get; }
+
+    /// <summary>The share of each region that a mask covers. A region may reach beyond the scan.</summary>
+    public abstract Dictionary<int, double> Coverage(Mask mask, ImageSpace space);
 }
 
 /// <summary>An image with a whole number for each region. It is laid on a scan by nearest neighbour.</summary>
@@ -81,14 +87,10 @@ internal sealed class AtlasImage(ImageFile file, AtlasLabels labels, Provenance 
         return Checked(Regions(site => At(mask.PositionOf(site))), mask, owner);
     }
 
-    /// <summary>The table that names its regions; null if there is none.</summary>
-    public string? Table => labels.Table;
+    public override string? Legend => labels.Table;
 
-    /// <summary>
-    /// The share of each region that a mask covers. It is counted in the atlas's own voxels or vertices, for a region may reach
-    /// beyond the scan. Of an atlas in a volume, surface data can cover only the vertices that lie in it.
-    /// </summary>
-    public Dictionary<int, double> Coverage(Mask mask, ImageSpace space)
+    /// <summary>It is counted in the atlas's own voxels or vertices. Of an atlas in a volume, surface data can cover only the vertices that lie in it.</summary>
+    public override Dictionary<int, double> Coverage(Mask mask, ImageSpace space)
     {
         var inside = new Volume(mask.Grid, mask.Unmask(_ => 1f));
         IEnumerable<(int? Index, bool IsCovered)> sites;

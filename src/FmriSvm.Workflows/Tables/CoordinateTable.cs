@@ -16,6 +16,9 @@ internal sealed class CoordinateTable : Atlas
     // Headers round positions, and a radius of exactly two voxels should still reach the second one.
     private const double Rounding = 1e-4;
 
+    // A sphere that reaches further than this many voxels is far larger than a head.
+    private const int MostSteps = 100;
+
     private static readonly string[] NameColumns = ["name", "region", "label", "roi"];
 
     private readonly string path;
@@ -57,6 +60,31 @@ internal sealed class CoordinateTable : Atlas
 
     /// <summary>Whether a path names a table, and not an image.</summary>
     public static bool IsOne(string path) => Path.GetExtension(path).ToUpperInvariant() is ".TSV" or ".CSV" or ".TXT";
+
+    public override string Legend => path;
+
+    /// <summary>It is counted in the scan's voxels, as if the grid went on beyond its box; or in its vertices.</summary>
+    public override Dictionary<int, double> Coverage(Mask mask, ImageSpace space)
+    {
+        var (grid, inside) = (mask.Grid, mask.Unmask(_ => 1f));
+        IEnumerable<(Position Place, bool IsCovered)> Around(Position centre, double radius)
+        {
+            var (x, y, z) = grid.Affine.Nearest(centre);
+            var reach = 1 + (int)Math.Min(MostSteps, radius / grid.Affine.Steps().Min(step => step.Length));
+            var steps = Enumerable.Range(-reach, (2 * reach) + 1);
+            return grid.Layout is { } layout
+                ? inside.Select((value, offset) => (layout.PositionOf(offset), value > 0))
+                : from i in steps
+                    from j in steps
+                    from k in steps
+                    let voxel = new VoxelIndex(x + i, y + j, z + k)
+                    select (grid.Affine.Apply(voxel), mask.Find(voxel) >= 0);
+        }
+
+        double Share(Position centre, double radius) =>
+            Around(centre, radius).Where(site => (site.Place - centre).Length <= radius + Rounding).DefaultIfEmpty().Average(site => site.IsCovered ? 1 : 0);
+        return spheres.Index().ToDictionary(one => one.Index + 1, one => Share(one.Item.Centre, one.Item.Radius));
+    }
 
     /// <summary>The sphere of each site, numbered from 1 in the table's order.</summary>
     public override Parcellation On(Mask mask, ImageSpace space, string? coordinates, string owner)
