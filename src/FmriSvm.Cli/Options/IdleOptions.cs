@@ -29,9 +29,9 @@ internal static class IdleOptions
             "--trial-volumes"
         );
         given.Only(Uses(Feature.Magnitude), "with the SVMs' feature magnitude", "--baseline-volumes");
-        if (method is Adaptive or Calibrated && !files.IsTask)
+        if (method is Adaptive && !files.IsTask)
         {
-            given.Only(method is Adaptive && !modelFree, "to a task, which has an evidence test", "--alpha");
+            given.Only(!modelFree, "to a task, which has an evidence test", "--alpha");
             given.Only(false, "to a task, which has an evidence test", "--surrogates");
         }
 

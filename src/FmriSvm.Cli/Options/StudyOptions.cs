@@ -4,11 +4,11 @@ using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 using FmriSvm.Workflows.Connectivity;
 using FmriSvm.Workflows.Decoding;
-using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Evaluation;
 using FmriSvm.Workflows.Figures;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Inspection;
+using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Preprocess;
 using FmriSvm.Workflows.Scans;
 using FmriSvm.Workflows.Studies;
@@ -144,7 +144,8 @@ internal static class StudyOptions
             Flag("--no-motion-confounds", "Neither models the motion that realignment found, nor censors large jumps.")
                 .Excludes(["--motion-confounds", .. NoRuns])
                 .Sets<Preprocessing>((steps, _) => steps with { MotionConfounds = false })
-                .NotIn("preprocess"),
+                .NotIn("preprocess")
+                .Rare(),
             Flag("--no-slice-timing", "Leaves the times of a raw run's slices as they are.")
                 .Excludes(["--slice-timing", .. NoRuns])
                 .Sets<Preprocessing>((steps, _) => steps with { SliceTiming = false })
@@ -181,10 +182,11 @@ internal static class StudyOptions
     public static Option[] Cleaning { get; } =
         Under(
             Topic.Cleaning,
-            Text("--cleaning", string.Join('|', CleaningStrategy.All.Select(strategy => strategy.Name)), "A named set of confounds, from their table or from the run itself.")
+            Text("--cleaning", string.Join('|', CleaningStrategy.All.Select(strategy => strategy.Name)), "A named set of confounds, from their table or from the run itself. 9p, 36p and resting analyses remove the global signal, unless --keep-global-signal.")
                 .Excludes([.. NoRuns, "--no-motion-confounds"])
                 .Sets<StudyFiles>((files, name) => files with { Cleaning = CleaningStrategy.Named(name).Name })
-                .Sets<RegionsJob>((job, name) => job with { Cleaning = CleaningStrategy.Named(name).Name }),
+                .Sets<RegionsJob>((job, name) => job with { Cleaning = CleaningStrategy.Named(name).Name })
+                .Essential(),
             Texts("--confounds", "FILE", "Nuisance regressors for each run: fMRIPrep's, FSL's .par or SPM's rp_*.txt.")
                 .Sets<StudyFiles>(
                     (files, paths) => WithEach(files, "--confounds", paths, (run, own) => run with { Confounds = own })
@@ -218,7 +220,8 @@ internal static class StudyOptions
                 .Only<DecodeJob>(WhereGlobal, job => job.Files.Strategy?.Means == true)
                 .Only<EvaluateJob>(WhereGlobal, job => job.Files.Strategy?.Means == true)
                 .Only<PreprocessJob>(WhereGlobal, job => job.Files.Strategy?.Means == true)
-                .Only<RegionsJob>(WhereGlobal, job => job.Cleaning is { } name && CleaningStrategy.Named(name).Means),
+                .Only<RegionsJob>(WhereGlobal, job => job.Cleaning is { } name && CleaningStrategy.Named(name).Means)
+                .Rare(),
             Choice<DriftModel>("--drift", "The slow changes to remove.", Usual.Drift.Model)
                 .Sets<StudyFiles>((files, model) => files with { Drift = new(model) })
                 .Sets<PreprocessJob>((job, model) => job with { RemoveDrift = model != DriftModel.None })

@@ -6,7 +6,7 @@ using FmriSvm.Imaging.Text;
 namespace FmriSvm.Imaging.Mapping;
 
 /// <summary>
-/// The default at rest and without a model. It needs no threshold: a test of whether the task drove anything at all, an SVM chain for a
+/// The default without a model. It needs no threshold: a test of whether the task drove anything at all, an SVM chain for a
 /// first map, and a refinement of that map's edges on unsmoothed data. The score is the log odds of being active.
 /// </summary>
 public sealed record Adaptive : FittedMethod

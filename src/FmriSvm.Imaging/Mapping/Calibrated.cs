@@ -7,7 +7,7 @@ using FmriSvm.Imaging.Statistics;
 namespace FmriSvm.Imaging.Mapping;
 
 /// <summary>
-/// The default method for a task. It asks of each site: given what its neighbours say that its own noise does not, how likely
+/// The default method for a task or a seed. It asks of each site: given what its neighbours say that its own noise does not, how likely
 /// is it active? The score is the log odds of that, and the map is cut at a false discovery rate.
 /// </summary>
 public sealed record Calibrated : FittedMethod
@@ -21,7 +21,7 @@ public sealed record Calibrated : FittedMethod
     /// <summary>The false discovery rate: the share of the marked sites that may be false.</summary>
     public double Fdr { get; init; } = 0.05;
 
-    /// <summary>The level of the evidence test: how often a task that drove nothing may give a map.</summary>
+    /// <summary>The level of the evidence test: how often a task that drove nothing, or a seed without a network, may give a map.</summary>
     public double Alpha { get; init; } = 0.05;
 
     /// <summary>The number of made-up references in that test.</summary>
@@ -52,10 +52,7 @@ public sealed record Calibrated : FittedMethod
         var (lag, data) = (fit.Lag ?? Lag.None, fit.Whitened);
         if (!fit.Study.Paradigm.IsTask)
         {
-            return Discoveries(fit, execution)
-                .Warn(
-                    "At rest the false discovery rate is only nominal: a seed's network has no surrogate, so there is no evidence test, and signal that the whole brain shares passes for connection. --global-signal removes most of that."
-                );
+            return OfSeed(fit, execution);
         }
 
         var evidence = EvidenceTest.WithShifts(
@@ -93,6 +90,20 @@ public sealed record Calibrated : FittedMethod
     /// <inheritdoc/>
     public override IEnumerable<FormattableString> Sentences(Study study, BrainMap map) =>
         CalibratedText.Sentences(this, study, map);
+
+    /// <summary>A seed always finds its surroundings, so the evidence test asks about the other sites, and decides only on them.</summary>
+    private BrainMap OfSeed(Fit fit, Execution execution)
+    {
+        var (map, isNear) = (Discoveries(fit, execution), SeedSurroundings.Of(fit.Study.Domain, fit.Study.Paradigm.SeedSites));
+        if (!isNear.Contains(false))
+        {
+            return map.Warn(Invariant($"The whole mask lies within {SeedSurroundings.Millimetres} mm of the seed, so there is no evidence test, and the false discovery rate is only nominal."));
+        }
+
+        var evidence = EvidenceTest.BeyondSeed(fit.Whitened, isNear, Surrogates, Alpha, RandomSeed, execution);
+        ImmutableArray<T> Near<T>(ImmutableArray<T> values, T elsewhere) => [.. values.Zip(isNear, (value, near) => near ? value : elsewhere)];
+        return (evidence.Passes ? map : map with { Active = Near(map.Active, false), Q = Near(map.Q, 1), Probability = Near(map.Probability, 0) }).Tested(evidence);
+    }
 
     /// <summary>Keeps only the maps of the own evidence. Its measure of the noise is large, and can be freed once this returns.</summary>
     private (

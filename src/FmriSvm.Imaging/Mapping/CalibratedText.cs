@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Statistics;
 
 namespace FmriSvm.Imaging.Mapping;
 
@@ -15,8 +16,8 @@ internal static class CalibratedText
         yield return method.FirstLevelModel().Sentence(study);
         if (map.Evidence is { } evidence)
         {
-            yield return $"The largest locally smoothed correlation with the reference was ranked among those with {method.Surrogates} surrogate references{(map.Lag is { Seconds: not 0 } ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; a map is drawn at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
-            if (!evidence.Passes)
+            yield return $"The largest locally smoothed correlation with the reference{(evidence.IsBeyondSeed ? Invariant($", more than {SeedSurroundings.Millimetres} mm from the seed,") : "")} was ranked among those with {method.Surrogates} surrogate references{(map.Lag is { Seconds: not 0 } ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; {(evidence.IsBeyondSeed ? "such places are marked only" : "a map is drawn")} at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
+            if (evidence is { Passes: false, IsBeyondSeed: false })
             {
                 yield break;
             }
@@ -31,6 +32,6 @@ internal static class CalibratedText
             ? $"with equal weights, for too few {study.Domain.Site.Many} responded to train a classifier"
             : "by a linear support vector machine";
         yield return $"Each {study.Domain.Site.One}'s z was scaled by its local null variance under surrogate references. The evidence of its neighbours, less the part explained by noise in common with the {study.Domain.Site.One}, was combined {learner}, and a normal mixture for z given that evidence gave the probability of a response.";
-        yield return $"{study.Domain.Site.Capitalised.Many} were marked at a {(study.Paradigm.IsTask ? "" : "nominal ")}false discovery rate of {method.Fdr}, taken as the larger of the mixture's estimate and that from decoy maps of the residuals (random seed {method.RandomSeed}).";
+        yield return $"{study.Domain.Site.Capitalised.Many} were marked at a {(map.Evidence is null ? "nominal " : "")}false discovery rate of {method.Fdr}, taken as the larger of the mixture's estimate and that from decoy maps of the residuals (random seed {method.RandomSeed}).";
     }
 }

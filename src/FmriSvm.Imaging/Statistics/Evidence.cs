@@ -14,6 +14,9 @@ public sealed record Evidence(double Observed, ImmutableArray<double> Surrogates
     /// <summary>The statistic's name, as the axis of a chart should have it.</summary>
     public string Statistic { get; init; } = "statistic";
 
+    /// <summary>Whether it left out a seed's surroundings, which a map may then hold although the test fails.</summary>
+    public bool IsBeyondSeed { get; init; }
+
     /// <summary>(1 + the surrogates that do as well) / (1 + all surrogates).</summary>
     public double P => (1.0 + Surrogates.Count(value => value >= Observed)) / (Surrogates.Length + 1);
 
@@ -26,7 +29,7 @@ public sealed record Evidence(double Observed, ImmutableArray<double> Surrogates
 
     internal string WhyEmpty =>
         Invariant(
-            $"No place follows the reference more closely than made-up references do by chance (p = {P:0.###}, {Surrogates.Length} surrogates), so the map is empty."
+            $"No place {(IsBeyondSeed ? "away from the seed " : "")}follows the reference more closely than made-up references do by chance (p = {P:0.###}, {Surrogates.Length} surrogates), so {(IsBeyondSeed ? "none is marked" : "the map is empty")}."
         );
 
     /// <summary>Returns α, or refuses a number of surrogates whose smallest p is above it.</summary>

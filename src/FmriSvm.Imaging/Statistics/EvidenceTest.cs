@@ -49,6 +49,15 @@ public static class EvidenceTest
         };
     }
 
+    /// <summary>Does a seed have a network? The test of the sites that are not among its <see cref="SeedSurroundings"/>.</summary>
+    public static Evidence BeyondSeed(CleanStudy data, ImmutableArray<bool> surroundings, int surrogates, double alpha, ulong seed, Execution execution)
+    {
+        execution.Begin("Testing for evidence");
+        Require.Count(surroundings.Length, data.Domain.Count, "labels", "sites");
+        var (correlations, maxima) = Run(data, data.UnitReference, Surrogates.Draw(data, surrogates, seed), execution, surroundings);
+        return new(correlations.Max(), maxima, alpha) { Statistic = Statistic, IsBeyondSeed = true };
+    }
+
     /// <summary>The test, and each voxel's smoothed correlation with the reference.</summary>
     internal static (Evidence Evidence, double[] Correlations) WithCorrelations(
         CleanStudy data,
@@ -68,7 +77,8 @@ public static class EvidenceTest
         CleanStudy data,
         double[] reference,
         double[][] surrogates,
-        Execution execution
+        Execution execution,
+        ImmutableArray<bool> leftOut = default
     )
     {
         var (count, length) = (data.Domain.Count, data.Series.Length);
@@ -83,6 +93,11 @@ public static class EvidenceTest
             {
                 var course = courses.AsSpan((voxel - start) * length, length);
                 Smooth(data, voxel, course);
+                if (!leftOut.IsDefault && leftOut[voxel])
+                {
+                    course.Clear();
+                }
+
                 correlations[voxel] = Simd.Dot(course, unit);
             }
 

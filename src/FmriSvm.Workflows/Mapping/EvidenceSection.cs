@@ -15,7 +15,7 @@ internal static class EvidenceSection
         var chart = Chart
             .Histogram(
                 $"The best {site.One} for each reference",
-                $"Largest {evidence.Statistic} in the mask",
+                $"Largest {evidence.Statistic} {(evidence.IsBeyondSeed ? "away from the seed" : "in the mask")}",
                 "made-up references",
                 evidence.Surrogates,
                 evidence.Observed
@@ -25,7 +25,7 @@ internal static class EvidenceSection
         return new(
             "Evidence",
             $"""
-            <p>Of {evidence.Surrogates.Length} made-up references, {asGood} fit some {site.One} as well as the real one does:
+            <p>Of {evidence.Surrogates.Length} made-up references, {asGood} fit some {site.One}{(evidence.IsBeyondSeed ? " away from the seed" : "")} as well as the real one does:
             p = {evidence.P:0.###}, which {verdict} the test at {evidence.Alpha}.</p>
             {chart.Draw()}
             """

@@ -40,7 +40,7 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult fo
             result.Listed,
             map.ScoreName,
             job.TwoSided && !isFTest,
-            seed: (study.Paradigm as SeedParadigm)?.Seed
+            seed: study.Paradigm.SeedSites is [_, ..] sites ? sites : null
         )
         {
             Coordinates = CoordinateSystem.Of(loaded.Space, summary),
@@ -48,9 +48,10 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult fo
         var (asked, methods) = (AskedQuestion.Of(job.Files, loaded, study), Methods());
         var question = Words.Capitalised(asked.Text);
         var marked =
-            study.Paradigm is SeedParadigm ? "connected with the seed"
+            study.Paradigm is SeedParadigm ? $"{(job.TwoSided ? "correlated or anticorrelated" : asked.Negative ? "anticorrelated" : "connected")} with the seed"
             : isFTest ? "significant"
             : job.TwoSided ? "above or below zero"
+            : asked.HasSeed ? "more closely coupled"
             : asked.Weights is not null ? "above zero"
             : !asked.Against.IsEmpty ? "more active in the contrast"
             : asked.Negative ? "deactivated"

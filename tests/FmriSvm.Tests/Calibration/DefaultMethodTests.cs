@@ -31,20 +31,17 @@ public sealed class DefaultMethodTests : IDisposable
             .IsRefused(options.Split(' ')[0], "--method adaptive");
 
     [Fact]
-    public void Adaptive_stays_the_default_without_a_task()
+    public void Adaptive_is_the_default_only_without_a_reference()
     {
         var bold = new PlantedScan().SaveImage(scratch["bold.nii"]);
         Assert.Equal(
-            "adaptive",
+            "calibrated",
             (string)ResultFiles.Of(scratch["rest"], "map", bold, "--seed", "9,18,3").Summary["method"]
         );
         Assert.Equal(
             "adaptive",
             (string)ResultFiles.Of(scratch["free"], "map", bold, "--model-free").Summary["method"]
         );
-        ResultFiles
-            .Of(scratch["named"], "map", bold, "--seed", "9,18,3", "--method", "calibrated")
-            .Warnings.Says("only nominal");
         ToolRun
             .Of("map", bold, "--model-free", "--method", "calibrated", "--out", scratch["no"])
             .IsRefused("needs a reference");
@@ -124,8 +121,9 @@ public sealed class DefaultMethodTests : IDisposable
                 .Image("correlation", PlantedScan.Box)[^100..]
                 .Average();
 
-        Assert.InRange(Far(), 0.3, 1);
-        Assert.InRange(Far("--global-signal"), -0.3, 0);
+        Assert.InRange(Far("--keep-global-signal"), 0.3, 1);
+        Assert.InRange(Far(), -0.3, 0);
+        Assert.Equal(Far(), Far("--global-signal"));
     }
 
     /// <summary>Maps a scan whose events file needs <paramref name="lag"/> seconds added to be right.</summary>

@@ -79,6 +79,14 @@ public sealed class OptionsActTests : IDisposable
         "--confounds confounds.tsv | --confound-columns noise",
         "--confound-columns noise",
         "--global-signal",
+        "--keep-global-signal",
+        "--confounds motion.tsv | --cleaning 24p",
+        "--no-low-pass",
+        "--kind partial",
+        "--no-local-maps",
+        "--nodes nodes.tsv",
+        "--beta-series",
+        "--merge-parcels",
         "--confounds confounds.tsv | --censor-fd 0.5",
         "--censor-fd 0.5",
         "--drift linear",
@@ -181,6 +189,13 @@ public sealed class OptionsActTests : IDisposable
             Enumerable.Range(0, 100).Select(t => new object[] { random.NextGaussian(), t % 20 == 9 ? 0.9 : 0.1 })
         );
         TableWriter.Write(
+            files["motion.tsv"],
+            ConfoundTable.Motion,
+            Enumerable.Range(0, 100).Select(_ => ConfoundTable.Motion.Select(object (_) => 0.001 * random.NextGaussian()))
+        );
+        files.Write("nodes.tsv", "name\tnetwork\na\tx\nb\tx\nc\ty\n");
+        NiftiWriter.Write(files["thirds.nii"], VolumeSequence.Of("thirds", space, PlantedScan.Box.Unmask(voxel => 1f + (PlantedScan.Box.IndexOf(voxel).X / 4))), 0);
+        TableWriter.Write(
             files["labels.tsv"],
             ["condition", "other", "run", "rt"],
             Enumerable.Range(0, 100).Select(t => new object[] { "ABC"[t % 3], "AB"[t % 2], t / 25, t % 7 })
@@ -199,7 +214,7 @@ public sealed class OptionsActTests : IDisposable
     [InlineData("map bold.nii --events events.tsv")]
     [InlineData("map bold.nii --events events.tsv --f-test x=A,C")]
     [InlineData("map bold.nii --regressor regressor.tsv --method glm")]
-    [InlineData("map bold.nii --seed 9,18,3 --method glm")]
+    [InlineData("map bold.nii --seed 9,18,3 --method glm --keep-global-signal")]
     [InlineData("map bold.nii --model-free")]
     [InlineData("decode bold.nii again.nii --events events.tsv events.tsv --target rt --samples trials")]
     [InlineData("decode bold.nii again.nii --events events.tsv events.tsv --condition A B --ignore-condition C")]
@@ -209,6 +224,8 @@ public sealed class OptionsActTests : IDisposable
     [InlineData("regions bold.nii --atlas patch.nii")]
     [InlineData("evaluate bold.nii --model-free --region patch.nii")]
     [InlineData("evaluate bold.nii --events events.tsv --region patch.nii")]
+    [InlineData("connect bold.nii --atlas thirds.nii --mask mask.nii --min-coverage 0.1 --keep-global-signal")]
+    [InlineData("networks bold.nii --atlas thirds.nii --keep-global-signal")]
     [InlineData("simulate task")]
     public void EveryOptionActsOrIsRefused(string use)
     {
@@ -258,7 +275,7 @@ public sealed class OptionsActTests : IDisposable
         [
             .. line.Split(' ').Select(word => Regex.IsMatch(word, @"\.(nii|tsv|gii)$") ? files[word] : word),
         ];
-        string[] quick = words[0] is "map" or "decode" ? ["--no-report"] : [];
+        string[] quick = words[0] is "map" or "decode" or "connect" or "networks" ? ["--no-report"] : [];
         var run = ToolRun.Of([.. words, .. quick, "--threads", "1", "--quiet", "--out", output.Folder]);
         if (run.Code is 2 or 3)
         {

@@ -143,7 +143,7 @@ public sealed class StudyTests : InputTests
     [Fact]
     public void A_seed_smaller_than_a_voxel_is_the_voxel_that_contains_it()
     {
-        var study = Load(Study() with { Seed = new SeedSphere(new(-5.2, -9.6, -27.5), 0.1) }).Study;
+        var study = Load(new([new(Study().Runs[0].Bold)]) { Seed = new SeedSphere(new(-5.2, -9.6, -27.5), 0.1) }).Study;
         Assert.Equal<int>([2 + (8 * 3) + 64], Assert.IsType<SeedParadigm>(study.Paradigm).Seed);
     }
 

@@ -18,13 +18,14 @@ public class MethodsParagraphTests : InputTests
         "--events E --fdr 0.02 --alpha 0.03 --surrogates 120 --global-signal|rate of 0.02|p ≤ 0.03|120 surrogate|from -8 to 8 s|the global signal",
         "--events T --modulator rt --contrast A:rt-2*B --two-sided --atlas M|modulators “A:rt”|A:rt - 2*B|two-sided|p ≤ 0.025|the atlas mask.nii",
         "--events E --f-test any=A,B --contrast A --no-realign|not realigned|a regressor of its own",
-        "--seed 9,18,3 --method calibrated|nominal false discovery rate",
+        "--seed 9,18,3 --method calibrated|more than 14 mm from the seed",
         "--events E --method radspm --sigma 1.9 --steps 3 --stop-below 0.002 --surrogates 19|σ = 1.9|at most 3 steps|share 0.002|19 surrogate",
         "--events E --method glm --no-whitening --correction bonferroni --contrast A-B --negative --hrf-derivatives --high-pass 90|not whitened|Bonferroni|conditions A - B|negated|derivatives|90 s",
         "--events H --method glm --condition-column kind --condition A --dummy-volumes 2 --onsets-from kept --tr 2.01 --drift linear|column “kind”|response to “A”|from 0.5 to 2|2 dummy volumes|first volume kept|TR 2.01 s|linear trend",
         "--events E --method ica --components 4 --threshold 2.7 --mask M --resample-mask --transform sform --smooth 4.5|Of 4 spatial|cut at 2.7|mask.nii|nearest neighbour|sform|4.5 mm",
         "--regressor R --method correlation --confounds C --confound-columns drift --censor-fd 0.7|given regressor|1 confound (drift)|0.7 mm",
         "--seed 9,18,3 --seed-radius 3.5 --low-pass 0.09|within 3.5 mm of (9, 18, 3)|0.09 Hz|not whitened",
+        "--seed 9,18,3 --confounds N --cleaning 9p --keep-global-signal|strategy 9p, without the global signal|8 confounds",
         "--seed-mask M --method glm|mask.nii|each voxel's own noise",
         "--model-free --baseline-volumes 5 --trial-volumes 20 --method svm|first 5 volumes|trials of 20",
         "--model-free --trial-volumes 20 --average-trials --method svm|Trials of 20 volumes were averaged",
@@ -68,6 +69,11 @@ public class MethodsParagraphTests : InputTests
             ["R"] = Files.Write(
                 "regressor.txt",
                 string.Join('\n', Hrf.Convolve(scan.Events, new(2), 100).Select(value => Invariant($"{value}")))
+            ),
+            ["N"] = Files.Write(
+                "nine.tsv",
+                "trans_x,trans_y,trans_z,rot_x,rot_y,rot_z,white_matter,csf\n"
+                    + string.Join('\n', Enumerable.Range(0, 100).Select(t => string.Join(',', Enumerable.Range(3, 8).Select(k => Invariant($"{t % k * 1e-4:0.0000}")))))
             ),
             ["C"] = Files.Write(
                 "confounds.tsv",

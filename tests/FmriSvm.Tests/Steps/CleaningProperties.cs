@@ -112,7 +112,7 @@ public class CleaningProperties
     public void A_seeds_reference_is_the_mean_of_its_cleaned_courses(Scan scan)
     {
         int[] seed = [.. Enumerable.Range(0, scan.Count).Where(v => scan.Voxels[v].Noise.Any(x => x != 0)).Take(3)];
-        var study = scan.Study with { Paradigm = new SeedParadigm([.. seed], LowPassHertz: 0.2) };
+        var study = scan.Study with { Paradigm = new SeedParadigm([.. seed], LowPassHertz: 0.23) };
         if (seed.Length == 0)
         {
             Assert.Throws<InvalidInputException>(() => CleanStudy.Of(study, One));
@@ -125,7 +125,7 @@ public class CleaningProperties
         [
             .. Enumerable
                 .Range(0, n)
-                .Where(k => k / (4.0 * n) > 0.2)
+                .Where(k => k / (4.0 * n) > 0.23)
                 .Select(k => Enumerable.Range(0, n).Select(t => Math.Cos(Math.PI * k * (t + 0.5) / n)).ToArray()),
         ];
         var sum = Enumerable.Range(0, n).Select(t => seed.Sum(v => scan.Courses[v][t]));
