@@ -38,16 +38,30 @@ internal static class ConnectBenchmark
                 ]
             );
         Timed? Peer() =>
-            python is null ? null : Timed.Program(python, Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_connect.py"), bench[""], bench["bold.nii.gz"]);
+            python is null
+                ? null
+                : Timed.Program(
+                    python,
+                    Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_connect.py"),
+                    bench[""],
+                    bench["bold.nii.gz"]
+                );
 
         // They take turns, so that a change in the machine's speed meets all alike.
-        var turns = Enumerable.Range(0, 3).Select(_ => new[] { Connect("--no-local-maps", "--no-report"), Peer(), Connect() }).ToArray();
-        Timed? Median(int k) => turns[0][k] is null ? null : Timed.Median(turns.Select(turn => turn[k]).OfType<Timed>());
-        object?[] Row(string work, int k) => [work, Median(k)?.Seconds, Median(k)?.Gigabytes, Median(k)?.Seconds / Median(0)?.Seconds];
+        var turns = Enumerable
+            .Range(0, 3)
+            .Select(_ => new[] { Connect("--no-local-maps", "--no-report"), Peer(), Connect() })
+            .ToArray();
+        Timed? Median(int k) =>
+            turns[0][k] is null ? null : Timed.Median(turns.Select(turn => turn[k]).OfType<Timed>());
+        object?[] Row(string work, int k) =>
+            [work, Median(k)?.Seconds, Median(k)?.Gigabytes, Median(k)?.Seconds / Median(0)?.Seconds];
         bench.Laboratory.Publish(
             new(
                 "bench-connect",
-                Invariant($"Whole commands for a matrix of {Parcels} parcels, from {brain.Count} voxels x {Volumes} volumes in int16 .nii.gz, with 36 confounds and a band-pass. Medians of 3."),
+                Invariant(
+                    $"Whole commands for a matrix of {Parcels} parcels, from {brain.Count} voxels x {Volumes} volumes in int16 .nii.gz, with 36 confounds and a band-pass. Medians of 3."
+                ),
                 ["work", new("seconds", "0.00"), new("gigabytes", "0.00"), new("ratio", "0.00")],
                 [Row("connect", 0), Row("nilearn", 1), Row("connect with ALFF, ReHo and the report", 2)]
             )
@@ -61,10 +75,28 @@ internal static class ConnectBenchmark
         var run = Phantoms.WholeBrain(brain, Volumes, 1, bench.Laboratory.Execution).Study.Runs[0];
         NiftiWriter.WriteInt16(bench["bold.nii.gz"], VolumeSequence.Of("bold", space, brain, run.Series), 2);
         NiftiWriter.WriteLabels(bench["mask.nii.gz"], space, brain, _ => true);
-        Position[] centres = [.. random.Shuffled(Enumerable.Range(0, brain.Count)).Take(Parcels).Select(brain.PositionOf)];
+        Position[] centres =
+        [
+            .. random.Shuffled(Enumerable.Range(0, brain.Count)).Take(Parcels).Select(brain.PositionOf),
+        ];
         float Parcel(Position place) => 1 + Enumerable.Range(0, Parcels).MinBy(k => (centres[k] - place).Length);
-        NiftiWriter.WriteInt16(bench["atlas.nii.gz"], VolumeSequence.Of("atlas", space, brain.Unmask(voxel => Parcel(brain.PositionOf(voxel)))), 0);
-        string[] names = ["trans_x", "trans_y", "trans_z", "rot_x", "rot_y", "rot_z", "white_matter", "csf", "global_signal"];
+        NiftiWriter.WriteInt16(
+            bench["atlas.nii.gz"],
+            VolumeSequence.Of("atlas", space, brain.Unmask(voxel => Parcel(brain.PositionOf(voxel)))),
+            0
+        );
+        string[] names =
+        [
+            "trans_x",
+            "trans_y",
+            "trans_z",
+            "rot_x",
+            "rot_y",
+            "rot_z",
+            "white_matter",
+            "csf",
+            "global_signal",
+        ];
         TableWriter.Write(
             bench["confounds.tsv"],
             names,

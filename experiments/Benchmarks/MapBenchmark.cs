@@ -20,8 +20,8 @@ internal sealed class MapBenchmark(Bench bench)
     {
         var template = Path.Combine(bench.Laboratory.Data, "templates", "mni152_2009a_sym_brainmask_2mm.nii.gz");
         return File.Exists(template) && ImageFile.Open(template) is var file && file.ReadVolume() is var values
-                ? new Mask(file.Space.Grid, offset => values[offset] > 0)
-                : Phantoms.BrainOf(236_000);
+            ? new Mask(file.Space.Grid, offset => values[offset] > 0)
+            : Phantoms.BrainOf(236_000);
     }
 
     private void Run()

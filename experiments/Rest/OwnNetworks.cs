@@ -23,9 +23,17 @@ internal static class OwnNetworks
             RestingScans.WithoutTask(
                 LoadedStudy
                     .Load(
-                        new([.. stems.Select(stem => Path.Combine(laboratory.Data, stem)).Select(stem => new RunFiles($"{stem}_bold.nii.gz") { Events = $"{stem}_events.tsv" })])
+                        new([
+                            .. stems
+                                .Select(stem => Path.Combine(laboratory.Data, stem))
+                                .Select(stem => new RunFiles($"{stem}_bold.nii.gz") { Events = $"{stem}_events.tsv" }),
+                        ])
                         {
-                            Preprocessing = new() { Template = Path.Combine(laboratory.Data, "templates", "mni152_2009a_sym_t1_2mm.nii.gz"), VoxelMillimetres = 4 },
+                            Preprocessing = new()
+                            {
+                                Template = Path.Combine(laboratory.Data, "templates", "mni152_2009a_sym_t1_2mm.nii.gz"),
+                                VoxelMillimetres = 4,
+                            },
                             GlobalSignal = true,
                         },
                         laboratory.Execution
@@ -33,11 +41,16 @@ internal static class OwnNetworks
                     .Study,
                 lag
             );
-        var pictures = Load(Scans.PicturesLag, [.. Enumerable.Range(1, 3).Select(run => Invariant($"pictures/sub-01/func/sub-01_task-pictures_run-{run}"))]);
+        var pictures = Load(
+            Scans.PicturesLag,
+            [.. Enumerable.Range(1, 3).Select(run => Invariant($"pictures/sub-01/func/sub-01_task-pictures_run-{run}"))]
+        );
         var forrest = Load(Scans.ForrestLag, "forrest/sub-02/func/sub-02_task-oneback");
         Study Of(int run) => pictures with { Runs = [pictures.Runs[run]] };
         static (string, Study, Study) Halves(string name, Study study) =>
-            study.Runs[0].Series.Length / 2 is var half ? ($"{name}, halves", Scans.Part(study, 0, half), Scans.Part(study, half, half)) : default;
+            study.Runs[0].Series.Length / 2 is var half
+                ? ($"{name}, halves", Scans.Part(study, 0, half), Scans.Part(study, half, half))
+                : default;
         (string Name, Study A, Study B)[] splits =
         [
             .. Enumerable.Range(0, 3).Select(run => Halves(Invariant($"pictures run {run + 1}"), Of(run))),
@@ -49,7 +62,14 @@ internal static class OwnNetworks
             new(
                 "rest-networks",
                 "Schaefer's seven networks on a 4 mm grid, after the task is regressed out. Homogeneity is the mean correlation within a network, averaged over the networks and both directions.",
-                ["split", new("atlas", "0.000"), new("own", "0.000"), new("ratio", "0.00"), new("halves_agree", "0.00"), new("as_in_atlas", "0.00")],
+                [
+                    "split",
+                    new("atlas", "0.000"),
+                    new("own", "0.000"),
+                    new("ratio", "0.00"),
+                    new("halves_agree", "0.00"),
+                    new("as_in_atlas", "0.00"),
+                ],
                 laboratory.Each(splits, split => Row(split.Name, [split.A, split.B], laboratory))
             )
         );
@@ -59,14 +79,24 @@ internal static class OwnNetworks
     {
         var (atlas, one) = (Schaefer(halves[0], laboratory), Execution.Sequential);
         var count = atlas.Max() + 1 ?? 0;
-        var own = Array.ConvertAll(halves, half => PersonalNetworks.Fit(new FirstLevel(Whitening.Always).Fit(half, one).Whitened, atlas, count, one).Labels);
+        var own = Array.ConvertAll(halves, half =>
+            PersonalNetworks.Fit(new FirstLevel(Whitening.Always).Fit(half, one).Whitened, atlas, count, one).Labels
+        );
         var judges = Array.ConvertAll(halves, half => CleanStudy.Of(half, one));
         double Homogeneity(Func<int, ImmutableArray<int?>> labels) =>
             Enumerable.Range(0, 2).Average(k => Networks.Homogeneity(judges[1 - k], labels(k), count, one).Average());
         static double Agreement(ImmutableArray<int?> a, ImmutableArray<int?> b) =>
             a.Zip(b).Where(site => site.First is not null).Average(site => site.First == site.Second ? 1.0 : 0);
         var (before, after) = (Homogeneity(_ => atlas), Homogeneity(k => own[k]));
-        return [name, before, after, after / before, Agreement(own[0], own[1]), own.Average(labels => Agreement(labels, atlas))];
+        return
+        [
+            name,
+            before,
+            after,
+            after / before,
+            Agreement(own[0], own[1]),
+            own.Average(labels => Agreement(labels, atlas)),
+        ];
     }
 
     /// <summary>The network of each voxel, which is the third part of its parcel's name.</summary>
@@ -77,7 +107,9 @@ internal static class OwnNetworks
         var (file, names) = (ImageFile.Open($"{stem}.nii.gz"), networks.Distinct().ToList());
         var (grid, parcels) = (file.Space.Grid, file.ReadVolume());
         int? At(int voxel) =>
-            grid.Affine.Nearest(study.Mask.PositionOf(voxel)) is var place && grid.Contains(place) && (int)parcels[grid.OffsetOf(place)] is > 0 and var parcel
+            grid.Affine.Nearest(study.Mask.PositionOf(voxel)) is var place
+            && grid.Contains(place)
+            && (int)parcels[grid.OffsetOf(place)] is > 0 and var parcel
                 ? names.IndexOf(networks[parcel - 1])
                 : null;
         return [.. Enumerable.Range(0, study.Mask.Count).Select(At)];

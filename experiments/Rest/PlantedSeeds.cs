@@ -33,7 +33,13 @@ internal static class PlantedSeeds
         }
 
         // The courses of the second site are long enough for every run.
-        double[][] courses = [.. RestingScans.People(laboratory, "essen").SelectMany(person => person.Courses).Where(course => course.Variance() > 0)];
+        double[][] courses =
+        [
+            .. RestingScans
+                .People(laboratory, "essen")
+                .SelectMany(person => person.Courses)
+                .Where(course => course.Variance() > 0),
+        ];
         var seeds = laboratory.SeedRange(1);
         var cases =
             from scan in scans.Runs
@@ -48,14 +54,20 @@ internal static class PlantedSeeds
             var (planting, isFar) = Plant(study, courses, shape, t, new((1000 * seed) + (ulong)k));
             var judged = Array.ConvertAll(Methods, one =>
             {
-                var map = one.Method.Map(one.RemovesGlobal ? GlobalSignal.AsConfound(planting.Study) : planting.Study, Execution.Sequential);
+                var map = one.Method.Map(
+                    one.RemovesGlobal ? GlobalSignal.AsConfound(planting.Study) : planting.Study,
+                    Execution.Sequential
+                );
                 bool[] far = [.. map.Active.Select((active, v) => active && isFar[v])];
                 return (Score: planting.Judge(far), Marked: far.Count(active => active));
             });
             return (IsNull: t == 0, Judged: judged);
         });
 
-        var (planted, empty) = (draws.Where(draw => !draw.IsNull).ToArray(), draws.Where(draw => draw.IsNull).ToArray());
+        var (planted, empty) = (
+            draws.Where(draw => !draw.IsNull).ToArray(),
+            draws.Where(draw => draw.IsNull).ToArray()
+        );
         object?[] Row(int m) =>
             [
                 Methods[m].Name,
@@ -69,13 +81,26 @@ internal static class PlantedSeeds
             new(
                 "rest-seeds",
                 $"Another person's course in a seed ({seeds}): planted in {planted.Length} cases at an expected t of 2.5, 4 or 7, and nowhere else in {empty.Length}.",
-                ["method", new("dice", "0.000"), new("false_share", "0.000"), new("null_voxels", "0.0"), "null_most", "null_maps"],
+                [
+                    "method",
+                    new("dice", "0.000"),
+                    new("false_share", "0.000"),
+                    new("null_voxels", "0.0"),
+                    "null_most",
+                    "null_maps",
+                ],
                 [.. Methods.Select((_, m) => Row(m))]
             )
         );
     }
 
-    private static (Planting Planting, bool[] IsFar) Plant(Study real, double[][] courses, PlantedShape shape, double t, SplitMix64 random)
+    private static (Planting Planting, bool[] IsFar) Plant(
+        Study real,
+        double[][] courses,
+        PlantedShape shape,
+        double t,
+        SplitMix64 random
+    )
     {
         var (run, mask, course) = (real.Runs[0], real.Mask, courses[random.NextIndex(courses.Length)]);
         var centre = mask.PositionOf(random.NextIndex(mask.Count));
@@ -92,15 +117,42 @@ internal static class PlantedSeeds
                 }
             }
 
-            return real with { Runs = [run with { Series = TimeSeries.Create(mask.Count, run.Series.Length, Fill, Execution.Sequential) }], Paradigm = paradigm };
+            return real with
+            {
+                Runs =
+                [
+                    run with
+                    {
+                        Series = TimeSeries.Create(mask.Count, run.Series.Length, Fill, Execution.Sequential),
+                    },
+                ],
+                Paradigm = paradigm,
+            };
         }
 
         // A voxel's amplitude goes by the geometric mean of its own standard error and the median one.
-        var clean = CleanStudy.Of(GlobalSignal.AsConfound(With(v => distances[v] <= SeedRadius ? 1 : 0)), Execution.Sequential);
-        double[] errors = [.. clean.Lengths.Select(length => length / clean.Lengths[paradigm.Seed[0]] / Math.Sqrt(clean.DegreesOfFreedom))];
+        var clean = CleanStudy.Of(
+            GlobalSignal.AsConfound(With(v => distances[v] <= SeedRadius ? 1 : 0)),
+            Execution.Sequential
+        );
+        double[] errors =
+        [
+            .. clean.Lengths.Select(length =>
+                length / clean.Lengths[paradigm.Seed[0]] / Math.Sqrt(clean.DegreesOfFreedom)
+            ),
+        ];
         var median = errors.Median();
-        double[] heights = [.. Planting.Heights(real.Domain, shape, t, 1, random).Select((height, v) => distances[v] > Far ? height : 0)];
-        var study = With(v => distances[v] <= SeedRadius ? median * Math.Sqrt(clean.DegreesOfFreedom) : heights[v] * Math.Sqrt(errors[v] * median));
+        double[] heights =
+        [
+            .. Planting
+                .Heights(real.Domain, shape, t, 1, random)
+                .Select((height, v) => distances[v] > Far ? height : 0),
+        ];
+        var study = With(v =>
+            distances[v] <= SeedRadius
+                ? median * Math.Sqrt(clean.DegreesOfFreedom)
+                : heights[v] * Math.Sqrt(errors[v] * median)
+        );
         return (new(study, [.. heights]), Array.ConvertAll(distances, distance => distance > Far));
     }
 }

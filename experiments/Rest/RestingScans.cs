@@ -12,7 +12,16 @@ internal static class RestingScans
         var designs = DesignMatrix.Of(task.WithOnsetsShifted(lag));
         return task with
         {
-            Runs = [.. task.Runs.Zip(designs, (run, design) => run with { Events = [], Confounds = [.. run.Confounds, .. design.Names.Select(name => design[name])] })],
+            Runs =
+            [
+                .. task.Runs.Zip(designs, (run, design) =>
+                    run with
+                    {
+                        Events = [],
+                        Confounds = [.. run.Confounds, .. design.Names.Select(name => design[name])],
+                    }
+                ),
+            ],
             Paradigm = new ModelFreeParadigm(),
         };
     }
@@ -20,7 +29,9 @@ internal static class RestingScans
     /// <summary>The parcels' courses of each person of the rpn study whose name begins so. A parcel without signal is constant.</summary>
     public static (string Name, double[][] Courses)[] People(Laboratory laboratory, string site = "") =>
         [
-            .. from path in Directory.GetFiles(Path.Combine(laboratory.Data, "rpn"), $"sub-{site}*_timeseries.tsv.gz").Order(StringComparer.Ordinal)
+            .. from path in Directory
+                .GetFiles(Path.Combine(laboratory.Data, "rpn"), $"sub-{site}*_timeseries.tsv.gz")
+                .Order(StringComparer.Ordinal)
             let table = Table.Read(path)
             select (
                 Path.GetFileName(path).Split('_')[0],

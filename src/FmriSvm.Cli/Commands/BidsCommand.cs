@@ -83,9 +83,21 @@ internal sealed class BidsCommand()
         var (ofMaps, ofDecodings) = (given.Among(MapOptions.All), given.Among(DecodeOptions.Shared));
         var ofRest = given.Among([.. RestOptions.OfMatrices, .. RestOptions.OfNetworks]);
         var (connects, findsNetworks) = (given.Has("--connect"), given.Has("--networks"));
-        var own = given.Among(connects ? RestOptions.OfMatrices : findsNetworks ? RestOptions.OfNetworks : [.. MapOptions.All, .. DecodeOptions.Shared]);
-        given.Only(false, "with --connect or --networks, whichever has it", ofRest.Except(own).Except([.. ofMaps, .. ofDecodings]));
-        given.Only(!connects && !findsNetworks, "to maps or to decoding", ["--model", "--ppi", .. ofMaps.Union(ofDecodings).Except(own)]);
+        var own = given.Among(
+            connects ? RestOptions.OfMatrices
+            : findsNetworks ? RestOptions.OfNetworks
+            : [.. MapOptions.All, .. DecodeOptions.Shared]
+        );
+        given.Only(
+            false,
+            "with --connect or --networks, whichever has it",
+            ofRest.Except(own).Except([.. ofMaps, .. ofDecodings])
+        );
+        given.Only(
+            !connects && !findsNetworks,
+            "to maps or to decoding",
+            ["--model", "--ppi", .. ofMaps.Union(ofDecodings).Except(own)]
+        );
         var decodes = given.Has("--decode") || ofDecodings.Except(ofMaps).Except(ofRest).Any();
         given.Only(
             !decodes,
@@ -102,7 +114,9 @@ internal sealed class BidsCommand()
                 // These leave the maps as they are.
                 Given =
                 [
-                    .. ofSubjects.Except(["--jobs", "--no-components", "--no-local-maps"]).Select(name => Recipe.Entry(name, given[name])),
+                    .. ofSubjects
+                        .Except(["--jobs", "--no-components", "--no-local-maps"])
+                        .Select(name => Recipe.Entry(name, given[name])),
                 ],
             }
         );
@@ -126,7 +140,12 @@ internal sealed class BidsCommand()
         given.Only(ofTrials, "with --trials", RestOptions.OfEvents);
         given.Only(!ofTrials, "at rest", "--no-low-pass", "--no-local-maps");
         var files = ofTrials ? given.Study([]) : given.Study([]) with { Paradigm = new ModelFreeParadigm() };
-        return (new(files), given.Has("--connect") ? OtherAnalysis.Of(given.Apply(new ConnectJob(files))) : OtherAnalysis.Of(given.Apply(new NetworksJob(files))));
+        return (
+            new(files),
+            given.Has("--connect")
+                ? OtherAnalysis.Of(given.Apply(new ConnectJob(files)))
+                : OtherAnalysis.Of(given.Apply(new NetworksJob(files)))
+        );
     }
 
     /// <summary>Writes the scripts, which pass on every option but those that they replace, and submits them if asked to.</summary>

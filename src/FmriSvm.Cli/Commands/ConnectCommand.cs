@@ -5,7 +5,10 @@ namespace FmriSvm.Cli.Commands;
 
 /// <summary>`fmrisvm connect`.</summary>
 internal sealed class ConnectCommand()
-    : Command("connect", "Writes one subject's matrix of connectivity between regions, and maps of ALFF and regional homogeneity.")
+    : Command(
+        "connect",
+        "Writes one subject's matrix of connectivity between regions, and maps of ALFF and regional homogeneity."
+    )
 {
     public override string[] Examples =>
         [
@@ -16,7 +19,14 @@ internal sealed class ConnectCommand()
         ];
 
     public override Argument[] Arguments =>
-        [new("BOLD", "One subject's runs: volumes, GIFTI or CIFTI; or tables with a column for each region, or CIFTI parcel series.", 1, Argument.Many)];
+        [
+            new(
+                "BOLD",
+                "One subject's runs: volumes, GIFTI or CIFTI; or tables with a column for each region, or CIFTI parcel series.",
+                1,
+                Argument.Many
+            ),
+        ];
 
     protected override Option[] Listed => [CommonOptions.Out, .. RestOptions.OfMatrices];
 

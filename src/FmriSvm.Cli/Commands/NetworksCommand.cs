@@ -5,7 +5,10 @@ namespace FmriSvm.Cli.Commands;
 
 /// <summary>`fmrisvm networks`.</summary>
 internal sealed class NetworksCommand()
-    : Command("networks", "Finds one person's networks at rest: from an atlas, by ICA, or by dual regression on a group's maps.")
+    : Command(
+        "networks",
+        "Finds one person's networks at rest: from an atlas, by ICA, or by dual regression on a group's maps."
+    )
 {
     public override string[] Examples =>
         [

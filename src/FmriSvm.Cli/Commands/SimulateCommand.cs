@@ -26,8 +26,9 @@ internal sealed class SimulateCommand()
         terminal.Out.WriteLine(
             given.Apply(new SimulateJob(given["NAME"][0])).Run(given.Out, given.Execution(terminal)) is { } design
                 ? $"The phantom is in {given.Out}. To map it there: fmrisvm map bold.nii.gz {design} --mask mask.nii.gz --out map"
-                : given["NAME"][0] == SimulatedStudy.AtRest ? $"The study is in {given.Out}. `fmrisvm bids` analyses it with --connect, --networks or --seed."
-                : $"The study is in {given.Out}. Its conditions are left and right; `fmrisvm bids` maps it."
+            : given["NAME"][0] == SimulatedStudy.AtRest
+                ? $"The study is in {given.Out}. `fmrisvm bids` analyses it with --connect, --networks or --seed."
+            : $"The study is in {given.Out}. Its conditions are left and right; `fmrisvm bids` maps it."
         );
         return ExitCode.Done;
     }

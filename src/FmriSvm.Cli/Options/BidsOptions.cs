@@ -36,8 +36,11 @@ internal static class BidsOptions
                 .Sets<ParticipantLevel>((level, path) => level with { Model = path })
                 .Essential(),
             Flag("--decode", "Decodes in place of mapping. An option that only decoding has implies it.").Essential(),
-            Flag("--connect", "Writes each subject's matrix for --atlas, as `connect` does, in place of mapping.").Excludes("--decode", "--networks").Essential(),
-            Flag("--networks", "Finds each subject's networks, as `networks` does, in place of mapping.").Excludes("--decode"),
+            Flag("--connect", "Writes each subject's matrix for --atlas, as `connect` does, in place of mapping.")
+                .Excludes("--decode", "--networks")
+                .Essential(),
+            Flag("--networks", "Finds each subject's networks, as `networks` does, in place of mapping.")
+                .Excludes("--decode"),
             Flag("--skip-bids-validator", "Has no effect, for no validator is run.").Also("--skip_bids_validator")
         );
 
@@ -62,8 +65,13 @@ internal static class BidsOptions
         .. DecodeOptions.Shared,
         .. RestOptions.OfMatrices,
         .. RestOptions.OfNetworks,
-        .. Under(Topic.Question, Flag("--trials", "With --connect: a beta series of the runs' events. --condition implies it.").Needs("--connect"),
-            Flag("--ppi", "With a seed: its coupling during the runs' events. --contrast and --condition imply it.").Needs("--seed", "--seed-mask")),
+        .. Under(
+            Topic.Question,
+            Flag("--trials", "With --connect: a beta series of the runs' events. --condition implies it.")
+                .Needs("--connect"),
+            Flag("--ppi", "With a seed: its coupling during the runs' events. --contrast and --condition imply it.")
+                .Needs("--seed", "--seed-mask")
+        ),
     ];
 
     public static Option[] OfGroups { get; } = GroupOptions.Of("--group-");

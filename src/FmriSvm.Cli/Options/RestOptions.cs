@@ -10,7 +10,8 @@ internal static class RestOptions
     private static readonly NetworksJob UsualNetworks = new(new([]));
 
     /// <summary>The options that say how events are read.</summary>
-    public static string[] OfEvents { get; } = ["--events", "--onsets-from", "--onset-shift", "--condition-column", "--ignore-condition"];
+    public static string[] OfEvents { get; } =
+    ["--events", "--onsets-from", "--onset-shift", "--condition-column", "--ignore-condition"];
 
     public static Option[] OfMatrices { get; } =
     [
@@ -21,7 +22,10 @@ internal static class RestOptions
                 .Sets<ConnectJob>((job, path) => job with { Nodes = path }),
             Flag("--beta-series", "The volumes or rows are estimates of single trials, which are not cleaned.")
                 .Excludes([
-                    .. StudyOptions.Cleaning.Concat(StudyOptions.Preprocessing).Select(option => option.Name).Except(["--smooth", "--global-signal"]),
+                    .. StudyOptions
+                        .Cleaning.Concat(StudyOptions.Preprocessing)
+                        .Select(option => option.Name)
+                        .Except(["--smooth", "--global-signal"]),
                     "--events",
                     "--tr",
                     "--dummy-volumes",
@@ -42,8 +46,14 @@ internal static class RestOptions
         ),
         .. Under(
             Topic.Method,
-            Choice<ConnectivityKind>("--kind", "What the matrix holds.", UsualMatrix.Kind).Sets<ConnectJob>((job, kind) => job with { Kind = kind }),
-            Number("--min-coverage", "SHARE", "A region of which the scan covers less is n/a.", UsualMatrix.LeastCoverage)
+            Choice<ConnectivityKind>("--kind", "What the matrix holds.", UsualMatrix.Kind)
+                .Sets<ConnectJob>((job, kind) => job with { Kind = kind }),
+            Number(
+                    "--min-coverage",
+                    "SHARE",
+                    "A region of which the scan covers less is n/a.",
+                    UsualMatrix.LeastCoverage
+                )
                 .Needs("--atlas")
                 .Sets<ConnectJob>((job, share) => job with { LeastCoverage = share })
         ),

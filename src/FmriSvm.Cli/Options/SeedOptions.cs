@@ -30,7 +30,13 @@ internal static class SeedOptions
             .Needs("--seed")
             .Sets<StudyFiles>(
                 (files, size) =>
-                    With(files with { Seed = null }, [.. files.Seeds.Select(seed => seed is SeedSphere ball ? ball with { Radius = size } : seed)])
+                    With(
+                        files with
+                        {
+                            Seed = null,
+                        },
+                        [.. files.Seeds.Select(seed => seed is SeedSphere ball ? ball with { Radius = size } : seed)]
+                    )
             )
             .Rare(),
     ];
@@ -38,7 +44,9 @@ internal static class SeedOptions
     private static StudyFiles With(StudyFiles files, ImmutableArray<Seed> more)
     {
         static string Called(Seed seed) =>
-            seed is SeedSphere { Centre: var (x, y, z) } ? Invariant($"x{x}_y{y}_z{z}") : Path.GetFileName(((SeedMask)seed).Path).Split('.')[0];
+            seed is SeedSphere { Centre: var (x, y, z) }
+                ? Invariant($"x{x}_y{y}_z{z}")
+                : Path.GetFileName(((SeedMask)seed).Path).Split('.')[0];
         var seeds = files.Seeds.AddRange(more);
         seeds = seeds is [_] ? seeds : [.. seeds.Select(seed => seed with { Name = seed.Name ?? Called(seed) })];
         return files with { Seed = seeds[0], MoreSeeds = seeds[1..] };

@@ -23,7 +23,8 @@ internal static class StudyOptions
     /// <summary>The options with which `decode` takes samples in place of runs.</summary>
     public static readonly string[] NoRuns = ["--labels", "--samples-table"];
 
-    private const string WhereGlobal = "where the global signal is removed: with --cleaning 9p or 36p, for a seed's map, and in connect and networks";
+    private const string WhereGlobal =
+        "where the global signal is removed: with --cleaning 9p or 36p, for a seed's map, and in connect and networks";
 
     private static readonly StudyFiles Usual = new([]);
 
@@ -95,41 +96,41 @@ internal static class StudyOptions
         Under(
             Topic.Question,
             [
-            Texts("--condition", "NAME", "The conditions to map together, or to tell apart by decoding.", "all")
-                .OfEvents()
-                .Excludes("--contrast")
-                .Sets<TaskParadigm>((task, names) => task with { Conditions = names })
-                .Sets<DecodeJob>((job, names) => job with { Conditions = names })
-                .Essential(),
-            Repeated(
-                    "--contrast",
-                    "[NAME=]EXPRESSION",
-                    "Where A is above B: A-B, A+B-C or A-2*B. Write 'A - B' if names hold hyphens. Repeat it with names, as in diff=A-B, for a map of each in contrasts/NAME."
-                )
-                .OfEvents()
-                .Sets<StudyFiles>((files, texts) => files with { Contrasts = texts })
-                .Essential(),
-            Repeated(
-                    "--modulator",
-                    "[CONDITION:]COLUMN",
-                    "Adds the regressor CONDITION:COLUMN, which scales each event by that column less its mean in the run. It can be repeated."
-                )
-                .OfEvents()
-                .Sets<StudyFiles>((files, texts) => files with { Modulators = texts }),
-            Flag("--negative", "Looks for responses below zero, or for anticorrelation with a seed.")
-                .Needs("--events", "--regressor", "--seed", "--seed-mask")
-                .Excludes("--model-free")
-                .Sets<TaskParadigm>((task, on) => task with { Negative = on })
-                .NotIn("preprocess"),
-            Flag("--hrf-derivatives", "Adds the HRF's time and dispersion derivatives as nuisance regressors.")
-                .OfEvents()
-                .Sets<TaskParadigm>((task, on) => task with { HrfDerivatives = on })
-                .Rare(),
-            .. SeedOptions.All,
-            Flag("--model-free", "Uses no reference.")
-                .Sets<StudyFiles>((files, _) => files with { Paradigm = new ModelFreeParadigm() })
-                .Only<PreprocessJob>("with --denoise wavelet", job => job.Denoise)
-                .Rare(),
+                Texts("--condition", "NAME", "The conditions to map together, or to tell apart by decoding.", "all")
+                    .OfEvents()
+                    .Excludes("--contrast")
+                    .Sets<TaskParadigm>((task, names) => task with { Conditions = names })
+                    .Sets<DecodeJob>((job, names) => job with { Conditions = names })
+                    .Essential(),
+                Repeated(
+                        "--contrast",
+                        "[NAME=]EXPRESSION",
+                        "Where A is above B: A-B, A+B-C or A-2*B. Write 'A - B' if names hold hyphens. Repeat it with names, as in diff=A-B, for a map of each in contrasts/NAME."
+                    )
+                    .OfEvents()
+                    .Sets<StudyFiles>((files, texts) => files with { Contrasts = texts })
+                    .Essential(),
+                Repeated(
+                        "--modulator",
+                        "[CONDITION:]COLUMN",
+                        "Adds the regressor CONDITION:COLUMN, which scales each event by that column less its mean in the run. It can be repeated."
+                    )
+                    .OfEvents()
+                    .Sets<StudyFiles>((files, texts) => files with { Modulators = texts }),
+                Flag("--negative", "Looks for responses below zero, or for anticorrelation with a seed.")
+                    .Needs("--events", "--regressor", "--seed", "--seed-mask")
+                    .Excludes("--model-free")
+                    .Sets<TaskParadigm>((task, on) => task with { Negative = on })
+                    .NotIn("preprocess"),
+                Flag("--hrf-derivatives", "Adds the HRF's time and dispersion derivatives as nuisance regressors.")
+                    .OfEvents()
+                    .Sets<TaskParadigm>((task, on) => task with { HrfDerivatives = on })
+                    .Rare(),
+                .. SeedOptions.All,
+                Flag("--model-free", "Uses no reference.")
+                    .Sets<StudyFiles>((files, _) => files with { Paradigm = new ModelFreeParadigm() })
+                    .Only<PreprocessJob>("with --denoise wavelet", job => job.Denoise)
+                    .Rare(),
             ]
         );
 
@@ -182,7 +183,11 @@ internal static class StudyOptions
     public static Option[] Cleaning { get; } =
         Under(
             Topic.Cleaning,
-            Text("--cleaning", string.Join('|', CleaningStrategy.All.Select(strategy => strategy.Name)), "A named set of confounds, from their table or from the run itself. 9p, 36p and resting analyses remove the global signal, unless --keep-global-signal.")
+            Text(
+                    "--cleaning",
+                    string.Join('|', CleaningStrategy.All.Select(strategy => strategy.Name)),
+                    "A named set of confounds, from their table or from the run itself. 9p, 36p and resting analyses remove the global signal, unless --keep-global-signal."
+                )
                 .Excludes([.. NoRuns, "--no-motion-confounds"])
                 .Sets<StudyFiles>((files, name) => files with { Cleaning = CleaningStrategy.Named(name).Name })
                 .Sets<RegionsJob>((job, name) => job with { Cleaning = CleaningStrategy.Named(name).Name })
@@ -250,10 +255,17 @@ internal static class StudyOptions
                     "a frequency of up to 2 Hz, such as 0.1 or 0.1Hz, or a period such as 10s",
                     CutOffs.ToHertz
                 )
-                .Sets<StudyFiles>((files, hertz) =>
-                    files.Seed is { } seed
-                        ? files with { Seed = seed with { LowPassHertz = hertz } }
-                        : files with { Drift = files.Drift with { LowPassHertz = hertz } }
+                .Sets<StudyFiles>(
+                    (files, hertz) =>
+                        files.Seed is { } seed
+                            ? files with
+                            {
+                                Seed = seed with { LowPassHertz = hertz },
+                            }
+                            : files with
+                            {
+                                Drift = files.Drift with { LowPassHertz = hertz },
+                            }
                 )
                 .Sets<RegionsJob>((job, hertz) => job with { LowPassHertz = hertz })
                 .Only<MapJob>("at rest", job => job.Files is not { Seed: not null, IsTask: true })
@@ -278,7 +290,9 @@ internal static class StudyOptions
         {
             { Contrasts.Length: > 1 } => throw new InvalidInputException("This command takes one --contrast."),
             { MoreSeeds: [_, ..] } => throw new InvalidInputException("This command takes one seed."),
-            { Seed: not null, IsTask: true } => throw new InvalidInputException("--events and a seed cannot be used together in this command."),
+            { Seed: not null, IsTask: true } => throw new InvalidInputException(
+                "--events and a seed cannot be used together in this command."
+            ),
             { Seed: null } files when !given.Has("--events") => files with { Paradigm = new ModelFreeParadigm() },
             var files => files,
         };

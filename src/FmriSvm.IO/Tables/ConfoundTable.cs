@@ -89,9 +89,17 @@ internal sealed class ConfoundTable
     {
         var sidecar = Path.ChangeExtension(Table.Path, ".json");
         var described = new Lazy<JsonObject>(() => File.Exists(sidecar) ? JsonFile.Read(sidecar) : []);
-        IEnumerable<string> Named(string pattern) => Matching(pattern).Where(column => !IsBlank(column)).Select(column => Table.Columns[column]);
+        IEnumerable<string> Named(string pattern) =>
+            Matching(pattern).Where(column => !IsBlank(column)).Select(column => Table.Columns[column]);
         string[] Of(string prefix, string tissue) =>
-            [.. Named($"{prefix}_comp_cor_*").Concat(Named("a_comp_cor_*").Where(name => (described.Value[name] as JsonObject)?.Text("Mask") == tissue)).Take(count)];
+            [
+                .. Named($"{prefix}_comp_cor_*")
+                    .Concat(
+                        Named("a_comp_cor_*")
+                            .Where(name => (described.Value[name] as JsonObject)?.Text("Mask") == tissue)
+                    )
+                    .Take(count),
+            ];
         return (Of("w", "WM"), Of("c", "CSF")) is ([_, ..] white, [_, ..] fluid) ? [.. white, .. fluid] : [];
     }
 

@@ -15,5 +15,9 @@ internal static class MatrixFile
     public const string NodesName = "nodes.tsv";
 
     public static void Write(string path, ImmutableArray<string> names, Matrix matrix) =>
-        TableWriter.Write(path, ["Node", .. names], names.Select((name, k) => matrix.Row(k).Cast<object?>().Prepend(name)));
+        TableWriter.Write(
+            path,
+            ["Node", .. names],
+            names.Select((name, k) => matrix.Row(k).Cast<object?>().Prepend(name))
+        );
 }

@@ -13,10 +13,22 @@ namespace FmriSvm.IO.Tables;
 /// </summary>
 internal static partial class RegionSeries
 {
-    private static readonly string[] Counters = ["", "index", "time", "t", "tr", "volume", "frame", "timepoint", "Unnamed: 0"];
+    private static readonly string[] Counters =
+    [
+        "",
+        "index",
+        "time",
+        "t",
+        "tr",
+        "volume",
+        "frame",
+        "timepoint",
+        "Unnamed: 0",
+    ];
 
     /// <summary>Whether a file's name says that it holds regions' courses.</summary>
-    public static bool IsOne(string path) => IsTable(path) || path.EndsWith(".ptseries.nii", StringComparison.OrdinalIgnoreCase);
+    public static bool IsOne(string path) =>
+        IsTable(path) || path.EndsWith(".ptseries.nii", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Whether a file's name is that of a text table.</summary>
     public static bool IsTable(string path) => TableEnding().IsMatch(path);
@@ -24,9 +36,15 @@ internal static partial class RegionSeries
     /// <summary>Opens the runs of one subject, which must have the same regions.</summary>
     public static ImageFile[] Open(IEnumerable<string> paths)
     {
-        ImageFile[] runs = [.. paths.Select(path => IsTable(path) ? FromTable(path) : ImageFile.OpenAny(path, parcels: true))];
+        ImageFile[] runs =
+        [
+            .. paths.Select(path => IsTable(path) ? FromTable(path) : ImageFile.OpenAny(path, parcels: true)),
+        ];
         return Array.Find(runs, run => !run.Regions.SequenceEqual(runs[0].Regions)) is { } odd
-            ? throw Fault.In(odd.Path, $"Its regions differ from those of {runs[0].Path}, in their names, number or order. Runs that are joined must have the same.")
+            ? throw Fault.In(
+                odd.Path,
+                $"Its regions differ from those of {runs[0].Path}, in their names, number or order. Runs that are joined must have the same."
+            )
             : runs;
     }
 
@@ -43,8 +61,14 @@ internal static partial class RegionSeries
         }
 
         // The corner above a column of names may be empty.
-        double?[] numbers = [.. first.Cells.Skip(first.Cells[0] == "" ? 1 : 0).Select(cell => IsWhole(cell) ? Spelling.ToNumber(cell) : null)];
-        return numbers.Length > 1
+        double?[] numbers =
+        [
+            .. first
+                .Cells.Skip(first.Cells[0] == "" ? 1 : 0)
+                .Select(cell => IsWhole(cell) ? Spelling.ToNumber(cell) : null),
+        ];
+        return
+            numbers.Length > 1
             && numbers.Zip(numbers.Skip(1)).All(pair => pair.First < pair.Second)
             && !table.Rows.Skip(1).All(row => row.Cells.All(IsWhole))
             ? new(table.Path, table.Separator, first.Cells, table.Rows[1..], [])
@@ -65,8 +89,17 @@ internal static partial class RegionSeries
             && columns[0].Zip(columns[0].Skip(1)).All(pair => pair.First < pair.Second);
         var (names, values) = (table.Columns[(counts ? 1 : 0)..], columns[(counts ? 1 : 0)..]);
         Require.AtMost(table.Rows.Length, Limits.Volumes, "The number of volumes");
-        float[][] volumes = [.. table.Rows.Select((_, t) => Array.ConvertAll(values, column => (float)(column[t] ?? double.NaN)))];
-        var data = new SurfaceData(SurfaceFormat.Cifti, Brainordinates.OfRegions(names.Length), volumes.Length, volumes, [path])
+        float[][] volumes =
+        [
+            .. table.Rows.Select((_, t) => Array.ConvertAll(values, column => (float)(column[t] ?? double.NaN))),
+        ];
+        var data = new SurfaceData(
+            SurfaceFormat.Cifti,
+            Brainordinates.OfRegions(names.Length),
+            volumes.Length,
+            volumes,
+            [path]
+        )
         {
             Storage = "text",
             Labels = [],
@@ -82,13 +115,17 @@ internal static partial class RegionSeries
     {
         var cause =
             table.Rows is [] ? "It has no rows."
-            : table.Columns.Contains("region") && table.Columns.Contains("signal") ? "It has a row for each region and volume. Give the scan itself with --atlas."
+            : table.Columns.Contains("region") && table.Columns.Contains("signal")
+                ? "It has a row for each region and volume. Give the scan itself with --atlas."
             : table.Rows.All(row => !NumberColumn.LooksLikeNumber(row.Cells[0]) && !Table.IsMissing(row.Cells[0]))
                 ? "Its first column holds names. Turn it so that the names head the columns; or if it is a matrix already, give it to `fmrisvm group`."
             : null;
         if (cause is not null)
         {
-            throw Fault.In(table.Path, $"A table of courses needs a row for each volume and a column for each region. {cause}");
+            throw Fault.In(
+                table.Path,
+                $"A table of courses needs a row for each volume and a column for each region. {cause}"
+            );
         }
     }
 

@@ -22,7 +22,11 @@ public static class CompCor
         Execution execution
     )
     {
-        var (filter, sample, length) = (Detrending(run), Indexing.EvenSample([.. voxels], MostVoxels), run.Series.Length);
+        var (filter, sample, length) = (
+            Detrending(run),
+            Indexing.EvenSample([.. voxels], MostVoxels),
+            run.Series.Length
+        );
         void Read(int k, Span<double> course)
         {
             TensorPrimitives.ConvertChecked(run.Series[sample[k]], course);

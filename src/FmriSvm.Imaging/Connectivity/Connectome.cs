@@ -14,8 +14,7 @@ public static class Connectome
         OfUsable(courses, centred => UnitDiagonal(centred.CrossProduct(execution), sign: 1));
 
     /// <summary>The correlation of each pair given all other regions: −Pᵢⱼ / √(PᵢᵢPⱼⱼ), where P is the inverse of <see cref="Covariance"/>.</summary>
-    public static Matrix PartialCorrelation(Matrix courses, Execution execution) =>
-        OfUsable(courses, centred =>
+    public static Matrix PartialCorrelation(Matrix courses, Execution execution) => OfUsable(courses, centred =>
         {
             var eigen = SymmetricEigen.Of(Shrunk(centred, execution), execution);
             return UnitDiagonal(eigen.Apply(value => 1 / value, execution), sign: -1);
@@ -36,7 +35,9 @@ public static class Connectome
         var fourth = centred.Transposed().Columns.Sum(row => Math.Pow(Simd.Dot(row, row), 2));
         var (error, distance) = (((fourth / n) - squares) / n, squares - (size * mean * mean));
         var shrinkage = distance > 0 ? Math.Clamp(error / distance, 0, 1) : 0;
-        return Matrix.Create(size, size, (i, j) => ((1 - shrinkage) * products[i, j] / n) + (i == j ? shrinkage * mean : 0));
+        return Matrix.Create(size, size, (i, j) =>
+            ((1 - shrinkage) * products[i, j] / n) + (i == j ? shrinkage * mean : 0)
+        );
     }
 
     private static Matrix UnitDiagonal(Matrix matrix, int sign) =>
@@ -56,6 +57,8 @@ public static class Connectome
             column.Average() is var mean ? Array.ConvertAll(column, value => value - mean) : [];
         var small = ofCentred(new(courses.RowCount, [.. courses.Columns.Gather(usable).Select(Centred)]));
         int[] place = [.. Enumerable.Range(0, size).Select(k => Array.BinarySearch(usable, k))];
-        return Matrix.Create(size, size, (i, j) => place[i] < 0 || place[j] < 0 ? double.NaN : small[place[i], place[j]]);
+        return Matrix.Create(size, size, (i, j) =>
+            place[i] < 0 || place[j] < 0 ? double.NaN : small[place[i], place[j]]
+        );
     }
 }

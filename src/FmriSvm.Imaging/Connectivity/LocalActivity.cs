@@ -49,7 +49,12 @@ public sealed record LocalActivity(
             {
                 execution.Begin("Measuring regional homogeneity");
                 int[] kept = [.. Enumerable.Range(0, run.Series.Length).Except(run.Censored)];
-                var own = Concordances(study.Domain, scores, new(kept.Length, [.. basis.Select(axis => axis.Gather(kept))]), execution);
+                var own = Concordances(
+                    study.Domain,
+                    scores,
+                    new(kept.Length, [.. basis.Select(axis => axis.Gather(kept))]),
+                    execution
+                );
                 TensorPrimitives.MultiplyAdd<double>(own, weight, reho, reho);
             }
 
@@ -64,7 +69,12 @@ public sealed record LocalActivity(
     /// Each course's coordinates in the basis of what the cleaning leaves, and the power that the low-pass took from it. That is
     /// its whole power about the mean, less the part in that basis and the part that the drift and the confounds explain.
     /// </summary>
-    private static (TimeSeries Scores, double[] Faster) Split(Run run, Drift drift, double[][] basis, Execution execution)
+    private static (TimeSeries Scores, double[] Faster) Split(
+        Run run,
+        Drift drift,
+        double[][] basis,
+        Execution execution
+    )
     {
         var wide = new RunFilter(RunDesign.NuisanceOf(run, drift with { LowPassHertz = null }));
 
@@ -81,7 +91,10 @@ public sealed record LocalActivity(
                 centred[t] = 0;
             }
 
-            faster[site] = wide.Dimensions > basis.Length ? Math.Max(0, Simd.Dot(centred, centred) - Simd.Dot(projections, projections)) : 0;
+            faster[site] =
+                wide.Dimensions > basis.Length
+                    ? Math.Max(0, Simd.Dot(centred, centred) - Simd.Dot(projections, projections))
+                    : 0;
         }
 
         return (series.Project([(.., new(directions))], basis.Length, Fill, execution), faster);
@@ -90,7 +103,11 @@ public sealed record LocalActivity(
     /// <summary>W = 12 ΣR² / (K²(n³ − n)) around each site, where R is the sum of the K courses' centred ranks at each of n volumes.</summary>
     private static double[] Concordances(Domain domain, TimeSeries scores, Matrix basis, Execution execution)
     {
-        var (n, toVolumes, found) = (basis.RowCount, new Directions(basis.Transposed().Columns), new double[domain.Count]);
+        var (n, toVolumes, found) = (
+            basis.RowCount,
+            new Directions(basis.Transposed().Columns),
+            new double[domain.Count]
+        );
         void Rank(int _, Span<float> course, Span<float> ranks)
         {
             var values = n <= RunFilter.LongestOnStack ? stackalloc double[n] : new double[n];
@@ -107,7 +124,11 @@ public sealed record LocalActivity(
             n,
             (storage, first, past) => scores.ProjectInto(storage, first, past, [(.., toVolumes)], Rank, execution),
             (site, sum) =>
-                found[site] = 12 * Simd.Dot(sum, sum) / Math.Pow(1 + domain.Neighbours.Neighbours(site).Length, 2) / (Math.Pow(n, 3) - n),
+                found[site] =
+                    12
+                    * Simd.Dot(sum, sum)
+                    / Math.Pow(1 + domain.Neighbours.Neighbours(site).Length, 2)
+                    / (Math.Pow(n, 3) - n),
             execution
         );
         return found;

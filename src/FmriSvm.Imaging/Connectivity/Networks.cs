@@ -43,12 +43,18 @@ public sealed record Networks(ImmutableArray<int?> Labels, Matrix Maps, Matrix C
         if (maps.ColumnCount >= data.DegreesOfFreedom)
         {
             throw new InvalidInputException(
-                Invariant($"There are {maps.ColumnCount} maps, and the cleaned runs have only {data.DegreesOfFreedom + 1} degrees of freedom. Give fewer maps or more runs.")
+                Invariant(
+                    $"There are {maps.ColumnCount} maps, and the cleaned runs have only {data.DegreesOfFreedom + 1} degrees of freedom. Give fewer maps or more runs."
+                )
             );
         }
 
         var means = Array.ConvertAll(maps.Columns, Enumerable.Average);
-        var filters = PseudoInverse(Matrix.Create(maps.RowCount, maps.ColumnCount, (site, k) => maps[site, k] - means[k]), "maps", execution);
+        var filters = PseudoInverse(
+            Matrix.Create(maps.RowCount, maps.ColumnCount, (site, k) => maps[site, k] - means[k]),
+            "maps",
+            execution
+        );
         var courses = Products.SumOfOuterProducts(
             data.Series.Length,
             (site, course) => TensorPrimitives.ConvertChecked(data.Series[site], course),
@@ -61,14 +67,23 @@ public sealed record Networks(ImmutableArray<int?> Labels, Matrix Maps, Matrix C
     }
 
     /// <summary>The mean correlation of two sites of one network, for each network; NaN for one with fewer than two sites.</summary>
-    public static ImmutableArray<double> Homogeneity(CleanStudy data, ImmutableArray<int?> labels, int count, Execution execution)
+    public static ImmutableArray<double> Homogeneity(
+        CleanStudy data,
+        ImmutableArray<int?> labels,
+        int count,
+        Execution execution
+    )
     {
         var members = Members(labels, count);
         return execution.Map(count, k =>
         {
             // The courses have unit length, so the squared length of their sum is their number plus all their correlations.
             double n = members[k].Length;
-            return ((Math.Pow(n * Projector.Norm(data.Series.MeanCourse(members[k])), 2) - n) / (n * (n - 1))) is var mean && n > 1 ? mean : double.NaN;
+            return
+                ((Math.Pow(n * Projector.Norm(data.Series.MeanCourse(members[k])), 2) - n) / (n * (n - 1))) is var mean
+                && n > 1
+                ? mean
+                : double.NaN;
         });
     }
 
@@ -91,11 +106,15 @@ public sealed record Networks(ImmutableArray<int?> Labels, Matrix Maps, Matrix C
     {
         courses = new(courses.RowCount, [.. courses.Columns.Select(course => Projector.Unit([.. course]))]);
         var maps = Projections(data, PseudoInverse(courses, "networks' courses", execution), execution);
-        var moments = Array.ConvertAll(maps.Columns, map => (Mean: map.Average(), Spread: Math.Sqrt(Descriptive.Variance(map))));
+        var moments = Array.ConvertAll(maps.Columns, map =>
+            (Mean: map.Average(), Spread: Math.Sqrt(Descriptive.Variance(map)))
+        );
         int? Label(int site)
         {
             double[] heights = [.. moments.Select((own, k) => (maps[site, k] - own.Mean) / own.Spread)];
-            return TensorPrimitives.IndexOfMax<double>(heights) is var best && heights[best] > LeastHeight ? best : null;
+            return TensorPrimitives.IndexOfMax<double>(heights) is var best && heights[best] > LeastHeight
+                ? best
+                : null;
         }
 
         return new([.. data.Series.PerVoxel(Label, execution)], maps, courses);

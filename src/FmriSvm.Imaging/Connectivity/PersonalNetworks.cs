@@ -35,7 +35,11 @@ public static class PersonalNetworks
         var labels = Relabelled(data, atlas, priors, execution);
         var courses = MeanCourses(data, labels, count, execution);
         var correlations = Networks.Projections(data, courses, execution);
-        return new(labels, Matrix.Create(atlas.Length, count, (site, k) => Student.FisherZ(correlations[site, k])), courses);
+        return new(
+            labels,
+            Matrix.Create(atlas.Length, count, (site, k) => Student.FisherZ(correlations[site, k])),
+            courses
+        );
     }
 
     private static ImmutableArray<int?> Relabelled(
@@ -47,7 +51,10 @@ public static class PersonalNetworks
     {
         var (series, members) = (data.Series, Networks.Members(labels, priors.Length));
         var present = Indexing.Where(priors.Length, k => members[k] is not []);
-        var means = Array.ConvertAll(MeanCourses(data, labels, priors.Length, execution).Columns.Gather(present), course => Array.ConvertAll(course, value => (float)value));
+        var means = Array.ConvertAll(
+            MeanCourses(data, labels, priors.Length, execution).Columns.Gather(present),
+            course => Array.ConvertAll(course, value => (float)value)
+        );
         void Correlate(int site, Span<float> correlations)
         {
             Span<float> sum = stackalloc float[series.Length];
@@ -68,7 +75,9 @@ public static class PersonalNetworks
         int? Best(int site) =>
             labels[site] is null
                 ? null
-                : present[Enumerable.Range(0, present.Length).MaxBy(k => (r[site, k] / spread) + priors[present[k]][site])];
+                : present[
+                    Enumerable.Range(0, present.Length).MaxBy(k => (r[site, k] / spread) + priors[present[k]][site])
+                ];
         return [.. series.PerVoxel(Best, execution)];
     }
 
@@ -77,7 +86,10 @@ public static class PersonalNetworks
     {
         var members = Networks.Members(labels, count);
         var means = execution.Map(count, k => data.Series.MeanCourse(members[k]));
-        return new(data.Series.Length, [.. means.Select(mean => Projector.Norm(mean) > 0 ? Projector.Unit(mean) : mean)]);
+        return new(
+            data.Series.Length,
+            [.. means.Select(mean => Projector.Norm(mean) > 0 ? Projector.Unit(mean) : mean)]
+        );
     }
 
     private static float[] LogPrior(CleanStudy data, ImmutableArray<int?> atlas, int network)

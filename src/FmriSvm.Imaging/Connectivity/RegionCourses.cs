@@ -72,7 +72,9 @@ public sealed record RegionCourses(
             filters.Nuisance.RequireDimensions();
             var chosen = Indexing.Where(estimable.Length, k => conditions.Contains(run.Events[estimable[k]].Condition));
             var names = Array.ConvertAll(chosen, k => run.Events[estimable[k]].Condition);
-            var means = Projector.Of(names.Distinct().Select(name => Array.ConvertAll(names, own => own == name ? 1.0 : 0)));
+            var means = Projector.Of(
+                names.Distinct().Select(name => Array.ConvertAll(names, own => own == name ? 1.0 : 0))
+            );
             double[] Betas(int region)
             {
                 var betas = new float[estimable.Length];
@@ -80,7 +82,12 @@ public sealed record RegionCourses(
                 return means.Residual(Array.ConvertAll(chosen, k => (double)betas[k]));
             }
 
-            return new(run, estimable.Gather(chosen), execution.Map(run.Series.VoxelCount, Betas), chosen.Length - means.Rank);
+            return new(
+                run,
+                estimable.Gather(chosen),
+                execution.Map(run.Series.VoxelCount, Betas),
+                chosen.Length - means.Rank
+            );
         }
 
         return Joined([.. runs.Select(Estimate)]);
@@ -96,10 +103,16 @@ public sealed record RegionCourses(
                 part.Freedom > 0
                 && part.Run.Series.Course(region) is var given
                 && RunFilter.IsRounding(powers[r], Simd.Dot(given, given));
-            double Scale(int r) => parts[r].Freedom > 0 ? Math.Sqrt(powers.Sum() / freedom * parts[r].Freedom / powers[r]) : 0;
+            double Scale(int r) =>
+                parts[r].Freedom > 0 ? Math.Sqrt(powers.Sum() / freedom * parts[r].Freedom / powers[r]) : 0;
             return parts.Where(IsEmpty).Any()
                 ? [.. Enumerable.Repeat(double.NaN, rows)]
-                : [.. parts.SelectMany((part, r) => Scale(r) is var scale ? part.Columns[region].Select(value => scale * value) : [])];
+                :
+                [
+                    .. parts.SelectMany(
+                        (part, r) => Scale(r) is var scale ? part.Columns[region].Select(value => scale * value) : []
+                    ),
+                ];
         }
 
         return new(

@@ -35,7 +35,9 @@ public sealed class TangentSpace
         {
             var eigen = SymmetricEigen.Of(mean, execution);
             var space = new TangentSpace(eigen.Apply(value => 1 / Math.Sqrt(value), execution));
-            var slope = Mean(execution.Map(covariances.Length, k => space.Embed(covariances[k], execution with { Threads = 1 })));
+            var slope = Mean(
+                execution.Map(covariances.Length, k => space.Embed(covariances[k], execution with { Threads = 1 }))
+            );
             var size = Math.Sqrt(slope.Columns.Average(column => Math.Pow(Projector.Norm(column), 2)) / slope.RowCount);
             if (size < Tolerance || round == MostSteps)
             {
@@ -43,7 +45,11 @@ public sealed class TangentSpace
             }
 
             (step, before) = (size > 0.7 * before ? step / 2 : step, size);
-            mean = Between(eigen.Apply(Math.Sqrt, execution), SymmetricEigen.Of(slope, execution).Apply(value => Math.Exp(step * value), execution), execution);
+            mean = Between(
+                eigen.Apply(Math.Sqrt, execution),
+                SymmetricEigen.Of(slope, execution).Apply(value => Math.Exp(step * value), execution),
+                execution
+            );
         }
     }
 

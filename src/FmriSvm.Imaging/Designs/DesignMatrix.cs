@@ -164,7 +164,9 @@ public sealed class DesignMatrix
         double[][] courses = [.. study.Runs.Select(run => run.Series.MeanCourse(seed))];
         double[] levels = [.. courses.Select((course, r) => scales.Level(r, course.Average()))];
         var common = levels.Average();
-        return courses.Zip(levels, (course, level) => Array.ConvertAll(course, value => value * common / level * scales.ToUnit(common)));
+        return courses.Zip(levels, (course, level) =>
+            Array.ConvertAll(course, value => value * common / level * scales.ToUnit(common))
+        );
     }
 
     /// <summary>
@@ -178,8 +180,14 @@ public sealed class DesignMatrix
         var power = Simd.Dot(seed, seed);
         var own = new RunFilter(whole).Apply(seed);
         return RunFilter.IsRounding(Simd.Dot(own, own), power)
-            ? throw new InvalidInputException("The seed has no signal once the task, the drift and the confounds are removed.")
-            : new(Names, [.. columns.Select(column => column.Zip(own, (a, b) => a * b).ToArray())], whole.Removing([own]));
+            ? throw new InvalidInputException(
+                "The seed has no signal once the task, the drift and the confounds are removed."
+            )
+            : new(
+                Names,
+                [.. columns.Select(column => column.Zip(own, (a, b) => a * b).ToArray())],
+                whole.Removing([own])
+            );
     }
 
     private double[] Combination(string[] names, double[] weights)

@@ -49,7 +49,9 @@ public sealed record SeedParadigm(ImmutableArray<int> Seed, double LowPassHertz 
         [
             .. DesignMatrix
                 .Of(study)
-                .Zip(study.Runs, (design, run) => (design.Split([]) with { Reference = run.Series.MeanCourse(Seed) }).Scaled(Negative ? -1 : 1)),
+                .Zip(study.Runs, (design, run) =>
+                    (design.Split([]) with { Reference = run.Series.MeanCourse(Seed) }).Scaled(Negative ? -1 : 1)
+                ),
         ];
 }
 

@@ -35,7 +35,8 @@ internal sealed class Brainordinates
     public bool HasMeshes => Models.All(model => !model.IsSurface || model.Mesh is not null);
 
     /// <summary>Sites that are whole regions.</summary>
-    public static Brainordinates OfRegions(int count) => new([new(BrainModel.Regions, [.. Enumerable.Range(0, count)], count)]);
+    public static Brainordinates OfRegions(int count) =>
+        new([new(BrainModel.Regions, [.. Enumerable.Range(0, count)], count)]);
 
     public Brainordinate this[int offset] => new(Models[sites[offset].Model], sites[offset].Index);
 

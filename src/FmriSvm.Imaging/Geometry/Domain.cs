@@ -27,7 +27,8 @@ public sealed class Domain
         (this.graph, this.positions, this.sizes, directions) = (graph, positions, sizes, new(Directions));
 
     internal Domain(Edges edges)
-        : this(Graph.Create(edges.Pairs.Length, _ => []), default, default) => (Edges, Site) = (edges, new("edge", "edges"));
+        : this(Graph.Create(edges.Pairs.Length, _ => []), default, default) =>
+        (Edges, Site) = (edges, new("edge", "edges"));
 
     /// <summary>The pairs of nodes that the sites are; null unless they are those of a connectivity matrix.</summary>
     public Edges? Edges { get; }

@@ -7,7 +7,10 @@ public sealed record Edges(int Nodes, ImmutableArray<(int A, int B)> Pairs)
 {
     /// <summary>Every pair, row by row of the matrix's upper triangle.</summary>
     public static Edges Of(int nodes) =>
-        new(nodes, [.. Enumerable.Range(0, nodes).SelectMany(a => Enumerable.Range(a + 1, nodes - a - 1), (a, b) => (a, b))]);
+        new(
+            nodes,
+            [.. Enumerable.Range(0, nodes).SelectMany(a => Enumerable.Range(a + 1, nodes - a - 1), (a, b) => (a, b))]
+        );
 
     /// <summary>The edges as sites. They have no neighbours, for edges that share a node share their noise more than their effects.</summary>
     public Domain ToDomain() => new(this);

@@ -94,15 +94,32 @@ public sealed record Calibrated : FittedMethod
     /// <summary>A seed always finds its surroundings, so the evidence test asks about the other sites, and decides only on them.</summary>
     private BrainMap OfSeed(Fit fit, Execution execution)
     {
-        var (map, isNear) = (Discoveries(fit, execution), SeedSurroundings.Of(fit.Study.Domain, fit.Study.Paradigm.SeedSites));
+        var (map, isNear) = (
+            Discoveries(fit, execution),
+            SeedSurroundings.Of(fit.Study.Domain, fit.Study.Paradigm.SeedSites)
+        );
         if (!isNear.Contains(false))
         {
-            return map.Warn(Invariant($"The whole mask lies within {SeedSurroundings.Millimetres} mm of the seed, so there is no evidence test, and the false discovery rate is only nominal."));
+            return map.Warn(
+                Invariant(
+                    $"The whole mask lies within {SeedSurroundings.Millimetres} mm of the seed, so there is no evidence test, and the false discovery rate is only nominal."
+                )
+            );
         }
 
         var evidence = EvidenceTest.BeyondSeed(fit.Whitened, isNear, Surrogates, Alpha, RandomSeed, execution);
-        ImmutableArray<T> Near<T>(ImmutableArray<T> values, T elsewhere) => [.. values.Zip(isNear, (value, near) => near ? value : elsewhere)];
-        return (evidence.Passes ? map : map with { Active = Near(map.Active, false), Q = Near(map.Q, 1), Probability = Near(map.Probability, 0) }).Tested(evidence);
+        ImmutableArray<T> Near<T>(ImmutableArray<T> values, T elsewhere) =>
+            [.. values.Zip(isNear, (value, near) => near ? value : elsewhere)];
+        return (
+            evidence.Passes
+                ? map
+                : map with
+                {
+                    Active = Near(map.Active, false),
+                    Q = Near(map.Q, 1),
+                    Probability = Near(map.Probability, 0),
+                }
+        ).Tested(evidence);
     }
 
     /// <summary>Keeps only the maps of the own evidence. Its measure of the noise is large, and can be freed once this returns.</summary>

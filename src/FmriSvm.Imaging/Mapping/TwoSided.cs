@@ -19,10 +19,7 @@ internal static class TwoSided
     public static BrainMap Map(MappingMethod method, Fit fit, Execution execution)
     {
         var (opposite, half) = (fit.Study.Paradigm.Opposite(), method.AtHalfLevel());
-        return Join(
-            half.Map(fit, execution),
-            half.Map(fit.Asking(opposite, execution), execution)
-        );
+        return Join(half.Map(fit, execution), half.Map(fit.Asking(opposite, execution), execution));
     }
 
     /// <summary>

@@ -26,7 +26,7 @@ public sealed record FirstLevel(Whitening Whitening = Whitening.OfTasks, bool Fi
     public Fit Fit(Study study, Execution execution)
     {
         study = study with { Drift = DriftCutoff.For(study, [study.Paradigm]) };
-        
+
         // The lag is that of the responses, also where the question is about their products with a seed.
         var responses = study.Paradigm is TaskParadigm task ? study with { Paradigm = task with { Seed = [] } } : study;
         var lag = FindsLag ? LagSearch.Of(responses, execution) : null;

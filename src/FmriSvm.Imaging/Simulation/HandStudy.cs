@@ -64,7 +64,10 @@ internal sealed class HandStudy
         ImmutableArray<double> Walk(double step)
         {
             var place = 0.0;
-            return [.. Enumerable.Range(0, volumes).Select(_ => place = (0.8 * place) + (step * random.NextGaussian()))];
+            return
+            [
+                .. Enumerable.Range(0, volumes).Select(_ => place = (0.8 * place) + (step * random.NextGaussian())),
+            ];
         }
 
         return [.. Enumerable.Range(0, 6).Select(k => Walk(size * (k < 3 ? 0.03 : 0.0004)))];

@@ -45,7 +45,10 @@ internal sealed class RestStudy(ulong seed)
         select (
             Invariant($"{(side < 0 ? "L" : "R")}_{network.Name}_{place.Index + 1}"),
             network.Name,
-            place.Item with { X = side * place.Item.X }
+            place.Item with
+            {
+                X = side * place.Item.X,
+            }
         ),
     ];
 
@@ -60,7 +63,10 @@ internal sealed class RestStudy(ulong seed)
         var random = Noise.Generator(~seed, subject);
         Position[] centres =
         [
-            .. Parcels.Select(parcel => parcel.Centre + (Scatter * new Position(random.NextGaussian(), random.NextGaussian(), random.NextGaussian()))),
+            .. Parcels.Select(parcel =>
+                parcel.Centre
+                + (Scatter * new Position(random.NextGaussian(), random.NextGaussian(), random.NextGaussian()))
+            ),
         ];
         return [.. Enumerable.Range(0, Mask.Count).Select(voxel => Nearest(centres, Mask.PositionOf(voxel)) + 1)];
     }
@@ -72,12 +78,22 @@ internal sealed class RestStudy(ulong seed)
         var networks = Networks.ToDictionary(network => network.Name, _ => Slow(random));
         if (subject % 2 == 1)
         {
-            networks["Salience"] = [.. networks["Salience"].Zip(networks["Default"], (own, other) => (Math.Sqrt(1 - (Coupling * Coupling)) * own) + (Coupling * other))];
+            networks["Salience"] =
+            [
+                .. networks["Salience"]
+                    .Zip(networks["Default"], (own, other) =>
+                        (Math.Sqrt(1 - (Coupling * Coupling)) * own) + (Coupling * other)
+                    ),
+            ];
         }
 
         double[][] parcels =
         [
-            .. Parcels.Select(parcel => networks[parcel.Network].Zip(Slow(random), (shared, own) => (OfNetwork * shared) + (OfParcel * own)).ToArray()),
+            .. Parcels.Select(parcel =>
+                networks[parcel.Network]
+                    .Zip(Slow(random), (shared, own) => (OfNetwork * shared) + (OfParcel * own))
+                    .ToArray()
+            ),
         ];
         var (restlessness, breathing, truth) = (0.5 + (1.5 * random.NextUniform()), Slow(random), Truth(subject));
         var motion = HandStudy.Motion(random, Volumes, restlessness);
@@ -89,12 +105,18 @@ internal sealed class RestStudy(ulong seed)
             for (var t = 0; t < Volumes; t++)
             {
                 var own = truth[voxel] > 0 ? parcels[truth[voxel] - 1][t] : 0;
-                course[t] = (float)(level * (1 + HandStudy.Artefact(place, motion, t) + ((own + Shared(t) + noise[voxel][t]) / 100)));
+                course[t] = (float)(
+                    level * (1 + HandStudy.Artefact(place, motion, t) + ((own + Shared(t) + noise[voxel][t]) / 100))
+                );
             }
         }
 
         ImmutableArray<double> Tissue(double level) =>
-            [.. Enumerable.Range(0, Volumes).Select(t => level * (1 + ((Shared(t) + (0.05 * random.NextGaussian())) / 100)))];
+            [
+                .. Enumerable
+                    .Range(0, Volumes)
+                    .Select(t => level * (1 + ((Shared(t) + (0.05 * random.NextGaussian())) / 100))),
+            ];
         return new(TimeSeries.Create(Mask.Count, Volumes, Fill, execution), HandStudy.Timing)
         {
             Confounds = [.. motion, Tissue(600), Tissue(1000)],
@@ -106,7 +128,8 @@ internal sealed class RestStudy(ulong seed)
         var (best, least) = (-1, Radius);
         for (var k = 0; k < centres.Length; k++)
         {
-            (best, least) = (centres[k] - place).Length is var distance && distance < least ? (k, distance) : (best, least);
+            (best, least) =
+                (centres[k] - place).Length is var distance && distance < least ? (k, distance) : (best, least);
         }
 
         return best;
@@ -117,6 +140,11 @@ internal sealed class RestStudy(ulong seed)
     {
         double[][] cosines = [.. Drift.Cosines(HandStudy.Timing, Volumes, hertz => hertz is > 0.01 and < 0.08)];
         var weights = Array.ConvertAll(cosines, _ => random.NextGaussian() * Math.Sqrt(2.0 / cosines.Length));
-        return [.. Enumerable.Range(0, Volumes).Select(t => cosines.Zip(weights, (cosine, weight) => weight * cosine[t]).Sum())];
+        return
+        [
+            .. Enumerable
+                .Range(0, Volumes)
+                .Select(t => cosines.Zip(weights, (cosine, weight) => weight * cosine[t]).Sum()),
+        ];
     }
 }

@@ -50,11 +50,24 @@ public static class EvidenceTest
     }
 
     /// <summary>Does a seed have a network? The test of the sites that are not among its <see cref="SeedSurroundings"/>.</summary>
-    public static Evidence BeyondSeed(CleanStudy data, ImmutableArray<bool> surroundings, int surrogates, double alpha, ulong seed, Execution execution)
+    public static Evidence BeyondSeed(
+        CleanStudy data,
+        ImmutableArray<bool> surroundings,
+        int surrogates,
+        double alpha,
+        ulong seed,
+        Execution execution
+    )
     {
         execution.Begin("Testing for evidence");
         Require.Count(surroundings.Length, data.Domain.Count, "labels", "sites");
-        var (correlations, maxima) = Run(data, data.UnitReference, Surrogates.Draw(data, surrogates, seed), execution, surroundings);
+        var (correlations, maxima) = Run(
+            data,
+            data.UnitReference,
+            Surrogates.Draw(data, surrogates, seed),
+            execution,
+            surroundings
+        );
         return new(correlations.Max(), maxima, alpha) { Statistic = Statistic, IsBeyondSeed = true };
     }
 

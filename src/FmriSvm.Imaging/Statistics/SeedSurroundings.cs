@@ -11,7 +11,10 @@ public static class SeedSurroundings
     /// <summary>Whether each site is in the seed, touches it, or can be reached from it without going further than that.</summary>
     public static ImmutableArray<bool> Of(Domain domain, ImmutableArray<int> seed)
     {
-        var (isNear, waiting) = (new bool[domain.Count], new Queue<(int Site, int Origin)>(seed.Select(site => (site, site))));
+        var (isNear, waiting) = (
+            new bool[domain.Count],
+            new Queue<(int Site, int Origin)>(seed.Select(site => (site, site)))
+        );
         foreach (var site in seed)
         {
             isNear[site] = true;
@@ -21,7 +24,13 @@ public static class SeedSurroundings
         {
             foreach (var other in domain.Neighbours.Neighbours(next.Site))
             {
-                if (!isNear[other] && (next.Site == next.Origin || (domain.PositionOf(other) - domain.PositionOf(next.Origin)).Length <= Millimetres))
+                if (
+                    !isNear[other]
+                    && (
+                        next.Site == next.Origin
+                        || (domain.PositionOf(other) - domain.PositionOf(next.Origin)).Length <= Millimetres
+                    )
+                )
                 {
                     isNear[other] = true;
                     waiting.Enqueue((other, next.Origin));

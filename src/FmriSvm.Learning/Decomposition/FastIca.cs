@@ -18,7 +18,8 @@ internal sealed record IndependentComponents(Matrix Sources, Matrix Mixing, int 
     {
         int[] order = [.. Indexing.Ascending(Array.ConvertAll(Mixing.Columns, column => -Simd.Dot(column, column)))];
         var signs = Array.ConvertAll(order, k => Sources.Columns[k].Sum(value => value * value * value) < 0 ? -1 : 1);
-        Matrix Turned(Matrix matrix) => Matrix.Create(matrix.RowCount, order.Length, (i, k) => signs[k] * matrix[i, order[k]]);
+        Matrix Turned(Matrix matrix) =>
+            Matrix.Create(matrix.RowCount, order.Length, (i, k) => signs[k] * matrix[i, order[k]]);
         return this with { Sources = Turned(Sources), Mixing = Turned(Mixing) };
     }
 }

@@ -16,7 +16,11 @@ internal sealed record MatrixFigure(ImmutableArray<string> Names, ImmutableArray
     /// <param name="execution">How to run.</param>
     public Sheet Draw(string label, Func<int, int, double> below, Func<int, int, double> above, Execution execution)
     {
-        var blocks = Enumerable.Range(0, Names.Length).GroupBy(node => Networks[node]).OrderBy(block => block.Key is null).ToArray();
+        var blocks = Enumerable
+            .Range(0, Names.Length)
+            .GroupBy(node => Networks[node])
+            .OrderBy(block => block.Key is null)
+            .ToArray();
         int[] order = [.. blocks.SelectMany(block => block)];
         (string Text, int Rows)[] labels = blocks is [{ Key: null }]
             ? [.. Names.Select(name => (Short(name), 1))]
@@ -28,8 +32,17 @@ internal sealed record MatrixFigure(ImmutableArray<string> Names, ImmutableArray
         var sheet = new Sheet(Size, square.Bottom + ((ColourScale.Ems + 0.5) * em));
 
         // The scale ends at the 99th percentile, so that a few strong pairs do not pale the rest.
-        double[] sizes = [.. order.SelectMany(a => order.Where(b => b < a), (a, b) => Math.Abs(below(a, b))).Where(size => size > 0).Order()];
-        var scale = new ColourScale(label, 0, sizes is [] ? 1 : Rounded(sizes[(int)(0.99 * sizes.Length)]), true, true) { IsDiverging = true };
+        double[] sizes =
+        [
+            .. order
+                .SelectMany(a => order.Where(b => b < a), (a, b) => Math.Abs(below(a, b)))
+                .Where(size => size > 0)
+                .Order(),
+        ];
+        var scale = new ColourScale(label, 0, sizes is [] ? 1 : Rounded(sizes[(int)(0.99 * sizes.Length)]), true, true)
+        {
+            IsDiverging = true,
+        };
         Colour Paint(double across, double up)
         {
             var (row, column) = ((int)((1 - up) * count), (int)(across * count));

@@ -96,9 +96,10 @@ internal sealed class BidsImages
 
     /// <summary>The name of every file that could be written, whatever the method, but for those of named contrasts and of an atlas.</summary>
     public IEnumerable<string> Names =>
-        main.Where(image => !image.Ending.Contains('#')).SelectMany(image =>
-            new[] { $"{name.Stem}_{image.Ending}{ExtensionOf(image)}", $"{name.Stem}_{image.Ending}.json" }
-        );
+        main.Where(image => !image.Ending.Contains('#'))
+            .SelectMany(image =>
+                new[] { $"{name.Stem}_{image.Ending}{ExtensionOf(image)}", $"{name.Stem}_{image.Ending}.json" }
+            );
 
     /// <summary>The name and the content of each file that a result folder gives.</summary>
     public IEnumerable<(string Name, byte[] Content)> Of(string result)
@@ -109,11 +110,17 @@ internal sealed class BidsImages
         var labels = maps.Select(map => map.Name is null ? null : BidsName.Label(map.Name)).ToArray();
         bool IsShared(string? label) =>
             labels.Count(own => string.Equals(own, label, StringComparison.OrdinalIgnoreCase)) > 1;
-        var parameters = main == OfConnectivity && StoredSummary.IsIn(result) ? StoredSummary.Read(result).Json["parameters"] : null;
-        var (atlas, kind) = (parameters.At("atlas")?.ToString(), $"{parameters.At("kind")}" == "partial" ? "partial" : "pearson");
+        var parameters =
+            main == OfConnectivity && StoredSummary.IsIn(result) ? StoredSummary.Read(result).Json["parameters"] : null;
+        var (atlas, kind) = (
+            parameters.At("atlas")?.ToString(),
+            $"{parameters.At("kind")}" == "partial" ? "partial" : "pearson"
+        );
         foreach (var (k, map) in maps.Index())
         {
-            var label = atlas is not null ? LabelOf(atlas) : labels[k] + (IsShared(labels[k]) ? Invariant($"No{k + 1}") : "");
+            var label = atlas is not null
+                ? LabelOf(atlas)
+                : labels[k] + (IsShared(labels[k]) ? Invariant($"No{k + 1}") : "");
             var copies =
                 map.Name is null ? main
                 : k == 0 ? [Images[1], .. OfContrast]
@@ -121,11 +128,15 @@ internal sealed class BidsImages
             string Source(Copy copy) => Path.Combine(map.Path, copy.IsTable ? copy.Image : copy.Image + extension);
             foreach (var alike in copies.Where(copy => File.Exists(Source(copy))).GroupBy(copy => copy.Ending))
             {
-                var stem = $"{name.Stem}_{alike.Key.Replace("#", label, StringComparison.Ordinal).Replace("%", kind, StringComparison.Ordinal)}";
+                var stem =
+                    $"{name.Stem}_{alike.Key.Replace("#", label, StringComparison.Ordinal).Replace("%", kind, StringComparison.Ordinal)}";
                 foreach (var copy in alike)
                 {
                     var content = File.ReadAllBytes(Source(copy));
-                    yield return (stem + ExtensionOf(copy), ExtensionOf(copy) == ResultImages.Nifti ? LongEnough(content) : content);
+                    yield return (
+                        stem + ExtensionOf(copy),
+                        ExtensionOf(copy) == ResultImages.Nifti ? LongEnough(content) : content
+                    );
                 }
 
                 yield return ($"{stem}.json", JsonFile.Bytes(Sidecar(alike.First())));

@@ -15,7 +15,14 @@ internal sealed class Derivatives(string root, BidsDataset source)
     private const string Generator = "fmrisvm";
 
     // The folder of replaced results, and XCP-D's names, which BIDS has not adopted.
-    private static readonly string[] LaterIgnored = [$"/{StoredResult.Earlier}", "*_relmat.*", "*_timeseries.*", "*_stat-coverage_*", "*_boldmap.*"];
+    private static readonly string[] LaterIgnored =
+    [
+        $"/{StoredResult.Earlier}",
+        "*_relmat.*",
+        "*_timeseries.*",
+        "*_stat-coverage_*",
+        "*_boldmap.*",
+    ];
 
     private static readonly (string Name, string Text)[] Notices =
     [
@@ -87,7 +94,9 @@ internal sealed class Derivatives(string root, BidsDataset source)
         var ignored = Path.Combine(folder, ".bidsignore");
         if (File.ReadAllLines(ignored) is var lines && LaterIgnored.Except(lines).Any())
         {
-            OutputFile.WriteText(ignored, writer => writer.WriteLine(string.Join('\n', lines.Concat(LaterIgnored.Except(lines)))));
+            OutputFile.WriteText(ignored, writer =>
+                writer.WriteLine(string.Join('\n', lines.Concat(LaterIgnored.Except(lines))))
+            );
         }
 
         return output;

@@ -23,23 +23,54 @@ internal sealed record OtherAnalysis(
     public const string Networks = "networks";
 
     public static OtherAnalysis Of(DecodeJob job) =>
-        new(Decoding, job, job with { Report = true, Atlas = null }, job.CheckParameters, (files, folder, outcome, execution) =>
-        {
-            var result = (job with { Files = files, Index = IndexPage.FromResult }).Run(folder, execution);
-            return outcome.Finished(result.Converged, result.Finding, result.Warnings);
-        });
+        new(
+            Decoding,
+            job,
+            job with
+            {
+                Report = true,
+                Atlas = null,
+            },
+            job.CheckParameters,
+            (files, folder, outcome, execution) =>
+            {
+                var result = (job with { Files = files, Index = IndexPage.FromResult }).Run(folder, execution);
+                return outcome.Finished(result.Converged, result.Finding, result.Warnings);
+            }
+        );
 
     public static OtherAnalysis Of(ConnectJob job) =>
-        new(Connectivity, job, job with { Report = true, LocalMaps = true, Nodes = null }, job.CheckParameters, (files, folder, outcome, execution) =>
-        {
-            var result = (job with { Files = files, Index = IndexPage.FromResult }).Run(folder, execution);
-            return outcome.Finished(converged: true, result.Finding, result.Warnings);
-        });
+        new(
+            Connectivity,
+            job,
+            job with
+            {
+                Report = true,
+                LocalMaps = true,
+                Nodes = null,
+            },
+            job.CheckParameters,
+            (files, folder, outcome, execution) =>
+            {
+                var result = (job with { Files = files, Index = IndexPage.FromResult }).Run(folder, execution);
+                return outcome.Finished(converged: true, result.Finding, result.Warnings);
+            }
+        );
 
     public static OtherAnalysis Of(NetworksJob job) =>
-        new(Networks, job, job with { Report = true, Reduces = true }, job.CheckParameters, (files, folder, outcome, execution) =>
-        {
-            var result = (job with { Files = files, Index = IndexPage.FromResult }).Run(folder, execution);
-            return outcome.Finished(converged: true, result.Finding, result.Warnings);
-        });
+        new(
+            Networks,
+            job,
+            job with
+            {
+                Report = true,
+                Reduces = true,
+            },
+            job.CheckParameters,
+            (files, folder, outcome, execution) =>
+            {
+                var result = (job with { Files = files, Index = IndexPage.FromResult }).Run(folder, execution);
+                return outcome.Finished(converged: true, result.Finding, result.Warnings);
+            }
+        );
 }

@@ -18,7 +18,12 @@ internal sealed class SubjectCopies(Derivatives output, BidsOutcome earlier, Stu
 
     private void RequireFree(IEnumerable<string> names)
     {
-        string?[] inputs = [files.Mask, files.Preprocessing.Template, .. files.Seeds.OfType<SeedMask>().Select(seed => seed.Path)];
+        string?[] inputs =
+        [
+            files.Mask,
+            files.Preprocessing.Template,
+            .. files.Seeds.OfType<SeedMask>().Select(seed => seed.Path),
+        ];
         foreach (var name in names)
         {
             var path = Path.Combine(func, Path.GetFileName(name));

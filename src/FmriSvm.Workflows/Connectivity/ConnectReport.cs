@@ -13,7 +13,13 @@ using FmriSvm.Workflows.Studies;
 namespace FmriSvm.Workflows.Connectivity;
 
 /// <summary>The figure and the report.html of one subject's matrix.</summary>
-internal sealed class ConnectReport(ConnectJob job, RegionRuns subject, RegionCourses courses, Matrix matrix, LocalActivity? local)
+internal sealed class ConnectReport(
+    ConnectJob job,
+    RegionRuns subject,
+    RegionCourses courses,
+    Matrix matrix,
+    LocalActivity? local
+)
 {
     private const int Slices = 6;
 
@@ -39,7 +45,12 @@ internal sealed class ConnectReport(ConnectJob job, RegionRuns subject, RegionCo
     public void Write(DraftFolder folder, JsonObject summary, IEnumerable<string> warnings, Execution execution)
     {
         execution.Begin("Writing the report");
-        var sheet = new MatrixFigure(subject.Nodes.Names, subject.Nodes.Networks).Draw(Words.Capitalised(measure), (a, b) => matrix[a, b], (a, b) => matrix[a, b], execution);
+        var sheet = new MatrixFigure(subject.Nodes.Names, subject.Nodes.Networks).Draw(
+            Words.Capitalised(measure),
+            (a, b) => matrix[a, b],
+            (a, b) => matrix[a, b],
+            execution
+        );
         var figure = MatrixSections.Save(sheet, folder, "relmat", "The matrix", execution);
         var runs = new RunSections(loaded);
         var page = new Page(
@@ -47,8 +58,16 @@ internal sealed class ConnectReport(ConnectJob job, RegionRuns subject, RegionCo
             Finding,
             warnings,
             [
-                new("Matrix", $"""{figure}<p class="note">Grey cells have no value. relmat.tsv keeps the regions' own order, and nodes.tsv has their coverage.</p>"""),
-                MatrixSections.ByNetwork(subject.Nodes, $"The mean {measure} of the pairs of regions within each network, and between each two.", (a, b) => matrix[a, b], values => Sheet.Number(Math.Round(values.Average(), 2), "0.00")),
+                new(
+                    "Matrix",
+                    $"""{figure}<p class="note">Grey cells have no value. relmat.tsv keeps the regions' own order, and nodes.tsv has their coverage.</p>"""
+                ),
+                MatrixSections.ByNetwork(
+                    subject.Nodes,
+                    $"The mean {measure} of the pairs of regions within each network, and between each two.",
+                    (a, b) => matrix[a, b],
+                    values => Sheet.Number(Math.Round(values.Average(), 2), "0.00")
+                ),
                 local is null ? null : new("Local maps", Html.Each(LocalMaps(local), map => map)),
                 Task is null ? null : runs.Design(Task.PooledIn(loaded.Study).Contains, []),
                 job.BetaSeries ? null : runs.Cleaning(courses.DegreesOfFreedom),
@@ -63,10 +82,22 @@ internal sealed class ConnectReport(ConnectJob job, RegionRuns subject, RegionCo
 
     private IEnumerable<Html> LocalMaps(LocalActivity maps)
     {
-        (string Name, ImmutableArray<double> Values)[] all = [($"ALFF, in {maps.Unit}", maps.Alff), ("fALFF", maps.Falff), ("Regional homogeneity", maps.Reho)];
+        (string Name, ImmutableArray<double> Values)[] all =
+        [
+            ($"ALFF, in {maps.Unit}", maps.Alff),
+            ("fALFF", maps.Falff),
+            ("Regional homogeneity", maps.Reho),
+        ];
         return from map in all
             where !maps.Reho.IsEmpty
-            let overlay = new Overlay(loaded.Space, loaded.Mean, loaded.Mask, map.Values, [.. map.Values.Select(value => value > 0)], map.Name)
+            let overlay = new Overlay(
+                loaded.Space,
+                loaded.Mean,
+                loaded.Mask,
+                map.Values,
+                [.. map.Values.Select(value => value > 0)],
+                map.Name
+            )
             select Html.Of($"""{Viewer.Pictures(overlay, [], Slices)}<p class="note">{overlay.Legend()}</p>""");
     }
 
@@ -87,7 +118,10 @@ internal sealed class ConnectReport(ConnectJob job, RegionRuns subject, RegionCo
         }
 
         text.Say($"That left {courses.DegreesOfFreedom.Sum()} degrees of freedom.");
-        text.SayIf(loaded.Runs.Length > 1, $"The runs were joined after each region had been scaled to the same variance in all.");
+        text.SayIf(
+            loaded.Runs.Length > 1,
+            $"The runs were joined after each region had been scaled to the same variance in all."
+        );
         text.Say(
             job.Kind == ConnectivityKind.Partial
                 ? $"Connectivity was the partial correlation, from a shrunk covariance ({Citation.LedoitWolf})."
@@ -97,7 +131,10 @@ internal sealed class ConnectReport(ConnectJob job, RegionRuns subject, RegionCo
             local is not null,
             $"ALFF was the standard deviation of each {loaded.Space.Site.One}'s cleaned course, in {local?.Unit} and corrected for the degrees of freedom that confounds and censoring took; fALFF was its ratio to the same without the low-pass."
         );
-        text.SayIf(local?.Reho is [_, ..], $"Regional homogeneity was Kendall's concordance of each {loaded.Space.Site.One} with all its neighbours ({Citation.Reho}).");
+        text.SayIf(
+            local?.Reho is [_, ..],
+            $"Regional homogeneity was Kendall's concordance of each {loaded.Space.Site.One} with all its neighbours ({Citation.Reho})."
+        );
         return text;
     }
 }

@@ -25,7 +25,10 @@ internal sealed record GroupMaps(ImageFile[] Files, ImmutableArray<int> Indices)
         {
             indices = StoredSummary.Read(folder).Networks is [_, ..] own
                 ? own
-                : throw Fault.In(folder, "This result has no networks. Give that of `fmrisvm group --method gica`, or images.");
+                : throw Fault.In(
+                    folder,
+                    "This result has no networks. Give that of `fmrisvm group --method gica`, or images."
+                );
             paths = [.. indices.Select(index => ResultImages.PathOf(folder, NetworkFiles.MapOf(index)))];
         }
 
@@ -42,22 +45,34 @@ internal sealed record GroupMaps(ImageFile[] Files, ImmutableArray<int> Indices)
         IEnumerable<double[]> Columns(ImageFile file)
         {
             var offsets = (file.Space.Surface ?? space.Surface) is not null ? file.OffsetsOf(space) : null;
-            if (offsets is null && !file.Space.Grid.Matches(space.Grid)
-                && (!space.IsOriented || !file.Space.IsOriented || CoordinateSystem.Differ(coordinates, CoordinateSystem.Of(file.Space, file.Path))))
+            if (
+                offsets is null
+                && !file.Space.Grid.Matches(space.Grid)
+                && (
+                    !space.IsOriented
+                    || !file.Space.IsOriented
+                    || CoordinateSystem.Differ(coordinates, CoordinateSystem.Of(file.Space, file.Path))
+                )
+            )
             {
                 throw Mismatch(file);
             }
 
             foreach (var stored in file.Read(Execution.Sequential).Volumes)
             {
-                var map = new Volume(file.Space.Grid, Array.ConvertAll(stored.ToArray(), value => float.IsFinite(value) ? value : 0));
+                var map = new Volume(
+                    file.Space.Grid,
+                    Array.ConvertAll(stored.ToArray(), value => float.IsFinite(value) ? value : 0)
+                );
                 double At(int site) =>
                     offsets is null ? map.Blended(mask.PositionOf(site))
                     : offsets[mask.Offsets[site]] is >= 0 and var own ? map.Data[own]
                     : 0;
                 double[] column = [.. Enumerable.Range(0, mask.Count).Select(At)];
                 var inScan = column.Count(value => value != 0);
-                var whole = map.Data.Count(value => value != 0) * Math.Abs(map.Grid.Affine.Determinant / mask.Grid.Affine.Determinant);
+                var whole =
+                    map.Data.Count(value => value != 0)
+                    * Math.Abs(map.Grid.Affine.Determinant / mask.Grid.Affine.Determinant);
                 yield return inScan >= LeastOverlap * Math.Min(mask.Count, whole) ? column : throw Mismatch(file);
             }
         }
@@ -66,5 +81,8 @@ internal sealed record GroupMaps(ImageFile[] Files, ImmutableArray<int> Indices)
     }
 
     private static InvalidInputException Mismatch(ImageFile file) =>
-        Fault.In(file.Path, "The scan does not seem to be in the space of this map. Bring it to the maps' template, with --normalize or fMRIPrep.");
+        Fault.In(
+            file.Path,
+            "The scan does not seem to be in the space of this map. Bring it to the maps' template, with --normalize or fMRIPrep."
+        );
 }

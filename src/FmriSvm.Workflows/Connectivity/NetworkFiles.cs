@@ -43,12 +43,17 @@ internal sealed record NetworkFiles(Networks Networks, string Method, string Uni
     public void Write(DraftFolder folder, ImageSpace space, Mask mask, Execution execution)
     {
         ResultImages.WriteMap(folder, Key, space, mask, site => Networks.Labels[site] is { } k ? Indices[k] : 0);
-        execution.For(Indices.Length, k => ResultImages.WriteMap(folder, MapOf(Indices[k]), space, mask, site => Networks.Maps[site, k]));
+        execution.For(Indices.Length, k =>
+            ResultImages.WriteMap(folder, MapOf(Indices[k]), space, mask, site => Networks.Maps[site, k])
+        );
         var members = Networks.Members(Networks.Labels, Indices.Length);
         TableWriter.Write(
             folder[$"{Key}.tsv"],
             ["index", "name", "sites", .. Measures.Select(measure => measure.Name)],
-            Indices.Select(object?[] (index, k) => [index, Names[k], members[k].Length, .. Measures.Select(object? (measure) => measure.Values[k])])
+            Indices.Select(
+                object?[] (index, k) =>
+                    [index, Names[k], members[k].Length, .. Measures.Select(object? (measure) => measure.Values[k])]
+            )
         );
     }
 
@@ -59,12 +64,29 @@ internal sealed record NetworkFiles(Networks Networks, string Method, string Uni
         Html Draw(int k)
         {
             ImmutableArray<double> values = [.. Networks.Maps.Column(k)];
-            var overlay = new Overlay(space, mean, mask, values, [.. Networks.Labels.Select(label => label == k)], Unit);
-            var pictures = members[k] is [] ? default : Html.Of($"""{Viewer.Pictures(overlay, [mask.PositionOf(members[k].MaxBy(site => values[site]))], Slices)}<p class="note">{overlay.Legend()}</p>""");
+            var overlay = new Overlay(
+                space,
+                mean,
+                mask,
+                values,
+                [.. Networks.Labels.Select(label => label == k)],
+                Unit
+            );
+            var pictures = members[k] is []
+                ? default
+                : Html.Of(
+                    $"""{Viewer.Pictures(overlay, [mask.PositionOf(members[k].MaxBy(site => values[site]))], Slices)}<p class="note">{overlay.Legend()}</p>"""
+                );
             return $"<h3>{Names[k]}: {space.Site.Count(members[k].Length)}</h3>{pictures}";
         }
 
-        var more = Indices.Length > MostShown ? Html.Of($"""<p class="note">These are the first {MostShown} of {Indices.Length}.</p>""") : default;
-        return new("Networks", $"{Html.Each(execution.Map(Math.Min(MostShown, Indices.Length), Draw), part => part)}{more}");
+        var more =
+            Indices.Length > MostShown
+                ? Html.Of($"""<p class="note">These are the first {MostShown} of {Indices.Length}.</p>""")
+                : default;
+        return new(
+            "Networks",
+            $"{Html.Each(execution.Map(Math.Min(MostShown, Indices.Length), Draw), part => part)}{more}"
+        );
     }
 }

@@ -23,7 +23,12 @@ namespace FmriSvm.Workflows.Connectivity;
 /// <param name="Networks">Their sites, maps and courses.</param>
 /// <param name="Finding">The result in a sentence.</param>
 /// <param name="Warnings">What to know before trusting it.</param>
-public sealed record NetworksResult(ImmutableArray<string> Names, Networks Networks, string Finding, ImmutableArray<string> Warnings);
+public sealed record NetworksResult(
+    ImmutableArray<string> Names,
+    Networks Networks,
+    string Finding,
+    ImmutableArray<string> Warnings
+);
 
 /// <summary>From one subject's resting runs to that person's networks: `fmrisvm networks`. With neither an atlas nor maps, they come from ICA.</summary>
 public sealed record NetworksJob(StudyFiles Files) : IRecorded
@@ -68,7 +73,9 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
         Require.AtMost(Require.AtLeast(Components, 1, "The number of components"), Most, "The number of components");
         if ((Atlas is not null && !Maps.IsEmpty) || (MergeParcels && Atlas is null) || Files.Seed is not null)
         {
-            throw new InvalidInputException("Networks come from one of --atlas, --maps and --components. --merge-parcels needs the atlas, and none takes a seed.");
+            throw new InvalidInputException(
+                "Networks come from one of --atlas, --maps and --components. --merge-parcels needs the atlas, and none takes a seed."
+            );
         }
     }
 
@@ -95,9 +102,13 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
 
         var fit = new FirstLevel(atlas is null ? Whitening.None : Whitening.Always).Fit(loaded.Study, execution);
         var data = fit.Whitened;
-        var found = atlas is not null ? FromAtlas(atlas, loaded, data, provenance, execution)
+        var found =
+            atlas is not null ? FromAtlas(atlas, loaded, data, provenance, execution)
             : maps.IsEmpty ? Independent(data, provenance, execution)
-            : Numbered(Networks.ByDualRegression(data, maps.On(loaded, Files), execution), "dual-regression") with { Indices = maps.Indices };
+            : Numbered(Networks.ByDualRegression(data, maps.On(loaded, Files), execution), "dual-regression") with
+            {
+                Indices = maps.Indices,
+            };
 
         execution.Begin("Writing the results");
         found.Write(folder, loaded.Space, loaded.Mask, execution);
@@ -116,39 +127,83 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
         }
 
         execution.Cancellation.ThrowIfCancellationRequested();
-        return new(found.Names, found.Networks, report.Finding, [.. provenance.Findings, .. folder.Commit(summary, provenance.Files)]);
+        return new(
+            found.Names,
+            found.Networks,
+            report.Finding,
+            [.. provenance.Findings, .. folder.Commit(summary, provenance.Files)]
+        );
     }
 
-    private static NetworkFiles Numbered(Networks networks, string method) => NetworkFiles.Numbered(networks, method, "standardised regression weight");
+    private static NetworkFiles Numbered(Networks networks, string method) =>
+        NetworkFiles.Numbered(networks, method, "standardised regression weight");
 
     private NetworkFiles Independent(CleanStudy data, Provenance provenance, Execution execution)
     {
         var networks = Networks.Independent(data, Components, RandomSeed, execution);
-        provenance.NoteIf(networks.Maps.ColumnCount < Components, $"The cleaned runs hold only {Prose.Count(networks.Maps.ColumnCount, "component")}, and {Components} were asked for.");
-        provenance.NoteIf(!networks.Converged, $"FastICA did not settle, as is usual when some components are only noise. The weaker ones may change with the random seed.");
+        provenance.NoteIf(
+            networks.Maps.ColumnCount < Components,
+            $"The cleaned runs hold only {Prose.Count(networks.Maps.ColumnCount, "component")}, and {Components} were asked for."
+        );
+        provenance.NoteIf(
+            !networks.Converged,
+            $"FastICA did not settle, as is usual when some components are only noise. The weaker ones may change with the random seed."
+        );
         return Numbered(networks, "ica");
     }
 
-    private NetworkFiles FromAtlas(Atlas atlas, LoadedStudy loaded, CleanStudy data, Provenance provenance, Execution execution)
+    private NetworkFiles FromAtlas(
+        Atlas atlas,
+        LoadedStudy loaded,
+        CleanStudy data,
+        Provenance provenance,
+        Execution execution
+    )
     {
-        var regions = atlas.On(loaded.Mask, loaded.Space, CoordinateSystem.Of(loaded.Space, Files.Preprocessing.Template, Files.Runs[0].Bold), "The scan");
+        var regions = atlas.On(
+            loaded.Mask,
+            loaded.Space,
+            CoordinateSystem.Of(loaded.Space, Files.Preprocessing.Template, Files.Runs[0].Bold),
+            "The scan"
+        );
         var nodes = Nodes.Of([.. regions.Names.Values], null, atlas.Legend, provenance);
         ImmutableArray<string> names = MergeParcels ? [.. nodes.Networks.OfType<string>().Distinct()] : nodes.Names;
-        var place = regions.Names.Keys.Select((index, k) => (index, MergeParcels ? names.IndexOf(nodes.Networks[k] ?? "") : k)).ToDictionary();
-        ImmutableArray<int?> start = [.. regions.Indices.Select(index => index is { } own && place[own] >= 0 ? place[own] : (int?)null)];
+        var place = regions
+            .Names.Keys.Select((index, k) => (index, MergeParcels ? names.IndexOf(nodes.Networks[k] ?? "") : k))
+            .ToDictionary();
+        ImmutableArray<int?> start =
+        [
+            .. regions.Indices.Select(index => index is { } own && place[own] >= 0 ? place[own] : (int?)null),
+        ];
         if (start.OfType<int>().Distinct().Count() < 2)
         {
             throw Fault.In(
                 Atlas ?? "",
-                names.IsEmpty ? "Nothing says which network each region belongs to. Add the column network to the atlas's table." : "The scan holds fewer than two of its networks, so there are no borders to move."
+                names.IsEmpty
+                    ? "Nothing says which network each region belongs to. Add the column network to the atlas's table."
+                    : "The scan holds fewer than two of its networks, so there are no borders to move."
             );
         }
 
         Require.AtMost(names.Length, Most, "The number of networks");
         var networks = PersonalNetworks.Fit(data, start, names.Length, execution);
-        string[] empty = [.. names.Zip(Networks.Members(networks.Labels, names.Length)).Where(one => one.Second is []).Select(one => one.First)];
-        provenance.NoteIf(empty is not [], $"{empty.Length} of {names.Length} networks have no {loaded.Space.Site.One} in this scan, and an empty map: {Prose.Some(empty, 6)}.");
-        return new(networks, "atlas", "Fisher z", MergeParcels ? [.. Enumerable.Range(1, names.Length)] : [.. regions.Names.Keys])
+        string[] empty =
+        [
+            .. names
+                .Zip(Networks.Members(networks.Labels, names.Length))
+                .Where(one => one.Second is [])
+                .Select(one => one.First),
+        ];
+        provenance.NoteIf(
+            empty is not [],
+            $"{empty.Length} of {names.Length} networks have no {loaded.Space.Site.One} in this scan, and an empty map: {Prose.Some(empty, 6)}."
+        );
+        return new(
+            networks,
+            "atlas",
+            "Fisher z",
+            MergeParcels ? [.. Enumerable.Range(1, names.Length)] : [.. regions.Names.Keys]
+        )
         {
             Names = names,
             Measures =
@@ -157,14 +212,24 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
                 ("homogeneity", Networks.Homogeneity(data, networks.Labels, names.Length, execution)),
                 ("atlas_homogeneity", Networks.Homogeneity(data, start, names.Length, execution)),
             ],
-            Moved = start.Zip(networks.Labels).Count(site => site.First != site.Second) / (double)start.Count(label => label is not null),
+            Moved =
+                start.Zip(networks.Labels).Count(site => site.First != site.Second)
+                / (double)start.Count(label => label is not null),
         };
     }
 
     /// <summary>The networks' courses, with no values at censored volumes, and the images that a group needs.</summary>
-    private void WriteData(NetworkFiles found, LoadedStudy loaded, CleanStudy data, DraftFolder folder, Execution execution)
+    private void WriteData(
+        NetworkFiles found,
+        LoadedStudy loaded,
+        CleanStudy data,
+        DraftFolder folder,
+        Execution execution
+    )
     {
-        var censored = loaded.Study.Runs.SelectMany(run => Enumerable.Range(0, run.Series.Length).Select(run.Censored.Contains));
+        var censored = loaded.Study.Runs.SelectMany(run =>
+            Enumerable.Range(0, run.Series.Length).Select(run.Censored.Contains)
+        );
         TableWriter.Write(
             folder[MatrixFile.CoursesName],
             found.Names,

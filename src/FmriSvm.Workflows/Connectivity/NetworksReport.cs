@@ -13,7 +13,12 @@ namespace FmriSvm.Workflows.Connectivity;
 /// <param name="Loaded">Its study.</param>
 /// <param name="Found">The networks.</param>
 /// <param name="DegreesOfFreedom">Those that the cleaning left in each run.</param>
-internal sealed record NetworksReport(NetworksJob Job, LoadedStudy Loaded, NetworkFiles Found, ImmutableArray<int> DegreesOfFreedom)
+internal sealed record NetworksReport(
+    NetworksJob Job,
+    LoadedStudy Loaded,
+    NetworkFiles Found,
+    ImmutableArray<int> DegreesOfFreedom
+)
 {
     /// <summary>What was sought, as a noun phrase.</summary>
     public string Question =>
@@ -23,7 +28,9 @@ internal sealed record NetworksReport(NetworksJob Job, LoadedStudy Loaded, Netwo
 
     public string Finding =>
         Found.Moved is { } moved
-            ? Invariant($"{Prose.Count(Found.Indices.Length, "network")}, in which {100 * moved:0}% of the {Loaded.Space.Site.Many} differ from the atlas.")
+            ? Invariant(
+                $"{Prose.Count(Found.Indices.Length, "network")}, in which {100 * moved:0}% of the {Loaded.Space.Site.Many} differ from the atlas."
+            )
             : $"{Prose.Count(Found.Indices.Length, Job.Maps.IsEmpty ? "independent component" : "network")}, from {Prose.Count(DegreesOfFreedom.Sum(), "degree")} of freedom.";
 
     public MethodsParagraph Methods => field ??= Describe();
@@ -64,7 +71,8 @@ internal sealed record NetworksReport(NetworksJob Job, LoadedStudy Loaded, Netwo
         text.Say(
             Job.Maps.IsEmpty
                 ? $"The standardised courses were unmixed into {count} spatial components by FastICA (random seed {Job.RandomSeed})."
-                : (FormattableString)$"By dual regression ({Citation.DualRegression}), the standardised volumes were regressed on {count} group maps, which gave a course for each."
+                : (FormattableString)
+                    $"By dual regression ({Citation.DualRegression}), the standardised volumes were regressed on {count} group maps, which gave a course for each."
         );
         text.Say(
             $"Each map holds the {site.Many}' standardised regression weights on those courses. A {site.One} was assigned to the map in which it stood highest, if that was {Networks.LeastHeight} standard deviations above the map's mean; this is no significance test."

@@ -32,8 +32,16 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
         var nodes = Nodes.Of(names, job.Nodes, atlas?.Legend, provenance);
 
         execution.Begin("Averaging over the regions");
-        ImmutableArray<ImmutableArray<int>> sites = [.. regions.Select(region => region.Coverage >= job.LeastCoverage ? region.Sites : [])];
-        return new(loaded, nodes, regions, [.. loaded.Study.Runs.Select(run => RegionCourses.Means(run, sites, execution))]);
+        ImmutableArray<ImmutableArray<int>> sites =
+        [
+            .. regions.Select(region => region.Coverage >= job.LeastCoverage ? region.Sites : []),
+        ];
+        return new(
+            loaded,
+            nodes,
+            regions,
+            [.. loaded.Study.Runs.Select(run => RegionCourses.Means(run, sites, execution))]
+        );
     }
 
     /// <summary>Writes nodes.tsv and timeseries.tsv. A censored volume keeps its row, with no values; a beta series also gets trials.tsv.</summary>
@@ -42,7 +50,17 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
         TableWriter.Write(
             folder[MatrixFile.NodesName],
             ["index", "name", "network", "sites", "coverage", "measured"],
-            Regions.Select(object?[] (region, k) => [region.Index, Nodes.Names[k], Nodes.Networks[k], region.Sites.Length, region.Coverage, double.IsNaN(matrix[k, k]) ? 0 : 1])
+            Regions.Select(
+                object?[] (region, k) =>
+                    [
+                        region.Index,
+                        Nodes.Names[k],
+                        Nodes.Networks[k],
+                        region.Sites.Length,
+                        region.Coverage,
+                        double.IsNaN(matrix[k, k]) ? 0 : 1,
+                    ]
+            )
         );
         var isOfTrials = Loaded.Study.Paradigm.IsTask;
         var rows = courses.Rows.Index().ToDictionary(row => row.Item, row => row.Index);
@@ -51,14 +69,21 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
         TableWriter.Write(
             folder[MatrixFile.CoursesName],
             Nodes.Names,
-            isOfTrials ? courses.Rows.Select(Row) : Runs.SelectMany((run, r) => Enumerable.Range(0, run.Series.Length).Select(t => Row((r, t))))
+            isOfTrials
+                ? courses.Rows.Select(Row)
+                : Runs.SelectMany((run, r) => Enumerable.Range(0, run.Series.Length).Select(t => Row((r, t))))
         );
         if (isOfTrials)
         {
             TableWriter.Write(
                 folder["trials.tsv"],
                 ["run", "onset", "duration", "trial_type"],
-                courses.Rows.Select(object?[] (row) => Runs[row.Run].Events[row.Index] is var trial ? [row.Run + 1, trial.Onset, trial.Duration, trial.Condition] : [])
+                courses.Rows.Select(
+                    object?[] (row) =>
+                        Runs[row.Run].Events[row.Index] is var trial
+                            ? [row.Run + 1, trial.Onset, trial.Duration, trial.Condition]
+                            : []
+                )
             );
         }
     }
@@ -66,7 +91,8 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
     private static (ImmutableArray<string>, CoveredRegion[]) Columns(LoadedStudy loaded)
     {
         var names = loaded.Runs[0].Regions;
-        CoveredRegion Column(int k) => loaded.Mask.Find(new(k, 0, 0)) is >= 0 and var site ? new(k + 1, [site], 1) : new(k + 1, [], 0);
+        CoveredRegion Column(int k) =>
+            loaded.Mask.Find(new(k, 0, 0)) is >= 0 and var site ? new(k + 1, [site], 1) : new(k + 1, [], 0);
         return (names, [.. Enumerable.Range(0, names.Length).Select(Column)]);
     }
 
@@ -77,7 +103,11 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
         var coverage = atlas.Coverage(loaded.Mask, loaded.Space);
         return (
             [.. parcels.Names.Values],
-            [.. parcels.Names.Keys.Zip(parcels.Sites(), (index, sites) => new CoveredRegion(index, sites, sites.IsEmpty ? 0 : coverage[index]))]
+            [
+                .. parcels.Names.Keys.Zip(parcels.Sites(), (index, sites) =>
+                    new CoveredRegion(index, sites, sites.IsEmpty ? 0 : coverage[index])
+                ),
+            ]
         );
     }
 }

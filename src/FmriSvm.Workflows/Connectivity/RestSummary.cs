@@ -12,9 +12,17 @@ namespace FmriSvm.Workflows.Connectivity;
 internal static class RestSummary
 {
     /// <summary>The summary so far. The mean image and the files of the preprocessing go into the folder.</summary>
-    public static JsonObject Of(StudyFiles files, LoadedStudy loaded, ImmutableArray<int> freedom, DraftFolder folder, Execution execution)
+    public static JsonObject Of(
+        StudyFiles files,
+        LoadedStudy loaded,
+        ImmutableArray<int> freedom,
+        DraftFolder folder,
+        Execution execution
+    )
     {
-        var runs = loaded.Runs.Zip(loaded.Study.Runs, RunSummary.Of).Zip(freedom, (run, left) => run with { DegreesOfFreedom = left });
+        var runs = loaded
+            .Runs.Zip(loaded.Study.Runs, RunSummary.Of)
+            .Zip(freedom, (run, left) => run with { DegreesOfFreedom = left });
 
         loaded.WriteTissues(folder);
         if (!files.OfRegions)
@@ -27,7 +35,9 @@ internal static class RestSummary
         return new()
         {
             ["paradigm"] = loaded.Study.Paradigm.IsTask || !files.IsTimed ? "task" : "rest",
-            [CoordinateSystem.Key] = files.OfRegions ? null : CoordinateSystem.Of(loaded.Space, files.Preprocessing.Template, files.Runs[0].Bold),
+            [CoordinateSystem.Key] = files.OfRegions
+                ? null
+                : CoordinateSystem.Of(loaded.Space, files.Preprocessing.Template, files.Runs[0].Bold),
             ["voxels"] = files.OfRegions ? null : loaded.Mask.Count,
             ["tr"] = files.IsTimed ? loaded.Runs[0].Timing.RepetitionTime : null,
             ["degreesOfFreedom"] = freedom.Sum(),

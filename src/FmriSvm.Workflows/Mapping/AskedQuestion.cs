@@ -11,7 +11,8 @@ internal static class AskedQuestion
         asked.Paradigm.SeedSites is [_, ..] sites && files.Seeds[asked.Paradigm.SeedNumber] is var seed
             ? WithoutSeed(files, loaded, asked) with
             {
-                Seed = (seed as SeedSphere)?.Centre ?? (1.0 / sites.Length * sites.Select(loaded.Mask.PositionOf).Aggregate((a, b) => a + b)),
+                Seed = (seed as SeedSphere)?.Centre
+                    ?? (1.0 / sites.Length * sites.Select(loaded.Mask.PositionOf).Aggregate((a, b) => a + b)),
                 SeedFile = (seed as SeedMask)?.Path,
             }
             : WithoutSeed(files, loaded, asked);

@@ -25,7 +25,9 @@ internal static class EvidenceSection
         return new(
             "Evidence",
             $"""
-            <p>Of {evidence.Surrogates.Length} made-up references, {asGood} fit some {site.One}{(evidence.IsBeyondSeed ? " away from the seed" : "")} as well as the real one does:
+            <p>Of {evidence.Surrogates.Length} made-up references, {asGood} fit some {site.One}{(
+                evidence.IsBeyondSeed ? " away from the seed" : ""
+            )} as well as the real one does:
             p = {evidence.P:0.###}, which {verdict} the test at {evidence.Alpha}.</p>
             {chart.Draw()}
             """

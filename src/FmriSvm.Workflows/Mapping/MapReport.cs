@@ -48,7 +48,8 @@ internal sealed class MapReport(MapJob job, LoadedStudy loaded, SubjectResult fo
         var (asked, methods) = (AskedQuestion.Of(job.Files, loaded, study), Methods());
         var question = Words.Capitalised(asked.Text);
         var marked =
-            study.Paradigm is SeedParadigm ? $"{(job.TwoSided ? "correlated or anticorrelated" : asked.Negative ? "anticorrelated" : "connected")} with the seed"
+            study.Paradigm is SeedParadigm
+                ? $"{(job.TwoSided ? "correlated or anticorrelated" : asked.Negative ? "anticorrelated" : "connected")} with the seed"
             : isFTest ? "significant"
             : job.TwoSided ? "above or below zero"
             : asked.HasSeed ? "more closely coupled"

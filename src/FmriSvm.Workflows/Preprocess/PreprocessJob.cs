@@ -55,8 +55,14 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
         var image = provenance.Open(Files.Runs[0].Bold, Files.Transform);
         DenoisedRuns.Refuse(image);
         var summary = new JsonObject();
-        var (done, timing, slices) =
-            FailedRegistration.Picturing(outputFolder, () => Denoise || Cleans ? InMask(folder, summary, provenance, execution) : Whole(image, folder, provenance, execution), execution);
+        var (done, timing, slices) = FailedRegistration.Picturing(
+            outputFolder,
+            () =>
+                Denoise || Cleans
+                    ? InMask(folder, summary, provenance, execution)
+                    : Whole(image, folder, provenance, execution),
+            execution
+        );
 
         execution.Begin("Writing the results");
         NiftiWriter.Write(
@@ -77,7 +83,11 @@ public sealed record PreprocessJob(StudyFiles Files) : IRecorded
 
         var registration = done.Save(folder, execution);
         execution.Cancellation.ThrowIfCancellationRequested();
-        (summary["volumes"], summary["tr"], summary["registration"]) = (done.Runs[0].Count, timing?.RepetitionTime, registration);
+        (summary["volumes"], summary["tr"], summary["registration"]) = (
+            done.Runs[0].Count,
+            timing?.RepetitionTime,
+            registration
+        );
         return Summary.Commit(folder, summary, this, provenance);
     }
 

@@ -84,13 +84,26 @@ internal static class StudyText
         );
         var nuisance = Nuisance(files, loaded);
         text.Say($"From each run, {Prose.List(nuisance)} {(nuisance is [_] ? "was" : "were")} regressed out.");
-        text.SayIf(files.Cleaning is not null, $"The confounds were those of the strategy {files.Strategy?.Name}{(files is { KeepGlobalSignal: true, Strategy.Means: true } ? ", without the global signal" : "")}.");
-        text.SayIf(loaded.Tissues is not null, $"White matter ({loaded.Tissues?.White.Length} voxels) and CSF ({loaded.Tissues?.Fluid.Length}) were found by their intensity in the {(steps.Anatomy is null ? "template" : "anatomical image")}.");
         text.SayIf(
-            runs.Any(run => run.Confounds.Any(confound => confound.Name.StartsWith(NuisanceCourses.OfNoisiest, StringComparison.Ordinal))),
+            files.Cleaning is not null,
+            $"The confounds were those of the strategy {files.Strategy?.Name}{(files is { KeepGlobalSignal: true, Strategy.Means: true } ? ", without the global signal" : "")}."
+        );
+        text.SayIf(
+            loaded.Tissues is not null,
+            $"White matter ({loaded.Tissues?.White.Length} voxels) and CSF ({loaded.Tissues?.Fluid.Length}) were found by their intensity in the {(steps.Anatomy is null ? "template" : "anatomical image")}."
+        );
+        text.SayIf(
+            runs.Any(run =>
+                run.Confounds.Any(confound =>
+                    confound.Name.StartsWith(NuisanceCourses.OfNoisiest, StringComparison.Ordinal)
+                )
+            ),
             $"Principal components of the noisiest voxels stood for physiological noise ({Citation.CompCor})."
         );
-        text.SayIf(files.Drift.LowPassHertz is not null, $"Cosines above {files.Drift.LowPassHertz} Hz were removed in the same projection, as a low-pass.");
+        text.SayIf(
+            files.Drift.LowPassHertz is not null,
+            $"Cosines above {files.Drift.LowPassHertz} Hz were removed in the same projection, as a low-pass."
+        );
     }
 
     /// <summary>How the events were read, for mapping and decoding alike.</summary>
@@ -142,7 +155,9 @@ internal static class StudyText
                 );
                 break;
             case SeedParadigm rest:
-                text.Say($"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of {SeedOf(files, loaded, rest)}.");
+                text.Say(
+                    $"After a low-pass at {rest.LowPassHertz} Hz, the reference was the mean course of {SeedOf(files, loaded, rest)}."
+                );
                 text.SayIf(rest.Negative, $"The reference was negated, to find anticorrelation.");
                 break;
             case ModelFreeParadigm free:
@@ -212,7 +227,9 @@ internal static class StudyText
         $"a seed of {loaded.Space.Site.Count(question.SeedSites.Length)} "
         + files.Seeds.ElementAtOrDefault(question.SeedNumber) switch
         {
-            SeedSphere ball => Invariant($"within {ball.Radius} mm of ({ball.Centre.X}, {ball.Centre.Y}, {ball.Centre.Z}) mm"),
+            SeedSphere ball => Invariant(
+                $"within {ball.Radius} mm of ({ball.Centre.X}, {ball.Centre.Y}, {ball.Centre.Z}) mm"
+            ),
             var other => $"given as the mask {Path.GetFileName((other as SeedMask)?.Path)}",
         };
 

@@ -46,7 +46,10 @@ internal sealed record SimulatedStudy(
                 study.Mask,
                 study.Scan,
                 HandStudy.RegionAt,
-                [["index", "name"], .. HandStudy.Regions.Select(object[] (region, k) => [k + 1, region])]
+                [
+                    ["index", "name"],
+                    .. HandStudy.Regions.Select(object[] (region, k) => [k + 1, region]),
+                ]
             ),
             AtRest when new RestStudy(seed) is var study => new(
                 "Simulated rest",
@@ -55,7 +58,10 @@ internal sealed record SimulatedStudy(
                 study.Mask,
                 study.Scan,
                 RestStudy.RegionAt,
-                [["index", "name", "network"], .. RestStudy.Parcels.Select(object[] (parcel, k) => [k + 1, parcel.Name, parcel.Network])]
+                [
+                    ["index", "name", "network"],
+                    .. RestStudy.Parcels.Select(object[] (parcel, k) => [k + 1, parcel.Name, parcel.Network]),
+                ]
             ),
             _ => null,
         };

@@ -59,7 +59,8 @@ internal sealed record Question(string Paradigm)
         Paradigm switch
         {
             "rest" => $"{(Negative ? "anticorrelation" : "connectivity")} with {SeedText}",
-            "task" when HasSeed => $"the change of coupling with {SeedText} in {WithoutSeed.Text.Replace("the response to ", "", StringComparison.Ordinal).Replace("deactivation by", "minus", StringComparison.Ordinal)}",
+            "task" when HasSeed =>
+                $"the change of coupling with {SeedText} in {WithoutSeed.Text.Replace("the response to ", "", StringComparison.Ordinal).Replace("deactivation by", "minus", StringComparison.Ordinal)}",
             "task" when !AnyOf.IsEmpty => $"the F test of {Prose.Quoted(AnyOf.Select(contrast => $"{contrast}"))}",
             "task" when Weights is not null => $"the contrast “{Weights}”",
             "task" when !Against.IsEmpty =>
@@ -77,7 +78,9 @@ internal sealed record Question(string Paradigm)
     private Question WithoutSeed => this with { Seed = null, SeedFile = null, SeedHash = null };
 
     private string SeedText =>
-        SeedFile is not null ? $"the seed {Path.GetFileName(SeedFile)}" : Invariant($"the seed at ({Seed?.X:0.#}, {Seed?.Y:0.#}, {Seed?.Z:0.#}) mm");
+        SeedFile is not null
+            ? $"the seed {Path.GetFileName(SeedFile)}"
+            : Invariant($"the seed at ({Seed?.X:0.#}, {Seed?.Y:0.#}, {Seed?.Z:0.#}) mm");
 
     private string Events =>
         Regressor ? "a given regressor"
@@ -103,17 +106,18 @@ internal sealed record Question(string Paradigm)
             (contrast.At("weights") as JsonObject ?? []).Select(term => (term.Key, Number(term.Value)));
         var (terms, anyOf) = (Terms(files.At("paradigm", "contrast")), files.At("paradigm", "anyOf").Items());
         var (chosen, seedFile) = (Names(files.At("paradigm", "conditions")), files.At("seed", "path")?.ToString());
-        var asked = terms.Any() ? Weighted(terms, negative)
+        var asked =
+            terms.Any() ? Weighted(terms, negative)
             : anyOf.Any() ? new("task") { AnyOf = [.. anyOf.Select(one => Contrast.Of([.. Terms(one)]))] }
             : new(summary.Text("paradigm") ?? "")
-        {
-            Conditions = chosen.IsEmpty ? Names(recorded.At("conditions")) : chosen,
-            Against = Names(files.At("paradigm", "against")),
-            AllEvents = chosen.IsEmpty,
-            Ignored = Names(recorded.At("ignored") ?? files.At("events", "ignored")),
-            Regressor = files.At("runs").Items().FirstOrDefault().At("regressor") is not null,
-            Negative = negative,
-        };
+            {
+                Conditions = chosen.IsEmpty ? Names(recorded.At("conditions")) : chosen,
+                Against = Names(files.At("paradigm", "against")),
+                AllEvents = chosen.IsEmpty,
+                Ignored = Names(recorded.At("ignored") ?? files.At("events", "ignored")),
+                Regressor = files.At("runs").Items().FirstOrDefault().At("regressor") is not null,
+                Negative = negative,
+            };
         return asked with
         {
             Seed = (recorded.At("seed") ?? files.At("seed", "centre")) is JsonObject centre
@@ -145,7 +149,11 @@ internal sealed record Question(string Paradigm)
     public bool Agrees(Question other)
     {
         static bool Same(ImmutableArray<string> a, ImmutableArray<string> b) => a.ToHashSet().SetEquals(b);
-        if ((HasSeed || other.HasSeed) && (SeedHash is null || SeedHash != other.SeedHash) && !((Seed - other.Seed)?.Length < SameSeed))
+        if (
+            (HasSeed || other.HasSeed)
+            && (SeedHash is null || SeedHash != other.SeedHash)
+            && !((Seed - other.Seed)?.Length < SameSeed)
+        )
         {
             return false;
         }

@@ -18,7 +18,8 @@ internal sealed class StoredSummary(JsonObject json)
     public JsonObject Json => json;
 
     /// <summary>The numbers of the networks that it holds.</summary>
-    public ImmutableArray<int> Networks => [.. (json["networks"] as JsonArray ?? []).Select(index => (int)(index.Number() ?? 0))];
+    public ImmutableArray<int> Networks =>
+        [.. (json["networks"] as JsonArray ?? []).Select(index => (int)(index.Number() ?? 0))];
 
     /// <summary>The command that wrote it.</summary>
     public string? Command => json.Text("command");

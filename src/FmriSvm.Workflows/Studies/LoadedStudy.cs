@@ -55,7 +55,9 @@ public sealed record LoadedStudy
     {
         if (Tissues is var (white, fluid))
         {
-            ResultImages.WriteMap(folder, "tissues", Space, Mask, site => white.BinarySearch(site) >= 0 ? 1 : fluid.BinarySearch(site) >= 0 ? 2 : 0);
+            ResultImages.WriteMap(folder, "tissues", Space, Mask, site => white.BinarySearch(site) >= 0 ? 1
+                : fluid.BinarySearch(site) >= 0 ? 2
+                : 0);
         }
     }
 }

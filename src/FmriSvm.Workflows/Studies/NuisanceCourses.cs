@@ -42,9 +42,17 @@ internal sealed class NuisanceCourses(
         var own = run.ToRun(series);
         IEnumerable<Confound> added =
             files.Strategy is { } strategy ? Of(strategy, run, own)
-            : files.FindsTissues && run is { IsRaw: true, Table: null } && tissues.Value is { } found ? Means(found, own)
+            : files.FindsTissues && run is { IsRaw: true, Table: null } && tissues.Value is { } found
+                ? Means(found, own)
             : [];
-        return run with { Confounds = [.. added.ExceptBy(run.Confounds.Select(given => given.Name), one => one.Name), .. run.Confounds] };
+        return run with
+        {
+            Confounds =
+            [
+                .. added.ExceptBy(run.Confounds.Select(given => given.Name), one => one.Name),
+                .. run.Confounds,
+            ],
+        };
     }
 
     private static Tissues? Find(PreprocessedRuns done, Mask mask, Execution execution)
@@ -56,12 +64,21 @@ internal sealed class NuisanceCourses(
         }
 
         execution.Begin("Finding white matter and fluid");
-        return (done.Anatomy is { } anatomy ? Tissues.Find(anatomy.Image, anatomy.ResultToAnatomy, mask, smoothing) : null)
-            ?? (done.Normalised is var (_, _, template) ? Tissues.Find(template, AffineAlgebra.Identity, mask, double.Hypot(smoothing, TemplateMisfit)) : null);
+        return (
+            done.Anatomy is { } anatomy ? Tissues.Find(anatomy.Image, anatomy.ResultToAnatomy, mask, smoothing) : null
+        )
+            ?? (
+                done.Normalised is var (_, _, template)
+                    ? Tissues.Find(template, AffineAlgebra.Identity, mask, double.Hypot(smoothing, TemplateMisfit))
+                    : null
+            );
     }
 
     private static Confound[] Means(Tissues found, Run run) =>
-        [(TissueMeans[0], [.. run.Series.MeanCourse(found.White)]), (TissueMeans[1], [.. run.Series.MeanCourse(found.Fluid)])];
+        [
+            (TissueMeans[0], [.. run.Series.MeanCourse(found.White)]),
+            (TissueMeans[1], [.. run.Series.MeanCourse(found.Fluid)]),
+        ];
 
     private static Confound? InTable(OpenRun run, string name) =>
         run.Table is { } table && table.Table.Find(name) is >= 0 and var column && !table.IsBlank(column)
@@ -69,11 +86,14 @@ internal sealed class NuisanceCourses(
             : null;
 
     /// <summary>A course with its differences and squares. The first volume has no difference, and takes the second's.</summary>
-    private static IEnumerable<Confound> Expanded(Confound course, CleaningStrategy strategy, OpenRun run)
+    private static Confound[] Expanded(Confound course, CleaningStrategy strategy, OpenRun run)
     {
         var (name, values) = course;
         var change = InTable(run, $"{name}_derivative1")
-            ?? ($"{name}_derivative1", [.. values.Select((_, t) => values[Math.Max(1, t)] - values[Math.Max(1, t) - 1])]);
+            ?? (
+                $"{name}_derivative1",
+                [.. values.Select((_, t) => values[Math.Max(1, t)] - values[Math.Max(1, t) - 1])]
+            );
 
         // With the course and the mean in the model, it makes no difference about which value a square is taken.
         static Confound Square(Confound of) =>
@@ -85,24 +105,43 @@ internal sealed class NuisanceCourses(
     private IEnumerable<Confound> Of(CleaningStrategy strategy, OpenRun run, Run own)
     {
         // The motion is known by now: see MotionModel.
-        List<Confound> courses = [.. ConfoundTable.Motion.Select((name, k) => InTable(run, name) ?? (name, run.Motion!.Millimetres[k]))];
+        List<Confound> courses =
+        [
+            .. ConfoundTable.Motion.Select((name, k) => InTable(run, name) ?? (name, run.Motion!.Millimetres[k])),
+        ];
         Confound[] components = [];
         if (strategy.Means)
         {
             Confound[] given = [.. TissueMeans.Select(name => InTable(run, name)).OfType<Confound>()];
-            courses.AddRange(given.Length == TissueMeans.Length ? given : tissues.Value is { } found ? Means(found, own) : given);
-            components = courses.Count < ConfoundTable.Motion.Length + TissueMeans.Length ? Noisiest(run, own, NoisiestComponents) : [];
+            courses.AddRange(
+                given.Length == TissueMeans.Length ? given
+                : tissues.Value is { } found ? Means(found, own)
+                : given
+            );
+            components =
+                courses.Count < ConfoundTable.Motion.Length + TissueMeans.Length
+                    ? Noisiest(run, own, NoisiestComponents)
+                    : [];
             if (!files.KeepGlobalSignal)
             {
-                courses.Add(InTable(run, "global_signal") ?? ("global_signal", [.. own.Series.MeanCourse([.. Enumerable.Range(0, mask.Count)])]));
+                courses.Add(
+                    InTable(run, "global_signal")
+                        ?? ("global_signal", [.. own.Series.MeanCourse([.. Enumerable.Range(0, mask.Count)])])
+                );
             }
         }
 
         if (strategy.Components is > 0 and var count)
         {
             components =
-                run.Table?.TissueComponents(count) is [_, ..] names ? [.. names.Select(name => InTable(run, name)).OfType<Confound>()]
-                : tissues.Value is { } found ? [.. Components("w_comp_cor", own, found.White, count), .. Components("c_comp_cor", own, found.Fluid, count)]
+                run.Table?.TissueComponents(count) is [_, ..] names
+                    ? [.. names.Select(name => InTable(run, name)).OfType<Confound>()]
+                : tissues.Value is { } found
+                    ?
+                    [
+                        .. Components("w_comp_cor", own, found.White, count),
+                        .. Components("c_comp_cor", own, found.Fluid, count),
+                    ]
                 : Noisiest(run, own, 2 * count);
         }
 
@@ -121,11 +160,17 @@ internal sealed class NuisanceCourses(
         }
 
         provenance.Note(
-            Invariant($"No table of confounds, --anatomy or template shows the white matter and the CSF, so {count} components of the noisiest voxels stand in for them.")
+            Invariant(
+                $"No table of confounds, --anatomy or template shows the white matter and the CSF, so {count} components of the noisiest voxels stand in for them."
+            )
         );
         return Components(OfNoisiest, own, CompCor.Noisiest(own, execution), count);
     }
 
     private Confound[] Components(string name, Run run, ImmutableArray<int> voxels, int count) =>
-        [.. CompCor.Components(run, voxels, count, execution).Select((course, k) => (Invariant($"{name}_{k:00}"), course))];
+        [
+            .. CompCor
+                .Components(run, voxels, count, execution)
+                .Select((course, k) => (Invariant($"{name}_{k:00}"), course)),
+        ];
 }

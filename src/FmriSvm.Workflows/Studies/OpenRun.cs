@@ -99,7 +99,7 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
                 provenance
             );
             var timing = stored with { StartTime = stored.TimeOf(dummies) };
-            var run = new OpenRun(volumes, timing, found.Source, dummies) 
+            var run = new OpenRun(volumes, timing, found.Source, dummies)
             {
                 Slices = slices,
                 IsRaw = isRaw,

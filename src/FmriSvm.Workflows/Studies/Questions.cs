@@ -54,13 +54,25 @@ internal static class Questions
     public static void CheckSeeds(StudyFiles files)
     {
         var seeds = files.Seeds;
-        Require.AtMost(seeds.Length * Math.Max(1, files.Contrasts.Length + files.FTests.Length), Limits.Contrasts, "The number of maps");
-        Require.NonNegative(seeds.OfType<SeedSphere>().Select(seed => seed.Radius).DefaultIfEmpty().Min(), "The seed's radius");
+        Require.AtMost(
+            seeds.Length * Math.Max(1, files.Contrasts.Length + files.FTests.Length),
+            Limits.Contrasts,
+            "The number of maps"
+        );
+        Require.NonNegative(
+            seeds.OfType<SeedSphere>().Select(seed => seed.Radius).DefaultIfEmpty().Min(),
+            "The seed's radius"
+        );
         var fault =
             files is { Seed: null, MoreSeeds: [_, ..] } ? "Further seeds need a first one."
-            : seeds.FirstOrDefault(seed => seed.Name is null ? seeds.Length > 1 : !ContrastFolders.IsName(seed.Name)) is { } odd
+            : seeds.FirstOrDefault(seed => seed.Name is null ? seeds.Length > 1 : !ContrastFolders.IsName(seed.Name))
+                is { } odd
                 ? $"{Fault.Quote(odd.Name)} cannot name a seed. Use letters, digits, _ and -, as in --seed pcc=0,-52,26."
-            : seeds.CountBy(seed => seed.Name ?? "", StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice
+            : seeds
+                .CountBy(seed => seed.Name ?? "", StringComparer.OrdinalIgnoreCase)
+                .FirstOrDefault(name => name.Value > 1)
+                .Key
+                is { } twice
                 ? $"Two seeds are named {Fault.Quote(twice)}, or differ only in case. Rename one, as in --seed pcc=0,-52,26."
             : null;
         if (fault is not null)
@@ -70,20 +82,42 @@ internal static class Questions
     }
 
     /// <summary>Each seed's questions, given its sites: its correlation at rest, or each of a task's questions as an interaction with it.</summary>
-    public static ImmutableArray<Paradigm> OfSeeds(StudyFiles files, ImmutableArray<Paradigm> ofTask, Func<Seed, ImmutableArray<int>> sitesOf)
+    public static ImmutableArray<Paradigm> OfSeeds(
+        StudyFiles files,
+        ImmutableArray<Paradigm> ofTask,
+        Func<Seed, ImmutableArray<int>> sitesOf
+    )
     {
         IEnumerable<Paradigm> Ask(Seed seed, int k)
         {
             var sites = sitesOf(seed);
-            string? Name(string? contrast) => (seed.Name, contrast) is (not null, not null) ? $"{seed.Name}_{contrast}" : seed.Name ?? contrast;
+            string? Name(string? contrast) =>
+                (seed.Name, contrast) is (not null, not null) ? $"{seed.Name}_{contrast}" : seed.Name ?? contrast;
             return files.IsTask
-                ? ofTask.Cast<TaskParadigm>().Select(task => task with { Seed = sites, SeedNumber = k, Name = Name(task.Name) })
-                : [new SeedParadigm(sites, files.Seeds[0].LowPassHertz) { SeedNumber = k, Name = seed.Name, Negative = files.Paradigm is TaskParadigm { Negative: true } }];
+                ? ofTask
+                    .Cast<TaskParadigm>()
+                    .Select(task => task with { Seed = sites, SeedNumber = k, Name = Name(task.Name) })
+                :
+                [
+                    new SeedParadigm(sites, files.Seeds[0].LowPassHertz)
+                    {
+                        SeedNumber = k,
+                        Name = seed.Name,
+                        Negative = files.Paradigm is TaskParadigm { Negative: true },
+                    },
+                ];
         }
 
         ImmutableArray<Paradigm> questions = [.. files.Seeds.SelectMany(Ask)];
-        return questions.CountBy(question => question.Name ?? "", StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice
-            ? throw new InvalidInputException($"Two maps would be named {Fault.Quote(twice)}. Rename a seed or a contrast.")
+        return
+            questions
+                .CountBy(question => question.Name ?? "", StringComparer.OrdinalIgnoreCase)
+                .FirstOrDefault(name => name.Value > 1)
+                .Key
+                is { } twice
+            ? throw new InvalidInputException(
+                $"Two maps would be named {Fault.Quote(twice)}. Rename a seed or a contrast."
+            )
             : questions;
     }
 

@@ -122,9 +122,13 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     internal StudyFiles AsAsked =>
         this with
         {
-            Preprocessing = Preprocessing.AsAsked is var asked && Cleaning is not null && asked.Realign == false
-                ? asked with { Realign = Preprocessing.Realign }
-                : asked,
+            Preprocessing =
+                Preprocessing.AsAsked is var asked && Cleaning is not null && asked.Realign == false
+                    ? asked with
+                    {
+                        Realign = Preprocessing.Realign,
+                    }
+                    : asked,
         };
 
     /// <summary>Whether runs that are still to be found are to bring their events, although there is a seed.</summary>
@@ -133,7 +137,8 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     internal ImmutableArray<Seed> Seeds => Seed is null ? [] : [Seed, .. MoreSeeds];
 
     internal bool IsTask =>
-        Paradigm.IsTask && (Seed is null || WantsEvents || Runs.Any(run => run.EventFiles.Any() || run.Regressor is not null));
+        Paradigm.IsTask
+        && (Seed is null || WantsEvents || Runs.Any(run => run.EventFiles.Any() || run.Regressor is not null));
 
     internal bool HasContrasts => !Contrasts.IsEmpty || !FTests.IsEmpty || Model is not null;
 
@@ -169,13 +174,22 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
 
         if (Drift.LowPassHertz is not null && IsTask)
         {
-            throw new InvalidInputException("--low-pass needs --seed, --seed-mask or --model-free: it applies only at rest, and would spoil a task's model of the noise.");
+            throw new InvalidInputException(
+                "--low-pass needs --seed, --seed-mask or --model-free: it applies only at rest, and would spoil a task's model of the noise."
+            );
         }
 
-        var (slowest, fastest) = (1 / (Drift.CutoffSeconds ?? Drift.UsualCutoff), IsTask ? null : Seed?.LowPassHertz ?? Drift.LowPassHertz);
+        var (slowest, fastest) = (
+            1 / (Drift.CutoffSeconds ?? Drift.UsualCutoff),
+            IsTask ? null : Seed?.LowPassHertz ?? Drift.LowPassHertz
+        );
         if (Drift.Model == DriftModel.Cosine && fastest <= slowest)
         {
-            throw new InvalidInputException(Invariant($"The high-pass at {slowest:G3} Hz is not below the low-pass at {fastest:G3} Hz, so nothing would be left."));
+            throw new InvalidInputException(
+                Invariant(
+                    $"The high-pass at {slowest:G3} Hz is not below the low-pass at {fastest:G3} Hz, so nothing would be left."
+                )
+            );
         }
 
         if (Strategy is not null && Model is not null)

@@ -59,14 +59,23 @@ internal static class StudyReader
             .All(files, provenance, execution)
             .Select(
                 (run, r) =>
-                    Read(RealigningRaw(files with { Runs = [files.Runs[r]] }, [run]), [run], [new ModelFreeParadigm()], provenance, execution)
+                    Read(
+                        RealigningRaw(files with { Runs = [files.Runs[r]] }, [run]),
+                        [run],
+                        [new ModelFreeParadigm()],
+                        provenance,
+                        execution
+                    )
             );
     }
 
     /// <summary>Unasked, only raw runs are realigned.</summary>
     private static StudyFiles RealigningRaw(StudyFiles files, ImmutableArray<OpenRun> runs) =>
         files.Preprocessing.AsAsked.Realign == false && !runs.All(run => run.IsRaw)
-            ? files with { Preprocessing = files.Preprocessing with { Realign = false } }
+            ? files with
+            {
+                Preprocessing = files.Preprocessing with { Realign = false },
+            }
             : files;
 
     private static LoadedStudy Read(
@@ -133,7 +142,9 @@ internal static class StudyReader
             ? Baseline.Of(loaded, questions, provenance)
             : Baseline.None;
         questions = [.. questions.Select(baseline.Narrow)];
-        questions = files.Seed is null ? questions : Questions.OfSeeds(files, questions, seed => seed.VoxelsIn(usable, space, files, provenance));
+        questions = files.Seed is null
+            ? questions
+            : Questions.OfSeeds(files, questions, seed => seed.VoxelsIn(usable, space, files, provenance));
         var study = new Study(usable, [.. loaded.Select(baseline.Clear)], questions[0])
         {
             Drift = files.Drift,

@@ -106,12 +106,18 @@ internal sealed class AtlasImage(ImageFile file, AtlasLabels labels, Provenance 
         else
         {
             var grid = file.Space.Grid;
-            sites = labels.Indices.Select((index, own) => (index, index is not null && inside.Nearest(grid.Affine.Apply(grid.VoxelAt(own))) > 0));
+            sites = labels.Indices.Select(
+                (index, own) => (index, index is not null && inside.Nearest(grid.Affine.Apply(grid.VoxelAt(own))) > 0)
+            );
         }
 
         return sites
             .Where(site => site.Index is not null)
-            .AggregateBy(site => site.Index ?? 0, (Covered: 0.0, All: 0), (sum, site) => (sum.Covered + (site.IsCovered ? 1 : 0), sum.All + 1))
+            .AggregateBy(
+                site => site.Index ?? 0,
+                (Covered: 0.0, All: 0),
+                (sum, site) => (sum.Covered + (site.IsCovered ? 1 : 0), sum.All + 1)
+            )
             .ToDictionary(region => region.Key, region => region.Value.Covered / region.Value.All);
     }
 

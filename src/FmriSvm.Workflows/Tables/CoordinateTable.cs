@@ -76,14 +76,17 @@ internal sealed class CoordinateTable : Atlas
             return grid.Layout is { } layout
                 ? inside.Select((value, offset) => (layout.PositionOf(offset), value > 0))
                 : from i in steps
-                    from j in steps
-                    from k in steps
-                    let voxel = new VoxelIndex(x + i, y + j, z + k)
-                    select (grid.Affine.Apply(voxel), mask.Find(voxel) >= 0);
+                from j in steps
+                from k in steps
+                let voxel = new VoxelIndex(x + i, y + j, z + k)
+                select (grid.Affine.Apply(voxel), mask.Find(voxel) >= 0);
         }
 
         double Share(Position centre, double radius) =>
-            Around(centre, radius).Where(site => (site.Place - centre).Length <= radius + Rounding).DefaultIfEmpty().Average(site => site.IsCovered ? 1 : 0);
+            Around(centre, radius)
+                .Where(site => (site.Place - centre).Length <= radius + Rounding)
+                .DefaultIfEmpty()
+                .Average(site => site.IsCovered ? 1 : 0);
         return spheres.Index().ToDictionary(one => one.Index + 1, one => Share(one.Item.Centre, one.Item.Radius));
     }
 

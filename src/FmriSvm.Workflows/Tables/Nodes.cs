@@ -13,8 +13,24 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
     /// <summary>The most that a matrix may have. A group's test grows with their square.</summary>
     public const int Most = 2000;
 
-    private static readonly string[] NameColumns = ["name", "label name", "roi name", "region name", "region", "node", "label"];
-    private static readonly string[] NetworkColumns = ["network", "network label", "network name", "yeo network", "community"];
+    private static readonly string[] NameColumns =
+    [
+        "name",
+        "label name",
+        "roi name",
+        "region name",
+        "region",
+        "node",
+        "label",
+    ];
+    private static readonly string[] NetworkColumns =
+    [
+        "network",
+        "network label",
+        "network name",
+        "yeo network",
+        "community",
+    ];
 
     public int Count => Names.Length;
 
@@ -26,18 +42,38 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
     public static Nodes Of(ImmutableArray<string> names, string? given, string? beside, Provenance provenance)
     {
         Require.AtMost(names.Length, Most, "The number of regions");
-        ImmutableArray<string?> networks = [.. names.Select(name => Schaefer().Match(name) is { Success: true } match ? match.Groups["network"].Value : null)];
-        if ((given ?? (Path.GetExtension(beside) is ".tsv" or ".csv" ? beside : null)) is { } path && Read(path, provenance) is var rows)
+        ImmutableArray<string?> networks =
+        [
+            .. names.Select(name =>
+                Schaefer().Match(name) is { Success: true } match ? match.Groups["network"].Value : null
+            ),
+        ];
+        if (
+            (given ?? (Path.GetExtension(beside) is ".tsv" or ".csv" ? beside : null)) is { } path
+            && Read(path, provenance) is var rows
+        )
         {
             var isNumbered = names.All(name => name.All(char.IsAsciiDigit));
-            var byName = rows.Zip(Unique([.. rows.Select(row => row.Name ?? "")])).ToDictionary(row => row.Second, row => row.First.Network);
+            var byName = rows.Zip(Unique([.. rows.Select(row => row.Name ?? "")]))
+                .ToDictionary(row => row.Second, row => row.First.Network);
             if (rows.Length == names.Length && given is not null && (isNumbered || rows.All(row => row.Name is null)))
             {
-                (names, networks) = ([.. rows.Zip(names, (row, name) => row.Name ?? name)], [.. rows.Select(row => row.Network)]);
+                (names, networks) = (
+                    [.. rows.Zip(names, (row, name) => row.Name ?? name)],
+                    [.. rows.Select(row => row.Network)]
+                );
             }
-            else if (given is not null && Unique(names).FirstOrDefault(name => !byName.ContainsKey(name)) is { } missing)
+            else if (
+                given is not null
+                && Unique(names).FirstOrDefault(name => !byName.ContainsKey(name)) is { } missing
+            )
             {
-                throw Fault.In(path, Invariant($"It has {rows.Length} rows and none for {Fault.Quote(missing)}, which is one of the {names.Length} regions. It needs the columns name and network, and a row for each region."));
+                throw Fault.In(
+                    path,
+                    Invariant(
+                        $"It has {rows.Length} rows and none for {Fault.Quote(missing)}, which is one of the {names.Length} regions. It needs the columns name and network, and a row for each region."
+                    )
+                );
             }
             else
             {
@@ -46,7 +82,10 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
         }
 
         string[] twice = [.. names.CountBy(name => name).Where(name => name.Value > 1).Select(name => name.Key)];
-        provenance.NoteIf(twice is not [], $"Several regions are named {Prose.Some(twice, 6)}. Each keeps its row, and the later ones get a number, as in {twice.FirstOrDefault()}_2.");
+        provenance.NoteIf(
+            twice is not [],
+            $"Several regions are named {Prose.Some(twice, 6)}. Each keeps its row, and the later ones get a number, as in {twice.FirstOrDefault()}_2."
+        );
         return new(Unique(names), networks);
     }
 
@@ -56,7 +95,10 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
         string Free(string name) =>
             taken.Add(name)
                 ? name
-                : Enumerable.Range(2, int.MaxValue - 2).Select(k => Invariant($"{name}_{k}")).First(other => !all.Contains(other) && taken.Add(other));
+                : Enumerable
+                    .Range(2, int.MaxValue - 2)
+                    .Select(k => Invariant($"{name}_{k}"))
+                    .First(other => !all.Contains(other) && taken.Add(other));
         return [.. names.Select(Free)];
     }
 
@@ -65,7 +107,8 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
         var table = Table.Read(path, NetworkColumns[0]);
         provenance.Read([path], table.Findings);
         int First(string[] names) => names.Select(table.Find).FirstOrDefault(column => column >= 0, -1);
-        static string? Cell(TableRow row, int column) => column < 0 || row.Cells[column] is "" or "n/a" ? null : Table.Text(row.Cells[column]);
+        static string? Cell(TableRow row, int column) =>
+            column < 0 || row.Cells[column] is "" or "n/a" ? null : Table.Text(row.Cells[column]);
         var (name, network) = (First(NameColumns), First(NetworkColumns));
         return [.. table.Rows.Select(row => (Cell(row, name), Cell(row, network)))];
     }

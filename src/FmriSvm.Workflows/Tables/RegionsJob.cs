@@ -92,7 +92,16 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
         execution.Cancellation.ThrowIfCancellationRequested();
         string?[] units = [.. maps.Select(map => map.EffectUnit).Distinct()];
         provenance.NoteIf(units.Length > 1, $"The effects are in different units: {string.Join("; ", units)}.");
-        return Summary.Commit(folder, new() { ["effectUnit"] = units is [var unit] ? unit : null, ["degreesOfFreedom"] = Summary.Describe(freedom) }, this, provenance);
+        return Summary.Commit(
+            folder,
+            new()
+            {
+                ["effectUnit"] = units is [var unit] ? unit : null,
+                ["degreesOfFreedom"] = Summary.Describe(freedom),
+            },
+            this,
+            provenance
+        );
     }
 
     /// <summary>Refuses a mix of maps and runs, and the options of the one kind for the other.</summary>
@@ -199,7 +208,10 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
             CensorAbove = CensorAbove,
             Cleaning = Cleaning,
             KeepGlobalSignal = KeepGlobalSignal,
-            Drift = new(HighPassSeconds is null ? DriftModel.None : DriftModel.Cosine, HighPassSeconds) { LowPassHertz = LowPassHertz },
+            Drift = new(HighPassSeconds is null ? DriftModel.None : DriftModel.Cosine, HighPassSeconds)
+            {
+                LowPassHertz = LowPassHertz,
+            },
         };
         files.CheckParameters();
         foreach (var (path, loaded) in Inputs.Zip(StudyReader.EachRun(files, provenance, execution)))
@@ -207,14 +219,28 @@ internal sealed record RegionsJob(ImmutableArray<string> Inputs, string Atlas) :
             var (run, subject) = (loaded.Study.Runs[0], SubjectLabel.In(Path.GetFullPath(path))?.Subject);
             var regions = atlas.On(loaded.Mask, loaded.Space, CoordinateSystem.Of(loaded.Space, path), path);
             var sites = regions.Sites();
-            var (cleaned, left) = NuisanceRemoval.Apply(RegionCourses.Means(run, sites, execution), files.Drift, execution);
+            var (cleaned, left) = NuisanceRemoval.Apply(
+                RegionCourses.Means(run, sites, execution),
+                files.Drift,
+                execution
+            );
             freedom.Add(left);
             foreach (var (k, (index, name)) in regions.Names.Index())
             {
                 foreach (var t in Enumerable.Range(0, cleaned.Length).Except(run.Censored))
                 {
                     var (stored, time) = (t + loaded.Runs[0].DummyVolumes, run.Timing.TimeOf(t));
-                    yield return [subject, path, index, name, sites[k].Length, stored, time, sites[k].IsEmpty ? null : (double)cleaned[k, t]];
+                    yield return
+                    [
+                        subject,
+                        path,
+                        index,
+                        name,
+                        sites[k].Length,
+                        stored,
+                        time,
+                        sites[k].IsEmpty ? null : (double)cleaned[k, t],
+                    ];
                 }
             }
         }

@@ -191,10 +191,20 @@ public sealed class OptionsActTests : IDisposable
         TableWriter.Write(
             files["motion.tsv"],
             ConfoundTable.Motion,
-            Enumerable.Range(0, 100).Select(_ => ConfoundTable.Motion.Select(object (_) => 0.001 * random.NextGaussian()))
+            Enumerable
+                .Range(0, 100)
+                .Select(_ => ConfoundTable.Motion.Select(object (_) => 0.001 * random.NextGaussian()))
         );
         files.Write("nodes.tsv", "name\tnetwork\na\tx\nb\tx\nc\ty\n");
-        NiftiWriter.Write(files["thirds.nii"], VolumeSequence.Of("thirds", space, PlantedScan.Box.Unmask(voxel => 1f + (PlantedScan.Box.IndexOf(voxel).X / 4))), 0);
+        NiftiWriter.Write(
+            files["thirds.nii"],
+            VolumeSequence.Of(
+                "thirds",
+                space,
+                PlantedScan.Box.Unmask(voxel => 1f + (PlantedScan.Box.IndexOf(voxel).X / 4))
+            ),
+            0
+        );
         TableWriter.Write(
             files["labels.tsv"],
             ["condition", "other", "run", "rt"],

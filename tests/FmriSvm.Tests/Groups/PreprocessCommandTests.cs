@@ -110,7 +110,12 @@ public sealed class PreprocessCommandTests : IDisposable
             [.. map, "--realign", "--motion-confounds", "--normalize", scratch["template.nii"], "--voxel-size", "7.5"]
         );
         Assert.All("xyz", axis => Assert.InRange(result.Column("motion-2.tsv", $"trans_{axis}").Max(Math.Abs), 0, 0.3));
-        result.Methods.Says("realigned", "8 confounds (white_matter, csf, trans_x", "template.nii", "7.5 × 7.5 × 7.5 mm");
+        result.Methods.Says(
+            "realigned",
+            "8 confounds (white_matter, csf, trans_x",
+            "template.nii",
+            "7.5 × 7.5 × 7.5 mm"
+        );
     }
 
     [Theory]

@@ -73,7 +73,17 @@ public class MethodsParagraphTests : InputTests
             ["N"] = Files.Write(
                 "nine.tsv",
                 "trans_x,trans_y,trans_z,rot_x,rot_y,rot_z,white_matter,csf\n"
-                    + string.Join('\n', Enumerable.Range(0, 100).Select(t => string.Join(',', Enumerable.Range(3, 8).Select(k => Invariant($"{t % k * 1e-4:0.0000}")))))
+                    + string.Join(
+                        '\n',
+                        Enumerable
+                            .Range(0, 100)
+                            .Select(t =>
+                                string.Join(
+                                    ',',
+                                    Enumerable.Range(3, 8).Select(k => Invariant($"{t % k * 1e-4:0.0000}"))
+                                )
+                            )
+                    )
             ),
             ["C"] = Files.Write(
                 "confounds.tsv",

@@ -16,11 +16,24 @@ public class ConnectTests : RestTests
     [TheoryNeeding("data")]
     [InlineData("correlation", "")]
     [InlineData("partial", "--kind partial")]
-    [InlineData("censored", "--confounds C --confound-columns global_signal --censor-fd 0.2 --high-pass 0.01Hz --low-pass 0.08")]
+    [InlineData(
+        "censored",
+        "--confounds C --confound-columns global_signal --censor-fd 0.2 --high-pass 0.01Hz --low-pass 0.08"
+    )]
     public void A_real_table_gives_nilearns_matrix(string name, string options)
     {
-        var words = options.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word == "C" ? Places.Data("rpn/sub-essen001_confounds.tsv") : word);
-        var result = Run(["connect", Places.Data("rpn/sub-essen001_timeseries.tsv.gz"), "--tr", "2.5", "--nodes", Places.Data("rpn/parcels.tsv"), .. words]);
+        var words = options
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(word => word == "C" ? Places.Data("rpn/sub-essen001_confounds.tsv") : word);
+        var result = Run([
+            "connect",
+            Places.Data("rpn/sub-essen001_timeseries.tsv.gz"),
+            "--tr",
+            "2.5",
+            "--nodes",
+            Places.Data("rpn/parcels.tsv"),
+            .. words,
+        ]);
         var matrix = Numbers(result["relmat.tsv"]);
         Assert.All(Nilearn(name), edge => Assert.Equal(edge.Value, matrix[edge.A][edge.B], 1e-5));
         result.Warnings.Says("PCcor_2");
@@ -32,7 +45,9 @@ public class ConnectTests : RestTests
     {
         double[][] columns = [.. Enumerable.Range(0, 3 + (int)(seed % 20)).Select(k => Noise(seed + (ulong)k, 15))];
         Matrix Of(double[][] some) =>
-            partial ? Connectome.PartialCorrelation(new(15, some), Execution.Sequential) : Connectome.Correlation(new(15, some), Execution.Sequential);
+            partial
+                ? Connectome.PartialCorrelation(new(15, some), Execution.Sequential)
+                : Connectome.Correlation(new(15, some), Execution.Sequential);
         var (plain, more) = (Of(columns), Of([new double[15], .. columns]));
         foreach (var (a, b) in columns.SelectMany((_, a) => columns.Select((_, b) => (a, b))))
         {
@@ -78,10 +93,32 @@ public class ConnectTests : RestTests
     [Fact]
     public void A_results_own_courses_give_its_matrix_again_whatever_was_censored_or_joined()
     {
-        var moves = Columns("moves.tsv", ["framewise_displacement"], [.. Enumerable.Range(0, 200).Select(t => t % 50 == 1 ? 0.9 : 0.1)]);
-        string[] runs = [Scan("a.nii", 200, (v, t) => Courses[RegionOf(v) / 2][t]), Scan("b.nii", 200, (v, t) => 30 * Courses[RegionOf(v)][199 - t], seed: 2)];
-        var first = Run(["connect", .. runs, "--atlas", Atlas(), "--confounds", moves, moves, "--censor-fd", "0.5", "--keep-global-signal"]);
-        var (matrix, again) = (Numbers(first["relmat.tsv"]), Numbers(Run("connect", first["timeseries.tsv"], "--tr", "2")["relmat.tsv"]));
+        var moves = Columns(
+            "moves.tsv",
+            ["framewise_displacement"],
+            [.. Enumerable.Range(0, 200).Select(t => t % 50 == 1 ? 0.9 : 0.1)]
+        );
+        string[] runs =
+        [
+            Scan("a.nii", 200, (v, t) => Courses[RegionOf(v) / 2][t]),
+            Scan("b.nii", 200, (v, t) => 30 * Courses[RegionOf(v)][199 - t], seed: 2),
+        ];
+        var first = Run([
+            "connect",
+            .. runs,
+            "--atlas",
+            Atlas(),
+            "--confounds",
+            moves,
+            moves,
+            "--censor-fd",
+            "0.5",
+            "--keep-global-signal",
+        ]);
+        var (matrix, again) = (
+            Numbers(first["relmat.tsv"]),
+            Numbers(Run("connect", first["timeseries.tsv"], "--tr", "2")["relmat.tsv"])
+        );
 
         // Regions 1 and 2 correlate by 0.9 in the first run. The second is thirty times as loud, and counts no more.
         Assert.Equal(0.45, matrix[0][1], 0.15);
@@ -93,11 +130,25 @@ public class ConnectTests : RestTests
     {
         // The atlas is three times as high as the scan, where only its first region goes on. The mask takes two thirds of the last.
         var tall = new Mask(Box.Grid with { SizeZ = 12 }, _ => true);
-        var atlas = Image("tall.nii", v => tall.IndexOf(v) is var (x, _, z) && (z < 4 || x < 3) ? (x / 3) + 1 : 0, tall);
-        string[] run = ["connect", Scan("bold.nii", 200, (_, _) => 0), "--atlas", atlas, "--mask", Image("mask.nii", v => Box.IndexOf(v).X < 10 ? 1 : 0)];
+        var atlas = Image(
+            "tall.nii",
+            v => tall.IndexOf(v) is var (x, _, z) && (z < 4 || x < 3) ? (x / 3) + 1 : 0,
+            tall
+        );
+        string[] run =
+        [
+            "connect",
+            Scan("bold.nii", 200, (_, _) => 0),
+            "--atlas",
+            atlas,
+            "--mask",
+            Image("mask.nii", v => Box.IndexOf(v).X < 10 ? 1 : 0),
+        ];
         var result = Run(run);
 
-        Assert.Equal([1 / 3.0, 1, 1, 1 / 3.0], result.Column("nodes.tsv", "coverage"), (a, b) => Math.Abs(a - b) < 1e-6);
+        Assert.Equal([1 / 3.0, 1, 1, 1 / 3.0], result.Column("nodes.tsv", "coverage"), (a, b) =>
+            Math.Abs(a - b) < 1e-6
+        );
         Assert.Equal([false, true, true, false], Numbers(result["relmat.tsv"])[1].Select(double.IsFinite));
         result.Warnings.Says("2 of 4 regions are less than 50% covered");
         Assert.Equal(4, Run([.. run, "--min-coverage", "0.3"]).Number("measuredNodes"));
@@ -108,7 +159,15 @@ public class ConnectTests : RestTests
     {
         // One wave at 0.05 Hz has a standard deviation of 0.6%, and one at 0.2 Hz has 0.8%.
         static double Wave(int k, int t) => Math.Sqrt(2) * Math.Cos(Math.PI * k * (t + 0.5) / 200);
-        var result = Run("connect", Scan("bold.nii", 200, (_, t) => (6 * Wave(40, t)) + (8 * Wave(160, t)) + (20 * Wave(2, t)), noise: 0.1), "--atlas", Atlas(), "--keep-global-signal", "--dummy-volumes", "0");
+        var result = Run(
+            "connect",
+            Scan("bold.nii", 200, (_, t) => (6 * Wave(40, t)) + (8 * Wave(160, t)) + (20 * Wave(2, t)), noise: 0.1),
+            "--atlas",
+            Atlas(),
+            "--keep-global-signal",
+            "--dummy-volumes",
+            "0"
+        );
         Assert.All(result.Image("alff", Box), value => Assert.Equal(0.6, value, 0.005));
         Assert.All(result.Image("falff", Box), value => Assert.Equal(0.6, value, 0.005));
     }
@@ -116,11 +175,20 @@ public class ConnectTests : RestTests
     [Fact]
     public void Alff_does_not_fall_with_the_confounds_and_the_censored_volumes()
     {
-        var table = Confounds("confounds.tsv", 200, ("framewise_displacement", [.. Enumerable.Range(0, 200).Select(t => t % 10 == 5 ? 0.9 : 0.1)]));
+        var table = Confounds(
+            "confounds.tsv",
+            200,
+            ("framewise_displacement", [.. Enumerable.Range(0, 200).Select(t => t % 10 == 5 ? 0.9 : 0.1)])
+        );
         string[] run = ["connect", Scan("bold.nii", 200, (_, _) => 0), "--atlas", Atlas()];
-        var (plain, cleaned) = (Run(run), Run([.. run, "--confounds", table, "--cleaning", "24p", "--censor-fd", "0.5"]));
+        var (plain, cleaned) = (
+            Run(run),
+            Run([.. run, "--confounds", table, "--cleaning", "24p", "--censor-fd", "0.5"])
+        );
         Assert.Equal(30, cleaned.Number("degreesOfFreedom"));
-        Assert.All(new[] { "alff", "falff" }, map => Assert.Equal(1, cleaned.Image(map, Box).Average() / plain.Image(map, Box).Average(), 0.02));
+        Assert.All(new[] { "alff", "falff" }, map =>
+            Assert.Equal(1, cleaned.Image(map, Box).Average() / plain.Image(map, Box).Average(), 0.02)
+        );
     }
 
     [Fact]
@@ -131,7 +199,11 @@ public class ConnectTests : RestTests
         var run = new Run(ImageFile.Open(scan).Read(Execution.Sequential).Read(Box).Series, new(2));
         var study = new Study(Box, [run], new ModelFreeParadigm()) { Drift = new() { LowPassHertz = 0.1 } };
         int[] voxels = [0, 161, 310, 575];
-        var expected = Concordance.OfRegions(study, [.. voxels.Select(v => ImmutableArray.Create([v, .. Box.Neighbours.Neighbours(v)]))], Execution.Sequential);
+        var expected = Concordance.OfRegions(
+            study,
+            [.. voxels.Select(v => ImmutableArray.Create([v, .. Box.Neighbours.Neighbours(v)]))],
+            Execution.Sequential
+        );
         Assert.Equal(expected, voxels.Select(v => (double)reho[v]), (a, b) => Math.Abs(a - b) < 1e-4);
     }
 
@@ -139,11 +211,38 @@ public class ConnectTests : RestTests
     public void A_beta_series_finds_the_regions_that_vary_together_in_one_condition()
     {
         // All regions prefer A. The first two also share each trial's departure from that, in A alone.
-        TaskEvent[] events = [.. Enumerable.Range(0, 48).Select(k => new TaskEvent(4 + (12 * k), 2, k % 2 == 0 ? "A" : "B"))];
-        var responses = Enumerable.Range(0, 4)
-            .Select(region => Hrf.Convolve(events.Select((e, k) => e with { Amplitude = k % 2 == 0 ? 50 + (10 * Courses[region == 1 ? 0 : region][k]) : 10 * Courses[region][k] }), new(2), 300))
+        TaskEvent[] events =
+        [
+            .. Enumerable.Range(0, 48).Select(k => new TaskEvent(4 + (12 * k), 2, k % 2 == 0 ? "A" : "B")),
+        ];
+        var responses = Enumerable
+            .Range(0, 4)
+            .Select(region =>
+                Hrf.Convolve(
+                    events.Select(
+                        (e, k) =>
+                            e with
+                            {
+                                Amplitude =
+                                    k % 2 == 0
+                                        ? 50 + (10 * Courses[region == 1 ? 0 : region][k])
+                                        : 10 * Courses[region][k],
+                            }
+                    ),
+                    new(2),
+                    300
+                )
+            )
             .ToArray();
-        string[] run = ["connect", Scan("bold.nii", 300, (v, t) => responses[RegionOf(v)][t]), "--atlas", Atlas(), "--events", Events(events)];
+        string[] run =
+        [
+            "connect",
+            Scan("bold.nii", 300, (v, t) => responses[RegionOf(v)][t]),
+            "--atlas",
+            Atlas(),
+            "--events",
+            Events(events),
+        ];
         var (both, alone) = (Run(run), Run([.. run, "--condition", "A"]));
 
         Assert.InRange(Numbers(alone["relmat.tsv"])[0][1], 0.85, 1);
@@ -167,12 +266,40 @@ public class ConnectTests : RestTests
     {
         using var plain = new Scratch("fmrisvm-");
         var atlas = SmallSurface.At("atlas.dlabel.nii");
-        ToolRun.Outside("wb_command", "-cifti-parcellate", SmallSurface.Cifti, atlas, "COLUMN", plain["a.ptseries.nii"], "-legacy-mode").Succeeds();
-        var dense = Run("connect", SmallSurface.Cifti, "--atlas", atlas, "--drift", "none", "--no-low-pass", "--keep-global-signal", "--min-coverage", "0", "--surface", SmallSurface.Left, SmallSurface.Right);
+        ToolRun
+            .Outside(
+                "wb_command",
+                "-cifti-parcellate",
+                SmallSurface.Cifti,
+                atlas,
+                "COLUMN",
+                plain["a.ptseries.nii"],
+                "-legacy-mode"
+            )
+            .Succeeds();
+        var dense = Run(
+            "connect",
+            SmallSurface.Cifti,
+            "--atlas",
+            atlas,
+            "--drift",
+            "none",
+            "--no-low-pass",
+            "--keep-global-signal",
+            "--min-coverage",
+            "0",
+            "--surface",
+            SmallSurface.Left,
+            SmallSurface.Right
+        );
         var parcels = Run("connect", plain["a.ptseries.nii"]);
 
         Assert.Equal(SmallSurface.Rows(dense["nodes.tsv"], "name"), SmallSurface.Rows(parcels["nodes.tsv"], "name"));
-        Assert.Equal(Numbers(dense["relmat.tsv"]).SelectMany(row => row), Numbers(parcels["relmat.tsv"]).SelectMany(row => row), (a, b) => Math.Abs(a - b) < 1e-3);
+        Assert.Equal(
+            Numbers(dense["relmat.tsv"]).SelectMany(row => row),
+            Numbers(parcels["relmat.tsv"]).SelectMany(row => row),
+            (a, b) => Math.Abs(a - b) < 1e-3
+        );
         Assert.Contains(SmallSurface.Values(dense["reho.dscalar.nii"]), value => value > 0.2);
     }
 
@@ -188,8 +315,17 @@ public class ConnectTests : RestTests
     [InlineData("bold.nii --atlas atlas.nii --min-coverage 50", "from 0 to 1")]
     public void Bad_input_is_refused_with_its_cause(string line, string cause)
     {
-        _ = (Scan("bold.nii", 60, (_, _) => 0), Atlas(), Columns("a.tsv", ["a", "b"], Courses[..2]), Columns("other.tsv", ["b", "a"], Courses[2..]));
-        _ = (Columns("one.tsv", ["a", "b"], Courses[0], new double[200]), Files.Write("turned.tsv", "a\t0.1\t0.3\nb\t0.2\t0.1\n"), Files.Write("nodes.tsv", "name\tnetwork\na\tx\n"));
+        _ = (
+            Scan("bold.nii", 60, (_, _) => 0),
+            Atlas(),
+            Columns("a.tsv", ["a", "b"], Courses[..2]),
+            Columns("other.tsv", ["b", "a"], Courses[2..])
+        );
+        _ = (
+            Columns("one.tsv", ["a", "b"], Courses[0], new double[200]),
+            Files.Write("turned.tsv", "a\t0.1\t0.3\nb\t0.2\t0.1\n"),
+            Files.Write("nodes.tsv", "name\tnetwork\na\tx\n")
+        );
         Try(["connect", .. line.Split(' ').Select(word => word.Contains('.') ? Files[word] : word)]).IsRefused(cause);
         Assert.False(File.Exists(Files["refused/relmat.tsv"]));
     }

@@ -32,7 +32,12 @@ public abstract class RestTests : InputTests
         [
             .. File.ReadLines(path)
                 .Skip(1)
-                .Select(line => line.Split('\t').Skip(skip).Select(cell => cell == "n/a" ? double.NaN : double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()),
+                .Select(line =>
+                    line.Split('\t')
+                        .Skip(skip)
+                        .Select(cell => cell == "n/a" ? double.NaN : double.Parse(cell, CultureInfo.InvariantCulture))
+                        .ToArray()
+                ),
         ];
 
     /// <summary>The edges that nilearn_rest.py wrote for a case.</summary>
@@ -75,7 +80,11 @@ public abstract class RestTests : InputTests
     protected string Image(string name, Func<int, double> value, Mask mask = null)
     {
         mask ??= Box;
-        NiftiWriter.Write(Files[name], VolumeSequence.Of(name, new(mask.Grid), mask.Unmask(voxel => (float)value(voxel))), 0);
+        NiftiWriter.Write(
+            Files[name],
+            VolumeSequence.Of(name, new(mask.Grid), mask.Unmask(voxel => (float)value(voxel))),
+            0
+        );
         return Files[name];
     }
 
@@ -93,7 +102,9 @@ public abstract class RestTests : InputTests
             name,
             [.. ConfoundTable.Motion, .. more.Select(column => column.Name)],
             [
-                .. Enumerable.Range(0, 6).Select(k => Array.ConvertAll(Noise(900 + (ulong)k, volumes), x => x * (k < 3 ? 0.02 : 0.0003))),
+                .. Enumerable
+                    .Range(0, 6)
+                    .Select(k => Array.ConvertAll(Noise(900 + (ulong)k, volumes), x => x * (k < 3 ? 0.02 : 0.0003))),
                 .. more.Select(column => column.Values),
             ]
         );

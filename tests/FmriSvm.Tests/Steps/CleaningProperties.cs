@@ -112,7 +112,7 @@ public class CleaningProperties
     public void A_seeds_reference_is_the_mean_of_its_cleaned_courses(Scan scan)
     {
         int[] seed = [.. Enumerable.Range(0, scan.Count).Where(v => scan.Voxels[v].Noise.Any(x => x != 0)).Take(3)];
-        var study = scan.Study with { Paradigm = new SeedParadigm([.. seed], LowPassHertz: 0.23) };
+        var study = scan.Study with { Paradigm = new SeedParadigm([.. seed], LowPassHertz: 0.2) };
         if (seed.Length == 0)
         {
             Assert.Throws<InvalidInputException>(() => CleanStudy.Of(study, One));
@@ -125,12 +125,20 @@ public class CleaningProperties
         [
             .. Enumerable
                 .Range(0, n)
-                .Where(k => k / (4.0 * n) > 0.23)
+                .Where(k => k / (4.0 * n) > 0.2)
                 .Select(k => Enumerable.Range(0, n).Select(t => Math.Cos(Math.PI * k * (t + 0.5) / n)).ToArray()),
         ];
         var sum = Enumerable.Range(0, n).Select(t => seed.Sum(v => scan.Courses[v][t]));
 
-        Assert.Equal(Unit(Cleaner(scan, 0, fast).Times(sum)), CleanStudy.Of(study, One).Reference, Within(1e-6));
+        // A projection's trace is the number of dimensions that it leaves.
+        var cleaner = Cleaner(scan, 0, fast);
+        if (Math.Round(cleaner.Trace()) < 10)
+        {
+            Assert.Throws<InvalidInputException>(() => CleanStudy.Of(study, One)).Message.Says("at least 10");
+            return;
+        }
+
+        Assert.Equal(Unit(cleaner.Times(sum)), CleanStudy.Of(study, One).Reference, Within(1e-6));
     }
 
     [Property]

@@ -59,7 +59,18 @@ public sealed class SurfaceCommandTests : InputTests
     {
         var result = ResultFiles.Of(
             Files["out"],
-            ["map", Gifti, "--surface", Left, "--seed", "-41,9,12", "--seed-radius", "0", "--keep-global-signal", .. Strict]
+            [
+                "map",
+                Gifti,
+                "--surface",
+                Left,
+                "--seed",
+                "-41,9,12",
+                "--seed-radius",
+                "0",
+                "--keep-global-signal",
+                .. Strict,
+            ]
         );
         Assert.Equal(Patch, Marked(result["active.func.gii"]));
     }
