@@ -18,7 +18,7 @@ Task("lint")
 
 Task("test").IsDependentOn("build").Does(() => DotNetTest(Solution, new DotNetTestSettings { NoBuild = true }));
 
-// The libraries, the tool (compiled ahead for 64-bit Linux, and portable for the rest), and a native program for Linux.
+// The libraries, the tool (compiled ahead for 64-bit Linux, and portable for the rest), a native program for Linux, and the Python wheel.
 Task("pack")
     .Does(() =>
     {
@@ -42,6 +42,13 @@ Task("pack")
             throw new CakeException("The native build failed.");
         }
         Command(new[] { "tar", "tar.exe" }, $"-czf {Packages}/fmrisvm-linux-x64.tar.gz -C artifacts fmrisvm");
+
+        if (native == NoToolchain || Context.Tools.Resolve("python3") is null)
+        {
+            Warning("The Python wheel needs the native program and python3, so it is not built.");
+            return;
+        }
+        Command(new[] { "python3" }, $"python/backend/fmrisvm_wheel.py artifacts/fmrisvm {Packages}");
     });
 
 Task("results").Does(() => DotNetRun("experiments", "all"));

@@ -76,6 +76,7 @@ internal static class Catalogue
                 SolverBenchmark.Run,
                 SolverBenchmark.RunLarge,
                 OneDalBenchmark.Run,
+                PythonBenchmark.Run,
                 MapBenchmark.Run,
                 ContrastBenchmark.Run,
                 GroupMapBenchmark.Run,
@@ -95,6 +96,7 @@ internal static class Catalogue
             InAll: false
         ),
         new("bench onedal", "Two-class training beside oneDAL", Bench.Of(OneDalBenchmark.Run), InAll: false),
+        new("bench python", "The estimators beside scikit-learn's", Bench.Of(PythonBenchmark.Run), InAll: false),
         new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
         new("bench contrasts", "Eight contrasts beside one", Bench.Of(ContrastBenchmark.Run), InAll: false),
         new("bench connect", "Cleaning and a matrix beside nilearn", Bench.Of(ConnectBenchmark.Run), InAll: false),

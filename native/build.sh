@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds fmrisvm as a native program for 64-bit Linux:  native/build.sh FOLDER [LEVEL...]
-# FOLDER/fmrisvm starts the build in FOLDER/lib that suits the processor. Exits with 3 if there is no native toolchain.
+# FOLDER/fmrisvm starts the build in FOLDER/lib that suits the processor. Beside each build is libfmrisvm.so, the SVMs as a C library.
+# Exits with 3 if there is no native toolchain.
 # Without levels, it builds those in NATIVE_LEVELS, or else all three. Each takes about a minute.
 set -euo pipefail
 root=$(realpath "$(dirname "$0")/..")
@@ -34,14 +35,18 @@ fi
 
 settings=(--runtime linux-x64 --artifacts-path "$work" -p:RunAnalyzers=false)
 [ ! -d "$sysroot" ] || settings+=("-p:SysRoot=$sysroot")
-if ! dotnet restore "$root/src/FmriSvm.Cli" "${settings[@]}" -p:NativeLevel="$1" --verbosity quiet; then
-  echo "A native build needs the package Microsoft.DotNet.ILCompiler, which could not be restored." >&2
-  exit 3
-fi
+for project in Cli Native; do
+  if ! dotnet restore "$root/src/FmriSvm.$project" "${settings[@]}" -p:NativeLevel="$1" --verbosity quiet; then
+    echo "A native build needs the package Microsoft.DotNet.ILCompiler, which could not be restored." >&2
+    exit 3
+  fi
+done
 
 for level; do
   echo "Compiling for $level"
-  dotnet publish "$root/src/FmriSvm.Cli" "${settings[@]}" -p:NativeLevel="$level" --no-restore --verbosity quiet --output "$work/$level"
-  install -D "$work/$level/fmrisvm" "$folder/lib/$level/fmrisvm"
+  for project in Cli Native; do
+    dotnet publish "$root/src/FmriSvm.$project" "${settings[@]}" -p:NativeLevel="$level" --no-restore --verbosity quiet --output "$work/$level/$project"
+  done
+  install -D --target-directory "$folder/lib/$level" "$work/$level/Cli/fmrisvm" "$work/$level/Native/libfmrisvm.so"
 done
-cp -r "$work/$1/licenses" "$work/$1/THIRD-PARTY-NOTICES.md" "$folder"
+cp -r "$work/$1/Cli/licenses" "$work/$1/Cli/THIRD-PARTY-NOTICES.md" "$folder"

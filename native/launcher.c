@@ -1,6 +1,7 @@
 /*
  * The file `fmrisvm` of the Linux archive. Native code is compiled for one level of x86-64, and its vectors are no wider than
  * that level's. So the archive holds the program once for each level, and this starts the best one that the processor can run.
+ * `fmrisvm --cpu` prints that level, by which the Python package finds the matching libfmrisvm.so.
  */
 #include <cpuid.h>
 #include <limits.h>
@@ -31,9 +32,12 @@ static const char *best_level(void)
 
 int main(int count, char **words)
 {
-    (void)count;
     const char *chosen = getenv("FMRISVM_CPU");
     const char *level = chosen != NULL && *chosen != '\0' ? chosen : best_level();
+
+    if (count == 2 && strcmp(words[1], "--cpu") == 0) {
+        return puts(level) < 0;
+    }
 
     /* The kernel resolves links, so the program is found even if this file is started through one. */
     char folder[PATH_MAX] = "", program[2 * PATH_MAX];

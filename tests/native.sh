@@ -27,7 +27,7 @@ done
 grep -rqF "$native bids" "$top/native/bids"
 diff -r --exclude='*.sh' --exclude='*.sbatch' "$top/native" "$top/tool"
 
-for program in "$native" "$(dirname "$native")"/lib/*/fmrisvm; do
+for program in "$native" "$(dirname "$native")"/lib/*/*; do
   newest=$(objdump -T "$program" | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -n 1)
   printf '%s\n' "$newest" GLIBC_2.28 | sort -V -C || { echo "$program needs $newest."; exit 1; }
 done

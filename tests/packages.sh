@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs FmriSvm as users do, from a clone of the last commit and outside the checkout: the tool from its package, the
 # native program, and the libraries under the C# example. Then the F# examples, on the checkout's own build. The examples of the
-# last release run too, as a user who copied them would run them.
+# last release run too, as a user who copied them would run them. Any arguments go to pytest.
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/..")
 top=$(mktemp -d)
@@ -42,6 +42,13 @@ test -f fmrisvm/THIRD-PARTY-NOTICES.md -a -f fmrisvm/licenses/System.Numerics.Te
 echo "The native program"
 bash clone/tests/native.sh fmrisvm/fmrisvm tool/fmrisvm
 env -i fmrisvm/fmrisvm map "${scan[0]}" --events "${scan[1]}" --fdr 0.01 --out map --quiet
+
+echo "The Python package"
+if [ -n "${PYTHON:-}" ]; then
+  bash "$checkout/tests/python.sh" "$packages"/fmrisvm-*.whl "$@"
+else
+  echo "SKIPPED: PYTHON names no interpreter."
+fi
 
 echo "The examples"
 dotnet new console --output example --no-restore >/dev/null

@@ -25,7 +25,7 @@ for run, path in enumerate(sorted(Path(folder).glob("*_bold.nii.gz"))):
     data[inside] = courses / courses.std(axis=1, keepdims=True)
     times = image.header.get_zooms()[3] * numpy.arange(data.shape[3])
     events = pandas.read_csv(str(path).replace("_bold.nii.gz", "_events.tsv"), sep="\t")
-    for event in events[events.trial_type.isin(conditions)].itertuples():
+    for event in events[events.trial_type.isin(conditions)].to_records():
         during = (times >= event.onset) & (times < event.onset + event.duration)
         volumes.append(data[..., during])
         labels += [event.trial_type] * during.sum()

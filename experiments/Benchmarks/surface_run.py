@@ -20,8 +20,13 @@ for side, x in ("L", -35), ("R", 35):
     arrays = [gifti.GiftiDataArray(points, "pointset"), gifti.GiftiDataArray(ConvexHull(sphere).simplices.astype("i4"), "triangle")]
     nb.GiftiImage(darrays=arrays).to_filename(f"{side}.surf.gii")
 
+
+def first(count: int, shape: tuple[int, ...]) -> np.typing.NDArray[np.bool_]:
+    """A box in which that many voxels are true."""
+    return (np.arange(np.prod(shape)) < count).reshape(shape)
+
+
 affine = np.diag([2.0, 2, 2, 1])
-first = lambda count, shape: (np.arange(np.prod(shape)) < count).reshape(shape)
 sites = (
     cifti2.BrainModelAxis.from_mask(k < 29696, name="CortexLeft")
     + cifti2.BrainModelAxis.from_mask(k < 29716, name="CortexRight")

@@ -46,6 +46,7 @@ internal static class CommandLine
             result => result is OptionResult option ? option.Option.Name : ((ArgumentResult)result).Argument.Name,
             result => result.Tokens.Select(token => token.Value).ToArray()
         );
+        terminal.Reply.Folder = words.GetValueOrDefault("--out")?[0];
         return chosen.Run(new(chosen.Options, words), terminal);
     }
 

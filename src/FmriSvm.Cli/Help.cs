@@ -38,7 +38,7 @@ internal static class Help
 
     private static string Head(Option option) => $"{option.Name} {option.Value}".TrimEnd();
 
-    private static string Describe(Option option) =>
+    public static string Describe(Option option) =>
         option.Help
         + (option.Aliases is [] ? "" : $" Also spelt {string.Join(", ", option.Aliases)}.")
         + (option.Default is null ? "" : $" [default: {Declare.Spelt(option.Default)}]");

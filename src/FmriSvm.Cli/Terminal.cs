@@ -5,11 +5,22 @@ namespace FmriSvm.Cli;
 /// <summary>Where a command speaks: results to <paramref name="Out"/>; progress, warnings and errors to <paramref name="Error"/>.</summary>
 internal sealed record Terminal(TextWriter Out, TextWriter Error, CancellationToken Cancellation = default)
 {
+    /// <summary>Keeps what is said, for --json.</summary>
+    public JsonReply Reply { get; } = new();
+
+    /// <summary>Says why the command failed, and returns its exit code.</summary>
+    public int Fail(int code, string message, string heading = "error: ")
+    {
+        Error.WriteLine(heading + (Reply.Error = message));
+        return code;
+    }
+
     public void Warn(IEnumerable<string> warnings)
     {
         foreach (var warning in warnings)
         {
             Error.WriteLine($"warning: {warning}");
+            Reply.Warnings.Add(warning);
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using FmriSvm.Cli.Commands;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Workflows;
@@ -25,46 +26,72 @@ internal static class Tool
             new InfoCommand(),
         ];
 
-    public static int Run(string[] args, Terminal terminal)
+    public static int Run(string[] args, Terminal terminal) => Guarded(terminal, () =>
+        {
+            if (!args.Contains(JsonReply.Flag))
+            {
+                return Dispatch(args, terminal);
+            }
+            using var printed = new StringWriter(CultureInfo.InvariantCulture) { NewLine = "\n" };
+            var code = Guarded(terminal, () =>
+                Dispatch([.. args.Where(word => word != JsonReply.Flag)], terminal with { Out = printed })
+            );
+            terminal.Out.WriteLine(terminal.Reply.ToText(code, printed.ToString()));
+            return code;
+        });
+
+    private static int Dispatch(string[] args, Terminal terminal)
+    {
+        switch (args)
+        {
+            case ["--help-json"]:
+                terminal.Out.WriteLine(Declarations.Of(Commands));
+                return ExitCode.Done;
+
+            // LIBSVM's options, -h and -w1 among them, do not fit the usual parser.
+            case ["svm", .. var rest]:
+                return SvmCommand.Run(rest, terminal);
+            default:
+                return CommandLine.Run(Commands, args is [] ? ["--help"] : args, terminal);
+        }
+    }
+
+    private static int Guarded(Terminal terminal, Func<int> work)
     {
         try
         {
-            // LIBSVM's options, -h and -w1 among them, do not fit the usual parser.
-            var code = args is ["svm", .. var rest]
-                ? SvmCommand.Run(rest, terminal)
-                : CommandLine.Run(Commands, args is [] ? ["--help"] : args, terminal);
+            var code = work();
             terminal.Out.Flush();
             return code;
         }
         catch (OperationCanceledException stop)
         {
-            terminal.Error.WriteLine(
-                $"Interrupted. {(stop is InterruptedException ? stop.Message : "Earlier results are as they were.")}"
-            );
-            return ExitCode.Interrupted;
+            var left = stop is InterruptedException ? stop.Message : "Earlier results are as they were.";
+            return terminal.Fail(ExitCode.Interrupted, $"Interrupted. {left}", heading: "");
         }
         catch (RegistrationFailedException failure)
         {
-            terminal.Error.WriteLine($"error: {failure.Message}");
-            return ExitCode.NotConverged;
+            return terminal.Fail(ExitCode.NotConverged, failure.Message);
         }
         catch (Exception failure) when (failure is InvalidInputException or IOException or UnauthorizedAccessException)
         {
-            terminal.Error.WriteLine($"error: {failure.Message}");
-            return ExitCode.BadInput;
+            return terminal.Fail(ExitCode.BadInput, failure.Message);
         }
         catch (Exception failure)
             when (failure is OutOfMemoryException || failure.GetBaseException() is OutOfMemoryException)
         {
-            terminal.Error.WriteLine(
-                $"error: There is not enough memory{AddressSpace.Note}. Use a smaller mask or a larger machine."
+            return terminal.Fail(
+                ExitCode.BadInput,
+                $"There is not enough memory{AddressSpace.Note}. Use a smaller mask or a larger machine."
             );
-            return ExitCode.BadInput;
         }
         catch (Exception failure)
         {
-            terminal.Error.WriteLine($"This is a bug in fmrisvm. Please report it with the text below.\n{failure}");
-            return ExitCode.Bug;
+            return terminal.Fail(
+                ExitCode.Bug,
+                $"This is a bug in fmrisvm. Please report it with the text below.\n{failure}",
+                heading: ""
+            );
         }
     }
 }

@@ -51,5 +51,5 @@ events = "onset\tduration\ttrial_type\n" + "".join(f"{onset}\t{BLOCK}\t{name}\n"
 
 labels = numpy.arange(45) % 3 + 1
 points = random.normal(0, 1, (45, 3)) + 2 * numpy.eye(3)[labels - 1]
-lines = [f"{label} " + " ".join(f"{k + 1}:{value:.3f}" for k, value in enumerate(point)) for label, point in zip(labels, points)]
+lines = [f"{label} " + " ".join(f"{k + 1}:{value:.3f}" for k, value in enumerate(point)) for label, point in zip(labels, points, strict=True)]
 (top / "points.txt").write_text("\n".join(lines) + "\n")

@@ -29,13 +29,21 @@ sites = (
     + cifti2.BrainModelAxis.from_mask(half, name="ThalamusLeft", affine=affine)
     + cifti2.BrainModelAxis.from_mask(~half, name="ThalamusRight", affine=affine)
 )
-square = lambda first: ((row >= 3) & (row < 7) & (column >= first) & (column < first + 4))[:220]
+
+
+def square(first):
+    return ((row >= 3) & (row < 7) & (column >= first) & (column < first + 4))[:220]
+
+
+def gamma(shape):
+    return time[:320] ** (shape - 1) * np.exp(-time[:320]) / factorial(shape - 1)
+
+
 truth = np.r_[square(2), square(13), (abs(sites.voxel[440:] - [3.5, 1.5, 1.5]) < [2, 1, 1]).all(1)]
 
 with open("events.tsv", "w") as events:
     events.write("onset\tduration\ttrial_type\n" + "".join(f"{6 + 40 * k}\t14\tA\n{26 + 40 * k}\t8\tB\n" for k in range(4)))
 time = np.arange(1600) / 10
-gamma = lambda shape: time[:320] ** (shape - 1) * np.exp(-time[:320]) / factorial(shape - 1)
 kernel = gamma(6) - gamma(16) / 6
 response = np.convolve((time % 40 >= 6) & (time % 40 < 20), kernel / kernel.sum())[:1600:20]
 values = np.round(1000 + 5 * np.random.default_rng(1).standard_normal((80, len(sites))) + 30 * np.outer(response, truth))

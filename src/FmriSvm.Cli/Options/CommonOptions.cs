@@ -88,6 +88,11 @@ internal static class CommonOptions
                 .Sets<SlurmScripts>((scripts, count) => scripts with { Threads = count })
                 .Essential(),
             Flag("--quiet", "Shows no progress."),
+            Flag(
+                    JsonReply.Flag,
+                    "Prints one JSON object for a script: the exit code, any error, the warnings and the summary."
+                )
+                .Rare(),
             Text(
                     "--backend",
                     "NAME",

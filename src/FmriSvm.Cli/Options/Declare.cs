@@ -26,10 +26,16 @@ internal static class Declare
         new(name, ValueKind.Repeated, value, help, null, words => [.. words]);
 
     public static Option<double> Number(string name, string value, string help, object? usual = null) =>
-        Parsed(name, value, help, usual, "a number with a decimal point", Spelling.ToNumber);
+        Parsed(name, value, help, usual, "a number with a decimal point", Spelling.ToNumber) with
+        {
+            TypeName = "number",
+        };
 
     public static Option<int> Count(string name, string value, string help, object? usual = null) =>
-        Parsed(name, value, help, usual, "a whole number, 0 or more", ToCount);
+        Parsed(name, value, help, usual, "a whole number, 0 or more", ToCount) with
+        {
+            TypeName = "integer",
+        };
 
     /// <summary>One of an enum's members.</summary>
     public static Option<T> Choice<T>(string name, string help, object? usual = null)
@@ -42,7 +48,7 @@ internal static class Declare
             Array.IndexOf(names, words[0]) is >= 0 and var k
                 ? choices[k]
                 : throw Needs(name, $"one of {string.Join(", ", names)}", words[0]);
-        return new(name, ValueKind.Text, string.Join('|', names), help, usual, Read);
+        return new(name, ValueKind.Text, string.Join('|', names), help, usual, Read) { TypeName = "choice" };
     }
 
     /// <summary>A value as the user types it.</summary>

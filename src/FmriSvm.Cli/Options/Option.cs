@@ -75,6 +75,9 @@ internal abstract record Option(string Name, ValueKind Kind, string Value, strin
     /// <summary>Where it applies: in words, and as a test of a finished job.</summary>
     public (string Where, Delegate Holds)[] Scopes { get; init; } = [];
 
+    /// <summary>What each of its words is: an integer, a number, one of a choice, or other text.</summary>
+    public string TypeName { get; init; } = "text";
+
     /// <summary>Refuses words that are no value of it.</summary>
     public abstract void Check(string[] words);
 

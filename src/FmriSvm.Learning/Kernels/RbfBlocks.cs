@@ -20,6 +20,9 @@ internal sealed class RbfBlocks
     private const int TaskRows = 96;
     private const int ColumnsAtOnce = 48;
 
+    // With fewer points or vectors than this, preparing them costs more than the product saves.
+    private const int FewestToSum = 500;
+
     // Each point as (u, h, 1).
     private readonly double[][] points;
 
@@ -30,28 +33,32 @@ internal sealed class RbfBlocks
     private int Depth => points[0].Length;
 
     /// <summary>Null unless the kernel is RBF, and its points are dense and not too far apart.</summary>
-    public static RbfBlocks? Of(KernelMatrix kernel, Execution execution)
-    {
-        if (kernel is not { Kernel: RbfKernel { Gamma: var gamma }, Points: DensePoints { Rows: var rows } })
-        {
-            return null;
-        }
+    public static RbfBlocks? Of(KernelMatrix kernel, Execution execution) =>
+        kernel is { Kernel: RbfKernel rbf, Points: DensePoints dense } ? Of(rbf, [dense.Rows], execution) : null;
 
-        var means = Array.ConvertAll(rows.Columns, column => TensorPrimitives.Average<double>(column));
-        var scale = Math.Sqrt(2 * gamma);
-        var points = execution.Tabulate(rows.RowCount, Matrix.BlockRows, i =>
-        {
-            var point = new double[means.Length + 2];
-            for (var k = 0; k < means.Length; k++)
-            {
-                point[k] = scale * (rows.Columns[k][i] - means[k]);
-            }
-
-            (point[^2], point[^1]) = (-Simd.Dot(point, point) / 2, 1);
-            return point;
-        });
-        return Array.TrueForAll(points, point => point[^2] >= -LargestExponent) ? new(points) : null;
-    }
+    /// <summary>For each of the points x, Σ K(x, vⱼ) wⱼ over the vectors. Null where <see cref="Of(KernelMatrix, Execution)"/> is, or if there is little to gain.</summary>
+    public static double[]? Sums(
+        Kernel kernel,
+        PointSet points,
+        PointSet vectors,
+        double[] weights,
+        Execution execution
+    ) =>
+        (kernel, points, vectors)
+            is (
+                RbfKernel rbf,
+                DensePoints { Count: >= FewestToSum } rows,
+                DensePoints { Count: >= FewestToSum } columns
+            )
+        && points.Features == vectors.Features
+            ? Of(rbf, [columns.Rows, rows.Rows], execution)
+                ?.Multiply(
+                    [.. Enumerable.Range(columns.Count, rows.Count)],
+                    [.. Enumerable.Range(0, columns.Count)],
+                    weights,
+                    execution
+                )
+            : null;
 
     public RbfBlocks Select(int[] chosen) => new(points.Gather(chosen));
 
@@ -81,21 +88,47 @@ internal sealed class RbfBlocks
         return sums[..rows.Length];
     }
 
-    /// <summary>Writes the kernel matrix of some points into the first of <paramref name="rows"/>, each of which is long enough.</summary>
+    /// <summary>Writes the kernel matrix of some points into the first of <paramref name="rows"/>, whose length is a multiple of 16.</summary>
     public void Gram(int[] chosen, double[][] rows, Execution execution)
     {
         // The matrix is symmetric, so a strip of a column is also a piece of a row.
         void Copy(int firstRow, int firstColumn, int length, Span<double> strips)
         {
-            for (var j = 0; j < strips.Length / length; j++)
+            var values = Simd.Vectors(strips);
+            for (var (column, next) = (firstColumn, 0); next < values.Length; column++)
             {
-                strips
-                    .Slice(j * length, Math.Min(length, chosen.Length - firstRow))
-                    .CopyTo(rows[firstColumn + j].AsSpan(firstRow));
+                foreach (ref var vector in Simd.WritableVectors(rows[column].AsSpan(firstRow, length)))
+                {
+                    vector = values[next++];
+                }
             }
         }
 
         Compute(chosen, chosen, Copy, execution);
+    }
+
+    /// <summary>The rows of all the matrices, centred on the mean of the first.</summary>
+    private static RbfBlocks? Of(RbfKernel kernel, Matrix[] parts, Execution execution)
+    {
+        var means = Array.ConvertAll(parts[0].Columns, column => TensorPrimitives.Average<double>(column));
+        var scale = Math.Sqrt(2 * kernel.Gamma);
+        double[] Point(Matrix rows, int i)
+        {
+            var point = new double[means.Length + 2];
+            for (var k = 0; k < means.Length; k++)
+            {
+                point[k] = scale * (rows.Columns[k][i] - means[k]);
+            }
+
+            (point[^2], point[^1]) = (-Simd.Dot(point, point) / 2, 1);
+            return point;
+        }
+
+        double[][] points =
+        [
+            .. parts.SelectMany(rows => execution.Tabulate(rows.RowCount, Matrix.BlockRows, i => Point(rows, i))),
+        ];
+        return Array.TrueForAll(points, point => point[^2] >= -LargestExponent) ? new(points) : null;
     }
 
     private void Compute(int[] rows, int[] columns, Use use, Execution execution)
@@ -152,18 +185,23 @@ internal sealed class RbfBlocks
     private void Pack(ReadOnlySpan<int> chosen, int width, Span<double> packed, bool swapLast)
     {
         var depth = Depth;
-        for (var i = 0; i < (chosen.Length + width - 1) / width * width; i++)
+        for (var first = 0; first < chosen.Length; first += width)
         {
-            var point = points[chosen[Math.Min(i, chosen.Length - 1)]];
-            var place = packed[((i / width * width * depth) + (i % width))..];
-            for (var k = 0; k < point.Length; k++)
+            var group = packed.Slice(first * depth, width * depth);
+            for (var lane = 0; lane < width; lane++)
             {
-                place[k * width] = point[k];
-            }
+                var point = points[chosen[Math.Min(first + lane, chosen.Length - 1)]];
+                var place = lane;
+                foreach (var value in point)
+                {
+                    group[place] = value;
+                    place += width;
+                }
 
-            if (swapLast)
-            {
-                (place[(depth - 2) * width], place[(depth - 1) * width]) = (point[^1], point[^2]);
+                if (swapLast)
+                {
+                    (group[place - (2 * width)], group[place - width]) = (point[^1], point[^2]);
+                }
             }
         }
     }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Learning.LinearAlgebra;
 
@@ -34,7 +35,15 @@ internal static class Indexing
     }
 
     /// <summary>Up to <paramref name="count"/> of the indices, those with the least keys first. Ties keep their order.</summary>
-    public static int[] Least(int[] indices, int count, Func<int, double> key) => [.. indices.OrderBy(key).Take(count)];
+    public static int[] Least(int[] indices, int count, Func<int, double> key)
+    {
+        var keys = Array.ConvertAll(indices, index => key(index));
+        var limit =
+            count > 0 && count < keys.Length
+                ? ArrayStatistics.OrderStatisticInplace([.. keys], count)
+                : double.PositiveInfinity;
+        return [.. indices.Gather(Where(keys.Length, k => !(keys[k] > limit))).OrderBy(key).Take(count)];
+    }
 
     /// <summary>
     /// The indices in ascending order of values that are spread like noise. They are dealt into four equal bins for each

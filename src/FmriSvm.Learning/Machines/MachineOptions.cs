@@ -15,7 +15,7 @@ public abstract record MachineOptions
     /// <summary>
     /// ν of a ν-SVC or ν-SVR; null for a C-SVC or ε-SVR. At most this share of the points violate the margin or lie outside
     /// the tube, and at least this share are support vectors. In a classifier that holds for each pair of classes, and ν
-    /// takes the place of the cost and the class weights. In a regression it takes the place of ε.
+    /// takes the place of the cost. In a regression it takes the place of ε.
     /// </summary>
     public double? Nu
     {
@@ -38,7 +38,10 @@ public abstract record MachineOptions
 /// <summary>Settings for training a <see cref="ClassifierModel"/>.</summary>
 public sealed record ClassifierOptions : MachineOptions
 {
-    /// <summary>Factors on C by label; 1 for a label that is not listed.</summary>
+    /// <summary>Where ν leaves no margin between two classes, the optimum is w = 0. This takes it in place of refusing, and the heavier class always wins.</summary>
+    internal bool AllowsNoMargin { get; init; }
+
+    /// <summary>Factors on C by label; 1 for a label that is not listed. With ν, C is the cost that ν gives without them.</summary>
     public ImmutableDictionary<int, double> ClassWeights
     {
         get;

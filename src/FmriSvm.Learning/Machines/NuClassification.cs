@@ -4,7 +4,7 @@ namespace FmriSvm.Learning.Machines;
 
 /// <summary>
 /// ν-SVC for one pair of classes. Its solution puts the margins at decision values of ±r. Divided by r, it is the solution
-/// of the C-SVC with C = 1 / r (Chang and Lin 2011), and it is stored that way.
+/// of the C-SVC with C = 1 / r (Chang and Lin 2011), and it is stored that way. Class weights then multiply that C.
 /// </summary>
 internal static class NuClassification
 {
@@ -20,13 +20,16 @@ internal static class NuClassification
     public static (DualSolution Solution, double Cost, DualSolver Solver) Solve(
         DualSolver solver,
         ImmutableArray<bool> positive,
+        ImmutableArray<double> weights,
+        ImmutableArray<double> withClassWeights,
         (int First, int Second) labels,
         double nu,
-        double tolerance,
+        ClassifierOptions options,
         Execution execution
     )
     {
-        var largest = 2.0 * Math.Min(positive.Count(p => p), positive.Count(p => !p)) / positive.Length;
+        double Total(ImmutableArray<double> values, bool side) => values.Where((_, i) => positive[i] == side).Sum();
+        var largest = 2 * Math.Min(Total(weights, true), Total(weights, false)) / weights.Sum();
         if (nu > largest)
         {
             throw new InvalidInputException(
@@ -36,19 +39,40 @@ internal static class NuClassification
             );
         }
 
-        var problem = DualProblem.NuTwoClass(positive, nu);
-        foreach (var finer in SharesOfTolerance.Select(share => share * tolerance))
+        var problem = DualProblem.NuTwoClass(positive, weights, nu);
+        DualSolution? solution = null;
+        foreach (var finer in SharesOfTolerance.Select(share => share * options.Solver.Tolerance))
         {
-            var solution = solver.WithTolerance(finer).Solve(problem, execution);
-            if (solution.Status.StopReason != StopReason.Converged)
+            solution = solver.WithTolerance(finer).Solve(problem, execution);
+            var (r, stopped) = (solution.Margin, solution.Status.StopReason != StopReason.Converged);
+            if (stopped && !(r > LeastMargin))
             {
                 return (solution, 1, solver);
             }
 
-            if (solution.Margin is > LeastMargin and var r && r > ClearMargin * solution.Status.Gap)
+            if (stopped || (r > LeastMargin && r > ClearMargin * solution.Status.Gap))
             {
-                return (Divide(solution, r), 1 / r, solver.WithTolerance(Math.Min(finer / r, 1 / ClearMargin)));
+                var equivalent = solver.WithTolerance(Math.Min(finer / r, 1 / ClearMargin));
+                var weighted = weights.SequenceEqual(withClassWeights)
+                    ? Divide(solution, r)
+                    : solver.Solve(
+                        DualProblem.TwoClass(positive, [.. withClassWeights.Select(weight => weight / r)]),
+                        execution
+                    );
+                return (stopped ? weighted with { Status = solution.Status } : weighted, 1 / r, equivalent);
             }
+        }
+
+        if (options.AllowsNoMargin && solution is not null)
+        {
+            return (
+                Divide(solution, double.PositiveInfinity) with
+                {
+                    Rho = Math.Sign(Total(withClassWeights, false) - Total(withClassWeights, true)),
+                },
+                1,
+                solver
+            );
         }
 
         throw new InvalidInputException(

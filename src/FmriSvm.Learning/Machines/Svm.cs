@@ -8,11 +8,15 @@ namespace FmriSvm.Learning.Machines;
 /// <summary>A model, and how its problems were solved.</summary>
 /// <param name="Model">The model.</param>
 /// <param name="Statuses">One for each of the model's decision values, in order, then any that probabilities needed.</param>
-public sealed record Training(SvmModel Model, ImmutableArray<SolverStatus> Statuses);
+public sealed record Training(SvmModel Model, ImmutableArray<SolverStatus> Statuses)
+{
+    /// <summary>The number of the training point that each support vector is.</summary>
+    public ImmutableArray<int> Support { get; init; } = [];
+}
 
 /// <summary>
 /// Trains support vector machines. Each method builds <see cref="DualProblem"/>s and passes them to
-/// <see cref="DualSolver"/>.
+/// <see cref="DualSolver"/>. Each takes optional positive weights: a point of weight 2 counts as if it were given twice.
 /// </summary>
 public static class Svm
 {
@@ -24,13 +28,17 @@ public static class Svm
         Kernel kernel,
         double nu,
         SolverOptions options,
-        Execution execution
+        Execution execution,
+        IReadOnlyList<double>? weights = null
     )
     {
-        var problem = DualProblem.OneClass(points.Count, nu);
+        var problem = DualProblem.OneClass(WeightsOf(points, weights), nu);
         var solution = DualSolver.For(new(kernel, points), options, execution).Solve(problem, execution);
-        var (support, beta) = Support(points, [.. solution.Coefficients]);
-        return new(new OneClassModel(kernel, support, beta, solution.Rho), [solution.Status]);
+        var (support, beta) = Support([.. solution.Coefficients]);
+        return new(new OneClassModel(kernel, points.Select(support), beta, solution.Rho), [solution.Status])
+        {
+            Support = [.. support],
+        };
     }
 
     /// <summary>
@@ -42,11 +50,13 @@ public static class Svm
         ImmutableArray<int> labels,
         Kernel kernel,
         ClassifierOptions options,
-        Execution execution
+        Execution execution,
+        IReadOnlyList<double>? weights = null
     )
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(labels.Length, points.Count);
         Require.AtLeast(points.Count, 1, "The number of points");
+        var counts = WeightsOf(points, weights);
         ImmutableArray<int> classes = [.. labels.Distinct()];
         classes = classes is [-1, 1] ? [1, -1] : classes;
         var members = classes.Select(label => Indexing.Where(labels.Length, i => labels[i] == label)).ToArray();
@@ -61,9 +71,10 @@ public static class Svm
         {
             int[] pair = [.. members[a], .. members[b]];
             ImmutableArray<bool> positive = [.. pair.Select(i => labels[i] == classes[a])];
+            var unit = options.Nu is null ? options.Cost : 1;
             ImmutableArray<double> costs =
             [
-                .. pair.Select(i => options.Cost * options.ClassWeights.GetValueOrDefault(labels[i], 1)),
+                .. pair.Select(i => unit * options.ClassWeights.GetValueOrDefault(labels[i], 1) * counts[i]),
             ];
             var solver = DualSolver.For(new(kernel, points.Select(pair)), options.Solver, execution);
             DualSolution solution;
@@ -73,12 +84,14 @@ public static class Svm
                 (solution, var cost, solver) = NuClassification.Solve(
                     solver,
                     positive,
+                    [.. counts.Gather(pair)],
+                    costs,
                     (classes[a], classes[b]),
                     nu,
-                    options.Solver.Tolerance,
+                    options,
                     execution
                 );
-                costs = [.. pair.Select(_ => cost)];
+                costs = ImmutableArray.CreateRange(costs, bound => cost * bound);
             }
             else
             {
@@ -123,7 +136,10 @@ public static class Svm
         return new(
             model,
             [.. solutions.Select(solution => solution.Status), .. solutions.SelectMany(solution => solution.Folds)]
-        );
+        )
+        {
+            Support = [.. support],
+        };
     }
 
     /// <summary>Trains a <see cref="RegressionModel"/> on one target for each point, by ε-SVR or ν-SVR.</summary>
@@ -132,16 +148,18 @@ public static class Svm
         ImmutableArray<double> targets,
         Kernel kernel,
         RegressionOptions options,
-        Execution execution
+        Execution execution,
+        IReadOnlyList<double>? weights = null
     )
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(targets.Length, points.Count);
         var n = Require.AtLeast(points.Count, options.Probabilities ? 2 : 1, "The number of points");
         targets = [.. targets.Select(target => Require.Finite(target, "A target"))];
+        var counts = WeightsOf(points, weights);
         var solver = DualSolver.For(new(kernel, points), options.Solver, execution).Doubled();
         DualSolution Solve(Func<int, bool> takesPart)
         {
-            double[] costs = [.. targets.Select((_, i) => takesPart(i) ? options.Cost : 0)];
+            double[] costs = [.. targets.Select((_, i) => takesPart(i) ? options.Cost * counts[i] : 0)];
             return solver.Solve(
                 options.Nu is { } nu
                     ? DualProblem.NuRegression(targets, costs, nu)
@@ -151,28 +169,43 @@ public static class Svm
         }
 
         var solution = Solve(_ => true);
-        var (support, beta) = Support(
-            points,
-            [.. targets.Select((_, i) => solution.Coefficients[i] + solution.Coefficients[n + i])]
-        );
-        var model = new RegressionModel(kernel, support, beta, solution.Rho) { IsNu = options.Nu is not null };
+        var (support, beta) = Support([
+            .. targets.Select((_, i) => solution.Coefficients[i] + solution.Coefficients[n + i]),
+        ]);
+        var model = new RegressionModel(kernel, points.Select(support), beta, solution.Rho)
+        {
+            IsNu = options.Nu is not null,
+        };
         if (!options.Probabilities)
         {
-            return new(model, [solution.Status]);
+            return new(model, [solution.Status]) { Support = [.. support] };
         }
 
         var foldCount = Math.Min(PlattSigmoid.FoldCount, n);
         var folds = Folds.Stratified(new int[n], foldCount, options.Seed);
         DualSolution[] without = [.. Enumerable.Range(0, foldCount).Select(fold => Solve(i => folds[i] != fold))];
         var scale = LaplaceScale([.. targets.Select((target, i) => target - without[folds[i]].DecisionValues[i])]);
-        return new(model with { LaplaceScale = scale }, [solution.Status, .. without.Select(fold => fold.Status)]);
+        return new(model with { LaplaceScale = scale }, [solution.Status, .. without.Select(fold => fold.Status)])
+        {
+            Support = [.. support],
+        };
+    }
+
+    private static double[] WeightsOf(PointSet points, IReadOnlyList<double>? weights)
+    {
+        Require.Count(weights?.Count ?? points.Count, points.Count, "weights", "points");
+        return
+        [
+            .. weights?.Select(weight => Require.Positive(weight, "A point's weight"))
+                ?? Enumerable.Repeat(1.0, points.Count),
+        ];
     }
 
     /// <summary>The points whose coefficient is not zero, and those coefficients.</summary>
-    private static (PointSet Points, Matrix Beta) Support(PointSet points, double[] beta)
+    private static (int[] Points, Matrix Beta) Support(double[] beta)
     {
         var support = Indexing.Where(beta.Length, i => beta[i] != 0);
-        return (points.Select(support), new(support.Length, [beta.Gather(support)]));
+        return (support, new(support.Length, [beta.Gather(support)]));
     }
 
     /// <summary>

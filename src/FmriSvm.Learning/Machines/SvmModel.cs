@@ -49,7 +49,13 @@ public abstract record SvmModel
     /// The same predictions as <see cref="Predict"/>, computed in batches as they are asked for. With k classes each has
     /// k(k − 1) / 2 decision values, so use this where keeping them all would take too much memory.
     /// </summary>
-    public IEnumerable<Prediction> PredictLazily(PointSet points, Execution execution)
+    public IEnumerable<Prediction> PredictLazily(PointSet points, Execution execution) =>
+        Rhos.Length == 1
+        && RbfBlocks.Sums(Kernel, points, SupportVectors, Coefficients.Columns[0], execution) is { } sums
+            ? sums.Select(sum => Decide([sum]))
+            : PredictByRows(points, execution);
+
+    private IEnumerable<Prediction> PredictByRows(PointSet points, Execution execution)
     {
         const int DecisionsOfABatch = 1 << 20;
         var batchSize = Math.Max(execution.Threads, DecisionsOfABatch / Math.Max(1, Rhos.Length));

@@ -35,15 +35,19 @@ public sealed class DualProblem
     internal double[] Sums { get; }
 
     /// <summary>The one-class SVM on LIBSVM's scale: q = 0, 0 ≤ β ≤ 1, Σβ = νn.</summary>
-    public static DualProblem OneClass(int count, double nu)
+    public static DualProblem OneClass(int count, double nu) =>
+        OneClass([.. Enumerable.Repeat(1.0, Math.Max(0, count))], nu);
+
+    /// <summary>The same for points with the weights w: 0 ≤ β ≤ w, Σβ = νΣw.</summary>
+    internal static DualProblem OneClass(double[] weights, double nu)
     {
-        Require.AtLeast(count, 1, "The number of points");
+        var count = Require.AtLeast(weights.Length, 1, "The number of points");
         return new(
             new double[count],
             new double[count],
-            [.. Enumerable.Repeat(1.0, count)],
+            weights,
             new int[count],
-            [Require.Fraction(nu, "nu") * count]
+            [Require.Fraction(nu, "nu") * weights.Sum()]
         );
     }
 
@@ -58,9 +62,9 @@ public sealed class DualProblem
         return Signed(positive, costs, [.. positive.Select(isPositive => isPositive ? -1.0 : 1)], total: null);
     }
 
-    /// <summary>ν-SVC: q = 0, 0 ≤ yβ ≤ 1, and Σyβ = νn / 2 in each class, which must have at least that many points.</summary>
-    internal static DualProblem NuTwoClass(ImmutableArray<bool> positive, double nu) =>
-        Signed(positive, [.. positive.Select(_ => 1.0)], new double[positive.Length], nu * positive.Length);
+    /// <summary>ν-SVC for points with the weights w: q = 0, 0 ≤ yβ ≤ w, and Σyβ = νΣw / 2 in each class, which must weigh that much.</summary>
+    internal static DualProblem NuTwoClass(ImmutableArray<bool> positive, ImmutableArray<double> weights, double nu) =>
+        Signed(positive, weights, new double[positive.Length], nu * weights.Sum());
 
     /// <summary>
     /// ε-SVR of the targets z, on the n points listed twice. The first copies have 0 ≤ β ≤ C and q = ε − z, and the second

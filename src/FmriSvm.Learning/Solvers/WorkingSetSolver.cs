@@ -22,7 +22,7 @@ internal sealed class WorkingSetSolver(
     private const int SetSize = 512;
 
     // A working set is improved until its own gap has fallen to this share. More would be undone by the next rounds.
-    private const double GapShareOfSet = 0.3;
+    private const double GapShareOfSet = 0.6;
 
     // A problem is shrunk if that keeps at most this share of its points.
     private const double LargestShareKept = 0.7;

@@ -19,6 +19,7 @@ public sealed class OptionsActTests : IDisposable
         "--threads",
         "--backend",
         "--quiet",
+        "--json",
         "--random-seed",
         "--no-report",
         "--no-components",

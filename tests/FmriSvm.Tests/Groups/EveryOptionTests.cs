@@ -16,7 +16,7 @@ public sealed class EveryOptionTests(EveryOptionTests.Samples samples)
     private const string Figure = "figure @sub-1 --dpi 50";
 
     // These say how to run and where to write. No result may depend on them.
-    private static readonly string[] OfRunning = ["--out", "--threads", "--quiet", "--backend", "--help"];
+    private static readonly string[] OfRunning = ["--out", "--threads", "--quiet", "--json", "--backend", "--help"];
 
     private static readonly string[] Acting =
     [

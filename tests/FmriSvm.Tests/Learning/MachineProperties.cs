@@ -199,6 +199,49 @@ public class MachineProperties
         Assert.Equal(3 * at.Value, to.MapTo(from, from.MapTo(to, 3 * at.Value)), 1e-12);
     }
 
+    [Property]
+    public void A_point_of_weight_two_counts_as_if_it_were_given_twice(LabelledCloud data, Fraction nu)
+    {
+        double[] weights = [.. data.Labels.Select((_, i) => 1.0 + (i % 2))];
+        var twice = data.Select([.. Enumerable.Range(0, data.Count), .. Indexing.Where(data.Count, i => i % 2 == 1)]);
+        var (kernel, regression) = (new RbfKernel(0.5), new RegressionOptions { Solver = Tight.Solver });
+        Func<LabelledCloud, double[], Training>[] machines =
+        [
+            (own, w) => Svm.TrainClassifier(own.Cloud.Points, [.. own.Labels], kernel, Tight, One, w),
+            (own, w) => Svm.TrainOneClass(own.Cloud.Points, kernel, nu.Value, Tight.Solver, One, w),
+            (own, w) =>
+                Svm.TrainRegression(
+                    own.Cloud.Points,
+                    [.. own.Labels.Select(y => (double)y)],
+                    kernel,
+                    regression,
+                    One,
+                    w
+                ),
+            (own, w) =>
+                Svm.TrainRegression(
+                    own.Cloud.Points,
+                    [.. own.Labels.Select(y => (double)y)],
+                    kernel,
+                    regression with
+                    {
+                        Nu = nu.Value,
+                    },
+                    One,
+                    w
+                ),
+        ];
+
+        // The offset is left out, since it is not unique where every coefficient is at a bound.
+        double[] Sums(Training training) =>
+            [
+                .. training
+                    .Model.Predict(data.Cloud.Points, One)
+                    .SelectMany(p => p.DecisionValues.Zip(training.Model.Rhos, (value, rho) => value + rho)),
+            ];
+        Assert.All(machines, train => Assert.Equal(Sums(train(twice, null)), Sums(train(data, weights)), Within(1e-3)));
+    }
+
     private static ClassifierModel Train(LabelledCloud data, Kernel kernel, ClassifierOptions options)
     {
         var (model, statuses) = Svm.TrainClassifier(data.Cloud.Points, [.. data.Labels], kernel, options, One);

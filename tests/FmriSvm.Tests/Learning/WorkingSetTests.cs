@@ -4,6 +4,7 @@ using FmriSvm.Experiments.Benchmarks;
 using FmriSvm.IO.LibSvm;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
+using FmriSvm.Learning.Machines;
 using FmriSvm.Learning.Sampling;
 using FmriSvm.Learning.Solvers;
 
@@ -37,7 +38,7 @@ public class WorkingSetTests
             "c-svc" => Data.Dual,
             "held-out" => Data.Dual.Without(0, [.. Enumerable.Range(0, n).Select(i => i % 5)]),
             "one-class" => DualProblem.OneClass(n, 0.6),
-            "nu-svc" => DualProblem.NuTwoClass(Data.Positive, 0.5),
+            "nu-svc" => DualProblem.NuTwoClass(Data.Positive, [.. Enumerable.Repeat(1.0, n)], 0.5),
             _ => DualProblem.NuRegression([.. Data.Features.Columns[0]], [.. Enumerable.Repeat(1.0, n)], 0.5),
         };
         Iterate Solve(int threads) =>
@@ -106,6 +107,31 @@ public class WorkingSetTests
         double[] values = [.. exponents];
         Exponential.InPlace(values);
         Assert.All(values, (value, k) => Assert.InRange(value / Math.Exp(exponents[k]), 1 - 1e-15, 1 + 1e-15));
+    }
+
+    [Property(MaxTest = 3)]
+    public void Many_points_are_predicted_by_blocks_as_each_is_alone(ulong seed)
+    {
+        var random = new SplitMix64(seed);
+        PointSet Points(int count) => PointSet.FromRows(Matrix.Create(count, 7, (_, _) => 1e3 + random.NextGaussian()));
+        var (model, points) = (
+            Svm.TrainOneClass(Points(700), new RbfKernel(0.1), 0.8, new(), Execution.Sequential).Model,
+            Points(601)
+        );
+        double Alone(int i) => model.Predict(points.Select([i]), Execution.Sequential)[0].DecisionValues[0];
+
+        Assert.NotNull(
+            RbfBlocks.Sums(
+                model.Kernel,
+                points,
+                model.SupportVectors,
+                model.Coefficients.Columns[0],
+                Execution.Sequential
+            )
+        );
+        Assert.All(model.Predict(points, new() { Threads = 2 }), (own, i) =>
+            Assert.Equal(Alone(i), own.DecisionValues[0], 1e-9)
+        );
     }
 
     [Property(MaxTest = 300)]

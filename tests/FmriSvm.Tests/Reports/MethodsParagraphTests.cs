@@ -40,6 +40,7 @@ public class MethodsParagraphTests : InputTests
         "--threads",
         "--backend",
         "--quiet",
+        "--json",
         "--min-cluster",
         "--no-slice-timing",
         "--no-motion-confounds",
