@@ -4,6 +4,7 @@ using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Imaging.Statistics;
 using FmriSvm.Learning.Graphs;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Calibration;
 
@@ -126,7 +127,7 @@ internal sealed class LagScores
             return Projector.Norm(cleaned) > 1e-6 * Projector.Norm(response) ? cleaned : new double[cleaned.Length];
         }
 
-        return [.. study.Runs.Zip(sample.Filters, InRun).SelectMany(part => part)];
+        return study.Runs.Zip(sample.Filters, InRun).Joined();
     }
 
     /// <summary>The score of each set of columns.</summary>

@@ -57,7 +57,7 @@ public static class LagSearch
         execution.Begin("Finding the lag");
         var fit = new LagScores(study, execution);
         var scores = fit.At(Shifts);
-        var best = Preferred(scores, ShiftsOfMotion(study, fit.Conditions));
+        var best = Preferred(scores, ShiftsOfMotion(study, fit.Conditions, execution));
 
         // A lag that was fitted to noise would only blur a weak response.
         var isClear = Shifts[best] != 0 && Beats(scores[best], fit.OfSurrogates(Surrogates).Max());
@@ -68,7 +68,7 @@ public static class LagSearch
     /// Motion acts at once and a response comes late. So if the head moves with the task, some shift lays the expected response
     /// on the motion, and what realignment left of that would pass for activity. These are such shifts.
     /// </summary>
-    private static double[] ShiftsOfMotion(Study study, ImmutableArray<string?> conditions)
+    private static double[] ShiftsOfMotion(Study study, ImmutableArray<string?> conditions, Execution execution)
     {
         if (study.Runs.All(run => run.Motion.IsEmpty))
         {
@@ -77,8 +77,8 @@ public static class LagSearch
 
         var overlap = new MotionOverlap(study);
         IEnumerable<double> Closest(string? condition) =>
-            ImmutableArray.CreateRange(Shifts, shift =>
-                overlap.Share(study.Runs.Select(run => LagScores.Response(run, condition, shift)))
+            execution.Map(Shifts.Length, k =>
+                overlap.Share(study.Runs.Select(run => LagScores.Response(run, condition, Shifts[k])))
             )
                 is var shares
             && shares.Max() >= MotionOverlap.Much

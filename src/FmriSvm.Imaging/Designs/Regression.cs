@@ -157,9 +157,10 @@ internal sealed class Regression
             );
         }
 
+        var zOf = Student.ZOfCorrelations(freedom);
         var answer = new Answer(
             Each(site => Student.FromCorrelation(site.Correlation, freedom)),
-            Each(site => Student.ZOfCorrelation(site.Correlation, freedom)),
+            Each(site => zOf(site.Correlation)),
             freedom
         )
         {

@@ -22,6 +22,34 @@ internal static class Student
     public static double ZOfCorrelation(double r, double degreesOfFreedom) =>
         ToZ(FromCorrelation(r, degreesOfFreedom), degreesOfFreedom);
 
+    /// <summary>
+    /// <see cref="ZOfCorrelation"/> for many correlations, within 10⁻⁸. z is close to w = √(−(ν − ½) ln(1 − r²)), and so smooth a
+    /// function of it that a cubic through four entries of a table serves.
+    /// </summary>
+    public static Func<double, double> ZOfCorrelations(double degreesOfFreedom)
+    {
+        const int StepsInOne = 32;
+        var scale = degreesOfFreedom - 0.5;
+        double Exact(int step) =>
+            Math.Sign(step) * ToZ(Math.Sqrt(degreesOfFreedom * (Math.Exp(Math.Pow((double)step / StepsInOne, 2) / scale) - 1)), degreesOfFreedom);
+        double[] table = [.. Enumerable.Range(-1, 8 * StepsInOne).Select(Exact)];
+        return r =>
+        {
+            // Near zero, ln(1 − r²) would lose its digits.
+            var place = StepsInOne * Math.Sqrt(scale * (Math.Abs(r) < 1e-4 ? r * r : -Math.Log(1 - (r * r))));
+            if (!(place < table.Length - 3 && Math.Abs(r) < LargestCorrelation))
+            {
+                return ZOfCorrelation(r, degreesOfFreedom);
+            }
+
+            var (k, x) = ((int)place, place - (int)place);
+            var z =
+                (x * (x - 1) * (((x + 1) * table[k + 3]) - ((x - 2) * table[k])) / 6)
+                + ((x + 1) * (x - 2) * (((x - 1) * table[k + 1]) - (x * table[k + 2])) / 2);
+            return Math.CopySign(z, r);
+        };
+    }
+
     /// <summary>P(T ≥ t).</summary>
     public static double UpperTail(double t, double degreesOfFreedom) => StudentT.CDF(0, 1, degreesOfFreedom, -t);
 

@@ -26,7 +26,7 @@ public static class Concordance
             .. study.Runs.Select(run => Enumerable.Range(0, run.Series.Length).Except(run.Censored).ToArray()),
         ];
         double[] Course(int voxel) =>
-            [.. study.Runs.SelectMany((run, r) => filters[r].Apply(run.Series.Course(voxel)).Gather(kept[r]))];
+            study.Runs.Select((run, r) => filters[r].Apply(run.Series.Course(voxel)).Gather(kept[r])).Joined();
 
         // A large region is ranked in pieces, on several threads.
         (int Region, int[] Voxels)[] pieces =

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FmriSvm.Imaging.Geometry;
 
 /// <summary>A voxel's indices along the three axes, from zero.</summary>
@@ -79,6 +81,7 @@ public readonly record struct Affine(Position StepX, Position StepY, Position St
         new(new(x, 0, 0), new(0, y, 0), new(0, 0, z), default);
 
     /// <summary>The centre of a voxel.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Position Apply(VoxelIndex voxel) => Origin + (voxel.X * StepX) + (voxel.Y * StepY) + (voxel.Z * StepZ);
 
     /// <summary>The voxel that contains a position, by Cramer's rule. It may lie outside any grid.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FmriSvm.Imaging.Geometry;
 
 /// <summary>A box of voxels placed in the world. Volumes on it are stored with x fastest, then y, then z.</summary>
@@ -16,6 +18,7 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     internal Brainordinates? Layout { get; init; }
 
     /// <summary>Whether the indices lie in the box.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Contains(VoxelIndex voxel) => (uint)voxel.X < SizeX && (uint)voxel.Y < SizeY && (uint)voxel.Z < SizeZ;
 
     /// <summary>The edge of a cube with a voxel's volume, in millimetres.</summary>
@@ -31,6 +34,7 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     private double ShortestEdge => Math.Min(VoxelSize.X, Math.Min(VoxelSize.Y, VoxelSize.Z));
 
     /// <summary>Whether fractional voxel indices lie in one of the voxels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal bool Covers(Position index) =>
         Contains(new((int)Math.Floor(index.X + 0.5), (int)Math.Floor(index.Y + 0.5), (int)Math.Floor(index.Z + 0.5)));
 
@@ -38,6 +42,7 @@ public sealed record Grid(int SizeX, int SizeY, int SizeZ, Affine Affine)
     public int OffsetOf(VoxelIndex voxel) => voxel.X + (SizeX * (voxel.Y + (SizeY * voxel.Z)));
 
     /// <summary>The voxel stored at an offset.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public VoxelIndex VoxelAt(int offset) => new(offset % SizeX, offset / SizeX % SizeY, offset / SizeX / SizeY);
 
     /// <summary>Whether both have the same size and put every corner in the same place, within some voxels.</summary>

@@ -58,7 +58,7 @@ public sealed record GroupIca
         var covariance = SingleCovariance.Of(
             series.VoxelCount,
             series.Length,
-            (site, course) => series[site].CopyTo(course),
+            series.CopyTo,
             execution
         );
         var eigen = SymmetricEigen.Leading(covariance, Math.Min(ComponentsOfASubject, series.Length), execution);

@@ -1,4 +1,5 @@
 using FmriSvm.Learning.Graphs;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Groups;
 
@@ -14,7 +15,6 @@ namespace FmriSvm.Imaging.Groups;
 /// </remarks>
 internal sealed class Tfce(Graph graph)
 {
-    private const int DigitBits = 11;
     private const int Batch = 256;
 
     // For each site above zero: its highest neighbour, or, once that is known, the complement (~) of its hill's number.
@@ -33,7 +33,7 @@ internal sealed class Tfce(Graph graph)
     public double Score(ReadOnlySpan<float> heights, Span<double> scores)
     {
         FindHills(heights);
-        var order = Sorted(Record(heights));
+        var order = RadixSort.ByHighHalf(keys.AsSpan(0, Record(heights)), spareKeys);
         Span<int> counts = stackalloc int[Batch];
         for (var first = 0; first < order.Length; first += Batch)
         {
@@ -183,35 +183,6 @@ internal sealed class Tfce(Graph graph)
         }
 
         return hills[hill].Parent = root;
-    }
-
-    /// <summary>The first keys, highest site first, by a radix sort. Sites that tie stay in their order.</summary>
-    private Span<ulong> Sorted(int count)
-    {
-        var (from, to) = (keys, spareKeys);
-        Span<int> starts = stackalloc int[1 << DigitBits];
-        for (var shift = 32; shift < 64; shift += DigitBits)
-        {
-            starts.Clear();
-            foreach (var key in from.AsSpan(0, count))
-            {
-                starts[(int)(key >> shift) & ((1 << DigitBits) - 1)]++;
-            }
-
-            for (int digit = 0, start = 0; digit < starts.Length; digit++)
-            {
-                (starts[digit], start) = (start, start + starts[digit]);
-            }
-
-            foreach (var key in from.AsSpan(0, count))
-            {
-                to[starts[(int)(key >> shift) & ((1 << DigitBits) - 1)]++] = key;
-            }
-
-            (from, to) = (to, from);
-        }
-
-        return from.AsSpan(0, count);
     }
 
     /// <summary>The addition of one site.</summary>

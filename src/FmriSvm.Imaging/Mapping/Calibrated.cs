@@ -34,7 +34,7 @@ public sealed record Calibrated : FittedMethod
     public override Calibrated Seeded(ulong seed) => this with { RandomSeed = seed };
 
     /// <inheritdoc/>
-    public override FirstLevel FirstLevelModel() => new(FindsLag: true);
+    public override FirstLevel FirstLevelModel() => new(FindsLag: true) { IsReadInBlocks = true };
 
     /// <inheritdoc/>
     public override Significance SiteTest() => new(Correction.Fdr, Fdr);

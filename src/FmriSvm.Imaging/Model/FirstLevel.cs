@@ -22,6 +22,9 @@ public enum Whitening
 /// <param name="FindsLag">Whether the onsets are moved by what <see cref="LagSearch"/> finds.</param>
 public sealed record FirstLevel(Whitening Whitening = Whitening.OfTasks, bool FindsLag = false)
 {
+    /// <summary>Whether the method reads the cleaned courses in blocks of sites. A large study then keeps them in half the memory.</summary>
+    internal bool IsReadInBlocks { get; init; }
+
     /// <summary>Fits a study. The noise is estimated when it is first needed.</summary>
     public Fit Fit(Study study, Execution execution)
     {
@@ -35,7 +38,7 @@ public sealed record FirstLevel(Whitening Whitening = Whitening.OfTasks, bool Fi
         // The residuals are those of the whole design, so the noise is the same whichever contrast is asked.
         FittedNoise Noise() =>
             Whitens(timed) ? FittedNoise.Of(timed, Regression.Of(timed).Filters, execution) : FittedNoise.White(timed);
-        return new(timed, lag, new(Noise), execution);
+        return new(timed, lag, new(Noise), execution) { IsReadInBlocks = IsReadInBlocks };
     }
 
     /// <summary>The noise model as a methods paragraph states it.</summary>

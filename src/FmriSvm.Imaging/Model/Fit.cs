@@ -19,7 +19,7 @@ public sealed class Fit
     {
         (Study, Lag, this.noise) = (timed, lag, noise);
         model = new(() => Regression.Of(timed));
-        whitened = new(() => new(timed, model.Value, noise.Value.OfRuns, execution));
+        whitened = new(() => new(timed, model.Value, noise.Value.OfRuns, execution, IsReadInBlocks));
         answer = new(() => model.Value.Answer(noise.Value, execution));
     }
 
@@ -35,6 +35,9 @@ public sealed class Fit
     /// <summary>The answer to the study's question, each site under its own noise model.</summary>
     public Answer Answer => answer.Value;
 
+    /// <summary>See <see cref="FirstLevel.IsReadInBlocks"/>.</summary>
+    internal bool IsReadInBlocks { get; init; }
+
     /// <summary>Each run's filter for white noise. Reading it refuses a question that the design cannot answer.</summary>
     internal ImmutableArray<RunFilter> Filters => model.Value.Filters;
 
@@ -42,5 +45,5 @@ public sealed class Fit
     public Fit Asking(Paradigm question, Execution execution) => For(Study with { Paradigm = question }, execution);
 
     /// <summary>The same for <see cref="Study"/> with any such change.</summary>
-    internal Fit For(Study timed, Execution execution) => new(timed, Lag, noise, execution);
+    internal Fit For(Study timed, Execution execution) => new(timed, Lag, noise, execution) { IsReadInBlocks = IsReadInBlocks };
 }

@@ -56,7 +56,7 @@ public static class BrainMask
     /// <summary>The brain, and the image without its bias field. The mean must show anatomy.</summary>
     internal static (bool[] Brain, double[] Corrected) Find(Grid grid, ImmutableArray<double> mean)
     {
-        double[] image = [.. mean.Select(value => double.IsFinite(value) ? value : 0)];
+        var image = Array.ConvertAll([.. mean], value => double.IsFinite(value) ? value : 0);
         var brain = Head(grid, image);
         var (radius, filled) = (ScalpRadius * RadiusOf(grid, brain) / HumanRadius, image.Count(value => value != 0));
         var voxel = new[]
@@ -124,7 +124,7 @@ public static class BrainMask
     /// <summary>The bright voxels, without specks and holes. The threshold is the fixed point of c = 0.4 · median(values above c).</summary>
     internal static bool[] Head(Grid grid, double[] image)
     {
-        var threshold = Threshold(Array.FindAll(image, value => value > 0));
+        var threshold = Threshold(Array.ConvertAll(Array.FindAll(image, value => value > 0), value => (float)value));
         return Morphology.Filled(
             grid,
             Morphology.LargeParts(grid, Array.ConvertAll(image, value => value > threshold), SmallestPartKept)
@@ -162,17 +162,17 @@ public static class BrainMask
         return Math.Sqrt(Math.Max(0, (squares / offsets.Length) - (sum.Dot(sum) / offsets.Length / offsets.Length)));
     }
 
-    private static double Threshold(double[] values)
+    private static double Threshold(float[] positive)
     {
         // Starting from the mean puts most of the background below the first threshold.
-        Array.Sort(values);
+        var values = RadixSort.Sorted(positive);
         var (threshold, previous) = (Math.Min(values.Average(), ShareOfMedian * values[^1]), 0.0);
         for (var round = 0; round < 50 && threshold != previous; round++)
         {
             var first = Array.FindIndex(values, value => value > threshold);
             (previous, threshold) = (
                 threshold,
-                ShareOfMedian * (values[(first + values.Length - 1) / 2] + values[(first + values.Length) / 2]) / 2
+                ShareOfMedian * ((double)values[(first + values.Length - 1) / 2] + values[(first + values.Length) / 2]) / 2
             );
         }
 

@@ -16,10 +16,13 @@ public sealed class CleanStudy
     private const int MostPlainVolumes = 500;
     private const long MostPlainValues = 1 << 26;
 
+    // Packing slows only those who read one course at a time. For the others it pays from this many values on.
+    private const long MostPlainValuesInBlocks = 1 << 25;
+
     private readonly double[]? reference;
     private readonly Lazy<Answer> answer;
 
-    internal CleanStudy(Study study, Regression model, ImmutableArray<NoiseModel> noise, Execution execution)
+    internal CleanStudy(Study study, Regression model, ImmutableArray<NoiseModel> noise, Execution execution, bool isReadInBlocks = false)
     {
         execution.Begin("Cleaning the series");
         var filters = model.FiltersFor(noise);
@@ -38,8 +41,9 @@ public sealed class CleanStudy
             }
         }
 
+        var values = (long)count * volumes;
         Series =
-            volumes > MostPlainVolumes && (long)count * volumes > MostPlainValues
+            (isReadInBlocks ? values > MostPlainValuesInBlocks : volumes > MostPlainVolumes && values > MostPlainValues)
                 ? TimeSeries.Packed(count, volumes, Clean, execution)
                 : TimeSeries.Create(count, volumes, Clean, execution);
         Lengths = [.. sites.Select(site => site.Length)];

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Numerics;
 using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Geometry;
 
@@ -118,26 +118,33 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
     private static float[] Interpolate(float[][] window, float[][] weights, int stride)
     {
         // Differences from the middle volume are summed, so that a voxel that never changes stays exactly as it is.
-        var own = window[Reach];
-        var (result, difference) = (own.ToArray(), new float[own.Length]);
-        for (var k = 0; k < window.Length; k++)
+        var (own, width) = (window[Reach], Vector<float>.Count);
+        var result = GC.AllocateUninitializedArray<float>(own.Length);
+        for (var start = 0; start < own.Length; start += stride)
         {
-            TensorPrimitives.Subtract(window[k], own, difference);
-            for (var start = 0; start < own.Length && window[k] != own; start += stride)
+            var (ofSlice, offset) = (weights[start / stride % weights.Length], start);
+            for (; offset + width <= start + stride; offset += width)
             {
-                var sum = result.AsSpan(start, stride);
-                TensorPrimitives.MultiplyAdd(
-                    difference.AsSpan(start, stride),
-                    weights[start / stride % weights.Length][k],
-                    sum,
-                    sum
-                );
-            }
-        }
+                var value = new Vector<float>(own, offset);
+                var sum = value;
+                for (var k = 0; k < window.Length; k++)
+                {
+                    sum += (new Vector<float>(window[k], offset) - value) * ofSlice[k];
+                }
 
-        for (var offset = 0; offset < own.Length; offset++)
-        {
-            result[offset] = float.IsFinite(result[offset]) ? result[offset] : own[offset];
+                Vector.ConditionalSelect(Vector.IsFinite(sum), sum, value).CopyTo(result, offset);
+            }
+
+            for (; offset < start + stride; offset++)
+            {
+                var sum = own[offset];
+                for (var k = 0; k < window.Length; k++)
+                {
+                    sum += (window[k][offset] - own[offset]) * ofSlice[k];
+                }
+
+                result[offset] = float.IsFinite(sum) ? sum : own[offset];
+            }
         }
 
         return result;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using FmriSvm.Imaging.Geometry;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
@@ -17,12 +18,14 @@ internal static class AffineAlgebra
     public static Affine Spin(Position axis) =>
         new(axis.Cross(new(1, 0, 0)), axis.Cross(new(0, 1, 0)), axis.Cross(new(0, 0, 1)), default);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Position Map(this in Affine a, Position p) => a.Origin + a.Turn(p);
 
     /// <summary>The columns of the linear part.</summary>
     public static Position[] Steps(this Affine a) => [a.StepX, a.StepY, a.StepZ];
 
     /// <summary>The linear part alone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Position Turn(this in Affine a, Position p) => (p.X * a.StepX) + (p.Y * a.StepY) + (p.Z * a.StepZ);
 
     /// <summary>x ↦ a(b(x)).</summary>

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Registration;
 
@@ -135,26 +136,23 @@ internal sealed record Coregistration(Affine ToAnatomy, double Sharpness)
             tissue = [.. small.Data.Zip(field, (value, level) => value > LeastTissue * level)];
         }
 
-        var (smooth, grid) = (new Volume(small.Grid, field), head.Grid);
-        float Even(float value, int offset) =>
-            value == 0 ? 0 : value / (float)smooth.Extended(grid.Affine.Apply(grid.VoxelAt(offset)));
-        return new(grid, head.Data.Select(Even).ToArray());
+        var evened = new Volume(small.Grid, field).On(head.Grid, AffineAlgebra.Identity, double.PositiveInfinity).Data;
+        for (var offset = 0; offset < evened.Length; offset++)
+        {
+            evened[offset] = head.Data[offset] == 0 ? 0 : head.Data[offset] / evened[offset];
+        }
+
+        return new(head.Grid, evened);
     }
 
     /// <summary>The middle of the upper part of a head.</summary>
     private static Position Cranium(Volume head, double scale)
     {
-        var bright = BrainMask.Head(head.Grid, Array.ConvertAll(head.Data, value => (double)value));
-        Position[] places =
-        [
-            .. Enumerable
-                .Range(0, bright.Length)
-                .Where(offset => bright[offset])
-                .Select(head.Grid.VoxelAt)
-                .Select(head.Grid.Affine.Apply),
-        ];
-        var top = places.Max(place => place.Z);
-        var upper = Array.FindAll(places, place => place.Z > top - (BrainHeight * scale));
-        return 1.0 / upper.Length * upper.Aggregate((sum, place) => sum + place);
+        var (grid, bright) = (head.Grid, BrainMask.Head(head.Grid, Array.ConvertAll(head.Data, value => (double)value)));
+        var offsets = Indexing.Where(bright.Length, offset => bright[offset]);
+        Position PlaceOf(int offset) => grid.Affine.Apply(grid.VoxelAt(offset));
+        var bottom = offsets.Max(offset => PlaceOf(offset).Z) - (BrainHeight * scale);
+        var upper = Array.FindAll(offsets, offset => PlaceOf(offset).Z > bottom);
+        return 1.0 / upper.Length * upper.Aggregate(default(Position), (sum, offset) => sum + PlaceOf(offset));
     }
 }

@@ -1,13 +1,15 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using FmriSvm.Imaging.Geometry;
 
 namespace FmriSvm.Imaging.Registration;
 
 /// <summary>
 /// The cubic B-spline through a volume's values. Its coefficients come from the inverse of the filter (1, 4, 1) / 6, whose
-/// weights fall as (√3 − 2)^|k|. Beyond the box, the edge continues.
+/// weights fall as (√3 − 2)^|k|. A value is the sum of 4 × 4 × 4 of them under the basis functions. Beyond the box, the edge continues.
 /// </summary>
 internal sealed class CubicSpline
 {
@@ -18,83 +20,134 @@ internal sealed class CubicSpline
 
     private readonly Volume volume;
     private readonly float[] coefficients;
-    private readonly bool hasGaps;
     private readonly float floor;
 
-    public CubicSpline(Volume volume)
+    /// <summary>The spline may be given an array for its coefficients, of at least <see cref="Size"/> values.</summary>
+    public CubicSpline(Volume volume, float[]? storage = null)
     {
         var filled = volume.Filled();
-        (this.volume, hasGaps) = (volume, filled != volume);
-        coefficients = SeparableFilter.Apply(filled, [Prefilter, Prefilter, Prefilter], Padding);
+        (this.volume, coefficients) = (volume, storage ?? new float[Size(volume.Grid)]);
+        SeparableFilter.Apply(filled, [Prefilter, Prefilter, Prefilter], Padding, coefficients);
 
         // Cubic splines overshoot at the edge of the head, so an image without negative values is clamped at zero.
         floor = TensorPrimitives.Min<float>(filled.Data) >= 0 ? 0 : float.NegativeInfinity;
     }
 
-    /// <summary>
-    /// The image on a grid, whose world <paramref name="toSource"/> takes to this volume's. It is NaN at voxels that are not
-    /// <paramref name="wanted"/>, and where the nearest value is not finite.
-    /// </summary>
-    public Volume Resample(Grid target, Affine toSource, bool[]? wanted = null)
-    {
-        var grid = volume.Grid;
-        var toIndex = grid.Affine.Inverse().After(toSource).After(target.Affine);
-        static Vector3 Single(Position p) => new((float)p.X, (float)p.Y, (float)p.Z);
-        var (step, last) = (Single(toIndex.StepX), new Vector3(grid.SizeX - 1, grid.SizeY - 1, grid.SizeZ - 1));
-        var values = new float[target.Count];
-        for (var row = 0; row < values.Length; row += target.SizeX)
-        {
-            var start = Single(toIndex.Apply(target.VoxelAt(row)));
-            for (var x = 0; x < target.SizeX; x++)
-            {
-                values[row + x] =
-                    wanted?[row + x] == false
-                        ? float.NaN
-                        : At(Vector3.ClampNative(start + (x * step), Vector3.Zero, last));
-            }
-        }
+    /// <summary>The number of coefficients.</summary>
+    public static int Size(Grid grid) => SeparableFilter.Count(grid, Padding);
 
+    /// <summary>The image on a grid, whose world <paramref name="toSource"/> takes to this volume's. It is NaN where the nearest value is not finite.</summary>
+    public Volume Resample(Grid target, Affine toSource)
+    {
+        var values = new float[target.Count];
+        Resample(target, toSource, Stretch.Of(target, _ => true), values);
         return new(target, values);
     }
 
-    /// <summary>The four basis functions at a fraction t of a voxel.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector4 Weights(float t) =>
-        (
-            (((((new Vector4(-1, 3, -3, 1) * t) + new Vector4(3, -6, 3, 0)) * t) + new Vector4(-3, 0, 3, 0)) * t)
-            + new Vector4(1, 4, 1, 0)
-        ) * (1f / 6);
-
-    private float At(Vector3 index)
+    /// <summary>Writes some stretches of that image, and leaves the rest of <paramref name="values"/> as it is.</summary>
+    public void Resample(Grid target, Affine toSource, Stretch[] stretches, float[] values)
     {
-        var grid = volume.Grid;
-        if (
-            hasGaps
-            && !float.IsFinite(
-                volume.Data[grid.OffsetOf(new((int)(index.X + 0.5), (int)(index.Y + 0.5), (int)(index.Z + 0.5)))]
-            )
-        )
+        var toIndex = volume.Grid.Affine.Inverse().After(toSource).After(target.Affine);
+        var (row, cells) = (Points.RowOf(target), new Cells(volume.Grid, Padding, default));
+        Span<float> weights = stackalloc float[8 * Cells.Block];
+        foreach (var (start, length) in stretches)
         {
-            return float.NaN;
-        }
+            var (x, y, z) = target.VoxelAt(start);
+            var ofRow = toIndex with { Origin = toIndex.Apply(new(0, y, z)) };
+            for (var done = 0; done < length; done += Cells.Block)
+            {
+                var part = values.AsSpan(start + done, Math.Min(Cells.Block, length - done));
+                cells.Find(row, x + done, part.Length, ofRow);
+                Basis(cells.Y, part.Length, weights);
+                Basis(cells.Z, part.Length, weights[(4 * Cells.Block)..]);
+                Sum(cells, weights, part);
+            }
 
-        var (x, y, z) = ((int)index.X, (int)index.Y, (int)index.Z);
-        var row = grid.SizeX + (2 * Padding);
-        var plane = row * (grid.SizeY + (2 * Padding));
-        var at = x + Padding - 1 + (row * (y + Padding - 1)) + (plane * (z + Padding - 1));
-        var (wy, wz) = (Weights(index.Y - y), Weights(index.Z - z));
-        var sum =
-            (wz.X * Plane(at, row, wy))
-            + (wz.Y * Plane(at + plane, row, wy))
-            + (wz.Z * Plane(at + (2 * plane), row, wy))
-            + (wz.W * Plane(at + (3 * plane), row, wy));
-        return float.MaxNative(floor, Vector4.Dot(Weights(index.X - x), sum));
+            for (var k = 0; k < length && !volume.IsFinite; k++)
+            {
+                values[start + k] = IsMissing(ofRow.Apply(new(x + k, 0, 0))) ? float.NaN : values[start + k];
+            }
+        }
+    }
+
+    /// <summary>Writes the four basis functions at each fraction t of a voxel, in four rows of a block's length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Basis(float[] fractions, int count, Span<float> weights)
+    {
+        var twoThirds = new Vector<float>(2f / 3);
+        for (var i = 0; i < count; i += Vector<float>.Count)
+        {
+            var t = new Vector<float>(fractions, i);
+            var s = Vector<float>.One - t;
+            (s * s * s * (1f / 6)).CopyTo(weights[i..]);
+            (twoThirds - (t * t * (Vector<float>.One - (0.5f * t)))).CopyTo(weights[(Cells.Block + i)..]);
+            (twoThirds - (s * s * (Vector<float>.One - (0.5f * s)))).CopyTo(weights[((2 * Cells.Block) + i)..]);
+            (t * t * t * (1f / 6)).CopyTo(weights[((3 * Cells.Block) + i)..]);
+        }
+    }
+
+    /// <summary>The same four at one fraction, as one vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Basis(float fraction)
+    {
+        var t = Vector128.Create(fraction);
+        var sum = Fma(Vector128.Create(-1f / 6, 0.5f, -0.5f, 1f / 6), t, Vector128.Create(0.5f, -1, 0.5f, 0));
+        return Fma(Fma(sum, t, Vector128.Create(-0.5f, 0, 0.5f, 0)), t, Vector128.Create(1f / 6, 2f / 3, 1f / 6, 0));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector4 Plane(int at, int row, Vector4 weights) =>
-        (weights.X * new Vector4(coefficients.AsSpan(at, 4)))
-        + (weights.Y * new Vector4(coefficients.AsSpan(at + row, 4)))
-        + (weights.Z * new Vector4(coefficients.AsSpan(at + (2 * row), 4)))
-        + (weights.W * new Vector4(coefficients.AsSpan(at + (3 * row), 4)));
+    private static Vector128<float> Fma(Vector128<float> a, Vector128<float> b, Vector128<float> c) =>
+        Vector128.MultiplyAddEstimate(a, b, c);
+
+    /// <summary>A point's k-th weight in every lane: 0 to 3 are those along y, and 4 to 7 those along z.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Weight(ref float weights, int k) =>
+        Vector128.Create(Unsafe.Add(ref weights, k * Cells.Block));
+
+    /// <summary>A vector holds four coefficients along x. Sixteen of them are summed along y and z, and its lanes last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sum(Cells cells, Span<float> weights, Span<float> values)
+    {
+        nuint row = (nuint)cells.Row,
+            plane = (nuint)cells.Plane;
+        ref var before = ref coefficients[(Padding - 1) * (1 + cells.Row + cells.Plane)];
+        var offsets = cells.Offsets.AsSpan(0, values.Length);
+        var x = cells.X.AsSpan(0, values.Length);
+        for (var i = 0; i < values.Length; i++)
+        {
+            ref var corner = ref Unsafe.Add(ref before, offsets[i]);
+            ref var own = ref Unsafe.Add(ref MemoryMarshal.GetReference(weights), i);
+            Vector128<float> a = Weight(ref own, 0),
+                b = Weight(ref own, 1),
+                c = Weight(ref own, 2),
+                d = Weight(ref own, 3);
+            var sum = Weight(ref own, 4) * AlongY(ref corner, row, a, b, c, d);
+            sum = Fma(Weight(ref own, 5), AlongY(ref Unsafe.Add(ref corner, plane), row, a, b, c, d), sum);
+            sum = Fma(Weight(ref own, 6), AlongY(ref Unsafe.Add(ref corner, 2 * plane), row, a, b, c, d), sum);
+            sum = Fma(Weight(ref own, 7), AlongY(ref Unsafe.Add(ref corner, 3 * plane), row, a, b, c, d), sum);
+            values[i] = float.MaxNative(floor, Vector128.Sum(Basis(x[i]) * sum));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> AlongY(
+        ref float first,
+        nuint row,
+        Vector128<float> a,
+        Vector128<float> b,
+        Vector128<float> c,
+        Vector128<float> d
+    )
+    {
+        var sum = Fma(b, Vector128.LoadUnsafe(ref first, row), a * Vector128.LoadUnsafe(ref first));
+        return Fma(d, Vector128.LoadUnsafe(ref first, 3 * row), Fma(c, Vector128.LoadUnsafe(ref first, 2 * row), sum));
+    }
+
+    private bool IsMissing(Position index)
+    {
+        static int Nearest(double x, int size) => (int)(Math.Clamp(x, 0, size - 1) + 0.5);
+        var grid = volume.Grid;
+        var voxel = new VoxelIndex(Nearest(index.X, grid.SizeX), Nearest(index.Y, grid.SizeY), Nearest(index.Z, grid.SizeZ));
+        return !float.IsFinite(volume.Data[grid.OffsetOf(voxel)]);
+    }
 }

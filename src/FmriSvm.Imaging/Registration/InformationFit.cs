@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Numerics.Tensors;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Learning.Sampling;
 
@@ -15,7 +17,7 @@ internal sealed class InformationFit
 
     private readonly HeadOutline outline;
     private readonly Volume head;
-    private readonly Position[] points;
+    private readonly Points points;
     private readonly int[] bins;
     private readonly double perBin;
 
@@ -26,7 +28,7 @@ internal sealed class InformationFit
     /// <param name="count">About how many points to sample.</param>
     public InformationFit(Volume brain, HeadOutline outline, Volume head, double fwhm, int count)
     {
-        (this.outline, this.head) = (outline, head.Blurred(fwhm * outline.Scale));
+        (this.outline, this.head) = (outline, fwhm > 0 ? head.Blurred(fwhm * outline.Scale) : head);
         var (grid, blurred, random) = (brain.Grid, brain.Blurred(fwhm * outline.Scale), new SplitMix64(1));
 
         // The points reach a little beyond the brain, into the dark of the skull. They are scattered within their voxels,
@@ -43,7 +45,7 @@ internal sealed class InformationFit
                 .Select(voxel => new Position(voxel.X + Jitter(), voxel.Y + Jitter(), voxel.Z + Jitter())),
         ];
         var top = Top(blurred);
-        points = Array.ConvertAll(indices, index => grid.Affine.Map(index));
+        points = new(Array.ConvertAll(indices, index => grid.Affine.Map(index)));
         bins = Array.ConvertAll(indices, index =>
             (int)Math.Clamp(Bins * blurred.Sample(index, out _) / top, 0, Bins - 1)
         );
@@ -53,24 +55,19 @@ internal sealed class InformationFit
     /// <summary>I for a transform from the brain's world to the head's. Beyond its box, the head counts as dark.</summary>
     public double Information(Affine transform)
     {
-        var (grid, joint) = (head.Grid, new double[Bins * Bins]);
-        var toIndex = grid.Affine.Inverse().After(transform);
-        for (var i = 0; i < points.Length; i++)
+        var (joint, values) = (new double[Bins * Bins], ArrayPool<float>.Shared.Rent(points.Count));
+        new Trilinear(head.Grid, head.Data, new(1, 1, 1), 0).Sample(points, head.Grid.Affine.Inverse().After(transform), values);
+        var scale = 1 / perBin;
+        for (var i = 0; i < bins.Length; i++)
         {
-            var index = toIndex.Map(points[i]);
-            var inside =
-                index is { X: > -1, Y: > -1, Z: > -1 }
-                && index.X < grid.SizeX
-                && index.Y < grid.SizeY
-                && index.Z < grid.SizeZ;
-
             // A value is shared between its two nearest bins, so that I changes smoothly with the transform.
-            var place = inside ? Math.Clamp(head.Sample(index, out _) / perBin, 0, Bins - 1.001) : 0;
-            var cell = (bins[i] * Bins) + (int)place;
-            joint[cell] += 1 - (place - (int)place);
-            joint[cell + 1] += place - (int)place;
+            var place = double.MinNative(double.MaxNative(values[i] * scale, 0), Bins - 1.001);
+            var bin = double.ConvertToIntegerNative<int>(place);
+            joint[(bins[i] * Bins) + bin] += 1 - (place - bin);
+            joint[(bins[i] * Bins) + bin + 1] += place - bin;
         }
 
+        ArrayPool<float>.Shared.Return(values);
         var (rows, columns) = (new double[Bins], new double[Bins]);
         for (var cell = 0; cell < joint.Length; cell++)
         {
@@ -124,7 +121,7 @@ internal sealed class InformationFit
         var sum = 0.0;
         foreach (var count in counts)
         {
-            sum -= count > 0 ? count / points.Length * Math.Log(count / points.Length) : 0;
+            sum -= count > 0 ? count / points.Count * Math.Log(count / points.Count) : 0;
         }
 
         return sum;
@@ -133,7 +130,7 @@ internal sealed class InformationFit
     /// <summary>The top of an image's range: a high percentile of its brighter voxels, so that a few very bright ones do not count.</summary>
     private static double Top(Volume image)
     {
-        var mean = image.Data.Average();
+        var mean = TensorPrimitives.Average<float>(image.Data);
         return MathNet.Numerics.Statistics.ArrayStatistics.QuantileInplace(
             Array.FindAll(image.Data, value => value >= mean),
             0.99

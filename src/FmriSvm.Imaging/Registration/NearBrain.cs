@@ -23,7 +23,7 @@ internal static class NearBrain
             return mean;
         }
 
-        var near = Morphology.Dilated(grid, found is null ? Find(grid, mean) : [.. found.Unmask(_ => true)], Rim);
+        var near = found is null ? Morphology.Dilated(grid, Find(grid, mean), Rim) : Around(found);
         var cut = mean.ToArray();
         for (var offset = 0; offset < cut.Length; offset++)
         {
@@ -32,6 +32,9 @@ internal static class NearBrain
 
         return [.. cut];
     }
+
+    /// <summary>Whether each voxel of the grid lies in a brain or its rim.</summary>
+    public static bool[] Around(Mask brain) => Morphology.Dilated(brain.Grid, [.. brain.Unmask(_ => true)], Rim);
 
     /// <summary>Another image of the head, such as a T1, fading to zero where an image of the brain alone does.</summary>
     /// <param name="head">The image to cut.</param>

@@ -106,7 +106,7 @@ public sealed class Realignment
         }
 
         var weights = fine.Weights(fitted, fitted.Count < FewestForWeights ? 0 : RoundsOfWeights, execution);
-        ImmutableArray<RigidMotion> With(float[] own) =>
+        ImmutableArray<RigidMotion> With(WeightedColumns own) =>
             execution.Map(fitted.Count, t => RigidMotion.Of(fine.Refined(fitted[t], own), grid.Centre()));
         var found = With(weights);
         ImmutableArray<RigidMotion> motion = [.. standIns.Select(t => found[t])];

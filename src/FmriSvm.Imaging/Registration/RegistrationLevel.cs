@@ -156,11 +156,23 @@ internal sealed class RegistrationLevel
         );
     }
 
-    /// <summary>The outermost voxels are blurred with their own mirror image, so they are left out where enough remain.</summary>
-    public static bool IsWellInside(Grid grid, Position index)
+    /// <summary>
+    /// How far beyond the outermost voxel centres a sample point may lie along each axis. Those voxels are blurred with their own
+    /// mirror image, so they are left out where enough remain.
+    /// </summary>
+    public static Position Margin(Grid grid) => new(Margin(grid.SizeX), Margin(grid.SizeY), Margin(grid.SizeZ));
+
+    private static double Margin(int size) =>
+        size switch
+        {
+            1 => double.PositiveInfinity,
+            < 10 => 0,
+            _ => -1,
+        };
+
+    private static bool IsWellInside(Grid grid, Position index)
     {
-        static bool Within(double x, int size) =>
-            size == 1 || (size < 10 ? x >= 0 && x <= size - 1 : x >= 1 && x <= size - 2);
+        static bool Within(double x, int size) => x >= -Margin(size) && x <= size - 1 + Margin(size);
         return Within(index.X, grid.SizeX) && Within(index.Y, grid.SizeY) && Within(index.Z, grid.SizeZ);
     }
 

@@ -1,3 +1,4 @@
+using System.Buffers;
 using FmriSvm.Imaging.Geometry;
 
 namespace FmriSvm.Imaging.Registration;
@@ -20,6 +21,8 @@ public sealed record Reslicing(Grid Source, Grid Target)
         get;
         init => field = Require.NonNegative(value, "The smoothing width");
     }
+
+    private bool Moves => !Motion.IsEmpty || Source != Target || TargetToSource != AffineAlgebra.Identity;
 
     /// <summary>A grid over the same box with cubic voxels of another size.</summary>
     public static Grid WithVoxelSize(Grid grid, double millimetres)
@@ -61,27 +64,74 @@ public sealed record Reslicing(Grid Source, Grid Target)
     /// <summary>The resliced volumes, computed as they are asked for.</summary>
     public IEnumerable<ReadOnlyMemory<float>> Apply(IEnumerable<ReadOnlyMemory<float>> volumes, Execution execution)
     {
-        var toIndex = Source.Affine.Inverse().After(TargetToSource).After(Target.Affine);
-
-        bool[] covered =
-        [
-            .. Enumerable.Range(0, Target.Count).Select(offset => Source.Covers(toIndex.Apply(Target.VoxelAt(offset)))),
-        ];
-        var moves = !Motion.IsEmpty || Source != Target || TargetToSource != AffineAlgebra.Identity;
-
-        ReadOnlyMemory<float> Reslice(Volume volume, int t)
+        var covered = Covered(null);
+        ReadOnlyMemory<float> Whole(Volume volume, int t)
         {
-            var toSource = Motion.IsEmpty ? TargetToSource : Motion[t].ToAffine(Source.Centre()).After(TargetToSource);
-            volume = moves ? new CubicSpline(volume).Resample(Target, toSource, covered) : volume;
-            var values = (SmoothingMillimetres > 0 ? volume.Blurred(SmoothingMillimetres) : volume).Data;
-            for (var offset = 0; offset < values.Length; offset++)
+            var values = new float[Target.Count];
+            if (SmoothingMillimetres == 0)
             {
-                values[offset] = covered[offset] ? values[offset] : 0;
+                Move(volume, t, covered, values);
+                return values;
             }
 
+            // What lies beyond the field of view must not dim the rest, so it is missing while the volume is smoothed.
+            Array.Fill(values, float.NaN);
+            Move(volume, t, covered, values);
+            var smooth = new Volume(Target, values).Blurred(SmoothingMillimetres);
+            Array.Clear(values);
+            Copy(smooth, covered, values);
             return values;
         }
 
-        return VolumeBatches.Map(Source, volumes, moves ? "Reslicing" : "Smoothing", Reslice, execution);
+        return VolumeBatches.Map(Source, volumes, Moves ? "Reslicing" : "Smoothing", Whole, execution);
+    }
+
+    /// <summary>
+    /// The same without smoothing, for the <paramref name="wanted"/> voxels alone. The others are zero. Each volume is valid until
+    /// the next is asked for.
+    /// </summary>
+    internal IEnumerable<ReadOnlyMemory<float>> Within(
+        bool[] wanted,
+        IEnumerable<ReadOnlyMemory<float>> volumes,
+        Execution execution
+    )
+    {
+        var (stretches, results) = (Covered(wanted), new float[]?[VolumeBatches.Size(execution)]);
+        ReadOnlyMemory<float> Part(Volume volume, int t)
+        {
+            var values = results[t % results.Length] ??= new float[Target.Count];
+            Move(volume, t, stretches, values);
+            return values;
+        }
+
+        foreach (var volume in VolumeBatches.Map(Source, volumes, "Reslicing", Part, execution))
+        {
+            yield return volume;
+        }
+    }
+
+    private static void Copy(Volume volume, Stretch[] stretches, float[] values) =>
+        Array.ForEach(stretches, part => Array.Copy(volume.Data, part.Start, values, part.Start, part.Length));
+
+    /// <summary>The target's voxels that lie in the reference volume's field of view; of the wanted ones, if those are given.</summary>
+    private Stretch[] Covered(bool[]? wanted)
+    {
+        var toIndex = Source.Affine.Inverse().After(TargetToSource).After(Target.Affine);
+        return Stretch.Of(Target, voxel => wanted?[Target.OffsetOf(voxel)] != false && Source.Covers(toIndex.Apply(voxel)));
+    }
+
+    /// <summary>Writes some stretches of volume t on the target's grid.</summary>
+    private void Move(Volume volume, int t, Stretch[] stretches, float[] values)
+    {
+        if (!Moves)
+        {
+            Copy(volume, stretches, values);
+            return;
+        }
+
+        var toSource = Motion.IsEmpty ? TargetToSource : Motion[t].ToAffine(Source.Centre()).After(TargetToSource);
+        var storage = ArrayPool<float>.Shared.Rent(CubicSpline.Size(Source));
+        new CubicSpline(volume, storage).Resample(Target, toSource, stretches, values);
+        ArrayPool<float>.Shared.Return(storage);
     }
 }

@@ -1,10 +1,17 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Registration;
 
 /// <summary>Convolves a whole volume with a symmetric kernel along each axis, mirroring it at the faces of its box.</summary>
 internal static class SeparableFilter
 {
+    // Along z, so many voxels of every slice are filtered at a time. They stay in the processor's first cache.
+    private const int Columns = 128;
+
     /// <summary>The kernel 2^(−(2k / FWHM)²), with the width in voxels, for an axis of that many voxels.</summary>
     public static float[] Gaussian(double fwhm, int size) =>
         Kernel((int)Math.Min(size - 1, Math.Round(1.5 * fwhm)), k =>
@@ -19,75 +26,115 @@ internal static class SeparableFilter
         return Array.ConvertAll(weights, value => (float)(value / total));
     }
 
-    /// <summary>The filtered values, in a box that is larger by <paramref name="padding"/> voxels on every side.</summary>
-    public static float[] Apply(Volume volume, float[][] kernels, int padding)
+    /// <summary>The number of voxels in a box that is larger than a grid by <paramref name="padding"/> voxels on every side.</summary>
+    public static int Count(Grid grid, int padding) =>
+        checked((grid.SizeX + (2 * padding)) * (grid.SizeY + (2 * padding)) * (grid.SizeZ + (2 * padding)));
+
+    /// <summary>Writes the filtered values in such a box.</summary>
+    public static void Apply(Volume volume, float[][] kernels, int padding, Span<float> result)
     {
-        int[] sizes = [volume.Grid.SizeX, volume.Grid.SizeY, volume.Grid.SizeZ];
-        var (values, stride) = (volume.Data, 1);
-        for (var axis = 0; axis < 3; axis++)
+        var (nx, ny, nz) = (volume.Grid.SizeX, volume.Grid.SizeY, volume.Grid.SizeZ);
+        var row = nx + (2 * padding);
+        var plane = row * (ny + (2 * padding));
+
+        // Where each position along an axis has its value, from the first that the kernel reaches to the last.
+        int[] Mirrored(int axis, int size, int stride)
         {
-            values = Along(values, stride, sizes[axis], kernels[axis], padding);
-            stride *= sizes[axis] + (2 * padding);
+            var (margin, period) = (padding + (kernels[axis].Length / 2), Math.Max(1, 2 * (size - 1)));
+            return
+            [
+                .. from position in Enumerable.Range(-margin, size + (2 * margin))
+                let phase = Math.Abs(position) % period
+                select stride * Math.Min(phase, period - phase),
+            ];
         }
 
-        return values;
-    }
-
-    // The values are slabs of `size` rows of `stride` each. A slab is copied with its mirrored rows, after which the
-    // convolution is one flat loop.
-    private static float[] Along(float[] values, int stride, int size, float[] kernel, int padding)
-    {
-        var (slabs, margin, length) = (
-            values.Length / (stride * size),
-            padding + (kernel.Length / 2),
-            stride * (size + (2 * padding))
-        );
-        var (result, extended) = (new float[slabs * length], new float[stride * (size + (2 * margin))]);
-        var period = Math.Max(1, 2 * (size - 1));
-        (int To, int From)[] mirrored =
-        [
-            .. from row in Enumerable.Range(-margin, margin).Concat(Enumerable.Range(size, margin))
-            let phase = Math.Abs(row) % period
-            select (stride * (row + margin), stride * Math.Min(phase, period - phase)),
-        ];
-        for (var slab = 0; slab < slabs; slab++)
+        var (alongX, alongY, alongZ) = (Mirrored(0, nx, 1), Mirrored(1, ny, row), Mirrored(2, nz, Columns));
+        var (line, rows, columns) = (new float[alongX.Length], new float[row * ny], new float[Columns * nz]);
+        int[] consecutive = [.. Enumerable.Range(0, kernels[0].Length)];
+        for (var z = 0; z < nz; z++)
         {
-            var source = values.AsSpan(slab * stride * size, stride * size);
-            source.CopyTo(extended.AsSpan(margin * stride));
-            foreach (var (to, from) in mirrored)
+            for (var y = 0; y < ny; y++)
             {
-                source.Slice(from, stride).CopyTo(extended.AsSpan(to));
+                Extend(volume.Data.AsSpan(nx * (y + (ny * z)), nx), alongX, line);
+                Combine(line, consecutive, kernels[0], rows.AsSpan(y * row, row));
             }
 
-            Convolve(extended, stride, kernel, result.AsSpan(slab * length, length));
+            for (var y = 0; y < ny + (2 * padding); y++)
+            {
+                Combine(rows, alongY.AsSpan(y), kernels[1], result.Slice((z * plane) + (y * row), row));
+            }
         }
 
-        return result;
+        for (var start = 0; start < plane; start += Columns)
+        {
+            var count = Math.Min(Columns, plane - start);
+            for (var z = 0; z < nz; z++)
+            {
+                result.Slice((z * plane) + start, count).CopyTo(columns.AsSpan(z * Columns));
+            }
+
+            for (var z = 0; z < nz + (2 * padding); z++)
+            {
+                Combine(columns, alongZ.AsSpan(z), kernels[2], result.Slice((z * plane) + start, count));
+            }
+        }
     }
 
-    private static void Convolve(float[] source, int stride, float[] kernel, Span<float> result)
+    /// <summary>Copies a row into the middle of a longer line, and its mirror images into the ends.</summary>
+    private static void Extend(ReadOnlySpan<float> row, int[] mirrored, float[] line)
+    {
+        var margin = (line.Length - row.Length) / 2;
+        row.CopyTo(line.AsSpan(margin));
+        for (var k = 0; k < margin; k++)
+        {
+            line[k] = row[mirrored[k]];
+            line[^(k + 1)] = row[mirrored[^(k + 1)]];
+        }
+    }
+
+    /// <summary>result[i] = Σₖ kernel[k] · source[starts[k] + i]. The source must be long enough, for the SIMD loop does not check it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Combine(float[] source, ReadOnlySpan<int> starts, float[] kernel, Span<float> result)
     {
         var width = Vector<float>.Count;
-        for (var i = 0; i < result.Length; i += result.Length < width ? 1 : width)
+        starts = starts[..kernel.Length];
+        if (result.Length < width)
         {
-            if (result.Length < width)
-            {
-                for (var k = 0; k < kernel.Length; k++)
-                {
-                    result[i] += kernel[k] * source[i + (k * stride)];
-                }
-
-                continue;
-            }
-
-            // The last SIMD vector overlaps the one before it, so that no scalar remainder loop is needed.
-            var (start, sum) = (Math.Min(i, result.Length - width), Vector<float>.Zero);
+            result.Clear();
             for (var k = 0; k < kernel.Length; k++)
             {
-                sum = Vector.MultiplyAddEstimate(new(kernel[k]), new Vector<float>(source, start + (k * stride)), sum);
+                Simd.AddScaled(source.AsSpan(starts[k]), kernel[k], result);
             }
 
-            sum.CopyTo(result[start..]);
+            return;
+        }
+
+        // Four sums at once keep the processor busy. At the end they overlap, so that no scalar loop is needed.
+        ref var target = ref MemoryMarshal.GetReference(result);
+        static nuint At(int i, int length) => (nuint)Math.Min(i, length - Vector<float>.Count);
+        for (var i = 0; i < result.Length; i += 4 * width)
+        {
+            var (a, b) = (At(i, result.Length), At(i + width, result.Length));
+            var (c, d) = (At(i + (2 * width), result.Length), At(i + (3 * width), result.Length));
+            Vector<float> sa = default,
+                sb = default,
+                sc = default,
+                sd = default;
+            for (var k = 0; k < kernel.Length; k++)
+            {
+                ref var values = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(source), starts[k]);
+                var weight = new Vector<float>(kernel[k]);
+                sa = Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref values, a), sa);
+                sb = Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref values, b), sb);
+                sc = Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref values, c), sc);
+                sd = Vector.MultiplyAddEstimate(weight, Vector.LoadUnsafe(ref values, d), sd);
+            }
+
+            sa.StoreUnsafe(ref target, a);
+            sb.StoreUnsafe(ref target, b);
+            sc.StoreUnsafe(ref target, c);
+            sd.StoreUnsafe(ref target, d);
         }
     }
 }

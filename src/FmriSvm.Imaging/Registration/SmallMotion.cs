@@ -1,16 +1,16 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Learning.LinearAlgebra;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Registration;
 
 /// <summary>A volume at the sample points, where a transform has put them.</summary>
 /// <param name="Fit">The transform, and how well the volume fits under it.</param>
-/// <param name="Change">Its values less the reference's.</param>
-/// <param name="Inside">1 for a point in the field of view, and 0 for one that has left it.</param>
-internal sealed record SampledVolume(Alignment Fit, float[] Change, float[] Inside);
+/// <param name="Change">Its values less the reference's; zero outside.</param>
+/// <param name="Outside">The points that have left the field of view.</param>
+internal sealed record SampledVolume(Alignment Fit, float[] Change, int[] Outside);
 
 /// <summary>
 /// Motion of a few millimetres. Near the right transform, a volume differs from the reference f by Jδ + sf + o, where δ is the
@@ -27,8 +27,9 @@ internal sealed class SmallMotion
     private readonly HeadOutline head;
     private readonly Affine[] freedoms;
     private readonly Position[] points;
+    private readonly Points packed;
     private readonly float[] reference;
-    private readonly float[] ones;
+    private readonly WeightedColumns equal;
 
     // The columns of J, and then f and 1.
     private readonly float[][] columns;
@@ -40,48 +41,43 @@ internal sealed class SmallMotion
         (this.head, freedoms) = (head, RegistrationLevel.RigidFreedoms(grid));
         points = Array.ConvertAll(indices, index => grid.Affine.Map(index) - head.Centre);
         reference = Array.ConvertAll(indices, index => (float)blurred.Sample(index, out _));
-        ones = Array.ConvertAll(indices, _ => 1f);
+        packed = new(points);
         float Slope(Affine freedom, int i)
         {
             blurred.Sample(indices[i], out var gradient);
             return (float)gradient.Dot(toIndex.Turn(freedom.Map(points[i])));
         }
 
-        var mean = reference.DefaultIfEmpty().Average();
+        var (mean, ones) = (reference.DefaultIfEmpty().Average(), Array.ConvertAll(indices, _ => 1f));
         columns =
         [
             .. freedoms.Select(freedom => points.Select((_, i) => Slope(freedom, i)).ToArray()),
             Array.ConvertAll(reference, value => value - mean),
             ones,
         ];
+        equal = new(columns, ones);
     }
 
     /// <summary>Improves a transform, with equal weights for all points.</summary>
     public SampledVolume Fit(Volume volume, Affine start, int mostSteps)
     {
-        var (blurred, change, inside) = (
-            volume.Blurred(Blur * head.Scale),
-            new float[points.Length],
-            new float[points.Length]
-        );
+        var (blurred, change) = (ArrayPool<float>.Shared.Rent(volume.Grid.Count), new float[points.Length]);
+        volume.Blur(Blur * head.Scale, blurred);
+        var image = new Trilinear(volume.Grid, blurred, RegistrationLevel.Margin(volume.Grid), float.NaN);
         for (var (step, transform) = (1, start); ; step++)
         {
             var toIndex = volume.Grid.Affine.Inverse().After(transform).After(AffineAlgebra.Shift(head.Centre));
-            for (var i = 0; i < points.Length; i++)
-            {
-                var index = toIndex.Map(points[i]);
-                (change[i], inside[i]) = RegistrationLevel.IsWellInside(volume.Grid, index)
-                    ? ((float)blurred.Sample(index, out _) - reference[i], 1)
-                    : (0, 0);
-            }
-
-            var coefficients = Solve(change, inside);
+            image.Sample(packed, toIndex, change);
+            TensorPrimitives.Subtract<float>(change, reference, change);
+            var outside = ClearMissing(change);
+            var coefficients = equal.Solve(change, outside);
             var length = RegistrationLevel.Length(Velocity(coefficients), head);
             if (!(length >= SmallestStep * head.Scale && length < head.Radius) || step == mostSteps)
             {
-                var overlap = TensorPrimitives.Sum<float>(inside) / points.Length;
-                var misfit = double.IsFinite(length) ? Misfit(change, inside) : 1;
-                return new(new(transform, misfit, overlap, length < SmallestStep * head.Scale), change, inside);
+                ArrayPool<float>.Shared.Return(blurred);
+                var overlap = 1 - ((double)outside.Length / points.Length);
+                var misfit = Misfit(change, outside) is var found && double.IsFinite(length + found) ? found : 1;
+                return new(new(transform, misfit, overlap, length < SmallestStep * head.Scale), change, outside);
             }
 
             transform = Corrected(transform, coefficients);
@@ -92,9 +88,9 @@ internal sealed class SmallMotion
     /// A weight for each point that keeps activity from passing for motion (Freire and Mangin, 2001). What motion does not
     /// explain at a point varies over time by some variance v. The weight is 1 / v², but no more than a typical bright point's.
     /// </summary>
-    public float[] Weights(IReadOnlyList<SampledVolume> volumes, int rounds, Execution execution)
+    public WeightedColumns Weights(IReadOnlyList<SampledVolume> volumes, int rounds, Execution execution)
     {
-        var weights = ones;
+        var weights = equal;
         for (var round = 0; round < rounds; round++)
         {
             var residuals = execution.Map(volumes.Count, t => Residual(volumes[t], weights));
@@ -107,57 +103,40 @@ internal sealed class SmallMotion
 
             double[] variances = [.. sums.Zip(squares, (sum, square) => square - ((double)sum * sum / volumes.Count))];
             var typical = Descriptive.Median(variances.Where((_, i) => columns[^2][i] >= 0));
-            weights =
-                typical > 0
-                    ? Array.ConvertAll(variances, v => (float)Math.Pow(typical / Math.Max(v, typical), 2))
-                    : ones;
+            float Weight(double v) => (float)Math.Pow(typical / Math.Max(v, typical), 2);
+            weights = typical > 0 ? new(columns, Array.ConvertAll(variances, Weight)) : equal;
         }
 
         return weights;
     }
 
     /// <summary>The weights of the points in the white, or else the black, squares of a three-dimensional chessboard.</summary>
-    public float[] Half(float[] weights, bool white)
+    public WeightedColumns Half(WeightedColumns whole, bool white)
     {
         int Square(double x) => (int)Math.Floor(x / (SquareOfHalves * head.Scale));
-        return
-        [
-            .. points.Zip(weights, (p, weight) =>
-                int.IsEvenInteger(Square(p.X) + Square(p.Y) + Square(p.Z)) == white ? weight : 0
-            ),
-        ];
+        float Kept(Position p, float weight) =>
+            int.IsEvenInteger(Square(p.X) + Square(p.Y) + Square(p.Z)) == white ? weight : 0;
+        return new(columns, [.. points.Zip(whole.Weights, Kept)]);
     }
 
     /// <summary>A volume's transform after one more step, with these weights.</summary>
-    public Affine Refined(SampledVolume volume, float[] weights) =>
-        Corrected(volume.Fit.Transform, Solve(volume.Change, Times(weights, volume.Inside)));
+    public Affine Refined(SampledVolume volume, WeightedColumns weights) =>
+        Corrected(volume.Fit.Transform, weights.Solve(volume.Change, volume.Outside));
 
-    private static float[] Times(float[] x, float[] y)
+    /// <summary>Puts zero in place of each NaN, and returns where they were.</summary>
+    private static int[] ClearMissing(float[] values)
     {
-        var product = new float[x.Length];
-        TensorPrimitives.Multiply<float>(x, y, product);
-        return product;
-    }
-
-    /// <summary>δ, s and o. They are not finite if the points cannot fix them.</summary>
-    private double[] Solve(float[] change, float[] weights)
-    {
-        var (normal, right) = (
-            CreateMatrix.Dense<double>(columns.Length, columns.Length),
-            CreateVector.Dense<double>(columns.Length)
-        );
-        var weighted = new float[change.Length];
-        for (var j = 0; j < columns.Length; j++)
+        List<int> missing = [];
+        for (var i = 0; i < values.Length; i++)
         {
-            TensorPrimitives.Multiply<float>(columns[j], weights, weighted);
-            right[j] = Simd.Dot(weighted, change);
-            for (var k = 0; k <= j; k++)
+            if (float.IsNaN(values[i]))
             {
-                normal[j, k] = normal[k, j] = Simd.Dot(weighted, columns[k]);
+                values[i] = 0;
+                missing.Add(i);
             }
         }
 
-        return [.. normal.LU().Solve(right)];
+        return [.. missing];
     }
 
     private Affine Velocity(double[] coefficients) =>
@@ -168,25 +147,23 @@ internal sealed class SmallMotion
     private Affine Corrected(Affine transform, double[] coefficients) =>
         transform.After(Velocity(coefficients).Exp().About(head.Centre));
 
-    private float[] Residual(SampledVolume volume, float[] weights)
+    private float[] Residual(SampledVolume volume, WeightedColumns weights)
     {
         float[] residual = [.. volume.Change];
-        foreach (var (column, coefficient) in columns.Zip(Solve(volume.Change, Times(weights, volume.Inside))))
+        foreach (var (column, coefficient) in columns.Zip(weights.Solve(volume.Change, volume.Outside)))
         {
             Simd.AddScaled(column, (float)-coefficient, residual);
         }
 
-        return Times(residual, volume.Inside);
+        Array.ForEach(volume.Outside, i => residual[i] = 0);
+        return residual;
     }
 
     /// <summary>1 − r², for the correlation r of the volume with the reference.</summary>
-    private double Misfit(float[] change, float[] inside)
+    private double Misfit(float[] change, int[] outside)
     {
-        var (count, fixedValues, moving) = (
-            TensorPrimitives.Sum<float>(inside),
-            Times(columns[^2], inside),
-            new float[change.Length]
-        );
+        var (count, fixedValues, moving) = (change.Length - outside.Length, columns[^2].ToArray(), new float[change.Length]);
+        Array.ForEach(outside, i => fixedValues[i] = 0);
         TensorPrimitives.Add<float>(fixedValues, change, moving);
         double Covariance(float[] x, float[] y) =>
             Simd.Dot(x, y) - ((double)TensorPrimitives.Sum<float>(x) * TensorPrimitives.Sum<float>(y) / count);

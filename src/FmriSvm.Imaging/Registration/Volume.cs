@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
@@ -9,6 +10,7 @@ namespace FmriSvm.Imaging.Registration;
 public sealed class Volume
 {
     private readonly Affine toIndex;
+    private readonly Lazy<bool> isFinite;
 
     /// <summary>An image of these values.</summary>
     public Volume(Grid grid, ImmutableArray<float> values)
@@ -19,6 +21,7 @@ public sealed class Volume
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(data.Length, grid.Count);
         (Grid, Data, toIndex) = (grid, data, grid.Affine.Inverse());
+        isFinite = new(() => TensorPrimitives.IsFiniteAll<float>(data));
     }
 
     /// <summary>The grid.</summary>
@@ -32,7 +35,7 @@ public sealed class Volume
     /// <summary>The image <see cref="Filled"/> and <see cref="Stripped"/>. Several fits need it, so it is kept.</summary>
     internal Volume Brain => field ??= Filled().Stripped();
 
-    internal bool IsFinite => TensorPrimitives.IsFiniteAll<float>(Data);
+    internal bool IsFinite => isFinite.Value;
 
     /// <summary>The centre and value of each voxel that is not zero.</summary>
     internal IEnumerable<(Position Place, float Value)> Voxels =>
@@ -106,8 +109,8 @@ public sealed class Volume
     {
         if (!IsFinite)
         {
-            float[] Blur(Converter<float, float> of) => new Volume(Grid, Array.ConvertAll(Data, of)).Blurred(fwhm).Data;
-            var (sums, weights) = (Blur(v => float.IsFinite(v) ? v : 0), Blur(v => float.IsFinite(v) ? 1 : 0));
+            float[] Smooth(Converter<float, float> of) => new Volume(Grid, Array.ConvertAll(Data, of)).Blurred(fwhm).Data;
+            var (sums, weights) = (Smooth(v => float.IsFinite(v) ? v : 0), Smooth(v => float.IsFinite(v) ? 1 : 0));
             for (var i = 0; i < sums.Length; i++)
             {
                 sums[i] = float.IsFinite(Data[i]) ? sums[i] / weights[i] : Data[i];
@@ -116,12 +119,17 @@ public sealed class Volume
             return new(Grid, sums);
         }
 
+        var blurred = GC.AllocateUninitializedArray<float>(Data.Length);
+        Blur(fwhm, blurred);
+        return new(Grid, blurred);
+    }
+
+    /// <summary>Writes the values of <see cref="Blurred"/>, for an image that <see cref="IsFinite"/>.</summary>
+    internal void Blur(double fwhm, Span<float> result)
+    {
         float[] Along(double size, int count) => SeparableFilter.Gaussian(fwhm / size, count);
         var (x, y, z) = Grid.VoxelSize;
-        return new(
-            Grid,
-            SeparableFilter.Apply(this, [Along(x, Grid.SizeX), Along(y, Grid.SizeY), Along(z, Grid.SizeZ)], padding: 0)
-        );
+        SeparableFilter.Apply(this, [Along(x, Grid.SizeX), Along(y, Grid.SizeY), Along(z, Grid.SizeZ)], 0, result);
     }
 
     /// <summary>The image with cubic voxels of some millimetres, blurred to suit them; or the image itself, if its voxels are not much smaller.</summary>
@@ -130,14 +138,18 @@ public sealed class Volume
             ? this
             : Blurred(0.7 * millimetres).On(Reslicing.WithVoxelSize(Grid, millimetres), AffineAlgebra.Identity);
 
-    /// <summary>The trilinear image on a grid whose world <paramref name="toOwn"/> takes to this one's. It is zero beyond the box.</summary>
-    internal Volume On(Grid target, Affine toOwn)
+    /// <summary>
+    /// The trilinear image on a grid whose world <paramref name="toOwn"/> takes to this one's. It is zero from
+    /// <paramref name="margin"/> voxels beyond the outermost centres, which by default is the face of the box.
+    /// </summary>
+    internal Volume On(Grid target, Affine toOwn, double margin = 0.5)
     {
-        var (targetToIndex, values) = (toIndex.After(toOwn).After(target.Affine), new float[target.Count]);
-        for (var offset = 0; offset < values.Length; offset++)
+        var (targetToIndex, row) = (toIndex.After(toOwn).After(target.Affine), Points.RowOf(target));
+        var (image, values) = (new Trilinear(Grid, Data, new(margin, margin, margin), 0), new float[target.Count]);
+        for (var start = 0; start < values.Length; start += target.SizeX)
         {
-            var index = targetToIndex.Apply(target.VoxelAt(offset));
-            values[offset] = Grid.Covers(index) ? (float)Sample(index, out _) : 0;
+            var ofRow = targetToIndex with { Origin = targetToIndex.Apply(target.VoxelAt(start)) };
+            image.Sample(row, ofRow, values.AsSpan(start));
         }
 
         return new(target, values);
@@ -146,6 +158,7 @@ public sealed class Volume
     /// <summary>The trilinear value at fractional voxel indices, and its gradient in them. Beyond the box, the edge continues.</summary>
     internal double Sample(Position index, out Position gradient)
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         static (int Offset, int Step, double Fraction) Cell(double x, int size, int stride)
         {
             x = Math.Clamp(x, 0, size - 1);
@@ -156,6 +169,8 @@ public sealed class Volume
         var (x, dx, fx) = Cell(index.X, Grid.SizeX, 1);
         var (y, dy, fy) = Cell(index.Y, Grid.SizeY, Grid.SizeX);
         var (z, dz, fz) = Cell(index.Z, Grid.SizeZ, Grid.SizeX * Grid.SizeY);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         (double Value, double SlopeX, double SlopeY) Plane(int at)
         {
             double nearSlope = Data[at + dx] - Data[at],

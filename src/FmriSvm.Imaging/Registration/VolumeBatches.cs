@@ -5,29 +5,44 @@ namespace FmriSvm.Imaging.Registration;
 /// <summary>Works through a run's volumes on all threads, holding only a few at a time.</summary>
 internal static class VolumeBatches
 {
-    private const int VolumesToAThread = 2;
+    private const int VolumesToAThread = 4;
     private const int VolumesToAReport = 50;
 
-    /// <summary><c>function(volume, number)</c> for each, lazily and in order. The source may reuse its buffer.</summary>
+    /// <summary>The number of volumes that are worked on together.</summary>
+    public static int Size(Execution execution) => VolumesToAThread * execution.Threads;
+
+    /// <summary>
+    /// <c>function(volume, number)</c> for each, lazily and in order. The source may reuse its buffer. So does this: a volume
+    /// is valid until the result after its own is asked for.
+    /// </summary>
     public static IEnumerable<T> Map<T>(
         Grid grid,
         IEnumerable<ReadOnlyMemory<float>> volumes,
         string stage,
         Func<Volume, int, T> function,
         Execution execution
-    ) =>
-        volumes
-            .Select(
-                (values, t) =>
-                {
-                    if (t % VolumesToAReport == 0)
-                    {
-                        execution.Begin(t == 0 ? stage : Invariant($"{stage}: {t} volumes done"));
-                    }
+    )
+    {
+        var copies = new float[]?[Size(execution)];
+        (Volume Volume, int Number) Copy(ReadOnlyMemory<float> values, int t)
+        {
+            if (t % VolumesToAReport == 0)
+            {
+                execution.Begin(t == 0 ? stage : Invariant($"{stage}: {t} volumes done"));
+            }
 
-                    return (Volume: new Volume(grid, values.ToArray()), Number: t);
-                }
-            )
-            .Chunk(VolumesToAThread * execution.Threads)
-            .SelectMany(batch => execution.Map(batch.Length, k => function(batch[k].Volume, batch[k].Number)));
+            var copy = copies[t % copies.Length] ??= GC.AllocateUninitializedArray<float>(grid.Count);
+            ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, copy.Length);
+            values.CopyTo(copy);
+            return (new(grid, copy), t);
+        }
+
+        foreach (var batch in volumes.Select(Copy).Chunk(copies.Length))
+        {
+            foreach (var result in execution.Map(batch.Length, k => function(batch[k].Volume, batch[k].Number)))
+            {
+                yield return result;
+            }
+        }
+    }
 }

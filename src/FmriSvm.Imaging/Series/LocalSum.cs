@@ -1,5 +1,4 @@
 using FmriSvm.Imaging.Geometry;
-using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Series;
 
@@ -18,41 +17,14 @@ internal sealed class LocalSum(float ownWeight, Func<int, float>? weightOf = nul
     {
         var neighbours = domain.Neighbours.Neighbours(site);
         var directions = domain.DirectionsFrom(site);
-        void Add(int other, float weight, Span<float> to)
+        var sites = neighbours.Length < 64 ? stackalloc int[neighbours.Length + 1] : new int[neighbours.Length + 1];
+        var factors = sites.Length <= 64 ? stackalloc float[sites.Length] : new float[sites.Length];
+        (sites[0], factors[0]) = (site - first, ownWeight);
+        for (var k = 0; k < neighbours.Length; k++)
         {
-            if (series.PackedCourses is { } packed)
-            {
-                packed.AddTo(other - first, weight, to);
-            }
-            else
-            {
-                Simd.AddScaled(series[other - first], weight, to);
-            }
+            (sites[k + 1], factors[k + 1]) = (neighbours[k] - first, weights[directions[k]]);
         }
 
-        sum.Clear();
-        Add(site, ownWeight, sum);
-        var k = 0;
-        for (; k + 3 < neighbours.Length && series.PackedCourses is null; k += 4)
-        {
-            Singles.AddFour(
-                series[neighbours[k] - first],
-                series[neighbours[k + 1] - first],
-                series[neighbours[k + 2] - first],
-                series[neighbours[k + 3] - first],
-                new(
-                    weights[directions[k]],
-                    weights[directions[k + 1]],
-                    weights[directions[k + 2]],
-                    weights[directions[k + 3]]
-                ),
-                sum
-            );
-        }
-
-        for (; k < neighbours.Length; k++)
-        {
-            Add(neighbours[k], weights[directions[k]], sum);
-        }
+        series.Combine(sites, factors, sum);
     }
 }

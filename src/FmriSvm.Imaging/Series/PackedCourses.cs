@@ -21,20 +21,14 @@ internal sealed class PackedCourses
         {
             var (course, block) = (
                 new float[length],
-                blocks[start / BlockVoxels] = new short[checked((end - start) * length)]
+                blocks[start / BlockVoxels] = GC.AllocateUninitializedArray<short>(checked((end - start) * length))
             );
             for (var voxel = start; voxel < end; voxel++)
             {
                 Array.Clear(course);
                 fill(voxel, course);
                 steps[voxel] = Math.Abs(TensorPrimitives.MaxMagnitude<float>(course)) / short.MaxValue;
-                var (stored, scale) = ((voxel - start) * length, steps[voxel] > 0 ? 1 / steps[voxel] : 0);
-                for (var t = 0; t < length; t++)
-                {
-                    block[stored + t] = short.CreateTruncating(
-                        float.ConvertToIntegerNative<int>(MathF.Round(course[t] * scale))
-                    );
-                }
+                Pack(course, steps[voxel] > 0 ? 1 / steps[voxel] : 0, block.AsSpan((voxel - start) * length, length));
             }
         });
     }
@@ -73,13 +67,31 @@ internal sealed class PackedCourses
         for (var v = 0; v < shorts.Length; v++)
         {
             Vector.Widen(shorts[v], out var low, out var high);
-            floats[2 * v] += Vector.ConvertToSingle(low) * step;
-            floats[(2 * v) + 1] += Vector.ConvertToSingle(high) * step;
+            floats[2 * v] = Vector.MultiplyAddEstimate(Vector.ConvertToSingle(low), new(step), floats[2 * v]);
+            floats[(2 * v) + 1] = Vector.MultiplyAddEstimate(Vector.ConvertToSingle(high), new(step), floats[(2 * v) + 1]);
         }
 
         for (var t = shorts.Length * Vector<short>.Count; t < length; t++)
         {
             sum[t] += stored[t] * step;
+        }
+    }
+
+    private static void Pack(Span<float> course, float scale, Span<short> stored)
+    {
+        var shorts = MemoryMarshal.Cast<short, Vector<short>>(stored);
+        var floats = MemoryMarshal.Cast<float, Vector<float>>(course);
+        for (var v = 0; v < shorts.Length; v++)
+        {
+            shorts[v] = Vector.Narrow(
+                Vector.ConvertToInt32Native(Vector.Round(floats[2 * v] * scale)),
+                Vector.ConvertToInt32Native(Vector.Round(floats[(2 * v) + 1] * scale))
+            );
+        }
+
+        for (var t = shorts.Length * Vector<short>.Count; t < stored.Length; t++)
+        {
+            stored[t] = short.CreateTruncating(float.ConvertToIntegerNative<int>(MathF.Round(course[t] * scale)));
         }
     }
 }

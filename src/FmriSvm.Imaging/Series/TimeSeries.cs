@@ -106,7 +106,7 @@ public sealed class TimeSeries
 
     /// <summary>The courses of the given voxels.</summary>
     public TimeSeries Select(ImmutableArray<int> voxels, Execution execution) =>
-        Create(voxels.Length, Length, (k, course) => this[voxels[k]].CopyTo(course), execution);
+        Create(voxels.Length, Length, (k, course) => CopyTo(voxels[k], course), execution);
 
     /// <summary>As <see cref="Select"/> for ascending voxels, but in this series' own memory. So this one must not be used again.</summary>
     internal TimeSeries Compact(ImmutableArray<int> voxels)
@@ -198,6 +198,39 @@ public sealed class TimeSeries
     /// <summary>Writes the first courses of a <see cref="Scratch"/>, as <see cref="Create"/> does.</summary>
     internal void Refill(int voxelCount, Action<int, Span<float>> fill, Execution execution) =>
         execution.ForBlocks(voxelCount, TaskVoxels, (start, end) => Fill(start, end, fill));
+
+    /// <summary>Writes the sum of some voxels' courses, each times its weight.</summary>
+    internal void Combine(ReadOnlySpan<int> voxels, ReadOnlySpan<float> weights, Span<float> sum)
+    {
+        sum.Clear();
+        var k = 0;
+        for (; k + 3 < voxels.Length && packed is null; k += 4)
+        {
+            Singles.AddFour(
+                Stored(voxels[k], 1),
+                Stored(voxels[k + 1], 1),
+                Stored(voxels[k + 2], 1),
+                Stored(voxels[k + 3], 1),
+                new(weights[k..]),
+                sum
+            );
+        }
+
+        for (; k < voxels.Length; k++)
+        {
+            if (packed is null)
+            {
+                Simd.AddScaled(Stored(voxels[k], 1), weights[k], sum);
+            }
+            else
+            {
+                packed.AddTo(voxels[k], weights[k], sum);
+            }
+        }
+    }
+
+    /// <summary>Writes one course. Unlike the indexer, it allocates nothing for a packed one.</summary>
+    internal void CopyTo(int voxel, Span<float> course) => Combine([voxel], [1], course);
 
     /// <summary>A copy of one course in double precision.</summary>
     internal double[] Course(int voxel)

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Numerics.Tensors;
-using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
@@ -18,10 +17,8 @@ public static class EvidenceTest
     private const double Fwhm = 1.5;
     private const int BlockVoxels = 40 * SingleTile.Points;
 
-    // The Gaussian's weights.
-    private static readonly LocalSum Smoothing = new(1, direction =>
-        (float)Math.Pow(2, -4 * Domain.AxesOf(direction) / (Fwhm * Fwhm))
-    );
+    // The Gaussian's weight at one step along an axis.
+    private static readonly float StepWeight = (float)Math.Pow(2, -4 / (Fwhm * Fwhm));
 
     /// <summary>The test at the level α, against a number of <see cref="Surrogates"/>.</summary>
     public static Evidence Of(CleanStudy data, int surrogates, double alpha, ulong seed, Execution execution) =>
@@ -102,10 +99,12 @@ public static class EvidenceTest
         execution.ForBlocks(count, BlockVoxels, (start, end) =>
         {
             var courses = ArrayPool<float>.Shared.Rent((end - start) * length);
+            var around = new SlidingSum(data.Series, data.Domain, StepWeight);
             for (var voxel = start; voxel < end; voxel++)
             {
                 var course = courses.AsSpan((voxel - start) * length, length);
-                Smooth(data, voxel, course);
+                around.Of(voxel, course);
+                ToUnitLength(course);
                 if (!leftOut.IsDefault && leftOut[voxel])
                 {
                     course.Clear();
@@ -122,11 +121,8 @@ public static class EvidenceTest
         return (correlations, [.. surrogates.Select((_, s) => (double)largest[s])]);
     }
 
-    /// <summary>The weighted sum of the courses around a voxel, at unit length.</summary>
-    private static void Smooth(CleanStudy data, int voxel, Span<float> course)
+    private static void ToUnitLength(Span<float> course)
     {
-        Smoothing.Of(data.Series, data.Domain, voxel, course);
-
         var power = Simd.Dot(course, course);
         TensorPrimitives.Multiply(course, power > 0 ? 1 / MathF.Sqrt(power) : 0, course);
     }

@@ -71,11 +71,7 @@ public static class Surrogates
         [
             .. from s in Enumerable.Range(0, count)
             from step in steps
-            select Unit([
-                .. data
-                    .Filters.Zip(courses, (filter, own) => filter.Project(Moved(own.Columns[s], step)))
-                    .SelectMany(part => part),
-            ]),
+            select Unit(data.Filters.Zip(courses, (filter, own) => filter.Project(Moved(own.Columns[s], step))).Joined()),
         ];
     }
 
@@ -86,10 +82,10 @@ public static class Surrogates
     private static double[] Moved(double[] course, int step)
     {
         var (moved, period) = (new double[course.Length], 2 * course.Length);
-        for (var t = 0; t < moved.Length; t++)
+        for (int t = 0, phase = ((-step % period) + period) % period; t < moved.Length; t++)
         {
-            var phase = (((t - step) % period) + period) % period;
             moved[t] = course[Math.Min(phase, period - 1 - phase)];
+            phase = phase + 1 < period ? phase + 1 : 0;
         }
 
         return moved;

@@ -102,6 +102,20 @@ internal static class Indexing
         return subset;
     }
 
+    /// <summary>The parts one after another. They are copied whole, where SelectMany would take one entry at a time.</summary>
+    public static T[] Joined<T>(this IEnumerable<T[]> parts)
+    {
+        T[][] all = [.. parts];
+        var (joined, start) = (new T[all.Sum(part => part.Length)], 0);
+        foreach (var part in all)
+        {
+            part.CopyTo(joined, start);
+            start += part.Length;
+        }
+
+        return joined;
+    }
+
     public static void Scatter<T>(this T[] values, ReadOnlySpan<int> indices, ReadOnlySpan<T> subset)
     {
         for (var k = 0; k < indices.Length; k++)

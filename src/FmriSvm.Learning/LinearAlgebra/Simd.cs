@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace FmriSvm.Learning.LinearAlgebra;
@@ -160,13 +161,15 @@ internal static class Simd
         var t = x.Length;
         for (; t - Width >= weights.Length; t -= Width)
         {
-            var sum = new Vector<double>(x[(t - Width)..]);
+            // The loop's condition keeps every load inside x.
+            ref var first = ref x[t - Width];
+            var sum = Vector.LoadUnsafe(ref first);
             for (var j = 0; j < weights.Length; j++)
             {
-                sum -= weights[j] * new Vector<double>(x[(t - Width - 1 - j)..]);
+                sum -= weights[j] * Vector.LoadUnsafe(ref Unsafe.Subtract(ref first, j + 1));
             }
 
-            sum.CopyTo(x[(t - Width)..]);
+            sum.StoreUnsafe(ref first);
         }
 
         while (--t >= weights.Length)

@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Images;
+using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Reports.Figures;
 using FmriSvm.Reports.Pages;
 
@@ -169,9 +170,9 @@ internal sealed record Overlay
         {
             Space = Space with { Grid = grid, Surface = null },
             Mask = mask,
-            Levels = [.. sources.Select(source => source < 0 ? default : Levels[source])],
-            Values = [.. sources.Select(source => source < 0 ? 0 : Values[source])],
-            Grey = Shades([.. background.Select(value => Math.Max(value, float.Epsilon))], mask),
+            Levels = [.. Array.ConvertAll(sources, source => source < 0 ? default : Levels[source])],
+            Values = [.. Array.ConvertAll(sources, source => source < 0 ? 0 : Values[source])],
+            Grey = Shades(ImmutableArray.CreateRange(background, value => Math.Max(value, float.Epsilon)), mask),
         };
     }
 
@@ -182,8 +183,7 @@ internal sealed record Overlay
     private static ImmutableArray<byte> Shades(ImmutableArray<float> mean, Mask mask)
     {
         const int Light = 215;
-        float[] inside = [.. mask.Offsets.Select(offset => mean[offset]).Where(value => value != 0)];
-        Array.Sort(inside);
+        var inside = RadixSort.Sorted([.. mask.Offsets.Select(offset => mean[offset]).Where(value => Math.Abs(value) > 0)]);
         var bright = inside.ElementAtOrDefault((int)(0.99 * inside.Length));
         return inside.ElementAtOrDefault(inside.Length / 20) > 0
             ? ImmutableArray.CreateRange(mean, value =>

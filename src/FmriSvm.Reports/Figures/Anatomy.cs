@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Reports.Figures;
 
@@ -16,8 +17,7 @@ internal sealed class Anatomy
     /// <param name="image">It must have a voxel above zero.</param>
     public Anatomy(Volume image)
     {
-        float[] positive = [.. image.Values.Where(value => value > 0)];
-        Array.Sort(positive);
+        var positive = RadixSort.Sorted(Array.FindAll(image.Data, value => value > 0));
         (Image, brightest) = (image, positive[(int)(0.995 * (positive.Length - 1))]);
         IsFlat = positive[0] == positive[^1];
         // Noisy air, bone and sinuses are dim and not zero. A brain that was cut out has such voxels only along its edge.

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Net;
 using System.Runtime.CompilerServices;
-using System.Text;
 
 namespace FmriSvm.Reports.Pages;
 
@@ -12,7 +11,8 @@ namespace FmriSvm.Reports.Pages;
 [InterpolatedStringHandler]
 internal readonly struct Html(int literalLength, int formattedCount)
 {
-    private readonly StringBuilder? markup = new(literalLength + (8 * formattedCount));
+    // The pieces are joined only at the end, since a page holds megabytes of scripts and pictures, many levels deep.
+    private readonly List<string>? pieces = new(Math.Min(literalLength, formattedCount + 1) + formattedCount);
 
     public static Html Of(Html markup) => markup;
 
@@ -24,8 +24,17 @@ internal readonly struct Html(int literalLength, int formattedCount)
         return html;
     }
 
-    public static Html Each<T>(IEnumerable<T> items, Func<T, Html> show) =>
-        Trusted(string.Join('\n', items.Select(show)));
+    public static Html Each<T>(IEnumerable<T> items, Func<T, Html> show)
+    {
+        var html = new Html(0, 0);
+        foreach (var (k, item) in items.Index())
+        {
+            html.AppendLiteral(k == 0 ? "" : "\n");
+            html.AppendFormatted(show(item));
+        }
+
+        return html;
+    }
 
     /// <summary>
     /// A table whose cells hold text or markup. Each cell carries its column's name. On a phone, where more than two columns may not
@@ -43,17 +52,19 @@ internal readonly struct Html(int literalLength, int formattedCount)
             """;
     }
 
-    public void AppendLiteral(string literal) => markup?.Append(literal);
+    public void AppendLiteral(string literal) => pieces?.Add(literal);
 
     public void AppendFormatted(object? value, string? format = null) =>
-        markup?.Append(
+        pieces?.AddRange(
             value switch
             {
-                Html html => html.ToString(),
-                IFormattable number => WebUtility.HtmlEncode(number.ToString(format, CultureInfo.InvariantCulture)),
-                _ => WebUtility.HtmlEncode(value?.ToString()),
+                Html html => html.pieces ?? [],
+                IFormattable number => [WebUtility.HtmlEncode(number.ToString(format, CultureInfo.InvariantCulture))],
+                _ => [WebUtility.HtmlEncode(value?.ToString() ?? "")],
             }
         );
 
-    public override string ToString() => markup?.ToString() ?? "";
+    public void WriteTo(TextWriter writer) => pieces?.ForEach(writer.Write);
+
+    public override string ToString() => string.Concat(pieces ?? []);
 }

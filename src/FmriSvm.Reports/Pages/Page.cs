@@ -61,7 +61,7 @@ internal sealed record Page(string Title, string Finding, IEnumerable<string> Wa
             </body>
             </html>
             """;
-        OutputFile.WriteText(path, writer => writer.WriteLine(page));
+        OutputFile.WriteText(path, Html.Of($"{page}\n").WriteTo);
     }
 
     private static Html WarningList(string[] warnings)

@@ -27,7 +27,7 @@ internal static class MapFiles
         "anatomy",
     ];
 
-    /// <summary>Writes active, mask, score, probability, q and z, and further maps and images by name. An empty array writes no file.</summary>
+    /// <summary>Writes active, mask, score, probability, q and z, and further maps by name. An empty array writes no file. The other writers run beside them.</summary>
     public static void WriteImages(
         DraftFolder folder,
         ImageSpace space,
@@ -35,7 +35,7 @@ internal static class MapFiles
         BrainMap map,
         IEnumerable<(string Name, ImmutableArray<double> Values)> further,
         Execution execution,
-        params IEnumerable<VolumeSequence> images
+        params IEnumerable<Action> others
     )
     {
         (string Name, ImmutableArray<double> Values)[] maps =
@@ -49,7 +49,7 @@ internal static class MapFiles
         ];
         Action[] writes =
         [
-            .. images.Select(image => (Action)(() => ResultImages.Write(folder, image))),
+            .. others,
             .. maps.Where(named => !named.Values.IsEmpty)
                 .Select(named =>
                     (Action)(

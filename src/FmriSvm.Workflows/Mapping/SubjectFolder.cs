@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using FmriSvm.Imaging.Analysis;
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.Workflows.Reporting;
@@ -22,6 +23,8 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
     private const string Mean = "mean";
 
     private const int FewVoxels = 100;
+
+    private readonly SharedImages shared = new();
 
     public static SubjectFolder Load(MapJob job, Execution execution)
     {
@@ -62,7 +65,7 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
         };
         if (!set.Names.Contains(null))
         {
-            ResultImages.Write(root, VolumeSequence.Of(Mean, Loaded.Space, Loaded.Mean));
+            WriteMean(root);
         }
 
         var (result, summary) = set.Write(
@@ -112,12 +115,8 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
                 ? [("correlation", answer.Correlation), ("effect", answer.Effect), ("variance", answer.Variance)]
                 : [],
             execution,
-            [
-                VolumeSequence.Of(Mean, space, Loaded.Mean),
-                .. found.Components is { } components
-                    ? [VolumeSequence.Of("components", space, Loaded.Mask, components)]
-                    : Array.Empty<VolumeSequence>(),
-            ]
+            () => WriteComponents(folder, found.Components),
+            () => WriteMean(folder)
         );
         var summary = Summarise(found, result, registration);
         table.Write(folder);
@@ -129,6 +128,16 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
                 ? new MapReport(Job, Loaded, found with { Map = map }, table).Draw(root, summary, execution)
                 : null
         );
+    }
+
+    private void WriteMean(DraftFolder folder) => shared.Write(folder, VolumeSequence.Of(Mean, Loaded.Space, Loaded.Mean), Loaded);
+
+    private void WriteComponents(DraftFolder folder, TimeSeries? components)
+    {
+        if (components is not null)
+        {
+            shared.Write(folder, VolumeSequence.Of("components", Loaded.Space, Loaded.Mask, components), components);
+        }
     }
 
     /// <summary>What may have emptied a map: the analysis's causes, and those that only the files show.</summary>

@@ -28,42 +28,51 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
                 Invariant($"The anatomy must be a single volume, and this has {file.VolumeCount}.")
             );
 
-    public static FittedAnatomy Of(Volume anatomy, Volume mean, Volume? template, Execution execution) =>
-        new(
-            anatomy,
-            mean,
-            Coregistration.OfScan(mean, anatomy, execution),
-            template is null ? null : Coregistration.OfTemplate(template, anatomy, execution)
-        );
+    /// <summary>The two fits run side by side, for much of each takes one thread.</summary>
+    public static FittedAnatomy Of(Volume anatomy, Volume mean, Volume? template, Execution execution)
+    {
+        var each = template is null ? execution : execution with { Threads = Math.Max(1, execution.Threads / 2) };
+        Lazy<Coregistration> ofScan = new(() => Coregistration.OfScan(mean, anatomy, each));
+        Lazy<Coregistration?> ofTemplate = new(() => template is null ? null : Coregistration.OfTemplate(template, anatomy, each));
+        try
+        {
+            execution.Each(() => _ = ofScan.Value, () => _ = ofTemplate.Value);
+        }
+        catch (Exception failure) when (failure is RegistrationFailedException or InvalidInputException)
+        {
+            // The values throw it again. If both fits failed, it is then always the run's that is reported.
+        }
+
+        return new(anatomy, mean, ofScan.Value, ofTemplate.Value);
+    }
 
     /// <summary>The anatomy around the run's brain, on a grid in the world of the results.</summary>
     public Volume On(Grid grid) =>
         NearBrain.Of(Image.On(grid, ResultToAnatomy), Mean.Brain, Scan.ToAnatomy.Inverse().After(ResultToAnatomy));
 
-    /// <summary>Writes the picture of the fit and anatomy.nii.gz, which lies where the results do. Returns the summary's part.</summary>
-    public JsonObject Save(DraftFolder folder, ImageSpace results, Execution execution)
-    {
-        var voxel = Image.Grid.MeanEdge;
-        var fine = Reslicing.WithVoxelSize(results.Grid, Math.Max(voxel, results.Grid.MeanEdge / 3));
-        NiftiWriter.Write(
-            folder["anatomy.nii.gz"],
-            VolumeSequence.Of("anatomy", results with { Grid = fine }, On(fine).Values),
-            0
-        );
+    /// <summary>Two independent tasks: one writes anatomy.nii.gz, which lies where the results do, and one the picture of the fit.</summary>
+    public Action[] Writers(DraftFolder folder, ImageSpace results) => [() => WriteImage(folder, results), () => Draw(folder)];
 
-        var (brain, grid) = (Mean.Brain, Reslicing.WithVoxelSize(Mean.Grid, Mean.Grid.MeanEdge / 2));
-        var cut = NearBrain.Of(
-            Image.On(grid, Scan.ToAnatomy).Blurred(2 * grid.VoxelSize.X),
-            brain,
-            AffineAlgebra.Identity
-        );
-        RegistrationOverlay.Write(folder[Picture], brain, cut, AffineAlgebra.Identity, execution);
-        return new()
+    /// <summary>The summary's part.</summary>
+    public JsonObject Summarise() =>
+        new()
         {
             ["scanToAnatomy"] = Summary.Describe(Scan.ToAnatomy.Rows.Chunk(4)),
             ["scanSharpness"] = Scan.Sharpness,
             ["templateToAnatomy"] = Template is null ? null : Summary.Describe(Template.ToAnatomy.Rows.Chunk(4)),
             ["templateSharpness"] = Template?.Sharpness,
         };
+
+    private void WriteImage(DraftFolder folder, ImageSpace results)
+    {
+        var fine = Reslicing.WithVoxelSize(results.Grid, Math.Max(Image.Grid.MeanEdge, results.Grid.MeanEdge / 3));
+        NiftiWriter.Write(folder["anatomy.nii.gz"], VolumeSequence.Of("anatomy", results with { Grid = fine }, On(fine).Values), 0);
+    }
+
+    private void Draw(DraftFolder folder)
+    {
+        var (brain, grid) = (Mean.Brain, Reslicing.WithVoxelSize(Mean.Grid, Mean.Grid.MeanEdge / 2));
+        var cut = NearBrain.Of(Image.On(grid, Scan.ToAnatomy).Blurred(2 * grid.VoxelSize.X), brain, AffineAlgebra.Identity);
+        RegistrationOverlay.Write(folder[Picture], brain, cut, AffineAlgebra.Identity, Execution.Sequential);
     }
 }

@@ -31,6 +31,13 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
     /// <summary>The start of the first run as it is before smoothing; null without smoothing.</summary>
     public VolumeSequence? Unsmoothed { get; init; }
 
+    /// <summary>Gives the <see cref="Runs"/> with only some voxels resliced, and zero elsewhere; null if they are smoothed, or not resliced at all.</summary>
+    public Func<bool[], IEnumerable<VolumeSequence>>? InPart { get; init; }
+
+    /// <summary>The runs, for a reader who needs no more of them than <see cref="NearTheBrain"/> keeps.</summary>
+    public IEnumerable<VolumeSequence> Around(Mask? found) =>
+        InPart is null || found is null ? Runs : InPart(NearBrain.Around(found));
+
     /// <summary>
     /// The mean of the runs, cut down to the brain. Smoothing joins the scalp to the brain, so the brain is then sought
     /// without it.
@@ -83,24 +90,17 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
                 }),
             ]),
         };
+        execution.Each([
+            .. Anatomy?.Writers(folder, Runs[0].Space) ?? [],
+            () => DrawNormalisation(folder, Anatomy is null ? execution : Execution.Sequential),
+        ]);
         if (Anatomy is not null)
         {
-            summary["anatomy"] = Anatomy.Save(folder, Runs[0].Space, execution);
+            summary["anatomy"] = Anatomy.Summarise();
         }
 
-        if (Normalised is var (fit, mean, template))
+        if (Normalised?.Fit is { } fit)
         {
-            // A template with a head may be the subject's own T1, whose contours would trace the face.
-            var contours = new Anatomy(new(template.Grid, template.Values)).IsCutOut
-                ? template
-                : NearBrain.Of(template, mean.Brain, fit.TemplateToSubject);
-            RegistrationOverlay.Write(
-                folder["normalization.png"],
-                mean.Brain,
-                contours,
-                fit.TemplateToSubject,
-                execution
-            );
             summary["normalization"] = new JsonObject
             {
                 ["templateToSubject"] = Summary.Describe(fit.TemplateToSubject.Rows.Chunk(4)),
@@ -110,5 +110,15 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
         }
 
         return summary;
+    }
+
+    private void DrawNormalisation(DraftFolder folder, Execution execution)
+    {
+        if (Normalised is var (fit, mean, template))
+        {
+            // A template with a head may be the subject's own T1, whose contours would trace the face.
+            var contours = new Anatomy(template).IsCutOut ? template : NearBrain.Of(template, mean.Brain, fit.TemplateToSubject);
+            RegistrationOverlay.Write(folder["normalization.png"], mean.Brain, contours, fit.TemplateToSubject, execution);
+        }
     }
 }

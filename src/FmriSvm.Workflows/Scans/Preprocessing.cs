@@ -139,6 +139,10 @@ public sealed record Preprocessing
             }
         }
 
+        IEnumerable<VolumeSequence> Resliced(
+            Func<Reslicing, IEnumerable<ReadOnlyMemory<float>>, IEnumerable<ReadOnlyMemory<float>>> apply
+        ) => runs.Select((run, r) => run with { Space = space, Volumes = apply(reslicing.From(run.Space.Grid, motion[r]), run.Volumes) });
+
         var sharp = reslicing with { SmoothingMillimetres = 0, Motion = [.. motion[0].Skip(reference)] };
         var first = steady.Take(VolumesForOutline);
         result = result with
@@ -151,17 +155,8 @@ public sealed record Preprocessing
                         Volumes = sharp.Apply(first.Volumes, execution with { Progress = null }),
                     }
                     : null,
-            Runs =
-            [
-                .. runs.Select(
-                    (run, r) =>
-                        run with
-                        {
-                            Space = space,
-                            Volumes = reslicing.From(run.Space.Grid, motion[r]).Apply(run.Volumes, execution),
-                        }
-                ),
-            ],
+            Runs = [.. Resliced((steps, volumes) => steps.Apply(volumes, execution))],
+            InPart = SmoothingMillimetres > 0 ? null : wanted => Resliced((steps, volumes) => steps.Within(wanted, volumes, execution)),
         };
         provenance.Note(result.Doubts());
         return result;

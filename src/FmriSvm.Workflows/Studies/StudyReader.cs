@@ -112,7 +112,7 @@ internal static class StudyReader
             2.0 * sizeof(float) * mask.Count * runs.Sum(run => (double)run.Volumes.Count),
             "Use a smaller mask, fewer runs or a larger machine."
         );
-        var read = runs.Select(run => run.Volumes.Read(mask, execution)).ToArray();
+        var read = preprocessed.Around(given is null ? mask : null).Select(run => run.Read(mask, execution)).ToArray();
         var mean = preprocessed.NearTheBrain(
             StudyMask.MeanOf([.. read.Select(run => run.Mean)]),
             given is null ? mask : null
