@@ -138,10 +138,13 @@ internal sealed class LagScores
         {
             for (int b = 0, k = 0; b < bases.Length; b++)
             {
+                var share = 0f;
                 for (var end = k + bases[b].Length; k < end; k++)
                 {
-                    shares[b] += projections[k] * projections[k];
+                    share += projections[k] * projections[k];
                 }
+
+                shares[b] = share;
             }
         }
 

@@ -33,18 +33,19 @@ internal sealed record Autoregression(TimeSeries Angles, Matrix<double> Error, i
         var whole = plain.Whole;
         var inverse = Bias(whole.Basis, series.Length, plain.Censored, order).PseudoInverse();
         var rows = inverse.ToRowArrays();
-        void Estimate(int site, Span<float> angles)
+        double Read(int site, double[] course)
         {
-            var length = series.Length;
-            var residual = length <= RunFilter.LongestOnStack ? stackalloc double[length] : new double[length];
-            TensorPrimitives.ConvertChecked(series[site], residual);
+            TensorPrimitives.ConvertChecked<float, double>(series[site], course);
             foreach (var t in plain.Censored)
             {
-                residual[t] = 0;
+                course[t] = 0;
             }
 
-            var before = Simd.Dot(residual, residual);
-            whole.RemoveFrom(residual);
+            return Simd.Dot(course, course);
+        }
+
+        void Estimate(ReadOnlySpan<double> residual, double powerBefore, Span<double> angles)
+        {
             Span<double> sums = stackalloc double[order + 1];
             Span<double> covariances = stackalloc double[order + 1];
             for (var j = 0; j <= order; j++)
@@ -53,15 +54,34 @@ internal sealed record Autoregression(TimeSeries Angles, Matrix<double> Error, i
             }
 
             Simd.Dots(rows, sums, covariances);
-            if (covariances[0] > 0 && !RunFilter.IsRounding(sums[0], before))
+            angles.Clear();
+            if (covariances[0] > 0 && !RunFilter.IsRounding(sums[0], powerBefore))
             {
                 ToAngles(covariances, angles);
             }
         }
 
+        IEnumerable<double[]> Angles(IEnumerable<int> sites)
+        {
+            var (courses, angles) = (
+                Array.ConvertAll(new int[StripProjector.Lanes], _ => new double[series.Length]),
+                new double[order]
+            );
+            foreach (var batch in sites.Chunk(courses.Length))
+            {
+                double[] powers = [.. batch.Zip(courses, Read)];
+                whole.RemoveFromEach(courses.AsSpan(0, batch.Length), ..);
+                for (var k = 0; k < batch.Length; k++)
+                {
+                    Estimate(courses[k], powers[k], angles);
+                    yield return angles;
+                }
+            }
+        }
+
         // In white noise of variance 1, the covariance of v₁ … vₚ is the matching block of M⁻¹.
         return new(
-            TimeSeries.Create(series.VoxelCount, order, Estimate, execution),
+            TimeSeries.InBlocks(series.VoxelCount, order, Angles, packed: false, execution),
             inverse.SubMatrix(1, order, 1, order),
             Math.Max(1, series.Length - plain.Censored.Length - whole.Rank)
         );
@@ -73,7 +93,7 @@ internal sealed record Autoregression(TimeSeries Angles, Matrix<double> Error, i
             .. angles.Select(angle => Math.Clamp(Math.Sin(angle), -LargestPartial, LargestPartial)),
         ]);
 
-    private static void ToAngles(ReadOnlySpan<double> covariances, Span<float> angles)
+    private static void ToAngles(ReadOnlySpan<double> covariances, Span<double> angles)
     {
         var (weights, error) = (Array.Empty<double>(), covariances[0]);
         for (var m = 0; m < angles.Length; m++)

@@ -38,11 +38,16 @@ internal sealed class Regression
     private readonly int size;
     private readonly int[] firsts;
 
+    // Where each run lies in a joined course.
+    private readonly Range[] volumes;
+
     /// <summary>Refuses a design that leaves nothing to test.</summary>
     public Regression(Study study, ImmutableArray<RunDesign> designs)
     {
         (this.study, this.designs, scales) = (study, designs, new(() => new(study.Runs)));
         firsts = [.. designs.Select((design, r) => design.IsPart ? designs.Take(r).Count(other => other.IsPart) : 0)];
+        int Before(int run) => designs.Take(run).Sum(design => design.Volumes);
+        volumes = [.. designs.Select((_, run) => Before(run)..Before(run + 1))];
         size = study.Paradigm.HasReference ? firsts.Max() + 1 + designs[0].Further.Length : 0;
         Filters = [.. designs.Select(design => new RunFilter(design))];
         foreach (var filter in Filters)
@@ -70,49 +75,34 @@ internal sealed class Regression
     public ImmutableArray<RunFilter> FiltersFor(ImmutableArray<NoiseModel> noise) =>
         [.. designs.Zip(noise, (design, model) => new RunFilter(design, model))];
 
-    /// <summary>Fits one site, and leaves its cleaned runs in <paramref name="joined"/>. They are zeros if nothing is left.</summary>
-    public SiteFit Fit(int site, ImmutableArray<RunFilter> filters, Span<double> joined)
+    /// <summary>
+    /// Fits some sites, a few at a time. Each comes with its cleaned runs, joined, which are valid until the next site is asked for.
+    /// They are zeros if nothing is left.
+    /// </summary>
+    public IEnumerable<(int Site, SiteFit Fit, double[] Joined)> Fit(
+        IEnumerable<int> sites,
+        ImmutableArray<RunFilter> filters
+    )
     {
-        var sums = size <= 16 ? stackalloc double[size * (size + 2)] : new double[size * (size + 2)];
-        var levels = filters.Length <= 64 ? stackalloc double[filters.Length] : new double[filters.Length];
-        for (var run = 0; run < filters.Length; run++)
+        var courses = Array.ConvertAll(new int[StripProjector.Lanes], _ => new double[volumes[^1].End.Value]);
+        var raw = new (double Level, double Power)[courses.Length];
+        foreach (var batch in sites.Chunk(courses.Length))
         {
-            levels[run] = scales.Value.Level(run, filters[run].MeanOf(study.Runs[run].Series[site]));
-        }
-
-        var (before, level, start) = (0.0, TensorPrimitives.Average<double>(levels), 0);
-        for (var run = 0; run < filters.Length; run++)
-        {
-            var stored = study.Runs[run].Series[site];
-            var course = joined[start..(start += stored.Length)];
-            TensorPrimitives.ConvertChecked(stored, course);
-            TensorPrimitives.Multiply(course, level / levels[run], course);
-            before += Simd.Dot(course, course);
-            filters[run].Clean(course);
-            if (size > 0)
+            for (var k = 0; k < batch.Length; k++)
             {
-                Add(filters[run], firsts[run], course, sums);
+                raw[k] = Join(batch[k], filters, courses[k]);
+            }
+
+            for (var run = 0; run < filters.Length; run++)
+            {
+                filters[run].Clean(courses.AsSpan(0, batch.Length), volumes[run]);
+            }
+
+            for (var k = 0; k < batch.Length; k++)
+            {
+                yield return (batch[k], Solve(courses[k], filters, raw[k]), courses[k]);
             }
         }
-
-        if (!double.IsFinite(before))
-        {
-            throw new InvalidInputException(
-                "A voxel's course holds NaN or infinity. Leave such voxels out of the mask."
-            );
-        }
-
-        var power = Simd.Dot(joined, joined);
-        if (RunFilter.IsRounding(power, before) || !Factor(sums))
-        {
-            joined.Clear();
-            return new(0, 0, 0, 0, level);
-        }
-
-        var w = sums.Slice(size * size, size);
-        var v = sums[(size * (size + 1))..];
-        var (explained, error) = (Simd.Dot(w, w), Math.Sqrt(Simd.Dot(v, v)));
-        return new(size > 0 ? Simd.Dot(v, w) / error : 0, error, explained, Math.Max(0, power - explained), level);
     }
 
     /// <summary>Fits every site under its own noise.</summary>
@@ -129,10 +119,9 @@ internal sealed class Regression
         ];
         execution.For(tasks.Length, k =>
         {
-            var (filters, joined) = (FiltersFor(tasks[k].Runs), new double[designs.Sum(design => design.Volumes)]);
-            foreach (var site in tasks[k].Sites)
+            foreach (var (site, fit, _) in Fit(tasks[k].Sites, FiltersFor(tasks[k].Runs)))
             {
-                fits[site] = Fit(site, filters, joined);
+                fits[site] = fit;
             }
         });
         return Answer(fits, execution);
@@ -183,6 +172,52 @@ internal sealed class Regression
             Variance = Each(site => site.Residual / freedom * Error(site) * Error(site)),
             Unit = study.Paradigm.SeedSites.IsEmpty ? scales.Value.Unit : "change of the slope on the seed",
         };
+    }
+
+    /// <summary>Writes a site's runs, brought to a common level. Returns that level, and their power.</summary>
+    private (double Level, double Power) Join(int site, ImmutableArray<RunFilter> filters, Span<double> joined)
+    {
+        var levels = filters.Length <= 64 ? stackalloc double[filters.Length] : new double[filters.Length];
+        for (var run = 0; run < filters.Length; run++)
+        {
+            levels[run] = scales.Value.Level(run, filters[run].MeanOf(study.Runs[run].Series[site]));
+        }
+
+        var level = TensorPrimitives.Average<double>(levels);
+        for (var run = 0; run < filters.Length; run++)
+        {
+            var course = joined[volumes[run]];
+            TensorPrimitives.ConvertChecked(study.Runs[run].Series[site], course);
+            TensorPrimitives.Multiply(course, level / levels[run], course);
+        }
+
+        return Simd.Dot(joined, joined) is var power && double.IsFinite(power)
+            ? (level, power)
+            : throw new InvalidInputException(
+                "A voxel's course holds NaN or infinity. Leave such voxels out of the mask."
+            );
+    }
+
+    /// <summary>The fit of a site's cleaned runs, which become zeros if nothing is left.</summary>
+    private SiteFit Solve(Span<double> joined, ImmutableArray<RunFilter> filters, (double Level, double Power) raw)
+    {
+        var sums = size <= 16 ? stackalloc double[size * (size + 2)] : new double[size * (size + 2)];
+        for (var run = 0; run < filters.Length && size > 0; run++)
+        {
+            Add(filters[run], firsts[run], joined[volumes[run]], sums);
+        }
+
+        var power = Simd.Dot(joined, joined);
+        if (RunFilter.IsRounding(power, raw.Power) || !Factor(sums))
+        {
+            joined.Clear();
+            return new(0, 0, 0, 0, raw.Level);
+        }
+
+        var w = sums.Slice(size * size, size);
+        var v = sums[(size * (size + 1))..];
+        var (explained, error) = (Simd.Dot(w, w), Math.Sqrt(Simd.Dot(v, v)));
+        return new(size > 0 ? Simd.Dot(v, w) / error : 0, error, explained, Math.Max(0, power - explained), raw.Level);
     }
 
     /// <summary>Adds a run to the sums: the rows of G, then b, then c.</summary>

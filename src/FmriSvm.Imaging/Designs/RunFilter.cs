@@ -106,6 +106,17 @@ internal sealed class RunFilter
         nuisance.RemoveFrom(course);
     }
 
+    /// <summary>Cleans this run's volumes in a few joined courses, as <see cref="Projector.RemoveFromEach"/> takes them.</summary>
+    public void Clean(ReadOnlySpan<double[]> courses, Range volumes)
+    {
+        foreach (var course in courses)
+        {
+            Whiten(course.AsSpan(volumes));
+        }
+
+        nuisance.RemoveFromEach(courses, volumes);
+    }
+
     /// <summary>Refuses a run in which the nuisance regressors and censoring leave too little.</summary>
     public void RequireDimensions(int fewest = FewestDimensions)
     {

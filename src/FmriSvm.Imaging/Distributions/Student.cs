@@ -31,7 +31,11 @@ internal static class Student
         const int StepsInOne = 32;
         var scale = degreesOfFreedom - 0.5;
         double Exact(int step) =>
-            Math.Sign(step) * ToZ(Math.Sqrt(degreesOfFreedom * (Math.Exp(Math.Pow((double)step / StepsInOne, 2) / scale) - 1)), degreesOfFreedom);
+            Math.Sign(step)
+            * ToZ(
+                Math.Sqrt(degreesOfFreedom * (Math.Exp(Math.Pow((double)step / StepsInOne, 2) / scale) - 1)),
+                degreesOfFreedom
+            );
         double[] table = [.. Enumerable.Range(-1, 8 * StepsInOne).Select(Exact)];
         return r =>
         {

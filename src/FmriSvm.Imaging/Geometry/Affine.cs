@@ -30,12 +30,14 @@ public readonly record struct Position(double X, double Y, double Z)
     public double Length => Math.Sqrt(Dot(this));
 
     /// <summary>The sum of two displacements.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Position operator +(Position a, Position b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
     /// <summary>The displacement from b to a.</summary>
     public static Position operator -(Position a, Position b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
 
     /// <summary>A displacement, scaled.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Position operator *(double factor, Position a) => new(factor * a.X, factor * a.Y, factor * a.Z);
 
     internal double Dot(Position b) => (X * b.X) + (Y * b.Y) + (Z * b.Z);

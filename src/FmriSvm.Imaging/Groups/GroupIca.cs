@@ -55,12 +55,7 @@ public sealed record GroupIca
             series = series.Project(.., subspace.Vectors.Columns, execution);
         }
 
-        var covariance = SingleCovariance.Of(
-            series.VoxelCount,
-            series.Length,
-            series.CopyTo,
-            execution
-        );
+        var covariance = SingleCovariance.Of(series.VoxelCount, series.Length, series.CopyTo, execution);
         var eigen = SymmetricEigen.Leading(covariance, Math.Min(ComponentsOfASubject, series.Length), execution);
 
         // The courses have unit length, and √length times that when they are standardised.

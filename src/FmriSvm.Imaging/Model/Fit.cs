@@ -45,5 +45,6 @@ public sealed class Fit
     public Fit Asking(Paradigm question, Execution execution) => For(Study with { Paradigm = question }, execution);
 
     /// <summary>The same for <see cref="Study"/> with any such change.</summary>
-    internal Fit For(Study timed, Execution execution) => new(timed, Lag, noise, execution) { IsReadInBlocks = IsReadInBlocks };
+    internal Fit For(Study timed, Execution execution) =>
+        new(timed, Lag, noise, execution) { IsReadInBlocks = IsReadInBlocks };
 }

@@ -172,7 +172,9 @@ public static class BrainMask
             var first = Array.FindIndex(values, value => value > threshold);
             (previous, threshold) = (
                 threshold,
-                ShareOfMedian * ((double)values[(first + values.Length - 1) / 2] + values[(first + values.Length) / 2]) / 2
+                ShareOfMedian
+                    * ((double)values[(first + values.Length - 1) / 2] + values[(first + values.Length) / 2])
+                    / 2
             );
         }
 

@@ -22,7 +22,13 @@ public sealed class CleanStudy
     private readonly double[]? reference;
     private readonly Lazy<Answer> answer;
 
-    internal CleanStudy(Study study, Regression model, ImmutableArray<NoiseModel> noise, Execution execution, bool isReadInBlocks = false)
+    internal CleanStudy(
+        Study study,
+        Regression model,
+        ImmutableArray<NoiseModel> noise,
+        Execution execution,
+        bool isReadInBlocks = false
+    )
     {
         execution.Begin("Cleaning the series");
         var filters = model.FiltersFor(noise);
@@ -30,22 +36,22 @@ public sealed class CleanStudy
         (Filters, var betweenRuns) = BetweenRuns.Join(filters);
         var (count, volumes) = (study.Domain.Count, study.Runs.Sum(run => run.Series.Length));
         var sites = new SiteFit[count];
-        void Clean(int site, Span<float> unit)
+        IEnumerable<double[]> Clean(IEnumerable<int> block)
         {
-            var joined = volumes <= RunFilter.LongestOnStack ? stackalloc double[volumes] : new double[volumes];
-            if ((sites[site] = model.Fit(site, filters, joined)).Length is > 0 and var length)
+            foreach (var (site, fit, joined) in model.Fit(block, filters))
             {
+                sites[site] = fit;
                 betweenRuns.RemoveFrom(joined);
-                TensorPrimitives.Multiply(joined, 1 / length, joined);
-                TensorPrimitives.ConvertChecked<double, float>(joined, unit);
+                TensorPrimitives.Multiply<double>(joined, fit.Length > 0 ? 1 / fit.Length : 0, joined);
+                yield return joined;
             }
         }
 
         var values = (long)count * volumes;
-        Series =
-            (isReadInBlocks ? values > MostPlainValuesInBlocks : volumes > MostPlainVolumes && values > MostPlainValues)
-                ? TimeSeries.Packed(count, volumes, Clean, execution)
-                : TimeSeries.Create(count, volumes, Clean, execution);
+        var packs = isReadInBlocks
+            ? values > MostPlainValuesInBlocks
+            : volumes > MostPlainVolumes && values > MostPlainValues;
+        Series = TimeSeries.InBlocks(count, volumes, Clean, packs, execution);
         Lengths = [.. sites.Select(site => site.Length)];
         reference = study.Paradigm.HasReference
             ? Projector.Unit([.. Filters.SelectMany(filter => filter.Reference)])

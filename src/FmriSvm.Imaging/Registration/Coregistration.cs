@@ -148,7 +148,10 @@ internal sealed record Coregistration(Affine ToAnatomy, double Sharpness)
     /// <summary>The middle of the upper part of a head.</summary>
     private static Position Cranium(Volume head, double scale)
     {
-        var (grid, bright) = (head.Grid, BrainMask.Head(head.Grid, Array.ConvertAll(head.Data, value => (double)value)));
+        var (grid, bright) = (
+            head.Grid,
+            BrainMask.Head(head.Grid, Array.ConvertAll(head.Data, value => (double)value))
+        );
         var offsets = Indexing.Where(bright.Length, offset => bright[offset]);
         Position PlaceOf(int offset) => grid.Affine.Apply(grid.VoxelAt(offset));
         var bottom = offsets.Max(offset => PlaceOf(offset).Z) - (BrainHeight * scale);

@@ -147,7 +147,11 @@ internal sealed class CubicSpline
     {
         static int Nearest(double x, int size) => (int)(Math.Clamp(x, 0, size - 1) + 0.5);
         var grid = volume.Grid;
-        var voxel = new VoxelIndex(Nearest(index.X, grid.SizeX), Nearest(index.Y, grid.SizeY), Nearest(index.Z, grid.SizeZ));
+        var voxel = new VoxelIndex(
+            Nearest(index.X, grid.SizeX),
+            Nearest(index.Y, grid.SizeY),
+            Nearest(index.Z, grid.SizeZ)
+        );
         return !float.IsFinite(volume.Data[grid.OffsetOf(voxel)]);
     }
 }

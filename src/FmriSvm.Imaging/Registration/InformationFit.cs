@@ -56,7 +56,11 @@ internal sealed class InformationFit
     public double Information(Affine transform)
     {
         var (joint, values) = (new double[Bins * Bins], ArrayPool<float>.Shared.Rent(points.Count));
-        new Trilinear(head.Grid, head.Data, new(1, 1, 1), 0).Sample(points, head.Grid.Affine.Inverse().After(transform), values);
+        new Trilinear(head.Grid, head.Data, new(1, 1, 1), 0).Sample(
+            points,
+            head.Grid.Affine.Inverse().After(transform),
+            values
+        );
         var scale = 1 / perBin;
         for (var i = 0; i < bins.Length; i++)
         {

@@ -27,5 +27,6 @@ internal sealed class Points
     public float[] Z { get; }
 
     /// <summary>The indices of the voxels in a grid's first row. A shift makes them those of any other.</summary>
-    public static Points RowOf(Grid grid) => new([.. Enumerable.Range(0, grid.SizeX).Select(x => new Position(x, 0, 0))]);
+    public static Points RowOf(Grid grid) =>
+        new([.. Enumerable.Range(0, grid.SizeX).Select(x => new Position(x, 0, 0))]);
 }

@@ -117,7 +117,9 @@ public sealed record Reslicing(Grid Source, Grid Target)
     private Stretch[] Covered(bool[]? wanted)
     {
         var toIndex = Source.Affine.Inverse().After(TargetToSource).After(Target.Affine);
-        return Stretch.Of(Target, voxel => wanted?[Target.OffsetOf(voxel)] != false && Source.Covers(toIndex.Apply(voxel)));
+        return Stretch.Of(Target, voxel =>
+            wanted?[Target.OffsetOf(voxel)] != false && Source.Covers(toIndex.Apply(voxel))
+        );
     }
 
     /// <summary>Writes some stretches of volume t on the target's grid.</summary>

@@ -162,7 +162,11 @@ internal sealed class SmallMotion
     /// <summary>1 − r², for the correlation r of the volume with the reference.</summary>
     private double Misfit(float[] change, int[] outside)
     {
-        var (count, fixedValues, moving) = (change.Length - outside.Length, columns[^2].ToArray(), new float[change.Length]);
+        var (count, fixedValues, moving) = (
+            change.Length - outside.Length,
+            columns[^2].ToArray(),
+            new float[change.Length]
+        );
         Array.ForEach(outside, i => fixedValues[i] = 0);
         TensorPrimitives.Add<float>(fixedValues, change, moving);
         double Covariance(float[] x, float[] y) =>

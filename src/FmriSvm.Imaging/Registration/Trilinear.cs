@@ -25,7 +25,8 @@ internal sealed class Trilinear(Grid grid, float[] data, Position margin, float 
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Between(float from, float to, float share) => float.MultiplyAddEstimate(share, to - from, from);
+    private static float Between(float from, float to, float share) =>
+        float.MultiplyAddEstimate(share, to - from, from);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Blend(Span<float> values)

@@ -109,7 +109,8 @@ public sealed class Volume
     {
         if (!IsFinite)
         {
-            float[] Smooth(Converter<float, float> of) => new Volume(Grid, Array.ConvertAll(Data, of)).Blurred(fwhm).Data;
+            float[] Smooth(Converter<float, float> of) =>
+                new Volume(Grid, Array.ConvertAll(Data, of)).Blurred(fwhm).Data;
             var (sums, weights) = (Smooth(v => float.IsFinite(v) ? v : 0), Smooth(v => float.IsFinite(v) ? 1 : 0));
             for (var i = 0; i < sums.Length; i++)
             {

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -11,6 +12,10 @@ namespace FmriSvm.Imaging.Series;
 internal static class LeadingCourses
 {
     private const int Iterations = 3;
+
+    // Sums over a block of sites are taken in single precision. The blocks are dealt to a fixed number of tasks.
+    private const int BlockSites = 256;
+    private const int Tasks = 16;
 
     /// <param name="series">The courses.</param>
     /// <param name="volumes">The part of each that counts.</param>
@@ -34,15 +39,7 @@ internal static class LeadingCourses
         for (var iteration = 0; iteration < Iterations; iteration++)
         {
             basis = new(length, Projector.Of(product.Columns.Select(clean)).Basis);
-            var scores = series.Project(volumes, basis.Columns, execution);
-            product = Products.SumOfOuterProducts(
-                length,
-                (site, y) => TensorPrimitives.ConvertChecked(series[site][volumes], y),
-                scores.Length,
-                (site, score) => TensorPrimitives.ConvertChecked(scores[site], score),
-                series.VoxelCount,
-                execution
-            );
+            product = Product(series, volumes, basis.Columns, execution);
         }
 
         var small = basis.Transposed().Times(product, execution);
@@ -51,5 +48,65 @@ internal static class LeadingCourses
             execution
         );
         return pairs with { Vectors = basis.Times(pairs.Vectors, execution) };
+    }
+
+    /// <summary>CQ = Σ y (Qᵀy)ᵀ.</summary>
+    internal static Matrix Product(TimeSeries series, Range volumes, double[][] basis, Execution execution)
+    {
+        var ((start, length), width) = (volumes.GetOffsetAndLength(series.Length), SingleTile.Width);
+        Directions[] panels = [.. basis.Chunk(width).Select(some => new Directions(some))];
+
+        // Each panel's sums are a row of its directions for every volume.
+        double[][] Sum(int task)
+        {
+            var sums = Array.ConvertAll(panels, _ => new double[length * width]);
+            var courses = ArrayPool<float>.Shared.Rent(BlockSites * series.Length);
+            var (scores, part) = (
+                new float[(BlockSites + SingleTile.Points) * width],
+                new float[(length + SingleTile.Points) * width]
+            );
+            for (var first = task * BlockSites; first < series.VoxelCount; first += Tasks * BlockSites)
+            {
+                var count = Math.Min(BlockSites, series.VoxelCount - first);
+                for (var k = 0; k < count; k++)
+                {
+                    series.CopyTo(first + k, courses.AsSpan(k * series.Length, series.Length));
+                }
+
+                foreach (var (panel, sum) in panels.Zip(sums))
+                {
+                    // The scores of the sites are laid out as a panel is, and each volume is then a point with a coordinate for each site.
+                    panel.Project(courses.AsSpan(start), count, series.Length, scores, width);
+                    for (var t = 0; t < length; t += SingleTile.Points)
+                    {
+                        SingleTile.Multiply(
+                            courses.AsSpan(start + t),
+                            length - t,
+                            1,
+                            series.Length,
+                            scores.AsSpan(0, count * width),
+                            part.AsSpan(t * width),
+                            width
+                        );
+                    }
+
+                    for (var i = 0; i < sum.Length; i++)
+                    {
+                        sum[i] += part[i];
+                    }
+                }
+            }
+
+            ArrayPool<float>.Shared.Return(courses);
+            return sums;
+        }
+
+        var parts = execution.Map(Math.Min(Tasks, (series.VoxelCount + BlockSites - 1) / BlockSites), Sum);
+        foreach (var (sum, total) in parts.Skip(1).SelectMany(part => part.Zip(parts[0])))
+        {
+            TensorPrimitives.Add<double>(total, sum, total);
+        }
+
+        return Matrix.Create(length, basis.Length, (t, k) => parts[0][k / width][(t * width) + (k % width)]);
     }
 }

@@ -14,7 +14,8 @@ internal sealed class PackedCourses
     private readonly short[][] blocks;
     private readonly float[] steps;
 
-    public PackedCourses(int count, int length, Action<int, Span<float>> fill, Execution execution)
+    /// <summary><c>writer(start, end)</c> gives what writes the courses of those voxels. It is called for each of them in turn.</summary>
+    public PackedCourses(int count, int length, Func<int, int, Action<int, Span<float>>> writer, Execution execution)
     {
         (this.length, blocks, steps) = (length, new short[(count + BlockVoxels - 1) / BlockVoxels][], new float[count]);
         execution.ForBlocks(count, BlockVoxels, (start, end) =>
@@ -23,6 +24,7 @@ internal sealed class PackedCourses
                 new float[length],
                 blocks[start / BlockVoxels] = GC.AllocateUninitializedArray<short>(checked((end - start) * length))
             );
+            var fill = writer(start, end);
             for (var voxel = start; voxel < end; voxel++)
             {
                 Array.Clear(course);
@@ -68,7 +70,11 @@ internal sealed class PackedCourses
         {
             Vector.Widen(shorts[v], out var low, out var high);
             floats[2 * v] = Vector.MultiplyAddEstimate(Vector.ConvertToSingle(low), new(step), floats[2 * v]);
-            floats[(2 * v) + 1] = Vector.MultiplyAddEstimate(Vector.ConvertToSingle(high), new(step), floats[(2 * v) + 1]);
+            floats[(2 * v) + 1] = Vector.MultiplyAddEstimate(
+                Vector.ConvertToSingle(high),
+                new(step),
+                floats[(2 * v) + 1]
+            );
         }
 
         for (var t = shorts.Length * Vector<short>.Count; t < length; t++)

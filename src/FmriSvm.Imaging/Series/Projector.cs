@@ -9,7 +9,11 @@ internal sealed class Projector
     // A regressor with less than this share of its length left is a combination of the earlier ones.
     private const double Dependent = 1e-9;
 
+    // From this rank on, it is quicker to project several courses together.
+    private const int FewestForStrips = 24;
+
     private readonly double[][] basis;
+    private StripProjector? strips;
 
     private Projector(double[][] basis) => this.basis = basis;
 
@@ -50,6 +54,21 @@ internal sealed class Projector
         var residual = course.ToArray();
         RemoveFrom(residual);
         return residual;
+    }
+
+    /// <summary>Projects the same volumes of up to <see cref="StripProjector.Lanes"/> courses, in place.</summary>
+    public void RemoveFromEach(ReadOnlySpan<double[]> courses, Range volumes)
+    {
+        if (Rank >= FewestForStrips)
+        {
+            LazyInitializer.EnsureInitialized(ref strips, () => new(basis)).RemoveFrom(courses, volumes.Start.Value);
+            return;
+        }
+
+        foreach (var course in courses)
+        {
+            RemoveFrom(course.AsSpan(volumes));
+        }
     }
 
     public void RemoveFrom(Span<double> course)

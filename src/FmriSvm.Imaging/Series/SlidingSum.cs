@@ -17,7 +17,9 @@ internal sealed class SlidingSum(TimeSeries series, Domain domain, float w)
     // The weight of each direction within its square.
     private readonly float[] weights =
     [
-        .. Enumerable.Range(0, Domain.DirectionCount).Select(direction => MathF.Pow(w, Domain.AxesOf(direction - (direction % 3) + 1))),
+        .. Enumerable
+            .Range(0, Domain.DirectionCount)
+            .Select(direction => MathF.Pow(w, Domain.AxesOf(direction - (direction % 3) + 1))),
     ];
 
     private float[] left = new float[series.Length];

@@ -190,7 +190,32 @@ public sealed class TimeSeries
 
     /// <summary>The series of <see cref="Create"/> in half the memory. Each reading of a course unpacks all of it.</summary>
     internal static TimeSeries Packed(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution) =>
-        new(voxelCount, length, new(voxelCount, length, fill, execution));
+        new(voxelCount, length, new(voxelCount, length, (_, _) => fill, execution));
+
+    /// <summary>The series in which <c>courses(voxels)</c> gives the courses of a block of voxels, in turn. It may reuse its arrays.</summary>
+    internal static TimeSeries InBlocks(
+        int voxelCount,
+        int length,
+        Func<IEnumerable<int>, IEnumerable<double[]>> courses,
+        bool packed,
+        Execution execution
+    )
+    {
+        Action<int, Span<float>> Writer(int start, int end)
+        {
+            var next = courses(Enumerable.Range(start, end - start)).GetEnumerator();
+            return (_, course) =>
+                TensorPrimitives.ConvertChecked<double, float>(next.MoveNext() ? next.Current : [], course);
+        }
+
+        var series = new TimeSeries(voxelCount, length, packed ? new(voxelCount, length, Writer, execution) : null);
+        if (!packed)
+        {
+            execution.ForBlocks(voxelCount, TaskVoxels, (start, end) => series.Fill(start, end, Writer(start, end)));
+        }
+
+        return series;
+    }
 
     /// <summary>Storage for <see cref="Refill"/>. Unlike any other series it changes, so it must stay with the code that made it.</summary>
     internal static TimeSeries Scratch(int voxelCount, int length) => new(voxelCount, length);

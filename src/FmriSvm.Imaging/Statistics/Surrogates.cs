@@ -71,7 +71,9 @@ public static class Surrogates
         [
             .. from s in Enumerable.Range(0, count)
             from step in steps
-            select Unit(data.Filters.Zip(courses, (filter, own) => filter.Project(Moved(own.Columns[s], step))).Joined()),
+            select Unit(
+                data.Filters.Zip(courses, (filter, own) => filter.Project(Moved(own.Columns[s], step))).Joined()
+            ),
         ];
     }
 

@@ -183,7 +183,9 @@ internal sealed record Overlay
     private static ImmutableArray<byte> Shades(ImmutableArray<float> mean, Mask mask)
     {
         const int Light = 215;
-        var inside = RadixSort.Sorted([.. mask.Offsets.Select(offset => mean[offset]).Where(value => Math.Abs(value) > 0)]);
+        var inside = RadixSort.Sorted([
+            .. mask.Offsets.Select(offset => mean[offset]).Where(value => Math.Abs(value) > 0),
+        ]);
         var bright = inside.ElementAtOrDefault((int)(0.99 * inside.Length));
         return inside.ElementAtOrDefault(inside.Length / 20) > 0
             ? ImmutableArray.CreateRange(mean, value =>

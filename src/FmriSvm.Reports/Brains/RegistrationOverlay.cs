@@ -24,8 +24,9 @@ internal static class RegistrationOverlay
             templateLevels[templateLevels.Length / 2] / 2,
             templateLevels[2 * templateLevels.Length / 3]
         );
-        var head = Array.ConvertAll(Indexing.Where(template.Grid.Count, offset => template.Data[offset] > outline), offset =>
-            template.Grid.Affine.Apply(template.Grid.VoxelAt(offset))
+        var head = Array.ConvertAll(
+            Indexing.Where(template.Grid.Count, offset => template.Data[offset] > outline),
+            offset => template.Grid.Affine.Apply(template.Grid.VoxelAt(offset))
         );
         var extents = Plane.All.ToDictionary(
             plane => plane.Through,
@@ -46,7 +47,9 @@ internal static class RegistrationOverlay
                 Square(plane.Up)
             ),
         ];
-        var sampled = Array.ConvertAll(tiles, tile => (Template: Pixels(template, tile, AffineAlgebra.Identity), Scan: Pixels(scan, tile, templateToScan)));
+        var sampled = Array.ConvertAll(tiles, tile =>
+            (Template: Pixels(template, tile, AffineAlgebra.Identity), Scan: Pixels(scan, tile, templateToScan))
+        );
         Colour Paint(double across, double up)
         {
             var (column, x) = Math.DivRem((int)(across * Slices * Tile), Tile);

@@ -43,7 +43,12 @@ internal static class Png
     {
         const int HeaderEnd = 33;
         var perMetre = Number((int)Math.Round(dotsPerInch / 0.0254));
-        return [.. png.AsSpan(..HeaderEnd), .. Chunk([.. "pHYs"u8, .. perMetre, .. perMetre, 1]), .. png.AsSpan(HeaderEnd..)];
+        return
+        [
+            .. png.AsSpan(..HeaderEnd),
+            .. Chunk([.. "pHYs"u8, .. perMetre, .. perMetre, 1]),
+            .. png.AsSpan(HeaderEnd..),
+        ];
     }
 
     /// <summary>The picture as the value of a src attribute.</summary>
@@ -54,7 +59,12 @@ internal static class Png
     {
         fixed (byte* start = named)
         {
-            return [.. Number(named.Length - 4), .. named, .. Number((int)StbImageWrite.stbiw__crc32(start, named.Length))];
+            return
+            [
+                .. Number(named.Length - 4),
+                .. named,
+                .. Number((int)StbImageWrite.stbiw__crc32(start, named.Length)),
+            ];
         }
     }
 

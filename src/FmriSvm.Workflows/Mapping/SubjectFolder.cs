@@ -130,7 +130,8 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
         );
     }
 
-    private void WriteMean(DraftFolder folder) => shared.Write(folder, VolumeSequence.Of(Mean, Loaded.Space, Loaded.Mean), Loaded);
+    private void WriteMean(DraftFolder folder) =>
+        shared.Write(folder, VolumeSequence.Of(Mean, Loaded.Space, Loaded.Mean), Loaded);
 
     private void WriteComponents(DraftFolder folder, TimeSeries? components)
     {

@@ -33,7 +33,9 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
     {
         var each = template is null ? execution : execution with { Threads = Math.Max(1, execution.Threads / 2) };
         Lazy<Coregistration> ofScan = new(() => Coregistration.OfScan(mean, anatomy, each));
-        Lazy<Coregistration?> ofTemplate = new(() => template is null ? null : Coregistration.OfTemplate(template, anatomy, each));
+        Lazy<Coregistration?> ofTemplate = new(() =>
+            template is null ? null : Coregistration.OfTemplate(template, anatomy, each)
+        );
         try
         {
             execution.Each(() => _ = ofScan.Value, () => _ = ofTemplate.Value);
@@ -51,7 +53,8 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
         NearBrain.Of(Image.On(grid, ResultToAnatomy), Mean.Brain, Scan.ToAnatomy.Inverse().After(ResultToAnatomy));
 
     /// <summary>Two independent tasks: one writes anatomy.nii.gz, which lies where the results do, and one the picture of the fit.</summary>
-    public Action[] Writers(DraftFolder folder, ImageSpace results) => [() => WriteImage(folder, results), () => Draw(folder)];
+    public Action[] Writers(DraftFolder folder, ImageSpace results) =>
+        [() => WriteImage(folder, results), () => Draw(folder)];
 
     /// <summary>The summary's part.</summary>
     public JsonObject Summarise() =>
@@ -66,13 +69,21 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
     private void WriteImage(DraftFolder folder, ImageSpace results)
     {
         var fine = Reslicing.WithVoxelSize(results.Grid, Math.Max(Image.Grid.MeanEdge, results.Grid.MeanEdge / 3));
-        NiftiWriter.Write(folder["anatomy.nii.gz"], VolumeSequence.Of("anatomy", results with { Grid = fine }, On(fine).Values), 0);
+        NiftiWriter.Write(
+            folder["anatomy.nii.gz"],
+            VolumeSequence.Of("anatomy", results with { Grid = fine }, On(fine).Values),
+            0
+        );
     }
 
     private void Draw(DraftFolder folder)
     {
         var (brain, grid) = (Mean.Brain, Reslicing.WithVoxelSize(Mean.Grid, Mean.Grid.MeanEdge / 2));
-        var cut = NearBrain.Of(Image.On(grid, Scan.ToAnatomy).Blurred(2 * grid.VoxelSize.X), brain, AffineAlgebra.Identity);
+        var cut = NearBrain.Of(
+            Image.On(grid, Scan.ToAnatomy).Blurred(2 * grid.VoxelSize.X),
+            brain,
+            AffineAlgebra.Identity
+        );
         RegistrationOverlay.Write(folder[Picture], brain, cut, AffineAlgebra.Identity, Execution.Sequential);
     }
 }

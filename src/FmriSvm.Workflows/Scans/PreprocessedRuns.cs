@@ -117,8 +117,16 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
         if (Normalised is var (fit, mean, template))
         {
             // A template with a head may be the subject's own T1, whose contours would trace the face.
-            var contours = new Anatomy(template).IsCutOut ? template : NearBrain.Of(template, mean.Brain, fit.TemplateToSubject);
-            RegistrationOverlay.Write(folder["normalization.png"], mean.Brain, contours, fit.TemplateToSubject, execution);
+            var contours = new Anatomy(template).IsCutOut
+                ? template
+                : NearBrain.Of(template, mean.Brain, fit.TemplateToSubject);
+            RegistrationOverlay.Write(
+                folder["normalization.png"],
+                mean.Brain,
+                contours,
+                fit.TemplateToSubject,
+                execution
+            );
         }
     }
 }

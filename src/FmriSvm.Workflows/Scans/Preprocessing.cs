@@ -141,7 +141,15 @@ public sealed record Preprocessing
 
         IEnumerable<VolumeSequence> Resliced(
             Func<Reslicing, IEnumerable<ReadOnlyMemory<float>>, IEnumerable<ReadOnlyMemory<float>>> apply
-        ) => runs.Select((run, r) => run with { Space = space, Volumes = apply(reslicing.From(run.Space.Grid, motion[r]), run.Volumes) });
+        ) =>
+            runs.Select(
+                (run, r) =>
+                    run with
+                    {
+                        Space = space,
+                        Volumes = apply(reslicing.From(run.Space.Grid, motion[r]), run.Volumes),
+                    }
+            );
 
         var sharp = reslicing with { SmoothingMillimetres = 0, Motion = [.. motion[0].Skip(reference)] };
         var first = steady.Take(VolumesForOutline);
@@ -156,7 +164,10 @@ public sealed record Preprocessing
                     }
                     : null,
             Runs = [.. Resliced((steps, volumes) => steps.Apply(volumes, execution))],
-            InPart = SmoothingMillimetres > 0 ? null : wanted => Resliced((steps, volumes) => steps.Within(wanted, volumes, execution)),
+            InPart =
+                SmoothingMillimetres > 0
+                    ? null
+                    : wanted => Resliced((steps, volumes) => steps.Within(wanted, volumes, execution)),
         };
         provenance.Note(result.Doubts());
         return result;
