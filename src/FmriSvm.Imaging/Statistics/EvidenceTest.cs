@@ -3,7 +3,6 @@ using System.Numerics.Tensors;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
-using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Imaging.Statistics;
 
@@ -17,13 +16,6 @@ public static class EvidenceTest
     private const string Statistic = "smoothed correlation";
     private const double Fwhm = 1.5;
     private const int BlockVoxels = 40 * SingleTile.Points;
-
-    // A screen pays from this many voxels on. Its subspace may leave so many dimensions' worth of the power of other surrogates,
-    // of which so many are tried. One more than each rank fills whole panels.
-    private const int FewestScreened = 4096;
-    private const double MostLeftOver = 8;
-    private const int ScreenTrials = 16;
-    private static readonly int[] ScreenRanks = [15, 31, 47, 63, 79, 95, 127];
 
     // The Gaussian's weight at one step along an axis.
     private static readonly float StepWeight = (float)Math.Pow(2, -4 / (Fwhm * Fwhm));
@@ -101,18 +93,9 @@ public static class EvidenceTest
     {
         var (count, length) = (data.Domain.Count, data.Series.Length);
         var unit = Array.ConvertAll(reference, value => (float)value);
-        var (directions, screen) = (new Directions(surrogates), count < FewestScreened ? null : Screen(surrogates));
+        var directions = new Directions(surrogates);
         var correlations = new double[count];
-        var (largest, guard) = (Enumerable.Repeat(float.NegativeInfinity, directions.Width).ToArray(), new Lock());
-        float[] Raised(ReadOnlySpan<float> to)
-        {
-            lock (guard)
-            {
-                TensorPrimitives.Max(largest.AsSpan(0, to.Length), to, largest);
-                return [.. largest];
-            }
-        }
-
+        var maxima = new float[(count + BlockVoxels - 1) / BlockVoxels][];
         execution.ForBlocks(count, BlockVoxels, (start, end) =>
         {
             var courses = ArrayPool<float>.Shared.Rent((end - start) * length);
@@ -130,30 +113,12 @@ public static class EvidenceTest
                 correlations[voxel] = Simd.Dot(course, unit);
             }
 
-            var own = screen is null ? directions.LargestProjections(courses, end - start) : Raised([]);
-            screen?.Raise(courses, end - start, own);
-            Raised(own);
+            maxima[start / BlockVoxels] = directions.LargestProjections(courses, end - start);
             ArrayPool<float>.Shared.Return(courses);
         });
+        var largest = maxima[0];
+        Array.ForEach(maxima, block => TensorPrimitives.Max<float>(block, largest, largest));
         return (correlations, [.. surrogates.Select((_, s) => (double)largest[s])]);
-    }
-
-    /// <summary>
-    /// The surrogates of a block design hold few frequencies, so some of them nearly span all. Returns null if no subspace is
-    /// both small enough to halve the work, and close enough that few bounds reach the largest correlations.
-    /// </summary>
-    private static ProjectionScreen? Screen(double[][] surrogates)
-    {
-        var (count, length) = (surrogates.Length, surrogates.FirstOrDefault()?.Length ?? 0);
-        var shuffled = surrogates.Gather([.. new SplitMix64(1).Shuffled([.. Enumerable.Range(0, count)])]);
-        bool IsClose(Projector span) =>
-            shuffled[^ScreenTrials..].Average(other => Math.Pow(Projector.Norm(span.Residual(other)), 2))
-            < MostLeftOver / length;
-        var found = ScreenRanks
-            .Where(rank => 2.0 * rank * (count + length) < (double)count * length)
-            .Select(rank => Projector.Of(shuffled[..rank]))
-            .FirstOrDefault(IsClose);
-        return found is null ? null : new(surrogates, found.Basis);
     }
 
     private static void ToUnitLength(Span<float> course)

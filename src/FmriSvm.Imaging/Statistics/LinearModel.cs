@@ -22,14 +22,9 @@ public sealed class LinearModel
             Require.Count(design.Volumes, run.Series.Length, "rows in a design matrix", "volumes");
         }
 
-        var whole = new Regression(
-            study with
-            {
-                Paradigm = new ModelFreeParadigm(),
-            },
-            [.. designs.Select(design => design.Split([]))]
-        );
-        (this.study, this.designs, noise) = (study, designs, fitNoise(whole.Filters));
+        var whole = designs.Select(design => new RunFilter(design.Split([]))).ToArray();
+        Array.ForEach(whole, filter => filter.RequireDimensions());
+        (this.study, this.designs, noise) = (study, designs, fitNoise([.. whole]));
         Require.Count(noise.OfRuns.Length, designs.Length, "noise models", "runs");
     }
 

@@ -11,6 +11,9 @@ internal sealed class StripProjector
 {
     private const int Tile = TiledProduct.TileColumns;
 
+    // So many entries are moved into or out of their lanes at a time, which keeps their strips in the first cache.
+    private const int Stretch = 128;
+
     // Q for the two products: in groups of six columns, and in groups of six rows.
     private readonly double[][] columns;
     private readonly double[][] rows;
@@ -35,13 +38,20 @@ internal sealed class StripProjector
             new NarrowStrip[columns.Length * Tile]
         );
         var values = MemoryMarshal.Cast<NarrowStrip, double>(strips.AsSpan(0, length));
-        values.Clear();
-        for (var lane = 0; lane < vectors.Length; lane++)
+        if (vectors.Length < Lanes)
         {
-            var vector = vectors[lane].AsSpan(start, length);
-            for (var t = 0; t < vector.Length; t++)
+            values.Clear();
+        }
+
+        for (var first = 0; first < length; first += Stretch)
+        {
+            for (var lane = 0; lane < vectors.Length; lane++)
             {
-                values[(t * Lanes) + lane] = vector[t];
+                var part = vectors[lane].AsSpan(start + first, Math.Min(Stretch, length - first));
+                for (var t = 0; t < part.Length; t++)
+                {
+                    values[((first + t) * Lanes) + lane] = part[t];
+                }
             }
         }
 
@@ -59,12 +69,15 @@ internal sealed class StripProjector
             );
         }
 
-        for (var lane = 0; lane < vectors.Length; lane++)
+        for (var first = 0; first < length; first += Stretch)
         {
-            var vector = vectors[lane].AsSpan(start, length);
-            for (var t = 0; t < vector.Length; t++)
+            for (var lane = 0; lane < vectors.Length; lane++)
             {
-                vector[t] -= values[(t * Lanes) + lane];
+                var part = vectors[lane].AsSpan(start + first, Math.Min(Stretch, length - first));
+                for (var t = 0; t < part.Length; t++)
+                {
+                    part[t] -= values[((first + t) * Lanes) + lane];
+                }
             }
         }
 

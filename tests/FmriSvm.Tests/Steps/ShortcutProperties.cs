@@ -55,36 +55,6 @@ public class ShortcutProperties
         Assert.Equal(alone.Joined(), courses.Joined(), (a, b) => Math.Abs(a - b) < 1e-12);
     }
 
-    [Property]
-    public void A_screen_finds_the_largest_projections_whatever_its_subspace(ulong seed)
-    {
-        var random = new SplitMix64(seed);
-        var length = 20 + random.NextIndex(20);
-
-        // The directions' later coordinates fade, so that many bounds are below the largest projection.
-        double[][] directions =
-        [
-            .. Noise(1 + random.NextIndex(40), length, random)
-                .Select(d => Projector.Unit([.. d.Select((x, t) => x * Math.Pow(0.8, t))])),
-        ];
-        float[][] points =
-        [
-            .. Noise(200, length, random).Select(x => Array.ConvertAll(Projector.Unit(x), value => (float)value)),
-            new float[length],
-        ];
-        var screen = new ProjectionScreen(directions, Projector.Of(directions.Take(1 + random.NextIndex(18))).Basis);
-        var largest = Array.ConvertAll(directions, _ => float.NegativeInfinity);
-        foreach (var block in points.Chunk(1 + random.NextIndex(60)))
-        {
-            screen.Raise(block.Joined(), block.Length, largest);
-        }
-
-        Assert.Equal(
-            directions.Select(d => points.Max(x => Simd.Dot(x, Array.ConvertAll(d, value => (float)value)))),
-            largest
-        );
-    }
-
     [Property(MaxTest = 10)]
     public void The_product_with_a_covariance_is_that_of_double_precision_on_any_threads(ulong seed)
     {
