@@ -55,6 +55,7 @@ internal static class Catalogue
         new("haxby", "Agreement and false alarms on real runs; needs --data", HaxbyRuns.Run),
         new("rest seeds", "Seed maps of another person's course in real scans; needs --data", PlantedSeeds.Run),
         new("rest ppi", "Interactions with made-up conditions in real scans; needs --data", PlantedCoupling.Run),
+        new("rest edges", "Differences planted in real people's matrices; needs --data", PlantedEdges.Run),
         new("rest networks", "A person's own networks, in the other half of the data; needs --data", OwnNetworks.Run),
         new("kcca", "Decoding by kernel CCA and the SVM", KccaTables.Run),
         new("decoding null", "False alarms of decoding and searchlights in noise", NullDecoding.Run),

@@ -115,7 +115,7 @@ internal sealed class BidsCommand()
                 Given =
                 [
                     .. ofSubjects
-                        .Except(["--jobs", "--no-components", "--no-local-maps"])
+                        .Except(["--jobs", "--no-components", "--no-local-maps", "--save-cleaned"])
                         .Select(name => Recipe.Entry(name, given[name])),
                 ],
             }
@@ -138,7 +138,7 @@ internal sealed class BidsCommand()
 
         var ofTrials = given.Has("--trials") || given.Has("--condition");
         given.Only(ofTrials, "with --trials", RestOptions.OfEvents);
-        given.Only(!ofTrials, "at rest", "--no-low-pass", "--no-local-maps");
+        given.Only(!ofTrials, "at rest", "--no-low-pass", "--no-local-maps", "--save-cleaned");
         var files = ofTrials ? given.Study([]) : given.Study([]) with { Paradigm = new ModelFreeParadigm() };
         return (
             new(files),

@@ -6,7 +6,7 @@ using static FmriSvm.Cli.Options.Declare;
 namespace FmriSvm.Cli.Commands;
 
 /// <summary>`fmrisvm group`.</summary>
-internal sealed class GroupCommand() : Command("group", "Combines the maps of several runs and subjects on one grid.")
+internal sealed class GroupCommand() : Command("group", "Combines the maps, matrices or networks of several runs and subjects.")
 {
     public override string[] Examples =>
         [
@@ -14,6 +14,7 @@ internal sealed class GroupCommand() : Command("group", "Combines the maps of se
             "fmrisvm group spm/sub-*/con_0001.nii --smooth 6 --correction tfce --out tested",
             "fmrisvm group maps/sub-* --participants participants.tsv --compare group patient control --covariate age --out difference",
             "fmrisvm group maps/sub-* --participants visits.tsv --formula 'group*visit + age' --test group:visit --out change",
+            "fmrisvm group matrices/sub-* --participants participants.tsv --compare group patient control --correction nbs --out edges",
             "fmrisvm group effects/regions.tsv --participants participants.tsv --slope age --out ageing",
         ];
 
@@ -21,7 +22,7 @@ internal sealed class GroupCommand() : Command("group", "Combines the maps of se
         [
             new(
                 "MAPDIR",
-                "Results of `fmrisvm map` or of searchlights, effect images from any tool, one 4-D image of subjects, or the table of `fmrisvm regions`. Those with the same sub-LABEL in their path are runs of one subject.",
+                "Results of `fmrisvm map`, `connect`, `networks` or of searchlights, effect images or matrices from any tool, one 4-D image of subjects, or the table of `fmrisvm regions`. Those with the same sub-LABEL in their path are runs of one subject.",
                 Most: Argument.Many
             ),
         ];
@@ -32,8 +33,9 @@ internal sealed class GroupCommand() : Command("group", "Combines the maps of se
             CommonOptions.Out,
             .. Under(
                 Topic.Input,
-                Texts("--contrast", "NAME", "Which of the folders' named contrasts to combine.", "each")
+                Texts("--contrast", "NAME", "Which of the folders' named contrasts or networks to combine, such as network-3.", "each")
                     .Sets<GroupJob>((job, names) => job with { Contrasts = names }),
+                RestOptions.Nodes,
                 StudyOptions.Mask.Sets<GroupJob>((job, path) => job with { Mask = path }),
                 StudyOptions.ResampleMask.Sets<GroupJob>((job, on) => job with { ResampleMask = on })
             ),
@@ -70,10 +72,10 @@ internal sealed class GroupCommand() : Command("group", "Combines the maps of se
         }
 
         var (job, method) = asked.WithDefaults();
-        given.Only(method.Unmixes, "to gica, which works with large matrices", "--backend");
+        given.Only(method.Unmixes || job.Kind is not null, "to gica and --kind, which work with large matrices", "--backend");
         given.Only(
             method.Unmixes || method == GroupMethod.Calibrated || job.Test.Correction.FlipsSigns,
-            "to calibrated, gica, sign-flip, tfce and cluster-mass, which make random choices",
+            "to calibrated, gica, sign-flip, tfce, cluster-mass and nbs, which make random choices",
             "--random-seed"
         );
         return MapCommand.Conclude(job.Run(given.Out, given.Execution(terminal)), given.Out, terminal);

@@ -32,7 +32,7 @@ internal sealed class MapCommand()
         }
 
         var counts = result.Maps.Select(one =>
-            Invariant(
+            one.Result.Finding is { } finding ? one.Prefix + finding : Invariant(
                 $"{one.Prefix}{one.Result.Map.ActiveCount} of {one.Result.Map.Active.Length} {one.Result.Site.Many} are marked, in {Prose.Count(one.Result.Clusters.Length, "cluster")}."
             )
         );

@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Groups;
+using FmriSvm.Workflows.Connectivity;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Tables;
 using static FmriSvm.Cli.Options.Declare;
@@ -32,7 +33,7 @@ internal static class GroupOptions
             OneOf(
                     $"{prefix}correction",
                     GroupCorrection.All,
-                    "glm and correlation: how to allow for many voxels.",
+                    "glm and correlation: how to allow for many voxels. nbs is for the edges of matrices.",
                     $"{Usual.Test.Correction}; {GroupCorrection.Tfce} for searchlights"
                 )
                 .Sets<GroupTest>((test, correction) => test with { Correction = correction })
@@ -43,13 +44,13 @@ internal static class GroupOptions
             Parsed(
                     "--flips",
                     "N",
-                    "The most patterns of signs for sign-flip, tfce and cluster-mass.",
+                    "The most patterns of signs for sign-flip, tfce, cluster-mass and nbs.",
                     Usual.Test.Flips,
                     Invariant($"a whole number from 2 to {GroupTest.MostFlips}"),
                     ToCount
                 )
                 .Sets<GroupTest>((test, count) => test with { Flips = count }),
-            Number("--cluster-p", "P", "cluster-mass: the one-sided p that forms clusters.", Usual.Test.ClusterP)
+            Number("--cluster-p", "P", "cluster-mass and nbs: the one-sided p that forms clusters.", Usual.Test.ClusterP)
                 .Sets<GroupTest>((test, p) => test with { ClusterP = p }),
             Flag($"{prefix}two-sided", "Tests a mean in both directions, and keeps the sign.")
                 .Sets<GroupTest>((test, on) => test with { TwoSided = on }),
@@ -96,6 +97,10 @@ internal static class GroupOptions
             Texts("--covariate", "COLUMN", "Columns to allow for: numbers or categories.")
                 .Sets<GroupQuestion>((question, columns) => question with { Covariates = columns })
                 .Essential(),
+            Choice<EdgeKind>($"{prefix}kind", "For matrices: what their edges are to be, made anew from the courses if need be.", "as they are")
+                .Sets<GroupJob>((job, kind) => job with { Kind = kind }),
+            Texts("--measure", "alff|falff|reho", "For results of connect: tests these maps in place of the matrices.")
+                .Sets<GroupJob>((job, names) => job with { Measures = [.. names.Select(name => name.ToLowerInvariant())] }),
             Flag("--mixed-questions", "Takes maps together even if their contrasts, seeds, smoothing or models differ.")
                 .Sets<GroupQuestion>((question, on) => question with { MixedQuestions = on })
                 .Sets<RegionsJob>((job, on) => job with { MixedQuestions = on })
@@ -105,10 +110,10 @@ internal static class GroupOptions
             Flag("--unaligned", "Goes on even if some heads are plainly not aligned with the others.")
                 .Sets<GroupJob>((job, on) => job with { Unaligned = on })
                 .Rare(),
-            Count($"{prefix}components", "N", "gica: the number of components.", Usual.Components)
+            Count($"{prefix}components", "N", "gica: the number of components.", Invariant($"{Usual.Components}; {NetworksJob.UsualComponents} for results of networks"))
                 .Sets<GroupJob>((job, count) => job with { Components = count })
                 .Rare(),
-            Number("--coverage", "SHARE", "The share of subjects that must have a voxel.", Usual.LeastCoverage)
+            Number("--coverage", "SHARE", "The share of subjects that must have a voxel or an edge.", Usual.LeastCoverage)
                 .Sets<GroupJob>((job, share) => job with { LeastCoverage = share })
                 .Rare()
         );

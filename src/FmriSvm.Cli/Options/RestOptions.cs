@@ -1,4 +1,5 @@
 using FmriSvm.Workflows.Connectivity;
+using FmriSvm.Workflows.Groups;
 using static FmriSvm.Cli.Options.Declare;
 
 namespace FmriSvm.Cli.Options;
@@ -13,13 +14,17 @@ internal static class RestOptions
     public static string[] OfEvents { get; } =
     ["--events", "--onsets-from", "--onset-shift", "--condition-column", "--ignore-condition"];
 
+    public static Option Nodes { get; } =
+        Text("--nodes", "TABLE", "Each region's name and network, which order a matrix's figure.", "the atlas's table")
+            .Sets<ConnectJob>((job, path) => job with { Nodes = path })
+            .Sets<GroupJob>((job, path) => job with { Nodes = path });
+
     public static Option[] OfMatrices { get; } =
     [
         .. StudyOptions.Reading,
         .. Under(
             Topic.Input,
-            Text("--nodes", "TABLE", "Each region's name and network, which order the figure.", "the atlas's table")
-                .Sets<ConnectJob>((job, path) => job with { Nodes = path }),
+            Nodes,
             Flag("--beta-series", "The volumes or rows are estimates of single trials, which are not cleaned.")
                 .Excludes([
                     .. StudyOptions
@@ -60,6 +65,7 @@ internal static class RestOptions
         .. CommonOptions.Results.For<ConnectJob>(),
         .. Under(
             Topic.Output,
+            Flag("--save-cleaned", "Also writes each cleaned run.").Sets<ConnectJob>((job, on) => job with { SaveCleaned = on }).Rare(),
             Flag("--no-local-maps", "Writes no ALFF, fALFF or regional homogeneity, which take most of the time.")
                 .Sets<ConnectJob>((job, _) => job with { LocalMaps = false })
                 .Only<ConnectJob>("to scans at rest", job => job.IsRestingScan)

@@ -8,10 +8,10 @@ using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Connectivity;
 
-/// <summary>One person's networks.</summary>
+/// <summary>One person's networks, or a group's.</summary>
 /// <param name="Labels">The network of each site, counted from 0; null for none.</param>
 /// <param name="Maps">A row for each site and a column for each network: how closely the site follows it.</param>
-/// <param name="Courses">A row for each volume of the joined runs, and a column of unit length for each network.</param>
+/// <param name="Courses">A row for each volume of the joined runs, and a column of unit length for each network. A group's has no rows.</param>
 public sealed record Networks(ImmutableArray<int?> Labels, Matrix Maps, Matrix Courses)
 {
     /// <summary>A site belongs to a component if it lies this many standard deviations above the mean of that map.</summary>
@@ -105,7 +105,12 @@ public sealed record Networks(ImmutableArray<int?> Labels, Matrix Maps, Matrix C
     private static Networks Regressed(CleanStudy data, Matrix courses, Execution execution)
     {
         courses = new(courses.RowCount, [.. courses.Columns.Select(course => Projector.Unit([.. course]))]);
-        var maps = Projections(data, PseudoInverse(courses, "networks' courses", execution), execution);
+        return OfMaps(Projections(data, PseudoInverse(courses, "networks' courses", execution), execution), courses);
+    }
+
+    /// <summary>Gives each site to the map in which it stands highest, if that is above <see cref="LeastHeight"/>.</summary>
+    internal static Networks OfMaps(Matrix maps, Matrix courses)
+    {
         var moments = Array.ConvertAll(maps.Columns, map =>
             (Mean: map.Average(), Spread: Math.Sqrt(Descriptive.Variance(map)))
         );
@@ -117,7 +122,7 @@ public sealed record Networks(ImmutableArray<int?> Labels, Matrix Maps, Matrix C
                 : null;
         }
 
-        return new([.. data.Series.PerVoxel(Label, execution)], maps, courses);
+        return new([.. Enumerable.Range(0, maps.RowCount).Select(Label)], maps, courses);
     }
 
     /// <summary>X(XᵀX)⁻¹, whose columns give the regression weights of anything on the columns of X.</summary>

@@ -15,14 +15,14 @@ public sealed class TangentSpace
     // The search for G ends when the mean logarithm's entries have this root mean square.
     private const double Tolerance = 1e-6;
 
-    // An eigenvalue below this share of the largest is no more than the rounding of a table's digits.
-    private const double Singular = 1e-6;
+    // The logarithm of an eigenvalue below this share of the largest would be ruled by noise, and by the rounding of a table's digits.
+    private const double Singular = 1e-4;
 
     private readonly Matrix whitening;
 
     private TangentSpace(Matrix whitening) => this.whitening = whitening;
 
-    /// <summary>Whether a matrix is positive definite, as every covariance here must be.</summary>
+    /// <summary>Whether a matrix is well clear of being singular. Every covariance here must be positive definite.</summary>
     public static bool Admits(Matrix covariance, Execution execution) =>
         SymmetricEigen.Of(covariance, execution).Values is var values && values[^1] > Singular * values[0];
 

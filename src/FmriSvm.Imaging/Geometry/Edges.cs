@@ -16,26 +16,24 @@ public sealed record Edges(int Nodes, ImmutableArray<(int A, int B)> Pairs)
     public Domain ToDomain() => new(this);
 
     /// <summary>For each node, the lowest node that some chosen edges connect it with, directly or through others.</summary>
-    internal int[] Components(Func<int, bool> chosen)
+    internal int[] Components(IEnumerable<int> chosen)
     {
         int[] parents = [.. Enumerable.Range(0, Nodes)];
         int Root(int node)
         {
             while (parents[node] != node)
             {
-                node = parents[node] = parents[parents[node]];
+                parents[node] = parents[parents[node]];
+                node = parents[node];
             }
 
             return node;
         }
 
-        for (var edge = 0; edge < Pairs.Length; edge++)
+        foreach (var edge in chosen)
         {
-            if (chosen(edge))
-            {
-                var (a, b) = (Root(Pairs[edge].A), Root(Pairs[edge].B));
-                parents[Math.Max(a, b)] = Math.Min(a, b);
-            }
+            var (a, b) = (Root(Pairs[edge].A), Root(Pairs[edge].B));
+            parents[Math.Max(a, b)] = Math.Min(a, b);
         }
 
         return [.. Enumerable.Range(0, Nodes).Select(Root)];

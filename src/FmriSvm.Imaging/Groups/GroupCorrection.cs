@@ -29,8 +29,11 @@ public abstract class GroupCorrection
     /// <summary>The family-wise error rate of the clusters' mass, by sign flips.</summary>
     public static GroupCorrection ClusterMass { get; } = new ByMass();
 
+    /// <summary>For the edges of matrices, the family-wise error rate of the size of their connected components, by sign flips.</summary>
+    public static GroupCorrection Nbs { get; } = new ByComponents();
+
     /// <summary>Every correction.</summary>
-    public static ImmutableArray<GroupCorrection> All { get; } = [Fdr, SignFlip, Bonferroni, None, Tfce, ClusterMass];
+    public static ImmutableArray<GroupCorrection> All { get; } = [Fdr, SignFlip, Bonferroni, None, Tfce, ClusterMass, Nbs];
 
     /// <summary>The name by which the command line and summary.json know it.</summary>
     public string Name { get; }
@@ -40,6 +43,9 @@ public abstract class GroupCorrection
 
     /// <summary>Whether it tests clusters. Their sites are joined by <see cref="Domain.FaceNeighbours"/>, and all subjects count equally.</summary>
     internal bool TestsClusters => this is OfClusters;
+
+    /// <summary>Whether its clusters are of the sites that pass <see cref="GroupTest.ClusterP"/>.</summary>
+    internal bool HasThreshold => this is AboveThreshold;
 
     /// <inheritdoc/>
     public override string ToString() => Name;
@@ -99,7 +105,7 @@ public abstract class GroupCorrection
 
         internal override IEnumerable<FormattableString> Sentences(BrainMap map, GroupData data, GroupTest test)
         {
-            var tested = this is ByMass ? "Clusters" : data.Domain.Site.Capitalised.Many;
+            var tested = this is ByMass ? "Clusters" : this is ByComponents ? "Components" : data.Domain.Site.Capitalised.Many;
             yield return $"{tested} were tested one-sided at a family-wise level of {test.SideAlpha(data.Design)}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips (random seed {test.RandomSeed}).";
             if (data.Design.Nuisance is not [])
             {
@@ -130,9 +136,10 @@ public abstract class GroupCorrection
             () => new Tfce(data.Domain.FaceNeighbours).Score;
     }
 
-    private sealed class ByMass() : OfClusters("cluster-mass", "cluster mass")
+    /// <summary>A test whose clusters are formed at the height that has the p of <see cref="GroupTest.ClusterP"/>.</summary>
+    private abstract class AboveThreshold(string name, string scoredBy) : OfClusters(name, scoredBy)
     {
-        private const string Threshold = "clusterThreshold";
+        protected const string Threshold = "clusterThreshold";
 
         internal override BrainMap Mark(BrainMap fitted, GroupData data, GroupTest test, Execution execution)
         {
@@ -151,7 +158,24 @@ public abstract class GroupCorrection
                 : StudentT.InvCDF(0, 1, degrees, 1 - test.ClusterP);
             return base.Mark(fitted.Measure(Threshold, height), data, test, execution);
         }
+    }
 
+    private sealed class ByComponents() : AboveThreshold("nbs", "the network-based statistic")
+    {
+        internal override IEnumerable<FormattableString> Sentences(BrainMap map, GroupData data, GroupTest test) =>
+            [
+                $"For the network-based statistic ({Citation.Nbs}), edges with p < {test.ClusterP} ({Height(data)} > {map.Measures[Threshold]:0.00}) were joined by their nodes into components, each scored by its number of edges. A component is significant as a whole, and no single edge of it need be.",
+                .. base.Sentences(map, data, test),
+            ];
+
+        protected override Func<Enhancement> Enhancement(BrainMap fitted, GroupData data) =>
+            data.Domain.Edges is { } edges
+                ? () => new NetworkBasedStatistic(edges, fitted.Measures[Threshold]).Score
+                : throw new InvalidInputException("The network-based statistic needs the edges of matrices. For maps, there are tfce and cluster-mass.");
+    }
+
+    private sealed class ByMass() : AboveThreshold("cluster-mass", "cluster mass")
+    {
         internal override IEnumerable<FormattableString> Sentences(BrainMap map, GroupData data, GroupTest test) =>
             [
                 $"{data.Domain.Site.Capitalised.Many} with p < {test.ClusterP} ({Height(data)} > {map.Measures[Threshold]:0.00}) were joined {Joined(data.Domain.Site)} into clusters, each scored by its mass: the sum of {Height(data)} in excess of that threshold.",

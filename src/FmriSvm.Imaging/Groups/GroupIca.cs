@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FmriSvm.Imaging.Connectivity;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Preprocessing;
@@ -73,8 +74,37 @@ public sealed record GroupIca
     /// <param name="execution">How to run.</param>
     public GroupMap Map(IEnumerable<TimeSeries> reduced, ImmutableArray<double> correlation, Execution execution)
     {
+        var (voxels, ica) = (correlation.Length, Unmix(reduced, correlation.Length, execution));
+        var likeness = ica
+            .Sources.TransposeMultiply([.. correlation])
+            .Zip(ica.Mixing.Columns, (product, course) => product / Projector.Norm(course))
+            .ToArray();
+        var chosen = Enumerable.Range(0, likeness.Length).MaxBy(k => Math.Abs(likeness[k]));
+
+        Matrix<double> Mixing(Matrix y) =>
+            CreateMatrix.DenseOfColumnArrays(ica.Sources.Columns.Select(y.TransposeMultiply)) / voxels;
+        var gram = reduced
+            .Select(input => Mixing(Centred(input, voxels)))
+            .Select(a => a.TransposeThisAndMultiply(a))
+            .Aggregate((sum, term) => sum + term);
+        var weights = (likeness[chosen] < 0 ? -1 : 1) * gram.Inverse().Column(chosen);
+        var shares = reduced
+            .Select(input => Centred(input, voxels))
+            .Select(y => y.Multiply((Mixing(y) * weights).ToArray(), execution).ToImmutableArray());
+        var map = ActivationMixture.Classify(shares.Aggregate((sum, share) => [.. sum.Zip(share, (a, b) => a + b)]));
+        return new(SpatialIca.Describe(map, ica) with { ScoreName = "standardised component" }) { Shares = shares, Networks = NetworksOf(ica) };
+    }
+
+    /// <summary>All the group's networks, the strongest first, each as a standardised map. They need no reference.</summary>
+    public Networks Find(IEnumerable<TimeSeries> reduced, int voxels, Execution execution) => NetworksOf(Unmix(reduced, voxels, execution));
+
+    private static Networks NetworksOf(IndependentComponents ica) =>
+        Networks.OfMaps(ica.Ordered().Sources, Matrix.Create(0, ica.Sources.ColumnCount, (_, _) => 0)) with { Converged = ica.Converged };
+
+    private IndependentComponents Unmix(IEnumerable<TimeSeries> reduced, int voxels, Execution execution)
+    {
         execution.Begin("Joining the subjects' components");
-        var (voxels, kept) = (correlation.Length, Math.Max(ComponentsKept, Components));
+        var kept = Math.Max(ComponentsKept, Components);
         PrincipalComponents Axes(double[][] columns) =>
             new(
                 voxels,
@@ -95,25 +125,7 @@ public sealed record GroupIca
         }
 
         execution.Begin("Independent components");
-        var ica = FastIca.Fit(Axes(joined), Components, RandomSeed, execution);
-        var likeness = ica
-            .Sources.TransposeMultiply([.. correlation])
-            .Zip(ica.Mixing.Columns, (product, course) => product / Projector.Norm(course))
-            .ToArray();
-        var chosen = Enumerable.Range(0, likeness.Length).MaxBy(k => Math.Abs(likeness[k]));
-
-        Matrix<double> Mixing(Matrix y) =>
-            CreateMatrix.DenseOfColumnArrays(ica.Sources.Columns.Select(y.TransposeMultiply)) / voxels;
-        var gram = reduced
-            .Select(input => Mixing(Centred(input, voxels)))
-            .Select(a => a.TransposeThisAndMultiply(a))
-            .Aggregate((sum, term) => sum + term);
-        var weights = (likeness[chosen] < 0 ? -1 : 1) * gram.Inverse().Column(chosen);
-        var shares = reduced
-            .Select(input => Centred(input, voxels))
-            .Select(y => y.Multiply((Mixing(y) * weights).ToArray(), execution).ToImmutableArray());
-        var map = ActivationMixture.Classify(shares.Aggregate((sum, share) => [.. sum.Zip(share, (a, b) => a + b)]));
-        return new(SpatialIca.Describe(map, ica) with { ScoreName = "standardised component" }) { Shares = shares };
+        return FastIca.Fit(Axes(joined), Components, RandomSeed, execution);
     }
 
     private static Matrix Centred(TimeSeries input, int voxels)

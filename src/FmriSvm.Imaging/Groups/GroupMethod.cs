@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Connectivity;
 using FmriSvm.Imaging.Mapping;
 
 namespace FmriSvm.Imaging.Groups;
@@ -22,6 +23,9 @@ public sealed record GroupMap(BrainMap Map)
 
     /// <summary>Each input's part of a component, read on demand. They sum to the map's score. Null for a method that unmixes nothing.</summary>
     public IEnumerable<ImmutableArray<double>>? Shares { get; init; }
+
+    /// <summary>All components, of which the map shows one. Null for a method that unmixes nothing.</summary>
+    public Networks? Networks { get; init; }
 }
 
 /// <summary>A way from the subjects' maps to one map. Jobs and reports know a method only through the members here.</summary>

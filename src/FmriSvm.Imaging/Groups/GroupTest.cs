@@ -40,7 +40,7 @@ public sealed record GroupTest
                 );
     }
 
-    /// <summary>For cluster mass, the one-sided p below which sites form clusters.</summary>
+    /// <summary>For cluster mass and the network-based statistic, the one-sided p below which sites form clusters.</summary>
     public double ClusterP
     {
         get => clusterP ?? 0.001;
@@ -130,12 +130,12 @@ public sealed record GroupTest
     {
         if (flips is not null && !Correction.FlipsSigns)
         {
-            throw new InvalidInputException($"--flips applies only with {option} sign-flip, tfce or cluster-mass.");
+            throw new InvalidInputException($"--flips applies only with {option} sign-flip, tfce, cluster-mass or nbs.");
         }
 
-        if (clusterP is not null && Correction != GroupCorrection.ClusterMass)
+        if (clusterP is not null && !Correction.HasThreshold)
         {
-            throw new InvalidInputException($"--cluster-p applies only with {option} cluster-mass.");
+            throw new InvalidInputException($"--cluster-p applies only with {option} cluster-mass or nbs.");
         }
     }
 }

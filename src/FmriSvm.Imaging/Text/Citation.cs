@@ -104,6 +104,18 @@ public sealed record Citation(string InText, string Reference)
             "Ledoit O, Wolf M (2004). A well-conditioned estimator for large-dimensional covariance matrices. Journal of Multivariate Analysis 88:365–411."
         );
 
+    internal static Citation Nbs { get; } =
+        new(
+            "Zalesky et al., 2010",
+            "Zalesky A, Fornito A, Bullmore ET (2010). Network-based statistic: identifying differences in brain networks. NeuroImage 53:1197–1207."
+        );
+
+    internal static Citation Tangent { get; } =
+        new(
+            "Varoquaux et al., 2010",
+            "Varoquaux G, Baronnet F, Kleinschmidt A, Fillard P, Thirion B (2010). Detection of brain functional-connectivity difference in post-stroke patients using group-level covariance modeling. MICCAI 2010, Lecture Notes in Computer Science 6361:200–208."
+        );
+
     internal static Citation BetaSeries { get; } =
         new(
             "Rissman et al., 2004",

@@ -4,6 +4,7 @@ using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Connectivity;
 using FmriSvm.Workflows.Stored;
 using FmriSvm.Workflows.Studies;
 
@@ -61,6 +62,7 @@ internal sealed class BidsImages
     private readonly BidsName name;
     private readonly string reference;
     private readonly string extension;
+    private readonly string[] runs;
 
     /// <summary>The images of the map of these files, whose names share these entities.</summary>
     public BidsImages(BidsName shared, StudyFiles files)
@@ -71,6 +73,7 @@ internal sealed class BidsImages
             OtherAnalysis.Decoding => OfDecoding,
             OtherAnalysis.Connectivity => OfConnectivity,
             OtherAnalysis.Networks => OfNetworks,
+            OtherAnalysis.DualRegression => [.. OfNetworks.Select(copy => copy with { Ending = $"desc-{OtherAnalysis.DualRegression}_dseg" })],
             _ => Images,
         };
         shared = shared.Without("desc");
@@ -87,6 +90,10 @@ internal sealed class BidsImages
             ".dtseries.nii" => ResultImages.Cifti,
             _ => ResultImages.Nifti,
         };
+
+        // Runs that differ in something else than their number, such as their direction, are numbered in their order.
+        runs = [.. files.Runs.Select(run => BidsName.Parse(run.Bold)?["run"] ?? "")];
+        runs = runs.Contains("") || runs.Distinct().Count() < runs.Length ? [.. runs.Select((_, r) => Invariant($"{r + 1}"))] : runs;
 
         // The result's own mean image shows the space. A BIDS URI names it from the top of the data set, wherever that is.
         reference = name["space"] is null ? "orig" : $"bids::{folder}/mean{extension}";
@@ -116,6 +123,11 @@ internal sealed class BidsImages
             parameters.At("atlas")?.ToString(),
             $"{parameters.At("kind")}" == "partial" ? "partial" : "pearson"
         );
+        foreach (var copy in main == OfConnectivity ? CleanedRuns(result) : [])
+        {
+            yield return copy;
+        }
+
         foreach (var (k, map) in maps.Index())
         {
             var label = atlas is not null
@@ -140,6 +152,25 @@ internal sealed class BidsImages
                 }
 
                 yield return ($"{stem}.json", JsonFile.Bytes(Sidecar(alike.First())));
+            }
+        }
+    }
+
+    /// <summary>Each cleaned run with its sidecar, and the table of what it lost, which XCP-D calls its design.</summary>
+    private IEnumerable<(string Name, byte[] Content)> CleanedRuns(string result)
+    {
+        foreach (var (r, label) in runs.Index())
+        {
+            var own = Path.Combine(result, CleanedRun.NameOf(r, runs.Length));
+            if (File.Exists($"{own}.json"))
+            {
+                var place = name.Entities.TakeWhile(entity => entity.Key is not ("space" or "cohort" or "res")).Count();
+                var stem = (runs.Length > 1 ? name with { Entities = name.Entities.Insert(place, ("run", label)) } : name).Stem;
+                var (sidecar, design) = (JsonFile.Read($"{own}.json"), $"{stem}_design.tsv");
+                (sidecar[RemovedRegressors.Key], sidecar["TaskName"]) = (design, name["task"]);
+                yield return ($"{stem}_desc-denoised_bold.nii.gz", File.ReadAllBytes($"{own}.nii.gz"));
+                yield return ($"{stem}_desc-denoised_bold.json", JsonFile.Bytes(sidecar));
+                yield return (design, File.ReadAllBytes($"{own}_{RemovedRegressors.FileName}"));
             }
         }
     }

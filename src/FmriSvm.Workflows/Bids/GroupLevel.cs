@@ -1,8 +1,10 @@
+using FmriSvm.Imaging.Groups;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Bids;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Groups;
 using FmriSvm.Workflows.Mapping;
+using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Stored;
 
@@ -15,6 +17,9 @@ namespace FmriSvm.Workflows.Bids;
 /// </param>
 internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
 {
+    private const string OwnSpaces =
+        "The maps are in each subject's own space. Unless the scans had been aligned before, use --normalize or fMRIPrep's results.";
+
     private static readonly MapJob Usual = new(new([]));
 
     /// <summary>
@@ -173,7 +178,16 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             Index = IndexPage.FromResult,
         };
         (job, var method) = job.WithDefaults();
-        var earlier = output.Recall(decodes ? task : $"{task}_desc-{question.Model?.Label ?? method.Name}");
+
+        // The atlas that gave the subjects their regions can also name clusters, but matrices and networks have none.
+        job = job with
+        {
+            Atlas = job.OfMatrices || job.FindsNetworks ? null : job.Atlas,
+            Surfaces = job.OfMatrices ? [] : job.Surfaces,
+            Nodes = job.Measures.IsEmpty ? job.Nodes : null,
+            Doubts = job.OfMatrices || BidsSpace.IsTemplate(maps[0].Space ?? "func") ? job.Doubts : job.Doubts.Add(OwnSpaces),
+        };
+        var earlier = output.Recall(decodes ? task : $"{maps[0].Entities.Without("sub", "ses", "desc").Stem}_desc-{LabelOf(job, method, maps[0].Kind)}");
         var begun = new BidsOutcome(earlier.Name) { Recipe = earlier.Recipe };
         var ofScores = decodes && job.Maps.All(folder => StoredSummary.Read(folder).Searchlight is null);
 
@@ -225,6 +239,12 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         );
     }
 
+    /// <summary>The method; at rest, after what it combines, as in connectivityCalibrated, tangentGlm or alffCalibrated.</summary>
+    private static string LabelOf(GroupJob job, GroupMethod method, string? kind) =>
+        kind is null
+            ? job.Question.Model?.Label ?? method.Name
+            : (job.Kind is { } edges ? Prose.Name(edges) : job.Measures.IsEmpty ? kind : BidsName.Label(string.Join(' ', job.Measures))) + Words.Capitalised(method.Name);
+
     /// <summary>The maps that were not made as <see cref="Expected"/>.</summary>
     private IEnumerable<BidsOutcome> Unexpected(BidsOutcome[] maps) =>
         !ReferenceEquals(Expected, Usual) && Recipe.Of(Selection, Expected, Other, Given) is var recipe
@@ -255,11 +275,6 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
         else if (Unexpected(maps).Any(map => map.Recipe.Given is null || Given.IsEmpty))
         {
             yield return "The subjects were mapped by an earlier release, or with other options than those given now, which have no effect at this level.";
-        }
-
-        if (!BidsSpace.IsTemplate(maps[0].Space ?? "func"))
-        {
-            yield return "The maps are in each subject's own space. Unless the scans had been aligned before, use --normalize or fMRIPrep's results.";
         }
     }
 }

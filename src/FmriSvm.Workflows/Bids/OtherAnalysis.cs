@@ -21,6 +21,7 @@ internal sealed record OtherAnalysis(
     public const string Decoding = "decoding";
     public const string Connectivity = "connectivity";
     public const string Networks = "networks";
+    public const string DualRegression = "dualregression";
 
     public static OtherAnalysis Of(DecodeJob job) =>
         new(
@@ -46,7 +47,7 @@ internal sealed record OtherAnalysis(
             job with
             {
                 Report = true,
-                LocalMaps = true,
+                LocalMaps = true, SaveCleaned = false,
                 Nodes = null,
             },
             job.CheckParameters,
@@ -59,7 +60,7 @@ internal sealed record OtherAnalysis(
 
     public static OtherAnalysis Of(NetworksJob job) =>
         new(
-            Networks,
+            job.Maps.IsEmpty ? Networks : DualRegression,
             job,
             job with
             {

@@ -69,6 +69,9 @@ public sealed record ConnectJob(StudyFiles Files) : IRecorded
     /// <summary>Whether to write ALFF, fALFF and regional homogeneity for resting scans.</summary>
     public bool LocalMaps { get; init; } = true;
 
+    /// <summary>Whether to write each resting volume run as the cleaning leaves it.</summary>
+    public bool SaveCleaned { get; init; }
+
     /// <summary>Whether to write report.html and its figure.</summary>
     public bool Report { get; init; } = true;
 
@@ -173,6 +176,10 @@ public sealed record ConnectJob(StudyFiles Files) : IRecorded
             execution
         );
         var (loaded, nodes) = (subject.Loaded, subject.Nodes);
+        if (SaveCleaned && (!IsRestingScan || loaded.Space.Surface is not null))
+        {
+            throw new InvalidInputException($"--save-cleaned applies only to volumes at rest. {MatrixFile.CoursesName} has the regions' cleaned courses.");
+        }
 
         var conditions = (loaded.Study.Paradigm as TaskParadigm)?.PooledIn(loaded.Study).Distinct().ToImmutableArray()
             ?? [];
@@ -197,6 +204,11 @@ public sealed record ConnectJob(StudyFiles Files) : IRecorded
         );
         WriteConditions(conditions, subject, folder, provenance, execution);
         WriteMaps(local, loaded, folder, execution);
+        if (SaveCleaned)
+        {
+            CleanedRun.WriteAll(loaded, folder, execution);
+        }
+
         var report = new ConnectReport(this, subject, courses, matrix, local);
         var summary = RestSummary.Of(Files, loaded, courses.DegreesOfFreedom, folder, execution);
         summary["kind"] = Prose.Name(Kind);

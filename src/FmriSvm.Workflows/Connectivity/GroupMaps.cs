@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
@@ -17,6 +19,10 @@ internal sealed record GroupMaps(ImageFile[] Files, ImmutableArray<int> Indices)
 
     public bool IsEmpty => Files is [];
 
+    /// <summary>A hash of the files, which tells one set of maps from another of the same name; null without any.</summary>
+    public string? Hash =>
+        IsEmpty ? null : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Concat(Files.Select(file => EditedFiles.Hash(file.Path))))));
+
     /// <summary>Opens images; or the networks of a result folder, which keep their numbers.</summary>
     public static GroupMaps Open(ImmutableArray<string> paths, HeaderTransform? transform, Provenance provenance)
     {
@@ -29,7 +35,7 @@ internal sealed record GroupMaps(ImageFile[] Files, ImmutableArray<int> Indices)
                     folder,
                     "This result has no networks. Give that of `fmrisvm group --method gica`, or images."
                 );
-            paths = [.. indices.Select(index => ResultImages.PathOf(folder, NetworkFiles.MapOf(index)))];
+            paths = [.. indices.Select(index => ResultImages.PathOf(folder, RestImage.MapOf(index)))];
         }
 
         ImageFile[] files = [.. paths.Select(path => provenance.OpenAny(path, transform))];

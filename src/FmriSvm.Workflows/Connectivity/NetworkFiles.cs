@@ -5,6 +5,7 @@ using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Pages;
+using FmriSvm.Workflows.Stored;
 
 namespace FmriSvm.Workflows.Connectivity;
 
@@ -23,7 +24,7 @@ internal sealed record NetworkFiles(Networks Networks, string Method, string Uni
 
     public ImmutableArray<string> Names
     {
-        get => field.IsDefault ? [.. Indices.Select(MapOf)] : field;
+        get => field.IsDefault ? [.. Indices.Select(RestImage.MapOf)] : field;
         init;
     }
 
@@ -33,8 +34,8 @@ internal sealed record NetworkFiles(Networks Networks, string Method, string Uni
     /// <summary>The share of an atlas's sites that changed their network; null without an atlas.</summary>
     public double? Moved { get; init; }
 
-    /// <summary>The name of a network's map.</summary>
-    public static string MapOf(int index) => Invariant($"network-{index}");
+    /// <summary>The numbers of those whose map is not empty, which a summary lists.</summary>
+    public IEnumerable<int> Present => Indices.Where((_, k) => Networks.Maps.Column(k).ContainsAnyExcept(0));
 
     /// <summary>Networks that count from 1.</summary>
     public static NetworkFiles Numbered(Networks networks, string method, string unit) =>
@@ -44,7 +45,7 @@ internal sealed record NetworkFiles(Networks Networks, string Method, string Uni
     {
         ResultImages.WriteMap(folder, Key, space, mask, site => Networks.Labels[site] is { } k ? Indices[k] : 0);
         execution.For(Indices.Length, k =>
-            ResultImages.WriteMap(folder, MapOf(Indices[k]), space, mask, site => Networks.Maps[site, k])
+            ResultImages.WriteMap(folder, RestImage.MapOf(Indices[k]), space, mask, site => Networks.Maps[site, k])
         );
         var members = Networks.Members(Networks.Labels, Indices.Length);
         TableWriter.Write(

@@ -36,6 +36,13 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
     /// <summary>The most networks, each of which gets an image.</summary>
     internal const int Most = 1000;
 
+    /// <summary>The number of components at rest, unless another is given.</summary>
+    internal const int UsualComponents = 20;
+
+    /// <summary>The warning that FastICA stopped at its limit of steps.</summary>
+    internal const string Unsettled =
+        "FastICA did not settle, as is usual when some components are only noise. The weaker ones may change with the random seed.";
+
     /// <summary>An image of networks, whose borders are moved to the person's own.</summary>
     public string? Atlas { get; init; }
 
@@ -46,7 +53,7 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
     public ImmutableArray<string> Maps { get; init; } = [];
 
     /// <summary>The number of ICA's components.</summary>
-    public int Components { get; init; } = 20;
+    public int Components { get; init; } = UsualComponents;
 
     /// <summary>Seeds FastICA's start.</summary>
     public ulong RandomSeed { get; init; } = 1;
@@ -116,8 +123,8 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
         var report = new NetworksReport(this, loaded, found, [.. fit.Filters.Select(filter => filter.Dimensions)]);
         var summary = RestSummary.Of(Files, loaded, report.DegreesOfFreedom, folder, execution);
         summary["method"] = found.Method;
-        summary["question"] = new JsonObject { ["text"] = report.Question };
-        summary[NetworkFiles.Key] = Summary.Describe(found.Indices);
+        summary["question"] = new JsonObject { ["text"] = report.Question, ["basis"] = maps.Hash };
+        summary[NetworkFiles.Key] = Summary.Describe(found.Present);
         summary["effectUnit"] = found.Unit;
         summary[StudyText.Key] = report.Methods.Text;
         Summary.Complete(summary, this, provenance);
@@ -145,10 +152,7 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
             networks.Maps.ColumnCount < Components,
             $"The cleaned runs hold only {Prose.Count(networks.Maps.ColumnCount, "component")}, and {Components} were asked for."
         );
-        provenance.NoteIf(
-            !networks.Converged,
-            $"FastICA did not settle, as is usual when some components are only noise. The weaker ones may change with the random seed."
-        );
+        provenance.Note(networks.Converged ? null : Unsettled);
         return Numbered(networks, "ica");
     }
 

@@ -49,7 +49,7 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
     {
         TableWriter.Write(
             folder[MatrixFile.NodesName],
-            ["index", "name", "network", "sites", "coverage", "measured"],
+            ["index", "name", "network", "sites", "coverage", "measured", "x", "y", "z"],
             Regions.Select(
                 object?[] (region, k) =>
                     [
@@ -58,7 +58,7 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
                         Nodes.Networks[k],
                         region.Sites.Length,
                         region.Coverage,
-                        double.IsNaN(matrix[k, k]) ? 0 : 1,
+                        double.IsNaN(matrix[k, k]) ? 0 : 1, .. Centre(region),
                     ]
             )
         );
@@ -87,6 +87,15 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
             );
         }
     }
+
+    /// <summary>The mean position of a region's sites, where they have any.</summary>
+    private object?[] Centre(CoveredRegion region) =>
+        Loaded.Space is { IsOriented: true, Grid.Layout: not { HasMeshes: false } }
+        && Loaded.Runs[0].Regions.IsDefaultOrEmpty
+        && !region.Sites.IsEmpty
+        && 1.0 / region.Sites.Length * region.Sites.Select(Loaded.Mask.PositionOf).Aggregate((a, b) => a + b) is var (x, y, z)
+            ? [Math.Round(x, 1), Math.Round(y, 1), Math.Round(z, 1)]
+            : [null, null, null];
 
     private static (ImmutableArray<string>, CoveredRegion[]) Columns(LoadedStudy loaded)
     {

@@ -45,13 +45,13 @@ internal sealed record Cohort(
         execution.Begin("Opening the maps");
         var (question, maps) = (
             job.Question,
-            Open(job.Maps, loneZerosAreValues: job.Mask is not null, provenance, execution)
+            Open(job, provenance, execution)
         );
         var (space, path) = (maps[0].Space, maps[0].Path);
         var given = job.Mask is null
             ? null
             : MaskFile.Read(provenance.OpenAny(job.Mask, null), space, job.ResampleMask);
-        space = Meshes.Fit(space, Meshes.GivenOrIn(job.Surfaces, space, path), path, provenance);
+        space = Meshes.Fit(space, Meshes.GivenOrIn(job.Surfaces, space, maps[0] is RestImage ? maps[0].Home : path), path, provenance);
         Meshes.RequireAll(space, path);
         provenance.Note(Meshes.Doubts(space));
         if (job.Unaligned && space.Surface is not null)
@@ -63,27 +63,32 @@ internal sealed record Cohort(
         var (roster, surveys) = Roster.Checked(maps, question, new(space.Grid, _ => true), provenance, execution);
         provenance.Note(space.Surface is null ? new Pooling(roster, surveys, question).Unaligned(job.Unaligned) : null);
 
-        var counts = Coverage(roster, surveys, space.Grid);
-        counts = given is null ? counts : [.. given.Unmask(voxel => counts[given.Offsets[voxel]])];
-        var needed = (int)Math.Max(1, Math.Ceiling((job.LeastCoverage * roster.Subjects.Length) - 1e-9));
-        var mask = new Mask(space.Grid, offset => counts[offset] >= needed);
-        if (mask.Count == 0)
-        {
-            throw new InvalidInputException(
-                Invariant(
-                    $"No {space.Site.One} is in the masks of {needed} subjects. Were the scans normalised to one template?"
-                )
+        var cohort = Covering(roster, surveys, space, given, job.LeastCoverage)
+            ?? throw new InvalidInputException(
+                Invariant($"No {space.Site.One} is in the masks of {Needed(roster, job.LeastCoverage)} subjects. Were the scans normalised to one template?")
             );
-        }
-
-        var excluded = counts.Count(count => count > 0) - mask.Count;
-        var cohort = new Cohort(roster, space, mask, [.. mask.Offsets.Select(offset => counts[offset])], excluded);
-        provenance.NoteIf(
-            cohort.IncompleteVoxels + excluded > 0,
-            $"{cohort.IncompleteVoxels} of {mask.Count} {space.Site.Many} are missing in some subjects, and use the others. {excluded} more are in fewer than {needed} subjects, and are left out. {space.FileOf("subjects")} has the counts."
-        );
+        provenance.Note(cohort.Gaps(space.Site, job.LeastCoverage, space.FileOf("subjects")));
         return cohort;
     }
+
+    /// <summary>The subjects on the sites that this share of them has, within any given mask; null if there are none.</summary>
+    public static Cohort? Covering(Roster roster, Dictionary<InputMap, MapSurvey> surveys, ImageSpace space, Mask? given, double share)
+    {
+        var counts = Coverage(roster, surveys, space.Grid);
+        counts = given is null ? counts : [.. given.Unmask(voxel => counts[given.Offsets[voxel]])];
+        var needed = Needed(roster, share);
+        var mask = new Mask(space.Grid, offset => counts[offset] >= needed);
+        var excluded = counts.Count(count => count > 0) - mask.Count;
+        return mask.Count == 0 ? null : new(roster, space, mask, [.. mask.Offsets.Select(offset => counts[offset])], excluded);
+    }
+
+    /// <summary>The warning about sites that some subjects lack, which names the file with their counts; null if there are none.</summary>
+    public string? Gaps(SiteNoun site, double share, string file) =>
+        IncompleteVoxels + ExcludedVoxels == 0
+            ? null
+            : Invariant(
+                $"{IncompleteVoxels} of {Mask.Count} {site.Many} are missing in some subjects, and use the others. {ExcludedVoxels} more are in fewer than {Needed(Roster, share)} subjects, and are left out. {file} has the counts."
+            );
 
     /// <summary>Reads what a method needs of each subject into the scratch file, one subject at a time.</summary>
     public GroupData Read(
@@ -109,7 +114,7 @@ internal sealed record Cohort(
         execution.Begin(Invariant($"Reading {Maps.Count()} maps of {Subjects.Length} subjects"));
         var data = new GroupData(Mask.Domain, Roster.Design(provenance), scratch.Read)
         {
-            HasVariances = method.Image == "effect" && !OfImages && !OfSearchlights && job.SmoothingMillimetres == 0,
+            HasVariances = method.Image == "effect" && First.HasVariances && job.SmoothingMillimetres == 0,
             Components = Maps.OfType<MapFolder>().Select(map => map.Components(Mask)),
         };
         ImmutableArray<Estimate> Estimates(InputMap map) =>
@@ -167,17 +172,16 @@ internal sealed record Cohort(
         return counts;
     }
 
-    private static InputMap[] Open(
-        ImmutableArray<string> paths,
-        bool loneZerosAreValues,
-        Provenance provenance,
-        Execution execution
-    )
+    private static int Needed(Roster roster, double share) => (int)Math.Max(1, Math.Ceiling((share * roster.Subjects.Length) - 1e-9));
+
+    private static InputMap[] Open(GroupJob job, Provenance provenance, Execution execution)
     {
+        var (paths, loneZerosAreValues) = (job.Maps, job.Mask is not null);
+        string[] commands = job.FindsNetworks ? ["networks"] : ["map", "decode"];
         InputMap[] maps =
             paths is [var only] && File.Exists(only)
                 ? EffectImage.Merged(only, loneZerosAreValues, provenance, execution)
-                : [.. paths.Select(path => InputMap.Open(path, loneZerosAreValues, provenance, "map", "decode"))];
+                : [.. paths.Select(path => InputMap.Open(path, loneZerosAreValues, provenance, commands))];
         Require.AtLeast(maps.Length, 2, "The number of map folders");
         var seen = new HashSet<string>();
         foreach (var map in maps)

@@ -1,4 +1,5 @@
 using FmriSvm.Imaging.Groups;
+using FmriSvm.Imaging.Mapping;
 using FmriSvm.Imaging.Text;
 using FmriSvm.Workflows.Reporting;
 
@@ -31,6 +32,36 @@ internal static class DesignText
         twoSided ? "above or below"
         : question.Negative ? "below"
         : "above";
+
+    /// <summary>The sentences about the method, the design and the correction.</summary>
+    public static void SayTest(this MethodsParagraph text, GroupJob job, GroupMethod method, Cohort cohort, GroupData data, BrainMap map, string claim)
+    {
+        var (question, site, test) = (job.Question, data.Domain.Site, job.Parameters.Test);
+        method.Sentences(data, job.Parameters, map).ToList().ForEach(text.Say);
+        if (method.Tests)
+        {
+            text.SayDesign(question, cohort.Roster, data.Design);
+            var (most, least) = (map.Measures["degreesOfFreedom"], map.Measures["leastDegreesOfFreedom"]);
+            var degrees = least < most ? Invariant($"{least} to {most}") : Invariant($"{most}");
+            text.Say(
+                $"The test asked which {site.Many} are {claim} ({degrees} degrees of freedom{(data.Design.IsFTest ? " in the denominator" : "")})."
+            );
+            text.SayIf(!data.Design.IsFTest && cohort.Roster.Meaning != "", $"The effect is {cohort.Roster.Meaning}.");
+            text.SayIf(
+                cohort.IncompleteVoxels > 0,
+                $"At the {site.Count(cohort.IncompleteVoxels)} that some subjects lacked, the others were used, and z allows for their fewer degrees of freedom."
+            );
+        }
+
+        if (method.Corrects)
+        {
+            text.SayIf(
+                test.IsTwoSided(data.Design),
+                $"The test was two-sided at {test.Alpha}: each direction was tested by itself, as follows."
+            );
+            test.Correction.Sentences(map, data, test).ToList().ForEach(text.Say);
+        }
+    }
 
     /// <summary>The sentences about the regressors and the variances.</summary>
     public static void SayDesign(this MethodsParagraph text, GroupQuestion question, Roster roster, GroupDesign design)

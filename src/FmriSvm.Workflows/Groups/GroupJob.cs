@@ -1,10 +1,10 @@
-using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Groups;
-using FmriSvm.Imaging.Statistics;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
+using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Connectivity;
 using FmriSvm.Workflows.Mapping;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
@@ -14,15 +14,15 @@ using FmriSvm.Workflows.Tables;
 namespace FmriSvm.Workflows.Groups;
 
 /// <summary>
-/// From the folders of `fmrisvm map`, or plain effect images, to a folder with a group map: `fmrisvm group`. Maps with the same sub-LABEL in their
-/// path, or the same participant_id in the table, are runs of one subject.
+/// From subjects' results, plain effect images or matrices to a folder with a group's map, edges or networks: `fmrisvm group`. Inputs with the
+/// same sub-LABEL in their path, or the same participant_id in the table, are runs of one subject.
 /// </summary>
 public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
 {
     // Null until it is set, so that a method without components can refuse it.
     private readonly int? components;
 
-    /// <summary>The method; null for the calibrated one; but glm for searchlights or with a correction, and the vote for model-free maps.</summary>
+    /// <summary>The method; null for the calibrated one; but glm for searchlights or with a correction, the vote for model-free maps, and group ICA for subjects' own components.</summary>
     public GroupMethod? Method { get; init; }
 
     /// <summary>Which of the folders' named contrasts to combine, each by itself; empty for all.</summary>
@@ -37,6 +37,15 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         get;
         init => field = Require.AtLeast(value, 1, "The least size of a cluster");
     } = 1;
+
+    /// <summary>For results of `fmrisvm connect`, the local maps to test in place of the matrices: alff, falff or reho.</summary>
+    public ImmutableArray<string> Measures { get; init; } = [];
+
+    /// <summary>For matrices, what their edges are to be; null to take them as they are.</summary>
+    public EdgeKind? Kind { get; init; }
+
+    /// <summary>For matrices, a table with each region's name and network.</summary>
+    public string? Nodes { get; init; }
 
     /// <summary>Who the subjects are, and what is tested.</summary>
     public GroupQuestion Question { get; init; } = new();
@@ -73,10 +82,10 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     /// <summary>For maps on a surface, the GIFTI mesh of each hemisphere; empty for those in the first map's folder.</summary>
     public ImmutableArray<string> Surfaces { get; init; } = [];
 
-    /// <summary>The number of components of group ICA.</summary>
+    /// <summary>The number of components of group ICA: unless it is set, 5 with a reference and 20 without.</summary>
     public int Components
     {
-        get => components ?? new GroupIca().Components;
+        get => components ?? (FindsNetworks ? NetworksJob.UsualComponents : new GroupIca().Components);
         init => components = Require.AtLeast(value, 1, "The number of components");
     }
 
@@ -94,6 +103,18 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
 
     internal GroupParameters Parameters => new(Test with { RandomSeed = RandomSeed }, Components, RandomSeed);
 
+    /// <summary>Whether the inputs are matrices. A single table is that of `fmrisvm regions`, unless its name says otherwise.</summary>
+    internal bool OfMatrices =>
+        Measures.IsEmpty
+        && Maps is [var first, ..]
+        && (First?.IsMatrix ?? (RegionSeries.IsTable(first) && (Maps.Length > 1 || first.EndsWith(MatrixFile.Name, StringComparison.Ordinal))));
+
+    /// <summary>Whether it is a group ICA with no reference, whose result is all its networks.</summary>
+    internal bool FindsNetworks => Method?.Unmixes == true && First?.IsNetworks == true;
+
+    /// <summary>The summary of the first input; null if that is no result.</summary>
+    private StoredSummary? First => Maps is [var first, ..] && StoredSummary.IsIn(first) ? StoredSummary.Read(first) : null;
+
     private bool NeedsTest =>
         Question.UsesColumns
         || Question.Model is not null
@@ -108,16 +129,20 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     {
         var (job, method) = WithDefaults();
         job.CheckParameters();
+        job.CheckInputs();
         using var folder = ResultFolder.Open(outputFolder, "group");
         var parts = SharedContrasts.Of(job);
         var read = Array.ConvertAll(parts, _ => new Provenance());
         var source = Invariant($"from {Maps.Length} results by the method {method}");
         var set = new ContrastSet([.. parts.Select(part => part.Name)], source, job) { Index = Index };
-        var (result, summary) = set.Write(
-            folder,
-            (k, part, own) => parts[k].Job.Combine(method, part, read[k], own),
-            execution
-        );
+
+        // The terms of a formula share one reading of the matrices.
+        var matrices = job.OfMatrices ? SubjectMatrices.Load(job, execution) : null;
+        DrawnMap Draw(int k, DraftFolder part, Execution own) =>
+            matrices is not null ? new MatrixGroup(parts[k].Job, method, matrices, read[k]).Combine(part, own)
+            : job.FindsNetworks ? GroupNetworks.Combine(parts[k].Job, method, part, read[k], own)
+            : parts[k].Job.Combine(method, part, read[k], own);
+        var (result, summary) = set.Write(folder, Draw, execution);
         execution.Cancellation.ThrowIfCancellationRequested();
         return result with { KeptEdits = folder.Commit(summary, [.. read.SelectMany(provenance => provenance.Files)]) };
     }
@@ -125,12 +150,12 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     /// <summary>The job with the defaults that depend on its inputs spelled out, and its method.</summary>
     internal (GroupJob Job, GroupMethod Method) WithDefaults()
     {
-        var first = Maps.FirstOrDefault("");
-        var summary = StoredSummary.IsIn(first) ? StoredSummary.Read(first) : null;
+        var summary = First;
         var ofSearchlights = summary?.IsDecoding == true;
         var method = Method
             ?? (
                 ofSearchlights || Test.NamesCorrection ? GroupMethod.Glm
+                : summary?.IsOwnIca == true ? GroupMethod.Gica
                 : summary?.Question.Paradigm == "model-free" ? GroupMethod.Probability
                 : GroupMethod.Calibrated
             );
@@ -178,8 +203,34 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         }
     }
 
-    private static JsonNode? Paths(IEnumerable<Cell> cells) =>
-        Summary.Describe(cells.SelectMany(cell => cell.Maps).Select(map => map.Path));
+    /// <summary>Refuses options that do not go with this kind of input.</summary>
+    internal void CheckInputs()
+    {
+        var (ofMatrices, correction) = (OfMatrices, Test.Correction);
+        var ofMaps =
+            Atlas is not null ? "--atlas"
+            : MinCluster > 1 ? "--min-cluster"
+            : !ofMatrices ? null
+            : Mask is not null ? "--mask"
+            : !Surfaces.IsEmpty ? "--surface"
+            : SmoothingMillimetres > 0 ? "--smooth"
+            : Unaligned ? "--unaligned"
+            : null;
+        var fault =
+            Measures.FirstOrDefault(name => !RestImage.Measures.Any(known => known.Name == name)) is { } unknown
+                ? $"--measure needs alff, falff or reho, and got {Fault.Quote(unknown)}."
+            : !Measures.IsEmpty && First?.IsMatrix != true ? "--measure applies only to result folders of `fmrisvm connect`."
+            : !ofMatrices && (Kind is not null ? "--kind" : Nodes is not null ? "--nodes" : correction == GroupCorrection.Nbs ? "--correction nbs" : null) is { } option
+                ? $"{option} applies only to matrices, such as the results of `fmrisvm connect`."
+            : (ofMatrices || FindsNetworks) && ofMaps is not null ? $"{ofMaps} applies only to maps, and not to {(ofMatrices ? "matrices" : "a group's networks")}."
+            : ofMatrices && Method?.Image != "effect" ? $"Matrices are tested by --method calibrated or glm, and not by {Method}."
+            : ofMatrices && correction.TestsClusters && correction != GroupCorrection.Nbs ? $"--correction {correction} needs neighbouring voxels. For edges, give --correction nbs."
+            : null;
+        if (fault is not null)
+        {
+            throw new InvalidInputException(fault);
+        }
+    }
 
     /// <summary>Loads, analyses and saves one contrast.</summary>
     private DrawnMap Combine(GroupMethod method, DraftFolder folder, Provenance provenance, Execution execution)
@@ -192,10 +243,8 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         var (data, mean) = (cohort.Read(this, method, scratch, provenance, execution), cohort.Background());
 
         var found = method.Map(data, Parameters, execution);
-        var map = found.Map with
-        {
-            Warnings = [.. Doubts, .. provenance.Findings, .. found.Map.Warnings, .. Remarks(cohort, data, found)],
-        };
+        found = GroupSummary.Warned(this, cohort, data, found, provenance);
+        var map = found.Map;
         var clusters = Cluster.JoinedBy(
             Test.Correction.TestsClusters ? domain.FaceNeighbours : domain.Neighbours,
             domain,
@@ -229,10 +278,11 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
             ResultImages.Write(folder, new("shares", space, cohort.Maps.Count(), shares));
         }
 
-        var (summary, report) = (
-            Summarise(method, cohort, found, table, provenance),
-            new GroupReport(this, method, cohort, data, table, found.Weights)
-        );
+        var summary = GroupSummary.Of(this, method, cohort, found, provenance);
+        GroupSummary.AddSites(summary, cohort);
+        (summary["activeVoxels"], summary["clusters"]) = (map.ActiveCount, table.All.Length);
+        var networks = found.Networks is { } all ? GroupNetworks.Write(all, cohort, folder, summary, execution) : null;
+        var report = new GroupReport(this, method, cohort, data, table, found.Weights, networks);
         table.Write(folder);
         LatexClusters.Write(folder, table, summary, report.Criterion);
         return new(
@@ -241,79 +291,6 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
             Report ? report.Draw(mean, summary, execution) : null
         );
     }
-
-    /// <summary>Names the subjects that hardly counted, and an effect in the direction that was not tested.</summary>
-    private IEnumerable<string> Remarks(Cohort cohort, GroupData data, GroupMap found)
-    {
-        foreach (var subject in found.Noisy)
-        {
-            yield return Invariant(
-                $"{cohort.Subjects[subject].Name} is far noisier than the others, and has {found.Weights[subject]:0.00} of the median subject's weight."
-            );
-        }
-
-        var isOneSided = !found.Effect.IsEmpty && !Test.TwoSided;
-        if (
-            isOneSided
-            && found.Map.ActiveCount == 0
-            && new Significance().Test([.. found.Map.Z.Select(z => -z)]).Count(passes => passes) is > 0 and var count
-        )
-        {
-            yield return $"Only one direction was tested. In the other, {data.Domain.Site.Count(count)} would pass a false discovery rate of 0.05: --two-sided tests both.";
-        }
-    }
-
-    private JsonObject Summarise(
-        GroupMethod method,
-        Cohort cohort,
-        GroupMap found,
-        ClusterTable result,
-        Provenance provenance
-    ) =>
-        new()
-        {
-            ["version"] = Summary.Version,
-            ["method"] = method.Name,
-            ["paradigm"] = cohort.First.Question.Paradigm,
-            ["question"] = new JsonObject { ["text"] = cohort.Roster.Asked },
-            [CoordinateSystem.Key] = cohort.First.Coordinates,
-            ["subjectCount"] = cohort.Subjects.Length,
-            ["levels"] = Summary.Describe(
-                cohort
-                    .Roster.Levels.DistinctBy(one => one.Column)
-                    .ToDictionary(one => one.Column, one => one.Counts.ToDictionary())
-            ),
-            ["voxels"] = cohort.Mask.Count,
-            ["incompleteVoxels"] = cohort.IncompleteVoxels,
-            ["excludedVoxels"] = cohort.ExcludedVoxels,
-            ["activeVoxels"] = result.Map.ActiveCount,
-            ["clusters"] = result.All.Length,
-            ["tr"] = cohort.Maps.Select(map => map.Summary?.RepetitionTime).Distinct().ToArray() is [var tr]
-                ? tr
-                : null,
-            ["warnings"] = Summary.Describe(result.Map.Warnings),
-            ["scoreName"] = result.Map.ScoreName,
-            ["effectOf"] = found.Effect.IsEmpty || cohort.Roster.Meaning == "" ? null : cohort.Roster.Meaning,
-            ["effectUnit"] =
-                !found.Effect.IsEmpty && method.Unit(cohort.First.EffectUnit) is { } unit
-                    ? unit + (cohort.Roster.Along is { } column ? $", for each unit of {column}" : "")
-                    : null,
-            ["measures"] = Summary.Describe(result.Map.Measures),
-            ["parameters"] = Summary.Describe(this),
-            ["subjects"] = new JsonArray([
-                .. cohort.Subjects.Select(
-                    (subject, k) =>
-                        new JsonObject
-                        {
-                            ["name"] = subject.Name,
-                            ["maps"] = Paths(subject.Cells.Where(cell => cell.Weights is not [< 0])),
-                            ["subtracted"] = Paths(subject.Cells.Where(cell => cell.Weights is [< 0])),
-                            ["weight"] = found.Weights.IsEmpty ? null : Math.Round(found.Weights[k], 4),
-                        }
-                ),
-            ]),
-            ["inputs"] = Summary.Inputs(provenance.Files),
-        };
 }
 
 [JsonSerializable(typeof(GroupJob), GenerationMode = JsonSourceGenerationMode.Metadata)]

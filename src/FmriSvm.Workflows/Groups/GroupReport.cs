@@ -5,6 +5,7 @@ using FmriSvm.Imaging.Text;
 using FmriSvm.Reports.Brains;
 using FmriSvm.Reports.Charts;
 using FmriSvm.Reports.Pages;
+using FmriSvm.Workflows.Connectivity;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
 using FmriSvm.Workflows.Stored;
@@ -19,7 +20,8 @@ internal sealed class GroupReport(
     Cohort cohort,
     GroupData data,
     ClusterTable result,
-    ImmutableArray<double> weights
+    ImmutableArray<double> weights,
+    NetworkFiles? networks
 )
 {
     private readonly BrainMap map = result.Map;
@@ -62,6 +64,7 @@ internal sealed class GroupReport(
                 MapSections.WhyEmpty(overlay, map, reason, Check, advice),
                 MapSections.Map("Map", overlay, result.Clusters, table: result),
                 Subjects(),
+                networks?.Show(cohort.Space, cohort.Mask, mean, execution),
                 methods.ToSection(summary),
             ]
         );
@@ -85,7 +88,7 @@ internal sealed class GroupReport(
             _ when cohort.OfSearchlights => $"{question.Side(IsTwoSided)} chance in the group",
             _ when !IsTwoSided && cohort.First.Question.Paradigm == "rest" =>
                 $"{(negative ? "anticorrelated" : "connected")} with the seed in the group",
-            _ when IsTwoSided || cohort.OfImages || (!Falls && isDifference) => plain,
+            _ when IsTwoSided || cohort.First is EffectImage or RestImage || (!Falls && isDifference) => plain,
             _ => Falls == negative ? "active in the group" : "deactivated in the group",
         };
     }
@@ -165,7 +168,7 @@ internal sealed class GroupReport(
 
     private MethodsParagraph Methods()
     {
-        var (text, site, test) = (new MethodsParagraph(), cohort.Space.Site, job.Parameters.Test);
+        var (text, site) = (new MethodsParagraph(), cohort.Space.Site);
         text.Say(
             $"With fmrisvm {Summary.Version}, {cohort.Roster.Sample} were combined on the {site.Count(cohort.Mask.Count)} that at least {100 * job.LeastCoverage:0.#}% of the subjects had."
         );
@@ -174,8 +177,9 @@ internal sealed class GroupReport(
             cohort.OfImages,
             $"The maps were effect images, in which {(job.Mask is null ? "zero" : "patches of zeros")} and NaN counted as missing."
         );
+        text.SayIf(cohort.First is RestImage, $"Their maps were of {cohort.Roster.Asked}, in {cohort.First.EffectUnit}.");
         text.SayIf(
-            !cohort.OfImages,
+            cohort.First is MapFolder,
             $"Their maps were of {cohort.Roster.Asked} (method: {Prose.List(cohort.Maps.Select(one => one.Summary?.Method).Distinct())})."
         );
         text.SayIf(cohort.OfSearchlights, $"A subject's effect was each sphere's {cohort.First.EffectUnit}.");
@@ -183,31 +187,7 @@ internal sealed class GroupReport(
             job.SmoothingMillimetres > 0,
             $"Each subject's map was smoothed to {job.SmoothingMillimetres} mm FWHM{(cohort.Space.Surface is null ? "" : ", by diffusion along the mesh")}."
         );
-        method.Sentences(data, job.Parameters, map).ToList().ForEach(text.Say);
-        if (method.Tests)
-        {
-            text.SayDesign(question, cohort.Roster, data.Design);
-            var (most, least) = (map.Measures["degreesOfFreedom"], map.Measures["leastDegreesOfFreedom"]);
-            var degrees = least < most ? Invariant($"{least} to {most}") : Invariant($"{most}");
-            text.Say(
-                $"The test asked which {site.Many} are {Claim()} ({degrees} degrees of freedom{(data.Design.IsFTest ? " in the denominator" : "")})."
-            );
-            text.SayIf(!data.Design.IsFTest && cohort.Roster.Meaning != "", $"The effect is {cohort.Roster.Meaning}.");
-            text.SayIf(
-                cohort.IncompleteVoxels > 0,
-                $"At the {site.Count(cohort.IncompleteVoxels)} that some subjects lacked, the others were used, and z allows for their fewer degrees of freedom."
-            );
-        }
-
-        if (method.Corrects)
-        {
-            text.SayIf(
-                IsTwoSided,
-                $"The test was two-sided at {test.Alpha}: each direction was tested by itself, as follows."
-            );
-            test.Correction.Sentences(map, data, test).ToList().ForEach(text.Say);
-        }
-
+        text.SayTest(job, method, cohort, data, map, Claim());
         text.SayAtlas(job.Atlas);
         var design = cohort.First.Summary?.Design;
         text.SayIf(

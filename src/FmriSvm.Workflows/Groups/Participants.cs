@@ -11,6 +11,9 @@ namespace FmriSvm.Workflows.Groups;
 /// <summary>A participants table, with the row that belongs to each map folder.</summary>
 internal sealed partial class Participants
 {
+    /// <summary>The column of the mean framewise displacement. A table that lacks it gets it from the results that record one.</summary>
+    public const string MotionColumn = "mean_fd";
+
     private const string IdColumn = "participant_id";
     private const string MapColumn = "map";
     private const string SessionColumn = "session";
@@ -67,6 +70,7 @@ internal sealed partial class Participants
     public string Cell(InputMap map, string column) =>
         IsOfPath(column) && Session().Matches(map.Home).LastOrDefault() is { } session
             ? session.Value
+            : RecordedMotion(map, column) is { } motion ? Invariant($"{motion:0.######}")
             : Table.Rows[rows[map]].Cells[Table.Column(column)];
 
     /// <summary>A map's level of a column, in the spelling that the first map with that level has.</summary>
@@ -88,6 +92,7 @@ internal sealed partial class Participants
             .ThenBy(level => level, StringComparer.OrdinalIgnoreCase);
 
     public double Number(InputMap map, string column) =>
+        RecordedMotion(map, column) ??
         (numbers.TryGetValue(column, out var known) ? known : numbers[column] = Table.Numbers(Table.Column(column)))[
             rows[map]
         ]
@@ -199,6 +204,8 @@ internal sealed partial class Participants
                 }
         );
     }
+
+    private double? RecordedMotion(InputMap map, string column) => column == MotionColumn && Table.Find(column) < 0 ? map.Motion : null;
 
     private bool IsOfPath(string column) => column == SessionColumn && Table.Find(column) < 0;
 

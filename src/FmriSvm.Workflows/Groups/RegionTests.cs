@@ -28,7 +28,7 @@ internal sealed class RegionTests(GroupJob job, string path)
 
     /// <summary>The tests of a job whose one input is such a table, or the folder that holds it; null for any other job.</summary>
     public static RegionTests? Of(GroupJob job) =>
-        job.Maps is not [var only] ? null
+        job.Maps is not [var only] || job.OfMatrices ? null
         : StoredSummary.IsIn(only) && StoredSummary.Read(only).Command == "regions" ? new(job, Path.Combine(only, Name))
         : Path.GetExtension(only).ToUpperInvariant() is ".TSV" or ".CSV" ? new(job, only)
         : null;
@@ -37,6 +37,7 @@ internal sealed class RegionTests(GroupJob job, string path)
     public (string[] Findings, ImmutableArray<string> Warnings) Run(string outputFolder, Execution execution)
     {
         job.CheckParameters();
+        job.CheckInputs();
         if ((job.Method ?? GroupMethod.Glm) != GroupMethod.Glm || (test.NamesCorrection && !ByRate))
         {
             throw new InvalidInputException(

@@ -87,7 +87,7 @@ internal sealed class Roster
             static string Counts(KeyValuePair<string, int>[] levels) =>
                 string.Join(", ", levels.Select(level => Invariant($"{level.Value} {level.Key}")));
             var levels = string.Join("; ", Levels.Select(column => $"{column.Column}: {Counts(column.Counts)}"));
-            return $"{Prose.Count(Subjects.Length, "subject")} with {Prose.Count(Maps.Length, "map")}{(levels == "" ? "" : $" ({levels})")}";
+            return $"{Prose.Count(Subjects.Length, "subject")} with {(Maps[0] is SubjectMatrix ? Invariant($"{Maps.Length:N0} matrices") : Prose.Count(Maps.Length, "map"))}{(levels == "" ? "" : $" ({levels})")}";
         }
     }
 

@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
 using FmriSvm.Workflows.StatsModels;
 using FmriSvm.Workflows.Stored;
 
@@ -30,12 +31,27 @@ internal static class SharedContrasts
         ];
     }
 
+    /// <summary>A result's maps. Those of its networks, and the chosen local maps of a matrix's result, stand for named contrasts.</summary>
+    private static IEnumerable<StoredMap> MapsIn(string folder, GroupJob job)
+    {
+        var summary = StoredSummary.Read(folder);
+        StoredMap Named(string image) => new(image, ResultImages.PathOf(folder, image), HasEffect: true);
+        if (job.Measures.Except(summary.Images).FirstOrDefault() is { } lacking)
+        {
+            throw Fault.In(folder, $"This result has no map of {lacking}. `fmrisvm connect` writes it for a resting scan, unless it is given --no-local-maps.");
+        }
+
+        return !job.Measures.IsEmpty ? job.Measures.Distinct().Select(Named)
+            : summary.IsNetworks && !job.FindsNetworks ? summary.Networks.Select(RestImage.MapOf).Select(Named)
+            : ContrastFolders.Of(folder);
+    }
+
     /// <summary>The job for each contrast that two inputs or more have. Without named contrasts, that is the job itself.</summary>
     private static (string? Name, GroupJob Job)[] ByContrast(GroupJob job)
     {
         var stored = job
             .Maps.SelectMany(
-                input => Directory.Exists(input) ? ContrastFolders.Of(input) : [new(null, input, HasEffect: true)],
+                input => Directory.Exists(input) ? MapsIn(input, job) : [new(null, input, HasEffect: true)],
                 (input, map) => (Input: input, Map: map)
             )
             .ToArray();
@@ -67,7 +83,7 @@ internal static class SharedContrasts
                     $"{Called(maps.Key)} is not combined, because {(maps.Count() > 1 ? "an F test has no effect to average" : "only one input has it")}."
                 ),
         ];
-        (string?, GroupJob) Job(IGrouping<string?, (string Input, StoredMap Map)> maps)
+        (string? Name, GroupJob Job) Job(IGrouping<string?, (string Input, StoredMap Map)> maps)
         {
             var lacking = job
                 .Maps.Except(maps.Select(one => one.Input))
@@ -76,8 +92,9 @@ internal static class SharedContrasts
             return (maps.Key, job with { Maps = paths, Doubts = [.. job.Doubts, .. skipped, .. lacking] });
         }
 
-        return usable is []
-            ? throw new InvalidInputException(string.Join(' ', skipped))
+        // A single local map needs no folder of its own.
+        return usable is [] ? throw new InvalidInputException(string.Join(' ', skipped))
+            : job.Measures is [_] ? [(null, Job(usable[0]).Job)] 
             : Array.ConvertAll(usable, Job);
     }
 }

@@ -28,8 +28,8 @@ internal static class ContrastPages
     public static ContrastPreview Preview(string name, MapPage report, MapResult result)
     {
         var (overlay, peaks) = (report.Overlay, result.Clusters.Select(cluster => cluster.Peak));
-        var slices = result.Clusters.IsEmpty
-            ? default
+        var slices = overlay is null ? report.Picture
+            : result.Clusters.IsEmpty ? default
             : Html.Of($"""{Viewer.Pictures(overlay, peaks, PreviewSlices)}<p class="note">{overlay.Legend()}</p>""");
         var finding = new Section(
             $"Contrast {name}",
@@ -48,7 +48,7 @@ internal static class ContrastPages
                     Link(contrast.Name, contrast.Name),
                     Words.Capitalised((entry?["question"] as JsonObject)?.Text("text") ?? ""),
                     Invariant($"{contrast.Result.Map.ActiveCount:N0}"),
-                    Invariant($"{contrast.Result.Clusters.Length:N0}"),
+                    .. result.Finding is null ? [Invariant($"{contrast.Result.Clusters.Length:N0}")] : Array.Empty<string>(),
                 ]
         );
         var (count, marked) = (
@@ -65,7 +65,7 @@ internal static class ContrastPages
             [
                 new(
                     "Contrasts",
-                    $"""{Html.Table(["Name", "Question", result.Site.Capitalised.Many, "Clusters"], rows)}<p class="note">{note}</p>"""
+                    $"""{Html.Table(["Name", "Question", result.Site.Capitalised.Many, .. result.Finding is null ? ["Clusters"] : Array.Empty<string>()], rows)}<p class="note">{note}</p>"""
                 ),
                 .. previews.Select(preview => preview.Finding),
                 .. previews[0].OfScans,

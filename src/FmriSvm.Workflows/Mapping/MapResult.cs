@@ -20,6 +20,9 @@ public sealed record MapResult(BrainMap Map, ImmutableArray<Cluster> Clusters)
     /// <summary>For a group, the number of its subjects and of each level, in words; null for one subject's map.</summary>
     public string? Sample { get; init; }
 
+    /// <summary>What a result without clusters found, in a sentence: a group's edges, or its networks. Null for a map.</summary>
+    public string? Finding { get; init; }
+
     /// <summary>The named contrasts.</summary>
     public ImmutableArray<ContrastResult> Contrasts { get; init; } = [];
 

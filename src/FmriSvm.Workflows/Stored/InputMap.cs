@@ -31,11 +31,17 @@ internal abstract partial class InputMap(
     /// <summary>Null for a plain image.</summary>
     public virtual StoredSummary? Summary => null;
 
+    /// <summary>The subject's mean framewise displacement in millimetres; null if it is not known.</summary>
+    public virtual double? Motion => Summary?.Motion;
+
+    /// <summary>Whether its effects are to come with their variances.</summary>
+    public virtual bool HasVariances => false;
+
     /// <summary>The images that can be read.</summary>
     public virtual ImmutableArray<string> Images => ["mask", "effect"];
 
     /// <summary>The result that holds it: for a named contrast, the folder above contrasts.</summary>
-    public string Home =>
+    public virtual string Home =>
         Summary?.ContrastName is not null
         && new DirectoryInfo(FullPath).Parent is { Name: ContrastFolders.Key, Parent: { } result }
             ? result.FullName
@@ -64,7 +70,7 @@ internal abstract partial class InputMap(
         Provenance provenance,
         params string[] commands
     ) =>
-        File.Exists(path) ? EffectImage.Of(path, loneZerosAreValues, provenance)
+        File.Exists(path) ? (InputMap?)RestImage.Of(path, provenance) ?? EffectImage.Of(path, loneZerosAreValues, provenance)
         : Directory.Exists(path) ? MapFolder.Open(path, provenance, commands)
         : throw Fault.In(path, "There is no such folder or image.");
 

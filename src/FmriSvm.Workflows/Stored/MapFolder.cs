@@ -12,6 +12,8 @@ internal sealed class MapFolder(string path, ImageSpace space, StoredSummary sum
 {
     public override StoredSummary Summary => summary;
 
+    public override bool HasVariances => !summary.IsDecoding;
+
     public override ImmutableArray<string> Images { get; } =
         summary.IsDecoding ? ["mask", "mean", "effect"] : summary.Images;
 

@@ -51,13 +51,17 @@ internal sealed record Question(string Paradigm)
     /// <summary>The SHA-256 of that file.</summary>
     public string? SeedHash { get; init; }
 
-    /// <summary>What a searchlight sought, in words; null for a map.</summary>
-    public string? Decoded { get; init; }
+    /// <summary>What a searchlight, a matrix or a resting map sought, in words; null for a map of a task or a seed.</summary>
+    public string? Sought { get; init; }
+
+    /// <summary>For dual regression, a hash of the group's maps; otherwise null.</summary>
+    public string? Basis { get; init; }
 
     /// <summary>The question as a noun phrase, such as: the response to “A” minus “B”.</summary>
     public string Text =>
         Paradigm switch
         {
+            _ when Sought is not null => Sought,
             "rest" => $"{(Negative ? "anticorrelation" : "connectivity")} with {SeedText}",
             "task" when HasSeed =>
                 $"the change of coupling with {SeedText} in {WithoutSeed.Text.Replace("the response to ", "", StringComparison.Ordinal).Replace("deactivation by", "minus", StringComparison.Ordinal)}",
@@ -68,7 +72,6 @@ internal sealed record Question(string Paradigm)
             "task" => $"{(Negative ? "deactivation by" : "the response to")} {Events}",
             GivenImages when Conditions is [var name] => $"the effects of “{name}” in the given images",
             GivenImages => "the effects in the given images",
-            Decoding => Decoded ?? "",
             _ => "coherent signals, with no model",
         };
 
@@ -161,7 +164,8 @@ internal sealed record Question(string Paradigm)
         if (Paradigm != other.Paradigm || Paradigm != "task")
         {
             return Paradigm == other.Paradigm
-                && Decoded == other.Decoded
+                && Sought == other.Sought
+                && Basis == other.Basis
                 && (Conditions.IsEmpty || other.Conditions.IsEmpty || Same(Conditions, other.Conditions))
                 && Negative == other.Negative;
         }

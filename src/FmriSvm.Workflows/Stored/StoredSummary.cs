@@ -26,6 +26,16 @@ internal sealed class StoredSummary(JsonObject json)
 
     public bool IsDecoding => Command == "decode";
 
+    public bool IsMatrix => Command == "connect";
+
+    public bool IsNetworks => Command == "networks";
+
+    /// <summary>Whether it holds one person's independent components, which have no counterparts in another's.</summary>
+    public bool IsOwnIca => IsNetworks && Method == "ica";
+
+    /// <summary>The subject's mean framewise displacement, where it is recorded.</summary>
+    public double? Motion => json[MotionKey].Number();
+
     /// <summary>The method; for a decoding, with the kind of its samples.</summary>
     public string? Method => IsDecoding ? $"{json.Text("method")} on {json.Text("samples")}" : json.Text("method");
 
@@ -33,8 +43,9 @@ internal sealed class StoredSummary(JsonObject json)
         field ??= IsDecoding
             ? new(Question.Decoding)
             {
-                Decoded = $"{QuestionText}, in spheres of {json.At("searchlight", "radius")} mm",
+                Sought = $"{QuestionText}, in spheres of {json.At("searchlight", "radius")} mm",
             }
+            : IsMatrix || IsNetworks ? new(IsMatrix ? "connectivity" : "networks") { Sought = QuestionText, Basis = json.At("question", "basis")?.ToString() }
             : Question.Read(json);
 
     /// <summary>The question in the words of the release that wrote it.</summary>

@@ -73,13 +73,10 @@ internal sealed class CoordinateTable : Atlas
             var (x, y, z) = grid.Affine.Nearest(centre);
             var reach = 1 + (int)Math.Min(MostSteps, radius / grid.Affine.Steps().Min(step => step.Length));
             var steps = Enumerable.Range(-reach, (2 * reach) + 1);
+            var box = from i in steps from j in steps from k in steps select new VoxelIndex(x + i, y + j, z + k);
             return grid.Layout is { } layout
                 ? inside.Select((value, offset) => (layout.PositionOf(offset), value > 0))
-                : from i in steps
-                from j in steps
-                from k in steps
-                let voxel = new VoxelIndex(x + i, y + j, z + k)
-                select (grid.Affine.Apply(voxel), mask.Find(voxel) >= 0);
+                : box.Select(voxel => (grid.Affine.Apply(voxel), mask.Find(voxel) >= 0));
         }
 
         double Share(Position centre, double radius) =>

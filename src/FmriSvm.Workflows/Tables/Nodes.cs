@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
@@ -8,7 +9,8 @@ namespace FmriSvm.Workflows.Tables;
 /// <summary>The regions that a matrix connects, in its order.</summary>
 /// <param name="Names">A name for each, none of them twice.</param>
 /// <param name="Networks">The network of each; null where that is not known.</param>
-internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArray<string?> Networks)
+/// <param name="Centres">The same for its position.</param>
+internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArray<string?> Networks, ImmutableArray<Position?> Centres)
 {
     /// <summary>The most that a matrix may have. A group's test grows with their square.</summary>
     public const int Most = 2000;
@@ -42,54 +44,36 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
     public static Nodes Of(ImmutableArray<string> names, string? given, string? beside, Provenance provenance)
     {
         Require.AtMost(names.Length, Most, "The number of regions");
-        ImmutableArray<string?> networks =
-        [
-            .. names.Select(name =>
-                Schaefer().Match(name) is { Success: true } match ? match.Groups["network"].Value : null
-            ),
-        ];
-        if (
-            (given ?? (Path.GetExtension(beside) is ".tsv" or ".csv" ? beside : null)) is { } path
-            && Read(path, provenance) is var rows
-        )
+        var path = given ?? (Path.GetExtension(beside) is ".tsv" or ".csv" ? beside : null);
+        var rows = path is null ? [] : Read(path, provenance);
+        var byName = Unique([.. rows.Select(row => row.Name ?? "")]).Zip(rows).ToDictionary();
+
+        // Where either side has no names, the rows are taken in their order.
+        var inOrder = given is not null && rows.Length == names.Length && (names.All(name => name.All(char.IsAsciiDigit)) || rows.All(row => row.Name is null));
+        Row?[] own = inOrder ? [.. rows] : [.. Unique(names).Select(name => byName.GetValueOrDefault(name))];
+        if (given is not null && Array.IndexOf(own, null) is >= 0 and var missing)
         {
-            var isNumbered = names.All(name => name.All(char.IsAsciiDigit));
-            var byName = rows.Zip(Unique([.. rows.Select(row => row.Name ?? "")]))
-                .ToDictionary(row => row.Second, row => row.First.Network);
-            if (rows.Length == names.Length && given is not null && (isNumbered || rows.All(row => row.Name is null)))
-            {
-                (names, networks) = (
-                    [.. rows.Zip(names, (row, name) => row.Name ?? name)],
-                    [.. rows.Select(row => row.Network)]
-                );
-            }
-            else if (
-                given is not null
-                && Unique(names).FirstOrDefault(name => !byName.ContainsKey(name)) is { } missing
-            )
-            {
-                throw Fault.In(
-                    path,
-                    Invariant(
-                        $"It has {rows.Length} rows and none for {Fault.Quote(missing)}, which is one of the {names.Length} regions. It needs the columns name and network, and a row for each region."
-                    )
-                );
-            }
-            else
-            {
-                networks = [.. Unique(names).Zip(networks, (name, known) => byName.GetValueOrDefault(name) ?? known)];
-            }
+            throw Fault.In(
+                given,
+                Invariant(
+                    $"It has {rows.Length} rows and none for {Fault.Quote(names[missing])}, which is one of the {names.Length} regions. It needs the columns name and network, and a row for each region."
+                )
+            );
         }
 
+        names = inOrder ? [.. rows.Zip(names, (row, name) => row.Name ?? name)] : names;
+        string? Network(string name, Row? row) =>
+            row?.Network ?? (Schaefer().Match(name) is { Success: true } match ? match.Groups["network"].Value : null);
         string[] twice = [.. names.CountBy(name => name).Where(name => name.Value > 1).Select(name => name.Key)];
         provenance.NoteIf(
             twice is not [],
             $"Several regions are named {Prose.Some(twice, 6)}. Each keeps its row, and the later ones get a number, as in {twice.FirstOrDefault()}_2."
         );
-        return new(Unique(names), networks);
+        return new(Unique(names), [.. names.Zip(own, Network)], [.. own.Select(row => row?.Centre)]);
     }
 
-    private static ImmutableArray<string> Unique(ImmutableArray<string> names)
+    /// <summary>The names, with a number after each that came before.</summary>
+    public static ImmutableArray<string> Unique(ImmutableArray<string> names)
     {
         var (all, taken) = (names.ToHashSet(), new HashSet<string>());
         string Free(string name) =>
@@ -102,7 +86,7 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
         return [.. names.Select(Free)];
     }
 
-    private static (string? Name, string? Network)[] Read(string path, Provenance provenance)
+    private static Row[] Read(string path, Provenance provenance)
     {
         var table = Table.Read(path, NetworkColumns[0]);
         provenance.Read([path], table.Findings);
@@ -110,9 +94,14 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
         static string? Cell(TableRow row, int column) =>
             column < 0 || row.Cells[column] is "" or "n/a" ? null : Table.Text(row.Cells[column]);
         var (name, network) = (First(NameColumns), First(NetworkColumns));
-        return [.. table.Rows.Select(row => (Cell(row, name), Cell(row, network)))];
+        var axes = Array.ConvertAll(["x", "y", "z"], table.Find);
+        Position? Centre(TableRow row) =>
+            Array.ConvertAll(axes, axis => axis < 0 ? null : Spelling.ToNumber(row.Cells[axis])) is [{ } x, { } y, { } z] ? new(x, y, z) : null;
+        return [.. table.Rows.Select(row => new Row(Cell(row, name), Cell(row, network), Centre(row)))];
     }
 
     [GeneratedRegex("^([0-9]+Networks_)?[LR]H_(?<network>[A-Za-z]+)_")]
     private static partial Regex Schaefer();
+
+    private sealed record Row(string? Name, string? Network, Position? Centre);
 }

@@ -85,6 +85,7 @@ public sealed class OptionsActTests : IDisposable
         "--no-low-pass",
         "--kind partial",
         "--no-local-maps",
+        "--save-cleaned",
         "--nodes nodes.tsv",
         "--beta-series",
         "--merge-parcels",

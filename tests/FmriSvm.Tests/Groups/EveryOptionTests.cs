@@ -76,6 +76,10 @@ public sealed class EveryOptionTests(EveryOptionTests.Samples samples)
     private static readonly string[] Idle =
     [
         "group MAPS --method calibrated | --correction fdr",
+        "group MAPS | --correction nbs",
+        "group MAPS | --kind tangent",
+        "group MAPS | --nodes @p.tsv",
+        "group MAPS | --measure alff",
         "group MAPS --method probability | --alpha 0.05",
         "group MAPS --method probability | --fdr 0.05",
         "group MAPS --method gica | --smooth 6",

@@ -11,14 +11,7 @@ public class SeedMapTests : RestTests
 
     /// <summary>The seed's corner of the box is patch 0, and the three other corners are 1 to 3; −1 is the rest.</summary>
     private static int Corner(int voxel) =>
-        Box.IndexOf(voxel) switch
-        {
-            (< 3, < 3, _) => 0,
-            (> 8, < 3, _) => 1,
-            (< 3, > 8, _) => 2,
-            (> 8, > 8, _) => 3,
-            _ => -1,
-        };
+        Box.IndexOf(voxel) is var (x, y, _) && x % 9 < 3 && y % 9 < 3 ? (x / 9) + (2 * (y / 9)) : -1;
 
     private static double Mean(IEnumerable<float> image, int corner) =>
         image.Where((_, v) => Corner(v) == corner).Average();

@@ -37,11 +37,11 @@ def show(case, matrix):
 
 
 print("case", "a", "b", "value", sep="\t")
-paths = sorted(data.glob("rpn/sub-essen*_timeseries.tsv.gz"))[:6]
+paths = sorted(data.glob("rpn/sub-essen*_timeseries.tsv.gz"))
 series = [pandas.read_csv(path, sep="\t").to_numpy() for path in paths]
 show("correlation", pearson(series[0]))
 show("partial", ConnectivityMeasure(kind="partial correlation").fit_transform(series[:1])[0])
-tangents = ConnectivityMeasure(kind="tangent").fit_transform(series)
+tangents = ConnectivityMeasure(kind="tangent").fit_transform(series[-6:])
 show("tangent", tangents[:3].mean(axis=0) - tangents[3:].mean(axis=0))
 
 table = pandas.read_csv(str(paths[0]).replace("timeseries.tsv.gz", "confounds.tsv"), sep="\t")
