@@ -6,7 +6,8 @@ using static FmriSvm.Cli.Options.Declare;
 namespace FmriSvm.Cli.Commands;
 
 /// <summary>`fmrisvm group`.</summary>
-internal sealed class GroupCommand() : Command("group", "Combines the maps, matrices or networks of several runs and subjects.")
+internal sealed class GroupCommand()
+    : Command("group", "Combines the maps, matrices or networks of several runs and subjects.")
 {
     public override string[] Examples =>
         [
@@ -33,7 +34,12 @@ internal sealed class GroupCommand() : Command("group", "Combines the maps, matr
             CommonOptions.Out,
             .. Under(
                 Topic.Input,
-                Texts("--contrast", "NAME", "Which of the folders' named contrasts or networks to combine, such as network-3.", "each")
+                Texts(
+                        "--contrast",
+                        "NAME",
+                        "Which of the folders' named contrasts or networks to combine, such as network-3.",
+                        "each"
+                    )
                     .Sets<GroupJob>((job, names) => job with { Contrasts = names }),
                 RestOptions.Nodes,
                 StudyOptions.Mask.Sets<GroupJob>((job, path) => job with { Mask = path }),
@@ -72,7 +78,11 @@ internal sealed class GroupCommand() : Command("group", "Combines the maps, matr
         }
 
         var (job, method) = asked.WithDefaults();
-        given.Only(method.Unmixes || job.Kind is not null, "to gica and --kind, which work with large matrices", "--backend");
+        given.Only(
+            method.Unmixes || job.Kind is not null,
+            "to gica and --kind, which work with large matrices",
+            "--backend"
+        );
         given.Only(
             method.Unmixes || method == GroupMethod.Calibrated || job.Test.Correction.FlipsSigns,
             "to calibrated, gica, sign-flip, tfce, cluster-mass and nbs, which make random choices",

@@ -32,9 +32,11 @@ internal sealed class MapCommand()
         }
 
         var counts = result.Maps.Select(one =>
-            one.Result.Finding is { } finding ? one.Prefix + finding : Invariant(
-                $"{one.Prefix}{one.Result.Map.ActiveCount} of {one.Result.Map.Active.Length} {one.Result.Site.Many} are marked, in {Prose.Count(one.Result.Clusters.Length, "cluster")}."
-            )
+            one.Result.Finding is { } finding
+                ? one.Prefix + finding
+                : Invariant(
+                    $"{one.Prefix}{one.Result.Map.ActiveCount} of {one.Result.Map.Active.Length} {one.Result.Site.Many} are marked, in {Prose.Count(one.Result.Clusters.Length, "cluster")}."
+                )
         );
         terminal.Out.WriteLine(
             string.Join(result.Contrasts.IsEmpty ? ' ' : '\n', counts.Append($"The results are in {folder}"))

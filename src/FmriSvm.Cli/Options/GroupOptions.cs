@@ -50,7 +50,12 @@ internal static class GroupOptions
                     ToCount
                 )
                 .Sets<GroupTest>((test, count) => test with { Flips = count }),
-            Number("--cluster-p", "P", "cluster-mass and nbs: the one-sided p that forms clusters.", Usual.Test.ClusterP)
+            Number(
+                    "--cluster-p",
+                    "P",
+                    "cluster-mass and nbs: the one-sided p that forms clusters.",
+                    Usual.Test.ClusterP
+                )
                 .Sets<GroupTest>((test, p) => test with { ClusterP = p }),
             Flag($"{prefix}two-sided", "Tests a mean in both directions, and keeps the sign.")
                 .Sets<GroupTest>((test, on) => test with { TwoSided = on }),
@@ -97,10 +102,16 @@ internal static class GroupOptions
             Texts("--covariate", "COLUMN", "Columns to allow for: numbers or categories.")
                 .Sets<GroupQuestion>((question, columns) => question with { Covariates = columns })
                 .Essential(),
-            Choice<EdgeKind>($"{prefix}kind", "For matrices: what their edges are to be, made anew from the courses if need be.", "as they are")
+            Choice<EdgeKind>(
+                    $"{prefix}kind",
+                    "For matrices: what their edges are to be, made anew from the courses if need be.",
+                    "as they are"
+                )
                 .Sets<GroupJob>((job, kind) => job with { Kind = kind }),
             Texts("--measure", "alff|falff|reho", "For results of connect: tests these maps in place of the matrices.")
-                .Sets<GroupJob>((job, names) => job with { Measures = [.. names.Select(name => name.ToLowerInvariant())] }),
+                .Sets<GroupJob>(
+                    (job, names) => job with { Measures = [.. names.Select(name => name.ToLowerInvariant())] }
+                ),
             Flag("--mixed-questions", "Takes maps together even if their contrasts, seeds, smoothing or models differ.")
                 .Sets<GroupQuestion>((question, on) => question with { MixedQuestions = on })
                 .Sets<RegionsJob>((job, on) => job with { MixedQuestions = on })
@@ -110,10 +121,20 @@ internal static class GroupOptions
             Flag("--unaligned", "Goes on even if some heads are plainly not aligned with the others.")
                 .Sets<GroupJob>((job, on) => job with { Unaligned = on })
                 .Rare(),
-            Count($"{prefix}components", "N", "gica: the number of components.", Invariant($"{Usual.Components}; {NetworksJob.UsualComponents} for results of networks"))
+            Count(
+                    $"{prefix}components",
+                    "N",
+                    "gica: the number of components.",
+                    Invariant($"{Usual.Components}; {NetworksJob.UsualComponents} for results of networks")
+                )
                 .Sets<GroupJob>((job, count) => job with { Components = count })
                 .Rare(),
-            Number("--coverage", "SHARE", "The share of subjects that must have a voxel or an edge.", Usual.LeastCoverage)
+            Number(
+                    "--coverage",
+                    "SHARE",
+                    "The share of subjects that must have a voxel or an edge.",
+                    Usual.LeastCoverage
+                )
                 .Sets<GroupJob>((job, share) => job with { LeastCoverage = share })
                 .Rare()
         );

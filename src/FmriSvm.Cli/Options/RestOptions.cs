@@ -65,7 +65,9 @@ internal static class RestOptions
         .. CommonOptions.Results.For<ConnectJob>(),
         .. Under(
             Topic.Output,
-            Flag("--save-cleaned", "Also writes each cleaned run.").Sets<ConnectJob>((job, on) => job with { SaveCleaned = on }).Rare(),
+            Flag("--save-cleaned", "Also writes each cleaned run.")
+                .Sets<ConnectJob>((job, on) => job with { SaveCleaned = on })
+                .Rare(),
             Flag("--no-local-maps", "Writes no ALFF, fALFF or regional homogeneity, which take most of the time.")
                 .Sets<ConnectJob>((job, _) => job with { LocalMaps = false })
                 .Only<ConnectJob>("to scans at rest", job => job.IsRestingScan)

@@ -25,7 +25,11 @@ internal sealed partial record MatrixFile(ImmutableArray<string> Names, Matrix V
     private const double Asymmetry = 1e-3;
 
     public static void Write(string path, ImmutableArray<string> names, Matrix matrix) =>
-        TableWriter.Write(path, [Corner, .. names], names.Select((name, k) => matrix.Row(k).Cast<object?>().Prepend(name)));
+        TableWriter.Write(
+            path,
+            [Corner, .. names],
+            names.Select((name, k) => matrix.Row(k).Cast<object?>().Prepend(name))
+        );
 
     /// <summary>Reads a matrix with names above it, beside it, both or neither. One triangle may be empty or zero.</summary>
     public static MatrixFile Read(string path)
@@ -37,34 +41,62 @@ internal sealed partial record MatrixFile(ImmutableArray<string> Names, Matrix V
         {
             throw Fault.In(
                 path,
-                Invariant($"A matrix must be square, and this table has {count} rows of {table.Columns.Length} columns. If it holds courses, give it to `fmrisvm connect` first; a table of `fmrisvm regions` must be the only input.")
+                Invariant(
+                    $"A matrix must be square, and this table has {count} rows of {table.Columns.Length} columns. If it holds courses, give it to `fmrisvm connect` first; a table of `fmrisvm regions` must be the only input."
+                )
             );
         }
 
         // Fisher's z of a region with itself is infinite.
-        table = table.With([.. table.Rows.Select((row, k) => Infinite().IsMatch(row.Cells[first + k]) ? row with { Cells = row.Cells.SetItem(first + k, "") } : row)]);
-        double[][] columns = [.. Enumerable.Range(first, count).Select(k => table.Numbers(k).Select(value => value ?? double.NaN).ToArray())];
+        table = table.With([
+            .. table.Rows.Select(
+                (row, k) =>
+                    Infinite().IsMatch(row.Cells[first + k])
+                        ? row with
+                        {
+                            Cells = row.Cells.SetItem(first + k, ""),
+                        }
+                        : row
+            ),
+        ]);
+        double[][] columns =
+        [
+            .. Enumerable
+                .Range(first, count)
+                .Select(k => table.Numbers(k).Select(value => value ?? double.NaN).ToArray()),
+        ];
         var names = NamesOf(table, first);
         return new(names, Symmetric(new(count, columns), names, path), given.Findings);
     }
 
     private static ImmutableArray<string> NamesOf(Table table, int first)
     {
-        ImmutableArray<string> beside = [.. table.Rows.Select((row, k) => first == 0 ? Invariant($"{k + 1}") : Table.Text(row.Cells[0]))];
+        ImmutableArray<string> beside =
+        [
+            .. table.Rows.Select((row, k) => first == 0 ? Invariant($"{k + 1}") : Table.Text(row.Cells[0])),
+        ];
         ImmutableArray<string> above = table.HasHeader ? [.. table.Columns[first..].Select(Table.Text)] : beside;
 
         // R makes a column's name fit for a variable, as in X7Networks.LH, and leaves the row's as it is.
         static string Letters(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).TrimStart('X');
         return beside.All(name => name.All(char.IsAsciiDigit)) ? above
-            : above.Zip(beside).FirstOrDefault(pair => !Letters(pair.First).StartsWith(Letters(pair.Second), StringComparison.Ordinal)) is ({ } column, { } row)
-                ? throw Fault.In(table.Path, $"The rows must be in the order of the columns, but the row {Fault.Quote(row)} has the place of the column {Fault.Quote(column)}.")
+            : above
+                .Zip(beside)
+                .FirstOrDefault(pair => !Letters(pair.First).StartsWith(Letters(pair.Second), StringComparison.Ordinal))
+                is ({ } column, { } row)
+                ? throw Fault.In(
+                    table.Path,
+                    $"The rows must be in the order of the columns, but the row {Fault.Quote(row)} has the place of the column {Fault.Quote(column)}."
+                )
             : beside;
     }
 
     private static Matrix Symmetric(Matrix matrix, ImmutableArray<string> names, string path)
     {
         var count = matrix.RowCount;
-        var pairs = Enumerable.Range(0, count).SelectMany(b => Enumerable.Range(0, b), (b, a) => (A: a, B: b, Above: matrix[a, b], Below: matrix[b, a]));
+        var pairs = Enumerable
+            .Range(0, count)
+            .SelectMany(b => Enumerable.Range(0, b), (b, a) => (A: a, B: b, Above: matrix[a, b], Below: matrix[b, a]));
         var (above, below) = (pairs.Max(pair => Size(pair.Above)), pairs.Max(pair => Size(pair.Below)));
         static double Size(double value) => double.IsNaN(value) ? 0 : Math.Abs(value);
         bool Agree(double x, double y) => Math.Abs(x - y) <= Asymmetry * above || (double.IsNaN(x) && double.IsNaN(y));
@@ -72,7 +104,9 @@ internal sealed partial record MatrixFile(ImmutableArray<string> Names, Matrix V
         {
             throw Fault.In(
                 path,
-                Invariant($"The matrix must be symmetric, but {Fault.Quote(names[odd.A])} and {Fault.Quote(names[odd.B])} have {odd.Above:G4} one way and {odd.Below:G4} the other.")
+                Invariant(
+                    $"The matrix must be symmetric, but {Fault.Quote(names[odd.A])} and {Fault.Quote(names[odd.B])} have {odd.Above:G4} one way and {odd.Below:G4} the other."
+                )
             );
         }
 

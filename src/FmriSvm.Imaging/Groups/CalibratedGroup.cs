@@ -37,7 +37,11 @@ internal sealed class CalibratedGroup() : EffectTest("calibrated")
         t = PooledT.Centred(t, execution);
         var sides = Scores();
         var odds = sides.Select(side => side.LogOdds(execution)).ToArray();
-        var rates = DecoyRanks.QValues([.. sides.Zip(odds, (side, own) => side.WithoutRim(own))]);
+
+        // The edges that differ mostly do so in one direction. So each is cut by itself, and that one need not pay for the other's decoys.
+        var rates = domain.Edges is null
+            ? DecoyRanks.QValues([.. sides.Zip(odds, (side, own) => side.WithoutRim(own))])
+            : [.. sides.Select(side => DecoyRanks.QValues(side)[0])];
         var passes = p <= EvidenceLevel(test);
 
         // A site is judged in the direction of its own z. So one that the ordinary model sees the other way is never marked.
@@ -75,11 +79,11 @@ internal sealed class CalibratedGroup() : EffectTest("calibrated")
         var (site, test) = (data.Domain.Site, parameters.Test);
         yield return $"The subjects' effects entered a linear model. Each subject was weighted by its noise over the whole map, and noise that subjects share was removed by whitening with their covariance.";
         var (statistic, hasNeighbours) = (data.Design.IsFTest ? "F, as a z" : "t", data.Domain.Neighbours.ArcCount > 0);
-        yield return $"Each {site.One} was scored by its {statistic}{(hasNeighbours ? ", with a variance pooled over its neighbourhood, plus twice the root mean square of the positive values around it" : "")}.";
+        yield return $"Each {site.One} was scored by its {statistic}{(hasNeighbours ? ", with a variance pooled over its neighbourhood, plus twice the root mean square of the positive values around it" : data.Domain.Edges is null ? "" : ", with a variance shrunk towards that of all edges")}.";
         yield return $"{map.Measures["signFlips"] - 1} decoy maps were made in the same way after flipping the signs of the tested regressor for random subjects (random seed {test.RandomSeed}).";
         yield return $"The mean of the highest 0.5% of the scores was ranked among the decoys' (p = {map.Measures["evidenceP"]:0.###}; a map is drawn at p ≤ {EvidenceLevel(test)}).";
         yield return $"Each map's median (at most 0.3) was then subtracted, and the scores were made again.";
-        yield return $"{site.Capitalised.Many} were marked{(data.Design.IsFTest ? "" : test.TwoSided ? " in both directions" : " in one direction")} at a false discovery rate of {test.Alpha}, estimated from the decoys{(hasNeighbours ? ", if their odds of an effect of their own, in a normal mixture, also exceeded that mean square (held between 1 and 100)" : "")}.";
+        yield return $"{site.Capitalised.Many} were marked{(data.Design.IsFTest ? "" : test.TwoSided ? data.Domain.Edges is null ? " in both directions" : " in each direction by itself" : " in one direction")} at a false discovery rate of {test.Alpha}, estimated from the decoys{(hasNeighbours ? ", if their odds of an effect of their own, in a normal mixture, also exceeded that mean square (held between 1 and 100)" : "")}.";
         yield return $"The effects and z values that are reported are those of the ordinary {(data.HasVariances ? "mixed-effects" : "least-squares")} model.";
     }
 

@@ -47,7 +47,8 @@ public static class DecoyRanks
     /// <summary>
     /// For each direction and site, the least false discovery rate of any cut that marks it. If a cut passes V sites of a decoy,
     /// and S more of the real map than of the mean decoy, its rate is the mean of V / (V + S) (after Yekutieli and Benjamini, 1999).
-    /// The mean of V over the real count would be ruled by the few decoys that line up with a widespread artefact.
+    /// The mean of V over the real count would be ruled by the few decoys that line up with a widespread artefact. Edges take
+    /// the larger of the two, for real groups do line up with how strongly a person is connected overall.
     /// </summary>
     public static ImmutableArray<ImmutableArray<double>> QValues(params ImmutableArray<GroupScores> sides)
     {
@@ -79,7 +80,7 @@ public static class DecoyRanks
             Array.ForEach(steps, side => real[side[site]]++);
         }
 
-        var rates = Rates(real, decoys);
+        var rates = Rates(real, decoys, sides[0].OfEdges);
         for (var round = 1; round < Rounds; round++)
         {
             for (var site = 0; site < sites; site++)
@@ -91,7 +92,7 @@ public static class DecoyRanks
                 }
             }
 
-            rates = Rates(real, decoys);
+            rates = Rates(real, decoys, sides[0].OfEdges);
         }
 
         return [.. steps.Select(side => side.Select(step => rates[step]).ToImmutableArray())];
@@ -100,7 +101,7 @@ public static class DecoyRanks
     private static int Step(float score) => (int)Math.Clamp(score * StepsInOne, 0, Steps - 1);
 
     /// <summary>The rate at each step, made monotone. At least one decoy site counts, so that it is never zero.</summary>
-    private static double[] Rates(int[] real, int[,] decoys)
+    private static double[] Rates(int[] real, int[,] decoys, bool ofEdges)
     {
         var (rates, marked, wrong) = (new double[Steps], 0, new int[decoys.GetLength(1)]);
         for (var step = Steps - 1; step > 0; step--)
@@ -116,6 +117,7 @@ public static class DecoyRanks
                 surplus > 0
                     ? Math.Max(1 / (1 + surplus) / wrong.Length, wrong.Average(count => count / (count + surplus)))
                     : 1;
+            rates[step] = ofEdges && surplus > 0 ? Math.Max(rates[step], wrong.Average() / marked) : rates[step];
         }
 
         rates[0] = 1;

@@ -33,7 +33,8 @@ public abstract class GroupCorrection
     public static GroupCorrection Nbs { get; } = new ByComponents();
 
     /// <summary>Every correction.</summary>
-    public static ImmutableArray<GroupCorrection> All { get; } = [Fdr, SignFlip, Bonferroni, None, Tfce, ClusterMass, Nbs];
+    public static ImmutableArray<GroupCorrection> All { get; } =
+    [Fdr, SignFlip, Bonferroni, None, Tfce, ClusterMass, Nbs];
 
     /// <summary>The name by which the command line and summary.json know it.</summary>
     public string Name { get; }
@@ -105,7 +106,10 @@ public abstract class GroupCorrection
 
         internal override IEnumerable<FormattableString> Sentences(BrainMap map, GroupData data, GroupTest test)
         {
-            var tested = this is ByMass ? "Clusters" : this is ByComponents ? "Components" : data.Domain.Site.Capitalised.Many;
+            var tested =
+                this is ByMass ? "Clusters"
+                : this is ByComponents ? "Components"
+                : data.Domain.Site.Capitalised.Many;
             yield return $"{tested} were tested one-sided at a family-wise level of {test.SideAlpha(data.Design)}, by the largest score under {map.Measures["signFlips"]} patterns of sign flips (random seed {test.RandomSeed}).";
             if (data.Design.Nuisance is not [])
             {
@@ -171,7 +175,9 @@ public abstract class GroupCorrection
         protected override Func<Enhancement> Enhancement(BrainMap fitted, GroupData data) =>
             data.Domain.Edges is { } edges
                 ? () => new NetworkBasedStatistic(edges, fitted.Measures[Threshold]).Score
-                : throw new InvalidInputException("The network-based statistic needs the edges of matrices. For maps, there are tfce and cluster-mass.");
+                : throw new InvalidInputException(
+                    "The network-based statistic needs the edges of matrices. For maps, there are tfce and cluster-mass."
+                );
     }
 
     private sealed class ByMass() : AboveThreshold("cluster-mass", "cluster mass")

@@ -92,14 +92,22 @@ public sealed record GroupIca
             .Select(input => Centred(input, voxels))
             .Select(y => y.Multiply((Mixing(y) * weights).ToArray(), execution).ToImmutableArray());
         var map = ActivationMixture.Classify(shares.Aggregate((sum, share) => [.. sum.Zip(share, (a, b) => a + b)]));
-        return new(SpatialIca.Describe(map, ica) with { ScoreName = "standardised component" }) { Shares = shares, Networks = NetworksOf(ica) };
+        return new(SpatialIca.Describe(map, ica) with { ScoreName = "standardised component" })
+        {
+            Shares = shares,
+            Networks = NetworksOf(ica),
+        };
     }
 
     /// <summary>All the group's networks, the strongest first, each as a standardised map. They need no reference.</summary>
-    public Networks Find(IEnumerable<TimeSeries> reduced, int voxels, Execution execution) => NetworksOf(Unmix(reduced, voxels, execution));
+    public Networks Find(IEnumerable<TimeSeries> reduced, int voxels, Execution execution) =>
+        NetworksOf(Unmix(reduced, voxels, execution));
 
     private static Networks NetworksOf(IndependentComponents ica) =>
-        Networks.OfMaps(ica.Ordered().Sources, Matrix.Create(0, ica.Sources.ColumnCount, (_, _) => 0)) with { Converged = ica.Converged };
+        Networks.OfMaps(ica.Ordered().Sources, Matrix.Create(0, ica.Sources.ColumnCount, (_, _) => 0)) with
+        {
+            Converged = ica.Converged,
+        };
 
     private IndependentComponents Unmix(IEnumerable<TimeSeries> reduced, int voxels, Execution execution)
     {

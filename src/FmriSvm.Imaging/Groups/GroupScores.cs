@@ -26,6 +26,8 @@ public sealed class GroupScores
 
     private ImmutableArray<double> OwnLogOdds { get; init; } = [];
 
+    internal bool OfEdges => domain.Edges is not null;
+
     private bool HasNeighbours => domain.Neighbours.ArcCount > 0;
 
     /// <summary>The number of sites.</summary>

@@ -130,7 +130,9 @@ public sealed record GroupTest
     {
         if (flips is not null && !Correction.FlipsSigns)
         {
-            throw new InvalidInputException($"--flips applies only with {option} sign-flip, tfce, cluster-mass or nbs.");
+            throw new InvalidInputException(
+                $"--flips applies only with {option} sign-flip, tfce, cluster-mass or nbs."
+            );
         }
 
         if (clusterP is not null && !Correction.HasThreshold)

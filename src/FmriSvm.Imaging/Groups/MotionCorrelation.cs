@@ -16,7 +16,9 @@ public static class MotionCorrelation
             for (var site = 0; site < sums.Length; site++)
             {
                 var (sum, y) = (sums[site], (double)values[site].Value);
-                sums[site] = values[site].IsPresent ? (sum.N + 1, sum.X + x, sum.Y + y, sum.Xx + (x * x), sum.Yy + (y * y), sum.Xy + (x * y)) : sum;
+                sums[site] = values[site].IsPresent
+                    ? (sum.N + 1, sum.X + x, sum.Y + y, sum.Xx + (x * x), sum.Yy + (y * y), sum.Xy + (x * y))
+                    : sum;
             }
         }
 
@@ -25,7 +27,9 @@ public static class MotionCorrelation
         return
         [
             .. (sums ?? []).Select(sum =>
-                sum.N < FewestSubjects ? double.NaN : (sum.Xy - (sum.X * sum.Y / sum.N)) / Spread(sum.N, sum.X, sum.Xx) / Spread(sum.N, sum.Y, sum.Yy)
+                sum.N < FewestSubjects
+                    ? double.NaN
+                    : (sum.Xy - (sum.X * sum.Y / sum.N)) / Spread(sum.N, sum.X, sum.Xx) / Spread(sum.N, sum.Y, sum.Yy)
             ),
         ];
     }

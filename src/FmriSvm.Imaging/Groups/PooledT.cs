@@ -58,12 +58,23 @@ public static class PooledT
             TensorPrimitives.Add(values, total > 0 ? offset : usual, values);
         }
 
-        var local = LocalMean(domain, patterns.Length, LogVariances, execution);
+        // Edges have no neighbours, and are pooled with all others.
+        var (local, own) = domain.Edges is null
+            ? (LocalMean(domain, patterns.Length, LogVariances, execution), OwnShare)
+            : (null, OwnShareAmongAll(fits, usual, design));
         void Divide(int site, Span<float> t)
         {
             LogVariances(site, t);
-            TensorPrimitives.Multiply(t, -OwnShare / 2, t);
-            TensorPrimitives.MultiplyAdd(local[site], -(1 - OwnShare) / 2, t, t);
+            TensorPrimitives.Multiply(t, -own / 2, t);
+            if (local is null)
+            {
+                TensorPrimitives.Add(t, -(1 - own) / 2 * usual, t);
+            }
+            else
+            {
+                TensorPrimitives.MultiplyAdd(local[site], -(1 - own) / 2, t, t);
+            }
+
             TensorPrimitives.Exp<float>(t, t);
             TensorPrimitives.Multiply<float>(t, fits[site].Effects, t);
             if (design.IsFTest && fits[site].Total > 0)
@@ -118,6 +129,19 @@ public static class PooledT
         }
 
         return from;
+    }
+
+    /// <summary>
+    /// The share of the spread of the sites' log variances that is real. A log variance with ν degrees of freedom has an error of
+    /// variance 2 / ν. So the pooling fades in a large group, and where the sites are on different scales.
+    /// </summary>
+    private static float OwnShareAmongAll(SiteFit[] fits, float usual, GroupDesign design)
+    {
+        var spread = fits.Where(fit => fit.Total > 0)
+            .Select(fit => Math.Pow(MathF.Log(fit.Total) + fit.Offset - usual, 2))
+            .DefaultIfEmpty()
+            .Average();
+        return (float)Math.Max(OwnShare, 1 - (2.0 / (design.DegreesOfFreedom * design.Responses) / spread));
     }
 
     /// <summary>For each tested regressor and subject, the entry under each pattern, after whitening and made orthonormal.</summary>

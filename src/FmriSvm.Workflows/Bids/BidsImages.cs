@@ -73,7 +73,10 @@ internal sealed class BidsImages
             OtherAnalysis.Decoding => OfDecoding,
             OtherAnalysis.Connectivity => OfConnectivity,
             OtherAnalysis.Networks => OfNetworks,
-            OtherAnalysis.DualRegression => [.. OfNetworks.Select(copy => copy with { Ending = $"desc-{OtherAnalysis.DualRegression}_dseg" })],
+            OtherAnalysis.DualRegression =>
+            [
+                .. OfNetworks.Select(copy => copy with { Ending = $"desc-{OtherAnalysis.DualRegression}_dseg" }),
+            ],
             _ => Images,
         };
         shared = shared.Without("desc");
@@ -93,7 +96,10 @@ internal sealed class BidsImages
 
         // Runs that differ in something else than their number, such as their direction, are numbered in their order.
         runs = [.. files.Runs.Select(run => BidsName.Parse(run.Bold)?["run"] ?? "")];
-        runs = runs.Contains("") || runs.Distinct().Count() < runs.Length ? [.. runs.Select((_, r) => Invariant($"{r + 1}"))] : runs;
+        runs =
+            runs.Contains("") || runs.Distinct().Count() < runs.Length
+                ? [.. runs.Select((_, r) => Invariant($"{r + 1}"))]
+                : runs;
 
         // The result's own mean image shows the space. A BIDS URI names it from the top of the data set, wherever that is.
         reference = name["space"] is null ? "orig" : $"bids::{folder}/mean{extension}";
@@ -165,7 +171,9 @@ internal sealed class BidsImages
             if (File.Exists($"{own}.json"))
             {
                 var place = name.Entities.TakeWhile(entity => entity.Key is not ("space" or "cohort" or "res")).Count();
-                var stem = (runs.Length > 1 ? name with { Entities = name.Entities.Insert(place, ("run", label)) } : name).Stem;
+                var stem = (
+                    runs.Length > 1 ? name with { Entities = name.Entities.Insert(place, ("run", label)) } : name
+                ).Stem;
                 var (sidecar, design) = (JsonFile.Read($"{own}.json"), $"{stem}_design.tsv");
                 (sidecar[RemovedRegressors.Key], sidecar["TaskName"]) = (design, name["task"]);
                 yield return ($"{stem}_desc-denoised_bold.nii.gz", File.ReadAllBytes($"{own}.nii.gz"));

@@ -76,7 +76,9 @@ internal sealed record BidsOutcome(string Name)
     public BidsOutcome With(MapResult result)
     {
         var counts = result.Maps.Select(one =>
-            one.Result.Finding is { } finding ? one.Prefix + finding.TrimEnd('.') : $"{one.Prefix}{one.Result.Site.Count(one.Result.Map.ActiveCount)} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
+            one.Result.Finding is { } finding
+                ? one.Prefix + finding.TrimEnd('.')
+                : $"{one.Prefix}{one.Result.Site.Count(one.Result.Map.ActiveCount)} in {Prose.Count(one.Result.Clusters.Length, "cluster")}"
         );
         var sample = result.Sample is null ? "" : $", from {result.Sample}";
         return Finished(result.Converged, string.Join("; ", counts) + sample, result.Warnings);

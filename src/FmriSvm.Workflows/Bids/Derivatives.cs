@@ -21,7 +21,8 @@ internal sealed class Derivatives(string root, BidsDataset source)
         "*_relmat.*",
         "*_timeseries.*",
         "*_stat-coverage_*",
-        "*_boldmap.*", "*_design.tsv",
+        "*_boldmap.*",
+        "*_design.tsv",
     ];
 
     private static readonly (string Name, string Text)[] Notices =

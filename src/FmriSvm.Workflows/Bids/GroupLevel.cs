@@ -185,9 +185,16 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
             Atlas = job.OfMatrices || job.FindsNetworks ? null : job.Atlas,
             Surfaces = job.OfMatrices ? [] : job.Surfaces,
             Nodes = job.Measures.IsEmpty ? job.Nodes : null,
-            Doubts = job.OfMatrices || BidsSpace.IsTemplate(maps[0].Space ?? "func") ? job.Doubts : job.Doubts.Add(OwnSpaces),
+            Doubts =
+                job.OfMatrices || BidsSpace.IsTemplate(maps[0].Space ?? "func")
+                    ? job.Doubts
+                    : job.Doubts.Add(OwnSpaces),
         };
-        var earlier = output.Recall(decodes ? task : $"{maps[0].Entities.Without("sub", "ses", "desc").Stem}_desc-{LabelOf(job, method, maps[0].Kind)}");
+        var earlier = output.Recall(
+            decodes
+                ? task
+                : $"{maps[0].Entities.Without("sub", "ses", "desc").Stem}_desc-{LabelOf(job, method, maps[0].Kind)}"
+        );
         var begun = new BidsOutcome(earlier.Name) { Recipe = earlier.Recipe };
         var ofScores = decodes && job.Maps.All(folder => StoredSummary.Read(folder).Searchlight is null);
 
@@ -243,7 +250,11 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     private static string LabelOf(GroupJob job, GroupMethod method, string? kind) =>
         kind is null
             ? job.Question.Model?.Label ?? method.Name
-            : (job.Kind is { } edges ? Prose.Name(edges) : job.Measures.IsEmpty ? kind : BidsName.Label(string.Join(' ', job.Measures))) + Words.Capitalised(method.Name);
+            : (
+                job.Kind is { } edges ? Prose.Name(edges)
+                : job.Measures.IsEmpty ? kind
+                : BidsName.Label(string.Join(' ', job.Measures))
+            ) + Words.Capitalised(method.Name);
 
     /// <summary>The maps that were not made as <see cref="Expected"/>.</summary>
     private IEnumerable<BidsOutcome> Unexpected(BidsOutcome[] maps) =>

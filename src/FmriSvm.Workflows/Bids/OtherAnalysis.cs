@@ -47,7 +47,8 @@ internal sealed record OtherAnalysis(
             job with
             {
                 Report = true,
-                LocalMaps = true, SaveCleaned = false,
+                LocalMaps = true,
+                SaveCleaned = false,
                 Nodes = null,
             },
             job.CheckParameters,

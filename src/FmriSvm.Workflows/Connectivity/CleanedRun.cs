@@ -16,9 +16,17 @@ internal static class CleanedRun
         var study = loaded.Study;
         foreach (var (r, run) in study.Runs.Index())
         {
-            var (name, (series, _)) = (NameOf(r, study.Runs.Length), NuisanceRemoval.Apply(run, study.Drift, execution));
+            var (name, (series, _)) = (
+                NameOf(r, study.Runs.Length),
+                NuisanceRemoval.Apply(run, study.Drift, execution)
+            );
             var removed = $"{name}_{RemovedRegressors.FileName}";
-            NiftiWriter.Write(folder[$"{name}.nii.gz"], VolumeSequence.Of(name, loaded.Space, loaded.Mask, series), run.Timing.RepetitionTime, RawRuns.RealignedMark);
+            NiftiWriter.Write(
+                folder[$"{name}.nii.gz"],
+                VolumeSequence.Of(name, loaded.Space, loaded.Mask, series),
+                run.Timing.RepetitionTime,
+                RawRuns.RealignedMark
+            );
             RemovedRegressors.Write(folder[removed], run, study.Drift, 0);
             JsonFile.Write(
                 folder[$"{name}.json"],

@@ -178,7 +178,9 @@ public sealed record ConnectJob(StudyFiles Files) : IRecorded
         var (loaded, nodes) = (subject.Loaded, subject.Nodes);
         if (SaveCleaned && (!IsRestingScan || loaded.Space.Surface is not null))
         {
-            throw new InvalidInputException($"--save-cleaned applies only to volumes at rest. {MatrixFile.CoursesName} has the regions' cleaned courses.");
+            throw new InvalidInputException(
+                $"--save-cleaned applies only to volumes at rest. {MatrixFile.CoursesName} has the regions' cleaned courses."
+            );
         }
 
         var conditions = (loaded.Study.Paradigm as TaskParadigm)?.PooledIn(loaded.Study).Distinct().ToImmutableArray()

@@ -21,7 +21,13 @@ internal sealed record GroupMaps(ImageFile[] Files, ImmutableArray<int> Indices)
 
     /// <summary>A hash of the files, which tells one set of maps from another of the same name; null without any.</summary>
     public string? Hash =>
-        IsEmpty ? null : Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Concat(Files.Select(file => EditedFiles.Hash(file.Path))))));
+        IsEmpty
+            ? null
+            : Convert.ToHexStringLower(
+                SHA256.HashData(
+                    Encoding.UTF8.GetBytes(string.Concat(Files.Select(file => EditedFiles.Hash(file.Path))))
+                )
+            );
 
     /// <summary>Opens images; or the networks of a result folder, which keep their numbers.</summary>
     public static GroupMaps Open(ImmutableArray<string> paths, HeaderTransform? transform, Provenance provenance)

@@ -58,7 +58,8 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
                         Nodes.Networks[k],
                         region.Sites.Length,
                         region.Coverage,
-                        double.IsNaN(matrix[k, k]) ? 0 : 1, .. Centre(region),
+                        double.IsNaN(matrix[k, k]) ? 0 : 1,
+                        .. Centre(region),
                     ]
             )
         );
@@ -93,7 +94,8 @@ internal sealed record RegionRuns(LoadedStudy Loaded, Nodes Nodes, CoveredRegion
         Loaded.Space is { IsOriented: true, Grid.Layout: not { HasMeshes: false } }
         && Loaded.Runs[0].Regions.IsDefaultOrEmpty
         && !region.Sites.IsEmpty
-        && 1.0 / region.Sites.Length * region.Sites.Select(Loaded.Mask.PositionOf).Aggregate((a, b) => a + b) is var (x, y, z)
+        && 1.0 / region.Sites.Length * region.Sites.Select(Loaded.Mask.PositionOf).Aggregate((a, b) => a + b)
+            is var (x, y, z)
             ? [Math.Round(x, 1), Math.Round(y, 1), Math.Round(z, 1)]
             : [null, null, null];
 

@@ -43,15 +43,17 @@ internal sealed record Cohort(
     public static Cohort Load(GroupJob job, Provenance provenance, Execution execution)
     {
         execution.Begin("Opening the maps");
-        var (question, maps) = (
-            job.Question,
-            Open(job, provenance, execution)
-        );
+        var (question, maps) = (job.Question, Open(job, provenance, execution));
         var (space, path) = (maps[0].Space, maps[0].Path);
         var given = job.Mask is null
             ? null
             : MaskFile.Read(provenance.OpenAny(job.Mask, null), space, job.ResampleMask);
-        space = Meshes.Fit(space, Meshes.GivenOrIn(job.Surfaces, space, maps[0] is RestImage ? maps[0].Home : path), path, provenance);
+        space = Meshes.Fit(
+            space,
+            Meshes.GivenOrIn(job.Surfaces, space, maps[0] is RestImage ? maps[0].Home : path),
+            path,
+            provenance
+        );
         Meshes.RequireAll(space, path);
         provenance.Note(Meshes.Doubts(space));
         if (job.Unaligned && space.Surface is not null)
@@ -65,21 +67,31 @@ internal sealed record Cohort(
 
         var cohort = Covering(roster, surveys, space, given, job.LeastCoverage)
             ?? throw new InvalidInputException(
-                Invariant($"No {space.Site.One} is in the masks of {Needed(roster, job.LeastCoverage)} subjects. Were the scans normalised to one template?")
+                Invariant(
+                    $"No {space.Site.One} is in the masks of {Needed(roster, job.LeastCoverage)} subjects. Were the scans normalised to one template?"
+                )
             );
         provenance.Note(cohort.Gaps(space.Site, job.LeastCoverage, space.FileOf("subjects")));
         return cohort;
     }
 
     /// <summary>The subjects on the sites that this share of them has, within any given mask; null if there are none.</summary>
-    public static Cohort? Covering(Roster roster, Dictionary<InputMap, MapSurvey> surveys, ImageSpace space, Mask? given, double share)
+    public static Cohort? Covering(
+        Roster roster,
+        Dictionary<InputMap, MapSurvey> surveys,
+        ImageSpace space,
+        Mask? given,
+        double share
+    )
     {
         var counts = Coverage(roster, surveys, space.Grid);
         counts = given is null ? counts : [.. given.Unmask(voxel => counts[given.Offsets[voxel]])];
         var needed = Needed(roster, share);
         var mask = new Mask(space.Grid, offset => counts[offset] >= needed);
         var excluded = counts.Count(count => count > 0) - mask.Count;
-        return mask.Count == 0 ? null : new(roster, space, mask, [.. mask.Offsets.Select(offset => counts[offset])], excluded);
+        return mask.Count == 0
+            ? null
+            : new(roster, space, mask, [.. mask.Offsets.Select(offset => counts[offset])], excluded);
     }
 
     /// <summary>The warning about sites that some subjects lack, which names the file with their counts; null if there are none.</summary>
@@ -172,7 +184,8 @@ internal sealed record Cohort(
         return counts;
     }
 
-    private static int Needed(Roster roster, double share) => (int)Math.Max(1, Math.Ceiling((share * roster.Subjects.Length) - 1e-9));
+    private static int Needed(Roster roster, double share) =>
+        (int)Math.Max(1, Math.Ceiling((share * roster.Subjects.Length) - 1e-9));
 
     private static InputMap[] Open(GroupJob job, Provenance provenance, Execution execution)
     {

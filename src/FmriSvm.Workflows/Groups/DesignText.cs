@@ -34,7 +34,15 @@ internal static class DesignText
         : "above";
 
     /// <summary>The sentences about the method, the design and the correction.</summary>
-    public static void SayTest(this MethodsParagraph text, GroupJob job, GroupMethod method, Cohort cohort, GroupData data, BrainMap map, string claim)
+    public static void SayTest(
+        this MethodsParagraph text,
+        GroupJob job,
+        GroupMethod method,
+        Cohort cohort,
+        GroupData data,
+        BrainMap map,
+        string claim
+    )
     {
         var (question, site, test) = (job.Question, data.Domain.Site, job.Parameters.Test);
         method.Sentences(data, job.Parameters, map).ToList().ForEach(text.Say);

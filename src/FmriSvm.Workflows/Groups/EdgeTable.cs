@@ -10,12 +10,25 @@ using MathNet.Numerics.Distributions;
 namespace FmriSvm.Workflows.Groups;
 
 /// <summary>What a group's test found at each edge. Effects and z have their true sign, also where the test sought negative ones.</summary>
-internal sealed record EdgeTable(GroupJob Job, Cohort Cohort, Nodes Nodes, Edges Edges, GroupDesign Design, GroupMap Found, MotionCheck? Motion)
+internal sealed record EdgeTable(
+    GroupJob Job,
+    Cohort Cohort,
+    Nodes Nodes,
+    Edges Edges,
+    GroupDesign Design,
+    GroupMap Found,
+    MotionCheck? Motion
+)
 {
     public const string Name = "edges.tsv";
 
     /// <summary>The marked edges, the strongest first.</summary>
-    public int[] Marked => field ??= [.. Indexing.Where(Edges.Pairs.Length, edge => Found.Map.Active[edge]).OrderByDescending(edge => Math.Abs(Z(edge)))];
+    public int[] Marked =>
+        field ??= [
+            .. Indexing
+                .Where(Edges.Pairs.Length, edge => Found.Map.Active[edge])
+                .OrderByDescending(edge => Math.Abs(Z(edge))),
+        ];
 
     /// <summary>The mean over subjects, of which each counts once. Fisher's z is turned back into a correlation.</summary>
     public ImmutableArray<double> Mean
@@ -23,8 +36,12 @@ internal sealed record EdgeTable(GroupJob Job, Cohort Cohort, Nodes Nodes, Edges
         get
         {
             var isFisher = Cohort.First.EffectUnit == SubjectMatrices.FisherZ;
-            var subjects = Cohort.Subjects.Select(subject => Estimate.Mean(subject.Maps.Select(map => map.Estimates(Cohort.Mask, "effect"))));
-            return field.IsDefault ? field = [.. Estimate.Mean(subjects).Select(mean => isFisher ? Math.Tanh(mean.Value) : mean.Value)] : field;
+            var subjects = Cohort.Subjects.Select(subject =>
+                Estimate.Mean(subject.Maps.Select(map => map.Estimates(Cohort.Mask, "effect")))
+            );
+            return field.IsDefault
+                ? field = [.. Estimate.Mean(subjects).Select(mean => isFisher ? Math.Tanh(mean.Value) : mean.Value)]
+                : field;
         }
     }
 
@@ -61,7 +78,11 @@ internal sealed record EdgeTable(GroupJob Job, Cohort Cohort, Nodes Nodes, Edges
         [
             .. Marked
                 .GroupBy(edge => Z(edge) < 0)
-                .SelectMany(side => Edges.Components(side) is var roots ? side.GroupBy(edge => roots[Edges.Pairs[edge].A], (_, own) => own.ToArray()) : [])
+                .SelectMany(side =>
+                    Edges.Components(side) is var roots
+                        ? side.GroupBy(edge => roots[Edges.Pairs[edge].A], (_, own) => own.ToArray())
+                        : []
+                )
                 .OrderByDescending(own => own.Length),
         ];
 
@@ -94,14 +115,30 @@ internal sealed record EdgeTable(GroupJob Job, Cohort Cohort, Nodes Nodes, Edges
 
         TableWriter.Write(
             folder[Name],
-            ["node_a", "node_b", "effect", "z", "q", "active", "p", "component", "subjects", "mean", "qc_fc", "network_a", "network_b"],
+            [
+                "node_a",
+                "node_b",
+                "effect",
+                "z",
+                "q",
+                "active",
+                "p",
+                "component",
+                "subjects",
+                "mean",
+                "qc_fc",
+                "network_a",
+                "network_b",
+            ],
             all.Pairs.Select(Row)
         );
         var square = Square(edge => mean[edge]);
         MatrixFile.Write(
             folder[$"mean_{MatrixFile.Name}"],
             Nodes.Names,
-            Matrix.Create(Nodes.Count, Nodes.Count, (a, b) => a == b && Cohort.First.EffectUnit == SubjectMatrices.FisherZ ? 1 : square[a, b])
+            Matrix.Create(Nodes.Count, Nodes.Count, (a, b) =>
+                a == b && Cohort.First.EffectUnit == SubjectMatrices.FisherZ ? 1 : square[a, b]
+            )
         );
     }
 

@@ -107,13 +107,20 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     internal bool OfMatrices =>
         Measures.IsEmpty
         && Maps is [var first, ..]
-        && (First?.IsMatrix ?? (RegionSeries.IsTable(first) && (Maps.Length > 1 || first.EndsWith(MatrixFile.Name, StringComparison.Ordinal))));
+        && (
+            First?.IsMatrix
+            ?? (
+                RegionSeries.IsTable(first)
+                && (Maps.Length > 1 || first.EndsWith(MatrixFile.Name, StringComparison.Ordinal))
+            )
+        );
 
     /// <summary>Whether it is a group ICA with no reference, whose result is all its networks.</summary>
     internal bool FindsNetworks => Method?.Unmixes == true && First?.IsNetworks == true;
 
     /// <summary>The summary of the first input; null if that is no result.</summary>
-    private StoredSummary? First => Maps is [var first, ..] && StoredSummary.IsIn(first) ? StoredSummary.Read(first) : null;
+    private StoredSummary? First =>
+        Maps is [var first, ..] && StoredSummary.IsIn(first) ? StoredSummary.Read(first) : null;
 
     private bool NeedsTest =>
         Question.UsesColumns
@@ -219,12 +226,23 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
         var fault =
             Measures.FirstOrDefault(name => !RestImage.Measures.Any(known => known.Name == name)) is { } unknown
                 ? $"--measure needs alff, falff or reho, and got {Fault.Quote(unknown)}."
-            : !Measures.IsEmpty && First?.IsMatrix != true ? "--measure applies only to result folders of `fmrisvm connect`."
-            : !ofMatrices && (Kind is not null ? "--kind" : Nodes is not null ? "--nodes" : correction == GroupCorrection.Nbs ? "--correction nbs" : null) is { } option
+            : !Measures.IsEmpty && First?.IsMatrix != true
+                ? "--measure applies only to result folders of `fmrisvm connect`."
+            : !ofMatrices
+            && (
+                Kind is not null ? "--kind"
+                : Nodes is not null ? "--nodes"
+                : correction == GroupCorrection.Nbs ? "--correction nbs"
+                : null
+            )
+                is { } option
                 ? $"{option} applies only to matrices, such as the results of `fmrisvm connect`."
-            : (ofMatrices || FindsNetworks) && ofMaps is not null ? $"{ofMaps} applies only to maps, and not to {(ofMatrices ? "matrices" : "a group's networks")}."
-            : ofMatrices && Method?.Image != "effect" ? $"Matrices are tested by --method calibrated or glm, and not by {Method}."
-            : ofMatrices && correction.TestsClusters && correction != GroupCorrection.Nbs ? $"--correction {correction} needs neighbouring voxels. For edges, give --correction nbs."
+            : (ofMatrices || FindsNetworks) && ofMaps is not null
+                ? $"{ofMaps} applies only to maps, and not to {(ofMatrices ? "matrices" : "a group's networks")}."
+            : ofMatrices && Method?.Image != "effect"
+                ? $"Matrices are tested by --method calibrated or glm, and not by {Method}."
+            : ofMatrices && correction.TestsClusters && correction != GroupCorrection.Nbs
+                ? $"--correction {correction} needs neighbouring voxels. For edges, give --correction nbs."
             : null;
         if (fault is not null)
         {

@@ -19,17 +19,33 @@ namespace FmriSvm.Workflows.Groups;
 internal static class GroupNetworks
 {
     /// <summary>Loads results of `fmrisvm networks`, unmixes them with no reference, and saves.</summary>
-    public static DrawnMap Combine(GroupJob job, GroupMethod method, DraftFolder folder, Provenance provenance, Execution execution)
+    public static DrawnMap Combine(
+        GroupJob job,
+        GroupMethod method,
+        DraftFolder folder,
+        Provenance provenance,
+        Execution execution
+    )
     {
         Require.AtMost(job.Components, NetworksJob.Most, "The number of components");
         var cohort = Cohort.Load(job, provenance, execution);
         var (space, mask, mean) = (cohort.Space, cohort.Mask, cohort.Background());
         var ica = new GroupIca { Components = job.Components, RandomSeed = job.RandomSeed };
-        var networks = ica.Find(cohort.Maps.Cast<MapFolder>().Select(map => map.Components(mask)), mask.Count, execution);
+        var networks = ica.Find(
+            cohort.Maps.Cast<MapFolder>().Select(map => map.Components(mask)),
+            mask.Count,
+            execution
+        );
         var count = networks.Maps.ColumnCount;
-        provenance.NoteIf(count < job.Components, $"The subjects hold only {Prose.Count(count, "component")}, and {job.Components} were asked for.");
+        provenance.NoteIf(
+            count < job.Components,
+            $"The subjects hold only {Prose.Count(count, "component")}, and {job.Components} were asked for."
+        );
         provenance.Note(networks.Converged ? null : NetworksJob.Unsettled);
-        var map = new BrainMap([.. networks.Labels.Select(label => label is not null)], [.. networks.Labels.Select((label, site) => label is { } k ? networks.Maps[site, k] : 0)])
+        var map = new BrainMap(
+            [.. networks.Labels.Select(label => label is not null)],
+            [.. networks.Labels.Select((label, site) => label is { } k ? networks.Maps[site, k] : 0)]
+        )
         {
             Warnings = [.. job.Doubts, .. provenance.Findings],
         };
@@ -47,15 +63,35 @@ internal static class GroupNetworks
         var (finding, methods) = ($"{Prose.Count(count, "network")} by group ICA.", Methods(job, cohort, count));
         MapPage Report() =>
             new(
-                new Page($"The networks of {cohort.Roster.Sample}", finding, map.Warnings, [files.Show(space, mask, mean, execution), methods.ToSection(summary)]),
+                new Page(
+                    $"The networks of {cohort.Roster.Sample}",
+                    finding,
+                    map.Warnings,
+                    [files.Show(space, mask, mean, execution), methods.ToSection(summary)]
+                ),
                 null,
                 methods
             );
-        return new(new(map, []) { Sample = cohort.Roster.Sample, Site = space.Site, Finding = finding }, summary, job.Report ? Report() : null);
+        return new(
+            new(map, [])
+            {
+                Sample = cohort.Roster.Sample,
+                Site = space.Site,
+                Finding = finding,
+            },
+            summary,
+            job.Report ? Report() : null
+        );
     }
 
     /// <summary>Writes the networks, and lists them in the summary.</summary>
-    public static NetworkFiles Write(Networks networks, Cohort cohort, DraftFolder folder, JsonObject summary, Execution execution)
+    public static NetworkFiles Write(
+        Networks networks,
+        Cohort cohort,
+        DraftFolder folder,
+        JsonObject summary,
+        Execution execution
+    )
     {
         var files = NetworkFiles.Numbered(networks, GroupMethod.Gica.Name, "standardised component");
         files.Write(folder, cohort.Space, cohort.Mask, execution);

@@ -177,7 +177,10 @@ internal sealed class GroupReport(
             cohort.OfImages,
             $"The maps were effect images, in which {(job.Mask is null ? "zero" : "patches of zeros")} and NaN counted as missing."
         );
-        text.SayIf(cohort.First is RestImage, $"Their maps were of {cohort.Roster.Asked}, in {cohort.First.EffectUnit}.");
+        text.SayIf(
+            cohort.First is RestImage,
+            $"Their maps were of {cohort.Roster.Asked}, in {cohort.First.EffectUnit}."
+        );
         text.SayIf(
             cohort.First is MapFolder,
             $"Their maps were of {cohort.Roster.Asked} (method: {Prose.List(cohort.Maps.Select(one => one.Summary?.Method).Distinct())})."

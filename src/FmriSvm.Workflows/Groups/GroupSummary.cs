@@ -11,9 +11,27 @@ internal static class GroupSummary
 {
     /// <summary>The result with every warning: the caller's, the readers', the method's, and those about subjects and directions.</summary>
     public static GroupMap Warned(GroupJob job, Cohort cohort, GroupData data, GroupMap found, Provenance provenance) =>
-        found with { Map = found.Map with { Warnings = [.. job.Doubts, .. provenance.Findings, .. found.Map.Warnings, .. Remarks(job, cohort, data, found)] } };
+        found with
+        {
+            Map = found.Map with
+            {
+                Warnings =
+                [
+                    .. job.Doubts,
+                    .. provenance.Findings,
+                    .. found.Map.Warnings,
+                    .. Remarks(job, cohort, data, found),
+                ],
+            },
+        };
 
-    public static JsonObject Of(GroupJob job, GroupMethod method, Cohort cohort, GroupMap found, Provenance provenance) =>
+    public static JsonObject Of(
+        GroupJob job,
+        GroupMethod method,
+        Cohort cohort,
+        GroupMap found,
+        Provenance provenance
+    ) =>
         new()
         {
             ["version"] = Summary.Version,
@@ -56,7 +74,11 @@ internal static class GroupSummary
 
     /// <summary>Adds the counts of a result whose sites are voxels or vertices.</summary>
     public static void AddSites(JsonObject summary, Cohort cohort) =>
-        (summary["voxels"], summary["incompleteVoxels"], summary["excludedVoxels"]) = (cohort.Mask.Count, cohort.IncompleteVoxels, cohort.ExcludedVoxels);
+        (summary["voxels"], summary["incompleteVoxels"], summary["excludedVoxels"]) = (
+            cohort.Mask.Count,
+            cohort.IncompleteVoxels,
+            cohort.ExcludedVoxels
+        );
 
     /// <summary>Names the subjects that hardly counted, and an effect in the direction that was not tested.</summary>
     private static IEnumerable<string> Remarks(GroupJob job, Cohort cohort, GroupData data, GroupMap found)

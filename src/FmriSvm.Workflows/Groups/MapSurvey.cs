@@ -23,13 +23,20 @@ internal sealed record MapSurvey(BitArray Present, string? Hash, double? Spread)
 
     /// <summary>The <see cref="Hash"/> of some values, given a sample of them.</summary>
     public static string? HashOf(float[] values, IEnumerable<double> sample) =>
-        sample.Distinct().Skip(FewValues).Any() ? Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(values.AsSpan()))) : null;
+        sample.Distinct().Skip(FewValues).Any()
+            ? Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(values.AsSpan())))
+            : null;
 
     /// <summary>Reads a map's effects, or else its scores or its mean image, on the mask of a whole grid.</summary>
     public static MapSurvey Of(InputMap map, Mask whole)
     {
         var hasEffect = map.Images.Contains("effect");
-        var estimates = map.Estimates(whole, hasEffect ? "effect" : map.Summary?.IsNetworks == true ? "mean" : "score");
+        var estimates = map.Estimates(
+            whole,
+            hasEffect ? "effect"
+                : map.Summary?.IsNetworks == true ? "mean"
+                : "score"
+        );
         var (sites, present) = (
             Indexing.Where(estimates.Length, site => estimates[site].IsPresent),
             new BitArray(estimates.Length)

@@ -13,7 +13,10 @@ internal sealed class MatrixGroup(GroupJob job, GroupMethod method, SubjectMatri
     public DrawnMap Combine(DraftFolder folder, Execution execution)
     {
         var (cohort, nodes) = (Sort(execution), matrices.Nodes);
-        var edges = matrices.Edges with { Pairs = [.. cohort.Mask.Offsets.Select(offset => matrices.Edges.Pairs[offset])] };
+        var edges = matrices.Edges with
+        {
+            Pairs = [.. cohort.Mask.Offsets.Select(offset => matrices.Edges.Pairs[offset])],
+        };
         var domain = edges.ToDomain();
         provenance.Note(cohort.Gaps(domain.Site, job.LeastCoverage, EdgeTable.Name));
         using var scratch = new EstimateFile(folder["estimates"], domain.Count);
@@ -23,7 +26,10 @@ internal sealed class MatrixGroup(GroupJob job, GroupMethod method, SubjectMatri
         var found = method.Map(data, job.Parameters, execution);
         found = job.Kind == EdgeKind.Tangent && isOfMean ? Untested(found) : found;
         execution.Begin("Comparing the edges with motion");
-        var motion = MotionCheck.Of(cohort, edges.Pairs.Select(pair => (nodes.Centres[pair.A] - nodes.Centres[pair.B])?.Length));
+        var motion = MotionCheck.Of(
+            cohort,
+            edges.Pairs.Select(pair => (nodes.Centres[pair.A] - nodes.Centres[pair.B])?.Length)
+        );
         provenance.Note(isOfMean ? null : motion?.Confounding(job.Question, cohort.Roster, data.Design, execution));
         found = GroupSummary.Warned(job, cohort, data, found, provenance);
 
@@ -32,10 +38,20 @@ internal sealed class MatrixGroup(GroupJob job, GroupMethod method, SubjectMatri
         table.Write(folder, matrices.Edges);
         WriteTangents(folder, cohort, edges);
         var summary = GroupSummary.Of(job, method, cohort, found, provenance);
-        (summary["nodes"], summary["edges"], summary["activeEdges"], summary["qcFc"]) = (nodes.Count, domain.Count, found.Map.ActiveCount, motion?.ToJson());
+        (summary["nodes"], summary["edges"], summary["activeEdges"], summary["qcFc"]) = (
+            nodes.Count,
+            domain.Count,
+            found.Map.ActiveCount,
+            motion?.ToJson()
+        );
         var report = new MatrixGroupReport(job, method, matrices, data, table);
         return new(
-            new(found.Map, []) { Sample = cohort.Roster.Sample, Site = domain.Site, Finding = report.Finding },
+            new(found.Map, [])
+            {
+                Sample = cohort.Roster.Sample,
+                Site = domain.Site,
+                Finding = report.Finding,
+            },
             summary,
             job.Report ? report.Draw(folder, summary, execution) : null
         );
@@ -49,17 +65,31 @@ internal sealed class MatrixGroup(GroupJob job, GroupMethod method, SubjectMatri
             {
                 Active = [.. found.Map.Active.Select(_ => false)],
                 Q = [.. found.Map.Active.Select(_ => 1.0)],
-                Warnings = ["In the tangent space the group's mean is zero by construction, so no edge is marked. Ask about a difference, with --compare, --slope or --formula."],
+                Warnings =
+                [
+                    "In the tangent space the group's mean is zero by construction, so no edge is marked. Ask about a difference, with --compare, --slope or --formula.",
+                ],
             },
         };
 
     private Cohort Sort(Execution execution)
     {
-        provenance.Read([.. matrices.Provenance.Files, .. job.Question.Model is { } model ? [model.Path] : Array.Empty<string>()], matrices.Provenance.Findings);
+        provenance.Read(
+            [.. matrices.Provenance.Files, .. job.Question.Model is { } model ? [model.Path] : Array.Empty<string>()],
+            matrices.Provenance.Findings
+        );
         var space = matrices.Matrices[0].Space;
-        var (roster, surveys) = Roster.Checked([.. matrices.Matrices], job.Question, new(space.Grid, _ => true), provenance, execution);
+        var (roster, surveys) = Roster.Checked(
+            [.. matrices.Matrices],
+            job.Question,
+            new(space.Grid, _ => true),
+            provenance,
+            execution
+        );
         return Cohort.Covering(roster, surveys, space, null, job.LeastCoverage)
-            ?? throw new InvalidInputException("Every edge is missing in too many subjects. Lower --coverage, or leave out the matrices that lack most.");
+            ?? throw new InvalidInputException(
+                "Every edge is missing in too many subjects. Lower --coverage, or leave out the matrices that lack most."
+            );
     }
 
     /// <summary>Each input's place in the tangent space depends on the whole group, so only this result can hold it.</summary>
@@ -73,7 +103,10 @@ internal sealed class MatrixGroup(GroupJob job, GroupMethod method, SubjectMatri
                 ["subject", "source", .. edges.Pairs.Select(pair => $"{names[pair.A]}~{names[pair.B]}")],
                 from subject in cohort.Subjects
                 from map in subject.Maps
-                select map.Estimates(cohort.Mask, "effect").Select(object? (one) => (double)one.Value).Prepend(map.Path).Prepend(subject.Name)
+                select map.Estimates(cohort.Mask, "effect")
+                    .Select(object? (one) => (double)one.Value)
+                    .Prepend(map.Path)
+                    .Prepend(subject.Name)
             );
         }
     }

@@ -15,12 +15,15 @@ internal sealed partial record MatrixSource(string Input, string File, StoredSum
 
     /// <summary>The table of the courses that gave the matrix; null if there is none.</summary>
     public string? Courses =>
-        Name.EndsWith(MatrixFile.Name, StringComparison.Ordinal) ? Beside(Statistic().Replace(Name[..^MatrixFile.Name.Length], "stat-mean") + MatrixFile.CoursesName) : null;
+        Name.EndsWith(MatrixFile.Name, StringComparison.Ordinal)
+            ? Beside(Statistic().Replace(Name[..^MatrixFile.Name.Length], "stat-mean") + MatrixFile.CoursesName)
+            : null;
 
     /// <summary>Whether its summary or its name says that it holds correlations.</summary>
     public bool SaysCorrelation => Summary is not null || Statistic().IsMatch(Name);
 
-    public bool IsPartial => Summary?.Json.Text("kind") == "partial" || Name.Contains("partialcorrelation", StringComparison.Ordinal);
+    public bool IsPartial =>
+        Summary?.Json.Text("kind") == "partial" || Name.Contains("partialcorrelation", StringComparison.Ordinal);
 
     /// <summary>The words that follow "the correlation of regions", which tell a beta series from rest.</summary>
     public string During =>
@@ -34,13 +37,20 @@ internal sealed partial record MatrixSource(string Input, string File, StoredSum
     {
         var isFolder = Directory.Exists(input);
         var folder = isFolder ? input : Path.GetDirectoryName(InputMap.Full(input)) ?? "";
-        var summary = isFolder || (StoredSummary.IsIn(folder) && input.EndsWith(MatrixFile.Name, StringComparison.Ordinal)) ? StoredSummary.Read(folder) : null;
+        var summary =
+            isFolder || (StoredSummary.IsIn(folder) && input.EndsWith(MatrixFile.Name, StringComparison.Ordinal))
+                ? StoredSummary.Read(folder)
+                : null;
         var fault =
             !Path.Exists(input) ? "There is no such folder or table."
             : (isFolder ? summary?.IsMatrix == true : RegionSeries.IsTable(input)) ? null
             : "The first input is a matrix, and this is neither a table nor a result of `fmrisvm connect`. Give inputs of one kind.";
         return fault is null
-            ? new(input, isFolder ? Path.Combine(input, MatrixFile.Name) : input, summary?.IsMatrix == true ? summary : null)
+            ? new(
+                input,
+                isFolder ? Path.Combine(input, MatrixFile.Name) : input,
+                summary?.IsMatrix == true ? summary : null
+            )
             : throw Fault.In(input, fault);
     }
 
@@ -51,14 +61,20 @@ internal sealed partial record MatrixSource(string Input, string File, StoredSum
     /// <summary>The mean framewise displacement, from the summary or from XCP-D's table of motion.</summary>
     public double? Motion(Provenance provenance)
     {
-        if (Summary is not null || Name.Split("_space-") is not [var run, _] || Beside($"{run}_motion.tsv") is not { } path)
+        if (
+            Summary is not null
+            || Name.Split("_space-") is not [var run, _]
+            || Beside($"{run}_motion.tsv") is not { } path
+        )
         {
             return Summary?.Motion;
         }
 
         var table = Table.Read(path);
         provenance.Read([path], table.Findings);
-        return table.Find("framewise_displacement") is >= 0 and var column ? table.Numbers(column).Skip(1).Average() : null;
+        return table.Find("framewise_displacement") is >= 0 and var column
+            ? table.Numbers(column).Skip(1).Average()
+            : null;
     }
 
     [GeneratedRegex("stat-[a-z]*correlation")]

@@ -16,12 +16,24 @@ namespace FmriSvm.Workflows.Groups;
 /// <param name="Motion">Each matrix's mean framewise displacement, where it is known.</param>
 /// <param name="Subjects">The number of subjects for whom it is.</param>
 /// <param name="Correlations">Each edge's correlation with it.</param>
-internal sealed record MotionCheck(string Column, Dictionary<InputMap, double> Motion, int Subjects, ImmutableArray<double> Correlations)
+internal sealed record MotionCheck(
+    string Column,
+    Dictionary<InputMap, double> Motion,
+    int Subjects,
+    ImmutableArray<double> Correlations
+)
 {
     private const double Level = 0.05;
 
     // Ours, MRIQC's and others' names for it.
-    private static readonly string[] Columns = [Participants.MotionColumn, "fd_mean", "mean_framewise_displacement", "framewise_displacement", "fd"];
+    private static readonly string[] Columns =
+    [
+        Participants.MotionColumn,
+        "fd_mean",
+        "mean_framewise_displacement",
+        "framewise_displacement",
+        "fd",
+    ];
 
     /// <summary>The rank correlation of QC-FC with the length of the edge; null if the nodes have no positions. Motion joins near regions most.</summary>
     public double? WithDistance { get; private init; }
@@ -39,16 +51,39 @@ internal sealed record MotionCheck(string Column, Dictionary<InputMap, double> M
         var table = cohort.Roster.Table;
         var column = Array.Find(Columns, name => table?.Table.Find(name) >= 0);
         var motion = cohort
-            .Maps.Select(map => (Map: map, Value: column is null ? map.Motion ?? double.NaN : table!.Number(map, column)))
+            .Maps.Select(map =>
+                (Map: map, Value: column is null ? map.Motion ?? double.NaN : table!.Number(map, column))
+            )
             .Where(one => double.IsFinite(one.Value))
             .ToDictionary();
-        var known = cohort.Subjects.Select(subject => subject.Maps.RemoveAll(map => !motion.ContainsKey(map))).Where(maps => !maps.IsEmpty).ToArray();
-        var correlations = MotionCorrelation.Of(known.Select(maps => (Estimate.Mean(maps.Select(map => map.Estimates(cohort.Mask, "effect"))), maps.Average(map => motion[map]))));
-        var pairs = correlations.Zip(lengths).Where(edge => double.IsFinite(edge.First) && edge.Second is not null).ToArray();
+        var known = cohort
+            .Subjects.Select(subject => subject.Maps.RemoveAll(map => !motion.ContainsKey(map)))
+            .Where(maps => !maps.IsEmpty)
+            .ToArray();
+        var correlations = MotionCorrelation.Of(
+            known.Select(maps =>
+                (
+                    Estimate.Mean(maps.Select(map => map.Estimates(cohort.Mask, "effect"))),
+                    maps.Average(map => motion[map])
+                )
+            )
+        );
+        var pairs = correlations
+            .Zip(lengths)
+            .Where(edge => double.IsFinite(edge.First) && edge.Second is not null)
+            .ToArray();
         return correlations.Any(double.IsFinite)
-            ? new(column is null ? Participants.MotionColumn : table!.Table.Columns[table.Table.Find(column)], motion, known.Length, correlations)
+            ? new(
+                column is null ? Participants.MotionColumn : table!.Table.Columns[table.Table.Find(column)],
+                motion,
+                known.Length,
+                correlations
+            )
             {
-                WithDistance = pairs.Length > 2 ? Correlation.Spearman(pairs.Select(edge => edge.First), pairs.Select(edge => edge.Second ?? 0)) : null,
+                WithDistance =
+                    pairs.Length > 2
+                        ? Correlation.Spearman(pairs.Select(edge => edge.First), pairs.Select(edge => edge.Second ?? 0))
+                        : null,
             }
             : null;
     }
@@ -61,12 +96,23 @@ internal sealed record MotionCheck(string Column, Dictionary<InputMap, double> M
             return null;
         }
 
-        var responses = roster.Subjects.Select(subject => subject.Responses(map => [new((float)Motion.GetValueOrDefault(map, double.NaN), 0)])).ToArray();
-        var data = new GroupData(Edges.Of(2).ToDomain(), design, (row, _, into) => into[0] = responses[row % design.Subjects][row / design.Subjects][0]) { HasVariances = false };
+        var responses = roster
+            .Subjects.Select(subject =>
+                subject.Responses(map => [new((float)Motion.GetValueOrDefault(map, double.NaN), 0)])
+            )
+            .ToArray();
+        var data = new GroupData(Edges.Of(2).ToDomain(), design, (row, _, into) =>
+            into[0] = responses[row % design.Subjects][row / design.Subjects][0]
+        )
+        {
+            HasVariances = false,
+        };
         var z = MixedEffects.Fit(data, execution)[0].Z;
         var p = design.IsFTest ? Normal.CDF(0, 1, -z) : 2 * Normal.CDF(0, 1, -Math.Abs(z));
         return p < Level
-            ? Invariant($"Head motion also goes with what is tested (p = {p:G2}), and can pass for a change of connectivity. Check the result with {(roster.IsRepeated ? "stricter censoring" : $"--covariate {Column}")}.")
+            ? Invariant(
+                $"Head motion also goes with what is tested (p = {p:G2}), and can pass for a change of connectivity. Check the result with {(roster.IsRepeated ? "stricter censoring" : $"--covariate {Column}")}."
+            )
             : null;
     }
 
@@ -82,10 +128,16 @@ internal sealed record MotionCheck(string Column, Dictionary<InputMap, double> M
 
     public Html ToHtml()
     {
-        var chart = Chart.Histogram("Each edge's correlation with motion", "Correlation over subjects", "edges", [.. Known], 0).Rule("zero", Ink.Blue, 0);
-        var distance = WithDistance is { } rho ? Invariant($" Its rank correlation with the distance between the two regions is {rho:0.00}.") : "";
+        var chart = Chart
+            .Histogram("Each edge's correlation with motion", "Correlation over subjects", "edges", [.. Known], 0)
+            .Rule("zero", Ink.Blue, 0);
+        var distance = WithDistance is { } rho
+            ? Invariant($" Its rank correlation with the distance between the two regions is {rho:0.00}.")
+            : "";
         return $"""
-            <p>Over {Subjects} subjects, an edge's correlation with mean framewise displacement has a median size of {Median:0.00}, where chance alone gives {ByChance(0.5):0.00}.
+            <p>Over {Subjects} subjects, an edge's correlation with mean framewise displacement has a median size of {Median:0.00}, where chance alone gives {ByChance(
+                0.5
+            ):0.00}.
             It has p below 0.05 at {100 * Significant():0}% of the edges, where chance gives 5%.{distance}</p>
             {chart.Draw()}
             <p class="note">If these are well above chance, motion is left in the matrices. Try another --cleaning or --censor-fd, and --covariate {Column}.</p>

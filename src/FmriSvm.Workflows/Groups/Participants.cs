@@ -68,10 +68,9 @@ internal sealed partial class Participants
 
     /// <summary>A map's cell. A table that has no column named session gets one from the ses-LABEL in each path.</summary>
     public string Cell(InputMap map, string column) =>
-        IsOfPath(column) && Session().Matches(map.Home).LastOrDefault() is { } session
-            ? session.Value
-            : RecordedMotion(map, column) is { } motion ? Invariant($"{motion:0.######}")
-            : Table.Rows[rows[map]].Cells[Table.Column(column)];
+        IsOfPath(column) && Session().Matches(map.Home).LastOrDefault() is { } session ? session.Value
+        : RecordedMotion(map, column) is { } motion ? Invariant($"{motion:0.######}")
+        : Table.Rows[rows[map]].Cells[Table.Column(column)];
 
     /// <summary>A map's level of a column, in the spelling that the first map with that level has.</summary>
     public string Level(InputMap map, string column)
@@ -92,8 +91,8 @@ internal sealed partial class Participants
             .ThenBy(level => level, StringComparer.OrdinalIgnoreCase);
 
     public double Number(InputMap map, string column) =>
-        RecordedMotion(map, column) ??
-        (numbers.TryGetValue(column, out var known) ? known : numbers[column] = Table.Numbers(Table.Column(column)))[
+        RecordedMotion(map, column)
+        ?? (numbers.TryGetValue(column, out var known) ? known : numbers[column] = Table.Numbers(Table.Column(column)))[
             rows[map]
         ]
         ?? double.NaN;
@@ -205,7 +204,8 @@ internal sealed partial class Participants
         );
     }
 
-    private double? RecordedMotion(InputMap map, string column) => column == MotionColumn && Table.Find(column) < 0 ? map.Motion : null;
+    private double? RecordedMotion(InputMap map, string column) =>
+        column == MotionColumn && Table.Find(column) < 0 ? map.Motion : null;
 
     private bool IsOfPath(string column) => column == SessionColumn && Table.Find(column) < 0;
 

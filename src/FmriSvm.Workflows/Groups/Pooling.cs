@@ -35,8 +35,14 @@ internal sealed class Pooling(Roster roster, Dictionary<InputMap, MapSurvey> sur
                 : "no table"
         ),
         ("global signal", (files, _) => Spelt(files, "globalSignal")),
-        ("named cleaning", (files, _) => files["cleaning"] is { } name ? $"{name}{(Spelt(files, "keepGlobalSignal") == "true" ? " with --keep-global-signal" : "")}" : "none"),
-        ("low-pass", (files, _) => Spelt(files, "seed", "lowPassHertz") ?? Spelt(files, "drift", "lowPassHertz") ?? "none"),
+        ("named cleaning", (files, _) =>
+            files["cleaning"] is { } name
+                ? $"{name}{(Spelt(files, "keepGlobalSignal") == "true" ? " with --keep-global-signal" : "")}"
+                : "none"
+        ),
+        ("low-pass", (files, _) =>
+            Spelt(files, "seed", "lowPassHertz") ?? Spelt(files, "drift", "lowPassHertz") ?? "none"
+        ),
         ("drift", (files, _) => Spelt(files, "drift", "model")),
         ("high-pass", (files, _) =>
             files.At("drift", "cutoffSeconds").Number() is { } cut and not Drift.UsualCutoff

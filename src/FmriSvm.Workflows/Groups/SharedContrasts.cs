@@ -38,7 +38,10 @@ internal static class SharedContrasts
         StoredMap Named(string image) => new(image, ResultImages.PathOf(folder, image), HasEffect: true);
         if (job.Measures.Except(summary.Images).FirstOrDefault() is { } lacking)
         {
-            throw Fault.In(folder, $"This result has no map of {lacking}. `fmrisvm connect` writes it for a resting scan, unless it is given --no-local-maps.");
+            throw Fault.In(
+                folder,
+                $"This result has no map of {lacking}. `fmrisvm connect` writes it for a resting scan, unless it is given --no-local-maps."
+            );
         }
 
         return !job.Measures.IsEmpty ? job.Measures.Distinct().Select(Named)
@@ -94,7 +97,7 @@ internal static class SharedContrasts
 
         // A single local map needs no folder of its own.
         return usable is [] ? throw new InvalidInputException(string.Join(' ', skipped))
-            : job.Measures is [_] ? [(null, Job(usable[0]).Job)] 
+            : job.Measures is [_] ? [(null, Job(usable[0]).Job)]
             : Array.ConvertAll(usable, Job);
     }
 }

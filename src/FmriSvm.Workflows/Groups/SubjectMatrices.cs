@@ -61,19 +61,45 @@ internal sealed class SubjectMatrices
         Require.AtLeast(job.Maps.Length, 2, "The number of matrices");
         execution.Begin(Invariant($"Reading {job.Maps.Length} matrices"));
         var (sources, provenance) = (job.Maps.Select(MatrixSource.Of).ToArray(), new Provenance());
-        if (sources.CountBy(source => InputMap.Full(source.File)).FirstOrDefault(path => path.Value > 1).Key is { } twice)
+        if (
+            sources.CountBy(source => InputMap.Full(source.File)).FirstOrDefault(path => path.Value > 1).Key is
+            { } twice
+        )
         {
             throw Fault.In(twice, "This matrix is given twice.");
         }
 
         var first = MatrixFile.Read(sources[0].File);
-        var nodes = Nodes.Of(first.Names, job.Nodes, sources[0].Summary is null ? null : sources[0].Beside(MatrixFile.NodesName), provenance);
+        var nodes = Nodes.Of(
+            first.Names,
+            job.Nodes,
+            sources[0].Summary is null ? null : sources[0].Beside(MatrixFile.NodesName),
+            provenance
+        );
         var edges = Edges.Of(nodes.Count);
-        Limits.RequireMemory(sources[0].File, edges.Pairs.Length * (BytesOfAnEdge + (sources.Length * (job.Kind == EdgeKind.Tangent ? 60.0 : 8))), "Use an atlas with fewer regions.");
-        var given = execution.Map(sources.Length, k => GivenMatrix.Of(sources[k], k == 0 ? first : MatrixFile.Read(sources[k].File), sources[0].File, first.Names, edges));
+        Limits.RequireMemory(
+            sources[0].File,
+            edges.Pairs.Length * (BytesOfAnEdge + (sources.Length * (job.Kind == EdgeKind.Tangent ? 60.0 : 8))),
+            "Use an atlas with fewer regions."
+        );
+        var given = execution.Map(sources.Length, k =>
+            GivenMatrix.Of(
+                sources[k],
+                k == 0 ? first : MatrixFile.Read(sources[k].File),
+                sources[0].File,
+                first.Names,
+                edges
+            )
+        );
         foreach (var one in given)
         {
-            provenance.Read([one.Source.File, .. one.Source.Summary is null ? [] : new[] { one.Source.Beside(ResultFolder.SummaryName) ?? "" }], one.Findings);
+            provenance.Read(
+                [
+                    one.Source.File,
+                    .. one.Source.Summary is null ? [] : new[] { one.Source.Beside(ResultFolder.SummaryName) ?? "" },
+                ],
+                one.Findings
+            );
         }
 
         var set = new SubjectMatrices(WithoutCopies(given, provenance), nodes, edges, provenance);
@@ -84,7 +110,9 @@ internal sealed class SubjectMatrices
     /// <summary>Shared data sets hold the odd copy under another name, and it is left out. Many copies are a mistake, which <see cref="Pooling"/> refuses.</summary>
     private static GivenMatrix[] WithoutCopies(ImmutableArray<GivenMatrix> given, Provenance provenance)
     {
-        var alike = given.GroupBy(one => MapSurvey.HashOf(one.Values, one.Values.Select(value => (double)value)) ?? one.Source.File).ToArray();
+        var alike = given
+            .GroupBy(one => MapSurvey.HashOf(one.Values, one.Values.Select(value => (double)value)) ?? one.Source.File)
+            .ToArray();
         if (given.Length - alike.Length > MostCopies * given.Length)
         {
             return [.. given];
@@ -107,13 +135,20 @@ internal sealed class SubjectMatrices
         var other = Array.Find(given, one => !one.IsCorrelation);
         if (other is not null && Array.Find(given, one => one.IsCorrelation) is { } correlations)
         {
-            throw Fault.In(other.Source.File, $"It does not hold correlations, with a diagonal of 1 and no larger value, but {correlations.Source.File} does. Give matrices of one kind.");
+            throw Fault.In(
+                other.Source.File,
+                $"It does not hold correlations, with a diagonal of 1 and no larger value, but {correlations.Source.File} does. Give matrices of one kind."
+            );
         }
 
         if (other is not null && kind is null)
         {
-            Provenance.Note("The matrices have no diagonal of 1, or have larger values, so they are not taken for correlations. They are tested as they are, without Fisher's transform.");
-            return Array.ConvertAll(given, one => Subject(one, "the given connectivity of regions", "the matrices' units", one.Values));
+            Provenance.Note(
+                "The matrices have no diagonal of 1, or have larger values, so they are not taken for correlations. They are tested as they are, without Fisher's transform."
+            );
+            return Array.ConvertAll(given, one =>
+                Subject(one, "the given connectivity of regions", "the matrices' units", one.Values)
+            );
         }
 
         bool IsPartial(GivenMatrix one) => kind is null ? one.Source.IsPartial : kind == EdgeKind.Partial;
@@ -126,14 +161,24 @@ internal sealed class SubjectMatrices
             }
 
             var courses = one.Courses([.. Enumerable.Range(0, Nodes.Count)]);
-            var matrix = IsPartial(one) ? Connectome.PartialCorrelation(courses, own) : Connectome.Correlation(courses, own);
+            var matrix = IsPartial(one)
+                ? Connectome.PartialCorrelation(courses, own)
+                : Connectome.Correlation(courses, own);
             return [.. Edges.Pairs.Select(pair => (float)matrix[pair.A, pair.B])];
         }
 
-        var values = execution.Map(given.Length, k => Array.ConvertAll(Values(given[k], execution with { Threads = 1 }), r => (float)Student.FisherZ(r)));
+        var values = execution.Map(given.Length, k =>
+            Array.ConvertAll(Values(given[k], execution with { Threads = 1 }), r => (float)Student.FisherZ(r))
+        );
         Provenance.Read(given.Where(IsMadeAnew).Select(one => one.Source.Courses).OfType<string>(), []);
-        Sentence = $"The correlations{(given.Any(IsMadeAnew) ? ", computed anew from the regions' courses," : "")} were transformed to Fisher's z.";
-        return [.. given.Zip(values, (one, own) => Subject(one, $"the {(IsPartial(one) ? "partial " : "")}correlation of regions", FisherZ, own))];
+        Sentence =
+            $"The correlations{(given.Any(IsMadeAnew) ? ", computed anew from the regions' courses," : "")} were transformed to Fisher's z.";
+        return
+        [
+            .. given.Zip(values, (one, own) =>
+                Subject(one, $"the {(IsPartial(one) ? "partial " : "")}correlation of regions", FisherZ, own)
+            ),
+        ];
     }
 
     /// <summary>The space needs whole matrices, so it has only the nodes that every subject has.</summary>
@@ -146,42 +191,71 @@ internal sealed class SubjectMatrices
             $"The tangent space lacks the {Prose.Count(Nodes.Count - kept.Length, "region")} that some subject lacks: {Prose.Some(Nodes.Names.Except(kept.Select(node => Nodes.Names[node])), 6)}."
         );
         var one = execution with { Threads = 1 };
-        var covariances = Array.TrueForAll(given, own => own.Source.Courses is not null) ? OfCourses(kept, execution) : OfMatrices(kept, execution);
+        var covariances = Array.TrueForAll(given, own => own.Source.Courses is not null)
+            ? OfCourses(kept, execution)
+            : OfMatrices(kept, execution);
         var space = TangentSpace.Of(covariances, execution);
         int[] place = [.. Enumerable.Range(0, Nodes.Count).Select(node => Array.BinarySearch(kept, node))];
         float[] Embedded(int k) =>
             space.Embed(covariances[k], one) is var matrix
-                ? [.. Edges.Pairs.Select(pair => place[pair.A] < 0 || place[pair.B] < 0 ? float.NaN : (float)matrix[place[pair.A], place[pair.B]])]
+                ?
+                [
+                    .. Edges.Pairs.Select(pair =>
+                        place[pair.A] < 0 || place[pair.B] < 0 ? float.NaN : (float)matrix[place[pair.A], place[pair.B]]
+                    ),
+                ]
                 : [];
-        return [.. given.Zip(execution.Map(given.Length, Embedded), (own, values) => Subject(own, "the tangent-space connectivity of regions", "tangent units", values))];
+        return
+        [
+            .. given.Zip(execution.Map(given.Length, Embedded), (own, values) =>
+                Subject(own, "the tangent-space connectivity of regions", "tangent units", values)
+            ),
+        ];
     }
 
     private ImmutableArray<Matrix> OfCourses(int[] nodes, Execution execution)
     {
         Provenance.Read(given.Select(one => one.Source.Courses).OfType<string>(), []);
-        Sentence = $"The shrunk covariance of each subject's courses ({Citation.LedoitWolf}) was taken into the tangent space at the geometric mean of all ({Citation.Tangent}).";
-        var covariances = execution.Map(given.Length, k => Connectome.Covariance(given[k].Courses(nodes), execution with { Threads = 1 }));
+        Sentence =
+            $"The shrunk covariance of each subject's courses ({Citation.LedoitWolf}) was taken into the tangent space at the geometric mean of all ({Citation.Tangent}).";
+        var covariances = execution.Map(given.Length, k =>
+            Connectome.Covariance(given[k].Courses(nodes), execution with { Threads = 1 })
+        );
         return given.Zip(covariances).FirstOrDefault(one => one.Second.Columns[0].Any(double.IsNaN)).First is { } odd
-            ? throw Fault.In(odd.Source.Courses ?? "", "A region that has values in the matrix beside it has no course here. Make the matrix again.")
+            ? throw Fault.In(
+                odd.Source.Courses ?? "",
+                "A region that has values in the matrix beside it has no course here. Make the matrix again."
+            )
             : covariances;
     }
 
     private ImmutableArray<Matrix> OfMatrices(int[] nodes, Execution execution)
     {
-        ImmutableArray<Matrix> Shrunk(double share) => execution.Map(given.Length, k => given[k].Square(nodes, 1 - share));
+        ImmutableArray<Matrix> Shrunk(double share) =>
+            execution.Map(given.Length, k => given[k].Square(nodes, 1 - share));
         int Odd(ImmutableArray<Matrix> matrices) =>
-            execution.Map(given.Length, k => !given[k].Source.IsPartial && matrices[k].Columns.All(column => column.All(double.IsFinite)) && TangentSpace.Admits(matrices[k], execution with { Threads = 1 })).IndexOf(false);
+            execution
+                .Map(given.Length, k =>
+                    !given[k].Source.IsPartial
+                    && matrices[k].Columns.All(column => column.All(double.IsFinite))
+                    && TangentSpace.Admits(matrices[k], execution with { Threads = 1 })
+                )
+                .IndexOf(false);
         var (covariances, isShrunk) = (Shrunk(0), false);
         if (Odd(covariances) >= 0)
         {
             (covariances, isShrunk) = (Shrunk(Shrinkage), true);
             if (Odd(covariances) is >= 0 and var odd)
             {
-                throw Fault.In(given[odd].Source.File, "The tangent space needs whole matrices of correlations or covariances, with their diagonal, and this is none. Give such matrices, or results of `fmrisvm connect`.");
+                throw Fault.In(
+                    given[odd].Source.File,
+                    "The tangent space needs whole matrices of correlations or covariances, with their diagonal, and this is none. Give such matrices, or results of `fmrisvm connect`."
+                );
             }
         }
 
-        Sentence = $"Each subject's matrix{(isShrunk ? Invariant($", shrunk by {Shrinkage} towards its diagonal because some were nearly singular,") : "")} was taken into the tangent space at the geometric mean of all ({Citation.Tangent}).";
+        Sentence =
+            $"Each subject's matrix{(isShrunk ? Invariant($", shrunk by {Shrinkage} towards its diagonal because some were nearly singular,") : "")} was taken into the tangent space at the geometric mean of all ({Citation.Tangent}).";
         return covariances;
     }
 }

@@ -19,9 +19,13 @@ internal sealed class SubjectMatrix(MatrixSource source, string holds, string un
 
     public override double? Motion => motion;
 
-    public override string Home => Summary is null ? FullPath : System.IO.Path.GetDirectoryName(Full(source.File)) ?? "";
+    public override string Home =>
+        Summary is null ? FullPath : System.IO.Path.GetDirectoryName(Full(source.File)) ?? "";
 
-    public override IEnumerable<string> Names => base.Names.Append(System.IO.Path.GetFileName(FullPath).Split('.')[0].Replace("_relmat", "", StringComparison.Ordinal));
+    public override IEnumerable<string> Names =>
+        base.Names.Append(
+            System.IO.Path.GetFileName(FullPath).Split('.')[0].Replace("_relmat", "", StringComparison.Ordinal)
+        );
 
     public override ImmutableArray<float> Read(string image) => [.. edges];
 

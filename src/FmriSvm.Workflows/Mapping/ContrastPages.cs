@@ -28,7 +28,8 @@ internal static class ContrastPages
     public static ContrastPreview Preview(string name, MapPage report, MapResult result)
     {
         var (overlay, peaks) = (report.Overlay, result.Clusters.Select(cluster => cluster.Peak));
-        var slices = overlay is null ? report.Picture
+        var slices =
+            overlay is null ? report.Picture
             : result.Clusters.IsEmpty ? default
             : Html.Of($"""{Viewer.Pictures(overlay, peaks, PreviewSlices)}<p class="note">{overlay.Legend()}</p>""");
         var finding = new Section(
@@ -48,7 +49,9 @@ internal static class ContrastPages
                     Link(contrast.Name, contrast.Name),
                     Words.Capitalised((entry?["question"] as JsonObject)?.Text("text") ?? ""),
                     Invariant($"{contrast.Result.Map.ActiveCount:N0}"),
-                    .. result.Finding is null ? [Invariant($"{contrast.Result.Clusters.Length:N0}")] : Array.Empty<string>(),
+                    .. result.Finding is null
+                        ? [Invariant($"{contrast.Result.Clusters.Length:N0}")]
+                        : Array.Empty<string>(),
                 ]
         );
         var (count, marked) = (

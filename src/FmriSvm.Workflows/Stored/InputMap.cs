@@ -70,7 +70,8 @@ internal abstract partial class InputMap(
         Provenance provenance,
         params string[] commands
     ) =>
-        File.Exists(path) ? (InputMap?)RestImage.Of(path, provenance) ?? EffectImage.Of(path, loneZerosAreValues, provenance)
+        File.Exists(path)
+            ? (InputMap?)RestImage.Of(path, provenance) ?? EffectImage.Of(path, loneZerosAreValues, provenance)
         : Directory.Exists(path) ? MapFolder.Open(path, provenance, commands)
         : throw Fault.In(path, "There is no such folder or image.");
 

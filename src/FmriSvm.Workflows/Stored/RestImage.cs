@@ -6,8 +6,13 @@ using FmriSvm.IO.Images;
 namespace FmriSvm.Workflows.Stored;
 
 /// <summary>One map in a result of `connect` or `networks`, as a subject's effect. It has no variance, and is zero where the subject has no value.</summary>
-internal sealed class RestImage(ImageFile file, StoredSummary summary, Question question, string? unit, Provenance provenance)
-    : InputMap(file.Path, file.Space, CoordinateSystem.Of(file.Space, summary.Json), question, unit)
+internal sealed class RestImage(
+    ImageFile file,
+    StoredSummary summary,
+    Question question,
+    string? unit,
+    Provenance provenance
+) : InputMap(file.Path, file.Space, CoordinateSystem.Of(file.Space, summary.Json), question, unit)
 {
     private const string NetworkPrefix = "network-";
 
@@ -29,7 +34,10 @@ internal sealed class RestImage(ImageFile file, StoredSummary summary, Question 
     /// <summary>Opens a file if it is such a map in its own result; otherwise null.</summary>
     public static RestImage? Of(string path, Provenance provenance)
     {
-        var (folder, name) = (System.IO.Path.GetDirectoryName(Full(path)) ?? "", System.IO.Path.GetFileName(path).Split('.')[0]);
+        var (folder, name) = (
+            System.IO.Path.GetDirectoryName(Full(path)) ?? "",
+            System.IO.Path.GetFileName(path).Split('.')[0]
+        );
         var measure = Measures.FirstOrDefault(one => one.Name == name);
         var isNamedSo = measure.Name is not null || name.StartsWith(NetworkPrefix, StringComparison.Ordinal);
         var summary = isNamedSo && StoredSummary.IsIn(folder) ? StoredSummary.Read(folder) : null;
@@ -46,11 +54,17 @@ internal sealed class RestImage(ImageFile file, StoredSummary summary, Question 
             );
         }
 
-        provenance.Read([System.IO.Path.Combine(System.IO.Path.GetDirectoryName(path) ?? "", ResultFolder.SummaryName)], []);
+        provenance.Read(
+            [System.IO.Path.Combine(System.IO.Path.GetDirectoryName(path) ?? "", ResultFolder.SummaryName)],
+            []
+        );
         return new(
             provenance.OpenAny(path, null),
             summary,
-            summary.Question with { Sought = measure.Meaning ?? $"{name.Replace('-', ' ')} of {summary.QuestionText}" },
+            summary.Question with
+            {
+                Sought = measure.Meaning ?? $"{name.Replace('-', ' ')} of {summary.QuestionText}",
+            },
             measure.Name is null ? summary.EffectUnit : measure.Unit ?? summary.Json.Text("alffUnit"),
             provenance
         );
@@ -60,13 +74,17 @@ internal sealed class RestImage(ImageFile file, StoredSummary summary, Question 
         image switch
         {
             "effect" => file.ReadVolume(),
-            "mean" => provenance.OpenAny(ResultImages.PathOf(System.IO.Path.GetDirectoryName(Path) ?? "", image), null).ReadVolume(),
+            "mean" => provenance
+                .OpenAny(ResultImages.PathOf(System.IO.Path.GetDirectoryName(Path) ?? "", image), null)
+                .ReadVolume(),
             _ => throw Fault.In(Path, $"This map is an effect, and has no {image}. Give --method calibrated or glm."),
         };
 
     public override ImmutableArray<Estimate> Estimates(Mask voxels, string image, bool withVariance = false)
     {
         var values = Read(image, voxels.Grid);
-        return ImmutableArray.CreateRange(voxels.Offsets, offset => values[offset] == 0 ? Estimate.Missing : new(values[offset], 0));
+        return ImmutableArray.CreateRange(voxels.Offsets, offset =>
+            values[offset] == 0 ? Estimate.Missing : new(values[offset], 0)
+        );
     }
 }

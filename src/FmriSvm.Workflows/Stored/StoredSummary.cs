@@ -40,12 +40,18 @@ internal sealed class StoredSummary(JsonObject json)
     public string? Method => IsDecoding ? $"{json.Text("method")} on {json.Text("samples")}" : json.Text("method");
 
     public Question Question =>
-        field ??= IsDecoding
-            ? new(Question.Decoding)
-            {
-                Sought = $"{QuestionText}, in spheres of {json.At("searchlight", "radius")} mm",
-            }
-            : IsMatrix || IsNetworks ? new(IsMatrix ? "connectivity" : "networks") { Sought = QuestionText, Basis = json.At("question", "basis")?.ToString() }
+        field ??=
+            IsDecoding
+                ? new(Question.Decoding)
+                {
+                    Sought = $"{QuestionText}, in spheres of {json.At("searchlight", "radius")} mm",
+                }
+            : IsMatrix || IsNetworks
+                ? new(IsMatrix ? "connectivity" : "networks")
+                {
+                    Sought = QuestionText,
+                    Basis = json.At("question", "basis")?.ToString(),
+                }
             : Question.Read(json);
 
     /// <summary>The question in the words of the release that wrote it.</summary>

@@ -10,7 +10,11 @@ namespace FmriSvm.Workflows.Tables;
 /// <param name="Names">A name for each, none of them twice.</param>
 /// <param name="Networks">The network of each; null where that is not known.</param>
 /// <param name="Centres">The same for its position.</param>
-internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArray<string?> Networks, ImmutableArray<Position?> Centres)
+internal sealed partial record Nodes(
+    ImmutableArray<string> Names,
+    ImmutableArray<string?> Networks,
+    ImmutableArray<Position?> Centres
+)
 {
     /// <summary>The most that a matrix may have. A group's test grows with their square.</summary>
     public const int Most = 2000;
@@ -49,7 +53,10 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
         var byName = Unique([.. rows.Select(row => row.Name ?? "")]).Zip(rows).ToDictionary();
 
         // Where either side has no names, the rows are taken in their order.
-        var inOrder = given is not null && rows.Length == names.Length && (names.All(name => name.All(char.IsAsciiDigit)) || rows.All(row => row.Name is null));
+        var inOrder =
+            given is not null
+            && rows.Length == names.Length
+            && (names.All(name => name.All(char.IsAsciiDigit)) || rows.All(row => row.Name is null));
         Row?[] own = inOrder ? [.. rows] : [.. Unique(names).Select(name => byName.GetValueOrDefault(name))];
         if (given is not null && Array.IndexOf(own, null) is >= 0 and var missing)
         {
@@ -96,7 +103,10 @@ internal sealed partial record Nodes(ImmutableArray<string> Names, ImmutableArra
         var (name, network) = (First(NameColumns), First(NetworkColumns));
         var axes = Array.ConvertAll(["x", "y", "z"], table.Find);
         Position? Centre(TableRow row) =>
-            Array.ConvertAll(axes, axis => axis < 0 ? null : Spelling.ToNumber(row.Cells[axis])) is [{ } x, { } y, { } z] ? new(x, y, z) : null;
+            Array.ConvertAll(axes, axis => axis < 0 ? null : Spelling.ToNumber(row.Cells[axis]))
+                is [{ } x, { } y, { } z]
+                ? new(x, y, z)
+                : null;
         return [.. table.Rows.Select(row => new Row(Cell(row, name), Cell(row, network), Centre(row)))];
     }
 
