@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using System.Runtime.InteropServices;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning;
@@ -40,7 +41,7 @@ public sealed record Execution
     {
         var results = new T[count];
         For(count, i => results[i] = function(i));
-        return [.. results];
+        return ImmutableCollectionsMarshal.AsImmutableArray(results);
     }
 
     /// <summary>Calls <c>body(start, end)</c> on consecutive blocks that cover 0 … length − 1.</summary>
@@ -64,6 +65,16 @@ public sealed record Execution
         });
         return results;
     }
+
+    /// <summary>
+    /// <c>function(item)</c> for each, lazily and in order, with one item for each thread at a time. Of several failures, it is the
+    /// first item's that is thrown.
+    /// </summary>
+    internal IEnumerable<TResult> Stream<T, TResult>(IEnumerable<T> items, Func<T, TResult> function) =>
+        items
+            .Chunk(Threads)
+            .SelectMany(batch => Map(batch.Length, k => Outcome(() => function(batch[k]))))
+            .Select(outcome => outcome());
 
     /// <summary>Runs some independent tasks, in any order.</summary>
     internal void Each(params Action[] tasks) => For(tasks.Length, k => tasks[k]());
@@ -89,6 +100,25 @@ public sealed record Execution
         catch (AggregateException failures)
         {
             ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+    }
+
+    /// <summary>Does some work now, and gives what returns its result or throws its exception.</summary>
+    private static Func<T> Outcome<T>(Func<T> work)
+    {
+        try
+        {
+            var result = work();
+            return () => result;
+        }
+        catch (Exception failure)
+        {
+            var caught = ExceptionDispatchInfo.Capture(failure);
+            return () =>
+            {
+                caught.Throw();
+                throw failure;
+            };
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Headers;
 using FmriSvm.IO.Surfaces;
@@ -91,10 +92,22 @@ public sealed class ImageFile
         );
 
     /// <summary>The values of a 3-D image, in storage order. Refuses a series.</summary>
-    public ImmutableArray<float> ReadVolume() =>
-        VolumeCount == 1
-            ? [.. Read(Execution.Sequential).Volumes.First().Span]
-            : throw Fault.In(Path, Invariant($"The image has {VolumeCount} volumes, and a single one is needed here."));
+    public ImmutableArray<float> ReadVolume()
+    {
+        if (VolumeCount != 1)
+        {
+            throw Fault.In(Path, Invariant($"The image has {VolumeCount} volumes, and a single one is needed here."));
+        }
+
+        if (Surface is not null)
+        {
+            return [.. Surface.Volumes.First()];
+        }
+
+        var values = GC.AllocateUninitializedArray<float>(Space.Grid.Count);
+        parts[0].Decode(parts[0].StoredVolumes(1).First(), values);
+        return ImmutableCollectionsMarshal.AsImmutableArray(values);
+    }
 
     /// <summary>Opens GIFTI and CIFTI too, for the steps that can work on a surface.</summary>
     internal static ImageFile OpenAny(string path, HeaderTransform? transform = null, bool parcels = false)

@@ -12,6 +12,10 @@ internal static class CFormat
             double.NaN => "nan",
             double.PositiveInfinity => "inf",
             double.NegativeInfinity => "-inf",
+            // Labels are the most of what is printed, and whole numbers print much faster as such.
+            _ when digits >= 6 && value != 0 && Math.Abs(value) < 1e6 && double.IsInteger(value) => (
+                (int)value
+            ).ToString(CultureInfo.InvariantCulture),
             _ => value.ToString(Invariant($"g{digits}"), CultureInfo.InvariantCulture),
         };
 

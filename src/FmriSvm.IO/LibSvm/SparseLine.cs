@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Learning.Kernels;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.IO.LibSvm;
 
@@ -53,13 +54,11 @@ internal readonly record struct SparseLine(string Path, int Number, string Text)
             }
         }
 
-        return
-        [
-            .. Blocks(lines)
-                .Chunk(8 * execution.Threads)
-                .SelectMany(batch => execution.Map(batch.Length, k => Attempt(batch[k])))
-                .SelectMany(block => block.Refusal is null ? block.Parsed : throw block.Refusal),
-        ];
+        return Blocks(lines)
+            .Chunk(8 * execution.Threads)
+            .SelectMany(batch => execution.Map(batch.Length, k => Attempt(batch[k])))
+            .Select(block => block.Refusal is null ? block.Parsed : throw block.Refusal)
+            .Joined();
     }
 
     public string[] Words() => Text.Split(Blanks.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);

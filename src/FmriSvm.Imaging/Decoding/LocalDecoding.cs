@@ -93,6 +93,7 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
             {
                 var sites = sitesOf(set);
                 gram.MoveTo(sites);
+                solver.BeginSeries(repeats: set > start);
                 (scores[set], accuracies[set]) = labellings[0].Run(gram.Matrix, solver);
                 for (var p = 0; p < permuted.Length; p++)
                 {

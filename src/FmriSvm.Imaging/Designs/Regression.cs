@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Distributions;
 using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics;
@@ -132,7 +133,9 @@ internal sealed class Regression
     {
         var freedom = size > 0 ? DegreesOfFreedom : throw NoReference();
         ImmutableArray<double> Each(Func<SiteFit, double> value) =>
-            [.. study.Runs[0].Series.PerVoxel(site => value(sites[site]), execution)];
+            ImmutableCollectionsMarshal.AsImmutableArray(
+                study.Runs[0].Series.PerVoxel(site => value(sites[site]), execution)
+            );
         if (study.Paradigm.IsFTest)
         {
             static double Unexplained(SiteFit site) =>

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FmriSvm.Imaging.Groups;
 
 /// <summary>A value at one voxel, with the variance of its error: zero if that is unknown.</summary>
@@ -7,7 +9,11 @@ public readonly record struct Estimate(float Value, float Variance)
     public static Estimate Missing { get; } = new(float.NaN, float.NaN);
 
     /// <summary>Whether there is a usable value.</summary>
-    public bool IsPresent => float.IsFinite(Value) && float.IsFinite(Variance) && Variance >= 0;
+    public bool IsPresent
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => float.IsFinite(Value) && float.IsFinite(Variance) && Variance >= 0;
+    }
 
     /// <summary>This estimate plus a multiple of an independent one; missing if either is.</summary>
     public Estimate Plus(double weight, Estimate other) =>

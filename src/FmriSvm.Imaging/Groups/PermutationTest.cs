@@ -18,7 +18,7 @@ internal sealed record PermutationTest(ImmutableArray<double> Scores, ImmutableA
     private const int BlockSites = 256;
 
     // The patterns that are tried in one pass over the data. An enhancement needs a whole map for each.
-    private const int Batch = 128;
+    private const int Batch = 256;
 
     // The relative error within which two scores tie, since equal data may be summed in another order.
     private const double Rounding = 2e-7;

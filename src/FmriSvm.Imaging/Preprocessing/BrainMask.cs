@@ -33,12 +33,20 @@ public static class BrainMask
     private const double LargestNegativeShare = 0.2;
 
     /// <summary>False for data that were centred or standardised: their mean image shows no anatomy.</summary>
-    public static bool ShowsAnatomy(ImmutableArray<double> mean) =>
-        mean.Count(value => value < 0 && double.IsFinite(value))
-            < LargestNegativeShare * mean.Count(value => value != 0 && double.IsFinite(value))
-        || (
-            mean.Any(value => value > 0) && -mean.Where(double.IsFinite).Min() < 0.1 * mean.Where(double.IsFinite).Max()
-        );
+    public static bool ShowsAnatomy(ImmutableArray<double> mean)
+    {
+        var (negative, filled, least, most) = (0, 0, 0.0, 0.0);
+        foreach (var value in mean)
+        {
+            if (value != 0 && double.IsFinite(value))
+            {
+                (negative, filled) = (negative + (value < 0 ? 1 : 0), filled + 1);
+                (least, most) = (double.MinNative(least, value), double.MaxNative(most, value));
+            }
+        }
+
+        return negative < LargestNegativeShare * filled || -least < 0.1 * most;
+    }
 
     /// <summary>The brain. If the mean shows no anatomy, every voxel with a finite mean that is not exactly zero.</summary>
     public static Mask Compute(Grid grid, ImmutableArray<double> mean)

@@ -5,11 +5,14 @@ namespace FmriSvm.Imaging.Registration;
 /// <summary>Works through a run's volumes on all threads, holding only a few at a time.</summary>
 internal static class VolumeBatches
 {
+    // Several volumes to a thread even out their times. With many threads, that would take too much memory.
     private const int VolumesToAThread = 4;
+    private const int FewThreads = 8;
     private const int VolumesToAReport = 50;
 
     /// <summary>The number of volumes that are worked on together.</summary>
-    public static int Size(Execution execution) => VolumesToAThread * execution.Threads;
+    public static int Size(Execution execution) =>
+        Math.Max(execution.Threads, VolumesToAThread * Math.Min(execution.Threads, FewThreads));
 
     /// <summary>
     /// <c>function(volume, number)</c> for each, lazily and in order. The source may reuse its buffer. So does this: a volume

@@ -8,11 +8,19 @@ internal readonly record struct FeatureRange(int First, int Last)
     public long Count => (long)Last - First + 1;
 
     /// <summary>The range that holds every stored feature. It starts at 0 only if some point stores feature 0.</summary>
-    public static FeatureRange Of(ImmutableArray<SparseVector> points) =>
-        new(
-            points.Any(point => point.Indices is [0, ..]) ? 0 : 1,
-            points.Select(point => point.Indices.LastOrDefault()).DefaultIfEmpty().Max()
-        );
+    public static FeatureRange Of(ImmutableArray<SparseVector> points)
+    {
+        var (first, last) = (1, 0);
+        foreach (var point in points)
+        {
+            if (point.Indices is [var lowest, ..] indices)
+            {
+                (first, last) = (lowest == 0 ? 0 : first, Math.Max(last, indices[^1]));
+            }
+        }
+
+        return new(first, last);
+    }
 
     public bool Contains(int index) => index >= First && index <= Last;
 

@@ -91,14 +91,19 @@ internal sealed class SlidingGram(int points, Action<int, Span<double>> read)
         }
     }
 
+    /// <summary>Fills the upper triangle. Four rows at a time take their values from the same stretch of each row below.</summary>
     private void Mirror()
     {
-        for (var i = 0; i < points; i++)
+        for (var i = 0; i + 3 < points; i += 4)
         {
-            var row = Matrix[i];
+            Span<double> a = Matrix[i],
+                b = Matrix[i + 1],
+                c = Matrix[i + 2],
+                d = Matrix[i + 3];
             for (var j = PaddedMatrix.Padded(i + 1); j < points; j++)
             {
-                row[j] = Matrix[j, i];
+                var below = Matrix[j].Slice(i, 4);
+                (a[j], b[j], c[j], d[j]) = (below[0], below[1], below[2], below[3]);
             }
         }
     }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Solvers;
@@ -8,8 +7,8 @@ namespace FmriSvm.Learning.Solvers;
 /// workspace that goes on from its last solution, so a series of like problems, such as folds, costs few steps each.
 /// </summary>
 /// <remarks>
-/// The free points F all have the gradient ρ, and every other coefficient is at a bound. Each step moves the coefficient βᵢ
-/// that violates the KKT conditions most. The free ones follow along u = −M(1; K_Fi), with M from <see cref="FreeSet"/>,
+/// The free points F all have the gradient ρ, and every other coefficient is at a bound. Each step moves a coefficient βᵢ
+/// that is among the worst to violate the KKT conditions. The free ones follow along u = −M(1; K_Fi), with M from <see cref="FreeSet"/>,
 /// which keeps Σβ and keeps their gradients equal. A free point that meets a bound on the way leaves F. The step ends when
 /// βᵢ meets its other bound, or when gᵢ = ρ and i joins F. A linear kernel of d features has at most d + 1 free points, so
 /// steps are cheap exactly where SMO needs thousands of them.
@@ -25,7 +24,16 @@ internal sealed class ActiveSet
     // A curvature below this share of Kᵢᵢ is rounding error: the point is a combination of the free ones.
     private const double Dependent = 1e-9;
 
+    // A start frees no point with less than this share, which would make the inverse inexact for no gain.
+    private const double NearlyDependent = 1e-3;
+
     private const int StepsForEachPoint = 30;
+
+    // Updating every gradient costs more than a step does. So this many points are chosen at a time, and followed by themselves.
+    private const int Candidates = 4;
+
+    // Such a point is passed over if the steps before it have left less than this share of the worst violation.
+    private const double LeastShare = 0.4;
 
     private readonly FreeSet free;
     private readonly double[] beta;
@@ -51,7 +59,7 @@ internal sealed class ActiveSet
     public ActiveSet(int size)
     {
         free = new(Math.Min(size, MostFree));
-        (beta, changed, changes) = (new double[size], new int[3 * size], new double[3 * size]);
+        (beta, changed, changes) = (new double[size], new int[4 * size], new double[4 * size]);
         (gradient, side) = (new double[PaddedMatrix.Padded(size)], new double[PaddedMatrix.Padded(size)]);
         (right, direction, moved) = (free.NewVector(), free.NewVector(), free.NewVector());
     }
@@ -76,17 +84,7 @@ internal sealed class ActiveSet
     }
 
     /// <summary>Solves a problem from β = 0. False if the method gave up, in which case <see cref="DualSolver"/> is needed.</summary>
-    public bool Solve(PaddedMatrix matrix, DualProblem first)
-    {
-        (kernel, problem, changeCount) = (matrix, first, 0);
-        Array.Clear(beta);
-        Array.Clear(gradient);
-        Array.Clear(side);
-        Array.Clear(moved);
-        first.Linear.CopyTo(gradient, 0);
-        free.Clear();
-        return Continue(first);
-    }
+    public bool Solve(PaddedMatrix matrix, DualProblem first) => Solve(matrix, first, []);
 
     /// <summary>
     /// Solves a problem from another workspace's solution of one on the same kernel matrix. It may have another q and other costs.
@@ -102,6 +100,62 @@ internal sealed class ActiveSet
         return Continue(next);
     }
 
+    /// <summary>Solves a problem from any β, such as its solution on a similar kernel matrix.</summary>
+    public bool Solve(PaddedMatrix matrix, DualProblem first, ReadOnlySpan<double> start)
+    {
+        (kernel, problem, changeCount) = (matrix, first, 0);
+        Array.Clear(beta);
+        Array.Clear(gradient);
+        Array.Clear(side);
+        Array.Clear(moved);
+        first.Linear.CopyTo(gradient, 0);
+        free.Clear();
+        for (var i = 0; i < start.Length; i++)
+        {
+            var value = Math.Clamp(start[i], first.Lower[i], first.Upper[i]);
+            if (value != 0 && (value == first.Lower[i] || value == first.Upper[i] || TryFree(i)))
+            {
+                Record(i, beta[i] = value);
+            }
+        }
+
+        return Continue(first);
+    }
+
+    /// <summary>Puts a point into the free set, unless it is all but a combination of those that are there.</summary>
+    private bool TryFree(int i)
+    {
+        if (free.Count == 0)
+        {
+            free.StartWith(i, kernel[i, i]);
+            return true;
+        }
+
+        var curvature = FindDirection(i);
+        if (free.IsFull || !(curvature > NearlyDependent * kernel[i, i]))
+        {
+            return false;
+        }
+
+        free.Add(i, direction, curvature);
+        return true;
+    }
+
+    /// <summary>Finds how the free coefficients follow βᵢ, and returns the curvature along that direction.</summary>
+    private double FindDirection(int i)
+    {
+        var points = free.Points;
+        var row = kernel[i];
+        right[0] = -1;
+        for (var slot = 1; slot < points.Length; slot++)
+        {
+            right[slot] = -row[points[slot]];
+        }
+
+        free.Solve(right, direction);
+        return row[i] - Simd.Dot(right.AsSpan(0, points.Length), direction);
+    }
+
     private bool Continue(DualProblem next)
     {
         Adopt(next);
@@ -110,23 +164,60 @@ internal sealed class ActiveSet
             return false;
         }
 
+        Span<(int Point, double Violation)> worst = stackalloc (int, double)[Candidates];
         for (var step = 0; step < StepsForEachPoint * problem.Size; step++)
         {
             UpdateGradient();
             var rho = gradient[free.Points[1]];
-            var (worst, violation) = WorstViolator(rho);
-            if (violation <= Tolerance && FreeGradientsEqual(rho))
+            var chosen = worst[..WorstViolators(rho, worst)];
+            if (chosen.IsEmpty && FreeGradientsEqual(rho))
             {
                 return true;
             }
 
-            if (!(violation > Tolerance ? Move(worst, violation) : Settle()))
+            if (!(chosen.IsEmpty ? Settle() : MoveEach(chosen)))
             {
                 return false;
             }
         }
 
         return false;
+    }
+
+    /// <summary>Moves the first point, and then each of the others whose violation is still large.</summary>
+    private bool MoveEach(ReadOnlySpan<(int Point, double Violation)> chosen)
+    {
+        var least = Math.Max(Tolerance, LeastShare * chosen[0].Violation);
+        for (var k = 0; k < chosen.Length; k++)
+        {
+            var violation = k == 0 ? chosen[k].Violation : PresentViolation(chosen[k].Point);
+            if ((k == 0 || violation > least) && !Move(chosen[k].Point, violation))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>A bounded point's violation, with the changes that the gradient does not have yet.</summary>
+    private double PresentViolation(int i)
+    {
+        var points = free.Points;
+        ReadOnlySpan<double> own = kernel[i],
+            level = kernel[points[1]];
+        var gap = gradient[points[1]] - gradient[i];
+        for (var slot = 1; slot < points.Length; slot++)
+        {
+            gap += moved[slot] * (level[points[slot]] - own[points[slot]]);
+        }
+
+        for (var k = 0; k < changeCount; k++)
+        {
+            gap += changes[k] * (level[changed[k]] - own[changed[k]]);
+        }
+
+        return side[i] * gap;
     }
 
     /// <summary>
@@ -234,16 +325,8 @@ internal sealed class ActiveSet
     /// <summary>One step: moves βᵢ off its bound until its violation is gone, or it can go no further.</summary>
     private bool Move(int i, double violation)
     {
-        var points = free.Points;
         var row = kernel[i];
-        right[0] = -1;
-        for (var slot = 1; slot < points.Length; slot++)
-        {
-            right[slot] = -row[points[slot]];
-        }
-
-        free.Solve(right, direction);
-        var curvature = row[i] - Simd.Dot(right.AsSpan(0, points.Length), direction);
+        var curvature = FindDirection(i);
         var (sign, start, room) = (side[i], beta[i], problem.Upper[i] - problem.Lower[i]);
         side[i] = 0;
         while (true)
@@ -341,35 +424,32 @@ internal sealed class ActiveSet
         changeCount = 0;
     }
 
-    /// <summary>The point at a bound whose gradient is furthest on the wrong side of ρ, and how far. Ties go to the first.</summary>
-    private (int Point, double Violation) WorstViolator(double rho)
+    /// <summary>
+    /// Lists the points at a bound whose gradient is furthest on the wrong side of ρ, the worst first, and returns their number.
+    /// Ties go to the earlier point.
+    /// </summary>
+    private int WorstViolators(double rho, Span<(int Point, double Violation)> worst)
     {
-        var g = Simd.Vectors(gradient.AsSpan(0, PaddedMatrix.Padded(problem.Size)));
-        var sides = Simd.Vectors(side)[..g.Length];
-        Vector<double> level = new(rho),
-            even = default,
-            odd = default;
-        for (var v = 0; v + 1 < g.Length; v += 2)
+        var (count, least) = (0, Tolerance);
+        var g = gradient.AsSpan(0, problem.Size);
+        var sides = side.AsSpan(0, g.Length);
+        for (var i = 0; i < g.Length; i++)
         {
-            even = Vector.MaxNative(even, sides[v] * (level - g[v]));
-            odd = Vector.MaxNative(odd, sides[v + 1] * (level - g[v + 1]));
-        }
-
-        var (lanes, worst) = (Vector.MaxNative(even, odd), 0.0);
-        for (var lane = 0; lane < Simd.Width; lane++)
-        {
-            worst = double.MaxNative(worst, lanes[lane]);
-        }
-
-        for (var v = 0; v < g.Length; v++)
-        {
-            if (Vector.IndexOf(sides[v] * (level - g[v]), worst) is >= 0 and var lane)
+            if (sides[i] * (rho - g[i]) is var violation && violation > least)
             {
-                return ((v * Simd.Width) + lane, worst);
+                var place = Math.Min(count, worst.Length - 1);
+                for (; place > 0 && worst[place - 1].Violation < violation; place--)
+                {
+                    worst[place] = worst[place - 1];
+                }
+
+                worst[place] = (i, violation);
+                count = Math.Min(count + 1, worst.Length);
+                least = count == worst.Length ? worst[^1].Violation : least;
             }
         }
 
-        return (0, double.NaN);
+        return count;
     }
 
     private bool FreeGradientsEqual(double rho)

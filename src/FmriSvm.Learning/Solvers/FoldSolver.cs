@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -16,6 +17,10 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
     // With fewer folds, each differs so much from the whole that starting from β = 0 is as fast.
     private const int FewestForWarmStart = 4;
 
+    // The most coefficients that are kept of a series' solutions.
+    private const int MostRemembered = 1 << 20;
+
+    private readonly List<double[]> earlier = [];
     private readonly ActiveSet whole = new(size);
     private readonly ActiveSet fold = new(size);
     private readonly int[] everyRow = [.. Enumerable.Range(0, size)];
@@ -25,24 +30,39 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
     private PaddedMatrix gram = null!;
     private PaddedMatrix kernel = null!;
     private int[] points = [];
+    private double[] values = [];
+    private int turn;
     private bool isWarm;
     private DualSolver? general;
 
     /// <summary>The problems so far that did not converge.</summary>
     public List<SolverStatus> Failures { get; } = [];
 
+    /// <summary>
+    /// Starts a series of problems. If it <paramref name="repeats"/> the last series on a similar Gram matrix, as neighbouring
+    /// spheres do, each problem starts from the solution that it had there.
+    /// </summary>
+    public void BeginSeries(bool repeats)
+    {
+        turn = 0;
+        if (!repeats)
+        {
+            earlier.Clear();
+        }
+    }
+
     /// <summary>Starts on a machine, whose points are these rows of a Gram matrix. A row may be listed twice.</summary>
     public void Begin(PaddedMatrix matrix, int[] rows, DualProblem all, int folds)
     {
         (gram, points, general) = (matrix, rows, null);
         kernel = everyRow.StartsWith(rows) ? matrix : Gather();
-        isWarm = folds >= FewestForWarmStart && whole.Solve(kernel, all);
+        isWarm = folds >= FewestForWarmStart && SolveAsBefore(whole, all);
     }
 
     /// <summary>Solves one fold's problem, and writes the decision values at these rows of the Gram matrix.</summary>
     public void Decide(DualProblem problem, int[] rows, Span<double> decisions)
     {
-        if (general is null && (isWarm ? fold.Solve(whole, problem) : fold.Solve(kernel, problem)))
+        if (general is null && (isWarm ? fold.Solve(whole, problem) : SolveAsBefore(fold, problem)))
         {
             Evaluate(fold.Coefficients, fold.Rho, rows, decisions);
             return;
@@ -63,6 +83,20 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
         }
 
         Evaluate(solution.Coefficients.AsSpan(), solution.Rho, rows, decisions);
+    }
+
+    /// <summary>Solves a problem from the solution of the one that had its turn in the last series; from β = 0 if that fails.</summary>
+    private bool SolveAsBefore(ActiveSet solver, DualProblem problem)
+    {
+        var start = earlier.ElementAtOrDefault(turn) is { } found && found.Length == problem.Size ? found : [];
+        var solved = (start is not [] && solver.Solve(kernel, problem, start)) || solver.Solve(kernel, problem);
+        if (turn < MostRemembered / size)
+        {
+            CollectionsMarshal.SetCount(earlier, Math.Max(earlier.Count, turn + 1));
+            earlier[turn++] = solved ? solver.Coefficients.ToArray() : [];
+        }
+
+        return solved;
     }
 
     private PaddedMatrix Gather()
@@ -90,16 +124,13 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
             count += beta[i] == 0 ? 0 : 1;
         }
 
+        // The matrix is symmetric, so one sum of its rows has the values at all points.
+        values = values.Length == gram.Stride ? values : new double[gram.Stride];
+        Array.Fill(values, -rho);
+        gram.AddRows(support.AsSpan(0, count), weights, values);
         for (var t = 0; t < rows.Length; t++)
         {
-            var row = gram[rows[t]];
-            var sum = -rho;
-            for (var k = 0; k < count; k++)
-            {
-                sum += weights[k] * row[support[k]];
-            }
-
-            decisions[t] = sum;
+            decisions[t] = values[rows[t]];
         }
     }
 }

@@ -102,7 +102,7 @@ internal sealed record Cohort(
                 $"{IncompleteVoxels} of {Mask.Count} {site.Many} are missing in some subjects, and use the others. {ExcludedVoxels} more are in fewer than {Needed(Roster, share)} subjects, and are left out. {file} has the counts."
             );
 
-    /// <summary>Reads what a method needs of each subject into the scratch file, one subject at a time.</summary>
+    /// <summary>Reads what a method needs of each subject into the scratch file, a few subjects at a time.</summary>
     public GroupData Read(
         GroupJob job,
         GroupMethod method,
@@ -133,10 +133,9 @@ internal sealed record Cohort(
             ImmutableArray.CreateRange(map.Estimates(Mask, method.Image, data.HasVariances), method.Transformed);
         var smooth =
             job.SmoothingMillimetres > 0 ? MapSmoothing.On(Mask.Domain, job.SmoothingMillimetres, execution) : null;
-        foreach (var (k, subject) in Subjects.Index())
+        foreach (var (k, responses) in First.ForReading(execution).Stream(Subjects, subject => subject.Responses(Estimates)).Index())
         {
-            execution.Cancellation.ThrowIfCancellationRequested();
-            foreach (var (response, estimates) in subject.Responses(Estimates).Index())
+            foreach (var (response, estimates) in responses.Index())
             {
                 scratch.Write((response * Subjects.Length) + k, smooth?.Invoke(estimates) ?? estimates);
             }

@@ -111,14 +111,10 @@ internal sealed class Roster
     {
         var table = Participants.Read(question, maps, provenance);
         var roster = new Roster(maps, question, table, provenance);
-        var surveys = roster.Maps.ToDictionary(
-            map => map,
-            map =>
-            {
-                execution.Cancellation.ThrowIfCancellationRequested();
-                return MapSurvey.Of(map, whole);
-            }
-        );
+        var surveys = maps[0]
+            .ForReading(execution)
+            .Stream(roster.Maps, map => (map, MapSurvey.Of(map, whole)))
+            .ToDictionary();
         var pooling = new Pooling(roster, surveys, question);
         pooling.RefuseCopies();
         provenance.Note(pooling.OtherModels());

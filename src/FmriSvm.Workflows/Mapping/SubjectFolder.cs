@@ -106,6 +106,16 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
         };
         var result = new MapResult(map, found.Clusters) { Motion = Loaded.Preprocessed.Motion, Site = space.Site };
         execution.Begin("Writing the results");
+        var (summary, page) = (Summarise(found, result, registration), default(MapPage));
+        void Describe()
+        {
+            table.Write(folder);
+            LatexClusters.Write(folder, table, summary, found.Criterion);
+            page = Job.Report
+                ? new MapReport(Job, Loaded, found with { Map = map }, table).Draw(root, summary, execution)
+                : null;
+        }
+
         MapFiles.WriteImages(
             folder,
             space,
@@ -115,19 +125,11 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
                 ? [("correlation", answer.Correlation), ("effect", answer.Effect), ("variance", answer.Variance)]
                 : [],
             execution,
+            Describe,
             () => WriteComponents(folder, found.Components),
             () => WriteMean(folder)
         );
-        var summary = Summarise(found, result, registration);
-        table.Write(folder);
-        LatexClusters.Write(folder, table, summary, found.Criterion);
-        return new(
-            result,
-            summary,
-            Job.Report
-                ? new MapReport(Job, Loaded, found with { Map = map }, table).Draw(root, summary, execution)
-                : null
-        );
+        return new(result, summary, page);
     }
 
     private void WriteMean(DraftFolder folder) =>

@@ -32,20 +32,12 @@ internal sealed record FittedAnatomy(Volume Image, Volume Mean, Coregistration S
     public static FittedAnatomy Of(Volume anatomy, Volume mean, Volume? template, Execution execution)
     {
         var each = template is null ? execution : execution with { Threads = Math.Max(1, execution.Threads / 2) };
-        Lazy<Coregistration> ofScan = new(() => Coregistration.OfScan(mean, anatomy, each));
-        Lazy<Coregistration?> ofTemplate = new(() =>
-            template is null ? null : Coregistration.OfTemplate(template, anatomy, each)
-        );
-        try
-        {
-            execution.Each(() => _ = ofScan.Value, () => _ = ofTemplate.Value);
-        }
-        catch (Exception failure) when (failure is RegistrationFailedException or InvalidInputException)
-        {
-            // The values throw it again. If both fits failed, it is then always the run's that is reported.
-        }
-
-        return new(anatomy, mean, ofScan.Value, ofTemplate.Value);
+        Coregistration Fit(Volume brain) =>
+            brain == mean
+                ? Coregistration.OfScan(mean, anatomy, each)
+                : Coregistration.OfTemplate(brain, anatomy, each);
+        Coregistration[] fits = [.. execution.Stream(template is null ? [mean] : new[] { mean, template }, Fit)];
+        return new(anatomy, mean, fits[0], fits.ElementAtOrDefault(1));
     }
 
     /// <summary>The anatomy around the run's brain, on a grid in the world of the results.</summary>

@@ -75,6 +75,9 @@ internal abstract partial class InputMap(
         : Directory.Exists(path) ? MapFolder.Open(path, provenance, commands)
         : throw Fault.In(path, "There is no such folder or image.");
 
+    /// <summary>How to read maps like this one. A folder notes each file as it opens it, so folders are read one at a time to keep that order.</summary>
+    public Execution ForReading(Execution execution) => this is EffectImage ? execution : execution with { Threads = 1 };
+
     /// <summary>Refuses a map on another grid than the one that <paramref name="owner"/> has.</summary>
     public void RequireGrid(Grid grid, string owner)
     {
@@ -96,7 +99,9 @@ internal abstract partial class InputMap(
 
     /// <summary>The same in the order of a grid that has the same voxels.</summary>
     public ImmutableArray<float> Read(string image, Grid grid) =>
-        [.. VolumeSequence.Of(Path, Space, Read(image)).InOrderOf(grid).Volumes.First().Span];
+        grid.Matches(Space.Grid)
+            ? Read(image)
+            : [.. VolumeSequence.Of(Path, Space, Read(image)).InOrderOf(grid).Volumes.First().Span];
 
     /// <summary>An image on some voxels, if asked with the variance of the effect. Voxels that this map does not have are missing.</summary>
     public abstract ImmutableArray<Estimate> Estimates(Mask voxels, string image, bool withVariance = false);

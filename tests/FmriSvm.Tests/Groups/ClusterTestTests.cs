@@ -36,6 +36,18 @@ public class ClusterTestTests
         return largest == scores.Max() && scores.Zip(expected).All(pair => Math.Abs(pair.First - pair.Second) < 1e-9);
     }
 
+    [Property]
+    public void The_peak_of_Tfce_is_the_largest_of_all_its_scores(ulong seed, bool hasTies, bool hasCorners)
+    {
+        var (random, scores) = (new SplitMix64(seed), new double[Box.Count]);
+        var tfce = new Tfce(hasCorners ? Box.Neighbours : Box.FaceNeighbours);
+        foreach (var mean in new[] { 1, 0, -1, -9 })
+        {
+            float[] heights = [.. scores.Select(_ => (float)Math.Round(mean + random.NextGaussian(), hasTies ? 0 : 6))];
+            Assert.Equal(tfce.Score(heights, scores), tfce.Score(heights, []), 1e-9);
+        }
+    }
+
     [Fact]
     public void Mass_is_the_excess_over_the_threshold_and_corners_do_not_join()
     {

@@ -40,6 +40,25 @@ public class ActiveSetProperties
     }
 
     [Property]
+    public void It_meets_them_from_the_solution_on_another_kernel_and_from_any_other_start(
+        LabelledCloud data,
+        Kernel kernel,
+        Kernel earlier,
+        Scale cost,
+        ulong seed
+    )
+    {
+        var (matrix, solver) = (new KernelMatrix(kernel, data.Cloud.Points), new ActiveSet(data.Count));
+        var problem = DualProblem.TwoClass(data.Positive, [.. data.Labels.Select(_ => cost.Factor)]);
+        Assert.True(solver.Solve(Stored(new(earlier, data.Cloud.Points)), problem));
+        foreach (var start in new[] { solver.Coefficients.ToArray(), Gaussian(data.Count, 1, seed).Columns[0] })
+        {
+            Assert.True(solver.Solve(Stored(matrix), problem, start));
+            AssertOptimal(matrix, problem, solver);
+        }
+    }
+
+    [Property]
     public void It_solves_a_regression_from_the_solution_for_other_targets(
         LabelledCloud data,
         Kernel kernel,
