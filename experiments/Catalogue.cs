@@ -78,6 +78,7 @@ internal static class Catalogue
                 SolverBenchmark.RunLarge,
                 OneDalBenchmark.Run,
                 PythonBenchmark.Run,
+                RawBenchmark.Run,
                 MapBenchmark.Run,
                 ContrastBenchmark.Run,
                 GroupMapBenchmark.Run,
@@ -98,6 +99,7 @@ internal static class Catalogue
         ),
         new("bench onedal", "Two-class training beside oneDAL", Bench.Of(OneDalBenchmark.Run), InAll: false),
         new("bench python", "The estimators beside scikit-learn's", Bench.Of(PythonBenchmark.Run), InAll: false),
+        new("bench raw", "A raw run beside 3dvolreg and nilearn", Bench.Of(RawBenchmark.Run), InAll: false),
         new("bench map", "A whole brain beside nilearn", Bench.Of(MapBenchmark.Run), InAll: false),
         new("bench contrasts", "Eight contrasts beside one", Bench.Of(ContrastBenchmark.Run), InAll: false),
         new("bench connect", "Cleaning and a matrix beside nilearn", Bench.Of(ConnectBenchmark.Run), InAll: false),
@@ -109,7 +111,12 @@ internal static class Catalogue
             Bench.Of(GroupMapBenchmark.Run),
             InAll: false
         ),
-        new("bench group", "The group corrections beside nilearn", Bench.Of(GroupBenchmark.Run), InAll: false),
+        new(
+            "bench group",
+            "The group corrections, and TFCE beside MRtrix3",
+            Bench.Of(GroupBenchmark.Run),
+            InAll: false
+        ),
         new(
             "bench steps",
             "Preprocessing, decoding and the matrix back ends",

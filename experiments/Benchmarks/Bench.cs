@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -13,7 +14,7 @@ internal sealed class Bench : IDisposable
 
     public Laboratory Laboratory { get; }
 
-    /// <summary>The ReadyToRun build of fmrisvm, made from the checkout when it is first needed.</summary>
+    /// <summary>The native build of fmrisvm, made from the checkout when it is first needed.</summary>
     public string Tool => tool.Value;
 
     public string this[string name] => Path.Combine(folder, name);
@@ -30,6 +31,29 @@ internal sealed class Bench : IDisposable
         };
 
     public void Say(string work) => Laboratory.Error.WriteLine($"bench: {work}");
+
+    /// <summary>Publishes the time of each stage of a run of the tool, whose progress lines read `[  0.26 s] Reslicing: 50 volumes done`.</summary>
+    public void PublishStages(string name, string work, Timed run)
+    {
+        (string Name, double Start)[] stages =
+        [
+            .. run
+                .Error.Split('\n')
+                .Where(line => line.StartsWith('[') && !line.EndsWith(" done", StringComparison.Ordinal))
+                .Select(line => line[1..].Split(" s] "))
+                .Select(parts => (parts[1].Trim(), double.Parse(parts[0], CultureInfo.InvariantCulture)))
+                .Prepend(("Opening the files", 0)),
+        ];
+        var ends = stages.Skip(1).Select(stage => stage.Start).Append(run.Seconds);
+        Laboratory.Publish(
+            new(
+                name,
+                $"The stages of {work}. The last also holds the runtime's start and exit.",
+                ["stage", new("seconds", "0.00")],
+                [.. stages.Zip(ends, object?[] (stage, end) => [stage.Name, end - stage.Start])]
+            )
+        );
+    }
 
     public void Dispose() => Directory.Delete(folder, recursive: true);
 

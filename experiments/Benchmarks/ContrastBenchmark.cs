@@ -32,6 +32,7 @@ internal static class ContrastBenchmark
                     $"{run}_bold.nii.gz",
                     "--events",
                     $"{run}_events.tsv",
+                    "--no-realign",
                     "--method",
                     method,
                     .. Contrasts.Take(count).SelectMany((text, k) => new[] { "--contrast", Invariant($"c{k}={text}") }),
@@ -59,7 +60,7 @@ internal static class ContrastBenchmark
         bench.Laboratory.Publish(
             new(
                 "bench-contrasts",
-                "Whole commands with their reports, for one contrast and for eight, on run 1 of the pictures study. Medians of 5.",
+                "Whole commands with their reports and --no-realign, for one contrast and for eight, on run 1 of the pictures study. Medians of 5.",
                 [
                     "method",
                     new("one_seconds", "0.00"),

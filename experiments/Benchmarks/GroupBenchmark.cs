@@ -1,8 +1,9 @@
 using System.Globalization;
+using FmriSvm.IO.Images;
 
 namespace FmriSvm.Experiments.Benchmarks;
 
-/// <summary>The three family-wise corrections of `fmrisvm group` on the 21 pain studies, beside nilearn.</summary>
+/// <summary>The three family-wise corrections of `fmrisvm group` on the 21 pain studies, and TFCE beside MRtrix3's mrclusterstats.</summary>
 internal static class GroupBenchmark
 {
     private const string Flips = "400";
@@ -41,36 +42,66 @@ internal static class GroupBenchmark
                 ]
             );
         var ours = Array.ConvertAll(Corrections, correction => Timed.Median(3, () => Ours(correction)));
-        var peer = Timed.PythonWith("nilearn") is { } python
-            ? Timed.Program(
-                python,
-                [
-                    Path.Combine(AppContext.BaseDirectory, "Benchmarks", "nilearn_permutations.py"),
-                    Flips,
-                    threads,
-                    mask,
-                    .. images,
-                ]
-            )
-            : null;
+        var peer = Mrtrix(bench, images, mask, threads);
 
-        // The tool's last line starts with the number of marked voxels, and the script prints the three numbers.
-        static int Number(string line, int k) => int.Parse(line.Split(' ')[k], CultureInfo.InvariantCulture);
-        object?[] Row(Timed timed, int k) =>
+        // The tool's last line starts with the number of marked voxels.
+        object?[] Row(Timed timed, string correction) =>
             [
-                Corrections[k],
+                correction,
                 timed.Seconds,
-                Number(timed.Out.Trim().Split('\n')[^1], 0),
-                null,
-                peer is null ? null : Number(peer.Out, k),
+                timed.Gigabytes,
+                int.Parse(timed.Out.Trim().Split('\n')[^1].Split(' ')[0], CultureInfo.InvariantCulture),
+                correction == "tfce" ? peer?.Timed.Seconds / timed.Seconds : null,
             ];
         bench.Laboratory.Publish(
             new(
                 "bench-group",
-                $"One-sample tests of {images.Length} images with {Flips} sign flips. Ours are three whole commands, medians of 3; nilearn does all three in one call.",
-                ["correction", new("seconds", "0.00"), "voxels", new("nilearn_seconds", "0.0"), "nilearn_voxels"],
-                [.. ours.Select(Row), ["all three", ours.Sum(timed => timed.Seconds), null, peer?.Seconds, null]]
+                $"One-sample tests of {images.Length} images with {Flips} sign flips, as whole commands. Ours are medians of 3. The ratio is MRtrix3's time over ours.",
+                ["correction", new("seconds", "0.00"), new("gigabytes", "0.00"), "voxels", new("ratio", "0.0")],
+                [
+                    .. ours.Zip(Corrections, Row),
+                    [
+                        peer is null ? "mrclusterstats: skipped, for it is not on the PATH" : "tfce by mrclusterstats",
+                        peer?.Timed.Seconds,
+                        peer?.Timed.Gigabytes,
+                        peer?.Voxels,
+                        null,
+                    ],
+                ]
             )
         );
+    }
+
+    /// <summary>The same test by MRtrix3, whose TFCE has the same exponents and sums steps of 0.1.</summary>
+    private static (Timed Timed, int Voxels)? Mrtrix(Bench bench, string[] images, string mask, string threads)
+    {
+        if (Timed.Find("mrclusterstats") is not { } program)
+        {
+            return null;
+        }
+
+        bench.Say("TFCE by MRtrix3");
+        File.WriteAllLines(bench["images.txt"], images.Select(Path.GetFullPath));
+        File.WriteAllLines(bench["design.txt"], images.Select(_ => "1"));
+        File.WriteAllLines(bench["contrast.txt"], ["1"]);
+        var timed = Timed.Program(
+            program,
+            [
+                bench["images.txt"],
+                bench["design.txt"],
+                bench["contrast.txt"],
+                mask,
+                bench["mrtrix-"],
+                "-errors",
+                "ise",
+                "-nshuffles",
+                Flips,
+                "-nthreads",
+                threads,
+                "-quiet",
+            ]
+        );
+        Timed.Program("mrconvert", bench["mrtrix-fwe_1mpvalue.mif"], bench["mrtrix.nii"], "-quiet");
+        return (timed, ImageFile.Open(bench["mrtrix.nii"]).ReadVolume().Count(value => value >= 0.95f));
     }
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.IO.Compression;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Geometry;
@@ -78,52 +77,39 @@ internal sealed class MapBenchmark(Bench bench)
         }
 
         rows.Add(Row("fmrisvm --help", Timed.Median(9, () => Timed.Program(bench.Tool, "--help"))));
-        if ((bench.Laboratory with { OneOfAll = true }).HasData("forrest", "haxby"))
+        if ((bench.Laboratory with { OneOfAll = true }).HasData("haxby"))
         {
-            Timed Real(string stem) =>
-                Timed.Median(5, () =>
-                    Timed.Program(
-                        bench.Tool,
-                        "map",
-                        $"{stem}_bold.nii.gz",
-                        "--events",
-                        $"{stem}_events.tsv",
-                        "--out",
-                        bench["real"],
-                        "--no-report"
-                    )
-                );
-            var forrest = Path.Combine(bench.Laboratory.Data, "forrest", "sub-02", "func", "sub-02_task-oneback");
-            var gzip = Timed.Median(5, () => Timed.Program("gzip", "-t", $"{forrest}_bold.nii.gz"));
-            rows.Add(Row("gzip, inflating forrest", gzip, null, gzip));
-            rows.Add(Row("map forrest", Real(forrest), null, gzip));
-            rows.Add(
-                Row(
-                    "map one Haxby slice",
-                    Real(
-                        Path.Combine(
-                            bench.Laboratory.Data,
-                            "haxby",
-                            "bids",
-                            "sub-1",
-                            "func",
-                            "sub-1_task-objectviewing_run-01"
-                        )
-                    )
-                )
+            var stem = Path.Combine(
+                bench.Laboratory.Data,
+                "haxby",
+                "bids",
+                "sub-1",
+                "func",
+                "sub-1_task-objectviewing_run-01"
             );
+            string[] args =
+            [
+                "map",
+                $"{stem}_bold.nii.gz",
+                "--events",
+                $"{stem}_events.tsv",
+                "--no-report",
+                "--out",
+                bench["real"],
+            ];
+            rows.Add(Row("map one Haxby slice", Timed.Median(5, () => Timed.Program(bench.Tool, args))));
         }
 
         bench.Laboratory.Publish(
             new(
                 "bench-map",
-                "Whole commands, with the default method and no report unless it is named. The simulated scans are int16 .nii.gz, and zero outside the mask.\n"
-                    + "Medians of 3 to 9 runs; the tenfold scans ran once. The ratio is to the first row's time, or for forrest to gzip's. Dice is against the truth.",
+                "Whole commands, with the default method and no report unless it is named. The simulated scans are int16 .nii.gz, realigned already, and zero outside the mask.\n"
+                    + "Medians of 3 to 9 runs; the tenfold scans ran once. The ratio is to the first row's time. Dice is against the truth.",
                 ["work", new("seconds", "0.000"), new("gigabytes", "0.00"), new("ratio", "0.00"), new("dice", "0.000")],
                 [.. rows]
             )
         );
-        PublishStages(ours);
+        bench.PublishStages("bench-stages", "the whole-brain run", ours);
     }
 
     private (Mask Mask, ImmutableArray<bool> Truth) Save(Phantom phantom, string work)
@@ -150,6 +136,7 @@ internal sealed class MapBenchmark(Bench bench)
                 bench["events.tsv"],
                 "--mask",
                 bench["mask.nii.gz"],
+                "--no-realign",
                 "--out",
                 bench["map"],
                 "--threads",
@@ -168,28 +155,5 @@ internal sealed class MapBenchmark(Bench bench)
     {
         var values = ImageFile.Open(bench[image]).ReadVolume();
         return Confusion.Of([.. phantom.Mask.Offsets.Select(offset => values[offset] > 0)], phantom.Truth).Dice;
-    }
-
-    /// <summary>The tool's progress lines read `[  0.26 s] Reading the scans`.</summary>
-    private void PublishStages(Timed run)
-    {
-        (string Name, double Start)[] stages =
-        [
-            .. run
-                .Error.Split('\n')
-                .Where(line => line.StartsWith('['))
-                .Select(line => line[1..].Split(" s] "))
-                .Select(parts => (parts[1].Trim(), double.Parse(parts[0], CultureInfo.InvariantCulture)))
-                .Prepend(("Opening the files", 0)),
-        ];
-        var ends = stages.Skip(1).Select(stage => stage.Start).Append(run.Seconds);
-        bench.Laboratory.Publish(
-            new(
-                "bench-stages",
-                "The stages of the whole-brain run. The last also holds the runtime's start and exit.",
-                ["stage", new("seconds", "0.00")],
-                [.. stages.Zip(ends, object?[] (stage, end) => [stage.Name, end - stage.Start])]
-            )
-        );
     }
 }

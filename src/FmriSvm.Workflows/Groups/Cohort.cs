@@ -133,7 +133,12 @@ internal sealed record Cohort(
             ImmutableArray.CreateRange(map.Estimates(Mask, method.Image, data.HasVariances), method.Transformed);
         var smooth =
             job.SmoothingMillimetres > 0 ? MapSmoothing.On(Mask.Domain, job.SmoothingMillimetres, execution) : null;
-        foreach (var (k, responses) in First.ForReading(execution).Stream(Subjects, subject => subject.Responses(Estimates)).Index())
+        foreach (
+            var (k, responses) in First
+                .ForReading(execution)
+                .Stream(Subjects, subject => subject.Responses(Estimates))
+                .Index()
+        )
         {
             foreach (var (response, estimates) in responses.Index())
             {

@@ -76,7 +76,8 @@ internal abstract partial class InputMap(
         : throw Fault.In(path, "There is no such folder or image.");
 
     /// <summary>How to read maps like this one. A folder notes each file as it opens it, so folders are read one at a time to keep that order.</summary>
-    public Execution ForReading(Execution execution) => this is EffectImage ? execution : execution with { Threads = 1 };
+    public Execution ForReading(Execution execution) =>
+        this is EffectImage ? execution : execution with { Threads = 1 };
 
     /// <summary>Refuses a map on another grid than the one that <paramref name="owner"/> has.</summary>
     public void RequireGrid(Grid grid, string owner)
