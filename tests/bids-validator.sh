@@ -42,6 +42,13 @@ validate out
 [ -d named/earlier ]
 validate named
 
+"$tool" simulate rest-study --out rest --quiet >/dev/null
+for options in "--connect --atlas rest/atlas.nii.gz --save-cleaned" "--networks --components 5"; do
+  # shellcheck disable=SC2086
+  "$tool" bids rest resting participant $options --participant-label 01 --no-report --quiet >log 2>&1 || { cat log; exit 1; }
+done
+validate resting
+
 # The validator must also be able to refuse this data set.
 cp phantom/mask.nii.gz out/sub-1/ses-a/func/active.nii.gz
 if validate out >/dev/null; then

@@ -122,4 +122,13 @@ grep -q '8 of 8 subjects are mapped' "$out/index.html" || fail "a subject is sti
 diff -r local/maps "$out/maps"
 diff -r --exclude=summary.json --exclude=report.html local/group "$out/group"
 diff -r --exclude=maps --exclude=group --exclude=logs --exclude=code local "$out"
+
+echo "Submitting four subjects' matrices and their group."
+"$tool" simulate rest-study --out rest --quiet >/dev/null
+options=(--connect --atlas rest/atlas.nii.gz --group-correction nbs --participant-label 01 02 03 04 --no-report --quiet)
+"$tool" bids rest local-rest participant "${options[@]}" >/dev/null 2>&1
+"$tool" bids rest local-rest group "${options[@]}" >/dev/null 2>&1
+"$tool" bids rest queued-rest participant "${options[@]}" --slurm --submit --slurm-option partition=one time=10 >/dev/null
+await queue_is_empty
+diff local-rest/group/*/edges.tsv queued-rest/group/*/edges.tsv
 echo "SLURM's results are identical to the local run's."

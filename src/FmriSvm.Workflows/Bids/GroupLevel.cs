@@ -88,7 +88,9 @@ internal sealed record GroupLevel(BidsSelection Selection, GroupJob Template)
     /// <summary>Refuses an impossible option. It reads no file.</summary>
     public void CheckParameters()
     {
-        Template.CheckParameters("--group-");
+        // Subjects' own components go to group ICA unasked.
+        var isIca = Other?.Kind == OtherAnalysis.Networks && Template is { Method: null, HasComponents: true };
+        (isIca ? Template with { Method = GroupMethod.Gica } : Template).CheckParameters("--group-");
         if (Model is not null && (Template.Question.UsesColumns || Template.Method?.Tests == false))
         {
             throw new InvalidInputException(

@@ -22,12 +22,12 @@ internal sealed record EdgeTable(
 {
     public const string Name = "edges.tsv";
 
-    /// <summary>The marked edges, the strongest first.</summary>
+    /// <summary>The marked edges, the surest first.</summary>
     public int[] Marked =>
         field ??= [
             .. Indexing
                 .Where(Edges.Pairs.Length, edge => Found.Map.Active[edge])
-                .OrderByDescending(edge => Math.Abs(Z(edge))),
+                .OrderBy(Level).ThenByDescending(edge => Math.Abs(Z(edge))),
         ];
 
     /// <summary>The mean over subjects, of which each counts once. Fisher's z is turned back into a correlation.</summary>

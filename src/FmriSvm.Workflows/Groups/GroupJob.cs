@@ -122,6 +122,9 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     private StoredSummary? First =>
         Maps is [var first, ..] && StoredSummary.IsIn(first) ? StoredSummary.Read(first) : null;
 
+    /// <summary>Whether the number of components was set.</summary>
+    internal bool HasComponents => components is not null;
+
     private bool NeedsTest =>
         Question.UsesColumns
         || Question.Model is not null

@@ -143,8 +143,8 @@ internal sealed class MatrixGroupReport(
                     table.Marked.Take(MostRows).Select(Row)
                 )}
                 <p class="note">{(
-                    table.Marked.Length > MostRows ? Invariant($"These are the {MostRows} with the largest z. ") : ""
-                )}{EdgeTable.Name} has every edge.</p>
+                    table.Marked.Length > MostRows ? Invariant($"These are the first {MostRows}. ") : ""
+                )}{(method.Corrects ? "" : "q rests on a weighted model and z on the ordinary one, so their orders differ a little. ")}{EdgeTable.Name} has every edge.</p>
                 """
             );
     }

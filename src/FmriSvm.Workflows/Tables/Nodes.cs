@@ -57,7 +57,7 @@ internal sealed partial record Nodes(
             given is not null
             && rows.Length == names.Length
             && (names.All(name => name.All(char.IsAsciiDigit)) || rows.All(row => row.Name is null));
-        Row?[] own = inOrder ? [.. rows] : [.. Unique(names).Select(name => byName.GetValueOrDefault(name))];
+        Row?[] own = inOrder ? [.. rows] : [.. Unique(names).Select(name => byName.GetValueOrDefault(name) ?? byName.GetValueOrDefault(AsWeNumber(name)))];
         if (given is not null && Array.IndexOf(own, null) is >= 0 and var missing)
         {
             throw Fault.In(
@@ -92,6 +92,10 @@ internal sealed partial record Nodes(
                     .First(other => !all.Contains(other) && taken.Add(other));
         return [.. names.Select(Free)];
     }
+
+    /// <summary>pandas and R call a second PCC PCC.1, where we have PCC_2.</summary>
+    private static string AsWeNumber(string name) =>
+        name is [.. var stem, '.', >= '1' and <= '8' and var digit] ? $"{stem}_{(char)(digit + 1)}" : name;
 
     private static Row[] Read(string path, Provenance provenance)
     {

@@ -1,22 +1,23 @@
 using System.Text.RegularExpressions;
 using FmriSvm.IO.Tables;
 using FmriSvm.Tests.Inputs;
+using FmriSvm.Tests.Surfaces;
 
 namespace FmriSvm.Tests.Bids;
 
 public class WorkedStudyTests : InputTests
 {
-    [Fact]
-    public void The_commands_of_the_manuals_study_give_what_it_says()
+    /// <summary>Runs the commands of a page of the manual, and returns its text. Each warning must say some words.</summary>
+    private string RunPage(string name, int count, params string[] warned)
     {
-        var page = File.ReadAllText(Path.Combine(Places.Repository, "docs", "study.md"));
+        var page = File.ReadAllText(Path.Combine(Places.Repository, "docs", name));
         string[][] commands =
         [
             .. Regex
                 .Matches(page.Replace("\\\n", "", StringComparison.Ordinal), "^fmrisvm (.*)", RegexOptions.Multiline)
                 .Select(line => line.Groups[1].Value.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
         ];
-        Assert.InRange(commands.Length, 4, 5);
+        Assert.Equal(count, commands.Length);
         foreach (var command in commands)
         {
             // The test has no working folder of its own, so the page's paths are put under its scratch folder.
@@ -34,10 +35,39 @@ public class WorkedStudyTests : InputTests
                 .Succeeds();
             Assert.All(
                 run.Error.Split('\n').Where(line => line.StartsWith("warning", StringComparison.Ordinal)),
-                warning => warning.Says("hands: ", "the other way")
+                warning => warning.Says(warned)
             );
         }
 
+        return page;
+    }
+
+    [Fact]
+    public void The_commands_of_the_manuals_resting_study_give_what_it_says()
+    {
+        const string Group = "results/group/task-rest_space-Simulated_desc-";
+        var page = RunPage("rest.md", 7, "no warning is expected");
+        var edges = new ResultFiles(Files[$"{Group}connectivityCalibrated"]);
+        var marked = SmallSurface.Rows(edges["edges.tsv"], "active", "network_a", "network_b").Where(row => row[0] == '1').ToArray();
+        var planted = marked.Count(row => row is "1 Salience Default" or "1 Default Salience");
+
+        Assert.InRange(planted, 24, 48);
+        page.Says($"{marked.Length} of the 496 edges", $"{planted} of them");
+        Assert.True(File.Exists(edges["edges.png"]));
+        Assert.True(File.Exists(Files["results/sub-01/func/sub-01_task-rest_space-Simulated_seg-atlas_stat-pearsoncorrelation_relmat.tsv"]));
+
+        // The default network has eight parcels, of which two pairs touch at the midline.
+        var seed = new ResultFiles(Files[$"{Group}calibrated"]);
+        var regions = SmallSurface.Rows(seed["clusters.tsv"], "label");
+        Assert.InRange(regions.Count(region => region.Contains("Default", StringComparison.Ordinal)), 6, 8);
+        Assert.Equal(seed.Number("activeVoxels"), new ResultFiles(Files["figure"]).Number("drawnVoxels"));
+        Assert.Equal(5, Table.Read(Files["results/maps/sub-01_task-rest_space-Simulated_desc-networks/networks.tsv"]).Rows.Length);
+    }
+
+    [Fact]
+    public void The_commands_of_the_manuals_study_give_what_it_says()
+    {
+        var page = RunPage("study.md", 5, "hands: ", "the other way");
         const string Group = "results/group/task-tapping_space-Simulated_desc-glm";
         page.Says(Group);
         var hands = new ResultFiles(Files[$"{Group}/contrasts/hands"]);
