@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -71,18 +72,19 @@ internal sealed partial record MatrixFile(ImmutableArray<string> Names, Matrix V
 
     private static ImmutableArray<string> NamesOf(Table table, int first)
     {
+        static string Text(string cell) => Unicode.Composed(Table.Text(cell));
         ImmutableArray<string> beside =
         [
-            .. table.Rows.Select((row, k) => first == 0 ? Invariant($"{k + 1}") : Table.Text(row.Cells[0])),
+            .. table.Rows.Select((row, k) => first == 0 ? Invariant($"{k + 1}") : Text(row.Cells[0])),
         ];
-        ImmutableArray<string> above = table.HasHeader ? [.. table.Columns[first..].Select(Table.Text)] : beside;
+        ImmutableArray<string> above = table.HasHeader ? [.. table.Columns[first..].Select(Text)] : beside;
 
         // R makes a column's name fit for a variable, as in X7Networks.LH, and leaves the row's as it is.
         static string Letters(string name) => string.Concat(name.Where(char.IsLetterOrDigit)).TrimStart('X');
         return beside.All(name => name.All(char.IsAsciiDigit)) ? above
             : above
                 .Zip(beside)
-                .FirstOrDefault(pair => !Letters(pair.First).StartsWith(Letters(pair.Second), StringComparison.Ordinal))
+                .FirstOrDefault(pair => !Letters(pair.First).StartsWith(Letters(pair.Second), StringComparison.OrdinalIgnoreCase))
                 is ({ } column, { } row)
                 ? throw Fault.In(
                     table.Path,
