@@ -84,7 +84,9 @@ internal sealed partial record MatrixFile(ImmutableArray<string> Names, Matrix V
         return beside.All(name => name.All(char.IsAsciiDigit)) ? above
             : above
                 .Zip(beside)
-                .FirstOrDefault(pair => !Letters(pair.First).StartsWith(Letters(pair.Second), StringComparison.OrdinalIgnoreCase))
+                .FirstOrDefault(pair =>
+                    !Letters(pair.First).StartsWith(Letters(pair.Second), StringComparison.OrdinalIgnoreCase)
+                )
                 is ({ } column, { } row)
                 ? throw Fault.In(
                     table.Path,

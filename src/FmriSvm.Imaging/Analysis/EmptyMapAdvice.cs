@@ -16,6 +16,10 @@ internal static class EmptyMapAdvice
         var volumes = fit.Study.Runs.Sum(run => run.Series.Length - run.Censored.Length);
         string?[] causes = fit.Study.Paradigm switch
         {
+            TaskParadigm { Seed.IsEmpty: false } =>
+            [
+                "A change of coupling is far weaker than a response, and often shows only in a group. `fmrisvm group` also uses empty maps.",
+            ],
             TaskParadigm task => OfTask(fit, task, map, execution),
             SeedParadigm => ["Check that the seed lies where you meant it, in the scan's own space."],
             _ => ["There is no reference. Events or a seed find much weaker signals."],

@@ -34,12 +34,12 @@ public sealed record LocalActivity(
             filter.RequireDimensions(RunFilter.FewestAtRest);
             var (basis, weight) = (filter.Remaining(), filter.Dimensions);
             var band = run.Series.Length - study.Drift.Regressors(run.Timing, run.Series.Length).Count();
-            var (scores, faster) = Split(run, study.Drift, basis, execution);
+            var (slower, faster) = Split(run, study.Drift, basis, execution);
             execution.ForBlocks(count, Matrix.BlockRows, (start, end) =>
             {
                 for (var site = start; site < end; site++)
                 {
-                    var power = Simd.Dot(scores[site], scores[site]) * (double)band / weight;
+                    var power = slower[site] * band / weight;
                     var level = scales.Level(r, filter.MeanOf(run.Series[site]));
                     alff[site] += weight * scales.ToUnit(level) * Math.Sqrt(power / run.Series.Length);
                     falff[site] += power > 0 ? weight * Math.Sqrt(power / (power + faster[site])) : 0;
@@ -51,7 +51,8 @@ public sealed record LocalActivity(
                 int[] kept = [.. Enumerable.Range(0, run.Series.Length).Except(run.Censored)];
                 var own = Concordances(
                     study.Domain,
-                    scores,
+                    run.Series,
+                    new(basis),
                     new(kept.Length, [.. basis.Select(axis => axis.Gather(kept))]),
                     execution
                 );
@@ -66,24 +67,23 @@ public sealed record LocalActivity(
     }
 
     /// <summary>
-    /// Each course's coordinates in the basis of what the cleaning leaves, and the power that the low-pass took from it. That is
+    /// Each course's power in the basis of what the cleaning leaves, and the power that the low-pass took from it. That is
     /// its whole power about the mean, less the part in that basis and the part that the drift and the confounds explain.
     /// </summary>
-    private static (TimeSeries Scores, double[] Faster) Split(
-        Run run,
-        Drift drift,
-        double[][] basis,
-        Execution execution
-    )
+    private static (double[] Slower, double[] Faster) Split(Run run, Drift drift, double[][] basis, Execution execution)
     {
         var wide = new RunFilter(RunDesign.NuisanceOf(run, drift with { LowPassHertz = null }));
 
         // The first of the removed directions is the constant.
         double[][] directions = [.. basis, .. wide.Removed[1..]];
-        var (series, faster) = (run.Series, new double[run.Series.VoxelCount]);
-        void Fill(int site, Span<float> projections, Span<float> scores)
+        var (series, slower, faster) = (
+            run.Series,
+            new double[run.Series.VoxelCount],
+            new double[run.Series.VoxelCount]
+        );
+        void Fill(int site, Span<float> projections, Span<float> _)
         {
-            projections[..basis.Length].CopyTo(scores);
+            slower[site] = Simd.Dot(projections[..basis.Length], projections[..basis.Length]);
             Span<float> centred = stackalloc float[series.Length];
             TensorPrimitives.Subtract(series[site], (float)wide.MeanOf(series[site]), centred);
             foreach (var t in wide.Censored)
@@ -97,11 +97,18 @@ public sealed record LocalActivity(
                     : 0;
         }
 
-        return (series.Project([(.., new(directions))], basis.Length, Fill, execution), faster);
+        series.Project([(.., new(directions))], 1, Fill, execution);
+        return (slower, faster);
     }
 
     /// <summary>W = 12 ΣR² / (K²(n³ − n)) around each site, where R is the sum of the K courses' centred ranks at each of n volumes.</summary>
-    private static double[] Concordances(Domain domain, TimeSeries scores, Matrix basis, Execution execution)
+    private static double[] Concordances(
+        Domain domain,
+        TimeSeries series,
+        Directions toScores,
+        Matrix basis,
+        Execution execution
+    )
     {
         var (n, toVolumes, found) = (
             basis.RowCount,
@@ -112,17 +119,34 @@ public sealed record LocalActivity(
         {
             var values = n <= RunFilter.LongestOnStack ? stackalloc double[n] : new double[n];
             TensorPrimitives.ConvertChecked<float, double>(course[..n], values);
-            var order = Indexing.OrderOfNoise(values);
+            var order = n <= RunFilter.LongestOnStack ? stackalloc int[n] : new int[n];
+            Indexing.OrderOfNoise(values, order);
             for (var k = 0; k < n; k++)
             {
                 ranks[order[k]] = k - ((n - 1) / 2f);
             }
         }
 
+        // A slab is cleaned by way of its coordinates in the basis, so the cleaned run is never whole in memory.
+        TimeSeries? scores = null;
+        void Fill(TimeSeries storage, int first, int past)
+        {
+            scores ??= TimeSeries.Scratch(storage.VoxelCount, basis.ColumnCount);
+            series.ProjectInto(
+                scores,
+                first,
+                past,
+                [(.., toScores)],
+                (_, projections, own) => projections[..own.Length].CopyTo(own),
+                execution
+            );
+            scores.ProjectInto(storage, 0, past - first, [(.., toVolumes)], Rank, execution);
+        }
+
         Slabs.SumAround(
             domain,
             n,
-            (storage, first, past) => scores.ProjectInto(storage, first, past, [(.., toVolumes)], Rank, execution),
+            Fill,
             (site, sum) =>
                 found[site] =
                     12

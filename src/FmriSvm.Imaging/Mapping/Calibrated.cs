@@ -55,9 +55,10 @@ public sealed record Calibrated : FittedMethod
             return OfSeed(fit, execution);
         }
 
+        // An interaction's lag was chosen for the responses, and gave it no advantage over its surrogates.
         var evidence = EvidenceTest.WithShifts(
             data,
-            lag.Seconds == 0 ? [0] : Statistics.Surrogates.Shifts,
+            lag.Seconds == 0 || !fit.Study.Paradigm.SeedSites.IsEmpty ? [0] : Statistics.Surrogates.Shifts,
             Surrogates,
             Alpha,
             RandomSeed,

@@ -16,7 +16,7 @@ internal static class CalibratedText
         yield return method.FirstLevelModel().Sentence(study);
         if (map.Evidence is { } evidence)
         {
-            yield return $"The largest locally smoothed correlation with the reference{(evidence.IsBeyondSeed ? Invariant($", more than {SeedSurroundings.Millimetres} mm from the seed,") : "")} was ranked among those with {method.Surrogates} surrogate references{(map.Lag is { Seconds: not 0 } ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; {(evidence.IsBeyondSeed ? "such places are marked only" : "a map is drawn")} at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
+            yield return $"The largest locally smoothed correlation with the reference{(evidence.IsBeyondSeed ? Invariant($", more than {SeedSurroundings.Millimetres} mm from the seed,") : "")} was ranked among those with {method.Surrogates} surrogate references{(map.Lag is { Seconds: not 0 } && study.Paradigm.SeedSites.IsEmpty ? ", each at its best shift" : "")} (p = {evidence.P:0.###}; {(evidence.IsBeyondSeed ? "such places are marked only" : "a map is drawn")} at p ≤ {method.Alpha}; random seed {method.RandomSeed}).";
             if (evidence is { Passes: false, IsBeyondSeed: false })
             {
                 yield break;

@@ -52,9 +52,17 @@ internal static class Indexing
     /// </summary>
     public static int[] OrderOfNoise(ReadOnlySpan<double> values)
     {
+        var order = new int[values.Length];
+        OrderOfNoise(values, order);
+        return order;
+    }
+
+    /// <summary>The same, written into a span of as many indices.</summary>
+    public static void OrderOfNoise(ReadOnlySpan<double> values, Span<int> order)
+    {
         const int FullestBin = 32;
         const int MostOnStack = 4096;
-        var (order, binCount) = (new int[values.Length], 4 * values.Length);
+        var binCount = 4 * values.Length;
         var bins = values.Length <= MostOnStack ? stackalloc int[values.Length] : new int[values.Length];
         var starts = values.Length <= MostOnStack ? stackalloc int[binCount + 1] : new int[binCount + 1];
         var (least, most) = values.IsEmpty ? (0, 0) : (TensorPrimitives.Min(values), TensorPrimitives.Max(values));
@@ -67,7 +75,8 @@ internal static class Indexing
 
         if (TensorPrimitives.Max<int>(starts) > FullestBin)
         {
-            return [.. values.ToArray().Index().OrderBy(one => one.Item).Select(one => one.Index)];
+            values.ToArray().Index().OrderBy(one => one.Item).Select(one => one.Index).ToArray().CopyTo(order);
+            return;
         }
 
         for (var (bin, before) = (0, 0); bin < starts.Length; bin++)
@@ -87,8 +96,6 @@ internal static class Indexing
                 (order[j - 1], order[j]) = (order[j], order[j - 1]);
             }
         }
-
-        return order;
     }
 
     public static T[] Gather<T>(this T[] values, ReadOnlySpan<int> indices)

@@ -109,7 +109,8 @@ internal sealed record FigureSource(
             var remedy =
                 ContrastFolders.Of(job.Input) is [{ Name: not null } first, ..]
                     ? $"Give the folder of one of its contrasts, such as {first.Path}."
-                : summary.Files.FirstOrDefault(file => file is "edges.svg" or "relmat.svg") is { } drawn && images is [] ? $"Its matrix is drawn already, in {drawn}."
+                : summary.Files.FirstOrDefault(file => file is "edges.svg" or "relmat.svg") is { } drawn && images is []
+                    ? $"Its matrix is drawn already, in {drawn}."
                 : images is [] ? ""
                 : $"--image can be one of: {string.Join(", ", images)}.";
             throw Fault.In(

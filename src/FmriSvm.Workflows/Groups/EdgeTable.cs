@@ -27,7 +27,8 @@ internal sealed record EdgeTable(
         field ??= [
             .. Indexing
                 .Where(Edges.Pairs.Length, edge => Found.Map.Active[edge])
-                .OrderBy(Level).ThenByDescending(edge => Math.Abs(Z(edge))),
+                .OrderBy(Level)
+                .ThenByDescending(edge => Math.Abs(Z(edge))),
         ];
 
     /// <summary>The mean over subjects, of which each counts once. Fisher's z is turned back into a correlation.</summary>

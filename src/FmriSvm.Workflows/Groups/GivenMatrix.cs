@@ -28,7 +28,10 @@ internal sealed record GivenMatrix(
         !Values.Any(value => Math.Abs(value) > 1 + Rounding)
         && (
             Source.SaysCorrelation
-            || Diagonal.Where((value, node) => Has[node] && !double.IsNaN(value)).DefaultIfEmpty().All(value => Math.Abs(value - 1) < Rounding)
+            || Diagonal
+                .Where((value, node) => Has[node] && !double.IsNaN(value))
+                .DefaultIfEmpty()
+                .All(value => Math.Abs(value - 1) < Rounding)
         );
 
     public static GivenMatrix Of(

@@ -46,7 +46,12 @@ internal static class RunConfounds
                 $"{path}: The column {Fault.Quote(table.Table.Columns[column])} has no values, so this run goes without it."
             ),
             .. filled > 0 && dummies == 0
-                ? [Invariant($"{path}: {(filled == 1 ? "A confound has no first value, and takes its second" : Invariant($"{filled} confounds have no first value, and take their second"))}.")]
+                ?
+                [
+                    Invariant(
+                        $"{path}: {(filled == 1 ? "A confound has no first value, and takes its second" : Invariant($"{filled} confounds have no first value, and take their second"))}."
+                    ),
+                ]
                 : Array.Empty<string>(),
         ]);
         return [.. columns.Select(column => (table.Table.Columns[column], table.Values(column)[dummies..]))];

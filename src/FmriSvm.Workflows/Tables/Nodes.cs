@@ -57,7 +57,13 @@ internal sealed partial record Nodes(
             given is not null
             && rows.Length == names.Length
             && (names.All(name => name.All(char.IsAsciiDigit)) || rows.All(row => row.Name is null));
-        Row?[] own = inOrder ? [.. rows] : [.. Unique(names).Select(name => byName.GetValueOrDefault(name) ?? byName.GetValueOrDefault(AsWeNumber(name)))];
+        Row?[] own = inOrder
+            ? [.. rows]
+            :
+            [
+                .. Unique(names)
+                    .Select(name => byName.GetValueOrDefault(name) ?? byName.GetValueOrDefault(AsWeNumber(name))),
+            ];
         if (given is not null && Array.IndexOf(own, null) is >= 0 and var missing)
         {
             throw Fault.In(

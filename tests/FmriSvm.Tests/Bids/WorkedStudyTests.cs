@@ -48,20 +48,32 @@ public class WorkedStudyTests : InputTests
         const string Group = "results/group/task-rest_space-Simulated_desc-";
         var page = RunPage("rest.md", 7, "no warning is expected");
         var edges = new ResultFiles(Files[$"{Group}connectivityCalibrated"]);
-        var marked = SmallSurface.Rows(edges["edges.tsv"], "active", "network_a", "network_b").Where(row => row[0] == '1').ToArray();
+        var marked = SmallSurface
+            .Rows(edges["edges.tsv"], "active", "network_a", "network_b")
+            .Where(row => row[0] == '1')
+            .ToArray();
         var planted = marked.Count(row => row is "1 Salience Default" or "1 Default Salience");
 
         Assert.InRange(planted, 24, 48);
         page.Says($"{marked.Length} of the 496 edges", $"{planted} of them");
         Assert.True(File.Exists(edges["edges.png"]));
-        Assert.True(File.Exists(Files["results/sub-01/func/sub-01_task-rest_space-Simulated_seg-atlas_stat-pearsoncorrelation_relmat.tsv"]));
+        Assert.True(
+            File.Exists(
+                Files[
+                    "results/sub-01/func/sub-01_task-rest_space-Simulated_seg-atlas_stat-pearsoncorrelation_relmat.tsv"
+                ]
+            )
+        );
 
         // The default network has eight parcels, of which two pairs touch at the midline.
         var seed = new ResultFiles(Files[$"{Group}calibrated"]);
         var regions = SmallSurface.Rows(seed["clusters.tsv"], "label");
         Assert.InRange(regions.Count(region => region.Contains("Default", StringComparison.Ordinal)), 6, 8);
         Assert.Equal(seed.Number("activeVoxels"), new ResultFiles(Files["figure"]).Number("drawnVoxels"));
-        Assert.Equal(5, Table.Read(Files["results/maps/sub-01_task-rest_space-Simulated_desc-networks/networks.tsv"]).Rows.Length);
+        Assert.Equal(
+            5,
+            Table.Read(Files["results/maps/sub-01_task-rest_space-Simulated_desc-networks/networks.tsv"]).Rows.Length
+        );
     }
 
     [Fact]

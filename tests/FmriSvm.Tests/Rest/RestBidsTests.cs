@@ -10,11 +10,19 @@ public class RestBidsTests : RestTests
     {
         Directory.CreateDirectory(Files["study"]);
         Files.Write("study/dataset_description.json", """{"Name": "Boxes", "BIDSVersion": "1.9.0"}""");
-        EventTable.Write(Files["study/task-a_events.tsv"], [.. Enumerable.Range(0, 12).Select(k => new TaskEvent(4 + (12 * k), 3, k % 2 == 0 ? "A" : "B"))]);
+        EventTable.Write(
+            Files["study/task-a_events.tsv"],
+            [.. Enumerable.Range(0, 12).Select(k => new TaskEvent(4 + (12 * k), 3, k % 2 == 0 ? "A" : "B"))]
+        );
         for (var k = 0; k < 12; k++)
         {
             var (subject, course) = ($"sub-{1 + (k / 2)}", Noise(70 + (ulong)k, 80));
-            Scan($"study/{subject}/func/{subject}_task-a_run-0{1 + (k % 2)}_bold.nii", 80, (v, t) => RegionOf(v) % 3 == 0 && Box.IndexOf(v).Y < 4 ? 6 * course[t] : 0, seed: (ulong)k + 1);
+            Scan(
+                $"study/{subject}/func/{subject}_task-a_run-0{1 + (k % 2)}_bold.nii",
+                80,
+                (v, t) => RegionOf(v) % 3 == 0 && Box.IndexOf(v).Y < 4 ? 6 * course[t] : 0,
+                seed: (ulong)k + 1
+            );
         }
     }
 
@@ -26,17 +34,34 @@ public class RestBidsTests : RestTests
         Bids("group", connect);
         Bids("group", "--measure", "reho");
 
-        string[] endings = ["seg-atlas_stat-pearsoncorrelation_relmat.tsv", "seg-atlas_stat-mean_timeseries.tsv", "stat-alff_boldmap.nii.gz", "run-02_desc-denoised_bold.nii.gz", "run-02_design.tsv"];
+        string[] endings =
+        [
+            "seg-atlas_stat-pearsoncorrelation_relmat.tsv",
+            "seg-atlas_stat-mean_timeseries.tsv",
+            "stat-alff_boldmap.nii.gz",
+            "run-02_desc-denoised_bold.nii.gz",
+            "run-02_design.tsv",
+        ];
         Assert.All(endings, ending => Assert.True(File.Exists(Files[$"out/sub-1/func/sub-1_task-a_{ending}"]), ending));
         var edges = Group("connectivityCalibrated");
         Assert.Equal([0, 0, 1, 0, 0, 0], edges.Column("edges.tsv", "active"));
         Assert.Equal("Kendall's W", (string)Group("rehoCalibrated").Summary["effectUnit"]);
 
         // The copies serve as another tool's would, and a cleaned run loses nothing more.
-        var copies = Directory.GetFiles(Files["out"], "sub-*_relmat.tsv", SearchOption.AllDirectories).Order(StringComparer.Ordinal);
+        var copies = Directory
+            .GetFiles(Files["out"], "sub-*_relmat.tsv", SearchOption.AllDirectories)
+            .Order(StringComparer.Ordinal);
         Assert.Equal(edges.Column("edges.tsv", "z"), Run(["group", .. copies, "--no-report"]).Column("edges.tsv", "z"));
-        var again = Run(["connect", .. Directory.GetFiles(Files["out/sub-1/func"], "*_desc-denoised_bold.nii.gz"), .. connect[1..], "--no-report"]);
-        Assert.Equal(new ResultFiles(Files["out/maps/sub-1_task-a_desc-connectivity"]).Number("degreesOfFreedom"), again.Number("degreesOfFreedom"));
+        var again = Run([
+            "connect",
+            .. Directory.GetFiles(Files["out/sub-1/func"], "*_desc-denoised_bold.nii.gz"),
+            .. connect[1..],
+            "--no-report",
+        ]);
+        Assert.Equal(
+            new ResultFiles(Files["out/maps/sub-1_task-a_desc-connectivity"]).Number("degreesOfFreedom"),
+            again.Number("degreesOfFreedom")
+        );
     }
 
     [Fact]
@@ -69,5 +94,7 @@ public class RestBidsTests : RestTests
     private ResultFiles Group(string label) => new(Files[$"out/group/task-a_desc-{label}"]);
 
     private void Bids(string level, params string[] options) =>
-        ToolRun.Of(["bids", Files["study"], Files["out"], level, .. options, "--no-report", "--threads", "1", "--quiet"]).Succeeds();
+        ToolRun
+            .Of(["bids", Files["study"], Files["out"], level, .. options, "--no-report", "--threads", "1", "--quiet"])
+            .Succeeds();
 }
