@@ -81,7 +81,9 @@ internal static class GroupBenchmark
         }
 
         bench.Say("TFCE by MRtrix3");
-        File.WriteAllLines(bench["images.txt"], images.Select(Path.GetFullPath));
+
+        // It takes each path as relative to the list.
+        File.WriteAllLines(bench["images.txt"], images.Select(image => Path.GetRelativePath(bench[""], image)));
         File.WriteAllLines(bench["design.txt"], images.Select(_ => "1"));
         File.WriteAllLines(bench["contrast.txt"], ["1"]);
         var timed = Timed.Program(
