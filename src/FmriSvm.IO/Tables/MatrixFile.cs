@@ -35,8 +35,12 @@ internal sealed partial record MatrixFile(ImmutableArray<string> Names, Matrix V
     /// <summary>Reads a matrix with names above it, beside it, both or neither. One triangle may be empty or zero.</summary>
     public static MatrixFile Read(string path)
     {
-        var given = Table.Read(path, Corner);
-        var table = RegionSeries.WithNumberedHeader(given);
+        // A header of numbered regions is told by its corner.
+        var given = Table.Read(path);
+        var table =
+            given is { HasHeader: false, Rows: [var top, _, ..] } && Table.SameName(top.Cells[0], Corner)
+                ? new(path, given.Separator, top.Cells, given.Rows[1..], [])
+                : RegionSeries.WithNumberedHeader(given);
         var (count, first) = (table.Rows.Length, table.Columns.Length - table.Rows.Length);
         if (first is not (0 or 1) || count < 2)
         {

@@ -16,6 +16,13 @@ internal static partial class NumberColumn
 
     public static ImmutableArray<double?> Parse(Table table, int column)
     {
+        // Most columns are plain, and a matrix has hundreds.
+        var plain = ImmutableArray.CreateRange(table.Rows, row => Spelling.ToNumber(row.Cells[column]));
+        if (plain.Zip(table.Rows).All(cell => cell.First is not null || Table.IsMissing(cell.Second.Cells[column])))
+        {
+            return plain;
+        }
+
         var cells = table
             .Rows.Select(row =>
                 (

@@ -174,8 +174,12 @@ internal sealed class BidsImages
                 var stem = (
                     runs.Length > 1 ? name with { Entities = name.Entities.Insert(place, ("run", label)) } : name
                 ).Stem;
-                var (sidecar, design) = (JsonFile.Read($"{own}.json"), $"{stem}_design.tsv");
-                (sidecar[RemovedRegressors.Key], sidecar["TaskName"]) = (design, name["task"]);
+                var (sidecar, design) = (Sidecar(new("", "", "The cleaned run.")), $"{stem}_design.tsv");
+                foreach (var (key, value) in JsonFile.Read($"{own}.json"))
+                {
+                    sidecar[key] = key == RemovedRegressors.Key ? design : value?.DeepClone();
+                }
+
                 yield return ($"{stem}_desc-denoised_bold.nii.gz", File.ReadAllBytes($"{own}.nii.gz"));
                 yield return ($"{stem}_desc-denoised_bold.json", JsonFile.Bytes(sidecar));
                 yield return (design, File.ReadAllBytes($"{own}_{RemovedRegressors.FileName}"));

@@ -23,6 +23,7 @@ internal sealed class Derivatives(string root, BidsDataset source)
         "*_stat-coverage_*",
         "*_boldmap.*",
         "*_design.tsv",
+        "*_dseg.tsv",
     ];
 
     private static readonly (string Name, string Text)[] Notices =

@@ -119,7 +119,7 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
     internal bool FindsNetworks => Method?.Unmixes == true && First?.IsNetworks == true;
 
     /// <summary>The summary of the first input; null if that is no result.</summary>
-    private StoredSummary? First =>
+    internal StoredSummary? First =>
         Maps is [var first, ..] && StoredSummary.IsIn(first) ? StoredSummary.Read(first) : null;
 
     /// <summary>Whether the number of components was set.</summary>

@@ -32,9 +32,17 @@ internal static class SharedContrasts
     }
 
     /// <summary>A result's maps. Those of its networks, and the chosen local maps of a matrix's result, stand for named contrasts.</summary>
-    private static IEnumerable<StoredMap> MapsIn(string folder, GroupJob job)
+    private static IEnumerable<StoredMap> MapsIn(string folder, GroupJob job, StoredSummary? first)
     {
         var summary = StoredSummary.Read(folder);
+        if (first is not null && (summary.IsMatrix, summary.IsNetworks) != (first.IsMatrix, first.IsNetworks))
+        {
+            throw Fault.In(
+                folder,
+                $"This is a result of {Fault.Quote(summary.Command)}, and {job.Maps[0]} is one of {Fault.Quote(first.Command)}. Give results of one kind."
+            );
+        }
+
         StoredMap Named(string image) => new(image, ResultImages.PathOf(folder, image), HasEffect: true);
         if (job.Measures.Except(summary.Images).FirstOrDefault() is { } lacking)
         {
@@ -52,9 +60,10 @@ internal static class SharedContrasts
     /// <summary>The job for each contrast that two inputs or more have. Without named contrasts, that is the job itself.</summary>
     private static (string? Name, GroupJob Job)[] ByContrast(GroupJob job)
     {
+        var first = job.First;
         var stored = job
             .Maps.SelectMany(
-                input => Directory.Exists(input) ? MapsIn(input, job) : [new(null, input, HasEffect: true)],
+                input => Directory.Exists(input) ? MapsIn(input, job, first) : [new(null, input, HasEffect: true)],
                 (input, map) => (Input: input, Map: map)
             )
             .ToArray();

@@ -137,6 +137,7 @@ public class MatrixGroupTests : RestTests
     [InlineData("bare")]
     [InlineData("header")]
     [InlineData("pandas")]
+    [InlineData("numbered")]
     [InlineData("semicolons")]
     [InlineData("upper")]
     [InlineData("reordered")]
@@ -166,6 +167,7 @@ public class MatrixGroupTests : RestTests
             {
                 "header" or "reordered" => [names, .. order.Select(Row)],
                 "pandas" => [$",{string.Join(',', order)}", .. order.Select(a => $"{a},{Row(a)}")],
+                "numbered" => [$"Node,{string.Join(',', order)}", .. order.Select(a => $"{a},{Row(a)}")],
                 "semicolons" =>
                 [
                     $";{names.Replace(',', ';')}",

@@ -72,6 +72,8 @@ public class RestGroupTests : RestTests
             0.9,
             1
         );
+        Try("group", folders[0], Run("networks", Files["0.nii"], "--components", "2", "--no-report").Folder)
+            .IsRefused("results of one kind");
         Try("group", Path.Combine(folders[0], "alff.nii.gz"), Path.Combine(folders[1], "reho.nii.gz"))
             .IsRefused("different questions");
     }
