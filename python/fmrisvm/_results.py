@@ -70,7 +70,7 @@ class Result:
         return sorted({*super().__dir__(), *self._readable()})
 
     def __repr__(self) -> str:
-        return f"<fmrisvm.Result of {self.summary.get('command')}: {', '.join([*self._readable(), *self.contrasts])}>"
+        return f"<fmrisvm.Result of {self.summary.get('command')}: {', '.join([*self._readable(), *self.contrasts] or self.files)}>"
 
     def _repr_html_(self) -> str | None:
         """The report, in a frame that keeps its scripts and styles apart from the notebook's."""
