@@ -69,7 +69,8 @@ def word(value: Any, folder: pathlib.Path, label: str) -> str:
         return str(value.folder if value.is_on_disk() and label.startswith(folder.name) else value.save(folder / label))
     if hasattr(value, "to_csv"):
         path = folder / f"{label}.tsv"
-        value.to_csv(path, sep="\t", na_rep="n/a", index=value.index.name is not None)
+        is_matrix = value.ndim == 2 and value.index.equals(value.columns)
+        value.to_csv(path, sep="\t", na_rep="n/a", index=is_matrix or value.index.name is not None)
         return str(path)
     if hasattr(value, "to_filename"):
         return str(value.get_filename() if is_unchanged(value) else write_image(value, folder, label))

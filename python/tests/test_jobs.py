@@ -95,6 +95,27 @@ def test_results_in_memory_join_a_group_as_their_folders_do(study, tool, tmp_pat
     assert set(named.regions.subject) == {f"sub-{name}" for name in "abcdef"}
 
 
+def test_connect_and_networks_give_the_tools_results(tool, tmp_path):
+    study = fmrisvm.simulate("rest-study", out=tmp_path / "study").folder
+    bold, atlas = next(study.glob("sub-01/func/*_bold.nii.gz")), study / "atlas.nii.gz"
+    for job, words, keywords in (("connect", ["--kind", "partial"], {"kind": "partial"}), ("networks", ["--merge-parcels"], {"merge_parcels": True})):
+        tool(job, bold, "--atlas", atlas, *words, "--out", tmp_path / job)
+        assert_same_values(getattr(fmrisvm, job)(in_memory(bold), atlas=nibabel.load(atlas), **keywords), fmrisvm.load(tmp_path / job))
+
+
+@pytest.mark.parametrize("names", [list("abcdef"), range(6)])
+def test_frames_of_courses_give_matrices_and_those_a_group(names):
+    random = np.random.default_rng(1)
+    frames = [pandas.DataFrame(random.normal(size=(80, 6)), columns=names) for _ in range(10)]
+    for frame in frames:
+        frame[names[1]] += frame[names[0]]
+    results = [fmrisvm.connect(frame, tr=2) for frame in frames]
+    assert np.allclose(results[0].relmat, frames[0].corr(), atol=1e-5)
+
+    ours, theirs = fmrisvm.group(results).edges, fmrisvm.group([frame.corr() for frame in frames]).edges
+    assert ours.active[0] == theirs.active[0] == 1 and np.allclose(ours.effect, theirs.effect, atol=1e-2)
+
+
 def test_preprocess_gives_the_tools_run(tool, tmp_path):
     tool("preprocess", INPUTS / "head.nii.gz", "--realign", "--out", tmp_path)
     assert_same_values(fmrisvm.preprocess(in_memory(INPUTS / "head.nii.gz"), realign=True), fmrisvm.load(tmp_path))

@@ -15,7 +15,13 @@ internal sealed class FittedNoise(ImmutableArray<NoiseModel> ofRuns, Func<Immuta
     // A volume is predicted from those of so many seconds before it.
     private const double Memory = 8;
     private const int LargestOrder = 24;
-    private const int DimensionsForACoefficient = 8;
+
+    // In a short run, the errors of further coefficients make z worse than it is without them. So each must be paid for with
+    // degrees of freedom, beyond a reserve. Only those that span the last two seconds come cheaper.
+    private const int ReservedDimensions = 30;
+    private const int DimensionsForACoefficient = 12;
+    private const double ShortMemory = 2;
+    private const int DimensionsWithinShortMemory = 8;
 
     // Sites whose angles round to the same multiples of a step share one model, and so one whitened design. The step grows
     // until there are no more classes than these.
@@ -41,20 +47,25 @@ internal sealed class FittedNoise(ImmutableArray<NoiseModel> ofRuns, Func<Immuta
     public static FittedNoise Of(Study study, IReadOnlyList<RunFilter> plain, Execution execution)
     {
         // A resting run has lost its high frequencies, and what is left cannot fix more than one coefficient.
-        var wanted =
+        var order =
             study.Paradigm is SeedParadigm || study.Drift.LowPassHertz is not null
                 ? 1
-                : (int)Math.Ceiling(Memory / study.Runs.Min(run => run.Timing.RepetitionTime));
-        var order = Math.Clamp(
-            plain.Min(filter => filter.Dimensions) / DimensionsForACoefficient,
-            1,
-            Math.Min(wanted, LargestOrder)
-        );
+                : Order(study.Runs.Min(run => run.Timing.RepetitionTime), plain.Min(filter => filter.Dimensions));
         Autoregression[] runs =
         [
             .. study.Runs.Zip(plain, (run, filter) => Autoregression.Of(run.Series, filter, order, execution)),
         ];
         return new([.. runs.Select(run => Autoregression.ToNoise(run.Typical))], () => Classify(runs, execution));
+    }
+
+    private static int Order(double repetitionTime, int dimensions)
+    {
+        int Spanning(double seconds) => (int)Math.Min(LargestOrder, Math.Ceiling(seconds / repetitionTime));
+        var afforded = Math.Max(
+            (dimensions - ReservedDimensions) / DimensionsForACoefficient,
+            Math.Min(Spanning(ShortMemory), dimensions / DimensionsWithinShortMemory)
+        );
+        return Math.Clamp(afforded, 1, Spanning(Memory));
     }
 
     /// <summary>

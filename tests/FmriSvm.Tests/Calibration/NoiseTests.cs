@@ -1,8 +1,10 @@
 using FmriSvm.Experiments.Mapping;
+using FmriSvm.Experiments.RealScans;
 using FmriSvm.Experiments.Validity;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Model;
 using FmriSvm.Learning.Sampling;
+using FmriSvm.Workflows.Studies;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 using static FmriSvm.Tests.Mapping.Studies;
@@ -55,6 +57,18 @@ public class NoiseTests
         Assert.InRange(maps.Average(map => map.Tail), 0.0005, tail);
         Assert.InRange(Math.Sqrt(maps.Average(map => map.QuickVariance)), 0.9, 1.3);
         Assert.InRange(Math.Sqrt(maps.Average(map => map.SlowVariance)), 0.9, 1.3);
+    }
+
+    [FactNeeding("data")]
+    public void In_a_short_real_run_with_its_motion_modelled_few_z_are_extreme()
+    {
+        var stem = Places.Data("pictures/sub-01/func/sub-01_task-pictures_run-2");
+        var whole = LoadedStudy.Load(new([new($"{stem}_bold.nii.gz") { Events = $"{stem}_events.tsv" }]), One).Study;
+        var part = Scans.Part(Scans.Around(whole, whole.Domain.Count / 2, 6000), 40, 64);
+        var z = Enumerable
+            .Range(0, 8)
+            .SelectMany(seed => new FirstLevel().Fit(FalseAlarms.MadeUp(part, (ulong)seed), One).Answer.Z);
+        Assert.InRange(z.Average(value => Math.Abs(value) > 3.09 ? 1.0 : 0), 0.0005, 0.009);
     }
 
     // At a true rate of 5%, more than 9 of 96 happen once in 40 times.
