@@ -20,7 +20,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from . import _running
-from ._inputs import Path, Source, Sources
+from ._inputs import Path, Source, Sources, with_commas
 from ._results import Dataset, Result
 """
 
@@ -39,7 +39,7 @@ def function(command: Declared) -> str:
     described = "".join(f"{identifier(own)}\n{textwrap.indent(textwrap.fill(explanation(own), 110), '    ')}\n" for own in arguments + options)
     docstring = f"{command['help']}\n\nParameters\n----------\n{described}"
     given = [f"({identifier(own)!r}, {'texts' if own['most'] > 1 else 'text'!r}, {identifier(own)})" for own in arguments]
-    given += [f"({own['name']!r}, {own['kind']!r}, {identifier(own)})" for own in options]
+    given += [f"({own['name']!r}, {own['kind']!r}, {passed(own)})" for own in options]
     returned, runner = ("Dataset", "run_on_dataset") if name == "bids" else ("Result", "run")
     escaped = docstring.replace("\\", "\\\\").replace('"', '\\"')
     body = f'"""{escaped}"""\nreturn _running.{runner}({name!r}, [\n{lines(given)}])\n'
@@ -53,6 +53,10 @@ def lines(items: list[str]) -> str:
 def identifier(declared: Declared) -> str:
     name: str = declared["name"].removeprefix("--").lower().replace("-", "_")
     return f"{name}_" if keyword.iskeyword(name) else name
+
+
+def passed(option: Declared) -> str:
+    return f"with_commas({identifier(option)})" if "," in option["value"] else identifier(option)
 
 
 def explanation(declared: Declared) -> str:
@@ -74,17 +78,17 @@ def option_type(option: Declared) -> str:
         return "bool = False"
     if option["name"] == "--out":
         return "Path | None = None"
-    if value in FILES:
+    if value.removeprefix("[NAME=]") in FILES:
         return f"{'Source' if kind == 'text' else 'Sources'} | None = None"
-    if option["type"] == "choice" or re.fullmatch(r"[a-z][a-z0-9|-]*", value):
+    if option["type"] == "choice" or re.fullmatch(r"[a-z0-9|-]+", value):
         one = f"Literal{value.split('|')}"
     elif option["type"] == "integer" or value == "N":
         one = "int"
     elif option["type"] == "number" or value in ("V", "P", "Q", "C", "Z"):
         one = "float"
-    elif value in TEXTS or kind == "repeated":
-        one = "str"
+    elif "X,Y,Z" in value:
+        one = "Sequence[float] | str"
     else:
-        one = "Sequence[float] | str" if "," in value else "float | str"
+        one = "str" if value in TEXTS or kind == "repeated" else "float | str"
     several = "" if kind == "text" else f" | Sequence[{one}]"
-    return f"{one}{several}{' | Mapping[str, str]' if '=' in value else ''} | None = None"
+    return f"{one}{several}{f' | Mapping[str, {one}]' if '=' in value else ''} | None = None"

@@ -32,7 +32,8 @@ def words(given: Iterable[Given], scratch: pathlib.Path) -> list[str]:
                 raise TypeError(f"{name[2:].replace('-', '_')} must be True or False, but is {value!r}.")
             line += option if value else []
         elif value is not None:
-            values = [word(item, scratch / name.removeprefix("--"), label) for label, item in items(name, kind, value)]
+            is_named = isinstance(value, Mapping) and (kind == "repeated" or name == "--slurm-option")
+            values = [(f"{label}=" if is_named else "") + word(item, scratch / name.removeprefix("--"), label) for label, item in items(name, value)]
             if kind == "repeated":
                 line += [part for one in values for part in (name, one)]
             else:
@@ -40,12 +41,20 @@ def words(given: Iterable[Given], scratch: pathlib.Path) -> list[str]:
     return line
 
 
-def items(name: str, kind: str, value: Any) -> list[tuple[str, Any]]:
+def with_commas(value: Any) -> Any:
+    """For an option whose values are lists themselves, such as X,Y,Z: each list of numbers, or under a name, as one word."""
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return value
+    if isinstance(value, Mapping):
+        return {name: own if isinstance(own, str) else ",".join(map(str, own)) for name, own in value.items()}
+    parts = list(value)
+    return ",".join(map(str, parts)) if all(isinstance(part, numbers.Real) for part in parts) else [with_commas(part) for part in parts]
+
+
+def items(name: str, value: Any) -> list[tuple[str, Any]]:
     """The single values in a value, each with the name that its file would get."""
     stem = name.removeprefix("--")
     if isinstance(value, Mapping):
-        if kind == "repeated" or name == "--slurm-option":
-            return [(stem, f"{key}={item}") for key, item in value.items()]
         return [(str(key), item) for key, item in value.items()]
     if getattr(value, "ndim", 1) > 2 and not hasattr(value, "to_filename"):
         raise InputError(f"{stem.replace('-', '_')} needs an image, which knows its grid, and not an array. See nibabel.Nifti1Image.")

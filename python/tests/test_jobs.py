@@ -73,6 +73,12 @@ def test_a_seed_may_be_numbers_and_negative(tool, tmp_path):
     assert_same_values(fmrisvm.map(BOLD, mask=MASK, seed=(-0.5, 9, 0), seed_radius=3), fmrisvm.load(tmp_path))
 
 
+def test_named_seeds_may_be_positions_and_images():
+    patch = in_memory(INPUTS / "patch.nii.gz")
+    both = fmrisvm.map(BOLD, mask=MASK, seed={"point": [6, 9, 0]}, seed_mask={"patch": patch}, seed_radius=3).contrasts
+    assert both["patch"].files["z.nii.gz"] == fmrisvm.map(BOLD, mask=MASK, seed_mask=patch).files["z.nii.gz"] != both["point"].files["z.nii.gz"]
+
+
 def test_an_image_that_was_changed_after_loading_is_not_read_from_its_file():
     mask = nibabel.load(MASK)
     mask.get_fdata()[:4] = 0

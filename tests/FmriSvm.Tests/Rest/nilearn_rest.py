@@ -32,7 +32,7 @@ def cosines(volumes, tr, slowest, fastest):
 
 def show(case, matrix):
     rows, columns = numpy.triu_indices(len(matrix), 1)
-    for a, b in list(zip(rows, columns))[:: len(rows) // 12]:
+    for a, b in list(zip(rows, columns, strict=True))[:: len(rows) // 12]:
         print(case, a, b, f"{matrix[a, b]:.7f}", sep="\t")
 
 
