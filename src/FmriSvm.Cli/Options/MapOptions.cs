@@ -95,9 +95,7 @@ internal static class MapOptions
     public static MapJob Job(Given given, params string[] scans)
     {
         // In `bids` no events are given, and an option about them says that a seed is meant with them.
-        var isOfEvents = given.Options.Any(option =>
-            option.Name == "--ppi" || (option.Needed.Contains("--events") && !option.Needed.Contains("--seed"))
-        );
+        var isOfEvents = given.Options.Any(option => option.Name == "--ppi" || option.Needed.Contains("--events"));
         var job = given.Apply(new MapJob(given.Study(scans, isOfEvents)));
         IdleOptions.Refuse(given, job);
         return job;

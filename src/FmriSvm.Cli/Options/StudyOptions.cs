@@ -118,7 +118,7 @@ internal static class StudyOptions
                     .OfEvents()
                     .Sets<StudyFiles>((files, texts) => files with { Modulators = texts }),
                 Flag("--negative", "Looks for responses below zero, or for anticorrelation with a seed.")
-                    .Needs("--events", "--regressor", "--seed", "--seed-mask")
+                    .Only<EvaluateJob>("with --events or a seed", job => job.Files.IsTask || job.Files.Seed is not null)
                     .Excludes("--model-free")
                     .Sets<TaskParadigm>((task, on) => task with { Negative = on })
                     .NotIn("preprocess"),
