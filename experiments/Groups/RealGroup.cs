@@ -54,13 +54,18 @@ internal sealed record RealGroup(string Name, Mask Mask, float[][] Subjects)
     public double[] Regions(PlantedShape shape, double t, SplitMix64 random) =>
         Planting.Heights(Mask.Domain, shape, t, 1, random, blurVoxels: 1.1);
 
-    public GroupData Data(GroupDesign design) => new(Mask.Domain, design, (subject, first, into) =>
+    public GroupData Data(GroupDesign design)
+    {
+        void Read(int subject, int first, Span<Estimate> into)
         {
             for (var k = 0; k < into.Length; k++)
             {
                 into[k] = new(Subjects[subject][first + k], 0);
             }
-        }) { HasVariances = false };
+        }
+
+        return new(Mask.Domain, design, Read) { HasVariances = false };
+    }
 
     private static RealGroup Load(string name, string folder, int step, int slices)
     {

@@ -88,7 +88,9 @@ internal sealed class ConnectReport(
             ("fALFF", maps.Falff),
             ("Regional homogeneity", maps.Reho),
         ];
-        return from map in all
+        return
+        [
+            .. from map in all
             where !maps.Reho.IsEmpty
             let overlay = new Overlay(
                 loaded.Space,
@@ -98,7 +100,8 @@ internal sealed class ConnectReport(
                 [.. map.Values.Select(value => value > 0)],
                 map.Name
             )
-            select Html.Of($"""{Viewer.Pictures(overlay, [], Slices)}<p class="note">{overlay.Legend()}</p>""");
+            select Html.Of($"""{Viewer.Pictures(overlay, [], Slices)}<p class="note">{overlay.Legend()}</p>"""),
+        ];
     }
 
     private MethodsParagraph Describe()

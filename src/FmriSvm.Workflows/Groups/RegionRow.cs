@@ -67,9 +67,12 @@ internal sealed class RegionRow(string source, string subject, string question, 
             );
         }
 
-        return from rows in Enumerable.Range(0, table.Rows.Length).GroupBy(contrast)
+        return
+        [
+            .. from rows in Enumerable.Range(0, table.Rows.Length).GroupBy(contrast)
             let regions = rows.Select(Region).Distinct().ToArray()
-            select (rows.Key, regions, rows.GroupBy(source).Select(own => Map(own, regions)).ToArray());
+            select (rows.Key, regions, rows.GroupBy(source).Select(own => Map(own, regions)).ToArray()),
+        ];
     }
 
     public override ImmutableArray<float> Read(string image) => effects;
