@@ -154,6 +154,9 @@ internal sealed class SimulatedCohort : IDisposable
         ])
         {
             Seed = protocol.Seed,
+
+            // The paper's resting runs keep it.
+            KeepGlobalSignal = protocol.Seed is not null,
         };
 
     /// <summary>Analyses with the same method for their runs share their maps.</summary>
