@@ -51,9 +51,12 @@ internal sealed class Regression
         volumes = [.. designs.Select((_, run) => Before(run)..Before(run + 1))];
         size = study.Paradigm.HasReference ? firsts.Max() + 1 + designs[0].Further.Length : 0;
         Filters = [.. designs.Select(design => new RunFilter(design))];
+
+        // A task's runs are also cleaned with no question, as for the lag search.
+        var isTask = study.Paradigm.IsTask || study.Runs.Any(run => !run.Events.IsEmpty);
         foreach (var filter in Filters)
         {
-            filter.RequireDimensions(study.Paradigm.IsTask ? RunFilter.FewestDimensions : RunFilter.FewestAtRest);
+            filter.RequireDimensions(isTask ? RunFilter.FewestDimensions : RunFilter.FewestAtRest);
         }
 
         RequireEstimable();

@@ -29,6 +29,13 @@ public class LagTests
         );
     }
 
+    [Fact]
+    public void A_task_needs_fewer_volumes_than_rest_does()
+    {
+        var study = new PlantedScan { Volumes = 10, Events = [new(2, 6, "A")] }.ToStudy();
+        Assert.InRange(new Glm().Map(study, One).Z[PlantedScan.Patch[0]], 2, 10);
+    }
+
     [Theory]
     [InlineData(6)]
     [InlineData(8)]
