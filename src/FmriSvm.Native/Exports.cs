@@ -80,7 +80,7 @@ internal static unsafe class Exports
                 ]
             );
             var next = results;
-            foreach (var prediction in model.PredictLazily(rows->ToPoints(), settings->Execution))
+            foreach (var prediction in model.PredictByBlocks(rows->ToPoints(), settings->Execution))
             {
                 var values = settings->Probabilities != 0 ? model.Probabilities(prediction) : prediction.DecisionValues;
                 values.CopyTo(new Span<double>(next, values.Length));

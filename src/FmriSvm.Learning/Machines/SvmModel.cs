@@ -49,13 +49,7 @@ public abstract record SvmModel
     /// The same predictions as <see cref="Predict"/>, computed in batches as they are asked for. With k classes each has
     /// k(k − 1) / 2 decision values, so use this where keeping them all would take too much memory.
     /// </summary>
-    public IEnumerable<Prediction> PredictLazily(PointSet points, Execution execution) =>
-        Rhos.Length == 1
-        && RbfBlocks.Sums(Kernel, points, SupportVectors, Coefficients.Columns[0], execution) is { } sums
-            ? sums.Select(sum => Decide([sum]))
-            : PredictByRows(points, execution);
-
-    private IEnumerable<Prediction> PredictByRows(PointSet points, Execution execution)
+    public IEnumerable<Prediction> PredictLazily(PointSet points, Execution execution)
     {
         const int DecisionsOfABatch = 1 << 20;
         var batchSize = Math.Max(execution.Threads, DecisionsOfABatch / Math.Max(1, Rhos.Length));
@@ -113,6 +107,16 @@ public abstract record SvmModel
         predictions.Scatter(doubtful, Predict(points.Select(doubtful), execution).AsSpan());
         return predictions;
     }
+
+    /// <summary>
+    /// As <see cref="PredictLazily"/>, but faster for many dense points. A decision value then depends in its last digits on the
+    /// other points, so this is not for those who compare ties.
+    /// </summary>
+    internal IEnumerable<Prediction> PredictByBlocks(PointSet points, Execution execution) =>
+        Rhos.Length == 1
+        && RbfBlocks.Sums(Kernel, points, SupportVectors, Coefficients.Columns[0], execution) is { } sums
+            ? sums.Select(sum => Decide([sum]))
+            : PredictLazily(points, execution);
 
     /// <summary>The number that stands for a prediction: its label, or a regression's estimate.</summary>
     internal virtual double Output(Prediction prediction) => prediction.Label;

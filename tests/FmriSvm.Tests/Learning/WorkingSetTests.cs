@@ -129,7 +129,7 @@ public class WorkingSetTests
                 Execution.Sequential
             )
         );
-        Assert.All(model.Predict(points, new() { Threads = 2 }), (own, i) =>
+        Assert.All(model.PredictByBlocks(points, new() { Threads = 2 }), (own, i) =>
             Assert.Equal(Alone(i), own.DecisionValues[0], 1e-9)
         );
     }
