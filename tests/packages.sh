@@ -45,7 +45,8 @@ env -i fmrisvm/fmrisvm map "${scan[0]}" --events "${scan[1]}" --fdr 0.01 --out m
 
 echo "The Python package"
 if [ -n "${PYTHON:-}" ]; then
-  bash "$checkout/tests/python.sh" "$packages"/fmrisvm-*.whl "$@"
+  # One way of installing compiles the source, which needs the usual cache of packages.
+  NUGET_PACKAGES=$NUGET_FALLBACK_PACKAGES NUGET_FALLBACK_PACKAGES='' bash "$checkout/tests/python.sh" "$packages"/fmrisvm-*.whl "$@"
 else
   echo "SKIPPED: PYTHON names no interpreter."
 fi
