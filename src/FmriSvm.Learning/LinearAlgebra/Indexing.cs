@@ -42,7 +42,7 @@ internal static class Indexing
             count > 0 && count < keys.Length
                 ? ArrayStatistics.OrderStatisticInplace([.. keys], count)
                 : double.PositiveInfinity;
-        return [.. indices.Gather(Where(keys.Length, k => !(keys[k] > limit))).OrderBy(key).Take(count)];
+        return indices.Gather([.. Where(keys.Length, k => !(keys[k] > limit)).OrderBy(k => keys[k]).Take(count)]);
     }
 
     /// <summary>
