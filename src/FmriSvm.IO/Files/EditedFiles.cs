@@ -17,7 +17,7 @@ internal static class EditedFiles
             return null;
         }
 
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 20);
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 16);
         return file.CanSeek ? Convert.ToHexStringLower(SHA256.HashData(file)) : null;
     }
 
@@ -25,21 +25,23 @@ internal static class EditedFiles
     /// <param name="folder">The earlier result.</param>
     /// <param name="names">Its files.</param>
     /// <param name="next">The checksums of the new result. A file that it repeats needs no saving.</param>
-    public static ImmutableArray<string> Keep(string folder, IEnumerable<string> names, JsonObject next)
+    /// <param name="execution">How to run.</param>
+    public static ImmutableArray<string> Keep(string folder, string[] names, JsonObject next, Execution execution)
     {
         var summary = Path.Combine(folder, ResultFolder.SummaryName);
         var recorded = File.Exists(summary) ? JsonFile.Read(summary)[Key] as JsonObject : null;
-        bool IsEdited(string name)
+        var hashes = execution.Map(names.Length, k => Path.Combine(folder, names[k]) is var path && File.Exists(path) ? Hash(path) : null);
+        bool IsEdited(string name, int k)
         {
             var path = Path.Combine(folder, name);
-            if (!File.Exists(path) || (Hash(path) is var hash && hash == next.Text(name)))
+            if (!File.Exists(path) || hashes[k] == next.Text(name))
             {
                 return false;
             }
 
             // A result without checksums cannot tell. Its files are saved if they are meant for editing, or are newer than it is.
             return recorded is not null
-                ? hash != recorded.Text(name)
+                ? hashes[k] != recorded.Text(name)
                 : Path.GetExtension(name) is ".txt" or ".tex" or ".svg"
                     || File.GetLastWriteTimeUtc(path) > File.GetLastWriteTimeUtc(summary);
         }

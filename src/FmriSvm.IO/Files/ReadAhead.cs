@@ -34,6 +34,41 @@ internal static class ReadAhead
         });
     }
 
+    /// <summary>
+    /// <see cref="Kept"/> for the first items of a long source. The first enumeration that goes beyond them goes on from there,
+    /// reading ahead, and lets them go. Any later one starts the source again.
+    /// </summary>
+    public static IEnumerable<T> Begun<T>(IEnumerable<T> source, int count, int capacity)
+    {
+        var open = source.GetEnumerator();
+        IEnumerable<T> Next(int most)
+        {
+            for (var k = 0; k < most && open.MoveNext(); k++)
+            {
+                yield return open.Current;
+            }
+        }
+
+        IEnumerable<T>? head = Kept(Next(count), count);
+        IEnumerable<T> Pass()
+        {
+            var given = 0;
+            foreach (var item in head ?? [])
+            {
+                given++;
+                yield return item;
+            }
+
+            using var taken = Interlocked.Exchange(ref head, null) is null ? null : open;
+            foreach (var item in Of(taken is null ? source.Skip(given) : Next(int.MaxValue), capacity))
+            {
+                yield return item;
+            }
+        }
+
+        return Pass();
+    }
+
     /// <summary>The same items, and the same exception. At most <paramref name="capacity"/> + 2 are alive at once.</summary>
     public static IEnumerable<T> Of<T>(IEnumerable<T> source, int capacity)
     {

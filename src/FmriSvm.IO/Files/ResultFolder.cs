@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 namespace FmriSvm.IO.Files;
 
 /// <summary>
-/// A folder of results that changes all at once. Files are written into a hidden subfolder. On <see cref="Commit"/> the earlier
+/// A folder of results that changes all at once. Files are written into a hidden subfolder. On a commit, the earlier
 /// result is moved out, summary first, and the new one is moved in, summary last. So a folder with a summary is complete.
 /// Files that no summary lists are the user's, and are never touched.
 /// </summary>
@@ -86,7 +86,9 @@ internal sealed class ResultFolder : DraftFolder, IDisposable
 
     /// <summary>Adds the format version, the command and the files with their checksums to the summary, and puts the result in place.</summary>
     /// <returns>A warning for each file of the earlier result that was edited, with where it is kept.</returns>
-    public ImmutableArray<string> Commit(JsonObject summary, IReadOnlyCollection<string> inputs)
+    public ImmutableArray<string> Commit(JsonObject summary, IReadOnlyCollection<string> inputs) => Commit(summary, inputs, Execution.Sequential);
+
+    internal ImmutableArray<string> Commit(JsonObject summary, IReadOnlyCollection<string> inputs, Execution execution)
     {
         var files = Names(incomplete);
         var earlier = EarlierFiles();
@@ -103,12 +105,11 @@ internal sealed class ResultFolder : DraftFolder, IDisposable
             }
         }
 
-        var checksums = new JsonObject(
-            files.Select(name => KeyValuePair.Create(name, (JsonNode?)EditedFiles.Hash(this[name])))
-        );
+        var hashes = execution.Map(files.Length, k => EditedFiles.Hash(this[files[k]]));
+        var checksums = new JsonObject(files.Zip(hashes, (name, hash) => KeyValuePair.Create(name, (JsonNode?)hash)));
         summary[EditedFiles.Key] = checksums;
         Finish(summary);
-        var kept = EditedFiles.Keep(folder, earlier.Except([SummaryName]), checksums);
+        var kept = EditedFiles.Keep(folder, [.. earlier.Except([SummaryName])], checksums, execution);
         try
         {
             Directory.CreateDirectory(previous);

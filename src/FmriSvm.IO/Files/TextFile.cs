@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace FmriSvm.IO.Files;
@@ -8,42 +9,52 @@ namespace FmriSvm.IO.Files;
 /// </summary>
 internal static class TextFile
 {
-    private const string NotText =
+    public const string NotText =
         "This is not Unicode text. It may be binary data, a spreadsheet, or text in an older encoding. Save it as UTF-8: in Excel, choose “CSV UTF-8”.";
+
+    private const int BlockCharacters = 1 << 14;
 
     // This encoding throws at an invalid byte. Because it has a byte-order mark of its own, the reader keeps it when it meets one.
     private static readonly UTF8Encoding Strict = new(encoderShouldEmitUTF8Identifier: true, throwOnInvalidBytes: true);
 
     /// <summary>The lines, without their endings, one at a time.</summary>
-    public static IEnumerable<string> Lines(string path, long mostBytes = long.MaxValue)
+    public static IEnumerable<string> Lines(string path, long mostBytes = long.MaxValue) =>
+        Blocks(path, 1, mostBytes).SelectMany(block => block.Lines()).Select(line => line.Text.ToString());
+
+    /// <summary>The text in blocks of whole lines, which several threads can then take apart.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="buffers">The blocks take turns in so many buffers, so only that many are valid at once.</param>
+    /// <param name="mostBytes">A longer file is refused.</param>
+    public static IEnumerable<TextBlock> Blocks(string path, int buffers, long mostBytes = long.MaxValue)
     {
         using var stream = ContentStream.Open(path);
         stream.RequireAtMost(mostBytes);
         using var reader = new StreamReader(stream, Strict, detectEncodingFromByteOrderMarks: true, 1 << 16);
-        for (var number = 1; NextLine(path, reader) is { } line; number++)
+        var ring = new ArrayBufferWriter<char>?[buffers];
+        for (var (k, number) = (0, 1); NextBlock(path, reader, ring[k] ??= new(BlockCharacters * 5 / 4)) is { IsEmpty: false } text; k = (k + 1) % buffers)
         {
-            if (line.Length > Limits.LineCharacters)
-            {
-                throw Fault.At(
-                    path,
-                    number,
-                    Invariant($"The line is longer than the limit of {Limits.LineCharacters:N0} characters.")
-                );
-            }
-
-            // The first control characters are valid UTF-8, but only binary files have them.
-            yield return line.AsSpan().ContainsAnyInRange('\0', '\b') ? throw Fault.At(path, number, NotText) : line;
+            yield return new(path, number, text);
+            number += text.Span.Count('\n') + (text.Span.Contains('\r') ? text.Span.Count('\r') - text.Span.Count("\r\n") : 0);
         }
     }
 
     /// <summary>The whole of a table or JSON file, with \n ending each line.</summary>
     public static string Read(string path) => string.Join('\n', Lines(path, Limits.FileBytes).Append(""));
 
-    private static string? NextLine(string path, StreamReader reader)
+    /// <summary>So many characters, with the rest of their last line.</summary>
+    private static ReadOnlyMemory<char> NextBlock(string path, StreamReader reader, ArrayBufferWriter<char> block)
     {
         try
         {
-            return reader.ReadLine();
+            block.ResetWrittenCount();
+            block.Advance(reader.ReadBlock(block.GetSpan(BlockCharacters)[..BlockCharacters]));
+            if (block.WrittenSpan is [.., not '\n' and var last] && (last != '\r' || reader.Peek() == '\n'))
+            {
+                block.Write<char>(reader.ReadLine());
+                block.Write<char>("\n");
+            }
+
+            return block.WrittenMemory;
         }
         catch (DecoderFallbackException failure)
         {

@@ -11,7 +11,8 @@ namespace FmriSvm.IO.Images;
 /// </summary>
 public sealed class ImageFile
 {
-    private const long MostKeptBytes = 1 << 27;
+    // The volumes that a second thread may inflate before they are asked for.
+    private const int Ahead = 4;
 
     private readonly ImmutableArray<NiftiFile> parts;
 
@@ -52,6 +53,9 @@ public sealed class ImageFile
 
     /// <summary>The type and byte order of the stored values, in words.</summary>
     public string Storage => Surface?.Storage ?? parts[0].Type.InWords(parts[0].Header.BigEndian);
+
+    /// <summary>The size of a volume file's voxels once they are inflated; 0 for a surface file.</summary>
+    internal long StoredBytes => parts.Sum(part => (long)part.Type.Width * Space.Grid.Count * part.VolumeCount);
 
     /// <summary>The header of a volume; null for a surface file.</summary>
     internal NiftiHeader? Header => parts.FirstOrDefault()?.Header;
@@ -148,22 +152,24 @@ public sealed class ImageFile
     internal byte[] Extension(int code) => Header?.Extension(parts[0].HeaderPath, code) ?? [];
 
     /// <summary>
-    /// As <see cref="Read"/>, for a run that is read several times. If it is one small file and there is a second thread,
-    /// that begins to read it now, and keeps it. The bytes must need no swapping, which is done in place.
+    /// As <see cref="Read"/>, for a run that is read several times. If it is one file and there is a second thread, that begins to
+    /// read it now, and keeps it. Of a run with more bytes than these, it keeps only the <paramref name="start"/>. They must need no swapping, which is done in place.
     /// </summary>
-    internal VolumeSequence ReadOften(Execution execution) =>
-        execution.Threads > 1
-        && parts is [{ Header.BigEndian: false } part]
-        && BitConverter.IsLittleEndian
-        && (long)part.Type.Width * Space.Grid.Count * VolumeCount <= MostKeptBytes
-        && ReadAhead.Kept(part.StoredVolumes(VolumeCount), VolumeCount) is var stored
-            ? new(Path, Space, VolumeCount, Decoded(stored.Select(volume => (part, volume)), execution))
-            : Read(execution);
-
-    private IEnumerable<ReadOnlyMemory<float>> Volumes(Execution execution)
+    internal VolumeSequence ReadOften(long mostBytes, int start, Execution execution)
     {
-        const int Ahead = 4;
-        return Decoded(
+        if (execution.Threads == 1 || parts is not [{ Header.BigEndian: false } part] || !BitConverter.IsLittleEndian)
+        {
+            return Read(execution);
+        }
+
+        var kept = StoredBytes <= mostBytes ? VolumeCount : (int)Math.Min(start, mostBytes / part.Type.Width / Space.Grid.Count);
+        var source = part.StoredVolumes(Ahead + 2, kept);
+        var stored = kept == VolumeCount ? ReadAhead.Kept(source, kept) : ReadAhead.Begun(source, kept, Ahead);
+        return new(Path, Space, VolumeCount, Decoded(stored.Select(volume => (part, volume)), execution));
+    }
+
+    private IEnumerable<ReadOnlyMemory<float>> Volumes(Execution execution) =>
+        Decoded(
             from part in parts
             from stored in execution.Threads > 1 && part.VolumeCount > Ahead
                 ? ReadAhead.Of(part.StoredVolumes(Ahead + 2), Ahead)
@@ -171,7 +177,6 @@ public sealed class ImageFile
             select (part, stored),
             execution
         );
-    }
 
     private IEnumerable<ReadOnlyMemory<float>> Decoded(
         IEnumerable<(NiftiFile Part, byte[] Stored)> volumes,

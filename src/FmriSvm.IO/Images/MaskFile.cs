@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.IO.Images;
 
@@ -33,8 +34,8 @@ public static class MaskFile
 
         var values = onSurface ? image.ReadAt(data) : image.ReadVolume();
         var zero = image.Rounding;
-        RequireCut(image, [.. values.Select(Math.Abs).Where(size => size > zero)]);
         bool Inside(int offset) => Math.Abs(values[offset]) > zero;
+        RequireCut(image, Array.ConvertAll(Indexing.Where(values.Length, Inside), offset => Math.Abs(values[offset])));
         var mask = sameGrid
             ? new Mask(grid, Inside)
             : new Mask(grid, offset =>
@@ -54,7 +55,7 @@ public static class MaskFile
     private static void RequireCut(ImageFile image, float[] sizes)
     {
         // Probabilities end at 1, and a little above it once they have been resampled. A statistic's threshold is above 1.
-        var largest = sizes.DefaultIfEmpty().Max();
+        var largest = sizes is [] ? 0 : sizes.Max();
         var content = largest < 1.5 ? ImageContent.Probabilities : ImageContent.Of(image);
         var faint = sizes.Count(size => size < 0.1 * largest && (size < 1 || content == ImageContent.Probabilities));
         if (content is not null && faint > MostFaint * sizes.Length)

@@ -119,8 +119,8 @@ internal sealed class NiftiFile
             : null;
     }
 
-    /// <summary>The stored bytes of each volume. The given number of buffers are reused in rotation.</summary>
-    public IEnumerable<byte[]> StoredVolumes(int buffers)
+    /// <summary>The stored bytes of each volume. The first <paramref name="kept"/> have their own, and the others take turns in some buffers.</summary>
+    public IEnumerable<byte[]> StoredVolumes(int buffers, int kept = 0)
     {
         using var stream = ContentStream.Open(DataPath);
         stream.ExpectedBytes = PromisedBytes;
@@ -128,7 +128,8 @@ internal sealed class NiftiFile
         var ring = new byte[]?[buffers];
         for (var volume = 0; volume < VolumeCount; volume++)
         {
-            var stored = ring[volume % buffers] ??= GC.AllocateUninitializedArray<byte>(VolumeBytes);
+            byte[] Fresh() => GC.AllocateUninitializedArray<byte>(VolumeBytes);
+            var stored = volume < kept ? Fresh() : ring[volume % buffers] ??= Fresh();
             if (
                 stream.ReadAtLeast(stored, stored.Length, throwOnEndOfStream: false) is var read
                 && read < stored.Length

@@ -1,15 +1,15 @@
 using System.IO.Compression;
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using System.Text;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Headers;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.IO.Images;
 
 /// <summary>
-/// Writes single-file, little-endian NIfTI with slope 1 and intercept 0, compressed if the name ends in .gz. It is NIfTI-1
+/// Writes single-file, little-endian NIfTI compressed if the name ends in .gz. It is NIfTI-1
 /// unless a dimension, or the precision of the affine, needs NIfTI-2.
 /// </summary>
 public static class NiftiWriter
@@ -31,17 +31,23 @@ public static class NiftiWriter
         });
 
     /// <summary>The same, rounded to int16 as a scanner stores them.</summary>
-    public static void WriteInt16(string path, VolumeSequence run, double repetitionTime) =>
-        Write(path, Header(run.Space, run.Count, repetitionTime, VoxelType.Int16), stream =>
+    public static void WriteInt16(string path, VolumeSequence run, double repetitionTime) => WriteInt16(path, run, repetitionTime, 1);
+
+    /// <summary>The same in whole multiples of a step, which becomes the header's slope.</summary>
+    internal static void WriteInt16(string path, VolumeSequence run, double repetitionTime, float step)
+    {
+        var header = Header(run.Space, run.Count, repetitionTime, VoxelType.Int16);
+        header.Set(HeaderField.SclSlope, step);
+        Write(path, header, stream =>
         {
-            var (rounded, stored) = (new float[run.Space.Grid.Count], new short[run.Space.Grid.Count]);
+            var stored = new short[run.Space.Grid.Count];
             foreach (var volume in run.Volumes)
             {
-                TensorPrimitives.Round<float>(volume.Span, rounded);
-                TensorPrimitives.ConvertSaturating<float, short>(rounded, stored);
+                Singles.Narrow(volume.Span, 1 / step, stored);
                 stream.Write(MemoryMarshal.AsBytes<short>(stored));
             }
         });
+    }
 
     private static void Write(string path, NiftiHeader header, Action<Stream> writeData) =>
         OutputFile.Write(path, file =>

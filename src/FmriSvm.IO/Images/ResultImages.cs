@@ -1,6 +1,8 @@
 using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Surfaces;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.IO.Images;
 
@@ -10,6 +12,8 @@ internal static class ResultImages
     public const string Nifti = ".nii.gz";
     public const string Gifti = ".func.gii";
     public const string Cifti = ".dscalar.nii";
+
+    public const string Components = "components";
 
     private static readonly string[] Extensions = [Nifti, Gifti, Cifti];
 
@@ -34,6 +38,24 @@ internal static class ResultImages
             case var layout:
                 GiftiWriter.Write(path, layout.Models[0], names, image.Volumes);
                 break;
+        }
+    }
+
+    /// <summary>
+    /// Writes the principal components that group ICA reads. They are most of a result's bytes, so in a volume they are stored in 16 bits
+    /// with a slope. That rounds them by far less than their noise.
+    /// </summary>
+    public static void WriteComponents(DraftFolder folder, ImageSpace space, Mask mask, TimeSeries components)
+    {
+        var image = VolumeSequence.Of(Components, space, mask, components);
+        if (space.Surface is null)
+        {
+            var largest = components.PerVoxel(site => Singles.LargestMagnitude(components[site]), Execution.Sequential).Max();
+            NiftiWriter.WriteInt16(folder[space.FileOf(Components)], image, 0, largest > 0 ? largest / short.MaxValue : 1);
+        }
+        else
+        {
+            Write(folder, image);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
@@ -93,6 +94,6 @@ public sealed record VolumeSequence(
             },
             execution
         );
-        return (series, [.. mean]);
+        return (series, ImmutableCollectionsMarshal.AsImmutableArray(mean));
     }
 }

@@ -12,6 +12,7 @@ internal static class CFormat
             double.NaN => "nan",
             double.PositiveInfinity => "inf",
             double.NegativeInfinity => "-inf",
+            -1 => "-1",
             // Labels are the most of what is printed, and whole numbers print much faster as such.
             _ when digits >= 6 && value != 0 && Math.Abs(value) < 1e6 && double.IsInteger(value) => (
                 (int)value

@@ -1,5 +1,6 @@
 using FmriSvm.IO.Files;
 using FmriSvm.Learning.Kernels;
+using static System.Runtime.InteropServices.ImmutableCollectionsMarshal;
 
 namespace FmriSvm.IO.LibSvm;
 
@@ -35,18 +36,10 @@ public sealed record DataFile(
 
     internal static DataFile Read(string path, Execution execution)
     {
-        var rows = SparseLine.ParseAll(SparseLine.Read(path), 1, execution);
-        return rows.Length > 0
-            ? new(
-                path,
-                [.. rows.Select(row => row.Leading[0])],
-                [.. rows.Select(row => row.Features)],
-                [.. rows.Select(row => row.Number)]
-            )
-            {
-                HasQueryIds = rows.Any(row => row.HasQueryId),
-            }
-            : throw Fault.In(path, "The file holds no data.");
+        var rows = SparseRows.Read(path, execution);
+        return rows.Numbers is []
+            ? throw Fault.In(path, "The file holds no data.")
+            : new(path, AsImmutableArray(rows.Leading), AsImmutableArray(rows.Features), AsImmutableArray(rows.Numbers)) { HasQueryIds = rows.HasQueryIds };
     }
 
     /// <summary>Writes the points as svm-scale does, with six significant digits for features.</summary>

@@ -76,18 +76,18 @@ public sealed class ModelReader
         }
 
         var kernel = Kernel();
-        var rows = SparseLine.ParseAll(body, classes - 1, execution);
+        var rows = SparseRows.Of(body, classes - 1, execution);
         if (
             kernel is PrecomputedKernel
-            && Array.FindIndex(rows, row => !PrecomputedKernel.HasSerialNumber(row.Features)) is >= 0 and var bad
+            && Array.FindIndex(rows.Features, point => !PrecomputedKernel.HasSerialNumber(point)) is >= 0 and var bad
         )
         {
             throw body[bad].Refusal("A support vector of a precomputed kernel needs its serial number, as 0:serial.");
         }
 
-        var points = PointSet.FromPoints([.. rows.Select(row => row.Features)]);
+        var points = PointSet.FromPoints([.. rows.Features]);
         var pairs = classes * (classes - 1) / 2;
-        var beta = Matrix.Create(rows.Length, classes - 1, (i, k) => rows[i].Leading[k]);
+        var beta = Matrix.Create(body.Length, classes - 1, (i, k) => rows.Leading[(i * (classes - 1)) + k]);
         if (!isClassifier)
         {
             return type == "one_class"

@@ -1,67 +1,37 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Text;
 using FmriSvm.IO.Files;
 using FmriSvm.Learning.Kernels;
-using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.IO.LibSvm;
 
-/// <summary>What a <see cref="SparseLine"/> holds.</summary>
-/// <param name="Number">Its line in the file.</param>
-/// <param name="Leading">A label, or a support vector's coefficients.</param>
-/// <param name="Features">The index:value pairs.</param>
-/// <param name="HasQueryId">Whether it had SVMlight's `qid:` field, which is skipped.</param>
-internal readonly record struct SparseRow(int Number, double[] Leading, SparseVector Features, bool HasQueryId);
-
 /// <summary>A line of a LIBSVM file: words and plain numbers, then index:value pairs. A # starts a comment.</summary>
-internal readonly record struct SparseLine(string Path, int Number, string Text)
+internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemory<char> Text)
 {
     private const string Blanks = " \t\u00A0";
     private const string QueryId = "qid:";
-    private const int CharactersInABlock = 1 << 16;
     private const int MostFeaturesOnStack = 1024;
 
     /// <summary>The lines that are not blank once their comments are removed.</summary>
-    public static IEnumerable<SparseLine> Read(string path) =>
-        TextFile
-            .Lines(path)
-            .Select(
-                (text, k) => new SparseLine(path, k + 1, text.IndexOf('#') is >= 0 and var end ? text[..end] : text)
-            )
-            .Where(line => !string.IsNullOrWhiteSpace(line.Text));
+    public static IEnumerable<SparseLine> Read(string path) => TextFile.Blocks(path, 1).SelectMany(block => Of(block with { Text = block.Text.ToArray() }));
 
-    /// <summary>
-    /// Parses the lines on several threads, a batch at a time. The first line that is refused is the one reported.
-    /// </summary>
-    public static SparseRow[] ParseAll(IEnumerable<SparseLine> lines, int leadingCount, Execution execution)
+    /// <summary>The same of one block.</summary>
+    public static IEnumerable<SparseLine> Of(TextBlock block)
     {
-        (SparseRow[] Parsed, InvalidInputException? Refusal) Attempt(SparseLine[] block)
+        var hasComments = block.Text.Span.Contains('#');
+        foreach (var (number, whole) in block.Lines())
         {
-            var rows = new SparseRow[block.Length];
-            try
+            var text = hasComments && whole.Span.IndexOf('#') is >= 0 and var end ? whole[..end] : whole;
+            if (!text.Span.IsWhiteSpace())
             {
-                for (var k = 0; k < rows.Length; k++)
-                {
-                    rows[k] = block[k].Parse(leadingCount, k == 0 ? [] : rows[k - 1].Features.Indices);
-                }
-
-                return (rows, null);
-            }
-            catch (InvalidInputException refusal)
-            {
-                return ([], refusal);
+                yield return new(block.Path, number, text);
             }
         }
-
-        return Blocks(lines)
-            .Chunk(8 * execution.Threads)
-            .SelectMany(batch => execution.Map(batch.Length, k => Attempt(batch[k])))
-            .Select(block => block.Refusal is null ? block.Parsed : throw block.Refusal)
-            .Joined();
     }
 
-    public string[] Words() => Text.Split(Blanks.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
+    public string[] Words() => Text.ToString().Split(Blanks.ToCharArray(), StringSplitOptions.RemoveEmptyEntries);
 
     public InvalidInputException Refusal(string cause) => Fault.At(Path, Number, cause);
 
@@ -79,25 +49,29 @@ internal readonly record struct SparseLine(string Path, int Number, string Text)
             : throw Refusal($"{Fault.Quote(word)} is not a whole number below 2^31.");
 
     /// <summary>
-    /// The given number of plain numbers, and the features after them. If their indices are those of <paramref name="previous"/>,
-    /// as in dense data, that array is shared.
+    /// Writes the plain numbers that lead the line, and returns the features after them. If their indices are those of <paramref name="previous"/>,
+    /// as in dense data, that array is shared. SVMlight's `qid:` field is skipped.
     /// </summary>
-    public SparseRow Parse(int leadingCount, ImmutableArray<int> previous)
+    public (SparseVector Features, bool HasQueryId) Parse(Span<double> leading, ImmutableArray<int> previous)
     {
-        var text = Text.AsSpan();
-        var (leading, most) = (new double[leadingCount], text.Count(':'));
+        var text = Text.Span;
+        var (leadingCount, most) = (leading.Length, text.Count(':'));
         var indices = most <= MostFeaturesOnStack ? stackalloc int[most] : new int[most];
         var values = new double[most];
         var (seen, count, last, hasQueryId) = (0, 0, -1, false);
-        for (text = text.TrimStart(Blanks); !text.IsEmpty; seen++)
+        for (text = AfterBlanks(text); !text.IsEmpty; seen++)
         {
+            if (seen < leadingCount && PlainPair.Number(text, 0) is ( > 0 and var end, var plain) && text[end..] is [' ', ..])
+            {
+                leading[seen] = plain;
+                text = AfterBlanks(text[(end + 1)..]);
+                continue;
+            }
+
             if (seen >= leadingCount && PlainPair.Read(text) is var (length, at, number) && length > 0 && at > last)
             {
                 (indices[count], values[count++]) = (last = at, number);
-                text =
-                    length < text.Length && text[length] > ' ' && text[length] < 128
-                        ? text[length..]
-                        : text[length..].TrimStart(Blanks);
+                text = AfterBlanks(text[length..]);
                 continue;
             }
 
@@ -140,26 +114,13 @@ internal readonly record struct SparseLine(string Path, int Number, string Text)
             ImmutableCollectionsMarshal.AsImmutableArray(count == most ? values : values[..count])
         );
         return seen >= leadingCount
-            ? new(Number, leading, features, hasQueryId)
+            ? (features, hasQueryId)
             : throw Refusal("The line ends too early.");
     }
 
-    private static IEnumerable<SparseLine[]> Blocks(IEnumerable<SparseLine> lines)
-    {
-        var (block, characters) = (new List<SparseLine>(), 0L);
-        foreach (var line in lines)
-        {
-            block.Add(line);
-            if ((characters += line.Text.Length) >= CharactersInABlock)
-            {
-                yield return [.. block];
-                block.Clear();
-                characters = 0;
-            }
-        }
-
-        yield return [.. block];
-    }
+    /// <summary>Mostly there are none, which one comparison shows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<char> AfterBlanks(ReadOnlySpan<char> text) => text is [] or [> ' ' and < '\u0080', ..] ? text : text.TrimStart(Blanks);
 
     /// <summary>Takes the first word, and the blanks after it, off the text.</summary>
     private static ReadOnlySpan<char> NextWord(scoped ref ReadOnlySpan<char> text)

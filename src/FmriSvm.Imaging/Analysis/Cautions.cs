@@ -1,5 +1,5 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Statistics;
+using FmriSvm.Imaging.Distributions;
 
 namespace FmriSvm.Imaging.Analysis;
 
@@ -43,7 +43,7 @@ internal static class Cautions
     /// <summary>That sites respond clearly against the question. Beside a map that is not empty, they must be many, or the stronger.</summary>
     public static string? OfOtherDirection(Study study, ImmutableArray<double> z, bool isEmpty)
     {
-        var falls = Passing([.. z.Select(value => -value)], 1);
+        var falls = Passing(ImmutableArray.CreateRange(z, value => -value), 1);
         return study.Paradigm is TaskParadigm task && falls > 0 && (isEmpty || falls >= ManySites || -z.Min() > z.Max())
             ? Invariant(
                 $"{study.Domain.Site.Count(falls)} {(falls == 1 ? "goes" : "go")} clearly the other way (z down to {z.Min():0.0}). To map that, {(task.Negative ? "leave out --negative" : !task.IsDifference ? "give --negative" : "turn the contrast round")}; --two-sided maps both directions."
@@ -53,5 +53,5 @@ internal static class Cautions
 
     /// <summary>The number of sites that pass Bonferroni's test, at a level so strict that noise alone hardly ever gives advice.</summary>
     public static int Passing(ImmutableArray<double> z, int searches) =>
-        new Significance(Correction.Bonferroni, 0.001 / searches).Test(z).Count(passes => passes);
+        Student.ZOfTail(0.001 / searches / z.Length) is var least ? z.Count(value => value >= least) : 0;
 }

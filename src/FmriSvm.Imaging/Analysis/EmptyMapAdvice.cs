@@ -37,7 +37,7 @@ internal static class EmptyMapAdvice
     {
         var (study, filters, sites) = (fit.Study, fit.Filters, fit.Study.Domain.Site.Many);
         var kept =
-            filters.Sum(filter => filter.Products[0])
+            filters.Sum(filter => filter.Tested.Products[0])
             / filters.Sum(filter => Math.Pow(Projector.Norm(filter.Response), 2));
         var reached = study
             .Runs.Where(run => !run.Events.IsEmpty)

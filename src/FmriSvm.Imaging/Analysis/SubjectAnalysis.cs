@@ -48,12 +48,16 @@ public sealed record SubjectAnalysis(MappingMethod Method)
             .Fit(study with { Paradigm = questions[0], OnsetsFixed = study.OnsetsFixed || AverageTrials }, execution);
 
         // Named contrasts share one reduction for group ICA, in which the response to every condition stays.
-        var shared = new Lazy<TimeSeries>(() =>
-            GroupIca.Reduce(fit.Asking(new ModelFreeParadigm(), execution).Whitened, execution)
-        );
+        var unasked = Components && questions.Any(question => question is { Name: not null, HasReference: true, IsFTest: false })
+            ? fit.Asking(new ModelFreeParadigm(), execution).Whitened
+            : null;
+        var shared = unasked is null ? null : GroupIca.Reduce(unasked, execution);
+        var asking = questions.Length > 1 && questions.All(question => question.IsTask)
+            ? fit.AskingAll(questions, unasked, execution)
+            : (k, own) => fit.Asking(questions[k], own);
         var atOnce = (int)Math.Max(1, MostValues / study.Domain.Count / study.Runs.Sum(run => run.Series.Length));
         SubjectResult Answer(int k, Execution own) =>
-            fit.Asking(questions[k], own) is var asked && questions[k].IsFTest
+            asking(k, own) is var asked && questions[k].IsFTest
                 ? Tested(asked, own)
                 : Mapped(asked, shared, own);
         return [.. SideBySide.Map([.. questions.Select(question => question.Name)], atOnce, Answer, execution)];
@@ -100,7 +104,7 @@ public sealed record SubjectAnalysis(MappingMethod Method)
         };
     }
 
-    private SubjectResult Mapped(Fit fit, Lazy<TimeSeries> sharedComponents, Execution execution)
+    private SubjectResult Mapped(Fit fit, TimeSeries? sharedComponents, Execution execution)
     {
         var seen = Prepared(fit, execution);
         var map = TwoSided ? Mapping.TwoSided.Map(Method, seen, execution) : Method.Map(seen, execution);
@@ -114,7 +118,7 @@ public sealed record SubjectAnalysis(MappingMethod Method)
         var components =
             !Components || !question.HasReference ? null
             : question.Name is null ? GroupIca.Reduce(fit.Whitened, execution)
-            : sharedComponents.Value;
+            : sharedComponents;
         var answer = question.HasReference ? fit.Answer : null;
         map = map.Lagged(fit.Lag) with { Z = answer?.Z ?? [] };
         string?[] cautions =

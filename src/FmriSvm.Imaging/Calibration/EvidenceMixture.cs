@@ -1,9 +1,9 @@
 using System.Buffers;
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FmriSvm.Learning.LinearAlgebra;
-using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Imaging.Calibration;
 
@@ -29,6 +29,7 @@ public sealed class EvidenceMixture
     // Beyond these, z says no more, and the densities would underflow.
     private const double LeastZ = -4;
     private const double LargestZ = 30;
+    private const int LowestStep = (int)(LeastZ / ZStep);
 
     private const int BlockSites = 256;
 
@@ -55,36 +56,37 @@ public sealed class EvidenceMixture
             "values of support",
             "sites"
         );
-        double[] values = [.. support];
-        double[] knots =
-        [
-            .. Quantiles
-                .Where(q => q is 0 or 1 || (1 - q) * z.Length >= FewestAboveAKnot)
-                .Select(quantile =>
-                    ArrayStatistics.OrderStatisticInplace(values, 1 + (int)Math.Round(quantile * (values.Length - 1)))
-                )
-                .Distinct(),
-        ];
+        // Each selection leaves the larger values after its place, so the next one need look only there.
+        var (values, passed) = (support.ToArray(), 0);
+        double Quantile(double share)
+        {
+            (var from, passed) = (passed, (int)Math.Round(share * (values.Length - 1)));
+            return Selection.At(values.AsSpan(from), passed - from);
+        }
+
+        double[] knots = [.. Quantiles.Where(q => q is 0 or 1 || (1 - q) * z.Length >= FewestAboveAKnot).Select(Quantile).Distinct()];
         double[] start = [0.5, .. Enumerable.Repeat(0.5 / (Means.Length - 1), Means.Length - 1)];
         var mixture = new EvidenceMixture(knots, Array.ConvertAll(knots, _ => start));
-        var (lowest, places) = ((int)Math.Round(LeastZ / ZStep), (knots.Length * PlacesBetweenKnots) + 1);
-        double[] steps =
-        [
-            .. Enumerable.Range(lowest, (int)Math.Round(LargestZ / ZStep) - lowest + 1).Select(step => step * ZStep),
-        ];
+        var (steps, places) = (ZSteps(), (knots.Length * PlacesBetweenKnots) + 1);
         var counts = new int[steps.Length * places];
         for (var site = 0; site < z.Length; site++)
         {
-            var step = (int)Math.Round(Math.Clamp(z[site], LeastZ, LargestZ) / ZStep) - lowest;
+            var step = (int)Math.Round(Math.Clamp(z[site], LeastZ, LargestZ) / ZStep) - LowestStep;
             counts[(step * places) + (int)Math.Round(mixture.PlaceOf(support[site]) * PlacesBetweenKnots)]++;
         }
 
         var densities = Densities(steps, new double[Means.Length * Padded(steps.Length)]);
-        var cells = Array.ConvertAll(Indexing.Where(counts.Length, cell => counts[cell] > 0), cell => new Cell(
-            [.. Means.Select((_, k) => densities[(k * Padded(steps.Length)) + (cell / places)])],
-            (double)(cell % places) / PlacesBetweenKnots,
-            counts[cell]
-        ));
+        Cells AtPlace(int place)
+        {
+            var filled = Indexing.Where(steps.Length, step => counts[(step * places) + place] > 0);
+            return new(
+                (double)place / PlacesBetweenKnots,
+                [.. Means.Select((_, k) => Array.ConvertAll(filled, step => densities[(k * Padded(steps.Length)) + step]))],
+                Array.ConvertAll(filled, step => (double)counts[(step * places) + place])
+            );
+        }
+
+        Cells[] cells = [.. Enumerable.Range(0, places).Select(AtPlace).Where(some => some.Counts is not [])];
         for (var step = 0; step < Steps; step++)
         {
             mixture = mixture.Improved(cells);
@@ -102,23 +104,58 @@ public sealed class EvidenceMixture
         {
             var buffer = ArrayPool<double>.Shared.Rent(Means.Length * BlockSites);
             var (densities, stride) = (Densities(z.AsSpan(start..end), buffer), Padded(end - start));
-            for (var site = start; site < end; site++)
+            var count = Means.Length;
+            var odds = logOdds.AsSpan(start..end);
+            for (var i = 0; i < odds.Length; i++)
             {
-                var (lower, upper, share) = Around(PlaceOf(support[site]));
-                var (below, above, i) = (weights[lower], weights[upper], site - start);
-                var (quiet, active) = ((((1 - share) * below[0]) + (share * above[0])) * densities[i], 0.0);
-                for (var k = 1; k < below.Length; k++)
+                var (lower, upper, share) = Around(PlaceOf(support[start + i]));
+                ReadOnlySpan<double> below = weights[lower].AsSpan(0, count), above = weights[upper].AsSpan(0, count);
+                var (ofBelow, ofAbove) = (0.0, 0.0);
+                for (int k = 1, at = i + stride; k < below.Length; k++, at += stride)
                 {
-                    active += (((1 - share) * below[k]) + (share * above[k])) * densities[(k * stride) + i];
+                    ofBelow += below[k] * densities[at];
+                    ofAbove += above[k] * densities[at];
                 }
 
-                logOdds[site] = Math.Log(Math.Max(active / quiet, double.Epsilon));
+                var quiet = (((1 - share) * below[0]) + (share * above[0])) * densities[i];
+                odds[i] = double.MaxNative((((1 - share) * ofBelow) + (share * ofAbove)) / quiet, double.Epsilon);
             }
 
+            TensorPrimitives.Log<double>(logOdds.AsSpan(start..end), logOdds.AsSpan(start..end));
             ArrayPool<double>.Shared.Return(buffer);
         });
         return ImmutableCollectionsMarshal.AsImmutableArray(logOdds);
     }
+
+    /// <summary>
+    /// The log odds of some sites, among which are all that have more than a least value. A site's odds lie between those at the knots
+    /// around it. Each component's ratio to the null is convex in z, so the odds at a knot are too. They are therefore small throughout
+    /// any range of z at whose ends they are small, and sites in such a range are left out.
+    /// </summary>
+    internal ImmutableArray<double> LogOddsAbove(double least, ImmutableArray<double> z, ImmutableArray<double> support, Execution execution)
+    {
+        ImmutableArray<double> steps = [.. ZSteps()];
+        (double From, double To) Quiet(double knot)
+        {
+            var odds = LogOdds(steps, ImmutableArray.CreateRange(steps, _ => knot), Execution.Sequential);
+            return Indexing.Where(odds.Length, k => odds[k] < least) is [var first, ..] small ? (steps[first], steps[small[^1]]) : (1, -1);
+        }
+
+        var quiet = Array.ConvertAll(knots, Quiet);
+        
+        // The range for each number of knots that can lie below a support.
+        (double From, double To)[] ranges =
+        [
+            .. quiet.Prepend(quiet[0]).Zip(quiet.Append(quiet[^1]), (below, above) => (Math.Max(below.From, above.From), Math.Min(below.To, above.To))),
+        ];
+        bool MayPass(int site) => ranges[KnotsBelow(support[site])] is var (from, to) && (z[site] < from) | (z[site] > to);
+        var sites = Indexing.Where(z.Length, MayPass);
+        return LogOdds([.. Array.ConvertAll(sites, site => z[site])], [.. Array.ConvertAll(sites, site => support[site])], execution);
+    }
+
+    /// <summary>The values to which z is rounded for counting.</summary>
+    private static double[] ZSteps() =>
+        [.. Enumerable.Range(LowestStep, (int)Math.Round(LargestZ / ZStep) - LowestStep + 1).Select(step => step * ZStep)];
 
     /// <summary>A count, rounded up to whole SIMD vectors.</summary>
     private static int Padded(int count) => (count + Simd.Width - 1) / Simd.Width * Simd.Width;
@@ -150,36 +187,44 @@ public sealed class EvidenceMixture
     /// <summary>Where a support lies among the knots: 2.5 is halfway between the knots 2 and 3.</summary>
     private double PlaceOf(double support)
     {
-        var above = 0;
-        while (above < knots.Length && knots[above] < support)
-        {
-            above++;
-        }
-
+        var above = KnotsBelow(support);
         return above == 0 ? 0
             : above == knots.Length ? above - 1
             : above - ((knots[above] - support) / (knots[above] - knots[above - 1]));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int KnotsBelow(double support)
+    {
+        var count = 0;
+        foreach (var knot in knots)
+        {
+            count += knot < support ? 1 : 0;
+        }
+
+        return count;
+    }
+
     private (int Lower, int Upper, double ShareOfUpper) Around(double place) =>
-        ((int)place, Math.Min((int)place + 1, knots.Length - 1), place - (int)place);
+        double.ConvertToIntegerNative<int>(place) is var lower ? (lower, Math.Min(lower + 1, knots.Length - 1), place - lower) : default;
 
     /// <summary>One step of EM: each site is shared out among the pairs of a knot and a component, as they explain it.</summary>
-    private EvidenceMixture Improved(Cell[] cells)
+    private EvidenceMixture Improved(Cells[] cells)
     {
         var sums = Array.ConvertAll(knots, _ => new double[Means.Length]);
-        foreach (var (densities, place, count) in cells)
+        Span<double> ofComponents = stackalloc double[Means.Length];
+        Span<double> room = stackalloc double[cells.Max(some => some.Counts.Length)];
+        foreach (var (place, densities, counts) in cells)
         {
             var (lower, upper, share) = Around(place);
-            var scale =
-                count
-                / (((1 - share) * Simd.Dot(weights[lower], densities)) + (share * Simd.Dot(weights[upper], densities)));
-            var (below, above) = (sums[lower], sums[upper]);
-            for (var k = 0; k < densities.Length; k++)
-            {
-                below[k] += scale * (1 - share) * densities[k];
-                above[k] += scale * share * densities[k];
-            }
+            var scales = room[..counts.Length];
+            scales.Clear();
+            TensorPrimitives.Lerp<double>(weights[lower], weights[upper], share, ofComponents);
+            Simd.AddCombination(densities, ofComponents, 0, scales);
+            TensorPrimitives.Divide(counts, scales, scales);
+            Simd.Dots(densities, scales, ofComponents);
+            TensorPrimitives.MultiplyAdd<double>(ofComponents, 1 - share, sums[lower], sums[lower]);
+            TensorPrimitives.MultiplyAdd<double>(ofComponents, share, sums[upper], sums[upper]);
         }
 
         foreach (var (counts, old) in sums.Zip(weights))
@@ -192,5 +237,6 @@ public sealed class EvidenceMixture
         return new(knots, sums);
     }
 
-    private sealed record Cell(double[] Densities, double Place, int Count);
+    /// <summary>The sites at one place among the knots: for each step of z that some of them have, each component's density and their number.</summary>
+    private sealed record Cells(double Place, double[][] Densities, double[] Counts);
 }

@@ -8,6 +8,9 @@ public static class FalseDiscoveries
     // To be marked at this rate, a site must be more likely active than not. At twice the rate, half those odds are enough.
     private const double RateOfEvenOdds = 0.05;
 
+    /// <summary>At longer odds than these, q is 1 whatever the estimates.</summary>
+    internal static double LeastLogOdds => Math.Log(RateOfEvenOdds);
+
     /// <summary>
     /// The q value of each site. Marking the sites from the best down to some rank has two estimates of its rate: the mean of
     /// their null probabilities, and the mean number of sites that score as well in a decoy, over the rank. The larger one
@@ -20,8 +23,7 @@ public static class FalseDiscoveries
         ImmutableArray<ImmutableArray<double>> decoys
     )
     {
-        // At longer odds than these, q is 1 whatever the estimates.
-        var least = Math.Log(RateOfEvenOdds);
+        var least = LeastLogOdds;
         var ranked = Indexing.Where(logOdds.Length, site => logOdds[site] > least);
         Array.Sort(Array.ConvertAll(ranked, site => -logOdds[site]), ranked);
         double[] ofDecoys =

@@ -163,10 +163,7 @@ internal sealed class LagScores
     private double Score(float[] explained, int rank)
     {
         var best = Math.Min(explained.Length, Math.Max(FewestBest, (int)(BestShare * explained.Length)));
-        var limit = MathNet.Numerics.Statistics.ArrayStatistics.OrderStatisticInplace(
-            explained,
-            explained.Length - best + 1
-        );
+        var limit = Selection.At<float>(explained, explained.Length - best);
         double RootChiSquared(float share) =>
             Math.Sqrt(-Math.Max(1, sample.DegreesOfFreedom + 1 - (rank / 2.0)) * Math.Log(Math.Max(1 - share, 1e-6)));
         return Array.FindAll(explained, share => share >= limit).Average(RootChiSquared);

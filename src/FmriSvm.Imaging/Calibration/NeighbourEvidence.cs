@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using FmriSvm.Imaging.Features;
 using FmriSvm.Imaging.Geometry;
@@ -53,41 +52,41 @@ public sealed class NeighbourEvidence
     /// The features of a map of z, which may be the real one or a decoy: the means of O and of its soft vote, over the
     /// neighbours that share a face and over all of them; and the O of the mean z over two steps of neighbours.
     /// </summary>
-    public FeatureSet Features(ImmutableArray<double> z, Execution execution)
-    {
-        double[][] columns = [.. Names.Select(_ => new double[domain.Count])];
-        Measure([z], execution, (site, features) =>
-        {
-            for (var k = 0; k < features.Length; k++)
-            {
-                columns[k][site] = features[k][0];
-            }
-        });
-        return FeatureSet.FromColumns(domain.Count, Names, columns);
-    }
+    public FeatureSet Features(ImmutableArray<double> z, Execution execution) => Features([z], execution).OfFirst(execution);
 
-    /// <summary>For each of up to eight maps, a weighted sum of its <see cref="Features"/>. All take the time of one.</summary>
-    internal ImmutableArray<ImmutableArray<double>> WeightedSums(
-        ImmutableArray<ImmutableArray<double>> maps,
-        ImmutableArray<double> weights,
-        Execution execution
-    )
+    /// <summary>The same for up to eight maps, which take the time of one.</summary>
+    internal FeatureLanes Features(ImmutableArray<ImmutableArray<double>> maps, Execution execution)
     {
-        double[][] sums = [.. maps.Select(_ => new double[domain.Count])];
-        Measure(maps, execution, (site, features) =>
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(maps.Length, Lanes.Count);
+        foreach (var map in maps)
         {
-            var sum = Lanes.Zero;
-            for (var k = 0; k < features.Length; k++)
+            Require.Count(map.Length, domain.Count, "z values", "sites");
+        }
+
+        Lanes OfSite(int site)
+        {
+            Span<float> lanes = stackalloc float[Lanes.Count];
+            for (var map = 0; map < maps.Length; map++)
             {
-                sum += (float)weights[k] * features[k];
+                lanes[map] = (float)maps[map][site];
             }
 
-            for (var map = 0; map < sums.Length; map++)
+            return Vector256.Create<float>(lanes);
+        }
+
+        var (graph, features) = (domain.Neighbours, Array.ConvertAll([.. Names], _ => GC.AllocateUninitializedArray<Lanes>(domain.Count)));
+        var z = execution.Tabulate(domain.Count, BlockSites, OfSite);
+        var near = execution.Tabulate(domain.Count, BlockSites, site => MeanAround(z, site, graph.Neighbours(site)));
+        execution.ForBlocks(domain.Count, BlockSites, (start, end) =>
+        {
+            for (var site = start; site < end; site++)
             {
-                sums[map][site] = sum[map];
+                var (rho, deviation) = wide[site];
+                (features[0][site], features[1][site], features[2][site], features[3][site]) = VotesAround(z, site);
+                features[4][site] = Vote(MeanAround(near, site, graph.Neighbours(site)) / deviation, z[site], rho, LargestWideVote);
             }
         });
-        return [.. sums.Select(ImmutableCollectionsMarshal.AsImmutableArray)];
+        return new(Names, features, maps.Length);
     }
 
     /// <summary>O, held within a limit.</summary>
@@ -99,64 +98,17 @@ public sealed class NeighbourEvidence
             Vector256.Create(limit)
         );
 
-    /// <summary>Calls <c>use(site, features)</c> for every site. Each map has one lane of the SIMD vectors.</summary>
-    private void Measure(
-        ImmutableArray<ImmutableArray<double>> maps,
-        Execution execution,
-        Action<int, ReadOnlySpan<Lanes>> use
-    )
+    private static Lanes MeanAround(Lanes[] values, int site, ReadOnlySpan<int> neighbours)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(maps.Length, Lanes.Count);
-        foreach (var map in maps)
+        // Two sums let the processor work on both at once.
+        var (even, odd) = (values[site], neighbours.Length % 2 == 1 ? values[neighbours[^1]] : Lanes.Zero);
+        for (var k = 1; k < neighbours.Length; k += 2)
         {
-            Require.Count(map.Length, domain.Count, "z values", "sites");
+            even += values[neighbours[k - 1]];
+            odd += values[neighbours[k]];
         }
 
-        void ForSites(Action<int> body) => execution.ForBlocks(domain.Count, BlockSites, (start, end) =>
-            {
-                for (var site = start; site < end; site++)
-                {
-                    body(site);
-                }
-            });
-
-        var (z, near) = (new Lanes[domain.Count], new Lanes[domain.Count]);
-        ForSites(site =>
-        {
-            var lanes = MemoryMarshal.Cast<Lanes, float>(z.AsSpan(site, 1));
-            for (var map = 0; map < maps.Length; map++)
-            {
-                lanes[map] = (float)maps[map][site];
-            }
-        });
-        ForSites(site => near[site] = MeanAround(z, site));
-        ForSites(site =>
-        {
-            var (faces, all, softFaces, softAll) = VotesAround(z, site);
-            var (rho, deviation) = wide[site];
-            use(
-                site,
-                [
-                    faces,
-                    all,
-                    softFaces,
-                    softAll,
-                    Vote(MeanAround(near, site) / deviation, z[site], rho, LargestWideVote),
-                ]
-            );
-        });
-    }
-
-    private Lanes MeanAround(Lanes[] values, int site)
-    {
-        var sum = values[site];
-        var neighbours = domain.Neighbours.Neighbours(site);
-        foreach (var neighbour in neighbours)
-        {
-            sum += values[neighbour];
-        }
-
-        return sum / (neighbours.Length + 1);
+        return (even + odd) / (neighbours.Length + 1);
     }
 
     /// <summary>The means of O and of its soft vote.</summary>

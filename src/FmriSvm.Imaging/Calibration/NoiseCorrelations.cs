@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
@@ -30,27 +32,25 @@ internal static class NoiseCorrelations
         {
             var directions = domain.DirectionsFrom(site);
             var neighbours = domain.Neighbours.Neighbours(site);
-            for (var k = 0; k < neighbours.Length; k++)
+            var own = noise[site];
+            for (var k = neighbours.Length - 1; k >= 0 && directions[k] - Centre - 1 is >= 0 and var place; k--)
             {
-                if (directions[k] - Centre - 1 is >= 0 and var place)
-                {
-                    sums[place] += Simd.Dot(noise[site], noise[neighbours[k]]);
-                    sums[Counts + place]++;
-                }
+                sums[place] += Simd.Dot(own, noise[neighbours[k]]);
+                sums[Counts + place]++;
             }
         }
 
-        var correlations = new float[checked(domain.Count * Centre)];
+        var correlations = GC.AllocateUninitializedArray<float>(checked(domain.Count * Centre));
         void Average(int site, Span<float> sums)
         {
-            for (var place = 0; place < Centre; place++)
+            var vectors = MemoryMarshal.Cast<float, Vector128<float>>(sums);
+            for (var v = 0; v < vectors.Length / 2; v++)
             {
-                correlations[(site * Centre) + place] = float.ClampNative(
-                    sums[place] / float.MaxNative(1, sums[Counts + place]),
-                    0,
-                    Largest
-                );
+                var counts = Vector128.MaxNative(Vector128<float>.One, vectors[(vectors.Length / 2) + v]);
+                vectors[v] = Vector128.ClampNative(vectors[v] / counts, Vector128<float>.Zero, Vector128.Create(Largest));
             }
+
+            sums[..Centre].CopyTo(correlations.AsSpan(site * Centre));
         }
 
         Slabs.SumAround(domain, 2 * Counts, Measure, Average, execution);
@@ -67,10 +67,14 @@ internal static class NoiseCorrelations
         void ToMean(int site, Span<float> sum) =>
             TensorPrimitives.Multiply(sum, 1f / (domain.Neighbours.Neighbours(site).Length + 1), sum);
 
-        void OneStep(int site, Span<float> near)
+        Action<int, Span<float>> OneStep(int first)
         {
-            LocalSum.Plain.Of(noise, domain, site, near);
-            ToMean(site, near);
+            var around = new SlidingSum(noise, domain);
+            return (k, near) =>
+            {
+                around.Of(first + k, near);
+                ToMean(first + k, near);
+            };
         }
 
         var (deviations, own) = (new float[domain.Count], new double[domain.Count]);
@@ -81,7 +85,7 @@ internal static class NoiseCorrelations
             own[site] = Simd.Dot(far, noise[site]);
         }
 
-        Slabs.SumAround(domain, noise.Length, OneStep, TwoSteps, execution);
+        Slabs.SumAround(domain, noise.Length, (storage, first, past) => storage.Refill(past - first, (_, _) => OneStep(first), execution), TwoSteps, execution);
         var covariance = LocalMean.Of(domain.Neighbours, own, OwnWeight, execution);
         return noise.PerVoxel(
             site => (Math.Clamp((float)covariance[site] / deviations[site], 0, Largest), deviations[site]),

@@ -166,32 +166,31 @@ public sealed class OwnEvidence
     )
     {
         var filtered = Array.ConvertAll(courses, course => Filtered(data, noise, [.. course]));
-        (Range Volumes, Directions Directions)[] runs =
+        (Range Volumes, Directions<float> Directions)[] runs =
         [
             .. noise.Select(
                 (shared, run) =>
                     (
                         data.VolumesOf(run),
-                        new Directions([
+                        new Directions<float>([
                             .. filtered.Select(course => course[data.VolumesOf(run)]),
                             .. shared.Components,
                         ])
                     )
             ),
         ];
+
+        // gₖ² − 1 for each run's components.
+        float[][] changes = [.. noise.Select(shared => Array.ConvertAll(shared.Gains, gain => (float)((gain * gain) - 1)))];
         void Join(int site, Span<float> projections, Span<float> values)
         {
             var products = projections[..courses.Length];
             var power = data.Lengths[site] > 0 ? 1.0 : 0;
             for (var run = 0; run < runs.Length; run++)
             {
-                var gains = noise[run].Gains;
-                var along = projections.Slice(courses.Length, gains.Length);
-                for (var k = 0; k < gains.Length; k++)
-                {
-                    power += ((gains[k] * gains[k]) - 1) * along[k] * along[k];
-                }
-
+                var along = projections.Slice(courses.Length, changes[run].Length);
+                TensorPrimitives.Multiply(along, along, along);
+                power += Simd.Dot(along, changes[run]);
                 if (run > 0)
                 {
                     Simd.AddScaled(projections, 1, products);

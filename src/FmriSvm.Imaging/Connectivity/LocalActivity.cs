@@ -105,14 +105,14 @@ public sealed record LocalActivity(
     private static double[] Concordances(
         Domain domain,
         TimeSeries series,
-        Directions toScores,
+        Directions<float> toScores,
         Matrix basis,
         Execution execution
     )
     {
         var (n, toVolumes, found) = (
             basis.RowCount,
-            new Directions(basis.Transposed().Columns),
+            new Directions<float>(basis.Transposed().Columns),
             new double[domain.Count]
         );
         void Rank(int _, Span<float> course, Span<float> ranks)

@@ -7,7 +7,7 @@ namespace FmriSvm.Imaging.Decoding;
 
 /// <summary>
 /// Cross-validates a linear SVM or SVR in many small sets of sites: the spheres of a searchlight (Kriegeskorte et al. 2006), or
-/// the regions of an atlas. A set's Gram matrix is updated from that of the set before it, and serves all folds and
+/// the regions of an atlas. A set's kernel is updated from that of the set before it, and serves all folds and
 /// permutations. All sets see the same permutations, so the largest score under each gives family-wise p values. The SVM's costs are
 /// weighted so that every class counts alike in training.
 /// </summary>
@@ -64,11 +64,13 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
                 .Select(labels => LocalValidation.Of(Method, study, labels, LeaveOut)),
         ];
         var solverOptions = Method is SvmDecoding svm ? svm.Options.Solver : ((SvrDecoding)Method).Options.Solver;
+        var largestMachine = labellings.Max(labelling => labelling.LargestMachine);
+        var solvedByFeatures = FoldSolver.MostFeatures(largestMachine, labellings[0].FoldCount);
         Workspace NewWorkspace() =>
             new(
-                new(study.Samples.Length, study.Read),
+                new(study.Samples.Length, study.Read, solvedByFeatures),
                 new(
-                    labellings.Max(labelling => labelling.LargestMachine),
+                    largestMachine,
                     solverOptions,
                     execution with
                     {
@@ -86,19 +88,19 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
         var (idle, done) = (new ConcurrentQueue<Workspace>(), 0L);
         execution.ForBlocks(count, inRow, (start, end) =>
         {
-            var (gram, solver, maxima) = idle.TryDequeue(out var free) ? free : free = NewWorkspace();
+            var (kernels, solver, maxima) = idle.TryDequeue(out var free) ? free : free = NewWorkspace();
             var permuted = new double[Permutations];
-            gram.Forget();
+            kernels.Forget();
             for (var set = start; set < end; set++)
             {
                 var sites = sitesOf(set);
-                gram.MoveTo(sites);
+                var kernel = kernels.MoveTo(sites);
                 solver.BeginSeries(repeats: set > start);
-                (scores[set], accuracies[set]) = labellings[0].Run(gram.Matrix, solver);
+                (scores[set], accuracies[set]) = labellings[0].Run(kernel, solver);
                 for (var p = 0; p < permuted.Length; p++)
                 {
                     execution.Cancellation.ThrowIfCancellationRequested();
-                    permuted[p] = labellings[p + 1].Run(gram.Matrix, solver).Score;
+                    permuted[p] = labellings[p + 1].Run(kernel, solver).Score;
                     maxima[p] = Math.Max(maxima[p], permuted[p]);
                 }
 
@@ -139,5 +141,5 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
     }
 
     /// <summary>What one thread works in, with the largest score that it has seen under each permutation.</summary>
-    private sealed record Workspace(SlidingGram Gram, FoldSolver Solver, double[] Maxima);
+    private sealed record Workspace(SlidingKernel Kernels, FoldSolver Solver, double[] Maxima);
 }

@@ -1,3 +1,4 @@
+using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Machines;
 using FmriSvm.Learning.Solvers;
@@ -5,7 +6,7 @@ using FmriSvm.Learning.Solvers;
 namespace FmriSvm.Imaging.Decoding;
 
 /// <summary>
-/// The cross-validation of one labelling of a study, ready to be run on any Gram matrix of its samples. It keeps only the scores.
+/// The cross-validation of one labelling of a study, ready to be run on any kernel of its samples. It keeps only the scores.
 /// </summary>
 internal abstract class LocalValidation
 {
@@ -20,6 +21,8 @@ internal abstract class LocalValidation
 
     /// <summary>The most points that one of its machines has.</summary>
     public abstract int LargestMachine { get; }
+
+    public int FoldCount => Tests.Length;
 
     private Stimulation[] Labels { get; }
 
@@ -45,7 +48,7 @@ internal abstract class LocalValidation
         };
 
     /// <summary>The balanced accuracy and the plain one; for a regression, the correlation and NaN.</summary>
-    public abstract (double Score, double Accuracy) Run(PaddedMatrix gram, FoldSolver solver);
+    public abstract (double Score, double Accuracy) Run(StoredKernel gram, FoldSolver solver);
 
     /// <summary>
     /// An SVM for each pair of classes, and a vote, in which a tie goes to the earlier name. Of k classes in n training samples,
@@ -75,7 +78,7 @@ internal abstract class LocalValidation
 
         public override int LargestMachine => sizes.OrderDescending().Take(2).Sum();
 
-        public override (double Score, double Accuracy) Run(PaddedMatrix gram, FoldSolver solver)
+        public override (double Score, double Accuracy) Run(StoredKernel gram, FoldSolver solver)
         {
             var votes = new int[Labels.Length * classCount];
             for (var a = 0; a < classCount; a++)
@@ -107,7 +110,7 @@ internal abstract class LocalValidation
             return (recalls / classCount, (double)correct.Sum() / Labels.Length);
         }
 
-        private void Vote(int a, int b, PaddedMatrix gram, FoldSolver solver, int[] votes)
+        private void Vote(int a, int b, StoredKernel gram, FoldSolver solver, int[] votes)
         {
             double Cost(int c) => options.Cost * options.ClassWeights.GetValueOrDefault(c, 1);
             var (points, costA, costB) = (
@@ -142,7 +145,7 @@ internal abstract class LocalValidation
 
         public override int LargestMachine => 2 * Labels.Length;
 
-        public override (double Score, double Accuracy) Run(PaddedMatrix gram, FoldSolver solver)
+        public override (double Score, double Accuracy) Run(StoredKernel gram, FoldSolver solver)
         {
             var (n, targets) = (Labels.Length, Array.ConvertAll(Labels, label => label.Target ?? 0));
             int[] twice = [.. Enumerable.Range(0, 2 * n).Select(i => i % n)];

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
@@ -13,19 +12,12 @@ namespace FmriSvm.Imaging.Designs;
 /// 2002), and Durbin and Levinson's recursion turns that into partial autocorrelations κ.
 /// </summary>
 /// <param name="Angles">For each site, asin κ₁ … asin κₚ. On this scale an estimate's error hardly depends on its value.</param>
+/// <param name="Typical">Each angle's median over the sites.</param>
 /// <param name="Error">The covariance of those errors.</param>
 /// <param name="Dimensions">The degrees of freedom of the residual.</param>
-internal sealed record Autoregression(TimeSeries Angles, Matrix<double> Error, int Dimensions)
+internal sealed record Autoregression(TimeSeries Angles, ImmutableArray<double> Typical, Matrix<double> Error, int Dimensions)
 {
     private const double LargestPartial = 0.95;
-
-    /// <summary>Each angle's median over the sites.</summary>
-    public double[] Typical { get; } =
-    [
-        .. Enumerable
-            .Range(0, Angles.Length)
-            .Select(j => Descriptive.Median(Angles.PerVoxel(site => (double)Angles[site][j], Execution.Sequential))),
-    ];
 
     /// <summary>The estimates of some order, given the run's filter for white noise.</summary>
     public static Autoregression Of(TimeSeries series, RunFilter plain, int order, Execution execution)
@@ -33,18 +25,18 @@ internal sealed record Autoregression(TimeSeries Angles, Matrix<double> Error, i
         var whole = plain.Whole;
         var inverse = Bias(whole.Basis, series.Length, plain.Censored, order).PseudoInverse();
         var rows = inverse.ToRowArrays();
-        double Read(int site, double[] course)
+        double Read(int site, Span<double> course)
         {
-            TensorPrimitives.ConvertChecked<float, double>(series[site], course);
+            var power = Singles.Widen(series[site], 1, course);
             foreach (var t in plain.Censored)
             {
                 course[t] = 0;
             }
 
-            return Simd.Dot(course, course);
+            return plain.Censored.IsEmpty ? power : Simd.Dot(course, course);
         }
 
-        void Estimate(ReadOnlySpan<double> residual, double powerBefore, Span<double> angles)
+        void Estimate(ReadOnlySpan<double> residual, double powerBefore, Span<float> angles)
         {
             Span<double> sums = stackalloc double[order + 1];
             Span<double> covariances = stackalloc double[order + 1];
@@ -61,27 +53,34 @@ internal sealed record Autoregression(TimeSeries Angles, Matrix<double> Error, i
             }
         }
 
-        IEnumerable<double[]> Angles(IEnumerable<int> sites)
+        Action<int, Span<float>> Angles(int start, int end)
         {
-            var (courses, angles) = (
-                Array.ConvertAll(new int[StripProjector.Lanes], _ => new double[series.Length]),
-                new double[order]
-            );
-            foreach (var batch in sites.Chunk(courses.Length))
+            var (courses, powers) = (new CourseBatch(series.Length), new double[CourseBatch.Capacity]);
+            return (site, angles) =>
             {
-                double[] powers = [.. batch.Zip(courses, Read)];
-                whole.RemoveFromEach(courses.AsSpan(0, batch.Length), ..);
-                for (var k = 0; k < batch.Length; k++)
+                var place = (site - start) % CourseBatch.Capacity;
+                if (place == 0)
                 {
-                    Estimate(courses[k], powers[k], angles);
-                    yield return angles;
+                    courses.Count = Math.Min(CourseBatch.Capacity, end - site);
+                    for (var k = 0; k < courses.Count; k++)
+                    {
+                        powers[k] = Read(site + k, courses[k]);
+                    }
+
+                    whole.RemoveFromEach(courses, ..);
                 }
-            }
+
+                Estimate(courses[place], powers[place], angles);
+            };
         }
+
+        var found = TimeSeries.InTurn(series.VoxelCount, order, Angles, packed: false, execution);
+        var typical = execution.Map(order, j => Selection.Median(found.PerVoxel(site => (double)found[site][j], Execution.Sequential)));
 
         // In white noise of variance 1, the covariance of v₁ … vₚ is the matching block of M⁻¹.
         return new(
-            TimeSeries.InBlocks(series.VoxelCount, order, Angles, packed: false, execution),
+            found,
+            typical,
             inverse.SubMatrix(1, order, 1, order),
             Math.Max(1, series.Length - plain.Censored.Length - whole.Rank)
         );
@@ -93,9 +92,10 @@ internal sealed record Autoregression(TimeSeries Angles, Matrix<double> Error, i
             .. angles.Select(angle => Math.Clamp(Math.Sin(angle), -LargestPartial, LargestPartial)),
         ]);
 
-    private static void ToAngles(ReadOnlySpan<double> covariances, Span<double> angles)
+    private static void ToAngles(ReadOnlySpan<double> covariances, Span<float> angles)
     {
-        var (weights, error) = (Array.Empty<double>(), covariances[0]);
+        Span<double> weights = stackalloc double[angles.Length];
+        var error = covariances[0];
         for (var m = 0; m < angles.Length; m++)
         {
             var unexplained = covariances[m + 1];
@@ -105,7 +105,8 @@ internal sealed record Autoregression(TimeSeries Angles, Matrix<double> Error, i
             }
 
             var partial = Math.Clamp(unexplained / error, -LargestPartial, LargestPartial);
-            (weights, error) = (AutoregressiveNoise.Lengthened(weights, partial), error * (1 - (partial * partial)));
+            AutoregressiveNoise.Lengthen(weights[..(m + 1)], partial);
+            error *= 1 - (partial * partial);
             angles[m] = MathF.Asin((float)partial);
         }
     }

@@ -28,6 +28,9 @@ internal sealed class FittedNoise(ImmutableArray<NoiseModel> ofRuns, Func<Immuta
     private const double FinestStep = 0.04;
     private const int MostClasses = 512;
 
+    // The most sites of one parallel task.
+    private const int TaskSites = 4096;
+
     private readonly Lazy<ImmutableArray<NoiseClass>> classes = new(classify);
 
     /// <summary>The model of each run's typical site.</summary>
@@ -35,6 +38,10 @@ internal sealed class FittedNoise(ImmutableArray<NoiseModel> ofRuns, Func<Immuta
 
     /// <summary>Every site, in the class of its own noise.</summary>
     public ImmutableArray<NoiseClass> Classes => classes.Value;
+
+    /// <summary>The same with large classes cut up, so that threads can share the work evenly.</summary>
+    public NoiseClass[] Tasks() =>
+        [.. Classes.SelectMany(alike => alike.Sites.Chunk(TaskSites), (alike, sites) => alike with { Sites = sites })];
 
     /// <summary>The same given model at every site of a run.</summary>
     public static FittedNoise Uniform(Study study, ImmutableArray<NoiseModel> ofRuns) =>

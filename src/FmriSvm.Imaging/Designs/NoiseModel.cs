@@ -37,10 +37,11 @@ public sealed class AutoregressiveNoise : NoiseModel
         {
             weights[m + 1] =
                 Math.Abs(partials[m]) < 1
-                    ? Lengthened(weights[m], partials[m])
+                    ? [.. weights[m], 0]
                     : throw new InvalidInputException(
                         Invariant($"An autoregressive coefficient must lie between -1 and 1, but is {partials[m]}.")
                     );
+            Lengthen(weights[m + 1], partials[m]);
             scales[^(m + 2)] = scales[^(m + 1)] * Math.Sqrt(1 - (partials[^(m + 1)] * partials[^(m + 1)]));
         }
     }
@@ -61,24 +62,21 @@ public sealed class AutoregressiveNoise : NoiseModel
             Simd.SubtractPrevious(stretch, weights[^1]);
             for (var m = Math.Min(Partials.Length, stretch.Length) - 1; m >= 0; m--)
             {
-                Simd.SubtractPrevious(stretch[..(m + 1)], weights[m]);
-                stretch[m] *= scales[m];
+                stretch[m] = scales[m] * Simd.LessPrevious(stretch[..(m + 1)], weights[m]);
             }
 
             start = end + 1;
         }
     }
 
-    /// <summary>Durbin and Levinson's step: the weights of a prediction from one more volume.</summary>
-    internal static double[] Lengthened(double[] weights, double partial)
+    /// <summary>Durbin and Levinson's step: turns the weights of a prediction into those from one more volume, whose place is the last.</summary>
+    internal static void Lengthen(Span<double> weights, double partial)
     {
-        var longer = new double[weights.Length + 1];
-        for (var j = 0; j < weights.Length; j++)
+        for (int j = 0, k = weights.Length - 2; j <= k; j++, k--)
         {
-            longer[j] = weights[j] - (partial * weights[^(j + 1)]);
+            (weights[j], weights[k]) = (weights[j] - (partial * weights[k]), weights[k] - (partial * weights[j]));
         }
 
-        longer[^1] = partial;
-        return longer;
+        weights[^1] = partial;
     }
 }

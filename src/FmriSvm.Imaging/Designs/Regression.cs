@@ -1,6 +1,6 @@
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Distributions;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics;
 
@@ -28,9 +28,6 @@ internal readonly record struct SiteFit(double Along, double Error, double Expla
 /// </summary>
 internal sealed class Regression
 {
-    // The most sites of one parallel task.
-    private const int TaskSites = 4096;
-
     private readonly Study study;
     private readonly ImmutableArray<RunDesign> designs;
     private readonly Lazy<RunScales> scales;
@@ -39,16 +36,14 @@ internal sealed class Regression
     private readonly int size;
     private readonly int[] firsts;
 
-    // Where each run lies in a joined course.
-    private readonly Range[] volumes;
 
     /// <summary>Refuses a design that leaves nothing to test.</summary>
     public Regression(Study study, ImmutableArray<RunDesign> designs)
     {
         (this.study, this.designs, scales) = (study, designs, new(() => new(study.Runs)));
         firsts = [.. designs.Select((design, r) => design.IsPart ? designs.Take(r).Count(other => other.IsPart) : 0)];
-        int Before(int run) => designs.Take(run).Sum(design => design.Volumes);
-        volumes = [.. designs.Select((_, run) => Before(run)..Before(run + 1))];
+        var end = 0;
+        Volumes = [.. designs.Select(design => end..(end += design.Volumes))];
         size = study.Paradigm.HasReference ? firsts.Max() + 1 + designs[0].Further.Length : 0;
         Filters = [.. designs.Select(design => new RunFilter(design))];
 
@@ -61,6 +56,12 @@ internal sealed class Regression
 
         RequireEstimable();
     }
+
+    /// <summary>Each run's design.</summary>
+    public ImmutableArray<RunDesign> Designs => designs;
+
+    /// <summary>Where each run lies in a joined course.</summary>
+    public Range[] Volumes { get; }
 
     /// <summary>Each run's filter for white noise.</summary>
     public ImmutableArray<RunFilter> Filters { get; }
@@ -83,28 +84,26 @@ internal sealed class Regression
     /// Fits some sites, a few at a time. Each comes with its cleaned runs, joined, which are valid until the next site is asked for.
     /// They are zeros if nothing is left.
     /// </summary>
-    public IEnumerable<(int Site, SiteFit Fit, double[] Joined)> Fit(
-        IEnumerable<int> sites,
-        ImmutableArray<RunFilter> filters
-    )
+    public IEnumerable<(int Site, SiteFit Fit, ArraySegment<double> Joined)> Fit(int[] sites, ImmutableArray<RunFilter> filters)
     {
-        var courses = Array.ConvertAll(new int[StripProjector.Lanes], _ => new double[volumes[^1].End.Value]);
-        var raw = new (double Level, double Power)[courses.Length];
-        foreach (var batch in sites.Chunk(courses.Length))
+        var (courses, raw) = (new CourseBatch(Volumes[^1].End.Value), new (double Level, double Power)[CourseBatch.Capacity]);
+        TestedColumns[] tested = [.. filters.Select(filter => filter.Tested)];
+        for (var first = 0; first < sites.Length; first += CourseBatch.Capacity)
         {
-            for (var k = 0; k < batch.Length; k++)
+            courses.Count = Math.Min(CourseBatch.Capacity, sites.Length - first);
+            for (var k = 0; k < courses.Count; k++)
             {
-                raw[k] = Join(batch[k], filters, courses[k]);
+                raw[k] = Join(sites[first + k], courses[k]);
             }
 
             for (var run = 0; run < filters.Length; run++)
             {
-                filters[run].Clean(courses.AsSpan(0, batch.Length), volumes[run]);
+                filters[run].Clean(courses, Volumes[run]);
             }
 
-            for (var k = 0; k < batch.Length; k++)
+            for (var k = 0; k < courses.Count; k++)
             {
-                yield return (batch[k], Solve(courses[k], filters, raw[k]), courses[k]);
+                yield return (sites[first + k], Solve(courses[k], Volumes, tested, raw[k]), courses[k]);
             }
         }
     }
@@ -113,14 +112,8 @@ internal sealed class Regression
     public Answer Answer(FittedNoise noise, Execution execution)
     {
         execution.Begin("Fitting the linear model");
-        var fits = new SiteFit[study.Domain.Count];
-        NoiseClass[] tasks =
-        [
-            .. noise.Classes.SelectMany(
-                alike => alike.Sites.Chunk(TaskSites),
-                (alike, sites) => alike with { Sites = sites }
-            ),
-        ];
+        var fits = GC.AllocateUninitializedArray<SiteFit>(study.Domain.Count);
+        var tasks = noise.Tasks();
         execution.For(tasks.Length, k =>
         {
             foreach (var (site, fit, _) in Fit(tasks[k].Sites, FiltersFor(tasks[k].Runs)))
@@ -181,36 +174,36 @@ internal sealed class Regression
     }
 
     /// <summary>Writes a site's runs, brought to a common level. Returns that level, and their power.</summary>
-    private (double Level, double Power) Join(int site, ImmutableArray<RunFilter> filters, Span<double> joined)
+    public (double Level, double Power) Join(int site, Span<double> joined)
     {
+        var filters = Filters;
         var levels = filters.Length <= 64 ? stackalloc double[filters.Length] : new double[filters.Length];
+        var total = 0.0;
         for (var run = 0; run < filters.Length; run++)
         {
-            levels[run] = scales.Value.Level(run, filters[run].MeanOf(study.Runs[run].Series[site]));
+            total += levels[run] = scales.Value.Level(run, filters[run].MeanOf(study.Runs[run].Series[site]));
         }
 
-        var level = TensorPrimitives.Average<double>(levels);
+        var (level, power) = (total / filters.Length, 0.0);
         for (var run = 0; run < filters.Length; run++)
         {
-            var course = joined[volumes[run]];
-            TensorPrimitives.ConvertChecked(study.Runs[run].Series[site], course);
-            TensorPrimitives.Multiply(course, level / levels[run], course);
+            power += Singles.Widen(study.Runs[run].Series[site], level / levels[run], joined[Volumes[run]]);
         }
 
-        return Simd.Dot(joined, joined) is var power && double.IsFinite(power)
+        return double.IsFinite(power)
             ? (level, power)
             : throw new InvalidInputException(
                 "A voxel's course holds NaN or infinity. Leave such voxels out of the mask."
             );
     }
 
-    /// <summary>The fit of a site's cleaned runs, which become zeros if nothing is left.</summary>
-    private SiteFit Solve(Span<double> joined, ImmutableArray<RunFilter> filters, (double Level, double Power) raw)
+    /// <summary>The fit of a site's cleaned runs, which lie in these parts of a course and become zeros if nothing is left.</summary>
+    public SiteFit Solve(Span<double> joined, Range[] parts, TestedColumns[] tested, (double Level, double Power) raw)
     {
         var sums = size <= 16 ? stackalloc double[size * (size + 2)] : new double[size * (size + 2)];
-        for (var run = 0; run < filters.Length && size > 0; run++)
+        for (var run = 0; run < parts.Length && size > 0; run++)
         {
-            Add(filters[run], firsts[run], joined[volumes[run]], sums);
+            Add(tested[run], firsts[run], joined[parts[run]], sums);
         }
 
         var power = Simd.Dot(joined, joined);
@@ -222,22 +215,28 @@ internal sealed class Regression
 
         var w = sums.Slice(size * size, size);
         var v = sums[(size * (size + 1))..];
-        var (explained, error) = (Simd.Dot(w, w), Math.Sqrt(Simd.Dot(v, v)));
-        return new(size > 0 ? Simd.Dot(v, w) / error : 0, error, explained, Math.Max(0, power - explained), raw.Level);
+        var (explained, variance, along) = (0.0, 0.0, 0.0);
+        for (var k = 0; k < w.Length; k++)
+        {
+            (explained, variance, along) = (explained + (w[k] * w[k]), variance + (v[k] * v[k]), along + (v[k] * w[k]));
+        }
+
+        var error = Math.Sqrt(variance);
+        return new(size > 0 ? along / error : 0, error, explained, Math.Max(0, power - explained), raw.Level);
     }
 
     /// <summary>Adds a run to the sums: the rows of G, then b, then c.</summary>
-    private void Add(RunFilter filter, int first, ReadOnlySpan<double> course, Span<double> sums)
+    private void Add(TestedColumns tested, int first, ReadOnlySpan<double> course, Span<double> sums)
     {
-        var count = filter.Tested.Length;
+        var count = tested.Columns.Length;
         for (var j = 0; j < count; j++)
         {
             for (var k = 0; k < count; k++)
             {
-                sums[((first + j) * size) + first + k] += filter.Products[(j * count) + k];
+                sums[((first + j) * size) + first + k] += tested.Products[(j * count) + k];
             }
 
-            sums[(size * size) + first + j] += Simd.Dot(filter.Tested[j], course);
+            sums[(size * size) + first + j] += Simd.Dot(tested.Columns[j], course);
             sums[(size * (size + 1)) + first + j] = 1;
         }
     }
@@ -253,7 +252,7 @@ internal sealed class Regression
             for (var column = 0; column < size && column <= row; column++)
             {
                 ref var entry = ref sums[(row * size) + column];
-                var left = entry - Simd.Dot(sums.Slice(row * size, column), sums.Slice(column * size, column));
+                var left = column == 0 ? entry : entry - Simd.Dot(sums.Slice(row * size, column), sums.Slice(column * size, column));
                 if (row == column && left <= 1e-12 * entry)
                 {
                     return false;
@@ -271,7 +270,7 @@ internal sealed class Regression
         var sums = new double[size * (size + 2)];
         for (var run = 0; run < Filters.Length && size > 0; run++)
         {
-            Add(Filters[run], firsts[run], Filters[run].Reference, sums);
+            Add(Filters[run].Tested, firsts[run], Filters[run].Reference, sums);
         }
 
         if (!Factor(sums))

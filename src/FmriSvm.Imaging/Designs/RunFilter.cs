@@ -5,6 +5,13 @@ using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Imaging.Designs;
 
+/// <summary>The columns that a run's model tests, once they are cleaned.</summary>
+internal sealed record TestedColumns(double[][] Columns)
+{
+    /// <summary>The product of each with each, row by row.</summary>
+    public double[] Products { get; } = [.. Columns.SelectMany(_ => Columns, (a, b) => Simd.Dot(a, b))];
+}
+
 /// <summary>
 /// The linear filter that cleans one run: whiten by the noise model, then project out the nuisance regressors, whitened
 /// alike. A censored volume becomes zero, so its value reaches nothing.
@@ -31,7 +38,7 @@ internal sealed class RunFilter
     {
         (this.design, Noise) = (design, noise ?? NoiseModel.White);
         censored = [.. design.Censored.Order()];
-        nuisance = Projector.Of(design.Nuisance.Select(regressor => Whitened([.. regressor])));
+        nuisance = Projector.Of(design.Nuisance.Select(regressor => Whitened(regressor)));
         Dimensions = design.Volumes - design.Censored.Length - nuisance.Rank;
 
         double[] Surviving(double[] column) =>
@@ -40,9 +47,8 @@ internal sealed class RunFilter
             && Projector.Norm(cleaned) > ExplainedAway * variation
                 ? cleaned
                 : new double[column.Length];
-        Tested = [Surviving(design.Reference), .. design.Further.Select(Surviving)];
-        Products = [.. Tested.SelectMany(_ => Tested, (a, b) => Simd.Dot(a, b))];
-        Response = HasReference ? Centred(design.Reference) : Reference;
+        Tested = new([Surviving(design.Reference), .. design.Further.Select(Surviving)]);
+        
     }
 
     public NoiseModel Noise { get; }
@@ -51,25 +57,22 @@ internal sealed class RunFilter
     public int Dimensions { get; }
 
     /// <summary>Whether anything of the reference survives the cleaning.</summary>
-    public bool HasReference => Products[0] > 0;
+    public bool HasReference => Tested.Products[0] > 0;
 
     /// <summary>The reference, centred and whitened, before the nuisance regressors are projected out; zeros if none survives.</summary>
-    public double[] Response { get; }
+    public double[] Response => field ??= HasReference ? Centred(design.Reference) : Reference;
 
     /// <summary>The cleaned reference; zeros if none survives.</summary>
-    public double[] Reference => Tested[0];
+    public double[] Reference => Tested.Columns[0];
 
     /// <summary>The reference and the further columns of an F test, cleaned alike.</summary>
-    public double[][] Tested { get; }
-
-    /// <summary>The product of each of those with each, row by row.</summary>
-    public double[] Products { get; }
+    public TestedColumns Tested { get; }
 
     /// <summary>The volumes that do not count, ascending.</summary>
     public ImmutableArray<int> Censored => censored;
 
     /// <summary>Removes the nuisance regressors and the tested ones, which leaves the residual of the whole model.</summary>
-    public Projector Whole => Projector.Of([.. nuisance.Basis, .. Tested]);
+    public Projector Whole => Projector.Of([.. nuisance.Basis, .. Tested.Columns]);
 
     /// <summary>An orthonormal basis of what is projected out, in the order of the nuisance regressors.</summary>
     public double[][] Removed => nuisance.Basis;
@@ -89,8 +92,13 @@ internal sealed class RunFilter
     }
 
     /// <summary>A copy of a column, centred and whitened.</summary>
-    public double[] Centred(double[] column) =>
-        column.Average() is var mean ? Whitened(Array.ConvertAll(column, value => value - mean)) : [];
+    public double[] Centred(double[] column) 
+    {
+        var centred = new double[column.Length];
+        TensorPrimitives.Subtract<double>(column, Simd.Sum(column) / column.Length, centred);
+        Whiten(centred);
+        return centred;
+    }
 
     /// <summary>Cleans a course in place, and returns it.</summary>
     public double[] Apply(double[] course)
@@ -106,12 +114,12 @@ internal sealed class RunFilter
         nuisance.RemoveFrom(course);
     }
 
-    /// <summary>Cleans this run's volumes in a few joined courses, as <see cref="Projector.RemoveFromEach"/> takes them.</summary>
-    public void Clean(ReadOnlySpan<double[]> courses, Range volumes)
+    /// <summary>Cleans this run's volumes in a batch of joined courses.</summary>
+    public void Clean(CourseBatch courses, Range volumes)
     {
-        foreach (var course in courses)
+        for (var k = 0; k < courses.Count; k++)
         {
-            Whiten(course.AsSpan(volumes));
+            Whiten(courses[k].AsSpan(volumes));
         }
 
         nuisance.RemoveFromEach(courses, volumes);
@@ -153,10 +161,12 @@ internal sealed class RunFilter
         return course;
     }
 
-    private double[] Whitened(double[] course)
+    /// <summary>A whitened copy of a column.</summary>
+    public double[] Whitened(ReadOnlySpan<double> column)
     {
-        Whiten(course);
-        return course;
+        var copy = column.ToArray();
+        Whiten(copy);
+        return copy;
     }
 
     private void Whiten(Span<double> course)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using FmriSvm.Imaging.Distributions;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -15,11 +16,14 @@ internal sealed class RunScales
     // A mean below this share of the run's typical one is that of the background, and too uncertain to divide by.
     private const double LeastShare = 0.01;
 
+    // Every question about a run needs its moments, so they are kept for as long as the run is.
+    private static readonly ConditionalWeakTable<Run, Tuple<double, double>> Known = [];
+
     private readonly double[] typical;
 
     public RunScales(IEnumerable<Run> runs)
     {
-        var moments = runs.Select(TypicalMoments).ToArray();
+        (double Mean, double Spread)[] moments = runs.Select(run => Known.GetValue(run, own => TypicalMoments(own).ToTuple()).ToValueTuple()).ToArray();
 
         // A scan's noise is a small part of its level. Centred data vary by about as much as their level, or by more.
         InPercent = moments.All(run => run.Mean > 2 * run.Spread);
@@ -43,13 +47,15 @@ internal sealed class RunScales
     private static (double Mean, double Spread) TypicalMoments(Run run)
     {
         int[] volumes = [.. Enumerable.Range(0, run.Series.Length).Except(run.Censored)];
-        var courses = Array.ConvertAll(
-            Indexing.EvenSample([.. Enumerable.Range(0, run.Series.VoxelCount)], SampledSites),
-            site => run.Series.Course(site).Gather(volumes)
-        );
-        return (
-            Descriptive.Median(courses.Select(course => TensorPrimitives.Average<double>(course))),
-            Descriptive.Median(courses.Select(course => TensorPrimitives.StdDev<double>(course)))
-        );
+        var whole = new double[run.Series.Length];
+        (double Mean, double Spread) Moments(int site)
+        {
+            TensorPrimitives.ConvertChecked<float, double>(run.Series[site], whole);
+            var course = volumes.Length == whole.Length ? whole : whole.Gather(volumes);
+            return (TensorPrimitives.Average<double>(course), TensorPrimitives.StdDev<double>(course));
+        }
+
+        var moments = Array.ConvertAll(Indexing.EvenSample([.. Enumerable.Range(0, run.Series.VoxelCount)], SampledSites), Moments);
+        return (Descriptive.Median(moments.Select(own => own.Mean)), Descriptive.Median(moments.Select(own => own.Spread)));
     }
 }

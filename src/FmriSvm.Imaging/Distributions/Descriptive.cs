@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Imaging.Distributions;
@@ -6,15 +7,15 @@ namespace FmriSvm.Imaging.Distributions;
 /// <summary>Summaries of a sample.</summary>
 internal static class Descriptive
 {
-    public static double Median(IEnumerable<double> values) => ArrayStatistics.MedianInplace(values.ToArray());
+    public static double Median(IEnumerable<double> values) => Selection.Median(values.ToArray());
 
     /// <summary>1.4826 · the median absolute deviation: the standard deviation of a Gaussian, unmoved by outliers.</summary>
     public static double RobustScale(IReadOnlyCollection<double> values)
     {
         var copy = values.ToArray();
-        TensorPrimitives.Subtract<double>(copy, ArrayStatistics.MedianInplace(copy), copy);
+        TensorPrimitives.Subtract<double>(copy, Selection.Median(copy), copy);
         TensorPrimitives.Abs<double>(copy, copy);
-        return 1.4826 * ArrayStatistics.MedianInplace(copy);
+        return 1.4826 * Selection.Median(copy);
     }
 
     /// <summary>The variance with divisor n.</summary>

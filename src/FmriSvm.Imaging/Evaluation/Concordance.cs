@@ -25,8 +25,9 @@ public static class Concordance
         [
             .. study.Runs.Select(run => Enumerable.Range(0, run.Series.Length).Except(run.Censored).ToArray()),
         ];
-        double[] Course(int voxel) =>
-            study.Runs.Select((run, r) => filters[r].Apply(run.Series.Course(voxel)).Gather(kept[r])).Joined();
+        double[] InRun(int voxel, int r) =>
+            filters[r].Apply(study.Runs[r].Series.Course(voxel)) is var whole && whole.Length == kept[r].Length ? whole : whole.Gather(kept[r]);
+        double[] Course(int voxel) => filters.Length == 1 ? InRun(voxel, 0) : filters.Select((_, r) => InRun(voxel, r)).Joined();
 
         // A large region is ranked in pieces, on several threads.
         (int Region, int[] Voxels)[] pieces =
@@ -57,15 +58,15 @@ public static class Concordance
     {
         public static Ranks Of(IEnumerable<double[]> courses)
         {
-            var (sums, count, ties) = (Array.Empty<double>(), 0, 0.0);
+            var (sums, order, count, ties) = (Array.Empty<double>(), Array.Empty<int>(), 0, 0.0);
             foreach (var course in courses)
             {
                 sums = count++ == 0 ? new double[course.Length] : sums;
-                var order = Indexing.OrderOfNoise(course);
-                var values = course.Gather(order);
-                for (int first = 0, end = 1; first < values.Length; first = end++)
+                Array.Resize(ref order, course.Length);
+                Indexing.OrderOfNoise(course, order);
+                for (int first = 0, end = 1; first < order.Length; first = end++)
                 {
-                    while (end < values.Length && values[end] == values[first])
+                    while (end < order.Length && course[order[end]] == course[order[first]])
                     {
                         end++;
                     }

@@ -120,12 +120,19 @@ public sealed class Domain
     private static byte[] DirectionsOnGrid(Mask mask)
     {
         var graph = mask.Neighbours;
-        var directions = new byte[graph.ArcCount];
-        VoxelIndex[] indices = [.. Enumerable.Range(0, mask.Count).Select(mask.IndexOf)];
+        var directions = GC.AllocateUninitializedArray<byte>(graph.ArcCount);
+        byte[] all = [.. Enumerable.Range(0, DirectionCount).Where(direction => AxesOf(direction) > 0).Select(direction => (byte)direction)];
+        var indices = ImmutableArray.CreateRange(mask.Offsets, mask.Grid.VoxelAt);
         for (var voxel = 0; voxel < indices.Length; voxel++)
         {
             var around = graph.Neighbours(voxel);
             var steps = graph.Arcs(directions, voxel);
+            if (around.Length == all.Length)
+            {
+                all.CopyTo(steps);
+                continue;
+            }
+
             for (var k = 0; k < around.Length; k++)
             {
                 var (from, to) = (indices[voxel], indices[around[k]]);

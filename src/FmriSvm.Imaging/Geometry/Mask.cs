@@ -85,20 +85,17 @@ public sealed class Mask
     {
         var steps = VoxelIndex.StepsToNeighbours(axesAtOnce);
         var strides = Array.ConvertAll(steps, Grid.OffsetOf);
-        var (starts, targets, found) = (new int[Count + 1], new int[checked(Count * steps.Length)], 0);
+        var (starts, targets, found) = (new int[Count + 1], GC.AllocateUninitializedArray<int>(checked(Count * steps.Length)), 0);
         for (var voxel = 0; voxel < Count; voxel++)
         {
             var (x, y, z) = IndexOf(voxel);
             var interior = Grid.Contains(new(x - 1, y - 1, z - 1)) && Grid.Contains(new(x + 1, y + 1, z + 1));
-            for (var k = 0; k < steps.Length; k++)
+            var offset = Offsets[voxel];
+            for (var k = 0; k < strides.Length; k++)
             {
-                var neighbour = interior
-                    ? numbers[Offsets[voxel] + strides[k]]
-                    : Find(new(x + steps[k].X, y + steps[k].Y, z + steps[k].Z));
-                if (neighbour >= 0)
-                {
-                    targets[found++] = neighbour;
-                }
+                var neighbour = interior ? numbers[offset + strides[k]] : Find(new(x + steps[k].X, y + steps[k].Y, z + steps[k].Z));
+                targets[found] = neighbour;
+                found += neighbour >= 0 ? 1 : 0;
             }
 
             starts[voxel + 1] = found;

@@ -3,6 +3,7 @@ using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Model;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Statistics;
+using FmriSvm.Learning.Solvers;
 
 namespace FmriSvm.Imaging.Mapping;
 
@@ -134,23 +135,27 @@ public sealed record Calibrated : FittedMethod
         return (own.Z, own.Decoys, NeighbourEvidence.Of(own, execution));
     }
 
+    /// <summary>The support of each site's neighbourhood, in the real map and in each decoy. The features are large too, and are not kept.</summary>
+    private (ImmutableArray<double> Z, ImmutableArray<ImmutableArray<double>> Decoys, ImmutableArray<double> Support, ImmutableArray<ImmutableArray<double>> OfDecoys, SolverStatus? Status) Supported(CleanStudy data, ImmutableArray<SharedNoise> noise, Execution execution)
+    {
+        var (own, decoys, neighbours) = Weigh(data, noise, execution);
+        execution.Begin("Neighbourhood features");
+        var all = neighbours.Features([own, .. decoys], execution);
+        var features = all.OfFirst(execution);
+        var svm = NeighbourhoodSvm.Train(features, own, execution);
+        return (own, decoys, svm.Support(features), all.WeightedSumsOfOthers(svm.Weights, execution), svm.Status);
+    }
+
     private BrainMap Discoveries(Fit fit, Execution execution)
     {
-        var (data, ordinary) = (fit.Whitened, fit.Answer.Z);
+        var data = fit.Whitened;
         var noise = SharedNoise.Of(data, execution);
-        var (own, ownDecoys, neighbours) = Weigh(data, noise, execution);
-        execution.Begin("Neighbourhood features");
-        var features = neighbours.Features(own, execution);
-        var svm = NeighbourhoodSvm.Train(features, own, execution);
-
-        execution.Begin("Weighing the decoys");
-        var decoySupport = neighbours.WeightedSums(ownDecoys, svm.Weights, execution);
-
+        var (own, ownDecoys, support, decoySupport, status) = Supported(data, noise, execution);
+        var ordinary = fit.Answer.Z;
         execution.Begin("Estimating false discoveries");
-        var support = svm.Support(features);
         var mixture = EvidenceMixture.Fit(own, support);
         var logOdds = mixture.LogOdds(own, support, execution);
-        var decoys = ownDecoys.Zip(decoySupport, (z, given) => mixture.LogOdds(z, given, execution));
+        var decoys = execution.Map(ownDecoys.Length, k => mixture.LogOddsAbove(FalseDiscoveries.LeastLogOdds, ownDecoys[k], decoySupport[k], Execution.Sequential));
 
         // However sure its neighbours are, a site that does not itself rise with the reference is never marked.
         var q = FalseDiscoveries.QValues(
@@ -160,10 +165,10 @@ public sealed record Calibrated : FittedMethod
                     execution
                 ),
             ],
-            [.. decoys]
+            decoys
         );
         var map = Nothing(fit)
-            .Solved("two-class", 0, svm.Status is { } status ? [status] : [])
+            .Solved("two-class", 0, status is null ? [] : [status])
             .Measure("sharedNoiseShrinkage", noise.Average(run => run.Shrinkage)) with
         {
             Active = ImmutableArray.CreateRange(q, value => value <= Fdr),

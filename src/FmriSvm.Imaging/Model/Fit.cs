@@ -15,12 +15,12 @@ public sealed class Fit
     private readonly Lazy<CleanStudy> whitened;
     private readonly Lazy<Answer> answer;
 
-    internal Fit(Study timed, Lag? lag, Lazy<FittedNoise> noise, Execution execution)
+    internal Fit(Study timed, Lag? lag, Lazy<FittedNoise> noise, Execution execution, Answer? given = null, CleanStudy? unasked = null)
     {
         (Study, Lag, this.noise) = (timed, lag, noise);
         model = new(() => Regression.Of(timed));
-        whitened = new(() => new(timed, model.Value, noise.Value.OfRuns, execution, IsReadInBlocks));
-        answer = new(() => model.Value.Answer(noise.Value, execution));
+        whitened = new(() => new(timed, model.Value, noise.Value.OfRuns, execution, IsReadInBlocks, timed.Paradigm.IsFTest ? null : unasked));
+        answer = new(() => given ?? model.Value.Answer(noise.Value, execution));
     }
 
     /// <summary>The study with its question, and with its onsets moved by the lag.</summary>
@@ -43,6 +43,17 @@ public sealed class Fit
 
     /// <summary>The same lag and noise for another question about the same design.</summary>
     public Fit Asking(Paradigm question, Execution execution) => For(Study with { Paradigm = question }, execution);
+
+    /// <summary>
+    /// <see cref="Asking"/> for several questions about a task. They are all answered now, in one pass over the data. The
+    /// function gives the fit of each by its number. Their courses start from those that were cleaned with no question, if those are given.
+    /// </summary>
+    internal Func<int, Execution, Fit> AskingAll(ImmutableArray<Paradigm> questions, CleanStudy? unasked, Execution execution)
+    {
+        var studies = ImmutableArray.CreateRange(questions, question => Study with { Paradigm = question });
+        var answers = JointRegression.Answers([.. studies.Select(Regression.Of)], Study.Domain.Count, noise.Value, execution);
+        return (k, own) => new(studies[k], Lag, noise, own, answers[k], unasked) { IsReadInBlocks = IsReadInBlocks };
+    }
 
     /// <summary>The same for <see cref="Study"/> with any such change.</summary>
     internal Fit For(Study timed, Execution execution) =>

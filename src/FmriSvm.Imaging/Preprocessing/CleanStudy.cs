@@ -1,8 +1,9 @@
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Series;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Preprocessing;
 
@@ -20,42 +21,47 @@ public sealed class CleanStudy
     private const long MostPlainValuesInBlocks = 1 << 25;
 
     private readonly double[]? reference;
+    private readonly Lazy<ImmutableArray<double>> z;
     private readonly Lazy<Answer> answer;
 
+    /// <summary>Cleans a study. If it has been cleaned under the same noise with no question, that can be given to start from.</summary>
     internal CleanStudy(
         Study study,
         Regression model,
         ImmutableArray<NoiseModel> noise,
         Execution execution,
-        bool isReadInBlocks = false
+                bool isReadInBlocks = false,
+        CleanStudy? unasked = null
     )
     {
         execution.Begin("Cleaning the series");
         var filters = model.FiltersFor(noise);
         (Study, DegreesOfFreedom) = (study, model.DegreesOfFreedom);
         (Filters, var betweenRuns) = BetweenRuns.Join(filters);
+        reference = study.Paradigm.HasReference ? Projector.Unit(Filters.Select(filter => filter.Reference).Joined()) : null;
         var (count, volumes) = (study.Domain.Count, study.Runs.Sum(run => run.Series.Length));
-        var sites = new SiteFit[count];
-        IEnumerable<double[]> Clean(IEnumerable<int> block)
+        var sites = GC.AllocateUninitializedArray<SiteFit>(count);
+        Action<int, Span<float>> FromData(int start, int end)
         {
-            foreach (var (site, fit, joined) in model.Fit(block, filters))
+            var fitted = model.Fit([.. Enumerable.Range(start, end - start)], filters).GetEnumerator();
+            return (site, course) =>
             {
-                sites[site] = fit;
+                fitted.MoveNext();
+                (_, sites[site], var joined) = fitted.Current;
                 betweenRuns.RemoveFrom(joined);
-                TensorPrimitives.Multiply<double>(joined, fit.Length > 0 ? 1 / fit.Length : 0, joined);
-                yield return joined;
-            }
+                Singles.Narrow(joined, sites[site].Length > 0 ? 1 / sites[site].Length : 0, course);
+            };
         }
 
+        var further = unasked is null ? null : FurtherCleaning.Of(unasked, model, filters, betweenRuns, UnitReference);
         var values = (long)count * volumes;
         var packs = isReadInBlocks
             ? values > MostPlainValuesInBlocks
             : volumes > MostPlainVolumes && values > MostPlainValues;
-        Series = TimeSeries.InBlocks(count, volumes, Clean, packs, execution);
-        Lengths = [.. sites.Select(site => site.Length)];
-        reference = study.Paradigm.HasReference
-            ? Projector.Unit([.. Filters.SelectMany(filter => filter.Reference)])
-            : null;
+        Series = TimeSeries.InTurn(count, volumes, further is null ? FromData : (_, _) => (site, course) => sites[site] = further.Clean(site, course), packs, execution);
+        ImmutableArray<double> Each(Func<SiteFit, double> value) => ImmutableCollectionsMarshal.AsImmutableArray(Series.PerVoxel(site => value(sites[site]), execution));
+        (Lengths, Sites) = (Each(site => site.Length), sites);
+        z = new(() => Student.ZOfCorrelations(DegreesOfFreedom) is var zOf && HasReference ? Each(site => zOf(site.Correlation)) : throw Regression.NoReference());
         answer = new(() => model.Answer(sites, execution));
     }
 
@@ -90,9 +96,12 @@ public sealed class CleanStudy
     public ImmutableArray<double> Correlations => Answer.Correlation;
 
     /// <summary>The z value of each correlation.</summary>
-    public ImmutableArray<double> Z => Answer.Z;
+    public ImmutableArray<double> Z => Study.Paradigm.IsFTest ? Answer.Z : z.Value;
 
     internal ImmutableArray<RunFilter> Filters { get; }
+
+    /// <summary>Each site's fit. The array must not be changed.</summary>
+    internal SiteFit[] Sites { get; }
 
     /// <summary>Where a run's volumes lie in the joined courses.</summary>
     internal Range VolumesOf(int run)

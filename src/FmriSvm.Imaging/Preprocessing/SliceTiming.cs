@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Geometry;
 
@@ -28,7 +30,10 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
         Grid grid,
         IEnumerable<ReadOnlyMemory<float>> volumes,
         double repetitionTime
-    )
+    ) => InOneBuffer(grid, volumes, repetitionTime).Select(volume => new ReadOnlyMemory<float>(volume.ToArray()));
+
+    /// <summary>The same in one buffer, so each volume is valid until the next is asked for.</summary>
+    internal IEnumerable<ReadOnlyMemory<float>> InOneBuffer(Grid grid, IEnumerable<ReadOnlyMemory<float>> volumes, double repetitionTime)
     {
         int[] sizes = [grid.SizeX, grid.SizeY, grid.SizeZ];
         Require.Count(
@@ -60,7 +65,21 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
 
         var (middle, stride) = (Middle, sizes[..Axis].Aggregate(1, (product, size) => product * size));
         float[][] weights = [.. Seconds.Select(time => Weights((middle - time) / repetitionTime))];
-        return Windows(volumes).Select(window => (ReadOnlyMemory<float>)Interpolate(window, weights, stride));
+        IEnumerable<ReadOnlyMemory<float>> Corrected()
+        {
+            var result = new float[grid.Count];
+            foreach (var window in Windows(volumes))
+            {
+                for (var start = 0; start < result.Length; start += stride)
+                {
+                    Interpolate(window, weights[start / stride % weights.Length], start, result.AsSpan(start, stride));
+                }
+
+                yield return result;
+            }
+        }
+
+        return Corrected();
     }
 
     /// <summary>The weights of the volumes at −4 … 4 for the value at a fraction of a volume.</summary>
@@ -93,10 +112,12 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
             return [.. Enumerable.Range(centre - Reach, (2 * Reach) + 1).Select(At)];
         }
 
-        var next = 0;
+        var (next, spare) = (0, default(float[]));
         foreach (var volume in volumes)
         {
-            held.Add((volume.ToArray(), BadVolumes.Level(volume.Span)));
+            var copy = spare ?? GC.AllocateUninitializedArray<float>(volume.Length);
+            volume.CopyTo(copy);
+            held.Add((copy, BadVolumes.Level(copy)));
             if (held.Count > next + Reach)
             {
                 yield return Around(next++);
@@ -104,6 +125,7 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
 
             if (next > Reach)
             {
+                spare = held[0].Values;
                 held.RemoveAt(0);
                 next--;
             }
@@ -115,38 +137,47 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
         }
     }
 
-    private static float[] Interpolate(float[][] window, float[][] weights, int stride)
+    /// <summary>Writes the voxels of one slice from an offset on. A sum that is not finite leaves its voxel as it is.</summary>
+    private static void Interpolate(float[][] window, float[] weights, int start, Span<float> result)
     {
         // Differences from the middle volume are summed, so that a voxel that never changes stays exactly as it is.
-        var (own, width) = (window[Reach], Vector<float>.Count);
-        var result = GC.AllocateUninitializedArray<float>(own.Length);
-        for (var start = 0; start < own.Length; start += stride)
+        var sums = MemoryMarshal.Cast<float, Vector<float>>(result);
+        var v = 0;
+        for (; v + 4 <= sums.Length; v += 4)
         {
-            var (ofSlice, offset) = (weights[start / stride % weights.Length], start);
-            for (; offset + width <= start + stride; offset += width)
+            var offset = start + (v * Vector<float>.Count);
+            var own = Four(window[Reach], offset);
+            Vector<float> a = own[0], b = own[1], c = own[2], d = own[3], sa = a, sb = b, sc = c, sd = d;
+            for (var k = 0; k < window.Length; k++)
             {
-                var value = new Vector<float>(own, offset);
-                var sum = value;
-                for (var k = 0; k < window.Length; k++)
-                {
-                    sum += (new Vector<float>(window[k], offset) - value) * ofSlice[k];
-                }
-
-                Vector.ConditionalSelect(Vector.IsFinite(sum), sum, value).CopyTo(result, offset);
+                var other = Four(window[k], offset);
+                var weight = new Vector<float>(weights[k]);
+                sa += (other[0] - a) * weight;
+                sb += (other[1] - b) * weight;
+                sc += (other[2] - c) * weight;
+                sd += (other[3] - d) * weight;
             }
 
-            for (; offset < start + stride; offset++)
-            {
-                var sum = own[offset];
-                for (var k = 0; k < window.Length; k++)
-                {
-                    sum += (window[k][offset] - own[offset]) * ofSlice[k];
-                }
-
-                result[offset] = float.IsFinite(sum) ? sum : own[offset];
-            }
+            sums[v] = Vector.ConditionalSelect(Vector.IsFinite(sa), sa, a);
+            sums[v + 1] = Vector.ConditionalSelect(Vector.IsFinite(sb), sb, b);
+            sums[v + 2] = Vector.ConditionalSelect(Vector.IsFinite(sc), sc, c);
+            sums[v + 3] = Vector.ConditionalSelect(Vector.IsFinite(sd), sd, d);
         }
 
-        return result;
+        for (var i = v * Vector<float>.Count; i < result.Length; i++)
+        {
+            var own = window[Reach][start + i];
+            var sum = own;
+            for (var k = 0; k < window.Length; k++)
+            {
+                sum += (window[k][start + i] - own) * weights[k];
+            }
+
+            result[i] = float.IsFinite(sum) ? sum : own;
+        }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<Vector<float>> Four(float[] volume, int offset) =>
+        MemoryMarshal.Cast<float, Vector<float>>(new ReadOnlySpan<float>(volume, offset, 4 * Vector<float>.Count));
 }

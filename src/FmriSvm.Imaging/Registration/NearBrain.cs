@@ -30,7 +30,7 @@ internal static class NearBrain
             cut[offset] = near[offset] ? cut[offset] : 0;
         }
 
-        return [.. cut];
+        return System.Runtime.InteropServices.ImmutableCollectionsMarshal.AsImmutableArray(cut);
     }
 
     /// <summary>Whether each voxel of the grid lies in a brain or its rim.</summary>
@@ -68,11 +68,16 @@ internal static class NearBrain
                     .Select(v => mean[grid.OffsetOf(new(v.X * step, v.Y * step, v.Z * step))]),
             ]
         );
-        var inside = new bool[grid.Count];
-        for (var offset = 0; offset < inside.Length; offset++)
+        var (inside, found) = (new bool[grid.Count], brain.Unmask(_ => true));
+        int[] along = [.. Enumerable.Range(0, grid.SizeX).Select(x => x / step)];
+        for (var start = 0; start < inside.Length; start += along.Length)
         {
-            var (x, y, z) = grid.VoxelAt(offset);
-            inside[offset] = brain.Find(new(x / step, y / step, z / step)) >= 0;
+            var (_, y, z) = grid.VoxelAt(start);
+            var row = coarse.OffsetOf(new(0, y / step, z / step));
+            for (var x = 0; x < along.Length; x++)
+            {
+                inside[start + x] = found[row + along[x]];
+            }
         }
 
         return inside;

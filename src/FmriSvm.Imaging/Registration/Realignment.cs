@@ -14,9 +14,9 @@ internal sealed record MeasuredMotion(
 );
 
 /// <summary>
-/// Rigid registration of volumes to a reference of the same contrast. Every volume starts from no motion, so that one bad volume
-/// cannot mislead the next. <see cref="SmallMotion"/> fits it; one that has moved far is first brought near at blurs of 16 and
-/// 8 mm. A last step over all volumes gives less weight to the places where the signal changes by itself.
+/// Rigid registration of volumes to a reference of the same contrast. Every volume starts from where its run began, so that one bad
+/// volume cannot mislead the next. <see cref="SmallMotion"/> fits it; one that has moved far from there starts again from no motion, and
+/// is first brought near at blurs of 16 and 8 mm. A last step over all volumes gives less weight to the places where the signal changes by itself.
 /// </summary>
 public sealed class Realignment
 {
@@ -24,7 +24,7 @@ public sealed class Realignment
     private const double LeastOverlap = 0.5;
     private const double LargestDegrees = 30;
 
-    // A fit from no motion is trusted if it settles within so many steps and millimetres, and leaves no more than this misfit.
+    // A fit without those blurs is trusted if it settles within so many steps and millimetres, and leaves no more than this misfit.
     private const int QuickSteps = 10;
     private const double SmallMillimetres = 6;
     private const double SmallMisfit = 0.1;
@@ -73,11 +73,22 @@ public sealed class Realignment
     internal MeasuredMotion Measure(IEnumerable<ReadOnlyMemory<float>> volumes, int mostLost, Execution execution)
     {
         var (fitted, lost, standIns) = (new List<SampledVolume>(), new List<int>(), new List<int>());
+        var start = AffineAlgebra.Identity;
+        ReadOnlyMemory<float> NotingTheStart(ReadOnlyMemory<float> values, int t)
+        {
+            if (t == 0 && Fit(new Volume(grid, values.ToArray()).Filled(), start).Fit is var first && Fault(first) is null)
+            {
+                start = first.Transform;
+            }
+
+            return values;
+        }
+
         var fits = VolumeBatches.Map(
             grid,
-            volumes,
+            volumes.Select(NotingTheStart),
             "Estimating head motion",
-            (volume, _) => (volume, Fit(volume.Filled())),
+            (volume, _) => (volume, Fit(volume.Filled(), start)),
             execution
         );
         foreach (var (t, (volume, sampled)) in fits.Index())
@@ -122,14 +133,13 @@ public sealed class Realignment
         return new(motion, MotionCourses.Of(motion, head.Scale) with { Errors = [.. errors] }, [.. lost]);
     }
 
-    private SampledVolume Fit(Volume volume)
+    private bool IsNear(Affine transform, Affine other) =>
+        RegistrationLevel.Length(transform.About(-1 * head.Centre).Plus(-1, other.About(-1 * head.Centre)), head) < SmallMillimetres * head.Scale;
+
+    private SampledVolume Fit(Volume volume, Affine start)
     {
-        var quick = fine.Fit(volume, AffineAlgebra.Identity, QuickSteps);
-        var moved = quick.Fit.Transform.About(-1 * head.Centre).Plus(-1, AffineAlgebra.Identity);
-        if (
-            quick.Fit is { Settled: true, Misfit: < SmallMisfit }
-            && RegistrationLevel.Length(moved, head) < SmallMillimetres * head.Scale
-        )
+        var quick = fine.Fit(volume, start, QuickSteps);
+        if (quick.Fit is { Settled: true, Misfit: < SmallMisfit } && IsNear(quick.Fit.Transform, start))
         {
             return quick;
         }

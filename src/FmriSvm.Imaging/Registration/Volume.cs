@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Registration;
 
@@ -39,16 +40,16 @@ public sealed class Volume
 
     /// <summary>The centre and value of each voxel that is not zero.</summary>
     internal IEnumerable<(Position Place, float Value)> Voxels =>
-        Enumerable
-            .Range(0, Data.Length)
-            .Where(offset => Data[offset] != 0)
-            .Select(offset => (Grid.Affine.Apply(Grid.VoxelAt(offset)), Data[offset]));
+        Indexing.Where(Data.Length, offset => Data[offset] != 0).Select(offset => (Grid.Affine.Apply(Grid.VoxelAt(offset)), Data[offset]));
 
     /// <summary>Where the voxel that holds a place is stored; −1 outside the box.</summary>
     internal int OffsetAt(Position place)
     {
         var (x, y, z) = toIndex.Map(place);
-        var voxel = new VoxelIndex((int)Math.Floor(x + 0.5), (int)Math.Floor(y + 0.5), (int)Math.Floor(z + 0.5));
+        
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static int Nearest(double index) => double.ConvertToIntegerNative<int>(double.ClampNative(index + 1.5, 0, int.MaxValue)) - 1;
+        var voxel = new VoxelIndex(Nearest(x), Nearest(y), Nearest(z));
         return Grid.Contains(voxel) ? Grid.OffsetOf(voxel) : -1;
     }
 

@@ -5,13 +5,16 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Imaging.Series;
 
 /// <summary>
-/// The leading eigenpairs of C = Σ yyᵀ over some courses y, by subspace iteration. It never forms C, so its cost is linear in
-/// the number of volumes. A basis Q, at first of some of the courses, is replaced by a basis of CQ. The eigenpairs of the small
+/// The leading eigenpairs of C = Σ yyᵀ over some courses y, by subspace iteration. It forms C only in a short run, so its cost is
+/// linear in the number of volumes. A basis Q, at first of some of the courses, is replaced by a basis of CQ. The eigenpairs of the small
 /// matrix QᵀCQ then give those of C.
 /// </summary>
 internal static class LeadingCourses
 {
     private const int Iterations = 3;
+
+    // Up to this many volumes for each pair, forming C costs less than the iterations would without it.
+    private const int VolumesForAPair = 8;
 
     // Sums over a block of sites are taken in single precision. The blocks are dealt to a fixed number of tasks.
     private const int BlockSites = 256;
@@ -35,11 +38,16 @@ internal static class LeadingCourses
             length,
             [.. Enumerable.Range(0, count).Select(k => series.Course(k * series.VoxelCount / count)[volumes])]
         );
-        var basis = product;
+        var (basis, mean) = (
+            product,
+            length <= VolumesForAPair * count
+                ? SingleCovariance.Of(series.VoxelCount, length, (site, part) => series[site][volumes].CopyTo(part), execution, centred: false)
+                : null
+        );
         for (var iteration = 0; iteration < Iterations; iteration++)
         {
             basis = new(length, Projector.Of(product.Columns.Select(clean)).Basis);
-            product = Product(series, volumes, basis.Columns, execution);
+            product = mean?.Times(basis, execution).ScaledColumns(_ => series.VoxelCount) ?? Product(series, volumes, basis.Columns, execution);
         }
 
         var small = basis.Transposed().Times(product, execution);
@@ -53,8 +61,8 @@ internal static class LeadingCourses
     /// <summary>CQ = Σ y (Qᵀy)ᵀ.</summary>
     internal static Matrix Product(TimeSeries series, Range volumes, double[][] basis, Execution execution)
     {
-        var ((start, length), width) = (volumes.GetOffsetAndLength(series.Length), SingleTile.Width);
-        Directions[] panels = [.. basis.Chunk(width).Select(some => new Directions(some))];
+        var ((start, length), width) = (volumes.GetOffsetAndLength(series.Length), Tile<float>.Width);
+        Directions<float>[] panels = [.. basis.Chunk(width).Select(some => new Directions<float>(some))];
 
         // Each panel's sums are a row of its directions for every volume.
         double[][] Sum(int task)
@@ -62,8 +70,8 @@ internal static class LeadingCourses
             var sums = Array.ConvertAll(panels, _ => new double[length * width]);
             var courses = ArrayPool<float>.Shared.Rent(BlockSites * series.Length);
             var (scores, part) = (
-                new float[(BlockSites + SingleTile.Points) * width],
-                new float[(length + SingleTile.Points) * width]
+                new float[(BlockSites + Tile<float>.Points) * width],
+                new float[(length + Tile<float>.Points) * width]
             );
             for (var first = task * BlockSites; first < series.VoxelCount; first += Tasks * BlockSites)
             {
@@ -77,9 +85,9 @@ internal static class LeadingCourses
                 {
                     // The scores of the sites are laid out as a panel is, and each volume is then a point with a coordinate for each site.
                     panel.Project(courses.AsSpan(start), count, series.Length, scores, width);
-                    for (var t = 0; t < length; t += SingleTile.Points)
+                    for (var t = 0; t < length; t += Tile<float>.Points)
                     {
-                        SingleTile.Multiply(
+                        Tile<float>.Multiply(
                             courses.AsSpan(start + t),
                             length - t,
                             1,

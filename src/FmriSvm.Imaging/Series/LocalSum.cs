@@ -12,17 +12,17 @@ internal sealed class LocalSum(float ownWeight, Func<int, float>? weightOf = nul
     /// <summary>The sum in which all count alike.</summary>
     public static LocalSum Plain { get; } = new(1);
 
-    /// <summary>Writes the sum around one site. If the series holds only a range of the sites, <paramref name="first"/> is where it starts.</summary>
-    public void Of(TimeSeries series, Domain domain, int site, Span<float> sum, int first = 0)
+    /// <summary>Writes the sum around one site.</summary>
+    public void Of(TimeSeries series, Domain domain, int site, Span<float> sum)
     {
         var neighbours = domain.Neighbours.Neighbours(site);
         var directions = domain.DirectionsFrom(site);
         var sites = neighbours.Length < 64 ? stackalloc int[neighbours.Length + 1] : new int[neighbours.Length + 1];
         var factors = sites.Length <= 64 ? stackalloc float[sites.Length] : new float[sites.Length];
-        (sites[0], factors[0]) = (site - first, ownWeight);
+        (sites[0], factors[0]) = (site, ownWeight);
         for (var k = 0; k < neighbours.Length; k++)
         {
-            (sites[k + 1], factors[k + 1]) = (neighbours[k] - first, weights[directions[k]]);
+            (sites[k + 1], factors[k + 1]) = (neighbours[k], weights[directions[k]]);
         }
 
         series.Combine(sites, factors, sum);

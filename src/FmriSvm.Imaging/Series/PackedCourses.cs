@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Numerics;
-using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Series;
 
@@ -22,15 +21,15 @@ internal sealed class PackedCourses
         {
             var (course, block) = (
                 new float[length],
-                blocks[start / BlockVoxels] = GC.AllocateUninitializedArray<short>(checked((end - start) * length))
+                blocks[start / BlockVoxels] = GC.AllocateUninitializedArray<short>(checked(((end - start) * length) + Vector<short>.Count))
             );
             var fill = writer(start, end);
             for (var voxel = start; voxel < end; voxel++)
             {
                 Array.Clear(course);
                 fill(voxel, course);
-                steps[voxel] = Math.Abs(TensorPrimitives.MaxMagnitude<float>(course)) / short.MaxValue;
-                Pack(course, steps[voxel] > 0 ? 1 / steps[voxel] : 0, block.AsSpan((voxel - start) * length, length));
+                steps[voxel] = Singles.LargestMagnitude(course) / short.MaxValue;
+                Singles.Narrow(course, steps[voxel] > 0 ? 1 / steps[voxel] : 0, block.AsSpan((voxel - start) * length, length));
             }
         });
     }
@@ -40,10 +39,12 @@ internal sealed class PackedCourses
 
     public float[] Unpack(int voxel)
     {
-        var course = new float[length];
-        AddTo(voxel, 1, course);
+        var course = GC.AllocateUninitializedArray<float>(length);
+        CopyTo(voxel, course);
         return course;
     }
+
+    public void CopyTo(int voxel, Span<float> course) => Singles.Widen(From(voxel), steps[voxel], course[..length]);
 
     /// <summary>Consecutive courses, one after another, in an array of the shared pool.</summary>
     public float[] Rent(int start, int end)
@@ -51,53 +52,17 @@ internal sealed class PackedCourses
         var courses = ArrayPool<float>.Shared.Rent((end - start) * length);
         for (var voxel = start; voxel < end; voxel++)
         {
-            var course = courses.AsSpan((voxel - start) * length, length);
-            course.Clear();
-            AddTo(voxel, 1, course);
+            CopyTo(voxel, courses.AsSpan((voxel - start) * length));
         }
 
         return courses;
     }
 
-    /// <summary>Adds a multiple of a course to a sum.</summary>
-    public void AddTo(int voxel, float weight, Span<float> sum)
-    {
-        var stored = blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * length, length);
-        var shorts = MemoryMarshal.Cast<short, Vector<short>>(stored);
-        var floats = MemoryMarshal.Cast<float, Vector<float>>(sum);
-        var step = weight * steps[voxel];
-        for (var v = 0; v < shorts.Length; v++)
-        {
-            Vector.Widen(shorts[v], out var low, out var high);
-            floats[2 * v] = Vector.MultiplyAddEstimate(Vector.ConvertToSingle(low), new(step), floats[2 * v]);
-            floats[(2 * v) + 1] = Vector.MultiplyAddEstimate(
-                Vector.ConvertToSingle(high),
-                new(step),
-                floats[(2 * v) + 1]
-            );
-        }
+    /// <summary>Writes a weighted sum of three courses, or adds it.</summary>
+    public void Combine(int a, int b, int c, Vector3 weights, Span<float> sum, bool adds) =>
+        Singles.Combine(From(a), From(b), From(c), weights * new Vector3(steps[a], steps[b], steps[c]), sum, adds);
 
-        for (var t = shorts.Length * Vector<short>.Count; t < length; t++)
-        {
-            sum[t] += stored[t] * step;
-        }
+    /// <summary>A block from one course on. Each block ends in a spare vector, as <see cref="Singles"/> needs.</summary>
+    private ReadOnlySpan<short> From(int voxel) => blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * length);
+
     }
-
-    private static void Pack(Span<float> course, float scale, Span<short> stored)
-    {
-        var shorts = MemoryMarshal.Cast<short, Vector<short>>(stored);
-        var floats = MemoryMarshal.Cast<float, Vector<float>>(course);
-        for (var v = 0; v < shorts.Length; v++)
-        {
-            shorts[v] = Vector.Narrow(
-                Vector.ConvertToInt32Native(Vector.Round(floats[2 * v] * scale)),
-                Vector.ConvertToInt32Native(Vector.Round(floats[(2 * v) + 1] * scale))
-            );
-        }
-
-        for (var t = shorts.Length * Vector<short>.Count; t < stored.Length; t++)
-        {
-            stored[t] = short.CreateTruncating(float.ConvertToIntegerNative<int>(MathF.Round(course[t] * scale)));
-        }
-    }
-}

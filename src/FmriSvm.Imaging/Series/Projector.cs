@@ -9,11 +9,11 @@ internal sealed class Projector
     // A regressor with less than this share of its length left is a combination of the earlier ones.
     private const double Dependent = 1e-9;
 
-    // From this rank on, it is quicker to project several courses together.
-    private const int FewestForStrips = 24;
-
     private readonly double[][] basis;
-    private StripProjector? strips;
+
+    // Q and −Qᵀ as the factors of matrix products. They are made when they are first needed.
+    private Directions<double>? columns;
+    private Directions<double>? rows;
 
     private Projector(double[][] basis) => this.basis = basis;
 
@@ -26,18 +26,23 @@ internal sealed class Projector
     /// <summary>Gram-Schmidt, with each regressor projected twice to keep the basis orthogonal.</summary>
     public static Projector Of(IEnumerable<double[]> regressors)
     {
-        var projector = new Projector([]);
-        foreach (var regressor in regressors)
+        double[][] all = [.. regressors];
+        var rank = 0;
+        var weights = all.Length <= 512 ? stackalloc double[all.Length] : new double[all.Length];
+        for (var k = 0; k < all.Length; k++)
         {
-            var q = projector.Residual(projector.Residual(regressor));
-            if (Norm(q) is var length && length > Dependent * Norm(regressor))
+            // The basis so far has replaced the first regressors.
+            var (q, before) = (all[k].AsSpan().ToArray(), Norm(all[k]));
+            Remove(all, weights[..rank], q);
+            Remove(all, weights[..rank], q);
+            if (Norm(q) is var length && length > Dependent * before)
             {
-                TensorPrimitives.Divide<double>(q, length, q);
-                projector = new([.. projector.basis, q]);
+                TensorPrimitives.Multiply<double>(q, 1 / length, q);
+                all[rank++] = q;
             }
         }
 
-        return projector;
+        return new(all[..rank]);
     }
 
     public static double Norm(ReadOnlySpan<double> course) => Math.Sqrt(Simd.Dot(course, course));
@@ -56,30 +61,37 @@ internal sealed class Projector
         return residual;
     }
 
-    /// <summary>Projects the same volumes of up to <see cref="StripProjector.Lanes"/> courses, in place.</summary>
-    public void RemoveFromEach(ReadOnlySpan<double[]> courses, Range volumes)
+    /// <summary>Projects the same volumes of each course of a batch, in place. It leaves Qᵀx in the batch's weights.</summary>
+    public void RemoveFromEach(CourseBatch courses, Range volumes)
     {
-        if (Rank >= FewestForStrips)
+        if (Rank == 0)
         {
-            LazyInitializer.EnsureInitialized(ref strips, () => new(basis)).RemoveFrom(courses, volumes.Start.Value);
             return;
         }
 
-        foreach (var course in courses)
-        {
-            RemoveFrom(course.AsSpan(volumes));
-        }
+        var (q, back) = (columns ??= new(basis), rows ??= Directions<double>.OfRows(basis, -1));
+        var weights = courses.NewWeights(q.Width);
+        q.Project(courses.From(volumes), courses.Count, courses.Stride, weights, q.Width);
+        back.Project(weights, courses.Count, q.Width, courses.From(volumes), courses.Stride, adds: true);
     }
 
-    public void RemoveFrom(Span<double> course)
+    public void RemoveFrom(Span<double> course) =>
+        Remove(basis, basis.Length <= 512 ? stackalloc double[basis.Length] : new double[basis.Length], course);
+
+    /// <summary>Removes as many of the first columns as there is room for weights.</summary>
+    private static void Remove(double[][] columns, Span<double> weights, Span<double> course)
     {
-        var weights = basis.Length <= 512 ? stackalloc double[basis.Length] : new double[basis.Length];
-        Simd.Dots(basis, course, weights);
+        if (weights.IsEmpty)
+        {
+            return;
+        }
+
+        Simd.Dots(columns, course, weights);
         foreach (ref var weight in weights)
         {
             weight = -weight;
         }
 
-        Simd.AddCombination(basis, weights, 0, course);
+        Simd.AddCombination(columns, weights, 0, course);
     }
 }

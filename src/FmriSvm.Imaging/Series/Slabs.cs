@@ -51,10 +51,10 @@ internal static class Slabs
             fill(storage, first, past);
             execution.ForBlocks(end - start, Matrix.BlockRows, (from, to) =>
             {
-                Span<float> sum = stackalloc float[length];
+                var (sum, around) = (new float[length], new SlidingSum(storage, domain, first: first));
                 for (var site = start + from; site < start + to; site++)
                 {
-                    LocalSum.Plain.Of(storage, domain, site, sum, first);
+                    around.Of(site, sum);
                     use(site, sum);
                 }
             });

@@ -92,7 +92,7 @@ public sealed class TimeSeries
                 for (var start = from; start < to; start += TaskVoxels)
                 {
                     var count = Math.Min(TaskVoxels, to - start);
-                    Singles.Transpose(gathered, start, count, series.Stored(start, count)[time..], length);
+                    Singles.Transpose<float>(gathered, start, count, series.Stored(start, count)[time..], length);
                 }
             });
         }
@@ -106,7 +106,7 @@ public sealed class TimeSeries
 
     /// <summary>The courses of the given voxels.</summary>
     public TimeSeries Select(ImmutableArray<int> voxels, Execution execution) =>
-        Create(voxels.Length, Length, (k, course) => CopyTo(voxels[k], course), execution);
+        InTurn(voxels.Length, Length, (_, _) => (k, course) => CopyTo(voxels[k], course), packed: false, execution);
 
     /// <summary>As <see cref="Select"/> for ascending voxels, but in this series' own memory. So this one must not be used again.</summary>
     internal TimeSeries Compact(ImmutableArray<int> voxels)
@@ -122,10 +122,10 @@ public sealed class TimeSeries
     /// <summary>
     /// Each part is a range of volumes with its own directions. Every course is projected on them, and
     /// <c>fill(voxel, projections, values)</c> turns its projections into the voxel's values in the new series. The projections
-    /// hold the parts one after another, each as long as its <see cref="Directions.Width"/>.
+    /// hold the parts one after another, each as long as its <see cref="Directions{T}.Width"/>.
     /// </summary>
     internal TimeSeries Project(
-        (Range Volumes, Directions Directions)[] parts,
+        (Range Volumes, Directions<float> Directions)[] parts,
         int length,
         Action<int, Span<float>, Span<float>> fill,
         Execution execution
@@ -141,7 +141,7 @@ public sealed class TimeSeries
         TimeSeries result,
         int first,
         int past,
-        (Range Volumes, Directions Directions)[] parts,
+        (Range Volumes, Directions<float> Directions)[] parts,
         Action<int, Span<float>, Span<float>> fill,
         Execution execution
     )
@@ -151,7 +151,7 @@ public sealed class TimeSeries
         execution.ForBlocks(past - origin, TaskVoxels, (from, to) =>
         {
             var (start, end) = (Math.Max(first, origin + from), origin + to);
-            var rows = ArrayPool<float>.Shared.Rent((TaskVoxels + SingleTile.Points) * width);
+            var rows = ArrayPool<float>.Shared.Rent((TaskVoxels + Tile<float>.Points) * width);
             var unpacked = packed?.Rent(start, end);
             var courses = unpacked ?? Stored(start, end - start);
             var column = 0;
@@ -192,70 +192,69 @@ public sealed class TimeSeries
     internal static TimeSeries Packed(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution) =>
         new(voxelCount, length, new(voxelCount, length, (_, _) => fill, execution));
 
-    /// <summary>The series in which <c>courses(voxels)</c> gives the courses of a block of voxels, in turn. It may reuse its arrays.</summary>
-    internal static TimeSeries InBlocks(
-        int voxelCount,
-        int length,
-        Func<IEnumerable<int>, IEnumerable<double[]>> courses,
-        bool packed,
-        Execution execution
-    )
+    /// <summary>The series in which <c>writer(start, end)</c> gives what writes the courses of those voxels. It is called for each in turn, and must write every value.</summary>
+    internal static TimeSeries InTurn(int voxelCount, int length, Func<int, int, Action<int, Span<float>>> writer, bool packed, Execution execution)
     {
-        Action<int, Span<float>> Writer(int start, int end)
-        {
-            var next = courses(Enumerable.Range(start, end - start)).GetEnumerator();
-            return (_, course) =>
-                TensorPrimitives.ConvertChecked<double, float>(next.MoveNext() ? next.Current : [], course);
-        }
-
-        var series = new TimeSeries(voxelCount, length, packed ? new(voxelCount, length, Writer, execution) : null);
+        var series = new TimeSeries(voxelCount, length, packed ? new(voxelCount, length, writer, execution) : null);
         if (!packed)
         {
-            execution.ForBlocks(voxelCount, TaskVoxels, (start, end) => series.Fill(start, end, Writer(start, end)));
+            series.Refill(voxelCount, writer, execution);
         }
 
         return series;
     }
 
-    /// <summary>Storage for <see cref="Refill"/>. Unlike any other series it changes, so it must stay with the code that made it.</summary>
+    /// <summary>Storage that is refilled. Unlike any other series it changes, so it must stay with the code that made it.</summary>
     internal static TimeSeries Scratch(int voxelCount, int length) => new(voxelCount, length);
 
     /// <summary>Writes the first courses of a <see cref="Scratch"/>, as <see cref="Create"/> does.</summary>
     internal void Refill(int voxelCount, Action<int, Span<float>> fill, Execution execution) =>
-        execution.ForBlocks(voxelCount, TaskVoxels, (start, end) => Fill(start, end, fill));
+        Refill(voxelCount, (start, end) =>
+            {
+                Stored(start, end - start).Clear();
+                return fill;
+            }, execution);
+
+    /// <summary>The same, as <see cref="InTurn"/> does.</summary>
+    internal void Refill(int voxelCount, Func<int, int, Action<int, Span<float>>> writer, Execution execution) =>
+        execution.ForBlocks(voxelCount, TaskVoxels, (start, end) => Fill(start, end, writer(start, end)));
 
     /// <summary>Writes the sum of some voxels' courses, each times its weight.</summary>
     internal void Combine(ReadOnlySpan<int> voxels, ReadOnlySpan<float> weights, Span<float> sum)
     {
-        sum.Clear();
-        var k = 0;
-        for (; k + 3 < voxels.Length && packed is null; k += 4)
+        if (voxels.IsEmpty)
         {
-            Singles.AddFour(
-                Stored(voxels[k], 1),
-                Stored(voxels[k + 1], 1),
-                Stored(voxels[k + 2], 1),
-                Stored(voxels[k + 3], 1),
-                new(weights[k..]),
-                sum
-            );
+            sum.Clear();
         }
 
-        for (; k < voxels.Length; k++)
+        for (int k = 0, last = voxels.Length - 1; k <= last; k += 3)
         {
+            // If fewer than three remain, the last one is repeated with no weight.
+            var (a, b, c) = (voxels[k], voxels[Math.Min(k + 1, last)], voxels[Math.Min(k + 2, last)]);
+            var three = new Vector3(weights[k], k + 1 <= last ? weights[k + 1] : 0, k + 2 <= last ? weights[k + 2] : 0);
             if (packed is null)
             {
-                Simd.AddScaled(Stored(voxels[k], 1), weights[k], sum);
+                Singles.Combine<float>(Stored(a, 1), Stored(b, 1), Stored(c, 1), three, sum, adds: k > 0);
             }
             else
             {
-                packed.AddTo(voxels[k], weights[k], sum);
+                packed.Combine(a, b, c, three, sum, adds: k > 0);
             }
         }
     }
 
     /// <summary>Writes one course. Unlike the indexer, it allocates nothing for a packed one.</summary>
-    internal void CopyTo(int voxel, Span<float> course) => Combine([voxel], [1], course);
+    internal void CopyTo(int voxel, Span<float> course)
+    {
+        if (packed is null)
+        {
+            Stored(voxel, 1).CopyTo(course);
+        }
+        else
+        {
+            packed.CopyTo(voxel, course);
+        }
+    }
 
     /// <summary>A copy of one course in double precision.</summary>
     internal double[] Course(int voxel)
@@ -298,7 +297,6 @@ public sealed class TimeSeries
 
     private void Fill(int start, int end, Action<int, Span<float>> fill)
     {
-        Stored(start, end - start).Clear();
         for (var voxel = start; voxel < end; voxel++)
         {
             fill(voxel, Stored(voxel, 1));

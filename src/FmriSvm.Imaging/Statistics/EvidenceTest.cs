@@ -15,7 +15,7 @@ public static class EvidenceTest
 {
     private const string Statistic = "smoothed correlation";
     private const double Fwhm = 1.5;
-    private const int BlockVoxels = 40 * SingleTile.Points;
+    private const int BlockVoxels = 40 * Tile<float>.Points;
 
     // The Gaussian's weight at one step along an axis.
     private static readonly float StepWeight = (float)Math.Pow(2, -4 / (Fwhm * Fwhm));
@@ -39,8 +39,8 @@ public static class EvidenceTest
     {
         execution.Begin("Testing for evidence");
         var copies = Surrogates.Draw(data, surrogates, seed, shifts);
-        var (correlations, maxima) = Run(data, data.UnitReference, copies, execution);
-        return new(correlations.Max(), [.. maxima.Chunk(copies.Length / surrogates).Select(own => own.Max())], alpha)
+        var (correlations, maxima) = Run(data, data.UnitReference, copies, execution, copiesOfEach: copies.Length / surrogates);
+        return new(correlations.Max(), maxima, alpha)
         {
             Statistic = Statistic,
         };
@@ -82,20 +82,20 @@ public static class EvidenceTest
         return (new(correlations.Max(), maxima, alpha) { Statistic = Statistic }, correlations);
     }
 
-    /// <summary>Each voxel's smoothed correlation with the reference, and the largest with each of the surrogates.</summary>
+    /// <summary>Each voxel's smoothed correlation with the reference, and the largest with each of the surrogates, or with any of its copies.</summary>
     internal static (double[] Correlations, ImmutableArray<double> Maxima) Run(
         CleanStudy data,
         double[] reference,
         double[][] surrogates,
         Execution execution,
-        ImmutableArray<bool> leftOut = default
+        ImmutableArray<bool> leftOut = default,
+        int copiesOfEach = 1
     )
     {
         var (count, length) = (data.Domain.Count, data.Series.Length);
         var unit = Array.ConvertAll(reference, value => (float)value);
-        var directions = new Directions(surrogates);
+        var largest = new LargestProjections(surrogates, copiesOfEach);
         var correlations = new double[count];
-        var maxima = new float[(count + BlockVoxels - 1) / BlockVoxels][];
         execution.ForBlocks(count, BlockVoxels, (start, end) =>
         {
             var courses = ArrayPool<float>.Shared.Rent((end - start) * length);
@@ -113,12 +113,10 @@ public static class EvidenceTest
                 correlations[voxel] = Simd.Dot(course, unit);
             }
 
-            maxima[start / BlockVoxels] = directions.LargestProjections(courses, end - start);
+            largest.Show(courses, end - start);
             ArrayPool<float>.Shared.Return(courses);
         });
-        var largest = maxima[0];
-        Array.ForEach(maxima, block => TensorPrimitives.Max<float>(block, largest, largest));
-        return (correlations, [.. surrogates.Select((_, s) => (double)largest[s])]);
+        return (correlations, largest.Values);
     }
 
     private static void ToUnitLength(Span<float> course)

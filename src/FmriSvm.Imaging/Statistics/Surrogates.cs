@@ -60,7 +60,7 @@ public static class Surrogates
         var (random, courses) = (new SplitMix64(seed), new Matrix[models.Length]);
 
         // The runs take their random numbers in the order of their brightness, so that it does not matter how they were listed.
-        foreach (var (r, _) in data.Study.Runs.Index().OrderBy(run => Brightness(run.Item.Series)))
+        foreach (var (r, _) in data.Study.Runs.Index().OrderBy(run => models.Length > 1 ? Brightness(run.Item.Series) : 0))
         {
             courses[r] = WithRandomSigns(models[r], count, random);
         }

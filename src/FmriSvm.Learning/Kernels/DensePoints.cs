@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Kernels;
@@ -12,16 +13,17 @@ internal sealed class DensePoints(Matrix rows, int firstFeature = 1)
 
     public override int Count => rows.RowCount;
 
-    public override SparseVector this[int point] => new(indices, [.. rows.Row(point)]);
+    public override SparseVector this[int point] => new(indices, ImmutableCollectionsMarshal.AsImmutableArray(rows.Row(point)));
 
     public static DensePoints Expand(ImmutableArray<SparseVector> points, FeatureRange features)
     {
         var columns = Enumerable.Range(0, (int)features.Count).Select(_ => new double[points.Length]).ToArray();
         for (var i = 0; i < points.Length; i++)
         {
-            for (var k = 0; k < points[i].Indices.Length; k++)
+            var (indices, values) = (points[i].Indices, points[i].Values);
+            for (var k = 0; k < indices.Length; k++)
             {
-                columns[points[i].Indices[k] - features.First][i] = points[i].Values[k];
+                columns[indices[k] - features.First][i] = values[k];
             }
         }
 

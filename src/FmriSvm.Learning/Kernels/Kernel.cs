@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Kernels;
 
@@ -60,7 +61,13 @@ public sealed record RbfKernel(double Gamma) : Kernel
     {
         points.SquaredDistances(x, result);
         TensorPrimitives.Multiply(result, -Gamma, result);
-        TensorPrimitives.Exp(result, result);
+        if (Gamma == 0)
+        {
+            // That holds even where a distance has overflowed.
+            result.Clear();
+        }
+
+        Exponential.InPlace(result);
     }
 
     internal override double Self(PointSet points, int point) => 1;

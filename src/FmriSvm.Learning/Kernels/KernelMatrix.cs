@@ -20,7 +20,7 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
         return RequireFinite(row);
     }
 
-    internal double[] Diagonal() => RequireFinite([.. Enumerable.Range(0, Size).Select(i => Kernel.Self(Points, i))]);
+    internal double[] Diagonal() => RequireFinite(Execution.Sequential.Tabulate(Size, Matrix.BlockRows, i => Kernel.Self(Points, i)));
 
     internal KernelMatrix Select(int[] points) => this with { Points = Points.Select(points) };
 
@@ -32,9 +32,9 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
         var support = Indexing.Where(Size, j => beta[j] != 0);
         var (points, weights) = (Points.Select(support), beta.Gather(support));
         var product = new double[rows.Length];
-        execution.ForBlocks(rows.Length, 64, (start, end) =>
+        execution.ForBlocks(rows.Length, 16, (start, end) =>
         {
-            var row = new double[support.Length];
+            var row = GC.AllocateUninitializedArray<double>(support.Length);
             for (var k = start; k < end; k++)
             {
                 Kernel.Row(Points[rows[k]], points, row);

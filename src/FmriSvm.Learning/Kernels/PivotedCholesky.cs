@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using FmriSvm.Learning.LinearAlgebra;
-using MathNet.Numerics.Statistics;
 
 namespace FmriSvm.Learning.Kernels;
 
@@ -18,9 +17,11 @@ internal sealed class PivotedCholesky(KernelMatrix kernel, double[][] columns, d
 
     // The rows of G that stay in the cache during a pass, and the rows of one parallel task.
     private const int BlockRows = 256;
-    private const int TaskRows = 16 * BlockRows;
+    private const int TaskRows = 8 * BlockRows;
 
-    private readonly SharedRows rows = new(kernel, execution);
+    private readonly ImmutableArray<PointSet> parts = kernel.Size <= TaskRows
+        ? [kernel.Points]
+        : execution.MapBlocks(kernel.Size, TaskRows, (first, last) => kernel.Points.Select([.. Enumerable.Range(first, last - first)]));
     private readonly List<Step> taken = [];
 
     public double[][] Columns { get; private set; } = columns;
@@ -52,10 +53,7 @@ internal sealed class PivotedCholesky(KernelMatrix kernel, double[][] columns, d
         }
 
         double[] sample = [.. Enumerable.Range(0, residuals.Length / 16).Select(k => residuals[16 * k])];
-        var limit = ArrayStatistics.OrderStatisticInplace(
-            sample,
-            sample.Length - (sample.Length / PointsForACandidate)
-        );
+        var limit = Selection.At<double>(sample, sample.Length - (sample.Length / PointsForACandidate) - 1);
         var chosen = Indexing.Where(residuals.Length, i => residuals[i] > limit);
         if (chosen.Length == 0)
         {
@@ -75,10 +73,15 @@ internal sealed class PivotedCholesky(KernelMatrix kernel, double[][] columns, d
     private void Eliminate(Step[] steps)
     {
         var added = Array.ConvertAll(steps, _ => GC.AllocateUninitializedArray<double>(residuals.Length));
-        rows.Rows([.. steps.Select(step => step.Pivot)], added);
+        var pivots = Array.ConvertAll(steps, step => kernel.Points[step.Pivot]);
         Columns = [.. Columns, .. added];
         execution.ForBlocks(residuals.Length, TaskRows, (first, last) =>
         {
+            for (var k = 0; k < steps.Length; k++)
+            {
+                kernel.Kernel.Row(pivots[k], parts[first / TaskRows], added[k].AsSpan(first..last));
+            }
+
             for (var start = first; start < last; start += BlockRows)
             {
                 var block = start..Math.Min(last, start + BlockRows);

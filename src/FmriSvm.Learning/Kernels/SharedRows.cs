@@ -13,16 +13,10 @@ internal sealed class SharedRows(KernelMatrix kernel, Execution execution)
 
     private readonly (Range Columns, PointSet Points)[] parts = Split(kernel.Points);
 
-    public void Row(int point, double[] row) => Rows([point], [row]);
-
-    public void Rows(int[] points, double[][] rows)
+    public void Row(int point, double[] row)
     {
-        var xs = Array.ConvertAll(points, point => kernel.Points[point]);
-        execution.For(points.Length * parts.Length, task =>
-        {
-            var (k, p) = Math.DivRem(task, parts.Length);
-            kernel.Kernel.Row(xs[k], parts[p].Points, rows[k].AsSpan(parts[p].Columns));
-        });
+        var x = kernel.Points[point];
+        execution.For(parts.Length, p => kernel.Kernel.Row(x, parts[p].Points, row.AsSpan(parts[p].Columns)));
     }
 
     private static (Range, PointSet)[] Split(PointSet points)

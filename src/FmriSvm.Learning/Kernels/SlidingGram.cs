@@ -12,14 +12,16 @@ internal sealed class SlidingGram(int points, Action<int, Span<double>> read)
 {
     private const int Batch = 64;
 
-    private readonly PaddedMatrix columns = new(Batch, points);
+    private readonly PaddedMatrix<double> columns = new(Batch, points);
     private readonly int[] rows = Indexing.Where(Batch, _ => true);
     private readonly double[] signs = new double[Batch];
     private readonly double[] weights = new double[Batch];
     private ImmutableArray<int> current = [];
 
     /// <summary>K for the features of the last move.</summary>
-    public PaddedMatrix Matrix { get; } = new(points, points);
+    public StoredGram Kernel { get; } = new();
+
+    private PaddedMatrix<double> Matrix => Kernel.Entries;
 
     /// <summary>Makes the next move start from nothing, so that its rounding does not depend on the earlier ones.</summary>
     public void Forget() => current = [];
@@ -31,6 +33,7 @@ internal sealed class SlidingGram(int points, Action<int, Span<double>> read)
         if (changes.Count >= features.Length)
         {
             changes = Differences([], features);
+            Matrix.Reshape(points, points);
             for (var i = 0; i < points; i++)
             {
                 Matrix[i].Clear();
@@ -87,7 +90,7 @@ internal sealed class SlidingGram(int points, Action<int, Span<double>> read)
                 weights[k] = signs[k] * columns[k, i];
             }
 
-            columns.AddRows(rows.AsSpan(0, count), weights, Matrix[i][..PaddedMatrix.Padded(i + 1)]);
+            columns.AddRows(rows.AsSpan(0, count), weights, Matrix[i][..PaddedMatrix<double>.Padded(i + 1)]);
         }
     }
 
@@ -100,7 +103,7 @@ internal sealed class SlidingGram(int points, Action<int, Span<double>> read)
                 b = Matrix[i + 1],
                 c = Matrix[i + 2],
                 d = Matrix[i + 3];
-            for (var j = PaddedMatrix.Padded(i + 1); j < points; j++)
+            for (var j = PaddedMatrix<double>.Padded(i + 1); j < points; j++)
             {
                 var below = Matrix[j].Slice(i, 4);
                 (a[j], b[j], c[j], d[j]) = (below[0], below[1], below[2], below[3]);

@@ -7,6 +7,7 @@ public sealed class SparseVector
     public SparseVector(ImmutableArray<int> indices, ImmutableArray<double> values)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, indices.Length);
+        var norm = 0.0;
         for (var k = 0; k < indices.Length; k++)
         {
             if (indices[k] <= (k == 0 ? -1 : indices[k - 1]))
@@ -14,10 +15,15 @@ public sealed class SparseVector
                 throw new InvalidInputException("Feature indices must ascend strictly and cannot be negative.");
             }
 
-            SquaredNorm += Require.Finite(values[k], "A feature") * values[k];
+            norm += values[k] * values[k];
         }
 
-        (Indices, Values) = (indices, values);
+        foreach (var value in double.IsFinite(norm) ? [] : values)
+        {
+            Require.Finite(value, "A feature");
+        }
+
+        (Indices, Values, SquaredNorm) = (indices, values, norm);
     }
 
     /// <summary>The features that are stored.</summary>

@@ -11,7 +11,10 @@ internal static class ColumnScaling
 
     /// <summary>Every row less the mean row of <paramref name="sample"/>.</summary>
     public static Matrix CentredOn(this Matrix a, Matrix sample) =>
-        a.Changed((k, result) => TensorPrimitives.Subtract(a.Column(k), sample.Columns[k].Average(), result));
+        a.Less(Array.ConvertAll(sample.Columns, column => column.Average()));
+
+    /// <summary>Every row less this one.</summary>
+    public static Matrix Less(this Matrix a, double[] row) => a.Changed((k, result) => TensorPrimitives.Subtract(a.Column(k), row[k], result));
 
     private static Matrix Changed(this Matrix a, Action<int, double[]> write)
     {

@@ -1,83 +1,77 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 
 namespace FmriSvm.Learning.LinearAlgebra;
 
 /// <summary>
-/// Directions d₁ … dₘ, packed into the panels of <see cref="SingleTile"/>, so that the projections xᵢ · dₛ of many points run as
-/// a single-precision matrix product.
+/// Directions d₁ … dₘ, packed into the panels of a <see cref="Tile{T}"/>, so that the projections xᵢ · dₛ of many points run as a
+/// matrix product in floats or doubles.
 /// </summary>
-internal sealed class Directions(double[][] directions)
+internal sealed class Directions<T>
+    where T : unmanaged, IFloatingPoint<T>
 {
-    private readonly int length = directions.FirstOrDefault()?.Length ?? 0;
-    private readonly float[][] panels = [.. directions.Chunk(SingleTile.Width).Select(Pack)];
+    private readonly T[] panels;
+    private readonly int length;
 
-    /// <summary>The length of a row of projections: the number of directions, padded with zeros to whole panels.</summary>
-    public int Width => panels.Length * SingleTile.Width;
-
-    /// <summary>
-    /// Writes a row of <see cref="Width"/> projections for each point. Points lie <paramref name="stride"/> apart, and rows
-    /// <paramref name="rowStride"/>. Rows are written in whole tiles, so there must be room for five more.
-    /// </summary>
-    public void Project(ReadOnlySpan<float> points, int count, int stride, Span<float> rows, int rowStride)
+    public Directions(double[][] directions)
+        : this(directions.Length, directions.FirstOrDefault()?.Length ?? 0)
     {
-        for (var p = 0; p < panels.Length; p++)
-        {
-            for (var i = 0; i < count; i += SingleTile.Points)
-            {
-                SingleTile.Multiply(
-                    points[(i * stride)..],
-                    count - i,
-                    stride,
-                    1,
-                    panels[p],
-                    rows[((i * rowStride) + (p * SingleTile.Width))..],
-                    rowStride
-                );
-            }
-        }
-    }
-
-    /// <summary>
-    /// For each direction, the largest projection of any point on it. The points are stored one after another. The
-    /// result is padded beyond the last direction.
-    /// </summary>
-    public float[] LargestProjections(ReadOnlySpan<float> points, int count)
-    {
-        var largest = new float[Width];
-        var most = MemoryMarshal.Cast<float, Vector<float>>(largest.AsSpan());
-        Span<float> tile = stackalloc float[SingleTile.Points * SingleTile.Width];
-        var rows = MemoryMarshal.Cast<float, Vector<float>>(tile);
-        for (var p = 0; p < panels.Length; p++)
-        {
-            Vector<float> first = new(float.NegativeInfinity),
-                second = first;
-            for (var i = 0; i < count; i += SingleTile.Points)
-            {
-                SingleTile.Multiply(points[(i * length)..], count - i, length, 1, panels[p], tile, SingleTile.Width);
-                for (var k = 0; k < rows.Length; k += 2)
-                {
-                    (first, second) = (Vector.MaxNative(first, rows[k]), Vector.MaxNative(second, rows[k + 1]));
-                }
-            }
-
-            (most[2 * p], most[(2 * p) + 1]) = (first, second);
-        }
-
-        return largest;
-    }
-
-    private static float[] Pack(double[][] directions)
-    {
-        var panel = new float[directions[0].Length * SingleTile.Width];
         for (var k = 0; k < directions.Length; k++)
         {
-            for (var t = 0; t < directions[k].Length; t++)
+            var column = panels.AsSpan(PlaceOf(k));
+            var direction = directions[k];
+            for (var t = 0; t < direction.Length; t++)
             {
-                panel[(t * SingleTile.Width) + k] = (float)directions[k][t];
+                column[t * Tile<T>.Width] = T.CreateTruncating(direction[t]);
+            }
+        }
+    }
+
+    private Directions(int count, int length)
+    {
+        (this.length, Width) = (length, (count + Tile<T>.Width - 1) / Tile<T>.Width * Tile<T>.Width);
+        panels = new T[checked(Width * length)];
+    }
+
+    /// <summary>The length of a row of projections: the number of directions, padded with zeros to whole panels.</summary>
+    public int Width { get; }
+
+    /// <summary>The rows of a matrix, each times a factor, given its columns. Projecting weights on them combines those columns.</summary>
+    public static Directions<T> OfRows(double[][] columns, double factor)
+    {
+        var rows = new Directions<T>(columns[0].Length, columns.Length);
+        for (var t = 0; t < columns.Length; t++)
+        {
+            var column = columns[t];
+            for (var first = 0; first < column.Length; first += Tile<T>.Width)
+            {
+                var from = column.AsSpan(first, Math.Min(Tile<T>.Width, column.Length - first));
+                var to = rows.panels.AsSpan(rows.PlaceOf(first) + (t * Tile<T>.Width), from.Length);
+                for (var k = 0; k < from.Length; k++)
+                {
+                    to[k] = T.CreateTruncating(factor * from[k]);
+                }
             }
         }
 
-        return panel;
+        return rows;
     }
+
+    /// <summary>
+    /// Writes a row of <see cref="Width"/> projections for each point, or adds to it. Points lie <paramref name="stride"/> apart, and
+    /// rows <paramref name="rowStride"/>. Rows are written in whole tiles, so there must be room up to a multiple of six.
+    /// </summary>
+    public void Project(ReadOnlySpan<T> points, int count, int stride, Span<T> rows, int rowStride, bool adds = false)
+    {
+        for (var first = 0; first < Width; first += Tile<T>.Width)
+        {
+            var panel = panels.AsSpan(first * length, Tile<T>.Width * length);
+            for (var i = 0; i < count; i += Tile<T>.Points)
+            {
+                Tile<T>.Multiply(points[(i * stride)..], count - i, stride, 1, panel, rows[((i * rowStride) + first)..], rowStride, adds: adds);
+            }
+        }
+    }
+
+    /// <summary>Where a direction's first coordinate is stored.</summary>
+    private int PlaceOf(int k) => ((k & -Tile<T>.Width) * length) + (k & (Tile<T>.Width - 1));
 }

@@ -10,7 +10,7 @@ namespace FmriSvm.Learning.LinearAlgebra;
 /// </summary>
 internal static class Exponential
 {
-    // Lower exponents are raised to this one, so that 2ᵏ stays a normal number. Its exponential counts for nothing.
+    // From this exponent down, the result is zero. Above it, 2ᵏ is a normal number.
     private const double Least = -700;
 
     // Adding 1.5 · 2⁵² rounds a number to a whole one, and leaves that in the lowest bits of the sum.
@@ -20,11 +20,23 @@ internal static class Exponential
     private const double Ln2High = 0.6931471803691238;
     private const double Ln2Low = 1.9082149292705877e-10;
 
-    /// <summary>Replaces each value by its exponential. The length must be a whole number of SIMD vectors.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Replaces each value by its exponential. A value's place in the span changes no bit of that.</summary>
     public static void InPlace(Span<double> values)
     {
-        foreach (ref var value in Simd.WritableVectors(values))
+        InPlace(Simd.WritableVectors(values));
+        if (values[(values.Length & -Simd.Width)..] is [_, ..] rest)
+        {
+            Span<double> padded = stackalloc double[Simd.Width];
+            rest.CopyTo(padded);
+            InPlace(Simd.WritableVectors(padded));
+            padded[..rest.Length].CopyTo(rest);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void InPlace(Span<Vector<double>> values)
+    {
+        foreach (ref var value in values)
         {
             var x = Vector.MaxNative(value, new(Least));
             var rounded = Fma(x, new(1 / (Ln2High + Ln2Low)), new(Rounder));
@@ -48,7 +60,8 @@ internal static class Exponential
                 new(1.0 / 6)
             );
             var series = Vector<double>.One + Fma(s, Fma(odd, r, even), r);
-            value = Vector.AsVectorDouble(Vector.AsVectorInt64(series) + (Vector.AsVectorInt64(rounded) << 52));
+            var bits = Vector.AsVectorInt64(series) + (Vector.AsVectorInt64(rounded) << 52);
+            value = Vector.AsVectorDouble(bits & Vector.GreaterThan(x, new(Least)));
         }
     }
 

@@ -1,5 +1,7 @@
+using System.Buffers;
+using System.Numerics;
 using System.Numerics.Tensors;
-using MathNet.Numerics.Statistics;
+using System.Runtime.CompilerServices;
 
 namespace FmriSvm.Learning.LinearAlgebra;
 
@@ -9,40 +11,46 @@ internal static class Indexing
     /// <summary>The indices below <paramref name="count"/> at which the predicate holds, ascending.</summary>
     public static int[] Where(int count, Func<int, bool> predicate)
     {
-        List<int> indices = [];
+        var (indices, found) = (ArrayPool<int>.Shared.Rent(count), 0);
         for (var i = 0; i < count; i++)
         {
-            if (predicate(i))
-            {
-                indices.Add(i);
-            }
+            indices[found] = i;
+            found += predicate(i) ? 1 : 0;
         }
 
-        return [.. indices];
+        var chosen = indices[..found];
+        ArrayPool<int>.Shared.Return(indices);
+        return chosen;
     }
 
     /// <summary>
-    /// The indices in ascending order of their keys, with ties in order of index. They come lazily from a heap, so
-    /// taking a few is cheaper than sorting.
+    /// The indices in ascending order of their keys, with ties in order of index. They come lazily, in ever larger batches, so taking a
+    /// few is cheaper than sorting.
     /// </summary>
     public static IEnumerable<int> Ascending(double[] keys)
     {
-        var heap = new PriorityQueue<int, (double, int)>(keys.Select((key, i) => (i, (key, i))));
-        while (heap.TryDequeue(out var index, out _))
+        for (int given = 0, wanted; given < keys.Length; given = wanted)
         {
-            yield return index;
+            wanted = (int)Math.Min(keys.Length, 16 * (given + 1L));
+            foreach (var index in Least(keys, wanted)[given..])
+            {
+                yield return index;
+            }
         }
     }
 
     /// <summary>Up to <paramref name="count"/> of the indices, those with the least keys first. Ties keep their order.</summary>
-    public static int[] Least(int[] indices, int count, Func<int, double> key)
+    public static int[] Least(int[] indices, int count, Func<int, double> key) =>
+        indices.Gather(Least(Array.ConvertAll(indices, index => key(index)), count));
+
+    /// <summary>The same for the indices of the keys themselves.</summary>
+    public static int[] Least(double[] keys, int count)
     {
-        var keys = Array.ConvertAll(indices, index => key(index));
-        var limit =
-            count > 0 && count < keys.Length
-                ? ArrayStatistics.OrderStatisticInplace([.. keys], count)
-                : double.PositiveInfinity;
-        return indices.Gather([.. Where(keys.Length, k => !(keys[k] > limit)).OrderBy(k => keys[k]).Take(count)]);
+        var copy = ArrayPool<double>.Shared.Rent(keys.Length);
+        keys.CopyTo(copy, 0);
+        var limit = count > 0 && count < keys.Length ? Selection.At(copy.AsSpan(0, keys.Length), count - 1) : double.PositiveInfinity;
+        ArrayPool<double>.Shared.Return(copy);
+        return [.. Where(keys.Length, k => !(keys[k] > limit)).OrderBy(k => keys[k]).Take(count)];
     }
 
     /// <summary>
@@ -69,7 +77,7 @@ internal static class Indexing
         var scale = binCount / (most - least);
         for (var i = 0; i < values.Length; i++)
         {
-            bins[i] = Math.Clamp((int)((values[i] - least) * scale), 0, binCount - 1);
+            bins[i] = Math.Clamp(double.ConvertToIntegerNative<int>((values[i] - least) * scale), 0, binCount - 1);
             starts[bins[i] + 1]++;
         }
 
@@ -96,6 +104,23 @@ internal static class Indexing
                 (order[j - 1], order[j]) = (order[j], order[j - 1]);
             }
         }
+    }
+
+    /// <summary>Copies the values that are not zero, and their labels, to the start of two other spans. Returns their number.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static int NonZero<T>(ReadOnlySpan<T> values, ReadOnlySpan<int> labels, Span<int> keptLabels, Span<T> kept)
+        where T : INumber<T>
+    {
+        // Every value is written, and then perhaps overwritten. A branch would be mispredicted too often.
+        var count = 0;
+        labels = labels[..values.Length];
+        for (var k = 0; k < values.Length; k++)
+        {
+            (keptLabels[count], kept[count]) = (labels[k], values[k]);
+            count += T.Abs(values[k]) > T.Zero ? 1 : 0;
+        }
+
+        return count;
     }
 
     public static T[] Gather<T>(this T[] values, ReadOnlySpan<int> indices)

@@ -1,111 +1,168 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace FmriSvm.Learning.LinearAlgebra;
 
 /// <summary>
-/// A mutable matrix for the inner loops of many small problems. Its rows lie in one array, each aligned in memory and
-/// padded to a whole number of vectors, so that no loop has a scalar remainder.
+/// A mutable matrix of floats or doubles, for the inner loops of many small problems. Its rows lie in one array, each aligned in
+/// memory and padded to a whole number of vectors, so that no loop has a scalar remainder.
 /// </summary>
-internal sealed class PaddedMatrix
+internal sealed class PaddedMatrix<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int CacheLineBytes = 64;
 
-    private readonly double[] values;
-    private readonly int start;
+    // The loops take the columns in strips of up to this many pairs of vectors, which stay in the processor's registers.
+    private const int Strip = 5;
 
-    public PaddedMatrix(int rows, int columns)
-    {
-        Stride = Padded(columns);
-        values = GC.AllocateArray<double>(checked((rows * Stride) + (CacheLineBytes / sizeof(double))), pinned: true);
-        start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(values, 0) & (CacheLineBytes - 1)) / sizeof(double);
-    }
+    private T[] values = [];
+    private int start;
+
+    public PaddedMatrix(int rows = 0, int columns = 0) => Reshape(rows, columns);
+
+    public int RowCount { get; private set; }
 
     /// <summary>The length of a row with its padding.</summary>
-    public int Stride { get; }
+    public int Stride { get; private set; }
 
     /// <summary>A row with its padding.</summary>
-    public Span<double> this[int row] => values.AsSpan(start + (row * Stride), Stride);
+    public Span<T> this[int row] => values.AsSpan(start + (row * Stride), Stride);
 
     /// <summary>One entry.</summary>
-    public ref double this[int row, int column] => ref values[start + (row * Stride) + column];
+    public ref T this[int row, int column] => ref values[start + (row * Stride) + column];
 
-    /// <summary>A length rounded up to four vectors, which is the least that <see cref="AddRows"/> takes at once.</summary>
-    public static int Padded(int length) => (length + (4 * Simd.Width) - 1) & -(4 * Simd.Width);
+    /// <summary>A length rounded up to whole pairs of vectors.</summary>
+    public static int Padded(int length) => (length + VectorPair<T>.Length - 1) & -VectorPair<T>.Length;
 
-    /// <summary>sum += Σₖ weights[k] · this[rows[k]], over the length of the sum, which must be <see cref="Padded"/>.</summary>
-    public void AddRows(ReadOnlySpan<int> rows, ReadOnlySpan<double> weights, Span<double> sum)
+    /// <summary>Takes another shape, in the same memory if that is large enough. The entries then mean nothing until they are written.</summary>
+    public void Reshape(int rows, int columns)
     {
-        var all = Simd.Vectors(values.AsSpan(start));
-        var sums = Simd.WritableVectors(sum);
-        var (stride, v) = (Stride / Simd.Width, 0);
-        weights = weights[..rows.Length];
-
-        // Eight running sums stay in registers, which is enough to hide the latency of each multiplication.
-        for (; v + 8 <= sums.Length; v += 8)
+        (RowCount, Stride) = (rows, Padded(columns));
+        if (checked((rows * Stride) + CacheLineBytes) is var needed && needed > values.Length)
         {
-            var s = sums.Slice(v, 8);
-            Vector<double> s0 = s[0],
-                s1 = s[1],
-                s2 = s[2],
-                s3 = s[3],
-                s4 = s[4],
-                s5 = s[5],
-                s6 = s[6],
-                s7 = s[7];
-            for (var k = 0; k < rows.Length; k++)
-            {
-                var x = all.Slice((rows[k] * stride) + v, 8);
-                var weight = new Vector<double>(weights[k]);
-                s0 = Vector.MultiplyAddEstimate(weight, x[0], s0);
-                s1 = Vector.MultiplyAddEstimate(weight, x[1], s1);
-                s2 = Vector.MultiplyAddEstimate(weight, x[2], s2);
-                s3 = Vector.MultiplyAddEstimate(weight, x[3], s3);
-                s4 = Vector.MultiplyAddEstimate(weight, x[4], s4);
-                s5 = Vector.MultiplyAddEstimate(weight, x[5], s5);
-                s6 = Vector.MultiplyAddEstimate(weight, x[6], s6);
-                s7 = Vector.MultiplyAddEstimate(weight, x[7], s7);
-            }
-
-            (s[0], s[1], s[2], s[3]) = (s0, s1, s2, s3);
-            (s[4], s[5], s[6], s[7]) = (s4, s5, s6, s7);
-        }
-
-        if (v < sums.Length)
-        {
-            var s = sums.Slice(v, 4);
-            Vector<double> s0 = s[0],
-                s1 = s[1],
-                s2 = s[2],
-                s3 = s[3];
-            for (var k = 0; k < rows.Length; k++)
-            {
-                var x = all.Slice((rows[k] * stride) + v, 4);
-                var weight = new Vector<double>(weights[k]);
-                s0 = Vector.MultiplyAddEstimate(weight, x[0], s0);
-                s1 = Vector.MultiplyAddEstimate(weight, x[1], s1);
-                s2 = Vector.MultiplyAddEstimate(weight, x[2], s2);
-                s3 = Vector.MultiplyAddEstimate(weight, x[3], s3);
-            }
-
-            (s[0], s[1], s[2], s[3]) = (s0, s1, s2, s3);
+            values = GC.AllocateArray<T>(needed, pinned: true);
+            start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(values, 0) & (CacheLineBytes - 1)) / Unsafe.SizeOf<T>();
         }
     }
 
-    /// <summary>Adds scale · xxᵀ to the leading block of a size. x must be finite up to the end of its last vector.</summary>
-    public void AddOuterProduct(ReadOnlySpan<double> x, double scale, int size)
+    /// <summary>All that is stored from an entry on.</summary>
+    public Span<T> From(int row, int column) => values.AsSpan(start, RowCount * Stride)[((row * Stride) + column)..];
+
+    /// <summary>sum += Σₖ weights[k] · this[rows[k]], over the length of the sum, which must be <see cref="Padded"/>.</summary>
+    public void AddRows(ReadOnlySpan<int> rows, ReadOnlySpan<T> weights, Span<T> sum)
     {
-        var all = Simd.WritableVectors(values.AsSpan(start));
-        var xs = Simd.Vectors(x)[..((size + Simd.Width - 1) / Simd.Width)];
-        var stride = Stride / Simd.Width;
-        for (var i = 0; i < size; i++)
+        var sums = Pairs(sum);
+        for (var first = 0; first < sums.Length; first += Strip)
         {
-            var row = all.Slice(i * stride, xs.Length);
-            var weight = new Vector<double>(scale * x[i]);
-            for (var v = 0; v < row.Length; v++)
+            AddRows(Pairs(From(0, 0))[first..], rows, weights[..rows.Length], sums[first..Math.Min(sums.Length, first + Strip)]);
+        }
+    }
+
+    /// <summary>result[k] = this[rows[k]] · x, where the length of x must be <see cref="Padded"/>.</summary>
+    public void Dots(ReadOnlySpan<int> rows, Span<T> x, Span<T> result)
+    {
+        var xs = Pairs(x);
+        result = result[..rows.Length];
+        result.Clear();
+        for (var first = 0; first < xs.Length; first += Strip)
+        {
+            AddDots(Pairs(From(0, 0))[first..], rows, xs[first..Math.Min(xs.Length, first + Strip)], result);
+        }
+    }
+
+    /// <summary>Adds the product of each of some rows with each that is listed no later. A strip of them all stays in the first cache.</summary>
+    public void AddProducts(ReadOnlySpan<int> rows, PaddedMatrix<T> result)
+    {
+        for (int first = 0, end = Stride / VectorPair<T>.Length; first < end; first += Strip)
+        {
+            for (var i = 0; i < rows.Length; i++)
             {
-                row[v] = Vector.MultiplyAddEstimate(weight, xs[v], row[v]);
+                AddDots(Pairs(From(0, 0))[first..], rows[..(i + 1)], Pairs(this[rows[i]])[first..Math.Min(end, first + Strip)], result[i]);
             }
         }
+    }
+
+    /// <summary>
+    /// Adds xyᵀ to the leading block that has a row for each weight. In the same pass, it writes the weighted sum of the new rows.
+    /// y and the sum must be <see cref="Padded"/>.
+    /// </summary>
+    public void AddOuterProduct(ReadOnlySpan<T> x, Span<T> y, ReadOnlySpan<T> weights, Span<T> sum)
+    {
+        var sums = Pairs(sum[..Padded(weights.Length)]);
+        for (var first = 0; first < sums.Length; first += 3)
+        {
+            AddOuterProduct(Pairs(From(0, 0))[first..], x, Pairs(y)[first..], weights, sums[first..Math.Min(sums.Length, first + 3)]);
+        }
+    }
+
+    private static Span<VectorPair<T>> Pairs(Span<T> values) => MemoryMarshal.Cast<T, VectorPair<T>>(values);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static VectorPair<T> At(Span<VectorPair<T>> strip, int k) => strip[Math.Min(k, strip.Length - 1)];
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void AddRows(Span<VectorPair<T>> all, ReadOnlySpan<int> rows, ReadOnlySpan<T> weights, Span<VectorPair<T>> sums)
+    {
+        VectorPair<T> a = sums[0], b = At(sums, 1), c = At(sums, 2), d = At(sums, 3), e = At(sums, 4);
+        var stride = Stride / VectorPair<T>.Length;
+        weights = weights[..rows.Length];
+        for (var k = 0; k < rows.Length; k++)
+        {
+            var row = all.Slice(rows[k] * stride, sums.Length);
+            var weight = new Vector<T>(weights[k]);
+            a.Add(weight, row[0]);
+            if (row.Length > 1) { b.Add(weight, row[1]); }
+            if (row.Length > 2) { c.Add(weight, row[2]); }
+            if (row.Length > 3) { d.Add(weight, row[3]); }
+            if (row.Length > 4) { e.Add(weight, row[4]); }
+        }
+
+        sums[Math.Min(4, sums.Length - 1)] = e;
+        sums[Math.Min(3, sums.Length - 1)] = d;
+        sums[Math.Min(2, sums.Length - 1)] = c;
+        sums[Math.Min(1, sums.Length - 1)] = b;
+        sums[0] = a;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void AddDots(Span<VectorPair<T>> all, ReadOnlySpan<int> rows, Span<VectorPair<T>> x, Span<T> result)
+    {
+        VectorPair<T> a = x[0], b = At(x, 1), c = At(x, 2), d = At(x, 3), e = At(x, 4);
+        var stride = Stride / VectorPair<T>.Length;
+        result = result[..rows.Length];
+        for (var k = 0; k < rows.Length; k++)
+        {
+            var row = all.Slice(rows[k] * stride, x.Length);
+            VectorPair<T> sum = default;
+            sum.Add(a, row[0]);
+            if (row.Length > 1) { sum.Add(b, row[1]); }
+            if (row.Length > 2) { sum.Add(c, row[2]); }
+            if (row.Length > 3) { sum.Add(d, row[3]); }
+            if (row.Length > 4) { sum.Add(e, row[4]); }
+            result[k] += sum.Sum();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void AddOuterProduct(Span<VectorPair<T>> all, ReadOnlySpan<T> x, Span<VectorPair<T>> y, ReadOnlySpan<T> weights, Span<VectorPair<T>> sums)
+    {
+        VectorPair<T> ya = y[0], yb = At(y, 1), yc = At(y, 2), a = default, b = default, c = default;
+        var (stride, count) = (Stride / VectorPair<T>.Length, sums.Length);
+        x = x[..weights.Length];
+
+        // Slicing checks the bounds once, for the loop does not.
+        ref var row = ref all[..(((x.Length - 1) * stride) + count)][0];
+        for (var k = 0; k < weights.Length; k++, row = ref Unsafe.Add(ref row, stride))
+        {
+            Vector<T> share = new(x[k]), weight = new(weights[k]);
+            a.AddUpdated(weight, ref row, share, ya);
+            if (count > 1) { b.AddUpdated(weight, ref Unsafe.Add(ref row, 1), share, yb); }
+            if (count > 2) { c.AddUpdated(weight, ref Unsafe.Add(ref row, 2), share, yc); }
+        }
+
+        sums[Math.Min(2, count - 1)] = c;
+        sums[Math.Min(1, count - 1)] = b;
+        sums[0] = a;
     }
 }

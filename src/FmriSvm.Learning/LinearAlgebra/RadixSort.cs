@@ -1,3 +1,6 @@
+using System.Buffers;
+using System.Numerics.Tensors;
+
 namespace FmriSvm.Learning.LinearAlgebra;
 
 /// <summary>Sorts by digits, in three passes. For a whole image that is ten times as fast as sorting by comparisons.</summary>
@@ -9,12 +12,10 @@ internal static class RadixSort
     /// <summary>The values in ascending order. None may be NaN.</summary>
     public static float[] Sorted(ReadOnlySpan<float> values)
     {
-        // With the sign bit turned over, and all others too for a negative number, floats are ordered as their bits are.
         var keys = GC.AllocateUninitializedArray<ulong>(values.Length);
         for (var i = 0; i < keys.Length; i++)
         {
-            var bits = BitConverter.SingleToUInt32Bits(values[i]);
-            keys[i] = ((ulong)(bits < SignBit ? bits | SignBit : ~bits) << 32) | bits;
+            keys[i] = Key(values[i], BitConverter.SingleToUInt32Bits(values[i]));
         }
 
         var order = ByHighHalf(keys, GC.AllocateUninitializedArray<ulong>(keys.Length));
@@ -25,6 +26,22 @@ internal static class RadixSort
         }
 
         return sorted;
+    }
+
+    /// <summary>Some indices in ascending order of their values, as far as single precision tells those apart from a level.</summary>
+    public static int[] Roughly(int[] indices, double[] values, double level)
+    {
+        var keys = ArrayPool<ulong>.Shared.Rent(2 * indices.Length);
+        for (var k = 0; k < indices.Length; k++)
+        {
+            keys[k] = Key((float)(values[indices[k]] - level), (uint)indices[k]);
+        }
+
+        var sorted = ByHighHalf(keys.AsSpan(0, indices.Length), keys.AsSpan(indices.Length));
+        var order = new int[indices.Length];
+        TensorPrimitives.ConvertTruncating<ulong, int>(sorted, order);
+        ArrayPool<ulong>.Shared.Return(keys);
+        return order;
     }
 
     /// <summary>The keys in ascending order of their high 32 bits; those that tie stay in their order. Both spans are overwritten.</summary>
@@ -58,4 +75,8 @@ internal static class RadixSort
 
         return from;
     }
+
+    /// <summary>With the sign bit turned over, and all others too for a negative number, floats are ordered as their bits are.</summary>
+    private static ulong Key(float value, uint lowHalf) =>
+        ((ulong)(BitConverter.SingleToUInt32Bits(value) ^ ((uint)(BitConverter.SingleToInt32Bits(value) >> 31) | SignBit)) << 32) | lowHalf;
 }

@@ -51,6 +51,24 @@ internal static class Simd
         return sum;
     }
 
+    /// <summary>Σ xᵢ, or Σ |xᵢ|.</summary>
+    public static double Sum(ReadOnlySpan<double> x, bool ofMagnitudes = false)
+    {
+        var sums = Vector<double>.Zero;
+        foreach (var values in Vectors(x))
+        {
+            sums += ofMagnitudes ? Vector.Abs(values) : values;
+        }
+
+        var sum = Vector.Sum(sums);
+        foreach (var value in x[(x.Length & -Width)..])
+        {
+            sum += ofMagnitudes ? Math.Abs(value) : value;
+        }
+
+        return sum;
+    }
+
     /// <summary>result[k] = columns[k] · x, four columns to a pass.</summary>
     public static void Dots(double[][] columns, ReadOnlySpan<double> x, Span<double> result)
     {
@@ -110,7 +128,7 @@ internal static class Simd
             odd = Vector.MultiplyAddEstimate(xs[v + 1], ys[v + 1], odd);
         }
 
-        var sum = Vector.Sum(v < xs.Length ? Vector.MultiplyAddEstimate(xs[v], ys[v], even + odd) : even + odd);
+        var sum = VectorPair<float>.Sum(v < xs.Length ? Vector.MultiplyAddEstimate(xs[v], ys[v], even + odd) : even + odd);
         for (var i = xs.Length * Vector<float>.Count; i < x.Length; i++)
         {
             sum += x[i] * y[i];
@@ -159,14 +177,32 @@ internal static class Simd
     public static void SubtractPrevious(Span<double> x, ReadOnlySpan<double> weights)
     {
         var t = x.Length;
+
+        // The loops' conditions keep every load inside x.
+        for (; t - (4 * Width) >= weights.Length; t -= 4 * Width)
+        {
+            ref var first = ref x[t - (4 * Width)];
+            VectorPair<double> low = VectorPair<double>.Load(ref first), high = VectorPair<double>.Load(ref Unsafe.Add(ref first, 2 * Width));
+            ref var earlier = ref first;
+            foreach (var weight in weights)
+            {
+                earlier = ref Unsafe.Subtract(ref earlier, 1);
+                var minus = -new Vector<double>(weight);
+                low.Add(minus, VectorPair<double>.Load(ref earlier));
+                high.Add(minus, VectorPair<double>.Load(ref Unsafe.Add(ref earlier, 2 * Width)));
+            }
+
+            low.Store(ref first, adds: false);
+            high.Store(ref Unsafe.Add(ref first, 2 * Width), adds: false);
+        }
+
         for (; t - Width >= weights.Length; t -= Width)
         {
-            // The loop's condition keeps every load inside x.
             ref var first = ref x[t - Width];
             var sum = Vector.LoadUnsafe(ref first);
             for (var j = 0; j < weights.Length; j++)
             {
-                sum -= weights[j] * Vector.LoadUnsafe(ref Unsafe.Subtract(ref first, j + 1));
+                sum = Vector.MultiplyAddEstimate(new(-weights[j]), Vector.LoadUnsafe(ref Unsafe.Subtract(ref first, j + 1)), sum);
             }
 
             sum.StoreUnsafe(ref first);
@@ -174,11 +210,21 @@ internal static class Simd
 
         while (--t >= weights.Length)
         {
-            for (var j = 0; j < weights.Length; j++)
-            {
-                x[t] -= weights[j] * x[t - 1 - j];
-            }
+            x[t] = LessPrevious(x[..(t + 1)], weights);
         }
+    }
+
+    /// <summary>The same for the last value alone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double LessPrevious(ReadOnlySpan<double> x, ReadOnlySpan<double> weights)
+    {
+        var rest = x[^1];
+        for (var j = 0; j < weights.Length; j++)
+        {
+            rest = double.MultiplyAddEstimate(-weights[j], x[^(j + 2)], rest);
+        }
+
+        return rest;
     }
 
     /// <summary>result[i] += Σₖ weights[k] · columns[k][start + i], four columns to a pass.</summary>

@@ -14,11 +14,11 @@ internal static class SingleCovariance
     // This many groups of points are packed, and then multiplied, at a time.
     private const int Groups = 8;
 
-    /// <summary><c>read(i, point)</c> writes point i. It is called from several threads.</summary>
-    public static Matrix Of(int count, int dimensions, Action<int, Span<float>> read, Execution execution)
+    /// <summary><c>read(i, point)</c> writes point i. It is called from several threads. Unless it is centred, m counts as zero.</summary>
+    public static Matrix Of(int count, int dimensions, Action<int, Span<float>> read, Execution execution, bool centred = true)
     {
         // Each point gets one more coordinate, a 1. The products with it are the sums that give the mean m.
-        var width = SingleTile.Width;
+        var width = Tile<float>.Width;
         var panels = (dimensions + width) / width;
         var packed = execution.Map(Math.Min(Groups, (count + Depth - 1) / Depth), _ =>
             new float[panels * width * Depth]
@@ -47,7 +47,7 @@ internal static class SingleCovariance
 
         double Mean(int i, int j) => i > j ? Mean(j, i) : sums[j / width][(i * width) + (j % width)] / count;
         return Matrix.Create(dimensions, dimensions, (i, j) =>
-            Mean(i, j) - (Mean(i, dimensions) * Mean(j, dimensions))
+            Mean(i, j) - (centred ? Mean(i, dimensions) * Mean(j, dimensions) : 0)
         );
     }
 
@@ -78,14 +78,14 @@ internal static class SingleCovariance
 
     private static void AddProducts(float[] packed, int panel, double[] sums)
     {
-        var width = SingleTile.Width;
-        Span<float> tiles = stackalloc float[(width + SingleTile.Points) * width];
+        var width = Tile<float>.Width;
+        Span<float> tiles = stackalloc float[(width + Tile<float>.Points) * width];
         var products = MemoryMarshal.Cast<float, Vector<float>>(tiles[..(width * width)]);
         for (var other = 0; other <= panel; other++)
         {
-            for (var i = 0; i < width; i += SingleTile.Points)
+            for (var i = 0; i < width; i += Tile<float>.Points)
             {
-                SingleTile.Multiply(
+                Tile<float>.Multiply(
                     packed.AsSpan((other * width * Depth) + i),
                     width - i,
                     1,

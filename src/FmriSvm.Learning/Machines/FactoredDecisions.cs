@@ -10,7 +10,6 @@ namespace FmriSvm.Learning.Machines;
 internal static class FactoredDecisions
 {
     private const int FewestPoints = 1000;
-    private const double Tolerance = 1e-6;
     private const int BlockPoints = 256;
     private const int BlocksInATask = 16;
 
@@ -26,6 +25,7 @@ internal static class FactoredDecisions
         PointSet support,
         double[] beta,
         PointSet points,
+        double tolerance,
         Execution execution
     )
     {
@@ -34,7 +34,7 @@ internal static class FactoredDecisions
             return null;
         }
 
-        var factor = KernelFactor.Try(new(kernel, support), Tolerance, (int)(2 * Math.Sqrt(support.Count)), execution);
+        var factor = KernelFactor.Try(new(kernel, support), tolerance, (int)(2 * Math.Sqrt(support.Count)), execution);
         if (factor is null)
         {
             return null;

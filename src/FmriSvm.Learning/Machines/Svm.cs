@@ -33,7 +33,7 @@ public static class Svm
     )
     {
         var problem = DualProblem.OneClass(WeightsOf(points, weights), nu);
-        var solution = DualSolver.For(new(kernel, points), options, execution).Solve(problem, execution);
+        var solution = DualSolver.SolveForCoefficients(new(kernel, points), problem, options, execution);
         var (support, beta) = Support([.. solution.Coefficients]);
         return new(new OneClassModel(kernel, points.Select(support), beta, solution.Rho), [solution.Status])
         {

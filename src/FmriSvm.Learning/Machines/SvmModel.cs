@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
@@ -13,6 +12,10 @@ public sealed record Prediction(int Label, ImmutableArray<double> DecisionValues
 /// <summary>A trained support vector machine.</summary>
 public abstract record SvmModel
 {
+    // A coarse factor of the kernel settles most points' labels, and a fine one nearly all of the rest. These are their tolerances.
+    private const double CoarseFactor = 3e-4;
+    private const double FineFactor = 1e-6;
+
     private protected SvmModel(
         Kernel kernel,
         PointSet supportVectors,
@@ -86,26 +89,31 @@ public abstract record SvmModel
 
     /// <summary>
     /// Gives the same labels as <see cref="PredictLazily"/>, but faster where the kernel has a low rank. Decision values
-    /// within <paramref name="margin"/> of zero are exact. The others may be approximate, but each is beyond the margin
-    /// and has the right sign.
+    /// within <paramref name="margin"/> of zero are exact. The others may be infinite, with the right sign.
     /// </summary>
-    internal IEnumerable<Prediction> Classify(PointSet points, double margin, Execution execution)
+    internal IEnumerable<Prediction> Classify(PointSet points, double margin, Execution execution, double tolerance = CoarseFactor)
     {
         // Of a regression the estimate itself is wanted, and not its sign, so it must not be approximated.
-        if (
-            this is RegressionModel
-            || Rhos is not [var rho]
-            || FactoredDecisions.Of(Kernel, SupportVectors, Coefficients.Columns[0], points, execution)
-                is not var (sums, errors)
-        )
+        if (this is RegressionModel || Rhos is not [var rho] || FactoredDecisions.Of(Kernel, SupportVectors, Coefficients.Columns[0], points, tolerance, execution) is not var (sums, errors))
         {
             return PredictLazily(points, execution);
         }
 
-        var predictions = Array.ConvertAll(sums, sum => Decide([sum]));
         var doubtful = Indexing.Where(sums.Length, i => Math.Abs(sums[i] - rho) <= margin + errors[i]);
-        predictions.Scatter(doubtful, Predict(points.Select(doubtful), execution).AsSpan());
-        return predictions;
+        var closer = tolerance == CoarseFactor ? Classify(points.Select(doubtful), margin, execution, FineFactor) : PredictLazily(points.Select(doubtful), execution);
+        IEnumerable<Prediction> Merged()
+        {
+            var (above, below) = (Decide([double.PositiveInfinity]), Decide([double.NegativeInfinity]));
+            using var settled = closer.GetEnumerator();
+            for (int i = 0, next = 0; i < sums.Length; i++)
+            {
+                var isDoubtful = next < doubtful.Length && doubtful[next] == i && settled.MoveNext();
+                next += isDoubtful ? 1 : 0;
+                yield return isDoubtful ? settled.Current : sums[i] > rho ? above : below;
+            }
+        }
+
+        return Merged();
     }
 
     /// <summary>
@@ -130,7 +138,11 @@ public abstract record SvmModel
     /// <summary>Turns a point's sums into its decision values, in place.</summary>
     private Prediction Decide(double[] sums)
     {
-        TensorPrimitives.Subtract(sums, Rhos.AsSpan(), sums);
+        for (var k = 0; k < sums.Length; k++)
+        {
+            sums[k] -= Rhos[k];
+        }
+
         return new(LabelOf(sums), ImmutableCollectionsMarshal.AsImmutableArray(sums));
     }
 }

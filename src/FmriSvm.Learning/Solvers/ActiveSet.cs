@@ -1,3 +1,4 @@
+using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Solvers;
@@ -18,8 +19,8 @@ internal sealed class ActiveSet
     /// <summary>The largest violation of the KKT conditions that is left. It is so small that the start does not matter.</summary>
     public const double Tolerance = 1e-7;
 
-    // A step costs the square of the number of free points. Beyond this many, SMO is faster.
-    private const int MostFree = 511;
+    /// <summary>A step costs the square of the number of free points. Beyond this many, SMO is faster.</summary>
+    public const int MostFree = 511;
 
     // A curvature below this share of Kᵢᵢ is rounding error: the point is a combination of the free ones.
     private const double Dependent = 1e-9;
@@ -47,20 +48,34 @@ internal sealed class ActiveSet
     private readonly double[] changes;
     private int changeCount;
 
+    // Room for some entries of a row of the kernel.
+    private readonly double[] entries;
+
+    // The points that a start would have free, and their kernel matrix.
+    private readonly int[] candidates;
+    private readonly PaddedMatrix<double> among = new();
+
+    // The points whose bounds differ. Only their gradient is kept up to date.
+    private int[] movable = [];
+    private readonly int[] everyPoint;
+
+    // The gradient that the free points share. A step keeps it up to date.
+    private double level;
+
     // For each slot of the free set: the right side of a system, its solution, and the change since the gradient's update.
     private readonly double[] right;
     private readonly double[] direction;
     private readonly double[] moved;
 
-    private PaddedMatrix kernel = null!;
+    private StoredKernel kernel = null!;
     private DualProblem problem = null!;
 
     /// <summary>A workspace for problems of up to this many points.</summary>
     public ActiveSet(int size)
     {
-        free = new(Math.Min(size, MostFree));
-        (beta, changed, changes) = (new double[size], new int[4 * size], new double[4 * size]);
-        (gradient, side) = (new double[PaddedMatrix.Padded(size)], new double[PaddedMatrix.Padded(size)]);
+        (free, candidates, everyPoint) = (new(Math.Min(size, MostFree)), new int[size], [.. Enumerable.Range(0, size)]);
+        (beta, changed, changes, entries) = (new double[size], new int[4 * size], new double[4 * size], new double[4 * size]);
+        (gradient, side) = (new double[PaddedMatrix<double>.Padded(size)], new double[PaddedMatrix<double>.Padded(size)]);
         (right, direction, moved) = (free.NewVector(), free.NewVector(), free.NewVector());
     }
 
@@ -84,14 +99,15 @@ internal sealed class ActiveSet
     }
 
     /// <summary>Solves a problem from β = 0. False if the method gave up, in which case <see cref="DualSolver"/> is needed.</summary>
-    public bool Solve(PaddedMatrix matrix, DualProblem first) => Solve(matrix, first, []);
+    public bool Solve(StoredKernel matrix, DualProblem first) => Solve(matrix, first, []);
 
     /// <summary>
-    /// Solves a problem from another workspace's solution of one on the same kernel matrix. It may have another q and other costs.
+    /// Solves a problem from another workspace's solution of one on the same kernel matrix. It may have another q and other costs,
+    /// but a point that could not move there cannot move here.
     /// </summary>
     public bool Solve(ActiveSet start, DualProblem next)
     {
-        (kernel, problem, changeCount) = (start.kernel, start.problem, 0);
+        (kernel, problem, movable, changeCount) = (start.kernel, start.problem, start.movable, 0);
         start.beta.CopyTo(beta, 0);
         start.gradient.CopyTo(gradient, 0);
         Array.Clear(side);
@@ -101,7 +117,7 @@ internal sealed class ActiveSet
     }
 
     /// <summary>Solves a problem from any β, such as its solution on a similar kernel matrix.</summary>
-    public bool Solve(PaddedMatrix matrix, DualProblem first, ReadOnlySpan<double> start)
+    public bool Solve(StoredKernel matrix, DualProblem first, ReadOnlySpan<double> start)
     {
         (kernel, problem, changeCount) = (matrix, first, 0);
         Array.Clear(beta);
@@ -109,51 +125,65 @@ internal sealed class ActiveSet
         Array.Clear(side);
         Array.Clear(moved);
         first.Linear.CopyTo(gradient, 0);
-        free.Clear();
-        for (var i = 0; i < start.Length; i++)
+        free.Clear(matrix.MostRank);
+        movable = first.Movable;
+        var inside = 0;
+        foreach (var i in start.IsEmpty ? [] : movable)
         {
-            var value = Math.Clamp(start[i], first.Lower[i], first.Upper[i]);
-            if (value != 0 && (value == first.Lower[i] || value == first.Upper[i] || TryFree(i)))
-            {
-                Record(i, beta[i] = value);
-            }
+            var (lower, upper) = (first.Lower[i], first.Upper[i]);
+            beta[i] = double.ClampNative(start[i], lower, upper);
+            (candidates[inside], inside) = (i, inside + ((beta[i] != 0) & (beta[i] != lower) & (beta[i] != upper) ? 1 : 0));
         }
 
+        Free(candidates.AsSpan(0, inside));
+        changeCount = Indexing.NonZero(Coefficients, everyPoint, changed, changes);
         return Continue(first);
     }
 
-    /// <summary>Puts a point into the free set, unless it is all but a combination of those that are there.</summary>
-    private bool TryFree(int i)
+    /// <summary>Puts points into the empty free set. One that is all but a combination of those before it is set to zero instead.</summary>
+    private void Free(Span<int> points)
     {
-        if (free.Count == 0)
+        kernel.Among(points, among);
+        Span<int> places = stackalloc int[right.Length];
+        for (var k = 0; k < points.Length; k++)
         {
-            free.StartWith(i, kernel[i, i]);
-            return true;
-        }
+            var row = among[k];
+            var column = right.AsSpan(1, free.Count);
+            for (var slot = 0; slot < column.Length; slot++)
+            {
+                column[slot] = row[places[slot]];
+            }
 
-        var curvature = FindDirection(i);
-        if (free.IsFull || !(curvature > NearlyDependent * kernel[i, i]))
-        {
-            return false;
+            places[free.Count] = k;
+            if (free.Count == 0)
+            {
+                free.StartWith(points[k], row[k]);
+            }
+            else if (!free.IsFull && FindDirection(row[k]) is var curvature && curvature > NearlyDependent * row[k])
+            {
+                free.Add(points[k], direction, curvature);
+            }
+            else
+            {
+                beta[points[k]] = 0;
+            }
         }
-
-        free.Add(i, direction, curvature);
-        return true;
     }
 
-    /// <summary>Finds how the free coefficients follow βᵢ, and returns the curvature along that direction.</summary>
-    private double FindDirection(int i)
+    /// <summary>
+    /// Finds how the free coefficients follow a point's own, and returns the curvature along that direction. The point's kernel
+    /// values with the free ones must be in their slots of the right side.
+    /// </summary>
+    private double FindDirection(double self)
     {
-        var points = free.Points;
-        var row = kernel[i];
-        right[0] = -1;
-        for (var slot = 1; slot < points.Length; slot++)
+        right[0] = 1;
+        foreach (ref var values in Simd.WritableVectors(right.AsSpan(0, PaddedMatrix<double>.Padded(free.Count + 1))))
         {
-            right[slot] = -row[points[slot]];
+            values = -values;
         }
 
         free.Solve(right, direction);
-        return row[i] - Simd.Dot(right.AsSpan(0, points.Length), direction);
+        return self - Simd.Dot(right.AsSpan(0, free.Count + 1), direction);
     }
 
     private bool Continue(DualProblem next)
@@ -168,7 +198,7 @@ internal sealed class ActiveSet
         for (var step = 0; step < StepsForEachPoint * problem.Size; step++)
         {
             UpdateGradient();
-            var rho = gradient[free.Points[1]];
+            var rho = level = gradient[free.Points[1]];
             var chosen = worst[..WorstViolators(rho, worst)];
             if (chosen.IsEmpty && FreeGradientsEqual(rho))
             {
@@ -190,8 +220,10 @@ internal sealed class ActiveSet
         var least = Math.Max(Tolerance, LeastShare * chosen[0].Violation);
         for (var k = 0; k < chosen.Length; k++)
         {
-            var violation = k == 0 ? chosen[k].Violation : PresentViolation(chosen[k].Point);
-            if ((k == 0 || violation > least) && !Move(chosen[k].Point, violation))
+            var i = chosen[k].Point;
+            kernel.Between(i, free.Points[1..], right.AsSpan(1));
+            var violation = side[i] * (level - PresentGradient(i));
+            if ((k == 0 || violation > least) && !Move(i, violation))
             {
                 return false;
             }
@@ -200,24 +232,11 @@ internal sealed class ActiveSet
         return true;
     }
 
-    /// <summary>A bounded point's violation, with the changes that the gradient does not have yet.</summary>
-    private double PresentViolation(int i)
+    /// <summary>A point's gradient with the changes that are not in it yet. The right side must hold its kernel values with the free points.</summary>
+    private double PresentGradient(int i)
     {
-        var points = free.Points;
-        ReadOnlySpan<double> own = kernel[i],
-            level = kernel[points[1]];
-        var gap = gradient[points[1]] - gradient[i];
-        for (var slot = 1; slot < points.Length; slot++)
-        {
-            gap += moved[slot] * (level[points[slot]] - own[points[slot]]);
-        }
-
-        for (var k = 0; k < changeCount; k++)
-        {
-            gap += changes[k] * (level[changed[k]] - own[changed[k]]);
-        }
-
-        return side[i] * gap;
+        kernel.Between(i, changed.AsSpan(0, changeCount), entries);
+        return gradient[i] + Simd.Dot(moved.AsSpan(1, free.Count), right.AsSpan(1)) + Simd.Dot(changes.AsSpan(0, changeCount), entries);
     }
 
     /// <summary>
@@ -228,7 +247,7 @@ internal sealed class ActiveSet
     {
         var (old, lower, upper) = (problem, next.Lower, next.Upper);
         problem = next;
-        for (var i = 0; i < lower.Length; i++)
+        foreach (var i in old == next ? [] : movable)
         {
             gradient[i] += next.Linear[i] - old.Linear[i];
             var inside =
@@ -241,8 +260,11 @@ internal sealed class ActiveSet
                 Record(i, inside - beta[i]);
                 beta[i] = inside;
             }
+        }
 
-            side[i] = SideOf(i);
+        foreach (var i in movable)
+        {
+            side[i] = SideOf(beta[i], lower[i], upper[i]);
         }
 
         for (var slot = free.Count; slot > 0; slot--)
@@ -316,24 +338,25 @@ internal sealed class ActiveSet
         if (best >= 0)
         {
             side[best] = 0;
-            free.StartWith(best, kernel[best, best]);
+            free.StartWith(best, kernel.Self(best));
         }
 
         return best >= 0;
     }
 
-    /// <summary>One step: moves βᵢ off its bound until its violation is gone, or it can go no further.</summary>
+    /// <summary>One step: moves βᵢ off its bound until its violation is gone, or it can go no further. The right side must hold its kernel values with the free points.</summary>
     private bool Move(int i, double violation)
     {
-        var row = kernel[i];
-        var curvature = FindDirection(i);
+        var self = kernel.Self(i);
+        var curvature = FindDirection(self);
         var (sign, start, room) = (side[i], beta[i], problem.Upper[i] - problem.Lower[i]);
         side[i] = 0;
         while (true)
         {
-            var toOptimum = curvature > Dependent * row[i] ? violation / curvature : double.PositiveInfinity;
+            var toOptimum = curvature > Dependent * self ? violation / curvature : double.PositiveInfinity;
             var (step, blocked) = Advance(sign, Math.Min(room, toOptimum));
             beta[i] += sign * step;
+            level -= sign * step * direction[0];
             if (blocked != 0)
             {
                 (room, violation) = (room - step, violation - (curvature * step));
@@ -343,7 +366,9 @@ internal sealed class ActiveSet
                     continue;
                 }
 
-                free.StartWith(i, row[i]);
+                // The point takes over, with the gradient that its remaining violation gives it.
+                free.StartWith(i, self);
+                level -= sign * violation;
             }
             else if (room <= toOptimum)
             {
@@ -368,12 +393,13 @@ internal sealed class ActiveSet
     private (double Step, int Blocked) Advance(double sign, double step)
     {
         var points = free.Points;
-        var (lower, upper, blocked) = (problem.Lower, problem.Upper, 0);
+        var (lower, upper, values, blocked) = (problem.Lower, problem.Upper, beta, 0);
+        Span<double> speeds = direction.AsSpan(0, points.Length), totals = moved.AsSpan(0, points.Length);
         for (var slot = 1; slot < points.Length; slot++)
         {
-            var (point, speed) = (points[slot], sign * direction[slot]);
-            var up = double.MaxNative(upper[point] - beta[point], 0);
-            var down = double.MinNative(lower[point] - beta[point], 0);
+            var (point, speed) = (points[slot], sign * speeds[slot]);
+            var up = double.MaxNative(upper[point] - values[point], 0);
+            var down = double.MinNative(lower[point] - values[point], 0);
             if (step * speed > up || step * speed < down)
             {
                 (step, blocked) = ((speed > 0 ? up : down) / speed, slot);
@@ -382,9 +408,9 @@ internal sealed class ActiveSet
 
         for (var slot = 1; slot < points.Length; slot++)
         {
-            var change = sign * step * direction[slot];
-            beta[points[slot]] += change;
-            moved[slot] += change;
+            var change = sign * step * speeds[slot];
+            values[points[slot]] += change;
+            totals[slot] += change;
         }
 
         return (step, blocked);
@@ -397,14 +423,12 @@ internal sealed class ActiveSet
         var bound = sign * direction[slot] > 0 ? problem.Upper[point] : problem.Lower[point];
         Record(point, moved[slot] + bound - beta[point]);
         (beta[point], moved[slot], moved[free.Count]) = (bound, moved[free.Count], 0);
-        side[point] = SideOf(point);
+        side[point] = SideOf(bound, problem.Lower[point], problem.Upper[point]);
         return free.Remove(slot, direction);
     }
 
-    private double SideOf(int i) =>
-        problem.Lower[i] == problem.Upper[i] ? 0
-        : beta[i] <= problem.Lower[i] ? 1
-        : -1;
+    private static int SideOf(double value, double lower, double upper) =>
+        lower == upper ? 0 : (value <= lower ? 2 : 0) - 1;
 
     private void Record(int point, double change) => (changed[changeCount], changes[changeCount++]) = (point, change);
 
@@ -420,7 +444,11 @@ internal sealed class ActiveSet
             }
         }
 
-        kernel.AddRows(changed.AsSpan(0, changeCount), changes, gradient.AsSpan(0, PaddedMatrix.Padded(problem.Size)));
+        if (changeCount > 0)
+        {
+            kernel.AddRows(changed.AsSpan(0, changeCount), changes, movable, gradient);
+        }
+
         changeCount = 0;
     }
 

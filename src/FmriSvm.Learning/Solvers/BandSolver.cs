@@ -3,6 +3,9 @@ using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Learning.Solvers;
 
+/// <summary>A solution for K = GGᵀ: β, w = Gᵀβ, the gradient Gw + q, and the number of steps that it took.</summary>
+internal sealed record FactoredSolution(double[] Beta, double[] Weights, double[] Gradient, int Steps);
+
 /// <summary>
 /// Solves the dual for K = GGᵀ on a working set. At the optimum few coefficients lie strictly between their bounds, and
 /// they belong to points near the decision boundary. A solution on a subsample ("thinned") locates that boundary
@@ -18,49 +21,24 @@ internal static class BandSolver
     // three times as many, which is thinned to a third or less, so the recursion in SolveThinned ends.
     private const int FewestOfAClass = BandSize / 6;
 
-    public static (double[] Beta, int Steps) Solve(Matrix g, DualProblem problem, double tolerance, Execution execution)
+    public static FactoredSolution Solve(Matrix g, DualProblem problem, double tolerance, Execution execution)
     {
-        var band = problem.Movable();
-        var (beta, steps) = (problem.FeasiblePoint(), 0);
-        if (band.Length > BandSize)
+        var (band, beta, steps) = problem.Movable.Length > BandSize ? Begin(g, problem, tolerance, execution) : (problem.Movable, problem.FeasiblePoint(), 0);
+        var weights = g.TransposeMultiply(beta, execution);
+        while (true)
         {
-            (var weights, steps) = SolveThinned(g, problem, band, tolerance, execution);
-            (beta, var order, var boundaries) = Threshold(problem, Gradient(g, problem, weights, execution));
-            band =
-            [
-                .. boundaries.SelectMany(
-                    (boundary, group) =>
-                        Around(
-                            Array.FindAll(order, i => problem.Groups[i] == group),
-                            boundary,
-                            BandSize / boundaries.Length
-                        )
-                ),
-            ];
-        }
-
-        while (band.Length > 0)
-        {
-            steps += SolveBand(g, problem, band, beta, tolerance, execution);
-            var gradient = Gradient(g, problem, g.TransposeMultiply(beta, execution), execution);
+            steps += band is [] ? 0 : SolveBand(g, problem, band, beta, weights, tolerance, execution);
+            var gradient = Gradient(g, problem, weights, execution);
             var inBand = new Start(problem, beta, gradient).Part(band);
             var margins = Optimality.Of(inBand.Problem, inBand.Beta, inBand.Gradient).Margins(problem, beta, gradient);
             Array.ForEach(band, i => margins[i] = double.PositiveInfinity);
-            if (margins.Min() >= -tolerance / 4)
+            if (band is [] || TensorPrimitives.Min<double>(margins) >= -tolerance / 4)
             {
-                break;
+                return new(beta, weights, gradient, steps);
             }
 
-            band =
-            [
-                .. band,
-                .. Indexing.Least(Indexing.Where(margins.Length, i => double.IsFinite(margins[i])), band.Length, i =>
-                    margins[i]
-                ),
-            ];
+            band = [.. band, .. Indexing.Least(margins, band.Length).Where(i => double.IsFinite(margins[i]))];
         }
-
-        return (beta, steps);
     }
 
     /// <summary>Gw + q: the gradient at any β with Gᵀβ = w.</summary>
@@ -72,15 +50,25 @@ internal static class BandSolver
     }
 
     /// <summary>
-    /// The feasible β that minimises gᵀβ. In ascending order of g, a group's movable points before its boundary are at
+    /// The feasible β that minimises gᵀβ, given the movable points in ascending order of g. A group's points before its boundary are at
     /// their upper bound and those after it at their lower.
     /// </summary>
-    public static (double[] Beta, int[] Order, int[] Boundaries) Threshold(DualProblem problem, double[] gradient)
+    public static (double[] Beta, int[] Boundaries) Threshold(DualProblem problem, int[] order)
     {
-        var order = problem.Movable();
-        Array.Sort(gradient.Gather(order), order);
-        var beta = problem.Lower.ToArray();
-        return (beta, order, problem.Balance(beta, order));
+        var beta = problem.Lower[..];
+        return (beta, problem.Balance(beta, order));
+    }
+
+    /// <summary>The first band, and a β that has all other points on the side of the boundary where a subsample puts them.</summary>
+    private static (int[] Band, double[] Beta, int Steps) Begin(Matrix g, DualProblem problem, double tolerance, Execution execution)
+    {
+        var rough = SolveThinned(g, problem, problem.Movable, tolerance, execution);
+        var gradient = Gradient(g, problem, rough.Weights, execution);
+        var order = RadixSort.Roughly(problem.Movable, gradient, Simd.Sum(gradient) / gradient.Length);
+        var (beta, boundaries) = Threshold(problem, order);
+        var band = boundaries.SelectMany((boundary, group) =>
+            Around(boundaries.Length == 1 ? order : Array.FindAll(order, i => problem.Groups[i] == group), boundary, BandSize / boundaries.Length));
+        return ([.. band], beta, rough.Steps);
     }
 
     /// <summary>As many consecutive points as there are, up to <paramref name="count"/>, centred on a position if possible.</summary>
@@ -88,10 +76,10 @@ internal static class BandSolver
         points.Skip(Math.Min(position - (count / 2), points.Length - count)).Take(count);
 
     /// <summary>
-    /// Solves on a subsample of each class and returns Gᵀβ. The sample's bounds are scaled up, so that each class keeps
+    /// Solves on a subsample of each class. The sample's bounds are scaled up, so that each class keeps
     /// its total weight.
     /// </summary>
-    private static (double[] Weights, int Steps) SolveThinned(
+    private static FactoredSolution SolveThinned(
         Matrix g,
         DualProblem problem,
         int[] movable,
@@ -99,13 +87,15 @@ internal static class BandSolver
         Execution execution
     )
     {
-        double Room(IEnumerable<int> points) => points.Sum(i => problem.Upper[i] - problem.Lower[i]);
+        double Room(int[] points) => points.Sum(i => problem.Upper[i] - problem.Lower[i]);
 
         var sample = new List<(int Point, double Scale)>();
-        foreach (var members in movable.GroupBy(i => problem.Upper[i] > 0).Select(group => group.ToArray()))
+        var isFirstPositive = problem.Upper[movable[0]] > 0;
+        foreach (var isPositive in new[] { isFirstPositive, !isFirstPositive })
         {
+            var members = movable.Gather(Indexing.Where(movable.Length, k => problem.Upper[movable[k]] > 0 == isPositive));
             var stride = Math.Clamp(members.Length / FewestOfAClass, 1, Thinning);
-            var chosen = members.Where((_, k) => k % stride == 0).ToArray();
+            int[] chosen = [.. Enumerable.Range(0, (members.Length + stride - 1) / stride).Select(k => members[k * stride])];
             var scale = Room(members) / Room(chosen);
             sample.AddRange(chosen.Select(i => (i, scale)));
         }
@@ -118,13 +108,11 @@ internal static class BandSolver
             problem.Groups.Gather(points),
             problem.Sums
         );
-        var rows = g.SelectRows(points, execution);
-        var (beta, steps) = Solve(rows, thinned, tolerance, execution);
-        return (rows.TransposeMultiply(beta), steps);
+        return Solve(g.SelectRows(points, execution), thinned, tolerance, execution);
     }
 
     /// <summary>
-    /// Optimises the band's entries of β in place. The fixed points' contribution to the gradient is added to the
+    /// Optimises the band's entries of β in place, and Gᵀβ with them. The fixed points' contribution to the gradient is added to the
     /// band's linear term q.
     /// </summary>
     private static int SolveBand(
@@ -132,17 +120,18 @@ internal static class BandSolver
         DualProblem problem,
         int[] band,
         double[] beta,
+        double[] weights,
         double tolerance,
         Execution execution
     )
     {
-        var held = beta.ToArray();
-        Array.ForEach(band, i => held[i] = 0);
         var rows = g.SelectRows(band, execution);
-        var linear = rows.Multiply(g.TransposeMultiply(held, execution), execution);
+        TensorPrimitives.Subtract<double>(weights, rows.TransposeMultiply(beta.Gather(band)), weights);
+        var linear = rows.Multiply(weights, execution);
         TensorPrimitives.Add<double>(linear, problem.Linear.Gather(band), linear);
         var (solved, steps) = InteriorPoint.Solve(rows, problem.Restrict(band, linear, beta), tolerance / 4, execution);
         beta.Scatter<double>(band, solved);
+        TensorPrimitives.Add<double>(weights, rows.TransposeMultiply(solved), weights);
         return steps;
     }
 }

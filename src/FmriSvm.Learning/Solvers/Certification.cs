@@ -20,26 +20,18 @@ internal static class Certification
         KernelMatrix kernel,
         KernelFactor factor,
         DualProblem problem,
-        (double[] Beta, int Steps) estimate,
+        FactoredSolution estimate,
         SolverOptions options,
         Execution execution
     )
     {
-        var roots = Array.ConvertAll(factor.Residuals, Math.Sqrt);
-        var beta = estimate.Beta.ToArray();
+        var (beta, gradient, errors) = (estimate.Beta[..], estimate.Gradient[..], new double[problem.Size]);
         int[] exact = [];
         var finished = new Iterate([], [], 0, StopReason.Converged);
         var smoSteps = 0L;
         while (true)
         {
-            var gradient = BandSolver.Gradient(
-                factor.Rows,
-                problem,
-                factor.Rows.TransposeMultiply(beta, execution),
-                execution
-            );
-            var reach = Simd.Dot(Array.ConvertAll(beta, Math.Abs), roots);
-            var errors = Array.ConvertAll(roots, root => root * reach);
+            Bound(factor, beta, errors);
             gradient.Scatter<double>(exact, finished.Gradient);
             Array.ForEach(exact, i => errors[i] = 0);
 
@@ -65,8 +57,22 @@ internal static class Certification
                 execution
             );
             beta.Scatter<double>(exact, finished.Beta);
+
+            // Only the exact points have moved since the estimate.
+            var weights = factor.Rows.SelectRows(exact).TransposeMultiply([.. exact.Select(i => beta[i] - estimate.Beta[i])]);
+            TensorPrimitives.Add<double>(weights, estimate.Weights, weights);
+            gradient = BandSolver.Gradient(factor.Rows, problem, weights, execution);
             smoSteps += finished.Steps;
         }
+    }
+
+    /// <summary>The number of points whose margin is within their error bound.</summary>
+    public static int Doubtful(KernelFactor factor, DualProblem problem, FactoredSolution estimate)
+    {
+        var errors = new double[problem.Size];
+        Bound(factor, estimate.Beta, errors);
+        var margins = Optimality.Of(problem, estimate.Beta, estimate.Gradient).Margins(problem, estimate.Beta, estimate.Gradient);
+        return Indexing.Where(errors.Length, i => margins[i] <= errors[i]).Length;
     }
 
     /// <summary>
@@ -76,8 +82,20 @@ internal static class Certification
     private static int[] Widen(int[] exact, double[] margins)
     {
         Array.ForEach(exact, i => margins[i] = double.PositiveInfinity);
-        var others = Indexing.Where(margins.Length, i => double.IsFinite(margins[i]));
-        var count = others.Count(i => margins[i] <= 0) + Math.Max(Reserve, exact.Length);
-        return [.. exact, .. Indexing.Least(others, count, i => margins[i])];
+        var count = margins.Count(margin => margin <= 0) + Math.Max(Reserve, exact.Length);
+        return [.. exact, .. Indexing.Least(margins, count).Where(i => double.IsFinite(margins[i]))];
+    }
+
+    /// <summary>Writes √dᵢ · Σ|βⱼ|√dⱼ for each point.</summary>
+    private static void Bound(KernelFactor factor, double[] beta, double[] errors)
+    {
+        TensorPrimitives.Sqrt<double>(factor.Residuals, errors);
+        var reach = 0.0;
+        for (var j = 0; j < beta.Length; j++)
+        {
+            reach += Math.Abs(beta[j]) * errors[j];
+        }
+
+        TensorPrimitives.Multiply<double>(errors, reach, errors);
     }
 }

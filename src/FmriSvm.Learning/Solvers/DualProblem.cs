@@ -95,8 +95,8 @@ public sealed class DualProblem
         return new(Linear, lower, upper, Groups, Sums);
     }
 
-    /// <summary>The points whose coefficient is not fixed by its bounds.</summary>
-    internal int[] Movable() => Indexing.Where(Size, i => Lower[i] < Upper[i]);
+    /// <summary>The points whose coefficient is not fixed by its bounds. The array must not be changed.</summary>
+    internal int[] Movable => field ??= Indexing.Where(Size, i => Lower[i] < Upper[i]);
 
     /// <summary>The sum of the values in each group.</summary>
     internal double[] GroupSums(double[] values) => SumByGroup(values, Groups);
@@ -120,7 +120,7 @@ public sealed class DualProblem
     /// <returns>How many of each group's points were needed.</returns>
     internal int[] Balance(double[] beta, IEnumerable<int> order)
     {
-        var (sums, sizes) = (GroupSums(beta), GroupSums(Array.ConvertAll(beta, Math.Abs)));
+        var (sums, sizes) = (GroupSums(beta), Sums.Length == 1 ? [Simd.Sum(beta, ofMagnitudes: true)] : GroupSums(Array.ConvertAll(beta, Math.Abs)));
         var used = new int[Sums.Length];
         for (var group = 0; group < Sums.Length; group++)
         {
@@ -176,6 +176,11 @@ public sealed class DualProblem
 
     private double[] SumByGroup(double[] values, int[] groups)
     {
+        if (Sums.Length == 1)
+        {
+            return [Simd.Sum(values)];
+        }
+
         var sums = new double[Sums.Length];
         for (var i = 0; i < values.Length; i++)
         {

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -64,13 +66,16 @@ public sealed record DualSolution(
         var (beta, gradient) = (iterate.Beta, KernelMatrix.RequireFinite(iterate.Gradient));
         var (gap, rhos) = Optimality.Of(problem, beta, gradient, errors);
         var rho = (rhos[0] + rhos[^1]) / 2;
-        var objective = beta.Select((b, i) => b * (gradient[i] + problem.Linear[i])).Sum() / 2;
+        var objective = (Simd.Dot(beta, gradient) + Simd.Dot(beta, problem.Linear)) / 2;
+        var decisions = GC.AllocateUninitializedArray<double>(beta.Length);
+        TensorPrimitives.Subtract<double>(gradient, problem.Linear, decisions);
+        TensorPrimitives.Subtract<double>(decisions, rho, decisions);
         var path = factor is null ? SolverPath.Smo : SolverPath.Factored;
         return new(
             [.. beta],
             rho,
-            [.. gradient.Select((g, i) => g - problem.Linear[i] - rho)],
-            errors?.Max() ?? 0,
+            ImmutableCollectionsMarshal.AsImmutableArray(decisions),
+            errors is null ? 0 : TensorPrimitives.Max<double>(errors),
             new(path, factor?.Rank ?? 0, iterate.Steps, iterate.StopReason, gap, objective)
         )
         {

@@ -13,6 +13,13 @@ public sealed class DualSolver
     // Below this many points SMO takes a few milliseconds, so factoring the kernel saves nothing.
     private const int SmallestFactored = 1000;
 
+    private const double FineTolerance = 1e-6;
+
+    // A coarse factor has this tolerance, and is tried from so many points on. It is given up if it leaves more points in doubt than these.
+    private const double CoarseTolerance = 2e-4;
+    private const int SmallestCoarse = 10_000;
+    private const int MostDoubtful = 500;
+
     private const long FactorBytes = 1L << 30;
 
     // From this many features on, one matrix product computes a whole linear kernel faster than SMO computes a tenth of
@@ -32,7 +39,44 @@ public sealed class DualSolver
     /// if the factor would need more than 1 GiB or a rank above 2√n, where its n · rank² operations cost about as much
     /// as the whole kernel matrix.
     /// </summary>
-    public static DualSolver For(KernelMatrix kernel, SolverOptions options, Execution execution)
+    public static DualSolver For(KernelMatrix kernel, SolverOptions options, Execution execution) =>
+        // The factor's error reaches the gradient multiplied by Σ|β|, so its tolerance must be far below ε.
+        For(kernel, options, Math.Min(FineTolerance, options.Tolerance / 1000), execution);
+
+    /// <summary>
+    /// Solves one problem for a caller who needs its coefficients, and not its decision values. A coarse factor of an RBF kernel then
+    /// serves, as long as it leaves few points in doubt. Those get the exact kernel, so the solution is as good.
+    /// </summary>
+    internal static DualSolution SolveForCoefficients(KernelMatrix kernel, DualProblem problem, SolverOptions options, Execution execution)
+    {
+        if (kernel is { Kernel: RbfKernel, Size: >= SmallestCoarse })
+        {
+            var coarse = For(kernel, options, Math.Min(CoarseTolerance, options.Tolerance / 5), execution);
+            if (coarse.factor is not { } factor)
+            {
+                return coarse.Solve(problem, execution);
+            }
+
+            var estimate = BandSolver.Solve(factor.Rows, problem, options.Tolerance, execution);
+            if (Certification.Doubtful(factor, problem, estimate) <= MostDoubtful)
+            {
+                var solution = Certification.Finish(kernel, factor, problem, estimate, options, execution);
+                return solution with { Status = solution.Status with { Objective = Objective(kernel, problem, [.. solution.Coefficients], execution) } };
+            }
+        }
+
+        return For(kernel, options, execution).Solve(problem, execution);
+    }
+
+    /// <summary>½βᵀKβ + qᵀβ, from a fine factor of the support vectors alone.</summary>
+    private static double Objective(KernelMatrix kernel, DualProblem problem, double[] beta, Execution execution)
+    {
+        var support = Indexing.Where(beta.Length, i => beta[i] != 0);
+        var weights = KernelFactor.Compute(kernel.Select(support), FineTolerance, support.Length, execution).Rows.TransposeMultiply(beta.Gather(support));
+        return (Simd.Dot(weights, weights) / 2) + Simd.Dot(beta, problem.Linear);
+    }
+
+    private static DualSolver For(KernelMatrix kernel, SolverOptions options, double tolerance, Execution execution)
     {
         var n = Require.AtLeast(kernel.Size, 1, "The number of points");
         var automatic = options.Path is null;
@@ -59,8 +103,6 @@ public sealed class DualSolver
             return new(kernel, null, options);
         }
 
-        // The factor's error reaches the gradient multiplied by Σ|β|, so its tolerance must be far below ε.
-        var tolerance = Math.Min(1e-6, options.Tolerance / 1000);
         var maxRank = automatic ? (int)Math.Min(2 * Math.Sqrt(n), FactorBytes / sizeof(double) / n) : int.MaxValue;
         return new(kernel, KernelFactor.Try(kernel, tolerance, maxRank, execution), options);
     }

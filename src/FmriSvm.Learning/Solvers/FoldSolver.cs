@@ -5,9 +5,10 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// Solves the folds of a small machine on a stored Gram matrix, each by <see cref="ActiveSet"/> from the solution for all points.
-/// That solution is only a start: each fold is solved to its own optimum, which owes nothing to the points held out. Where the
-/// active set gives up, <see cref="DualSolver"/> takes over. It is a mutable workspace.
+/// Solves the folds of a small machine on a stored kernel, each by <see cref="ActiveSet"/> from a good start. With features at hand,
+/// <see cref="Admm"/> finds that. On a Gram matrix it is the solution for all points, or that of the like problem before. It is only a
+/// start: each fold is solved to its own optimum, which owes nothing to the points held out. Where the active set gives up,
+/// <see cref="DualSolver"/> takes over. It is a mutable workspace.
 /// </summary>
 /// <param name="size">The most points that a machine has.</param>
 /// <param name="options">The settings of <see cref="DualSolver"/>.</param>
@@ -16,6 +17,9 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
 {
     // With fewer folds, each differs so much from the whole that starting from β = 0 is as fast.
     private const int FewestForWarmStart = 4;
+
+    // With more folds, each differs so little from the whole that no other start is as good.
+    private const int MostForFeatures = 16;
 
     // The most coefficients that are kept of a series' solutions.
     private const int MostRemembered = 1 << 20;
@@ -26,9 +30,9 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
     private readonly int[] everyRow = [.. Enumerable.Range(0, size)];
     private readonly int[] support = new int[size];
     private readonly double[] weights = new double[size];
-    private PaddedMatrix? gathered;
-    private PaddedMatrix gram = null!;
-    private PaddedMatrix kernel = null!;
+    private readonly Admm rough = new();
+    private StoredKernel gram = null!;
+    private StoredKernel kernel = null!;
     private int[] points = [];
     private double[] values = [];
     private int turn;
@@ -37,6 +41,9 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
 
     /// <summary>The problems so far that did not converge.</summary>
     public List<SolverStatus> Failures { get; } = [];
+
+    /// <summary>Up to how many features a machine is solved sooner from them than from their Gram matrix.</summary>
+    public static int MostFeatures(int size, int folds) => folds <= MostForFeatures ? Math.Min(2 * size / 5, ActiveSet.MostFree - 1) : 0;
 
     /// <summary>
     /// Starts a series of problems. If it <paramref name="repeats"/> the last series on a similar Gram matrix, as neighbouring
@@ -48,18 +55,24 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
         if (!repeats)
         {
             earlier.Clear();
+            rough.Forget();
         }
     }
 
-    /// <summary>Starts on a machine, whose points are these rows of a Gram matrix. A row may be listed twice.</summary>
-    public void Begin(PaddedMatrix matrix, int[] rows, DualProblem all, int folds)
+    /// <summary>Starts on a machine, whose points are these rows of a kernel matrix. A row may be listed twice.</summary>
+    public void Begin(StoredKernel matrix, int[] rows, DualProblem all, int folds)
     {
         (gram, points, general) = (matrix, rows, null);
-        kernel = everyRow.StartsWith(rows) ? matrix : Gather();
-        isWarm = folds >= FewestForWarmStart && SolveAsBefore(whole, all);
+        kernel = rows.Length == matrix.Size && everyRow.StartsWith(rows) ? matrix : matrix.Select(rows);
+        if (kernel is StoredFeatures features)
+        {
+            rough.Begin(features);
+        }
+
+        isWarm = kernel is StoredGram && folds >= FewestForWarmStart && SolveAsBefore(whole, all);
     }
 
-    /// <summary>Solves one fold's problem, and writes the decision values at these rows of the Gram matrix.</summary>
+    /// <summary>Solves one fold's problem, and writes the decision values at these rows of the whole kernel matrix.</summary>
     public void Decide(DualProblem problem, int[] rows, Span<double> decisions)
     {
         if (general is null && (isWarm ? fold.Solve(whole, problem) : SolveAsBefore(fold, problem)))
@@ -70,7 +83,7 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
 
         general ??= DualSolver.For(
             new(
-                new GramKernel(Matrix.Create(points.Length, points.Length, (i, j) => kernel[j, i])),
+                new GramKernel(new(points.Length, Array.ConvertAll(everyRow[..points.Length], Row))),
                 GramKernel.Points(everyRow[..points.Length])
             ),
             options,
@@ -88,6 +101,11 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
     /// <summary>Solves a problem from the solution of the one that had its turn in the last series; from β = 0 if that fails.</summary>
     private bool SolveAsBefore(ActiveSet solver, DualProblem problem)
     {
+        if (kernel is StoredFeatures)
+        {
+            return solver.Solve(kernel, problem, rough.Solve(problem)) || solver.Solve(kernel, problem);
+        }
+
         var start = earlier.ElementAtOrDefault(turn) is { } found && found.Length == problem.Size ? found : [];
         var solved = (start is not [] && solver.Solve(kernel, problem, start)) || solver.Solve(kernel, problem);
         if (turn < MostRemembered / size)
@@ -99,35 +117,19 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
         return solved;
     }
 
-    private PaddedMatrix Gather()
+    private double[] Row(int point)
     {
-        gathered ??= new(size, size);
-        for (var i = 0; i < points.Length; i++)
-        {
-            Span<double> from = gram[points[i]],
-                to = gathered[i];
-            for (var j = 0; j < points.Length; j++)
-            {
-                to[j] = from[points[j]];
-            }
-        }
-
-        return gathered;
+        var row = new double[points.Length];
+        kernel.Between(point, everyRow.AsSpan(0, row.Length), row);
+        return row;
     }
 
     private void Evaluate(ReadOnlySpan<double> beta, double rho, int[] rows, Span<double> decisions)
     {
-        var count = 0;
-        for (var i = 0; i < beta.Length; i++)
-        {
-            (support[count], weights[count]) = (points[i], beta[i]);
-            count += beta[i] == 0 ? 0 : 1;
-        }
-
-        // The matrix is symmetric, so one sum of its rows has the values at all points.
-        values = values.Length == gram.Stride ? values : new double[gram.Stride];
+        var count = Indexing.NonZero(beta, points, support, weights);
+values = values.Length >= gram.Size ? values : new double[PaddedMatrix<double>.Padded(gram.Size)];
         Array.Fill(values, -rho);
-        gram.AddRows(support.AsSpan(0, count), weights, values);
+        gram.AddRows(support.AsSpan(0, count), weights, rows, values);
         for (var t = 0; t < rows.Length; t++)
         {
             decisions[t] = values[rows[t]];

@@ -4,14 +4,13 @@ namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
 /// The free points F of an <see cref="ActiveSet"/>, with the inverse M of their KKT matrix [0, 1ᵀ; 1, K_FF]. Slot 0 belongs to
-/// the constraint Σβ = Δ, and the slots from 1 on to the points. A point joins or leaves by an update of rank one.
+/// the constraint Σβ = Δ, and the slots from 1 on to the points.
 /// </summary>
-internal sealed class FreeSet(int capacity)
+internal sealed class FreeSet(int largest)
 {
-    private readonly PaddedMatrix inverse = new(capacity + 1, capacity + 1);
-    private readonly int[] slots = Indexing.Where(capacity + 1, _ => true);
-    private readonly int[] points = new int[capacity + 1];
-    private readonly double[] column = new double[PaddedMatrix.Padded(capacity + 1)];
+    private readonly UpdatedInverse<double> inverse = new();
+    private readonly int[] points = new int[largest + 1];
+    private int capacity;
 
     /// <summary>The number of free points, which is also the last slot.</summary>
     public int Count { get; private set; }
@@ -22,78 +21,44 @@ internal sealed class FreeSet(int capacity)
     public ReadOnlySpan<int> Points => points.AsSpan(0, Count + 1);
 
     /// <summary>An array with an entry for each slot, padded as the methods need it.</summary>
-    public double[] NewVector() => new double[column.Length];
+    public double[] NewVector() => new double[PaddedMatrix<double>.Padded(largest + 1)];
 
-    public void Clear() => Count = 0;
+    /// <summary>Empties the set, for a kernel of at most this rank. That leaves room for one point more.</summary>
+    public void Clear(int rank)
+    {
+        (Count, capacity) = (0, Math.Min(largest, rank + 1));
+        inverse.Clear(capacity + 1);
+    }
 
-    /// <summary>Makes one point the only free one. The inverse of [0, 1; 1, k] is [−k, 1; 1, 0].</summary>
+    /// <summary>Makes one point the only free one.</summary>
     public void StartWith(int point, double selfKernel)
     {
         (Count, points[1]) = (1, point);
-        (inverse[0, 0], inverse[0, 1], inverse[1, 0], inverse[1, 1]) = (-selfKernel, 1, 1, 0);
+        inverse.StartBordered(selfKernel);
     }
 
     /// <summary>result = M · right.</summary>
-    public void Solve(double[] right, double[] result)
-    {
-        var sum = result.AsSpan(0, PaddedMatrix.Padded(Count + 1));
-        sum.Clear();
-        inverse.AddRows(slots.AsSpan(0, Count + 1), right, sum);
-    }
+    public void Solve(double[] right, double[] result) => inverse.Solve(right, result);
 
-    /// <summary>
-    /// Adds a point i, given its direction u = −M(1; K_Fi) and its curvature γ > 0: M grows by (u; 1)(u; 1)ᵀ / γ.
-    /// </summary>
+    /// <summary>Adds a point i, given its direction u = −M(1; K_Fi) and its curvature, which must be positive.</summary>
     public void Add(int point, double[] direction, double curvature)
     {
-        var slot = ++Count;
-        (points[slot], direction[slot]) = (point, 1);
-        inverse[slot][..(slot + 1)].Clear();
-        for (var k = 0; k < slot; k++)
-        {
-            inverse[k, slot] = 0;
-        }
-
-        direction.AsSpan(slot + 1, PaddedMatrix.Padded(slot + 1) - slot - 1).Clear();
-        inverse.AddOuterProduct(direction, 1 / curvature, slot + 1);
+        points[++Count] = point;
+        inverse.Add(direction, curvature);
     }
 
-    /// <summary>
-    /// Removes the point in slot j, whose column of M is m, by M − mmᵀ / mⱼ. The last point takes its slot. A solution u of
-    /// the old system becomes u − m · uⱼ / mⱼ, which solves the new one.
-    /// </summary>
-    /// <returns>uⱼ² / mⱼ, by which the curvature along u grows.</returns>
+    /// <summary>Removes the point in a slot, which the last point then takes. A solution of the old system becomes that of the new one.</summary>
+    /// <returns>By how much the curvature along that solution grows.</returns>
     public double Remove(int slot, double[] solution)
     {
-        var last = Count--;
-        if (Count == 0)
-        {
-            return 0;
-        }
-
-        inverse[slot][..(last + 1)].CopyTo(column);
-        var (pivot, removed) = (column[slot], solution[slot]);
-        (points[slot], column[slot], solution[slot]) = (points[last], column[last], solution[last]);
-        inverse[last][..(last + 1)].CopyTo(inverse[slot]);
-        var share = removed / pivot;
-        for (var k = 0; k < last; k++)
-        {
-            inverse[k, slot] = inverse[k, last];
-            solution[k] -= share * column[k];
-        }
-
-        column.AsSpan(last, PaddedMatrix.Padded(last) - last).Clear();
-        inverse.AddOuterProduct(column, -1 / pivot, last);
-        return share * removed;
+        points[slot] = points[Count--];
+        return Count == 0 ? 0 : inverse.Remove(slot, solution);
     }
 
     public void CopyFrom(FreeSet other)
     {
-        Count = other.Count;
+        (Count, capacity) = (other.Count, other.capacity);
         other.Points.CopyTo(points);
-        for (var k = 0; k <= Count; k++)
-        {
-            other.inverse[k][..(Count + 1)].CopyTo(inverse[k]);
-        }
+        inverse.CopyFrom(other.inverse);
     }
 }

@@ -18,8 +18,11 @@ internal sealed class InteriorPoint
     // and the Woodbury solve loses all precision.
     private const double Damping = 1e-13;
 
+    // Once μ has fallen to the first share of its start, each step is followed by a try at rounding. At the second, the steps end.
+    private const double NearTheEnd = 1e-5;
+    private const double SmallestMu = 1e-24;
+
     private readonly Matrix g;
-    private readonly double[][] rows;
     private readonly DualProblem problem;
     private readonly double trace;
     private readonly double[] s;
@@ -28,13 +31,25 @@ internal sealed class InteriorPoint
     private readonly double[] u;
     private readonly double[] rho;
 
+    // What a step works in: β, g − ρ, D⁻¹, what sz and tu are aimed at, and the changes of β, z and u.
+    private readonly double[] beta;
+    private readonly double[] excess;
+    private readonly double[] diagonal;
+    private readonly double[] lowerAim;
+    private readonly double[] upperAim;
+    private readonly double[] ds;
+    private readonly double[] dz;
+    private readonly double[] du;
+
     /// <summary>Starts with each β at its group's share <paramref name="fill"/> of the way from its lower bound to its upper.</summary>
     private InteriorPoint(Matrix g, DualProblem problem, double trace, double[] fill)
     {
-        (this.g, rows, this.problem, this.trace) = (g, g.Transposed().Columns, problem, trace);
+        (this.g, this.problem, this.trace) = (g, problem, trace);
         s = Each(i => fill[problem.Groups[i]] * (problem.Upper[i] - problem.Lower[i]));
         t = Each(i => (1 - fill[problem.Groups[i]]) * (problem.Upper[i] - problem.Lower[i]));
-        var gradient = Gradient(Beta());
+        (beta, excess, diagonal, lowerAim) = (Beta(), Fresh(), Fresh(), Fresh());
+        (upperAim, ds, dz, du) = (Fresh(), Fresh(), Fresh(), Fresh());
+        var gradient = Gradient(beta);
         rho = [.. problem.GroupSums(gradient).Zip(problem.GroupSums(Each(_ => 1)), (sum, count) => sum / count)];
         var spread = Math.Max(Each(i => Math.Abs(gradient[i] - Rho(i))).Average(), double.Epsilon);
         z = Each(i => spread + Math.Max(0, gradient[i] - Rho(i)));
@@ -51,8 +66,8 @@ internal sealed class InteriorPoint
     {
         // Centring the rows of G on their mean m improves the conditioning. Because Σβ = Δ is fixed, the problem stays
         // the same if Δ · (G − 1mᵀ)m is added to q.
-        var mean = Array.ConvertAll(rows.Columns, column => column.Average());
-        var g = rows.CentredOn(rows);
+        var mean = Array.ConvertAll(rows.Columns, column => Simd.Sum(column) / column.Length);
+        var g = rows.Less(mean);
         var linear = g.Multiply(mean, execution);
         TensorPrimitives.MultiplyAdd<double>(linear, problem.Sums.Sum(), problem.Linear, linear);
         var centred = new DualProblem(linear, problem.Lower, problem.Upper, problem.Groups, problem.Sums);
@@ -65,18 +80,23 @@ internal sealed class InteriorPoint
         // leaves no interior to start from; sorting then gives a feasible point, which the caller improves.
         return trace > 0 && fill.All(share => share is > 0 and < 1)
             ? new InteriorPoint(g, centred, trace, fill).Run(tolerance, execution)
-            : (BandSolver.Threshold(centred, linear).Beta, 0);
+            : (BandSolver.Threshold(centred, Indexing.Least(linear, linear.Length)).Beta, 0);
     }
 
     private (double[] Beta, int Steps) Run(double tolerance, Execution execution)
     {
-        var (best, bestGap) = (Beta(), double.PositiveInfinity);
-        var (steps, smallestMu) = (0, 1e-24 * Mu());
-        while (steps < MaxSteps && bestGap > tolerance && Mu() > smallestMu)
+        var (best, bestGap, firstMu) = (Beta(), double.PositiveInfinity, Mu());
+        var (steps, goesOn) = (0, firstMu > 0);
+        while (goesOn && bestGap > tolerance)
         {
             execution.Cancellation.ThrowIfCancellationRequested();
             Step(execution);
-            steps++;
+            goesOn = ++steps < MaxSteps && Mu() > SmallestMu * firstMu;
+            if (goesOn && Mu() > NearTheEnd * firstMu)
+            {
+                continue;
+            }
+
             var rounded = Rounded();
             if (Optimality.Of(problem, rounded, Gradient(rounded)).Gap is var gap && gap < bestGap)
             {
@@ -89,50 +109,58 @@ internal sealed class InteriorPoint
 
     private void Step(Execution execution)
     {
-        var beta = Beta();
-        var gradient = Gradient(beta);
-        var system = new WoodburySystem(
-            g,
-            rows,
-            Each(i => 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace))),
-            problem,
-            execution
-        );
-
-        // The Newton step towards sz = lowerAim and tu = upperAim, and the longest step length, at most 1, that keeps
-        // s, t, z and u positive.
-        (double[] Beta, double[] Rho, double[] Z, double[] U, double Length) Newton(
-            double[] lowerAim,
-            double[] upperAim
-        )
+        for (var i = 0; i < beta.Length; i++)
         {
-            var rightSide = Each(i => Rho(i) - gradient[i] + (lowerAim[i] / s[i]) - (upperAim[i] / t[i]));
-            var (dBeta, dRho) = system.Solve(rightSide, beta);
-            var dz = Each(i => ((lowerAim[i] - (z[i] * dBeta[i])) / s[i]) - z[i]);
-            var du = Each(i => ((upperAim[i] + (u[i] * dBeta[i])) / t[i]) - u[i]);
-            var steepest = Each(i =>
-                    Math.Max(Math.Max(-dBeta[i] / s[i], dBeta[i] / t[i]), Math.Max(-dz[i] / z[i], -du[i] / u[i]))
-                )
-                .Max();
-            return (dBeta, dRho, dz, du, 1 / Math.Max(1, steepest / ShareOfLongestStep));
+            (beta[i], excess[i], lowerAim[i], upperAim[i]) = (BetaAt(i), problem.Linear[i] - Rho(i), 0, 0);
+            diagonal[i] = 1 / ((z[i] / s[i]) + (u[i] / t[i]) + (Damping * trace));
         }
 
-        var none = new double[s.Length];
-        var (ds, _, dz, du, length) = Newton(none, none);
-        var predictedMu =
-            Each(i =>
-                    ((s[i] + (length * ds[i])) * (z[i] + (length * dz[i])))
-                    + ((t[i] - (length * ds[i])) * (u[i] + (length * du[i])))
-                )
-                .Average() / 2;
-        var aim = Mu() * Math.Pow(predictedMu / Mu(), 3);
+        Simd.AddCombination(g.Columns, g.TransposeMultiply(beta), 0, excess);
+        var system = new WoodburySystem(g, diagonal, problem, execution);
 
-        var step = Newton(Each(i => aim - (ds[i] * dz[i])), Each(i => aim + (ds[i] * du[i])));
-        TensorPrimitives.MultiplyAdd<double>(step.Beta, step.Length, s, s);
-        TensorPrimitives.MultiplyAdd<double>(step.Beta, -step.Length, t, t);
-        TensorPrimitives.MultiplyAdd<double>(step.Z, step.Length, z, z);
-        TensorPrimitives.MultiplyAdd<double>(step.U, step.Length, u, u);
-        TensorPrimitives.MultiplyAdd<double>(step.Rho, step.Length, rho, rho);
+        // The step that aims at μ = 0 shows how far μ can fall, and which products of changes the next one must allow for.
+        var (length, predicted) = (Newton(system).Length, 0.0);
+        for (var i = 0; i < ds.Length; i++)
+        {
+            predicted += ((s[i] + (length * ds[i])) * (z[i] + (length * dz[i]))) + ((t[i] - (length * ds[i])) * (u[i] + (length * du[i])));
+        }
+
+        var aim = Mu() * Math.Pow(predicted / (2 * s.Length) / Mu(), 3);
+        for (var i = 0; i < ds.Length; i++)
+        {
+            (lowerAim[i], upperAim[i]) = (aim - (ds[i] * dz[i]), aim + (ds[i] * du[i]));
+        }
+
+        (var dRho, length) = Newton(system);
+        TensorPrimitives.MultiplyAdd<double>(ds, length, s, s);
+        TensorPrimitives.MultiplyAdd<double>(ds, -length, t, t);
+        TensorPrimitives.MultiplyAdd<double>(dz, length, z, z);
+        TensorPrimitives.MultiplyAdd<double>(du, length, u, u);
+        TensorPrimitives.MultiplyAdd<double>(dRho, length, rho, rho);
+    }
+
+    /// <summary>
+    /// Finds the changes of the Newton step towards the aims. Returns that of ρ, and the longest step length, at most 1, that keeps s, t,
+    /// z and u positive.
+    /// </summary>
+    private (double[] Rho, double Length) Newton(WoodburySystem system)
+    {
+        TensorPrimitives.Divide<double>(lowerAim, s, dz);
+        TensorPrimitives.Divide<double>(upperAim, t, du);
+        TensorPrimitives.Subtract<double>(dz, du, ds);
+        TensorPrimitives.Subtract<double>(ds, excess, ds);
+        var (dRho, steepest) = (system.Solve(ds, beta), ShareOfLongestStep);
+        for (var i = 0; i < ds.Length; i++)
+        {
+            var (ofS, ofT) = (ds[i] / s[i], ds[i] / t[i]);
+            var (ofZ, ofU) = (dz[i] -= z[i] * (1 + ofS), du[i] -= u[i] * (1 - ofT));
+            if (double.MaxNative(-ofS, ofT) > steepest || -ofZ > steepest * z[i] || -ofU > steepest * u[i])
+            {
+                steepest = Math.Max(Math.Max(-ofS, ofT), Math.Max(-ofZ / z[i], -ofU / u[i]));
+            }
+        }
+
+        return (dRho, ShareOfLongestStep / steepest);
     }
 
     /// <summary>
@@ -142,23 +170,27 @@ internal sealed class InteriorPoint
     private double[] Rounded()
     {
         var curvature = trace / s.Length;
-        var beta = Each(i =>
+        var rounded = Each(i =>
             s[i] < t[i]
                 ? problem.Lower[i] + (s[i] * curvature < z[i] ? 0 : s[i])
                 : problem.Upper[i] - (t[i] * curvature < u[i] ? 0 : t[i])
         );
-        problem.Balance(beta, Indexing.Ascending(Each(i => (z[i] / s[i]) + (u[i] / t[i]))));
-        return beta;
+        problem.Balance(rounded, Indexing.Ascending(Each(i => (z[i] / s[i]) + (u[i] / t[i]))));
+        return rounded;
     }
+
+    private double[] Fresh() => GC.AllocateUninitializedArray<double>(s.Length);
 
     private double Rho(int i) => rho[problem.Groups[i]];
 
     private double Mu() => (Simd.Dot(s, z) + Simd.Dot(t, u)) / (2 * s.Length);
 
-    private double[] Beta() => Each(i => s[i] < t[i] ? problem.Lower[i] + s[i] : problem.Upper[i] - t[i]);
+    private double[] Beta() => Each(BetaAt);
 
-    private double[] Gradient(double[] beta) =>
-        BandSolver.Gradient(g, problem, g.TransposeMultiply(beta), Execution.Sequential);
+    private double BetaAt(int i) => s[i] < t[i] ? problem.Lower[i] + s[i] : problem.Upper[i] - t[i];
+
+    private double[] Gradient(double[] at) =>
+        BandSolver.Gradient(g, problem, g.TransposeMultiply(at), Execution.Sequential);
 
     private double[] Each(Func<int, double> entry) =>
         Execution.Sequential.Tabulate(problem.Size, Matrix.BlockRows, entry);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 using FmriSvm.Learning.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra;
@@ -12,38 +13,30 @@ namespace FmriSvm.Learning.Solvers;
 /// </summary>
 internal sealed class WoodburySystem
 {
-    // GᵀD⁻¹G is summed in parts of this many rows, on several threads.
-    private const int PartRows = 768;
-
     private readonly Matrix g;
     private readonly double[] inverseDiagonal;
-    private readonly Cholesky<double> capacitance;
     private readonly DualProblem problem;
+
+    // The rows of L, where LLᵀ = I + GᵀD⁻¹G.
+    private readonly double[][] factor;
 
     // (D + GGᵀ)⁻¹A by columns, and Aᵀ(D + GGᵀ)⁻¹A.
     private readonly double[][] solvedGroups;
     private readonly LU<double> schurComplement;
 
-    /// <summary>
-    /// Factors the system. <paramref name="rows"/> holds G again, row by row, so that it is transposed only once for
-    /// all steps.
-    /// </summary>
-    public WoodburySystem(Matrix g, double[][] rows, double[] inverseDiagonal, DualProblem problem, Execution execution)
+    /// <summary>Factors the system.</summary>
+    public WoodburySystem(Matrix g, double[] inverseDiagonal, DualProblem problem, Execution execution)
     {
         (this.g, this.inverseDiagonal, this.problem) = (g, inverseDiagonal, problem);
-        var parts = execution.MapBlocks(g.RowCount, PartRows, (first, end) =>
-            Products.Gram(
-                g.ColumnCount,
-                end - first,
-                (i, row) => TensorPrimitives.Multiply(rows[first + i], Math.Sqrt(inverseDiagonal[first + i]), row),
-                Execution.Sequential
-            )
-        );
-        capacitance = parts
-            .Aggregate(CreateMatrix.DenseIdentity<double>(g.ColumnCount), (sum, part) =>
-                sum + CreateMatrix.DenseOfColumnArrays(part.Columns)
-            )
-            .Cholesky();
+        factor = WeightedProducts.LowerTriangle(g, inverseDiagonal, execution);
+        for (var i = 0; i < factor.Length; i++)
+        {
+            // Every pivot is at least 1, unless rounding has swamped it.
+            var row = factor[i];
+            Forward(row.AsSpan(0, i));
+            row[i] = Math.Sqrt(Math.Max(1, 1 + row[i] - Simd.Dot(row.AsSpan(0, i), row)));
+        }
+
         solvedGroups =
         [
             .. problem.Sums.Select(
@@ -53,8 +46,8 @@ internal sealed class WoodburySystem
         schurComplement = CreateMatrix.DenseOfColumnArrays(solvedGroups.Select(problem.GroupSums)).LU();
     }
 
-    /// <summary>x and λ, where σ is what the groups of <paramref name="beta"/> lack of their sums.</summary>
-    public (double[] X, double[] Lambda) Solve(double[] v, double[] beta)
+    /// <summary>Overwrites v with x, and returns λ. σ is what the groups of <paramref name="beta"/> lack of their sums.</summary>
+    public double[] Solve(double[] v, double[] beta)
     {
         var x = Invert(v);
         var (ofBeta, ofX) = (problem.GroupSums(beta), problem.GroupSums(x));
@@ -67,21 +60,35 @@ internal sealed class WoodburySystem
             TensorPrimitives.MultiplyAdd<double>(solvedGroups[group], lambda[group], x, x);
         }
 
-        return (x, lambda);
+        return lambda;
     }
 
+    /// <summary>Multiplies v by (D + GGᵀ)⁻¹ in place, and returns it.</summary>
     private double[] Invert(double[] v)
     {
-        var weights = capacitance.Solve(CreateVector.Dense(g.TransposeMultiply(Scale(v)))).ToArray();
-        var remainder = g.Multiply(weights, Execution.Sequential);
-        TensorPrimitives.Subtract<double>(v, remainder, remainder);
-        return Scale(remainder);
+        var (scaled, weights) = (ArrayPool<double>.Shared.Rent(v.Length), new double[factor.Length]);
+        TensorPrimitives.Multiply<double>(inverseDiagonal, v, scaled);
+        Simd.Dots(g.Columns, scaled.AsSpan(0, v.Length), weights);
+        ArrayPool<double>.Shared.Return(scaled);
+        Forward(weights);
+        for (var i = weights.Length - 1; i >= 0; i--)
+        {
+            weights[i] /= -factor[i][i];
+            TensorPrimitives.MultiplyAdd(factor[i].AsSpan(0, i), weights[i], weights.AsSpan(0, i), weights);
+        }
+
+        // That substitution with Lᵀ has also turned the signs.
+        Simd.AddCombination(g.Columns, weights, 0, v);
+        TensorPrimitives.Multiply<double>(inverseDiagonal, v, v);
+        return v;
     }
 
-    private double[] Scale(double[] v)
+    /// <summary>Multiplies by the inverse of the first rows of L, in place.</summary>
+    private void Forward(Span<double> values)
     {
-        var scaled = new double[v.Length];
-        TensorPrimitives.Multiply<double>(inverseDiagonal, v, scaled);
-        return scaled;
+        for (var i = 0; i < values.Length; i++)
+        {
+            values[i] = (values[i] - Simd.Dot(values[..i], factor[i])) / factor[i][i];
+        }
     }
 }

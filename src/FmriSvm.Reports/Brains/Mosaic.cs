@@ -1,5 +1,6 @@
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
+using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Reports.Figures;
 using FmriSvm.Reports.Pages;
 
@@ -9,7 +10,7 @@ namespace FmriSvm.Reports.Brains;
 internal sealed class Mosaic(Overlay overlay)
     : Slicer(
         new(overlay.Mask.Grid, ImmutableArray.CreateRange(overlay.Levels, level => level == 0 ? 0f : 1)),
-        Enumerable.Range(0, overlay.Mask.Count).Select(overlay.Mask.PositionOf),
+        EndsOfRows(overlay.Mask),
         overlay.Mask.Grid
     )
 {
@@ -26,6 +27,14 @@ internal sealed class Mosaic(Overlay overlay)
 
     protected override Colour ColourAt(Position place) =>
         Map.OffsetAt(place) is >= 0 and var offset ? overlay.ColourAt(offset) : Colour.Grey(0);
+
+    /// <summary>In any direction, a mask reaches no further than the ends of its unbroken rows of voxels do.</summary>
+    private static Position[] EndsOfRows(Mask mask)
+    {
+        var (offsets, length) = (mask.Offsets, mask.Grid.SizeX);
+        bool IsEnd(int k) => k == 0 || k == offsets.Length - 1 || offsets[k + 1] - offsets[k - 1] > 2 || (offsets[k] + 1) % length < 2;
+        return Array.ConvertAll(Indexing.Where(mask.Count, IsEnd), mask.PositionOf);
+    }
 
     private double Spacing(Position axis) => 2 * Grid.Reach(axis);
 

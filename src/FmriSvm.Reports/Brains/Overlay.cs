@@ -149,16 +149,16 @@ internal sealed record Overlay
     }
 
     /// <summary>A voxel's colour, which is grey where nothing is drawn.</summary>
-    public Colour ColourAt(int offset)
+    public Colour ColourAt(int offset) => Levels[offset] is > 0 and var level ? ColourOf(level) : Colour.Grey(Grey[offset]);
+
+    private static Colour ColourOf(int level)
     {
         static Colour Stop(int k) => new(Palette[k].Red, Palette[k].Green, Palette[k].Blue);
-        var level = Levels[offset];
         var k =
             level == SeedLevel ? 1
             : level < 128 ? 3
             : 5;
-        var share = (double)(level - Palette[k].Level) / (Palette[k + 1].Level - Palette[k].Level);
-        return level == 0 ? Colour.Grey(Grey[offset]) : Stop(k).Towards(Stop(k + 1), share);
+        return Stop(k).Towards(Stop(k + 1), (double)(level - Palette[k].Level) / (Palette[k + 1].Level - Palette[k].Level));
     }
 
     /// <summary>The same map on a grid whose voxels come from these offsets, or from none where the offset is −1.</summary>

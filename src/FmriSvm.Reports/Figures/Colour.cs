@@ -21,5 +21,7 @@ internal readonly record struct Colour(double Red, double Green, double Blue)
     }
 
     public void Write(Span<byte> pixel) =>
-        (pixel[0], pixel[1], pixel[2]) = ((byte)(Red + 0.5), (byte)(Green + 0.5), (byte)(Blue + 0.5));
+        (pixel[0], pixel[1], pixel[2]) = (Rounded(Red), Rounded(Green), Rounded(Blue));
+
+    private static byte Rounded(double level) => (byte)double.ConvertToIntegerNative<int>(level + 0.5);
 }

@@ -163,7 +163,7 @@ internal sealed unsafe class BlasBackend : MatrixBackend
             checked(64 + (70 * size) + (2 * size * size)),
             3 + (5 * size)
         );
-        var block = new PaddedMatrix(1, checked(entries + size + workLength))[0];
+        var block = new PaddedMatrix<double>(1, checked(entries + size + workLength))[0];
         symmetric.AsSpan(0, entries).CopyTo(block);
         var (job, triangle, n, status) = ((byte)'V', (byte)'L', size, 0);
         fixed (double* a = block)

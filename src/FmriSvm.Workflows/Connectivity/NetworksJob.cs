@@ -243,7 +243,7 @@ public sealed record NetworksJob(StudyFiles Files) : IRecorded
         Meshes.Write(folder, loaded.Space);
         if (Reduces && GroupIca.Reduce(data, execution) is { Length: > 0 } reduced)
         {
-            ResultImages.Write(folder, VolumeSequence.Of("components", loaded.Space, loaded.Mask, reduced));
+            ResultImages.WriteComponents(folder, loaded.Space, loaded.Mask, reduced);
         }
     }
 }

@@ -1,5 +1,6 @@
 using FmriSvm.IO.Files;
 using FmriSvm.IO.LibSvm;
+using FmriSvm.Learning.LinearAlgebra;
 using FmriSvm.Learning.Machines;
 
 namespace FmriSvm.Workflows.LibSvm;
@@ -28,8 +29,7 @@ internal sealed record PredictJob(string Data, string Model)
         var predictions = Probabilities
             ? model.PredictLazily(points, execution)
             : model.Classify(points, NearTie, execution);
-        var outputs = new List<double>(points.Count);
-        var (ties, contrary) = (0, 0);
+        var (outputs, count, ties, contrary) = (new double[points.Count], 0, 0, 0);
         OutputFile.WriteText(outputPath, writer =>
         {
             if (Probabilities && Heading(model) is { } heading)
@@ -40,11 +40,11 @@ internal sealed record PredictJob(string Data, string Model)
             foreach (var prediction in predictions)
             {
                 var p = Probabilities ? ProbabilitiesOf(model, prediction) : [];
-                outputs.Add(model.Output(prediction));
+                var output = outputs[count++] = model.Output(prediction);
                 writer.WriteLine(
                     p.IsEmpty
-                        ? CFormat.G(outputs[^1], 17)
-                        : string.Join(' ', [CFormat.G(outputs[^1], 17), .. p.Select(value => CFormat.G(value))])
+                        ? CFormat.G(output, 17)
+                        : string.Join(' ', [CFormat.G(output, 17), .. p.Select(value => CFormat.G(value))])
                 );
                 ties += model is OneClassModel && Math.Abs(prediction.DecisionValues[0]) <= NearTie ? 1 : 0;
                 if (Probabilities && model is ClassifierModel { Labels: var labels })
@@ -54,14 +54,14 @@ internal sealed record PredictJob(string Data, string Model)
             }
         });
 
-        return new([.. Scores(model, [.. outputs], [.. data.Labels])], [.. Warnings(ties, contrary, outputs.Count)]);
+        return new([.. Scores(model, outputs, data.Labels)], [.. Warnings(ties, contrary, count)]);
     }
 
-    private IEnumerable<string> Scores(SvmModel model, double[] outputs, double[] labels)
+    private IEnumerable<string> Scores(SvmModel model, double[] outputs, ImmutableArray<double> labels)
     {
         if (model is not RegressionModel regression)
         {
-            var (correct, total) = (outputs.Zip(labels).Count(pair => pair.First == pair.Second), labels.Length);
+            var (correct, total) = (Indexing.Where(outputs.Length, i => outputs[i] == labels[i]).Length, labels.Length);
             return
             [
                 Invariant(
@@ -70,7 +70,7 @@ internal sealed record PredictJob(string Data, string Model)
             ];
         }
 
-        var errors = LibSvmResult.Errors(outputs, labels).Select(line => $"{line} (regression)");
+        var errors = LibSvmResult.Errors(outputs, [.. labels]).Select(line => $"{line} (regression)");
         return Probabilities && regression.LaplaceScale is { } scale
             ? errors.Prepend(
                 $"Errors follow a Laplace distribution, exp(-|error| / sigma) / (2 sigma), with sigma={CFormat.G(scale)}"

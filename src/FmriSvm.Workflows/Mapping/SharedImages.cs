@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using FmriSvm.IO.Files;
-using FmriSvm.IO.Images;
 
 namespace FmriSvm.Workflows.Mapping;
 
@@ -9,13 +8,13 @@ internal sealed class SharedImages
 {
     private readonly ConcurrentDictionary<object, Lazy<string>> written = new(ReferenceEqualityComparer.Instance);
 
-    /// <summary>Writes an image under its name. Images that were made from the same <paramref name="source"/> object are the same.</summary>
-    public void Write(DraftFolder folder, VolumeSequence image, object source)
+    /// <summary>Has a file written, or copies it if one was written from the same <paramref name="source"/> object.</summary>
+    public void Write(DraftFolder folder, string name, object source, Action write)
     {
-        var path = folder[image.Space.FileOf(image.Name)];
+        var path = folder[name];
         string First()
         {
-            ResultImages.Write(folder, image);
+            write();
             return path;
         }
 

@@ -30,7 +30,14 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
     {
         var (files, provenance) = (job.Files, new Provenance());
         var atlas = job.Atlas is null ? null : Atlas.Read(job.Atlas, files.Transform, provenance);
-        var loaded = LoadedStudy.Load(files, execution);
+        Dictionary<string, string?> hashes = [];
+        void Meanwhile(Mask mask, ImmutableArray<string> inputs)
+        {
+            hashes = inputs.Distinct().ToDictionary(path => path, EditedFiles.Hash);
+            mask.Domain.DirectionsFrom(0);
+        }
+
+        var loaded = StudyReader.Load(files, [], execution, Meanwhile);
         Meshes.RequireAll(loaded.Space, files.Runs[0].Bold);
         var regions = atlas?.On(
             loaded.Mask,
@@ -44,10 +51,7 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
             Findings = [.. loaded.Findings, .. provenance.Findings],
         };
 
-        // Hashing the files and building the domain's table of neighbours take one thread each, so they run side by side.
-        JsonArray hashes = [];
-        execution.Each(() => hashes = Summary.Inputs(loaded.Inputs), () => loaded.Study.Domain.DirectionsFrom(0));
-        return new(job, loaded, regions, hashes);
+        return new(job, loaded, regions, Summary.Inputs(loaded.Inputs, hashes));
     }
 
     public MapResult Save(ImmutableArray<SubjectResult> results, ResultFolder root, Execution execution)
@@ -74,7 +78,7 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
             execution
         );
         execution.Cancellation.ThrowIfCancellationRequested();
-        return result with { KeptEdits = root.Commit(summary, Loaded.Inputs) };
+        return result with { KeptEdits = root.Commit(summary, Loaded.Inputs, execution) };
     }
 
     private DrawnMap Draw(
@@ -125,21 +129,21 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
                 ? [("correlation", answer.Correlation), ("effect", answer.Effect), ("variance", answer.Variance)]
                 : [],
             execution,
-            Describe,
             () => WriteComponents(folder, found.Components),
+            Describe,
             () => WriteMean(folder)
         );
         return new(result, summary, page);
     }
 
     private void WriteMean(DraftFolder folder) =>
-        shared.Write(folder, VolumeSequence.Of(Mean, Loaded.Space, Loaded.Mean), Loaded);
+        shared.Write(folder, Loaded.Space.FileOf(Mean), Loaded, () => ResultImages.Write(folder, VolumeSequence.Of(Mean, Loaded.Space, Loaded.Mean)));
 
     private void WriteComponents(DraftFolder folder, TimeSeries? components)
     {
         if (components is not null)
         {
-            shared.Write(folder, VolumeSequence.Of("components", Loaded.Space, Loaded.Mask, components), components);
+            shared.Write(folder, Loaded.Space.FileOf(ResultImages.Components), components, () => ResultImages.WriteComponents(folder, Loaded.Space, Loaded.Mask, components));
         }
     }
 

@@ -81,7 +81,7 @@ internal static class SliceCorrection
 
         try
         {
-            var volumes = slices.Correct(run.Space.Grid, run.Volumes, found.Timing.RepetitionTime);
+            var volumes = slices.InOneBuffer(run.Space.Grid, run.Volumes, found.Timing.RepetitionTime);
             return (
                 run with
                 {

@@ -18,6 +18,10 @@ namespace FmriSvm.Workflows.Studies;
 /// <param name="DummyVolumes">How many were left out.</param>
 internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string TimingSource, int DummyVolumes)
 {
+    // The most bytes of inflated volumes that are kept for another pass.
+    private const long KeptOfARun = 1 << 27;
+    private const long KeptOfAllRuns = 1 << 28;
+
     public SliceState Slices { get; init; }
 
     /// <summary>See <see cref="RawRuns"/>.</summary>
@@ -84,14 +88,17 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
                 run.Confounds is { } path ? ConfoundTable.Read(path, image.VolumeCount) : null
             )
             .ToArray();
+        var keepsAll = study.Preprocessing.Realign != false && images.Sum(image => image.StoredBytes) <= KeptOfAllRuns;
         OpenRun Open(ImageFile image, int r)
         {
             var found = RunTiming.Of(image, study.RepetitionTime);
             provenance.Read(found.Sidecars.Paths, study.IsTimed ? found.Findings : []);
-            // The first run's start is read for its dummy volumes and for the brain, while the rest of it can be inflated.
-            var all = r == 0 ? image.ReadOften(execution) : image.Read(execution);
-            var dummies = Studies.DummyVolumes.Of(all, study, tables[r], provenance);
             var isRaw = RawRuns.Includes(image, found.Sidecars, tables[r]);
+
+            // The first run's start is read for its dummy volumes and for the brain, while the rest of it can be inflated.
+            // Realignment reads every run twice.
+            var all = r == 0 || (isRaw && keepsAll) ? image.ReadOften(KeptOfARun, BadVolumes.Window, execution) : image.Read(execution);
+            var dummies = Studies.DummyVolumes.Of(all, study, tables[r], provenance);
             var (volumes, stored, slices) = SliceCorrection.Of(
                 all.Skip(dummies),
                 found,

@@ -73,15 +73,13 @@ internal static class StudyMask
 
     public static ImmutableArray<float> MeanOf(ImmutableArray<float>[] volumes)
     {
-        var mean = new float[volumes[0].Length];
-        foreach (var volume in volumes)
+        if (volumes is [var only])
         {
-            for (var i = 0; i < mean.Length; i++)
-            {
-                mean[i] += volume[i] / volumes.Length;
-            }
+            return only;
         }
 
+        var mean = new float[volumes[0].Length];
+        Array.ForEach(volumes, volume => Simd.AddScaled(volume.AsSpan(), 1f / volumes.Length, mean));
         return [.. mean];
     }
 }

@@ -1,5 +1,7 @@
 using FmriSvm.Imaging.Designs;
+using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Tables;
 
@@ -8,8 +10,10 @@ namespace FmriSvm.Workflows.Studies;
 /// <summary>From a study's files to a <see cref="LoadedStudy"/>: first the headers and tables, and then the voxels.</summary>
 internal static class StudyReader
 {
-    /// <summary>Reads a study. The <paramref name="classes"/> of a decoding are conditions that the events must have.</summary>
-    public static LoadedStudy Load(StudyFiles files, ImmutableArray<string> classes, Execution execution)
+    /// <summary>Reads a study. The <paramref name="classes"/> of a decoding are conditions that the events must have.
+    /// Inflating the scans keeps little more than one thread busy, so other work can be done <paramref name="meanwhile"/>. It is given the
+    /// mask, and the files that are known by then.</summary>
+    public static LoadedStudy Load(StudyFiles files, ImmutableArray<string> classes, Execution execution, Action<Mask, ImmutableArray<string>>? meanwhile = null)
     {
         Require.AtLeast(files.Runs.Length, 1, "The number of runs");
         files.CheckParameters();
@@ -48,7 +52,7 @@ internal static class StudyReader
             RequireOneGrid(runs);
         }
 
-        return Read(files, runs, questions, provenance, execution);
+        return Read(files, runs, questions, provenance, execution, meanwhile);
     }
 
     /// <summary>Each run as a study of its own, with no question. They get no step unasked and need not share a grid, and one is in memory at a time.</summary>
@@ -83,7 +87,8 @@ internal static class StudyReader
         ImmutableArray<OpenRun> runs,
         ImmutableArray<Paradigm> questions,
         Provenance provenance,
-        Execution execution
+        Execution execution,
+        Action<Mask, ImmutableArray<string>>? meanwhile = null
     )
     {
         var preprocessed = files.Preprocessing.Apply(
@@ -112,10 +117,10 @@ internal static class StudyReader
             2.0 * sizeof(float) * mask.Count * runs.Sum(run => (double)run.Volumes.Count),
             "Use a smaller mask, fewer runs or a larger machine."
         );
-        var read = preprocessed.Around(given is null ? mask : null).Select(run => run.Read(mask, execution)).ToArray();
-        var mean = preprocessed.NearTheBrain(
-            StudyMask.MeanOf([.. read.Select(run => run.Mean)]),
-            given is null ? mask : null
+        (TimeSeries Series, ImmutableArray<float> Mean)[] read = [];
+        execution.Each(
+            () => read = [.. preprocessed.Around(given is null ? mask : null).Select(run => run.Read(mask, execution))],
+            () => meanwhile?.Invoke(mask, provenance.Files)
         );
         runs =
         [
@@ -123,11 +128,17 @@ internal static class StudyReader
                 run.Screened(own.Series, keepsStart: files.DummyVolumes is not null, provenance)
             ),
         ];
-        var (usable, series) = StudyMask.Usable(
-            mask,
-            [.. runs.Zip(read, (run, own) => BadVolumes.Filled(own.Series, run.Blank, execution))],
-            runs[0].Volumes.Name,
-            execution
+
+        // Seeking the brain in the mean image takes one thread, so the voxels are checked meanwhile.
+        var (mean, usable, series) = (StudyMask.MeanOf([.. read.Select(run => run.Mean)]), mask, Array.Empty<TimeSeries>());
+        execution.Each(
+            () => mean = preprocessed.NearTheBrain(mean, given is null ? mask : null),
+            () => (usable, series) = StudyMask.Usable(
+                mask,
+                [.. runs.Zip(read, (run, own) => BadVolumes.Filled(own.Series, run.Blank, execution))],
+                runs[0].Volumes.Name,
+                execution
+            )
         );
         provenance.NoteIf(
             usable.Count < mask.Count && !files.OfRegions,

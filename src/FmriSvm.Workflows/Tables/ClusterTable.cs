@@ -31,9 +31,9 @@ internal sealed record ClusterTable(
 
     /// <summary>Whether each site is marked, and not in a cluster that is left out. Pictures show these.</summary>
     public ImmutableArray<bool> Listed =>
-        All.Skip(Clusters.Length).SelectMany(cluster => cluster.Voxels).ToHashSet() is var hidden
+        All.Skip(Clusters.Length).SelectMany(cluster => cluster.Voxels).ToHashSet() is { Count: > 0 } hidden
             ? [.. Map.Active.Select((active, site) => active && !hidden.Contains(site))]
-            : [];
+            : Map.Active;
 
     /// <summary>What a reader needs to know of the peaks and their q, as sentences.</summary>
     public string Note =>

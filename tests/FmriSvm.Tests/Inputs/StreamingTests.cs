@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Headers;
 using FmriSvm.IO.LibSvm;
+using FmriSvm.Learning.Sampling;
 
 namespace FmriSvm.Tests.Inputs;
 
@@ -23,6 +24,30 @@ public class StreamingTests
         }
 
         Assert.Equal(4, reads);
+    }
+
+    [Fact]
+    public void A_source_that_was_begun_is_read_on_once_and_then_from_its_start()
+    {
+        var reads = 0;
+        var begun = ReadAhead.Begun(Enumerable.Range(0, 9).Where(_ => Interlocked.Increment(ref reads) > 0), 4, 2);
+        Assert.Equal([0, 1, 2], begun.Take(3));
+        Assert.Equal(Enumerable.Range(0, 9), begun.ToArray());
+        Assert.Equal(9, reads);
+        Assert.Equal(Enumerable.Range(0, 9), begun.ToArray());
+    }
+
+    [Property(MaxTest = 30)]
+    public void The_lines_of_a_long_text_are_a_plain_reader_s_wherever_its_blocks_end(ulong seed)
+    {
+        var random = new SplitMix64(seed);
+        var text = string.Concat(Enumerable.Range(0, 100_000).Select(_ => "ab\r\n"[random.NextIndex(4)]));
+        using var scratch = new Scratch();
+        File.WriteAllText(scratch["text"], text);
+        Assert.Equal(
+            File.ReadLines(scratch["text"]).Select((line, k) => (k + 1, line)),
+            TextFile.Blocks(scratch["text"], 1).SelectMany(block => block.Lines()).Select(line => (line.Number, line.Text.ToString()))
+        );
     }
 
     [Theory]

@@ -46,7 +46,7 @@ public class CertificationTests
     public void Rho_is_the_mean_gradient_of_the_free_coefficients() =>
         Assert.Equal([3.0], Optimality.Of(DualProblem.OneClass(4, 0.375), [0.5, 0.5, 0.5, 0], [1, 2, 6, 9]).Rhos);
 
-    private static (DualSolution Solution, (double[] Beta, int Steps) Start) Finish(int rank, SolverOptions options)
+    private static (DualSolution Solution, FactoredSolution Start) Finish(int rank, SolverOptions options)
     {
         var factor = KernelFactor.Compute(Kernel, 0, rank, Execution.Sequential);
         var start = BandSolver.Solve(factor.Rows, Data.Dual, options.Tolerance, Execution.Sequential);

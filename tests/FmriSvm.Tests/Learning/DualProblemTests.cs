@@ -11,7 +11,7 @@ public class DualProblemTests
         var problem = DualProblem.TwoClass([true, false, true, false], [2, 3, 4, 5]).Without(1, [0, 2, 1, 1], 10, 100);
         Assert.Equal([20.0, 0, 0, 0], problem.Upper);
         Assert.Equal([0.0, -300, 0, 0], problem.Lower);
-        Assert.Equal([0, 1], problem.Movable());
+        Assert.Equal([0, 1], problem.Movable);
     }
 
     [Fact]

@@ -52,11 +52,12 @@ public class SimdTests
 
             Near([x.Zip(y, (a, b) => (double)a * b).Sum()], [Simd.Dot(x, y)], 1e-4);
             Near(x.Zip(y, (a, b) => (0.5 * a) + b), sum.Select(value => (double)value), 1e-6);
+            var (packed, count) = (new Directions<float>(directions), points.Length / n);
+            var rows = new float[Tile<float>.Points * packed.Width];
+            packed.Project(points, count, n, rows, packed.Width);
             Near(
-                directions.Select(d => points.Chunk(n).Max(point => point.Zip(d, (a, b) => a * b).Sum())),
-                new Directions(directions)
-                    .LargestProjections(points, points.Length / n)[..n]
-                    .Select(value => (double)value),
+                points.Chunk(n).SelectMany(point => directions.Select(d => point.Zip(d, (a, b) => a * b).Sum())),
+                rows.Chunk(packed.Width).Take(count).SelectMany(row => row[..n]).Select(value => (double)value),
                 1e-4
             );
         });

@@ -24,7 +24,7 @@ public class SinglePrecisionProperties
         void Keep(int _, Span<float> row, Span<float> values)
         {
             row[..early.Length].CopyTo(values);
-            row.Slice(new Directions(early).Width, late.Length).CopyTo(values[early.Length..]);
+            row.Slice(new Directions<float>(early).Width, late.Length).CopyTo(values[early.Length..]);
         }
 
         void Fill(int voxel, Span<float> course) => courses[voxel].CopyTo(course);

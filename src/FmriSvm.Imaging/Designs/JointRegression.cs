@@ -1,0 +1,115 @@
+using FmriSvm.Imaging.Series;
+using FmriSvm.Learning.LinearAlgebra;
+
+namespace FmriSvm.Imaging.Designs;
+
+/// <summary>
+/// Answers several questions about one study in one pass over its data, each as its own <see cref="Regression"/> would. Their designs
+/// of a run begin with the same nuisance columns. Once those are removed, all other columns of all designs lie in the span of a few
+/// orthonormal vectors U. So a run's course y shrinks to Uᵀy and the length of its rest, and each question is a regression on those.
+/// </summary>
+internal static class JointRegression
+{
+    // A column with less than this share of its length in U is a combination of the common ones.
+    private const double Dependent = 1e-9;
+
+    public static ImmutableArray<Answer> Answers(ImmutableArray<Regression> models, int siteCount, FittedNoise noise, Execution execution)
+    {
+        execution.Begin("Fitting the linear model");
+        JointRun[] runs = [.. models[0].Designs.Select((_, r) => new JointRun([.. models.Select(model => (model.Designs[r], model.Filters[r]))]))];
+        var (tasks, fits) = (noise.Tasks(), Array.ConvertAll([.. models], _ => new SiteFit[siteCount]));
+        execution.For(tasks.Length, k => Fit(models, runs, tasks[k], fits));
+        return execution.Map(models.Length, q => models[q].Answer(fits[q], execution with { Threads = 1 }));
+    }
+
+    private static void Fit(ImmutableArray<Regression> models, JointRun[] runs, NoiseClass alike, SiteFit[][] fits)
+    {
+        RunFilter[] filters = [.. runs.Zip(alike.Runs, (run, noise) => new RunFilter(run.Whole, noise))];
+        var end = 0;
+        Range[] parts = [.. runs.Zip(filters, (run, filter) => end..(end += filter.Removed.Length - run.CommonRank + 1))];
+        var (shrunk, raw) = Shrink(models[0], filters, parts, alike.Sites);
+        var course = new double[end];
+        for (var q = 0; q < models.Length; q++)
+        {
+            (Projector Nuisance, TestedColumns Tested)[] own = [.. runs.Zip(filters, (run, filter) => run.Shrunk(q, filter))];
+            var tested = Array.ConvertAll(own, run => run.Tested);
+            for (var k = 0; k < alike.Sites.Length; k++)
+            {
+                shrunk.AsSpan(k * end, end).CopyTo(course);
+                for (var r = 0; r < own.Length; r++)
+                {
+                    own[r].Nuisance.RemoveFrom(course.AsSpan(parts[r]));
+                }
+
+                fits[q][alike.Sites[k]] = models[q].Solve(course, parts, tested, raw[k]);
+            }
+        }
+    }
+
+    /// <summary>The shrunk courses of some sites, one after another, with their levels and their powers before any cleaning.</summary>
+    private static (double[] Courses, (double Level, double Power)[] Raw) Shrink(Regression model, RunFilter[] filters, Range[] parts, int[] sites)
+    {
+        var (length, batch) = (parts[^1].End.Value, new CourseBatch(model.Volumes[^1].End.Value));
+        var (shrunk, raw) = (new double[sites.Length * length], new (double, double)[sites.Length]);
+        for (var first = 0; first < sites.Length; first += CourseBatch.Capacity)
+        {
+            batch.Count = Math.Min(CourseBatch.Capacity, sites.Length - first);
+            for (var k = 0; k < batch.Count; k++)
+            {
+                raw[first + k] = model.Join(sites[first + k], batch[k]);
+            }
+
+            for (var r = 0; r < filters.Length; r++)
+            {
+                filters[r].Clean(batch, model.Volumes[r]);
+                for (var k = 0; k < batch.Count; k++)
+                {
+                    var part = shrunk.AsSpan((first + k) * length)[parts[r]];
+                    batch.WeightsOf(k)[..filters[r].Removed.Length][^(part.Length - 1)..].CopyTo(part);
+                    part[^1] = Projector.Norm(batch[k].AsSpan(model.Volumes[r]));
+                }
+            }
+        }
+
+        return (shrunk, raw);
+    }
+
+    /// <summary>One run under all the questions, each with its design and its filter for white noise.</summary>
+    private sealed class JointRun
+    {
+        private readonly (RunDesign Design, RunFilter Plain)[] questions;
+        private readonly int common;
+
+        public JointRun((RunDesign Design, RunFilter Plain)[] questions)
+        {
+            var first = (this.questions = questions)[0].Design;
+            common = questions.Min(question => first.Nuisance.Zip(question.Design.Nuisance).TakeWhile(pair => pair.First.SequenceEqual(pair.Second)).Count());
+            var shared = new RunDesign(new double[first.Volumes], first.Nuisance[..common], first.Censored);
+            var others = questions.SelectMany(question => question.Design.Nuisance[common..].Append(question.Design.Reference).Concat(question.Design.Further));
+            (Whole, CommonRank) = (shared.Removing(Projector.Of(others).Basis), new RunFilter(shared).Removed.Length);
+        }
+
+        /// <summary>The design that removes the common columns and then U.</summary>
+        public RunDesign Whole { get; }
+
+        public int CommonRank { get; }
+
+        /// <summary>A question's design for the shrunk courses, given the filter of the whole for their noise.</summary>
+        public (Projector Nuisance, TestedColumns Tested) Shrunk(int question, RunFilter whole)
+        {
+            var ((design, plain), u) = (questions[question], whole.Removed[CommonRank..]);
+            double[] Shrink(double[] column)
+            {
+                var (white, shrunk) = (whole.Whitened(column), new double[u.Length + 1]);
+                Simd.Dots(u, white, shrunk.AsSpan(0, u.Length));
+                return Projector.Norm(shrunk) > Dependent * Projector.Norm(white) ? shrunk : new double[shrunk.Length];
+            }
+
+            // A tested column that the nuisance explains away is all zeros.
+            var nuisance = Projector.Of(design.Nuisance[common..].Select(Shrink));
+            var tested = design.Further.Prepend(design.Reference).Zip(plain.Tested.Columns, (column, cleaned) =>
+                cleaned.ContainsAnyExcept(0) ? nuisance.Residual(Shrink(column)) : new double[u.Length + 1]);
+            return (nuisance, new([.. tested]));
+        }
+    }
+}
