@@ -24,6 +24,8 @@ internal static class ContrastBenchmark
             return;
         }
 
+        // Each result gets a new folder, or it would pay for checking and deleting the one before it.
+        var results = 0;
         Timed Map(string method, int count) =>
             Timed.Program(
                 bench.Tool,
@@ -39,7 +41,7 @@ internal static class ContrastBenchmark
                     "--threads",
                     Invariant($"{bench.Laboratory.Execution.Threads}"),
                     "--out",
-                    bench["contrasts"],
+                    bench[Invariant($"contrasts-{++results}")],
                 ]
             );
 

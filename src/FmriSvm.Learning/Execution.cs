@@ -70,7 +70,11 @@ public sealed record Execution
     /// <c>function(item)</c> for each, lazily and in order, with one item or a few for each thread at a time. Of several failures, it is the
     /// first item's that is thrown.
     /// </summary>
-    internal IEnumerable<TResult> Stream<T, TResult>(IEnumerable<T> items, Func<T, TResult> function, int forAThread = 1) =>
+    internal IEnumerable<TResult> Stream<T, TResult>(
+        IEnumerable<T> items,
+        Func<T, TResult> function,
+        int forAThread = 1
+    ) =>
         items
             .Chunk(forAThread * Threads)
             .SelectMany(batch => Map(batch.Length, k => Outcome(() => function(batch[k]))))

@@ -30,7 +30,9 @@ internal static class EditedFiles
     {
         var summary = Path.Combine(folder, ResultFolder.SummaryName);
         var recorded = File.Exists(summary) ? JsonFile.Read(summary)[Key] as JsonObject : null;
-        var hashes = execution.Map(names.Length, k => Path.Combine(folder, names[k]) is var path && File.Exists(path) ? Hash(path) : null);
+        var hashes = execution.Map(names.Length, k =>
+            Path.Combine(folder, names[k]) is var path && File.Exists(path) ? Hash(path) : null
+        );
         bool IsEdited(string name, int k)
         {
             var path = Path.Combine(folder, name);

@@ -86,7 +86,8 @@ internal sealed class ResultFolder : DraftFolder, IDisposable
 
     /// <summary>Adds the format version, the command and the files with their checksums to the summary, and puts the result in place.</summary>
     /// <returns>A warning for each file of the earlier result that was edited, with where it is kept.</returns>
-    public ImmutableArray<string> Commit(JsonObject summary, IReadOnlyCollection<string> inputs) => Commit(summary, inputs, Execution.Sequential);
+    public ImmutableArray<string> Commit(JsonObject summary, IReadOnlyCollection<string> inputs) =>
+        Commit(summary, inputs, Execution.Sequential);
 
     internal ImmutableArray<string> Commit(JsonObject summary, IReadOnlyCollection<string> inputs, Execution execution)
     {

@@ -15,9 +15,13 @@ internal sealed record TextBlock(string Path, int FirstLine, ReadOnlyMemory<char
         {
             var end = Text.Span[start..].IndexOfAny('\r', '\n') is >= 0 and var length ? start + length : Text.Length;
             yield return end - start > Limits.LineCharacters
-                    ? throw Fault.At(Path, number, Invariant($"The line is longer than the limit of {Limits.LineCharacters:N0} characters."))
-                : firstControl < end ? throw Fault.At(Path, number, TextFile.NotText)
-                : (number, Text[start..end]);
+                ? throw Fault.At(
+                    Path,
+                    number,
+                    Invariant($"The line is longer than the limit of {Limits.LineCharacters:N0} characters.")
+                )
+            : firstControl < end ? throw Fault.At(Path, number, TextFile.NotText)
+            : (number, Text[start..end]);
             start = end + (Text.Span[end..] is ['\r', '\n', ..] ? 2 : 1);
         }
     }

@@ -31,10 +31,16 @@ internal static class TextFile
         stream.RequireAtMost(mostBytes);
         using var reader = new StreamReader(stream, Strict, detectEncodingFromByteOrderMarks: true, 1 << 16);
         var ring = new ArrayBufferWriter<char>?[buffers];
-        for (var (k, number) = (0, 1); NextBlock(path, reader, ring[k] ??= new(BlockCharacters * 5 / 4)) is { IsEmpty: false } text; k = (k + 1) % buffers)
+        for (
+            var (k, number) = (0, 1);
+            NextBlock(path, reader, ring[k] ??= new(BlockCharacters * 5 / 4)) is { IsEmpty: false } text;
+            k = (k + 1) % buffers
+        )
         {
             yield return new(path, number, text);
-            number += text.Span.Count('\n') + (text.Span.Contains('\r') ? text.Span.Count('\r') - text.Span.Count("\r\n") : 0);
+            number +=
+                text.Span.Count('\n')
+                + (text.Span.Contains('\r') ? text.Span.Count('\r') - text.Span.Count("\r\n") : 0);
         }
     }
 

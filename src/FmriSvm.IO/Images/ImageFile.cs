@@ -93,7 +93,10 @@ public sealed class ImageFile
             Space,
             VolumeCount,
             Surface?.Volumes.Select(volume => new ReadOnlyMemory<float>(volume)) ?? Volumes(execution)
-        );
+        )
+        {
+            Step = parts is [var only] ? only.Step : null,
+        };
 
     /// <summary>The values of a 3-D image, in storage order. Refuses a series.</summary>
     public ImmutableArray<float> ReadVolume()
@@ -162,10 +165,16 @@ public sealed class ImageFile
             return Read(execution);
         }
 
-        var kept = StoredBytes <= mostBytes ? VolumeCount : (int)Math.Min(start, mostBytes / part.Type.Width / Space.Grid.Count);
+        var kept =
+            StoredBytes <= mostBytes
+                ? VolumeCount
+                : (int)Math.Min(start, mostBytes / part.Type.Width / Space.Grid.Count);
         var source = part.StoredVolumes(Ahead + 2, kept);
         var stored = kept == VolumeCount ? ReadAhead.Kept(source, kept) : ReadAhead.Begun(source, kept, Ahead);
-        return new(Path, Space, VolumeCount, Decoded(stored.Select(volume => (part, volume)), execution));
+        return new(Path, Space, VolumeCount, Decoded(stored.Select(volume => (part, volume)), execution))
+        {
+            Step = part.Step,
+        };
     }
 
     private IEnumerable<ReadOnlyMemory<float>> Volumes(Execution execution) =>

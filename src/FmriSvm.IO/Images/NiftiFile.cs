@@ -66,6 +66,12 @@ internal sealed class NiftiFile
 
     public ImmutableArray<string> Findings { get; }
 
+    /// <summary>The slope, if the values are its multiples by int16 and single precision holds them well; otherwise null.</summary>
+    public float? Step =>
+        Type == VoxelType.Int16 && intercept == 0 && (float)slope == slope && Math.Abs(slope) is > 1e-20 and < 1e20
+            ? (float)slope
+            : null;
+
     private int VolumeBytes => Space.Grid.Count * Type.Width;
 
     private long PromisedBytes => offset + ((long)VolumeBytes * VolumeCount);

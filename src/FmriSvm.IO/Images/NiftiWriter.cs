@@ -31,7 +31,8 @@ public static class NiftiWriter
         });
 
     /// <summary>The same, rounded to int16 as a scanner stores them.</summary>
-    public static void WriteInt16(string path, VolumeSequence run, double repetitionTime) => WriteInt16(path, run, repetitionTime, 1);
+    public static void WriteInt16(string path, VolumeSequence run, double repetitionTime) =>
+        WriteInt16(path, run, repetitionTime, 1);
 
     /// <summary>The same in whole multiples of a step, which becomes the header's slope.</summary>
     internal static void WriteInt16(string path, VolumeSequence run, double repetitionTime, float step)

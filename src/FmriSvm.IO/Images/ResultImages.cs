@@ -50,8 +50,15 @@ internal static class ResultImages
         var image = VolumeSequence.Of(Components, space, mask, components);
         if (space.Surface is null)
         {
-            var largest = components.PerVoxel(site => Singles.LargestMagnitude(components[site]), Execution.Sequential).Max();
-            NiftiWriter.WriteInt16(folder[space.FileOf(Components)], image, 0, largest > 0 ? largest / short.MaxValue : 1);
+            var largest = components
+                .PerVoxel(site => Singles.LargestMagnitude(components[site]), Execution.Sequential)
+                .Max();
+            NiftiWriter.WriteInt16(
+                folder[space.FileOf(Components)],
+                image,
+                0,
+                largest > 0 ? largest / short.MaxValue : 1
+            );
         }
         else
         {

@@ -18,6 +18,16 @@ public sealed record VolumeSequence(
     IEnumerable<ReadOnlyMemory<float>> Volumes
 )
 {
+    // Volumes whose values are all 16-bit multiples of a step. It says nothing of any that have replaced them.
+    private (object Volumes, float? Step) stored;
+
+    /// <summary>The step of which all values are 16-bit multiples; null if that is not known.</summary>
+    internal float? Step
+    {
+        get => ReferenceEquals(stored.Volumes, Volumes) ? stored.Step : null;
+        init => stored = (Volumes, value);
+    }
+
     /// <summary>One volume that is in memory already.</summary>
     public static VolumeSequence Of(string name, ImageSpace space, ImmutableArray<float> volume) =>
         new(name, space, 1, [volume.AsMemory()]);
@@ -32,7 +42,7 @@ public sealed record VolumeSequence(
             {
                 for (var voxel = 0; voxel < mask.Count; voxel++)
                 {
-                    volume[mask.Offsets[voxel]] = series[voxel][t];
+                    volume[mask.Offsets[voxel]] = series[voxel, t];
                 }
 
                 yield return volume;
@@ -43,7 +53,13 @@ public sealed record VolumeSequence(
     }
 
     /// <summary>The run without its first volumes.</summary>
-    public VolumeSequence Skip(int count) => this with { Count = Count - count, Volumes = Volumes.Skip(count) };
+    public VolumeSequence Skip(int count) =>
+        this with
+        {
+            Count = Count - count,
+            Volumes = Volumes.Skip(count),
+            Step = Step,
+        };
 
     /// <summary>No more than the first volumes.</summary>
     public VolumeSequence Take(int count) =>
@@ -67,7 +83,8 @@ public sealed record VolumeSequence(
     /// <summary>The courses of the mask's voxels and the whole mean volume, in one pass.</summary>
     public (TimeSeries Series, ImmutableArray<float> Mean) Read(Mask mask) => Read(mask, Execution.Sequential);
 
-    internal (TimeSeries Series, ImmutableArray<float> Mean) Read(Mask mask, Execution execution)
+    /// <summary>The same. If the run <paramref name="packs"/>, and was stored in 16 bits, it stays so.</summary>
+    internal (TimeSeries Series, ImmutableArray<float> Mean) Read(Mask mask, Execution execution, bool packs = false)
     {
         // The series, a cleaned copy, and a few whole volumes.
         Limits.RequireMemory(
@@ -92,7 +109,8 @@ public sealed record VolumeSequence(
                     masked[voxel] = volume[offsets[voxel]];
                 }
             },
-            execution
+            execution,
+            packs ? Step : null
         );
         return (series, ImmutableCollectionsMarshal.AsImmutableArray(mean));
     }

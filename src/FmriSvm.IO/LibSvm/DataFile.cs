@@ -39,7 +39,10 @@ public sealed record DataFile(
         var rows = SparseRows.Read(path, execution);
         return rows.Numbers is []
             ? throw Fault.In(path, "The file holds no data.")
-            : new(path, AsImmutableArray(rows.Leading), AsImmutableArray(rows.Features), AsImmutableArray(rows.Numbers)) { HasQueryIds = rows.HasQueryIds };
+            : new(path, AsImmutableArray(rows.Leading), AsImmutableArray(rows.Features), AsImmutableArray(rows.Numbers))
+            {
+                HasQueryIds = rows.HasQueryIds,
+            };
     }
 
     /// <summary>Writes the points as svm-scale does, with six significant digits for features.</summary>

@@ -15,6 +15,7 @@ internal static class PlainPair
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>The pair at the start of the text, and its length with one space after it. The length is 0 for any other form.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (int Length, int Index, double Value) Read(ReadOnlySpan<char> text)
     {
         long index = 0;

@@ -15,7 +15,8 @@ internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemo
     private const int MostFeaturesOnStack = 1024;
 
     /// <summary>The lines that are not blank once their comments are removed.</summary>
-    public static IEnumerable<SparseLine> Read(string path) => TextFile.Blocks(path, 1).SelectMany(block => Of(block with { Text = block.Text.ToArray() }));
+    public static IEnumerable<SparseLine> Read(string path) =>
+        TextFile.Blocks(path, 1).SelectMany(block => Of(block with { Text = block.Text.ToArray() }));
 
     /// <summary>The same of one block.</summary>
     public static IEnumerable<SparseLine> Of(TextBlock block)
@@ -61,7 +62,11 @@ internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemo
         var (seen, count, last, hasQueryId) = (0, 0, -1, false);
         for (text = AfterBlanks(text); !text.IsEmpty; seen++)
         {
-            if (seen < leadingCount && PlainPair.Number(text, 0) is ( > 0 and var end, var plain) && text[end..] is [' ', ..])
+            if (
+                seen < leadingCount
+                && PlainPair.Number(text, 0) is ( > 0 and var end, var plain)
+                && text[end..] is [' ', ..]
+            )
             {
                 leading[seen] = plain;
                 text = AfterBlanks(text[(end + 1)..]);
@@ -113,14 +118,13 @@ internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemo
             indices[..count].SequenceEqual(previous.AsSpan()) ? previous : [.. indices[..count]],
             ImmutableCollectionsMarshal.AsImmutableArray(count == most ? values : values[..count])
         );
-        return seen >= leadingCount
-            ? (features, hasQueryId)
-            : throw Refusal("The line ends too early.");
+        return seen >= leadingCount ? (features, hasQueryId) : throw Refusal("The line ends too early.");
     }
 
     /// <summary>Mostly there are none, which one comparison shows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ReadOnlySpan<char> AfterBlanks(ReadOnlySpan<char> text) => text is [] or [> ' ' and < '\u0080', ..] ? text : text.TrimStart(Blanks);
+    private static ReadOnlySpan<char> AfterBlanks(ReadOnlySpan<char> text) =>
+        text is [] or [> ' ' and < '\u0080', ..] ? text : text.TrimStart(Blanks);
 
     /// <summary>Takes the first word, and the blanks after it, off the text.</summary>
     private static ReadOnlySpan<char> NextWord(scoped ref ReadOnlySpan<char> text)

@@ -19,7 +19,8 @@ internal sealed record SparseRows(int[] Numbers, double[] Leading, SparseVector[
         Of(TextFile.Blocks(path, BlocksForAThread * execution.Threads).Select(SparseLine.Of), 1, execution);
 
     /// <summary>The rows of some lines, each of which is led by so many numbers.</summary>
-    public static SparseRows Of(SparseLine[] lines, int leadingCount, Execution execution) => Of(lines.Chunk(LinesInABlock), leadingCount, execution);
+    public static SparseRows Of(SparseLine[] lines, int leadingCount, Execution execution) =>
+        Of(lines.Chunk(LinesInABlock), leadingCount, execution);
 
     private static SparseRows Of(IEnumerable<IEnumerable<SparseLine>> blocks, int leadingCount, Execution execution)
     {
@@ -35,10 +36,15 @@ internal sealed record SparseRows(int[] Numbers, double[] Leading, SparseVector[
     private static SparseRows Parse(IEnumerable<SparseLine> block, int leadingCount)
     {
         var lines = block.ToArray();
-        var (leading, features, hasQueryIds) = (new double[lines.Length * leadingCount], new SparseVector[lines.Length], false);
+        var (leading, features, hasQueryIds) = (
+            new double[lines.Length * leadingCount],
+            new SparseVector[lines.Length],
+            false
+        );
         for (var k = 0; k < lines.Length; k++)
         {
-            (features[k], var hasOne) = lines[k].Parse(leading.AsSpan(k * leadingCount, leadingCount), k == 0 ? [] : features[k - 1].Indices);
+            (features[k], var hasOne) = lines[k]
+                .Parse(leading.AsSpan(k * leadingCount, leadingCount), k == 0 ? [] : features[k - 1].Indices);
             hasQueryIds |= hasOne;
         }
 

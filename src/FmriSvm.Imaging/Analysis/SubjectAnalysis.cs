@@ -48,18 +48,18 @@ public sealed record SubjectAnalysis(MappingMethod Method)
             .Fit(study with { Paradigm = questions[0], OnsetsFixed = study.OnsetsFixed || AverageTrials }, execution);
 
         // Named contrasts share one reduction for group ICA, in which the response to every condition stays.
-        var unasked = Components && questions.Any(question => question is { Name: not null, HasReference: true, IsFTest: false })
-            ? fit.Asking(new ModelFreeParadigm(), execution).Whitened
-            : null;
+        var unasked =
+            Components && questions.Any(question => question is { Name: not null, HasReference: true, IsFTest: false })
+                ? fit.Asking(new ModelFreeParadigm(), execution).Whitened
+                : null;
         var shared = unasked is null ? null : GroupIca.Reduce(unasked, execution);
-        var asking = questions.Length > 1 && questions.All(question => question.IsTask)
-            ? fit.AskingAll(questions, unasked, execution)
-            : (k, own) => fit.Asking(questions[k], own);
+        var asking =
+            questions.Length > 1 && questions.All(question => question.IsTask)
+                ? fit.AskingAll(questions, unasked, execution)
+                : (k, own) => fit.Asking(questions[k], own);
         var atOnce = (int)Math.Max(1, MostValues / study.Domain.Count / study.Runs.Sum(run => run.Series.Length));
         SubjectResult Answer(int k, Execution own) =>
-            asking(k, own) is var asked && questions[k].IsFTest
-                ? Tested(asked, own)
-                : Mapped(asked, shared, own);
+            asking(k, own) is var asked && questions[k].IsFTest ? Tested(asked, own) : Mapped(asked, shared, own);
         return [.. SideBySide.Map([.. questions.Select(question => question.Name)], atOnce, Answer, execution)];
     }
 

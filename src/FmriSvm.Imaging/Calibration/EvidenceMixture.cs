@@ -64,7 +64,10 @@ public sealed class EvidenceMixture
             return Selection.At(values.AsSpan(from), passed - from);
         }
 
-        double[] knots = [.. Quantiles.Where(q => q is 0 or 1 || (1 - q) * z.Length >= FewestAboveAKnot).Select(Quantile).Distinct()];
+        double[] knots =
+        [
+            .. Quantiles.Where(q => q is 0 or 1 || (1 - q) * z.Length >= FewestAboveAKnot).Select(Quantile).Distinct(),
+        ];
         double[] start = [0.5, .. Enumerable.Repeat(0.5 / (Means.Length - 1), Means.Length - 1)];
         var mixture = new EvidenceMixture(knots, Array.ConvertAll(knots, _ => start));
         var (steps, places) = (ZSteps(), (knots.Length * PlacesBetweenKnots) + 1);
@@ -81,7 +84,11 @@ public sealed class EvidenceMixture
             var filled = Indexing.Where(steps.Length, step => counts[(step * places) + place] > 0);
             return new(
                 (double)place / PlacesBetweenKnots,
-                [.. Means.Select((_, k) => Array.ConvertAll(filled, step => densities[(k * Padded(steps.Length)) + step]))],
+                [
+                    .. Means.Select(
+                        (_, k) => Array.ConvertAll(filled, step => densities[(k * Padded(steps.Length)) + step])
+                    ),
+                ],
                 Array.ConvertAll(filled, step => (double)counts[(step * places) + place])
             );
         }
@@ -109,7 +116,8 @@ public sealed class EvidenceMixture
             for (var i = 0; i < odds.Length; i++)
             {
                 var (lower, upper, share) = Around(PlaceOf(support[start + i]));
-                ReadOnlySpan<double> below = weights[lower].AsSpan(0, count), above = weights[upper].AsSpan(0, count);
+                ReadOnlySpan<double> below = weights[lower].AsSpan(0, count),
+                    above = weights[upper].AsSpan(0, count);
                 var (ofBelow, ofAbove) = (0.0, 0.0);
                 for (int k = 1, at = i + stride; k < below.Length; k++, at += stride)
                 {
@@ -132,30 +140,50 @@ public sealed class EvidenceMixture
     /// around it. Each component's ratio to the null is convex in z, so the odds at a knot are too. They are therefore small throughout
     /// any range of z at whose ends they are small, and sites in such a range are left out.
     /// </summary>
-    internal ImmutableArray<double> LogOddsAbove(double least, ImmutableArray<double> z, ImmutableArray<double> support, Execution execution)
+    internal ImmutableArray<double> LogOddsAbove(
+        double least,
+        ImmutableArray<double> z,
+        ImmutableArray<double> support,
+        Execution execution
+    )
     {
         ImmutableArray<double> steps = [.. ZSteps()];
         (double From, double To) Quiet(double knot)
         {
             var odds = LogOdds(steps, ImmutableArray.CreateRange(steps, _ => knot), Execution.Sequential);
-            return Indexing.Where(odds.Length, k => odds[k] < least) is [var first, ..] small ? (steps[first], steps[small[^1]]) : (1, -1);
+            return Indexing.Where(odds.Length, k => odds[k] < least) is [var first, ..] small
+                ? (steps[first], steps[small[^1]])
+                : (1, -1);
         }
 
         var quiet = Array.ConvertAll(knots, Quiet);
-        
+
         // The range for each number of knots that can lie below a support.
         (double From, double To)[] ranges =
         [
-            .. quiet.Prepend(quiet[0]).Zip(quiet.Append(quiet[^1]), (below, above) => (Math.Max(below.From, above.From), Math.Min(below.To, above.To))),
+            .. quiet
+                .Prepend(quiet[0])
+                .Zip(quiet.Append(quiet[^1]), (below, above) =>
+                    (Math.Max(below.From, above.From), Math.Min(below.To, above.To))
+                ),
         ];
-        bool MayPass(int site) => ranges[KnotsBelow(support[site])] is var (from, to) && (z[site] < from) | (z[site] > to);
+        bool MayPass(int site) =>
+            ranges[KnotsBelow(support[site])] is var (from, to) && (z[site] < from) | (z[site] > to);
         var sites = Indexing.Where(z.Length, MayPass);
-        return LogOdds([.. Array.ConvertAll(sites, site => z[site])], [.. Array.ConvertAll(sites, site => support[site])], execution);
+        return LogOdds(
+            [.. Array.ConvertAll(sites, site => z[site])],
+            [.. Array.ConvertAll(sites, site => support[site])],
+            execution
+        );
     }
 
     /// <summary>The values to which z is rounded for counting.</summary>
     private static double[] ZSteps() =>
-        [.. Enumerable.Range(LowestStep, (int)Math.Round(LargestZ / ZStep) - LowestStep + 1).Select(step => step * ZStep)];
+        [
+            .. Enumerable
+                .Range(LowestStep, (int)Math.Round(LargestZ / ZStep) - LowestStep + 1)
+                .Select(step => step * ZStep),
+        ];
 
     /// <summary>A count, rounded up to whole SIMD vectors.</summary>
     private static int Padded(int count) => (count + Simd.Width - 1) / Simd.Width * Simd.Width;
@@ -206,7 +234,9 @@ public sealed class EvidenceMixture
     }
 
     private (int Lower, int Upper, double ShareOfUpper) Around(double place) =>
-        double.ConvertToIntegerNative<int>(place) is var lower ? (lower, Math.Min(lower + 1, knots.Length - 1), place - lower) : default;
+        double.ConvertToIntegerNative<int>(place) is var lower
+            ? (lower, Math.Min(lower + 1, knots.Length - 1), place - lower)
+            : default;
 
     /// <summary>One step of EM: each site is shared out among the pairs of a knot and a component, as they explain it.</summary>
     private EvidenceMixture Improved(Cells[] cells)

@@ -17,10 +17,17 @@ internal sealed class FeatureLanes(ImmutableArray<string> names, Lanes[][] featu
 
     /// <summary>The features of the first map.</summary>
     public FeatureSet OfFirst(Execution execution) =>
-        FeatureSet.FromColumns(Count, names, [.. execution.Map(features.Length, k => Array.ConvertAll(features[k], lanes => (double)lanes.ToScalar()))]);
+        FeatureSet.FromColumns(
+            Count,
+            names,
+            [.. execution.Map(features.Length, k => Array.ConvertAll(features[k], lanes => (double)lanes.ToScalar()))]
+        );
 
     /// <summary>For each map after the first, a weighted sum of its features.</summary>
-    public ImmutableArray<ImmutableArray<double>> WeightedSumsOfOthers(ImmutableArray<double> weights, Execution execution)
+    public ImmutableArray<ImmutableArray<double>> WeightedSumsOfOthers(
+        ImmutableArray<double> weights,
+        Execution execution
+    )
     {
         var sums = Array.ConvertAll(new int[maps - 1], _ => GC.AllocateUninitializedArray<double>(Count));
         execution.ForBlocks(Count, BlockSites, (start, end) =>

@@ -52,7 +52,8 @@ public sealed class NeighbourEvidence
     /// The features of a map of z, which may be the real one or a decoy: the means of O and of its soft vote, over the
     /// neighbours that share a face and over all of them; and the O of the mean z over two steps of neighbours.
     /// </summary>
-    public FeatureSet Features(ImmutableArray<double> z, Execution execution) => Features([z], execution).OfFirst(execution);
+    public FeatureSet Features(ImmutableArray<double> z, Execution execution) =>
+        Features([z], execution).OfFirst(execution);
 
     /// <summary>The same for up to eight maps, which take the time of one.</summary>
     internal FeatureLanes Features(ImmutableArray<ImmutableArray<double>> maps, Execution execution)
@@ -74,7 +75,10 @@ public sealed class NeighbourEvidence
             return Vector256.Create<float>(lanes);
         }
 
-        var (graph, features) = (domain.Neighbours, Array.ConvertAll([.. Names], _ => GC.AllocateUninitializedArray<Lanes>(domain.Count)));
+        var (graph, features) = (
+            domain.Neighbours,
+            Array.ConvertAll([.. Names], _ => GC.AllocateUninitializedArray<Lanes>(domain.Count))
+        );
         var z = execution.Tabulate(domain.Count, BlockSites, OfSite);
         var near = execution.Tabulate(domain.Count, BlockSites, site => MeanAround(z, site, graph.Neighbours(site)));
         execution.ForBlocks(domain.Count, BlockSites, (start, end) =>
@@ -83,7 +87,12 @@ public sealed class NeighbourEvidence
             {
                 var (rho, deviation) = wide[site];
                 (features[0][site], features[1][site], features[2][site], features[3][site]) = VotesAround(z, site);
-                features[4][site] = Vote(MeanAround(near, site, graph.Neighbours(site)) / deviation, z[site], rho, LargestWideVote);
+                features[4][site] = Vote(
+                    MeanAround(near, site, graph.Neighbours(site)) / deviation,
+                    z[site],
+                    rho,
+                    LargestWideVote
+                );
             }
         });
         return new(Names, features, maps.Length);

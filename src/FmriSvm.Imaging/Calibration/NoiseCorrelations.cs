@@ -47,7 +47,11 @@ internal static class NoiseCorrelations
             for (var v = 0; v < vectors.Length / 2; v++)
             {
                 var counts = Vector128.MaxNative(Vector128<float>.One, vectors[(vectors.Length / 2) + v]);
-                vectors[v] = Vector128.ClampNative(vectors[v] / counts, Vector128<float>.Zero, Vector128.Create(Largest));
+                vectors[v] = Vector128.ClampNative(
+                    vectors[v] / counts,
+                    Vector128<float>.Zero,
+                    Vector128.Create(Largest)
+                );
             }
 
             sums[..Centre].CopyTo(correlations.AsSpan(site * Centre));
@@ -85,7 +89,13 @@ internal static class NoiseCorrelations
             own[site] = Simd.Dot(far, noise[site]);
         }
 
-        Slabs.SumAround(domain, noise.Length, (storage, first, past) => storage.Refill(past - first, (_, _) => OneStep(first), execution), TwoSteps, execution);
+        Slabs.SumAround(
+            domain,
+            noise.Length,
+            (storage, first, past) => storage.Refill(past - first, (_, _) => OneStep(first), execution),
+            TwoSteps,
+            execution
+        );
         var covariance = LocalMean.Of(domain.Neighbours, own, OwnWeight, execution);
         return noise.PerVoxel(
             site => (Math.Clamp((float)covariance[site] / deviations[site], 0, Largest), deviations[site]),

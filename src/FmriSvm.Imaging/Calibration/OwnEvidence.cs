@@ -181,7 +181,10 @@ public sealed class OwnEvidence
         ];
 
         // gₖ² − 1 for each run's components.
-        float[][] changes = [.. noise.Select(shared => Array.ConvertAll(shared.Gains, gain => (float)((gain * gain) - 1)))];
+        float[][] changes =
+        [
+            .. noise.Select(shared => Array.ConvertAll(shared.Gains, gain => (float)((gain * gain) - 1))),
+        ];
         void Join(int site, Span<float> projections, Span<float> values)
         {
             var products = projections[..courses.Length];

@@ -61,7 +61,7 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
         [
             .. (Permutations == 0 ? [] : Controls.Permutations(study, Permutations, RandomSeed))
                 .Prepend(study.Labels)
-                .Select(labels => LocalValidation.Of(Method, study, labels, LeaveOut)),
+                .Select(labels => LocalValidation.Of(Method, study, labels, LeaveOut, 1 + Permutations)),
         ];
         var solverOptions = Method is SvmDecoding svm ? svm.Options.Solver : ((SvrDecoding)Method).Options.Solver;
         var largestMachine = labellings.Max(labelling => labelling.LargestMachine);
@@ -69,14 +69,7 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
         Workspace NewWorkspace() =>
             new(
                 new(study.Samples.Length, study.Read, solvedByFeatures),
-                new(
-                    largestMachine,
-                    solverOptions,
-                    execution with
-                    {
-                        Threads = 1,
-                    }
-                ),
+                new(largestMachine, solverOptions, execution with { Threads = 1 }),
                 [.. Enumerable.Repeat(double.NegativeInfinity, Permutations)]
             );
         var (scores, accuracies, pValues, sizes) = (

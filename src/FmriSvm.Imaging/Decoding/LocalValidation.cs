@@ -10,6 +10,9 @@ namespace FmriSvm.Imaging.Decoding;
 /// </summary>
 internal abstract class LocalValidation
 {
+    // The most coefficients, over all labellings, whose bounds are kept.
+    private const int MostKept = 1 << 20;
+
     private LocalValidation(Stimulation[] labels, Fold[] folds)
     {
         (Labels, Tests, FoldOf) = (labels, Array.ConvertAll(folds, fold => fold.Test), new int[labels.Length]);
@@ -30,14 +33,22 @@ internal abstract class LocalValidation
 
     private int[] FoldOf { get; }
 
-    public static LocalValidation Of(DecodingMethod method, DecodingStudy study, Stimulation[] labels, LeaveOut unit) =>
+    /// <summary>The validation for one of so many labellings.</summary>
+    public static LocalValidation Of(
+        DecodingMethod method,
+        DecodingStudy study,
+        Stimulation[] labels,
+        LeaveOut unit,
+        int labellings
+    ) =>
         method.For(study) switch
         {
             SvmDecoding { Options: { Nu: null } options } => new Classes(
                 labels,
                 Partition.FoldsOf(study, labels, unit),
                 study.ByName,
-                options
+                options,
+                MostKept / labellings
             ),
             SvrDecoding { Options: { Nu: null } options } => new Numbers(
                 labels,
@@ -62,8 +73,9 @@ internal abstract class LocalValidation
         private readonly ClassifierOptions options;
         private readonly int[] sizes;
         private readonly double[][] weights;
+        private readonly IEnumerable<Machine> machines;
 
-        public Classes(Stimulation[] labels, Fold[] folds, int[] order, ClassifierOptions options)
+        public Classes(Stimulation[] labels, Fold[] folds, int[] order, ClassifierOptions options, int mostKept)
             : base(labels, folds)
         {
             (this.order, classCount, this.options, sizes) = (order, order.Length, options, new int[order.Length]);
@@ -74,18 +86,30 @@ internal abstract class LocalValidation
                 Array.ForEach(fold.Test, i => training[labels[i].Class]--);
                 return Array.ConvertAll(training, size => (double)fold.Training.Length / (classCount * size));
             });
+
+            // The problems are the same in every set of sites. They are made anew each time only if they would take much memory.
+            machines = order.SelectMany((_, k) => order.Skip(k + 1), Between);
+            if ((long)classCount * labels.Length * folds.Length <= mostKept)
+            {
+                machines = [.. machines.Select(machine => machine with { OfFolds = [.. machine.OfFolds] })];
+            }
         }
 
         public override int LargestMachine => sizes.OrderDescending().Take(2).Sum();
 
         public override (double Score, double Accuracy) Run(StoredKernel gram, FoldSolver solver)
         {
-            var votes = new int[Labels.Length * classCount];
-            for (var a = 0; a < classCount; a++)
+            var (votes, decisions) = (new int[Labels.Length * classCount], new double[Labels.Length]);
+            foreach (var (a, b, points, whole, ofFolds) in machines)
             {
-                for (var b = a + 1; b < classCount; b++)
+                solver.Begin(gram, points, whole, Tests.Length);
+                foreach (var (problem, tests) in ofFolds.Zip(Tests))
                 {
-                    Vote(order[a], order[b], gram, solver, votes);
+                    solver.Decide(problem, tests, decisions);
+                    for (var t = 0; t < tests.Length; t++)
+                    {
+                        votes[(tests[t] * classCount) + (decisions[t] > 0 ? a : b)]++;
+                    }
                 }
             }
 
@@ -110,7 +134,7 @@ internal abstract class LocalValidation
             return (recalls / classCount, (double)correct.Sum() / Labels.Length);
         }
 
-        private void Vote(int a, int b, StoredKernel gram, FoldSolver solver, int[] votes)
+        private Machine Between(int a, int b)
         {
             double Cost(int c) => options.Cost * options.ClassWeights.GetValueOrDefault(c, 1);
             var (points, costA, costB) = (
@@ -122,17 +146,18 @@ internal abstract class LocalValidation
                 [.. Array.ConvertAll(points, i => Labels[i].Class == a)],
                 [.. Array.ConvertAll(points, i => Labels[i].Class == a ? costA : costB)]
             );
-            var (folds, decisions) = (FoldOf.Gather(points), new double[Labels.Length]);
-            solver.Begin(gram, points, problem.Without(fold: -1, folds, weights[0][a], weights[0][b]), Tests.Length);
-            for (var f = 0; f < Tests.Length; f++)
-            {
-                solver.Decide(problem.Without(f, folds, weights[f][a], weights[f][b]), Tests[f], decisions);
-                for (var t = 0; t < Tests[f].Length; t++)
-                {
-                    votes[(Tests[f][t] * classCount) + (decisions[t] > 0 ? a : b)]++;
-                }
-            }
+            var folds = FoldOf.Gather(points);
+            return new(
+                a,
+                b,
+                points,
+                problem.Without(fold: -1, folds, weights[0][a], weights[0][b]),
+                weights.Select((own, f) => problem.Without(f, folds, own[a], own[b]))
+            );
         }
+
+        /// <summary>The SVM of two classes: their samples, the problem for all of those, and that of each fold.</summary>
+        private sealed record Machine(int A, int B, int[] Points, DualProblem Whole, IEnumerable<DualProblem> OfFolds);
     }
 
     /// <summary>An ε-SVR on the samples listed twice, with targets that each fold standardises by its training samples.</summary>

@@ -15,7 +15,12 @@ namespace FmriSvm.Imaging.Designs;
 /// <param name="Typical">Each angle's median over the sites.</param>
 /// <param name="Error">The covariance of those errors.</param>
 /// <param name="Dimensions">The degrees of freedom of the residual.</param>
-internal sealed record Autoregression(TimeSeries Angles, ImmutableArray<double> Typical, Matrix<double> Error, int Dimensions)
+internal sealed record Autoregression(
+    TimeSeries Angles,
+    ImmutableArray<double> Typical,
+    Matrix<double> Error,
+    int Dimensions
+)
 {
     private const double LargestPartial = 0.95;
 
@@ -25,9 +30,9 @@ internal sealed record Autoregression(TimeSeries Angles, ImmutableArray<double> 
         var whole = plain.Whole;
         var inverse = Bias(whole.Basis, series.Length, plain.Censored, order).PseudoInverse();
         var rows = inverse.ToRowArrays();
-        double Read(int site, Span<double> course)
+        double Read(int site, Span<double> course, Span<float> room)
         {
-            var power = Singles.Widen(series[site], 1, course);
+            var power = Singles.Widen(series.In(site, room), 1, course);
             foreach (var t in plain.Censored)
             {
                 course[t] = 0;
@@ -64,7 +69,7 @@ internal sealed record Autoregression(TimeSeries Angles, ImmutableArray<double> 
                     courses.Count = Math.Min(CourseBatch.Capacity, end - site);
                     for (var k = 0; k < courses.Count; k++)
                     {
-                        powers[k] = Read(site + k, courses[k]);
+                        powers[k] = Read(site + k, courses[k], courses.Room);
                     }
 
                     whole.RemoveFromEach(courses, ..);
@@ -75,7 +80,9 @@ internal sealed record Autoregression(TimeSeries Angles, ImmutableArray<double> 
         }
 
         var found = TimeSeries.InTurn(series.VoxelCount, order, Angles, packed: false, execution);
-        var typical = execution.Map(order, j => Selection.Median(found.PerVoxel(site => (double)found[site][j], Execution.Sequential)));
+        var typical = execution.Map(order, j =>
+            Selection.Median(found.PerVoxel(site => (double)found[site][j], Execution.Sequential))
+        );
 
         // In white noise of variance 1, the covariance of v₁ … vₚ is the matching block of M⁻¹.
         return new(

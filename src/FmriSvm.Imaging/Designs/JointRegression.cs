@@ -13,10 +13,21 @@ internal static class JointRegression
     // A column with less than this share of its length in U is a combination of the common ones.
     private const double Dependent = 1e-9;
 
-    public static ImmutableArray<Answer> Answers(ImmutableArray<Regression> models, int siteCount, FittedNoise noise, Execution execution)
+    public static ImmutableArray<Answer> Answers(
+        ImmutableArray<Regression> models,
+        int siteCount,
+        FittedNoise noise,
+        Execution execution
+    )
     {
         execution.Begin("Fitting the linear model");
-        JointRun[] runs = [.. models[0].Designs.Select((_, r) => new JointRun([.. models.Select(model => (model.Designs[r], model.Filters[r]))]))];
+        JointRun[] runs =
+        [
+            .. models[0]
+                .Designs.Select(
+                    (_, r) => new JointRun([.. models.Select(model => (model.Designs[r], model.Filters[r]))])
+                ),
+        ];
         var (tasks, fits) = (noise.Tasks(), Array.ConvertAll([.. models], _ => new SiteFit[siteCount]));
         execution.For(tasks.Length, k => Fit(models, runs, tasks[k], fits));
         return execution.Map(models.Length, q => models[q].Answer(fits[q], execution with { Threads = 1 }));
@@ -26,12 +37,18 @@ internal static class JointRegression
     {
         RunFilter[] filters = [.. runs.Zip(alike.Runs, (run, noise) => new RunFilter(run.Whole, noise))];
         var end = 0;
-        Range[] parts = [.. runs.Zip(filters, (run, filter) => end..(end += filter.Removed.Length - run.CommonRank + 1))];
+        Range[] parts =
+        [
+            .. runs.Zip(filters, (run, filter) => end..(end += filter.Removed.Length - run.CommonRank + 1)),
+        ];
         var (shrunk, raw) = Shrink(models[0], filters, parts, alike.Sites);
         var course = new double[end];
         for (var q = 0; q < models.Length; q++)
         {
-            (Projector Nuisance, TestedColumns Tested)[] own = [.. runs.Zip(filters, (run, filter) => run.Shrunk(q, filter))];
+            (Projector Nuisance, TestedColumns Tested)[] own =
+            [
+                .. runs.Zip(filters, (run, filter) => run.Shrunk(q, filter)),
+            ];
             var tested = Array.ConvertAll(own, run => run.Tested);
             for (var k = 0; k < alike.Sites.Length; k++)
             {
@@ -47,7 +64,12 @@ internal static class JointRegression
     }
 
     /// <summary>The shrunk courses of some sites, one after another, with their levels and their powers before any cleaning.</summary>
-    private static (double[] Courses, (double Level, double Power)[] Raw) Shrink(Regression model, RunFilter[] filters, Range[] parts, int[] sites)
+    private static (double[] Courses, (double Level, double Power)[] Raw) Shrink(
+        Regression model,
+        RunFilter[] filters,
+        Range[] parts,
+        int[] sites
+    )
     {
         var (length, batch) = (parts[^1].End.Value, new CourseBatch(model.Volumes[^1].End.Value));
         var (shrunk, raw) = (new double[sites.Length * length], new (double, double)[sites.Length]);
@@ -56,7 +78,7 @@ internal static class JointRegression
             batch.Count = Math.Min(CourseBatch.Capacity, sites.Length - first);
             for (var k = 0; k < batch.Count; k++)
             {
-                raw[first + k] = model.Join(sites[first + k], batch[k]);
+                raw[first + k] = model.Join(sites[first + k], batch[k], batch.Room);
             }
 
             for (var r = 0; r < filters.Length; r++)
@@ -83,9 +105,16 @@ internal static class JointRegression
         public JointRun((RunDesign Design, RunFilter Plain)[] questions)
         {
             var first = (this.questions = questions)[0].Design;
-            common = questions.Min(question => first.Nuisance.Zip(question.Design.Nuisance).TakeWhile(pair => pair.First.SequenceEqual(pair.Second)).Count());
+            common = questions.Min(question =>
+                first
+                    .Nuisance.Zip(question.Design.Nuisance)
+                    .TakeWhile(pair => pair.First.SequenceEqual(pair.Second))
+                    .Count()
+            );
             var shared = new RunDesign(new double[first.Volumes], first.Nuisance[..common], first.Censored);
-            var others = questions.SelectMany(question => question.Design.Nuisance[common..].Append(question.Design.Reference).Concat(question.Design.Further));
+            var others = questions.SelectMany(question =>
+                question.Design.Nuisance[common..].Append(question.Design.Reference).Concat(question.Design.Further)
+            );
             (Whole, CommonRank) = (shared.Removing(Projector.Of(others).Basis), new RunFilter(shared).Removed.Length);
         }
 
@@ -107,8 +136,11 @@ internal static class JointRegression
 
             // A tested column that the nuisance explains away is all zeros.
             var nuisance = Projector.Of(design.Nuisance[common..].Select(Shrink));
-            var tested = design.Further.Prepend(design.Reference).Zip(plain.Tested.Columns, (column, cleaned) =>
-                cleaned.ContainsAnyExcept(0) ? nuisance.Residual(Shrink(column)) : new double[u.Length + 1]);
+            var tested = design
+                .Further.Prepend(design.Reference)
+                .Zip(plain.Tested.Columns, (column, cleaned) =>
+                    cleaned.ContainsAnyExcept(0) ? nuisance.Residual(Shrink(column)) : new double[u.Length + 1]
+                );
             return (nuisance, new([.. tested]));
         }
     }

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Series;
@@ -35,7 +36,6 @@ internal sealed class Regression
     // The number of coefficients, and the first that belongs to each run.
     private readonly int size;
     private readonly int[] firsts;
-
 
     /// <summary>Refuses a design that leaves nothing to test.</summary>
     public Regression(Study study, ImmutableArray<RunDesign> designs)
@@ -84,16 +84,22 @@ internal sealed class Regression
     /// Fits some sites, a few at a time. Each comes with its cleaned runs, joined, which are valid until the next site is asked for.
     /// They are zeros if nothing is left.
     /// </summary>
-    public IEnumerable<(int Site, SiteFit Fit, ArraySegment<double> Joined)> Fit(int[] sites, ImmutableArray<RunFilter> filters)
+    public IEnumerable<(int Site, SiteFit Fit, ArraySegment<double> Joined)> Fit(
+        int[] sites,
+        ImmutableArray<RunFilter> filters
+    )
     {
-        var (courses, raw) = (new CourseBatch(Volumes[^1].End.Value), new (double Level, double Power)[CourseBatch.Capacity]);
+        var (courses, raw) = (
+            new CourseBatch(Volumes[^1].End.Value),
+            new (double Level, double Power)[CourseBatch.Capacity]
+        );
         TestedColumns[] tested = [.. filters.Select(filter => filter.Tested)];
         for (var first = 0; first < sites.Length; first += CourseBatch.Capacity)
         {
             courses.Count = Math.Min(CourseBatch.Capacity, sites.Length - first);
             for (var k = 0; k < courses.Count; k++)
             {
-                raw[k] = Join(sites[first + k], courses[k]);
+                raw[k] = Join(sites[first + k], courses[k], courses.Room);
             }
 
             for (var run = 0; run < filters.Length; run++)
@@ -173,21 +179,29 @@ internal sealed class Regression
         };
     }
 
-    /// <summary>Writes a site's runs, brought to a common level. Returns that level, and their power.</summary>
-    public (double Level, double Power) Join(int site, Span<double> joined)
+    /// <summary>Writes a site's runs, brought to a common level. Returns that level, and their power. A packed run is unpacked in the room.</summary>
+    public (double Level, double Power) Join(int site, Span<double> joined, Span<float> room)
     {
         var filters = Filters;
-        var levels = filters.Length <= 64 ? stackalloc double[filters.Length] : new double[filters.Length];
-        var total = 0.0;
+        var levels = filters.Length <= 64 ? stackalloc double[2 * filters.Length] : new double[2 * filters.Length];
+        var powers = levels[filters.Length..];
+        var (total, power) = (0.0, 0.0);
         for (var run = 0; run < filters.Length; run++)
         {
-            total += levels[run] = scales.Value.Level(run, filters[run].MeanOf(study.Runs[run].Series[site]));
+            var course = study.Runs[run].Series.In(site, room);
+            total += levels[run] = scales.Value.Level(run, filters[run].MeanOf(course));
+            powers[run] = Singles.Widen(course, 1, joined[Volumes[run]]);
         }
 
-        var (level, power) = (total / filters.Length, 0.0);
+        var level = total / filters.Length;
         for (var run = 0; run < filters.Length; run++)
         {
-            power += Singles.Widen(study.Runs[run].Series[site], level / levels[run], joined[Volumes[run]]);
+            if (level / levels[run] is var factor && factor != 1)
+            {
+                TensorPrimitives.Multiply(joined[Volumes[run]], factor, joined[Volumes[run]]);
+            }
+
+            power += factor * factor * powers[run];
         }
 
         return double.IsFinite(power)
@@ -252,7 +266,10 @@ internal sealed class Regression
             for (var column = 0; column < size && column <= row; column++)
             {
                 ref var entry = ref sums[(row * size) + column];
-                var left = column == 0 ? entry : entry - Simd.Dot(sums.Slice(row * size, column), sums.Slice(column * size, column));
+                var left =
+                    column == 0
+                        ? entry
+                        : entry - Simd.Dot(sums.Slice(row * size, column), sums.Slice(column * size, column));
                 if (row == column && left <= 1e-12 * entry)
                 {
                     return false;

@@ -48,7 +48,6 @@ internal sealed class RunFilter
                 ? cleaned
                 : new double[column.Length];
         Tested = new([Surviving(design.Reference), .. design.Further.Select(Surviving)]);
-        
     }
 
     public NoiseModel Noise { get; }
@@ -92,7 +91,7 @@ internal sealed class RunFilter
     }
 
     /// <summary>A copy of a column, centred and whitened.</summary>
-    public double[] Centred(double[] column) 
+    public double[] Centred(double[] column)
     {
         var centred = new double[column.Length];
         TensorPrimitives.Subtract<double>(column, Simd.Sum(column) / column.Length, centred);

@@ -23,7 +23,10 @@ internal sealed class RunScales
 
     public RunScales(IEnumerable<Run> runs)
     {
-        (double Mean, double Spread)[] moments = runs.Select(run => Known.GetValue(run, own => TypicalMoments(own).ToTuple()).ToValueTuple()).ToArray();
+        (double Mean, double Spread)[] moments = runs.Select(run =>
+                Known.GetValue(run, own => TypicalMoments(own).ToTuple()).ToValueTuple()
+            )
+            .ToArray();
 
         // A scan's noise is a small part of its level. Centred data vary by about as much as their level, or by more.
         InPercent = moments.All(run => run.Mean > 2 * run.Spread);
@@ -55,7 +58,13 @@ internal sealed class RunScales
             return (TensorPrimitives.Average<double>(course), TensorPrimitives.StdDev<double>(course));
         }
 
-        var moments = Array.ConvertAll(Indexing.EvenSample([.. Enumerable.Range(0, run.Series.VoxelCount)], SampledSites), Moments);
-        return (Descriptive.Median(moments.Select(own => own.Mean)), Descriptive.Median(moments.Select(own => own.Spread)));
+        var moments = Array.ConvertAll(
+            Indexing.EvenSample([.. Enumerable.Range(0, run.Series.VoxelCount)], SampledSites),
+            Moments
+        );
+        return (
+            Descriptive.Median(moments.Select(own => own.Mean)),
+            Descriptive.Median(moments.Select(own => own.Spread))
+        );
     }
 }

@@ -57,7 +57,7 @@ public static class DiffusionScores
         Execution execution
     )
     {
-        var courses = Matrix.Create(series.VoxelCount, series.Length, (v, t) => series[v][t]);
+        var courses = Matrix.Create(series.VoxelCount, series.Length, (v, t) => series[v, t]);
         var meanSquaredLength = courses.Columns.Sum(column => Simd.Dot(column, column)) / series.VoxelCount;
         var solution = OneClass(courses, meanSquaredLength > 0 ? 1 / meanSquaredLength : 1, nu, 1e-3, execution);
         return ([.. solution.DecisionValues.Select(y => -y)], solution.Status);

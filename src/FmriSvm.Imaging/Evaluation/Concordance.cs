@@ -26,8 +26,11 @@ public static class Concordance
             .. study.Runs.Select(run => Enumerable.Range(0, run.Series.Length).Except(run.Censored).ToArray()),
         ];
         double[] InRun(int voxel, int r) =>
-            filters[r].Apply(study.Runs[r].Series.Course(voxel)) is var whole && whole.Length == kept[r].Length ? whole : whole.Gather(kept[r]);
-        double[] Course(int voxel) => filters.Length == 1 ? InRun(voxel, 0) : filters.Select((_, r) => InRun(voxel, r)).Joined();
+            filters[r].Apply(study.Runs[r].Series.Course(voxel)) is var whole && whole.Length == kept[r].Length
+                ? whole
+                : whole.Gather(kept[r]);
+        double[] Course(int voxel) =>
+            filters.Length == 1 ? InRun(voxel, 0) : filters.Select((_, r) => InRun(voxel, r)).Joined();
 
         // A large region is ranked in pieces, on several threads.
         (int Region, int[] Voxels)[] pieces =

@@ -121,7 +121,13 @@ public sealed class Domain
     {
         var graph = mask.Neighbours;
         var directions = GC.AllocateUninitializedArray<byte>(graph.ArcCount);
-        byte[] all = [.. Enumerable.Range(0, DirectionCount).Where(direction => AxesOf(direction) > 0).Select(direction => (byte)direction)];
+        byte[] all =
+        [
+            .. Enumerable
+                .Range(0, DirectionCount)
+                .Where(direction => AxesOf(direction) > 0)
+                .Select(direction => (byte)direction),
+        ];
         var indices = ImmutableArray.CreateRange(mask.Offsets, mask.Grid.VoxelAt);
         for (var voxel = 0; voxel < indices.Length; voxel++)
         {

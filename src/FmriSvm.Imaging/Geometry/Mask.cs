@@ -85,7 +85,11 @@ public sealed class Mask
     {
         var steps = VoxelIndex.StepsToNeighbours(axesAtOnce);
         var strides = Array.ConvertAll(steps, Grid.OffsetOf);
-        var (starts, targets, found) = (new int[Count + 1], GC.AllocateUninitializedArray<int>(checked(Count * steps.Length)), 0);
+        var (starts, targets, found) = (
+            new int[Count + 1],
+            GC.AllocateUninitializedArray<int>(checked(Count * steps.Length)),
+            0
+        );
         for (var voxel = 0; voxel < Count; voxel++)
         {
             var (x, y, z) = IndexOf(voxel);
@@ -93,7 +97,9 @@ public sealed class Mask
             var offset = Offsets[voxel];
             for (var k = 0; k < strides.Length; k++)
             {
-                var neighbour = interior ? numbers[offset + strides[k]] : Find(new(x + steps[k].X, y + steps[k].Y, z + steps[k].Z));
+                var neighbour = interior
+                    ? numbers[offset + strides[k]]
+                    : Find(new(x + steps[k].X, y + steps[k].Y, z + steps[k].Z));
                 targets[found] = neighbour;
                 found += neighbour >= 0 ? 1 : 0;
             }

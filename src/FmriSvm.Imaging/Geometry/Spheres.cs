@@ -17,7 +17,15 @@ internal static class Spheres
         if (domain.Mask is { } mask)
         {
             var steps = StepsWithin(mask.Grid, reach);
-            return centre => [.. steps.Select(mask.IndexOf(centre).Plus).Select(mask.Find).Where(site => site >= 0)];
+            return centre =>
+                mask.IndexOf(centre) is var middle
+                    ?
+                    [
+                        .. Array.FindAll(Array.ConvertAll(steps, step => mask.Find(middle.Plus(step))), site =>
+                            site >= 0
+                        ),
+                    ]
+                    : [];
         }
 
         return Enumerable.Range(0, domain.Count).All(site => double.IsFinite(domain.PositionOf(site).Length))

@@ -136,7 +136,13 @@ public sealed record Calibrated : FittedMethod
     }
 
     /// <summary>The support of each site's neighbourhood, in the real map and in each decoy. The features are large too, and are not kept.</summary>
-    private (ImmutableArray<double> Z, ImmutableArray<ImmutableArray<double>> Decoys, ImmutableArray<double> Support, ImmutableArray<ImmutableArray<double>> OfDecoys, SolverStatus? Status) Supported(CleanStudy data, ImmutableArray<SharedNoise> noise, Execution execution)
+    private (
+        ImmutableArray<double> Z,
+        ImmutableArray<ImmutableArray<double>> Decoys,
+        ImmutableArray<double> Support,
+        ImmutableArray<ImmutableArray<double>> OfDecoys,
+        SolverStatus? Status
+    ) Supported(CleanStudy data, ImmutableArray<SharedNoise> noise, Execution execution)
     {
         var (own, decoys, neighbours) = Weigh(data, noise, execution);
         execution.Begin("Neighbourhood features");
@@ -155,7 +161,9 @@ public sealed record Calibrated : FittedMethod
         execution.Begin("Estimating false discoveries");
         var mixture = EvidenceMixture.Fit(own, support);
         var logOdds = mixture.LogOdds(own, support, execution);
-        var decoys = execution.Map(ownDecoys.Length, k => mixture.LogOddsAbove(FalseDiscoveries.LeastLogOdds, ownDecoys[k], decoySupport[k], Execution.Sequential));
+        var decoys = execution.Map(ownDecoys.Length, k =>
+            mixture.LogOddsAbove(FalseDiscoveries.LeastLogOdds, ownDecoys[k], decoySupport[k], Execution.Sequential)
+        );
 
         // However sure its neighbours are, a site that does not itself rise with the reference is never marked.
         var q = FalseDiscoveries.QValues(

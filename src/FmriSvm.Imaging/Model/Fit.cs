@@ -15,11 +15,27 @@ public sealed class Fit
     private readonly Lazy<CleanStudy> whitened;
     private readonly Lazy<Answer> answer;
 
-    internal Fit(Study timed, Lag? lag, Lazy<FittedNoise> noise, Execution execution, Answer? given = null, CleanStudy? unasked = null)
+    internal Fit(
+        Study timed,
+        Lag? lag,
+        Lazy<FittedNoise> noise,
+        Execution execution,
+        Answer? given = null,
+        CleanStudy? unasked = null
+    )
     {
         (Study, Lag, this.noise) = (timed, lag, noise);
         model = new(() => Regression.Of(timed));
-        whitened = new(() => new(timed, model.Value, noise.Value.OfRuns, execution, IsReadInBlocks, timed.Paradigm.IsFTest ? null : unasked));
+        whitened = new(() =>
+            new(
+                timed,
+                model.Value,
+                noise.Value.OfRuns,
+                execution,
+                IsReadInBlocks,
+                timed.Paradigm.IsFTest ? null : unasked
+            )
+        );
         answer = new(() => given ?? model.Value.Answer(noise.Value, execution));
     }
 
@@ -48,10 +64,19 @@ public sealed class Fit
     /// <see cref="Asking"/> for several questions about a task. They are all answered now, in one pass over the data. The
     /// function gives the fit of each by its number. Their courses start from those that were cleaned with no question, if those are given.
     /// </summary>
-    internal Func<int, Execution, Fit> AskingAll(ImmutableArray<Paradigm> questions, CleanStudy? unasked, Execution execution)
+    internal Func<int, Execution, Fit> AskingAll(
+        ImmutableArray<Paradigm> questions,
+        CleanStudy? unasked,
+        Execution execution
+    )
     {
         var studies = ImmutableArray.CreateRange(questions, question => Study with { Paradigm = question });
-        var answers = JointRegression.Answers([.. studies.Select(Regression.Of)], Study.Domain.Count, noise.Value, execution);
+        var answers = JointRegression.Answers(
+            [.. studies.Select(Regression.Of)],
+            Study.Domain.Count,
+            noise.Value,
+            execution
+        );
         return (k, own) => new(studies[k], Lag, noise, own, answers[k], unasked) { IsReadInBlocks = IsReadInBlocks };
     }
 

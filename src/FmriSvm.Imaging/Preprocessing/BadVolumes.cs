@@ -72,11 +72,13 @@ internal static class BadVolumes
         int[] sample = [.. Enumerable.Range(0, (series.VoxelCount + stride - 1) / stride).Select(k => k * stride)];
         float[][] volumes =
         [
-            .. Enumerable.Range(0, series.Length).Select(t => Array.ConvertAll(sample, voxel => series[voxel][t])),
+            .. Enumerable.Range(0, series.Length).Select(t => Array.ConvertAll(sample, voxel => series[voxel, t])),
         ];
         var (levels, finite) = (
             Array.ConvertAll(volumes, volume => Level(volume)),
-            Array.ConvertAll(volumes, volume => TensorPrimitives.IsFiniteAll<float>(volume) ? volume.Length : (double)volume.Count(float.IsFinite))
+            Array.ConvertAll(volumes, volume =>
+                TensorPrimitives.IsFiniteAll<float>(volume) ? volume.Length : (double)volume.Count(float.IsFinite)
+            )
         );
         var (median, spread, usuallyFinite) = (
             Descriptive.Median(levels),

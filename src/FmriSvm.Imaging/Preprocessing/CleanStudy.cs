@@ -17,8 +17,8 @@ public sealed class CleanStudy
     private const int MostPlainVolumes = 500;
     private const long MostPlainValues = 1 << 26;
 
-    // Packing slows only those who read one course at a time. For the others it pays from this many values on.
-    private const long MostPlainValuesInBlocks = 1 << 25;
+    /// <summary>Packing slows only those who read one course at a time. For the others it pays from this many values on.</summary>
+    internal const long MostPlainValuesInBlocks = 1 << 25;
 
     private readonly double[]? reference;
     private readonly Lazy<ImmutableArray<double>> z;
@@ -30,7 +30,7 @@ public sealed class CleanStudy
         Regression model,
         ImmutableArray<NoiseModel> noise,
         Execution execution,
-                bool isReadInBlocks = false,
+        bool isReadInBlocks = false,
         CleanStudy? unasked = null
     )
     {
@@ -38,7 +38,9 @@ public sealed class CleanStudy
         var filters = model.FiltersFor(noise);
         (Study, DegreesOfFreedom) = (study, model.DegreesOfFreedom);
         (Filters, var betweenRuns) = BetweenRuns.Join(filters);
-        reference = study.Paradigm.HasReference ? Projector.Unit(Filters.Select(filter => filter.Reference).Joined()) : null;
+        reference = study.Paradigm.HasReference
+            ? Projector.Unit(Filters.Select(filter => filter.Reference).Joined())
+            : null;
         var (count, volumes) = (study.Domain.Count, study.Runs.Sum(run => run.Series.Length));
         var sites = GC.AllocateUninitializedArray<SiteFit>(count);
         Action<int, Span<float>> FromData(int start, int end)
@@ -58,10 +60,21 @@ public sealed class CleanStudy
         var packs = isReadInBlocks
             ? values > MostPlainValuesInBlocks
             : volumes > MostPlainVolumes && values > MostPlainValues;
-        Series = TimeSeries.InTurn(count, volumes, further is null ? FromData : (_, _) => (site, course) => sites[site] = further.Clean(site, course), packs, execution);
-        ImmutableArray<double> Each(Func<SiteFit, double> value) => ImmutableCollectionsMarshal.AsImmutableArray(Series.PerVoxel(site => value(sites[site]), execution));
+        Series = TimeSeries.InTurn(
+            count,
+            volumes,
+            further is null ? FromData : (_, _) => (site, course) => sites[site] = further.Clean(site, course),
+            packs,
+            execution
+        );
+        ImmutableArray<double> Each(Func<SiteFit, double> value) =>
+            ImmutableCollectionsMarshal.AsImmutableArray(Series.PerVoxel(site => value(sites[site]), execution));
         (Lengths, Sites) = (Each(site => site.Length), sites);
-        z = new(() => Student.ZOfCorrelations(DegreesOfFreedom) is var zOf && HasReference ? Each(site => zOf(site.Correlation)) : throw Regression.NoReference());
+        z = new(() =>
+            Student.ZOfCorrelations(DegreesOfFreedom) is var zOf && HasReference
+                ? Each(site => zOf(site.Correlation))
+                : throw Regression.NoReference()
+        );
         answer = new(() => model.Answer(sites, execution));
     }
 

@@ -19,7 +19,12 @@ internal sealed class FurtherCleaning
     private readonly float[] reference;
     private readonly double error;
 
-    private FurtherCleaning(CleanStudy unasked, IEnumerable<(Range, double[])> removed, double[] reference, double error)
+    private FurtherCleaning(
+        CleanStudy unasked,
+        IEnumerable<(Range, double[])> removed,
+        double[] reference,
+        double error
+    )
     {
         static float[] Single(double[] values) => Array.ConvertAll(values, value => (float)value);
         (this.unasked, this.reference, this.error) = (unasked, Single(reference), error);
@@ -27,15 +32,33 @@ internal sealed class FurtherCleaning
     }
 
     /// <summary>The cleaning for a contrast's filters and its joined reference. It is null unless they remove first what has been removed.</summary>
-    public static FurtherCleaning? Of(CleanStudy unasked, Regression model, ImmutableArray<RunFilter> filters, Projector betweenRuns, double[] reference)
+    public static FurtherCleaning? Of(
+        CleanStudy unasked,
+        Regression model,
+        ImmutableArray<RunFilter> filters,
+        Projector betweenRuns,
+        double[] reference
+    )
     {
-        var runs = unasked.Filters.Zip(filters, (done, wanted) => (Done: done.Removed, Wanted: wanted.Removed)).ToArray();
-        var goesOn = runs.All(run => run.Done.Length <= run.Wanted.Length && run.Done.Zip(run.Wanted).All(pair => pair.First.SequenceEqual(pair.Second)));
-        var ofRuns = runs.SelectMany((run, r) => run.Wanted.Skip(run.Done.Length).Select(direction => (model.Volumes[r], direction)));
+        var runs = unasked
+            .Filters.Zip(filters, (done, wanted) => (Done: done.Removed, Wanted: wanted.Removed))
+            .ToArray();
+        var goesOn = runs.All(run =>
+            run.Done.Length <= run.Wanted.Length
+            && run.Done.Zip(run.Wanted).All(pair => pair.First.SequenceEqual(pair.Second))
+        );
+        var ofRuns = runs.SelectMany(
+            (run, r) => run.Wanted.Skip(run.Done.Length).Select(direction => (model.Volumes[r], direction))
+        );
 
         // The standard error for a noise of 1 is the same at every site, so any course shows it.
         return goesOn
-            ? new(unasked, ofRuns.Concat(betweenRuns.Basis.Select(direction => (.., direction))), reference, model.Solve(reference[..], model.Volumes, [.. filters.Select(filter => filter.Tested)], default).Error)
+            ? new(
+                unasked,
+                ofRuns.Concat(betweenRuns.Basis.Select(direction => (.., direction))),
+                reference,
+                model.Solve([.. reference], model.Volumes, [.. filters.Select(filter => filter.Tested)], default).Error
+            )
             : null;
     }
 
@@ -52,6 +75,8 @@ internal sealed class FurtherCleaning
         TensorPrimitives.Multiply(course, power > Rounding ? 1 / MathF.Sqrt(power) : 0, course);
         var length = before.Length * Math.Sqrt(power);
         var along = length * Simd.Dot(course, reference);
-        return power > Rounding ? new(along, error, along * along, Math.Max(0, (length * length) - (along * along)), before.Level) : new(0, 0, 0, 0, before.Level);
+        return power > Rounding
+            ? new(along, error, along * along, Math.Max(0, (length * length) - (along * along)), before.Level)
+            : new(0, 0, 0, 0, before.Level);
     }
 }

@@ -33,7 +33,11 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
     ) => InOneBuffer(grid, volumes, repetitionTime).Select(volume => new ReadOnlyMemory<float>(volume.ToArray()));
 
     /// <summary>The same in one buffer, so each volume is valid until the next is asked for.</summary>
-    internal IEnumerable<ReadOnlyMemory<float>> InOneBuffer(Grid grid, IEnumerable<ReadOnlyMemory<float>> volumes, double repetitionTime)
+    internal IEnumerable<ReadOnlyMemory<float>> InOneBuffer(
+        Grid grid,
+        IEnumerable<ReadOnlyMemory<float>> volumes,
+        double repetitionTime
+    )
     {
         int[] sizes = [grid.SizeX, grid.SizeY, grid.SizeZ];
         Require.Count(
@@ -147,7 +151,14 @@ public sealed record SliceTiming(ImmutableArray<double> Seconds, int Axis = 2)
         {
             var offset = start + (v * Vector<float>.Count);
             var own = Four(window[Reach], offset);
-            Vector<float> a = own[0], b = own[1], c = own[2], d = own[3], sa = a, sb = b, sc = c, sd = d;
+            Vector<float> a = own[0],
+                b = own[1],
+                c = own[2],
+                d = own[3],
+                sa = a,
+                sb = b,
+                sc = c,
+                sd = d;
             for (var k = 0; k < window.Length; k++)
             {
                 var other = Four(window[k], offset);

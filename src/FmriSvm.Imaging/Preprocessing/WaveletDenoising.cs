@@ -43,7 +43,7 @@ public static class WaveletDenoising
         {
             var workspace = haar.Workspace();
             return Array.ConvertAll(times, t =>
-                haar.Filter(voxel => series[voxel][t] - means[voxel], gains, workspace)
+                haar.Filter(voxel => series[voxel, t] - means[voxel], gains, workspace)
             );
         }
 

@@ -76,7 +76,11 @@ public sealed class Realignment
         var start = AffineAlgebra.Identity;
         ReadOnlyMemory<float> NotingTheStart(ReadOnlyMemory<float> values, int t)
         {
-            if (t == 0 && Fit(new Volume(grid, values.ToArray()).Filled(), start).Fit is var first && Fault(first) is null)
+            if (
+                t == 0
+                && Fit(new Volume(grid, values.ToArray()).Filled(), start).Fit is var first
+                && Fault(first) is null
+            )
             {
                 start = first.Transform;
             }
@@ -134,7 +138,8 @@ public sealed class Realignment
     }
 
     private bool IsNear(Affine transform, Affine other) =>
-        RegistrationLevel.Length(transform.About(-1 * head.Centre).Plus(-1, other.About(-1 * head.Centre)), head) < SmallMillimetres * head.Scale;
+        RegistrationLevel.Length(transform.About(-1 * head.Centre).Plus(-1, other.About(-1 * head.Centre)), head)
+        < SmallMillimetres * head.Scale;
 
     private SampledVolume Fit(Volume volume, Affine start)
     {

@@ -40,15 +40,18 @@ public sealed class Volume
 
     /// <summary>The centre and value of each voxel that is not zero.</summary>
     internal IEnumerable<(Position Place, float Value)> Voxels =>
-        Indexing.Where(Data.Length, offset => Data[offset] != 0).Select(offset => (Grid.Affine.Apply(Grid.VoxelAt(offset)), Data[offset]));
+        Indexing
+            .Where(Data.Length, offset => Data[offset] != 0)
+            .Select(offset => (Grid.Affine.Apply(Grid.VoxelAt(offset)), Data[offset]));
 
     /// <summary>Where the voxel that holds a place is stored; −1 outside the box.</summary>
     internal int OffsetAt(Position place)
     {
         var (x, y, z) = toIndex.Map(place);
-        
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static int Nearest(double index) => double.ConvertToIntegerNative<int>(double.ClampNative(index + 1.5, 0, int.MaxValue)) - 1;
+        static int Nearest(double index) =>
+            double.ConvertToIntegerNative<int>(double.ClampNative(index + 1.5, 0, int.MaxValue)) - 1;
         var voxel = new VoxelIndex(Nearest(x), Nearest(y), Nearest(z));
         return Grid.Contains(voxel) ? Grid.OffsetOf(voxel) : -1;
     }

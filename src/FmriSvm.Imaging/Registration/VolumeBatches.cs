@@ -40,9 +40,27 @@ internal static class VolumeBatches
             return (new(grid, copy), t);
         }
 
-        foreach (var batch in volumes.Select(Copy).Chunk(copies.Length))
+        // Each thread fetches its own volume, so one can read while the others work.
+        using var source = volumes.Select(Copy).GetEnumerator();
+        var (fetching, results) = (new Lock(), new T[copies.Length]);
+        for (var count = results.Length; count == results.Length;)
         {
-            foreach (var result in execution.Map(batch.Length, k => function(batch[k].Volume, batch[k].Number)))
+            count = 0;
+            execution.For(results.Length, _ =>
+            {
+                (Volume Volume, int Number)? next;
+                lock (fetching)
+                {
+                    next = source.MoveNext() ? source.Current : null;
+                    count += next is null ? 0 : 1;
+                }
+
+                if (next is var (volume, t))
+                {
+                    results[t % results.Length] = function(volume, t);
+                }
+            });
+            foreach (var result in results[..count])
             {
                 yield return result;
             }

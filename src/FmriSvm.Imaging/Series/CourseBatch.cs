@@ -13,6 +13,9 @@ internal sealed class CourseBatch(int length)
     private double[] weights = [];
     private int width;
 
+    /// <summary>Room to unpack one course.</summary>
+    public float[] Room { get; } = new float[length];
+
     /// <summary>The courses that are in use.</summary>
     public int Count { get; set; }
 

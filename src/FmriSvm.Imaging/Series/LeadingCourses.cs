@@ -41,13 +41,20 @@ internal static class LeadingCourses
         var (basis, mean) = (
             product,
             length <= VolumesForAPair * count
-                ? SingleCovariance.Of(series.VoxelCount, length, (site, part) => series[site][volumes].CopyTo(part), execution, centred: false)
+                ? SingleCovariance.Of(
+                    series.VoxelCount,
+                    length,
+                    (site, part) => series[site][volumes].CopyTo(part),
+                    execution,
+                    centred: false
+                )
                 : null
         );
         for (var iteration = 0; iteration < Iterations; iteration++)
         {
             basis = new(length, Projector.Of(product.Columns.Select(clean)).Basis);
-            product = mean?.Times(basis, execution).ScaledColumns(_ => series.VoxelCount) ?? Product(series, volumes, basis.Columns, execution);
+            product = mean?.Times(basis, execution).ScaledColumns(_ => series.VoxelCount)
+                ?? Product(series, volumes, basis.Columns, execution);
         }
 
         var small = basis.Transposed().Times(product, execution);

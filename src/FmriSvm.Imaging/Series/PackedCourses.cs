@@ -4,7 +4,7 @@ using FmriSvm.Learning.LinearAlgebra;
 
 namespace FmriSvm.Imaging.Series;
 
-/// <summary>Centred courses as 16-bit multiples of a step, which is 1 / 32,767 of each course's largest magnitude.</summary>
+/// <summary>Courses as 16-bit multiples of a step.</summary>
 internal sealed class PackedCourses
 {
     private const int BlockVoxels = 1024;
@@ -13,29 +13,46 @@ internal sealed class PackedCourses
     private readonly short[][] blocks;
     private readonly float[] steps;
 
-    /// <summary><c>writer(start, end)</c> gives what writes the courses of those voxels. It is called for each of them in turn.</summary>
+    /// <summary>Rounds centred courses, each to 1 / 32,767 of its largest magnitude. <c>writer(start, end)</c> gives what writes the courses of those voxels. It is called for each of them in turn.</summary>
     public PackedCourses(int count, int length, Func<int, int, Action<int, Span<float>>> writer, Execution execution)
+        : this(count, length, 0)
     {
-        (this.length, blocks, steps) = (length, new short[(count + BlockVoxels - 1) / BlockVoxels][], new float[count]);
         execution.ForBlocks(count, BlockVoxels, (start, end) =>
         {
-            var (course, block) = (
-                new float[length],
-                blocks[start / BlockVoxels] = GC.AllocateUninitializedArray<short>(checked(((end - start) * length) + Vector<short>.Count))
-            );
+            var (course, block) = (new float[length], blocks[start / BlockVoxels]);
             var fill = writer(start, end);
             for (var voxel = start; voxel < end; voxel++)
             {
                 Array.Clear(course);
                 fill(voxel, course);
                 steps[voxel] = Singles.LargestMagnitude(course) / short.MaxValue;
-                Singles.Narrow(course, steps[voxel] > 0 ? 1 / steps[voxel] : 0, block.AsSpan((voxel - start) * length, length));
+                Singles.Narrow(
+                    course,
+                    steps[voxel] > 0 ? 1 / steps[voxel] : 0,
+                    block.AsSpan((voxel - start) * length, length)
+                );
             }
         });
     }
 
+    /// <summary>Room for courses that share one step. The caller must fill it by <see cref="Transpose"/>.</summary>
+    public PackedCourses(int count, int length, float step)
+    {
+        (this.length, steps) = (length, [.. Enumerable.Repeat(step, count)]);
+        blocks =
+        [
+            .. Execution.Sequential.MapBlocks(count, BlockVoxels, (start, end) =>
+                GC.AllocateUninitializedArray<short>(checked(((end - start) * length) + Vector<short>.Count))
+            ),
+        ];
+    }
+
     public float this[int voxel, int volume] =>
         blocks[voxel / BlockVoxels][(voxel % BlockVoxels * length) + volume] * steps[voxel];
+
+    /// <summary>Writes some volumes, from a time on, into some courses of one block.</summary>
+    public void Transpose(short[][] volumes, int time, int start, int count) =>
+        Singles.Transpose<short>(volumes, start, count, From(start)[time..], length);
 
     public float[] Unpack(int voxel)
     {
@@ -58,11 +75,27 @@ internal sealed class PackedCourses
         return courses;
     }
 
+    /// <summary>Whether a course is not constant.</summary>
+    public bool Varies(int voxel) => From(voxel)[..length].ContainsAnyExcept(From(voxel)[0]) && steps[voxel] != 0;
+
+    /// <summary>Overwrites one course with another.</summary>
+    public void Copy(int from, int to)
+    {
+        From(from)[..length].CopyTo(From(to));
+        steps[to] = steps[from];
+    }
+
     /// <summary>Writes a weighted sum of three courses, or adds it.</summary>
     public void Combine(int a, int b, int c, Vector3 weights, Span<float> sum, bool adds) =>
-        Singles.Combine(From(a), From(b), From(c), weights * new Vector3(steps[a], steps[b], steps[c]), sum, adds);
+        Singles.Combine<short>(
+            From(a),
+            From(b),
+            From(c),
+            weights * new Vector3(steps[a], steps[b], steps[c]),
+            sum,
+            adds
+        );
 
     /// <summary>A block from one course on. Each block ends in a spare vector, as <see cref="Singles"/> needs.</summary>
-    private ReadOnlySpan<short> From(int voxel) => blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * length);
-
-    }
+    private Span<short> From(int voxel) => blocks[voxel / BlockVoxels].AsSpan(voxel % BlockVoxels * length);
+}

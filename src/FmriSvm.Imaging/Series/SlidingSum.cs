@@ -18,10 +18,22 @@ internal sealed class SlidingSum(TimeSeries series, Domain domain, float w = 1, 
     private const byte Back = 12;
     private const byte Own = 13;
 
-    private static readonly int[] AxesWithin = [.. Enumerable.Range(0, Domain.DirectionCount).Select(direction => Domain.AxesOf(direction - (direction % 3) + 1))];
+    private static readonly int[] AxesWithin =
+    [
+        .. Enumerable
+            .Range(0, Domain.DirectionCount)
+            .Select(direction => Domain.AxesOf(direction - (direction % 3) + 1)),
+    ];
 
     // The weight of each direction within its square.
-    private readonly float[] weightOf = [.. AxesWithin.Select(axes => axes == 0 ? 1 : axes == 1 ? w : w * w)];
+    private readonly float[] weightOf =
+    [
+        .. AxesWithin.Select(axes =>
+            axes == 0 ? 1
+            : axes == 1 ? w
+            : w * w
+        ),
+    ];
     private readonly float[] ofFullSquare = [w * w, w, w * w, w, 1, w, w * w, w, w * w];
     private int[] sites = [];
     private float[] factors = [];
@@ -47,16 +59,53 @@ internal sealed class SlidingSum(TimeSeries series, Domain domain, float w = 1, 
         else
         {
             Sum(Gather(neighbours, directions, 0, 0), left);
-            var before = directions.IndexOfAnyInRange(Own, byte.MaxValue) is >= 0 and var after ? after : directions.Length;
+            var before = directions.IndexOfAnyInRange(Own, byte.MaxValue) is >= 0 and var after
+                ? after
+                : directions.Length;
             var count = Gather(neighbours[..before], directions, 1, 0);
             (sites[count], factors[count]) = (site - first, 1);
             Sum(Gather(neighbours[before..], directions[before..], 1, count + 1), middle);
         }
 
         // Most voxels have all their neighbours. Then every third is in the last square.
-        if (neighbours is [_, _, var a, _, _, var b, _, _, var c, _, _, var d, _, var e, _, _, var f, _, _, var g, _, _, var h, _, _, var i] && directions[0] == 0)
+        if (
+            neighbours
+                is [
+                    _,
+                    _,
+                    var a,
+                    _,
+                    _,
+                    var b,
+                    _,
+                    _,
+                    var c,
+                    _,
+                    _,
+                    var d,
+                    _,
+                    var e,
+                    _,
+                    _,
+                    var f,
+                    _,
+                    _,
+                    var g,
+                    _,
+                    _,
+                    var h,
+                    _,
+                    _,
+                    var i,
+                ]
+            && directions[0] == 0
+        )
         {
-            series.Combine([a - first, b - first, c - first, d - first, e - first, f - first, g - first, h - first, i - first], ofFullSquare, right);
+            series.Combine(
+                [a - first, b - first, c - first, d - first, e - first, f - first, g - first, h - first, i - first],
+                ofFullSquare,
+                right
+            );
         }
         else
         {

@@ -40,7 +40,13 @@ public sealed class TimeSeries
 
     /// <summary>The first courses of another series, in the same memory.</summary>
     private TimeSeries(TimeSeries whole, int voxelCount) =>
-        (VoxelCount, Length, blocks, blockShift) = (voxelCount, whole.Length, whole.blocks, whole.blockShift);
+        (VoxelCount, Length, blocks, blockShift, packed) = (
+            voxelCount,
+            whole.Length,
+            whole.blocks,
+            whole.blockShift,
+            whole.packed
+        );
 
     /// <summary>The number of voxels.</summary>
     public int VoxelCount { get; }
@@ -72,37 +78,63 @@ public sealed class TimeSeries
     public static TimeSeries FromVolumes(int voxelCount, int length, Action<Span<float>> next) =>
         FromVolumes(voxelCount, length, next, Execution.Sequential);
 
-    internal static TimeSeries FromVolumes(int voxelCount, int length, Action<Span<float>> next, Execution execution)
+    /// <summary>The same. If all values are 16-bit multiples of a <paramref name="step"/>, they are kept so, in half the memory and with no loss.</summary>
+    internal static TimeSeries FromVolumes(
+        int voxelCount,
+        int length,
+        Action<Span<float>> next,
+        Execution execution,
+        float? step = null
+    )
     {
-        // Volumes are gathered before they are transposed, so that each write fills a cache line.
-        const int AtOnce = 16;
-        var series = new TimeSeries(voxelCount, length);
-        var volumes = Enumerable.Range(0, Math.Min(length, AtOnce)).Select(_ => new float[voxelCount]).ToArray();
-        for (var first = 0; first < length; first += AtOnce)
+        void Read<T>(Action<T[]> write, Action<T[][], int, int, int> transpose)
         {
-            var (time, gathered) = (first, volumes[..Math.Min(AtOnce, length - first)]);
-            foreach (var volume in gathered)
+            // Volumes are gathered before they are transposed, so that each write fills a cache line.
+            var atOnce = 64 / Unsafe.SizeOf<T>();
+            var volumes = Array.ConvertAll(new int[Math.Min(length, atOnce)], _ => new T[voxelCount]);
+            for (var first = 0; first < length; first += atOnce)
             {
-                next(volume);
-            }
+                var (time, gathered) = (first, volumes[..Math.Min(atOnce, length - first)]);
+                Array.ForEach(gathered, write);
 
-            // Tasks this large keep two threads from waiting for the same fresh page of memory.
-            execution.ForBlocks(voxelCount, 32 * TaskVoxels, (from, to) =>
-            {
-                for (var start = from; start < to; start += TaskVoxels)
+                // Tasks this large keep two threads from waiting for the same fresh page of memory.
+                execution.ForBlocks(voxelCount, 32 * TaskVoxels, (from, to) =>
                 {
-                    var count = Math.Min(TaskVoxels, to - start);
-                    Singles.Transpose<float>(gathered, start, count, series.Stored(start, count)[time..], length);
-                }
-            });
+                    for (var start = from; start < to; start += TaskVoxels)
+                    {
+                        transpose(gathered, time, start, Math.Min(TaskVoxels, to - start));
+                    }
+                });
+            }
         }
 
+        if (step is { } size)
+        {
+            var (packed, values) = (new PackedCourses(voxelCount, length, size), new float[voxelCount]);
+            Read<short>(
+                volume =>
+                {
+                    next(values);
+                    Singles.Narrow(values, 1 / size, volume);
+                },
+                packed.Transpose
+            );
+            return new(voxelCount, length, packed);
+        }
+
+        var series = new TimeSeries(voxelCount, length);
+        Read<float>(
+            volume => next(volume),
+            (volumes, time, start, count) =>
+                Singles.Transpose<float>(volumes, start, count, series.Stored(start, count)[time..], length)
+        );
         return series;
     }
 
     /// <summary>Whether a voxel's course is finite throughout and not constant.</summary>
     public bool Varies(int voxel) =>
-        TensorPrimitives.IsFiniteAll(this[voxel]) && this[voxel].ContainsAnyExcept(this[voxel][0]);
+        packed?.Varies(voxel)
+        ?? (TensorPrimitives.IsFiniteAll(this[voxel]) && this[voxel].ContainsAnyExcept(this[voxel][0]));
 
     /// <summary>The courses of the given voxels.</summary>
     public TimeSeries Select(ImmutableArray<int> voxels, Execution execution) =>
@@ -113,7 +145,14 @@ public sealed class TimeSeries
     {
         foreach (var (k, voxel) in voxels.Index())
         {
-            this[voxel].CopyTo(Stored(k, 1));
+            if (packed is null)
+            {
+                this[voxel].CopyTo(Stored(k, 1));
+            }
+            else
+            {
+                packed.Copy(voxel, k);
+            }
         }
 
         return new(this, voxels.Length);
@@ -193,7 +232,13 @@ public sealed class TimeSeries
         new(voxelCount, length, new(voxelCount, length, (_, _) => fill, execution));
 
     /// <summary>The series in which <c>writer(start, end)</c> gives what writes the courses of those voxels. It is called for each in turn, and must write every value.</summary>
-    internal static TimeSeries InTurn(int voxelCount, int length, Func<int, int, Action<int, Span<float>>> writer, bool packed, Execution execution)
+    internal static TimeSeries InTurn(
+        int voxelCount,
+        int length,
+        Func<int, int, Action<int, Span<float>>> writer,
+        bool packed,
+        Execution execution
+    )
     {
         var series = new TimeSeries(voxelCount, length, packed ? new(voxelCount, length, writer, execution) : null);
         if (!packed)
@@ -209,11 +254,15 @@ public sealed class TimeSeries
 
     /// <summary>Writes the first courses of a <see cref="Scratch"/>, as <see cref="Create"/> does.</summary>
     internal void Refill(int voxelCount, Action<int, Span<float>> fill, Execution execution) =>
-        Refill(voxelCount, (start, end) =>
+        Refill(
+            voxelCount,
+            (start, end) =>
             {
                 Stored(start, end - start).Clear();
                 return fill;
-            }, execution);
+            },
+            execution
+        );
 
     /// <summary>The same, as <see cref="InTurn"/> does.</summary>
     internal void Refill(int voxelCount, Func<int, int, Action<int, Span<float>>> writer, Execution execution) =>
@@ -254,6 +303,13 @@ public sealed class TimeSeries
         {
             packed.CopyTo(voxel, course);
         }
+    }
+
+    /// <summary>One course. If it has to be unpacked, that is done in the room that is given.</summary>
+    internal ReadOnlySpan<float> In(int voxel, Span<float> room)
+    {
+        packed?.CopyTo(voxel, room);
+        return packed is null ? Stored(voxel, 1) : room[..Length];
     }
 
     /// <summary>A copy of one course in double precision.</summary>

@@ -39,11 +39,14 @@ public static class EvidenceTest
     {
         execution.Begin("Testing for evidence");
         var copies = Surrogates.Draw(data, surrogates, seed, shifts);
-        var (correlations, maxima) = Run(data, data.UnitReference, copies, execution, copiesOfEach: copies.Length / surrogates);
-        return new(correlations.Max(), maxima, alpha)
-        {
-            Statistic = Statistic,
-        };
+        var (correlations, maxima) = Run(
+            data,
+            data.UnitReference,
+            copies,
+            execution,
+            copiesOfEach: copies.Length / surrogates
+        );
+        return new(correlations.Max(), maxima, alpha) { Statistic = Statistic };
     }
 
     /// <summary>Does a seed have a network? The test of the sites that are not among its <see cref="SeedSurroundings"/>.</summary>

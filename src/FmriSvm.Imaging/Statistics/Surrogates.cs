@@ -60,7 +60,9 @@ public static class Surrogates
         var (random, courses) = (new SplitMix64(seed), new Matrix[models.Length]);
 
         // The runs take their random numbers in the order of their brightness, so that it does not matter how they were listed.
-        foreach (var (r, _) in data.Study.Runs.Index().OrderBy(run => models.Length > 1 ? Brightness(run.Item.Series) : 0))
+        foreach (
+            var (r, _) in data.Study.Runs.Index().OrderBy(run => models.Length > 1 ? Brightness(run.Item.Series) : 0)
+        )
         {
             courses[r] = WithRandomSigns(models[r], count, random);
         }
@@ -78,7 +80,7 @@ public static class Surrogates
     }
 
     private static double Brightness(TimeSeries run) =>
-        Enumerable.Range(0, run.VoxelCount).Sum(site => (double)run[site][0]);
+        Enumerable.Range(0, run.VoxelCount).Sum(site => (double)run[site, 0]);
 
     /// <summary>The course some volumes later. Beyond its ends, a sum of discrete cosines continues as its mirror image.</summary>
     private static double[] Moved(double[] course, int step)

@@ -13,7 +13,8 @@ internal sealed class DensePoints(Matrix rows, int firstFeature = 1)
 
     public override int Count => rows.RowCount;
 
-    public override SparseVector this[int point] => new(indices, ImmutableCollectionsMarshal.AsImmutableArray(rows.Row(point)));
+    public override SparseVector this[int point] =>
+        new(indices, ImmutableCollectionsMarshal.AsImmutableArray(rows.Row(point)));
 
     public static DensePoints Expand(ImmutableArray<SparseVector> points, FeatureRange features)
     {

@@ -20,7 +20,8 @@ public sealed record KernelMatrix(Kernel Kernel, PointSet Points)
         return RequireFinite(row);
     }
 
-    internal double[] Diagonal() => RequireFinite(Execution.Sequential.Tabulate(Size, Matrix.BlockRows, i => Kernel.Self(Points, i)));
+    internal double[] Diagonal() =>
+        RequireFinite(Execution.Sequential.Tabulate(Size, Matrix.BlockRows, i => Kernel.Self(Points, i)));
 
     internal KernelMatrix Select(int[] points) => this with { Points = Points.Select(points) };
 

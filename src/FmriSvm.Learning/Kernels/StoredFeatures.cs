@@ -72,7 +72,8 @@ internal sealed class StoredFeatures : StoredKernel
 
     public override double Self(int i) => Simd.Dot(this[i], this[i]);
 
-    public override void Between(int i, ReadOnlySpan<int> others, Span<double> result) => x.Dots(others, this[i], result);
+    public override void Between(int i, ReadOnlySpan<int> others, Span<double> result) =>
+        x.Dots(others, this[i], result);
 
     public override void Among(ReadOnlySpan<int> points, PaddedMatrix<double> result)
     {
@@ -81,7 +82,12 @@ internal sealed class StoredFeatures : StoredKernel
         x.AddProducts(points, result);
     }
 
-    public override void AddRows(ReadOnlySpan<int> points, ReadOnlySpan<double> weights, int[] wanted, Span<double> sums)
+    public override void AddRows(
+        ReadOnlySpan<int> points,
+        ReadOnlySpan<double> weights,
+        int[] wanted,
+        Span<double> sums
+    )
     {
         Array.Clear(combined);
         x.AddRows(points, weights, combined);

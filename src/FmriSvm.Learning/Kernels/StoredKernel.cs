@@ -28,7 +28,12 @@ internal abstract class StoredKernel
     /// sumsᵢ += Σₖ weights[k] · K(i, points[k]) for the wanted points i, and for the others too if that is quicker. The sums must be
     /// padded as a row of a <see cref="PaddedMatrix{T}"/> is.
     /// </summary>
-    public abstract void AddRows(ReadOnlySpan<int> points, ReadOnlySpan<double> weights, int[] wanted, Span<double> sums);
+    public abstract void AddRows(
+        ReadOnlySpan<int> points,
+        ReadOnlySpan<double> weights,
+        int[] wanted,
+        Span<double> sums
+    );
 
     /// <summary>The kernel of some of the points, which may be listed twice. It is valid until the next one is asked for.</summary>
     public abstract StoredKernel Select(int[] points);
@@ -57,8 +62,12 @@ internal sealed class StoredGram : StoredKernel
         }
     }
 
-    public override void AddRows(ReadOnlySpan<int> points, ReadOnlySpan<double> weights, int[] wanted, Span<double> sums) =>
-        Entries.AddRows(points, weights, sums[..Entries.Stride]);
+    public override void AddRows(
+        ReadOnlySpan<int> points,
+        ReadOnlySpan<double> weights,
+        int[] wanted,
+        Span<double> sums
+    ) => Entries.AddRows(points, weights, sums[..Entries.Stride]);
 
     public override StoredKernel Select(int[] points)
     {

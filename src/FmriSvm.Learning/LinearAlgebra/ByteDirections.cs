@@ -36,7 +36,11 @@ internal sealed class ByteDirections
         Panel Pack(int start, int first)
         {
             var count = Math.Min(Stretch, length - start);
-            var panel = new Panel(new int[2 * Lanes * ((count + Four - 1) / Four)], new short[4 * Lanes], new float[2 * Lanes]);
+            var panel = new Panel(
+                new int[2 * Lanes * ((count + Four - 1) / Four)],
+                new short[4 * Lanes],
+                new float[2 * Lanes]
+            );
             Span<int> rounded = stackalloc int[Stretch / Four];
             var bytes = MemoryMarshal.Cast<int, sbyte>(rounded);
             for (var k = 0; k < Math.Min(2 * Lanes, directions.Length - first); k++)
@@ -54,8 +58,11 @@ internal sealed class ByteDirections
 
         stretches =
         [
-            .. Enumerable.Range(0, (length + Stretch - 1) / Stretch).Select(s =>
-                Enumerable.Range(0, Width / (2 * Lanes)).Select(p => Pack(s * Stretch, p * 2 * Lanes)).ToArray()),
+            .. Enumerable
+                .Range(0, (length + Stretch - 1) / Stretch)
+                .Select(s =>
+                    Enumerable.Range(0, Width / (2 * Lanes)).Select(p => Pack(s * Stretch, p * 2 * Lanes)).ToArray()
+                ),
         ];
         error = MathF.Sqrt(squares.Max());
     }
@@ -80,14 +87,25 @@ internal sealed class ByteDirections
             for (var i = 0; i < count; i++)
             {
                 var values = points.Slice(i * length, length)[(s * Stretch)..Math.Min(length, (s + 1) * Stretch)];
-                steps[i] = Round(values, Offset, MemoryMarshal.Cast<int, sbyte>(rounded)[(i * Stretch)..], ref errors[i]);
+                steps[i] = Round(
+                    values,
+                    Offset,
+                    MemoryMarshal.Cast<int, sbyte>(rounded)[(i * Stretch)..],
+                    ref errors[i]
+                );
             }
 
             for (var p = 0; p < stretches[s].Length; p++)
             {
                 for (var i = 0; i < count; i += Points)
                 {
-                    Multiply(rounded[(i * Stretch / Four)..], steps[i..], stretches[s][p], rows[((i * Width) + (p * 2 * Lanes))..], adds: s > 0);
+                    Multiply(
+                        rounded[(i * Stretch / Four)..],
+                        steps[i..],
+                        stretches[s][p],
+                        rows[((i * Width) + (p * 2 * Lanes))..],
+                        adds: s > 0
+                    );
                 }
             }
         }
@@ -104,7 +122,10 @@ internal sealed class ByteDirections
         const int AtOnce = Four * Lanes;
         Span<float> padded = stackalloc float[(values.Length + AtOnce - 1) & -AtOnce];
         values.CopyTo(padded);
-        var step = Math.Max(1e-20f, Math.Max(MathF.Sqrt(Simd.Dot(padded, padded)) / MostSteps, Singles.LargestMagnitude(padded) / (Offset - 1)));
+        var step = Math.Max(
+            1e-20f,
+            Math.Max(MathF.Sqrt(Simd.Dot(padded, padded)) / MostSteps, Singles.LargestMagnitude(padded) / (Offset - 1))
+        );
         var from = MemoryMarshal.Cast<float, Vector256<float>>(padded);
         var to = MemoryMarshal.Cast<sbyte, Vector256<sbyte>>(bytes);
         var (scale, sum) = (Vector256.Create(1 / step), Vector256<float>.Zero);
@@ -115,7 +136,9 @@ internal sealed class ByteDirections
 
             // Packing mixes the order of the groups of four, and the permutation restores it.
             var packed = Avx2.PackSignedSaturate(Avx2.PackSignedSaturate(a, b), Avx2.PackSignedSaturate(c, d));
-            to[v / Four] = Avx2.PermuteVar8x32(packed.AsInt32(), Vector256.Create(0, 4, 1, 5, 2, 6, 3, 7)).AsSByte() + Vector256.Create((sbyte)offset);
+            to[v / Four] =
+                Avx2.PermuteVar8x32(packed.AsInt32(), Vector256.Create(0, 4, 1, 5, 2, 6, 3, 7)).AsSByte()
+                + Vector256.Create((sbyte)offset);
         }
 
         squares += step * step * Vector256.Sum(sum);
@@ -140,10 +163,16 @@ internal sealed class ByteDirections
         // Slicing checks the bounds once, for the loop does not.
         ref var x = ref MemoryMarshal.GetReference(points[..(Points * Next)]);
         ref var d = ref MemoryMarshal.GetReference(directions);
-        Sums a = new(panel.Starts), b = a, c = a, e = a, f = a, g = a;
+        Sums a = new(panel.Starts),
+            b = a,
+            c = a,
+            e = a,
+            f = a,
+            g = a;
         for (var left = directions.Length / 2; left > 0; left--)
         {
-            Vector256<sbyte> u = d, v = Unsafe.Add(ref d, 1);
+            Vector256<sbyte> u = d,
+                v = Unsafe.Add(ref d, 1);
             a.Add(x, u, v);
             b.Add(Unsafe.Add(ref x, Next), u, v);
             c.Add(Unsafe.Add(ref x, 2 * Next), u, v);
@@ -194,7 +223,10 @@ internal sealed class ByteDirections
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void Store(Vector256<short> halves, float step, ref float steps, ref float row, bool adds)
         {
-            var products = Vector256.ConvertToSingle(Avx2.MultiplyAddAdjacent(halves, Vector256<short>.One)) * step * Vector256.LoadUnsafe(ref steps);
+            var products =
+                Vector256.ConvertToSingle(Avx2.MultiplyAddAdjacent(halves, Vector256<short>.One))
+                * step
+                * Vector256.LoadUnsafe(ref steps);
             (adds ? products + Vector256.LoadUnsafe(ref row) : products).StoreUnsafe(ref row);
         }
     }

@@ -14,7 +14,8 @@ internal static class ColumnScaling
         a.Less(Array.ConvertAll(sample.Columns, column => column.Average()));
 
     /// <summary>Every row less this one.</summary>
-    public static Matrix Less(this Matrix a, double[] row) => a.Changed((k, result) => TensorPrimitives.Subtract(a.Column(k), row[k], result));
+    public static Matrix Less(this Matrix a, double[] row) =>
+        a.Changed((k, result) => TensorPrimitives.Subtract(a.Column(k), row[k], result));
 
     private static Matrix Changed(this Matrix a, Action<int, double[]> write)
     {

@@ -67,7 +67,16 @@ internal sealed class Directions<T>
             var panel = panels.AsSpan(first * length, Tile<T>.Width * length);
             for (var i = 0; i < count; i += Tile<T>.Points)
             {
-                Tile<T>.Multiply(points[(i * stride)..], count - i, stride, 1, panel, rows[((i * rowStride) + first)..], rowStride, adds: adds);
+                Tile<T>.Multiply(
+                    points[(i * stride)..],
+                    count - i,
+                    stride,
+                    1,
+                    panel,
+                    rows[((i * rowStride) + first)..],
+                    rowStride,
+                    adds: adds
+                );
             }
         }
     }

@@ -48,7 +48,10 @@ internal static class Indexing
     {
         var copy = ArrayPool<double>.Shared.Rent(keys.Length);
         keys.CopyTo(copy, 0);
-        var limit = count > 0 && count < keys.Length ? Selection.At(copy.AsSpan(0, keys.Length), count - 1) : double.PositiveInfinity;
+        var limit =
+            count > 0 && count < keys.Length
+                ? Selection.At(copy.AsSpan(0, keys.Length), count - 1)
+                : double.PositiveInfinity;
         ArrayPool<double>.Shared.Return(copy);
         return [.. Where(keys.Length, k => !(keys[k] > limit)).OrderBy(k => keys[k]).Take(count)];
     }

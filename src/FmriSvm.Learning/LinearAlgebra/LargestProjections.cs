@@ -33,13 +33,22 @@ internal sealed class LargestProjections
     {
         this.groupSize = groupSize;
         this.directions = Array.ConvertAll(directions, direction => Array.ConvertAll(direction, value => (float)value));
-        width = ByteDirections.IsSupported && directions is not [] ? (inBytes = new(this.directions)).Width : (inFloats = new(directions)).Width;
+        width =
+            ByteDirections.IsSupported && directions is not []
+                ? (inBytes = new(this.directions)).Width
+                : (inFloats = new(directions)).Width;
 
         // No product passes the values of the padding.
-        largest = [.. Enumerable.Range(0, width).Select(k => k < directions.Length ? float.NegativeInfinity : float.PositiveInfinity)];
+        largest =
+        [
+            .. Enumerable
+                .Range(0, width)
+                .Select(k => k < directions.Length ? float.NegativeInfinity : float.PositiveInfinity),
+        ];
     }
 
-    public ImmutableArray<double> Values => [.. largest[..directions.Length].Chunk(groupSize).Select(group => (double)group[0])];
+    public ImmutableArray<double> Values =>
+        [.. largest[..directions.Length].Chunk(groupSize).Select(group => (double)group[0])];
 
     /// <summary>Takes in some points, which are stored one after another.</summary>
     public void Show(ReadOnlySpan<float> points, int count)
@@ -79,7 +88,11 @@ internal sealed class LargestProjections
     {
         for (var k = first; k < first + Tile<float>.Width; k++)
         {
-            if (estimates[k] + error > largest[k] && Simd.Dot(point, directions[k]) is var product && product > largest[k])
+            if (
+                estimates[k] + error > largest[k]
+                && Simd.Dot(point, directions[k]) is var product
+                && product > largest[k]
+            )
             {
                 lock (raising)
                 {

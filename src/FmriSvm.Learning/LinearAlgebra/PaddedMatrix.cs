@@ -42,7 +42,8 @@ internal sealed class PaddedMatrix<T>
         if (checked((rows * Stride) + CacheLineBytes) is var needed && needed > values.Length)
         {
             values = GC.AllocateArray<T>(needed, pinned: true);
-            start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(values, 0) & (CacheLineBytes - 1)) / Unsafe.SizeOf<T>();
+            start =
+                (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(values, 0) & (CacheLineBytes - 1)) / Unsafe.SizeOf<T>();
         }
     }
 
@@ -55,7 +56,12 @@ internal sealed class PaddedMatrix<T>
         var sums = Pairs(sum);
         for (var first = 0; first < sums.Length; first += Strip)
         {
-            AddRows(Pairs(From(0, 0))[first..], rows, weights[..rows.Length], sums[first..Math.Min(sums.Length, first + Strip)]);
+            AddRows(
+                Pairs(From(0, 0))[first..],
+                rows,
+                weights[..rows.Length],
+                sums[first..Math.Min(sums.Length, first + Strip)]
+            );
         }
     }
 
@@ -78,7 +84,12 @@ internal sealed class PaddedMatrix<T>
         {
             for (var i = 0; i < rows.Length; i++)
             {
-                AddDots(Pairs(From(0, 0))[first..], rows[..(i + 1)], Pairs(this[rows[i]])[first..Math.Min(end, first + Strip)], result[i]);
+                AddDots(
+                    Pairs(From(0, 0))[first..],
+                    rows[..(i + 1)],
+                    Pairs(this[rows[i]])[first..Math.Min(end, first + Strip)],
+                    result[i]
+                );
             }
         }
     }
@@ -92,7 +103,13 @@ internal sealed class PaddedMatrix<T>
         var sums = Pairs(sum[..Padded(weights.Length)]);
         for (var first = 0; first < sums.Length; first += 3)
         {
-            AddOuterProduct(Pairs(From(0, 0))[first..], x, Pairs(y)[first..], weights, sums[first..Math.Min(sums.Length, first + 3)]);
+            AddOuterProduct(
+                Pairs(From(0, 0))[first..],
+                x,
+                Pairs(y)[first..],
+                weights,
+                sums[first..Math.Min(sums.Length, first + 3)]
+            );
         }
     }
 
@@ -102,9 +119,18 @@ internal sealed class PaddedMatrix<T>
     private static VectorPair<T> At(Span<VectorPair<T>> strip, int k) => strip[Math.Min(k, strip.Length - 1)];
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private void AddRows(Span<VectorPair<T>> all, ReadOnlySpan<int> rows, ReadOnlySpan<T> weights, Span<VectorPair<T>> sums)
+    private void AddRows(
+        Span<VectorPair<T>> all,
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<T> weights,
+        Span<VectorPair<T>> sums
+    )
     {
-        VectorPair<T> a = sums[0], b = At(sums, 1), c = At(sums, 2), d = At(sums, 3), e = At(sums, 4);
+        VectorPair<T> a = sums[0],
+            b = At(sums, 1),
+            c = At(sums, 2),
+            d = At(sums, 3),
+            e = At(sums, 4);
         var stride = Stride / VectorPair<T>.Length;
         weights = weights[..rows.Length];
         for (var k = 0; k < rows.Length; k++)
@@ -112,10 +138,22 @@ internal sealed class PaddedMatrix<T>
             var row = all.Slice(rows[k] * stride, sums.Length);
             var weight = new Vector<T>(weights[k]);
             a.Add(weight, row[0]);
-            if (row.Length > 1) { b.Add(weight, row[1]); }
-            if (row.Length > 2) { c.Add(weight, row[2]); }
-            if (row.Length > 3) { d.Add(weight, row[3]); }
-            if (row.Length > 4) { e.Add(weight, row[4]); }
+            if (row.Length > 1)
+            {
+                b.Add(weight, row[1]);
+            }
+            if (row.Length > 2)
+            {
+                c.Add(weight, row[2]);
+            }
+            if (row.Length > 3)
+            {
+                d.Add(weight, row[3]);
+            }
+            if (row.Length > 4)
+            {
+                e.Add(weight, row[4]);
+            }
         }
 
         sums[Math.Min(4, sums.Length - 1)] = e;
@@ -128,7 +166,11 @@ internal sealed class PaddedMatrix<T>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private void AddDots(Span<VectorPair<T>> all, ReadOnlySpan<int> rows, Span<VectorPair<T>> x, Span<T> result)
     {
-        VectorPair<T> a = x[0], b = At(x, 1), c = At(x, 2), d = At(x, 3), e = At(x, 4);
+        VectorPair<T> a = x[0],
+            b = At(x, 1),
+            c = At(x, 2),
+            d = At(x, 3),
+            e = At(x, 4);
         var stride = Stride / VectorPair<T>.Length;
         result = result[..rows.Length];
         for (var k = 0; k < rows.Length; k++)
@@ -136,18 +178,41 @@ internal sealed class PaddedMatrix<T>
             var row = all.Slice(rows[k] * stride, x.Length);
             VectorPair<T> sum = default;
             sum.Add(a, row[0]);
-            if (row.Length > 1) { sum.Add(b, row[1]); }
-            if (row.Length > 2) { sum.Add(c, row[2]); }
-            if (row.Length > 3) { sum.Add(d, row[3]); }
-            if (row.Length > 4) { sum.Add(e, row[4]); }
+            if (row.Length > 1)
+            {
+                sum.Add(b, row[1]);
+            }
+            if (row.Length > 2)
+            {
+                sum.Add(c, row[2]);
+            }
+            if (row.Length > 3)
+            {
+                sum.Add(d, row[3]);
+            }
+            if (row.Length > 4)
+            {
+                sum.Add(e, row[4]);
+            }
             result[k] += sum.Sum();
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private void AddOuterProduct(Span<VectorPair<T>> all, ReadOnlySpan<T> x, Span<VectorPair<T>> y, ReadOnlySpan<T> weights, Span<VectorPair<T>> sums)
+    private void AddOuterProduct(
+        Span<VectorPair<T>> all,
+        ReadOnlySpan<T> x,
+        Span<VectorPair<T>> y,
+        ReadOnlySpan<T> weights,
+        Span<VectorPair<T>> sums
+    )
     {
-        VectorPair<T> ya = y[0], yb = At(y, 1), yc = At(y, 2), a = default, b = default, c = default;
+        VectorPair<T> ya = y[0],
+            yb = At(y, 1),
+            yc = At(y, 2),
+            a = default,
+            b = default,
+            c = default;
         var (stride, count) = (Stride / VectorPair<T>.Length, sums.Length);
         x = x[..weights.Length];
 
@@ -155,10 +220,17 @@ internal sealed class PaddedMatrix<T>
         ref var row = ref all[..(((x.Length - 1) * stride) + count)][0];
         for (var k = 0; k < weights.Length; k++, row = ref Unsafe.Add(ref row, stride))
         {
-            Vector<T> share = new(x[k]), weight = new(weights[k]);
+            Vector<T> share = new(x[k]),
+                weight = new(weights[k]);
             a.AddUpdated(weight, ref row, share, ya);
-            if (count > 1) { b.AddUpdated(weight, ref Unsafe.Add(ref row, 1), share, yb); }
-            if (count > 2) { c.AddUpdated(weight, ref Unsafe.Add(ref row, 2), share, yc); }
+            if (count > 1)
+            {
+                b.AddUpdated(weight, ref Unsafe.Add(ref row, 1), share, yb);
+            }
+            if (count > 2)
+            {
+                c.AddUpdated(weight, ref Unsafe.Add(ref row, 2), share, yc);
+            }
         }
 
         sums[Math.Min(2, count - 1)] = c;

@@ -78,5 +78,9 @@ internal static class RadixSort
 
     /// <summary>With the sign bit turned over, and all others too for a negative number, floats are ordered as their bits are.</summary>
     private static ulong Key(float value, uint lowHalf) =>
-        ((ulong)(BitConverter.SingleToUInt32Bits(value) ^ ((uint)(BitConverter.SingleToInt32Bits(value) >> 31) | SignBit)) << 32) | lowHalf;
+        (
+            (ulong)(
+                BitConverter.SingleToUInt32Bits(value) ^ ((uint)(BitConverter.SingleToInt32Bits(value) >> 31) | SignBit)
+            ) << 32
+        ) | lowHalf;
 }

@@ -29,7 +29,11 @@ internal static class Selection
 
             // If the pivot is the least value, its copies are split off instead.
             var below = MoveBelow(values, pivot);
-            if (below == 0 && (below = T.IsPositiveInfinity(pivot) ? values.Length : MoveBelow(values, T.BitIncrement(pivot))) > place)
+            if (
+                below == 0
+                && (below = T.IsPositiveInfinity(pivot) ? values.Length : MoveBelow(values, T.BitIncrement(pivot)))
+                    > place
+            )
             {
                 return pivot;
             }
@@ -49,7 +53,9 @@ internal static class Selection
         : (Largest(values[..(values.Length / 2)]) + upper) / 2;
 
     private static double Largest(Span<double> values) =>
-        TensorPrimitives.Max<double>(values) is var largest && !double.IsNaN(largest) ? largest : At(values, values.Length - 1);
+        TensorPrimitives.Max<double>(values) is var largest && !double.IsNaN(largest)
+            ? largest
+            : At(values, values.Length - 1);
 
     /// <summary>Moves the values that are below the pivot, or NaN, to the front. Returns their number.</summary>
     private static int MoveBelow<T>(Span<T> values, T pivot)

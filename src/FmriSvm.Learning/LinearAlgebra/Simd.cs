@@ -128,7 +128,9 @@ internal static class Simd
             odd = Vector.MultiplyAddEstimate(xs[v + 1], ys[v + 1], odd);
         }
 
-        var sum = VectorPair<float>.Sum(v < xs.Length ? Vector.MultiplyAddEstimate(xs[v], ys[v], even + odd) : even + odd);
+        var sum = VectorPair<float>.Sum(
+            v < xs.Length ? Vector.MultiplyAddEstimate(xs[v], ys[v], even + odd) : even + odd
+        );
         for (var i = xs.Length * Vector<float>.Count; i < x.Length; i++)
         {
             sum += x[i] * y[i];
@@ -182,7 +184,8 @@ internal static class Simd
         for (; t - (4 * Width) >= weights.Length; t -= 4 * Width)
         {
             ref var first = ref x[t - (4 * Width)];
-            VectorPair<double> low = VectorPair<double>.Load(ref first), high = VectorPair<double>.Load(ref Unsafe.Add(ref first, 2 * Width));
+            VectorPair<double> low = VectorPair<double>.Load(ref first),
+                high = VectorPair<double>.Load(ref Unsafe.Add(ref first, 2 * Width));
             ref var earlier = ref first;
             foreach (var weight in weights)
             {
@@ -202,7 +205,11 @@ internal static class Simd
             var sum = Vector.LoadUnsafe(ref first);
             for (var j = 0; j < weights.Length; j++)
             {
-                sum = Vector.MultiplyAddEstimate(new(-weights[j]), Vector.LoadUnsafe(ref Unsafe.Subtract(ref first, j + 1)), sum);
+                sum = Vector.MultiplyAddEstimate(
+                    new(-weights[j]),
+                    Vector.LoadUnsafe(ref Unsafe.Subtract(ref first, j + 1)),
+                    sum
+                );
             }
 
             sum.StoreUnsafe(ref first);

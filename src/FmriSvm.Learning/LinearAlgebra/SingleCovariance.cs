@@ -15,7 +15,13 @@ internal static class SingleCovariance
     private const int Groups = 8;
 
     /// <summary><c>read(i, point)</c> writes point i. It is called from several threads. Unless it is centred, m counts as zero.</summary>
-    public static Matrix Of(int count, int dimensions, Action<int, Span<float>> read, Execution execution, bool centred = true)
+    public static Matrix Of(
+        int count,
+        int dimensions,
+        Action<int, Span<float>> read,
+        Execution execution,
+        bool centred = true
+    )
     {
         // Each point gets one more coordinate, a 1. The products with it are the sums that give the mean m.
         var width = Tile<float>.Width;

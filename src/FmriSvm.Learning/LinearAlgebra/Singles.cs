@@ -13,7 +13,14 @@ internal static class Singles
     /// three. Shorts are read a whole vector at a time, so that many more must follow them.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Combine<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b, ReadOnlySpan<T> c, Vector3 weights, Span<float> sum, bool adds)
+    public static void Combine<T>(
+        ReadOnlySpan<T> a,
+        ReadOnlySpan<T> b,
+        ReadOnlySpan<T> c,
+        Vector3 weights,
+        Span<float> sum,
+        bool adds
+    )
         where T : unmanaged, INumberBase<T>
     {
         // Slicing checks the bounds once, for the loop does not.
@@ -22,12 +29,20 @@ internal static class Singles
         ref var y = ref MemoryMarshal.GetReference(b[..reach]);
         ref var z = ref MemoryMarshal.GetReference(c[..reach]);
         ref var target = ref MemoryMarshal.GetReference(sum);
-        Vector<float> wa = new(weights.X), wb = new(weights.Y), wc = new(weights.Z);
+        Vector<float> wa = new(weights.X),
+            wb = new(weights.Y),
+            wc = new(weights.Z);
         nuint i = 0;
         for (var whole = (nuint)(sum.Length & -Vector<float>.Count); i < whole; i += (nuint)Vector<float>.Count)
         {
-            var part = Vector.MultiplyAddEstimate(wa, Load(ref x, i), adds ? Vector.LoadUnsafe(ref target, i) : default);
-            Vector.MultiplyAddEstimate(wc, Load(ref z, i), Vector.MultiplyAddEstimate(wb, Load(ref y, i), part)).StoreUnsafe(ref target, i);
+            var part = Vector.MultiplyAddEstimate(
+                wa,
+                Load(ref x, i),
+                adds ? Vector.LoadUnsafe(ref target, i) : default
+            );
+            Vector
+                .MultiplyAddEstimate(wc, Load(ref z, i), Vector.MultiplyAddEstimate(wb, Load(ref y, i), part))
+                .StoreUnsafe(ref target, i);
         }
 
         for (var t = (int)i; t < sum.Length; t++)
@@ -91,7 +106,8 @@ internal static class Singles
     {
         var from = MemoryMarshal.Cast<float, Vector<float>>(x);
         var to = Simd.WritableVectors(result)[..(2 * from.Length)];
-        Vector<double> even = default, odd = default;
+        Vector<double> even = default,
+            odd = default;
         for (var v = 0; v < from.Length; v++)
         {
             Vector.Widen(from[v], out var low, out var high);
@@ -148,11 +164,21 @@ internal static class Singles
                 var four = rows.Slice((i * stride) + k, 4);
                 if (typeof(T) == typeof(float))
                 {
-                    Vector128.Create((float)(object)a[i], (float)(object)b[i], (float)(object)c[i], (float)(object)d[i]).As<float, T>().CopyTo(four);
+                    Vector128
+                        .Create((float)(object)a[i], (float)(object)b[i], (float)(object)c[i], (float)(object)d[i])
+                        .As<float, T>()
+                        .CopyTo(four);
+                }
+                else if (typeof(T) == typeof(double))
+                {
+                    Vector256
+                        .Create((double)(object)a[i], (double)(object)b[i], (double)(object)c[i], (double)(object)d[i])
+                        .As<double, T>()
+                        .CopyTo(four);
                 }
                 else
                 {
-                    Vector256.Create((double)(object)a[i], (double)(object)b[i], (double)(object)c[i], (double)(object)d[i]).As<double, T>().CopyTo(four);
+                    (four[0], four[1], four[2], four[3]) = (a[i], b[i], c[i], d[i]);
                 }
             }
         }
@@ -168,7 +194,8 @@ internal static class Singles
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<int> Nearest(Vector<float> x) =>
-        Vector.ConvertToInt32Native(Vector.Round(Vector.ClampNative(x, new(short.MinValue), new(short.MaxValue)))) & Vector.Equals(x, x);
+        Vector.ConvertToInt32Native(Vector.Round(Vector.ClampNative(x, new(short.MinValue), new(short.MaxValue))))
+        & Vector.Equals(x, x);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Load<T>(ref T first, nuint offset)

@@ -49,7 +49,12 @@ internal static class Tile<T>
         ref var f = ref MemoryMarshal.GetReference(points.Slice(Math.Min(5, count - 1) * stride, reach));
         ref var row = ref MemoryMarshal.GetReference(rows[..((5 * rowStride) + Width)]);
         ref var directions = ref MemoryMarshal.GetReference(panel);
-        VectorPair<T> sa = default, sb = default, sc = default, sd = default, se = default, sf = default;
+        VectorPair<T> sa = default,
+            sb = default,
+            sc = default,
+            sd = default,
+            se = default,
+            sf = default;
         for (nint t = 0, end = reach, next = step, down = panelStride == 0 ? Width : panelStride; t < end; t += next)
         {
             var pair = VectorPair<T>.Load(ref directions);

@@ -31,7 +31,7 @@ internal sealed class UpdatedInverse<T>
         if (all.Length < stored.Stride)
         {
             all = [.. Enumerable.Range(0, stored.Stride)];
- (pending, scaled, unused) = (new T[stored.Stride], new T[stored.Stride], new T[stored.Stride]);
+            (pending, scaled, unused) = (new T[stored.Stride], new T[stored.Stride], new T[stored.Stride]);
         }
     }
 

@@ -62,15 +62,34 @@ internal static class WeightedProducts
             var count = Math.Min(Stretch, end - start);
             for (var k = 0; k < size; k++)
             {
-                TensorPrimitives.Multiply<double>(a.Columns[k].AsSpan(start, count), weights.AsSpan(start, count), points.AsSpan(k * Stretch));
+                TensorPrimitives.Multiply<double>(
+                    a.Columns[k].AsSpan(start, count),
+                    weights.AsSpan(start, count),
+                    points.AsSpan(k * Stretch)
+                );
             }
 
             for (var column = 0; column < size; column += Tile<double>.Width)
             {
-                Singles.Transpose<double>(a.Columns.AsSpan(column..Math.Min(size, column + Tile<double>.Width)), start, count, panel, Tile<double>.Width);
+                Singles.Transpose<double>(
+                    a.Columns.AsSpan(column..Math.Min(size, column + Tile<double>.Width)),
+                    start,
+                    count,
+                    panel,
+                    Tile<double>.Width
+                );
                 for (var row = column; row < size; row += Tile<double>.Points)
                 {
-                    Tile<double>.Multiply(points.AsSpan(row * Stretch), size - row, Stretch, 1, panel[..(count * Tile<double>.Width)], sums.AsSpan((row * width) + column), width, adds: start > first);
+                    Tile<double>.Multiply(
+                        points.AsSpan(row * Stretch),
+                        size - row,
+                        Stretch,
+                        1,
+                        panel[..(count * Tile<double>.Width)],
+                        sums.AsSpan((row * width) + column),
+                        width,
+                        adds: start > first
+                    );
                 }
             }
         }

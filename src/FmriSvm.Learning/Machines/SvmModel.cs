@@ -91,16 +91,29 @@ public abstract record SvmModel
     /// Gives the same labels as <see cref="PredictLazily"/>, but faster where the kernel has a low rank. Decision values
     /// within <paramref name="margin"/> of zero are exact. The others may be infinite, with the right sign.
     /// </summary>
-    internal IEnumerable<Prediction> Classify(PointSet points, double margin, Execution execution, double tolerance = CoarseFactor)
+    internal IEnumerable<Prediction> Classify(
+        PointSet points,
+        double margin,
+        Execution execution,
+        double tolerance = CoarseFactor
+    )
     {
         // Of a regression the estimate itself is wanted, and not its sign, so it must not be approximated.
-        if (this is RegressionModel || Rhos is not [var rho] || FactoredDecisions.Of(Kernel, SupportVectors, Coefficients.Columns[0], points, tolerance, execution) is not var (sums, errors))
+        if (
+            this is RegressionModel
+            || Rhos is not [var rho]
+            || FactoredDecisions.Of(Kernel, SupportVectors, Coefficients.Columns[0], points, tolerance, execution)
+                is not var (sums, errors)
+        )
         {
             return PredictLazily(points, execution);
         }
 
         var doubtful = Indexing.Where(sums.Length, i => Math.Abs(sums[i] - rho) <= margin + errors[i]);
-        var closer = tolerance == CoarseFactor ? Classify(points.Select(doubtful), margin, execution, FineFactor) : PredictLazily(points.Select(doubtful), execution);
+        var closer =
+            tolerance == CoarseFactor
+                ? Classify(points.Select(doubtful), margin, execution, FineFactor)
+                : PredictLazily(points.Select(doubtful), execution);
         IEnumerable<Prediction> Merged()
         {
             var (above, below) = (Decide([double.PositiveInfinity]), Decide([double.NegativeInfinity]));
@@ -109,7 +122,9 @@ public abstract record SvmModel
             {
                 var isDoubtful = next < doubtful.Length && doubtful[next] == i && settled.MoveNext();
                 next += isDoubtful ? 1 : 0;
-                yield return isDoubtful ? settled.Current : sums[i] > rho ? above : below;
+                yield return isDoubtful ? settled.Current
+                : sums[i] > rho ? above
+                : below;
             }
         }
 

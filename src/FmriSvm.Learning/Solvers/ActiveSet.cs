@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -74,8 +76,16 @@ internal sealed class ActiveSet
     public ActiveSet(int size)
     {
         (free, candidates, everyPoint) = (new(Math.Min(size, MostFree)), new int[size], [.. Enumerable.Range(0, size)]);
-        (beta, changed, changes, entries) = (new double[size], new int[4 * size], new double[4 * size], new double[4 * size]);
-        (gradient, side) = (new double[PaddedMatrix<double>.Padded(size)], new double[PaddedMatrix<double>.Padded(size)]);
+        (beta, changed, changes, entries) = (
+            new double[size],
+            new int[4 * size],
+            new double[4 * size],
+            new double[4 * size]
+        );
+        (gradient, side) = (
+            new double[PaddedMatrix<double>.Padded(size)],
+            new double[PaddedMatrix<double>.Padded(size)]
+        );
         (right, direction, moved) = (free.NewVector(), free.NewVector(), free.NewVector());
     }
 
@@ -132,7 +142,10 @@ internal sealed class ActiveSet
         {
             var (lower, upper) = (first.Lower[i], first.Upper[i]);
             beta[i] = double.ClampNative(start[i], lower, upper);
-            (candidates[inside], inside) = (i, inside + ((beta[i] != 0) & (beta[i] != lower) & (beta[i] != upper) ? 1 : 0));
+            (candidates[inside], inside) = (
+                i,
+                inside + ((beta[i] != 0) & (beta[i] != lower) & (beta[i] != upper) ? 1 : 0)
+            );
         }
 
         Free(candidates.AsSpan(0, inside));
@@ -144,12 +157,15 @@ internal sealed class ActiveSet
     private void Free(Span<int> points)
     {
         kernel.Among(points, among);
-        Span<int> places = stackalloc int[right.Length];
+
+        // Where each free point is among the given ones. Up to the first that is refused, that is its own place.
+        Span<int> places = stackalloc int[Math.Min(points.Length, MostFree + 1)];
         for (var k = 0; k < points.Length; k++)
         {
             var row = among[k];
             var column = right.AsSpan(1, free.Count);
-            for (var slot = 0; slot < column.Length; slot++)
+            row[..column.Length].CopyTo(column);
+            for (var slot = column.Length - 1; slot >= 0 && places[slot] != slot; slot--)
             {
                 column[slot] = row[places[slot]];
             }
@@ -236,7 +252,9 @@ internal sealed class ActiveSet
     private double PresentGradient(int i)
     {
         kernel.Between(i, changed.AsSpan(0, changeCount), entries);
-        return gradient[i] + Simd.Dot(moved.AsSpan(1, free.Count), right.AsSpan(1)) + Simd.Dot(changes.AsSpan(0, changeCount), entries);
+        return gradient[i]
+            + Simd.Dot(moved.AsSpan(1, free.Count), right.AsSpan(1))
+            + Simd.Dot(changes.AsSpan(0, changeCount), entries);
     }
 
     /// <summary>
@@ -274,10 +292,6 @@ internal sealed class ActiveSet
             {
                 free.Remove(slot, direction);
             }
-            else
-            {
-                side[point] = 0;
-            }
         }
     }
 
@@ -289,12 +303,7 @@ internal sealed class ActiveSet
         while (true)
         {
             UpdateGradient();
-            var missing = 0.0;
-            foreach (var value in Coefficients)
-            {
-                missing -= value;
-            }
-
+            var missing = -Simd.Sum(Coefficients);
             if (free.Count == 0 && !FreeOne(missing))
             {
                 return false;
@@ -394,7 +403,8 @@ internal sealed class ActiveSet
     {
         var points = free.Points;
         var (lower, upper, values, blocked) = (problem.Lower, problem.Upper, beta, 0);
-        Span<double> speeds = direction.AsSpan(0, points.Length), totals = moved.AsSpan(0, points.Length);
+        Span<double> speeds = direction.AsSpan(0, points.Length),
+            totals = moved.AsSpan(0, points.Length);
         for (var slot = 1; slot < points.Length; slot++)
         {
             var (point, speed) = (points[slot], sign * speeds[slot]);
@@ -427,8 +437,10 @@ internal sealed class ActiveSet
         return free.Remove(slot, direction);
     }
 
+    // Written without branches, for half of them would be mispredicted.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int SideOf(double value, double lower, double upper) =>
-        lower == upper ? 0 : (value <= lower ? 2 : 0) - 1;
+        (value < upper ? 1 : 0) - (value > lower ? 1 : 0);
 
     private void Record(int point, double change) => (changed[changeCount], changes[changeCount++]) = (point, change);
 
@@ -463,7 +475,18 @@ internal sealed class ActiveSet
         var sides = side.AsSpan(0, g.Length);
         for (var i = 0; i < g.Length; i++)
         {
-            if (sides[i] * (rho - g[i]) is var violation && violation > least)
+            // Most points meet their condition, so they are passed over a whole vector at a time.
+            if (
+                i % Simd.Width == 0
+                && !Vector.GreaterThanAny(
+                    new Vector<double>(side, i) * (new Vector<double>(rho) - new Vector<double>(gradient, i)),
+                    new(least)
+                )
+            )
+            {
+                i += Simd.Width - 1;
+            }
+            else if (sides[i] * (rho - g[i]) is var violation && violation > least)
             {
                 var place = Math.Min(count, worst.Length - 1);
                 for (; place > 0 && worst[place - 1].Violation < violation; place--)

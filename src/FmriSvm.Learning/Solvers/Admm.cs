@@ -94,7 +94,16 @@ internal sealed class Admm
             var panel = a.From(0, column)[..(((count - 1) * a.Stride) + Tile<float>.Width)];
             for (var row = column; row < width; row += Tile<float>.Points)
             {
-                Tile<float>.Multiply(a.From(0, row), width - row, 1, a.Stride, panel, products.From(row, column), products.Stride, a.Stride);
+                Tile<float>.Multiply(
+                    a.From(0, row),
+                    width - row,
+                    1,
+                    a.Stride,
+                    panel,
+                    products.From(row, column),
+                    products.Stride,
+                    a.Stride
+                );
             }
         }
     }
@@ -108,7 +117,11 @@ internal sealed class Admm
             Start(problem, stepSize);
             Run(FirstSteps, stepSize);
             lastBest = BestStepSize();
-            if (lastBest is not { } best || Math.Max(best / stepSize, stepSize / best) < LargestMiss || trial == MostTrials)
+            if (
+                lastBest is not { } best
+                || Math.Max(best / stepSize, stepSize / best) < LargestMiss
+                || trial == MostTrials
+            )
             {
                 break;
             }
@@ -126,11 +139,15 @@ internal sealed class Admm
 
     private static Span<Vector<float>> Vectors(Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
 
-
     private Span<float> Own(int row) => byPoint[row][..PaddedMatrix<float>.Padded(points.Length)];
 
     private float? BestStepSize() =>
-        Share * MathF.Sqrt(Simd.Dot(Clipped, Clipped) / Simd.Dot(Gradient, Gradient)) is > 0 and < float.MaxValue and var best ? best : null;
+        Share * MathF.Sqrt(Simd.Dot(Clipped, Clipped) / Simd.Dot(Gradient, Gradient))
+            is > 0
+                and < float.MaxValue
+                and var best
+            ? best
+            : null;
 
     /// <summary>Starts from zero, with all points that can move.</summary>
     private void Start(DualProblem problem, float stepSize)
@@ -143,18 +160,25 @@ internal sealed class Admm
         points = problem.Movable;
         byPoint.From(0, 0).Clear();
         byFeature.From(0, 0).Clear();
-        Span<float> linear = Linear, lower = Lower, upper = Upper;
+        Span<float> linear = Linear,
+            lower = Lower,
+            upper = Upper;
         for (var k = 0; k < points.Length; k++)
         {
             var i = points[k];
-            (linear[k], lower[k], upper[k]) = ((float)problem.Linear[i], (float)problem.Lower[i], (float)problem.Upper[i]);
+            (linear[k], lower[k], upper[k]) = (
+                (float)problem.Linear[i],
+                (float)problem.Lower[i],
+                (float)problem.Upper[i]
+            );
         }
     }
 
     /// <summary>Finds (R / σ + AᵀA)⁻¹, a row at a time.</summary>
     private void Invert(float stepSize)
     {
-        Span<float> minusRow = byFeature[3], u = byFeature[4];
+        Span<float> minusRow = byFeature[3],
+            u = byFeature[4];
         inverse.Clear(width);
         for (var k = 0; k < width; k++)
         {
@@ -179,8 +203,15 @@ internal sealed class Admm
     /// <summary>Completes g, and finds c and the next β. Most of c stays on its bounds, so Aᵀc is updated by the rest alone.</summary>
     private void MoveBeta(float stepSize)
     {
-        Span<float> changes = Own(6), amounts = byPoint[7];
-        Span<Vector<float>> g = Vectors(Gradient), q = Vectors(Linear), beta = Vectors(Beta), c = Vectors(Clipped), change = Vectors(changes), lower = Vectors(Lower), upper = Vectors(Upper);
+        Span<float> changes = Own(6),
+            amounts = byPoint[7];
+        Span<Vector<float>> g = Vectors(Gradient),
+            q = Vectors(Linear),
+            beta = Vectors(Beta),
+            c = Vectors(Clipped),
+            change = Vectors(changes),
+            lower = Vectors(Lower),
+            upper = Vectors(Upper);
         for (var v = 0; v < g.Length; v++)
         {
             g[v] += q[v];
@@ -189,12 +220,20 @@ internal sealed class Admm
             beta[v] += Relaxation * (next - beta[v]);
         }
 
-        a.AddRows(changed.AsSpan(0, Indexing.NonZero<float>(changes[..points.Length], points, changed, amounts)), amounts, OfClipped);
+        a.AddRows(
+            changed.AsSpan(0, Indexing.NonZero<float>(changes[..points.Length], points, changed, amounts)),
+            amounts,
+            OfClipped
+        );
     }
 
     private void MoveV(float stepSize)
     {
-        Span<Vector<float>> ofC = Vectors(OfClipped), ofBeta = Vectors(OfBeta), w = Vectors(V), right = Vectors(byFeature[3]), move = Vectors(byFeature[4]);
+        Span<Vector<float>> ofC = Vectors(OfClipped),
+            ofBeta = Vectors(OfBeta),
+            w = Vectors(V),
+            right = Vectors(byFeature[3]),
+            move = Vectors(byFeature[4]);
         for (var v = 0; v < right.Length; v++)
         {
             right[v] = ofC[v] + ofC[v] - ofBeta[v] - w[v];
@@ -212,7 +251,10 @@ internal sealed class Admm
     /// <summary>Their part of Aᵀc stays as it is, and Aᵀβ goes on towards that, just as if they took part.</summary>
     private void LeaveOutSafePoints()
     {
-        Span<float> g = Gradient, c = Clipped, lower = Lower, upper = Upper;
+        Span<float> g = Gradient,
+            c = Clipped,
+            lower = Lower,
+            upper = Upper;
         var (kept, count) = (changed, 0);
         for (var k = 0; k < points.Length; k++)
         {
@@ -241,7 +283,9 @@ internal sealed class Admm
         var c = Clipped;
         for (var k = 0; k < points.Length; k++)
         {
-            beta[points[k]] = float.IsNaN(c[k]) ? 0 : double.ClampNative(c[k] * (1 + 1e-6), problem.Lower[points[k]], problem.Upper[points[k]]);
+            beta[points[k]] = float.IsNaN(c[k])
+                ? 0
+                : double.ClampNative(c[k] * (1 + 1e-6), problem.Lower[points[k]], problem.Upper[points[k]]);
         }
     }
 }

@@ -23,7 +23,10 @@ internal static class BandSolver
 
     public static FactoredSolution Solve(Matrix g, DualProblem problem, double tolerance, Execution execution)
     {
-        var (band, beta, steps) = problem.Movable.Length > BandSize ? Begin(g, problem, tolerance, execution) : (problem.Movable, problem.FeasiblePoint(), 0);
+        var (band, beta, steps) =
+            problem.Movable.Length > BandSize
+                ? Begin(g, problem, tolerance, execution)
+                : (problem.Movable, problem.FeasiblePoint(), 0);
         var weights = g.TransposeMultiply(beta, execution);
         while (true)
         {
@@ -60,14 +63,25 @@ internal static class BandSolver
     }
 
     /// <summary>The first band, and a β that has all other points on the side of the boundary where a subsample puts them.</summary>
-    private static (int[] Band, double[] Beta, int Steps) Begin(Matrix g, DualProblem problem, double tolerance, Execution execution)
+    private static (int[] Band, double[] Beta, int Steps) Begin(
+        Matrix g,
+        DualProblem problem,
+        double tolerance,
+        Execution execution
+    )
     {
         var rough = SolveThinned(g, problem, problem.Movable, tolerance, execution);
         var gradient = Gradient(g, problem, rough.Weights, execution);
         var order = RadixSort.Roughly(problem.Movable, gradient, Simd.Sum(gradient) / gradient.Length);
         var (beta, boundaries) = Threshold(problem, order);
-        var band = boundaries.SelectMany((boundary, group) =>
-            Around(boundaries.Length == 1 ? order : Array.FindAll(order, i => problem.Groups[i] == group), boundary, BandSize / boundaries.Length));
+        var band = boundaries.SelectMany(
+            (boundary, group) =>
+                Around(
+                    boundaries.Length == 1 ? order : Array.FindAll(order, i => problem.Groups[i] == group),
+                    boundary,
+                    BandSize / boundaries.Length
+                )
+        );
         return ([.. band], beta, rough.Steps);
     }
 
@@ -93,9 +107,14 @@ internal static class BandSolver
         var isFirstPositive = problem.Upper[movable[0]] > 0;
         foreach (var isPositive in new[] { isFirstPositive, !isFirstPositive })
         {
-            var members = movable.Gather(Indexing.Where(movable.Length, k => problem.Upper[movable[k]] > 0 == isPositive));
+            var members = movable.Gather(
+                Indexing.Where(movable.Length, k => problem.Upper[movable[k]] > 0 == isPositive)
+            );
             var stride = Math.Clamp(members.Length / FewestOfAClass, 1, Thinning);
-            int[] chosen = [.. Enumerable.Range(0, (members.Length + stride - 1) / stride).Select(k => members[k * stride])];
+            int[] chosen =
+            [
+                .. Enumerable.Range(0, (members.Length + stride - 1) / stride).Select(k => members[k * stride]),
+            ];
             var scale = Room(members) / Room(chosen);
             sample.AddRange(chosen.Select(i => (i, scale)));
         }

@@ -59,7 +59,9 @@ internal static class Certification
             beta.Scatter<double>(exact, finished.Beta);
 
             // Only the exact points have moved since the estimate.
-            var weights = factor.Rows.SelectRows(exact).TransposeMultiply([.. exact.Select(i => beta[i] - estimate.Beta[i])]);
+            var weights = factor
+                .Rows.SelectRows(exact)
+                .TransposeMultiply([.. exact.Select(i => beta[i] - estimate.Beta[i])]);
             TensorPrimitives.Add<double>(weights, estimate.Weights, weights);
             gradient = BandSolver.Gradient(factor.Rows, problem, weights, execution);
             smoSteps += finished.Steps;
@@ -71,7 +73,9 @@ internal static class Certification
     {
         var errors = new double[problem.Size];
         Bound(factor, estimate.Beta, errors);
-        var margins = Optimality.Of(problem, estimate.Beta, estimate.Gradient).Margins(problem, estimate.Beta, estimate.Gradient);
+        var margins = Optimality
+            .Of(problem, estimate.Beta, estimate.Gradient)
+            .Margins(problem, estimate.Beta, estimate.Gradient);
         return Indexing.Where(errors.Length, i => margins[i] <= errors[i]).Length;
     }
 

@@ -120,7 +120,10 @@ public sealed class DualProblem
     /// <returns>How many of each group's points were needed.</returns>
     internal int[] Balance(double[] beta, IEnumerable<int> order)
     {
-        var (sums, sizes) = (GroupSums(beta), Sums.Length == 1 ? [Simd.Sum(beta, ofMagnitudes: true)] : GroupSums(Array.ConvertAll(beta, Math.Abs)));
+        var (sums, sizes) = (
+            GroupSums(beta),
+            Sums.Length == 1 ? [Simd.Sum(beta, ofMagnitudes: true)] : GroupSums(Array.ConvertAll(beta, Math.Abs))
+        );
         var used = new int[Sums.Length];
         for (var group = 0; group < Sums.Length; group++)
         {

@@ -47,7 +47,12 @@ public sealed class DualSolver
     /// Solves one problem for a caller who needs its coefficients, and not its decision values. A coarse factor of an RBF kernel then
     /// serves, as long as it leaves few points in doubt. Those get the exact kernel, so the solution is as good.
     /// </summary>
-    internal static DualSolution SolveForCoefficients(KernelMatrix kernel, DualProblem problem, SolverOptions options, Execution execution)
+    internal static DualSolution SolveForCoefficients(
+        KernelMatrix kernel,
+        DualProblem problem,
+        SolverOptions options,
+        Execution execution
+    )
     {
         if (kernel is { Kernel: RbfKernel, Size: >= SmallestCoarse })
         {
@@ -61,7 +66,13 @@ public sealed class DualSolver
             if (Certification.Doubtful(factor, problem, estimate) <= MostDoubtful)
             {
                 var solution = Certification.Finish(kernel, factor, problem, estimate, options, execution);
-                return solution with { Status = solution.Status with { Objective = Objective(kernel, problem, [.. solution.Coefficients], execution) } };
+                return solution with
+                {
+                    Status = solution.Status with
+                    {
+                        Objective = Objective(kernel, problem, [.. solution.Coefficients], execution),
+                    },
+                };
             }
         }
 
@@ -72,7 +83,9 @@ public sealed class DualSolver
     private static double Objective(KernelMatrix kernel, DualProblem problem, double[] beta, Execution execution)
     {
         var support = Indexing.Where(beta.Length, i => beta[i] != 0);
-        var weights = KernelFactor.Compute(kernel.Select(support), FineTolerance, support.Length, execution).Rows.TransposeMultiply(beta.Gather(support));
+        var weights = KernelFactor
+            .Compute(kernel.Select(support), FineTolerance, support.Length, execution)
+            .Rows.TransposeMultiply(beta.Gather(support));
         return (Simd.Dot(weights, weights) / 2) + Simd.Dot(beta, problem.Linear);
     }
 

@@ -43,7 +43,8 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
     public List<SolverStatus> Failures { get; } = [];
 
     /// <summary>Up to how many features a machine is solved sooner from them than from their Gram matrix.</summary>
-    public static int MostFeatures(int size, int folds) => folds <= MostForFeatures ? Math.Min(2 * size / 5, ActiveSet.MostFree - 1) : 0;
+    public static int MostFeatures(int size, int folds) =>
+        folds <= MostForFeatures ? Math.Min(2 * size / 5, ActiveSet.MostFree - 1) : 0;
 
     /// <summary>
     /// Starts a series of problems. If it <paramref name="repeats"/> the last series on a similar Gram matrix, as neighbouring
@@ -127,7 +128,7 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
     private void Evaluate(ReadOnlySpan<double> beta, double rho, int[] rows, Span<double> decisions)
     {
         var count = Indexing.NonZero(beta, points, support, weights);
-values = values.Length >= gram.Size ? values : new double[PaddedMatrix<double>.Padded(gram.Size)];
+        values = values.Length >= gram.Size ? values : new double[PaddedMatrix<double>.Padded(gram.Size)];
         Array.Fill(values, -rho);
         gram.AddRows(support.AsSpan(0, count), weights, rows, values);
         for (var t = 0; t < rows.Length; t++)

@@ -122,7 +122,9 @@ internal sealed class InteriorPoint
         var (length, predicted) = (Newton(system).Length, 0.0);
         for (var i = 0; i < ds.Length; i++)
         {
-            predicted += ((s[i] + (length * ds[i])) * (z[i] + (length * dz[i]))) + ((t[i] - (length * ds[i])) * (u[i] + (length * du[i])));
+            predicted +=
+                ((s[i] + (length * ds[i])) * (z[i] + (length * dz[i])))
+                + ((t[i] - (length * ds[i])) * (u[i] + (length * du[i])));
         }
 
         var aim = Mu() * Math.Pow(predicted / (2 * s.Length) / Mu(), 3);

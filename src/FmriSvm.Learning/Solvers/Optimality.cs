@@ -20,13 +20,30 @@ internal readonly record struct Optimality(double Gap, double[] Rhos)
             // The lowest gradient among the points that can rise, and the highest among those that can fall.
             var (lowest, highest) = (double.PositiveInfinity, double.NegativeInfinity);
             var (freeSum, freeCount) = (0.0, 0);
+            var (groups, lower, upper) = (problem.Groups, problem.Lower, problem.Upper);
             for (var i = 0; i < beta.Length; i++)
             {
-                var rises = problem.Groups[i] == group && beta[i] < problem.Upper[i];
-                var falls = problem.Groups[i] == group && beta[i] > problem.Lower[i];
-                lowest = rises ? Math.Min(lowest, gradient[i] - (errors?[i] ?? 0)) : lowest;
-                highest = falls ? Math.Max(highest, gradient[i] + (errors?[i] ?? 0)) : highest;
-                (freeSum, freeCount) = rises && falls ? (freeSum + gradient[i], freeCount + 1) : (freeSum, freeCount);
+                var (rises, falls, error) = (
+                    groups[i] == group & beta[i] < upper[i],
+                    groups[i] == group & beta[i] > lower[i],
+                    errors?[i] ?? 0
+                );
+
+                // These conditions seldom hold, so the processor predicts them well. One that is not a number makes the gap so too.
+                if (rises & !(gradient[i] - error >= lowest))
+                {
+                    lowest = Math.Min(lowest, gradient[i] - error);
+                }
+
+                if (falls & !(gradient[i] + error <= highest))
+                {
+                    highest = Math.Max(highest, gradient[i] + error);
+                }
+
+                if (rises & falls)
+                {
+                    (freeSum, freeCount) = (freeSum + gradient[i], freeCount + 1);
+                }
             }
 
             gap = Math.Max(gap, highest - lowest);
@@ -45,11 +62,11 @@ internal readonly record struct Optimality(double Gap, double[] Rhos)
     /// </summary>
     public double[] Margins(DualProblem problem, double[] beta, double[] gradient)
     {
-        var margins = new double[beta.Length];
+        var margins = GC.AllocateUninitializedArray<double>(beta.Length);
         for (var i = 0; i < beta.Length; i++)
         {
             var rho = Rhos[problem.Groups[i]];
-            margins[i] = Math.Min(
+            margins[i] = double.MinNative(
                 beta[i] < problem.Upper[i] ? gradient[i] - rho : double.PositiveInfinity,
                 beta[i] > problem.Lower[i] ? rho - gradient[i] : double.PositiveInfinity
             );

@@ -32,7 +32,8 @@ internal sealed class Mosaic(Overlay overlay)
     private static Position[] EndsOfRows(Mask mask)
     {
         var (offsets, length) = (mask.Offsets, mask.Grid.SizeX);
-        bool IsEnd(int k) => k == 0 || k == offsets.Length - 1 || offsets[k + 1] - offsets[k - 1] > 2 || (offsets[k] + 1) % length < 2;
+        bool IsEnd(int k) =>
+            k == 0 || k == offsets.Length - 1 || offsets[k + 1] - offsets[k - 1] > 2 || (offsets[k] + 1) % length < 2;
         return Array.ConvertAll(Indexing.Where(mask.Count, IsEnd), mask.PositionOf);
     }
 

@@ -149,7 +149,8 @@ internal sealed record Overlay
     }
 
     /// <summary>A voxel's colour, which is grey where nothing is drawn.</summary>
-    public Colour ColourAt(int offset) => Levels[offset] is > 0 and var level ? ColourOf(level) : Colour.Grey(Grey[offset]);
+    public Colour ColourAt(int offset) =>
+        Levels[offset] is > 0 and var level ? ColourOf(level) : Colour.Grey(Grey[offset]);
 
     private static Colour ColourOf(int level)
     {
@@ -158,7 +159,8 @@ internal sealed record Overlay
             level == SeedLevel ? 1
             : level < 128 ? 3
             : 5;
-        return Stop(k).Towards(Stop(k + 1), (double)(level - Palette[k].Level) / (Palette[k + 1].Level - Palette[k].Level));
+        return Stop(k)
+            .Towards(Stop(k + 1), (double)(level - Palette[k].Level) / (Palette[k + 1].Level - Palette[k].Level));
     }
 
     /// <summary>The same map on a grid whose voxels come from these offsets, or from none where the offset is −1.</summary>

@@ -70,7 +70,7 @@ internal static class MapFiles
     /// <summary>An image over the whole grid. Outside the mask it is 0; but a q or a p is 1, so that a threshold marks nothing there.</summary>
     private static ImmutableArray<float> Whole(Mask mask, string name, ImmutableArray<double> values)
     {
-        var volume = new float[mask.Grid.Count];
+        var volume = GC.AllocateUninitializedArray<float>(mask.Grid.Count);
         Array.Fill(volume, name is "q" or Significance.FamilywiseP ? 1 : 0);
         for (var voxel = 0; voxel < mask.Count; voxel++)
         {

@@ -37,7 +37,15 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
             mask.Domain.DirectionsFrom(0);
         }
 
-        var loaded = StudyReader.Load(files, [], execution, Meanwhile);
+        var loaded = StudyReader.Load(
+            files with
+            {
+                IsReadInBlocks = job.Method.FirstLevelModel().IsReadInBlocks,
+            },
+            [],
+            execution,
+            Meanwhile
+        );
         Meshes.RequireAll(loaded.Space, files.Runs[0].Bold);
         var regions = atlas?.On(
             loaded.Mask,
@@ -137,13 +145,17 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
     }
 
     private void WriteMean(DraftFolder folder) =>
-        shared.Write(folder, Loaded.Space.FileOf(Mean), Loaded, () => ResultImages.Write(folder, VolumeSequence.Of(Mean, Loaded.Space, Loaded.Mean)));
+        shared.Write(folder, Loaded.Space.FileOf(Mean), Loaded, () =>
+            ResultImages.Write(folder, VolumeSequence.Of(Mean, Loaded.Space, Loaded.Mean))
+        );
 
     private void WriteComponents(DraftFolder folder, TimeSeries? components)
     {
         if (components is not null)
         {
-            shared.Write(folder, Loaded.Space.FileOf(ResultImages.Components), components, () => ResultImages.WriteComponents(folder, Loaded.Space, Loaded.Mask, components));
+            shared.Write(folder, Loaded.Space.FileOf(ResultImages.Components), components, () =>
+                ResultImages.WriteComponents(folder, Loaded.Space, Loaded.Mask, components)
+            );
         }
     }
 

@@ -52,5 +52,11 @@ internal static class Summary
 
     /// <summary>The path and SHA-256 of each file. A pipe, which cannot be read twice, has no hash.</summary>
     public static JsonArray Inputs(IEnumerable<string> paths, Dictionary<string, string?>? known = null) =>
-        new([.. paths.Select(path => new JsonObject { ["path"] = path, ["sha256"] = known?.GetValueOrDefault(path) ?? EditedFiles.Hash(path) })]);
+        new([
+            .. paths.Select(path => new JsonObject
+            {
+                ["path"] = path,
+                ["sha256"] = known?.GetValueOrDefault(path) ?? EditedFiles.Hash(path),
+            }),
+        ]);
 }

@@ -116,6 +116,9 @@ public sealed record StudyFiles(ImmutableArray<RunFiles> Runs)
     /// <summary>Whether a raw run loses the means of white matter and CSF unasked, where an anatomy or a template shows them.</summary>
     internal bool FindsTissues { get; init; }
 
+    /// <summary>Whether the analysis reads the runs in blocks of sites. Large ones that were stored in 16 bits then stay so.</summary>
+    internal bool IsReadInBlocks { get; init; }
+
     internal CleaningStrategy? Strategy => Cleaning is null ? null : CleaningStrategy.Named(Cleaning);
 
     /// <summary>With no step that was not asked for. But a named cleaning needs the motion, so for that a raw run is realigned.</summary>

@@ -13,7 +13,12 @@ internal static class StudyReader
     /// <summary>Reads a study. The <paramref name="classes"/> of a decoding are conditions that the events must have.
     /// Inflating the scans keeps little more than one thread busy, so other work can be done <paramref name="meanwhile"/>. It is given the
     /// mask, and the files that are known by then.</summary>
-    public static LoadedStudy Load(StudyFiles files, ImmutableArray<string> classes, Execution execution, Action<Mask, ImmutableArray<string>>? meanwhile = null)
+    public static LoadedStudy Load(
+        StudyFiles files,
+        ImmutableArray<string> classes,
+        Execution execution,
+        Action<Mask, ImmutableArray<string>>? meanwhile = null
+    )
     {
         Require.AtLeast(files.Runs.Length, 1, "The number of runs");
         files.CheckParameters();
@@ -112,14 +117,26 @@ internal static class StudyReader
         var mask = given ?? StudyMask.Brain(runs, space, provenance, execution);
 
         execution.Begin("Reading the scans");
+        var volumes = runs.Sum(run => (double)run.Volumes.Count);
         Limits.RequireMemory(
             files.Runs[0].Bold,
-            2.0 * sizeof(float) * mask.Count * runs.Sum(run => (double)run.Volumes.Count),
+            2.0 * sizeof(float) * mask.Count * volumes,
             "Use a smaller mask, fewer runs or a larger machine."
         );
         (TimeSeries Series, ImmutableArray<float> Mean)[] read = [];
         execution.Each(
-            () => read = [.. preprocessed.Around(given is null ? mask : null).Select(run => run.Read(mask, execution))],
+            () =>
+                read = [
+                    .. preprocessed
+                        .Around(given is null ? mask : null)
+                        .Select(run =>
+                            run.Read(
+                                mask,
+                                execution,
+                                packs: files.IsReadInBlocks && mask.Count * volumes > CleanStudy.MostPlainValuesInBlocks
+                            )
+                        ),
+                ],
             () => meanwhile?.Invoke(mask, provenance.Files)
         );
         runs =
@@ -130,15 +147,20 @@ internal static class StudyReader
         ];
 
         // Seeking the brain in the mean image takes one thread, so the voxels are checked meanwhile.
-        var (mean, usable, series) = (StudyMask.MeanOf([.. read.Select(run => run.Mean)]), mask, Array.Empty<TimeSeries>());
+        var (mean, usable, series) = (
+            StudyMask.MeanOf([.. read.Select(run => run.Mean)]),
+            mask,
+            Array.Empty<TimeSeries>()
+        );
         execution.Each(
             () => mean = preprocessed.NearTheBrain(mean, given is null ? mask : null),
-            () => (usable, series) = StudyMask.Usable(
-                mask,
-                [.. runs.Zip(read, (run, own) => BadVolumes.Filled(own.Series, run.Blank, execution))],
-                runs[0].Volumes.Name,
-                execution
-            )
+            () =>
+                (usable, series) = StudyMask.Usable(
+                    mask,
+                    [.. runs.Zip(read, (run, own) => BadVolumes.Filled(own.Series, run.Blank, execution))],
+                    runs[0].Volumes.Name,
+                    execution
+                )
         );
         provenance.NoteIf(
             usable.Count < mask.Count && !files.OfRegions,

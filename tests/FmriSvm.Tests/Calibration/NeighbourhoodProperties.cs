@@ -58,7 +58,10 @@ public class NeighbourhoodProperties
         var svm = NeighbourhoodSvm.Train(neighbours.Features(own.Z, One), own.Z, One);
         Assert.Equal(
             own.Decoys.SelectMany(decoy => svm.Support(neighbours.Features(decoy, One))),
-            neighbours.Features([own.Z, .. own.Decoys], One).WeightedSumsOfOthers(svm.Weights, One).SelectMany(sums => sums),
+            neighbours
+                .Features([own.Z, .. own.Decoys], One)
+                .WeightedSumsOfOthers(svm.Weights, One)
+                .SelectMany(sums => sums),
             (a, b) => Math.Abs(a - b) <= 1e-5 * svm.Weights.Sum(Math.Abs)
         );
     }
@@ -68,10 +71,19 @@ public class NeighbourhoodProperties
     {
         var random = new FmriSvm.Learning.Sampling.SplitMix64(seed);
         ImmutableArray<double> support = [.. Enumerable.Range(0, 4000).Select(_ => random.NextGaussian())];
-        ImmutableArray<double> Z(double shift) => [.. support.Select(own => (2 * random.NextGaussian()) + (own > 1 ? shift : 0))];
-        var (mixture, z, least) = (EvidenceMixture.Fit(Z(6 * share.Value), support), Z(0), FalseDiscoveries.LeastLogOdds);
+        ImmutableArray<double> Z(double shift) =>
+            [.. support.Select(own => (2 * random.NextGaussian()) + (own > 1 ? shift : 0))];
+        var (mixture, z, least) = (
+            EvidenceMixture.Fit(Z(6 * share.Value), support),
+            Z(0),
+            FalseDiscoveries.LeastLogOdds
+        );
         var some = mixture.LogOddsAbove(least, z, support, One);
-        Assert.Equal(mixture.LogOdds(z, support, One).Where(odds => odds > least), some.Where(odds => odds > least), (a, b) => Math.Abs(a - b) < 1e-12);
+        Assert.Equal(
+            mixture.LogOdds(z, support, One).Where(odds => odds > least),
+            some.Where(odds => odds > least),
+            (a, b) => Math.Abs(a - b) < 1e-12
+        );
         Assert.InRange(some.Length, 1, z.Length - 1);
     }
 

@@ -28,8 +28,11 @@ public class SharedWorkProperties
     {
         foreach (var (alone, shared) in Fits(seed))
         {
-            double[] Numbers(Answer answer) => [answer.DegreesOfFreedom, .. answer.Statistic, .. answer.Z, .. answer.Effect, .. answer.Variance];
-            Assert.Equal(Numbers(alone.Answer), Numbers(shared.Answer), (a, b) => Math.Abs(a - b) <= 1e-8 * (1 + Math.Abs(a)));
+            double[] Numbers(Answer answer) =>
+                [answer.DegreesOfFreedom, .. answer.Statistic, .. answer.Z, .. answer.Effect, .. answer.Variance];
+            Assert.Equal(Numbers(alone.Answer), Numbers(shared.Answer), (a, b) =>
+                Math.Abs(a - b) <= 1e-8 * (1 + Math.Abs(a))
+            );
         }
     }
 
@@ -58,13 +61,23 @@ public class SharedWorkProperties
             double[] Course(int site)
             {
                 var noise = 0.0;
-                return Array.ConvertAll(new int[volumes], _ => 100 + (noise = (site / 50.0 * noise) + (Math.Sign(site) * random.NextGaussian())));
+                return Array.ConvertAll(new int[volumes], _ =>
+                    100 + (noise = (site / 50.0 * noise) + (Math.Sign(site) * random.NextGaussian()))
+                );
             }
 
             return new(Scan.SeriesOf([.. Enumerable.Range(0, mask.Count).Select(Course)]), new(2))
             {
-                Events = [.. Enumerable.Range(0, 8).Select(k => new TaskEvent((17 * k) + random.NextIndex(5), 6, k % 2 == 0 ? "A" : other))],
-                Confounds = [[.. Course(1)]],
+                Events =
+                [
+                    .. Enumerable
+                        .Range(0, 8)
+                        .Select(k => new TaskEvent((17 * k) + random.NextIndex(5), 6, k % 2 == 0 ? "A" : other)),
+                ],
+                Confounds =
+                [
+                    [.. Course(1)],
+                ],
                 Censored = [random.NextIndex(volumes)],
             };
         }

@@ -1,8 +1,13 @@
 using System.Runtime.InteropServices;
+using FmriSvm.Imaging.Geometry;
+using FmriSvm.Imaging.Registration;
+using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Headers;
+using FmriSvm.IO.Images;
 using FmriSvm.IO.LibSvm;
 using FmriSvm.Learning.Sampling;
+using FmriSvm.Tests.Mapping;
 
 namespace FmriSvm.Tests.Inputs;
 
@@ -37,6 +42,63 @@ public class StreamingTests
         Assert.Equal(Enumerable.Range(0, 9), begun.ToArray());
     }
 
+    [Theory]
+    [Trait("Category", "Vector")]
+    [InlineData(1f)]
+    [InlineData(0.0371f)]
+    [InlineData(-3f)]
+    public void A_run_that_stays_in_16_bits_has_the_values_of_one_read_plainly(float slope)
+    {
+        using var scratch = new Scratch();
+        var (grid, random) = (PlantedScan.Box.Grid with { SizeX = 15, SizeY = 14, SizeZ = 13 }, new SplitMix64(1));
+        ReadOnlyMemory<float> Volume(int t) =>
+            Enumerable
+                .Range(0, grid.Count)
+                .Select(site => slope * (site % 5 == 0 ? 7 : random.NextIndex(65535) - 32767))
+                .ToArray();
+        NiftiWriter.WriteInt16(
+            scratch["run.nii"],
+            new("run", new(grid, 1), 45, Enumerable.Range(0, 45).Select(Volume)),
+            2,
+            slope
+        );
+        var (run, mask) = (
+            ImageFile.Open(scratch["run.nii"]).Read(Execution.Sequential).Skip(2),
+            new Mask(grid, offset => offset % 7 != 0)
+        );
+        Assert.Equal(slope, run.Step);
+        Assert.Null((run with { Volumes = run.Volumes.Select(volume => volume) }).Step);
+
+        var (plain, packed) = (run.Read(mask).Series, run.Read(mask, Execution.Sequential, packs: true).Series);
+        ImmutableArray<int> Varying(TimeSeries series) => [.. Enumerable.Range(0, mask.Count).Where(series.Varies)];
+        var varying = Varying(plain);
+        Assert.Equal(varying.ToArray(), Varying(packed));
+        Assert.Equal(plain.Select(varying, Execution.Sequential).Values(), packed.Compact(varying).Values());
+    }
+
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(2, 8)]
+    [InlineData(5, 47)]
+    public void Volumes_that_share_a_buffer_are_worked_on_in_order_by_any_number_of_threads(int threads, int count)
+    {
+        var (grid, buffer) = (PlantedScan.Box.Grid, new float[PlantedScan.Box.Grid.Count]);
+        ReadOnlyMemory<float> Filled(int t)
+        {
+            Array.Fill(buffer, t);
+            return buffer;
+        }
+
+        var sums = VolumeBatches.Map(
+            grid,
+            Enumerable.Range(0, count).Select(Filled),
+            "Summing",
+            (volume, t) => (t, volume.Values.Sum()),
+            new Execution { Threads = threads }
+        );
+        Assert.Equal(Enumerable.Range(0, count).Select(t => (t, (float)t * grid.Count)), sums);
+    }
+
     [Property(MaxTest = 30)]
     public void The_lines_of_a_long_text_are_a_plain_reader_s_wherever_its_blocks_end(ulong seed)
     {
@@ -46,7 +108,10 @@ public class StreamingTests
         File.WriteAllText(scratch["text"], text);
         Assert.Equal(
             File.ReadLines(scratch["text"]).Select((line, k) => (k + 1, line)),
-            TextFile.Blocks(scratch["text"], 1).SelectMany(block => block.Lines()).Select(line => (line.Number, line.Text.ToString()))
+            TextFile
+                .Blocks(scratch["text"], 1)
+                .SelectMany(block => block.Lines())
+                .Select(line => (line.Number, line.Text.ToString()))
         );
     }
 

@@ -106,7 +106,11 @@ public class ActiveSetProperties
     {
         // Under the identity kernel every point is free, with β = ±1 and ρ = 0.
         const int Size = 520;
-        var (all, gram, decisions) = (Indexing.Where(Size, _ => true), Stored(Size, (i, j) => i == j ? 1 : 0), new double[Size]);
+        var (all, gram, decisions) = (
+            Indexing.Where(Size, _ => true),
+            Stored(Size, (i, j) => i == j ? 1 : 0),
+            new double[Size]
+        );
         var problem = DualProblem.TwoClass([.. all.Select(i => i % 2 == 0)], [.. all.Select(_ => 10.0)]);
         var (patient, hasty) = (
             new FoldSolver(Size, new(), One),
@@ -129,18 +133,30 @@ public class ActiveSetProperties
     {
         var (data, random) = (Gaussian(1 + (int)(seed % 70), 150, seed), new SplitMix64(seed));
         var (all, stored) = (Indexing.Where(data.RowCount, _ => true), new PaddedMatrix<double>());
-        var sliding = new SlidingKernel(data.RowCount, (k, column) => data.Column(k).CopyTo(column), (int)(150 * share.Value) + 3);
+        var sliding = new SlidingKernel(
+            data.RowCount,
+            (k, column) => data.Column(k).CopyTo(column),
+            (int)(150 * share.Value) + 3
+        );
         for (var move = 0; move < 8; move++)
         {
             var features = Indexing.Where(150, k => k == move || random.NextUniform() < share.Value);
             var kernel = sliding.MoveTo([.. features]);
             var x = new Matrix(data.RowCount, data.Columns.Gather(features)).ToDense();
-            var (expected, row, sums) = (x.TransposeAndMultiply(x), new double[all.Length], new double[PaddedMatrix<double>.Padded(all.Length)]);
+            var (expected, row, sums) = (
+                x.TransposeAndMultiply(x),
+                new double[all.Length],
+                new double[PaddedMatrix<double>.Padded(all.Length)]
+            );
 
             kernel.Among(all, stored);
             kernel.Between(all[^1], all, row);
             kernel.AddRows([0, all[^1]], [2, -1], all, sums);
-            AssertClose(expected, Matrix.Create(x.RowCount, x.RowCount, (i, j) => stored[Math.Max(i, j), Math.Min(i, j)]).ToDense(), 1e-11);
+            AssertClose(
+                expected,
+                Matrix.Create(x.RowCount, x.RowCount, (i, j) => stored[Math.Max(i, j), Math.Min(i, j)]).ToDense(),
+                1e-11
+            );
             Assert.Equal(expected.Row(all[^1]), row, Within(1e-11));
             Assert.Equal((2 * expected.Row(0)) - expected.Row(all[^1]), sums[..all.Length], Within(1e-10));
         }
@@ -148,12 +164,20 @@ public class ActiveSetProperties
 
     [Property]
     [Trait("Category", "Vector")]
-    public void Folds_that_are_solved_from_features_decide_as_those_from_the_Gram_matrix(LabelledCloud data, Scale cost, bool regresses)
+    public void Folds_that_are_solved_from_features_decide_as_those_from_the_Gram_matrix(
+        LabelledCloud data,
+        Scale cost,
+        bool regresses
+    )
     {
         var (x, all) = (data.Cloud.Points.ToMatrix(), Indexing.Where(data.Count, _ => true));
         int[] rows = regresses ? [.. all, .. all] : all;
         var problem = regresses
-            ? DualProblem.Regression([.. data.Labels.Select(label => 0.7 * label)], [.. all.Select(_ => cost.Factor)], 0.1)
+            ? DualProblem.Regression(
+                [.. data.Labels.Select(label => 0.7 * label)],
+                [.. all.Select(_ => cost.Factor)],
+                0.1
+            )
             : DualProblem.TwoClass(data.Positive, [.. all.Select(_ => cost.Factor)]);
         var fold = problem.Without(1, Array.ConvertAll(rows, i => i % 3));
         double[] Decisions(StoredKernel kernel)
@@ -166,7 +190,11 @@ public class ActiveSetProperties
 
         if (fold.Upper.Max() > 0 && fold.Lower.Min() < 0)
         {
-            Assert.Equal(Decisions(Stored(new(new LinearKernel(), data.Cloud.Points))), Decisions(Features(x)), Within(1e-5));
+            Assert.Equal(
+                Decisions(Stored(new(new LinearKernel(), data.Cloud.Points))),
+                Decisions(Features(x)),
+                Within(1e-5)
+            );
         }
     }
 
@@ -175,13 +203,27 @@ public class ActiveSetProperties
     public void The_rough_solution_has_nearly_every_coefficient_on_the_right_bound(ulong seed, Scale cost)
     {
         var features = Features(Gaussian(150, 20 + (int)(seed % 40), seed));
-        var problem = DualProblem.TwoClass([.. Enumerable.Range(0, 150).Select(i => i % 2 == 0)], [.. Enumerable.Repeat(Math.Min(1, cost.Factor), 150)]);
+        var problem = DualProblem.TwoClass(
+            [.. Enumerable.Range(0, 150).Select(i => i % 2 == 0)],
+            [.. Enumerable.Repeat(Math.Min(1, cost.Factor), 150)]
+        );
         var (rough, exact) = (new Admm(), new ActiveSet(150));
-        int Side(double beta, int i) => beta <= problem.Lower[i] + 1e-9 ? -1 : beta >= problem.Upper[i] - 1e-9 ? 1 : 0;
+        int Side(double beta, int i) =>
+            beta <= problem.Lower[i] + 1e-9 ? -1
+            : beta >= problem.Upper[i] - 1e-9 ? 1
+            : 0;
         rough.Begin(features);
 
         Assert.True(exact.Solve(features, problem));
-        Assert.InRange(rough.Solve(problem).Select(Side).Zip(exact.Coefficients.ToArray().Select(Side)).Count(sides => sides.First != sides.Second), 0, 20);
+        Assert.InRange(
+            rough
+                .Solve(problem)
+                .Select(Side)
+                .Zip(exact.Coefficients.ToArray().Select(Side))
+                .Count(sides => sides.First != sides.Second),
+            0,
+            20
+        );
     }
 
     private static StoredGram Stored(KernelMatrix kernel) => Stored(kernel.Size, (i, j) => kernel[i, j]);

@@ -48,12 +48,21 @@ public class ShortcutTests
     [Theory]
     [InlineData(0.5, true)]
     [InlineData(0.0002, false)]
-    public void A_coarse_factor_gives_a_solution_for_the_exact_kernel_or_makes_way_for_a_fine_one(double gamma, bool serves)
+    public void A_coarse_factor_gives_a_solution_for_the_exact_kernel_or_makes_way_for_a_fine_one(
+        double gamma,
+        bool serves
+    )
     {
         var random = new SplitMix64(1);
-        var kernel = new KernelMatrix(new RbfKernel(gamma), PointSet.FromRows(Matrix.Create(10_000, 3, (_, _) => random.NextUniform())));
+        var kernel = new KernelMatrix(
+            new RbfKernel(gamma),
+            PointSet.FromRows(Matrix.Create(10_000, 3, (_, _) => random.NextUniform()))
+        );
         var problem = DualProblem.OneClass(kernel.Size, 0.1);
-        var (quick, fine) = (DualSolver.SolveForCoefficients(kernel, problem, new(), One), DualSolver.For(kernel, new(), One).Solve(problem, One));
+        var (quick, fine) = (
+            DualSolver.SolveForCoefficients(kernel, problem, new(), One),
+            DualSolver.For(kernel, new(), One).Solve(problem, One)
+        );
         double[] beta = [.. quick.Coefficients];
 
         Assert.Equal(serves, quick.Status.Rank < fine.Status.Rank);

@@ -144,7 +144,9 @@ public class WorkingSetTests
         Assert.Equal(expected, line.ToString());
         Assert.Equal(
             [value, 1.5],
-            new SparseLine("file", 1, $"1 {expected} 40:1.50".AsMemory()).Parse(new double[1], []).Features.Values.ToArray()
+            new SparseLine("file", 1, $"1 {expected} 40:1.50".AsMemory())
+                .Parse(new double[1], [])
+                .Features.Values.ToArray()
         );
     }
 }

@@ -65,7 +65,12 @@ public class ShortcutProperties
             Noise(1 + random.NextIndex(5000), 30, random),
             Noise(1 + random.NextIndex(20), 23, random)
         );
-        var series = TimeSeries.Create(courses.Length, 30, (site, course) => Singles.Narrow(courses[site], 1, course), Execution.Sequential);
+        var series = TimeSeries.Create(
+            courses.Length,
+            30,
+            (site, course) => Singles.Narrow(courses[site], 1, course),
+            Execution.Sequential
+        );
         double[] Found(int threads) =>
             LeadingCourses.Product(series, 4..27, basis, new() { Threads = threads }).Columns.Joined();
         IEnumerable<double> Plain(double[] q) =>
@@ -100,12 +105,19 @@ public class ShortcutProperties
         var (length, group) = (1 + random.NextIndex(700), 1 + random.NextIndex(3));
 
         // Spikes, constants and repeated points are the hardest to round, and zeros have no scale.
-        double[] Shaped(double[] noise, int k) =>
-            Projector.Unit(Array.ConvertAll(noise, value => (k % 4) switch { 0 => Math.Pow(value, 9), 1 => 1 + (value / 100), _ => value }));
+        double[] Shaped(double[] noise, int k) => Projector.Unit(Array.ConvertAll(noise, value => (k % 4) switch
+                    {
+                        0 => Math.Pow(value, 9),
+                        1 => 1 + (value / 100),
+                        _ => value,
+                    }));
         double[][] directions = [.. Noise(group * (1 + random.NextIndex(20)), length, random).Select(Shaped)];
         float[][] points =
         [
-            .. Noise(random.NextIndex(90), length, random).Select(Shaped).Append(directions[0]).Append(new double[length])
+            .. Noise(random.NextIndex(90), length, random)
+                .Select(Shaped)
+                .Append(directions[0])
+                .Append(new double[length])
                 .Select(point => Array.ConvertAll(point, value => (float)value)),
         ];
         ImmutableArray<double> Largest(IEnumerable<float[]> order)
@@ -115,7 +127,9 @@ public class ShortcutProperties
             return largest.Values;
         }
 
-        var exact = directions.Select(d => points.Max(point => (double)Simd.Dot(point, Array.ConvertAll(d, value => (float)value))));
+        var exact = directions.Select(d =>
+            points.Max(point => (double)Simd.Dot(point, Array.ConvertAll(d, value => (float)value)))
+        );
         Assert.Equal(exact.Chunk(group).Select(own => own.Max()), Largest(points));
         Assert.Equal(Largest(points).ToArray(), Largest(points.Reverse()));
     }
@@ -124,8 +138,13 @@ public class ShortcutProperties
     public void A_selected_value_is_that_of_a_sort_with_ties_infinities_and_NaN(ulong seed)
     {
         var random = new SplitMix64(seed);
-        var (distinct, odd) = (1 + random.NextIndex(300), new[] { double.NaN, double.PositiveInfinity, double.NegativeInfinity }[random.NextIndex(3)]);
-        var values = Array.ConvertAll(new int[1 + random.NextIndex(600)], _ => random.NextIndex(distinct) is > 0 and var k ? k - 50.5 : odd);
+        var (distinct, odd) = (
+            1 + random.NextIndex(300),
+            new[] { double.NaN, double.PositiveInfinity, double.NegativeInfinity }[random.NextIndex(3)]
+        );
+        var values = Array.ConvertAll(new int[1 + random.NextIndex(600)], _ =>
+            random.NextIndex(distinct) is > 0 and var k ? k - 50.5 : odd
+        );
         var (place, sorted) = (random.NextIndex(values.Length), values.Order().ToArray());
 
         Assert.Equal(values.Index().OrderBy(one => one.Item).Select(one => one.Index), Indexing.Ascending(values));
@@ -139,9 +158,14 @@ public class ShortcutProperties
     {
         var random = new SplitMix64(seed);
         var count = 1 + random.NextIndex(1700);
-        var (a, weights) = (new Matrix(count, Noise(1 + random.NextIndex(30), count, random)), Noise(1, count, random)[0]);
+        var (a, weights) = (
+            new Matrix(count, Noise(1 + random.NextIndex(30), count, random)),
+            Noise(1, count, random)[0]
+        );
         double[] Found(int threads) => WeightedProducts.LowerTriangle(a, weights, new() { Threads = threads }).Joined();
-        var plain = a.Columns.SelectMany((x, i) => a.Columns.Take(i + 1).Select(y => weights.Select((w, k) => w * x[k] * y[k]).Sum()));
+        var plain = a.Columns.SelectMany(
+            (x, i) => a.Columns.Take(i + 1).Select(y => weights.Select((w, k) => w * x[k] * y[k]).Sum())
+        );
         Assert.Equal(plain, Found(1), (p, q) => Math.Abs(p - q) < 1e-10);
         Assert.Equal(Found(1), Found(3));
     }
@@ -150,7 +174,11 @@ public class ShortcutProperties
     public void Shorts_are_rounded_and_held_within_their_range_wherever_they_stand(ulong seed)
     {
         var random = new SplitMix64(seed);
-        float[] values = [.. Noise(1, random.NextIndex(70), random)[0].Select(value => Math.Abs(value) < 0.1 ? float.NaN : (float)(value * 4e4))];
+        float[] values =
+        [
+            .. Noise(1, random.NextIndex(70), random)[0]
+                .Select(value => Math.Abs(value) < 0.1 ? float.NaN : (float)(value * 4e4)),
+        ];
         var (shorts, back) = (new short[values.Length + 64], new float[values.Length]);
         Singles.Narrow(values, 0.5f, shorts.AsSpan(0, values.Length));
         Singles.Widen(shorts, 2, back);
