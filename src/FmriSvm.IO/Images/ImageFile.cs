@@ -156,19 +156,17 @@ public sealed class ImageFile
 
     /// <summary>
     /// As <see cref="Read"/>, for a run that is read several times. If it is one file and there is a second thread, that begins to
-    /// read it now, and keeps it. Of a run with more bytes than these, it keeps only the <paramref name="start"/>. They must need no swapping, which is done in place.
+    /// read it now, and keeps it. Of a run with more bytes than these, it keeps only the start, and only until a reading goes
+    /// beyond that. The bytes must need no swapping, which is done in place.
     /// </summary>
-    internal VolumeSequence ReadOften(long mostBytes, int start, Execution execution)
+    internal VolumeSequence ReadOften(long mostBytes, Execution execution)
     {
         if (execution.Threads == 1 || parts is not [{ Header.BigEndian: false } part] || !BitConverter.IsLittleEndian)
         {
             return Read(execution);
         }
 
-        var kept =
-            StoredBytes <= mostBytes
-                ? VolumeCount
-                : (int)Math.Min(start, mostBytes / part.Type.Width / Space.Grid.Count);
+        var kept = (int)Math.Min(VolumeCount, mostBytes / part.Type.Width / Space.Grid.Count);
         var source = part.StoredVolumes(Ahead + 2, kept);
         var stored = kept == VolumeCount ? ReadAhead.Kept(source, kept) : ReadAhead.Begun(source, kept, Ahead);
         return new(Path, Space, VolumeCount, Decoded(stored.Select(volume => (part, volume)), execution))

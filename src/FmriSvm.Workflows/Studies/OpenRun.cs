@@ -99,7 +99,7 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
             // Realignment reads every run twice.
             var all =
                 r == 0 || (isRaw && keepsAll)
-                    ? image.ReadOften(KeptOfARun, BadVolumes.Window, execution)
+                    ? image.ReadOften(KeptOfARun, execution)
                     : image.Read(execution);
             var dummies = Studies.DummyVolumes.Of(all, study, tables[r], provenance);
             var (volumes, stored, slices) = SliceCorrection.Of(
