@@ -64,7 +64,8 @@ internal readonly record struct SparseLine(string Path, int Number, ReadOnlyMemo
         {
             if (
                 seen < leadingCount
-                && PlainPair.Number(text, 0) is ( > 0 and var end, var plain)
+                && PlainPair.Number(text, 0) is var (end, plain)
+                && end > 0
                 && text[end..] is [' ', ..]
             )
             {

@@ -53,7 +53,10 @@ public sealed class OwnEvidence
     /// <summary>Maps of noise alone: z for further surrogates, scaled in the same way. Whatever a method finds in them is false.</summary>
     public ImmutableArray<ImmutableArray<double>> Decoys { get; }
 
-    /// <summary>Each site's correlations with the probes, scaled to unit length. The dot product of two sites' rows estimates the correlation of their noise.</summary>
+    /// <summary>
+    /// Each site's correlations with the probes, scaled to unit length. The dot product of two sites' rows estimates the correlation of
+    /// their noise.
+    /// </summary>
     internal TimeSeries Noise { get; }
 
     /// <summary>The evidence in a cleaned study, under the shared noise of each of its runs.</summary>

@@ -43,7 +43,8 @@ internal static class VolumeBatches
         // Each thread fetches its own volume, so one can read while the others work.
         using var source = volumes.Select(Copy).GetEnumerator();
         var (fetching, results) = (new Lock(), new T[copies.Length]);
-        for (var count = results.Length; count == results.Length;)
+        var count = results.Length;
+        while (count == results.Length)
         {
             count = 0;
             execution.For(results.Length, _ =>

@@ -13,7 +13,10 @@ internal sealed class PackedCourses
     private readonly short[][] blocks;
     private readonly float[] steps;
 
-    /// <summary>Rounds centred courses, each to 1 / 32,767 of its largest magnitude. <c>writer(start, end)</c> gives what writes the courses of those voxels. It is called for each of them in turn.</summary>
+    /// <summary>
+    /// Rounds centred courses, each to 1 / 32,767 of its largest magnitude. <c>writer(start, end)</c> gives what writes the courses of
+    /// those voxels. It is called for each of them in turn.
+    /// </summary>
     public PackedCourses(int count, int length, Func<int, int, Action<int, Span<float>>> writer, Execution execution)
         : this(count, length, 0)
     {

@@ -231,7 +231,10 @@ public sealed class TimeSeries
     internal static TimeSeries Packed(int voxelCount, int length, Action<int, Span<float>> fill, Execution execution) =>
         new(voxelCount, length, new(voxelCount, length, (_, _) => fill, execution));
 
-    /// <summary>The series in which <c>writer(start, end)</c> gives what writes the courses of those voxels. It is called for each in turn, and must write every value.</summary>
+    /// <summary>
+    /// The series in which <c>writer(start, end)</c> gives what writes the courses of those voxels. It is called for each in turn, and
+    /// must write every value.
+    /// </summary>
     internal static TimeSeries InTurn(
         int voxelCount,
         int length,

@@ -353,7 +353,10 @@ internal sealed class ActiveSet
         return best >= 0;
     }
 
-    /// <summary>One step: moves βᵢ off its bound until its violation is gone, or it can go no further. The right side must hold its kernel values with the free points.</summary>
+    /// <summary>
+    /// One step: moves βᵢ off its bound until its violation is gone, or it can go no further. The right side must hold its kernel values
+    /// with the free points.
+    /// </summary>
     private bool Move(int i, double violation)
     {
         var self = kernel.Self(i);

@@ -27,7 +27,10 @@ internal static class MapFiles
         "anatomy",
     ];
 
-    /// <summary>Writes active, mask, score, probability, q and z, and further maps by name. An empty array writes no file. The other writers run beside them.</summary>
+    /// <summary>
+    /// Writes active, mask, score, probability, q and z, and further maps by name. An empty array writes no file. The other writers run
+    /// beside them.
+    /// </summary>
     public static void WriteImages(
         DraftFolder folder,
         ImageSpace space,

@@ -16,7 +16,10 @@ internal enum SliceState
 /// <summary>Corrects a run's slice timing if that is wanted and still needed, and otherwise says what the user should know.</summary>
 internal static class SliceCorrection
 {
-    /// <summary>The run's volumes after the dummy ones, and the times for which they then stand, counted from the first stored volume. If <paramref name="wanted"/> is null, they are corrected where the sidecar allows it.</summary>
+    /// <summary>
+    /// The run's volumes after the dummy ones, and the times for which they then stand, counted from the first stored volume. If
+    /// <paramref name="wanted"/> is null, they are corrected where the sidecar allows it.
+    /// </summary>
     public static (VolumeSequence Volumes, Timing Timing, SliceState State) Of(
         VolumeSequence run,
         RunTiming found,

@@ -97,10 +97,7 @@ internal sealed record OpenRun(VolumeSequence Volumes, Timing Timing, string Tim
 
             // The first run's start is read for its dummy volumes and for the brain, while the rest of it can be inflated.
             // Realignment reads every run twice.
-            var all =
-                r == 0 || (isRaw && keepsAll)
-                    ? image.ReadOften(KeptOfARun, execution)
-                    : image.Read(execution);
+            var all = r == 0 || (isRaw && keepsAll) ? image.ReadOften(KeptOfARun, execution) : image.Read(execution);
             var dummies = Studies.DummyVolumes.Of(all, study, tables[r], provenance);
             var (volumes, stored, slices) = SliceCorrection.Of(
                 all.Skip(dummies),
