@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Runs the AVX-512 build on a processor that lacks AVX-512:  tests/avx512.sh NATIVE KERNEL
 # QEMU cannot emulate those instructions, so Bochs boots a Linux KERNEL, such as /boot/vmlinuz-*, on an emulated Skylake. There the
-# launcher must choose that build, and the released commands must print and mark what this machine's own build does.
-# It needs Debian's bochs, bochs-term, bochsbios, vgabios, busybox-static, isolinux, syslinux-common, genisoimage and cpio.
+# launcher must choose that build, and the released commands must print and mark what this machine's own build does. So must the C library.
+# It needs gcc, and Debian's bochs, bochs-term, bochsbios, vgabios, busybox-static, isolinux, syslinux-common, genisoimage and cpio.
 set -euo pipefail
 here=$(realpath "$(dirname "$0")")
 native=$(realpath "$1") kernel=$(realpath "$2")
@@ -12,13 +12,15 @@ cd "$top"
 
 mkdir -p root/{bin,dev,proc,tmp,run,opt/lib/x86-64-v4} disc/isolinux
 cp "$native" root/opt/fmrisvm
-cp "$(dirname "$native")/lib/x86-64-v4/fmrisvm" root/opt/lib/x86-64-v4
+cp "$(dirname "$native")"/lib/x86-64-v4/{fmrisvm,libfmrisvm.so} root/opt/lib/x86-64-v4
+gcc -O2 -Wall -Wextra -Werror -o root/run/library "$here/avx512-library.c" -ldl
 cp /bin/busybox root/bin
 ssl=$(ldconfig -p | awk '/libssl\.so\.3 .*x86-64/ { print $NF; exit }')
-{ ldd root/opt/lib/x86-64-v4/fmrisvm "$ssl" | grep -oP '\s\K/\S+'; echo "$ssl"; } | sort -u | xargs cp --parents --target-directory root
+{ ldd root/opt/lib/x86-64-v4/* "$ssl" | grep -oP '\s\K/\S+'; echo "$ssl"; } | sort -u | xargs cp --parents --target-directory root
 cp -r "$here/releases/v1/inputs" root/run
 grep -v '^#' "$here/releases/commands.txt" >root/run/commands.txt
 cat >root/run/all.sh <<'END'
+./library "$(dirname "$1")/lib/$("$1" --cpu)/libfmrisvm.so" || echo "Failed: the C library"
 while read -r words; do
   "$1" $words </dev/null 2>errors || { echo "Failed: $words"; cat errors; }
 done <commands.txt
