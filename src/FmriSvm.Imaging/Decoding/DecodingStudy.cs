@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -137,7 +136,17 @@ public sealed class DecodingStudy
     {
         foreach (var run in Runs)
         {
-            TensorPrimitives.ConvertChecked(run.Series[voxel], values);
+            Singles.Widen(run.Series[voxel], values);
+            values = values[run.Series.Length..];
+        }
+    }
+
+    /// <summary>The same, as they are stored.</summary>
+    internal void Read(int voxel, Span<float> values)
+    {
+        foreach (var run in Runs)
+        {
+            run.Series[voxel].CopyTo(values);
             values = values[run.Series.Length..];
         }
     }

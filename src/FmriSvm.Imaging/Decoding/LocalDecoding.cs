@@ -15,8 +15,11 @@ namespace FmriSvm.Imaging.Decoding;
 /// <param name="LeaveOut">What each fold holds out.</param>
 public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
 {
-    // One thread takes this many spheres in a row. The number is fixed, so that rounding does not depend on the threads.
-    private const int SpheresInRow = 24;
+    // One thread takes some spheres in a row, and the first of a row costs the most. Their number follows from that of the sites
+    // alone, so that rounding does not depend on the threads.
+    private const int FewestInRow = 24;
+    private const int MostInRow = 96;
+    private const int Rows = 256;
 
     // Work of at least this many cross-validations reports its progress, in so many steps.
     private const int FewestForProgress = 2000;
@@ -36,7 +39,8 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
     public LocalScores Searchlight(DecodingStudy study, Domain domain, double radius, Execution execution)
     {
         Require.Count(study.VoxelCount, domain.Count, "values in a sample", "sites");
-        return Score("Searchlight", study, domain.Count, Spheres.Of(domain, radius), SpheresInRow, execution);
+        var inRow = Math.Clamp(domain.Count / Rows, FewestInRow, MostInRow);
+        return Score("Searchlight", study, domain.Count, Spheres.Of(domain, radius), inRow, execution);
     }
 
     /// <summary>A score for each region, which is a list of sites.</summary>
@@ -87,8 +91,8 @@ public sealed record LocalDecoding(DecodingMethod Method, LeaveOut LeaveOut)
             for (var set = start; set < end; set++)
             {
                 var sites = sitesOf(set);
-                var kernel = kernels.MoveTo(sites);
                 solver.BeginSeries(repeats: set > start);
+                var kernel = kernels.MoveTo(sites, solver.PrefersGram);
                 (scores[set], accuracies[set]) = labellings[0].Run(kernel, solver);
                 for (var p = 0; p < permuted.Length; p++)
                 {

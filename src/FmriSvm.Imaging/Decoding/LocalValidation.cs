@@ -102,14 +102,11 @@ internal abstract class LocalValidation
             var (votes, decisions) = (new int[Labels.Length * classCount], new double[Labels.Length]);
             foreach (var (a, b, points, whole, ofFolds) in machines)
             {
-                solver.Begin(gram, points, whole, Tests.Length);
-                foreach (var (problem, tests) in ofFolds.Zip(Tests))
+                solver.Decide(gram, points, whole, ofFolds, Tests, decisions);
+                for (var i = 0; i < decisions.Length; i++)
                 {
-                    solver.Decide(problem, tests, decisions);
-                    for (var t = 0; t < tests.Length; t++)
-                    {
-                        votes[(tests[t] * classCount) + (decisions[t] > 0 ? a : b)]++;
-                    }
+                    // Here and below, arithmetic stands for a branch that would be mispredicted half of the time.
+                    votes[(i * classCount) + a + ((b - a) * (decisions[i] > 0 ? 0 : 1))]++;
                 }
             }
 
@@ -119,7 +116,7 @@ internal abstract class LocalValidation
                 var winner = order[0];
                 foreach (var c in order)
                 {
-                    winner = votes[(i * classCount) + c] > votes[(i * classCount) + winner] ? c : winner;
+                    winner += (c - winner) * (votes[(i * classCount) + c] > votes[(i * classCount) + winner] ? 1 : 0);
                 }
 
                 correct[winner] += winner == Labels[i].Class ? 1 : 0;
@@ -181,15 +178,18 @@ internal abstract class LocalValidation
                     costs,
                     options.Epsilon
                 );
-            var (estimates, decisions) = (new double[n], new double[n]);
-            solver.Begin(gram, twice, Problem(0), Tests.Length);
-            for (var f = 0; f < Tests.Length; f++)
+            var estimates = new double[n];
+            solver.Decide(
+                gram,
+                twice,
+                Problem(0),
+                scales.Select((_, f) => Problem(f).Without(f, foldOf)),
+                Tests,
+                estimates
+            );
+            for (var i = 0; i < n; i++)
             {
-                solver.Decide(Problem(f).Without(f, foldOf), Tests[f], decisions);
-                for (var t = 0; t < Tests[f].Length; t++)
-                {
-                    estimates[Tests[f][t]] = scales[f].Mean + (scales[f].Deviation * decisions[t]);
-                }
+                estimates[i] = scales[FoldOf[i]].Mean + (scales[FoldOf[i]].Deviation * estimates[i]);
             }
 
             return (RegressionFit.Of(estimates, targets).Correlation, double.NaN);

@@ -32,7 +32,7 @@ internal sealed record Autoregression(
         var rows = inverse.ToRowArrays();
         double Read(int site, Span<double> course, Span<float> room)
         {
-            var power = Singles.Widen(series.In(site, room), 1, course);
+            var power = Singles.Widen(series.In(site, room), course);
             foreach (var t in plain.Censored)
             {
                 course[t] = 0;

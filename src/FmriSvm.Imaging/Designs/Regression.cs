@@ -190,7 +190,7 @@ internal sealed class Regression
         {
             var course = study.Runs[run].Series.In(site, room);
             total += levels[run] = scales.Value.Level(run, filters[run].MeanOf(course));
-            powers[run] = Singles.Widen(course, 1, joined[Volumes[run]]);
+            powers[run] = Singles.Widen(course, joined[Volumes[run]]);
         }
 
         var level = total / filters.Length;

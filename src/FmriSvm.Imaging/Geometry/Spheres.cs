@@ -17,15 +17,21 @@ internal static class Spheres
         if (domain.Mask is { } mask)
         {
             var steps = StepsWithin(mask.Grid, reach);
-            return centre =>
-                mask.IndexOf(centre) is var middle
-                    ?
-                    [
-                        .. Array.FindAll(Array.ConvertAll(steps, step => mask.Find(middle.Plus(step))), site =>
-                            site >= 0
-                        ),
-                    ]
-                    : [];
+            ImmutableArray<int> OnGrid(int centre)
+            {
+                var (middle, sites) = (mask.IndexOf(centre), new List<int>(steps.Length));
+                foreach (var step in steps)
+                {
+                    if (mask.Find(middle.Plus(step)) is >= 0 and var site)
+                    {
+                        sites.Add(site);
+                    }
+                }
+
+                return [.. sites];
+            }
+
+            return OnGrid;
         }
 
         return Enumerable.Range(0, domain.Count).All(site => double.IsFinite(domain.PositionOf(site).Length))

@@ -8,11 +8,12 @@ namespace FmriSvm.Learning.Kernels;
 /// </summary>
 /// <param name="points">The number of points.</param>
 /// <param name="read"><c>read(k, x)</c> writes feature k of every point.</param>
-internal sealed class SlidingGram(int points, Action<int, Span<double>> read)
+internal sealed class SlidingGram(int points, Action<int, Span<float>> read)
 {
     private const int Batch = 64;
 
     private readonly PaddedMatrix<double> columns = new(Batch, points);
+    private readonly float[] feature = new float[points];
     private readonly int[] rows = Indexing.Where(Batch, _ => true);
     private readonly double[] signs = new double[Batch];
     private readonly double[] weights = new double[Batch];
@@ -46,7 +47,8 @@ internal sealed class SlidingGram(int points, Action<int, Span<double>> read)
             for (var k = 0; k < count; k++)
             {
                 var change = changes[first + k];
-                read(change < 0 ? ~change : change, columns[k]);
+                read(change < 0 ? ~change : change, feature);
+                Singles.Widen(feature, columns[k]);
                 signs[k] = change < 0 ? -1 : 1;
             }
 

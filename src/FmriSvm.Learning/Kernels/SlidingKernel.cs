@@ -4,7 +4,7 @@ namespace FmriSvm.Learning.Kernels;
 /// <param name="points">The number of points.</param>
 /// <param name="read"><c>read(k, x)</c> writes feature k of every point.</param>
 /// <param name="mostFeatures">Up to so many features are stored as they are, and more as their Gram matrix.</param>
-internal sealed class SlidingKernel(int points, Action<int, Span<double>> read, int mostFeatures)
+internal sealed class SlidingKernel(int points, Action<int, Span<float>> read, int mostFeatures)
 {
     private readonly StoredFeatures few = new();
     private readonly SlidingGram many = new(points, read);
@@ -17,9 +17,9 @@ internal sealed class SlidingKernel(int points, Action<int, Span<double>> read, 
     }
 
     /// <summary>The kernel over these features, which must be in ascending order. It is valid until the next move.</summary>
-    public StoredKernel MoveTo(ImmutableArray<int> features)
+    public StoredKernel MoveTo(ImmutableArray<int> features, bool asGram = false)
     {
-        if (features.Length <= mostFeatures)
+        if (!asGram && features.Length <= mostFeatures)
         {
             few.MoveTo(features, points, read);
             return few;

@@ -14,7 +14,7 @@ internal sealed class PaddedMatrix<T>
     private const int CacheLineBytes = 64;
 
     // The loops take the columns in strips of up to this many pairs of vectors, which stay in the processor's registers.
-    private const int Strip = 5;
+    private const int Strip = 6;
 
     private T[] values = [];
     private int start;
@@ -77,23 +77,6 @@ internal sealed class PaddedMatrix<T>
         }
     }
 
-    /// <summary>Adds the product of each of some rows with each that is listed no later. A strip of them all stays in the first cache.</summary>
-    public void AddProducts(ReadOnlySpan<int> rows, PaddedMatrix<T> result)
-    {
-        for (int first = 0, end = Stride / VectorPair<T>.Length; first < end; first += Strip)
-        {
-            for (var i = 0; i < rows.Length; i++)
-            {
-                AddDots(
-                    Pairs(From(0, 0))[first..],
-                    rows[..(i + 1)],
-                    Pairs(this[rows[i]])[first..Math.Min(end, first + Strip)],
-                    result[i]
-                );
-            }
-        }
-    }
-
     /// <summary>
     /// Adds xyᵀ to the leading block that has a row for each weight. In the same pass, it writes the weighted sum of the new rows.
     /// y and the sum must be <see cref="Padded"/>.
@@ -130,7 +113,8 @@ internal sealed class PaddedMatrix<T>
             b = At(sums, 1),
             c = At(sums, 2),
             d = At(sums, 3),
-            e = At(sums, 4);
+            e = At(sums, 4),
+            f = At(sums, 5);
         var stride = Stride / VectorPair<T>.Length;
         weights = weights[..rows.Length];
         for (var k = 0; k < rows.Length; k++)
@@ -154,8 +138,13 @@ internal sealed class PaddedMatrix<T>
             {
                 e.Add(weight, row[4]);
             }
+            if (row.Length > 5)
+            {
+                f.Add(weight, row[5]);
+            }
         }
 
+        sums[Math.Min(5, sums.Length - 1)] = f;
         sums[Math.Min(4, sums.Length - 1)] = e;
         sums[Math.Min(3, sums.Length - 1)] = d;
         sums[Math.Min(2, sums.Length - 1)] = c;
@@ -170,7 +159,8 @@ internal sealed class PaddedMatrix<T>
             b = At(x, 1),
             c = At(x, 2),
             d = At(x, 3),
-            e = At(x, 4);
+            e = At(x, 4),
+            f = At(x, 5);
         var stride = Stride / VectorPair<T>.Length;
         result = result[..rows.Length];
         for (var k = 0; k < rows.Length; k++)
@@ -193,6 +183,10 @@ internal sealed class PaddedMatrix<T>
             if (row.Length > 4)
             {
                 sum.Add(e, row[4]);
+            }
+            if (row.Length > 5)
+            {
+                sum.Add(f, row[5]);
             }
             result[k] += sum.Sum();
         }

@@ -16,6 +16,9 @@ internal static class Simd
     public static ReadOnlySpan<Vector<double>> Vectors(ReadOnlySpan<double> values) =>
         MemoryMarshal.Cast<double, Vector<double>>(values);
 
+    public static Span<Vector<float>> WritableVectors(Span<float> values) =>
+        MemoryMarshal.Cast<float, Vector<float>>(values);
+
     public static Span<Vector<double>> WritableVectors(Span<double> values) =>
         MemoryMarshal.Cast<double, Vector<double>>(values);
 

@@ -101,8 +101,8 @@ internal static class Singles
         }
     }
 
-    /// <summary>result[i] = factor · x[i] in double precision. Returns the sum of their squares.</summary>
-    public static double Widen(ReadOnlySpan<float> x, double factor, Span<double> result)
+    /// <summary>Copies values into double precision. Returns the sum of their squares.</summary>
+    public static double Widen(ReadOnlySpan<float> x, Span<double> result)
     {
         var from = MemoryMarshal.Cast<float, Vector<float>>(x);
         var to = Simd.WritableVectors(result)[..(2 * from.Length)];
@@ -111,14 +111,14 @@ internal static class Singles
         for (var v = 0; v < from.Length; v++)
         {
             Vector.Widen(from[v], out var low, out var high);
-            (to[2 * v], to[(2 * v) + 1]) = (low *= factor, high *= factor);
+            (to[2 * v], to[(2 * v) + 1]) = (low, high);
             (even, odd) = (Vector.MultiplyAddEstimate(low, low, even), Vector.MultiplyAddEstimate(high, high, odd));
         }
 
         var power = Vector.Sum(even + odd);
         for (var t = from.Length * Vector<float>.Count; t < x.Length; t++)
         {
-            result[t] = factor * x[t];
+            result[t] = x[t];
             power += result[t] * result[t];
         }
 

@@ -10,7 +10,7 @@ namespace FmriSvm.Learning.LinearAlgebra;
 internal sealed class UpdatedInverse<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // M is the stored matrix plus scale · pending pendingᵀ.
+    // M is the stored matrix plus scale · pending pendingᵀ. Its rows are zero beyond the size.
     private readonly PaddedMatrix<T> stored = new();
     private T[] pending = [];
     private T scale;
@@ -39,6 +39,7 @@ internal sealed class UpdatedInverse<T>
     public void StartBordered(T k)
     {
         (Size, scale) = (2, T.Zero);
+        stored.From(0, 0)[..(2 * stored.Stride)].Clear();
         (stored[0, 0], stored[0, 1], stored[1, 0], stored[1, 1]) = (-k, T.One, T.One, T.Zero);
     }
 
@@ -66,12 +67,7 @@ internal sealed class UpdatedInverse<T>
         u[..added].CopyTo(pending);
         pending.AsSpan(added..Padded).Clear();
         (pending[added], scale) = (T.One, T.One / gamma);
-        stored[added][..Padded].Clear();
-        var column = stored.From(0, added);
-        for (var (k, stride) = (0, stored.Stride); k < added; k++)
-        {
-            column[k * stride] = T.Zero;
-        }
+        stored[added].Clear();
     }
 
     /// <summary>
@@ -88,13 +84,20 @@ internal sealed class UpdatedInverse<T>
         stored[last][..(last + 1)].CopyTo(stored[j]);
         for (var k = 0; k < last; k++)
         {
-            stored[k, j] = stored[k, last];
+            (stored[k, j], stored[k, last]) = (stored[k, last], T.Zero);
         }
 
         pending.AsSpan(last..Padded).Clear();
         TensorPrimitives.MultiplyAdd(pending.AsSpan(0, last), -removed / pivot, solution[..last], solution);
         scale = -T.One / pivot;
         return removed * removed / pivot;
+    }
+
+    /// <summary>M, in the leading rows and columns.</summary>
+    public PaddedMatrix<T> Entries()
+    {
+        Flush();
+        return stored;
     }
 
     public void CopyFrom(UpdatedInverse<T> other)

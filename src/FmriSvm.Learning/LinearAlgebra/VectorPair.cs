@@ -28,6 +28,10 @@ internal struct VectorPair<T>
         (adds ? second + Vector.LoadUnsafe(ref next) : second).StoreUnsafe(ref next);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly VectorPair<T> Plus(in VectorPair<T> other) =>
+        new() { first = first + other.first, second = second + other.second };
+
     /// <summary>The sum of all values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly T Sum() => Sum(first + second);

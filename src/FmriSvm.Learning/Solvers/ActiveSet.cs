@@ -6,7 +6,7 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// An active-set method for small <see cref="DualProblem"/>s with Σβ = 0 on a stored kernel matrix. It is a mutable
+/// An active-set method for small <see cref="DualProblem"/>s with Σβ = 0 on a stored Gram matrix. It is a mutable
 /// workspace that goes on from its last solution, so a series of like problems, such as folds, costs few steps each.
 /// </summary>
 /// <remarks>
@@ -53,11 +53,10 @@ internal sealed class ActiveSet
     // Room for some entries of a row of the kernel.
     private readonly double[] entries;
 
-    // The points that a start would have free, and their kernel matrix.
+    // The points that a start would have free.
     private readonly int[] candidates;
-    private readonly PaddedMatrix<double> among = new();
 
-    // The points whose bounds differ. Only their gradient is kept up to date.
+    // The points whose bounds differ.
     private int[] movable = [];
     private readonly int[] everyPoint;
 
@@ -69,7 +68,7 @@ internal sealed class ActiveSet
     private readonly double[] direction;
     private readonly double[] moved;
 
-    private StoredKernel kernel = null!;
+    private StoredGram kernel = null!;
     private DualProblem problem = null!;
 
     /// <summary>A workspace for problems of up to this many points.</summary>
@@ -109,7 +108,7 @@ internal sealed class ActiveSet
     }
 
     /// <summary>Solves a problem from β = 0. False if the method gave up, in which case <see cref="DualSolver"/> is needed.</summary>
-    public bool Solve(StoredKernel matrix, DualProblem first) => Solve(matrix, first, []);
+    public bool Solve(StoredGram matrix, DualProblem first) => Solve(matrix, first, []);
 
     /// <summary>
     /// Solves a problem from another workspace's solution of one on the same kernel matrix. It may have another q and other costs,
@@ -127,7 +126,7 @@ internal sealed class ActiveSet
     }
 
     /// <summary>Solves a problem from any β, such as its solution on a similar kernel matrix.</summary>
-    public bool Solve(StoredKernel matrix, DualProblem first, ReadOnlySpan<double> start)
+    public bool Solve(StoredGram matrix, DualProblem first, ReadOnlySpan<double> start)
     {
         (kernel, problem, changeCount) = (matrix, first, 0);
         Array.Clear(beta);
@@ -135,7 +134,7 @@ internal sealed class ActiveSet
         Array.Clear(side);
         Array.Clear(moved);
         first.Linear.CopyTo(gradient, 0);
-        free.Clear(matrix.MostRank);
+        free.Clear(matrix.Size);
         movable = first.Movable;
         var inside = 0;
         foreach (var i in start.IsEmpty ? [] : movable)
@@ -156,32 +155,21 @@ internal sealed class ActiveSet
     /// <summary>Puts points into the empty free set. One that is all but a combination of those before it is set to zero instead.</summary>
     private void Free(Span<int> points)
     {
-        kernel.Among(points, among);
-
-        // Where each free point is among the given ones. Up to the first that is refused, that is its own place.
-        Span<int> places = stackalloc int[Math.Min(points.Length, MostFree + 1)];
-        for (var k = 0; k < points.Length; k++)
+        foreach (var i in points)
         {
-            var row = among[k];
-            var column = right.AsSpan(1, free.Count);
-            row[..column.Length].CopyTo(column);
-            for (var slot = column.Length - 1; slot >= 0 && places[slot] != slot; slot--)
-            {
-                column[slot] = row[places[slot]];
-            }
-
-            places[free.Count] = k;
+            var self = kernel.Self(i);
+            kernel.Between(i, free.Points[1..], right.AsSpan(1));
             if (free.Count == 0)
             {
-                free.StartWith(points[k], row[k]);
+                free.StartWith(i, self);
             }
-            else if (!free.IsFull && FindDirection(row[k]) is var curvature && curvature > NearlyDependent * row[k])
+            else if (!free.IsFull && FindDirection(self) is var curvature && curvature > NearlyDependent * self)
             {
-                free.Add(points[k], direction, curvature);
+                free.Add(i, direction, curvature);
             }
             else
             {
-                beta[points[k]] = 0;
+                beta[i] = 0;
             }
         }
     }
@@ -461,7 +449,7 @@ internal sealed class ActiveSet
 
         if (changeCount > 0)
         {
-            kernel.AddRows(changed.AsSpan(0, changeCount), changes, movable, gradient);
+            kernel.AddRows(changed.AsSpan(0, changeCount), changes, gradient);
         }
 
         changeCount = 0;

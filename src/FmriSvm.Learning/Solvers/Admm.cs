@@ -1,6 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -8,120 +6,70 @@ namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
 /// Rough solutions for a linear kernel and Σβ = 0, by the alternating direction method of multipliers in single precision. A few
-/// cheap steps put nearly every coefficient on the right bound, and <see cref="ActiveSet"/> then has little left to do. It is a
-/// mutable workspace.
+/// cheap steps put nearly every coefficient on the right bound. It takes three problems on the same points at once, and is a mutable
+/// workspace.
 /// </summary>
 /// <remarks>
-/// A has a row (xᵢ, 1) for each point, and v = (w, −ρ), so the gradient less ρ is g = Av + q. R is the identity with a last entry of
+/// A has a row (1, xᵢ) for each point, and v = (−ρ, w), so the gradient less ρ is g = Av + q. R is the identity with a first entry of
 /// zero. With a step size σ, each step finds c = β − σg, clipped to the bounds. It then moves β towards c, and v by
-/// (R + σAᵀA)⁻¹(Aᵀ(2c − β) − Rv). That inverse serves all folds.
+/// (R + σAᵀA)⁻¹(Aᵀ(2c − β) − Rv). That inverse serves all three problems.
 /// </remarks>
 internal sealed class Admm
 {
     // Each move is this many times as long as the plain method's. Anything below 2 converges.
-    private const float Relaxation = 1.9f;
+    private const float Relaxation = 1.85f;
 
     // The best σ is about this share of ‖c‖ / ‖g‖.
-    private const float Share = 0.6f;
+    private const float Share = 0.75f;
 
-    // More steps would cost as much as they save the active set.
-    private const int FirstSteps = 10;
-    private const int LaterSteps = 14;
+    // More steps would cost as much as they save afterwards.
+    private const int Steps = 14;
 
-    // After the first steps σ is compared with its best value. If it is off by more than this factor, the steps start again with that.
+    // After the steps σ is compared with its best value. If it is off by more than this factor, they start again with that.
     private const float LargestMiss = 3;
     private const int MostTrials = 4;
 
-    // The later steps leave out the points that are on a bound with a g beyond this. The margin of an SVM is 1.
-    private const float Safe = 0.6f;
-
-    private readonly PaddedMatrix<float> a = new();
-    private readonly PaddedMatrix<float> products = new();
     private readonly UpdatedInverse<float> inverse = new();
 
-    // The vectors below are rows of these. The first have an entry for each of the points that still take part.
-    private readonly PaddedMatrix<float> byPoint = new();
-    private readonly PaddedMatrix<float> byFeature = new();
-    private int[] points = [];
-    private int[] changed = [];
-    private int width;
+    // Each of these has a row for each problem. The first have a column for each point, and the others for each entry of v.
+    private readonly PaddedMatrix<float> linear = new(),
+        lower = new(),
+        upper = new(),
+        beta = new(),
+        clipped = new(),
+        gradient = new(),
+        atClipped = new();
+    private readonly PaddedMatrix<float> v = new(),
+        ofBeta = new(),
+        ofClipped = new(),
+        right = new();
+    private StoredFeatures features = null!;
 
-    // The step size that the inverse is for, and the one that would have been best for the last problem.
-    private float? inverted;
+    // The step size that would have been best for the last problems.
     private float? lastBest;
 
-    private Span<float> Linear => Own(0);
-
-    private Span<float> Lower => Own(1);
-
-    private Span<float> Upper => Own(2);
-
-    private Span<float> Beta => Own(3);
-
-    private Span<float> Clipped => Own(4);
-
-    private Span<float> Gradient => Own(5);
-
-    private Span<float> V => byFeature[0];
-
-    /// <summary>Aᵀβ.</summary>
-    private Span<float> OfBeta => byFeature[1];
-
-    /// <summary>Aᵀc.</summary>
-    private Span<float> OfClipped => byFeature[2];
-
-    /// <summary>Makes the next problem start without the step size of the last, so that its rounding does not depend on that.</summary>
+    /// <summary>Makes the next problems start without the step size of the last, so that their rounding does not depend on that.</summary>
     public void Forget() => lastBest = null;
 
-    /// <summary>Starts on some points: copies A, and finds the lower triangle of AᵀA.</summary>
-    public void Begin(StoredFeatures features)
-    {
-        (var count, width, inverted) = (features.Size, features.Width + 1, null);
-        products.Reshape(width + Tile<float>.Points, width);
-        a.Reshape(count, width);
-        byPoint.Reshape(8, count);
-        byFeature.Reshape(5, width);
-        Array.Resize(ref changed, byPoint.Stride);
-        for (var i = 0; i < count; i++)
-        {
-            a[i][^VectorPair<float>.Length..].Clear();
-            TensorPrimitives.ConvertTruncating<double, float>(features[i], a[i]);
-            a[i, width - 1] = 1;
-        }
+    /// <summary>The coefficients c of one problem. They are within their bounds, but their sum is only near zero.</summary>
+    public ReadOnlySpan<float> Coefficients(int problem) => clipped[problem];
 
-        for (var column = 0; column < width; column += Tile<float>.Width)
-        {
-            var panel = a.From(0, column)[..(((count - 1) * a.Stride) + Tile<float>.Width)];
-            for (var row = column; row < width; row += Tile<float>.Points)
-            {
-                Tile<float>.Multiply(
-                    a.From(0, row),
-                    width - row,
-                    1,
-                    a.Stride,
-                    panel,
-                    products.From(row, column),
-                    products.Stride,
-                    a.Stride
-                );
-            }
-        }
-    }
+    /// <summary>g, which estimates the gradient less ρ at the optimum.</summary>
+    public ReadOnlySpan<float> Estimate(int problem) => gradient[problem];
 
-    /// <summary>β within its bounds. Its sum is only near zero.</summary>
-    public double[] Solve(DualProblem problem)
+    /// <summary>The gradient less ρ at c itself, which is further from that.</summary>
+    public ReadOnlySpan<float> Gradient(int problem) => atClipped[problem];
+
+    /// <summary>Solves one, two or three problems.</summary>
+    public void Solve(StoredFeatures points, DualProblem[] problems)
     {
-        var stepSize = inverted ?? lastBest ?? (float)(problem.Upper.Max() / 4);
-        for (var trial = 1; ; trial++)
+        Load(points, problems);
+        var stepSize = lastBest ?? (float)(problems[0].Upper.Max() / 4);
+        for (var trial = 0; trial < MostTrials; trial++)
         {
-            Start(problem, stepSize);
-            Run(FirstSteps, stepSize);
+            Run(stepSize);
             lastBest = BestStepSize();
-            if (
-                lastBest is not { } best
-                || Math.Max(best / stepSize, stepSize / best) < LargestMiss
-                || trial == MostTrials
-            )
+            if (lastBest is not { } best || Math.Max(best / stepSize, stepSize / best) < LargestMiss)
             {
                 break;
             }
@@ -129,163 +77,138 @@ internal sealed class Admm
             stepSize = best;
         }
 
-        var beta = new double[problem.Size];
-        Write(problem, beta);
-        LeaveOutSafePoints();
-        Run(LaterSteps, stepSize);
-        Write(problem, beta);
-        return beta;
-    }
-
-    private static Span<Vector<float>> Vectors(Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
-
-    private Span<float> Own(int row) => byPoint[row][..PaddedMatrix<float>.Padded(points.Length)];
-
-    private float? BestStepSize() =>
-        Share * MathF.Sqrt(Simd.Dot(Clipped, Clipped) / Simd.Dot(Gradient, Gradient))
-            is > 0
-                and < float.MaxValue
-                and var best
-            ? best
-            : null;
-
-    /// <summary>Starts from zero, with all points that can move.</summary>
-    private void Start(DualProblem problem, float stepSize)
-    {
-        if (inverted != stepSize)
+        for (var r = 0; r < Triples.Count; r++)
         {
-            Invert(stepSize);
+            ofClipped[r, 0] = v[r, 0];
         }
 
-        points = problem.Movable;
-        byPoint.From(0, 0).Clear();
-        byFeature.From(0, 0).Clear();
-        Span<float> linear = Linear,
-            lower = Lower,
-            upper = Upper;
-        for (var k = 0; k < points.Length; k++)
+        FindGradient(ofClipped, atClipped);
+    }
+
+    private static Span<Vector<float>> Vectors(PaddedMatrix<float> matrix) => Simd.WritableVectors(matrix.From(0, 0));
+
+    private static void Zero(int length, params ReadOnlySpan<PaddedMatrix<float>> matrices)
+    {
+        foreach (var matrix in matrices)
         {
-            var i = points[k];
-            (linear[k], lower[k], upper[k]) = (
-                (float)problem.Linear[i],
-                (float)problem.Lower[i],
-                (float)problem.Upper[i]
-            );
+            matrix.Reshape(Triples.Count, length);
+            matrix.From(0, 0).Clear();
+        }
+    }
+
+    private void Load(StoredFeatures points, DualProblem[] problems)
+    {
+        features = points;
+        Zero(points.Size, linear, lower, upper, clipped, gradient, atClipped);
+        for (var r = 0; r < problems.Length; r++)
+        {
+            Singles.Narrow(problems[r].Linear, 1, linear[r][..points.Size]);
+            Singles.Narrow(problems[r].Lower, 1, lower[r][..points.Size]);
+            Singles.Narrow(problems[r].Upper, 1, upper[r][..points.Size]);
+        }
+    }
+
+    /// <summary>The points that are held out do not count.</summary>
+    private float? BestStepSize()
+    {
+        Span<Vector<float>> c = Vectors(clipped),
+            g = Vectors(gradient),
+            least = Vectors(lower),
+            most = Vectors(upper);
+        Vector<float> ofC = default,
+            ofG = default;
+        for (var k = 0; k < c.Length; k++)
+        {
+            ofC += c[k] * c[k];
+            ofG += Vector.ConditionalSelect(Vector.LessThan(least[k], most[k]), g[k] * g[k], default);
+        }
+
+        var best = Share * MathF.Sqrt(Vector.Sum(ofC) / Vector.Sum(ofG));
+        return float.IsNormal(best) ? best : null;
+    }
+
+    private void Run(float stepSize)
+    {
+        var preconditioner = Invert(stepSize);
+        Zero(features.Size, beta);
+        Zero(features.Width, v, ofBeta, ofClipped, right);
+        linear.From(0, 0).CopyTo(gradient.From(0, 0));
+        for (var step = 1; ; step++)
+        {
+            MoveBeta(stepSize);
+            Triples.Dots(features.Transposed, features.Columns, clipped, ofClipped);
+            if (step == Steps)
+            {
+                return;
+            }
+
+            MoveV(stepSize, preconditioner);
+            FindGradient(v, gradient);
         }
     }
 
     /// <summary>Finds (R / σ + AᵀA)⁻¹, a row at a time.</summary>
-    private void Invert(float stepSize)
+    private PaddedMatrix<float> Invert(float stepSize)
     {
-        Span<float> minusRow = byFeature[3],
-            u = byFeature[4];
+        var (products, width) = (features.Products(), features.Width);
+        Zero(width, right);
+        Span<float> minusRow = right[0],
+            u = right[1];
         inverse.Clear(width);
         for (var k = 0; k < width; k++)
         {
-            TensorPrimitives.Negate(products[k], minusRow);
-            inverse.Solve(minusRow, u);
-            inverse.Add(u, products[k, k] + (k < width - 1 ? 1 / stepSize : 0) - Simd.Dot(minusRow[..k], u));
-        }
-
-        inverted = stepSize;
-    }
-
-    private void Run(int steps, float stepSize)
-    {
-        for (var step = 0; step < steps; step++)
-        {
-            a.Dots(points, V, Gradient);
-            MoveBeta(stepSize);
-            MoveV(stepSize);
-        }
-    }
-
-    /// <summary>Completes g, and finds c and the next β. Most of c stays on its bounds, so Aᵀc is updated by the rest alone.</summary>
-    private void MoveBeta(float stepSize)
-    {
-        Span<float> changes = Own(6),
-            amounts = byPoint[7];
-        Span<Vector<float>> g = Vectors(Gradient),
-            q = Vectors(Linear),
-            beta = Vectors(Beta),
-            c = Vectors(Clipped),
-            change = Vectors(changes),
-            lower = Vectors(Lower),
-            upper = Vectors(Upper);
-        for (var v = 0; v < g.Length; v++)
-        {
-            g[v] += q[v];
-            var next = Vector.ClampNative(beta[v] - (stepSize * g[v]), lower[v], upper[v]);
-            (change[v], c[v]) = (next - c[v], next);
-            beta[v] += Relaxation * (next - beta[v]);
-        }
-
-        a.AddRows(
-            changed.AsSpan(0, Indexing.NonZero<float>(changes[..points.Length], points, changed, amounts)),
-            amounts,
-            OfClipped
-        );
-    }
-
-    private void MoveV(float stepSize)
-    {
-        Span<Vector<float>> ofC = Vectors(OfClipped),
-            ofBeta = Vectors(OfBeta),
-            w = Vectors(V),
-            right = Vectors(byFeature[3]),
-            move = Vectors(byFeature[4]);
-        for (var v = 0; v < right.Length; v++)
-        {
-            right[v] = ofC[v] + ofC[v] - ofBeta[v] - w[v];
-            ofBeta[v] += Relaxation * (ofC[v] - ofBeta[v]);
-        }
-
-        byFeature[3, width - 1] += V[width - 1];
-        inverse.Solve(byFeature[3], byFeature[4]);
-        for (var v = 0; v < move.Length; v++)
-        {
-            w[v] += Relaxation / stepSize * move[v];
-        }
-    }
-
-    /// <summary>Their part of Aᵀc stays as it is, and Aᵀβ goes on towards that, just as if they took part.</summary>
-    private void LeaveOutSafePoints()
-    {
-        Span<float> g = Gradient,
-            c = Clipped,
-            lower = Lower,
-            upper = Upper;
-        var (kept, count) = (changed, 0);
-        for (var k = 0; k < points.Length; k++)
-        {
-            var isSafe = ((c[k] == lower[k]) & (g[k] > Safe)) | ((c[k] == upper[k]) & (g[k] < -Safe));
-            (kept[count], count) = (k, count + (isSafe ? 0 : 1));
-        }
-
-        for (var row = 0; row < 5; row++)
-        {
-            var values = byPoint[row];
-            for (var k = 0; k < count; k++)
+            Span<Vector<float>> from = Simd.WritableVectors(products[k]),
+                to = Simd.WritableVectors(minusRow[..PaddedMatrix<float>.Padded(k)]);
+            for (var t = 0; t < to.Length; t++)
             {
-                values[k] = values[kept[k]];
+                to[t] = -from[t];
             }
 
-            values[count..].Clear();
+            inverse.Solve(minusRow, u);
+            inverse.Add(u, products[k, k] + (k > 0 ? 1 / stepSize : 0) - Simd.Dot(minusRow[..k], u));
         }
 
-        points = points.Gather(kept.AsSpan(0, count));
+        return inverse.Entries();
     }
 
-    /// <summary>A bound in single precision is not quite the bound, so c is stretched a little and clipped again.
-    /// A NaN, if the data overflow, leaves the coefficient at zero.</summary>
-    private void Write(DualProblem problem, double[] beta)
+    private void FindGradient(PaddedMatrix<float> weights, PaddedMatrix<float> result)
     {
-        var c = Clipped;
-        for (var k = 0; k < points.Length; k++)
+        linear.From(0, 0).CopyTo(result.From(0, 0));
+        Triples.AddRows(features.Transposed, features.Width, weights, result);
+    }
+
+    private void MoveBeta(float stepSize)
+    {
+        Span<Vector<float>> g = Vectors(gradient),
+            b = Vectors(beta),
+            c = Vectors(clipped),
+            least = Vectors(lower),
+            most = Vectors(upper);
+        for (var k = 0; k < g.Length; k++)
         {
-            beta[points[k]] = float.IsNaN(c[k])
-                ? 0
-                : double.ClampNative(c[k] * (1 + 1e-6), problem.Lower[points[k]], problem.Upper[points[k]]);
+            c[k] = Vector.ClampNative(b[k] - (stepSize * g[k]), least[k], most[k]);
+            b[k] += Relaxation * (c[k] - b[k]);
         }
+    }
+
+    private void MoveV(float stepSize, PaddedMatrix<float> preconditioner)
+    {
+        Span<Vector<float>> ofC = Vectors(ofClipped),
+            ofB = Vectors(ofBeta),
+            w = Vectors(v),
+            pull = Vectors(right);
+        var length = Relaxation / stepSize;
+        for (var k = 0; k < pull.Length; k++)
+        {
+            pull[k] = length * (ofC[k] + ofC[k] - ofB[k] - w[k]);
+            ofB[k] += Relaxation * (ofC[k] - ofB[k]);
+        }
+
+        for (var r = 0; r < Triples.Count; r++)
+        {
+            right[r, 0] += length * v[r, 0];
+        }
+
+        Triples.AddRows(preconditioner, features.Width, right, v);
     }
 }

@@ -5,10 +5,10 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Learning.Solvers;
 
 /// <summary>
-/// Solves the folds of a small machine on a stored kernel, each by <see cref="ActiveSet"/> from a good start. With features at hand,
-/// <see cref="Admm"/> finds that. On a Gram matrix it is the solution for all points, or that of the like problem before. It is only a
-/// start: each fold is solved to its own optimum, which owes nothing to the points held out. Where the active set gives up,
-/// <see cref="DualSolver"/> takes over. It is a mutable workspace.
+/// Solves the folds of a small machine on a stored kernel. With features at hand, <see cref="FeatureSolver"/> does that. On a Gram
+/// matrix it is <see cref="ActiveSet"/>, from the solution for all points or from that of the like problem before. That is only a
+/// start: each fold is solved to its own optimum, which owes nothing to the points held out. Where the first gives up the second takes
+/// over, and after that <see cref="DualSolver"/>. It is a mutable workspace.
 /// </summary>
 /// <param name="size">The most points that a machine has.</param>
 /// <param name="options">The settings of <see cref="DualSolver"/>.</param>
@@ -30,9 +30,9 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
     private readonly int[] everyRow = [.. Enumerable.Range(0, size)];
     private readonly int[] support = new int[size];
     private readonly double[] weights = new double[size];
-    private readonly Admm rough = new();
-    private StoredKernel gram = null!;
-    private StoredKernel kernel = null!;
+    private readonly FeatureSolver byFeatures = new();
+    private StoredGram gram = null!;
+    private StoredGram kernel = null!;
     private int[] points = [];
     private double[] values = [];
     private int turn;
@@ -41,6 +41,12 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
 
     /// <summary>The problems so far that did not converge.</summary>
     public List<SolverStatus> Failures { get; } = [];
+
+    /// <summary>
+    /// Whether single precision has failed since the last series that did not repeat, as it does for a huge cost. Like problems are then
+    /// solved sooner from their Gram matrix.
+    /// </summary>
+    public bool PrefersGram { get; private set; }
 
     /// <summary>Up to how many features a machine is solved sooner from them than from their Gram matrix.</summary>
     public static int MostFeatures(int size, int folds) =>
@@ -56,25 +62,64 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
         if (!repeats)
         {
             earlier.Clear();
-            rough.Forget();
+            byFeatures.Forget();
+            PrefersGram = false;
         }
     }
 
-    /// <summary>Starts on a machine, whose points are these rows of a kernel matrix. A row may be listed twice.</summary>
-    public void Begin(StoredKernel matrix, int[] rows, DualProblem all, int folds)
+    /// <summary>Solves each fold of a machine, and writes the decision values of the rows that it tests.</summary>
+    /// <param name="matrix">The kernel of all rows.</param>
+    /// <param name="rows">The rows that are the machine's points. One may be listed twice.</param>
+    /// <param name="all">The problem with no point held out.</param>
+    /// <param name="folds">The problem of each fold.</param>
+    /// <param name="tests">The rows that each fold tests.</param>
+    /// <param name="decisions">A value for each row.</param>
+    public void Decide(
+        StoredKernel matrix,
+        int[] rows,
+        DualProblem all,
+        IEnumerable<DualProblem> folds,
+        int[][] tests,
+        double[] decisions
+    )
     {
-        (gram, points, general) = (matrix, rows, null);
-        kernel = rows.Length == matrix.Size && everyRow.StartsWith(rows) ? matrix : matrix.Select(rows);
-        if (kernel is StoredFeatures features)
+        var (isWhole, next) = (rows.Length == matrix.Size && everyRow.StartsWith(rows), 0);
+        if (matrix is not StoredFeatures features)
         {
-            rough.Begin(features);
+            Begin((StoredGram)matrix, rows, isWhole);
+            isWarm = tests.Length >= FewestForWarmStart && SolveAsBefore(whole, all);
+            foreach (var problem in folds)
+            {
+                Decide(problem, tests[next++], decisions);
+            }
+
+            return;
         }
 
-        isWarm = kernel is StoredGram && folds >= FewestForWarmStart && SolveAsBefore(whole, all);
+        var own = isWhole ? features : features.Select(rows);
+        foreach (var batch in folds.Chunk(Triples.Count))
+        {
+            byFeatures.Begin(own, batch);
+            for (var k = 0; k < batch.Length; k++, next++)
+            {
+                if (byFeatures.Solve(k))
+                {
+                    byFeatures.Decide(features, tests[next], decisions);
+                }
+                else
+                {
+                    PrefersGram = true;
+                    Begin(features.ToGram(), rows, isWhole);
+                    Decide(batch[k], tests[next], decisions);
+                }
+            }
+        }
     }
 
-    /// <summary>Solves one fold's problem, and writes the decision values at these rows of the whole kernel matrix.</summary>
-    public void Decide(DualProblem problem, int[] rows, Span<double> decisions)
+    private void Begin(StoredGram matrix, int[] rows, bool isWhole) =>
+        (gram, kernel, points, general, isWarm) = (matrix, isWhole ? matrix : matrix.Select(rows), rows, null, false);
+
+    private void Decide(DualProblem problem, int[] rows, Span<double> decisions)
     {
         if (general is null && (isWarm ? fold.Solve(whole, problem) : SolveAsBefore(fold, problem)))
         {
@@ -102,11 +147,6 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
     /// <summary>Solves a problem from the solution of the one that had its turn in the last series; from β = 0 if that fails.</summary>
     private bool SolveAsBefore(ActiveSet solver, DualProblem problem)
     {
-        if (kernel is StoredFeatures)
-        {
-            return solver.Solve(kernel, problem, rough.Solve(problem)) || solver.Solve(kernel, problem);
-        }
-
         var start = earlier.ElementAtOrDefault(turn) is { } found && found.Length == problem.Size ? found : [];
         var solved = (start is not [] && solver.Solve(kernel, problem, start)) || solver.Solve(kernel, problem);
         if (turn < MostRemembered / size)
@@ -130,10 +170,10 @@ internal sealed class FoldSolver(int size, SolverOptions options, Execution exec
         var count = Indexing.NonZero(beta, points, support, weights);
         values = values.Length >= gram.Size ? values : new double[PaddedMatrix<double>.Padded(gram.Size)];
         Array.Fill(values, -rho);
-        gram.AddRows(support.AsSpan(0, count), weights, rows, values);
-        for (var t = 0; t < rows.Length; t++)
+        gram.AddRows(support.AsSpan(0, count), weights, values);
+        foreach (var row in rows)
         {
-            decisions[t] = values[rows[t]];
+            decisions[row] = values[row];
         }
     }
 }

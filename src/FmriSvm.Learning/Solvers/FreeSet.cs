@@ -23,10 +23,10 @@ internal sealed class FreeSet(int largest)
     /// <summary>An array with an entry for each slot, padded as the methods need it.</summary>
     public double[] NewVector() => new double[PaddedMatrix<double>.Padded(largest + 1)];
 
-    /// <summary>Empties the set, for a kernel of at most this rank. That leaves room for one point more.</summary>
-    public void Clear(int rank)
+    /// <summary>Empties the set, for a problem of so many points.</summary>
+    public void Clear(int size)
     {
-        (Count, capacity) = (0, Math.Min(largest, rank + 1));
+        (Count, capacity) = (0, Math.Min(largest, size));
         inverse.Clear(capacity + 1);
     }
 

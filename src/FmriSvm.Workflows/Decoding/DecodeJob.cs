@@ -233,15 +233,19 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
                 .. SolverWarnings.Of(found.Solvers),
             ],
         };
-        new DecodingFiles(this, data, result, folder).Write(execution);
         var summary = DecodingSummary.Of(this, data, result, execution.Backend.Name);
         summary["registration"] = data.Scans?.Preprocessed.Save(folder, execution);
         summary["inputs"] = Summary.Inputs(provenance.Files);
-        if (Report)
-        {
-            new DecodeReport(this, data, result).Write(folder, summary, execution);
-        }
-
+        execution.Each(
+            () => new DecodingFiles(this, data, result, folder).Write(execution),
+            () =>
+            {
+                if (Report)
+                {
+                    new DecodeReport(this, data, result).Write(folder, summary, execution);
+                }
+            }
+        );
         execution.Cancellation.ThrowIfCancellationRequested();
         return result with
         {
