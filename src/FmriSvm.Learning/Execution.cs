@@ -67,18 +67,51 @@ public sealed record Execution
     }
 
     /// <summary>
-    /// <c>function(item)</c> for each, lazily and in order, with one item or a few for each thread at a time. Of several failures, it is the
-    /// first item's that is thrown.
+    /// <c>function(item)</c> for each, lazily and in order, in batches of a size or else of one item for each thread. Each thread
+    /// fetches its own item, so one can read while the others work. Of several failures, it is the first item's that is thrown.
     /// </summary>
-    internal IEnumerable<TResult> Stream<T, TResult>(
-        IEnumerable<T> items,
-        Func<T, TResult> function,
-        int forAThread = 1
-    ) =>
-        items
-            .Chunk(forAThread * Threads)
-            .SelectMany(batch => Map(batch.Length, k => Outcome(() => function(batch[k]))))
-            .Select(outcome => outcome());
+    internal IEnumerable<TResult> Stream<T, TResult>(IEnumerable<T> items, Func<T, TResult> function, int? batch = null)
+    {
+        using var source = items.GetEnumerator();
+        var (fetching, size, hasEnded) = (new Lock(), batch ?? Threads, false);
+        while (!hasEnded)
+        {
+            var (results, failures, count) = (new TResult[size], new ExceptionDispatchInfo?[size], 0);
+            For(size, _ =>
+            {
+                var place = 0;
+                try
+                {
+                    T item;
+                    lock (fetching)
+                    {
+                        // A source that fails has ended too, and its failure comes after the items that it gave.
+                        (place, var isOpen, hasEnded) = (count, !hasEnded, true);
+                        if (!isOpen || !source.MoveNext())
+                        {
+                            return;
+                        }
+
+                        (item, count, hasEnded) = (source.Current, count + 1, false);
+                    }
+
+                    results[place] = function(item);
+                }
+                catch (Exception failure)
+                {
+                    failures[place] = ExceptionDispatchInfo.Capture(failure);
+                }
+            });
+            for (var place = 0; place < size; place++)
+            {
+                failures[place]?.Throw();
+                if (place < count)
+                {
+                    yield return results[place];
+                }
+            }
+        }
+    }
 
     /// <summary>Runs some independent tasks, in any order.</summary>
     internal void Each(params Action[] tasks) => For(tasks.Length, k => tasks[k]());
@@ -104,25 +137,6 @@ public sealed record Execution
         catch (AggregateException failures)
         {
             ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
-        }
-    }
-
-    /// <summary>Does some work now, and gives what returns its result or throws its exception.</summary>
-    private static Func<T> Outcome<T>(Func<T> work)
-    {
-        try
-        {
-            var result = work();
-            return () => result;
-        }
-        catch (Exception failure)
-        {
-            var caught = ExceptionDispatchInfo.Capture(failure);
-            return () =>
-            {
-                caught.Throw();
-                throw failure;
-            };
         }
     }
 }

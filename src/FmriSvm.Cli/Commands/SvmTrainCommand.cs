@@ -56,6 +56,7 @@ internal static class SvmTrainCommand
                 CacheMegabytes = arguments.Number("-m") ?? usual.Solver.CacheMegabytes,
                 Shrinking = arguments.Switch("-h") ?? usual.Solver.Shrinking,
                 MaxIterations = arguments.Whole("--max-iterations") ?? usual.Solver.MaxIterations,
+                SkipsObjective = arguments.Has("-q") || arguments.Has("-v"),
             },
         };
         return arguments.Files is [_] or [_, _]

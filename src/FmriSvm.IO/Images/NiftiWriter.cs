@@ -9,8 +9,8 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.IO.Images;
 
 /// <summary>
-/// Writes single-file, little-endian NIfTI compressed if the name ends in .gz. It is NIfTI-1
-/// unless a dimension, or the precision of the affine, needs NIfTI-2.
+/// Writes single-file, little-endian NIfTI, compressed if the name ends in .gz. It is NIfTI-1 unless a dimension,
+/// or the precision of the affine, needs NIfTI-2.
 /// </summary>
 public static class NiftiWriter
 {

@@ -37,19 +37,33 @@ public sealed record VolumeSequence(
     {
         IEnumerable<ReadOnlyMemory<float>> Volumes()
         {
-            var volume = new float[mask.Grid.Count];
-            for (var t = 0; t < series.Length; t++)
+            // A course's values lie together in memory, so a few volumes are taken from it at a time.
+            const int AtOnce = 4;
+            var volumes = Array.ConvertAll(new int[Math.Min(AtOnce, series.Length)], _ => new float[mask.Grid.Count]);
+            foreach (var times in Enumerable.Range(0, series.Length).Chunk(AtOnce))
             {
-                for (var voxel = 0; voxel < mask.Count; voxel++)
+                Unmask(mask, series, times[0], volumes.AsSpan(0, times.Length));
+                foreach (var volume in volumes[..times.Length])
                 {
-                    volume[mask.Offsets[voxel]] = series[voxel, t];
+                    yield return volume;
                 }
-
-                yield return volume;
             }
         }
 
         return new(name, space, series.Length, Volumes());
+    }
+
+    /// <summary>Writes consecutive volumes of masked series, from a time on.</summary>
+    private static void Unmask(Mask mask, TimeSeries series, int first, Span<float[]> volumes)
+    {
+        for (var voxel = 0; voxel < mask.Count; voxel++)
+        {
+            var offset = mask.Offsets[voxel];
+            for (var k = 0; k < volumes.Length; k++)
+            {
+                volumes[k][offset] = series[voxel, first + k];
+            }
+        }
     }
 
     /// <summary>The run without its first volumes.</summary>
@@ -83,8 +97,16 @@ public sealed record VolumeSequence(
     /// <summary>The courses of the mask's voxels and the whole mean volume, in one pass.</summary>
     public (TimeSeries Series, ImmutableArray<float> Mean) Read(Mask mask) => Read(mask, Execution.Sequential);
 
-    /// <summary>The same. If the run <paramref name="packs"/>, and was stored in 16 bits, it stays so.</summary>
-    internal (TimeSeries Series, ImmutableArray<float> Mean) Read(Mask mask, Execution execution, bool packs = false)
+    /// <summary>
+    /// The same. If the run <paramref name="packs"/>, and was stored in 16 bits, it stays so. An action is called once,
+    /// <paramref name="halfWay"/> through.
+    /// </summary>
+    internal (TimeSeries Series, ImmutableArray<float> Mean) Read(
+        Mask mask,
+        Execution execution,
+        bool packs = false,
+        Action? halfWay = null
+    )
     {
         // The series, a cleaned copy, and a few whole volumes.
         Limits.RequireMemory(
@@ -92,7 +114,7 @@ public sealed record VolumeSequence(
             sizeof(float) * ((2.0 * mask.Count * Count) + (8.0 * Space.Grid.Count)),
             "Use a smaller mask or a larger machine."
         );
-        var mean = new float[Space.Grid.Count];
+        var (mean, done) = (new float[Space.Grid.Count], 0);
         using var volumes = Volumes.GetEnumerator();
         var series = TimeSeries.FromVolumes(
             mask.Count,
@@ -102,6 +124,11 @@ public sealed record VolumeSequence(
                 var volume = volumes.MoveNext()
                     ? volumes.Current.Span
                     : throw new InvalidOperationException("The sequence has fewer volumes than its count.");
+                if (done++ == Count / 2)
+                {
+                    halfWay?.Invoke();
+                }
+
                 Simd.AddScaled(volume, 1f / Count, mean);
                 var offsets = mask.Offsets.AsSpan();
                 for (var voxel = 0; voxel < masked.Length; voxel++)

@@ -12,8 +12,9 @@ internal static class CFormat
             double.NaN => "nan",
             double.PositiveInfinity => "inf",
             double.NegativeInfinity => "-inf",
+            // Labels are the most of what is printed, and whole numbers print much faster as such. The runtime keeps the text of
+            // the small positive ones, and this is the other that is common.
             -1 => "-1",
-            // Labels are the most of what is printed, and whole numbers print much faster as such.
             _ when digits >= 6 && value != 0 && Math.Abs(value) < 1e6 && double.IsInteger(value) => (
                 (int)value
             ).ToString(CultureInfo.InvariantCulture),

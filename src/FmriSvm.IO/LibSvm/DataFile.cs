@@ -76,11 +76,14 @@ public sealed record DataFile(
     /// <summary>The points for a kernel. The rows of a precomputed kernel must be complete.</summary>
     /// <param name="kernel">The kernel.</param>
     /// <param name="supportVectors">For prediction, the model's; null for training.</param>
-    public PointSet PointsFor(Kernel kernel, PointSet? supportVectors = null)
+    public PointSet PointsFor(Kernel kernel, PointSet? supportVectors = null) =>
+        PointsFor(kernel, supportVectors, Execution.Sequential);
+
+    internal PointSet PointsFor(Kernel kernel, PointSet? supportVectors, Execution execution)
     {
         if (kernel is not PrecomputedKernel)
         {
-            return PointSet.FromPoints(Points);
+            return PointSet.FromPoints(Points, execution);
         }
 
         if (supportVectors is null)

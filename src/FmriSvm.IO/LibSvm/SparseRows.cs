@@ -24,7 +24,10 @@ internal sealed record SparseRows(int[] Numbers, double[] Leading, SparseVector[
 
     private static SparseRows Of(IEnumerable<IEnumerable<SparseLine>> blocks, int leadingCount, Execution execution)
     {
-        SparseRows[] parts = [.. execution.Stream(blocks, block => Parse(block, leadingCount), BlocksForAThread)];
+        SparseRows[] parts =
+        [
+            .. execution.Stream(blocks, block => Parse(block, leadingCount), BlocksForAThread * execution.Threads),
+        ];
         return new(
             parts.Select(part => part.Numbers).Joined(),
             parts.Select(part => part.Leading).Joined(),

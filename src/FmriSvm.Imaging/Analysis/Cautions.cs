@@ -1,5 +1,5 @@
 using FmriSvm.Imaging.Designs;
-using FmriSvm.Imaging.Distributions;
+using FmriSvm.Imaging.Statistics;
 
 namespace FmriSvm.Imaging.Analysis;
 
@@ -19,6 +19,7 @@ internal static class Cautions
         {
             return null;
         }
+
         var overlap = new MotionOverlap(study);
         double Share(double shift) =>
             overlap.Share(RunDesign.Of(study.WithOnsetsShifted(shift)).Select(design => design.Reference));
@@ -53,5 +54,5 @@ internal static class Cautions
 
     /// <summary>The number of sites that pass Bonferroni's test, at a level so strict that noise alone hardly ever gives advice.</summary>
     public static int Passing(ImmutableArray<double> z, int searches) =>
-        Student.ZOfTail(0.001 / searches / z.Length) is var least ? z.Count(value => value >= least) : 0;
+        Significance.CountPassingBonferroni(z, 0.001 / searches);
 }

@@ -75,12 +75,7 @@ internal static class JointRegression
         var (shrunk, raw) = (new double[sites.Length * length], new (double, double)[sites.Length]);
         for (var first = 0; first < sites.Length; first += CourseBatch.Capacity)
         {
-            batch.Count = Math.Min(CourseBatch.Capacity, sites.Length - first);
-            for (var k = 0; k < batch.Count; k++)
-            {
-                raw[first + k] = model.Join(sites[first + k], batch[k], batch.Room);
-            }
-
+            model.Join(sites.AsSpan(first), batch, raw.AsSpan(first));
             for (var r = 0; r < filters.Length; r++)
             {
                 filters[r].Clean(batch, model.Volumes[r]);

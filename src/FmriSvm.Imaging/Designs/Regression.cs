@@ -96,12 +96,7 @@ internal sealed class Regression
         TestedColumns[] tested = [.. filters.Select(filter => filter.Tested)];
         for (var first = 0; first < sites.Length; first += CourseBatch.Capacity)
         {
-            courses.Count = Math.Min(CourseBatch.Capacity, sites.Length - first);
-            for (var k = 0; k < courses.Count; k++)
-            {
-                raw[k] = Join(sites[first + k], courses[k], courses.Room);
-            }
-
+            Join(sites.AsSpan(first), courses, raw);
             for (var run = 0; run < filters.Length; run++)
             {
                 filters[run].Clean(courses, Volumes[run]);
@@ -111,6 +106,16 @@ internal sealed class Regression
             {
                 yield return (sites[first + k], Solve(courses[k], Volumes, tested, raw[k]), courses[k]);
             }
+        }
+    }
+
+    /// <summary>Fills a batch with the joined runs of as many of the first sites as it holds, and writes the level and the power of each.</summary>
+    public void Join(ReadOnlySpan<int> sites, CourseBatch courses, Span<(double Level, double Power)> raw)
+    {
+        courses.Count = Math.Min(CourseBatch.Capacity, sites.Length);
+        for (var k = 0; k < courses.Count; k++)
+        {
+            raw[k] = Join(sites[k], courses[k], courses.Room);
         }
     }
 
@@ -180,7 +185,7 @@ internal sealed class Regression
     }
 
     /// <summary>Writes a site's runs, brought to a common level. Returns that level, and their power. A packed run is unpacked in the room.</summary>
-    public (double Level, double Power) Join(int site, Span<double> joined, Span<float> room)
+    private (double Level, double Power) Join(int site, Span<double> joined, Span<float> room)
     {
         var filters = Filters;
         var levels = filters.Length <= 64 ? stackalloc double[2 * filters.Length] : new double[2 * filters.Length];

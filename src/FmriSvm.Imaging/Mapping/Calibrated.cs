@@ -135,21 +135,15 @@ public sealed record Calibrated : FittedMethod
         return (own.Z, own.Decoys, NeighbourEvidence.Of(own, execution));
     }
 
-    /// <summary>The support of each site's neighbourhood, in the real map and in each decoy. The features are large too, and are not kept.</summary>
-    private (
-        ImmutableArray<double> Z,
-        ImmutableArray<ImmutableArray<double>> Decoys,
-        ImmutableArray<double> Support,
-        ImmutableArray<ImmutableArray<double>> OfDecoys,
-        SolverStatus? Status
-    ) Supported(CleanStudy data, ImmutableArray<SharedNoise> noise, Execution execution)
+    /// <summary>The support of each site's neighbourhood. The features are large too, and are not kept.</summary>
+    private Supports Supported(CleanStudy data, ImmutableArray<SharedNoise> noise, Execution execution)
     {
         var (own, decoys, neighbours) = Weigh(data, noise, execution);
         execution.Begin("Neighbourhood features");
         var all = neighbours.Features([own, .. decoys], execution);
         var features = all.OfFirst(execution);
         var svm = NeighbourhoodSvm.Train(features, own, execution);
-        return (own, decoys, svm.Support(features), all.WeightedSumsOfOthers(svm.Weights, execution), svm.Status);
+        return new(own, decoys, svm.Support(features), all.WeightedSumsOfOthers(svm.Weights, execution), svm.Status);
     }
 
     private BrainMap Discoveries(Fit fit, Execution execution)
@@ -206,4 +200,13 @@ public sealed record Calibrated : FittedMethod
             Q = [.. Enumerable.Repeat(1.0, fit.Study.Domain.Count)],
             Fdr = Fdr,
         };
+
+    /// <summary>Each site's own z and the support of its neighbourhood, in the real map and in each decoy, and how the SVM was solved.</summary>
+    private sealed record Supports(
+        ImmutableArray<double> Z,
+        ImmutableArray<ImmutableArray<double>> Decoys,
+        ImmutableArray<double> Support,
+        ImmutableArray<ImmutableArray<double>> OfDecoys,
+        SolverStatus? Status
+    );
 }

@@ -20,12 +20,12 @@ public sealed class Fit
         Lag? lag,
         Lazy<FittedNoise> noise,
         Execution execution,
-        Answer? given = null,
+        (Regression Model, Answer Answer)? given = null,
         CleanStudy? unasked = null
     )
     {
         (Study, Lag, this.noise) = (timed, lag, noise);
-        model = new(() => Regression.Of(timed));
+        model = new(() => given?.Model ?? Regression.Of(timed));
         whitened = new(() =>
             new(
                 timed,
@@ -36,7 +36,7 @@ public sealed class Fit
                 timed.Paradigm.IsFTest ? null : unasked
             )
         );
-        answer = new(() => given ?? model.Value.Answer(noise.Value, execution));
+        answer = new(() => given?.Answer ?? model.Value.Answer(noise.Value, execution));
     }
 
     /// <summary>The study with its question, and with its onsets moved by the lag.</summary>
@@ -71,13 +71,10 @@ public sealed class Fit
     )
     {
         var studies = ImmutableArray.CreateRange(questions, question => Study with { Paradigm = question });
-        var answers = JointRegression.Answers(
-            [.. studies.Select(Regression.Of)],
-            Study.Domain.Count,
-            noise.Value,
-            execution
-        );
-        return (k, own) => new(studies[k], Lag, noise, own, answers[k], unasked) { IsReadInBlocks = IsReadInBlocks };
+        ImmutableArray<Regression> models = [.. execution.Stream(studies, Regression.Of)];
+        var answers = JointRegression.Answers(models, Study.Domain.Count, noise.Value, execution);
+        return (k, own) =>
+            new(studies[k], Lag, noise, own, (models[k], answers[k]), unasked) { IsReadInBlocks = IsReadInBlocks };
     }
 
     /// <summary>The same for <see cref="Study"/> with any such change.</summary>

@@ -40,31 +40,6 @@ internal static class VolumeBatches
             return (new(grid, copy), t);
         }
 
-        // Each thread fetches its own volume, so one can read while the others work.
-        using var source = volumes.Select(Copy).GetEnumerator();
-        var (fetching, results) = (new Lock(), new T[copies.Length]);
-        var count = results.Length;
-        while (count == results.Length)
-        {
-            count = 0;
-            execution.For(results.Length, _ =>
-            {
-                (Volume Volume, int Number)? next;
-                lock (fetching)
-                {
-                    next = source.MoveNext() ? source.Current : null;
-                    count += next is null ? 0 : 1;
-                }
-
-                if (next is var (volume, t))
-                {
-                    results[t % results.Length] = function(volume, t);
-                }
-            });
-            foreach (var result in results[..count])
-            {
-                yield return result;
-            }
-        }
+        return execution.Stream(volumes.Select(Copy), next => function(next.Volume, next.Number), copies.Length);
     }
 }

@@ -4,7 +4,7 @@ using FmriSvm.Learning.LinearAlgebra;
 namespace FmriSvm.Imaging.Series;
 
 /// <summary>
-/// The <see cref="LocalSum"/> in which a neighbour weighs wᵏ, if the step to it moves along k axes. The 27 voxels are three squares
+/// A <see cref="LocalSum"/> in which a neighbour weighs wᵏ, if the step to it moves along k axes. The 27 voxels are three squares
 /// of nine, side by side along x. Two of them are those of the voxel before, so sites that are taken in order cost a third as
 /// much. Each square is summed in the order of storage, so the order of the sites changes no bit. One instance serves one thread.
 /// </summary>
@@ -42,6 +42,9 @@ internal sealed class SlidingSum(TimeSeries series, Domain domain, float w = 1, 
     private float[] right = new float[series.Length];
     private int previous = int.MinValue;
 
+    /// <summary>Where the square at x + 1 lies among all 26 neighbours: in every third place, but for the gap of the site itself.</summary>
+    private static ReadOnlySpan<int> LastSquare => [2, 5, 8, 11, 13, 16, 19, 22, 25];
+
     /// <summary>Writes the sum around a site.</summary>
     public void Of(int site, Span<float> sum)
     {
@@ -67,45 +70,15 @@ internal sealed class SlidingSum(TimeSeries series, Domain domain, float w = 1, 
             Sum(Gather(neighbours[before..], directions[before..], 1, count + 1), middle);
         }
 
-        // Most voxels have all their neighbours. Then every third is in the last square.
-        if (
-            neighbours
-                is [
-                    _,
-                    _,
-                    var a,
-                    _,
-                    _,
-                    var b,
-                    _,
-                    _,
-                    var c,
-                    _,
-                    _,
-                    var d,
-                    _,
-                    var e,
-                    _,
-                    _,
-                    var f,
-                    _,
-                    _,
-                    var g,
-                    _,
-                    _,
-                    var h,
-                    _,
-                    _,
-                    var i,
-                ]
-            && directions[0] == 0
-        )
+        // Most voxels have all their neighbours.
+        if (neighbours.Length == Domain.DirectionCount - 1 && directions[0] == 0)
         {
-            series.Combine(
-                [a - first, b - first, c - first, d - first, e - first, f - first, g - first, h - first, i - first],
-                ofFullSquare,
-                right
-            );
+            for (var k = 0; k < LastSquare.Length; k++)
+            {
+                sites[k] = neighbours[LastSquare[k]] - first;
+            }
+
+            series.Combine(sites.AsSpan(0, LastSquare.Length), ofFullSquare, right);
         }
         else
         {

@@ -1,3 +1,4 @@
+using FmriSvm.Imaging.Distributions;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Text;
 using MathNet.Numerics.Distributions;
@@ -47,6 +48,13 @@ public sealed record Significance(Correction Correction = Correction.Fdr, double
 
     /// <summary>The test for one direction of a two-sided map.</summary>
     internal Significance Halved() => new(Correction, Alpha / 2);
+
+    /// <summary>How many z values pass Bonferroni's test at a level. It compares them with one threshold, and needs no p values.</summary>
+    internal static int CountPassingBonferroni(ImmutableArray<double> z, double alpha)
+    {
+        var least = Student.ZOfTail(alpha / z.Length);
+        return z.Count(value => value >= least);
+    }
 
     /// <summary>Which z values pass.</summary>
     public ImmutableArray<bool> Test(ImmutableArray<double> z)

@@ -16,18 +16,20 @@ internal sealed class DensePoints(Matrix rows, int firstFeature = 1)
     public override SparseVector this[int point] =>
         new(indices, ImmutableCollectionsMarshal.AsImmutableArray(rows.Row(point)));
 
-    public static DensePoints Expand(ImmutableArray<SparseVector> points, FeatureRange features)
+    public static DensePoints Expand(ImmutableArray<SparseVector> points, FeatureRange features, Execution execution)
     {
         var columns = Enumerable.Range(0, (int)features.Count).Select(_ => new double[points.Length]).ToArray();
-        for (var i = 0; i < points.Length; i++)
+        execution.ForBlocks(points.Length, Matrix.BlockRows, (start, end) =>
         {
-            var (indices, values) = (points[i].Indices, points[i].Values);
-            for (var k = 0; k < indices.Length; k++)
+            for (var i = start; i < end; i++)
             {
-                columns[indices[k] - features.First][i] = values[k];
+                var (indices, values) = (points[i].Indices, points[i].Values);
+                for (var k = 0; k < indices.Length; k++)
+                {
+                    columns[indices[k] - features.First][i] = values[k];
+                }
             }
-        }
-
+        });
         return new(new Matrix(points.Length, columns), features.First);
     }
 
@@ -36,6 +38,9 @@ internal sealed class DensePoints(Matrix rows, int firstFeature = 1)
     internal override double FeatureZero(int point) => Features.Contains(0) ? rows[point, 0] : 0;
 
     internal override PointSet Select(int[] points) => new DensePoints(rows.SelectRows(points), Features.First);
+
+    internal override PointSet Between(int start, int end) =>
+        new DensePoints(new(end - start, Array.ConvertAll(rows.Columns, column => column[start..end])), Features.First);
 
     internal override void Dots(SparseVector x, Span<double> result)
     {

@@ -9,6 +9,9 @@ namespace FmriSvm.Learning.Kernels;
 /// </summary>
 public sealed class KernelFactor
 {
+    /// <summary>The tolerance at which a factor leaves hardly any point in doubt.</summary>
+    internal const double FineTolerance = 1e-6;
+
     // A residual this small, relative to the largest diagonal entry, is rounding error. Pivoting on it would amplify
     // that error.
     private const double RoundingLevel = 1e-13;

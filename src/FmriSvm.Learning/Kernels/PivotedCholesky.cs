@@ -19,12 +19,7 @@ internal sealed class PivotedCholesky(KernelMatrix kernel, double[][] columns, d
     private const int BlockRows = 256;
     private const int TaskRows = 8 * BlockRows;
 
-    private readonly ImmutableArray<PointSet> parts =
-        kernel.Size <= TaskRows
-            ? [kernel.Points]
-            : execution.MapBlocks(kernel.Size, TaskRows, (first, last) =>
-                kernel.Points.Select([.. Enumerable.Range(first, last - first)])
-            );
+    private readonly ImmutableArray<PointSet> parts = kernel.Points.InBlocks(TaskRows, execution);
     private readonly List<Step> taken = [];
 
     public double[][] Columns { get; private set; } = columns;

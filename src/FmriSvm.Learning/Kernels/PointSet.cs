@@ -33,25 +33,37 @@ public abstract class PointSet
     }
 
     /// <summary>The given points, stored densely or sparsely, whichever is faster.</summary>
-    public static PointSet FromPoints(ImmutableArray<SparseVector> points)
+    public static PointSet FromPoints(ImmutableArray<SparseVector> points) => FromPoints(points, Execution.Sequential);
+
+    internal static PointSet FromPoints(ImmutableArray<SparseVector> points, Execution execution)
     {
-        var stored = points.Sum(point => (long)point.Indices.Length);
-        var features = FeatureRange.Of(points);
+        var (stored, features) = (0L, default(FeatureRange));
+        execution.Each(
+            () => stored = points.Sum(point => (long)point.Indices.Length),
+            () => features = FeatureRange.Of(points)
+        );
 
         // The rows of a precomputed kernel are only looked up, so a dense copy of them would waste memory.
         return points.Length * features.Count > SparsestDense * stored || PrecomputedKernel.HasSerialNumbers(points)
             ? new SparsePoints([.. points], features)
-            : DensePoints.Expand(points, features);
+            : DensePoints.Expand(points, features, execution);
     }
 
     /// <summary>A row for each point, and a column for each feature.</summary>
     internal virtual Matrix ToMatrix() =>
-        DensePoints.Expand([.. Enumerable.Range(0, Count).Select(i => this[i])], Features).Rows;
+        DensePoints.Expand([.. Enumerable.Range(0, Count).Select(i => this[i])], Features, Execution.Sequential).Rows;
 
     /// <summary>A point's feature 0, which for a precomputed kernel is its serial number.</summary>
     internal abstract double FeatureZero(int point);
 
     internal abstract PointSet Select(int[] points);
+
+    /// <summary>The points from <paramref name="start"/> up to <paramref name="end"/>.</summary>
+    internal virtual PointSet Between(int start, int end) => Select([.. Enumerable.Range(start, end - start)]);
+
+    /// <summary>The points in consecutive blocks of a size, for threads that each take one.</summary>
+    internal ImmutableArray<PointSet> InBlocks(int size, Execution execution) =>
+        Count <= size ? [this] : execution.MapBlocks(Count, size, Between);
 
     /// <summary>result[j] = x · xⱼ.</summary>
     internal abstract void Dots(SparseVector x, Span<double> result);

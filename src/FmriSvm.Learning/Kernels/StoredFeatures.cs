@@ -12,7 +12,7 @@ internal sealed class StoredFeatures : StoredKernel
 {
     private const int Ones = -1;
 
-    // Aᵀ again, for reading that is quicker than converting it in each product.
+    // Aᵀ again, in double precision. Reading this copy is quicker than converting the values in each product.
     private readonly PaddedMatrix<double> exact = new();
     private readonly PaddedMatrix<float> products = new();
     private readonly PaddedMatrix<float> three = new();
@@ -81,6 +81,7 @@ internal sealed class StoredFeatures : StoredKernel
     /// <summary>AᵀA, in the leading rows and columns. Only the entries of features that have joined are worked out.</summary>
     public PaddedMatrix<float> Products()
     {
+        // The columns whose products are known come first.
         Span<int> order = stackalloc int[Width];
         var (known, last) = (0, Width);
         for (var column = 0; column < Width; column++)

@@ -94,10 +94,11 @@ internal sealed class SweptMatrix
         return u;
     }
 
-    /// <summary>
-    /// The first sweeps: on the first indices in turn, up to a most, and without those whose Tⱼⱼ is not above a least. It writes a 1
-    /// for each that is swept, and returns their number.
-    /// </summary>
+    /// <summary>Makes the first sweeps, on the indices from zero on, and returns their number.</summary>
+    /// <param name="indices">How many indices to try.</param>
+    /// <param name="most">The most sweeps to make.</param>
+    /// <param name="least">An index is passed over unless its Tⱼⱼ is above this.</param>
+    /// <param name="isSwept">Gets a 1 at each index that is swept.</param>
     public int SweepFirst(int indices, int most, float least, Span<float> isSwept)
     {
         var (done, unbroken) = (0, 0);
@@ -119,6 +120,7 @@ internal sealed class SweptMatrix
                 }
             }
 
+            // The earlier terms become zero at the indices that were swept.
             var factors = Vector256.Create<float>(stays);
             var entries = terms.From(0, first);
             for (var (k, stride) = (0, terms.Stride); k < count; k++)
@@ -133,7 +135,7 @@ internal sealed class SweptMatrix
         return done;
     }
 
-    /// <summary>Writes a block of columns of T as the next rows of the terms. All indices below some number are swept.</summary>
+    /// <summary>Writes a block of columns of T as the next rows of the terms. All indices below <paramref name="unbroken"/> are swept.</summary>
     private void WriteColumns(int first, int unbroken)
     {
         var entries = terms.From(0, first);

@@ -50,7 +50,7 @@ internal static class FactoredDecisions
             for (var start = first; start < last; start += BlockPoints)
             {
                 var end = Math.Min(last, start + BlockPoints);
-                extend(points.Select([.. Enumerable.Range(start, end - start)]), columns);
+                extend(points.Between(start, end), columns);
                 Simd.AddCombination(columns, weights, 0, sums.AsSpan(start..end));
                 Simd.AddSquaredDistances(columns, origin, 0, errors.AsSpan(start..end));
                 foreach (ref var error in errors.AsSpan(start..end))

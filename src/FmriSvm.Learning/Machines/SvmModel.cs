@@ -13,8 +13,7 @@ public sealed record Prediction(int Label, ImmutableArray<double> DecisionValues
 public abstract record SvmModel
 {
     // A coarse factor of the kernel settles most points' labels, and a fine one nearly all of the rest. These are their tolerances.
-    private const double CoarseFactor = 3e-4;
-    private const double FineFactor = 1e-6;
+    private static readonly ImmutableArray<double> FactorTolerances = [3e-4, KernelFactor.FineTolerance];
 
     private protected SvmModel(
         Kernel kernel,
@@ -91,17 +90,22 @@ public abstract record SvmModel
     /// Gives the same labels as <see cref="PredictLazily"/>, but faster where the kernel has a low rank. Decision values
     /// within <paramref name="margin"/> of zero are exact. The others may be infinite, with the right sign.
     /// </summary>
-    internal IEnumerable<Prediction> Classify(
+    internal IEnumerable<Prediction> Classify(PointSet points, double margin, Execution execution) =>
+        Classify(points, margin, FactorTolerances, execution);
+
+    /// <summary>A factor at each tolerance in turn passes the points that it leaves in doubt on to the next.</summary>
+    private IEnumerable<Prediction> Classify(
         PointSet points,
         double margin,
-        Execution execution,
-        double tolerance = CoarseFactor
+        ImmutableArray<double> tolerances,
+        Execution execution
     )
     {
         // Of a regression the estimate itself is wanted, and not its sign, so it must not be approximated.
         if (
             this is RegressionModel
             || Rhos is not [var rho]
+            || tolerances is not [var tolerance, .. var finer]
             || FactoredDecisions.Of(Kernel, SupportVectors, Coefficients.Columns[0], points, tolerance, execution)
                 is not var (sums, errors)
         )
@@ -110,10 +114,7 @@ public abstract record SvmModel
         }
 
         var doubtful = Indexing.Where(sums.Length, i => Math.Abs(sums[i] - rho) <= margin + errors[i]);
-        var closer =
-            tolerance == CoarseFactor
-                ? Classify(points.Select(doubtful), margin, execution, FineFactor)
-                : PredictLazily(points.Select(doubtful), execution);
+        var closer = Classify(points.Select(doubtful), margin, finer, execution);
         IEnumerable<Prediction> Merged()
         {
             var (above, below) = (Decide([double.PositiveInfinity]), Decide([double.NegativeInfinity]));

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics.Tensors;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
@@ -23,6 +24,18 @@ internal static class Certification
         FactoredSolution estimate,
         SolverOptions options,
         Execution execution
+    ) =>
+        Finish(kernel, factor, problem, estimate, options, execution, problem.Size) ?? throw new UnreachableException();
+
+    /// <summary>The same; null if more than so many points have a margin within their error bound at the start.</summary>
+    public static DualSolution? Finish(
+        KernelMatrix kernel,
+        KernelFactor factor,
+        DualProblem problem,
+        FactoredSolution estimate,
+        SolverOptions options,
+        Execution execution,
+        int mostDoubtful
     )
     {
         var (beta, gradient, errors) = (estimate.Beta[..], estimate.Gradient[..], new double[problem.Size]);
@@ -36,16 +49,20 @@ internal static class Certification
             Array.ForEach(exact, i => errors[i] = 0);
 
             var optimality = Optimality.Of(problem, beta, gradient, errors);
+            var margins = optimality.Margins(problem, beta, gradient);
+            TensorPrimitives.Subtract<double>(margins, errors, margins);
+            if (exact is [] && margins.Count(margin => margin <= 0) > mostDoubtful)
+            {
+                return null;
+            }
+
             if (optimality.Gap <= options.Tolerance || finished.StopReason != StopReason.Converged)
             {
                 var reason = optimality.Gap <= options.Tolerance ? StopReason.Converged : finished.StopReason;
                 return DualSolution.Of(problem, new(beta, gradient, estimate.Steps + smoSteps, reason), factor, errors);
             }
 
-            var margins = optimality.Margins(problem, beta, gradient);
-            TensorPrimitives.Subtract<double>(margins, errors, margins);
             exact = Widen(exact, margins);
-
             var exactGradient = kernel.Multiply(exact, beta, execution);
             TensorPrimitives.Add<double>(exactGradient, problem.Linear.Gather(exact), exactGradient);
             gradient.Scatter<double>(exact, exactGradient);
@@ -66,17 +83,6 @@ internal static class Certification
             gradient = BandSolver.Gradient(factor.Rows, problem, weights, execution);
             smoSteps += finished.Steps;
         }
-    }
-
-    /// <summary>The number of points whose margin is within their error bound.</summary>
-    public static int Doubtful(KernelFactor factor, DualProblem problem, FactoredSolution estimate)
-    {
-        var errors = new double[problem.Size];
-        Bound(factor, estimate.Beta, errors);
-        var margins = Optimality
-            .Of(problem, estimate.Beta, estimate.Gradient)
-            .Margins(problem, estimate.Beta, estimate.Gradient);
-        return Indexing.Where(errors.Length, i => margins[i] <= errors[i]).Length;
     }
 
     /// <summary>

@@ -13,8 +13,6 @@ public sealed class DualSolver
     // Below this many points SMO takes a few milliseconds, so factoring the kernel saves nothing.
     private const int SmallestFactored = 1000;
 
-    private const double FineTolerance = 1e-6;
-
     // A coarse factor has this tolerance, and is tried from so many points on. It is given up if it leaves more points in doubt than these.
     private const double CoarseTolerance = 2e-4;
     private const int SmallestCoarse = 10_000;
@@ -41,7 +39,7 @@ public sealed class DualSolver
     /// </summary>
     public static DualSolver For(KernelMatrix kernel, SolverOptions options, Execution execution) =>
         // The factor's error reaches the gradient multiplied by Σ|β|, so its tolerance must be far below ε.
-        For(kernel, options, Math.Min(FineTolerance, options.Tolerance / 1000), execution);
+        For(kernel, options, Math.Min(KernelFactor.FineTolerance, options.Tolerance / 1000), execution);
 
     /// <summary>
     /// Solves one problem for a caller who needs its coefficients, and not its decision values. A coarse factor of an RBF kernel then
@@ -63,16 +61,15 @@ public sealed class DualSolver
             }
 
             var estimate = BandSolver.Solve(factor.Rows, problem, options.Tolerance, execution);
-            if (Certification.Doubtful(factor, problem, estimate) <= MostDoubtful)
+            if (
+                Certification.Finish(kernel, factor, problem, estimate, options, execution, MostDoubtful) is
+                { } solution
+            )
             {
-                var solution = Certification.Finish(kernel, factor, problem, estimate, options, execution);
-                return solution with
-                {
-                    Status = solution.Status with
-                    {
-                        Objective = Objective(kernel, problem, [.. solution.Coefficients], execution),
-                    },
-                };
+                var objective = options.SkipsObjective
+                    ? double.NaN
+                    : Objective(kernel, problem, [.. solution.Coefficients], execution);
+                return solution with { Status = solution.Status with { Objective = objective } };
             }
         }
 
@@ -84,7 +81,7 @@ public sealed class DualSolver
     {
         var support = Indexing.Where(beta.Length, i => beta[i] != 0);
         var weights = KernelFactor
-            .Compute(kernel.Select(support), FineTolerance, support.Length, execution)
+            .Compute(kernel.Select(support), KernelFactor.FineTolerance, support.Length, execution)
             .Rows.TransposeMultiply(beta.Gather(support));
         return (Simd.Dot(weights, weights) / 2) + Simd.Dot(beta, problem.Linear);
     }

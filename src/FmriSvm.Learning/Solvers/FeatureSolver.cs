@@ -150,7 +150,8 @@ internal sealed class FeatureSolver
         slacks[movable.Length..].Fill(float.NaN);
         for (var k = 0; k < movable.Length; k++)
         {
-            // Written without branches, for half of them would be mispredicted. A point between its bounds has 0 / 0.
+            // Written without branches, for half of them would be mispredicted. A point between its bounds is listed now.
+            // Its slack is 0 / 0, which is below no threshold.
             var i = movable[k];
             var side = (beta[i] < upper[i] ? 1 : 0) - (beta[i] > lower[i] ? 1 : 0);
             (listed[count], count) = (i, count + 1 - (side * side));

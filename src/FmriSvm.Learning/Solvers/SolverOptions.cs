@@ -41,4 +41,7 @@ public sealed record SolverOptions
 
     /// <summary>The path to take; null chooses by the rank of the kernel matrix.</summary>
     public SolverPath? Path { get; init; }
+
+    /// <summary>Whether nobody will read the objective. Where it takes work of its own, it is then NaN.</summary>
+    internal bool SkipsObjective { get; init; }
 }

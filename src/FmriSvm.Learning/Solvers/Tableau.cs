@@ -25,6 +25,10 @@ internal sealed class Tableau
     // A start frees no point with less than this share, which would make the sweeps inexact for no gain.
     private const float NearlyDependent = 1e-3f;
 
+    // No more points can be free than A has columns. A start tries this many further ones, since it may pass over some.
+    private const int FurtherTries = 16;
+
+    // ε. A smaller one would cost more digits when no point is free, and a larger one more rounds.
     private const float Epsilon = 1e-3f;
 
     // There is room for this many sweeps for each feature, and for a few more.
@@ -78,12 +82,14 @@ internal sealed class Tableau
         var size = points.Length + 1;
         bySlot.Reshape(6, size);
         bySlot.From(0, 0).Clear();
+
+        // The KKT matrix is a sum of terms: κ times that of the ones, one for each feature, and one that corrects its corner.
         var terms = swept.Start(size, rank + 1, (SweepsForEachFeature * rank) + FurtherSweeps);
         features.Gather(points, terms.From(0, 0), terms.Stride);
         terms[rank].Clear();
         (terms[0, Constraint], terms[rank, Constraint]) = (1, 1);
         (swept.Scales[0], swept.Scales[rank]) = (kappa, -kappa * (1 + Epsilon));
-        freeCount = swept.SweepFirst(Math.Min(inside, rank + 16), rank, NearlyDependent * kappa, IsFree);
+        freeCount = swept.SweepFirst(Math.Min(inside, rank + FurtherTries), rank, NearlyDependent * kappa, IsFree);
         swept.Column(Constraint, Direction);
         swept.Sweep(Constraint, Direction);
     }
@@ -106,7 +112,7 @@ internal sealed class Tableau
             (rise[slot], fall[slot]) = ((float)(upper[i] - values[i]), (float)(values[i] - lower[i]));
         }
 
-        // A Newton step restores Σβ = 0 and makes the free points' gradients equal.
+        // A Newton step makes the free points' gradients equal, and restores Σβ = 0. The factor 1 + ε makes up for what the sum gives.
         wanted[Constraint] = (float)(-kappa * (1 + Epsilon) * sum);
         swept.Multiply(wanted, Direction);
         var arrived = Settle() && MoveViolators();
@@ -128,20 +134,23 @@ internal sealed class Tableau
         return (MemoryMarshal.Cast<float, int>(scores).IndexOf(BitConverter.SingleToInt32Bits(largest)), largest);
     }
 
+    /// <summary>Takes the whole step of the direction, and drops each free point that meets a bound on the way.</summary>
     private bool Settle()
     {
-        for (var left = 1f; ;)
+        var left = 1f;
+        while (Advance(1, left) is var (step, blocked) && blocked >= 0)
         {
-            var (step, blocked) = Advance(1, left);
-            if (blocked < 0 || !Drop(blocked, 1))
-            {
-                return blocked < 0;
-            }
-
             left -= step;
+            if (!Drop(blocked, 1))
+            {
+                return false;
+            }
         }
+
+        return true;
     }
 
+    /// <summary>Moves the worst violator of the KKT conditions, until there is none.</summary>
     private bool MoveViolators()
     {
         for (var moves = swept.Room; moves > 0; moves--)

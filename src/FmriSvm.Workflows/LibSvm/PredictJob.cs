@@ -25,7 +25,7 @@ internal sealed record PredictJob(string Data, string Model)
         }
 
         var data = DataFile.Read(Data, execution);
-        var points = data.PointsFor(model.Kernel, model.SupportVectors);
+        var points = data.PointsFor(model.Kernel, model.SupportVectors, execution);
         var predictions = Probabilities
             ? model.PredictLazily(points, execution)
             : model.Classify(points, NearTie, execution);

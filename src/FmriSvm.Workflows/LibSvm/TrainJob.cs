@@ -88,7 +88,11 @@ internal sealed record TrainJob(string Data, Func<int, Kernel> Kernel, MachineOp
     {
         var data = DataFile.Read(Data, execution);
         var kernel = Kernel(data.LargestIndex);
-        return (data.PointsFor(kernel), Options is ClassifierOptions ? [.. data.Classes()] : [.. data.Labels], kernel);
+        return (
+            data.PointsFor(kernel, null, execution),
+            Options is ClassifierOptions ? [.. data.Classes()] : [.. data.Labels],
+            kernel
+        );
     }
 
     private Training Train(PointSet points, double[] labels, Kernel kernel, Execution execution)

@@ -66,6 +66,15 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
     {
         var registration = Loaded.Preprocessed.Save(root, execution);
         DesignTables.Write(root, Loaded, results[0].Study);
+
+        // A writer spends a third of its time waiting for the disk, so one more than there are threads keeps those busy.
+        var writing =
+            execution.Threads > 1 && results.Length > execution.Threads
+                ? execution with
+                {
+                    Threads = execution.Threads + 1,
+                }
+                : execution;
         var set = new ContrastSet(
             [.. Loaded.Questions.Select(question => question.Name)],
             $"in {Words.Runs(Job.Files)}",
@@ -73,7 +82,7 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
         )
         {
             Index = Job.Index,
-            AtOnce = execution.Threads,
+            AtOnce = writing.Threads,
         };
         if (!set.Names.Contains(null))
         {
@@ -83,7 +92,7 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
         var (result, summary) = set.Write(
             root,
             (k, folder, own) => Draw(results[k], registration, root, folder, own),
-            execution
+            writing
         );
         execution.Cancellation.ThrowIfCancellationRequested();
         return result with { KeptEdits = root.Commit(summary, Loaded.Inputs, execution) };

@@ -63,7 +63,9 @@ internal static class StudyMask
         Execution execution
     )
     {
-        var varies = series[0].PerVoxel(voxel => Array.TrueForAll(series, run => run.Varies(voxel)), execution);
+        bool VariesFrom(int run, int voxel) =>
+            run == series.Length || (series[run].Varies(voxel) && VariesFrom(run + 1, voxel));
+        var varies = series[0].PerVoxel(voxel => VariesFrom(0, voxel), execution);
         ImmutableArray<int> kept = [.. Indexing.Where(mask.Count, voxel => varies[voxel])];
         return kept.IsEmpty
                 ? throw Fault.In(firstRun, "No voxel in the mask is finite and varies over time in every run.")

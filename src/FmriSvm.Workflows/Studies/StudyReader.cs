@@ -3,6 +3,7 @@ using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Preprocessing;
 using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
+using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
 
 namespace FmriSvm.Workflows.Studies;
@@ -10,9 +11,13 @@ namespace FmriSvm.Workflows.Studies;
 /// <summary>From a study's files to a <see cref="LoadedStudy"/>: first the headers and tables, and then the voxels.</summary>
 internal static class StudyReader
 {
-    /// <summary>Reads a study. The <paramref name="classes"/> of a decoding are conditions that the events must have.
-    /// Inflating the scans keeps little more than one thread busy, so other work can be done <paramref name="meanwhile"/>. It is given the
-    /// mask, and the files that are known by then.</summary>
+    /// <summary>Reads a study.</summary>
+    /// <param name="files">Its files.</param>
+    /// <param name="classes">Conditions that the events must have, as a decoding needs.</param>
+    /// <param name="execution">How to run.</param>
+    /// <param name="meanwhile">
+    /// Work for the threads that inflating the scans leaves idle. It is given the mask, and the files that are known by then.
+    /// </param>
     public static LoadedStudy Load(
         StudyFiles files,
         ImmutableArray<string> classes,
@@ -116,28 +121,13 @@ internal static class StudyReader
         var given = StudyMask.Given(files, space, provenance);
         var mask = given ?? StudyMask.Brain(runs, space, provenance, execution);
 
-        execution.Begin("Reading the scans");
-        var volumes = runs.Sum(run => (double)run.Volumes.Count);
-        Limits.RequireMemory(
-            files.Runs[0].Bold,
-            2.0 * sizeof(float) * mask.Count * volumes,
-            "Use a smaller mask, fewer runs or a larger machine."
-        );
-        (TimeSeries Series, ImmutableArray<float> Mean)[] read = [];
-        execution.Each(
-            () =>
-                read = [
-                    .. preprocessed
-                        .Around(given is null ? mask : null)
-                        .Select(run =>
-                            run.Read(
-                                mask,
-                                execution,
-                                packs: files.IsReadInBlocks && mask.Count * volumes > CleanStudy.MostPlainValuesInBlocks
-                            )
-                        ),
-                ],
-            () => meanwhile?.Invoke(mask, provenance.Files)
+        var found = given is null ? mask : null;
+        var read = ReadVoxels(
+            files,
+            [.. preprocessed.Around(found)],
+            mask,
+            () => meanwhile?.Invoke(mask, provenance.Files),
+            execution
         );
         runs =
         [
@@ -153,7 +143,7 @@ internal static class StudyReader
             Array.Empty<TimeSeries>()
         );
         execution.Each(
-            () => mean = preprocessed.NearTheBrain(mean, given is null ? mask : null),
+            () => mean = preprocessed.NearTheBrain(mean, found),
             () =>
                 (usable, series) = StudyMask.Usable(
                     mask,
@@ -197,6 +187,32 @@ internal static class StudyReader
             Tissues = nuisance.Used,
             BaselineConditions = baseline.Dropped,
         };
+    }
+
+    /// <summary>Each run's courses in the mask, and its whole mean volume.</summary>
+    private static (TimeSeries Series, ImmutableArray<float> Mean)[] ReadVoxels(
+        StudyFiles files,
+        VolumeSequence[] runs,
+        Mask mask,
+        Action meanwhile,
+        Execution execution
+    )
+    {
+        execution.Begin("Reading the scans");
+        var values = mask.Count * runs.Sum(run => (double)run.Count);
+        Limits.RequireMemory(
+            files.Runs[0].Bold,
+            2.0 * sizeof(float) * values,
+            "Use a smaller mask, fewer runs or a larger machine."
+        );
+        var packs = files.IsReadInBlocks && values > CleanStudy.MostPlainValuesInBlocks;
+
+        // At first the reading must catch up with what has been inflated already, so the other work begins half-way.
+        var other = new Task(meanwhile);
+        var halfWay = execution.Threads > 1 ? other.Start : (Action)other.RunSynchronously;
+        var read = runs.Select((run, r) => run.Read(mask, execution, packs, r == 0 ? halfWay : null)).ToArray();
+        other.GetAwaiter().GetResult();
+        return read;
     }
 
     private static void RequireOneGrid(ImmutableArray<OpenRun> runs)

@@ -130,14 +130,10 @@ public class NeighbourhoodProperties
             )
         )
         {
-            new LocalSum(3, direction => direction / 26f).Of(series, domain, site, sum);
-            var around = domain.Neighbours.Neighbours(site).ToArray().Zip(domain.DirectionsFrom(site).ToArray());
+            new LocalSum(3).Of(series, domain, site, sum);
+            var around = domain.Neighbours.Neighbours(site).ToArray();
             Assert.All(sum, (value, t) =>
-                Assert.Equal(
-                    (3.0 * plain[site, t]) + around.Sum(edge => edge.Second / 26.0 * plain[edge.First, t]),
-                    value,
-                    3e-4
-                )
+                Assert.Equal((3.0 * plain[site, t]) + around.Sum(other => (double)plain[other, t]), value, 3e-4)
             );
         }
     }

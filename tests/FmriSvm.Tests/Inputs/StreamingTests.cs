@@ -43,6 +43,57 @@ public class StreamingTests
     }
 
     [Theory]
+    [InlineData(1, null)]
+    [InlineData(2, null)]
+    [InlineData(3, 7)]
+    public void A_stream_keeps_the_order_of_its_items_and_throws_the_earliest_failure(int threads, int? batch)
+    {
+        static int Unless(int k, int bad, string cause) => k == bad ? throw new InvalidInputException(cause) : k;
+        IEnumerable<int> Squares(int count, int badSource, int badWork) =>
+            new Execution { Threads = threads }.Stream(
+                Enumerable.Range(0, count).Select(k => Unless(k, badSource, "source")),
+                k => k * Unless(k, badWork, "work"),
+                batch
+            );
+
+        Assert.All(Enumerable.Range(0, 16), count =>
+            Assert.Equal(Enumerable.Range(0, count).Select(k => k * k), Squares(count, -1, -1))
+        );
+        Assert.Equal([0, 1, 4], Squares(20, 3, -1).Take(3));
+        Assert.Equal("source", Assert.Throws<InvalidInputException>(() => Squares(20, 3, 4).ToArray()).Message);
+        Assert.Equal("work", Assert.Throws<InvalidInputException>(() => Squares(20, 3, 2).ToArray()).Message);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(9)]
+    public void Masked_series_come_back_from_their_volumes_and_the_reading_says_once_that_it_is_half_way(int length)
+    {
+        var (mask, calls) = (new Mask(PlantedScan.Box.Grid, offset => offset % 3 == 0), 0);
+        var series = TimeSeries.Create(
+            mask.Count,
+            length,
+            (voxel, course) =>
+            {
+                for (var t = 0; t < course.Length; t++)
+                {
+                    course[t] = (100 * voxel) + t;
+                }
+            },
+            Execution.Sequential
+        );
+
+        var (read, _) = VolumeSequence
+            .Of("run", new(mask.Grid, 1), mask, series)
+            .Read(mask, Execution.Sequential, halfWay: () => calls++);
+
+        Assert.All(Enumerable.Range(0, mask.Count), voxel =>
+            Assert.Equal(series[voxel].ToArray(), read[voxel].ToArray())
+        );
+        Assert.Equal(1, calls);
+    }
+
+    [Theory]
     [Trait("Category", "Vector")]
     [InlineData(1f)]
     [InlineData(0.0371f)]

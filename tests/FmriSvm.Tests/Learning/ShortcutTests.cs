@@ -69,6 +69,10 @@ public class ShortcutTests
         Assert.InRange(Optimality.Of(problem, beta, kernel.Multiply(problem.Movable, beta, One)).Gap, 0, 1e-3);
         Assert.Equal(fine.Rho, quick.Rho, 2e-3);
         Assert.Equal(1, quick.Status.Objective / fine.Status.Objective, 1e-6);
+
+        var quiet = DualSolver.SolveForCoefficients(kernel, problem, new() { SkipsObjective = true }, One);
+        Assert.Equal(beta, quiet.Coefficients);
+        Assert.Equal(serves, double.IsNaN(quiet.Status.Objective));
     }
 
     [Theory]

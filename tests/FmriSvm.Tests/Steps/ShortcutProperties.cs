@@ -85,16 +85,14 @@ public class ShortcutProperties
     public void A_sliding_sum_is_the_local_sum_in_any_order_of_sites(Scan scan, ulong seed)
     {
         var (series, domain, random) = (scan.Clean.Series, scan.Study.Domain, new SplitMix64(seed));
-        var (sliding, plain) = (
-            new SlidingSum(series, domain, 0.3f),
-            new LocalSum(1, direction => MathF.Pow(0.3f, Domain.AxesOf(direction)))
-        );
-        var (found, expected) = (new float[series.Length], new float[series.Length]);
+        var (sliding, found) = (new SlidingSum(series, domain, 0.3f), new float[series.Length]);
         foreach (var site in Enumerable.Range(0, domain.Count).Where(_ => random.NextIndex(6) > 0))
         {
             sliding.Of(site, found);
-            plain.Of(series, domain, site, expected);
-            Assert.Equal(expected, found, (a, b) => Math.Abs(a - b) < 1e-5);
+            var around = domain.Neighbours.Neighbours(site).ToArray().Zip(domain.DirectionsFrom(site).ToArray());
+            double Plain(int t) =>
+                series[site, t] + around.Sum(edge => Math.Pow(0.3, Domain.AxesOf(edge.Second)) * series[edge.First, t]);
+            Assert.All(found, (value, t) => Assert.Equal(Plain(t), value, 1e-5));
         }
     }
 
