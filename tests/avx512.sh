@@ -19,12 +19,15 @@ ssl=$(ldconfig -p | awk '/libssl\.so\.3 .*x86-64/ { print $NF; exit }')
 { ldd root/opt/lib/x86-64-v4/* "$ssl" | grep -oP '\s\K/\S+'; echo "$ssl"; } | sort -u | xargs cp --parents --target-directory root
 cp -r "$here/releases/v1/inputs" root/run
 grep -v '^#' "$here/releases/commands.txt" >root/run/commands.txt
+
+# The first decoding runs again as a searchlight, whose small spheres have a solver of their own.
+sed -n '/^decode /{s/--out .*/--searchlight 3 --out searchlight/p;q}' "$here/releases/commands.txt" >>root/run/commands.txt
 cat >root/run/all.sh <<'END'
 ./library "$(dirname "$1")/lib/$("$1" --cpu)/libfmrisvm.so" || echo "Failed: the C library"
 while read -r words; do
   "$1" $words </dev/null 2>errors || { echo "Failed: $words"; cat errors; }
 done <commands.txt
-for image in $(find . -name active.nii.gz | sort); do echo "$image $(gzip -dc "$image" | md5sum)"; done
+for image in $(find . -name active.nii.gz -o -name accuracy.nii.gz | sort); do echo "$image $(gzip -dc "$image" | md5sum)"; done
 END
 cat >root/init <<'END'
 #!/bin/busybox sh
