@@ -46,11 +46,13 @@ public class ShortcutTests
     }
 
     [Theory]
-    [InlineData(0.5, true)]
-    [InlineData(0.0002, false)]
+    [InlineData(0.5, true, true)]
+    [InlineData(0.0002, true, false)]
+    [InlineData(0.00002, false, false)]
     public void A_coarse_factor_gives_a_solution_for_the_exact_kernel_or_makes_way_for_a_fine_one(
         double gamma,
-        bool serves
+        bool serves,
+        bool hasLowerRank
     )
     {
         var random = new SplitMix64(1);
@@ -65,11 +67,12 @@ public class ShortcutTests
         );
         double[] beta = [.. quick.Coefficients];
 
-        Assert.Equal(serves, quick.Status.Rank < fine.Status.Rank);
+        Assert.Equal(hasLowerRank, quick.Status.Rank < fine.Status.Rank);
         Assert.InRange(Optimality.Of(problem, beta, kernel.Multiply(problem.Movable, beta, One)).Gap, 0, 1e-3);
         Assert.Equal(fine.Rho, quick.Rho, 2e-3);
         Assert.Equal(1, quick.Status.Objective / fine.Status.Objective, 1e-6);
 
+        // Only a coarse factor leaves the objective to work of its own.
         var quiet = DualSolver.SolveForCoefficients(kernel, problem, new() { SkipsObjective = true }, One);
         Assert.Equal(beta, quiet.Coefficients);
         Assert.Equal(serves, double.IsNaN(quiet.Status.Objective));
