@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
@@ -111,8 +110,12 @@ internal static class Indexing
 
     /// <summary>Copies the values that are not zero, and their labels, to the start of two other spans. Returns their number.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static int NonZero<T>(ReadOnlySpan<T> values, ReadOnlySpan<int> labels, Span<int> keptLabels, Span<T> kept)
-        where T : INumber<T>
+    public static int NonZero(
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<int> labels,
+        Span<int> keptLabels,
+        Span<double> kept
+    )
     {
         // Every value is written, and then perhaps overwritten. A branch would be mispredicted too often.
         var count = 0;
@@ -120,7 +123,7 @@ internal static class Indexing
         for (var k = 0; k < values.Length; k++)
         {
             (keptLabels[count], kept[count]) = (labels[k], values[k]);
-            count += T.Abs(values[k]) > T.Zero ? 1 : 0;
+            count += Math.Abs(values[k]) > 0 ? 1 : 0;
         }
 
         return count;

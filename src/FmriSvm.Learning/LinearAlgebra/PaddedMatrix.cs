@@ -96,7 +96,8 @@ internal sealed class PaddedMatrix<T>
         }
     }
 
-    private static Span<VectorPair<T>> Pairs(Span<T> values) => MemoryMarshal.Cast<T, VectorPair<T>>(values);
+    /// <summary>Padded values as pairs of vectors.</summary>
+    public static Span<VectorPair<T>> Pairs(Span<T> values) => MemoryMarshal.Cast<T, VectorPair<T>>(values);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static VectorPair<T> At(Span<VectorPair<T>> strip, int k) => strip[Math.Min(k, strip.Length - 1)];

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace FmriSvm.Learning.LinearAlgebra;
 
@@ -25,11 +24,11 @@ internal static class Triples
         ref var x = ref weights[0][..rows][0];
         ref var y = ref weights[1][0];
         ref var z = ref weights[2][0];
-        var all = Pairs(matrix.From(0, 0)[..(rows * matrix.Stride)]);
-        Span<VectorPair<float>> xs = Pairs(sums[0]),
-            ys = Pairs(sums[1]),
-            zs = Pairs(sums[2]);
-        nint stride = Pairs(matrix[0]).Length;
+        var all = PaddedMatrix<float>.Pairs(matrix.From(0, 0)[..(rows * matrix.Stride)]);
+        Span<VectorPair<float>> xs = PaddedMatrix<float>.Pairs(sums[0]),
+            ys = PaddedMatrix<float>.Pairs(sums[1]),
+            zs = PaddedMatrix<float>.Pairs(sums[2]);
+        nint stride = PaddedMatrix<float>.Pairs(matrix[0]).Length;
         for (var v = 0; v < stride; v++)
         {
             // Even and odd rows have their own sums, so that no addition waits for the one before.
@@ -105,9 +104,6 @@ internal static class Triples
             c.Write(out xs[m], out ys[m], out zs[m]);
         }
     }
-
-    private static Span<VectorPair<float>> Pairs(Span<float> values) =>
-        MemoryMarshal.Cast<float, VectorPair<float>>(values);
 
     /// <summary>The running products of one row with the three vectors.</summary>
     private struct Sums

@@ -428,9 +428,12 @@ internal sealed class ActiveSet
         return free.Remove(slot, direction);
     }
 
-    // Written without branches, for half of them would be mispredicted.
+    /// <summary>
+    /// +1 for a coefficient that can only rise, −1 for one that can only fall, and otherwise 0. It is written without branches, for
+    /// half of them would be mispredicted.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int SideOf(double value, double lower, double upper) =>
+    public static int SideOf(double value, double lower, double upper) =>
         (value < upper ? 1 : 0) - (value > lower ? 1 : 0);
 
     private void Record(int point, double change) => (changed[changeCount], changes[changeCount++]) = (point, change);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using FmriSvm.Learning.Kernels;
 using FmriSvm.Learning.LinearAlgebra;
 
@@ -157,13 +158,7 @@ internal sealed class Admm
         inverse.Clear(width);
         for (var k = 0; k < width; k++)
         {
-            Span<Vector<float>> from = Simd.WritableVectors(products[k]),
-                to = Simd.WritableVectors(minusRow[..PaddedMatrix<float>.Padded(k)]);
-            for (var t = 0; t < to.Length; t++)
-            {
-                to[t] = -from[t];
-            }
-
+            TensorPrimitives.Negate(products[k][..PaddedMatrix<float>.Padded(k)], minusRow);
             inverse.Solve(minusRow, u);
             inverse.Add(u, products[k, k] + (k > 0 ? 1 / stepSize : 0) - Simd.Dot(minusRow[..k], u));
         }

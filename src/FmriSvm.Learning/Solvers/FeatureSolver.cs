@@ -153,7 +153,7 @@ internal sealed class FeatureSolver
             // Written without branches, for half of them would be mispredicted. A point between its bounds is listed now.
             // Its slack is 0 / 0, which is below no threshold.
             var i = movable[k];
-            var side = (beta[i] < upper[i] ? 1 : 0) - (beta[i] > lower[i] ? 1 : 0);
+            var side = ActiveSet.SideOf(beta[i], lower[i], upper[i]);
             (listed[count], count) = (i, count + 1 - (side * side));
             slacks[k] = side * (float)(gradient[i] - Rho) / (side * side);
         }

@@ -125,8 +125,6 @@ internal sealed class Tableau
         return arrived;
     }
 
-    private static Span<Vector<float>> Vectors(Span<float> values) => Simd.WritableVectors(values);
-
     /// <summary>The first slot with the largest of some scores that are not negative.</summary>
     private static (int Slot, float Score) Largest(Span<float> scores)
     {
@@ -155,11 +153,11 @@ internal sealed class Tableau
     {
         for (var moves = swept.Room; moves > 0; moves--)
         {
-            Span<Vector<float>> state = Vectors(State),
-                rise = Vectors(Rise),
-                fall = Vectors(Fall),
-                isFree = Vectors(IsFree),
-                violations = Vectors(Scratch);
+            Span<Vector<float>> state = Simd.WritableVectors(State),
+                rise = Simd.WritableVectors(Rise),
+                fall = Simd.WritableVectors(Fall),
+                isFree = Simd.WritableVectors(IsFree),
+                violations = Simd.WritableVectors(Scratch);
             for (var v = 0; v < violations.Length; v++)
             {
                 var room = Vector.ConditionalSelect(Vector.LessThan(state[v], default), rise[v], fall[v]);
@@ -221,12 +219,12 @@ internal sealed class Tableau
     /// <returns>The step, and the slot that met its bound; −1 if none did.</returns>
     private (float Step, int Blocked) Advance(float sign, float limit)
     {
-        Span<Vector<float>> state = Vectors(State),
-            direction = Vectors(Direction),
-            rise = Vectors(Rise),
-            fall = Vectors(Fall),
-            isFree = Vectors(IsFree),
-            rates = Vectors(Scratch);
+        Span<Vector<float>> state = Simd.WritableVectors(State),
+            direction = Simd.WritableVectors(Direction),
+            rise = Simd.WritableVectors(Rise),
+            fall = Simd.WritableVectors(Fall),
+            isFree = Simd.WritableVectors(IsFree),
+            rates = Simd.WritableVectors(Scratch);
         for (var v = 0; v < rates.Length; v++)
         {
             var speed = sign * direction[v] * isFree[v];
