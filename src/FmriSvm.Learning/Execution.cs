@@ -17,7 +17,7 @@ public sealed record Execution
     public int Threads
     {
         get;
-        init => field = Require.AtLeast(value, 1, "The thread count");
+        init => (field, Available) = (Require.AtLeast(value, 1, "The thread count"), null);
     } = 1;
 
     /// <summary>Ends the computation with an <see cref="OperationCanceledException"/>.</summary>
@@ -28,6 +28,12 @@ public sealed record Execution
 
     /// <summary>Carries out large matrix products and eigenproblems.</summary>
     public MatrixBackend Backend { get; init; } = MatrixBackend.Managed;
+
+    /// <summary>
+    /// For work that shares its threads with other work: how many a loop may use now. That grows beyond <see cref="Threads"/> as the other
+    /// work ends. Setting a new thread count drops it.
+    /// </summary>
+    internal Func<int>? Available { get; init; }
 
     /// <summary>Reports the start of a stage, and checks for cancellation.</summary>
     public void Begin(string stage)
@@ -119,7 +125,8 @@ public sealed record Execution
     /// <summary>Calls <paramref name="body"/> on 0 … count − 1, in any order.</summary>
     public void For(int count, Action<int> body)
     {
-        if (Threads == 1 || count == 1)
+        var threads = Math.Max(Threads, Available?.Invoke() ?? 0);
+        if (threads == 1 || count == 1)
         {
             for (var i = 0; i < count; i++)
             {
@@ -132,7 +139,7 @@ public sealed record Execution
 
         try
         {
-            Parallel.For(0, count, new() { MaxDegreeOfParallelism = Threads, CancellationToken = Cancellation }, body);
+            Parallel.For(0, count, new() { MaxDegreeOfParallelism = threads, CancellationToken = Cancellation }, body);
         }
         catch (AggregateException failures)
         {

@@ -91,6 +91,15 @@ public sealed record VolumeSequence(
             }
             : this;
 
+    /// <summary>The run's name, space and count, without its volumes and whatever was kept in memory to read them again.</summary>
+    internal VolumeSequence Closed() =>
+        new(
+            Name,
+            Space,
+            Count,
+            Enumerable.Repeat(Name, Count).Select(static ReadOnlyMemory<float> (name) => throw new ObjectDisposedException(name))
+        );
+
     /// <summary>The mean volume.</summary>
     public ImmutableArray<float> Mean() => Read(new(Space.Grid, _ => false)).Mean;
 

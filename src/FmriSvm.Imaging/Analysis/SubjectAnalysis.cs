@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Groups;
@@ -32,7 +33,16 @@ public sealed record SubjectAnalysis(MappingMethod Method)
     public SubjectResult Run(Study study, Execution execution) => Run(study, [study.Paradigm], execution)[0];
 
     /// <summary>Answers contrasts and F tests of one design, in place of the study's own question.</summary>
-    public ImmutableArray<SubjectResult> Run(Study study, ImmutableArray<Paradigm> questions, Execution execution)
+    public ImmutableArray<SubjectResult> Run(Study study, ImmutableArray<Paradigm> questions, Execution execution) =>
+        [.. Run(study, questions, (_, result, _) => result, execution)];
+
+    /// <summary>The same, but each answer goes to <c>use(k, result, execution)</c> as soon as it is there, while the next are found.</summary>
+    internal T[] Run<T>(
+        Study study,
+        ImmutableArray<Paradigm> questions,
+        Func<int, SubjectResult, Execution, T> use,
+        Execution execution
+    )
     {
         Method.CheckParameters();
         foreach (var question in questions.Where(question => question.Name is not null))
@@ -56,11 +66,21 @@ public sealed record SubjectAnalysis(MappingMethod Method)
         var asking =
             questions.Length > 1 && questions.All(question => question.IsTask)
                 ? fit.AskingAll(questions, unasked, execution)
-                : (k, own) => fit.Asking(questions[k], own);
+                : (k, _, own) => fit.Asking(questions[k], own);
         var atOnce = (int)Math.Max(1, MostValues / study.Domain.Count / study.Runs.Sum(run => run.Series.Length));
-        SubjectResult Answer(int k, Execution own) =>
-            asking(k, own) is var asked && questions[k].IsFTest ? Tested(asked, own) : Mapped(asked, shared, own);
-        return [.. SideBySide.Map([.. questions.Select(question => question.Name)], atOnce, Answer, execution)];
+
+        // Fresh memory is slow to map, so a finished map's courses are overwritten by the next one's. Only the default method is
+        // known to keep none of them.
+        var spares = new ConcurrentQueue<TimeSeries?>();
+        SubjectResult Answer(int k, Execution own)
+        {
+            var asked = asking(k, spares.TryDequeue(out var spare) ? spare : null, own);
+            var result = questions[k].IsFTest ? Tested(asked, own) : Mapped(asked, shared, own);
+            spares.Enqueue(Method is Calibrated && unasked is not null && k + 1 < questions.Length ? asked.Spare : null);
+            return result;
+        }
+
+        return SideBySide.Map([.. questions.Select(question => question.Name)], atOnce, Answer, use, execution);
     }
 
     /// <summary>Refuses a contrast that the design cannot answer, by its name and before any map is made.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using FmriSvm.Imaging.Features;
 using FmriSvm.Imaging.Geometry;
@@ -83,14 +84,16 @@ public sealed class NeighbourEvidence
         var near = execution.Tabulate(domain.Count, BlockSites, site => MeanAround(z, site, graph.Neighbours(site)));
         execution.ForBlocks(domain.Count, BlockSites, (start, end) =>
         {
+            var room = new Lanes[4 * Enumerable.Range(start, end - start).Max(site => graph.Neighbours(site).Length)];
             for (var site = start; site < end; site++)
             {
                 var (rho, deviation) = wide[site];
-                (features[0][site], features[1][site], features[2][site], features[3][site]) = VotesAround(z, site);
+                (features[0][site], features[1][site], features[2][site], features[3][site]) = VotesAround(z, site, room);
                 features[4][site] = Vote(
                     MeanAround(near, site, graph.Neighbours(site)) / deviation,
                     z[site],
                     rho,
+                    1 / MathF.Sqrt(1 - (rho * rho)),
                     LargestWideVote
                 );
             }
@@ -98,14 +101,38 @@ public sealed class NeighbourEvidence
         return new(Names, features, maps.Length);
     }
 
-    /// <summary>O, held within a limit.</summary>
+    /// <summary>O, held within a limit. The scale is 1 / √(1 − ρ²).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes Vote(Lanes other, Lanes own, float rho, float limit) =>
-        Vector256.ClampNative(
-            (other - (rho * own)) * (1 / MathF.Sqrt(1 - (rho * rho))),
-            Vector256.Create(-limit),
-            Vector256.Create(limit)
-        );
+    private static Lanes Vote(Lanes other, Lanes own, float rho, float scale, float limit) =>
+        Vector256.ClampNative((other - (rho * own)) * scale, Vector256.Create(-limit), Vector256.Create(limit));
+
+    /// <summary>The means of votes and of their soft forms, over the faces and over all directions.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static (Lanes, Lanes, Lanes, Lanes) Means(ReadOnlySpan<Lanes> votes, Span<Lanes> odds, ReadOnlySpan<byte> directions)
+    {
+        for (var k = 0; k < votes.Length; k++)
+        {
+            odds[k] = Exponential.Of(SoftSlope * (Vector256.Create(SoftMiddle) - votes[k]));
+        }
+
+        Lanes faces = default,
+            all = default,
+            softFaces = default,
+            softAll = default;
+        var (faceCount, faceOf) = (0f, IsFace);
+        for (var k = 0; k < votes.Length; k++)
+        {
+            var (vote, soft, isFace) = (votes[k], Lanes.One / (Lanes.One + odds[k]), faceOf[directions[k]]);
+            all += vote;
+            softAll += soft;
+            faces += isFace * vote;
+            softFaces += isFace * soft;
+            faceCount += isFace;
+        }
+
+        var (ofFaces, ofAll) = (1 / float.MaxNative(1, faceCount), 1f / Math.Max(1, votes.Length));
+        return (faces * ofFaces, all * ofAll, softFaces * ofFaces, softAll * ofAll);
+    }
 
     private static Lanes MeanAround(Lanes[] values, int site, ReadOnlySpan<int> neighbours)
     {
@@ -120,45 +147,36 @@ public sealed class NeighbourEvidence
         return (even + odd) / (neighbours.Length + 1);
     }
 
-    /// <summary>The means of O and of its soft vote.</summary>
-    private (Lanes Faces, Lanes All, Lanes SoftFaces, Lanes SoftAll) VotesAround(Lanes[] z, int site)
+    /// <summary>
+    /// The means of O and of its soft vote. Each step has a short loop of its own, whose rounds the processor can overlap. They need room
+    /// for four vectors for each neighbour.
+    /// </summary>
+    private (Lanes Faces, Lanes All, Lanes SoftFaces, Lanes SoftAll) VotesAround(Lanes[] z, int site, Span<Lanes> room)
     {
         var neighbours = domain.Neighbours.Neighbours(site);
         var directions = domain.DirectionsFrom(site);
-        Lanes faces = default,
-            all = default,
-            softFaces = default,
-            softAll = default;
-        var (faceCount, faceOf) = (0f, IsFace);
-
-        // The votes are found first, and softened in a loop of their own. Short loops let the processor overlap their rounds.
-        var votes =
-            neighbours.Length <= Domain.DirectionCount
-                ? stackalloc Lanes[neighbours.Length]
-                : new Lanes[neighbours.Length];
-        for (var k = 0; k < votes.Length; k++)
+        var (count, vectors) = (neighbours.Length, (neighbours.Length + Lanes.Count - 1) / Lanes.Count);
+        Span<Lanes> votes = room[..count],
+            ofRho = room.Slice(2 * count, vectors),
+            ofScale = room.Slice(3 * count, vectors);
+        Span<float> rho = MemoryMarshal.Cast<Lanes, float>(ofRho),
+            scale = MemoryMarshal.Cast<Lanes, float>(ofScale);
+        for (var k = 0; k < count; k++)
         {
-            votes[k] = Vote(
-                z[neighbours[k]],
-                z[site],
-                edges[NoiseCorrelations.PlaceOf(site, neighbours[k], directions[k])],
-                LargestVote
-            );
+            rho[k] = edges[NoiseCorrelations.PlaceOf(site, neighbours[k], directions[k])];
         }
 
-        for (var k = 0; k < votes.Length; k++)
+        for (var v = 0; v < vectors; v++)
         {
-            var vote = votes[k];
-            var soft = Lanes.One / (Lanes.One + Exponential.Of(SoftSlope * (Vector256.Create(SoftMiddle) - vote)));
-            var isFace = faceOf[directions[k]];
-            all += vote;
-            softAll += soft;
-            faces += isFace * vote;
-            softFaces += isFace * soft;
-            faceCount += isFace;
+            ofScale[v] = Lanes.One / Vector256.Sqrt(Lanes.One - (ofRho[v] * ofRho[v]));
         }
 
-        var (ofFaces, ofAll) = (1 / Math.Max(1, faceCount), 1f / Math.Max(1, neighbours.Length));
-        return (faces * ofFaces, all * ofAll, softFaces * ofFaces, softAll * ofAll);
+        var own = z[site];
+        for (var k = 0; k < count; k++)
+        {
+            votes[k] = Vote(z[neighbours[k]], own, rho[k], scale[k], LargestVote);
+        }
+
+        return Means(votes, room.Slice(count, count), directions);
     }
 }

@@ -52,7 +52,6 @@ public sealed class SharedNoise : NoiseModel
     {
         execution.Begin("Learning the shared noise");
         var quiet = QuietSites(data, execution);
-        var courses = data.Series.Select(quiet, execution);
         var responsive = (double)data.Z.Count(z => Math.Abs(z) > Responsive) / data.Domain.Count;
         return
         [
@@ -60,7 +59,8 @@ public sealed class SharedNoise : NoiseModel
                 (filter, run) =>
                     Of(
                         filter,
-                        courses,
+                        data.Series,
+                        quiet,
                         data.VolumesOf(run),
                         Math.Min(
                             1,
@@ -118,7 +118,8 @@ public sealed class SharedNoise : NoiseModel
 
     private static SharedNoise Of(
         RunFilter filter,
-        TimeSeries quiet,
+        TimeSeries series,
+        ImmutableArray<int> quiet,
         Range volumes,
         double shrinkage,
         Execution execution
@@ -129,16 +130,23 @@ public sealed class SharedNoise : NoiseModel
             return new(filter.Noise, [], [], 1);
         }
 
+        // Each course's power is noted as it is read, which saves a pass over the memory.
+        var ((start, length), powers) = (volumes.GetOffsetAndLength(series.Length), new double[quiet.Length]);
+        void Read(int k, Span<float> course)
+        {
+            series.CopyTo(quiet[k], start, course);
+            powers[k] = Simd.Dot(course, course);
+        }
+
         var leading = LeadingCourses.Of(
-            quiet,
-            volumes,
+            quiet.Length,
+            length,
+            Read,
             Math.Min(MostComponents, filter.Dimensions / 2),
             filter.Project,
             execution
         );
-        var trace = quiet
-            .PerVoxel(site => (double)Simd.Dot(quiet[site][volumes], quiet[site][volumes]), execution)
-            .Sum();
+        var trace = powers.Sum();
         double Shrunk(double value) => ((1 - shrinkage) * value) + (shrinkage * trace / filter.Dimensions);
         var others = Shrunk(Math.Max(0, trace - leading.Values.Sum()) / (filter.Dimensions - leading.Values.Length));
         return new(

@@ -42,23 +42,38 @@ internal static class JointRegression
             .. runs.Zip(filters, (run, filter) => end..(end += filter.Removed.Length - run.CommonRank + 1)),
         ];
         var (shrunk, raw) = Shrink(models[0], filters, parts, alike.Sites);
-        var course = new double[end];
+        var (course, designs) = (new double[end], runs.Zip(filters, (run, filter) => run.Shrunk(filter)).ToArray());
         for (var q = 0; q < models.Length; q++)
         {
-            (Projector Nuisance, TestedColumns Tested)[] own =
-            [
-                .. runs.Zip(filters, (run, filter) => run.Shrunk(q, filter)),
-            ];
+            var own = Array.ConvertAll(designs, ofRun => ofRun(q));
             var tested = Array.ConvertAll(own, run => run.Tested);
             for (var k = 0; k < alike.Sites.Length; k++)
             {
                 shrunk.AsSpan(k * end, end).CopyTo(course);
                 for (var r = 0; r < own.Length; r++)
                 {
-                    own[r].Nuisance.RemoveFrom(course.AsSpan(parts[r]));
+                    Remove(own[r].Nuisance, course.AsSpan(parts[r]));
                 }
 
                 fits[q][alike.Sites[k]] = models[q].Solve(course, parts, tested, raw[k]);
+            }
+        }
+    }
+
+    /// <summary>As <see cref="Projector.RemoveFrom"/>, for a course that is too short for SIMD vectors to pay.</summary>
+    private static void Remove(Projector nuisance, Span<double> course)
+    {
+        foreach (var column in nuisance.Basis)
+        {
+            var weight = 0.0;
+            for (var t = 0; t < course.Length; t++)
+            {
+                weight += column[t] * course[t];
+            }
+
+            for (var t = 0; t < course.Length; t++)
+            {
+                course[t] -= weight * column[t];
             }
         }
     }
@@ -94,13 +109,14 @@ internal static class JointRegression
     /// <summary>One run under all the questions, each with its design and its filter for white noise.</summary>
     private sealed class JointRun
     {
-        private readonly (RunDesign Design, RunFilter Plain)[] questions;
-        private readonly int common;
+        // An orthonormal basis B of the columns that are not common, and each question's columns as weights of that.
+        private readonly double[][] basis;
+        private readonly (double[][] Nuisance, double[][] Tested)[] weights;
 
         public JointRun((RunDesign Design, RunFilter Plain)[] questions)
         {
-            var first = (this.questions = questions)[0].Design;
-            common = questions.Min(question =>
+            var first = questions[0].Design;
+            var common = questions.Min(question =>
                 first
                     .Nuisance.Zip(question.Design.Nuisance)
                     .TakeWhile(pair => pair.First.SequenceEqual(pair.Second))
@@ -110,7 +126,19 @@ internal static class JointRegression
             var others = questions.SelectMany(question =>
                 question.Design.Nuisance[common..].Append(question.Design.Reference).Concat(question.Design.Further)
             );
-            (Whole, CommonRank) = (shared.Removing(Projector.Of(others).Basis), new RunFilter(shared).Removed.Length);
+            basis = Projector.Of(others).Basis;
+            (Whole, CommonRank) = (shared.Removing(basis), new RunFilter(shared).Removed.Length);
+
+            // A tested column that the nuisance explains away is all zeros.
+            double[] Weights(double[] column) => Array.ConvertAll(basis, one => Simd.Dot(one, column));
+            double[] Tested(double[] column, double[] cleaned) =>
+                cleaned.ContainsAnyExcept(0) ? Weights(column) : new double[basis.Length];
+            weights = Array.ConvertAll(questions, question =>
+                (
+                    question.Design.Nuisance[common..].Select(Weights).ToArray(),
+                    question.Design.Further.Prepend(question.Design.Reference).Zip(question.Plain.Tested.Columns, Tested).ToArray()
+                )
+            );
         }
 
         /// <summary>The design that removes the common columns and then U.</summary>
@@ -118,25 +146,30 @@ internal static class JointRegression
 
         public int CommonRank { get; }
 
-        /// <summary>A question's design for the shrunk courses, given the filter of the whole for their noise.</summary>
-        public (Projector Nuisance, TestedColumns Tested) Shrunk(int question, RunFilter whole)
+        /// <summary>Each question's design for the shrunk courses, by its number, given the filter of the whole for their noise.</summary>
+        public Func<int, (Projector Nuisance, TestedColumns Tested)> Shrunk(RunFilter whole)
         {
-            var ((design, plain), u) = (questions[question], whole.Removed[CommonRank..]);
+            // Whitening and shrinking are linear, so only B need go through them.
+            var (u, white) = (whole.Removed[CommonRank..], Array.ConvertAll(basis, column => whole.Whitened(column)));
+            var images = Array.ConvertAll(white, double[] (column) => [.. u.Select(one => Simd.Dot(one, column)), 0]);
+            var (lengths, length) = (Array.ConvertAll(white, column => Projector.Norm(column)), u.Length + 1);
             double[] Shrink(double[] column)
             {
-                var (white, shrunk) = (whole.Whitened(column), new double[u.Length + 1]);
-                Simd.Dots(u, white, shrunk.AsSpan(0, u.Length));
-                return Projector.Norm(shrunk) > Dependent * Projector.Norm(white) ? shrunk : new double[shrunk.Length];
+                var (shrunk, size) = (new double[length], 0.0);
+                Simd.AddCombination(images, column, 0, shrunk);
+                for (var k = 0; k < column.Length; k++)
+                {
+                    size += Math.Abs(column[k]) * lengths[k];
+                }
+
+                return Projector.Norm(shrunk) > Dependent * size ? shrunk : new double[length];
             }
 
-            // A tested column that the nuisance explains away is all zeros.
-            var nuisance = Projector.Of(design.Nuisance[common..].Select(Shrink));
-            var tested = design
-                .Further.Prepend(design.Reference)
-                .Zip(plain.Tested.Columns, (column, cleaned) =>
-                    cleaned.ContainsAnyExcept(0) ? nuisance.Residual(Shrink(column)) : new double[u.Length + 1]
-                );
-            return (nuisance, new([.. tested]));
+            return question =>
+            {
+                var nuisance = Projector.Of(weights[question].Nuisance.Select(Shrink));
+                return (nuisance, new(Array.ConvertAll(weights[question].Tested, column => nuisance.Residual(Shrink(column)))));
+            };
         }
     }
 }

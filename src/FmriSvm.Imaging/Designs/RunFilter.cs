@@ -155,9 +155,15 @@ internal sealed class RunFilter
     /// <summary>Projects a course that is white already, in place, and returns it.</summary>
     public double[] Project(double[] course)
     {
+        ProjectInPlace(course);
+        return course;
+    }
+
+    /// <summary>The same for a span.</summary>
+    public void ProjectInPlace(Span<double> course)
+    {
         ClearCensored(course);
         nuisance.RemoveFrom(course);
-        return course;
     }
 
     /// <summary>A whitened copy of a column.</summary>

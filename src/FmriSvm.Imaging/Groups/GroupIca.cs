@@ -47,8 +47,9 @@ public sealed record GroupIca
         if (length > LongestExact)
         {
             var subspace = LeadingCourses.Of(
-                series,
-                ..,
+                series.VoxelCount,
+                length,
+                series.CopyTo,
                 Math.Min(SubspaceSize, series.VoxelCount),
                 course => course,
                 execution

@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Calibration;
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Preprocessing;
+using FmriSvm.Imaging.Series;
 
 namespace FmriSvm.Imaging.Model;
 
@@ -21,7 +22,8 @@ public sealed class Fit
         Lazy<FittedNoise> noise,
         Execution execution,
         (Regression Model, Answer Answer)? given = null,
-        CleanStudy? unasked = null
+        CleanStudy? unasked = null,
+        TimeSeries? spare = null
     )
     {
         (Study, Lag, this.noise) = (timed, lag, noise);
@@ -33,7 +35,8 @@ public sealed class Fit
                 noise.Value.OfRuns,
                 execution,
                 IsReadInBlocks,
-                timed.Paradigm.IsFTest ? null : unasked
+                timed.Paradigm.IsFTest ? null : unasked,
+                spare
             )
         );
         answer = new(() => given?.Answer ?? model.Value.Answer(noise.Value, execution));
@@ -54,6 +57,9 @@ public sealed class Fit
     /// <summary>See <see cref="FirstLevel.IsReadInBlocks"/>.</summary>
     internal bool IsReadInBlocks { get; init; }
 
+    /// <summary>The courses of <see cref="Whitened"/>, if they have been made and another fit could overwrite them.</summary>
+    internal TimeSeries? Spare => whitened.IsValueCreated && Whitened.Series.PackedCourses is null ? Whitened.Series : null;
+
     /// <summary>Each run's filter for white noise. Reading it refuses a question that the design cannot answer.</summary>
     internal ImmutableArray<RunFilter> Filters => model.Value.Filters;
 
@@ -62,9 +68,10 @@ public sealed class Fit
 
     /// <summary>
     /// <see cref="Asking"/> for several questions about a task. They are all answered now, in one pass over the data. The
-    /// function gives the fit of each by its number. Their courses start from those that were cleaned with no question, if those are given.
+    /// function gives the fit of each by its number. Their courses start from those that were cleaned with no question, if those are given,
+    /// and may overwrite spare ones.
     /// </summary>
-    internal Func<int, Execution, Fit> AskingAll(
+    internal Func<int, TimeSeries?, Execution, Fit> AskingAll(
         ImmutableArray<Paradigm> questions,
         CleanStudy? unasked,
         Execution execution
@@ -73,8 +80,8 @@ public sealed class Fit
         var studies = ImmutableArray.CreateRange(questions, question => Study with { Paradigm = question });
         ImmutableArray<Regression> models = [.. execution.Stream(studies, Regression.Of)];
         var answers = JointRegression.Answers(models, Study.Domain.Count, noise.Value, execution);
-        return (k, own) =>
-            new(studies[k], Lag, noise, own, (models[k], answers[k]), unasked) { IsReadInBlocks = IsReadInBlocks };
+        return (k, spare, own) =>
+            new(studies[k], Lag, noise, own, (models[k], answers[k]), unasked, spare) { IsReadInBlocks = IsReadInBlocks };
     }
 
     /// <summary>The same for <see cref="Study"/> with any such change.</summary>

@@ -24,14 +24,18 @@ public sealed class CleanStudy
     private readonly Lazy<ImmutableArray<double>> z;
     private readonly Lazy<Answer> answer;
 
-    /// <summary>Cleans a study. If it has been cleaned under the same noise with no question, that can be given to start from.</summary>
+    /// <summary>
+    /// Cleans a study. If it has been cleaned under the same noise with no question, that can be given to start from. The courses may
+    /// overwrite <paramref name="spare"/>, those of another contrast that nothing reads any more.
+    /// </summary>
     internal CleanStudy(
         Study study,
         Regression model,
         ImmutableArray<NoiseModel> noise,
         Execution execution,
         bool isReadInBlocks = false,
-        CleanStudy? unasked = null
+        CleanStudy? unasked = null,
+        TimeSeries? spare = null
     )
     {
         execution.Begin("Cleaning the series");
@@ -65,7 +69,8 @@ public sealed class CleanStudy
             volumes,
             further is null ? FromData : (_, _) => (site, course) => sites[site] = further.Clean(site, course),
             packs,
-            execution
+            execution,
+            spare
         );
         ImmutableArray<double> Each(Func<SiteFit, double> value) =>
             ImmutableCollectionsMarshal.AsImmutableArray(Series.PerVoxel(site => value(sites[site]), execution));

@@ -45,6 +45,7 @@ public sealed class Volume
             .Select(offset => (Grid.Affine.Apply(Grid.VoxelAt(offset)), Data[offset]));
 
     /// <summary>Where the voxel that holds a place is stored; −1 outside the box.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal int OffsetAt(Position place)
     {
         var (x, y, z) = toIndex.Map(place);

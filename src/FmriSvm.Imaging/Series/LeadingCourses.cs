@@ -20,41 +20,40 @@ internal static class LeadingCourses
     private const int BlockSites = 256;
     private const int Tasks = 16;
 
-    /// <param name="series">The courses.</param>
-    /// <param name="volumes">The part of each that counts.</param>
+    /// <param name="sites">The number of courses.</param>
+    /// <param name="length">Their length.</param>
+    /// <param name="read">Writes one of them. It is called from several threads, at least once for each.</param>
     /// <param name="count">The number of pairs.</param>
     /// <param name="clean">Removes the components that no y has, such as drift, which rounding would otherwise let into the basis.</param>
     /// <param name="execution">How to run.</param>
     public static SymmetricEigen Of(
-        TimeSeries series,
-        Range volumes,
+        int sites,
+        int length,
+        Action<int, Span<float>> read,
         int count,
         Func<double[], double[]> clean,
         Execution execution
     )
     {
-        var length = volumes.GetOffsetAndLength(series.Length).Length;
-        var product = new Matrix(
-            length,
-            [.. Enumerable.Range(0, count).Select(k => series.Course(k * series.VoxelCount / count)[volumes])]
-        );
+        double[] Sample(int k)
+        {
+            var course = new float[length];
+            read(k * sites / count, course);
+            return Array.ConvertAll(course, value => (double)value);
+        }
+
+        var product = new Matrix(length, [.. Enumerable.Range(0, count).Select(Sample)]);
         var (basis, mean) = (
             product,
             length <= VolumesForAPair * count
-                ? SingleCovariance.Of(
-                    series.VoxelCount,
-                    length,
-                    (site, part) => series[site][volumes].CopyTo(part),
-                    execution,
-                    centred: false
-                )
+                ? SingleCovariance.Of(sites, length, read, execution, centred: false)
                 : null
         );
         for (var iteration = 0; iteration < Iterations; iteration++)
         {
             basis = new(length, Projector.Of(product.Columns.Select(clean)).Basis);
-            product = mean?.Times(basis, execution).ScaledColumns(_ => series.VoxelCount)
-                ?? Product(series, volumes, basis.Columns, execution);
+            product = mean?.Times(basis, execution).ScaledColumns(_ => sites)
+                ?? Product(sites, length, read, basis.Columns, execution);
         }
 
         var small = basis.Transposed().Times(product, execution);
@@ -66,39 +65,39 @@ internal static class LeadingCourses
     }
 
     /// <summary>CQ = Σ y (Qᵀy)ᵀ.</summary>
-    internal static Matrix Product(TimeSeries series, Range volumes, double[][] basis, Execution execution)
+    internal static Matrix Product(int sites, int length, Action<int, Span<float>> read, double[][] basis, Execution execution)
     {
-        var ((start, length), width) = (volumes.GetOffsetAndLength(series.Length), Tile<float>.Width);
+        var width = Tile<float>.Width;
         Directions<float>[] panels = [.. basis.Chunk(width).Select(some => new Directions<float>(some))];
 
         // Each panel's sums are a row of its directions for every volume.
         double[][] Sum(int task)
         {
             var sums = Array.ConvertAll(panels, _ => new double[length * width]);
-            var courses = ArrayPool<float>.Shared.Rent(BlockSites * series.Length);
+            var courses = ArrayPool<float>.Shared.Rent(BlockSites * length);
             var (scores, part) = (
                 new float[(BlockSites + Tile<float>.Points) * width],
                 new float[(length + Tile<float>.Points) * width]
             );
-            for (var first = task * BlockSites; first < series.VoxelCount; first += Tasks * BlockSites)
+            for (var first = task * BlockSites; first < sites; first += Tasks * BlockSites)
             {
-                var count = Math.Min(BlockSites, series.VoxelCount - first);
+                var count = Math.Min(BlockSites, sites - first);
                 for (var k = 0; k < count; k++)
                 {
-                    series.CopyTo(first + k, courses.AsSpan(k * series.Length, series.Length));
+                    read(first + k, courses.AsSpan(k * length, length));
                 }
 
                 foreach (var (panel, sum) in panels.Zip(sums))
                 {
                     // The scores of the sites are laid out as a panel is, and each volume is then a point with a coordinate for each site.
-                    panel.Project(courses.AsSpan(start), count, series.Length, scores, width);
+                    panel.Project(courses, count, length, scores, width);
                     for (var t = 0; t < length; t += Tile<float>.Points)
                     {
                         Tile<float>.Multiply(
-                            courses.AsSpan(start + t),
+                            courses.AsSpan(t),
                             length - t,
                             1,
-                            series.Length,
+                            length,
                             scores.AsSpan(0, count * width),
                             part.AsSpan(t * width),
                             width
@@ -116,7 +115,7 @@ internal static class LeadingCourses
             return sums;
         }
 
-        var parts = execution.Map(Math.Min(Tasks, (series.VoxelCount + BlockSites - 1) / BlockSites), Sum);
+        var parts = execution.Map(Math.Min(Tasks, (sites + BlockSites - 1) / BlockSites), Sum);
         foreach (var (sum, total) in parts.Skip(1).SelectMany(part => part.Zip(parts[0])))
         {
             TensorPrimitives.Add<double>(total, sum, total);

@@ -60,11 +60,13 @@ internal sealed class PackedCourses
     public float[] Unpack(int voxel)
     {
         var course = GC.AllocateUninitializedArray<float>(length);
-        CopyTo(voxel, course);
+        CopyTo(voxel, 0, course);
         return course;
     }
 
-    public void CopyTo(int voxel, Span<float> course) => Singles.Widen(From(voxel), steps[voxel], course[..length]);
+    /// <summary>Fills a span with a course's values from some volume on.</summary>
+    public void CopyTo(int voxel, int start, Span<float> values) =>
+        Singles.Widen(From(voxel)[start..], steps[voxel], values);
 
     /// <summary>Consecutive courses, one after another, in an array of the shared pool.</summary>
     public float[] Rent(int start, int end)
@@ -72,7 +74,7 @@ internal sealed class PackedCourses
         var courses = ArrayPool<float>.Shared.Rent((end - start) * length);
         for (var voxel = start; voxel < end; voxel++)
         {
-            CopyTo(voxel, courses.AsSpan((voxel - start) * length));
+            CopyTo(voxel, 0, courses.AsSpan((voxel - start) * length, length));
         }
 
         return courses;

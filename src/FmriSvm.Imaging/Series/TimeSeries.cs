@@ -233,22 +233,24 @@ public sealed class TimeSeries
 
     /// <summary>
     /// The series in which <c>writer(start, end)</c> gives what writes the courses of those voxels. It is called for each in turn, and
-    /// must write every value.
+    /// must write every value. Unless it is packed, it takes over the memory of a <paramref name="spare"/> series of the same size.
     /// </summary>
     internal static TimeSeries InTurn(
         int voxelCount,
         int length,
         Func<int, int, Action<int, Span<float>>> writer,
         bool packed,
-        Execution execution
+        Execution execution,
+        TimeSeries? spare = null
     )
     {
-        var series = new TimeSeries(voxelCount, length, packed ? new(voxelCount, length, writer, execution) : null);
-        if (!packed)
+        if (packed)
         {
-            series.Refill(voxelCount, writer, execution);
+            return new(voxelCount, length, new(voxelCount, length, writer, execution));
         }
 
+        var series = spare ?? new(voxelCount, length);
+        series.Refill(voxelCount, writer, execution);
         return series;
     }
 
@@ -296,22 +298,25 @@ public sealed class TimeSeries
     }
 
     /// <summary>Writes one course. Unlike the indexer, it allocates nothing for a packed one.</summary>
-    internal void CopyTo(int voxel, Span<float> course)
+    internal void CopyTo(int voxel, Span<float> course) => CopyTo(voxel, 0, course[..Length]);
+
+    /// <summary>Fills a span with a course's values from some volume on.</summary>
+    internal void CopyTo(int voxel, int start, Span<float> values)
     {
         if (packed is null)
         {
-            Stored(voxel, 1).CopyTo(course);
+            Stored(voxel, 1).Slice(start, values.Length).CopyTo(values);
         }
         else
         {
-            packed.CopyTo(voxel, course);
+            packed.CopyTo(voxel, start, values);
         }
     }
 
     /// <summary>One course. If it has to be unpacked, that is done in the room that is given.</summary>
     internal ReadOnlySpan<float> In(int voxel, Span<float> room)
     {
-        packed?.CopyTo(voxel, room);
+        packed?.CopyTo(voxel, 0, room[..Length]);
         return packed is null ? Stored(voxel, 1) : room[..Length];
     }
 

@@ -67,32 +67,37 @@ public static class Surrogates
             courses[r] = WithRandomSigns(models[r], count, random);
         }
 
+        Range[] volumes = [.. Enumerable.Range(0, models.Length).Select(data.VolumesOf)];
+
         // Cleaning may leave nothing of a surrogate, as of a reference.
         static double[] Unit(double[] course) => Projector.Norm(course) > 0 ? Projector.Unit(course) : course;
-        return
-        [
-            .. from s in Enumerable.Range(0, count)
-            from step in steps
-            select Unit(
-                data.Filters.Zip(courses, (filter, own) => filter.Project(Moved(own.Columns[s], step))).Joined()
-            ),
-        ];
+        double[] Cleaned(int surrogate, int step)
+        {
+            var course = new double[volumes[^1].End.Value];
+            for (var r = 0; r < volumes.Length; r++)
+            {
+                Move(courses[r].Columns[surrogate], step, course.AsSpan(volumes[r]));
+                data.Filters[r].ProjectInPlace(course.AsSpan(volumes[r]));
+            }
+
+            return Unit(course);
+        }
+
+        return [.. from s in Enumerable.Range(0, count) from step in steps select Cleaned(s, step)];
     }
 
     private static double Brightness(TimeSeries run) =>
         Enumerable.Range(0, run.VoxelCount).Sum(site => (double)run[site, 0]);
 
-    /// <summary>The course some volumes later. Beyond its ends, a sum of discrete cosines continues as its mirror image.</summary>
-    private static double[] Moved(double[] course, int step)
+    /// <summary>Writes the course some volumes later. Beyond its ends, a sum of discrete cosines continues as its mirror image.</summary>
+    private static void Move(double[] course, int step, Span<double> moved)
     {
-        var (moved, period) = (new double[course.Length], 2 * course.Length);
+        var period = 2 * course.Length;
         for (int t = 0, phase = ((-step % period) + period) % period; t < moved.Length; t++)
         {
             moved[t] = course[Math.Min(phase, period - 1 - phase)];
             phase = phase + 1 < period ? phase + 1 : 0;
         }
-
-        return moved;
     }
 
     /// <summary>Courses Σₖ ±aₖ cos(πk(t + ½) / n) over k = 1 … n − 1, all from one matrix product. The aₖ come from the model's own.</summary>

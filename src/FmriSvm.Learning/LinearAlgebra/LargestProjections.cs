@@ -1,7 +1,5 @@
 using System.Buffers;
 using System.Numerics;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace FmriSvm.Learning.LinearAlgebra;
 
@@ -12,16 +10,12 @@ namespace FmriSvm.Learning.LinearAlgebra;
 /// </summary>
 internal sealed class LargestProjections
 {
-    // The products of so many points are estimated at a time. They are few enough to stay in the cache until they are read.
-    private const int Batch = 4 * Tile<float>.Points;
-
     // More than the rounding error of a product in single precision.
     private const float Rounding = 1e-4f;
 
     private readonly float[][] directions;
     private readonly ByteDirections? inBytes;
     private readonly Directions<float>? inFloats;
-    private readonly int width;
     private readonly int groupSize;
 
     // For each direction, the largest product of its group.
@@ -33,7 +27,7 @@ internal sealed class LargestProjections
     {
         this.groupSize = groupSize;
         this.directions = Array.ConvertAll(directions, direction => Array.ConvertAll(direction, value => (float)value));
-        width =
+        var width =
             ByteDirections.IsSupported && directions is not []
                 ? (inBytes = new(this.directions)).Width
                 : (inFloats = new(directions)).Width;
@@ -51,18 +45,39 @@ internal sealed class LargestProjections
         [.. largest[..directions.Length].Chunk(groupSize).Select(group => (double)group[0])];
 
     /// <summary>Takes in some points, which are stored one after another.</summary>
-    public void Show(ReadOnlySpan<float> points, int count)
+    public void Show(float[] points, int count)
     {
-        var (length, rows) = (directions.FirstOrDefault()?.Length ?? 0, ArrayPool<float>.Shared.Rent(Batch * width));
-        Span<float> errors = stackalloc float[Batch];
-        for (var first = 0; first < count; first += Batch)
+        var length = directions.FirstOrDefault()?.Length ?? 0;
+        for (var first = 0; first < count; first += ByteDirections.Batch)
         {
-            var (some, here) = (first * length, Math.Min(Batch, count - first));
-            inBytes?.Estimate(points[some..], here, rows, errors);
-            inFloats?.Project(points[some..], here, length, rows, width);
-            for (var i = 0; i < here; i++)
+            var (start, here) = (first * length, Math.Min(ByteDirections.Batch, count - first));
+            void Found(int i, int k) => Raise(points.AsSpan(start + (i * length), length), k);
+            inBytes?.Find(points.AsSpan(start, here * length), largest, Rounding, Found);
+            if (inFloats is not null)
             {
-                Raise(points.Slice(some + (i * length), length), rows.AsSpan(i * width, width), errors[i] + Rounding);
+                FindInFloats(inFloats, points.AsSpan(start, here * length), here, Found);
+            }
+        }
+    }
+
+    /// <summary>As <see cref="ByteDirections.Find"/>, for a processor that has no products of bytes.</summary>
+    private void FindInFloats(Directions<float> all, ReadOnlySpan<float> points, int count, Action<int, int> found)
+    {
+        var rows = ArrayPool<float>.Shared.Rent(ByteDirections.Batch * all.Width);
+        all.Project(points, count, points.Length / count, rows, all.Width);
+        for (var i = 0; i < count; i++)
+        {
+            for (var first = 0; first < all.Width; first += Vector<float>.Count)
+            {
+                var excess = new Vector<float>(rows, (i * all.Width) + first) - new Vector<float>(largest, first);
+                var any = Vector.GreaterThanAny(excess, new(-Rounding));
+                for (var lane = 0; any && lane < Vector<float>.Count; lane++)
+                {
+                    if (excess[lane] > -Rounding)
+                    {
+                        found(i, first + lane);
+                    }
+                }
             }
         }
 
@@ -70,34 +85,13 @@ internal sealed class LargestProjections
     }
 
     /// <summary>Another thread may have raised a value that this one has not seen yet. That only costs a product more.</summary>
-    private void Raise(ReadOnlySpan<float> point, Span<float> estimates, float error)
+    private void Raise(ReadOnlySpan<float> point, int k)
     {
-        var found = MemoryMarshal.Cast<float, Vector<float>>(estimates);
-        var most = MemoryMarshal.Cast<float, Vector<float>>(largest.AsSpan())[..found.Length];
-        for (var (v, least) = (0, new Vector<float>(-error)); v + 1 < found.Length; v += 2)
+        if (Simd.Dot(point, directions[k]) is var product && product > largest[k])
         {
-            if (Vector.GreaterThanAny(Vector.MaxNative(found[v] - most[v], found[v + 1] - most[v + 1]), least))
+            lock (raising)
             {
-                Raise(point, estimates, error, v * Vector<float>.Count);
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Raise(ReadOnlySpan<float> point, Span<float> estimates, float error, int first)
-    {
-        for (var k = first; k < first + Tile<float>.Width; k++)
-        {
-            if (
-                estimates[k] + error > largest[k]
-                && Simd.Dot(point, directions[k]) is var product
-                && product > largest[k]
-            )
-            {
-                lock (raising)
-                {
-                    largest.AsSpan(k / groupSize * groupSize, groupSize).Fill(Math.Max(largest[k], product));
-                }
+                largest.AsSpan(k / groupSize * groupSize, groupSize).Fill(Math.Max(largest[k], product));
             }
         }
     }

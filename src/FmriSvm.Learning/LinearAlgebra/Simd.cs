@@ -120,26 +120,29 @@ internal static class Simd
     /// <summary>Σ xᵢyᵢ in single precision, which is enough for the correlation of two series of unit length.</summary>
     public static float Dot(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
     {
-        var xs = MemoryMarshal.Cast<float, Vector<float>>(x);
-        var ys = MemoryMarshal.Cast<float, Vector<float>>(y)[..xs.Length];
+        // Slicing checks the bounds once, for the loops do not.
+        ref var xs = ref MemoryMarshal.GetReference(x);
+        ref var ys = ref MemoryMarshal.GetReference(y[..x.Length]);
         Vector<float> even = default,
             odd = default;
-        var v = 0;
-        for (; v + 1 < xs.Length; v += 2)
+        var (i, length, width) = ((nuint)0, (nuint)x.Length, (nuint)Vector<float>.Count);
+        for (; i + (2 * width) <= length; i += 2 * width)
         {
-            even = Vector.MultiplyAddEstimate(xs[v], ys[v], even);
-            odd = Vector.MultiplyAddEstimate(xs[v + 1], ys[v + 1], odd);
+            even = AddProducts(ref xs, ref ys, i, even);
+            odd = AddProducts(ref xs, ref ys, i + width, odd);
         }
 
-        var sum = VectorPair<float>.Sum(
-            v < xs.Length ? Vector.MultiplyAddEstimate(xs[v], ys[v], even + odd) : even + odd
-        );
-        for (var i = xs.Length * Vector<float>.Count; i < x.Length; i++)
+        var sum = VectorPair<float>.Sum(i + width <= length ? AddProducts(ref xs, ref ys, i, even + odd) : even + odd);
+        for (var t = x.Length & -Vector<float>.Count; t < x.Length; t++)
         {
-            sum += x[i] * y[i];
+            sum += x[t] * y[t];
         }
 
         return sum;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector<float> AddProducts(ref float x, ref float y, nuint i, Vector<float> sums) =>
+            Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref x, i), Vector.LoadUnsafe(ref y, i), sums);
     }
 
     /// <summary>result[i] += weight · x[i].</summary>

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 
 namespace FmriSvm.Learning.LinearAlgebra;
 
@@ -11,7 +10,7 @@ internal static class SingleCovariance
 {
     private const int Depth = 256;
 
-    // This many groups of points are packed, and then multiplied, at a time.
+    // This many groups of points are read, and then multiplied, at a time.
     private const int Groups = 8;
 
     /// <summary><c>read(i, point)</c> writes point i. It is called from several threads. Unless it is centred, m counts as zero.</summary>
@@ -26,26 +25,28 @@ internal static class SingleCovariance
         // Each point gets one more coordinate, a 1. The products with it are the sums that give the mean m.
         var width = Tile<float>.Width;
         var panels = (dimensions + width) / width;
-        var packed = execution.Map(Math.Min(Groups, (count + Depth - 1) / Depth), _ =>
-            new float[panels * width * Depth]
+
+        // With an odd number of panels in a row, those of successive points fall into different sets of the cache.
+        var points = execution.Map(Math.Min(Groups, (count + Depth - 1) / Depth), _ =>
+            new PaddedMatrix<float>(Depth, (panels | 1) * width)
         );
 
-        // sums[p] holds the products of panel p's coordinates with those of the panels up to p.
-        var sums = execution.Map(panels, p => new double[(p + 1) * width * width]);
+        // sums[p] holds the products of panel p's coordinates with all those up to its own.
+        var sums = execution.Map(panels, p => new double[Math.Min((p + 1) * width, dimensions + 1) * width]);
         for (var first = 0; first < count; first += Groups * Depth)
         {
             var groups = Math.Min(Groups, (count - first + Depth - 1) / Depth);
-            execution.For(groups, g => Pack(read, first + (g * Depth), count, dimensions, packed[g]));
+            execution.For(groups, g => Read(read, first + (g * Depth), count, dimensions, points[g]));
 
             // A short and a long row of panels make one task, so that all tasks are equal.
             execution.For((panels + 1) / 2, task =>
             {
                 for (var g = 0; g < groups; g++)
                 {
-                    AddProducts(packed[g], task, sums[task]);
+                    AddProducts(points[g], task, sums[task]);
                     if (panels - 1 - task is var partner && partner != task)
                     {
-                        AddProducts(packed[g], partner, sums[partner]);
+                        AddProducts(points[g], partner, sums[partner]);
                     }
                 }
             });
@@ -57,52 +58,42 @@ internal static class SingleCovariance
         );
     }
 
-    /// <summary>Lays out a group of points as panels. Beyond the last point they hold zeros.</summary>
-    private static void Pack(Action<int, Span<float>> read, int first, int count, int dimensions, float[] packed)
+    /// <summary>Writes a group of points as rows. Beyond the last point they hold zeros.</summary>
+    private static void Read(Action<int, Span<float>> read, int first, int count, int dimensions, PaddedMatrix<float> rows)
     {
-        var point = new float[packed.Length / Depth];
-        var from = MemoryMarshal.Cast<float, Vector<float>>(point.AsSpan());
-        var to = MemoryMarshal.Cast<float, Vector<float>>(packed.AsSpan());
-        point[dimensions] = 1;
         for (var k = 0; k < Depth; k++)
         {
             if (first + k < count)
             {
-                read(first + k, point.AsSpan(0, dimensions));
+                read(first + k, rows[k][..dimensions]);
+                rows[k, dimensions] = 1;
             }
             else
             {
-                Array.Clear(point);
-            }
-
-            for (var v = 0; v < from.Length; v += 2)
-            {
-                (to[(v * Depth) + (2 * k)], to[(v * Depth) + (2 * k) + 1]) = (from[v], from[v + 1]);
+                rows[k].Clear();
             }
         }
     }
 
-    private static void AddProducts(float[] packed, int panel, double[] sums)
+    private static void AddProducts(PaddedMatrix<float> points, int panel, double[] sums)
     {
         var width = Tile<float>.Width;
-        Span<float> tiles = stackalloc float[(width + Tile<float>.Points) * width];
-        var products = MemoryMarshal.Cast<float, Vector<float>>(tiles[..(width * width)]);
-        for (var other = 0; other <= panel; other++)
+        Span<float> tile = stackalloc float[Tile<float>.Points * width];
+        for (var i = 0; i < sums.Length / width; i += Tile<float>.Points)
         {
-            for (var i = 0; i < width; i += Tile<float>.Points)
-            {
-                Tile<float>.Multiply(
-                    packed.AsSpan((other * width * Depth) + i),
-                    width - i,
-                    1,
-                    width,
-                    packed.AsSpan(panel * width * Depth, width * Depth),
-                    tiles[(i * width)..],
-                    width
-                );
-            }
-
-            var totals = Simd.WritableVectors(sums.AsSpan(other * width * width, width * width));
+            var rows = Math.Min(Tile<float>.Points, (sums.Length / width) - i);
+            Tile<float>.Multiply(
+                points.From(0, i),
+                rows,
+                1,
+                points.Stride,
+                points.From(0, panel * width),
+                tile,
+                width,
+                points.Stride
+            );
+            var products = Simd.WritableVectors(tile[..(rows * width)]);
+            var totals = Simd.WritableVectors(sums.AsSpan(i * width));
             for (var v = 0; v < products.Length; v++)
             {
                 Vector.Widen(products[v], out var low, out var high);

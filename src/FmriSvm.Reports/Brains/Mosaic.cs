@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.Learning.LinearAlgebra;
@@ -16,17 +17,21 @@ internal sealed class Mosaic(Overlay overlay)
 {
     public const int MostSlices = 12;
 
+    // A contrast's preview repeats several slices of its report.
+    private readonly ConcurrentDictionary<Slice, Html> tiles = [];
+
     private Grid Grid => overlay.Mask.Grid;
 
     /// <summary>Draws the slices through the first few peaks, and fills up with others.</summary>
     public Html Draw(IEnumerable<Position> peaks, int most) =>
-        $"""<div class="mosaic">{Html.Each(Choose(MainPlane, most, peaks.Take(most / 2)), Tile)}</div>""";
+        $"""<div class="mosaic">{Html.Each(Choose(MainPlane, most, peaks.Take(most / 2)), slice => tiles.GetOrAdd(slice, Tile))}</div>""";
+
+    public override Painter Paint(Slice slice) =>
+        (across, up) =>
+            Map.OffsetAt(slice.At(across, up)) is >= 0 and var offset ? overlay.ColourAt(offset) : Colour.Grey(0);
 
     // A whole number of voxels, so that pixels and voxels stay in step.
     protected override double Margin(Position axis) => Spacing(axis) * (int)(Along(axis).Length / Spacing(axis) / 15);
-
-    protected override Colour ColourAt(Position place) =>
-        Map.OffsetAt(place) is >= 0 and var offset ? overlay.ColourAt(offset) : Colour.Grey(0);
 
     /// <summary>In any direction, a mask reaches no further than the ends of its unbroken rows of voxels do.</summary>
     private static Position[] EndsOfRows(Mask mask)

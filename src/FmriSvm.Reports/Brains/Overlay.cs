@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 using FmriSvm.IO.Images;
@@ -20,6 +21,7 @@ internal sealed record Overlay
     private readonly double lowest;
     private readonly double highest;
     private readonly bool signed;
+    private Mosaic? mosaic;
 
     /// <param name="space">Where the voxels lie.</param>
     /// <param name="mean">The image under the map, on the whole grid.</param>
@@ -46,12 +48,12 @@ internal sealed record Overlay
         Seed = places is [] ? null : places.MinBy(place => (place - (1.0 / places.Length * sum)).Length);
         (Space, Mask, Name, this.signed) = (space, mask, name, signed);
         double Size(double value) => signed ? Math.Abs(value) : value;
-        double[] sizes = [.. values.Where((_, voxel) => drawn[voxel]).Select(Size).Order()];
+        var shown = Array.ConvertAll(Indexing.Where(values.Length, voxel => drawn[voxel]), voxel => values[voxel]);
+        double[] sizes = [.. shown.Select(Size).Order()];
 
         // The scale ends at the 98th percentile, so that a few extreme voxels do not compress the colours of the rest.
         (low, high) = sizes is [] ? (double.NaN, double.NaN) : (sizes[0], sizes[(int)(0.98 * sizes.Length)]);
-        var shown = values.Where((_, voxel) => drawn[voxel]).DefaultIfEmpty(double.NaN).ToArray();
-        (lowest, highest) = (shown.Min(), shown.Max());
+        (lowest, highest) = shown is [] ? (double.NaN, double.NaN) : (shown.Min(), shown.Max());
         byte Level(int voxel)
         {
             var share = high > low ? Math.Min(1, (Size(values[voxel]) - low) / (high - low)) : 1;
@@ -95,6 +97,9 @@ internal sealed record Overlay
     public ImmutableArray<byte> Levels { get; private init; }
 
     public ImmutableArray<float> Values { get; private init; }
+
+    /// <summary>The map in slices.</summary>
+    public Mosaic Mosaic => mosaic ??= new(this);
 
     /// <summary>The same map over a sharper image. Large voxels are cut in two along each axis, and keep their values.</summary>
     /// <param name="background">Gives the image on the new grid.</param>
@@ -149,6 +154,7 @@ internal sealed record Overlay
     }
 
     /// <summary>A voxel's colour, which is grey where nothing is drawn.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Colour ColourAt(int offset) =>
         Levels[offset] is > 0 and var level ? ColourOf(level) : Colour.Grey(Grey[offset]);
 
@@ -172,6 +178,7 @@ internal sealed record Overlay
         {
             Space = Space with { Grid = grid, Surface = null },
             Mask = mask,
+            mosaic = null,
             Levels = [.. Array.ConvertAll(sources, source => source < 0 ? default : Levels[source])],
             Values = [.. Array.ConvertAll(sources, source => source < 0 ? 0 : Values[source])],
             Grey = Shades(ImmutableArray.CreateRange(background, value => Math.Max(value, float.Epsilon)), mask),
@@ -185,11 +192,10 @@ internal sealed record Overlay
     private static ImmutableArray<byte> Shades(ImmutableArray<float> mean, Mask mask)
     {
         const int Light = 215;
-        var inside = RadixSort.Sorted([
-            .. mask.Offsets.Select(offset => mean[offset]).Where(value => Math.Abs(value) > 0),
-        ]);
-        var bright = inside.ElementAtOrDefault((int)(0.99 * inside.Length));
-        return inside.ElementAtOrDefault(inside.Length / 20) > 0
+        var inside = Array.FindAll([.. ImmutableArray.CreateRange(mask.Offsets, offset => mean[offset])], value => Math.Abs(value) > 0);
+        float Quantile(int place) => inside is [] ? 0 : Selection.At<float>(inside, place);
+        var bright = Quantile((int)(0.99 * inside.Length));
+        return Quantile(inside.Length / 20) > 0
             ? ImmutableArray.CreateRange(mean, value =>
                 value > 0 ? (byte)Math.Min(255, Light * value / bright) : (byte)0
             )

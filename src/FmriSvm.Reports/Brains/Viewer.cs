@@ -51,7 +51,7 @@ internal static class Viewer
     {
         if (overlay.Space.Grid.Layout is not { } layout)
         {
-            return new Mosaic(overlay).Draw(peaks, mostSlices);
+            return overlay.Mosaic.Draw(peaks, mostSlices);
         }
 
         var slices = overlay.Subcortex() is { Mask: var mask } below
@@ -97,7 +97,12 @@ internal static class Viewer
     private static string Packed(ReadOnlySpan<byte> bytes)
     {
         using var packed = new MemoryStream();
-        using (var gzip = new GZipStream(packed, new ZLibCompressionOptions { CompressionLevel = 2 }))
+        var onlyRuns = new ZLibCompressionOptions
+        {
+            CompressionLevel = 1,
+            CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding,
+        };
+        using (var gzip = new GZipStream(packed, onlyRuns))
         {
             gzip.Write(bytes);
         }

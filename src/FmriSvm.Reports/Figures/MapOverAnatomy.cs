@@ -44,8 +44,10 @@ internal sealed class MapOverAnatomy(Volume map, Anatomy anatomy, ColourScale sc
         return sheet;
     }
 
+    public override Painter Paint(Slice slice) => (across, up) => ColourAt(slice.At(across, up));
+
     protected override double Margin(Position axis) => 0.015 * Diameter;
 
-    protected override Colour ColourAt(Position place) =>
+    private Colour ColourAt(Position place) =>
         Map.Nearest(place) is not 0 and var value ? scale.Of(value) : anatomy.At(place);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 
@@ -60,5 +61,6 @@ internal sealed record Plane(char Axis, Position Through, Position Across, Posit
         };
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Position At(double across, double up, double through) => (across * Across) + (up * Up) + (through * Through);
 }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Registration;
 
@@ -11,6 +12,7 @@ internal readonly record struct Slice(Plane Plane, double Position, Extent Acros
     public double Coordinate => At(0.5, 0.5).Dot(Plane.All[Plane.Index].Through);
 
     /// <summary>The place at some shares of its width and height, from the lower left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Position At(double across, double up) => Plane.At(Across.At(across), Up.At(up), Position);
 }
 
@@ -48,7 +50,7 @@ internal abstract class Slicer(Volume map, IEnumerable<Position> head, Grid head
     public Extent Shown(Position axis) => Along(axis).Widened(Margin(axis));
 
     /// <summary>The picture of a slice.</summary>
-    public Painter Paint(Slice slice) => (across, up) => ColourAt(slice.At(across, up));
+    public abstract Painter Paint(Slice slice);
 
     /// <summary>
     /// Slices through some peaks, then those that show most of the map, no two close together. Any that are left go into the
@@ -95,6 +97,4 @@ internal abstract class Slicer(Volume map, IEnumerable<Position> head, Grid head
 
     /// <summary>The room on each side of the head, in millimetres.</summary>
     protected abstract double Margin(Position axis);
-
-    protected abstract Colour ColourAt(Position place);
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using FmriSvm.Imaging.Analysis;
 using FmriSvm.Imaging.Evaluation;
 using FmriSvm.Imaging.Groups;
 using FmriSvm.IO.Files;
@@ -152,7 +153,10 @@ public sealed record GroupJob(ImmutableArray<string> Maps) : IRecorded
             matrices is not null ? new MatrixGroup(parts[k].Job, method, matrices, read[k]).Combine(part, own)
             : job.FindsNetworks ? GroupNetworks.Combine(parts[k].Job, method, part, read[k], own)
             : parts[k].Job.Combine(method, part, read[k], own);
-        var (result, summary) = set.Write(folder, Draw, execution);
+        var (result, summary) = set.Join(
+            folder,
+            SideBySide.Map(set.Names, 1, (k, own) => set.Write(folder, k, part => Draw(k, part, own)), execution)
+        );
         execution.Cancellation.ThrowIfCancellationRequested();
         return result with { KeptEdits = folder.Commit(summary, [.. read.SelectMany(provenance => provenance.Files)]) };
     }

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using FmriSvm.Imaging.Analysis;
 using FmriSvm.IO.Files;
 using FmriSvm.Workflows.Reporting;
 using FmriSvm.Workflows.Results;
@@ -9,6 +8,9 @@ namespace FmriSvm.Workflows.Mapping;
 
 /// <summary>A map whose images and tables are written, with the summary and the report that are still to write.</summary>
 internal sealed record DrawnMap(MapResult Result, JsonObject Summary, MapPage? Report);
+
+/// <summary>A map whose part of the result is written. That of a named contrast has a preview in place of its report.</summary>
+internal sealed record WrittenMap(DrawnMap Map, ContrastPreview? Preview);
 
 /// <summary>Writes the maps of a result: each named contrast as a result of its own, and one report that leads to all of them.</summary>
 /// <param name="Names">Each map's name; null for the one that goes into the result's own folder.</param>
@@ -39,21 +41,15 @@ internal sealed record ContrastSet(ImmutableArray<string?> Names, string Source,
     /// <summary>The address of the page that lists all subjects, from the result folder; null if there is none.</summary>
     public string? Index { get; init; }
 
-    /// <summary>How many maps may be made at once. They share the threads.</summary>
-    public int AtOnce { get; init; } = 1;
+    /// <summary>Calls <paramref name="draw"/> with the folder of the k-th map, and finishes that folder if it is a contrast's.</summary>
+    public WrittenMap Write(DraftFolder folder, int k, Func<DraftFolder, DrawnMap> draw) =>
+        Names[k] is { } name && folder.Part(ContrastFolders.Of("", name)) is var part
+            ? Finish(name, part, draw(part))
+            : new(draw(folder), null);
 
-    /// <summary>Calls <paramref name="draw"/> with each map's number and folder, and returns the whole result with its summary.</summary>
-    public (MapResult Result, JsonObject Summary) Write(
-        DraftFolder folder,
-        Func<int, DraftFolder, Execution, DrawnMap> draw,
-        Execution execution
-    )
+    /// <summary>Writes the report that leads to all maps, and returns the whole result with its summary.</summary>
+    public (MapResult Result, JsonObject Summary) Join(DraftFolder folder, WrittenMap[] drawn)
     {
-        (DrawnMap Map, ContrastPreview? Preview) Draw(int k, Execution own) =>
-            Names[k] is { } name && folder.Part(ContrastFolders.Of("", name)) is var part
-                ? Finish(name, part, draw(k, part, own))
-                : (draw(k, folder, own), null);
-        var drawn = SideBySide.Map(Names, AtOnce, Draw, execution);
         var (maps, previews) = (
             Array.ConvertAll(drawn, one => one.Map),
             drawn.Select(one => one.Preview).OfType<ContrastPreview>().ToArray()
@@ -137,7 +133,7 @@ internal sealed record ContrastSet(ImmutableArray<string?> Names, string Source,
     }
 
     /// <summary>Writes a contrast's report and summary. Only a preview of the report is kept.</summary>
-    private (DrawnMap Map, ContrastPreview? Preview) Finish(string name, DraftFolder part, DrawnMap map)
+    private WrittenMap Finish(string name, DraftFolder part, DrawnMap map)
     {
         if (map.Report is { Page: var page } report)
         {
@@ -156,7 +152,7 @@ internal sealed record ContrastSet(ImmutableArray<string?> Names, string Source,
 
         map.Summary["contrast"] = name;
         part.Finish(map.Summary);
-        return (
+        return new(
             map with
             {
                 Report = null,

@@ -66,8 +66,7 @@ public sealed record MapJob(StudyFiles Files) : IRecorded
             Denoise = Denoise,
             Components = Components,
         };
-        var results = analysis.Run(subject.Loaded.Study, subject.Loaded.Questions, execution);
-        return subject.Save(results, folder, execution);
+        return subject.Save(analysis, folder, execution);
     }
 
     /// <summary>Refuses an impossible option. It reads no file.</summary>

@@ -62,19 +62,10 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
         return new(job, loaded, regions, Summary.Inputs(loaded.Inputs, hashes));
     }
 
-    public MapResult Save(ImmutableArray<SubjectResult> results, ResultFolder root, Execution execution)
+    /// <summary>Runs the analysis, and writes each map as soon as it is made.</summary>
+    public MapResult Save(SubjectAnalysis analysis, ResultFolder root, Execution execution)
     {
-        var registration = Loaded.Preprocessed.Save(root, execution);
-        DesignTables.Write(root, Loaded, results[0].Study);
-
-        // A writer spends a third of its time waiting for the disk, so one more than there are threads keeps those busy.
-        var writing =
-            execution.Threads > 1 && results.Length > execution.Threads
-                ? execution with
-                {
-                    Threads = execution.Threads + 1,
-                }
-                : execution;
+        var registration = new Lazy<JsonObject?>(() => Loaded.Preprocessed.Save(root, execution));
         var set = new ContrastSet(
             [.. Loaded.Questions.Select(question => question.Name)],
             $"in {Words.Runs(Job.Files)}",
@@ -82,18 +73,24 @@ internal sealed record SubjectFolder(MapJob Job, LoadedStudy Loaded, Parcellatio
         )
         {
             Index = Job.Index,
-            AtOnce = writing.Threads,
         };
+        WrittenMap Write(int k, SubjectResult found, Execution own)
+        {
+            if (k == 0)
+            {
+                DesignTables.Write(root, Loaded, found.Study);
+            }
+
+            return set.Write(root, k, folder => Draw(found, registration.Value, root, folder, own));
+        }
+
+        var maps = analysis.Run(Loaded.Study, Loaded.Questions, Write, execution);
         if (!set.Names.Contains(null))
         {
             WriteMean(root);
         }
 
-        var (result, summary) = set.Write(
-            root,
-            (k, folder, own) => Draw(results[k], registration, root, folder, own),
-            writing
-        );
+        var (result, summary) = set.Join(root, maps);
         execution.Cancellation.ThrowIfCancellationRequested();
         return result with { KeptEdits = root.Commit(summary, Loaded.Inputs, execution) };
     }

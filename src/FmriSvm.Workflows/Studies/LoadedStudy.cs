@@ -10,8 +10,17 @@ namespace FmriSvm.Workflows.Studies;
 /// <summary>A study in memory, with what is needed to write results for it.</summary>
 public sealed record LoadedStudy
 {
-    internal LoadedStudy(ImmutableArray<OpenRun> runs, PreprocessedRuns preprocessed) =>
-        (Runs, Preprocessed) = (runs, preprocessed);
+    /// <summary>The voxels have been read, so the runs are closed. That frees their inflated volumes.</summary>
+    internal LoadedStudy(ImmutableArray<OpenRun> runs, PreprocessedRuns preprocessed)
+    {
+        Runs = [.. runs.Select(run => run with { Volumes = run.Volumes.Closed() })];
+        Preprocessed = preprocessed with
+        {
+            Runs = [.. preprocessed.Runs.Select(run => run.Closed())],
+            Unsmoothed = null,
+            InPart = null,
+        };
+    }
 
     /// <summary>The study. Of several contrasts, it has the first.</summary>
     public required Study Study { get; init; }

@@ -84,6 +84,6 @@ public class SharedWorkProperties
 
         var fit = new FirstLevel().Fit(new(mask, [Draw(83, "B"), Draw(90, "C")], Questions[0]), One);
         var asking = fit.AskingAll(Questions, fit.Asking(new ModelFreeParadigm(), One).Whitened, One);
-        return Questions.Select((question, k) => (fit.Asking(question, One), asking(k, One)));
+        return Questions.Select((question, k) => (fit.Asking(question, One), asking(k, null, One)));
     }
 }

@@ -72,7 +72,7 @@ public class ShortcutProperties
             Execution.Sequential
         );
         double[] Found(int threads) =>
-            LeadingCourses.Product(series, 4..27, basis, new() { Threads = threads }).Columns.Joined();
+            LeadingCourses.Product(courses.Length, 23, (site, part) => series.CopyTo(site, 4, part), basis, new() { Threads = threads }).Columns.Joined();
         IEnumerable<double> Plain(double[] q) =>
             Array.ConvertAll(courses, y => Simd.Dot(y.AsSpan(4..27), q)) is var scores
                 ? Enumerable.Range(4, 23).Select(t => courses.Zip(scores, (y, score) => y[t] * score).Sum())
