@@ -1,17 +1,21 @@
 using System.Collections.Concurrent;
+using System.Runtime.ExceptionServices;
 
 namespace FmriSvm.Imaging.Analysis;
 
 /// <summary>Runs several named pieces of work at once. They share the threads, of which the last pieces get more. Each stage is reported under its name.</summary>
 internal static class SideBySide
 {
-    /// <summary><c>work(k, execution)</c> for each name, no more than <paramref name="atOnce"/> at a time.</summary>
+    /// <summary>
+    /// <c>work(k, execution)</c> for each name, no more than <paramref name="atOnce"/> at a time. After a failure no more pieces begin. Of
+    /// several failures, it is the first piece's that is thrown.
+    /// </summary>
     public static T[] Map<T>(
         IReadOnlyList<string?> names,
         int atOnce,
         Func<int, Execution, T> work,
         Execution execution
-    ) => Map(names, atOnce, work, (_, result, _) => result, execution);
+    ) => Map(names, atOnce, work, (_, result, _) => result, spareThreads: 0, execution);
 
     /// <summary>
     /// The same, and then <c>finish(k, result, execution)</c>. That may wait for the disk, so meanwhile one more thread begins the next
@@ -23,10 +27,19 @@ internal static class SideBySide
         Func<int, Execution, T> work,
         Func<int, T, Execution, TFinished> finish,
         Execution execution
+    ) => Map(names, atOnce, work, finish, spareThreads: execution.Threads > 1 ? 1 : 0, execution);
+
+    private static TFinished[] Map<T, TFinished>(
+        IReadOnlyList<string?> names,
+        int atOnce,
+        Func<int, Execution, T> work,
+        Func<int, T, Execution, TFinished> finish,
+        int spareThreads,
+        Execution execution
     )
     {
         var workers = Math.Min(names.Count, Math.Min(atOnce, execution.Threads));
-        var threads = execution.Threads > 1 && names.Count > workers ? workers + 1 : workers;
+        var threads = Math.Min(names.Count, workers + spareThreads);
         var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, names.Count));
         var (results, unfinished) = (new TFinished[names.Count], names.Count);
         using var turns = new SemaphoreSlim(workers);
@@ -41,33 +54,42 @@ internal static class SideBySide
                     : execution.Progress,
             };
 
-        // A piece is taken only with a turn, so the pieces begin in order. After a failure, no more begin.
-        (int Number, T Result)? WorkOnNext()
+        var failures = new ExceptionDispatchInfo?[names.Count];
+        void Do(int k)
         {
-            turns.Wait(execution.Cancellation);
+            T result;
             try
             {
-                return waiting.TryDequeue(out var k) ? (k, work(k, Share(k, execution.Threads / workers))) : null;
-            }
-            catch
-            {
-                waiting.Clear();
-                throw;
+                result = work(k, Share(k, execution.Threads / workers));
             }
             finally
             {
                 turns.Release();
             }
+
+            results[k] = finish(k, result, Share(k, Fair()));
         }
 
         (execution with { Threads = threads }).For(threads, _ =>
         {
-            while (WorkOnNext() is var (k, result))
+            // A piece is taken only with a turn, so the pieces begin in order.
+            for (turns.Wait(); waiting.TryDequeue(out var k); turns.Wait())
             {
-                results[k] = finish(k, result, Share(k, Fair()));
-                Interlocked.Decrement(ref unfinished);
+                try
+                {
+                    Do(k);
+                    Interlocked.Decrement(ref unfinished);
+                }
+                catch (Exception failure)
+                {
+                    waiting.Clear();
+                    failures[k] = ExceptionDispatchInfo.Capture(failure);
+                }
             }
+
+            turns.Release();
         });
+        failures.FirstOrDefault(failure => failure is not null)?.Throw();
         return results;
     }
 

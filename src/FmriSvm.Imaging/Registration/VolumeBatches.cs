@@ -12,7 +12,7 @@ internal static class VolumeBatches
 
     /// <summary>The number of volumes that are worked on together.</summary>
     public static int Size(Execution execution) =>
-        Math.Max(execution.Threads, VolumesToAThread * Math.Min(execution.Threads, FewThreads));
+        Math.Max(execution.Threads, VolumesToAThread * Math.Clamp(execution.Threads, 2, FewThreads));
 
     /// <summary>
     /// <c>function(volume, number)</c> for each, lazily and in order. The source may reuse its buffer. So does this: a volume

@@ -50,18 +50,15 @@ internal sealed class PaddedMatrix<T>
     /// <summary>All that is stored from an entry on.</summary>
     public Span<T> From(int row, int column) => values.AsSpan(start, RowCount * Stride)[((row * Stride) + column)..];
 
-    /// <summary>sum += Σₖ weights[k] · this[rows[k]], over the length of the sum, which must be <see cref="Padded"/>.</summary>
-    public void AddRows(ReadOnlySpan<int> rows, ReadOnlySpan<T> weights, Span<T> sum)
+    /// <summary>sum += Σₖ weights[k] · this[rows[k]], from one column to the end of the sum. Both must be <see cref="Padded"/>.</summary>
+    public void AddRows(ReadOnlySpan<int> rows, ReadOnlySpan<T> weights, Span<T> sum, int from = 0)
     {
         var sums = Pairs(sum);
-        for (var first = 0; first < sums.Length; first += Strip)
+        for (int first = from / VectorPair<T>.Length, width; first < sums.Length; first += width)
         {
-            AddRows(
-                Pairs(From(0, 0))[first..],
-                rows,
-                weights[..rows.Length],
-                sums[first..Math.Min(sums.Length, first + Strip)]
-            );
+            // A narrow last strip would wait for its own sums, so the last two share what is left.
+            width = sums.Length - first is var left && left <= Strip ? left : Math.Min(Strip, (left + 1) / 2);
+            AddRows(Pairs(From(0, 0))[first..], rows, weights[..rows.Length], sums.Slice(first, width));
         }
     }
 

@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace FmriSvm.Learning.LinearAlgebra;
@@ -25,6 +27,9 @@ internal sealed class SweptMatrix
 
     // The terms of S itself come first. Each index is zero in all terms before that of its last sweep.
     private int given;
+
+    // The first sweeps have swept all indices below this one, so the terms of S are zero there.
+    private int unbroken;
     private int[] lastSweep = [];
 
     /// <summary>The sₖ.</summary>
@@ -44,7 +49,7 @@ internal sealed class SweptMatrix
             (scales, weights) = (new float[all.Length], new float[Lanes * all.Length]);
         }
 
-        (count, given, lastSweep) = (firstTerms, firstTerms, new int[size]);
+        (count, given, unbroken, lastSweep) = (firstTerms, firstTerms, 0, new int[size]);
         scales.AsSpan(0, count).Fill(1);
         for (var k = 0; k < count; k++)
         {
@@ -58,12 +63,12 @@ internal sealed class SweptMatrix
     public void Column(int j, Span<float> result)
     {
         var first = lastSweep[j];
-        Span<float> across = terms.From(first, j),
-            own = weights.AsSpan(first..count),
+        ref var entry = ref Entries(first, j, 1);
+        Span<float> own = weights.AsSpan(first..count),
             factors = scales.AsSpan(first, own.Length);
-        for (var (k, stride) = (0, terms.Stride); k < own.Length; k++)
+        for (var (k, stride) = (0, terms.Stride); k < own.Length; k++, entry = ref Unsafe.Add(ref entry, stride))
         {
-            own[k] = factors[k] * across[k * stride];
+            own[k] = factors[k] * entry;
         }
 
         Sum(first, result);
@@ -81,10 +86,10 @@ internal sealed class SweptMatrix
     /// <summary>Sweeps on j, or takes that sweep back, given column j of T. Returns the new u.</summary>
     public Span<float> Sweep(int j, ReadOnlySpan<float> column, bool reverse = false)
     {
-        var (across, stride) = (terms.Stride * lastSweep[j], terms.Stride);
-        for (var entries = terms.From(0, 0)[..(count * stride)]; across < entries.Length; across += stride)
+        ref var entry = ref Entries(lastSweep[j], j, 1);
+        for (var (left, stride) = (count - lastSweep[j], terms.Stride); left > 0; left--, entry = ref Unsafe.Add(ref entry, stride))
         {
-            entries[across + j] = 0;
+            entry = 0;
         }
 
         var u = terms[count];
@@ -101,12 +106,12 @@ internal sealed class SweptMatrix
     /// <param name="isSwept">Gets a 1 at each index that is swept.</param>
     public int SweepFirst(int indices, int most, float least, Span<float> isSwept)
     {
-        var (done, unbroken) = (0, 0);
+        var done = 0;
         Span<float> stays = stackalloc float[Lanes];
         for (var first = 0; first < indices && done < most && Room >= Lanes; first += Tile<float>.Points)
         {
             var length = Math.Min(Tile<float>.Points, indices - first);
-            WriteColumns(first, unbroken);
+            WriteColumns(first);
             stays.Fill(1);
             for (var r = 0; r < length; r++)
             {
@@ -122,11 +127,10 @@ internal sealed class SweptMatrix
 
             // The earlier terms become zero at the indices that were swept.
             var factors = Vector256.Create<float>(stays);
-            var entries = terms.From(0, first);
-            for (var (k, stride) = (0, terms.Stride); k < count; k++)
+            ref var entry = ref Entries(0, first, Lanes);
+            for (var (left, stride) = (count, terms.Stride); left > 0; left--, entry = ref Unsafe.Add(ref entry, stride))
             {
-                var block = entries.Slice(k * stride, Lanes);
-                (factors * Vector256.Create<float>(block)).CopyTo(block);
+                (factors * Vector256.LoadUnsafe(ref entry)).StoreUnsafe(ref entry);
             }
 
             count += length;
@@ -135,14 +139,16 @@ internal sealed class SweptMatrix
         return done;
     }
 
-    /// <summary>Writes a block of columns of T as the next rows of the terms. All indices below <paramref name="unbroken"/> are swept.</summary>
-    private void WriteColumns(int first, int unbroken)
+    /// <summary>Writes a block of columns of T as the next rows of the terms.</summary>
+    private void WriteColumns(int first)
     {
-        var entries = terms.From(0, first);
         var (stride, width) = (terms.Stride, Tile<float>.Width);
-        for (var k = 0; k < count; k++)
+        ref var entry = ref Entries(0, first, Lanes);
+        ReadOnlySpan<float> factors = scales.AsSpan(0, count);
+        var scaled = MemoryMarshal.Cast<float, Vector256<float>>(weights.AsSpan())[..factors.Length];
+        for (var k = 0; k < factors.Length; k++, entry = ref Unsafe.Add(ref entry, stride))
         {
-            (scales[k] * Vector256.Create<float>(entries.Slice(k * stride, Lanes))).CopyTo(weights, k * Lanes);
+            scaled[k] = factors[k] * Vector256.LoadUnsafe(ref entry);
         }
 
         for (var column = 0; column < stride; column += width)
@@ -187,6 +193,13 @@ internal sealed class SweptMatrix
     private void Sum(int first, Span<float> result)
     {
         result[..terms.Stride].Clear();
-        terms.AddRows(all.AsSpan(first..count), weights.AsSpan(first), result[..terms.Stride]);
+        var swept = Math.Max(first, given);
+        terms.AddRows(all.AsSpan(first..swept), weights.AsSpan(first), result[..terms.Stride], first < given ? unbroken : terms.Stride);
+        terms.AddRows(all.AsSpan(swept..count), weights.AsSpan(swept), result[..terms.Stride]);
     }
+
+    /// <summary>One entry of a term, once it is checked that so many entries from there can be read in every later term and one more.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref float Entries(int term, int index, int length) =>
+        ref terms.From(term, index)[..(((count - term) * terms.Stride) + length)][0];
 }

@@ -24,7 +24,7 @@ internal sealed class Admm
     private const float Share = 0.75f;
 
     // More steps would cost as much as they save afterwards.
-    private const int Steps = 14;
+    private const int Steps = 15;
 
     // After the steps σ is compared with its best value. If it is off by more than this factor, they start again with that.
     private const float LargestMiss = 3;

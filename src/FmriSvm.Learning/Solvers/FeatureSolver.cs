@@ -12,7 +12,7 @@ namespace FmriSvm.Learning.Solvers;
 internal sealed class FeatureSolver
 {
     // The first tableau has this many points for each feature and this share of all, and each later one has more by a factor.
-    private const float PointsForEachFeature = 1.1f;
+    private const float PointsForEachFeature = 0.95f;
     private const float ShareOfPoints = 0.1f;
     private const float Growth = 1.25f;
 

@@ -126,11 +126,14 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         using var folder = ResultFolder.Open(outputFolder, "decode");
         var provenance = new Provenance();
         var data = FailedRegistration.Picturing(outputFolder, () => job.Load(provenance, execution), execution);
-        var found = Analyse(data, execution);
+
+        // Hashing the inputs takes one thread, so it runs beside the analysis.
+        var (found, inputs) = (default(DecodingResult)!, new JsonArray());
+        execution.Each(() => found = Analyse(data, execution), () => inputs = Summary.Inputs(provenance.Files));
 
         // The summary and the report state what was chosen where the job left a choice.
         job = job with { LeaveOut = found.LeaveOut, Conditions = data.Study.Conditions, Delay = Delay ?? UsualDelay };
-        return job.Save(data, found, folder, provenance, execution);
+        return job.Save(data, found, folder, provenance, inputs, execution);
     }
 
     /// <summary>Refuses options that cannot go together. It reads no file.</summary>
@@ -215,6 +218,7 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         DecodingResult found,
         ResultFolder folder,
         Provenance provenance,
+        JsonArray inputs,
         Execution execution
     )
     {
@@ -235,7 +239,7 @@ public sealed record DecodeJob(StudyFiles Files, ImmutableArray<string> Conditio
         };
         var summary = DecodingSummary.Of(this, data, result, execution.Backend.Name);
         summary["registration"] = data.Scans?.Preprocessed.Save(folder, execution);
-        summary["inputs"] = Summary.Inputs(provenance.Files);
+        summary["inputs"] = inputs;
         execution.Each(
             () => new DecodingFiles(this, data, result, folder).Write(execution),
             () =>

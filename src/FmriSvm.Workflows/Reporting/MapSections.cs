@@ -123,15 +123,18 @@ internal static class MapSections
     /// <summary>Why the map is empty, and what to check; null for a map that is not.</summary>
     public static Section? WhyEmpty(Overlay overlay, BrainMap map, string reason, params IEnumerable<string> checks)
     {
+        if (map.ActiveCount > 0)
+        {
+            return null;
+        }
+
         var best = Best(map);
         var z = map.Z.IsEmpty
             ? ""
             : Invariant(
                 $" The strongest {overlay.Space.Site.One}, at {Words.Place(overlay.Space, overlay.Mask.PositionOf(best))}, has z = {map.Z[best]:0.0}."
             );
-        return map.ActiveCount > 0
-            ? null
-            : new(
+        return new(
                 "Why the map is empty",
                 $"""
                 <p>{reason}{z} That does not prove that nothing responds.</p>

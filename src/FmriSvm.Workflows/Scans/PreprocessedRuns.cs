@@ -31,12 +31,23 @@ internal sealed record PreprocessedRuns(Preprocessing Steps, ImmutableArray<Volu
     /// <summary>The start of the first run as it is before smoothing; null without smoothing.</summary>
     public VolumeSequence? Unsmoothed { get; init; }
 
-    /// <summary>Gives the <see cref="Runs"/> with only some voxels resliced, and zero elsewhere; null if they are smoothed, or not resliced at all.</summary>
-    public Func<bool[], IEnumerable<VolumeSequence>>? InPart { get; init; }
+    /// <summary>Gives one of the <see cref="Runs"/>, by its number, with only some voxels resliced, and zero elsewhere; null if they are smoothed, or not resliced at all.</summary>
+    public Func<bool[], int, Execution, VolumeSequence>? InPart { get; init; }
 
-    /// <summary>The runs, for a reader who needs no more of them than <see cref="NearTheBrain"/> keeps.</summary>
-    public IEnumerable<VolumeSequence> Around(Mask? found) =>
-        InPart is null || found is null ? Runs : InPart(NearBrain.Around(found));
+    /// <summary>
+    /// Calls <c>read(r, run, execution)</c> for each run. If a brain was found, the reader gets no more of them than
+    /// <see cref="NearTheBrain"/> keeps.
+    /// </summary>
+    public ImmutableArray<T> Read<T>(Mask? found, Func<int, VolumeSequence, Execution, T> read, Execution execution)
+    {
+        if (InPart is null || found is null)
+        {
+            return [.. Runs.Select((run, r) => read(r, run, execution))];
+        }
+
+        var wanted = NearBrain.Around(found);
+        return EachRun.Map(Runs.Length, (r, own) => read(r, InPart(wanted, r, own), own), execution);
+    }
 
     /// <summary>
     /// The mean of the runs, cut down to the brain. Smoothing joins the scalp to the brain, so the brain is then sought

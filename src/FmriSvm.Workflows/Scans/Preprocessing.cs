@@ -139,17 +139,10 @@ public sealed record Preprocessing
             }
         }
 
-        IEnumerable<VolumeSequence> Resliced(
+        VolumeSequence Resliced(
+            int r,
             Func<Reslicing, IEnumerable<ReadOnlyMemory<float>>, IEnumerable<ReadOnlyMemory<float>>> apply
-        ) =>
-            runs.Select(
-                (run, r) =>
-                    run with
-                    {
-                        Space = space,
-                        Volumes = apply(reslicing.From(run.Space.Grid, motion[r]), run.Volumes),
-                    }
-            );
+        ) => runs[r] with { Space = space, Volumes = apply(reslicing.From(runs[r].Space.Grid, motion[r]), runs[r].Volumes) };
 
         var sharp = reslicing with { SmoothingMillimetres = 0, Motion = [.. motion[0].Skip(reference)] };
         var first = steady.Take(VolumesForOutline);
@@ -163,11 +156,11 @@ public sealed record Preprocessing
                         Volumes = sharp.Apply(first.Volumes, execution with { Progress = null }),
                     }
                     : null,
-            Runs = [.. Resliced((steps, volumes) => steps.Apply(volumes, execution))],
+            Runs = [.. runs.Select((_, r) => Resliced(r, (steps, volumes) => steps.Apply(volumes, execution)))],
             InPart =
                 SmoothingMillimetres > 0
                     ? null
-                    : wanted => Resliced((steps, volumes) => steps.Within(wanted, volumes, execution)),
+                    : (wanted, r, own) => Resliced(r, (steps, volumes) => steps.Within(wanted, volumes, own)),
         };
         provenance.Note(result.Doubts());
         return result;

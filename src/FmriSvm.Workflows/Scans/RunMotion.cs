@@ -41,21 +41,21 @@ internal static class RunMotion
                     ? throw new RegistrationFailedException(cause)
                     : new Realignment(reference)
             );
-            MeasuredMotion Measure(VolumeSequence run) =>
+            MeasuredMotion Measure(VolumeSequence run, Execution own) =>
                 realignment.Measure(
                     run.Space.Grid.Matches(reference.Grid)
                         ? run.Volumes
                         : new Reslicing(run.Space.Grid, reference.Grid).Apply(
                             run.Volumes,
-                            execution with
+                            own with
                             {
                                 Progress = null,
                             }
                         ),
                     wanted is null ? (int)(MostLost * run.Count) : 0,
-                    execution
+                    own
                 );
-            return [.. runs.Select(run => FailedRegistration.Naming(run, () => Measure(run)))];
+            return EachRun.Map(runs.Length, (r, own) => FailedRegistration.Naming(runs[r], () => Measure(runs[r], own)), execution);
         }
         catch (RegistrationFailedException failure) when (wanted is null)
         {

@@ -5,6 +5,7 @@ using FmriSvm.Imaging.Series;
 using FmriSvm.IO.Files;
 using FmriSvm.IO.Images;
 using FmriSvm.IO.Tables;
+using FmriSvm.Workflows.Scans;
 
 namespace FmriSvm.Workflows.Studies;
 
@@ -124,7 +125,8 @@ internal static class StudyReader
         var found = given is null ? mask : null;
         var read = ReadVoxels(
             files,
-            [.. preprocessed.Around(found)],
+            preprocessed,
+            found,
             mask,
             () => meanwhile?.Invoke(mask, provenance.Files),
             execution
@@ -190,16 +192,17 @@ internal static class StudyReader
     }
 
     /// <summary>Each run's courses in the mask, and its whole mean volume.</summary>
-    private static (TimeSeries Series, ImmutableArray<float> Mean)[] ReadVoxels(
+    private static ImmutableArray<(TimeSeries Series, ImmutableArray<float> Mean)> ReadVoxels(
         StudyFiles files,
-        VolumeSequence[] runs,
+        PreprocessedRuns runs,
+        Mask? found,
         Mask mask,
         Action meanwhile,
         Execution execution
     )
     {
         execution.Begin("Reading the scans");
-        var values = mask.Count * runs.Sum(run => (double)run.Count);
+        var values = mask.Count * runs.Runs.Sum(run => (double)run.Count);
         Limits.RequireMemory(
             files.Runs[0].Bold,
             2.0 * sizeof(float) * values,
@@ -210,7 +213,7 @@ internal static class StudyReader
         // At first the reading must catch up with what has been inflated already, so the other work begins half-way.
         var other = new Task(meanwhile);
         var halfWay = execution.Threads > 1 ? other.Start : (Action)other.RunSynchronously;
-        var read = runs.Select((run, r) => run.Read(mask, execution, packs, r == 0 ? halfWay : null)).ToArray();
+        var read = runs.Read(found, (r, run, own) => run.Read(mask, own, packs, r == 0 ? halfWay : null), execution);
         other.GetAwaiter().GetResult();
         return read;
     }
