@@ -53,11 +53,13 @@ internal static class SearchlightBenchmark
             ? null
             : Image("slice/accuracy.nii.gz").Zip(Image("nilearn.nii.gz"), (a, b) => Math.Abs(a - b)).Sum()
                 / Centres("slice");
-        var whole = Ours(brain, "brain", "--condition", "dog", "scissors", "--delay", "2");
+        Timed Whole(string name, params string[] steps) =>
+            Timed.Median(3, () => Ours(brain, name, ["--condition", "dog", "scissors", "--delay", "2", .. steps]));
+        var (whole, unprocessed) = (Whole("brain"), Whole("unprocessed", "--no-realign", "--no-slice-timing"));
         laboratory.Publish(
             new(
                 "bench-searchlight",
-                $"Searchlights of {Radius} mm as whole commands, with the report. The slice's time is a median of 5.",
+                $"Searchlights of {Radius} mm as whole commands, with the report. The slice's time is a median of 5, and the others of 3.",
                 [
                     "data",
                     "spheres",
@@ -78,6 +80,15 @@ internal static class SearchlightBenchmark
                         difference,
                     ],
                     ["pictures", Centres("brain"), whole.Seconds, whole.Gigabytes, null, null, null],
+                    [
+                        "pictures without preprocessing",
+                        Centres("unprocessed"),
+                        unprocessed.Seconds,
+                        unprocessed.Gigabytes,
+                        null,
+                        null,
+                        null,
+                    ],
                 ]
             )
         );

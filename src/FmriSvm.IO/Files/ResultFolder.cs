@@ -154,13 +154,23 @@ internal sealed class ResultFolder : DraftFolder, IDisposable
     /// <summary>Moves files with their subfolders. A subfolder that is left empty is removed.</summary>
     private static void Move(IEnumerable<string> names, string from, string to)
     {
+        HashSet<string> parts = [];
         foreach (var name in names.Where(name => File.Exists(Path.Combine(from, name))))
         {
-            Directory.CreateDirectory(Path.Combine(to, Path.GetDirectoryName(name) ?? ""));
+            if (Path.GetDirectoryName(name) is { } part && parts.Add(part))
+            {
+                Directory.CreateDirectory(Path.Combine(to, part));
+            }
+
             File.Move(Path.Combine(from, name), Path.Combine(to, name));
+        }
+
+        bool IsEmpty(string path) => Directory.Exists(path) && !Directory.EnumerateFileSystemEntries(path).Any();
+        foreach (var deepest in parts)
+        {
             for (
-                var part = Path.GetDirectoryName(name);
-                part is [_, ..] && !Directory.EnumerateFileSystemEntries(Path.Combine(from, part)).Any();
+                var part = deepest;
+                part is [_, ..] && IsEmpty(Path.Combine(from, part));
                 part = Path.GetDirectoryName(part)
             )
             {

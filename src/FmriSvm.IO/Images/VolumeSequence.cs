@@ -97,7 +97,9 @@ public sealed record VolumeSequence(
             Name,
             Space,
             Count,
-            Enumerable.Repeat(Name, Count).Select(static ReadOnlyMemory<float> (name) => throw new ObjectDisposedException(name))
+            Enumerable
+                .Repeat(Name, Count)
+                .Select(static ReadOnlyMemory<float> (name) => throw new ObjectDisposedException(name))
         );
 
     /// <summary>The mean volume.</summary>

@@ -76,7 +76,9 @@ public sealed record SubjectAnalysis(MappingMethod Method)
         {
             var asked = asking(k, spares.TryDequeue(out var spare) ? spare : null, own);
             var result = questions[k].IsFTest ? Tested(asked, own) : Mapped(asked, shared, own);
-            spares.Enqueue(Method is Calibrated && unasked is not null && k + 1 < questions.Length ? asked.Spare : null);
+            spares.Enqueue(
+                Method is Calibrated && unasked is not null && k + 1 < questions.Length ? asked.Spare : null
+            );
             return result;
         }
 

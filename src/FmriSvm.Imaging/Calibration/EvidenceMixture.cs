@@ -136,14 +136,14 @@ public sealed class EvidenceMixture
     }
 
     /// <summary>
-    /// The log odds of some sites, among which are all that have more than a least value. A site's odds lie between those at the knots
+    /// For each of several maps, the log odds of some sites, among which are all that have more than a least value. A site's odds lie between those at the knots
     /// around it. Each component's ratio to the null is convex in z, so the odds at a knot are too. They are therefore small throughout
     /// any range of z at whose ends they are small, and sites in such a range are left out.
     /// </summary>
-    internal ImmutableArray<double> LogOddsAbove(
+    internal ImmutableArray<ImmutableArray<double>> LogOddsAbove(
         double least,
-        ImmutableArray<double> z,
-        ImmutableArray<double> support,
+        ImmutableArray<ImmutableArray<double>> maps,
+        ImmutableArray<ImmutableArray<double>> supports,
         Execution execution
     )
     {
@@ -167,14 +167,19 @@ public sealed class EvidenceMixture
                     (Math.Max(below.From, above.From), Math.Min(below.To, above.To))
                 ),
         ];
-        bool MayPass(int site) =>
-            ranges[KnotsBelow(support[site])] is var (from, to) && (z[site] < from) | (z[site] > to);
-        var sites = Indexing.Where(z.Length, MayPass);
-        return LogOdds(
-            [.. Array.ConvertAll(sites, site => z[site])],
-            [.. Array.ConvertAll(sites, site => support[site])],
-            execution
-        );
+        ImmutableArray<double> Of(ImmutableArray<double> z, ImmutableArray<double> support)
+        {
+            bool MayPass(int site) =>
+                ranges[KnotsBelow(support[site])] is var (from, to) && (z[site] < from) | (z[site] > to);
+            var sites = Indexing.Where(z.Length, MayPass);
+            return LogOdds(
+                [.. Array.ConvertAll(sites, site => z[site])],
+                [.. Array.ConvertAll(sites, site => support[site])],
+                Execution.Sequential
+            );
+        }
+
+        return execution.Map(maps.Length, k => Of(maps[k], supports[k]));
     }
 
     /// <summary>The values to which z is rounded for counting.</summary>

@@ -26,14 +26,8 @@ public static class FalseDiscoveries
         var least = LeastLogOdds;
         var ranked = Indexing.Where(logOdds.Length, site => logOdds[site] > least);
         Array.Sort(Array.ConvertAll(ranked, site => -logOdds[site]), ranked);
-        double[] ofDecoys =
-        [
-            .. decoys
-                .SelectMany(decoy =>
-                    Indexing.Where(decoy.Length, site => decoy[site] > least).Select(site => decoy[site])
-                )
-                .OrderDescending(),
-        ];
+        var ofDecoys = decoys.Select(decoy => Array.FindAll([.. decoy], value => value > least)).Joined();
+        Array.Sort(ofDecoys);
 
         var rates = new double[ranked.Length];
         var (nulls, passed) = (0.0, 0);
@@ -41,7 +35,7 @@ public static class FalseDiscoveries
         {
             var score = logOdds[ranked[rank]];
             nulls += 1 / (1 + Math.Exp(score));
-            while (passed < ofDecoys.Length && ofDecoys[passed] >= score)
+            while (passed < ofDecoys.Length && ofDecoys[^(passed + 1)] >= score)
             {
                 passed++;
             }

@@ -88,7 +88,11 @@ public sealed class NeighbourEvidence
             for (var site = start; site < end; site++)
             {
                 var (rho, deviation) = wide[site];
-                (features[0][site], features[1][site], features[2][site], features[3][site]) = VotesAround(z, site, room);
+                (features[0][site], features[1][site], features[2][site], features[3][site]) = VotesAround(
+                    z,
+                    site,
+                    room
+                );
                 features[4][site] = Vote(
                     MeanAround(near, site, graph.Neighbours(site)) / deviation,
                     z[site],
@@ -108,7 +112,11 @@ public sealed class NeighbourEvidence
 
     /// <summary>The means of votes and of their soft forms, over the faces and over all directions.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static (Lanes, Lanes, Lanes, Lanes) Means(ReadOnlySpan<Lanes> votes, Span<Lanes> odds, ReadOnlySpan<byte> directions)
+    private static (Lanes, Lanes, Lanes, Lanes) Means(
+        ReadOnlySpan<Lanes> votes,
+        Span<Lanes> odds,
+        ReadOnlySpan<byte> directions
+    )
     {
         for (var k = 0; k < votes.Length; k++)
         {

@@ -35,7 +35,7 @@ internal static class NoiseCorrelations
             var own = noise[site];
             for (var k = neighbours.Length - 1; k >= 0 && directions[k] - Centre - 1 is >= 0 and var place; k--)
             {
-                sums[place] += Simd.Dot(own, noise[neighbours[k]]);
+                sums[place] += Simd.ShortDot(own, noise[neighbours[k]]);
                 sums[Counts + place]++;
             }
         }

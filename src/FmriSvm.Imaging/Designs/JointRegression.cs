@@ -46,7 +46,7 @@ internal static class JointRegression
         for (var q = 0; q < models.Length; q++)
         {
             var own = Array.ConvertAll(designs, ofRun => ofRun(q));
-            var tested = Array.ConvertAll(own, run => run.Tested);
+            var solver = models[q].SolverFor(parts, Array.ConvertAll(own, run => run.Tested));
             for (var k = 0; k < alike.Sites.Length; k++)
             {
                 shrunk.AsSpan(k * end, end).CopyTo(course);
@@ -55,7 +55,7 @@ internal static class JointRegression
                     Remove(own[r].Nuisance, course.AsSpan(parts[r]));
                 }
 
-                fits[q][alike.Sites[k]] = models[q].Solve(course, parts, tested, raw[k]);
+                fits[q][alike.Sites[k]] = solver.Solve(course, raw[k]);
             }
         }
     }
@@ -136,7 +136,10 @@ internal static class JointRegression
             weights = Array.ConvertAll(questions, question =>
                 (
                     question.Design.Nuisance[common..].Select(Weights).ToArray(),
-                    question.Design.Further.Prepend(question.Design.Reference).Zip(question.Plain.Tested.Columns, Tested).ToArray()
+                    question
+                        .Design.Further.Prepend(question.Design.Reference)
+                        .Zip(question.Plain.Tested.Columns, Tested)
+                        .ToArray()
                 )
             );
         }
@@ -168,7 +171,10 @@ internal static class JointRegression
             return question =>
             {
                 var nuisance = Projector.Of(weights[question].Nuisance.Select(Shrink));
-                return (nuisance, new(Array.ConvertAll(weights[question].Tested, column => nuisance.Residual(Shrink(column)))));
+                return (
+                    nuisance,
+                    new(Array.ConvertAll(weights[question].Tested, column => nuisance.Residual(Shrink(column))))
+                );
             };
         }
     }

@@ -80,6 +80,13 @@ internal sealed class Regression
     public ImmutableArray<RunFilter> FiltersFor(ImmutableArray<NoiseModel> noise) =>
         [.. designs.Zip(noise, (design, model) => new RunFilter(design, model))];
 
+    /// <summary>The solver for joined courses that these filters have cleaned.</summary>
+    public SiteSolver SolverFor(ImmutableArray<RunFilter> filters) =>
+        SolverFor(Volumes, [.. filters.Select(filter => filter.Tested)]);
+
+    /// <summary>The same for any courses whose runs lie in these parts, with these columns.</summary>
+    public SiteSolver SolverFor(Range[] parts, TestedColumns[] tested) => new(size, firsts, parts, tested);
+
     /// <summary>
     /// Fits some sites, a few at a time. Each comes with its cleaned runs, joined, which are valid until the next site is asked for.
     /// They are zeros if nothing is left.
@@ -93,7 +100,7 @@ internal sealed class Regression
             new CourseBatch(Volumes[^1].End.Value),
             new (double Level, double Power)[CourseBatch.Capacity]
         );
-        TestedColumns[] tested = [.. filters.Select(filter => filter.Tested)];
+        var solver = SolverFor(filters);
         for (var first = 0; first < sites.Length; first += CourseBatch.Capacity)
         {
             Join(sites.AsSpan(first), courses, raw);
@@ -104,7 +111,7 @@ internal sealed class Regression
 
             for (var k = 0; k < courses.Count; k++)
             {
-                yield return (sites[first + k], Solve(courses[k], Volumes, tested, raw[k]), courses[k]);
+                yield return (sites[first + k], solver.Solve(courses[k], raw[k]), courses[k]);
             }
         }
     }
@@ -216,86 +223,9 @@ internal sealed class Regression
             );
     }
 
-    /// <summary>The fit of a site's cleaned runs, which lie in these parts of a course and become zeros if nothing is left.</summary>
-    public SiteFit Solve(Span<double> joined, Range[] parts, TestedColumns[] tested, (double Level, double Power) raw)
-    {
-        var sums = size <= 16 ? stackalloc double[size * (size + 2)] : new double[size * (size + 2)];
-        for (var run = 0; run < parts.Length && size > 0; run++)
-        {
-            Add(tested[run], firsts[run], joined[parts[run]], sums);
-        }
-
-        var power = Simd.Dot(joined, joined);
-        if (RunFilter.IsRounding(power, raw.Power) || !Factor(sums))
-        {
-            joined.Clear();
-            return new(0, 0, 0, 0, raw.Level);
-        }
-
-        var w = sums.Slice(size * size, size);
-        var v = sums[(size * (size + 1))..];
-        var (explained, variance, along) = (0.0, 0.0, 0.0);
-        for (var k = 0; k < w.Length; k++)
-        {
-            (explained, variance, along) = (explained + (w[k] * w[k]), variance + (v[k] * v[k]), along + (v[k] * w[k]));
-        }
-
-        var error = Math.Sqrt(variance);
-        return new(size > 0 ? along / error : 0, error, explained, Math.Max(0, power - explained), raw.Level);
-    }
-
-    /// <summary>Adds a run to the sums: the rows of G, then b, then c.</summary>
-    private void Add(TestedColumns tested, int first, ReadOnlySpan<double> course, Span<double> sums)
-    {
-        var count = tested.Columns.Length;
-        for (var j = 0; j < count; j++)
-        {
-            for (var k = 0; k < count; k++)
-            {
-                sums[((first + j) * size) + first + k] += tested.Products[(j * count) + k];
-            }
-
-            sums[(size * size) + first + j] += Simd.Dot(tested.Columns[j], course);
-            sums[(size * (size + 1)) + first + j] = 1;
-        }
-    }
-
-    /// <summary>
-    /// Cholesky's G = LLᵀ, in place. Carried on through the two rows below G, it turns them into w = L⁻¹b and v = L⁻¹c.
-    /// Returns false if G is singular.
-    /// </summary>
-    private bool Factor(Span<double> sums)
-    {
-        for (var row = 0; row < size + 2; row++)
-        {
-            for (var column = 0; column < size && column <= row; column++)
-            {
-                ref var entry = ref sums[(row * size) + column];
-                var left =
-                    column == 0
-                        ? entry
-                        : entry - Simd.Dot(sums.Slice(row * size, column), sums.Slice(column * size, column));
-                if (row == column && left <= 1e-12 * entry)
-                {
-                    return false;
-                }
-
-                entry = row == column ? Math.Sqrt(left) : left / sums[(column * size) + column];
-            }
-        }
-
-        return true;
-    }
-
     private void RequireEstimable()
     {
-        var sums = new double[size * (size + 2)];
-        for (var run = 0; run < Filters.Length && size > 0; run++)
-        {
-            Add(Filters[run].Tested, firsts[run], Filters[run].Reference, sums);
-        }
-
-        if (!Factor(sums))
+        if (!SolverFor(Filters).IsEstimable)
         {
             throw new InvalidInputException(
                 !study.Paradigm.IsTask

@@ -155,9 +155,7 @@ public sealed record Calibrated : FittedMethod
         execution.Begin("Estimating false discoveries");
         var mixture = EvidenceMixture.Fit(own, support);
         var logOdds = mixture.LogOdds(own, support, execution);
-        var decoys = execution.Map(ownDecoys.Length, k =>
-            mixture.LogOddsAbove(FalseDiscoveries.LeastLogOdds, ownDecoys[k], decoySupport[k], Execution.Sequential)
-        );
+        var decoys = mixture.LogOddsAbove(FalseDiscoveries.LeastLogOdds, ownDecoys, decoySupport, execution);
 
         // However sure its neighbours are, a site that does not itself rise with the reference is never marked.
         var q = FalseDiscoveries.QValues(

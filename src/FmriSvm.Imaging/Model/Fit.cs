@@ -58,7 +58,8 @@ public sealed class Fit
     internal bool IsReadInBlocks { get; init; }
 
     /// <summary>The courses of <see cref="Whitened"/>, if they have been made and another fit could overwrite them.</summary>
-    internal TimeSeries? Spare => whitened.IsValueCreated && Whitened.Series.PackedCourses is null ? Whitened.Series : null;
+    internal TimeSeries? Spare =>
+        whitened.IsValueCreated && Whitened.Series.PackedCourses is null ? Whitened.Series : null;
 
     /// <summary>Each run's filter for white noise. Reading it refuses a question that the design cannot answer.</summary>
     internal ImmutableArray<RunFilter> Filters => model.Value.Filters;
@@ -81,7 +82,10 @@ public sealed class Fit
         ImmutableArray<Regression> models = [.. execution.Stream(studies, Regression.Of)];
         var answers = JointRegression.Answers(models, Study.Domain.Count, noise.Value, execution);
         return (k, spare, own) =>
-            new(studies[k], Lag, noise, own, (models[k], answers[k]), unasked, spare) { IsReadInBlocks = IsReadInBlocks };
+            new(studies[k], Lag, noise, own, (models[k], answers[k]), unasked, spare)
+            {
+                IsReadInBlocks = IsReadInBlocks,
+            };
     }
 
     /// <summary>The same for <see cref="Study"/> with any such change.</summary>

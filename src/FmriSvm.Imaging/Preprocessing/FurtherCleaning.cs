@@ -50,14 +50,12 @@ internal sealed class FurtherCleaning
         var ofRuns = runs.SelectMany(
             (run, r) => run.Wanted.Skip(run.Done.Length).Select(direction => (model.Volumes[r], direction))
         );
-
-        // The standard error for a noise of 1 is the same at every site, so any course shows it.
         return goesOn
             ? new(
                 unasked,
                 ofRuns.Concat(betweenRuns.Basis.Select(direction => (.., direction))),
                 reference,
-                model.Solve([.. reference], model.Volumes, [.. filters.Select(filter => filter.Tested)], default).Error
+                model.SolverFor(filters).Error
             )
             : null;
     }

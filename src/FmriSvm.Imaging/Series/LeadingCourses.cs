@@ -65,7 +65,13 @@ internal static class LeadingCourses
     }
 
     /// <summary>CQ = Σ y (Qᵀy)ᵀ.</summary>
-    internal static Matrix Product(int sites, int length, Action<int, Span<float>> read, double[][] basis, Execution execution)
+    internal static Matrix Product(
+        int sites,
+        int length,
+        Action<int, Span<float>> read,
+        double[][] basis,
+        Execution execution
+    )
     {
         var width = Tile<float>.Width;
         Directions<float>[] panels = [.. basis.Chunk(width).Select(some => new Directions<float>(some))];

@@ -152,7 +152,10 @@ internal sealed class ByteDirections
             mostSquares = float.MaxNative(mostSquares, float.MaxNative(four[0] + four[1], four[2] + four[3]) + last);
         }
 
-        var step = float.MaxNative(MathF.Sqrt(mostSquares) / MostSteps, Singles.LargestMagnitude(vector) / (Offset - 1));
+        var step = float.MaxNative(
+            MathF.Sqrt(mostSquares) / MostSteps,
+            Singles.LargestMagnitude(vector) / (Offset - 1)
+        );
         return float.MaxNative(1e-20f, step);
     }
 

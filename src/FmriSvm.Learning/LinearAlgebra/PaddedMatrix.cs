@@ -50,7 +50,10 @@ internal sealed class PaddedMatrix<T>
     /// <summary>All that is stored from an entry on.</summary>
     public Span<T> From(int row, int column) => values.AsSpan(start, RowCount * Stride)[((row * Stride) + column)..];
 
-    /// <summary>sum += Σₖ weights[k] · this[rows[k]], from one column to the end of the sum. Both must be <see cref="Padded"/>.</summary>
+    /// <summary>
+    /// sum += Σₖ weights[k] · this[rows[k]], over the length of the sum, which must be <see cref="Padded"/>. If the rows are zero before
+    /// some column, it saves time to say so.
+    /// </summary>
     public void AddRows(ReadOnlySpan<int> rows, ReadOnlySpan<T> weights, Span<T> sum, int from = 0)
     {
         var sums = Pairs(sum);

@@ -118,7 +118,12 @@ internal static class Simd
     }
 
     /// <summary>Σ xᵢyᵢ in single precision, which is enough for the correlation of two series of unit length.</summary>
-    public static float Dot(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static float Dot(ReadOnlySpan<float> x, ReadOnlySpan<float> y) => ShortDot(x, y);
+
+    /// <summary>The same without a call, for a loop over series so short that the call would take much of the time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float ShortDot(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
     {
         // Slicing checks the bounds once, for the loops do not.
         ref var xs = ref MemoryMarshal.GetReference(x);

@@ -27,9 +27,10 @@ internal static class SingleCovariance
         var panels = (dimensions + width) / width;
 
         // With an odd number of panels in a row, those of successive points fall into different sets of the cache.
-        var points = execution.Map(Math.Min(Groups, (count + Depth - 1) / Depth), _ =>
-            new PaddedMatrix<float>(Depth, (panels | 1) * width)
-        );
+        var points = execution.Map(Math.Min(Groups, (count + Depth - 1) / Depth), _ => new PaddedMatrix<float>(
+            Depth,
+            (panels | 1) * width
+        ));
 
         // sums[p] holds the products of panel p's coordinates with all those up to its own.
         var sums = execution.Map(panels, p => new double[Math.Min((p + 1) * width, dimensions + 1) * width]);
@@ -59,7 +60,13 @@ internal static class SingleCovariance
     }
 
     /// <summary>Writes a group of points as rows. Beyond the last point they hold zeros.</summary>
-    private static void Read(Action<int, Span<float>> read, int first, int count, int dimensions, PaddedMatrix<float> rows)
+    private static void Read(
+        Action<int, Span<float>> read,
+        int first,
+        int count,
+        int dimensions,
+        PaddedMatrix<float> rows
+    )
     {
         for (var k = 0; k < Depth; k++)
         {

@@ -87,7 +87,11 @@ internal sealed class SweptMatrix
     public Span<float> Sweep(int j, ReadOnlySpan<float> column, bool reverse = false)
     {
         ref var entry = ref Entries(lastSweep[j], j, 1);
-        for (var (left, stride) = (count - lastSweep[j], terms.Stride); left > 0; left--, entry = ref Unsafe.Add(ref entry, stride))
+        for (
+            var (left, stride) = (count - lastSweep[j], terms.Stride);
+            left > 0;
+            left--, entry = ref Unsafe.Add(ref entry, stride)
+        )
         {
             entry = 0;
         }
@@ -128,7 +132,11 @@ internal sealed class SweptMatrix
             // The earlier terms become zero at the indices that were swept.
             var factors = Vector256.Create<float>(stays);
             ref var entry = ref Entries(0, first, Lanes);
-            for (var (left, stride) = (count, terms.Stride); left > 0; left--, entry = ref Unsafe.Add(ref entry, stride))
+            for (
+                var (left, stride) = (count, terms.Stride);
+                left > 0;
+                left--, entry = ref Unsafe.Add(ref entry, stride)
+            )
             {
                 (factors * Vector256.LoadUnsafe(ref entry)).StoreUnsafe(ref entry);
             }
@@ -194,7 +202,12 @@ internal sealed class SweptMatrix
     {
         result[..terms.Stride].Clear();
         var swept = Math.Max(first, given);
-        terms.AddRows(all.AsSpan(first..swept), weights.AsSpan(first), result[..terms.Stride], first < given ? unbroken : terms.Stride);
+        terms.AddRows(
+            all.AsSpan(first..swept),
+            weights.AsSpan(first),
+            result[..terms.Stride],
+            first < given ? unbroken : terms.Stride
+        );
         terms.AddRows(all.AsSpan(swept..count), weights.AsSpan(swept), result[..terms.Stride]);
     }
 

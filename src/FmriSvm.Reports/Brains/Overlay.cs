@@ -192,7 +192,9 @@ internal sealed record Overlay
     private static ImmutableArray<byte> Shades(ImmutableArray<float> mean, Mask mask)
     {
         const int Light = 215;
-        var inside = Array.FindAll([.. ImmutableArray.CreateRange(mask.Offsets, offset => mean[offset])], value => Math.Abs(value) > 0);
+        var inside = Array.FindAll([.. ImmutableArray.CreateRange(mask.Offsets, offset => mean[offset])], value =>
+            Math.Abs(value) > 0
+        );
         float Quantile(int place) => inside is [] ? 0 : Selection.At<float>(inside, place);
         var bright = Quantile((int)(0.99 * inside.Length));
         return Quantile(inside.Length / 20) > 0

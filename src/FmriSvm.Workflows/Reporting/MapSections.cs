@@ -135,12 +135,12 @@ internal static class MapSections
                 $" The strongest {overlay.Space.Site.One}, at {Words.Place(overlay.Space, overlay.Mask.PositionOf(best))}, has z = {map.Z[best]:0.0}."
             );
         return new(
-                "Why the map is empty",
-                $"""
-                <p>{reason}{z} That does not prove that nothing responds.</p>
-                <ul>{Html.Each(checks, check => $"<li>{check}</li>")}</ul>
-                """
-            );
+            "Why the map is empty",
+            $"""
+            <p>{reason}{z} That does not prove that nothing responds.</p>
+            <ul>{Html.Each(checks, check => $"<li>{check}</li>")}</ul>
+            """
+        );
     }
 
     /// <summary>The voxel that comes nearest to being active.</summary>

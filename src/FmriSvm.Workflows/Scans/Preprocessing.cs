@@ -142,7 +142,12 @@ public sealed record Preprocessing
         VolumeSequence Resliced(
             int r,
             Func<Reslicing, IEnumerable<ReadOnlyMemory<float>>, IEnumerable<ReadOnlyMemory<float>>> apply
-        ) => runs[r] with { Space = space, Volumes = apply(reslicing.From(runs[r].Space.Grid, motion[r]), runs[r].Volumes) };
+        ) =>
+            runs[r] with
+            {
+                Space = space,
+                Volumes = apply(reslicing.From(runs[r].Space.Grid, motion[r]), runs[r].Volumes),
+            };
 
         var sharp = reslicing with { SmoothingMillimetres = 0, Motion = [.. motion[0].Skip(reference)] };
         var first = steady.Take(VolumesForOutline);

@@ -55,7 +55,11 @@ internal static class RunMotion
                     wanted is null ? (int)(MostLost * run.Count) : 0,
                     own
                 );
-            return EachRun.Map(runs.Length, (r, own) => FailedRegistration.Naming(runs[r], () => Measure(runs[r], own)), execution);
+            return EachRun.Map(
+                runs.Length,
+                (r, own) => FailedRegistration.Naming(runs[r], () => Measure(runs[r], own)),
+                execution
+            );
         }
         catch (RegistrationFailedException failure) when (wanted is null)
         {

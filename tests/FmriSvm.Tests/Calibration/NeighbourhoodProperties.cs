@@ -78,7 +78,7 @@ public class NeighbourhoodProperties
             Z(0),
             FalseDiscoveries.LeastLogOdds
         );
-        var some = mixture.LogOddsAbove(least, z, support, One);
+        var some = mixture.LogOddsAbove(least, [z], [support], One)[0];
         Assert.Equal(
             mixture.LogOdds(z, support, One).Where(odds => odds > least),
             some.Where(odds => odds > least),

@@ -1,6 +1,7 @@
 using FmriSvm.Imaging.Designs;
 using FmriSvm.Imaging.Geometry;
 using FmriSvm.Imaging.Model;
+using FmriSvm.Imaging.Series;
 using FmriSvm.Learning.Sampling;
 using FmriSvm.Tests.Generators;
 
@@ -84,6 +85,14 @@ public class SharedWorkProperties
 
         var fit = new FirstLevel().Fit(new(mask, [Draw(83, "B"), Draw(90, "C")], Questions[0]), One);
         var asking = fit.AskingAll(Questions, fit.Asking(new ModelFreeParadigm(), One).Whitened, One);
-        return Questions.Select((question, k) => (fit.Asking(question, One), asking(k, null, One)));
+
+        // Each question's courses overwrite those of the one before.
+        var spare = default(TimeSeries);
+        foreach (var (k, question) in Questions.Index())
+        {
+            var shared = asking(k, spare, One);
+            yield return (fit.Asking(question, One), shared);
+            spare = shared.Spare;
+        }
     }
 }

@@ -67,18 +67,20 @@ public class FeatureSolverProperties
         var (size, random, swept) = (3 + (int)(seed % 60), new SplitMix64(seed), new SweptMatrix());
         var (u, first) = (Single(Gaussian(3 * size, size, seed)), (int)(size * share.Value));
 
-        // Index 1 repeats index 0, so the first sweeps must pass over it.
-        u.Columns[0].CopyTo(u.Columns[1], 0);
+        // One index repeats index 0, so the first sweeps must pass over it.
+        var twin = 1 + random.NextIndex(size - 1);
+        u.Columns[0].CopyTo(u.Columns[twin], 0);
         Padded(u).From(0, 0).CopyTo(swept.Start(size, u.RowCount, size + 20).From(0, 0));
         var (plain, isSwept, column) = (u.ToDense().TransposeThisAndMultiply(u.ToDense()), NewRow(size), NewRow(size));
-        var expected = Indexing.Where(first, j => j != 1);
+        var expected = Indexing.Where(first, j => j != twin);
 
         Assert.Equal(expected.Length, swept.SweepFirst(first, size, 0.01f, isSwept));
         Assert.Equal(expected, Indexing.Where(size, j => isSwept[j] == 1));
         plain = expected.Aggregate(plain, (t, j) => Swept(t, j, reverse: false));
         for (var step = 0; step < 10; step++)
         {
-            var j = 2 + random.NextIndex(size - 2);
+            var j = 1 + random.NextIndex(size - 2);
+            j += j >= twin ? 1 : 0;
             swept.Column(j, column);
             Assert.Equal(plain.Column(j), column[..size].Select(value => (double)value), Within(5e-3));
             swept.Sweep(j, column, reverse: isSwept[j] == 1);

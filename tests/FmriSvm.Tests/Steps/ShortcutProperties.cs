@@ -72,7 +72,15 @@ public class ShortcutProperties
             Execution.Sequential
         );
         double[] Found(int threads) =>
-            LeadingCourses.Product(courses.Length, 23, (site, part) => series.CopyTo(site, 4, part), basis, new() { Threads = threads }).Columns.Joined();
+            LeadingCourses
+                .Product(
+                    courses.Length,
+                    23,
+                    (site, part) => series.CopyTo(site, 4, part),
+                    basis,
+                    new() { Threads = threads }
+                )
+                .Columns.Joined();
         IEnumerable<double> Plain(double[] q) =>
             Array.ConvertAll(courses, y => Simd.Dot(y.AsSpan(4..27), q)) is var scores
                 ? Enumerable.Range(4, 23).Select(t => courses.Zip(scores, (y, score) => y[t] * score).Sum())
@@ -100,15 +108,20 @@ public class ShortcutProperties
     public void The_largest_projections_are_those_of_every_product_in_any_order(ulong seed)
     {
         var random = new SplitMix64(seed);
-        var (length, group) = (1 + random.NextIndex(700), 1 + random.NextIndex(3));
+        var (length, group, first) = (1 + random.NextIndex(700), 1 + random.NextIndex(3), random.NextIndex(5));
 
-        // Spikes, constants and repeated points are the hardest to round, and zeros have no scale.
-        double[] Shaped(double[] noise, int k) => Projector.Unit(Array.ConvertAll(noise, value => (k % 4) switch
-                    {
-                        0 => Math.Pow(value, 9),
-                        1 => 1 + (value / 100),
-                        _ => value,
-                    }));
+        // Spikes, constants and repeated points are the hardest to round, and zeros have no scale. A sum overflows soonest if all of a
+        // vector lies in the first two of every four coordinates.
+        double Shape(double value, int t, int k) =>
+            (k % 5) switch
+            {
+                0 => t % 4 < 2 ? 1 + (value / 100) : 0,
+                1 => 1 + (value / 100),
+                2 => Math.Pow(value, 9),
+                _ => value,
+            };
+        double[] Shaped(double[] noise, int k) =>
+            Projector.Unit([.. noise.Select((value, t) => Shape(value, t, k + first))]);
         double[][] directions = [.. Noise(group * (1 + random.NextIndex(20)), length, random).Select(Shaped)];
         float[][] points =
         [
@@ -121,7 +134,7 @@ public class ShortcutProperties
         ImmutableArray<double> Largest(IEnumerable<float[]> order)
         {
             var largest = new LargestProjections(directions, group);
-            Array.ForEach([.. order.Chunk(31)], some => largest.Show(some.Joined(), some.Length));
+            Array.ForEach([.. order.Chunk(seed % 2 == 0 ? 1 : 61)], some => largest.Show(some.Joined(), some.Length));
             return largest.Values;
         }
 
