@@ -3,7 +3,10 @@ using System.Runtime.ExceptionServices;
 
 namespace FmriSvm.Imaging.Analysis;
 
-/// <summary>Runs several named pieces of work at once. They share the threads, of which the last pieces get more. Each stage is reported under its name.</summary>
+/// <summary>
+/// Runs several named pieces of work at once. They share the threads, of which the last pieces get more. Each stage is reported under its
+/// name.
+/// </summary>
 internal static class SideBySide
 {
     /// <summary>
@@ -43,7 +46,7 @@ internal static class SideBySide
         var waiting = new ConcurrentQueue<int>(Enumerable.Range(0, names.Count));
         var (results, unfinished) = (new TFinished[names.Count], names.Count);
         using var turns = new SemaphoreSlim(workers);
-        int Fair() => Math.Max(1, execution.Threads / Volatile.Read(ref unfinished));
+        int Fair() => Math.Max(1, execution.Threads / Math.Max(1, Volatile.Read(ref unfinished)));
         Execution Share(int k, int count) =>
             execution with
             {

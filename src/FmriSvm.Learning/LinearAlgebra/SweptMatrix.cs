@@ -1,6 +1,4 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace FmriSvm.Learning.LinearAlgebra;
@@ -27,10 +25,10 @@ internal sealed class SweptMatrix
 
     // The terms of S itself come first. Each index is zero in all terms before that of its last sweep.
     private int given;
+    private int[] lastSweep = [];
 
     // The first sweeps have swept all indices below this one, so the terms of S are zero there.
     private int unbroken;
-    private int[] lastSweep = [];
 
     /// <summary>The sₖ.</summary>
     public Span<float> Scales => scales;
@@ -63,12 +61,12 @@ internal sealed class SweptMatrix
     public void Column(int j, Span<float> result)
     {
         var first = lastSweep[j];
-        ref var entry = ref Entries(first, j, 1);
-        Span<float> own = weights.AsSpan(first..count),
+        Span<float> across = terms.From(first, j),
+            own = weights.AsSpan(first..count),
             factors = scales.AsSpan(first, own.Length);
-        for (var (k, stride) = (0, terms.Stride); k < own.Length; k++, entry = ref Unsafe.Add(ref entry, stride))
+        for (var (k, stride) = (0, terms.Stride); k < own.Length; k++)
         {
-            own[k] = factors[k] * entry;
+            own[k] = factors[k] * across[k * stride];
         }
 
         Sum(first, result);
@@ -86,14 +84,10 @@ internal sealed class SweptMatrix
     /// <summary>Sweeps on j, or takes that sweep back, given column j of T. Returns the new u.</summary>
     public Span<float> Sweep(int j, ReadOnlySpan<float> column, bool reverse = false)
     {
-        ref var entry = ref Entries(lastSweep[j], j, 1);
-        for (
-            var (left, stride) = (count - lastSweep[j], terms.Stride);
-            left > 0;
-            left--, entry = ref Unsafe.Add(ref entry, stride)
-        )
+        var (across, stride) = (terms.Stride * lastSweep[j], terms.Stride);
+        for (var entries = terms.From(0, 0)[..(count * stride)]; across < entries.Length; across += stride)
         {
-            entry = 0;
+            entries[across + j] = 0;
         }
 
         var u = terms[count];
@@ -131,14 +125,11 @@ internal sealed class SweptMatrix
 
             // The earlier terms become zero at the indices that were swept.
             var factors = Vector256.Create<float>(stays);
-            ref var entry = ref Entries(0, first, Lanes);
-            for (
-                var (left, stride) = (count, terms.Stride);
-                left > 0;
-                left--, entry = ref Unsafe.Add(ref entry, stride)
-            )
+            var entries = terms.From(0, first);
+            for (var (k, stride) = (0, terms.Stride); k < count; k++)
             {
-                (factors * Vector256.LoadUnsafe(ref entry)).StoreUnsafe(ref entry);
+                var block = entries.Slice(k * stride, Lanes);
+                (factors * Vector256.Create<float>(block)).CopyTo(block);
             }
 
             count += length;
@@ -150,13 +141,11 @@ internal sealed class SweptMatrix
     /// <summary>Writes a block of columns of T as the next rows of the terms.</summary>
     private void WriteColumns(int first)
     {
+        var entries = terms.From(0, first);
         var (stride, width) = (terms.Stride, Tile<float>.Width);
-        ref var entry = ref Entries(0, first, Lanes);
-        ReadOnlySpan<float> factors = scales.AsSpan(0, count);
-        var scaled = MemoryMarshal.Cast<float, Vector256<float>>(weights.AsSpan())[..factors.Length];
-        for (var k = 0; k < factors.Length; k++, entry = ref Unsafe.Add(ref entry, stride))
+        for (var k = 0; k < count; k++)
         {
-            scaled[k] = factors[k] * Vector256.LoadUnsafe(ref entry);
+            (scales[k] * Vector256.Create<float>(entries.Slice(k * stride, Lanes))).CopyTo(weights, k * Lanes);
         }
 
         for (var column = 0; column < stride; column += width)
@@ -200,19 +189,14 @@ internal sealed class SweptMatrix
 
     private void Sum(int first, Span<float> result)
     {
-        result[..terms.Stride].Clear();
-        var swept = Math.Max(first, given);
-        terms.AddRows(
-            all.AsSpan(first..swept),
-            weights.AsSpan(first),
-            result[..terms.Stride],
-            first < given ? unbroken : terms.Stride
-        );
-        terms.AddRows(all.AsSpan(swept..count), weights.AsSpan(swept), result[..terms.Stride]);
-    }
+        result = result[..terms.Stride];
+        result.Clear();
+        if (first < given)
+        {
+            terms.AddRows(all.AsSpan(first..given), weights.AsSpan(first), result, from: unbroken);
+            first = given;
+        }
 
-    /// <summary>One entry of a term, once it is checked that so many entries from there can be read in every later term and one more.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ref float Entries(int term, int index, int length) =>
-        ref terms.From(term, index)[..(((count - term) * terms.Stride) + length)][0];
+        terms.AddRows(all.AsSpan(first..count), weights.AsSpan(first), result);
+    }
 }

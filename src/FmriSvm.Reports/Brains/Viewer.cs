@@ -97,12 +97,7 @@ internal static class Viewer
     private static string Packed(ReadOnlySpan<byte> bytes)
     {
         using var packed = new MemoryStream();
-        var onlyRuns = new ZLibCompressionOptions
-        {
-            CompressionLevel = 1,
-            CompressionStrategy = ZLibCompressionStrategy.RunLengthEncoding,
-        };
-        using (var gzip = new GZipStream(packed, onlyRuns))
+        using (var gzip = new GZipStream(packed, new ZLibCompressionOptions { CompressionLevel = 2 }))
         {
             gzip.Write(bytes);
         }
