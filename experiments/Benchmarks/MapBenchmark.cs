@@ -73,7 +73,7 @@ internal sealed class MapBenchmark(Bench bench)
         {
             var work = Invariant($"map {mask.Count} voxels x {volumes} volumes");
             var large = Save(Phantoms.WholeBrain(mask, volumes, 1, bench.Laboratory.Execution), work);
-            rows.Add(Row(work, Map(), Dice("map/active.nii.gz", large), ours));
+            rows.Add(Row(work, Timed.Median(3, () => Map()), Dice("map/active.nii.gz", large), ours));
         }
 
         rows.Add(Row("fmrisvm --help", Timed.Median(9, () => Timed.Program(bench.Tool, "--help"))));
@@ -104,7 +104,7 @@ internal sealed class MapBenchmark(Bench bench)
             new(
                 "bench-map",
                 "Whole commands, with the default method and no report unless it is named. The simulated scans are int16 .nii.gz, realigned already, and zero outside the mask.\n"
-                    + "Medians of 3 to 9 runs; the tenfold scans ran once. The ratio is to the first row's time. Dice is against the truth.",
+                    + "Medians of 3 to 9 runs. The ratio is to the first row's time. Dice is against the truth.",
                 ["work", new("seconds", "0.000"), new("gigabytes", "0.00"), new("ratio", "0.00"), new("dice", "0.000")],
                 [.. rows]
             )
